@@ -1,0 +1,1 @@
+"""From stored results to probabilities, figures and reports. Needs no FEniCSx."""

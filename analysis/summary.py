@@ -1,0 +1,144 @@
+"""What a run says about each bar."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..model.arrays import Floats
+from ..model.errors import InputError
+from ..sampling.layout import bar_path
+from ..sampling.results import ResultFile, StoredCase
+from . import probability
+from .records import Record, reached
+
+
+@dataclass(frozen=True)
+class Curve(Record):
+    """The probability that an event has happened by each output time, with its 95 % interval.
+
+    The service life is the age at which it reaches the target. That, and each end of its
+    interval, is None if it lies past the horizon.
+    """
+
+    pf: Floats
+    pf_low: Floats
+    pf_high: Floats
+    beta: Floats
+    service_life_year: float | None
+    service_life_low_year: float | None
+    service_life_high_year: float | None
+    #: Counted from `analysis.age`; None also if the scenario has no age.
+    remaining_life_year: float | None
+
+
+@dataclass(frozen=True)
+class BarResult(Curve):
+    """Corrosion initiation at one bar."""
+
+    concentration_mean: Floats
+    #: Initiation plus propagation, if the bar has one.
+    damage: Curve | None = None
+    #: The same draws without cracks. None within the uncracked result itself.
+    uncracked: "BarResult | None" = None
+
+
+@dataclass(frozen=True)
+class AccuracyCheck(Record):
+    """The worst differences between stored samples and a refined PETSc solve of them."""
+
+    decks: int
+    refinement: float
+    #: As a share of (surface − initial), beside the default accuracy.
+    concentration_difference: float
+    tolerance: float
+    worst_sample: int
+    initiation_difference_year: float
+
+
+@dataclass(frozen=True)
+class RunResult(Record):
+    title: str
+    file: Path
+    times_year: Floats
+    samples: int
+    #: False if the run was stopped early; `samples` then counts those that are used.
+    complete: bool
+    target_probability: float
+    concentration_unit: str
+    cracked: bool
+    age_year: float | None
+    bars: dict[str, BarResult]
+    check: AccuracyCheck | None = None
+
+    def widest_interval(self) -> float:
+        curves = [curve for bar in self.bars.values() for curve in (bar, bar.uncracked) if curve]
+        return max(float((curve.pf_high - curve.pf_low).max()) for curve in curves)
+
+
+@dataclass(frozen=True)
+class SweepCase(Record):
+    #: The value of each swept key, and under "KEY x" the multiplier on each scaled one.
+    settings: dict[str, Any]
+    result: RunResult
+
+
+@dataclass(frozen=True)
+class SweepResult(Record):
+    file: Path
+    complete: bool
+    #: Of a partial sweep, the cases that have begun.
+    cases: list[SweepCase]
+
+
+def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResult:
+    scenario = case.scenario
+    if not case.samples:
+        raise InputError(f"{path} holds no finished sample yet. Continue its run with --resume.")
+    age = scenario.analysis.age if age is None else age
+    cracked = scenario.tables.cracks is not None
+    bars = {}
+    for name in scenario.tables.bars:
+        bar = _bar(case, bar_path(name), age)
+        bars[name] = replace(
+            bar, uncracked=_bar(case, bar_path(name, True), age) if cracked else bar
+        )
+    return RunResult(
+        title=scenario.title,
+        file=path,
+        times_year=scenario.times,
+        samples=case.samples,
+        complete=case.samples == case.requested,
+        target_probability=scenario.analysis.target_probability,
+        concentration_unit=scenario.tables.concentration_unit,
+        cracked=cracked,
+        age_year=age,
+        bars=bars,
+    )
+
+
+def summarize_sweep(results: ResultFile) -> SweepResult:
+    begun = [case for case in results.cases if case.samples] or results.cases[:1]
+    cases = [SweepCase(case.settings, summarize(case, results.path)) for case in begun]
+    return SweepResult(results.path, results.complete, cases)
+
+
+def _bar(case: StoredCase, path: str, age: float | None) -> BarResult:
+    total = sum(block.sum(axis=0) for block in case.read(path + "concentration"))
+    damage = _curve(case, path + "damage_year", age) if path + "damage_year" in case.group else None
+    initiation = _curve(case, path + "initiation_year", age)
+    return BarResult(**vars(initiation), concentration_mean=total / case.samples, damage=damage)
+
+
+def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
+    analysis = case.scenario.analysis
+    pf, low, high = probability.estimate(
+        case.read(path), case.scenario.times, analysis.sampler != "random"
+    )
+    ranks = probability.quantile_ranks(case.samples, analysis.target_probability)
+    life, earliest, latest = map(
+        reached, probability.order_statistics(lambda: case.read(path), ranks, analysis.horizon)
+    )
+    remaining = None if life is None or age is None else max(life - age, 0.0)
+    return Curve(
+        pf, low, high, probability.reliability_index(pf), life, earliest, latest, remaining
+    )

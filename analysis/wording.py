@@ -1,0 +1,32 @@
+"""Numbers in words, the same on the terminal and on the page."""
+
+import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .summary import Curve
+
+
+def percent(value: float, low: float, high: float) -> str:
+    """A probability and its interval in percent, with the digits that the interval calls for."""
+    digits = max(1, math.ceil(-math.log10(100 * (high - low)) + 0.5))
+    return "{1:.{0}f} ({2:.{0}f}-{3:.{0}f})".format(digits, 100 * value, 100 * low, 100 * high)
+
+
+def years(age: float | None, horizon: float) -> str:
+    return (
+        f"more than {horizon:g} years" if age is None else f"{age:.{1 if age >= 3 else 2}f} years"
+    )
+
+
+def life(curve: "Curve", horizon: float, age: float | None = None) -> str:
+    """The service life with its interval, and what remains of it at `age`."""
+    text = years(curve.service_life_year, horizon)
+    if curve.service_life_low_year is not None:
+        ends = (curve.service_life_low_year, curve.service_life_high_year)
+        text += " ({} to {})".format(*(years(end, horizon).removesuffix(" years") for end in ends))
+    if age is not None:
+        left = curve.remaining_life_year
+        remains = "none" if left == 0 else years(left, max(horizon - age, 0))
+        text += f"; {remains} left at the age of {age:g}"
+    return text

@@ -1,0 +1,5 @@
+"""`python -m chlordeck`."""
+
+from .cli.main import main
+
+main()

@@ -1,0 +1,47 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+ScenarioName = Annotated[
+    str,
+    typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled example."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help='Change a key, as in "deck.cover=60 mm". The value none removes it.',
+    ),
+]
+ResultFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE.h5",
+        help="The result file. By default, named after the scenario.",
+    ),
+]
+Folder = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
+]
+Samples = Annotated[int | None, typer.Option(metavar="N", help="The number of realizations.")]
+Seed = Annotated[int | None, typer.Option(metavar="S", help="The seed of the random draws.")]
+Ranks = Annotated[
+    int | None,
+    typer.Option(
+        "--ranks",
+        "-n",
+        metavar="RANKS",
+        help="MPI ranks to start. By default, one per core if that pays.",
+    ),
+]
+Resume = Annotated[
+    bool, typer.Option("--resume", help="Continue, or extend, what the output holds.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace existing output.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]

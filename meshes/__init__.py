@@ -1,0 +1,1 @@
+"""From a deck to a Gmsh mesh with tagged concrete, strips and boundaries."""

@@ -1,0 +1,55 @@
+"""Graded divisions of a line. Cells are small at features and grow geometrically from them."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Floats
+
+
+class Feature(NamedTuple):
+    """Cells on [start, end] have `size`; each further one is `ratio` times the one before."""
+
+    start: float
+    end: float
+    size: float
+    ratio: float
+
+    def refined(self, refinement: float, order: float = 1.0) -> "Feature":
+        """A singular point needs an `order` above 1 to keep up with the smooth parts."""
+        return self._replace(
+            size=self.size / refinement**order, ratio=self.ratio ** (1 / refinement)
+        )
+
+
+def divide(breaks: Sequence[float], features: Sequence[Feature]) -> tuple[Floats, list[int]]:
+    """Vertices that include every break, and the index of each break among them."""
+    vertices, indices = [breaks[0]], [0]
+    for start, end in pairwise(breaks):
+        if end > start:
+            vertices += _interior(start, end, features)
+            vertices.append(end)
+        indices.append(len(vertices) - 1)
+    return np.array(vertices), indices
+
+
+def _interior(start: float, end: float, features: Sequence[Feature]) -> list[float]:
+    """March with the largest cells allowed, then shrink them all to end on `end`."""
+    marks = [start]
+    while marks[-1] < end:
+        x = marks[-1]
+        size = math.inf
+        for first, last, finest, ratio in features:
+            if x < first:
+                allowed = max(finest, (finest + (ratio - 1) * (first - x)) / ratio)
+            else:
+                allowed = finest + (ratio - 1) * (x - last) if x > last else finest
+            size = allowed if allowed < size else size
+        marks.append(x + size)
+    needed = len(marks) - 1 - (marks[-1] - end) / (marks[-1] - marks[-2])
+    cells = math.ceil(needed - 0.05)
+    places = (divmod(needed * k / cells, 1.0) for k in range(1, cells))
+    return [marks[int(k)] + part * (marks[int(k) + 1] - marks[int(k)]) for k, part in places]

@@ -1,0 +1,1 @@
+"""The scenario and the physical laws. Needs neither FEniCSx nor MPI."""

@@ -1,0 +1,39 @@
+"""The failures that a user can act on. The command line shows them without a traceback."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class ChlordeckError(Exception):
+    """Base of every error that chlordeck raises on purpose."""
+
+    exit_code = 1
+
+
+class InputError(ChlordeckError, ValueError):
+    """A scenario, file or option is wrong. The message names it and gives the remedy."""
+
+    exit_code = 2
+
+
+class SetupError(ChlordeckError):
+    """The installation lacks something. The message gives the command that fixes it."""
+
+    exit_code = 3
+
+
+class SolveError(ChlordeckError):
+    """A realization could not be solved. The message names its inputs."""
+
+
+class Interrupted(ChlordeckError):
+    """A signal stopped the run. What was finished is saved and can be resumed."""
+
+    exit_code = 75  # EX_TEMPFAIL of sysexits.h: try again
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest of `known`, or lists them."""
+    names = list(known)
+    close = difflib.get_close_matches(word.lower(), names, n=1)
+    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(names)}."

@@ -1,0 +1,193 @@
+"""The tables and keys of a scenario file. Each physical input is declared here, once."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
+
+from .inputs import CHLORIDE, TINY, Input, Quantity, read_constant, read_input
+
+MAX_SAMPLES = 100_000_000
+MAX_OUTPUT_TIMES = 2_000
+MAX_BARS = 100
+MAX_REFINEMENT = 64
+
+
+def _random(quantity: Quantity) -> PlainValidator:
+    return PlainValidator(lambda raw, info: read_input(raw, quantity, info.context))
+
+
+def _fixed(quantity: Quantity) -> PlainValidator:
+    def read(raw: Any, info: ValidationInfo) -> float:
+        assert info.context is not None
+        return read_constant(raw, quantity, info.context)
+
+    return PlainValidator(read)
+
+
+THICKNESS = Quantity("m", '"230 mm"', TINY, limit=10.0)
+COVER = Quantity("m", '"75 mm"', TINY)
+LENGTH = Quantity("m", '"1 m"', TINY, limit=100.0)
+SPACING = Quantity("m", '"3 m"', 1e-4)
+DEPTH = Quantity("m", '"25 mm"')
+WIDTH = Quantity("m", '"0.3 mm"')
+DIFFUSION = Quantity("m^2/s", '"5.6e-12 m^2/s"', TINY)
+AGEING = Quantity("", "0.26", high=math.nextafter(1.0, 0.0))
+FACTOR = Quantity("", "0.85", TINY)
+FRACTION = Quantity("", "0.5", high=1.0)
+CONTENT = Quantity(CHLORIDE, "0.6")
+AGE = Quantity("year", '"25 year"', TINY)
+DURATION = Quantity("year", '"6 year"')
+HORIZON = Quantity("year", '"100 year"', 1e-6, limit=10_000.0)
+TEMPERATURE = Quantity("K", '"10 degC"', 173.15, 373.15)
+SENSITIVITY = Quantity("K", '"4800 K"', high=20_000.0)
+GROWTH = Quantity("m/year", '"10 mm/year"')
+CORROSION_RATE = Quantity("m/year", '"25 um/year"', TINY)
+HOLIDAYS = Quantity("1/m", '"5 / m"', limit=10_000.0)
+DENSITY = Quantity("kg/m^3", '"355 kg/m^3"', 50.0, 6000.0)
+WATER_CEMENT = Quantity("", "0.42", 0.2, 0.8)
+FLY_ASH = Quantity("", "20", high=50.0)
+SILICA_FUME = Quantity("", "5", high=15.0)
+
+Thickness = Annotated[Input, THICKNESS, _random(THICKNESS)]
+Cover = Annotated[Input, COVER, _random(COVER)]
+Length = Annotated[Input, LENGTH, _random(LENGTH)]
+Spacing = Annotated[Input, SPACING, _random(SPACING)]
+Depth = Annotated[Input, DEPTH, _random(DEPTH)]
+Width = Annotated[Input, WIDTH, _random(WIDTH)]
+Diffusion = Annotated[Input, DIFFUSION, _random(DIFFUSION)]
+Ageing = Annotated[Input, AGEING, _random(AGEING)]
+Factor = Annotated[Input, FACTOR, _random(FACTOR)]
+Offset = Annotated[Input, FRACTION, _random(FRACTION)]
+Content = Annotated[Input, CONTENT, _random(CONTENT)]
+Age = Annotated[Input, AGE, _random(AGE)]
+Duration = Annotated[Input, DURATION, _random(DURATION)]
+Temperature = Annotated[Input, TEMPERATURE, _random(TEMPERATURE)]
+Sensitivity = Annotated[Input, SENSITIVITY, _random(SENSITIVITY)]
+Growth = Annotated[Input, GROWTH, _random(GROWTH)]
+CorrosionRate = Annotated[Input, CORROSION_RATE, _random(CORROSION_RATE)]
+Holidays = Annotated[Input, HOLIDAYS, _random(HOLIDAYS)]
+WaterCement = Annotated[Input, WATER_CEMENT, _random(WATER_CEMENT)]
+FlyAsh = Annotated[Input, FLY_ASH, _random(FLY_ASH)]
+SilicaFume = Annotated[Input, SILICA_FUME, _random(SILICA_FUME)]
+Density = Annotated[float, DENSITY, _fixed(DENSITY)]
+Time = Annotated[float, HORIZON, _fixed(HORIZON)]
+
+_ANYWHERE: Any = {"dist": "uniform", "min": 0, "max": 1}
+
+
+def _default(raw: Any) -> Any:
+    """A default that is written as a user would write it, and read the same way."""
+    return Field(default=raw, validate_default=True)
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class DeckTable(Table):
+    thickness: Thickness
+    cover: Cover
+    length: Length = 1.0
+
+
+class MixTable(Table):
+    water_cement: WaterCement
+    fly_ash: FlyAsh = 0.0
+    silica_fume: SilicaFume = 0.0
+
+
+class ConcreteTable(Table):
+    diffusion: Diffusion | None = None
+    ageing: Ageing | None = None
+    mix: MixTable | None = None
+    reference_age: Age = _default("28 day")
+    ageing_form: Literal["instantaneous", "apparent"] = "instantaneous"
+    ageing_stops: Age | None = None
+    factors: dict[str, Factor] = {}
+    temperature_sensitivity: Sensitivity | None = None
+    reference_temperature: Temperature = 293.0
+    initial_chloride: Content = 0.0
+    binder_content: Density | None = None
+    density: Density | None = None
+
+
+class ExposureTable(Table):
+    surface_chloride: Content
+    #: One value, or twelve. The loader wraps a single value in a list.
+    temperature: list[Temperature] | None = None
+    build_up: Duration | None = None
+    convection_zone: Depth | None = None
+
+
+class CracksTable(Table):
+    model: Literal["strip", "boundary"] = "strip"
+    depth: Depth
+    spacing: Spacing
+    width: Width | None = None
+    offset: Offset = _default(_ANYWHERE)
+
+
+class MembraneTable(Table):
+    defect_spacing: Spacing
+    defect_growth: Growth
+    defect_offset: Offset = _default(_ANYWHERE)
+
+
+class BarTable(Table):
+    threshold: Content
+    holidays: Holidays | None = None
+    holiday_offset: Offset | None = None
+    propagation: Duration | None = None
+    corrosion_rate: CorrosionRate | None = None
+    critical_loss: Depth | None = None
+
+
+class AnalysisTable(Table):
+    horizon: Time = 100.0
+    step: Time = 5.0
+    samples: int = Field(10_000, ge=1, le=MAX_SAMPLES, strict=True)
+    seed: int = Field(1, ge=0, lt=2**63, strict=True)
+    target_probability: float = Field(0.25, gt=0, lt=1, strict=True)
+    refinement: float = Field(1.0, ge=1, le=MAX_REFINEMENT, strict=True)
+    solver: Literal["fem", "analytic"] = "fem"
+    sampler: Literal["random", "lhs", "sobol"] = "random"
+    #: Today's age of an existing structure, from which the remaining life is counted.
+    age: Time | None = None
+
+
+class CorrelationTable(Table):
+    between: tuple[str, str]
+    rank: float = Field(gt=-1, lt=1, strict=True)
+
+
+class ScenarioTables(Table):
+    title: str = ""
+    concentration_unit: str = "% binder"
+    deck: DeckTable
+    concrete: ConcreteTable
+    exposure: ExposureTable
+    cracks: CracksTable | None = None
+    membrane: MembraneTable | None = None
+    bars: dict[str, BarTable] = Field(min_length=1, max_length=MAX_BARS)
+    analysis: AnalysisTable = Field(default_factory=lambda: AnalysisTable.model_validate({}))
+    correlation: list[CorrelationTable] = []
+
+
+def with_implied(document: dict[str, Any]) -> dict[str, Any]:
+    """Fill in the defaults that depend on other keys. Changes and returns `document`."""
+    concrete, exposure, bars = (document.get(name) for name in ("concrete", "exposure", "bars"))
+    seasons = isinstance(exposure, dict) and "temperature" in exposure
+    if isinstance(exposure, dict) and not isinstance(exposure.get("temperature", []), list):
+        exposure["temperature"] = [exposure["temperature"]]
+    if isinstance(concrete, dict) and "mix" in concrete:
+        concrete.setdefault("reference_age", "1 month")
+        concrete.setdefault("ageing_stops", "25 year")
+        if seasons:
+            concrete.setdefault("temperature_sensitivity", f"{35000 / 8.314} K")
+    elif isinstance(concrete, dict):
+        concrete.setdefault("ageing", 0)
+    for bar in bars.values() if isinstance(bars, dict) else ():
+        if isinstance(bar, dict) and "holidays" in bar:
+            bar.setdefault("holiday_offset", dict(_ANYWHERE))
+    return document

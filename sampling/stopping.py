@@ -1,0 +1,32 @@
+"""Signals that ask a run to save and stop."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
+from typing import Any
+
+SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
+
+_warned = threading.Event()
+
+
+def remember_warnings() -> None:
+    """Keep a scheduler's SIGUSR1 that comes outside a run for the next one, and do not die of it."""
+    signal.signal(signal.SIGUSR1, lambda *_: _warned.set())
+
+
+@contextlib.contextmanager
+def stop_requests() -> Iterator[threading.Event]:
+    """An event that these signals set, in place of ending the process."""
+    requested = threading.Event()
+    if _warned.is_set():
+        requested.set()
+    previous: dict[int, Any] = {}
+    if threading.current_thread() is threading.main_thread():
+        previous = {number: signal.signal(number, lambda *_: requested.set()) for number in SIGNALS}
+    try:
+        yield requested
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

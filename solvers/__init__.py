@@ -1,0 +1,1 @@
+"""From a mesh to the chloride along the bar over time."""

@@ -1,0 +1,96 @@
+"""FEniCSx itself, and every difference between DOLFINx 0.5, 0.9 and 0.11."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..meshes.signals import handlers_kept
+from ..model.arrays import Floats, Indices
+from ..model.errors import SetupError
+from .presence import HOW_TO_INSTALL
+
+try:
+    with handlers_kept():
+        from mpi4py import MPI  # before DOLFINx, so that both use one MPI library
+
+        # isort: split
+        import dolfinx
+        import ufl
+        from dolfinx import fem
+except (ImportError, OSError, RuntimeError) as error:
+    raise SetupError(f"FEniCSx (DOLFINx) cannot be imported: {error}. {HOW_TO_INSTALL}") from None
+
+__all__ = ["MPI", "dolfinx", "fem", "ufl"]
+
+_OLD = not hasattr(fem, "compile_form")  # before 0.9
+DEGREE = 2
+
+
+def _element(degree: int, vector: bool = False) -> Any:
+    if _OLD:
+        return (ufl.VectorElement if vector else ufl.FiniteElement)("Q", ufl.quadrilateral, degree)
+    import basix.ufl
+
+    return basix.ufl.element("Lagrange", "quadrilateral", degree, shape=(2,) if vector else None)
+
+
+_element = functools.cache(_element)
+
+
+def create_mesh(comm: Any, cells: Indices, vertices: Floats) -> Any:
+    """`cells` list their vertices counter-clockwise, as Gmsh does."""
+    cells, domain = np.ascontiguousarray(cells[:, [0, 1, 3, 2]]), ufl.Mesh(_element(1, True))
+    if "e" in inspect.signature(dolfinx.mesh.create_mesh).parameters:
+        return dolfinx.mesh.create_mesh(comm, cells, x=vertices, e=domain)
+    return dolfinx.mesh.create_mesh(comm, cells, vertices, domain)
+
+
+def function_space(mesh: Any, degree: int = DEGREE) -> Any:
+    return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, _element(degree))
+
+
+def compile_form(
+    integrand: Callable[[Any, Any], Any], tag: int | None, cache: str
+) -> Callable[[Any, Indices], Any]:
+    """Compile a bilinear form once. The result binds it to a space and to the cells of `tag`."""
+    options = {"cache_dir": cache, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 2}
+
+    def define(space: Any, tags: Any = None) -> Any:
+        measure = ufl.Measure("dx", subdomain_data=tags, metadata={"quadrature_degree": 2 * DEGREE})
+        u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
+        return integrand(u, v) * (measure if tag is None else measure(tag))
+
+    abstract = define(ufl.FunctionSpace(ufl.Mesh(_element(1, True)), _element(DEGREE)))
+    if _OLD:
+        dolfinx.jit.ffcx_jit(MPI.COMM_SELF, abstract, jit_params=options)
+
+        def bind(space: Any, cells: Indices) -> Any:
+            tags = None if tag is None else dolfinx.mesh.meshtags(space.mesh, 2, cells, tag)
+            return fem.form(define(space, tags), jit_params=options)
+
+        return bind
+    compiled = fem.compile_form(MPI.COMM_SELF, abstract, jit_options=options)
+    return lambda space, cells: fem.create_form(
+        compiled,
+        [space, space],
+        space.mesh,
+        {} if tag is None else {fem.IntegralType.cell: [(tag, cells)]},
+        {},
+        {},
+    )
+
+
+def assembler(form: Any) -> tuple[Any, Callable[[], Floats]]:
+    """A CSR matrix for `form`, and a function that assembles it anew and returns its entries."""
+    matrix = fem.assemble_matrix(form)
+    entries = matrix.data
+
+    def assemble() -> Floats:
+        entries[:] = 0.0
+        fem.assemble_matrix(matrix, form)
+        return entries  # type: ignore[no-any-return]
+
+    return matrix, assemble

@@ -1,0 +1,76 @@
+"""Seeded decks from the corners of the model's range, for the tests and the accuracy benchmark."""
+
+import math
+
+import numpy as np
+
+KINDS = ("boundary", "strip", "codes", "membrane")
+
+
+def extreme_deck(kind, seed):
+    """A scenario document with surface − initial = 1, so that concentrations are shares."""
+    random = np.random.default_rng([KINDS.index(kind), seed])
+
+    def spread(low, high):
+        return math.exp(random.uniform(math.log(low), math.log(high)))
+
+    def pick(*options):
+        return options[random.integers(len(options))]
+
+    thickness = spread(0.1, 0.6)
+    cover = min(spread(0.01, 0.12), 0.95 * thickness)
+    hair = spread(1e-7, 3e-3)
+    depth = pick(
+        cover, cover - hair, cover + hair, hair, 2 * thickness, thickness - hair,
+        *random.uniform(0, cover, 4), *random.uniform(cover, thickness, 2),
+    )  # fmt: skip
+    horizon = pick(10, 50, 100, 100, 100, 300)
+    deck = {
+        "deck": {"thickness": f"{thickness} m", "cover": f"{cover} m", "length": "1 m"},
+        "concrete": {
+            "diffusion": f"{spread(5e-14, 5e-11)} m^2/s",
+            "ageing": pick(
+                0, random.uniform(0, 0.5), random.uniform(0, 0.5), random.uniform(0, 0.95)
+            ),
+        },
+        "exposure": {"surface_chloride": 1.0},
+        "cracks": {
+            "model": "boundary",
+            "depth": f"{depth} m",
+            "spacing": f"{spread(0.05, 30)} m",
+        },
+        "bars": {
+            "bare": {"threshold": random.uniform(0.05, 0.8)},
+            "coated": {
+                "threshold": random.uniform(0.05, 0.8),
+                "holidays": f"{spread(1, 100)} / m",
+                "holiday_offset": random.uniform(),
+            },
+        },
+        "analysis": {"horizon": f"{horizon} year", "step": f"{horizon / pick(5, 20, 100)} year"},
+    }
+    spacing = float(deck["cracks"]["spacing"].split()[0])
+    deck["cracks"]["offset"] = random.uniform() * min(1, 1.1 / spacing)
+    if kind == "strip" or (kind != "boundary" and pick(True, True, False)):
+        width = pick(30e-6 + spread(1e-8, 5e-6), spread(30e-6, 80e-6), *[spread(8e-5, 3e-3)] * 2)
+        deck["cracks"] |= {"model": "strip", "width": f"{width} m"}
+    if kind == "membrane":
+        deck["cracks"]["spacing"] = f"{max(spacing, 0.2)} m"
+        deck["membrane"] = {
+            "defect_spacing": f"{spread(0.1, 5)} m",
+            "defect_growth": f"{spread(0.1, 300)} mm/year",
+            "defect_offset": random.uniform(),
+        }
+    if kind == "codes":
+        deck["concrete"]["ageing_form"] = pick("apparent", "instantaneous")
+        if pick(True, False):
+            deck["concrete"]["ageing_stops"] = f"{spread(1, 50)} year"
+        if pick(True, False):
+            deck["exposure"]["build_up"] = f"{spread(0.5, 150)} year"
+        if pick(True, False):
+            deck["exposure"]["convection_zone"] = f"{random.uniform(0, 0.9) * cover} m"
+        if pick(True, False):
+            months = 10 - random.uniform(0, 18) * np.cos(np.arange(12) * np.pi / 6)
+            deck["exposure"]["temperature"] = [f"{value} degC" for value in months]
+            deck["concrete"]["temperature_sensitivity"] = "4800 K"
+    return deck
