@@ -19,7 +19,12 @@ from .signals import handlers_kept
 
 CONCRETE, STRIP, TOP, CRACK = 1, 2, 3, 4
 _GROUPS = {CONCRETE: (2, "concrete"), STRIP: (2, "strip"), TOP: (1, "top"), CRACK: (1, "crack")}
-_OPTIONS = {"General.Terminal": 0, "Mesh.ElementOrder": 1, "Mesh.Smoothing": 0}
+_OPTIONS = {
+    "General.Terminal": 0,
+    "Mesh.ElementOrder": 1,
+    "Mesh.Smoothing": 0,
+    "Mesh.LcIntegrationPrecision": 1e-3,
+}
 
 
 class Topology(NamedTuple):

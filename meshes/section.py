@@ -19,15 +19,16 @@ from .grading import Feature, divide
 HAIR = 1e-8  # m: lengths below this count as zero
 REACH = 5.0  # in √τ: erfc(REACH/2) = 4e-4 of the surface value gets this far
 MARGIN = 4.2  # in √τ: beyond the assessed length, under a membrane
-SMOOTH_RATIO = 1.7
-FRONT_RATIO = 1.55
-TIP_RATIO = 3.5
-COVER_CELLS = 3.0
-TIP_SHARE = 0.004
-SWEPT_SIZE = 0.8
-BIRTH_RATIO = 1.6
-TOP_SIZE = 0.25
-MEMBRANE_COARSENING = 0.7
+COVER_CELLS = 2.6  # cells between the surface and the bar
+SMOOTH_RATIO = 2.1  # growth of the cells below the bar
+FRONT_RATIO = 1.48  # growth away from a crack that reaches the bar
+SHALLOW_GAIN = 1.1  # added to that for a crack of no depth
+TIP_SHARE = 0.007  # the cell at a tip, as a share of the lengths around it
+TIP_RATIO = 4.5
+MEMBRANE_COARSENING = 0.7  # the refinement that the wider tolerance under a membrane allows
+SWEPT_SIZE = 0.8  # in covers: the cells that a defect's edge passes
+BIRTH_RATIO = 1.6  # growth away from a defect's centre
+TOP_SIZE = 0.25  # the top cells' height, as a share of the swept cells' width
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,10 @@ def _window(deck: Deck, scales: Scales) -> tuple[float, float]:
 def _cover_features(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
     size = max(deck.cover, min(scales.shortest, deck.thickness)) / COVER_CELLS
     if not (deck.cracks or deck.membrane):
-        size /= 3  # a column of cells costs next to nothing
+        return [Feature(0.0, deck.cover, size / 3, 1.4).refined(refinement)]  # one cheap column
+    if deck.cracks and deck.cracks.width and gap_to_bar(deck) < deck.cover / 3:
+        # The bar feels the strip's own chloride, which depends on what all of its wall absorbs.
+        return [Feature(0.0, deck.cover, size / 1.4, 1.7).refined(refinement)]
     return [Feature(0.0, deck.cover, size, SMOOTH_RATIO).refined(refinement)]
 
 
@@ -170,9 +174,15 @@ def _crack_features(
     assert deck.cracks is not None
     gap = abs(deck.cover - depth)
     front = max(min(0.8 * scales.shortest, 0.25 * scales.first), gap_to_bar(deck) / 6)
-    sideways = [Feature(0.0, 0.0, front, FRONT_RATIO).refined(refinement)]
-    if not has_tip or depth - deck.cover > REACH * scales.longest:
+    # The closer a crack comes to the bar, the more of the bar's chloride arrives sideways.
+    ratio = FRONT_RATIO + SHALLOW_GAIN * gap_to_bar(deck) / max(deck.cover, HAIR)
+    sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement)]
+    if not has_tip:
         return sideways, []
+    if depth - deck.cover > REACH * scales.longest:
+        # Only a strip carries word of so deep a tip to the bar.
+        end = Feature(depth, depth, max(scales.first, gap / 15), 3.0).refined(refinement)
+        return sideways, [end] if deck.cracks.width else []
     # The field goes as √r at the tip. Cutting that off at r = h costs about h/√(gap·extent).
     extent = max(min(scales.first, max(deck.cover, depth), deck.cracks.spacing), gap)
     size = TIP_SHARE * math.sqrt(max(gap, TIP_SHARE**2 * extent) * extent)

@@ -1,15 +1,14 @@
 /* L·D·Lᵀ factorization and solve for a narrow symmetric band.
 
    At these sizes (tens of diagonals) LAPACK spends most of its time calling BLAS once per column.
-   These loops keep a column in registers instead, and skip the zeros outside the envelope.
+   These loops work on several columns in registers, and skip the zeros outside the envelope.
 
-   Entry (i, j), i ≥ j, is band[j * stride + i - j]. Each column ends in at least PAD zeros, and
-   vectors have PAD spare entries, so that loops may run on in whole blocks. first[i] is the first
-   column with an entry in row i or below; length[j] is the length of column j. */
+   Entry (i, j), i ≥ j, is band[j * stride + i - j]. The size is a multiple of 4, each column ends
+   in at least 20 zeros, and vectors have 20 spare entries, so loops may run on in whole blocks.
+   first[i] is the first column with an entry in row i or below; end[j] is past the last row of
+   column j. */
 
 #include <string.h>
-
-#define PAD 16
 
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
 #if __has_attribute(target_clones)
@@ -22,80 +21,88 @@
 
 typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 
-/* band = a·parts[0] + b·parts[1] + c·parts[2], each part holding `count` entries. */
-void band_fill(int size, int stride, double *band, int count, const int *places,
-               const double *parts, double a, double b, double c)
+/* Column j, indexed by row. */
+#define COLUMN(j) (band + (long)(j) * (stride - 1))
+#define QUAD(pointer) (*(quad *)(pointer))
+#define SUM(q) (((q)[0] + (q)[1]) + ((q)[2] + (q)[3]))
+
+/* band = diag(mass) + a·parts[0] + b·parts[1], each part holding `count` entries. */
+void band_fill(int size, int stride, double *band, const double *mass, int count,
+               const int *places, const double *parts, double a, double b)
 {
     memset(band, 0, sizeof(double) * size * stride);
     for (int k = 0; k < count; k++)
-        band[places[k]] = a * parts[k] + b * parts[count + k] + c * parts[2 * count + k];
+        band[places[k]] = a * parts[k] + b * parts[count + k];
+    for (int j = 0; j < size; j++)
+        COLUMN(j)[j] += mass[j];
 }
 
-/* Leaves L below the diagonal and D in `pivots`. Returns 0, or 1 + the row that is not positive.
-   `work` has `size` entries. */
-VECTORIZED int band_factor(int size, int stride, double *band, const int *first,
-                           const int *length, double *pivots, double *work)
+/* Leaves L below the diagonal and D in `pivots`, two columns at a time. Returns 1 if a pivot is
+   not positive. `work` has 2·size entries. */
+VECTORIZED int band_factor(int size, int stride, double *band, const int *first, const int *end,
+                           double *pivots, double *work)
 {
-    for (int j = 0; j < size; j++) {
-        double *column = band + (long)j * stride, inverse = 0;
-        for (int k = first[j]; k < j; k++)
-            work[k] = band[(long)k * stride + j - k] * pivots[k];
-        for (int i = 0; i < length[j]; i += PAD) {
-            quad *block = (quad *)(column + i);
-            quad a = block[0], b = block[1], c = block[2], d = block[3];
-            for (int k = first[j + i]; k < j; k++) {
-                const quad *earlier = (const quad *)(band + (long)k * stride + j + i - k);
-                a -= work[k] * earlier[0];
-                b -= work[k] * earlier[1];
-                c -= work[k] * earlier[2];
-                d -= work[k] * earlier[3];
-            }
-            if (i == 0) {
-                if (!(a[0] > 0))
-                    return j + 1;
-                pivots[j] = a[0];
-                inverse = 1 / a[0];
-            }
-            block[0] = a * inverse;
-            block[1] = b * inverse;
-            block[2] = c * inverse;
-            block[3] = d * inverse;
+    for (int j = 0; j < size; j += 2) {
+        double left_scale = 0, right_scale = 0, link = 0;
+        for (int k = first[j]; k < j; k++) {
+            work[2 * k] = COLUMN(k)[j] * pivots[k];
+            work[2 * k + 1] = COLUMN(k)[j + 1] * pivots[k];
         }
+        for (int i = j; i < end[j + 1]; i += 16) {
+            quad *left = (quad *)(COLUMN(j) + i), *right = (quad *)(COLUMN(j + 1) + i);
+            quad a = left[0], b = left[1], c = left[2], d = left[3];
+            quad e = right[0], f = right[1], g = right[2], h = right[3];
+            for (int k = first[i]; k < j; k++) {
+                const quad *earlier = (const quad *)(COLUMN(k) + i);
+                const quad p = earlier[0], q = earlier[1], r = earlier[2], s = earlier[3];
+                const double u = work[2 * k], v = work[2 * k + 1];
+                a -= u * p, b -= u * q, c -= u * r, d -= u * s;
+                e -= v * p, f -= v * q, g -= v * r, h -= v * s;
+            }
+            if (i == j) {
+                pivots[j] = a[0];
+                left_scale = 1 / a[0];
+                link = a[1] * left_scale;
+                pivots[j + 1] = e[1] - link * a[1];
+                right_scale = 1 / pivots[j + 1];
+                if (!(pivots[j] > 0 && pivots[j + 1] > 0))
+                    return 1;
+            }
+            left[0] = a * left_scale, left[1] = b * left_scale;
+            left[2] = c * left_scale, left[3] = d * left_scale;
+            right[0] = (e - link * a) * right_scale, right[1] = (f - link * b) * right_scale;
+            right[2] = (g - link * c) * right_scale, right[3] = (h - link * d) * right_scale;
+        }
+        COLUMN(j + 1)[j] = 0; /* above the diagonal, so the padding of column j */
     }
     return 0;
 }
 
-/* Replaces x by the solution. */
-VECTORIZED void band_solve(int size, int stride, const double *band, const int *length,
+/* Replaces x by the solution, four columns at a time. */
+VECTORIZED void band_solve(int size, int stride, double *band, const int *end,
                            const double *pivots, double *x)
 {
-    for (int j = 0; j < size; j++) {
-        const double *column = band + (long)j * stride, value = x[j];
-        for (int i = 1; i < length[j]; i += 4)
-            *(quad *)(x + j + i) -= value * *(const quad *)(column + i);
-        x[j] = value / pivots[j];
+    for (int j = 0; j < size; j += 4) {
+        double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
+        const double a = x[j], b = x[j + 1] - a * p[j + 1];
+        const double c = x[j + 2] - a * p[j + 2] - b * q[j + 2];
+        const double d = x[j + 3] - a * p[j + 3] - b * q[j + 3] - c * r[j + 3];
+        for (int i = j + 4; i < end[j + 3]; i += 4)
+            QUAD(x + i) = QUAD(x + i) - a * QUAD(p + i) - b * QUAD(q + i) - c * QUAD(r + i)
+                          - d * QUAD(s + i);
+        QUAD(x + j) = (quad){a, b, c, d} / QUAD(pivots + j);
     }
-    for (int j = size - 1; j >= 0; j--) {
-        const double *column = band + (long)j * stride;
-        /* The entries that were just written are read singly, which avoids a stall. */
-        quad far = {0, 0, 0, 0};
-        for (int i = 5; i < length[j]; i += 4)
-            far += *(const quad *)(column + i) * *(const quad *)(x + j + i);
-        double rest = x[j] - ((far[0] + far[1]) + (far[2] + far[3]));
-        for (int i = 4; i > 0; i--)
-            rest -= column[i] * x[j + i];
-        x[j] = rest;
-    }
-}
-
-/* y = A·x for a matrix in compressed rows. */
-VECTORIZED void csr_multiply(int size, const int *starts, const int *columns,
-                             const double *entries, const double *x, double *y)
-{
-    for (int i = 0; i < size; i++) {
-        double sum = 0;
-        for (int k = starts[i]; k < starts[i + 1]; k++)
-            sum += entries[k] * x[columns[k]];
-        y[i] = sum;
+    for (int j = size - 4; j >= 0; j -= 4) {
+        double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
+        quad u = {0, 0, 0, 0}, v = u, w = u, z = u;
+        for (int i = (end[j + 3] - 1) & ~3; i > j; i -= 4) {
+            const quad known = QUAD(x + i);
+            u += known * QUAD(p + i), v += known * QUAD(q + i);
+            w += known * QUAD(r + i), z += known * QUAD(s + i);
+        }
+        const double d = x[j + 3] - SUM(z), c = x[j + 2] - SUM(w) - d * r[j + 3];
+        const double b = x[j + 1] - SUM(v) - d * q[j + 3] - c * q[j + 2];
+        const double a = x[j] - SUM(u) - d * p[j + 3] - c * p[j + 2] - b * p[j + 1];
+        QUAD(x + j) = (quad){a, b, c, d};
     }
 }

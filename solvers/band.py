@@ -11,14 +11,13 @@ import numpy as np
 from ..model.arrays import Floats, Indices, Numbers
 
 SOURCE = Path(__file__).with_name("band.c")
-PAD = 16
+PAD = 20
 
 _ffi = cffi.FFI()
 _ffi.cdef("""
-void band_fill(int, int, double *, int, int *, double *, double, double, double);
+void band_fill(int, int, double *, double *, int, int *, double *, double, double);
 int band_factor(int, int, double *, int *, int *, double *, double *);
 void band_solve(int, int, double *, int *, double *, double *);
-void csr_multiply(int, int *, int *, double *, double *, double *);
 """)
 
 
@@ -42,62 +41,43 @@ def _ints(array: Indices) -> Any:
     return _ffi.from_buffer("int[]", np.ascontiguousarray(array, dtype=np.intc))
 
 
-class Sparse:
-    """A square matrix with entries at sorted (rows, columns). Fill in `entries`."""
-
-    def __init__(self, kernels: Any, size: int, rows: Indices, columns: Indices) -> None:
-        self.entries = np.zeros(len(rows))
-        self._size = size
-        starts = _ints(rows.searchsorted(np.arange(size + 1)))
-        self._multiply = functools.partial(
-            kernels.csr_multiply, size, starts, _ints(columns), _doubles(self.entries)
-        )
-
-    def __matmul__(self, vector: Floats) -> Floats:
-        if vector.shape != (self._size,) or vector.dtype != float:
-            raise ValueError("the vector does not fit the matrix")
-        product = np.empty(self._size)
-        self._multiply(_doubles(vector), _doubles(product))
-        return product
-
-
 class Band:
-    """A weighted sum of three symmetric matrices whose lower halves share (rows, columns).
+    """A diagonal plus two weighted symmetric matrices, whose lower halves share a pattern.
 
-    Fill in `parts`, then `factor` and `solve`.
+    Fill in `diagonal` and `parts`, then `factor` and `solve`. The pattern is sorted by row and
+    then column, and includes the diagonal.
     """
 
     def __init__(self, kernels: Any, size: int, rows: Indices, columns: Indices) -> None:
-        self.parts = np.zeros((3, len(rows)))
-        leftmost = columns[rows.searchsorted(np.arange(size))]
+        padded = -(-size // 4) * 4  # with rows of the identity
+        leftmost = np.arange(padded)
+        leftmost[:size] = columns[rows.searchsorted(leftmost[:size])]
         first = np.minimum.accumulate(leftmost[::-1])[::-1]
-        length = first.searchsorted(np.arange(size), side="right") - np.arange(size)
-        self._kernels, self._size, self._stride = kernels, size, int(length.max()) + PAD
-        self._places = _ints(columns * self._stride + rows - columns)
-        self._first, self._length = _ints(first), _ints(length)
-        self._vector = np.zeros(size + PAD)
-        self._pivots, self._work = _doubles(np.empty(size)), _doubles(self._vector)
-        self._parts = _doubles(self.parts)
+        end = first.searchsorted(np.arange(padded), side="right")
+        stride = int((end - np.arange(padded)).max()) + PAD
+        diagonal, self._vector = np.ones(padded), np.zeros(padded + PAD)
+        self.diagonal, self.parts = diagonal[:size], np.zeros((2, len(rows)))
+        #: `solve` takes its right-hand side from here, and leaves the solution in its place.
+        self.vector = self._vector[:size]
+        self._kernels, self._shape = kernels, (padded, stride)
+        places = _ints(columns * (stride - 1) + rows)
+        self._entries = _doubles(diagonal), len(rows), places, _doubles(self.parts)
+        pivots, ends = _doubles(np.empty(padded)), _ints(end)
+        self._factoring = _ints(first), ends, pivots, _doubles(np.empty(2 * padded))
+        self._solving = ends, pivots, _doubles(self._vector)
 
-    def factor(self, weights: tuple[float, float, float], held: Indices, grip: Numbers) -> None:
+    def factor(self, weights: tuple[float, float], held: Indices, grip: Numbers) -> None:
         """Factor the sum, with the diagonal entries of `held` multiplied by 1 + grip."""
-        shape = self._size, self._stride
-        band = _storage(self._size * self._stride)
-        self._band = _doubles(band)
-        count = self.parts.shape[1]
-        self._kernels.band_fill(*shape, self._band, count, self._places, self._parts, *weights)
-        band[held * self._stride] *= 1.0 + grip
-        envelope = self._first, self._length
-        if self._kernels.band_factor(*shape, self._band, *envelope, self._pivots, self._work):
+        size, stride = self._shape
+        band = _storage(size * stride)
+        shape = size, stride, _doubles(band)
+        self._kernels.band_fill(*shape, *self._entries, *weights)
+        band[::stride][held] *= 1.0 + grip
+        if self._kernels.band_factor(*shape, *self._factoring):
             raise ArithmeticError("the system matrix is not positive definite")
-
-    def solve(self, load: Floats) -> Floats:
-        """Uses the latest factor, which must be this matrix's: all bands share one storage."""
-        self._vector[:-PAD], self._vector[-PAD:] = load, 0.0
-        self._kernels.band_solve(
-            self._size, self._stride, self._band, self._length, self._pivots, self._work
-        )
-        return self._vector[:-PAD].copy()
+        self._vector[len(self.vector) :] = 0.0
+        # Valid until the next factorization of any band, as they all share one storage.
+        self.solve = functools.partial(self._kernels.band_solve, *shape, *self._solving)
 
 
 _shared = [np.empty(0)]

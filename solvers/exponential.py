@@ -39,11 +39,16 @@ def decay_terms(
 ) -> tuple[Floats, Floats]:
     """Rates and amplitudes such that the deficit in `rows` is Σ amplitude·exp(−rate·τ)."""
     system.factor(shift, contrast, held, FULL_GRIP)
-    solve, mass = system.solve, system.mass
-    terms = np.empty((degree + 1, system.size))
-    terms[0] = 1.0
-    terms[1] = 2 * solve(mass @ terms[0]) - 1.0
-    for k in range(1, degree):
-        terms[k + 1] = 4 * solve(mass @ terms[k]) - 2 * terms[k] - terms[k - 1]
+    # The recurrence T(k+1) = 4·B·T(k) − 2·T(k) − T(k−1), on its sums S(k) = T(k) + T(k−1).
+    weights, term = 4 * system.mass, np.ones(system.size)
+    system.load(weights, term)
+    total = system.solve() / 2
+    moments = np.ones((degree + 1, len(rows)))
+    for k in range(1, degree + 1):
+        np.subtract(total, term, out=term)
+        moments[k] = term[rows]
+        if k < degree:
+            system.load(weights, term)
+            np.subtract(system.solve(), total, out=total)
     rates, transform = _interpolation(degree)
-    return rates / shift, transform @ terms[:, rows]
+    return rates / shift, transform @ moments

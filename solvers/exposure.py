@@ -17,7 +17,7 @@ def exposed_points(deck: Deck, section: Section) -> list[Floats]:
     bare = _bare_points(deck, section)
     places = []
     for bar in deck.bars:
-        x = bare if bar.holidays is None else section.place(_holidays(deck, bar, bare))
+        x = bare if bar.holidays is None else section.place(_holidays(deck, bar))
         if section.fold and not deck.membrane:
             # Chloride falls with the distance from the crack, so one point decides.
             x = np.array([x.min() if deck.surface >= deck.initial else x.max()])
@@ -46,7 +46,7 @@ def _first(offset: float, row: Row) -> float:
     return float(offset % 1.0 * row.spacing)
 
 
-def _holidays(deck: Deck, bar: Bar, bare: Floats) -> Floats:
+def _holidays(deck: Deck, bar: Bar) -> Floats:
     if not bar.exposed(deck.length):
         return np.zeros(1)  # any point will do: `settle` discards it
     assert bar.holidays is not None and bar.holiday_offset is not None

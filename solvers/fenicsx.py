@@ -1,7 +1,6 @@
 """FEniCSx itself, and every difference between DOLFINx 0.5, 0.9 and 0.11."""
 
 import functools
-import inspect
 from collections.abc import Callable
 from typing import Any
 
@@ -29,6 +28,7 @@ _OLD = not hasattr(fem, "compile_form")  # before 0.9
 DEGREE = 2
 
 
+@functools.cache
 def _element(degree: int, vector: bool = False) -> Any:
     if _OLD:
         return (ufl.VectorElement if vector else ufl.FiniteElement)("Q", ufl.quadrilateral, degree)
@@ -37,13 +37,10 @@ def _element(degree: int, vector: bool = False) -> Any:
     return basix.ufl.element("Lagrange", "quadrilateral", degree, shape=(2,) if vector else None)
 
 
-_element = functools.cache(_element)
-
-
 def create_mesh(comm: Any, cells: Indices, vertices: Floats) -> Any:
     """`cells` list their vertices counter-clockwise, as Gmsh does."""
     cells, domain = np.ascontiguousarray(cells[:, [0, 1, 3, 2]]), ufl.Mesh(_element(1, True))
-    if "e" in inspect.signature(dolfinx.mesh.create_mesh).parameters:
+    if not _OLD:
         return dolfinx.mesh.create_mesh(comm, cells, x=vertices, e=domain)
     return dolfinx.mesh.create_mesh(comm, cells, vertices, domain)
 
@@ -55,7 +52,7 @@ def function_space(mesh: Any, degree: int = DEGREE) -> Any:
 def compile_form(
     integrand: Callable[[Any, Any], Any], tag: int | None, cache: str
 ) -> Callable[[Any, Indices], Any]:
-    """Compile a bilinear form once. The result binds it to a space and to the cells of `tag`."""
+    """Compile a form once. The result binds it to a space and to the cells of `tag`."""
     options = {"cache_dir": cache, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 2}
 
     def define(space: Any, tags: Any = None) -> Any:
@@ -73,9 +70,10 @@ def compile_form(
 
         return bind
     compiled = fem.compile_form(MPI.COMM_SELF, abstract, jit_options=options)
+    rank = len(abstract.arguments())
     return lambda space, cells: fem.create_form(
         compiled,
-        [space, space],
+        [space] * rank,
         space.mesh,
         {} if tag is None else {fem.IntegralType.cell: [(tag, cells)]},
         {},
@@ -83,14 +81,26 @@ def compile_form(
     )
 
 
-def assembler(form: Any) -> tuple[Any, Callable[[], Floats]]:
+def matrix_assembler(form: Any) -> tuple[Any, Callable[[], Floats]]:
     """A CSR matrix for `form`, and a function that assembles it anew and returns its entries."""
-    matrix = fem.assemble_matrix(form)
-    entries = matrix.data
+    matrix = fem.create_matrix(form)
+    return matrix, _refilling(fem.assemble_matrix, matrix, matrix.data, form)
 
-    def assemble() -> Floats:
-        entries[:] = 0.0
-        fem.assemble_matrix(matrix, form)
-        return entries  # type: ignore[no-any-return]
 
-    return matrix, assemble
+def vector_assembler(form: Any) -> Callable[[], Floats]:
+    entries = np.array(fem.assemble_vector(form).array)
+    return _refilling(fem.assemble_vector, entries, entries, form)
+
+
+def _refilling(assemble: Any, target: Any, entries: Floats, form: Any) -> Callable[[], Floats]:
+    packed = {
+        "constants": dolfinx.cpp.fem.pack_constants(form if _OLD else form._cpp_object),
+        "coeffs": dolfinx.cpp.fem.pack_coefficients(form if _OLD else form._cpp_object),
+    }
+
+    def refill() -> Floats:
+        entries.fill(0.0)
+        assemble(target, form, **packed)
+        return entries
+
+    return refill

@@ -48,9 +48,7 @@ def solve_deck(
         quarters = np.arange(4 * len(schedule.knots) - 3) / 4
         search = np.interp(quarters, quarters[::4], schedule.knots)
         tau = np.concatenate([outputs, search[search < outputs[-1]]])
-        at_knots = _stepped(
-            deck, scales, section, np.concatenate(places), schedule, refinement, petsc
-        )
+        at_knots = _stepped(deck, section, np.concatenate(places), schedule, refinement, petsc)
         share = schedule.interpolate(at_knots, tau)
     share[tau <= quiet_tau(deck)] = 0.0
     if not (share.min() > -0.5 and share.max() < 1.5):
@@ -119,7 +117,6 @@ def _steady(
 
 def _stepped(
     deck: Deck,
-    scales: Scales,
     section: Section,
     x: Floats,
     schedule: Schedule,

@@ -27,6 +27,7 @@ Binder = Callable[[Any, Indices], Any]
 
 class Forms(NamedTuple):
     mass: Binder
+    lumped_mass: Binder
     stiffness: Binder
     strip: Binder
 
@@ -37,6 +38,7 @@ def _compile(folder: Path) -> Forms:
 
     return Forms(
         compile_form(ufl.inner, None, str(folder)),
+        compile_form(lambda _, v: ufl.conj(v), None, str(folder)),
         compile_form(gradients, None, str(folder)),
         compile_form(gradients, STRIP, str(folder)),
     )

@@ -44,8 +44,10 @@ class BandedStages:
         self._conductances = (1 + schedule.contrast).tolist()
         shared_range = 0.0 if holding.moves else SHARED_RANGE ** (1 / refinement)
         self._starts = _factorizations(schedule, shared_range)
-        self._lags = system.strip is not None and not holding.moves
-        self._flux = self._change = np.zeros(system.size)
+        self._lags = system.lattice.has_strip and not holding.moves
+        if self._lags:
+            self._strip = system.strip_stiffness()
+            self._flux = self._change = np.zeros(len(self._strip))
 
     def __call__(self, step: int, stage: int, lack: Floats) -> Floats:
         system, size, conductance = self._system, self._steps[step], self._conductances[step][stage]
@@ -53,13 +55,13 @@ class BandedStages:
             self._factored = self._starts[2 * step + stage]
             grip = self._holding.grip(self._schedule.time[step, stage])
             system.factor(size, self._factored - 1, self._held, grip)
-        load = system.mass @ lack
+        load = system.load(system.mass, lack)
         if self._lags and step:
             ahead = (1.0 if stage else GAMMA) * size / self._steps[step - 1]
-            load -= size * (1 - self._factored / conductance) * (self._flux + ahead * self._change)
-        deficit = system.solve(load)
+            share = size * (1 - self._factored / conductance)
+            load[system.strip_rows] -= share * (self._flux + ahead * self._change)
+        deficit = system.solve()
         if self._lags and stage:
-            assert system.strip is not None
-            flux = conductance * (system.strip @ deficit)
+            flux = conductance * self._strip.dot(deficit[system.strip_rows])
             self._flux, self._change = flux, (flux - self._flux if step else self._change)
-        return deficit
+        return deficit.copy() if stage else deficit

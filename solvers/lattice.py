@@ -13,7 +13,7 @@ from ..meshes.blocks import CONCRETE, CRACK, STRIP, TOP, Topology, build_mesh
 from ..meshes.section import Section
 from ..model.arrays import Floats, Indices
 from .fenicsx import create_mesh, function_space
-from .forms import forms
+from .forms import Binder
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,12 @@ class Lattice:
     #: The (i, j) of the nodes on the physical groups TOP and CRACK, on all ranks.
     top: Indices
     crack: Indices
-    #: The mass and stiffness forms, and the stiffness of the strips if there are any.
-    forms: tuple[Any, ...]
+    #: This rank's cells in the physical group STRIP, and whether any rank has one.
+    strip: Indices
+    has_strip: bool
+
+    def bind(self, form: Binder) -> Any:
+        return form(self.space, self.strip)
 
     def move_to(self, section: Section) -> None:
         coordinates = self.space.mesh.geometry.x
@@ -54,7 +58,8 @@ def build_lattice(topology: Topology, comm: Any) -> Lattice:
         np.rint(2 * space.tabulate_dof_coordinates()[:, :2]).astype(np.int64),
         top,
         crack,
-        tuple(bind(space, strip) for bind in forms()[: 3 if strip_count else 2]),
+        strip,
+        strip_count > 0,
     )
 
 

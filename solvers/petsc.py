@@ -10,6 +10,7 @@ from ..meshes.section import Section
 from ..model.arrays import Floats, Indices
 from ..model.deck import Deck
 from .fenicsx import MPI
+from .forms import forms
 from .holding import Holding
 from .lattice import Lattice, build_lattice
 from .schedule import Schedule
@@ -40,7 +41,8 @@ def deficits(
             cleanup.callback(thing.destroy)
             return thing
 
-        parts = [managed(assemble_matrix(form)) for form in lattice.forms]
+        wanted = [forms().mass, forms().stiffness, *([forms().strip] if lattice.has_strip else [])]
+        parts = [managed(assemble_matrix(lattice.bind(form))) for form in wanted]
         for part in parts:
             part.assemble()
         mass = parts[0]

@@ -1,6 +1,7 @@
 """Whether the finite element stack is installed, told without the cost of loading it."""
 
 import importlib.util
+import sys
 
 from ..model.errors import SetupError
 
@@ -13,5 +14,5 @@ HOW_TO_INSTALL = (
 
 def check_present() -> None:
     for module, name in (("dolfinx", "FEniCSx (DOLFINx)"), ("gmsh", "Gmsh")):
-        if importlib.util.find_spec(module) is None:
+        if not (sys.modules.get(module) or importlib.util.find_spec(module)):
             raise SetupError(f"{name} is not installed. {HOW_TO_INSTALL}")

@@ -20,7 +20,7 @@ from .holding import mouth_distances
 GAMMA = 1 - math.sqrt(0.5)
 GROWTH = 0.22  # of ln τ per step
 BLOCK = 4  # equal steps in a row, which share a factorization
-MEMBRANE_GROWTH = 0.45
+MEMBRANE_GROWTH = 0.42
 SHOCK_GROWTH = 0.7
 EDGE_TRAVEL = 0.9  # covers per step
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
@@ -56,7 +56,12 @@ class Schedule:
         knots = start[:, None] + np.arange(4)
         used = knots <= last[:, None]
         knots = np.minimum(knots, last[:, None])
-        at = self.knots[knots]
+        # Steps grow from a shock and may shrink towards the next. This variable evens them out.
+        origin = (3 * self.knots[first] - 2 * self.knots[first + 1])[:, None]
+        limit = (4 * self.knots[last] - 3 * self.knots[last - 1])[:, None]
+        points = np.column_stack([tau, self.knots[knots]])
+        points = np.log((points - origin) / (limit - points))
+        tau, at = points[:, 0], points[:, 1:]
         others = used[:, None, :] & used[:, :, None] & ~np.eye(4, dtype=bool)
         spans = np.where(others, at[:, :, None] - at[:, None, :], 1.0)
         weights = np.where(others, (tau[:, None] - at)[:, None, :] / spans, 1.0).prod(axis=2)
@@ -125,7 +130,7 @@ def plan(
         if start in shocks:
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
             wait = float(clock.tau(following[0])) - low if len(following) else math.inf
-            shock = (low, max(min(onset, wait / 3), onset / 1000))
+            shock = (low, max(min(onset, wait / 6), onset / 1000))
         # A strip draws chloride from a defect that is still approaching it.
         lead = math.inf
         if stop in shocks and has_strip(deck):
@@ -187,7 +192,7 @@ def _equidistribute(
         needs.append(pace * np.minimum(travel, np.diff(tau) / (0.03 * cover**2)))
     total = np.append(0.0, np.max(needs, axis=0).cumsum())
     block = 1 if deck.membrane else round(BLOCK * pace)
-    blocks = max(math.ceil(total[-1] / block), 1)
+    blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
     ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, tau), high]
     return np.interp(np.arange(1, blocks * block + 1) / block, range(blocks + 1), ends)
 

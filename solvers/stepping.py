@@ -12,6 +12,7 @@ from ..model.arrays import Floats
 from .schedule import GAMMA, Schedule
 
 #: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and held nodes.
+#: The w of a first stage need only last until the next call.
 StageSolver = Callable[[int, int, Floats], Floats]
 
 

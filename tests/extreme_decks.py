@@ -4,6 +4,10 @@ import math
 
 import numpy as np
 
+from chlordeck.model.scenario import Scenario
+from chlordeck.sampling.world import World
+from chlordeck.solvers.batch import solve_batch
+
 KINDS = ("boundary", "strip", "codes", "membrane")
 
 
@@ -74,3 +78,15 @@ def extreme_deck(kind, seed):
             deck["exposure"]["temperature"] = [f"{value} degC" for value in months]
             deck["concrete"]["temperature_sensitivity"] = "4800 K"
     return deck
+
+
+def differences(kind, seed, refinement):
+    """Between the default fast path and a refined PETSc solve: the worst share, and the worst
+    initiation time in units of its tolerance (2 %, 4 % under a membrane, or 0.25 years)."""
+    scenario = Scenario.from_document(extreme_deck(kind, seed))
+    values = scenario.nominal()
+    fast = solve_batch(scenario, values)
+    fine = solve_batch(scenario, values, petsc=World().mpi(), refinement=refinement)
+    ours, exact = np.minimum([fast.initiation, fine.initiation], scenario.times[-1])
+    allowed = np.maximum((0.04 if kind == "membrane" else 0.02) * exact, 0.25)
+    return abs(fast.concentration - fine.concentration).max(), (abs(ours - exact) / allowed).max()

@@ -1,0 +1,28 @@
+VENV := $(or $(CHLORDECK_VENV),.venv)
+PYTHON := "$(VENV)/bin/python"
+STAGES := model meshes solvers sampling analysis
+
+.PHONY: test lint setup benchmark accuracy install-check
+
+test: lint
+	$(PYTHON) -m pytest -q -n 2
+
+# mypy needs the stages in one folder, as they are once installed.
+lint: setup
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	rm -rf build/typing && mkdir -p build/typing
+	cp -R app build/typing/chlordeck && cp -R $(STAGES) build/typing/chlordeck
+	MYPYPATH=build/typing $(PYTHON) -m mypy -p chlordeck
+
+setup:
+	@CHLORDECK_DEV=1 ./chlordeck --version
+
+benchmark: setup
+	$(PYTHON) benchmarks/speed.py
+
+accuracy: setup
+	$(PYTHON) benchmarks/accuracy.py
+
+install-check: setup
+	PYTHON=$(PYTHON) bash tests/install-check.sh

@@ -1,0 +1,14 @@
+# conda env create -f environment.yml && conda activate chlordeck && ./chlordeck doctor
+name: chlordeck
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - fenics-dolfinx>=0.9,<0.12
+  - petsc4py
+  - python-gmsh
+  - mpich
+  - h5py
+  - scipy
+  - c-compiler
+  - pip

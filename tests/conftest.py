@@ -1,0 +1,106 @@
+import json
+import os
+import subprocess
+import sys
+import threading
+import tomllib
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import chlordeck
+from chlordeck.sampling import launch
+
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ[name] = "1"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+DECKS = Path(__file__).with_name("decks")
+PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
+#: Taken before any test starts MPI in this process, which leaves its traces in the environment.
+ENVIRONMENT = launch._OPEN_MPI | dict(os.environ)
+
+
+def deck(name, changes=()):
+    """A reference deck as a scenario."""
+    return chlordeck.load_scenario(DECKS / f"{name}.toml", changes)
+
+
+def document(name="boundary-nominal"):
+    return tomllib.loads((DECKS / f"{name}.toml").read_text())
+
+
+@pytest.fixture(scope="session")
+def mpirun():
+    launcher = launch.start_ranks(2, [], threading.Event(), print)
+    assert launcher, "no launcher works with this MPI"
+    return lambda ranks: [launcher, "-n", str(ranks)]
+
+
+class Shell:
+    """Runs the real command line in a scratch folder."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def start(self, *arguments, under=(), env=None, **options):
+        return subprocess.Popen(
+            [*under, *PROGRAM, *map(str, arguments)],
+            cwd=self.folder,
+            env=ENVIRONMENT | (env or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+            **options,
+        )
+
+    def __call__(self, *arguments, code=0, **options):
+        process = self.start(*arguments, **options)
+        try:
+            process.out, process.err = process.communicate(timeout=600)
+        finally:
+            process.kill()
+        assert process.returncode == code, process.err
+        assert "Traceback" not in process.err
+        return process
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).out)
+
+
+@pytest.fixture
+def shell(tmp_path):
+    return Shell(tmp_path)
+
+
+def datasets(path):
+    """Every array of a result file, by path."""
+    found = {}
+    with h5py.File(path, "r") as file:
+        file.visititems(
+            lambda name, item: (
+                found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None
+            )
+        )
+    return found
+
+
+def assert_same_results(first, second):
+    ours, theirs = datasets(first), datasets(second)
+    assert ours.keys() == theirs.keys()
+    for name in ours:
+        assert np.array_equal(ours[name], theirs[name]), name
+
+
+def sound(changes=()):
+    """The thesis's deck without cracks, on the closed form."""
+    return chlordeck.load_scenario(
+        "thesis", {"cracks": None, "analysis.solver": "analytic", **dict(changes)}
+    )

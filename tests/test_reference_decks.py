@@ -1,0 +1,61 @@
+"""Converged decks from a separate solver, and decks from the corners of the model's range."""
+
+import json
+
+import numpy as np
+import pytest
+from conftest import DECKS, deck
+from extreme_decks import differences
+
+import chlordeck
+
+
+@pytest.mark.parametrize("fast", [True, False], ids=["fast", "petsc"])
+@pytest.mark.parametrize("name", sorted(path.stem for path in DECKS.glob("*.toml")))
+def test_reference_deck_is_within_its_tolerance(name, fast):
+    expected = json.loads((DECKS / f"{name}.json").read_text())
+    tolerance = expected["tolerance"]
+    result = chlordeck.solve(deck(name), fast=fast)
+    assert result.times_year.tolist() == expected["times_year"]
+    for bar, values in expected["bars"].items():
+        ours = result.bars[bar]
+        assert ours.concentration == pytest.approx(
+            values["concentration"], abs=tolerance["concentration"]
+        )
+        assert ours.initiation_year == pytest.approx(
+            values["initiation_year"],
+            rel=tolerance["initiation_relative"],
+            abs=tolerance["initiation_year"],
+        )
+
+
+@pytest.mark.parametrize(
+    ("kind", "seeds", "tolerance"),
+    [
+        ("boundary", [*range(30), 69, 125, 192], 0.003),
+        ("strip", [*range(15), 59, 120, 133], 0.003),
+        ("codes", range(8), 0.003),
+        ("membrane", [4, 8, 19, 20, 35, 45], 0.015),
+    ],
+)
+def test_extreme_decks_agree_with_a_refined_solve(kind, seeds, tolerance):
+    shares, ages = np.array([differences(kind, seed, 1.7) for seed in seeds]).T
+    assert shares.max() < tolerance
+    assert ages.max() < 1
+
+
+def test_thesis_is_within_three_points_of_its_finite_element_rows(tmp_path):
+    result = chlordeck.run(
+        chlordeck.load_scenario("thesis", {"analysis.sampler": "sobol"}),
+        tmp_path / "t.h5",
+        samples=4096,
+        ranks=1,
+    )
+    black, epoxy = result.bars["black"], result.bars["epoxy"]
+    published = [
+        (epoxy, [28.2, 40.4, 52.6, 63.3, 71.7, 78.3, 83.1, 87.0, 89.7, 91.9]),
+        (black, [30.8, 42.4, 54.4, 64.7, 72.9, 79.3, 83.9, 87.8, 90.4, 92.5]),
+        (black.uncracked, [1.8, 11.2, 24.7, 38.7, 51.3, 61.7, 70.0, 76.4, 81.5, 85.3]),
+    ]
+    for ours, row in published:
+        assert 100 * ours.pf == pytest.approx(row, abs=3)
