@@ -1,6 +1,6 @@
 """Figures of probability over time."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from ..model.arrays import Floats
 from . import style
 from .probability import reliability_index, scaled_target
-from .summary import Curve, RunResult
+from .summary import Curve, RunResult, SweepResult
+from .tabulation import setting
 
+MOST_PANELS = 12
 PF = "Probability of corrosion initiation (%)"
 
 
@@ -67,9 +69,24 @@ def overlay(groups: Mapping[str, Mapping[str, tuple[Floats, Curve]]]) -> Figure:
     for ax, (name, curves) in zip(axes, groups.items(), strict=True):
         for index, (label, (times, curve)) in enumerate(curves.items()):
             draw_curve(ax, times, curve, index, style.short(label, 90))
-        ax.set(title=style.short(name), xlabel=style.AGE, xlim=(0, None))
+        ax.set(title=name, xlabel=style.AGE, xlim=(0, None))
     for ax in axes[::2]:
         ax.set_ylabel(PF)
     axes[0].set_ylim(0, min(axes[0].get_ylim()[1], 101))
     style.legend(figure)
     return figure
+
+
+def sweep_overlays(sweep: SweepResult) -> Iterator[Figure]:
+    """A panel per bar. With too many cases for that, only the last key varies within a panel."""
+    groups: dict[str, dict[str, tuple[Floats, Curve]]] = {}
+    few = len(sweep.cases) <= len(style.COLOURS)
+    for case in sweep.cases:
+        words = [f"{key} {setting(value)}" for key, value in case.settings.items()]
+        fixed, varied = ([], words) if few else (words[:-1], words[-1:])
+        for name, bar in case.result.bars.items():
+            curves = groups.setdefault("\n".join(map(style.short, [name, *fixed])), {})
+            curves[", ".join(varied)] = case.result.times_year, bar
+    names = list(groups)
+    for start in range(0, len(names), MOST_PANELS):
+        yield overlay({name: groups[name] for name in names[start : start + MOST_PANELS]})

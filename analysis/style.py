@@ -82,7 +82,7 @@ def title(figure: Figure, text: str) -> None:
         figure.suptitle(textwrap.fill(short(text, 160), 80), fontsize=10.5)
 
 
-def legend(figure: Figure, columns: int = 4) -> None:
+def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
     """One legend below all panels. Unlike Matplotlib's own, it keeps names that start with _."""
     artists = itertools.chain.from_iterable(
         [*ax.lines, *ax.collections, *ax.patches] for ax in figure.axes
@@ -97,7 +97,13 @@ def legend(figure: Figure, columns: int = 4) -> None:
     fitting = max(int(figure.get_figwidth() * 15 / (longest + 8)), 1)
     columns = min(columns, fitting)
     figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(names) // columns))
-    figure.legend(list(labelled.values()), names, loc="outside lower center", ncols=columns)
+    figure.legend(
+        list(labelled.values()),
+        names,
+        loc="outside lower center",
+        ncols=columns,
+        markerscale=markerscale,
+    )
 
 
 def log_ticks(axis: Any) -> None:
@@ -109,6 +115,7 @@ def log_ticks(axis: Any) -> None:
 def save(figure: Figure, path: Path) -> None:
     try:
         figure.savefig(path)
+        figure.set_layout_engine("none")  # keep the layout for the next format
     except OSError as error:
         raise InputError(
             f"{path} cannot be written: {error.strerror}. Choose another place."

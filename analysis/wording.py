@@ -1,7 +1,7 @@
 """Numbers in words, the same on the terminal and on the page."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .summary import Curve
@@ -30,3 +30,13 @@ def life(curve: "Curve", horizon: float, age: float | None = None) -> str:
         remains = "none" if left == 0 else years(left, max(horizon - age, 0))
         text += f"; {remains} left at the age of {age:g}"
     return text
+
+
+def variants(result: Any) -> dict[str, Any]:
+    """Each bar, followed by its uncracked twin if the deck has cracks."""
+    found = {}
+    for name, bar in result.bars.items():
+        found[name] = bar
+        if result.cracked:
+            found[f"{name}, uncracked"] = bar.uncracked
+    return found

@@ -79,7 +79,7 @@ def overrides(samples: int | None, seed: int | None) -> dict[str, int]:
 
 def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
     """Each round's size follows from the samples before it, never from ranks or restarts."""
-    count = min(GROUP, most)
+    count, sobol = min(GROUP, most), case.scenario.analysis.sampler == "sobol"
     while True:
         job.complete([with_samples(case, count)], at_least=True)
         width = job.read(
@@ -94,7 +94,8 @@ def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
                 f"After {most:,} samples the widest interval is {width:.3g}, not {precision:g}. Allow more with --samples."
             )
             return
-        wanted = count * min((width / precision) ** 2 * 1.02, 16)
+        # Sobol' intervals narrow faster than 1/√n, so its rounds stay small.
+        wanted = count * min((width / precision) ** 2 * 1.02, 2 if sobol else 16)
         count = min(GROUP * math.ceil(wanted / GROUP), most)
 
 

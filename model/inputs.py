@@ -9,7 +9,8 @@ from typing import Any
 
 from .chloride import ChlorideBasis
 from .distributions import FAMILIES, POSITIVE_FAMILIES, Distribution
-from .errors import suggestion
+from .documents import show
+from .errors import InputError, suggestion
 from .units import conversion, split_quantity, tidy
 
 CHLORIDE = "chloride"  # stands for the scenario's concentration unit
@@ -42,6 +43,11 @@ class Quantity:
     @property
     def dimensional(self) -> bool:
         return self.unit not in ("", CHLORIDE)
+
+    @property
+    def usual_unit(self) -> str:
+        """The unit of the example, which is the one that engineers write."""
+        return split_quantity(self.example.strip('"'))[1]
 
     def show(self, value: float) -> str:
         return f"{value:.6g} {self.unit}" if self.dimensional else f"{value:.6g}"
@@ -80,6 +86,14 @@ def read_constant(raw: Any, quantity: Quantity, context: Context) -> float:
     if value > quantity.limit:
         raise ValueError(f"is past the limit of {quantity.show(quantity.limit)}. Use less.")
     return value
+
+
+def read_option(name: str, raw: Any, quantity: Quantity) -> float:
+    """A constant that stands outside any scenario."""
+    try:
+        return read_constant(raw, quantity, Context(ChlorideBasis(""), Path()))
+    except ValueError as problem:
+        raise InputError(f"{name} = {show(raw)} {problem}") from None
 
 
 def write_input(value: Input, quantity: Quantity, factor: float = 1.0) -> Any:
@@ -121,7 +135,7 @@ def _number(
         if not abs(raw) < 1e100:
             raise ValueError("is not a finite number")
         if not unit and quantity.dimensional:
-            remedy = f'Write "{raw:g} {split_quantity(quantity.example.strip(chr(34)))[1]}".'
+            remedy = f'Write "{raw:g} {quantity.usual_unit}".'
             raise ValueError("has no unit")
         scale, offset = _conversion(unit, quantity, context) if unit else (1.0, 0.0)
     except ValueError as problem:
@@ -177,8 +191,7 @@ def _parameters(
             raise ValueError(f"needs {name} as a list of numbers.")
         items = raw if name in _LISTS else [raw]
         if own.dimensional and not unit and not all(isinstance(item, str) for item in items):
-            example = split_quantity(own.example.strip('"'))[1]
-            raise ValueError(f'has no unit. Add unit = "{example}".')
+            raise ValueError(f'has no unit. Add unit = "{own.usual_unit}".')
         try:
             numbers = [_number(item, own_unit, own, context, name == "sd") for item in items]
         except ValueError as problem:

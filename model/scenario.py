@@ -5,6 +5,7 @@ import functools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -17,9 +18,10 @@ from .arrays import Floats
 from .chloride import ChlorideBasis
 from .distributions import Distribution
 from .errors import InputError, suggestion
-from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_constant, write_input
+from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
 from .messages import explain
 from .schema import DENSITY, AnalysisTable, ScenarioTables, with_implied
+from .units import conversion
 from .walking import key_of, leaves, to_document
 
 _FIXED = ("analysis.", "concrete.binder_content", "concrete.density")
@@ -47,7 +49,7 @@ class Scenario:
         source = (copy.deepcopy(document), folder.absolute())
         document = with_implied(copy.deepcopy(dict(document)))
         try:
-            context = Context(_basis(document, folder), folder)
+            context = Context(_basis(document), folder)
             tables = ScenarioTables.model_validate(document, context=context)
         except ValidationError as error:
             raise InputError(explain(error)) from None
@@ -79,8 +81,8 @@ class Scenario:
         value = self.inputs[self.known(key)]
         if isinstance(value, SameAs):
             raise InputError(f"{key} is the same draw as {value.key}. Scale that one.")
-        if not 0 < factor < math.inf:
-            raise InputError(f"The multiplier {factor} on {key} must be above 0.")
+        if not (isinstance(factor, Real) and 0 < float(factor) < math.inf):
+            raise InputError(f"The multiplier {factor} on {key} must be a number above 0.")
         return self.with_changes({key: write_input(value, self.quantities[key], factor)})
 
     def to_toml(self) -> str:
@@ -115,6 +117,19 @@ class Scenario:
     def unit_of(self, key: str) -> str:
         unit = self.quantities[key].unit
         return self.tables.concentration_unit if unit == CHLORIDE else unit or "1"
+
+    def display(self, key: str) -> tuple[float, str]:
+        """The factor from an input's inner unit to the one that people read, and that unit."""
+        quantity = self.quantities[key]
+        if quantity.unit == "m^2/s":
+            return 1e12, "1e-12 m²/s"
+        if quantity.unit in ("m", "m/year"):
+            return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
+        return 1.0, self.unit_of(key) if quantity.unit else ""
+
+    def label(self, key: str) -> str:
+        unit = self.display(key)[1]
+        return f"{key} ({unit})" if unit else key
 
     def complete(self, draws: Mapping[str, Floats], count: int) -> dict[str, Floats]:
         """Every input of `count` decks, from the draws of the random ones."""
@@ -152,16 +167,11 @@ def read_scenario(path: Path, changes: Changes = ()) -> Scenario:
     return Scenario.from_document(documents.changed(documents.read(path), changes), path.parent)
 
 
-def _basis(document: Mapping[str, Any], folder: Path) -> ChlorideBasis:
-    unit = str(document.get("concentration_unit", "% binder"))
+def _basis(document: Mapping[str, Any]) -> ChlorideBasis:
     concrete = document.get("concrete")
-    masses = {}
-    for name in ("binder_content", "density"):
-        if isinstance(concrete, dict) and name in concrete:
-            try:
-                context = Context(ChlorideBasis(unit), folder)
-                masses[name] = read_constant(concrete[name], DENSITY, context)
-            except ValueError as problem:
-                shown = documents.show(concrete[name])
-                raise InputError(f"concrete.{name} = {shown} {problem}") from None
-    return ChlorideBasis(unit, **masses)
+    masses = {
+        name: read_option(f"concrete.{name}", concrete[name], DENSITY)
+        for name in ("binder_content", "density")
+        if isinstance(concrete, dict) and name in concrete
+    }
+    return ChlorideBasis(str(document.get("concentration_unit", "% binder")), **masses)

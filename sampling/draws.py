@@ -12,9 +12,12 @@ from .sequences import GROUP
 
 # A Sobol' dimension belongs to a key for good, so one more random input changes no other.
 # The inputs that usually matter most have the best dimensions. Add new keys at the end.
+# (n, field) is a field of the n-th bar, and (n, "factor") the n-th factor on the diffusion.
 SOBOL_KEYS = (
-    "deck.cover", "concrete.diffusion", "cracks.depth", "exposure.surface_chloride",
-    "concrete.ageing", "cracks.offset", "cracks.spacing", "cracks.width",
+    "deck.cover", "concrete.diffusion", "cracks.depth", (0, "threshold"),
+    "exposure.surface_chloride", "concrete.ageing", (1, "threshold"), (1, "holidays"),
+    "cracks.offset", (1, "holiday_offset"), (0, "factor"), (1, "factor"),
+    "cracks.spacing", "cracks.width",
     "membrane.defect_offset", "membrane.defect_growth", "membrane.defect_spacing",
     "concrete.initial_chloride", "deck.thickness", "deck.length", "concrete.reference_age",
     "concrete.ageing_stops", "concrete.temperature_sensitivity", "concrete.reference_temperature",
@@ -31,14 +34,13 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
         return SOBOL_KEYS.index(key)
     if key.startswith("bars."):
         name, _, field = key.removeprefix("bars.").rpartition(".")
-        place, slot = (
-            list(scenario.tables.bars).index(name),
-            list(BarTable.model_fields).index(field),
-        )
+        place = list(scenario.tables.bars).index(name)
     else:
-        factors = list(scenario.tables.concrete.factors)
-        place, slot = factors.index(key.removeprefix("concrete.factors.")), _PER_NAME - 1
-    return _FIRST_NAMED + place * _PER_NAME + slot
+        factors, field = list(scenario.tables.concrete.factors), "factor"
+        place = factors.index(key.removeprefix("concrete.factors."))
+    if (place, field) in SOBOL_KEYS:
+        return SOBOL_KEYS.index((place, field))
+    return _FIRST_NAMED + place * _PER_NAME + ["factor", *BarTable.model_fields].index(field)
 
 
 def draw(scenario: Scenario, start: int, stop: int) -> dict[str, Floats]:

@@ -1,36 +1,25 @@
 """The commands. Their docstrings are their help."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from ..sampling.outputs import check_writable
 from ..sampling.world import World
 from . import output
-from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
-
-if TYPE_CHECKING:
-    from ..model.scenario import Scenario
-
-
-def _load(scenario: str, settings: list[str] | None) -> "Scenario":
-    from ..loading import load_scenario
-
-    return World.find().on_root(lambda: load_scenario(scenario, settings or ()))
-
-
-def _named_after(scenario: str, ending: str) -> Path:
-    return Path(Path(scenario).name.removesuffix(".toml") + ending)
-
-
-def _plot_path(file: Path, force: bool, resume: bool) -> Path:
-    """The picture beside a result file. It is replaced only together with that file."""
-    plot = file.with_name(file.name.removesuffix(".h5") + ".png")
-    World.find().on_root(
-        lambda: (check_writable(file, True), check_writable(plot, force or resume or file.exists()))
-    )
-    return plot
+from .options import (
+    Folder,
+    Force,
+    Json,
+    Ranks,
+    ResultFile,
+    Resume,
+    Samples,
+    ScenarioName,
+    Seed,
+    Settings,
+)
+from .shared import axes, beside, load, named_after
 
 
 def run(
@@ -59,9 +48,9 @@ def run(
     json: Json = False,
 ) -> None:
     """Solve random decks for the probability of corrosion by year."""
-    loaded = _load(scenario, settings)
-    file = file or _named_after(scenario, ".h5")
-    plot = _plot_path(file, force, resume)
+    loaded = load(scenario, settings)
+    file = file or named_after(scenario, ".h5")
+    plot = beside(file, ".png", force or resume)
     from .. import runs
 
     result = runs.run(
@@ -97,7 +86,7 @@ def solve(
     json: Json = False,
 ) -> None:
     """Solve one deck, at the nominal or median value of each input."""
-    loaded = _load(scenario, settings)
+    loaded = load(scenario, settings)
     from .. import single
 
     output.emit(
@@ -128,4 +117,110 @@ def examples(
         )
 
 
-ALL = (run, solve, examples)
+def report(
+    file: Annotated[Path, typer.Argument(metavar="FILE.h5", help="The result of run or sweep.")],
+    folder: Folder = None,
+    at: Annotated[
+        list[float] | None,
+        typer.Option(metavar="YEAR", help="An output time for the histograms. May be repeated."),
+    ] = None,
+    age: Annotated[
+        str | None, typer.Option(help="Today's age, such as '32 year', for the remaining life.")
+    ] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Make one HTML page of a result, with its figures and tables as files."""
+    from .. import reports
+    from ..model.inputs import read_option
+    from ..model.schema import AGE
+
+    years = None if age is None else read_option("--age", age, AGE)
+    made = World.find().on_root(
+        lambda: reports.report(file, folder, at_years=at, age_year=years, force=force)
+    )
+    document = made.result.to_dict() | {"page": made.page, "files": made.files}
+    output.emit(document, json, lambda _: output.result_text(made.result))
+    output.wrote(made.page)
+
+
+def sweep(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=V1,V2", help='Values of any key, as in "deck.cover=50,75 mm".'),
+    ] = None,
+    scale: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=F1,F2", help="Multipliers on an input's whole distribution."),
+    ] = None,
+    file: ResultFile = None,
+    samples: Samples = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    ranks: Ranks = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Run a grid of cases with the same random draws, and compare them."""
+    loaded, values, factors = load(scenario, settings), axes(vary), axes(scale)
+    file = file or named_after(scenario, "-sweep.h5")
+    plot, table = (beside(file, ending, force or resume) for ending in (".png", ".csv"))
+    from .. import sweeps
+
+    result = sweeps.sweep(
+        loaded,
+        file,
+        vary=values,
+        scale=factors,
+        samples=samples,
+        seed=seed,
+        ranks=ranks,
+        resume=resume,
+        force=force,
+        progress=True,
+    )
+    output.emit(result, json, output.result_text)
+    World.find().on_root(lambda: output.save_sweep(result, plot, table))
+
+
+def reproduce(
+    study: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[STUDY]",
+            help="konecny2007, ghosh2017, konecny2017 or kernou2017. By default, all.",
+        ),
+    ] = None,
+    folder: Folder = None,
+    quick: Annotated[
+        bool,
+        typer.Option("--quick", help="Few samples: a trial of the machinery, not of the numbers."),
+    ] = False,
+    scenarios: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="A folder of edited scenario files to use in place of the bundled ones.",
+        ),
+    ] = None,
+    ranks: Ranks = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Compute a paper's figures and tables, and set its numbers beside ours."""
+    from .. import reproduction
+
+    done = reproduction.reproduce(
+        study,
+        folder or "reproduction",
+        quick=quick,
+        scenarios=scenarios,
+        ranks=ranks,
+        resume=resume,
+        force=force,
+        progress=True,
+    )
+    output.emit({"studies": done}, json, lambda _: output.studies_text(done))

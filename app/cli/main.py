@@ -14,7 +14,7 @@ from ..model.errors import ChlordeckError, Interrupted
 from ..model.version import VERSION
 from ..sampling.stopping import remember_warnings
 from ..sampling.world import World, launched
-from . import commands
+from . import assessment, commands
 from .output import printable
 
 app = typer.Typer(
@@ -26,7 +26,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in commands.ALL:
+for command in (
+    commands.run,
+    commands.solve,
+    commands.report,
+    commands.sweep,
+    assessment.design,
+    assessment.fit,
+    commands.reproduce,
+    commands.examples,
+):
     app.command()(command)
 
 

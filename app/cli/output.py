@@ -2,15 +2,18 @@
 
 import json
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.wording import life, percent, years
+from ..analysis.wording import life, percent, variants, years
 
 if TYPE_CHECKING:
-    from ..analysis.summary import RunResult
+    from ..analysis.summary import RunResult, SweepResult
     from ..single import SolveResult
+    from ..studies.workbench import Study
+
+PARTIAL = "PARTIAL RUN: continue it with --resume."
 
 log = logging.getLogger("chlordeck")
 
@@ -30,7 +33,7 @@ def emit(result: Any, as_json: bool, text: Callable[[Any], str]) -> None:
 
 
 def wrote(*paths: Path) -> None:
-    log.info(f"Wrote {' and '.join(map(str, paths))}.")
+    log.info(f"Wrote {', '.join(map(str, paths))}.")
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> str:
@@ -45,22 +48,12 @@ def columns(rows: Sequence[Sequence[str]], left: int = 0) -> str:
     )
 
 
-def _variants(result: Any) -> dict[str, Any]:
-    """Each bar, followed by its uncracked twin if the deck has cracks."""
-    found = {}
-    for name, bar in result.bars.items():
-        found[name] = bar
-        if result.cracked:
-            found[f"{name}, uncracked"] = bar.uncracked
-    return found
-
-
 def run_text(result: "RunResult") -> str:
-    horizon, bars = result.times_year[-1], _variants(result)
+    horizon, bars = result.times_year[-1], variants(result)
     damage = {name: bar.damage for name, bar in bars.items() if bar.damage}
     parts = [result.title] if result.title else []
     if not result.complete:
-        parts.append("PARTIAL RUN: continue it with --resume.")
+        parts.append(PARTIAL)
     for event, curves in (("corrosion initiation", bars), ("damage", damage)):
         if not curves:
             continue
@@ -90,7 +83,7 @@ def run_text(result: "RunResult") -> str:
 
 
 def solve_text(result: "SolveResult") -> str:
-    horizon, bars = result.times_year[-1], _variants(result)
+    horizon, bars = result.times_year[-1], variants(result)
     rows = [
         [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
         for k, time in enumerate(result.times_year)
@@ -117,3 +110,46 @@ def plot_run(result: "RunResult", path: Path) -> None:
     with style.drawing():
         style.save(curve_figures.over_time(result), path)
     wrote(result.file, path)
+
+
+def result_text(result: "RunResult | SweepResult") -> str:
+    from ..analysis.summary import RunResult
+    from ..analysis.tabulation import setting
+
+    if isinstance(result, RunResult):
+        return run_text(result)
+    keys = list(result.cases[0].settings)
+    rows = [[*keys, "bar", "service life (95 % interval)", "Pf at the horizon, %"]]
+    for case in result.cases:
+        for name, bar in case.result.bars.items():
+            last = percent(bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1])
+            rows.append(
+                [
+                    *map(setting, case.settings.values()),
+                    name,
+                    life(bar, case.result.times_year[-1]),
+                    last,
+                ]
+            )
+    return ("" if result.complete else f"{PARTIAL}\n\n") + columns(rows, left=len(keys) + 2)
+
+
+def save_sweep(result: "SweepResult", plot: Path, table: Path) -> None:
+    from ..analysis import curve_figures, page, style, tabulation
+
+    page.write_csv(table, *tabulation.comparison(result))
+    with style.drawing():
+        figures = curve_figures.sweep_overlays(result)
+        style.save(next(figures), plot)
+        wrote(result.file, table, plot)
+        if next(figures, None):
+            log.info("The picture holds the first cases only; `chlordeck report` draws them all.")
+
+
+def studies_text(studies: "Mapping[str, Study]") -> str:
+    parts = []
+    for name, study in studies.items():
+        rows = [[row.source, row.quantity, row.role, *row.shown()] for row in study.comparisons]
+        header = ["source", "quantity", "role", "published", "ours", "gap"]
+        parts.append(f"{name}: {study.page}\n" + columns([header, *rows], left=3))
+    return "\n\n".join(parts)

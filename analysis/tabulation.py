@@ -1,0 +1,125 @@
+"""Results as rows, for the terminal, the page and CSV alike."""
+
+import functools
+from typing import Any
+
+from ..model.distributions import FAMILIES, Distribution
+from ..model.documents import show
+from ..model.inputs import SameAs
+from ..model.scenario import Scenario
+from ..sampling.layout import input_path
+from ..sampling.results import StoredCase
+from .samples import moments
+from .summary import RunResult, SweepResult
+
+Rows = tuple[list[str], list[list[Any]]]
+
+
+def probabilities(result: RunResult) -> Rows:
+    """One row per bar, deck, event and output time."""
+    header = [
+        "bar",
+        "deck",
+        "event",
+        "year",
+        "pf",
+        "pf_low",
+        "pf_high",
+        "beta",
+        "concentration_mean",
+    ]
+    rows = []
+    for name, bar in result.bars.items():
+        decks = (
+            {"cracked": bar, "uncracked": bar.uncracked} if result.cracked else {"uncracked": bar}
+        )
+        for deck, twin in decks.items():
+            assert twin is not None
+            for event, curve in (("initiation", twin), ("damage", twin.damage)):
+                if curve:
+                    columns = (
+                        result.times_year,
+                        curve.pf,
+                        curve.pf_low,
+                        curve.pf_high,
+                        curve.beta,
+                        twin.concentration_mean,
+                    )
+                    rows += [
+                        [name, deck, event, *numbers] for numbers in zip(*columns, strict=True)
+                    ]
+    return header, rows
+
+
+def setting(value: Any) -> str:
+    return (
+        value
+        if isinstance(value, str)
+        else f"{value:g}"
+        if isinstance(value, float)
+        else show(value)
+    )
+
+
+def comparison(sweep: SweepResult) -> Rows:
+    """One row per case and bar. An empty service life lies past the horizon."""
+    keys = list(sweep.cases[0].settings)
+    header = [
+        *keys,
+        "bar",
+        "samples",
+        "service_life_year",
+        "service_life_low_year",
+        "service_life_high_year",
+    ]
+    header += ["horizon_year", "pf", "pf_low", "pf_high"]
+    rows = [
+        [
+            *(v if type(v) in (int, float) else setting(v) for v in case.settings.values()),
+            *(name, case.result.samples),
+            *(bar.service_life_year, bar.service_life_low_year, bar.service_life_high_year),
+            *(case.result.times_year[-1], bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1]),
+        ]
+        for case in sweep.cases
+        for name, bar in case.result.bars.items()
+    ]
+    return header, rows
+
+
+def describe(scenario: Scenario, key: str) -> str:
+    value, scale = scenario.inputs[key], scenario.display(key)[0]
+    if isinstance(value, SameAs):
+        return f"same draw as {value.key}"
+    if not isinstance(value, Distribution):
+        return f"{scale * value:.4g}"
+    if value.dist in ("histogram", "data"):
+        text = (
+            f"histogram of {len(value.counts)} bins"
+            if value.counts
+            else f"{len(value.values)} measured values"
+        )
+    else:
+        names = [name for name in FAMILIES[value.dist] if name not in ("min", "max")]
+        text = ", ".join(
+            [value.dist, *(f"{name} {scale * getattr(value, name):.4g}" for name in names)]
+        )
+    ends = [
+        f"{word} {scale * end:.4g}"
+        for word, end in (("from", value.min), ("up to", value.max))
+        if abs(end) < 1e300
+    ]
+    return ", ".join([text, *ends])
+
+
+def inputs(case: StoredCase) -> Rows:
+    scenario, rows = case.scenario, []
+    for key in scenario.inputs:
+        scale, unit = scenario.display(key)
+        drawn: list[Any] = [None, None]
+        if key in scenario.random:
+            drawn = [
+                scale * m
+                for m in moments(functools.partial(case.read, input_path(key)), case.samples)
+            ]
+        rows.append([key, unit, describe(scenario, key), *drawn])
+    return ["input", "unit", "given as", "mean of the draws", "sd of the draws"], rows

@@ -1,0 +1,79 @@
+"""Numbers as people write them in tables, with either decimal mark."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+#: The digits of a number, before it is known which marks are decimal.
+DIGITS = r"(?:\d[\d.,']*(?: \d{3}[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_NUMERIC = re.compile(
+    rf"[<>≤≥~]?\s*[-+]?{DIGITS}\s*(?:%|mm|cm|in|\"|m)?(?:\s*(?:[-–—]|to)\s*{DIGITS}\s*(?:mm|cm|in|\"|m)?)?",
+    re.IGNORECASE,
+)
+#: 1,234 or 1.234, which is a little over one to some and a little over a thousand to others.
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+MISSING = ("", "-", "–", "—", "--", "na", "n/a", "#n/a", "nan", "null", "none")
+
+
+def tidy_cell(text: str) -> str:
+    """A cell without padding, odd blanks and digits, or a spreadsheet's marks for "this is text"."""
+    text = unicodedata.normalize("NFC", text).replace("−", "-").strip()
+    if not text.isascii() and _NUMERIC.fullmatch(
+        folded := unicodedata.normalize("NFKC", text).replace("’", "'")
+    ):
+        text = folded
+    return re.sub(
+        r"""^="(.*)"$|^'([-+\d.].*?)'?$""", lambda match: match[1] or match[2] or "", text
+    )
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_NUMERIC.fullmatch(text.strip()))
+
+
+@dataclass(frozen=True)
+class Numerals:
+    #: The file's decimal mark, or "" if nothing in it tells.
+    mark: str
+    ask: str
+
+    @classmethod
+    def of(cls, cells: Iterable[str], chosen: str | None, delimiter: str, ask: str) -> "Numerals":
+        if chosen:
+            return cls("," if chosen == "comma" else ".", ask)
+        marks, doubtful = set(), set()
+        for cell in filter(looks_numeric, cells):
+            for number in re.findall(DIGITS, cell):
+                found = re.findall("[.,]", number)
+                if _EITHER.fullmatch(number):
+                    doubtful.add(found[0])
+                elif found and found.count(found[-1]) == 1:
+                    marks.add(found[-1])
+        if not marks and doubtful == {"."} and delimiter != ";":
+            marks = {"."}
+        return cls(marks.pop() if len(marks) == 1 else "", ask)
+
+    def read(self, text: str) -> float:
+        """Raises ValueError, with the rest of a sentence if the number is ambiguous."""
+        text = text.removesuffix("%").strip()
+        if not re.fullmatch(rf"[-+]?{DIGITS}", text):
+            raise ValueError
+        # Against the file's own decimal mark, 1,234 is more likely a slip than a thousand.
+        if _EITHER.fullmatch(text) and (not self.mark or self.mark not in text):
+            raise ValueError(
+                f"may or may not be in thousands. Write it without a group mark, or add {self.ask}."
+            )
+        found = re.findall("[.,]", text)
+        mark = found[-1] if found and found.count(found[-1]) == 1 else ""
+        whole, _, rest = text.partition(mark) if mark else (text, "", "")
+        if re.fullmatch(r"[-+]?\d{1,3}(?:([., '])\d{3})(?:\1\d{3})*", whole):
+            whole = re.sub(r"[., ']", "", whole)
+        try:
+            value = float(f"{whole}.{rest}" if mark else whole)
+        except ValueError:
+            raise ValueError from None
+        if not math.isfinite(value):
+            raise ValueError
+        return value
