@@ -90,3 +90,34 @@ def sweep_overlays(sweep: SweepResult) -> Iterator[Figure]:
     names = list(groups)
     for start in range(0, len(names), MOST_PANELS):
         yield overlay({name: groups[name] for name in names[start : start + MOST_PANELS]})
+
+
+def against_published(
+    curves: Mapping[str, tuple[Floats, Curve]],
+    published: Mapping[str, Mapping[Any, float]],
+    targets: Mapping[str, tuple[Any, Any]],
+) -> Figure:
+    """Our curves as lines, with published values (% by age) as markers of the same colour."""
+    figure, (ax,) = style.panels()
+    for index, (label, (times, curve)) in enumerate(curves.items()):
+        draw_curve(ax, times, curve, index, label, marked=not published)
+        if published:
+            ax.lines[-1].set_linestyle(style.DASHES[index % len(style.DASHES)])
+        if points := published.get(label):
+            look = style.series(index) | {
+                "markersize": 6,
+                "markerfacecolor": "none",
+                "linestyle": "",
+            }
+            ax.plot(
+                list(points),
+                list(points.values()),
+                label=f"{label}, published",
+                clip_on=False,
+                **look,
+            )
+    for (label, line), dashes in zip(targets.items(), (":", "-."), strict=False):
+        ax.plot(*line, dashes, color=style.GREY, linewidth=1, label=label)
+    ax.set(xlabel=style.AGE, ylabel=PF, xlim=(0, None), ylim=(0, min(ax.get_ylim()[1], 101)))
+    style.legend(figure)
+    return figure

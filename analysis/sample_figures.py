@@ -1,7 +1,7 @@
 """Figures of the samples themselves: histograms, anthills, sensitivity and convergence."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -84,7 +84,7 @@ def bar_histograms(cells: Mapping[str, tuple[BarSamples, int]], reliability: boo
     return figure
 
 
-def at_ages(bar: BarSamples, times: Sequence[int]) -> dict[str, tuple[BarSamples, int]]:
+def at_ages(bar: BarSamples, times: Iterable[int]) -> dict[str, tuple[BarSamples, int]]:
     return {f"{bar.case.scenario.times[time]:g} years": (bar, time) for time in times}
 
 

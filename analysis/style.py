@@ -17,6 +17,7 @@ from ..model.errors import InputError
 #: Okabe and Ito's palette. Each colour has its own marker, for grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<")
+DASHES = ("-", "--", "-.", ":")
 GREY = "#555555"
 AGE = "Age (years)"
 

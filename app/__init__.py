@@ -11,13 +11,22 @@ from .model.errors import ChlordeckError, InputError, Interrupted, SetupError, S
 from .model.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .analysis.fitting import AgeingFit, ProfileFit
     from .analysis.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase, SweepResult
-    from .model.scenario import Scenario
-    from .runs import read_result, run
+    from .designing import DesignResult, Nomogram, design, nomogram
+    from .diagnosis import Finding, doctor
+    from .fits import FitResult, fit
     from .loading import example, examples, load_scenario
+    from .model.scenario import Scenario
+    from .reports import Report, report
+    from .reproduction import reproduce
+    from .runs import read_result, run
     from .single import BarHistory, SolveResult, solve
+    from .studies.workbench import Comparison, Study
+    from .sweeps import sweep
 
 _HOMES = {
+    "analysis.fitting": ("AgeingFit", "ProfileFit"),
     "analysis.summary": (
         "AccuracyCheck",
         "BarResult",
@@ -26,34 +35,57 @@ _HOMES = {
         "SweepCase",
         "SweepResult",
     ),
-    "model.scenario": ("Scenario",),
-    "runs": ("read_result", "run"),
+    "designing": ("DesignResult", "Nomogram", "design", "nomogram"),
+    "diagnosis": ("Finding", "doctor"),
+    "fits": ("FitResult", "fit"),
     "loading": ("example", "examples", "load_scenario"),
+    "model.scenario": ("Scenario",),
+    "reports": ("Report", "report"),
+    "reproduction": ("reproduce",),
+    "runs": ("read_result", "run"),
     "single": ("BarHistory", "SolveResult", "solve"),
+    "studies.workbench": ("Comparison", "Study"),
+    "sweeps": ("sweep",),
 }
 
 __all__ = [
     "AccuracyCheck",
+    "AgeingFit",
     "BarHistory",
     "BarResult",
     "ChlordeckError",
+    "Comparison",
     "Curve",
+    "DesignResult",
+    "Finding",
+    "FitResult",
     "InputError",
     "Interrupted",
+    "Nomogram",
+    "ProfileFit",
+    "Report",
     "RunResult",
     "Scenario",
     "SetupError",
     "SolveError",
     "SolveResult",
+    "Study",
     "SweepCase",
     "SweepResult",
     "__version__",
+    "design",
+    "doctor",
     "example",
     "examples",
+    "fit",
     "load_scenario",
+    "nomogram",
     "read_result",
+    "report",
+    "reproduce",
     "run",
     "solve",
+    "sweep",
 ]
 
 

@@ -133,7 +133,7 @@ def _series(
     groups: dict[str, list[ProfileFit]] = {}
     for profile, found in zip(profiles, fits, strict=True):
         if not found.problem:
-            groups.setdefault(recurring and profile.series or name, []).append(found)
+            groups.setdefault((recurring and profile.series) or name, []).append(found)
     return groups
 
 

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from .model.distributions import Distribution
 from .model.errors import InputError
 from .model.inputs import Quantity, SameAs, read_option
@@ -36,7 +34,7 @@ class Lever:
         if isinstance(value, SameAs):
             raise InputError(f"{key} is the same draw as {value.key}. Vary that one.")
         if isinstance(value, Distribution):
-            value = getattr(value, parameter) if name != key else _mean(value)
+            value = getattr(value, parameter) if name != key else value.expectation()
         if not math.isfinite(value):
             raise InputError(f"{name} has no {parameter}. Vary {name} as a whole.")
         lever = cls(key, name, quantity, value)
@@ -76,10 +74,3 @@ class Lever:
         if self.low > 0:
             return float(self.low * (self.high / self.low) ** position)
         return position * self.high
-
-
-def _mean(distribution: Distribution) -> float:
-    """The mean as the scenario writes it, or else that of the values."""
-    if math.isfinite(distribution.mean):
-        return distribution.mean
-    return float(distribution.quantile((np.arange(10_000) + 0.5) / 10_000).mean())

@@ -75,6 +75,12 @@ class Distribution:
             return float(self.quantile([0.5 - 1e-12, 0.5 + 1e-12]).mean())
         return float(self.quantile(0.5))
 
+    def expectation(self) -> float:
+        """The mean as the scenario writes it, or else that of the values."""
+        if math.isfinite(self.mean):
+            return self.mean
+        return float(self.quantile((np.arange(10_000) + 0.5) / 10_000).mean())
+
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name[0] != "_"}
 

@@ -209,7 +209,7 @@ def _role(heading: str, cells: Sequence[str]) -> str:
         return ""
     numeric = sum(map(looks_numeric, values)) >= len(values) / 2
     if is_depth(heading) and (
-        numeric or len(headings.words(heading)[0]) > 4 and headings.length_unit(heading)
+        numeric or (len(headings.words(heading)[0]) > 4 and headings.length_unit(heading))
     ):
         return "depth"
     if not numeric:

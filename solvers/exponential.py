@@ -16,7 +16,7 @@ from .banded import BandedSystem
 from .holding import FULL_GRIP
 
 # Degree k is within 1e-3 of the exponential for all z, if EARLY/k² ≤ τ/γ ≤ LATE·k².
-EARLY, LATE = 85.0, 0.15
+EARLY, LATE = 90.0, 0.12
 
 
 def degree_and_shift(low: float, high: float, refinement: float) -> tuple[int, float]:

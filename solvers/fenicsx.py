@@ -13,12 +13,12 @@ from .presence import HOW_TO_INSTALL
 
 try:
     with handlers_kept():
+        # isort: off
         from mpi4py import MPI  # before DOLFINx, so that both use one MPI library
-
-        # isort: split
         import dolfinx
         import ufl
         from dolfinx import fem
+        # isort: on
 except (ImportError, OSError, RuntimeError) as error:
     raise SetupError(f"FEniCSx (DOLFINx) cannot be imported: {error}. {HOW_TO_INSTALL}") from None
 

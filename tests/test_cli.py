@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import subprocess
 import sys
 
@@ -114,3 +115,12 @@ def test_terminal_gets_a_progress_bar(tmp_path):
     )
     shown = os.read(reader, 1 << 16).decode(errors="replace")
     assert "/30" in shown and "of 30 samples" not in shown
+
+
+def test_doctor_passes_here_and_names_the_fix_for_a_fault(shell):
+    healthy = shell.json("doctor")
+    assert healthy["ok"] and {"MPI", "launcher", "compiler", "cache", "one deck"} <= {
+        f["subject"] for f in healthy["findings"]
+    }
+    env = {"CC": "no-such-compiler", "CHLORDECK_CACHE": str(shell.folder)}
+    assert re.search("FAULT +compiler.*apt-get install gcc", shell("doctor", code=3, env=env).out)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..model.errors import SetupError
 from ..sampling.world import World
 from . import output
 from .options import (
@@ -224,3 +225,16 @@ def reproduce(
         progress=True,
     )
     output.emit({"studies": done}, json, lambda _: output.studies_text(done))
+
+
+def doctor(json: Json = False) -> None:
+    """Check the installation, and name the fix for whatever is wrong."""
+    from .. import diagnosis
+
+    findings = diagnosis.doctor()
+    healthy = all(finding.ok for finding in findings)
+    output.emit(
+        {"ok": healthy, "findings": findings}, json, lambda _: output.findings_text(findings)
+    )
+    if not healthy:
+        raise typer.Exit(SetupError.exit_code)

@@ -35,6 +35,7 @@ for command in (
     assessment.fit,
     commands.reproduce,
     commands.examples,
+    commands.doctor,
 ):
     app.command()(command)
 

@@ -10,6 +10,7 @@ from ..analysis.wording import life, percent, variants, years
 
 if TYPE_CHECKING:
     from ..analysis.summary import RunResult, SweepResult
+    from ..diagnosis import Finding
     from ..single import SolveResult
     from ..studies.workbench import Study
 
@@ -153,3 +154,9 @@ def studies_text(studies: "Mapping[str, Study]") -> str:
         header = ["source", "quantity", "role", "published", "ours", "gap"]
         parts.append(f"{name}: {study.page}\n" + columns([header, *rows], left=3))
     return "\n\n".join(parts)
+
+
+def findings_text(findings: "Sequence[Finding]") -> str:
+    return columns(
+        [["ok" if found.ok else "FAULT", found.subject, found.detail] for found in findings], left=3
+    )

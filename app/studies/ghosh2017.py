@@ -1,0 +1,99 @@
+"""Four kinds of steel in a cracked deck of high-performance concrete."""
+
+from ..analysis import sample_figures
+from ..analysis.samples import sensitivity
+from ..model.scenario import Scenario
+from .published import GHOSH
+from .workbench import CALIBRATED, Shelf, Workbench
+
+TITLE = "Ghosh, Konečný, Lehner and Tikalsky 2017, reproduced"
+CITATION = (
+    "P. Ghosh, P. Konečný, P. Lehner and P. J. Tikalsky, Probabilistic time-dependent sensitivity "
+    "analysis of HPC bridge deck exposed to chlorides, 2017."
+)
+METHOD = (
+    "The paper's histograms of cover, surface chloride, holidays and thresholds are not available. They are "
+    "reconstructed within its ranges, with four parameters calibrated on its seven end values: the mean and spread "
+    "of the surface chloride, the mean holiday rate, and the mean galvanized threshold. That last one comes out "
+    "above the 0.43 % of the paper's source.",
+    "The service lives are predicted. They are read from flat curves, where one point of Pf is worth several years. "
+    "The gaps are not traced to a cause.",
+)
+SCENARIOS = ("ghosh2017",)
+CASE = "four steels"
+
+
+def cases(shelf: Shelf) -> dict[str, Scenario]:
+    return {CASE: shelf.load("ghosh2017")}
+
+
+def compare(bench: Workbench) -> None:
+    for name, values in GHOSH.items():
+        for age, value in values.items():
+            bench.compare(
+                "Sections 5.1, 5.2",
+                f"Pf (%), {name}, {age} years",
+                value,
+                bench.pf(CASE, name, age),
+                CALIBRATED,
+            )
+    for name, life in (("black", 12.6), ("galvanized", 70.6), ("A1035", None)):
+        bench.compare(
+            "Section 5.2", f"life (years) at Pf = 25 %, {name}", life, bench.life(CASE, name, 0.25)
+        )
+    ages = range(1, 101)
+    overtaken = next(
+        (age for age in ages if bench.pf(CASE, "epoxy", age) > bench.pf(CASE, "A1035", age)), None
+    )
+    bench.compare("Section 5.2", "age (years) from which A1035 beats epoxy", 15, overtaken)
+    bench.compare(
+        "Section 5.3", "age (years) at Pf = 20 %, epoxy", 60, bench.life(CASE, "epoxy", 0.2)
+    )
+
+
+def draw(bench: Workbench) -> None:
+    page, bars = bench.page, {name: bench.bar(CASE, name) for name in GHOSH}
+    page.heading("The four steels")
+    last = sample_figures.at_ages(bars["epoxy"], [len(bench.result(CASE).times_year) - 1])
+    page.figure(
+        "figure-8a",
+        sample_figures.bar_histograms(last, False),
+        "Figure 8a. Chloride at the worst holiday. It is zero where the metre has none.",
+    )
+    page.figure(
+        "figure-8b",
+        sample_figures.bar_histograms(last, True),
+        "Figure 8b. The reliability function of the epoxy-coated bar.",
+    )
+    target = {"target, 25 %": ([0, 100], [25, 25])}
+    bench.curves(
+        "figure-9a",
+        "Figure 9a. With cracks. The published values served for calibration.",
+        {name: bench.curve(CASE, name) for name in bars},
+        GHOSH,
+        target,
+    )
+    bench.curves(
+        "figure-9b",
+        "Figure 9b. Without cracks.",
+        {name: bench.curve(CASE, name, uncracked=True) for name in bars},
+        None,
+        target,
+    )
+
+    page.heading("Sensitivity over time")
+    found = {name: sensitivity(bar) for name, bar in bars.items()}
+    for number, name in ((10, "epoxy"), (11, "black")):
+        page.figure(
+            f"figure-{number}",
+            sample_figures.sensitivities({name: found[name]}),
+            f"Figure {number}. The {name} bar. Above zero, more of an input protects the steel.",
+        )
+    page.figure("figure-12", sample_figures.sensitivities(found), "Figure 12. All four steels.")
+    rows = [
+        [name, key, age, rank]
+        for name, each in found.items()
+        for key, ranks in zip(each.keys, each.rank, strict=True)
+        for age, rank in zip(each.times, ranks, strict=True)
+    ]
+    page.data("figure-12", ["bar", "input", "year", "rank_correlation"], rows)

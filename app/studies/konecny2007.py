@@ -1,0 +1,295 @@
+"""The thesis: its 1-D and 2-D studies here, and its other two parts in their own modules."""
+
+import numpy as np
+
+from ..analysis import sample_figures, style
+from ..analysis.probability import scaled_target
+from ..analysis.samples import joined, sensitivity
+from ..analysis.wording import percent
+from ..model.deck import realize
+from ..model.scenario import Scenario
+from ..solvers.closed_form import step_response
+from . import konecny2007_annex as annex
+from . import konecny2007_parametric as parametric
+from .published import THESIS
+from .workbench import CALIBRATED, PREDICTED, Shelf, Workbench
+
+TITLE = "Konečný 2007, reproduced"
+CITATION = (
+    "P. Konečný, Reliability of Reinforced Concrete Bridge Decks with Respect to Ingress of "
+    "Chlorides. Doctoral dissertation, VŠB – Technical University of Ostrava, 2007."
+)
+METHOD = (
+    "The thesis's histograms of cover and diffusion are not available, so both are reconstructed. The cover has "
+    "the thesis's nominal value as its mean, and an assumed spread. The diffusion's mean and spread are calibrated "
+    "on the closed-form row of annex D. Table 1 is that same quantity, and the uncracked row is close to it; the "
+    "cracked rows and the parametric study are the real test.",
+    "Misprints are corrected: the threshold's sd is 1/30, the mean crack spacing 0.7 m, the nominal D 1.55e-4 m²/year, "
+    "and annex D's values at 20 years are ten times larger. Our cracks form an endless row, while the thesis has only "
+    "those within its metre. The remaining gaps are not traced to a cause.",
+)
+SCENARIOS = ("thesis", "thesis-1d", "thesis-parametric", "thesis-nominal")
+
+TABLE_1 = {10: 1.9, 20: 10.7, 30: 24.2, 40: 38.2, 50: 50.8}
+DECADES = range(10, 101, 10)
+#: Each published row as (case, bar, uncracked).
+ROWS = {
+    "epoxy": ("2-D", "epoxy", False),
+    "black": ("2-D", "black", False),
+    "black, uncracked": ("2-D", "black", True),
+    "closed form": ("closed form", "black", False),
+}
+ANTHILLS = {
+    36: "cracks.depth", 37: "concrete.diffusion", 38: "deck.cover",
+    39: "bars.epoxy.threshold", 40: "bars.epoxy.holidays", 41: "cracks.spacing",
+}  # fmt: skip
+UNIT = "% binder"
+
+
+def cases(shelf: Shelf) -> dict[str, Scenario]:
+    return {
+        "2-D": shelf.load("thesis"),
+        "closed form": shelf.load("thesis", {"cracks": None, "analysis.solver": "analytic"}),
+        "1-D": shelf.load("thesis-1d"),
+        **parametric.cases(shelf),
+    }
+
+
+def compare(bench: Workbench) -> None:
+    for label, (case, bar, uncracked) in ROWS.items():
+        role = CALIBRATED if label == "closed form" else PREDICTED
+        for age, value in zip(DECADES, THESIS[label], strict=True):
+            bench.compare(
+                "Table 3, annex D",
+                f"Pf (%), {label}, {age} years",
+                value,
+                bench.pf(case, bar, age, uncracked),
+                role,
+            )
+    for age, value in TABLE_1.items():
+        bench.compare(
+            "Table 1", f"Pf (%), 1-D, {age} years", value, bench.pf("1-D", "black", age), CALIBRATED
+        )
+    parametric.compare(bench)
+    annex.compare(bench)
+
+
+def draw(bench: Workbench) -> None:
+    _one_dimension(bench)
+    _two_dimensions(bench)
+    parametric.draw(bench)
+    annex.draw(bench)
+
+
+def _one_dimension(bench: Workbench) -> None:
+    page, bar = bench.page, bench.bar("1-D", "black")
+    page.heading("The 1-D study")
+    scenario, count = bar.case.scenario, min(bar.case.samples, 1000)
+    times, spread = scenario.times, np.linspace(0, 1, count)
+    decks = realize(
+        scenario, {key: bar.case.values(key, slice(0, count)) for key in scenario.inputs}
+    )
+    dots = {
+        "linestyle": "",
+        "marker": ".",
+        "markersize": 2.5,
+        "markeredgewidth": 0,
+        "rasterized": True,
+    }
+
+    figure, axes = style.panels(len(times), height=2.2, sharey=True)
+    for ax, time in zip(axes, times, strict=True):
+        depth = spread * decks.thickness
+        ax.plot(
+            1000 * depth,
+            decks.concentration(step_response(depth, decks.clock.tau(time), None)),
+            color=style.COLOURS[0],
+            **dots,
+        )
+        ax.set(title=f"{time:g} years", xlabel="Depth (mm)")
+    figure.supylabel(f"Chloride ({UNIT})", fontsize=9.5)
+    page.figure(
+        "figure-10",
+        figure,
+        "Figure 10. Chloride over depth; each dot has its own diffusion coefficient.",
+    )
+
+    cells = sample_figures.at_ages(bar, range(len(times)))
+    page.figure(
+        "figure-11", sample_figures.bar_histograms(cells, False), "Figure 11. Chloride at the bar."
+    )
+
+    figure, (ax,) = style.panels()
+    ages = spread * times[-1]
+    ax.plot(
+        ages,
+        decks.concentration(step_response(decks.cover, decks.clock.tau(ages), None)),
+        color=style.COLOURS[0],
+        label="chloride at the bar",
+        **dots | {"markersize": 4},
+    )
+    ax.plot(
+        ages,
+        decks.bars[0].threshold,
+        "+",
+        markersize=3,
+        markeredgewidth=0.5,
+        color=style.COLOURS[1],
+        label="threshold",
+        rasterized=True,
+    )
+    ax.set(xlabel=style.AGE, ylabel=f"Chloride ({UNIT})")
+    style.legend(figure, markerscale=2)
+    page.figure(
+        "figure-12",
+        figure,
+        "Figure 12. The chloride at the bar rises through the band of thresholds.",
+    )
+
+    page.figure(
+        "figure-13",
+        sample_figures.bar_histograms(cells, True),
+        "Figure 13. The reliability function.",
+    )
+    rows = [
+        [
+            age,
+            bench.pf("1-D", "black", age),
+            value,
+            "yes" if bench.pf("1-D", "black", age) > 25 else "no",
+        ]
+        for age, value in TABLE_1.items()
+    ]
+    page.table(
+        "table-1",
+        ["year", "Pf (%)", "published (%)", "above 25 %"],
+        rows,
+        "Table 1. The probability of initiation (calibrated).",
+    )
+    targets = {
+        "target, 25 %": ([0, 50], [25, 25]),
+        "target by equation 12": (ages, 100 * scaled_target(0.25, ages, 50)),
+    }
+    bench.curves(
+        "figure-14",
+        "Figure 14. Pf and its targets. The published values served for calibration.",
+        {"1-D": bench.curve("1-D", "black")},
+        {"1-D": TABLE_1},
+        targets,
+    )
+
+
+def _two_dimensions(bench: Workbench) -> None:
+    page, case = bench.page, bench.cases["2-D"]
+    epoxy, black, exact = (
+        bench.bar("2-D", "epoxy"),
+        bench.bar("2-D", "black"),
+        bench.bar("closed form", "black"),
+    )
+    page.heading("The 2-D study")
+    page.figure(
+        "figure-29", bench.field("thesis-nominal", [10]), "Figure 29. Chloride in the nominal deck."
+    )
+    page.figure(
+        "figure-30",
+        sample_figures.convergence([epoxy], 10),
+        "Figure 30. The estimate as samples are added.",
+    )
+
+    figure, (ax,) = style.panels()
+    rows = slice(0, case.samples)
+    sample_figures.draw_histogram(
+        ax,
+        lambda: [case.values("cracks.offset", rows) * case.values("cracks.spacing", rows)],
+        case.samples,
+    )
+    ax.set_xlabel("Position of the first crack (m)")
+    page.figure("figure-31", figure, "Figure 31. The position of the first crack.")
+
+    cells = sample_figures.at_ages(epoxy, [0, 1, 2, 4, 9])
+    page.figure(
+        "figure-32",
+        sample_figures.bar_histograms(cells, False),
+        "Figure 32. Chloride at the worst holiday.",
+    )
+    page.figure(
+        "figure-33",
+        sample_figures.input_histograms(case, ["bars.epoxy.threshold"]),
+        "Figure 33. The threshold.",
+    )
+    page.figure(
+        "figure-34",
+        sample_figures.bar_histograms(cells, True),
+        "Figure 34. The reliability function. Its left peak is the cracks that pass the bar.",
+    )
+
+    found = sensitivity(epoxy)
+    order = np.argsort(abs(found.rank[:, 0]))
+    rank, low, high = (values[order, 0] for values in (found.rank, found.low, found.high))
+    figure, (ax,) = style.panels()
+    ax.barh(
+        [found.keys[k] for k in order], rank, xerr=[rank - low, high - rank], color=style.COLOURS[0]
+    )
+    ax.set_xlabel("Rank correlation with the reliability function at 10 years")
+    page.figure(
+        "figure-35",
+        figure,
+        "Figure 35. Sensitivity. The thesis's order is crack depth, diffusion, cover, threshold, holidays.",
+    )
+    for number, key in ANTHILLS.items():
+        page.figure(
+            f"figure-{number}",
+            sample_figures.anthills(epoxy, 0, [key]),
+            f"Figure {number}. The reliability function against {key}.",
+        )
+
+    last = len(case.scenario.times) - 1
+    three = {"epoxy": (epoxy, last), "black": (black, last), "closed form": (exact, last)}
+    two = {name: three[name] for name in ("epoxy", "closed form")}
+    page.figure(
+        "figure-42",
+        sample_figures.bar_histograms(two, False),
+        "Figure 42. Chloride at 100 years, with and without cracks.",
+    )
+    figure, (ax,) = style.panels()
+    ax.plot(
+        *(joined(bar.concentration(last, sample_figures.ANTS)) for bar in (epoxy, exact)),
+        ".",
+        markersize=2,
+        color=style.COLOURS[0],
+        rasterized=True,
+    )
+    ax.set(
+        xlabel=f"Chloride at the worst holiday, cracked ({UNIT})",
+        ylabel=f"Chloride by the closed form ({UNIT})",
+    )
+    page.figure(
+        "figure-43",
+        figure,
+        "Figure 43. The same decks at 100 years. Those at zero have no holiday.",
+    )
+    page.figure(
+        "figure-44",
+        sample_figures.bar_histograms(three, True),
+        "Figure 44. The reliability function at 100 years.",
+    )
+
+    curves = {label: bench.curve(*row) for label, row in ROWS.items()}
+    table = [
+        [age, *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for _, c in curves.values())]
+        for k, age in enumerate(DECADES)
+    ]
+    page.table(
+        "table-3", ["year", *curves], table, "Table 3. Pf per metre in %, with its 95 % interval."
+    )
+    published = {label: dict(zip(DECADES, row, strict=True)) for label, row in THESIS.items()}
+    curves["closed form (calibrated)"], published["closed form (calibrated)"] = (
+        curves.pop("closed form"),
+        published["closed form"],
+    )
+    bench.curves(
+        "figure-45",
+        "Figure 45. Pf over time, with the thesis's values as markers.",
+        curves,
+        published,
+    )

@@ -1,0 +1,228 @@
+"""What every study works with: its scenario files, its results and its page.
+
+A study is a module with TITLE, CITATION, METHOD and SCENARIOS, and three functions: `cases` names
+its Monte Carlo runs, `compare` sets published numbers beside ours, and `draw` fills the page.
+"""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..analysis import curve_figures, deck_figures, tabulation
+from ..analysis.page import Page
+from ..analysis.probability import order_statistics, quantile_ranks
+from ..analysis.records import Record, reached
+from ..analysis.samples import BarSamples
+from ..analysis.summary import Curve, RunResult, summarize
+from ..loading import FOLDER, examples, load_scenario
+from ..model.arrays import Floats
+from ..model.deck import nominal_deck
+from ..model.errors import InputError, suggestion
+from ..model.scenario import Changes, Scenario
+from ..model.text import read_text
+from ..sampling.results import ResultFile, StoredCase
+from ..sampling.world import World
+from ..single import SolveResult, solve
+
+CALIBRATED, PREDICTED = "calibrated", "predicted"
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The bundled scenarios, and a folder of the user's that takes precedence."""
+
+    folder: Path | None
+
+    def check(self) -> None:
+        if self.folder is None:
+            return
+        names = [path.stem for path in self.folder.glob("*.toml")]
+        if not names:
+            raise InputError(
+                f"--scenarios {self.folder} holds no .toml file. Copy one there with `chlordeck examples NAME`."
+            )
+        for name in names:
+            if name not in examples():
+                raise InputError(
+                    f"{self.folder / name}.toml replaces no bundled scenario. {suggestion(name, examples())}"
+                )
+
+    def path(self, name: str) -> Path:
+        own = self.folder and self.folder / f"{name}.toml"
+        return own if own and own.exists() else FOLDER / f"{name}.toml"
+
+    def load(self, name: str, changes: Changes = ()) -> Scenario:
+        scenario, bundled = (
+            load_scenario(path) for path in (self.path(name), FOLDER / f"{name}.toml")
+        )
+        same_times = np.array_equal(scenario.times, bundled.times)
+        if not (same_times and bundled.inputs.keys() <= scenario.inputs.keys()):
+            raise InputError(
+                f"{self.path(name)} must keep the bars, the inputs, the step and the horizon of the example {name}. Change only values."
+            )
+        return scenario.with_changes(changes)
+
+
+@dataclass(frozen=True)
+class Comparison(Record):
+    """A published number beside ours. None is a time that is not reached."""
+
+    source: str
+    quantity: str
+    #: "calibrated" if a reconstructed input was fitted to it, and otherwise "predicted".
+    role: str
+    published: float | None
+    ours: float | None
+    #: Whether the published number is only an upper bound.
+    bound: bool = False
+
+    def shown(self) -> list[str]:
+        texts = [
+            "not reached" if value is None else f"{value:.3g}"
+            for value in (self.published, self.ours)
+        ]
+        if self.published is None or self.ours is None:
+            return [*texts, ""]
+        if self.bound:
+            return [f"< {texts[0]}", texts[1], "met" if self.ours < self.published else "not met"]
+        return [*texts, f"{self.ours - self.published:+.{1 if self.published >= 2 else 3}f}"]
+
+
+@dataclass(frozen=True)
+class Study(Record):
+    page: Path
+    files: list[Path]
+    comparisons: list[Comparison]
+
+
+class Workbench:
+    def __init__(
+        self, results: ResultFile, shelf: Shelf, title: str, citation: str, quick: bool
+    ) -> None:
+        self.shelf, self._path = shelf, results.path
+        self.cases: dict[str, StoredCase] = {case.settings["case"]: case for case in results.cases}
+        self.page = Page(results.path.parent, title, citation)
+        self._comparisons: list[Comparison] = []
+        self.result = functools.cache(self._result)
+        if quick:
+            self.page.alert("A quick trial with very few samples. Its probabilities mean little.")
+
+    def _result(self, case: str) -> RunResult:
+        return summarize(self.cases[case], self._path)
+
+    def bar(self, case: str, name: str, uncracked: bool = False) -> BarSamples:
+        return BarSamples(self.cases[case], name, uncracked)
+
+    def curve(self, case: str, name: str, uncracked: bool = False) -> tuple[Floats, Curve]:
+        result = self.result(case)
+        return result.times_year, (
+            result.bars[name].uncracked if uncracked else None
+        ) or result.bars[name]
+
+    def pf(self, case: str, name: str, age: float, uncracked: bool = False) -> float:
+        """In percent, at any age."""
+        bar = self.bar(case, name, uncracked)
+        return 100 * sum(int((block <= age).sum()) for block in bar.initiation()) / bar.case.samples
+
+    def life(self, case: str, name: str, probability: float) -> float | None:
+        bar = self.bar(case, name)
+        rank = quantile_ranks(bar.case.samples, probability)[:1]
+        return reached(
+            order_statistics(bar.initiation, rank, bar.case.scenario.analysis.horizon)[0]
+        )
+
+    def single(self, name: str, changes: Changes = ()) -> SolveResult:
+        return solve(self.shelf.load(name, changes), comm=World().mpi())
+
+    def field(self, name: str, ages: Sequence[float], lines: bool = False) -> Figure:
+        from ..solvers.fields import FieldSolve
+
+        scenario = self.shelf.load(name)
+        solver = FieldSolve(nominal_deck(scenario), np.array(ages, float), 1.0, World().mpi())
+        field = solver.gather(list(range(len(ages))))
+        return deck_figures.contours(
+            scenario, field.x, field.y, field.times, field.concentration, lines
+        )
+
+    def mesh(self, name: str, changes: Changes = ()) -> Figure:
+        from ..meshes.section import Scales, lay_out
+
+        scenario = self.shelf.load(name, changes)
+        deck = nominal_deck(scenario)
+        section = lay_out(deck, Scales.of(deck, scenario.times), 1.0, unfolded=True)
+        return deck_figures.drawing(scenario, section.x, section.y)
+
+    def compare(
+        self,
+        source: str,
+        quantity: str,
+        published: float | None,
+        ours: float | None,
+        role: str = PREDICTED,
+        bound: bool = False,
+    ) -> None:
+        self._comparisons.append(Comparison(source, quantity, role, published, ours, bound))
+
+    def curves(
+        self,
+        name: str,
+        caption: str,
+        curves: Mapping[str, tuple[Floats, Curve]],
+        published: Mapping[str, Mapping[Any, float]] | None = None,
+        targets: Mapping[str, tuple[Any, Any]] | None = None,
+    ) -> None:
+        """A figure of Pf over time, and its numbers as a file."""
+        self.page.figure(
+            name, curve_figures.against_published(curves, published or {}, targets or {}), caption
+        )
+        rows = [
+            [label, *numbers]
+            for label, (times, c) in curves.items()
+            for numbers in zip(times, c.pf, c.pf_low, c.pf_high, strict=True)
+        ]
+        self.page.data(name, ["curve", "year", "pf", "pf_low", "pf_high"], rows)
+
+    def show_comparisons(self, method: Sequence[str]) -> None:
+        self.page.heading("Published numbers beside ours")
+        for paragraph in method:
+            self.page.text(paragraph)
+        header = ["source", "quantity", "role", "published", "ours"]
+        rows = [[row.source, row.quantity, row.role, *row.shown()] for row in self._comparisons]
+        self.page.table(
+            None,
+            [*header, "gap"],
+            rows,
+            "A calibrated number was used to reconstruct an input, so its agreement shows nothing. A predicted one was not.",
+        )
+        self.page.data(
+            "comparison",
+            [*header, "bound"],
+            [list(row.to_dict().values()) for row in self._comparisons],
+        )
+
+    def finish(self, scenarios: Sequence[str]) -> Study:
+        page = self.page
+        page.heading("Inputs")
+        page.text(
+            f"The scenario files are beside this page: {', '.join(f'{name}.toml' for name in scenarios)}. To use measured "
+            "histograms, copy one into a folder, edit it, and repeat the study with --scenarios FOLDER."
+        )
+        for name in scenarios:
+            if self.shelf.path(name).parent != FOLDER:
+                page.alert(
+                    f"{name}.toml is your own. What this page says of reconstruction and calibration describes the bundled one."
+                )
+            page.attach(f"{name}.toml", read_text(self.shelf.path(name), "Save it as UTF-8."))
+        name, case = next(iter(self.cases.items()))
+        page.table(
+            "inputs",
+            *tabulation.inputs(case),
+            f"The inputs of the case {name}, with {case.samples:,} samples.",
+        )
+        document = page.finish("index.html")
+        return Study(document.page, document.files, self._comparisons)

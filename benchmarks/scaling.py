@@ -1,0 +1,109 @@
+"""How whole commands scale: `python benchmarks/scaling.py [start ranks samples writer mesh]`."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import chlordeck
+from chlordeck.meshes.section import Scales, lay_out
+from chlordeck.model.deck import nominal_deck
+from chlordeck.sampling import launch, store
+from chlordeck.sampling.chunks import Chunk, solve_chunk
+from chlordeck.sampling.layout import Case
+
+PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
+
+
+def measure(*arguments, under=(), code=0):
+    """Wall seconds, and the peak memory (MB) of the largest process."""
+    start = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen(
+        [*under, *PROGRAM, *map(str, arguments)], env=launch._OPEN_MPI | os.environ, **quiet
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert os.waitstatus_to_exitcode(status) == code, arguments
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def start():
+    for name, arguments, code in (
+        ("--help", ["--help"], 0),
+        ("a scenario error", ["run", "thesis", "--set", "deck.cover=75"], 2),
+    ):
+        print(f"{name}: {sorted(measure(*arguments, code=code)[0] for _ in range(5))[2]:.2f} s")
+
+
+def ranks():
+    for name, count in (("thesis", 60_000), ("konecny2017-membrane", 4000)):
+        command = ["run", name, "--samples", count, "--force", "-n"]
+        first, two, second = (measure(*command, n)[0] for n in (1, 2, 1))
+        print(
+            f"{name}, {count:,} samples: {first:.0f} and {second:.0f} s on one rank, {two:.0f} s on two: {(first + second) / 2 / two:.2f} times"
+        )
+
+
+def samples():
+    for name, count in (
+        ("thesis", 10_000),
+        ("thesis", 100_000),
+        ("thesis-1d", 10**6),
+        ("thesis-1d", 10**7),
+    ):
+        seconds, memory = measure(
+            "run", name, "--samples", count, "--force", "-n", 1, "-o", f"{count}.h5"
+        )
+        print(f"{name}, {count:,} samples on one rank: {seconds:.1f} s, {memory:.0f} MB")
+    for count in (10**6, 10**7):
+        print(
+            "report of {:,} samples: {:.0f} s, {:.0f} MB".format(
+                count, *measure("report", f"{count}.h5")
+            )
+        )
+
+
+def writer():
+    """The first rank's own work per message: unpacking a chunk and writing it, syncs included."""
+    total = 2_000_000
+    scenario = chlordeck.load_scenario("thesis", {"analysis.samples": total})
+    path = Path("writer.h5")
+    run_id = store.create(path, [Case(scenario)], sweep=False)
+    for size in (1, 300, 3000):
+        message = pickle.dumps(solve_chunk(scenario, Chunk(0, 0, size), lambda: None))
+        with ExitStack() as stack:
+            target = store.open_writer(path, run_id, stack)
+            starts = range(0, min(total - size, 20_000 * size), size)
+            began = time.perf_counter()
+            for first in starts:
+                target.write(0, first, pickle.loads(message).columns)
+            target.sync()
+            rate = len(starts) / (time.perf_counter() - began)
+        print(f"chunks of {size:,}: {rate:,.0f} chunks and {rate * size:,.0f} samples per second")
+
+
+def mesh():
+    refinement = 43
+    scenario = chlordeck.load_scenario("thesis-nominal", {"analysis.refinement": refinement})
+    deck = nominal_deck(scenario)
+    columns, rows, *_ = lay_out(deck, Scales.of(deck, scenario.times), refinement).topology
+    launcher = launch.start_ranks(2, [], threading.Event(), print)
+    for count in (1, 2):
+        command = ["solve", "thesis-nominal", "--set", f"analysis.refinement={refinement}"]
+        seconds, memory = measure(*command, under=[launcher, "-n", str(count)])
+        print(
+            f"{(2 * columns + 1) * (2 * rows + 1):,} unknowns, {count} ranks: {seconds:.0f} s, {memory:.0f} MB in the largest"
+        )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        for part in (start, ranks, samples, writer, mesh):
+            if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                part()

@@ -1,0 +1,95 @@
+"""Time per realization on one core, as ratios to the textbook script in the same run.
+
+The contenders take turns over several rounds, so that a busy machine slows them alike. Our time
+is that of a whole `chlordeck.run`: draws, solves, the uncracked twins, the file and the summary.
+"""
+
+import functools
+import json
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import peer
+import textbook
+from threadpoolctl import threadpool_limits
+
+import chlordeck
+from chlordeck.model.deck import realize
+from chlordeck.sampling.draws import draw
+from chlordeck.solvers.batch import solve_batch
+
+ROUNDS = 5
+MEMBRANE = {
+    "defect_spacing": {"dist": "normal", "mean": 1, "sd": 0.1, "unit": "m"},
+    "defect_growth": {"dist": "normal", "mean": 10, "sd": 1.65, "unit": "mm/year"},
+}
+JOBS = {
+    "thesis": (chlordeck.load_scenario("thesis"), 3000),
+    "ageing, strip cracks": (chlordeck.load_scenario("strip-ageing"), 1000),
+    "the same under a membrane": (
+        chlordeck.load_scenario("strip-ageing", {"membrane": MEMBRANE}),
+        100,
+    ),
+}
+PEER_DECKS = 200
+
+
+def seconds(action, count):
+    start = time.perf_counter()
+    action()
+    return (time.perf_counter() - start) / count
+
+
+def peer_shares(scenario, values):
+    rows = [{key: float(column[k]) for key, column in values.items()} for k in range(PEER_DECKS)]
+    return np.array([peer.solve(realize(scenario, row), scenario.times) for row in rows])
+
+
+def check_contenders(thesis, values):
+    reference = json.loads(
+        (Path(__file__).parents[1] / "tests/decks/boundary-nominal.json").read_text()
+    )
+    error = abs(textbook.solve() - reference["bars"]["black"]["concentration"]).max() / 0.6
+    print(f"worst error of the textbook script: {error:.4f}")
+    exact = solve_batch(thesis, values, refinement=3).concentration[0] / 0.6
+    exposed = exact > 0
+    for name, shares in (
+        ("chlordeck", solve_batch(thesis, values).concentration[0] / 0.6),
+        ("scikit-fem", peer_shares(thesis, values).transpose(1, 0, 2)),
+    ):
+        print(
+            f"worst error of {name} on {PEER_DECKS} thesis decks: {abs(shares - exact)[exposed].max():.4f}"
+        )
+
+
+def main(folder):
+    thesis = JOBS["thesis"][0]
+    values = draw(thesis, 0, PEER_DECKS)
+    check_contenders(thesis, values)
+    times = {name: [] for name in ("textbook", "scikit-fem, thesis", *JOBS)}
+    for seed in range(ROUNDS):
+        times["scikit-fem, thesis"].append(seconds(lambda: peer_shares(thesis, values), PEER_DECKS))
+        yardstick = []
+        for name, (scenario, count) in JOBS.items():
+            yardstick.append(seconds(textbook.solve, 1))
+            options = {"samples": count, "seed": seed, "ranks": 1, "force": True}
+            job = functools.partial(chlordeck.run, scenario, folder / "run.h5", **options)
+            times[name].append(seconds(job, count))
+        times["textbook"].append(statistics.median(yardstick))
+    print(f"{'':28}{'ms':>9}   times faster than the textbook: median (range)")
+    for name, measured in times.items():
+        ratios = np.divide(times["textbook"], measured)
+        print(
+            f"{name:28}{1000 * np.median(measured):9.2f}   {np.median(ratios):.0f} ({ratios.min():.0f} to {ratios.max():.0f})"
+        )
+    print(
+        f"thesis against scikit-fem: {np.median(np.divide(times['scikit-fem, thesis'], times['thesis'])):.1f} times faster"
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
+        main(Path(scratch))

@@ -1,0 +1,122 @@
+"""Sweeps, design values and nomograms."""
+
+import csv
+
+import h5py
+import numpy as np
+import pytest
+from conftest import assert_same_results, sound
+from scipy import stats
+from scipy.special import erfcinv
+
+import chlordeck
+
+YEAR = 365.25 * 86400
+#: Only the cover is random, so Pf(t) = P(cover < the depth of the threshold at t).
+SIMPLE = {
+    "deck.cover": {"dist": "normal", "mean": 75, "sd": 10, "unit": "mm"},
+    "concrete.diffusion": "2e-12 m^2/s",
+    "bars": {"black": {"threshold": 0.3}},
+}
+
+
+def front(years, diffusion=2e-12):
+    return 2 * erfcinv(0.5) * np.sqrt(diffusion * YEAR * years)
+
+
+def test_sweep_uses_the_same_draws_and_equals_separate_runs(tmp_path):
+    vary, scale = (
+        {"exposure.surface_chloride": np.array([0.5, 0.9])},
+        {"concrete.diffusion": [1, 0.1]},
+    )
+    result = chlordeck.sweep(sound(), tmp_path / "sweep.h5", vary=vary, scale=scale, samples=800)
+    assert result.cases[1].settings == {
+        "exposure.surface_chloride": 0.5,
+        "concrete.diffusion x": 0.1,
+    }
+    with h5py.File(tmp_path / "sweep.h5") as file:
+        first, last = file["cases/0/inputs"], file["cases/3/inputs"]
+        assert np.array_equal(first["deck.cover"], last["deck.cover"])
+        assert last["concrete.diffusion"][()] / first["concrete.diffusion"][()] == pytest.approx(
+            0.1
+        )
+    alone = chlordeck.run(
+        sound({"exposure.surface_chloride": 0.9}), tmp_path / "run.h5", samples=800
+    )
+    assert alone.to_dict()["bars"] == result.cases[2].result.to_dict()["bars"]
+
+
+def test_sweep_under_mpi_resumes_extends_and_reports(shell, mpirun):
+    command = ["sweep", "thesis", "--vary", "deck.cover=50,75 mm", "--scale", "cracks.depth=1,0.5"]
+    shell(*command, "--samples", 30, "-o", "a.h5", under=mpirun(2))
+    assert "cases have changed" in shell(*command[:4], "-o", "a.h5", "--resume", code=2).err
+    shell(*command, "--samples", 50, "-o", "a.h5", "--resume")
+    chlordeck.sweep(
+        "thesis",
+        shell.folder / "b.h5",
+        vary={"deck.cover": ["50 mm", "75 mm"]},
+        scale={"cracks.depth": [1, 0.5]},
+        samples=50,
+    )
+    assert_same_results(shell.folder / "a.h5", shell.folder / "b.h5")
+    rows = list(csv.DictReader((shell.folder / "a.csv").read_text().splitlines()))
+    assert len(rows) == 8 and (rows[-1]["deck.cover"], rows[-1]["bar"]) == ("75 mm", "epoxy")
+    assert "75 mm" in chlordeck.report(shell.folder / "a.h5").page.read_text()
+
+
+def test_bad_case_stops_a_sweep_before_any_work(tmp_path):
+    with pytest.raises(chlordeck.InputError, match=r"deck\.cover"):
+        chlordeck.sweep("thesis", tmp_path / "sweep.h5", vary={"deck.cover": ["50 mm", "500 mm"]})
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("key", "exact"),
+    [
+        ("deck.cover.mean", front(75) + 1.3 * 0.01),
+        ("deck.cover", front(75) / (1 - 1.3 * 10 / 75)),
+        ("concrete.diffusion", 2e-12 * ((0.075 - 0.013) / front(75)) ** 2),
+    ],
+)
+def test_design_value_matches_the_closed_form(key, exact):
+    found = chlordeck.design(sound(SIMPLE), key, life="75 year", beta=1.3, samples=20_000)
+    assert (
+        found.outcome == "found"
+        and found.value_low < min(exact, found.value) < max(exact, found.value) < found.value_high
+    )
+    assert found.value_high / found.value_low < 1.02
+    assert ("or less" if key == "concrete.diffusion" else "or more") in found.statement
+
+
+def test_holiday_rate_that_meets_a_target():
+    """With corrosion certain wherever steel is bare, Pf is the chance of a holiday in the metre."""
+    scenario = sound(SIMPLE | {"deck.cover": "10 mm", "bars.black.holidays": "5 /m"})
+    assert chlordeck.design(scenario, "bars.black.holidays", pf=0.2).value == pytest.approx(
+        0.2, abs=0.012
+    )
+
+
+def test_no_value_meets_the_target_when_deep_cracks_govern(shell):
+    found = shell.json(
+        "design", "thesis", "--vary", "concrete.diffusion", "--pf", 0.05, "--samples", 300
+    )
+    assert (found["outcome"], found["value"]) == ("none", None) and "cracks govern" in found[
+        "statement"
+    ]
+    assert chlordeck.design(sound(SIMPLE), "deck.cover", ("150 mm", "170 mm")).outcome == "all"
+
+
+def test_nomogram_holds_the_closed_form_lives(shell):
+    (shell.folder / "deck.toml").write_text(sound(SIMPLE).to_toml())
+    ranges = [
+        "--vary",
+        "deck.cover.mean=50..90 mm",
+        "--vary",
+        "concrete.diffusion=1e-12..9e-12 m^2/s",
+    ]
+    chart = shell.json("design", "deck.toml", *ranges, "--points", 3)
+    covers, diffusions = np.meshgrid(*chart["values"], indexing="ij")
+    exact = ((covers + 0.01 * stats.norm.ppf(0.25)) / front(1, diffusions)) ** 2
+    ours = np.array(chart["service_life_year"]["black"], float)
+    assert ours == pytest.approx(np.where(exact < 100, exact, np.nan), rel=0.02, nan_ok=True)
+    assert (shell.folder / "deck-nomogram.png").exists()
