@@ -103,7 +103,7 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
                 margin[chosen],
                 ".",
                 color=colour,
-                markersize=2.5,
+                markersize=2.8 if len(keys) > 1 else 4.5,
                 alpha=0.6,
                 markeredgewidth=0,
                 label=label,
@@ -114,7 +114,7 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
     figure.supylabel(
         f"Reliability function at {scenario.times[time]:g} years ({_unit(bar.case)})", fontsize=9.5
     )
-    style.legend(figure, markerscale=4)
+    style.legend(figure, markerscale=3)
     return figure
 
 

@@ -12,12 +12,12 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 
 # Any user may run it, without a home: the compiled forms are in the image, and the rest goes to /tmp.
-# Open MPI needs no ssh on one machine, and may not read another process's memory in a container.
+# Open MPI may not read another process's memory in a container.
 ENV PATH=/opt/chlordeck/bin:$PATH \
     CHLORDECK_CACHE=/opt/chlordeck/cache \
     OMP_NUM_THREADS=1 \
     OPENBLAS_NUM_THREADS=1 \
-    OMPI_MCA_smsc=none \
+    OMPI_MCA_smsc=^cma \
     OMPI_ALLOW_RUN_AS_ROOT=1 \
     OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 

@@ -1,8 +1,9 @@
 """What the heading of a column, or a cell such as "0–5 mm", says."""
 
 import re
+from collections.abc import Sequence
 
-from .numerals import DIGITS
+from .numerals import DIGITS, MISSING, looks_numeric
 
 _LENGTHS = {
     "mm": r"mm|millimet(?:er|re)s?", "cm": r"cm|centimet(?:er|re)s?", "um": r"[uµμ]m|microns?",
@@ -53,12 +54,42 @@ def chloride_unit(heading: str) -> str | None:
     for unit in ("kg/m^3", "lb/yd^3"):
         if unit.replace("^", "") in text:
             return unit
-    share = "ppm" if "ppm" in text else "%" if mentions(heading, "%|pct|percent") else None
+    share = "ppm" if "ppm" in text else "%" if re.search("%|pct|percent", text) else None
     if share and mentions(heading, "binder|cement|cem|zement"):
         return f"{share} binder"
     if share and mentions(heading, "concrete|beton|béton"):
         return f"{share} concrete"
     return share
+
+
+def is_comment(cell: str) -> bool:
+    """Neither a spreadsheet's error, such as #DIV/0!, nor the core #1 starts a comment."""
+    return bool(re.match(r"#(?!\d|N/A|formula|[A-Z/0]+[!?]|#*$)", cell))
+
+
+def is_summary(cell: str) -> bool:
+    return bool(re.fullmatch(r"(mean|average|avg|total|sum|median|std|stdev|sd)\W*", cell.lower()))
+
+
+def only_units(cells: Sequence[str]) -> bool:
+    """Whether a row below the header holds the units of its columns."""
+    filled = [cell for cell in cells if cell.lower() not in MISSING]
+
+    def is_unit(cell: str) -> bool:
+        # A lone "A" is the name of a core rather than a year.
+        short = len(words(cell)) == 1 and (
+            length_unit(cell) or (len(filled) > 1 and time_unit(cell))
+        )
+        return bool(short or chloride_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell))
+
+    return bool(filled) and all(is_unit(cell) and not looks_numeric(cell) for cell in filled)
+
+
+def joined(lines: Sequence[str]) -> str:
+    """A heading of several lines as one, with the lower ones in brackets."""
+    return " ".join(
+        [*lines[:1], *(f"({line.strip('()[]')})" for line in lines[1:] if line)]
+    ).strip()
 
 
 def bracketed(heading: str) -> str | None:
@@ -68,7 +99,7 @@ def bracketed(heading: str) -> str | None:
 
 
 def without_unit(heading: str) -> str:
-    return " ".join(re.sub(r"[(\[][^)\]]*[)\]]\s*$", "", heading).split())
+    return " ".join(re.sub(r"([(\[][^)\]]*[)\]]\s*)+$", "", heading).split())
 
 
 def measure(cell: str) -> tuple[list[str], str]:

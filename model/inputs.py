@@ -118,7 +118,10 @@ def _conversion(unit: str, quantity: Quantity, context: Context) -> tuple[float,
         return context.basis.scale_from(unit), 0.0
     if not quantity.dimensional:
         raise ValueError("takes no unit")
-    return conversion(unit, quantity.unit)
+    scale, offset = conversion(unit, quantity.unit)
+    if offset and quantity.low == 0:
+        raise ValueError("is no temperature, and must be in K")
+    return scale, offset
 
 
 def _number(
@@ -170,9 +173,10 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         if name not in table and not (name == "sd" and "cov" in table):
             raise ValueError(f"needs {'sd or cov' if name == 'sd' else name}. Add it.")
     parameters = _parameters(table, unit, quantity, context)
-    shifted = quantity.unit == "K" and _number(0, unit or "K", quantity, context) != 0
+    written = split_quantity(mean)[1] if isinstance(mean := table.get("mean"), str) else ""
+    shifted = quantity.unit == "K" and conversion(written or unit or "K", "K")[1] != 0
     if shifted and ("cov" in table or family in POSITIVE_FAMILIES):
-        raise ValueError(f"depends on where {unit} has its zero. Use K, or a normal with sd.")
+        raise ValueError(f"depends on where its unit has its zero. Use K, or a normal with sd.")
     if "cov" in parameters:
         parameters["sd"] = tidy(parameters.pop("cov") * abs(parameters["mean"]))
     distribution = Distribution(family, **parameters)

@@ -14,12 +14,13 @@ _NUMERIC = re.compile(
 )
 #: 1,234 or 1.234, which is a little over one to some and a little over a thousand to others.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = str.maketrans("−（）［］％", "-()[]%")
 MISSING = ("", "-", "–", "—", "--", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
 def tidy_cell(text: str) -> str:
     """A cell without padding, odd blanks and digits, or a spreadsheet's marks for "this is text"."""
-    text = unicodedata.normalize("NFC", text).replace("−", "-").strip()
+    text = unicodedata.normalize("NFC", text).translate(_PLAIN).strip()
     if not text.isascii() and _NUMERIC.fullmatch(
         folded := unicodedata.normalize("NFKC", text).replace("’", "'")
     ):
@@ -37,12 +38,13 @@ def looks_numeric(text: str) -> bool:
 class Numerals:
     #: The file's decimal mark, or "" if nothing in it tells.
     mark: str
+    #: How to choose the mark, or "" if the user has.
     ask: str
 
     @classmethod
     def of(cls, cells: Iterable[str], chosen: str | None, delimiter: str, ask: str) -> "Numerals":
         if chosen:
-            return cls("," if chosen == "comma" else ".", ask)
+            return cls("," if chosen == "comma" else ".", "")
         marks, doubtful = set(), set()
         for cell in filter(looks_numeric, cells):
             for number in re.findall(DIGITS, cell):
@@ -62,6 +64,8 @@ class Numerals:
             raise ValueError
         # Against the file's own decimal mark, 1,234 is more likely a slip than a thousand.
         if _EITHER.fullmatch(text) and (not self.mark or self.mark not in text):
+            if not self.ask:
+                return float(re.sub("[.,]", "", text))
             raise ValueError(
                 f"may or may not be in thousands. Write it without a group mark, or add {self.ask}."
             )

@@ -64,17 +64,6 @@ def _is_header(row: Row, following: Sequence[Row]) -> bool:
     )
 
 
-def _is_units(row: Row) -> bool:
-    return all(
-        headings.chloride_unit(c)
-        or (
-            len(headings.words(c)) <= 1
-            and (headings.length_unit(c) or headings.time_unit(c) or c in MISSING)
-        )
-        for c in _filled(row)
-    ) and not any(map(looks_numeric, row.cells))
-
-
 def upright(rows: list[Row]) -> list[Row]:
     """A table whose depths run along a row, turned so that they run down a column."""
     for index, row in enumerate(rows[:-1]):
@@ -96,13 +85,15 @@ def split_blocks(rows: Sequence[Row], unused: list[Row]) -> Iterator[Block]:
     """The tables of a sheet. Rows that belong to none are added to `unused`."""
     headers = {k for k, row in enumerate(rows) if _is_header(row, rows[k + 1 : k + 4])}
     if headers:  # a title such as "Depth profiles; bridge 7" may stand just above the real header
-        headers -= {k for k in headers if k + 1 in headers and not _is_units(rows[k + 1])}
-        headers -= {k + 1 for k in headers if _is_units(rows[k + 1])}
+        headers -= {
+            k for k in headers if k + 1 in headers and not headings.only_units(rows[k + 1].cells)
+        }
+        headers -= {k + 1 for k in headers if headings.only_units(rows[k + 1].cells)}
     block: Block | None = None
     texts: list[Row] = []
     for index, row in enumerate(rows):
         numbers = sum(map(looks_numeric, row.cells))
-        comment = row.cells[0].startswith("#") and index not in headers
+        comment = headings.is_comment(row.cells[0]) and index not in headers
         if index in headers:
             yield from _finished(block)
             grouped = (
@@ -117,14 +108,10 @@ def split_blocks(rows: Sequence[Row], unused: list[Row]) -> Iterator[Block]:
             block
             and not block.rows
             and not texts
-            and (_is_units(row) or (not numbers and len(_filled(row)) > 1))
+            and (headings.only_units(row.cells) or (not numbers and len(_filled(row)) > 1))
         ):
-            block.header = [
-                f"{block.heading(k)} ({row.cell(k).strip('()[]')})"
-                if row.cell(k)
-                else block.heading(k)
-                for k in range(max(len(block.header), len(row.cells)))
-            ]
+            width = max(len(block.header), len(row.cells))
+            block.header = [headings.joined([block.heading(k), row.cell(k)]) for k in range(width)]
         elif comment or not numbers or (block is None and (headers or numbers < 2)):
             texts.append(row)
         else:

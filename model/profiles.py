@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import headings
 from .errors import InputError, suggestion
-from .numerals import MISSING
+from .numerals import MISSING, looks_numeric
 from .profile_layout import Block, roles, split_blocks, upright
 from .sheets import Options, Row, Sheet, read_sheet
 from .units import conversion, tidy
@@ -57,7 +57,7 @@ def read_profiles(path: Path, options: ProfileOptions) -> list[Profile]:
         title = block.title or f"profile {number}" if len(blocks) > 1 else ""
         profiles += _Table(sheet, block, options).profiles(title)
     for row in unused:
-        if blocks and (row.number > blocks[0].rows[0].number or not row.cells[0].startswith("#")):
+        if blocks and (row.number > blocks[0].rows[0].number or any(map(looks_numeric, row.cells))):
             log.warning(
                 f'{path}, row {row.number} is not part of a profile: "{" ".join(row.cells).strip()[:60]}".'
             )
@@ -83,6 +83,12 @@ class _Table:
         self.sheet, self.block, self.options, self.roles = sheet, block, options, roles(block)
         if options.columns:
             self._choose(options.columns)
+        for row in block.rows:
+            if any(map(headings.is_summary, row.cells)):
+                raise sheet.error(
+                    row,
+                    f"this is a summary, not a measurement. Leave it out with --drop-row {row.number}.",
+                )
         for row in block.rows if block.header else ():
             if any(row.cells[len(block.header) :]):
                 raise sheet.error(

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -54,36 +55,40 @@ def read_distribution_file(
 
 
 def _body(sheet: Sheet) -> tuple[list[str], list[Row]]:
-    """The headings, and the rows below them. The table starts where its numbers go on."""
-    rows = [row for row in sheet.rows if not row.cells[0].startswith("#") or len(row.cells[0]) == 1]
-    places = [{k for k, cell in enumerate(row.cells) if looks_numeric(cell)} for row in rows]
-    usual = (
-        max(map(frozenset, filter(None, places)), key=places[:500].count, default=None)
-        if len(places) < 500
-        else frozenset(places[250])
-    )
-    if not usual:
+    """The headings, and the rows below them."""
+    rows = [row for row in sheet.rows if not headings.is_comment(row.cells[0])]
+    places = [
+        frozenset(k for k, cell in enumerate(row.cells) if looks_numeric(cell))
+        for row in rows[:1000]
+    ]
+    if not any(places):
         raise InputError(f"{sheet.path} has no numbers.")
+    ((usual, _),) = Counter(filter(None, places)).most_common(1)
     first = next(k for k, found in enumerate(places) if found & usual)
-    # A line such as "Survey year, 2021" above the header is a title, not a measurement.
-    for k in range(first + 1, min(first + 8, len(rows) - 2)):
-        if (
-            not places[k]
-            and not any(rows[j].cell(0) and 0 in places[j] for j in range(first, k))
-            and all(rows[k].cell(c).lower() not in MISSING for c in usual)
-            and len(usual) < sum(map(bool, rows[first].cells))
-            and re.search(r"[(\[]", "".join(rows[k].cells))
-        ):
+    # A line such as "Year, 2021" is part of the title if a header with a unit follows it.
+    for k in range(first + 1, min(first + 8, len(rows) - 1)):
+        titled = all(row.cell(0) and not looks_numeric(row.cell(0)) for row in rows[first:k])
+        if titled and not places[k] and any(headings.bracketed(rows[k].cell(c)) for c in usual):
             first = k + 1
-    width = max(len(row.cells) for row in rows[first:])
+    # A slip such as "4S" or "n/a" in the first row is a measurement, not a heading.
+    while first and any(_is_slip(rows[first - 1].cell(c), rows[: first - 1], c) for c in usual):
+        first -= 1
     above = rows[max(first - 2, 0) : first]
-    if len(above) == 2 and not all(
-        len(headings.words(cell)) <= 3
-        and (not cell or re.match(r"[(\[]|[a-zµ%]{1,2}\b", cell.lower()))
-        for cell in above[1].cells
-    ):
-        above = above[1:]  # the upper line is a title, unless the lower one holds only units
-    return [" ".join(row.cell(k) for row in above).strip() for k in range(width)], rows[first:]
+    if above and not headings.only_units(above[-1].cells):
+        above = above[-1:]
+    for row, found in zip(rows[: first - len(above)], places, strict=False):
+        if found:
+            log.warning(f"{sheet.path}, row {row.number} is taken as part of the title.")
+    width = max(len(row.cells) for row in rows[first:])
+    return [headings.joined([row.cell(k) for row in above]) for k in range(width)], rows[first:]
+
+
+def _is_slip(cell: str, above: Sequence[Row], column: int) -> bool:
+    if headings.bracketed(cell) or headings.length_unit(cell) or headings.only_units([cell]):
+        return False
+    headed = any(headings.bracketed(row.cell(column)) for row in above[-1:])
+    broken = cell.lower() in (*MISSING, "inf") or bool(re.match(r"#.", cell))
+    return headed or bool(re.fullmatch(r"\d\S*", cell)) or (broken and bool(cell))
 
 
 def _numeric_columns(header: Sequence[str], rows: Sequence[Row]) -> list[int]:
@@ -140,10 +145,7 @@ def _numbers(sheet: Sheet, row: Row, column: int, ends: int) -> list[float]:
 
 def _values(sheet: Sheet, rows: Sequence[Row], column: int) -> list[float]:
     for row in rows:
-        if any(
-            headings.mentions(cell, r"mean|average|avg|total|sum|median|std|stdev|sd")
-            for cell in row.cells
-        ):
+        if any(map(headings.is_summary, row.cells)):
             raise sheet.error(
                 row, "this is a summary, not a measurement. Remove it, or start it with #."
             )
@@ -179,7 +181,8 @@ def _histogram(
             'a histogram needs its bins ("40–50", or two columns) and their counts. For single values, use dist = "data".',
         )
     bins = [
-        [end for k in limits for end in _numbers(sheet, row, k, 3 - len(limits))] for row in rows
+        sorted(end for k in limits for end in _numbers(sheet, row, k, 3 - len(limits)))
+        for row in rows
     ]
     if all(len(ends) == 1 for ends in bins):
         marks = [ends[0] for ends in bins]

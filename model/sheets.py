@@ -54,7 +54,7 @@ class Sheet:
             return self.numerals.read(text)
         except ValueError as problem:
             raise self.error(
-                row, f'"{text[:60]}" {problem or "is not a number. " + remedy}'
+                row, f'"{text[:60]}" {str(problem) or "is not a number. " + remedy}'
             ) from None
 
 
@@ -106,7 +106,7 @@ def _delimited(text: str, path: Path, options: Options) -> tuple[str, list[Row]]
 def _delimiter(text: str, decimal: str | None) -> str:
     """Judged by the lines with numbers. A comma comes last, as it may be a decimal mark."""
     lines = re.sub(
-        r'"[^"\n]*"', lambda quoted: "0" if re.search(r"\d", quoted[0]) else "x", text[:200_000]
+        r'"[^"\n]*"', lambda quoted: " 0" if re.search(r"\d", quoted[0]) else "x", text[:200_000]
     ).split("\n")
     data = [
         line.strip(" ") for line in lines if any(map(looks_numeric, re.split(r"[\t;|,\s]", line)))

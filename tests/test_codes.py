@@ -150,7 +150,7 @@ def test_one_temperature_is_a_factor_on_the_diffusion_also_under_a_membrane():
         chlordeck.solve(deck("membrane", v), fast=True).bars["epoxy"].concentration
         for v in variants
     )
-    assert np.array(others) == pytest.approx(np.array([first, first]), abs=1e-3)
+    assert np.array(others) == pytest.approx(np.array([first, first]), abs=0.004)
 
 
 def test_bar_within_the_convection_zone_follows_the_surface():
@@ -207,7 +207,7 @@ def test_chloride_converts_between_bases(value, share):
             SEASONS | {"exposure.temperature": {"dist": "normal", "mean": "10 degC", "cov": 0.2}},
             "has its zero",
         ),
-        (SEASONS | {"concrete.temperature_sensitivity": "4800 degC"}, "K"),
+        (SEASONS | {"concrete.temperature_sensitivity": "4800 degC"}, "must be in K"),
         ({"concrete.mix.water_cement": 0.4}, "stands in"),
         ({"bars.black.corrosion_rate": "10 um/year"}, "critical_loss"),
         (

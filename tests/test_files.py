@@ -98,6 +98,7 @@ def test_profiles_side_by_side_or_stacked_keep_their_names(tmp_path, content):
         (CLEAN.replace(" (mm)", ""), "row 2.*--depth-unit", {"depth_unit": "cm"}, (175, 0.11)),
         (CLEAN + "22.5,<0.01\n", "row 6.*--below-limit", {"below_limit": "half"}, (22.5, 0.005)),
         (CLEAN + "22.5,n.d.\n", "row 6.*--below-limit", {"below_limit": "drop"}, (17.5, 0.11)),
+        (CLEAN + "#DIV/0!,0.05\n", "row 6.*--drop-row 6", {"drop_rows": [6]}, (17.5, 0.11)),
         (CLEAN + "Mean,0.53\n", "row 6.*--drop-row 6", {"drop_rows": [6]}, (17.5, 0.11)),
         (
             'Depth (mm),Cl\n1,"3,120"\n2,"2,450"\n',
@@ -226,6 +227,7 @@ def test_measured_values_come_from_a_file(tmp_path, content, keys):
     [
         "Cover (mm),Count\n40–50,3\n50–60,9\n60–70,4\n",
         "from (cm);to (cm);frequency\n4;5;3\n6;7;4\n5;6;9\n",
+        "Count,To (mm),From (mm)\n3,50,40\n9,60,50\n4,70,60\n",
         "Edge (mm),Count\n40,3\n50,9\n60,4\n70,\n",
         "Centre (mm)\tn\n45\t3\n55\t9\n65\t4\n",
     ],
@@ -240,6 +242,8 @@ def test_histogram_comes_from_a_file(tmp_path, content):
     [
         ("data", "45\n52\n", "", 'Add unit = "mm"'),
         ("data", "Cover (cm)\n4.5\n5.2\n", ', unit = "mm"', "both mm and cm"),
+        ("data", "Place,Cover (mm)\na,about 45\nb,55\nc,50\n", "", "row 2"),
+        ("data", "Cover\n#REF!\n45\n52\n", ', unit = "mm"', "row 2"),
         ("data", "Cover (mm)\n45\n>80\n", "", "row 3"),
         ("data", "Cover (mm)\n4S\n45\n52\n", "", "row 2"),
         ("data", "45,5\n52,5\n", ', unit = "mm"', 'decimal = "comma"'),
