@@ -70,7 +70,10 @@ def write_fit(
     page.heading("Scenarios")
     if unit in (None, "%", "ppm"):
         unit = f"{unit or '%'} concrete"
-        doubt = f'The file does not say what its chloride is a share of. The scenarios take "{unit}"; if that is wrong, fit again with --unit.'
+        doubt = (
+            f'The file does not say what its chloride is a share of. The scenarios take "{unit}"; '
+            "if that is wrong, fit again with --unit."
+        )
         page.alert(doubt)
         log.warning(doubt)
     groups = {"scenario": next(iter(series.items()))} if len(series) == 1 else {}
@@ -98,6 +101,7 @@ def write_fit(
         None,
         ["file", "profiles"],
         rows,
-        "Each is ready to run. Its cover and threshold are assumptions: put in the structure's own.",
+        "Each is ready to run. Its cover and threshold are assumptions: put in the structure's "
+        "own.",
     )
     return page.finish("fit.html").page, [folder / f"{stem}.toml" for stem in groups]

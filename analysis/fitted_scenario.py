@@ -10,7 +10,10 @@ from .fitting import AgeingFit, ProfileFit
 from .style import short
 
 #: A threshold for each basis, until the user has one: fib Bulletin 34's, and Life-365's.
-_FIB = '{ dist = "beta", mean = 0.6, sd = 0.15, min = 0.2, max = 2, unit = "% binder" }   # fib Bulletin 34'
+_FIB = (
+    '{ dist = "beta", mean = 0.6, sd = 0.15, min = 0.2, max = 2, unit = "% binder" }   # fib '
+    "Bulletin 34"
+)
 _LIFE365 = '"0.05 % concrete"   # Life-365'
 
 
@@ -100,16 +103,16 @@ def _ageing(fit: AgeingFit | None) -> tuple[float, str]:
     if fit is None:
         return (
             0.0,
-            "ageing = 0                          # ASSUMED: D falls no further, which is on the safe side",
+            "ageing = 0                          # ASSUMED: D falls no further, which is on the "
+            "safe side",
         )
     if not 0 < fit.ageing < 0.9:
         return (
             0.0,
-            f"ageing = 0                          # ASSUMED: the fitted {fit.ageing:.2f} is not a usable exponent",
+            f"ageing = 0                          # ASSUMED: the fitted {fit.ageing:.2f} is not a "
+            "usable exponent",
         )
     if fit.ageing_se < 1e-6:
         return fit.ageing, f"ageing = {fit.ageing:.6g}"
-    return (
-        fit.ageing,
-        f'ageing = {{ dist = "normal", mean = {fit.ageing:.4g}, sd = {fit.ageing_se:.3g}, min = 0, max = 0.95 }}',
-    )
+    spread = f"mean = {fit.ageing:.4g}, sd = {fit.ageing_se:.3g}"
+    return fit.ageing, f'ageing = {{ dist = "normal", {spread}, min = 0, max = 0.95 }}'

@@ -39,7 +39,7 @@ class ProfileFit(Record):
         spread = 2 * math.sqrt(self.diffusion_m2_s * self.age_year * SECONDS_PER_YEAR)
         return self.initial_chloride + (
             self.surface_chloride - self.initial_chloride
-        ) * special.erfc(depth / spread)  # type: ignore[no-any-return]
+        ) * special.erfc(depth / spread)
 
 
 def fit_profile(
@@ -62,7 +62,8 @@ def fit_profile(
     if x[rise.argmax()] > x[0]:
         above = int((depth < x[rise.argmax()]).sum())
         result.notes.append(
-            f"The peak lies {1000 * x[rise.argmax()]:g} mm below the surface, as after wetting and drying. To fit from the peak on, use --skip {above}."
+            f"The peak lies {1000 * x[rise.argmax()]:g} mm below the surface, as after wetting "
+            f"and drying. To fit from the peak on, use --skip {above}."
         )
     if len(np.unique(x)) < len(x):
         result.notes.append(
@@ -102,7 +103,8 @@ def fit_profile(
         )
     if errors is not None and special.chdtrc(len(x) - 2, squares) < 0.01:
         result.notes.append(
-            f"The points scatter {math.sqrt(scatter):.1f} times as much as the measurement error explains, so the standard errors are too small by that factor."
+            f"The points scatter {math.sqrt(scatter):.1f} times as much as the measurement error "
+            "explains, so the standard errors are too small by that factor."
         )
     diffusion = math.exp(2 * found.x) / 4 / (age * SECONDS_PER_YEAR)
     covariance = relative * np.outer([amplitude, diffusion], [amplitude, diffusion])

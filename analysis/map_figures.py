@@ -49,6 +49,6 @@ def contour_maps(
             )
     figure.supylabel(style.short(down, 50), fontsize=9.5)
     figure.colorbar(filled, ax=panels, label=quantity).set_ticks(
-        marks, labels=[f"{level:g}" for level in levels]
+        marks.tolist(), labels=[f"{level:g}" for level in levels]
     )
     return figure

@@ -60,7 +60,7 @@ def estimate(
 
 
 def reliability_index(pf: Floats) -> Floats:
-    return 0.0 - special.ndtri(pf)  # type: ignore[no-any-return]
+    return 0.0 - special.ndtri(pf)
 
 
 def quantile_ranks(samples: int, probability: float) -> tuple[int, int, int]:

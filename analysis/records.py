@@ -1,6 +1,5 @@
 """The base of the plain results that the Python API returns and `--json` prints."""
 
-import dataclasses
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,8 +11,7 @@ import numpy as np
 class Record:
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which a time that is not reached, or an infinite β, is None."""
-        names = [field.name for field in dataclasses.fields(self)]  # type: ignore[arg-type]
-        return {name: plain(getattr(self, name)) for name in names}
+        return {name: plain(value) for name, value in vars(self).items()}
 
 
 def plain(value: Any) -> Any:

@@ -27,8 +27,8 @@ def chosen_times(scenario: Scenario, ages: Sequence[float] | None) -> list[int]:
     for age in ages:
         if not np.isclose(times, age).any():
             raise InputError(
-                f"--at {age:g} is not an output time. This run has every {scenario.analysis.step:g} "
-                f"years, up to {times[-1]:g}."
+                f"--at {age:g} is not an output time. This run has every "
+                f"{scenario.analysis.step:g} years, up to {times[-1]:g}."
             )
     return sorted({int(abs(times - age).argmin()) for age in ages})
 
@@ -37,11 +37,15 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     case = results.cases[0]
     scenario, horizon = case.scenario, result.times_year[-1]
     length = tabulation.describe(scenario, "deck.length")
-    lead = f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random decks. Probabilities refer to a length of bar of {length} m; intervals are 95 %."
+    lead = (
+        f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random decks. "
+        f"Probabilities refer to a length of bar of {length} m; intervals are 95 %."
+    )
     page = Page(folder, result.title or results.path.stem, lead)
     if not result.complete:
         page.alert(
-            f"This is a partial run: {case.samples:,} of {case.requested:,} samples. Continue it with --resume."
+            f"This is a partial run: {case.samples:,} of {case.requested:,} samples. Continue it "
+            "with --resume."
         )
     page.heading("Verdict")
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
@@ -54,7 +58,8 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     page.figure(
         "initiation-time",
         sample_figures.initiation_times(bars),
-        "The age at initiation. Decks that last past the horizon are counted as censored, and stay in the total.",
+        "The age at initiation. Decks that last past the horizon are counted as censored, and "
+        "stay in the total.",
     )
     for number, bar in enumerate(bars, 1):
         _bar(page, bar, f"bar-{number}-{slug(bar.name)}".rstrip("-"), times)
@@ -88,7 +93,8 @@ def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
         lines.append(f"Without cracks, the service life would be {life(bar.uncracked, horizon)}.")
     if bar.damage:
         lines.append(
-            f"Damage reaches the same probability after {life(bar.damage, horizon, result.age_year)}."
+            "Damage reaches the same probability after "
+            f"{life(bar.damage, horizon, result.age_year)}."
         )
     return Card(name, f"Service life: {life(bar, horizon, result.age_year)}", lines, mood)
 
@@ -98,13 +104,15 @@ def _over_time(page: Page, result: RunResult) -> None:
     page.figure(
         "probability",
         curve_figures.over_time(result, scaled=True),
-        "The probability Pf that corrosion has started. The scaled target spreads the risk that is allowed at the "
-        "horizon T evenly over the years: 1 − (1 − target)^(t/T) (Konečný 2007, equation 12).",
+        "The probability Pf that corrosion has started. The scaled target spreads the risk that "
+        "is allowed at the horizon T evenly over the years: 1 − (1 − target)^(t/T) (Konečný "
+        "2007, equation 12).",
     )
     page.figure(
         "beta",
         curve_figures.over_time(result, beta=True, scaled=True),
-        "The reliability index β = −Φ⁻¹(Pf). It is left out where no sample, or every sample, corrodes.",
+        "The reliability index β = −Φ⁻¹(Pf). It is left out where no sample, or every sample, "
+        "corrodes.",
     )
     if any(bar.damage for bar in result.bars.values()):
         page.figure(
@@ -146,7 +154,8 @@ def _inputs(page: Page, case: StoredCase) -> None:
     page.figure(
         "deck",
         deck_figures.drawing(scenario),
-        f"The deck at its nominal or median values, at the age of {scenario.times[0]:g} years. Depth is not to the scale of length.",
+        f"The deck at its nominal or median values, at the age of {scenario.times[0]:g} years. "
+        "Depth is not to the scale of length.",
     )
     page.table(
         "inputs",
@@ -174,7 +183,8 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
     page.figure(
         f"{stem}-reliability",
         sample_figures.bar_histograms(cells, True),
-        "The reliability function: the threshold less that chloride. At or below zero, the steel corrodes.",
+        "The reliability function: the threshold less that chloride. At or below zero, the steel "
+        "corrodes.",
     )
     if not bar.inputs():
         return
@@ -188,7 +198,8 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
     page.figure(
         f"{stem}-sensitivity",
         sample_figures.sensitivities({bar.name: found}),
-        f"Spearman's rank correlation, from {found.samples:,} decks. Above zero, more of an input protects the steel.",
+        f"Spearman's rank correlation, from {found.samples:,} decks. Above zero, more of an input "
+        "protects the steel.",
     )
     rows = [
         [key, *numbers]
@@ -202,7 +213,8 @@ def _repeat(page: Page, results: ResultFile, command: str, scenario: Scenario) -
     page.heading("Repeating the run")
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     page.text(
-        f"From {results.path.name}, begun {results.file.attrs['created']} with {versions}. Save the text below as scenario.toml. The number of ranks does not matter."
+        f"From {results.path.name}, begun {results.file.attrs['created']} with {versions}. Save "
+        "the text below as scenario.toml. The number of ranks does not matter."
     )
     page.code(command)
     page.code(scenario.to_toml())
@@ -219,7 +231,8 @@ def sweep_report(results: ResultFile, sweep: SweepResult, folder: Path) -> Docum
     if not sweep.complete:
         done = sum(case.result.complete for case in sweep.cases)
         page.alert(
-            f"This is a partial sweep: {done} of {len(results.cases)} cases are finished. Continue it with --resume."
+            f"This is a partial sweep: {done} of {len(results.cases)} cases are finished. "
+            "Continue it with --resume."
         )
     page.heading("Comparison")
     page.table(

@@ -37,11 +37,12 @@ def _unit(case: StoredCase) -> str:
 
 def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
     figure, axes = style.panels(len(keys), height=2.0)
+
+    def shown(key: str) -> Iterable[Floats]:
+        return (case.scenario.display(key)[0] * block for block in case.read(input_path(key)))
+
     for ax, key in zip(axes, keys, strict=True):
-        scale = case.scenario.display(key)[0]
-        draw_histogram(
-            ax, lambda k=key, s=scale: (s * b for b in case.read(input_path(k))), case.samples
-        )  # type: ignore[misc]
+        draw_histogram(ax, functools.partial(shown, key), case.samples)
         ax.set_xlabel(style.short(case.scenario.label(key)))
     return figure
 

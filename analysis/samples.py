@@ -71,7 +71,7 @@ def extent(read: Reader) -> tuple[float, float]:
 
 
 def histogram(read: Reader, edges: Floats) -> Indices:
-    return sum(np.histogram(block, edges)[0] for block in read())  # type: ignore[return-value]
+    return np.sum([np.histogram(block, edges)[0] for block in read()], axis=0)
 
 
 def bins(low: float, high: float, count: int = 40) -> Floats:
@@ -109,7 +109,7 @@ def sensitivity(bar: BarSamples) -> Sensitivity:
 
     def scores(values: Floats) -> Floats:
         centred = stats.rankdata(values) - (count + 1) / 2
-        return centred / (np.linalg.norm(centred) or np.nan)  # type: ignore[no-any-return]
+        return centred / (np.linalg.norm(centred) or np.nan)
 
     inputs = np.array([scores(bar.case.head(input_path(key), count)) for key in keys])
     rank = np.column_stack(

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..model.arrays import Floats
 from ..model.errors import InputError
 from ..sampling.layout import bar_path
@@ -123,7 +125,7 @@ def summarize_sweep(results: ResultFile) -> SweepResult:
 
 
 def _bar(case: StoredCase, path: str, age: float | None) -> BarResult:
-    total = sum(block.sum(axis=0) for block in case.read(path + "concentration"))
+    total = np.sum([block.sum(axis=0) for block in case.read(path + "concentration")], axis=0)
     damage = _curve(case, path + "damage_year", age) if path + "damage_year" in case.group else None
     initiation = _curve(case, path + "initiation_year", age)
     return BarResult(**vars(initiation), concentration_mean=total / case.samples, damage=damage)

@@ -80,7 +80,8 @@ def design(
     if min(target, 1 - target) * base.analysis.samples < 10:
         needed = math.ceil(100 / min(target, 1 - target))
         raise InputError(
-            f"A target of {target:.3g} cannot be told from {base.analysis.samples:,} samples. Use --samples {needed}."
+            f"A target of {target:.3g} cannot be told from {base.analysis.samples:,} samples. Use "
+            f"--samples {needed}."
         )
     scale, unit = base.display(lever.input)
     trials: dict[float, BarResult] = {}
@@ -122,9 +123,15 @@ def design(
         )
         low = high = None
     else:
-        interval = f"{'below ' * (low is None)}{shown(low or 0)} to {'above ' * (high is None)}{shown(1 if high is None else high)}"
+        interval = (
+            f"{'below ' * (low is None)}{shown(low or 0)} to "
+            f"{'above ' * (high is None)}{shown(1 if high is None else high)}"
+        )
         outcome = "found"
-        statement = f"{goal} needs {what} at {shown(middle)} or {'less' if rising else 'more'} (95 % interval: {interval})."
+        statement = (
+            f"{goal} needs {what} at {shown(middle)} or {'less' if rising else 'more'} (95 % "
+            f"interval: {interval})."
+        )
     value, value_low, value_high = (
         None if position is None else lever.at(position) for position in (middle, low, high)
     )
@@ -200,7 +207,10 @@ def _no_crossing(
         return "all", f"Every value of {span} gives {goal}."
     place = min(trials, key=lambda position: trials[position].pf[-1])
     best = trials[place]
-    text = f"No value of {span} gives {goal}. The lowest Pf is {100 * best.pf[-1]:.3g} %, at {shown(place)}."
+    text = (
+        f"No value of {span} gives {goal}. The lowest Pf is {100 * best.pf[-1]:.3g} %, at "
+        f"{shown(place)}."
+    )
     if best.pf_low[-1] <= target:
         text += (
             " That is within the Monte Carlo interval of the target; more samples will settle it."

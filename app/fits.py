@@ -66,7 +66,8 @@ def fit(
     ):
         if value is not None and not (valid(value) and math.isfinite(value)):
             raise InputError(
-                f"--{name} {value} must be a number {'above 0' if name == 'error' else 'from 0 up'}."
+                f"--{name} {value} must be a number "
+                f"{'above 0' if name == 'error' else 'from 0 up'}."
             )
     if unit is not None and headings.chloride_unit(unit) in (None, "%", "ppm"):
         raise InputError(
@@ -117,7 +118,8 @@ def _fit(
     errors = errors if error is None else np.full(len(depth), error)
     if not (errors > 0).all() and not np.isnan(errors).all():
         raise InputError(
-            f"{profile.name} has a measurement error that is empty or not above 0. Fill it in, or add --error."
+            f"{profile.name} has a measurement error that is empty or not above 0. Fill it in, or "
+            "add --error."
         )
     start = (profile.initial or 0.0) if initial is None else initial
     return fit_profile(
@@ -145,6 +147,7 @@ def _unit(profiles: Sequence[Profile], given: str | None) -> str | None:
     stated -= {unit for unit in stated if any(other.startswith(unit + " ") for other in stated)}
     if len(stated) > 1:
         raise InputError(
-            f"The chloride is in {' and in '.join(sorted(stated))}. Fit one kind at a time, with --column, and check --unit."
+            f"The chloride is in {' and in '.join(sorted(stated))}. Fit one kind at a time, with "
+            "--column, and check --unit."
         )
     return stated.pop() if stated else None

@@ -47,7 +47,8 @@ class Lever:
             low, high = (lever._furthest(scenario, factor) for factor in (1 / span, span))
         if not low < high:
             raise InputError(
-                f'{key} needs a range with two different ends, as in --vary "deck.cover=30..120 mm".'
+                f'{key} needs a range with two different ends, as in --vary "deck.cover=30..120 '
+                'mm".'
             )
         return cls(key, name, quantity, value, low, high)
 
@@ -70,7 +71,7 @@ class Lever:
         )
 
     def at(self, position: float) -> float:
-        """The value at a position from 0 to 1 in the range: in equal ratios, unless that starts at 0."""
+        """The value at a position from 0 to 1, in equal ratios unless the range starts at 0."""
         if self.low > 0:
             return float(self.low * (self.high / self.low) ** position)
         return position * self.high

@@ -39,7 +39,8 @@ def report(
         scenario = results.cases[0].scenario
         if age_year is not None and not 0 <= age_year <= scenario.analysis.horizon:
             raise InputError(
-                f"--age {age_year:g} must be from 0 to the horizon, {scenario.analysis.horizon:g} years."
+                f"--age {age_year:g} must be from 0 to the horizon, {scenario.analysis.horizon:g} "
+                "years."
             )
         times = pages.chosen_times(scenario, at_years)
         result = (

@@ -1,5 +1,6 @@
 """Monte Carlo runs, and reading them back."""
 
+import functools
 import logging
 import math
 from dataclasses import replace
@@ -13,7 +14,7 @@ from .model.errors import InputError
 from .model.schema import MAX_SAMPLES
 from .sampling.job import Execution, Job, open_job, with_samples
 from .sampling.layout import Case
-from .sampling.results import open_results
+from .sampling.results import ResultFile, open_results
 from .sampling.sequences import GROUP
 from .sampling.world import World
 
@@ -82,21 +83,22 @@ def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
     count, sobol = min(GROUP, most), case.scenario.analysis.sampler == "sobol"
     while True:
         job.complete([with_samples(case, count)], at_least=True)
-        width = job.read(
-            lambda results, n=count: summarize(
-                results.cases[0].first(n), job.path
-            ).widest_interval()  # type: ignore[misc]
-        )
+        width = job.read(functools.partial(_widest_interval, count))
         if width <= precision:
             return
         if count == most:
             log.warning(
-                f"After {most:,} samples the widest interval is {width:.3g}, not {precision:g}. Allow more with --samples."
+                f"After {most:,} samples the widest interval is {width:.3g}, not {precision:g}. "
+                "Allow more with --samples."
             )
             return
         # Sobol' intervals narrow faster than 1/√n, so its rounds stay small.
         wanted = count * min((width / precision) ** 2 * 1.02, 2 if sobol else 16)
         count = min(GROUP * math.ceil(wanted / GROUP), most)
+
+
+def _widest_interval(count: int, results: ResultFile) -> float:
+    return summarize(results.cases[0].first(count), results.path).widest_interval()
 
 
 def read_result(path: Location) -> RunResult | SweepResult:

@@ -67,7 +67,8 @@ def grid(
     count = math.prod(map(len, axes.values()))
     if not axes:
         raise InputError(
-            'There is nothing to sweep. Add --vary "deck.cover=50,75 mm" or --scale concrete.diffusion=1,0.1.'
+            'There is nothing to sweep. Add --vary "deck.cover=50,75 mm" or --scale '
+            "concrete.diffusion=1,0.1."
         )
     if count > MAX_CASES:
         raise InputError(

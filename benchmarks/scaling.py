@@ -45,7 +45,8 @@ def ranks():
         command = ["run", name, "--samples", count, "--force", "-n"]
         first, two, second = (measure(*command, n)[0] for n in (1, 2, 1))
         print(
-            f"{name}, {count:,} samples: {first:.0f} and {second:.0f} s on one rank, {two:.0f} s on two: {(first + second) / 2 / two:.2f} times"
+            f"{name}, {count:,} samples: {first:.0f} and {second:.0f} s on one rank, {two:.0f} s "
+            f"on two: {(first + second) / 2 / two:.2f} times"
         )
 
 
@@ -97,7 +98,8 @@ def mesh():
         command = ["solve", "thesis-nominal", "--set", f"analysis.refinement={refinement}"]
         seconds, memory = measure(*command, under=[launcher, "-n", str(count)])
         print(
-            f"{(2 * columns + 1) * (2 * rows + 1):,} unknowns, {count} ranks: {seconds:.0f} s, {memory:.0f} MB in the largest"
+            f"{(2 * columns + 1) * (2 * rows + 1):,} unknowns, {count} ranks: {seconds:.0f} s, "
+            f"{memory:.0f} MB in the largest"
         )
 
 

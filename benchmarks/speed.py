@@ -61,7 +61,8 @@ def check_contenders(thesis, values):
         ("scikit-fem", peer_shares(thesis, values).transpose(1, 0, 2)),
     ):
         print(
-            f"worst error of {name} on {PEER_DECKS} thesis decks: {abs(shares - exact)[exposed].max():.4f}"
+            f"worst error of {name} on {PEER_DECKS} thesis decks: "
+            f"{abs(shares - exact)[exposed].max():.4f}"
         )
 
 
@@ -83,10 +84,12 @@ def main(folder):
     for name, measured in times.items():
         ratios = np.divide(times["textbook"], measured)
         print(
-            f"{name:28}{1000 * np.median(measured):9.2f}   {np.median(ratios):.0f} ({ratios.min():.0f} to {ratios.max():.0f})"
+            f"{name:28}{1000 * np.median(measured):9.2f}   {np.median(ratios):.0f} "
+            f"({ratios.min():.0f} to {ratios.max():.0f})"
         )
     print(
-        f"thesis against scikit-fem: {np.median(np.divide(times['scikit-fem, thesis'], times['thesis'])):.1f} times faster"
+        "thesis against scikit-fem: "
+        f"{np.median(np.divide(times['scikit-fem, thesis'], times['thesis'])):.1f} times faster"
     )
 
 

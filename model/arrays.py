@@ -1,12 +1,15 @@
-"""Names for the array types that the stages pass to each other."""
+"""Names for the array types that the stages pass to each other.
+
+The element types are for the reader: NumPy's own annotations differ too much between the supported
+versions to check them.
+"""
 
 from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
-Indices: TypeAlias = NDArray[np.integer[Any]]
-Mask: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[Any]
+Indices: TypeAlias = NDArray[Any]
+Mask: TypeAlias = NDArray[Any]
 #: A float for one deck, or a column (samples × 1) for a batch of decks.
 Numbers: TypeAlias = Any

@@ -90,7 +90,7 @@ class Clock:
         return edges[:, :-1], totals, factors
 
 
-def _at(table: Floats, month: Indices) -> Numbers:
+def _at(table: Floats, month: Numbers) -> Numbers:
     if len(table) == 1:
         return table[0][month]
     return table[np.arange(len(table))[:, None], month]

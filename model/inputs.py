@@ -176,7 +176,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
     written = split_quantity(mean)[1] if isinstance(mean := table.get("mean"), str) else ""
     shifted = quantity.unit == "K" and conversion(written or unit or "K", "K")[1] != 0
     if shifted and ("cov" in table or family in POSITIVE_FAMILIES):
-        raise ValueError(f"depends on where its unit has its zero. Use K, or a normal with sd.")
+        raise ValueError("depends on where its unit has its zero. Use K, or a normal with sd.")
     if "cov" in parameters:
         parameters["sd"] = tidy(parameters.pop("cov") * abs(parameters["mean"]))
     distribution = Distribution(family, **parameters)

@@ -19,7 +19,7 @@ MISSING = ("", "-", "–", "—", "--", "na", "n/a", "#n/a", "nan", "null", "non
 
 
 def tidy_cell(text: str) -> str:
-    """A cell without padding, odd blanks and digits, or a spreadsheet's marks for "this is text"."""
+    """A cell without padding, odd blanks and digits, or a spreadsheet's marks for text."""
     text = unicodedata.normalize("NFC", text).translate(_PLAIN).strip()
     if not text.isascii() and _NUMERIC.fullmatch(
         folded := unicodedata.normalize("NFKC", text).replace("’", "'")

@@ -8,14 +8,20 @@ from . import headings
 from .numerals import MISSING, looks_numeric
 from .sheets import Row
 
-_DEPTH = r"depths?|x|z|distance|cover|layer|interval|midpoint|from|to|top|bottom|(bohr)?tiefe|profondeur|hloubka|profundidad|profondità|diepte"
+_DEPTH = (
+    "depths?|x|z|distance|cover|layer|interval|midpoint|from|to|top|bottom|"
+    "(bohr)?tiefe|profondeur|hloubka|profundidad|profondità|diepte"
+)
 _CHLORIDE = r"c|cl|chlor\w*|clor\w*|conc|concentration|content|%|pct|percent|ppm|kg|lb|wt"
 _ROLES = (
     ("error", r"sd|std|stdev|se|error|uncertainty|deviation|±"),
     ("initial", r"initial|background"),
     ("age", r"age|days|years|duration|time"),
 )
-_LABEL = r"core|profile|sample|specimen|name|location|id|no|nr|number|#|index|row|point|mix|binder|condition|series"
+_LABEL = (
+    "core|profile|sample|specimen|name|location|mix|binder|condition|series|"
+    "id|no|nr|number|#|index|row|point"
+)
 
 
 @dataclass

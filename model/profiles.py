@@ -59,7 +59,8 @@ def read_profiles(path: Path, options: ProfileOptions) -> list[Profile]:
     for row in unused:
         if blocks and (row.number > blocks[0].rows[0].number or any(map(looks_numeric, row.cells))):
             log.warning(
-                f'{path}, row {row.number} is not part of a profile: "{" ".join(row.cells).strip()[:60]}".'
+                f"{path}, row {row.number} is not part of a profile: "
+                f'"{" ".join(row.cells).strip()[:60]}".'
             )
     if not profiles:
         raise InputError(
@@ -87,17 +88,20 @@ class _Table:
             if any(map(headings.is_summary, row.cells)):
                 raise sheet.error(
                     row,
-                    f"this is a summary, not a measurement. Leave it out with --drop-row {row.number}.",
+                    "this is a summary, not a measurement. Leave it out with --drop-row "
+                    f"{row.number}.",
                 )
         for row in block.rows if block.header else ():
             if any(row.cells[len(block.header) :]):
                 raise sheet.error(
                     row,
-                    "it has more cells than the header. If commas are also decimal marks, save the file with semicolons.",
+                    "it has more cells than the header. If commas are also decimal marks, save "
+                    "the file with semicolons.",
                 )
         for column in () if options.columns else self._columns("other"):
             log.warning(
-                f'{sheet.path}: the column "{block.heading(column) or column + 1}" is not used. If it is chloride, name it with --column.'
+                f'{sheet.path}: the column "{block.heading(column) or column + 1}" is not used. '
+                "If it is chloride, name it with --column."
             )
 
     def _columns(self, role: str) -> list[int]:
@@ -128,7 +132,8 @@ class _Table:
         if not (chlorides and "depth" in self.roles):
             raise self.sheet.error(
                 block.rows[0],
-                "this table lacks a column of depths or one of chloride. If it is no profile, leave its rows out with --drop-row.",
+                "this table lacks a column of depths or one of chloride. If it is no profile, "
+                "leave its rows out with --drop-row.",
             )
         labels, found = self._labels(), {}
         for column in chlorides:
@@ -157,7 +162,8 @@ class _Table:
                 )
             if empty:
                 log.warning(
-                    f"{self.sheet.path}: {own or 'the chloride'} has no value in row {', '.join(map(str, empty))}."
+                    f"{self.sheet.path}: {own or 'the chloride'} has no value in row "
+                    f"{', '.join(map(str, empty))}."
                 )
         return list(found.values())
 
@@ -217,7 +223,8 @@ class _Table:
             if not unit:
                 raise self.sheet.error(
                     row,
-                    f'the depth "{row.cell(column)}" has no unit. Add --depth-unit mm (or cm, in), or head the column "Depth (mm)".',
+                    f'the depth "{row.cell(column)}" has no unit. Add --depth-unit mm (or cm, '
+                    'in), or head the column "Depth (mm)".',
                 )
             if chosen and chosen != unit:
                 raise self.sheet.error(
@@ -239,14 +246,16 @@ class _Table:
             if (value := self._number(row, text)) < 0:
                 raise self.sheet.error(
                     row,
-                    f"the chloride {text} is negative. Correct it, or leave the row out with --drop-row {row.number}.",
+                    f"the chloride {text} is negative. Correct it, or leave the row out with "
+                    f"--drop-row {row.number}.",
                 )
             return value
         allowed = ("zero", "drop") if unmeasured else tuple(BELOW_LIMIT)
         if choice not in allowed:
             raise self.sheet.error(
                 row,
-                f'"{text}" is below a detection limit. Say what stands in for it with --below-limit {" or ".join(allowed)}.',
+                f'"{text}" is below a detection limit. Say what stands in for it with '
+                f"--below-limit {' or '.join(allowed)}.",
             )
         share = BELOW_LIMIT[choice]
         return share and share * self._number(row, text[1:].strip())

@@ -128,7 +128,8 @@ def _value_column(
         names = ", ".join(header[k] or str(k + 1) for k in columns)
         raise sheet.error(
             rows[0],
-            f'there are numbers in the columns {names}. Choose one with column = "…", or, if these are decimal commas, add decimal = "comma".',
+            f'there are numbers in the columns {names}. Choose one with column = "…", or, if '
+            'these are decimal commas, add decimal = "comma".',
         )
     return columns[0]
 
@@ -152,7 +153,8 @@ def _values(sheet: Sheet, rows: Sequence[Row], column: int) -> list[float]:
     empty = [row.number for row in rows if row.cell(column).lower() in MISSING]
     if empty:
         log.warning(
-            f"{sheet.path}: no value in row {', '.join(map(str, empty[:20]))}{' and more' * (len(empty) > 20)}."
+            f"{sheet.path}: no value in row "
+            f"{', '.join(map(str, empty[:20]))}{' and more' * (len(empty) > 20)}."
         )
     return [
         _numbers(sheet, row, column, 1)[0]
@@ -178,7 +180,8 @@ def _histogram(
     if len(limits) not in (1, 2) or (len(limits) == 2 and limits[1] - limits[0] > 1):
         raise sheet.error(
             rows[0],
-            'a histogram needs its bins ("40–50", or two columns) and their counts. For single values, use dist = "data".',
+            'a histogram needs its bins ("40–50", or two columns) and their counts. For single '
+            'values, use dist = "data".',
         )
     bins = [
         sorted(end for k in limits for end in _numbers(sheet, row, k, 3 - len(limits)))
@@ -202,7 +205,8 @@ def _histogram(
         else:
             raise sheet.error(
                 rows[0],
-                'one number per bin may be its start, centre or end. Write bins as "40–50", head the column "centre", or add the last edge without a count.',
+                'one number per bin may be its start, centre or end. Write bins as "40–50", head '
+                'the column "centre", or add the last edge without a count.',
             )
     if len(bins) != len(rows):
         raise sheet.error(
@@ -216,7 +220,8 @@ def _histogram(
         if not edges or ends[0] > edges[-1]:
             if edges:
                 log.warning(
-                    f"{sheet.path}, row {row.number}: no values are drawn between {edges[-1]:g} and {ends[0]:g}."
+                    f"{sheet.path}, row {row.number}: no values are drawn between {edges[-1]:g} "
+                    f"and {ends[0]:g}."
                 )
                 weights.append(0.0)
             edges.append(ends[0])
@@ -242,7 +247,8 @@ def _unit(sheet: Sheet, texts: Sequence[str], inner: str, stated: Any) -> str | 
             except ValueError:
                 if not found:
                     raise InputError(
-                        f'{sheet.path} is in "{unit}", which is no plain unit. Write its values out in {inner}.'
+                        f'{sheet.path} is in "{unit}", which is no plain unit. Write its values '
+                        f"out in {inner}."
                     ) from None
                 log.warning(
                     f'{sheet.path} is headed "{unit}", and is read in {stated} as it stands.'

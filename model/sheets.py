@@ -190,7 +190,8 @@ def _workbook(content: bytes, path: Path, options: Options) -> list[Row]:
     ]
     if len(filled) > 1:
         raise InputError(
-            f"{path} has numbers on the sheets {', '.join(filled)}. Choose one with {options.hint('sheet', filled[0])}."
+            f"{path} has numbers on the sheets {', '.join(filled)}. Choose one with "
+            f"{options.hint('sheet', filled[0])}."
         )
     return sheets[filled[0]] if filled else max(sheets.values(), key=len, default=[])
 

@@ -73,7 +73,10 @@ class Job:
                 arguments = [str(self.path), self._run_id]
                 if launch.start_ranks(wanted, arguments, self._stop, progress):
                     return
-                problem = "No mpiexec that works with this Python's MPI was found (see `chlordeck doctor`)."
+                problem = (
+                    "No mpiexec that works with this Python's MPI was found (see `chlordeck "
+                    "doctor`)."
+                )
                 if ranks:
                     raise SetupError(f"{problem} Continue with -n 1 --resume.")
                 log.warning(f"{problem} Using one core.")
@@ -149,7 +152,8 @@ def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_leas
             raise InputError(f"{start}, as the scenario has changed:{lines}\n{remedy}")
     if earlier.versions != store.versions():
         log.warning(
-            f"{earlier.path} was begun with other versions ({show(earlier.versions)}); new samples may differ in their last digits."
+            f"{earlier.path} was begun with other versions ({show(earlier.versions)}); new "
+            "samples may differ in their last digits."
         )
 
 

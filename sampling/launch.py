@@ -125,8 +125,8 @@ def _launch(
         raise getattr(errors, str(news["error"]))(news["message"])
     if "started" in news and "finished" not in news:
         raise errors.ChlordeckError(
-            "A rank was lost. What was saved is intact; continue with --resume. The launcher said:\n"
-            + "".join(noise).strip()
+            "A rank was lost. What was saved is intact; continue with --resume. The launcher "
+            "said:\n" + "".join(noise).strip()
         )
     if "started" not in news:
         log.debug(f"{launcher} did not start the ranks: {''.join(noise)}")

@@ -48,7 +48,7 @@ def fill(path: Path, run_id: str, world: World, stop: threading.Event, progress:
                 leader.lead()
             else:
                 _follow(scenarios, comm, stop)
-        world.on_root(lambda: leader and leader.conclude(path))
+        world.on_root(lambda: leader.conclude(path) if leader else None)
 
 
 def _follow(scenarios: Sequence[Scenario], comm: Any, stop: threading.Event) -> None:

@@ -64,12 +64,12 @@ class StoredCase:
         return (dataset[rows] for rows in blocks(self.samples, width))
 
     def head(self, path: str, count: int) -> Floats:
-        return self.group[path][: min(count, self.samples)]  # type: ignore[no-any-return]
+        return self.group[path][: min(count, self.samples)]
 
     def values(self, key: str, rows: slice) -> Floats:
         """An input's value in some samples, whether it is random or not."""
         if layout.input_path(key) in self.group:
-            return self.group[layout.input_path(key)][rows]  # type: ignore[no-any-return]
+            return self.group[layout.input_path(key)][rows]
         return np.full(rows.stop - rows.start, self.scenario.nominal()[key][0])
 
 

@@ -12,7 +12,7 @@ _warned = threading.Event()
 
 
 def remember_warnings() -> None:
-    """Keep a scheduler's SIGUSR1 that comes outside a run for the next one, and do not die of it."""
+    """Survive a scheduler's SIGUSR1 that comes outside a run, and keep it for the next one."""
     signal.signal(signal.SIGUSR1, lambda *_: _warned.set())
 
 

@@ -95,7 +95,7 @@ class World:
         result, error = self.comm.bcast(outcome)
         if error:
             raise error
-        return result  # type: ignore[no-any-return]
+        return result
 
     def on_each(self, action: Callable[[], object], here: bool = True) -> None:
         """Do `action` on every rank where `here` holds. All ranks raise the first error."""

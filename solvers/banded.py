@@ -56,7 +56,7 @@ class BandedSystem:
 
     def number(self, i: Numbers, j: Numbers) -> Indices:
         """The row of lattice node (i, j)."""
-        return i * self._strides[0] + j * self._strides[1]  # type: ignore[no-any-return]
+        return i * self._strides[0] + j * self._strides[1]
 
     def assemble(self, section: Section) -> None:
         self.lattice.move_to(section)
@@ -78,7 +78,7 @@ class BandedSystem:
 
     def load(self, weights: Floats, values: Floats) -> Floats:
         """Set the right-hand side to a product. It may be changed further before `solve`."""
-        return np.multiply(weights, values, out=self._band.vector)  # type: ignore[no-any-return]
+        return np.multiply(weights, values, out=self._band.vector)
 
     def solve(self) -> Floats:
         """The solution, which the next `load` overwrites."""

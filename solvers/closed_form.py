@@ -17,7 +17,7 @@ def step_response(depth: Numbers, tau: Numbers, thickness: Numbers | None) -> Fl
     spread = 2 * np.sqrt(np.maximum(tau, 1e-200))
     share = special.erfc(depth / spread)
     if thickness is None:
-        return share  # type: ignore[no-any-return]
+        return share
     for image in (1, 2):
         mirror = 2 * image * thickness
         pair = special.erfc((mirror - depth) / spread) - special.erfc((mirror + depth) / spread)
@@ -43,7 +43,7 @@ def share_at(deck: Deck, time: Floats, slab: bool) -> Floats:
         lag = tau - deck.clock.tau(ramp * (1 + np.sin(node * np.pi / 2)) / 2)
         weight = weight * np.pi / 4 * np.cos(node * np.pi / 2)
         total = total + weight * step_response(deck.cover, lag, thickness)
-    return total * deck.surface_share(time)  # type: ignore[no-any-return]
+    return total * deck.surface_share(time)
 
 
 def initiation(deck: Deck, level: Floats, horizon: float, slab: bool) -> Floats:

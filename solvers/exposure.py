@@ -51,7 +51,7 @@ def _holidays(deck: Deck, bar: Bar) -> Floats:
         return np.zeros(1)  # any point will do: `settle` discards it
     assert bar.holidays is not None and bar.holiday_offset is not None
     count = math.floor(deck.length * bar.holidays - bar.holiday_offset + 1e-12) + 1
-    return (bar.holiday_offset + np.arange(max(count, 1))) / bar.holidays  # type: ignore[no-any-return]
+    return (bar.holiday_offset + np.arange(max(count, 1))) / bar.holidays
 
 
 def first_crossing(tau: Floats, share: Floats, level: float) -> float:

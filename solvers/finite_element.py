@@ -112,7 +112,7 @@ def _steady(
     degree, shift = degree_and_shift(first_tau(deck, scales), scales.longest**2, refinement)
     rates, amplitudes = decay_terms(system, held, nodes, strength, degree, shift)
     amplitudes = (amplitudes.reshape(-1, len(x), 3, 3) @ down[0] * across).sum(axis=2)
-    return 1 - np.exp(np.maximum(-tau[:, None] * rates, -50.0)) @ amplitudes  # type: ignore[no-any-return]
+    return 1 - np.exp(np.maximum(-tau[:, None] * rates, -50.0)) @ amplitudes
 
 
 def _stepped(

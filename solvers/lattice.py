@@ -40,14 +40,15 @@ class Lattice:
 
 def build_lattice(topology: Topology, comm: Any) -> Lattice:
     """Gmsh runs on the first rank of `comm`, and DOLFINx splits its mesh over all of them."""
-    cells, vertices, tagged = np.empty((0, 4), np.int64), np.empty((0, 2)), None
+    cells, vertices = np.empty((0, 4), np.int64), np.empty((0, 2))
+    tagged: Any = None
     if comm.rank == 0:
         made = build_mesh(topology)
         cells = np.concatenate([made.groups[STRIP], made.groups[CONCRETE]])
         vertices = made.vertices.astype(float)
         lines = (_nodes(made.vertices[made.groups[tag]], topology) for tag in (TOP, CRACK))
         tagged = (len(made.groups[STRIP]), *lines)
-    strip_count, top, crack = comm.bcast(tagged) if comm.size > 1 else tagged  # type: ignore[misc]
+    strip_count, top, crack = comm.bcast(tagged) if comm.size > 1 else tagged
     mesh = create_mesh(comm, cells, vertices)
     space = function_space(mesh)
     origin = np.asarray(mesh.topology.original_cell_index)[: mesh.topology.index_map(2).size_local]

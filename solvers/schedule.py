@@ -72,7 +72,7 @@ class Schedule:
         knots, weights, step = self.stencils(tau)
         cubic = np.einsum("tk,tkp->tp", weights, values[knots])
         before, after = values[step], values[step + 1]
-        return cubic.clip(np.minimum(before, after), np.maximum(before, after))  # type: ignore[no-any-return]
+        return cubic.clip(np.minimum(before, after), np.maximum(before, after))
 
 
 def has_strip(deck: Deck) -> bool:
@@ -83,7 +83,7 @@ def contrast(deck: Deck, time: Floats) -> Floats:
     if deck.cracks is None or deck.cracks.width is None:
         return np.zeros_like(time)
     rate = deck.clock.rate(time, averaged=not feels_seasons(deck))
-    return crack_openness(deck.cracks.width) * (OPEN_CRACK_RATE / rate - 1)  # type: ignore[no-any-return]
+    return crack_openness(deck.cracks.width) * (OPEN_CRACK_RATE / rate - 1)
 
 
 def feels_seasons(deck: Deck) -> bool:

@@ -20,9 +20,13 @@ def bars(name, changes):
 def test_holiday_beside_a_through_crack_matches_the_corner_solution(rate, first, offset):
     """Between a held top and a held crack, 1 − u is the product of two error functions."""
     changes = {
-        "deck.thickness": "2 m", "cracks.depth": "3 m", "cracks.spacing": "3 m", "cracks.offset": offset,
-        "bars.epoxy.holidays": f"{rate} / m", "bars.epoxy.holiday_offset": first,
-    }  # fmt: skip
+        "deck.thickness": "2 m",
+        "cracks.depth": "3 m",
+        "cracks.spacing": "3 m",
+        "cracks.offset": offset,
+        "bars.epoxy.holidays": f"{rate} / m",
+        "bars.epoxy.holiday_offset": first,
+    }
     result = bars("boundary-nominal", changes)
     spread = 2 * np.sqrt(4.91e-12 * YEAR * np.arange(10, 101, 10))
     holidays = [x for k in range(50) if (x := (first + k) / rate) <= 1 + 1e-12]

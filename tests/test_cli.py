@@ -94,7 +94,10 @@ def test_help_and_scenario_errors_load_nothing_heavy(shell):
 
 
 def test_without_fenicsx_the_user_gets_the_command_and_the_closed_form_still_runs(tmp_path):
-    script = "import sys; sys.modules.update(dolfinx=None, mpi4py=None, gmsh=None); from chlordeck.cli.main import main; main()"
+    script = (
+        "import sys; sys.modules.update(dolfinx=None, mpi4py=None, gmsh=None); from "
+        "chlordeck.cli.main import main; main()"
+    )
     command = [sys.executable, "-c", script, "run", "thesis"]
     done = subprocess.run(command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True)
     assert done.returncode == 3 and "apt-get install python3-dolfinx" in done.stderr

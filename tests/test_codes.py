@@ -1,5 +1,7 @@
 """The design codes' models: against their published values, quadrature and finite volumes."""
 
+from itertools import pairwise
+
 import finite_volumes
 import numpy as np
 import pytest
@@ -36,9 +38,12 @@ def test_mix_stands_in_for_diffusion_and_ageing():
         "life365", ["concrete.mix.fly_ash=25", "concrete.mix.silica_fume=4"]
     )
     stated = {
-        "diffusion": f"{10 ** (-12.06 + 2.4 * 0.42) * np.exp(-0.66)} m^2/s", "ageing": 0.4, "reference_age": "30.4375 day",
-        "ageing_stops": "25 year", "temperature_sensitivity": "4209.77 K",
-    }  # fmt: skip
+        "diffusion": f"{10 ** (-12.06 + 2.4 * 0.42) * np.exp(-0.66)} m^2/s",
+        "ageing": 0.4,
+        "reference_age": "30.4375 day",
+        "ageing_stops": "25 year",
+        "temperature_sensitivity": "4209.77 K",
+    }
     ours, theirs = (
         chlordeck.solve(s, fast=True).bars["black"]
         for s in (mixed, mixed.with_changes({"concrete": stated}))
@@ -105,8 +110,7 @@ def test_clock_integrates_ageing_and_seasons_and_runs_backwards(ageing, stops, a
 
     ends = np.unique(np.minimum([*np.arange(73) / 12, stops], age))
     exact = sum(
-        seasons[int(6 * (a + b)) % 12] * integrate.quad(rate, a, b)[0]
-        for a, b in zip(ends, ends[1:], strict=False)
+        seasons[int(6 * (a + b)) % 12] * integrate.quad(rate, a, b)[0] for a, b in pairwise(ends)
     )
     assert clock.tau(age) == pytest.approx(exact, rel=1e-6)
     assert clock.time(clock.tau(age)) == pytest.approx(age)
@@ -115,9 +119,15 @@ def test_clock_integrates_ageing_and_seasons_and_runs_backwards(ageing, stops, a
 @pytest.mark.parametrize("depth", [0.015, 0.09])
 def test_strip_with_seasons_build_up_and_a_convection_zone_matches_finite_volumes(depth):
     changes = {
-        "cracks.depth": f"{depth} m", "cracks.spacing": "0.3 m", "cracks.width": "0.1 mm", "exposure.build_up": "4 year",
-        "exposure.convection_zone": "5 mm", "concrete.ageing_stops": "6 year", "analysis.horizon": "12 year", "analysis.step": "1.5 year",
-    }  # fmt: skip
+        "cracks.depth": f"{depth} m",
+        "cracks.spacing": "0.3 m",
+        "cracks.width": "0.1 mm",
+        "exposure.build_up": "4 year",
+        "exposure.convection_zone": "5 mm",
+        "concrete.ageing_stops": "6 year",
+        "analysis.horizon": "12 year",
+        "analysis.step": "1.5 year",
+    }
     ours = (
         chlordeck.solve(deck("strip-aged", changes | SEASONS), fast=True)
         .bars["black"]
@@ -162,10 +172,14 @@ def test_bar_within_the_convection_zone_follows_the_surface():
 
 def test_damage_is_initiation_plus_a_random_propagation(tmp_path):
     changes = {
-        "analysis.solver": "analytic", "analysis.samples": 5000, "bars.black.propagation": None, "bars.black.critical_loss": "0.1 mm",
+        "analysis.solver": "analytic",
+        "analysis.samples": 5000,
+        "bars.black.propagation": None,
+        "bars.black.critical_loss": "0.1 mm",
         "bars.black.corrosion_rate": {"dist": "uniform", "min": 5, "max": 25, "unit": "um/year"},
-        "exposure.build_up": None, "exposure.temperature": None,
-    }  # fmt: skip
+        "exposure.build_up": None,
+        "exposure.temperature": None,
+    }
     result = chlordeck.run(chlordeck.load_scenario("life365", changes), tmp_path / "run.h5")
     bar = result.bars["black"]
     exact = stats.uniform(5, 20).sf(100 / (result.times_year - bar.service_life_year))

@@ -109,8 +109,18 @@ def test_inputs_and_seeds_are_independent(sampler):
 
 
 def test_every_input_has_a_sobol_dimension():
-    fixed = ("title", "concentration_unit", "analysis.", "correlation.", "cracks.model", "bars.", "concrete.factors",
-             "concrete.ageing_form", "concrete.binder_content", "concrete.density")  # fmt: skip
+    fixed = (
+        "title",
+        "concentration_unit",
+        "analysis.",
+        "correlation.",
+        "cracks.model",
+        "bars.",
+        "concrete.factors",
+        "concrete.ageing_form",
+        "concrete.binder_content",
+        "concrete.density",
+    )
     assert {key for key in known_keys() if not key.startswith(fixed)} <= set(SOBOL_KEYS)
 
 
@@ -129,7 +139,7 @@ def test_interval_covers_the_true_probability_95_times_in_100(sampler, count):
     covered, widths = [], []
     for seed in range(300):
         scores = stats.norm.ppf(uniforms(sampler, seed, count))
-        pf, low, high = estimate(
+        _, low, high = estimate(
             [np.dot([0.8, 0.48, 0.36], scores)], stats.norm.ppf(truth), sampler != "random"
         )
         covered.append((low <= truth) & (truth <= high))

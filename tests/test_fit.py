@@ -101,7 +101,7 @@ def test_from_cores_to_remaining_life(shell):
 
 
 def test_age_needs_its_unit():
-    with pytest.raises(chlordeck.InputError, match='Write "32.5 year"'):
+    with pytest.raises(chlordeck.InputError, match=r'Write "32\.5 year"'):
         chlordeck.fit(CORES, "32.5")
 
 

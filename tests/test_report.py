@@ -85,7 +85,8 @@ WITHOUT_FENICSX = """
 import resource, sys
 sys.modules.update(dolfinx=None, gmsh=None, mpi4py=None)
 import chlordeck
-scenario = chlordeck.load_scenario("thesis-1d", ["deck.cover=75 mm", "bars.black.threshold=0.3", "analysis.step=2 year"])
+changes = ["deck.cover=75 mm", "bars.black.threshold=0.3", "analysis.step=2 year"]
+scenario = chlordeck.load_scenario("thesis-1d", changes)
 for samples in (100_000, 1_000_000):
     chlordeck.run(scenario, "run.h5", samples=samples, force=True)
     chlordeck.report("run.h5", force=True, at_years=[50])

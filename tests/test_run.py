@@ -23,9 +23,12 @@ YEAR = 365.25 * 86400
 @pytest.mark.parametrize(("solver", "samples"), [("analytic", 100_000), ("fem", 1500)])
 def test_lognormal_diffusion_gives_a_lognormal_life(tmp_path, solver, samples):
     changes = {
-        "deck.cover": "50 mm", "deck.thickness": "1 m", "bars.black.threshold": 0.3, "analysis.solver": solver,
+        "deck.cover": "50 mm",
+        "deck.thickness": "1 m",
+        "bars.black.threshold": 0.3,
+        "analysis.solver": solver,
         "concrete.diffusion": {"dist": "lognormal", "mean": 2e-12, "cov": 0.5, "unit": "m^2/s"},
-    }  # fmt: skip
+    }
     result = chlordeck.run(sound(changes), tmp_path / "run.h5", samples=samples, ranks=1)
     median = (0.05 / 2 / erfcinv(0.5)) ** 2 / (2e-12 / np.sqrt(1.25) * YEAR)
     life, bar = stats.lognorm(np.sqrt(np.log(1.25)), scale=median), result.bars["black"]

@@ -77,7 +77,10 @@ def fit(
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Fit surface chloride and diffusion to measured profiles. With -o, plot them and write scenarios."""
+    """Fit surface chloride and diffusion to measured profiles.
+
+    With -o, it also plots them and writes scenarios.
+    """
     from .. import fits
 
     result = World.find().on_root(

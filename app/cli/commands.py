@@ -34,7 +34,10 @@ def run(
         float | None,
         typer.Option(
             metavar="P",
-            help="Sample until no interval of Pf is wider than P (a fraction). --samples is then the most to take.",
+            help=(
+                "Sample until no interval of Pf is wider than P (a fraction). --samples is then "
+                "the most to take."
+            ),
         ),
     ] = None,
     check: Annotated[
@@ -77,7 +80,9 @@ def solve(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Write the 2-D field: .xdmf or .pvd for ParaView; .png, .svg or .pdf for a picture.",
+            help=(
+                "Write the 2-D field: .xdmf or .pvd for ParaView; .png, .svg or .pdf for a picture."
+            ),
         ),
     ] = None,
     fast: Annotated[

@@ -75,10 +75,10 @@ def run_text(result: "RunResult") -> str:
     if check := result.check:
         verdict = "within" if check.concentration_difference <= check.tolerance else "OUTSIDE"
         parts.append(
-            f"Worst difference from {check.decks} decks solved again by PETSc at refinement {check.refinement:g}\n"
-            f"  concentration  {check.concentration_difference:.2g} of (surface - initial) in sample "
-            f"{check.worst_sample}, {verdict} the stated {check.tolerance}\n"
-            f"  initiation     {check.initiation_difference_year:.2g} years"
+            f"Worst difference from {check.decks} decks solved again by PETSc at refinement "
+            f"{check.refinement:g}\n  concentration  {check.concentration_difference:.2g} of "
+            f"(surface - initial) in sample {check.worst_sample}, {verdict} the stated "
+            f"{check.tolerance}\n  initiation     {check.initiation_difference_year:.2g} years"
         )
     return "\n\n".join(parts)
 

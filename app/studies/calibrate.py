@@ -40,7 +40,7 @@ def thesis_diffusion(samples: int = 65_536) -> dict[str, float]:
             {"concrete.diffusion.mean": guess[0], "concrete.diffusion.sd": guess[1]}
         )
         ages = solve_batch(scenario, draw(scenario, 0, samples)).initiation[CRACKED, 0]
-        return (ages[:, None] <= scenario.times).mean(axis=0)  # type: ignore[no-any-return]
+        return (ages[:, None] <= scenario.times).mean(axis=0)
 
     return _fit(
         pf, np.array(THESIS["closed form"]), {"diffusion mean": 5e-12, "diffusion sd": 2e-12}

@@ -12,12 +12,13 @@ CITATION = (
     "analysis of HPC bridge deck exposed to chlorides, 2017."
 )
 METHOD = (
-    "The paper's histograms of cover, surface chloride, holidays and thresholds are not available. They are "
-    "reconstructed within its ranges, with four parameters calibrated on its seven end values: the mean and spread "
-    "of the surface chloride, the mean holiday rate, and the mean galvanized threshold. That last one comes out "
-    "above the 0.43 % of the paper's source.",
-    "The service lives are predicted. They are read from flat curves, where one point of Pf is worth several years. "
-    "The gaps are not traced to a cause.",
+    "The paper's histograms of cover, surface chloride, holidays and thresholds are not "
+    "available. They are reconstructed within its ranges, with four parameters calibrated on its "
+    "seven end values: the mean and spread of the surface chloride, the mean holiday rate, and "
+    "the mean galvanized threshold. That last one comes out above the 0.43 % of the paper's "
+    "source.",
+    "The service lives are predicted. They are read from flat curves, where one point of Pf is "
+    "worth several years. The gaps are not traced to a cause.",
 )
 SCENARIOS = ("ghosh2017",)
 CASE = "four steels"

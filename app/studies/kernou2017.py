@@ -21,11 +21,13 @@ CITATION = (
     "an existing bridge. American Journal of Engineering Research 6(1), 291–302, 2017."
 )
 METHOD = (
-    "Nothing is calibrated. The paper omits several inputs, so these are assumed: a mean cover of 50 mm, the surface "
-    "chloride of column A in its table 2, a density of 2300 kg/m³ (which makes its threshold of 1.38 kg/m³ the 0.06 % "
-    "of its figure 6), and the values in the figures that say so. The gaps in Pf may come from these; that cannot be tested.",
-    "Its table 2 does not follow from its table 1 by least squares on all points; both are shown below. Its equations 6 "
-    "and 7 need the inverse error function and the power 1/(1 − n), and 12 has its sign reversed. We use the corrected ones.",
+    "Nothing is calibrated. The paper omits several inputs, so these are assumed: a mean cover "
+    "of 50 mm, the surface chloride of column A in its table 2, a density of 2300 kg/m³ (which "
+    "makes its threshold of 1.38 kg/m³ the 0.06 % of its figure 6), and the values in the "
+    "figures that say so. The gaps in Pf may come from these; that cannot be tested.",
+    "Its table 2 does not follow from its table 1 by least squares on all points; both are shown "
+    "below. Its equations 6 and 7 need the inverse error function and the power 1/(1 − n), and "
+    "12 has its sign reversed. We use the corrected ones.",
 )
 SCENARIOS = ("duracrete",)
 BAR = "steel"
@@ -192,7 +194,8 @@ def draw(bench: Workbench) -> None:
         page,
         "table-2",
         _fits(),
-        "Our fits, with standard errors from their residuals. These are larger than those above, which allow only for the paper's measurement error of 0.02.",
+        "Our fits, with standard errors from their residuals. These are larger than those above, "
+        "which allow only for the paper's measurement error of 0.02.",
     )
     page.heading("Parameter studies")
     for number, figure in FIGURES.items():
@@ -221,7 +224,8 @@ def draw(bench: Workbench) -> None:
     page.figure(
         "figure-13",
         chart,
-        "Figure 13. Pf over cover and diffusion. The ranges and the design life of 50 years are assumed.",
+        "Figure 13. Pf over cover and diffusion. The ranges and the design life of 50 years are "
+        "assumed.",
     )
     page.data(
         "figure-13",
@@ -232,10 +236,13 @@ def draw(bench: Workbench) -> None:
 
     page.heading("What cannot be recomputed")
     page.text(
-        "Figure 1 is a photograph. Figure 11 takes its curves of corrosion rate and threshold from elsewhere and gives none of their values, and figure 12 rests on them."
+        "Figure 1 is a photograph. Figure 11 takes its curves of corrosion rate and threshold "
+        "from elsewhere and gives none of their values, and figure 12 rests on them."
     )
     page.text(
-        "The differences in Pf that the paper quotes for figures 7 and 8 cannot be compared, as it does not give the values that it varied. Nor does it give the inputs behind its Weibull fit; ours takes those of the example duracrete."
+        "The differences in Pf that the paper quotes for figures 7 and 8 cannot be compared, as "
+        "it does not give the values that it varied. Nor does it give the inputs behind its "
+        "Weibull fit; ours takes those of the example duracrete."
     )
 
 
@@ -266,5 +273,6 @@ def _weibull(bench: Workbench) -> None:
     bench.page.figure(
         "weibull",
         figure,
-        f"The time to initiation, and three-parameter Weibull laws. Ours is by maximum likelihood, with {censored:.2g} % of the samples censored at {LONG_LIFE} years.",
+        "The time to initiation, and three-parameter Weibull laws. Ours is by maximum "
+        f"likelihood, with {censored:.2g} % of the samples censored at {LONG_LIFE} years.",
     )

@@ -20,13 +20,15 @@ CITATION = (
     "Chlorides. Doctoral dissertation, VŠB – Technical University of Ostrava, 2007."
 )
 METHOD = (
-    "The thesis's histograms of cover and diffusion are not available, so both are reconstructed. The cover has "
-    "the thesis's nominal value as its mean, and an assumed spread. The diffusion's mean and spread are calibrated "
-    "on the closed-form row of annex D. Table 1 is that same quantity, and the uncracked row is close to it; the "
-    "cracked rows and the parametric study are the real test.",
-    "Misprints are corrected: the threshold's sd is 1/30, the mean crack spacing 0.7 m, the nominal D 1.55e-4 m²/year, "
-    "and annex D's values at 20 years are ten times larger. Our cracks form an endless row, while the thesis has only "
-    "those within its metre. The remaining gaps are not traced to a cause.",
+    "The thesis's histograms of cover and diffusion are not available, so both are "
+    "reconstructed. The cover has the thesis's nominal value as its mean, and an assumed spread. "
+    "The diffusion's mean and spread are calibrated on the closed-form row of annex D. Table 1 "
+    "is that same quantity, and the uncracked row is close to it; the cracked rows and the "
+    "parametric study are the real test.",
+    "Misprints are corrected: the threshold's sd is 1/30, the mean crack spacing 0.7 m, the "
+    "nominal D 1.55e-4 m²/year, and annex D's values at 20 years are ten times larger. Our "
+    "cracks form an endless row, while the thesis has only those within its metre. The remaining "
+    "gaps are not traced to a cause.",
 )
 SCENARIOS = ("thesis", "thesis-1d", "thesis-parametric", "thesis-nominal")
 
@@ -234,7 +236,8 @@ def _two_dimensions(bench: Workbench) -> None:
     page.figure(
         "figure-35",
         figure,
-        "Figure 35. Sensitivity. The thesis's order is crack depth, diffusion, cover, threshold, holidays.",
+        "Figure 35. Sensitivity. The thesis's order is crack depth, diffusion, cover, threshold, "
+        "holidays.",
     )
     for number, key in ANTHILLS.items():
         page.figure(

@@ -83,7 +83,8 @@ def draw(bench: Workbench) -> None:
     page.figure(
         "figure-57",
         bench.mesh(DECK),
-        "Figure 57. The nominal deck and its mesh of quadratic cells. A solve needs only half a crack spacing of it.",
+        "Figure 57. The nominal deck and its mesh of quadratic cells. A solve needs only half a "
+        "crack spacing of it.",
     )
     page.figure(
         "figure-58", bench.field(DECK, [10], lines=True), "Figure 58. Chloride after 10 years."

@@ -35,7 +35,8 @@ def compare(bench: Workbench) -> None:
         ("5.8", _case(), "m100", 10, 25, False), ("5.8", _case(), "m100", 100, 93, False),
         ("5.8", _case(), "m1", 10, 2, False), ("5.8", _case(), "m1", 100, 44, False),
         ("5.8", _case(0.1), "m10", 10, 2, False), ("5.8", _case(0.1), "m10", 100, 12, False),
-        ("5.8", _case(0.1, cs=10), "m10", 100, 1.5, True), ("5.8", _case(0.1, cs=10), "black", 100, 5, True),
+        ("5.8", _case(0.1, cs=10), "m10", 100, 1.5, True),
+        ("5.8", _case(0.1, cs=10), "black", 100, 5, True),
         ("5.7", _case(0.1), "black", 70, 25, True), ("5.7", _case(0.1), "m1", 100, 2, True),
     ]  # fmt: skip
     for section, case, bar, age, value, bound in stated:
@@ -52,7 +53,8 @@ def draw(bench: Workbench) -> None:
     page = bench.page
     page.heading("The parametric study")
     page.text(
-        "dc multiplies the diffusion and cs the crack spacing; cracks reach at most 5·cd of the slab; a bar has up to m holidays per metre."
+        "dc multiplies the diffusion and cs the crack spacing; cracks reach at most 5·cd of the "
+        "slab; a bar has up to m holidays per metre."
     )
 
     def rates(number: int, dc: float, published: dict[str, dict[int, float]]) -> None:

@@ -9,13 +9,14 @@ CITATION = (
     "of reinforced concrete bridge decks exposed to chlorides, 2017."
 )
 METHOD = (
-    "Nothing is calibrated on this paper. Its cover, surface chloride, threshold and holidays come from the same "
-    "sources as those of Ghosh et al. (2017), so they take the reconstructions made for that paper.",
-    "The paper's single decks come from a mesh of 30 × 32 elements; ours are converged, as the table of refinements "
-    "below shows. The paper does not say how a defect widens; here it grows about its centre. The gap in the "
-    "membrane decks is not explained.",
-    "The probabilities depend on the reconstructed histograms, and the paper's rest on 1,000 samples, as do ours. "
-    "The gaps are stated as they are, and are not traced to a cause.",
+    "Nothing is calibrated on this paper. Its cover, surface chloride, threshold and holidays "
+    "come from the same sources as those of Ghosh et al. (2017), so they take the "
+    "reconstructions made for that paper.",
+    "The paper's single decks come from a mesh of 30 × 32 elements; ours are converged, as the "
+    "table of refinements below shows. The paper does not say how a defect widens; here it grows "
+    "about its centre. The gap in the membrane decks is not explained.",
+    "The probabilities depend on the reconstructed histograms, and the paper's rest on 1,000 "
+    "samples, as do ours. The gaps are stated as they are, and are not traced to a cause.",
 )
 SCENARIOS = (
     "konecny2017-exposed",
@@ -102,7 +103,8 @@ def draw(bench: Workbench) -> None:
     }
     bench.curves(
         "figure-4",
-        "Figure 4. P1 is directly exposed and P2 under a membrane; B is black steel and E epoxy-coated.",
+        "Figure 4. P1 is directly exposed and P2 under a membrane; B is black steel and E "
+        "epoxy-coated.",
         curves,
         published,
     )

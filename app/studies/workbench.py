@@ -44,12 +44,14 @@ class Shelf:
         names = [path.stem for path in self.folder.glob("*.toml")]
         if not names:
             raise InputError(
-                f"--scenarios {self.folder} holds no .toml file. Copy one there with `chlordeck examples NAME`."
+                f"--scenarios {self.folder} holds no .toml file. Copy one there with `chlordeck "
+                "examples NAME`."
             )
         for name in names:
             if name not in examples():
                 raise InputError(
-                    f"{self.folder / name}.toml replaces no bundled scenario. {suggestion(name, examples())}"
+                    f"{self.folder / name}.toml replaces no bundled scenario. "
+                    f"{suggestion(name, examples())}"
                 )
 
     def path(self, name: str) -> Path:
@@ -63,7 +65,8 @@ class Shelf:
         same_times = np.array_equal(scenario.times, bundled.times)
         if not (same_times and bundled.inputs.keys() <= scenario.inputs.keys()):
             raise InputError(
-                f"{self.path(name)} must keep the bars, the inputs, the step and the horizon of the example {name}. Change only values."
+                f"{self.path(name)} must keep the bars, the inputs, the step and the horizon of "
+                f"the example {name}. Change only values."
             )
         return scenario.with_changes(changes)
 
@@ -197,7 +200,8 @@ class Workbench:
             None,
             [*header, "gap"],
             rows,
-            "A calibrated number was used to reconstruct an input, so its agreement shows nothing. A predicted one was not.",
+            "A calibrated number was used to reconstruct an input, so its agreement shows "
+            "nothing. A predicted one was not.",
         )
         self.page.data(
             "comparison",
@@ -209,13 +213,15 @@ class Workbench:
         page = self.page
         page.heading("Inputs")
         page.text(
-            f"The scenario files are beside this page: {', '.join(f'{name}.toml' for name in scenarios)}. To use measured "
-            "histograms, copy one into a folder, edit it, and repeat the study with --scenarios FOLDER."
+            "The scenario files are beside this page: "
+            f"{', '.join(f'{name}.toml' for name in scenarios)}. To use measured histograms, copy "
+            "one into a folder, edit it, and repeat the study with --scenarios FOLDER."
         )
         for name in scenarios:
             if self.shelf.path(name).parent != FOLDER:
                 page.alert(
-                    f"{name}.toml is your own. What this page says of reconstruction and calibration describes the bundled one."
+                    f"{name}.toml is your own. What this page says of reconstruction and "
+                    "calibration describes the bundled one."
                 )
             page.attach(f"{name}.toml", read_text(self.shelf.path(name), "Save it as UTF-8."))
         name, case = next(iter(self.cases.items()))
