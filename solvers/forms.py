@@ -7,6 +7,7 @@ therefore either absent or complete, and is only ever read.
 
 import functools
 import hashlib
+import logging
 import os
 import shlex
 import shutil
@@ -102,11 +103,15 @@ def _build(folder: Path) -> None:
     remedy = "Run: sudo apt-get install gcc python3-dev (on a cluster: module load gcc)"
     if not compiler():
         raise SetupError(f"FEniCSx needs a C compiler, and there is none. {remedy}")
+    silenced = logging.root.manager.disable
+    logging.disable(logging.INFO)  # an old FFCx logs each compiler command
     try:
         band.compile_kernels(compiler(), folder)
         _compile(folder)
     except Exception as error:
         raise SetupError(f"The forms could not be compiled: {error}. {remedy}") from error
+    finally:
+        logging.disable(silenced)
 
 
 @functools.cache
