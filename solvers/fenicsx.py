@@ -83,7 +83,7 @@ def compile_form(
 
 def matrix_assembler(form: Any) -> tuple[Any, Callable[[], Floats]]:
     """A CSR matrix for `form`, and a function that assembles it anew and returns its entries."""
-    matrix = fem.create_matrix(form)
+    matrix = fem.assemble.create_matrix(form)
     return matrix, _refilling(fem.assemble_matrix, matrix, matrix.data, form)
 
 
