@@ -1,6 +1,6 @@
 """Probability distributions, each reduced to a CDF and its inverse so that any can be truncated.
 
-They are built on `scipy.special`, as importing `scipy.stats` would double the start-up time.
+They are built on `scipy.special`, loaded late: `scipy.stats` would double the time to an error.
 """
 
 import functools
@@ -93,34 +93,32 @@ class Distribution:
 
     @functools.cached_property
     def _curves(self) -> tuple[Curve, Curve]:
-        from scipy import special
-
         mean, sd, low, high = self.mean, self.sd, self.min, self.max
         match self.dist:
             case "normal":
-                return lambda x: special.ndtr(
+                return lambda x: _normal_cdf(
                     (x - mean) / sd
-                ), lambda p: mean + sd * special.ndtri(p)
+                ), lambda p: mean + sd * _special().ndtri(p)
             case "lognormal":
                 sigma = math.sqrt(math.log1p((sd / mean) ** 2))
                 median = mean * math.exp(-(sigma**2) / 2)
                 return (
-                    lambda x: special.ndtr(np.log(np.maximum(x, 0) / median) / sigma),
-                    lambda p: median * np.exp(sigma * special.ndtri(p)),
+                    lambda x: _normal_cdf(np.log(np.maximum(x, 0) / median) / sigma),
+                    lambda p: median * np.exp(sigma * _special().ndtri(p)),
                 )
             case "gamma":
                 shape, scale = (mean / sd) ** 2, sd**2 / mean
                 return (
-                    lambda x: special.gammainc(shape, np.maximum(x, 0) / scale),
-                    lambda p: scale * special.gammaincinv(shape, p),
+                    lambda x: _special().gammainc(shape, np.maximum(x, 0) / scale),
+                    lambda p: scale * _special().gammaincinv(shape, p),
                 )
             case "beta":
                 share = (mean - low) / (high - low)
                 total = (mean - low) * (high - mean) / sd**2 - 1
                 a, b = share * total, (1 - share) * total
                 return (
-                    lambda x: special.betainc(a, b, np.clip((x - low) / (high - low), 0, 1)),
-                    lambda p: low + (high - low) * special.betaincinv(a, b, p),
+                    lambda x: _special().betainc(a, b, np.clip((x - low) / (high - low), 0, 1)),
+                    lambda p: low + (high - low) * _special().betaincinv(a, b, p),
                 )
             case "weibull" | "exponential":
                 shape = _weibull_shape(sd / mean) if self.dist == "weibull" else 1.0
@@ -147,6 +145,16 @@ class Distribution:
             lambda x: np.searchsorted(values, x, side="right") / len(values),
             lambda p: values[(p * len(values)).astype(int)],
         )
+
+
+def _special() -> Any:
+    from scipy import special
+
+    return special
+
+
+def _normal_cdf(z: float) -> float:
+    return math.erfc(-z / math.sqrt(2)) / 2
 
 
 def _weibull_shape(cov: float) -> float:

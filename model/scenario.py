@@ -4,7 +4,7 @@ import copy
 import functools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from types import MappingProxyType
@@ -159,7 +159,12 @@ class Scenario:
         return f"<Scenario {self.title!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Scenario.from_document, (self.document(),)
+        return _unpickled, (self.document(), self.source)
+
+
+def _unpickled(document: Mapping[str, Any], source: tuple[Mapping[str, Any], Path]) -> Scenario:
+    """Another rank needs no data file for this, and still knows the units as written."""
+    return replace(Scenario.from_document(document), source=source)
 
 
 def read_scenario(path: Path, changes: Changes = ()) -> Scenario:

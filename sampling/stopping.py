@@ -18,13 +18,21 @@ def remember_warnings() -> None:
 
 @contextlib.contextmanager
 def stop_requests() -> Iterator[threading.Event]:
-    """An event that these signals set, in place of ending the process."""
+    """An event that these signals set, in place of ending the process. A second Ctrl-C ends it."""
     requested = threading.Event()
     if _warned.is_set():
         requested.set()
     previous: dict[int, Any] = {}
+
+    def request(number: int, frame: Any) -> None:
+        # A scheduler's warning also holds for the runs that follow this one.
+        insists = number == signal.SIGINT and requested.is_set()
+        requested.set()
+        if (insists or number == signal.SIGUSR1) and callable(previous.get(number)):
+            previous[number](number, frame)
+
     if threading.current_thread() is threading.main_thread():
-        previous = {number: signal.signal(number, lambda *_: requested.set()) for number in SIGNALS}
+        previous = {number: signal.signal(number, request) for number in SIGNALS}
     try:
         yield requested
     finally:

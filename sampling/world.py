@@ -19,6 +19,8 @@ _LAUNCHERS = (
     ("PMI_SIZE", "PMI_RANK"),
     ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 )
+#: Other launchers state only the rank.
+_RANK_ONLY = ("PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALPS_APP_PE")
 
 
 def launched() -> tuple[int, int] | None:
@@ -48,7 +50,8 @@ class World:
         if comm is not None:
             return cls(comm)
         size = (launched() or (1, 0))[0]
-        if size == 1 and "mpi4py.MPI" not in sys.modules:
+        hinted = not launched() and any(name in os.environ for name in _RANK_ONLY)
+        if size == 1 and not hinted and "mpi4py.MPI" not in sys.modules:
             return cls()
         try:
             from mpi4py import MPI

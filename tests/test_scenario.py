@@ -159,6 +159,8 @@ def test_changes_make_a_copy_and_keep_the_written_units():
     changed = original.with_changes(["deck.cover.mean=60", "deck.cover.cov=0.1"])
     assert (changed.inputs["deck.cover"].mean, changed.inputs["deck.cover"].sd) == (0.06, 0.006)
     assert original.inputs["deck.cover"].mean == 0.075
+    on_another_rank = pickle.loads(pickle.dumps(original))
+    assert on_another_rank.with_changes(["deck.cover.mean=60"]).inputs["deck.cover"].mean == 0.06
     with pytest.raises(AttributeError):
         original.tables = changed.tables
 

@@ -62,7 +62,20 @@ class _Formatter(logging.Formatter):
         )
 
 
-def _start(first: bool) -> None:
+class _WarnOnce(logging.Filter):
+    """A sweep reads the same data file for each of its cases."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        repeated = record.levelno >= logging.WARNING and record.getMessage() in self._seen
+        self._seen.add(record.getMessage())
+        return not repeated
+
+
+def _start() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
@@ -70,9 +83,10 @@ def _start(first: bool) -> None:
             stream.reconfigure(errors="backslashreplace")
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())
+    handler.addFilter(_WarnOnce())
     log = logging.getLogger("chlordeck")
     log.addHandler(handler)
-    log.setLevel(logging.INFO if first else logging.CRITICAL)
+    log.setLevel(logging.INFO)
     log.propagate = False
     # Matplotlib copes with a read-only home, but says so at length.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
@@ -81,12 +95,13 @@ def _start(first: bool) -> None:
 
 def main() -> None:
     first = (launched() or (1, 0))[1] == 0
-    _start(first)
+    _start()
     world, code = World(), 0
     try:
         world = World.find()
         first = first and world.is_root
         if not first:
+            logging.getLogger("chlordeck").setLevel(logging.CRITICAL)
             sys.stdout = open(os.devnull, "w")  # noqa: SIM115, PTH123
         with world.aborting(unless=ChlordeckError):
             code = _dispatch(first)
