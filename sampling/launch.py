@@ -55,6 +55,12 @@ def _rough_seconds(scenario: Scenario) -> float:
     if scenario.analysis.solver == "analytic":
         return 0.0
     cost = 0.02 if tables.membrane else 0.003 if tables.cracks else 0.001
+    if (
+        tables.cracks
+        and tables.cracks.model == "strip"
+        and len(tables.exposure.temperature or ()) > 1
+    ):
+        cost = 0.003 * scenario.analysis.horizon  # every month is a step
     return cost * scenario.analysis.refinement**3
 
 

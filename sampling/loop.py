@@ -54,7 +54,10 @@ def fill(path: Path, run_id: str, world: World, stop: threading.Event, progress:
 def _follow(scenarios: Sequence[Scenario], comm: Any, stop: threading.Event) -> None:
     outcome: tuple[Solved | None, ChlordeckError | None] = (None, None)
     while True:
-        wait_until(comm.isend((*outcome, stop.is_set()), dest=0).Test)
+        request = comm.isend((*outcome, stop.is_set()), dest=0)
+        if comm.size >= DEDICATED_WRITER:
+            request.Wait()  # a sender that sleeps would hold up the writer, and so everyone
+        wait_until(request.Test)
         wait_until(lambda: comm.iprobe(source=0))
         chunk = comm.recv(source=0)
         if chunk is None:

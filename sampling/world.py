@@ -54,15 +54,22 @@ class World:
         if size == 1 and not hinted and "mpi4py.MPI" not in sys.modules:
             return cls()
         try:
+            import mpi4py
+
+            # MPICH aborts as it starts under Open MPI's launcher, so look before starting it.
+            mpi4py.rc(initialize=False, finalize=True)
             from mpi4py import MPI
         except (ImportError, RuntimeError) as error:
             raise SetupError(f"MPI cannot be loaded: {error}. Run: chlordeck doctor") from None
-        if MPI.COMM_WORLD.size == 1 and size > 1:
+        foreign = "OMPI_COMM_WORLD_SIZE" in os.environ and MPI.get_vendor()[0] != "Open MPI"
+        if not (foreign or MPI.Is_initialized()):
+            MPI.Init_thread()
+        if foreign or (MPI.COMM_WORLD.size == 1 and size > 1):
             raise SetupError(
-                f"The launcher started {size} processes, but each is alone in its MPI world: the "
-                f"launcher does not belong to this MPI ({mpi_name()}). Use the one that "
-                "`chlordeck doctor` names, or `srun --mpi=pmi2` or `--mpi=pmix`, or no launcher "
-                f"and `-n {size}`."
+                f"The launcher that started these {size} processes does not belong to this MPI "
+                f"({mpi_name()}), so they cannot work together. Use the one that `chlordeck "
+                "doctor` names, or `srun --mpi=pmi2` or `--mpi=pmix`, or no launcher and `-n "
+                f"{size}`."
             )
         return cls(MPI.COMM_WORLD if MPI.COMM_WORLD.size > 1 else None)
 

@@ -16,6 +16,7 @@ from .schedule import GAMMA, Schedule
 
 #: The range of conductance that one factor serves. The extrapolation is stable below 1.78.
 SHARED_RANGE = 1.5
+LONGEST_REACH = 5.0  # in previous steps
 
 
 def _factorizations(schedule: Schedule, shared_range: float) -> dict[int, float]:
@@ -25,8 +26,9 @@ def _factorizations(schedule: Schedule, shared_range: float) -> dict[int, float]
     starts, first, low, high = {}, 0, math.inf, 0.0
     for stage, (step, value) in enumerate(zip(steps, conductances, strict=True)):
         low, high = min(low, value), max(high, value)
-        limit = shared_range if first >= 2 else 1.0  # the first step has nothing to go on
-        if high > limit * low or abs(step - steps[first]) > 1e-9 * step:
+        # The first step has nothing to extrapolate from, and one after far shorter ones too little.
+        informed = first >= 2 and steps[first] < LONGEST_REACH * steps[first - 2]
+        if not informed or high > shared_range * low or abs(step - steps[first]) > 1e-9 * step:
             first, low, high = stage, value, value
         starts[first] = math.sqrt(low * high)
     return starts

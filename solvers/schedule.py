@@ -87,11 +87,15 @@ def contrast(deck: Deck, time: Floats) -> Floats:
 
 
 def feels_seasons(deck: Deck) -> bool:
-    """Whether the yearly swing of a strip's contrast reaches the bar, so that months are steps."""
+    """Whether months are steps, to follow the yearly swing of a strip's contrast.
+
+    Evening the swing out errs by up to 0.005 even far from the tip, since the concrete takes up
+    most when the strip is most depleted. Only a membrane's tolerance leaves room for that.
+    """
     if deck.clock.seasons is None or not has_strip(deck):
         return False
     yearly = math.sqrt(deck.clock.rate(1.0, averaged=True) / math.pi)
-    return gap_to_bar(deck) < SEASONAL_REACH * yearly
+    return not deck.membrane or gap_to_bar(deck) < SEASONAL_REACH * yearly
 
 
 def is_steady(deck: Deck) -> bool:

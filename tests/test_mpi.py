@@ -69,6 +69,24 @@ def test_bad_input_is_reported_once(shell, mpirun):
     assert done.err.count("has no unit") == 1
 
 
+def test_large_job_whose_first_rank_only_writes_gives_the_same(tmp_path, mpirun):
+    script = """
+import chlordeck
+from chlordeck.sampling import loop
+loop.DEDICATED_WRITER = 3
+assert chlordeck.run("thesis-1d", "three.h5").samples == 100_000
+"""
+    subprocess.run(
+        [*mpirun(3), sys.executable, "-c", script],
+        cwd=tmp_path,
+        env=ENVIRONMENT,
+        check=True,
+        timeout=300,
+    )
+    chlordeck.run("thesis-1d", tmp_path / "one.h5")
+    assert_same_results(tmp_path / "one.h5", tmp_path / "three.h5")
+
+
 BREAKS_ONE_RANK = """
 from mpi4py import MPI
 from chlordeck.cli.main import main

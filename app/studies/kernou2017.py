@@ -273,6 +273,7 @@ def _weibull(bench: Workbench) -> None:
     bench.page.figure(
         "weibull",
         figure,
-        "The time to initiation, and three-parameter Weibull laws. Ours is by maximum "
-        f"likelihood, with {censored:.2g} % of the samples censored at {LONG_LIFE} years.",
+        "The time to initiation, and three-parameter Weibull laws, which miss its long tail. "
+        f"Ours is by maximum likelihood, with {censored:.2g} % of the samples censored at "
+        f"{LONG_LIFE} years.",
     )
