@@ -14,6 +14,7 @@ from .presence import HOW_TO_INSTALL
 try:
     with handlers_kept():
         # isort: off
+        import h5py  # noqa: F401 (after Debian's DOLFINx, it would bind to that one's HDF5)
         from mpi4py import MPI  # before DOLFINx, so that both use one MPI library
         import dolfinx
         import ufl

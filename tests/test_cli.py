@@ -3,6 +3,7 @@
 import os
 import pty
 import re
+import select
 import subprocess
 import sys
 
@@ -116,7 +117,9 @@ def test_terminal_gets_a_progress_bar(tmp_path):
     subprocess.run(
         command, cwd=tmp_path, env=ENVIRONMENT | {"TERM": "xterm"}, stderr=terminal, check=True
     )
-    shown = os.read(reader, 1 << 16).decode(errors="replace")
+    shown = ""
+    while select.select([reader], [], [], 0.2)[0]:
+        shown += os.read(reader, 1 << 16).decode(errors="replace")
     assert "/30" in shown and "of 30 samples" not in shown
 
 

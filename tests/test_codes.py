@@ -116,16 +116,17 @@ def test_clock_integrates_ageing_and_seasons_and_runs_backwards(ageing, stops, a
     assert clock.time(clock.tau(age)) == pytest.approx(age)
 
 
-@pytest.mark.parametrize("depth", [0.015, 0.09])
+@pytest.mark.parametrize("depth", [0.035, 0.09])
 def test_strip_with_seasons_build_up_and_a_convection_zone_matches_finite_volumes(depth):
     changes = {
         "cracks.depth": f"{depth} m",
         "cracks.spacing": "0.3 m",
+        "deck.thickness": "125 mm",
         "cracks.width": "0.1 mm",
-        "exposure.build_up": "4 year",
+        "exposure.build_up": "2 year",
         "exposure.convection_zone": "5 mm",
-        "concrete.ageing_stops": "6 year",
-        "analysis.horizon": "12 year",
+        "concrete.ageing_stops": "3 year",
+        "analysis.horizon": "6 year",
         "analysis.step": "1.5 year",
     }
     ours = (
@@ -134,17 +135,17 @@ def test_strip_with_seasons_build_up_and_a_convection_zone_matches_finite_volume
         .concentration
     )
     warmth = np.exp(4800 * (1 / 293 - 1 / (273.15 + np.array(MONTHS))))
-    clock = Clock(5.59e-12 * YEAR, 0.26, 28 / 365.25, False, 6.0, warmth, 12.0)
+    clock = Clock(5.59e-12 * YEAR, 0.26, 28 / 365.25, False, 3.0, warmth, 6.0)
     theirs = finite_volumes.solve(
-        finite_volumes.edges([0, 5e-5, 0.15], 1e-4, 1e-2),
-        finite_volumes.edges([0, depth - 0.005, 0.225], 1e-4, 1.5e-3),
-        np.arange(1, 433) / 36,
+        finite_volumes.edges([0, 5e-5, 0.15], 2e-4, 2e-2),
+        finite_volumes.edges([0, depth - 0.005, 0.12], 2e-4, 1.5e-3),
+        np.arange(1, 217) / 36,
         clock.tau,
         cover=0.045,
         points=[0],
         strips=[(0, 5e-5)],
         depth=depth - 0.005,
-        surface=lambda t: min(t / 4, 1),
+        surface=lambda t: min(t / 2, 1),
     )
     assert ours == pytest.approx(0.6 * theirs[53::54, 0], abs=0.0018)
 

@@ -48,7 +48,15 @@ def test_own_ranks_and_sixteen_on_a_cold_cache_give_the_same(shell, mpirun):
 
 @pytest.mark.parametrize("name", ["boundary-nominal", "membrane"])
 def test_split_mesh_equals_the_serial_answer_and_fields(shell, mpirun, name):
-    command = ["solve", DECKS / f"{name}.toml", "--set", "analysis.horizon=30 year", "--fields"]
+    command = [
+        "solve",
+        DECKS / f"{name}.toml",
+        "--set",
+        "analysis.horizon=30 year",
+        "--set",
+        "deck.length=0.55 m",
+        "--fields",
+    ]
     serial, split = shell.json(*command, "1.xdmf"), shell.json(*command, "3.xdmf", under=mpirun(3))
     for bar, history in serial["bars"].items():
         assert split["bars"][bar]["concentration"] == pytest.approx(

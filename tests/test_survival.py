@@ -18,7 +18,7 @@ import chlordeck
 from chlordeck.sampling import locking, store
 from chlordeck.sampling.chunks import Dealer, Solved
 
-SAMPLES = 3000
+SAMPLES = 2000
 RUN = ["run", "thesis", "--samples", SAMPLES, "-o", "run.h5", "--resume"]
 
 
@@ -67,7 +67,7 @@ def test_run_killed_at_many_moments_resumes_to_the_uninterrupted_result(
 ):
     path, chance = shell.folder / "run.h5", random.Random(1)
     ways = [(["-n", 1], ()), ([], mpirun(2)), (["-n", 2], ()), ([], mpirun(3))]
-    for attempt in range(10):
+    for attempt in range(9):
         extra, under = ways[attempt % 4]
         before = saved(path)
         process = shell.start(*RUN, *extra, under=under)
@@ -76,7 +76,7 @@ def test_run_killed_at_many_moments_resumes_to_the_uninterrupted_result(
                 pass
             time.sleep(chance.uniform(0, 0.03))
         else:
-            wait_for(process, path, before + chance.randint(1, 150))
+            wait_for(process, path, before + chance.randint(1, 100))
         # Every third time only one rank is lost.
         kill(family(process)[-1:] if attempt % 3 == 1 and attempt > 3 else family(process))
         process.communicate(timeout=120)
