@@ -77,6 +77,7 @@ def extreme_deck(kind, seed):
             months = 10 - random.uniform(0, 18) * np.cos(np.arange(12) * np.pi / 6)
             deck["exposure"]["temperature"] = [f"{value} degC" for value in months]
             deck["concrete"]["temperature_sensitivity"] = "4800 K"
+            deck["analysis"] = {"horizon": "15 year", "step": "1.25 year"}  # months are steps
     return deck
 
 
