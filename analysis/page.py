@@ -18,7 +18,7 @@ from ..model.version import VERSION
 from . import style
 from .records import Record
 
-_NUMERIC = re.compile(r"[-+−<>≈\d].{0,23}|")
+_NUMERIC = re.compile(r"[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
 
 
 @dataclass(frozen=True)
@@ -109,8 +109,7 @@ class Page:
             self.data(name, header, rows)
         cells = [[_shown(value) for value in row] for row in rows]
         numeric = [
-            all(_NUMERIC.fullmatch(c) or c == "–" for c in column)
-            for column in zip(*cells, strict=True)
+            all(_NUMERIC.fullmatch(c) for c in column) for column in zip(*cells, strict=True)
         ]
         self._blocks.append(
             ("table", {"header": header, "rows": cells, "caption": caption, "numeric": numeric})

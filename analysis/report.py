@@ -162,7 +162,13 @@ def _inputs(page: Page, case: StoredCase) -> None:
         *tabulation.inputs(case),
         "The inputs. A mean and sd that are given describe a distribution before it is cut.",
     )
-    for pair in scenario.tables.correlation:
+    tables = scenario.tables
+    page.text(
+        f"Cracks: {f'the {tables.cracks.model} model' if tables.cracks else 'none'}. Ageing form: "
+        f"{tables.concrete.ageing_form}. Solver: {tables.analysis.solver}. Sampler: "
+        f"{tables.analysis.sampler}, with the seed {tables.analysis.seed}."
+    )
+    for pair in tables.correlation:
         page.text(f"{' and '.join(pair.between)} have a rank correlation of {pair.rank:g}.")
     if scenario.random:
         page.figure(

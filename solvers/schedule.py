@@ -83,7 +83,8 @@ def contrast(deck: Deck, time: Floats) -> Floats:
     if deck.cracks is None or deck.cracks.width is None:
         return np.zeros_like(time)
     rate = deck.clock.rate(time, averaged=not feels_seasons(deck))
-    return crack_openness(deck.cracks.width) * (OPEN_CRACK_RATE / rate - 1)
+    # D is unbounded at t = 0, where a strip would then not conduct at all.
+    return crack_openness(deck.cracks.width) * (np.maximum(OPEN_CRACK_RATE / rate, 1e-6) - 1)
 
 
 def feels_seasons(deck: Deck) -> bool:

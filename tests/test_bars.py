@@ -79,7 +79,7 @@ def test_horizon_is_an_output_time_even_if_the_step_does_not_divide_it():
     assert deck("strip-aged", {"analysis.step": "30 year"}).times.tolist() == [30, 60, 90, 100]
 
 
-@pytest.mark.parametrize("name", ["boundary-deeper", "strip-narrow", "membrane"])
+@pytest.mark.parametrize("name", ["boundary-deeper", "strip-narrow", "strip-aged", "membrane"])
 @pytest.mark.parametrize(
     "change",
     [
@@ -106,3 +106,19 @@ def test_absurd_decks_stay_physical(name, change):
             <= scenario.inputs["exposure.surface_chloride"]
         )
         assert np.diff(bar.concentration).min(initial=0) > -0.004
+
+
+def test_decks_from_very_wide_distributions_all_solve(tmp_path):
+    def wide(mean, cov, unit, **limits):
+        return {"dist": "lognormal", "mean": mean, "cov": cov, "unit": unit, **limits}
+
+    changes = {
+        "deck.cover": wide(40, 2, "mm", max=229),
+        "concrete.diffusion": wide(5e-12, 20, "m^2/s"),
+        "concrete.ageing": {"dist": "beta", "mean": 0.5, "sd": 0.35},
+        "cracks.depth": wide(50, 30, "mm"),
+        "cracks.width": wide(0.2, 3, "mm", max=9),
+        "cracks.spacing": wide(1, 3, "m", min=0.01),
+    }
+    result = chlordeck.run(deck("strip-aged", changes), tmp_path / "run.h5", samples=120, ranks=1)
+    assert (result.bars["black"].pf >= result.bars["black"].uncracked.pf).all()

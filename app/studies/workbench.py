@@ -93,7 +93,7 @@ class Comparison(Record):
             return [*texts, ""]
         if self.bound:
             return [f"< {texts[0]}", texts[1], "met" if self.ours < self.published else "not met"]
-        return [*texts, f"{self.ours - self.published:+.{1 if self.published >= 2 else 3}f}"]
+        return [*texts, f"{self.ours - self.published:+.{1 if self.published >= 1.5 else 3}f}"]
 
 
 @dataclass(frozen=True)
