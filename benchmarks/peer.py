@@ -11,7 +11,8 @@ from scipy.sparse.linalg import splu
 from skfem import Basis, ElementQuad2, MeshQuad
 from skfem.models.poisson import laplace, mass
 
-from chlordeck.meshes.section import Scales, lay_out
+from chlordeck.meshes.section import lay_out
+from chlordeck.meshes.sizing import Scales
 from chlordeck.solvers.exposure import exposed_points
 from chlordeck.solvers.lattice import interpolation, node_positions
 

@@ -11,7 +11,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import chlordeck
-from chlordeck.meshes.section import Scales, lay_out
+from chlordeck.meshes.section import lay_out
+from chlordeck.meshes.sizing import Scales
 from chlordeck.model.deck import nominal_deck
 from chlordeck.sampling import launch, store
 from chlordeck.sampling.chunks import Chunk, solve_chunk

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from .numerals import DIGITS, MISSING, looks_numeric
+from .units import conversion
 
 _LENGTHS = {
     "mm": r"mm|millimet(?:er|re)s?", "cm": r"cm|centimet(?:er|re)s?", "um": r"[uµμ]m|microns?",
@@ -47,6 +48,15 @@ def length_unit(heading: str) -> str | None:
 
 def time_unit(heading: str) -> str | None:
     return next((unit for unit, pattern in _TIMES.items() if mentions(heading, pattern)), None)
+
+
+def age_in(name: str) -> tuple[str, str, float] | None:
+    """For a name such as "Core A, 90 days": the rest of it, the age as written, and in years."""
+    match = re.search(r"(?i)(\d+(?:[.,]\d+)?) ?(days?|weeks?|months?|years?|yrs?)\b", name)
+    if not match or not (number := float(match[1].replace(",", "."))):
+        return None
+    rest = (name[: match.start()] + name[match.end() :]).strip(" ,;-()")
+    return rest, match[0], number * conversion(match[2].lower(), "year")[0]
 
 
 def chloride_unit(heading: str) -> str | None:

@@ -1,7 +1,7 @@
 """Finding the tables of chloride profiles in a sheet, and what each of their columns holds."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from . import headings
@@ -13,11 +13,8 @@ _DEPTH = (
     "(bohr)?tiefe|profondeur|hloubka|profundidad|profondità|diepte"
 )
 _CHLORIDE = r"c|cl|chlor\w*|clor\w*|conc|concentration|content|%|pct|percent|ppm|kg|lb|wt"
-_ROLES = (
-    ("error", r"sd|std|stdev|se|error|uncertainty|deviation|±"),
-    ("initial", r"initial|background"),
-    ("age", r"age|days|years|duration|time"),
-)
+_ERROR = "sd|std|stdev|se|error|uncertainty|deviation|±"
+_AGE = "age|days|years|duration|time"
 _LABEL = (
     "core|profile|sample|specimen|name|location|mix|binder|condition|series|"
     "id|no|nr|number|#|index|row|point"
@@ -87,61 +84,68 @@ def upright(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def split_blocks(rows: Sequence[Row], unused: list[Row]) -> Iterator[Block]:
-    """The tables of a sheet. Rows that belong to none are added to `unused`."""
+def split_blocks(rows: Sequence[Row]) -> tuple[list[Block], list[Row]]:
+    """The tables of a sheet, and the rows that belong to none."""
     headers = {k for k, row in enumerate(rows) if _is_header(row, rows[k + 1 : k + 4])}
-    if headers:  # a title such as "Depth profiles; bridge 7" may stand just above the real header
-        headers -= {
-            k for k in headers if k + 1 in headers and not headings.only_units(rows[k + 1].cells)
-        }
-        headers -= {k + 1 for k in headers if headings.only_units(rows[k + 1].cells)}
-    block: Block | None = None
-    texts: list[Row] = []
+    # Of two headers in a row, the lower holds the units, or else the upper is a title.
+    units = {k for k in headers if k - 1 in headers and headings.only_units(rows[k].cells)}
+    headers -= units | {k for k in headers if k + 1 in headers - units}
+    splitter = _Splitter(headed=bool(headers))
     for index, row in enumerate(rows):
+        (splitter.start if index in headers else splitter.add)(row)
+    return [block for block in splitter.blocks if block.rows], splitter.unused + splitter.texts
+
+
+@dataclass
+class _Splitter:
+    headed: bool
+    blocks: list[Block] = field(default_factory=list)
+    #: The rows of text since the last row of numbers. The last of them may be a title.
+    texts: list[Row] = field(default_factory=list)
+    unused: list[Row] = field(default_factory=list)
+
+    def start(self, header: Row) -> None:
+        above = self.texts[-1] if self.texts else Row(0, [])
+        in_groups = sum(map(is_depth, header.cells)) > 1
+        named = in_groups and len(_filled(above)) > 1 and above.number == header.number - 1
+        self._open(header.cells, _spread(self.texts.pop().cells) if named else [])
+
+    def add(self, row: Row) -> None:
         numbers = sum(map(looks_numeric, row.cells))
-        comment = headings.is_comment(row.cells[0]) and index not in headers
-        if index in headers:
-            yield from _finished(block)
-            grouped = (
-                texts
-                and len(_filled(texts[-1])) > 1
-                and sum(map(is_depth, row.cells)) > 1
-                and texts[-1].number == row.number - 1
-            )
-            names = _spread(texts.pop().cells) if grouped else []
-            block = Block(_title(texts, unused), list(row.cells), names)
-        elif (
-            block
-            and not block.rows
-            and not texts
-            and (headings.only_units(row.cells) or (not numbers and len(_filled(row)) > 1))
-        ):
-            width = max(len(block.header), len(row.cells))
-            block.header = [headings.joined([block.heading(k), row.cell(k)]) for k in range(width)]
-        elif comment or not numbers or (block is None and (headers or numbers < 2)):
-            texts.append(row)
-        else:
-            if block is None:
-                header = texts.pop().cells if texts and len(_filled(texts[-1])) > 1 else []
-                block = Block(_title(texts, unused), list(header), [])
-            elif texts and _restarts(block, row):
-                yield from _finished(block)
-                block = Block(_title(texts, unused), block.header, block.names)
-            elif texts and not block.rows:
-                block.title = _title(texts, unused)
-            elif (
-                block.rows
-                and row.number > block.rows[-1].number + 1
-                and _restarts(block, row)
-                and not any(role == "label" for role in roles(block))
-            ):
-                yield from _finished(block)
-                block = Block("", block.header, block.names)
-            unused += texts
-            texts.clear()
-            block.rows.append(row)
-    unused += texts
-    yield from _finished(block)
+        block = self.blocks[-1] if self.blocks else None
+        second_line = headings.only_units(row.cells) or (not numbers and len(_filled(row)) > 1)
+        if block and second_line and not (block.rows or self.texts):
+            columns = range(max(len(block.header), len(row.cells)))
+            block.header = [headings.joined([block.heading(k), row.cell(k)]) for k in columns]
+        elif not numbers or headings.is_comment(row.cells[0]):
+            self.texts.append(row)
+        elif block:
+            self._continue(block, row)
+        elif self.headed or numbers < 2:
+            self.texts.append(row)
+        else:  # a header that does not name the depth, or none
+            has_header = self.texts and len(_filled(self.texts[-1])) > 1
+            self._open(self.texts.pop().cells if has_header else [], [])
+            self.blocks[-1].rows.append(row)
+
+    def _continue(self, block: Block, row: Row) -> None:
+        """After a title or an empty row, depths that start again begin another profile."""
+        gap = block.rows and row.number > block.rows[-1].number + 1
+        if self.texts and not block.rows:
+            block.title = self._title()
+        elif gap and _restarts(block, row) and (self.texts or "label" not in roles(block)):
+            self._open(block.header, block.names)
+        self.unused += self.texts
+        self.texts = []
+        self.blocks[-1].rows.append(row)
+
+    def _open(self, header: list[str], names: list[str]) -> None:
+        self.blocks.append(Block(self._title(), header, names))
+
+    def _title(self) -> str:
+        texts, self.texts = self.texts, []
+        self.unused += texts[:-1]
+        return " ".join(_filled(texts[-1])).lstrip("# ") if texts else ""
 
 
 def _restarts(block: Block, row: Row) -> bool:
@@ -156,17 +160,6 @@ def _restarts(block: Block, row: Row) -> bool:
         float("0" + match[0].replace(",", ".")) if match else 0.0 for match in depths
     )
     return (new - last) * (last - before) < 0
-
-
-def _finished(block: Block | None) -> list[Block]:
-    return [block] if block and block.rows else []
-
-
-def _title(texts: list[Row], unused: list[Row]) -> str:
-    title = " ".join(_filled(texts[-1])).lstrip("# ") if texts else ""
-    unused += texts[:-1]
-    texts.clear()
-    return title
 
 
 def _spread(cells: Sequence[str]) -> list[str]:
@@ -206,26 +199,24 @@ def _role(heading: str, cells: Sequence[str]) -> str:
     ):
         return "depth"
     if not numeric:
-        if headings.mentions(heading, _ROLES[2][1]) and headings.time_unit(values[0]):
-            return "age"
-        return (
-            "number"
-            if headings.chloride_unit(heading)
-            else "other"
-            if headings.mentions(heading, r"notes?|comments?|remarks?|date|operator")
-            else "label"
-        )
-    words = headings.words(heading)
-    if (
-        words
-        and all(re.fullmatch(_LABEL, word) for word in words)
-        and not re.search(r"\d", heading)
-        and all(value.isdecimal() for value in values)
-    ):
+        return _role_of_text(heading, values[0])
+    words, numbered = headings.words(heading), bool(re.search(r"\d", heading))
+    # "Core" heads the numbers of cores, and "Core 1" the chloride of one.
+    naming = words and not numbered and all(re.fullmatch(_LABEL, word) for word in words)
+    if naming and all(value.isdecimal() for value in values):
         return "label"
-    for role, pattern in _ROLES:
-        if headings.mentions(heading, pattern) and not (
-            role == "age" and (headings.chloride_unit(heading) or re.search(r"\d", heading))
-        ):
-            return role
-    return "number"
+    if headings.mentions(heading, _ERROR):
+        return "error"
+    if headings.mentions(heading, "initial|background"):
+        return "initial"
+    ages = headings.mentions(heading, _AGE) and not (numbered or headings.chloride_unit(heading))
+    return "age" if ages else "number"
+
+
+def _role_of_text(heading: str, first: str) -> str:
+    if headings.mentions(heading, _AGE) and headings.time_unit(first):
+        return "age"
+    if headings.chloride_unit(heading):
+        return "number"  # so that its cells are refused, one by one
+    remarks = headings.mentions(heading, "notes?|comments?|remarks?|date|operator")
+    return "other" if remarks else "label"

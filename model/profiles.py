@@ -49,9 +49,8 @@ def read_profiles(path: Path, options: ProfileOptions) -> list[Profile]:
     sheet = read_sheet(path, options)
     if len(sheet.rows) > MAX_POINTS:
         raise InputError(f"{path} is past the limit of {MAX_POINTS:,} rows of profiles. Split it.")
-    unused: list[Row] = []
     rows = [row for row in sheet.rows if row.number not in options.drop_rows]
-    blocks = list(split_blocks(upright(rows), unused))
+    blocks, unused = split_blocks(upright(rows))
     profiles = []
     for number, block in enumerate(blocks, 1):
         title = block.title or f"profile {number}" if len(blocks) > 1 else ""
@@ -98,7 +97,11 @@ class _Table:
                     "it has more cells than the header. If commas are also decimal marks, save "
                     "the file with semicolons.",
                 )
-        for column in () if options.columns else self._columns("other"):
+        depths = self._columns("depth")
+        # A column named like a depth, with no chloride to its right, may be a core such as "Top".
+        last = max(self._columns("chloride"), default=0)
+        stray = [k for k in depths if k > last > depths[0]]
+        for column in () if options.columns else self._columns("other") + stray:
             log.warning(
                 f'{sheet.path}: the column "{block.heading(column) or column + 1}" is not used. '
                 "If it is chloride, name it with --column."
@@ -151,6 +154,8 @@ class _Table:
                     continue
                 age, written = self._age(row)
                 series = ", ".join(filter(None, [title, *label, own]))
+                if not written and (stated := headings.age_in(series)):
+                    series, written, age = stated
                 if (column, series, written) not in found:
                     name = ", ".join(filter(None, [series, written])) or self.sheet.path.stem
                     unit = headings.chloride_unit(block.heading(column))

@@ -15,6 +15,7 @@ from .numerals import Numerals, looks_numeric, tidy_cell
 from .text import decode, read_bytes
 
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 1_000
+_QUOTED = re.compile(r'"[^"\n]*"')
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -105,38 +106,33 @@ def _delimited(text: str, path: Path, options: Options) -> tuple[str, list[Row]]
 
 def _delimiter(text: str, decimal: str | None) -> str:
     """Judged by the lines with numbers. A comma comes last, as it may be a decimal mark."""
-    lines = re.sub(
-        r'"[^"\n]*"', lambda quoted: " 0" if re.search(r"\d", quoted[0]) else "x", text[:200_000]
-    ).split("\n")
-    data = [
-        line.strip(" ") for line in lines if any(map(looks_numeric, re.split(r"[\t;|,\s]", line)))
-    ]
+    unquoted = _QUOTED.sub(lambda cell: " 0" if re.search(r"\d", cell[0]) else "x", text[:200_000])
+    lines = unquoted.split("\n")
+    data = [line for line in lines if any(map(looks_numeric, re.split(r"[\t;|,\s]", line)))]
+
+    def most(pattern: str) -> bool:
+        return sum(bool(re.search(pattern, line.strip(" "))) for line in data) > len(data) / 2
+
     for mark in "\t;|":
-        if sum(mark in line for line in data) > len(data) / 2:
+        if most(re.escape(mark)):
             return mark
-    if (
-        sum(bool(re.fullmatch(r"([^,\s]+(,\d\S*)?\s+)+[^,\s]+(,\d\S*)?", line)) for line in data)
-        > len(data) / 2
-    ):
-        # Blanks separate, unless they lie within the fields of a comma-separated line.
-        fields = [field for line in data for field in line.split(",")]
-        if sum(bool(re.search(r"\d\s+[-+<]?\.?\d", field)) for field in fields) > len(data) / 2:
-            return " "
-    # One column with decimal commas shows by its header, which has no comma.
-    split = [
-        k for k, line in enumerate(lines) if re.fullmatch(r"\s*-?\d+,\d+([eE][-+]?\d+)?\s*", line)
+    # Blanks separate if they stand between numbers, and every comma could be a decimal one.
+    if most(r"\d\s+[-+<]?\.?\d") and most(r"^(?:[^,\s]+(?:,\d[^,\s]*)?(?:\s+|$))+$"):
+        return " "
+    return ";" if _is_one_column(lines, data, decimal) else ","
+
+
+def _is_one_column(lines: list[str], data: list[str], decimal: str | None) -> bool:
+    """One column with decimal commas shows by its header, which has no comma."""
+    pairs = [
+        k
+        for k, line in enumerate(lines)
+        if re.fullmatch(r"\s*-?\d+,\d+(e[-+]?\d+)?\s*", line.lower())
     ]
-    whole = all(re.fullmatch(r"[^,.]*(,\d[^,.]*)?", line) for line in data)
-    headings = [
-        line
-        for line in lines[: split[0] if split else 0]
-        if line.strip() and not looks_numeric(line)
-    ]
-    return (
-        ";"
-        if split and whole and (decimal == "comma" or (headings and "," not in headings[-1]))
-        else ","
-    )
+    if not pairs or not all(re.fullmatch(r"[^,.]*(,\d[^,.]*)?", line) for line in data):
+        return False
+    above = [line for line in lines[: pairs[0]] if line.strip() and not looks_numeric(line)]
+    return decimal == "comma" or bool(above and "," not in above[-1])
 
 
 def _words(line: str) -> list[str]:

@@ -75,7 +75,7 @@ def _solve_meshed(
     deck: Deck, times: Floats, refinement: float, petsc: Any, share: Floats, ages: Floats
 ) -> None:
     """Fill in one deck. Without a membrane, its uncracked twin is already there, and exact."""
-    from ..meshes.section import Scales
+    from ..meshes.sizing import Scales
     from .finite_element import simplified, solve_deck
 
     if deck.cover >= deck.thickness or (

@@ -54,6 +54,23 @@ def _holidays(deck: Deck, bar: Bar) -> Floats:
     return (bar.holiday_offset + np.arange(max(count, 1))) / bar.holidays
 
 
+def held_from(deck: Deck, section: Section, x: Floats) -> float:
+    """The age from which the worst of the points `x` is held at the surface value, or infinity.
+
+    That is so on a boundary crack that reaches the bar, and for a bar in the convection zone.
+    """
+    cracks, membrane = deck.cracks, deck.membrane
+    if deck.cover > 0:
+        if not cracks or cracks.width is not None or cracks.depth < deck.cover:
+            return math.inf
+        x = x[(x if section.fold else cracks.distance(x)) < 1e-12]
+    if deck.surface < deck.initial or not len(x):
+        return math.inf
+    if membrane is None:
+        return 0.0
+    return float((x if section.fold else membrane.distance(x)).min() / membrane.speed)
+
+
 def first_crossing(tau: Floats, share: Floats, level: float) -> float:
     """The τ at which a finely sampled history first reaches `level`, or infinity."""
     index = int((share >= level).argmax())

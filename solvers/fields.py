@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..meshes.section import Scales, lay_out
+from ..meshes.section import lay_out
+from ..meshes.sizing import Scales
 from ..model.arrays import Floats
 from ..model.checks import MAX_FEATURES
 from ..model.deck import Deck

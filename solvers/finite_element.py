@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..meshes.section import Scales, Section, acting_cracks, lay_out
+from ..meshes.section import Section, acting_cracks, lay_out
+from ..meshes.sizing import Scales
 from ..model.arrays import Floats
 from ..model.deck import Deck
 from .banded import assembled
 from .exponential import decay_terms, degree_and_shift
-from .exposure import exposed_points, first_crossing
+from .exposure import exposed_points, first_crossing, held_from
 from .holding import Holding
 from .lagging import BandedStages
 from .lattice import interpolation
@@ -66,38 +67,22 @@ def solve_deck(
     )
     ages = np.minimum(deck.clock.time(np.minimum(crossings, outputs[-1])), times[-1])
     ages[np.isinf(crossings)] = math.inf
-    for index, x in enumerate(places):
-        _follow_surface(deck, section, x, times, histories[index, : len(times)], ages, index)
-    return histories[:, : len(times)], ages
+    shares = histories[:, : len(times)]
+    # Steel on a held line jumps to the surface value, which no interpolation follows.
+    for index, (bar, x) in enumerate(zip(deck.bars, places, strict=True)):
+        if (fed := held_from(deck, section, x)) <= times[-1]:
+            wet = times >= fed * (1 - 1e-12)
+            shares[index, wet] = deck.surface_share(times[wet])
+            level = deck.critical_share(bar)
+            reached = max(fed, level * (deck.build_up or 0.0))
+            if level <= 1 and reached <= times[-1] and (fed == 0 or ages[index] > fed):
+                ages[index] = reached
+    return shares, ages
 
 
 def _exponents(refinement: float) -> Floats:
     count = round(SEARCH_POINTS * refinement)
     return np.arange(count) / count
-
-
-def _follow_surface(
-    deck: Deck, section: Section, x: Floats, times: Floats, share: Floats, ages: Floats, bar: int
-) -> None:
-    """Steel that lies on a held line jumps to the surface value, which no interpolation follows."""
-    if deck.surface < deck.initial:
-        return
-    cracks = deck.cracks
-    if deck.cover > 0:
-        if not cracks or cracks.width is not None or cracks.depth < deck.cover:
-            return
-        x = x[(x if section.fold else cracks.distance(x)) < 1e-12]
-    if not len(x):
-        return
-    fed = 0.0
-    if membrane := deck.membrane:
-        fed = float((x if section.fold else membrane.distance(x)).min() / membrane.speed)
-    wet = times >= fed * (1 - 1e-12)
-    share[wet] = deck.surface_share(times[wet])
-    level = deck.critical_share(deck.bars[bar])
-    reached = max(fed, level * (deck.build_up or 0.0))
-    if level <= 1 and reached <= times[-1] and (fed == 0 or ages[bar] > fed):
-        ages[bar] = reached
 
 
 def _steady(

@@ -10,7 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..meshes.section import Scales, Section, gap_to_bar
+from ..meshes.section import Section
+from ..meshes.sizing import Scales, gap_to_bar
 from ..model.arrays import Floats, Indices
 from ..model.deck import OPEN_CRACK_RATE, Deck
 from ..model.laws import crack_openness

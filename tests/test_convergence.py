@@ -11,7 +11,8 @@ from scipy.special import erfc, erfcinv
 
 import chlordeck
 from chlordeck.meshes.blocks import Topology
-from chlordeck.meshes.section import Scales, Section, lay_out
+from chlordeck.meshes.section import Section, lay_out
+from chlordeck.meshes.sizing import Scales
 from chlordeck.model.deck import nominal_deck
 from chlordeck.sampling.world import World
 from chlordeck.solvers import closed_form, exponential, finite_element

@@ -261,3 +261,18 @@ def test_result_file_needs_no_survey_file(tmp_path):
     chlordeck.run(tmp_path / "deck.toml", tmp_path / "run.h5", samples=5)
     (tmp_path / "survey.csv").unlink()
     assert chlordeck.read_result(tmp_path / "run.h5").samples == 5
+
+
+def test_ages_in_the_headings_of_profiles_are_theirs(tmp_path):
+    path = tmp_path / "cores.csv"
+    path.write_text("Depth (mm),North 730.5 days,North 8 years\n" + lines("{},{},{}", DEPTHS, B, A))
+    found = read_profiles(path, ProfileOptions())
+    assert [(profile.series, profile.age) for profile in found] == [
+        ("North", pytest.approx(2)),
+        ("North", 8),
+    ]
+
+
+def test_core_that_is_named_like_a_depth_is_not_dropped_silently(tmp_path, caplog):
+    points(tmp_path, "Depth (mm),North,Top\n" + lines("{},{},{}", DEPTHS, A, B))
+    assert '"Top" is not used' in caplog.text

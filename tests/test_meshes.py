@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import chlordeck
 from chlordeck.meshes.blocks import CONCRETE, CRACK, STRIP, TOP, build_mesh
-from chlordeck.meshes.section import Scales, lay_out
+from chlordeck.meshes.section import lay_out
+from chlordeck.meshes.sizing import Scales
 from chlordeck.model.deck import nominal_deck
 
 DEPTHS = st.sampled_from(

@@ -153,7 +153,8 @@ class Workbench:
         )
 
     def mesh(self, name: str, changes: Changes = ()) -> Figure:
-        from ..meshes.section import Scales, lay_out
+        from ..meshes.section import lay_out
+        from ..meshes.sizing import Scales
 
         scenario = self.shelf.load(name, changes)
         deck = nominal_deck(scenario)
