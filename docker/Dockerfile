@@ -12,11 +12,12 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 
 # Any user may run it, without a home: the compiled forms are in the image, and the rest goes to /tmp.
-# Open MPI may not read another process's memory in a container.
+# The ranks share one machine, and in a container may not read each other's memory.
 ENV PATH=/opt/chlordeck/bin:$PATH \
     CHLORDECK_CACHE=/opt/chlordeck/cache \
     OMP_NUM_THREADS=1 \
     OPENBLAS_NUM_THREADS=1 \
+    OMPI_MCA_btl=self,sm \
     OMPI_MCA_smsc=^cma \
     OMPI_ALLOW_RUN_AS_ROOT=1 \
     OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

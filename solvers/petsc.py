@@ -49,14 +49,18 @@ def deficits(
         matrix = managed(mass.copy())
         vector, load, diagonal = (managed(mass.createVecRight()) for _ in range(3))
         solver = managed(PETSc.KSP().create(comm))
+        solver.setOperators(matrix)
         solver.setType("preonly")
         solver.getPC().setType("cholesky")
         if comm.size > 1 or mass.getSize()[0] > 20_000:
             matrix.setOption(PETSc.Mat.Option.SPD, True)
             solver.getPC().setFactorSolverType("mumps")
+            solver.getPC().setFactorSetUpSolverType()
+            # Spare work space in %. MUMPS's default runs out on small parts of a split mesh.
+            spare = 1000 if mass.getSize()[0] < 20_000 * comm.size else 50
+            managed(solver.getPC().getFactorMatrix()).setMumpsIcntl(14, spare)
         else:
             solver.getPC().setFactorOrdering("nd")
-        solver.setOperators(matrix)
         factored = np.full(2, np.nan)
         steps = schedule.steps
 

@@ -169,7 +169,7 @@ def test_changes_make_a_copy_and_keep_the_written_units():
 def test_examples_load_without_warnings_and_survive_a_round_trip(name):
     scenario = chlordeck.load_scenario(name)
     assert not scenario.warnings
-    assert dict(pickle.loads(pickle.dumps(scenario)).inputs) == dict(scenario.inputs)
+    assert repr(pickle.loads(pickle.dumps(scenario)).inputs) == repr(scenario.inputs)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
