@@ -1,6 +1,6 @@
 """The time steps of a deck, in τ.
 
-Steps grow with the time since the last shock: the start, or a defect reaching a crack. They do
+Steps grow with the time since the last shock: the start, or a defect reaching a crack, say. They do
 not land on the output times, which are interpolated, so more output costs next to nothing.
 """
 
@@ -119,13 +119,13 @@ def first_tau(deck: Deck, scales: Scales) -> float:
 def plan(
     deck: Deck, section: Section, scales: Scales, times: Floats, refinement: float
 ) -> Schedule:
-    pace = math.sqrt(refinement)  # steps ∝ √refinement keeps very fine meshes affordable
+    pace = min(refinement, max(4.0, math.sqrt(refinement)))  # keeps very fine meshes affordable
     clock = deck.clock
     onset = first_tau(deck, scales) / pace**2
 
     shocks = _shocks(deck, section, scales)
     merged = deck.membrane and deck.membrane.spacing / 2 / deck.membrane.speed
-    kinks = [deck.build_up, merged, clock.stops if has_strip(deck) else None]
+    kinks = [deck.build_up, merged, clock.stops]
     ages = sorted({0.0, scales.horizon, *shocks, *(t for t in kinks if t and t < scales.horizon)})
     knots, breaks = [np.zeros(1)], [0]
     shock = (0.0, onset)
@@ -133,7 +133,8 @@ def plan(
         low, high = float(clock.tau(start)), float(clock.tau(stop))
         if high - low <= 1e-12 * high:
             continue
-        if start in shocks:
+        # The end of a build-up is a shock too, and so is the jump of D as apparent ageing stops.
+        if start in shocks or start == deck.build_up or (start == clock.stops and clock.apparent):
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
             wait = float(clock.tau(following[0])) - low if len(following) else math.inf
             shock = (low, max(min(onset, wait / 6), onset / 1000))
@@ -143,7 +144,8 @@ def plan(
             previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
             lead = high - float(clock.tau(stop - min(0.1 * stop, stop - previous)))
         inner = _equidistribute(deck, section, scales, (low, high), onset, (*shock, lead), pace)
-        if feels_seasons(deck):
+        # With seasons, a steady rise of the surface value is uneven in τ.
+        if feels_seasons(deck) or (clock.seasons is not None and stop <= (deck.build_up or 0)):
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
             inner = _with_months(inner, clock.tau(months), low, pace)
         knots.append(inner)
