@@ -21,6 +21,7 @@ TIP_RATIO = 4.5
 MEMBRANE_COARSENING = 0.7  # the refinement that the wider tolerance under a membrane allows
 SWEPT_SIZE = 0.8  # in covers: the cells that a defect's edge passes
 BIRTH_RATIO = 1.6  # growth away from a defect's centre
+MOUTH_SIZE = 0.05  # the top cells' height beside a deep strip, in √τ at the horizon
 TOP_SIZE = 0.25  # the top cells' height, as a share of the swept cells' width
 
 
@@ -53,11 +54,15 @@ def gap_to_bar(deck: Deck) -> float:
     return max(deck.cover - max(deck.cracks.depth, 0.0), 0.0) if deck.cracks else deck.cover
 
 
+def strip_nears_bar(deck: Deck) -> bool:
+    return bool(deck.cracks and deck.cracks.width and gap_to_bar(deck) < deck.cover / 3)
+
+
 def cover_features(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
     size = max(deck.cover, min(scales.shortest, deck.thickness)) / COVER_CELLS
     if not (deck.cracks or deck.membrane):
         return [Feature(0.0, deck.cover, size / 3, 1.4).refined(refinement)]  # one cheap column
-    if deck.cracks and deck.cracks.width and gap_to_bar(deck) < deck.cover / 3:
+    if strip_nears_bar(deck):
         # The bar feels the strip's own chloride, which depends on what all of its wall absorbs.
         return [Feature(0.0, deck.cover, size / 1.4, 1.7).refined(refinement)]
     return [Feature(0.0, deck.cover, size, SMOOTH_RATIO).refined(refinement)]
@@ -110,5 +115,8 @@ def defect_features(
     for centre in defects.between(span[0] - swept, span[1] + swept).tolist():
         start, end = (min(max(x, low), high) for x in (centre - swept, centre + swept))
         sideways += [Feature(start, end, size, 1.4), Feature(centre, centre, birth, BIRTH_RATIO)]
-    top = Feature(0.0, 0.0, min(TOP_SIZE * size, birth / 2), 2.4)
+    height = min(TOP_SIZE * size, birth / 2)
+    if strip_nears_bar(deck):  # it passes on what it draws from an edge that is about to reach it
+        height = min(height, MOUTH_SIZE * scales.longest)
+    top = Feature(0.0, 0.0, height, 2.4)
     return [feature.refined(refinement) for feature in sideways], [top.refined(refinement)]

@@ -35,7 +35,7 @@ def test_reference_deck_is_within_its_tolerance(name, fast):
         ("boundary", [*range(30), 69, 125, 192], 0.003),
         ("strip", [*range(15), 59, 120, 133], 0.003),
         ("codes", [1, 2, 3, 7, 8, 9, 11, 12, 14, 19, 23, 1056, 1106, 1119, 1317], 0.003),
-        ("membrane", [4, 8, 19, 20, 35, 45], 0.015),
+        ("membrane", [4, 8, 19, 20, 35, 45, 1326], 0.015),
     ],
 )
 def test_extreme_decks_agree_with_a_refined_solve(kind, seeds, tolerance):
