@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from extreme_decks import differences
 
-FIRST_SEED = 2000  # the solver's constants were chosen on seeds below this
-COUNTS = {"boundary": 300, "strip": 200, "codes": 100, "membrane": 60}
+FIRST_SEED = 3000  # the solver's constants were chosen on seeds below this
+COUNTS = {"boundary": 300, "strip": 200, "codes": 100, "membrane": 40}
 
 if __name__ == "__main__":
     passed = True

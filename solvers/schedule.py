@@ -94,10 +94,13 @@ def feels_seasons(deck: Deck) -> bool:
     Evening the swing out errs by up to 0.005 even far from the tip, since the concrete takes up
     most when the strip is most depleted. Only a membrane's tolerance leaves room for that.
     """
-    if deck.clock.seasons is None or not has_strip(deck):
-        return False
+    swings = deck.clock.seasons is not None and has_strip(deck)
+    return swings and (not deck.membrane or _swing_reaches_bar(deck))
+
+
+def _swing_reaches_bar(deck: Deck) -> bool:
     yearly = math.sqrt(deck.clock.rate(1.0, averaged=True) / math.pi)
-    return not deck.membrane or gap_to_bar(deck) < SEASONAL_REACH * yearly
+    return gap_to_bar(deck) < SEASONAL_REACH * yearly
 
 
 def is_steady(deck: Deck) -> bool:
@@ -147,7 +150,8 @@ def plan(
         # With seasons, a steady rise of the surface value is uneven in τ.
         if feels_seasons(deck) or (clock.seasons is not None and stop <= (deck.build_up or 0)):
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
-            inner = _with_months(inner, clock.tau(months), low, pace)
+            parts = 2 if _swing_reaches_bar(deck) and not deck.membrane else 1
+            inner = _with_months(inner, clock.tau(months), low, parts * pace)
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
     return Schedule.through(deck, np.concatenate(knots), np.array(breaks))
