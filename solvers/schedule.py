@@ -191,7 +191,7 @@ def _equidistribute(
     needs = [
         np.diff(np.log(tau + onset)) / growth,
         np.diff(np.log(time + young)) / growth / 1.3,
-        np.diff(np.log(tau - shock[0] + shock[1])) * pace / SHOCK_GROWTH,
+        np.diff(np.log(tau - shock[0] + shock[1])) / min(SHOCK_GROWTH / pace, 1.7 * growth),
     ]
     if shock[2] < math.inf:
         needs.append(-np.diff(np.log(high - tau + shock[2] / 2)) * pace / SHOCK_GROWTH)
