@@ -42,7 +42,7 @@ def start():
 
 
 def ranks():
-    for name, count in (("thesis", 60_000), ("konecny2017-membrane", 4000)):
+    for name, count in (("thesis", 50_000), ("konecny2017-membrane", 3000)):
         command = ["run", name, "--samples", count, "--force", "-n"]
         first, two, second = (measure(*command, n)[0] for n in (1, 2, 1))
         print(

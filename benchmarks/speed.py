@@ -27,11 +27,11 @@ MEMBRANE = {
     "defect_growth": {"dist": "normal", "mean": 10, "sd": 1.65, "unit": "mm/year"},
 }
 JOBS = {
-    "thesis": (chlordeck.load_scenario("thesis"), 3000),
-    "ageing, strip cracks": (chlordeck.load_scenario("strip-ageing"), 1000),
+    "thesis": (chlordeck.load_scenario("thesis"), 5000),
+    "ageing, strip cracks": (chlordeck.load_scenario("strip-ageing"), 2000),
     "the same under a membrane": (
         chlordeck.load_scenario("strip-ageing", {"membrane": MEMBRANE}),
-        100,
+        150,
     ),
 }
 PEER_DECKS = 200

@@ -19,6 +19,7 @@ from .signals import handlers_kept
 
 CONCRETE, STRIP, TOP, CRACK = 1, 2, 3, 4
 _GROUPS = {CONCRETE: (2, "concrete"), STRIP: (2, "strip"), TOP: (1, "top"), CRACK: (1, "crack")}
+_SHAPES = {1: 1, 2: 3}  # Gmsh's numbers for a segment and a quadrilateral
 _OPTIONS = {
     "General.Terminal": 0,
     "Mesh.ElementOrder": 1,
@@ -129,6 +130,8 @@ def _read(model: Any) -> TaggedMesh:
     }
     for dimension, tag in model.getPhysicalGroups():
         entities = model.getEntitiesForPhysicalGroup(dimension, tag)
-        nodes = np.concatenate([model.mesh.getElements(dimension, e)[2][0] for e in entities])
+        nodes = np.concatenate(
+            [model.mesh.getElementsByType(_SHAPES[dimension], e)[1] for e in entities]
+        )
         groups[tag] = number[nodes].reshape(-1, 2 * dimension)
     return TaggedMesh(np.rint(coordinates.reshape(-1, 3)[:, :2]).astype(np.int64), groups)

@@ -55,9 +55,10 @@ class Holding:
         self._half = HALF_GRIP * np.tanh(np.resize(SLOPE, len(x)) * aspect)[self.nodes[:, 0]]
         self._start = start[self.nodes[:, 0]]
         self._span = np.maximum(end - start, 1e-100)[self.nodes[:, 0]]
+        self._slack = self._span * self._half / FULL_GRIP
 
     def grip(self, time: float) -> Floats | float:
         if self._membrane is None:
             return FULL_GRIP
-        passed = ((self._membrane.speed * time - self._start) / self._span).clip(0.0, 1.0)
-        return self._half * passed / (1.0 - passed + self._half / FULL_GRIP)
+        passed = np.minimum(np.maximum(self._membrane.speed * time - self._start, 0.0), self._span)
+        return self._half * passed / (self._span - passed + self._slack)
