@@ -1,4 +1,4 @@
-"""How whole commands scale: `python benchmarks/scaling.py [start ranks samples writer mesh]`."""
+"""How whole commands scale: `python benchmarks/scaling.py [PART …]`."""
 
 import os
 import pickle
@@ -7,6 +7,7 @@ import sys
 import tempfile
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -51,20 +52,22 @@ def ranks():
         )
 
 
+def cores():
+    """What two cores give on this machine at best: two unconnected runs of half the samples."""
+    command = ["run", "thesis", "--samples", 25_000, "--force", "-n", 1, "-o"]
+    with ThreadPoolExecutor(2) as pool:
+        slower = max(pool.map(lambda name: measure(*command, name)[0], ("a.h5", "b.h5")))
+    print(f"two unconnected runs of 25,000 samples at once: {slower:.0f} s")
+
+
 def samples():
-    for name, count in (
-        ("thesis", 10_000),
-        ("thesis", 100_000),
-        ("thesis-1d", 10**6),
-        ("thesis-1d", 10**7),
-    ):
-        seconds, memory = measure(
-            "run", name, "--samples", count, "--force", "-n", 1, "-o", f"{count}.h5"
-        )
-        print(f"{name}, {count:,} samples on one rank: {seconds:.1f} s, {memory:.0f} MB")
-    for count in (10**6, 10**7):
+    for name, least in (("thesis", 5000), ("thesis-1d", 100_000)):
+        for count in (least, 10 * least):
+            command = ["run", name, "--samples", count, "--force", "-n", 1, "-o", f"{count}.h5"]
+            print("{}, {:,} samples: {:.1f} s, {:.0f} MB".format(name, count, *measure(*command)))
+    for count in (10**5, 10**6):
         print(
-            "report of {:,} samples: {:.0f} s, {:.0f} MB".format(
+            "report, {:,} samples: {:.0f} s, {:.0f} MB".format(
                 count, *measure("report", f"{count}.h5")
             )
         )
@@ -90,13 +93,14 @@ def writer():
 
 
 def mesh():
-    refinement = 43
-    scenario = chlordeck.load_scenario("thesis-nominal", {"analysis.refinement": refinement})
+    refinement = 37
+    changes = [f"analysis.refinement={refinement}", "analysis.horizon=10 year"]
+    scenario = chlordeck.load_scenario("thesis-nominal", changes)
     deck = nominal_deck(scenario)
     columns, rows, *_ = lay_out(deck, Scales.of(deck, scenario.times), refinement).topology
     launcher = launch.start_ranks(2, [], threading.Event(), print)
-    for count in (1, 2):
-        command = ["solve", "thesis-nominal", "--set", f"analysis.refinement={refinement}"]
+    for count in (2, 1):
+        command = ["solve", "thesis-nominal", "--set", changes[0], "--set", changes[1]]
         seconds, memory = measure(*command, under=[launcher, "-n", str(count)])
         print(
             f"{(2 * columns + 1) * (2 * rows + 1):,} unknowns, {count} ranks: {seconds:.0f} s, "
@@ -107,6 +111,6 @@ def mesh():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for part in (start, ranks, samples, writer, mesh):
+        for part in (start, ranks, cores, samples, writer, mesh):
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part()
