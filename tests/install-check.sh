@@ -12,7 +12,7 @@ git clone -q "$root" source
 "$python" -m pip wheel -q --no-deps -w wheels ./source
 rm -rf source
 
-for source in wheels/chlordeck-*.whl "git+file://$root"; do
+for source in wheels/chlordeck-*.whl "git+file://localhost$root"; do
   echo "== $source"
   rm -rf env work && mkdir work
   if "$python" -m pip show -q dolfinx-solver-real 2>/dev/null; then
