@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ..model.arrays import Floats, Indices, Numbers
-from ..sampling.sequences import REPLICATES
+from ..sampling.draws.sequences import REPLICATES
 
 TAIL = 0.025  # on each side of a 95 % interval
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import InputError
-from ..sampling.layout import bar_path
-from ..sampling.results import ResultFile, StoredCase
+from ..sampling.store.layout import bar_path
+from ..sampling.store.reader import ResultFile, StoredCase
 from . import probability
 from .records import Record, reached
 

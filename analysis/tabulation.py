@@ -3,13 +3,13 @@
 import functools
 from typing import Any
 
-from ..model.distributions import FAMILIES, Distribution
-from ..model.documents import show
-from ..model.inputs import SameAs
-from ..model.scenario import Scenario
-from ..sampling.layout import input_path
-from ..sampling.results import StoredCase
-from .samples import moments
+from ..model.scenario.distributions import FAMILIES, Distribution
+from ..model.scenario.documents import show
+from ..model.scenario.inputs import SameAs
+from ..model.scenario.scenario import Scenario
+from ..sampling.store.layout import input_path
+from ..sampling.store.reader import StoredCase
+from .bar_statistics import moments
 from .summary import RunResult, SweepResult
 
 Rows = tuple[list[str], list[list[Any]]]

@@ -11,22 +11,22 @@ from .model.errors import ChlordeckError, InputError, Interrupted, SetupError, S
 from .model.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .analysis.fitting import AgeingFit, ProfileFit
+    from .analysis.least_squares import AgeingFit, ProfileFit
     from .analysis.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase, SweepResult
-    from .designing import DesignResult, Nomogram, design, nomogram
-    from .diagnosis import Finding, doctor
-    from .fits import FitResult, fit
-    from .loading import example, examples, load_scenario
-    from .model.scenario import Scenario
-    from .reports import Report, report
-    from .reproduction import reproduce
-    from .runs import read_result, run
-    from .single import BarHistory, SolveResult, solve
+    from .api.design import DesignResult, Nomogram, design, nomogram
+    from .api.doctor import Finding, doctor
+    from .api.examples import example, examples, load_scenario
+    from .api.fit import FitResult, fit
+    from .api.report import Report, report
+    from .api.reproduce import reproduce
+    from .api.run import read_result, run
+    from .api.solve import BarHistory, SolveResult, solve
+    from .api.sweep import sweep
+    from .model.scenario.scenario import Scenario
     from .studies.workbench import Comparison, Study
-    from .sweeps import sweep
 
 _HOMES = {
-    "analysis.fitting": ("AgeingFit", "ProfileFit"),
+    "analysis.least_squares": ("AgeingFit", "ProfileFit"),
     "analysis.summary": (
         "AccuracyCheck",
         "BarResult",
@@ -35,17 +35,17 @@ _HOMES = {
         "SweepCase",
         "SweepResult",
     ),
-    "designing": ("DesignResult", "Nomogram", "design", "nomogram"),
-    "diagnosis": ("Finding", "doctor"),
-    "fits": ("FitResult", "fit"),
-    "loading": ("example", "examples", "load_scenario"),
-    "model.scenario": ("Scenario",),
-    "reports": ("Report", "report"),
-    "reproduction": ("reproduce",),
-    "runs": ("read_result", "run"),
-    "single": ("BarHistory", "SolveResult", "solve"),
+    "api.design": ("DesignResult", "Nomogram", "design", "nomogram"),
+    "api.doctor": ("Finding", "doctor"),
+    "api.fit": ("FitResult", "fit"),
+    "api.examples": ("example", "examples", "load_scenario"),
+    "model.scenario.scenario": ("Scenario",),
+    "api.report": ("Report", "report"),
+    "api.reproduce": ("reproduce",),
+    "api.run": ("read_result", "run"),
+    "api.solve": ("BarHistory", "SolveResult", "solve"),
     "studies.workbench": ("Comparison", "Study"),
-    "sweeps": ("sweep",),
+    "api.sweep": ("sweep",),
 }
 
 __all__ = [

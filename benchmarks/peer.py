@@ -11,10 +11,10 @@ from scipy.sparse.linalg import splu
 from skfem import Basis, ElementQuad2, MeshQuad
 from skfem.models.poisson import laplace, mass
 
+from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.section import lay_out
-from chlordeck.meshes.sizing import Scales
-from chlordeck.solvers.exposure import exposed_points
-from chlordeck.solvers.lattice import interpolation, node_positions
+from chlordeck.solvers.discretization.bar_points import exposed_points
+from chlordeck.solvers.discretization.lattice import interpolation, node_positions
 
 VECTORS = 14
 

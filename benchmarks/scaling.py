@@ -12,12 +12,13 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import chlordeck
+from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.section import lay_out
-from chlordeck.meshes.sizing import Scales
-from chlordeck.model.deck import nominal_deck
-from chlordeck.sampling import launch, store
-from chlordeck.sampling.chunks import Chunk, solve_chunk
-from chlordeck.sampling.layout import Case
+from chlordeck.model.physics.deck import nominal_deck
+from chlordeck.sampling.ranks import launcher
+from chlordeck.sampling.ranks.chunks import Chunk, solve_chunk
+from chlordeck.sampling.store import writer
+from chlordeck.sampling.store.layout import Case
 
 PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
 
@@ -27,7 +28,7 @@ def measure(*arguments, under=(), code=0):
     start = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = subprocess.Popen(
-        [*under, *PROGRAM, *map(str, arguments)], env=launch._OPEN_MPI | os.environ, **quiet
+        [*under, *PROGRAM, *map(str, arguments)], env=launcher._OPEN_MPI | os.environ, **quiet
     )
     _, status, usage = os.wait4(process.pid, 0)
     assert os.waitstatus_to_exitcode(status) == code, arguments
@@ -73,16 +74,16 @@ def samples():
         )
 
 
-def writer():
+def store():
     """The first rank's own work per message: unpacking a chunk and writing it, syncs included."""
     total = 2_000_000
     scenario = chlordeck.load_scenario("thesis", {"analysis.samples": total})
     path = Path("writer.h5")
-    run_id = store.create(path, [Case(scenario)], sweep=False)
+    run_id = writer.create(path, [Case(scenario)], sweep=False)
     for size in (1, 300, 3000):
         message = pickle.dumps(solve_chunk(scenario, Chunk(0, 0, size), lambda: None))
         with ExitStack() as stack:
-            target = store.open_writer(path, run_id, stack)
+            target = writer.open_writer(path, run_id, stack)
             starts = range(0, min(total - size, 20_000 * size), size)
             began = time.perf_counter()
             for first in starts:
@@ -98,10 +99,10 @@ def mesh():
     scenario = chlordeck.load_scenario("thesis-nominal", changes)
     deck = nominal_deck(scenario)
     columns, rows, *_ = lay_out(deck, Scales.of(deck, scenario.times), refinement).topology
-    launcher = launch.start_ranks(2, [], threading.Event(), print)
+    found = launcher.start_ranks(2, [], threading.Event(), print)
     for count in (2, 1):
         command = ["solve", "thesis-nominal", "--set", changes[0], "--set", changes[1]]
-        seconds, memory = measure(*command, under=[launcher, "-n", str(count)])
+        seconds, memory = measure(*command, under=[found, "-n", str(count)])
         print(
             f"{(2 * columns + 1) * (2 * rows + 1):,} unknowns, {count} ranks: {seconds:.0f} s, "
             f"{memory:.0f} MB in the largest"
@@ -111,6 +112,6 @@ def mesh():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for part in (start, ranks, cores, samples, writer, mesh):
+        for part in (start, ranks, cores, samples, store, mesh):
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part()

@@ -17,8 +17,8 @@ import textbook
 from threadpoolctl import threadpool_limits
 
 import chlordeck
-from chlordeck.model.deck import realize
-from chlordeck.sampling.draws import draw
+from chlordeck.model.physics.deck import realize
+from chlordeck.sampling.draws.samples import draw
 from chlordeck.solvers.batch import solve_batch
 
 ROUNDS = 5

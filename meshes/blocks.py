@@ -15,7 +15,7 @@ import numpy as np
 
 from ..model.arrays import Indices
 from ..model.errors import SetupError
-from .signals import handlers_kept
+from .signal_handlers import handlers_kept
 
 CONCRETE, STRIP, TOP, CRACK = 1, 2, 3, 4
 _GROUPS = {CONCRETE: (2, "concrete"), STRIP: (2, "strip"), TOP: (1, "top"), CRACK: (1, "crack")}

@@ -8,12 +8,12 @@ covers the assessed length and a margin that chloride does not cross.
 from dataclasses import dataclass
 
 from ..model.arrays import Floats, Numbers
-from ..model.deck import Cracks, Deck, Row
-from ..model.laws import crack_openness
-from . import sizing
+from ..model.physics.deck import Cracks, Deck, Row
+from ..model.physics.laws import crack_openness
+from . import cell_sizes
 from .blocks import Topology
+from .cell_sizes import HAIR, MEMBRANE_COARSENING, REACH, Scales
 from .grading import Feature, divide
-from .sizing import HAIR, MEMBRANE_COARSENING, REACH, Scales
 
 MARGIN = 4.2  # in √τ: beyond the assessed length, under a membrane
 
@@ -58,14 +58,16 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
     depth = bottom if bottom - depth < HAIR else depth
 
     across = [Feature(start, end, end - start, 2.0)]
-    down = sizing.cover_features(deck, scales, refinement)
+    down = cell_sizes.cover_features(deck, scales, refinement)
     if cracks:
-        sideways, tip = sizing.crack_features(deck, scales, depth, depth < bottom, refinement)
+        sideways, tip = cell_sizes.crack_features(deck, scales, depth, depth < bottom, refinement)
         faces = edges[1:] if fold else set(edges)  # a folded strip starts at its middle
         across += [feature._replace(start=x, end=x) for x in faces for feature in sideways]
         down += tip
     if membrane:
-        sideways, top = sizing.defect_features(deck, scales, (start, end), bool(fold), refinement)
+        sideways, top = cell_sizes.defect_features(
+            deck, scales, (start, end), bool(fold), refinement
+        )
         across += sideways
         down += top
 

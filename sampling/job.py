@@ -8,18 +8,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..model.documents import show
 from ..model.errors import InputError, SetupError
-from ..solvers.presence import check_present
-from . import launch, store
-from .layout import Case
-from .locking import claim
-from .outputs import check_writable
-from .progress import reporter
-from .results import ResultFile, open_results
-from .stopping import stop_requests
-from .warming import needs_mesh
-from .world import World, launched
+from ..model.scenario.documents import show
+from ..solvers.fenicsx.installation import check_present
+from .ranks import launcher
+from .ranks.libraries import needs_mesh
+from .ranks.progress import reporter
+from .ranks.stop_signals import stop_requests
+from .ranks.world import World, launched
+from .store import writer
+from .store.destinations import check_writable
+from .store.layout import Case
+from .store.lock import claim
+from .store.reader import ResultFile, open_results
 
 MAX_OWN_RANKS = 1024
 Result = TypeVar("Result")
@@ -67,11 +68,11 @@ class Job:
         if world.comm or (launched() and ranks is None):
             ranks = 1
         with reporter(self._execution.progress and world.is_root) as progress:
-            wanted = ranks or launch.suitable_ranks([case.scenario for case in cases])
+            wanted = ranks or launcher.suitable_ranks([case.scenario for case in cases])
             if wanted > 1:
                 log.info(f"Starting {wanted} ranks.")
                 arguments = [str(self.path), self._run_id]
-                if launch.start_ranks(wanted, arguments, self._stop, progress):
+                if launcher.start_ranks(wanted, arguments, self._stop, progress):
                     return
                 problem = (
                     "No mpiexec that works with this Python's MPI was found (see `chlordeck "
@@ -80,21 +81,21 @@ class Job:
                 if ranks:
                     raise SetupError(f"{problem} Continue with -n 1 --resume.")
                 log.warning(f"{problem} Using one core.")
-            from .loop import fill
+            from .ranks.loop import fill
 
             fill(self.path, self._run_id, world, self._stop, progress)
 
     def read(self, action: Callable[[ResultFile], Result]) -> Result:
         def on_file() -> Result:
             with open_results(self.path) as results:
-                store.check_identity(results, self._run_id)
+                writer.check_identity(results, self._run_id)
                 return action(results)
 
         return self._execution.world.on_root(on_file)
 
     def _prepare(self, cases: Sequence[Case], sweep: bool, at_least: bool) -> tuple[str, bool]:
         if not (self._continuing and self.path.exists()):
-            return store.create(self.path, cases, sweep), False
+            return writer.create(self.path, cases, sweep), False
         with open_results(self.path) as earlier:
             _check_same(earlier, cases, sweep, at_least)
             pairs = list(zip(cases, earlier.cases, strict=True))
@@ -104,7 +105,7 @@ class Job:
                 with_samples(case, max(case.scenario.analysis.samples, old.requested))
                 for case, old in pairs
             ]
-            return store.create(self.path, larger, sweep, earlier), False
+            return writer.create(self.path, larger, sweep, earlier), False
 
 
 def with_samples(case: Case, samples: int) -> Case:
@@ -150,7 +151,7 @@ def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_leas
                 for key, (before, now) in changes.items()
             )
             raise InputError(f"{start}, as the scenario has changed:{lines}\n{remedy}")
-    if earlier.versions != store.versions():
+    if earlier.versions != writer.versions():
         log.warning(
             f"{earlier.path} was begun with other versions ({show(earlier.versions)}); new "
             "samples may differ in their last digits."

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.deck import OPEN_CRACK_RATE, Deck, realize
 from ..model.errors import ChlordeckError, SolveError
-from ..model.scenario import Scenario
+from ..model.physics.deck import OPEN_CRACK_RATE, Deck, realize
+from ..model.scenario.scenario import Scenario
 from . import closed_form
 
 CRACKED, UNCRACKED = 0, 1
@@ -75,7 +75,7 @@ def _solve_meshed(
     deck: Deck, times: Floats, refinement: float, petsc: Any, share: Floats, ages: Floats
 ) -> None:
     """Fill in one deck. Without a membrane, its uncracked twin is already there, and exact."""
-    from ..meshes.sizing import Scales
+    from ..meshes.cell_sizes import Scales
     from .finite_element import simplified, solve_deck
 
     if deck.cover >= deck.thickness or (

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ..model.arrays import Floats, Numbers
-from ..model.deck import Deck
+from ..model.physics.deck import Deck
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _SLAB_SWITCH = 0.25  # τ/thickness² at which the series of images gives way to Fourier's

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from ..meshes.cell_sizes import Scales
 from ..meshes.section import Section, acting_cracks, lay_out
-from ..meshes.sizing import Scales
 from ..model.arrays import Floats
-from ..model.deck import Deck
-from .banded import assembled
-from .exponential import decay_terms, degree_and_shift
-from .exposure import exposed_points, first_crossing, held_from
-from .holding import Holding
-from .lagging import BandedStages
-from .lattice import interpolation
-from .schedule import Schedule, contrast, first_tau, is_steady, plan, quiet_tau
-from .stepping import march
+from ..model.physics.deck import Deck
+from .discretization.bar_points import exposed_points, first_crossing, held_from
+from .discretization.held_nodes import Holding
+from .discretization.lattice import interpolation
+from .discretization.schedule import Schedule, contrast, first_tau, is_steady, plan, quiet_tau
+from .discretization.sdirk import march
+from .fast.banded_system import assembled
+from .fast.exponential import decay_terms, degree_and_shift
+from .fast.shared_factors import BandedStages
 
 SEARCH_POINTS = 160  # of τ, between which initiation is interpolated
 
@@ -111,7 +111,7 @@ def _stepped(
     """The share at each knot and each point `x` on the bar."""
     rows, down = (part[0] for part in interpolation(section.y, np.array([deck.cover])))
     if petsc is not None:
-        from .petsc import deficits_along
+        from .general.stepper import deficits_along
 
         along = deficits_along(deck, section, schedule, rows, down, petsc)
     else:

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import settings
 
 import chlordeck
-from chlordeck.sampling import launch
+from chlordeck.sampling.ranks import launcher
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[name] = "1"
@@ -23,7 +23,7 @@ settings.load_profile("seeded")
 DECKS = Path(__file__).with_name("decks")
 PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
 #: Taken before any test starts MPI in this process, which leaves its traces in the environment.
-ENVIRONMENT = launch._OPEN_MPI | dict(os.environ)
+ENVIRONMENT = launcher._OPEN_MPI | dict(os.environ)
 
 
 def deck(name, changes=()):
@@ -37,9 +37,9 @@ def document(name="boundary-nominal"):
 
 @pytest.fixture(scope="session")
 def mpirun():
-    launcher = launch.start_ranks(2, [], threading.Event(), print)
-    assert launcher, "no launcher works with this MPI"
-    return lambda ranks: [launcher, "-n", str(ranks)]
+    found = launcher.start_ranks(2, [], threading.Event(), print)
+    assert found, "no launcher works with this MPI"
+    return lambda ranks: [found, "-n", str(ranks)]
 
 
 class Shell:

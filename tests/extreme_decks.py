@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from chlordeck.model.scenario import Scenario
-from chlordeck.sampling.world import World
+from chlordeck.model.scenario.scenario import Scenario
+from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import solve_batch
 
 KINDS = ("boundary", "strip", "codes", "membrane")

@@ -6,7 +6,7 @@ import h5py
 import pytest
 
 import chlordeck
-from chlordeck.sampling.layout import FORMAT_VERSION
+from chlordeck.sampling.store.layout import FORMAT_VERSION
 
 #: Written by the release that introduced each format. They are never written again.
 RESULTS = Path(__file__).with_name("results")

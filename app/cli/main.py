@@ -12,10 +12,10 @@ import typer
 
 from ..model.errors import ChlordeckError, Interrupted
 from ..model.version import VERSION
-from ..sampling.stopping import remember_warnings
-from ..sampling.world import World, launched
-from . import assessment, commands
-from .output import printable
+from ..sampling.ranks.stop_signals import remember_warnings
+from ..sampling.ranks.world import World, launched
+from . import design, run
+from .terminal import printable
 
 app = typer.Typer(
     help="When the steel in a salted concrete deck starts to corrode, and how likely that is. "
@@ -27,15 +27,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    commands.run,
-    commands.solve,
-    commands.report,
-    commands.sweep,
-    assessment.design,
-    assessment.fit,
-    commands.reproduce,
-    commands.examples,
-    commands.doctor,
+    run.run,
+    run.solve,
+    run.report,
+    run.sweep,
+    design.design,
+    design.fit,
+    run.reproduce,
+    run.examples,
+    run.doctor,
 ):
     app.command()(command)
 

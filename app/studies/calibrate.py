@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..loading import load_scenario
+from ..api.examples import load_scenario
 from ..model.arrays import Floats
-from ..sampling.draws import draw
+from ..sampling.draws.samples import draw
 from ..solvers.batch import CRACKED, solve_batch
 from .published import GHOSH, THESIS
 

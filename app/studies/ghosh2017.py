@@ -1,8 +1,8 @@
 """Four kinds of steel in a cracked deck of high-performance concrete."""
 
-from ..analysis import sample_figures
-from ..analysis.samples import sensitivity
-from ..model.scenario import Scenario
+from ..analysis.bar_statistics import sensitivity
+from ..analysis.figures import sample_figures
+from ..model.scenario.scenario import Scenario
 from .published import GHOSH
 from .workbench import CALIBRATED, Shelf, Workbench
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis import fit_figures, map_figures, sample_figures, style
-from ..analysis.fit_page import fit_table
-from ..analysis.fitting import ProfileFit, fit_weibull
-from ..analysis.samples import joined
-from ..fits import fit
-from ..loading import FOLDER
-from ..model.scenario import Scenario
+from ..analysis.bar_statistics import joined
+from ..analysis.figures import fit_figures, map_figures, sample_figures, style
+from ..analysis.least_squares import ProfileFit, fit_weibull
+from ..analysis.pages.fit_page import fit_table
+from ..api.examples import FOLDER
+from ..api.fit import fit
+from ..model.scenario.scenario import Scenario
 from ..model.units import SECONDS_PER_YEAR
 from .workbench import Shelf, Workbench
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..analysis import sample_figures, style
+from ..analysis.bar_statistics import joined, sensitivity
+from ..analysis.figures import sample_figures, style
 from ..analysis.probability import scaled_target
-from ..analysis.samples import joined, sensitivity
 from ..analysis.wording import percent
-from ..model.deck import realize
-from ..model.scenario import Scenario
+from ..model.physics.deck import realize
+from ..model.scenario.scenario import Scenario
 from ..solvers.closed_form import step_response
 from . import konecny2007_annex as annex
 from . import konecny2007_parametric as parametric

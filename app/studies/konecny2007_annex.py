@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..analysis import style
-from ..single import BarHistory
+from ..analysis.figures import style
+from ..api.solve import BarHistory
 from .workbench import Workbench
 
 DECK = "thesis-nominal"

@@ -13,21 +13,22 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..analysis import curve_figures, deck_figures, tabulation
-from ..analysis.page import Page
+from ..analysis import tabulation
+from ..analysis.bar_statistics import BarSamples
+from ..analysis.figures import curve_figures, deck_figures
+from ..analysis.pages.page import Page
 from ..analysis.probability import order_statistics, quantile_ranks
 from ..analysis.records import Record, reached
-from ..analysis.samples import BarSamples
 from ..analysis.summary import Curve, RunResult, summarize
-from ..loading import FOLDER, examples, load_scenario
+from ..api.examples import FOLDER, examples, load_scenario
+from ..api.solve import SolveResult, solve
 from ..model.arrays import Floats
-from ..model.deck import nominal_deck
 from ..model.errors import InputError, suggestion
-from ..model.scenario import Changes, Scenario
+from ..model.physics.deck import nominal_deck
+from ..model.scenario.scenario import Changes, Scenario
 from ..model.text import read_text
-from ..sampling.results import ResultFile, StoredCase
-from ..sampling.world import World
-from ..single import SolveResult, solve
+from ..sampling.ranks.world import World
+from ..sampling.store.reader import ResultFile, StoredCase
 
 CALIBRATED, PREDICTED = "calibrated", "predicted"
 
@@ -143,7 +144,7 @@ class Workbench:
         return solve(self.shelf.load(name, changes), comm=World().mpi())
 
     def field(self, name: str, ages: Sequence[float], lines: bool = False) -> Figure:
-        from ..solvers.fields import FieldSolve
+        from ..solvers.general.fields import FieldSolve
 
         scenario = self.shelf.load(name)
         solver = FieldSolve(nominal_deck(scenario), np.array(ages, float), 1.0, World().mpi())
@@ -153,8 +154,8 @@ class Workbench:
         )
 
     def mesh(self, name: str, changes: Changes = ()) -> Figure:
+        from ..meshes.cell_sizes import Scales
         from ..meshes.section import lay_out
-        from ..meshes.sizing import Scales
 
         scenario = self.shelf.load(name, changes)
         deck = nominal_deck(scenario)

@@ -1,0 +1,109 @@
+"""Pictures of the nominal deck: its drawing, its mesh and its chloride."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...model.arrays import Floats
+from ...model.physics.deck import Row, nominal_deck
+from ...model.scenario.scenario import Scenario
+from . import style
+
+MOST_MARKS = 120
+
+
+def _zone(scenario: Scenario) -> float:
+    return float(scenario.nominal().get("exposure.convection_zone", [0.0])[0])
+
+
+def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> None:
+    """The bar with its holidays, the cracks, and the membrane at `time`; depths in mm."""
+    deck, nominal = nominal_deck(scenario), scenario.nominal()
+    cover, thickness = (1000 * nominal[f"deck.{key}"][0] for key in ("cover", "thickness"))
+    ax.axhline(cover, color=ink, linewidth=1.6, label=f"bar, cover {cover:.3g} mm")
+    if deck.cracks:
+        depth = min(1000 * nominal["cracks.depth"][0], thickness)
+        places = deck.cracks.between(0, deck.length)[: 10 * MOST_MARKS]
+        label = f"cracks, {depth:.3g} mm deep, every {deck.cracks.spacing:.3g} m"
+        ax.vlines(places, 0, depth, color=style.COLOURS[1], linewidth=1.8, label=label)
+    for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
+        if bar.holidays:
+            places = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)[
+                : MOST_MARKS * 10
+            ]
+            look = {
+                "marker": style.series(index)["marker"],
+                "markersize": 6 if len(places) < 30 else 3,
+            }
+            label = f"holidays of {style.short(name, 24)}"
+            ax.plot(
+                places,
+                np.full(len(places), cover),
+                "w",
+                linestyle="",
+                markeredgecolor=ink,
+                label=label,
+                **look,
+            )
+    if membrane := deck.membrane:
+        half = min(membrane.speed * time, membrane.spacing / 2)
+        centres = membrane.between(-membrane.spacing, deck.length + membrane.spacing)[
+            : 10 * MOST_MARKS
+        ]
+        starts, ends = centres[:-1] + half, centres[1:] - half
+        ax.hlines(
+            np.zeros(len(starts)),
+            starts,
+            ends,
+            color="black",
+            linewidth=7,
+            label="membrane, where intact",
+        )
+    ax.set(xlim=(0, deck.length), ylim=(thickness, 0), ylabel="Depth (mm)")
+    ax.grid(False)
+
+
+def _sections(count: int) -> tuple[Figure, list[Any]]:
+    figure = Figure(figsize=(6.8, 0.8 + 1.6 * count), layout="constrained")
+    axes = list(figure.subplots(count, 1, sharex=True, squeeze=False).flat)
+    axes[-1].set_xlabel("Position along the bar (m)")
+    return figure, axes
+
+
+def drawing(scenario: Scenario, x: Floats | None = None, y: Floats | None = None) -> Figure:
+    """The nominal deck at the first output time, with mesh lines if `x` and `y` are given."""
+    figure, (ax,) = _sections(1)
+    ax.set_facecolor("#ECE9E2")
+    if x is not None and y is not None:
+        depths = 1000 * (y + _zone(scenario))
+        ax.vlines(x, depths[0], depths[-1], color="#999999", linewidth=0.4)
+        ax.hlines(depths, x[0], x[-1], color="#999999", linewidth=0.4)
+    _outline(ax, scenario, scenario.times[0])
+    style.legend(figure, 3)
+    return figure
+
+
+def contours(
+    scenario: Scenario, x: Floats, y: Floats, times: Floats, values: Floats, lines: bool = False
+) -> Figure:
+    """The chloride (time × y × x) in the section, one panel per time."""
+    figure, axes = _sections(len(times))
+    deck, zone = nominal_deck(scenario), _zone(scenario)
+    low, high = sorted((deck.initial, deck.surface))
+    levels = np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
+    if zone:
+        y, values = np.append(0.0, y + zone), np.concatenate([values[:, :1], values], axis=1)
+    for ax, time, frame in zip(axes, times, values, strict=True):
+        frame = frame.clip(levels[0], levels[-1])
+        filled = ax.contourf(x, 1000 * y, frame, levels, cmap="Blues")
+        if lines:
+            ax.contour(x, 1000 * y, frame, levels[1:-1], colors="black", linewidths=0.5)
+        _outline(ax, scenario, time)
+        ax.set_title(f"{time:g} years", loc="left")
+    unit = style.short(scenario.tables.concentration_unit)
+    figure.colorbar(filled, ax=axes, label=f"Chloride ({unit})", aspect=10 * len(times))
+    style.title(figure, scenario.title)
+    style.legend(figure, 3)
+    return figure

@@ -1,0 +1,180 @@
+"""Figures of the samples themselves: histograms, anthills, sensitivity and convergence."""
+
+import functools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...model.arrays import Floats
+from ...sampling.store.layout import input_path
+from ...sampling.store.reader import StoredCase
+from .. import bar_statistics
+from ..bar_statistics import BarSamples, Sensitivity, joined
+from ..probability import Reader
+from . import style
+
+ANTS = 2000
+SHARE = "Share of samples (%)"
+SOUND, CORRODING = style.COLOURS[:2]
+
+
+def draw_histogram(
+    ax: Any, read: Reader, count: int, edges: Floats | None = None, **look: Any
+) -> None:
+    edges = bar_statistics.bins(*bar_statistics.extent(read)) if edges is None else edges
+    ax.stairs(
+        100 * bar_statistics.histogram(read, edges) / count,
+        edges,
+        **({"fill": True, "color": SOUND} | look),
+    )
+    ax.set_ylabel(SHARE)
+
+
+def _unit(case: StoredCase) -> str:
+    return style.short(case.scenario.tables.concentration_unit, 20)
+
+
+def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
+    figure, axes = style.panels(len(keys), height=2.0)
+
+    def shown(key: str) -> Iterable[Floats]:
+        return (case.scenario.display(key)[0] * block for block in case.read(input_path(key)))
+
+    for ax, key in zip(axes, keys, strict=True):
+        draw_histogram(ax, functools.partial(shown, key), case.samples)
+        ax.set_xlabel(style.short(case.scenario.label(key)))
+    return figure
+
+
+def bar_histograms(cells: Mapping[str, tuple[BarSamples, int]], reliability: bool) -> Figure:
+    """A panel for each (bar, index of an output time), of concentration or reliability."""
+    figure, axes = style.panels(len(cells), height=2.3, sharex=True)
+    readers = [
+        functools.partial(bar.reliability if reliability else bar.concentration, time)
+        for bar, time in cells.values()
+    ]
+    ends = np.array([bar_statistics.extent(read) for read in readers])
+    edges = bar_statistics.bins(ends.min(), ends.max())
+    if reliability:  # put an edge at zero
+        width = edges[1] - edges[0]
+        edges = width * np.arange(np.floor(edges[0] / width), np.ceil(edges[-1] / width) + 1)
+    for ax, read, (title, (bar, time)) in zip(axes, readers, cells.items(), strict=True):
+        count = bar.case.samples
+        draw_histogram(ax, read, count, edges)
+        if reliability:
+            failed = 100 * bar_statistics.histogram(read, edges) / count * (edges[:-1] < 0)
+            ax.stairs(
+                failed,
+                edges,
+                fill=True,
+                facecolor=CORRODING,
+                hatch="///",
+                edgecolor="white",
+                linewidth=0,
+                label="corroding",
+            )
+            age = bar.case.scenario.times[time]
+            title += f": Pf = {100 * sum((b <= age).sum() for b in bar.initiation()) / count:.1f} %"
+        else:
+            threshold = bar_statistics.moments(bar.threshold, count)[0]
+            ax.axvline(threshold, color=CORRODING, linestyle="--", label="mean threshold")
+        quantity = "Reliability function" if reliability else "Chloride at the steel"
+        ax.set(title=title, xlabel=f"{quantity} ({_unit(bar.case)})")
+    style.legend(figure)
+    return figure
+
+
+def at_ages(bar: BarSamples, times: Iterable[int]) -> dict[str, tuple[BarSamples, int]]:
+    return {f"{bar.case.scenario.times[time]:g} years": (bar, time) for time in times}
+
+
+def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
+    """The reliability function against each input."""
+    figure, axes = style.panels(len(keys), height=2.2, sharey=True)
+    margin, scenario = joined(bar.reliability(time, ANTS)), bar.case.scenario
+    for ax, key in zip(axes, keys, strict=True):
+        values = scenario.display(key)[0] * bar.case.head(input_path(key), ANTS)
+        for chosen, colour, label in (
+            (margin > 0, SOUND, "sound"),
+            (margin <= 0, CORRODING, "corroding"),
+        ):
+            ax.plot(
+                values[chosen],
+                margin[chosen],
+                ".",
+                color=colour,
+                markersize=2.8 if len(keys) > 1 else 4.5,
+                alpha=0.6,
+                markeredgewidth=0,
+                label=label,
+                rasterized=True,
+            )
+        ax.axhline(0, color="black", linewidth=0.8)
+        ax.set_xlabel(style.short(scenario.label(key)))
+    figure.supylabel(
+        f"Reliability function at {scenario.times[time]:g} years ({_unit(bar.case)})", fontsize=9.5
+    )
+    style.legend(figure, markerscale=3)
+    return figure
+
+
+def sensitivities(found: Mapping[str, Sensitivity]) -> Figure:
+    """A panel for each title. A bar's own keys lose its name, so that panels share a legend."""
+    figure, axes = style.panels(len(found), columns=2, sharey=True)
+    names: dict[str, int] = {}
+    for ax, (title, result) in zip(axes, found.items(), strict=True):
+        for key, rank, low, high in zip(
+            result.keys, result.rank, result.low, result.high, strict=True
+        ):
+            name = key.rpartition(".")[2] if key.startswith("bars.") else key
+            look = style.series(names.setdefault(name, len(names)), len(result.times))
+            ax.plot(result.times, rank, label=style.short(name), **look)
+            ax.fill_between(result.times, low, high, color=look["color"], alpha=0.15, linewidth=0)
+        ax.axhline(0, color="black", linewidth=0.8)
+        ax.set(title=style.short(title), xlabel=style.AGE, xlim=(0, None))
+    figure.supylabel("Rank correlation with the reliability function", fontsize=9.5)
+    style.legend(figure)
+    return figure
+
+
+def convergence(bars: Sequence[BarSamples], age: float) -> Figure:
+    figure, (ax,) = style.panels()
+    for index, bar in enumerate(bars):
+        counts, pf, low, high = bar_statistics.convergence(bar, age)
+        look = style.series(index, len(counts))
+        ax.plot(counts, 100 * pf, label=style.short(bar.name), **look)
+        ax.fill_between(counts, 100 * low, 100 * high, color=look["color"], alpha=0.15, linewidth=0)
+    ax.set(xscale="log", xlabel="Number of samples", ylabel=f"Pf at {age:g} years (%)")
+    style.log_ticks(ax.xaxis)
+    style.legend(figure)
+    return figure
+
+
+def initiation_times(bars: Sequence[BarSamples]) -> Figure:
+    figure, axes = style.panels(len(bars), columns=2, sharey=True)
+    for ax, bar in zip(axes, bars, strict=True):
+        count, horizon = bar.case.samples, bar.case.scenario.analysis.horizon
+        draw_histogram(ax, bar.initiation, count, np.linspace(0, horizon, 21))
+        censored = 100 * sum(np.isinf(block).sum() for block in bar.initiation()) / count
+        label = f"censored: not corroding after {horizon:g} years"
+        column = ax.bar(
+            1.16 * horizon,
+            censored,
+            0.06 * horizon,
+            color="#CCCCCC",
+            hatch="///",
+            edgecolor=style.GREY,
+        )
+        column[0].set_label(label)
+        ax.bar_label(column, fmt="%.1f %%", fontsize=8.5)
+        ticks = np.linspace(0, horizon, 6)
+        ax.set_xticks([*ticks, 1.16 * horizon], [*(f"{tick:g}" for tick in ticks), "later"])
+        ax.set(
+            title=style.short(bar.name),
+            xlabel="Age at initiation (years)",
+            xlim=(0, 1.26 * horizon),
+        )
+    style.legend(figure)
+    return figure

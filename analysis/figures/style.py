@@ -1,0 +1,123 @@
+"""The look of every figure: fit for a paper, in colour, in grey, or with colour blindness."""
+
+import contextlib
+import itertools
+import logging
+import textwrap
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ...model.errors import InputError
+
+#: Okabe and Ito's palette. Each colour has its own marker, for grey print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<")
+DASHES = ("-", "--", "-.", ":")
+GREY = "#555555"
+AGE = "Age (years)"
+
+_SETTINGS: Any = {
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.markersize": 4,
+    "savefig.dpi": 150,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # a $ in a user's title is a dollar sign
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+}
+
+
+@contextlib.contextmanager
+def drawing() -> Iterator[None]:
+    """Make and save figures inside this. It leaves the caller's Matplotlib as it was."""
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def panels(
+    count: int = 1, columns: int = 3, height: float = 2.6, **sharing: Any
+) -> tuple[Figure, list[Any]]:
+    columns = min(count, 2 if count == 4 and columns == 3 else columns)
+    rows = -(-count // columns)
+    size = (6.8, 4.0) if count == 1 else (6.8 if columns < 3 else 8.4, 0.5 + height * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    for ax in axes[count - columns : count]:
+        ax.tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def series(index: int, points: int = 10) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "markevery": max(points // 10, 1),
+    }
+
+
+def short(text: str, width: int = 40) -> str:
+    """A user's text on one line, cut to fit a figure."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def title(figure: Figure, text: str) -> None:
+    if text:
+        figure.suptitle(textwrap.fill(short(text, 160), 80), fontsize=10.5)
+
+
+def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
+    """One legend below all panels. Unlike Matplotlib's own, it keeps names that start with _."""
+    artists = itertools.chain.from_iterable(
+        [*ax.lines, *ax.collections, *ax.patches] for ax in figure.axes
+    )
+    labelled = {
+        str(artist.get_label()): artist
+        for artist in artists
+        if artist.get_label() and not str(artist.get_label()).startswith(("_child", "_nolegend"))
+    }
+    names = ["\u200b" * name.startswith("_") + name for name in labelled]
+    longest = max(map(len, names), default=1)
+    fitting = max(int(figure.get_figwidth() * 15 / (longest + 8)), 1)
+    columns = min(columns, fitting)
+    figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(names) // columns))
+    figure.legend(
+        list(labelled.values()),
+        names,
+        loc="outside lower center",
+        ncols=columns,
+        markerscale=markerscale,
+    )
+
+
+def log_ticks(axis: Any) -> None:
+    """Plain labels for a logarithmic axis, whose default ones need math text."""
+    axis.set_major_formatter(lambda value, _: f"{value:g}" if value < 1000 else f"{value:,.0f}")
+    axis.set_minor_formatter(lambda value, _: "")
+
+
+def save(figure: Figure, path: Path) -> None:
+    try:
+        figure.savefig(path)
+        figure.set_layout_engine("none")  # keep the layout for the next format
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another place."
+        ) from None

@@ -1,0 +1,1 @@
+"""HTML pages, with their figures and tables as files."""

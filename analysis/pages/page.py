@@ -1,0 +1,138 @@
+"""One self-contained HTML page, whose figures and tables are also written as files beside it."""
+
+import base64
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from ...model.errors import InputError
+from ...model.version import VERSION
+from ..figures import style
+from ..records import Record
+
+_NUMERIC = re.compile(r"[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
+
+
+@dataclass(frozen=True)
+class Document(Record):
+    """A page, and the files that were written with it."""
+
+    page: Path
+    files: list[Path]
+
+
+class Card(NamedTuple):
+    title: str
+    headline: str
+    lines: list[str]
+    mood: str = ""
+
+
+def slug(name: str) -> str:
+    """A part of a file name, from a user's text."""
+    return "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:40]
+
+
+def write_file(path: Path, text: str, encoding: str = "utf-8") -> None:
+    try:
+        path.write_text(text, encoding, newline="")
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another place."
+        ) from None
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return "" if value is None or not math.isfinite(value) else f"{value:.10g}"
+
+    text = io.StringIO()
+    csv.writer(text).writerows([cell(value) for value in row] for row in (header, *rows))
+    # Excel needs the mark to take a file as UTF-8; other programs are better off without it.
+    write_file(path, text.getvalue(), "utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or not math.isfinite(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+class Page:
+    def __init__(self, folder: Path, title: str, lead: str) -> None:
+        self.folder, self._title, self._lead = folder, title, lead
+        self._blocks: list[tuple[str, Any]] = []
+        self._files: list[Path] = []
+
+    def heading(self, text: str) -> None:
+        self._blocks.append(("heading", text))
+
+    def text(self, text: str) -> None:
+        self._blocks.append(("text", text))
+
+    def alert(self, text: str) -> None:
+        self._blocks.append(("alert", text))
+
+    def code(self, text: str) -> None:
+        self._blocks.append(("code", text))
+
+    def cards(self, cards: Sequence[Card]) -> None:
+        self._blocks.append(("cards", cards))
+
+    def figure(self, name: str, figure: Figure, caption: str) -> None:
+        for ending in ("png", "pdf"):
+            style.save(figure, self._add(f"{name}.{ending}"))
+        data = base64.b64encode(self._files[-2].read_bytes()).decode()
+        width = round(108 * figure.get_figwidth())
+        self._blocks.append(("figure", {"data": data, "caption": caption, "width": width}))
+        figure.clear()
+
+    def table(
+        self, name: str | None, header: Sequence[str], rows: Sequence[Sequence[Any]], caption: str
+    ) -> None:
+        """Show a table and, if it has a name, write it with all its digits as well."""
+        if name:
+            self.data(name, header, rows)
+        cells = [[_shown(value) for value in row] for row in rows]
+        numeric = [
+            all(_NUMERIC.fullmatch(c) for c in column) for column in zip(*cells, strict=True)
+        ]
+        self._blocks.append(
+            ("table", {"header": header, "rows": cells, "caption": caption, "numeric": numeric})
+        )
+
+    def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        write_csv(self._add(f"{name}.csv"), header, rows)
+
+    def attach(self, name: str, text: str) -> None:
+        write_file(self._add(name), text)
+
+    def finish(self, name: str) -> Document:
+        source = Path(__file__).with_suffix(".html").read_text("utf-8")
+        template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        page = self.folder / name
+        write_file(
+            page,
+            template.render(
+                title=self._title, lead=self._lead, blocks=self._blocks, version=VERSION
+            ),
+        )
+        return Document(page, self._files)
+
+    def _add(self, name: str) -> Path:
+        self._files.append(self.folder / name)
+        return self._files[-1]

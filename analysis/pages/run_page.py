@@ -1,0 +1,265 @@
+"""The report of a run, or of a sweep."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.scenario.scenario import Scenario
+from ...sampling.store.reader import ResultFile, StoredCase
+from .. import tabulation
+from ..bar_statistics import BarSamples, sensitivity
+from ..figures import curve_figures, deck_figures, sample_figures
+from ..summary import BarResult, RunResult, SweepResult
+from ..wording import life, percent, variants
+from .page import Card, Document, Page, slug
+
+PAGE = "report.html"
+MOST_ROWS = 40
+
+
+def chosen_times(scenario: Scenario, ages: Sequence[float] | None) -> list[int]:
+    """The indices of `ages` among the output times; by default an early, a middle and the last."""
+    times = scenario.times
+    if not ages:
+        return sorted({int(abs(times - share * times[-1]).argmin()) for share in (0.1, 0.5, 1.0)})
+    for age in ages:
+        if not np.isclose(times, age).any():
+            raise InputError(
+                f"--at {age:g} is not an output time. This run has every "
+                f"{scenario.analysis.step:g} years, up to {times[-1]:g}."
+            )
+    return sorted({int(abs(times - age).argmin()) for age in ages})
+
+
+def run_report(results: ResultFile, result: RunResult, folder: Path, times: list[int]) -> Document:
+    case = results.cases[0]
+    scenario, horizon = case.scenario, result.times_year[-1]
+    length = tabulation.describe(scenario, "deck.length")
+    lead = (
+        f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random decks. "
+        f"Probabilities refer to a length of bar of {length} m; intervals are 95 %."
+    )
+    page = Page(folder, result.title or results.path.stem, lead)
+    if not result.complete:
+        page.alert(
+            f"This is a partial run: {case.samples:,} of {case.requested:,} samples. Continue it "
+            "with --resume."
+        )
+    page.heading("Verdict")
+    page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
+    for warning in scenario.warnings:
+        page.alert(warning)
+    _over_time(page, result)
+    _inputs(page, case)
+    bars = [BarSamples(case, name) for name in result.bars]
+    page.heading("When corrosion starts")
+    page.figure(
+        "initiation-time",
+        sample_figures.initiation_times(bars),
+        "The age at initiation. Decks that last past the horizon are counted as censored, and "
+        "stay in the total.",
+    )
+    for number, bar in enumerate(bars, 1):
+        _bar(page, bar, f"bar-{number}-{slug(bar.name)}".rstrip("-"), times)
+    page.heading("Convergence")
+    page.figure(
+        "convergence",
+        sample_figures.convergence(bars, horizon),
+        "The estimate as samples are added, with the interval of plain random sampling.",
+    )
+    _repeat(page, results, f"chlordeck run scenario.toml --samples {case.samples}", scenario)
+    return page.finish(PAGE)
+
+
+def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
+    horizon, target = result.times_year[-1], result.target_probability
+    goal = f"the target of {100 * target:g} %"
+    if bar.pf_high[-1] < target:
+        mood, finding = "met", f"Pf stays under {goal} for all {horizon:g} years."
+    elif bar.pf_low[-1] > target:
+        mood, finding = "missed", f"Pf does not stay under {goal} for {horizon:g} years."
+    else:
+        mood, finding = (
+            "close",
+            f"Too close to call: the interval of Pf includes {goal}. More samples will settle it.",
+        )
+    lines = [
+        finding,
+        f"At {horizon:g} years it is {percent(bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1])} %.",
+    ]
+    if result.cracked and bar.uncracked:
+        lines.append(f"Without cracks, the service life would be {life(bar.uncracked, horizon)}.")
+    if bar.damage:
+        lines.append(
+            "Damage reaches the same probability after "
+            f"{life(bar.damage, horizon, result.age_year)}."
+        )
+    return Card(name, f"Service life: {life(bar, horizon, result.age_year)}", lines, mood)
+
+
+def _over_time(page: Page, result: RunResult) -> None:
+    page.heading("Probability over time")
+    page.figure(
+        "probability",
+        curve_figures.over_time(result, scaled=True),
+        "The probability Pf that corrosion has started. The scaled target spreads the risk that "
+        "is allowed at the horizon T evenly over the years: 1 − (1 − target)^(t/T) (Konečný "
+        "2007, equation 12).",
+    )
+    page.figure(
+        "beta",
+        curve_figures.over_time(result, beta=True, scaled=True),
+        "The reliability index β = −Φ⁻¹(Pf). It is left out where no sample, or every sample, "
+        "corrodes.",
+    )
+    if any(bar.damage for bar in result.bars.values()):
+        page.figure(
+            "damage",
+            curve_figures.over_time(result, damage=True),
+            "The probability of damage: initiation plus propagation.",
+        )
+    page.data("probability", *tabulation.probabilities(result))
+    curves = variants(result)
+    lives = [
+        [
+            name,
+            c.service_life_year,
+            c.service_life_low_year,
+            c.service_life_high_year,
+            c.remaining_life_year,
+        ]
+        for name, c in curves.items()
+    ]
+    page.data(
+        "service-life",
+        ["bar", "service_life_year", "low_year", "high_year", "remaining_life_year"],
+        lives,
+    )
+    last = len(result.times_year) - 1
+    rows = [
+        [
+            f"{result.times_year[k]:g}",
+            *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for c in curves.values()),
+        ]
+        for k in range(last, -1, -math.ceil((last + 1) / MOST_ROWS))
+    ]
+    page.table(None, ["year", *curves], rows[::-1], "Pf in %, with its interval.")
+
+
+def _inputs(page: Page, case: StoredCase) -> None:
+    scenario = case.scenario
+    page.heading("The deck and its inputs")
+    page.figure(
+        "deck",
+        deck_figures.drawing(scenario),
+        f"The deck at its nominal or median values, at the age of {scenario.times[0]:g} years. "
+        "Depth is not to the scale of length.",
+    )
+    page.table(
+        "inputs",
+        *tabulation.inputs(case),
+        "The inputs. A mean and sd that are given describe a distribution before it is cut.",
+    )
+    tables = scenario.tables
+    page.text(
+        f"Cracks: {f'the {tables.cracks.model} model' if tables.cracks else 'none'}. Ageing form: "
+        f"{tables.concrete.ageing_form}. Solver: {tables.analysis.solver}. Sampler: "
+        f"{tables.analysis.sampler}, with the seed {tables.analysis.seed}."
+    )
+    for pair in tables.correlation:
+        page.text(f"{' and '.join(pair.between)} have a rank correlation of {pair.rank:g}.")
+    if scenario.random:
+        page.figure(
+            "input-histograms",
+            sample_figures.input_histograms(case, list(scenario.random)),
+            "The values that were drawn.",
+        )
+
+
+def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
+    page.heading(f"Bar: {bar.name}")
+    cells = sample_figures.at_ages(bar, times)
+    page.figure(
+        f"{stem}-concentration",
+        sample_figures.bar_histograms(cells, False),
+        "The chloride at the most exposed steel.",
+    )
+    page.figure(
+        f"{stem}-reliability",
+        sample_figures.bar_histograms(cells, True),
+        "The reliability function: the threshold less that chloride. At or below zero, the steel "
+        "corrodes.",
+    )
+    if not bar.inputs():
+        return
+    ants = min(bar.case.samples, sample_figures.ANTS)
+    page.figure(
+        f"{stem}-anthills",
+        sample_figures.anthills(bar, times[len(times) // 2], bar.inputs()),
+        f"Anthills: each dot is one of the first {ants:,} decks.",
+    )
+    found = sensitivity(bar)
+    page.figure(
+        f"{stem}-sensitivity",
+        sample_figures.sensitivities({bar.name: found}),
+        f"Spearman's rank correlation, from {found.samples:,} decks. Above zero, more of an input "
+        "protects the steel.",
+    )
+    rows = [
+        [key, *numbers]
+        for key, *curves in zip(found.keys, found.rank, found.low, found.high, strict=True)
+        for numbers in zip(found.times, *curves, strict=True)
+    ]
+    page.data(f"{stem}-sensitivity", ["input", "year", "rank_correlation", "low", "high"], rows)
+
+
+def _repeat(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:
+    page.heading("Repeating the run")
+    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    page.text(
+        f"From {results.path.name}, begun {results.file.attrs['created']} with {versions}. Save "
+        "the text below as scenario.toml. The number of ranks does not matter."
+    )
+    page.code(command)
+    page.code(scenario.to_toml())
+    page.attach("scenario.toml", scenario.to_toml())
+
+
+def sweep_report(results: ResultFile, sweep: SweepResult, folder: Path) -> Document:
+    first = sweep.cases[0].result
+    page = Page(
+        folder,
+        first.title or results.path.stem,
+        f"A sweep over {len(results.cases)} cases with the same random draws. Intervals are 95 %.",
+    )
+    if not sweep.complete:
+        done = sum(case.result.complete for case in sweep.cases)
+        page.alert(
+            f"This is a partial sweep: {done} of {len(results.cases)} cases are finished. "
+            "Continue it with --resume."
+        )
+    page.heading("Comparison")
+    page.table(
+        "comparison",
+        *tabulation.comparison(sweep),
+        "The service life, and Pf at the horizon. A dash is a life past the horizon.",
+    )
+    rows = [
+        [number, *row]
+        for number, case in enumerate(sweep.cases, 1)
+        for row in tabulation.probabilities(case.result)[1]
+    ]
+    page.data("probability", ["case", *tabulation.probabilities(first)[0]], rows)
+    page.heading("Probability over time")
+    for number, figure in enumerate(curve_figures.sweep_overlays(sweep), 1):
+        page.figure(f"probability-{number}", figure, "The probability that corrosion has started.")
+    _repeat(
+        page,
+        results,
+        "chlordeck run scenario.toml   # the first case; the others differ as in the table",
+        results.cases[0].scenario,
+    )
+    return page.finish(PAGE)

@@ -1,0 +1,290 @@
+"""The value of one input that meets a target, and the service life over two inputs."""
+
+import contextlib
+import itertools
+import logging
+import math
+import tempfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..analysis.records import Record
+from ..analysis.summary import BarResult
+from ..model.arrays import Floats
+from ..model.errors import InputError, Interrupted, suggestion
+from ..model.scenario.scenario import Scenario
+from ..sampling.job import Execution
+from ..sampling.ranks.world import World
+from ..sampling.store.layout import Case
+from .examples import Location, Source, load_scenario
+from .lever import Lever
+from .run import overrides, run
+from .sweep import run_cases
+
+Limits = tuple[Any, Any] | None
+
+log = logging.getLogger("chlordeck")
+
+
+@dataclass(frozen=True)
+class DesignResult(Record):
+    """Values are in `unit`. Of a whole distribution they are its mean."""
+
+    key: str
+    unit: str
+    #: "found"; or "none" or "all" if that many values in the range meet the target.
+    outcome: str
+    #: With its 95 % Monte Carlo interval. An end that lies outside the range is None.
+    value: float | None
+    value_low: float | None
+    value_high: float | None
+    statement: str
+    life_year: float
+    target_probability: float
+    #: Each trial, by value: value, pf, pf_low and pf_high at the design life.
+    trials: list[dict[str, float]]
+
+
+def design(
+    scenario: Source,
+    key: str,
+    limits: Limits = None,
+    *,
+    life: str | None = None,
+    pf: float | None = None,
+    beta: float | None = None,
+    bar: str | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    ranks: int | None = None,
+    comm: Any = None,
+) -> DesignResult:
+    """Find the value of `key`, between `limits`, at which Pf meets the target at the design life.
+
+    A key that holds a distribution is scaled whole; one such as "deck.cover.mean" moves alone.
+    The life and the target default to the scenario's horizon and target. Without `bar`, the bar
+    that `key` belongs to must meet it, or else every bar. Pf is taken to be monotonic in `key`.
+    """
+    world = World.find(comm)
+    changes: dict[str, Any] = overrides(samples, seed) | target_change(pf, beta)
+    changes |= {"analysis.horizon": life, "analysis.step": life} if life else {}
+    base = world.on_root(lambda: load_scenario(scenario, changes))
+    horizon, target = base.analysis.horizon, base.analysis.target_probability
+    base = base.with_changes({"analysis.step": f"{horizon} year"})
+    lever, names = Lever.of(base, key, limits), _bars(base, bar, key)
+    if min(target, 1 - target) * base.analysis.samples < 10:
+        needed = math.ceil(100 / min(target, 1 - target))
+        raise InputError(
+            f"A target of {target:.3g} cannot be told from {base.analysis.samples:,} samples. Use "
+            f"--samples {needed}."
+        )
+    scale, unit = base.display(lever.input)
+    trials: dict[float, BarResult] = {}
+
+    def shown(position: float) -> str:
+        return f"{scale * lever.at(position):.3g} {unit}".strip().replace(" 1e-12", "e-12")
+
+    with contextlib.ExitStack() as stack:
+        scratch = world.on_root(
+            lambda: stack.enter_context(tempfile.TemporaryDirectory(prefix="chlordeck-"))
+        )
+
+        def attempt(position: float) -> None:
+            trial = lever.applied(base, lever.at(position))
+            try:
+                result = run(
+                    trial, Path(scratch, "trial.h5"), ranks=ranks, force=True, comm=world.comm
+                )
+            except Interrupted:
+                raise Interrupted("Stopped. A design keeps nothing to resume from.") from None
+            trials[position] = max(
+                (result.bars[name] for name in names), key=lambda found: found.pf[-1]
+            )
+            log.info(f"{key} = {shown(position)}: Pf = {100 * trials[position].pf[-1]:.3g} %")
+
+        attempt(0.0)
+        attempt(1.0)
+        middle, *ends = (
+            _crossing(trials, curve, target, attempt) for curve in ("pf", "pf_low", "pf_high")
+        )
+
+    rising = trials[1.0].pf[-1] > trials[0.0].pf[-1]
+    high, low = ends if rising else ends[::-1]
+    what = f"the mean of {key}" if key in base.random else key
+    goal = f"Pf ≤ {100 * target:.3g} % at {horizon:g} years for {' and '.join(names)}"
+    if middle is None:
+        outcome, statement = _no_crossing(
+            trials, target, f"{what} from {shown(0)} to {shown(1)}", goal, shown
+        )
+        low = high = None
+    else:
+        interval = (
+            f"{'below ' * (low is None)}{shown(low or 0)} to "
+            f"{'above ' * (high is None)}{shown(1 if high is None else high)}"
+        )
+        outcome = "found"
+        statement = (
+            f"{goal} needs {what} at {shown(middle)} or {'less' if rising else 'more'} (95 % "
+            f"interval: {interval})."
+        )
+    value, value_low, value_high = (
+        None if position is None else lever.at(position) for position in (middle, low, high)
+    )
+    rows = [
+        {
+            "value": lever.at(k),
+            **{name: float(getattr(trials[k], name)[-1]) for name in ("pf", "pf_low", "pf_high")},
+        }
+        for k in sorted(trials)
+    ]
+    return DesignResult(
+        key,
+        base.unit_of(lever.input),
+        outcome,
+        value,
+        value_low,
+        value_high,
+        statement,
+        horizon,
+        target,
+        rows,
+    )
+
+
+def target_change(pf: float | None, beta: float | None) -> dict[str, Any]:
+    if pf is not None and beta is not None:
+        raise InputError("--pf and --beta say the same thing. Give one.")
+    target = pf if beta is None else float(special.ndtr(-beta))
+    return {} if target is None else {"analysis.target_probability": target}
+
+
+def _bars(scenario: Scenario, bar: str | None, key: str = "") -> list[str]:
+    names = list(scenario.tables.bars)
+    if bar is not None and bar not in names:
+        raise InputError(f"The scenario has no bar {bar}. {suggestion(bar, names)}")
+    return [bar] if bar else [name for name in names if key.startswith(f"bars.{name}.")] or names
+
+
+def _crossing(
+    trials: Mapping[float, BarResult], curve: str, target: float, attempt: Callable[[float], None]
+) -> float | None:
+    """Where a curve meets the target, by false position on β, which is nearly linear here.
+
+    Every trial has the same draws, so the curve is smooth enough for this. It stops within a fifth
+    of the Monte Carlo interval's half-width, and then interpolates.
+    """
+    for round_ in itertools.count():
+        places = sorted(trials)
+        values = np.array([getattr(trials[place], curve)[-1] for place in places])
+        changes = np.flatnonzero(np.diff(values <= target))
+        if not len(changes):
+            return None
+        pair = changes[0] + np.arange(2)
+        left, right = places[pair[0]], places[pair[1]]
+        misses = special.ndtri(values[pair].clip(1e-7, 1 - 1e-7)) - special.ndtri(target)
+        share = float(misses[0] / (misses[0] - misses[1]))
+        nearest = trials[places[pair[abs(misses).argmin()]]]
+        close = abs(values[pair] - target).min() < 0.1 * (nearest.pf_high[-1] - nearest.pf_low[-1])
+        if close or right - left < 1e-4:
+            return left + share * (right - left)
+        attempt(left + (0.5 if round_ % 4 == 3 else min(max(share, 0.02), 0.98)) * (right - left))
+    raise AssertionError
+
+
+def _no_crossing(
+    trials: Mapping[float, BarResult],
+    target: float,
+    span: str,
+    goal: str,
+    shown: Callable[[float], str],
+) -> tuple[str, str]:
+    if trials[0.0].pf[-1] <= target:
+        return "all", f"Every value of {span} gives {goal}."
+    place = min(trials, key=lambda position: trials[position].pf[-1])
+    best = trials[place]
+    text = (
+        f"No value of {span} gives {goal}. The lowest Pf is {100 * best.pf[-1]:.3g} %, at "
+        f"{shown(place)}."
+    )
+    if best.pf_low[-1] <= target:
+        text += (
+            " That is within the Monte Carlo interval of the target; more samples will settle it."
+        )
+    elif best.uncracked and best.uncracked.pf[-1] <= target:
+        text += f" The cracks govern: without them it would be {100 * best.uncracked.pf[-1]:.3g} %."
+    return "none", text
+
+
+@dataclass(frozen=True)
+class Nomogram(Record):
+    """The service life over two inputs."""
+
+    file: Path
+    keys: list[str]
+    units: list[str]
+    values: list[Floats]
+    #: By bar: first input × second input. Infinite (None in JSON) if it is past the horizon.
+    service_life_year: dict[str, Floats]
+    horizon_year: float
+    target_probability: float
+
+
+def nomogram(
+    scenario: Source,
+    output: Location,
+    vary: Mapping[str, Limits],
+    *,
+    points: int = 6,
+    samples: int | None = None,
+    seed: int | None = None,
+    ranks: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: bool = False,
+    comm: Any = None,
+) -> Nomogram:
+    """Sweep two inputs, each over `points` values between its limits, into the file `output`.
+
+    The keys and limits are as in `design`.
+    """
+    if len(vary) != 2 or not 2 <= points <= 40:
+        raise InputError("A nomogram takes two different inputs, and from 2 to 40 points for each.")
+    world = World.find(comm)
+    execution = Execution(world, ranks, force, resume, progress)
+    base = world.on_root(lambda: load_scenario(scenario, overrides(samples, seed)))
+    levers = [Lever.of(base, key, limits) for key, limits in vary.items()]
+    values = [
+        np.array([lever.at(position) for position in np.linspace(0, 1, points)]) for lever in levers
+    ]
+
+    def case(first: float, second: float) -> Case:
+        varied = levers[1].applied(levers[0].applied(base, first), second)
+        return Case(varied, dict(zip(vary, (first, second), strict=True)))
+
+    cases = world.on_root(
+        lambda: [case(*pair) for pair in itertools.product(*(axis.tolist() for axis in values))]
+    )
+    found = run_cases(cases, Path(output), execution, at_least=samples is None)
+    lives = {
+        name: np.nan_to_num(
+            np.array([c.result.bars[name].service_life_year for c in found.cases], float),
+            nan=np.inf,
+            posinf=np.inf,
+        ).reshape(points, points)
+        for name in base.tables.bars
+    }
+    units = [base.unit_of(lever.input) for lever in levers]
+    return Nomogram(
+        Path(output),
+        list(vary),
+        units,
+        values,
+        lives,
+        base.analysis.horizon,
+        base.analysis.target_probability,
+    )

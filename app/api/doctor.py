@@ -1,0 +1,124 @@
+"""`doctor`: each part of the installation in turn, with the fix for any that fails."""
+
+import importlib
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..analysis.records import Record
+from ..model.errors import ChlordeckError, SetupError
+from ..sampling.ranks import launcher
+from ..sampling.ranks.libraries import warm_up
+from ..sampling.ranks.world import World, launched, mpi_name
+from ..sampling.store.writer import versions
+from ..solvers.fenicsx.installation import HOW_TO_INSTALL, check_present
+from .examples import load_scenario
+
+
+@dataclass(frozen=True)
+class Finding(Record):
+    subject: str
+    ok: bool
+    #: What was found and, if that is a fault, its fix.
+    detail: str
+
+
+def doctor(comm: Any = None) -> list[Finding]:
+    """Check the libraries, MPI and its launcher, the compiler and the cache, and solve one deck."""
+    world = World.find(comm)
+    findings: list[Finding] = []
+
+    def check(subject: str, probe: Callable[[], str], fix: str = "") -> bool:
+        try:
+            findings.append(Finding(subject, True, probe()))
+        except ChlordeckError as error:
+            findings.append(Finding(subject, False, str(error)))
+        except Exception as error:
+            findings.append(Finding(subject, False, f"{error}. {fix}"))
+        return findings[-1].ok
+
+    check("versions", lambda: ", ".join(" ".join(pair) for pair in versions().items()))
+    check(
+        "figures",
+        lambda: _version_of("matplotlib.figure", "matplotlib"),
+        "Run: pip install -U matplotlib",
+    )
+    if check(
+        "MPI",
+        lambda: f"{mpi_name()}; {world.size} rank{'s' * (world.size > 1)} running",
+        HOW_TO_INSTALL,
+    ) and not (world.comm or launched()):
+        check("launcher", _launcher)
+    stack = [check("Gmsh", _gmsh), check("FEniCSx", _fenicsx)]
+    if stack[1]:
+        check("compiler", _compiler)
+    if all(stack) and check("cache", lambda: _cache(world)):
+        check("one deck", lambda: _solve(world), "Install it again, into a fresh environment.")
+    return findings
+
+
+def _version_of(module: str, package: str) -> str:
+    importlib.import_module(module)
+    return f"{package} {importlib.import_module(package).__version__}"
+
+
+def _launcher() -> str:
+    found = launcher.start_ranks(2, [], threading.Event(), lambda *_: None)
+    if found is None:
+        tried = ", ".join(launcher.launchers()) or "none was found"
+        raise SetupError(
+            f"No launcher starts two ranks of this MPI ({tried}). Put this MPI's mpiexec on PATH: "
+            "load its module, or run: sudo apt-get install mpi-default-bin"
+        )
+    return f"{found} starts two ranks; {launcher.usable_cores()} usable cores"
+
+
+def _gmsh() -> str:
+    from ..meshes.blocks import Topology, build_mesh, load_gmsh
+
+    build_mesh(Topology(2, 2, 0, ()))
+    return f"{load_gmsh().__version__} makes a mesh"
+
+
+def _fenicsx() -> str:
+    check_present()
+    from ..solvers.fenicsx.versions import dolfinx
+
+    petsc = importlib.import_module("petsc4py.PETSc")
+    if petsc.ScalarType(0).dtype.kind != "f":
+        raise SetupError("PETSc is built for complex numbers. Install the real build of DOLFINx.")
+    return f"DOLFINx {dolfinx.__version__} with PETSc {'.'.join(map(str, petsc.Sys.getVersion()))}"
+
+
+def _compiler() -> str:
+    from ..solvers.fenicsx import forms
+
+    if forms.compiler():
+        return " ".join(forms.compiler())
+    forms.cache_folder()  # raises, with the fix, unless the forms are compiled already
+    return "none, and none is needed: the forms are compiled"
+
+
+def _cache(world: World) -> str:
+    from ..solvers.fenicsx.forms import cache_folder
+
+    warm_up(world)
+    return str(cache_folder())
+
+
+def _solve(world: World) -> str:
+    """Without its cracks, the nominal deck has a closed form."""
+    from .solve import solve
+
+    sound = load_scenario("thesis-nominal", {"cracks": None, "deck.thickness": "1 m"})
+    exact = solve(sound.with_changes({"analysis.solver": "analytic"}), comm=world.comm).bars[
+        "black"
+    ]
+    found = [solve(sound, fast=fast, comm=world.comm).bars["black"] for fast in (True, False)]
+    error = max(abs(bar.concentration - exact.concentration).max() for bar in found) / 0.6
+    if not error < 0.003:
+        raise ArithmeticError(
+            f"The solvers are {error:.2g} of the surface value off the closed form"
+        )
+    return f"both solvers are within {error:.1g} of the closed form"

@@ -1,0 +1,77 @@
+"""An input that `design` may turn: a constant, a whole distribution, or one of its parameters."""
+
+import math
+from dataclasses import dataclass
+
+from ..model.errors import InputError
+from ..model.scenario.distributions import Distribution
+from ..model.scenario.inputs import Quantity, SameAs, read_option
+from ..model.scenario.scenario import Scenario
+
+#: The default range, as a factor each way. Any other input gets 4.
+_SPANS = {"m^2/s": 100.0, "1/m": 1000.0}
+_PARAMETERS = ("mean", "sd", "min", "max", "mode")
+
+
+@dataclass(frozen=True)
+class Lever:
+    key: str
+    #: The input that `key` is, or is a parameter of.
+    input: str
+    quantity: Quantity
+    #: Its value in the scenario; of a whole distribution, the mean.
+    present: float
+    low: float = math.nan
+    high: float = math.nan
+
+    @classmethod
+    def of(cls, scenario: Scenario, key: str, limits: tuple[object, object] | None) -> "Lever":
+        owner, _, parameter = key.rpartition(".")
+        name = (
+            owner if parameter in _PARAMETERS and owner in scenario.random else scenario.known(key)
+        )
+        value, quantity = scenario.inputs[name], scenario.quantities[name]
+        if isinstance(value, SameAs):
+            raise InputError(f"{key} is the same draw as {value.key}. Vary that one.")
+        if isinstance(value, Distribution):
+            value = getattr(value, parameter) if name != key else value.expectation()
+        if not math.isfinite(value):
+            raise InputError(f"{name} has no {parameter}. Vary {name} as a whole.")
+        lever = cls(key, name, quantity, value)
+        if limits:
+            low, high = sorted(read_option(f"The range of {key}", end, quantity) for end in limits)
+            for end in (low, high):
+                lever.applied(scenario, end)
+        else:
+            span = _SPANS.get(quantity.unit, 4.0)
+            low, high = (lever._furthest(scenario, factor) for factor in (1 / span, span))
+        if not low < high:
+            raise InputError(
+                f'{key} needs a range with two different ends, as in --vary "deck.cover=30..120 '
+                'mm".'
+            )
+        return cls(key, name, quantity, value, low, high)
+
+    def _furthest(self, scenario: Scenario, factor: float) -> float:
+        """The furthest value towards present·factor at which nothing is refused or cut off."""
+        for step in range(12, 0, -1):
+            value = self.present * factor ** (step / 12)
+            try:
+                if len(self.applied(scenario, value).warnings) <= len(scenario.warnings):
+                    return value
+            except InputError:
+                continue
+        return self.present
+
+    def applied(self, scenario: Scenario, value: float) -> Scenario:
+        if self.key in scenario.random:
+            return scenario.scaled(self.key, value / self.present)
+        return scenario.with_changes(
+            {self.key: f"{value} {self.quantity.unit}" if self.quantity.dimensional else value}
+        )
+
+    def at(self, position: float) -> float:
+        """The value at a position from 0 to 1, in equal ratios unless the range starts at 0."""
+        if self.low > 0:
+            return float(self.low * (self.high / self.low) ** position)
+        return position * self.high

@@ -1,0 +1,56 @@
+"""The report of a result file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..analysis.figures import style
+from ..analysis.pages import run_page as pages
+from ..analysis.pages.page import Document
+from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
+from ..model.errors import InputError
+from ..sampling.store.destinations import make_folder
+from ..sampling.store.reader import open_results
+from .examples import Location
+
+
+@dataclass(frozen=True)
+class Report(Document):
+    result: RunResult | SweepResult
+
+
+def report(
+    file: Location,
+    output: Location | None = None,
+    *,
+    at_years: Sequence[float] | None = None,
+    age_year: float | None = None,
+    force: bool = False,
+) -> Report:
+    """Write one HTML page, with its figures and tables as files, into the folder `output`.
+
+    `at_years` are the output times of the histograms. `age_year` is today's age, from which the
+    remaining life is counted, if it is not the scenario's. Needs no FEniCSx.
+    """
+    path = Path(file)
+    result: RunResult | SweepResult
+    with open_results(path) as results, style.drawing():
+        folder = Path(output) if output else path.with_name(f"{path.stem}-report")
+        scenario = results.cases[0].scenario
+        if age_year is not None and not 0 <= age_year <= scenario.analysis.horizon:
+            raise InputError(
+                f"--age {age_year:g} must be from 0 to the horizon, {scenario.analysis.horizon:g} "
+                "years."
+            )
+        times = pages.chosen_times(scenario, at_years)
+        result = (
+            summarize_sweep(results)
+            if results.sweep
+            else summarize(results.cases[0], path, age_year)
+        )
+        make_folder(folder, force)
+        if isinstance(result, SweepResult):
+            document = pages.sweep_report(results, result, folder)
+        else:
+            document = pages.run_report(results, result, folder, times)
+    return Report(document.page, document.files, result)

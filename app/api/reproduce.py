@@ -1,0 +1,89 @@
+"""The papers' figures and tables, computed from scenario files."""
+
+import functools
+import logging
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..analysis.figures import style
+from ..model.errors import InputError, suggestion
+from ..sampling.job import Execution
+from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.world import World
+from ..sampling.store.destinations import make_folder
+from ..sampling.store.layout import Case
+from ..sampling.store.reader import open_results
+from ..studies import ghosh2017, kernou2017, konecny2007, konecny2017
+from ..studies.workbench import Shelf, Study, Workbench
+from .examples import Location
+from .sweep import run_cases
+
+STUDIES = {
+    "konecny2007": konecny2007,
+    "ghosh2017": ghosh2017,
+    "konecny2017": konecny2017,
+    "kernou2017": kernou2017,
+}
+QUICK_SHARE = 0.004
+
+log = logging.getLogger("chlordeck")
+
+
+def reproduce(
+    study: str | None = None,
+    output: Location = "reproduction",
+    *,
+    quick: bool = False,
+    scenarios: Location | None = None,
+    ranks: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: bool = False,
+    comm: Any = None,
+) -> dict[str, Study]:
+    """Compute one study, or all, each into a folder of its name within `output`.
+
+    A file in the folder `scenarios` replaces the bundled example of the same name. `quick` takes
+    few samples. The rest is as in `run`.
+    """
+    if study is not None and study not in STUDIES:
+        raise InputError(f"There is no study {study}. {suggestion(study, STUDIES)}")
+    world = World.find(comm)
+    execution = Execution(world, ranks, force, resume, progress)
+    names = [study] if study else list(STUDIES)
+    shelf = Shelf(None if scenarios is None else Path(scenarios))
+
+    def prepare() -> dict[str, list[Case]]:
+        shelf.check()
+        planned = {name: _cases(STUDIES[name], shelf, quick) for name in names}
+        for name in names:
+            make_folder(Path(output, name), force or resume, ", continue it with --resume")
+        return planned
+
+    done = {}
+    for name, cases in world.on_root(prepare).items():
+        log.info(f"{name}: {len(cases)} cases.")
+        path = Path(output, name, "results.h5")
+        run_cases(cases, path, execution)
+        if needs_mesh(case.scenario for case in cases):
+            warm_up(world)
+        done[name] = world.on_root(functools.partial(_present, STUDIES[name], path, shelf, quick))
+    return done
+
+
+def _cases(study: ModuleType, shelf: Shelf, quick: bool) -> list[Case]:
+    cases = []
+    for name, scenario in study.cases(shelf).items():
+        few = {"analysis.samples": max(round(QUICK_SHARE * scenario.analysis.samples), 20)}
+        cases.append(Case(scenario.with_changes(few) if quick else scenario, {"case": name}))
+    return cases
+
+
+def _present(study: ModuleType, path: Path, shelf: Shelf, quick: bool) -> Study:
+    with open_results(path) as results, style.drawing():
+        bench = Workbench(results, shelf, study.TITLE, study.CITATION, quick)
+        study.compare(bench)
+        bench.show_comparisons(study.METHOD)
+        study.draw(bench)
+        return bench.finish(study.SCENARIOS)

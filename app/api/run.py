@@ -1,0 +1,109 @@
+"""Monte Carlo runs, and reading them back."""
+
+import functools
+import logging
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
+from ..model.errors import InputError
+from ..model.scenario.schema import MAX_SAMPLES
+from ..sampling.draws.sequences import GROUP
+from ..sampling.job import Execution, Job, open_job, with_samples
+from ..sampling.ranks.world import World
+from ..sampling.store.layout import Case
+from ..sampling.store.reader import ResultFile, open_results
+from .accuracy_check import MAX_CHECKED, check_accuracy
+from .examples import Location, Source, load_scenario
+
+FINEST_PRECISION = 2e-4  # what MAX_SAMPLES plain samples give at Pf = 0.5
+
+log = logging.getLogger("chlordeck")
+
+
+def run(
+    scenario: Source,
+    output: Location,
+    *,
+    samples: int | None = None,
+    seed: int | None = None,
+    precision: float | None = None,
+    check: int = 0,
+    ranks: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: bool = False,
+    comm: Any = None,
+) -> RunResult:
+    """Solve random decks into the HDF5 file `output`, and return the probabilities.
+
+    Under `mpirun` every rank calls this and gets the same result. Otherwise it starts `ranks`
+    ranks itself, by default one per core if the job is worth it.
+
+    With `precision`, sampling goes on until no 95 % interval of Pf is wider than that, and
+    `samples` is the most that it may take. `check` decks are solved again on a refined mesh.
+    `resume` continues or extends the run in `output`; `force` replaces it.
+    """
+    if precision is not None and not FINEST_PRECISION <= precision < 1:
+        raise InputError(
+            f"--precision {precision} must be from {FINEST_PRECISION} to below 1. It is the "
+            "width of Pf's interval as a fraction: 0.01 for one percentage point."
+        )
+    if not 0 <= check <= MAX_CHECKED:
+        raise InputError(f"--check {check} must be from 0 to {MAX_CHECKED:,}.")
+    world = World.find(comm)
+    execution = Execution(world, ranks, force, resume, progress)
+    case = Case(world.on_root(lambda: load_scenario(scenario, overrides(samples, seed))))
+    if check and case.scenario.analysis.solver != "fem":
+        raise InputError(
+            '--check refines the mesh, and analysis.solver = "analytic" has none. Drop one.'
+        )
+    with open_job(Path(output), execution, [case]) as job:
+        if precision is None:
+            job.complete([case], at_least=samples is None)
+        else:
+            _sample_until(job, case, precision, samples or MAX_SAMPLES)
+        result = job.read(lambda results: summarize(results.cases[0], Path(output)))
+    if check:
+        result = replace(
+            result, check=check_accuracy(job, case.scenario, min(check, result.samples), world)
+        )
+    return result
+
+
+def overrides(samples: int | None, seed: int | None) -> dict[str, int]:
+    given = {"analysis.samples": samples, "analysis.seed": seed}
+    return {key: value for key, value in given.items() if value is not None}
+
+
+def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
+    """Each round's size follows from the samples before it, never from ranks or restarts."""
+    count, sobol = min(GROUP, most), case.scenario.analysis.sampler == "sobol"
+    while True:
+        job.complete([with_samples(case, count)], at_least=True)
+        width = job.read(functools.partial(_widest_interval, count))
+        if width <= precision:
+            return
+        if count == most:
+            log.warning(
+                f"After {most:,} samples the widest interval is {width:.3g}, not {precision:g}. "
+                "Allow more with --samples."
+            )
+            return
+        # Sobol' intervals narrow faster than 1/√n, so its rounds stay small.
+        wanted = count * min((width / precision) ** 2 * 1.02, 2 if sobol else 16)
+        count = min(GROUP * math.ceil(wanted / GROUP), most)
+
+
+def _widest_interval(count: int, results: ResultFile) -> float:
+    return summarize(results.cases[0].first(count), results.path).widest_interval()
+
+
+def read_result(path: Location) -> RunResult | SweepResult:
+    """The result in a file of `run` or `sweep`, whole or partial. Needs no FEniCSx."""
+    with open_results(Path(path)) as results:
+        return (
+            summarize_sweep(results) if results.sweep else summarize(results.cases[0], Path(path))
+        )

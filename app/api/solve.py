@@ -1,0 +1,120 @@
+"""One deck, at the nominal value of every input."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..analysis.records import Record, reached
+from ..model.arrays import Floats
+from ..model.errors import InputError
+from ..model.physics.deck import nominal_deck
+from ..model.scenario.scenario import Scenario
+from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.world import World
+from ..sampling.store.destinations import check_writable
+from ..solvers.batch import CRACKED, UNCRACKED, solve_batch
+from .examples import Location, Source, load_scenario
+
+PICTURES = (".png", ".svg", ".pdf")
+MESH_FILES = (".xdmf", ".pvd")
+
+
+@dataclass(frozen=True)
+class BarHistory(Record):
+    """The chloride at one bar's exposed steel. A time past the horizon is None."""
+
+    concentration: Floats
+    initiation_year: float | None
+    #: Initiation plus propagation; None also if the bar has no propagation.
+    damage_year: float | None
+    #: The same deck without cracks. None within the uncracked result itself.
+    uncracked: "BarHistory | None" = None
+
+
+@dataclass(frozen=True)
+class SolveResult(Record):
+    title: str
+    times_year: Floats
+    concentration_unit: str
+    cracked: bool
+    bars: dict[str, BarHistory]
+
+
+def solve(
+    scenario: Source,
+    *,
+    fields: Location | None = None,
+    fast: bool = False,
+    force: bool = False,
+    comm: Any = None,
+) -> SolveResult:
+    """Solve one deck with the PETSc stepper, its mesh split over the ranks under `mpirun`.
+
+    `fields` names a file for the 2-D field: a picture (.png, .svg, .pdf) or a time series for
+    ParaView (.xdmf, .pvd). `fast` takes the solver that `run` uses, on one rank.
+    """
+    world = World.find(comm)
+    loaded = world.on_root(lambda: load_scenario(scenario))
+    target = None if fields is None else Path(fields)
+    if target:
+        world.on_root(lambda: _check_fields(target, loaded, force))
+    if needs_mesh([loaded]):
+        warm_up(world)
+    if fast or not needs_mesh([loaded]):
+        outcome = world.on_root(lambda: solve_batch(loaded, loaded.nominal()))
+    else:
+        with world.aborting():
+            outcome = solve_batch(loaded, loaded.nominal(), petsc=world.mpi())
+    if target:
+        _write_fields(target, loaded, world)
+
+    def history(variant: int, bar: int) -> BarHistory:
+        damage = reached(outcome.damage[bar][variant, 0]) if bar in outcome.damage else None
+        initiation = reached(outcome.initiation[variant, bar, 0])
+        return BarHistory(outcome.concentration[variant, bar, 0], initiation, damage)
+
+    tables = loaded.tables
+    bars = {
+        name: replace(history(CRACKED, bar), uncracked=history(UNCRACKED, bar))
+        for bar, name in enumerate(tables.bars)
+    }
+    return SolveResult(
+        tables.title, loaded.times, tables.concentration_unit, bool(tables.cracks), bars
+    )
+
+
+def _check_fields(path: Path, scenario: Scenario, force: bool) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in PICTURES + MESH_FILES:
+        raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
+    if scenario.analysis.solver != "fem":
+        raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
+    check_writable(path, force)
+    if suffix == ".xdmf":  # its arrays go into a second file, which must never be a run's results
+        arrays = path.with_suffix(".h5")
+        check_writable(arrays, force and path.exists(), f" if it belongs to {path}")
+
+
+def _write_fields(path: Path, scenario: Scenario, world: World) -> None:
+    from ..solvers.general.fields import FieldSolve, check_size
+
+    deck, times = nominal_deck(scenario), scenario.times
+    check_size(deck)
+    with world.aborting():
+        solver = FieldSolve(deck, times, scenario.analysis.refinement, world.mpi())
+        if path.suffix.lower() in MESH_FILES:
+            zone = scenario.nominal().get("exposure.convection_zone", [0.0])[0]
+            solver.write(path, -zone)
+            return
+        field = solver.gather(sorted({0, len(times) // 3, len(times) - 1}))
+
+    def picture() -> None:
+        from ..analysis.figures import deck_figures, style
+
+        with style.drawing():
+            style.save(
+                deck_figures.contours(scenario, field.x, field.y, field.times, field.concentration),
+                path,
+            )
+
+    world.on_root(picture)

@@ -1,0 +1,282 @@
+"""The commands for existing structures and for design. Their docstrings are their help."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..model.errors import InputError
+from ..sampling.ranks.world import World
+from . import terminal
+from .arguments import beside, load, named_after, share_unit
+from .options import (
+    Folder,
+    Force,
+    Json,
+    Ranks,
+    ResultFile,
+    Resume,
+    Samples,
+    ScenarioName,
+    Seed,
+    Settings,
+)
+
+if TYPE_CHECKING:
+    from ..api.design import Nomogram
+    from ..api.fit import FitResult
+    from ..model.scenario.scenario import Scenario
+
+
+def fit(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Measured profiles: CSV, TSV, text or xlsx.")
+    ],
+    age: Annotated[
+        str | None,
+        typer.Option(
+            help="The time of exposure, such as '32.5 year', unless the file has a column of ages."
+        ),
+    ] = None,
+    initial: Annotated[
+        float | None, typer.Option(metavar="C", help="The chloride before exposure. By default, 0.")
+    ] = None,
+    skip: Annotated[int, typer.Option(metavar="N", help="Leave out the N shallowest points.")] = 0,
+    error: Annotated[
+        float | None, typer.Option(metavar="SD", help="The standard deviation of a measurement.")
+    ] = None,
+    unit: Annotated[
+        str | None,
+        typer.Option(help="'% binder', '% concrete', kg/m^3 or lb/yd^3, if the file does not say."),
+    ] = None,
+    folder: Folder = None,
+    depth_unit: Annotated[
+        str | None, typer.Option(help="mm, cm, m or in, if the file does not say.")
+    ] = None,
+    below_limit: Annotated[
+        str | None, typer.Option(help="What stands in for '<0.01': zero, half, limit or drop.")
+    ] = None,
+    drop_row: Annotated[
+        list[int] | None,
+        typer.Option(metavar="ROW", help="A row of the file to leave out. May be repeated."),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(help="A column of chloride, by heading or number. May be repeated."),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    encoding: Annotated[
+        str | None,
+        typer.Option(help="The code page of a file that is not Unicode, such as cp1250."),
+    ] = None,
+    decimal: Annotated[
+        str | None,
+        typer.Option(help="point or comma, where a number such as 1,234 could be either."),
+    ] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Fit surface chloride and diffusion to measured profiles.
+
+    With -o, it also plots them and writes scenarios.
+    """
+    from ..api import fit as api
+
+    result = World.find().on_root(
+        lambda: api.fit(
+            file,
+            age,
+            initial=initial,
+            skip=skip,
+            error=error,
+            unit=unit,
+            output=folder,
+            force=force,
+            depth_unit=depth_unit,
+            below_limit=below_limit,
+            drop_rows=drop_row or (),
+            columns=column or (),
+            sheet=sheet,
+            encoding=encoding,
+            decimal=decimal,
+        )
+    )
+    terminal.emit(result, json, _fit_text)
+    for profile in result.profiles:
+        for remark in (
+            [f"It cannot be fitted, as {profile.problem}."] if profile.problem else profile.notes
+        ):
+            terminal.log.warning(f"{profile.name}: {remark}")
+    if result.page:
+        terminal.wrote(result.page, *result.scenarios)
+    if all(profile.problem for profile in result.profiles):
+        raise InputError(f"No profile in {file} can be fitted.")
+
+
+def _fit_text(result: "FitResult") -> str:
+    unit = f", {result.concentration_unit}" if result.concentration_unit else ""
+    rows = [["profile", "age, years", f"surface chloride{unit}", "D, 1e-12 m^2/s", "R^2"]]
+    for found in result.profiles:
+        cells = ["cannot be fitted", "", ""]
+        if found.diffusion_m2_s is not None and found.diffusion_m2_s_se is not None:
+            cells = [
+                f"{found.surface_chloride:.4g} ± {found.surface_chloride_se:.2g}",
+                f"{1e12 * found.diffusion_m2_s:.4g} ± {1e12 * found.diffusion_m2_s_se:.2g}",
+                f"{found.r_squared:.3f}",
+            ]
+        rows.append([found.name, f"{found.age_year:.3g}", *cells])
+    parts = [terminal.columns(rows, left=1)]
+    if result.ageing:
+        lines = [
+            [f"  {found.name}", f"{found.ageing:.3f} ± {found.ageing_se:.2g}"]
+            for found in result.ageing
+        ]
+        parts.append("Ageing exponent\n" + terminal.columns(lines, left=1))
+    return "\n\n".join([*parts, "Each ± is one standard error."])
+
+
+def design(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY[=LOW..HIGH]",
+            help='The input to find, as in "deck.cover=30..120 mm". Two of them make a nomogram.',
+        ),
+    ],
+    life: Annotated[
+        str | None,
+        typer.Option(help="The design life, such as '75 year'. By default, the horizon."),
+    ] = None,
+    pf: Annotated[
+        float | None,
+        typer.Option(metavar="P", help="The target, as a fraction. By default, the scenario's."),
+    ] = None,
+    beta: Annotated[
+        float | None, typer.Option(metavar="B", help="The target, as a reliability index.")
+    ] = None,
+    bar: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The bar that must meet it. By default, all.")
+    ] = None,
+    points: Annotated[
+        int, typer.Option(metavar="N", help="A nomogram's points along each input.")
+    ] = 6,
+    file: ResultFile = None,
+    samples: Samples = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    ranks: Ranks = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Find the value of one input that meets a target, or chart the service life over two."""
+    loaded, ranges = load(scenario, settings), dict(map(_range, vary))
+    from ..api import design as api
+
+    if len(vary) == 1:
+        if file or resume:
+            raise InputError(
+                "-o and --resume belong to a nomogram. Add a second --vary, or drop them."
+            )
+        ((key, limits),) = ranges.items()
+        found = api.design(
+            loaded,
+            key,
+            limits,
+            life=life,
+            pf=pf,
+            beta=beta,
+            bar=bar,
+            samples=samples,
+            seed=seed,
+            ranks=ranks,
+        )
+        terminal.emit(found, json, lambda _: found.statement)
+        return
+    if life or bar:
+        raise InputError("A nomogram shows every life and every bar. Drop --life and --bar.")
+    loaded = loaded.with_changes(api.target_change(pf, beta))
+    file = file or named_after(scenario, "-nomogram.h5")
+    plot, table = (beside(file, ending, force or resume) for ending in (".png", ".csv"))
+    chart = api.nomogram(
+        loaded,
+        file,
+        ranges,
+        points=points,
+        samples=samples,
+        seed=seed,
+        ranks=ranks,
+        resume=resume,
+        force=force,
+        progress=True,
+    )
+    terminal.emit(chart, json, lambda _: _nomogram_text(chart, loaded))
+    World.find().on_root(lambda: _save_nomogram(chart, loaded, plot, table))
+
+
+def _range(text: str) -> tuple[str, Any]:
+    key, _, limits = (part.strip() for part in text.partition("="))
+    ends = re.split(r"\.\.+", limits)
+    if limits and len(ends) != 2:
+        raise InputError(
+            f'--vary "{text}" needs its range as LOW..HIGH, as in "deck.cover=30..120 mm".'
+        )
+    return key, tuple(share_unit(ends)) if limits else None
+
+
+def _axes(chart: "Nomogram", scenario: "Scenario") -> dict[str, Any]:
+    axes = {}
+    for key, values in zip(chart.keys, chart.values, strict=True):
+        scale, unit = scenario.display(key if key in scenario.inputs else key.rpartition(".")[0])
+        axes[f"{'mean ' * (key in scenario.random)}{key}" + (f" ({unit})" if unit else "")] = (
+            scale * values
+        )
+    return axes
+
+
+def _nomogram_text(chart: "Nomogram", scenario: "Scenario") -> str:
+    (down, first), (across, second) = _axes(chart, scenario).items()
+    parts = []
+    for name, lives in chart.service_life_year.items():
+        rows = [["", *(f"{value:.3g}" for value in second)]]
+        for value, row in zip(first, lives, strict=True):
+            rows.append(
+                [
+                    f"{value:.3g}",
+                    *(
+                        f"{life:.1f}" if life <= chart.horizon_year else f">{chart.horizon_year:g}"
+                        for life in row
+                    ),
+                ]
+            )
+        parts.append(
+            f"Service life of {name} in years. Down: {down}. Across: {across}.\n"
+            + terminal.columns(rows)
+        )
+    return "\n\n".join(parts)
+
+
+def _save_nomogram(chart: "Nomogram", scenario: "Scenario", plot: Path, table: Path) -> None:
+    from ..analysis.figures import map_figures, style
+    from ..analysis.pages import page
+
+    axes = _axes(chart, scenario)
+    first, second = axes.values()
+    rows = [
+        [a, b, name, lives[i, j]]
+        for name, lives in chart.service_life_year.items()
+        for i, a in enumerate(first)
+        for j, b in enumerate(second)
+    ]
+    page.write_csv(table, [*axes, "bar", "service_life_year"], rows)
+    levels = [chart.horizon_year * share for share in (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)]
+    with style.drawing():
+        quantity = f"Service life (years) at Pf = {100 * chart.target_probability:.3g} %"
+        figure = map_figures.contour_maps(
+            axes, chart.service_life_year, levels, quantity, logarithmic=True
+        )
+        style.title(figure, scenario.title)
+        style.save(figure, plot)
+    terminal.wrote(chart.file, table, plot)

@@ -1,0 +1,164 @@
+"""Results as text for a terminal, or as JSON."""
+
+import json
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..analysis.wording import life, percent, variants, years
+
+if TYPE_CHECKING:
+    from ..analysis.summary import RunResult, SweepResult
+    from ..api.doctor import Finding
+    from ..api.solve import SolveResult
+    from ..studies.workbench import Study
+
+PARTIAL = "PARTIAL RUN: continue it with --resume."
+
+log = logging.getLogger("chlordeck")
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that a terminal would act on."""
+    return "".join(c if c.isprintable() or c in "\n\t" else "?" for c in text)
+
+
+def emit(result: Any, as_json: bool, text: Callable[[Any], str]) -> None:
+    from ..analysis.records import plain
+
+    print(
+        json.dumps(plain(result), allow_nan=False) if as_json else printable(text(result)),
+        flush=True,
+    )
+
+
+def wrote(*paths: Path) -> None:
+    log.info(f"Wrote {', '.join(map(str, paths))}.")
+
+
+def columns(rows: Sequence[Sequence[str]], left: int = 0) -> str:
+    """Aligned columns, the first `left` of them to the left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+def run_text(result: "RunResult") -> str:
+    horizon, bars = result.times_year[-1], variants(result)
+    damage = {name: bar.damage for name, bar in bars.items() if bar.damage}
+    parts = [result.title] if result.title else []
+    if not result.complete:
+        parts.append(PARTIAL)
+    for event, curves in (("corrosion initiation", bars), ("damage", damage)):
+        if not curves:
+            continue
+        rows = [
+            [f"{time:g}", *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for c in curves.values())]
+            for k, time in enumerate(result.times_year)
+        ]
+        lives = [
+            [f"  {name}", life(curve, horizon, result.age_year)] for name, curve in curves.items()
+        ]
+        end = "Service life" if curves is bars else "Time to damage"
+        parts += [
+            f"Probability of {event}, % (95 % interval), from {result.samples:,} samples\n"
+            + columns([["year", *curves], *rows]),
+            f"{end}, until the probability is {100 * result.target_probability:g} %\n"
+            + columns(lives, left=2),
+        ]
+    if check := result.check:
+        verdict = "within" if check.concentration_difference <= check.tolerance else "OUTSIDE"
+        parts.append(
+            f"Worst difference from {check.decks} decks solved again by PETSc at refinement "
+            f"{check.refinement:g}\n  concentration  {check.concentration_difference:.2g} of "
+            f"(surface - initial) in sample {check.worst_sample}, {verdict} the stated "
+            f"{check.tolerance}\n  initiation     {check.initiation_difference_year:.2g} years"
+        )
+    return "\n\n".join(parts)
+
+
+def solve_text(result: "SolveResult") -> str:
+    horizon, bars = result.times_year[-1], variants(result)
+    rows = [
+        [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
+        for k, time in enumerate(result.times_year)
+    ]
+    starts = [
+        [
+            f"  {name}",
+            years(bar.initiation_year, horizon)
+            + (f"; damage at {bar.damage_year:.1f}" if bar.damage_year else ""),
+        ]
+        for name, bar in bars.items()
+    ]
+    parts = [
+        result.title,
+        f"Chloride at the steel, {result.concentration_unit}\n" + columns([["year", *bars], *rows]),
+        "Corrosion starts after\n" + columns(starts, left=2),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def plot_run(result: "RunResult", path: Path) -> None:
+    from ..analysis.figures import curve_figures, style
+
+    with style.drawing():
+        style.save(curve_figures.over_time(result), path)
+    wrote(result.file, path)
+
+
+def result_text(result: "RunResult | SweepResult") -> str:
+    from ..analysis.summary import RunResult
+    from ..analysis.tabulation import setting
+
+    if isinstance(result, RunResult):
+        return run_text(result)
+    keys = list(result.cases[0].settings)
+    rows = [[*keys, "bar", "service life (95 % interval)", "Pf at the horizon, %"]]
+    for case in result.cases:
+        for name, bar in case.result.bars.items():
+            last = percent(bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1])
+            rows.append(
+                [
+                    *map(setting, case.settings.values()),
+                    name,
+                    life(bar, case.result.times_year[-1]),
+                    last,
+                ]
+            )
+    return ("" if result.complete else f"{PARTIAL}\n\n") + columns(rows, left=len(keys) + 2)
+
+
+def save_sweep(result: "SweepResult", plot: Path, table: Path) -> None:
+    from ..analysis import tabulation
+    from ..analysis.figures import curve_figures, style
+    from ..analysis.pages import page
+
+    page.write_csv(table, *tabulation.comparison(result))
+    with style.drawing():
+        figures = curve_figures.sweep_overlays(result)
+        style.save(next(figures), plot)
+        wrote(result.file, table, plot)
+        if next(figures, None):
+            log.info("The picture holds the first cases only; `chlordeck report` draws them all.")
+
+
+def studies_text(studies: "Mapping[str, Study]") -> str:
+    parts = []
+    for name, study in studies.items():
+        rows = [[row.source, row.quantity, row.role, *row.shown()] for row in study.comparisons]
+        header = ["source", "quantity", "role", "published", "ours", "gap"]
+        parts.append(f"{name}: {study.page}\n" + columns([header, *rows], left=3))
+    return "\n\n".join(parts)
+
+
+def findings_text(findings: "Sequence[Finding]") -> str:
+    return columns(
+        [["ok" if found.ok else "FAULT", found.subject, found.detail] for found in findings], left=3
+    )

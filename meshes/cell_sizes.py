@@ -1,0 +1,122 @@
+"""How small the cells have to be, and where.
+
+The constants here set the default accuracy. `benchmarks/accuracy.py` checks them.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from ..model.arrays import Floats
+from ..model.physics.deck import Deck
+from .grading import Feature
+
+HAIR = 1e-8  # m: lengths below this count as zero
+REACH = 5.0  # in √τ: erfc(REACH/2) = 4e-4 of the surface value gets this far
+COVER_CELLS = 2.6  # cells between the surface and the bar
+SMOOTH_RATIO = 2.1  # growth of the cells below the bar
+FRONT_RATIO = 1.48  # growth away from a crack that reaches the bar
+SHALLOW_GAIN = 1.1  # added to that for a crack of no depth
+TIP_SHARE = 0.007  # the cell at a tip, as a share of the lengths around it
+TIP_RATIO = 4.5
+MEMBRANE_COARSENING = 0.7  # the refinement that the wider tolerance under a membrane allows
+SWEPT_SIZE = 0.8  # in covers: the cells that a defect's edge passes
+BIRTH_RATIO = 1.6  # growth away from a defect's centre
+MOUTH_SIZE = 0.05  # the top cells' height beside a deep strip, in √τ at the horizon
+TOP_SIZE = 0.25  # the top cells' height, as a share of the swept cells' width
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The range of diffusion lengths √τ (m) that a solve has to resolve."""
+
+    horizon: float  # years
+    #: The age (years) from which the answer is accurate, and the shortest time resolved.
+    earliest: float
+    shortest: float
+    longest: float
+    #: The length at the first output time.
+    first: float
+
+    @classmethod
+    def of(cls, deck: Deck, times: Floats) -> "Scales":
+        horizon, clock = float(times[-1]), deck.clock
+        earliest = min(0.1, horizon / 1000, float(times[0]) / 2)
+        # A defect may reach a crack at any age, so the concrete may be at its densest.
+        slowest = clock.rate(horizon if deck.membrane else earliest, averaged=True)
+        shortest = max(math.sqrt(slowest * earliest), 10 * HAIR)
+        first = math.sqrt(clock.rate(times[0], averaged=True) * times[0])
+        longest = math.sqrt(clock.tau(horizon))
+        return cls(horizon, earliest, shortest, max(longest, shortest), max(first, shortest))
+
+
+def gap_to_bar(deck: Deck) -> float:
+    """The shortest way for chloride to the bar's depth, from the surface or a crack's tip."""
+    return max(deck.cover - max(deck.cracks.depth, 0.0), 0.0) if deck.cracks else deck.cover
+
+
+def strip_nears_bar(deck: Deck) -> bool:
+    return bool(deck.cracks and deck.cracks.width and gap_to_bar(deck) < deck.cover / 3)
+
+
+def cover_features(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
+    size = max(deck.cover, min(scales.shortest, deck.thickness)) / COVER_CELLS
+    if not (deck.cracks or deck.membrane):
+        return [Feature(0.0, deck.cover, size / 3, 1.4).refined(refinement)]  # one cheap column
+    if strip_nears_bar(deck):
+        # The bar feels the strip's own chloride, which depends on what all of its wall absorbs.
+        return [Feature(0.0, deck.cover, size / 1.4, 1.7).refined(refinement)]
+    return [Feature(0.0, deck.cover, size, SMOOTH_RATIO).refined(refinement)]
+
+
+def crack_features(
+    deck: Deck, scales: Scales, depth: float, has_tip: bool, refinement: float
+) -> tuple[list[Feature], list[Feature]]:
+    """The grading away from a crack's face, and that above and below its tip."""
+    assert deck.cracks is not None
+    gap = abs(deck.cover - depth)
+    front = max(min(0.8 * scales.shortest, 0.25 * scales.first), gap_to_bar(deck) / 6)
+    # The closer a crack comes to the bar, the more of the bar's chloride arrives sideways.
+    ratio = FRONT_RATIO + SHALLOW_GAIN * gap_to_bar(deck) / max(deck.cover, HAIR)
+    sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement)]
+    if not has_tip:
+        return sideways, []
+    if depth - deck.cover > REACH * scales.longest:
+        # Only a strip carries word of so deep a tip to the bar.
+        end = Feature(depth, depth, max(scales.first, gap / 15), 3.0).refined(refinement)
+        return sideways, [end] if deck.cracks.width else []
+    # The field goes as √r at the tip. Cutting that off at r = h costs about h/√(gap·extent).
+    extent = max(min(scales.first, max(deck.cover, depth), deck.cracks.spacing), gap)
+    size = TIP_SHARE * math.sqrt(max(gap, TIP_SHARE**2 * extent) * extent)
+    size *= max(1.0, gap / depth) * (4.0 if deck.membrane else 1.0)
+    size = max(size, (deck.cracks.width or 0.0) / 20, HAIR * refinement**3)
+    singular = Feature(depth, depth, size, TIP_RATIO).refined(refinement, order=3)
+    smooth = Feature(depth, depth, 0.8 * max(scales.shortest, gap / 4), 2.0).refined(refinement)
+    return [*sideways, singular], [singular, smooth]
+
+
+def defect_features(
+    deck: Deck,
+    scales: Scales,
+    span: tuple[float, float],
+    folded: bool,
+    refinement: float,
+) -> tuple[list[Feature], list[Feature]]:
+    """Even cells wherever a defect's edge passes, finer ones where it starts and at the top."""
+    assert deck.membrane is not None
+    defects = replace(deck.membrane, offset=0.0) if folded else deck.membrane
+    cover = max(deck.cover, 0.002)
+    swept = min(defects.speed * scales.horizon, defects.spacing / 2)
+    size = SWEPT_SIZE * cover * MEMBRANE_COARSENING
+    # What counts is the defect's width once chloride can first have come near the bar.
+    arrival = min(max(deck.clock.time((cover / 3) ** 2), scales.earliest), scales.horizon / 3)
+    birth = max(min(size, defects.speed * arrival), HAIR * refinement)
+    low, high = span if folded else (-cover, deck.length + cover)
+    sideways = []
+    for centre in defects.between(span[0] - swept, span[1] + swept).tolist():
+        start, end = (min(max(x, low), high) for x in (centre - swept, centre + swept))
+        sideways += [Feature(start, end, size, 1.4), Feature(centre, centre, birth, BIRTH_RATIO)]
+    height = min(TOP_SIZE * size, birth / 2)
+    if strip_nears_bar(deck):  # it passes on what it draws from an edge that is about to reach it
+        height = min(height, MOUTH_SIZE * scales.longest)
+    top = Feature(0.0, 0.0, height, 2.4)
+    return [feature.refined(refinement) for feature in sideways], [top.refined(refinement)]

@@ -1,0 +1,1 @@
+"""A spreadsheet → tables, profiles and values. Knows nothing of scenarios."""

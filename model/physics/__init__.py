@@ -1,0 +1,1 @@
+"""A deck as plain numbers, its clock, and the material laws."""

@@ -1,0 +1,1 @@
+"""The scenario language: its keys, inputs, distributions and checks."""

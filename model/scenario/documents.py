@@ -1,0 +1,117 @@
+"""Scenario files as nested dictionaries: reading them, and changing keys as `--set` does."""
+
+import copy
+import json
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..text import read_text
+
+REMOVE = "none"
+_EXCLUSIVE = {"sd": "cov", "cov": "sd"}
+
+
+def read(path: Path) -> dict[str, Any]:
+    text = read_text(path, remedy="Save it as UTF-8.")
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = "".join(text.split("\n")[int(place[1]) - 1 :][:1]).strip() if place else ""
+        raise InputError(
+            f"{path} is not valid TOML: {error}.\n  {line[:200]}\n"
+            'Put a value with a unit in straight quotes, as in cover = "75 mm"; write decimals '
+            "with a point, and paths with / between folders."
+        ) from None
+
+
+def show(value: Any) -> str:
+    """A value as it would stand in a scenario file, shortened for a message."""
+    if isinstance(value, Mapping):
+        text = "{ " + ", ".join(f"{key} = {show(item)}" for key, item in value.items()) + " }"
+    elif isinstance(value, list | tuple):
+        text = "[" + ", ".join(map(show, value[:7])) + (", …]" if len(value) > 7 else "]")
+    else:
+        text = (
+            json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
+        )
+    return text if len(text) <= 200 else text[:199] + "…"
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or the text itself, so that `60 mm` needs no second pair of quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def split_assignment(assignment: str) -> tuple[str, str]:
+    key, equals, text = assignment.partition("=")
+    if not (equals and key.strip() and text.strip()):
+        raise InputError(f'"{assignment}" is not KEY=VALUE. Write it like "deck.cover=60 mm".')
+    return key.strip(), text.strip()
+
+
+def changed(
+    document: Mapping[str, Any], changes: Mapping[str, Any] | Iterable[str]
+) -> dict[str, Any]:
+    """A copy of `document` with keys set. The value None, or "none", removes a key."""
+    result = copy.deepcopy(dict(document))
+    if isinstance(changes, Mapping):
+        pairs = [(key, _plain(value)) for key, value in changes.items()]
+    else:
+        texts = map(split_assignment, [changes] if isinstance(changes, str) else changes)
+        pairs = [(key, text if key == "title" else parse_value(text)) for key, text in texts]
+    for key, value in pairs:
+        _set(result, key, value)
+    return result
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else copy.deepcopy(value)
+
+
+def _set(document: dict[str, Any], key: str, value: Any) -> None:
+    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]+)"|([^."]+)', key)]
+    if not parts:
+        raise InputError(f'"{key}" is not a key. Write it like deck.cover.')
+    place: Any = document
+    while True:
+        name = _take_name(place, parts, key)
+        if not parts:
+            break
+        place = place[name] if isinstance(place, list) else place.setdefault(name, {})
+        if not isinstance(place, dict | list):
+            raise InputError(
+                f"{key} cannot be set: {name} = {show(place)} has no parts. Set {name} as a whole."
+            )
+    if value is not None and value != REMOVE:
+        place[name] = value
+        if isinstance(place, dict) and "dist" in place:
+            place.pop(_EXCLUSIVE.get(name), None)
+    elif isinstance(place, list) or name in place:
+        del place[name]
+    else:
+        raise InputError(f"{key} cannot be removed: the scenario does not have it.")
+
+
+def _take_name(place: Any, parts: list[str], key: str) -> Any:
+    """Consume the next step of a key: an index, or a name, which may itself hold dots."""
+    if isinstance(place, list):
+        number = parts.pop(0)
+        if not (number.isdecimal() and 1 <= int(number) <= len(place)):
+            raise InputError(f"{key} cannot be set: {number} must be from 1 to {len(place)}.")
+        return int(number) - 1
+    count = next((n for n in range(len(parts), 1, -1) if ".".join(parts[:n]) in place), 1)
+    name = ".".join(parts[:count])
+    del parts[:count]
+    return name

@@ -1,0 +1,182 @@
+"""The validated, immutable scenario."""
+
+import copy
+import functools
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from ..arrays import Floats
+from ..chloride import ChlorideBasis
+from ..errors import InputError, suggestion
+from ..units import conversion
+from . import checks, documents
+from .distributions import Distribution
+from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
+from .keys import key_of, leaves, to_document
+from .messages import explain
+from .schema import DENSITY, AnalysisTable, ScenarioTables, with_implied
+
+_FIXED = ("analysis.", "concrete.binder_content", "concrete.density")
+Changes = Mapping[str, Any] | Iterable[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """A checked scenario. Vary it by copy, with `with_changes` and `scaled`.
+
+    Its public members are `title`, `warnings`, `with_changes`, `scaled` and `to_toml`.
+    """
+
+    tables: ScenarioTables
+    #: Each physical input by its dotted key, cut to its physical range.
+    inputs: Mapping[str, Input]
+    quantities: Mapping[str, Quantity]
+    warnings: tuple[str, ...]
+    #: The document as written, and the folder that its paths are relative to.
+    source: tuple[Mapping[str, Any], Path]
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any], folder: Path = Path()) -> "Scenario":
+        """Check a parsed scenario file. Paths in it are relative to `folder`."""
+        source = (copy.deepcopy(document), folder.absolute())
+        document = with_implied(copy.deepcopy(dict(document)))
+        try:
+            context = Context(_basis(document), folder)
+            tables = ScenarioTables.model_validate(document, context=context)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+        checks.check_keys(tables)
+        physical = [
+            (key_of(path), value, quantity)
+            for path, value, quantity in leaves(tables)
+            if quantity and not key_of(path).startswith(_FIXED)
+        ]
+        quantities = {key: quantity for key, _, quantity in physical}
+        inputs, warnings = checks.check_inputs(
+            {key: value for key, value, _ in physical}, quantities, tables
+        )
+        return cls(
+            tables, MappingProxyType(inputs), MappingProxyType(quantities), tuple(warnings), source
+        )
+
+    @property
+    def title(self) -> str:
+        return self.tables.title
+
+    def with_changes(self, changes: Changes) -> "Scenario":
+        """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
+        document, folder = self.source
+        return Scenario.from_document(documents.changed(document, changes), folder)
+
+    def scaled(self, key: str, factor: float) -> "Scenario":
+        """A copy in which one input, with its whole distribution, is multiplied by `factor`."""
+        value = self.inputs[self.known(key)]
+        if isinstance(value, SameAs):
+            raise InputError(f"{key} is the same draw as {value.key}. Scale that one.")
+        if not (isinstance(factor, Real) and 0 < float(factor) < math.inf):
+            raise InputError(f"The multiplier {factor} on {key} must be a number above 0.")
+        return self.with_changes({key: write_input(value, self.quantities[key], factor)})
+
+    def to_toml(self) -> str:
+        """The scenario as a file that needs no other: defaults and measured data are in it."""
+        import tomli_w
+
+        return tomli_w.dumps(self.document())
+
+    def document(self) -> dict[str, Any]:
+        return to_document(self.tables)
+
+    def known(self, key: str) -> str:
+        if key not in self.inputs:
+            raise InputError(f"The scenario has no input {key}. {suggestion(key, self.inputs)}")
+        return key
+
+    @property
+    def analysis(self) -> AnalysisTable:
+        return self.tables.analysis
+
+    @functools.cached_property
+    def times(self) -> Floats:
+        """The output times in years: each multiple of the step, and the horizon."""
+        step, horizon = self.analysis.step, self.analysis.horizon
+        multiples = np.arange(1, math.ceil(horizon / step - 1e-9)) * step
+        return np.append(multiples.round(12), horizon)
+
+    @functools.cached_property
+    def random(self) -> dict[str, Distribution]:
+        return {key: v for key, v in self.inputs.items() if isinstance(v, Distribution)}
+
+    def unit_of(self, key: str) -> str:
+        unit = self.quantities[key].unit
+        return self.tables.concentration_unit if unit == CHLORIDE else unit or "1"
+
+    def display(self, key: str) -> tuple[float, str]:
+        """The factor from an input's inner unit to the one that people read, and that unit."""
+        quantity = self.quantities[key]
+        if quantity.unit == "m^2/s":
+            return 1e12, "1e-12 m²/s"
+        if quantity.unit in ("m", "m/year"):
+            return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
+        return 1.0, self.unit_of(key) if quantity.unit else ""
+
+    def label(self, key: str) -> str:
+        unit = self.display(key)[1]
+        return f"{key} ({unit})" if unit else key
+
+    def complete(self, draws: Mapping[str, Floats], count: int) -> dict[str, Floats]:
+        """Every input of `count` decks, from the draws of the random ones."""
+        values = {}
+        for key, value in self.inputs.items():
+            source = value.key if isinstance(value, SameAs) else key
+            values[key] = draws[source] if source in draws else np.full(count, self.inputs[source])
+        return values
+
+    def nominal(self) -> dict[str, Floats]:
+        """The inputs of a single solve, as a batch of one."""
+        return self.complete({key: np.array([d.typical()]) for key, d in self.random.items()}, 1)
+
+    def differences(self, other: "Scenario") -> dict[str, tuple[Any, Any]]:
+        """The keys whose values differ, each with this scenario's value and the other's."""
+        ours, theirs = self._flat(), other._flat()
+        pairs = {key: (ours.get(key), theirs.get(key)) for key in ours | theirs}
+        return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
+
+    def _flat(self) -> dict[str, Any]:
+        return {
+            key_of(path): write_input(value, quantity) if quantity else value
+            for path, value, quantity in leaves(self.tables)
+        }
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.title!r}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.document(), self.source)
+
+
+def _unpickled(document: Mapping[str, Any], source: tuple[Mapping[str, Any], Path]) -> Scenario:
+    """Another rank needs no data file for this, and still knows the units as written."""
+    return replace(Scenario.from_document(document), source=source)
+
+
+def read_scenario(path: Path, changes: Changes = ()) -> Scenario:
+    """Read a scenario file. `changes` apply first, so they can mend or complete it."""
+    return Scenario.from_document(documents.changed(documents.read(path), changes), path.parent)
+
+
+def _basis(document: Mapping[str, Any]) -> ChlorideBasis:
+    concrete = document.get("concrete")
+    masses = {
+        name: read_option(f"concrete.{name}", concrete[name], DENSITY)
+        for name in ("binder_content", "density")
+        if isinstance(concrete, dict) and name in concrete
+    }
+    return ChlorideBasis(str(document.get("concentration_unit", "% binder")), **masses)

@@ -1,0 +1,1 @@
+"""The random inputs of any sample, from the seed and its index."""

@@ -1,0 +1,89 @@
+"""Pieces of work: how large to cut them, and how to turn one into rows of the result file."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ...model.arrays import Floats
+from ...model.scenario.scenario import Scenario
+from ...solvers.batch import solve_batch
+from ..draws.samples import draw
+from ..store import layout
+
+CHUNK_SECONDS = 0.5
+CHUNK_VALUES = 1 << 19
+#: The most that may be in flight on all ranks, as a share of what is saved. A kill loses it.
+AT_RISK = 0.06
+
+
+class Chunk(NamedTuple):
+    case: int
+    start: int
+    stop: int
+
+
+class Solved(NamedTuple):
+    chunk: Chunk
+    columns: dict[str, Floats]
+    seconds: float
+
+
+def solve_chunk(scenario: Scenario, chunk: Chunk, between: Callable[[], None]) -> Solved:
+    began = time.perf_counter()
+    values = draw(scenario, chunk.start, chunk.stop)
+    outcome = solve_batch(scenario, values, first=chunk.start, between=between)
+    columns = {layout.input_path(key): values[key] for key in scenario.random}
+    for bar, name in enumerate(scenario.tables.bars):
+        for variant in range(2 if scenario.tables.cracks else 1):
+            path = layout.bar_path(name, uncracked=bool(variant))
+            columns[path + "concentration"] = outcome.concentration[variant, bar]
+            columns[path + "initiation_year"] = outcome.initiation[variant, bar]
+            if bar in outcome.damage:
+                columns[path + "damage_year"] = outcome.damage[bar][variant]
+    return Solved(chunk, columns, time.perf_counter() - began)
+
+
+class Dealer:
+    """Hands out the missing samples in order, in chunks that take about the same time."""
+
+    def __init__(
+        self,
+        scenarios: Sequence[Scenario],
+        missing: Sequence[tuple[int, int, int]],
+        total: int,
+        ranks: int,
+    ) -> None:
+        self._queue = deque(Chunk(*run) for run in missing)
+        self._left = sum(stop - start for _, start, stop in missing)
+        self._ranks = ranks
+        # Longer chunks in a larger job keep the number of messages per second level.
+        self._seconds = min(CHUNK_SECONDS * max(1.0, ranks / 200), 20.0)
+        self._largest = [
+            max(CHUNK_VALUES // (len(s.times) * len(s.tables.bars) + _months(s)), 1)
+            for s in scenarios
+        ]
+        self._sizes = [1.0] * len(scenarios)
+        self.done = total - self._left
+
+    def deal(self) -> Chunk | None:
+        if not self._queue:
+            return None
+        case, start, stop = self._queue.popleft()
+        fair = min(AT_RISK * self.done, self._left / 2) / self._ranks
+        end = min(start + max(int(min(self._sizes[case], self._largest[case], fair)), 1), stop)
+        if end < stop:
+            self._queue.appendleft(Chunk(case, end, stop))
+        self._left -= end - start
+        return Chunk(case, start, end)
+
+    def record(self, solved: Solved) -> None:
+        case, start, stop = solved.chunk
+        self.done += stop - start
+        suited = (stop - start) * self._seconds / solved.seconds
+        self._sizes[case] = min(suited, 4 * self._sizes[case])
+
+
+def _months(scenario: Scenario) -> int:
+    """A deck with seasons carries a table with a row for every month."""
+    return int(12 * scenario.analysis.horizon) if "exposure.temperature.1" in scenario.inputs else 0

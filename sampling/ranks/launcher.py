@@ -1,0 +1,139 @@
+"""Starting MPI ranks on this machine for a caller that was not started by `mpirun`.
+
+The ranks run `rank_program.py`. They report in JSON lines on standard output, and stop when their
+standard input closes, which also happens if this process is killed.
+"""
+
+import contextlib
+import json
+import logging
+import math
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ...model import errors
+from ...model.scenario.scenario import Scenario
+
+WORTH_SECONDS = 5.0  # of work on one core, below which starting ranks costs more than it saves
+_OPEN_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+}
+
+log = logging.getLogger("chlordeck")
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, within a container's quota."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    for names in (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us")):
+        with contextlib.suppress(OSError, ValueError):
+            words = " ".join(Path("/sys/fs/cgroup", name).read_text() for name in names).split()
+            if int(words[0]) > 0:
+                cores = min(cores, math.ceil(int(words[0]) / int(words[1])))
+    return cores
+
+
+def suitable_ranks(scenarios: Sequence[Scenario]) -> int:
+    seconds = sum(scenario.analysis.samples * _rough_seconds(scenario) for scenario in scenarios)
+    return 1 if seconds < WORTH_SECONDS else min(usable_cores(), int(seconds / 2))
+
+
+def _rough_seconds(scenario: Scenario) -> float:
+    tables = scenario.tables
+    if scenario.analysis.solver == "analytic":
+        return 0.0
+    cost = 0.02 if tables.membrane else 0.003 if tables.cracks else 0.001
+    if (
+        tables.cracks
+        and tables.cracks.model == "strip"
+        and len(tables.exposure.temperature or ()) > 1
+    ):
+        cost = 0.003 * scenario.analysis.horizon  # every month is a step
+    return cost * scenario.analysis.refinement**3
+
+
+def launchers() -> list[str]:
+    """Every launcher in reach, those installed with this Python first."""
+    folders = [str(Path(sys.executable).parent), *os.get_exec_path()]
+    names = ("mpiexec", "mpirun", "mpiexec.openmpi", "mpiexec.mpich")
+    found = (shutil.which(name, path=folder) for folder in folders for name in names)
+    distinct: dict[Path, str] = {}
+    for launcher in filter(None, found):
+        distinct.setdefault(Path(launcher).resolve(), launcher)
+    return list(distinct.values())
+
+
+def start_ranks(
+    ranks: int,
+    arguments: Sequence[str],
+    stop: threading.Event,
+    progress: Callable[[int, int], None],
+) -> str | None:
+    """Run `rank_program.py` to its end. Returns the launcher that worked, or None if none did."""
+    for launcher in launchers():
+        if _launch(launcher, ranks, arguments, stop, progress):
+            return launcher
+    return None
+
+
+def _launch(
+    launcher: str,
+    ranks: int,
+    arguments: Sequence[str],
+    stop: threading.Event,
+    progress: Callable[[int, int], None],
+) -> bool:
+    # Without Slurm's variables, a launcher keeps to this machine.
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("SLURM_")}
+    module = f"{__package__}.rank_program"
+    process = subprocess.Popen(
+        [launcher, "-n", str(ranks), sys.executable, "-P", "-m", module, str(ranks), *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        env=_OPEN_MPI | kept | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        text=True,
+        errors="replace",
+        start_new_session=True,
+    )
+    assert process.stdin and process.stdout
+    control = process.stdin
+
+    def pass_on_stop() -> None:
+        while process.poll() is None and not stop.wait(0.05):
+            pass
+        control.close()
+
+    threading.Thread(target=pass_on_stop, daemon=True).start()
+    news: dict[str, object] = {}
+    noise: list[str] = []
+    with process:
+        for line in process.stdout:
+            if not line.startswith('{"chlordeck"'):
+                noise = [*noise[-20:], line]
+                continue
+            news |= json.loads(line)["chlordeck"]
+            if isinstance(counts := news.pop("progress", None), list):
+                progress(*counts)
+    if "error" in news:
+        raise getattr(errors, str(news["error"]))(news["message"])
+    if "started" in news and "finished" not in news:
+        raise errors.ChlordeckError(
+            "A rank was lost. What was saved is intact; continue with --resume. The launcher "
+            "said:\n" + "".join(noise).strip()
+        )
+    if "started" not in news:
+        log.debug(f"{launcher} did not start the ranks: {''.join(noise)}")
+    return "started" in news

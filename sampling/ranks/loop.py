@@ -1,0 +1,125 @@
+"""The Monte Carlo loop: fill in whatever a result file lacks, on one rank or on thousands.
+
+The first rank deals out chunks as ranks fall idle, and writes each result as it arrives, so uneven
+decks balance out and no rank holds more than a chunk. In a small job it also solves, and serves
+the others between any two of its own realizations.
+"""
+
+import contextlib
+import functools
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ...model.errors import ChlordeckError, Interrupted
+from ...model.scenario.scenario import Scenario
+from ..store.writer import Writer, open_writer
+from .chunks import Dealer, Solved, solve_chunk
+from .libraries import needs_mesh, warm_up
+from .world import World, attempt, wait_until
+
+DEDICATED_WRITER = 32  # ranks from which the first one no longer solves
+
+Progress = Callable[[int, int], None]
+
+
+def fill(path: Path, run_id: str, world: World, stop: threading.Event, progress: Progress) -> None:
+    """Collective. Every rank raises the same error, or Interrupted if `stop` is set on any."""
+    with contextlib.ExitStack() as stack:
+        writers: list[Writer] = []
+
+        def begin() -> list[Scenario]:
+            writers.append(open_writer(path, run_id, stack))
+            return writers[0].scenarios
+
+        scenarios = world.on_root(begin)
+        if needs_mesh(scenarios):
+            warm_up(world)
+        stack.enter_context(threadpool_limits(1))
+        comm = world.comm.Dup() if world.size > 1 else None
+        if comm:
+            stack.callback(comm.Free)
+        leader = _Leader(writers[0], comm, stop, progress) if world.is_root else None
+        with world.aborting():
+            if leader:
+                leader.lead()
+            else:
+                _follow(scenarios, comm, stop)
+        world.on_root(lambda: leader.conclude(path) if leader else None)
+
+
+def _follow(scenarios: Sequence[Scenario], comm: Any, stop: threading.Event) -> None:
+    outcome: tuple[Solved | None, ChlordeckError | None] = (None, None)
+    while True:
+        request = comm.isend((*outcome, stop.is_set()), dest=0)
+        if comm.size >= DEDICATED_WRITER:
+            request.Wait()  # a sender that sleeps would hold up the writer, and so everyone
+        wait_until(request.Test)
+        wait_until(lambda: comm.iprobe(source=0))
+        chunk = comm.recv(source=0)
+        if chunk is None:
+            return
+        outcome = attempt(
+            functools.partial(solve_chunk, scenarios[chunk.case], chunk, lambda: None)
+        )
+
+
+class _Leader:
+    def __init__(
+        self, writer: Writer, comm: Any, stop: threading.Event, progress: Progress
+    ) -> None:
+        self._writer, self._comm, self._stop, self._progress = writer, comm, stop, progress
+        self._followers = comm.size - 1 if comm else 0
+        self._dealer = Dealer(writer.scenarios, writer.missing, writer.total, self._followers + 1)
+        self._error: ChlordeckError | None = None
+
+    def lead(self) -> None:
+        self._progress(self._dealer.done, self._writer.total)
+        solves = self._followers + 1 < DEDICATED_WRITER
+        while solves and (chunk := self._next()):
+            scenario = self._writer.scenarios[chunk.case]
+            self._accept(*attempt(functools.partial(solve_chunk, scenario, chunk, self._serve)))
+            self._serve()
+        while self._followers:
+            wait_until(self._comm.iprobe)
+            self._serve()
+
+    def conclude(self, path: Path) -> None:
+        done, total = self._dealer.done, self._writer.total
+        if self._error:
+            raise self._error
+        if done < total:
+            self._writer.sync()
+            raise Interrupted(
+                f"Stopped with {done:,} of {total:,} samples saved in {path}. Repeat the command "
+                "with --resume to continue."
+            )
+        self._writer.finish()
+
+    def _next(self) -> Any:
+        return None if self._error or self._stop.is_set() else self._dealer.deal()
+
+    def _serve(self) -> None:
+        while self._followers and self._comm.iprobe():
+            from mpi4py import MPI
+
+            status = MPI.Status()
+            solved, error, stopping = self._comm.recv(status=status)
+            if stopping:
+                self._stop.set()
+            self._accept(solved, error)
+            chunk = self._next()
+            self._followers -= chunk is None
+            self._comm.send(chunk, dest=status.source)
+
+    def _accept(self, solved: Solved | None, error: ChlordeckError | None) -> None:
+        if solved:
+            case, start, _ = solved.chunk
+            error = attempt(lambda: self._writer.write(case, start, solved.columns))[1]
+            if not error:
+                self._dealer.record(solved)
+                self._progress(self._dealer.done, self._writer.total)
+        self._error = self._error or error

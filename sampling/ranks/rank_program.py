@@ -1,0 +1,45 @@
+"""The program that `launcher.py` starts on each rank: SIZE [FILE RUN_ID]."""
+
+import json
+import os
+import sys
+import threading
+from pathlib import Path
+
+from ...model.errors import ChlordeckError
+from .stop_signals import stop_requests
+from .world import World
+
+
+def _tell(**news: object) -> None:
+    print(json.dumps({"chlordeck": news}), flush=True)
+
+
+def _stop_when_input_ends(stop: threading.Event) -> None:
+    os.read(0, 1)
+    stop.set()
+
+
+def main(size: str, path: str = "", run_id: str = "") -> None:
+    with stop_requests() as stop:
+        from mpi4py import MPI
+
+        world = World(MPI.COMM_WORLD)
+        if world.size != int(size):  # a launcher of another MPI
+            return
+        tell = _tell if world.is_root else lambda **_: None
+        tell(started=True)
+        if world.is_root:
+            threading.Thread(target=_stop_when_input_ends, args=(stop,), daemon=True).start()
+        try:
+            if path:
+                from .loop import fill
+
+                fill(Path(path), run_id, world, stop, lambda *counts: tell(progress=counts))
+        except ChlordeckError as error:
+            tell(error=type(error).__name__, message=str(error))
+        tell(finished=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

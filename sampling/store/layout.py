@@ -1,0 +1,79 @@
+"""The result file's layout, which its writer and its reader share. See docs/results.md."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...model.scenario.inputs import SameAs
+from ...model.scenario.scenario import Scenario
+
+FORMAT = "chlordeck results"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Case:
+    """One scenario in a file. A sweep has many, each with the settings that made it."""
+
+    scenario: Scenario
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Column(NamedTuple):
+    """A dataset with one row per sample."""
+
+    width: int | None
+    units: str
+    description: str
+
+
+def escape(name: str) -> str:
+    """A name that HDF5 takes as one step of a path."""
+    return "%2E" if name == "." else name.replace("%", "%25").replace("/", "%2F")
+
+
+def case_path(index: int, sweep: bool) -> str:
+    return f"/cases/{index}/" if sweep else "/"
+
+
+def bar_path(name: str, uncracked: bool = False) -> str:
+    return f"bars/{escape(name)}/" + ("uncracked/" if uncracked else "")
+
+
+def input_path(key: str) -> str:
+    return f"inputs/{escape(key)}"
+
+
+def _bar_columns(scenario: Scenario, name: str) -> dict[str, Column]:
+    bar, unit = scenario.tables.bars[name], scenario.tables.concentration_unit
+    censored = "inf if initiation is past the horizon"
+    columns = {
+        "concentration": Column(len(scenario.times), unit, "at the exposed steel; sample x time"),
+        "initiation_year": Column(None, "year", f"age at initiation; {censored}"),
+    }
+    if bar.propagation is not None or bar.corrosion_rate is not None:
+        columns["damage_year"] = Column(None, "year", f"initiation plus propagation; {censored}")
+    return columns
+
+
+def columns(scenario: Scenario) -> dict[str, Column]:
+    """The datasets that hold their own data, by path within a case."""
+    found = {input_path(key): Column(None, scenario.unit_of(key), key) for key in scenario.random}
+    for name in scenario.tables.bars:
+        for uncracked in (False, True) if scenario.tables.cracks else (False,):
+            for leaf, column in _bar_columns(scenario, name).items():
+                found[bar_path(name, uncracked) + leaf] = column
+    return found
+
+
+def links(scenario: Scenario) -> dict[str, str]:
+    """The datasets that are another name for one of `columns`."""
+    found = {
+        input_path(key): input_path(value.key)
+        for key, value in scenario.inputs.items()
+        if isinstance(value, SameAs) and value.key in scenario.random
+    }
+    for name in () if scenario.tables.cracks else scenario.tables.bars:
+        for leaf in _bar_columns(scenario, name):
+            found[bar_path(name, True) + leaf] = bar_path(name) + leaf
+    return found

@@ -1,0 +1,82 @@
+"""Where each bar is exposed, and what the chloride there means for it."""
+
+import math
+
+import numpy as np
+
+from ...meshes.section import Section
+from ...model.arrays import Floats
+from ...model.physics.deck import Bar, Deck, Row
+from .lattice import node_positions
+
+
+def exposed_points(deck: Deck, section: Section) -> list[Floats]:
+    """For each bar, the places in the section among which its worst point lies."""
+    if not (deck.cracks or deck.membrane):
+        return [section.x[:1] for _ in deck.bars]
+    bare = _bare_points(deck, section)
+    places = []
+    for bar in deck.bars:
+        x = bare if bar.holidays is None else section.place(_holidays(deck, bar))
+        if section.fold and not deck.membrane:
+            # Chloride falls with the distance from the crack, so one point decides.
+            x = np.array([x.min() if deck.surface >= deck.initial else x.max()])
+        elif len(x) > 2 * len(bare):
+            x = np.sort(x)
+            nearest = x[1:-1].searchsorted(bare)
+            x = x[np.unique([nearest, nearest + 1])]
+        places.append(x)
+    return places
+
+
+def _bare_points(deck: Deck, section: Section) -> Floats:
+    low, high = 0.0, deck.length
+    if fold := section.fold:
+        ends = fold.distance(0.0), fold.distance(deck.length)
+        low = 0.0 if _first(fold.offset, fold) <= deck.length else min(ends)
+        high = fold.spacing / 2 if _first(fold.offset + 0.5, fold) <= deck.length else max(ends)
+    ends_of_bar = np.array([low, high]).clip(section.x[0], section.x[-1])
+    if not deck.membrane:
+        return ends_of_bar
+    x = node_positions(node_positions(section.x))
+    return np.append(ends_of_bar, x[(x > low) & (x < high)])
+
+
+def _first(offset: float, row: Row) -> float:
+    return float(offset % 1.0 * row.spacing)
+
+
+def _holidays(deck: Deck, bar: Bar) -> Floats:
+    if not bar.exposed(deck.length):
+        return np.zeros(1)  # any point will do: `settle` discards it
+    assert bar.holidays is not None and bar.holiday_offset is not None
+    count = math.floor(deck.length * bar.holidays - bar.holiday_offset + 1e-12) + 1
+    return (bar.holiday_offset + np.arange(max(count, 1))) / bar.holidays
+
+
+def held_from(deck: Deck, section: Section, x: Floats) -> float:
+    """The age from which the worst of the points `x` is held at the surface value, or infinity.
+
+    That is so on a boundary crack that reaches the bar, and for a bar in the convection zone.
+    """
+    cracks, membrane = deck.cracks, deck.membrane
+    if deck.cover > 0:
+        if not cracks or cracks.width is not None or cracks.depth < deck.cover:
+            return math.inf
+        x = x[(x if section.fold else cracks.distance(x)) < 1e-12]
+    if deck.surface < deck.initial or not len(x):
+        return math.inf
+    if membrane is None:
+        return 0.0
+    return float((x if section.fold else membrane.distance(x)).min() / membrane.speed)
+
+
+def first_crossing(tau: Floats, share: Floats, level: float) -> float:
+    """The τ at which a finely sampled history first reaches `level`, or infinity."""
+    index = int((share >= level).argmax())
+    if not share[index] >= level:
+        return math.inf
+    if index == 0:
+        return float(tau[0])
+    part = (level - share[index - 1]) / (share[index] - share[index - 1])
+    return float(tau[index - 1] + part * (tau[index] - tau[index - 1]))

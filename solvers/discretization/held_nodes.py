@@ -1,0 +1,64 @@
+"""Which nodes are held at the surface value, and when.
+
+A node is held by multiplying its diagonal entry by 1 + grip, so the matrix keeps its pattern
+while a membrane's defects grow. As a defect's edge moves from one node to the next, the next
+one's grip rises from nothing to full. This places the edge to a fraction of a cell.
+"""
+
+import numpy as np
+
+from ...meshes.section import Section
+from ...model.arrays import Floats, Indices
+from ...model.physics.deck import Deck
+from .lattice import Lattice, node_positions
+
+FULL_GRIP = 1e16
+# These pairs are for a vertex and for a node between two. They were fitted to an edge on a row of
+# equal cells, against a mesh graded to that edge; tests/test_membrane.py repeats the comparison.
+#: A held node acts as an edge that lies this share of the way to the next node.
+LEAD = (0.11, 0.39)
+#: The grip that takes the edge half way is HALF_GRIP·tanh(SLOPE·height/width of the cell).
+HALF_GRIP, SLOPE = 0.8, (1.65, 1.2)
+
+
+def mouth_distances(deck: Deck, section: Section) -> Floats:
+    """How far a defect's edge travels (m) before it reaches each crack of the section."""
+    assert deck.membrane is not None
+    left, right = section.x[np.array(section.topology.cracks, dtype=int).reshape(-1, 2).T]
+    return np.maximum(deck.membrane.distance((left + right) / 2) - (right - left) / 2, 0.0)
+
+
+class Holding:
+    def __init__(self, deck: Deck, section: Section, lattice: Lattice) -> None:
+        #: The (i, j) of every node that is ever held.
+        self.nodes: Indices = np.concatenate([lattice.top, lattice.crack[lattice.crack[:, 1] > 0]])
+        self._membrane = membrane = deck.membrane
+        self.moves = membrane is not None
+        if membrane is None:
+            return
+        x = node_positions(section.x)
+        phase = x / membrane.spacing - (0.0 if section.fold else membrane.offset)
+        signed = (phase - np.rint(phase)) * membrane.spacing
+        gaps = np.diff(x)
+        before, after = np.append(gaps[0], gaps), np.append(gaps, gaps[-1])
+        outward, inward = np.where(signed < 0, (before, after), (after, before))
+        lead = np.resize(LEAD, len(x))
+        trail = 1 - np.resize(LEAD[::-1], len(x))
+        start = np.maximum(abs(signed) - trail * inward, 0.0)
+        end = np.minimum(abs(signed) + lead * outward, membrane.spacing / 2)
+        # A crack is fed when the edge itself reaches its mouth, and then fully.
+        mouths = zip(section.topology.cracks, mouth_distances(deck, section), strict=True)
+        for (first, last), distance in mouths:
+            mouth = slice(2 * first, 2 * last + 1)
+            start[mouth] = end[mouth] = distance * (1 + 1e-9)
+        aspect = section.y[1] / (inward + outward)
+        self._half = HALF_GRIP * np.tanh(np.resize(SLOPE, len(x)) * aspect)[self.nodes[:, 0]]
+        self._start = start[self.nodes[:, 0]]
+        self._span = np.maximum(end - start, 1e-100)[self.nodes[:, 0]]
+        self._slack = self._span * self._half / FULL_GRIP
+
+    def grip(self, time: float) -> Floats | float:
+        if self._membrane is None:
+            return FULL_GRIP
+        passed = np.minimum(np.maximum(self._membrane.speed * time - self._start, 0.0), self._span)
+        return self._half * passed / (self._span - passed + self._slack)

@@ -1,0 +1,83 @@
+"""A section's mesh and quadratic space in DOLFINx, with its unknowns numbered as a lattice.
+
+Node (i, j) of the lattice is vertex (i/2, j/2) of the mesh: even indices are vertices, odd ones
+lie between them. Knowing this replaces point searches, which can miss.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...meshes.blocks import CONCRETE, CRACK, STRIP, TOP, Topology, build_mesh
+from ...meshes.section import Section
+from ...model.arrays import Floats, Indices
+from ..fenicsx.forms import Binder
+from ..fenicsx.versions import create_mesh, function_space
+
+
+@dataclass(frozen=True)
+class Lattice:
+    space: Any
+    #: The (i, j) of each mesh vertex, and of each unknown, on this rank.
+    vertices: Indices
+    unknowns: Indices
+    #: The (i, j) of the nodes on the physical groups TOP and CRACK, on all ranks.
+    top: Indices
+    crack: Indices
+    #: This rank's cells in the physical group STRIP, and whether any rank has one.
+    strip: Indices
+    has_strip: bool
+
+    def bind(self, form: Binder) -> Any:
+        return form(self.space, self.strip)
+
+    def move_to(self, section: Section) -> None:
+        coordinates = self.space.mesh.geometry.x
+        coordinates[:, 0] = section.x[self.vertices[:, 0]]
+        coordinates[:, 1] = section.y[self.vertices[:, 1]]
+
+
+def build_lattice(topology: Topology, comm: Any) -> Lattice:
+    """Gmsh runs on the first rank of `comm`, and DOLFINx splits its mesh over all of them."""
+    cells, vertices = np.empty((0, 4), np.int64), np.empty((0, 2))
+    tagged: Any = None
+    if comm.rank == 0:
+        made = build_mesh(topology)
+        cells = np.concatenate([made.groups[STRIP], made.groups[CONCRETE]])
+        vertices = made.vertices.astype(float)
+        lines = (_nodes(made.vertices[made.groups[tag]], topology) for tag in (TOP, CRACK))
+        tagged = (len(made.groups[STRIP]), *lines)
+    strip_count, top, crack = comm.bcast(tagged) if comm.size > 1 else tagged
+    mesh = create_mesh(comm, cells, vertices)
+    space = function_space(mesh)
+    origin = np.asarray(mesh.topology.original_cell_index)[: mesh.topology.index_map(2).size_local]
+    strip = np.flatnonzero(origin < strip_count).astype(np.int32)
+    return Lattice(
+        space,
+        np.rint(mesh.geometry.x[:, :2]).astype(np.int64),
+        np.rint(2 * space.tabulate_dof_coordinates()[:, :2]).astype(np.int64),
+        top,
+        crack,
+        strip,
+        strip_count > 0,
+    )
+
+
+def _nodes(segments: Indices, topology: Topology) -> Indices:
+    """The ends and middles of segments, sorted by i and then j."""
+    nodes = np.concatenate([2 * segments.reshape(-1, 2), segments.sum(axis=1)])
+    height = 2 * topology.rows + 1
+    return np.column_stack(np.divmod(np.unique(nodes @ (height, 1)), height))
+
+
+def node_positions(vertices: Floats) -> Floats:
+    positions = np.repeat(vertices, 2)
+    return (positions[:-1] + positions[1:]) / 2
+
+
+def interpolation(vertices: Floats, points: Floats) -> tuple[Indices, Floats]:
+    """For each point on a line of quadratic cells, its three nodes and their weights."""
+    cell = vertices[1:-1].searchsorted(points)
+    s = ((points - vertices[cell]) / (vertices[cell + 1] - vertices[cell]))[:, None]
+    return 2 * cell[:, None] + (0, 1, 2), (1.0, 0.0, 0.0) + s * ((-3, 4, -1) + s * (2, -4, 2))

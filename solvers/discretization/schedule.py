@@ -1,0 +1,221 @@
+"""The time steps of a deck, in τ.
+
+Steps grow with the time since the last shock: the start, or a defect reaching a crack, say. They do
+not land on the output times, which are interpolated, so more output costs next to nothing.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ...meshes.cell_sizes import Scales, gap_to_bar
+from ...meshes.section import Section
+from ...model.arrays import Floats, Indices
+from ...model.physics.deck import OPEN_CRACK_RATE, Deck
+from ...model.physics.laws import crack_openness
+from .held_nodes import mouth_distances
+
+#: Alexander's (1977) two-stage SDIRK method: second order, L-stable, stages at GAMMA and 1.
+GAMMA = 1 - math.sqrt(0.5)
+GROWTH = 0.22  # of ln τ per step
+BLOCK = 4  # equal steps in a row, which share a factorization
+MEMBRANE_GROWTH = 0.42
+SHOCK_GROWTH = 0.7
+EDGE_TRAVEL = 0.9  # covers per step
+SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
+
+
+@dataclass(frozen=True)
+class Schedule:
+    #: τ at the start and at the end of each step.
+    knots: Floats
+    #: The knots across which nothing is interpolated, including the first and the last.
+    breaks: Indices
+    #: At each step's two stages: the age, the surface's share, and the strip's D/D_concrete − 1.
+    time: Floats
+    surface: Floats
+    contrast: Floats
+
+    @classmethod
+    def through(cls, deck: Deck, knots: Floats, breaks: Indices) -> "Schedule":
+        time = deck.clock.time(np.column_stack([knots[:-1] + GAMMA * np.diff(knots), knots[1:]]))
+        return cls(knots, breaks, time, deck.surface_share(time), contrast(deck, time))
+
+    @property
+    def steps(self) -> Floats:
+        """The factor on the stiffness in each step's stages."""
+        return GAMMA * np.diff(self.knots)
+
+    def stencils(self, tau: Floats) -> tuple[Indices, Floats, Indices]:
+        """For cubic interpolation to each `tau`: four knots, their weights, and the step."""
+        step = self.knots[1:-1].searchsorted(tau)
+        segment = self.breaks.searchsorted(step, side="right")
+        first, last = self.breaks[segment - 1], self.breaks[segment]
+        start = np.maximum(np.minimum(step - 1, last - 3), first)
+        knots = start[:, None] + np.arange(4)
+        used = knots <= last[:, None]
+        knots = np.minimum(knots, last[:, None])
+        # Steps grow from a shock and may shrink towards the next. This variable evens them out.
+        origin = (3 * self.knots[first] - 2 * self.knots[first + 1])[:, None]
+        limit = (4 * self.knots[last] - 3 * self.knots[last - 1])[:, None]
+        points = np.column_stack([tau, self.knots[knots]])
+        points = np.log((points - origin) / (limit - points))
+        tau, at = points[:, 0], points[:, 1:]
+        others = used[:, None, :] & used[:, :, None] & ~np.eye(4, dtype=bool)
+        spans = np.where(others, at[:, :, None] - at[:, None, :], 1.0)
+        weights = np.where(others, (tau[:, None] - at)[:, None, :] / spans, 1.0).prod(axis=2)
+        return knots, weights * used, step
+
+    def interpolate(self, values: Floats, tau: Floats) -> Floats:
+        """Rows of `values` at the knots, taken to `tau` without overshooting after a shock."""
+        knots, weights, step = self.stencils(tau)
+        cubic = np.einsum("tk,tkp->tp", weights, values[knots])
+        before, after = values[step], values[step + 1]
+        return cubic.clip(np.minimum(before, after), np.maximum(before, after))
+
+
+def has_strip(deck: Deck) -> bool:
+    return deck.cracks is not None and deck.cracks.width is not None
+
+
+def contrast(deck: Deck, time: Floats) -> Floats:
+    if deck.cracks is None or deck.cracks.width is None:
+        return np.zeros_like(time)
+    rate = deck.clock.rate(time, averaged=not feels_seasons(deck))
+    # D is unbounded at t = 0, where a strip would then not conduct at all.
+    return crack_openness(deck.cracks.width) * (np.maximum(OPEN_CRACK_RATE / rate, 1e-6) - 1)
+
+
+def feels_seasons(deck: Deck) -> bool:
+    """Whether months are steps, to follow the yearly swing of a strip's contrast.
+
+    Evening the swing out errs by up to 0.005 even far from the tip, since the concrete takes up
+    most when the strip is most depleted. Only a membrane's tolerance leaves room for that.
+    """
+    swings = deck.clock.seasons is not None and has_strip(deck)
+    return swings and (not deck.membrane or _swing_reaches_bar(deck))
+
+
+def _swing_reaches_bar(deck: Deck) -> bool:
+    yearly = math.sqrt(deck.clock.rate(1.0, averaged=True) / math.pi)
+    return gap_to_bar(deck) < SEASONAL_REACH * yearly
+
+
+def is_steady(deck: Deck) -> bool:
+    """Whether, in τ, neither the matrix nor the surface value ever changes."""
+    varying = has_strip(deck) and (deck.clock.ageing > 0 or deck.clock.seasons is not None)
+    return not (varying or deck.membrane or deck.build_up)
+
+
+def quiet_tau(deck: Deck) -> float:
+    """The τ up to which the bar has under erfc(3) = 2e-5 of the surface value."""
+    return (gap_to_bar(deck) / 6) ** 2
+
+
+def first_tau(deck: Deck, scales: Scales) -> float:
+    """The τ before which either nothing has reached the bar, or the age is too small to matter."""
+    return min(max(scales.shortest**2, quiet_tau(deck)), scales.longest**2 / 9)
+
+
+def plan(
+    deck: Deck, section: Section, scales: Scales, times: Floats, refinement: float
+) -> Schedule:
+    pace = min(refinement, max(4.0, math.sqrt(refinement)))  # keeps very fine meshes affordable
+    clock = deck.clock
+    onset = first_tau(deck, scales) / pace**2
+
+    shocks = _shocks(deck, section, scales)
+    merged = deck.membrane and deck.membrane.spacing / 2 / deck.membrane.speed
+    kinks = [deck.build_up, merged, clock.stops]
+    ages = sorted({0.0, scales.horizon, *shocks, *(t for t in kinks if t and t < scales.horizon)})
+    knots, breaks = [np.zeros(1)], [0]
+    shock = (0.0, onset)
+    for start, stop in pairwise(ages):
+        low, high = float(clock.tau(start)), float(clock.tau(stop))
+        if high - low <= 1e-12 * high:
+            continue
+        # The end of a build-up is a shock too, and so is the jump of D as apparent ageing stops.
+        if start in shocks or start == deck.build_up or (start == clock.stops and clock.apparent):
+            following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
+            wait = float(clock.tau(following[0])) - low if len(following) else math.inf
+            shock = (low, max(min(onset, wait / 6), onset / 1000))
+        # A strip draws chloride from a defect that is still approaching it.
+        lead = math.inf
+        if stop in shocks and has_strip(deck):
+            previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
+            lead = high - float(clock.tau(stop - min(0.1 * stop, stop - previous)))
+        inner = _equidistribute(deck, section, scales, (low, high), onset, (*shock, lead), pace)
+        # With seasons, a steady rise of the surface value is uneven in τ.
+        if feels_seasons(deck) or (clock.seasons is not None and stop <= (deck.build_up or 0)):
+            months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
+            parts = 2 if _swing_reaches_bar(deck) and not deck.membrane else 1
+            inner = _with_months(inner, clock.tau(months), low, parts * pace)
+        knots.append(inner)
+        breaks.append(breaks[-1] + len(inner))
+    return Schedule.through(deck, np.concatenate(knots), np.array(breaks))
+
+
+def _shocks(deck: Deck, section: Section, scales: Scales) -> set[float]:
+    if not (deck.membrane and section.topology.cracks):
+        return set()
+    ages = mouth_distances(deck, section) / deck.membrane.speed
+    return {float(age) for age in ages if 0 < age < scales.horizon}
+
+
+def _equidistribute(
+    deck: Deck,
+    section: Section,
+    scales: Scales,
+    span: tuple[float, float],
+    onset: float,
+    shock: tuple[float, float, float],
+    pace: float,
+) -> Floats:
+    """The ends of steps over `span`, each as long as the strictest of several limits allows.
+
+    `shock` holds the τ of the last shock, the scale of the first step after it, and that of the
+    last step before the span ends.
+    """
+    low, high = span
+    growth = (MEMBRANE_GROWTH if deck.membrane else GROWTH) / pace
+    tau = low + (high - low) * _PROBES
+    # Strong ageing packs most of a life into the last percent of τ, so probe in time too.
+    start, stop = deck.clock.time(np.array(span))
+    tau = np.sort(np.append(tau, deck.clock.tau(start + (stop - start) * _PROBES[1:-1]))).clip(
+        *span
+    )
+    time = deck.clock.time(tau)
+    young = max(float(deck.clock.time(onset)), scales.earliest / 4)
+    needs = [
+        np.diff(np.log(tau + onset)) / growth,
+        np.diff(np.log(time + young)) / growth / 1.3,
+        np.diff(np.log(tau - shock[0] + shock[1])) / min(SHOCK_GROWTH / pace, 1.7 * growth),
+    ]
+    if shock[2] < math.inf:
+        needs.append(-np.diff(np.log(high - tau + shock[2] / 2)) * pace / SHOCK_GROWTH)
+    if deck.membrane:
+        # A defect's edge may jump a distance only if the bar is slow to notice.
+        cover = max(deck.cover, 0.002)
+        reach = section.x[[0, -1]] if section.fold else (0.0, deck.membrane.spacing / 2)
+        edge = (deck.membrane.speed * time).clip(*reach)
+        travel = np.diff(edge) / (EDGE_TRAVEL * cover)
+        needs.append(pace * np.minimum(travel, np.diff(tau) / (0.03 * cover**2)))
+    total = np.append(0.0, np.max(needs, axis=0).cumsum())
+    block = 1 if deck.membrane else round(BLOCK * pace)
+    blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
+    ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, tau), high]
+    return np.interp(np.arange(1, blocks * block + 1) / block, range(blocks + 1), ends)
+
+
+_ENDS = np.append(0.0, np.geomspace(1e-9, 0.05, 40))
+_PROBES = np.concatenate([_ENDS, np.linspace(0.08, 0.92, 24), 1 - _ENDS[:15:-1], [1.0]])
+
+
+def _with_months(knots: Floats, months: Floats, low: float, parts: float) -> Floats:
+    """End a step with every month, and cut each month into `parts` or more."""
+    edges = np.concatenate([[low], months, knots[-1:]])
+    share = np.arange(0, len(edges) - 1, 1 / math.ceil(parts))[1:]
+    merged = np.sort(np.concatenate([[low], np.interp(share, range(len(edges)), edges), knots]))
+    return merged[1:][np.diff(merged) > 1e-10 * merged[1:]]

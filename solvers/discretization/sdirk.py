@@ -1,0 +1,27 @@
+"""The time integrator that the banded and the PETSc solver share.
+
+Both work on the deficit w = g − u, where u is the share of (surface − initial) at a point and
+g the share that the surface has reached. Held nodes then have w = 0 at every time.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...model.arrays import Floats
+from .schedule import GAMMA, Schedule
+
+#: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and held nodes.
+#: The w of a first stage need only last until the next call.
+StageSolver = Callable[[int, int, Floats], Floats]
+
+
+def march(schedule: Schedule, size: int, solve: StageSolver) -> Iterator[Floats]:
+    """The deficit at the end of each step."""
+    deficit, reached = np.zeros(size), 0.0
+    for step, (early, late) in enumerate(schedule.surface.tolist()):
+        lack = deficit + (early - reached)
+        rise = lack - solve(step, 0, lack)
+        deficit = solve(step, 1, deficit + (late - reached) - (1 / GAMMA - 1) * rise)
+        reached = late
+        yield deficit

@@ -1,0 +1,101 @@
+"""The matrices of one deck, assembled by DOLFINx and renumbered as a band.
+
+Numbered along the lattice's shorter side, the matrix is a narrow band, which factors many times
+faster than a general sparse matrix. The mass is lumped onto the nodes, which for quadratic
+quadrilaterals is Gauss-Lobatto quadrature and keeps their order.
+"""
+
+from collections import OrderedDict
+from typing import Any
+
+import numpy as np
+
+from ...meshes.blocks import Topology
+from ...meshes.section import Section
+from ...model.arrays import Floats, Indices, Numbers
+from ..discretization.lattice import build_lattice
+from ..fenicsx.forms import cache_folder, forms
+from ..fenicsx.versions import MPI, matrix_assembler, vector_assembler
+from .band import Band, load_kernels
+
+# Each live mesh holds up to 12 of MPICH's 2,048 communicators.
+KEPT_MESHES = 130
+KEPT_UNKNOWNS = 100_000
+
+
+class BandedSystem:
+    """The mesh, forms and matrix pattern of a topology. `assemble` fills them for a deck."""
+
+    def __init__(self, topology: Topology) -> None:
+        self.lattice = lattice = build_lattice(topology, MPI.COMM_SELF)
+        width, height = 2 * topology.columns + 1, 2 * topology.rows + 1
+        self.size = size = width * height
+        self._strides = (height, 1) if height <= width else (1, width)
+        self._number = number = self.number(*lattice.unknowns.T)
+
+        def lower_half(matrix: Any) -> tuple[Indices, Indices]:
+            """DOLFINx's entries on or below the diagonal, sorted, and their row·size + column."""
+            rows, columns = np.repeat(number, np.diff(matrix.indptr)), number[matrix.indices]
+            entries = np.flatnonzero(rows >= columns)
+            keys = (rows * size + columns)[entries]
+            order = keys.argsort(kind="stable")
+            return entries[order], keys[order]
+
+        self._mass = vector_assembler(lattice.bind(forms().lumped_mass))
+        matrix, self._stiffness = matrix_assembler(lattice.bind(forms().stiffness))
+        self._lower, keys = lower_half(matrix)
+        self._band = Band(load_kernels(cache_folder()), size, *np.divmod(keys, size))
+        #: The mass matrix, which is diagonal.
+        self.mass = self._band.diagonal
+        if lattice.has_strip:
+            matrix, self._strip = matrix_assembler(lattice.bind(forms().strip))
+            self._strip_lower, strip_keys = lower_half(matrix)
+            self._strip_places = keys.searchsorted(strip_keys)
+            self.strip_rows, local = np.unique(np.divmod(strip_keys, size), return_inverse=True)
+            self._strip_pattern = tuple(local.reshape(2, -1))
+
+    def number(self, i: Numbers, j: Numbers) -> Indices:
+        """The row of lattice node (i, j)."""
+        return i * self._strides[0] + j * self._strides[1]
+
+    def assemble(self, section: Section) -> None:
+        self.lattice.move_to(section)
+        self.mass[self._number] = self._mass()
+        self._stiffness().take(self._lower, out=self._band.parts[0], mode="clip")
+        if self.lattice.has_strip:
+            self._band.parts[1, self._strip_places] = self._strip()[self._strip_lower]
+
+    def strip_stiffness(self) -> Floats:
+        """The strips' stiffness as a dense matrix on `strip_rows`."""
+        dense = np.zeros((len(self.strip_rows),) * 2)
+        entries = self._band.parts[1, self._strip_places]
+        dense[self._strip_pattern] = dense.T[self._strip_pattern] = entries
+        return dense
+
+    def factor(self, step: float, contrast: float, held: Indices, grip: Numbers) -> None:
+        """Make `solve` invert mass + step·(stiffness + contrast·strip), gripping `held` rows."""
+        self._band.factor((step, step * contrast), held, grip)
+
+    def load(self, weights: Floats, values: Floats) -> Floats:
+        """Set the right-hand side to a product. It may be changed further before `solve`."""
+        return np.multiply(weights, values, out=self._band.vector)
+
+    def solve(self) -> Floats:
+        """The solution, which the next `load` overwrites."""
+        self._band.solve()
+        return self._band.vector
+
+
+_kept: OrderedDict[Topology, BandedSystem] = OrderedDict()
+
+
+def assembled(section: Section) -> BandedSystem:
+    """The system of `section`, valid until the next call. Recent topologies are not remeshed."""
+    system = _kept.pop(section.topology, None)
+    if system is None:
+        system = BandedSystem(section.topology)
+        while len(_kept) >= KEPT_MESHES or sum(s.size for s in _kept.values()) > KEPT_UNKNOWNS:
+            _kept.popitem(last=False)
+    _kept[section.topology] = system
+    system.assemble(section)
+    return system

@@ -1,0 +1,1 @@
+"""FEniCSx: whether it is installed, its versions, and the cache of compiled code."""

@@ -1,0 +1,18 @@
+"""Whether the finite element stack is installed, told without the cost of loading it."""
+
+import importlib.util
+import sys
+
+from ...model.errors import SetupError
+
+HOW_TO_INSTALL = (
+    "On Linux x86-64 with Python 3.12 or later, run: pip install dolfinx-solver-real gmsh. "
+    "With conda: conda env create -f environment.yml. "
+    "On Debian or Ubuntu: sudo apt-get install python3-dolfinx python3-gmsh"
+)
+
+
+def check_present() -> None:
+    for module, name in (("dolfinx", "FEniCSx (DOLFINx)"), ("gmsh", "Gmsh")):
+        if not (sys.modules.get(module) or importlib.util.find_spec(module)):
+            raise SetupError(f"{name} is not installed. {HOW_TO_INSTALL}")

@@ -1,0 +1,1 @@
+"""The general solver: plain DOLFINx and PETSc, on any number of ranks."""

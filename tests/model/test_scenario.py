@@ -1,0 +1,185 @@
+"""Reading scenarios, and refusing bad ones with the key and the remedy."""
+
+import pickle
+import re
+import tomllib
+
+import pytest
+from conftest import DECKS, deck
+from hypothesis import given
+from hypothesis import strategies as st
+
+import chlordeck
+from chlordeck.model.scenario.keys import known_keys
+
+NORMAL = 'deck.cover={dist="normal", unit="mm", '
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("deck.cover=75", ['deck.cover = 75 has no unit. Write "75 mm".']),
+        ("deck.cover=75 year", ["deck.cover", "does not convert", "75 mm"]),
+        ("deck.cover=75 furlong", ["deck.cover", "unknown unit"]),
+        ("deck.cover=7,5 mm", ["deck.cover", "decimal point"]),
+        ("deck.cover=9**9**9 mm", ["deck.cover", "unknown unit"]),
+        ("deck.cover=true", ["deck.cover", "not a number"]),
+        ("deck.cover=-5 mm", ["deck.cover", "above 0"]),
+        ("deck.cover=230 mm", ["deck.cover", "below deck.thickness"]),
+        ("deck.cover=none", ["deck.cover is missing"]),
+        ("deck.covr=75 mm", ["Did you mean deck.cover?"]),
+        ("concrete.aging=0.2", ["Did you mean concrete.ageing?"]),
+        ("concrete.cover=75 mm", ["Did you mean deck.cover?"]),
+        ("bars.black.treshold=0.2", ["Did you mean bars.black.threshold?"]),
+        ("crack.depth=3 mm", ["Did you mean cracks?"]),
+        ("concrete.ageing=1", ["concrete.ageing = 1", "below 1"]),
+        ("concrete.ageing=nan", ["concrete.ageing", "finite"]),
+        ("concrete.diffusion=inf m^2/s", ["concrete.diffusion", "finite"]),
+        ("cracks.width=2 m", ["cracks.width", "below cracks.spacing"]),
+        ("cracks.width=none", ["cracks.width is missing"]),
+        ("cracks.model=wedge", ["cracks.model", '"strip" or "boundary"']),
+        ("bars.epoxy.holidays=1e9 / m", ["bars.epoxy.holidays", "limit"]),
+        (
+            'bars.epoxy.holidays={dist="uniform", min=0, max=15000, unit="1/m"}',
+            ["holidays", "limit"],
+        ),
+        ("bars.black.holiday_offset=0.3", ["needs bars.black.holidays"]),
+        ("bars={}", ["at least one"]),
+        ("analysis.samples=1000000000", ["analysis.samples", "100,000,000"]),
+        ("analysis.samples=0", ["analysis.samples", "at least 1"]),
+        ("analysis.step=1 hour", ["analysis.step", "2,000 output times"]),
+        ("analysis.step=200 year", ["analysis.step", "Shorten"]),
+        ("analysis.target_probability=25", ["target_probability", "below 1"]),
+        ("analysis.solver=analytic", ["analysis.solver", "[cracks]"]),
+        (NORMAL + "mean=50, sd=-1}", ["deck.cover", "impossible"]),
+        (NORMAL + "mean=50}", ["deck.cover", "sd or cov"]),
+        (NORMAL + "mean=50, sd=5, cov=0.1}", ["deck.cover", "Keep one"]),
+        (NORMAL + "mean=50, std=5}", ["Did you mean sd?"]),
+        (NORMAL + "mean=50, sd=5, min=60, max=40}", ["min must be below max"]),
+        (NORMAL + "mean=50, sd=1, min=100}", ["no probability"]),
+        (NORMAL + "mean=300, sd=10}", ["deck.cover", "deck.thickness"]),
+        (NORMAL + "mean=50, sd=5, max=60, nominal=70}", ["deck.cover", "nominal"]),
+        ('deck.cover={dist="normal", mean=50, sd=5}', ['Add unit = "mm"']),
+        ('deck.cover={dist="lognorm", mean=50, sd=5}', ["Did you mean lognormal?"]),
+        (
+            'concrete.ageing={dist="beta", mean=0.3, sd=0.6}',
+            ["concrete.ageing", "sd must be below"],
+        ),
+        ('concrete.ageing={dist="histogram", edges=[0, 0.5], counts=[1, 2]}', ["one more edge"]),
+        (
+            'bars.black.threshold={same_as="bars.epoxi.threshold"}',
+            ["Did you mean bars.epoxy.threshold?"],
+        ),
+        ('bars.black.threshold={same_as="bars.black.threshold"}', ["circle"]),
+        ('bars.black.threshold={same_as="deck.cover"}', ["another kind"]),
+        ("deck.cover", ["KEY=VALUE"]),
+        ("deck.cover.mean=3", ["has no parts"]),
+    ],
+)
+def test_mistake_is_refused_with_its_key_and_remedy(change, words):
+    with pytest.raises(chlordeck.InputError) as refusal:
+        deck("strip-aged", [change])
+    assert all(word in str(refusal.value) for word in words), refusal.value
+
+
+JUNK = st.recursive(
+    st.one_of(
+        st.booleans(),
+        st.integers(),
+        st.floats(),
+        st.text(max_size=8),
+        st.sampled_from(["3 mm", "normal", "beta", "data"]),
+    ),
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.dictionaries(
+            st.sampled_from(
+                ["dist", "mean", "sd", "min", "max", "unit", "values", "file", "same_as"]
+            ),
+            inner,
+        )
+    ),
+    max_leaves=6,
+)
+
+
+@pytest.mark.parametrize(
+    "key", [*known_keys(), "deck", "concrete", "bars", "exposure", "correlation"]
+)
+@given(value=JUNK)
+def test_any_value_is_taken_or_refused_but_never_crashes(key, value):
+    try:
+        scenario = deck("membrane", {key: value})
+    except chlordeck.InputError as refusal:
+        assert str(refusal).strip()
+    else:
+        assert not chlordeck.Scenario.from_document(tomllib.loads(scenario.to_toml())).differences(
+            scenario
+        )
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        ("deck.cover", "3 in", 0.0762),
+        ("deck.cover", "7.5cm", 0.075),
+        ("cracks.width", "300 µm", 3e-4),
+        ("cracks.width", "10 mil", 2.54e-4),
+        ("concrete.diffusion", "31.5576 mm²/year", 1e-12),
+        ("concrete.diffusion", "1e-8 cm2/s", 1e-12),
+        ("concrete.reference_age", "28 days", 28 / 365.25),
+        ("bars.epoxy.holidays", "1 per ft", 1 / 0.3048),
+        ("concrete.reference_temperature", "68 °F", 293.15),
+        ("concrete.reference_temperature", "-0.4 degC", 272.75),
+    ],
+)
+def test_units_convert(key, text, value):
+    assert deck("strip-aged", {key: text}).inputs[key] == pytest.approx(value, rel=1e-11)
+
+
+def test_cut_to_the_physical_range_warns_only_above_a_thousandth():
+    assert not deck("strip-aged", [NORMAL + "mean=50, sd=15}"]).warnings
+    (warning,) = deck("strip-aged", [NORMAL + "mean=50, sd=25}"]).warnings
+    assert "deck.cover" in warning and "2.28 %" in warning
+
+
+def test_diffusion_far_outside_concretes_range_warns(caplog):
+    deck("strip-aged", ["concrete.diffusion=5.6e-12 mm^2/s"])
+    assert "Check its unit" in caplog.text
+
+
+def test_two_random_inputs_that_may_cross_are_refused_before_any_work():
+    thickness = 'deck.thickness={dist="normal", mean=100, sd=15, unit="mm"}'
+    with pytest.raises(chlordeck.InputError, match="beyond the slab"):
+        deck("strip-aged", [thickness, NORMAL + "mean=50, sd=15}"])
+
+
+def test_changes_make_a_copy_and_keep_the_written_units():
+    original = chlordeck.load_scenario("thesis")
+    changed = original.with_changes(["deck.cover.mean=60", "deck.cover.cov=0.1"])
+    assert (changed.inputs["deck.cover"].mean, changed.inputs["deck.cover"].sd) == (0.06, 0.006)
+    assert original.inputs["deck.cover"].mean == 0.075
+    on_another_rank = pickle.loads(pickle.dumps(original))
+    assert on_another_rank.with_changes(["deck.cover.mean=60"]).inputs["deck.cover"].mean == 0.06
+    with pytest.raises(AttributeError):
+        original.tables = changed.tables
+
+
+@pytest.mark.parametrize("name", chlordeck.examples())
+def test_examples_load_without_warnings_and_survive_a_round_trip(name):
+    scenario = chlordeck.load_scenario(name)
+    assert not scenario.warnings
+    assert repr(pickle.loads(pickle.dumps(scenario)).inputs) == repr(scenario.inputs)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_scenario_saved_by_a_windows_editor_opens(tmp_path, encoding):
+    text = (DECKS / "strip-aged.toml").read_text().replace("0.3 mm", "300 µm").replace("\n", "\r\n")
+    (tmp_path / "deck.toml").write_bytes(text.encode(encoding))
+    assert not chlordeck.load_scenario(tmp_path / "deck.toml").differences(deck("strip-aged"))
+
+
+def test_invalid_toml_is_shown_with_its_line(tmp_path):
+    (tmp_path / "deck.toml").write_text("[deck]\ncover = 75 mm\n")
+    with pytest.raises(chlordeck.InputError, match=re.escape("cover = 75 mm")):
+        chlordeck.load_scenario(tmp_path / "deck.toml")

@@ -1,0 +1,153 @@
+"""Is the equation solved? Closed forms and observed orders."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from conftest import deck
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import erfc, erfcinv
+
+import chlordeck
+from chlordeck.meshes.blocks import Topology
+from chlordeck.meshes.cell_sizes import Scales
+from chlordeck.meshes.section import Section, lay_out
+from chlordeck.model.physics.deck import nominal_deck
+from chlordeck.sampling.ranks.world import World
+from chlordeck.solvers import closed_form, finite_element
+from chlordeck.solvers.discretization.schedule import Schedule
+from chlordeck.solvers.fast import exponential
+from chlordeck.solvers.fast.band import Band, load_kernels
+from chlordeck.solvers.fenicsx.forms import cache_folder
+
+YEAR = 365.25 * 86400
+
+
+def slope(sizes, errors):
+    return np.polyfit(np.log(sizes), np.log(errors), 1)[0]
+
+
+def slab_series(depth, tau, thickness):
+    waves = (np.arange(4000) + 0.5) * np.pi
+    return 1 - np.sum(
+        2 / waves * np.sin(waves * depth / thickness) * np.exp(-(waves**2) * tau / thickness**2)
+    )
+
+
+@pytest.mark.parametrize(("solver", "fast"), [("fem", True), ("fem", False), ("analytic", True)])
+@pytest.mark.parametrize("ageing", [0, 0.26, 0.7])
+def test_uncracked_deck_matches_erfc(solver, fast, ageing):
+    changes = {
+        "cracks": None,
+        "deck.thickness": "2 m",
+        "deck.cover": "25 mm",
+        "concrete.ageing": ageing,
+    }
+    result = chlordeck.solve(deck("strip-aged", changes | {"analysis.solver": solver}), fast=fast)
+    scale = 5.59e-12 * YEAR * (28 / 365.25) ** ageing / (1 - ageing)
+    exact = 0.6 * erfc(0.025 / 2 / np.sqrt(scale * result.times_year ** (1 - ageing)))
+    start = ((0.025 / 2 / erfcinv(1 / 3)) ** 2 / scale) ** (1 / (1 - ageing))
+    error = 1e-9 if solver == "analytic" else 6e-4
+    assert result.bars["black"].concentration == pytest.approx(exact, abs=error)
+    assert result.bars["black"].initiation_year == pytest.approx(start, rel=15 * error)
+
+
+@given(st.floats(0.01, 1), st.floats(-3, 1))
+def test_closed_form_of_a_slab_matches_its_fourier_series(depth, exponent):
+    share = closed_form.step_response(depth, 10**exponent, 1.0)
+    assert share == pytest.approx(slab_series(depth, 10**exponent, 1.0), abs=1e-8)
+
+
+def column(cells):
+    return Section(
+        np.array([0.0, 1.0]), np.linspace(0, 0.23, cells + 1), Topology(1, cells, 0, ()), None
+    )
+
+
+def stepped(realized, section, steps, petsc, end=0.01):
+    schedule = Schedule.through(realized, np.linspace(0, end, steps + 1), np.array([0, steps]))
+    comm = World().mpi() if petsc else None
+    return finite_element._stepped(realized, section, np.zeros(1), schedule, 1.0, comm)[-1, 0]
+
+
+@pytest.mark.parametrize("petsc", [False, True], ids=["fast", "petsc"])
+def test_error_falls_at_fourth_order_in_space(petsc):
+    realized = nominal_deck(deck("boundary-nominal", {"cracks": None, "deck.cover": "115 mm"}))
+    exact = slab_series(0.115, 0.01, 0.23)
+    errors = [abs(stepped(realized, column(n), 4000, petsc) - exact) for n in (4, 8, 16)]
+    assert slope([1 / 4, 1 / 8, 1 / 16], errors) == pytest.approx(4, abs=0.4)
+
+
+@pytest.mark.parametrize("petsc", [False, True], ids=["fast", "petsc"])
+def test_error_falls_at_second_order_in_time(petsc):
+    realized = nominal_deck(deck("boundary-nominal", {"cracks": None}))
+    exact = slab_series(0.075, 0.01, 0.23)
+    errors = [abs(stepped(realized, column(92), n, petsc) - exact) for n in (8, 16, 32, 64)]
+    assert slope([1 / 8, 1 / 16, 1 / 32, 1 / 64], errors) == pytest.approx(2, abs=0.1)
+
+
+def test_grading_restores_a_high_order_at_a_crack_tip():
+    """On even cells the √r field at a tip allows only first order."""
+
+    def at(refinement):
+        scenario = deck(
+            "boundary-deeper", {"cracks.depth": "70 mm", "analysis.refinement": refinement}
+        )
+        return chlordeck.solve(scenario, fast=True).bars["black"].concentration
+
+    finest = at(6)
+    assert slope([1, 1 / 2, 1 / 3], [abs(at(r) - finest).max() for r in (1, 2, 3)]) > 2.3
+
+
+def test_shared_factorizations_keep_the_second_order_of_an_ageing_strip():
+    scenario = deck("strip-narrow")
+    realized = nominal_deck(scenario)
+    section = lay_out(realized, Scales.of(realized, scenario.times), 1.0)
+    exact = stepped(realized, section, 1024, False, end=0.003)
+    errors = [abs(stepped(realized, section, n, False, end=0.003) - exact) for n in (16, 64)]
+    assert errors[0] < 1e-3
+    assert errors[1] < errors[0] / 8
+
+
+@given(st.floats(0.5, 7))
+def test_chebyshev_degree_keeps_its_error_bound(decades):
+    degree, shift = exponential.degree_and_shift(1.0, 10**decades, 1.0)
+    z = np.linspace(1e-6, 1, 3000)
+    moments = np.polynomial.chebyshev.chebvander(2 * z - 1, degree).T
+    rates, transform = exponential._interpolation(degree)
+    tau = np.geomspace(1, 10**decades, 30)[:, None] / shift
+    assert (
+        abs(np.exp(-tau * rates) @ transform @ moments - np.exp(-tau * (1 / z - 1))).max() < 1.2e-3
+    )
+
+
+@given(st.integers(1, 90), st.integers(0, 60), st.integers(0, 99))
+def test_band_solver_matches_a_dense_one(size, width, seed):
+    random = np.random.default_rng(seed)
+    rows, columns = np.tril_indices(size)
+    kept = (rows == columns) | (rows - columns <= random.integers(0, width + 1, size)[rows])
+    rows, columns = rows[kept], columns[kept]
+    band = Band(load_kernels(cache_folder()), size, rows, columns)
+    band.parts[:], band.diagonal[:] = random.uniform(-1, 1, band.parts.shape), 3.0 * size + 3
+    dense = np.zeros((size, size))
+    dense[rows, columns] = dense[columns, rows] = (0.5, 2.0) @ band.parts
+    dense += np.diag(band.diagonal)
+    dense[0, 0] *= 4
+    band.factor((0.5, 2.0), np.array([0]), 3.0)
+    band.vector[:] = load = random.normal(size=size)
+    band.solve()
+    assert band.vector == pytest.approx(np.linalg.solve(dense, load), abs=1e-12)
+
+
+def test_folding_onto_half_a_spacing_equals_the_whole_row_of_cracks():
+    scenario = deck("strip-aged", {"cracks.spacing": "0.13 m", "cracks.depth": "45 mm"})
+    realized = nominal_deck(scenario)
+    scales = Scales.of(realized, scenario.times)
+    folded, _ = finite_element.solve_deck(realized, scales, scenario.times, 1.0)
+    # A membrane whose defects merge at once is no membrane, and its mesh is not folded.
+    opened = nominal_deck(deck("membrane", {"membrane.defect_growth": "1e6 m/year"})).membrane
+    whole, _ = finite_element.solve_deck(
+        replace(realized, membrane=opened), scales, scenario.times, 1.5
+    )
+    assert whole == pytest.approx(folded, abs=0.003)
