@@ -13,13 +13,16 @@ from .model.version import VERSION as __version__
 if TYPE_CHECKING:
     from .analysis.least_squares import AgeingFit, ProfileFit
     from .analysis.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase, SweepResult
-    from .api.design import DesignResult, Nomogram, design, nomogram
+    from .api.design import DesignResult, design
     from .api.doctor import Finding, doctor
-    from .api.examples import example, examples, load_scenario
+    from .api.examples import example, examples
     from .api.fit import FitResult, fit
+    from .api.load_scenario import load_scenario
+    from .api.nomogram import Nomogram, nomogram
+    from .api.read_result import read_result
     from .api.report import Report, report
     from .api.reproduce import reproduce
-    from .api.run import read_result, run
+    from .api.run import run
     from .api.solve import BarHistory, SolveResult, solve
     from .api.sweep import sweep
     from .model.scenario.scenario import Scenario
@@ -35,14 +38,17 @@ _HOMES = {
         "SweepCase",
         "SweepResult",
     ),
-    "api.design": ("DesignResult", "Nomogram", "design", "nomogram"),
+    "api.design": ("DesignResult", "design"),
+    "api.nomogram": ("Nomogram", "nomogram"),
     "api.doctor": ("Finding", "doctor"),
     "api.fit": ("FitResult", "fit"),
-    "api.examples": ("example", "examples", "load_scenario"),
+    "api.examples": ("example", "examples"),
+    "api.load_scenario": ("load_scenario",),
     "model.scenario.scenario": ("Scenario",),
     "api.report": ("Report", "report"),
     "api.reproduce": ("reproduce",),
-    "api.run": ("read_result", "run"),
+    "api.read_result": ("read_result",),
+    "api.run": ("run",),
     "api.solve": ("BarHistory", "SolveResult", "solve"),
     "studies.workbench": ("Comparison", "Study"),
     "api.sweep": ("sweep",),

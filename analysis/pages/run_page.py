@@ -1,4 +1,4 @@
-"""The report of a run, or of a sweep."""
+"""The report of a run."""
 
 import math
 from collections.abc import Sequence
@@ -12,9 +12,10 @@ from ...sampling.store.reader import ResultFile, StoredCase
 from .. import tabulation
 from ..bar_statistics import BarSamples, sensitivity
 from ..figures import curve_figures, deck_figures, sample_figures
-from ..summary import BarResult, RunResult, SweepResult
+from ..summary import BarResult, RunResult
 from ..wording import life, percent, variants
 from .page import Card, Document, Page, slug
+from .provenance import add_provenance
 
 PAGE = "report.html"
 MOST_ROWS = 40
@@ -70,7 +71,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
         sample_figures.convergence(bars, horizon),
         "The estimate as samples are added, with the interval of plain random sampling.",
     )
-    _repeat(page, results, f"chlordeck run scenario.toml --samples {case.samples}", scenario)
+    add_provenance(page, results, f"chlordeck run scenario.toml --samples {case.samples}", scenario)
     return page.finish(PAGE)
 
 
@@ -214,52 +215,3 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
         for numbers in zip(found.times, *curves, strict=True)
     ]
     page.data(f"{stem}-sensitivity", ["input", "year", "rank_correlation", "low", "high"], rows)
-
-
-def _repeat(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:
-    page.heading("Repeating the run")
-    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
-    page.text(
-        f"From {results.path.name}, begun {results.file.attrs['created']} with {versions}. Save "
-        "the text below as scenario.toml. The number of ranks does not matter."
-    )
-    page.code(command)
-    page.code(scenario.to_toml())
-    page.attach("scenario.toml", scenario.to_toml())
-
-
-def sweep_report(results: ResultFile, sweep: SweepResult, folder: Path) -> Document:
-    first = sweep.cases[0].result
-    page = Page(
-        folder,
-        first.title or results.path.stem,
-        f"A sweep over {len(results.cases)} cases with the same random draws. Intervals are 95 %.",
-    )
-    if not sweep.complete:
-        done = sum(case.result.complete for case in sweep.cases)
-        page.alert(
-            f"This is a partial sweep: {done} of {len(results.cases)} cases are finished. "
-            "Continue it with --resume."
-        )
-    page.heading("Comparison")
-    page.table(
-        "comparison",
-        *tabulation.comparison(sweep),
-        "The service life, and Pf at the horizon. A dash is a life past the horizon.",
-    )
-    rows = [
-        [number, *row]
-        for number, case in enumerate(sweep.cases, 1)
-        for row in tabulation.probabilities(case.result)[1]
-    ]
-    page.data("probability", ["case", *tabulation.probabilities(first)[0]], rows)
-    page.heading("Probability over time")
-    for number, figure in enumerate(curve_figures.sweep_overlays(sweep), 1):
-        page.figure(f"probability-{number}", figure, "The probability that corrosion has started.")
-    _repeat(
-        page,
-        results,
-        "chlordeck run scenario.toml   # the first case; the others differ as in the table",
-        results.cases[0].scenario,
-    )
-    return page.finish(PAGE)

@@ -13,7 +13,7 @@ from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.world import World, launched, mpi_name
 from ..sampling.store.writer import versions
 from ..solvers.fenicsx.installation import HOW_TO_INSTALL, check_present
-from .examples import load_scenario
+from .load_scenario import load_scenario
 
 
 @dataclass(frozen=True)

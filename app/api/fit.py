@@ -16,7 +16,7 @@ from ..model.measured.profiles import Profile, ProfileOptions, read_profiles
 from ..model.scenario.inputs import read_option
 from ..model.scenario.schema import AGE
 from ..sampling.store.destinations import make_folder
-from .examples import Location
+from .load_scenario import Location
 
 log = logging.getLogger("chlordeck")
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from ..model.errors import InputError
 from ..model.scenario.distributions import Distribution
@@ -11,6 +12,8 @@ from ..model.scenario.scenario import Scenario
 #: The default range, as a factor each way. Any other input gets 4.
 _SPANS = {"m^2/s": 100.0, "1/m": 1000.0}
 _PARAMETERS = ("mean", "sd", "min", "max", "mode")
+
+Limits = tuple[Any, Any] | None
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Lever:
     high: float = math.nan
 
     @classmethod
-    def of(cls, scenario: Scenario, key: str, limits: tuple[object, object] | None) -> "Lever":
+    def of(cls, scenario: Scenario, key: str, limits: Limits) -> "Lever":
         owner, _, parameter = key.rpartition(".")
         name = (
             owner if parameter in _PARAMETERS and owner in scenario.random else scenario.known(key)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..analysis.figures import style
-from ..analysis.pages import run_page as pages
+from ..analysis.pages import run_page, sweep_page
 from ..analysis.pages.page import Document
 from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
 from ..model.errors import InputError
 from ..sampling.store.destinations import make_folder
 from ..sampling.store.reader import open_results
-from .examples import Location
+from .load_scenario import Location
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def report(
                 f"--age {age_year:g} must be from 0 to the horizon, {scenario.analysis.horizon:g} "
                 "years."
             )
-        times = pages.chosen_times(scenario, at_years)
+        times = run_page.chosen_times(scenario, at_years)
         result = (
             summarize_sweep(results)
             if results.sweep
@@ -50,7 +50,7 @@ def report(
         )
         make_folder(folder, force)
         if isinstance(result, SweepResult):
-            document = pages.sweep_report(results, result, folder)
+            document = sweep_page.sweep_report(results, result, folder)
         else:
-            document = pages.run_report(results, result, folder, times)
+            document = run_page.run_report(results, result, folder, times)
     return Report(document.page, document.files, result)

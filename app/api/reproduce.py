@@ -16,7 +16,7 @@ from ..sampling.store.layout import Case
 from ..sampling.store.reader import open_results
 from ..studies import ghosh2017, kernou2017, konecny2007, konecny2017
 from ..studies.workbench import Shelf, Study, Workbench
-from .examples import Location
+from .load_scenario import Location
 from .sweep import run_cases
 
 STUDIES = {

@@ -1,4 +1,4 @@
-"""Monte Carlo runs, and reading them back."""
+"""Monte Carlo runs."""
 
 import functools
 import logging
@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
+from ..analysis.summary import RunResult, summarize
 from ..model.errors import InputError
 from ..model.scenario.schema import MAX_SAMPLES
 from ..sampling.draws.sequences import GROUP
 from ..sampling.job import Execution, Job, open_job, with_samples
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import Case
-from ..sampling.store.reader import ResultFile, open_results
+from ..sampling.store.reader import ResultFile
 from .accuracy_check import MAX_CHECKED, check_accuracy
-from .examples import Location, Source, load_scenario
+from .load_scenario import Location, Source, load_scenario
 
 FINEST_PRECISION = 2e-4  # what MAX_SAMPLES plain samples give at Pf = 0.5
 
@@ -99,11 +99,3 @@ def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
 
 def _widest_interval(count: int, results: ResultFile) -> float:
     return summarize(results.cases[0].first(count), results.path).widest_interval()
-
-
-def read_result(path: Location) -> RunResult | SweepResult:
-    """The result in a file of `run` or `sweep`, whole or partial. Needs no FEniCSx."""
-    with open_results(Path(path)) as results:
-        return (
-            summarize_sweep(results) if results.sweep else summarize(results.cases[0], Path(path))
-        )

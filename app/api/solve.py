@@ -13,7 +13,7 @@ from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable
 from ..solvers.batch import CRACKED, UNCRACKED, solve_batch
-from .examples import Location, Source, load_scenario
+from .load_scenario import Location, Source, load_scenario
 
 PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")

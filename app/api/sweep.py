@@ -14,7 +14,7 @@ from ..model.scenario.scenario import Scenario
 from ..sampling.job import Execution, open_job
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import Case
-from .examples import Location, Source, load_scenario
+from .load_scenario import Location, Source, load_scenario
 from .run import overrides
 
 MAX_CASES = 2_000

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def load(scenario: str, settings: list[str] | None) -> "Scenario":
-    from ..api.examples import load_scenario
+    from ..api.load_scenario import load_scenario
 
     return World.find().on_root(lambda: load_scenario(scenario, settings or ()))
 

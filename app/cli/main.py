@@ -14,7 +14,7 @@ from ..model.errors import ChlordeckError, Interrupted
 from ..model.version import VERSION
 from ..sampling.ranks.stop_signals import remember_warnings
 from ..sampling.ranks.world import World, launched
-from . import design, run
+from . import design, doctor, examples, fit, report, reproduce, run, solve, sweep
 from .terminal import printable
 
 app = typer.Typer(
@@ -28,14 +28,14 @@ app = typer.Typer(
 )
 for command in (
     run.run,
-    run.solve,
-    run.report,
-    run.sweep,
+    solve.solve,
+    report.report,
+    sweep.sweep,
     design.design,
-    design.fit,
-    run.reproduce,
-    run.examples,
-    run.doctor,
+    fit.fit,
+    reproduce.reproduce,
+    examples.examples,
+    doctor.doctor,
 ):
     app.command()(command)
 

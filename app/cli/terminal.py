@@ -2,17 +2,14 @@
 
 import json
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.wording import life, percent, variants, years
+from ..analysis.wording import life, percent, variants
 
 if TYPE_CHECKING:
     from ..analysis.summary import RunResult, SweepResult
-    from ..api.doctor import Finding
-    from ..api.solve import SolveResult
-    from ..studies.workbench import Study
 
 PARTIAL = "PARTIAL RUN: continue it with --resume."
 
@@ -83,36 +80,6 @@ def run_text(result: "RunResult") -> str:
     return "\n\n".join(parts)
 
 
-def solve_text(result: "SolveResult") -> str:
-    horizon, bars = result.times_year[-1], variants(result)
-    rows = [
-        [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
-        for k, time in enumerate(result.times_year)
-    ]
-    starts = [
-        [
-            f"  {name}",
-            years(bar.initiation_year, horizon)
-            + (f"; damage at {bar.damage_year:.1f}" if bar.damage_year else ""),
-        ]
-        for name, bar in bars.items()
-    ]
-    parts = [
-        result.title,
-        f"Chloride at the steel, {result.concentration_unit}\n" + columns([["year", *bars], *rows]),
-        "Corrosion starts after\n" + columns(starts, left=2),
-    ]
-    return "\n\n".join(filter(None, parts))
-
-
-def plot_run(result: "RunResult", path: Path) -> None:
-    from ..analysis.figures import curve_figures, style
-
-    with style.drawing():
-        style.save(curve_figures.over_time(result), path)
-    wrote(result.file, path)
-
-
 def result_text(result: "RunResult | SweepResult") -> str:
     from ..analysis.summary import RunResult
     from ..analysis.tabulation import setting
@@ -133,32 +100,3 @@ def result_text(result: "RunResult | SweepResult") -> str:
                 ]
             )
     return ("" if result.complete else f"{PARTIAL}\n\n") + columns(rows, left=len(keys) + 2)
-
-
-def save_sweep(result: "SweepResult", plot: Path, table: Path) -> None:
-    from ..analysis import tabulation
-    from ..analysis.figures import curve_figures, style
-    from ..analysis.pages import page
-
-    page.write_csv(table, *tabulation.comparison(result))
-    with style.drawing():
-        figures = curve_figures.sweep_overlays(result)
-        style.save(next(figures), plot)
-        wrote(result.file, table, plot)
-        if next(figures, None):
-            log.info("The picture holds the first cases only; `chlordeck report` draws them all.")
-
-
-def studies_text(studies: "Mapping[str, Study]") -> str:
-    parts = []
-    for name, study in studies.items():
-        rows = [[row.source, row.quantity, row.role, *row.shown()] for row in study.comparisons]
-        header = ["source", "quantity", "role", "published", "ours", "gap"]
-        parts.append(f"{name}: {study.page}\n" + columns([header, *rows], left=3))
-    return "\n\n".join(parts)
-
-
-def findings_text(findings: "Sequence[Finding]") -> str:
-    return columns(
-        [["ok" if found.ok else "FAULT", found.subject, found.detail] for found in findings], left=3
-    )

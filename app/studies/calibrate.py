@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..api.examples import load_scenario
+from ..api.load_scenario import load_scenario
 from ..model.arrays import Floats
 from ..sampling.draws.samples import draw
 from ..solvers.batch import CRACKED, solve_batch

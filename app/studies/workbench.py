@@ -20,7 +20,8 @@ from ..analysis.pages.page import Page
 from ..analysis.probability import order_statistics, quantile_ranks
 from ..analysis.records import Record, reached
 from ..analysis.summary import Curve, RunResult, summarize
-from ..api.examples import FOLDER, examples, load_scenario
+from ..api.examples import FOLDER, examples
+from ..api.load_scenario import load_scenario
 from ..api.solve import SolveResult, solve
 from ..model.arrays import Floats
 from ..model.errors import InputError, suggestion

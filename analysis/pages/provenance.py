@@ -1,0 +1,17 @@
+"""The last section of a report: where its numbers come from, and how to get them again."""
+
+from ...model.scenario.scenario import Scenario
+from ...sampling.store.reader import ResultFile
+from .page import Page
+
+
+def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:
+    page.heading("Repeating the run")
+    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    page.text(
+        f"From {results.path.name}, begun {results.file.attrs['created']} with {versions}. Save "
+        "the text below as scenario.toml. The number of ranks does not matter."
+    )
+    page.code(command)
+    page.code(scenario.to_toml())
+    page.attach("scenario.toml", scenario.to_toml())

@@ -1,0 +1,41 @@
+"""`chlordeck report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..sampling.ranks.world import World
+from . import terminal
+from .options import (
+    Folder,
+    Force,
+    Json,
+)
+
+
+def report(
+    file: Annotated[Path, typer.Argument(metavar="FILE.h5", help="The result of run or sweep.")],
+    folder: Folder = None,
+    at: Annotated[
+        list[float] | None,
+        typer.Option(metavar="YEAR", help="An output time for the histograms. May be repeated."),
+    ] = None,
+    age: Annotated[
+        str | None, typer.Option(help="Today's age, such as '32 year', for the remaining life.")
+    ] = None,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Make one HTML page of a result, with its figures and tables as files."""
+    from ..api import report as api
+    from ..model.scenario.inputs import read_option
+    from ..model.scenario.schema import AGE
+
+    years = None if age is None else read_option("--age", age, AGE)
+    made = World.find().on_root(
+        lambda: api.report(file, folder, at_years=at, age_year=years, force=force)
+    )
+    document = made.result.to_dict() | {"page": made.page, "files": made.files}
+    terminal.emit(document, json, lambda _: terminal.result_text(made.result))
+    terminal.wrote(made.page)

@@ -1,0 +1,69 @@
+"""`chlordeck reproduce`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from . import terminal
+from .options import (
+    Folder,
+    Force,
+    Json,
+    Ranks,
+    Resume,
+)
+
+if TYPE_CHECKING:
+    from ..studies.workbench import Study
+
+
+def reproduce(
+    study: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[STUDY]",
+            help="konecny2007, ghosh2017, konecny2017 or kernou2017. By default, all.",
+        ),
+    ] = None,
+    folder: Folder = None,
+    quick: Annotated[
+        bool,
+        typer.Option("--quick", help="Few samples: a trial of the machinery, not of the numbers."),
+    ] = False,
+    scenarios: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="A folder of edited scenario files to use in place of the bundled ones.",
+        ),
+    ] = None,
+    ranks: Ranks = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Compute a paper's figures and tables, and set its numbers beside ours."""
+    from ..api import reproduce as api
+
+    done = api.reproduce(
+        study,
+        folder or "reproduction",
+        quick=quick,
+        scenarios=scenarios,
+        ranks=ranks,
+        resume=resume,
+        force=force,
+        progress=True,
+    )
+    terminal.emit({"studies": done}, json, lambda _: _text(done))
+
+
+def _text(studies: "Mapping[str, Study]") -> str:
+    parts = []
+    for name, study in studies.items():
+        rows = [[row.source, row.quantity, row.role, *row.shown()] for row in study.comparisons]
+        header = ["source", "quantity", "role", "published", "ours", "gap"]
+        parts.append(f"{name}: {study.page}\n" + terminal.columns([header, *rows], left=3))
+    return "\n\n".join(parts)

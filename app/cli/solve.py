@@ -1,0 +1,69 @@
+"""`chlordeck solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..analysis.wording import variants, years
+from . import terminal
+from .arguments import load
+from .options import (
+    Force,
+    Json,
+    ScenarioName,
+    Settings,
+)
+
+if TYPE_CHECKING:
+    from ..api.solve import SolveResult
+
+
+def solve(
+    scenario: ScenarioName,
+    settings: Settings = None,
+    fields: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help=(
+                "Write the 2-D field: .xdmf or .pvd for ParaView; .png, .svg or .pdf for a picture."
+            ),
+        ),
+    ] = None,
+    fast: Annotated[
+        bool, typer.Option("--fast", help="Use the solver of `run` instead of the PETSc stepper.")
+    ] = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Solve one deck, at the nominal or median value of each input."""
+    loaded = load(scenario, settings)
+    from ..api import solve as api
+
+    terminal.emit(api.solve(loaded, fields=fields, fast=fast, force=force), json, _text)
+    if fields:
+        terminal.wrote(fields)
+
+
+def _text(result: "SolveResult") -> str:
+    horizon, bars = result.times_year[-1], variants(result)
+    rows = [
+        [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
+        for k, time in enumerate(result.times_year)
+    ]
+    starts = [
+        [
+            f"  {name}",
+            years(bar.initiation_year, horizon)
+            + (f"; damage at {bar.damage_year:.1f}" if bar.damage_year else ""),
+        ]
+        for name, bar in bars.items()
+    ]
+    parts = [
+        result.title,
+        f"Chloride at the steel, {result.concentration_unit}\n"
+        + terminal.columns([["year", *bars], *rows]),
+        "Corrosion starts after\n" + terminal.columns(starts, left=2),
+    ]
+    return "\n\n".join(filter(None, parts))

@@ -1,0 +1,81 @@
+"""`chlordeck sweep`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..sampling.ranks.world import World
+from . import terminal
+from .arguments import axes, beside, load, named_after
+from .options import (
+    Force,
+    Json,
+    Ranks,
+    ResultFile,
+    Resume,
+    Samples,
+    ScenarioName,
+    Seed,
+    Settings,
+)
+
+if TYPE_CHECKING:
+    from ..analysis.summary import SweepResult
+
+
+def sweep(
+    scenario: ScenarioName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=V1,V2", help='Values of any key, as in "deck.cover=50,75 mm".'),
+    ] = None,
+    scale: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=F1,F2", help="Multipliers on an input's whole distribution."),
+    ] = None,
+    file: ResultFile = None,
+    samples: Samples = None,
+    seed: Seed = None,
+    settings: Settings = None,
+    ranks: Ranks = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Run a grid of cases with the same random draws, and compare them."""
+    loaded, values, factors = load(scenario, settings), axes(vary), axes(scale)
+    file = file or named_after(scenario, "-sweep.h5")
+    plot, table = (beside(file, ending, force or resume) for ending in (".png", ".csv"))
+    from ..api import sweep as api
+
+    result = api.sweep(
+        loaded,
+        file,
+        vary=values,
+        scale=factors,
+        samples=samples,
+        seed=seed,
+        ranks=ranks,
+        resume=resume,
+        force=force,
+        progress=True,
+    )
+    terminal.emit(result, json, terminal.result_text)
+    World.find().on_root(lambda: _save(result, plot, table))
+
+
+def _save(result: "SweepResult", plot: Path, table: Path) -> None:
+    from ..analysis import tabulation
+    from ..analysis.figures import curve_figures, style
+    from ..analysis.pages import page
+
+    page.write_csv(table, *tabulation.comparison(result))
+    with style.drawing():
+        figures = curve_figures.sweep_overlays(result)
+        style.save(next(figures), plot)
+        terminal.wrote(result.file, table, plot)
+        if next(figures, None):
+            terminal.log.info(
+                "The picture holds the first cases only; `chlordeck report` draws them all."
+            )
