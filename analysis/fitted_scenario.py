@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .figures.style import short
 from .least_squares import AgeingFit, ProfileFit
+from .wording import short
 
 #: A threshold for each basis, until the user has one: fib Bulletin 34's, and Life-365's.
 _FIB = (

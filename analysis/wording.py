@@ -1,4 +1,4 @@
-"""Numbers in words, the same on the terminal and on the page."""
+"""Numbers and names in words, the same on the terminal, in a figure and on the page."""
 
 import math
 from typing import TYPE_CHECKING, Any
@@ -40,3 +40,9 @@ def variants(result: Any) -> dict[str, Any]:
         if result.cracked:
             found[f"{name}, uncracked"] = bar.uncracked
     return found
+
+
+def short(text: str, width: int = 40) -> str:
+    """A user's text on one line, cut to fit a figure."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return text if len(text) <= width else text[: width - 1] + "…"

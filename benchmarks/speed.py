@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 import chlordeck
 from chlordeck.model.physics.deck import realize
 from chlordeck.sampling.draws.samples import draw
-from chlordeck.solvers.batch import solve_batch
+from chlordeck.solvers.batch import Method, solve_batch
 
 ROUNDS = 5
 MEMBRANE = {
@@ -54,7 +54,7 @@ def check_contenders(thesis, values):
     )
     error = abs(textbook.solve() - reference["bars"]["black"]["concentration"]).max() / 0.6
     print(f"worst error of the textbook script: {error:.4f}")
-    exact = solve_batch(thesis, values, refinement=3).concentration[0] / 0.6
+    exact = solve_batch(thesis, values, Method(refinement=3)).concentration[0] / 0.6
     exposed = exact > 0
     for name, shares in (
         ("chlordeck", solve_batch(thesis, values).concentration[0] / 0.6),

@@ -5,10 +5,10 @@ folded onto it; under a membrane without cracks, half a defect spacing is. With 
 covers the assessed length and a margin that chloride does not cross.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..model.arrays import Floats, Numbers
-from ..model.physics.deck import Cracks, Deck, Row
+from ..model.physics.deck import Deck, Row
 from ..model.physics.laws import crack_openness
 from . import cell_sizes
 from .blocks import Topology
@@ -33,16 +33,15 @@ class Section:
         return (self.fold.distance(x) if self.fold else x).clip(self.x[0], self.x[-1])
 
 
-def acting_cracks(deck: Deck, scales: Scales) -> Cracks | None:
-    """The deck's cracks, unless they are too shallow, too narrow or too far off to matter."""
+def without_idle_cracks(deck: Deck, scales: Scales) -> Deck:
+    """The deck, less cracks that are too shallow, too narrow or too far off to matter."""
     cracks = deck.cracks
-    if cracks is None or cracks.depth < 10 * HAIR:
-        return None
-    if cracks.width is not None and crack_openness(cracks.width) == 0:
-        return None
-    if deck.membrane and not len(cracks.between(*_window(deck, scales))):
-        return None
-    return cracks
+    idle = cracks is not None and (
+        cracks.depth < 10 * HAIR
+        or (cracks.width is not None and crack_openness(cracks.width) == 0)
+        or (deck.membrane and not len(cracks.between(*_window(deck, scales))))
+    )
+    return replace(deck, cracks=None) if idle else deck
 
 
 def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = False) -> Section:

@@ -1,17 +1,24 @@
-"""From the inputs of a batch of decks to each bar's chloride and initiation time."""
+"""From the inputs of a batch of decks to each bar's chloride and initiation time.
 
+This is the one place that chooses between the closed form, the fast path and the general solver.
+"""
+
+import functools
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import ChlordeckError, SolveError
-from ..model.physics.deck import OPEN_CRACK_RATE, Deck, realize
+from ..model.physics.deck import Deck, each_deck, realize
 from ..model.scenario.scenario import Scenario
 from . import closed_form
+
+if TYPE_CHECKING:
+    from .meshed_deck import Solver
 
 CRACKED, UNCRACKED = 0, 1
 _ONE_AT_A_TIME = threading.Lock()  # Gmsh and the kept meshes belong to the whole process
@@ -28,19 +35,37 @@ class Outcome:
     damage: dict[int, Floats]
 
 
+@dataclass(frozen=True)
+class Method:
+    """How decks with a mesh are solved: by default on the fast path."""
+
+    #: The communicator of the general solver, which then takes the fast path's place.
+    general_on: Any = None
+    #: In place of the scenario's.
+    refinement: float | None = None
+
+    def solver(self) -> "Solver":
+        if self.general_on is None:
+            from .fast import solver as fast
+
+            return fast.solve
+        from .general import solver as general
+
+        return functools.partial(general.solve, comm=self.general_on)
+
+
+FAST = Method()
+
+
 def solve_batch(
     scenario: Scenario,
     values: Mapping[str, Floats],
+    method: Method = FAST,
     *,
     first: int = 0,
-    petsc: Any = None,
-    refinement: float | None = None,
     between: Callable[[], None] = lambda: None,
 ) -> Outcome:
-    """Solve samples `first`, `first` + 1, … and call `between` after each finite element solve.
-
-    `petsc` is a communicator for the PETSc stepper, in place of the fast path.
-    """
+    """Solve samples `first`, `first` + 1, … and call `between` after each one with a mesh."""
     decks = realize(scenario, {key: column[:, None] for key, column in values.items()})
     times, count = scenario.times, len(decks.cover)
     share = np.zeros((2, len(decks.bars), count, len(times)))
@@ -52,48 +77,26 @@ def solve_batch(
             level = decks.critical_share(bar)
             ages[:, index] = closed_form.initiation(decks, level, times[-1], slab=meshed)[:, 0]
     if meshed:
-        fineness = refinement or scenario.analysis.refinement
-        for row, numbers in enumerate(
-            zip(*(column.tolist() for column in values.values()), strict=True)
-        ):
-            deck = realize(scenario, dict(zip(values, numbers, strict=True)))
+        from .histories import Histories
+        from .meshed_deck import solve_twins
+
+        solver, refinement = method.solver(), method.refinement or scenario.analysis.refinement
+        for row, deck in enumerate(each_deck(scenario, values)):
+            exact = Histories(share[UNCRACKED, :, row], ages[UNCRACKED, :, row])
             try:
                 with _ONE_AT_A_TIME:
-                    _solve_meshed(deck, times, fineness, petsc, share[:, :, row], ages[:, :, row])
+                    twins = solve_twins(deck, times, refinement, solver, exact)
             except ChlordeckError:
                 raise
             except Exception as error:
                 raise _failure(scenario, values, first, row, str(error) or repr(error)) from error
+            share[CRACKED, :, row], ages[CRACKED, :, row] = twins.cracked
+            share[UNCRACKED, :, row], ages[UNCRACKED, :, row] = twins.uncracked
             between()
     broken = ~np.isfinite(share).all(axis=(0, 1, 3)) | np.isnan(ages).any(axis=(0, 1))
     if broken.any():
         raise _failure(scenario, values, first, int(broken.argmax()), "the result is not a number")
     return _settle(decks, share, ages)
-
-
-def _solve_meshed(
-    deck: Deck, times: Floats, refinement: float, petsc: Any, share: Floats, ages: Floats
-) -> None:
-    """Fill in one deck. Without a membrane, its uncracked twin is already there, and exact."""
-    from ..meshes.cell_sizes import Scales
-    from .finite_element import simplified, solve_deck
-
-    if deck.cover >= deck.thickness or (
-        deck.cracks and (deck.cracks.width or 0) >= deck.cracks.spacing
-    ):
-        raise ValueError("the bar lies beyond the slab, or a crack is wider than its spacing")
-    scales = Scales.of(deck, times)
-    acting = simplified(deck, scales)
-    share[CRACKED], ages[CRACKED] = solve_deck(acting, scales, times, refinement, petsc)
-    if acting.cracks is None:
-        share[UNCRACKED], ages[UNCRACKED] = share[CRACKED], ages[CRACKED]
-    elif deck.membrane:
-        twin = replace(deck, cracks=None)
-        share[UNCRACKED], ages[UNCRACKED] = solve_deck(twin, scales, times, refinement, petsc)
-    elif acting.cracks.width is None or deck.clock.rate(times[0]) < OPEN_CRACK_RATE:
-        # By the maximum principle such a crack only adds chloride. The exact bound removes
-        # errors of that sign, so no cracked deck outlasts its twin.
-        share[CRACKED], ages[CRACKED] = share.max(axis=0), ages.min(axis=0)
 
 
 def _settle(decks: Deck, share: Floats, ages: Floats) -> Outcome:

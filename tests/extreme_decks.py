@@ -6,7 +6,7 @@ import numpy as np
 
 from chlordeck.model.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
-from chlordeck.solvers.batch import solve_batch
+from chlordeck.solvers.batch import Method, solve_batch
 
 KINDS = ("boundary", "strip", "codes", "membrane")
 
@@ -87,7 +87,7 @@ def differences(kind, seed, refinement):
     scenario = Scenario.from_document(extreme_deck(kind, seed))
     values = scenario.nominal()
     fast = solve_batch(scenario, values)
-    fine = solve_batch(scenario, values, petsc=World().mpi(), refinement=refinement)
+    fine = solve_batch(scenario, values, Method(World().mpi(), refinement))
     ours, exact = np.minimum([fast.initiation, fine.initiation], scenario.times[-1])
     allowed = np.maximum((0.04 if kind == "membrane" else 0.02) * exact, 0.25)
     return abs(fast.concentration - fine.concentration).max(), (abs(ours - exact) / allowed).max()

@@ -10,6 +10,7 @@ from ...model.arrays import Floats
 from ..probability import reliability_index, scaled_target
 from ..summary import Curve, RunResult, SweepResult
 from ..tabulation import setting
+from ..wording import short
 from . import style
 
 MOST_PANELS = 12
@@ -45,7 +46,7 @@ def over_time(
     for index, (name, bar) in enumerate(result.bars.items()):
         for twin in (bar, bar.uncracked) if result.cracked else (bar,):
             if curve := twin and (twin.damage if damage else twin):
-                label = style.short(name) + ("" if twin is bar else ", uncracked")
+                label = short(name) + ("" if twin is bar else ", uncracked")
                 draw_curve(ax, times, curve, index, label, twin is not bar, beta)
     ages = np.linspace(times[0], times[-1], 100)
     targets = {f"target, {100 * target:g} %": (np.full(100, target), ":")}
@@ -68,7 +69,7 @@ def overlay(groups: Mapping[str, Mapping[str, tuple[Floats, Curve]]]) -> Figure:
     figure, axes = style.panels(len(groups), columns=2, height=3.0, sharey=True)
     for ax, (name, curves) in zip(axes, groups.items(), strict=True):
         for index, (label, (times, curve)) in enumerate(curves.items()):
-            draw_curve(ax, times, curve, index, style.short(label, 90))
+            draw_curve(ax, times, curve, index, short(label, 90))
         ax.set(title=name, xlabel=style.AGE, xlim=(0, None))
     for ax in axes[::2]:
         ax.set_ylabel(PF)
@@ -85,7 +86,7 @@ def sweep_overlays(sweep: SweepResult) -> Iterator[Figure]:
         words = [f"{key} {setting(value)}" for key, value in case.settings.items()]
         fixed, varied = ([], words) if few else (words[:-1], words[-1:])
         for name, bar in case.result.bars.items():
-            curves = groups.setdefault("\n".join(map(style.short, [name, *fixed])), {})
+            curves = groups.setdefault("\n".join(map(short, [name, *fixed])), {})
             curves[", ".join(varied)] = case.result.times_year, bar
     names = list(groups)
     for start in range(0, len(names), MOST_PANELS):

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ...model.arrays import Floats
 from ...model.physics.deck import Row, nominal_deck
 from ...model.scenario.scenario import Scenario
+from ..wording import short
 from . import style
 
 MOST_MARKS = 120
@@ -37,7 +38,7 @@ def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> No
                 "marker": style.series(index)["marker"],
                 "markersize": 6 if len(places) < 30 else 3,
             }
-            label = f"holidays of {style.short(name, 24)}"
+            label = f"holidays of {short(name, 24)}"
             ax.plot(
                 places,
                 np.full(len(places), cover),
@@ -102,7 +103,7 @@ def contours(
             ax.contour(x, 1000 * y, frame, levels[1:-1], colors="black", linewidths=0.5)
         _outline(ax, scenario, time)
         ax.set_title(f"{time:g} years", loc="left")
-    unit = style.short(scenario.tables.concentration_unit)
+    unit = short(scenario.tables.concentration_unit)
     figure.colorbar(filled, ax=axes, label=f"Chloride ({unit})", aspect=10 * len(times))
     style.title(figure, scenario.title)
     style.legend(figure, 3)

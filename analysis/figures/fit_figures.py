@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..least_squares import ProfileFit
+from ..wording import short
 from . import style
 
 PER_FIGURE = 6
@@ -41,10 +42,10 @@ def profiles(fits: Sequence[ProfileFit], unit: str) -> Figure:
                 color=style.COLOURS[0],
             )
         lower.axhline(0, color="black", linewidth=0.8)
-        name = style.short(fit.name, 30) + ("\ncannot be fitted" if fit.problem else "")
+        name = short(fit.name, 30) + ("\ncannot be fitted" if fit.problem else "")
         upper.set(
             title=name,
-            ylabel=f"Chloride ({style.short(unit, 16)})" if unit else "Chloride",
+            ylabel=f"Chloride ({short(unit, 16)})" if unit else "Chloride",
             ylim=(0, 1.08 * upper.get_ylim()[1]),
         )
         upper.tick_params(labelbottom=False)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from ...model.arrays import Floats
+from ..wording import short
 from . import style
 
 
@@ -32,7 +33,7 @@ def contour_maps(
         else:
             lines = None
         ax.plot(*np.meshgrid(x, y), "k.", markersize=1.5)
-        ax.set(title=style.short(title), xlabel=style.short(across, 50))
+        ax.set(title=short(title), xlabel=short(across, 50))
         ax.grid(False)
         for axis, points, scale in ((ax.xaxis, x, ax.set_xscale), (ax.yaxis, y, ax.set_yscale)):
             if points[0] > 0 and points[-1] / points[0] > 6:
@@ -47,7 +48,7 @@ def contour_maps(
                 fmt={mark: f"{level:g}" for mark, level in zip(marks, levels, strict=True)},
                 fontsize=8,
             )
-    figure.supylabel(style.short(down, 50), fontsize=9.5)
+    figure.supylabel(short(down, 50), fontsize=9.5)
     figure.colorbar(filled, ax=panels, label=quantity).set_ticks(
         marks.tolist(), labels=[f"{level:g}" for level in levels]
     )

@@ -13,6 +13,7 @@ from ...sampling.store.reader import StoredCase
 from .. import bar_statistics
 from ..bar_statistics import BarSamples, Sensitivity, joined
 from ..probability import Reader
+from ..wording import short
 from . import style
 
 ANTS = 2000
@@ -33,7 +34,7 @@ def draw_histogram(
 
 
 def _unit(case: StoredCase) -> str:
-    return style.short(case.scenario.tables.concentration_unit, 20)
+    return short(case.scenario.tables.concentration_unit, 20)
 
 
 def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
@@ -44,7 +45,7 @@ def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
 
     for ax, key in zip(axes, keys, strict=True):
         draw_histogram(ax, functools.partial(shown, key), case.samples)
-        ax.set_xlabel(style.short(case.scenario.label(key)))
+        ax.set_xlabel(short(case.scenario.label(key)))
     return figure
 
 
@@ -112,7 +113,7 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
                 rasterized=True,
             )
         ax.axhline(0, color="black", linewidth=0.8)
-        ax.set_xlabel(style.short(scenario.label(key)))
+        ax.set_xlabel(short(scenario.label(key)))
     figure.supylabel(
         f"Reliability function at {scenario.times[time]:g} years ({_unit(bar.case)})", fontsize=9.5
     )
@@ -130,10 +131,10 @@ def sensitivities(found: Mapping[str, Sensitivity]) -> Figure:
         ):
             name = key.rpartition(".")[2] if key.startswith("bars.") else key
             look = style.series(names.setdefault(name, len(names)), len(result.times))
-            ax.plot(result.times, rank, label=style.short(name), **look)
+            ax.plot(result.times, rank, label=short(name), **look)
             ax.fill_between(result.times, low, high, color=look["color"], alpha=0.15, linewidth=0)
         ax.axhline(0, color="black", linewidth=0.8)
-        ax.set(title=style.short(title), xlabel=style.AGE, xlim=(0, None))
+        ax.set(title=short(title), xlabel=style.AGE, xlim=(0, None))
     figure.supylabel("Rank correlation with the reliability function", fontsize=9.5)
     style.legend(figure)
     return figure
@@ -144,7 +145,7 @@ def convergence(bars: Sequence[BarSamples], age: float) -> Figure:
     for index, bar in enumerate(bars):
         counts, pf, low, high = bar_statistics.convergence(bar, age)
         look = style.series(index, len(counts))
-        ax.plot(counts, 100 * pf, label=style.short(bar.name), **look)
+        ax.plot(counts, 100 * pf, label=short(bar.name), **look)
         ax.fill_between(counts, 100 * low, 100 * high, color=look["color"], alpha=0.15, linewidth=0)
     ax.set(xscale="log", xlabel="Number of samples", ylabel=f"Pf at {age:g} years (%)")
     style.log_ticks(ax.xaxis)
@@ -172,7 +173,7 @@ def initiation_times(bars: Sequence[BarSamples]) -> Figure:
         ticks = np.linspace(0, horizon, 6)
         ax.set_xticks([*ticks, 1.16 * horizon], [*(f"{tick:g}" for tick in ticks), "later"])
         ax.set(
-            title=style.short(bar.name),
+            title=short(bar.name),
             xlabel="Age at initiation (years)",
             xlim=(0, 1.26 * horizon),
         )

@@ -13,6 +13,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ...model.errors import InputError
+from ..wording import short
 
 #: Okabe and Ito's palette. Each colour has its own marker, for grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -70,12 +71,6 @@ def series(index: int, points: int = 10) -> dict[str, Any]:
         "marker": MARKERS[index % len(MARKERS)],
         "markevery": max(points // 10, 1),
     }
-
-
-def short(text: str, width: int = 40) -> str:
-    """A user's text on one line, cut to fit a figure."""
-    text = "".join(c if c.isprintable() else " " for c in text)
-    return text if len(text) <= width else text[: width - 1] + "…"
 
 
 def title(figure: Figure, text: str) -> None:

@@ -11,7 +11,7 @@ from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import bar_path
 from ..sampling.store.reader import ResultFile
-from ..solvers.batch import solve_batch
+from ..solvers.batch import Method, solve_batch
 
 MAX_CHECKED = 10_000
 FINER = 2.0
@@ -34,8 +34,7 @@ def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> Ac
 
     def compare(sample: int) -> tuple[float, float]:
         values = draw(scenario, sample, sample + 1)
-        alone = World().mpi()
-        fine = solve_batch(scenario, values, first=sample, petsc=alone, refinement=refinement)
+        fine = solve_batch(scenario, values, Method(World().mpi(), refinement), first=sample)
         rise = abs(values["exposure.surface_chloride"] - values["concrete.initial_chloride"])[0]
         gap = abs(fine.concentration[:, :, 0] - concentration[:, :, sample]).max()
         ages = np.minimum([fine.initiation[:, :, 0], initiation[:, :, sample]], horizon)

@@ -92,19 +92,20 @@ def _fenicsx() -> str:
 
 
 def _compiler() -> str:
-    from ..solvers.fenicsx import forms
+    from ..solvers.fenicsx.cache import compiler
+    from ..solvers.fenicsx.forms import forms_folder
 
-    if forms.compiler():
-        return " ".join(forms.compiler())
-    forms.cache_folder()  # raises, with the fix, unless the forms are compiled already
+    if compiler():
+        return " ".join(compiler())
+    forms_folder()  # raises, with the fix, unless the forms are compiled already
     return "none, and none is needed: the forms are compiled"
 
 
 def _cache(world: World) -> str:
-    from ..solvers.fenicsx.forms import cache_folder
+    from ..solvers.fenicsx.forms import forms_folder
 
     warm_up(world)
-    return str(cache_folder())
+    return str(forms_folder())
 
 
 def _solve(world: World) -> str:

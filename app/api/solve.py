@@ -12,7 +12,7 @@ from ..model.scenario.scenario import Scenario
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable
-from ..solvers.batch import CRACKED, UNCRACKED, solve_batch
+from ..solvers.batch import CRACKED, UNCRACKED, Method, solve_batch
 from .load_scenario import Location, Source, load_scenario
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -64,7 +64,7 @@ def solve(
         outcome = world.on_root(lambda: solve_batch(loaded, loaded.nominal()))
     else:
         with world.aborting():
-            outcome = solve_batch(loaded, loaded.nominal(), petsc=world.mpi())
+            outcome = solve_batch(loaded, loaded.nominal(), Method(general_on=world.mpi()))
     if target:
         _write_fields(target, loaded, world)
 

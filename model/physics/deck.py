@@ -5,7 +5,7 @@ form works on whole arrays.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -124,8 +124,14 @@ def realize(scenario: Scenario, values: Mapping[str, Numbers]) -> Deck:
     )
 
 
+def each_deck(scenario: Scenario, values: Mapping[str, Floats]) -> Iterator[Deck]:
+    """The decks of a batch, one by one."""
+    for numbers in zip(*(column.tolist() for column in values.values()), strict=True):
+        yield realize(scenario, dict(zip(values, numbers, strict=True)))
+
+
 def nominal_deck(scenario: Scenario) -> Deck:
-    return realize(scenario, {key: float(value[0]) for key, value in scenario.nominal().items()})
+    return next(each_deck(scenario, scenario.nominal()))
 
 
 def _bar(prefix: str, values: Mapping[str, Numbers]) -> Bar:

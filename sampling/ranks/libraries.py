@@ -18,10 +18,15 @@ def warm_up(world: World) -> None:
     # Importing DOLFINx starts PETSc, which all ranks must do together.
     world.on_each(lambda: importlib.import_module("...solvers.fenicsx.versions", __package__))
     from ...meshes.blocks import load_gmsh
+    from ...solvers.fast.band import kernels
     from ...solvers.fenicsx.forms import forms
+
+    def compile_all() -> None:
+        kernels()
+        forms()
 
     world.on_each(load_gmsh)
     if world.size > 1:
-        world.on_each(forms, here=world.is_root)
-        world.on_each(forms, here=world.leads_node())
-    world.on_each(forms)
+        world.on_each(compile_all, here=world.is_root)
+        world.on_each(compile_all, here=world.leads_node())
+    world.on_each(compile_all)

@@ -1,4 +1,4 @@
-"""Where each bar is exposed, and what the chloride there means for it."""
+"""The points of the section at which each bar is exposed."""
 
 import math
 
@@ -48,7 +48,7 @@ def _first(offset: float, row: Row) -> float:
 
 def _holidays(deck: Deck, bar: Bar) -> Floats:
     if not bar.exposed(deck.length):
-        return np.zeros(1)  # any point will do: `settle` discards it
+        return np.zeros(1)  # any point will do: the bar's result is discarded
     assert bar.holidays is not None and bar.holiday_offset is not None
     count = math.floor(deck.length * bar.holidays - bar.holiday_offset + 1e-12) + 1
     return (bar.holiday_offset + np.arange(max(count, 1))) / bar.holidays
@@ -69,14 +69,3 @@ def held_from(deck: Deck, section: Section, x: Floats) -> float:
     if membrane is None:
         return 0.0
     return float((x if section.fold else membrane.distance(x)).min() / membrane.speed)
-
-
-def first_crossing(tau: Floats, share: Floats, level: float) -> float:
-    """The τ at which a finely sampled history first reaches `level`, or infinity."""
-    index = int((share >= level).argmax())
-    if not share[index] >= level:
-        return math.inf
-    if index == 0:
-        return float(tau[0])
-    part = (level - share[index - 1]) / (share[index] - share[index - 1])
-    return float(tau[index - 1] + part * (tau[index] - tau[index - 1]))

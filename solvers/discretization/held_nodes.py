@@ -28,7 +28,7 @@ def mouth_distances(deck: Deck, section: Section) -> Floats:
     return np.maximum(deck.membrane.distance((left + right) / 2) - (right - left) / 2, 0.0)
 
 
-class Holding:
+class HeldNodes:
     def __init__(self, deck: Deck, section: Section, lattice: Lattice) -> None:
         #: The (i, j) of every node that is ever held.
         self.nodes: Indices = np.concatenate([lattice.top, lattice.crack[lattice.crack[:, 1] > 0]])

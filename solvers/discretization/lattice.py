@@ -81,3 +81,9 @@ def interpolation(vertices: Floats, points: Floats) -> tuple[Indices, Floats]:
     cell = vertices[1:-1].searchsorted(points)
     s = ((points - vertices[cell]) / (vertices[cell + 1] - vertices[cell]))[:, None]
     return 2 * cell[:, None] + (0, 1, 2), (1.0, 0.0, 0.0) + s * ((-3, 4, -1) + s * (2, -4, 2))
+
+
+def at_points(vertices: Floats, values: Floats, points: Floats) -> Floats:
+    """Rows of values on the nodes of a line of quadratic cells, taken to `points`."""
+    nodes, weights = interpolation(vertices, points)
+    return (values[:, nodes] * weights).sum(axis=2)

@@ -7,6 +7,7 @@ not land on the output times, which are interpolated, so more output costs next 
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -76,6 +77,24 @@ class Schedule:
         return cubic.clip(np.minimum(before, after), np.maximum(before, after))
 
 
+class Shock(NamedTuple):
+    """A sudden change, after which steps start small again."""
+
+    tau: float
+    #: The scale of the first step after it, in τ.
+    first_step: float
+
+
+class Stretch(NamedTuple):
+    """The τ from one break of a schedule to the next."""
+
+    low: float
+    high: float
+    last_shock: Shock
+    #: The scale of its last step, if steps must shrink towards its end; otherwise infinity.
+    last_step: float
+
+
 def has_strip(deck: Deck) -> bool:
     return deck.cracks is not None and deck.cracks.width is not None
 
@@ -131,7 +150,7 @@ def plan(
     kinks = [deck.build_up, merged, clock.stops]
     ages = sorted({0.0, scales.horizon, *shocks, *(t for t in kinks if t and t < scales.horizon)})
     knots, breaks = [np.zeros(1)], [0]
-    shock = (0.0, onset)
+    shock = Shock(0.0, onset)
     for start, stop in pairwise(ages):
         low, high = float(clock.tau(start)), float(clock.tau(stop))
         if high - low <= 1e-12 * high:
@@ -140,13 +159,13 @@ def plan(
         if start in shocks or start == deck.build_up or (start == clock.stops and clock.apparent):
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
             wait = float(clock.tau(following[0])) - low if len(following) else math.inf
-            shock = (low, max(min(onset, wait / 6), onset / 1000))
+            shock = Shock(low, max(min(onset, wait / 6), onset / 1000))
         # A strip draws chloride from a defect that is still approaching it.
         lead = math.inf
         if stop in shocks and has_strip(deck):
             previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
             lead = high - float(clock.tau(stop - min(0.1 * stop, stop - previous)))
-        inner = _equidistribute(deck, section, scales, (low, high), onset, (*shock, lead), pace)
+        inner = _equidistribute(deck, section, scales, Stretch(low, high, shock, lead), onset, pace)
         # With seasons, a steady rise of the surface value is uneven in τ.
         if feels_seasons(deck) or (clock.seasons is not None and stop <= (deck.build_up or 0)):
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
@@ -168,33 +187,29 @@ def _equidistribute(
     deck: Deck,
     section: Section,
     scales: Scales,
-    span: tuple[float, float],
+    stretch: Stretch,
     onset: float,
-    shock: tuple[float, float, float],
     pace: float,
 ) -> Floats:
-    """The ends of steps over `span`, each as long as the strictest of several limits allows.
-
-    `shock` holds the τ of the last shock, the scale of the first step after it, and that of the
-    last step before the span ends.
-    """
-    low, high = span
+    """The ends of steps over `stretch`, each as long as the strictest of several limits allows."""
+    low, high, shock, last_step = stretch
     growth = (MEMBRANE_GROWTH if deck.membrane else GROWTH) / pace
     tau = low + (high - low) * _PROBES
     # Strong ageing packs most of a life into the last percent of τ, so probe in time too.
-    start, stop = deck.clock.time(np.array(span))
+    start, stop = deck.clock.time(np.array([low, high]))
     tau = np.sort(np.append(tau, deck.clock.tau(start + (stop - start) * _PROBES[1:-1]))).clip(
-        *span
+        low, high
     )
     time = deck.clock.time(tau)
     young = max(float(deck.clock.time(onset)), scales.earliest / 4)
     needs = [
         np.diff(np.log(tau + onset)) / growth,
         np.diff(np.log(time + young)) / growth / 1.3,
-        np.diff(np.log(tau - shock[0] + shock[1])) / min(SHOCK_GROWTH / pace, 1.7 * growth),
+        np.diff(np.log(tau - shock.tau + shock.first_step))
+        / min(SHOCK_GROWTH / pace, 1.7 * growth),
     ]
-    if shock[2] < math.inf:
-        needs.append(-np.diff(np.log(high - tau + shock[2] / 2)) * pace / SHOCK_GROWTH)
+    if last_step < math.inf:
+        needs.append(-np.diff(np.log(high - tau + last_step / 2)) * pace / SHOCK_GROWTH)
     if deck.membrane:
         # A defect's edge may jump a distance only if the bar is slow to notice.
         cover = max(deck.cover, 0.002)

@@ -1,4 +1,4 @@
-"""The time integrator that the banded and the PETSc solver share.
+"""The time integrator that the general solver and the fast path share.
 
 Both work on the deficit w = g − u, where u is the share of (surface − initial) at a point and
 g the share that the surface has reached. Held nodes then have w = 0 at every time.

@@ -9,9 +9,11 @@ import cffi
 import numpy as np
 
 from ...model.arrays import Floats, Indices, Numbers
+from ..fenicsx.cache import compiled_folder, compiler, unloadable
 
 SOURCE = Path(__file__).with_name("band.c")
 PAD = 20
+_FLAGS = ("-O2", "-ffp-contract=fast", "-shared", "-fPIC")
 
 _ffi = cffi.FFI()
 _ffi.cdef("""
@@ -21,16 +23,20 @@ void band_solve(int, int, double *, int *, double *, double *);
 """)
 
 
-def compile_kernels(compiler: list[str], folder: Path) -> None:
-    flags = ["-O2", "-ffp-contract=fast", "-shared", "-fPIC", "-o", str(folder / "band.so")]
-    done = subprocess.run([*compiler, *flags, str(SOURCE)], capture_output=True, text=True)
+def _compile(folder: Path) -> None:
+    flags = [*_FLAGS, "-o", str(folder / "band.so")]
+    done = subprocess.run([*compiler(), *flags, str(SOURCE)], capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr.strip())
 
 
 @functools.cache
-def load_kernels(folder: Path) -> Any:
-    return _ffi.dlopen(str(folder / "band.so"))
+def kernels() -> Any:
+    folder = compiled_folder("kernels", [SOURCE.read_text("utf-8"), *_FLAGS], _compile)
+    try:
+        return _ffi.dlopen(str(folder / "band.so"))
+    except OSError as error:
+        raise unloadable(folder, error) from error
 
 
 def _doubles(array: Floats) -> Any:
@@ -48,7 +54,7 @@ class Band:
     then column, and includes the diagonal.
     """
 
-    def __init__(self, kernels: Any, size: int, rows: Indices, columns: Indices) -> None:
+    def __init__(self, size: int, rows: Indices, columns: Indices) -> None:
         padded = -(-size // 4) * 4  # with rows of the identity
         leftmost = np.arange(padded)
         leftmost[:size] = columns[rows.searchsorted(leftmost[:size])]
@@ -59,7 +65,7 @@ class Band:
         self.diagonal, self.parts = diagonal[:size], np.zeros((2, len(rows)))
         #: `solve` takes its right-hand side from here, and leaves the solution in its place.
         self.vector = self._vector[:size]
-        self._kernels, self._shape = kernels, (padded, stride)
+        self._kernels, self._shape = kernels(), (padded, stride)
         places = _ints(columns * (stride - 1) + rows)
         self._entries = _doubles(diagonal), len(rows), places, _doubles(self.parts)
         pivots, ends = _doubles(np.empty(padded)), _ints(end)

@@ -14,9 +14,9 @@ from ...meshes.blocks import Topology
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices, Numbers
 from ..discretization.lattice import build_lattice
-from ..fenicsx.forms import cache_folder, forms
+from ..fenicsx.forms import forms
 from ..fenicsx.versions import MPI, matrix_assembler, vector_assembler
-from .band import Band, load_kernels
+from .band import Band
 
 # Each live mesh holds up to 12 of MPICH's 2,048 communicators.
 KEPT_MESHES = 130
@@ -44,7 +44,7 @@ class BandedSystem:
         self._mass = vector_assembler(lattice.bind(forms().lumped_mass))
         matrix, self._stiffness = matrix_assembler(lattice.bind(forms().stiffness))
         self._lower, keys = lower_half(matrix)
-        self._band = Band(load_kernels(cache_folder()), size, *np.divmod(keys, size))
+        self._band = Band(size, *np.divmod(keys, size))
         #: The mass matrix, which is diagonal.
         self.mass = self._band.diagonal
         if lattice.has_strip:

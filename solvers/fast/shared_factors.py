@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ...model.arrays import Floats
-from ..discretization.held_nodes import Holding
+from ..discretization.held_nodes import HeldNodes
 from ..discretization.schedule import GAMMA, Schedule
 from .banded_system import BandedSystem
 
@@ -35,18 +35,18 @@ def _factorizations(schedule: Schedule, shared_range: float) -> dict[int, float]
 
 
 class BandedStages:
-    """The stage solver of `stepping.march` on a banded system."""
+    """The stage solver of `sdirk.march` on a banded system."""
 
     def __init__(
-        self, system: BandedSystem, holding: Holding, schedule: Schedule, refinement: float
+        self, system: BandedSystem, held_nodes: HeldNodes, schedule: Schedule, refinement: float
     ) -> None:
-        self._system, self._holding, self._schedule = system, holding, schedule
-        self._held = system.number(*holding.nodes.T)
+        self._system, self._held_nodes, self._schedule = system, held_nodes, schedule
+        self._held = system.number(*held_nodes.nodes.T)
         self._steps = schedule.steps.tolist()
         self._conductances = (1 + schedule.contrast).tolist()
-        shared_range = 0.0 if holding.moves else SHARED_RANGE ** (1 / refinement)
+        shared_range = 0.0 if held_nodes.moves else SHARED_RANGE ** (1 / refinement)
         self._starts = _factorizations(schedule, shared_range)
-        self._lags = system.lattice.has_strip and not holding.moves
+        self._lags = system.lattice.has_strip and not held_nodes.moves
         if self._lags:
             self._strip = system.strip_stiffness()
             self._flux = self._change = np.zeros(len(self._strip))
@@ -55,7 +55,7 @@ class BandedStages:
         system, size, conductance = self._system, self._steps[step], self._conductances[step][stage]
         if 2 * step + stage in self._starts:
             self._factored = self._starts[2 * step + stage]
-            grip = self._holding.grip(self._schedule.time[step, stage])
+            grip = self._held_nodes.grip(self._schedule.time[step, stage])
             system.factor(size, self._factored - 1, self._held, grip)
         load = system.load(system.mass, lack)
         if self._lags and step:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...meshes.cell_sizes import Scales
-from ...meshes.section import lay_out
+from ...meshes.section import lay_out, without_idle_cracks
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.physics.deck import Deck
@@ -17,7 +17,6 @@ from ...model.scenario.checks import MAX_FEATURES
 from ..discretization.lattice import build_lattice, node_positions
 from ..discretization.schedule import plan
 from ..fenicsx.versions import MPI, dolfinx, fem, function_space
-from ..finite_element import simplified
 from .stepper import deficits, owned
 
 #: The default mesh is accurate at the bar only; a field has to look right everywhere.
@@ -47,7 +46,7 @@ class FieldSolve:
 
     def __init__(self, deck: Deck, times: Floats, refinement: float, comm: Any) -> None:
         self._scales = Scales.of(deck, times)
-        self._deck, self._times, self._comm = simplified(deck, self._scales), times, comm
+        self._deck, self._times, self._comm = without_idle_cracks(deck, self._scales), times, comm
         self._refinement = max(refinement, LEAST_REFINEMENT)
         self._section = lay_out(self._deck, self._scales, self._refinement, unfolded=True)
         self._lattice = build_lattice(self._section.topology, comm)

@@ -9,12 +9,11 @@ import numpy as np
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices
 from ...model.physics.deck import Deck
-from ..discretization.held_nodes import Holding
-from ..discretization.lattice import Lattice, build_lattice
+from ..discretization.held_nodes import HeldNodes
+from ..discretization.lattice import Lattice
 from ..discretization.schedule import Schedule
 from ..discretization.sdirk import march
 from ..fenicsx.forms import forms
-from ..fenicsx.versions import MPI
 
 
 def owned(lattice: Lattice) -> Indices:
@@ -31,9 +30,11 @@ def deficits(
 
     comm = lattice.space.mesh.comm
     lattice.move_to(section)
-    holding = Holding(deck, section, lattice)
+    held_nodes = HeldNodes(deck, section, lattice)
     key = (2 * len(section.y), 1)
-    _, rows, held = np.intersect1d(owned(lattice) @ key, holding.nodes @ key, return_indices=True)
+    _, rows, held = np.intersect1d(
+        owned(lattice) @ key, held_nodes.nodes @ key, return_indices=True
+    )
 
     with contextlib.ExitStack() as cleanup:
 
@@ -71,7 +72,9 @@ def deficits(
                 mass.copy(matrix, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
                 for weight, part in zip(weights, parts[1:], strict=False):
                     matrix.axpy(weight, part, PETSc.Mat.Structure.SUBSET_NONZERO_PATTERN)
-                grip = np.broadcast_to(holding.grip(schedule.time[step, stage]), len(holding.nodes))
+                grip = np.broadcast_to(
+                    held_nodes.grip(schedule.time[step, stage]), len(held_nodes.nodes)
+                )
                 matrix.getDiagonal(diagonal)
                 diagonal.array[rows] *= 1 + grip[held]
                 matrix.setDiagonal(diagonal)
@@ -83,21 +86,3 @@ def deficits(
             return np.array(vector.array_r.real)
 
         yield from march(schedule, len(owned(lattice)), solve)
-
-
-def deficits_along(
-    deck: Deck, section: Section, schedule: Schedule, rows: Indices, weights: Floats, comm: Any
-) -> Floats:
-    """The deficit at each step and lattice column, as a weighted sum over three lattice rows."""
-    lattice = build_lattice(section.topology, comm)
-    i, j = owned(lattice).T
-    near = np.flatnonzero((j >= rows[0]) & (j <= rows[-1]))
-    along = np.array(
-        [
-            np.bincount(i[near], deficit[near] * weights[j[near] - rows[0]], 2 * len(section.x) - 1)
-            for deficit in deficits(deck, section, schedule, lattice)
-        ],
-        dtype=float,
-    )
-    comm.Allreduce(MPI.IN_PLACE, along)
-    return along

@@ -43,7 +43,7 @@ def test_own_ranks_and_sixteen_on_a_cold_cache_give_the_same(shell, mpirun):
         env={"CHLORDECK_CACHE": str(shell.folder / "cache")},
     )
     assert_same_results(shell.folder / "own.h5", shell.folder / "many.h5")
-    assert len(list((shell.folder / "cache").iterdir())) == 1
+    assert len(list((shell.folder / "cache").iterdir())) == 2  # the forms and the band solver
 
 
 @pytest.mark.parametrize("name", ["boundary-nominal", "membrane"])
@@ -98,9 +98,9 @@ assert chlordeck.run("thesis-1d", "three.h5").samples == 100_000
 BREAKS_ONE_RANK = """
 from mpi4py import MPI
 from chlordeck.cli.main import main
-from chlordeck.solvers import finite_element
+from chlordeck.solvers.discretization import problem
 if MPI.COMM_WORLD.rank == 1:
-    finite_element.lay_out = lambda *arguments: 1 / 0
+    problem.lay_out = lambda *arguments: 1 / 0
 main()
 """
 

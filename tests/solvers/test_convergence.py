@@ -15,11 +15,14 @@ from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.section import Section, lay_out
 from chlordeck.model.physics.deck import nominal_deck
 from chlordeck.sampling.ranks.world import World
-from chlordeck.solvers import closed_form, finite_element
+from chlordeck.solvers import closed_form
+from chlordeck.solvers.discretization.problem import Problem
 from chlordeck.solvers.discretization.schedule import Schedule
 from chlordeck.solvers.fast import exponential
-from chlordeck.solvers.fast.band import Band, load_kernels
-from chlordeck.solvers.fenicsx.forms import cache_folder
+from chlordeck.solvers.fast import solver as fast_path
+from chlordeck.solvers.fast.band import Band
+from chlordeck.solvers.general import solver as general
+from chlordeck.solvers.meshed_deck import solve_deck
 
 YEAR = 365.25 * 86400
 
@@ -67,8 +70,10 @@ def column(cells):
 
 def stepped(realized, section, steps, petsc, end=0.01):
     schedule = Schedule.through(realized, np.linspace(0, end, steps + 1), np.array([0, steps]))
-    comm = World().mpi() if petsc else None
-    return finite_element._stepped(realized, section, np.zeros(1), schedule, 1.0, comm)[-1, 0]
+    problem = Problem(realized, None, None, 1.0, section, [np.zeros(1)])
+    if petsc:
+        return 1 - general.deficits_at_points(problem, schedule, World().mpi())[-1, 0]
+    return 1 - fast_path.deficits_at_points(problem, schedule)[-1, 0]
 
 
 @pytest.mark.parametrize("petsc", [False, True], ids=["fast", "petsc"])
@@ -128,7 +133,7 @@ def test_band_solver_matches_a_dense_one(size, width, seed):
     rows, columns = np.tril_indices(size)
     kept = (rows == columns) | (rows - columns <= random.integers(0, width + 1, size)[rows])
     rows, columns = rows[kept], columns[kept]
-    band = Band(load_kernels(cache_folder()), size, rows, columns)
+    band = Band(size, rows, columns)
     band.parts[:], band.diagonal[:] = random.uniform(-1, 1, band.parts.shape), 3.0 * size + 3
     dense = np.zeros((size, size))
     dense[rows, columns] = dense[columns, rows] = (0.5, 2.0) @ band.parts
@@ -144,10 +149,10 @@ def test_folding_onto_half_a_spacing_equals_the_whole_row_of_cracks():
     scenario = deck("strip-aged", {"cracks.spacing": "0.13 m", "cracks.depth": "45 mm"})
     realized = nominal_deck(scenario)
     scales = Scales.of(realized, scenario.times)
-    folded, _ = finite_element.solve_deck(realized, scales, scenario.times, 1.0)
+    folded, _ = solve_deck(realized, scales, scenario.times, 1.0, fast_path.solve)
     # A membrane whose defects merge at once is no membrane, and its mesh is not folded.
     opened = nominal_deck(deck("membrane", {"membrane.defect_growth": "1e6 m/year"})).membrane
-    whole, _ = finite_element.solve_deck(
-        replace(realized, membrane=opened), scales, scenario.times, 1.5
+    whole, _ = solve_deck(
+        replace(realized, membrane=opened), scales, scenario.times, 1.5, fast_path.solve
     )
     assert whole == pytest.approx(folded, abs=0.003)

@@ -1,0 +1,73 @@
+"""Imports run one way, so each folder can be understood from those before it."""
+
+import ast
+import importlib.util
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+#: A module may import from its own entry and from earlier ones. The longest match counts.
+ORDER = """
+model model.measured model.scenario model.physics meshes
+solvers.fenicsx solvers.discretization solvers.general solvers.fast solvers
+sampling.draws sampling.store sampling.ranks sampling
+analysis analysis.figures analysis.pages api studies api.reproduce cli
+"""
+#: Pairs that the order would allow, and that must stay apart all the same.
+APART = {("solvers.fast", "solvers.general")}
+STAGES = ("model", "meshes", "solvers", "sampling", "analysis")
+SOURCES = sorted(path for top in (*STAGES, "app") for path in (ROOT / top).rglob("*.py"))
+
+
+def dotted(path):
+    return ".".join(("chlordeck", *path.relative_to(ROOT).parts)).replace(
+        "chlordeck.app", "chlordeck"
+    )
+
+
+def entry(module):
+    fitting = [name for name in ORDER.split() if f"{module}.".startswith(f"chlordeck.{name}.")]
+    return max(fitting, key=len, default=None)
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            base = importlib.util.resolve_name(
+                "." * node.level + (node.module or ""), dotted(path.parent)
+            )
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", ORDER.split())
+def test_imports_run_one_way(layer):
+    order = ORDER.split()
+    paths = [path for path in SOURCES if entry(dotted(path.with_suffix(""))) == layer]
+    assert paths
+    wrong = [
+        f"{path.name} imports {name}"
+        for path in paths
+        for name in imported(path)
+        if name.startswith("chlordeck")
+        and (entry(name) not in order[: order.index(layer) + 1] or (layer, entry(name)) in APART)
+    ]
+    assert not wrong
+
+
+def test_every_folder_is_packaged():
+    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"][
+        "packages"
+    ]
+    assert set(packages) == {dotted(path.parent) for path in SOURCES}
+
+
+@pytest.mark.parametrize("folder", ["api", "cli"])
+def test_every_command_has_a_module_of_its_name(folder):
+    from chlordeck.cli.main import app
+
+    names = [command.callback.__name__ for command in app.registered_commands]
+    assert "run" in names and all((ROOT / "app" / folder / f"{name}.py").exists() for name in names)
