@@ -14,6 +14,9 @@ from ..model.physics.deck import OPEN_CRACK_RATE, Deck
 from .discretization.problem import PointShares, Problem
 from .histories import Histories, bar_histories
 
+#: Under a membrane, the two meshes of a deck and its twin give shares that differ by this much.
+MESH_NOISE = 0.01
+
 Solver = Callable[[Problem], PointShares]
 
 
@@ -36,15 +39,24 @@ def solve_twins(
     if deck.cracks is None:
         return Twins(cracked, cracked)
     if deck.membrane:
-        sound = replace(deck, cracks=None)
-        return Twins(cracked, solve_deck(sound, scales, times, refinement, solver))
-    if deck.cracks.width is None or deck.clock.rate(times[0]) < OPEN_CRACK_RATE:
-        # By the maximum principle such a crack only adds chloride. The exact bound removes
-        # errors of that sign, so no cracked deck outlasts its twin.
-        cracked = Histories(
-            np.maximum(cracked.share, exact.share), np.minimum(cracked.initiation, exact.initiation)
-        )
-    return Twins(cracked, exact)
+        twin = solve_deck(replace(deck, cracks=None), scales, times, refinement, solver)
+    else:
+        twin = exact
+    if deck.cracks.width is not None and deck.clock.rate(times[0]) >= OPEN_CRACK_RATE:
+        return Twins(cracked, twin)  # the strip is tighter than the concrete
+    # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
+    # A strip under a sound part of a membrane can really drain the steel beside it.
+    drains = deck.membrane and deck.cracks.width is not None
+    return Twins(_bounded(cracked, twin, MESH_NOISE / refinement**2 if drains else math.inf), twin)
+
+
+def _bounded(cracked: Histories, twin: Histories, noise: float) -> Histories:
+    """No bar has less chloride than its twin, unless it falls short by more than `noise`."""
+    bound = (twin.share - cracked.share).max(axis=1) <= noise
+    return Histories(
+        np.where(bound[:, None], np.maximum(cracked.share, twin.share), cracked.share),
+        np.where(bound, np.minimum(cracked.initiation, twin.initiation), cracked.initiation),
+    )
 
 
 def solve_deck(

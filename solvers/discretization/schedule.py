@@ -160,6 +160,12 @@ def plan(
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
             wait = float(clock.tau(following[0])) - low if len(following) else math.inf
             shock = Shock(low, max(min(onset, wait / 6), onset / 1000))
+        # So is the meeting of fast defects, whose edges have only just passed the last steel.
+        if deck.membrane and start == merged:
+            passage = min(deck.cover / deck.membrane.speed, start)
+            recent = max(low - float(clock.tau(start - passage)), onset)
+            if recent < low - shock.tau + shock.first_step:
+                shock = Shock(low, recent)
         # A strip draws chloride from a defect that is still approaching it.
         lead = math.inf
         if stop in shocks and has_strip(deck):

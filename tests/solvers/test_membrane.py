@@ -4,6 +4,7 @@ import finite_volumes
 import numpy as np
 import pytest
 from conftest import deck
+from scipy.special import erfc
 
 import chlordeck
 from chlordeck.meshes import section as sections
@@ -104,3 +105,58 @@ def test_held_nodes_act_as_an_edge_at_their_stated_lead():
         graded.append(uptake(x, 1e-4, 2 * vertex + 1))
     acting = np.interp([uptake(np.arange(11.0), 0.25, nodes) for nodes in (9, 10)], graded, edges)
     assert 2 * (acting - (4.0, 4.5)) == pytest.approx(held_nodes.LEAD, abs=0.05)
+
+
+@pytest.mark.parametrize("fast", [True, False], ids=["fast", "petsc"])
+def test_nominal_cracked_deck_does_not_outlast_its_twin(fast):
+    for bar in chlordeck.solve("konecny2017-membrane-nominal", fast=fast).bars.values():
+        assert bar.initiation_year <= bar.uncracked.initiation_year
+        assert (bar.concentration >= bar.uncracked.concentration).all()
+
+
+def test_dry_strip_beside_a_defect_drains_the_bar_as_finite_volumes_say():
+    """The defect never reaches the deep strip, which carries chloride down past the bar."""
+    changes = {
+        "deck.cover": "30 mm",
+        "deck.length": "0.03 m",
+        "cracks.depth": "200 mm",
+        "cracks.spacing": "0.06 m",
+        "cracks.offset": 0.5,
+        "membrane.defect_spacing": "0.06 m",
+        "membrane.defect_offset": 0,
+        "membrane.defect_growth": "0.4 mm/year",
+    }
+    ours = bars(changes)["black"]
+    theirs = 0.6 * finite_volumes.solve(
+        finite_volumes.edges([0, 0.02985, 0.03], 1e-4, 3e-4),
+        finite_volumes.edges([0, 0.2, 0.23], 1e-4, 5e-3),
+        np.arange(1, 201) / 2,
+        lambda t: 5.59e-12 * finite_volumes.YEAR * (28 / 365.25) ** 0.26 * t**0.74 / 0.74,
+        cover=0.03,
+        points=np.linspace(0, 0.03, 16),
+        strips=[(0.02985, 0.03)],
+        depth=0.2,
+        wet=lambda x, t: x < 0.0002 * t,
+    )[19::20].max(axis=1)
+    assert ours.concentration == pytest.approx(theirs, abs=TOLERANCE)
+    assert ours.concentration[-1] < ours.uncracked.concentration[-1] - 0.02
+
+
+def test_steel_between_fast_defects_follows_erfc_from_the_day_it_is_uncovered():
+    """The defects meet after 16 years, and pass the holiday only just before."""
+    changes = {
+        "cracks": None,
+        "deck.cover": "18 mm",
+        "concrete.diffusion": "2.5e-11 m^2/s",
+        "concrete.ageing": 0,
+        "membrane.defect_spacing": "4.7 m",
+        "membrane.defect_growth": "290 mm/year",
+        "membrane.defect_offset": 0.55,
+        "bars.epoxy.holidays": "1 / m",
+        "bars.epoxy.holiday_offset": 0.3,
+        "analysis.step": "5 year",
+    }
+    since = np.arange(25, 101, 5) - (4.7 * 0.55 - 0.3) / 0.145
+    ours = bars(changes | {"deck.thickness": "1 m"})["epoxy"].concentration[4:]
+    exact = 0.6 * erfc(0.018 / 2 / np.sqrt(2.5e-11 * finite_volumes.YEAR * since))
+    assert ours == pytest.approx(exact, abs=TOLERANCE)
