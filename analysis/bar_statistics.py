@@ -9,7 +9,7 @@ from scipy import special, stats
 from ..model.arrays import Floats, Indices
 from ..model.scenario.inputs import SameAs
 from ..sampling.store.layout import bar_path, input_path
-from ..sampling.store.reader import StoredCase, blocks
+from ..sampling.store.stored_case import StoredCase, blocks
 from .probability import TAIL, Reader, clopper_pearson
 
 #: Rank correlations use at most this many samples, which fixes them to about ±0.009.
@@ -32,7 +32,7 @@ class BarSamples:
 
     def concentration(self, time: int, count: int | None = None) -> Iterator[Floats]:
         """At the output time with this index; of the first `count` samples, or of all."""
-        dataset = self.case.group[self._path("concentration")]
+        dataset = self.case.dataset(self._path("concentration"))
         return (dataset[rows][:, time].copy() for rows in self._blocks(count))
 
     def threshold(self, count: int | None = None) -> Iterator[Floats]:

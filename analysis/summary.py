@@ -1,6 +1,6 @@
 """What a run says about each bar."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import InputError
+from ..model.tasks import counted
 from ..sampling.store.layout import bar_path
-from ..sampling.store.reader import ResultFile, StoredCase
+from ..sampling.store.reader import ResultFile
+from ..sampling.store.stored_case import StoredCase
 from . import probability
 from .records import Record, reached
 
@@ -37,6 +39,7 @@ class Curve(Record):
 class BarResult(Curve):
     """Corrosion initiation at one bar."""
 
+    #: NaN for a nomogram that has not kept its samples.
     concentration_mean: Floats
     #: Initiation plus propagation, if the bar has one.
     damage: Curve | None = None
@@ -73,7 +76,8 @@ class RunResult(Record):
     check: AccuracyCheck | None = None
 
     def widest_interval(self) -> float:
-        curves = [curve for bar in self.bars.values() for curve in (bar, bar.uncracked) if curve]
+        decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
+        curves = [curve for deck in decks for curve in (deck, deck.damage) if curve]
         return max(float((curve.pf_high - curve.pf_low).max()) for curve in curves)
 
 
@@ -82,6 +86,8 @@ class SweepCase(Record):
     #: The value of each swept key, and under "KEY x" the multiplier on each scaled one.
     settings: dict[str, Any]
     result: RunResult
+    #: What a swept input really averages, where its cuts move it away from the written mean.
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -118,15 +124,30 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
     )
 
 
-def summarize_sweep(results: ResultFile) -> SweepResult:
+def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResult:
     begun = [case for case in results.cases if case.samples] or results.cases[:1]
-    cases = [SweepCase(case.settings, summarize(case, results.path)) for case in begun]
+    cases = [_sweep_case(case, results.path, age) for case in counted(begun, "Summing up", "cases")]
     return SweepResult(results.path, results.complete, cases)
 
 
+def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
+    scenario = case.scenario
+    swept = {
+        name for key in case.settings for name in (key.removesuffix(" x"), key.rpartition(".")[0])
+    }
+    notes = [
+        f"{key} averages {scenario.shown(key, mean)}"
+        for key, mean in scenario.moved_means.items()
+        if key in swept
+    ]
+    return SweepCase(case.settings, summarize(case, path, age), notes)
+
+
 def _bar(case: StoredCase, path: str, age: float | None) -> BarResult:
-    total = np.sum([block.sum(axis=0) for block in case.read(path + "concentration")], axis=0)
-    damage = _curve(case, path + "damage_year", age) if path + "damage_year" in case.group else None
+    total = np.full(len(case.scenario.times), np.nan)
+    if case.has(path + "concentration"):
+        total = np.sum([block.sum(axis=0) for block in case.read(path + "concentration")], axis=0)
+    damage = _curve(case, path + "damage_year", age) if case.has(path + "damage_year") else None
     initiation = _curve(case, path + "initiation_year", age)
     return BarResult(**vars(initiation), concentration_mean=total / case.samples, damage=damage)
 

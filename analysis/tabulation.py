@@ -1,16 +1,19 @@
 """Results as rows, for the terminal, the page and CSV alike."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any
+
+import numpy as np
 
 from ..model.scenario.distributions import FAMILIES, Distribution
 from ..model.scenario.documents import show
 from ..model.scenario.inputs import SameAs
 from ..model.scenario.scenario import Scenario
 from ..sampling.store.layout import input_path
-from ..sampling.store.reader import StoredCase
+from ..sampling.store.stored_case import StoredCase
 from .bar_statistics import moments
-from .summary import RunResult, SweepResult
+from .summary import RunResult, SweepCase, SweepResult
 
 Rows = tuple[list[str], list[list[Any]]]
 
@@ -61,29 +64,42 @@ def setting(value: Any) -> str:
     )
 
 
-def comparison(sweep: SweepResult) -> Rows:
-    """One row per case and bar. An empty service life lies past the horizon."""
-    keys = list(sweep.cases[0].settings)
-    header = [
-        *keys,
-        "bar",
-        "samples",
-        "service_life_year",
-        "service_life_low_year",
-        "service_life_high_year",
-    ]
-    header += ["horizon_year", "pf", "pf_low", "pf_high"]
-    rows = [
-        [
-            *(v if type(v) in (int, float) else setting(v) for v in case.settings.values()),
-            *(name, case.result.samples),
-            *(bar.service_life_year, bar.service_life_low_year, bar.service_life_high_year),
-            *(case.result.times_year[-1], bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1]),
-        ]
-        for case in sweep.cases
-        for name, bar in case.result.bars.items()
-    ]
-    return header, rows
+def comparison(sweep: SweepResult, ages: Sequence[float] = ()) -> Rows:
+    """One row per case and bar, with Pf at `ages` too. An empty life lies past the horizon."""
+    rows = [_compared(case, name, ages) for case in sweep.cases for name in case.result.bars]
+    optional = {"age_year", "remaining_life_year", "note"}
+    if any(case.result.age_year is not None for case in sweep.cases):
+        optional = {"note"}
+    if any(case.notes for case in sweep.cases):
+        optional.remove("note")
+    header = [name for name in rows[0] if name not in optional]
+    return header, [[row[name] for name in header] for row in rows]
+
+
+def _compared(case: SweepCase, name: str, ages: Sequence[float]) -> dict[str, Any]:
+    result, bar = case.result, case.result.bars[name]
+    curves = {"pf": bar.pf, "pf_low": bar.pf_low, "pf_high": bar.pf_high}
+    places = {
+        age: next(iter(np.flatnonzero(np.isclose(result.times_year, age))), None) for age in ages
+    }
+    return {
+        **{key: v if type(v) in (int, float) else setting(v) for key, v in case.settings.items()},
+        "bar": name,
+        "samples": result.samples,
+        "service_life_year": bar.service_life_year,
+        "service_life_low_year": bar.service_life_low_year,
+        "service_life_high_year": bar.service_life_high_year,
+        "horizon_year": result.times_year[-1],
+        **{column: curve[-1] for column, curve in curves.items()},
+        "age_year": result.age_year,
+        "remaining_life_year": bar.remaining_life_year,
+        **{
+            f"{column}_at_{age:g}_year": None if place is None else curve[place]
+            for age, place in places.items()
+            for column, curve in curves.items()
+        },
+        "note": "; ".join(case.notes),
+    }
 
 
 def describe(scenario: Scenario, key: str) -> str:

@@ -17,7 +17,7 @@ from chlordeck.meshes.section import lay_out
 from chlordeck.model.physics.deck import nominal_deck
 from chlordeck.sampling.ranks import launcher
 from chlordeck.sampling.ranks.chunks import Chunk, solve_chunk
-from chlordeck.sampling.store import writer
+from chlordeck.sampling.store import draft, writer
 from chlordeck.sampling.store.layout import Case
 
 PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
@@ -79,16 +79,16 @@ def store():
     total = 2_000_000
     scenario = chlordeck.load_scenario("thesis", {"analysis.samples": total})
     path = Path("writer.h5")
-    run_id = writer.create(path, [Case(scenario)], sweep=False)
+    case = Case(scenario)
     for size in (1, 300, 3000):
-        message = pickle.dumps(solve_chunk(scenario, Chunk(0, 0, size), lambda: None))
+        message = pickle.dumps(solve_chunk(case, Chunk(0, 0, size)))
         with ExitStack() as stack:
-            target = writer.open_writer(path, run_id, stack)
+            target = writer.open_writer(draft.create(path, [case], sweep=False), stack)
             starts = range(0, min(total - size, 20_000 * size), size)
             began = time.perf_counter()
             for first in starts:
-                target.write(0, first, pickle.loads(message).columns)
-            target.sync()
+                target.write(0, first, pickle.loads(message).rows)
+            target.save()
             rate = len(starts) / (time.perf_counter() - began)
         print(f"chunks of {size:,}: {rate:,.0f} chunks and {rate * size:,.0f} samples per second")
 

@@ -1,7 +1,9 @@
 """The failures that a user can act on. The command line shows them without a traceback."""
 
-import difflib
 from collections.abc import Iterable
+
+#: When Ctrl-C ends a command that has nothing to save.
+CTRL_C_EXIT_CODE = 130
 
 
 class ChlordeckError(Exception):
@@ -34,6 +36,8 @@ class Interrupted(ChlordeckError):
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest of `known`, or lists them."""
+    import difflib
+
     names = list(known)
     close = difflib.get_close_matches(word.lower(), names, n=1)
     return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(names)}."

@@ -2,161 +2,136 @@
 
 import contextlib
 import logging
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from ..model.errors import InputError, SetupError
-from ..model.scenario.documents import show
+from ..model.errors import SetupError
+from ..model.tasks import task
 from ..solvers.fenicsx.installation import check_present
+from . import resumption, workload
+from .execution import Execution
 from .ranks import launcher
+from .ranks.environment import cores_per_task, launched
 from .ranks.libraries import needs_mesh
-from .ranks.progress import reporter
-from .ranks.stop_signals import stop_requests
-from .ranks.world import World, launched
-from .store import writer
+from .ranks.loop import Progress, fill
+from .ranks.stop_signals import QUEUE_SIGNALS, stop_requests
+from .resumption import Start
+from .store import side_files
 from .store.destinations import check_writable
 from .store.layout import Case
 from .store.lock import claim
 from .store.reader import ResultFile, open_results
+from .store.target import Target
+from .workload import Workload
 
-MAX_OWN_RANKS = 1024
 Result = TypeVar("Result")
+#: Lists the files that were made from the result at a path.
+SideFiles = Callable[[Path], Sequence[Path]]
+STOPPING = "Stopping after the decks in hand (Ctrl-C again ends it at once)"
 
 log = logging.getLogger("chlordeck")
-
-
-@dataclass(frozen=True)
-class Execution:
-    """How a job runs. None of this changes its numbers."""
-
-    world: World
-    ranks: int | None = None
-    force: bool = False
-    resume: bool = False
-    progress: bool = False
-
-    def __post_init__(self) -> None:
-        if self.force and self.resume:
-            raise InputError("--force starts again and --resume continues. Choose one.")
-        if self.ranks is not None and not 1 <= self.ranks <= MAX_OWN_RANKS:
-            raise InputError(
-                f"-n {self.ranks} must be from 1 to {MAX_OWN_RANKS}. For more, use mpirun."
-            )
-        if self.ranks not in (None, self.world.size) and self.world.size > 1:
-            raise InputError(
-                f"-n {self.ranks} contradicts the {self.world.size} running ranks. Drop -n."
-            )
 
 
 class Job:
     """A claimed result file. Its methods are collective."""
 
-    def __init__(self, path: Path, execution: Execution, stop: threading.Event) -> None:
-        self.path, self._execution, self._stop = path, execution, stop
-        self._continuing, self._run_id = execution.resume, ""
+    def __init__(
+        self,
+        path: Path,
+        execution: Execution,
+        work: Workload,
+        stop: threading.Event,
+        stale: Callable[[], Sequence[Path]],
+    ) -> None:
+        self.path, self._execution, self._work, self._stop = path, execution, work, stop
+        self._stale, self._continuing, self._run_id = stale, execution.resume, ""
 
     def complete(self, cases: Sequence[Case], sweep: bool = False, at_least: bool = False) -> None:
         """Make the file hold all samples of `cases`. With `at_least`, it may hold more."""
-        world, ranks = self._execution.world, self._execution.ranks
-        self._run_id, finished = world.on_root(lambda: self._prepare(cases, sweep, at_least))
-        self._continuing = True
+        world = self._execution.world
+        target, missing, finished = world.on_root(lambda: self._prepare(cases, sweep, at_least))
+        self._run_id, self._continuing = target.run_id, True
         if finished:
             return
-        if world.comm or (launched() and ranks is None):
-            ranks = 1
-        with reporter(self._execution.progress and world.is_root) as progress:
-            wanted = ranks or launcher.suitable_ranks([case.scenario for case in cases])
-            if wanted > 1:
-                log.info(f"Starting {wanted} ranks.")
-                arguments = [str(self.path), self._run_id]
-                if launcher.start_ranks(wanted, arguments, self._stop, progress):
-                    return
-                problem = (
-                    "No mpiexec that works with this Python's MPI was found (see `chlordeck "
-                    "doctor`)."
-                )
-                if ranks:
-                    raise SetupError(f"{problem} Continue with -n 1 --resume.")
-                log.warning(f"{problem} Using one core.")
-            from .ranks.loop import fill
-
-            fill(self.path, self._run_id, world, self._stop, progress)
+        try:
+            ranks = self._own_ranks(missing)
+            with (
+                task("Solving", "samples", major=self._execution.progress) as solving,
+                stop_requests([signal.SIGINT], self._stop, lambda: solving.rename(STOPPING)),
+            ):
+                if not (ranks > 1 and self._filled_by(ranks, target, solving.update)):
+                    fill(target, world, self._stop, solving.update)
+        finally:
+            if world.is_root:
+                target.discard()
 
     def read(self, action: Callable[[ResultFile], Result]) -> Result:
         def on_file() -> Result:
             with open_results(self.path) as results:
-                writer.check_identity(results, self._run_id)
+                results.check_identity(self._run_id)
                 return action(results)
 
         return self._execution.world.on_root(on_file)
 
-    def _prepare(self, cases: Sequence[Case], sweep: bool, at_least: bool) -> tuple[str, bool]:
-        if not (self._continuing and self.path.exists()):
-            return writer.create(self.path, cases, sweep), False
-        with open_results(self.path) as earlier:
-            _check_same(earlier, cases, sweep, at_least)
-            pairs = list(zip(cases, earlier.cases, strict=True))
-            if all(case.scenario.analysis.samples <= old.requested for case, old in pairs):
-                return earlier.run_id, earlier.complete
-            larger = [
-                with_samples(case, max(case.scenario.analysis.samples, old.requested))
-                for case, old in pairs
-            ]
-            return writer.create(self.path, larger, sweep, earlier), False
+    def _prepare(self, cases: Sequence[Case], sweep: bool, at_least: bool) -> Start:
+        stale = tuple(self._stale())
+        if self._continuing and self.path.exists():
+            start = resumption.resume(self.path, cases, sweep, at_least)
+        else:
+            start = resumption.begin(self.path, cases, sweep)
+        return start._replace(target=replace(start.target, side_files=stale))
 
+    def _own_ranks(self, missing: Sequence[int]) -> int:
+        """How many ranks this process should start: none beside itself if it is one of several."""
+        world, launch = self._execution.world, launched()
+        if world.comm:
+            idle = launch and launch.by_slurm and cores_per_task() > 1
+            if idle and world.is_root and self._work.is_worth_ranks(missing):
+                log.warning(
+                    f"Each of the {world.size} tasks uses one of its {cores_per_task()} cores. To "
+                    f"use them all, ask Slurm for {world.size * cores_per_task()} one-core tasks."
+                )
+            return 1
+        if self._execution.ranks or (launch and not launch.by_slurm):  # `mpirun -n 1` means one
+            return self._execution.ranks or 1
+        return self._work.suitable_ranks(missing)
 
-def with_samples(case: Case, samples: int) -> Case:
-    return replace(case, scenario=case.scenario.with_changes({"analysis.samples": samples}))
+    def _filled_by(self, ranks: int, target: Target, progress: Progress) -> bool:
+        log.info(f"Starting {ranks} ranks.")
+        if launcher.start_ranks(ranks, [target.to_json()], self._stop, progress):
+            return True
+        problem = "No mpiexec that works with this Python's MPI was found (see `chlordeck doctor`)."
+        if self._execution.ranks:
+            raise SetupError(f"{problem} Use -n 1.")
+        log.warning(f"{problem} Using one core.")
+        return False
 
 
 @contextlib.contextmanager
-def open_job(path: Path, execution: Execution, cases: Sequence[Case]) -> Iterator[Job]:
-    path = path.resolve() if path.is_symlink() else path
+def open_job(
+    path: Path,
+    execution: Execution,
+    cases: Sequence[Case],
+    made_from: SideFiles = side_files.existing,
+) -> Iterator[Job]:
+    """Claim `path`, once it is known that the job can be done."""
+    real = path.resolve() if path.is_symlink() else path
+    world, scenarios = execution.world, [case.scenario for case in cases]
+    sharing = world.node().ranks if world.comm else execution.ranks or 1
     with contextlib.ExitStack() as stack:
 
-        def take() -> None:
-            check_writable(path, force=True)
-            stack.enter_context(claim(path))
-            check_writable(path, execution.force or execution.resume, ", continue it with --resume")
-            if needs_mesh(case.scenario for case in cases):
-                check_present()  # before an earlier result is replaced
+        def take() -> Workload:
+            check_writable(real, force=True)
+            stack.enter_context(claim(real))
+            check_writable(real, execution.force or execution.resume, ", continue it with --resume")
+            if needs_mesh(scenarios):
+                check_present()
+            busy = min(sharing, sum(scenario.analysis.samples for scenario in scenarios))
+            return workload.estimate(scenarios, busy)
 
-        stop = stack.enter_context(stop_requests())
-        execution.world.on_root(take)
-        yield Job(path, execution, stop)
-
-
-def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_least: bool) -> None:
-    start = f"{earlier.path} cannot be resumed"
-    remedy = "Restore that, or start again with --force or another output."
-    if earlier.sweep != sweep or [old.settings for old in earlier.cases] != [
-        c.settings for c in cases
-    ]:
-        was = f"a sweep over {len(earlier.cases)} cases" if earlier.sweep else "a single run"
-        raise InputError(f"{start}: it holds {was}, and the cases have changed. {remedy}")
-    for case, old in zip(cases, earlier.cases, strict=True):
-        changes: dict[str, Any] = old.scenario.differences(case.scenario)
-        if at_least or case.scenario.analysis.samples > old.requested:
-            changes.pop("analysis.samples", None)
-        if case.scenario.analysis.sampler == "sobol" and list(old.scenario.inputs) != list(
-            case.scenario.inputs
-        ):
-            changes = changes or {"the order of bars and factors": ("as stored", "another")}
-        if changes:
-            lines = "".join(
-                f"\n  {key}: was {_shown(before)}, is now {_shown(now)}"
-                for key, (before, now) in changes.items()
-            )
-            raise InputError(f"{start}, as the scenario has changed:{lines}\n{remedy}")
-    if earlier.versions != writer.versions():
-        log.warning(
-            f"{earlier.path} was begun with other versions ({show(earlier.versions)}); new "
-            "samples may differ in their last digits."
-        )
-
-
-def _shown(value: Any) -> str:
-    return "not set" if value is None else show(value)
+        stop = stack.enter_context(stop_requests(QUEUE_SIGNALS))
+        yield Job(real, execution, world.on_root(take), stop, lambda: made_from(path))

@@ -4,7 +4,7 @@ This is the one place that chooses between the closed form, the fast path and th
 """
 
 import functools
-import threading
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -16,12 +16,13 @@ from ..model.errors import ChlordeckError, SolveError
 from ..model.physics.deck import Deck, each_deck, realize
 from ..model.scenario.scenario import Scenario
 from . import closed_form
+from .cost import Cost, deck_cost, require_fit
 
 if TYPE_CHECKING:
+    from .discretization.problem import PointShares, Problem
     from .meshed_deck import Solver
 
 CRACKED, UNCRACKED = 0, 1
-_ONE_AT_A_TIME = threading.Lock()  # Gmsh and the kept meshes belong to the whole process
 
 
 @dataclass(frozen=True)
@@ -43,15 +44,23 @@ class Method:
     general_on: Any = None
     #: In place of the scenario's.
     refinement: float | None = None
+    #: In bytes. A deck that needs more is refused.
+    memory: float = math.inf
 
     def solver(self) -> "Solver":
-        if self.general_on is None:
-            from .fast import solver as fast
-
-            return fast.solve
+        from .fast import solver as fast
         from .general import solver as general
 
-        return functools.partial(general.solve, comm=self.general_on)
+        def solve(problem: "Problem") -> "PointShares":
+            is_general = self.general_on is not None
+            if not Cost.of(problem.section, is_general).fits(self.memory):
+                cost_at = functools.partial(
+                    deck_cost, problem.deck, problem.times, general=is_general
+                )
+                require_fit(cost_at, problem.refinement, self.memory, "One of the decks")
+            return general.solve(problem, self.general_on) if is_general else fast.solve(problem)
+
+        return solve
 
 
 FAST = Method()
@@ -84,8 +93,7 @@ def solve_batch(
         for row, deck in enumerate(each_deck(scenario, values)):
             exact = Histories(share[UNCRACKED, :, row], ages[UNCRACKED, :, row])
             try:
-                with _ONE_AT_A_TIME:
-                    twins = solve_twins(deck, times, refinement, solver, exact)
+                twins = solve_twins(deck, times, refinement, solver, exact)
             except ChlordeckError:
                 raise
             except Exception as error:

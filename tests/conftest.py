@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import tomllib
+import zlib
 from pathlib import Path
 
 import h5py
@@ -104,3 +105,12 @@ def sound(changes=()):
     return chlordeck.load_scenario(
         "thesis", {"cracks": None, "analysis.solver": "analytic", **dict(changes)}
     )
+
+
+def documented_checksum(case, row):
+    """A sample's checksum, as docs/results.md defines it."""
+    paths = []
+    case.visit(paths.append)  # an alias shares its dataset, which is visited once
+    columns = [p for p in paths if p.startswith(("bars/", "inputs/")) and hasattr(case[p], "shape")]
+    values = np.hstack([row, *(case[path][row] for path in sorted(columns))])
+    return zlib.crc32(values.astype("<f8").tobytes())

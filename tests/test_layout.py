@@ -67,7 +67,7 @@ def test_every_folder_is_packaged():
 
 @pytest.mark.parametrize("folder", ["api", "cli"])
 def test_every_command_has_a_module_of_its_name(folder):
-    from chlordeck.cli.main import app
+    from chlordeck.cli.program import app
 
     names = [command.callback.__name__ for command in app.registered_commands]
     assert "run" in names and all((ROOT / "app" / folder / f"{name}.py").exists() for name in names)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ...model.arrays import Floats
 from ...sampling.store.layout import input_path
-from ...sampling.store.reader import StoredCase
+from ...sampling.store.stored_case import StoredCase
 from .. import bar_statistics
 from ..bar_statistics import BarSamples, Sensitivity, joined
 from ..probability import Reader

@@ -1,9 +1,11 @@
 """The look of every figure: fit for a paper, in colour, in grey, or with colour blindness."""
 
 import contextlib
+import io
 import itertools
 import logging
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,7 +14,8 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from ...model.errors import InputError
+from ...sampling.store.destinations import writing
+from ...sampling.store.side_files import STAMP
 from ..wording import short
 
 #: Okabe and Ito's palette. Each colour has its own marker, for grey print.
@@ -40,12 +43,14 @@ _SETTINGS: Any = {
     "axes.formatter.use_mathtext": False,
 }
 
+_TURN = threading.RLock()  # Matplotlib's settings belong to the whole process
+
 
 @contextlib.contextmanager
 def drawing() -> Iterator[None]:
     """Make and save figures inside this. It leaves the caller's Matplotlib as it was."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    with _TURN, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -76,6 +81,13 @@ def series(index: int, points: int = 10) -> dict[str, Any]:
 def title(figure: Figure, text: str) -> None:
     if text:
         figure.suptitle(textwrap.fill(short(text, 160), 80), fontsize=10.5)
+
+
+def footnote(figure: Figure, text: str) -> None:
+    if text:
+        lines = textwrap.fill(short(text, 800), round(17 * figure.get_figwidth()))
+        figure.set_figheight(figure.get_figheight() + 0.14 * len(lines.splitlines()))
+        figure.supxlabel(lines, fontsize=7.5)
 
 
 def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
@@ -109,10 +121,9 @@ def log_ticks(axis: Any) -> None:
 
 
 def save(figure: Figure, path: Path) -> None:
-    try:
-        figure.savefig(path)
-        figure.set_layout_engine("none")  # keep the layout for the next format
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Choose another place."
-        ) from None
+    """The file is opened only once the picture is whole."""
+    kind, picture = path.suffix[1:].lower(), io.BytesIO()
+    figure.savefig(picture, format=kind, metadata={"Software": STAMP} if kind == "png" else None)
+    figure.set_layout_engine("none")  # keep the layout for the next format
+    with writing(path):
+        path.write_bytes(picture.getvalue())

@@ -5,6 +5,7 @@ import csv
 import io
 import math
 import re
+import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +14,11 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
-from ...model.errors import InputError
 from ...model.version import VERSION
+from ...sampling.store.destinations import writing
 from ..figures import style
 from ..records import Record
+from .folder import listing, replace_page
 
 _NUMERIC = re.compile(r"[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
 
@@ -42,12 +44,8 @@ def slug(name: str) -> str:
 
 
 def write_file(path: Path, text: str, encoding: str = "utf-8") -> None:
-    try:
+    with writing(path):
         path.write_text(text, encoding, newline="")
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Choose another place."
-        ) from None
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -77,6 +75,9 @@ class Page:
         self.folder, self._title, self._lead = folder, title, lead
         self._blocks: list[tuple[str, Any]] = []
         self._files: list[Path] = []
+        # An earlier page stays whole until this one is finished. If it never is, this goes.
+        with writing(folder):
+            self._staging = tempfile.TemporaryDirectory(prefix=".page-", dir=folder)
 
     def heading(self, text: str) -> None:
         self._blocks.append(("heading", text))
@@ -124,15 +125,19 @@ class Page:
     def finish(self, name: str) -> Document:
         source = Path(__file__).with_suffix(".html").read_text("utf-8")
         template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-        page = self.folder / name
-        write_file(
-            page,
-            template.render(
-                title=self._title, lead=self._lead, blocks=self._blocks, version=VERSION
-            ),
-        )
-        return Document(page, self._files)
+        page, staging = self.folder / name, Path(self._staging.name)
+        with self._staging, writing(page):
+            text = template.render(
+                title=self._title,
+                lead=self._lead,
+                blocks=self._blocks,
+                version=VERSION,
+                files=listing(self._files),
+            )
+            write_file(staging / name, text)
+            replace_page(page, staging)
+        return Document(page, [self.folder / file.name for file in self._files])
 
     def _add(self, name: str) -> Path:
-        self._files.append(self.folder / name)
+        self._files.append(Path(self._staging.name, name))
         return self._files[-1]

@@ -9,7 +9,7 @@ def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scen
     page.heading("Repeating the run")
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     page.text(
-        f"From {results.path.name}, begun {results.file.attrs['created']} with {versions}. Save "
+        f"From {results.path.name}, begun {results.created} with {versions}. Save "
         "the text below as scenario.toml. The number of ranks does not matter."
     )
     page.code(command)

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.scenario.scenario import Scenario
-from ...sampling.store.reader import ResultFile, StoredCase
+from ...sampling.store.reader import ResultFile
+from ...sampling.store.stored_case import StoredCase
 from .. import tabulation
 from ..bar_statistics import BarSamples, sensitivity
 from ..figures import curve_figures, deck_figures, sample_figures
@@ -71,7 +72,10 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
         sample_figures.convergence(bars, horizon),
         "The estimate as samples are added, with the interval of plain random sampling.",
     )
-    add_provenance(page, results, f"chlordeck run scenario.toml --samples {case.samples}", scenario)
+    command = f"chlordeck run scenario.toml --samples {case.samples}"
+    if result.age_year and result.age_year != scenario.analysis.age:
+        command += f' --set "analysis.age={result.age_year:g} year"'
+    add_provenance(page, results, command, scenario)
     return page.finish(PAGE)
 
 

@@ -1,5 +1,6 @@
 """The report of a sweep."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...sampling.store.reader import ResultFile
@@ -11,7 +12,9 @@ from .provenance import add_provenance
 from .run_page import PAGE
 
 
-def sweep_report(results: ResultFile, sweep: SweepResult, folder: Path) -> Document:
+def sweep_report(
+    results: ResultFile, sweep: SweepResult, folder: Path, ages: Sequence[float]
+) -> Document:
     first = sweep.cases[0].result
     page = Page(
         folder,
@@ -24,11 +27,15 @@ def sweep_report(results: ResultFile, sweep: SweepResult, folder: Path) -> Docum
             f"This is a partial sweep: {done} of {len(results.cases)} cases are finished. "
             "Continue it with --resume."
         )
+    for warning in results.cases[0].scenario.warnings:
+        if all(warning in case.scenario.warnings for case in results.cases):
+            page.alert(warning)
     page.heading("Comparison")
     page.table(
         "comparison",
-        *tabulation.comparison(sweep),
-        "The service life, and Pf at the horizon. A dash is a life past the horizon.",
+        *tabulation.comparison(sweep, ages),
+        "The service life, and Pf at the horizon. A dash is a life past the horizon, or an age "
+        "that is no output time of its case.",
     )
     rows = [
         [number, *row]

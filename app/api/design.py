@@ -6,9 +6,9 @@ import logging
 import math
 import tempfile
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from scipy import special
@@ -17,10 +17,12 @@ from ..analysis.records import Record
 from ..analysis.summary import BarResult
 from ..model.errors import InputError, Interrupted, suggestion
 from ..model.scenario.scenario import Scenario
-from ..sampling.ranks.world import World
+from ..sampling.execution import Execution, RankOptions
+from ..sampling.store.layout import Case
+from .command import command
 from .lever import Lever, Limits
-from .load_scenario import Source, load_scenario
-from .run import overrides, run
+from .load_scenario import Source, load_for_sampling
+from .sweep import run_cases
 
 log = logging.getLogger("chlordeck")
 
@@ -44,6 +46,7 @@ class DesignResult(Record):
     trials: list[dict[str, float]]
 
 
+@command("Designing")
 def design(
     scenario: Source,
     key: str,
@@ -55,8 +58,7 @@ def design(
     bar: str | None = None,
     samples: int | None = None,
     seed: int | None = None,
-    ranks: int | None = None,
-    comm: Any = None,
+    **options: Unpack[RankOptions],
 ) -> DesignResult:
     """Find the value of `key`, between `limits`, at which Pf meets the target at the design life.
 
@@ -64,10 +66,10 @@ def design(
     The life and the target default to the scenario's horizon and target. Without `bar`, the bar
     that `key` belongs to must meet it, or else every bar. Pf is taken to be monotonic in `key`.
     """
-    world = World.find(comm)
-    changes: dict[str, Any] = overrides(samples, seed) | target_change(pf, beta)
+    execution = Execution.of(options)
+    world, changes = execution.world, target_change(pf, beta)
     changes |= {"analysis.horizon": life, "analysis.step": life} if life else {}
-    base = world.on_root(lambda: load_scenario(scenario, changes))
+    base = world.on_root(lambda: load_for_sampling(scenario, samples, seed, changes))
     horizon, target = base.analysis.horizon, base.analysis.target_probability
     base = base.with_changes({"analysis.step": f"{horizon} year"})
     lever, names = Lever.of(base, key, limits), _bars(base, bar, key)
@@ -77,11 +79,10 @@ def design(
             f"A target of {target:.3g} cannot be told from {base.analysis.samples:,} samples. Use "
             f"--samples {needed}."
         )
-    scale, unit = base.display(lever.input)
     trials: dict[float, BarResult] = {}
 
     def shown(position: float) -> str:
-        return f"{scale * lever.at(position):.3g} {unit}".strip().replace(" 1e-12", "e-12")
+        return base.shown(lever.input, lever.at(position))
 
     with contextlib.ExitStack() as stack:
         scratch = world.on_root(
@@ -89,11 +90,10 @@ def design(
         )
 
         def attempt(position: float) -> None:
-            trial = lever.applied(base, lever.at(position))
+            trial = Case(lever.applied(base, lever.at(position)), ages_only=True)
+            quietly = replace(execution, force=True, progress=False)
             try:
-                result = run(
-                    trial, Path(scratch, "trial.h5"), ranks=ranks, force=True, comm=world.comm
-                )
+                result = run_cases([trial], Path(scratch, "trial.h5"), quietly).cases[0].result
             except Interrupted:
                 raise Interrupted("Stopped. A design keeps nothing to resume from.") from None
             trials[position] = max(
@@ -126,6 +126,10 @@ def design(
             f"{goal} needs {what} at {shown(middle)} or {'less' if rising else 'more'} (95 % "
             f"interval: {interval})."
         )
+    # Without a crossing, the answer rests on the trial that came closest to the other outcome.
+    extreme = (min if outcome == "none" else max)(trials, key=lambda place: trials[place].pf[-1])
+    caveat = lever.caveat(base, lever.at(extreme if middle is None else middle))
+    statement = f"{statement} {caveat}".strip()
     value, value_low, value_high = (
         None if position is None else lever.at(position) for position in (middle, low, high)
     )

@@ -9,10 +9,13 @@ from typing import Any
 from ..analysis.records import Record
 from ..model.errors import ChlordeckError, SetupError
 from ..sampling.ranks import launcher
+from ..sampling.ranks.environment import launched
 from ..sampling.ranks.libraries import warm_up
-from ..sampling.ranks.world import World, launched, mpi_name
-from ..sampling.store.writer import versions
+from ..sampling.ranks.machine import usable_cores
+from ..sampling.ranks.world import World, mpi_name
+from ..sampling.store.versions import versions
 from ..solvers.fenicsx.installation import HOW_TO_INSTALL, check_present
+from .command import command
 from .load_scenario import load_scenario
 
 
@@ -24,10 +27,12 @@ class Finding(Record):
     detail: str
 
 
+@command("Checking the installation")
 def doctor(comm: Any = None) -> list[Finding]:
     """Check the libraries, MPI and its launcher, the compiler and the cache, and solve one deck."""
     world = World.find(comm)
     findings: list[Finding] = []
+    launch = launched()
 
     def check(subject: str, probe: Callable[[], str], fix: str = "") -> bool:
         try:
@@ -44,11 +49,15 @@ def doctor(comm: Any = None) -> list[Finding]:
         lambda: _version_of("matplotlib.figure", "matplotlib"),
         "Run: pip install -U matplotlib",
     )
-    if check(
-        "MPI",
-        lambda: f"{mpi_name()}; {world.size} rank{'s' * (world.size > 1)} running",
-        HOW_TO_INSTALL,
-    ) and not (world.comm or launched()):
+    if (
+        check(
+            "MPI",
+            lambda: f"{mpi_name()}; {world.size} rank{'s' * (world.size > 1)} running",
+            HOW_TO_INSTALL,
+        )
+        and not world.comm
+        and (launch is None or launch.by_slurm)
+    ):
         check("launcher", _launcher)
     stack = [check("Gmsh", _gmsh), check("FEniCSx", _fenicsx)]
     if stack[1]:
@@ -71,7 +80,7 @@ def _launcher() -> str:
             f"No launcher starts two ranks of this MPI ({tried}). Put this MPI's mpiexec on PATH: "
             "load its module, or run: sudo apt-get install mpi-default-bin"
         )
-    return f"{found} starts two ranks; {launcher.usable_cores()} usable cores"
+    return f"{found} starts two ranks; {usable_cores()} usable cores"
 
 
 def _gmsh() -> str:
@@ -83,6 +92,7 @@ def _gmsh() -> str:
 
 def _fenicsx() -> str:
     check_present()
+    World().mpi()
     from ..solvers.fenicsx.versions import dolfinx
 
     petsc = importlib.import_module("petsc4py.PETSc")

@@ -73,6 +73,8 @@ def fit(
         raise InputError(
             f'--unit {unit} is not known. Choose "% binder", "% concrete", kg/m^3 or lb/yd^3.'
         )
+    if force and output is None:
+        log.warning("--force has no effect without -o.")
     options = ProfileOptions(
         sheet,
         encoding,

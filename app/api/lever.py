@@ -56,11 +56,11 @@ class Lever:
         return cls(key, name, quantity, value, low, high)
 
     def _furthest(self, scenario: Scenario, factor: float) -> float:
-        """The furthest value towards present·factor at which nothing is refused or cut off."""
+        """The furthest value towards present·factor within the input's physical range."""
         for step in range(12, 0, -1):
             value = self.present * factor ** (step / 12)
             try:
-                if len(self.applied(scenario, value).warnings) <= len(scenario.warnings):
+                if len(self.applied(scenario, value).doubts) <= len(scenario.doubts):
                     return value
             except InputError:
                 continue
@@ -78,3 +78,18 @@ class Lever:
         if self.low > 0:
             return float(self.low * (self.high / self.low) ** position)
         return position * self.high
+
+    def caveat(self, scenario: Scenario, value: float) -> str:
+        """A sentence on what the draws really average at `value`, if a cut makes that differ."""
+        turned = self.applied(scenario, value)
+        if (
+            self.key not in (self.input, f"{self.input}.mean")
+            or self.input not in turned.moved_means
+        ):
+            return ""
+        advice = f" To move those limits too, vary {self.input}." * (self.key != self.input)
+        return (
+            f"At a mean of {turned.shown(self.input, value)}, the draws of {self.input} average "
+            f"{turned.shown(self.input, turned.moved_means[self.input])}, as they are "
+            f"{turned.describe_cut(self.input)}.{advice}"
+        )

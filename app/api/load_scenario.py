@@ -2,7 +2,9 @@
 
 import logging
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from ..model.errors import InputError, suggestion
 from ..model.scenario.scenario import Changes, Scenario, read_scenario
@@ -28,6 +30,18 @@ def load_scenario(source: Source, changes: Changes = ()) -> Scenario:
     for warning in scenario.warnings:
         if warning not in known:
             log.warning(warning)
+    return scenario
+
+
+def load_for_sampling(
+    source: Source, samples: int | None, seed: int | None, changes: Mapping[str, Any] | None = None
+) -> Scenario:
+    """The scenario with a command's own `samples` and `seed`, where they are given."""
+    given = {"analysis.samples": samples, "analysis.seed": seed}
+    given = {key: value for key, value in given.items() if value is not None}
+    scenario = load_scenario(source, {**given, **(changes or {})})
+    if seed is not None and not scenario.random:
+        log.warning(f"--seed {seed} has no effect, as no input is random.")
     return scenario
 
 

@@ -1,23 +1,23 @@
 """The service life over two inputs, as a chart to read values from."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from ..analysis.records import Record
 from ..model.arrays import Floats
 from ..model.errors import InputError
-from ..sampling.job import Execution
-from ..sampling.ranks.world import World
+from ..model.tasks import counted
+from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
+from .command import command
 from .lever import Lever, Limits
-from .load_scenario import Location, Source, load_scenario
-from .run import overrides
-from .sweep import run_cases
+from .load_scenario import Location, Source, load_for_sampling
+from .sweep import run_cases, warn_of_cases
 
 
 @dataclass(frozen=True)
@@ -32,31 +32,32 @@ class Nomogram(Record):
     service_life_year: dict[str, Floats]
     horizon_year: float
     target_probability: float
+    #: What a reader of the chart must know, such as that a cut moves a mean.
+    notes: Sequence[str] = ()
 
 
+@command("Making the nomogram")
 def nomogram(
     scenario: Source,
     output: Location,
     vary: Mapping[str, Limits],
     *,
     points: int = 6,
+    keep_samples: bool = False,
     samples: int | None = None,
     seed: int | None = None,
-    ranks: int | None = None,
-    resume: bool = False,
-    force: bool = False,
-    progress: bool = False,
-    comm: Any = None,
+    **options: Unpack[JobOptions],
 ) -> Nomogram:
     """Sweep two inputs, each over `points` values between its limits, into the file `output`.
 
-    The keys and limits are as in `design`.
+    The keys and limits are as in `design`, and the rest as in `run`. The file keeps only the ages
+    at initiation and damage; with `keep_samples`, each deck's inputs and chloride too.
     """
     if len(vary) != 2 or not 2 <= points <= 40:
         raise InputError("A nomogram takes two different inputs, and from 2 to 40 points for each.")
-    world = World.find(comm)
-    execution = Execution(world, ranks, force, resume, progress)
-    base = world.on_root(lambda: load_scenario(scenario, overrides(samples, seed)))
+    execution = Execution.of(options)
+    world = execution.world
+    base = world.on_root(lambda: load_for_sampling(scenario, samples, seed))
     levers = [Lever.of(base, key, limits) for key, limits in vary.items()]
     values = [
         np.array([lever.at(position) for position in np.linspace(0, 1, points)]) for lever in levers
@@ -64,11 +65,15 @@ def nomogram(
 
     def case(first: float, second: float) -> Case:
         varied = levers[1].applied(levers[0].applied(base, first), second)
-        return Case(varied, dict(zip(vary, (first, second), strict=True)))
+        return Case(varied, dict(zip(vary, (first, second), strict=True)), not keep_samples)
 
-    cases = world.on_root(
-        lambda: [case(*pair) for pair in itertools.product(*(axis.tolist() for axis in values))]
-    )
+    def grid() -> list[Case]:
+        pairs = list(itertools.product(*(axis.tolist() for axis in values)))
+        cases = [case(*pair) for pair in counted(pairs, "Preparing", "cases")]
+        warn_of_cases(base, cases)
+        return cases
+
+    cases = world.on_root(grid)
     found = run_cases(cases, Path(output), execution, at_least=samples is None)
     lives = {
         name: np.nan_to_num(
@@ -79,6 +84,8 @@ def nomogram(
         for name in base.tables.bars
     }
     units = [base.unit_of(lever.input) for lever in levers]
+    ends = (lever.caveat(base, end) for lever in levers for end in (lever.low, lever.high))
+    notes = list(filter(None, ends))
     return Nomogram(
         Path(output),
         list(vary),
@@ -87,4 +94,5 @@ def nomogram(
         lives,
         base.analysis.horizon,
         base.analysis.target_probability,
+        notes,
     )

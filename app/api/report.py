@@ -9,6 +9,7 @@ from ..analysis.pages import run_page, sweep_page
 from ..analysis.pages.page import Document
 from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
 from ..model.errors import InputError
+from ..model.tasks import task
 from ..sampling.store.destinations import make_folder
 from ..sampling.store.reader import open_results
 from .load_scenario import Location
@@ -29,14 +30,15 @@ def report(
 ) -> Report:
     """Write one HTML page, with its figures and tables as files, into the folder `output`.
 
-    `at_years` are the output times of the histograms. `age_year` is today's age, from which the
-    remaining life is counted, if it is not the scenario's. Needs no FEniCSx.
+    `at_years` are the output times of the histograms or, for a sweep, of its table. `age_year` is
+    today's age, from which the remaining life is counted, if it is not the scenario's. Needs no
+    FEniCSx.
     """
     path = Path(file)
     result: RunResult | SweepResult
-    with open_results(path) as results, style.drawing():
+    with task("Making the report"), open_results(path) as results, style.drawing():
         folder = Path(output) if output else path.with_name(f"{path.stem}-report")
-        scenario = results.cases[0].scenario
+        scenario = max((case.scenario for case in results.cases), key=lambda s: s.analysis.horizon)
         if age_year is not None and not 0 <= age_year <= scenario.analysis.horizon:
             raise InputError(
                 f"--age {age_year:g} must be from 0 to the horizon, {scenario.analysis.horizon:g} "
@@ -44,13 +46,13 @@ def report(
             )
         times = run_page.chosen_times(scenario, at_years)
         result = (
-            summarize_sweep(results)
+            summarize_sweep(results, age_year)
             if results.sweep
             else summarize(results.cases[0], path, age_year)
         )
         make_folder(folder, force)
         if isinstance(result, SweepResult):
-            document = sweep_page.sweep_report(results, result, folder)
+            document = sweep_page.sweep_report(results, result, folder, sorted(set(at_years or ())))
         else:
             document = run_page.run_report(results, result, folder, times)
     return Report(document.page, document.files, result)

@@ -4,18 +4,20 @@ import functools
 import logging
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Unpack
 
 from ..analysis.figures import style
+from ..analysis.pages.folder import page_files
 from ..model.errors import InputError, suggestion
-from ..sampling.job import Execution
+from ..model.tasks import task
+from ..sampling.execution import Execution, JobOptions
 from ..sampling.ranks.libraries import needs_mesh, warm_up
-from ..sampling.ranks.world import World
 from ..sampling.store.destinations import make_folder
 from ..sampling.store.layout import Case
 from ..sampling.store.reader import open_results
 from ..studies import ghosh2017, kernou2017, konecny2007, konecny2017
-from ..studies.workbench import Shelf, Study, Workbench
+from ..studies.workbench import INDEX, Shelf, Study, Workbench
+from .command import command
 from .load_scenario import Location
 from .sweep import run_cases
 
@@ -30,17 +32,14 @@ QUICK_SHARE = 0.004
 log = logging.getLogger("chlordeck")
 
 
+@command("Reproducing")
 def reproduce(
     study: str | None = None,
     output: Location = "reproduction",
     *,
     quick: bool = False,
     scenarios: Location | None = None,
-    ranks: int | None = None,
-    resume: bool = False,
-    force: bool = False,
-    progress: bool = False,
-    comm: Any = None,
+    **options: Unpack[JobOptions],
 ) -> dict[str, Study]:
     """Compute one study, or all, each into a folder of its name within `output`.
 
@@ -49,23 +48,30 @@ def reproduce(
     """
     if study is not None and study not in STUDIES:
         raise InputError(f"There is no study {study}. {suggestion(study, STUDIES)}")
-    world = World.find(comm)
-    execution = Execution(world, ranks, force, resume, progress)
+    execution = Execution.of(options)
+    world = execution.world
     names = [study] if study else list(STUDIES)
     shelf = Shelf(None if scenarios is None else Path(scenarios))
 
     def prepare() -> dict[str, list[Case]]:
         shelf.check()
+        used = {scenario for name in names for scenario in STUDIES[name].SCENARIOS}
+        for unused in sorted(set(shelf.names()) - used):
+            log.warning(f"{shelf.path(unused)} is not used by {', '.join(names)}.")
         planned = {name: _cases(STUDIES[name], shelf, quick) for name in names}
         for name in names:
-            make_folder(Path(output, name), force or resume, ", continue it with --resume")
+            make_folder(
+                Path(output, name),
+                execution.force or execution.resume,
+                ", continue it with --resume",
+            )
         return planned
 
     done = {}
     for name, cases in world.on_root(prepare).items():
         log.info(f"{name}: {len(cases)} cases.")
         path = Path(output, name, "results.h5")
-        run_cases(cases, path, execution)
+        run_cases(cases, path, execution, made_from=lambda file: page_files(file.with_name(INDEX)))
         if needs_mesh(case.scenario for case in cases):
             warm_up(world)
         done[name] = world.on_root(functools.partial(_present, STUDIES[name], path, shelf, quick))
@@ -80,6 +86,7 @@ def _cases(study: ModuleType, shelf: Shelf, quick: bool) -> list[Case]:
     return cases
 
 
+@task("Drawing the study")
 def _present(study: ModuleType, path: Path, shelf: Shelf, quick: bool) -> Study:
     with open_results(path) as results, style.drawing():
         bench = Workbench(results, shelf, study.TITLE, study.CITATION, quick)

@@ -5,24 +5,27 @@ import logging
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from ..analysis.summary import RunResult, summarize
 from ..model.errors import InputError
 from ..model.scenario.schema import MAX_SAMPLES
 from ..sampling.draws.sequences import GROUP
-from ..sampling.job import Execution, Job, open_job, with_samples
-from ..sampling.ranks.world import World
+from ..sampling.execution import Execution, JobOptions
+from ..sampling.job import Job, open_job
+from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
 from ..sampling.store.reader import ResultFile
-from .accuracy_check import MAX_CHECKED, check_accuracy
-from .load_scenario import Location, Source, load_scenario
+from .accuracy_check import MAX_CHECKED, check_accuracy, require_room
+from .command import command
+from .load_scenario import Location, Source, load_for_sampling
 
 FINEST_PRECISION = 2e-4  # what MAX_SAMPLES plain samples give at Pf = 0.5
 
 log = logging.getLogger("chlordeck")
 
 
+@command("Running")
 def run(
     scenario: Source,
     output: Location,
@@ -31,11 +34,7 @@ def run(
     seed: int | None = None,
     precision: float | None = None,
     check: int = 0,
-    ranks: int | None = None,
-    resume: bool = False,
-    force: bool = False,
-    progress: bool = False,
-    comm: Any = None,
+    **options: Unpack[JobOptions],
 ) -> RunResult:
     """Solve random decks into the HDF5 file `output`, and return the probabilities.
 
@@ -44,7 +43,8 @@ def run(
 
     With `precision`, sampling goes on until no 95 % interval of Pf is wider than that, and
     `samples` is the most that it may take. `check` decks are solved again on a refined mesh.
-    `resume` continues or extends the run in `output`; `force` replaces it.
+    `resume` continues or extends the run in `output`; `force` replaces it. `progress` shows it
+    on standard error, and `comm` is a communicator to use in place of all ranks.
     """
     if precision is not None and not FINEST_PRECISION <= precision < 1:
         raise InputError(
@@ -53,29 +53,29 @@ def run(
         )
     if not 0 <= check <= MAX_CHECKED:
         raise InputError(f"--check {check} must be from 0 to {MAX_CHECKED:,}.")
-    world = World.find(comm)
-    execution = Execution(world, ranks, force, resume, progress)
-    case = Case(world.on_root(lambda: load_scenario(scenario, overrides(samples, seed))))
+    execution = Execution.of(options)
+    world = execution.world
+    case = Case(world.on_root(lambda: load_for_sampling(scenario, samples, seed)))
     if check and case.scenario.analysis.solver != "fem":
         raise InputError(
             '--check refines the mesh, and analysis.solver = "analytic" has none. Drop one.'
         )
+    if check:
+        sharing = world.node().ranks
+        world.on_root(lambda: require_room(case.scenario, min(sharing, check)))
     with open_job(Path(output), execution, [case]) as job:
         if precision is None:
             job.complete([case], at_least=samples is None)
         else:
             _sample_until(job, case, precision, samples or MAX_SAMPLES)
         result = job.read(lambda results: summarize(results.cases[0], Path(output)))
+    if check > result.samples and world.is_root:
+        log.warning(f"--check {check} asks for more decks than the {result.samples:,} of the run.")
     if check:
         result = replace(
             result, check=check_accuracy(job, case.scenario, min(check, result.samples), world)
         )
     return result
-
-
-def overrides(samples: int | None, seed: int | None) -> dict[str, int]:
-    given = {"analysis.samples": samples, "analysis.seed": seed}
-    return {key: value for key, value in given.items() if value is not None}
 
 
 def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:

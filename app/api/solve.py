@@ -1,5 +1,7 @@
 """One deck, at the nominal value of every input."""
 
+import functools
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,12 +10,19 @@ from ..analysis.records import Record, reached
 from ..model.arrays import Floats
 from ..model.errors import InputError
 from ..model.physics.deck import nominal_deck
+from ..model.scenario.checks import MAX_FEATURES
 from ..model.scenario.scenario import Scenario
 from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable
+from ..sampling.workload import announce
 from ..solvers.batch import CRACKED, UNCRACKED, Method, solve_batch
+from ..solvers.cost import deck_cost, require_fit
+from .command import command
 from .load_scenario import Location, Source, load_scenario
+
+log = logging.getLogger("chlordeck")
 
 PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")
@@ -40,6 +49,7 @@ class SolveResult(Record):
     bars: dict[str, BarHistory]
 
 
+@command("Solving")
 def solve(
     scenario: Source,
     *,
@@ -59,7 +69,14 @@ def solve(
     if target:
         world.on_root(lambda: _check_fields(target, loaded, force))
     if needs_mesh([loaded]):
+        # A split mesh shares its memory between the machines.
+        machines = world.size / world.node().ranks
+        world.on_root(lambda: _check_size(loaded, fast, bool(target), machines))
         warm_up(world)
+    elif fast and world.is_root:
+        log.warning('--fast has no effect with analysis.solver = "analytic".')
+    if force and not target and world.is_root:
+        log.warning("--force has no effect without --fields.")
     if fast or not needs_mesh([loaded]):
         outcome = world.on_root(lambda: solve_batch(loaded, loaded.nominal()))
     else:
@@ -89,17 +106,32 @@ def _check_fields(path: Path, scenario: Scenario, force: bool) -> None:
         raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
     if scenario.analysis.solver != "fem":
         raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
+    deck = nominal_deck(scenario)
+    if any(deck.length / row.spacing > MAX_FEATURES for row in (deck.cracks, deck.membrane) if row):
+        raise InputError(
+            f"A field is limited to {MAX_FEATURES} cracks or defects. Shorten deck.length."
+        )
     check_writable(path, force)
     if suffix == ".xdmf":  # its arrays go into a second file, which must never be a run's results
         arrays = path.with_suffix(".h5")
         check_writable(arrays, force and path.exists(), f" if it belongs to {path}")
 
 
+def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -> None:
+    deck, times, refinement = nominal_deck(scenario), scenario.times, scenario.analysis.refinement
+    memory = usable_memory()
+    cost_at = functools.partial(deck_cost, deck, times, general=not fast)
+    costs = [require_fit(cost_at, refinement, memory * (1 if fast else machines), "The deck")]
+    if fields:
+        cost_at = functools.partial(deck_cost, deck, times, general=True, unfolded=True)
+        costs.append(require_fit(cost_at, refinement, memory * machines, "The field's deck"))
+    announce(max(costs))
+
+
 def _write_fields(path: Path, scenario: Scenario, world: World) -> None:
-    from ..solvers.general.fields import FieldSolve, check_size
+    from ..solvers.general.fields import FieldSolve
 
     deck, times = nominal_deck(scenario), scenario.times
-    check_size(deck)
     with world.aborting():
         solver = FieldSolve(deck, times, scenario.analysis.refinement, world.mpi())
         if path.suffix.lower() in MESH_FILES:

@@ -5,23 +5,28 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from ..analysis.records import plain
 from ..analysis.summary import SweepResult, summarize_sweep
+from ..analysis.tabulation import setting
 from ..model.errors import InputError
 from ..model.scenario.scenario import Scenario
-from ..sampling.job import Execution, open_job
-from ..sampling.ranks.world import World
+from ..model.tasks import counted
+from ..sampling.execution import Execution, JobOptions
+from ..sampling.job import SideFiles, open_job
+from ..sampling.store import side_files
 from ..sampling.store.layout import Case
-from .load_scenario import Location, Source, load_scenario
-from .run import overrides
+from .command import command
+from .load_scenario import Location, Source, load_for_sampling
 
 MAX_CASES = 2_000
+MOST_WARNINGS = 8
 
 log = logging.getLogger("chlordeck")
 
 
+@command("Sweeping")
 def sweep(
     scenario: Source,
     output: Location,
@@ -30,29 +35,32 @@ def sweep(
     scale: Mapping[str, Sequence[float]] | None = None,
     samples: int | None = None,
     seed: int | None = None,
-    ranks: int | None = None,
-    resume: bool = False,
-    force: bool = False,
-    progress: bool = False,
-    comm: Any = None,
+    **options: Unpack[JobOptions],
 ) -> SweepResult:
     """Run every combination of the values in `vary` and the multipliers in `scale`.
 
     `vary` takes any scenario keys, as {"deck.cover.mean": [50, 75]}. `scale` multiplies an input
     with its whole distribution, as {"concrete.diffusion": [1, 0.1]}. The rest is as in `run`.
     """
-    world = World.find(comm)
-    execution = Execution(world, ranks, force, resume, progress)
+    execution = Execution.of(options)
+    world = execution.world
+    for name, given in (("samples", samples), ("seed", seed)):
+        if given is not None and f"analysis.{name}" in (vary or {}) and world.is_root:
+            log.warning(f"--{name} has no effect, as analysis.{name} is varied.")
     cases = world.on_root(
-        lambda: grid(load_scenario(scenario, overrides(samples, seed)), vary or {}, scale or {})
+        lambda: grid(load_for_sampling(scenario, samples, seed), vary or {}, scale or {})
     )
     return run_cases(cases, Path(output), execution, at_least=samples is None)
 
 
 def run_cases(
-    cases: Sequence[Case], path: Path, execution: Execution, at_least: bool = False
+    cases: Sequence[Case],
+    path: Path,
+    execution: Execution,
+    at_least: bool = False,
+    made_from: SideFiles = side_files.existing,
 ) -> SweepResult:
-    with open_job(path, execution, cases) as job:
+    with open_job(path, execution, cases, made_from) as job:
         job.complete(cases, sweep=True, at_least=at_least)
         return job.read(summarize_sweep)
 
@@ -74,14 +82,26 @@ def grid(
         raise InputError(
             f"The sweep has {count:,} cases, past the limit of {MAX_CASES:,}. Split it."
         )
-    cases, warned = [], set(base.warnings)
-    for values in itertools.product(*axes.values()):
+    cases = []
+    for values in counted(list(itertools.product(*axes.values())), "Preparing", "cases"):
         settings = dict(zip(axes, plain(values), strict=True))
         scenario = base.with_changes(dict(zip(vary, values, strict=False)))
         for key, factor in zip(scale, values[len(vary) :], strict=True):
             scenario = scenario.scaled(key, factor)
-        for warning in sorted(set(scenario.warnings) - warned):
-            log.warning(f"With {settings}: {warning}")
-            warned.add(warning)
         cases.append(Case(scenario, settings))
+    warn_of_cases(base, cases)
     return cases
+
+
+def warn_of_cases(base: Scenario, cases: Sequence[Case]) -> None:
+    """Each warning that `base` does not have, once, with the first case that has it."""
+    first: dict[str, Case] = {}
+    for case in cases:
+        first |= {
+            w: case for w in case.scenario.warnings if w not in first and w not in base.warnings
+        }
+    for warning, case in list(first.items())[:MOST_WARNINGS]:
+        settings = ", ".join(f"{key} = {setting(value)}" for key, value in case.settings.items())
+        log.warning(f"With {settings}: {warning}")
+    if len(first) > MOST_WARNINGS:
+        log.warning(f"The other cases have {len(first) - MOST_WARNINGS:,} more such warnings.")

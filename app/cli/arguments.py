@@ -1,21 +1,46 @@
 """From the text of the command line to the arguments of the Python API."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError
+from ..model.tasks import task
 from ..sampling.ranks.world import World
-from ..sampling.store.destinations import check_writable
+from ..sampling.store.destinations import check_writable, side_file
+from .terminal import log
 
 if TYPE_CHECKING:
     from ..model.scenario.scenario import Scenario
+    from ..sampling.execution import JobOptions
 
 
-def load(scenario: str, settings: list[str] | None) -> "Scenario":
+@task("Reading the scenario")
+def load(
+    scenario: str, settings: list[str] | None, overriding: Mapping[str, str] | None = None
+) -> "Scenario":
+    """`overriding` names, by key, another option that sets it afterwards."""
     from ..api.load_scenario import load_scenario
+    from ..model.scenario.documents import split_assignment
 
+    keys = [split_assignment(setting)[0] for setting in settings or ()]
+    for index, key in enumerate(keys):
+        later = dict.fromkeys(keys[index + 1 :], "a later --set") | dict(overriding or {})
+        for other, option in later.items():
+            if f"{key}.".startswith(f"{other}."):
+                log.warning(f"--set {key} has no effect, as {option} replaces it.")
     return World.find().on_root(lambda: load_scenario(scenario, settings or ()))
+
+
+def sampling_keys(samples: int | None, seed: int | None) -> dict[str, str]:
+    """The keys that these two options set, if they are given."""
+    given = {"samples": samples, "seed": seed}
+    return {f"analysis.{name}": f"--{name}" for name, value in given.items() if value is not None}
+
+
+def job_options(ranks: int | None, resume: bool, force: bool) -> "JobOptions":
+    return {"ranks": ranks, "resume": resume, "force": force, "progress": True}
 
 
 def named_after(scenario: str, ending: str) -> Path:
@@ -24,7 +49,7 @@ def named_after(scenario: str, ending: str) -> Path:
 
 def beside(file: Path, ending: str, replace: bool) -> Path:
     """A companion of a result file, checked before any work."""
-    companion = file.parent / (file.name.removesuffix(".h5") + ending)
+    companion = side_file(file, ending)
 
     def check() -> None:
         check_writable(file, replace, ", continue it with --resume")

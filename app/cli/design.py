@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..model.errors import InputError
+from ..model.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
-from .arguments import beside, load, named_after, share_unit
+from .arguments import beside, job_options, load, named_after, sampling_keys, share_unit
 from .options import (
     Force,
     Json,
@@ -51,8 +52,15 @@ def design(
         str | None, typer.Option(metavar="NAME", help="The bar that must meet it. By default, all.")
     ] = None,
     points: Annotated[
-        int, typer.Option(metavar="N", help="A nomogram's points along each input.")
-    ] = 6,
+        int | None,
+        typer.Option(metavar="N", help="A nomogram's points along each input. By default, 6."),
+    ] = None,
+    keep_samples: Annotated[
+        bool,
+        typer.Option(
+            "--keep-samples", help="Keep each deck's inputs and chloride in a nomogram's file."
+        ),
+    ] = False,
     file: ResultFile = None,
     samples: Samples = None,
     seed: Seed = None,
@@ -63,7 +71,12 @@ def design(
     json: Json = False,
 ) -> None:
     """Find the value of one input that meets a target, or chart the service life over two."""
-    loaded, ranges = load(scenario, settings), dict(map(_range, vary))
+    ranges, overriding = dict(map(_range, vary)), sampling_keys(samples, seed)
+    if life:
+        overriding |= dict.fromkeys(("analysis.horizon", "analysis.step"), "--life")
+    if (pf, beta) != (None, None):
+        overriding["analysis.target_probability"] = "--pf" if beta is None else "--beta"
+    loaded = load(scenario, settings, overriding)
     from ..api import design as api
     from ..api.nomogram import nomogram
 
@@ -71,6 +84,11 @@ def design(
         if file or resume:
             raise InputError(
                 "-o and --resume belong to a nomogram. Add a second --vary, or drop them."
+            )
+        idle = {"--points": points is not None, "--keep-samples": keep_samples, "--force": force}
+        for option in filter(idle.get, idle):
+            terminal.log.warning(
+                f"{option} has no effect with one --vary: it belongs to a nomogram."
             )
         ((key, limits),) = ranges.items()
         found = api.design(
@@ -96,13 +114,11 @@ def design(
         loaded,
         file,
         ranges,
-        points=points,
+        points=6 if points is None else points,
+        keep_samples=keep_samples,
         samples=samples,
         seed=seed,
-        ranks=ranks,
-        resume=resume,
-        force=force,
-        progress=True,
+        **job_options(ranks, resume, force),
     )
     terminal.emit(chart, json, lambda _: _nomogram_text(chart, loaded))
     World.find().on_root(lambda: _save_nomogram(chart, loaded, plot, table))
@@ -147,9 +163,10 @@ def _nomogram_text(chart: "Nomogram", scenario: "Scenario") -> str:
             f"Service life of {name} in years. Down: {down}. Across: {across}.\n"
             + terminal.columns(rows)
         )
-    return "\n\n".join(parts)
+    return "\n\n".join([*parts, *chart.notes])
 
 
+@task("Drawing")
 def _save_nomogram(chart: "Nomogram", scenario: "Scenario", plot: Path, table: Path) -> None:
     from ..analysis.figures import map_figures, style
     from ..analysis.pages import page
@@ -170,5 +187,6 @@ def _save_nomogram(chart: "Nomogram", scenario: "Scenario", plot: Path, table: P
             axes, chart.service_life_year, levels, quantity, logarithmic=True
         )
         style.title(figure, scenario.title)
+        style.footnote(figure, " ".join(chart.notes))
         style.save(figure, plot)
     terminal.wrote(chart.file, table, plot)

@@ -19,7 +19,10 @@ def report(
     folder: Folder = None,
     at: Annotated[
         list[float] | None,
-        typer.Option(metavar="YEAR", help="An output time for the histograms. May be repeated."),
+        typer.Option(
+            metavar="YEAR",
+            help="An output time for the histograms, or for a sweep's table. May be repeated.",
+        ),
     ] = None,
     age: Annotated[
         str | None, typer.Option(help="Today's age, such as '32 year', for the remaining life.")

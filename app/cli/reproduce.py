@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from . import terminal
+from .arguments import job_options
 from .options import (
     Folder,
     Force,
@@ -52,10 +53,7 @@ def reproduce(
         folder or "reproduction",
         quick=quick,
         scenarios=scenarios,
-        ranks=ranks,
-        resume=resume,
-        force=force,
-        progress=True,
+        **job_options(ranks, resume, force),
     )
     terminal.emit({"studies": done}, json, lambda _: _text(done))
 

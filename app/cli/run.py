@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..model.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
-from .arguments import beside, load, named_after
+from .arguments import beside, job_options, load, named_after, sampling_keys
 from .options import (
     Force,
     Json,
@@ -53,7 +54,8 @@ def run(
     json: Json = False,
 ) -> None:
     """Solve random decks for the probability of corrosion by year."""
-    loaded = load(scenario, settings)
+    limit = {"analysis.samples": "--precision"} if precision is not None else {}
+    loaded = load(scenario, settings, limit | sampling_keys(samples, seed))
     file = file or named_after(scenario, ".h5")
     plot = beside(file, ".png", force or resume)
     from ..api import run as api
@@ -65,15 +67,13 @@ def run(
         seed=seed,
         precision=precision,
         check=check,
-        ranks=ranks,
-        resume=resume,
-        force=force,
-        progress=True,
+        **job_options(ranks, resume, force),
     )
     terminal.emit(result, json, terminal.run_text)
     World.find().on_root(lambda: _plot(result, plot))
 
 
+@task("Drawing")
 def _plot(result: "RunResult", path: Path) -> None:
     from ..analysis.figures import curve_figures, style
 

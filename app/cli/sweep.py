@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..model.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
-from .arguments import axes, beside, load, named_after
+from .arguments import axes, beside, job_options, load, named_after, sampling_keys
 from .options import (
     Force,
     Json,
@@ -44,7 +45,10 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Run a grid of cases with the same random draws, and compare them."""
-    loaded, values, factors = load(scenario, settings), axes(vary), axes(scale)
+    values, factors = axes(vary), axes(scale)
+    loaded = load(
+        scenario, settings, sampling_keys(samples, seed) | dict.fromkeys(values, "--vary")
+    )
     file = file or named_after(scenario, "-sweep.h5")
     plot, table = (beside(file, ending, force or resume) for ending in (".png", ".csv"))
     from ..api import sweep as api
@@ -56,15 +60,13 @@ def sweep(
         scale=factors,
         samples=samples,
         seed=seed,
-        ranks=ranks,
-        resume=resume,
-        force=force,
-        progress=True,
+        **job_options(ranks, resume, force),
     )
     terminal.emit(result, json, terminal.result_text)
     World.find().on_root(lambda: _save(result, plot, table))
 
 
+@task("Drawing")
 def _save(result: "SweepResult", plot: Path, table: Path) -> None:
     from ..analysis import tabulation
     from ..analysis.figures import curve_figures, style

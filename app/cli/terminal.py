@@ -87,7 +87,10 @@ def result_text(result: "RunResult | SweepResult") -> str:
     if isinstance(result, RunResult):
         return run_text(result)
     keys = list(result.cases[0].settings)
-    rows = [[*keys, "bar", "service life (95 % interval)", "Pf at the horizon, %"]]
+    noted = any(case.notes for case in result.cases)
+    rows = [
+        [*keys, "bar", "service life (95 % interval)", "Pf at the horizon, %", *["note"] * noted]
+    ]
     for case in result.cases:
         for name, bar in case.result.bars.items():
             last = percent(bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1])
@@ -95,8 +98,9 @@ def result_text(result: "RunResult | SweepResult") -> str:
                 [
                     *map(setting, case.settings.values()),
                     name,
-                    life(bar, case.result.times_year[-1]),
+                    life(bar, case.result.times_year[-1], case.result.age_year),
                     last,
+                    *["; ".join(case.notes)] * noted,
                 ]
             )
     return ("" if result.complete else f"{PARTIAL}\n\n") + columns(rows, left=len(keys) + 2)

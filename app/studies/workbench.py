@@ -29,9 +29,11 @@ from ..model.physics.deck import nominal_deck
 from ..model.scenario.scenario import Changes, Scenario
 from ..model.text import read_text
 from ..sampling.ranks.world import World
-from ..sampling.store.reader import ResultFile, StoredCase
+from ..sampling.store.reader import ResultFile
+from ..sampling.store.stored_case import StoredCase
 
 CALIBRATED, PREDICTED = "calibrated", "predicted"
+INDEX = "index.html"
 
 
 @dataclass(frozen=True)
@@ -40,10 +42,14 @@ class Shelf:
 
     folder: Path | None
 
+    def names(self) -> list[str]:
+        """Of the user's own scenarios."""
+        return [path.stem for path in self.folder.glob("*.toml")] if self.folder else []
+
     def check(self) -> None:
         if self.folder is None:
             return
-        names = [path.stem for path in self.folder.glob("*.toml")]
+        names = self.names()
         if not names:
             raise InputError(
                 f"--scenarios {self.folder} holds no .toml file. Copy one there with `chlordeck "
@@ -233,5 +239,5 @@ class Workbench:
             *tabulation.inputs(case),
             f"The inputs of the case {name}, with {case.samples:,} samples.",
         )
-        document = page.finish("index.html")
+        document = page.finish(INDEX)
         return Study(document.page, document.files, self._comparisons)

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import logging
 import re
 import warnings
 import zipfile
@@ -17,6 +18,8 @@ from .numerals import Numerals, looks_numeric, tidy_cell
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 1_000
 _QUOTED = re.compile(r'"[^"\n]*"')
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+log = logging.getLogger("chlordeck")
 
 
 class Row(NamedTuple):
@@ -68,10 +71,13 @@ def read_sheet(path: Path, options: Options) -> Sheet:
             f"{path} is an old or password-protected Excel file. Save it as .xlsx or CSV."
         )
     if content.startswith(b"PK\3\4"):
-        rows = _workbook(content, path, options)
+        rows, idle = _workbook(content, path, options), "encoding"
     else:
+        idle = "sheet"
         remedy = f"Save it as UTF-8, or add {options.hint('encoding', 'cp1250')} or the like."
         delimiter, rows = _delimited(decode(content, path, remedy, options.encoding), path, options)
+    if (value := getattr(options, idle)) is not None:
+        log.warning(f"{options.hint(idle, value)} has no effect on a file such as {path}.")
     rows = [row for row in rows if any(row.cells)]
     if len(rows) > MAX_ROWS or any(len(row.cells) > MAX_COLUMNS for row in rows):
         raise InputError(

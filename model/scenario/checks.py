@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..errors import InputError, suggestion
 from .correlation import copula
 from .distributions import Distribution
 from .inputs import Input, Quantity, SameAs
-from .schema import MAX_OUTPUT_TIMES, BarTable, ScenarioTables
+from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 NOTABLE_CUT = 0.001
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
@@ -126,13 +127,46 @@ def _doubts(ranges: "_Ranges", tables: ScenarioTables) -> list[str]:
                 f"concrete.diffusion = {diffusion:.3g} m^2/s is far outside concrete's range of "
                 "{:g} to {:g} m^2/s. Check its unit.".format(*USUAL_DIFFUSION)
             )
-    if tables.cracks and tables.cracks.model == "boundary" and tables.cracks.width is not None:
-        doubts.append('cracks.width has no effect with cracks.model = "boundary".')
-    if tables.concrete.temperature_sensitivity is not None and not tables.exposure.temperature:
-        doubts.append(
-            "concrete.temperature_sensitivity has no effect without exposure.temperature."
-        )
     return doubts
+
+
+def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
+    """Warnings of keys that are given, and that the rest of the scenario leaves without effect."""
+    concrete, cracks, analysis = tables.concrete, tables.cracks, tables.analysis
+    mild, ageless = (
+        not tables.exposure.temperature,
+        not written["concrete"].keys() & {"ageing", "mix"},
+    )
+    without_temperature = "without exposure.temperature"
+    rules = [
+        (
+            cracks and cracks.model == "boundary" and cracks.width is not None,
+            "cracks.width",
+            'with cracks.model = "boundary"',
+        ),
+        (
+            mild and concrete.temperature_sensitivity is not None,
+            "concrete.temperature_sensitivity",
+            without_temperature,
+        ),
+        (
+            mild
+            and concrete.reference_temperature
+            != ConcreteTable.model_fields["reference_temperature"].default,
+            "concrete.reference_temperature",
+            without_temperature,
+        ),
+        (
+            analysis.solver == "analytic" and analysis.refinement != 1,
+            "analysis.refinement",
+            'with analysis.solver = "analytic"',
+        ),
+        *(
+            (ageless and name in written["concrete"], f"concrete.{name}", "without concrete.ageing")
+            for name in ("reference_age", "ageing_form", "ageing_stops")
+        ),
+    ]
+    return [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]
 
 
 class _Ranges:

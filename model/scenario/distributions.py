@@ -77,9 +77,18 @@ class Distribution:
 
     def expectation(self) -> float:
         """The mean as the scenario writes it, or else that of the values."""
-        if math.isfinite(self.mean):
-            return self.mean
-        return float(self.quantile((np.arange(10_000) + 0.5) / 10_000).mean())
+        return self.mean if math.isfinite(self.mean) else _drawn_mean(self)
+
+    def moved_mean(self) -> float | None:
+        """The mean of the draws, if the cuts take it materially away from the written one.
+
+        That is by more than a tenth of the sd, or a twentieth of the mean.
+        """
+        if not math.isfinite(self.mean) or self.mass() > 1 - 1e-4:
+            return None
+        sd = self.sd if math.isfinite(self.sd) else self.mean
+        drawn = _drawn_mean(self)
+        return drawn if abs(drawn - self.mean) > min(sd / 10, abs(self.mean) / 20 or sd) else None
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name[0] != "_"}
@@ -145,6 +154,11 @@ class Distribution:
             lambda x: np.searchsorted(values, x, side="right") / len(values),
             lambda p: values[(p * len(values)).astype(int)],
         )
+
+
+@functools.lru_cache(maxsize=64)  # the cases of a sweep share most of their inputs
+def _drawn_mean(distribution: Distribution) -> float:
+    return float(distribution.quantile((np.arange(10_000) + 0.5) / 10_000).mean())
 
 
 def _special() -> Any:

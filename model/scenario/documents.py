@@ -12,23 +12,30 @@ import numpy as np
 
 from ..errors import InputError
 from ..text import read_text
+from . import nesting
 
 REMOVE = "none"
 _EXCLUSIVE = {"sd": "cov", "cov": "sd"}
 
 
 def read(path: Path) -> dict[str, Any]:
-    text = read_text(path, remedy="Save it as UTF-8.")
+    return parse(read_text(path, remedy="Save it as UTF-8."), str(path))
+
+
+def parse(text: str, name: str = "The scenario") -> dict[str, Any]:
+    nesting.check_text(text, name)
     try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        document = tomllib.loads(text)
+    except ValueError as error:  # bad syntax, or a whole number with thousands of digits
         place = re.search(r"line (\d+)", str(error))
         line = "".join(text.split("\n")[int(place[1]) - 1 :][:1]).strip() if place else ""
         raise InputError(
-            f"{path} is not valid TOML: {error}.\n  {line[:200]}\n"
+            f"{name} is not valid TOML: {str(error)[:200]}.\n  {line[:200]}\n"
             'Put a value with a unit in straight quotes, as in cover = "75 mm"; write decimals '
             "with a point, and paths with / between folders."
         ) from None
+    nesting.check_value(document, name)
+    return document
 
 
 def show(value: Any) -> str:
@@ -46,9 +53,10 @@ def show(value: Any) -> str:
 
 def parse_value(text: str) -> Any:
     """A TOML value, or the text itself, so that `60 mm` needs no second pair of quotes."""
+    nesting.check_text(text, f"The value {text[:30]}…")
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except ValueError:
         return text.strip()
 
 
@@ -65,12 +73,14 @@ def changed(
     """A copy of `document` with keys set. The value None, or "none", removes a key."""
     result = copy.deepcopy(dict(document))
     if isinstance(changes, Mapping):
+        nesting.check_value(changes, "A change")
         pairs = [(key, _plain(value)) for key, value in changes.items()]
     else:
         texts = map(split_assignment, [changes] if isinstance(changes, str) else changes)
         pairs = [(key, text if key == "title" else parse_value(text)) for key, text in texts]
     for key, value in pairs:
         _set(result, key, value)
+    nesting.check_value(result, "A change")
     return result
 
 
@@ -84,6 +94,7 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
     parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]+)"|([^."]+)', key)]
     if not parts:
         raise InputError(f'"{key}" is not a key. Write it like deck.cover.')
+    nesting.check_text(key, f"The key {key[:30]}…")
     place: Any = document
     while True:
         name = _take_name(place, parts, key)

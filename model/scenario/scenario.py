@@ -17,7 +17,7 @@ from ..arrays import Floats
 from ..chloride import ChlorideBasis
 from ..errors import InputError, suggestion
 from ..units import conversion
-from . import checks, documents
+from . import checks, documents, nesting
 from .distributions import Distribution
 from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
 from .keys import key_of, leaves, to_document
@@ -39,13 +39,15 @@ class Scenario:
     #: Each physical input by its dotted key, cut to its physical range.
     inputs: Mapping[str, Input]
     quantities: Mapping[str, Quantity]
-    warnings: tuple[str, ...]
+    #: What the checks found odd, but not wrong.
+    doubts: tuple[str, ...]
     #: The document as written, and the folder that its paths are relative to.
     source: tuple[Mapping[str, Any], Path]
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any], folder: Path = Path()) -> "Scenario":
         """Check a parsed scenario file. Paths in it are relative to `folder`."""
+        nesting.check_value(document, "The scenario")
         source = (copy.deepcopy(document), folder.absolute())
         document = with_implied(copy.deepcopy(dict(document)))
         try:
@@ -60,16 +62,40 @@ class Scenario:
             if quantity and not key_of(path).startswith(_FIXED)
         ]
         quantities = {key: quantity for key, _, quantity in physical}
-        inputs, warnings = checks.check_inputs(
+        inputs, doubts = checks.check_inputs(
             {key: value for key, value, _ in physical}, quantities, tables
         )
+        doubts += checks.idle_keys(source[0], tables)
         return cls(
-            tables, MappingProxyType(inputs), MappingProxyType(quantities), tuple(warnings), source
+            tables, MappingProxyType(inputs), MappingProxyType(quantities), tuple(doubts), source
         )
 
     @property
     def title(self) -> str:
         return self.tables.title
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.doubts, *map(self._moved_mean_warning, self.moved_means))
+
+    @functools.cached_property
+    def moved_means(self) -> dict[str, float]:
+        """The mean of the draws, for each input whose cuts move it away from the written one."""
+        means = {key: law.moved_mean() for key, law in self.random.items()}
+        return {key: mean for key, mean in means.items() if mean is not None}
+
+    def _moved_mean_warning(self, key: str) -> str:
+        return (
+            f"{key} has mean = {self.shown(key, self.random[key].mean)}, but its draws average "
+            f"{self.shown(key, self.moved_means[key])}, as they are {self.describe_cut(key)}."
+        )
+
+    def describe_cut(self, key: str) -> str:
+        ends = zip(("below", "above"), self.random[key].support, strict=True)
+        shown = [
+            f"{side} {self.shown(key, round(end, 25))}" for side, end in ends if math.isfinite(end)
+        ]
+        return f"cut off {' and '.join(shown)}"
 
     def with_changes(self, changes: Changes) -> "Scenario":
         """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
@@ -126,6 +152,11 @@ class Scenario:
         if quantity.unit in ("m", "m/year"):
             return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
         return 1.0, self.unit_of(key) if quantity.unit else ""
+
+    def shown(self, key: str, value: float) -> str:
+        """A value of an input, to three digits and in the unit that people read."""
+        scale, unit = self.display(key)
+        return f"{scale * value:.3g} {unit}".strip().replace(" 1e-12", "e-12")
 
     def label(self, key: str) -> str:
         unit = self.display(key)[1]

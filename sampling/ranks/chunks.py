@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from ...model.arrays import Floats
 from ...model.scenario.scenario import Scenario
-from ...solvers.batch import solve_batch
+from ...solvers.batch import FAST, Method, solve_batch
 from ..draws.samples import draw
 from ..store import layout
+from ..store.layout import Case
+from ..store.writer import as_rows
 
 CHUNK_SECONDS = 0.5
 CHUNK_VALUES = 1 << 19
@@ -25,14 +27,16 @@ class Chunk(NamedTuple):
 
 class Solved(NamedTuple):
     chunk: Chunk
-    columns: dict[str, Floats]
+    rows: dict[str, Floats]
     seconds: float
 
 
-def solve_chunk(scenario: Scenario, chunk: Chunk, between: Callable[[], None]) -> Solved:
-    began = time.perf_counter()
+def solve_chunk(
+    case: Case, chunk: Chunk, method: Method = FAST, between: Callable[[], None] = lambda: None
+) -> Solved:
+    scenario, began = case.scenario, time.perf_counter()
     values = draw(scenario, chunk.start, chunk.stop)
-    outcome = solve_batch(scenario, values, first=chunk.start, between=between)
+    outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
     columns = {layout.input_path(key): values[key] for key in scenario.random}
     for bar, name in enumerate(scenario.tables.bars):
         for variant in range(2 if scenario.tables.cracks else 1):
@@ -41,7 +45,7 @@ def solve_chunk(scenario: Scenario, chunk: Chunk, between: Callable[[], None]) -
             columns[path + "initiation_year"] = outcome.initiation[variant, bar]
             if bar in outcome.damage:
                 columns[path + "damage_year"] = outcome.damage[bar][variant]
-    return Solved(chunk, columns, time.perf_counter() - began)
+    return Solved(chunk, as_rows(case, chunk.start, columns), time.perf_counter() - began)
 
 
 class Dealer:

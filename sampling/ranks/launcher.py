@@ -7,19 +7,18 @@ standard input closes, which also happens if this process is killed.
 import contextlib
 import json
 import logging
-import math
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ...model import errors
-from ...model.scenario.scenario import Scenario
+from .environment import outside_any_job
 
-WORTH_SECONDS = 5.0  # of work on one core, below which starting ranks costs more than it saves
 _OPEN_MPI = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
@@ -30,38 +29,6 @@ _OPEN_MPI = {
 }
 
 log = logging.getLogger("chlordeck")
-
-
-def usable_cores() -> int:
-    """The cores that this process may use, within a container's quota."""
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    for names in (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us")):
-        with contextlib.suppress(OSError, ValueError):
-            words = " ".join(Path("/sys/fs/cgroup", name).read_text() for name in names).split()
-            if int(words[0]) > 0:
-                cores = min(cores, math.ceil(int(words[0]) / int(words[1])))
-    return cores
-
-
-def suitable_ranks(scenarios: Sequence[Scenario]) -> int:
-    seconds = sum(scenario.analysis.samples * _rough_seconds(scenario) for scenario in scenarios)
-    return 1 if seconds < WORTH_SECONDS else min(usable_cores(), int(seconds / 2))
-
-
-def _rough_seconds(scenario: Scenario) -> float:
-    tables = scenario.tables
-    if scenario.analysis.solver == "analytic":
-        return 0.0
-    cost = 0.02 if tables.membrane else 0.003 if tables.cracks else 0.001
-    if (
-        tables.cracks
-        and tables.cracks.model == "strip"
-        and len(tables.exposure.temperature or ()) > 1
-    ):
-        cost = 0.003 * scenario.analysis.horizon  # every month is a step
-    return cost * scenario.analysis.refinement**3
 
 
 def launchers() -> list[str]:
@@ -95,15 +62,13 @@ def _launch(
     stop: threading.Event,
     progress: Callable[[int, int], None],
 ) -> bool:
-    # Without Slurm's variables, a launcher keeps to this machine.
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("SLURM_")}
     module = f"{__package__}.rank_program"
     process = subprocess.Popen(
         [launcher, "-n", str(ranks), sys.executable, "-P", "-m", module, str(ranks), *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        env=_OPEN_MPI | kept | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        env=_OPEN_MPI | outside_any_job() | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         text=True,
         errors="replace",
         start_new_session=True,
@@ -119,7 +84,7 @@ def _launch(
     threading.Thread(target=pass_on_stop, daemon=True).start()
     news: dict[str, object] = {}
     noise: list[str] = []
-    with process:
+    with process, _killed_on_error(process.pid):
         for line in process.stdout:
             if not line.startswith('{"chlordeck"'):
                 noise = [*noise[-20:], line]
@@ -130,6 +95,8 @@ def _launch(
     if "error" in news:
         raise getattr(errors, str(news["error"]))(news["message"])
     if "started" in news and "finished" not in news:
+        if stop.is_set():  # a queue signals the launcher too
+            raise errors.Interrupted("Stopped. What was saved is intact; continue with --resume.")
         raise errors.ChlordeckError(
             "A rank was lost. What was saved is intact; continue with --resume. The launcher "
             "said:\n" + "".join(noise).strip()
@@ -137,3 +104,14 @@ def _launch(
     if "started" not in news:
         log.debug(f"{launcher} did not start the ranks: {''.join(noise)}")
     return "started" in news
+
+
+@contextlib.contextmanager
+def _killed_on_error(group: int) -> Iterator[None]:
+    """After a second Ctrl-C, say, the ranks must not go on with their decks."""
+    try:
+        yield
+    except BaseException:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(group, signal.SIGKILL)
+        raise

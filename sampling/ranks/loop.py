@@ -9,16 +9,18 @@ import contextlib
 import functools
 import threading
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from ...model.errors import ChlordeckError, Interrupted
-from ...model.scenario.scenario import Scenario
+from ...solvers.batch import Method
+from ..store.layout import Case
+from ..store.target import Target
 from ..store.writer import Writer, open_writer
 from .chunks import Dealer, Solved, solve_chunk
 from .libraries import needs_mesh, warm_up
+from .machine import usable_memory
 from .world import World, attempt, wait_until
 
 DEDICATED_WRITER = 32  # ranks from which the first one no longer solves
@@ -26,32 +28,33 @@ DEDICATED_WRITER = 32  # ranks from which the first one no longer solves
 Progress = Callable[[int, int], None]
 
 
-def fill(path: Path, run_id: str, world: World, stop: threading.Event, progress: Progress) -> None:
+def fill(target: Target, world: World, stop: threading.Event, progress: Progress) -> None:
     """Collective. Every rank raises the same error, or Interrupted if `stop` is set on any."""
     with contextlib.ExitStack() as stack:
         writers: list[Writer] = []
 
-        def begin() -> list[Scenario]:
-            writers.append(open_writer(path, run_id, stack))
-            return writers[0].scenarios
+        def begin() -> list[Case]:
+            writers.append(open_writer(target, stack))
+            return writers[0].cases
 
-        scenarios = world.on_root(begin)
-        if needs_mesh(scenarios):
+        cases = world.on_root(begin)
+        if needs_mesh(case.scenario for case in cases):
             warm_up(world)
         stack.enter_context(threadpool_limits(1))
         comm = world.comm.Dup() if world.size > 1 else None
         if comm:
             stack.callback(comm.Free)
-        leader = _Leader(writers[0], comm, stop, progress) if world.is_root else None
+        method = Method(memory=usable_memory())
+        leader = _Leader(writers[0], method, comm, stop, progress) if world.is_root else None
         with world.aborting():
             if leader:
                 leader.lead()
             else:
-                _follow(scenarios, comm, stop)
-        world.on_root(lambda: leader.conclude(path) if leader else None)
+                _follow(cases, method, comm, stop)
+        world.on_root(lambda: leader.conclude() if leader else None)
 
 
-def _follow(scenarios: Sequence[Scenario], comm: Any, stop: threading.Event) -> None:
+def _follow(cases: Sequence[Case], method: Method, comm: Any, stop: threading.Event) -> None:
     outcome: tuple[Solved | None, ChlordeckError | None] = (None, None)
     while True:
         request = comm.isend((*outcome, stop.is_set()), dest=0)
@@ -62,42 +65,47 @@ def _follow(scenarios: Sequence[Scenario], comm: Any, stop: threading.Event) -> 
         chunk = comm.recv(source=0)
         if chunk is None:
             return
-        outcome = attempt(
-            functools.partial(solve_chunk, scenarios[chunk.case], chunk, lambda: None)
-        )
+        outcome = attempt(functools.partial(solve_chunk, cases[chunk.case], chunk, method))
 
 
 class _Leader:
     def __init__(
-        self, writer: Writer, comm: Any, stop: threading.Event, progress: Progress
+        self, writer: Writer, method: Method, comm: Any, stop: threading.Event, progress: Progress
     ) -> None:
         self._writer, self._comm, self._stop, self._progress = writer, comm, stop, progress
         self._followers = comm.size - 1 if comm else 0
-        self._dealer = Dealer(writer.scenarios, writer.missing, writer.total, self._followers + 1)
+        self._method = method
+        scenarios = [case.scenario for case in writer.cases]
+        self._dealer = Dealer(scenarios, writer.missing, writer.total, self._followers + 1)
         self._error: ChlordeckError | None = None
 
     def lead(self) -> None:
         self._progress(self._dealer.done, self._writer.total)
         solves = self._followers + 1 < DEDICATED_WRITER
         while solves and (chunk := self._next()):
-            scenario = self._writer.scenarios[chunk.case]
-            self._accept(*attempt(functools.partial(solve_chunk, scenario, chunk, self._serve)))
+            work = (self._writer.cases[chunk.case], chunk, self._method, self._serve)
+            self._accept(*attempt(functools.partial(solve_chunk, *work)))
             self._serve()
         while self._followers:
             wait_until(self._comm.iprobe)
             self._serve()
 
-    def conclude(self, path: Path) -> None:
-        done, total = self._dealer.done, self._writer.total
+    def conclude(self) -> None:
+        done, total, target = self._dealer.done, self._writer.total, self._writer.target
         if self._error:
             raise self._error
-        if done < total:
-            self._writer.sync()
-            raise Interrupted(
-                f"Stopped with {done:,} of {total:,} samples saved in {path}. Repeat the command "
-                "with --resume to continue."
-            )
-        self._writer.finish()
+        if done == total:
+            self._writer.finish()
+            return
+        if self._writer.published:
+            self._writer.save()
+        elif target.is_draft:
+            kept = "is as it was" if target.path.exists() else "was not written"
+            raise Interrupted(f"Stopped before any sample was solved. {target.path} {kept}.")
+        raise Interrupted(
+            f"Stopped with {done:,} of {total:,} samples saved in {target.path}. Repeat the "
+            "command with --resume to continue."
+        )
 
     def _next(self) -> Any:
         return None if self._error or self._stop.is_set() else self._dealer.deal()
@@ -118,7 +126,7 @@ class _Leader:
     def _accept(self, solved: Solved | None, error: ChlordeckError | None) -> None:
         if solved:
             case, start, _ = solved.chunk
-            error = attempt(lambda: self._writer.write(case, start, solved.columns))[1]
+            error = attempt(lambda: self._writer.write(case, start, solved.rows))[1]
             if not error:
                 self._dealer.record(solved)
                 self._progress(self._dealer.done, self._writer.total)

@@ -1,12 +1,12 @@
-"""The program that `launcher.py` starts on each rank: SIZE [FILE RUN_ID]."""
+"""The program that `launcher.py` starts on each rank: SIZE [TARGET]."""
 
 import json
 import os
 import sys
 import threading
-from pathlib import Path
 
 from ...model.errors import ChlordeckError
+from ..store.target import Target
 from .stop_signals import stop_requests
 from .world import World
 
@@ -20,7 +20,7 @@ def _stop_when_input_ends(stop: threading.Event) -> None:
     stop.set()
 
 
-def main(size: str, path: str = "", run_id: str = "") -> None:
+def main(size: str, target: str = "") -> None:
     with stop_requests() as stop:
         from mpi4py import MPI
 
@@ -32,10 +32,10 @@ def main(size: str, path: str = "", run_id: str = "") -> None:
         if world.is_root:
             threading.Thread(target=_stop_when_input_ends, args=(stop,), daemon=True).start()
         try:
-            if path:
+            if target:
                 from .loop import fill
 
-                fill(Path(path), run_id, world, stop, lambda *counts: tell(progress=counts))
+                fill(Target.from_json(target), world, stop, lambda *counts: tell(progress=counts))
         except ChlordeckError as error:
             tell(error=type(error).__name__, message=str(error))
         tell(finished=True)

@@ -3,10 +3,10 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-SIGNALS = (signal.SIGTERM, signal.SIGUSR1, signal.SIGINT)
+QUEUE_SIGNALS = (signal.SIGTERM, signal.SIGUSR1)
 
 _warned = threading.Event()
 
@@ -17,9 +17,13 @@ def remember_warnings() -> None:
 
 
 @contextlib.contextmanager
-def stop_requests() -> Iterator[threading.Event]:
+def stop_requests(
+    signals: Iterable[int] = (*QUEUE_SIGNALS, signal.SIGINT),
+    event: threading.Event | None = None,
+    noticed: Callable[[], None] = lambda: None,
+) -> Iterator[threading.Event]:
     """An event that these signals set, in place of ending the process. A second Ctrl-C ends it."""
-    requested = threading.Event()
+    requested = event or threading.Event()
     if _warned.is_set():
         requested.set()
     previous: dict[int, Any] = {}
@@ -28,11 +32,12 @@ def stop_requests() -> Iterator[threading.Event]:
         # A scheduler's warning also holds for the runs that follow this one.
         insists = number == signal.SIGINT and requested.is_set()
         requested.set()
+        noticed()
         if (insists or number == signal.SIGUSR1) and callable(previous.get(number)):
             previous[number](number, frame)
 
     if threading.current_thread() is threading.main_thread():
-        previous = {number: signal.signal(number, request) for number in SIGNALS}
+        previous = {number: signal.signal(number, request) for number in signals}
     try:
         yield requested
     finally:

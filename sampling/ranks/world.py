@@ -1,34 +1,23 @@
 """The ranks that share a job, with the few collective steps that keep their errors in step."""
 
 import contextlib
+import functools
+import logging
 import os
 import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from ...model.errors import ChlordeckError, SetupError
+from ...model.errors import CTRL_C_EXIT_CODE, ChlordeckError, SetupError
+from ...model.tasks import counted
+from .environment import Launch, is_slurm_task, job_hidden, launched
 
 Result = TypeVar("Result")
 
-#: The variables in which launchers state the size of the job and this process's rank.
-_LAUNCHERS = (
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("PMI_SIZE", "PMI_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
-)
-#: Other launchers state only the rank.
-_RANK_ONLY = ("PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALPS_APP_PE")
-
-
-def launched() -> tuple[int, int] | None:
-    """The size and rank that `mpirun` or `srun` gave this process, if one started it."""
-    for size, rank in _LAUNCHERS:
-        if os.environ.get(size, "").isdecimal():
-            return int(os.environ[size]), int(os.environ.get(rank, "0"))
-    return None
+log = logging.getLogger("chlordeck")
 
 
 def wait_until(ready: Callable[[], Any]) -> None:
@@ -37,6 +26,11 @@ def wait_until(ready: Callable[[], Any]) -> None:
     while not ready():
         time.sleep(pause)
         pause = min(1.2 * pause, 5e-3)
+
+
+class Node(NamedTuple):
+    ranks: int
+    rank: int
 
 
 @dataclass(frozen=True)
@@ -49,29 +43,16 @@ class World:
     def find(cls, comm: Any = None) -> "World":
         if comm is not None:
             return cls(comm)
-        size = (launched() or (1, 0))[0]
-        hinted = not launched() and any(name in os.environ for name in _RANK_ONLY)
-        if size == 1 and not hinted and "mpi4py.MPI" not in sys.modules:
+        launch = launched()
+        if (launch is None or launch.size == 1) and not _is_started():
             return cls()
-        try:
-            import mpi4py
-
-            # MPICH aborts as it starts under Open MPI's launcher, so look before starting it.
-            mpi4py.rc(initialize=False, finalize=True)
-            from mpi4py import MPI
-        except (ImportError, RuntimeError) as error:
-            raise SetupError(f"MPI cannot be loaded: {error}. Run: chlordeck doctor") from None
-        foreign = "OMPI_COMM_WORLD_SIZE" in os.environ and MPI.get_vendor()[0] != "Open MPI"
-        if not (foreign or MPI.Is_initialized()):
-            MPI.Init_thread()
-        if foreign or (MPI.COMM_WORLD.size == 1 and size > 1):
-            raise SetupError(
-                f"The launcher that started these {size} processes does not belong to this MPI "
-                f"({mpi_name()}), so they cannot work together. Use the one that `chlordeck "
-                "doctor` names, or `srun --mpi=pmi2` or `--mpi=pmix`, or no launcher and `-n "
-                f"{size}`."
-            )
-        return cls(MPI.COMM_WORLD if MPI.COMM_WORLD.size > 1 else None)
+        everyone = _start(load_mpi(), launch).COMM_WORLD
+        if launch and (launch.size or 1) > 1 == everyone.size:
+            # Typed into an interactive shell, this is the only copy. In a script, the others end.
+            if not launch.by_slurm or launch.rank or is_slurm_task():
+                raise _foreign(launch)
+            _say_alone(launch)
+        return cls(everyone if everyone.size > 1 else None)
 
     @property
     def size(self) -> int:
@@ -82,16 +63,15 @@ class World:
         return not self.comm or self.comm.rank == 0
 
     def mpi(self) -> Any:
-        """The communicator, which for a process on its own is COMM_SELF."""
-        from mpi4py import MPI
+        """The communicator, which for a process on its own is COMM_SELF. This starts MPI."""
+        return self.comm or _start(load_mpi(), launched()).COMM_SELF
 
-        return self.comm or MPI.COMM_SELF
-
-    def spread(self, action: Callable[[int], Result], items: range) -> list[Result]:
+    def spread(self, action: Callable[[int], Result], items: range, label: str) -> list[Result]:
         """`action` of each item, with the items dealt round the ranks. All get all results."""
         mine = items[self.comm.rank :: self.size] if self.comm else items
         done: dict[int, Result] = {}
-        self.on_each(lambda: done.update({item: action(item) for item in mine}))
+        work = counted(mine, label, "decks")
+        self.on_each(lambda: done.update({item: action(item) for item in work}))
         for part in self.comm.allgather(done) if self.comm else ():
             done |= part
         return [done[item] for item in items]
@@ -117,34 +97,36 @@ class World:
         if error := next(filter(None, self.comm.allgather(error)), None):
             raise error
 
-    def leads_node(self) -> bool:
-        from mpi4py import MPI
-
-        node = self.comm.Split_type(MPI.COMM_TYPE_SHARED)
-        first: bool = node.rank == 0
-        node.Free()
-        return first
+    def node(self) -> Node:
+        """Collective. This rank's place among those on its machine."""
+        if self.size == 1:
+            return Node(1, 0)
+        shared = self.comm.Split_type(load_mpi().COMM_TYPE_SHARED)
+        place = Node(shared.size, shared.rank)
+        shared.Free()
+        return place
 
     @contextlib.contextmanager
     def aborting(self, unless: Any = ()) -> Iterator[None]:
         """For code in which ranks wait for each other: an error on one must end them all.
 
-        Errors of the type `unless` are known to be raised on every rank, and pass.
+        So must Ctrl-C, which reaches each at another point. Errors of the type `unless` are known
+        to be raised on every rank, and pass.
         """
         try:
             yield
         except BaseException as error:
             if self.size == 1 or isinstance(error, unless):
                 raise
-            if not self.is_root:  # if the first rank has the same error, let it speak alone
-                time.sleep(2 + self.comm.rank % 16)
-            known = isinstance(error, ChlordeckError)
-            print(
-                f"Error: {error}" if known else traceback.format_exc(),
-                file=sys.__stderr__,
-                flush=True,
-            )
-            self.comm.Abort(1)
+            interrupted = isinstance(error, KeyboardInterrupt)
+            try:
+                if not self.is_root:  # if the first rank has the same error, let it speak alone
+                    time.sleep(2 + self.comm.rank % 16)
+                known = isinstance(error, ChlordeckError)
+                message = f"Error: {error}" if known else traceback.format_exc()
+                print("Interrupted." if interrupted else message, file=sys.__stderr__, flush=True)
+            finally:
+                self.comm.Abort(CTRL_C_EXIT_CODE if interrupted else 1)
 
 
 def attempt(action: Callable[[], Result]) -> tuple[Result | None, ChlordeckError | None]:
@@ -157,7 +139,53 @@ def attempt(action: Callable[[], Result]) -> tuple[Result | None, ChlordeckError
         return None, ChlordeckError(traceback.format_exc())
 
 
-def mpi_name() -> str:
-    from mpi4py import MPI
+def load_mpi() -> Any:
+    """mpi4py's module, which this leaves to be started."""
+    try:
+        if "mpi4py.MPI" not in sys.modules:
+            import mpi4py
 
-    return " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split()).strip("\0")
+            mpi4py.rc(initialize=False, finalize=True)
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise SetupError(f"MPI cannot be loaded: {error}. Run: chlordeck doctor") from None
+    return MPI
+
+
+def _is_started() -> bool:
+    return "mpi4py.MPI" in sys.modules and load_mpi().Is_initialized()
+
+
+def _start(mpi: Any, launch: Launch | None) -> Any:
+    # MPICH aborts as it starts under Open MPI's launcher, so look before starting it.
+    if launch and "OMPI_COMM_WORLD_SIZE" in os.environ and mpi.get_vendor()[0] != "Open MPI":
+        if launch.size != 1:
+            raise _foreign(launch)
+        launch = None
+    if not mpi.Is_initialized():
+        # In Slurm's shell, MPI would wait for tasks that never come.
+        alone = launch is None or (launch.by_slurm and launch.size == 1)
+        with job_hidden() if alone else contextlib.nullcontext():
+            mpi.Init_thread()
+    return mpi
+
+
+@functools.cache  # once is enough
+def _say_alone(launch: Launch) -> None:
+    log.warning(
+        f"Slurm's {launch.size} tasks are not joined by MPI, so this one works alone, on its own "
+        "cores. To use them all, start it with `srun --mpi=pmi2` or `--mpi=pmix`."
+    )
+
+
+def _foreign(launch: Launch) -> SetupError:
+    return SetupError(
+        f"The launcher that started these {launch.size} processes does not belong to this MPI "
+        f"({mpi_name()}), so they cannot work together. Use the one that `chlordeck doctor` names, "
+        f"or `srun --mpi=pmi2` or `--mpi=pmix`, or no launcher and `-n {launch.size}`."
+    )
+
+
+def mpi_name() -> str:
+    version = load_mpi().Get_library_version()
+    return " ".join(version.splitlines()[0].split(",")[0].split()).strip("\0")

@@ -1,6 +1,8 @@
 """Checks on the files and folders that a command is about to write."""
 
+import contextlib
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from ...model.errors import InputError
@@ -30,7 +32,11 @@ def check_writable(path: Path, force: bool, advice: str = "") -> None:
 def make_folder(folder: Path, force: bool, advice: str = "") -> None:
     """Create a folder for output. One that holds anything is used only with `force`."""
     try:
-        if not force and folder.is_dir() and any(folder.iterdir()):
+        if (
+            not force
+            and folder.is_dir()
+            and any(not path.name.startswith(".page-") for path in folder.iterdir())
+        ):
             raise InputError(
                 f"{folder} is not empty. Write into it with --force{advice}, or choose another."
             )
@@ -41,3 +47,17 @@ def make_folder(folder: Path, force: bool, advice: str = "") -> None:
         ) from None
     if not os.access(folder, os.W_OK):
         raise InputError(f"{folder} cannot be written: permission denied. Choose another place.")
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror or error}. Choose another place."
+        ) from None
+
+
+def side_file(result: Path, ending: str) -> Path:
+    return result.parent / (result.name.removesuffix(".h5") + ending)

@@ -8,7 +8,10 @@ from ...model.scenario.inputs import SameAs
 from ...model.scenario.scenario import Scenario
 
 FORMAT = "chlordeck results"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+#: Beside its columns, each sample has these two marks. They are written last, and in this order.
+MARKS = {"checksum": "<u4", "done": "u1"}
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,8 @@ class Case:
 
     scenario: Scenario
     settings: Mapping[str, Any] = field(default_factory=dict)
+    #: Whether to keep only the ages at initiation and damage, which give every probability.
+    ages_only: bool = False
 
 
 class Column(NamedTuple):
@@ -25,6 +30,9 @@ class Column(NamedTuple):
     width: int | None
     units: str
     description: str
+
+    def shape(self, rows: int) -> tuple[int, ...]:
+        return (rows, self.width) if self.width else (rows,)
 
 
 def escape(name: str) -> str:
@@ -44,7 +52,8 @@ def input_path(key: str) -> str:
     return f"inputs/{escape(key)}"
 
 
-def _bar_columns(scenario: Scenario, name: str) -> dict[str, Column]:
+def _bar_columns(case: Case, name: str) -> dict[str, Column]:
+    scenario = case.scenario
     bar, unit = scenario.tables.bars[name], scenario.tables.concentration_unit
     censored = "inf if initiation is past the horizon"
     columns = {
@@ -53,27 +62,32 @@ def _bar_columns(scenario: Scenario, name: str) -> dict[str, Column]:
     }
     if bar.propagation is not None or bar.corrosion_rate is not None:
         columns["damage_year"] = Column(None, "year", f"initiation plus propagation; {censored}")
+    if case.ages_only:
+        del columns["concentration"]
     return columns
 
 
-def columns(scenario: Scenario) -> dict[str, Column]:
-    """The datasets that hold their own data, by path within a case."""
-    found = {input_path(key): Column(None, scenario.unit_of(key), key) for key in scenario.random}
+def columns(case: Case) -> dict[str, Column]:
+    """The datasets that hold the samples, by path within a case."""
+    scenario = case.scenario
+    drawn = () if case.ages_only else scenario.random
+    found = {input_path(key): Column(None, scenario.unit_of(key), key) for key in drawn}
     for name in scenario.tables.bars:
         for uncracked in (False, True) if scenario.tables.cracks else (False,):
-            for leaf, column in _bar_columns(scenario, name).items():
+            for leaf, column in _bar_columns(case, name).items():
                 found[bar_path(name, uncracked) + leaf] = column
     return found
 
 
-def links(scenario: Scenario) -> dict[str, str]:
+def links(case: Case) -> dict[str, str]:
     """The datasets that are another name for one of `columns`."""
+    scenario = case.scenario
     found = {
         input_path(key): input_path(value.key)
         for key, value in scenario.inputs.items()
-        if isinstance(value, SameAs) and value.key in scenario.random
+        if isinstance(value, SameAs) and value.key in scenario.random and not case.ages_only
     }
     for name in () if scenario.tables.cracks else scenario.tables.bars:
-        for leaf in _bar_columns(scenario, name):
+        for leaf in _bar_columns(case, name):
             found[bar_path(name, True) + leaf] = bar_path(name) + leaf
     return found

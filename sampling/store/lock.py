@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...model.errors import InputError
+from .target import draft_name
 
 
 @contextlib.contextmanager
@@ -19,6 +20,7 @@ def claim(path: Path) -> Iterator[None]:
     the same bytes to the same places, and one that replaces it leaves the other its own copy.
     """
     lock = path.with_name(f".{path.name}.lock")
+    drafts = draft_name(Path(glob.escape(path.name)), "?" * 32)
     while True:
         try:
             descriptor = os.open(lock, os.O_CREAT | os.O_RDWR, 0o666)
@@ -38,7 +40,7 @@ def claim(path: Path) -> Iterator[None]:
         # The last holder may have removed the lock file between our opening and locking it.
         with contextlib.suppress(FileNotFoundError):
             if os.path.samestat(os.fstat(descriptor), lock.stat()):
-                for stale in path.parent.glob(f".{glob.escape(path.name)}.{'?' * 32}.tmp"):
+                for stale in path.parent.glob(drafts.name):
                     stale.unlink(missing_ok=True)
                 break
         os.close(descriptor)

@@ -1,108 +1,120 @@
-"""Reading a result file, whole or partial, in bounded memory. Needs neither FEniCSx nor MPI."""
+"""Reading a result file of any format, whole or partial. Needs neither FEniCSx nor MPI."""
 
 import contextlib
-import functools
 import json
-import tomllib
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import h5py
-import numpy as np
-
-from ...model.arrays import Floats, Mask
 from ...model.errors import InputError
-from ...model.scenario.scenario import Scenario
-from . import layout
+from ...model.tasks import counted
+from . import checksums, hdf5, layout
+from .stored_case import Span, StoredCase
 
-BLOCK_VALUES = 1 << 20
-
-
-def blocks(count: int, width: int = 1) -> Iterator[slice]:
-    rows = max(BLOCK_VALUES // width, 1)
-    return (slice(start, min(start + rows, count)) for start in range(0, count, rows))
-
-
-class StoredCase:
-    """One scenario's samples. Of an unfinished run, those before the first gap."""
-
-    def __init__(self, group: Any, complete: bool, limit: int | None = None) -> None:
-        self.group, self._complete, self._limit = group, complete, limit
-        self.requested: int = len(group["done"])
-        self.settings: dict[str, Any] = json.loads(group.attrs["settings"])
-
-    @functools.cached_property
-    def scenario(self) -> Scenario:
-        return Scenario.from_document(tomllib.loads(self.group["scenario"].asstr()[()]))
-
-    @functools.cached_property
-    def samples(self) -> int:
-        """Later samples are left out, as those that finish first need not be typical."""
-        count = self.requested
-        for rows, finished in () if self._complete else self.finished():
-            if not finished.all():
-                count = rows.start + int(finished.argmin())
-                break
-        return min(count, self._limit or count)
-
-    def first(self, count: int) -> "StoredCase":
-        return StoredCase(self.group, self._complete, count)
-
-    def finished(self) -> Iterator[tuple[slice, Mask]]:
-        """Which samples are whole. After a power cut a mark can be on disk without its data."""
-        for rows in blocks(self.requested, len(self.scenario.times)):
-            whole = self.group["done"][rows] > 0
-            for path in layout.columns(self.scenario) if whole.any() and not self._complete else ():
-                whole &= ~np.isnan(self.group[path][rows]).reshape(len(whole), -1).any(axis=1)
-            yield rows, whole
-
-    def read(self, path: str) -> Iterator[Floats]:
-        """The samples of a dataset, block by block."""
-        dataset = self.group[path]
-        width = int(np.prod(dataset.shape[1:]))
-        return (dataset[rows] for rows in blocks(self.samples, width))
-
-    def head(self, path: str, count: int) -> Floats:
-        return self.group[path][: min(count, self.samples)]
-
-    def values(self, key: str, rows: slice) -> Floats:
-        """An input's value in some samples, whether it is random or not."""
-        if layout.input_path(key) in self.group:
-            return self.group[layout.input_path(key)][rows]
-        return np.full(rows.stop - rows.start, self.scenario.nominal()[key][0])
+log = logging.getLogger("chlordeck")
 
 
 class ResultFile:
     def __init__(self, file: Any, path: Path) -> None:
-        self.file, self.path = file, path
-        self.sweep = "cases" in file
-        self.complete = bool(file["complete"][()])
-        self.run_id: str = file.attrs["run_id"]
-        self.versions: dict[str, str] = json.loads(file.attrs["versions"])
-        self.cases = [
-            StoredCase(file[layout.case_path(index, self.sweep)], self.complete)
-            for index in range(len(file["cases"]) if self.sweep else 1)
-        ]
+        self.path = path
+        try:
+            count = self._read_description(file)
+        except InputError:
+            raise
+        except Exception:  # HDF5 reports damage by all kinds of exception
+            raise self._beyond_repair() from None
+        #: Every case in its place, with None for one whose description is damaged.
+        self.slots = [self._case(file, k) for k in counted(range(count), "Reading", "cases")]
+        self.cases = [case for case in self.slots if case]
+        if not self.cases:
+            raise self._beyond_repair()
+
+    def _read_description(self, file: Any) -> int:
+        """Returns the number of cases."""
+        attributes = file.attrs
+        if attributes.get("format") != layout.FORMAT:
+            raise self._beyond_repair() if "run_id" in attributes else hdf5.foreign(self.path)
+        self.version = int(attributes["format_version"])
+        if self.version > layout.FORMAT_VERSION:
+            raise InputError(f"{self.path} was written by a newer chlordeck. Update this one.")
+        texts = [attributes[name] for name in ("run_id", "created", "versions")]
+        self.run_id, self.created = texts[:2]
+        self.versions: dict[str, str] = json.loads(texts[2])
+        if self.version == 1:
+            count = len(file["cases"]) if "cases" in file else 0
+        else:
+            count = int(attributes["cases"])
+            if attributes["header_checksum"] != checksums.of_texts(*texts, count):
+                raise self._beyond_repair()
+        self.sweep = count > 0
+        #: Whether the file says that it is finished, and where it says so.
+        self.complete, self.complete_offset = False, None
+        with contextlib.suppress(Exception):
+            flag = file["complete"]
+            self.complete, self.complete_offset = bool(flag[()]), flag.id.get_offset()
+        return count or 1
+
+    def _case(self, file: Any, index: int) -> StoredCase | None:
+        try:
+            return StoredCase(
+                file[layout.case_path(index, self.sweep)], self.version, self.complete
+            )
+        except Exception:
+            return None
+
+    def _beyond_repair(self) -> InputError:
+        return InputError(f"{self.path} is damaged: its description is unreadable. {hdf5.AFRESH}")
+
+    def damage(self) -> list[str]:
+        """What is lost, in words. This reads every sample."""
+        found = []
+        for index, case in enumerate(counted(self.slots, "Checking", "cases")):
+            where = f" of case {index}" if self.sweep else ""
+            if case is None:
+                found.append(f"the description{where}")
+            elif case.broken_datasets:
+                found.append(f"the dataset {', '.join(case.broken_datasets[:3])}{where}")
+            elif case.census.lost:
+                found.append(_samples(case.census.lost) + where)
+        return found
+
+    def has_every_dataset(self) -> bool:
+        return all(case and not case.broken_datasets for case in self.slots)
+
+    def check_identity(self, run_id: str) -> None:
+        if self.run_id != run_id:
+            raise InputError(f"Another job has replaced {self.path}. Give each job its own output.")
+
+
+def _samples(spans: Sequence[Span]) -> str:
+    count = sum(stop - start for start, stop in spans)
+    shown = [f"{a:,}" if b == a + 1 else f"{a:,} to {b - 1:,}" for a, b in spans[:4]]
+    return f"{count:,} sample{'s' * (count > 1)} ({'; '.join(shown)}{'; …' * (len(spans) > 4)})"
+
+
+def describe_damage(path: Path, damage: Sequence[str]) -> str:
+    more = f", and parts of {len(damage) - 4:,} more cases" if len(damage) > 4 else ""
+    return f"{path} is damaged. It has lost {', and '.join(damage[:4])}{more}."
 
 
 @contextlib.contextmanager
-def open_results(path: Path, source: Any = None) -> Iterator[ResultFile]:
-    """Open `path`, or `source` if that file is open already. HDF5's own lock is not taken."""
-    with contextlib.ExitStack() as stack:
-        try:
-            source = source or stack.enter_context(path.open("rb"))
-        except OSError as error:
-            raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
-        foreign = InputError(f"{path} is not a chlordeck result file. `chlordeck run` makes one.")
-        try:
-            file = stack.enter_context(h5py.File(source, "r"))
-        except OSError as error:
-            if "truncated" in str(error):
-                raise InputError(f"{path} is cut short. Copy it again.") from None
-            raise foreign from None
-        if file.attrs.get("format") != layout.FORMAT:
-            raise foreign
-        if file.attrs["format_version"] > layout.FORMAT_VERSION:
-            raise InputError(f"{path} was written by a newer chlordeck. Update this one.")
+def open_unchecked(path: Path, source: Any = None) -> Iterator[ResultFile]:
+    """For the writer, which mends what is lost. `source` is the file, if it is open already."""
+    with hdf5.open_file(path, source) as file:
         yield ResultFile(file, path)
+
+
+@contextlib.contextmanager
+def open_results(path: Path) -> Iterator[ResultFile]:
+    """A file whose samples can be trusted. One that was finished must still be whole."""
+    with open_unchecked(path) as results:
+        if damage := results.damage():
+            message = (
+                f"{describe_damage(path, damage)} Repeat its command with --resume to solve that "
+                "again."
+            )
+            if results.complete or not results.has_every_dataset():
+                raise InputError(message)
+            log.warning(f"{message} Only the samples before the first gap are used.")
+        yield results

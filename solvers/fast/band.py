@@ -27,7 +27,8 @@ def _compile(folder: Path) -> None:
     flags = [*_FLAGS, "-o", str(folder / "band.so")]
     done = subprocess.run([*compiler(), *flags, str(SOURCE)], capture_output=True, text=True)
     if done.returncode:
-        raise RuntimeError(done.stderr.strip())
+        said = (done.stderr or done.stdout).strip()[-2000:] or "it gave no reason"
+        raise RuntimeError(f"`{' '.join(compiler())}` exited with {done.returncode}: {said}")
 
 
 @functools.cache

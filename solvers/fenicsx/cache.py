@@ -73,7 +73,8 @@ def _build(kind: str, build: Callable[[Path], object], folder: Path) -> None:
     try:
         build(folder)
     except Exception as error:
-        raise SetupError(f"The {kind} could not be compiled: {error}. {_REMEDY}") from error
+        reason = str(error).strip() or type(error).__name__
+        raise SetupError(f"The {kind} could not be compiled: {reason}. {_REMEDY}") from error
 
 
 def unloadable(folder: Path, error: Exception) -> SetupError:

@@ -11,9 +11,7 @@ import numpy as np
 from ...meshes.cell_sizes import Scales
 from ...meshes.section import lay_out, without_idle_cracks
 from ...model.arrays import Floats
-from ...model.errors import InputError
 from ...model.physics.deck import Deck
-from ...model.scenario.checks import MAX_FEATURES
 from ..discretization.lattice import build_lattice, node_positions
 from ..discretization.schedule import plan
 from ..fenicsx.versions import MPI, dolfinx, fem, function_space
@@ -31,14 +29,6 @@ class Field:
     y: Floats
     times: Floats
     concentration: Floats
-
-
-def check_size(deck: Deck) -> None:
-    for row in filter(None, (deck.cracks, deck.membrane)):
-        if deck.length / row.spacing > MAX_FEATURES:
-            raise InputError(
-                f"A field is limited to {MAX_FEATURES} cracks or defects. Shorten deck.length."
-            )
 
 
 class FieldSolve:

@@ -9,6 +9,7 @@ import numpy as np
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices
 from ...model.physics.deck import Deck
+from ...model.tasks import task
 from ..discretization.held_nodes import HeldNodes
 from ..discretization.lattice import Lattice
 from ..discretization.schedule import Schedule
@@ -85,4 +86,7 @@ def deficits(
                 raise ArithmeticError("PETSc could not factor the system matrix")
             return np.array(vector.array_r.real)
 
-        yield from march(schedule, len(owned(lattice)), solve)
+        stepping = cleanup.enter_context(task("Solving one deck", "time steps", len(steps)))
+        for deficit in march(schedule, len(owned(lattice)), solve):
+            stepping.done += 1
+            yield deficit

@@ -7,7 +7,7 @@ import tomllib
 import h5py
 import numpy as np
 import pytest
-from conftest import ENVIRONMENT, assert_same_results, datasets, sound
+from conftest import ENVIRONMENT, assert_same_results, datasets, documented_checksum, sound
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -44,7 +44,7 @@ def test_result_file_explains_itself(tmp_path):
     scenario = chlordeck.load_scenario("thesis", {f'bars."{name}".threshold': 0.5})
     result = chlordeck.run(scenario, path, samples=60, seed=0, ranks=1)
     with h5py.File(path) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"], file["complete"][()]) == (1, 0, 1)
+        assert (file.attrs["format_version"], file.attrs["seed"], file["complete"][()]) == (2, 0, 1)
         assert "numpy" in file.attrs["versions"]
         assert all("units" in file[each].attrs for each in datasets(path))
         assert set(file["inputs"]) == {*scenario.random, "bars.epoxy.threshold"}
@@ -95,6 +95,7 @@ def test_check_reports_the_difference_from_a_refined_solve(tmp_path):
     assert check.decks == 3 and 0 < check.concentration_difference < 0.003
     with h5py.File(path, "r+") as file:
         file["bars/epoxy/concentration"][2, 5] += 0.1 * file["inputs/exposure.surface_chloride"][2]
+        file["checksum"][2] = documented_checksum(file, 2)
     check = chlordeck.run("strip-ageing", path, samples=20, check=3, resume=True).check
     assert (check.worst_sample, check.concentration_difference) == (
         2,

@@ -1,0 +1,50 @@
+"""How a job runs, as one object. None of it changes the job's numbers."""
+
+from dataclasses import dataclass
+from typing import Any, TypedDict
+
+from ..model.errors import InputError
+from .ranks.world import World
+
+MAX_OWN_RANKS = 1024
+
+
+class RankOptions(TypedDict, total=False):
+    """The keywords of every function that solves many decks."""
+
+    ranks: int | None
+    progress: bool
+    comm: Any
+
+
+class JobOptions(RankOptions, total=False):
+    """The keywords of every function that keeps them in a result file."""
+
+    resume: bool
+    force: bool
+
+
+@dataclass(frozen=True)
+class Execution:
+    world: World
+    ranks: int | None = None
+    force: bool = False
+    resume: bool = False
+    progress: bool = False
+
+    @classmethod
+    def of(cls, options: "JobOptions | RankOptions") -> "Execution":
+        given: dict[str, Any] = dict(options)
+        return cls(World.find(given.pop("comm", None)), **given)
+
+    def __post_init__(self) -> None:
+        if self.force and self.resume:
+            raise InputError("--force starts again and --resume continues. Choose one.")
+        if self.ranks is not None and not 1 <= self.ranks <= MAX_OWN_RANKS:
+            raise InputError(
+                f"-n {self.ranks} must be from 1 to {MAX_OWN_RANKS}. For more, use mpirun."
+            )
+        if self.ranks not in (None, self.world.size) and self.world.size > 1:
+            raise InputError(
+                f"-n {self.ranks} contradicts the {self.world.size} running ranks. Drop -n."
+            )

@@ -1,0 +1,109 @@
+"""Taking up an earlier result file: is it the same job, and what does it still need?"""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..model.errors import InputError
+from ..model.scenario.documents import show
+from .store import draft
+from .store.layout import Case
+from .store.reader import ResultFile, describe_damage, open_unchecked
+from .store.stored_case import StoredCase
+from .store.target import Target
+from .store.versions import versions
+from .store.writer import can_continue
+
+log = logging.getLogger("chlordeck")
+
+
+class Start(NamedTuple):
+    target: Target
+    #: How many samples of each case are still to be solved.
+    missing: list[int]
+    finished: bool = False
+
+
+def with_samples(case: Case, samples: int) -> Case:
+    if samples == case.scenario.analysis.samples:
+        return case
+    return replace(case, scenario=case.scenario.with_changes({"analysis.samples": samples}))
+
+
+def begin(path: Path, cases: Sequence[Case], sweep: bool) -> Start:
+    return Start(draft.create(path, cases, sweep), [c.scenario.analysis.samples for c in cases])
+
+
+def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> Start:
+    """A file that cannot be filled as it is gets a draft, which takes over its whole samples."""
+    with open_unchecked(path) as earlier:
+        _check_same(earlier, cases, sweep, at_least)
+        if damage := earlier.damage():
+            log.warning(f"{describe_damage(path, damage)} That is solved again.")
+        pairs = list(zip(cases, earlier.slots, strict=True))
+        wanted = [_covering(case, old) for case, old in pairs]
+        missing = [
+            case.scenario.analysis.samples - _whole(old)
+            for case, old in zip(wanted, earlier.slots, strict=True)
+        ]
+        in_place = Target(path, earlier.run_id, is_draft=False)
+        if earlier.complete and not damage and not any(missing):
+            return Start(in_place, missing, finished=True)
+        if earlier.versions != versions():
+            log.warning(
+                f"{path} was begun with other versions ({show(earlier.versions)}); new samples "
+                "may differ slightly from what those would give."
+            )
+        same_size = all(
+            old and case.scenario.analysis.samples <= old.requested for case, old in pairs
+        )
+        if same_size and can_continue(earlier):
+            return Start(in_place, missing)
+        return Start(draft.create(path, wanted, sweep, earlier.slots), missing)
+
+
+def _covering(case: Case, old: StoredCase | None) -> Case:
+    """The case, with room for all that the file holds of it."""
+    if old is None:
+        return case
+    larger = with_samples(case, max(case.scenario.analysis.samples, old.requested))
+    return replace(larger, ages_only=old.case.ages_only)
+
+
+def _whole(old: StoredCase | None) -> int:
+    return old.requested - sum(stop - start for start, stop in old.census.missing) if old else 0
+
+
+def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_least: bool) -> None:
+    start = f"{earlier.path} cannot be resumed"
+    remedy = "Restore that, or start again with --force or another output."
+    pairs = [(case, old) for case, old in zip(cases, earlier.slots, strict=False) if old]
+    if (earlier.sweep, len(earlier.slots)) != (sweep, len(cases)) or any(
+        old.settings != case.settings for case, old in pairs
+    ):
+        was = f"a sweep over {len(earlier.slots)} cases" if earlier.sweep else "a single run"
+        raise InputError(f"{start}: it holds {was}, and the cases have changed. {remedy}")
+    for case, old in pairs:
+        if old.case.ages_only and not case.ages_only:
+            raise InputError(
+                f"{start} with all samples: it has kept only what a nomogram needs. {remedy}"
+            )
+        changes: dict[str, Any] = old.scenario.differences(case.scenario)
+        if at_least or case.scenario.analysis.samples > old.requested:
+            changes.pop("analysis.samples", None)
+        if case.scenario.analysis.sampler == "sobol" and list(old.scenario.inputs) != list(
+            case.scenario.inputs
+        ):
+            changes = changes or {"the order of bars and factors": ("as stored", "another")}
+        if changes:
+            lines = "".join(
+                f"\n  {key}: was {_shown(before)}, is now {_shown(now)}"
+                for key, (before, now) in changes.items()
+            )
+            raise InputError(f"{start}, as the scenario has changed:{lines}\n{remedy}")
+
+
+def _shown(value: Any) -> str:
+    return "not set" if value is None else show(value)

@@ -1,0 +1,44 @@
+"""Finding damage in format 1, which has no checksums: a sample must agree with itself.
+
+This finds lost and zeroed stretches wherever they change a probability. It cannot find a value
+that changed into another plausible one.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...model.arrays import Floats, Mask
+from ...model.physics.deck import realize
+from ...model.scenario.scenario import Scenario
+from ..draws.samples import draw
+from . import layout
+
+SLACK = 0.05  # of (surface − initial): far more than any solver's error
+
+
+def consistent(scenario: Scenario, start: int, columns: Mapping[str, Floats]) -> Mask:
+    count = len(next(iter(columns.values())))
+    drawn = {key: columns[layout.input_path(key)] for key in scenario.random}
+    whole = np.ones(count, bool)
+    for values in columns.values():
+        whole &= ~np.isnan(values).reshape(count, -1).any(axis=1)
+    if any((values == 0).any() for values in drawn.values()):
+        again = draw(scenario, start, start + count)
+        for key, values in drawn.items():
+            whole &= (values != 0) | (abs(again[key]) <= 1e-9 * abs(again[key]).max())
+    with np.errstate(all="ignore"):
+        inputs = scenario.complete(drawn, count)
+        decks = realize(scenario, {key: values[:, None] for key, values in inputs.items()})
+        slack = SLACK * abs(decks.surface - decks.initial) + 1e-12
+        for name, bar in zip(scenario.tables.bars, decks.bars, strict=True):
+            for uncracked in (False, True) if scenario.tables.cracks else (False,):
+                path = layout.bar_path(name, uncracked)
+                age = columns[path + "initiation_year"][:, None]
+                excess = columns[path + "concentration"] - bar.threshold
+                agrees = np.where(age <= scenario.times, excess >= -slack, excess <= slack)
+                whole &= (agrees | (bar.threshold <= decks.initial)).all(axis=1)
+                if bar.propagation is not None:
+                    damage = columns[path + "damage_year"]
+                    whole &= np.isclose(damage, (age + bar.propagation)[:, 0])
+    return whole

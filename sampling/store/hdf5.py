@@ -1,0 +1,71 @@
+"""Opening an HDF5 file that may be damaged, without its lock and without hanging."""
+
+import contextlib
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from ...model.errors import InputError
+
+AFRESH = "Copy it again, or solve it anew with --force."
+
+
+class _GuardedFile(io.FileIO):
+    """HDF5 keeps texts in heaps that have no checksum, and loops for ever on a zeroed one."""
+
+    def readinto(self, buffer: Any) -> int:
+        start = self.tell()
+        count = super().readinto(buffer) or 0
+        if bytes(memoryview(buffer)[:5]) == b"GCOL\1" and not self._heap_is_whole(start):
+            raise OSError("a heap of texts is damaged")
+        return count
+
+    def _heap_is_whole(self, start: int) -> bool:
+        """Walk its objects, as the HDF5 file format specification lays out a global heap."""
+
+        def header(offset: int) -> tuple[int, int]:
+            raw = os.pread(self.fileno(), 16, start + offset)
+            return int.from_bytes(raw[:2], "little"), int.from_bytes(raw[8:], "little")
+
+        offset, end = 16, header(0)[1]
+        while offset + 16 <= end:
+            index, size = header(offset)
+            step = 16 + -(-size // 8) * 8 if index else size  # object 0 is the free space
+            if step == 0:
+                return False
+            offset += step
+        return offset <= end
+
+
+@contextlib.contextmanager
+def open_file(path: Path, source: Any = None) -> Iterator[Any]:
+    """Open `path`, or the open file `source` that had this name."""
+    with contextlib.ExitStack() as stack:
+        try:
+            if source is None and path.exists() and not path.is_file():
+                raise InputError(f"{path} is a folder or a device. Name a result file.")
+            raw = stack.enter_context(_GuardedFile(os.dup(source.fileno()) if source else path))
+        except OSError as error:
+            raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+        try:
+            file = h5py.File(raw, "r")
+        except Exception as error:
+            if "signature not found" in str(error):
+                raise foreign(path) from None
+            state = "cut short" if "truncated" in str(error) else "damaged at its start"
+            raise InputError(f"{path} is {state}. {AFRESH}") from None
+        try:
+            yield file
+        finally:
+            with contextlib.suppress(Exception):  # it was only read, and may be too broken to close
+                file.close()
+
+
+def foreign(path: Path) -> InputError:
+    return InputError(
+        f"{path} is not a chlordeck result file, or its start is lost. `chlordeck run` makes one."
+    )

@@ -1,0 +1,40 @@
+"""The plot and the table that stand beside a result file, and would outlive it."""
+
+import contextlib
+from pathlib import Path
+
+from ...model.errors import InputError
+from .destinations import side_file
+from .reader import open_unchecked
+
+#: What a PNG of ours gives as its "Software".
+STAMP = "chlordeck"
+
+
+def existing(result: Path) -> list[Path]:
+    """Those that chlordeck wrote. A user's own file of the same name is none of them."""
+    plot, table = (side_file(result, ending) for ending in (".png", ".csv"))
+    picture, header = _start(plot), _start(table).partition(b"\n")[0]
+    ours = {
+        plot: f"Software\0{STAMP}".encode() in picture
+        or (b"Software\0Matplotlib" in picture and _has_unstamped_plots(result)),
+        table: b",bar," in header and b",service_life_year" in header,
+    }
+    return [path for path, found in ours.items() if found]
+
+
+def _start(path: Path) -> bytes:
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(4096)
+    return b""
+
+
+def _has_unstamped_plots(result: Path) -> bool:
+    """The release that wrote format 1 did not stamp them."""
+    try:
+        with open_unchecked(result) as results:
+            return results.version == 1
+    except InputError:
+        return False

@@ -1,0 +1,158 @@
+"""One scenario's samples in a result file, read in bounded memory and checked before use."""
+
+import copy
+import functools
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Mask
+from ...model.scenario import documents
+from ...model.scenario.scenario import Scenario
+from . import checksums, format_1, layout
+from .layout import Case
+
+BLOCK_VALUES = 1 << 20
+
+#: The first sample of a stretch, and the one after its last.
+Span = tuple[int, int]
+
+
+def blocks(count: int, width: int = 1) -> Iterator[slice]:
+    rows = max(BLOCK_VALUES // width, 1)
+    return (slice(start, min(start + rows, count)) for start in range(0, count, rows))
+
+
+def sample_blocks(case: Case, count: int) -> Iterator[slice]:
+    """Blocks that are small enough to hold all columns at once."""
+    return blocks(count, 4 * sum(column.width or 1 for column in layout.columns(case).values()))
+
+
+class Block(NamedTuple):
+    #: Empty if no sample of the block is whole.
+    columns: dict[str, Floats]
+    done: Mask
+    whole: Mask
+
+
+class Census(NamedTuple):
+    #: The samples that are still to be solved, for whatever reason.
+    missing: list[Span]
+    #: Those of them that had been solved, and are damaged.
+    lost: list[Span]
+
+
+class StoredCase:
+    """Of an unfinished run, it gives the samples before the first gap."""
+
+    def __init__(self, group: Any, version: int, complete: bool) -> None:
+        """Raises whatever HDF5 does, or ValueError, if the case's description is damaged."""
+        self._group, self._version, self._complete = group, version, complete
+        self._limit: int | None = None
+        text, settings = group["scenario"].asstr()[()], group.attrs["settings"]
+        kept = group.attrs["kept"] if version > 1 else "all"
+        expected = checksums.of_texts(text, settings, kept)
+        if version > 1 and group.attrs["scenario_checksum"] != expected:
+            raise ValueError("the description does not match its checksum")
+        self.scenario = Scenario.from_document(documents.parse(text))
+        self.settings: dict[str, Any] = json.loads(settings)
+        self.case = Case(self.scenario, self.settings, kept == "ages")
+        self.requested = self.scenario.analysis.samples
+        self._columns, self._links = layout.columns(self.case), layout.links(self.case)
+
+    def first(self, count: int) -> "StoredCase":
+        limited = copy.copy(self)
+        limited._limit = count
+        return limited
+
+    @property
+    def samples(self) -> int:
+        """Later samples are left out, as those that finish first need not be typical."""
+        missing = self.census.missing
+        return min(missing[0][0] if missing else self.requested, self._limit or self.requested)
+
+    @functools.cached_property
+    def broken_datasets(self) -> list[str]:
+        """The datasets that are absent, or cannot be what they should."""
+        marks = layout.MARKS if self._version > 1 else ["done"]
+        shapes = {path: column.shape(self.requested) for path, column in self._columns.items()}
+        shapes |= dict.fromkeys(marks, (self.requested,))
+
+        def is_sound(path: str) -> bool:
+            try:
+                dataset = self._group[path]
+                if path == "times_year":
+                    return np.array_equal(dataset[()], self.scenario.times)
+                return dataset.shape == shapes[path] and dataset.dtype.kind in "fu"
+            except Exception:  # HDF5 reports damage by all kinds of exception
+                return False
+
+        return [path for path in (*shapes, "times_year") if not is_sound(path)]
+
+    @functools.cached_property
+    def census(self) -> Census:
+        census = Census([], [])
+        for rows in sample_blocks(self.case, self.requested):
+            _, done, whole = self.block(rows)
+            _extend(census.missing, rows.start, ~whole)
+            _extend(census.lost, rows.start, ~whole & (done | self._complete))
+        return census
+
+    def block(self, rows: slice) -> Block:
+        """Some samples with their state. After a power cut, a mark can be there without data."""
+        none = np.zeros(rows.stop - rows.start, bool)
+        if set(self.broken_datasets) - {"times_year"}:
+            return Block({}, none, none)
+        try:
+            done = self._group["done"][rows] == 1
+            if not done.any():
+                return Block({}, none, none)
+            columns = {path: self._group[path][rows] for path in self._columns}
+            stored = self._group["checksum"][rows] if self._version > 1 else None
+        except Exception:
+            return Block({}, ~none, none)
+        if stored is None:
+            return Block(
+                columns, done, done & format_1.consistent(self.scenario, rows.start, columns)
+            )
+        return Block(columns, done, done & (stored == checksums.of_samples(rows.start, columns)))
+
+    def offsets(self) -> dict[str, int] | None:
+        """Where each dataset starts in the file, if samples can be written straight there."""
+        types = dict.fromkeys(self._columns, "<f8") | layout.MARKS
+        if self._version < layout.FORMAT_VERSION or self.broken_datasets:
+            return None
+        datasets = {path: self._group[path] for path in types}
+        offsets = {path: dataset.id.get_offset() for path, dataset in datasets.items()}
+        plain = all(datasets[path].dtype == dtype for path, dtype in types.items())
+        return offsets if plain and None not in offsets.values() else None
+
+    def has(self, path: str) -> bool:
+        return path in self._columns or path in self._links
+
+    def dataset(self, path: str) -> Any:
+        return self._group[self._links.get(path, path)]
+
+    def read(self, path: str) -> Iterator[Floats]:
+        """The samples of a dataset, block by block."""
+        dataset = self.dataset(path)
+        width = int(np.prod(dataset.shape[1:]))
+        return (dataset[rows] for rows in blocks(self.samples, width))
+
+    def head(self, path: str, count: int) -> Floats:
+        return self.dataset(path)[: min(count, self.samples)]
+
+    def values(self, key: str, rows: slice) -> Floats:
+        """An input's value in some samples, whether it is random or not."""
+        assert not self.case.ages_only
+        if self.has(layout.input_path(key)):
+            return self.dataset(layout.input_path(key))[rows]
+        return np.full(rows.stop - rows.start, self.scenario.nominal()[key][0])
+
+
+def _extend(spans: list[Span], offset: int, chosen: Mask) -> None:
+    edges = offset + np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        spans.append((spans.pop()[0] if spans and spans[-1][1] == start else start, stop))

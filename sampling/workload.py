@@ -1,0 +1,76 @@
+"""The size of a job, estimated before any work: whether it fits, and how many ranks it is worth."""
+
+import functools
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..model.physics.deck import Deck, each_deck, nominal_deck
+from ..model.scenario.scenario import Scenario
+from ..model.tasks import counted
+from ..solvers.cost import Cost, deck_cost, require_fit, rough_seconds
+from .draws.samples import draw
+from .ranks.machine import usable_cores, usable_memory
+
+PROBED_DECKS = 8  # of a single run. A larger one that is drawn later is refused then
+PROBE_SECONDS = 0.5
+NOTABLE_UNKNOWNS = 20_000  # from here on one deck takes seconds
+WORTH_SECONDS = 5.0  # of work on one core, below which starting ranks costs more than it saves
+RANK_BYTES = 300e6  # the libraries, and the meshes that a rank keeps
+
+log = logging.getLogger("chlordeck")
+
+
+class Workload(NamedTuple):
+    largest: Cost
+    #: For one sample of each scenario, on one core.
+    seconds: list[float]
+
+    def is_worth_ranks(self, samples: Sequence[int]) -> bool:
+        return self._total(samples) >= WORTH_SECONDS
+
+    def suitable_ranks(self, samples: Sequence[int]) -> int:
+        if not self.is_worth_ranks(samples):
+            return 1
+        fitting = int(usable_memory() / (self.largest.memory + RANK_BYTES))
+        if fitting < usable_cores():
+            log.info(f"The memory has room for only {max(fitting, 1)} of these decks at a time.")
+        return max(min(usable_cores(), int(self._total(samples) / 2), sum(samples), fitting), 1)
+
+    def _total(self, samples: Sequence[int]) -> float:
+        return sum(count * each for count, each in zip(samples, self.seconds, strict=True))
+
+
+def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
+    """Refuses a job whose decks do not fit into this machine's memory, `sharing` at a time."""
+    memory, largest, seconds = usable_memory() / sharing, Cost(0, 0.0), []
+    advice = f", or start fewer than {sharing} ranks on each machine" if sharing > 1 else ""
+    for scenario in counted(scenarios, "Estimating the work", "cases"):
+        analysis, each = scenario.analysis, []
+        for deck in _probes(scenario, PROBED_DECKS // len(scenarios)):
+            cost_at = functools.partial(deck_cost, deck, scenario.times, general=False)
+            subject = "Each rank's deck" if sharing > 1 else "A deck"
+            cost = require_fit(cost_at, analysis.refinement, memory, subject, advice)
+            largest = max(largest, cost)
+            each.append(rough_seconds(deck, cost, analysis.horizon, analysis.refinement))
+        seconds.append(sum(each) / max(len(each), 1))
+    announce(largest)
+    return Workload(largest, seconds)
+
+
+def announce(cost: Cost) -> None:
+    if cost.unknowns >= NOTABLE_UNKNOWNS:
+        log.info(f"A deck has {cost.describe()}, so it takes seconds or longer.")
+
+
+def _probes(scenario: Scenario, count: int) -> Iterator[Deck]:
+    if scenario.analysis.solver != "fem":
+        return
+    count, began = min(count, scenario.analysis.samples), time.monotonic()
+    for deck in (
+        each_deck(scenario, draw(scenario, 0, count)) if count else [nominal_deck(scenario)]
+    ):
+        yield deck
+        if time.monotonic() - began > PROBE_SECONDS:
+            return
