@@ -2,7 +2,7 @@ VENV := $(or $(CHLORDECK_VENV),.venv)
 PYTHON := "$(VENV)/bin/python"
 STAGES := model meshes solvers sampling analysis
 
-.PHONY: test lint setup benchmark accuracy install-check
+.PHONY: test lint setup benchmark accuracy install-check oldest-check
 
 test: lint
 	$(PYTHON) -m pytest -q -n 2
@@ -26,3 +26,6 @@ accuracy: setup
 
 install-check: setup
 	PYTHON=$(PYTHON) bash tests/install-check.sh
+
+oldest-check:
+	bash tests/oldest-check.sh

@@ -19,6 +19,7 @@ from chlordeck.sampling.ranks import launcher
 from chlordeck.sampling.ranks.chunks import Chunk, solve_chunk
 from chlordeck.sampling.store import draft, writer
 from chlordeck.sampling.store.layout import Case
+from chlordeck.solvers.cost import deck_cost
 
 PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
 
@@ -93,6 +94,22 @@ def store():
         print(f"chunks of {size:,}: {rate:,.0f} chunks and {rate * size:,.0f} samples per second")
 
 
+def memory():
+    """The estimate that refuses a deck, beside what the deck adds to the peak of a small one."""
+    for name, refinement in (("thesis-nominal", 16), ("konecny2017-membrane-nominal", 5)):
+        scenario = chlordeck.load_scenario(name)
+        for flags in (["--fast"], []):
+            small, large = (
+                measure("solve", name, *flags, "--set", f"analysis.refinement={each}")[1]
+                for each in (1, refinement)
+            )
+            cost = deck_cost(nominal_deck(scenario), scenario.times, refinement, general=not flags)
+            print(
+                f"{name} {' '.join(flags)}, {cost.unknowns:,} unknowns: {large - small:.0f} MB, "
+                f"estimated {cost.memory / 2**20:.0f} MB"
+            )
+
+
 def mesh():
     refinement = 37
     changes = [f"analysis.refinement={refinement}", "analysis.horizon=10 year"]
@@ -112,6 +129,6 @@ def mesh():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for part in (start, ranks, cores, samples, store, mesh):
+        for part in (start, ranks, cores, samples, store, memory, mesh):
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part()

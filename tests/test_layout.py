@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import sys
 import tomllib
 from pathlib import Path
 
@@ -71,3 +72,11 @@ def test_every_command_has_a_module_of_its_name(folder):
 
     names = [command.callback.__name__ for command in app.registered_commands]
     assert "run" in names and all((ROOT / "app" / folder / f"{name}.py").exists() for name in names)
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = {bound.partition(">=")[0].replace("-", "_") for bound in project["dependencies"]}
+    fenicsx = {"dolfinx", "basix", "ffcx", "ufl", "mpi4py", "petsc4py", "gmsh"}
+    used = {name.partition(".")[0] for path in SOURCES for name in imported(path)}
+    assert used - sys.stdlib_module_names - fenicsx - {"chlordeck"} == declared

@@ -13,7 +13,7 @@ from typing import Any
 from ..model.tasks import Task, watching
 
 TICK = 0.1
-#: Silence lasts for a fifth of the time spent so far, within these limits (s).
+#: Silence lasts for a fifteenth of the time spent so far, within these limits (s).
 SHORTEST_SILENCE, LONGEST_SILENCE = 3.0, 60.0
 
 
@@ -94,7 +94,7 @@ class _Lines(_Display):
     def _show(self, task: Task) -> None:
         now, outlook = time.monotonic(), self._outlook(task)
         tenth = 10 * task.done // task.total if task.total else 0
-        allowed = min(max((now - self._began) / 5, SHORTEST_SILENCE), LONGEST_SILENCE)
+        allowed = min(max((now - self._began) / 15, SHORTEST_SILENCE), LONGEST_SILENCE)
         said = self._last[1:] if self._last[0] is task else ("", 0)
         if task.major and tenth < 10 and (tenth > said[1] or said[0] not in ("", task.label)):
             allowed = 1.0

@@ -1,5 +1,6 @@
 """Generic walks over the schema, so that no list of keys has to be kept in step with it."""
 
+import functools
 import typing
 from collections.abc import Iterator
 from typing import Any
@@ -19,6 +20,7 @@ def _find(annotation: Any, wanted: type) -> Any:
     return next(filter(None, (_find(part, wanted) for part in typing.get_args(annotation))), None)
 
 
+@functools.cache
 def quantity_of(table: type[Table], name: str) -> Quantity | None:
     field = table.model_fields[name]
     found = (_find(part, Quantity) for part in (*field.metadata, field.annotation))

@@ -1,5 +1,6 @@
 """One scenario's samples in a result file, read in bounded memory and checked before use."""
 
+import contextlib
 import copy
 import functools
 import json
@@ -35,6 +36,12 @@ class Block(NamedTuple):
     columns: dict[str, Floats]
     done: Mask
     whole: Mask
+
+
+class _Place(NamedTuple):
+    dtype: Any
+    #: None if the dataset is not in one piece, as after compression.
+    offset: int | None
 
 
 class Census(NamedTuple):
@@ -74,22 +81,26 @@ class StoredCase:
         return min(missing[0][0] if missing else self.requested, self._limit or self.requested)
 
     @functools.cached_property
+    def _places(self) -> dict[str, _Place | None]:
+        """Of each dataset with a row per sample; None if it is absent or of another shape."""
+        shapes = {path: column.shape(self.requested) for path, column in self._columns.items()}
+        shapes |= dict.fromkeys(layout.MARKS if self._version > 1 else ["done"], (self.requested,))
+        places: dict[str, _Place | None] = dict.fromkeys(shapes)
+        for path, shape in shapes.items():
+            with contextlib.suppress(Exception):  # HDF5 reports damage by all kinds of exception
+                dataset = self._group[path].id
+                if dataset.shape == shape and dataset.dtype.kind in "fu":
+                    places[path] = _Place(dataset.dtype, dataset.get_offset())
+        return places
+
+    @functools.cached_property
     def broken_datasets(self) -> list[str]:
         """The datasets that are absent, or cannot be what they should."""
-        marks = layout.MARKS if self._version > 1 else ["done"]
-        shapes = {path: column.shape(self.requested) for path, column in self._columns.items()}
-        shapes |= dict.fromkeys(marks, (self.requested,))
-
-        def is_sound(path: str) -> bool:
-            try:
-                dataset = self._group[path]
-                if path == "times_year":
-                    return np.array_equal(dataset[()], self.scenario.times)
-                return dataset.shape == shapes[path] and dataset.dtype.kind in "fu"
-            except Exception:  # HDF5 reports damage by all kinds of exception
-                return False
-
-        return [path for path in (*shapes, "times_year") if not is_sound(path)]
+        broken = [path for path, place in self._places.items() if place is None]
+        with contextlib.suppress(Exception):
+            if np.array_equal(self._group["times_year"][()], self.scenario.times):
+                return broken
+        return [*broken, "times_year"]
 
     @functools.cached_property
     def census(self) -> Census:
@@ -103,7 +114,7 @@ class StoredCase:
     def block(self, rows: slice) -> Block:
         """Some samples with their state. After a power cut, a mark can be there without data."""
         none = np.zeros(rows.stop - rows.start, bool)
-        if set(self.broken_datasets) - {"times_year"}:
+        if None in self._places.values():
             return Block({}, none, none)
         try:
             done = self._group["done"][rows] == 1
@@ -121,13 +132,13 @@ class StoredCase:
 
     def offsets(self) -> dict[str, int] | None:
         """Where each dataset starts in the file, if samples can be written straight there."""
-        types = dict.fromkeys(self._columns, "<f8") | layout.MARKS
-        if self._version < layout.FORMAT_VERSION or self.broken_datasets:
-            return None
-        datasets = {path: self._group[path] for path in types}
-        offsets = {path: dataset.id.get_offset() for path, dataset in datasets.items()}
-        plain = all(datasets[path].dtype == dtype for path, dtype in types.items())
-        return offsets if plain and None not in offsets.values() else None
+        offsets = {
+            path: place.offset
+            for path, place in self._places.items()
+            if place and place.offset and place.dtype == layout.MARKS.get(path, "<f8")
+        }
+        current = self._version == layout.FORMAT_VERSION and not self.broken_datasets
+        return offsets if current and len(offsets) == len(self._places) else None
 
     def has(self, path: str) -> bool:
         return path in self._columns or path in self._links

@@ -14,7 +14,7 @@ from .lattice import Lattice, node_positions
 
 FULL_GRIP = 1e16
 # These pairs are for a vertex and for a node between two. They were fitted to an edge on a row of
-# equal cells, against a mesh graded to that edge; tests/test_membrane.py repeats the comparison.
+# equal cells, against a mesh graded to that edge; test_membrane.py repeats the comparison.
 #: A held node acts as an edge that lies this share of the way to the next node.
 LEAD = (0.11, 0.39)
 #: The grip that takes the edge half way is HALF_GRIP·tanh(SLOPE·height/width of the cell).
