@@ -10,6 +10,7 @@ from ..errors import InputError, suggestion
 from .correlation import copula
 from .distributions import Distribution
 from .inputs import Input, Quantity, SameAs
+from .keys import key_of, leaves
 from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 NOTABLE_CUT = 0.001
@@ -77,6 +78,15 @@ def check_keys(tables: ScenarioTables) -> None:
     for broken, message in rules:
         if broken:
             raise InputError(message)
+
+
+def check_assumed(tables: ScenarioTables) -> None:
+    keys = [key_of(path) for path, _, _ in leaves(tables)] if tables.assumed else []
+    for name in tables.assumed:
+        if not any(f"{key}.".startswith(f"{name}.") or name.startswith(f"{key}.") for key in keys):
+            raise InputError(
+                f"assumed names {name}, which is no key here. {suggestion(name, keys)}"
+            )
 
 
 def _bar_rules(name: str, bar: BarTable) -> list[tuple[bool, str]]:

@@ -12,14 +12,18 @@ import numpy as np
 
 from ..errors import InputError
 from ..text import read_text
-from . import nesting
+from . import assumptions, nesting
 
 REMOVE = "none"
 _EXCLUSIVE = {"sd": "cov", "cov": "sd"}
 
 
 def read(path: Path) -> dict[str, Any]:
-    return parse(read_text(path, remedy="Save it as UTF-8."), str(path))
+    text = read_text(path, remedy="Save it as UTF-8.")
+    document = parse(text, str(path))
+    if (marks := list(assumptions.marked(text))) and isinstance(document.get("assumed", []), list):
+        document["assumed"] = [*document.get("assumed", []), *marks]
+    return document
 
 
 def parse(text: str, name: str = "The scenario") -> dict[str, Any]:
@@ -78,6 +82,8 @@ def changed(
     else:
         texts = map(split_assignment, [changes] if isinstance(changes, str) else changes)
         pairs = [(key, text if key == "title" else parse_value(text)) for key, text in texts]
+    if isinstance(assumed := result.get("assumed"), list):
+        result["assumed"] = assumptions.still_assumed(map(str, assumed), dict(pairs))
     for key, value in pairs:
         _set(result, key, value)
     nesting.check_value(result, "A change")

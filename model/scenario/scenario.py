@@ -56,6 +56,7 @@ class Scenario:
         except ValidationError as error:
             raise InputError(explain(error)) from None
         checks.check_keys(tables)
+        checks.check_assumed(tables)
         physical = [
             (key_of(path), value, quantity)
             for path, value, quantity in leaves(tables)
@@ -97,6 +98,11 @@ class Scenario:
         ]
         return f"cut off {' and '.join(shown)}"
 
+    @property
+    def assumed(self) -> list[str]:
+        """The keys that are marked as placeholders, each once."""
+        return list(dict.fromkeys(self.tables.assumed))
+
     def with_changes(self, changes: Changes) -> "Scenario":
         """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
         document, folder = self.source
@@ -109,7 +115,8 @@ class Scenario:
             raise InputError(f"{key} is the same draw as {value.key}. Scale that one.")
         if not (isinstance(factor, Real) and 0 < float(factor) < math.inf):
             raise InputError(f"The multiplier {factor} on {key} must be a number above 0.")
-        return self.with_changes({key: write_input(value, self.quantities[key], factor)})
+        scaled = {key: write_input(value, self.quantities[key], factor)}
+        return self.with_changes(scaled | ({"assumed": self.assumed} if self.assumed else {}))
 
     def to_toml(self) -> str:
         """The scenario as a file that needs no other: defaults and measured data are in it."""
@@ -184,6 +191,7 @@ class Scenario:
         return {
             key_of(path): write_input(value, quantity) if quantity else value
             for path, value, quantity in leaves(self.tables)
+            if path[0] != "assumed"  # a remark, which changes no number
         }
 
     def __repr__(self) -> str:

@@ -164,6 +164,8 @@ class CorrelationTable(Table):
 class ScenarioTables(Table):
     title: str = ""
     concentration_unit: str = "% binder"
+    #: The keys whose values are placeholders. A comment ASSUMED in the file puts its key here.
+    assumed: list[str] = []
     deck: DeckTable
     concrete: ConcreteTable
     exposure: ExposureTable

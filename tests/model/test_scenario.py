@@ -213,3 +213,22 @@ def test_brackets_and_dots_in_texts_comments_and_numbers_are_no_nesting(piece):
     for multiline in (False, True):
         text = tomli_w.dumps(document, multiline_strings=multiline) + "# " + "[." * 40
         assert documents.parse(text) == document
+
+
+def test_assumed_marks_reach_the_result_until_their_keys_are_set(tmp_path):
+    text = (DECKS / "strip-aged.toml").read_text()
+    text = text.replace('"50 mm"', '"50 mm"  # ASSUMED: no survey').replace(
+        "\nageing =", "\n# ASSUMED\nageing ="
+    )
+    (tmp_path / "deck.toml").write_text("# Lines marked ASSUMED are guesses.\n" + text)
+    scenario = chlordeck.load_scenario(tmp_path / "deck.toml")
+    assert (
+        scenario.assumed
+        == scenario.scaled("deck.cover", 2).assumed
+        == ["deck.cover", "concrete.ageing"]
+    )
+    (tmp_path / "stored.toml").write_text(scenario.to_toml())
+    assert chlordeck.load_scenario(tmp_path / "stored.toml", ["deck.cover=6 cm"]).assumed == [
+        "concrete.ageing"
+    ]
+    assert not scenario.differences(deck("strip-aged"))

@@ -112,6 +112,7 @@ def test_every_input_has_a_sobol_dimension():
     fixed = (
         "title",
         "concentration_unit",
+        "assumed",
         "analysis.",
         "correlation.",
         "cracks.model",

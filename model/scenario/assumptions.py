@@ -1,0 +1,34 @@
+"""The keys that a scenario file marks with the comment ASSUMED, which a report must pass on."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+_KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')(?:\s*\.\s*(?:[\w-]+|"[^"]*"|'[^']*'))*"""
+_TABLE = re.compile(rf"\s*\[\[?\s*({_KEY})\s*\]")
+_ASSIGNMENT = re.compile(rf"\s*({_KEY})\s*=")
+_MARK = re.compile(r"#\s*ASSUMED\b")
+
+
+def marked(text: str) -> Iterator[str]:
+    """The mark is a comment that starts with the word, on the key's line or the one above."""
+    table, above = "", False
+    for line in text.split("\n"):
+        if heading := _TABLE.match(line):
+            table = _plain(heading[1]) + "."
+        elif (above or _MARK.search(line)) and (assignment := _ASSIGNMENT.match(line)):
+            yield table + _plain(assignment[1])
+        above = bool(_MARK.match(line.lstrip()))
+
+
+def still_assumed(keys: Iterable[str], changed: Iterable[str]) -> list[str]:
+    """Setting a key, a part of it, or its table makes its value the user's own."""
+    changes = [_plain(key) + "." for key in changed]
+    return [
+        key
+        for key in keys
+        if not any(f"{key}.".startswith(new) or new.startswith(f"{key}.") for new in changes)
+    ]
+
+
+def _plain(key: str) -> str:
+    return re.sub(r"""\s*\.\s*""", ".", key).replace('"', "").replace("'", "")
