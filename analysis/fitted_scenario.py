@@ -3,24 +3,52 @@
 import json
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ..model.chloride import ChlorideUnit
 from .least_squares import AgeingFit, ProfileFit
 from .wording import short
 
-#: A threshold for each basis, until the user has one: fib Bulletin 34's, and Life-365's.
-_FIB = (
-    '{ dist = "beta", mean = 0.6, sd = 0.15, min = 0.2, max = 2, unit = "% binder" }   # fib '
-    "Bulletin 34"
-)
-_LIFE365 = '"0.05 % concrete"   # Life-365'
+USUAL_COVER = 0.05  # m
+DENSITY = 2350.0  # kg/m³
+
+
+class Threshold(NamedTuple):
+    #: Its mean, in the unit of the chloride.
+    value: float
+    #: The right-hand side of its line, with the comment.
+    text: str
+
+
+def usual_threshold(unit: ChlorideUnit) -> Threshold:
+    """Until the user has one: fib Bulletin 34's for binder, and otherwise Life-365's."""
+    if unit.basis == "binder":
+        law = '{ dist = "beta", mean = 0.6, sd = 0.15, min = 0.2, max = 2, unit = "% binder" }'
+        return Threshold(0.006 / unit.size, f"{law}   # ASSUMED: fib Bulletin 34")
+    value = 0.0005 / unit.size * (1.0 if unit.measure in unit.SHARES else DENSITY)
+    if unit.is_complete:
+        return Threshold(value, '"0.05 % concrete"       # ASSUMED: Life-365')
+    return Threshold(
+        value,
+        f"{value:g}                    # ASSUMED: Life-365's, right only if this is {unit} of "
+        "concrete",
+    )
 
 
 def scenario_text(
-    title: str, fits: Sequence[ProfileFit], ageing: AgeingFit | None, unit: str
+    title: str,
+    fits: Sequence[ProfileFit],
+    ageing: AgeingFit | None,
+    unit: ChlorideUnit,
+    cover: float | None,
+    threshold: float | None,
 ) -> str:
-    """One profile brings its standard errors; several bring the scatter between them too."""
+    """One profile brings its standard errors; several bring the scatter between them too.
+
+    `cover` (m) and `threshold` are the user's, or None.
+    """
     columns = [
         (
             f.age_year,
@@ -47,18 +75,24 @@ def scenario_text(
         if len(fits) > 1
         else "the standard errors of the fit"
     )
+    mean_cover = f"{1000 * (cover or USUAL_COVER):.6g}"
+    cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "mm" }}'
+    doubts = "".join(
+        f"# {short(f.name, 40)}: {short(note, 400)}\n" for f in fits for note in f.notes
+    )
     text = f"""\
 # Fitted to {len(fits)} measured profile{"s" * (len(fits) > 1)}.
 # The spreads are {origin}.
-# Lines marked ASSUMED are not from the measurements: put in the structure's own values.
-
+# Lines marked ASSUMED are not from the measurements: put in the structure's own values,
+# and remove the mark, which reports pass on.
+{doubts}
 title = {json.dumps(short(title, 120), ensure_ascii=False)}
 concentration_unit = "{unit}"
 
 [deck]
-thickness = "230 mm"                # ASSUMED
-# ASSUMED. For a cover survey: {{ dist = "data", file = "cover.csv" }}
-cover = {{ dist = "lognormal", mean = 50, cov = 0.15, unit = "mm" }}
+thickness = "{max(230, round(3000 * (cover or 0)))} mm"                # ASSUMED
+# For a cover survey: {{ dist = "data", file = "cover.csv" }}
+cover = {cover_law}   # ASSUMED{": its spread" * bool(cover)}
 
 [concrete]
 diffusion = {diffusion}
@@ -67,15 +101,14 @@ ageing_form = "apparent"
 {exponent_line}
 initial_chloride = {np.mean([fit.initial_chloride for fit in fits]):.6g}
 """
-    if not unit.endswith(("binder", "concrete")):
-        text += 'density = "2350 kg/m^3"             # ASSUMED\n'
+    if unit.measure not in unit.SHARES and threshold is None:
+        text += f'density = "{DENSITY:g} kg/m^3"             # ASSUMED\n'
     text += f"""
 [exposure]
 surface_chloride = {surface}
 
 [bars.black]
-# ASSUMED
-threshold = {_FIB if unit.endswith("binder") else _LIFE365}
+threshold = {usual_threshold(unit).text if threshold is None else threshold}
 
 [analysis]
 age = "{today:.6g} year"   # today's age, from which the remaining life is counted
@@ -106,11 +139,11 @@ def _ageing(fit: AgeingFit | None) -> tuple[float, str]:
             "ageing = 0                          # ASSUMED: D falls no further, which is on the "
             "safe side",
         )
-    if not 0 < fit.ageing < 0.9:
+    if fit.problem:
         return (
             0.0,
-            f"ageing = 0                          # ASSUMED: the fitted {fit.ageing:.2f} is not a "
-            "usable exponent",
+            f"ageing = 0                          # ASSUMED: the fitted {fit.ageing:.2f} ± "
+            f"{fit.ageing_se:.2f} is not used, as {fit.problem}",
         )
     if fit.ageing_se < 1e-6:
         return fit.ageing, f"ageing = {fit.ageing:.6g}"

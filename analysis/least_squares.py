@@ -11,6 +11,10 @@ from ..model.arrays import Floats
 from ..model.units import SECONDS_PER_YEAR
 from .records import Record
 
+#: An exponent is determined if its standard error is at most this, and if a modest scatter of ln D
+#: between cores, which their own errors do not show, would move it by at most the third value.
+LARGEST_AGEING_ERROR, CORE_SCATTER, LARGEST_SCATTER_EFFECT = 0.15, 0.2, 0.25
+
 
 @dataclass(frozen=True)
 class ProfileFit(Record):
@@ -33,6 +37,20 @@ class ProfileFit(Record):
     #: Of the surface chloride and the diffusion coefficient, in that order.
     covariance: Floats | None = None
     r_squared: float | None = None
+
+    def remarks(self) -> list[str]:
+        return [f"It cannot be fitted, as {self.problem}."] if self.problem else self.notes
+
+    def cells(self) -> list[str]:
+        """Its row of a table: name, age, surface chloride, D in 1e-12 m²/s, and R²."""
+        values = ["cannot be fitted", "", ""]
+        if self.diffusion_m2_s is not None and self.diffusion_m2_s_se is not None:
+            values = [
+                f"{self.surface_chloride:.4g} ± {self.surface_chloride_se:.2g}",
+                f"{1e12 * self.diffusion_m2_s:.4g} ± {1e12 * self.diffusion_m2_s_se:.2g}",
+                f"{self.r_squared:.3f}",
+            ]
+        return [self.name, f"{self.age_year:.3g}", *values]
 
     def curve(self, depth: Floats) -> Floats:
         assert self.surface_chloride is not None and self.diffusion_m2_s is not None
@@ -128,6 +146,12 @@ class AgeingFit(Record):
     profiles: list[str]
     ageing: float
     ageing_se: float
+    #: Why the data do not determine it, if they do not. The scenarios then do without it.
+    problem: str | None = None
+
+    def cells(self) -> list[str]:
+        use = f"not used, as {self.problem}" if self.problem else "used"
+        return [self.name, f"{self.ageing:.2f} ± {self.ageing_se:.2f}", use]
 
 
 def fit_ageing(name: str, fits: Sequence[ProfileFit]) -> AgeingFit:
@@ -143,7 +167,18 @@ def fit_ageing(name: str, fits: Sequence[ProfileFit]) -> AgeingFit:
     if len(fits) > 2:
         residuals = logs - logs.mean() - slope * centred
         variance = max(variance, residuals @ residuals / (len(fits) - 2) / (centred @ centred))
-    return AgeingFit(name, [fit.name for fit in fits], float(-slope), math.sqrt(variance))
+    ageing, error = float(-slope), math.sqrt(variance)
+    problem = None
+    if CORE_SCATTER / math.sqrt(centred @ centred) > LARGEST_SCATTER_EFFECT:
+        problem = (
+            f"ages of {ages.min():.3g} to {ages.max():.3g} years are too close to tell ageing from "
+            "the scatter between cores"
+        )
+    elif error > LARGEST_AGEING_ERROR:
+        problem = f"its standard error is over {LARGEST_AGEING_ERROR}"
+    elif not 0 < ageing < 0.9:
+        problem = "it is not between 0 and 0.9"
+    return AgeingFit(name, [fit.name for fit in fits], ageing, error, problem)
 
 
 def fit_weibull(ages: Floats, horizon: float) -> tuple[float, float, float]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ class Record:
 def plain(value: Any) -> Any:
     if isinstance(value, Record):
         return value.to_dict()
+    if is_dataclass(value):
+        return plain(vars(value))
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, Mapping):

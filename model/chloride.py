@@ -1,12 +1,74 @@
-"""Conversion between the bases on which chloride content is stated."""
+"""The units of chloride content, and conversion between the bases on which it is stated."""
 
 import re
 from dataclasses import dataclass
+from typing import ClassVar
 
 from .units import conversion
 
-_SHARES = {"binder": "binder_content", "cement": "binder_content", "concrete": "density"}
-_SHARE = re.compile(r"(%|ppm)\s*(?:by |of |mass |weight |wt\.? )*(binder|cement|concrete)")
+#: No concrete holds more: its pores, full of saturated brine, would hold about a quarter of this.
+_MOST = {"concrete": 0.1, "binder": 0.6, "volume": 240.0}  # kg/kg, and kg/m³
+_MASSES = {"binder": "binder_content", "concrete": "density"}
+_SPELLINGS = {"mg/kg": "ppm", "‰": "g/kg", "pcy": "lb/yd^3"}
+_SHARE = re.compile(
+    r"(?:(?:wt|mass|weight|m)[. -]*)?(%|ppm|mg/kg|g/kg|‰)[ (]*"
+    r"(?:(?:by|of|mass|weight|wt\.?|w/w)\b[. )]*)*"
+    r"(binder|cement|concrete)?(?: mass| weight)?\)?"
+)
+
+
+@dataclass(frozen=True)
+class ChlorideUnit:
+    SHARES: ClassVar[dict[str, float]] = {"%": 1e-2, "g/kg": 1e-3, "ppm": 1e-6}
+
+    #: One of SHARES, or a mass per volume of concrete.
+    measure: str
+    #: What a share is of, "binder" or "concrete", if that is stated.
+    basis: str | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "ChlorideUnit | None":
+        """A unit as it is typed into a scenario."""
+        text = text.strip()
+        if share := _SHARE.fullmatch(text.lower()):
+            return cls(
+                _SPELLINGS.get(share[1], share[1]),
+                share[2] and share[2].replace("cement", "binder"),
+            )
+        try:
+            conversion(measure := _SPELLINGS.get(text.lower(), text), "kg/m^3")
+        except ValueError:
+            return None
+        return cls(measure)
+
+    def __str__(self) -> str:
+        return f"{self.measure} {self.basis}" if self.basis else self.measure
+
+    @property
+    def is_complete(self) -> bool:
+        return self.basis is not None or self.measure not in self.SHARES
+
+    @property
+    def size(self) -> float:
+        """In kg of chloride per kg of the basis, or per m³ of concrete."""
+        return self.SHARES.get(self.measure) or conversion(self.measure, "kg/m^3")[0]
+
+    @property
+    def most(self) -> float:
+        """The highest value that can be physical."""
+        return (
+            _MOST[self.basis or "binder" if self.measure in self.SHARES else "volume"] / self.size
+        )
+
+    def impossible(self, value: float) -> str:
+        return (
+            f"{value:,g} {self} cannot be physical: no concrete holds over {self.most:,.6g} {self}."
+        )
+
+    def contradicts(self, other: "ChlorideUnit") -> bool:
+        """ "%" alone agrees with "% binder"."""
+        bases = {self.basis, other.basis} - {None}
+        return self.size != other.size or len(bases) > 1
 
 
 @dataclass(frozen=True)
@@ -21,36 +83,33 @@ class ChlorideBasis:
         """The factor that takes a value in `unit` to the scenario's unit."""
         if unit.strip() == self.unit.strip():
             return 1.0
-        source, goal = _describe(unit), _describe(self.unit)
+        source, goal = ChlorideUnit.parse(unit), ChlorideUnit.parse(self.unit)
         if source is None:
             raise ValueError(
-                f"has the unit {unit}, which is not one of % binder, % concrete, kg/m^3, lb/yd^3"
+                f"has the unit {unit}, which is not one of % binder, % concrete, ppm concrete, "
+                "g/kg concrete, kg/m^3, lb/yd^3"
             )
-        if goal is None:
+        if goal and not source.contradicts(goal) and not source.is_complete:
+            return 1.0  # "0.4 wt%" says no more than 0.4 does
+        if not source.is_complete:
+            raise ValueError(
+                f'is in {unit}, without saying of what: "{source} binder" or "{source} concrete"'
+            )
+        if goal is None or not goal.is_complete:
             raise ValueError(
                 f'is in {unit}, but concentration_unit = "{self.unit}" names no basis that it '
                 "converts to (use % binder, % concrete, kg/m^3 or lb/yd^3)"
             )
-        if source[1] == goal[1]:
-            return source[0] / goal[0]
-        return source[0] * self._mass(source[1], unit) / (goal[0] * self._mass(goal[1], unit))
+        if source.basis == goal.basis:
+            return source.size / goal.size
+        return source.size * self._mass(source, unit) / (goal.size * self._mass(goal, unit))
 
-    def _mass(self, key: str | None, unit: str) -> float:
-        mass: float | None = 1.0 if key is None else getattr(self, key)
+    def _mass(self, of: ChlorideUnit, unit: str) -> float:
+        mass: float | None = getattr(self, _MASSES[of.basis]) if of.basis else 1.0
         if mass is None:
-            example = "355" if key == "binder_content" else "2350"
+            example = "355" if of.basis == "binder" else "2350"
             raise ValueError(
                 f"is in {unit} and the scenario in {self.unit}, which needs a line such as "
-                f'concrete.{key} = "{example} kg/m^3"'
+                f'concrete.{_MASSES[str(of.basis)]} = "{example} kg/m^3"'
             )
         return mass
-
-
-def _describe(unit: str) -> tuple[float, str | None] | None:
-    """kg of chloride per kg of the named mass, or per m³ of concrete where none is named."""
-    if share := _SHARE.fullmatch(unit.strip().lower()):
-        return (1e-2 if share[1] == "%" else 1e-6), _SHARES[share[2]]
-    try:
-        return conversion(unit, "kg/m^3")[0], None
-    except ValueError:
-        return None

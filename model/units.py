@@ -38,6 +38,11 @@ degree_Fahrenheit = 5 / 9 * kelvin; offset: 233.15 + 200 / 9 = degF = fahrenheit
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _FACTOR = r"[^\W\d]+(?:\^-?\d)?"
 _UNIT = re.compile(rf"(?:1|{_FACTOR})(?:\s*[*/]\s*{_FACTOR}|\s+{_FACTOR}){{0,3}}")
+#: Such as 1/2, 1 1/2 or 1-1/2.
+FRACTION = r"(?:\d{1,3}[ -])?\d{1,2}/\d{1,2}"
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_WHOLE_UNITS = dict.fromkeys(('"', "″", "”", "''"), "in") | dict.fromkeys("'′", "ft")
+_WHOLE_UNITS |= {"C": "degC", "℃": "degC", "F": "degF", "℉": "degF"}
 _SPELLINGS = {"²": "^2", "³": "^3", "⁻¹": "^-1", "**": "^", "°": "deg", "·": "*", "per ": "/"}
 
 
@@ -51,8 +56,13 @@ def _registry() -> Any:
 
 
 def split_quantity(text: str) -> tuple[float, str]:
-    """The number and the unit of a text such as "75 mm"."""
-    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    """The number and the unit of a text such as "75 mm", "2 1/2 in" or "5.6×10⁻¹² m²/s"."""
+    text = _with_exponent(text)
+    if mixed := re.fullmatch(rf"\s*({FRACTION})\s*(in\w*\.?|[\"″”])\s*", text):
+        *whole, above, below = map(int, re.findall(r"\d+", mixed[1]))
+        if 0 < above < below:
+            return sum(whole) + above / below, "in"
+    match = _QUANTITY.fullmatch(text)
     if not match:
         raise ValueError("does not start with a finite number")
     if re.match(r",\d", match[2]):
@@ -60,11 +70,25 @@ def split_quantity(text: str) -> tuple[float, str]:
     return float(match[1]), match[2]
 
 
+def _with_exponent(text: str) -> str:
+    """With a power of ten, however it is written, as e-12."""
+    text = re.sub("10([⁻⁰¹²³⁴-⁹]+)", lambda raised: "10^" + raised[1].translate(_LOWERED), text)
+    text = re.sub(r"[−–]", "-", text)
+    power = r"10\s*(?:(?:\^|\*\*)\s*[({]?([-+]?\d+)[)}]?|(-\d+))"
+    text = re.sub(rf"(?<=[\d.])\s*[xX×*·⋅]\s*{power}", lambda m: f"e{m[1] or m[2]}", text)
+    return re.sub(
+        rf"^\s*(?:[xX×*·⋅]\s*)?(?:{power}|[eE](-\d+))", lambda m: f"1e{m[1] or m[2] or m[3]}", text
+    )
+
+
 @functools.cache
 def conversion(unit: str, target: str) -> tuple[float, float]:
     """(scale, offset) such that a value in `unit` is value · scale + offset in `target`."""
     if unit == target:
         return 1.0, 0.0
+    if scaled := re.fullmatch(r"(1(?:\.0*)?[eE]-\d{1,2})\s*[*·]?\s*(\D.*)", _with_exponent(unit)):
+        scale, offset = conversion(scaled[2], target)  # as in "10^-12 m2/s"
+        return scale * float(scaled[1]), offset
     import pint
 
     source, goal = _parse(unit), _parse(target)
@@ -81,7 +105,8 @@ def tidy(value: float) -> float:
 
 
 def _parse(unit: str) -> Any:
-    text = unit.strip()
+    text = _WHOLE_UNITS.get(unit.strip(), unit.strip())
+    text = re.sub(r"(?<=[a-z])\.(?=$|[/^²\d])|(?<=°) |(?<=deg) ", "", text.replace("º", "°"))
     for written, meant in _SPELLINGS.items():
         text = text.replace(written, meant)
     text = re.sub(r"(?<=[a-z])(-?\d)", r"^\1", text)

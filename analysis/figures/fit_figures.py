@@ -6,13 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..least_squares import ProfileFit
+from ..misfit import Steel
 from ..wording import short
 from . import style
 
 PER_FIGURE = 6
 
 
-def profiles(fits: Sequence[ProfileFit], unit: str) -> Figure:
+def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) -> Figure:
     """Each profile with its curve, and the residuals below it."""
     columns = min(len(fits), 3)
     rows = -(-len(fits) // columns)
@@ -41,6 +42,20 @@ def profiles(fits: Sequence[ProfileFit], unit: str) -> Figure:
                 "o",
                 color=style.COLOURS[0],
             )
+        if steel and steel.depth < 1.3 * fit.depth_m[-1]:
+            cover = "cover" if steel.known else "assumed cover"
+            upper.axvline(
+                1000 * steel.depth, color=style.GREY, linestyle="--", linewidth=1, label=cover
+            )
+            lower.axvline(1000 * steel.depth, color=style.GREY, linestyle="--", linewidth=1)
+        if steel and steel.threshold:
+            upper.axhline(
+                steel.threshold,
+                color=style.GREY,
+                linestyle=":",
+                linewidth=1,
+                label=f"threshold, {steel.threshold:.3g}",
+            )
         lower.axhline(0, color="black", linewidth=0.8)
         name = short(fit.name, 30) + ("\ncannot be fitted" if fit.problem else "")
         upper.set(
@@ -50,5 +65,5 @@ def profiles(fits: Sequence[ProfileFit], unit: str) -> Figure:
         )
         upper.tick_params(labelbottom=False)
         lower.set(xlabel="Depth (mm)", ylabel="Residual", xlim=(0, None))
-    style.legend(figure)
+    style.legend(figure, 5)
     return figure

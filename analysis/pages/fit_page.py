@@ -1,42 +1,47 @@
-"""The page of a fit, with its figures, its table and its scenarios."""
+"""The page of a fit: how its file was read, its figures, its table and its scenarios."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+from ...model.chloride import ChlorideUnit
+from ...model.measured.reading import TableReading
 from ..figures import fit_figures, style
 from ..fitted_scenario import scenario_text
-from ..least_squares import AgeingFit, ProfileFit
+from ..least_squares import ProfileFit
+from ..profile_fits import ProfileFits
 from .page import Page, slug
+
+_COLUMNS = (
+    "age_year",
+    "surface_chloride",
+    "surface_chloride_se",
+    "diffusion_m2_s",
+    "diffusion_m2_s_se",
+    "r_squared",
+)
 
 log = logging.getLogger("chlordeck")
 
 
-def fit_table(page: Page, name: str, fits: Sequence[ProfileFit], caption: str) -> None:
-    header = [
-        "profile",
-        "age_year",
-        "surface_chloride",
-        "surface_chloride_se",
-        "diffusion_m2_s",
-        "diffusion_m2_s_se",
-        "r_squared",
-    ]
-    page.table(
-        name,
-        header,
-        [[fit.name, *(getattr(fit, column) for column in header[1:])] for fit in fits],
-        caption,
+def fit_table(
+    page: Page, name: str, fits: Sequence[ProfileFit], caption: str, unit: str = ""
+) -> None:
+    page.data(
+        name, ["profile", *_COLUMNS], [[f.name, *(getattr(f, c) for c in _COLUMNS)] for f in fits]
     )
+    header = [
+        "Profile",
+        "Exposure (years)",
+        "Surface chloride" + f" ({unit})" * bool(unit),
+        "D (10⁻¹² m²/s)",
+        "R²",
+    ]
+    page.table(None, header, [fit.cells() for fit in fits], caption)
 
 
 def write_fit(
-    folder: Path,
-    source: str,
-    fits: Sequence[ProfileFit],
-    series: Mapping[str, Sequence[ProfileFit]],
-    ageing: Mapping[str, AgeingFit],
-    unit: str | None,
+    folder: Path, source: str, found: ProfileFits, reading: Sequence[TableReading], unit: str | None
 ) -> tuple[Path, list[Path]]:
     """Returns the page and the scenarios."""
     page = Page(
@@ -45,34 +50,52 @@ def write_fit(
         "Least-squares fits of C = initial + (surface − initial)·erfc(x / 2√(D·t)).",
     )
     page.heading("Fits")
-    fit_table(page, "fits", fits, "The fitted values, each with its standard error (se).")
+    fits = found.fits
+    fit_table(page, "fits", fits, "The fitted values, each ± one standard error.", unit or "")
     for fit in fits:
-        for remark in [f"It cannot be fitted, as {fit.problem}."] if fit.problem else fit.notes:
+        for remark in fit.remarks():
             page.alert(f"{fit.name}: {remark}")
-    if ageing:
-        rows = [[found.name, found.ageing, found.ageing_se] for found in ageing.values()]
-        page.table(
+    if ageing := list(found.ageing.values()):
+        page.data(
             "ageing",
             ["series", "ageing", "ageing_se"],
-            rows,
-            "The exponent n in apparent D ∝ age^−n.",
+            [[a.name, a.ageing, a.ageing_se] for a in ageing],
         )
+        caption = "The exponent n in apparent D ∝ age⁻ⁿ, ± one standard error."
+        page.table(
+            None,
+            ["Series", "Ageing exponent", "In the scenario"],
+            [a.cells() for a in ageing],
+            caption,
+        )
+    page.heading("How the file was read")
+    page.code("\n".join(line for table in reading for line in table.lines()))
     page.heading("Profiles and residuals")
     with style.drawing():
         for number, start in enumerate(range(0, len(fits), fit_figures.PER_FIGURE), 1):
-            figure = fit_figures.profiles(fits[start : start + fit_figures.PER_FIGURE], unit or "")
             page.figure(
                 f"profiles-{number}",
-                figure,
-                "The measured points, the fitted curve, and their difference.",
+                fit_figures.profiles(
+                    fits[start : start + fit_figures.PER_FIGURE], unit or "", found.steel
+                ),
+                "The measured points, the fitted curve, and the points less the curve.",
             )
-
     page.heading("Scenarios")
-    if unit in (None, "%", "ppm"):
-        unit = f"{unit or '%'} concrete"
+    if found.unit is None and unit:
+        page.text(f"There are none, as chloride in {unit} does not convert to that of a threshold.")
+        return page.finish("fit.html").page, []
+    names = _add_scenarios(page, found)
+    return page.finish("fit.html").page, [folder / name for name in names]
+
+
+def _add_scenarios(page: Page, found: ProfileFits) -> list[str]:
+    unit, series, options = found.unit or ChlorideUnit("%"), found.series, found.options
+    if not unit.is_complete and options.threshold is None:
         doubt = (
-            f'The file does not say what its chloride is a share of. The scenarios take "{unit}"; '
-            "if that is wrong, fit again with --unit."
+            "The file does not say whether its chloride is a share of the binder or of the "
+            "concrete. The scenarios' threshold is right only for concrete, and 12 times too low "
+            f'for binder. Fit again with --unit "{unit} binder" or --unit "{unit} concrete", or '
+            "with --threshold."
         )
         page.alert(doubt)
         log.warning(doubt)
@@ -89,9 +112,10 @@ def write_fit(
         for k, (name, group) in enumerate(several, 1)
     }
     for stem, (name, group) in groups.items():
+        ageing = found.ageing.get(name) if len(group) > 1 else None
         page.attach(
             f"{stem}.toml",
-            scenario_text(name, group, ageing.get(name) if len(group) > 1 else None, unit),
+            scenario_text(name, group, ageing, unit, options.cover, options.threshold),
         )
     rows = [
         [f"{stem}.toml", "; ".join(fit.name for fit in group)]
@@ -99,9 +123,9 @@ def write_fit(
     ]
     page.table(
         None,
-        ["file", "profiles"],
+        ["File", "Profiles"],
         rows,
-        "Each is ready to run. Its cover and threshold are assumptions: put in the structure's "
-        "own.",
+        "Each is ready to run. Its lines marked ASSUMED are not from the measurements: put in the "
+        "structure's own values.",
     )
-    return page.finish("fit.html").page, [folder / f"{stem}.toml" for stem in groups]
+    return [row[0] for row in rows]

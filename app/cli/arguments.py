@@ -78,7 +78,7 @@ def axes(assignments: list[str] | None) -> dict[str, list[Any]]:
         if key in found:
             raise InputError(f"{key} is given twice. List its values once, with commas.")
         parts, depth = [""], 0
-        for token in re.findall(r'"[^"]*"|.', text):
+        for token in re.findall(r'(?<!\d)"[^"]*"|.', text):
             depth += (token in ("{", "[")) - (token in ("}", "]"))
             if token == "," and not depth:
                 parts.append("")

@@ -1,7 +1,7 @@
 """`chlordeck fit`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,57 +18,82 @@ if TYPE_CHECKING:
     from ..api.fit import FitResult
 
 
+def _option(metavar: str, description: str) -> Any:
+    return typer.Option(metavar=metavar, help=description)
+
+
 def fit(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="Measured profiles: CSV, TSV, text or xlsx.")
+        Path,
+        typer.Argument(metavar="FILE", help="Measured profiles: CSV, TSV, text, xlsx, xls or ods."),
     ],
     age: Annotated[
         str | None,
-        typer.Option(
-            help="The time of exposure, such as '32.5 year', unless the file has a column of ages."
-        ),
+        _option("AGE", "The time of exposure, such as '32.5 year', unless the file has it."),
     ] = None,
     initial: Annotated[
-        float | None, typer.Option(metavar="C", help="The chloride before exposure. By default, 0.")
+        float | None, _option("C", "The chloride before exposure. By default, 0.")
     ] = None,
-    skip: Annotated[int, typer.Option(metavar="N", help="Leave out the N shallowest points.")] = 0,
+    skip: Annotated[int, _option("N", "Leave out the N shallowest points.")] = 0,
     error: Annotated[
-        float | None, typer.Option(metavar="SD", help="The standard deviation of a measurement.")
+        float | None, _option("SD", "The standard deviation of a measurement.")
+    ] = None,
+    cover: Annotated[
+        str | None, _option("DEPTH", "The steel's, where the fit is checked. By default, 50 mm.")
+    ] = None,
+    threshold: Annotated[
+        float | None, _option("C", "The steel's, in the unit of the chloride.")
     ] = None,
     unit: Annotated[
-        str | None,
-        typer.Option(help="'% binder', '% concrete', kg/m^3 or lb/yd^3, if the file does not say."),
+        str | None, _option("UNIT", "Such as '% binder' or kg/m^3, if the file does not say.")
     ] = None,
     folder: Folder = None,
-    depth_unit: Annotated[
-        str | None, typer.Option(help="mm, cm, m or in, if the file does not say.")
-    ] = None,
-    below_limit: Annotated[
-        str | None, typer.Option(help="What stands in for '<0.01': zero, half, limit or drop.")
-    ] = None,
-    drop_row: Annotated[
-        list[int] | None,
-        typer.Option(metavar="ROW", help="A row of the file to leave out. May be repeated."),
+    role: Annotated[
+        list[str] | None,
+        _option(
+            "COLUMN=ROLE",
+            "What a column holds: depth, from, to, chloride, error, age, initial, label or "
+            "ignore. May be repeated.",
+        ),
     ] = None,
     column: Annotated[
-        list[str] | None,
-        typer.Option(help="A column of chloride, by heading or number. May be repeated."),
+        list[str] | None, _option("COLUMN", "Fit only this column of chloride. May be repeated.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    depth_unit: Annotated[
+        str | None, _option("UNIT", "mm, cm, m or in, if the file does not say.")
+    ] = None,
+    age_from: Annotated[
+        str | None, _option("file|option", "Which counts, if the file contradicts --age.")
+    ] = None,
+    below_limit: Annotated[
+        str | None, _option("zero|half|limit|drop", "What stands in for '<0.01'.")
+    ] = None,
+    drop_row: Annotated[
+        list[str] | None, _option("[SHEET:]ROW", "A row to leave out. May be repeated.")
+    ] = None,
+    keep_row: Annotated[
+        list[str] | None, _option("[SHEET:]ROW", "A row that is a measurement, whatever its label.")
+    ] = None,
+    repeats: Annotated[
+        str | None, _option("split|pool", "Whether depths that start again begin another profile.")
+    ] = None,
+    layout: Annotated[
+        str | None, _option("down|across", "Which way the depths run, if it could be either.")
+    ] = None,
+    sheet: Annotated[str | None, _option("NAME|all", "The sheet of a workbook.")] = None,
     encoding: Annotated[
-        str | None,
-        typer.Option(help="The code page of a file that is not Unicode, such as cp1250."),
+        str | None, _option("NAME", "The code page of a file that is not Unicode, such as cp1250.")
     ] = None,
     decimal: Annotated[
-        str | None,
-        typer.Option(help="point or comma, where a number such as 1,234 could be either."),
+        str | None, _option("point|comma", "Where a number such as 1,234 could be either.")
     ] = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Fit surface chloride and diffusion to measured profiles.
 
-    With -o, it also plots them and writes scenarios.
+    It shows how it read the file, and asks where that is in doubt. With -o, it also plots the
+    profiles and writes scenarios.
     """
     from ..api import fit as api
 
@@ -79,13 +104,20 @@ def fit(
             initial=initial,
             skip=skip,
             error=error,
+            cover=cover,
+            threshold=threshold,
             unit=unit,
             output=folder,
             force=force,
+            roles=role or (),
+            columns=column or (),
             depth_unit=depth_unit,
+            age_from=age_from,
             below_limit=below_limit,
             drop_rows=drop_row or (),
-            columns=column or (),
+            keep_rows=keep_row or (),
+            repeats=repeats,
+            layout=layout,
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,
@@ -93,10 +125,13 @@ def fit(
     )
     terminal.emit(result, json, _text)
     for profile in result.profiles:
-        for remark in (
-            [f"It cannot be fitted, as {profile.problem}."] if profile.problem else profile.notes
-        ):
+        for remark in profile.remarks():
             terminal.log.warning(f"{profile.name}: {remark}")
+    for exponent in result.ageing:
+        if exponent.problem:
+            terminal.log.warning(
+                f"{exponent.name}: The ageing exponent is not used, as {exponent.problem}."
+            )
     if result.page:
         terminal.wrote(result.page, *result.scenarios)
     if all(profile.problem for profile in result.profiles):
@@ -105,21 +140,12 @@ def fit(
 
 def _text(result: "FitResult") -> str:
     unit = f", {result.concentration_unit}" if result.concentration_unit else ""
-    rows = [["profile", "age, years", f"surface chloride{unit}", "D, 1e-12 m^2/s", "R^2"]]
-    for found in result.profiles:
-        cells = ["cannot be fitted", "", ""]
-        if found.diffusion_m2_s is not None and found.diffusion_m2_s_se is not None:
-            cells = [
-                f"{found.surface_chloride:.4g} ± {found.surface_chloride_se:.2g}",
-                f"{1e12 * found.diffusion_m2_s:.4g} ± {1e12 * found.diffusion_m2_s_se:.2g}",
-                f"{found.r_squared:.3f}",
-            ]
-        rows.append([found.name, f"{found.age_year:.3g}", *cells])
-    parts = [terminal.columns(rows, left=1)]
+    header = ["profile", "age, years", f"surface chloride{unit}", "D, 1e-12 m^2/s", "R^2"]
+    parts = [
+        "\n".join(line for table in result.reading for line in table.lines()),
+        terminal.columns([header, *(found.cells() for found in result.profiles)], left=1),
+    ]
     if result.ageing:
-        lines = [
-            [f"  {found.name}", f"{found.ageing:.3f} ± {found.ageing_se:.2g}"]
-            for found in result.ageing
-        ]
-        parts.append("Ageing exponent\n" + terminal.columns(lines, left=1))
+        lines = terminal.columns([["", *found.cells()] for found in result.ageing], left=4)
+        parts.append(f"Ageing exponent\n{lines}")
     return "\n\n".join([*parts, "Each ± is one standard error."])

@@ -1,120 +1,230 @@
-"""What the heading of a column, or a cell such as "0–5 mm", says."""
+"""What a heading, a name or a title says: its words' meanings, and its units.
 
+It only reports. What a column is for is decided from this and from its values, in `roles.py`.
+"""
+
+import functools
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from ..chloride import ChlorideUnit
 from ..units import conversion
-from .numerals import DIGITS, MISSING, looks_numeric
+from .vocabulary import fold, meanings, words
 
-_LENGTHS = {
-    "mm": r"mm|millimet(?:er|re)s?", "cm": r"cm|centimet(?:er|re)s?", "um": r"[uµμ]m|microns?",
-    "m": r"m|met(?:er|re)s?", "in": r"in|inch|inches",
+LENGTHS = {"mm": "mm", "cm": "cm", "um": "um", "m": "m", "inch": "in", "ft": "ft"}
+TIMES = {name: name for name in ("hour", "day", "week", "month", "year")}
+#: Symbols that could as well be words or names. They count in brackets, or after the quantity.
+_SHORT_LENGTHS = {"m": "m", "in": "in"}
+_SHORT_TIMES = {"h": "hour", "d": "day", "a": "year", "y": "year"}
+
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_CUBED = r"\s*(?:/\s*{0}\s*\^?3|[.·* ]?{0}\s*\^?-3|per\s+{0}\s*\^?3|_{0}3)"
+_MEASURES = {
+    "%": r"(?:\b(?:m|ma|masse|gew|wt|w)\s*\.?\s*-?\s*)?%"
+    r"|(?<![a-z])(?:pct|percent\w*|pro[zcs]ent\w*)|\bg\s*/\s*100\s*g",
+    "g/kg": r"‰|\bg\s*/\s*kg|\bmg\s*/\s*g\b|\bper\s*mille?\b",
+    "ppm": r"(?<![a-z])ppm|(?<![a-z])mg\s*[/_]\s*kg|\bug\s*/\s*g\b|\bmg[ .·]kg\s*\^?-1",
+    "kg/m^3": "(?<![a-z])kg(?:\\s*cl-?)?" + _CUBED.format("m"),
+    "lb/yd^3": r"(?<![a-z])(?:pcy|lbs?\s*/\s*(?:cy|cu\.?\s*yd)|lbs?" + _CUBED.format("yd") + ")",
 }  # fmt: skip
-_TIMES = {
-    "day": r"d|days?|tage|jours",
-    "week": r"weeks?",
-    "month": r"months?",
-    "year": r"a|y|yrs?|years?|jahre|ans",
-}
-_RANGE = re.compile(
-    rf"({DIGITS})\s*([a-zµ\"]*)\s*(?:[-–—]|to|\.\.)\s*({DIGITS})\s*([a-zµ\"]*)", re.IGNORECASE
+#: "350 kg/m3" or "3 % NaCl" states an amount of something, not the column's unit.
+_AMOUNT = re.compile(
+    r"\d{3,}\s*kg" + _CUBED.format("m") + r"|\d\s*%(?=\s*([a-z]+))|\d%|\d\s*(?:mm|cm|°\s*[cf])\b"
 )
-_SINGLE = re.compile(rf"([-+]?{DIGITS})\s*([a-zµ\"]*)", re.IGNORECASE)
+_OTHER_UNIT = re.compile(
+    r"\b(?:[mu]?mol|meq|[mukn]?g|[mu]?l|lbs?|oz|[mc]?m\^?2)\s*/\s*\w+|°\s*[cf]\b|\b10\s*\^?\s*-\d+"
+    r"|\b10\s*\^\s*\d+|[x×*]\s*10+\b|\b1?e-\d+|\b(?:ppb|ppt|mmol|ml|mv|mpa|k?ohm\w*)\b"
+)
+_OTHER_IN_BRACKETS = re.compile(
+    r"[mk]?g|l|k|v|s|min|mol|[a-z]{2,}\s*/\s*\w+|\w+\s*/\s*[a-z]{2,}\d?"
+)
+#: The words that say which quantity a column holds, as opposed to whose.
+_OF_QUANTITY = {"chloride", "content", "filler", "error", "initial"}
 
 
-def words(heading: str) -> list[str]:
-    """ "depthMM", "Depth_mm" and "DEPTH (mm)" all give depth and mm."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading.replace('"', " in "))
-    spaced = re.sub(r"(?i)\b(depth|cover)(mm|cm|in)\b", r"\1 \2", spaced)
-    return re.findall(r"[^\W\d_]+|[%±#]", spaced.lower())
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    #: Its words outside of units, and all that they may mean.
+    words: tuple[str, ...]
+    meanings: frozenset[str]
+    length_unit: str | None
+    time_unit: str | None
+    #: More than one is a contradiction.
+    chloride_units: tuple[ChlorideUnit, ...]
+    #: What looks like a unit and is none of the above, such as mol/l or a power of ten.
+    other_unit: str | None
+
+    def says(self, *wanted: str) -> bool:
+        return not self.meanings.isdisjoint(wanted)
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """What tells this column from others of its quantity: "Cl core 2 (%)" gives core and 2."""
+        own = [word for word in self.words if len(word) == 1 or not meanings(word) & _OF_QUANTITY]
+        return (*own, *re.findall(r"\d+", without_unit(self.text)))
+
+    @property
+    def is_unit_only(self) -> bool:
+        has_unit = self.length_unit or self.time_unit or self.chloride_units or self.other_unit
+        return bool(has_unit) and all("filler" in meanings(word) for word in self.words)
 
 
-def mentions(heading: str, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, word) for word in words(heading))
+@functools.lru_cache(maxsize=4096)
+def parse(text: str) -> Heading:
+    rest = re.sub(r"(?<![\w\"])\"(?!\w)|(?<=depth)\s*\"", " inch ", fold(text[:300]))
+    rest = re.sub(r"\b(depth|cover)(mm|cm|in)\b", r"\1 \2", rest)
+    rest = _AMOUNT.sub(_without_amount, rest)
+    chloride_units, rest = _chloride_units(rest)
+    inside = [part.strip() for part in _BRACKETS.findall(rest)]
+    other = _OTHER_UNIT.search(rest) or next(
+        filter(None, map(_OTHER_IN_BRACKETS.fullmatch, inside)), None
+    )
+    rest = rest.replace(other[0], " ") if other else rest
+    found = words(rest)
+    marked = {word for part in inside if len(words(part)) == 1 for word in words(part)}
+    if len(found) > 1 and (
+        re.search(r"_(m|in)$", rest)
+        or any(meanings(word) & {"depth", "position", "age", "other"} for word in found[:-1])
+    ):
+        marked.add(found[-1])
+    lengths = {word: _unit_of(word, LENGTHS, _SHORT_LENGTHS, marked) for word in found}
+    times = {word: _unit_of(word, TIMES, _SHORT_TIMES, marked) for word in found}
+    own = tuple(word for word in found if not (lengths[word] or times[word]))
+    return Heading(
+        text,
+        own,
+        frozenset().union(*map(meanings, own)),
+        next(filter(None, lengths.values()), None),
+        next(filter(None, times.values()), None),
+        chloride_units,
+        other[0].strip() if other else None,
+    )
 
 
-def length_unit(heading: str) -> str | None:
-    """In "depth in mm" the unit is mm, and in "cover in deck" there is none."""
-    for unit, pattern in _LENGTHS.items():
-        if mentions(heading, pattern) and (
-            unit != "in"
-            or mentions(heading, "inch|inches")
-            or words(heading)[-1] == "in"
-            or re.search(r"[(\[]in\.?[)\]]", heading.lower())
+def _without_amount(found: re.Match[str]) -> str:
+    """In "Core 1 % binder" the number belongs to the name."""
+    basis = found[1] and meanings(found[1]) & {"binder", "concrete", "filler"}
+    return found[0] if basis else " "
+
+
+def _unit_of(
+    word: str, long: dict[str, str], short: dict[str, str], marked: set[str]
+) -> str | None:
+    if word in short:
+        return short[word] if word in marked else None
+    return next((long[name] for name in long if name == word or name in meanings(word)), None)
+
+
+def _chloride_units(text: str) -> tuple[tuple[ChlorideUnit, ...], str]:
+    """The units of chloride in a folded heading, and the heading without them."""
+    units = []
+    for measure, pattern in _MEASURES.items():
+        while found := re.search(pattern, text):
+            before, after = text[: found.start()], text[found.end() :]
+            basis = None
+            if measure in ChlorideUnit.SHARES:
+                basis, after = _basis_after(after)
+                if basis is None:
+                    basis, before = _basis_before(before)
+            elif own := re.match(r"\s*(?:of\s+)?(?:concrete|beton)", after):
+                after = after[own.end() :]
+            units.append(ChlorideUnit(measure, basis))
+            text = f"{before} {after}"
+    known = {unit.measure for unit in units if unit.basis}
+    kept = (unit for unit in units if unit.basis or unit.measure not in known)
+    return tuple(dict.fromkeys(kept)), text
+
+
+def _basis_of(word: str) -> str | None:
+    return next((basis for basis in ("binder", "concrete") if basis in meanings(word)), None)
+
+
+def _basis_after(text: str) -> tuple[str | None, str]:
+    """The first basis that follows a share, as in "% by mass of cement" or "M.-%/z"."""
+    if short := re.match(r"\s*(?:/|v\.?)\s*([zb])\b", text):
+        return ("binder" if short[1] == "z" else "concrete"), text[short.end() :]
+    for found in list(re.finditer(r"[^\W\d_]+", text))[:6]:
+        closed = re.search(r"[)\]]", text[: found.start()])
+        sample = found[0] in ("sample", "probe", "specimen") and not closed
+        if (basis := "concrete" if sample else _basis_of(found[0])) and not _is_grade(text, found):
+            return basis, ")" * bool(closed) + text[found.end() :]
+        if len(found[0]) > 2 and meanings(found[0]) - {
+            "filler",
+            "chloride",
+            "content",
+            "total",
+            "start",
+        }:
+            break
+    return None, text
+
+
+def _basis_before(text: str) -> tuple[str | None, str]:
+    """As in "Cl by weight of cement (%)". In "Cement A, Cl (%)" the cement is only a name."""
+    found = list(re.finditer(r"[^\W\d_]+", text))
+    for index in range(len(found) - 1, 0, -1):
+        basis = _basis_of(found[index][0])
+        after_chloride = any("chloride" in meanings(each[0]) for each in found[:index])
+        if (
+            basis
+            and after_chloride
+            and found[index - 1][0] != "in"
+            and not _is_grade(text, found[index])
         ):
-            return unit
-    return None
+            return basis, text[: found[index].start()] + text[found[index].end() :]
+    return None, text
 
 
-def time_unit(heading: str) -> str | None:
-    return next((unit for unit, pattern in _TIMES.items() if mentions(heading, pattern)), None)
+def _is_grade(text: str, word: re.Match[str]) -> bool:
+    """ "CEM III", "cement B" and "concrete C30" name a material."""
+    return bool(re.match(r"[ _]*(?:[iv]+\b|[a-z]?\d{1,2}\b|[a-z]\b(?![./]))", text[word.end() :]))
 
 
-def age_in(name: str) -> tuple[str, str, float] | None:
-    """For a name such as "Core A, 90 days": the rest of it, the age as written, and in years."""
-    match = re.search(r"(?i)(\d+(?:[.,]\d+)?) ?(days?|weeks?|months?|years?|yrs?)\b", name)
-    if not match or not (number := float(match[1].replace(",", "."))):
-        return None
-    rest = (name[: match.start()] + name[match.end() :]).strip(" ,;-()")
-    return rest, match[0], number * conversion(match[2].lower(), "year")[0]
+class StatedAge(NamedTuple):
+    #: The name without it.
+    rest: str
+    written: str
+    years: float
 
 
-def chloride_unit(heading: str) -> str | None:
-    text = heading.lower().replace("³", "3").replace("^", "").replace(" ", "")
-    for unit in ("kg/m^3", "lb/yd^3"):
-        if unit.replace("^", "") in text:
-            return unit
-    share = "ppm" if "ppm" in text else "%" if re.search("%|pct|percent", text) else None
-    if share and mentions(heading, "binder|cement|cem|zement"):
-        return f"{share} binder"
-    if share and mentions(heading, "concrete|beton|béton"):
-        return f"{share} concrete"
-    return share
-
-
-def is_comment(cell: str) -> bool:
-    """Neither a spreadsheet's error, such as #DIV/0!, nor the core #1 starts a comment."""
-    return bool(re.match(r"#(?!\d|N/A|formula|[A-Z/0]+[!?]|#*$)", cell))
-
-
-def is_summary(cell: str) -> bool:
-    return bool(re.fullmatch(r"(mean|average|avg|total|sum|median|std|stdev|sd)\W*", cell.lower()))
-
-
-def only_units(cells: Sequence[str]) -> bool:
-    """Whether a row below the header holds the units of its columns."""
-    filled = [cell for cell in cells if cell.lower() not in MISSING]
-
-    def is_unit(cell: str) -> bool:
-        # A lone "A" is the name of a core rather than a year.
-        short = len(words(cell)) == 1 and (
-            length_unit(cell) or (len(filled) > 1 and time_unit(cell))
-        )
-        return bool(short or chloride_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell))
-
-    return bool(filled) and all(is_unit(cell) and not looks_numeric(cell) for cell in filled)
+def ages_in(name: str) -> list[StatedAge]:
+    """The times of exposure in a name such as "Core A, 90 days". A time of curing is none."""
+    found = []
+    for match in re.finditer(
+        r"(?<![\w.,])(?<![^\W\d][-/])(\d+(?:[.,]\d+)?)[ _-]?([^\W\d_]+)", name.replace("_", " ")
+    ):
+        symbol = {"d": "day", "y": "year"}.get(match[2])
+        unit = symbol or _unit_of(fold(match[2]), TIMES, {}, set())
+        before, after = name[: match.start()], name[match.end() :]
+        beside = [
+            *words(fold(re.split(r"[,;]|\d", before)[-1]))[-3:],
+            *words(fold(re.split(r"[,;]|\d", after)[0]))[:2],
+        ]
+        number = float(match[1].replace(",", "."))
+        if unit and number and not any("curing" in meanings(word) for word in beside):
+            rest = re.sub(r"\(\s*\)", "", before + after).strip(" ,;-_")
+            found.append(StatedAge(rest, match[0], number * conversion(unit, "year")[0]))
+    return found
 
 
 def joined(lines: Sequence[str]) -> str:
-    """A heading of several lines as one, with the lower ones in brackets."""
+    """A heading of several lines as one, with a line that is only a unit in brackets."""
+    filled = list(dict.fromkeys(filter(None, lines)))
+    bracketed = (f"({line.strip('()[]')})" for line in filled)
     return " ".join(
-        [*lines[:1], *(f"({line.strip('()[]')})" for line in lines[1:] if line)]
-    ).strip()
+        unit if index and len(line) > 1 and parse(unit).is_unit_only else line
+        for index, (line, unit) in enumerate(zip(filled, bracketed, strict=True))
+    )
 
 
 def bracketed(heading: str) -> str | None:
     """The text in a heading's last brackets, which is usually its unit."""
-    found = re.findall(r"[(\[]([^)\]]*)[)\]]", heading)
+    found = _BRACKETS.findall(heading)
     return found[-1].strip() if found else None
 
 
 def without_unit(heading: str) -> str:
-    return " ".join(re.sub(r"([(\[][^)\]]*[)\]]\s*)+$", "", heading).split())
-
-
-def measure(cell: str) -> tuple[list[str], str]:
-    """The number in a cell, or the two ends of its range, and the unit after them."""
-    if match := _RANGE.fullmatch(cell):
-        return [match[1], match[3]], match[4] or match[2]
-    match = _SINGLE.fullmatch(cell)
-    return ([match[1]], match[2]) if match else ([cell], "")
+    return " ".join(re.sub(r"(?:[(\[][^)\]]*[)\]]\s*)+$", "", heading).split())

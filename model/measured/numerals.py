@@ -7,31 +7,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 #: The digits of a number, before it is known which marks are decimal.
-DIGITS = r"(?:\d[\d.,']*(?: \d{3}[\d.,]*)*|[.,]\d+)(?:[eE][-+]?\d+)?"
-_NUMERIC = re.compile(
-    rf"[<>≤≥~]?\s*[-+]?{DIGITS}\s*(?:%|mm|cm|in|\"|m)?(?:\s*(?:[-–—]|to)\s*{DIGITS}\s*(?:mm|cm|in|\"|m)?)?",
-    re.IGNORECASE,
-)
+DIGITS = r"(?:\d+(?:[.,']\d+| \d{3}(?![\d/]))*(?:\.(?!\.))?|[.,]\d+)(?:[eE][-+]?\d+)?"
 #: 1,234 or 1.234, which is a little over one to some and a little over a thousand to others.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = str.maketrans("−（）［］％", "-()[]%")
-MISSING = ("", "-", "–", "—", "--", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
 def tidy_cell(text: str) -> str:
     """A cell without padding, odd blanks and digits, or a spreadsheet's marks for text."""
     text = unicodedata.normalize("NFC", text).translate(_PLAIN).strip()
-    if not text.isascii() and _NUMERIC.fullmatch(
-        folded := unicodedata.normalize("NFKC", text).replace("’", "'")
-    ):
-        text = folded
+    if not text.isascii():
+        folded = unicodedata.normalize("NFKC", text).replace("’", "'")
+        text = folded if re.fullmatch(rf"[-+<>]?{DIGITS} ?%?", folded) else text
     return re.sub(
         r"""^="(.*)"$|^'([-+\d.].*?)'?$""", lambda match: match[1] or match[2] or "", text
     )
-
-
-def looks_numeric(text: str) -> bool:
-    return bool(_NUMERIC.fullmatch(text.strip()))
 
 
 @dataclass(frozen=True)
@@ -42,24 +32,22 @@ class Numerals:
     ask: str
 
     @classmethod
-    def of(cls, cells: Iterable[str], chosen: str | None, delimiter: str, ask: str) -> "Numerals":
+    def of(cls, numbers: Iterable[str], chosen: str | None, delimiter: str, ask: str) -> "Numerals":
         if chosen:
             return cls("," if chosen == "comma" else ".", "")
         marks, doubtful = set(), set()
-        for cell in filter(looks_numeric, cells):
-            for number in re.findall(DIGITS, cell):
-                found = re.findall("[.,]", number)
-                if _EITHER.fullmatch(number):
-                    doubtful.add(found[0])
-                elif found and found.count(found[-1]) == 1:
-                    marks.add(found[-1])
+        for number in numbers:
+            found = re.findall("[.,]", number)
+            if _EITHER.fullmatch(number):
+                doubtful.add(found[0])
+            elif found and found.count(found[-1]) == 1:
+                marks.add(found[-1])
         if not marks and doubtful == {"."} and delimiter != ";":
             marks = {"."}
         return cls(marks.pop() if len(marks) == 1 else "", ask)
 
     def read(self, text: str) -> float:
         """Raises ValueError, with the rest of a sentence if the number is ambiguous."""
-        text = text.removesuffix("%").strip()
         if not re.fullmatch(rf"[-+]?{DIGITS}", text):
             raise ValueError
         # Against the file's own decimal mark, 1,234 is more likely a slip than a thousand.

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..chloride import ChlorideUnit
 from ..errors import InputError, suggestion
 from .correlation import copula
 from .distributions import Distribution
-from .inputs import Input, Quantity, SameAs
+from .inputs import CHLORIDE, Input, Quantity, SameAs
 from .keys import key_of, leaves
 from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 NOTABLE_CUT = 0.001
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
+FASTEST_DIFFUSION = 1e-6  # m²/s; far enough above water's to leave room for a limiting case
 MAX_FEATURES = 200  # cracks, or defects, along a length that has both
 
 
@@ -137,7 +139,36 @@ def _doubts(ranges: "_Ranges", tables: ScenarioTables) -> list[str]:
                 f"concrete.diffusion = {diffusion:.3g} m^2/s is far outside concrete's range of "
                 "{:g} to {:g} m^2/s. Check its unit.".format(*USUAL_DIFFUSION)
             )
+    for key, quantity in ranges.quantities.items():
+        if quantity.percent and 0 < (share := ranges.quantile(key, 0.5)) < 1:
+            doubts.append(
+                f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write "
+                f"{100 * share:g}."
+            )
     return doubts
+
+
+def check_physical(
+    inputs: Mapping[str, Input], quantities: Mapping[str, Quantity], unit: str
+) -> None:
+    """Refuse a value that no structure can have. A distribution's tail may reach past it."""
+    chloride = ChlorideUnit.parse(unit)
+    for key, value in inputs.items():
+        if isinstance(value, SameAs) or quantities[key].unit not in (CHLORIDE, "m^2/s"):
+            continue
+        high = value
+        if isinstance(value, Distribution):
+            high = float(value.quantile(1 - 1e-12)) if value.values else value.typical()
+        assert isinstance(high, float)
+        if quantities[key].unit == CHLORIDE and chloride and high > chloride.most:
+            raise InputError(
+                f"{key}: {chloride.impossible(high)} Check its unit, and concentration_unit."
+            )
+        if quantities[key].unit != CHLORIDE and high > FASTEST_DIFFUSION:
+            raise InputError(
+                f"{key}: {high:.3g} m^2/s cannot be physical: chloride diffuses at 2e-9 m^2/s in "
+                "open water. Check its unit and its power of ten."
+            )
 
 
 def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:

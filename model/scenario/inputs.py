@@ -1,6 +1,7 @@
 """One physical input as the user wrote it: a constant, a distribution or a link to another."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,7 +16,12 @@ from .documents import show
 
 CHLORIDE = "chloride"  # stands for the scenario's concentration unit
 TINY = 1e-30  # the lower bound of inputs that must be above zero
-FILE_OPTIONS = ("file", "column", "sheet", "encoding", "decimal")
+FILE_OPTIONS = ("file", "column", "sheet", "encoding", "decimal", "drop_rows", "keep_rows")
+_UNITS_IN_USE = {
+    "m": ("mm", "cm", "in", "m"),
+    "m^2/s": ("1e-12 m^2/s", "mm^2/year"),
+    "m/year": ("um/year", "mm/year", "m/year"),
+}
 _LISTS = ("edges", "counts", "values")
 
 
@@ -39,6 +45,8 @@ class Quantity:
     high: float = math.inf
     #: A bound of the program, not of physics: input beyond it is refused instead of cut.
     limit: float = math.inf
+    #: Whether a plain number is in %, which may then be written too.
+    percent: bool = False
 
     @property
     def dimensional(self) -> bool:
@@ -48,6 +56,24 @@ class Quantity:
     def usual_unit(self) -> str:
         """The unit of the example, which is the one that engineers write."""
         return split_quantity(self.example.strip('"'))[1]
+
+    def likely_units(self, number: float) -> list[str]:
+        """The units in which a bare number would be of a usual size: 0.06 of cover is in m."""
+        usual = (
+            split_quantity(self.example.strip('"'))[0] * conversion(self.usual_unit, self.unit)[0]
+        )
+        if self.unit == "K" and self.low:
+            return ["K"] if number > 170 else ["degC", "degF"] if number > 25 else ["degC"]
+        units = dict.fromkeys([self.usual_unit, *_UNITS_IN_USE.get(self.unit, ())])
+        if not 0 < abs(number) < 1e100:
+            return [self.usual_unit]
+        off = {
+            unit: abs(math.log(abs(number) * conversion(unit, self.unit)[0] / usual))
+            for unit in units
+        }
+        if self.unit == "year":  # any number of days or years is an ordinary age
+            return ["year"] if number < 28 else ["year", "day"]
+        return [unit for unit in off if off[unit] < math.log(4)] or [min(off, key=off.__getitem__)]
 
     def show(self, value: float) -> str:
         return f"{value:.6g} {self.unit}" if self.dimensional else f"{value:.6g}"
@@ -116,6 +142,8 @@ def write_input(value: Input, quantity: Quantity, factor: float = 1.0) -> Any:
 def _conversion(unit: str, quantity: Quantity, context: Context) -> tuple[float, float]:
     if quantity.unit == CHLORIDE:
         return context.basis.scale_from(unit), 0.0
+    if quantity.percent and re.fullmatch(r"(wt\.? ?)?%( binder)?", unit):
+        return 1.0, 0.0
     if not quantity.dimensional:
         raise ValueError("takes no unit")
     scale, offset = conversion(unit, quantity.unit)
@@ -138,7 +166,10 @@ def _number(
         if not abs(raw) < 1e100:
             raise ValueError("is not a finite number")
         if not unit and quantity.dimensional:
-            remedy = f'Write "{raw:g} {quantity.usual_unit}".'
+            choices = (
+                f'"{raw:g} {each}"'.replace(" 1e-", "e-") for each in quantity.likely_units(raw)
+            )
+            remedy = f"Write {' or '.join(choices)}."
             raise ValueError("has no unit")
         scale, offset = _conversion(unit, quantity, context) if unit else (1.0, 0.0)
     except ValueError as problem:
@@ -159,9 +190,11 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         hint = suggestion({"std": "sd", "sigma": "sd"}.get(name, name), dict.fromkeys(allowed))
         raise ValueError(f"has {name}, which a {family} distribution does not take. {hint}")
     if table.keys() & set(FILE_OPTIONS):
-        from ..measured.surveys import read_distribution_file
+        from .data_files import with_numbers
 
-        table = read_distribution_file(family, table, quantity.unit, context.folder)
+        table = with_numbers(
+            family, table, "%" if quantity.percent else quantity.unit, context.folder
+        )
     unit = table.pop("unit", None)
     if unit is not None and not isinstance(unit, str):
         raise ValueError('needs its unit as text, such as unit = "mm".')
@@ -195,7 +228,10 @@ def _parameters(
             raise ValueError(f"needs {name} as a list of numbers.")
         items = raw if name in _LISTS else [raw]
         if own.dimensional and not unit and not all(isinstance(item, str) for item in items):
-            raise ValueError(f'has no unit. Add unit = "{own.usual_unit}".')
+            plain_numbers = [item for item in items if type(item) in (int, float)]
+            units = own.likely_units(max(plain_numbers, default=0))
+            choices = " or ".join(f'unit = "{each}"' for each in units)
+            raise ValueError(f"has no unit. Add {choices}.")
         try:
             numbers = [_number(item, own_unit, own, context, name == "sd") for item in items]
         except ValueError as problem:

@@ -45,8 +45,13 @@ class Scenario:
     source: tuple[Mapping[str, Any], Path]
 
     @classmethod
-    def from_document(cls, document: Mapping[str, Any], folder: Path = Path()) -> "Scenario":
-        """Check a parsed scenario file. Paths in it are relative to `folder`."""
+    def from_document(
+        cls, document: Mapping[str, Any], folder: Path = Path(), stored: bool = False
+    ) -> "Scenario":
+        """Check a parsed scenario file. Paths in it are relative to `folder`.
+
+        One that is `stored` in a result is taken as its release took it, however unphysical.
+        """
         nesting.check_value(document, "The scenario")
         source = (copy.deepcopy(document), folder.absolute())
         document = with_implied(copy.deepcopy(dict(document)))
@@ -66,6 +71,8 @@ class Scenario:
         inputs, doubts = checks.check_inputs(
             {key: value for key, value, _ in physical}, quantities, tables
         )
+        if not stored:
+            checks.check_physical(inputs, quantities, tables.concentration_unit)
         doubts += checks.idle_keys(source[0], tables)
         return cls(
             tables, MappingProxyType(inputs), MappingProxyType(quantities), tuple(doubts), source
@@ -203,7 +210,7 @@ class Scenario:
 
 def _unpickled(document: Mapping[str, Any], source: tuple[Mapping[str, Any], Path]) -> Scenario:
     """Another rank needs no data file for this, and still knows the units as written."""
-    return replace(Scenario.from_document(document), source=source)
+    return replace(Scenario.from_document(document, stored=True), source=source)
 
 
 def read_scenario(path: Path, changes: Changes = ()) -> Scenario:

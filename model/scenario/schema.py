@@ -46,8 +46,8 @@ CORROSION_RATE = Quantity("m/year", '"25 um/year"', TINY)
 HOLIDAYS = Quantity("1/m", '"5 /m"', limit=10_000.0)
 DENSITY = Quantity("kg/m^3", '"355 kg/m^3"', 50.0, 6000.0)
 WATER_CEMENT = Quantity("", "0.42", 0.2, 0.8)
-FLY_ASH = Quantity("", "20", high=50.0)
-SILICA_FUME = Quantity("", "5", high=15.0)
+FLY_ASH = Quantity("", "20", high=50.0, percent=True)
+SILICA_FUME = Quantity("", "5", high=15.0, percent=True)
 
 Thickness = Annotated[Input, THICKNESS, _random(THICKNESS)]
 Cover = Annotated[Input, COVER, _random(COVER)]

@@ -63,7 +63,7 @@ class StoredCase:
         expected = checksums.of_texts(text, settings, kept)
         if version > 1 and group.attrs["scenario_checksum"] != expected:
             raise ValueError("the description does not match its checksum")
-        self.scenario = Scenario.from_document(documents.parse(text))
+        self.scenario = Scenario.from_document(documents.parse(text), stored=True)
         self.settings: dict[str, Any] = json.loads(settings)
         self.case = Case(self.scenario, self.settings, kept == "ages")
         self.requested = self.scenario.analysis.samples

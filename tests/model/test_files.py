@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chlordeck
-from chlordeck.model.measured.profiles import ProfileOptions, read_profiles
+from chlordeck.model.measured.profile_options import ProfileOptions
+from chlordeck.model.measured.profiles import read_profiles
 
 DEPTHS, A, B = [2.5, 7.5, 12.5, 17.5], [1.105, 0.62, 0.3, 0.11], [0.9, 0.41, 0.15, 0.04]
 CLEAN = "Depth (mm),Chloride (%)\n2.5,1.105\n7.5,0.62\n12.5,0.3\n17.5,0.11\n"
@@ -22,7 +23,7 @@ def lines(pattern, *columns):
 def points(folder, content, **options):
     path = folder / "cores.txt"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    found = read_profiles(path, ProfileOptions(**options))
+    found = read_profiles(path, ProfileOptions(age=32, **options)).profiles
     return {
         profile.name: [(round(1000 * x, 6), c) for x, c, _ in profile.points] for profile in found
     }
@@ -49,6 +50,7 @@ def points(folder, content, **options):
         + CLEAN.replace("\n", ",,\n,,\n")
         + "Measured by titration\n",
         CLEAN.upper(),
+        CLEAN + "Mean,0.53\nStd. dev.,0.43\n",
         "depthMM,concPctWt\n" + BODY,
         "Depth in mm,Cl\n" + BODY,
         "Depth,Chloride\nmm,%\n" + BODY,
@@ -99,7 +101,7 @@ def test_profiles_side_by_side_or_stacked_keep_their_names(tmp_path, content):
         (CLEAN + "22.5,<0.01\n", "row 6.*--below-limit", {"below_limit": "half"}, (22.5, 0.005)),
         (CLEAN + "22.5,n.d.\n", "row 6.*--below-limit", {"below_limit": "drop"}, (17.5, 0.11)),
         (CLEAN + "#DIV/0!,0.05\n", "row 6.*--drop-row 6", {"drop_rows": [6]}, (17.5, 0.11)),
-        (CLEAN + "Mean,0.53\n", "row 6.*--drop-row 6", {"drop_rows": [6]}, (17.5, 0.11)),
+        (CLEAN + "Blank,0.01\n", "row 6.*--drop-row 6", {"drop_rows": [6]}, (17.5, 0.11)),
         (
             'Depth (mm),Cl\n1,"3,120"\n2,"2,450"\n',
             "row 2.*--decimal",
@@ -123,13 +125,19 @@ def test_doubt_is_refused_with_its_row_and_the_option_that_settles_it(
 
 
 def test_what_is_left_out_is_said(tmp_path, caplog):
-    points(
-        tmp_path, "Depth (mm),Cl,pH\n2,0.5,12.1\n4,,12.4\nrepaired here\n6,0.2,12.6\n8,0.1,12.6\n"
+    path = tmp_path / "cores.csv"
+    path.write_text(
+        "Pier 3\nDepth (mm),Cl,pH\n2,0.5,12.1\n4,,12.4\nrepaired "
+        "here\n6,0.2,12.6\n8,0.1,12.6\nMean,0.27,12.4\n"
     )
-    assert all(
-        words in caplog.text
-        for words in ("no value in row 3", '"pH" is not used', "row 4 is not part")
-    )
+    (reading,) = chlordeck.fit(path, "1 year").reading
+    assert reading.lines() == [
+        "Rows: title 1; heading 2; data 3-4, 6-7; note 5; summary 8",
+        '  column 1 "Depth (mm)": depth in mm',
+        '  column 2 "Cl": chloride, unit not stated',
+        '  column 3 "pH": not used',
+    ]
+    assert "no value in row 4" in caplog.text
 
 
 def test_workbook_gives_its_numbers_and_asks_which_sheet(tmp_path):
@@ -147,13 +155,15 @@ def test_workbook_gives_its_numbers_and_asks_which_sheet(tmp_path):
         cell.number_format = "0.00%"
     path = tmp_path / "cores.xlsx"
     book.save(path)
-    assert [value for _, value, _ in read_profiles(path, ProfileOptions())[0].points] == A
+    assert [
+        value for _, value, _ in read_profiles(path, ProfileOptions(age=1)).profiles[0].points
+    ] == A
     book.copy_worksheet(sheet)["B5"] = "=B4/2"
     book.save(path)
     with pytest.raises(chlordeck.InputError, match="--sheet Cores"):
-        read_profiles(path, ProfileOptions())
+        read_profiles(path, ProfileOptions(age=1))
     with pytest.raises(chlordeck.InputError, match=r"row 5.*formula"):
-        read_profiles(path, ProfileOptions(sheet="Cores Copy"))
+        read_profiles(path, ProfileOptions(age=1, sheet="Cores Copy"))
 
 
 @given(
@@ -247,7 +257,7 @@ def test_histogram_comes_from_a_file(tmp_path, content):
         ("data", "Cover (mm)\n45\n>80\n", "", "row 3"),
         ("data", "Cover (mm)\n4S\n45\n52\n", "", "row 2"),
         ("data", "45,5\n52,5\n", ', unit = "mm"', 'decimal = "comma"'),
-        ("data", "Place,Cover (mm)\na,45\nb,55\nMean,50\n", "", "row 4"),
+        ("data", "Place,Cover (mm)\na,45\nb,55\nc,50\nKeskmine,50\n", "", "row 5"),
         ("histogram", "Cover (mm),Count\n40,3\n50,9\n", "", "start, centre or end"),
     ],
 )
@@ -266,13 +276,13 @@ def test_result_file_needs_no_survey_file(tmp_path):
 def test_ages_in_the_headings_of_profiles_are_theirs(tmp_path):
     path = tmp_path / "cores.csv"
     path.write_text("Depth (mm),North 730.5 days,North 8 years\n" + lines("{},{},{}", DEPTHS, B, A))
-    found = read_profiles(path, ProfileOptions())
+    found = read_profiles(path, ProfileOptions()).profiles
     assert [(profile.series, profile.age) for profile in found] == [
         ("North", pytest.approx(2)),
         ("North", 8),
     ]
 
 
-def test_core_that_is_named_like_a_depth_is_not_dropped_silently(tmp_path, caplog):
-    points(tmp_path, "Depth (mm),North,Top\n" + lines("{},{},{}", DEPTHS, A, B))
-    assert '"Top" is not used' in caplog.text
+def test_core_may_be_named_like_a_depth(tmp_path):
+    found = points(tmp_path, "Depth (mm),North,Top\n" + lines("{},{},{}", DEPTHS, A, B))
+    assert found["Top"] == list(zip(DEPTHS, B, strict=True))

@@ -1,0 +1,148 @@
+"""A table whose depths run along a row, with a profile in each row below. It is turned upright."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from . import headings
+from .cells import is_comment, is_missing, is_number, measure
+from .columns import Column, Frame, fall
+from .profile_options import ProfileOptions
+from .sheets import Row, Sheet
+from .tables import Table, names_depth
+
+_IN_HEADING = re.compile(
+    r"(?P<before>\D*?)(?P<depth>\d[\d.,/ –-]*?\s*(?:mm|cm|in\b|\"))(?P<after>\D*)", re.IGNORECASE
+)
+
+
+class Across(NamedTuple):
+    table: Table
+    frame: Frame
+    #: The user's columns that are neither depths nor names, by number and heading.
+    unused: dict[int, str]
+
+
+def turn(sheet: Sheet, rows: Sequence[Row], options: ProfileOptions) -> Across | None:
+    for index, row in enumerate(rows[:50]):
+        if len(depths := _depths(row)) < 3 or is_comment(row.cells[0]):
+            continue
+        # The word "depth" stands before them, or alone above them.
+        above = rows[index - 1].cells if index else []
+        over = set(filter(None, above[min(depths) :]))
+        words = (*row.cells[: min(depths)], *(over if len(over) == 1 else ()))
+        stated = [
+            cell
+            for cell in words
+            if cell
+            and names_depth(cell)
+            and (headings.parse(cell).says("depth") or headings.parse(cell).length_unit)
+        ]
+        body = [r for r in rows[index + 1 :] if sum(is_number(r.cell(k)) for k in depths) > 1]
+        with_units = all(
+            headings.parse(found.unit).length_unit
+            for found in map(measure, depths.values())
+            if found
+        )
+        if body and (stated or with_units) and _runs_across(sheet, row, depths, body, options):
+            return _turned(sheet, rows, index, depths, body, stated)
+        if body:
+            return None  # the first row of numbers, and no row of depths
+    return None
+
+
+def _depths(row: Row) -> dict[int, str]:
+    """The cells that hold rising depths, as "5", "0–10 mm" or "Cl at 5 mm (%)" do, by column."""
+    embedded = {
+        k: found for k, cell in enumerate(row.cells) if (found := _IN_HEADING.fullmatch(cell))
+    }
+    alike = len({(found["before"], found["after"]) for found in embedded.values()}) == 1
+    cells = {k: cell for k, cell in enumerate(row.cells) if is_number(cell)}
+    if alike and not cells:
+        own = headings.parse(next(iter(embedded.values()))["before"])
+        cells = {
+            k: found["depth"] for k, found in embedded.items() if not own.says("label", "other")
+        }
+    values = [found.rough for found in map(measure, cells.values()) if found]
+    return cells if len(values) == len(cells) and (np.diff(values) > 0).all() else {}
+
+
+def _runs_across(
+    sheet: Sheet, row: Row, depths: dict[int, str], body: Sequence[Row], options: ProfileOptions
+) -> bool:
+    """Numbers below the word "depth" are depths, if the numbers beside it name cores."""
+    named = [k for k in range(min(depths)) if row.cell(k) and names_depth(row.cell(k))]
+    below = [k for k in named if all(is_number(other.cell(k)) for other in body[:3])]
+    if len(named) > 1 and not options.layout:  # from and to, down the columns
+        return False
+    if not below or options.layout:
+        return options.layout != "down"
+    if not all(other.cell(below[-1]).isdecimal() for other in body):
+        return False
+    grid = np.array([Column.of(0, [], [other.cell(k) for k in depths]).values for other in body])
+    along = [fall(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid]
+    down = [fall(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid.T]
+    if all(along) and all(down):
+        raise Frame(sheet, [], [row.number]).at_row(
+            0,
+            "its numbers could name cores, or be depths. Add "
+            f"{options.hint('layout', 'down')} if the depths run down the column, or "
+            f"{options.hint('layout', 'across')} if along this row.",
+        )
+    return all(along)
+
+
+def _turned(
+    sheet: Sheet,
+    rows: Sequence[Row],
+    index: int,
+    depths: dict[int, str],
+    body: list[Row],
+    stated: list[str],
+) -> Across:
+    header = rows[index]
+    others = {
+        k: Column.of(k + 1, [header.cell(k)], [row.cell(k) for row in body])
+        for k in range(max(len(row.cells) for row in body))
+        if k not in depths
+    }
+    naming = {k: column for k, column in others.items() if _names_rows(column, k < min(depths))}
+    embedded = _IN_HEADING.fullmatch(header.cell(min(depths)))
+    quantity = f"{embedded['before']} {embedded['after']}".strip() if embedded else ""
+    # Below the word "depth", or below nothing, the rows may as well be other quantities.
+    named = any(c.heading.words and not names_depth(c.heading.text) for c in naming.values())
+    columns = [Column.of(header.number, stated[:1] or ["Depth"], list(depths.values()))]
+    for place, row in enumerate(body):
+        text = ", ".join(filter(None, (_part(column, place) for column in naming.values())))
+        heading = headings.parse(f"{text} {quantity}".strip())
+        cells = tuple(row.cell(k) for k in depths)
+        columns.append(Column(row.number, heading, (headings.without_unit(text),), cells, named))
+    notes = [row for row in rows[index + 1 :] if row not in body]
+    unused = {
+        k + 1: column.heading.text
+        for k, column in others.items()
+        if k not in naming and column.kind != "empty"
+    }
+    frame = Frame(sheet, columns, [k + 1 for k in depths], turned=True)
+    return Across(Table(list(rows[:index]), [header], body, notes), frame, unused)
+
+
+def _names_rows(column: Column, leading: bool) -> bool:
+    heading = column.heading
+    if column.kind == "empty" or heading.says("remark"):
+        return False
+    timed = heading.says("age", "exposure") or (heading.time_unit and not heading.words)
+    labels = heading.says("label", "index", "depth") and not heading.says("other")
+    return bool(timed or (leading and (labels or column.kind != "number")))
+
+
+def _part(column: Column, place: int) -> str:
+    """A row's cell as a part of its name. An age takes its heading's unit."""
+    heading, cell = column.heading, column.cells[place]
+    if heading.says("label", "age", "exposure"):  # written once for several rows
+        cell = next((c for c in reversed(column.cells[: place + 1]) if not is_missing(c)), "")
+    if is_number(cell) and heading.time_unit:
+        cell = f"{cell} {heading.time_unit}s"
+    return f"{cell} curing" if cell and heading.says("curing") else cell

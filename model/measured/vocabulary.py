@@ -1,0 +1,56 @@
+"""The meanings of words, in the languages of `words.toml`."""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from pathlib import Path
+
+_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "ı": "i", "−": "-", "μ": "u"})
+_WORD = re.compile(r"n°|[^\W\d_]+|[±#]")
+
+
+def fold(text: str) -> str:
+    """Lower case without accents or raised digits, and with the words of camelCase apart."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
+    parts = unicodedata.normalize("NFKD", spaced.casefold())
+    return "".join(c for c in parts if not unicodedata.combining(c)).translate(_LETTERS)
+
+
+def words(folded: str) -> list[str]:
+    return _WORD.findall(folded)
+
+
+@functools.cache
+def _patterns() -> dict[str, re.Pattern[str]]:
+    table = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
+    return {
+        meaning: re.compile(
+            "|".join(
+                re.escape(fold(word)).replace(r"\*", r"\w*")
+                for listed in languages.values()
+                for word in listed.split()
+            )
+        )
+        for meaning, languages in table.items()
+    }
+
+
+@functools.lru_cache(maxsize=4096)
+def meanings(word: str) -> frozenset[str]:
+    """Of one folded word."""
+    return frozenset(name for name, pattern in _patterns().items() if pattern.fullmatch(word[:60]))
+
+
+def is_summary(cell: str) -> bool:
+    """Whether a cell labels a row that sums up others: "Mean (mm)", "Std. dev.", "n ="."""
+    found = words(fold(re.sub(r"[(\[].*", "", cell)))
+    if found == ["n"]:  # alone, it may be the north
+        return cell.rstrip().endswith(("=", ":"))
+    if found == ["se"] or (re.search(r"\d", cell) and not re.search("[%=]", cell)):
+        return False
+    summing = [bool(meanings(word) & {"mean", "statistic", "error"}) for word in found]
+    aside = {"filler", "label", "chloride", "position"}
+    return any(summing) and all(
+        sums or meanings(word) & aside for word, sums in zip(found, summing, strict=True)
+    )

@@ -1,0 +1,72 @@
+"""The distributions `data` and `histogram`, when their numbers come from a file."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from ..chloride import ChlorideUnit
+from ..errors import InputError
+from ..measured import anthill
+from ..measured.survey_table import CHLORIDE, SurveyOptions
+from ..measured.surveys import read_histogram, read_values
+from ..units import conversion
+
+_TEXTS, _ROWS = ("column", "sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")
+
+
+def with_numbers(family: str, table: dict[str, Any], inner: str, folder: Path) -> dict[str, Any]:
+    """`table` with the file's numbers and unit in place of the keys that describe the file.
+
+    Raises ValueError with the end of a sentence, as `read_input` does.
+    """
+    table = dict(table)
+    name = table.pop("file", None)
+    if not isinstance(name, str) or table.keys() & {"values", "edges", "counts"}:
+        raise ValueError('needs either its numbers, or a path such as file = "cover.csv".')
+    given: dict[str, Any] = {key: str(table.pop(key)) for key in _TEXTS if key in table}
+    given |= {key: table.pop(key) for key in _ROWS if key in table}
+    if not all(isinstance(given.get(key, []), list) for key in _ROWS):
+        raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
+    path = folder / name.replace("\\", "/")
+    try:
+        numbers = _read(family, path, inner, given)
+        unit = numbers.pop("unit")
+        if unit and isinstance(stated := table.get("unit"), str):
+            factor = _factor(path, unit, stated, inner)
+            key = "values" if family == "data" else "edges"
+            numbers[key] = [factor * number for number in numbers[key]]
+            unit = max(unit, stated, key=len) if inner == CHLORIDE else stated
+    except InputError as error:
+        raise ValueError(f"cannot be used. {error}") from None
+    return table | numbers | ({"unit": unit} if unit else {})
+
+
+def _read(family: str, path: Path, inner: str, given: dict[str, Any]) -> dict[str, Any]:
+    if not anthill.is_anthill(path):
+        read = read_values if family == "data" else read_histogram
+        return read(path, SurveyOptions(**given), inner)._asdict()
+    if family == "data" or given.keys() - {"encoding"}:
+        raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')
+    return anthill.read_anthill(path, given.get("encoding"))._asdict()
+
+
+def _factor(path: Path, in_file: str, stated: str, inner: str) -> float:
+    """The two units must agree, but for a power of ten in the file's heading."""
+    if inner == CHLORIDE:
+        units = [ChlorideUnit.parse(unit) for unit in (in_file, stated)]
+        if units[0] and units[1] and not units[0].contradicts(units[1]):
+            return 1.0
+    elif inner == "%":
+        return 1.0
+    else:
+        try:
+            ours, theirs = conversion(in_file, inner), conversion(stated, inner)
+        except ValueError as problem:
+            raise InputError(f"It {problem}.") from None
+        if math.isclose(ours[0], theirs[0]) and math.isclose(ours[1], theirs[1]):
+            return 1.0
+        if " " in in_file and math.isclose(
+            conversion(in_file.partition(" ")[2], inner)[0], theirs[0]
+        ):
+            return ours[0] / theirs[0]
+    raise InputError(f"{path} has both {stated} and {in_file} as its unit. Keep one.")
