@@ -21,7 +21,7 @@ from .ranks.loop import Progress, fill
 from .ranks.stop_signals import QUEUE_SIGNALS, stop_requests
 from .resumption import Start
 from .store import side_files
-from .store.destinations import check_writable
+from .store.destinations import check_writable, report_folder
 from .store.layout import Case
 from .store.lock import claim
 from .store.reader import ResultFile, open_results
@@ -54,9 +54,12 @@ class Job:
         """Make the file hold all samples of `cases`. With `at_least`, it may hold more."""
         world = self._execution.world
         target, missing, finished = world.on_root(lambda: self._prepare(cases, sweep, at_least))
-        self._run_id, self._continuing = target.run_id, True
+        first, self._run_id, self._continuing = not self._run_id, target.run_id, True
         if finished:
             return
+        report = report_folder(self.path)
+        if first and world.is_root and report.is_dir():
+            log.warning(f"{report} shows an earlier result. Make it again with `report --force`.")
         try:
             ranks = self._own_ranks(missing)
             with (

@@ -44,9 +44,12 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
             log.warning(f"{describe_damage(path, damage)} That is solved again.")
         pairs = list(zip(cases, earlier.slots, strict=True))
         wanted = [_covering(case, old) for case, old in pairs]
+        # Format 1 shows that a case is damaged, but not reliably where the damage ends.
+        suspect = earlier.version == 1 and earlier.complete
+        usable = [None if suspect and old and old.census.lost else old for old in earlier.slots]
         missing = [
             case.scenario.analysis.samples - _whole(old)
-            for case, old in zip(wanted, earlier.slots, strict=True)
+            for case, old in zip(wanted, usable, strict=True)
         ]
         in_place = Target(path, earlier.run_id, is_draft=False)
         if earlier.complete and not damage and not any(missing):
@@ -61,7 +64,7 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
         )
         if same_size and can_continue(earlier):
             return Start(in_place, missing)
-        return Start(draft.create(path, wanted, sweep, earlier.slots), missing)
+        return Start(draft.create(path, wanted, sweep, usable), missing)
 
 
 def _covering(case: Case, old: StoredCase | None) -> Case:

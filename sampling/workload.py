@@ -47,14 +47,22 @@ def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
     memory, largest, seconds = usable_memory() / sharing, Cost(0, 0.0), []
     advice = f", or start fewer than {sharing} ranks on each machine" if sharing > 1 else ""
     for scenario in counted(scenarios, "Estimating the work", "cases"):
-        analysis, each = scenario.analysis, []
-        for deck in _probes(scenario, PROBED_DECKS // len(scenarios)):
-            cost_at = functools.partial(deck_cost, deck, scenario.times, general=False)
-            subject = "Each rank's deck" if sharing > 1 else "A deck"
-            cost = require_fit(cost_at, analysis.refinement, memory, subject, advice)
-            largest = max(largest, cost)
-            each.append(rough_seconds(deck, cost, analysis.horizon, analysis.refinement))
+        analysis = scenario.analysis
+        probed = [
+            (deck_cost(deck, scenario.times, analysis.refinement, general=False), deck)
+            for deck in _probes(scenario, PROBED_DECKS // len(scenarios))
+        ]
+        each = [
+            rough_seconds(deck, cost, analysis.horizon, analysis.refinement)
+            for cost, deck in probed
+        ]
         seconds.append(sum(each) / max(len(each), 1))
+        for cost, deck in sorted(probed, key=lambda pair: pair[0].memory)[-1:]:
+            if not cost.fits(memory):
+                cost_at = functools.partial(deck_cost, deck, scenario.times, general=False)
+                subject = "Each rank's deck" if sharing > 1 else "A deck"
+                require_fit(cost_at, analysis.refinement, memory, subject, advice)
+            largest = max(largest, cost)
     announce(largest)
     return Workload(largest, seconds)
 

@@ -130,6 +130,8 @@ def design(
     extreme = (min if outcome == "none" else max)(trials, key=lambda place: trials[place].pf[-1])
     caveat = lever.caveat(base, lever.at(extreme if middle is None else middle))
     statement = f"{statement} {caveat}".strip()
+    if len({trial.pf[-1] for trial in trials.values()}) == 1:
+        statement += f" Pf is the same at both ends, so {key} may have no effect in this scenario."
     value, value_low, value_high = (
         None if position is None else lever.at(position) for position in (middle, low, high)
     )

@@ -47,13 +47,18 @@ def named_after(scenario: str, ending: str) -> Path:
     return Path(Path(scenario).name.removesuffix(".toml") + ending)
 
 
-def beside(file: Path, ending: str, replace: bool) -> Path:
+def beside(file: Path, ending: str, force: bool, resume: bool) -> Path:
     """A companion of a result file, checked before any work."""
     companion = side_file(file, ending)
 
     def check() -> None:
-        check_writable(file, replace, ", continue it with --resume")
-        check_writable(companion, replace)
+        check_writable(file, force or resume, ", continue it with --resume")
+        ours = False
+        if resume and companion.exists():
+            from ..sampling.store import side_files
+
+            ours = companion in side_files.existing(file)
+        check_writable(companion, force or ours)
 
     World.find().on_root(check)
     return companion

@@ -109,7 +109,7 @@ def design(
         raise InputError("A nomogram shows every life and every bar. Drop --life and --bar.")
     loaded = loaded.with_changes(api.target_change(pf, beta))
     file = file or named_after(scenario, "-nomogram.h5")
-    plot, table = (beside(file, ending, force or resume) for ending in (".png", ".csv"))
+    plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     chart = nomogram(
         loaded,
         file,

@@ -57,7 +57,7 @@ def run(
     limit = {"analysis.samples": "--precision"} if precision is not None else {}
     loaded = load(scenario, settings, limit | sampling_keys(samples, seed))
     file = file or named_after(scenario, ".h5")
-    plot = beside(file, ".png", force or resume)
+    plot = beside(file, ".png", force, resume)
     from ..api import run as api
 
     result = api.run(

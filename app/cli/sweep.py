@@ -50,7 +50,7 @@ def sweep(
         scenario, settings, sampling_keys(samples, seed) | dict.fromkeys(values, "--vary")
     )
     file = file or named_after(scenario, "-sweep.h5")
-    plot, table = (beside(file, ending, force or resume) for ending in (".png", ".csv"))
+    plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     from ..api import sweep as api
 
     result = api.sweep(

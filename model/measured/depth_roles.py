@@ -49,7 +49,8 @@ def _evidence(column: Column) -> int:
     if heading.says("depth"):
         return 0 if heading.says("chloride") and not column.has_length else 3
     placed = bool(_end(column)) or (heading.says("position") and len(heading.words) < 5)
-    if heading.says("chloride", "label") and not (placed and column.has_length):
+    own = headings.parse(column.lines[-1]) if column.lines else heading
+    if own.says("chloride", "label") and not (placed and column.has_length):
         return 0
     if placed and not column.has_length and not _rises(column):
         return 0  # a core called "Top" or "D"

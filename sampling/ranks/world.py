@@ -126,7 +126,9 @@ class World:
                 message = f"Error: {error}" if known else traceback.format_exc()
                 print("Interrupted." if interrupted else message, file=sys.__stderr__, flush=True)
             finally:
-                self.comm.Abort(CTRL_C_EXIT_CODE if interrupted else 1)
+                code = CTRL_C_EXIT_CODE if interrupted else 1
+                self.comm.Abort(code)
+                os._exit(code)  # MPICH's returns, and leaves the killing to its launcher
 
 
 def attempt(action: Callable[[], Result]) -> tuple[Result | None, ChlordeckError | None]:
@@ -174,7 +176,7 @@ def _start(mpi: Any, launch: Launch | None) -> Any:
 def _say_alone(launch: Launch) -> None:
     log.warning(
         f"Slurm's {launch.size} tasks are not joined by MPI, so this one works alone, on its own "
-        "cores. To use them all, start it with `srun --mpi=pmi2` or `--mpi=pmix`."
+        f"cores. To use them all, start it with `{_srun()}`."
     )
 
 
@@ -182,8 +184,12 @@ def _foreign(launch: Launch) -> SetupError:
     return SetupError(
         f"The launcher that started these {launch.size} processes does not belong to this MPI "
         f"({mpi_name()}), so they cannot work together. Use the one that `chlordeck doctor` names, "
-        f"or `srun --mpi=pmi2` or `--mpi=pmix`, or no launcher and `-n {launch.size}`."
+        f"or `{_srun()}`, or no launcher and `-n {launch.size}`."
     )
+
+
+def _srun() -> str:
+    return f"srun --mpi={'pmix' if load_mpi().get_vendor()[0] == 'Open MPI' else 'pmi2'}"
 
 
 def mpi_name() -> str:

@@ -61,3 +61,8 @@ def writing(path: Path) -> Iterator[None]:
 
 def side_file(result: Path, ending: str) -> Path:
     return result.parent / (result.name.removesuffix(".h5") + ending)
+
+
+def report_folder(result: Path) -> Path:
+    """Where its report goes by default."""
+    return result.with_name(f"{result.stem}-report")

@@ -1,7 +1,7 @@
 """Finding damage in format 1, which has no checksums: a sample must agree with itself.
 
-This finds lost and zeroed stretches wherever they change a probability. It cannot find a value
-that changed into another plausible one.
+This finds lost and zeroed stretches. It cannot find a value that changed into another plausible
+one.
 """
 
 from collections.abc import Mapping
@@ -9,8 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...model.arrays import Floats, Mask
-from ...model.physics.deck import realize
+from ...model.physics.deck import Deck, realize
 from ...model.scenario.scenario import Scenario
+from ...solvers import closed_form
 from ..draws.samples import draw
 from . import layout
 
@@ -31,6 +32,7 @@ def consistent(scenario: Scenario, start: int, columns: Mapping[str, Floats]) ->
         inputs = scenario.complete(drawn, count)
         decks = realize(scenario, {key: values[:, None] for key, values in inputs.items()})
         slack = SLACK * abs(decks.surface - decks.initial) + 1e-12
+        reached = _surely_reached(scenario, decks)
         for name, bar in zip(scenario.tables.bars, decks.bars, strict=True):
             for uncracked in (False, True) if scenario.tables.cracks else (False,):
                 path = layout.bar_path(name, uncracked)
@@ -38,7 +40,22 @@ def consistent(scenario: Scenario, start: int, columns: Mapping[str, Floats]) ->
                 excess = columns[path + "concentration"] - bar.threshold
                 agrees = np.where(age <= scenario.times, excess >= -slack, excess <= slack)
                 whole &= (agrees | (bar.threshold <= decks.initial)).all(axis=1)
+                chloride = columns[path + "concentration"]
+                earlier = np.maximum.accumulate(chloride, axis=1) > decks.initial + slack
+                whole &= ~((chloride == 0) & ((reached & bar.exposed(decks.length)) | earlier)).any(
+                    axis=1
+                )
                 if bar.propagation is not None:
                     damage = columns[path + "damage_year"]
                     whole &= np.isclose(damage, (age + bar.propagation)[:, 0])
     return whole
+
+
+def _surely_reached(scenario: Scenario, decks: Deck) -> Mask:
+    """Where the chloride cannot be 0 (deck × time). Without a membrane, the closed form tells."""
+    if decks.membrane:
+        return np.minimum(decks.initial, decks.surface) > 0
+    meshed = scenario.analysis.solver == "fem"
+    share = closed_form.share_at(decks, scenario.times[None, :], slab=meshed)
+    gained = (share > (0.01 if meshed else 1e-9)) & (decks.surface > decks.initial)
+    return gained | (np.minimum(decks.initial, decks.surface) > 0)

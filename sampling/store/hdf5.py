@@ -67,5 +67,22 @@ def open_file(path: Path, source: Any = None) -> Iterator[Any]:
 
 def foreign(path: Path) -> InputError:
     return InputError(
-        f"{path} is not a chlordeck result file, or its start is lost. `chlordeck run` makes one."
+        f"{path} is not a chlordeck result file, or its start is lost. `chlordeck run` makes one, "
+        "and with --force replaces it."
     )
+
+
+def attribute(owner: Any, name: str) -> Any:
+    _check_type(owner.attrs.get_id(name))
+    return owner.attrs[name]
+
+
+def text(dataset: Any) -> str:
+    _check_type(dataset.id)
+    return str(dataset.asstr()[()])
+
+
+def _check_type(item: Any) -> None:
+    """HDF5 crashes as it reads a text whose type is damaged into that of a sequence."""
+    if item.get_type().get_class() not in (h5py.h5t.STRING, h5py.h5t.INTEGER):
+        raise ValueError("a text or a number has another type")

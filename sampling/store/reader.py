@@ -1,8 +1,10 @@
 """Reading a result file of any format, whole or partial. Needs neither FEniCSx nor MPI."""
 
 import contextlib
+import functools
 import json
 import logging
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -26,33 +28,40 @@ class ResultFile:
             raise self._beyond_repair() from None
         #: Every case in its place, with None for one whose description is damaged.
         self.slots = [self._case(file, k) for k in counted(range(count), "Reading", "cases")]
+        keys = Counter(tuple(case.settings) for case in self.slots if case)
+        if len(keys) > 1:  # every case of a sweep has the same, and format 1 has no checksum
+            usual = keys.most_common(1)[0][0]
+            self.slots = [
+                case if case and tuple(case.settings) == usual else None for case in self.slots
+            ]
         self.cases = [case for case in self.slots if case]
         if not self.cases:
             raise self._beyond_repair()
 
     def _read_description(self, file: Any) -> int:
         """Returns the number of cases."""
-        attributes = file.attrs
-        if attributes.get("format") != layout.FORMAT:
-            raise self._beyond_repair() if "run_id" in attributes else hdf5.foreign(self.path)
-        self.version = int(attributes["format_version"])
+        attribute = functools.partial(hdf5.attribute, file)
+        if "format" not in file.attrs or attribute("format") != layout.FORMAT:
+            raise self._beyond_repair() if "run_id" in file.attrs else hdf5.foreign(self.path)
+        self.version = int(attribute("format_version"))
         if self.version > layout.FORMAT_VERSION:
             raise InputError(f"{self.path} was written by a newer chlordeck. Update this one.")
-        texts = [attributes[name] for name in ("run_id", "created", "versions")]
+        texts = [attribute(name) for name in ("run_id", "created", "versions")]
         self.run_id, self.created = texts[:2]
         self.versions: dict[str, str] = json.loads(texts[2])
         if self.version == 1:
             count = len(file["cases"]) if "cases" in file else 0
         else:
-            count = int(attributes["cases"])
-            if attributes["header_checksum"] != checksums.of_texts(*texts, count):
+            count = int(attribute("cases"))
+            if attribute("header_checksum") != checksums.of_texts(*texts, count):
                 raise self._beyond_repair()
         self.sweep = count > 0
         #: Whether the file says that it is finished, and where it says so.
-        self.complete, self.complete_offset = False, None
+        self.complete, self.complete_offset, self._has_flag = False, None, False
         with contextlib.suppress(Exception):
             flag = file["complete"]
             self.complete, self.complete_offset = bool(flag[()]), flag.id.get_offset()
+            self._has_flag = True
         return count or 1
 
     def _case(self, file: Any, index: int) -> StoredCase | None:
@@ -68,7 +77,7 @@ class ResultFile:
 
     def damage(self) -> list[str]:
         """What is lost, in words. This reads every sample."""
-        found = []
+        found = [] if self._has_flag else ["the dataset complete"]
         for index, case in enumerate(counted(self.slots, "Checking", "cases")):
             where = f" of case {index}" if self.sweep else ""
             if case is None:
@@ -80,7 +89,7 @@ class ResultFile:
         return found
 
     def has_every_dataset(self) -> bool:
-        return all(case and not case.broken_datasets for case in self.slots)
+        return self._has_flag and all(case and not case.broken_datasets for case in self.slots)
 
     def check_identity(self, run_id: str) -> None:
         if self.run_id != run_id:

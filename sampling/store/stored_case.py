@@ -12,7 +12,7 @@ import numpy as np
 from ...model.arrays import Floats, Mask
 from ...model.scenario import documents
 from ...model.scenario.scenario import Scenario
-from . import checksums, format_1, layout
+from . import checksums, format_1, hdf5, layout
 from .layout import Case
 
 BLOCK_VALUES = 1 << 20
@@ -58,13 +58,13 @@ class StoredCase:
         """Raises whatever HDF5 does, or ValueError, if the case's description is damaged."""
         self._group, self._version, self._complete = group, version, complete
         self._limit: int | None = None
-        text, settings = group["scenario"].asstr()[()], group.attrs["settings"]
-        kept = group.attrs["kept"] if version > 1 else "all"
+        text, settings = hdf5.text(group["scenario"]), hdf5.attribute(group, "settings")
+        kept = hdf5.attribute(group, "kept") if version > 1 else "all"
         expected = checksums.of_texts(text, settings, kept)
-        if version > 1 and group.attrs["scenario_checksum"] != expected:
+        if version > 1 and hdf5.attribute(group, "scenario_checksum") != expected:
             raise ValueError("the description does not match its checksum")
         self.scenario = Scenario.from_document(documents.parse(text), stored=True)
-        self.settings: dict[str, Any] = json.loads(settings)
+        self.settings: dict[str, Any] = dict(json.loads(settings))
         self.case = Case(self.scenario, self.settings, kept == "ages")
         self.requested = self.scenario.analysis.samples
         self._columns, self._links = layout.columns(self.case), layout.links(self.case)

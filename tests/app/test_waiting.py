@@ -186,3 +186,17 @@ def test_task_that_reports_nothing_is_shown_all_the_same(capsys, monkeypatch):
                 break
             time.sleep(0.1)
     assert shown.startswith("Solving: 0 of 7 samples")
+
+
+def test_script_never_goes_on_after_ctrl_c_has_ended_its_ranks(tmp_path, mpirun):
+    script = """
+import os, signal, chlordeck
+from chlordeck.sampling import workload
+workload.estimate = lambda *_: os.kill(os.getpid(), signal.SIGINT)
+print("went on with", chlordeck.run("fib34", "run.h5"), flush=True)
+"""
+    command = [*mpirun(2), sys.executable, "-c", script]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True, timeout=120
+    )
+    assert done.returncode and "went on" not in done.stdout and "Interrupted." in done.stderr

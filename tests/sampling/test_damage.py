@@ -69,7 +69,7 @@ def test_one_flipped_bit_loses_just_its_sample(path, caplog):
 
 
 @pytest.mark.parametrize(
-    "name", ["bars/black/initiation_year", "done", "checksum", "times_year", "inputs"]
+    "name", ["bars/black/initiation_year", "done", "checksum", "times_year", "inputs", "complete"]
 )
 def test_missing_dataset_is_named_and_solved_again(path, name):
     with h5py.File(path, "r+") as file:
@@ -159,7 +159,13 @@ def test_damage_anywhere_gives_the_true_answer_or_a_message(tmp_path, kind):
 
 
 @pytest.mark.parametrize(
-    "name", ["bars/black/initiation_year", "bars/black/damage_year", "inputs/deck.cover"]
+    "name",
+    [
+        "bars/black/initiation_year",
+        "bars/black/damage_year",
+        "inputs/deck.cover",
+        "bars/black/concentration",
+    ],
 )
 def test_zeros_in_format_1_are_found_and_solved_again(tmp_path, name):
     path = Path(shutil.copy(FORMAT_1, tmp_path))
@@ -216,3 +222,25 @@ def test_new_report_leaves_nothing_of_the_old_one_unmentioned(tmp_path, caplog):
     others = {file.name for file in set(folder.iterdir()) - {new.page, *new.files}}
     assert others == {"notes.csv", "bar-2-second-reliability.png"}
     assert "still holds bar-2-second-reliability.png from before" in caplog.text
+
+
+def test_resume_never_writes_over_a_file_of_the_users(shell):
+    (shell.folder / "cores.csv").write_text("Depth (mm),Cl\n")
+    sweep = ["sweep", "fib34", "--scale", "deck.cover=1,2", "--samples", 9, "--resume", "-o"]
+    assert "cores.csv exists already" in shell(*sweep, "cores.h5", code=2).err
+    assert (shell.folder / "cores.csv").read_text() == "Depth (mm),Cl\n"
+
+
+def test_report_of_a_result_that_is_replaced_is_called_out_of_date(path, caplog):
+    path.with_name("run-report").mkdir()
+    chlordeck.run(sound(), path, samples=3000, resume=True)
+    assert "earlier result" not in caplog.text
+    chlordeck.run(sound(), path, samples=5, force=True)
+    assert "run-report shows an earlier result" in caplog.text
+
+
+def test_text_whose_type_is_damaged_is_refused_and_not_read(shell):
+    data = bytearray(FORMAT_1.read_bytes())
+    data[data.index(b"\x19\x01\x01\x00", data.index(b"run_id")) + 1] ^= 2
+    (shell.folder / "old.h5").write_bytes(data)
+    assert "is damaged" in shell("report", "old.h5", code=2).err
