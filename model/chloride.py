@@ -11,7 +11,7 @@ _MOST = {"concrete": 0.1, "binder": 0.6, "volume": 240.0}  # kg/kg, and kg/m³
 _MASSES = {"binder": "binder_content", "concrete": "density"}
 _SPELLINGS = {"mg/kg": "ppm", "‰": "g/kg", "pcy": "lb/yd^3"}
 _SHARE = re.compile(
-    r"(?:(?:wt|mass|weight|m)[. -]*)?(%|ppm|mg/kg|g/kg|‰)[ (]*"
+    r"(?:(?:wt|mass|weight|m(?!g))[. -]*)?(%|ppm|mg/kg|g/kg|‰)[ (]*"
     r"(?:(?:by|of|mass|weight|wt\.?|w/w)\b[. )]*)*"
     r"(binder|cement|concrete)?(?: mass| weight)?\)?"
 )

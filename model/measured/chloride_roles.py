@@ -114,19 +114,15 @@ def _is_content(column: Column) -> bool:
 
 
 def _could_be_content(column: Column) -> bool:
+    heading = column.heading
     if column.kind != "number":  # so that its cells are refused, one by one
-        return column.kind == "text" and column.heading.says("chloride") and column.has_content_unit
-    naming = all(meanings(word) & {"label", "index"} for word in column.heading.words)
-    numbers_things = (
-        column.heading.words and naming and not any(map(str.isdecimal, column.heading.identity))
-    )
-    if column.counts_rows or (
-        numbers_things
-        and not column.has_content_unit
-        and all(c.isdecimal() or not c for c in column.cells)
-    ):
-        return False
-    return _is_content(column)
+        return column.kind == "text" and heading.says("chloride") and column.has_content_unit
+    # "Core" heads the numbers of cores, and "Core 1" the chloride of one.
+    naming = heading.words and all(meanings(word) & {"label", "index"} for word in heading.words)
+    naming = naming and not (column.has_content_unit or any(map(str.isdecimal, heading.identity)))
+    whole = all(cell.isdecimal() or not cell for cell in column.cells)
+    recurring = 2 * len(set(column.cells)) <= len(column.cells)
+    return not (column.counts_rows or (naming and (whole or recurring))) and _is_content(column)
 
 
 def _says_error(column: Column, candidates: Sequence[Column]) -> bool:
@@ -156,11 +152,10 @@ def _best_candidates(roles: Roles, candidates: list[Column], given: list[Column]
         for c in candidates
         if _evidence(c) == level and (c.varies or level == 3 or c.is_name_like)
     ]
-    if given:  # the user has settled which kind of chloride it is
-        best = [c for c in best if not any(_are_rivals(c, other) for other in given)]
-        for column in (c for c in candidates if c not in best and _evidence(c) == level):
-            if any(_are_rivals(column, other) for other in given):
-                roles.give(column, "ignore", "you chose another")
+    for column in best:  # of two equal candidates, the user may have chosen the other
+        if any(_evidence(other) == level and _are_rivals(column, other) for other in given):
+            roles.give(column, "ignore", "you chose another")
+    best = [column for column in best if not roles.role(column)]
     if level < 3:
         best = _without_the_word(roles, best, given)
     for first, second in combinations(best[:60], 2):

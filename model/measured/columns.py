@@ -31,11 +31,7 @@ class Column:
     @classmethod
     def of(cls, number: int, lines: Sequence[str], cells: Sequence[str]) -> "Column":
         texts = [headings.without_unit(line) for line in dict.fromkeys(lines)]
-        own = [
-            t
-            for k, t in enumerate(texts)
-            if t and not (k and len(t) > 1 and headings.parse(f"({t})").is_unit_only)
-        ]
+        own = [t for k, t in enumerate(texts) if t and not (k and headings.is_unit(t))]
         return cls(number, headings.parse(headings.joined(lines)), tuple(own), tuple(cells))
 
     def name_among(self, columns: Sequence["Column"]) -> str:

@@ -210,14 +210,15 @@ def ages_in(name: str) -> list[StatedAge]:
     return found
 
 
+def is_unit(line: str) -> bool:
+    """Whether a lower line of a heading only gives its unit. "A" is a name, "5 years" an age."""
+    return (len(line) > 1 or line == "%") and parse(f"({line})").is_unit_only and not ages_in(line)
+
+
 def joined(lines: Sequence[str]) -> str:
     """A heading of several lines as one, with a line that is only a unit in brackets."""
-    filled = list(dict.fromkeys(filter(None, lines)))
-    bracketed = (f"({line.strip('()[]')})" for line in filled)
-    return " ".join(
-        unit if index and len(line) > 1 and parse(unit).is_unit_only else line
-        for index, (line, unit) in enumerate(zip(filled, bracketed, strict=True))
-    )
+    first, *lower = list(dict.fromkeys(filter(None, lines))) or [""]
+    return " ".join([first, *(f"({t.strip('()[]')})" if is_unit(t) else t for t in lower)])
 
 
 def bracketed(heading: str) -> str | None:

@@ -123,7 +123,7 @@ class ProfileTable:
                 measured = [index for index in group if values[index] is not None]
                 for section, rows in self._sections(column, measured):
                     parts = [title, *(label[rows[0]] for label in labels), section, own]
-                    profile = self._profile(column, rows, ", ".join(filter(None, parts)), own)
+                    profile = self._profile(column, rows, ", ".join(filter(None, parts)))
                     for index in rows:
                         error = self._beside(column, "error", index)
                         profile.points.append(
@@ -169,7 +169,7 @@ class ProfileTable:
             )
         return sections
 
-    def _profile(self, column: Column, rows: list[int], series: str, own: str) -> Profile:
+    def _profile(self, column: Column, rows: list[int], series: str) -> Profile:
         sheet, options = self._frame.sheet, self._options
         left = [c for c in self._ages if c.number < column.number]
         age = (
@@ -177,7 +177,7 @@ class ProfileTable:
             if self._ages
             else None
         )
-        in_name = headings.ages_in(series) or ([] if own else headings.ages_in(column.heading.text))
+        in_name = headings.ages_in(series) or headings.ages_in(column.heading.text)
         if age is None and in_name and options.age_from != "option":
             if len({round(each.years, 9) for each in in_name}) > 1:
                 raise self._frame.at_column(

@@ -155,10 +155,7 @@ def _is_lower_line(row: Row, main: Row) -> bool:
     if _numbers(row) or is_comment(row.cells[0]):
         return False
     first = next(k for k, cell in enumerate(main.cells) if cell)
-    unit = all(
-        (headings.parse(f"({cell})").is_unit_only and len(cell) > 1) or cell == "%"
-        for cell in row.filled
-    )
+    unit = all(map(headings.is_unit, row.filled))
     return unit or len(row.filled) > 1 or not any(row.cells[: first + 1])
 
 

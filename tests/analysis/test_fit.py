@@ -1,12 +1,15 @@
 """Fits of measured profiles."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
 from scipy.special import erfc
 
 import chlordeck
-from chlordeck.analysis.least_squares import fit_profile, fit_weibull
+from chlordeck.analysis.least_squares import fit_ageing, fit_profile, fit_weibull
+from chlordeck.analysis.misfit import Steel, misfit_notes
 from chlordeck.api.examples import FOLDER
 
 YEAR = 365.25 * 86400
@@ -109,3 +112,77 @@ def test_weibull_fit_recovers_its_parameters_from_censored_lives():
     assert fit_weibull(np.where(lives < 90, lives, np.inf), 90) == pytest.approx(
         (63.67, 1.81, 4.79), rel=0.02
     )
+
+
+def test_exponent_from_ages_of_30_and_31_years_stays_out_of_the_scenario(tmp_path):
+    result = chlordeck.fit(Path(__file__).parents[1] / "field/ages-30-and-31.csv", output=tmp_path)
+    (found,) = result.ageing
+    assert (found.ageing, found.ageing_se) == pytest.approx(
+        (0.62, 1.75), abs=0.01
+    ) and found.problem
+    scenario = chlordeck.load_scenario(result.scenarios[0])
+    assert scenario.inputs["concrete.ageing"] == 0
+    assert scenario.assumed == [
+        "deck.thickness",
+        "deck.cover",
+        "concrete.ageing",
+        "bars.black.threshold",
+    ]
+
+
+def test_exact_cores_of_close_ages_do_not_determine_an_exponent_either():
+    fits = [
+        fit_profile("core", DEPTH, profile(2, d, age), age, 0, 0, None)
+        for d, age in ((1e-12, 30), (0.98e-12, 31))
+    ]
+    found = fit_ageing("cores", fits)
+    assert found.ageing_se < 1e-3 and "too close" in found.problem
+
+
+def test_tutorials_cores_warn_of_the_misfit_at_the_steel():
+    notes = " ".join(chlordeck.fit(CORES, "32.5 year", skip=1).profiles[0].notes)
+    assert (
+        "At 50 mm" in notes
+        and "gives 0.056 where 0.01 was measured, against a threshold of 0.05" in notes
+    )
+    assert "not scatter but a pattern" in notes
+    assert "At " not in " ".join(
+        chlordeck.fit(CORES, "32.5 year", skip=1, cover="20 mm").profiles[0].notes
+    )
+
+
+def test_tail_that_erfc_misses_is_called_unsafe():
+    """A tenth of the section is cracked, and lets chloride in 30 times faster."""
+    measured = 0.9 * profile(2, 2e-13, 20) + 0.1 * profile(2, 6e-12, 20)
+    notes = misfit_notes(
+        fit_profile("core", DEPTH, measured, 20, 0, 0, None), Steel(0.05, 0.2, True)
+    )
+    assert "unsafe side" in notes[-1]
+
+
+def test_mere_scatter_seldom_draws_a_warning():
+    random, warned = np.random.default_rng(0), 0
+    for _ in range(300):
+        exact = profile(3, random.uniform(3e-13, 3e-12), 20)
+        measured = abs(exact * random.normal(1, 0.04, 12) + random.normal(0, 0.04, 12))
+        warned += bool(
+            misfit_notes(
+                fit_profile("core", DEPTH, measured, 20, 0, 0, None), Steel(0.05, 0.6, True)
+            )
+        )
+    assert warned <= 15
+
+
+def test_scenario_does_not_claim_a_basis_that_the_file_lacks(tmp_path, caplog):
+    (tmp_path / "a.csv").write_text(
+        "Depth (mm),Cl (mg/kg)\n5,3528\n15,2324\n25,1358\n35,672\n45,294\n"
+    )
+    scenario = chlordeck.load_scenario(
+        chlordeck.fit(tmp_path / "a.csv", "20 year", output=tmp_path / "a").scenarios[0]
+    )
+    assert (
+        scenario.tables.concentration_unit == "ppm" and "bars.black.threshold" in scenario.assumed
+    )
+    assert '--unit "ppm binder" or' in caplog.text
+    told = chlordeck.fit(tmp_path / "a.csv", "20 year", unit="ppm concrete", output=tmp_path / "b")
+    assert chlordeck.load_scenario(told.scenarios[0]).inputs["bars.black.threshold"] == 500

@@ -232,3 +232,57 @@ def test_assumed_marks_reach_the_result_until_their_keys_are_set(tmp_path):
         "concrete.ageing"
     ]
     assert not scenario.differences(deck("strip-aged"))
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "value"),
+    [
+        *(("deck.cover", text, 0.0762) for text in ('3"', "3 in.", "3″", "0.25 ft")),
+        *(("deck.cover", text, 0.0635) for text in ("2 1/2 in", '2-1/2"')),
+        *(
+            ("exposure.temperature", text, 283.15)
+            for text in ("50 F", "10 C", "50 °F", "10°C", "10 deg C")
+        ),
+        *(
+            ("concrete.diffusion", text, 5.6e-12)
+            for text in ("5.6x10^-12 m2/s", "5.6 × 10⁻¹² m²/s", "5.6*10-12 m^2/s", "56 10^-13 m2/s")
+        ),
+        *(
+            ("exposure.surface_chloride", text, 0.6)
+            for text in ("0.6 wt%", "0.6 wt.% cement", "6 g/kg binder", "6000 mg/kg cement")
+        ),
+        ("exposure.surface_chloride", "1 pcy", 0.45359237 / 0.9144**3 / 3.5),
+    ],
+)
+def test_value_is_read_as_engineers_type_it(key, text, value):
+    extra = ["concrete.temperature_sensitivity=4800 K", "concrete.binder_content=350 kg/m3"]
+    assert deck("strip-aged", [f"{key}={text}", *extra]).inputs[key] == pytest.approx(
+        value, rel=1e-9, abs=0
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [
+        ("deck.cover=0.06", 'Write "0.06 m".'),
+        ("deck.cover=2.5", 'Write "2.5 cm" or "2.5 in".'),
+        ("concrete.diffusion=5.6", 'Write "5.6e-12 m^2/s".'),
+        ('deck.cover={dist="normal", mean=0.06, sd=0.01}', 'Add unit = "m".'),
+        ("exposure.surface_chloride=3000 ppm", 'without saying of what: "ppm binder" or'),
+    ],
+)
+def test_bare_number_is_answered_with_a_unit_that_suits_it(change, advice):
+    with pytest.raises(chlordeck.InputError) as refusal:
+        deck("strip-aged", [change])
+    assert advice in str(refusal.value)
+
+
+def test_share_of_fly_ash_that_looks_like_a_fraction_warns():
+    (warning,) = chlordeck.load_scenario("life365", {"concrete.mix.fly_ash": 0.16}).warnings
+    assert "means 0.16 %" in warning
+    assert (
+        chlordeck.load_scenario("life365", {"concrete.mix.fly_ash": "16 %"}).inputs[
+            "concrete.mix.fly_ash"
+        ]
+        == 16
+    )
