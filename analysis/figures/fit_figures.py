@@ -56,6 +56,7 @@ def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) 
                 linewidth=1,
                 label=f"threshold, {steel.threshold:.3g}",
             )
+        lower.margins(y=0.15)
         lower.axhline(0, color="black", linewidth=0.8)
         name = short(fit.name, 30) + ("\ncannot be fitted" if fit.problem else "")
         upper.set(

@@ -13,8 +13,9 @@ from . import ages, cells, column_units, headings, row_roles
 from .chloride_roles import depth_columns, depths_of, find_chloride, owners
 from .columns import Column, Frame
 from .depth_roles import find_depths
+from .labels import spans, summary_rows
 from .profile_options import BELOW_LIMIT, ProfileOptions
-from .reading import ColumnReading, TableReading, spans
+from .reading import ColumnReading, TableReading
 from .roles import DEPTH_ROLES, Roles
 from .sheets import Row
 from .tables import Table
@@ -42,7 +43,7 @@ class ProfileTable:
     ) -> None:
         """Makes the reading. `remarks` are the rows of text that may state a unit or an age."""
         self._table, self._options, self._remarks = table, options, remarks
-        summaries = row_roles.summary_rows(frame, frame.sheet.chosen(options.keep_rows))
+        summaries = summary_rows(frame, frame.sheet.chosen(options.keep_rows))
         self._summaries = [frame.numbers[index] for index in sorted(summaries)]
         self._frame = frame = (
             frame.without(summaries) if len(summaries) < len(frame.numbers) else frame

@@ -1,7 +1,8 @@
 """The reading of a file: the role and unit of every column, and the role of every row."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+
+from .labels import spans
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,3 @@ class TableReading:
             place = f"{word} {spans([column.number for column in columns])} {shown}"
             lines.append(f"  {place.strip()}: {description}")
         return lines
-
-
-def spans(numbers: Sequence[int]) -> str:
-    """As in "2-6, 9"."""
-    found: list[list[int]] = []
-    for number in sorted(numbers):
-        if found and found[-1][-1] == number - 1:
-            found[-1][1:] = [number]
-        else:
-            found.append([number])
-    return ", ".join("-".join(map(str, span)) for span in found[:12]) + ", …" * (len(found) > 12)

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Floats
 from . import cells
-from .columns import Column, Frame
+from .columns import Column
+from .labels import filled_down, unlike
 from .roles import DEPTH_ROLES, Roles
-from .vocabulary import fold, is_summary, meanings, words
+from .vocabulary import fold, meanings, words
 
 Groups = list[list[int]]
 
@@ -21,26 +22,6 @@ def drop_advice(roles: Roles, indices: Sequence[int]) -> str:
         return "Correct it in the file"
     rows = (frame.sheet.address(frame.numbers[index]) for index in indices[:30])
     return f"Correct it, or leave it out with {roles.options.hint('drop_rows', *rows)}"
-
-
-def summary_rows(frame: Frame, kept: set[int]) -> set[int]:
-    """The indices of rows that a word such as "Mean" labels, unless all of them are."""
-    found = set()
-    for column in frame.columns:
-        labels = filled_down(column.cells) if column.heading.says("label") else column.cells
-        own = {
-            k
-            for k, cell in enumerate(labels)
-            if cell and not cells.measure(cell) and is_summary(cell)
-        }
-        totals = all("total" in meanings(word) for k in own for word in words(fold(labels[k])))
-        if (
-            len(own) < len(labels)
-            and not column.heading.says("remark")
-            and not (totals and len(own) > 1)
-        ):
-            found |= own
-    return {index for index in found if frame.numbers[index] not in kept}
 
 
 def check_depths(roles: Roles) -> None:
@@ -62,14 +43,6 @@ def check_depths(roles: Roles) -> None:
         if odd:
             problem = f'"{column.cells[odd[0]][:60]}" is no depth. {drop_advice(roles, odd)}.'
             raise roles.frame.at_row(odd[0], problem)
-
-
-def filled_down(texts: Sequence[str]) -> list[str]:
-    """A name that is written once holds for the rows below it."""
-    filled: list[str] = []
-    for text in texts:
-        filled.append(text or (filled[-1] if filled else ""))
-    return filled
 
 
 def label_values(column: Column, depths: Floats) -> list[str]:
@@ -227,13 +200,6 @@ def _check_separator(roles: Roles, column: Column, trusted: bool, keys: Sequence
             label="if it does",
             ignore="if not",
         )
-
-
-def unlike(labels: Sequence[str]) -> list[int]:
-    """The few labels that differ in kind from all the others, as "Blank" does among S1, S2, S3."""
-    shapes = ["9" in cells.shape(label) for label in labels]
-    odd = [index for index, numbered in enumerate(shapes) if not numbered]
-    return odd if len(labels) - len(odd) >= max(3, len(odd)) else []
 
 
 def _check_odd_label(roles: Roles, column: Column, groups: Groups, keys: Sequence[str]) -> None:

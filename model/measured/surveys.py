@@ -9,7 +9,7 @@ import numpy as np
 
 from . import cells
 from .columns import Column, Frame, agree
-from .reading import spans
+from .labels import spans
 from .survey_table import (
     SurveyOptions,
     check_rows,
@@ -17,8 +17,8 @@ from .survey_table import (
     numbers_in,
     numeric_columns,
     read_table,
-    unit_of,
 )
+from .survey_units import unit_of
 
 log = logging.getLogger("chlordeck")
 

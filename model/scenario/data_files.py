@@ -7,7 +7,8 @@ from typing import Any
 from ..chloride import ChlorideUnit
 from ..errors import InputError
 from ..measured import anthill
-from ..measured.survey_table import CHLORIDE, SurveyOptions
+from ..measured.survey_table import SurveyOptions
+from ..measured.survey_units import CHLORIDE
 from ..measured.surveys import read_histogram, read_values
 from ..units import conversion
 
