@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.chloride import ChlorideUnit
 from ..model.errors import InputError
-from ..model.measured.profile_table import Profile
+from ..model.measured.profiles.profile_table import Profile
 from .fitted_scenario import USUAL_COVER, usual_threshold
 from .least_squares import AgeingFit, ProfileFit, fit_ageing, fit_profile
 from .misfit import Steel, misfit_notes

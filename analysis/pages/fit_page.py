@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...model.chloride import ChlorideUnit
-from ...model.measured.reading import TableReading
+from ...model.measured.profiles.reading import TableReading
 from ..figures import fit_figures, style
 from ..fitted_scenario import scenario_text
 from ..least_squares import ProfileFit

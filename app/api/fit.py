@@ -9,10 +9,10 @@ from ..analysis.least_squares import AgeingFit, ProfileFit
 from ..analysis.profile_fits import FitOptions, ProfileFits
 from ..analysis.records import Record
 from ..model.errors import InputError
-from ..model.measured.column_units import UNITS
-from ..model.measured.profile_options import ProfileOptions
-from ..model.measured.profiles import read_profiles
-from ..model.measured.reading import TableReading
+from ..model.measured.profiles.column_units import UNITS
+from ..model.measured.profiles.profile_file import read_profiles
+from ..model.measured.profiles.profile_options import ProfileOptions
+from ..model.measured.profiles.reading import TableReading
 from ..model.scenario.inputs import read_option
 from ..model.scenario.schema import AGE, COVER
 from ..model.tasks import task

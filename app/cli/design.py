@@ -11,17 +11,7 @@ from ..model.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys, share_unit
-from .options import (
-    Force,
-    Json,
-    Ranks,
-    ResultFile,
-    Resume,
-    Samples,
-    ScenarioName,
-    Seed,
-    Settings,
-)
+from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
 
 if TYPE_CHECKING:
     from ..api.nomogram import Nomogram

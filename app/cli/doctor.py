@@ -7,9 +7,7 @@ import typer
 
 from ..model.errors import SetupError
 from . import terminal
-from .options import (
-    Json,
-)
+from .options import Json
 
 if TYPE_CHECKING:
     from ..api.doctor import Finding

@@ -5,9 +5,7 @@ from typing import Annotated
 import typer
 
 from . import terminal
-from .options import (
-    Json,
-)
+from .options import Json
 
 
 def examples(

@@ -8,11 +8,7 @@ import typer
 from ..model.errors import InputError
 from ..sampling.ranks.world import World
 from . import terminal
-from .options import (
-    Folder,
-    Force,
-    Json,
-)
+from .options import Folder, Force, Json
 
 if TYPE_CHECKING:
     from ..api.fit import FitResult

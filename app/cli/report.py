@@ -7,11 +7,7 @@ import typer
 
 from ..sampling.ranks.world import World
 from . import terminal
-from .options import (
-    Folder,
-    Force,
-    Json,
-)
+from .options import Folder, Force, Json
 
 
 def report(

@@ -8,13 +8,7 @@ import typer
 
 from . import terminal
 from .arguments import job_options
-from .options import (
-    Folder,
-    Force,
-    Json,
-    Ranks,
-    Resume,
-)
+from .options import Folder, Force, Json, Ranks, Resume
 
 if TYPE_CHECKING:
     from ..studies.workbench import Study

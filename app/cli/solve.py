@@ -8,12 +8,7 @@ import typer
 from ..analysis.wording import variants, years
 from . import terminal
 from .arguments import load
-from .options import (
-    Force,
-    Json,
-    ScenarioName,
-    Settings,
-)
+from .options import Force, Json, ScenarioName, Settings
 
 if TYPE_CHECKING:
     from ..api.solve import SolveResult

@@ -1,6 +1,6 @@
 """What a heading, a name or a title says: its words' meanings, and its units.
 
-It only reports. What a column is for is decided from this and from its values, in `roles.py`.
+It only reports. What a column is for is decided from this and from its values, in `profiles/`.
 """
 
 import functools

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..chloride import ChlorideUnit
 from ..errors import InputError
-from ..measured import anthill
-from ..measured.survey_table import SurveyOptions
-from ..measured.survey_units import CHLORIDE
-from ..measured.surveys import read_histogram, read_values
+from ..measured.surveys import anthill
+from ..measured.surveys.survey_file import read_histogram, read_values
+from ..measured.surveys.survey_table import SurveyOptions
+from ..measured.surveys.survey_units import CHLORIDE
 from ..units import conversion
 
 _TEXTS, _ROWS = ("column", "sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")

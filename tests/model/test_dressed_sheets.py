@@ -7,8 +7,8 @@ from conftest import deck
 from dressed_sheets import dressed_profiles, dressed_survey
 
 import chlordeck
-from chlordeck.model.measured.profile_options import ProfileOptions
-from chlordeck.model.measured.profiles import read_profiles
+from chlordeck.model.measured.profiles.profile_file import read_profiles
+from chlordeck.model.measured.profiles.profile_options import ProfileOptions
 
 
 def profile_outcome(path, seed):

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chlordeck
-from chlordeck.model.measured.profile_options import ProfileOptions
-from chlordeck.model.measured.profiles import read_profiles
+from chlordeck.model.measured.profiles.profile_file import read_profiles
+from chlordeck.model.measured.profiles.profile_options import ProfileOptions
 
 DEPTHS, A, B = [2.5, 7.5, 12.5, 17.5], [1.105, 0.62, 0.3, 0.11], [0.9, 0.41, 0.15, 0.04]
 CLEAN = "Depth (mm),Chloride (%)\n2.5,1.105\n7.5,0.62\n12.5,0.3\n17.5,0.11\n"

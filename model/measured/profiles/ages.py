@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import InputError
-from ..units import conversion
-from . import cells, headings
-from .columns import Column
-from .labels import filled_down
+from ...errors import InputError
+from ...units import conversion
+from .. import cells, headings
+from ..columns import Column
+from ..labels import filled_down
+from ..sheets import Row, Sheet
 from .profile_options import ProfileOptions
 from .roles import Roles
 from .row_roles import drop_advice
-from .sheets import Row, Sheet
 
 TOLERANCE = 0.02  # "1 year" and "360 days" do not contradict each other
 LONGEST = 3000.0  # years

@@ -7,17 +7,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..chloride import ChlorideUnit
-from ..units import conversion, tidy
-from . import ages, cells, column_units, headings, row_roles
+from ...chloride import ChlorideUnit
+from ...units import conversion, tidy
+from .. import cells, headings
+from ..columns import Column, Frame
+from ..labels import spans, summary_rows
+from ..sheets import Row
+from . import ages, column_units, row_roles
 from .chloride_roles import depth_columns, depths_of, find_chloride, owners
-from .columns import Column, Frame
 from .depth_roles import find_depths
-from .labels import spans, summary_rows
 from .profile_options import BELOW_LIMIT, ProfileOptions
 from .reading import ColumnReading, TableReading
 from .roles import DEPTH_ROLES, Roles
-from .sheets import Row
 from .tables import Table
 
 DEEPEST = 2.0  # m

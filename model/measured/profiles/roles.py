@@ -6,8 +6,8 @@ Where the evidence leaves two answers, this stops with the question and the opti
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import InputError, suggestion
-from .columns import Column, Frame
+from ...errors import InputError, suggestion
+from ..columns import Column, Frame
 from .profile_options import ProfileOptions
 
 DEPTH_ROLES = ("depth", "from", "to")

@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats
-from . import headings
-from .columns import Column, agree, fall
+from ...arrays import Floats
+from .. import headings
+from ..columns import Column, agree, fall
+from ..vocabulary import meanings
 from .roles import DEPTH_ROLES, Roles
-from .vocabulary import meanings
 
 #: A column whose deepest values are below these shares of its shallowest could be, or is plainly,
 #: a profile.

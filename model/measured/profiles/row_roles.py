@@ -6,12 +6,12 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from ..arrays import Floats
-from . import cells
-from .columns import Column
-from .labels import filled_down, unlike
+from ...arrays import Floats
+from .. import cells
+from ..columns import Column
+from ..labels import filled_down, unlike
+from ..vocabulary import fold, meanings, words
 from .roles import DEPTH_ROLES, Roles
-from .vocabulary import fold, meanings, words
 
 Groups = list[list[int]]
 

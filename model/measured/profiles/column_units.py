@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from functools import reduce
 
-from ..chloride import ChlorideUnit
-from ..errors import InputError
-from . import headings
-from .columns import Column
-from .headings import Heading
+from ...chloride import ChlorideUnit
+from ...errors import InputError
+from .. import headings
+from ..columns import Column
+from ..headings import Heading
+from ..sheets import Row
+from ..vocabulary import fold
 from .roles import DEPTH_ROLES, Roles
-from .sheets import Row
-from .vocabulary import fold
 
 UNITS = '"% binder", "% concrete", "ppm concrete", "g/kg concrete", kg/m^3 or lb/yd^3'
 

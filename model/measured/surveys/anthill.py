@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..text import read_text
-from .surveys import Histogram
+from ...errors import InputError
+from ...text import read_text
+from .survey_file import Histogram
 
 #: A discrete value becomes a bin of this share of the distance between values.
 SLIVER = 1e-9

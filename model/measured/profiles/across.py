@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import headings
-from .cells import is_comment, is_missing, is_number, measure
-from .columns import Column, Frame, fall
+from .. import headings
+from ..cells import is_comment, is_missing, is_number, measure
+from ..columns import Column, Frame, fall
+from ..sheets import Row, Sheet
 from .profile_options import ProfileOptions
-from .sheets import Row, Sheet
 from .tables import Table, names_depth
 
 _IN_HEADING = re.compile(

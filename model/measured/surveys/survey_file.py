@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import cells
-from .columns import Column, Frame, agree
-from .labels import spans
+from .. import cells
+from ..columns import Column, Frame, agree
+from ..labels import spans
 from .survey_table import (
     SurveyOptions,
     check_rows,

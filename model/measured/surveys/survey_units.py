@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from ..units import conversion
-from . import headings
-from .columns import Column, Frame
+from ...units import conversion
+from .. import headings
+from ..columns import Column, Frame
 
 CHLORIDE = "chloride"
 _POWER = re.compile(r"(?:[x×*·]\s*)?(?:10\s*\^?\s*\(?[-−–⁻]\s*[\d⁰¹²³⁴-⁹]+|\b1?[eE]-\d+)")

@@ -7,14 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import InputError
-from . import across, headings
-from .columns import Frame, frame_of, is_name
+from ...errors import InputError
+from .. import headings
+from ..columns import Frame, frame_of, is_name
+from ..sheets import EVERY_SHEET, Sheet, check_addresses, read_sheets
+from . import across
 from .profile_options import ProfileOptions
 from .profile_table import Profile, ProfileTable
 from .reading import TableReading
 from .roles import check_names
-from .sheets import EVERY_SHEET, Sheet, check_addresses, read_sheets
 from .tables import Table, find_tables, names_depth
 
 MAX_PROFILES, MAX_POINTS = 500, 50_000

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..chloride import ChlorideUnit
-from ..errors import InputError, suggestion
-from . import headings
-from .sheets import Options
+from ...chloride import ChlorideUnit
+from ...errors import InputError, suggestion
+from .. import headings
+from ..sheets import Options
 
 ROLES = ("depth", "from", "to", "chloride", "error", "age", "initial", "label", "ignore")
 #: What stands in for a reading such as "<0.01", as a share of that limit.

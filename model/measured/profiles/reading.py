@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .labels import spans
+from ..labels import spans
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, suggestion
-from . import cells, headings
-from .columns import Column, Frame, frame_of
-from .labels import spans, summary_rows, unlike
-from .sheets import Options, Row, Sheet, check_addresses, read_sheets
-from .vocabulary import meanings
+from ...errors import InputError, suggestion
+from .. import cells, headings
+from ..columns import Column, Frame, frame_of
+from ..labels import spans, summary_rows, unlike
+from ..sheets import Options, Row, Sheet, check_addresses, read_sheets
+from ..vocabulary import meanings
 
 log = logging.getLogger("chlordeck")
 

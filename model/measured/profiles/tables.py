@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from . import headings
-from .cells import is_comment, is_date, is_number, measure
-from .sheets import Row
-from .vocabulary import meanings
+from .. import headings
+from ..cells import is_comment, is_date, is_number, measure
+from ..sheets import Row
+from ..vocabulary import meanings
 
 
 @dataclass

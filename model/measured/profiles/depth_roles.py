@@ -5,12 +5,12 @@ from itertools import combinations
 
 import numpy as np
 
-from ..arrays import Floats
-from ..units import conversion
-from . import headings
-from .columns import Column, agree
+from ...arrays import Floats
+from ...units import conversion
+from .. import headings
+from ..columns import Column, agree
+from ..vocabulary import meanings
 from .roles import DEPTH_ROLES, Roles
-from .vocabulary import meanings
 
 
 def find_depths(roles: Roles) -> None:

@@ -1,0 +1,1 @@
+"""Measured values and histograms, for the distributions of a scenario."""
