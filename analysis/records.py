@@ -3,15 +3,20 @@
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 
 class Record:
+    #: The members that serve the figures only, and stay out of the JSON.
+    UNLISTED: ClassVar[tuple[str, ...]] = ()
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which a time that is not reached, or an infinite β, is None."""
-        return {name: plain(value) for name, value in vars(self).items()}
+        return {
+            name: plain(value) for name, value in vars(self).items() if name not in self.UNLISTED
+        }
 
 
 def plain(value: Any) -> Any:

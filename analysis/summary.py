@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,24 @@ from ..sampling.store.layout import bar_path
 from ..sampling.store.reader import ResultFile
 from ..sampling.store.stored_case import StoredCase
 from . import probability
+from .names import setting_with_unit
 from .records import Record, reached
+
+#: A trace's ages as shares of the horizon: every hundredth, and more of them early on.
+_TRACED = np.union1d(np.arange(101) / 100, np.linspace(0, 0.3, 21) ** 2)
+
+
+class Trace(NamedTuple):
+    """A probability from age 0 on, finely enough to draw, whatever the output times are."""
+
+    ages: Floats
+    pf: Floats
+    low: Floats
+    high: Floats
+
+    def at(self, age: float) -> tuple[float, float, float]:
+        pf, low, high = (float(np.interp(age, self.ages, values)) for values in self[1:])
+        return pf, low, high
 
 
 @dataclass(frozen=True)
@@ -33,6 +50,12 @@ class Curve(Record):
     service_life_high_year: float | None
     #: Counted from `analysis.age`; None also if the scenario has no age.
     remaining_life_year: float | None
+    #: At age 0, and at the age of one year (None if the horizon is shorter).
+    pf_at_once: float = field(default=0.0, kw_only=True)
+    pf_first_year: float | None = field(default=None, kw_only=True)
+    trace: Trace | None = field(default=None, kw_only=True, repr=False, compare=False)
+
+    UNLISTED = ("trace",)
 
 
 @dataclass(frozen=True)
@@ -74,6 +97,8 @@ class RunResult(Record):
     age_year: float | None
     bars: dict[str, BarResult]
     check: AccuracyCheck | None = None
+    #: The keys that the scenario marks as placeholders.
+    assumed: list[str] = field(default_factory=list)
 
     def widest_interval(self) -> float:
         decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
@@ -88,6 +113,10 @@ class SweepCase(Record):
     result: RunResult
     #: What a swept input really averages, where its cuts move it away from the written mean.
     notes: list[str] = field(default_factory=list)
+    #: The settings as text, each with its unit.
+    shown: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    UNLISTED = ("shown",)
 
 
 @dataclass(frozen=True)
@@ -96,6 +125,10 @@ class SweepResult(Record):
     complete: bool
     #: Of a partial sweep, the cases that have begun.
     cases: list[SweepCase]
+
+    def assumed(self) -> list[str]:
+        """The keys that are placeholders in any case."""
+        return list(dict.fromkeys(key for case in self.cases for key in case.result.assumed))
 
 
 def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResult:
@@ -121,6 +154,7 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         cracked=cracked,
         age_year=age,
         bars=bars,
+        assumed=scenario.assumed,
     )
 
 
@@ -140,7 +174,8 @@ def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
         for key, mean in scenario.moved_means.items()
         if key in swept
     ]
-    return SweepCase(case.settings, summarize(case, path, age), notes)
+    shown = {key: setting_with_unit(scenario, key, value) for key, value in case.settings.items()}
+    return SweepCase(case.settings, summarize(case, path, age), notes, shown)
 
 
 def _bar(case: StoredCase, path: str, age: float | None) -> BarResult:
@@ -153,15 +188,26 @@ def _bar(case: StoredCase, path: str, age: float | None) -> BarResult:
 
 
 def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
-    analysis = case.scenario.analysis
-    pf, low, high = probability.estimate(
-        case.read(path), case.scenario.times, analysis.sampler != "random"
-    )
+    analysis, times = case.scenario.analysis, case.scenario.times
     ranks = probability.quantile_ranks(case.samples, analysis.target_probability)
     life, earliest, latest = map(
         reached, probability.order_statistics(lambda: case.read(path), ranks, analysis.horizon)
     )
     remaining = None if life is None or age is None else max(life - age, 0.0)
+    marked = [each for each in (1.0, life, age) if each and each <= analysis.horizon]
+    ages = np.unique(np.concatenate([times, analysis.horizon * _TRACED, marked]))
+    trace = Trace(ages, *probability.estimate(case.read(path), ages, analysis.sampler != "random"))
+    pf, low, high = (values[ages.searchsorted(times)] for values in trace[1:])
     return Curve(
-        pf, low, high, probability.reliability_index(pf), life, earliest, latest, remaining
+        pf,
+        low,
+        high,
+        probability.reliability_index(pf),
+        life,
+        earliest,
+        latest,
+        remaining,
+        pf_at_once=float(trace.pf[0]),
+        pf_first_year=trace.at(1.0)[0] if analysis.horizon >= 1 else None,
+        trace=trace,
     )

@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from ..model.scenario.distributions import FAMILIES, Distribution
-from ..model.scenario.documents import show
 from ..model.scenario.inputs import SameAs
+from ..model.scenario.keys import key_of, leaves
 from ..model.scenario.scenario import Scenario
 from ..sampling.store.layout import input_path
 from ..sampling.store.stored_case import StoredCase
 from .bar_statistics import moments
+from .names import setting
 from .summary import RunResult, SweepCase, SweepResult
 
 Rows = tuple[list[str], list[list[Any]]]
+SAME_DRAW = "same draw as "
 
 
 def probabilities(result: RunResult) -> Rows:
@@ -54,16 +56,6 @@ def probabilities(result: RunResult) -> Rows:
     return header, rows
 
 
-def setting(value: Any) -> str:
-    return (
-        value
-        if isinstance(value, str)
-        else f"{value:g}"
-        if isinstance(value, float)
-        else show(value)
-    )
-
-
 def comparison(sweep: SweepResult, ages: Sequence[float] = ()) -> Rows:
     """One row per case and bar, with Pf at `ages` too. An empty life lies past the horizon."""
     rows = [_compared(case, name, ages) for case in sweep.cases for name in case.result.bars]
@@ -72,6 +64,8 @@ def comparison(sweep: SweepResult, ages: Sequence[float] = ()) -> Rows:
         optional = {"note"}
     if any(case.notes for case in sweep.cases):
         optional.remove("note")
+    if not sweep.assumed():
+        optional.add("assumed")
     header = [name for name in rows[0] if name not in optional]
     return header, [[row[name] for name in header] for row in rows]
 
@@ -99,13 +93,15 @@ def _compared(case: SweepCase, name: str, ages: Sequence[float]) -> dict[str, An
             for column, curve in curves.items()
         },
         "note": "; ".join(case.notes),
+        "target_probability": result.target_probability,
+        "assumed": " ".join(result.assumed),
     }
 
 
 def describe(scenario: Scenario, key: str) -> str:
     value, scale = scenario.inputs[key], scenario.display(key)[0]
     if isinstance(value, SameAs):
-        return f"same draw as {value.key}"
+        return SAME_DRAW + value.key
     if not isinstance(value, Distribution):
         return f"{scale * value:.4g}"
     if value.dist in ("histogram", "data"):
@@ -128,14 +124,28 @@ def describe(scenario: Scenario, key: str) -> str:
 
 
 def inputs(case: StoredCase) -> Rows:
+    """One row per physical input, and one for any other key that is marked as assumed."""
     scenario, rows = case.scenario, []
+
+    def mark(key: str) -> str:
+        nested = (
+            f"{key}.".startswith(f"{name}.") or name.startswith(f"{key}.")
+            for name in scenario.assumed
+        )
+        return "ASSUMED" if any(nested) else ""
+
     for key in scenario.inputs:
         scale, unit = scenario.display(key)
         drawn: list[Any] = [None, None]
-        if key in scenario.random:
+        if key in scenario.random and not case.case.ages_only:
             drawn = [
                 scale * m
                 for m in moments(functools.partial(case.read, input_path(key)), case.samples)
             ]
-        rows.append([key, unit, describe(scenario, key), *drawn])
-    return ["input", "unit", "given as", "mean of the draws", "sd of the draws"], rows
+        rows.append([key, unit, describe(scenario, key), *drawn, mark(key)])
+    for path, value, quantity in leaves(scenario.tables):
+        if (key := key_of(path)) not in scenario.inputs and mark(key):
+            rows.append(
+                [key, quantity.unit if quantity else "", setting(value), None, None, mark(key)]
+            )
+    return ["input", "unit", "given as", "mean of the draws", "sd of the draws", "assumed"], rows

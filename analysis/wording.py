@@ -1,6 +1,7 @@
 """Numbers and names in words, the same on the terminal, in a figure and on the page."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -26,10 +27,13 @@ def life(curve: "Curve", horizon: float, age: float | None = None) -> str:
         ends = (curve.service_life_low_year, curve.service_life_high_year)
         text += " ({} to {})".format(*(years(end, horizon).removesuffix(" years") for end in ends))
     if age is not None:
-        left = curve.remaining_life_year
-        remains = "none" if left == 0 else years(left, max(horizon - age, 0))
-        text += f"; {remains} left at the age of {age:g}"
+        text += f"; {remaining(curve, horizon, age)} left at the age of {age:g}"
     return text
+
+
+def remaining(curve: "Curve", horizon: float, age: float) -> str:
+    left = curve.remaining_life_year
+    return "none" if left == 0 else years(left, max(horizon - age, 0))
 
 
 def variants(result: Any) -> dict[str, Any]:
@@ -46,3 +50,15 @@ def short(text: str, width: int = 40) -> str:
     """A user's text on one line, cut to fit a figure."""
     text = "".join(c if c.isprintable() else " " for c in text)
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def by_value(values: Mapping[str, Any]) -> dict[Any, str]:
+    """Each distinct value, with the names that share it in words."""
+    return {
+        value: listed([name for name in values if values[name] == value])
+        for value in values.values()
+    }

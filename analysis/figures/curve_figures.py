@@ -1,109 +1,176 @@
-"""Figures of probability over time."""
+"""Figures of probability over time. Every curve starts at age 0."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...model.arrays import Floats
+from ..names import name_of
 from ..probability import reliability_index, scaled_target
 from ..summary import Curve, RunResult, SweepResult
-from ..tabulation import setting
-from ..wording import short
+from ..wording import listed, short, years
 from . import style
 
 MOST_PANELS = 12
+#: The most cases that share a panel whatever they differ in.
+FEW_CASES = 8
 PF = "Probability of corrosion initiation (%)"
+_CAVEAT: Any = {"fontsize": 8.5, "color": style.WARNING}
 
 
-def draw_curve(
-    ax: Any,
-    times: Floats,
-    curve: Curve,
-    index: int,
-    label: str,
-    dashed: bool = False,
-    beta: bool = False,
-    marked: bool = True,
+def _draw_curve(
+    ax: Any, curve: Curve, index: int, label: str, beta: bool = False, **changes: Any
 ) -> None:
     """One probability with its 95 % band, in percent or as β."""
-    values = np.array([curve.pf, curve.pf_low, curve.pf_high])
+    assert curve.trace
+    ages, values = curve.trace.ages, np.array(curve.trace[1:])
     values = np.ma.masked_invalid(reliability_index(values)) if beta else 100 * values
-    look = style.series(index, len(times)) | ({} if marked else {"marker": None})
-    if dashed:
-        look |= {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
-    ax.plot(times, values[0], label=label, **look)
-    ax.fill_between(times, values[1], values[2], color=look["color"], alpha=0.18, linewidth=0)
+    marks = ages.searchsorted(ages[-1] * np.linspace(0.1, 1, 10) * (1 - 1e-9)).tolist()
+    look = style.series(index) | {"markevery": marks} | changes
+    ax.plot(ages, values[0], label=label, **look)
+    ax.fill_between(ages, values[1], values[2], color=look["color"], alpha=0.18, linewidth=0)
+
+
+def _mark_life(ax: Any, age: float | None, height: float, index: int, label: str = "") -> None:
+    """A star where a curve meets the target, and a line from there down to its age."""
+    if age is not None:
+        colour = style.series(index)["color"]
+        look = {"markersize": 11, "markeredgecolor": "black", "markeredgewidth": 0.6}
+        ax.plot(age, height, "*", color=colour, label=label, clip_on=False, zorder=5, **look)
+        ax.vlines(age, -100, height, color=colour, linewidth=0.8)
+
+
+def _explain_stars(ax: Any, curves: Iterable[Curve]) -> None:
+    if any(curve.service_life_year is not None for curve in curves):
+        ax.plot([], [], "k*", markersize=9, markerfacecolor="white", label="service life")
+
+
+def _mark_today(ax: Any, ages: Iterable[float | None]) -> None:
+    for age in sorted({age for age in ages if age is not None}):
+        ax.axvline(
+            age, color="black", linewidth=1, linestyle=(0, (6, 3)), label=f"today, age {age:g}"
+        )
+
+
+def _assumed(keys: Iterable[str]) -> str:
+    """A picture travels without its page, so it names the placeholders itself."""
+    return short(f"ASSUMED: {listed([name_of(key) for key in keys])}", 300)
+
+
+def _target_label(target: float) -> str:
+    return f"target, {100 * target:.3g} %"
+
+
+def _percent_axis(ax: Any) -> None:
+    ax.set_ylim(0, min(1.06 * ax.dataLim.y1, 101) if ax.dataLim.y1 > 0 else 1)
 
 
 def over_time(
     result: RunResult, beta: bool = False, damage: bool = False, scaled: bool = False
 ) -> Figure:
-    """Pf or β of each bar, cracked beside uncracked, and the target."""
+    """Pf or β of each bar, cracked beside uncracked, with the target, the lives and today."""
     figure, (ax,) = style.panels()
-    times, target = result.times_year, result.target_probability
+    horizon, target = result.times_year[-1], result.target_probability
+    shown = reliability_index if beta else lambda pf: 100 * pf
+    lives = {}
     for index, (name, bar) in enumerate(result.bars.items()):
-        for twin in (bar, bar.uncracked) if result.cracked else (bar,):
-            if curve := twin and (twin.damage if damage else twin):
-                label = short(name) + ("" if twin is bar else ", uncracked")
-                draw_curve(ax, times, curve, index, label, twin is not bar, beta)
-    ages = np.linspace(times[0], times[-1], 100)
-    targets = {f"target, {100 * target:g} %": (np.full(100, target), ":")}
+        if curve := bar.damage if damage else bar:
+            _draw_curve(ax, curve, index, short(name), beta)
+            lives[index] = name, curve.service_life_year
+        if (
+            result.cracked
+            and (twin := bar.uncracked)
+            and (curve := twin.damage if damage else twin)
+        ):
+            dashed = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
+            _draw_curve(ax, curve, index, f"{short(name)}, uncracked", beta, **dashed)
+    ages, grey = np.linspace(0, horizon, 101), {"color": style.GREY, "linewidth": 1}
+    ax.plot(ages, shown(np.full(101, target)), ":", label=_target_label(target), **grey)
     if scaled:
-        targets["target scaled over time"] = (scaled_target(target, ages, times[-1]), "-.")
-    for label, (values, dashes) in targets.items():
-        shown = reliability_index(values) if beta else 100 * values
-        ax.plot(ages, shown, dashes, color=style.GREY, linewidth=1, label=label)
+        rising = shown(scaled_target(target, ages, horizon))
+        ax.plot(ages, rising, "-.", label="target scaled over time", **grey)
     quantity = "Reliability index β" if beta else "Probability of damage (%)" if damage else PF
-    ax.set(xlabel=style.AGE, ylabel=quantity, xlim=(0, 1.01 * times[-1]))
-    if not beta:
-        ax.set_ylim(0, min(ax.get_ylim()[1], 101))
+    ax.set(xlabel=style.AGE, ylabel=quantity, xlim=(0, 1.01 * max(horizon, result.age_year or 0)))
+    if beta:
+        ax.set_ylim(ax.get_ylim())
+    else:
+        _percent_axis(ax)
+    for index, (name, life) in lives.items():
+        label = f"{short(name)}: {'damage at' if damage else 'life'} {years(life, horizon)}"
+        _mark_life(ax, life, float(shown(np.array(target))), index, label)
+    _mark_today(ax, [result.age_year])
     style.title(figure, result.title + ("" if result.complete else " (partial run)"))
+    if result.assumed:
+        ax.set_title(_assumed(result.assumed), **_CAVEAT)
     style.legend(figure, 3)
     return figure
 
 
-def overlay(groups: Mapping[str, Mapping[str, tuple[Floats, Curve]]]) -> Figure:
+def _overlay(groups: Mapping[str, Mapping[str, tuple[RunResult, Curve]]]) -> Figure:
     """A panel for each group, with one curve per label."""
     figure, axes = style.panels(len(groups), columns=2, height=3.0, sharey=True)
+    labels = list(dict.fromkeys(label for curves in groups.values() for label in curves))
     for ax, (name, curves) in zip(axes, groups.items(), strict=True):
-        for index, (label, (times, curve)) in enumerate(curves.items()):
-            draw_curve(ax, times, curve, index, short(label, 90))
-        ax.set(title=name, xlabel=style.AGE, xlim=(0, None))
+        for label, (result, curve) in curves.items():
+            _draw_curve(ax, curve, labels.index(label), short(label, 200))
+            _mark_life(
+                ax, curve.service_life_year, 100 * result.target_probability, labels.index(label)
+            )
+        results = [result for result, _ in curves.values()]
+        horizon = max(result.times_year[-1] for result in results)
+        for target in sorted({result.target_probability for result in results}):
+            line = [0, horizon], [100 * target] * 2
+            ax.plot(*line, ":", color=style.GREY, linewidth=1, label=_target_label(target))
+        _mark_today(ax, (result.age_year for result in results))
+        ax.set(title=name, xlabel=style.AGE, xlim=(0, 1.01 * horizon))
     for ax in axes[::2]:
         ax.set_ylabel(PF)
-    axes[0].set_ylim(0, min(axes[0].get_ylim()[1], 101))
+    _percent_axis(max(axes, key=lambda ax: ax.dataLim.y1))
+    _explain_stars(axes[-1], (curve for each in groups.values() for _, curve in each.values()))
     style.legend(figure)
     return figure
 
 
 def sweep_overlays(sweep: SweepResult) -> Iterator[Figure]:
     """A panel per bar. With too many cases for that, only the last key varies within a panel."""
-    groups: dict[str, dict[str, tuple[Floats, Curve]]] = {}
-    few = len(sweep.cases) <= len(style.COLOURS)
+    groups: dict[str, dict[str, tuple[RunResult, Curve]]] = {}
+    few = len(sweep.cases) <= FEW_CASES
     for case in sweep.cases:
-        words = [f"{key} {setting(value)}" for key, value in case.settings.items()]
+        words = [
+            f"{name_of(key[:-2])} × {value}" if key.endswith(" x") else f"{name_of(key)} {value}"
+            for key, value in case.shown.items()
+        ]
         fixed, varied = ([], words) if few else (words[:-1], words[-1:])
         for name, bar in case.result.bars.items():
-            curves = groups.setdefault("\n".join(map(short, [name, *fixed])), {})
-            curves[", ".join(varied)] = case.result.times_year, bar
+            curves = groups.setdefault("\n".join(short(w, 120) for w in [name, *fixed]), {})
+            curves[", ".join(varied)] = case.result, bar
     names = list(groups)
     for start in range(0, len(names), MOST_PANELS):
-        yield overlay({name: groups[name] for name in names[start : start + MOST_PANELS]})
+        figure = _overlay({name: groups[name] for name in names[start : start + MOST_PANELS]})
+        if sweep.assumed():
+            figure.suptitle(_assumed(sweep.assumed()), **_CAVEAT)
+        yield figure
 
 
 def against_published(
-    curves: Mapping[str, tuple[Floats, Curve]],
+    curves: Mapping[str, Curve],
     published: Mapping[str, Mapping[Any, float]],
     targets: Mapping[str, tuple[Any, Any]],
+    lives_at: float | None = None,
+    quantity: str = PF,
 ) -> Figure:
-    """Our curves as lines, with published values (% by age) as markers of the same colour."""
+    """Our curves as lines, with published values (% by age) as markers of the same colour.
+
+    `lives_at` is the curves' target in percent, if their service lives are to be marked.
+    """
     figure, (ax,) = style.panels()
-    for index, (label, (times, curve)) in enumerate(curves.items()):
-        draw_curve(ax, times, curve, index, label, marked=not published)
-        if published:
-            ax.lines[-1].set_linestyle(style.DASHES[index % len(style.DASHES)])
+    for index, (label, curve) in enumerate(curves.items()):
+        plain: Any = {"marker": None, "linestyle": style.DASHES[index % len(style.DASHES)]}
+        life = curve.service_life_year if lives_at else None
+        ours = label if life is None else f"{label}: {life:.1f} years"
+        _draw_curve(ax, curve, index, ours, **(plain if published else {}))
+        _mark_life(ax, life, lives_at or 0, index)
         if points := published.get(label):
             look = style.series(index) | {
                 "markersize": 6,
@@ -119,6 +186,8 @@ def against_published(
             )
     for (label, line), dashes in zip(targets.items(), (":", "-."), strict=False):
         ax.plot(*line, dashes, color=style.GREY, linewidth=1, label=label)
-    ax.set(xlabel=style.AGE, ylabel=PF, xlim=(0, None), ylim=(0, min(ax.get_ylim()[1], 101)))
+    _explain_stars(ax, curves.values() if lives_at else ())
+    ax.set(xlabel=style.AGE, ylabel=quantity, xlim=(0, None))
+    _percent_axis(ax)
     style.legend(figure)
     return figure

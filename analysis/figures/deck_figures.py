@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ...model.arrays import Floats
 from ...model.physics.deck import Row, nominal_deck
 from ...model.scenario.scenario import Scenario
-from ..wording import short
+from ..wording import by_value, short
 from . import style
 
 MOST_MARKS = 120
@@ -86,10 +87,27 @@ def drawing(scenario: Scenario, x: Floats | None = None, y: Floats | None = None
     return figure
 
 
+def _thresholds(axes: list[Any], scenario: Scenario, x: Floats, y: Floats, values: Floats) -> None:
+    """The contour of each bar's threshold: steel on its salty side corrodes."""
+    nominal = scenario.nominal()
+    levels = {name: nominal[f"bars.{name}.threshold"][0] for name in scenario.tables.bars}
+    halo = [withStroke(linewidth=3.2, foreground="white")]
+    for index, (level, names) in enumerate(by_value(levels).items()):
+        colour, dashes = style.COLOURS[(8, 2, 4, 3)[index % 4]], style.DASHES[1 + index % 3]
+        look = {"color": colour, "linestyle": dashes, "linewidth": 1.6, "path_effects": halo}
+        for ax, frame in zip(axes, values, strict=True):
+            if frame.min() < level < frame.max():
+                contour = ax.contour(x, y, frame, [level], linewidths=0)
+                for segment in contour.allsegs[0]:
+                    ax.plot(*segment.T, **look)
+        label = f"threshold of {short(names)}, {level:.3g}"
+        axes[-1].plot([], [], label=label + " (not reached)" * int(level > values.max()), **look)
+
+
 def contours(
     scenario: Scenario, x: Floats, y: Floats, times: Floats, values: Floats, lines: bool = False
 ) -> Figure:
-    """The chloride (time × y × x) in the section, one panel per time."""
+    """The chloride (time × y × x) in the section, one panel per time, with the thresholds."""
     figure, axes = _sections(len(times))
     deck, zone = nominal_deck(scenario), _zone(scenario)
     low, high = sorted((deck.initial, deck.surface))
@@ -103,6 +121,7 @@ def contours(
             ax.contour(x, 1000 * y, frame, levels[1:-1], colors="black", linewidths=0.5)
         _outline(ax, scenario, time)
         ax.set_title(f"{time:g} years", loc="left")
+    _thresholds(axes, scenario, x, 1000 * y, values)
     unit = short(scenario.tables.concentration_unit)
     figure.colorbar(filled, ax=axes, label=f"Chloride ({unit})", aspect=10 * len(times))
     style.title(figure, scenario.title)

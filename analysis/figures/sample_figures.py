@@ -12,6 +12,7 @@ from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
 from .. import bar_statistics
 from ..bar_statistics import BarSamples, Sensitivity, joined
+from ..names import axis_label, name_of
 from ..probability import Reader
 from ..wording import short
 from . import style
@@ -34,7 +35,7 @@ def draw_histogram(
 
 
 def _unit(case: StoredCase) -> str:
-    return short(case.scenario.tables.concentration_unit, 20)
+    return short(case.scenario.tables.concentration_unit)
 
 
 def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
@@ -45,7 +46,7 @@ def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
 
     for ax, key in zip(axes, keys, strict=True):
         draw_histogram(ax, functools.partial(shown, key), case.samples)
-        ax.set_xlabel(short(case.scenario.label(key)))
+        ax.set_xlabel(axis_label(case.scenario, key))
     return figure
 
 
@@ -113,7 +114,7 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
                 rasterized=True,
             )
         ax.axhline(0, color="black", linewidth=0.8)
-        ax.set_xlabel(short(scenario.label(key)))
+        ax.set_xlabel(axis_label(scenario, key))
     figure.supylabel(
         f"Reliability function at {scenario.times[time]:g} years ({_unit(bar.case)})", fontsize=9.5
     )
@@ -129,9 +130,9 @@ def sensitivities(found: Mapping[str, Sensitivity]) -> Figure:
         for key, rank, low, high in zip(
             result.keys, result.rank, result.low, result.high, strict=True
         ):
-            name = key.rpartition(".")[2] if key.startswith("bars.") else key
+            name = name_of(key, with_bar=False)
             look = style.series(names.setdefault(name, len(names)), len(result.times))
-            ax.plot(result.times, rank, label=short(name), **look)
+            ax.plot(result.times, rank, label=name, **look)
             ax.fill_between(result.times, low, high, color=look["color"], alpha=0.15, linewidth=0)
         ax.axhline(0, color="black", linewidth=0.8)
         ax.set(title=short(title), xlabel=style.AGE, xlim=(0, None))

@@ -17,12 +17,17 @@ from matplotlib.figure import Figure
 from ...sampling.store.destinations import writing
 from ...sampling.store.side_files import STAMP
 from ..wording import short
+from . import lettering
 
-#: Okabe and Ito's palette. Each colour has its own marker, for grey print.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
-MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<")
+#: Okabe and Ito's palette, and four darker colours. Each has its own marker, for grey print.
+COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999",
+    "#882255", "#999933", "#332288", "#663300",
+)  # fmt: skip
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "p", "<", ">", "h", "d")
 DASHES = ("-", "--", "-.", ":")
 GREY = "#555555"
+WARNING = "#A34700"
 AGE = "Age (years)"
 
 _SETTINGS: Any = {
@@ -44,6 +49,9 @@ _SETTINGS: Any = {
 }
 
 _TURN = threading.RLock()  # Matplotlib's settings belong to the whole process
+_told: set[str] = set()  # the missing characters that this turn has warned of
+
+log = logging.getLogger("chlordeck")
 
 
 @contextlib.contextmanager
@@ -51,7 +59,9 @@ def drawing() -> Iterator[None]:
     """Make and save figures inside this. It leaves the caller's Matplotlib as it was."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with _TURN, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # `save` says this once, with the remedy.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        _told.clear()
         yield
 
 
@@ -71,8 +81,10 @@ def panels(
 
 
 def series(index: int, points: int = 10) -> dict[str, Any]:
+    """Once the colours are used up, they come again with other dashes."""
     return {
         "color": COLOURS[index % len(COLOURS)],
+        "linestyle": DASHES[index // len(COLOURS) % len(DASHES)],
         "marker": MARKERS[index % len(MARKERS)],
         "markevery": max(points // 10, 1),
     }
@@ -85,7 +97,7 @@ def title(figure: Figure, text: str) -> None:
 
 def footnote(figure: Figure, text: str) -> None:
     if text:
-        lines = textwrap.fill(short(text, 800), round(17 * figure.get_figwidth()))
+        lines = textwrap.fill(short(text, 1500), round(17 * figure.get_figwidth()))
         figure.set_figheight(figure.get_figheight() + 0.14 * len(lines.splitlines()))
         figure.supxlabel(lines, fontsize=7.5)
 
@@ -100,11 +112,13 @@ def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
         for artist in artists
         if artist.get_label() and not str(artist.get_label()).startswith(("_child", "_nolegend"))
     }
-    names = ["\u200b" * name.startswith("_") + name for name in labelled]
+    room = round(13 * figure.get_figwidth())
+    names = ["\u200b" * name.startswith("_") + textwrap.fill(name, room) for name in labelled]
     longest = max(map(len, names), default=1)
     fitting = max(int(figure.get_figwidth() * 15 / (longest + 8)), 1)
     columns = min(columns, fitting)
-    figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(names) // columns))
+    lines = sum(1 + name.count("\n") for name in names)
+    figure.set_figheight(figure.get_figheight() + 0.18 * -(-lines // columns))
     figure.legend(
         list(labelled.values()),
         names,
@@ -120,10 +134,21 @@ def log_ticks(axis: Any) -> None:
     axis.set_minor_formatter(lambda value, _: "")
 
 
-def save(figure: Figure, path: Path) -> None:
-    """The file is opened only once the picture is whole."""
+def save(figure: Figure, path: Path) -> str:
+    """The file is opened only once the picture is whole. Returns a remark on any missing glyph."""
+    remark = ""
+    if missing := lettering.find_fonts(figure):
+        remark = f"No installed font has {short(missing)}, so the figure shows boxes there."
+        if set(missing) - _told:
+            log.warning(
+                f"{path.name}: {remark} Install a font that has them, such as Noto, and delete "
+                f"the font list in {matplotlib.get_cachedir()}; or use other names."
+            )
+        _told.update(missing)
+    lettering.wrap_labels(figure)
     kind, picture = path.suffix[1:].lower(), io.BytesIO()
     figure.savefig(picture, format=kind, metadata={"Software": STAMP} if kind == "png" else None)
     figure.set_layout_engine("none")  # keep the layout for the next format
     with writing(path):
         path.write_bytes(picture.getvalue())
+    return remark

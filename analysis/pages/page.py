@@ -20,7 +20,7 @@ from ..figures import style
 from ..records import Record
 from .folder import listing, replace_page
 
-_NUMERIC = re.compile(r"[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
+_NUMERIC = re.compile(r"(?!.* years)[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Card(NamedTuple):
     headline: str
     lines: list[str]
     mood: str = ""
+    #: What the headline must not be read without.
+    caveat: str = ""
 
 
 def slug(name: str) -> str:
@@ -96,25 +98,35 @@ class Page:
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         for ending in ("png", "pdf"):
-            style.save(figure, self._add(f"{name}.{ending}"))
+            remark = style.save(figure, self._add(f"{name}.{ending}"))
+        caption = f"{caption} {remark}".strip()
         data = base64.b64encode(self._files[-2].read_bytes()).decode()
         width = round(108 * figure.get_figwidth())
         self._blocks.append(("figure", {"data": data, "caption": caption, "width": width}))
         figure.clear()
 
     def table(
-        self, name: str | None, header: Sequence[str], rows: Sequence[Sequence[Any]], caption: str
+        self,
+        name: str | None,
+        header: Sequence[str],
+        rows: Sequence[Sequence[Any]],
+        caption: str,
+        *,
+        headings: Sequence[str] | None = None,
+        flagged: Sequence[int] = (),
     ) -> None:
-        """Show a table and, if it has a name, write it with all its digits as well."""
+        """Show a table and, if it has a name, write it with all its digits as well.
+
+        `headings` stand on the page in place of the file's `header`. `flagged` rows stand out.
+        """
         if name:
             self.data(name, header, rows)
         cells = [[_shown(value) for value in row] for row in rows]
         numeric = [
             all(_NUMERIC.fullmatch(c) for c in column) for column in zip(*cells, strict=True)
         ]
-        self._blocks.append(
-            ("table", {"header": header, "rows": cells, "caption": caption, "numeric": numeric})
-        )
+        table = {"header": headings or header, "rows": cells, "caption": caption}
+        self._blocks.append(("table", table | {"numeric": numeric, "flagged": set(flagged)}))
 
     def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         write_csv(self._add(f"{name}.csv"), header, rows)

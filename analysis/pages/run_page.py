@@ -12,14 +12,20 @@ from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
 from .. import tabulation
 from ..bar_statistics import BarSamples, sensitivity
-from ..figures import curve_figures, deck_figures, sample_figures
+from ..depth_profiles import depth_profiles
+from ..figures import curve_figures, deck_figures, depth_figures, sample_figures
+from ..names import name_of
 from ..summary import BarResult, RunResult
+from ..verdict import NOISE_ONLY, early_corrosion, standing
 from ..wording import life, percent, variants
+from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug
 from .provenance import add_provenance
 
 PAGE = "report.html"
 MOST_ROWS = 40
+#: More columns of Pf than this go into another table, so that each fits the page.
+MOST_COLUMNS = 4
 
 
 def chosen_times(scenario: Scenario, ages: Sequence[float] | None) -> list[int]:
@@ -42,7 +48,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     length = tabulation.describe(scenario, "deck.length")
     lead = (
         f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random decks. "
-        f"Probabilities refer to a length of bar of {length} m; intervals are 95 %."
+        f"Probabilities refer to a length of bar of {length} m."
     )
     page = Page(folder, result.title or results.path.stem, lead)
     if not result.complete:
@@ -51,10 +57,13 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
             "with --resume."
         )
     page.heading("Verdict")
+    alert_assumed(page, result.assumed)
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
+    page.text(NOISE_ONLY)
     for warning in scenario.warnings:
         page.alert(warning)
     _over_time(page, result)
+    _against_depth(page, case, scenario.times[times].tolist(), result.age_year)
     _inputs(page, case)
     bars = [BarSamples(case, name) for name in result.bars]
     page.heading("When corrosion starts")
@@ -82,19 +91,20 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
 def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
     horizon, target = result.times_year[-1], result.target_probability
     goal = f"the target of {100 * target:g} %"
-    if bar.pf_high[-1] < target:
-        mood, finding = "met", f"Pf stays under {goal} for all {horizon:g} years."
-    elif bar.pf_low[-1] > target:
-        mood, finding = "missed", f"Pf does not stay under {goal} for {horizon:g} years."
-    else:
-        mood, finding = (
-            "close",
-            f"Too close to call: the interval of Pf includes {goal}. More samples will settle it.",
-        )
+    mood = standing(bar, target)
+    finding = {
+        "met": f"Pf stays under {goal} for all {horizon:g} years.",
+        "missed": f"Pf does not stay under {goal} for {horizon:g} years.",
+        "close": f"Too close to call: the interval of Pf includes {goal}. More samples will "
+        "settle it.",
+    }[mood]
     lines = [
         finding,
         f"At {horizon:g} years it is {percent(bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1])} %.",
     ]
+    if bar.trace and result.age_year is not None and result.age_year <= horizon:
+        lines.append(f"Today it is {percent(*bar.trace.at(result.age_year))} %.")
+    lines += early_corrosion(bar, target)
     if result.cracked and bar.uncracked:
         lines.append(f"Without cracks, the service life would be {life(bar.uncracked, horizon)}.")
     if bar.damage:
@@ -102,7 +112,8 @@ def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
             "Damage reaches the same probability after "
             f"{life(bar.damage, horizon, result.age_year)}."
         )
-    return Card(name, f"Service life: {life(bar, horizon, result.age_year)}", lines, mood)
+    headline = f"Service life: {life(bar, horizon, result.age_year)}"
+    return Card(name, headline, lines, mood, "This rests on ASSUMED values." * bool(result.assumed))
 
 
 def _over_time(page: Page, result: RunResult) -> None:
@@ -110,7 +121,8 @@ def _over_time(page: Page, result: RunResult) -> None:
     page.figure(
         "probability",
         curve_figures.over_time(result, scaled=True),
-        "The probability Pf that corrosion has started. The scaled target spreads the risk that "
+        "The probability Pf that corrosion has started. A star marks the service life, where Pf "
+        "reaches the target. The scaled target spreads the risk that "
         "is allowed at the horizon T evenly over the years: 1 − (1 − target)^(t/T) (Konečný "
         "2007, equation 12).",
     )
@@ -144,14 +156,44 @@ def _over_time(page: Page, result: RunResult) -> None:
         lives,
     )
     last = len(result.times_year) - 1
-    rows = [
-        [
-            f"{result.times_year[k]:g}",
-            *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for c in curves.values()),
+    shown = range(last, -1, -math.ceil((last + 1) / MOST_ROWS))[::-1]
+    for start in range(0, len(curves), MOST_COLUMNS):
+        some = dict(list(curves.items())[start : start + MOST_COLUMNS])
+        rows = [
+            [
+                f"{result.times_year[k]:g}",
+                *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for c in some.values()),
+            ]
+            for k in shown
         ]
-        for k in range(last, -1, -math.ceil((last + 1) / MOST_ROWS))
+        page.table(None, ["Age (years)", *some], rows, "Pf in %, with its interval.")
+
+
+def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float | None) -> None:
+    tables = case.scenario.tables
+    if today and today <= tables.analysis.horizon:
+        ages = sorted({*ages, today})
+    profiles = depth_profiles(case, ages)
+    title = "Sound concrete" + ", away from cracks" * bool(tables.cracks)
+    title += ", as it would be without its membrane" * bool(tables.membrane)
+    page.heading("Chloride against depth")
+    page.figure(
+        "chloride-depth",
+        depth_figures.against_depth(profiles, tables.concentration_unit, today, title),
+        f"The median and the middle 90 % of the first {profiles.decks:,} decks, by the closed "
+        "form. The grey bands hold the same share of the covers and of the thresholds. Steel "
+        "corrodes where the chloride at its depth is above its threshold."
+        + " Beside a crack there is more chloride than this." * bool(tables.cracks)
+        + " Under the membrane there is less." * bool(tables.membrane),
+    )
+    rows = [
+        [age, 1000 * depth, *spread]
+        for age, chloride in profiles.chloride.items()
+        for depth, spread in zip(profiles.depth_m, chloride.T, strict=True)
     ]
-    page.table(None, ["year", *curves], rows[::-1], "Pf in %, with its interval.")
+    page.data(
+        "chloride-depth", ["year", "depth_mm", "chloride_p05", "chloride_p50", "chloride_p95"], rows
+    )
 
 
 def _inputs(page: Page, case: StoredCase) -> None:
@@ -163,9 +205,9 @@ def _inputs(page: Page, case: StoredCase) -> None:
         f"The deck at its nominal or median values, at the age of {scenario.times[0]:g} years. "
         "Depth is not to the scale of length.",
     )
-    page.table(
-        "inputs",
-        *tabulation.inputs(case),
+    add_inputs(
+        page,
+        case,
         "The inputs. A mean and sd that are given describe a distribution before it is cut.",
     )
     tables = scenario.tables
@@ -175,7 +217,8 @@ def _inputs(page: Page, case: StoredCase) -> None:
         f"{tables.analysis.sampler}, with the seed {tables.analysis.seed}."
     )
     for pair in tables.correlation:
-        page.text(f"{' and '.join(pair.between)} have a rank correlation of {pair.rank:g}.")
+        names = " and the ".join(map(name_of, pair.between))
+        page.text(f"The {names} have a rank correlation of {pair.rank:g}.")
     if scenario.random:
         page.figure(
             "input-histograms",

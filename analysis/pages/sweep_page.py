@@ -1,15 +1,25 @@
 """The report of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+import numpy as np
 
 from ...sampling.store.reader import ResultFile
 from .. import tabulation
 from ..figures import curve_figures
-from ..summary import SweepResult
+from ..names import capital, name_of
+from ..summary import BarResult, SweepCase, SweepResult
+from ..verdict import NOISE_ONLY, early_corrosion, standing
+from ..wording import life, percent, remaining
+from .inputs_table import add_inputs, alert_assumed
 from .page import Document, Page
 from .provenance import add_provenance
-from .run_page import PAGE
+from .run_page import MOST_COLUMNS, PAGE
+
+#: With more swept keys than this, the cases get a table of their own.
+MOST_KEYS = 3
+_STANDING = {"met": "met", "missed": "not met", "close": "too close to call"}
 
 
 def sweep_report(
@@ -19,7 +29,7 @@ def sweep_report(
     page = Page(
         folder,
         first.title or results.path.stem,
-        f"A sweep over {len(results.cases)} cases with the same random draws. Intervals are 95 %.",
+        f"A sweep over {len(results.cases)} cases with the same random draws.",
     )
     if not sweep.complete:
         done = sum(case.result.complete for case in sweep.cases)
@@ -31,12 +41,11 @@ def sweep_report(
         if all(warning in case.scenario.warnings for case in results.cases):
             page.alert(warning)
     page.heading("Comparison")
-    page.table(
-        "comparison",
-        *tabulation.comparison(sweep, ages),
-        "The service life, and Pf at the horizon. A dash is a life past the horizon, or an age "
-        "that is no output time of its case.",
-    )
+    alert_assumed(page, sweep.assumed())
+    page.data("comparison", *tabulation.comparison(sweep, ages))
+    _comparison(page, sweep, ages)
+    page.text(NOISE_ONLY)
+    _remarks(page, sweep)
     rows = [
         [number, *row]
         for number, case in enumerate(sweep.cases, 1)
@@ -46,6 +55,8 @@ def sweep_report(
     page.heading("Probability over time")
     for number, figure in enumerate(curve_figures.sweep_overlays(sweep), 1):
         page.figure(f"probability-{number}", figure, "The probability that corrosion has started.")
+    page.heading("Inputs")
+    add_inputs(page, results.cases[0], "The inputs of the first case.")
     add_provenance(
         page,
         results,
@@ -53,3 +64,86 @@ def sweep_report(
         results.cases[0].scenario,
     )
     return page.finish(PAGE)
+
+
+def _comparison(page: Page, sweep: SweepResult, ages: Sequence[float]) -> None:
+    swept = [capital(name_of(key)) for key in sweep.cases[0].settings]
+    cases = [[str(number), *case.shown.values()] for number, case in enumerate(sweep.cases, 1)]
+    if len(swept) > MOST_KEYS:
+        page.table(None, ["Case", *swept], cases, "The cases.")
+        swept, cases = [], [row[:1] for row in cases]
+    keys = ["Case", *swept, "Bar"]
+    bars = [
+        ([*names, name], case, bar)
+        for names, case in zip(cases, sweep.cases, strict=True)
+        for name, bar in case.result.bars.items()
+    ]
+
+    def common(values: Iterable[float | None], text: str, otherwise: str) -> str:
+        distinct = set(values)
+        return text.format(*distinct) if len(distinct) == 1 and None not in distinct else otherwise
+
+    results = [case.result for case in sweep.cases]
+    end = common((r.times_year[-1] for r in results), "{:g} years", "the horizon")
+    target = common((100 * r.target_probability for r in results), "Target of {:.3g} %", "")
+    today = common((r.age_year for r in results), "Left at the age of {:g}", "Left today")
+    aged = any(result.age_year is not None for result in results)
+    rows = []
+    for names, case, bar in bars:
+        horizon, age, goal = (
+            case.result.times_year[-1],
+            case.result.age_year,
+            case.result.target_probability,
+        )
+        rows.append(
+            [
+                *names,
+                life(bar, horizon),
+                *[None if age is None else remaining(bar, horizon, age)] * aged,
+                percent(bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1]),
+                _STANDING[standing(bar, goal)] + ("" if target else f" ({100 * goal:.3g} %)"),
+            ]
+        )
+    page.table(
+        None,
+        [*keys, "Service life", *[today] * aged, f"Pf at {end} (%)", target or "Target"],
+        rows,
+        f"The service life ends when Pf reaches the target. The target is met if Pf at {end} is "
+        "below it.",
+    )
+    for start in range(0, len(ages), MOST_COLUMNS - 1):
+        some = ages[start : start + MOST_COLUMNS - 1]
+        page.table(
+            None,
+            [*keys, *(f"Pf at {age:g} years (%)" for age in some)],
+            [[*names, *(_pf_at(case, bar, age) for age in some)] for names, case, bar in bars],
+            "Pf at other ages. A dash is an age that is no output time of its case.",
+        )
+
+
+def _pf_at(case: SweepCase, bar: BarResult, age: float) -> str | None:
+    for k in np.flatnonzero(np.isclose(case.result.times_year, age)):
+        return percent(bar.pf[k], bar.pf_low[k], bar.pf_high[k])
+    return None
+
+
+def _in_words(note: str) -> str:
+    key, verb, value = note.rpartition(" averages ")
+    return f"The {name_of(key)}{verb}{value}."
+
+
+def _remarks(page: Page, sweep: SweepResult) -> None:
+    rows = [
+        [str(number), remark]
+        for number, case in enumerate(sweep.cases, 1)
+        for remark in (
+            *map(_in_words, case.notes),
+            *(
+                f"{name}: {sentence}"
+                for name, bar in case.result.bars.items()
+                for sentence in early_corrosion(bar, case.result.target_probability)
+            ),
+        )
+    ]
+    if rows:
+        page.table(None, ["Case", "Remark"], rows, "What else a reader of these cases must know.")

@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
+from ..analysis.names import setting
 from ..analysis.records import plain
 from ..analysis.summary import SweepResult, summarize_sweep
-from ..analysis.tabulation import setting
 from ..model.errors import InputError
 from ..model.scenario.scenario import Scenario
 from ..model.tasks import counted

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..analysis.verdict import assumed_text
 from ..analysis.wording import variants, years
 from . import terminal
 from .arguments import load
@@ -41,12 +42,13 @@ def solve(
     loaded = load(scenario, settings)
     from ..api import solve as api
 
-    terminal.emit(api.solve(loaded, fields=fields, fast=fast, force=force), json, _text)
+    result = api.solve(loaded, fields=fields, fast=fast, force=force)
+    terminal.emit(result, json, lambda _: _text(result, loaded.assumed))
     if fields:
         terminal.wrote(fields)
 
 
-def _text(result: "SolveResult") -> str:
+def _text(result: "SolveResult", assumed: list[str]) -> str:
     horizon, bars = result.times_year[-1], variants(result)
     rows = [
         [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
@@ -65,5 +67,6 @@ def _text(result: "SolveResult") -> str:
         f"Chloride at the steel, {result.concentration_unit}\n"
         + terminal.columns([["year", *bars], *rows]),
         "Corrosion starts after\n" + terminal.columns(starts, left=2),
+        assumed_text(assumed),
     ]
     return "\n\n".join(filter(None, parts))

@@ -2,10 +2,12 @@
 
 import json
 import logging
+import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..analysis.verdict import NOISE_ONLY, assumed_text, early_corrosion
 from ..analysis.wording import life, percent, variants
 
 if TYPE_CHECKING:
@@ -46,6 +48,13 @@ def columns(rows: Sequence[Sequence[str]], left: int = 0) -> str:
     )
 
 
+def caveats(assumed: Sequence[str]) -> str:
+    """What no number of a Monte Carlo run should be read without."""
+    return "\n".join(
+        textwrap.fill(text, 100) for text in (assumed_text(assumed), NOISE_ONLY) if text
+    )
+
+
 def run_text(result: "RunResult") -> str:
     horizon, bars = result.times_year[-1], variants(result)
     damage = {name: bar.damage for name, bar in bars.items() if bar.damage}
@@ -69,6 +78,12 @@ def run_text(result: "RunResult") -> str:
             f"{end}, until the probability is {100 * result.target_probability:g} %\n"
             + columns(lives, left=2),
         ]
+    early = [
+        f"{name}: {sentence}"
+        for name, bar in result.bars.items()
+        for sentence in early_corrosion(bar, result.target_probability)
+    ]
+    parts += ["\n".join(early)] * bool(early)
     if check := result.check:
         verdict = "within" if check.concentration_difference <= check.tolerance else "OUTSIDE"
         parts.append(
@@ -77,12 +92,12 @@ def run_text(result: "RunResult") -> str:
             f"(surface - initial) in sample {check.worst_sample}, {verdict} the stated "
             f"{check.tolerance}\n  initiation     {check.initiation_difference_year:.2g} years"
         )
-    return "\n\n".join(parts)
+    return "\n\n".join([*parts, caveats(result.assumed)])
 
 
 def result_text(result: "RunResult | SweepResult") -> str:
+    from ..analysis.names import setting
     from ..analysis.summary import RunResult
-    from ..analysis.tabulation import setting
 
     if isinstance(result, RunResult):
         return run_text(result)
@@ -103,4 +118,11 @@ def result_text(result: "RunResult | SweepResult") -> str:
                     *["; ".join(case.notes)] * noted,
                 ]
             )
-    return ("" if result.complete else f"{PARTIAL}\n\n") + columns(rows, left=len(keys) + 2)
+    targets = dict.fromkeys(f"{100 * case.result.target_probability:g} %" for case in result.cases)
+    parts = [
+        *[PARTIAL] * (not result.complete),
+        columns(rows, left=len(keys) + 2),
+        f"The service life ends when Pf reaches the target, {' or '.join(targets)}.\n"
+        + caveats(result.assumed()),
+    ]
+    return "\n\n".join(parts)

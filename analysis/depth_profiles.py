@@ -1,0 +1,58 @@
+"""Chloride against depth in sound concrete, from a run's own draws and the closed form.
+
+A result file holds the chloride at the steel only, and a report must not need a mesh.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.physics.deck import realize
+from ..sampling.store.stored_case import StoredCase, blocks
+from ..solvers.closed_form import share_at
+
+DECKS = 2000
+DEPTHS = 49
+#: Every spread here is these quantiles over the decks.
+QUANTILES = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class DepthProfiles:
+    depth_m: Floats
+    #: By age: quantile × depth.
+    chloride: dict[float, Floats]
+    cover_m: Floats
+    #: By bar.
+    thresholds: dict[str, Floats]
+    decks: int
+
+
+def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
+    """Of the first decks, as they would be without cracks and without a membrane."""
+    scenario, count = case.scenario, min(case.samples, DECKS)
+    values = {key: case.values(key, slice(0, count))[:, None] for key in scenario.inputs}
+    cover = np.quantile(values["deck.cover"], QUANTILES)
+    depths = np.linspace(0, min(1.5 * cover[-1], values["deck.thickness"].min()), DEPTHS)
+    chloride = np.empty((len(ages), count, DEPTHS))
+    months = 12 * math.ceil(scenario.analysis.horizon)  # a clock with seasons has a table of them
+    for rows in blocks(count, months if "exposure.temperature.1" in values else DEPTHS):
+        some = {key: column[rows] for key, column in values.items()}
+        below_zone = np.maximum(depths - some.get("exposure.convection_zone", 0.0), 0.0)
+        decks = replace(realize(scenario, some), cover=below_zone)
+        for index, age in enumerate(ages):
+            share = share_at(decks, np.full((1, 1), age), slab=scenario.analysis.solver == "fem")
+            chloride[index, rows] = decks.concentration(share)
+    return DepthProfiles(
+        depths,
+        {age: np.quantile(c, QUANTILES, axis=0) for age, c in zip(ages, chloride, strict=True)},
+        cover,
+        {
+            name: np.quantile(values[f"bars.{name}.threshold"], QUANTILES)
+            for name in scenario.tables.bars
+        },
+        count,
+    )

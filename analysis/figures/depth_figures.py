@@ -1,0 +1,35 @@
+"""Chloride against depth, with the cover and the thresholds that it is judged by."""
+
+from matplotlib.figure import Figure
+
+from ..depth_profiles import DepthProfiles
+from ..wording import by_value, short
+from . import style
+
+
+def against_depth(profiles: DepthProfiles, unit: str, today: float | None, title: str) -> Figure:
+    """Medians as lines, and the middle 90 % of the decks as bands."""
+    figure, (ax,) = style.panels()
+    depth = 1000 * profiles.depth_m
+    for index, (age, (low, median, high)) in enumerate(profiles.chloride.items()):
+        look = style.series(index, len(depth))
+        ax.plot(depth, median, label=f"{age:g} years" + " (today)" * (age == today), **look)
+        ax.fill_between(depth, low, high, color=look["color"], alpha=0.12, linewidth=0)
+    low, median, high = 1000 * profiles.cover_m
+    ax.axvline(median, color="black", linewidth=1.4, label=f"cover, {median:.3g} mm")
+    ax.axvspan(low, high, color="black", alpha=0.07, linewidth=0)
+    spreads = {name: tuple(spread) for name, spread in profiles.thresholds.items()}
+    for index, ((low, median, high), names) in enumerate(by_value(spreads).items()):
+        dashes = style.DASHES[1 + index % 3]
+        label = f"threshold of {short(names)}, {median:.3g}"
+        ax.axhline(median, color=style.GREY, linestyle=dashes, linewidth=1.4, label=label)
+        ax.axhspan(low, high, color="black", alpha=0.07, linewidth=0)
+    ax.set(
+        title=title,
+        xlabel="Depth (mm)",
+        ylabel=f"Chloride ({short(unit)})",
+        xlim=(0, depth[-1]),
+        ylim=(0, None),
+    )
+    style.legend(figure, 3)
+    return figure

@@ -1,0 +1,30 @@
+"""The table of a scenario's inputs, in which no placeholder can be overlooked."""
+
+from collections.abc import Sequence
+
+from ...sampling.store.stored_case import StoredCase
+from .. import tabulation
+from ..names import capital, name_of, unit_text
+from ..verdict import assumed_text
+from .page import Page
+
+_HEADINGS = ("Input", "Unit", "Given as", "Mean of the draws", "Sd of the draws")
+
+
+def alert_assumed(page: Page, keys: Sequence[str]) -> None:
+    if keys:
+        page.alert(assumed_text([name_of(key) for key in keys]))
+
+
+def add_inputs(page: Page, case: StoredCase, caption: str) -> None:
+    header, rows = tabulation.inputs(case)
+    page.data("inputs", header, rows)
+    columns = 3 if case.case.ages_only else len(_HEADINGS)
+    shown = []
+    for key, unit, given, mean, sd, assumed in rows:
+        if linked := given.partition(tabulation.SAME_DRAW)[2]:
+            given = f"{tabulation.SAME_DRAW}the {name_of(linked)}"
+        name = capital(name_of(key)) + " (ASSUMED)" * bool(assumed)
+        shown.append([name, unit_text(key, unit), given, mean, sd][:columns])
+    flagged = [index for index, row in enumerate(rows) if row[-1]]
+    page.table(None, _HEADINGS[:columns], shown, caption, flagged=flagged)
