@@ -1,55 +1,94 @@
 """A result over two inputs, as a chart to read values from."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from ...model.arrays import Floats
 from ..wording import short
 from . import style
 
+MOST_NUMBERS = 7
 
-def contour_maps(
-    axes: Mapping[str, Floats],
-    maps: Mapping[str, Floats],
-    levels: Sequence[float],
-    quantity: str,
-    logarithmic: bool = False,
-) -> Figure:
-    """A panel for each map (first axis × second). A dot marks each computed point.
+#: The label and the computed values, across and then up.
+Axes = Sequence[tuple[str, Floats]]
 
-    Values past the last level, infinite ones too, share the last colour.
-    """
-    figure, panels = style.panels(len(maps), columns=2, height=3.2, sharey=True)
-    (across, x), (down, y) = axes.items()
-    warp = np.log if logarithmic else np.asarray
-    for ax, (title, values) in zip(panels, maps.items(), strict=True):
-        shown, marks = warp(values.T.clip(levels[0] / 1.5, 1.2 * levels[-1])), warp(levels)
-        filled = ax.contourf(x, y, shown, marks, cmap="cividis", extend="both", alpha=0.6)
-        if ((shown.min() < marks) & (marks < shown.max())).any():
-            lines = ax.contour(x, y, shown, marks, colors="black", linewidths=0.7)
+
+def _frame(ax: Any, axes: Axes, geometric: bool) -> None:
+    (across, x), (down, y) = axes
+    ax.set(xlabel=across, ylabel=down if ax.get_subplotspec().is_first_col() else "")
+    for axis, points, scale in ((ax.xaxis, x, ax.set_xscale), (ax.yaxis, y, ax.set_yscale)):
+        if geometric and points[0] > 0 and (ratio := points[-1] / points[0]) > 2.5:
+            scale("log")
+            marks = (1, 1.5, 2, 3, 4, 5, 6, 8) if ratio < 12 else (1, 2, 5) if ratio < 500 else (1,)
+            axis.set_major_locator(LogLocator(subs=marks))
+            axis.set_minor_locator(LogLocator(subs=tuple(range(1, 10))))
+            style.log_ticks(axis)
         else:
-            lines = None
-        ax.plot(*np.meshgrid(x, y), "k.", markersize=1.5)
-        ax.set(title=short(title), xlabel=short(across, 50))
-        ax.grid(False)
-        for axis, points, scale in ((ax.xaxis, x, ax.set_xscale), (ax.yaxis, y, ax.set_yscale)):
-            if points[0] > 0 and points[-1] / points[0] > 6:
-                scale("log")
-                axis.set_major_locator(
-                    LogLocator(subs=(1, 2, 5) if points[-1] / points[0] < 500 else (1,))
-                )
-                style.log_ticks(axis)
-        if lines:
-            ax.clabel(
-                lines,
-                fmt={mark: f"{level:g}" for mark, level in zip(marks, levels, strict=True)},
-                fontsize=8,
+            axis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
+
+
+def bands(axes: Axes, values: Floats, levels: Sequence[float], quantity: str) -> Figure:
+    """A map (first axis × second) in bands, each of its own colour however uneven the levels."""
+    figure, (ax,) = style.panels()
+    (_, x), (_, y) = axes
+    colours = matplotlib.colormaps["YlGnBu"](np.linspace(0, 0.68, len(levels) + 1))
+    filled = ax.contourf(x, y, values.T, levels, colors=colours, extend="both")
+    _frame(ax, axes, geometric=False)
+    ax.grid(False)
+    if crossed := [level for level in levels if values.min() < level < values.max()]:
+        lines = ax.contour(x, y, values.T, crossed, colors="black", linewidths=0.7)
+        ax.clabel(lines, fmt="%g", fontsize=8)
+    figure.colorbar(filled, ax=ax, label=quantity, ticks=levels, format="%g")
+    return figure
+
+
+def nomogram(
+    axes: Axes,
+    lives: Mapping[str, Floats],
+    lines: Mapping[str, Sequence[tuple[float, Floats, Floats]]],
+    horizon: float,
+) -> Figure:
+    """A panel for each bar: its lines (life, x, y), and the lives at the computed points."""
+    figure, panels = style.panels(len(lives), columns=2, height=3.6, sharey=True)
+    if len(lives) > 1:
+        figure.set_figwidth(8.4)
+    (_, x), (_, y) = axes
+    for ax, (name, grid) in zip(panels, lives.items(), strict=True):
+        ax.plot(*np.meshgrid(x, y), ".", color=style.GREY, markersize=2)
+        _frame(ax, axes, geometric=True)
+        ax.margins(0.06)
+        ax.grid(True, which="both")
+        ax.set_title(short(name))
+        every = -(-len(x) // MOST_NUMBERS)
+        for (i, j), life in np.ndenumerate(grid[::every, ::every]):
+            ax.annotate(
+                f">{horizon:g}" if life > horizon else f"{life:.{int(life < 10)}f}",
+                (x[i * every], y[j * every]),
+                (0, 2),
+                textcoords="offset points",
+                ha="center",
+                fontsize=6.5,
+                color=style.GREY,
+                path_effects=[withStroke(linewidth=2, foreground="white")],
             )
-    figure.supylabel(short(down, 50), fontsize=9.5)
-    figure.colorbar(filled, ax=panels, label=quantity).set_ticks(
-        marks.tolist(), labels=[f"{level:g}" for level in levels]
-    )
+        for index, (life, across, down) in enumerate(lines[name]):
+            ax.plot(across, down, color=style.COLOURS[0], linewidth=1.5)
+            place = round(len(across) * (0.4 + 0.2 * (index % 2)))
+            ax.text(
+                across[place],
+                down[place],
+                f"{life:g}",
+                ha="center",
+                va="center",
+                color=style.COLOURS[0],
+                fontweight="bold",
+                fontsize=8.5,
+                bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
+            )
     return figure

@@ -2,13 +2,17 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Unpack
 
 import numpy as np
 
+from ..analysis.life_lines import life_lines
 from ..analysis.records import Record
+from ..analysis.summary import SweepResult
+from ..analysis.verdict import assumed_text
+from ..analysis.wording import listed
 from ..model.arrays import Floats
 from ..model.errors import InputError
 from ..model.tasks import counted
@@ -18,6 +22,24 @@ from .command import command
 from .lever import Lever, Limits
 from .load_scenario import Location, Source, load_for_sampling
 from .sweep import run_cases, warn_of_cases
+
+#: The lives that get a line, as shares of the horizon.
+LEVELS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
+#: Lines that may be off by more than this share of an input's value get a note.
+TOLERANCE = 0.02
+SEASONS = "The seasons move a life by some months either way, which the lines smooth over."
+
+
+@dataclass(frozen=True)
+class LifeLine(Record):
+    """The pairs of values that give one service life."""
+
+    life_year: float
+    #: The first input along the line, and the second.
+    values: list[Floats]
+    #: An estimate of how far the grid's coarseness may move the line, as a share of the value of
+    #: the input that matters more there.
+    error: float
 
 
 @dataclass(frozen=True)
@@ -34,6 +56,10 @@ class Nomogram(Record):
     target_probability: float
     #: What a reader of the chart must know, such as that a cut moves a mean.
     notes: Sequence[str] = ()
+    #: By bar.
+    lines: dict[str, list[LifeLine]] = field(default_factory=dict)
+    #: The keys that the scenario marks as placeholders.
+    assumed: list[str] = field(default_factory=list)
 
 
 @command("Making the nomogram")
@@ -85,7 +111,10 @@ def nomogram(
     }
     units = [base.unit_of(lever.input) for lever in levers]
     ends = (lever.caveat(base, end) for lever in levers for end in (lever.low, lever.high))
-    notes = list(filter(None, ends))
+    lines = {name: _lines(found, name, lives[name], levers) for name in lives}
+    seasons = SEASONS * ("exposure.temperature.1" in base.inputs)
+    assumed = found.assumed()
+    notes = list(filter(None, [*ends, _coarseness(lines, points), seasons, assumed_text(assumed)]))
     return Nomogram(
         Path(output),
         list(vary),
@@ -95,4 +124,37 @@ def nomogram(
         base.analysis.horizon,
         base.analysis.target_probability,
         notes,
+        lines,
+        assumed,
+    )
+
+
+def _lines(found: SweepResult, name: str, lives: Floats, levers: list[Lever]) -> list[LifeLine]:
+    first, cells = found.cases[0].result, len(lives) - 1
+    traces = [trace for case in found.cases if (trace := case.result.bars[name].trace)]
+
+    def values(points: Floats) -> Floats:
+        return np.array(
+            [[lever.at(k / cells) for k in points[:, axis]] for axis, lever in enumerate(levers)]
+        )
+
+    lines = []
+    for level in (share * first.times_year[-1] for share in LEVELS):
+        pf = np.reshape([trace.at(level)[0] for trace in traces], lives.shape)
+        for line in life_lines(level, lives, pf, first.target_probability, first.samples):
+            here, moved = values(line.crossings), values(line.crossings + line.errors)
+            error = ((moved - here) / np.maximum(moved, 1e-300)).min(axis=0).max()
+            lines.append(LifeLine(float(level), list(values(line.points)), float(error)))
+    return lines
+
+
+def _coarseness(lines: Mapping[str, list[LifeLine]], points: int) -> str:
+    rough = [line for each in lines.values() for line in each if line.error > TOLERANCE]
+    if not rough:
+        return ""
+    lives = listed([f"{life:g}" for life in sorted({line.life_year for line in rough})])
+    return (
+        f"With {points} points along each input, the lines for {lives} years may be off by about "
+        f"{100 * max(line.error for line in rough):.0f} % of an input's value. Use more --points "
+        "or narrower ranges."
     )

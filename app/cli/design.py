@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..model.errors import InputError
+from ..model.scenario.assumptions import still_assumed
 from ..model.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
@@ -103,7 +104,10 @@ def design(
             seed=seed,
             ranks=ranks,
         )
-        terminal.emit(found, json, lambda _: found.statement)
+        # A distribution that is scaled whole keeps its assumed scatter.
+        replaced = [] if key in loaded.random else [key]
+        caveats = terminal.caveats(still_assumed(loaded.assumed, replaced))
+        terminal.emit(found, json, lambda _: f"{found.statement}\n\n{caveats}")
         return
     if life or bar:
         raise InputError("A nomogram shows every life and every bar. Drop --life and --bar.")
@@ -134,10 +138,14 @@ def _range(text: str) -> tuple[str, Any]:
     return key, tuple(share_unit(ends)) if limits else None
 
 
+def _display(scenario: "Scenario", key: str) -> tuple[float, str]:
+    return scenario.display(key if key in scenario.inputs else key.rpartition(".")[0])
+
+
 def _axes(chart: "Nomogram", scenario: "Scenario") -> dict[str, Any]:
     axes = {}
     for key, values in zip(chart.keys, chart.values, strict=True):
-        scale, unit = scenario.display(key if key in scenario.inputs else key.rpartition(".")[0])
+        scale, unit = _display(scenario, key)
         axes[f"{'mean ' * (key in scenario.random)}{key}" + (f" ({unit})" if unit else "")] = (
             scale * values
         )
@@ -169,6 +177,7 @@ def _nomogram_text(chart: "Nomogram", scenario: "Scenario") -> str:
 @task("Drawing")
 def _save_nomogram(chart: "Nomogram", scenario: "Scenario", plot: Path, table: Path) -> None:
     from ..analysis.figures import map_figures, style
+    from ..analysis.names import axis_label
     from ..analysis.pages import page
 
     axes = _axes(chart, scenario)
@@ -180,13 +189,24 @@ def _save_nomogram(chart: "Nomogram", scenario: "Scenario", plot: Path, table: P
         for j, b in enumerate(second)
     ]
     page.write_csv(table, [*axes, "bar", "service_life_year"], rows)
-    levels = [chart.horizon_year * share for share in (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)]
+    labels = [axis_label(scenario, key + ".mean" * (key in scenario.random)) for key in chart.keys]
+    across, down = (_display(scenario, key)[0] for key in chart.keys)
+    lines = {
+        name: [(line.life_year, across * line.values[0], down * line.values[1]) for line in each]
+        for name, each in chart.lines.items()
+    }
     with style.drawing():
-        quantity = f"Service life (years) at Pf = {100 * chart.target_probability:.3g} %"
-        figure = map_figures.contour_maps(
-            axes, chart.service_life_year, levels, quantity, logarithmic=True
+        figure = map_figures.nomogram(
+            list(zip(labels, axes.values(), strict=True)),
+            chart.service_life_year,
+            lines,
+            chart.horizon_year,
         )
         style.title(figure, scenario.title)
-        style.footnote(figure, " ".join(chart.notes))
+        key = (
+            f"Service life in years, until Pf is {100 * chart.target_probability:.3g} %. The small "
+            "numbers are the computed points."
+        )
+        style.footnote(figure, " ".join([key, *chart.notes]))
         style.save(figure, plot)
     terminal.wrote(chart.file, table, plot)

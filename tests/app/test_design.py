@@ -120,3 +120,41 @@ def test_nomogram_holds_the_closed_form_lives(shell):
     ours = np.array(chart["service_life_year"]["black"], float)
     assert ours == pytest.approx(np.where(exact < 100, exact, np.nan), rel=0.02, nan_ok=True)
     assert (shell.folder / "deck-nomogram.png").exists()
+
+
+def exact_cover(line, score):
+    """The mean cover along a line, if the cover is scaled whole and alone is random."""
+    return front(line.life_year, line.values[1]) / (1 + score * 10 / 75)
+
+
+@pytest.mark.parametrize("scatter", [True, False])
+def test_nomogram_lines_match_the_closed_form_up_to_the_horizon(tmp_path, scatter):
+    scenario = sound(
+        SIMPLE | {"analysis.sampler": "lhs"} | ({} if scatter else {"deck.cover": "75 mm"})
+    )
+    vary = {"deck.cover": ("20 mm", "150 mm"), "concrete.diffusion": None}
+    chart = chlordeck.nomogram(scenario, tmp_path / "chart.h5", vary, samples=1024, ranks=1)
+    lines = chart.lines["black"]
+    assert [line.life_year for line in lines] == [2, 5, 10, 20, 30, 50, 75, 100]
+    for line in lines:
+        exact = exact_cover(line, stats.norm.ppf(0.25) * scatter)
+        assert line.values[0] == pytest.approx(exact, rel=0.01)
+    assert not chart.notes
+
+
+def test_nomogram_agrees_with_design_or_says_that_its_grid_is_too_coarse(tmp_path):
+    vary = {
+        "deck.cover": ("40 mm", "200 mm"),
+        "concrete.diffusion": ("0.5e-12 m^2/s", "10e-12 m^2/s"),
+    }
+    options = {"samples": 4000, "ranks": 1}
+    chart = chlordeck.nomogram("fib34", tmp_path / "chart.h5", vary, **options)
+    covers, diffusions = chart.lines["steel"][-1].values
+    for k in (0, len(covers) // 2, -1):
+        scenario = chlordeck.load_scenario("fib34").scaled(
+            "concrete.diffusion", diffusions[k] / 8.9e-12
+        )
+        found = chlordeck.design(scenario, "deck.cover", ("30 mm", "250 mm"), **options)
+        assert covers[k] == pytest.approx(found.value, rel=0.02)
+    coarse = chlordeck.nomogram("fib34", tmp_path / "coarse.h5", vary, points=2, **options)
+    assert not chart.notes and "--points" in coarse.notes[0]
