@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from .api.solve import BarHistory, SolveResult, solve
     from .api.sweep import sweep
     from .model.scenario.scenario import Scenario
-    from .studies.workbench import Comparison, Study
+    from .studies.comparison import Comparison
+    from .studies.workbench import Study
 
 _HOMES = {
     "analysis.least_squares": ("AgeingFit", "ProfileFit"),
@@ -50,7 +51,8 @@ _HOMES = {
     "api.read_result": ("read_result",),
     "api.run": ("run",),
     "api.solve": ("BarHistory", "SolveResult", "solve"),
-    "studies.workbench": ("Comparison", "Study"),
+    "studies.comparison": ("Comparison",),
+    "studies.workbench": ("Study",),
     "api.sweep": ("sweep",),
 }
 

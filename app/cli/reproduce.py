@@ -59,9 +59,10 @@ def reproduce(
 
 
 def _text(studies: "Mapping[str, Study]") -> str:
+    from ..studies.comparison import HEADINGS
+
     parts = []
     for name, study in studies.items():
-        rows = [[row.source, row.quantity, row.role, *row.shown()] for row in study.comparisons]
-        header = ["source", "quantity", "role", "published", "ours", "gap"]
-        parts.append(f"{name}: {study.page}\n" + terminal.columns([header, *rows], left=3))
+        rows = [HEADINGS, *(row.cells() for row in study.comparisons)]
+        parts.append(f"{name}: {study.page}\n" + terminal.columns(rows, left=3))
     return "\n\n".join(parts)

@@ -1,10 +1,12 @@
 """Four kinds of steel in a cracked deck of high-performance concrete."""
 
-from ..analysis.bar_statistics import sensitivity
+from ..analysis.bar_statistics import Sensitivity, sensitivity
 from ..analysis.figures import sample_figures
 from ..model.scenario.scenario import Scenario
+from . import estimates
+from .comparison import CALIBRATED
 from .published import GHOSH
-from .workbench import CALIBRATED, Shelf, Workbench
+from .workbench import Shelf, Workbench
 
 TITLE = "Ghosh, Konečný, Lehner and Tikalsky 2017, reproduced"
 CITATION = (
@@ -17,11 +19,23 @@ METHOD = (
     "seven end values: the mean and spread of the surface chloride, the mean holiday rate, and "
     "the mean galvanized threshold. That last one comes out above the 0.43 % of the paper's "
     "source.",
-    "The service lives are predicted. They are read from flat curves, where one point of Pf is "
-    "worth several years. The gaps are not traced to a cause.",
+    "The ages are predicted, though between calibrated ends. They are read from flat curves, "
+    "where one point of Pf is worth several years. The largest gaps are those of the epoxy-coated "
+    "bar, whose holidays are reconstructed from a single number. None is traced to a cause.",
+    "The sensitivities disagree. Section 5.3 finds the crack spacing significant, and the "
+    "threshold of galvanized and A1035 steel not. We find the opposite; see the table under "
+    "“Sensitivity over time”. The spreads of our thresholds are assumed.",
 )
 SCENARIOS = ("ghosh2017",)
 CASE = "four steels"
+#: The ages (sections 5.2 and 5.3) at which a bar reaches a Pf in percent.
+BETWEEN = {"black": {12.6: 25}, "galvanized": {70.6: 25}, "epoxy": {60.0: 20}}
+THRESHOLD_CLAIMS = {
+    "black": "significant",
+    "epoxy": "significant",
+    "galvanized": "not significant",
+    "A1035": "not significant",
+}
 
 
 def cases(shelf: Shelf) -> dict[str, Scenario]:
@@ -42,10 +56,7 @@ def compare(bench: Workbench) -> None:
         bench.compare(
             "Section 5.2", f"life (years) at Pf = 25 %, {name}", life, bench.life(CASE, name, 0.25)
         )
-    ages = range(1, 101)
-    overtaken = next(
-        (age for age in ages if bench.pf(CASE, "epoxy", age) > bench.pf(CASE, "A1035", age)), None
-    )
+    overtaken = estimates.overtaking(bench.bar(CASE, "epoxy"), bench.bar(CASE, "A1035"))
     bench.compare("Section 5.2", "age (years) from which A1035 beats epoxy", 15, overtaken)
     bench.compare(
         "Section 5.3", "age (years) at Pf = 20 %, epoxy", 60, bench.life(CASE, "epoxy", 0.2)
@@ -69,9 +80,10 @@ def draw(bench: Workbench) -> None:
     target = {"target, 25 %": ([0, 100], [25, 25])}
     bench.curves(
         "figure-9a",
-        "Figure 9a. With cracks. The published values served for calibration.",
+        "Figure 9a. With cracks. The published values at 5 and 100 years served for calibration; "
+        "the three between them did not.",
         {name: bench.curve(CASE, name) for name in bars},
-        GHOSH,
+        {name: {**ends, **BETWEEN.get(name, {})} for name, ends in GHOSH.items()},
         target,
     )
     bench.curves(
@@ -98,3 +110,23 @@ def draw(bench: Workbench) -> None:
         for age, rank in zip(each.times, ranks, strict=True)
     ]
     page.data("figure-12", ["bar", "input", "year", "rank_correlation"], rows)
+    page.table(
+        None,
+        ["Bar", "Input", "Section 5.3", "Ours at 5 years", "Ours at 100 years"],
+        [
+            [name, words, claim, *(_correlation(found[name], key, time) for time in (0, -1))]
+            for name in bars
+            for words, key, claim in (
+                ("threshold", f"bars.{name}.threshold", THRESHOLD_CLAIMS[name]),
+                ("crack spacing", "cracks.spacing", "significant"),
+            )
+        ],
+        "The paper's findings beside our rank correlations, with their 95 % intervals.",
+    )
+
+
+def _correlation(found: Sensitivity, key: str, time: int) -> str | None:
+    if key not in found.keys:  # a constant in the user's own scenario
+        return None
+    place = found.keys.index(key), time
+    return f"{found.rank[place]:.2f} ({found.low[place]:.2f} to {found.high[place]:.2f})"

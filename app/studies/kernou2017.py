@@ -4,15 +4,19 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import interpolate, special
 
-from ..analysis.bar_statistics import joined
-from ..analysis.figures import fit_figures, map_figures, sample_figures, style
-from ..analysis.least_squares import ProfileFit, fit_weibull
+from ..analysis.figures import fit_figures, map_figures
+from ..analysis.least_squares import ProfileFit
 from ..analysis.pages.fit_page import fit_table
 from ..api.examples import FOLDER
 from ..api.fit import fit
 from ..model.scenario.scenario import Scenario
 from ..model.units import SECONDS_PER_YEAR
+from . import estimates
+from . import kernou2017_life as life
+from .comparison import CALIBRATED, PREDICTED
+from .kernou2017_life import BAR
 from .workbench import Shelf, Workbench
 
 TITLE = "Kernou and Kaci 2017, reproduced"
@@ -21,19 +25,38 @@ CITATION = (
     "an existing bridge. American Journal of Engineering Research 6(1), 291–302, 2017."
 )
 METHOD = (
-    "Nothing is calibrated. The paper omits several inputs, so these are assumed: a mean cover "
+    "The paper omits several inputs, so these are assumed: a mean cover "
     "of 50 mm, the surface chloride of column A in its table 2, a density of 2300 kg/m³ (which "
     "makes its threshold of 1.38 kg/m³ the 0.06 % of its figure 6), and the values in the "
-    "figures that say so. The gaps in Pf may come from these; that cannot be tested.",
+    "figures that say so.",
+    "Its base case cannot meet all it says: figure 4 needs a Pf of at most 10 % at 50 years for "
+    "D = 1.0e-12 m²/s, and figure 6 one of at least 45 % at 10 years for 1.2e-12. So there are "
+    "two readings here. “As stated” has the ageing, the factors and the D of its section IV.4. "
+    "“By table 2” has the fitted 13 ± 0.7 mm²/year, no ageing and no factors. That reading was "
+    "chosen for where it makes the curves of figures 3 and 5 cross, so those two ages count as "
+    "calibrated.",
     "Its table 2 does not follow from its table 1 by least squares on all points; both are shown "
     "below. Its equations 6 and 7 need the inverse error function and the power 1/(1 − n), and "
     "12 has its sign reversed. We use the corrected ones.",
 )
 SCENARIOS = ("duracrete",)
-BAR = "steel"
 MM2_PER_YEAR = 1e6 * SECONDS_PER_YEAR  # per m²/s
 TABLE_2 = {"Column A": (1.12, 0.02, 13, 0.7), "Column B": (0.98, 0.02, 13, 0.7)}
-WEIBULL = {"μ (years)": 63.67, "k": 1.81, "ε (years)": 4.79}
+STATED, FITTED = life.LIVES
+BY_TABLE_2 = {
+    "concrete.diffusion": {"dist": "lognormal", "mean": 13, "sd": 0.7, "unit": "mm^2/year"},
+    "concrete.ageing": 0,
+    "concrete.factors": None,
+    "concrete.ageing_form": None,
+    "concrete.reference_age": None,
+}
+#: The figure, two of its values, an age, and the published difference in Pf (%) between them.
+GAPS = (
+    (2, 25, 50, 10, 45), (4, 15, 1, 10, 55), (4, 15, 1, 50, 90),
+    (6, 0.06, 0.2, 10, 45), (6, 0.06, 0.2, 50, 20),
+)  # fmt: skip
+#: By figure, the age at which the curves of the least and the most scatter cross.
+CROSSINGS = {3: 25, 5: 30}
 
 
 class Variation(NamedTuple):
@@ -47,18 +70,17 @@ class Variation(NamedTuple):
     inner_unit: float = 1.0
 
 
+SCATTER = "coefficient of variation {:g}"
 FIGURES = {
     2: Variation(
         "The mean cover", "deck.cover", (25, 35, 50, 75), "{:g} mm", "35 and 75 mm are", 1e-3
     ),
-    3: Variation(
-        "The scatter of the cover", "deck.cover.cov", (0.1, 0.2, 0.3), "cov {:g}", "0.2 is"
-    ),
+    3: Variation("The scatter of the cover", "deck.cover.cov", (0.1, 0.2, 0.3), SCATTER, "0.2 is"),
     4: Variation(
         "The diffusion coefficient",
         "concrete.diffusion",
         (1, 5, 10, 15),
-        "{:g}e-12 m²/s",
+        "{:g}·10⁻¹² m²/s",
         "5 and 10 are",
         1e-12,
     ),
@@ -66,7 +88,7 @@ FIGURES = {
         "The scatter of the diffusion coefficient",
         "concrete.diffusion.cov",
         (0.08, 0.16, 0.24),
-        "cov {:g}",
+        SCATTER,
         "",
     ),
     6: Variation(
@@ -87,26 +109,25 @@ FIGURES = {
         "The ageing exponent",
         "concrete.ageing",
         (0.1, 0.25, 0.4, 0.6),
-        "n = {:g}",
+        "ageing exponent {:g}",
         "All values are",
     ),
     9: Variation(
         "The scatter of the environmental factor",
         "concrete.factors.environment.cov",
         (0.1, 0.2, 0.3),
-        "cov {:g}",
+        SCATTER,
         "All values are",
     ),
     10: Variation(
         "The scatter of the test factor",
         "concrete.factors.test.cov",
         (0.1, 0.2, 0.3),
-        "cov {:g}",
+        SCATTER,
         "All values are",
     ),
 }
 COVERS, DIFFUSIONS = np.linspace(30, 80, 6), np.linspace(10, 60, 6)  # mm and mm²/year
-LONG_LIFE = 1000
 
 
 def _with(scenario: Scenario, key: str, value: float) -> Scenario:
@@ -115,24 +136,29 @@ def _with(scenario: Scenario, key: str, value: float) -> Scenario:
     return scenario.scaled(key, value / scenario.random[key].expectation())
 
 
-def _case(figure: int, value: Any) -> str:
-    return f"figure {figure}: {value}"
+def _case(figure: int, value: Any, reading: str = STATED) -> str:
+    return f"figure {figure}: {value}" + f", {reading}" * (reading != STATED)
+
+
+def _readings(figure: int) -> tuple[str, ...]:
+    """The figures from 8 on vary what the second reading leaves out."""
+    return (STATED, FITTED) if figure < 8 else (STATED,)
 
 
 def cases(shelf: Shelf) -> dict[str, Scenario]:
-    base = shelf.load("duracrete")
-    found = {
-        "life": base.with_changes(
-            {"analysis.horizon": f"{LONG_LIFE} year", "analysis.step": f"{LONG_LIFE} year"}
-        )
-    }
-    base = base.with_changes({"analysis.samples": max(base.analysis.samples // 5, 1)})
+    stated = shelf.load("duracrete")
+    readings = {STATED: stated, FITTED: stated.with_changes(BY_TABLE_2)}
+    found = life.cases(readings)
+    fewer = {"analysis.samples": max(stated.analysis.samples // 5, 1)}
+    readings = {name: scenario.with_changes(fewer) for name, scenario in readings.items()}
     for number, figure in FIGURES.items():
-        found |= {
-            _case(number, value): _with(base, figure.key, value * figure.inner_unit)
-            for value in figure.values
-        }
-    base = base.with_changes({"analysis.horizon": "50 year", "analysis.step": "50 year"})
+        for reading, value in product(_readings(number), figure.values):
+            found[_case(number, value, reading)] = _with(
+                readings[reading], figure.key, value * figure.inner_unit
+            )
+    base = readings[STATED].with_changes(
+        {"analysis.horizon": "50 year", "analysis.step": "50 year"}
+    )
     for cover, diffusion in product(COVERS.tolist(), DIFFUSIONS.tolist()):
         found[_case(13, (cover, diffusion))] = _with(
             _with(base, "deck.cover", cover / 1000), "concrete.diffusion", diffusion / MM2_PER_YEAR
@@ -142,10 +168,6 @@ def cases(shelf: Shelf) -> dict[str, Scenario]:
 
 def _fits(error: float | None = None) -> list[ProfileFit]:
     return fit(FOLDER / "cores.csv", "32.5 year", error=error).profiles
-
-
-def _lives(bench: Workbench) -> np.ndarray:
-    return joined(bench.bar("life", BAR).initiation())
 
 
 def compare(bench: Workbench) -> None:
@@ -161,25 +183,28 @@ def compare(bench: Workbench) -> None:
             names, TABLE_2[found.name], ours, (1, 1, MM2_PER_YEAR, MM2_PER_YEAR), strict=True
         ):
             bench.compare("Table 2", f"{found.name}, {name}", published, scale * (value or 0.0))
-    for number, high, low, age, gap in (
-        (2, 25, 50, 10, 45),
-        (4, 15, 1, 10, 55),
-        (4, 15, 1, 50, 90),
-        (6, 0.06, 0.2, 10, 45),
-        (6, 0.06, 0.2, 50, 20),
-    ):
-        label = FIGURES[number].label
-        ours_gap = bench.pf(_case(number, high), BAR, age) - bench.pf(_case(number, low), BAR, age)
-        bench.compare(
-            f"Figure {number}",
-            f"Pf (%) at {label.format(high)} less that at {label.format(low)}, {age} years",
-            gap,
-            ours_gap,
-        )
-    for (name, published), value in zip(
-        WEIBULL.items(), fit_weibull(_lives(bench), LONG_LIFE), strict=True
-    ):
-        bench.compare("Section V", f"Weibull {name}", published, value)
+    for reading in (STATED, FITTED):
+        for number, high, low, age, gap in GAPS:
+            label = FIGURES[number].label
+            more, less = (bench.bar(_case(number, value, reading), BAR) for value in (high, low))
+            bench.compare(
+                f"Figure {number}",
+                f"Pf (%) at {label.format(high)} less that at {label.format(low)}, {age} years, "
+                + reading,
+                gap,
+                estimates.gap(more, less, age),
+            )
+        for number, age in CROSSINGS.items():
+            values = FIGURES[number].values
+            narrow, wide = (bench.bar(_case(number, values[k], reading), BAR) for k in (0, -1))
+            bench.compare(
+                f"Figure {number}",
+                f"age (years) at which the curves cross, {reading}",
+                age,
+                estimates.overtaking(narrow, wide),
+                CALIBRATED if reading == FITTED else PREDICTED,
+            )
+    life.compare(bench)
 
 
 def draw(bench: Workbench) -> None:
@@ -199,27 +224,33 @@ def draw(bench: Workbench) -> None:
     )
     page.heading("Parameter studies")
     for number, figure in FIGURES.items():
-        curves = {
-            figure.label.format(value): bench.curve(_case(number, value), BAR)
-            for value in figure.values
-        }
-        bench.curves(
-            f"figure-{number}",
-            f"Figure {number}. {figure.title}."
-            + f" {figure.assumed} assumed." * bool(figure.assumed),
-            curves,
-        )
+        for reading in _readings(number):
+            curves = {
+                figure.label.format(value): bench.curve(_case(number, value, reading), BAR)
+                for value in figure.values
+            }
+            bench.curves(
+                f"figure-{number}" + "-by-table-2" * (reading == FITTED),
+                f"Figure {number}. {figure.title}, with the inputs {reading}."
+                + f" {figure.assumed} assumed." * bool(figure.assumed),
+                curves,
+            )
 
     page.heading("Service life")
-    pf = np.array(
-        [
-            [bench.pf(_case(13, (cover, d)), BAR, 50) for d in DIFFUSIONS.tolist()]
-            for cover in COVERS.tolist()
-        ]
-    )
-    axes = {"Mean cover (mm)": COVERS, "Mean diffusion coefficient (mm²/year)": DIFFUSIONS}
-    chart = map_figures.contour_maps(
-        axes, {"": pf}, [1, 5, 10, 25, 50, 75, 90], "Pf at 50 years (%)"
+    found = [
+        [bench.pf(_case(13, (cover, d)), BAR, 50) for d in DIFFUSIONS.tolist()]
+        for cover in COVERS.tolist()
+    ]
+    pf, low, high = np.moveaxis(np.array(found, float), 2, 0)
+    # β is nearly linear in the logarithms of both inputs, and Pf is not.
+    beta = special.ndtri((pf / 100).clip(1e-5, 1 - 1e-5))
+    smooth = interpolate.RectBivariateSpline(np.log(COVERS), np.log(DIFFUSIONS), beta)
+    x, y = (np.linspace(values[0], values[-1], 60) for values in (COVERS, DIFFUSIONS))
+    chart = map_figures.bands(
+        [("Mean cover (mm)", x), ("Mean diffusion coefficient (mm²/year)", y)],
+        100 * special.ndtr(smooth(np.log(x), np.log(y))),
+        [1, 5, 10, 25, 50, 75, 90],
+        "Pf at 50 years (%)",
     )
     page.figure(
         "figure-13",
@@ -227,53 +258,20 @@ def draw(bench: Workbench) -> None:
         "Figure 13. Pf over cover and diffusion. The ranges and the design life of 50 years are "
         "assumed.",
     )
+    columns = [f"D = {d:g} mm2/year{end}" for end in ("", ", low", ", high") for d in DIFFUSIONS]
     page.data(
-        "figure-13",
-        ["cover_mm", *(f"D = {d:g} mm2/year" for d in DIFFUSIONS)],
-        np.column_stack([COVERS, pf]).tolist(),
+        "figure-13", ["cover_mm", *columns], np.column_stack([COVERS, pf, low, high]).tolist()
     )
-    _weibull(bench)
+    life.draw(bench)
 
     page.heading("What cannot be recomputed")
     page.text(
         "Figure 1 is a photograph. Figure 11 takes its curves of corrosion rate and threshold "
-        "from elsewhere and gives none of their values, and figure 12 rests on them."
+        "from elsewhere and gives only the one value that is used above, and figure 12 rests on "
+        "them."
     )
     page.text(
         "The differences in Pf that the paper quotes for figures 7 and 8 cannot be compared, as "
         "it does not give the values that it varied. Nor does it give the inputs behind its "
-        "Weibull fit; ours takes those of the example duracrete."
-    )
-
-
-def _weibull(bench: Workbench) -> None:
-    lives, edges = _lives(bench), np.linspace(0, 300, 61)
-    figure, (ax,) = style.panels()
-    sample_figures.draw_histogram(
-        ax, lambda: [lives], len(lives), edges, color="#BBD7EA", label="our samples"
-    )
-    fits = {
-        "our Weibull fit": fit_weibull(lives, LONG_LIFE),
-        "published Weibull fit": tuple(WEIBULL.values()),
-    }
-    for index, (label, (mu, k, origin)) in enumerate(fits.items()):
-        survival = np.exp(-(((edges - origin).clip(0) / (mu - origin)) ** k))
-        ax.plot(
-            edges[1:] - 2.5,
-            -100 * np.diff(survival),
-            style.DASHES[index],
-            color=style.COLOURS[index],
-            label=label,
-        )
-    ax.set(
-        xlabel="Age at initiation (years)", ylabel="Share of samples per 5 years (%)", xlim=(0, 300)
-    )
-    style.legend(figure)
-    censored = 100 * np.isinf(lives).mean()
-    bench.page.figure(
-        "weibull",
-        figure,
-        "The time to initiation, and three-parameter Weibull laws, which miss its long tail. "
-        f"Ours is by maximum likelihood, with {censored:.2g} % of the samples censored at "
-        f"{LONG_LIFE} years.",
+        "Weibull fit."
     )

@@ -1,18 +1,19 @@
-"""The thesis: its 1-D and 2-D studies here, and its other two parts in their own modules."""
+"""The thesis: its 2-D study here, and its other three parts in their own modules."""
 
 import numpy as np
 
 from ..analysis.bar_statistics import joined, sensitivity
 from ..analysis.figures import sample_figures, style
-from ..analysis.probability import scaled_target
+from ..analysis.names import capital, name_of
 from ..analysis.wording import percent
-from ..model.physics.deck import realize
 from ..model.scenario.scenario import Scenario
-from ..solvers.closed_form import step_response
 from . import konecny2007_annex as annex
 from . import konecny2007_parametric as parametric
+from . import konecny2007_sound as sound
+from .comparison import CALIBRATED, PREDICTED
+from .konecny2007_sound import UNIT
 from .published import THESIS
-from .workbench import CALIBRATED, PREDICTED, Shelf, Workbench
+from .workbench import Shelf, Workbench
 
 TITLE = "Konečný 2007, reproduced"
 CITATION = (
@@ -23,8 +24,9 @@ METHOD = (
     "The thesis's histograms of cover and diffusion are not available, so both are "
     "reconstructed. The cover has the thesis's nominal value as its mean, and an assumed spread. "
     "The diffusion's mean and spread are calibrated on the closed-form row of annex D. Table 1 "
-    "is that same quantity, and the uncracked row is close to it; the cracked rows and the "
-    "parametric study are the real test.",
+    "is that same quantity, and the uncracked row nearly repeats it, so both count as calibrated. "
+    "The cracked rows and the parametric study are the real test, most of all at early ages: "
+    "later, the cracked rows too come close to the calibrated one.",
     "Misprints are corrected: the threshold's sd is 1/30, the mean crack spacing 0.7 m, the "
     "nominal D 1.55e-4 m²/year, and annex D's values at 20 years are ten times larger. Our "
     "cracks form an endless row, while the thesis has only those within its metre. The remaining "
@@ -32,7 +34,6 @@ METHOD = (
 )
 SCENARIOS = ("thesis", "thesis-1d", "thesis-parametric", "thesis-nominal")
 
-TABLE_1 = {10: 1.9, 20: 10.7, 30: 24.2, 40: 38.2, 50: 50.8}
 DECADES = range(10, 101, 10)
 #: Each published row as (case, bar, uncracked).
 ROWS = {
@@ -41,11 +42,12 @@ ROWS = {
     "black, uncracked": ("2-D", "black", True),
     "closed form": ("closed form", "black", False),
 }
+#: The rows without cracks: the calibration itself, and its twin on a mesh.
+SOUND = ("black, uncracked", "closed form")
 ANTHILLS = {
     36: "cracks.depth", 37: "concrete.diffusion", 38: "deck.cover",
     39: "bars.epoxy.threshold", 40: "bars.epoxy.holidays", 41: "cracks.spacing",
 }  # fmt: skip
-UNIT = "% binder"
 
 
 def cases(shelf: Shelf) -> dict[str, Scenario]:
@@ -59,7 +61,7 @@ def cases(shelf: Shelf) -> dict[str, Scenario]:
 
 def compare(bench: Workbench) -> None:
     for label, (case, bar, uncracked) in ROWS.items():
-        role = CALIBRATED if label == "closed form" else PREDICTED
+        role = CALIBRATED if label in SOUND else PREDICTED
         for age, value in zip(DECADES, THESIS[label], strict=True):
             bench.compare(
                 "Table 3, annex D",
@@ -68,117 +70,16 @@ def compare(bench: Workbench) -> None:
                 bench.pf(case, bar, age, uncracked),
                 role,
             )
-    for age, value in TABLE_1.items():
-        bench.compare(
-            "Table 1", f"Pf (%), 1-D, {age} years", value, bench.pf("1-D", "black", age), CALIBRATED
-        )
+    sound.compare(bench)
     parametric.compare(bench)
     annex.compare(bench)
 
 
 def draw(bench: Workbench) -> None:
-    _one_dimension(bench)
+    sound.draw(bench)
     _two_dimensions(bench)
     parametric.draw(bench)
     annex.draw(bench)
-
-
-def _one_dimension(bench: Workbench) -> None:
-    page, bar = bench.page, bench.bar("1-D", "black")
-    page.heading("The 1-D study")
-    scenario, count = bar.case.scenario, min(bar.case.samples, 1000)
-    times, spread = scenario.times, np.linspace(0, 1, count)
-    decks = realize(
-        scenario, {key: bar.case.values(key, slice(0, count)) for key in scenario.inputs}
-    )
-    dots = {
-        "linestyle": "",
-        "marker": ".",
-        "markersize": 2.5,
-        "markeredgewidth": 0,
-        "rasterized": True,
-    }
-
-    figure, axes = style.panels(len(times), height=2.2, sharey=True)
-    for ax, time in zip(axes, times, strict=True):
-        depth = spread * decks.thickness
-        ax.plot(
-            1000 * depth,
-            decks.concentration(step_response(depth, decks.clock.tau(time), None)),
-            color=style.COLOURS[0],
-            **dots,
-        )
-        ax.set(title=f"{time:g} years", xlabel="Depth (mm)")
-    figure.supylabel(f"Chloride ({UNIT})", fontsize=9.5)
-    page.figure(
-        "figure-10",
-        figure,
-        "Figure 10. Chloride over depth; each dot has its own diffusion coefficient.",
-    )
-
-    cells = sample_figures.at_ages(bar, range(len(times)))
-    page.figure(
-        "figure-11", sample_figures.bar_histograms(cells, False), "Figure 11. Chloride at the bar."
-    )
-
-    figure, (ax,) = style.panels()
-    ages = spread * times[-1]
-    ax.plot(
-        ages,
-        decks.concentration(step_response(decks.cover, decks.clock.tau(ages), None)),
-        color=style.COLOURS[0],
-        label="chloride at the bar",
-        **dots | {"markersize": 4},
-    )
-    ax.plot(
-        ages,
-        decks.bars[0].threshold,
-        "+",
-        markersize=3,
-        markeredgewidth=0.5,
-        color=style.COLOURS[1],
-        label="threshold",
-        rasterized=True,
-    )
-    ax.set(xlabel=style.AGE, ylabel=f"Chloride ({UNIT})")
-    style.legend(figure, markerscale=2)
-    page.figure(
-        "figure-12",
-        figure,
-        "Figure 12. The chloride at the bar rises through the band of thresholds.",
-    )
-
-    page.figure(
-        "figure-13",
-        sample_figures.bar_histograms(cells, True),
-        "Figure 13. The reliability function.",
-    )
-    rows = [
-        [
-            age,
-            bench.pf("1-D", "black", age),
-            value,
-            "yes" if bench.pf("1-D", "black", age) > 25 else "no",
-        ]
-        for age, value in TABLE_1.items()
-    ]
-    page.table(
-        "table-1",
-        ["year", "Pf (%)", "published (%)", "above 25 %"],
-        rows,
-        "Table 1. The probability of initiation (calibrated).",
-    )
-    targets = {
-        "target, 25 %": ([0, 50], [25, 25]),
-        "target by equation 12": (ages, 100 * scaled_target(0.25, ages, 50)),
-    }
-    bench.curves(
-        "figure-14",
-        "Figure 14. Pf and its targets. The published values served for calibration.",
-        {"1-D": bench.curve("1-D", "black")},
-        {"1-D": TABLE_1},
-        targets,
-    )
 
 
 def _two_dimensions(bench: Workbench) -> None:
@@ -230,7 +131,10 @@ def _two_dimensions(bench: Workbench) -> None:
     rank, low, high = (values[order, 0] for values in (found.rank, found.low, found.high))
     figure, (ax,) = style.panels()
     ax.barh(
-        [found.keys[k] for k in order], rank, xerr=[rank - low, high - rank], color=style.COLOURS[0]
+        [capital(name_of(found.keys[k])) for k in order],
+        rank,
+        xerr=[rank - low, high - rank],
+        color=style.COLOURS[0],
     )
     ax.set_xlabel("Rank correlation with the reliability function at 10 years")
     page.figure(
@@ -243,7 +147,7 @@ def _two_dimensions(bench: Workbench) -> None:
         page.figure(
             f"figure-{number}",
             sample_figures.anthills(epoxy, 0, [key]),
-            f"Figure {number}. The reliability function against {key}.",
+            f"Figure {number}. The reliability function against the {name_of(key)}.",
         )
 
     last = len(case.scenario.times) - 1
@@ -283,16 +187,19 @@ def _two_dimensions(bench: Workbench) -> None:
         for k, age in enumerate(DECADES)
     ]
     page.table(
-        "table-3", ["year", *curves], table, "Table 3. Pf per metre in %, with its 95 % interval."
+        "table-3",
+        ["year", *curves],
+        table,
+        "Table 3. Pf per metre in %, with its 95 % interval.",
+        headings=["Age (years)", *curves],
     )
-    published = {label: dict(zip(DECADES, row, strict=True)) for label, row in THESIS.items()}
-    curves["closed form (calibrated)"], published["closed form (calibrated)"] = (
-        curves.pop("closed form"),
-        published["closed form"],
-    )
+    labels = {label: label + " (calibrated)" * (label in SOUND) for label in ROWS}
+    target = 100 * case.scenario.analysis.target_probability
     bench.curves(
         "figure-45",
-        "Figure 45. Pf over time, with the thesis's values as markers.",
-        curves,
-        published,
+        "Figure 45. Pf over time, with the thesis's values as markers and our lives as stars.",
+        {labels[label]: curve for label, curve in curves.items()},
+        {labels[label]: dict(zip(DECADES, row, strict=True)) for label, row in THESIS.items()},
+        {f"target, {target:g} %": ([0, 100], [target, target])},
+        lives_at=target,
     )

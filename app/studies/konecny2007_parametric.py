@@ -4,6 +4,7 @@ The four holiday rates are four bars of one deck, so 14 runs give all 50 cases.
 """
 
 from itertools import product
+from typing import Any
 
 from ..model.scenario.scenario import Scenario
 from .workbench import Shelf, Workbench
@@ -16,6 +17,11 @@ FULL_DEPTH = 0.2
 
 def _case(dc: float = 1, cd: float = FULL_DEPTH, cs: float = 1) -> str:
     return f"dc{dc:g}-cd{cd:g}-cs{cs:g}"
+
+
+def _steel(bar: str) -> str:
+    """The thesis's m is the most holidays that a metre may have."""
+    return bar if bar == "black" else f"epoxy, up to {bar[1:]} holiday{'s' * (bar != 'm1')}/m"
 
 
 def cases(shelf: Shelf) -> dict[str, Scenario]:
@@ -32,19 +38,19 @@ def cases(shelf: Shelf) -> dict[str, Scenario]:
 
 def compare(bench: Workbench) -> None:
     stated = [
-        ("5.8", _case(), "m100", 10, 25, False), ("5.8", _case(), "m100", 100, 93, False),
-        ("5.8", _case(), "m1", 10, 2, False), ("5.8", _case(), "m1", 100, 44, False),
-        ("5.8", _case(0.1), "m10", 10, 2, False), ("5.8", _case(0.1), "m10", 100, 12, False),
-        ("5.8", _case(0.1, cs=10), "m10", 100, 1.5, True),
-        ("5.8", _case(0.1, cs=10), "black", 100, 5, True),
-        ("5.7", _case(0.1), "black", 70, 25, True), ("5.7", _case(0.1), "m1", 100, 2, True),
+        ("5.8", 1, 1, "m100", 10, 25, False), ("5.8", 1, 1, "m100", 100, 93, False),
+        ("5.8", 1, 1, "m1", 10, 2, False), ("5.8", 1, 1, "m1", 100, 44, False),
+        ("5.8", 0.1, 1, "m10", 10, 2, False), ("5.8", 0.1, 1, "m10", 100, 12, False),
+        ("5.8", 0.1, 10, "m10", 100, 1.5, True), ("5.8", 0.1, 10, "black", 100, 5, True),
+        ("5.7", 0.1, 1, "black", 70, 25, True), ("5.7", 0.1, 1, "m1", 100, 2, True),
     ]  # fmt: skip
-    for section, case, bar, age, value, bound in stated:
+    for section, dc, cs, bar, age, value, bound in stated:
+        changes = f", diffusion × {dc}" * (dc != 1) + f", crack spacing × {cs}" * (cs != 1)
         bench.compare(
             f"Section {section}",
-            f"Pf (%), {case}, {bar}, {age} years",
+            f"Pf (%), {_steel(bar)}{changes}, {age} years",
             value,
-            bench.pf(case, bar, age),
+            bench.pf(_case(dc, cs=cs), bar, age),
             bound=bound,
         )
 
@@ -53,37 +59,48 @@ def draw(bench: Workbench) -> None:
     page = bench.page
     page.heading("The parametric study")
     page.text(
-        "dc multiplies the diffusion and cs the crack spacing; cracks reach at most 5·cd of the "
-        "slab; a bar has up to m holidays per metre."
+        "The study multiplies the diffusion coefficient (dc in the thesis) and the crack spacing "
+        "(cs), limits the crack depth to a share of the slab (5·cd), and varies the most holidays "
+        "that a metre of coated bar may have (m)."
     )
 
     def rates(number: int, dc: float, published: dict[str, dict[int, float]]) -> None:
-        curves = {bar: bench.curve(_case(dc), bar) for bar in ("m1", "m10", "m100", "black")}
+        curves = {
+            _steel(bar): bench.curve(_case(dc), bar) for bar in ("m1", "m10", "m100", "black")
+        }
         curves["black, uncracked"] = bench.curve(_case(dc), "black", uncracked=True)
         bench.curves(
             f"figure-{number}",
-            f"Figure {number}. The holiday rate, at dc = {dc:g}.",
+            f"Figure {number}. The holiday rate, with the diffusion × {dc:g}.",
             curves,
-            published,
+            {_steel(bar): values for bar, values in published.items()},
         )
 
     def varied(number: int, caption: str, named: dict[str, str]) -> None:
         curves = {
-            f"{bar}, {label}": bench.curve(case, bar)
+            f"{_steel(bar)}; {label}": bench.curve(case, bar)
             for bar in ("m10", "black")
             for label, case in named.items()
         }
         bench.curves(f"figure-{number}", f"Figure {number}. {caption}", curves)
 
     rates(46, 1, {"m1": {10: 2, 100: 44}, "m100": {10: 25, 100: 93}})
-    varied(47, "The crack spacing.", {f"cs {cs:g}": _case(cs=cs) for cs in (0.5, 1, 5, 10)})
-    varied(48, "The crack depth.", {f"cd {cd:g}": _case(cd=cd) for cd in (0.15, 0.2)})
-    varied(49, "The diffusion coefficient.", {f"dc {dc:g}": _case(dc) for dc in (1, 0.1)})
+    varied(
+        47,
+        "The crack spacing.",
+        {f"crack spacing × {cs:g}": _case(cs=cs) for cs in (0.5, 1, 5, 10)},
+    )
+    varied(
+        48,
+        "The crack depth.",
+        {f"cracks up to {500 * cd:g} % of the slab": _case(cd=cd) for cd in (0.15, 0.2)},
+    )
+    varied(49, "The diffusion coefficient.", {f"diffusion × {dc:g}": _case(dc) for dc in (1, 0.1)})
     rates(50, 0.1, {"m10": {10: 2, 100: 12}})
     varied(
         51,
-        "The crack spacing, at dc = 0.1.",
-        {f"cs {cs:g}": _case(0.1, cs=cs) for cs in (0.5, 1, 5, 10)},
+        "The crack spacing, with the diffusion × 0.1.",
+        {f"crack spacing × {cs:g}": _case(0.1, cs=cs) for cs in (0.5, 1, 5, 10)},
     )
 
     combinations = [
@@ -91,24 +108,27 @@ def draw(bench: Workbench) -> None:
         (0.1, 0.2, 10, 0.5),
         (1, 0.2, 10, 0.5),
     ]
-    rows = [
-        [number, dc, cd, m, cs, bench.cases[_case(dc, cd, cs)].samples]
-        + [
-            bench.pf(_case(dc, cd, cs), bar, age)
-            for bar in (f"m{m}", "black")
-            for age in (10, 50, 100)
-        ]
-        for number, (dc, cd, m, cs) in enumerate(combinations, 1)
-    ]
-    header = [
-        "case",
-        "dc",
-        "cd",
-        "m",
-        "cs",
-        "samples",
-        *(f"{bar}, {age} y" for bar in ("epoxy", "black") for age in (10, 50, 100)),
-    ]
+    ages, rows = (10, 50, 100), []
+    shown: dict[str, list[list[Any]]] = {"epoxy": [], "black": []}
+    for number, (dc, cd, m, cs) in enumerate(combinations, 1):
+        case = _case(dc, cd, cs)
+        found = [bench.pf(case, bar, age) for bar in (f"m{m}", "black") for age in ages]
+        ends = [end for pf in found for end in (pf.low, pf.high)]
+        samples = bench.cases[case].samples
+        rows.append([number, dc, cd, m, cs, samples, *(pf.value for pf in found), *ends])
+        shown["epoxy"].append([number, dc, 500 * cd, cs, m, *map(bench.shown, found[:3])])
+        if m == 10:  # bare steel is the same at every holiday rate
+            shown["black"].append([number, dc, 500 * cd, cs, *map(bench.shown, found[3:])])
+    columns = [f"{bar}, {age} y" for bar in shown for age in ages]
+    ends_of = [f"{column}, {end}" for column in columns for end in ("low", "high")]
+    page.data("table-7", ["case", "dc", "cd", "m", "cs", "samples", *columns, *ends_of], rows)
+    factors = ["Case", "Diffusion ×", "Deepest crack (% of slab)", "Crack spacing ×"]
+    years = [f"{age} years" for age in ages]
     page.table(
-        "table-7", header, rows, "Pf in % for all 50 cases, numbered as in the thesis's table 7."
+        None,
+        [*factors, "Most holidays per metre", *years],
+        shown["epoxy"],
+        "Pf of the epoxy-coated bar in %, with its interval, for all 50 cases, numbered as in the "
+        "thesis's table 7.",
     )
+    page.table(None, [*factors, *years], shown["black"], "The same for the black bar.")

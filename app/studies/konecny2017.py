@@ -14,7 +14,12 @@ METHOD = (
     "reconstructions made for that paper.",
     "The paper's single decks come from a mesh of 30 × 32 elements; ours are converged, as the "
     "table of refinements below shows. The paper does not say how a defect widens; here it grows "
-    "about its centre. The gap in the membrane decks is not explained.",
+    "about its centre.",
+    "The coarse mesh can account for the gap under the membrane. A separate bilinear model on "
+    "30 × 32 cells starts P2B and P2E at 38.6 and 41.1 years if a node is wet once the defect "
+    "reaches it, at 42.7 and 46.4 if half a cell later, and at 46.6 and 51.1 if a whole cell "
+    "later. The paper does not state its rule, and that model gives 12.5 to 14.8 years for P1B, so "
+    "it is not the paper's code recovered.",
     "The probabilities depend on the reconstructed histograms, and the paper's rest on 1,000 "
     "samples, as do ours. The gaps are stated as they are, and are not traced to a cause.",
 )
@@ -33,6 +38,7 @@ VARIANTS = {
     "P2B": ("membrane", "black", 44.0, 10.3, (29.8, 43.1, 83.9)),
     "P2E": ("membrane", "epoxy", 46.9, 1.8, (87.9, None, None)),
 }
+LABELS = {name: f"{deck}, {bar} ({name})" for name, (deck, bar, *_) in VARIANTS.items()}
 
 
 def cases(shelf: Shelf) -> dict[str, Scenario]:
@@ -93,28 +99,30 @@ def draw(bench: Workbench) -> None:
         ["refinement", *VARIANTS],
         [[key, *found.values()] for key, found in starts.items()],
         "Initiation (years) of the single decks, on the default mesh and on one twice as fine.",
+        headings=["Refinement", *LABELS.values()],
     )
 
     page.heading("Probabilities")
-    curves = {name: bench.curve(deck, bar) for name, (deck, bar, *_) in VARIANTS.items()}
+    curves = {LABELS[name]: bench.curve(deck, bar) for name, (deck, bar, *_) in VARIANTS.items()}
     published = {
-        name: {age: pf} | {life: level for life, level in zip(lives, LEVELS, strict=True) if life}
+        LABELS[name]: {age: pf}
+        | {life: level for life, level in zip(lives, LEVELS, strict=True) if life}
         for name, (_, _, age, pf, lives) in VARIANTS.items()
     }
     bench.curves(
         "figure-4",
-        "Figure 4. P1 is directly exposed and P2 under a membrane; B is black steel and E "
-        "epoxy-coated.",
+        "Figure 4. Pf over time, with the paper's values as markers.",
         curves,
         published,
     )
     rows = [
-        [name, starts[1][name], *(bench.life(deck, bar, level / 100) for level in LEVELS)]
+        [name, starts[1][name], *(bench.life(deck, bar, level / 100).value for level in LEVELS)]
         for name, (deck, bar, *_) in VARIANTS.items()
     ]
     page.table(
         "table-3",
         ["variant", "single deck", *(f"Pf = {level} %" for level in LEVELS)],
         rows,
-        "Table 3. Years to initiation. A dash is more than 100.",
+        "Table 3. Years to initiation. A dash is more than 100. The intervals are in the first "
+        "table.",
     )

@@ -6,20 +6,21 @@ its Monte Carlo runs, `compare` sets published numbers beside ours, and `draw` f
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..analysis import tabulation
 from ..analysis.bar_statistics import BarSamples
 from ..analysis.figures import curve_figures, deck_figures
+from ..analysis.pages.inputs_table import add_inputs
 from ..analysis.pages.page import Page
-from ..analysis.probability import order_statistics, quantile_ranks
-from ..analysis.records import Record, reached
+from ..analysis.records import Record
 from ..analysis.summary import Curve, RunResult, summarize
+from ..analysis.verdict import NOISE_ONLY
+from ..analysis.wording import percent
 from ..api.examples import FOLDER, examples
 from ..api.load_scenario import load_scenario
 from ..api.solve import SolveResult, solve
@@ -31,8 +32,10 @@ from ..model.text import read_text
 from ..sampling.ranks.world import World
 from ..sampling.store.reader import ResultFile
 from ..sampling.store.stored_case import StoredCase
+from . import estimates
+from .comparison import HEADINGS, PREDICTED, Comparison
+from .estimates import Estimate
 
-CALIBRATED, PREDICTED = "calibrated", "predicted"
 INDEX = "index.html"
 
 
@@ -80,31 +83,6 @@ class Shelf:
 
 
 @dataclass(frozen=True)
-class Comparison(Record):
-    """A published number beside ours. None is a time that is not reached."""
-
-    source: str
-    quantity: str
-    #: "calibrated" if a reconstructed input was fitted to it, and otherwise "predicted".
-    role: str
-    published: float | None
-    ours: float | None
-    #: Whether the published number is only an upper bound.
-    bound: bool = False
-
-    def shown(self) -> list[str]:
-        texts = [
-            "not reached" if value is None else f"{value:.3g}"
-            for value in (self.published, self.ours)
-        ]
-        if self.published is None or self.ours is None:
-            return [*texts, ""]
-        if self.bound:
-            return [f"< {texts[0]}", texts[1], "met" if self.ours < self.published else "not met"]
-        return [*texts, f"{self.ours - self.published:+.{1 if self.published >= 1.5 else 3}f}"]
-
-
-@dataclass(frozen=True)
 class Study(Record):
     page: Path
     files: list[Path]
@@ -135,17 +113,16 @@ class Workbench:
             result.bars[name].uncracked if uncracked else None
         ) or result.bars[name]
 
-    def pf(self, case: str, name: str, age: float, uncracked: bool = False) -> float:
+    def pf(self, case: str, name: str, age: float, uncracked: bool = False) -> Estimate:
         """In percent, at any age."""
-        bar = self.bar(case, name, uncracked)
-        return 100 * sum(int((block <= age).sum()) for block in bar.initiation()) / bar.case.samples
+        return estimates.pf(self.bar(case, name, uncracked), age)
 
-    def life(self, case: str, name: str, probability: float) -> float | None:
-        bar = self.bar(case, name)
-        rank = quantile_ranks(bar.case.samples, probability)[:1]
-        return reached(
-            order_statistics(bar.initiation, rank, bar.case.scenario.analysis.horizon)[0]
-        )
+    def life(self, case: str, name: str, probability: float) -> Estimate:
+        return estimates.life(self.bar(case, name), probability)
+
+    @staticmethod
+    def shown(pf: Estimate) -> str:
+        return percent(*((value or 0.0) / 100 for value in pf))
 
     def single(self, name: str, changes: Changes = ()) -> SolveResult:
         return solve(self.shelf.load(name, changes), comm=World().mpi())
@@ -174,11 +151,14 @@ class Workbench:
         source: str,
         quantity: str,
         published: float | None,
-        ours: float | None,
+        ours: Estimate | float | None,
         role: str = PREDICTED,
         bound: bool = False,
     ) -> None:
-        self._comparisons.append(Comparison(source, quantity, role, published, ours, bound))
+        value, low, high = ours if isinstance(ours, Estimate) else (ours, None, None)
+        self._comparisons.append(
+            Comparison(source, quantity, role, published, value, bound, low, high)
+        )
 
     def curves(
         self,
@@ -187,11 +167,12 @@ class Workbench:
         curves: Mapping[str, tuple[Floats, Curve]],
         published: Mapping[str, Mapping[Any, float]] | None = None,
         targets: Mapping[str, tuple[Any, Any]] | None = None,
+        **look: Any,
     ) -> None:
         """A figure of Pf over time, and its numbers as a file."""
-        self.page.figure(
-            name, curve_figures.against_published(curves, published or {}, targets or {}), caption
-        )
+        lines = {label: curve for label, (_, curve) in curves.items()}
+        figure = curve_figures.against_published(lines, published or {}, targets or {}, **look)
+        self.page.figure(name, figure, caption)
         rows = [
             [label, *numbers]
             for label, (times, c) in curves.items()
@@ -203,18 +184,17 @@ class Workbench:
         self.page.heading("Published numbers beside ours")
         for paragraph in method:
             self.page.text(paragraph)
-        header = ["source", "quantity", "role", "published", "ours"]
-        rows = [[row.source, row.quantity, row.role, *row.shown()] for row in self._comparisons]
+        self.page.text(NOISE_ONLY)
         self.page.table(
             None,
-            [*header, "gap"],
-            rows,
-            "A calibrated number was used to reconstruct an input, so its agreement shows "
-            "nothing. A predicted one was not.",
+            [heading.capitalize() for heading in HEADINGS],
+            [row.cells() for row in self._comparisons],
+            "A calibrated number was used to reconstruct an input, or nearly repeats one that "
+            "was, so its agreement shows nothing. A predicted one was not.",
         )
         self.page.data(
             "comparison",
-            [*header, "bound"],
+            [field.name for field in fields(Comparison)],
             [list(row.to_dict().values()) for row in self._comparisons],
         )
 
@@ -234,10 +214,6 @@ class Workbench:
                 )
             page.attach(f"{name}.toml", read_text(self.shelf.path(name), "Save it as UTF-8."))
         name, case = next(iter(self.cases.items()))
-        page.table(
-            "inputs",
-            *tabulation.inputs(case),
-            f"The inputs of the case {name}, with {case.samples:,} samples.",
-        )
+        add_inputs(page, case, f"The inputs of the case “{name}”, with {case.samples:,} samples.")
         document = page.finish(INDEX)
         return Study(document.page, document.files, self._comparisons)

@@ -131,6 +131,11 @@ def test_quick_reproduction_makes_every_figure_of_its_paper(tmp_path, study, fig
     }
     assert made == set(figures)
     assert len(table(done.page.with_name("comparison.csv"))) == len(done.comparisons)
+    for row in done.comparisons:
+        if row.quantity.startswith("Pf"):
+            assert row.ours_low <= row.ours <= row.ours_high and row.ours_low < row.ours_high
+        if row.quantity.startswith("Pf (%), black, uncracked"):
+            assert row.role == "calibrated"
     single = {
         row.quantity[-3:]: row.ours for row in done.comparisons if "single deck" in row.quantity
     }
