@@ -89,6 +89,11 @@ class Study(Record):
     comparisons: list[Comparison]
 
 
+def _in_file(value: Any) -> Any:
+    """A CSV that is all ASCII needs no byte order mark before its first column's name."""
+    return value.replace("×", "x") if isinstance(value, str) else value
+
+
 class Workbench:
     def __init__(
         self, results: ResultFile, shelf: Shelf, title: str, citation: str, quick: bool
@@ -174,7 +179,7 @@ class Workbench:
         figure = curve_figures.against_published(lines, published or {}, targets or {}, **look)
         self.page.figure(name, figure, caption)
         rows = [
-            [label, *numbers]
+            [_in_file(label), *numbers]
             for label, (times, c) in curves.items()
             for numbers in zip(times, c.pf, c.pf_low, c.pf_high, strict=True)
         ]
@@ -195,7 +200,7 @@ class Workbench:
         self.page.data(
             "comparison",
             [field.name for field in fields(Comparison)],
-            [list(row.to_dict().values()) for row in self._comparisons],
+            [list(map(_in_file, row.to_dict().values())) for row in self._comparisons],
         )
 
     def finish(self, scenarios: Sequence[str]) -> Study:
