@@ -10,7 +10,7 @@ from ..analysis.pages.page import Document
 from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
 from ..model.errors import InputError
 from ..model.tasks import task
-from ..sampling.store.destinations import make_folder
+from ..sampling.store.destinations import make_folder, report_folder
 from ..sampling.store.reader import open_results
 from .load_scenario import Location
 
@@ -37,7 +37,7 @@ def report(
     path = Path(file)
     result: RunResult | SweepResult
     with task("Making the report"), open_results(path) as results, style.drawing():
-        folder = Path(output) if output else path.with_name(f"{path.stem}-report")
+        folder = Path(output) if output else report_folder(path)
         scenario = max((case.scenario for case in results.cases), key=lambda s: s.analysis.horizon)
         if age_year is not None and not 0 <= age_year <= scenario.analysis.horizon:
             raise InputError(

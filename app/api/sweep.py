@@ -50,7 +50,21 @@ def sweep(
     cases = world.on_root(
         lambda: grid(load_for_sampling(scenario, samples, seed), vary or {}, scale or {})
     )
-    return run_cases(cases, Path(output), execution, at_least=samples is None)
+    result = run_cases(cases, Path(output), execution, at_least=samples is None)
+    for key in _idle_keys(result) if world.is_root else ():
+        log.warning(f"Varying {key} changed no result.")
+    return result
+
+
+def _idle_keys(result: SweepResult) -> list[str]:
+    """The swept keys along which every case has the same outcome."""
+    outcomes = [repr(plain([case.result.times_year, case.result.bars])) for case in result.cases]
+
+    def is_idle(key: str) -> bool:
+        others = [repr(case.settings | {key: None}) for case in result.cases]
+        return len(set(zip(others, outcomes, strict=True))) == len(set(others)) < len(others)
+
+    return list(filter(is_idle, result.cases[0].settings))
 
 
 def run_cases(

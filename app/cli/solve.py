@@ -35,6 +35,15 @@ def solve(
 ) -> None:
     """Solve one deck, at the nominal or median value of each input."""
     loaded = load(scenario, settings)
+    for key in (setting.partition("=")[0].strip() for setting in settings or ()):
+        if key.removeprefix("analysis.") in (
+            "samples",
+            "seed",
+            "sampler",
+            "target_probability",
+            "age",
+        ):
+            terminal.log.warning(f"--set {key} has no effect on a single deck.")
     from ..api import solve as api
 
     result = api.solve(loaded, fields=fields, fast=fast, force=force)

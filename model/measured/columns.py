@@ -14,7 +14,7 @@ from . import headings
 from .cells import is_date, is_missing, is_undetected, measure
 from .headings import Heading
 from .sheets import Row, Sheet
-from .vocabulary import meanings
+from .vocabulary import is_summary, meanings
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,11 @@ class Column:
             or self.has_content_unit
         ):
             return False
-        if not all(map(str.isdecimal, self.cells)) or re.search(r"\d", self.heading.text):
+        if (
+            self.kind != "number"
+            or (self.values % 1 != 0).any()
+            or re.search(r"\d", self.heading.text)
+        ):
             return False
         return bool(
             self.values[0] <= 1
@@ -100,9 +104,12 @@ class Column:
 
 
 def is_name(heading: Heading) -> bool:
+    if ages := headings.ages_in(heading.text):
+        return not ages[0].rest or is_name(headings.parse(ages[0].rest))
     identity = heading.identity
     known = heading.says("label", "place", "binder") or any(map(str.isdecimal, identity))
-    return known or (bool(identity) and all(len(word) <= 2 for word in identity))
+    short = bool(identity) and all(len(word) <= 2 for word in identity)
+    return (known or short) and not is_summary(heading.text)
 
 
 class Frame(NamedTuple):

@@ -21,13 +21,9 @@ def marked(text: str) -> Iterator[str]:
 
 
 def still_assumed(keys: Iterable[str], changed: Iterable[str]) -> list[str]:
-    """Setting a key, a part of it, or its table makes its value the user's own."""
+    """Setting a key or its table makes it the user's own. Setting only its mean does not."""
     changes = [_plain(key) + "." for key in changed]
-    return [
-        key
-        for key in keys
-        if not any(f"{key}.".startswith(new) or new.startswith(f"{key}.") for new in changes)
-    ]
+    return [key for key in keys if not any(f"{key}.".startswith(new) for new in changes)]
 
 
 def _plain(key: str) -> str:

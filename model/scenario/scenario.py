@@ -172,10 +172,6 @@ class Scenario:
         scale, unit = self.display(key)
         return f"{scale * value:.3g} {unit}".strip().replace(" 1e-12", "e-12")
 
-    def label(self, key: str) -> str:
-        unit = self.display(key)[1]
-        return f"{key} ({unit})" if unit else key
-
     def complete(self, draws: Mapping[str, Floats], count: int) -> dict[str, Floats]:
         """Every input of `count` decks, from the draws of the random ones."""
         values = {}
@@ -189,14 +185,14 @@ class Scenario:
         return self.complete({key: np.array([d.typical()]) for key, d in self.random.items()}, 1)
 
     def differences(self, other: "Scenario") -> dict[str, tuple[Any, Any]]:
-        """The keys whose values differ, each with this scenario's value and the other's."""
+        """The keys that make a run differ, each with this scenario's value and the other's."""
         ours, theirs = self._flat(), other._flat()
         pairs = {key: (ours.get(key), theirs.get(key)) for key in ours | theirs}
         return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
 
     def _flat(self) -> dict[str, Any]:
         return {
-            key_of(path): write_input(value, quantity) if quantity else value
+            key_of(path): write_input(_without_nominal(value), quantity) if quantity else value
             for path, value, quantity in leaves(self.tables)
             if path[0] != "assumed"  # a remark, which changes no number
         }
@@ -206,6 +202,10 @@ class Scenario:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.document(), self.source)
+
+
+def _without_nominal(value: Input) -> Input:
+    return replace(value, nominal=None) if isinstance(value, Distribution) else value
 
 
 def _unpickled(document: Mapping[str, Any], source: tuple[Mapping[str, Any], Path]) -> Scenario:

@@ -52,6 +52,11 @@ def test_report_of_a_sweep_takes_the_age_and_the_years(shell):
             "solve fib34 --set deck.cover.mean=60 --set deck.cover=5cm",
             ["--set deck.cover.mean has no"],
         ),
+        ("solve fib34 --set analysis.seed=2", ["no effect on a single deck"]),
+        (
+            "sweep fib34 --samples 9 --vary deck.thickness=2m,3m",
+            ["deck.thickness changed no result"],
+        ),
         ("run fib34 --samples 9 --set analysis.samples=5", ["as --samples replaces it"]),
         (
             "run thesis-nominal --samples 2 --seed 3 --check 3",

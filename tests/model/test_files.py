@@ -221,6 +221,7 @@ def cover(folder, dist, content, keys=""):
         ("Cover (mm)\n45.5\n52\n61.25\n", ""),
         ("Survey of span 2\n\nCOVER_MM\n45,5\n52\n61,25\n", ""),
         ("Survey year,2021\nCover (mm)\n45.5\n52\n61.25\n", ""),
+        ("Point,Cover (mm)\nP1,\nP2,45.5\nP3,52\nP4,61.25\n", ""),
         ("Cover\ncm\n4.55\n5.2\n6.125\n", ""),
         ("45.5\n52\n61.25\n", ', unit = "mm"'),
         ("45,5\n52\n61,25\n", ', unit = "mm", decimal = "comma"'),

@@ -59,6 +59,17 @@ STACKED = table(CLEAN, "{},{}", X, A) + table("", "{},{}", X, B)
             "--role w/c=label",
             TWO,
         ),
+        (
+            "Core,5 mm,15 mm,25 mm,35 mm,45 mm\n"
+            + table(
+                "",
+                "{},{},{},{},{},{}",
+                ["A", "B", "Total"],
+                *zip(A, B, map(sum, zip(A, B, strict=True)), strict=True),
+            ),
+            "--role Total=ignore",
+            TWO,
+        ),
         (STACKED, "--repeats split", TWO),
         (
             table(f"Age (days),Exposure (years),{CLEAN}", "28,20,{},{}", X, A),

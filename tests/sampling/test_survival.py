@@ -223,3 +223,9 @@ def test_read_only_home_and_a_killed_compilation_do_no_harm(shell):
     kill(family(process))
     process.communicate()
     assert "Corrosion starts" in shell("solve", "thesis", "--fields", "field.png", env=env).out
+
+
+def test_nominal_values_and_assumed_marks_are_no_change_to_a_run(tmp_path):
+    chlordeck.run(sound(), tmp_path / "run.h5", samples=100)
+    remarked = sound({"deck.cover.nominal": 61, "assumed": ["deck.cover"]})
+    assert chlordeck.run(remarked, tmp_path / "run.h5", samples=200, resume=True).samples == 200

@@ -41,11 +41,7 @@ def turn(sheet: Sheet, rows: Sequence[Row], options: ProfileOptions) -> Across |
             and (headings.parse(cell).says("depth") or headings.parse(cell).length_unit)
         ]
         body = [r for r in rows[index + 1 :] if sum(is_number(r.cell(k)) for k in depths) > 1]
-        with_units = all(
-            headings.parse(found.unit).length_unit
-            for found in map(measure, depths.values())
-            if found
-        )
+        with_units = not any(map(_is_plain, depths.values()))
         if body and (stated or with_units) and _runs_across(sheet, row, depths, body, options):
             return _turned(sheet, rows, index, depths, body, stated)
         if body:
@@ -66,7 +62,14 @@ def _depths(row: Row) -> dict[int, str]:
             k: found["depth"] for k, found in embedded.items() if not own.says("label", "other")
         }
     values = [found.rough for found in map(measure, cells.values()) if found]
-    return cells if len(values) == len(cells) and (np.diff(values) > 0).all() else {}
+    with_units = not any(map(_is_plain, cells.values()))
+    ordered = (np.diff(values) > 0).all() or (with_units and len(set(values)) == len(values))
+    return cells if len(values) == len(cells) and ordered else {}
+
+
+def _is_plain(cell: str) -> bool:
+    found = measure(cell)
+    return not (found and headings.parse(found.unit).length_unit)
 
 
 def _runs_across(
@@ -135,7 +138,11 @@ def _names_rows(column: Column, leading: bool) -> bool:
         return False
     timed = heading.says("age", "exposure") or (heading.time_unit and not heading.words)
     labels = heading.says("label", "index", "depth") and not heading.says("other")
-    return bool(timed or (leading and (labels or column.kind != "number")))
+    return bool(
+        timed
+        or (heading.says("label") and not heading.says("other") and column.kind == "text")
+        or (leading and (labels or column.kind != "number"))
+    )
 
 
 def _part(column: Column, place: int) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from .. import headings
-from ..columns import Column, agree, fall
+from ..columns import Column, agree, fall, is_name
 from ..vocabulary import meanings
 from .roles import DEPTH_ROLES, Roles
 
@@ -171,7 +171,7 @@ def _summaries(roles: Roles, candidates: Sequence[Column], given: Sequence[Colum
         c for c in candidates if c.heading.says("mean", "statistic") and not c.heading.says("total")
     ]
     others = [c for c in (*candidates, *given) if c not in said and _falls(roles, c, COULD_FALL)]
-    for column in (c for c in others if c not in given and not c.is_name_like):
+    for column in (c for c in others if c not in given and not is_name(c.heading)):
         rest = [c.values for c in others if c is not column]
         if len(rest) > 1 and any(
             agree(column.values, total(rest, axis=0), 0.005) for total in (np.mean, np.sum)

@@ -117,8 +117,10 @@ def find_tables(rows: Sequence[Row]) -> list[Table]:
 
 def _unnamed_table(above: list[Row]) -> Table:
     """A table whose header has no word or unit of depth, or that has none."""
-    headed = bool(above) and len(above[-1].filled) > 1
-    return Table(above[: len(above) - headed], above[len(above) - headed :])
+    lines = int(bool(above) and len(above[-1].filled) > 1)
+    if len(above) > 1 and len(above[-2].filled) > 1 and not above[-1].cell(0):
+        lines = 2
+    return Table(above[: len(above) - lines], above[len(above) - lines :])
 
 
 def _header_spans(rows: Sequence[Row]) -> dict[int, range]:

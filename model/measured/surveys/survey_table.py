@@ -35,6 +35,7 @@ def read_table(path: Path, options: SurveyOptions) -> Frame:
     check_addresses([sheet], options)
     dropped = sheet.chosen(options.drop_rows)
     rows = [r for r in sheet.rows if r.number not in dropped and not cells.is_comment(r.cells[0])]
+    rows = [row for row in rows if len(row.filled) < 2 or not all(map(cells.is_missing, row.cells))]
     first = _first_row_of_data(sheet, rows)
     above = rows[max(first - 2, 0) : first]
     if above and not all(headings.parse(f"({cell})").is_unit_only for cell in above[-1].filled):
@@ -122,9 +123,11 @@ def _is_heading(cell: str) -> bool:
 
 
 def _is_slip(cell: str, above: Sequence[Row], column: int) -> bool:
-    if not cell or _is_heading(cell) or headings.parse(f"({cell})").is_unit_only:
+    if _is_heading(cell) or headings.is_unit(cell):
         return False
     headed = any(headings.bracketed(row.cell(column)) for row in above[-1:])
+    if not cell:  # no value in the first rows
+        return any(_is_heading(row.cell(column)) for row in above[-3:])
     broken = cells.is_missing(cell) or cell.lower() == "inf" or bool(re.match(r"#.", cell))
     return headed or broken or bool(re.fullmatch(r"\d\S*", cell))
 
@@ -136,8 +139,8 @@ def is_index(column: Column) -> bool:
     plain = not (
         column.has_length or column.has_content_unit or re.search(r"[\d(\[/]", heading.text)
     )
-    whole = all(cell.isdecimal() or not cells.measure(cell) for cell in column.cells)
-    steps = np.diff(column.values[~np.isnan(column.values)])
+    numbers = column.values[~np.isnan(column.values)]
+    whole, steps = bool((numbers % 1 == 0).all()), np.diff(numbers)
     consecutive = bool((steps == 1).all())
     if not (naming and heading.says("index", "label")):
         return plain and whole and consecutive and len(steps) > 2
