@@ -47,7 +47,7 @@ def is_summary(cell: str) -> bool:
     found = words(fold(re.sub(r"[(\[].*", "", cell)))
     if found == ["n"]:  # alone, it may be the north
         return cell.rstrip().endswith(("=", ":"))
-    if found == ["se"] or (re.search(r"\d", cell) and not re.search("[%=]", cell)):
+    if "se" in found or (re.search(r"\d", cell) and not re.search("[%=]", cell)):
         return False
     summing = [bool(meanings(word) & {"mean", "statistic", "error"}) for word in found]
     aside = {"filler", "label", "chloride", "position"}

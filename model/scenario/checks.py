@@ -16,7 +16,7 @@ from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 NOTABLE_CUT = 0.001
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
-FASTEST_DIFFUSION = 1e-6  # m²/s; far enough above water's to leave room for a limiting case
+FASTEST_DIFFUSION = 1e-6  # m²/s
 MAX_FEATURES = 200  # cracks, or defects, along a length that has both
 
 
@@ -164,7 +164,9 @@ def check_physical(
             raise InputError(
                 f"{key}: {chloride.impossible(high)} Check its unit, and concentration_unit."
             )
-        if quantities[key].unit != CHLORIDE and high > FASTEST_DIFFUSION:
+        # A typed coefficient may be a limiting case, and only gets a warning.
+        measured = isinstance(value, Distribution) and (value.values or value.counts)
+        if quantities[key].unit != CHLORIDE and measured and high > FASTEST_DIFFUSION:
             raise InputError(
                 f"{key}: {high:.3g} m^2/s cannot be physical: chloride diffuses at 2e-9 m^2/s in "
                 "open water. Check its unit and its power of ten."

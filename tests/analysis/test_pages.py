@@ -133,7 +133,7 @@ def test_sweep_page_has_words_units_the_target_and_the_placeholders(folder):
     chlordeck.sweep(folder / "deck.toml", folder / "sweep.h5", vary=vary, samples=200, ranks=1)
     page = chlordeck.report(folder / "sweep.h5").page
     text = Parsed(page).text.split("Repeating the run")[1]
-    assert "ASSUMED, not measured: density" in text and "sampling noise only" in text
+    assert "ASSUMED, not measured: cover and density" in text and "sampling noise only" in text
     assert "Sd of the cover" in text and "8 mm" in text and "Target of 25 %" in text
     assert re.findall(r">((?:not )?met)<", page.read_text()) == ["met", "not met"]
     assert not re.search(r"[a-z]_[a-z]|deck\.[a-z]", text)

@@ -286,3 +286,11 @@ def test_share_of_fly_ash_that_looks_like_a_fraction_warns():
         ]
         == 16
     )
+
+
+def test_measured_diffusion_that_has_lost_its_power_of_ten_is_refused():
+    with pytest.raises(chlordeck.InputError, match=r"6\.1 m\^2/s cannot be physical"):
+        deck(
+            "strip-aged",
+            {"concrete.diffusion": {"dist": "data", "values": [5.2, 6.1], "unit": "m^2/s"}},
+        )
