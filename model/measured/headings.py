@@ -60,7 +60,7 @@ class Heading:
     def says(self, *wanted: str) -> bool:
         return not self.meanings.isdisjoint(wanted)
 
-    @property
+    @functools.cached_property
     def identity(self) -> tuple[str, ...]:
         """What tells this column from others of its quantity: "Cl core 2 (%)" gives core and 2."""
         own = [word for word in self.words if len(word) == 1 or not meanings(word) & _OF_QUANTITY]

@@ -67,6 +67,11 @@ class ProfileTable:
         self._units = {
             c: column_units.chloride_unit(roles, c, remarks) for c in roles.having("chloride")
         }
+        #: For each column of chloride, its columns of errors and of initial values.
+        self._helpers: dict[str, dict[Column, list[Column]]] = {"error": {}, "initial": {}}
+        for helper in roles.having(*self._helpers):
+            for owner in owners(roles, helper):
+                self._helpers[str(roles.role(helper))].setdefault(owner, []).append(helper)
 
     def reading(self, dropped: Sequence[int]) -> TableReading:
         columns = []
@@ -121,15 +126,16 @@ class ProfileTable:
             )
             values = [self._chloride(column, index) for index in range(len(column.cells))]
             self._warn_of_gaps(column, own)
+            sources, errors = depth_columns(roles, column), self._helpers["error"].get(column, [])
             for group in self._groups:
                 measured = [index for index in group if values[index] is not None]
                 for section, rows in self._sections(column, measured):
                     parts = [title, *(label[rows[0]] for label in labels), section, own]
                     profile = self._profile(column, rows, ", ".join(filter(None, parts)))
                     for index in rows:
-                        error = self._beside(column, "error", index)
+                        error = self._beside(column, errors, index)
                         profile.points.append(
-                            (self._depth(column, index), values[index] or 0.0, error)
+                            (self._depth(sources, index), values[index] or 0.0, error)
                         )
                     found.append(profile)
         return found
@@ -192,7 +198,8 @@ class ProfileTable:
             series = in_name[0].rest if in_name[0].written in series else series
         name = ", ".join(filter(None, [series, age and age.written])) or sheet.path.stem
         years = ages.settle(sheet, name, age.years if age else None, self._remarks, options)
-        initials = {self._beside(column, "initial", index) for index in rows} - {None}
+        helpers = self._helpers["initial"].get(column, [])
+        initials = {self._beside(column, helpers, index) for index in rows} - {None}
         if len(initials) > 1:
             raise self._roles.doubt(
                 self._roles.having("initial")[0],
@@ -223,10 +230,10 @@ class ProfileTable:
             remedy = f"is not a number. {row_roles.drop_advice(self._roles, [index])}."
             raise self._frame.at_row(index, f'"{written[:60]}" {str(problem) or remedy}') from None
 
-    def _depth(self, column: Column, index: int) -> float:
+    def _depth(self, sources: Sequence[Column], index: int) -> float:
         """The middle of the layer, in metres."""
         ends, advice = [], row_roles.drop_advice(self._roles, [index])
-        for source in depth_columns(self._roles, column):
+        for source in sources:
             text = source.cells[index]
             found = cells.measure(text)
             own = found and headings.parse(found.unit).length_unit
@@ -278,12 +285,16 @@ class ProfileTable:
         share = BELOW_LIMIT[choice]
         return share and share * self._content(column, index, text.lstrip("<≤= "))
 
-    def _beside(self, column: Column, role: str, index: int) -> float | None:
+    def _beside(self, column: Column, helpers: Sequence[Column], index: int) -> float | None:
         """The error or the initial value that belongs to a column of chloride."""
-        for helper in self._roles.having(role):
-            if column in owners(self._roles, helper) and not cells.is_missing(helper.cells[index]):
+        for helper in helpers:
+            if not cells.is_missing(helper.cells[index]):
                 units = (*helper.heading.chloride_units, *filter(None, [self._units[column]]))
-                if role == "initial" and units and units[0].contradicts(units[-1]):
+                if (
+                    self._roles.role(helper) == "initial"
+                    and units
+                    and units[0].contradicts(units[-1])
+                ):
                     raise self._roles.doubt(
                         helper,
                         f"it is in {units[0]}, and the chloride in {units[-1]}.",
