@@ -21,6 +21,8 @@ def depth_columns(roles: Roles, column: Column) -> list[Column]:
     columns, depths = roles.frame.columns, roles.having(*DEPTH_ROLES)
     if [roles.role(c) for c in depths].count("depth") == 0 and len(depths) == 2:
         return depths
+    if len(depths) == 1:
+        return depths
     place = columns.index(column)
     left, right = (
         [c for c in depths if (columns.index(c) < place) == side] for side in (True, False)
