@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.physics.deck import realize
+from ..model.physics.realization import nominal_member, realize
+from ..model.physics.shapes import Column, Deck
+from ..model.scenario.scenario import Scenario
 from ..sampling.store.stored_case import StoredCase, blocks
 from ..solvers.closed_form import share_at
 
@@ -31,18 +33,29 @@ class DepthProfiles:
     decks: int
 
 
+def has_profiles(scenario: Scenario) -> bool:
+    return scenario.kind != "mesh" and nominal_member(scenario).only_diffuses
+
+
 def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
-    """Of the first decks, as they would be without cracks and without a membrane."""
+    """Of the first decks, as they would be without cracks, a membrane or bars.
+
+    In a rectangular column the depth is that below both faces, along the diagonal of a corner.
+    """
     scenario, count = case.scenario, min(case.samples, DECKS)
     values = {key: case.values(key, slice(0, count))[:, None] for key in scenario.inputs}
-    cover = np.quantile(values["deck.cover"], QUANTILES)
-    depths = np.linspace(0, min(1.5 * cover[-1], values["deck.thickness"].min()), DEPTHS)
+    cover = np.quantile(values[f"{scenario.kind}.cover"], QUANTILES)
+    sides = [values.get(f"column.{side}", np.inf) for side in ("width", "depth", "diameter")]
+    deepest = min(np.min(values.get("deck.thickness", np.inf)), *(np.min(s) / 2 for s in sides))
+    depths = np.linspace(0, min(1.5 * cover[-1], deepest), DEPTHS)
     chloride = np.empty((len(ages), count, DEPTHS))
     months = 12 * math.ceil(scenario.analysis.horizon)  # a clock with seasons has a table of them
     for rows in blocks(count, months if "exposure.temperature.1" in values else DEPTHS):
         some = {key: column[rows] for key, column in values.items()}
         below_zone = np.maximum(depths - some.get("exposure.convection_zone", 0.0), 0.0)
-        decks = replace(realize(scenario, some), cover=below_zone)
+        members = realize(scenario, some)
+        assert isinstance(members, Deck | Column)
+        decks = replace(members, cover=below_zone)
         for index, age in enumerate(ages):
             share = share_at(decks, np.full((1, 1), age), slab=scenario.analysis.solver == "fem")
             chloride[index, rows] = decks.concentration(share)

@@ -96,6 +96,7 @@ cover = {cover_law}   # ASSUMED{": its spread" * bool(cover)}
 
 [concrete]
 diffusion = {diffusion}
+fitted = true                       # to total chloride, so this contains the binding
 reference_age = "{reference:.6g} year"
 ageing_form = "apparent"
 {exponent_line}

@@ -11,6 +11,11 @@ from .wording import short
 _NAMES = {
     "deck.thickness": "deck thickness",
     "deck.length": "length of bar",
+    "column.width": "column width",
+    "column.depth": "column depth",
+    "column.diameter": "column diameter",
+    "concrete.binding.alpha": "α of the isotherm",
+    "concrete.binding.beta": "β of the isotherm",
     "concrete.diffusion": "diffusion coefficient",
     "concrete.ageing": "ageing exponent",
     "concrete.ageing_stops": "age at which ageing stops",
@@ -57,13 +62,15 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return _PARAMETERS[last].format(name_of(owner, with_bar))
     if owner.startswith("bars."):
         return _OF_BARS.get(last, words) + f" of {short(owner[5:], 60)}" * with_bar
+    if owner.startswith("materials."):
+        return f"{name_of(f'concrete.{last}')} of {short(owner[10:], 60)}"
     if owner == "exposure.temperature" and last.isdecimal():
         return f"temperature in {calendar.month_name[int(last)]}"
     return _NAMES.get(key, words)
 
 
 def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return text if text.startswith(("α", "β")) else text[:1].upper() + text[1:]
 
 
 def unit_text(key: str, unit: str) -> str:

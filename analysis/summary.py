@@ -72,7 +72,7 @@ class BarResult(Curve):
 
 @dataclass(frozen=True)
 class AccuracyCheck(Record):
-    """The worst differences between stored samples and a refined PETSc solve of them."""
+    """The worst differences between stored samples and a refined solve of them."""
 
     decks: int
     refinement: float
@@ -81,6 +81,8 @@ class AccuracyCheck(Record):
     tolerance: float
     worst_sample: int
     initiation_difference_year: float
+    #: What the two solves have in common, so that the check cannot see its error.
+    shared: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from pathlib import Path
 import chlordeck
 from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.section import lay_out
-from chlordeck.model.physics.deck import nominal_deck
+from chlordeck.model.physics.realization import nominal_deck
 from chlordeck.sampling.ranks import launcher
 from chlordeck.sampling.ranks.chunks import Chunk, solve_chunk
 from chlordeck.sampling.store import draft, writer

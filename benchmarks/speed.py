@@ -17,7 +17,7 @@ import textbook
 from threadpoolctl import threadpool_limits
 
 import chlordeck
-from chlordeck.model.physics.deck import realize
+from chlordeck.model.physics.realization import realize
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.solvers.batch import Method, solve_batch
 

@@ -14,7 +14,7 @@ from dolfinx.fem import petsc
 from dolfinx.io.gmsh import model_to_mesh
 from petsc4py import PETSc
 
-from chlordeck.meshes.blocks import load_gmsh
+from chlordeck.meshes.gmsh_session import load_gmsh
 
 LEFT, RIGHT, THICKNESS, COVER, DEPTH = -0.3, 1.3, 0.23, 0.075, 0.027
 CRACKS = (0.35, 1.05)

@@ -1,1 +1,1 @@
-"""From a deck to a Gmsh mesh with tagged concrete, strips and boundaries."""
+"""From a member to a tagged mesh: a Gmsh generator for each, and the reader of users' meshes."""

@@ -4,9 +4,7 @@ Gmsh meshes the section on a lattice, with vertex (i, j) at x = i, y = j. A solv
 vertices to their graded places, so that one mesh serves every deck with the same topology.
 """
 
-import contextlib
 import functools
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, product
 from typing import Any, NamedTuple
@@ -14,18 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.arrays import Indices
-from ..model.errors import SetupError
-from .signal_handlers import handlers_kept
+from .gmsh_session import scratch_model
 
 CONCRETE, STRIP, TOP, CRACK = 1, 2, 3, 4
 _GROUPS = {CONCRETE: (2, "concrete"), STRIP: (2, "strip"), TOP: (1, "top"), CRACK: (1, "crack")}
 _SHAPES = {1: 1, 2: 3}  # Gmsh's numbers for a segment and a quadrilateral
-_OPTIONS = {
-    "General.Terminal": 0,
-    "Mesh.ElementOrder": 1,
-    "Mesh.Smoothing": 0,
-    "Mesh.LcIntegrationPrecision": 1e-3,
-}
 
 
 class Topology(NamedTuple):
@@ -38,53 +29,14 @@ class Topology(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TaggedMesh:
+class BlockMesh:
     vertices: Indices  # (i, j) of each
     #: By physical group: quadrilaterals (counter-clockwise) or segments, as vertex numbers.
     groups: dict[int, Indices]
 
 
-@functools.cache
-def load_gmsh() -> Any:
-    """Gmsh, started without the user's option files and without taking over Ctrl-C."""
-    try:
-        with handlers_kept():
-            import gmsh
-
-            if not (hasattr(gmsh, "isInitialized") and gmsh.isInitialized()):
-                gmsh.initialize([], readConfigFiles=False)
-    except ImportError:
-        raise SetupError(
-            "Gmsh is not installed. Run: pip install gmsh (with conda: conda install python-gmsh)"
-        ) from None
-    except OSError as error:
-        raise SetupError(
-            f"Gmsh cannot start: {error}. It needs these libraries even without a screen. Run: "
-            "sudo apt-get install libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1"
-        ) from None
-    return gmsh
-
-
-@contextlib.contextmanager
-def _scratch_model() -> Iterator[Any]:
-    """A model of our own, which leaves those of a calling program as they were."""
-    gmsh = load_gmsh()
-    saved = {name: gmsh.option.getNumber(name) for name in _OPTIONS}
-    for name, value in _OPTIONS.items():
-        gmsh.option.setNumber(name, value)
-    current = gmsh.model.getCurrent()
-    gmsh.model.add("chlordeck")
-    try:
-        yield gmsh.model
-    finally:
-        gmsh.model.remove()
-        gmsh.model.setCurrent(current)
-        for name, value in saved.items():
-            gmsh.option.setNumber(name, value)
-
-
-def build_mesh(topology: Topology) -> TaggedMesh:
-    with _scratch_model() as model:
+def build_mesh(topology: Topology) -> BlockMesh:
+    with scratch_model() as model:
         members = _draw(model.geo, topology)
         model.geo.synchronize()
         for tag, entities in members.items():
@@ -121,7 +73,7 @@ def _draw(geo: Any, topology: Topology) -> dict[int, list[int]]:
     return members
 
 
-def _read(model: Any) -> TaggedMesh:
+def _read(model: Any) -> BlockMesh:
     tags, coordinates, _ = model.mesh.getNodes(returnParametricCoord=False)
     number = np.empty(int(tags.max()) + 1, dtype=np.int64)
     number[tags] = np.arange(len(tags))
@@ -134,4 +86,4 @@ def _read(model: Any) -> TaggedMesh:
             [model.mesh.getElementsByType(_SHAPES[dimension], e)[1] for e in entities]
         )
         groups[tag] = number[nodes].reshape(-1, 2 * dimension)
-    return TaggedMesh(np.rint(coordinates.reshape(-1, 3)[:, :2]).astype(np.int64), groups)
+    return BlockMesh(np.rint(coordinates.reshape(-1, 3)[:, :2]).astype(np.int64), groups)

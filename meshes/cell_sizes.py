@@ -6,8 +6,11 @@ The constants here set the default accuracy. `benchmarks/accuracy.py` checks the
 import math
 from dataclasses import dataclass, replace
 
-from ..model.arrays import Floats
-from ..model.physics.deck import Deck
+import numpy as np
+
+from ..model.arrays import Floats, Numbers
+from ..model.physics.member import Member
+from ..model.physics.shapes import Column, Deck, OwnMesh
 from .grading import Feature
 
 HAIR = 1e-8  # m: lengths below this count as zero
@@ -22,6 +25,11 @@ MEMBRANE_COARSENING = 0.7  # the refinement that the wider tolerance under a mem
 SWEPT_SIZE = 0.8  # in covers: the cells that a defect's edge passes
 BIRTH_RATIO = 1.6  # growth away from a defect's centre
 MOUTH_SIZE = 0.05  # the top cells' height beside a deep strip, in √τ at the horizon
+#: The further cells per cover that the sharpest front needs: throughout the cover, and at the bar.
+FRONT_CELLS = {"line": (16.0, 80.0), "plane": (7.0, 24.0)}
+SIDEWAYS_FRONT = 1.5  # and the further refinement away from a crack
+UNKNOWN_HEAD_START = 100.0
+FOOT, SHARPEST = 0.02, 40.0  # a front is sharp if this share of it is that much slower than all
 TOP_SIZE = 0.25  # the top cells' height, as a share of the swept cells' width
 
 
@@ -38,20 +46,53 @@ class Scales:
     first: float
 
     @classmethod
-    def of(cls, deck: Deck, times: Floats) -> "Scales":
-        horizon, clock = float(times[-1]), deck.clock
+    def of(cls, member: Member, times: Floats) -> "Scales":
+        """Of a batch, the lengths are columns."""
+        horizon, clock = float(times[-1]), member.clock
         earliest = min(0.1, horizon / 1000, float(times[0]) / 2)
+        batch = np.ndim(clock.diffusion) > 0
+
+        def length(rate: Numbers, floor: Numbers) -> Numbers:
+            return np.maximum(np.sqrt(rate), floor) if batch else max(math.sqrt(rate), floor)
+
         # A defect may reach a crack at any age, so the concrete may be at its densest.
-        slowest = clock.rate(horizon if deck.membrane else earliest, averaged=True)
-        shortest = max(math.sqrt(slowest * earliest), 10 * HAIR)
-        first = math.sqrt(clock.rate(times[0], averaged=True) * times[0])
-        longest = math.sqrt(clock.tau(horizon))
-        return cls(horizon, earliest, shortest, max(longest, shortest), max(first, shortest))
+        slowest = clock.rate(horizon if member.membrane else earliest, averaged=True)
+        shortest = length(slowest * earliest, 10 * HAIR)
+        first = length(clock.rate(times[0], averaged=True) * times[0], shortest)
+        longest = length(clock.tau(horizon) * head_start(member), shortest)
+        return cls(horizon, earliest, shortest, longest, first)
 
 
-def gap_to_bar(deck: Deck) -> float:
-    """The shortest way for chloride to the bar's depth, from the surface or a crack's tip."""
-    return max(deck.cover - max(deck.cracks.depth, 0.0), 0.0) if deck.cracks else deck.cover
+def head_start(member: Member) -> float:
+    """How much faster than τ the first traces travel. Above 1 if binding is being undone."""
+    if member.has_more_terms:
+        return UNKNOWN_HEAD_START
+    return max(float(member.binding.free_share.slopes[0]), 1.0) if member.binding else 1.0
+
+
+def sharpness(member: Member) -> float:
+    """From 0 for plain diffusion to 1 for a front with a foot, as Freundlich's isotherm makes."""
+    if member.binding is None:
+        return 0.0
+    foot = float(member.binding.free_share(np.array([FOOT]))[0]) / FOOT
+    return min(abs(math.log(max(foot, 1e-9))) / math.log(SHARPEST), 1.0)
+
+
+def gap_to_bar(member: Member) -> float:
+    """The shortest way for chloride to the bar's depth, from the surface or a crack's tip.
+
+    A way through a faster material counts for less.
+    """
+    if isinstance(member, OwnMesh):
+        from .own_mesh import users_mesh
+
+        ages = np.geomspace(1e-5, 1, 30) * member.clock.horizon
+        leads = [
+            (own.tau(ages) / member.clock.tau(ages)).max() for own in member.materials.values()
+        ]
+        return users_mesh(member).gap / math.sqrt(max([1.0, *leads]))
+    assert isinstance(member, Deck | Column)
+    return max(member.cover - max(member.cracks.depth, 0.0), 0.0) if member.cracks else member.cover
 
 
 def strip_nears_bar(deck: Deck) -> bool:
@@ -59,6 +100,21 @@ def strip_nears_bar(deck: Deck) -> bool:
 
 
 def cover_features(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
+    features = _smooth_cover(deck, scales, refinement)
+    if sharp := sharpness(deck):
+        cover = max(deck.cover, min(scales.shortest, deck.thickness))
+        across, at_bar = FRONT_CELLS["plane" if deck.cracks or deck.membrane else "line"]
+        fronts = [
+            Feature(0.0, deck.cover, cover / (COVER_CELLS + sharp * across), 1 + 0.3 / sharp**0.5),
+            Feature(
+                deck.cover, deck.cover, cover / (COVER_CELLS + sharp * at_bar), 1 + 0.2 / sharp**0.5
+            ),
+        ]
+        features += [feature.refined(refinement) for feature in fronts]
+    return features
+
+
+def _smooth_cover(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
     size = max(deck.cover, min(scales.shortest, deck.thickness)) / COVER_CELLS
     if not (deck.cracks or deck.membrane):
         return [Feature(0.0, deck.cover, size / 3, 1.4).refined(refinement)]  # one cheap column
@@ -77,7 +133,8 @@ def crack_features(
     front = max(min(0.8 * scales.shortest, 0.25 * scales.first), gap_to_bar(deck) / 6)
     # The closer a crack comes to the bar, the more of the bar's chloride arrives sideways.
     ratio = FRONT_RATIO + SHALLOW_GAIN * gap_to_bar(deck) / max(deck.cover, HAIR)
-    sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement)]
+    sharper = 1 + SIDEWAYS_FRONT * sharpness(deck)
+    sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement * sharper)]
     if not has_tip:
         return sideways, []
     if depth - deck.cover > REACH * scales.longest:

@@ -53,3 +53,9 @@ def _interior(start: float, end: float, features: Sequence[Feature]) -> list[flo
     cells = math.ceil(needed - 0.05)
     places = (divmod(needed * k / cells, 1.0) for k in range(1, cells))
     return [marks[int(k)] + part * (marks[int(k) + 1] - marks[int(k)]) for k, part in places]
+
+
+def node_positions(vertices: Floats) -> Floats:
+    """The nodes of a line of quadratic cells: its vertices, and their middles."""
+    positions = np.repeat(vertices, 2)
+    return (positions[:-1] + positions[1:]) / 2

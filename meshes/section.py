@@ -7,13 +7,18 @@ covers the assessed length and a margin that chloride does not cross.
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ..model.arrays import Floats, Numbers
-from ..model.physics.deck import Deck, Row
+from ..model.physics.features import Row
 from ..model.physics.laws import crack_openness
-from . import cell_sizes
-from .blocks import Topology
+from ..model.physics.shapes import Deck
+from . import blocks, cell_sizes
+from .blocks import Topology, build_mesh
 from .cell_sizes import HAIR, MEMBRANE_COARSENING, REACH, Scales
+from .cells import Shape
 from .grading import Feature, divide
+from .tagged import CRACK, EXPOSED, STRIP, TaggedMesh
 
 MARGIN = 4.2  # in √τ: beyond the assessed length, under a membrane
 
@@ -31,6 +36,18 @@ class Section:
     def place(self, x: Numbers) -> Numbers:
         """Where a position along the bar lies in the section."""
         return (self.fold.distance(x) if self.fold else x).clip(self.x[0], self.x[-1])
+
+    def tagged(self) -> TaggedMesh:
+        """For the general solver, in which y points up."""
+        made = build_mesh(self.topology)
+        i, j = made.vertices.T
+        return TaggedMesh(
+            np.column_stack([self.x[i], -self.y[j]]),
+            Shape("quadrilateral"),
+            np.concatenate([made.groups[blocks.STRIP], made.groups[blocks.CONCRETE]]),
+            {STRIP: np.arange(len(made.groups[blocks.STRIP]))},
+            {EXPOSED: made.groups[blocks.TOP], CRACK: made.groups[blocks.CRACK]},
+        )
 
 
 def without_idle_cracks(deck: Deck, scales: Scales) -> Deck:

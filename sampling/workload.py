@@ -6,10 +6,12 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..model.physics.deck import Deck, each_deck, nominal_deck
+from ..model.physics.member import Member
+from ..model.physics.realization import each_member, nominal_member
 from ..model.scenario.scenario import Scenario
 from ..model.tasks import counted
-from ..solvers.cost import Cost, deck_cost, require_fit, rough_seconds
+from ..solvers.cost import Cost, member_cost, require_fit, rough_seconds
+from ..solvers.sharing import shared_solve
 from .draws.samples import draw
 from .ranks.machine import usable_cores, usable_memory
 
@@ -17,6 +19,7 @@ PROBED_DECKS = 8  # of a single run. A larger one that is drawn later is refused
 PROBE_SECONDS = 0.5
 NOTABLE_UNKNOWNS = 20_000  # from here on one deck takes seconds
 WORTH_SECONDS = 5.0  # of work on one core, below which starting ranks costs more than it saves
+READING_SECONDS = 2e-5  # of a sample from a shared solve, which more ranks do not make faster
 RANK_BYTES = 300e6  # the libraries, and the meshes that a rank keeps
 
 log = logging.getLogger("chlordeck")
@@ -49,7 +52,7 @@ def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
     for scenario in counted(scenarios, "Estimating the work", "cases"):
         analysis = scenario.analysis
         probed = [
-            (deck_cost(deck, scenario.times, analysis.refinement, general=False), deck)
+            (member_cost(deck, scenario.times, analysis.refinement, general=False), deck)
             for deck in _probes(scenario, PROBED_DECKS // len(scenarios))
         ]
         each = [
@@ -57,27 +60,31 @@ def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
             for cost, deck in probed
         ]
         seconds.append(sum(each) / max(len(each), 1))
+        if seconds[-1] and shared_solve(scenario):
+            seconds[-1] = READING_SECONDS + (len(scenarios) > 1) * seconds[-1] / analysis.samples
         for cost, deck in sorted(probed, key=lambda pair: pair[0].memory)[-1:]:
+            if len(scenarios) == 1 and shared_solve(scenario):  # the first rank solves it alone
+                memory, sharing, advice = usable_memory(), 1, ""
             if not cost.fits(memory):
-                cost_at = functools.partial(deck_cost, deck, scenario.times, general=False)
-                subject = "Each rank's deck" if sharing > 1 else "A deck"
+                cost_at = functools.partial(member_cost, deck, scenario.times, general=False)
+                subject = ("Each rank's " if sharing > 1 else "A ") + scenario.kind
                 require_fit(cost_at, analysis.refinement, memory, subject, advice)
             largest = max(largest, cost)
-    announce(largest)
+    announce(largest, scenarios[0].kind)
     return Workload(largest, seconds)
 
 
-def announce(cost: Cost) -> None:
+def announce(cost: Cost, kind: str) -> None:
     if cost.unknowns >= NOTABLE_UNKNOWNS:
-        log.info(f"A deck has {cost.describe()}, so it takes seconds or longer.")
+        log.info(f"A {kind} has {cost.describe()}, so it takes seconds or longer.")
 
 
-def _probes(scenario: Scenario, count: int) -> Iterator[Deck]:
+def _probes(scenario: Scenario, count: int) -> Iterator[Member]:
     if scenario.analysis.solver != "fem":
         return
     count, began = min(count, scenario.analysis.samples), time.monotonic()
     for deck in (
-        each_deck(scenario, draw(scenario, 0, count)) if count else [nominal_deck(scenario)]
+        each_member(scenario, draw(scenario, 0, count)) if count else [nominal_member(scenario)]
     ):
         yield deck
         if time.monotonic() - began > PROBE_SECONDS:

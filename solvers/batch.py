@@ -1,33 +1,38 @@
-"""From the inputs of a batch of decks to each bar's chloride and initiation time.
+"""From the inputs of a batch of members to each bar's chloride and initiation time.
 
-This is the one place that chooses between the closed form, the fast path and the general solver.
+This is the one place that chooses between the closed form, a shared solve, the fast path and the
+general solver.
 """
 
 import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Mask
 from ..model.errors import ChlordeckError, SolveError
-from ..model.physics.deck import Deck, each_deck, realize
+from ..model.physics.member import Member
+from ..model.physics.realization import each_member, realize_batch
+from ..model.physics.shapes import Deck
 from ..model.scenario.scenario import Scenario
 from . import closed_form
-from .cost import Cost, deck_cost, require_fit
-
-if TYPE_CHECKING:
-    from .discretization.problem import PointShares, Problem
-    from .meshed_deck import Solver
+from .cost import Cost, member_cost, require_fit
+from .discretization.problem import PointShares, Problem
+from .discretization.stepping import Pace
+from .histories import Histories
+from .sharing import shared_solve
+from .statements import has_free_mesh, is_plain_deck, shapes_for, state
+from .twins import Twins, has_exact_twin, solve_twins
 
 CRACKED, UNCRACKED = 0, 1
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Indexed by variant (CRACKED or UNCRACKED), bar, deck and, for concentration, time."""
+    """Indexed by variant (CRACKED or UNCRACKED), bar, member and, for concentration, time."""
 
     concentration: Floats
     #: Years; infinity if it is past the horizon.
@@ -38,29 +43,44 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Method:
-    """How decks with a mesh are solved: by default on the fast path."""
+    """How members with a mesh are solved: by default, as fast as can be, and one by one."""
 
     #: The communicator of the general solver, which then takes the fast path's place.
     general_on: Any = None
     #: In place of the scenario's.
     refinement: float | None = None
-    #: In bytes. A deck that needs more is refused.
+    #: In bytes. A member that needs more is refused.
     memory: float = math.inf
+    #: Whether the inputs are the scenario's own draws, which one solve may serve.
+    sharing: bool = False
+    #: Whether to avoid the mesh and the time steps of a run, as far as that can be afforded.
+    independent: bool = False
 
-    def solver(self) -> "Solver":
-        from .fast import solver as fast
-        from .general import solver as general
+    def is_general(self, member: Member) -> bool:
+        return self.general_on is not None or not is_plain_deck(member) or member.has_more_terms
 
-        def solve(problem: "Problem") -> "PointShares":
-            is_general = self.general_on is not None
-            if not Cost.of(problem.section, is_general).fits(self.memory):
-                cost_at = functools.partial(
-                    deck_cost, problem.deck, problem.times, general=is_general
-                )
-                require_fit(cost_at, problem.refinement, self.memory, "One of the decks")
-            return general.solve(problem, self.general_on) if is_general else fast.solve(problem)
+    def solve(self, problem: Problem) -> PointShares:
+        member = problem.member
+        general = self.is_general(member)
+        if not Cost.of(problem, general).fits(self.memory):
+            cost_at = functools.partial(member_cost, member, problem.times, general=general)
+            require_fit(cost_at, problem.refinement, self.memory, "One of the samples")
+        if not general:
+            from .fast import solver as fast
 
-        return solve
+            return fast.solve(problem)
+        from .fenicsx.versions import MPI
+        from .general import solver
+
+        comm = MPI.COMM_SELF if self.general_on is None else self.general_on
+        statement = state(problem, comm, free=self.independent and has_free_mesh(problem))
+        own_steps = self.independent and has_own_steps(member)
+        return solver.solve(problem, statement, comm, Pace.free(problem) if own_steps else None)
+
+
+def has_own_steps(member: Member) -> bool:
+    """Whether an independent solve can afford them. A membrane's shocks have to be planned for."""
+    return not member.membrane and shapes_for(member)[-1].dimension == 2
 
 
 FAST = Method()
@@ -75,46 +95,54 @@ def solve_batch(
     between: Callable[[], None] = lambda: None,
 ) -> Outcome:
     """Solve samples `first`, `first` + 1, … and call `between` after each one with a mesh."""
-    decks = realize(scenario, {key: column[:, None] for key, column in values.items()})
-    times, count = scenario.times, len(decks.cover)
-    share = np.zeros((2, len(decks.bars), count, len(times)))
+    members, times = realize_batch(scenario, values), scenario.times
+    count, meshed = len(members.surface), scenario.analysis.solver == "fem"
+    share = np.zeros((2, len(members.bars), count, len(times)))
     ages = np.full(share.shape[:3], np.inf)
-    meshed = scenario.analysis.solver == "fem"
-    if not meshed or (decks.cracks and not decks.membrane):
-        share[:] = closed_form.share_at(decks, times[None, :], slab=meshed)
-        for index, bar in enumerate(decks.bars):
-            level = decks.critical_share(bar)
-            ages[:, index] = closed_form.initiation(decks, level, times[-1], slab=meshed)[:, 0]
-    if meshed:
-        from .histories import Histories
-        from .meshed_deck import solve_twins
+    if not meshed or has_exact_twin(members):
+        share[:] = closed_form.share_at(members, times[None, :], slab=meshed)
+        for index, bar in enumerate(members.bars):
+            level = members.critical_share(bar)
+            ages[:, index] = closed_form.initiation(members, level, times[-1], slab=meshed)[:, 0]
+    refinement = method.refinement or scenario.analysis.refinement
 
-        solver, refinement = method.solver(), method.refinement or scenario.analysis.refinement
-        for row, deck in enumerate(each_deck(scenario, values)):
-            exact = Histories(share[UNCRACKED, :, row], ages[UNCRACKED, :, row])
-            try:
-                twins = solve_twins(deck, times, refinement, solver, exact)
-            except ChlordeckError:
-                raise
-            except Exception as error:
-                raise _failure(scenario, values, first, row, str(error) or repr(error)) from error
-            share[CRACKED, :, row], ages[CRACKED, :, row] = twins.cracked
-            share[UNCRACKED, :, row], ages[UNCRACKED, :, row] = twins.uncracked
-            between()
+    def fill(rows: Any, solve: Callable[..., Twins], member: Member) -> None:
+        exact = Histories(share[UNCRACKED][:, rows], ages[UNCRACKED][:, rows])
+        try:
+            twins = solve(member, times, refinement, method.solve, exact)
+        except ChlordeckError:
+            raise
+        except Exception as error:
+            row = int(np.ravel(rows)[0])
+            raise _failure(scenario, values, first, row, str(error) or repr(error)) from error
+        for variant, histories in enumerate(twins):
+            share[variant][:, rows], ages[variant][:, rows] = histories
+
+    def some(chosen: Mask) -> dict[str, Floats]:
+        return {key: column[chosen] for key, column in values.items()}
+
+    alone = np.full(count, meshed)
+    if method.sharing and (shared := shared_solve(scenario)):
+        alone, washing = ~shared.covers(members, times), (members.surface < members.initial)[:, 0]
+        for chosen in filter(np.any, (~alone & washing, ~alone & ~washing)):
+            fill(np.flatnonzero(chosen), shared.twins, realize_batch(scenario, some(chosen)))
+    for row, member in zip(np.flatnonzero(alone), each_member(scenario, some(alone)), strict=True):
+        fill(row, solve_twins, member)
+        between()
     broken = ~np.isfinite(share).all(axis=(0, 1, 3)) | np.isnan(ages).any(axis=(0, 1))
     if broken.any():
         raise _failure(scenario, values, first, int(broken.argmax()), "the result is not a number")
-    return _settle(decks, share, ages)
+    return _settle(members, share, ages)
 
 
-def _settle(decks: Deck, share: Floats, ages: Floats) -> Outcome:
+def _settle(members: Member, share: Floats, ages: Floats) -> Outcome:
     """Apply the rules that need no solver: no holiday, or too much chloride from the start."""
-    concentration = decks.concentration(share)
+    concentration = members.concentration(share)
     damage = {}
-    for index, bar in enumerate(decks.bars):
-        ages[:, index, (bar.threshold <= decks.initial)[:, 0]] = 0.0
-        if bar.holidays is not None:
-            sealed = ~bar.exposed(decks.length)[:, 0]
+    for index, bar in enumerate(members.bars):
+        ages[:, index, (bar.threshold <= members.initial)[:, 0]] = 0.0
+        if isinstance(members, Deck) and bar.holidays is not None:
+            sealed = ~bar.exposed(members.length)[:, 0]
             ages[:, index, sealed], concentration[:, index, sealed] = np.inf, 0.0
         if bar.propagation is not None:
             damage[index] = ages[:, index] + bar.propagation[:, 0]

@@ -1,15 +1,17 @@
-"""The exact solution for an uncracked deck without a membrane, on whole batches at once."""
+"""The exact solutions for a sound deck and for plain columns, on whole batches at once."""
 
-from collections.abc import Callable
+import functools
 
 import numpy as np
 from scipy import special
 
 from ..model.arrays import Floats, Numbers
-from ..model.physics.deck import Deck
+from ..model.physics.member import Member
+from ..model.physics.shapes import Column, Deck
+from . import superposition
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _SLAB_SWITCH = 0.25  # τ/thickness² at which the series of images gives way to Fourier's
+_CYLINDER_SWITCH, _CYLINDER_TERMS = 1.5e-3, 32  # τ/radius² from which Bessel's series is used
 
 
 def step_response(depth: Numbers, tau: Numbers, thickness: Numbers | None) -> Floats:
@@ -29,48 +31,52 @@ def step_response(depth: Numbers, tau: Numbers, thickness: Numbers | None) -> Fl
     return np.where(tau < _SLAB_SWITCH * thickness**2, share, fourier)
 
 
-def share_at(deck: Deck, time: Floats, slab: bool) -> Floats:
-    """The share at the bar, for a batch of decks (rows) at some times (columns)."""
-    thickness = deck.thickness if slab else None
-    tau = deck.clock.tau(time)
-    if deck.build_up is None:
-        return step_response(deck.cover, tau, thickness)
-    # Duhamel's integral over the ramp. The substitution crowds the nodes towards both ends,
-    # where τ and the response have steep starts.
-    ramp = np.minimum(time, deck.build_up)
-    total = 0.0
-    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-        lag = tau - deck.clock.tau(ramp * (1 + np.sin(node * np.pi / 2)) / 2)
-        weight = weight * np.pi / 4 * np.cos(node * np.pi / 2)
-        total = total + weight * step_response(deck.cover, lag, thickness)
-    return total * deck.surface_share(time)
+@functools.cache
+def _bessel_roots() -> Floats:
+    return special.jn_zeros(0, _CYLINDER_TERMS)
 
 
-def initiation(deck: Deck, level: Floats, horizon: float, slab: bool) -> Floats:
-    """When the share reaches `level` (a column), or infinity if that is past the horizon."""
-    last = share_at(deck, np.full_like(level, horizon), slab)
-    if not slab and deck.build_up is None:
-        tau = (deck.cover / (2 * special.erfcinv(level.clip(1e-300, 1 - 1e-16)))) ** 2
-        time = np.minimum(deck.clock.time(tau), horizon)
-    else:
-        time = horizon * _search(lambda s: share_at(deck, horizon * s**4, slab), level, last) ** 4
-    return np.where(last >= level, time, np.inf)
+def cylinder_response(depth: Numbers, tau: Numbers, radius: Numbers) -> Floats:
+    """The same in a round column: Crank (1975), equations 5.22 and, for early times, 5.24."""
+    place, time = np.maximum(1 - depth / radius, 1e-9), np.maximum(tau / radius**2, 1e-200)
+    late = 1.0
+    for root in _bessel_roots():
+        weight = 2 * special.j0(root * place) / (root * special.j1(root))
+        late = late - weight * np.exp(-np.minimum(root**2 * time, 100.0))
+    z = (1 - place) / (2 * np.sqrt(time))
+    erfc = special.erfc(z)
+    once = np.exp(-(np.minimum(z, 25.0) ** 2)) / np.sqrt(np.pi) - z * erfc  # erfc's integrals
+    twice = (erfc - 2 * z * once) / 4
+    early = erfc / place**0.5 + (1 - place) * np.sqrt(time) * once / (4 * place**1.5)
+    early = early + (9 - 2 * place - 7 * place**2) * time * twice / (32 * place**2.5)
+    return np.where(time < _CYLINDER_SWITCH, np.where(z < 6, early, 0.0), late).clip(0.0, 1.0)
 
 
-def _search(rising: Callable[[Floats], Floats], level: Floats, last: Floats) -> Floats:
-    """Where on [0, 1] each row of a rising function, from 0 to `last`, reaches `level`.
+def _step(members: Member, slab: bool) -> superposition.Step:
+    if isinstance(members, Deck):
+        return lambda tau: step_response(members.cover, tau, members.thickness if slab else None)
+    assert isinstance(members, Column)
+    cover, halves = members.cover, members.halves
+    if members.is_round:
+        return lambda tau: cylinder_response(cover, tau, halves[0])
+    # In a corner, the deficit is the product of those of two slabs.
+    return lambda tau: (
+        1 - (1 - step_response(cover, tau, halves[0])) * (1 - step_response(cover, tau, halves[1]))
+    )
 
-    It cuts the bracket into fifths five times and then interpolates. Unlike an iteration to a
-    tolerance, this gives a deck the same answer in any batch.
+
+def share_at(members: Member, time: Floats, slab: bool) -> Floats:
+    """The share at the bar, for a batch (rows) at some times (columns).
+
+    A deck that is no `slab` is a half-space.
     """
-    start, width = np.zeros_like(level), 1.0
-    below, above = np.zeros_like(level), last
-    for _ in range(5):
-        width /= 5
-        inner = rising(start + width * np.arange(1, 5))
-        part = (inner < level).sum(axis=1, keepdims=True)
-        values = np.hstack([below, inner, above])
-        below, above = (np.take_along_axis(values, part + side, axis=1) for side in (0, 1))
-        start = start + width * part
-    rest = ((level - below) / np.maximum(above - below, 1e-100)).clip(0.0, 1.0)
-    return np.where(start > 0, np.minimum(start + width * rest, 1.0), 0.0)
+    return superposition.share_at(members, time, _step(members, slab))
+
+
+def initiation(members: Member, level: Floats, horizon: float, slab: bool) -> Floats:
+    """When the share reaches `level` (a column), or infinity if that is past the horizon."""
+    if slab or members.build_up is not None or not isinstance(members, Deck):
+        return superposition.first_age(lambda time: share_at(members, time, slab), level, horizon)
+    tau = (members.cover / (2 * special.erfcinv(level.clip(1e-300, 1 - 1e-16)))) ** 2
+    last = share_at(members, np.full_like(level, horizon), slab)
+    return np.where(last >= level, np.minimum(members.clock.time(tau), horizon), np.inf)

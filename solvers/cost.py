@@ -1,20 +1,26 @@
-"""What a deck will cost, told from its section's layout before any mesh is made."""
+"""What a member will cost, told before any mesh is made."""
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..meshes.cell_sizes import Scales
-from ..meshes.section import Section, lay_out, without_idle_cracks
+from ..meshes.cell_sizes import Scales, sharpness
+from ..meshes.section import lay_out, without_idle_cracks
 from ..model.arrays import Floats
 from ..model.errors import InputError
-from ..model.physics.deck import Deck
+from ..model.physics.member import Member
+from ..model.physics.shapes import Deck, OwnMesh
+from .discretization.problem import Problem
+from .discretization.schedule import has_constant_matrix
+from .statements import is_plain_deck
 
 #: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The fast path needs its
 #: band on top.
-GENERAL_BYTES, FAST_BYTES = 2100, 1500
+GENERAL_BYTES, FAST_BYTES = {2: 2400, 3: 4000}, 1500
 #: The band solver counts its entries in C ints.
 LARGEST_BAND = 2**31 - 1
+#: Of the unstructured meshes at refinement 1, by dimension. They differ by a factor of a few.
+USUAL_UNKNOWNS = {2: 600, 3: 15_000}
 
 
 class Cost(NamedTuple):
@@ -23,13 +29,31 @@ class Cost(NamedTuple):
     memory: float
     #: Whether the solver can index it at all.
     possible: bool = True
+    #: What to do if no refinement fits.
+    remedy: str = "Shorten deck.length, or ask for more memory"
 
     @classmethod
-    def of(cls, section: Section, general: bool) -> "Cost":
-        width, height = 2 * section.topology.columns + 1, 2 * section.topology.rows + 1
+    def of(cls, problem: Problem, general: bool) -> "Cost":
+        member = problem.member
+        if isinstance(member, OwnMesh):
+            from ..meshes.own_mesh import users_mesh
+
+            own = users_mesh(member)
+            each, remedy = (
+                GENERAL_BYTES[own.mesh.shape.dimension],
+                "Use a coarser mesh, or ask for more memory",
+            )
+            return cls(own.unknowns, each * own.unknowns, remedy=remedy)
+        if not is_plain_deck(member):
+            dimension = 3 if member.cracks else 2
+            unknowns = USUAL_UNKNOWNS[dimension] * (1 + 4 * sharpness(member))
+            unknowns = round(unknowns * problem.refinement**dimension)
+            return cls(unknowns, GENERAL_BYTES[dimension] * unknowns, remedy="Ask for more memory")
+        topology = problem.section.topology
+        width, height = 2 * topology.columns + 1, 2 * topology.rows + 1
         unknowns = width * height
         if general:
-            return cls(unknowns, GENERAL_BYTES * unknowns)
+            return cls(unknowns, GENERAL_BYTES[2] * unknowns)
         band = (unknowns + 4) * (2 * min(width, height) + 23)
         return cls(unknowns, FAST_BYTES * unknowns + 8 * band, band <= LARGEST_BAND)
 
@@ -44,21 +68,34 @@ def gigabytes(size: float) -> str:
     return f"{size / 1e9:,.{1 if size < 1e10 else 0}f} GB"
 
 
-def deck_cost(
-    deck: Deck, times: Floats, refinement: float, general: bool, unfolded: bool = False
+def field_refinement(member: Member, refinement: float) -> float:
+    """The default mesh is accurate at the bar only; a plane field has to look right everywhere."""
+    solid = isinstance(member, OwnMesh) or (member.obstacle and member.cracks)
+    return refinement if solid or member.binding else max(refinement, 2.0)
+
+
+def member_cost(
+    member: Member, times: Floats, refinement: float, general: bool, unfolded: bool = False
 ) -> Cost:
-    scales = Scales.of(deck, times)
-    return Cost.of(
-        lay_out(without_idle_cracks(deck, scales), scales, refinement, unfolded), general
-    )
+    scales, section = Scales.of(member, times), None
+    if isinstance(member, Deck):
+        member = without_idle_cracks(member, scales)
+        section = lay_out(member, scales, refinement, unfolded)
+    return Cost.of(Problem(member, scales, times, refinement, section, []), general)
 
 
-def rough_seconds(deck: Deck, cost: Cost, horizon: float, refinement: float) -> float:
-    """Good to a factor of a few on the fast path, which is enough to choose a number of ranks."""
-    strip = deck.cracks is not None and deck.cracks.width is not None
-    stepped = deck.membrane or deck.build_up or (strip and deck.clock.ageing > 0)
-    months = 12 * horizon if strip and deck.clock.seasons is not None else 0
-    return cost.unknowns * refinement * ((15e-6 if stepped else 4e-6) + 0.3e-6 * months)
+def rough_seconds(member: Member, cost: Cost, horizon: float, refinement: float) -> float:
+    """For `run`, good to a factor of a few, which is enough to choose a number of ranks."""
+    strip = member.cracks is not None and member.cracks.width is not None
+    months = 12 * horizon if strip and member.clock.seasons is not None else 0
+    if not is_plain_deck(member):
+        each = 60e-6 if has_constant_matrix(member) else 400e-6 * (1 + months / 50)
+    elif member.binding:
+        each = 100e-6
+    else:
+        stepped = member.membrane or member.build_up or (strip and member.clock.ageing > 0)
+        each = (15e-6 if stepped else 4e-6) + 0.3e-6 * months
+    return cost.unknowns * refinement * each
 
 
 def require_fit(
@@ -85,6 +122,6 @@ def require_fit(
     remedy = (
         f"Lower analysis.refinement from {refinement:g} to {fitting} or less"
         if fitting
-        else "Shorten deck.length, or ask for more memory"
+        else cost.remedy
     )
     raise InputError(f"{subject} has {cost.describe()}, but {limit}. {remedy}{advice}.")

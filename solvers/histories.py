@@ -1,4 +1,4 @@
-"""From the chloride at a deck's points to each bar's history and initiation time."""
+"""From the chloride at a member's points to each bar's history and initiation time."""
 
 import math
 from typing import NamedTuple
@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.physics.shapes import Column
 from .discretization.bar_points import held_from
 from .discretization.problem import PointShares, Problem
 from .discretization.schedule import quiet_tau
 
 
 class Histories(NamedTuple):
-    """The bars of one deck."""
+    """The bars of one member."""
 
     #: Of (surface − initial) at the exposed steel: bar × output time.
     share: Floats
@@ -23,30 +24,35 @@ class Histories(NamedTuple):
 def bar_histories(problem: Problem, solved: PointShares) -> Histories:
     worst, count = _worst_points(problem, solved), len(problem.times)
     found = Histories(worst[:, :count], _initiation(problem, solved.tau, worst))
-    return _with_held_steel(problem, found)
+    return _with_held_steel(problem, found) if problem.lattice else _in_zone(problem, found)
+
+
+def checked_shares(problem: Problem, solved: PointShares) -> Floats:
+    """Without the noise from before any chloride can have arrived."""
+    share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), 0.0, solved.share)
+    if not (share.min() > -0.5 and share.max() < 1.5):
+        raise ArithmeticError("the solution left its physical range")
+    return share
 
 
 def _worst_points(problem: Problem, solved: PointShares) -> Floats:
     """The share at each bar's worst point: bar × τ."""
-    deck = problem.deck
-    share = np.where(solved.tau[:, None] <= quiet_tau(deck), 0.0, solved.share)
-    if not (share.min() > -0.5 and share.max() < 1.5):
-        raise ArithmeticError("the solution left its physical range")
-    worst = np.maximum if deck.surface >= deck.initial else np.minimum
+    member, share = problem.member, checked_shares(problem, solved)
+    worst = np.maximum if member.surface >= member.initial else np.minimum
     starts = np.cumsum([0, *map(len, problem.places[:-1])])
     return worst.reduceat(share, starts, axis=1).T.clip(0.0, 1.0)
 
 
 def _initiation(problem: Problem, tau: Floats, worst: Floats) -> Floats:
-    deck, times = problem.deck, problem.times
+    member, times = problem.member, problem.times
     order = tau.argsort(kind="stable")
     crossings = np.array(
         [
-            _first_crossing(tau[order], history[order], deck.critical_share(bar))
-            for bar, history in zip(deck.bars, worst, strict=True)
+            _first_crossing(tau[order], history[order], member.critical_share(bar))
+            for bar, history in zip(member.bars, worst, strict=True)
         ]
     )
-    ages = np.minimum(deck.clock.time(np.minimum(crossings, tau[len(times) - 1])), times[-1])
+    ages = np.minimum(member.clock.time(np.minimum(crossings, tau[len(times) - 1])), times[-1])
     return np.where(np.isinf(crossings), math.inf, ages)
 
 
@@ -74,3 +80,20 @@ def _with_held_steel(problem: Problem, found: Histories) -> Histories:
             if level <= 1 and reached <= times[-1] and (fed == 0 or ages[index] > fed):
                 ages[index] = reached
     return Histories(shares, ages)
+
+
+def _in_zone(problem: Problem, found: Histories) -> Histories:
+    """A column's steel within the convection zone follows the surface."""
+    member, times = problem.member, problem.times
+    if not (isinstance(member, Column) and is_in_zone(member)):
+        return found
+    levels = np.array([member.critical_share(bar) for bar in member.bars])
+    ages = np.maximum(levels, 0.0) * (member.build_up or 0.0)
+    return Histories(
+        np.tile(member.surface_share(times), (len(levels), 1)),
+        np.where((levels <= 1) & (ages <= times[-1]), ages, math.inf),
+    )
+
+
+def is_in_zone(column: Column) -> bool:
+    return bool(column.cover <= 0 and column.surface >= column.initial)

@@ -1,5 +1,6 @@
-"""Pictures of the nominal deck: its drawing, its mesh and its chloride."""
+"""Pictures of the nominal deck along its bar: its drawing, its mesh and its chloride."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ...model.arrays import Floats
-from ...model.physics.deck import Row, nominal_deck
+from ...model.physics.features import Row
+from ...model.physics.member import Member
+from ...model.physics.realization import nominal_deck
 from ...model.scenario.scenario import Scenario
 from ..wording import by_value, short
 from . import style
@@ -87,21 +90,32 @@ def drawing(scenario: Scenario, x: Floats | None = None, y: Floats | None = None
     return figure
 
 
-def _thresholds(axes: list[Any], scenario: Scenario, x: Floats, y: Floats, values: Floats) -> None:
-    """The contour of each bar's threshold: steel on its salty side corrodes."""
+def threshold_lines(
+    scenario: Scenario, highest: float
+) -> Iterator[tuple[float, str, dict[str, Any]]]:
+    """The level, label and look of each threshold's contour: steel on its salty side corrodes."""
     nominal = scenario.nominal()
     levels = {name: nominal[f"bars.{name}.threshold"][0] for name in scenario.tables.bars}
     halo = [withStroke(linewidth=3.2, foreground="white")]
     for index, (level, names) in enumerate(by_value(levels).items()):
         colour, dashes = style.COLOURS[(8, 2, 4, 3)[index % 4]], style.DASHES[1 + index % 3]
         look = {"color": colour, "linestyle": dashes, "linewidth": 1.6, "path_effects": halo}
+        label = f"threshold of {short(names)}, {level:.3g}"
+        yield level, label + " (not reached)" * int(level > highest), look
+
+
+def colour_levels(member: Member) -> Floats:
+    low, high = sorted((member.initial, member.surface))
+    return np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
+
+
+def _thresholds(axes: list[Any], scenario: Scenario, x: Floats, y: Floats, values: Floats) -> None:
+    for level, label, look in threshold_lines(scenario, values.max()):
         for ax, frame in zip(axes, values, strict=True):
             if frame.min() < level < frame.max():
-                contour = ax.contour(x, y, frame, [level], linewidths=0)
-                for segment in contour.allsegs[0]:
+                for segment in ax.contour(x, y, frame, [level], linewidths=0).allsegs[0]:
                     ax.plot(*segment.T, **look)
-        label = f"threshold of {short(names)}, {level:.3g}"
-        axes[-1].plot([], [], label=label + " (not reached)" * int(level > values.max()), **look)
+        axes[-1].plot([], [], label=label, **look)
 
 
 def contours(
@@ -109,9 +123,7 @@ def contours(
 ) -> Figure:
     """The chloride (time × y × x) in the section, one panel per time, with the thresholds."""
     figure, axes = _sections(len(times))
-    deck, zone = nominal_deck(scenario), _zone(scenario)
-    low, high = sorted((deck.initial, deck.surface))
-    levels = np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
+    levels, zone = colour_levels(nominal_deck(scenario)), _zone(scenario)
     if zone:
         y, values = np.append(0.0, y + zone), np.concatenate([values[:, :1], values], axis=1)
     for ax, time, frame in zip(axes, times, values, strict=True):

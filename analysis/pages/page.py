@@ -131,8 +131,9 @@ class Page:
     def data(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         write_csv(self._add(f"{name}.csv"), header, rows)
 
-    def attach(self, name: str, text: str) -> None:
-        write_file(self._add(name), text)
+    def attach(self, name: str, content: str | bytes) -> None:
+        with writing(path := self._add(name)):
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
 
     def finish(self, name: str) -> Document:
         source = Path(__file__).with_suffix(".html").read_text("utf-8")

@@ -4,6 +4,8 @@ from ...model.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from .page import Page
 
+MESH_NAME = "mesh.msh"
+
 
 def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:
     page.heading("Repeating the run")
@@ -12,6 +14,10 @@ def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scen
         f"From {results.path.name}, begun {results.created} with {versions}. Save "
         "the text below as scenario.toml. The number of ranks does not matter."
     )
+    text = scenario.to_toml(MESH_NAME)
+    if scenario.mesh_file:
+        page.text(f"It needs {MESH_NAME}, a copy of {scenario.mesh_file.path.name}, beside it.")
+        page.attach(MESH_NAME, scenario.mesh_file.content)
     page.code(command)
-    page.code(scenario.to_toml())
-    page.attach("scenario.toml", scenario.to_toml())
+    page.code(text)
+    page.attach("scenario.toml", text)

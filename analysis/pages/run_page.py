@@ -6,14 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ...meshes.scenario_mesh import mesh_warnings
 from ...model.errors import InputError
+from ...model.physics.realization import nominal_member
 from ...model.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
 from .. import tabulation
 from ..bar_statistics import BarSamples, sensitivity
-from ..depth_profiles import depth_profiles
-from ..figures import curve_figures, deck_figures, depth_figures, sample_figures
+from ..depth_profiles import depth_profiles, has_profiles
+from ..figures import curve_figures, deck_figures, depth_figures, member_figures, sample_figures
 from ..names import name_of
 from ..summary import BarResult, RunResult
 from ..verdict import NOISE_ONLY, early_corrosion, standing
@@ -45,11 +47,12 @@ def chosen_times(scenario: Scenario, ages: Sequence[float] | None) -> list[int]:
 def run_report(results: ResultFile, result: RunResult, folder: Path, times: list[int]) -> Document:
     case = results.cases[0]
     scenario, horizon = case.scenario, result.times_year[-1]
-    length = tabulation.describe(scenario, "deck.length")
-    lead = (
-        f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random decks. "
-        f"Probabilities refer to a length of bar of {length} m."
-    )
+    lead = f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random "
+    if scenario.kind == "deck":
+        length = tabulation.describe(scenario, "deck.length")
+        lead += f"decks. Probabilities refer to a length of bar of {length} m."
+    else:
+        lead += "samples. Probabilities refer to the worst point of one bar."
     page = Page(folder, result.title or results.path.stem, lead)
     if not result.complete:
         page.alert(
@@ -60,7 +63,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     alert_assumed(page, result.assumed)
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
     page.text(NOISE_ONLY)
-    for warning in scenario.warnings:
+    for warning in (*scenario.warnings, *mesh_warnings(scenario)):
         page.alert(warning)
     _over_time(page, result)
     _against_depth(page, case, scenario.times[times].tolist(), result.age_year)
@@ -173,10 +176,18 @@ def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float
     tables = case.scenario.tables
     if today and today <= tables.analysis.horizon:
         ages = sorted({*ages, today})
-    profiles = depth_profiles(case, ages)
-    title = "Sound concrete" + ", away from cracks" * bool(tables.cracks)
-    title += ", as it would be without its membrane" * bool(tables.membrane)
     page.heading("Chloride against depth")
+    if not has_profiles(case.scenario):
+        page.text(
+            "This scenario has no closed form to draw it from. For the nominal chloride in the "
+            "whole member, run: chlordeck solve scenario.toml --fields field.png"
+        )
+        return
+    profiles, member = depth_profiles(case, ages), nominal_member(case.scenario)
+    title = "Sound concrete" + ", away from cracks" * bool(tables.cracks)
+    if tables.column and tables.column.shape == "rectangular":
+        title = "Along the diagonal of a corner, by the depth below both faces"
+    title += ", as it would be without its membrane" * bool(tables.membrane)
     page.figure(
         "chloride-depth",
         depth_figures.against_depth(profiles, tables.concentration_unit, today, title),
@@ -184,6 +195,7 @@ def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float
         "form. The grey bands hold the same share of the covers and of the thresholds. Steel "
         "corrodes where the chloride at its depth is above its threshold."
         + " Beside a crack there is more chloride than this." * bool(tables.cracks)
+        + " In front of a bar it piles up higher than this." * bool(member.obstacle)
         + " Under the membrane there is less." * bool(tables.membrane),
     )
     rows = [
@@ -198,13 +210,21 @@ def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float
 
 def _inputs(page: Page, case: StoredCase) -> None:
     scenario = case.scenario
-    page.heading("The deck and its inputs")
-    page.figure(
-        "deck",
-        deck_figures.drawing(scenario),
-        f"The deck at its nominal or median values, at the age of {scenario.times[0]:g} years. "
-        "Depth is not to the scale of length.",
-    )
+    page.heading(f"The {scenario.kind} and its inputs")
+    if scenario.kind == "deck":
+        page.figure(
+            "deck",
+            deck_figures.drawing(scenario),
+            f"The deck at its nominal or median values, at the age of {scenario.times[0]:g} years. "
+            "Depth is not to the scale of length.",
+        )
+    obstructs = nominal_member(scenario).obstacle
+    if scenario.kind != "deck" or obstructs:
+        caption = "Across the bars, to scale, at the nominal or median values. "
+        caption += "The bars obstruct the chloride." if obstructs else "The bars do not obstruct."
+        if scenario.mesh_file:
+            caption = f"The mesh of {scenario.mesh_file.path.name}, with the groups that are used."
+        page.figure("section", member_figures.drawing(scenario), caption)
     add_inputs(
         page,
         case,
@@ -212,6 +232,7 @@ def _inputs(page: Page, case: StoredCase) -> None:
     )
     tables = scenario.tables
     page.text(
+        f"Binding: {binding.isotherm if (binding := tables.concrete.binding) else 'none'}. "
         f"Cracks: {f'the {tables.cracks.model} model' if tables.cracks else 'none'}. Ageing form: "
         f"{tables.concrete.ageing_form}. Solver: {tables.analysis.solver}. Sampler: "
         f"{tables.analysis.sampler}, with the seed {tables.analysis.seed}."

@@ -1,10 +1,13 @@
-"""`run --check`: some of a run's own decks, solved again on the refined PETSc path."""
+"""`run --check`: some of a run's own samples, solved again as independently as can be afforded."""
 
 import numpy as np
 
 from ..analysis.summary import AccuracyCheck
+from ..meshes.cell_sizes import Scales
 from ..model.arrays import Floats
-from ..model.physics.deck import nominal_deck
+from ..model.physics.member import Member
+from ..model.physics.realization import each_member, nominal_member
+from ..model.physics.shapes import OwnMesh
 from ..model.scenario.scenario import Scenario
 from ..sampling.draws.samples import draw
 from ..sampling.job import Job
@@ -13,31 +16,45 @@ from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import bar_path
 from ..sampling.store.reader import ResultFile
-from ..solvers.batch import Method, solve_batch
-from ..solvers.cost import deck_cost, require_fit
+from ..solvers.batch import Method, has_own_steps, solve_batch
+from ..solvers.cost import member_cost, require_fit
+from ..solvers.discretization.problem import Problem
+from ..solvers.statements import has_free_mesh, is_plain_deck
 
 MAX_CHECKED = 10_000
-FINER = 2.0
-ACCURACY, MEMBRANE_ACCURACY = 0.003, 0.015
+
+
+def stated_accuracy(member: Member) -> float:
+    """As a share of (surface − initial)."""
+    if member.membrane:
+        return 0.015
+    if member.obstacle and member.cracks:
+        return 0.006
+    return 0.005 if member.binding else 0.003
+
+
+def _finer(member: Member) -> float:
+    return 1.5 if member.obstacle and member.cracks else 2.0
 
 
 def require_room(scenario: Scenario, sharing: int) -> None:
     """Refuse, before the run, a check that `sharing` ranks on this machine could not do."""
-    deck, memory = nominal_deck(scenario), usable_memory() / sharing
+    member, memory = nominal_member(scenario), usable_memory() / sharing
     require_fit(
-        lambda refinement: deck_cost(deck, scenario.times, FINER * refinement, general=True),
+        lambda refinement: member_cost(member, scenario.times, _finer(member) * refinement, True),
         scenario.analysis.refinement,
         memory,
-        "A deck that --check refines",
+        f"A {scenario.kind} that --check refines",
         ", or drop --check",
     )
 
 
 def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> AccuracyCheck:
     """Collective. Takes the first `count` samples, which are as random as any."""
-    refinement, horizon = FINER * scenario.analysis.refinement, scenario.analysis.horizon
-    warm_up(world)
-    memory = usable_memory()
+    nominal, horizon = nominal_member(scenario), scenario.analysis.horizon
+    refinement = _finer(nominal) * scenario.analysis.refinement
+    method = Method(World().mpi(), refinement, usable_memory(), independent=True)
+    warm_up(world, [scenario], method)
 
     def stored(results: ResultFile) -> list[Floats]:
         paths = [[bar_path(name, twin) for name in scenario.tables.bars] for twin in (False, True)]
@@ -48,18 +65,37 @@ def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> Ac
 
     concentration, initiation = job.read(stored)
 
-    def compare(sample: int) -> tuple[float, float]:
+    def compare(sample: int) -> tuple[float, float, bool]:
         values = draw(scenario, sample, sample + 1)
-        fine = solve_batch(
-            scenario, values, Method(World().mpi(), refinement, memory), first=sample
+        fine, (member,) = (
+            solve_batch(scenario, values, method, first=sample),
+            each_member(scenario, values),
         )
-        rise = abs(values["exposure.surface_chloride"] - values["concrete.initial_chloride"])[0]
+        rise = abs(member.surface - member.initial)
         gap = abs(fine.concentration[:, :, 0] - concentration[:, :, sample]).max()
         ages = np.minimum([fine.initiation[:, :, 0], initiation[:, :, sample]], horizon)
-        return float(gap / rise if rise else 0.0), float(abs(ages[0] - ages[1]).max())
+        problem = Problem.of(member, Scales.of(member, scenario.times), scenario.times, refinement)
+        return gap / rise if rise else 0.0, abs(ages[0] - ages[1]).max(), has_free_mesh(problem)
 
-    shares, years = np.array(world.spread(compare, range(count), "Checking")).T
-    tolerance = MEMBRANE_ACCURACY if scenario.tables.membrane else ACCURACY
+    shares, years, free = np.array(world.spread(compare, range(count), "Checking")).T
     return AccuracyCheck(
-        count, refinement, float(shares.max()), tolerance, int(shares.argmax()), float(years.max())
+        count,
+        refinement,
+        float(shares.max()),
+        stated_accuracy(nominal),
+        int(shares.argmax()),
+        float(years.max()),
+        _shared(nominal, count - int(free.sum())),
     )
+
+
+def _shared(member: Member, on_lattice: int) -> list[str]:
+    if isinstance(member, OwnMesh):
+        found = ["the solver", "your mesh, whose own error it cannot show"]
+    elif not is_plain_deck(member):
+        found = ["the solver", "the mesh generator"]
+    elif member.membrane:
+        found = ["the layout of the mesh", "the rule for a defect's edge"]
+    else:
+        found = [f"the layout of the mesh in {on_lattice:,} of the decks"] * (on_lattice > 0)
+    return found + ["the method in time"] * (not has_own_steps(member))

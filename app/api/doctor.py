@@ -84,7 +84,8 @@ def _launcher() -> str:
 
 
 def _gmsh() -> str:
-    from ..meshes.blocks import Topology, build_mesh, load_gmsh
+    from ..meshes.blocks import Topology, build_mesh
+    from ..meshes.gmsh_session import load_gmsh
 
     build_mesh(Topology(2, 2, 0, ()))
     return f"{load_gmsh().__version__} makes a mesh"
@@ -103,19 +104,23 @@ def _fenicsx() -> str:
 
 def _compiler() -> str:
     from ..solvers.fenicsx.cache import compiler
-    from ..solvers.fenicsx.forms import forms_folder
 
     if compiler():
         return " ".join(compiler())
-    forms_folder()  # raises, with the fix, unless the forms are compiled already
-    return "none, and none is needed: the forms are compiled"
+    _forms_folder()  # raises, with the fix, unless the forms are compiled already
+    return "none. The forms for decks are compiled; another kind of mesh needs a compiler once"
+
+
+def _forms_folder() -> str:
+    from ..solvers.fast.forms import definitions
+    from ..solvers.fenicsx.forms import forms_folder
+
+    return str(forms_folder(definitions()))
 
 
 def _cache(world: World) -> str:
-    from ..solvers.fenicsx.forms import forms_folder
-
-    warm_up(world)
-    return str(forms_folder())
+    warm_up(world, [load_scenario("thesis-nominal")])
+    return _forms_folder()
 
 
 def _solve(world: World) -> str:

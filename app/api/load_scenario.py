@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..meshes.scenario_mesh import mesh_warnings
 from ..model.errors import InputError, suggestion
-from ..model.scenario.scenario import Changes, Scenario, read_scenario
+from ..model.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
 from .examples import FOLDER, examples
 
 Location = str | os.PathLike[str]
@@ -22,24 +23,39 @@ def load_scenario(source: Source, changes: Changes = ()) -> Scenario:
     `changes` set keys first, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]. Warnings go to
     the logger "chlordeck".
     """
+    return load(source, changes)
+
+
+def load(source: Source, changes: Changes = (), resuming: Location | None = None) -> Scenario:
+    """`resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone."""
     if isinstance(source, Scenario):
         scenario = source.with_changes(changes) if changes else source
         known = source.warnings
     else:
-        scenario, known = read_scenario(_locate(source), changes), ()
-    for warning in scenario.warnings:
-        if warning not in known:
-            log.warning(warning)
+        meshes: MeshSource = from_disk
+        if resuming:
+            from ..sampling.store.mesh_copies import disk_or_result
+
+            meshes = disk_or_result(Path(resuming))
+        scenario, known = read_scenario(_locate(source), changes, meshes), ()
+    warnings = [warning for warning in scenario.warnings if warning not in known]
+    of_mesh = mesh_warnings(scenario)
+    for warning in warnings + of_mesh * (scenario.mesh_file != getattr(source, "mesh_file", None)):
+        log.warning(warning)
     return scenario
 
 
 def load_for_sampling(
-    source: Source, samples: int | None, seed: int | None, changes: Mapping[str, Any] | None = None
+    source: Source,
+    samples: int | None,
+    seed: int | None,
+    changes: Mapping[str, Any] | None = None,
+    resuming: Location | None = None,
 ) -> Scenario:
     """The scenario with a command's own `samples` and `seed`, where they are given."""
     given = {"analysis.samples": samples, "analysis.seed": seed}
     given = {key: value for key, value in given.items() if value is not None}
-    scenario = load_scenario(source, {**given, **(changes or {})})
+    scenario = load(source, {**given, **(changes or {})}, resuming)
     if seed is not None and not scenario.random:
         log.warning(f"--seed {seed} has no effect, as no input is random.")
     return scenario

@@ -83,7 +83,8 @@ def nomogram(
         raise InputError("A nomogram takes two different inputs, and from 2 to 40 points for each.")
     execution = Execution.of(options)
     world = execution.world
-    base = world.on_root(lambda: load_for_sampling(scenario, samples, seed))
+    resuming = output if execution.resume else None
+    base = world.on_root(lambda: load_for_sampling(scenario, samples, seed, {}, resuming))
     levers = [Lever.of(base, key, limits) for key, limits in vary.items()]
     values = [
         np.array([lever.at(position) for position in np.linspace(0, 1, points)]) for lever in levers

@@ -18,7 +18,7 @@ from ..sampling.store.reader import open_results
 from ..studies import ghosh2017, kernou2017, konecny2007, konecny2017
 from ..studies.workbench import INDEX, Shelf, Study, Workbench
 from .command import command
-from .load_scenario import Location
+from .load_scenario import Location, load_scenario
 from .sweep import run_cases
 
 STUDIES = {
@@ -73,7 +73,7 @@ def reproduce(
         path = Path(output, name, "results.h5")
         run_cases(cases, path, execution, made_from=lambda file: page_files(file.with_name(INDEX)))
         if needs_mesh(case.scenario for case in cases):
-            warm_up(world)
+            warm_up(world, [load_scenario("thesis")])
         done[name] = world.on_root(functools.partial(_present, STUDIES[name], path, shelf, quick))
     return done
 

@@ -55,7 +55,8 @@ def run(
         raise InputError(f"--check {check} must be from 0 to {MAX_CHECKED:,}.")
     execution = Execution.of(options)
     world = execution.world
-    case = Case(world.on_root(lambda: load_for_sampling(scenario, samples, seed)))
+    resuming = output if execution.resume else None
+    case = Case(world.on_root(lambda: load_for_sampling(scenario, samples, seed, {}, resuming)))
     if check and case.scenario.analysis.solver != "fem":
         raise InputError(
             '--check refines the mesh, and analysis.solver = "analytic" has none. Drop one.'

@@ -1,4 +1,4 @@
-"""One deck, at the nominal value of every input."""
+"""One member, at the nominal value of every input."""
 
 import functools
 import logging
@@ -9,7 +9,8 @@ from typing import Any
 from ..analysis.records import Record, reached
 from ..model.arrays import Floats
 from ..model.errors import InputError
-from ..model.physics.deck import nominal_deck
+from ..model.physics.realization import nominal_member
+from ..model.physics.shapes import Deck
 from ..model.scenario.checks import MAX_FEATURES
 from ..model.scenario.scenario import Scenario
 from ..sampling.ranks.libraries import needs_mesh, warm_up
@@ -17,8 +18,9 @@ from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable
 from ..sampling.workload import announce
-from ..solvers.batch import CRACKED, UNCRACKED, Method, solve_batch
-from ..solvers.cost import deck_cost, require_fit
+from ..solvers.batch import CRACKED, FAST, UNCRACKED, Method, solve_batch
+from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
+from ..solvers.statements import is_plain_deck
 from .command import command
 from .load_scenario import Location, Source, load_scenario
 
@@ -58,9 +60,9 @@ def solve(
     force: bool = False,
     comm: Any = None,
 ) -> SolveResult:
-    """Solve one deck with the PETSc stepper, its mesh split over the ranks under `mpirun`.
+    """Solve one member with the general solver, its mesh split over the ranks under `mpirun`.
 
-    `fields` names a file for the 2-D field: a picture (.png, .svg, .pdf) or a time series for
+    `fields` names a file for the field: a picture (.png, .svg, .pdf) or a time series for
     ParaView (.xdmf, .pvd). `fast` takes the solver that `run` uses, on one rank.
     """
     world = World.find(comm)
@@ -72,7 +74,7 @@ def solve(
         # A split mesh shares its memory between the machines.
         machines = world.size / world.node().ranks
         world.on_root(lambda: _check_size(loaded, fast, bool(target), machines))
-        warm_up(world)
+        warm_up(world, [loaded], FAST if fast else Method(general_on=world.mpi()))
     elif fast and world.is_root:
         log.warning('--fast has no effect with analysis.solver = "analytic".')
     if force and not target and world.is_root:
@@ -106,8 +108,9 @@ def _check_fields(path: Path, scenario: Scenario, force: bool) -> None:
         raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
     if scenario.analysis.solver != "fem":
         raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
-    deck = nominal_deck(scenario)
-    if any(deck.length / row.spacing > MAX_FEATURES for row in (deck.cracks, deck.membrane) if row):
+    deck = nominal_member(scenario)
+    rows = [row for row in (deck.cracks, deck.membrane) if row and is_plain_deck(deck)]
+    if isinstance(deck, Deck) and any(deck.length / row.spacing > MAX_FEATURES for row in rows):
         raise InputError(
             f"A field is limited to {MAX_FEATURES} cracks or defects. Shorten deck.length."
         )
@@ -118,35 +121,40 @@ def _check_fields(path: Path, scenario: Scenario, force: bool) -> None:
 
 
 def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -> None:
-    deck, times, refinement = nominal_deck(scenario), scenario.times, scenario.analysis.refinement
-    memory = usable_memory()
-    cost_at = functools.partial(deck_cost, deck, times, general=not fast)
-    costs = [require_fit(cost_at, refinement, memory * (1 if fast else machines), "The deck")]
+    member, times = nominal_member(scenario), scenario.times
+    memory, refinement, kind = usable_memory(), scenario.analysis.refinement, scenario.kind
+    cost_at = functools.partial(member_cost, member, times, general=not fast)
+    costs = [require_fit(cost_at, refinement, memory * (1 if fast else machines), f"The {kind}")]
+
+    def field_cost(refinement: float) -> Cost:
+        return member_cost(member, times, field_refinement(member, refinement), True, True)
+
     if fields:
-        cost_at = functools.partial(deck_cost, deck, times, general=True, unfolded=True)
-        costs.append(require_fit(cost_at, refinement, memory * machines, "The field's deck"))
-    announce(max(costs))
+        costs.append(require_fit(field_cost, refinement, memory * machines, f"The field's {kind}"))
+    announce(max(costs), kind)
 
 
 def _write_fields(path: Path, scenario: Scenario, world: World) -> None:
-    from ..solvers.general.fields import FieldSolve
+    from ..solvers.fields import FieldSolve
 
-    deck, times = nominal_deck(scenario), scenario.times
+    member, times, is_series = (
+        nominal_member(scenario),
+        scenario.times,
+        path.suffix.lower() in MESH_FILES,
+    )
+    shown = times if is_series else times[sorted({0, len(times) // 3, len(times) - 1})]
     with world.aborting():
-        solver = FieldSolve(deck, times, scenario.analysis.refinement, world.mpi())
-        if path.suffix.lower() in MESH_FILES:
+        solver = FieldSolve(member, shown, scenario.analysis.refinement, world.mpi())
+        if is_series:
             zone = scenario.nominal().get("exposure.convection_zone", [0.0])[0]
-            solver.write(path, -zone)
+            solver.write(path, -zone if isinstance(member, Deck) else 0.0)
             return
-        field = solver.gather(sorted({0, len(times) // 3, len(times) - 1}))
+        field = solver.gather()
 
     def picture() -> None:
-        from ..analysis.figures import deck_figures, style
+        from ..analysis.figures import member_figures, style
 
         with style.drawing():
-            style.save(
-                deck_figures.contours(scenario, field.x, field.y, field.times, field.concentration),
-                path,
-            )
+            style.save(member_figures.contours(scenario, field), path)
 
     world.on_root(picture)

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 from ..analysis.names import setting
 from ..analysis.records import plain
 from ..analysis.summary import SweepResult, summarize_sweep
+from ..meshes.scenario_mesh import mesh_warnings
 from ..model.errors import InputError
 from ..model.scenario.scenario import Scenario
 from ..model.tasks import counted
@@ -47,8 +48,11 @@ def sweep(
     for name, given in (("samples", samples), ("seed", seed)):
         if given is not None and f"analysis.{name}" in (vary or {}) and world.is_root:
             log.warning(f"--{name} has no effect, as analysis.{name} is varied.")
+    resuming = output if execution.resume else None
     cases = world.on_root(
-        lambda: grid(load_for_sampling(scenario, samples, seed), vary or {}, scale or {})
+        lambda: grid(
+            load_for_sampling(scenario, samples, seed, {}, resuming), vary or {}, scale or {}
+        )
     )
     result = run_cases(cases, Path(output), execution, at_least=samples is None)
     for key in _idle_keys(result) if world.is_root else ():
@@ -110,10 +114,10 @@ def grid(
 def warn_of_cases(base: Scenario, cases: Sequence[Case]) -> None:
     """Each warning that `base` does not have, once, with the first case that has it."""
     first: dict[str, Case] = {}
+    known = {*base.warnings, *mesh_warnings(base)}
     for case in cases:
-        first |= {
-            w: case for w in case.scenario.warnings if w not in first and w not in base.warnings
-        }
+        found = (*case.scenario.warnings, *mesh_warnings(case.scenario))
+        first |= {w: case for w in found if w not in first and w not in known}
     for warning, case in list(first.items())[:MOST_WARNINGS]:
         settings = ", ".join(f"{key} = {setting(value)}" for key, value in case.settings.items())
         log.warning(f"With {settings}: {warning}")

@@ -18,10 +18,13 @@ if TYPE_CHECKING:
 
 @task("Reading the scenario")
 def load(
-    scenario: str, settings: list[str] | None, overriding: Mapping[str, str] | None = None
+    scenario: str,
+    settings: list[str] | None,
+    overriding: Mapping[str, str] | None = None,
+    resuming: Path | None = None,
 ) -> "Scenario":
     """`overriding` names, by key, another option that sets it afterwards."""
-    from ..api.load_scenario import load_scenario
+    from ..api import load_scenario as api
     from ..model.scenario.documents import split_assignment
 
     keys = [split_assignment(setting)[0] for setting in settings or ()]
@@ -30,7 +33,7 @@ def load(
         for other, option in later.items():
             if f"{key}.".startswith(f"{other}."):
                 log.warning(f"--set {key} has no effect, as {option} replaces it.")
-    return World.find().on_root(lambda: load_scenario(scenario, settings or ()))
+    return World.find().on_root(lambda: api.load(scenario, settings or (), resuming))
 
 
 def sampling_keys(samples: int | None, seed: int | None) -> dict[str, str]:

@@ -67,7 +67,8 @@ def design(
         overriding |= dict.fromkeys(("analysis.horizon", "analysis.step"), "--life")
     if (pf, beta) != (None, None):
         overriding["analysis.target_probability"] = "--pf" if beta is None else "--beta"
-    loaded = load(scenario, settings, overriding)
+    resuming = (file or named_after(scenario, "-nomogram.h5")) if resume else None
+    loaded = load(scenario, settings, overriding, resuming)
     from ..api import design as api
     from ..api.nomogram import nomogram
 

@@ -45,8 +45,10 @@ def run(
 ) -> None:
     """Solve random decks for the probability of corrosion by year."""
     limit = {"analysis.samples": "--precision"} if precision is not None else {}
-    loaded = load(scenario, settings, limit | sampling_keys(samples, seed))
     file = file or named_after(scenario, ".h5")
+    loaded = load(
+        scenario, settings, limit | sampling_keys(samples, seed), file if resume else None
+    )
     plot = beside(file, ".png", force, resume)
     from ..api import run as api
 

@@ -22,18 +22,16 @@ def solve(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help=(
-                "Write the 2-D field: .xdmf or .pvd for ParaView; .png, .svg or .pdf for a picture."
-            ),
+            help=("Write the field: .xdmf or .pvd for ParaView; .png, .svg or .pdf for a picture."),
         ),
     ] = None,
     fast: Annotated[
-        bool, typer.Option("--fast", help="Use the solver of `run` instead of the PETSc stepper.")
+        bool, typer.Option("--fast", help="Use the solver of `run` instead of the general one.")
     ] = False,
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Solve one deck, at the nominal or median value of each input."""
+    """Solve one member, at the nominal or median value of each input."""
     loaded = load(scenario, settings)
     for key in (setting.partition("=")[0].strip() for setting in settings or ()):
         if key.removeprefix("analysis.") in (

@@ -36,10 +36,9 @@ def sweep(
 ) -> None:
     """Run a grid of cases with the same random draws, and compare them."""
     values, factors = axes(vary), axes(scale)
-    loaded = load(
-        scenario, settings, sampling_keys(samples, seed) | dict.fromkeys(values, "--vary")
-    )
     file = file or named_after(scenario, "-sweep.h5")
+    overriding = sampling_keys(samples, seed) | dict.fromkeys(values, "--vary")
+    loaded = load(scenario, settings, overriding, file if resume else None)
     plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     from ..api import sweep as api
 

@@ -87,10 +87,12 @@ def run_text(result: "RunResult") -> str:
     if check := result.check:
         verdict = "within" if check.concentration_difference <= check.tolerance else "OUTSIDE"
         parts.append(
-            f"Worst difference from {check.decks} decks solved again by PETSc at refinement "
-            f"{check.refinement:g}\n  concentration  {check.concentration_difference:.2g} of "
-            f"(surface - initial) in sample {check.worst_sample}, {verdict} the stated "
-            f"{check.tolerance}\n  initiation     {check.initiation_difference_year:.2g} years"
+            f"Worst difference from {check.decks} samples solved again by the general solver at "
+            f"refinement {check.refinement:g}\n  concentration  "
+            f"{check.concentration_difference:.2g} of (surface - initial) in sample "
+            f"{check.worst_sample}, {verdict} the stated {check.tolerance}\n  initiation     "
+            f"{check.initiation_difference_year:.2g} years\n  shared         "
+            + ("; ".join(check.shared) or "nothing: it has its own mesh and time steps")
         )
     return "\n\n".join([*parts, caveats(result.assumed)])
 

@@ -7,7 +7,8 @@ from ..analysis.bar_statistics import joined
 from ..analysis.figures import sample_figures, style
 from ..analysis.least_squares import fit_weibull
 from ..model.arrays import Floats, Numbers
-from ..model.physics.deck import Deck, realize
+from ..model.physics.realization import as_deck, realize
+from ..model.physics.shapes import Deck
 from ..model.scenario.scenario import Scenario
 from ..sampling.store.layout import bar_path
 from . import estimates
@@ -51,8 +52,10 @@ def covers(bench: Workbench, reading: str, target: float) -> tuple[float, Estima
     case = bench.cases[LIVES[reading]]
     scenario = case.scenario
     means = {key: np.array([law.expectation()]) for key, law in scenario.random.items()}
-    mean = realize(scenario, scenario.complete(means, 1))
-    drawn = realize(scenario, {k: case.values(k, slice(0, case.samples)) for k in scenario.inputs})
+    mean = as_deck(realize(scenario, scenario.complete(means, 1)))
+    drawn = as_deck(
+        realize(scenario, {k: case.values(k, slice(0, case.samples)) for k in scenario.inputs})
+    )
     # Each deck's cover keeps its ratio to the mean, so each deck needs a mean of its own.
     needed = np.asarray(1000 * _front(drawn) * mean.cover / drawn.cover)
     return 1000 * np.asarray(_front(mean)).item(), estimates.quantile(needed, 1 - target)

@@ -5,7 +5,7 @@ import numpy as np
 from ..analysis.figures import sample_figures, style
 from ..analysis.names import capital
 from ..analysis.probability import scaled_target
-from ..model.physics.deck import realize
+from ..model.physics.realization import as_deck, realize
 from ..solvers.closed_form import step_response
 from .comparison import CALIBRATED
 from .workbench import Workbench
@@ -26,8 +26,8 @@ def draw(bench: Workbench) -> None:
     page.heading("The 1-D study")
     scenario, count = bar.case.scenario, min(bar.case.samples, 1000)
     times, spread = scenario.times, np.linspace(0, 1, count)
-    decks = realize(
-        scenario, {key: bar.case.values(key, slice(0, count)) for key in scenario.inputs}
+    decks = as_deck(
+        realize(scenario, {key: bar.case.values(key, slice(0, count)) for key in scenario.inputs})
     )
     dots = {
         "linestyle": "",

@@ -26,7 +26,7 @@ from ..api.load_scenario import load_scenario
 from ..api.solve import SolveResult, solve
 from ..model.arrays import Floats
 from ..model.errors import InputError, suggestion
-from ..model.physics.deck import nominal_deck
+from ..model.physics.realization import nominal_deck
 from ..model.scenario.scenario import Changes, Scenario
 from ..model.text import read_text
 from ..sampling.ranks.world import World
@@ -133,14 +133,13 @@ class Workbench:
         return solve(self.shelf.load(name, changes), comm=World().mpi())
 
     def field(self, name: str, ages: Sequence[float], lines: bool = False) -> Figure:
-        from ..solvers.general.fields import FieldSolve
+        from ..solvers.fields import FieldSolve
 
         scenario = self.shelf.load(name)
         solver = FieldSolve(nominal_deck(scenario), np.array(ages, float), 1.0, World().mpi())
-        field = solver.gather(list(range(len(ages))))
-        return deck_figures.contours(
-            scenario, field.x, field.y, field.times, field.concentration, lines
-        )
+        field = solver.gather()
+        x, y, values = field.on_lattice()
+        return deck_figures.contours(scenario, x, y, field.times, values, lines)
 
     def mesh(self, name: str, changes: Changes = ()) -> Figure:
         from ..meshes.cell_sizes import Scales

@@ -56,7 +56,12 @@ class Clock:
             rate = np.where(time > self.stops, self._final, rate)
         if self.seasons is None:
             return rate
-        return rate * (self.seasons.mean() if averaged else _at(self._months[2], self._month(time)))
+        return rate * (self._yearly if averaged else _at(self._months[2], self._month(time)))
+
+    @functools.cached_property
+    def _yearly(self) -> Numbers:
+        assert self.seasons is not None
+        return self.seasons.mean(axis=1)[:, None] if self.seasons.ndim > 1 else self.seasons.mean()
 
     @functools.cached_property
     def _scale(self) -> Numbers:

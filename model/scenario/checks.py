@@ -4,17 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ..chloride import ChlorideUnit
 from ..errors import InputError, suggestion
+from . import member_checks
 from .correlation import copula
 from .distributions import Distribution
 from .inputs import CHLORIDE, Input, Quantity, SameAs
 from .keys import key_of, leaves
+from .ranges import Ranges
 from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
-NOTABLE_CUT = 0.001
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 FASTEST_DIFFUSION = 1e-6  # m²/s
 MAX_FEATURES = 200  # cracks, or defects, along a length that has both
@@ -26,6 +25,7 @@ def check_keys(tables: ScenarioTables) -> None:
     temperatures = tables.exposure.temperature
     strip = cracks is not None and cracks.model == "strip"
     rules = [
+        *member_checks.rules(tables),
         (
             concrete.diffusion is None and concrete.mix is None,
             'concrete.diffusion is missing. Add a line such as diffusion = "5.6e-12 m^2/s".',
@@ -114,12 +114,12 @@ def check_inputs(
     written: Mapping[str, Input], quantities: Mapping[str, Quantity], tables: ScenarioTables
 ) -> tuple[dict[str, Input], list[str]]:
     """The inputs with links resolved and distributions cut to range, and any warnings."""
-    ranges = _Ranges(written, quantities)
+    ranges = Ranges(written, quantities)
     for key, quantity in quantities.items():
         ranges.cut(key, quantity.low, quantity.high, quantity.describe_range())
         ranges.limit(key, -math.inf, quantity.limit, f"at most {quantity.show(quantity.limit)}")
     samples = tables.analysis.samples
-    ranges.order("deck.cover", "deck.thickness", "lies beyond the slab", samples)
+    member_checks.fit_dimensions(ranges, tables)
     if tables.cracks and tables.cracks.model == "strip":
         ranges.order("cracks.width", "cracks.spacing", "is wider than the spacing", samples)
     if tables.cracks and tables.membrane:
@@ -130,16 +130,28 @@ def check_inputs(
     return ranges.inputs, ranges.warnings + _doubts(ranges, tables)
 
 
-def _doubts(ranges: "_Ranges", tables: ScenarioTables) -> list[str]:
+def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
     doubts = []
-    if "concrete.diffusion" in ranges.inputs:
-        diffusion = ranges.quantile("concrete.diffusion", 0.5)
-        if not USUAL_DIFFUSION[0] <= diffusion <= USUAL_DIFFUSION[1]:
-            doubts.append(
-                f"concrete.diffusion = {diffusion:.3g} m^2/s is far outside concrete's range of "
-                "{:g} to {:g} m^2/s. Check its unit.".format(*USUAL_DIFFUSION)
-            )
+    if tables.concrete.binding and tables.concrete.fitted:
+        doubts.append(
+            "concrete.diffusion was fitted to total chloride, so it contains the binding already. "
+            "[concrete.binding] counts that twice, and makes the life too long. Remove the table, "
+            "or give the coefficient in the pores and set concrete.fitted = false."
+        )
+    elif tables.concrete.binding and tables.concrete.mix:
+        doubts.append(
+            "The coefficient of [concrete.mix] is for total chloride, so it contains the binding "
+            "already. [concrete.binding] counts that twice, and makes the life too long."
+        )
     for key, quantity in ranges.quantities.items():
+        if quantity.unit == "m^2/s":
+            low, high = USUAL_DIFFUSION
+            high *= 10 if tables.concrete.binding else 1  # in the pores
+            if not low <= (diffusion := ranges.quantile(key, 0.5)) <= high:
+                doubts.append(
+                    f"{key} = {diffusion:.3g} m^2/s is far outside concrete's range of {low:g} to "
+                    f"{high:g} m^2/s. Check its unit."
+                )
         if quantity.percent and 0 < (share := ranges.quantile(key, 0.5)) < 1:
             doubts.append(
                 f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write "
@@ -178,10 +190,12 @@ def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
     concrete, cracks, analysis = tables.concrete, tables.cracks, tables.analysis
     mild, ageless = (
         not tables.exposure.temperature,
-        not written["concrete"].keys() & {"ageing", "mix"},
+        not written["concrete"].keys() & {"ageing", "mix"}
+        and not any(material.ageing for material in tables.materials.values()),
     )
     without_temperature = "without exposure.temperature"
     rules = [
+        *member_checks.idle_rules(written, tables),
         (
             cracks and cracks.model == "boundary" and cracks.width is not None,
             "cracks.width",
@@ -210,84 +224,3 @@ def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
         ),
     ]
     return [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]
-
-
-class _Ranges:
-    """The inputs while they are being cut, one range after another."""
-
-    def __init__(self, written: Mapping[str, Input], quantities: Mapping[str, Quantity]) -> None:
-        self.quantities = quantities
-        self.inputs = {key: self._follow(key, written) for key in written}
-        self.warnings: list[str] = []
-
-    def _follow(self, key: str, written: Mapping[str, Input]) -> Input:
-        chain = [key]
-        while isinstance(link := written[chain[-1]], SameAs):
-            start = f'{chain[-1]} = {{ same_as = "{link.key}" }}'
-            if link.key not in written:
-                raise InputError(f"{start} names no input. {suggestion(link.key, written)}")
-            if link.key in chain:
-                raise InputError(f"{start} goes in a circle. Give one of them a value.")
-            if self.quantities[link.key].unit != self.quantities[key].unit:
-                raise InputError(f"{start} names another kind of quantity. Give it its own value.")
-            chain.append(link.key)
-        return written[key] if len(chain) == 1 else SameAs(chain[-1])
-
-    def _source(self, key: str) -> tuple[str, float | Distribution]:
-        value = self.inputs[key]
-        return self._source(value.key) if isinstance(value, SameAs) else (key, value)
-
-    def quantile(self, key: str, probability: float) -> float:
-        value = self._source(key)[1]
-        return float(value.quantile(probability)) if isinstance(value, Distribution) else value
-
-    def _narrow(self, key: str, low: float, high: float, rule: str) -> float:
-        """Cut an input to [low, high] and return the share of it that is lost."""
-        source, value = self._source(key)
-        single = value.nominal if isinstance(value, Distribution) else value
-        if isinstance(value, Distribution):
-            self.inputs[source] = cut = value.within(low, high)
-            low, high = cut.support
-        if single is not None and not low <= single <= high:
-            shown = self.quantities[key].show(single)
-            if isinstance(value, Distribution):
-                raise InputError(f"{key} has nominal = {shown}, outside the range of its values.")
-            raise InputError(f"{key} = {shown} is out of range: it must be {rule}.")
-        return 1 - cut.mass() / value.mass() if isinstance(value, Distribution) else 0.0
-
-    def cut(self, key: str, low: float, high: float, rule: str) -> None:
-        lost = self._narrow(key, low, high, rule)
-        start = f"{key} must be {rule}, which cuts off {100 * lost:.3g} % of its distribution"
-        if lost > 0.5 + 1e-9:
-            raise InputError(f"{start}. Check its parameters and unit, or set min and max.")
-        if lost > NOTABLE_CUT:
-            self.warnings.append(f"{start}.")
-
-    def limit(self, key: str, low: float, high: float, rule: str) -> None:
-        lost = self._narrow(key, low, high, rule)
-        if lost > NOTABLE_CUT:
-            raise InputError(
-                f"{key} has {100 * lost:.3g} % of its distribution past the limit: it must be "
-                f"{rule}. Bound it with min or max."
-            )
-
-    def order(self, small: str, large: str, problem: str, samples: int) -> None:
-        """Keep `small` below `large`."""
-        lower, upper = self._source(small)[1], self._source(large)[1]
-        if not isinstance(upper, Distribution):
-            self.cut(small, -math.inf, upper * (1 - 1e-12), f"below {large} = {upper:g} m")
-        elif not isinstance(lower, Distribution):
-            self.cut(large, lower * (1 + 1e-12), math.inf, f"above {small} = {lower:g} m")
-        elif lower.typical() >= upper.typical() or _overlap(lower, upper) * samples > 0.01:
-            raise InputError(
-                f"{small} {problem} ({large}) in some draws. Give {small} a max that is below "
-                f"the min of {large}."
-            )
-
-
-def _overlap(lower: Distribution, upper: Distribution) -> float:
-    """P(lower ≥ upper), on a grid that is fine in the tails."""
-    tail = np.geomspace(1e-12, 0.5, 200)
-    edges = np.concatenate([tail, 1 - tail[-2::-1]])
-    middles, weights = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
-    return float(weights @ (lower.quantile(middles)[:, None] >= upper.quantile(middles)) @ weights)

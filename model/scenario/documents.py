@@ -15,6 +15,8 @@ from ..text import read_text
 from . import assumptions, nesting
 
 REMOVE = "none"
+#: The first line of a scenario from `fit`, which in release 0.1 wrote no key `fitted`.
+_BY_FIT = re.compile(r"# Fitted to \d+ measured profile")
 _EXCLUSIVE = {"sd": "cov", "cov": "sd"}
 
 
@@ -23,6 +25,8 @@ def read(path: Path) -> dict[str, Any]:
     document = parse(text, str(path))
     if (marks := list(assumptions.marked(text))) and isinstance(document.get("assumed", []), list):
         document["assumed"] = [*document.get("assumed", []), *marks]
+    if _BY_FIT.match(text) and isinstance(document.get("concrete"), dict):
+        document["concrete"].setdefault("fitted", True)
     return document
 
 

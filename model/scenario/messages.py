@@ -19,10 +19,17 @@ _TYPES = {
     "int_type": "must be a whole number, written like 10000",
     "float_type": "must be a plain number",
     "finite_number": "must be a finite number",
+    "bool_type": "must be true or false, without quotes",
     "string_type": "must be text in quotes",
     "model_type": "must be a table of keys",
     "dict_type": "must be a table of keys",
     "list_type": "must be a list (for tables, write [[name]])",
+}
+_EXAMPLES = {
+    "column.shape": '"round", or "rectangular"',
+    "mesh.file": '"pier.msh"',
+    "mesh.unit": '"mm"',
+    "concrete.binding.isotherm": '"freundlich", "langmuir" or "linear"',
 }
 
 
@@ -55,6 +62,8 @@ def _sentence(found: Any) -> str:
     if path == ("bars",) and kind in ("too_short", "too_long"):
         bound = f"at most {context['max_length']}" if kind == "too_long" else "at least one"
         return f"bars must hold {bound}, each like [bars.black] with its threshold."
+    if kind == "too_long" and path == ("materials",):
+        return f"materials is past the limit of {context['max_length']}."
     return f"{start} {_TYPES.get(kind, 'is wrong: ' + found['msg'].lower())}."
 
 
@@ -65,6 +74,8 @@ def _how_to_add(path: Path) -> str:
         return "Add it."
     if quantity := quantity_of(table, name):
         return f"Add a line such as {name} = {quantity.example}."
+    if key_of(path) in _EXAMPLES:
+        return f"Add a line such as {name} = {_EXAMPLES[key_of(path)]}."
     if table_at(path):
         return f"Add a [{'bars.black' if name == 'bars' else name}] table."
     return "Add it."

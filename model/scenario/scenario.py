@@ -3,7 +3,7 @@
 import copy
 import functools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
@@ -16,16 +16,26 @@ from pydantic import ValidationError
 from ..arrays import Floats
 from ..chloride import ChlorideBasis
 from ..errors import InputError, suggestion
+from ..mesh_file import MeshFile
 from ..units import conversion
 from . import checks, documents, nesting
 from .distributions import Distribution
 from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
 from .keys import key_of, leaves, to_document
+from .member_checks import kind_of
 from .messages import explain
-from .schema import DENSITY, AnalysisTable, ScenarioTables, with_implied
+from .schema import DENSITY, AnalysisTable, MeshTable, ScenarioTables, with_implied
 
 _FIXED = ("analysis.", "concrete.binder_content", "concrete.density")
+#: Keys that change no number. A mesh counts by its hash.
+_REMARKS = ("assumed.", "concrete.fitted", "mesh.file")
 Changes = Mapping[str, Any] | Iterable[str]
+#: Gives the mesh at a path. The second argument is its hash, if the scenario states one.
+MeshSource = Callable[[Path, str | None], MeshFile]
+
+
+def from_disk(path: Path, _: str | None) -> MeshFile:
+    return MeshFile.read(path)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,10 +53,15 @@ class Scenario:
     doubts: tuple[str, ...]
     #: The document as written, and the folder that its paths are relative to.
     source: tuple[Mapping[str, Any], Path]
+    mesh_file: MeshFile | None = None
 
     @classmethod
     def from_document(
-        cls, document: Mapping[str, Any], folder: Path = Path(), stored: bool = False
+        cls,
+        document: Mapping[str, Any],
+        folder: Path = Path(),
+        stored: bool = False,
+        meshes: MeshSource = from_disk,
     ) -> "Scenario":
         """Check a parsed scenario file. Paths in it are relative to `folder`.
 
@@ -74,9 +89,36 @@ class Scenario:
         if not stored:
             checks.check_physical(inputs, quantities, tables.concentration_unit)
         doubts += checks.idle_keys(source[0], tables)
-        return cls(
-            tables, MappingProxyType(inputs), MappingProxyType(quantities), tuple(doubts), source
+        mesh_file = _mesh_file(tables.mesh, folder, meshes) if tables.mesh else None
+        if tables.mesh and mesh_file:
+            found = {"file": str(mesh_file.path), "sha256": mesh_file.sha256}
+            tables = tables.model_copy(update={"mesh": tables.mesh.model_copy(update=found)})
+        scenario = cls(
+            tables,
+            MappingProxyType(inputs),
+            MappingProxyType(quantities),
+            tuple(doubts),
+            source,
+            mesh_file,
         )
+        if tables.concrete.binding and tables.concrete.binding.isotherm != "linear":
+            _ = scenario.kilograms_per_unit
+        return scenario
+
+    @functools.cached_property
+    def kind(self) -> str:
+        """Its member's table: "deck", "column" or "mesh"."""
+        return kind_of(self.tables)
+
+    @functools.cached_property
+    def kilograms_per_unit(self) -> float:
+        """The chloride in kg per m³ of concrete that is 1 in the scenario's unit."""
+        concrete, unit = self.tables.concrete, self.tables.concentration_unit
+        basis = ChlorideBasis(unit, concrete.binder_content, concrete.density)
+        try:
+            return 1 / basis.scale_from("kg/m^3")
+        except ValueError as problem:
+            raise InputError(f"The isotherm of [concrete.binding] {problem}.") from None
 
     @property
     def title(self) -> str:
@@ -113,7 +155,13 @@ class Scenario:
     def with_changes(self, changes: Changes) -> "Scenario":
         """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
         document, folder = self.source
-        return Scenario.from_document(documents.changed(document, changes), folder)
+        return Scenario.from_document(
+            documents.changed(document, changes), folder, meshes=self._same_mesh
+        )
+
+    def _same_mesh(self, path: Path, sha256: str | None) -> MeshFile:
+        kept = self.mesh_file
+        return kept if kept and kept.path == path.absolute() else from_disk(path, sha256)
 
     def scaled(self, key: str, factor: float) -> "Scenario":
         """A copy in which one input, with its whole distribution, is multiplied by `factor`."""
@@ -125,11 +173,17 @@ class Scenario:
         scaled = {key: write_input(value, self.quantities[key], factor)}
         return self.with_changes(scaled | ({"assumed": self.assumed} if self.assumed else {}))
 
-    def to_toml(self) -> str:
-        """The scenario as a file that needs no other: defaults and measured data are in it."""
+    def to_toml(self, mesh_name: str | None = None) -> str:
+        """The scenario as a file with its defaults and measured data in it.
+
+        Only a mesh stays apart. It is named by its full path, or as `mesh_name`.
+        """
         import tomli_w
 
-        return tomli_w.dumps(self.document())
+        document = self.document()
+        if mesh_name and self.mesh_file:
+            document["mesh"]["file"] = mesh_name
+        return tomli_w.dumps(document)
 
     def document(self) -> dict[str, Any]:
         return to_document(self.tables)
@@ -194,28 +248,42 @@ class Scenario:
         return {
             key_of(path): write_input(_without_nominal(value), quantity) if quantity else value
             for path, value, quantity in leaves(self.tables)
-            if path[0] != "assumed"  # a remark, which changes no number
+            if not key_of(path).startswith(_REMARKS)
         }
 
     def __repr__(self) -> str:
         return f"<Scenario {self.title!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.document(), self.source)
+        return _unpickled, (self.document(), self.source, self.mesh_file)
 
 
 def _without_nominal(value: Input) -> Input:
     return replace(value, nominal=None) if isinstance(value, Distribution) else value
 
 
-def _unpickled(document: Mapping[str, Any], source: tuple[Mapping[str, Any], Path]) -> Scenario:
+def _unpickled(
+    document: Mapping[str, Any], source: tuple[Mapping[str, Any], Path], mesh_file: Any = None
+) -> Scenario:
     """Another rank needs no data file for this, and still knows the units as written."""
-    return replace(Scenario.from_document(document, stored=True), source=source)
+    scenario = Scenario.from_document(document, stored=True, meshes=lambda *_: mesh_file)
+    return replace(scenario, source=source)
 
 
-def read_scenario(path: Path, changes: Changes = ()) -> Scenario:
+def read_scenario(path: Path, changes: Changes = (), meshes: MeshSource = from_disk) -> Scenario:
     """Read a scenario file. `changes` apply first, so they can mend or complete it."""
-    return Scenario.from_document(documents.changed(documents.read(path), changes), path.parent)
+    document = documents.changed(documents.read(path), changes)
+    return Scenario.from_document(document, path.parent, meshes=meshes)
+
+
+def _mesh_file(table: MeshTable, folder: Path, meshes: MeshSource) -> MeshFile:
+    found = meshes(folder / table.file.replace("\\", "/"), table.sha256)
+    if table.sha256 not in (None, found.sha256):
+        raise InputError(
+            f"{found.path} is not the mesh that mesh.sha256 names. Restore the file, or remove "
+            "that key (--set mesh.sha256=none)."
+        )
+    return found
 
 
 def _basis(document: Mapping[str, Any]) -> ChlorideBasis:

@@ -3,13 +3,15 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictBool, ValidationInfo
 
+from ..units import conversion
 from .inputs import CHLORIDE, TINY, Input, Quantity, read_constant, read_input
 
 MAX_SAMPLES = 100_000_000
 MAX_OUTPUT_TIMES = 2_000
 MAX_BARS = 100
+MAX_MATERIALS = 100
 MAX_REFINEMENT = 64
 
 
@@ -27,6 +29,9 @@ def _fixed(quantity: Quantity) -> PlainValidator:
 
 THICKNESS = Quantity("m", '"230 mm"', TINY, limit=10.0)
 COVER = Quantity("m", '"75 mm"', TINY)
+SIDE = Quantity("m", '"400 mm"', TINY, limit=20.0)
+BAR_DIAMETER = Quantity("m", '"16 mm"', 1e-3, limit=0.2)
+BAR_SPACING = Quantity("m", '"150 mm"', 1e-3, limit=20.0)
 LENGTH = Quantity("m", '"1 m"', TINY, limit=100.0)
 SPACING = Quantity("m", '"3 m"', 1e-4)
 DEPTH = Quantity("m", '"25 mm"')
@@ -48,9 +53,15 @@ DENSITY = Quantity("kg/m^3", '"355 kg/m^3"', 50.0, 6000.0)
 WATER_CEMENT = Quantity("", "0.42", 0.2, 0.8)
 FLY_ASH = Quantity("", "20", high=50.0, percent=True)
 SILICA_FUME = Quantity("", "5", high=15.0, percent=True)
+ALPHA = Quantity("", "1.05", limit=1000.0)
+BETA = Quantity("", "0.36", limit=1000.0)
+POROSITY = Quantity("", "0.08", 1e-3, 1.0)
 
 Thickness = Annotated[Input, THICKNESS, _random(THICKNESS)]
 Cover = Annotated[Input, COVER, _random(COVER)]
+Side = Annotated[Input, SIDE, _random(SIDE)]
+BarDiameter = Annotated[Input, BAR_DIAMETER, _random(BAR_DIAMETER)]
+BarSpacing = Annotated[Input, BAR_SPACING, _random(BAR_SPACING)]
 Length = Annotated[Input, LENGTH, _random(LENGTH)]
 Spacing = Annotated[Input, SPACING, _random(SPACING)]
 Depth = Annotated[Input, DEPTH, _random(DEPTH)]
@@ -70,6 +81,9 @@ Holidays = Annotated[Input, HOLIDAYS, _random(HOLIDAYS)]
 WaterCement = Annotated[Input, WATER_CEMENT, _random(WATER_CEMENT)]
 FlyAsh = Annotated[Input, FLY_ASH, _random(FLY_ASH)]
 SilicaFume = Annotated[Input, SILICA_FUME, _random(SILICA_FUME)]
+Alpha = Annotated[Input, ALPHA, _random(ALPHA)]
+Beta = Annotated[Input, BETA, _random(BETA)]
+Porosity = Annotated[Input, POROSITY, _random(POROSITY)]
 Density = Annotated[float, DENSITY, _fixed(DENSITY)]
 Time = Annotated[float, HORIZON, _fixed(HORIZON)]
 
@@ -89,6 +103,52 @@ class DeckTable(Table):
     thickness: Thickness
     cover: Cover
     length: Length = 1.0
+    bar_diameter: BarDiameter | None = None
+    bar_spacing: BarSpacing | None = None
+    bar_obstructs: StrictBool = False
+
+
+class ColumnTable(Table):
+    shape: Literal["rectangular", "round"]
+    width: Side | None = None
+    depth: Side | None = None
+    diameter: Side | None = None
+    cover: Cover
+    bar_diameter: BarDiameter | None = None
+    bar_spacing: BarSpacing | None = None
+    bar_obstructs: StrictBool = False
+
+
+def _unit_of_length(raw: Any) -> str:
+    try:
+        if not isinstance(raw, str) or conversion(raw, "m")[0] <= 0:
+            raise ValueError("is no unit")
+    except ValueError as problem:
+        raise ValueError(f'{problem}. Write that of the coordinates, like "mm".') from None
+    return raw
+
+
+class MeshTable(Table):
+    file: str
+    unit: Annotated[str, PlainValidator(_unit_of_length)]
+    #: If it is given, the file must have this hash. A resolved scenario has it.
+    sha256: str | None = None
+
+    @property
+    def metres(self) -> float:
+        return conversion(self.unit, "m")[0]
+
+
+class MaterialTable(Table):
+    diffusion: Diffusion
+    ageing: Ageing = 0.0
+
+
+class BindingTable(Table):
+    isotherm: Literal["linear", "langmuir", "freundlich"]
+    alpha: Alpha
+    beta: Beta | None = None
+    porosity: Porosity
 
 
 class MixTable(Table):
@@ -110,6 +170,9 @@ class ConcreteTable(Table):
     initial_chloride: Content = 0.0
     binder_content: Density | None = None
     density: Density | None = None
+    binding: BindingTable | None = None
+    #: Whether `diffusion` comes from profiles of total chloride, and so contains the binding.
+    fitted: StrictBool | None = None
 
 
 class ExposureTable(Table):
@@ -166,8 +229,11 @@ class ScenarioTables(Table):
     concentration_unit: str = "% binder"
     #: The keys whose values are placeholders. A comment ASSUMED in the file puts its key here.
     assumed: list[str] = []
-    deck: DeckTable
+    deck: DeckTable | None = None
+    column: ColumnTable | None = None
+    mesh: MeshTable | None = None
     concrete: ConcreteTable
+    materials: dict[str, MaterialTable] = Field({}, max_length=MAX_MATERIALS)
     exposure: ExposureTable
     cracks: CracksTable | None = None
     membrane: MembraneTable | None = None

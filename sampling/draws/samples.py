@@ -6,7 +6,7 @@ from scipy import special
 from ...model.arrays import Floats
 from ...model.scenario.correlation import copula
 from ...model.scenario.scenario import Scenario
-from ...model.scenario.schema import BarTable
+from ...model.scenario.schema import BarTable, MaterialTable
 from . import sequences
 from .sequences import GROUP
 
@@ -24,14 +24,21 @@ SOBOL_KEYS = (
     "concrete.mix.water_cement", "concrete.mix.fly_ash", "concrete.mix.silica_fume",
     "exposure.build_up", "exposure.convection_zone", "exposure.temperature",
     *(f"exposure.temperature.{month}" for month in range(1, 13)),
+    "deck.bar_diameter", "deck.bar_spacing", "column.width", "column.depth", "column.diameter",
+    "concrete.binding.alpha", "concrete.binding.beta", "concrete.binding.porosity",
 )  # fmt: skip
-_FIRST_NAMED, _PER_NAME = 64, 8
+_FIRST_NAMED, _FIRST_MATERIAL, _PER_NAME = 64, 1024, 8
 
 
 def sobol_dimension(scenario: Scenario, key: str) -> int:
-    """Bars and factors have names of the user's choice, and take theirs by their order."""
-    if key in SOBOL_KEYS:
-        return SOBOL_KEYS.index(key)
+    """Bars, factors and materials are named by the user, and take theirs by their order."""
+    for name in (key, key.replace("column.", "deck.", 1)):  # a scenario has only one of the two
+        if name in SOBOL_KEYS:
+            return SOBOL_KEYS.index(name)
+    if key.startswith("materials."):
+        name, _, field = key.removeprefix("materials.").rpartition(".")
+        place = list(scenario.tables.materials).index(name)
+        return _FIRST_MATERIAL + place * _PER_NAME + list(MaterialTable.model_fields).index(field)
     if key.startswith("bars."):
         name, _, field = key.removeprefix("bars.").rpartition(".")
         place = list(scenario.tables.bars).index(name)

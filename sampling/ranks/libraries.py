@@ -3,9 +3,12 @@
 import importlib
 from collections.abc import Iterable
 
+from ...model.physics.realization import nominal_member
 from ...model.scenario.scenario import Scenario
 from ...model.tasks import task
+from ...solvers.batch import FAST, Method
 from ...solvers.fenicsx.installation import check_present
+from ...solvers.statements import shapes_for
 from .world import World
 
 
@@ -14,22 +17,39 @@ def needs_mesh(scenarios: Iterable[Scenario]) -> bool:
 
 
 @task("Loading FEniCSx and compiling its forms")
-def warm_up(world: World) -> None:
+def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) -> None:
     """Collective. The first rank fills the cache, then one rank per node, and only then all."""
     world.on_each(check_present)
     world.on_each(world.mpi)
     # Importing DOLFINx starts PETSc, which all ranks must do together.
     world.on_each(lambda: importlib.import_module("...solvers.fenicsx.versions", __package__))
-    from ...meshes.blocks import load_gmsh
-    from ...solvers.fast.band import kernels
-    from ...solvers.fenicsx.forms import forms
+    from ...meshes.gmsh_session import load_gmsh
 
     def compile_all() -> None:
-        kernels()
-        forms()
+        for member in members:
+            if method.is_general(member):
+                from ...solvers.general.weak_form import forms as general_forms
 
+                for shape in shapes_for(member):
+                    general_forms(shape)
+            else:
+                from ...solvers.fast.band import kernels
+                from ...solvers.fast.forms import forms
+
+                kernels()
+                forms()
+
+    kinds = {_kind(s): s for s in scenarios if s.analysis.solver == "fem"}
+    members = [nominal_member(scenario) for scenario in kinds.values()]
     world.on_each(load_gmsh)
     if world.size > 1:
         world.on_each(compile_all, here=world.is_root)
         world.on_each(compile_all, here=world.node().rank == 0)
     world.on_each(compile_all)
+
+
+def _kind(scenario: Scenario) -> tuple[object, ...]:
+    """Scenarios that agree in this need the same compiled code."""
+    tables = scenario.tables
+    obstructs = getattr(getattr(tables, scenario.kind), "bar_obstructs", False)
+    return scenario.mesh_file, tables.column and tables.column.shape, obstructs, not tables.cracks

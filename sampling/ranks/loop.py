@@ -14,7 +14,9 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ...model.errors import ChlordeckError, Interrupted
+from ...solvers import sharing
 from ...solvers.batch import Method
+from ...solvers.response import Response
 from ..store.layout import Case
 from ..store.target import Target
 from ..store.writer import Writer, open_writer
@@ -39,12 +41,14 @@ def fill(target: Target, world: World, stop: threading.Event, progress: Progress
 
         cases = world.on_root(begin)
         if needs_mesh(case.scenario for case in cases):
-            warm_up(world)
+            warm_up(world, [case.scenario for case in cases])
         stack.enter_context(threadpool_limits(1))
         comm = world.comm.Dup() if world.size > 1 else None
         if comm:
             stack.callback(comm.Free)
-        method = Method(memory=usable_memory())
+        method = Method(memory=usable_memory(), sharing=True)
+        if len(cases) == 1 and comm:  # in a sweep, ranks work on different cases at once
+            sharing.adopt(world.on_root(lambda: _shared_responses(cases[0], method)))
         leader = _Leader(writers[0], method, comm, stop, progress) if world.is_root else None
         with world.aborting():
             if leader:
@@ -52,6 +56,14 @@ def fill(target: Target, world: World, stop: threading.Event, progress: Progress
             else:
                 _follow(cases, method, comm, stop)
         world.on_root(lambda: leader.conclude() if leader else None)
+
+
+def _shared_responses(case: Case, method: Method) -> dict[bytes, Response]:
+    shared = sharing.shared_solve(case.scenario)
+    try:
+        return shared.prepare(case.scenario.analysis.refinement, method.solve) if shared else {}
+    except (ArithmeticError, ValueError):
+        return {}  # it fails again in the first chunk, which names the inputs
 
 
 def _follow(cases: Sequence[Case], method: Method, comm: Any, stop: threading.Event) -> None:

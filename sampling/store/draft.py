@@ -18,7 +18,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.tasks import task
-from . import checksums, layout
+from . import checksums, layout, mesh_copies
 from .destinations import writing
 from .layout import Case
 from .stored_case import StoredCase, sample_blocks
@@ -68,6 +68,7 @@ def _write(
         _describe(file, run_id, len(cases) if sweep else 0)
         for index, case in enumerate(cases):
             _add_case(file.require_group(layout.case_path(index, sweep)), case)
+        mesh_copies.write(file, (case.scenario.mesh_file for case in cases))
         # HDF5 places a dataset's values when they are first written. So all of the description
         # is at the start, and a file that loses its tail loses only samples.
         file.flush()

@@ -9,7 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...model.arrays import Floats, Mask
-from ...model.physics.deck import Deck, realize
+from ...model.physics.realization import as_deck, realize_batch
+from ...model.physics.shapes import Deck
 from ...model.scenario.scenario import Scenario
 from ...solvers import closed_form
 from ..draws.samples import draw
@@ -30,7 +31,7 @@ def consistent(scenario: Scenario, start: int, columns: Mapping[str, Floats]) ->
             whole &= (values != 0) | (abs(again[key]) <= 1e-9 * abs(again[key]).max())
     with np.errstate(all="ignore"):
         inputs = scenario.complete(drawn, count)
-        decks = realize(scenario, {key: values[:, None] for key, values in inputs.items()})
+        decks = as_deck(realize_batch(scenario, inputs))
         slack = SLACK * abs(decks.surface - decks.initial) + 1e-12
         reached = _surely_reached(scenario, decks)
         for name, bar in zip(scenario.tables.bars, decks.bars, strict=True):

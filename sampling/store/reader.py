@@ -11,7 +11,7 @@ from typing import Any
 
 from ...model.errors import InputError
 from ...model.tasks import counted
-from . import checksums, hdf5, layout
+from . import checksums, hdf5, layout, mesh_copies
 from .stored_case import Span, StoredCase
 
 log = logging.getLogger("chlordeck")
@@ -19,7 +19,7 @@ log = logging.getLogger("chlordeck")
 
 class ResultFile:
     def __init__(self, file: Any, path: Path) -> None:
-        self.path = path
+        self.path, self._meshes = path, mesh_copies.stored_in(file)
         try:
             count = self._read_description(file)
         except InputError:
@@ -67,7 +67,7 @@ class ResultFile:
     def _case(self, file: Any, index: int) -> StoredCase | None:
         try:
             return StoredCase(
-                file[layout.case_path(index, self.sweep)], self.version, self.complete
+                file[layout.case_path(index, self.sweep)], self.version, self.complete, self._meshes
             )
         except Exception:
             return None

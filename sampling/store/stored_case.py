@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Mask
 from ...model.scenario import documents
-from ...model.scenario.scenario import Scenario
+from ...model.scenario.scenario import MeshSource, Scenario
 from . import checksums, format_1, hdf5, layout
 from .layout import Case
 
@@ -54,7 +54,7 @@ class Census(NamedTuple):
 class StoredCase:
     """Of an unfinished run, it gives the samples before the first gap."""
 
-    def __init__(self, group: Any, version: int, complete: bool) -> None:
+    def __init__(self, group: Any, version: int, complete: bool, meshes: MeshSource) -> None:
         """Raises whatever HDF5 does, or ValueError, if the case's description is damaged."""
         self._group, self._version, self._complete = group, version, complete
         self._limit: int | None = None
@@ -63,7 +63,7 @@ class StoredCase:
         expected = checksums.of_texts(text, settings, kept)
         if version > 1 and hdf5.attribute(group, "scenario_checksum") != expected:
             raise ValueError("the description does not match its checksum")
-        self.scenario = Scenario.from_document(documents.parse(text), stored=True)
+        self.scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
         self.settings: dict[str, Any] = dict(json.loads(settings))
         self.case = Case(self.scenario, self.settings, kept == "ages")
         self.requested = self.scenario.analysis.samples

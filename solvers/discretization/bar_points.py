@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from ...meshes.grading import node_positions
 from ...meshes.section import Section
 from ...model.arrays import Floats
-from ...model.physics.deck import Bar, Deck, Row
-from .lattice import node_positions
+from ...model.physics.features import Row
+from ...model.physics.member import Bar
+from ...model.physics.shapes import Deck
 
 
 def exposed_points(deck: Deck, section: Section) -> list[Floats]:
@@ -69,3 +71,24 @@ def held_from(deck: Deck, section: Section, x: Floats) -> float:
     if membrane is None:
         return 0.0
     return float((x if section.fold else membrane.distance(x)).min() / membrane.speed)
+
+
+def worst_distances(decks: Deck, bar: Bar, washing: bool) -> Floats:
+    """For a batch without a membrane: from each bar's worst point to the nearest crack (a column).
+
+    That point is the one nearest to a crack or, if chloride is `washing` out, the farthest.
+    """
+    cracks, length = decks.cracks, decks.length
+    assert cracks is not None
+    worst = np.maximum if washing else np.minimum
+    if bar.holidays is None:
+        within = (cracks.offset + 0.5 * washing) % 1.0 * cracks.spacing <= length
+        ends = worst(cracks.distance(0.0), cracks.distance(length))
+        return np.where(within, washing * cracks.spacing / 2, ends)
+    last = np.maximum(np.floor(length * bar.holidays - bar.holiday_offset + 1e-12), 0.0)
+    rate = np.maximum(bar.holidays, 1e-6)
+    found = cracks.distance(bar.holiday_offset / rate)
+    for start in range(1, int(last.max()) + 1, 16):
+        holidays = (bar.holiday_offset + np.minimum(start + np.arange(16), last)) / rate
+        found = worst(found, worst.reduce(cracks.distance(holidays), axis=1, keepdims=True))
+    return found

@@ -7,10 +7,10 @@ one's grip rises from nothing to full. This places the edge to a fraction of a c
 
 import numpy as np
 
+from ...meshes.grading import node_positions
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices
-from ...model.physics.deck import Deck
-from .lattice import Lattice, node_positions
+from ...model.physics.shapes import Deck
 
 FULL_GRIP = 1e16
 # These pairs are for a vertex and for a node between two. They were fitted to an edge on a row of
@@ -29,9 +29,9 @@ def mouth_distances(deck: Deck, section: Section) -> Floats:
 
 
 class HeldNodes:
-    def __init__(self, deck: Deck, section: Section, lattice: Lattice) -> None:
+    def __init__(self, deck: Deck, section: Section, nodes: Indices) -> None:
         #: The (i, j) of every node that is ever held.
-        self.nodes: Indices = np.concatenate([lattice.top, lattice.crack[lattice.crack[:, 1] > 0]])
+        self.nodes = nodes
         self._membrane = membrane = deck.membrane
         self.moves = membrane is not None
         if membrane is None:

@@ -1,4 +1,4 @@
-"""One deck as a finite element solver takes it, and the answer that it gives back."""
+"""One member as a finite element solver takes it, and the answer that it gives back."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,11 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...meshes.cell_sizes import Scales
+from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
 from ...model.arrays import Floats
-from ...model.physics.deck import Deck
+from ...model.physics.member import Member
+from ...model.physics.realization import as_deck
+from ...model.physics.shapes import Column, Deck, OwnMesh
 from .bar_points import exposed_points
-from .schedule import Schedule, plan
+from .schedule import Schedule, first_tau, plan
+
+SEARCH_POINTS = 160  # of τ, between which initiation is interpolated
 
 
 class PointShares(NamedTuple):
@@ -25,31 +30,59 @@ class PointShares(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    deck: Deck
+    member: Member
     scales: Scales
     times: Floats
     refinement: float
-    section: Section
-    #: For each bar, the places in the section among which its worst point lies.
+    #: The lattice of a deck. One whose bars obstruct takes only its extent from this.
+    lattice: Section | None
+    #: For each bar, the places among which its worst point lies: along the bar in a deck's
+    #: section, and otherwise as coordinates.
     places: list[Floats]
 
     @classmethod
-    def of(cls, deck: Deck, scales: Scales, times: Floats, refinement: float) -> "Problem":
-        section = lay_out(deck, scales, refinement)
-        return cls(deck, scales, times, refinement, section, exposed_points(deck, section))
+    def of(cls, member: Member, scales: Scales, times: Floats, refinement: float) -> "Problem":
+        section = None
+        if isinstance(member, Deck):
+            section = lay_out(member, scales, refinement)
+            places = exposed_points(member, section)
+        elif isinstance(member, Column):
+            places = [steel_points(member)] * len(member.bars)
+        else:
+            from ...meshes.own_mesh import users_mesh
+
+            assert isinstance(member, OwnMesh)
+            places = users_mesh(member).steel
+        return cls(member, scales, times, refinement, section, places)
+
+    @property
+    def deck(self) -> Deck:
+        return as_deck(self.member)
+
+    @property
+    def section(self) -> Section:
+        assert self.lattice is not None
+        return self.lattice
 
     @property
     def points(self) -> Floats:
         return np.concatenate(self.places)
 
     def schedule(self) -> Schedule:
-        return plan(self.deck, self.section, self.scales, self.times, self.refinement)
+        return plan(self.member, self.lattice, self.scales, self.times, self.refinement)
 
-    def between_steps(self, schedule: Schedule, deficits: Floats) -> PointShares:
-        """The answer, from the deficit at the end of each step and at each point."""
-        outputs = self.deck.clock.tau(self.times)
+    def answer_taus(self) -> Floats:
+        """The τ of an answer that needs no steps."""
+        outputs, onset = self.member.clock.tau(self.times), first_tau(self.member, self.scales)
+        count = round(SEARCH_POINTS * self.refinement)
+        search = onset * (outputs[-1] / onset) ** (np.arange(count) / count)
+        return np.concatenate([outputs, [0.0], search])
+
+    def between_steps(self, schedule: Schedule, shares: Floats) -> PointShares:
+        """The answer, from the share at the end of each step and at each point."""
+        outputs = self.member.clock.tau(self.times)
         quarters = np.arange(4 * len(schedule.knots) - 3) / 4
         search = np.interp(quarters, quarters[::4], schedule.knots)
         tau = np.concatenate([outputs, search[search < outputs[-1]]])
-        at_knots = np.vstack([np.zeros(deficits.shape[1]), schedule.surface[:, 1:] - deficits])
+        at_knots = np.vstack([np.zeros(shares.shape[1]), shares])
         return PointShares(tau, schedule.interpolate(at_knots, tau))

@@ -1,4 +1,4 @@
-"""The time steps of a deck, in τ.
+"""The time steps of a member, in τ.
 
 Steps grow with the time since the last shock: the start, or a defect reaching a crack, say. They do
 not land on the output times, which are interpolated, so more output costs next to nothing.
@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...meshes.cell_sizes import Scales, gap_to_bar
+from ...meshes.cell_sizes import Scales, gap_to_bar, head_start
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices
-from ...model.physics.deck import OPEN_CRACK_RATE, Deck
 from ...model.physics.laws import crack_openness
+from ...model.physics.member import Member
+from ...model.physics.shapes import Deck, OwnMesh
 from .held_nodes import mouth_distances
 
 #: Alexander's (1977) two-stage SDIRK method: second order, L-stable, stages at GAMMA and 1.
@@ -40,9 +41,9 @@ class Schedule:
     contrast: Floats
 
     @classmethod
-    def through(cls, deck: Deck, knots: Floats, breaks: Indices) -> "Schedule":
-        time = deck.clock.time(np.column_stack([knots[:-1] + GAMMA * np.diff(knots), knots[1:]]))
-        return cls(knots, breaks, time, deck.surface_share(time), contrast(deck, time))
+    def through(cls, member: Member, knots: Floats, breaks: Indices) -> "Schedule":
+        time = member.clock.time(np.column_stack([knots[:-1] + GAMMA * np.diff(knots), knots[1:]]))
+        return cls(knots, breaks, time, member.surface_share(time), contrast(member, time))
 
     @property
     def steps(self) -> Floats:
@@ -95,59 +96,65 @@ class Stretch(NamedTuple):
     last_step: float
 
 
-def has_strip(deck: Deck) -> bool:
-    return deck.cracks is not None and deck.cracks.width is not None
+def has_strip(member: Member) -> bool:
+    return member.cracks is not None and member.cracks.width is not None
 
 
-def contrast(deck: Deck, time: Floats) -> Floats:
-    if deck.cracks is None or deck.cracks.width is None:
+def contrast(member: Member, time: Floats) -> Floats:
+    if member.cracks is None or member.cracks.width is None:
         return np.zeros_like(time)
-    rate = deck.clock.rate(time, averaged=not feels_seasons(deck))
+    rate = member.clock.rate(time, averaged=not feels_seasons(member))
     # D is unbounded at t = 0, where a strip would then not conduct at all.
-    return crack_openness(deck.cracks.width) * (np.maximum(OPEN_CRACK_RATE / rate, 1e-6) - 1)
+    return crack_openness(member.cracks.width) * (
+        np.maximum(member.cracks.open_rate / rate, 1e-6) - 1
+    )
 
 
-def feels_seasons(deck: Deck) -> bool:
+def feels_seasons(member: Member) -> bool:
     """Whether months are steps, to follow the yearly swing of a strip's contrast.
 
     Evening the swing out errs by up to 0.005 even far from the tip, since the concrete takes up
     most when the strip is most depleted. Only a membrane's tolerance leaves room for that.
     """
-    swings = deck.clock.seasons is not None and has_strip(deck)
-    return swings and (not deck.membrane or _swing_reaches_bar(deck))
+    swings = member.clock.seasons is not None and has_strip(member)
+    return swings and (not member.membrane or _swing_reaches_bar(member))
 
 
-def _swing_reaches_bar(deck: Deck) -> bool:
-    yearly = math.sqrt(deck.clock.rate(1.0, averaged=True) / math.pi)
-    return gap_to_bar(deck) < SEASONAL_REACH * yearly
+def _swing_reaches_bar(member: Member) -> bool:
+    yearly = math.sqrt(member.clock.rate(1.0, averaged=True) / math.pi)
+    return gap_to_bar(member) < SEASONAL_REACH * yearly
 
 
-def is_steady(deck: Deck) -> bool:
-    """Whether, in τ, neither the matrix nor the surface value ever changes."""
-    varying = has_strip(deck) and (deck.clock.ageing > 0 or deck.clock.seasons is not None)
-    return not (varying or deck.membrane or deck.build_up)
+def has_constant_matrix(member: Member) -> bool:
+    """Whether, in τ, the equation is linear and neither materials nor boundaries ever change."""
+    clock = member.clock
+    varying = has_strip(member) and (clock.ageing > 0 or clock.seasons is not None)
+    if isinstance(member, OwnMesh):
+        varying = any(own.ageing != clock.ageing for own in member.materials.values())
+    return member.only_diffuses and not (varying or member.membrane)
 
 
-def quiet_tau(deck: Deck) -> float:
+def quiet_tau(member: Member) -> float:
     """The τ up to which the bar has under erfc(3) = 2e-5 of the surface value."""
-    return (gap_to_bar(deck) / 6) ** 2
+    return (gap_to_bar(member) / 6) ** 2 / head_start(member)
 
 
-def first_tau(deck: Deck, scales: Scales) -> float:
+def first_tau(member: Member, scales: Scales) -> float:
     """The τ before which either nothing has reached the bar, or the age is too small to matter."""
-    return min(max(scales.shortest**2, quiet_tau(deck)), scales.longest**2 / 9)
+    last = scales.longest**2 / head_start(member)
+    return min(max(scales.shortest**2, quiet_tau(member)), last / 9)
 
 
 def plan(
-    deck: Deck, section: Section, scales: Scales, times: Floats, refinement: float
+    member: Member, section: Section | None, scales: Scales, times: Floats, refinement: float
 ) -> Schedule:
     pace = min(refinement, max(4.0, math.sqrt(refinement)))  # keeps very fine meshes affordable
-    clock = deck.clock
-    onset = first_tau(deck, scales) / pace**2
+    clock = member.clock
+    onset = first_tau(member, scales) / pace**2
 
-    shocks = _shocks(deck, section, scales)
-    merged = deck.membrane and deck.membrane.spacing / 2 / deck.membrane.speed
-    kinks = [deck.build_up, merged, clock.stops]
+    shocks = _shocks(member, section, scales)
+    merged = member.membrane and member.membrane.spacing / 2 / member.membrane.speed
+    kinks = [member.build_up, merged, clock.stops]
     ages = sorted({0.0, scales.horizon, *shocks, *(t for t in kinks if t and t < scales.horizon)})
     knots, breaks = [np.zeros(1)], [0]
     shock = Shock(0.0, onset)
@@ -156,42 +163,44 @@ def plan(
         if high - low <= 1e-12 * high:
             continue
         # The end of a build-up is a shock too, and so is the jump of D as apparent ageing stops.
-        if start in shocks or start == deck.build_up or (start == clock.stops and clock.apparent):
+        if start in shocks or start == member.build_up or (start == clock.stops and clock.apparent):
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
             wait = float(clock.tau(following[0])) - low if len(following) else math.inf
             shock = Shock(low, max(min(onset, wait / 6), onset / 1000))
         # So is the meeting of fast defects, whose edges have only just passed the last steel.
-        if deck.membrane and start == merged:
-            passage = min(deck.cover / deck.membrane.speed, start)
+        if isinstance(member, Deck) and member.membrane and start == merged:
+            passage = min(member.cover / member.membrane.speed, start)
             recent = max(low - float(clock.tau(start - passage)), onset)
             if recent < low - shock.tau + shock.first_step:
                 shock = Shock(low, recent)
         # A strip draws chloride from a defect that is still approaching it.
         lead = math.inf
-        if stop in shocks and has_strip(deck):
+        if stop in shocks and has_strip(member):
             previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
             lead = high - float(clock.tau(stop - min(0.1 * stop, stop - previous)))
-        inner = _equidistribute(deck, section, scales, Stretch(low, high, shock, lead), onset, pace)
+        inner = _equidistribute(
+            member, section, scales, Stretch(low, high, shock, lead), onset, pace
+        )
         # With seasons, a steady rise of the surface value is uneven in τ.
-        if feels_seasons(deck) or (clock.seasons is not None and stop <= (deck.build_up or 0)):
+        if feels_seasons(member) or (clock.seasons is not None and stop <= (member.build_up or 0)):
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
-            parts = 2 if _swing_reaches_bar(deck) and not deck.membrane else 1
+            parts = 2 if _swing_reaches_bar(member) and not member.membrane else 1
             inner = _with_months(inner, clock.tau(months), low, parts * pace)
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
-    return Schedule.through(deck, np.concatenate(knots), np.array(breaks))
+    return Schedule.through(member, np.concatenate(knots), np.array(breaks))
 
 
-def _shocks(deck: Deck, section: Section, scales: Scales) -> set[float]:
-    if not (deck.membrane and section.topology.cracks):
+def _shocks(member: Member, section: Section | None, scales: Scales) -> set[float]:
+    if not (isinstance(member, Deck) and member.membrane and section and section.topology.cracks):
         return set()
-    ages = mouth_distances(deck, section) / deck.membrane.speed
+    ages = mouth_distances(member, section) / member.membrane.speed
     return {float(age) for age in ages if 0 < age < scales.horizon}
 
 
 def _equidistribute(
-    deck: Deck,
-    section: Section,
+    member: Member,
+    section: Section | None,
     scales: Scales,
     stretch: Stretch,
     onset: float,
@@ -199,15 +208,15 @@ def _equidistribute(
 ) -> Floats:
     """The ends of steps over `stretch`, each as long as the strictest of several limits allows."""
     low, high, shock, last_step = stretch
-    growth = (MEMBRANE_GROWTH if deck.membrane else GROWTH) / pace
+    growth = (MEMBRANE_GROWTH if member.membrane else GROWTH) / pace
     tau = low + (high - low) * _PROBES
     # Strong ageing packs most of a life into the last percent of τ, so probe in time too.
-    start, stop = deck.clock.time(np.array([low, high]))
-    tau = np.sort(np.append(tau, deck.clock.tau(start + (stop - start) * _PROBES[1:-1]))).clip(
+    start, stop = member.clock.time(np.array([low, high]))
+    tau = np.sort(np.append(tau, member.clock.tau(start + (stop - start) * _PROBES[1:-1]))).clip(
         low, high
     )
-    time = deck.clock.time(tau)
-    young = max(float(deck.clock.time(onset)), scales.earliest / 4)
+    time = member.clock.time(tau)
+    young = max(float(member.clock.time(onset)), scales.earliest / 4)
     needs = [
         np.diff(np.log(tau + onset)) / growth,
         np.diff(np.log(time + young)) / growth / 1.3,
@@ -216,15 +225,15 @@ def _equidistribute(
     ]
     if last_step < math.inf:
         needs.append(-np.diff(np.log(high - tau + last_step / 2)) * pace / SHOCK_GROWTH)
-    if deck.membrane:
+    if isinstance(member, Deck) and member.membrane and section:
         # A defect's edge may jump a distance only if the bar is slow to notice.
-        cover = max(deck.cover, 0.002)
-        reach = section.x[[0, -1]] if section.fold else (0.0, deck.membrane.spacing / 2)
-        edge = (deck.membrane.speed * time).clip(*reach)
+        cover = max(member.cover, 0.002)
+        reach = section.x[[0, -1]] if section.fold else (0.0, member.membrane.spacing / 2)
+        edge = (member.membrane.speed * time).clip(*reach)
         travel = np.diff(edge) / (EDGE_TRAVEL * cover)
         needs.append(pace * np.minimum(travel, np.diff(tau) / (0.03 * cover**2)))
     total = np.append(0.0, np.max(needs, axis=0).cumsum())
-    block = 1 if deck.membrane else round(BLOCK * pace)
+    block = 1 if member.membrane else round(BLOCK * pace)
     blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
     ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, tau), high]
     return np.interp(np.arange(1, blocks * block + 1) / block, range(blocks + 1), ends)

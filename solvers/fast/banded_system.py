@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ...meshes.blocks import Topology
+from ...meshes.blocks import STRIP, Topology
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices, Numbers
-from ..discretization.lattice import build_lattice
-from ..fenicsx.forms import forms
-from ..fenicsx.versions import MPI, matrix_assembler, vector_assembler
+from ..fenicsx.versions import matrix_assembler, vector_assembler
 from .band import Band
+from .forms import forms
+from .lattice import build_lattice
 
 # Each live mesh holds up to 12 of MPICH's 2,048 communicators.
 KEPT_MESHES = 130
@@ -27,7 +27,7 @@ class BandedSystem:
     """The mesh, forms and matrix pattern of a topology. `assemble` fills them for a deck."""
 
     def __init__(self, topology: Topology) -> None:
-        self.lattice = lattice = build_lattice(topology, MPI.COMM_SELF)
+        self.lattice = lattice = build_lattice(topology)
         width, height = 2 * topology.columns + 1, 2 * topology.rows + 1
         self.size = size = width * height
         self._strides = (height, 1) if height <= width else (1, width)
@@ -41,14 +41,16 @@ class BandedSystem:
             order = keys.argsort(kind="stable")
             return entries[order], keys[order]
 
-        self._mass = vector_assembler(lattice.bind(forms().lumped_mass))
-        matrix, self._stiffness = matrix_assembler(lattice.bind(forms().stiffness))
+        self._mass = vector_assembler(forms().lumped_mass(lattice.space, {}, {}))
+        matrix, self._stiffness = matrix_assembler(forms().stiffness(lattice.space, {}, {}))
         self._lower, keys = lower_half(matrix)
         self._band = Band(size, *np.divmod(keys, size))
         #: The mass matrix, which is diagonal.
         self.mass = self._band.diagonal
         if lattice.has_strip:
-            matrix, self._strip = matrix_assembler(lattice.bind(forms().strip))
+            matrix, self._strip = matrix_assembler(
+                forms().strip(lattice.space, {}, {STRIP: lattice.strip})
+            )
             self._strip_lower, strip_keys = lower_half(matrix)
             self._strip_places = keys.searchsorted(strip_keys)
             self.strip_rows, local = np.unique(np.divmod(strip_keys, size), return_inverse=True)

@@ -35,7 +35,7 @@ def _factorizations(schedule: Schedule, shared_range: float) -> dict[int, float]
 
 
 class BandedStages:
-    """The stage solver of `sdirk.march` on a banded system."""
+    """The stage solver of `deficits.march` on a banded system."""
 
     def __init__(
         self, system: BandedSystem, held_nodes: HeldNodes, schedule: Schedule, refinement: float

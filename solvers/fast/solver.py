@@ -4,33 +4,32 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ..discretization.held_nodes import HeldNodes
-from ..discretization.lattice import at_points, interpolation
 from ..discretization.problem import PointShares, Problem
-from ..discretization.schedule import Schedule, contrast, first_tau, is_steady
-from ..discretization.sdirk import march
+from ..discretization.schedule import Schedule, contrast, first_tau, has_constant_matrix
+from . import binding
 from .banded_system import assembled
+from .deficits import march
 from .exponential import decay_terms, degree_and_shift
+from .lattice import at_points, interpolation
 from .shared_factors import BandedStages
-
-SEARCH_POINTS = 160  # of τ, between which initiation is interpolated
 
 
 def solve(problem: Problem) -> PointShares:
-    if is_steady(problem.deck):
+    if problem.deck.binding:
+        return binding.solve(problem)
+    if has_constant_matrix(problem.deck) and not problem.deck.build_up:
         return _by_exponential(problem)
     schedule = problem.schedule()
-    return problem.between_steps(schedule, deficits_at_points(problem, schedule))
+    deficits = deficits_at_points(problem, schedule)
+    return problem.between_steps(schedule, schedule.surface[:, 1:] - deficits)
 
 
 def _by_exponential(problem: Problem) -> PointShares:
     deck, section, x = problem.deck, problem.section, problem.points
-    outputs, onset = deck.clock.tau(problem.times), first_tau(deck, problem.scales)
-    count = round(SEARCH_POINTS * problem.refinement)
-    search = onset * (outputs[-1] / onset) ** (np.arange(count) / count)
-    tau = np.concatenate([outputs, [0.0], search])
+    tau, onset = problem.answer_taus(), first_tau(deck, problem.scales)
 
     system = assembled(section)
-    held = system.number(*HeldNodes(deck, section, system.lattice).nodes.T)
+    held = system.number(*system.lattice.held.T)
     columns, across = interpolation(section.x, x)
     rows, down = interpolation(section.y, np.array([deck.cover]))
     nodes = system.number(columns[..., None], rows[0]).ravel()
@@ -46,7 +45,7 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
     deck, section = problem.deck, problem.section
     (rows,), (down,) = interpolation(section.y, np.array([deck.cover]))
     system = assembled(section)
-    held = HeldNodes(deck, section, system.lattice)
+    held = HeldNodes(deck, section, system.lattice.held)
     stages = BandedStages(system, held, schedule, problem.refinement)
     near = system.number(np.arange(2 * len(section.x) - 1)[:, None], rows)
     along = np.array([w.take(near) for w in march(schedule, system.size, stages)]) @ down

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...meshes.cells import Shape
 from ...meshes.signal_handlers import handlers_kept
 from ...model.arrays import Floats, Indices
 from ...model.errors import SetupError
@@ -30,56 +31,99 @@ DEGREE = 2
 
 
 @functools.cache
-def _element(degree: int, vector: bool = False) -> Any:
+def _element(cell: str, degree: int, vector: int = 0) -> Any:
+    family = "Lagrange" if degree else "DG"
     if _OLD:
-        return (ufl.VectorElement if vector else ufl.FiniteElement)("Q", ufl.quadrilateral, degree)
+        return (ufl.VectorElement if vector else ufl.FiniteElement)(family, ufl.Cell(cell), degree)
     import basix.ufl
 
-    return basix.ufl.element("Lagrange", "quadrilateral", degree, shape=(2,) if vector else None)
+    return basix.ufl.element(family, cell, degree, shape=(vector,) if vector else None)
 
 
-def create_mesh(comm: Any, cells: Indices, vertices: Floats) -> Any:
-    """`cells` list their vertices counter-clockwise, as Gmsh does."""
-    cells, domain = np.ascontiguousarray(cells[:, [0, 1, 3, 2]]), ufl.Mesh(_element(1, True))
-    if not _OLD:
-        return dolfinx.mesh.create_mesh(comm, cells, x=vertices, e=domain)
-    return dolfinx.mesh.create_mesh(comm, cells, vertices, domain)
+@functools.cache
+def node_order(shape: Shape) -> Indices:
+    """Gmsh's number of each node of a cell, in the order that DOLFINx has them."""
+    import basix
+
+    cell, even = getattr(basix.CellType, shape.name), basix.LagrangeVariant.equispaced
+    points = basix.create_element(basix.ElementFamily.P, cell, shape.order, even).points
+    return abs(points[:, None] - shape.nodes).sum(axis=2).argmin(axis=1)
 
 
-def function_space(mesh: Any, degree: int = DEGREE) -> Any:
-    return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, _element(degree))
-
-
-def compile_form(
-    integrand: Callable[[Any, Any], Any], tag: int | None, cache: str
-) -> Callable[[Any, Indices], Any]:
-    """Compile a form once. The result binds it to a space and to the cells of `tag`."""
-    options = {"cache_dir": cache, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 2}
-
-    def define(space: Any, tags: Any = None) -> Any:
-        measure = ufl.Measure("dx", subdomain_data=tags, metadata={"quadrature_degree": 2 * DEGREE})
-        u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
-        return integrand(u, v) * (measure if tag is None else measure(tag))
-
-    abstract = define(ufl.FunctionSpace(ufl.Mesh(_element(1, True)), _element(DEGREE)))
+def create_mesh(comm: Any, shape: Shape, cells: Indices, points: Floats) -> Any:
+    """`cells` list their nodes as Gmsh does. The rows of all ranks, in turn, are the mesh."""
+    cells = np.ascontiguousarray(cells[:, node_order(shape)], np.int64)
+    points = np.ascontiguousarray(points)
+    domain = ufl.Mesh(_element(shape.name, shape.order, shape.dimension))
     if _OLD:
-        dolfinx.jit.ffcx_jit(MPI.COMM_SELF, abstract, jit_params=options)
+        return dolfinx.mesh.create_mesh(comm, cells, points, domain)
+    return dolfinx.mesh.create_mesh(comm, cells, x=points, e=domain)
 
-        def bind(space: Any, cells: Indices) -> Any:
-            tags = None if tag is None else dolfinx.mesh.meshtags(space.mesh, 2, cells, tag)
-            return fem.form(define(space, tags), jit_params=options)
 
-        return bind
-    compiled = fem.compile_form(MPI.COMM_SELF, abstract, jit_options=options)
-    rank = len(abstract.arguments())
-    return lambda space, cells: fem.create_form(
-        compiled,
-        [space] * rank,
-        space.mesh,
-        {} if tag is None else {fem.IntegralType.cell: [(tag, cells)]},
-        {},
-        {},
-    )
+def function_space(mesh: Any, shape: Shape, degree: int = DEGREE) -> Any:
+    return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, _element(shape.name, degree))
+
+
+def cell_unknowns(space: Any, cells: int) -> Indices:
+    """Cell × unknown, of the first `cells`."""
+    listed = space.dofmap.list
+    return np.asarray(listed.array.reshape(listed.num_nodes, -1) if _OLD else listed)[:cells]
+
+
+def add_ghosts(function: Any) -> None:
+    """Add what each rank has put into its ghosts to their owners."""
+    function.x.scatter_reverse((dolfinx.la.ScatterMode if _OLD else dolfinx.la.InsertMode).add)
+
+
+def abstract_space(shape: Shape, degree: int = DEGREE, domain: Any = None) -> Any:
+    """A space without a mesh, on which a form is compiled once for all meshes of a shape."""
+    domain = domain or ufl.Mesh(_element(shape.name, shape.order, shape.dimension))
+    return ufl.FunctionSpace(domain, _element(shape.name, degree))
+
+
+def compile_form(form: Any, cache: str) -> Callable[..., Any]:
+    """Compile a form of abstract spaces. The result binds it to a real space.
+
+    It also takes the real function or constant for each abstract one, and the cells of each
+    numbered part of the form's integrals.
+    """
+    options = {"cache_dir": cache, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 2}
+    rank = len(form.arguments())
+    if _OLD:
+        compiled = dolfinx.jit.ffcx_jit(MPI.COMM_SELF, form, jit_params=options)
+        return functools.partial(_bind_old, form, *compiled)
+    compiled = fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
+
+    def bind(space: Any, real: dict[Any, Any], parts: dict[int, Indices]) -> Any:
+        cells = {fem.IntegralType.cell: list(parts.items())} if parts else {}
+        return fem.create_form(compiled, [space] * rank, space.mesh, cells, real, real)
+
+    return bind
+
+
+def _bind_old(
+    form: Any,
+    compiled: Any,
+    module: Any,
+    code: Any,
+    space: Any,
+    real: dict[Any, Any],
+    parts: dict[int, Indices],
+) -> Any:
+    """What `fem.form` of DOLFINx 0.5 does once it has compiled a form."""
+    mesh, given = space.mesh, form.coefficients()
+    places = compiled.original_coefficient_position
+    functions = [real[given[places[k]]]._cpp_object for k in range(compiled.num_coefficients)]
+    constants = [real[constant]._cpp_object for constant in form.constants()]
+    tags = None
+    for tag, cells in parts.items():  # no form here has more than one
+        tags = dolfinx.mesh.meshtags(mesh, mesh.topology.dim, cells, tag)
+    kinds = dolfinx.cpp.fem.IntegralType
+    domains = dict.fromkeys([kinds.exterior_facet, kinds.interior_facet, kinds.vertex])
+    bases = (fem.FormMetaClass, dolfinx.cpp.fem.Form_float64)
+    spaces = [space._cpp_object] * len(form.arguments())
+    arguments = (spaces, functions, constants, domains | {kinds.cell: tags}, mesh, module.ffi, code)
+    return type("Form", bases, {})(compiled, *arguments)
 
 
 def matrix_assembler(form: Any) -> tuple[Any, Callable[[], Floats]]:

@@ -11,7 +11,7 @@ import chlordeck
 from chlordeck.analysis.probability import estimate
 from chlordeck.model.scenario.keys import known_keys
 from chlordeck.sampling.draws import sequences
-from chlordeck.sampling.draws.samples import SOBOL_KEYS, draw
+from chlordeck.sampling.draws.samples import draw, sobol_dimension
 
 SAMPLERS = ["random", "lhs", "sobol"]
 KEY = "exposure.surface_chloride"
@@ -121,8 +121,16 @@ def test_every_input_has_a_sobol_dimension():
         "concrete.ageing_form",
         "concrete.binder_content",
         "concrete.density",
+        "concrete.fitted",
+        "concrete.binding.isotherm",
+        "deck.bar_obstructs",
+        "column.bar_obstructs",
+        "column.shape",
+        "mesh.",
+        "materials.",
     )
-    assert {key for key in known_keys() if not key.startswith(fixed)} <= set(SOBOL_KEYS)
+    for key in known_keys():
+        assert key.startswith(fixed) or sobol_dimension(None, key) < 64, key
 
 
 def uniforms(sampler, seed, count):

@@ -13,7 +13,7 @@ import chlordeck
 from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.section import Section, lay_out
-from chlordeck.model.physics.deck import nominal_deck
+from chlordeck.model.physics.realization import nominal_deck
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers import closed_form
 from chlordeck.solvers.discretization.problem import Problem

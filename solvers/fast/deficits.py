@@ -1,7 +1,7 @@
-"""The time integrator that the general solver and the fast path share.
+"""SDIRK steps of a linear deck, on the deficit w = g − u.
 
-Both work on the deficit w = g − u, where u is the share of (surface − initial) at a point and
-g the share that the surface has reached. Held nodes then have w = 0 at every time.
+Here u is the share of (surface − initial) at a point and g the share that the surface has reached.
+Held nodes then have w = 0 at every time.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...model.arrays import Floats
-from .schedule import GAMMA, Schedule
+from ..discretization.schedule import GAMMA, Schedule
 
 #: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and held nodes.
 #: The w of a first stage need only last until the next call.

@@ -12,25 +12,24 @@ import numpy as np
 from ...meshes.blocks import CONCRETE, CRACK, STRIP, TOP, Topology, build_mesh
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices
-from ..fenicsx.forms import Binder
-from ..fenicsx.versions import create_mesh, function_space
+from ..fenicsx.versions import MPI, create_mesh, function_space
+from .forms import SHAPE
 
 
 @dataclass(frozen=True)
 class Lattice:
     space: Any
-    #: The (i, j) of each mesh vertex, and of each unknown, on this rank.
+    #: The (i, j) of each mesh vertex, and of each unknown.
     vertices: Indices
     unknowns: Indices
-    #: The (i, j) of the nodes on the physical groups TOP and CRACK, on all ranks.
-    top: Indices
-    crack: Indices
-    #: This rank's cells in the physical group STRIP, and whether any rank has one.
+    #: The (i, j) of the nodes on the physical groups TOP and CRACK.
+    held: Indices
+    #: The cells in the physical group STRIP.
     strip: Indices
-    has_strip: bool
 
-    def bind(self, form: Binder) -> Any:
-        return form(self.space, self.strip)
+    @property
+    def has_strip(self) -> bool:
+        return len(self.strip) > 0
 
     def move_to(self, section: Section) -> None:
         coordinates = self.space.mesh.geometry.x
@@ -38,29 +37,19 @@ class Lattice:
         coordinates[:, 1] = section.y[self.vertices[:, 1]]
 
 
-def build_lattice(topology: Topology, comm: Any) -> Lattice:
-    """Gmsh runs on the first rank of `comm`, and DOLFINx splits its mesh over all of them."""
-    cells, vertices = np.empty((0, 4), np.int64), np.empty((0, 2))
-    tagged: Any = None
-    if comm.rank == 0:
-        made = build_mesh(topology)
-        cells = np.concatenate([made.groups[STRIP], made.groups[CONCRETE]])
-        vertices = made.vertices.astype(float)
-        lines = (_nodes(made.vertices[made.groups[tag]], topology) for tag in (TOP, CRACK))
-        tagged = (len(made.groups[STRIP]), *lines)
-    strip_count, top, crack = comm.bcast(tagged) if comm.size > 1 else tagged
-    mesh = create_mesh(comm, cells, vertices)
-    space = function_space(mesh)
-    origin = np.asarray(mesh.topology.original_cell_index)[: mesh.topology.index_map(2).size_local]
-    strip = np.flatnonzero(origin < strip_count).astype(np.int32)
+def build_lattice(topology: Topology) -> Lattice:
+    made = build_mesh(topology)
+    cells = np.concatenate([made.groups[STRIP], made.groups[CONCRETE]])
+    top, crack = (_nodes(made.vertices[made.groups[tag]], topology) for tag in (TOP, CRACK))
+    mesh = create_mesh(MPI.COMM_SELF, SHAPE, cells, made.vertices.astype(float))
+    space = function_space(mesh, SHAPE)
+    origin = np.asarray(mesh.topology.original_cell_index)
     return Lattice(
         space,
         np.rint(mesh.geometry.x[:, :2]).astype(np.int64),
         np.rint(2 * space.tabulate_dof_coordinates()[:, :2]).astype(np.int64),
-        top,
-        crack,
-        strip,
-        strip_count > 0,
+        np.concatenate([top, crack[crack[:, 1] > 0]]),
+        np.flatnonzero(origin < len(made.groups[STRIP])).astype(np.int32),
     )
 
 
@@ -69,11 +58,6 @@ def _nodes(segments: Indices, topology: Topology) -> Indices:
     nodes = np.concatenate([2 * segments.reshape(-1, 2), segments.sum(axis=1)])
     height = 2 * topology.rows + 1
     return np.column_stack(np.divmod(np.unique(nodes @ (height, 1)), height))
-
-
-def node_positions(vertices: Floats) -> Floats:
-    positions = np.repeat(vertices, 2)
-    return (positions[:-1] + positions[1:]) / 2
 
 
 def interpolation(vertices: Floats, points: Floats) -> tuple[Indices, Floats]:

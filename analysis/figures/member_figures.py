@@ -1,0 +1,211 @@
+"""Pictures of any nominal member across its bars: its drawing, and its chloride."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Rectangle
+from matplotlib.tri import Triangulation
+
+from ...meshes.field import Cut, Field, cut_cells, cut_facets
+from ...meshes.tagged import EXPOSED
+from ...model.arrays import Floats
+from ...model.physics.member import Member
+from ...model.physics.realization import nominal_member
+from ...model.physics.shapes import Column, Deck, OwnMesh
+from ...model.scenario.scenario import Scenario
+from ..wording import short
+from . import deck_figures, style
+from .views import View, views_of
+
+CONCRETE, SALT = "#ECE9E2", style.COLOURS[0]
+MOST_EDGES = 30_000  # of a mesh, beyond which its lines would be a grey blur
+
+
+def _panels(views: list[View], columns: int, shapes: list[float]) -> tuple[Figure, Any]:
+    """A row for each view, whose height over its width is in `shapes`."""
+    width = 8.4 if columns > 1 else 6.0
+    heights = [min(max(shape * (width - 1.6) / columns, 0.8), 4.2) + 0.75 for shape in shapes]
+    figure = Figure(figsize=(width, 0.4 + sum(heights)), layout="constrained")
+    axes = figure.subplots(len(views), columns, squeeze=False, sharey="row", height_ratios=heights)
+    for view, row in zip(views, axes, strict=True):
+        row[0].set_ylabel(view.labels[1])
+        for ax in row:
+            ax.set(xlabel=view.labels[0], aspect="equal")
+            ax.grid(False)
+    return figure, axes
+
+
+def _shape(view: View, cut: Cut) -> float:
+    width, height = np.ptp(view.placed(cut.corners.reshape(-1, 2)), axis=0)
+    return float(height / width)
+
+
+def contours(scenario: Scenario, field: Field) -> Figure:
+    """The chloride in each view (rows) at each time (columns), with the thresholds."""
+    member = nominal_member(scenario)
+    if isinstance(member, Deck) and member.obstacle is None:
+        x, y, values = field.on_lattice()
+        return deck_figures.contours(scenario, x, y, field.times, values)
+    if field.mesh.shape.dimension == 2 and isinstance(member, Deck):  # its cracks change nothing
+        member = nominal_member(scenario.with_changes({"cracks": None} if member.cracks else {}))
+    views = views_of(member, scenario.nominal().get("exposure.convection_zone", [0.0])[0])
+    cuts, levels = [field.cut(view.plane) for view in views], deck_figures.colour_levels(member)
+    figure, axes = _panels(views, len(field.times), list(map(_shape, views, cuts)))
+    lines = list(deck_figures.threshold_lines(scenario, field.concentration.max()))
+    for view, cut, row in zip(views, cuts, axes, strict=True):
+        triangles, values = _joined(view, cut)
+        for ax, time, frame in zip(row, field.times, values.T, strict=True):
+            filled = ax.tricontourf(
+                triangles, frame.clip(levels[0], levels[-1]), levels, cmap="Blues"
+            )
+            for level, _, look in lines:
+                if frame.min() < level < frame.max():
+                    for segment in ax.tricontour(triangles, frame, [level], linewidths=0).allsegs[
+                        0
+                    ]:
+                        ax.plot(*segment.T, **look)
+            _mark_steel(ax, scenario, member, view, field.steel)
+            ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])), loc="left")
+        if view.downward:
+            row[0].set_ylim(triangles.y.max(), 0)
+    for _, label, look in lines:
+        axes[-1, -1].plot([], [], label=label, **look)
+    unit = short(scenario.tables.concentration_unit)
+    figure.colorbar(filled, ax=axes, label=f"Chloride ({unit})", aspect=14 * len(views))
+    style.title(figure, scenario.title)
+    style.legend(figure, 3)
+    return figure
+
+
+def _joined(view: View, cut: Cut) -> tuple[Triangulation, Floats]:
+    """Triangles that share their corners, so that a contour is one line."""
+    points = view.placed(cut.corners.reshape(-1, 2))
+    keys = np.rint(points * (1e8 / abs(points).max())).astype(np.int64) @ (1 << 29, 1)
+    _, first, corners = np.unique(keys, return_index=True, return_inverse=True)
+    triangles = corners.reshape(-1, 3)
+    triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
+    values = cut.values.reshape(-1, cut.values.shape[-1])
+    return Triangulation(points[first, 0], points[first, 1], triangles), values[first % len(values)]
+
+
+def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: Floats) -> None:
+    if isinstance(member, OwnMesh):
+        _mark_groups(ax, member, view)
+    elif isinstance(member, Column) and member.obstacle is None:
+        points = view.placed(steel)[: 1 if member.is_round else 4]
+        ax.plot(*points.T, "ko", markeredgecolor="white", markersize=5, label="bar")
+    elif isinstance(member, Deck | Column) and member.obstacle:
+        radius = 1000 * member.obstacle.radius
+        look: dict[str, Any] = {"color": "black", "linewidth": 0, "label": "bar", "zorder": 3}
+        if isinstance(member, Column):
+            centres = view.placed(
+                (steel.min(axis=0) + steel.max(axis=0))[None] * (0.5, 0.5 * (not member.is_round))
+            )
+        else:
+            depth = 1000 * scenario.nominal()["deck.cover"][0] + radius
+            centres = np.array([(1000 * shift[0], depth) for _, shift in view.copies])
+            if view.plane and view.plane.axis == 2:
+                ax.axhspan(depth - radius, depth + radius, **look)
+                return
+        for centre in centres:
+            ax.add_patch(Circle(centre, radius, **look))
+
+
+def _mark_groups(ax: Any, member: OwnMesh, view: View) -> None:
+    from ...meshes.own_mesh import users_mesh
+
+    own = users_mesh(member)
+    for index, (name, points) in enumerate(zip(member.steel, own.steel, strict=True)):
+        if view.plane:
+            off = abs(points[:, view.plane.axis] - view.plane.level)
+            near = off <= 0.01 * np.ptp(own.mesh.points[:, view.plane.axis])
+            points = np.delete(points[near], view.plane.axis, axis=1)
+        colour, size = style.COLOURS[(6, 1, 4, 3)[index % 4]], 5 if len(points) < 20 else 1.5
+        marker, label = style.series(index)["marker"], f"bar {short(name, 30)}"
+        ax.plot(*view.placed(points).T, marker, color=colour, markersize=size, label=label)
+
+
+def drawing(scenario: Scenario) -> Figure:
+    """To scale, across the bars. It needs neither FEniCSx nor Gmsh."""
+    member = nominal_member(scenario)
+    if isinstance(member, OwnMesh):
+        return _mesh_drawing(member)
+    nominal = {
+        key.rpartition(".")[2]: 1000 * values[0]
+        for key, values in scenario.nominal().items()
+        if key.startswith(scenario.kind)
+    }
+    figure, (ax,) = style.panels()
+    figure.set_size_inches(5.6, 3.6)
+    radius, cover = 1000 * member.obstacle.radius if member.obstacle else 0.0, nominal["cover"]
+    inset, look = cover + radius, {"facecolor": CONCRETE, "edgecolor": SALT, "linewidth": 2.5}
+    if isinstance(member, Deck):
+        width, centres = (
+            3 * nominal["bar_spacing"],
+            [(k * nominal["bar_spacing"], inset) for k in (0.5, 1.5, 2.5)],
+        )
+        ax.add_patch(Rectangle((0, 0), width, nominal["thickness"], facecolor=CONCRETE))
+        ax.plot([0, width], [0, 0], color=SALT, linewidth=2.5, label="exposed")
+        ax.set(xlabel="Across the bars (mm)", ylabel="Depth (mm)")
+        ax.invert_yaxis()
+    else:
+        centres = _column_outline(ax, nominal, inset, bool(radius), look | {"label": "exposed"})
+    label = f"{f'bars of {2 * radius:.3g} mm' if radius else 'bar'}, cover {cover:.3g} mm"
+    for centre in centres:
+        ax.add_patch(Circle(centre, radius or cover / 10, color="black", linewidth=0, label=label))
+    ax.autoscale_view()
+    ax.set_aspect("equal")
+    ax.grid(False)
+    style.legend(figure, 2)
+    return figure
+
+
+def _column_outline(
+    ax: Any, sizes: dict[str, float], inset: float, obstructs: bool, look: dict[str, Any]
+) -> list[tuple[float, float]]:
+    """Returns the bars' centres."""
+    ax.set(xlabel="x (mm)", ylabel="y (mm)")
+    if "diameter" in sizes:
+        ring = sizes["diameter"] / 2 - inset
+        ax.add_patch(Circle((0, 0), sizes["diameter"] / 2, **look))
+        count = max(round(2 * np.pi * ring / sizes["bar_spacing"]), 1) if obstructs else 1
+        turns = 2 * np.pi * np.arange(count) / count
+        return list(zip(ring * np.sin(turns), ring * np.cos(turns), strict=True))
+    x, y = sizes["width"] / 2, sizes["depth"] / 2
+    ax.add_patch(Rectangle((-x, -y), 2 * x, 2 * y, **look))
+    return [(i * (x - inset), j * (y - inset)) for i in (1, -1) for j in (1, -1)]
+
+
+def _mesh_drawing(member: OwnMesh) -> Figure:
+    from ...meshes.own_mesh import users_mesh
+
+    mesh, views = users_mesh(member).mesh, views_of(member, 0.0)
+    cuts = [cut_cells(mesh, view.plane) for view in views]
+    figure, axes = _panels(views, 1, list(map(_shape, views, cuts)))
+    for view, cut, (ax,) in zip(views, cuts, axes, strict=True):
+        parts = [("concrete", CONCRETE, np.ones(len(cut.origin), bool))] + [
+            (short(name, 30), style.COLOURS[(4, 2, 3, 5)[k % 4]], np.isin(cut.origin, cells))
+            for k, (name, cells) in enumerate(mesh.regions.items())
+        ]
+        for name, colour, chosen in parts:
+            look: dict[str, Any] = {
+                "color": colour,
+                "linewidth": 0.3,
+                "label": name,
+                "rasterized": True,
+            }
+            ax.add_collection(PolyCollection(list(1000 * cut.corners[chosen]), **look))
+        if view.plane is None and len(mesh.cells) < MOST_EDGES:
+            sides = mesh.cells[:, mesh.shape.facets].reshape(-1, 2)
+            ax.add_collection(
+                LineCollection(list(1000 * mesh.points[sides]), color="#888888", linewidth=0.25)
+            )
+        wet = 1000 * cut_facets(mesh, mesh.boundaries[EXPOSED], view.plane).corners
+        ax.add_collection(LineCollection(list(wet), color=SALT, linewidth=2.5, label=EXPOSED))
+        _mark_groups(ax, member, view)
+        ax.set_title(view.title, loc="left")
+        ax.autoscale_view()
+    style.legend(figure, 4)
+    return figure

@@ -1,0 +1,83 @@
+"""How each member is shown: which cuts, and how the part that was solved makes up the whole."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...meshes.column import wedge_angle
+from ...meshes.field import Plane
+from ...model.arrays import Floats
+from ...model.physics.member import Member
+from ...model.physics.shapes import Column, Deck, OwnMesh
+
+MOST_BARS = 3  # of a round column
+
+
+class View(NamedTuple):
+    title: str
+    plane: Plane | None
+    #: Each copy of the solved part, as the matrix and the shift that place it.
+    copies: list[tuple[Floats, tuple[float, float]]]
+    labels: tuple[str, str]
+    #: Whether the second axis is a depth, which points down.
+    downward: bool = False
+
+    def placed(self, points: Floats) -> Floats:
+        """All copies of some points, in mm."""
+        return 1000 * np.concatenate([points @ matrix.T + shift for matrix, shift in self.copies])
+
+
+def views_of(member: Member, zone: float) -> list[View]:
+    if isinstance(member, OwnMesh):
+        return _of_own_mesh(member)
+    if isinstance(member, Column):
+        return [
+            View(
+                "", None, [(each, (0.0, 0.0)) for each in _symmetries(member)], ("x (mm)", "y (mm)")
+            )
+        ]
+    assert isinstance(member, Deck) and member.obstacle and member.obstacle.spacing
+    mirrors, labels = (
+        [np.diag([side, -1.0]) for side in (1, -1)],
+        ("Across the bars (mm)", "Depth (mm)"),
+    )
+    shifts = [(k * member.obstacle.spacing, zone) for k in (0, 1)]
+    if member.cracks is None:
+        return [View("", None, [(m, shift) for m in mirrors for shift in shifts], labels, True)]
+    across = [(mirror[:, ::-1], shift) for mirror in mirrors for shift in shifts]
+    along = [(mirror, (0.0, zone)) for mirror in mirrors]
+    return [
+        View("through the bar", Plane(2, 1e-9), along, ("From the crack (mm)", labels[1]), True),
+        View("in the crack", Plane(0, 1e-9), across, labels, True),
+    ]
+
+
+def _symmetries(column: Column) -> list[Floats]:
+    if not column.is_round:
+        return [np.diag([x, y]) for x in (1.0, -1.0) for y in (1.0, -1.0)]
+    angle = 2 * wedge_angle(column)
+    count = max(math.floor(2 * math.pi / angle + 1e-6), 1)
+    count = min(count, MOST_BARS) if column.obstacle else count
+    turns = math.pi / 2 + angle * (np.arange(count) - (count - 1) // 2)
+    rotations = [
+        np.array([[c, -s], [s, c]]) for c, s in zip(np.cos(turns), np.sin(turns), strict=True)
+    ]
+    return [rotation * (1, side) for rotation in rotations for side in (1, -1)]
+
+
+def _of_own_mesh(member: OwnMesh) -> list[View]:
+    """A body is cut twice, through the point of the first bar that has the least cover."""
+    from ...meshes.own_mesh import users_mesh
+
+    own, as_it_is = users_mesh(member), [(np.eye(2), (0.0, 0.0))]
+    if own.mesh.shape.dimension == 2:
+        return [View("", None, as_it_is, ("x (mm)", "y (mm)"))]
+    low, high = own.mesh.points.min(axis=0), own.mesh.points.max(axis=0)
+    inside = own.focus.clip(low + 1e-6 * (high - low), high - 1e-6 * (high - low))
+    views = []
+    for axis in np.argsort(low - high, kind="stable")[:2].tolist():
+        first, second = (f"{name} (mm)" for name in "xyz" if name != "xyz"[axis])
+        title = f"at {'xyz'[axis]} = {round(1000 * own.focus[axis], 3) + 0.0:g} mm"
+        views.append(View(title, Plane(axis, inside[axis]), as_it_is, (first, second)))
+    return views

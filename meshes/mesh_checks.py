@@ -1,0 +1,156 @@
+"""What can be wrong with a user's mesh.
+
+Each check raises ValueError with the end of a sentence that starts with the file's name.
+"""
+
+import itertools
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from ..model.arrays import Floats, Indices
+from .locating import locate
+from .tagged import EXPOSED, TaggedMesh, rows_among
+
+MAX_UNKNOWNS = 20_000_000
+SMALLEST, LARGEST = 0.005, 100.0  # m across
+DEEPEST_BAR = 1.0  # m from the exposed surface
+FLAT = 1e-9  # a cell's measure, as a share of that of a cube with its longest side
+#: The fewest cells across the cover that keep the error near 0.003.
+COVER_CELLS = 2
+_JOIN = "Join them in Gmsh with BooleanFragments or Coherence."
+
+
+def _at(point: Floats, unit: float) -> str:
+    """A place in the file's own coordinates."""
+    return "(" + ", ".join(f"{each / unit:.6g}" for each in point.round(9) + 0.0) + ")"
+
+
+def count_unknowns(mesh: TaggedMesh) -> int:
+    """Exact for second-order cells; otherwise from Euler's formula, to within a few percent."""
+    points, cells, name = len(mesh.points), len(mesh.cells), mesh.shape.name
+    if mesh.shape.order == 2:
+        return points
+    return {
+        "triangle": 2 * points + cells,
+        "quadrilateral": 2 * points + 2 * cells,
+        "tetrahedron": 2 * points + cells + len(mesh.boundaries[EXPOSED]) // 2,
+        "hexahedron": 4 * points + 4 * cells,
+    }[name]
+
+
+def check_size(mesh: TaggedMesh, unit: float, unknowns: int) -> None:
+    if not SMALLEST <= (size := np.ptp(mesh.points, axis=0).max()) <= LARGEST:
+        raise ValueError(
+            f"would be {size:.3g} m wide, outside the range of {SMALLEST:g} to {LARGEST:g} m. Its "
+            f"coordinates span {size / unit:.4g}: check mesh.unit."
+        )
+    if unknowns > MAX_UNKNOWNS:
+        raise ValueError(
+            f"gives about {unknowns:,} unknowns, past the limit of {MAX_UNKNOWNS:,}. Make it "
+            "coarser away from the steel, or use its symmetry."
+        )
+
+
+def check_cells(mesh: TaggedMesh, numbers: Indices, entities: Indices, unit: float) -> None:
+    """The cells of one entity must turn the same way. Which way is Gmsh's own affair."""
+    jacobians, (low, high) = mesh.jacobians(), mesh.boxes()
+    flat = abs(jacobians).max(axis=1) <= FLAT * (high - low).max(axis=1) ** mesh.shape.dimension
+    entity = np.unique(entities, return_inverse=True)[1]
+    turn = np.where(np.bincount(entity, np.sign(jacobians.sum(axis=1))) < 0, -1, 1)[entity]
+    inverted = (jacobians * turn[:, None]).min(axis=1) <= 0
+    for broken, what in ((flat, "flat"), (inverted, "inverted")):
+        if count := int(broken.sum()):
+            cell = broken.argmax()
+            raise ValueError(
+                f"has {count:,} {what} cell{'s' * (count > 1)}: element {numbers[cell]} at "
+                f"{_at((low[cell] + high[cell]) / 2, unit)}{' is the first' * (count > 1)}. Mesh "
+                "it again, finer where it is curved, or with Mesh.HighOrderOptimize = 1."
+            )
+
+
+def check_groups(mesh: TaggedMesh) -> None:
+    exposed = mesh.boundaries[EXPOSED]
+    touched = np.zeros(len(mesh.points), bool)
+    touched[exposed] = True
+    cells = mesh.cells[touched[mesh.cells[:, : mesh.shape.corners]].sum(axis=1) >= exposed.shape[1]]
+    if not rows_among(exposed, cells[:, mesh.shape.facets].reshape(-1, exposed.shape[1])).all():
+        raise ValueError(
+            f'has parts of "{EXPOSED}" that are not sides of its cells. Embed them in the '
+            "concrete, "
+            "and give all of the concrete a physical group."
+        )
+    for (first, ours), (second, theirs) in itertools.combinations(mesh.regions.items(), 2):
+        if len(np.intersect1d(ours, theirs, assume_unique=True)):
+            raise ValueError(f'has cells that are both "{first}" and "{second}". Keep them apart.')
+
+
+def check_joints(mesh: TaggedMesh, unit: float) -> list[str]:
+    """Parts that were meshed one by one do not share nodes, so no chloride would pass. Returns
+    any warning."""
+    corners, count = mesh.cells[:, : mesh.shape.corners], len(mesh.points)
+    links = (np.repeat(corners[:, 0], corners.shape[1] - 1), corners[:, 1:].ravel())
+    graph = sparse.coo_array((np.ones(len(links[0]), bool), links), (count, count))
+    labels = connected_components(graph, directed=False)[1]
+    vertices = np.flatnonzero(np.bincount(corners.ravel(), minlength=count))
+    points, labels, wet = mesh.points[vertices], labels[vertices], labels[mesh.boundaries[EXPOSED]]
+    hair, pieces = 1e-9 * np.ptp(points, axis=0).max(), np.unique(labels)
+    if len(dry := np.setdiff1d(pieces, wet)):
+        raise ValueError(
+            f"is in {len(pieces):,} pieces that share no nodes, and the one at "
+            f'{_at(points[labels == dry[0]].mean(axis=0), unit)} has no "{EXPOSED}" side. {_JOIN}'
+        )
+    boxes = [
+        (points[labels == k].min(axis=0), points[labels == k].max(axis=0)) for k in pieces[:100]
+    ]
+    for first, second in itertools.combinations(boxes, 2):
+        low, high = np.maximum(first[0], second[0]), np.minimum(first[1], second[1])
+        if (low <= high + hair).all():
+            raise ValueError(
+                f"is in {len(pieces):,} pieces that share no nodes, though they meet near "
+                f"{_at((low + high) / 2, unit)}. {_JOIN}"
+            )
+    doubles = KDTree(points, balanced_tree=False).query_pairs(hair, output_type="ndarray")
+    return [
+        f"has two nodes in one place, {len(doubles):,} times, as at {_at(points[pair[0]], unit)}. "
+        f"No chloride passes between them. If that is not meant: {_JOIN}"
+        for pair in doubles[:1]
+    ]
+
+
+def check_steel(
+    mesh: TaggedMesh, steel: Mapping[str, Floats], surface: Floats, unit: float
+) -> tuple[float, Floats, list[str]]:
+    """Returns a lower bound of the thinnest cover, the first bar's point with the least cover, and
+    warnings of cells that are too large."""
+    tree, (low, high) = KDTree(surface, balanced_tree=False), mesh.boxes()
+    gaps, nearest_points, warnings = [], [], []
+    for name, points in steel.items():
+        distances, nearest = tree.query(points)
+        worst = int(distances.argmin())
+        cover, way = distances[worst], surface[nearest[worst]] - points[worst]
+        found = locate(mesh, np.vstack([points, points[worst] + np.outer([0.2, 0.5, 0.8], way)]))
+        if (outside := found.overshoot[:-3] > 0.1).any():
+            raise ValueError(
+                f'has "{name}" outside the concrete, at {_at(points[outside.argmax()], unit)}.'
+            )
+        if cover > DEEPEST_BAR:
+            raise ValueError(
+                f'would have "{name}" {cover:.3g} m from the exposed surface, past the limit of '
+                f"{DEEPEST_BAR:g} m. Check mesh.unit, and the group {EXPOSED}."
+            )
+        crossed = found.cells[-3:][found.overshoot[-3:] < 0.1]
+        along = np.ptp(mesh.points[mesh.cells[crossed]] @ way, axis=1).max(initial=0.0)
+        if cover and along > 1.1 * cover**2 / COVER_CELLS:
+            warnings.append(
+                f"has cells of {1000 * along / cover:.3g} mm in the {1000 * cover:.3g} mm over "
+                f'"{name}". '
+                "The error may be far above 0.003 of the surface value: make them a third of the "
+                "cover or less."
+            )
+        gaps.append(max(cover - (high - low)[crossed].max(initial=0.0) / 2, 0.0))
+        nearest_points.append(points[worst])
+    return min(gaps), nearest_points[0], warnings

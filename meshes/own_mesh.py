@@ -1,0 +1,178 @@
+"""A user's mesh: from its file's elements and groups to a tagged mesh, and its bars' points."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats, Indices
+from ..model.errors import InputError, suggestion
+from ..model.mesh_file import MeshFile
+from ..model.physics.shapes import OwnMesh
+from ..model.tasks import task
+from . import mesh_checks
+from .cells import Shape
+from .msh import Block, Msh, parse
+from .tagged import EXPOSED, TaggedMesh
+
+_ENTITIES = ("Point", "Curve", "Surface", "Volume")
+
+
+@dataclass(frozen=True, eq=False)
+class UsersMesh:
+    mesh: TaggedMesh
+    #: For each bar, the points among which its worst one lies.
+    steel: list[Floats]
+    #: The shortest way from the exposed surface to any of them (m), and never more.
+    gap: float
+    #: The point of the first bar that is nearest to that surface.
+    focus: Floats
+    unknowns: int
+    warnings: list[str]
+
+
+def users_mesh(member: OwnMesh) -> UsersMesh:
+    """Raises InputError with the cause if the file will not do."""
+    try:
+        return _read(member.file, member.unit, member.steel, tuple(member.materials))
+    except ValueError as problem:
+        raise InputError(f"mesh.file: {member.file.path} {problem}") from None
+
+
+@functools.lru_cache(maxsize=2)
+@task("Reading the mesh")
+def _read(
+    file: MeshFile, unit: float, bars: tuple[str, ...], materials: tuple[str, ...]
+) -> UsersMesh:
+    msh = parse(file.content)
+    body = _body(msh)
+    dimension = body[0].shape.dimension
+    points = unit * _flattened(msh.points, body)
+    cells, first, place = _distinct(np.concatenate([block.nodes for block in body]))
+    ranges = np.split(place, np.cumsum([len(block.nodes) for block in body])[:-1])
+    regions = {}
+    for name in materials:
+        _group(msh, name, f"[materials.{name}]", [dimension])
+        parts = (rows for rows, block in zip(ranges, body, strict=True) if name in block.groups)
+        regions[name] = np.unique(np.concatenate(list(parts)))
+    exposed = _group(msh, EXPOSED, "the surface that the salt reaches", [dimension - 1])
+    facets = [block.nodes[:, : block.shape.corners] for block in exposed]
+    if any(each.shape[1] != len(body[0].shape.facets[0]) for each in facets):
+        raise ValueError(f'has mixed cell types: "{EXPOSED}" is not made of its cells\' sides.')
+
+    used = np.zeros(len(points), bool)
+    used[cells] = True
+    number = np.where(used, used.cumsum() - 1, -1)
+    boundaries = {EXPOSED: number[np.concatenate(facets)]}
+    mesh = _completed(TaggedMesh(points[used], body[0].shape, number[cells], regions, boundaries))
+    unknowns = mesh_checks.count_unknowns(mesh)
+    mesh_checks.check_size(mesh, unit, unknowns)
+    numbers = np.concatenate([block.numbers for block in body])[first]
+    entities = np.concatenate([np.full(len(block.nodes), block.entity) for block in body])[first]
+    mesh_checks.check_cells(mesh, numbers, entities, unit)
+    mesh_checks.check_groups(mesh)
+    warnings = mesh_checks.check_joints(mesh, unit)
+    steel = {
+        name: _samples(points, _group(msh, name, f"[bars.{name}]", [0, 1, 2])) for name in bars
+    }
+    gap, focus, coarse = mesh_checks.check_steel(mesh, steel, _samples(points, exposed), unit)
+    warnings = [f"{file.path.name} {warning}" for warning in warnings + coarse]
+    return UsersMesh(mesh, list(steel.values()), gap, focus, unknowns, warnings)
+
+
+def _body(msh: Msh) -> list[Block]:
+    """The blocks of the highest dimension, which are the concrete."""
+    dimension = max((block.shape.dimension for block in msh.blocks), default=0)
+    if dimension < 2:
+        raise ValueError(
+            "has no 2-D or 3-D cells. Gmsh saves only what is in a physical group, so give the "
+            "concrete one too: Physical Surface, or Physical Volume."
+        )
+    body = [block for block in msh.blocks if block.shape.dimension == dimension]
+    if len(shapes := {block.shape for block in body}) > 1:
+        names = sorted(f"{s.name} with {len(s.parents)} nodes" for s in shapes)
+        raise ValueError(
+            f"has mixed cell types ({', '.join(names)}). Mesh it with one type: without Recombine, "
+            "or with Mesh.SubdivisionAlgorithm to make them all quadrilaterals or hexahedra."
+        )
+    return body
+
+
+def _flattened(points: Floats, body: list[Block]) -> Floats:
+    """A 2-D mesh may lie in any plane. One that is parallel to two axes keeps their coordinates."""
+    if body[0].shape.dimension == 3:
+        return points
+    used = points[np.concatenate([block.nodes[:, : block.shape.corners].ravel() for block in body])]
+    spans = np.ptp(used, axis=0)
+    if spans.min() <= 1e-7 * spans.max():
+        axes = np.eye(3)[np.roll([0, 1, 2], 2 - int(spans.argmin()))]
+        axes[:2] = axes[:2][axes[:2].argmax(axis=1).argsort()]
+    else:
+        axes = np.linalg.eigh(np.cov(used.T))[1].T[::-1]
+    height = points @ axes[2] - used[0] @ axes[2]
+    if np.ptp(used @ axes[2]) > 1e-6 * spans.max():
+        raise ValueError(
+            "has only surfaces, and they are not in one plane. For a body in 3-D, mesh its volume "
+            "(gmsh -3) and give that a Physical Volume."
+        )
+    # What lies off the plane is outside the concrete, and is refused if a bar needs it.
+    return (
+        np.where(abs(height)[:, None] > 1e-4 * spans.max(), 1e3 * spans.max(), 0.0)
+        + points @ axes[:2].T
+    )
+
+
+def _distinct(cells: Indices) -> tuple[Indices, Indices, Indices]:
+    """Format 2 lists a cell once for each of its groups.
+
+    Returns the distinct cells, the first row of each, and which of them each row is.
+    """
+    keys = np.sort(cells, axis=1).astype(np.uint64) @ np.random.default_rng(0).integers(
+        2**63, size=cells.shape[1], dtype=np.uint64
+    )
+    _, first, place = np.unique(keys, return_index=True, return_inverse=True)
+    order = first.argsort()
+    return cells[first[order]], first[order], order.argsort()[place]
+
+
+def _group(msh: Msh, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
+    named = [block for block in msh.blocks if name in block.groups]
+    if found := [block for block in named if block.shape.dimension in dimensions]:
+        return found
+    wanted = " or ".join(f"Physical {_ENTITIES[each]}" for each in dimensions)
+    if named:
+        raise ValueError(
+            f'has "{name}" as a Physical {_ENTITIES[named[0].shape.dimension]}, but {purpose} '
+            "needs "
+            f"a {wanted}."
+        )
+    known = sorted({group for block in msh.blocks for group in block.groups})
+    hint = suggestion(name, known) if known else "It has no physical groups at all."
+    raise ValueError(f'has no physical group "{name}" for {purpose}: add a {wanted}. {hint}')
+
+
+def _samples(points: Floats, blocks: list[Block]) -> Floats:
+    """Points on some elements, close enough to catch the highest value of a quadratic field."""
+    found = []
+    for block in blocks:
+        shape = block.shape
+        weights = shape.values(shape.lattice(4 if shape.dimension == 1 else 2))
+        found.append((weights @ points[block.nodes]).reshape(-1, points.shape[1]))
+    samples = np.concatenate(found)
+    return samples[np.sort(np.unique(samples.round(9), axis=0, return_index=True)[1])]
+
+
+def _completed(mesh: TaggedMesh) -> TaggedMesh:
+    """Gives cells of 8 or 20 nodes those amid their faces and insides."""
+    if mesh.shape.complete:
+        return mesh
+    shape: Shape = mesh.shape.quadratic
+    points, cells, have = [mesh.points], [mesh.cells], len(mesh.shape.parents)
+    for size in (4, 8):
+        if nodes := [k for k, each in enumerate(shape.parents) if k >= have and len(each) == size]:
+            corners = mesh.cells[:, [shape.parents[k] for k in nodes]].reshape(-1, size)
+            _, first, place = _distinct(corners)
+            places = mesh.shape.values(shape.nodes[nodes]) @ mesh.points[mesh.cells]
+            cells.append(sum(map(len, points)) + place.reshape(-1, len(nodes)))
+            points.append(places.reshape(-1, shape.dimension)[first])
+    return TaggedMesh(np.vstack(points), shape, np.hstack(cells), mesh.regions, mesh.boundaries)

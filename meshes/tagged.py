@@ -1,0 +1,52 @@
+"""The one kind of mesh that the general solver takes, whoever made it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..model.arrays import Floats, Indices, Mask
+from .cells import Shape
+
+#: The groups of the generated meshes. A user's mesh has the first, and names of its own.
+EXPOSED, CRACK, STRIP = "exposed", "crack", "strip"
+BLOCK_CELLS = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class TaggedMesh:
+    #: Node × coordinate, in metres. Every node belongs to a cell.
+    points: Floats
+    shape: Shape
+    #: Cell × node, in Gmsh's order.
+    cells: Indices
+    #: The numbers of the cells in each named group.
+    regions: Mapping[str, Indices] = field(default_factory=dict)
+    #: The facets in each named group, by their corners. They may lie inside the mesh too.
+    boundaries: Mapping[str, Indices] = field(default_factory=dict)
+
+    def jacobians(self) -> Floats:
+        """Cell × sample point. A sound cell has one sign throughout, which is its orientation."""
+        shape, centre = self.shape, self.shape.nodes.mean(axis=0)
+        affine = shape.is_simplex and shape.order == 1
+        samples = centre[None] if affine else centre + 0.85 * (shape.quadratic.nodes - centre)
+        gradients = shape.gradients(samples)
+        blocks = np.array_split(self.cells, len(self.cells) // BLOCK_CELLS + 1)
+        return np.concatenate(
+            [np.linalg.det(gradients @ self.points[block][:, None]) for block in blocks]
+        )
+
+    def boxes(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest coordinates of each cell's nodes."""
+        low, high = self.points[self.cells[:, 0]], self.points[self.cells[:, 0]]
+        for nodes in self.cells.T[1:]:
+            np.minimum(low, self.points[nodes], out=low)
+            np.maximum(high, self.points[nodes], out=high)
+        return low, high
+
+
+def rows_among(rows: Indices, others: Indices) -> Mask:
+    """Which of `rows` hold the same numbers as one of `others`, in any order."""
+    both = np.ascontiguousarray(np.sort(np.concatenate([rows, others]), axis=1))
+    keys = both.view(f"V{both.itemsize * both.shape[1]}").ravel()
+    return np.isin(keys[: len(rows)], keys[len(rows) :])

@@ -1,0 +1,159 @@
+"""From the inputs of a scenario to the members that a solver takes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Numbers
+from ..scenario.scenario import Scenario
+from ..units import SECONDS_PER_YEAR
+from . import laws
+from .binding import Binding
+from .clock import Clock
+from .features import OPEN_CRACK_RATE, Cracks, Membrane
+from .member import Bar, Member, Obstacle
+from .shapes import Column, Deck, OwnMesh
+
+Values = Mapping[str, Numbers]
+
+
+def realize(scenario: Scenario, values: Values) -> Member:
+    """The member that has `values` (by key, in inner units) as its inputs."""
+    tables, clock, binding = scenario.tables, _clock(scenario, values), _binding(scenario, values)
+    slowing = binding.slowing if binding else 1.0
+    common: dict[str, Any] = {
+        "clock": replace(clock, diffusion=clock.diffusion * slowing) if binding else clock,
+        "initial": values["concrete.initial_chloride"],
+        "surface": values["exposure.surface_chloride"],
+        "build_up": values.get("exposure.build_up"),
+        "bars": tuple(_bar(f"bars.{name}.", values) for name in tables.bars),
+        "binding": binding if binding and binding.isotherm != "linear" else None,
+    }
+    if tables.mesh and scenario.mesh_file:
+        return OwnMesh(
+            file=scenario.mesh_file,
+            unit=tables.mesh.metres,
+            steel=tuple(tables.bars),
+            materials={name: _material(name, clock, values) for name in tables.materials},
+            **common,
+        )
+    zone, kind = values.get("exposure.convection_zone", 0.0), scenario.kind
+    common["cover"] = np.maximum(values[f"{kind}.cover"] - zone, 0.0)
+    if getattr(tables, kind).bar_obstructs:
+        radius = values[f"{kind}.bar_diameter"] / 2
+        common["obstacle"] = Obstacle(radius, values.get(f"{kind}.bar_spacing"))
+    if tables.column:
+        sides = ("diameter",) if tables.column.shape == "round" else ("width", "depth")
+        halves = (np.maximum(values[f"column.{side}"] / 2 - zone, 1e-6) for side in sides)
+        return Column(halves=tuple(halves), **common)
+    if table := tables.cracks:
+        common["cracks"] = Cracks(
+            values["cracks.spacing"],
+            values["cracks.offset"],
+            values["cracks.depth"] - zone,
+            values["cracks.width"] if table.model == "strip" else None,
+            OPEN_CRACK_RATE * slowing,
+        )
+    if tables.membrane:
+        common["membrane"] = Membrane(
+            values["membrane.defect_spacing"],
+            values["membrane.defect_offset"],
+            values["membrane.defect_growth"] / 2,
+        )
+    thickness = np.maximum(values["deck.thickness"] - zone, 1e-6)
+    return Deck(thickness=thickness, length=values["deck.length"], **common)
+
+
+def realize_batch(scenario: Scenario, values: Mapping[str, Floats]) -> Member:
+    return realize(scenario, {key: column[:, None] for key, column in values.items()})
+
+
+def each_member(scenario: Scenario, values: Mapping[str, Floats]) -> Iterator[Member]:
+    """The members of a batch, one by one."""
+    for numbers in zip(*(column.tolist() for column in values.values()), strict=True):
+        yield realize(scenario, dict(zip(values, numbers, strict=True)))
+
+
+def nominal_member(scenario: Scenario) -> Member:
+    return next(each_member(scenario, scenario.nominal()))
+
+
+def nominal_deck(scenario: Scenario) -> Deck:
+    return as_deck(nominal_member(scenario))
+
+
+def as_deck(member: Member) -> Deck:
+    assert isinstance(member, Deck)
+    return member
+
+
+def _binding(scenario: Scenario, values: Values) -> Binding | None:
+    if (table := scenario.tables.concrete.binding) is None:
+        return None
+    scale = 1.0 if table.isotherm == "linear" else scenario.kilograms_per_unit
+    return Binding(
+        table.isotherm,
+        values["concrete.binding.alpha"],
+        values.get("concrete.binding.beta"),
+        values["concrete.binding.porosity"],
+        scale * values["concrete.initial_chloride"],
+        scale * values["exposure.surface_chloride"],
+    )
+
+
+def _material(name: str, concrete: Clock, values: Values) -> Clock:
+    """It has the concrete's temperature and law of ageing, but not its factors."""
+    diffusion = values[f"materials.{name}.diffusion"] * _steady_warmth(values) * SECONDS_PER_YEAR
+    return replace(concrete, diffusion=diffusion, ageing=values[f"materials.{name}.ageing"])
+
+
+def _bar(prefix: str, values: Values) -> Bar:
+    propagation = values.get(prefix + "propagation")
+    if prefix + "corrosion_rate" in values:
+        propagation = values[prefix + "critical_loss"] / values[prefix + "corrosion_rate"]
+    return Bar(
+        values[prefix + "threshold"],
+        values.get(prefix + "holidays"),
+        values.get(prefix + "holiday_offset"),
+        propagation,
+    )
+
+
+def _clock(scenario: Scenario, values: Values) -> Clock:
+    concrete = scenario.tables.concrete
+    diffusion, ageing = values.get("concrete.diffusion"), values.get("concrete.ageing")
+    if diffusion is None:
+        diffusion = laws.life365_diffusion(
+            values["concrete.mix.water_cement"], values["concrete.mix.silica_fume"]
+        )
+    if ageing is None:
+        ageing = laws.life365_ageing(values["concrete.mix.fly_ash"])
+    for name in sorted(concrete.factors):
+        diffusion = diffusion * values[f"concrete.factors.{name}"]
+    seasons = None
+    if "exposure.temperature.1" in values:
+        months = [f"exposure.temperature.{month}" for month in range(1, 13)]
+        seasons = np.hstack([_warmth(values, month) for month in months])
+    return Clock(
+        diffusion * _steady_warmth(values) * SECONDS_PER_YEAR,
+        ageing,
+        values["concrete.reference_age"],
+        concrete.ageing_form == "apparent",
+        values.get("concrete.ageing_stops"),
+        seasons,
+        scenario.analysis.horizon,
+    )
+
+
+def _steady_warmth(values: Values) -> Numbers:
+    return _warmth(values, "exposure.temperature") if "exposure.temperature" in values else 1.0
+
+
+def _warmth(values: Values, key: str) -> Numbers:
+    return laws.arrhenius(
+        values[key],
+        values["concrete.temperature_sensitivity"],
+        values["concrete.reference_temperature"],
+    )

@@ -1,0 +1,96 @@
+"""From a member to what the general solver takes: its mesh, its materials and its boundaries."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..meshes import barred_deck, free_section
+from ..meshes.cells import Shape
+from ..meshes.column import column_mesh
+from ..meshes.grading import node_positions
+from ..meshes.tagged import STRIP, TaggedMesh
+from ..model.arrays import Floats
+from ..model.physics.clock import Clock
+from ..model.physics.member import Member
+from ..model.physics.shapes import Column, Deck, OwnMesh
+from .discretization.held_nodes import HeldNodes
+from .discretization.problem import Problem
+from .discretization.schedule import contrast
+from .general.statement import Grip, Statement, always
+
+
+def is_plain_deck(member: Member) -> bool:
+    """Whether it is the papers' deck, whose section is a lattice."""
+    return isinstance(member, Deck) and member.obstacle is None
+
+
+def has_free_mesh(problem: Problem) -> bool:
+    """Whether a plain deck can also have unstructured triangles."""
+    return is_plain_deck(problem.member) and free_section.is_affordable(
+        problem.deck, problem.scales, problem.refinement
+    )
+
+
+def shapes_for(member: Member) -> list[Shape]:
+    """Those of the cells that the general solver gives a member and its twin."""
+    if isinstance(member, OwnMesh):
+        from ..meshes.own_mesh import users_mesh
+
+        return [users_mesh(member).mesh.shape]
+    if is_plain_deck(member):
+        return [Shape("quadrilateral")]
+    curved = member.obstacle or (isinstance(member, Column) and member.is_round)
+    return [Shape("triangle", 2 if curved else 1), *[Shape("tetrahedron", 2)] * bool(member.cracks)]
+
+
+def state(problem: Problem, comm: Any, free: bool = False, whole: bool = False) -> Statement:
+    """Collective. `free` asks for a deck's second mesh, `whole` for one that is good everywhere."""
+    member = problem.member
+    mesh = _mesh(problem, free, whole) if comm.rank == 0 else None
+    mesh = comm.bcast(mesh) if comm.size > 1 else mesh
+    assert mesh is not None
+    conductances: dict[str, Callable[[float], float]] = {}
+    if isinstance(member, OwnMesh):
+        conductances = {name: _ratio(own, member.clock) for name, own in member.materials.items()}
+    elif len(mesh.regions.get(STRIP, ())):
+        conductances[STRIP] = lambda age: 1 + float(contrast(member, np.array(age)))
+    grip = _under_membrane(problem) if member.membrane else always
+    held = {name: grip for name, facets in mesh.boundaries.items() if len(facets)}
+    return Statement(mesh, conductances, held, _points(problem))
+
+
+def _mesh(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
+    member, scales, refinement = problem.member, problem.scales, problem.refinement
+    if isinstance(member, OwnMesh):
+        from ..meshes.own_mesh import users_mesh
+
+        return users_mesh(member).mesh
+    if isinstance(member, Column):
+        return column_mesh(member, refinement, whole)
+    deck, length = problem.deck, problem.section.x[-1]
+    if deck.obstacle:
+        length = deck.cracks.spacing / 2 if deck.cracks and whole else length
+        return barred_deck.barred_mesh(deck, scales, length, refinement, whole)
+    if free:
+        return free_section.free_mesh(deck, scales, length, refinement)
+    return problem.section.tagged()
+
+
+def _points(problem: Problem) -> Floats:
+    if not isinstance(deck := problem.member, Deck):
+        return problem.points
+    if deck.obstacle:
+        return barred_deck.steel_points(deck, problem.points)
+    return np.column_stack([problem.points, np.full(len(problem.points), -deck.cover)])
+
+
+def _ratio(own: Clock, concrete: Clock) -> Callable[[float], float]:
+    return lambda age: float(own.rate(age) / concrete.rate(age))
+
+
+def _under_membrane(problem: Problem) -> Grip:
+    x = node_positions(problem.section.x)
+    top = HeldNodes(problem.deck, problem.section, np.arange(len(x))[:, None] * (1, 0))
+    between = (x[1:] + x[:-1]) / 2
+    return lambda age, points: np.asarray(top.grip(age))[between.searchsorted(points[:, 0])]

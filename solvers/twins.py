@@ -1,0 +1,84 @@
+"""One member on a mesh, beside its twin without cracks."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..meshes.cell_sizes import Scales
+from ..meshes.section import without_idle_cracks
+from ..model.arrays import Floats
+from ..model.physics.member import Member
+from ..model.physics.shapes import Deck
+from .discretization.problem import PointShares, Problem
+from .histories import Histories, bar_histories
+
+#: Under a membrane, the two meshes of a deck and its twin give shares that differ by this much.
+MESH_NOISE = 0.01
+
+Solver = Callable[[Problem], PointShares]
+
+
+class Twins(NamedTuple):
+    cracked: Histories
+    uncracked: Histories
+
+
+def has_exact_twin(member: Member) -> bool:
+    """Whether the closed form gives a deck's twin."""
+    return (
+        bool(member.cracks and not member.membrane and not member.obstacle) and member.only_diffuses
+    )
+
+
+def solve_twins(
+    member: Member, times: Floats, refinement: float, solver: Solver, exact: Histories
+) -> Twins:
+    """`exact` is the closed form of the twin, if it has one."""
+    scales = Scales.of(member, times)
+    if isinstance(member, Deck):
+        cracks = member.cracks
+        if member.cover >= member.thickness or (cracks and (cracks.width or 0) >= cracks.spacing):
+            raise ValueError("the bar lies beyond the slab, or a crack is wider than its spacing")
+        member = without_idle_cracks(member, scales)
+    cracked = solve_member(member, scales, times, refinement, solver)
+    if member.cracks is None:
+        return Twins(cracked, cracked)
+    twin = exact
+    if not has_exact_twin(member):
+        twin = solve_member(replace(member, cracks=None), scales, times, refinement, solver)
+    if has_tight_strip(member, times):
+        return Twins(cracked, twin)
+    # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
+    # A strip under a sound part of a membrane can really drain the steel beside it.
+    drains = member.membrane and member.cracks.width is not None
+    return Twins(_bounded(cracked, twin, MESH_NOISE / refinement**2 if drains else math.inf), twin)
+
+
+def has_tight_strip(member: Member, times: Floats) -> bool:
+    """Whether the strip is tighter than the concrete."""
+    cracks = member.cracks
+    return bool(
+        cracks and cracks.width is not None and member.clock.rate(times[0]) >= cracks.open_rate
+    )
+
+
+def _bounded(cracked: Histories, twin: Histories, noise: float) -> Histories:
+    """No bar has less chloride than its twin, unless it falls short by more than `noise`."""
+    bound = (twin.share - cracked.share).max(axis=1) <= noise
+    return Histories(
+        np.where(bound[:, None], np.maximum(cracked.share, twin.share), cracked.share),
+        np.where(bound, np.minimum(cracked.initiation, twin.initiation), cracked.initiation),
+    )
+
+
+def solve_member(
+    member: Member, scales: Scales, times: Floats, refinement: float, solver: Solver
+) -> Histories:
+    if member.membrane and member.membrane.speed == 0:  # defects without width let nothing in
+        bars = len(member.bars)
+        return Histories(np.zeros((bars, len(times))), np.full(bars, math.inf))
+    problem = Problem.of(member, scales, times, refinement)
+    return bar_histories(problem, solver(problem))
