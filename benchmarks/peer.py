@@ -12,9 +12,10 @@ from skfem import Basis, ElementQuad2, MeshQuad
 from skfem.models.poisson import laplace, mass
 
 from chlordeck.meshes.cell_sizes import Scales
+from chlordeck.meshes.grading import node_positions
 from chlordeck.meshes.section import lay_out
 from chlordeck.solvers.discretization.bar_points import exposed_points
-from chlordeck.solvers.discretization.lattice import interpolation, node_positions
+from chlordeck.solvers.fast.lattice import interpolation
 
 VECTORS = 14
 

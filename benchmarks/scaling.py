@@ -19,7 +19,7 @@ from chlordeck.sampling.ranks import launcher
 from chlordeck.sampling.ranks.chunks import Chunk, solve_chunk
 from chlordeck.sampling.store import draft, writer
 from chlordeck.sampling.store.layout import Case
-from chlordeck.solvers.cost import deck_cost
+from chlordeck.solvers.cost import member_cost
 
 PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
 
@@ -103,7 +103,9 @@ def memory():
                 measure("solve", name, *flags, "--set", f"analysis.refinement={each}")[1]
                 for each in (1, refinement)
             )
-            cost = deck_cost(nominal_deck(scenario), scenario.times, refinement, general=not flags)
+            cost = member_cost(
+                nominal_deck(scenario), scenario.times, refinement, general=not flags
+            )
             print(
                 f"{name} {' '.join(flags)}, {cost.unknowns:,} unknowns: {large - small:.0f} MB, "
                 f"estimated {cost.memory / 2**20:.0f} MB"

@@ -27,6 +27,7 @@ RUN python3 -m venv --system-site-packages /opt/chlordeck \
     && /opt/chlordeck/bin/pip install --no-cache-dir /tmp/source \
     && rm -rf /tmp/source \
     && chlordeck solve thesis-nominal \
+    && chlordeck solve thesis-nominal --fast \
     && chmod -R a+rX /opt/chlordeck \
     && useradd --uid 1000 --create-home engineer \
     && install -d -m 1777 /work

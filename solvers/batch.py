@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats, Mask
-from ..model.errors import ChlordeckError, SolveError
+from ..model.errors import ChlordeckError, InputError, SolveError
 from ..model.physics.member import Member
 from ..model.physics.realization import each_member, realize_batch
 from ..model.physics.shapes import Deck
@@ -97,6 +97,8 @@ def solve_batch(
     """Solve samples `first`, `first` + 1, … and call `between` after each one with a mesh."""
     members, times = realize_batch(scenario, values), scenario.times
     count, meshed = len(members.surface), scenario.analysis.solver == "fem"
+    if not meshed and members.has_more_terms:
+        raise InputError('analysis.solver = "analytic" has only plain diffusion. Use "fem".')
     share = np.zeros((2, len(members.bars), count, len(times)))
     ages = np.full(share.shape[:3], np.inf)
     if not meshed or has_exact_twin(members):

@@ -82,12 +82,12 @@ def extreme_deck(kind, seed):
 
 
 def differences(kind, seed, refinement):
-    """Between the default fast path and a refined PETSc solve: the worst share, and the worst
+    """Between the default fast path and the solve of `--check`: the worst share, and the worst
     initiation time in units of its tolerance (2 %, 4 % under a membrane, or 0.25 years)."""
     scenario = Scenario.from_document(extreme_deck(kind, seed))
     values = scenario.nominal()
     fast = solve_batch(scenario, values)
-    fine = solve_batch(scenario, values, Method(World().mpi(), refinement))
+    fine = solve_batch(scenario, values, Method(World().mpi(), refinement, independent=True))
     ours, exact = np.minimum([fast.initiation, fine.initiation], scenario.times[-1])
     allowed = np.maximum((0.04 if kind == "membrane" else 0.02) * exact, 0.25)
     return abs(fast.concentration - fine.concentration).max(), (abs(ours - exact) / allowed).max()

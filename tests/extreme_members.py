@@ -13,7 +13,7 @@ from chlordeck.solvers.batch import Method, solve_batch
 KINDS = {
     "column": (0.003, 2.5),
     "bar": (0.003, 2.5),
-    "crossed": (0.006, 1.6),
+    "crossed": (0.006, 1.4),
     "binding": (0.005, 4.0),
     "cracked-binding": (0.005, 2.0),
     "member-binding": (0.005, 2.0),
@@ -59,6 +59,8 @@ def extreme_member(kind, seed):
         beside = pick(cover + random.uniform() * bar, cover + bar + graze)
         found["cracks"]["depth"] = pick(*[found["cracks"]["depth"]] * 3, f"{beside} m")
         found["bars"]["coated"]["holidays"] = f"{spread(3, 100)} / m"
+        if "width" in found["cracks"] and seed % 4:  # a refined ageing strip takes minutes
+            found["concrete"]["ageing"] = 0
     if kind in ("crossed", "cracked-binding") and "temperature" in found["exposure"]:
         found["analysis"] = {"horizon": "3 year", "step": "0.25 year"}  # months are steps
     if kind.endswith("binding"):

@@ -15,7 +15,8 @@ def examples() -> dict[str, str]:
 
 
 def example(name: str) -> str:
-    """The text of a bundled scenario, with its comments."""
-    if name not in examples():
-        raise InputError(f"There is no example {name}. {suggestion(name, examples())}")
-    return (FOLDER / f"{name}.toml").read_text("utf-8")
+    """The text of a bundled scenario with its comments, or of the script that makes its mesh."""
+    scripts = [path.name for path in FOLDER.glob("*.geo")]
+    if name not in (known := [*examples(), *scripts]):
+        raise InputError(f"There is no example {name}. {suggestion(name, known)}")
+    return (FOLDER / (name if name in scripts else f"{name}.toml")).read_text("utf-8")

@@ -56,7 +56,7 @@ def create_mesh(comm: Any, shape: Shape, cells: Indices, points: Floats) -> Any:
     points = np.ascontiguousarray(points)
     domain = ufl.Mesh(_element(shape.name, shape.order, shape.dimension))
     if _OLD:
-        return dolfinx.mesh.create_mesh(comm, cells, points, domain)
+        return dolfinx.mesh.create_mesh(comm, cells, points, domain, dolfinx.mesh.GhostMode.none)
     return dolfinx.mesh.create_mesh(comm, cells, x=points, e=domain)
 
 

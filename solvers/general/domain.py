@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...meshes.cells import Shape
 from ...meshes.locating import locate
 from ...meshes.tagged import TaggedMesh, rows_among
 from ...model.arrays import Floats, Indices
@@ -57,6 +58,21 @@ class Domain:
         marks[self.unknowns[near[cell, None], shape.quadratic.facet_nodes[side]]] = 1
         add_ghosts(self._scratch)  # a node's owner need not have a cell on the boundary
         return np.flatnonzero(marks[: self.size])
+
+    def from_linear(self) -> tuple[Any, int]:
+        """This rank's rows of the interpolation from linear elements, and its share of those."""
+        shape = self.tagged.shape
+        linear, plain = function_space(self.mesh, shape, 1), Shape(shape.name)
+        numbering = linear.dofmap.index_map
+        numbers = np.append(np.arange(*numbering.local_range), numbering.ghosts)
+        corners = numbers[cell_unknowns(linear, len(self.origin))[:, node_order(plain).argsort()]]
+        unknowns, first = np.unique(self.unknowns, return_index=True)
+        cells, nodes = np.divmod(first[unknowns < self.size], self.unknowns.shape[1])
+        weights = plain.values(shape.quadratic.nodes).round(12)[nodes]
+        row, corner = weights.nonzero()
+        places = unknowns[row], corners[cells[row], corner]
+        rows = sparse.csr_array((weights[row, corner], places), (self.size, numbering.size_global))
+        return rows, numbering.size_local
 
     def with_ghosts(self, values: Floats) -> Floats:
         """Valid until the next call."""

@@ -52,11 +52,17 @@ class Equations(contextlib.ExitStack):
         self.by_u = self._kept(petsc.create_matrix(self._derivatives[0]))
         self.by_free: Any = None
         self._matrix: Any = None
+        self._solver: Any = None
+        self.callback(self._forget_solver)
         self._built_for: tuple[Floats, Floats] | None = None
 
     def _kept(self, thing: Any) -> Any:
         self.callback(thing.destroy)
         return thing
+
+    def _forget_solver(self) -> None:
+        if self._solver:
+            self._solver.destroy()
 
     def begin(self, age: float, step: float, before: Floats, guess: Floats) -> Floats:
         member, statement, values = self._member, self._statement, self._values
@@ -104,7 +110,7 @@ class Equations(contextlib.ExitStack):
         self.by_free = self.by_free or self._kept(self.by_u.duplicate())
         self.by_free.zeroEntries()
         petsc.assemble_matrix(self.by_free, self._derivatives[1]).assemble()
-        is_new, same = self._matrix is None, PETSc.Mat.Structure.SAME_NONZERO_PATTERN
+        same = PETSc.Mat.Structure.SAME_NONZERO_PATTERN
         matrix = self._matrix = self._matrix or self._kept(self.by_u.duplicate())
         self.by_free.copy(matrix, same)
         binding, vector = self._member.binding, matrix.getDiagonal()
@@ -118,9 +124,9 @@ class Equations(contextlib.ExitStack):
         vector.destroy()
         matrix.axpy(1.0, self.by_u, same)
         matrix.zeroRowsColumnsLocal(self.held, self.largest(self._diagonal(matrix)))
-        if is_new:
-            dimension, symmetric = self._statement.mesh.shape.dimension, self._member.only_diffuses
-            self._solver = self._kept(LinearSolver(matrix, dimension, symmetric))
+        if not (self._solver and self._solver.is_exact):  # a factorization follows by itself
+            self._forget_solver()
+            self._solver = LinearSolver(matrix, self._domain, self._member.only_diffuses)
         self._built_for = self._weights, self._grip
 
     def solve(self, load: Floats) -> Floats:

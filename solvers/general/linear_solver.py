@@ -5,38 +5,46 @@ Options with the prefix -chlordeck_ in PETSC_OPTIONS overrule the choice.
 
 from typing import Any
 
+import numpy as np
 from petsc4py import PETSc
 
+from ...meshes.tagged import TaggedMesh
 from ...model.arrays import Floats
+from .domain import Domain
 
 #: In unknowns. In 3-D a factorization's work grows with their square.
 LARGEST_FACTORED = {2: 3_000_000, 3: 60_000}
+#: Multigrid is slow on long, thin cells, such as those beside a crack.
+LARGEST_STRETCHED, STRETCHED = 600_000, 8.0
 LARGEST_WITHOUT_MUMPS = {2: 20_000, 3: 2_000}
-RELATIVE_RESIDUAL = 1e-3
+RELATIVE_RESIDUAL = 5e-5  # from 1e-3 on, the modes of `modes.py` suffer
 MOST_ITERATIONS = 2000
 
 
 class LinearSolver:
-    def __init__(self, matrix: Any, dimension: int, symmetric: bool) -> None:
-        comm, size = matrix.getComm(), matrix.getSize()[0]
+    def __init__(self, matrix: Any, domain: Domain, symmetric: bool) -> None:
+        comm, size, mesh = domain.comm, matrix.getSize()[0], domain.tagged
         self._load, self._solution = matrix.createVecLeft(), matrix.createVecRight()
         self._ksp = ksp = PETSc.KSP().create(comm)
         ksp.setOptionsPrefix("chlordeck_")
         ksp.setOperators(matrix)
         matrix.setOption(PETSc.Mat.Option.SPD, symmetric)
         pc = ksp.getPC()
-        self.is_exact = size <= LARGEST_FACTORED[dimension]
+        dimension = mesh.shape.dimension
+        self.is_exact = size <= LARGEST_FACTORED[dimension] or (
+            size <= LARGEST_STRETCHED and _is_stretched(mesh)
+        )
         if self.is_exact:
             ksp.setType("preonly")
             pc.setType("cholesky" if symmetric else "lu")
             if comm.size > 1 or size > LARGEST_WITHOUT_MUMPS[dimension]:
-                _use_mumps(pc, size // comm.size)
+                _use_mumps(pc, size, comm.size)
             else:
                 pc.setFactorOrdering("nd")
         else:
             ksp.setType("cg" if symmetric else "gmres")
             ksp.setTolerances(rtol=RELATIVE_RESIDUAL, max_it=MOST_ITERATIONS)
-            pc.setType("gamg")
+            _use_multigrid(pc, domain)
         if any(name.startswith("chlordeck_") for name in PETSc.Options().getAll()):
             ksp.setFromOptions()
             self.is_exact = ksp.getType() == "preonly"
@@ -54,11 +62,39 @@ class LinearSolver:
             thing.destroy()
 
 
-def _use_mumps(pc: Any, share: int) -> None:
+def _is_stretched(mesh: TaggedMesh) -> bool:
+    low, high = mesh.boxes()
+    return bool(np.mean((high - low).max(axis=1) > STRETCHED * (high - low).min(axis=1)) > 0.05)
+
+
+def _use_mumps(pc: Any, size: int, ranks: int) -> None:
     pc.setFactorSolverType("mumps")
     pc.setFactorSetUpSolverType()
     factor = pc.getFactorMatrix()
-    factor.setMumpsIcntl(7, 2)  # AMF, an ordering without chance in it
+    # Orderings that every MUMPS has, and that leave nothing to chance: PORD, or else AMF.
+    factor.setMumpsIcntl(7, 4 if size > 5000 else 2)
     # Spare work space in %. MUMPS's default runs out on small parts of a split mesh.
-    factor.setMumpsIcntl(14, 1000 if share < 20_000 and pc.getComm().size > 1 else 50)
+    factor.setMumpsIcntl(14, 1000 if ranks > 1 and size < 20_000 * ranks else 50)
     factor.destroy()
+
+
+def _use_multigrid(pc: Any, domain: Domain) -> None:
+    """The diagonal, plus algebraic multigrid on the linear elements of the same mesh.
+
+    Algebraic multigrid on the quadratic ones takes fewer iterations, but more time and memory.
+    """
+    rows, owned = domain.from_linear()
+    sizes = ((domain.size, None), (owned, None))
+    parts = (rows.indptr.astype(PETSc.IntType), rows.indices.astype(PETSc.IntType), rows.data)
+    interpolation = PETSc.Mat().createAIJ(sizes, csr=parts, comm=domain.comm)
+    pc.setType("mg")
+    pc.setMGLevels(2)
+    pc.setMGType(PETSc.PC.MGType.ADDITIVE)
+    pc.setMGInterpolation(1, interpolation)
+    coarse = pc.getOperators()[0].PtAP(interpolation)
+    pc.getMGCoarseSolve().setOperators(coarse)
+    for ksp, kind in ((pc.getMGSmoother(1), "jacobi"), (pc.getMGCoarseSolve(), "gamg")):
+        ksp.setType("preonly")
+        ksp.getPC().setType(kind)
+    interpolation.destroy()
+    coarse.destroy()

@@ -1,9 +1,8 @@
 """The short cut for plain diffusion whose materials and boundaries never change in τ.
 
 After a unit step at the surface, the deficit 1 − u obeys M·w′ + K·w = 0. A few dozen solves with
-the one matrix M + γK span all of its history (a rational Krylov space; Druskin, Knizhnerman and
-Zaslavsky 2009), and in that space it is a sum of exponentials. M and K are projected exactly, so
-the solves need not be accurate, and one factorization or one multigrid set-up serves them all.
+the one matrix M + γK span all of its history (by Lanczos's method), and in that space it is a
+sum of exponentials. So one factorization, or one multigrid set-up, serves every τ.
 """
 
 import math
@@ -65,41 +64,63 @@ def find_modes(
     refinement: float,
 ) -> Modes:
     """Enough of them for the values that `watch` takes from a field, over the `span` of τ."""
-    shift, ones = SHIFT * math.sqrt(span[0] * span[1]), np.ones(domain.size)
-    equations.linearize(equations.begin(1.0, shift, ones, ones))
-    mass, stiffness = (_product(equations, m) for m in (equations.by_u, equations.by_free))
-    basis, reduced = np.empty((32, domain.size)), np.zeros((MOST_VECTORS,) * 2)
-    uniform = weighted = mass(ones)
-    starts, watched, earlier = [], [], np.array(np.inf)
-    taus = np.geomspace(*span, 30)[:, None]
+    shift = SHIFT * math.sqrt(span[0] * span[1])
+    space, taus = _Space(equations, domain, shift), np.geomspace(*span, 30)[:, None]
+    watched, earlier = [], np.array(np.inf)
     with task("Solving one member", "solves") as progress:
         for count in range(1, MOST_VECTORS + 1):
-            vector, old = equations.solve(weighted.copy()), basis[: count - 1]
-            length = abs(float(domain.total(np.array([vector @ weighted]))[0]))
-            for _ in range(2):  # once is not enough in floating point
-                vector -= domain.total(old @ mass(vector)) @ old
-            weighted = mass(vector)
-            norm = math.sqrt(domain.total(np.array([vector @ weighted]))[0])
-            exhausted = count > 1 and norm < 1e-10 * length  # a tiny mesh has no more modes
-            if not exhausted:
-                if count > len(basis):
-                    basis = np.resize(basis, (len(basis) + 32, domain.size))
-                basis[count - 1], weighted = vector / norm, weighted / norm
-                reduced[count - 1, :count] = domain.total(
-                    basis[:count] @ stiffness(basis[count - 1])
-                )
-                starts.append(domain.total(np.array([basis[count - 1] @ uniform]))[0])
-                watched.append(watch(basis[count - 1]))
-            progress.done = size = len(starts)
-            if exhausted or (count >= 6 and count % 3 == 0):
-                rates, vectors = np.linalg.eigh(reduced[:size, :size] / shift)
-                mixture = vectors.T * (starts @ vectors)[:, None]
-                modes = Modes(rates.clip(0), mixture, basis[:size], mixture @ np.array(watched))
+            if grew := space.add(equations.solve(space.load.copy())):
+                watched.append(watch(space.basis[-1]))
+            progress.done = count
+            if not grew or (count >= 6 and count % 3 == 0):  # a tiny mesh has no more modes
+                rates, vectors = np.linalg.eigh(space.stiffness)
+                mixture = vectors.T * (space.start @ vectors)[:, None]
+                modes = Modes(rates.clip(0), mixture, space.basis, mixture @ np.array(watched))
                 values = _decay(taus * modes.rates) @ modes.amplitudes
-                if exhausted or domain.largest(values - earlier) < TOLERANCE / refinement**2:
+                if not grew or domain.largest(values - earlier) < TOLERANCE / refinement**2:
                     return modes
                 earlier = values
     raise ArithmeticError(f"{MOST_VECTORS} solves did not settle the history")
+
+
+class _Space:
+    """A basis that is orthonormal in M, with K and the deficit at the start projected onto it."""
+
+    def __init__(self, equations: Equations, domain: Domain, shift: float) -> None:
+        ones, self._total, self._shift = np.ones(domain.size), domain.total, shift
+        equations.linearize(equations.begin(1.0, shift, ones, ones))
+        self._mass = _product(equations, equations.by_u)
+        self._flux = _product(equations, equations.by_free)  # γK
+        self._uniform, self._room = self._mass(ones), np.empty((32, domain.size))
+        #: M times the last vector, from which the next is solved.
+        self.load = self._uniform
+        self.basis, self.start, self.stiffness = self._room[:0], np.empty(0), np.empty((0, 0))
+
+    def add(self, vector: Floats) -> bool:
+        """Whether the vector brought anything new."""
+        norms = []
+        for round_ in range(3):  # one projection is not enough in floating point
+            weighted = self._mass(vector)
+            products = self._total(np.append(self.basis @ weighted, vector @ weighted))
+            norms.append(math.sqrt(max(products[-1], 0.0)))
+            if round_ == 2 or (round_ and norms[-1] > norms[-2] / 100):
+                break
+            vector = vector - products[:-1] @ self.basis
+        if not norms[-1] > 1e-10 * norms[0]:
+            return False
+        count = len(self.basis) + 1
+        if count > len(self._room):
+            self._room = np.concatenate([self._room, np.empty_like(self._room[:32])])
+        self.basis = self._room[:count]
+        self.basis[-1] = vector = vector / norms[-1]
+        self.load = weighted / norms[-1]
+        products = self._total(np.append(self.basis @ self._flux(vector), vector @ self._uniform))
+        self.start, self.stiffness = (
+            np.append(self.start, products[-1]),
+            np.pad(self.stiffness, (0, 1)),
+        )
+        self.stiffness[-1] = self.stiffness[:, -1] = products[:-1] / self._shift
+        return True
 
 
 def _product(equations: Equations, matrix: Any) -> Callable[[Floats], Floats]:

@@ -15,7 +15,7 @@ from scipy.special import erfcinv
 
 import chlordeck
 from chlordeck.analysis.probability import order_statistics, quantile_ranks
-from chlordeck.solvers import meshed_deck
+from chlordeck.solvers import twins
 from chlordeck.solvers.histories import Histories
 
 YEAR = 365.25 * 86400
@@ -60,13 +60,13 @@ def test_result_file_explains_itself(tmp_path):
 
 
 def test_failed_realization_stops_the_run_and_names_its_inputs(tmp_path, monkeypatch):
-    solve, calls = meshed_deck.solve_deck, iter(range(100))
+    solve, calls = twins.solve_member, iter(range(100))
 
     def unreliable(*arguments):
         share, ages = solve(*arguments)
         return Histories(share * (np.nan if next(calls) == 7 else 1), ages)
 
-    monkeypatch.setattr(meshed_deck, "solve_deck", unreliable)
+    monkeypatch.setattr(twins, "solve_member", unreliable)
     with pytest.raises(
         chlordeck.SolveError, match=r"Realization 7 failed(.|\n)*deck.cover = 0\.\d+ m"
     ):

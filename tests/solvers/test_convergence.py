@@ -18,11 +18,13 @@ from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers import closed_form
 from chlordeck.solvers.discretization.problem import Problem
 from chlordeck.solvers.discretization.schedule import Schedule
+from chlordeck.solvers.discretization.stepping import Pace
 from chlordeck.solvers.fast import exponential
 from chlordeck.solvers.fast import solver as fast_path
 from chlordeck.solvers.fast.band import Band
 from chlordeck.solvers.general import solver as general
-from chlordeck.solvers.meshed_deck import solve_deck
+from chlordeck.solvers.statements import state
+from chlordeck.solvers.twins import solve_member
 
 YEAR = 365.25 * 86400
 
@@ -72,7 +74,10 @@ def stepped(realized, section, steps, petsc, end=0.01):
     schedule = Schedule.through(realized, np.linspace(0, end, steps + 1), np.array([0, steps]))
     problem = Problem(realized, None, None, 1.0, section, [np.zeros(1)])
     if petsc:
-        return 1 - general.deficits_at_points(problem, schedule, World().mpi())[-1, 0]
+        times = realized.clock.time(schedule.knots[-1:])
+        problem = replace(problem, scales=Scales.of(realized, times), times=times)
+        pace, comm = Pace(schedule.knots, schedule.knots[[0, -1]]), World().mpi()
+        return general.solve(problem, state(problem, comm), comm, pace).share[0, 0]
     return 1 - fast_path.deficits_at_points(problem, schedule)[-1, 0]
 
 
@@ -149,10 +154,10 @@ def test_folding_onto_half_a_spacing_equals_the_whole_row_of_cracks():
     scenario = deck("strip-aged", {"cracks.spacing": "0.13 m", "cracks.depth": "45 mm"})
     realized = nominal_deck(scenario)
     scales = Scales.of(realized, scenario.times)
-    folded, _ = solve_deck(realized, scales, scenario.times, 1.0, fast_path.solve)
+    folded, _ = solve_member(realized, scales, scenario.times, 1.0, fast_path.solve)
     # A membrane whose defects merge at once is no membrane, and its mesh is not folded.
     opened = nominal_deck(deck("membrane", {"membrane.defect_growth": "1e6 m/year"})).membrane
-    whole, _ = solve_deck(
+    whole, _ = solve_member(
         replace(realized, membrane=opened), scales, scenario.times, 1.5, fast_path.solve
     )
     assert whole == pytest.approx(folded, abs=0.003)

@@ -1,21 +1,36 @@
 """Converged decks from a separate solver, and decks from the corners of the model's range."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from conftest import DECKS, deck
+from conftest import DECKS, datasets, deck
 from extreme_decks import differences
 
 import chlordeck
+from chlordeck.api.solve import BarHistory
 
 
-@pytest.mark.parametrize("fast", [True, False], ids=["fast", "petsc"])
+def shared(name, folder):
+    """By `run`, which reads it from a shared solve where it can."""
+    scenario, bars = deck(name), {}
+    chlordeck.run(scenario, folder / "run.h5", samples=2, ranks=1)
+    stored = datasets(folder / "run.h5")
+    for bar in scenario.tables.bars:
+        leaves = (stored[f"bars/{bar}/{leaf}"][1] for leaf in ("concentration", "initiation_year"))
+        bars[bar] = BarHistory(*leaves, None)
+    return SimpleNamespace(times_year=stored["times_year"], bars=bars)
+
+
+@pytest.mark.parametrize("way", ["fast", "general", "run"])
 @pytest.mark.parametrize("name", sorted(path.stem for path in DECKS.glob("*.toml")))
-def test_reference_deck_is_within_its_tolerance(name, fast):
+def test_reference_deck_is_within_its_tolerance(name, way, tmp_path):
     expected = json.loads((DECKS / f"{name}.json").read_text())
     tolerance = expected["tolerance"]
-    result = chlordeck.solve(deck(name), fast=fast)
+    result = (
+        shared(name, tmp_path) if way == "run" else chlordeck.solve(deck(name), fast=way == "fast")
+    )
     assert result.times_year.tolist() == expected["times_year"]
     for bar, values in expected["bars"].items():
         ours = result.bars[bar]
