@@ -39,7 +39,7 @@ class ProfileFit(Record):
     r_squared: float | None = None
 
     def remarks(self) -> list[str]:
-        return [f"It cannot be fitted, as {self.problem}."] if self.problem else self.notes
+        return [f"It cannot be fitted, as {self.problem}."] * bool(self.problem) + self.notes
 
     def cells(self) -> list[str]:
         """Its row of a table: name, age, surface chloride, D in 1e-12 m²/s, and R²."""
@@ -77,12 +77,7 @@ def fit_profile(
     result = ProfileFit(name, age, initial, depth, chloride, min(skip, len(depth)), [])
     if len(np.unique(x)) < 3:
         return replace(result, problem="it has fewer than three depths to fit")
-    if x[rise.argmax()] > x[0]:
-        above = int((depth < x[rise.argmax()]).sum())
-        result.notes.append(
-            f"The peak lies {1000 * x[rise.argmax()]:g} mm below the surface, as after wetting "
-            f"and drying. To fit from the peak on, use --skip {above}."
-        )
+    result.notes.extend(_peak_notes(depth, x, rise))
     if len(np.unique(x)) < len(x):
         result.notes.append(
             "Some depths come more than once, and count as repeated measurements of one profile."
@@ -103,6 +98,11 @@ def fit_profile(
     squares, amplitude = misfit(found.x)
     if amplitude <= 0 or rise.max() <= 0:
         return replace(result, problem="its chloride is not above the initial value")
+    if best == len(trials) - 1 and np.ptp(rise) > 0 and np.corrcoef(x, rise)[0, 1] > 0.8:
+        return replace(
+            result,
+            problem="its chloride rises with depth; check that depths count from the exposed face",
+        )
     if best == len(trials) - 1 or np.ptp(rise) == 0:
         return replace(result, problem="it is flat: the chloride does not fall with depth")
     z = x / math.exp(found.x)
@@ -136,6 +136,19 @@ def fit_profile(
         covariance=covariance,
         r_squared=float(1 - squares / (centred @ centred)),
     )
+
+
+def _peak_notes(every_depth: Floats, depth: Floats, rise: Floats) -> list[str]:
+    """A peak below the surface. Skipping to it is advised if a falling profile lies behind it."""
+    peak = depth[rise.argmax()]
+    if peak == depth[0]:
+        return []
+    if len(np.unique(depth[depth >= peak])) < 3 or rise[-1] > 0.7 * rise.max():
+        return [f"The highest value lies {1000 * peak:g} mm deep, and not at the surface."]
+    return [
+        f"The peak lies {1000 * peak:g} mm below the surface, as after wetting and drying. To fit "
+        f"from the peak on, use --skip {(every_depth < peak).sum()}."
+    ]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""When not to believe a fit: erfc may miss a profile's shape, which R² does not show."""
+"""When not to believe a fit, for reasons that R² does not show."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from .least_squares import ProfileFit
 CHANCE = 0.01
 #: A pattern matters from this share of (surface − initial) on.
 NOTABLE = 0.03
+#: The apparent D of concretes, from the densest to the most porous (m²/s).
+LOWEST_DIFFUSION, HIGHEST_DIFFUSION = 2e-14, 1e-10
 
 
 class Steel(NamedTuple):
@@ -21,17 +23,45 @@ class Steel(NamedTuple):
     #: Whether the user gave the depth.
     known: bool
 
+    def describe(self) -> str:
+        depth = f"{1000 * self.depth:g} mm"
+        return (
+            f"the steel at {depth}" if self.known else f"an assumed cover of {depth} (see --cover)"
+        )
+
 
 def misfit_notes(fit: ProfileFit, steel: Steel) -> list[str]:
-    if fit.surface_chloride is None:
+    if fit.surface_chloride is None or fit.diffusion_m2_s is None:
         return []
     depth, measured = fit.depth_m[fit.skipped :], fit.chloride[fit.skipped :]
     rise = fit.surface_chloride - fit.initial_chloride
     notes = (
         _pattern(depth, fit.curve(depth) - measured, rise),
         _at_steel(fit, depth, measured, rise, steel),
+        _too_shallow(depth[-1], (measured[-1] - fit.initial_chloride) / rise, steel),
+        _unlike_concrete(fit.diffusion_m2_s),
     )
     return list(filter(None, notes))
+
+
+def _too_shallow(deepest: float, share: float, steel: Steel) -> str | None:
+    """`share` of (surface − initial) is left at the deepest point: the front lies beyond it."""
+    if deepest >= 0.75 * steel.depth or share <= 0.05:
+        return None
+    return (
+        f"The profile ends at {1000 * deepest:.3g} mm, where the chloride is still "
+        f"{100 * share:.0f} % of the surface's. What the fit gives for {steel.describe()} is an "
+        "extrapolation. Sample deeper."
+    )
+
+
+def _unlike_concrete(diffusion: float) -> str | None:
+    if LOWEST_DIFFUSION <= diffusion <= HIGHEST_DIFFUSION:
+        return None
+    return (
+        f"D = {diffusion:.2g} m^2/s is outside the range of concrete, {LOWEST_DIFFUSION:g} to "
+        f"{HIGHEST_DIFFUSION:g} m^2/s. Check the age and the unit of the depths."
+    )
 
 
 def _pattern(depth: Floats, excess: Floats, rise: float) -> str | None:
@@ -79,11 +109,7 @@ def _at_steel(
         stands_out and abs(excess[here]) > matters and max(ours, theirs) > 1.2 * min(ours, theirs)
     ):
         return None
-    where = (
-        "the steel"
-        if steel.known
-        else f"an assumed cover of {1000 * steel.depth:g} mm (see --cover)"
-    )
+    where = steel.describe()
     against = f", against a threshold of {steel.threshold:.3g}" if steel.threshold else ""
     return (
         f"At {1000 * levels[here]:.3g} mm, the point nearest to {where}, the fit gives {ours:.2g} "

@@ -67,10 +67,11 @@ def fit(
     `age` is the time of exposure, as "32.5 year", unless the file has it. `skip` drops that many
     of the shallowest points, and `error` is the standard deviation of a measurement. The fits are
     checked at the depth `cover` against `threshold`. The folder `output` gets a page with plots,
-    and scenarios that are ready to run.
+    and scenarios that are ready to run. Each profile's `problem` and `notes` also go to the logger
+    "chlordeck", as warnings.
 
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as
-    {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/fitting.md describes the others.
+    {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/files.md describes the others.
     """
     depth = None if cover is None else read_option("--cover", cover, replace(COVER, limit=2.0))
     fitting = FitOptions(initial, skip, error, depth, threshold)
@@ -97,6 +98,7 @@ def fit(
     path = Path(file)
     measured = read_profiles(path, options)
     found = ProfileFits.of(measured.profiles, path.stem, fitting)
+    _warn(found)
     shown_unit = str(found.unit) if found.unit else unit
     result = FitResult(
         found.fits, list(found.ageing.values()), shown_unit, reading=measured.reading
@@ -114,3 +116,12 @@ def fit(
     make_folder(Path(output), force)
     page, scenarios = write_fit(Path(output), path.name, found, measured.reading, shown_unit)
     return replace(result, page=page, scenarios=scenarios)
+
+
+def _warn(found: ProfileFits) -> None:
+    for profile in found.fits:
+        for remark in profile.remarks():
+            log.warning(f"{profile.name}: {remark}")
+    for exponent in found.ageing.values():
+        if exponent.problem:
+            log.warning(f"{exponent.name}: The ageing exponent is not used, as {exponent.problem}.")

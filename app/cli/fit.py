@@ -65,7 +65,8 @@ def fit(
         str | None, _option("zero|half|limit|drop", "What stands in for '<0.01'.")
     ] = None,
     drop_row: Annotated[
-        list[str] | None, _option("[SHEET:]ROW", "A row to leave out. May be repeated.")
+        list[str] | None,
+        _option("[SHEET:]ROW", "A row to leave out, or rows as 9-14. May be repeated."),
     ] = None,
     keep_row: Annotated[
         list[str] | None, _option("[SHEET:]ROW", "A row that is a measurement, whatever its label.")
@@ -120,14 +121,6 @@ def fit(
         )
     )
     terminal.emit(result, json, _text)
-    for profile in result.profiles:
-        for remark in profile.remarks():
-            terminal.log.warning(f"{profile.name}: {remark}")
-    for exponent in result.ageing:
-        if exponent.problem:
-            terminal.log.warning(
-                f"{exponent.name}: The ageing exponent is not used, as {exponent.problem}."
-            )
     if result.page:
         terminal.wrote(result.page, *result.scenarios)
     if all(profile.problem for profile in result.profiles):

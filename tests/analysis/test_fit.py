@@ -186,3 +186,38 @@ def test_scenario_does_not_claim_a_basis_that_the_file_lacks(tmp_path, caplog):
     assert '--unit "ppm binder" or' in caplog.text
     told = chlordeck.fit(tmp_path / "a.csv", "20 year", unit="ppm concrete", output=tmp_path / "b")
     assert chlordeck.load_scenario(told.scenarios[0]).inputs["bars.black.threshold"] == 500
+
+
+def test_each_warning_goes_to_the_logger(caplog):
+    first = chlordeck.fit(CORES, "32.5 year").profiles[0]
+    assert first.notes
+    assert all(caplog.messages.count(f"{first.name}: {note}") == 1 for note in first.notes)
+
+
+def test_command_prints_each_warning_once(shell):
+    assert shell("fit", CORES, "--age", "32.5 year").err.count("--skip 1") == 2
+
+
+@pytest.mark.parametrize(
+    ("points", "diffusion", "cover", "warned"),
+    [(3, 1e-12, 0.05, True), (3, 1e-12, 0.015, False), (5, 3e-14, 0.05, False)],
+    ids=["shallow", "steel within reach", "whole front measured"],
+)
+def test_profile_that_ends_far_above_the_steel_is_an_extrapolation(
+    points, diffusion, cover, warned
+):
+    found = fit_profile("core", DEPTH[:points], profile(3, diffusion, 20)[:points], 20, 0, 0, None)
+    assert ("extrapolation" in "".join(misfit_notes(found, Steel(cover, 0.6, True)))) == warned
+
+
+def test_rising_profile_is_called_so_and_gets_no_advice_to_skip():
+    found = fit_profile("core", DEPTH, profile(3, 1e-12, 20)[::-1], 20, 0, 0, None)
+    assert "rises with depth" in found.problem and "--skip" not in "".join(found.remarks())
+
+
+@pytest.mark.parametrize(
+    ("scale", "age", "warned"), [(1, 20, False), (0.1, 20, True), (1, 20 / 365, True)]
+)
+def test_d_from_a_wrong_unit_is_outside_the_range_of_concrete(scale, age, warned):
+    found = fit_profile("core", scale * DEPTH, profile(3, 1e-12, 20), age, 0, 0, None)
+    assert ("range of concrete" in "".join(misfit_notes(found, Steel(0.05, 0.6, True)))) == warned
