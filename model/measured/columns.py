@@ -27,6 +27,8 @@ class Column:
     cells: tuple[str, ...]
     #: Whether the table itself says that its heading is a specimen's name.
     named: bool = False
+    #: Whether it held another column's units or flags, which are now in that one.
+    merged: bool = False
 
     @classmethod
     def of(cls, number: int, lines: Sequence[str], cells: Sequence[str]) -> "Column":

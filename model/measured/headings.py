@@ -60,6 +60,25 @@ class Heading:
     def says(self, *wanted: str) -> bool:
         return not self.meanings.isdisjoint(wanted)
 
+    def is_only(self, *wanted: str) -> bool:
+        """Whether that is all it says: "Sulfate content (%)" does, "Sulfate tank 2" does not."""
+        return self.says(*wanted) and not self.beyond(*wanted)
+
+    def beyond(self, *wanted: str) -> tuple[str, ...]:
+        """Its identity without the words of these meanings."""
+        rest = (w for w in self.identity if len(w) == 1 or not meanings(w) & {*wanted})
+        numbers = re.findall(r"(\d+) ?%", self.text) + re.findall(r"(?i)\bso([34])", self.text)
+        return tuple(word for word in rest if word not in numbers)
+
+    def is_derived(self, others: Sequence["Heading"]) -> bool:
+        """Whether it names a computed curve, alone or after one of `others`: "Core 1 fit"."""
+        computed = ("derived", "prescribed", "curve", "statistic", "mean", "start", "end")
+        rest = set(self.beyond(*computed))
+        return self.says("derived", "prescribed") and (
+            not rest
+            or any(rest <= set(o.identity) for o in others if not o.says("derived", "prescribed"))
+        )
+
     @functools.cached_property
     def identity(self) -> tuple[str, ...]:
         """What tells this column from others of its quantity: "Cl core 2 (%)" gives core and 2."""
@@ -188,6 +207,8 @@ class StatedAge(NamedTuple):
     rest: str
     written: str
     years: float
+    #: Whether it could as well be a part of the name, as in "Core 1 d".
+    doubtful: bool
 
 
 def ages_in(name: str) -> list[StatedAge]:
@@ -206,7 +227,10 @@ def ages_in(name: str) -> list[StatedAge]:
         number = float(match[1].replace(",", "."))
         if unit and number and not any("curing" in meanings(word) for word in beside):
             rest = re.sub(r"\(\s*\)", "", before + after).strip(" ,;-_")
-            found.append(StatedAge(rest, match[0], number * conversion(unit, "year")[0]))
+            numbers = any(meanings(word) & {"label", "index"} for word in words(fold(before))[-1:])
+            numbers = numbers and not re.search(r"[\d,;(]\s*$", before)
+            doubtful = bool(symbol) and (numbers or (symbol == "day" and number < 7))
+            found.append(StatedAge(rest, match[0], number * conversion(unit, "year")[0], doubtful))
     return found
 
 

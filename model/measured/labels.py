@@ -1,10 +1,11 @@
-"""What the labels of rows say: which rows sum up the others, and which do not belong."""
+"""What the labels of rows say: to which rows they apply, and which rows do not belong."""
 
 from collections.abc import Sequence
 
+from ..errors import InputError
 from . import cells
 from .columns import Frame
-from .vocabulary import fold, is_summary, meanings, words
+from .sheets import Options
 
 
 def filled_down(texts: Sequence[str]) -> list[str]:
@@ -15,24 +16,18 @@ def filled_down(texts: Sequence[str]) -> list[str]:
     return filled
 
 
-def summary_rows(frame: Frame, kept: set[int]) -> set[int]:
-    """The indices of rows that a word such as "Mean" labels, unless all of them are."""
-    found = set()
-    for column in frame.columns:
-        labels = filled_down(column.cells) if column.heading.says("label") else column.cells
-        own = {
-            k
-            for k, cell in enumerate(labels)
-            if cell and not cells.measure(cell) and is_summary(cell)
-        }
-        totals = all("total" in meanings(word) for k in own for word in words(fold(labels[k])))
-        if (
-            len(own) < len(labels)
-            and not column.heading.says("remark")
-            and not (totals and len(own) > 1)
-        ):
-            found |= own
-    return {index for index in found if frame.numbers[index] not in kept}
+def odd_rows(frame: Frame, options: Options, indices: Sequence[int], problem: str) -> InputError:
+    """The question of whether some rows are measurements."""
+    if frame.turned:
+        return frame.at_row(indices[0], f"{problem}. Correct it in the file.")
+    numbers = [frame.numbers[index] for index in indices]
+    drop, keep = (
+        options.rows_hint(f"{way}_rows", frame.sheet, numbers) for way in ("drop", "keep")
+    )
+    return frame.at_row(
+        indices[0],
+        f"{problem}. Correct it, or leave it out with {drop}. To use it as it is, add {keep}.",
+    )
 
 
 def unlike(labels: Sequence[str]) -> list[int]:

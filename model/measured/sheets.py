@@ -1,9 +1,11 @@
 """Any file of tables, as sheets with rows of text. Nothing here knows what a column means."""
 
 import logging
+import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,6 +52,10 @@ class Options:
         flag = "--" + name.replace("_rows", "_row").replace("_", "-")
         return " ".join(f"{flag} {shlex.quote(str(value))}" for value in values)
 
+    def rows_hint(self, name: str, sheet: "Sheet", numbers: Iterable[int]) -> str:
+        """The option that drops or keeps these rows too."""
+        return self.hint(name, *sheet.addresses(numbers))
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -70,13 +76,19 @@ class Sheet:
         """A row as the options name it."""
         return f"{self.name}:{row}" if self.among_others else row
 
+    def addresses(self, numbers: Iterable[int]) -> list[int | str]:
+        """With three or more rows in a run as one, such as "9-14"."""
+        found: list[int | str] = []
+        for _, pairs in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]):
+            run = [number for _, number in pairs]
+            found += [f"{self.address(run[0])}-{run[-1]}"] if run[2:] else map(self.address, run)
+        return found
+
     def chosen(self, addresses: Sequence[int | str]) -> set[int]:
-        texts = set(map(str, addresses))
-        return {
-            row.number
-            for row in (self.rows if texts else ())
-            if {f"{self.name}:{row.number}", str(self.address(row.number))} & texts
-        }
+        sheet = f"(?:{re.escape(self.name)}:)" + "?" * (not self.among_others)
+        found = (re.fullmatch(sheet + r"(\d{1,9})(?:-(\d{1,9}))?", str(a)) for a in addresses)
+        spans = [range(int(each[1]), int(each[2] or each[1]) + 1) for each in found if each]
+        return {row.number for span in spans for row in self.rows if row.number in span}
 
 
 def read_sheets(path: Path, options: Options) -> list[Sheet]:
@@ -101,7 +113,9 @@ def read_sheets(path: Path, options: Options) -> list[Sheet]:
             raise InputError(
                 f"{path} is past the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns."
             )
-        measures = filter(None, map(measure, {cell for row in rows for cell in row.cells}))
+        texts = {cell for row in rows for cell in row.cells}
+        texts |= {first[1] for text in texts if (first := re.match(r"(\d\S*?) ?[±+(]", text))}
+        measures = filter(None, map(measure, texts))
         numbers = (number for found in measures for number in found.numbers)
         if rows:
             sheets.append(

@@ -11,7 +11,11 @@ _WORD = re.compile(r"n°|[^\W\d_]+|[±#]")
 
 
 def fold(text: str) -> str:
-    """Lower case without accents or raised digits, and with the words of camelCase apart."""
+    """Lower case without accents or raised digits, and with the words of camelCase apart.
+
+    SO4 becomes a word, as its digit would otherwise make it a core's name.
+    """
+    text = re.sub(r"\b(?:SO|So|so)[34₃₄](?:[ ^]?[2²][-⁻])?(?!\d)", "sulfate", text)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     parts = unicodedata.normalize("NFKD", spaced.casefold())
     return "".join(c for c in parts if not unicodedata.combining(c)).translate(_LETTERS)
@@ -39,7 +43,8 @@ def _patterns() -> dict[str, re.Pattern[str]]:
 @functools.lru_cache(maxsize=4096)
 def meanings(word: str) -> frozenset[str]:
     """Of one folded word."""
-    return frozenset(name for name, pattern in _patterns().items() if pattern.fullmatch(word[:60]))
+    found = {name for name, pattern in _patterns().items() if pattern.fullmatch(word[:60])}
+    return frozenset(found | {"other"} if found & {"substance", "unrelated"} else found)
 
 
 def is_summary(cell: str) -> bool:

@@ -33,13 +33,7 @@ def turn(sheet: Sheet, rows: Sequence[Row], options: ProfileOptions) -> Across |
         above = rows[index - 1].cells if index else []
         over = set(filter(None, above[min(depths) :]))
         words = (*row.cells[: min(depths)], *(over if len(over) == 1 else ()))
-        stated = [
-            cell
-            for cell in words
-            if cell
-            and names_depth(cell)
-            and (headings.parse(cell).says("depth") or headings.parse(cell).length_unit)
-        ]
+        stated = list(filter(_states_depth, words))
         body = [r for r in rows[index + 1 :] if sum(is_number(r.cell(k)) for k in depths) > 1]
         with_units = not any(map(_is_plain, depths.values()))
         if body and (stated or with_units) and _runs_across(sheet, row, depths, body, options):
@@ -47,6 +41,14 @@ def turn(sheet: Sheet, rows: Sequence[Row], options: ProfileOptions) -> Across |
         if body:
             return None  # the first row of numbers, and no row of depths
     return None
+
+
+def _states_depth(cell: str) -> bool:
+    """As "Depth (mm)" does, and "Chloride (%) at depth (mm)"."""
+    heading = headings.parse(cell)
+    if heading.chloride_units:
+        return bool(heading.says("depth") and heading.length_unit and not heading.says("other"))
+    return names_depth(cell) and bool(heading.says("depth") or heading.length_unit)
 
 
 def _depths(row: Row) -> dict[int, str]:
@@ -106,14 +108,20 @@ def _turned(
     stated: list[str],
 ) -> Across:
     header = rows[index]
+    upper = rows[index - 1] if index and set(stated) & set(rows[index - 1].cells) else header
     others = {
-        k: Column.of(k + 1, [header.cell(k)], [row.cell(k) for row in body])
+        k: Column.of(k + 1, [header.cell(k) or upper.cell(k)], [row.cell(k) for row in body])
         for k in range(max(len(row.cells) for row in body))
         if k not in depths
     }
     naming = {k: column for k, column in others.items() if _names_rows(column, k < min(depths))}
     embedded = _IN_HEADING.fullmatch(header.cell(min(depths)))
     quantity = f"{embedded['before']} {embedded['after']}".strip() if embedded else ""
+    if stated and (both := headings.parse(stated[0])).chloride_units:
+        quantity = f"{'Chloride' * both.says('chloride')} ({both.chloride_units[0]})"
+        stated = [f"Depth ({both.length_unit})"]
+        if both.other_unit or both.chloride_units[1:]:
+            quantity = both.text
     # Below the word "depth", or below nothing, the rows may as well be other quantities.
     named = any(c.heading.words and not names_depth(c.heading.text) for c in naming.values())
     columns = [Column.of(header.number, stated[:1] or ["Depth"], list(depths.values()))]

@@ -4,15 +4,16 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...arrays import Floats
 from ...errors import InputError
 from ...units import conversion
 from .. import cells, headings
-from ..columns import Column
+from ..columns import Column, Frame
 from ..labels import filled_down
 from ..sheets import Row, Sheet
 from .profile_options import ProfileOptions
 from .roles import Roles
-from .row_roles import drop_advice
+from .row_roles import at_tops, drop_advice
 
 TOLERANCE = 0.02  # "1 year" and "360 days" do not contradict each other
 LONGEST = 3000.0  # years
@@ -72,16 +73,16 @@ def _rough_years(column: Column) -> list[str]:
     return [f"{years:.2g}" for years in column.values * conversion(unit, "year")[0]]
 
 
-def row_ages(roles: Roles, column: Column) -> list[Age | None]:
+def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
     """An age that is written once holds for the rows below, up to the next name on its left."""
     frame, options = roles.frame, roles.options
     names = [
-        filled_down(c.cells)
+        filled_down(at_tops(c.cells, depths))
         for c in frame.columns[: frame.columns.index(column)]
         if c.kind == "text" and c.heading.says("label")
     ]
     ages: list[Age | None] = []
-    for index, text in enumerate(column.cells):
+    for index, text in enumerate(at_tops(column.cells, depths)):
         if cells.is_missing(text):
             same = index and not text and all(name[index] == name[index - 1] for name in names)
             ages.append(ages[-1] if same else None)
@@ -125,6 +126,30 @@ def _same(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=TOLERANCE)
 
 
+def in_name(
+    frame: Frame, column: Column, series: str, options: ProfileOptions
+) -> headings.StatedAge | None:
+    """The age in a profile's name, or else in its column's heading."""
+    found = headings.ages_in(series) or headings.ages_in(column.heading.text)
+    if not found or options.age_from == "option":
+        return None
+    name, otherwise = series or column.heading.text, options.hint("age_from", "option")
+    if len({round(each.years, 9) for each in found}) > 1:
+        raise frame.at_column(
+            column,
+            f'"{name}" holds two ages. Remove the one that is not the time of exposure, or add '
+            f"--age with {otherwise}.",
+        )
+    if found[0].doubtful and options.age is None and options.age_from is None:
+        raise frame.at_column(
+            column,
+            f'"{found[0].written}" in "{name}" could be an age, or a part of the name. Add '
+            f"{options.hint('age_from', 'file')} if it is the time of exposure, or else --age with "
+            f"{otherwise}.",
+        )
+    return found[0]
+
+
 def settle(
     sheet: Sheet, name: str, stated: float | None, remarks: Sequence[Row], options: ProfileOptions
 ) -> float:
@@ -164,7 +189,12 @@ def _ages_in_title(row: Row) -> list[float]:
     text = (
         f"{numbers[0]} {heading.time_unit}" if len(numbers) == 1 and heading.time_unit else row.text
     )
-    return [age.years for age in headings.ages_in(text)]
+    found = headings.ages_in(text)
+    if len(found) == 2 and found[0].years >= 1 > found[1].years - 0.01:  # "2 years 6 months"
+        between = text.partition(found[0].written)[2].partition(found[1].written)[0]
+        if between.strip() in ("", "and", "und", "et", "y", "+"):
+            return [found[0].years + found[1].years]
+    return [age.years for age in found]
 
 
 def _contradiction(start: str, options: ProfileOptions) -> InputError:

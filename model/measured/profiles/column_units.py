@@ -1,11 +1,13 @@
 """The unit of each column of depths or of chloride. None is dropped, and none assumed."""
 
+import re
 from collections.abc import Sequence
 from functools import reduce
 
 from ...chloride import ChlorideUnit
 from ...errors import InputError
 from .. import headings
+from ..cells import measure
 from ..columns import Column
 from ..headings import Heading
 from ..sheets import Row
@@ -31,7 +33,9 @@ def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
     partners = [
         c.heading
         for c in roles.having(*DEPTH_ROLES)
-        if roles.role(column) != "depth" and abs(c.number - column.number) == 1
+        if roles.role(column) != "depth"
+        and 0 < abs(c.number - column.number) < 3
+        and roles.role(c) != roles.role(column)
     ]
     in_cells = {unit.length_unit for unit in column.cell_units}
     in_titles = {heading.length_unit for heading in _statements(remarks, "depth")} - {None}
@@ -76,13 +80,15 @@ def chloride_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> Chlor
         )
     if options.unit is not None and given is None:
         raise InputError(f"{options.hint('unit', options.unit)} is not known. Choose {UNITS}.")
-    stated = [unit for each in (heading, *column.cell_units) for unit in each.chloride_units]
+    stated = [*heading.chloride_units, *_in_cells(roles, column)]
     if any(a.contradicts(b) for a in heading.chloride_units for b in heading.chloride_units):
         if given and (fitting := [unit for unit in stated if not unit.contradicts(given)]):
             stated = fitting
         else:
             choices = " or ".join(options.hint("unit", unit) for unit in heading.chloride_units)
             raise roles.frame.at_column(column, f"it has two units. Choose with {choices}.")
+    if not any(unit.is_complete for unit in stated):
+        stated += _with_basis_in_words(heading, remarks, [*stated, *filter(None, [given])])
     if not any(unit.is_complete for unit in stated):
         in_titles = {
             unit for each in _statements(remarks, "chloride") for unit in each.chloride_units
@@ -99,3 +105,44 @@ def chloride_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> Chlor
                 column, f"its chloride is said to be in {first} and in {other}. {remedy}"
             )
     return reduce(lambda a, b: a if a.is_complete else b, stated) if stated else None
+
+
+def _in_cells(roles: Roles, column: Column) -> list[ChlorideUnit]:
+    """Cells in several shares of one basis, as % and ppm of concrete, count as in the first."""
+    written = (headings.parse(found.unit) for found in map(measure, column.cells) if found)
+    units = list(dict.fromkeys(unit for each in written for unit in each.chloride_units))
+    if len({unit.size for unit in units}) < 2 or any(u.measure not in u.SHARES for u in units):
+        return units
+    given, bases = roles.options.chloride_unit, {unit.basis for unit in units}
+    if len(bases) == 1 and units[0].basis:
+        return units[:1]
+    if given and given.basis and bases <= {None, given.basis}:
+        return [given]
+    if len(bases - {None}) > 1:
+        return units
+    choices = " or ".join(
+        roles.options.hint("unit", ChlorideUnit(units[0].measure, basis))
+        for basis in sorted(filter(None, bases)) or ("concrete", "binder")
+    )
+    raise roles.frame.at_column(
+        column,
+        f"its cells are in {' and in '.join(map(str, units))}. If all are shares of the same, add "
+        f"{choices}. Otherwise convert them.",
+    )
+
+
+def _with_basis_in_words(
+    heading: Heading, remarks: Sequence[Row], shares: Sequence[ChlorideUnit]
+) -> list[ChlorideUnit]:
+    """The basis may stand apart from the %: in a heading above cells with it, or in a footnote."""
+    texts = [f"{heading.text} (%)"]
+    if mark := re.search(r"[*†]+", heading.text):
+        notes = (re.match(rf"{re.escape(mark[0])}([^*†].*)", row.text) for row in remarks)
+        texts += [f"% {note[1]}" for note in notes if note]
+    bases = {unit.basis for text in texts for unit in headings.parse(text).chloride_units}
+    return [
+        ChlorideUnit(share.measure, basis)
+        for share in shares[:1]
+        for basis in sorted(filter(None, bases))
+        if share.measure in share.SHARES
+    ]

@@ -119,6 +119,7 @@ def _complete(roles: Roles, group: Sequence[Column]) -> None:
     if len(said) == 1 and (role := roles.role(said[0])) != "depth":
         other = "to" if role == "from" else "from"
         partners = [column for column in group if column not in said and _end(column) == other]
+        partners = partners or [c for c in group if c not in said and not _end(c)]
         if len(partners) != 1:
             raise roles.doubt(
                 said[0],
@@ -151,7 +152,33 @@ def _choose(roles: Roles, group: Sequence[Column]) -> None:
             depth="to take these as the middles",
         )
     else:
-        roles.give(next((c for c in single if not _end(c)), single[0]), "depth")
+        _with_other_end(roles, next((c for c in single if not _end(c)), single[0]))
+
+
+def _with_other_end(roles: Roles, depth: Column) -> None:
+    """A heading may stand over only one of a layer's two ends, as a merged cell does in CSV."""
+    numeric = [column for column in roles.frame.columns if column.kind == "number"]
+    place = numeric.index(depth) if depth in numeric else -2
+    for other in (numeric[k] for k in (place + 1, place - 1) if 0 <= k < len(numeric)):
+        start, end = (depth, other) if other.number > depth.number else (other, depth)
+        unexplained = not (other.heading.meanings - {"start", "end", "filler"})
+        if (
+            roles.role(other)
+            or not unexplained
+            or other.has_content_unit
+            or not _rises(other)
+            or (other.counts_rows and other is start)
+        ):
+            continue
+        if _is_layer(start, end):
+            roles.give(start, "from", "its layers join")
+            roles.give(end, "to", "its layers join")
+            return
+        apart = (start.values < end.values).all() and (end.values[:-1] <= start.values[1:]).mean()
+        if apart > 0.7:
+            answers = {"from" if other is start else "to": "if it is", "ignore": "if not"}
+            raise roles.doubt(other, "this could be the other end of each layer.", **answers)
+    roles.give(depth, "depth")
 
 
 def _by_values_alone(roles: Roles) -> None:
@@ -166,13 +193,12 @@ def _by_values_alone(roles: Roles) -> None:
         del unexplained[0]
     rising = [column for column in unexplained if _rises(column)]
     if not rising:
-        rows = map(roles.frame.sheet.address, roles.frame.numbers[:30])
+        drop = roles.options.rows_hint("drop_rows", roles.frame.sheet, roles.frame.numbers)
         example = roles.options.hint("role", "1=depth")
         raise roles.frame.at_row(
             0,
             f"this table has no column of depths. Name it as in {example}. If the table is no "
-            "profile, add "
-            f"{roles.options.hint('drop_rows', *rows)}.",
+            f"profile, add {drop}.",
         )
     if len(rising) > 1 and _is_layer(*rising[:2]):
         roles.give(rising[0], "from", "its layers join")

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -10,8 +10,12 @@ from typing import NamedTuple
 from ...errors import InputError
 from .. import headings
 from ..columns import Frame, frame_of, is_name
-from ..sheets import EVERY_SHEET, Sheet, check_addresses, read_sheets
+from ..labels import spans
+from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, read_sheets
 from . import across
+from .analytes import foreign_rows
+from .notations import in_plain_notation
+from .pages import joined_pages
 from .profile_options import ProfileOptions
 from .profile_table import Profile, ProfileTable
 from .reading import TableReading
@@ -33,6 +37,12 @@ class _Found(NamedTuple):
     frame: Frame
 
 
+class _Read(NamedTuple):
+    reading: TableReading
+    profiles: list[Profile]
+    has_limits: bool
+
+
 def read_profiles(path: Path, options: ProfileOptions) -> Measured:
     every = read_sheets(path, options)
     if sum(len(sheet.rows) for sheet in every) > MAX_POINTS:
@@ -48,17 +58,9 @@ def read_profiles(path: Path, options: ProfileOptions) -> Measured:
     check_names(frames, options)
     measured, limits = Measured([], []), False
     for sheet in sheets:
-        tables, dropped = found[sheet.name], sorted(sheet.chosen(options.drop_rows))
-        for number, (table, frame) in enumerate(tables, 1):
-            remarks = [*tables[0].table.titles, *table.titles, *table.notes]
-            if len(tables) > 1:  # each title then speaks of its own table
-                remarks = [*tables[0].table.titles[:-1], *table.titles, *table.notes]
-            title = _title(table) or f"profile {number}" if len(tables) > 1 else ""
-            read = ProfileTable(table, frame, options, remarks)
-            measured.reading.append(read.reading(dropped if number == 1 else []))
-            measured.profiles.extend(
-                read.profiles(", ".join(filter(None, [sheet.name * sheet.among_others, title])))
-            )
+        for read in _read_tables(sheet, found[sheet.name], options):
+            measured.reading.append(read.reading)
+            measured.profiles.extend(read.profiles)
             limits |= read.has_limits
             if len(measured.profiles) > MAX_PROFILES:
                 raise InputError(f"{path} is past the limit of {MAX_PROFILES} profiles. Split it.")
@@ -75,18 +77,46 @@ def read_profiles(path: Path, options: ProfileOptions) -> Measured:
     return measured
 
 
+def _read_tables(
+    sheet: Sheet, tables: Sequence[_Found], options: ProfileOptions
+) -> Iterator[_Read]:
+    earlier: list[Row] = []
+    for number, (table, frame) in enumerate(tables, 1):
+        foreign = foreign_rows(table, frame, options, earlier)
+        earlier += table.titles
+        left_out = {
+            "dropped": sorted(sheet.chosen(options.drop_rows)) if number == 1 else [],
+            "other": [frame.numbers[index] for index in sorted(foreign)],
+        }
+        if foreign:
+            log.warning(
+                f"{sheet.place}: row {spans(left_out['other'])} is left out, as its name says that "
+                "it is no measured chloride."
+            )
+        if len(foreign) == len(frame.numbers):
+            rows = {role: numbers for role, numbers in left_out.items() if numbers}
+            yield _Read(TableReading(sheet.name, False, [], rows), [], False)
+            continue
+        # Of several tables, each has a title of its own, and shares only those above the first.
+        remarks = [*tables[0].table.titles[:-1], *table.titles, *table.notes]
+        title = _title(table) or f"profile {number}" if len(tables) > 1 else ""
+        read = ProfileTable(table, frame.without(foreign), options, remarks)
+        name = ", ".join(filter(None, [sheet.name * sheet.among_others, title]))
+        yield _Read(read.reading(left_out), read.profiles(name), read.has_limits)
+
+
 def _title(table: Table) -> str:
     return table.titles[-1].text.lstrip("# ") if table.titles else ""
 
 
 def _tables(sheet: Sheet, options: ProfileOptions) -> list[_Found]:
     dropped = sheet.chosen(options.drop_rows)
-    rows = [row for row in sheet.rows if row.number not in dropped]
+    rows = in_plain_notation(sheet, [row for row in sheet.rows if row.number not in dropped])
     if turned := across.turn(sheet, rows, options):
         for number, heading in turned.unused.items():
             log.warning(f'{sheet.place}: column {number} "{heading}" is not used.')
         return [_Found(turned.table, turned.frame)]
-    tables = find_tables(rows)
+    tables = joined_pages(sheet, find_tables(rows), options)
     for table in tables:
         headed = max((len(row.cells) for row in table.header), default=table.width)
         if longer := [row for row in table.rows if any(row.cells[headed:])]:
@@ -101,7 +131,7 @@ def _sheets_of_profiles(sheets: Sequence[Sheet], options: ProfileOptions) -> lis
     """Several are read together if each is named like a core, and no two are copies."""
     if len(sheets) == 1:
         return list(sheets)
-    tables = {sheet.name: find_tables(sheet.rows) for sheet in sheets}
+    tables = {sheet.name: find_tables(in_plain_notation(sheet, sheet.rows)) for sheet in sheets}
     turned = {
         sheet.name
         for sheet in sheets

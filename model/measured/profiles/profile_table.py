@@ -8,20 +8,22 @@ from itertools import pairwise
 import numpy as np
 
 from ...chloride import ChlorideUnit
-from ...units import conversion, tidy
-from .. import cells, headings
+from .. import cells
 from ..columns import Column, Frame
-from ..labels import spans, summary_rows
+from ..labels import spans
+from ..qualifiers import with_qualifiers
 from ..sheets import Row
+from ..summaries import summary_rows
 from . import ages, column_units, row_roles
-from .chloride_roles import depth_columns, depths_of, find_chloride, owners
+from .cell_values import CellValues
+from .chloride_evidence import depth_columns, depths_of
+from .chloride_roles import find_chloride
 from .depth_roles import find_depths
-from .profile_options import BELOW_LIMIT, ProfileOptions
+from .error_roles import owners
+from .profile_options import ProfileOptions
 from .reading import ColumnReading, TableReading
 from .roles import DEPTH_ROLES, Roles
 from .tables import Table
-
-DEEPEST = 2.0  # m
 
 log = logging.getLogger("chlordeck")
 
@@ -44,18 +46,20 @@ class ProfileTable:
     ) -> None:
         """Makes the reading. `remarks` are the rows of text that may state a unit or an age."""
         self._table, self._options, self._remarks = table, options, remarks
-        summaries = summary_rows(frame, frame.sheet.chosen(options.keep_rows))
+        summaries = summary_rows(frame, options)
         self._summaries = [frame.numbers[index] for index in sorted(summaries)]
-        self._frame = frame = (
-            frame.without(summaries) if len(summaries) < len(frame.numbers) else frame
-        )
+        frame = frame.without(summaries) if len(summaries) < len(frame.numbers) else frame
+        assigned = [column for each in options.assignments for column in frame.find(each.column)]
+        self._frame = frame = with_qualifiers(frame, assigned)
         self._roles = roles = Roles(frame, options)
+        for column in (c for c in frame.columns if c.merged):
+            roles.give(column, "ignore", "but as the units or flags of another")
         find_depths(roles)
         row_roles.check_depths(roles)
         ages.find_age(roles)
         find_chloride(roles)
-        self._ages = {column: ages.row_ages(roles, column) for column in roles.having("age")}
         self._depths = depths_of(roles, roles.having("chloride")[0])
+        self._ages = {c: ages.row_ages(roles, c, self._depths) for c in roles.having("age")}
         groups = [list(range(len(frame.numbers)))]
         for each in self._ages.values():
             groups = row_roles.split(groups, [age and round(age.years, 9) for age in each])
@@ -67,13 +71,15 @@ class ProfileTable:
         self._units = {
             c: column_units.chloride_unit(roles, c, remarks) for c in roles.having("chloride")
         }
+        self._values = CellValues(roles, self._lengths, self._units)
         #: For each column of chloride, its columns of errors and of initial values.
         self._helpers: dict[str, dict[Column, list[Column]]] = {"error": {}, "initial": {}}
         for helper in roles.having(*self._helpers):
             for owner in owners(roles, helper):
                 self._helpers[str(roles.role(helper))].setdefault(owner, []).append(helper)
 
-    def reading(self, dropped: Sequence[int]) -> TableReading:
+    def reading(self, left_out: dict[str, list[int]]) -> TableReading:
+        """`left_out` are the rows that were taken from the table before, by role."""
         columns = []
         for column in self._frame.columns:
             if verdict := self._roles.verdicts.get(column.number):
@@ -99,10 +105,10 @@ class ProfileTable:
             "note": table.notes,
         }
         rows = {
-            role: [row.number for row in part if row.number not in summaries]
+            role: [row.number for row in part if row.number not in (*summaries, *left_out["other"])]
             for role, part in parts.items()
         }
-        rows |= {"summary": summaries, "dropped": list(dropped)}
+        rows |= {"summary": summaries} | left_out
         return TableReading(
             self._frame.sheet.name,
             self._frame.turned,
@@ -124,7 +130,7 @@ class ProfileTable:
                 if len(self._units) > 1
                 else ""
             )
-            values = [self._chloride(column, index) for index in range(len(column.cells))]
+            values = [self._values.chloride(column, index) for index in range(len(column.cells))]
             self._warn_of_gaps(column, own)
             sources, errors = depth_columns(roles, column), self._helpers["error"].get(column, [])
             for group in self._groups:
@@ -133,9 +139,9 @@ class ProfileTable:
                     parts = [title, *(label[rows[0]] for label in labels), section, own]
                     profile = self._profile(column, rows, ", ".join(filter(None, parts)))
                     for index in rows:
-                        error = self._beside(column, errors, index)
+                        error = self._values.beside(column, errors, index)
                         profile.points.append(
-                            (self._depth(sources, index), values[index] or 0.0, error)
+                            (self._values.depth(sources, index), values[index] or 0.0, error)
                         )
                     found.append(profile)
         return found
@@ -185,21 +191,13 @@ class ProfileTable:
             if self._ages
             else None
         )
-        in_name = headings.ages_in(series) or headings.ages_in(column.heading.text)
-        if age is None and in_name and options.age_from != "option":
-            if len({round(each.years, 9) for each in in_name}) > 1:
-                raise self._frame.at_column(
-                    column,
-                    f'"{series or column.heading.text}" holds two ages. Remove the one that is not '
-                    "the time of exposure, "
-                    f"or add --age with {options.hint('age_from', 'option')}.",
-                )
-            age = ages.Age(in_name[0].years, in_name[0].written)
-            series = in_name[0].rest if in_name[0].written in series else series
+        if age is None and (stated := ages.in_name(self._frame, column, series, options)):
+            age = ages.Age(stated.years, stated.written)
+            series = stated.rest if stated.written in series else series
         name = ", ".join(filter(None, [series, age and age.written])) or sheet.path.stem
         years = ages.settle(sheet, name, age.years if age else None, self._remarks, options)
         helpers = self._helpers["initial"].get(column, [])
-        initials = {self._beside(column, helpers, index) for index in rows} - {None}
+        initials = {self._values.beside(column, helpers, index) for index in rows} - {None}
         if len(initials) > 1:
             raise self._roles.doubt(
                 self._roles.having("initial")[0],
@@ -222,83 +220,3 @@ class ProfileTable:
                 f"{self._frame.sheet.place}: {own or 'the chloride'} has no value in {word} "
                 f"{spans(empty)}."
             )
-
-    def _number(self, index: int, text: str, written: str) -> float:
-        try:
-            return self._frame.sheet.numerals.read(text)
-        except ValueError as problem:
-            remedy = f"is not a number. {row_roles.drop_advice(self._roles, [index])}."
-            raise self._frame.at_row(index, f'"{written[:60]}" {str(problem) or remedy}') from None
-
-    def _depth(self, sources: Sequence[Column], index: int) -> float:
-        """The middle of the layer, in metres."""
-        ends, advice = [], row_roles.drop_advice(self._roles, [index])
-        for source in sources:
-            text = source.cells[index]
-            found = cells.measure(text)
-            own = found and headings.parse(found.unit).length_unit
-            if not found or found.bound or (found.unit and not own):
-                raise self._frame.at_row(index, f'"{text[:60]}" is no depth. {advice}.')
-            unit = own or self._lengths[source]
-            for number in found.numbers:
-                value = cells.fraction(number) if "/" in number and unit == "in" else None
-                value = self._number(index, number, text) if value is None else value
-                ends.append(value * conversion(unit, "m")[0])
-        if not 0 <= min(ends) <= max(ends) <= DEEPEST:
-            raise self._frame.at_row(
-                index,
-                f"the depth is not between 0 and {DEEPEST:g} m. Check its unit, and that a "
-                "spreadsheet "
-                "has not turned a layer into a date.",
-            )
-        return tidy(sum(ends) / len(ends))
-
-    def _content(self, column: Column, index: int, text: str) -> float:
-        found = cells.measure(text)
-        plain = found and len(found.numbers) == 1 and not found.bound
-        fitting = found and plain and (not found.unit or headings.parse(found.unit).chloride_units)
-        value = self._number(index, found.numbers[0] if found and fitting else "", text)
-        unit, advice = self._units.get(column), row_roles.drop_advice(self._roles, [index])
-        if value < 0:
-            raise self._frame.at_row(index, f"the chloride {text} is negative. {advice}.")
-        if unit and value > unit.most:
-            raise self._frame.at_row(
-                index,
-                f"{unit.impossible(value)} Check the unit. Or: {advice.lower()[:1]}{advice[1:]}.",
-            )
-        return value
-
-    def _chloride(self, column: Column, index: int) -> float | None:
-        text, choice = column.cells[index], self._options.below_limit
-        if cells.is_missing(text):
-            return None
-        undetected = cells.is_undetected(text)
-        if not (undetected or text.startswith(("<", "≤"))):
-            return self._content(column, index, text)
-        allowed = ("zero", "drop") if undetected else tuple(BELOW_LIMIT)
-        if choice not in allowed:
-            raise self._frame.at_row(
-                index,
-                f'"{text}" is below a detection limit. Say what stands in for it with '
-                f"--below-limit {' or '.join(allowed)}.",
-            )
-        share = BELOW_LIMIT[choice]
-        return share and share * self._content(column, index, text.lstrip("<≤= "))
-
-    def _beside(self, column: Column, helpers: Sequence[Column], index: int) -> float | None:
-        """The error or the initial value that belongs to a column of chloride."""
-        for helper in helpers:
-            if not cells.is_missing(helper.cells[index]):
-                units = (*helper.heading.chloride_units, *filter(None, [self._units[column]]))
-                if (
-                    self._roles.role(helper) == "initial"
-                    and units
-                    and units[0].contradicts(units[-1])
-                ):
-                    raise self._roles.doubt(
-                        helper,
-                        f"it is in {units[0]}, and the chloride in {units[-1]}.",
-                        ignore="and give it with --initial",
-                    )
-                return self._content(column, index, helper.cells[index].lstrip("± "))
-        return None

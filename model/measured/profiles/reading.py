@@ -31,7 +31,8 @@ class TableReading:
     #: Whether the depths run along a row.
     across: bool
     columns: list[ColumnReading]
-    #: The rows' numbers by role: title, heading, data, summary, note and dropped.
+    #: The rows' numbers by role: title, heading, data, summary, note, dropped, and other for
+    #: those of another substance or of a computed curve.
     rows: dict[str, list[int]]
 
     def lines(self) -> list[str]:

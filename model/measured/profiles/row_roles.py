@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from .. import cells
 from ..columns import Column
-from ..labels import filled_down, unlike
+from ..labels import filled_down, odd_rows, unlike
 from ..vocabulary import fold, meanings, words
 from .roles import DEPTH_ROLES, Roles
 
@@ -20,8 +20,8 @@ def drop_advice(roles: Roles, indices: Sequence[int]) -> str:
     frame = roles.frame
     if frame.turned:
         return "Correct it in the file"
-    rows = (frame.sheet.address(frame.numbers[index]) for index in indices[:30])
-    return f"Correct it, or leave it out with {roles.options.hint('drop_rows', *rows)}"
+    option = roles.options.rows_hint("drop_rows", frame.sheet, (frame.numbers[k] for k in indices))
+    return f"Correct it, or leave it out with {option}"
 
 
 def check_depths(roles: Roles) -> None:
@@ -45,9 +45,20 @@ def check_depths(roles: Roles) -> None:
             raise roles.frame.at_row(odd[0], problem)
 
 
+def at_tops(texts: Sequence[str], depths: Floats) -> list[str]:
+    """Cells that are written once for each profile, but beside its middle, moved to its top."""
+    stretches = [] if texts[0] else runs(range(len(texts)), depths)
+    filled = [[texts[index] for index in run if texts[index]] for run in stretches]
+    if len(stretches) < 2 or any(len(own) != 1 for own in filled):
+        return list(texts)
+    tops = {run[0]: own[0] for run, own in zip(stretches, filled, strict=True)}
+    return [tops.get(index, "") for index in range(len(texts))]
+
+
 def label_values(column: Column, depths: Floats) -> list[str]:
     """With one spelling for each name. "a" and "A" stay apart if they have depths in common."""
-    texts = [" ".join(cell.removeprefix("date ").split()) for cell in filled_down(column.cells)]
+    written = filled_down(at_tops(column.cells, depths))
+    texts = [" ".join(cell.removeprefix("date ").split()) for cell in written]
     spellings: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, text in enumerate(texts):
         spellings[text.casefold().replace(" ", "")][text].append(index)
@@ -227,13 +238,7 @@ def _check_lone_rows(roles: Roles, groups: Groups) -> None:
 
 
 def _odd_row(roles: Roles, indices: Sequence[int], problem: str) -> Exception:
-    frame = roles.frame
-    keep = roles.options.hint(
-        "keep_rows", *(frame.sheet.address(frame.numbers[k]) for k in indices[:30])
-    )
-    return frame.at_row(
-        indices[0], f"{problem}. {drop_advice(roles, indices)}. To use it as it is, add {keep}."
-    )
+    return odd_rows(roles.frame, roles.options, indices, problem)
 
 
 def check_last_rows(roles: Roles, depths: Floats) -> None:

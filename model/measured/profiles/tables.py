@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from .. import headings
 from ..cells import is_comment, is_date, is_number, measure
@@ -112,7 +112,17 @@ def find_tables(rows: Sequence[Row]) -> list[Table]:
     for empty, following in pairwise(tables):
         if not empty.rows:  # a title that looked like a header
             following.titles[:0] = [*empty.titles, *empty.header]
+    for table, following in zip_longest(tables, tables[1:]):
+        _raise_ages(table, following)
     return [table for table in tables if table.rows]
+
+
+def _raise_ages(table: Table, following: Table | None) -> None:
+    """A row of ages below the data belongs to the header, unless it may be the next one's title."""
+    if len(table.rows) < 2 or not _is_age_row(last := table.rows[-1]):
+        return
+    if not following or (following.titles or following.header)[0].number > last.number + 1:
+        table.header.append(table.rows.pop())
 
 
 def _unnamed_table(above: list[Row]) -> Table:

@@ -13,8 +13,9 @@ import numpy as np
 from ...errors import InputError, suggestion
 from .. import cells, headings
 from ..columns import Column, Frame, frame_of
-from ..labels import spans, summary_rows, unlike
+from ..labels import spans, unlike
 from ..sheets import Options, Row, Sheet, check_addresses, read_sheets
+from ..summaries import summary_rows
 from ..vocabulary import meanings
 
 log = logging.getLogger("chlordeck")
@@ -47,7 +48,7 @@ def read_table(path: Path, options: SurveyOptions) -> Frame:
     if width == 1:  # a comma in the heading of the only column
         above = [Row(row.number, [", ".join(row.filled)]) for row in above]
     frame = frame_of(sheet, [[row.cell(k) for row in above] for k in range(width)], rows[first:])
-    summaries = summary_rows(frame, sheet.chosen(options.keep_rows))
+    summaries = summary_rows(frame, options)
     if summaries and len(summaries) < len(frame.numbers):
         summaries |= _among_summaries(frame, summaries, options)
         numbers = spans([frame.numbers[index] for index in summaries])
