@@ -96,6 +96,23 @@ class Column:
             and np.diff(self.values)[:1].all()
         )
 
+    @functools.cached_property
+    def numbers_rows(self) -> bool:
+        """Whether its numbers are consecutive, or rise under "No." or "Point"."""
+        heading = self.heading
+        if self.has_length or self.has_content_unit or re.search(r"[\d(\[/]", heading.text):
+            return False
+        numbers = self.values[~np.isnan(self.values)]
+        steps = np.diff(numbers)
+        naming = heading.says("index", "label") and all(
+            meanings(word) & {"index", "label", "filler"} for word in heading.words
+        )
+        if (numbers % 1).any():
+            return False
+        if (steps == 1).all():
+            return naming or len(steps) > (2 if heading.text else 1)
+        return bool(naming and not heading.says("content", "count") and (steps >= 0).all())
+
     @property
     def is_name_like(self) -> bool:
         """Whether its heading reads as the name of a core: "Core 2", "B", "K3", "North"."""

@@ -74,10 +74,11 @@ class Heading:
         """Whether it names a computed curve, alone or after one of `others`: "Core 1 fit"."""
         computed = ("derived", "prescribed", "curve", "statistic", "mean", "start", "end")
         rest = set(self.beyond(*computed))
-        return self.says("derived", "prescribed") and (
-            not rest
-            or any(rest <= set(o.identity) for o in others if not o.says("derived", "prescribed"))
-        )
+        if not (self.says("derived") or (self.says("prescribed") and self.says("curve"))):
+            return False
+        measured = [set(other.identity) for other in others if not other.says("derived")]
+        specific = bool(self.beyond(*computed, "label"))
+        return not rest or any(rest == own or (specific and rest < own) for own in measured)
 
     @functools.cached_property
     def identity(self) -> tuple[str, ...]:

@@ -17,16 +17,20 @@ from .vocabulary import fold, is_summary, meanings, words
 def statistics(values: Floats) -> list[Floats]:
     """What a sheet may compute from two or more values, along their first axis."""
     spreads = [values.std(axis=0, ddof=freedom) for freedom in (0, 1)]
-    return [*(each(values, axis=0) for each in (np.mean, np.median, np.sum)), *spreads]
+    return [*(each(values, axis=0) for each in (np.mean, np.sum)), *spreads]
 
 
-def sums_up(column: Column, others: Sequence[int], index: int) -> bool:
-    """Whether a cell is a statistic of other cells, to its last digit."""
+def sums_up(column: Column, others: Sequence[int], index: int, median: bool = True) -> bool:
+    """Whether a cell is a statistic of other cells, to its last digit.
+
+    A reading often equals the median by chance, so that needs a word to say so.
+    """
     values = column.values[list(others)]
     values = values[~np.isnan(values)]
     if len(values) < 2 or not np.ptp(values):
         return False
-    return any(is_rounded(column, index, float(total)) for total in statistics(values))
+    totals = [*statistics(values), *[np.median(values)] * median]
+    return any(is_rounded(column, index, float(total)) for total in totals)
 
 
 def is_rounded(column: Column, index: int, exact: float) -> bool:

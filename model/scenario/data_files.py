@@ -7,12 +7,13 @@ from typing import Any
 from ..chloride import ChlorideUnit
 from ..errors import InputError
 from ..measured.surveys import anthill
-from ..measured.surveys.survey_file import read_histogram, read_values
-from ..measured.surveys.survey_table import SurveyOptions
+from ..measured.surveys.histogram_file import read_histogram
+from ..measured.surveys.survey_file import read_values
+from ..measured.surveys.survey_options import SurveyOptions
 from ..measured.surveys.survey_units import CHLORIDE
 from ..units import conversion
 
-_TEXTS, _ROWS = ("column", "sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")
+_TEXTS, _ROWS = ("sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")
 
 
 def with_numbers(family: str, table: dict[str, Any], inner: str, folder: Path) -> dict[str, Any]:
@@ -28,27 +29,54 @@ def with_numbers(family: str, table: dict[str, Any], inner: str, folder: Path) -
     given |= {key: table.pop(key) for key in _ROWS if key in table}
     if not all(isinstance(given.get(key, []), list) for key in _ROWS):
         raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
+    if "column" in table:
+        names = table.pop("column")
+        given["column"] = list(map(str, names if isinstance(names, list | tuple) else [names]))
+    stated = table.get("unit") if isinstance(table.get("unit"), str) else None
     path = folder / name.replace("\\", "/")
     try:
-        numbers = _read(family, path, inner, given)
+        numbers = _read(family, path, inner, given, stated)
         unit = numbers.pop("unit")
-        if unit and isinstance(stated := table.get("unit"), str):
+        if unit and stated:
             factor = _factor(path, unit, stated, inner)
             key = "values" if family == "data" else "edges"
             numbers[key] = [factor * number for number in numbers[key]]
             unit = max(unit, stated, key=len) if inner == CHLORIDE else stated
+        if family == "histogram":
+            numbers["edges"] = _closed(path, numbers["edges"], table, unit or stated)
     except InputError as error:
         raise ValueError(f"cannot be used. {error}") from None
     return table | numbers | ({"unit": unit} if unit else {})
 
 
-def _read(family: str, path: Path, inner: str, given: dict[str, Any]) -> dict[str, Any]:
+def _read(
+    family: str, path: Path, inner: str, given: dict[str, Any], unit: str | None
+) -> dict[str, Any]:
     if not anthill.is_anthill(path):
         read = read_values if family == "data" else read_histogram
-        return read(path, SurveyOptions(**given), inner)._asdict()
+        return read(path, SurveyOptions(**given, unit=unit), inner)._asdict()
     if family == "data" or given.keys() - {"encoding"}:
         raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')
     return anthill.read_anthill(path, given.get("encoding"))._asdict()
+
+
+def _closed(path: Path, edges: list[float], table: dict[str, Any], unit: str | None) -> list[Any]:
+    """`min` and `max` end the open bins. The question offers the width of the bin beside each."""
+    ends = {"min": 0, "max": -1}
+    opened = {name: place for name, place in ends.items() if math.isinf(edges[place])}
+    if missing := [name for name in opened if name not in table]:
+        known = [edge for edge in edges if math.isfinite(edge)]
+        low, high = known[:2], known[-2:]
+        guesses = {"min": max(2 * low[0] - low[-1], min(low[0], 0)), "max": 2 * high[-1] - high[0]}
+        keys = ", ".join(f"{name} = {guesses[name]:g}" for name in missing)
+        raise InputError(
+            f"{path} does not say where its outermost values lie, as a bin is open. Add that"
+            f"{f', in {unit}' if unit else ''}: {keys} would be one bin's width further out."
+        )
+    closed = list(edges)
+    for name, place in opened.items():
+        closed[place] = table[name]
+    return closed
 
 
 def _factor(path: Path, in_file: str, stated: str, inner: str) -> float:
@@ -70,4 +98,7 @@ def _factor(path: Path, in_file: str, stated: str, inner: str) -> float:
             conversion(in_file.partition(" ")[2], inner)[0], theirs[0]
         ):
             return ours[0] / theirs[0]
-    raise InputError(f"{path} has both {stated} and {in_file} as its unit. Keep one.")
+    raise InputError(
+        f'{path} has both {stated} and {in_file} as its unit. Write unit = "{in_file}", or correct '
+        "the file."
+    )

@@ -93,6 +93,11 @@ DOUBTFUL = {
     "Crack": (side_by_side("Sound,Crack", A, B), "--role Crack=chloride", TWO),
     "Water side": (side_by_side("North,Water side", A, B), "--role 'Water side=chloride'", TWO),
     "Model pier": (side_by_side("A,Model pier", A, B), "--role 'Model pier=chloride'", TWO),
+    "Design mix": (
+        side_by_side("Control mix,Design mix", A, B),
+        "--role 'Design mix=chloride'",
+        TWO,
+    ),
     "stacked MW": (stacked(f"Core,{CLEAN}", NW=A, MW=B), "--keep-row 7-11", TWO),
     "multiple of the mean": (
         side_by_side("Core 1,Core 2,Raja 95", A, B, [round(1.3 * m, 4) for m in MEAN]),

@@ -27,12 +27,9 @@ def foreign_rows(table: Table, frame: Frame, options: Options, earlier: Sequence
         listed = any(headings.parse(text).is_only("chloride", "total") for text in siblings)
         for label, rows in by_label.items():
             heading = headings.parse(label)
-            substance = heading.says("substance") and not heading.says("chloride")
             if _is_derived(heading, siblings) or (heading.is_only("substance") and not headed):
                 found.update(rows)
-            elif (substance and (heading.is_only("substance") or not headed)) or (
-                listed and not (headed or heading.says("chloride") or is_name(heading))
-            ):
+            elif _is_doubtful(heading, headed, listed) and (len(siblings) > 1 or not headed):
                 doubts.append((label, rows))
     if not (found or headed) and (subject := _subject(earlier, table.titles)):
         doubts.append((subject, [k for k, n in enumerate(frame.numbers) if n not in kept]))
@@ -40,6 +37,15 @@ def foreign_rows(table: Table, frame: Frame, options: Options, earlier: Sequence
         if rows := [index for index in rows if index not in found]:
             raise odd_rows(frame, options, rows, f'"{label[:60]}" may be no measured chloride')
     return found
+
+
+def _is_doubtful(heading: Heading, headed: bool, listed: bool) -> bool:
+    """`headed`: a column's heading says "chloride". `listed`: another label of this kind does."""
+    if heading.is_only("substance") or heading.is_only("prescribed"):
+        return True
+    if headed or heading.says("chloride"):
+        return False
+    return heading.says("substance") or (listed and not is_name(heading))
 
 
 def _is_derived(heading: Heading, siblings: set[str]) -> bool:

@@ -60,7 +60,7 @@ def _sums_up(column: Column, cores: Sequence[Column]) -> bool:
         grid = np.array([core.values for core in group])
         if len(group) > 1 and any(
             agree(column.values, total, 0.005)
-            for total in (*statistics(grid), grid.min(axis=0), grid.max(axis=0))
+            for total in (*statistics(grid), *np.percentile(grid, [0, 50, 100], axis=0))
         ):
             return True
     return False

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...text import read_text
-from .survey_file import Histogram
+from .histogram_file import Histogram
 
 #: A discrete value becomes a bin of this share of the distance between values.
 SLIVER = 1e-9
