@@ -63,6 +63,7 @@ ORDINARY = {
         ONE,
     ),
     "plus or minus": (table(CLEAN, "{} ± 5,{} ± 0.05", X, A), ONE),
+    "time of the analysis": (table(f"Titration time (h),{CLEAN}", "2,{},{}", X, A), ONE),
     "second page": (block("", A[:3], X[:3]) + block("Page 2 of 2", A[3:], X[3:]), ONE),
     "continued": (block("K1", A[:2], X[:2]) + block("K1 (continued)", A[2:], X[2:]), ONE),
     "names beside the middle": (
