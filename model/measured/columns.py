@@ -27,6 +27,8 @@ class Column:
     cells: tuple[str, ...]
     #: Whether the table itself says that its heading is a specimen's name.
     named: bool = False
+    #: Whether it held another column's units or flags, which are now in that one.
+    merged: bool = False
 
     @classmethod
     def of(cls, number: int, lines: Sequence[str], cells: Sequence[str]) -> "Column":
@@ -93,6 +95,23 @@ class Column:
             and ((np.diff(self.values) == 1) | (self.values[1:] == self.values[0])).all()
             and np.diff(self.values)[:1].all()
         )
+
+    @functools.cached_property
+    def numbers_rows(self) -> bool:
+        """Whether its numbers are consecutive, or rise under "No." or "Point"."""
+        heading = self.heading
+        if self.has_length or self.has_content_unit or re.search(r"[\d(\[/]", heading.text):
+            return False
+        numbers = self.values[~np.isnan(self.values)]
+        steps = np.diff(numbers)
+        naming = heading.says("index", "label") and all(
+            meanings(word) & {"index", "label", "filler"} for word in heading.words
+        )
+        if (numbers % 1).any():
+            return False
+        if (steps == 1).all():
+            return naming or len(steps) > (2 if heading.text else 1)
+        return bool(naming and not heading.says("content", "count") and (steps >= 0).all())
 
     @property
     def is_name_like(self) -> bool:
