@@ -12,6 +12,7 @@ from .least_squares import AgeingFit, ProfileFit
 from .wording import short
 
 USUAL_COVER = 0.05  # m
+MOST_CAVEATS = 8
 DENSITY = 2350.0  # kg/m³
 
 
@@ -77,18 +78,22 @@ def scenario_text(
     )
     mean_cover = f"{1000 * (cover or USUAL_COVER):.6g}"
     cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "mm" }}'
-    doubts = "".join(
-        f"# {short(f.name, 40)}: {short(note, 400)}\n" for f in fits for note in f.notes
+    notes = [f"Fit of {short(f.name, 40)}: {short(note, 400)}" for f in fits for note in f.notes]
+    if len(notes) > MOST_CAVEATS:
+        notes[MOST_CAVEATS:] = [f"The fit's page has {len(notes) - MOST_CAVEATS} more such notes."]
+    listed = "".join(f"    {json.dumps(note, ensure_ascii=False)},\n" for note in notes)
+    doubts = f"caveats = [                         # a report repeats these\n{listed}]\n" * bool(
+        notes
     )
     text = f"""\
 # Fitted to {len(fits)} measured profile{"s" * (len(fits) > 1)}.
 # The spreads are {origin}.
 # Lines marked ASSUMED are not from the measurements: put in the structure's own values,
 # and remove the mark, which reports pass on.
-{doubts}
+
 title = {json.dumps(short(title, 120), ensure_ascii=False)}
 concentration_unit = "{unit}"
-
+{doubts}
 [deck]
 thickness = "{max(230, round(3000 * (cover or 0)))} mm"                # ASSUMED
 # For a cover survey: {{ dist = "data", file = "cover.csv" }}

@@ -1,6 +1,6 @@
-"""The default fast path against a refined PETSc solve, on seeded decks from the model's corners.
+"""The default solvers against refined solves, on seeded members from the model's corners.
 
-`python benchmarks/accuracy.py [KIND=COUNT …]` exits with 1 if any deck is out of tolerance.
+`python benchmarks/accuracy.py [KIND=COUNT …]` exits with 1 if any is out of tolerance.
 """
 
 import sys
@@ -10,22 +10,37 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from extreme_decks import differences
+import extreme_decks
+import extreme_members
 
-FIRST_SEED = 3000  # the solver's constants were chosen on seeds below this
+FIRST_SEED = 3000  # the solvers' constants were chosen on seeds below this
 COUNTS = {"boundary": 300, "strip": 200, "codes": 100, "membrane": 40}
+COUNTS |= {"column": 200, "bar": 200, "crossed": 30}
+COUNTS |= {"binding": 200, "cracked-binding": 30, "member-binding": 20}
+
+
+def differences(kind, seed):
+    """The worst share, that share with no allowance for a front, and the worst initiation."""
+    if kind in extreme_members.KINDS:
+        return extreme_members.differences(kind, seed)
+    share, age = extreme_decks.differences(kind, seed, 2.0)
+    return share, share, age
+
 
 if __name__ == "__main__":
     passed = True
     for kind, count in (dict(each.split("=") for each in sys.argv[1:]) or COUNTS).items():
         with threadpool_limits(1):
             seeds = range(FIRST_SEED, FIRST_SEED + int(count))
-            shares, ages = np.array([differences(kind, seed, 2.0) for seed in seeds]).T
-        passed &= shares.max() < (0.015 if kind == "membrane" else 0.003) and ages.max() < 1
+            shares, plain, ages = np.array([differences(kind, seed) for seed in seeds]).T
+        stated = extreme_members.KINDS.get(kind, [0.015 if kind == "membrane" else 0.003])[0]
+        passed &= shares.max() < stated and ages.max() < 1
         print(
-            f"{kind}, {count} decks: median {np.median(shares):.4f}, worst {shares.max():.4f} "
-            f"(seed {seeds[shares.argmax()]}); initiation at worst {ages.max():.2f} of its "
-            f"tolerance (seed {seeds[ages.argmax()]})",
+            f"{kind}, {count}: median {np.median(plain):.4f}, worst {shares.max():.4f} (seed "
+            f"{seeds[shares.argmax()]}); initiation at worst {ages.max():.2f} of its tolerance "
+            f"(seed {seeds[ages.argmax()]})"
+            + f"; with no allowance for a front {plain.max():.4f}, and {sum(plain > stated)} over"
+            * kind.endswith("binding"),
             flush=True,
         )
     sys.exit(not passed)

@@ -1,5 +1,6 @@
 """How whole commands scale: `python benchmarks/scaling.py [PART …]`."""
 
+import json
 import os
 import pickle
 import subprocess
@@ -11,10 +12,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import pier
+
 import chlordeck
-from chlordeck.meshes.cell_sizes import Scales
-from chlordeck.meshes.section import lay_out
-from chlordeck.model.physics.realization import nominal_deck
+from chlordeck.meshes.own_mesh import users_mesh
+from chlordeck.model.physics.realization import nominal_member
 from chlordeck.sampling.ranks import launcher
 from chlordeck.sampling.ranks.chunks import Chunk, solve_chunk
 from chlordeck.sampling.store import draft, writer
@@ -24,10 +26,10 @@ from chlordeck.solvers.cost import member_cost
 PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
 
 
-def measure(*arguments, under=(), code=0):
+def measure(*arguments, under=(), code=0, out=subprocess.DEVNULL):
     """Wall seconds, and the peak memory (MB) of the largest process."""
     start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    quiet = {"stdout": out, "stderr": subprocess.DEVNULL}
     process = subprocess.Popen(
         [*under, *PROGRAM, *map(str, arguments)], env=launcher._OPEN_MPI | os.environ, **quiet
     )
@@ -96,15 +98,19 @@ def store():
 
 def memory():
     """The estimate that refuses a deck, beside what the deck adds to the peak of a small one."""
-    for name, refinement in (("thesis-nominal", 16), ("konecny2017-membrane-nominal", 5)):
+    for name, refinement in (
+        ("thesis-nominal", 16),
+        ("konecny2017-membrane-nominal", 5),
+        ("thesis-bars", 2),
+    ):
         scenario = chlordeck.load_scenario(name)
-        for flags in (["--fast"], []):
+        for flags in ([],) if scenario.tables.deck.bar_obstructs else (["--fast"], []):
             small, large = (
                 measure("solve", name, *flags, "--set", f"analysis.refinement={each}")[1]
                 for each in (1, refinement)
             )
             cost = member_cost(
-                nominal_deck(scenario), scenario.times, refinement, general=not flags
+                nominal_member(scenario), scenario.times, refinement, general=not flags
             )
             print(
                 f"{name} {' '.join(flags)}, {cost.unknowns:,} unknowns: {large - small:.0f} MB, "
@@ -113,18 +119,24 @@ def memory():
 
 
 def mesh():
-    refinement = 37
-    changes = [f"analysis.refinement={refinement}", "analysis.horizon=10 year"]
-    scenario = chlordeck.load_scenario("thesis-nominal", changes)
-    deck = nominal_deck(scenario)
-    columns, rows, *_ = lay_out(deck, Scales.of(deck, scenario.times), refinement).topology
+    """A block in 3-D with a tenth of a million unknowns, and with a million on one and two ranks."""
     found = launcher.start_ranks(2, [], threading.Event(), print)
-    for count in (2, 1):
-        command = ["solve", "thesis-nominal", "--set", changes[0], "--set", changes[1]]
-        seconds, memory = measure(*command, under=[found, "-n", str(count)])
+    small, large = (pier.write(Path.cwd(), unknowns) for unknowns in (100_000, 1_050_000))
+    measure("solve", small)  # compiles the forms
+    for path, count in ((small, 1), (large, 1), (large, 2)):
+        with Path("answer.json").open("w") as answer:
+            seconds, memory = measure(
+                "solve", path, "--json", under=[found, "-n", str(count)], out=answer
+            )
+        result = json.loads(Path("answer.json").read_text())
+        error = abs(
+            result["bars"]["corner"]["concentration"] - pier.exact(result["times_year"])
+        ).max()
+        unknowns = users_mesh(nominal_member(chlordeck.load_scenario(path))).unknowns
         print(
-            f"{(2 * columns + 1) * (2 * rows + 1):,} unknowns, {count} ranks: {seconds:.0f} s, "
-            f"{memory:.0f} MB in the largest"
+            f"{unknowns:,} unknowns, {count} ranks: {seconds:.1f} s, {memory:.0f} MB in the "
+            f"largest, error {error:.1g}",
+            flush=True,
         )
 
 

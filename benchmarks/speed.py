@@ -2,11 +2,14 @@
 
 The contenders take turns over several rounds, so that a busy machine slows them alike. Our time
 is that of a whole `chlordeck.run`: draws, solves, the uncracked twins, the file and the summary.
+
+`python benchmarks/speed.py WORD` runs only `thesis` and the jobs with that word in their name.
 """
 
 import functools
 import json
 import statistics
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -19,6 +22,7 @@ from threadpoolctl import threadpool_limits
 import chlordeck
 from chlordeck.model.physics.realization import realize
 from chlordeck.sampling.draws.samples import draw
+from chlordeck.solvers import sharing
 from chlordeck.solvers.batch import Method, solve_batch
 
 ROUNDS = 5
@@ -26,6 +30,20 @@ MEMBRANE = {
     "defect_spacing": {"dist": "normal", "mean": 1, "sd": 0.1, "unit": "m"},
     "defect_growth": {"dist": "normal", "mean": 10, "sd": 1.65, "unit": "mm/year"},
 }
+COVER = {"deck.cover": {"dist": "uniform", "min": 40, "max": 70, "unit": "mm"}}
+BAR = {"deck.bar_diameter": {"dist": "uniform", "min": 12, "max": 25, "unit": "mm"}}
+DEPTH = {"cracks.depth": {"dist": "uniform", "min": 10, "max": 70, "unit": "mm"}}
+STRIP = {"cracks.model": "strip", "cracks.width": "0.3 mm", "concrete.ageing": 0.3}
+FREUNDLICH = {
+    "concrete.binding": {"isotherm": "freundlich", "alpha": 1.05, "beta": 0.36, "porosity": 0.08}
+}
+DECKS = Path(__file__).parents[1] / "tests/decks"
+
+
+def reference(name, changes):
+    return chlordeck.load_scenario(DECKS / f"{name}.toml", changes)
+
+
 JOBS = {
     "thesis": (chlordeck.load_scenario("thesis"), 5000),
     "ageing, strip cracks": (chlordeck.load_scenario("strip-ageing"), 2000),
@@ -33,6 +51,14 @@ JOBS = {
         chlordeck.load_scenario("strip-ageing", {"membrane": MEMBRANE}),
         150,
     ),
+    "obstructing bar": (reference("bar", COVER | BAR), 150),
+    "round column with bars": (chlordeck.load_scenario("marine-pier"), 150),
+    "binding, sound": (reference("freundlich", COVER), 150),
+    "binding, cracked (Langmuir)": (reference("langmuir-crack", COVER | DEPTH), 30),
+    "the same by Freundlich": (reference("langmuir-crack", COVER | DEPTH | FREUNDLICH), 10),
+    "3-D deck": (reference("bar-crack", COVER | BAR | DEPTH), 5),
+    "3-D deck, ageing strip": (reference("bar-crack", COVER | BAR | DEPTH | STRIP), 1),
+    "3-D deck, one geometry": (chlordeck.load_scenario("thesis-bars"), 200_000),
 }
 PEER_DECKS = 200
 
@@ -49,10 +75,8 @@ def peer_shares(scenario, values):
 
 
 def check_contenders(thesis, values):
-    reference = json.loads(
-        (Path(__file__).parents[1] / "tests/decks/boundary-nominal.json").read_text()
-    )
-    error = abs(textbook.solve() - reference["bars"]["black"]["concentration"]).max() / 0.6
+    known = json.loads((DECKS / "boundary-nominal.json").read_text())
+    error = abs(textbook.solve() - known["bars"]["black"]["concentration"]).max() / 0.6
     print(f"worst error of the textbook script: {error:.4f}")
     exact = solve_batch(thesis, values, Method(refinement=3)).concentration[0] / 0.6
     exposed = exact > 0
@@ -66,27 +90,32 @@ def check_contenders(thesis, values):
         )
 
 
-def main(folder):
+def main(folder, words):
+    jobs = {
+        name: job for name, job in JOBS.items() if name == "thesis" or all(w in name for w in words)
+    }
     thesis = JOBS["thesis"][0]
     values = draw(thesis, 0, PEER_DECKS)
     check_contenders(thesis, values)
-    times = {name: [] for name in ("textbook", "scikit-fem, thesis", *JOBS)}
+    times = {name: [] for name in ("textbook", "scikit-fem, thesis", *jobs)}
     for seed in range(ROUNDS):
         times["scikit-fem, thesis"].append(seconds(lambda: peer_shares(thesis, values), PEER_DECKS))
         yardstick = []
-        for name, (scenario, count) in JOBS.items():
+        for name, (scenario, count) in jobs.items():
             yardstick.append(seconds(textbook.solve, 1))
             options = {"samples": count, "seed": seed, "ranks": 1, "force": True}
             job = functools.partial(chlordeck.run, scenario, folder / "run.h5", **options)
+            sharing._responses.clear()  # so that every round pays for its one solve
             times[name].append(seconds(job, count))
         times["textbook"].append(statistics.median(yardstick))
-    print(f"{'':28}{'ms':>9}   times faster than the textbook: median (range)")
+    print(f"{'':30}{'ms':>9}   times faster than the textbook: median (range)")
     for name, measured in times.items():
         ratios = np.divide(times["textbook"], measured)
-        print(
-            f"{name:28}{1000 * np.median(measured):9.2f}   {np.median(ratios):.0f} "
-            f"({ratios.min():.0f} to {ratios.max():.0f})"
-        )
+        shown = [
+            f"{each:,.0f}" if each > 10 else f"{each:.2g}"
+            for each in np.quantile(ratios, [0.5, 0, 1])
+        ]
+        print(f"{name:30}{1000 * np.median(measured):9.3f}   {{}} ({{}} to {{}})".format(*shown))
     print(
         "thesis against scikit-fem: "
         f"{np.median(np.divide(times['scikit-fem, thesis'], times['thesis'])):.1f} times faster"
@@ -95,4 +124,4 @@ def main(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
-        main(Path(scratch))
+        main(Path(scratch), sys.argv[1:])

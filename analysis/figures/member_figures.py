@@ -94,7 +94,8 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
     if isinstance(member, OwnMesh):
         _mark_groups(ax, member, view)
     elif isinstance(member, Column) and member.obstacle is None:
-        points = view.placed(steel)[: 1 if member.is_round else 4]
+        points = view.placed(steel)
+        points = points[[points[:, 1].argmax()]] if member.is_round else points
         ax.plot(*points.T, "ko", markeredgecolor="white", markersize=5, label="bar")
     elif isinstance(member, Deck | Column) and member.obstacle:
         radius = 1000 * member.obstacle.radius

@@ -26,8 +26,10 @@ def words(folded: str) -> list[str]:
 
 
 @functools.cache
-def _patterns() -> dict[str, re.Pattern[str]]:
+def _patterns(of_lengths: bool = False) -> dict[str, re.Pattern[str]]:
     table = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
+    lengths = table.pop("lengths")
+    table = lengths if of_lengths else table
     return {
         meaning: re.compile(
             "|".join(
@@ -45,6 +47,12 @@ def meanings(word: str) -> frozenset[str]:
     """Of one folded word."""
     found = {name for name, pattern in _patterns().items() if pattern.fullmatch(word[:60])}
     return frozenset(found | {"other"} if found & {"substance", "unrelated"} else found)
+
+
+def lengths_in(text: str) -> set[str]:
+    """The kinds of length that a text names, such as cover or spacing."""
+    found = words(fold(text[:300].replace("_", " ")))
+    return {name for name, pattern in _patterns(True).items() if any(map(pattern.fullmatch, found))}
 
 
 def is_summary(cell: str) -> bool:

@@ -16,7 +16,9 @@ from ..units import conversion
 _TEXTS, _ROWS = ("sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")
 
 
-def with_numbers(family: str, table: dict[str, Any], inner: str, folder: Path) -> dict[str, Any]:
+def with_numbers(
+    family: str, table: dict[str, Any], inner: str, folder: Path, key: str
+) -> dict[str, Any]:
     """`table` with the file's numbers and unit in place of the keys that describe the file.
 
     Raises ValueError with the end of a sentence, as `read_input` does.
@@ -25,7 +27,7 @@ def with_numbers(family: str, table: dict[str, Any], inner: str, folder: Path) -
     name = table.pop("file", None)
     if not isinstance(name, str) or table.keys() & {"values", "edges", "counts"}:
         raise ValueError('needs either its numbers, or a path such as file = "cover.csv".')
-    given: dict[str, Any] = {key: str(table.pop(key)) for key in _TEXTS if key in table}
+    given: dict[str, Any] = {each: str(table.pop(each)) for each in _TEXTS if each in table}
     given |= {key: table.pop(key) for key in _ROWS if key in table}
     if not all(isinstance(given.get(key, []), list) for key in _ROWS):
         raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
@@ -35,12 +37,12 @@ def with_numbers(family: str, table: dict[str, Any], inner: str, folder: Path) -
     stated = table.get("unit") if isinstance(table.get("unit"), str) else None
     path = folder / name.replace("\\", "/")
     try:
-        numbers = _read(family, path, inner, given, stated)
+        numbers = _read(family, path, inner, given, stated, key)
         unit = numbers.pop("unit")
         if unit and stated:
             factor = _factor(path, unit, stated, inner)
-            key = "values" if family == "data" else "edges"
-            numbers[key] = [factor * number for number in numbers[key]]
+            listed = "values" if family == "data" else "edges"
+            numbers[listed] = [factor * number for number in numbers[listed]]
             unit = max(unit, stated, key=len) if inner == CHLORIDE else stated
         if family == "histogram":
             numbers["edges"] = _closed(path, numbers["edges"], table, unit or stated)
@@ -50,11 +52,11 @@ def with_numbers(family: str, table: dict[str, Any], inner: str, folder: Path) -
 
 
 def _read(
-    family: str, path: Path, inner: str, given: dict[str, Any], unit: str | None
+    family: str, path: Path, inner: str, given: dict[str, Any], unit: str | None, key: str
 ) -> dict[str, Any]:
     if not anthill.is_anthill(path):
         read = read_values if family == "data" else read_histogram
-        return read(path, SurveyOptions(**given, unit=unit), inner)._asdict()
+        return read(path, SurveyOptions(**given, unit=unit, key=key), inner)._asdict()
     if family == "data" or given.keys() - {"encoding"}:
         raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')
     return anthill.read_anthill(path, given.get("encoding"))._asdict()

@@ -92,6 +92,8 @@ class Context:
 
     basis: ChlorideBasis
     folder: Path
+    #: The last part of the key that is being read.
+    key: str = ""
 
 
 def read_input(raw: Any, quantity: Quantity, context: Context) -> Input:
@@ -193,7 +195,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         from .data_files import with_numbers
 
         table = with_numbers(
-            family, table, "%" if quantity.percent else quantity.unit, context.folder
+            family, table, "%" if quantity.percent else quantity.unit, context.folder, context.key
         )
     unit = table.pop("unit", None)
     if unit is not None and not isinstance(unit, str):

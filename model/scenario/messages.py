@@ -62,8 +62,8 @@ def _sentence(found: Any) -> str:
     if path == ("bars",) and kind in ("too_short", "too_long"):
         bound = f"at most {context['max_length']}" if kind == "too_long" else "at least one"
         return f"bars must hold {bound}, each like [bars.black] with its threshold."
-    if kind == "too_long" and path == ("materials",):
-        return f"materials is past the limit of {context['max_length']}."
+    if kind == "too_long" and len(path) == 1:
+        return f"{key} is past the limit of {context['max_length']}."
     return f"{start} {_TYPES.get(kind, 'is wrong: ' + found['msg'].lower())}."
 
 

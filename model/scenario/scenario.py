@@ -28,7 +28,7 @@ from .schema import DENSITY, AnalysisTable, MeshTable, ScenarioTables, with_impl
 
 _FIXED = ("analysis.", "concrete.binder_content", "concrete.density")
 #: Keys that change no number. A mesh counts by its hash.
-_REMARKS = ("assumed.", "concrete.fitted", "mesh.file")
+_REMARKS = ("assumed.", "caveats.", "concrete.fitted", "mesh.file")
 Changes = Mapping[str, Any] | Iterable[str]
 #: Gives the mesh at a path. The second argument is its hash, if the scenario states one.
 MeshSource = Callable[[Path, str | None], MeshFile]
@@ -126,7 +126,11 @@ class Scenario:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.doubts, *map(self._moved_mean_warning, self.moved_means))
+        return (
+            *self.tables.caveats,
+            *self.doubts,
+            *map(self._moved_mean_warning, self.moved_means),
+        )
 
     @functools.cached_property
     def moved_means(self) -> dict[str, float]:

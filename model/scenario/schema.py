@@ -1,6 +1,7 @@
 """The tables and keys of a scenario file. Each physical input is declared here, once."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictBool, ValidationInfo
@@ -12,11 +13,16 @@ MAX_SAMPLES = 100_000_000
 MAX_OUTPUT_TIMES = 2_000
 MAX_BARS = 100
 MAX_MATERIALS = 100
+MAX_CAVEATS = 100
 MAX_REFINEMENT = 64
 
 
 def _random(quantity: Quantity) -> PlainValidator:
-    return PlainValidator(lambda raw, info: read_input(raw, quantity, info.context))
+    def read(raw: Any, info: ValidationInfo) -> Input:
+        assert info.context is not None
+        return read_input(raw, quantity, replace(info.context, key=info.field_name or ""))
+
+    return PlainValidator(read)
 
 
 def _fixed(quantity: Quantity) -> PlainValidator:
@@ -229,6 +235,8 @@ class ScenarioTables(Table):
     concentration_unit: str = "% binder"
     #: The keys whose values are placeholders. A comment ASSUMED in the file puts its key here.
     assumed: list[str] = []
+    #: What a reader of the results must know, such as the doubts of a fit.
+    caveats: list[str] = Field([], max_length=MAX_CAVEATS)
     deck: DeckTable | None = None
     column: ColumnTable | None = None
     mesh: MeshTable | None = None

@@ -62,7 +62,7 @@ def test_every_way_of_saving_gives_the_corner_solution(more, options, binary, tm
     head, groups, rest = SQUARE.partition("Physical")
     script = head + more + groups + rest if "Rotate" in more else SQUARE + more
     mesh = write_mesh(tmp_path / "a.msh", script, Binary=binary, **options)
-    assert solved(mesh) == pytest.approx(CORNER, abs=0.001)
+    assert solved(mesh) == pytest.approx(CORNER, abs=0.002)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

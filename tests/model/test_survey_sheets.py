@@ -211,3 +211,13 @@ def test_histogram_is_right_as_it_is_or_with_the_key_that_is_offered(tmp_path, n
 def test_classes_of_whole_numbers_meet_halfway(tmp_path):
     found = cover(tmp_path, "histogram", "Cover (mm),Count\n40-49,3\n50-59,9\n60-69,4\n")
     assert (millimetres(found.edges), found.counts) == ([39.5, 49.5, 59.5, 69.5], (3, 9, 4))
+
+
+@pytest.mark.parametrize("heading", ["Bar spacing (mm)", "Rissbreite [mm]", "Slab thickness, mm"])
+def test_a_lone_column_of_another_length_is_not_taken_for_the_cover(heading, tmp_path):
+    (tmp_path / "a.csv").write_text(f'"{heading}"\n61\n75\n68\n')
+    survey = {"dist": "data", "file": str(tmp_path / "a.csv")}
+    with pytest.raises(chlordeck.InputError, match="its heading says that it is a"):
+        chlordeck.load_scenario("thesis", {"deck.cover": survey})
+    chosen = chlordeck.load_scenario("thesis", {"deck.cover": survey | {"column": heading}})
+    assert chosen.random["deck.cover"].values == pytest.approx([0.061, 0.075, 0.068])

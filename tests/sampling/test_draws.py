@@ -113,6 +113,7 @@ def test_every_input_has_a_sobol_dimension():
         "title",
         "concentration_unit",
         "assumed",
+        "caveats",
         "analysis.",
         "correlation.",
         "cracks.model",

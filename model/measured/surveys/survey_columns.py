@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError, suggestion
 from .. import cells, headings
 from ..columns import Column, Frame
-from ..vocabulary import is_summary, meanings
+from ..vocabulary import is_summary, lengths_in, meanings
 from .survey_options import SurveyOptions
 from .survey_table import SurveyTable
 from .survey_units import CHLORIDE
@@ -36,24 +36,26 @@ def numeric_columns(frame: Frame) -> list[Column]:
 def value_series(tables: Sequence[SurveyTable], options: SurveyOptions, inner: str) -> list[Series]:
     if options.column:
         return _named(tables, options)
-    found = [Series(table, c) for table in tables for c in _candidates(table, inner)]
-    credible = [each for each in found if not _objection(each.column, inner)]
+    found = [Series(table, c) for table in tables for c in _candidates(table, inner, options.key)]
+    credible = [each for each in found if not _objection(each.column, inner, options.key)]
     if not credible:
         frame, column = found[0].table.frame, found[0].column
         raise frame.at_column(
             column,
-            f"its heading says that it is {_objection(column, inner)}. If it holds this input all "
-            f"the same, add {options.hint('column', _handle(found[0], found))}.",
+            f"its heading says that it is {_objection(column, inner, options.key)}. If it holds "
+            f"this input all the same, add {options.hint('column', _handle(found[0], found))}.",
         )
     if len(credible) < len(found) or not _are_one_survey(found):
         raise _which(credible, found, options)
     return found
 
 
-def _objection(column: Column, inner: str) -> str | None:
+def _objection(column: Column, inner: str, key: str) -> str | None:
     heading = column.heading
     if heading.says("prescribed"):
         return "a requirement, and no measurement"
+    if inner == "m" and (named := lengths_in(heading.text)):
+        return None if named & lengths_in(key) or not key else f"a {min(named)}"
     if (inner == "m" and heading.says("unrelated")) or (
         inner == CHLORIDE and heading.says("substance") and not heading.says("chloride")
     ):
@@ -61,7 +63,7 @@ def _objection(column: Column, inner: str) -> str | None:
     return None
 
 
-def _candidates(table: SurveyTable, inner: str) -> list[Column]:
+def _candidates(table: SurveyTable, inner: str, key: str) -> list[Column]:
     """Numbers in no order under "Point" or "Span" name places, beside a plain measurement."""
     numeric = numeric_columns(table.frame)
     if len(numeric) > 2 and _is_grid(numeric[1:]) and not _is_grid(numeric):
@@ -69,7 +71,7 @@ def _candidates(table: SurveyTable, inner: str) -> list[Column]:
         if len(steps) and (steps > 0).all() and np.allclose(steps, steps[0]):
             return numeric[1:]  # after the positions of its rows
     rest = [column for column in numeric if not _names_places(column)]
-    plain = len(rest) == 1 and rest[0].varies and not _objection(rest[0], inner)
+    plain = len(rest) == 1 and rest[0].varies and not _objection(rest[0], inner, key)
     return rest if plain else numeric
 
 

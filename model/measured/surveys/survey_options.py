@@ -12,6 +12,8 @@ class SurveyOptions(Options):
     #: Several are taken together.
     column: Sequence[str] = ()
     unit: str | None = None
+    #: The last part of the key that the values are for, such as "cover".
+    key: str = ""
 
     def hint(self, name: str, *values: object) -> str:
         value = values if "rows" in name or len(values) > 1 else values[0]
