@@ -119,7 +119,7 @@ def memory():
 
 
 def mesh():
-    """A block in 3-D with a tenth of a million unknowns, and with a million on one and two ranks."""
+    """A block in 3-D: a tenth of a million unknowns, and a million on one and on two ranks."""
     found = launcher.start_ranks(2, [], threading.Event(), print)
     small, large = (pier.write(Path.cwd(), unknowns) for unknowns in (100_000, 1_050_000))
     measure("solve", small)  # compiles the forms

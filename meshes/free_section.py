@@ -54,7 +54,9 @@ def free_mesh(deck: Deck, scales: Scales, length: float, refinement: float) -> T
     spots = [spot._replace(size=max(spot.size, floor)) for spot in spots]
     largest = max(length, bottom) / 4 / refinement
     mesh = triangulate({"concrete": [sides]}, spots, largest)
-    return _with_strip(mesh, half, math.ceil(2 * refinement)) if half else mesh
+    if half:
+        return _with_strip(mesh, half, math.ceil(2 * refinement))
+    return replace(mesh, boundaries={k: v for k, v in mesh.boundaries.items() if k != "below"})
 
 
 def _crack_spots(

@@ -36,7 +36,8 @@ _READ_OFF = (
 _OF_CLOCK = ("concrete.", "exposure.temperature")
 PILOT_DRAWS = 4096
 MARGIN = 2.0  # on the pilot's shortest and longest √τ
-WIDEST = 1000.0  # the longest √τ over the shortest
+WIDEST = 3000.0  # the longest √τ over the shortest
+LAST_OF_RAMP = 0.001  # the share of a build-up whose response need not be resolved
 TABLE_STEP = 0.03  # of ln τ
 KEPT = 16
 
@@ -54,7 +55,7 @@ class SharedSolve:
 
     def covers(self, members: Member, times: Floats) -> Mask:
         """The rest, which lie far out in the tails, are solved one by one."""
-        own, ours = Scales.of(members, times), self.scales
+        own, ours = (_needs if self.is_step else Scales.of)(members, times), self.scales
         resolved = (own.shortest >= ours.shortest * (1 - 1e-9)) | (
             gap_to_bar(self.member) / 6 >= ours.shortest
         )
@@ -138,9 +139,19 @@ def shared_solve(scenario: Scenario) -> SharedSolve | None:
     member = replace(member, bars=(Bar(0.5, None, None, None),) * len(member.bars))
     if not is_step:
         return SharedSolve(member, scales, times, is_step)
-    if any(key.startswith(_OF_CLOCK) and not key.startswith(_READ_OFF) for key in varying):
-        scales = _envelope(scenario)
+    timed = any(not key.startswith(_READ_OFF) for key in varying)
+    scales = _envelope(scenario) if timed else _needs(member, times)
     return _unit_step(member, scales, one_material)
+
+
+def _needs(members: Member, times: Floats) -> Scales:
+    """A build-up adds steps at all ages, so what happened just before an output counts too."""
+    scales = Scales.of(members, times)
+    if members.build_up is None:
+        return scales
+    age = np.clip(members.build_up, times[0], times[-1])
+    recent = np.sqrt(LAST_OF_RAMP * age * members.clock.rate(age, averaged=True))
+    return replace(scales, shortest=np.minimum(scales.shortest, recent))
 
 
 def _envelope(scenario: Scenario) -> Scales:
@@ -151,7 +162,7 @@ def _envelope(scenario: Scenario) -> Scales:
     }
     values = scenario.complete(draws, PILOT_DRAWS)
     parts = [
-        Scales.of(realize_batch(scenario, {k: v[rows] for k, v in values.items()}), scenario.times)
+        _needs(realize_batch(scenario, {k: v[rows] for k, v in values.items()}), scenario.times)
         for rows in np.array_split(np.arange(PILOT_DRAWS), 16)  # seasons take much memory
     ]
     longest = MARGIN * max(float(np.max(part.longest)) for part in parts)

@@ -118,11 +118,19 @@ def _bind_old(
     tags = None
     for tag, cells in parts.items():  # no form here has more than one
         tags = dolfinx.mesh.meshtags(mesh, mesh.topology.dim, cells, tag)
-    kinds = dolfinx.cpp.fem.IntegralType
+    kinds, plain = dolfinx.cpp.fem.IntegralType, mesh.ufl_domain().ufl_cargo()
     domains = dict.fromkeys([kinds.exterior_facet, kinds.interior_facet, kinds.vertex])
     bases = (fem.FormMetaClass, dolfinx.cpp.fem.Form_float64)
     spaces = [space._cpp_object] * len(form.arguments())
-    arguments = (spaces, functions, constants, domains | {kinds.cell: tags}, mesh, module.ffi, code)
+    arguments = (
+        spaces,
+        functions,
+        constants,
+        domains | {kinds.cell: tags},
+        plain,
+        module.ffi,
+        code,
+    )
     return type("Form", bases, {})(compiled, *arguments)
 
 

@@ -55,11 +55,11 @@ def forms(shape: Shape) -> Forms:
     """Compiled once for every mesh of a shape."""
     space = abstract_space(shape)
     domain = space.ufl_domain()
-    symbols = Symbols(
-        u=ufl.Coefficient(space),
-        free=ufl.Coefficient(space),
-        before=ufl.Coefficient(space),
-        k=ufl.Coefficient(abstract_space(shape, 0, domain)),
+    symbols = Symbols(  # numbered, since an old FFCx cannot compile a function from the tenth on
+        u=ufl.Coefficient(space, 0),
+        free=ufl.Coefficient(space, 1),
+        before=ufl.Coefficient(space, 2),
+        k=ufl.Coefficient(abstract_space(shape, 0, domain), 3),
         step=ufl.Constant(domain),
         parameters={name: ufl.Constant(domain) for name in PARAMETERS},
     )

@@ -113,7 +113,12 @@ def test_design_finds_the_cover_of_a_corner_bar():
 
 @pytest.mark.parametrize(
     ("name", "shared"),
-    [("strip-aged", "^$"), ("membrane", "layout of the mesh.*in time"), ("bar", "generator$")],
+    [
+        ("strip-aged", "^$"),
+        ("boundary-deeper", "^$"),
+        ("membrane", "layout of the mesh.*in time"),
+        ("bar", "generator$"),
+    ],
 )
 def test_the_check_says_what_it_shares_with_the_run(name, shared, tmp_path):
     check = chlordeck.run(deck(name), tmp_path / "a.h5", samples=1, check=1).check

@@ -98,9 +98,11 @@ def test_a_through_crack_in_3d_is_the_product_of_the_section_and_a_slab(offset):
 
 def test_a_thin_bar_across_a_strip_is_the_plane_deck_with_a_little_more():
     """A hole of radius r raises the value in front of it by about 2·r times the gradient."""
-    plane = chlordeck.solve(deck("strip-aged")).bars
+    plane = chlordeck.solve(deck("strip-aged", {"concrete.ageing": 0})).bars
     thin = {"deck.bar_diameter": "1 mm", "deck.bar_spacing": "40 mm", "deck.bar_obstructs": True}
-    for name, bar in chlordeck.solve(deck("strip-aged", thin)).bars.items():
+    for name, bar in chlordeck.solve(
+        deck("strip-aged", thin | {"concrete.ageing": 0})
+    ).bars.items():
         assert bar.concentration == pytest.approx(plane[name].concentration + 0.002, abs=0.003)
 
 
@@ -132,7 +134,7 @@ def test_a_huge_round_column_is_a_deck():
     [
         ("column", range(12)),
         ("bar", range(10)),
-        ("crossed", [3, 5]),
+        ("crossed", [3, 35]),
         ("binding", range(8)),
         ("cracked-binding", [2]),
         ("member-binding", [1]),
