@@ -1,5 +1,7 @@
 """One solve's history in τ, as a table from which any number of samples are read."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +22,7 @@ MOST_CANDIDATES = 8
 @dataclass(frozen=True)
 class Response:
     tau: Floats
-    #: τ × point. It never falls.
+    #: τ × point. In a strip it can fall with the seasons.
     share: Floats
     #: In a deck, the distance of each point from the crack. Otherwise the points of each bar that
     #: are its worst at some time, and last one that is the worst at all times.
@@ -38,7 +40,7 @@ class Response:
             problem = replace(problem, places=[distances])
         solved = solver(problem)
         tau, rows = np.unique(solved.tau, return_index=True)
-        share = np.maximum.accumulate(checked_shares(problem, solved)[rows].clip(0.0, 1.0))
+        share = checked_shares(problem, solved)[rows].clip(0.0, 1.0)
         surface, washing = (
             member.surface_share(member.clock.time(tau)),
             member.surface < member.initial,
@@ -59,17 +61,19 @@ class Response:
         """Of a batch: bar × member × time, and bar × member."""
         shares, ages = [], []
         for index, bar in enumerate(members.bars):
-            steps = self._steps(members, index)
-
-            def share(time: Floats, steps: list[superposition.Step] = steps) -> Floats:
-                each = [superposition.share_at(members, time, step) for step in steps]
-                return np.min(each, axis=0) if self.washing else np.max(each, axis=0)
-
-            shares.append(share(times[None, :]))
-            ages.append(
-                superposition.first_age(share, members.critical_share(bar), times[-1])[:, 0]
-            )
+            shares.append(self._history(members, index)(times[None, :]))
+            highest, level = self._so_far._history(members, index), members.critical_share(bar)
+            ages.append(superposition.first_age(highest, level, times[-1])[:, 0])
         return Histories(np.array(shares), np.array(ages))
+
+    @functools.cached_property
+    def _so_far(self) -> "Response":
+        """The highest share up to each τ, whose crossing is the first."""
+        return replace(self, share=np.maximum.accumulate(self.share))
+
+    def _history(self, members: Member, bar: int) -> Callable[[Floats], Floats]:
+        steps, worst = self._steps(members, bar), np.min if self.washing else np.max
+        return lambda time: worst([superposition.share_at(members, time, s) for s in steps], axis=0)
 
     def _steps(self, members: Member, bar: int) -> list[superposition.Step]:
         x = self.distances
@@ -106,4 +110,6 @@ def _worst_ones(share: Floats, washing: bool) -> Floats:
     worst = (share.argmin if washing else share.argmax)(axis=1)
     envelope = share[np.arange(len(share)), worst]
     levels = np.linspace(0.02, 0.9, MOST_CANDIDATES) * envelope[-1]
-    return np.column_stack([share[:, np.unique(worst[envelope.searchsorted(levels)])], envelope])
+    return np.column_stack(
+        [share[:, np.unique(worst[np.maximum.accumulate(envelope).searchsorted(levels)])], envelope]
+    )

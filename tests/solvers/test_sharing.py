@@ -37,6 +37,12 @@ CASES = {
     "crack past the bar": ("boundary-past-bar", ALONG | CLOCK | RAMP, 40),
     "seasons": ("boundary-nominal", CLOCK | SEASONS | RAMP, 10),
     "ageing strip": ("strip-aged", ALONG | {"exposure.build_up": "8 year"}, 30),
+    "seasonal strip": (
+        "strip-aged",
+        SEASONS
+        | {"cracks.depth": "0.1 m", "analysis.horizon": "3 year", "analysis.step": "1 month"},
+        9,
+    ),
     "steady strip": ("strip-aged", ALONG | RAMP | {"concrete.ageing": 0}, 20),
     "corner bar": ("column-corner-bar", CLOCK | RAMP, 15),
     "bar": ("bar", CLOCK, 20),
