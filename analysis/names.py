@@ -5,7 +5,7 @@ from typing import Any
 
 from ..model.scenario.documents import show
 from ..model.scenario.scenario import Scenario
-from .wording import short
+from .wording import short, unit_label
 
 #: Any other key reads well as its last part.
 _NAMES = {
@@ -74,11 +74,7 @@ def capital(text: str) -> str:
 
 
 def unit_text(key: str, unit: str) -> str:
-    return (
-        "share of the spacing"
-        if key.endswith("offset") and not unit
-        else unit.replace("1e-12 ", "10⁻¹² ").replace("^3", "³")
-    )
+    return "share of the spacing" if key.endswith("offset") and not unit else unit_label(unit)
 
 
 def axis_label(scenario: Scenario, key: str) -> str:

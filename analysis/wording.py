@@ -52,6 +52,10 @@ def short(text: str, width: int = 40) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
+def unit_label(unit: str) -> str:
+    return short(unit).replace("1e-12 ", "10⁻¹² ").replace("^3", "³")
+
+
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 

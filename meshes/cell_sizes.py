@@ -27,7 +27,8 @@ BIRTH_RATIO = 1.6  # growth away from a defect's centre
 MOUTH_SIZE = 0.05  # the top cells' height beside a deep strip, in √τ at the horizon
 #: The further cells per cover that the sharpest front needs: throughout the cover, and at the bar.
 FRONT_CELLS = {"line": (16.0, 80.0), "plane": (7.0, 24.0)}
-SIDEWAYS_FRONT = 1.5  # and the further refinement away from a crack
+#: The further refinement away from a crack: if the front passes steel there, and if it does not.
+SIDEWAYS_FRONT, SIDEWAYS_UNSEEN = 1.5, 0.5
 UNKNOWN_HEAD_START = 100.0
 FOOT, SHARPEST = 0.02, 40.0  # a front is sharp if this share of it is that much slower than all
 TOP_SIZE = 0.25  # the top cells' height, as a share of the swept cells' width
@@ -124,6 +125,13 @@ def _smooth_cover(deck: Deck, scales: Scales, refinement: float) -> list[Feature
     return [Feature(0.0, deck.cover, size, SMOOTH_RATIO).refined(refinement)]
 
 
+def _is_worst_at_crack(deck: Deck) -> bool:
+    """Whether every bar is assessed in the plane of a crack."""
+    assert deck.cracks is not None
+    bare = all(bar.holidays is None for bar in deck.bars) and deck.surface >= deck.initial
+    return bare and not deck.membrane and deck.cracks.offset * deck.cracks.spacing <= deck.length
+
+
 def crack_features(
     deck: Deck, scales: Scales, depth: float, has_tip: bool, refinement: float
 ) -> tuple[list[Feature], list[Feature]]:
@@ -133,7 +141,9 @@ def crack_features(
     front = max(min(0.8 * scales.shortest, 0.25 * scales.first), gap_to_bar(deck) / 6)
     # The closer a crack comes to the bar, the more of the bar's chloride arrives sideways.
     ratio = FRONT_RATIO + SHALLOW_GAIN * gap_to_bar(deck) / max(deck.cover, HAIR)
-    sharper = 1 + SIDEWAYS_FRONT * sharpness(deck)
+    sharper = 1 + (SIDEWAYS_UNSEEN if _is_worst_at_crack(deck) else SIDEWAYS_FRONT) * sharpness(
+        deck
+    )
     sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement * sharper)]
     if not has_tip:
         return sideways, []

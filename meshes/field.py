@@ -67,7 +67,7 @@ def cut_cells(mesh: TaggedMesh, plane: Plane | None, values: Floats | None = Non
     """Triangles that cover a 2-D mesh, or a plane through a 3-D one."""
     chosen = np.arange(len(mesh.cells))
     if plane:
-        low, high = (end[:, plane.axis] for end in mesh.boxes())
+        low, high = (end[:, plane.axis] for end in mesh.boxes)
         chosen = np.flatnonzero((low <= plane.level) & (plane.level <= high))
     places, parts = node_places(mesh, mesh.cells[chosen]), _simplices(mesh.shape.quadratic)
     data = places if values is None else np.concatenate([places, values[chosen]], axis=2)

@@ -34,7 +34,7 @@ def locate(mesh: TaggedMesh, points: Floats) -> Located:
 
 def _candidates(mesh: TaggedMesh, points: Floats) -> tuple[Indices, Indices]:
     """Pairs of a cell and a point that is in its box."""
-    low, high = mesh.boxes()
+    low, high = mesh.boxes
     centre, half = (low + high) / 2, (high - low) * (0.5 + BULGE)
     near = np.flatnonzero(
         ((centre + half >= points.min(axis=0)) & (centre - half <= points.max(axis=0))).all(axis=1)

@@ -57,7 +57,7 @@ def check_size(mesh: TaggedMesh, unit: float, unknowns: int) -> None:
 
 def check_cells(mesh: TaggedMesh, numbers: Indices, entities: Indices, unit: float) -> None:
     """The cells of one entity must turn the same way. Which way is Gmsh's own affair."""
-    jacobians, (low, high) = mesh.jacobians(), mesh.boxes()
+    jacobians, (low, high) = mesh.jacobians(), mesh.boxes
     flat = abs(jacobians).max(axis=1) <= FLAT * (high - low).max(axis=1) ** mesh.shape.dimension
     entity = np.unique(entities, return_inverse=True)[1]
     turn = np.where(np.bincount(entity, np.sign(jacobians.sum(axis=1))) < 0, -1, 1)[entity]
@@ -126,7 +126,7 @@ def check_steel(
 ) -> tuple[float, Floats, list[str]]:
     """Returns a lower bound of the thinnest cover, the first bar's point with the least cover, and
     warnings of cells that are too large."""
-    tree, (low, high) = KDTree(surface, balanced_tree=False), mesh.boxes()
+    tree, (low, high) = KDTree(surface, balanced_tree=False), mesh.boxes
     gaps, nearest_points, warnings = [], [], []
     for name, points in steel.items():
         distances, nearest = tree.query(points)

@@ -1,6 +1,5 @@
 """A user's mesh: from its file's elements and groups to a tagged mesh, and its bars' points."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,15 +30,24 @@ class UsersMesh:
     warnings: list[str]
 
 
-def users_mesh(member: OwnMesh) -> UsersMesh:
-    """Raises InputError with the cause if the file will not do."""
-    try:
-        return _read(member.file, member.unit, member.steel, tuple(member.materials))
-    except ValueError as problem:
-        raise InputError(f"mesh.file: {member.file.path} {problem}") from None
+KEPT = 2
+_kept: dict[tuple[object, ...], UsersMesh] = {}
 
 
-@functools.lru_cache(maxsize=2)
+def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
+    """Raises InputError with the cause if the file will not do. `ready` is another rank's copy."""
+    key = member.file, member.unit, member.steel, tuple(member.materials)
+    if key not in _kept:
+        try:
+            found = ready or _read(*key)
+        except ValueError as problem:
+            raise InputError(f"mesh.file: {member.file.path} {problem}") from None
+        for oldest in list(_kept)[: 1 - KEPT]:
+            del _kept[oldest]
+        _kept[key] = found
+    return _kept[key]
+
+
 @task("Reading the mesh")
 def _read(
     file: MeshFile, unit: float, bars: tuple[str, ...], materials: tuple[str, ...]

@@ -1,5 +1,6 @@
 """The one kind of mesh that the general solver takes, whoever made it."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -36,6 +37,7 @@ class TaggedMesh:
             [np.linalg.det(gradients @ self.points[block][:, None]) for block in blocks]
         )
 
+    @functools.cached_property
     def boxes(self) -> tuple[Floats, Floats]:
         """The lowest and the highest coordinates of each cell's nodes."""
         low, high = self.points[self.cells[:, 0]], self.points[self.cells[:, 0]]

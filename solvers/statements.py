@@ -47,8 +47,9 @@ def shapes_for(member: Member) -> list[Shape]:
 def state(problem: Problem, comm: Any, free: bool = False, whole: bool = False) -> Statement:
     """Collective. `free` asks for a deck's second mesh, `whole` for one that is good everywhere."""
     member = problem.member
-    mesh = _mesh(problem, free, whole) if comm.rank == 0 else None
-    mesh = comm.bcast(mesh) if comm.size > 1 else mesh
+    everywhere = comm.size == 1 or isinstance(member, OwnMesh)
+    mesh = _mesh(problem, free, whole) if everywhere or comm.rank == 0 else None
+    mesh = mesh if everywhere else comm.bcast(mesh)
     assert mesh is not None
     conductances: dict[str, Callable[[float], float]] = {}
     if isinstance(member, OwnMesh):

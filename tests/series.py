@@ -54,7 +54,7 @@ def with_binding(bound, porosity, initial, surface, depth, tau):
     ends = [
         optimize.brentq(lambda s, c=c: total(s) - c, 0, 1e4, xtol=1e-14) for c in (initial, surface)
     ]
-    free = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, 4001) ** 5
+    free = ends[0] + (ends[1] - ends[0]) * np.linspace(0, 1, 4001) ** (2.5 if initial else 5)
     totals = total(free)
     eta = np.linspace(1, 0, len(free))
     for _ in range(200):

@@ -13,7 +13,7 @@ from ...model.physics.features import Row
 from ...model.physics.member import Member
 from ...model.physics.realization import nominal_deck
 from ...model.scenario.scenario import Scenario
-from ..wording import by_value, short
+from ..wording import by_value, short, unit_label
 from . import style
 
 MOST_MARKS = 120
@@ -134,7 +134,7 @@ def contours(
         _outline(ax, scenario, time)
         ax.set_title(f"{time:g} years", loc="left")
     _thresholds(axes, scenario, x, 1000 * y, values)
-    unit = short(scenario.tables.concentration_unit)
+    unit = unit_label(scenario.tables.concentration_unit)
     figure.colorbar(filled, ax=axes, label=f"Chloride ({unit})", aspect=10 * len(times))
     style.title(figure, scenario.title)
     style.legend(figure, 3)

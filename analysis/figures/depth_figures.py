@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from ..depth_profiles import DepthProfiles
-from ..wording import by_value, short
+from ..wording import by_value, short, unit_label
 from . import style
 
 
@@ -27,7 +27,7 @@ def against_depth(profiles: DepthProfiles, unit: str, today: float | None, title
     ax.set(
         title=title,
         xlabel="Depth (mm)",
-        ylabel=f"Chloride ({short(unit)})",
+        ylabel=f"Chloride ({unit_label(unit)})",
         xlim=(0, depth[-1]),
         ylim=(0, None),
     )

@@ -15,7 +15,7 @@ from ...model.physics.member import Member
 from ...model.physics.realization import nominal_member
 from ...model.physics.shapes import Column, Deck, OwnMesh
 from ...model.scenario.scenario import Scenario
-from ..wording import short
+from ..wording import short, unit_label
 from . import deck_figures, style
 from .views import View, views_of
 
@@ -72,7 +72,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
             row[0].set_ylim(triangles.y.max(), 0)
     for _, label, look in lines:
         axes[-1, -1].plot([], [], label=label, **look)
-    unit = short(scenario.tables.concentration_unit)
+    unit = unit_label(scenario.tables.concentration_unit)
     figure.colorbar(filled, ax=axes, label=f"Chloride ({unit})", aspect=14 * len(views))
     style.title(figure, scenario.title)
     style.legend(figure, 3)

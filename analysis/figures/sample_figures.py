@@ -14,7 +14,7 @@ from .. import bar_statistics
 from ..bar_statistics import BarSamples, Sensitivity, joined
 from ..names import axis_label, name_of
 from ..probability import Reader
-from ..wording import short
+from ..wording import short, unit_label
 from . import style
 
 ANTS = 2000
@@ -35,7 +35,7 @@ def draw_histogram(
 
 
 def _unit(case: StoredCase) -> str:
-    return short(case.scenario.tables.concentration_unit)
+    return unit_label(case.scenario.tables.concentration_unit)
 
 
 def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:

@@ -35,8 +35,11 @@ class FreeShare(NamedTuple):
     def __call__(self, share: Floats) -> Floats:
         return np.interp(share, self.totals, self.values)
 
-    def slope(self, share: Floats) -> Floats:
-        return self.slopes[self.totals[1:-1].searchsorted(share)]
+    def tangent(self, share: Floats) -> tuple[Floats, Floats]:
+        """φ and φ′, from one search of the table."""
+        piece = self.totals[1:-1].searchsorted(share)
+        slope, end = self.slopes[piece], np.maximum(piece, 1)  # the far ends would lose digits
+        return self.values[end] + slope * (share - self.totals[end]), slope
 
 
 @dataclass(frozen=True)

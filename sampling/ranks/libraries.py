@@ -3,7 +3,9 @@
 import importlib
 from collections.abc import Iterable
 
+from ...model.physics.member import Member
 from ...model.physics.realization import nominal_member
+from ...model.physics.shapes import OwnMesh
 from ...model.scenario.scenario import Scenario
 from ...model.tasks import task
 from ...solvers.batch import FAST, Method
@@ -43,9 +45,19 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
     members = [nominal_member(scenario) for scenario in kinds.values()]
     world.on_each(load_gmsh)
     if world.size > 1:
+        for member in members:
+            _share_mesh(world, member)
         world.on_each(compile_all, here=world.is_root)
         world.on_each(compile_all, here=world.node().rank == 0)
     world.on_each(compile_all)
+
+
+def _share_mesh(world: World, member: Member) -> None:
+    """A user's mesh is read and checked on one rank only."""
+    if isinstance(member, OwnMesh):
+        from ...meshes.own_mesh import users_mesh
+
+        users_mesh(member, ready=world.on_root(lambda: users_mesh(member)))
 
 
 def _kind(scenario: Scenario) -> tuple[object, ...]:

@@ -40,8 +40,8 @@ class BandedBinding:
         return guess
 
     def improve(self, share: Floats) -> Iterate:
-        system, slope = self.system, self._free.slope(share)
-        free = self._free(share) - self._outside  # which is 0 where it is held
+        system, (free, slope) = self.system, self._free.tangent(share)
+        free -= self._outside  # so that it is 0 where it is held
         np.divide(self.mass, slope, out=system.mass)
         system.factor(self._step, self._contrast, self._held, self._grip)
         system.load(self.mass, self._before - share + free / slope)

@@ -119,7 +119,7 @@ class Equations(contextlib.ExitStack):
         vector.array[:] = self._pull
         matrix.setDiagonal(vector, PETSc.InsertMode.ADD_VALUES)
         if binding:
-            vector.array[:] = binding.free_share.slope(share)
+            vector.array[:] = binding.free_share.tangent(share)[1]
             matrix.diagonalScale(None, vector)
         vector.destroy()
         matrix.axpy(1.0, self.by_u, same)

@@ -63,7 +63,7 @@ class LinearSolver:
 
 
 def _is_stretched(mesh: TaggedMesh) -> bool:
-    low, high = mesh.boxes()
+    low, high = mesh.boxes
     return bool(np.mean((high - low).max(axis=1) > STRETCHED * (high - low).min(axis=1)) > 0.05)
 
 

@@ -150,6 +150,8 @@ def test_one_slurm_task_uses_the_cores_that_it_was_given(shell, cores, said):
 def test_deck_that_cannot_fit_is_refused_with_a_refinement_that_does(tmp_path, monkeypatch):
     monkeypatch.setattr(workload, "usable_memory", lambda: 0.1e9)
     scenario = chlordeck.load_scenario("thesis-nominal", {"analysis.refinement": 64})
+    cover = {"dist": "uniform", "min": 74.99, "max": 75, "unit": "mm"}  # so that no solve is shared
+    scenario = scenario.with_changes({"deck.cover": cover})
     with pytest.raises(chlordeck.InputError, match=r"needs about \d+ GB, but 0.1 GB") as refusal:
         chlordeck.run(scenario, tmp_path / "run.h5")
     assert not list(tmp_path.iterdir())
@@ -165,7 +167,7 @@ def test_deck_that_cannot_fit_is_refused_with_a_refinement_that_does(tmp_path, m
 
 def test_large_deck_that_is_drawn_late_is_refused_too(tmp_path, monkeypatch):
     monkeypatch.setattr("chlordeck.sampling.ranks.loop.usable_memory", lambda: 1e5)
-    with pytest.raises(chlordeck.InputError, match="One of the decks has"):
+    with pytest.raises(chlordeck.InputError, match="One of the samples has"):
         chlordeck.run("thesis", tmp_path / "run.h5", samples=20)
 
 
