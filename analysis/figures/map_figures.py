@@ -48,6 +48,14 @@ def bands(axes: Axes, values: Floats, levels: Sequence[float], quantity: str) ->
     return figure
 
 
+def _clear_place(ax: Any, x: Floats, y: Floats, numbered: Floats, wanted: float) -> int:
+    """The point of a line, near a share of its length, that is farthest from the numbers."""
+    ax.autoscale_view()
+    line, others = ax.transData.transform(np.column_stack([x, y])), ax.transData.transform(numbered)
+    room = np.linalg.norm(line[:, None] - others - (0, 6), axis=2).min(axis=1)
+    return int((room - 60 * abs(np.linspace(0, 1, len(x)) - wanted)).argmax())
+
+
 def nomogram(
     axes: Axes,
     lives: Mapping[str, Floats],
@@ -66,6 +74,7 @@ def nomogram(
         ax.grid(True, which="both")
         ax.set_title(short(name))
         every = -(-len(x) // MOST_NUMBERS)
+        numbered = np.reshape(np.meshgrid(x[::every], y[::every]), (2, -1)).T
         for (i, j), life in np.ndenumerate(grid[::every, ::every]):
             ax.annotate(
                 f">{horizon:g}" if life > horizon else f"{life:.{int(life < 10)}f}",
@@ -79,7 +88,7 @@ def nomogram(
             )
         for index, (life, across, down) in enumerate(lines[name]):
             ax.plot(across, down, color=style.COLOURS[0], linewidth=1.5)
-            place = round(len(across) * (0.4 + 0.2 * (index % 2)))
+            place = _clear_place(ax, across, down, numbered, 0.4 + 0.2 * (index % 2))
             ax.text(
                 across[place],
                 down[place],

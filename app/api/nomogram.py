@@ -9,6 +9,7 @@ from typing import Unpack
 import numpy as np
 
 from ..analysis.life_lines import life_lines
+from ..analysis.names import name_of
 from ..analysis.records import Record
 from ..analysis.summary import SweepResult
 from ..analysis.verdict import assumed_text
@@ -115,7 +116,17 @@ def nomogram(
     lines = {name: _lines(found, name, lives[name], levers) for name in lives}
     seasons = SEASONS * ("exposure.temperature.1" in base.inputs)
     assumed = found.assumed()
-    notes = list(filter(None, [*ends, _coarseness(lines, points), seasons, assumed_text(assumed)]))
+    notes = list(
+        filter(
+            None,
+            [
+                *ends,
+                _coarseness(lines, points),
+                seasons,
+                assumed_text([name_of(key) for key in assumed]),
+            ],
+        )
+    )
     return Nomogram(
         Path(output),
         list(vary),

@@ -15,6 +15,7 @@ from .ranges import Ranges
 from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
+LEAST_USUAL_COVER = 0.002  # m
 FASTEST_DIFFUSION = 1e-6  # m²/s
 MAX_FEATURES = 200  # cracks, or defects, along a length that has both
 
@@ -152,6 +153,11 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
                     f"{key} = {diffusion:.3g} m^2/s is far outside concrete's range of {low:g} to "
                     f"{high:g} m^2/s. Check its unit."
                 )
+        if (
+            key in ("deck.cover", "column.cover")
+            and (cover := ranges.quantile(key, 0.5)) < LEAST_USUAL_COVER
+        ):
+            doubts.append(f"{key} = {1000 * cover:.3g} mm is next to none. Check its unit.")
         if quantity.percent and 0 < (share := ranges.quantile(key, 0.5)) < 1:
             doubts.append(
                 f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write "

@@ -221,7 +221,7 @@ class Scenario:
         quantity = self.quantities[key]
         if quantity.unit == "m^2/s":
             return 1e12, "1e-12 m²/s"
-        if quantity.unit in ("m", "m/year"):
+        if quantity.unit in ("m", "m/year") or key == "concrete.reference_age":
             return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
         return 1.0, self.unit_of(key) if quantity.unit else ""
 

@@ -48,6 +48,7 @@ FACTOR = Quantity("", "0.85", TINY)
 FRACTION = Quantity("", "0.5", high=1.0)
 CONTENT = Quantity(CHLORIDE, "0.6")
 AGE = Quantity("year", '"25 year"', TINY)
+REFERENCE_AGE = Quantity("year", '"28 day"', TINY)
 DURATION = Quantity("year", '"6 year"')
 HORIZON = Quantity("year", '"100 year"', 1e-6, limit=10_000.0)
 TEMPERATURE = Quantity("K", '"10 degC"', 173.15, 373.15)
@@ -78,6 +79,7 @@ Factor = Annotated[Input, FACTOR, _random(FACTOR)]
 Offset = Annotated[Input, FRACTION, _random(FRACTION)]
 Content = Annotated[Input, CONTENT, _random(CONTENT)]
 Age = Annotated[Input, AGE, _random(AGE)]
+ReferenceAge = Annotated[Input, REFERENCE_AGE, _random(REFERENCE_AGE)]
 Duration = Annotated[Input, DURATION, _random(DURATION)]
 Temperature = Annotated[Input, TEMPERATURE, _random(TEMPERATURE)]
 Sensitivity = Annotated[Input, SENSITIVITY, _random(SENSITIVITY)]
@@ -167,7 +169,7 @@ class ConcreteTable(Table):
     diffusion: Diffusion | None = None
     ageing: Ageing | None = None
     mix: MixTable | None = None
-    reference_age: Age = _default("28 day")
+    reference_age: ReferenceAge = _default("28 day")
     ageing_form: Literal["instantaneous", "apparent"] = "instantaneous"
     ageing_stops: Age | None = None
     factors: dict[str, Factor] = {}
