@@ -33,6 +33,11 @@ MEMBRANE = {
 COVER = {"deck.cover": {"dist": "uniform", "min": 40, "max": 70, "unit": "mm"}}
 BAR = {"deck.bar_diameter": {"dist": "uniform", "min": 12, "max": 25, "unit": "mm"}}
 DEPTH = {"cracks.depth": {"dist": "uniform", "min": 10, "max": 70, "unit": "mm"}}
+OVERLAY = {
+    "overlays.first.age": {"dist": "uniform", "min": 8, "max": 20, "unit": "year"},
+    "overlays.first.thickness": {"dist": "normal", "mean": 40, "sd": 4, "unit": "mm"},
+    "concrete.diffusion": {"dist": "lognormal", "mean": 5.6e-12, "cov": 0.3, "unit": "m^2/s"},
+}
 STRIP = {"cracks.model": "strip", "cracks.width": "0.3 mm", "concrete.ageing": 0.3}
 FREUNDLICH = {
     "concrete.binding": {"isotherm": "freundlich", "alpha": 1.05, "beta": 0.36, "porosity": 0.08}
@@ -51,6 +56,8 @@ JOBS = {
         chlordeck.load_scenario("strip-ageing", {"membrane": MEMBRANE}),
         150,
     ),
+    "cracked, with an overlay": (reference("overlay-on-crack", COVER | DEPTH | OVERLAY), 300),
+    "the same, cracked through": (reference("overlay-cracked", COVER | DEPTH | OVERLAY), 300),
     "obstructing bar": (reference("bar", COVER | BAR), 150),
     "round column with bars": (chlordeck.load_scenario("marine-pier"), 150),
     "binding, sound": (reference("freundlich", COVER), 150),

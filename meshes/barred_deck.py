@@ -6,12 +6,14 @@ y = 0, y points up, and x runs along the bar.
 """
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from ..model.arrays import Floats
 from ..model.physics.shapes import Deck
+from . import layers
 from .cell_sizes import REACH, Scales, crack_features
 from .column import THINNEST_COVER
 from .extrusion import Extrusion
@@ -24,16 +26,27 @@ TIP_SHARE = 0.075  # the cells along a tip, as a share of the lengths around it
 TIP_GROWTH = 0.6
 TIP_RATIO = 3.0
 SHALLOW = 0.02  # in covers: a crack, or the rest of the slab below it, that changes nothing
+JOINT_GAP = 0.002  # in radii
+LAYER_GROWTH = 0.6
 GRAZING = 1e-3  # of the lengths around it: how close a tip may come to the bar's top or bottom
 
 
+def ring_angles(deck: Deck) -> Floats:
+    """From the bar's top, of the points among which the worst one of a ring lies.
+
+    It is the top, unless chloride is washed out, or drawn back up into an overlay.
+    """
+    if deck.is_overlaid:
+        return np.linspace(0, np.pi, 7)
+    return np.array([0.0 if deck.surface >= deck.initial else np.pi])
+
+
 def steel_points(deck: Deck, x: Floats) -> Floats:
-    """The worst point of the ring at each `x`: the bar's top, unless chloride is washed out."""
+    """`x` has each place along the bar once for each of `ring_angles`."""
     assert deck.obstacle is not None
-    depth = _cover(deck) + (0.0 if deck.surface >= deck.initial else 2 * deck.obstacle.radius)
-    if deck.cracks is None:
-        return np.tile([0.0, -depth], (len(x), 1))
-    return np.column_stack([x, np.full(len(x), -depth), np.zeros(len(x))])
+    angles, radius = np.resize(ring_angles(deck), len(x)), deck.obstacle.radius
+    y, z = -_cover(deck) - radius * (1 - np.cos(angles)), radius * np.sin(angles).round(12)
+    return np.column_stack([z, y] if deck.cracks is None else [x, y, z])
 
 
 def barred_mesh(
@@ -56,7 +69,10 @@ def barred_mesh(
 
 
 def _cover(deck: Deck) -> float:
-    return float(max(deck.cover, THINNEST_COVER))
+    """A joint at the bar would leave a cusp, so the bar then lies a hair deeper."""
+    assert deck.obstacle is not None
+    lowest = deck.treatments.levels[-1] if deck.is_overlaid and deck.treatments else -math.inf
+    return float(max(deck.cover, THINNEST_COVER, lowest + JOINT_GAP * deck.obstacle.radius))
 
 
 class _Layout:
@@ -67,8 +83,11 @@ class _Layout:
         self._deck, self._scales, self._refinement, self._whole = deck, scales, refinement, whole
         self._radius = radius = deck.obstacle.radius
         self._top, self._under = top, under = _cover(deck), _cover(deck) + 2 * radius
-        depth = min(deck.cracks.depth, deck.thickness) if deck.cracks else 0.0
-        reach = math.inf if whole else max(REACH * scales.longest, 2 * radius, top)
+        self._levels = deck.treatments.levels if deck.treatments else [0.0]
+        self._summit = summit = self._levels[0]
+        depth = min(deck.cracks.depth, deck.thickness) if deck.cracks else summit
+        reach = REACH * layers.farthest_reach(deck, scales)
+        reach = math.inf if whole else max(reach, 2 * radius, top)
         self._width = min(deck.obstacle.spacing / 2, radius + reach)
         self._bottom = bottom = min(deck.thickness, max(under, depth) + reach)
         if self._width <= radius or bottom <= under:
@@ -79,7 +98,12 @@ class _Layout:
                 depth = level - hair if depth < level else level + hair
         if bottom - depth < SHALLOW * min(top, bottom - under) / refinement + hair:
             depth = bottom
-        self._tip = 0.0 if depth < SHALLOW * top / refinement else depth
+        near = (
+            level
+            for level in self._levels
+            if abs(depth - level) < SHALLOW * (top - level) / refinement
+        )
+        self._tip = next(near, max(depth, summit))
 
     def section(self) -> TaggedMesh:
         radius, top, tip, bottom = self._radius, self._top, self._tip, self._bottom
@@ -95,9 +119,23 @@ class _Layout:
         largest = max(width, bottom) / 3
         if self._whole:
             largest = min(largest, max(top / 2, math.sqrt(width * bottom) / 12))
-        parts = {CRACK: (0.0, tip), "concrete": (tip, bottom)}
-        regions = {name: [self._loop(*span)] for name, span in parts.items() if span[0] < span[1]}
-        return triangulate(regions, spots, largest / self._refinement)
+        depths = sorted({*self._levels, tip, bottom})
+        parts = {f"{upper}": [self._loop(upper, lower)] for upper, lower in pairwise(depths)}
+        mesh = triangulate(parts, spots + self._layer_spots(), largest / self._refinement)
+        cracked = np.flatnonzero(-mesh.centres[:, 1] < tip)
+        return replace(mesh, regions={CRACK: cracked} if len(cracked) else {})
+
+    def _layer_spots(self) -> list[Spot]:
+        """Triangles cannot be flat, so they are fine only above the bar, and less so in 3-D."""
+        deck, spots = self._deck, []
+        features = layers.layer_features(deck, self._scales, 1.0) if deck.treatments else []
+        for upper, lower, size, _ in features:
+            aside = min(self._width, self._top - upper + self._radius)
+            least = aside / (8 if deck.cracks else 40)
+            spots.append(Spot((0.0, -lower), (aside, -upper), max(size, least), LAYER_GROWTH))
+            if size < least and not deck.cracks:
+                spots.append(Spot.at((0.0, -lower), size, LAYER_GROWTH))
+        return [spot.refined(self._refinement) for spot in spots]
 
     def _edge(self, depth: float) -> float:
         """The z at which the concrete begins."""
@@ -115,7 +153,7 @@ class _Layout:
             *left,
             Side((self._edge(lower), -lower)),
             Side((self._width, -lower)),
-            Side((self._width, -upper), None if upper else EXPOSED),
+            Side((self._width, -upper), EXPOSED if upper == self._summit else None),
         ]
 
     def _tip_size(self, z: float) -> float:
@@ -124,13 +162,13 @@ class _Layout:
         distance = math.hypot(z, self._tip - self._top)
         around = min(self._scales.first, max(self._top, self._tip), self._deck.cracks.spacing)
         size = TIP_SHARE * math.sqrt(distance * max(around, distance))
-        size *= max(1.0, abs(self._tip - self._top) / self._tip) * (
+        size *= max(1.0, abs(self._tip - self._top) / (self._tip - self._summit)) * (
             1 + z / max(self._top, self._radius)
         )
         return max(size / self._refinement**2, (self._deck.cracks.width or 0.0) / 20)
 
     def _tip_spots(self) -> list[Spot]:
-        if not 0 < self._tip < self._bottom:
+        if not self._summit < self._tip < self._bottom:
             return []
         spots, z, y = [], self._edge(self._tip), -self._tip
         growth = TIP_GROWTH / self._refinement
@@ -148,8 +186,9 @@ class _Layout:
         """The grading along the bar, away from the crack's face."""
         deck, refinement = self._deck, self._refinement
         features = crack_features(deck, self._scales, self._tip, False, refinement)[0]
-        if 0 < self._tip < self._bottom:
+        if self._summit < self._tip < self._bottom:
             size = self._tip_size(self._edge(self._tip)) / 2
             features.append(Feature(0.0, 0.0, size, TIP_RATIO ** (1 / refinement)))
+        features += layers.crack_skin(deck, refinement) if deck.treatments else []
         whole = Feature(0.0, length, length / (6 if self._whole else 1), 2.0)
         return [whole, *(feature._replace(start=half, end=half) for feature in features)]

@@ -56,8 +56,9 @@ class Scales:
         def length(rate: Numbers, floor: Numbers) -> Numbers:
             return np.maximum(np.sqrt(rate), floor) if batch else max(math.sqrt(rate), floor)
 
-        # A defect may reach a crack at any age, so the concrete may be at its densest.
-        slowest = clock.rate(horizon if member.membrane else earliest, averaged=True)
+        # A defect or a treatment may act at any age, so the concrete may be at its densest.
+        late = member.membrane or member.treatments
+        slowest = clock.rate(horizon if late else earliest, averaged=True)
         shortest = length(slowest * earliest, 10 * HAIR)
         first = length(clock.rate(times[0], averaged=True) * times[0], shortest)
         longest = length(clock.tau(horizon) * head_start(member), shortest)
@@ -94,6 +95,11 @@ def gap_to_bar(member: Member) -> float:
         return users_mesh(member).gap / math.sqrt(max([1.0, *leads]))
     assert isinstance(member, Deck | Column)
     return max(member.cover - max(member.cracks.depth, 0.0), 0.0) if member.cracks else member.cover
+
+
+def summit(deck: Deck) -> float:
+    """The depth of the highest top that the deck ever has."""
+    return deck.treatments.summit if deck.treatments else 0.0
 
 
 def strip_nears_bar(deck: Deck) -> bool:
@@ -154,7 +160,7 @@ def crack_features(
     # The field goes as √r at the tip. Cutting that off at r = h costs about h/√(gap·extent).
     extent = max(min(scales.first, max(deck.cover, depth), deck.cracks.spacing), gap)
     size = TIP_SHARE * math.sqrt(max(gap, TIP_SHARE**2 * extent) * extent)
-    size *= max(1.0, gap / depth) * (4.0 if deck.membrane else 1.0)
+    size *= max(1.0, gap / (depth - summit(deck))) * (4.0 if deck.membrane else 1.0)
     size = max(size, (deck.cracks.width or 0.0) / 20, HAIR * refinement**3)
     singular = Feature(depth, depth, size, TIP_RATIO).refined(refinement, order=3)
     smooth = Feature(depth, depth, 0.8 * max(scales.shortest, gap / 4), 2.0).refined(refinement)

@@ -6,20 +6,23 @@ covers the assessed length and a margin that chloride does not cross.
 """
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from ..model.arrays import Floats, Numbers
 from ..model.physics.features import Row
 from ..model.physics.laws import crack_openness
+from ..model.physics.member import Member
 from ..model.physics.shapes import Deck
-from . import blocks, cell_sizes
+from . import blocks, cell_sizes, layers
 from .blocks import Topology, build_mesh
 from .cell_sizes import HAIR, MEMBRANE_COARSENING, REACH, Scales
 from .cells import Shape
 from .grading import Feature, divide
 from .tagged import CRACK, EXPOSED, STRIP, TaggedMesh
 
+Kind = TypeVar("Kind", bound=Member)
 MARGIN = 4.2  # in √τ: beyond the assessed length, under a membrane
 
 
@@ -53,12 +56,21 @@ class Section:
 def without_idle_cracks(deck: Deck, scales: Scales) -> Deck:
     """The deck, less cracks that are too shallow, too narrow or too far off to matter."""
     cracks = deck.cracks
+    laid = deck.treatments.layers if deck.treatments else []
+    mouth = min([0.0, *(layer.top for layer in laid if layer.cracked)])
     idle = cracks is not None and (
-        cracks.depth < 10 * HAIR
+        cracks.depth < mouth + 10 * HAIR
         or (cracks.width is not None and crack_openness(cracks.width) == 0)
         or (deck.membrane and not len(cracks.between(*_window(deck, scales))))
     )
-    return replace(deck, cracks=None) if idle else deck
+    return without_cracks(deck) if idle else deck
+
+
+def without_cracks(member: Kind) -> Kind:
+    """And so without their sealing."""
+    treatments = member.treatments
+    overlays = replace(treatments, sealing=None) if treatments and treatments.overlays else None
+    return replace(member, cracks=None, treatments=overlays)
 
 
 def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = False) -> Section:
@@ -71,12 +83,17 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
     depth = min(cracks.depth, deck.thickness) if cracks else 0.0
     reached = max(deck.cover, depth) + REACH * scales.longest
     bottom = deck.thickness if unfolded else min(deck.thickness, reached)
-    depth = bottom if bottom - depth < HAIR else depth
+    fixed = deck.treatments.levels if deck.treatments else [0.0]
+    depth = next((level for level in (bottom, *fixed[1:]) if abs(level - depth) < HAIR), depth)
 
     across = [Feature(start, end, end - start, 2.0)]
     down = cell_sizes.cover_features(deck, scales, refinement)
+    down += layers.layer_features(deck, scales, refinement) if deck.treatments else []
     if cracks:
         sideways, tip = cell_sizes.crack_features(deck, scales, depth, depth < bottom, refinement)
+        if deck.treatments:
+            ends = layers.crack_ends(deck, scales, refinement)
+            sideways, tip = [*sideways, *ends, *layers.crack_skin(deck, refinement)], tip + ends
         faces = edges[1:] if fold else set(edges)  # a folded strip starts at its middle
         across += [feature._replace(start=x, end=x) for x in faces for feature in sideways]
         down += tip
@@ -88,7 +105,7 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
         down += top
 
     x, columns = divide([start, *edges, end], across)
-    levels = {0.0, depth, bottom}
+    levels = {*fixed, bottom, *[depth] * bool(cracks)}
     # A mesh line at the bar gives the best values, unless it would cut a sliver off the tip.
     finest = min(feature.size for feature in down)
     if all(abs(deck.cover - level) > finest / 2 for level in levels):
@@ -105,7 +122,10 @@ def _extent(deck: Deck, scales: Scales, fold: Row | None) -> tuple[float, float,
     half = (cracks.width or 0.0) / 2 if cracks else 0.0
     if fold:
         exposed = membrane.speed * scales.horizon if membrane else half
-        start, end = 0.0, min(fold.spacing / 2, exposed + REACH * scales.longest)
+        start, end = (
+            0.0,
+            min(fold.spacing / 2, exposed + REACH * layers.farthest_reach(deck, scales)),
+        )
         edges = [0.0, half] if cracks else []
     else:
         start, end = _window(deck, scales) if cracks or membrane else (0.0, deck.length)

@@ -37,6 +37,11 @@ class TaggedMesh:
             [np.linalg.det(gradients @ self.points[block][:, None]) for block in blocks]
         )
 
+    @property
+    def centres(self) -> Floats:
+        """The mean of each cell's corners."""
+        return self.points[self.cells[:, : self.shape.corners]].mean(axis=1)
+
     @functools.cached_property
     def boxes(self) -> tuple[Floats, Floats]:
         """The lowest and the highest coordinates of each cell's nodes."""

@@ -15,7 +15,7 @@ import numpy as np
 from ..model.arrays import Floats, Mask
 from ..model.errors import ChlordeckError, InputError, SolveError
 from ..model.physics.member import Member
-from ..model.physics.realization import each_member, realize_batch
+from ..model.physics.realization import each_member, realize_batch, realize_costs
 from ..model.physics.shapes import Deck
 from ..model.scenario.scenario import Scenario
 from . import closed_form
@@ -37,8 +37,11 @@ class Outcome:
     concentration: Floats
     #: Years; infinity if it is past the horizon.
     initiation: Floats
-    #: Initiation plus propagation, for the bars that have one.
+    #: For the bars that have them: initiation plus propagation; the age at which the section's
+    #: limit is lost; and the present cost.
     damage: dict[int, Floats]
+    section_failure: dict[int, Floats]
+    present_cost: dict[int, Floats]
 
 
 @dataclass(frozen=True)
@@ -79,8 +82,8 @@ class Method:
 
 
 def has_own_steps(member: Member) -> bool:
-    """Whether an independent solve can afford them. A membrane's shocks have to be planned for."""
-    return not member.membrane and shapes_for(member)[-1].dimension == 2
+    """Whether an independent solve can afford them. Shocks have to be planned for."""
+    return not (member.membrane or member.treatments) and shapes_for(member)[-1].dimension == 2
 
 
 FAST = Method()
@@ -134,13 +137,20 @@ def solve_batch(
     broken = ~np.isfinite(share).all(axis=(0, 1, 3)) | np.isnan(ages).any(axis=(0, 1))
     if broken.any():
         raise _failure(scenario, values, first, int(broken.argmax()), "the result is not a number")
-    return _settle(members, share, ages)
+    outcome = _settle(members, share, ages)
+    if scenario.tables.costs:
+        costs = realize_costs(scenario, values)
+        never = np.full_like(ages[:, 0], np.inf)
+        for index in range(len(members.bars)):
+            parts = costs.parts(index, outcome.damage.get(index, never), times[-1])
+            outcome.present_cost[index] = sum(parts, np.zeros_like(never))
+    return outcome
 
 
 def _settle(members: Member, share: Floats, ages: Floats) -> Outcome:
     """Apply the rules that need no solver: no holiday, or too much chloride from the start."""
     concentration = members.concentration(share)
-    damage = {}
+    damage, failure = {}, {}
     for index, bar in enumerate(members.bars):
         ages[:, index, (bar.threshold <= members.initial)[:, 0]] = 0.0
         if isinstance(members, Deck) and bar.holidays is not None:
@@ -148,7 +158,9 @@ def _settle(members: Member, share: Floats, ages: Floats) -> Outcome:
             ages[:, index, sealed], concentration[:, index, sealed] = np.inf, 0.0
         if bar.propagation is not None:
             damage[index] = ages[:, index] + bar.propagation[:, 0]
-    return Outcome(concentration, ages, damage)
+        if bar.section and bar.section.limit is not None:
+            failure[index] = ages[:, index] + bar.section.years_to_failure()[:, 0]
+    return Outcome(concentration, ages, damage, failure, {})
 
 
 def _failure(

@@ -92,6 +92,8 @@ def rough_seconds(member: Member, cost: Cost, horizon: float, refinement: float)
         each = 60e-6 if has_constant_matrix(member) else 400e-6 * (1 + months / 50)
     elif member.binding:
         each = 100e-6
+    elif member.treatments:
+        each = 10e-6 * (len(member.treatments.periods) + months / 20)
     else:
         stepped = member.membrane or member.build_up or (strip and member.clock.ageing > 0)
         each = (15e-6 if stepped else 4e-6) + 0.3e-6 * months

@@ -43,7 +43,7 @@ class FieldSolve:
         else:
             shares = frames(self._problem, self._statement, domain)
         for share in shares:
-            yield member.concentration(domain.with_ghosts(share).clip(0.0, 1.0))
+            yield member.concentration(domain.with_ghosts(share).clip(*member.share_range()))
 
     def gather(self) -> Field:
         """On every rank."""

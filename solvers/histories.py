@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.physics.shapes import Column
-from .discretization.bar_points import held_from
+from .discretization.bar_points import held_spans
 from .discretization.problem import PointShares, Problem
 from .discretization.schedule import quiet_tau
 
@@ -30,7 +30,8 @@ def bar_histories(problem: Problem, solved: PointShares) -> Histories:
 def checked_shares(problem: Problem, solved: PointShares) -> Floats:
     """Without the noise from before any chloride can have arrived."""
     share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), 0.0, solved.share)
-    if not (share.min() > -0.5 and share.max() < 1.5):
+    low, high = problem.member.share_range()
+    if not abs(share - (low + high) / 2).max() < high - low:
         raise ArithmeticError("the solution left its physical range")
     return share
 
@@ -40,7 +41,7 @@ def _worst_points(problem: Problem, solved: PointShares) -> Floats:
     member, share = problem.member, checked_shares(problem, solved)
     worst = np.maximum if member.surface >= member.initial else np.minimum
     starts = np.cumsum([0, *map(len, problem.places[:-1])])
-    return worst.reduceat(share, starts, axis=1).T.clip(0.0, 1.0)
+    return worst.reduceat(share, starts, axis=1).T.clip(*member.share_range())
 
 
 def _initiation(problem: Problem, tau: Floats, worst: Floats) -> Floats:
@@ -72,12 +73,13 @@ def _with_held_steel(problem: Problem, found: Histories) -> Histories:
     deck, times = problem.deck, problem.times
     shares, ages = found.share.copy(), found.initiation.copy()
     for index, (bar, x) in enumerate(zip(deck.bars, problem.places, strict=True)):
-        if (fed := held_from(deck, problem.section, x)) <= times[-1]:
-            wet = times >= fed * (1 - 1e-12)
+        level = deck.critical_share(bar)
+        for fed, end in held_spans(deck, problem.section, x):
+            wet = (times >= fed * (1 - 1e-12)) & (times <= end)
+            wet &= times > fed if deck.treatments else True  # a treatment's own day is its eve
             shares[index, wet] = deck.surface_share(times[wet])
-            level = deck.critical_share(bar)
-            reached = max(fed, level * (deck.build_up or 0.0))
-            if level <= 1 and reached <= times[-1] and (fed == 0 or ages[index] > fed):
+            reached = max(fed, float(deck.surface_age(np.clip(level, 0.0, 1.0))))
+            if level <= 1 and reached <= min(end, times[-1]) and (fed == 0 or ages[index] > fed):
                 ages[index] = reached
     return Histories(shares, ages)
 
@@ -88,7 +90,7 @@ def _in_zone(problem: Problem, found: Histories) -> Histories:
     if not (isinstance(member, Column) and is_in_zone(member)):
         return found
     levels = np.array([member.critical_share(bar) for bar in member.bars])
-    ages = np.maximum(levels, 0.0) * (member.build_up or 0.0)
+    ages = member.surface_age(levels.clip(0.0, 1.0))
     return Histories(
         np.tile(member.surface_share(times), (len(levels), 1)),
         np.where((levels <= 1) & (ages <= times[-1]), ages, math.inf),

@@ -11,7 +11,7 @@ from ..model.arrays import Floats, Indices, Numbers
 from ..model.physics.member import Member
 from ..model.physics.shapes import Column, Deck
 from . import superposition
-from .discretization.bar_points import held_from, worst_distances
+from .discretization.bar_points import held_spans, worst_distances
 from .discretization.problem import Problem
 from .histories import Histories, checked_shares, is_in_zone
 from .twins import Solver
@@ -47,7 +47,7 @@ class Response:
         )
         if isinstance(member, Deck) and distances is not None:
             for index in range(len(distances)):
-                if held_from(member, problem.section, distances[index : index + 1]) == 0:
+                if held_spans(member, problem.section, distances[index : index + 1]):
                     share[:, index] = surface
             return cls(tau, share, distances, [], washing)
         if isinstance(member, Column) and is_in_zone(member):

@@ -31,7 +31,7 @@ from .twins import Solver, Twins, has_exact_twin, has_tight_strip
 #: Keys that scale the answer, or choose a place or a level in it.
 _READ_OFF = (
     "bars.", "exposure.surface_chloride", "concrete.initial_chloride", "deck.length",
-    "cracks.offset",
+    "cracks.offset", "costs.", "sealer.cost",
 )  # fmt: skip
 _OF_CLOCK = ("concrete.", "exposure.temperature")
 PILOT_DRAWS = 4096
@@ -122,13 +122,15 @@ def adopt(responses: Mapping[bytes, Response]) -> None:
 def shared_solve(scenario: Scenario) -> SharedSolve | None:
     """The solve that serves the samples of `scenario`, if there is one."""
     member, times = nominal_member(scenario), scenario.times
-    if scenario.analysis.solver != "fem" or member.membrane or not member.only_diffuses:
+    if scenario.analysis.solver != "fem" or not member.only_diffuses:
+        return None
+    if member.membrane or member.treatments:
         return None
     scales = Scales.of(member, times)
     member = without_idle_cracks(member, scales) if isinstance(member, Deck) else member
     is_step = has_constant_matrix(member)
     one_material = not (has_strip(member) or scenario.tables.materials)
-    free = [*_READ_OFF, *["exposure.build_up"] * is_step, *_OF_CLOCK * one_material]
+    free = [*_READ_OFF, *["exposure.build_up", "sealer."] * is_step, *_OF_CLOCK * one_material]
     varying = [
         key
         for key, value in scenario.inputs.items()
@@ -175,7 +177,7 @@ def _envelope(scenario: Scenario) -> Scales:
 
 def _unit_step(member: Member, scales: Scales, one_material: bool) -> SharedSolve:
     """The member without a build-up, and with output times that are even in ln τ."""
-    member, last = replace(member, build_up=None), scales.longest**2
+    member, last = replace(member, build_up=None, sealer=None), scales.longest**2
     if one_material:
         steady = Clock(last / scales.horizon, 0.0, 1.0, horizon=scales.horizon)
         member = replace(member, clock=steady)

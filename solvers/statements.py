@@ -1,6 +1,6 @@
 """From a member to what the general solver takes: its mesh, its materials and its boundaries."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,17 @@ from ..meshes import barred_deck, free_section
 from ..meshes.cells import Shape
 from ..meshes.column import column_mesh
 from ..meshes.grading import node_positions
-from ..meshes.tagged import STRIP, TaggedMesh
+from ..meshes.tagged import CRACK, STRIP, TaggedMesh
 from ..model.arrays import Floats
 from ..model.physics.clock import Clock
 from ..model.physics.member import Member
 from ..model.physics.shapes import Column, Deck, OwnMesh
 from .discretization.held_nodes import HeldNodes
+from .discretization.materials import Conductance, conductances
 from .discretization.problem import Problem
-from .discretization.schedule import contrast
 from .general.statement import Grip, Statement, always
+
+UPPER = "upper"  # the cells that are ever milled away, or yet to be laid
 
 
 def is_plain_deck(member: Member) -> bool:
@@ -27,9 +29,8 @@ def is_plain_deck(member: Member) -> bool:
 
 def has_free_mesh(problem: Problem) -> bool:
     """Whether a plain deck can also have unstructured triangles."""
-    return is_plain_deck(problem.member) and free_section.is_affordable(
-        problem.deck, problem.scales, problem.refinement
-    )
+    plain = is_plain_deck(problem.member) and not problem.member.is_overlaid
+    return plain and free_section.is_affordable(problem.deck, problem.scales, problem.refinement)
 
 
 def shapes_for(member: Member) -> list[Shape]:
@@ -51,14 +52,38 @@ def state(problem: Problem, comm: Any, free: bool = False, whole: bool = False) 
     mesh = _mesh(problem, free, whole) if everywhere or comm.rank == 0 else None
     mesh = mesh if everywhere else comm.bcast(mesh)
     assert mesh is not None
-    conductances: dict[str, Callable[[float], float]] = {}
+    laws: dict[str, Conductance] = {}
     if isinstance(member, OwnMesh):
-        conductances = {name: _ratio(own, member.clock) for name, own in member.materials.items()}
+        laws = {name: _ratio(own, member.clock) for name, own in member.materials.items()}
     elif len(mesh.regions.get(STRIP, ())):
-        conductances[STRIP] = lambda age: 1 + float(contrast(member, np.array(age)))
+        laws[STRIP] = conductances(member)[1]
     grip = _under_membrane(problem) if member.membrane else always
     held = {name: grip for name, facets in mesh.boundaries.items() if len(facets)}
-    return Statement(mesh, conductances, held, _points(problem))
+    plain = Statement(mesh, laws, held, _points(problem))
+    return _treated(plain, member, grip) if member.treatments else plain
+
+
+def _treated(plain: Statement, member: Member, grip: Grip) -> Statement:
+    """The mesh holds every layer that there will ever be. What is not there at an age is held."""
+    treatments, mesh = member.treatments, plain.mesh
+    assert treatments is not None
+    depths, in_strip = -mesh.centres[:, 1], np.zeros(len(mesh.cells), bool)
+    in_strip[mesh.regions.get(STRIP, [])] = True
+    regions = {UPPER: np.flatnonzero(depths < max(period.top for period in treatments.periods))}
+    laws: dict[str, Conductance] = {}
+    for depth, band in treatments.bands(depths).items():
+        for law, part in zip(conductances(member, depth), (~in_strip, in_strip), strict=True):
+            if (band & part).any():
+                name = f"material {len(laws)}"
+                regions[name], laws[name] = np.flatnonzero(band & part), law
+
+    def held(name: str) -> Grip:
+        return lambda age, points: (
+            grip(age, points) * treatments.before(age).holds(-points[:, 1], name == CRACK)
+        )
+
+    grips = {name: held(name) for name in (*plain.held, UPPER)}
+    return Statement(replace(mesh, regions=regions), laws, grips, plain.points)
 
 
 def _mesh(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
@@ -86,7 +111,7 @@ def _points(problem: Problem) -> Floats:
     return np.column_stack([problem.points, np.full(len(problem.points), -deck.cover)])
 
 
-def _ratio(own: Clock, concrete: Clock) -> Callable[[float], float]:
+def _ratio(own: Clock, concrete: Clock) -> Conductance:
     return lambda age: float(own.rate(age) / concrete.rate(age))
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.physics.member import Member
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+#: Gauss's rules for a build-up: a steady one, and one with the kinks that a sealer makes.
+_SMOOTH, _KINKED = (np.polynomial.legendre.leggauss(count) for count in (32, 128))
 
 #: The share at the steel of each member (rows), some τ (columns) after a unit step.
 Step = Callable[[Floats], Floats]
@@ -20,13 +21,14 @@ def share_at(members: Member, time: Floats, step: Step) -> Floats:
         return step(tau)
     # Duhamel's integral over the ramp. The substitution crowds the nodes towards both ends,
     # where τ and the response have steep starts.
-    ramp = np.minimum(time, members.build_up)
+    ramp, risen = np.minimum(time, members.build_up), members.surface_share(time)
     total = 0.0
-    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-        lag = tau - members.clock.tau(ramp * (1 + np.sin(node * np.pi / 2)) / 2)
+    for node, weight in zip(*_KINKED if members.sealer else _SMOOTH, strict=True):
+        part = (1 + np.sin(node * np.pi / 2)) / 2
+        age = np.minimum(members.surface_age(risen * part), ramp) if members.sealer else ramp * part
         weight = weight * np.pi / 4 * np.cos(node * np.pi / 2)
-        total = total + weight * step(lag)
-    return total * members.surface_share(time)
+        total = total + weight * step(tau - members.clock.tau(age))
+    return total * risen
 
 
 def first_age(share: Callable[[Floats], Floats], level: Floats, horizon: float) -> Floats:

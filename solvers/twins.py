@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..meshes.cell_sizes import Scales
-from ..meshes.section import without_idle_cracks
+from ..meshes.section import without_cracks, without_idle_cracks
 from ..model.arrays import Floats
 from ..model.physics.member import Member
 from ..model.physics.shapes import Deck
+from .discretization.bar_points import may_drain
 from .discretization.problem import PointShares, Problem
 from .histories import Histories, bar_histories
 
-#: Under a membrane, the two meshes of a deck and its twin give shares that differ by this much.
-MESH_NOISE = 0.01
+#: The two meshes of a deck and its twin give shares that differ by this much: under a membrane,
+#: and under an overlay.
+MESH_NOISE, OVERLAY_NOISE = 0.01, 0.001
 
 Solver = Callable[[Problem], PointShares]
 
@@ -28,9 +29,8 @@ class Twins(NamedTuple):
 
 def has_exact_twin(member: Member) -> bool:
     """Whether the closed form gives a deck's twin."""
-    return (
-        bool(member.cracks and not member.membrane and not member.obstacle) and member.only_diffuses
-    )
+    plain = not (member.membrane or member.obstacle or member.is_overlaid)
+    return bool(member.cracks) and plain and member.only_diffuses
 
 
 def solve_twins(
@@ -48,13 +48,15 @@ def solve_twins(
         return Twins(cracked, cracked)
     twin = exact
     if not has_exact_twin(member):
-        twin = solve_member(replace(member, cracks=None), scales, times, refinement, solver)
+        twin = solve_member(without_cracks(member), scales, times, refinement, solver)
     if has_tight_strip(member, times):
         return Twins(cracked, twin)
     # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
-    # A strip under a sound part of a membrane can really drain the steel beside it.
-    drains = member.membrane and member.cracks.width is not None
-    return Twins(_bounded(cracked, twin, MESH_NOISE / refinement**2 if drains else math.inf), twin)
+    # A strip that a membrane or an overlay covers can really drain the steel beside it.
+    noise = math.inf
+    if may_drain(member) and member.cracks.width is not None:
+        noise = (MESH_NOISE if member.membrane else OVERLAY_NOISE) / refinement**2
+    return Twins(_bounded(cracked, twin, noise), twin)
 
 
 def has_tight_strip(member: Member, times: Floats) -> bool:

@@ -28,6 +28,11 @@ def life365_diffusion(water_cement: Numbers, silica_fume: Numbers) -> Numbers:
     return 10 ** (-12.06 + 2.40 * water_cement) * np.exp(-0.165 * silica_fume)
 
 
-def life365_ageing(fly_ash: Numbers) -> Numbers:
-    """Life-365's ageing exponent; fly ash in % of the binder."""
-    return 0.2 + 0.4 * fly_ash / 50
+def life365_ageing(fly_ash: Numbers, slag: Numbers = 0.0) -> Numbers:
+    """Life-365's ageing exponent; fly ash and slag in % of the binder."""
+    return 0.2 + np.minimum(0.4 * fly_ash / 50 + 0.4 * slag / 70, 0.4)
+
+
+def alonso_loss(cover: Numbers, diameter: Numbers) -> Numbers:
+    """The loss of radius (m) that cracks the cover, after Alonso et al. (1998)."""
+    return (7.53 + 9.32 * cover / diameter) * 1e-6

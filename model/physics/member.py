@@ -12,6 +12,9 @@ from ..arrays import Numbers
 from .binding import Binding
 from .clock import Clock
 from .features import Cracks, Membrane
+from .sealer import Sealer
+from .section_loss import SectionLoss
+from .treatments import Treatments
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Bar:
     holidays: Numbers | None  # per metre; None for a bare bar
     holiday_offset: Numbers | None
     propagation: Numbers | None  # years
+    section: SectionLoss | None = None
 
     def exposed(self, length: Numbers) -> Numbers:
         """Whether any steel is bare within the length."""
@@ -43,6 +47,7 @@ class Member:
     clock: Clock
     initial: Numbers
     surface: Numbers
+    #: The age at which the surface has reached its value, which a sealer puts off.
     build_up: Numbers | None
     bars: tuple[Bar, ...]
     #: None also for a linear isotherm, which the clock has absorbed.
@@ -50,6 +55,12 @@ class Member:
     obstacle: Obstacle | None = None
     cracks: Cracks | None = None
     membrane: Membrane | None = None
+    sealer: Sealer | None = None
+    treatments: Treatments | None = None
+
+    @property
+    def is_overlaid(self) -> bool:
+        return bool(self.treatments and self.treatments.overlays)
 
     @property
     def has_more_terms(self) -> bool:
@@ -65,7 +76,28 @@ class Member:
         """How far the surface value has risen, from 0 to 1."""
         if self.build_up is None:
             return np.ones_like(time)
-        return np.where(time >= self.build_up, 1.0, time / np.maximum(self.build_up, 1e-100))
+        now, end = time, self.build_up
+        if self.sealer:
+            now, end = self.sealer.exposure(now), self.sealer.exposure(end)
+        return np.where(time >= self.build_up, 1.0, now / np.maximum(end, 1e-100))
+
+    def surface_age(self, share: Numbers) -> Numbers:
+        """The age at which it has risen that far."""
+        if self.build_up is None:
+            return np.zeros_like(share)
+        if self.sealer:
+            return self.sealer.age(share * self.sealer.exposure(self.build_up))
+        return share * self.build_up
+
+    @property
+    def clean_share(self) -> Numbers:
+        """The share of an overlay on the day it is laid, when it has no chloride at all."""
+        return self.initial and self.initial / (self.initial - self.surface)
+
+    def share_range(self) -> tuple[float, float]:
+        """Of one member."""
+        clean = self.clean_share if self.is_overlaid else 0.0
+        return min(clean, 0.0), max(clean, 1.0)
 
     def concentration(self, share: Numbers) -> Numbers:
         return self.initial + (self.surface - self.initial) * share

@@ -1,5 +1,6 @@
 """From the inputs of a scenario to the members that a solver takes."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,9 +13,13 @@ from ..units import SECONDS_PER_YEAR
 from . import laws
 from .binding import Binding
 from .clock import Clock
+from .costs import Costs, Payments
 from .features import OPEN_CRACK_RATE, Cracks, Membrane
 from .member import Bar, Member, Obstacle
+from .sealer import Sealer
+from .section_loss import SectionLoss
 from .shapes import Column, Deck, OwnMesh
+from .treatments import Overlay, Treatments
 
 Values = Mapping[str, Numbers]
 
@@ -28,15 +33,22 @@ def realize(scenario: Scenario, values: Values) -> Member:
         "initial": values["concrete.initial_chloride"],
         "surface": values["exposure.surface_chloride"],
         "build_up": values.get("exposure.build_up"),
-        "bars": tuple(_bar(f"bars.{name}.", values) for name in tables.bars),
+        "bars": tuple(_bar(scenario, name, values) for name in tables.bars),
         "binding": binding if binding and binding.isotherm != "linear" else None,
     }
+    if tables.sealer:
+        sealer = Sealer(
+            values["sealer.efficiency"], values["sealer.life"], tables.sealer.applications
+        )
+        common |= {"sealer": sealer, "build_up": sealer.age(common["build_up"])}
     if tables.mesh and scenario.mesh_file:
         return OwnMesh(
             file=scenario.mesh_file,
             unit=tables.mesh.metres,
             steel=tuple(tables.bars),
-            materials={name: _material(name, clock, values) for name in tables.materials},
+            materials={
+                name: _material(f"materials.{name}", clock, values) for name in tables.materials
+            },
             **common,
         )
     zone, kind = values.get("exposure.convection_zone", 0.0), scenario.kind
@@ -62,6 +74,11 @@ def realize(scenario: Scenario, values: Values) -> Member:
             values["membrane.defect_offset"],
             values["membrane.defect_growth"] / 2,
         )
+    if tables.overlays or tables.crack_sealing:
+        common["treatments"] = _treatments(scenario, values, clock, common["cover"])
+    if tables.overlays:  # a clean layer has no share of (surface − initial) if that is 0
+        initial, surface = common["initial"], common["surface"]
+        common["surface"] = np.where(surface == initial, surface * (1 + 1e-9), surface)[()]
     thickness = np.maximum(values["deck.thickness"] - zone, 1e-6)
     return Deck(thickness=thickness, length=values["deck.length"], **common)
 
@@ -103,21 +120,66 @@ def _binding(scenario: Scenario, values: Values) -> Binding | None:
     )
 
 
-def _material(name: str, concrete: Clock, values: Values) -> Clock:
+def _material(key: str, concrete: Clock, values: Values) -> Clock:
     """It has the concrete's temperature and law of ageing, but not its factors."""
-    diffusion = values[f"materials.{name}.diffusion"] * _steady_warmth(values) * SECONDS_PER_YEAR
-    return replace(concrete, diffusion=diffusion, ageing=values[f"materials.{name}.ageing"])
+    diffusion = values[f"{key}.diffusion"] * _steady_warmth(values) * SECONDS_PER_YEAR
+    return replace(concrete, diffusion=diffusion, ageing=values[f"{key}.ageing"])
 
 
-def _bar(prefix: str, values: Values) -> Bar:
-    propagation = values.get(prefix + "propagation")
-    if prefix + "corrosion_rate" in values:
-        propagation = values[prefix + "critical_loss"] / values[prefix + "corrosion_rate"]
-    return Bar(
-        values[prefix + "threshold"],
-        values.get(prefix + "holidays"),
-        values.get(prefix + "holiday_offset"),
-        propagation,
+def _treatments(scenario: Scenario, values: Values, concrete: Clock, cover: Numbers) -> Treatments:
+    overlays = tuple(
+        Overlay(
+            values[f"overlays.{name}.age"],
+            values[f"overlays.{name}.milling"],
+            values[f"overlays.{name}.thickness"],
+            _material(f"overlays.{name}", replace(concrete, seasons=None), values),
+            table.cracked,
+        )
+        for name, table in scenario.tables.overlays.items()
+    )
+    sealing = None
+    if scenario.tables.crack_sealing:
+        sealing = values["crack_sealing.age"], values.get("crack_sealing.life", math.inf)
+    zone = values.get("exposure.convection_zone", 0.0)
+    return Treatments(overlays, sealing, cover, zone, scenario.analysis.horizon)
+
+
+def _bar(scenario: Scenario, name: str, values: Values) -> Bar:
+    def own(field: str) -> Any:
+        return values.get(f"bars.{name}.{field}")
+
+    propagation, section = own("propagation"), None
+    if (rate := own("corrosion_rate")) is not None:
+        loss, diameter = own("critical_loss"), values.get(f"{scenario.kind}.bar_diameter")
+        if scenario.tables.bars[name].cover_cracking:
+            loss = laws.alonso_loss(values[f"{scenario.kind}.cover"], diameter)
+        propagation = propagation if loss is None else loss / rate
+        if diameter is not None:
+            section = SectionLoss(diameter, rate, own("pitting"), own("section_limit"))
+    return Bar(own("threshold"), own("holidays"), own("holiday_offset"), propagation, section)
+
+
+def realize_costs(scenario: Scenario, values: Values) -> Costs:
+    tables = scenario.tables
+    once = [*(f"overlays.{name}" for name in tables.overlays), "crack_sealing"]
+    treatments = [
+        Payments(values[f"{key}.cost"], values[f"{key}.age"])
+        for key in once
+        if f"{key}.cost" in values
+    ]
+    if tables.sealer and "sealer.cost" in values:
+        price, life = values["sealer.cost"], values["sealer.life"]
+        treatments.append(Payments(price, 0.0, life, tables.sealer.applications))
+    repair = None
+    if "costs.repair" in values:
+        price = values["costs.repair"] * values["costs.repair_share"]
+        repair = price, values["costs.repair_interval"]
+    return Costs(
+        values["costs.construction"],
+        tuple(values.get(f"bars.{name}.cost", 0.0) for name in tables.bars),
+        tuple(treatments),
+        repair,
+        np.log1p(values["costs.inflation"]) - np.log1p(values["costs.discount_rate"]),
     )
 
 
@@ -129,7 +191,9 @@ def _clock(scenario: Scenario, values: Values) -> Clock:
             values["concrete.mix.water_cement"], values["concrete.mix.silica_fume"]
         )
     if ageing is None:
-        ageing = laws.life365_ageing(values["concrete.mix.fly_ash"])
+        ageing = laws.life365_ageing(
+            values["concrete.mix.fly_ash"], values.get("concrete.mix.slag", 0.0)
+        )
     for name in sorted(concrete.factors):
         diffusion = diffusion * values[f"concrete.factors.{name}"]
     seasons = None

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..chloride import ChlorideUnit
 from ..errors import InputError, suggestion
-from . import member_checks
+from . import life_checks, member_checks
 from .correlation import copula
 from .distributions import Distribution
 from .inputs import CHLORIDE, Input, Quantity, SameAs
@@ -27,6 +27,7 @@ def check_keys(tables: ScenarioTables) -> None:
     strip = cracks is not None and cracks.model == "strip"
     rules = [
         *member_checks.rules(tables),
+        *life_checks.rules(tables),
         (
             concrete.diffusion is None and concrete.mix is None,
             'concrete.diffusion is missing. Add a line such as diffusion = "5.6e-12 m^2/s".',
@@ -35,9 +36,12 @@ def check_keys(tables: ScenarioTables) -> None:
             concrete.mix is not None and concrete.diffusion is not None,
             "concrete.mix stands in for concrete.diffusion. Remove one of them.",
         ),
-        (
-            concrete.mix is not None and concrete.mix.fly_ash != 0 and concrete.ageing is not None,
-            "concrete.mix.fly_ash stands in for concrete.ageing. Remove one of them.",
+        *(
+            (
+                bool(getattr(concrete.mix, name, 0)) and concrete.ageing is not None,
+                f"concrete.mix.{name} stands in for concrete.ageing. Remove one of them.",
+            )
+            for name in ("fly_ash", "slag")
         ),
         (
             temperatures is not None and len(temperatures) not in (1, 12),
@@ -100,14 +104,6 @@ def _bar_rules(name: str, bar: BarTable) -> list[tuple[bool, str]]:
             bar.holidays is None and bar.holiday_offset is not None,
             f'{key}.holiday_offset needs {key}.holidays. Add it, for example "5 / m".',
         ),
-        (
-            (bar.corrosion_rate is None) != (bar.critical_loss is None),
-            f"{key}.corrosion_rate and {key}.critical_loss go together. Give both.",
-        ),
-        (
-            bar.propagation is not None and bar.corrosion_rate is not None,
-            f"{key}.propagation and {key}.corrosion_rate say the same thing. Keep one.",
-        ),
     ]
 
 
@@ -127,12 +123,15 @@ def check_inputs(
         least = ranges.quantile("deck.length", 0.999) / MAX_FEATURES
         for key in ("cracks.spacing", "membrane.defect_spacing"):
             ranges.limit(key, least, math.inf, f"at least deck.length/{MAX_FEATURES} = {least:g} m")
+    if tables.overlays and tables.exposure.convection_zone is not None:
+        problem = "reaches the bar, which is not modelled with [overlays]"
+        ranges.order("exposure.convection_zone", "deck.cover", problem, samples)
     copula(tables.correlation, ranges.inputs)
     return ranges.inputs, ranges.warnings + _doubts(ranges, tables)
 
 
 def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
-    doubts = []
+    doubts = list(life_checks.doubts(ranges, tables))
     if tables.concrete.binding and tables.concrete.fitted:
         doubts.append(
             "concrete.diffusion was fitted to total chloride, so it contains the binding already. "
@@ -194,10 +193,11 @@ def check_physical(
 def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
     """Warnings of keys that are given, and that the rest of the scenario leaves without effect."""
     concrete, cracks, analysis = tables.concrete, tables.cracks, tables.analysis
+    others: list[Any] = [*tables.materials.values(), *tables.overlays.values()]
     mild, ageless = (
         not tables.exposure.temperature,
         not written["concrete"].keys() & {"ageing", "mix"}
-        and not any(material.ageing for material in tables.materials.values()),
+        and not any(each.ageing for each in others),
     )
     without_temperature = "without exposure.temperature"
     rules = [

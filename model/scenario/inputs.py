@@ -47,6 +47,8 @@ class Quantity:
     limit: float = math.inf
     #: Whether a plain number is in %, which may then be written too.
     percent: bool = False
+    #: Whether a plain number is a share of 1, which people also think of in %.
+    fraction: bool = False
 
     @property
     def dimensional(self) -> bool:
@@ -85,6 +87,12 @@ class Quantity:
             parts.append(f"{'below' if strict else 'at most'} {self.show(self.high)}")
         return " and ".join(parts)
 
+    def percent_hint(self, value: float) -> str:
+        """For a share that may have been typed in %."""
+        if not (self.fraction and self.low <= value / 100 <= self.high):
+            return ""
+        return f" {value:g} means {100 * value:g} %. For {value:g} %, write {value / 100:g}."
+
 
 @dataclass(frozen=True)
 class Context:
@@ -110,7 +118,8 @@ def read_input(raw: Any, quantity: Quantity, context: Context) -> Input:
 def read_constant(raw: Any, quantity: Quantity, context: Context) -> float:
     value = _number(raw, None, quantity, context)
     if not quantity.low <= value <= quantity.high:
-        raise ValueError(f"is out of range: it must be {quantity.describe_range()}.")
+        rule = quantity.describe_range()
+        raise ValueError(f"is out of range: it must be {rule}.{quantity.percent_hint(value)}")
     if value > quantity.limit:
         raise ValueError(f"is past the limit of {quantity.show(quantity.limit)}. Use less.")
     return value
@@ -146,6 +155,8 @@ def _conversion(unit: str, quantity: Quantity, context: Context) -> tuple[float,
         return context.basis.scale_from(unit), 0.0
     if quantity.percent and re.fullmatch(r"(wt\.? ?)?%( binder)?", unit):
         return 1.0, 0.0
+    if quantity.fraction and unit == "%":
+        return 0.01, 0.0
     if not quantity.dimensional:
         raise ValueError("takes no unit")
     scale, offset = conversion(unit, quantity.unit)

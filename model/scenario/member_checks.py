@@ -111,13 +111,14 @@ def _binding_rules(binding: BindingTable) -> list[Rule]:
 def idle_rules(written: Mapping[str, Any], tables: ScenarioTables) -> list[tuple[Any, str, str]]:
     """Whether a key is given in vain, the key, and why. `bar_obstructs = false` is a choice."""
     kind = kind_of(tables)
+    corroding = any(bar.corrosion_rate is not None for bar in tables.bars.values())
     return [
         (
             name in written[kind] and "bar_obstructs" not in written[kind],
             f"{kind}.{name}",
             f"without {kind}.bar_obstructs = true",
         )
-        for name in ("bar_diameter", "bar_spacing")
+        for name in ("bar_diameter", "bar_spacing")[corroding:]
     ]
 
 

@@ -57,10 +57,11 @@ class Ranges:
         return 1 - cut.mass() / value.mass() if isinstance(value, Distribution) else 0.0
 
     def cut(self, key: str, low: float, high: float, rule: str) -> None:
+        hint = self.quantities[key].percent_hint(self.quantile(key, 0.5))
         lost = self._narrow(key, low, high, rule)
         start = f"{key} must be {rule}, which cuts off {100 * lost:.3g} % of its distribution"
         if lost > 0.5 + 1e-9:
-            raise InputError(f"{start}. Check its parameters and unit, or set min and max.")
+            raise InputError(f"{start}. Check its parameters and unit, or set min and max.{hint}")
         if lost > NOTABLE_CUT:
             self.warnings.append(f"{start}.")
 

@@ -13,6 +13,8 @@ MAX_SAMPLES = 100_000_000
 MAX_OUTPUT_TIMES = 2_000
 MAX_BARS = 100
 MAX_MATERIALS = 100
+MAX_OVERLAYS = 100
+MAX_APPLICATIONS = 200
 MAX_CAVEATS = 100
 MAX_REFINEMENT = 64
 
@@ -59,10 +61,18 @@ HOLIDAYS = Quantity("1/m", '"5 /m"', limit=10_000.0)
 DENSITY = Quantity("kg/m^3", '"355 kg/m^3"', 50.0, 6000.0)
 WATER_CEMENT = Quantity("", "0.42", 0.2, 0.8)
 FLY_ASH = Quantity("", "20", high=50.0, percent=True)
+SLAG = Quantity("", "35", high=70.0, percent=True)
 SILICA_FUME = Quantity("", "5", high=15.0, percent=True)
 ALPHA = Quantity("", "1.05", limit=1000.0)
 BETA = Quantity("", "0.36", limit=1000.0)
-POROSITY = Quantity("", "0.08", 1e-3, 1.0)
+POROSITY = Quantity("", "0.08", 1e-3, 1.0, fraction=True)
+LAYER = Quantity("m", '"40 mm"', TINY, limit=1.0)
+INTERVAL = Quantity("year", '"10 year"', 0.01)
+SHARE = Quantity("", "0.1", high=1.0, fraction=True)
+SECTION_LIMIT = Quantity("", "0.1", TINY, 1.0, fraction=True)
+PITTING = Quantity("", "6", 1.0, limit=1000.0)
+PRICE = Quantity("", "80", limit=1e15)
+YEARLY_RATE = Quantity("", "0.02", -0.2, 0.4, fraction=True)
 
 Thickness = Annotated[Input, THICKNESS, _random(THICKNESS)]
 Cover = Annotated[Input, COVER, _random(COVER)]
@@ -88,10 +98,18 @@ CorrosionRate = Annotated[Input, CORROSION_RATE, _random(CORROSION_RATE)]
 Holidays = Annotated[Input, HOLIDAYS, _random(HOLIDAYS)]
 WaterCement = Annotated[Input, WATER_CEMENT, _random(WATER_CEMENT)]
 FlyAsh = Annotated[Input, FLY_ASH, _random(FLY_ASH)]
+Slag = Annotated[Input, SLAG, _random(SLAG)]
 SilicaFume = Annotated[Input, SILICA_FUME, _random(SILICA_FUME)]
 Alpha = Annotated[Input, ALPHA, _random(ALPHA)]
 Beta = Annotated[Input, BETA, _random(BETA)]
 Porosity = Annotated[Input, POROSITY, _random(POROSITY)]
+Layer = Annotated[Input, LAYER, _random(LAYER)]
+Interval = Annotated[Input, INTERVAL, _random(INTERVAL)]
+Share = Annotated[Input, SHARE, _random(SHARE)]
+SectionLimit = Annotated[Input, SECTION_LIMIT, _random(SECTION_LIMIT)]
+Pitting = Annotated[Input, PITTING, _random(PITTING)]
+Price = Annotated[Input, PRICE, _random(PRICE)]
+YearlyRate = Annotated[Input, YEARLY_RATE, _random(YEARLY_RATE)]
 Density = Annotated[float, DENSITY, _fixed(DENSITY)]
 Time = Annotated[float, HORIZON, _fixed(HORIZON)]
 
@@ -163,6 +181,7 @@ class MixTable(Table):
     water_cement: WaterCement
     fly_ash: FlyAsh = 0.0
     silica_fume: SilicaFume = 0.0
+    slag: Slag | None = None
 
 
 class ConcreteTable(Table):
@@ -212,6 +231,49 @@ class BarTable(Table):
     propagation: Duration | None = None
     corrosion_rate: CorrosionRate | None = None
     critical_loss: Depth | None = None
+    cover_cracking: Literal["alonso"] | None = None
+    pitting: Pitting | None = None
+    #: The share of the area that is lost at failure.
+    section_limit: SectionLimit | None = None
+    cost: Price | None = None
+
+    @property
+    def has_damage(self) -> bool:
+        causes = self.propagation, self.critical_loss, self.cover_cracking
+        return any(cause is not None for cause in causes)
+
+
+class OverlayTable(Table):
+    age: Duration
+    milling: Depth = 0.0
+    thickness: Layer
+    diffusion: Diffusion
+    ageing: Ageing = 0.0
+    cracked: StrictBool = False
+    cost: Price | None = None
+
+
+class CrackSealingTable(Table):
+    age: Duration
+    life: Duration | None = None
+    cost: Price | None = None
+
+
+class SealerTable(Table):
+    efficiency: Share
+    life: Interval
+    applications: int = Field(1, ge=1, le=MAX_APPLICATIONS, strict=True)
+    cost: Price | None = None
+
+
+class CostsTable(Table):
+    currency: str = Field("", max_length=40)
+    construction: Price = 0.0
+    repair: Price | None = None
+    repair_share: Share | None = None
+    repair_interval: Interval | None = None
+    discount_rate: YearlyRate
+    inflation: YearlyRate = 0.0
 
 
 class AnalysisTable(Table):
@@ -247,9 +309,18 @@ class ScenarioTables(Table):
     exposure: ExposureTable
     cracks: CracksTable | None = None
     membrane: MembraneTable | None = None
+    overlays: dict[str, OverlayTable] = Field({}, max_length=MAX_OVERLAYS)
+    crack_sealing: CrackSealingTable | None = None
+    sealer: SealerTable | None = None
+    costs: CostsTable | None = None
     bars: dict[str, BarTable] = Field(min_length=1, max_length=MAX_BARS)
     analysis: AnalysisTable = Field(default_factory=lambda: AnalysisTable.model_validate({}))
     correlation: list[CorrelationTable] = []
+
+    @property
+    def has_bar_diameter(self) -> bool:
+        member = self.deck or self.column
+        return member is not None and member.bar_diameter is not None
 
 
 def with_implied(document: dict[str, Any]) -> dict[str, Any]:

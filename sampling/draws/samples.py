@@ -1,12 +1,13 @@
 """The random inputs of any run of consecutive samples."""
 
+import operator
+
 import numpy as np
 from scipy import special
 
 from ...model.arrays import Floats
 from ...model.scenario.correlation import copula
 from ...model.scenario.scenario import Scenario
-from ...model.scenario.schema import BarTable, MaterialTable
 from . import sequences
 from .sequences import GROUP
 
@@ -26,28 +27,37 @@ SOBOL_KEYS = (
     *(f"exposure.temperature.{month}" for month in range(1, 13)),
     "deck.bar_diameter", "deck.bar_spacing", "column.width", "column.depth", "column.diameter",
     "concrete.binding.alpha", "concrete.binding.beta", "concrete.binding.porosity",
+    "concrete.mix.slag", "crack_sealing.age", "crack_sealing.life", "crack_sealing.cost",
+    "sealer.efficiency", "sealer.life", "sealer.cost", "costs.construction", "costs.repair",
+    "costs.repair_share", "costs.repair_interval", "costs.discount_rate", "costs.inflation",
 )  # fmt: skip
-_FIRST_NAMED, _FIRST_MATERIAL, _PER_NAME = 64, 1024, 8
+#: For what the user names: the first dimension of a block, and the fields that each name has in it.
+_BLOCKS = (
+    (64, "concrete.factors", ["factor"]),
+    (65, "bars", ["threshold", "holidays", "holiday_offset", "propagation", "corrosion_rate",
+                  "critical_loss"]),
+    (1024, "materials", ["diffusion", "ageing"]),
+    (2048, "overlays", ["age", "milling", "thickness", "diffusion", "ageing", "cost"]),
+    (3072, "bars", ["pitting", "section_limit", "cost"]),
+)  # fmt: skip
+_PER_NAME = 8
 
 
 def sobol_dimension(scenario: Scenario, key: str) -> int:
-    """Bars, factors and materials are named by the user, and take theirs by their order."""
+    """Bars, factors, materials and overlays take theirs by their order in the file."""
     for name in (key, key.replace("column.", "deck.", 1)):  # a scenario has only one of the two
         if name in SOBOL_KEYS:
             return SOBOL_KEYS.index(name)
-    if key.startswith("materials."):
-        name, _, field = key.removeprefix("materials.").rpartition(".")
-        place = list(scenario.tables.materials).index(name)
-        return _FIRST_MATERIAL + place * _PER_NAME + list(MaterialTable.model_fields).index(field)
-    if key.startswith("bars."):
-        name, _, field = key.removeprefix("bars.").rpartition(".")
-        place = list(scenario.tables.bars).index(name)
-    else:
-        factors, field = list(scenario.tables.concrete.factors), "factor"
-        place = factors.index(key.removeprefix("concrete.factors."))
-    if (place, field) in SOBOL_KEYS:
-        return SOBOL_KEYS.index((place, field))
-    return _FIRST_NAMED + place * _PER_NAME + ["factor", *BarTable.model_fields].index(field)
+    whole = f"{key}.factor" if key.startswith("concrete.factors.") else key
+    owner, _, field = whole.rpartition(".")
+    for first, table, fields in _BLOCKS:
+        if owner.startswith(f"{table}.") and field in fields:
+            names = list(operator.attrgetter(table)(scenario.tables))
+            place = names.index(owner.removeprefix(f"{table}."))
+            if table in ("bars", "concrete.factors") and (place, field) in SOBOL_KEYS:
+                return SOBOL_KEYS.index((place, field))
+            return first + place * _PER_NAME + fields.index(field)
+    raise KeyError(f"{key} has no Sobol' dimension")
 
 
 def draw(scenario: Scenario, start: int, stop: int) -> dict[str, Floats]:

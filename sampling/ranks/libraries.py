@@ -30,10 +30,13 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
     def compile_all() -> None:
         for member in members:
             if method.is_general(member):
+                from ...solvers.general import renewal
                 from ...solvers.general.weak_form import forms as general_forms
 
                 for shape in shapes_for(member):
                     general_forms(shape)
+                    if member.is_overlaid:
+                        renewal.forms(shape)
             else:
                 from ...solvers.fast.band import kernels
                 from ...solvers.fast.forms import forms
@@ -64,4 +67,5 @@ def _kind(scenario: Scenario) -> tuple[object, ...]:
     """Scenarios that agree in this need the same compiled code."""
     tables = scenario.tables
     obstructs = getattr(getattr(tables, scenario.kind), "bar_obstructs", False)
-    return scenario.mesh_file, tables.column and tables.column.shape, obstructs, not tables.cracks
+    shape = tables.column and tables.column.shape
+    return scenario.mesh_file, shape, obstructs, not tables.cracks, not tables.overlays

@@ -8,8 +8,13 @@ from ...meshes.grading import node_positions
 from ...meshes.section import Section
 from ...model.arrays import Floats
 from ...model.physics.features import Row
-from ...model.physics.member import Bar
+from ...model.physics.member import Bar, Member
 from ...model.physics.shapes import Deck
+
+
+def may_drain(deck: Member) -> bool:
+    """Whether the steel at a crack can have less chloride than the steel beside it."""
+    return bool(deck.membrane or (deck.is_overlaid and deck.cracks and deck.cracks.width))
 
 
 def exposed_points(deck: Deck, section: Section) -> list[Floats]:
@@ -20,7 +25,7 @@ def exposed_points(deck: Deck, section: Section) -> list[Floats]:
     places = []
     for bar in deck.bars:
         x = bare if bar.holidays is None else section.place(_holidays(deck, bar))
-        if section.fold and not deck.membrane:
+        if section.fold and not may_drain(deck):
             # Chloride falls with the distance from the crack, so one point decides.
             x = np.array([x.min() if deck.surface >= deck.initial else x.max()])
         elif len(x) > 2 * len(bare):
@@ -38,7 +43,7 @@ def _bare_points(deck: Deck, section: Section) -> Floats:
         low = 0.0 if _first(fold.offset, fold) <= deck.length else min(ends)
         high = fold.spacing / 2 if _first(fold.offset + 0.5, fold) <= deck.length else max(ends)
     ends_of_bar = np.array([low, high]).clip(section.x[0], section.x[-1])
-    if not deck.membrane:
+    if not may_drain(deck):
         return ends_of_bar
     x = node_positions(node_positions(section.x))
     return np.append(ends_of_bar, x[(x > low) & (x < high)])
@@ -56,21 +61,30 @@ def _holidays(deck: Deck, bar: Bar) -> Floats:
     return (bar.holiday_offset + np.arange(max(count, 1))) / bar.holidays
 
 
-def held_from(deck: Deck, section: Section, x: Floats) -> float:
-    """The age from which the worst of the points `x` is held at the surface value, or infinity.
+def held_spans(deck: Deck, section: Section, x: Floats) -> list[tuple[float, float]]:
+    """The ages between which the worst of the points `x` is held at the surface value.
 
     That is so on a boundary crack that reaches the bar, and for a bar in the convection zone.
     """
-    cracks, membrane = deck.cracks, deck.membrane
-    if deck.cover > 0:
-        if not cracks or cracks.width is not None or cracks.depth < deck.cover:
-            return math.inf
-        x = x[(x if section.fold else cracks.distance(x)) < 1e-12]
-    if deck.surface < deck.initial or not len(x):
-        return math.inf
-    if membrane is None:
-        return 0.0
-    return float((x if section.fold else membrane.distance(x)).min() / membrane.speed)
+    cracks, membrane, treatments = deck.cracks, deck.membrane, deck.treatments
+    if deck.surface < deck.initial:
+        return []
+    on_crack = x[:0]
+    if cracks and cracks.width is None and cracks.depth >= deck.cover:
+        on_crack = x[(x if section.fold else cracks.distance(x)) < 1e-12]
+    x = on_crack if deck.cover > 0 and not deck.is_overlaid else x
+    if not len(x):
+        return []
+    fed = 0.0
+    if membrane:
+        fed = float((x if section.fold else membrane.distance(x)).min() / membrane.speed)
+    if treatments is None:
+        return [(fed, math.inf)]
+    return [
+        (max(period.start, fed), end)
+        for period, end in zip(treatments.periods, [*treatments.starts[1:], math.inf], strict=True)
+        if period.holds(deck.cover, len(on_crack) > 0) and fed < end
+    ]
 
 
 def worst_distances(decks: Deck, bar: Bar, washing: bool) -> Floats:

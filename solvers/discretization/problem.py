@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...meshes.barred_deck import ring_angles
 from ...meshes.cell_sizes import Scales
 from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
@@ -46,6 +47,8 @@ class Problem:
         if isinstance(member, Deck):
             section = lay_out(member, scales, refinement)
             places = exposed_points(member, section)
+            if member.obstacle:
+                places = [np.repeat(x, len(ring_angles(member))) for x in places]
         elif isinstance(member, Column):
             places = [steel_points(member)] * len(member.bars)
         else:
@@ -85,4 +88,4 @@ class Problem:
         search = np.interp(quarters, quarters[::4], schedule.knots)
         tau = np.concatenate([outputs, search[search < outputs[-1]]])
         at_knots = np.vstack([np.zeros(shares.shape[1]), shares])
-        return PointShares(tau, schedule.interpolate(at_knots, tau))
+        return PointShares(tau, schedule.interpolate(at_knots, tau, bool(self.member.treatments)))

@@ -25,6 +25,7 @@ GROWTH = 0.22  # of ln τ per step
 BLOCK = 4  # equal steps in a row, which share a factorization
 MEMBRANE_GROWTH = 0.42
 SHOCK_GROWTH = 0.7
+LAYER_GROWTH = 2.0  # of the logarithm of an overlay's own age per step, in GROWTH
 EDGE_TRAVEL = 0.9  # covers per step
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
 
@@ -70,12 +71,20 @@ class Schedule:
         weights = np.where(others, (tau[:, None] - at)[:, None, :] / spans, 1.0).prod(axis=2)
         return knots, weights * used, step
 
-    def interpolate(self, values: Floats, tau: Floats) -> Floats:
-        """Rows of `values` at the knots, taken to `tau` without overshooting after a shock."""
+    def interpolate(self, values: Floats, tau: Floats, peaks: bool = False) -> Floats:
+        """Rows of `values` at the knots, taken to `tau` without overshooting after a shock.
+
+        With `peaks`, a history that turns may rise above its knots, as the true one does.
+        """
         knots, weights, step = self.stencils(tau)
         cubic = np.einsum("tk,tkp->tp", weights, values[knots])
         before, after = values[step], values[step + 1]
-        return cubic.clip(np.minimum(before, after), np.maximum(before, after))
+        clipped = cubic.clip(np.minimum(before, after), np.maximum(before, after))
+        if not peaks:
+            return clipped
+        rises = np.diff(values[knots], axis=1)
+        turns = (rises[:, 0] * rises[:, -1] < 0) & ~np.isin(knots[:, :1], self.breaks)
+        return np.where(turns, cubic, clipped)
 
 
 class Shock(NamedTuple):
@@ -131,12 +140,14 @@ def has_constant_matrix(member: Member) -> bool:
     varying = has_strip(member) and (clock.ageing > 0 or clock.seasons is not None)
     if isinstance(member, OwnMesh):
         varying = any(own.ageing != clock.ageing for own in member.materials.values())
-    return member.only_diffuses and not (varying or member.membrane)
+    return member.only_diffuses and not (varying or member.membrane or member.treatments)
 
 
 def quiet_tau(member: Member) -> float:
     """The τ up to which the bar has under erfc(3) = 2e-5 of the surface value."""
-    return (gap_to_bar(member) / 6) ** 2 / head_start(member)
+    quiet = (gap_to_bar(member) / 6) ** 2 / head_start(member)
+    layers = member.treatments.layers if member.treatments else []
+    return min(quiet, float(member.clock.tau(layers[0].age))) if layers else quiet
 
 
 def first_tau(member: Member, scales: Scales) -> float:
@@ -154,7 +165,10 @@ def plan(
 
     shocks = _shocks(member, section, scales)
     merged = member.membrane and member.membrane.spacing / 2 / member.membrane.speed
-    kinks = [member.build_up, merged, clock.stops]
+    kinks, treated = [member.build_up, merged, clock.stops], _treated(member)
+    if member.treatments:
+        kinks += [layer.age + layer.curing for layer in member.treatments.layers]
+    kinks += treated
     ages = sorted({0.0, scales.horizon, *shocks, *(t for t in kinks if t and t < scales.horizon)})
     knots, breaks = [np.zeros(1)], [0]
     shock = Shock(0.0, onset)
@@ -163,7 +177,8 @@ def plan(
         if high - low <= 1e-12 * high:
             continue
         # The end of a build-up is a shock too, and so is the jump of D as apparent ageing stops.
-        if start in shocks or start == member.build_up or (start == clock.stops and clock.apparent):
+        jumps = start == member.build_up or (start == clock.stops and clock.apparent)
+        if start in shocks or start in treated or jumps:
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
             wait = float(clock.tau(following[0])) - low if len(following) else math.inf
             shock = Shock(low, max(min(onset, wait / 6), onset / 1000))
@@ -189,6 +204,16 @@ def plan(
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
     return Schedule.through(member, np.concatenate(knots), np.array(breaks))
+
+
+def _treated(member: Member) -> list[float]:
+    """The ages after 0 at which a treatment changes something at once."""
+    ages = member.sealer.renewals(member.build_up) if member.sealer else []
+    if treatments := member.treatments:
+        ages += treatments.starts[1:]
+        if member.clock.stops is not None:
+            ages += [layer.age + member.clock.stops for layer in treatments.layers]
+    return ages
 
 
 def _shocks(member: Member, section: Section | None, scales: Scales) -> set[float]:
@@ -223,6 +248,9 @@ def _equidistribute(
         np.diff(np.log(tau - shock.tau + shock.first_step))
         / min(SHOCK_GROWTH / pace, 1.7 * growth),
     ]
+    for layer in member.treatments.after(start).layers if member.treatments else ():
+        since = np.maximum(time - layer.age, 0.0) + layer.curing
+        needs.append(np.diff(np.log(since)) / growth / LAYER_GROWTH)
     if last_step < math.inf:
         needs.append(-np.diff(np.log(high - tau + last_step / 2)) * pace / SHOCK_GROWTH)
     if isinstance(member, Deck) and member.membrane and section:
@@ -233,7 +261,7 @@ def _equidistribute(
         travel = np.diff(edge) / (EDGE_TRAVEL * cover)
         needs.append(pace * np.minimum(travel, np.diff(tau) / (0.03 * cover**2)))
     total = np.append(0.0, np.max(needs, axis=0).cumsum())
-    block = 1 if member.membrane else round(BLOCK * pace)
+    block = 1 if member.membrane or member.is_overlaid else round(BLOCK * pace)
     blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
     ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, tau), high]
     return np.interp(np.arange(1, blocks * block + 1) / block, range(blocks + 1), ends)

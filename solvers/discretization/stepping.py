@@ -39,6 +39,9 @@ class Equations(Protocol):
 
     def improve(self, share: Floats) -> Iterate: ...
 
+    def renew(self, share: Floats, depth: float) -> Floats:
+        """The shares once all that lies above a depth is replaced by a clean overlay."""
+
     def largest(self, values: Floats) -> float:
         """The largest magnitude on any rank."""
 
@@ -67,6 +70,7 @@ class Pace:
         """Steps that owe nothing to the schedule: they follow the error."""
         member, horizon, refinement = problem.member, problem.scales.horizon, problem.refinement
         kinks = [age for age in (member.build_up, member.clock.stops) if age and age < horizon]
+        kinks += member.sealer.renewals(min(member.build_up or 0, horizon)) if member.sealer else []
         breaks = member.clock.tau(np.unique([0.0, *kinks, horizon]))
         tolerance = SMOOTH_TOLERANCE if member.binding is None else FRONT_TOLERANCE
         first = first_tau(member, problem.scales) / 8 / refinement**2
@@ -98,9 +102,11 @@ def march(
     """τ and the shares, at the end of each step."""
     clock, settled = problem.member.clock, SETTLED / pace.refinement**2
     share, slope = np.zeros(equations.size), np.zeros(equations.size)
-    tau, wanted = 0.0, pace.first
+    tau, wanted, renewals = 0.0, pace.first, _renewals(problem, pace)
     with task("Solving one member", "time steps", len(pace.stops) - 1) as progress:
         for stop in pace.stops[1:].tolist():
+            if tau in renewals:
+                share, slope = equations.renew(share, renewals[tau]), np.zeros(equations.size)
             while tau < stop:
                 parts = max(math.ceil((stop - tau) / wanted - 1e-6), 1)
                 step = (stop - tau) / parts
@@ -132,6 +138,15 @@ def march(
                     wanted = min(2 * wanted, 4 * step) if error else 2 * wanted
                 yield tau, share
             progress.done += 1
+
+
+def _renewals(problem: Problem, pace: Pace) -> dict[float, float]:
+    """By the stop at which an overlay is laid: the depth of its underside."""
+    member, found = problem.member, dict[float, float]()
+    for layer in member.treatments.layers if member.treatments else ():
+        stop = float(pace.breaks[abs(pace.breaks - member.clock.tau(layer.age)).argmin()])
+        found[stop] = max(layer.joint, found.get(stop, -math.inf))
+    return found
 
 
 class _Unsettled(ArithmeticError):

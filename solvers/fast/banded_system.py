@@ -5,6 +5,7 @@ faster than a general sparse matrix. The mass is lumped onto the nodes, which fo
 quadrilaterals is Gauss-Lobatto quadrature and keeps their order.
 """
 
+import functools
 from collections import OrderedDict
 from typing import Any
 
@@ -12,10 +13,10 @@ import numpy as np
 
 from ...meshes.blocks import STRIP, Topology
 from ...meshes.section import Section
-from ...model.arrays import Floats, Indices, Numbers
-from ..fenicsx.versions import matrix_assembler, vector_assembler
+from ...model.arrays import Floats, Indices, Mask, Numbers
+from ..fenicsx.versions import fem, function_space, matrix_assembler, vector_assembler
 from .band import Band
-from .forms import forms
+from .forms import SHAPE, forms
 from .lattice import build_lattice
 
 # Each live mesh holds up to 12 of MPICH's 2,048 communicators.
@@ -42,8 +43,8 @@ class BandedSystem:
             return entries[order], keys[order]
 
         self._mass = vector_assembler(forms().lumped_mass(lattice.space, {}, {}))
-        matrix, self._stiffness = matrix_assembler(forms().stiffness(lattice.space, {}, {}))
-        self._lower, keys = lower_half(matrix)
+        self._matrix, self._stiffness = matrix_assembler(forms().stiffness(lattice.space, {}, {}))
+        self._lower, keys = lower_half(self._matrix)
         self._band = Band(size, *np.divmod(keys, size))
         #: The mass matrix, which is diagonal.
         self.mass = self._band.diagonal
@@ -66,6 +67,26 @@ class BandedSystem:
         self._stiffness().take(self._lower, out=self._band.parts[0], mode="clip")
         if self.lattice.has_strip:
             self._band.parts[1, self._strip_places] = self._strip()[self._strip_lower]
+
+    def split_stiffness(self, parts: list[Mask]) -> Floats:
+        """The stiffness of each of some sets of cells that make up the mesh, for `blend`."""
+        (weight, form), matrix = self._weighted, self._matrix
+        pieces = np.empty((len(parts), len(self._lower)))
+        for piece, cells in zip(pieces, parts, strict=True):
+            weight.x.array[:], matrix.data[:] = cells, 0.0
+            fem.assemble_matrix(matrix, form)
+            matrix.data.take(self._lower, out=piece, mode="clip")
+        return pieces
+
+    @functools.cached_property
+    def _weighted(self) -> tuple[Any, Any]:
+        space = self.lattice.space
+        weight = fem.Function(function_space(space.mesh, SHAPE, 0))
+        return weight, forms().weighted(space, {forms().weight: weight}, {})
+
+    def blend(self, weights: Floats, pieces: Floats) -> None:
+        """Make the stiffness a weighted sum of pieces, until the next `assemble`."""
+        np.dot(weights, pieces, out=self._band.parts[0])
 
     def strip_stiffness(self) -> Floats:
         """The strips' stiffness as a dense matrix on `strip_rows`."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...meshes.blocks import CONCRETE, CRACK, STRIP, TOP, Topology, build_mesh
 from ...meshes.section import Section
-from ...model.arrays import Floats, Indices
+from ...model.arrays import Floats, Indices, Mask
 from ..fenicsx.versions import MPI, create_mesh, function_space
 from .forms import SHAPE
 
@@ -26,6 +26,12 @@ class Lattice:
     held: Indices
     #: The cells in the physical group STRIP.
     strip: Indices
+    #: The row of each cell.
+    rows: Indices
+
+    @property
+    def in_strip(self) -> Mask:
+        return np.bincount(self.strip, minlength=len(self.rows)) > 0
 
     @property
     def has_strip(self) -> bool:
@@ -50,6 +56,7 @@ def build_lattice(topology: Topology) -> Lattice:
         np.rint(2 * space.tabulate_dof_coordinates()[:, :2]).astype(np.int64),
         np.concatenate([top, crack[crack[:, 1] > 0]]),
         np.flatnonzero(origin < len(made.groups[STRIP])).astype(np.int32),
+        made.vertices[cells[origin], 1].min(axis=1),
     )
 
 

@@ -43,7 +43,16 @@ class Domain:
     def cells_of(self, region: str) -> Indices:
         return np.flatnonzero(np.isin(self.origin, self.tagged.regions[region]))
 
-    def unknowns_on(self, boundary: str) -> Indices:
+    def unknowns_on(self, group: str) -> Indices:
+        """Of a boundary, or else of a region."""
+        inside = group not in self.tagged.boundaries
+        marks = self._scratch.x.array
+        marks[:] = 0
+        marks[self.unknowns[self.cells_of(group)] if inside else self._on_facets(group)] = 1
+        add_ghosts(self._scratch)  # a node's owner need not have a cell of the group
+        return np.flatnonzero(marks[: self.size])
+
+    def _on_facets(self, boundary: str) -> Indices:
         shape, facets = self.tagged.shape, self.tagged.boundaries[boundary]
         corners = self.tagged.cells[self.origin, : shape.corners]
         near = np.flatnonzero(np.isin(corners, facets).sum(axis=1) >= facets.shape[1])
@@ -53,11 +62,7 @@ class Domain:
             .reshape(sides.shape[:2])
             .nonzero()
         )
-        marks = self._scratch.x.array
-        marks[:] = 0
-        marks[self.unknowns[near[cell, None], shape.quadratic.facet_nodes[side]]] = 1
-        add_ghosts(self._scratch)  # a node's owner need not have a cell on the boundary
-        return np.flatnonzero(marks[: self.size])
+        return self.unknowns[near[cell, None], shape.quadratic.facet_nodes[side]]
 
     def from_linear(self) -> tuple[Any, int]:
         """This rank's rows of the interpolation from linear elements, and its share of those."""

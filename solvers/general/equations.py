@@ -13,6 +13,7 @@ from ..discretization.stepping import Iterate
 from ..fenicsx.versions import add_ghosts, fem, function_space
 from .domain import Domain
 from .linear_solver import LinearSolver
+from .renewal import restricted
 from .statement import Statement
 from .weak_form import PARAMETERS, Symbols, forms
 
@@ -102,6 +103,10 @@ class Equations(contextlib.ExitStack):
         current = drift > DRIFT or drift < 1 + 1e-9
         solved = current and self._member.only_diffuses and self._solver.is_exact
         return Iterate(share - correction, 0.0 if solved else self.largest(correction))
+
+    def renew(self, share: Floats, depth: float) -> Floats:
+        clean, below = self._member.clean_share, -self._domain.tagged.centres[:, 1] > depth
+        return clean + restricted(self._domain, share - clean, below[self._domain.origin])
 
     def linearize(self, share: Floats) -> None:
         """Assemble the Jacobian of the stage that has begun, with its held nodes."""

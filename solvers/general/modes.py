@@ -40,9 +40,9 @@ class Modes(NamedTuple):
             return np.ones(len(tau)), _decay(tau[:, None] * self.rates)
         # Duhamel's integral, with the surface value linear in τ between many points.
         last = min(member.build_up, float(member.clock.time(tau.max())))
-        ages = last * np.linspace(0, 1, RAMP_POINTS) ** 2
+        ages = last * np.linspace(0, 1, RAMP_POINTS * (10 if member.sealer else 1)) ** 2
         knots = np.union1d(member.clock.tau(ages), tau)
-        surface = np.minimum(member.clock.time(knots) / member.build_up, 1.0)
+        surface = member.surface_share(member.clock.time(knots))
         spans = np.maximum(np.diff(knots)[:, None] * self.rates, 1e-300)
         gains, losses = np.diff(surface)[:, None] * -np.expm1(-spans) / spans, _decay(spans)
         left = np.zeros((len(knots), len(self.rates)))

@@ -7,7 +7,7 @@ from ...meshes.tagged import TaggedMesh
 from ...model.arrays import Floats, Numbers
 from ..discretization.held_nodes import FULL_GRIP
 
-#: How firmly some points of a boundary are held at the surface value at an age: from 0 if they are
+#: How firmly some points are held at the surface value at an age: from 0 if they are
 #: sealed to FULL_GRIP. See `held_nodes.py` for what lies between.
 Grip = Callable[[float, Floats], Numbers]
 
@@ -23,7 +23,7 @@ class Statement:
     mesh: TaggedMesh
     #: By region: its coefficient over the concrete's, at an age. Any other cell is concrete.
     conductances: Mapping[str, Callable[[float], float]]
-    #: By boundary. Any other is sealed.
+    #: By boundary, or by region. Any other boundary is sealed.
     held: Mapping[str, Grip]
     #: The points at which the answer is wanted.
     points: Floats

@@ -1,0 +1,92 @@
+"""The further cells that overlays and sealed cracks need.
+
+The constants here set the default accuracy. `benchmarks/accuracy.py` checks them.
+"""
+
+import math
+from itertools import pairwise
+
+from ..model.physics.shapes import Deck
+from ..model.physics.treatments import Layer, Period
+from .cell_sizes import COVER_CELLS, TIP_RATIO, Scales
+from .grading import Feature
+
+#: The cells at a joint or a top, as a share of the way from there to the bar: the least, the most.
+FINEST, COARSEST = 1 / 40, 1 / 4
+RATIO = 2.0
+END_SHARE = 0.02  # the same where a crack ends at a joint
+
+
+def _gained(deck: Deck, period: Period, end: float) -> float:
+    """The depth √τ to which chloride enters the top within a period."""
+    layer = period.layer_at(period.top)
+    clock, laid = (layer.clock, layer.age) if layer else (deck.clock, 0.0)
+    return math.sqrt(max(clock.tau(end - laid) - clock.tau(period.start - laid), 0.0))
+
+
+def _spans(deck: Deck) -> list[tuple[Period, float]]:
+    assert deck.treatments is not None
+    ends = [*deck.treatments.starts[1:], deck.treatments.horizon]
+    return list(zip(deck.treatments.periods, ends, strict=True))
+
+
+def _contrast(deck: Deck, layer: Layer, scales: Scales) -> float:
+    """The overlay's diffusion length over the concrete's, in the same years."""
+    years = scales.horizon - layer.age
+    concrete = deck.clock.tau(scales.horizon) - deck.clock.tau(layer.age)
+    return math.sqrt(layer.clock.tau(years) / max(concrete, 1e-100))
+
+
+def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
+    """The grading in depth."""
+    assert deck.treatments is not None
+    features = []
+
+    def way(depth: float) -> float:
+        return max(deck.cover - depth, scales.shortest)
+
+    for period, end in _spans(deck) if deck.treatments.layers else ():
+        # The chloride that a short period leaves behind is in a skin.
+        skin = min(max(_gained(deck, period, end), FINEST * way(period.top)), way(period.top))
+        features.append(Feature(period.top, period.top, skin, RATIO))
+        edges = [period.top, *(layer.joint for layer in period.layers), deck.cover]
+        for upper, lower in pairwise(edges):
+            size = max(lower - upper, COARSEST * way(upper)) / COVER_CELLS
+            features += [Feature(upper, lower, size, RATIO)] * bool(lower > upper)
+    for layer in deck.treatments.layers:
+        share = min(max(COARSEST * _contrast(deck, layer, scales), FINEST), COARSEST)
+        features.append(Feature(layer.joint, layer.joint, share * way(layer.joint), RATIO))
+    return [feature.refined(refinement) for feature in features]
+
+
+def crack_ends(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
+    """The gradings at the joints where a crack stops, which are as singular as its tip."""
+    assert deck.treatments is not None and deck.cracks is not None
+    strip, ends = deck.cracks.width is not None, set()
+    for period in deck.treatments.periods:
+        for layer in period.layers:
+            upper = period.is_cracked_at(layer.joint - 1e-9)
+            if upper != period.is_cracked_at(layer.joint) and (upper or strip):
+                ends.add(layer.joint)
+    features = []
+    for depth in sorted(end for end in ends if end < deck.cracks.depth):
+        size = END_SHARE * max(deck.cover - depth, scales.shortest)
+        size = max(size, (deck.cracks.width or 0.0) / 2)
+        features.append(Feature(depth, depth, size, TIP_RATIO).refined(refinement, order=2))
+    return features
+
+
+def crack_skin(deck: Deck, refinement: float) -> list[Feature]:
+    """The grading beside a crack that is closed again before its chloride has gone far."""
+    assert deck.treatments is not None
+    spans = [(period.start, end) for period, end in _spans(deck)[:-1]]
+    gains = (deck.clock.tau(end) - deck.clock.tau(start) for start, end in spans)
+    size = max(math.sqrt(min(gains, default=math.inf)), FINEST * deck.cover / 2, 1e-5)
+    return [Feature(0.0, 0.0, size, RATIO).refined(refinement)] if spans else []
+
+
+def farthest_reach(deck: Deck, scales: Scales) -> float:
+    """The longest √τ in any material."""
+    layers = deck.treatments.layers if deck.treatments else []
+    own = (math.sqrt(layer.clock.tau(scales.horizon - layer.age)) for layer in layers)
+    return max([scales.longest, *own])

@@ -1,0 +1,149 @@
+"""The rules for what follows initiation, and what is done about it: damage, treatments, costs."""
+
+from collections.abc import Iterator
+
+from .member_checks import Rule, kind_of
+from .ranges import Ranges
+from .schema import BarTable, CostsTable, ScenarioTables
+
+USUAL_RATE = 0.15  # per year
+_REPAIR = {"repair": "400", "repair_share": "0.1", "repair_interval": '"10 year"'}
+
+
+def rules(tables: ScenarioTables) -> list[Rule]:
+    kind, overlays = kind_of(tables), "[overlays]" * bool(tables.overlays)
+    others = [
+        f"[{kind}]" * (kind != "deck"),
+        "[membrane]" * bool(tables.membrane),
+        "[concrete.binding]" * bool(tables.concrete.binding),
+    ]
+    found = [
+        *(
+            (
+                bool(overlays and other),
+                f"[overlays] together with {other} is not modelled. Remove one.",
+            )
+            for other in others
+        ),
+        (
+            bool(overlays) and tables.analysis.solver == "analytic",
+            'analysis.solver = "analytic" cannot represent [overlays]. Use "fem".',
+        ),
+        (
+            any(not name.strip() or "\0" in name for name in tables.overlays),
+            "An overlay has no name. Name it, as in [overlays.first].",
+        ),
+        (
+            bool(tables.crack_sealing and not tables.cracks),
+            "[crack_sealing] needs [cracks]. Add them, or remove it (--set crack_sealing=none).",
+        ),
+        (
+            bool(tables.sealer and not tables.exposure.build_up),
+            "[sealer] slows the rise of the surface chloride, so it needs exposure.build_up. Add a "
+            'line such as build_up = "10 year".',
+        ),
+    ]
+    for name, bar in tables.bars.items():
+        found += _damage_rules(f"bars.{name}", bar, tables)
+    return found + (_cost_rules(tables.costs, tables) if tables.costs else [])
+
+
+def _damage_rules(key: str, bar: BarTable, tables: ScenarioTables) -> list[Rule]:
+    def given(*names: str) -> list[str]:
+        return [f"{key}.{name}" for name in names if getattr(bar, name) is not None]
+
+    kind, corrodes = kind_of(tables), bar.corrosion_rate is not None
+    ends = given("propagation", "critical_loss", "cover_cracking")
+    of_section = given("cover_cracking", "pitting", "section_limit")
+    remedy = 'Add a line such as bar_diameter = "16 mm".'
+    lack = "is not modelled with [mesh]." if tables.mesh else f"needs {kind}.bar_diameter. {remedy}"
+    return [
+        (len(ends) > 1, f"{' and '.join(ends)} say the same thing. Keep one."),
+        *((not tables.has_bar_diameter, f"{each} {lack}") for each in of_section),
+        *(
+            (
+                not corrodes,
+                f'{each} needs {key}.corrosion_rate. Add it, for example "25 um/year".',
+            )
+            for each in of_section
+        ),
+        (
+            corrodes and bar.propagation is not None and not tables.has_bar_diameter,
+            f"{key}.propagation and {key}.corrosion_rate say the same thing. Keep one.",
+        ),
+        (
+            corrodes != (bar.critical_loss is not None)
+            and not (corrodes and tables.has_bar_diameter),
+            f"{key}.corrosion_rate and {key}.critical_loss go together. Give both.",
+        ),
+    ]
+
+
+def _cost_rules(costs: CostsTable, tables: ScenarioTables) -> list[Rule]:
+    given = [name for name in _REPAIR if getattr(costs, name) is not None]
+    return [
+        *(
+            (True, f"costs.{given[0]} needs costs.{name}. Add a line such as {name} = {example}.")
+            for name, example in _REPAIR.items()
+            if given and name not in given
+        ),
+        *(
+            (
+                bool(given) and not bar.has_damage,
+                f"costs.repair starts at damage, so it needs bars.{name}.propagation. Add a line "
+                'such as propagation = "6 year"; with "0 year", repairs start with the corrosion.',
+            )
+            for name, bar in tables.bars.items()
+        ),
+    ]
+
+
+def _treatments(tables: ScenarioTables) -> list[str]:
+    singles = [name for name in ("crack_sealing", "sealer") if getattr(tables, name)]
+    return [*(f"overlays.{name}" for name in tables.overlays), *singles]
+
+
+def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
+    """What is defined, but probably not meant."""
+    inputs, horizon = ranges.inputs, tables.analysis.horizon
+
+    def usual(key: str) -> float:
+        return ranges.quantile(key, 0.5)
+
+    for name in _treatments(tables):
+        if f"{name}.age" in inputs and usual(f"{name}.age") >= horizon:
+            yield (
+                f"{name}.age = {usual(f'{name}.age'):g} year is not before analysis.horizon, so it "
+                "has no effect and no cost."
+            )
+        elif tables.costs and f"{name}.cost" not in inputs:
+            yield f"[{name}] has no cost, so it counts as free."
+    yield from _milling_doubts(ranges, tables)
+    for key in inputs:
+        if key.endswith(".cost") and not (tables.costs or key.startswith("concrete.")):
+            yield f"{key} has no effect without [costs]."
+        if key in ("costs.discount_rate", "costs.inflation") and abs(usual(key)) > USUAL_RATE:
+            yield f"{key} is unusually high:{ranges.quantities[key].percent_hint(usual(key))}"
+    for name, bar in tables.bars.items():
+        if bar.section_limit is not None and (lost := usual(f"bars.{name}.section_limit")) > 0.5:
+            yield (
+                f"bars.{name}.section_limit = {lost:g} is the share of the area that is lost. For "
+                f"{100 * lost:g} % that remain, write {1 - lost:.3g}."
+            )
+    if tables.costs and tables.costs.repair is None:
+        yield "[costs] has no repair, so corrosion costs nothing."
+    if not tables.cracks:
+        cracked = (name for name, overlay in tables.overlays.items() if overlay.cracked)
+        yield from (f"overlays.{name}.cracked has no effect without [cracks]." for name in cracked)
+
+
+def _milling_doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
+    keys = [f"overlays.{name}" for name in tables.overlays]
+    above = ranges.quantile("deck.cover", 0.5) if keys else 0.0
+    for key in sorted(keys, key=lambda key: ranges.quantile(f"{key}.age", 0.5)):
+        if (milling := ranges.quantile(f"{key}.milling", 0.5)) > above * (1 + 1e-9):
+            yield (
+                f"{key}.milling = {1000 * milling:.3g} mm goes past the bar, so it stops there, "
+                f"after {1000 * above:.3g} mm."
+            )
+        above = max(above - milling, 0.0) + ranges.quantile(f"{key}.thickness", 0.5)
