@@ -57,7 +57,7 @@ JOBS = {
         150,
     ),
     "cracked, with an overlay": (reference("overlay-on-crack", COVER | DEPTH | OVERLAY), 300),
-    "the same, cracked through": (reference("overlay-cracked", COVER | DEPTH | OVERLAY), 300),
+    "the overlay cracked too": (reference("overlay-cracked", COVER | DEPTH | OVERLAY), 300),
     "obstructing bar": (reference("bar", COVER | BAR), 150),
     "round column with bars": (chlordeck.load_scenario("marine-pier"), 150),
     "binding, sound": (reference("freundlich", COVER), 150),

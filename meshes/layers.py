@@ -14,6 +14,7 @@ from .grading import Feature
 #: The cells at a joint or a top, as a share of the way from there to the bar: the least, the most.
 FINEST, COARSEST = 1 / 40, 1 / 4
 RATIO = 2.0
+COARSENING = 0.8  # the refinement that the wider tolerance under an overlay allows
 END_SHARE = 0.02  # the same where a crack ends at a joint
 
 
@@ -62,18 +63,18 @@ def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Featur
 def crack_ends(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
     """The gradings at the joints where a crack stops, which are as singular as its tip."""
     assert deck.treatments is not None and deck.cracks is not None
-    strip, ends = deck.cracks.width is not None, set()
+    width, sizes = deck.cracks.width, dict[float, float]()
     for period in deck.treatments.periods:
-        for layer in period.layers:
+        for layer in (layer for layer in period.layers if layer.joint < deck.cracks.depth):
             upper = period.is_cracked_at(layer.joint - 1e-9)
-            if upper != period.is_cracked_at(layer.joint) and (upper or strip):
-                ends.add(layer.joint)
-    features = []
-    for depth in sorted(end for end in ends if end < deck.cracks.depth):
-        size = END_SHARE * max(deck.cover - depth, scales.shortest)
-        size = max(size, (deck.cracks.width or 0.0) / 2)
-        features.append(Feature(depth, depth, size, TIP_RATIO).refined(refinement, order=2))
-    return features
+            if upper == period.is_cracked_at(layer.joint) or not (upper or width):
+                continue
+            size = END_SHARE * max(deck.cover - layer.joint, scales.shortest)
+            if width:  # it draws on a spot as small as itself, unless the concrete spreads that
+                size = min(size, width / 2 / min(_contrast(deck, layer, scales), 1.0) ** 2)
+            sizes[layer.joint] = min(size, sizes.get(layer.joint, size))
+    ends = (Feature(depth, depth, size, TIP_RATIO) for depth, size in sizes.items())
+    return [end.refined(refinement, order=2) for end in ends]
 
 
 def crack_skin(deck: Deck, refinement: float) -> list[Feature]:

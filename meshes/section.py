@@ -78,6 +78,8 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
     cracks, membrane = deck.cracks, deck.membrane
     if membrane:
         refinement *= MEMBRANE_COARSENING
+    elif cracks and deck.is_overlaid:
+        refinement *= layers.COARSENING
     fold = None if unfolded or (cracks and membrane) else cracks or membrane
     start, end, edges = _extent(deck, scales, fold)
     depth = min(cracks.depth, deck.thickness) if cracks else 0.0

@@ -15,7 +15,7 @@ from ..model.physics.clock import Clock
 from ..model.physics.member import Member
 from ..model.physics.shapes import Column, Deck, OwnMesh
 from .discretization.held_nodes import HeldNodes
-from .discretization.materials import Conductance, conductances
+from .discretization.materials import Conductance, Part, parts
 from .discretization.problem import Problem
 from .general.statement import Grip, Statement, always
 
@@ -56,7 +56,7 @@ def state(problem: Problem, comm: Any, free: bool = False, whole: bool = False) 
     if isinstance(member, OwnMesh):
         laws = {name: _ratio(own, member.clock) for name, own in member.materials.items()}
     elif len(mesh.regions.get(STRIP, ())):
-        laws[STRIP] = conductances(member)[1]
+        laws[STRIP] = Part(0.0, in_strip=True).law(member)
     grip = _under_membrane(problem) if member.membrane else always
     held = {name: grip for name, facets in mesh.boundaries.items() if len(facets)}
     plain = Statement(mesh, laws, held, _points(problem))
@@ -70,12 +70,9 @@ def _treated(plain: Statement, member: Member, grip: Grip) -> Statement:
     depths, in_strip = -mesh.centres[:, 1], np.zeros(len(mesh.cells), bool)
     in_strip[mesh.regions.get(STRIP, [])] = True
     regions = {UPPER: np.flatnonzero(depths < max(period.top for period in treatments.periods))}
-    laws: dict[str, Conductance] = {}
-    for depth, band in treatments.bands(depths).items():
-        for law, part in zip(conductances(member, depth), (~in_strip, in_strip), strict=True):
-            if (band & part).any():
-                name = f"material {len(laws)}"
-                regions[name], laws[name] = np.flatnonzero(band & part), law
+    laws = {}
+    for part, cells in parts(member, depths, in_strip):
+        regions[repr(part)], laws[repr(part)] = np.flatnonzero(cells), part.law(member)
 
     def held(name: str) -> Grip:
         return lambda age, points: (

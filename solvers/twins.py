@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,12 +44,13 @@ def solve_twins(
         if member.cover >= member.thickness or (cracks and (cracks.width or 0) >= cracks.spacing):
             raise ValueError("the bar lies beyond the slab, or a crack is wider than its spacing")
         member = without_idle_cracks(member, scales)
-    cracked = solve_member(member, scales, times, refinement, solver)
+    cracked, twin = solve_member(member, scales, times, refinement, solver)
     if member.cracks is None:
         return Twins(cracked, cracked)
-    twin = exact
-    if not has_exact_twin(member):
-        twin = solve_member(without_cracks(member), scales, times, refinement, solver)
+    if has_exact_twin(member):
+        twin = exact
+    elif twin is None:
+        twin = solve_member(without_cracks(member), scales, times, refinement, solver)[0]
     if has_tight_strip(member, times):
         return Twins(cracked, twin)
     # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
@@ -78,9 +80,17 @@ def _bounded(cracked: Histories, twin: Histories, noise: float) -> Histories:
 
 def solve_member(
     member: Member, scales: Scales, times: Floats, refinement: float, solver: Solver
-) -> Histories:
+) -> tuple[Histories, Histories | None]:
+    """The member, and its twin if the same solve shows that: far from a crack, under an overlay."""
     if member.membrane and member.membrane.speed == 0:  # defects without width let nothing in
         bars = len(member.bars)
-        return Histories(np.zeros((bars, len(times))), np.full(bars, math.inf))
-    problem = Problem.of(member, scales, times, refinement)
-    return bar_histories(problem, solver(problem))
+        return Histories(np.zeros((bars, len(times))), np.full(bars, math.inf)), None
+    problem, cracks = Problem.of(member, scales, times, refinement), member.cracks
+    if not (cracks and member.is_overlaid and not member.obstacle) or (
+        problem.section.x[-1] >= cracks.spacing / 2
+    ):
+        return bar_histories(problem, solver(problem)), None
+    far = [problem.section.x[-1:]] * len(member.bars)
+    tau, share = solver(replace(problem, places=problem.places + far))
+    near, beyond = (PointShares(tau, part) for part in np.split(share, [-len(far)], axis=1))
+    return bar_histories(problem, near), bar_histories(replace(problem, places=far), beyond)

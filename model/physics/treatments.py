@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..arrays import Floats, Mask, Numbers
+from ..arrays import Mask, Numbers
 from .clock import Clock
 
 #: Ages are rounded to this many digits (30 s), and depths too (1 µm), so that none nearly agree.
@@ -46,7 +46,7 @@ class Layer(NamedTuple):
         With ageing, the true one starts at infinity, and no time step could follow it.
         """
         way = max(self.joint - self.top, 1e-4) / 6
-        return min(max(float(self.clock.time(way**2)), 1e-5), 0.02)
+        return min(max(float(self.clock.time(way**2)), 1e-5), 0.05)
 
 
 class Period(NamedTuple):
@@ -149,10 +149,3 @@ class Treatments:
     def levels(self) -> list[float]:
         """The depths that a mesh must follow."""
         return sorted({*self.joints, *(period.top for period in self.periods)})
-
-    def bands(self, depths: Floats) -> dict[float, Mask]:
-        """Splits depths at the joints. Each part is named by a depth within it."""
-        edges = [self.summit, *self.joints, math.inf]
-        return {
-            edges[k]: (depths >= edges[k]) & (depths < edges[k + 1]) for k in range(len(edges) - 1)
-        }

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...meshes.grading import node_positions
 from ...meshes.section import Section
-from ...model.arrays import Floats, Indices
+from ...model.arrays import Floats, Indices, Mask
 from ...model.physics.shapes import Deck
 
 FULL_GRIP = 1e16
@@ -28,10 +28,31 @@ def mouth_distances(deck: Deck, section: Section) -> Floats:
     return np.maximum(deck.membrane.distance((left + right) / 2) - (right - left) / 2, 0.0)
 
 
+def _with_upper_rows(deck: Deck, section: Section, nodes: Indices) -> Indices:
+    """The top and the cracks, and all that lies above the lowest top that overlays leave."""
+    if not (deck.treatments and deck.treatments.layers):
+        return nodes
+    lowest = max(period.top for period in deck.treatments.periods)
+    rows = np.arange(2 * abs(section.y - lowest).argmin() + 1)
+    upper = np.stack(np.meshgrid(np.arange(2 * len(section.x) - 1), rows), axis=-1)
+    return np.concatenate([upper.reshape(-1, 2), nodes[nodes[:, 1] > rows[-1]]])
+
+
+def _held_by_period(deck: Deck, section: Section, nodes: Indices) -> dict[float, Mask]:
+    if deck.treatments is None:
+        return {}
+    (columns, rows), topology = nodes.T, section.topology
+    lines = [2 * first for first, last in topology.cracks if first == last]
+    on_crack = np.isin(columns, lines) & (rows <= 2 * topology.tip)
+    depths = node_positions(section.y)[rows]
+    return {period.start: period.holds(depths, on_crack) for period in deck.treatments.periods}
+
+
 class HeldNodes:
     def __init__(self, deck: Deck, section: Section, nodes: Indices) -> None:
         #: The (i, j) of every node that is ever held.
-        self.nodes = nodes
+        self.nodes = nodes = _with_upper_rows(deck, section, nodes)
+        self._treatments, self._held_in = deck.treatments, _held_by_period(deck, section, nodes)
         self._membrane = membrane = deck.membrane
         self.moves = membrane is not None
         if membrane is None:
@@ -58,6 +79,11 @@ class HeldNodes:
         self._slack = self._span * self._half / FULL_GRIP
 
     def grip(self, time: float) -> Floats | float:
+        if self._treatments is None:
+            return self._wetted(time)
+        return self._wetted(time) * self._held_in[self._treatments.before(time).start]
+
+    def _wetted(self, time: float) -> Floats | float:
         if self._membrane is None:
             return FULL_GRIP
         passed = np.minimum(np.maximum(self._membrane.speed * time - self._start, 0.0), self._span)

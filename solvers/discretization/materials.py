@@ -1,51 +1,56 @@
 """The coefficient of each part of a deck over the concrete's, as it changes with age."""
 
-import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...model.arrays import Floats, Mask
 from ...model.physics.laws import crack_openness
 from ...model.physics.member import Member
-from ...model.physics.treatments import Layer
+from ...model.physics.treatments import Layer, Period
 from .schedule import contrast
 
 Conductance = Callable[[float], float]
 
 
-def conductances(member: Member, depth: float = 0.0) -> tuple[Conductance, Conductance]:
-    """Of whatever lies at a depth, and of a crack's strip there."""
-    treatments, cracks = member.treatments, member.cracks
-    closed = 1 - float(crack_openness(cracks.width)) if cracks and cracks.width else 1.0
-    laws = {layer.age: _of_layer(member, layer) for layer in _layers_at(member, depth)}
+class Part(NamedTuple):
+    """What lies between two joints, within a crack's strip or beside it."""
 
-    @functools.lru_cache(maxsize=1)
-    def solid(age: float) -> float:
-        layer = treatments.before(age).layer_at(depth) if treatments else None
-        return laws[layer.age](age) if layer else 1.0
+    depth: float
+    in_strip: bool
 
-    def strip(age: float) -> float:
-        if treatments and not treatments.before(age).is_cracked_at(depth):
-            return solid(age)
-        return 1 + float(contrast(member, np.array(age))) + closed * (solid(age) - 1)
+    def during(self, member: Member, period: Period | None, ages: Floats) -> Floats:
+        """Its conductance at some ages of one period."""
+        layer = period.layer_at(self.depth) if period else None
+        solid = _of_layer(member, layer, ages) if layer else np.ones_like(ages)
+        if not self.in_strip or (period and not period.is_cracked_at(self.depth)):
+            return solid
+        assert member.cracks is not None
+        return 1 + contrast(member, ages) + (1 - crack_openness(member.cracks.width)) * (solid - 1)
 
-    return solid, strip
-
-
-def _layers_at(member: Member, depth: float) -> list[Layer]:
-    periods = member.treatments.periods if member.treatments else []
-    return list(filter(None, (period.layer_at(depth) for period in periods)))
+    def law(self, member: Member) -> Conductance:
+        treatments = member.treatments
+        return lambda age: float(
+            self.during(member, treatments.before(age) if treatments else None, np.array(age))
+        )
 
 
-def _of_layer(member: Member, layer: Layer) -> Conductance:
+def parts(member: Member, depths: Floats, in_strip: Mask) -> Iterator[tuple[Part, Mask]]:
+    """The parts of a treated deck with their cells, from the depth of each cell's centre."""
+    assert member.treatments is not None
+    edges = [member.treatments.summit, *member.treatments.joints]
+    band = np.searchsorted(edges, depths) - 1
+    for number, depth in enumerate(edges):
+        for strip in (False, True):
+            if (cells := (band == number) & (in_strip == strip)).any():
+                yield Part(depth, strip), cells
+
+
+def _of_layer(member: Member, layer: Layer, ages: Floats) -> Floats:
     """The seasons act on both materials alike, and drop out."""
     concrete, own, days = replace(member.clock, seasons=None), layer.clock, layer.curing
-    fresh = float(own.tau(days) / (concrete.tau(layer.age + days) - concrete.tau(layer.age)))
-
-    def conductance(age: float) -> float:
-        if age - layer.age <= days * (1 + 1e-4):
-            return fresh
-        return float(own.rate(age - layer.age - 1e-11 * age) / concrete.rate(age))
-
-    return conductance
+    fresh = own.tau(days) / (concrete.tau(layer.age + days) - concrete.tau(layer.age))
+    since = ages * (1 - 1e-11) - layer.age
+    return np.where(since < days * (1 + 1e-4), fresh, own.rate(since) / concrete.rate(ages))

@@ -25,7 +25,7 @@ GROWTH = 0.22  # of ln τ per step
 BLOCK = 4  # equal steps in a row, which share a factorization
 MEMBRANE_GROWTH = 0.42
 SHOCK_GROWTH = 0.7
-LAYER_GROWTH = 2.0  # of the logarithm of an overlay's own age per step, in GROWTH
+LAYER_GROWTH = 0.3  # of the logarithm of an overlay's own age per step
 EDGE_TRAVEL = 0.9  # covers per step
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
 
@@ -171,7 +171,10 @@ def plan(
     kinks += treated
     ages = sorted({0.0, scales.horizon, *shocks, *(t for t in kinks if t and t < scales.horizon)})
     knots, breaks = [np.zeros(1)], [0]
-    shock = Shock(0.0, onset)
+    # Treatments need short steps at any age, but young concrete is faster than that allows for.
+    young = float(clock.rate(scales.earliest, averaged=True)) * scales.earliest / pace**2
+    opening = max(onset, young) if member.treatments and not member.membrane else onset
+    shock = Shock(0.0, opening)
     for start, stop in pairwise(ages):
         low, high = float(clock.tau(start)), float(clock.tau(stop))
         if high - low <= 1e-12 * high:
@@ -194,7 +197,7 @@ def plan(
             previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
             lead = high - float(clock.tau(stop - min(0.1 * stop, stop - previous)))
         inner = _equidistribute(
-            member, section, scales, Stretch(low, high, shock, lead), onset, pace
+            member, section, scales, Stretch(low, high, shock, lead), opening, pace
         )
         # With seasons, a steady rise of the surface value is uneven in τ.
         if feels_seasons(member) or (clock.seasons is not None and stop <= (member.build_up or 0)):
@@ -204,6 +207,15 @@ def plan(
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
     return Schedule.through(member, np.concatenate(knots), np.array(breaks))
+
+
+def overlay_knots(member: Member, breaks: Floats) -> dict[float, float]:
+    """For each of the `breaks` (τ) at which an overlay is laid: the depth of its underside."""
+    found: dict[float, float] = {}
+    for layer in member.treatments.layers if member.treatments else ():
+        knot = float(breaks[abs(breaks - member.clock.tau(layer.age)).argmin()])
+        found[knot] = max(layer.joint, found.get(knot, -math.inf))
+    return found
 
 
 def _treated(member: Member) -> list[float]:
@@ -250,7 +262,7 @@ def _equidistribute(
     ]
     for layer in member.treatments.after(start).layers if member.treatments else ():
         since = np.maximum(time - layer.age, 0.0) + layer.curing
-        needs.append(np.diff(np.log(since)) / growth / LAYER_GROWTH)
+        needs.append(np.diff(np.log(since)) * pace / LAYER_GROWTH)
     if last_step < math.inf:
         needs.append(-np.diff(np.log(high - tau + last_step / 2)) * pace / SHOCK_GROWTH)
     if isinstance(member, Deck) and member.membrane and section:
@@ -261,7 +273,7 @@ def _equidistribute(
         travel = np.diff(edge) / (EDGE_TRAVEL * cover)
         needs.append(pace * np.minimum(travel, np.diff(tau) / (0.03 * cover**2)))
     total = np.append(0.0, np.max(needs, axis=0).cumsum())
-    block = 1 if member.membrane or member.is_overlaid else round(BLOCK * pace)
+    block = 1 if member.membrane else round(BLOCK * pace)
     blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
     ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, tau), high]
     return np.interp(np.arange(1, blocks * block + 1) / block, range(blocks + 1), ends)

@@ -1,7 +1,7 @@
 """Time steps of any equation, linear or not: SDIRK, Newton's method, and control of the error."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
@@ -11,7 +11,7 @@ from ...meshes.cell_sizes import gap_to_bar
 from ...model.arrays import Floats, Indices, Mask
 from ...model.tasks import task
 from .problem import PointShares, Problem
-from .schedule import GAMMA, Schedule, feels_seasons, first_tau
+from .schedule import GAMMA, Schedule, feels_seasons, first_tau, overlay_knots
 
 #: The error of a step that Euler's method would make near the steel, as a share.
 SMOOTH_TOLERANCE, FRONT_TOLERANCE = 0.003, 0.008
@@ -21,6 +21,9 @@ NEAR = 0.15  # of the way to the steel
 SETTLED = 2e-3  # a correction of Newton's method, after which the next is negligible
 MOST_ITERATIONS = 40
 MOST_LANDINGS = 120
+
+#: The shares once all that lies above a depth is replaced by a clean overlay.
+Renewal = Callable[[Floats, float], Floats]
 
 
 class Iterate(NamedTuple):
@@ -38,9 +41,6 @@ class Equations(Protocol):
         """Set up a stage. Returns the guess, with the surface value where that is held."""
 
     def improve(self, share: Floats) -> Iterate: ...
-
-    def renew(self, share: Floats, depth: float) -> Floats:
-        """The shares once all that lies above a depth is replaced by a clean overlay."""
 
     def largest(self, values: Floats) -> float:
         """The largest magnitude on any rank."""
@@ -97,16 +97,20 @@ def near_steel(problem: Problem, distances: Floats, least: float) -> Indices:
 
 
 def march(
-    problem: Problem, pace: Pace, equations: Equations, near: Indices | Mask
+    problem: Problem,
+    pace: Pace,
+    equations: Equations,
+    near: Indices | Mask,
+    renew: Renewal | None = None,
 ) -> Iterator[tuple[float, Floats]]:
     """τ and the shares, at the end of each step."""
     clock, settled = problem.member.clock, SETTLED / pace.refinement**2
     share, slope = np.zeros(equations.size), np.zeros(equations.size)
-    tau, wanted, renewals = 0.0, pace.first, _renewals(problem, pace)
+    tau, wanted, renewals = 0.0, pace.first, overlay_knots(problem.member, pace.breaks)
     with task("Solving one member", "time steps", len(pace.stops) - 1) as progress:
         for stop in pace.stops[1:].tolist():
-            if tau in renewals:
-                share, slope = equations.renew(share, renewals[tau]), np.zeros(equations.size)
+            if renew and tau in renewals:
+                share, slope = renew(share, renewals[tau]), np.zeros(equations.size)
             while tau < stop:
                 parts = max(math.ceil((stop - tau) / wanted - 1e-6), 1)
                 step = (stop - tau) / parts
@@ -138,15 +142,6 @@ def march(
                     wanted = min(2 * wanted, 4 * step) if error else 2 * wanted
                 yield tau, share
             progress.done += 1
-
-
-def _renewals(problem: Problem, pace: Pace) -> dict[float, float]:
-    """By the stop at which an overlay is laid: the depth of its underside."""
-    member, found = problem.member, dict[float, float]()
-    for layer in member.treatments.layers if member.treatments else ():
-        stop = float(pace.breaks[abs(pace.breaks - member.clock.tau(layer.age)).argmin()])
-        found[stop] = max(layer.joint, found.get(stop, -math.inf))
-    return found
 
 
 class _Unsettled(ArithmeticError):

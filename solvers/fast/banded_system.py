@@ -7,9 +7,11 @@ quadrilaterals is Gauss-Lobatto quadrature and keeps their order.
 
 import functools
 from collections import OrderedDict
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ...meshes.blocks import STRIP, Topology
 from ...meshes.section import Section
@@ -68,15 +70,38 @@ class BandedSystem:
         if self.lattice.has_strip:
             self._band.parts[1, self._strip_places] = self._strip()[self._strip_lower]
 
-    def split_stiffness(self, parts: list[Mask]) -> Floats:
-        """The stiffness of each of some sets of cells that make up the mesh, for `blend`."""
+    def split_stiffness(
+        self, parts: Sequence[Mask], applied: Mask
+    ) -> tuple[Floats, Callable[[Floats], Floats]]:
+        """The stiffness of each of some sets of cells that make up the mesh, for `blend`.
+
+        With it comes the product of the `applied` ones with a field: part × row.
+        """
         (weight, form), matrix = self._weighted, self._matrix
-        pieces = np.empty((len(parts), len(self._lower)))
-        for piece, cells in zip(pieces, parts, strict=True):
+        pieces = np.empty((len(parts), len(matrix.data)))
+        whole = matrix.data.copy()
+        for piece, cells in zip(pieces[1:], parts[1:], strict=True):
             weight.x.array[:], matrix.data[:] = cells, 0.0
             fem.assemble_matrix(matrix, form)
-            matrix.data.take(self._lower, out=piece, mode="clip")
-        return pieces
+            piece[:] = matrix.data
+        pieces[0] = whole - pieces[1:].sum(axis=0)
+        pieces[0, abs(pieces[0]) < 1e-13 * abs(whole)] = 0.0
+        order, columns, ends = self._by_rows
+        entries = pieces[applied].take(order, axis=1)
+        count = len(entries)
+        starts = np.append(0, ends + len(order) * np.arange(count)[:, None])
+        stacked = sparse.csr_array(
+            (entries.ravel(), np.tile(columns, count), starts), (count * self.size, self.size)
+        )
+        stacked.eliminate_zeros()
+        return pieces.take(self._lower, axis=1), lambda w: (stacked @ w).reshape(count, -1)
+
+    @functools.cached_property
+    def _by_rows(self) -> tuple[Indices, Indices, Indices]:
+        """DOLFINx's entries in the order of the band's rows, their columns, and each row's end."""
+        rows = np.repeat(self._number, np.diff(self._matrix.indptr))
+        order = rows.argsort(kind="stable")
+        return order, self._number[self._matrix.indices][order], np.bincount(rows).cumsum()
 
     @functools.cached_property
     def _weighted(self) -> tuple[Any, Any]:

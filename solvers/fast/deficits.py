@@ -14,12 +14,17 @@ from ..discretization.schedule import GAMMA, Schedule
 #: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and held nodes.
 #: The w of a first stage need only last until the next call.
 StageSolver = Callable[[int, int, Floats], Floats]
+#: (step, w, g) → the w that the step starts from.
+Renewal = Callable[[int, Floats, float], Floats]
 
 
-def march(schedule: Schedule, size: int, solve: StageSolver) -> Iterator[Floats]:
+def march(
+    schedule: Schedule, size: int, solve: StageSolver, renew: Renewal | None = None
+) -> Iterator[Floats]:
     """The deficit at the end of each step."""
     deficit, reached = np.zeros(size), 0.0
     for step, (early, late) in enumerate(schedule.surface.tolist()):
+        deficit = renew(step, deficit, reached) if renew else deficit
         lack = deficit + (early - reached)
         rise = lack - solve(step, 0, lack)
         deficit = solve(step, 1, deficit + (late - reached) - (1 / GAMMA - 1) * rise)

@@ -19,10 +19,9 @@ SHARED_RANGE = 1.5
 LONGEST_REACH = 5.0  # in previous steps
 
 
-def _factorizations(schedule: Schedule, shared_range: float) -> dict[int, float]:
-    """The stages (two per step) that start a new factor, each with its strip conductance."""
-    steps = np.repeat(schedule.steps, 2).tolist()
-    conductances = (1 + schedule.contrast).ravel().tolist()
+def factorizations(sizes: Floats, stages: Floats, shared_range: float) -> dict[int, float]:
+    """The stages (two per step) that start a new factor, each with its middle conductance."""
+    steps, conductances = np.repeat(sizes, 2).tolist(), stages.ravel().tolist()
     starts, first, low, high = {}, 0, math.inf, 0.0
     for stage, (step, value) in enumerate(zip(steps, conductances, strict=True)):
         low, high = min(low, value), max(high, value)
@@ -45,7 +44,7 @@ class BandedStages:
         self._steps = schedule.steps.tolist()
         self._conductances = (1 + schedule.contrast).tolist()
         shared_range = 0.0 if held_nodes.moves else SHARED_RANGE ** (1 / refinement)
-        self._starts = _factorizations(schedule, shared_range)
+        self._starts = factorizations(schedule.steps, 1 + schedule.contrast, shared_range)
         self._lags = system.lattice.has_strip and not held_nodes.moves
         if self._lags:
             self._strip = system.strip_stiffness()

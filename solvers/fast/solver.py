@@ -6,17 +6,18 @@ from ...model.arrays import Floats
 from ..discretization.held_nodes import HeldNodes
 from ..discretization.problem import PointShares, Problem
 from ..discretization.schedule import Schedule, contrast, first_tau, has_constant_matrix
-from . import stages
+from . import binding
 from .banded_system import assembled
 from .deficits import march
 from .exponential import decay_terms, degree_and_shift
 from .lattice import at_points, interpolation
 from .shared_factors import BandedStages
+from .treated import TreatedStages
 
 
 def solve(problem: Problem) -> PointShares:
-    if problem.deck.binding or problem.deck.treatments:
-        return stages.solve(problem)
+    if problem.deck.binding:
+        return binding.solve(problem)
     if has_constant_matrix(problem.deck) and not problem.deck.build_up:
         return _by_exponential(problem)
     schedule = problem.schedule()
@@ -46,7 +47,12 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
     (rows,), (down,) = interpolation(section.y, np.array([deck.cover]))
     system = assembled(section)
     held = HeldNodes(deck, section, system.lattice.held)
-    solver = BandedStages(system, held, schedule, problem.refinement)
+    if deck.treatments:
+        stages = TreatedStages(system, held, schedule, problem)
+        deficits = march(schedule, system.size, stages, stages.renewed)
+    else:
+        shared = BandedStages(system, held, schedule, problem.refinement)
+        deficits = march(schedule, system.size, shared)
     near = system.number(np.arange(2 * len(section.x) - 1)[:, None], rows)
-    along = np.array([w.take(near) for w in march(schedule, system.size, solver)]) @ down
+    along = np.array([w.take(near) for w in deficits]) @ down
     return at_points(section.x, along, problem.points)

@@ -32,8 +32,8 @@ def solve(
             surface, left = modes.remaining(member, tau)
             return PointShares(tau, surface[:, None] - left @ modes.amplitudes)
         pace = pace or Pace.planned(problem)
-        taus, shares = [], []
-        for reached, share in march(problem, pace, equations, _near(problem, statement, domain)):
+        near, taus, shares = _near(problem, statement, domain), [], []
+        for reached, share in march(problem, pace, equations, near, equations.renew):
             taus.append(reached)
             shares.append(probe(share))
         return answer(problem, pace, taus, shares)
@@ -51,7 +51,8 @@ def frames(problem: Problem, statement: Statement, domain: Domain) -> Iterator[F
                 yield surface - left @ modes.mixture @ modes.basis
             return
         pace, waiting = Pace.planned(problem).landing_on(outputs), outputs.tolist()
-        for reached, share in march(problem, pace, equations, _near(problem, statement, domain)):
+        near = _near(problem, statement, domain)
+        for reached, share in march(problem, pace, equations, near, equations.renew):
             while waiting and waiting[0] <= reached * (1 + 2e-9):
                 waiting.pop(0)
                 yield share
