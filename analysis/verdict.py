@@ -42,7 +42,7 @@ def early_corrosion(bar: "BarResult", target: float) -> list[str]:
 
     if twin.pf_at_once:
         found.append(
-            f"{share(twin, 0)} % of the decks corrode at once in sound concrete, as the chloride "
+            f"{share(twin, 0)} % of the samples corrode at once in sound concrete, as the chloride "
             "at the steel is at the threshold from the start."
         )
     at_once = bar.pf_at_once - twin.pf_at_once

@@ -29,9 +29,16 @@ _OPTIONS = {
 }
 
 
-@functools.cache
 def load_gmsh() -> Any:
-    """Gmsh, started without the user's option files and without taking over Ctrl-C."""
+    """Gmsh, started again if the calling program has finalized it."""
+    if hasattr(gmsh := _started(), "isInitialized") and not gmsh.isInitialized():
+        _started.cache_clear()
+    return _started()
+
+
+@functools.cache
+def _started() -> Any:
+    """Without the user's option files and without taking over Ctrl-C."""
     try:
         with handlers_kept():
             import gmsh

@@ -13,20 +13,14 @@ from scipy.spatial import KDTree
 
 from ..model.arrays import Floats, Indices
 from .locating import locate
+from .mesh_advice import Cover, place
 from .tagged import EXPOSED, TaggedMesh, rows_among
 
 MAX_UNKNOWNS = 20_000_000
 SMALLEST, LARGEST = 0.005, 100.0  # m across
 DEEPEST_BAR = 1.0  # m from the exposed surface
 FLAT = 1e-9  # a cell's measure, as a share of that of a cube with its longest side
-#: The fewest cells across the cover that keep the error near 0.003.
-COVER_CELLS = 2
 _JOIN = "Join them in Gmsh with BooleanFragments or Coherence."
-
-
-def _at(point: Floats, unit: float) -> str:
-    """A place in the file's own coordinates."""
-    return "(" + ", ".join(f"{each / unit:.6g}" for each in point.round(9) + 0.0) + ")"
 
 
 def count_unknowns(mesh: TaggedMesh) -> int:
@@ -67,7 +61,7 @@ def check_cells(mesh: TaggedMesh, numbers: Indices, entities: Indices, unit: flo
             cell = broken.argmax()
             raise ValueError(
                 f"has {count:,} {what} cell{'s' * (count > 1)}: element {numbers[cell]} at "
-                f"{_at((low[cell] + high[cell]) / 2, unit)}{' is the first' * (count > 1)}. Mesh "
+                f"{place((low[cell] + high[cell]) / 2, unit)}{' is the first' * (count > 1)}. Mesh "
                 "it again, finer where it is curved, or with Mesh.HighOrderOptimize = 1."
             )
 
@@ -101,7 +95,8 @@ def check_joints(mesh: TaggedMesh, unit: float) -> list[str]:
     if len(dry := np.setdiff1d(pieces, wet)):
         raise ValueError(
             f"is in {len(pieces):,} pieces that share no nodes, and the one at "
-            f'{_at(points[labels == dry[0]].mean(axis=0), unit)} has no "{EXPOSED}" side. {_JOIN}'
+            f'{place(points[labels == dry[0]].mean(axis=0), unit)} has no "{EXPOSED}" side. '
+            + _JOIN
         )
     boxes = [
         (points[labels == k].min(axis=0), points[labels == k].max(axis=0)) for k in pieces[:100]
@@ -111,11 +106,11 @@ def check_joints(mesh: TaggedMesh, unit: float) -> list[str]:
         if (low <= high + hair).all():
             raise ValueError(
                 f"is in {len(pieces):,} pieces that share no nodes, though they meet near "
-                f"{_at((low + high) / 2, unit)}. {_JOIN}"
+                f"{place((low + high) / 2, unit)}. {_JOIN}"
             )
     doubles = KDTree(points, balanced_tree=False).query_pairs(hair, output_type="ndarray")
     return [
-        f"has two nodes in one place, {len(doubles):,} times, as at {_at(points[pair[0]], unit)}. "
+        f"has two nodes in one place, {len(doubles):,} times, as at {place(points[pair[0]], unit)}. "
         f"No chloride passes between them. If that is not meant: {_JOIN}"
         for pair in doubles[:1]
     ]
@@ -123,11 +118,10 @@ def check_joints(mesh: TaggedMesh, unit: float) -> list[str]:
 
 def check_steel(
     mesh: TaggedMesh, steel: Mapping[str, Floats], surface: Floats, unit: float
-) -> tuple[float, Floats, list[str]]:
-    """Returns a lower bound of the thinnest cover, the first bar's point with the least cover, and
-    warnings of cells that are too large."""
+) -> tuple[float, dict[str, Cover]]:
+    """Returns a lower bound of the thinnest cover, and each bar's."""
     tree, (low, high) = KDTree(surface, balanced_tree=False), mesh.boxes
-    gaps, nearest_points, warnings = [], [], []
+    gaps, covers = [], {}
     for name, points in steel.items():
         distances, nearest = tree.query(points)
         worst = int(distances.argmin())
@@ -135,7 +129,8 @@ def check_steel(
         found = locate(mesh, np.vstack([points, points[worst] + np.outer([0.2, 0.5, 0.8], way)]))
         if (outside := found.overshoot[:-3] > 0.1).any():
             raise ValueError(
-                f'has "{name}" outside the concrete, at {_at(points[outside.argmax()], unit)}.'
+                f'has "{name}" outside the concrete, at {place(points[outside.argmax()], unit)}. '
+                "Gmsh saves only the cells that are in a physical group: give all concrete one."
             )
         if cover > DEEPEST_BAR:
             raise ValueError(
@@ -144,13 +139,6 @@ def check_steel(
             )
         crossed = found.cells[-3:][found.overshoot[-3:] < 0.1]
         along = np.ptp(mesh.points[mesh.cells[crossed]] @ way, axis=1).max(initial=0.0)
-        if cover and along > 1.1 * cover**2 / COVER_CELLS:
-            warnings.append(
-                f"has cells of {1000 * along / cover:.3g} mm in the {1000 * cover:.3g} mm over "
-                f'"{name}". '
-                "The error may be far above 0.003 of the surface value: make them a third of the "
-                "cover or less."
-            )
+        covers[name] = Cover(cover, along / (cover or 1.0), points[worst], way)
         gaps.append(max(cover - (high - low)[crossed].max(initial=0.0) / 2, 0.0))
-        nearest_points.append(points[worst])
-    return min(gaps), nearest_points[0], warnings
+    return min(gaps), covers

@@ -9,8 +9,9 @@ from ..model.errors import InputError, suggestion
 from ..model.mesh_file import MeshFile
 from ..model.physics.shapes import OwnMesh
 from ..model.tasks import task
-from . import mesh_checks
+from . import mesh_advice, mesh_checks
 from .cells import Shape
+from .mesh_advice import Cover
 from .msh import Block, Msh, parse
 from .tagged import EXPOSED, TaggedMesh
 
@@ -24,9 +25,9 @@ class UsersMesh:
     steel: list[Floats]
     #: The shortest way from the exposed surface to any of them (m), and never more.
     gap: float
-    #: The point of the first bar that is nearest to that surface.
-    focus: Floats
+    covers: dict[str, Cover]
     unknowns: int
+    #: The ends of sentences that start with the file's name, whatever the concrete is.
     warnings: list[str]
 
 
@@ -80,12 +81,20 @@ def _read(
     mesh_checks.check_cells(mesh, numbers, entities, unit)
     mesh_checks.check_groups(mesh)
     warnings = mesh_checks.check_joints(mesh, unit)
-    steel = {
-        name: _samples(points, _group(msh, name, f"[bars.{name}]", [0, 1, 2])) for name in bars
-    }
-    gap, focus, coarse = mesh_checks.check_steel(mesh, steel, _samples(points, exposed), unit)
-    warnings = [f"{file.path.name} {warning}" for warning in warnings + coarse]
-    return UsersMesh(mesh, list(steel.values()), gap, focus, unknowns, warnings)
+    groups = {name: _group(msh, name, f"[bars.{name}]", [0, 1, 2]) for name in bars}
+    steel = [_samples(points, blocks) for blocks in groups.values()]
+    gap, covers = mesh_checks.check_steel(
+        mesh, dict(zip(bars, steel, strict=True)), _samples(points, exposed), unit
+    )
+    deepest = max(cover.depth for cover in covers.values())
+    warnings += mesh_advice.of_exposed_ends(mesh, np.concatenate(steel), deepest, unit)
+    for name, blocks in groups.items():
+        flat = [
+            b.nodes for b in blocks if b.shape.order == 1 and b.shape.dimension == dimension - 1
+        ]
+        if flat and len({nodes.shape[1] for nodes in flat}) == 1:
+            warnings += mesh_advice.of_outline(name, points, np.concatenate(flat))
+    return UsersMesh(mesh, steel, gap, covers, unknowns, warnings)
 
 
 def _body(msh: Msh) -> list[Block]:
@@ -94,7 +103,7 @@ def _body(msh: Msh) -> list[Block]:
     if dimension < 2:
         raise ValueError(
             "has no 2-D or 3-D cells. Gmsh saves only what is in a physical group, so give the "
-            "concrete one too: Physical Surface, or Physical Volume."
+            "concrete one too: Physical Surface, or Physical Volume. Mesh a volume with gmsh -3."
         )
     body = [block for block in msh.blocks if block.shape.dimension == dimension]
     if len(shapes := {block.shape for block in body}) > 1:

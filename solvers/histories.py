@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.physics.shapes import Column
+from ..model.physics.shapes import Column, OwnMesh
 from .discretization.bar_points import held_spans
 from .discretization.problem import PointShares, Problem
 from .discretization.schedule import quiet_tau
@@ -41,7 +41,12 @@ def _worst_points(problem: Problem, solved: PointShares) -> Floats:
     member, share = problem.member, checked_shares(problem, solved)
     worst = np.maximum if member.surface >= member.initial else np.minimum
     starts = np.cumsum([0, *map(len, problem.places[:-1])])
-    return worst.reduceat(share, starts, axis=1).T.clip(*member.share_range())
+    found = worst.reduceat(share, starts, axis=1).T.clip(*member.share_range())
+    if member.binding and isinstance(member, OwnMesh) and not member.has_more_terms:
+        # The true history never falls. Coarse cells give a ripple that runs ahead of a front.
+        latest_first = solved.tau.argsort(kind="stable")[::-1]
+        found[:, latest_first] = np.minimum.accumulate(found[:, latest_first], axis=1)
+    return found
 
 
 def _initiation(problem: Problem, tau: Floats, worst: Floats) -> Floats:

@@ -9,8 +9,9 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.tri import Triangulation
 
 from ...meshes.field import Cut, Field, cut_cells, cut_facets
-from ...meshes.tagged import EXPOSED
+from ...meshes.tagged import EXPOSED, TaggedMesh
 from ...model.arrays import Floats
+from ...model.physics.features import Row
 from ...model.physics.member import Member
 from ...model.physics.realization import nominal_member
 from ...model.physics.shapes import Column, Deck, OwnMesh
@@ -67,7 +68,9 @@ def contours(scenario: Scenario, field: Field) -> Figure:
                     ]:
                         ax.plot(*segment.T, **look)
             _mark_steel(ax, scenario, member, view, field.steel)
-            ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])), loc="left")
+            if isinstance(member, OwnMesh):
+                _mark_boundaries(ax, field.mesh, view, cut)
+            ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])))
         if view.downward:
             row[0].set_ylim(triangles.y.max(), 0)
     for _, label, look in lines:
@@ -90,6 +93,41 @@ def _joined(view: View, cut: Cut) -> tuple[Triangulation, Floats]:
     return Triangulation(points[first, 0], points[first, 1], triangles), values[first % len(values)]
 
 
+def _mark_exposed(ax: Any, mesh: TaggedMesh, view: View, colour: str) -> None:
+    wet = 1000 * cut_facets(mesh, mesh.boundaries[EXPOSED], view.plane).corners
+    look: dict[str, Any] = {"linewidth": 2.5, "label": EXPOSED, "clip_on": False}
+    ax.add_collection(LineCollection(list(wet), color=colour, **look))
+
+
+def _mark_boundaries(ax: Any, mesh: TaggedMesh, view: View, cut: Cut) -> None:
+    """The exposed sides, and the outline of each material."""
+    for index, (name, cells) in enumerate(mesh.regions.items()):
+        sides = cut.corners[np.isin(cut.origin, cells)][:, [[0, 1], [1, 2], [2, 0]]]
+        sides = sides.reshape(-1, 2, 2)
+        _, first, uses = np.unique(
+            sides.sum(axis=1).round(9), axis=0, return_index=True, return_counts=True
+        )
+        look: dict[str, Any] = {"color": style.COLOURS[(2, 3, 9)[index % 3]], "linewidth": 1.2}
+        outline = list(1000 * sides[first[uses == 1]])
+        ax.add_collection(LineCollection(outline, label=short(name, 30), **look))
+    _mark_exposed(ax, mesh, view, style.COLOURS[4])
+
+
+def _mark_holidays(ax: Any, scenario: Scenario, deck: Deck, depth: float) -> None:
+    """Each at its distance from the nearest crack."""
+    assert deck.cracks is not None
+    for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
+        if bar.holidays:
+            x = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)
+            x = 1000 * deck.cracks.distance(x[: deck_figures.MOST_MARKS])
+            look = {
+                "markeredgecolor": "black",
+                "label": f"holidays of {short(name, 24)}",
+                "zorder": 4,
+            }
+            ax.plot(x, np.full(len(x), depth), "w" + style.series(index)["marker"], **look)
+
+
 def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: Floats) -> None:
     if isinstance(member, OwnMesh):
         _mark_groups(ax, member, view)
@@ -109,6 +147,7 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
             centres = np.array([(1000 * shift[0], depth) for _, shift in view.copies])
             if view.plane and view.plane.axis == 2:
                 ax.axhspan(depth - radius, depth + radius, **look)
+                _mark_holidays(ax, scenario, member, depth)
                 return
         for centre in centres:
             ax.add_patch(Circle(centre, radius, **look))
@@ -123,7 +162,7 @@ def _mark_groups(ax: Any, member: OwnMesh, view: View) -> None:
             off = abs(points[:, view.plane.axis] - view.plane.level)
             near = off <= 0.01 * np.ptp(own.mesh.points[:, view.plane.axis])
             points = np.delete(points[near], view.plane.axis, axis=1)
-        colour, size = style.COLOURS[(6, 1, 4, 3)[index % 4]], 5 if len(points) < 20 else 1.5
+        colour, size = style.COLOURS[(6, 1, 4, 3)[index % 4]], 5 if len(points) < 5 else 1.5
         marker, label = style.series(index)["marker"], f"bar {short(name, 30)}"
         ax.plot(*view.placed(points).T, marker, color=colour, markersize=size, label=label)
 
@@ -203,8 +242,7 @@ def _mesh_drawing(member: OwnMesh) -> Figure:
             ax.add_collection(
                 LineCollection(list(1000 * mesh.points[sides]), color="#888888", linewidth=0.25)
             )
-        wet = 1000 * cut_facets(mesh, mesh.boundaries[EXPOSED], view.plane).corners
-        ax.add_collection(LineCollection(list(wet), color=SALT, linewidth=2.5, label=EXPOSED))
+        _mark_exposed(ax, mesh, view, SALT)
         _mark_groups(ax, member, view)
         ax.set_title(view.title, loc="left")
         ax.autoscale_view()

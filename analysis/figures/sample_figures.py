@@ -148,8 +148,10 @@ def convergence(bars: Sequence[BarSamples], age: float) -> Figure:
         look = style.series(index, len(counts))
         ax.plot(counts, 100 * pf, label=short(bar.name), **look)
         ax.fill_between(counts, 100 * low, 100 * high, color=look["color"], alpha=0.15, linewidth=0)
-    ax.set(xscale="log", xlabel="Number of samples", ylabel=f"Pf at {age:g} years (%)")
-    style.log_ticks(ax.xaxis)
+    ax.set(xlabel="Number of samples", ylabel=f"Pf at {age:g} years (%)")
+    if bars[0].case.samples >= 1000:  # two powers of ten are in view
+        ax.set_xscale("log")
+        style.log_ticks(ax.xaxis)
     style.legend(figure)
     return figure
 

@@ -67,17 +67,18 @@ def _symmetries(column: Column) -> list[Floats]:
 
 
 def _of_own_mesh(member: OwnMesh) -> list[View]:
-    """A body is cut twice, through the point of the first bar that has the least cover."""
+    """A body is cut twice, along the first bar's shortest way to the surface."""
     from ...meshes.own_mesh import users_mesh
 
     own, as_it_is = users_mesh(member), [(np.eye(2), (0.0, 0.0))]
     if own.mesh.shape.dimension == 2:
         return [View("", None, as_it_is, ("x (mm)", "y (mm)"))]
     low, high = own.mesh.points.min(axis=0), own.mesh.points.max(axis=0)
-    inside = own.focus.clip(low + 1e-6 * (high - low), high - 1e-6 * (high - low))
+    _, _, focus, way = next(iter(own.covers.values()))
+    inside = focus.clip(low + 1e-6 * (high - low), high - 1e-6 * (high - low))
     views = []
-    for axis in np.argsort(low - high, kind="stable")[:2].tolist():
+    for axis in np.argsort(abs(way).round(4), kind="stable")[:2].tolist():
         first, second = (f"{name} (mm)" for name in "xyz" if name != "xyz"[axis])
-        title = f"at {'xyz'[axis]} = {round(1000 * own.focus[axis], 3) + 0.0:g} mm"
+        title = f"at {'xyz'[axis]} = {round(1000 * focus[axis], 3) + 0.0:g} mm"
         views.append(View(title, Plane(axis, inside[axis]), as_it_is, (first, second)))
     return views

@@ -73,7 +73,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     page.figure(
         "initiation-time",
         sample_figures.initiation_times(bars),
-        "The age at initiation. Decks that last past the horizon are counted as censored, and "
+        "The age at initiation. Samples that last past the horizon are counted as censored, and "
         "stay in the total.",
     )
     for number, bar in enumerate(bars, 1):
@@ -191,8 +191,8 @@ def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float
     page.figure(
         "chloride-depth",
         depth_figures.against_depth(profiles, tables.concentration_unit, today, title),
-        f"The median and the middle 90 % of the first {profiles.decks:,} decks, by the closed "
-        "form. The grey bands hold the same share of the covers and of the thresholds. Steel "
+        f"The median and the middle 90 % of the first {profiles.decks:,} samples, by the closed "
+        "form. A random cover or threshold has such a band too, in grey. Steel "
         "corrodes where the chloride at its depth is above its threshold."
         + " Beside a crack there is more chloride than this." * bool(tables.cracks)
         + " In front of a bar it piles up higher than this." * bool(member.obstacle)
@@ -268,14 +268,14 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
     page.figure(
         f"{stem}-anthills",
         sample_figures.anthills(bar, times[len(times) // 2], bar.inputs()),
-        f"Anthills: each dot is one of the first {ants:,} decks.",
+        f"Anthills: each dot is one of the first {ants:,} samples.",
     )
     found = sensitivity(bar)
     page.figure(
         f"{stem}-sensitivity",
         sample_figures.sensitivities({bar.name: found}),
-        f"Spearman's rank correlation, from {found.samples:,} decks. Above zero, more of an input "
-        "protects the steel.",
+        f"Spearman's rank correlation, from {found.samples:,} samples. Above zero, more of an "
+        "input protects the steel.",
     )
     rows = [
         [key, *numbers]

@@ -30,7 +30,7 @@ def load(source: Source, changes: Changes = (), resuming: Location | None = None
     """`resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone."""
     if isinstance(source, Scenario):
         scenario = source.with_changes(changes) if changes else source
-        known = source.warnings
+        known = (*source.warnings, *mesh_warnings(source))
     else:
         meshes: MeshSource = from_disk
         if resuming:
@@ -38,10 +38,9 @@ def load(source: Source, changes: Changes = (), resuming: Location | None = None
 
             meshes = disk_or_result(Path(resuming))
         scenario, known = read_scenario(_locate(source), changes, meshes), ()
-    warnings = [warning for warning in scenario.warnings if warning not in known]
-    of_mesh = mesh_warnings(scenario)
-    for warning in warnings + of_mesh * (scenario.mesh_file != getattr(source, "mesh_file", None)):
-        log.warning(warning)
+    for warning in (*scenario.warnings, *mesh_warnings(scenario)):
+        if warning not in known:
+            log.warning(warning)
     return scenario
 
 

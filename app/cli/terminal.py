@@ -87,7 +87,8 @@ def run_text(result: "RunResult") -> str:
     if check := result.check:
         verdict = "within" if check.concentration_difference <= check.tolerance else "OUTSIDE"
         parts.append(
-            f"Worst difference from {check.decks} samples solved again by the general solver at "
+            f"Worst difference from {check.decks} sample{'s' * (check.decks != 1)} solved "
+            "again by the general solver at "
             f"refinement {check.refinement:g}\n  concentration  "
             f"{check.concentration_difference:.2g} of (surface - initial) in sample "
             f"{check.worst_sample}, {verdict} the stated {check.tolerance}\n  initiation     "

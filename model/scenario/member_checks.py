@@ -139,6 +139,9 @@ def fit_dimensions(ranges: Ranges, tables: ScenarioTables) -> None:
         )
         for side in ("diameter",) if column.shape == "round" else ("width", "depth"):
             ranges.fit(parts, f"column.{side}", "The bars do not fit into the column", samples)
+            if tables.exposure.convection_zone is not None:
+                zone, problem = {"exposure.convection_zone": 2.0}, "The zone fills the column"
+                ranges.fit(zone, f"column.{side}", problem, samples)
     if (
         getattr(getattr(tables, kind), "bar_obstructs", False)
         and f"{kind}.bar_spacing" in ranges.inputs

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import chlordeck
 from chlordeck.api.examples import FOLDER
 from chlordeck.meshes import mesh_checks, msh
+from chlordeck.meshes.gmsh_session import load_gmsh
 
 TAU = 1e-12 * series.YEAR * np.arange(10, 101, 10)
 CORNER = 1 - (1 - series.slab(0.03, TAU, 0.09)) * (1 - series.slab(0.04, TAU, 0.09))
@@ -283,3 +284,77 @@ def test_a_damaged_file_gives_a_message_and_never_a_crash(files, seed):
             assert str(problem).startswith(("is ", "has ", "holds "))
         else:
             assert all(block.nodes.max() < len(found.points) for block in found.blocks)
+
+
+SLAB = """
+SetFactory("OpenCASCADE");
+Rectangle(1) = {0, 0, 0, 100, 150};
+Physical Surface("concrete") = Surface{:};
+Point(20) = {30, 50, 0};
+Physical Point("corner") = {20};
+Transfinite Curve{1} = 7; Transfinite Curve{2, 4} = 10; Transfinite Curve{3} = 7;
+"""
+TOP = 'Physical Curve("exposed") = {1};'
+PATCH = """
+Point(1) = {0, 0, 0}; Point(2) = {10, 0, 0}; Point(3) = {100, 0, 0}; Point(4) = {100, 150, 0};
+Point(5) = {0, 150, 0}; Point(6) = {0, 50, 0};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 5}; Line(5) = {5, 6};
+Line(6) = {6, 1};
+Curve Loop(1) = {1:6}; Plane Surface(1) = {1};
+Physical Surface("concrete") = {1}; Physical Curve("exposed") = {1};
+Physical Point("corner") = {6};
+MeshSize{:} = 14; MeshSize{2} = END;
+"""
+HOLE = """
+SetFactory("OpenCASCADE");
+Rectangle(1) = {0, 0, 0, 100, 150}; Disk(2) = {50, 58, 0, 8};
+BooleanDifference(3) = { Surface{1}; Delete; }{ Surface{2}; Delete; };
+Physical Surface("concrete") = {3};
+Physical Curve("exposed") = Curve In BoundingBox{-1, -1, -1, 101, 1, 1};
+Physical Curve("corner") = Curve In BoundingBox{40, 40, -1, 60, 70, 1};
+MeshSize{:} = 12;
+"""
+
+
+@pytest.mark.parametrize(
+    ("script", "order", "words"),
+    [
+        (PATCH.replace("END", "14"), 1, 'where "exposed" ends, at (10, 0)'),
+        (PATCH.replace("END", "1"), 1, ""),
+        (HOLE, 1, "polygon"),
+        (HOLE, 2, ""),
+        (HOLE + 'Physical Curve("exposed") += Curve{:};', 2, '0 mm from "exposed"'),
+    ],
+    ids=lambda value: str(value)[-12:].strip(),
+)
+def test_what_spoils_the_accuracy_gets_a_warning(script, order, words, tmp_path, caplog):
+    mesh = write_mesh(tmp_path / "a.msh", script, ElementOrder=order, MeshSizeFromPoints=1)
+    chlordeck.load_scenario(write_scenario(mesh))
+    assert words in caplog.text if words else not caplog.text
+
+
+def test_coarse_cells_under_a_front_warn_and_start_no_corrosion_ahead_of_it(tmp_path, caplog):
+    binding = {"isotherm": "freundlich", "alpha": 1.05, "beta": 0.36, "porosity": 0.08}
+    tables = {
+        "concentration_unit": "kg/m^3",
+        "concrete": {"diffusion": "1e-12 m^2/s", "binding": binding},
+        "exposure": {"surface_chloride": 4.0},
+        "bars": {"corner": {"threshold": 0.2}},
+        "analysis": {"horizon": "200 year", "step": "1 year"},
+    }
+    mesh = write_mesh(tmp_path / "a.msh", SLAB + TOP)
+    bar = chlordeck.solve(write_scenario(mesh, **tables)).bars["corner"]
+    assert "binding makes a sharp front" in caplog.text
+    assert (np.diff(bar.concentration) >= 0).all()
+    ages = np.arange(1.0, 200)
+    exact = series.with_binding(
+        lambda s: 1.05 * s**0.36, 0.08, 0, 4, 0.05, 1e-12 * series.YEAR * ages
+    )
+    assert bar.initiation_year == pytest.approx(ages[(exact > 0.2).argmax()], rel=0.15)
+
+
+def test_a_program_that_finalizes_gmsh_can_still_solve():
+    before = chlordeck.solve("marine-pier").bars["main"].initiation_year
+    if hasattr(gmsh := load_gmsh(), "isInitialized"):
+        gmsh.finalize()
+    assert chlordeck.solve("marine-pier").bars["main"].initiation_year == before
