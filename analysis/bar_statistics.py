@@ -15,7 +15,7 @@ from .probability import TAIL, Reader, clopper_pearson
 #: Rank correlations use at most this many samples, which fixes them to about ±0.009.
 RANKED_SAMPLES = 50_000
 RANKED_TIMES = 25
-_AFTER_INITIATION = ("propagation", "corrosion_rate", "critical_loss")
+_AFTER_INITIATION = ("propagation", "corrosion_rate", "critical_loss", "pitting", "section_limit")
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ class BarSamples:
         scenario, keys = self.case.scenario, []
         for key, value in scenario.inputs.items():
             owner, _, field = key.removeprefix("bars.").rpartition(".")
+            if key.startswith("costs.") or (field == "cost" and owner != "concrete.factors"):
+                continue
             if not key.startswith("bars.") or (
                 owner == self.name and field not in _AFTER_INITIATION
             ):

@@ -34,7 +34,8 @@ class DepthProfiles:
 
 
 def has_profiles(scenario: Scenario) -> bool:
-    return scenario.kind != "mesh" and nominal_member(scenario).only_diffuses
+    member = nominal_member(scenario)
+    return scenario.kind != "mesh" and member.only_diffuses and not member.is_overlaid
 
 
 def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
@@ -43,7 +44,7 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
     In a rectangular column the depth is that below both faces, along the diagonal of a corner.
     """
     scenario, count = case.scenario, min(case.samples, DECKS)
-    values = {key: case.values(key, slice(0, count))[:, None] for key in scenario.inputs}
+    values = case.inputs(slice(0, count))
     cover = np.quantile(values[f"{scenario.kind}.cover"], QUANTILES)
     sides = [values.get(f"column.{side}", np.inf) for side in ("width", "depth", "diameter")]
     deepest = min(np.min(values.get("deck.thickness", np.inf)), *(np.min(s) / 2 for s in sides))

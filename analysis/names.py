@@ -29,12 +29,25 @@ _NAMES = {
     "membrane.defect_spacing": "spacing of membrane defects",
     "membrane.defect_growth": "growth of membrane defects",
     "membrane.defect_offset": "position of the first membrane defect",
+    "crack_sealing.age": "age at crack sealing",
+    "crack_sealing.life": "life of the crack sealing",
+    "crack_sealing.cost": "cost of the crack sealing",
+    "sealer.efficiency": "efficiency of the sealer",
+    "sealer.life": "life of the sealer",
+    "sealer.applications": "applications of the sealer",
+    "sealer.cost": "cost of the sealer",
+    "costs.construction": "cost of construction",
+    "costs.repair": "cost of a repair",
+    "costs.repair_share": "share of the area that is repaired",
     "analysis.age": "today's age",
 }
 _OF_BARS = {
     "holidays": "holiday rate",
     "holiday_offset": "position of the first holiday",
     "propagation": "propagation time",
+    "pitting": "pitting factor",
+    "section_limit": "limit of section loss",
+    "cost": "further cost",
 }
 _PARAMETERS = {
     "mean": "mean {}",
@@ -64,6 +77,9 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return _OF_BARS.get(last, words) + f" of {short(owner[5:], 60)}" * with_bar
     if owner.startswith("materials."):
         return f"{name_of(f'concrete.{last}')} of {short(owner[10:], 60)}"
+    if owner.startswith("overlays."):
+        what = name_of(f"concrete.{last}") if last in ("diffusion", "ageing") else words
+        return f"{what} {'for' if last == 'milling' else 'of'} overlay {short(owner[9:], 60)}"
     if owner == "exposure.temperature" and last.isdecimal():
         return f"temperature in {calendar.month_name[int(last)]}"
     return _NAMES.get(key, words)

@@ -59,6 +59,28 @@ def estimate(
     return pf, *clopper_pearson(pf * worth, worth)
 
 
+def mean_estimate(values: Iterable[Floats], stratified: bool) -> tuple[float, float, float]:
+    """The mean, the half-width of its 95 % interval, and the standard deviation.
+
+    With stratified samples, the interval comes from the scatter between replicates.
+    """
+    sums, sizes, squares, origin = np.zeros(REPLICATES), np.zeros(REPLICATES), 0.0, None
+    for block in values:
+        origin = float(block[0]) if origin is None else origin
+        replicate = (int(sizes.sum()) + np.arange(len(block))) % REPLICATES
+        sums += np.bincount(replicate, block - origin, REPLICATES)
+        sizes += np.bincount(replicate, minlength=REPLICATES)
+        squares += float(((block - origin) ** 2).sum())
+    samples, shift = sizes.sum(), sums.sum() / sizes.sum()
+    freedom = max(samples - 1, 1)
+    sd = math.sqrt(max(squares - samples * shift**2, 0.0) / freedom)
+    error = sd / math.sqrt(samples)
+    if stratified and samples >= 2 * REPLICATES:
+        freedom = REPLICATES - 1
+        error = math.sqrt(((sums - sizes * shift) ** 2).sum() * REPLICATES / freedom) / samples
+    return float((origin or 0.0) + shift), float(special.stdtrit(freedom, 1 - TAIL) * error), sd
+
+
 def reliability_index(pf: Floats) -> Floats:
     return 0.0 - special.ndtri(pf)
 

@@ -13,7 +13,9 @@ from ..sampling.store.layout import bar_path
 from ..sampling.store.reader import ResultFile
 from ..sampling.store.stored_case import StoredCase
 from . import probability
+from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
 from .names import setting_with_unit
+from .ranking import ALTERNATIVE, Option, rank, recommend
 from .records import Record, reached
 
 #: A trace's ages as shares of the horizon: every hundredth, and more of them early on.
@@ -68,6 +70,13 @@ class BarResult(Curve):
     damage: Curve | None = None
     #: The same draws without cracks. None within the uncracked result itself.
     uncracked: "BarResult | None" = None
+    #: The loss of `section_limit`, if the bar has one.
+    section_failure: Curve | None = None
+    #: If the bar has a corrosion rate and a diameter.
+    remaining_area: RemainingArea | None = None
+    #: If the scenario has costs: the mean, and all about it.
+    present_cost_mean: float | None = None
+    cost: PresentCost | None = None
 
 
 @dataclass(frozen=True)
@@ -101,10 +110,12 @@ class RunResult(Record):
     check: AccuracyCheck | None = None
     #: The keys that the scenario marks as placeholders.
     assumed: list[str] = field(default_factory=list)
+    #: The label of the costs; None without them.
+    currency: str | None = None
 
     def widest_interval(self) -> float:
         decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
-        curves = [curve for deck in decks for curve in (deck, deck.damage) if curve]
+        curves = [c for deck in decks for c in (deck, deck.damage, deck.section_failure) if c]
         return max(float((curve.pf_high - curve.pf_low).max()) for curve in curves)
 
 
@@ -127,6 +138,13 @@ class SweepResult(Record):
     complete: bool
     #: Of a partial sweep, the cases that have begun.
     cases: list[SweepCase]
+    #: Every case's bars, the best first: for a comparison, or for a sweep with costs.
+    ranking: list[Option] = field(default_factory=list)
+    recommendation: str = ""
+
+    @property
+    def is_comparison(self) -> bool:
+        return list(self.cases[0].settings) == [ALTERNATIVE]
 
     def assumed(self) -> list[str]:
         """The keys that are placeholders in any case."""
@@ -141,10 +159,8 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
     cracked = scenario.tables.cracks is not None
     bars = {}
     for name in scenario.tables.bars:
-        bar = _bar(case, bar_path(name), age)
-        bars[name] = replace(
-            bar, uncracked=_bar(case, bar_path(name, True), age) if cracked else bar
-        )
+        bar = _bar(case, name, False, age)
+        bars[name] = replace(bar, uncracked=_bar(case, name, True, age) if cracked else bar)
     return RunResult(
         title=scenario.title,
         file=path,
@@ -157,13 +173,16 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         age_year=age,
         bars=bars,
         assumed=scenario.assumed,
+        currency=scenario.tables.costs.currency if scenario.tables.costs else None,
     )
 
 
 def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResult:
     begun = [case for case in results.cases if case.samples] or results.cases[:1]
     cases = [_sweep_case(case, results.path, age) for case in counted(begun, "Summing up", "cases")]
-    return SweepResult(results.path, results.complete, cases)
+    options = rank(begun, cases)
+    advice = recommend(options, cases[0].result) if options else ""
+    return SweepResult(results.path, results.complete, cases, options, advice)
 
 
 def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
@@ -180,13 +199,24 @@ def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
     return SweepCase(case.settings, summarize(case, path, age), notes, shown)
 
 
-def _bar(case: StoredCase, path: str, age: float | None) -> BarResult:
-    total = np.full(len(case.scenario.times), np.nan)
+def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> BarResult:
+    path, total = bar_path(name, uncracked), np.full(len(case.scenario.times), np.nan)
     if case.has(path + "concentration"):
         total = np.sum([block.sum(axis=0) for block in case.read(path + "concentration")], axis=0)
-    damage = _curve(case, path + "damage_year", age) if case.has(path + "damage_year") else None
-    initiation = _curve(case, path + "initiation_year", age)
-    return BarResult(**vars(initiation), concentration_mean=total / case.samples, damage=damage)
+    damage, failure = (
+        _curve(case, path + leaf, age) if case.has(path + leaf) else None
+        for leaf in ("damage_year", "section_failure_year")
+    )
+    cost = present_cost(case, name, uncracked)
+    return BarResult(
+        **vars(_curve(case, path + "initiation_year", age)),
+        concentration_mean=total / case.samples,
+        damage=damage,
+        section_failure=failure,
+        remaining_area=remaining_area(case, name, uncracked),
+        present_cost_mean=cost.mean if cost else None,
+        cost=cost,
+    )
 
 
 def _curve(case: StoredCase, path: str, age: float | None) -> Curve:

@@ -14,10 +14,16 @@ from ..sampling.store.layout import input_path
 from ..sampling.store.stored_case import StoredCase
 from .bar_statistics import moments
 from .names import setting
-from .summary import RunResult, SweepCase, SweepResult
+from .summary import BarResult, Curve, RunResult, SweepCase, SweepResult
+from .wording import life, mean_cost, money, per_area
 
 Rows = tuple[list[str], list[list[Any]]]
+_COST_COLUMNS = ("mean", "mean_low", "mean_high", "sd", "p05", "p50", "p95")
 SAME_DRAW = "same draw as "
+
+
+def events(bar: BarResult) -> dict[str, Curve | None]:
+    return {"initiation": bar, "damage": bar.damage, "section_failure": bar.section_failure}
 
 
 def probabilities(result: RunResult) -> Rows:
@@ -40,7 +46,7 @@ def probabilities(result: RunResult) -> Rows:
         )
         for deck, twin in decks.items():
             assert twin is not None
-            for event, curve in (("initiation", twin), ("damage", twin.damage)):
+            for event, curve in events(twin).items():
                 if curve:
                     columns = (
                         result.times_year,
@@ -66,6 +72,8 @@ def comparison(sweep: SweepResult, ages: Sequence[float] = ()) -> Rows:
         optional.remove("note")
     if not sweep.assumed():
         optional.add("assumed")
+    if not any(case.result.currency is not None for case in sweep.cases):
+        optional |= {f"present_cost_{name}" for name in _COST_COLUMNS}
     header = [name for name in rows[0] if name not in optional]
     return header, [[row[name] for name in header] for row in rows]
 
@@ -95,7 +103,39 @@ def _compared(case: SweepCase, name: str, ages: Sequence[float]) -> dict[str, An
         "note": "; ".join(case.notes),
         "target_probability": result.target_probability,
         "assumed": " ".join(result.assumed),
+        **{f"present_cost_{name}": getattr(bar.cost, name, None) for name in _COST_COLUMNS},
     }
+
+
+def in_order(comparison: SweepResult) -> list[tuple[str, int, str]]:
+    """The name, case and bar of each option. One that has only just begun has no ranking."""
+    first = comparison.cases[0]
+    alone = [(str(*first.settings.values()), 0, bar) for bar in first.result.bars]
+    return [(option.name, option.case, option.bar) for option in comparison.ranking] or alone
+
+
+def ranking(sweep: SweepResult) -> Rows:
+    rows = [option.to_dict() | {"case": option.case + 1} for option in sweep.ranking]
+    return list(rows[0]), [list(row.values()) for row in rows]
+
+
+def ranking_in_words(sweep: SweepResult) -> Rows:
+    first, rows = sweep.cases[0].result, []
+    header = ["Alternative", "Service life", "Rank by life"]
+    if first.currency is not None:
+        header += [f"Mean cost ({per_area(first.currency)})", "Above the best", "Cheapest in"]
+    for option in sweep.ranking:
+        bar = sweep.cases[option.case].result.bars[option.bar]
+        rows.append([option.name, life(bar, first.times_year[-1]), str(option.rank_by_life)])
+        if bar.cost:
+            ends = (option.extra_cost, option.extra_cost_low, option.extra_cost_high)
+            extra = "{} ({} to {})".format(*(money(end, bar.cost.mean) for end in ends))
+            rows[-1] += [
+                mean_cost(bar.cost),
+                "–" if option is sweep.ranking[0] else extra,
+                f"{100 * (option.probability_cheapest or 0):.1f} %",
+            ]
+    return header, rows
 
 
 def describe(scenario: Scenario, key: str) -> str:

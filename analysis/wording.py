@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .consequences import PresentCost
     from .summary import Curve
 
 
@@ -34,6 +35,27 @@ def life(curve: "Curve", horizon: float, age: float | None = None) -> str:
 def remaining(curve: "Curve", horizon: float, age: float) -> str:
     left = curve.remaining_life_year
     return "none" if left == 0 else years(left, max(horizon - age, 0))
+
+
+def money(value: float | None, scale: float) -> str:
+    """With the decimals that give an amount of the size `scale` four digits."""
+    digits = min(max(3 - math.floor(math.log10(abs(scale) or 1)), 0), 6)
+    return f"{round(value or 0.0, digits) + 0.0:,.{digits}f}"
+
+
+def per_area(currency: str | None) -> str:
+    return f"{short(currency)}/m²" if currency else "per m²"
+
+
+def mean_cost(cost: "PresentCost") -> str:
+    """With its interval."""
+    ends = (cost.mean, cost.mean_low, cost.mean_high)
+    return "{} ({} to {})".format(*(money(end, cost.mean) for end in ends))
+
+
+def cost_spread(cost: "PresentCost") -> str:
+    """The range that holds nine samples in ten."""
+    return f"{money(cost.p05, cost.mean)} to {money(cost.p95, cost.mean)}"
 
 
 def variants(result: Any) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from .model.version import VERSION as __version__
 if TYPE_CHECKING:
     from .analysis.least_squares import AgeingFit, ProfileFit
     from .analysis.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase, SweepResult
+    from .api.compare import compare
     from .api.design import DesignResult, design
     from .api.doctor import Finding, doctor
     from .api.examples import example, examples
@@ -39,6 +40,7 @@ _HOMES = {
         "SweepCase",
         "SweepResult",
     ),
+    "api.compare": ("compare",),
     "api.design": ("DesignResult", "design"),
     "api.nomogram": ("Nomogram", "nomogram"),
     "api.doctor": ("Finding", "doctor"),
@@ -81,6 +83,7 @@ __all__ = [
     "SweepCase",
     "SweepResult",
     "__version__",
+    "compare",
     "design",
     "doctor",
     "example",

@@ -110,8 +110,9 @@ def check_joints(mesh: TaggedMesh, unit: float) -> list[str]:
             )
     doubles = KDTree(points, balanced_tree=False).query_pairs(hair, output_type="ndarray")
     return [
-        f"has two nodes in one place, {len(doubles):,} times, as at {place(points[pair[0]], unit)}. "
-        f"No chloride passes between them. If that is not meant: {_JOIN}"
+        f"has two nodes in one place, {len(doubles):,} times, as at "
+        f"{place(points[pair[0]], unit)}. No chloride passes between them. If that is not meant: "
+        + _JOIN
         for pair in doubles[:1]
     ]
 

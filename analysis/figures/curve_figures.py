@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from ..names import name_of
 from ..probability import reliability_index, scaled_target
 from ..summary import Curve, RunResult, SweepResult
+from ..tabulation import events, in_order
 from ..wording import listed, short, years
 from . import style
 
@@ -67,7 +68,7 @@ def _percent_axis(ax: Any) -> None:
 
 
 def over_time(
-    result: RunResult, beta: bool = False, damage: bool = False, scaled: bool = False
+    result: RunResult, beta: bool = False, event: str = "initiation", scaled: bool = False
 ) -> Figure:
     """Pf or β of each bar, cracked beside uncracked, with the target, the lives and today."""
     figure, (ax,) = style.panels()
@@ -75,14 +76,10 @@ def over_time(
     shown = reliability_index if beta else lambda pf: 100 * pf
     lives = {}
     for index, (name, bar) in enumerate(result.bars.items()):
-        if curve := bar.damage if damage else bar:
+        if curve := events(bar)[event]:
             _draw_curve(ax, curve, index, short(name), beta)
             lives[index] = name, curve.service_life_year
-        if (
-            result.cracked
-            and (twin := bar.uncracked)
-            and (curve := twin.damage if damage else twin)
-        ):
+        if result.cracked and (twin := bar.uncracked) and (curve := events(twin)[event]):
             dashed = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
             _draw_curve(ax, curve, index, f"{short(name)}, uncracked", beta, **dashed)
     ages, grey = np.linspace(0, horizon, 101), {"color": style.GREY, "linewidth": 1}
@@ -90,14 +87,17 @@ def over_time(
     if scaled:
         rising = shown(scaled_target(target, ages, horizon))
         ax.plot(ages, rising, "-.", label="target scaled over time", **grey)
-    quantity = "Reliability index β" if beta else "Probability of damage (%)" if damage else PF
+    words = event.replace("_", " ")
+    quantity = PF if event == "initiation" else f"Probability of {words} (%)"
+    quantity = "Reliability index β" if beta else quantity
     ax.set(xlabel=style.AGE, ylabel=quantity, xlim=(0, 1.01 * max(horizon, result.age_year or 0)))
     if beta:
         ax.set_ylim(ax.get_ylim())
     else:
         _percent_axis(ax)
     for index, (name, life) in lives.items():
-        label = f"{short(name)}: {'damage at' if damage else 'life'} {years(life, horizon)}"
+        what = "life" if event == "initiation" else f"{words} at"
+        label = f"{short(name)}: {what} {years(life, horizon)}"
         _mark_life(ax, life, float(shown(np.array(target))), index, label)
     _mark_today(ax, [result.age_year])
     style.title(figure, result.title + ("" if result.complete else " (partial run)"))
@@ -151,6 +151,18 @@ def sweep_overlays(sweep: SweepResult) -> Iterator[Figure]:
         if sweep.assumed():
             figure.suptitle(_assumed(sweep.assumed()), **_CAVEAT)
         yield figure
+
+
+def alternatives(comparison: SweepResult) -> Figure:
+    """Every bar of every scenario in one panel, in the order of the ranking."""
+    curves = {}
+    for name, case, bar in in_order(comparison):
+        result = comparison.cases[case].result
+        curves[name] = result, result.bars[bar]
+    figure = _overlay({"": curves})
+    if comparison.assumed():
+        figure.suptitle(_assumed(comparison.assumed()), **_CAVEAT)
+    return figure
 
 
 def against_published(

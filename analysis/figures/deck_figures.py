@@ -1,6 +1,7 @@
 """Pictures of the nominal deck along its bar: its drawing, its mesh and its chloride."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
+from ...meshes.cell_sizes import summit
 from ...model.arrays import Floats
 from ...model.physics.features import Row
 from ...model.physics.member import Member
 from ...model.physics.realization import nominal_deck
+from ...model.physics.shapes import Deck
 from ...model.scenario.scenario import Scenario
 from ..wording import by_value, short, unit_label
 from . import style
@@ -23,16 +26,43 @@ def _zone(scenario: Scenario) -> float:
     return float(scenario.nominal().get("exposure.convection_zone", [0.0])[0])
 
 
+def mark_overlays(ax: Any, scenario: Scenario, time: float) -> float:
+    """Blanks what is not there at `time`, and draws the joints. Returns the top's depth in mm."""
+    if (treatments := nominal_deck(scenario).treatments) is None:
+        return 0.0
+    period = treatments.before(time)
+    if period.top > treatments.summit:
+        ax.axhspan(1000 * treatments.summit, 1000 * period.top, color="white", zorder=1.9)
+    for layer in period.layers:
+        depth = 1000 * (layer.joint + _zone(scenario))
+        ax.axhline(depth, color=style.COLOURS[4], linewidth=1.3, label="underside of an overlay")
+    return 1000 * period.top
+
+
+def _open_parts(deck: Deck, time: float, zone: float) -> list[tuple[float, float]]:
+    """The depths (mm) between which the cracks are cracks at `time`, if they go that deep."""
+    if deck.treatments is None:
+        return [(0.0, np.inf)]
+    period = deck.treatments.before(time)
+    edges = [period.top - zone, *(layer.joint for layer in period.layers), np.inf]
+    spans = (span for span in pairwise(edges) if period.is_cracked_at(span[0]))
+    return [(1000 * (upper + zone), 1000 * (lower + zone)) for upper, lower in spans]
+
+
 def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> None:
     """The bar with its holidays, the cracks, and the membrane at `time`; depths in mm."""
     deck, nominal = nominal_deck(scenario), scenario.nominal()
     cover, thickness = (1000 * nominal[f"deck.{key}"][0] for key in ("cover", "thickness"))
     ax.axhline(cover, color=ink, linewidth=1.6, label=f"bar, cover {cover:.3g} mm")
+    top = mark_overlays(ax, scenario, time)
     if deck.cracks:
         depth = min(1000 * nominal["cracks.depth"][0], thickness)
         places = deck.cracks.between(0, deck.length)[: 10 * MOST_MARKS]
         label = f"cracks, {depth:.3g} mm deep, every {deck.cracks.spacing:.3g} m"
-        ax.vlines(places, 0, depth, color=style.COLOURS[1], linewidth=1.8, label=label)
+        for upper, lower in _open_parts(deck, time, _zone(scenario)):
+            ends = max(upper, top), min(lower, depth)
+            if ends[0] < ends[1]:
+                ax.vlines(places, *ends, color=style.COLOURS[1], linewidth=1.8, label=label)
     for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
         if bar.holidays:
             places = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)[
@@ -66,7 +96,7 @@ def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> No
             linewidth=7,
             label="membrane, where intact",
         )
-    ax.set(xlim=(0, deck.length), ylim=(thickness, 0), ylabel="Depth (mm)")
+    ax.set(xlim=(0, deck.length), ylim=(thickness, 1000 * summit(deck)), ylabel="Depth (mm)")
     ax.grid(False)
 
 
@@ -77,15 +107,20 @@ def _sections(count: int) -> tuple[Figure, list[Any]]:
     return figure, axes
 
 
+def drawn_age(scenario: Scenario) -> float:
+    """The first output time or, to show the overlays, the last."""
+    return float(scenario.times[-1 if scenario.tables.overlays else 0])
+
+
 def drawing(scenario: Scenario, x: Floats | None = None, y: Floats | None = None) -> Figure:
-    """The nominal deck at the first output time, with mesh lines if `x` and `y` are given."""
+    """The nominal deck at `drawn_age`, with mesh lines if `x` and `y` are given."""
     figure, (ax,) = _sections(1)
     ax.set_facecolor("#ECE9E2")
     if x is not None and y is not None:
         depths = 1000 * (y + _zone(scenario))
         ax.vlines(x, depths[0], depths[-1], color="#999999", linewidth=0.4)
         ax.hlines(depths, x[0], x[-1], color="#999999", linewidth=0.4)
-    _outline(ax, scenario, scenario.times[0])
+    _outline(ax, scenario, drawn_age(scenario))
     style.legend(figure, 3)
     return figure
 
@@ -105,7 +140,7 @@ def threshold_lines(
 
 
 def colour_levels(member: Member) -> Floats:
-    low, high = sorted((member.initial, member.surface))
+    low, high = sorted(member.concentration(share) for share in member.share_range())
     return np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
 
 
@@ -125,7 +160,7 @@ def contours(
     figure, axes = _sections(len(times))
     levels, zone = colour_levels(nominal_deck(scenario)), _zone(scenario)
     if zone:
-        y, values = np.append(0.0, y + zone), np.concatenate([values[:, :1], values], axis=1)
+        y, values = np.append(y[0], y + zone), np.concatenate([values[:, :1], values], axis=1)
     for ax, time, frame in zip(axes, times, values, strict=True):
         frame = frame.clip(levels[0], levels[-1])
         filled = ax.contourf(x, 1000 * y, frame, levels, cmap="Blues")

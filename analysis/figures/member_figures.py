@@ -1,5 +1,6 @@
 """Pictures of any nominal member across its bars: its drawing, and its chloride."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
         x, y, values = field.on_lattice()
         return deck_figures.contours(scenario, x, y, field.times, values)
     if field.mesh.shape.dimension == 2 and isinstance(member, Deck):  # its cracks change nothing
-        member = nominal_member(scenario.with_changes({"cracks": None} if member.cracks else {}))
+        member = replace(member, cracks=None)
     views = views_of(member, scenario.nominal().get("exposure.convection_zone", [0.0])[0])
     cuts, levels = [field.cut(view.plane) for view in views], deck_figures.colour_levels(member)
     figure, axes = _panels(views, len(field.times), list(map(_shape, views, cuts)))
@@ -70,9 +71,13 @@ def contours(scenario: Scenario, field: Field) -> Figure:
             _mark_steel(ax, scenario, member, view, field.steel)
             if isinstance(member, OwnMesh):
                 _mark_boundaries(ax, field.mesh, view, cut)
+            elif isinstance(member, Deck):
+                deck_figures.mark_overlays(ax, scenario, time)
             ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])))
         if view.downward:
-            row[0].set_ylim(triangles.y.max(), 0)
+            row[0].set_ylim(
+                triangles.y.max(), 1000 * member.treatments.summit if member.treatments else 0
+            )
     for _, label, look in lines:
         axes[-1, -1].plot([], [], label=label, **look)
     unit = unit_label(scenario.tables.concentration_unit)

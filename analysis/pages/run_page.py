@@ -19,7 +19,8 @@ from ..figures import curve_figures, deck_figures, depth_figures, member_figures
 from ..names import name_of
 from ..summary import BarResult, RunResult
 from ..verdict import NOISE_ONLY, early_corrosion, standing
-from ..wording import life, percent, variants
+from ..wording import life, mean_cost, per_area, percent, variants
+from .consequence_sections import add_areas, add_costs
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug
 from .provenance import add_provenance
@@ -66,6 +67,9 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     for warning in (*scenario.warnings, *mesh_warnings(scenario)):
         page.alert(warning)
     _over_time(page, result)
+    add_areas(page, result)
+    if priced := [(name, case, name, bar.cost) for name, bar in result.bars.items() if bar.cost]:
+        add_costs(page, priced, result.currency)
     _against_depth(page, case, scenario.times[times].tolist(), result.age_year)
     _inputs(page, case)
     bars = [BarSamples(case, name) for name in result.bars]
@@ -110,11 +114,12 @@ def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
     lines += early_corrosion(bar, target)
     if result.cracked and bar.uncracked:
         lines.append(f"Without cracks, the service life would be {life(bar.uncracked, horizon)}.")
-    if bar.damage:
-        lines.append(
-            "Damage reaches the same probability after "
-            f"{life(bar.damage, horizon, result.age_year)}."
-        )
+    for event, curve in (("Damage", bar.damage), ("Section failure", bar.section_failure)):
+        if curve:
+            after = life(curve, horizon, result.age_year)
+            lines.append(f"{event} reaches the same probability after {after}.")
+    if bar.cost:
+        lines.append(f"Mean present cost: {mean_cost(bar.cost)} {per_area(result.currency)}.")
     headline = f"Service life: {life(bar, horizon, result.age_year)}"
     return Card(name, headline, lines, mood, "This rests on ASSUMED values." * bool(result.assumed))
 
@@ -135,12 +140,13 @@ def _over_time(page: Page, result: RunResult) -> None:
         "The reliability index β = −Φ⁻¹(Pf). It is left out where no sample, or every sample, "
         "corrodes.",
     )
-    if any(bar.damage for bar in result.bars.values()):
-        page.figure(
-            "damage",
-            curve_figures.over_time(result, damage=True),
-            "The probability of damage: initiation plus propagation.",
-        )
+    for event, caption in (
+        ("damage", "The probability of damage: initiation plus propagation."),
+        ("section_failure", "The probability that the bar has lost its limit of area."),
+    ):
+        if any(getattr(bar, event) for bar in result.bars.values()):
+            figure = curve_figures.over_time(result, event=event)
+            page.figure(event.replace("_", "-"), figure, caption)
     page.data("probability", *tabulation.probabilities(result))
     curves = variants(result)
     lives = [
@@ -215,8 +221,8 @@ def _inputs(page: Page, case: StoredCase) -> None:
         page.figure(
             "deck",
             deck_figures.drawing(scenario),
-            f"The deck at its nominal or median values, at the age of {scenario.times[0]:g} years. "
-            "Depth is not to the scale of length.",
+            "The deck at its nominal or median values, at the age of "
+            f"{deck_figures.drawn_age(scenario):g} years. Depth is not to the scale of length.",
         )
     obstructs = nominal_member(scenario).obstacle
     if scenario.kind != "deck" or obstructs:
@@ -237,6 +243,12 @@ def _inputs(page: Page, case: StoredCase) -> None:
         f"{tables.concrete.ageing_form}. Solver: {tables.analysis.solver}. Sampler: "
         f"{tables.analysis.sampler}, with the seed {tables.analysis.seed}."
     )
+    for name, overlay in tables.overlays.items() if tables.cracks else ():
+        page.text(f"The cracks {'go' if overlay.cracked else 'do not go'} through overlay {name}.")
+    if tables.sealer:
+        page.text(f"Applications of the sealer: {tables.sealer.applications}.")
+    for name in (name for name, bar in tables.bars.items() if bar.cover_cracking):
+        page.text(f"The cover over {name} cracks by the rule of Alonso et al. (1998).")
     for pair in tables.correlation:
         names = " and the ".join(map(name_of, pair.between))
         page.text(f"The {names} have a rank correlation of {pair.rank:g}.")

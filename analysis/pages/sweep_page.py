@@ -7,11 +7,13 @@ import numpy as np
 
 from ...sampling.store.reader import ResultFile
 from .. import tabulation
-from ..figures import curve_figures
-from ..names import capital, name_of
+from ..consequences import PresentCost
+from ..figures import consequence_figures, curve_figures
+from ..names import axis_label, capital, name_of
 from ..summary import BarResult, SweepCase, SweepResult
 from ..verdict import NOISE_ONLY, early_corrosion, standing
-from ..wording import life, percent, remaining
+from ..wording import cost_spread, life, mean_cost, per_area, percent, remaining
+from .consequence_sections import MOST_DRAWN, WHAT_COUNTS
 from .inputs_table import add_inputs, alert_assumed
 from .page import Document, Page
 from .provenance import add_provenance
@@ -42,16 +44,10 @@ def sweep_report(
             page.alert(warning)
     page.heading("Comparison")
     alert_assumed(page, sweep.assumed())
-    page.data("comparison", *tabulation.comparison(sweep, ages))
-    _comparison(page, sweep, ages)
+    add_tables(page, sweep, ages)
     page.text(NOISE_ONLY)
-    _remarks(page, sweep)
-    rows = [
-        [number, *row]
-        for number, case in enumerate(sweep.cases, 1)
-        for row in tabulation.probabilities(case.result)[1]
-    ]
-    page.data("probability", ["case", *tabulation.probabilities(first)[0]], rows)
+    _costs(page, results, sweep)
+    add_probabilities(page, sweep)
     page.heading("Probability over time")
     for number, figure in enumerate(curve_figures.sweep_overlays(sweep), 1):
         page.figure(f"probability-{number}", figure, "The probability that corrosion has started.")
@@ -64,6 +60,49 @@ def sweep_report(
         results.cases[0].scenario,
     )
     return page.finish(PAGE)
+
+
+def add_tables(page: Page, sweep: SweepResult, ages: Sequence[float]) -> None:
+    page.data("comparison", *tabulation.comparison(sweep, ages))
+    _comparison(page, sweep, ages)
+    _remarks(page, sweep)
+
+
+def add_probabilities(page: Page, sweep: SweepResult) -> None:
+    tables = [tabulation.probabilities(case.result) for case in sweep.cases]
+    rows = [[number, *row] for number, table in enumerate(tables, 1) for row in table[1]]
+    page.data("probability", ["case", *tables[0][0]], rows)
+
+
+def _costs(page: Page, results: ResultFile, sweep: SweepResult) -> None:
+    """Along the last swept key, with a line for each bar and for each value of the others."""
+    *others, key = sweep.cases[0].settings or [""]
+    curves: dict[str, list[tuple[float | str, PresentCost]]] = {}
+    stored, rows = [case for case in results.cases if case.samples], []
+    numeric = all(key in case.scenario.inputs for case in stored)
+    for number, (case, source) in enumerate(zip(sweep.cases, stored, strict=True), 1):
+        for name, bar in case.result.bars.items():
+            if bar.cost:
+                place: float | str = case.shown.get(key, "")
+                if numeric:
+                    place = source.scenario.display(key)[0] * source.scenario.nominal()[key][0]
+                label = ", ".join([name, *(f"{name_of(k)} {case.shown[k]}" for k in others)])
+                curves.setdefault(label, []).append((place, bar.cost))
+                unit = per_area(case.result.currency)
+                rows.append([str(number), name, unit, mean_cost(bar.cost), cost_spread(bar.cost)])
+    if not curves:
+        return
+    page.heading("Present cost")
+    page.text(sweep.recommendation or "The cases differ in their terms, so they are not ranked.")
+    if sweep.ranking:
+        page.data("ranking", *tabulation.ranking(sweep))
+    if len(curves) <= MOST_DRAWN and len({row[2] for row in rows}) == 1:
+        for points in curves.values() if numeric else ():
+            points.sort(key=lambda point: point[0])
+        label = axis_label(stored[0].scenario, key) if numeric else capital(name_of(key))
+        figure = consequence_figures.cost_against(label, curves, rows[0][2])
+        page.figure("cost", figure, f"{WHAT_COUNTS} The band is the interval of the mean.")
+    page.table(None, ["Case", "Bar", "Unit", "Mean", "Middle 90 %"], rows, "Present costs.")
 
 
 def _comparison(page: Page, sweep: SweepResult, ages: Sequence[float]) -> None:

@@ -15,14 +15,17 @@ from scipy import special
 
 from ..analysis.records import Record
 from ..analysis.summary import BarResult
+from ..analysis.wording import listed
 from ..model.errors import InputError, Interrupted, suggestion
 from ..model.scenario.scenario import Scenario
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.store.layout import Case
 from .command import command
-from .lever import Lever, Limits
+from .lever import Lever, Limits, is_treatment
 from .load_scenario import Source, load_for_sampling
 from .sweep import run_cases
+
+SCANNED = 9  # evenly placed trials, where Pf need not be monotonic
 
 log = logging.getLogger("chlordeck")
 
@@ -64,7 +67,8 @@ def design(
 
     A key that holds a distribution is scaled whole; one such as "deck.cover.mean" moves alone.
     The life and the target default to the scenario's horizon and target. Without `bar`, the bar
-    that `key` belongs to must meet it, or else every bar. Pf is taken to be monotonic in `key`.
+    that `key` belongs to must meet it, or else every bar. Pf is taken to be monotonic in `key`,
+    unless that is a treatment's: acting too early can be as bad as acting too late.
     """
     execution = Execution.of(options)
     world, changes = execution.world, target_change(pf, beta)
@@ -101,13 +105,15 @@ def design(
             )
             log.info(f"{key} = {shown(position)}: Pf = {100 * trials[position].pf[-1]:.3g} %")
 
-        attempt(0.0)
-        attempt(1.0)
+        for position in np.linspace(0, 1, SCANNED if is_treatment(key) else 2).tolist():
+            attempt(position)
+        *earlier, last = _monotonic_stretches(trials, target)
         middle, *ends = (
-            _crossing(trials, curve, target, attempt) for curve in ("pf", "pf_low", "pf_high")
+            _crossing(trials, last, curve, target, attempt) for curve in ("pf", "pf_low", "pf_high")
         )
+        others = [_crossing(trials, stretch, "pf", target, attempt) for stretch in earlier]
 
-    rising = trials[1.0].pf[-1] > trials[0.0].pf[-1]
+    rising = trials[1.0].pf[-1] > trials[last[0]].pf[-1]
     high, low = ends if rising else ends[::-1]
     what = f"the mean of {key}" if key in base.random else key
     goal = f"Pf ≤ {100 * target:.3g} % at {horizon:g} years for {' and '.join(names)}"
@@ -126,6 +132,12 @@ def design(
             f"{goal} needs {what} at {shown(middle)} or {'less' if rising else 'more'} (95 % "
             f"interval: {interval})."
         )
+        if others:
+            places = listed([shown(place) for place in others if place is not None])
+            statement += (
+                f" Pf does not change steadily: it also crosses the target at {places}."
+                + f" So it must also be {shown(others[-1] or 0)} or more." * bool(rising)
+            )
     # Without a crossing, the answer rests on the trial that came closest to the other outcome.
     extreme = (min if outcome == "none" else max)(trials, key=lambda place: trials[place].pf[-1])
     caveat = lever.caveat(base, lever.at(extreme if middle is None else middle))
@@ -170,8 +182,23 @@ def _bars(scenario: Scenario, bar: str | None, key: str = "") -> list[str]:
     return [bar] if bar else [name for name in names if key.startswith(f"bars.{name}.")] or names
 
 
+def _monotonic_stretches(
+    trials: Mapping[float, BarResult], target: float
+) -> list[tuple[float, float]]:
+    """Splits the positions from 0 to 1 so that Pf crosses the target at most once in each part."""
+    places = sorted(trials)
+    misses = np.array([trials[place].pf[-1] - target for place in places])
+    sides = np.split(np.arange(len(places)), np.flatnonzero(np.diff(misses <= 0)) + 1)
+    turns = [places[side[abs(misses[side]).argmax()]] for side in sides[1:-1]]
+    return list(itertools.pairwise([0.0, *turns, 1.0]))
+
+
 def _crossing(
-    trials: Mapping[float, BarResult], curve: str, target: float, attempt: Callable[[float], None]
+    trials: Mapping[float, BarResult],
+    stretch: tuple[float, float],
+    curve: str,
+    target: float,
+    attempt: Callable[[float], None],
 ) -> float | None:
     """Where a curve meets the target, by false position on β, which is nearly linear here.
 
@@ -179,7 +206,7 @@ def _crossing(
     of the Monte Carlo interval's half-width, and then interpolates.
     """
     for round_ in itertools.count():
-        places = sorted(trials)
+        places = sorted(place for place in trials if stretch[0] <= place <= stretch[1])
         values = np.array([getattr(trials[place], curve)[-1] for place in places])
         changes = np.flatnonzero(np.diff(values <= target))
         if not len(changes):

@@ -16,6 +16,10 @@ _PARAMETERS = ("mean", "sd", "min", "max", "mode")
 Limits = tuple[Any, Any] | None
 
 
+def is_treatment(key: str) -> bool:
+    return key.startswith(("overlays.", "crack_sealing.", "sealer."))
+
+
 @dataclass(frozen=True)
 class Lever:
     key: str
@@ -45,6 +49,8 @@ class Lever:
             low, high = sorted(read_option(f"The range of {key}", end, quantity) for end in limits)
             for end in (low, high):
                 lever.applied(scenario, end)
+        elif is_treatment(key) and key.endswith(".age") and key not in scenario.random:
+            low, high = 0.0, scenario.analysis.horizon
         else:
             span = _SPANS.get(quantity.unit, 4.0)
             low, high = (lever._furthest(scenario, factor) for factor in (1 / span, span))

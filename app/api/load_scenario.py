@@ -26,8 +26,13 @@ def load_scenario(source: Source, changes: Changes = ()) -> Scenario:
     return load(source, changes)
 
 
-def load(source: Source, changes: Changes = (), resuming: Location | None = None) -> Scenario:
-    """`resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone."""
+def load(
+    source: Source, changes: Changes = (), resuming: Location | None = None, label: str = ""
+) -> Scenario:
+    """`resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone.
+
+    `label` goes before each warning.
+    """
     if isinstance(source, Scenario):
         scenario = source.with_changes(changes) if changes else source
         known = (*source.warnings, *mesh_warnings(source))
@@ -40,7 +45,7 @@ def load(source: Source, changes: Changes = (), resuming: Location | None = None
         scenario, known = read_scenario(_locate(source), changes, meshes), ()
     for warning in (*scenario.warnings, *mesh_warnings(scenario)):
         if warning not in known:
-            log.warning(warning)
+            log.warning(label + warning)
     return scenario
 
 

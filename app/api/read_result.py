@@ -8,7 +8,7 @@ from .load_scenario import Location
 
 
 def read_result(path: Location) -> RunResult | SweepResult:
-    """The result in a file of `run` or `sweep`, whole or partial. Needs no FEniCSx."""
+    """The result in a file of `run`, `sweep` or `compare`, whole or partial. Needs no FEniCSx."""
     with open_results(Path(path)) as results:
         return (
             summarize_sweep(results) if results.sweep else summarize(results.cases[0], Path(path))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..analysis.figures import style
 from ..analysis.pages import run_page, sweep_page
+from ..analysis.pages.comparison_page import comparison_report
 from ..analysis.pages.page import Document
 from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
 from ..model.errors import InputError
@@ -52,7 +53,8 @@ def report(
         )
         make_folder(folder, force)
         if isinstance(result, SweepResult):
-            document = sweep_page.sweep_report(results, result, folder, sorted(set(at_years or ())))
+            make = comparison_report if result.is_comparison else sweep_page.sweep_report
+            document = make(results, result, folder, sorted(set(at_years or ())))
         else:
             document = run_page.run_report(results, result, folder, times)
     return Report(document.page, document.files, result)

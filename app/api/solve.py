@@ -40,6 +40,11 @@ class BarHistory(Record):
     damage_year: float | None
     #: The same deck without cracks. None within the uncracked result itself.
     uncracked: "BarHistory | None" = None
+    #: The age at which `section_limit` is lost, and the share of the area that is left.
+    section_failure_year: float | None = None
+    remaining_area: Floats | None = None
+    #: Per m², if the scenario has costs.
+    present_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,7 @@ class SolveResult(Record):
     concentration_unit: str
     cracked: bool
     bars: dict[str, BarHistory]
+    currency: str | None = None
 
 
 @command("Solving")
@@ -87,18 +93,26 @@ def solve(
     if target:
         _write_fields(target, loaded, world)
 
+    sections = [bar.section for bar in nominal_member(loaded).bars]
+
     def history(variant: int, bar: int) -> BarHistory:
-        damage = reached(outcome.damage[bar][variant, 0]) if bar in outcome.damage else None
-        initiation = reached(outcome.initiation[variant, bar, 0])
-        return BarHistory(outcome.concentration[variant, bar, 0], initiation, damage)
+        damage, failure, cost = (
+            reached(found[bar][variant, 0]) if bar in found else None
+            for found in (outcome.damage, outcome.section_failure, outcome.present_cost)
+        )
+        start, section = outcome.initiation[variant, bar, 0], sections[bar]
+        area = section.remaining(loaded.times - start) if section else None
+        chloride = outcome.concentration[variant, bar, 0]
+        return BarHistory(chloride, reached(start), damage, None, failure, area, cost)
 
     tables = loaded.tables
     bars = {
         name: replace(history(CRACKED, bar), uncracked=history(UNCRACKED, bar))
         for bar, name in enumerate(tables.bars)
     }
+    currency = tables.costs.currency if tables.costs else None
     return SolveResult(
-        tables.title, loaded.times, tables.concentration_unit, bool(tables.cracks), bars
+        tables.title, loaded.times, tables.concentration_unit, bool(tables.cracks), bars, currency
     )
 
 

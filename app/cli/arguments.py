@@ -25,15 +25,20 @@ def load(
 ) -> "Scenario":
     """`overriding` names, by key, another option that sets it afterwards."""
     from ..api import load_scenario as api
+
+    warn_of_overrides(settings, overriding or {})
+    return World.find().on_root(lambda: api.load(scenario, settings or (), resuming))
+
+
+def warn_of_overrides(settings: list[str] | None, overriding: Mapping[str, str]) -> None:
     from ..model.scenario.documents import split_assignment
 
     keys = [split_assignment(setting)[0] for setting in settings or ()]
     for index, key in enumerate(keys):
-        later = dict.fromkeys(keys[index + 1 :], "a later --set") | dict(overriding or {})
+        later = dict.fromkeys(keys[index + 1 :], "a later --set") | dict(overriding)
         for other, option in later.items():
             if f"{key}.".startswith(f"{other}."):
                 log.warning(f"--set {key} has no effect, as {option} replaces it.")
-    return World.find().on_root(lambda: api.load(scenario, settings or (), resuming))
 
 
 def sampling_keys(samples: int | None, seed: int | None) -> dict[str, str]:

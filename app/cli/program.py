@@ -17,7 +17,7 @@ from ..model.version import VERSION
 from ..sampling.ranks.environment import launched
 from ..sampling.ranks.stop_signals import remember_warnings
 from ..sampling.ranks.world import World
-from . import design, doctor, examples, fit, report, reproduce, run, solve, sweep
+from . import compare, design, doctor, examples, fit, report, reproduce, run, solve, sweep
 from .terminal import printable
 
 app = typer.Typer(
@@ -34,6 +34,7 @@ for command in (
     solve.solve,
     report.report,
     sweep.sweep,
+    compare.compare,
     design.design,
     fit.fit,
     reproduce.reproduce,

@@ -11,7 +11,7 @@ from .options import Folder, Force, Json
 
 
 def report(
-    file: Annotated[Path, typer.Argument(metavar="FILE.h5", help="The result of run or sweep.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE.h5", help="A result file.")],
     folder: Folder = None,
     at: Annotated[
         list[float] | None,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..analysis.verdict import assumed_text
-from ..analysis.wording import variants, years
+from ..analysis.wording import money, per_area, variants, years
 from . import terminal
 from .arguments import load
 from .options import Force, Json, ScenarioName, Settings
@@ -60,15 +60,29 @@ def _text(result: "SolveResult", assumed: list[str]) -> str:
         [
             f"  {name}",
             years(bar.initiation_year, horizon)
-            + (f"; damage at {bar.damage_year:.1f}" if bar.damage_year else ""),
+            + (f"; damage at {bar.damage_year:.1f}" if bar.damage_year else "")
+            + (f"; section fails at {age:.1f}" if (age := bar.section_failure_year) else ""),
         ]
         for name, bar in bars.items()
+    ]
+    areas = [
+        [f"  {name}", f"{100 * bar.remaining_area[-1]:.1f} %"]
+        for name, bar in bars.items()
+        if bar.remaining_area is not None
+    ]
+    costs = [
+        [f"  {name}", money(bar.present_cost, bar.present_cost)]
+        for name, bar in bars.items()
+        if bar.present_cost is not None
     ]
     parts = [
         result.title,
         f"Chloride at the steel, {result.concentration_unit}\n"
         + terminal.columns([["year", *bars], *rows]),
         "Corrosion starts after\n" + terminal.columns(starts, left=2),
+        f"Steel left at {horizon:g} years\n{terminal.columns(areas, left=1)}" * bool(areas),
+        f"Present cost, {per_area(result.currency)}\n{terminal.columns(costs, left=1)}"
+        * bool(costs),
         assumed_text(assumed),
     ]
     return "\n\n".join(filter(None, parts))

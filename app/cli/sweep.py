@@ -52,11 +52,11 @@ def sweep(
         **job_options(ranks, resume, force),
     )
     terminal.emit(result, json, terminal.result_text)
-    World.find().on_root(lambda: _save(result, plot, table))
+    World.find().on_root(lambda: save(result, plot, table))
 
 
 @task("Drawing")
-def _save(result: "SweepResult", plot: Path, table: Path) -> None:
+def save(result: "SweepResult", plot: Path, table: Path) -> None:
     from ..analysis import tabulation
     from ..analysis.figures import curve_figures, style
     from ..analysis.pages import page
@@ -64,6 +64,8 @@ def _save(result: "SweepResult", plot: Path, table: Path) -> None:
     page.write_csv(table, *tabulation.comparison(result))
     with style.drawing():
         figures = curve_figures.sweep_overlays(result)
+        if result.is_comparison:
+            figures = iter([curve_figures.alternatives(result)])
         style.save(next(figures), plot)
         terminal.wrote(result.file, table, plot)
         if next(figures, None):

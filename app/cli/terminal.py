@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.verdict import NOISE_ONLY, assumed_text, early_corrosion
-from ..analysis.wording import life, percent, variants
+from ..analysis.wording import cost_spread, life, mean_cost, money, per_area, percent, variants
 
 if TYPE_CHECKING:
     from ..analysis.summary import RunResult, SweepResult
@@ -58,10 +58,15 @@ def caveats(assumed: Sequence[str]) -> str:
 def run_text(result: "RunResult") -> str:
     horizon, bars = result.times_year[-1], variants(result)
     damage = {name: bar.damage for name, bar in bars.items() if bar.damage}
+    failure = {name: bar.section_failure for name, bar in bars.items() if bar.section_failure}
     parts = [result.title] if result.title else []
     if not result.complete:
         parts.append(PARTIAL)
-    for event, curves in (("corrosion initiation", bars), ("damage", damage)):
+    for event, curves in (
+        ("corrosion initiation", bars),
+        ("damage", damage),
+        ("section failure", failure),
+    ):
         if not curves:
             continue
         rows = [
@@ -71,13 +76,14 @@ def run_text(result: "RunResult") -> str:
         lives = [
             [f"  {name}", life(curve, horizon, result.age_year)] for name, curve in curves.items()
         ]
-        end = "Service life" if curves is bars else "Time to damage"
+        end = "Service life" if curves is bars else f"Time to {event}"
         parts += [
             f"Probability of {event}, % (95 % interval), from {result.samples:,} samples\n"
             + columns([["year", *curves], *rows]),
             f"{end}, until the probability is {100 * result.target_probability:g} %\n"
             + columns(lives, left=2),
         ]
+    parts += _consequences(result)
     early = [
         f"{name}: {sentence}"
         for name, bar in result.bars.items()
@@ -98,16 +104,71 @@ def run_text(result: "RunResult") -> str:
     return "\n\n".join([*parts, caveats(result.assumed)])
 
 
+def _consequences(result: "RunResult") -> list[str]:
+    areas = [
+        [f"  {name}", *(f"{100 * values[-1]:.1f}" for values in vars(area).values())]
+        for name, bar in variants(result).items()
+        if (area := bar.remaining_area)
+    ]
+    costs = [
+        [f"  {name}", mean_cost(cost), money(cost.sd, cost.mean), cost_spread(cost)]
+        for name, bar in variants(result).items()
+        if (cost := bar.cost)
+    ]
+    tables = {
+        f"Steel left at {result.times_year[-1]:g} years, %": (
+            ["mean", "5 %", "median", "95 %"],
+            areas,
+        ),
+        f"Present cost, {per_area(result.currency)}": (
+            ["mean (95 % interval)", "sd", "5 to 95 %"],
+            costs,
+        ),
+    }
+    return [
+        f"{title}\n{columns([['', *header], *rows], left=1)}"
+        for title, (header, rows) in tables.items()
+        if rows
+    ]
+
+
+def _comparison_text(result: "SweepResult") -> str:
+    from ..analysis.tabulation import ranking_in_words
+
+    header, rows = ranking_in_words(result)
+    target = 100 * result.cases[0].result.target_probability
+    parts = [
+        *[PARTIAL] * (not result.complete),
+        textwrap.fill(result.recommendation, 100),
+        columns([header, *rows], left=2),
+        f"The service life ends when Pf reaches {target:g} %.\n" + caveats(result.assumed()),
+    ]
+    return "\n\n".join(parts)
+
+
 def result_text(result: "RunResult | SweepResult") -> str:
     from ..analysis.names import setting
     from ..analysis.summary import RunResult
 
     if isinstance(result, RunResult):
         return run_text(result)
+    if result.is_comparison and result.ranking:
+        return _comparison_text(result)
     keys = list(result.cases[0].settings)
+    priced = [case.result.currency for case in result.cases if case.result.currency is not None]
+    cost_heading = (
+        [f"mean cost, {per_area(priced[0] if len(set(priced)) == 1 else '')}"] if priced else []
+    )
     noted = any(case.notes for case in result.cases)
     rows = [
-        [*keys, "bar", "service life (95 % interval)", "Pf at the horizon, %", *["note"] * noted]
+        [
+            *keys,
+            "bar",
+            "service life (95 % interval)",
+            "Pf at the horizon, %",
+            *cost_heading,
+            *["note"] * noted,
+        ]
     ]
     for case in result.cases:
         for name, bar in case.result.bars.items():
@@ -118,6 +179,7 @@ def result_text(result: "RunResult | SweepResult") -> str:
                     name,
                     life(bar, case.result.times_year[-1], case.result.age_year),
                     last,
+                    *[mean_cost(bar.cost) if bar.cost else "–"] * bool(priced),
                     *["; ".join(case.notes)] * noted,
                 ]
             )
@@ -125,6 +187,7 @@ def result_text(result: "RunResult | SweepResult") -> str:
     parts = [
         *[PARTIAL] * (not result.complete),
         columns(rows, left=len(keys) + 2),
+        *[textwrap.fill(result.recommendation, 100)] * bool(result.ranking),
         f"The service life ends when Pf reaches the target, {' or '.join(targets)}.\n"
         + caveats(result.assumed()),
     ]

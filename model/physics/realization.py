@@ -33,7 +33,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         "initial": values["concrete.initial_chloride"],
         "surface": values["exposure.surface_chloride"],
         "build_up": values.get("exposure.build_up"),
-        "bars": tuple(_bar(scenario, name, values) for name in tables.bars),
+        "bars": tuple(realize_bar(scenario, name, values) for name in tables.bars),
         "binding": binding if binding and binding.isotherm != "linear" else None,
     }
     if tables.sealer:
@@ -144,7 +144,7 @@ def _treatments(scenario: Scenario, values: Values, concrete: Clock, cover: Numb
     return Treatments(overlays, sealing, cover, zone, scenario.analysis.horizon)
 
 
-def _bar(scenario: Scenario, name: str, values: Values) -> Bar:
+def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
     def own(field: str) -> Any:
         return values.get(f"bars.{name}.{field}")
 

@@ -24,7 +24,7 @@ from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, wri
 from .keys import key_of, leaves, to_document
 from .member_checks import kind_of
 from .messages import explain
-from .schema import DENSITY, AnalysisTable, MeshTable, ScenarioTables, with_implied
+from .schema import DENSITY, PRICE, AnalysisTable, MeshTable, ScenarioTables, with_implied
 
 _FIXED = ("analysis.", "concrete.binder_content", "concrete.density")
 #: Keys that change no number. A mesh counts by its hash.
@@ -223,6 +223,11 @@ class Scenario:
             return 1e12, "1e-12 m²/s"
         if quantity.unit in ("m", "m/year") or key == "concrete.reference_age":
             return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
+        if quantity is PRICE and self.tables.costs:
+            return (
+                1.0,
+                f"{self.tables.costs.currency}/m²" if self.tables.costs.currency else "per m²",
+            )
         return 1.0, self.unit_of(key) if quantity.unit else ""
 
     def shown(self, key: str, value: float) -> str:
@@ -244,11 +249,11 @@ class Scenario:
 
     def differences(self, other: "Scenario") -> dict[str, tuple[Any, Any]]:
         """The keys that make a run differ, each with this scenario's value and the other's."""
-        ours, theirs = self._flat(), other._flat()
+        ours, theirs = self.flat(), other.flat()
         pairs = {key: (ours.get(key), theirs.get(key)) for key in ours | theirs}
         return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
 
-    def _flat(self) -> dict[str, Any]:
+    def flat(self) -> dict[str, Any]:
         return {
             key_of(path): write_input(_without_nominal(value), quantity) if quantity else value
             for path, value, quantity in leaves(self.tables)

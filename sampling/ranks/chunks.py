@@ -43,8 +43,12 @@ def solve_chunk(
             path = layout.bar_path(name, uncracked=bool(variant))
             columns[path + "concentration"] = outcome.concentration[variant, bar]
             columns[path + "initiation_year"] = outcome.initiation[variant, bar]
-            if bar in outcome.damage:
-                columns[path + "damage_year"] = outcome.damage[bar][variant]
+            for leaf, by_bar in (
+                ("damage_year", outcome.damage),
+                ("section_failure_year", outcome.section_failure),
+                ("present_cost", outcome.present_cost),
+            ):
+                columns |= {path + leaf: by_bar[bar][variant]} if bar in by_bar else {}
     return Solved(chunk, as_rows(case, chunk.start, columns), time.perf_counter() - began)
 
 

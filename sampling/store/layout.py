@@ -20,7 +20,7 @@ class Case:
 
     scenario: Scenario
     settings: Mapping[str, Any] = field(default_factory=dict)
-    #: Whether to keep only the ages at initiation and damage, which give every probability.
+    #: Whether to keep only the ages, which give every probability, and the costs.
     ages_only: bool = False
 
 
@@ -60,8 +60,14 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
         "concentration": Column(len(scenario.times), unit, "at the exposed steel; sample x time"),
         "initiation_year": Column(None, "year", f"age at initiation; {censored}"),
     }
-    if bar.propagation is not None or bar.corrosion_rate is not None:
+    if bar.has_damage:
         columns["damage_year"] = Column(None, "year", f"initiation plus propagation; {censored}")
+    if bar.section_limit is not None:
+        meaning = f"age at which the section's limit is lost; {censored}"
+        columns["section_failure_year"] = Column(None, "year", meaning)
+    if costs := scenario.tables.costs:
+        unit = f"{costs.currency or 1}/m^2"
+        columns["present_cost"] = Column(None, unit, "of all that is paid before the horizon")
     if case.ages_only:
         del columns["concentration"]
     return columns

@@ -162,6 +162,12 @@ class StoredCase:
             return self.dataset(layout.input_path(key))[rows]
         return np.full(rows.stop - rows.start, self.scenario.nominal()[key][0])
 
+    def inputs(self, rows: slice) -> dict[str, Floats]:
+        """All inputs of some samples, as columns."""
+        drawn = {key: self.values(key, rows) for key in self.scenario.random}
+        values = self.scenario.complete(drawn, rows.stop - rows.start)
+        return {key: column[:, None] for key, column in values.items()}
+
 
 def _extend(spans: list[Span], offset: int, chosen: Mask) -> None:
     edges = offset + np.flatnonzero(np.diff(chosen, prepend=False, append=False))

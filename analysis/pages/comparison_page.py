@@ -1,0 +1,119 @@
+"""The report of a comparison."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...model.scenario.scenario import Scenario
+from ...sampling.store.reader import ResultFile
+from ...sampling.store.stored_case import StoredCase
+from .. import tabulation
+from ..figures import curve_figures
+from ..names import capital, name_of, setting, unit_text
+from ..ranking import ALTERNATIVE, is_settled
+from ..summary import SweepResult
+from ..verdict import NOISE_ONLY
+from .consequence_sections import add_costs
+from .inputs_table import add_inputs, alert_assumed
+from .page import Card, Document, Page, slug
+from .provenance import add_provenance
+from .run_page import MOST_COLUMNS, PAGE
+from .sweep_page import add_probabilities, add_tables
+
+
+def comparison_report(
+    results: ResultFile, comparison: SweepResult, folder: Path, ages: Sequence[float]
+) -> Document:
+    cases = [case for case in results.cases if case.samples]
+    first, names = comparison.cases[0].result, [case.settings[ALTERNATIVE] for case in cases]
+    page = Page(
+        folder,
+        f"Comparison of {len(results.cases)} alternatives",
+        f"Chloride-induced corrosion over {first.times_year[-1]:g} years, from {first.samples:,} "
+        "samples. An input that two alternatives share has the same draws in both.",
+    )
+    if not comparison.complete:
+        page.alert("This is a partial comparison. Continue it with --resume before you rely on it.")
+    page.heading("Recommendation")
+    _recommendation(page, comparison)
+    alert_assumed(page, comparison.assumed())
+    _warnings(page, dict(zip(names, cases, strict=True)))
+    page.text(NOISE_ONLY)
+    priced = [
+        (label, cases[case], bar, cost)
+        for label, case, bar in tabulation.in_order(comparison)
+        if (cost := comparison.cases[case].result.bars[bar].cost)
+    ]
+    if priced:
+        add_costs(page, priced, first.currency)
+    page.heading("Probability over time")
+    page.figure(
+        "probability",
+        curve_figures.alternatives(comparison),
+        "The probability that corrosion has started. A repair does not undo that.",
+    )
+    add_tables(page, comparison, ages)
+    add_probabilities(page, comparison)
+    page.heading("How the alternatives differ")
+    _differences(page, dict(zip(names, (case.scenario for case in cases), strict=True)))
+    add_inputs(page, cases[0], f"All inputs of {names[0]}.")
+    files = [f"{number}-{slug(name)}".rstrip("-") + ".toml" for number, name in enumerate(names, 1)]
+    for number, (file, case) in enumerate(zip(files, cases, strict=True), 1):
+        page.attach(file, case.scenario.to_toml(f"{number}.msh"))
+        if case.scenario.mesh_file:
+            page.attach(f"{number}.msh", case.scenario.mesh_file.content)
+    command = f"chlordeck compare {' '.join(files)}   # the files are beside this page"
+    add_provenance(page, results, command, cases[0].scenario)
+    return page.finish(PAGE)
+
+
+def _recommendation(page: Page, comparison: SweepResult) -> None:
+    if not comparison.ranking:
+        return
+    best, priced = comparison.ranking[0], comparison.ranking[0].present_cost_mean is not None
+    sure = not priced or is_settled(comparison.ranking)
+    title = (
+        "The longest life"
+        if not priced
+        else "The lowest mean cost"
+        if sure
+        else "Too close to call"
+    )
+    described = comparison.cases[best.case].result.title
+    headline = best.name + f": {described}" * bool(described and described != best.name)
+    caveat = "This rests on ASSUMED values." * bool(comparison.assumed())
+    page.cards(
+        [Card(title, headline, [comparison.recommendation], "met" if sure else "close", caveat)]
+    )
+    page.data("ranking", *tabulation.ranking(comparison))
+    caption = "The best first. In brackets are 95 % intervals."
+    caption += " The last column is the share of the samples in which each costs least." * priced
+    page.table(None, *tabulation.ranking_in_words(comparison), caption)
+
+
+def _warnings(page: Page, cases: dict[str, StoredCase]) -> None:
+    found: dict[str, list[str]] = {}
+    for name, case in cases.items():
+        for warning in case.scenario.warnings:
+            found.setdefault(warning, []).append(name)
+    for warning, names in found.items():
+        page.alert(warning if len(names) == len(cases) else f"{', '.join(names)}: {warning}")
+
+
+def _differences(page: Page, scenarios: dict[str, Scenario]) -> None:
+    first = next(iter(scenarios.values()))
+    keys = list(
+        dict.fromkeys(key for each in scenarios.values() for key in first.differences(each))
+    )
+
+    def given(scenario: Scenario, key: str) -> str | None:
+        if key in scenario.inputs:
+            unit = unit_text(key, scenario.display(key)[1])
+            return f"{tabulation.describe(scenario, key)} {unit}".strip()
+        value = scenario.flat().get(key)
+        return None if value is None else setting(value)
+
+    names = list(scenarios)
+    for start in range(0, len(names), MOST_COLUMNS):
+        some = names[start : start + MOST_COLUMNS]
+        rows = [[capital(name_of(key)), *(given(scenarios[n], key) for n in some)] for key in keys]
+        page.table(None, ["", *some], rows, "Everything else is the same. A dash is not given.")

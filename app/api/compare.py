@@ -1,0 +1,117 @@
+"""Alternatives side by side: several scenarios with the same random draws, in one file."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Unpack
+
+from ..analysis.ranking import ALTERNATIVE
+from ..analysis.summary import SweepResult
+from ..model.errors import InputError
+from ..model.scenario.scenario import Changes, Scenario
+from ..sampling.execution import Execution, JobOptions
+from ..sampling.store.layout import Case
+from .command import command
+from .load_scenario import Location, Source, load, load_for_sampling
+from .sweep import run_cases
+
+MAX_ALTERNATIVES = 50
+
+log = logging.getLogger("chlordeck")
+
+
+@command("Comparing")
+def compare(
+    scenarios: Sequence[Source] | Mapping[str, Source],
+    output: Location,
+    *,
+    changes: Changes = (),
+    samples: int | None = None,
+    seed: int | None = None,
+    **options: Unpack[JobOptions],
+) -> SweepResult:
+    """Run scenarios with the same draws, and rank each one's bars by life and by cost.
+
+    They are named after their files, or by the keys of a mapping. `changes` apply to all of them.
+    The result's `ranking` has the best first, and `recommendation` says it in words. The rest is
+    as in `run`.
+    """
+    execution = Execution.of(options)
+    resuming = output if execution.resume else None
+
+    def prepare() -> list[Case]:
+        loaded = {}
+        for name, source in _named(scenarios).items():
+            try:
+                found = load(source, changes, resuming, label=f"{name}: ")
+                loaded[name] = load_for_sampling(found, samples, seed)
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        _check_terms(loaded)
+        return [Case(each, {ALTERNATIVE: name}) for name, each in _same_draws(loaded).items()]
+
+    cases = execution.world.on_root(prepare)
+    return run_cases(cases, Path(output), execution, at_least=samples is None)
+
+
+def _named(scenarios: Sequence[Source] | Mapping[str, Source]) -> dict[str, Source]:
+    if isinstance(scenarios, str | os.PathLike | Scenario) or len(scenarios) < 2:
+        raise InputError("A comparison needs two scenarios or more. For one, use `run`.")
+    if len(scenarios) > MAX_ALTERNATIVES:
+        raise InputError(f"{len(scenarios)} scenarios are past the limit of {MAX_ALTERNATIVES}.")
+    if isinstance(scenarios, Mapping):
+        return {str(name): source for name, source in scenarios.items()}
+    long = [
+        source.title or f"scenario {number}" if isinstance(source, Scenario) else os.fspath(source)
+        for number, source in enumerate(scenarios, 1)
+    ]
+    short = [
+        name if isinstance(source, Scenario) else Path(name).name.removesuffix(".toml")
+        for name, source in zip(long, scenarios, strict=True)
+    ]
+    numbered = [f"{name} ({number})" for number, name in enumerate(short, 1)]
+    names = next(each for each in (short, long, numbered) if len(set(each)) == len(each))
+    return dict(zip(names, scenarios, strict=True))
+
+
+def _terms(scenario: Scenario) -> dict[str, Any]:
+    costs, analysis = scenario.tables.costs, scenario.analysis
+    return {
+        "analysis.horizon": f"{analysis.horizon:g} year",
+        "analysis.target_probability": analysis.target_probability,
+        "[costs]": "given" if costs else "missing",
+        "costs.currency": costs and f'"{costs.currency}"',
+    }
+
+
+def _check_terms(scenarios: Mapping[str, Scenario]) -> None:
+    """Lives and costs are only worth comparing on the same terms."""
+    (leader, first), *others = scenarios.items()
+    for name, scenario in others:
+        for (key, ours), theirs in zip(
+            _terms(first).items(), _terms(scenario).values(), strict=True
+        ):
+            if ours != theirs:
+                raise InputError(
+                    f"{key} is {ours} in {leader}, but {theirs} in {name}, so they cannot be "
+                    "ranked. Make it the same; --set changes it in all of them."
+                )
+        for key in ("costs.discount_rate", "costs.inflation"):
+            if first.inputs.get(key) != scenario.inputs.get(key):
+                log.warning(f"{key} differs between {leader} and {name}, which skews their costs.")
+
+
+def _same_draws(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
+    leader, first = next(iter(scenarios.items()))
+    aligned = {}
+    for name, scenario in scenarios.items():
+        changes = {
+            f"analysis.{key}": getattr(first.analysis, key)
+            for key in ("samples", "seed", "sampler")
+            if getattr(first.analysis, key) != getattr(scenario.analysis, key)
+        }
+        for key, value in changes.items():
+            log.warning(f"{name} takes {key} = {value} from {leader}, to have the same draws.")
+        aligned[name] = scenario.with_changes(changes) if changes else scenario
+    return aligned
