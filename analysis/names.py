@@ -79,7 +79,8 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{name_of(f'concrete.{last}')} of {short(owner[10:], 60)}"
     if owner.startswith("overlays."):
         what = name_of(f"concrete.{last}") if last in ("diffusion", "ageing") else words
-        return f"{what} {'for' if last == 'milling' else 'of'} overlay {short(owner[9:], 60)}"
+        start = {"milling": "milling for", "cracked": "cracks through"}.get(last, f"{what} of")
+        return f"{start} overlay “{short(owner[9:], 60)}”"
     if owner == "exposure.temperature" and last.isdecimal():
         return f"temperature in {calendar.month_name[int(last)]}"
     return _NAMES.get(key, words)

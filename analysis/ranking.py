@@ -136,7 +136,9 @@ def recommend(options: Sequence[Option], result: "RunResult") -> str:
         f"Lowest mean present cost: {best.name}, at {money(scale, scale)} {unit}.",
         f"The next, {second.name}, costs {money(second.extra_cost, scale)} more "
         f"({' to '.join(ends)}).",
-        f"That lead is within the sampling noise for {'; '.join(rivals[:5])}." * bool(rivals),
+        f"Sampling noise leaves it open whether {'; '.join(rivals[:5])} costs less."
+        if rivals
+        else "That lead is beyond the sampling noise.",
         f"The first is the cheapest in {share}.",
     ]
     likeliest = max(options, key=lambda option: option.probability_cheapest or 0)
@@ -145,7 +147,8 @@ def recommend(options: Sequence[Option], result: "RunResult") -> str:
             f"{sentences[-1][:-1]}; {likeliest.name} is in "
             f"{100 * (likeliest.probability_cheapest or 0):.0f} %, but costs more where it is not."
         )
-    if best.rank_by_life > 1:
+    if best.service_life_year is not None:
         own = years(best.service_life_year, horizon)
-        sentences.append(f"Its service life is {own}; {longest.name} lasts longest, {life}.")
+        better = f"; {longest.name} lasts longest, {life}" * (best.rank_by_life > 1)
+        sentences.append(f"It reaches the target Pf after {own}{better}.")
     return " ".join(filter(None, sentences))

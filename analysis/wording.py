@@ -38,8 +38,9 @@ def remaining(curve: "Curve", horizon: float, age: float) -> str:
 
 
 def money(value: float | None, scale: float) -> str:
-    """With the decimals that give an amount of the size `scale` four digits."""
-    digits = min(max(3 - math.floor(math.log10(abs(scale) or 1)), 0), 6)
+    """With the decimals that suit an amount of the size `scale`."""
+    size = math.floor(math.log10(abs(scale) or 1))
+    digits = 0 if size >= 3 else min(max(2 - size, 1), 6)
     return f"{round(value or 0.0, digits) + 0.0:,.{digits}f}"
 
 

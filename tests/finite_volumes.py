@@ -52,3 +52,30 @@ def solve(x, y, ages, tau, cover, points, strips=(), depth=0.0, wet=None, surfac
         field = RegularGridInterpolator((cx, cy), share, bounds_error=False, fill_value=None)
         history.append(field([(point, cover) for point in points]))
     return np.array(history)
+
+
+def repaired(x, y, ages, cover, state, laid):
+    """The same for a deck that changes, at x = 0 and with a concentration of 1 on its top.
+
+    `state(x, y, before, now)` gives each cell's ∫D dt over a step, and whether it is held at 1.
+    `laid` has, by age, the depth above which all chloride is removed.
+    """
+    dx, dy = np.diff(x), np.diff(y)
+    cx, cy = np.meshgrid(x[:-1] + dx / 2, y[:-1] + dy / 2, indexing="ij")
+    volume, chloride, history = np.outer(dx, dy), np.zeros(cx.shape), []
+    for before, now in pairwise([0.0, *ages]):
+        chloride[cy < laid.get(before, -np.inf)] = 0.0
+        k, held = state(cx, cy, before, now)
+        k = np.where(held, 1e6 * k.max(), k)  # so that a held cell's whole face has its value
+        across, down = np.zeros_like(k), np.zeros_like(k)
+        across[:-1] = dy / (dx[:-1, None] / 2 / k[:-1] + dx[1:, None] / 2 / k[1:])
+        down[:, :-1] = dx[:, None] / (dy[:-1] / 2 / k[:, :-1] + dy[1:] / 2 / k[:, 1:])
+        grip = held * 1e6 * k.max()
+        band = np.zeros((len(dy) + 1, k.size))
+        diagonal = volume + grip + across + down + np.roll(across, 1, 0) + np.roll(down, 1, 1)
+        band[0], band[1] = diagonal.ravel(), -down.ravel()
+        band[-1] -= across.ravel()
+        load = (volume * chloride + grip).ravel()
+        chloride = solveh_banded(band, load, lower=True).reshape(k.shape)
+        history.append(np.interp(cover, cy[0], chloride[0]))
+    return np.array(history)

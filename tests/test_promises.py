@@ -14,8 +14,8 @@ RESULTS = Path(__file__).with_name("results")
 PUBLIC = """
 AccuracyCheck AgeingFit BarHistory BarResult ChlordeckError Comparison Curve DesignResult Finding
 FitResult InputError Interrupted Nomogram ProfileFit Report RunResult Scenario SetupError SolveError
-SolveResult Study SweepCase SweepResult __version__ design doctor example examples fit load_scenario
-nomogram read_result report reproduce run solve sweep
+SolveResult Study SweepCase SweepResult __version__ compare design doctor example examples fit
+load_scenario nomogram read_result report reproduce run solve sweep
 """
 
 

@@ -108,7 +108,7 @@ def _differences(page: Page, scenarios: dict[str, Scenario]) -> None:
     def given(scenario: Scenario, key: str) -> str | None:
         if key in scenario.inputs:
             unit = unit_text(key, scenario.display(key)[1])
-            return f"{tabulation.describe(scenario, key)} {unit}".strip()
+            return f"{tabulation.describe(scenario, key)} {unit}".strip().replace(" 10⁻", " × 10⁻")
         value = scenario.flat().get(key)
         return None if value is None else setting(value)
 

@@ -124,7 +124,7 @@ def design(
         low = high = None
     else:
         interval = (
-            f"{'below ' * (low is None)}{shown(low or 0)} to "
+            f"{'below ' * (low is None and lever.low > 0)}{shown(low or 0)} to "
             f"{'above ' * (high is None)}{shown(1 if high is None else high)}"
         )
         outcome = "found"

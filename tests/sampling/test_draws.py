@@ -129,9 +129,26 @@ def test_every_input_has_a_sobol_dimension():
         "column.shape",
         "mesh.",
         "materials.",
+        "overlays.",
+        "sealer.applications",
+        "costs.currency",
     )
     for key in known_keys():
         assert key.startswith(fixed) or sobol_dimension(None, key) < 64, key
+
+
+def test_named_inputs_keep_their_released_sobol_dimensions_and_share_none():
+    bar = {"threshold": 0.3, "holidays": "1 / m", "corrosion_rate": "9 um/year", "pitting": 4}
+    bar |= {"critical_loss": "50 um", "section_limit": 0.1, "cost": 1}
+    overlay = {"age": "9 year", "thickness": "9 mm", "diffusion": "1e-12 m^2/s", "cost": 1}
+    changes = {f"bars.{name}": bar for name in "abc"} | {
+        "concrete.factors": dict.fromkeys("xyz", 1)
+    }
+    scenario = chlordeck.load_scenario("option-overlay", changes | {"overlays.more": overlay})
+    dimensions = {key: sobol_dimension(scenario, key) for key in scenario.inputs}
+    assert len(set(dimensions.values())) == len(dimensions)
+    released = {"concrete.factors.z": 80, "bars.b.threshold": 81, "bars.c.critical_loss": 94}
+    assert released.items() <= dimensions.items()
 
 
 def uniforms(sampler, seed, count):
