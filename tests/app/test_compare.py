@@ -118,7 +118,7 @@ def test_a_sweep_over_the_age_finds_the_cheapest_time_to_act(tmp_path):
 
 def test_design_finds_a_window_of_ages_and_a_thickness():
     """Laid too early, a poor overlay is itself soaked by the end; too late, the steel is."""
-    threshold = {"dist": "uniform", "min": 0.26, "max": 0.28}
+    threshold = {"dist": "uniform", "min": 0.2895, "max": 0.2905}
     overlay = {"overlays.first.milling": "45 mm", "overlays.first.diffusion": "1.8e-12 m^2/s"}
     scenario = deck("overlay", overlay | {"bars.black.threshold": threshold})
     options = {"pf": 0.5, "samples": 20, "ranks": 1}
@@ -129,10 +129,10 @@ def test_design_finds_a_window_of_ages_and_a_thickness():
         changes |= {"analysis.step": "0.5 year"}
         return chlordeck.solve(scenario.with_changes(changes)).bars["black"].concentration.max()
 
-    assert peak({"overlays.first.age": f"{found.value} year"}) == pytest.approx(0.27, abs=0.007)
-    assert peak({"overlays.first.age": "0 year"}) > 0.28
+    assert peak({"overlays.first.age": f"{found.value} year"}) == pytest.approx(0.29, abs=0.001)
+    assert peak({"overlays.first.age": "0 year"}) > 0.291
     found = chlordeck.design(scenario, "overlays.first.thickness", **options)
-    assert peak({"overlays.first.thickness": f"{found.value} m"}) == pytest.approx(0.27, abs=0.007)
+    assert peak({"overlays.first.thickness": f"{found.value} m"}) == pytest.approx(0.29, abs=0.001)
 
 
 def test_a_run_stores_and_reports_section_loss(tmp_path):
