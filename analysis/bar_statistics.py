@@ -53,7 +53,7 @@ class BarSamples:
         scenario, keys = self.case.scenario, []
         for key, value in scenario.inputs.items():
             owner, _, field = key.removeprefix("bars.").rpartition(".")
-            if key.startswith("costs.") or (field == "cost" and owner != "concrete.factors"):
+            if key.startswith("costs.") or (field == "cost" and not owner.endswith(".factors")):
                 continue
             if not key.startswith("bars.") or (
                 owner == self.name and field not in _AFTER_INITIATION

@@ -35,7 +35,11 @@ class DepthProfiles:
 
 def has_profiles(scenario: Scenario) -> bool:
     member = nominal_member(scenario)
-    return scenario.kind != "mesh" and member.only_diffuses and not member.is_overlaid
+    return (
+        scenario.kind != "mesh"
+        and member.only_diffuses
+        and not (member.is_overlaid or member.profile)
+    )
 
 
 def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:

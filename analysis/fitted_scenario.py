@@ -6,13 +6,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ..model.chloride import ChlorideUnit
+from ..model.scenario.observations import marks
+from ..model.scenario.profile_files import mean_profile
 from .least_squares import AgeingFit, ProfileFit
 from .wording import short
 
 USUAL_COVER = 0.05  # m
 MOST_CAVEATS = 8
+#: With fewer cores than this, the scatter between spots is taken to be at least the usual one.
+ENOUGH_CORES, USUAL_SCATTER = 5, 0.2
+FEWEST_DEGREES = 4  # of Student's t, which widens the error of a mean of few
 DENSITY = 2350.0  # kg/m³
 
 
@@ -45,10 +51,12 @@ def scenario_text(
     unit: ChlorideUnit,
     cover: float | None,
     threshold: float | None,
+    from_profile: bool = False,
 ) -> str:
-    """One profile brings its standard errors; several bring the scatter between them too.
+    """The scatter between the profiles is the spots'; the error of their mean is the structure's.
 
-    `cover` (m) and `threshold` are the user's, or None.
+    `cover` (m) and `threshold` are the user's, or None. `from_profile` starts it from the mean of
+    the latest profiles.
     """
     columns = [
         (
@@ -67,27 +75,33 @@ def scenario_text(
     exponent, exponent_line = _ageing(ageing)
     to_reference = (ages / reference) ** exponent
     latest = ages == today
-    surface = _lognormal(surfaces[latest], surface_errors[latest])
-    diffusion = _lognormal(
-        diffusions * to_reference, diffusion_errors * to_reference, ', unit = "m^2/s"'
-    )
-    origin = (
-        "the scatter between the profiles, and no less than their standard errors"
-        if len(fits) > 1
-        else "the standard errors of the fit"
-    )
+    surface = _Pooled.of(surfaces[latest], surface_errors[latest])
+    diffusion = _Pooled.of(diffusions * to_reference, diffusion_errors * to_reference)
     mean_cover = f"{1000 * (cover or USUAL_COVER):.6g}"
     cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "mm" }}'
     notes = [f"Fit of {short(f.name, 40)}: {short(note, 400)}" for f in fits for note in f.notes]
+    if from_profile:
+        notes = [
+            "It starts from the measured chloride, since erfc fits that badly. The coefficient "
+            "that takes it on from there is still that of the fit."
+        ]
+    elif is_misfit(fits):
+        notes.insert(
+            0,
+            "erfc fits badly. The scenario named from-profile starts from the measured chloride "
+            "instead.",
+        )
     if len(notes) > MOST_CAVEATS:
         notes[MOST_CAVEATS:] = [f"The fit's page has {len(notes) - MOST_CAVEATS} more such notes."]
     listed = "".join(f"    {json.dumps(note, ensure_ascii=False)},\n" for note in notes)
     doubts = f"caveats = [                         # a report repeats these\n{listed}]\n" * bool(
         notes
     )
+    points = [mark for f in fits for mark in marks(f.age_year, f.depth_m, f.chloride)]
     text = f"""\
 # Fitted to {len(fits)} measured profile{"s" * (len(fits) > 1)}.
-# The spreads are {origin}.
+# A spot's spread is the scatter between them. A factor of scope "structure" is the error of their
+# mean, which `chlordeck assess` gives its bands from.
 # Lines marked ASSUMED are not from the measurements: put in the structure's own values,
 # and remove the mark, which reports pass on.
 
@@ -100,8 +114,10 @@ thickness = "{max(230, round(3000 * (cover or 0)))} mm"                # ASSUMED
 cover = {cover_law}   # ASSUMED{": its spread" * bool(cover)}
 
 [concrete]
-diffusion = {diffusion}
+diffusion = {diffusion.of_spots(', unit = "m^2/s"')}
+factors.site = {diffusion.of_structure()}
 fitted = true                       # to total chloride, so this contains the binding
+fitted_to = "{" ".join(dict.fromkeys(points))}"
 reference_age = "{reference:.6g} year"
 ageing_form = "apparent"
 {exponent_line}
@@ -111,7 +127,8 @@ initial_chloride = {np.mean([fit.initial_chloride for fit in fits]):.6g}
         text += f'density = "{DENSITY:g} kg/m^3"             # ASSUMED\n'
     text += f"""
 [exposure]
-surface_chloride = {surface}
+surface_chloride = {surface.of_spots()}
+factors.site = {surface.of_structure()}
 
 [bars.black]
 threshold = {usual_threshold(unit).text if threshold is None else threshold}
@@ -120,22 +137,69 @@ threshold = {usual_threshold(unit).text if threshold is None else threshold}
 age = "{today:.6g} year"   # today's age, from which the remaining life is counted
 horizon = "{50 * math.ceil(max(today + 50, 100) / 50)} year"
 """
-    covariance = fits[0].covariance
-    if len(fits) == 1 and covariance is not None and "{" in surface and "{" in diffusion:
-        pearson = covariance[0, 1] / math.sqrt(covariance[0, 0] * covariance[1, 1])
-        text += f"""
-[[correlation]]                     # the two fitted values err in opposite directions
-between = ["exposure.surface_chloride", "concrete.diffusion"]
-rank = {max(6 / math.pi * math.asin(pearson / 2), -0.999):.3f}
-"""
+    if from_profile:
+        newest = [fit for fit in fits if fit.age_year == today]
+        text += _profile_table(newest, diffusion.mean, surface.mean)
     return text
 
 
-def _lognormal(values: np.ndarray, errors: np.ndarray, unit: str = "") -> str:
-    spread = max(values.std(ddof=1) if len(values) > 1 else 0.0, math.sqrt(np.mean(errors**2)))
-    if spread < 1e-6 * values.mean():
-        return f'"{values.mean():.6g} m^2/s"' if unit else f"{values.mean():.6g}"
-    return f'{{ dist = "lognormal", mean = {values.mean():.6g}, sd = {spread:.4g}{unit} }}'
+def is_misfit(fits: Sequence[ProfileFit]) -> bool:
+    """Whether erfc misses the shape of one of the latest profiles, or its chloride at the steel."""
+    today = max(fit.age_year for fit in fits)
+    return any(fit.misshapen for fit in fits if fit.age_year == today)
+
+
+def _profile_table(fits: Sequence[ProfileFit], diffusion: float, surface: float) -> str:
+    points = mean_profile([np.column_stack([fit.depth_m, fit.chloride]) for fit in fits])
+    depths = [f'"{1000 * depth:.6g} mm"' for depth in points[:, 0]]
+    chloride = [f"{max(value, 0):.4g}" for value in points[:, 1]]
+
+    def listed(items: list[str]) -> str:
+        rows = (", ".join(items[start : start + 8]) for start in range(0, len(items), 8))
+        return "[\n" + "".join(f"    {row},\n" for row in rows) + "]"
+
+    return f"""
+[present_profile]                   # the mean of the latest profiles
+age = "{fits[0].age_year:.6g} year"
+depths = {listed(depths)}
+chloride = {listed(chloride)}
+# A spot with another coefficient has it deeper or shallower, and with more salt higher.
+diffusion = "{diffusion:.6g} m^2/s"
+surface_chloride = {surface:.6g}
+"""
+
+
+class _Pooled(NamedTuple):
+    """One fitted value over some cores. The spreads are coefficients of variation."""
+
+    mean: float
+    scatter: float
+    error: float
+    #: Whether the cores are too few to show that the scatter is as small as they make it.
+    assumed: bool
+
+    @classmethod
+    def of(cls, values: np.ndarray, errors: np.ndarray) -> "_Pooled":
+        count, mean = len(values), float(values.mean())
+        seen, fitting = (
+            values.std(ddof=1) / mean if count > 1 else 0.0,
+            np.mean(errors**2) ** 0.5 / mean,
+        )
+        least = USUAL_SCATTER if count < ENOUGH_CORES else 0.0
+        scatter = max(seen, least, 1e-4)
+        # What is seen holds the errors of the fits already; what is assumed does not.
+        spread = math.hypot(least, fitting) if least > seen else max(scatter, fitting)
+        widening = special.stdtrit(max(count - 1, FEWEST_DEGREES), 0.95) / special.ndtri(0.95)
+        return cls(mean, scatter, widening * spread / math.sqrt(count), least > seen)
+
+    def of_spots(self, unit: str = "") -> str:
+        law = f'{{ dist = "lognormal", mean = {self.mean:.6g}, cov = {self.scatter:.3g}{unit} }}'
+        return law + "   # ASSUMED: its scatter, which so few cores cannot show" * bool(
+            self.assumed
+        )
+
+    def of_structure(self) -> str:
+        return f'{{ dist = "lognormal", mean = 1, cov = {self.error:.3g}, scope = "structure" }}'
 
 
 def _ageing(fit: AgeingFit | None) -> tuple[float, str]:
@@ -153,5 +217,6 @@ def _ageing(fit: AgeingFit | None) -> tuple[float, str]:
         )
     if fit.ageing_se < 1e-6:
         return fit.ageing, f"ageing = {fit.ageing:.6g}"
+    scope = 'scope = "structure"'
     spread = f"mean = {fit.ageing:.4g}, sd = {fit.ageing_se:.3g}"
-    return fit.ageing, f'ageing = {{ dist = "normal", {spread}, min = 0, max = 0.95 }}'
+    return fit.ageing, f'ageing = {{ dist = "normal", {spread}, min = 0, max = 0.95, {scope} }}'

@@ -37,6 +37,8 @@ class ProfileFit(Record):
     #: Of the surface chloride and the diffusion coefficient, in that order.
     covariance: Floats | None = None
     r_squared: float | None = None
+    #: Whether erfc misses the profile's shape, or its chloride at the steel.
+    misshapen: bool = False
 
     def remarks(self) -> list[str]:
         return [f"It cannot be fitted, as {self.problem}."] * bool(self.problem) + self.notes

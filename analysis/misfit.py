@@ -1,5 +1,6 @@
 """When not to believe a fit, for reasons that R² does not show."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,9 +31,9 @@ class Steel(NamedTuple):
         )
 
 
-def misfit_notes(fit: ProfileFit, steel: Steel) -> list[str]:
+def with_doubts(fit: ProfileFit, steel: Steel) -> ProfileFit:
     if fit.surface_chloride is None or fit.diffusion_m2_s is None:
-        return []
+        return fit
     depth, measured = fit.depth_m[fit.skipped :], fit.chloride[fit.skipped :]
     rise = fit.surface_chloride - fit.initial_chloride
     notes = (
@@ -41,7 +42,7 @@ def misfit_notes(fit: ProfileFit, steel: Steel) -> list[str]:
         _too_shallow(depth[-1], (measured[-1] - fit.initial_chloride) / rise, steel),
         _unlike_concrete(fit.diffusion_m2_s),
     )
-    return list(filter(None, notes))
+    return replace(fit, notes=[*fit.notes, *filter(None, notes)], misshapen=any(notes[:2]))
 
 
 def _too_shallow(deepest: float, share: float, steel: Steel) -> str | None:

@@ -68,7 +68,9 @@ def name_of(key: str, with_bar: bool = True) -> str:
     owner, _, last = key.rpartition(".")
     words = last.replace("_", " ")
     if owner == "concrete.factors":
-        return f"{short(words, 60)} factor"
+        return f"{short(words, 60)} factor on the diffusion"
+    if owner == "exposure.factors":
+        return f"{short(words, 60)} factor on the surface chloride"
     if owner == "bars":
         return f"bar {short(last, 60)}"
     if last in _PARAMETERS and "." in owner:

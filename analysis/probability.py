@@ -1,7 +1,7 @@
 """Probabilities and their intervals, from stored times of initiation or damage."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from scipy import special
@@ -111,6 +111,14 @@ def order_statistics(read: Reader, ranks: Iterable[int], limit: float) -> list[f
         return float(np.sort(np.concatenate(inside))[rank - below[place] - 1])
 
     return [value(rank) for rank in ranks]
+
+
+def weighted_quantiles(values: Floats, weights: Floats, levels: Sequence[float]) -> Floats:
+    """Along the first axis, which becomes that of the levels. The weights sum to 1."""
+    order = values.argsort(axis=0, kind="stable")
+    below = weights[order].cumsum(axis=0)
+    ranks = np.array([(below < level).sum(axis=0) for level in levels]).clip(0, len(values) - 1)
+    return np.take_along_axis(np.take_along_axis(values, order, axis=0), ranks, axis=0)
 
 
 def scaled_target(target: float, times: Floats, design_life: float) -> Floats:

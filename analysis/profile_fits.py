@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..model.errors import InputError
 from ..model.measured.profiles.profile_table import Profile
 from .fitted_scenario import USUAL_COVER, usual_threshold
 from .least_squares import AgeingFit, ProfileFit, fit_ageing, fit_profile
-from .misfit import Steel, misfit_notes
+from .misfit import Steel, with_doubts
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def _fit(profile: Profile, options: FitOptions, steel: Steel) -> ProfileFit:
     start = (profile.initial or 0.0) if options.initial is None else options.initial
     weights = errors if (errors > 0).all() else None
     fit = fit_profile(profile.name, depth, chloride, profile.age, start, options.skip, weights)
-    return replace(fit, notes=fit.notes + misfit_notes(fit, steel))
+    return with_doubts(fit, steel)
 
 
 def _series(

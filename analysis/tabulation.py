@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from .bar_statistics import moments
 from .names import setting
 from .summary import BarResult, Curve, RunResult, SweepCase, SweepResult
 from .wording import life, mean_cost, money, per_area
+
+if TYPE_CHECKING:
+    from .assessment import AssessResult
 
 Rows = tuple[list[str], list[list[Any]]]
 _COST_COLUMNS = ("mean", "mean_low", "mean_high", "sd", "p05", "p50", "p95")
@@ -138,6 +141,27 @@ def ranking_in_words(sweep: SweepResult) -> Rows:
     return header, rows
 
 
+def shares(result: "AssessResult") -> Rows:
+    """One row per bar, event, state of knowledge and output time."""
+    rows = []
+    for name, bar in result.bars.items():
+        for state, found in (("after", bar), ("before", bar.prior or bar)):
+            events = {
+                "initiation": found,
+                "damage": found.damage,
+                "section_failure": found.section_failure,
+            }
+            for event, s in events.items():
+                columns = (
+                    (result.times_year, s.share_mean, s.share_low, s.share_median, s.share_high)
+                    if s
+                    else ()
+                )
+                rows += [[name, event, state, *numbers] for numbers in zip(*columns, strict=True)]
+    shown = [f"share_{name}" for name in ("mean", "low", "median", "high")]
+    return ["bar", "event", "observations", "year", *shown], rows
+
+
 def describe(scenario: Scenario, key: str) -> str:
     value, scale = scenario.inputs[key], scenario.display(key)[0]
     if isinstance(value, SameAs):
@@ -160,12 +184,12 @@ def describe(scenario: Scenario, key: str) -> str:
         for word, end in (("from", value.min), ("up to", value.max))
         if abs(end) < 1e300
     ]
-    return ", ".join([text, *ends])
+    return ", ".join([text, *ends]) + "; one value for the structure" * (value.scope != "spot")
 
 
-def inputs(case: StoredCase) -> Rows:
+def inputs(scenario: Scenario, case: StoredCase | None) -> Rows:
     """One row per physical input, and one for any other key that is marked as assumed."""
-    scenario, rows = case.scenario, []
+    rows = []
 
     def mark(key: str) -> str:
         nested = (
@@ -177,7 +201,7 @@ def inputs(case: StoredCase) -> Rows:
     for key in scenario.inputs:
         scale, unit = scenario.display(key)
         drawn: list[Any] = [None, None]
-        if key in scenario.random and not case.case.ages_only:
+        if key in scenario.random and case:
             drawn = [
                 scale * m
                 for m in moments(functools.partial(case.read, input_path(key)), case.samples)

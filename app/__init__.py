@@ -11,8 +11,10 @@ from .model.errors import ChlordeckError, InputError, Interrupted, SetupError, S
 from .model.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .analysis.assessment import AssessResult
     from .analysis.least_squares import AgeingFit, ProfileFit
     from .analysis.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase, SweepResult
+    from .api.assess import assess
     from .api.compare import compare
     from .api.design import DesignResult, design
     from .api.doctor import Finding, doctor
@@ -40,6 +42,8 @@ _HOMES = {
         "SweepCase",
         "SweepResult",
     ),
+    "analysis.assessment": ("AssessResult",),
+    "api.assess": ("assess",),
     "api.compare": ("compare",),
     "api.design": ("DesignResult", "design"),
     "api.nomogram": ("Nomogram", "nomogram"),
@@ -61,6 +65,7 @@ _HOMES = {
 __all__ = [
     "AccuracyCheck",
     "AgeingFit",
+    "AssessResult",
     "BarHistory",
     "BarResult",
     "ChlordeckError",
@@ -83,6 +88,7 @@ __all__ = [
     "SweepCase",
     "SweepResult",
     "__version__",
+    "assess",
     "compare",
     "design",
     "doctor",

@@ -6,6 +6,8 @@ The constants here set the default accuracy. `benchmarks/accuracy.py` checks the
 import math
 from itertools import pairwise
 
+import numpy as np
+
 from ..model.physics.shapes import Deck
 from ..model.physics.treatments import Layer, Period
 from .cell_sizes import COVER_CELLS, TIP_RATIO, Scales
@@ -15,6 +17,7 @@ from .grading import Feature
 FINEST, COARSEST = 1 / 40, 1 / 4
 RATIO = 2.0
 COARSENING = 0.8  # the refinement that the wider tolerance under an overlay allows
+PROFILE_CELLS = 12  # the fewest across the cover, for the kinks of a measured profile
 END_SHARE = 0.02  # the same where a crack ends at a joint
 
 
@@ -57,6 +60,11 @@ def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Featur
     for layer in deck.treatments.layers:
         share = min(max(COARSEST * _contrast(deck, layer, scales), FINEST), COARSEST)
         features.append(Feature(layer.joint, layer.joint, share * way(layer.joint), RATIO))
+    if profile := deck.profile:
+        depths = profile.stretch * profile.depths
+        size = max(np.diff(depths).min(initial=np.inf) / 2, FINEST * deck.cover)
+        top = deck.treatments.before(profile.age).top
+        features.append(Feature(top, top + depths[-1], min(size, way(top) / PROFILE_CELLS), RATIO))
     return [feature.refined(refinement) for feature in features]
 
 

@@ -137,22 +137,20 @@ def solve_batch(
     broken = ~np.isfinite(share).all(axis=(0, 1, 3)) | np.isnan(ages).any(axis=(0, 1))
     if broken.any():
         raise _failure(scenario, values, first, int(broken.argmax()), "the result is not a number")
-    outcome = _settle(members, share, ages)
-    if scenario.tables.costs:
-        costs = realize_costs(scenario, values)
-        never = np.full_like(ages[:, 0], np.inf)
-        for index in range(len(members.bars)):
-            parts = costs.parts(index, outcome.damage.get(index, never), times[-1])
-            outcome.present_cost[index] = sum(parts, np.zeros_like(never))
-    return outcome
+    return settle(scenario, values, members, share, ages)
 
 
-def _settle(members: Member, share: Floats, ages: Floats) -> Outcome:
-    """Apply the rules that need no solver: no holiday, or too much chloride from the start."""
+def settle(
+    scenario: Scenario, values: Mapping[str, Floats], members: Member, share: Floats, ages: Floats
+) -> Outcome:
+    """Apply the rules that need no solver, such as no holiday, and add what follows initiation."""
     concentration = members.concentration(share)
     damage, failure = {}, {}
     for index, bar in enumerate(members.bars):
-        ages[:, index, (bar.threshold <= members.initial)[:, 0]] = 0.0
+        if members.profile:
+            ages[:, index] = np.maximum(ages[:, index], members.profile.age)
+        else:
+            ages[:, index, (bar.threshold <= members.initial)[:, 0]] = 0.0
         if isinstance(members, Deck) and bar.holidays is not None:
             sealed = ~bar.exposed(members.length)[:, 0]
             ages[:, index, sealed], concentration[:, index, sealed] = np.inf, 0.0
@@ -160,7 +158,13 @@ def _settle(members: Member, share: Floats, ages: Floats) -> Outcome:
             damage[index] = ages[:, index] + bar.propagation[:, 0]
         if bar.section and bar.section.limit is not None:
             failure[index] = ages[:, index] + bar.section.years_to_failure()[:, 0]
-    return Outcome(concentration, ages, damage, failure, {})
+    present = {}
+    if scenario.tables.costs:
+        costs, never = realize_costs(scenario, values), np.full_like(ages[:, 0], np.inf)
+        for index in range(len(members.bars)):
+            parts = costs.parts(index, damage.get(index, never), scenario.analysis.horizon)
+            present[index] = sum(parts, np.zeros_like(never))
+    return Outcome(concentration, ages, damage, failure, present)
 
 
 def _failure(

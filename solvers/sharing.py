@@ -20,7 +20,6 @@ from ..model.physics.clock import Clock
 from ..model.physics.member import Bar, Member
 from ..model.physics.realization import nominal_member, realize_batch
 from ..model.physics.shapes import Deck
-from ..model.scenario.inputs import SameAs
 from ..model.scenario.scenario import Scenario
 from .discretization.problem import Problem
 from .discretization.schedule import first_tau, has_constant_matrix, has_strip
@@ -31,7 +30,7 @@ from .twins import Solver, Twins, has_exact_twin, has_tight_strip
 #: Keys that scale the answer, or choose a place or a level in it.
 _READ_OFF = (
     "bars.", "exposure.surface_chloride", "concrete.initial_chloride", "deck.length",
-    "cracks.offset", "costs.", "sealer.cost",
+    "cracks.offset", "exposure.factors.", "costs.", "sealer.cost",
 )  # fmt: skip
 _OF_CLOCK = ("concrete.", "exposure.temperature")
 PILOT_DRAWS = 4096
@@ -131,11 +130,7 @@ def shared_solve(scenario: Scenario) -> SharedSolve | None:
     is_step = has_constant_matrix(member)
     one_material = not (has_strip(member) or scenario.tables.materials)
     free = [*_READ_OFF, *["exposure.build_up", "sealer."] * is_step, *_OF_CLOCK * one_material]
-    varying = [
-        key
-        for key, value in scenario.inputs.items()
-        if (value.key if isinstance(value, SameAs) else key) in scenario.random
-    ]
+    varying = [key for key in scenario.inputs if scenario.source_of(key) in scenario.random]
     if not all(key.startswith(tuple(free)) for key in varying):
         return None
     member = replace(member, bars=(Bar(0.5, None, None, None),) * len(member.bars))

@@ -29,7 +29,9 @@ def is_plain_deck(member: Member) -> bool:
 
 def has_free_mesh(problem: Problem) -> bool:
     """Whether a plain deck can also have unstructured triangles."""
-    plain = is_plain_deck(problem.member) and not problem.member.is_overlaid
+    plain = is_plain_deck(problem.member) and not (
+        problem.member.is_overlaid or problem.member.profile
+    )
     return plain and free_section.is_affordable(problem.deck, problem.scales, problem.refinement)
 
 

@@ -15,7 +15,7 @@ PUBLIC = """
 AccuracyCheck AgeingFit BarHistory BarResult ChlordeckError Comparison Curve DesignResult Finding
 FitResult InputError Interrupted Nomogram ProfileFit Report RunResult Scenario SetupError SolveError
 SolveResult Study SweepCase SweepResult __version__ compare design doctor example examples fit
-load_scenario nomogram read_result report reproduce run solve sweep
+AssessResult assess load_scenario nomogram read_result report reproduce run solve sweep
 """
 
 

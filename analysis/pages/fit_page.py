@@ -7,7 +7,7 @@ from pathlib import Path
 from ...model.chloride import ChlorideUnit
 from ...model.measured.profiles.reading import TableReading
 from ..figures import fit_figures, style
-from ..fitted_scenario import scenario_text
+from ..fitted_scenario import is_misfit, scenario_text
 from ..least_squares import ProfileFit
 from ..profile_fits import ProfileFits
 from .page import Page, slug
@@ -111,16 +111,19 @@ def _add_scenarios(page: Page, found: ProfileFits) -> list[str]:
         f"scenario-{k}-{slug(name)}".rstrip("-"): (name, group)
         for k, (name, group) in enumerate(several, 1)
     }
-    for stem, (name, group) in groups.items():
-        ageing = found.ageing.get(name) if len(group) > 1 else None
-        page.attach(
-            f"{stem}.toml",
-            scenario_text(name, group, ageing, unit, options.cover, options.threshold),
-        )
-    rows = [
-        [f"{stem}.toml", "; ".join(fit.name for fit in group)]
-        for stem, (_, group) in groups.items()
+    stems = [(stem, *named, False) for stem, named in groups.items()]
+    stems += [
+        (stem.replace("scenario", "from-profile", 1), name, group, True)
+        for stem, (name, group) in list(groups.items())[: len(series)]
+        if is_misfit(group)
     ]
+    rows = []
+    for stem, name, group, measured in stems:
+        ageing = found.ageing.get(name) if len(group) > 1 else None
+        text = scenario_text(name, group, ageing, unit, options.cover, options.threshold, measured)
+        page.attach(f"{stem}.toml", text)
+        start = ", starting from the measured chloride" * measured
+        rows.append([f"{stem}.toml", "; ".join(fit.name for fit in group) + start])
     page.table(
         None,
         ["File", "Profiles"],

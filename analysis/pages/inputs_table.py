@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...model.scenario.scenario import Scenario
 from ...sampling.store.stored_case import StoredCase
 from .. import tabulation
 from ..names import capital, name_of, unit_text
@@ -17,9 +18,16 @@ def alert_assumed(page: Page, keys: Sequence[str]) -> None:
 
 
 def add_inputs(page: Page, case: StoredCase, caption: str) -> None:
-    header, rows = tabulation.inputs(case)
+    add_given(page, case.scenario, caption, None if case.case.ages_only else case)
+
+
+def add_given(
+    page: Page, scenario: Scenario, caption: str = "The inputs.", case: StoredCase | None = None
+) -> None:
+    """With a `case`, also what its draws came to."""
+    header, rows = tabulation.inputs(scenario, case)
     page.data("inputs", header, rows)
-    columns = 3 if case.case.ages_only else len(_HEADINGS)
+    columns = len(_HEADINGS) if case else 3
     shown = []
     for key, unit, given, mean, sd, assumed in rows:
         if linked := given.partition(tabulation.SAME_DRAW)[2]:

@@ -66,6 +66,8 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     page.text(NOISE_ONLY)
     for warning in (*scenario.warnings, *mesh_warnings(scenario)):
         page.alert(warning)
+    if scenario.tables.surveys or scenario.tables.cores:
+        page.alert("This run did not use the scenario's observations. `chlordeck assess` does.")
     _over_time(page, result)
     add_areas(page, result)
     if priced := [(name, case, name, bar.cost) for name, bar in result.bars.items() if bar.cost]:

@@ -49,6 +49,18 @@ def load(
     return scenario
 
 
+def warn_of_unused(scenario: Scenario) -> None:
+    """For every command but `assess`."""
+    tables = scenario.tables
+    if unused := ["[[surveys]]"] * bool(tables.surveys) + ["[[cores]]"] * bool(tables.cores):
+        log.warning(
+            f"The observations in {' and '.join(unused)} were not used: this is the "
+            "prediction without them. `chlordeck assess` uses them."
+        )
+    if scenario.analysis.area:
+        log.warning("analysis.area has no effect, except in `chlordeck assess`.")
+
+
 def load_for_sampling(
     source: Source,
     samples: int | None,
@@ -60,6 +72,7 @@ def load_for_sampling(
     given = {"analysis.samples": samples, "analysis.seed": seed}
     given = {key: value for key, value in given.items() if value is not None}
     scenario = load(source, {**given, **(changes or {})}, resuming)
+    warn_of_unused(scenario)
     if seed is not None and not scenario.random:
         log.warning(f"--seed {seed} has no effect, as no input is random.")
     return scenario

@@ -22,7 +22,7 @@ from ..solvers.batch import CRACKED, FAST, UNCRACKED, Method, solve_batch
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
 from ..solvers.statements import is_plain_deck
 from .command import command
-from .load_scenario import Location, Source, load_scenario
+from .load_scenario import Location, Source, load_scenario, warn_of_unused
 
 log = logging.getLogger("chlordeck")
 
@@ -73,6 +73,8 @@ def solve(
     """
     world = World.find(comm)
     loaded = world.on_root(lambda: load_scenario(scenario))
+    if world.is_root:
+        warn_of_unused(loaded)
     target = None if fields is None else Path(fields)
     if target:
         world.on_root(lambda: _check_fields(target, loaded, force))

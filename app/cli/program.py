@@ -17,7 +17,7 @@ from ..model.version import VERSION
 from ..sampling.ranks.environment import launched
 from ..sampling.ranks.stop_signals import remember_warnings
 from ..sampling.ranks.world import World
-from . import compare, design, doctor, examples, fit, report, reproduce, run, solve, sweep
+from . import assess, compare, design, doctor, examples, fit, report, reproduce, run, solve, sweep
 from .terminal import printable
 
 app = typer.Typer(
@@ -37,6 +37,7 @@ for command in (
     compare.compare,
     design.design,
     fit.fit,
+    assess.assess,
     reproduce.reproduce,
     examples.examples,
     doctor.doctor,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..sampling.ranks.world import World
-from . import terminal
+from . import assess, terminal
 from .options import Folder, Force, Json
 
 
@@ -27,6 +27,7 @@ def report(
     json: Json = False,
 ) -> None:
     """Make one HTML page of a result, with its figures and tables as files."""
+    from ..analysis.assessment import AssessResult
     from ..api import report as api
     from ..model.scenario.inputs import read_option
     from ..model.scenario.schema import AGE
@@ -36,5 +37,7 @@ def report(
         lambda: api.report(file, folder, at_years=at, age_year=years, force=force)
     )
     document = made.result.to_dict() | {"page": made.page, "files": made.files}
-    terminal.emit(document, json, lambda _: terminal.result_text(made.result))
+    found = made.result
+    text = assess.text(found) if isinstance(found, AssessResult) else terminal.result_text(found)
+    terminal.emit(document, json, lambda _: text)
     terminal.wrote(made.page)

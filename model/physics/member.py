@@ -14,7 +14,7 @@ from .clock import Clock
 from .features import Cracks, Membrane
 from .sealer import Sealer
 from .section_loss import SectionLoss
-from .treatments import Treatments
+from .treatments import Profile, Treatments
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,21 @@ class Member:
         """The share of an overlay on the day it is laid, when it has no chloride at all."""
         return self.initial and self.initial / (self.initial - self.surface)
 
+    @property
+    def profile(self) -> Profile | None:
+        return self.treatments.profile if self.treatments else None
+
+    def measured_share(self, depth: Numbers) -> Numbers:
+        assert self.treatments is not None
+        return (self.treatments.measured(depth) - self.initial) / (self.surface - self.initial)
+
     def share_range(self) -> tuple[float, float]:
         """Of one member."""
-        clean = self.clean_share if self.is_overlaid else 0.0
-        return min(clean, 0.0), max(clean, 1.0)
+        ends = [0.0, 1.0, self.clean_share if self.is_overlaid else 0.0]
+        if profile := self.profile:
+            chloride = profile.at(profile.stretch * profile.depths)
+            ends += list((chloride - self.initial) / (self.surface - self.initial))
+        return min(ends), max(ends)
 
     def concentration(self, share: Numbers) -> Numbers:
         return self.initial + (self.surface - self.initial) * share

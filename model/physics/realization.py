@@ -19,7 +19,7 @@ from .member import Bar, Member, Obstacle
 from .sealer import Sealer
 from .section_loss import SectionLoss
 from .shapes import Column, Deck, OwnMesh
-from .treatments import Overlay, Treatments
+from .treatments import DIGITS, Overlay, Profile, Treatments
 
 Values = Mapping[str, Numbers]
 
@@ -31,7 +31,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
     common: dict[str, Any] = {
         "clock": replace(clock, diffusion=clock.diffusion * slowing) if binding else clock,
         "initial": values["concrete.initial_chloride"],
-        "surface": values["exposure.surface_chloride"],
+        "surface": _surface(scenario, values),
         "build_up": values.get("exposure.build_up"),
         "bars": tuple(realize_bar(scenario, name, values) for name in tables.bars),
         "binding": binding if binding and binding.isotherm != "linear" else None,
@@ -74,11 +74,14 @@ def realize(scenario: Scenario, values: Values) -> Member:
             values["membrane.defect_offset"],
             values["membrane.defect_growth"] / 2,
         )
-    if tables.overlays or tables.crack_sealing:
+    if tables.overlays or tables.crack_sealing or tables.present_profile:
         common["treatments"] = _treatments(scenario, values, clock, common["cover"])
     if tables.overlays:  # a clean layer has no share of (surface − initial) if that is 0
         initial, surface = common["initial"], common["surface"]
         common["surface"] = np.where(surface == initial, surface * (1 + 1e-9), surface)[()]
+    if profile := tables.present_profile:  # its shares need a rise, even if no more salt comes
+        least = 1e-6 * max(*profile.chloride, 1e-6)
+        common["initial"] = np.minimum(common["initial"], common["surface"] - least)
     thickness = np.maximum(values["deck.thickness"] - zone, 1e-6)
     return Deck(thickness=thickness, length=values["deck.length"], **common)
 
@@ -106,6 +109,13 @@ def as_deck(member: Member) -> Deck:
     return member
 
 
+def _surface(scenario: Scenario, values: Values) -> Numbers:
+    factors = (
+        values[f"exposure.factors.{name}"] for name in sorted(scenario.tables.exposure.factors)
+    )
+    return math.prod(factors, start=values["exposure.surface_chloride"])
+
+
 def _binding(scenario: Scenario, values: Values) -> Binding | None:
     if (table := scenario.tables.concrete.binding) is None:
         return None
@@ -116,7 +126,7 @@ def _binding(scenario: Scenario, values: Values) -> Binding | None:
         values.get("concrete.binding.beta"),
         values["concrete.binding.porosity"],
         scale * values["concrete.initial_chloride"],
-        scale * values["exposure.surface_chloride"],
+        scale * _surface(scenario, values),
     )
 
 
@@ -141,7 +151,20 @@ def _treatments(scenario: Scenario, values: Values, concrete: Clock, cover: Numb
     if scenario.tables.crack_sealing:
         sealing = values["crack_sealing.age"], values.get("crack_sealing.life", math.inf)
     zone = values.get("exposure.convection_zone", 0.0)
-    return Treatments(overlays, sealing, cover, zone, scenario.analysis.horizon)
+    profile = _profile(scenario, values)
+    return Treatments(overlays, sealing, cover, zone, scenario.analysis.horizon, profile)
+
+
+def _profile(scenario: Scenario, values: Values) -> Profile | None:
+    if (table := scenario.tables.present_profile) is None:
+        return None
+    base, stretch, gain = values["concrete.initial_chloride"], 1.0, 1.0
+    if table.diffusion:
+        stretch = np.sqrt(_diffusion(scenario, values) / table.diffusion)
+    if table.surface_chloride:
+        gain = (_surface(scenario, values) - base) / (table.surface_chloride - base)
+    depths, chloride = np.array(table.depths), np.array(table.chloride)
+    return Profile(round(table.age, DIGITS), depths, chloride, stretch, gain, base)
 
 
 def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
@@ -183,19 +206,21 @@ def realize_costs(scenario: Scenario, values: Values) -> Costs:
     )
 
 
-def _clock(scenario: Scenario, values: Values) -> Clock:
-    concrete = scenario.tables.concrete
-    diffusion, ageing = values.get("concrete.diffusion"), values.get("concrete.ageing")
-    if diffusion is None:
+def _diffusion(scenario: Scenario, values: Values) -> Numbers:
+    """In m²/s at the reference age and temperature, with its factors."""
+    if (diffusion := values.get("concrete.diffusion")) is None:
         diffusion = laws.life365_diffusion(
             values["concrete.mix.water_cement"], values["concrete.mix.silica_fume"]
         )
-    if ageing is None:
-        ageing = laws.life365_ageing(
-            values["concrete.mix.fly_ash"], values.get("concrete.mix.slag", 0.0)
-        )
-    for name in sorted(concrete.factors):
-        diffusion = diffusion * values[f"concrete.factors.{name}"]
+    names = sorted(scenario.tables.concrete.factors)
+    return math.prod((values[f"concrete.factors.{name}"] for name in names), start=diffusion)
+
+
+def _clock(scenario: Scenario, values: Values) -> Clock:
+    concrete, diffusion = scenario.tables.concrete, _diffusion(scenario, values)
+    if (ageing := values.get("concrete.ageing")) is None:
+        slag = values.get("concrete.mix.slag", 0.0)
+        ageing = laws.life365_ageing(values["concrete.mix.fly_ash"], slag)
     seasons = None
     if "exposure.temperature.1" in values:
         months = [f"exposure.temperature.{month}" for month in range(1, 13)]

@@ -6,6 +6,8 @@ import numpy as np
 
 from ..arrays import Numbers
 
+_DEPTHS = np.linspace(0, 1, 20_001)
+
 
 def pit_share(depth: Numbers) -> Numbers:
     """The overlap of a bar with a circle that is centred on its surface, as a share of the bar.
@@ -37,7 +39,5 @@ class SectionLoss:
         assert self.limit is not None
         if self.pitting is None:
             return (1 - np.sqrt(1 - self.limit)) * self.diameter / 2 / self.rate
-        depth = np.zeros_like(self.limit)
-        for bit in 0.5 ** np.arange(1, 45):
-            depth = np.where(pit_share(depth + bit) <= self.limit, depth + bit, depth)
+        depth = np.interp(np.sqrt(self.limit), np.sqrt(pit_share(_DEPTHS)), _DEPTHS)
         return depth * self.diameter / self.pitting / self.rate

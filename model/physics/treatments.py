@@ -1,4 +1,4 @@
-"""Overlays and crack sealing: what a deck is made of, and where it is exposed, as it ages.
+"""Overlays, crack sealing and a measured profile: what happens to a deck at given ages.
 
 Depths count from where the surface value acts on the deck as it was built, so those in an overlay
 may be negative. All that is derived here is of one deck, not of a batch.
@@ -10,7 +10,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..arrays import Mask, Numbers
+import numpy as np
+
+from ..arrays import Floats, Mask, Numbers
 from .clock import Clock
 
 #: Ages are rounded to this many digits (30 s), and depths too (1 µm), so that none nearly agree.
@@ -27,6 +29,24 @@ class Overlay:
     #: From the day it is laid, and without the seasons.
     clock: Clock
     cracked: bool
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The chloride that a deck starts from at an age, in place of its computed past."""
+
+    age: float
+    #: Below the top of that day. The chloride is linear between them, and constant beyond.
+    depths: Floats
+    chloride: Floats
+    #: A spot has the depths multiplied by the one, and the chloride above `base` by the other.
+    stretch: Numbers
+    gain: Numbers
+    base: Numbers
+
+    def at(self, depth: Numbers) -> Numbers:
+        measured = np.interp(depth / self.stretch, self.depths, self.chloride)
+        return np.maximum(self.base + self.gain * (measured - self.base), 0.0)
 
 
 class Layer(NamedTuple):
@@ -91,6 +111,7 @@ class Treatments:
     #: The convection zone, which every new top has too.
     zone: Numbers
     horizon: float
+    profile: Profile | None = None
 
     @functools.cached_property
     def layers(self) -> list[Layer]:
@@ -114,8 +135,8 @@ class Treatments:
         """The first starts at age 0, with whatever is done then."""
         age, life = self.sealing or (math.inf, 0.0)
         sealed, opened = round(age, DIGITS), round(age + life, DIGITS)
-        periods = []
-        for start in sorted({0.0, sealed, opened, *(layer.age for layer in self.layers)}):
+        periods, measured = [], self.profile.age if self.profile else 0.0
+        for start in sorted({0.0, sealed, opened, measured, *(layer.age for layer in self.layers)}):
             left: list[Layer] = []
             for layer in (layer for layer in self.layers if layer.age <= start):
                 left = [layer, *(lower for lower in left if lower.joint > layer.joint)]
@@ -134,6 +155,11 @@ class Treatments:
 
     def after(self, age: float) -> Period:
         return self.before(age + 2 * _MOMENT)
+
+    def measured(self, depth: Numbers) -> Numbers:
+        """The profile's chloride at a depth. An overlay of the same age is laid after it."""
+        assert self.profile is not None
+        return self.profile.at(depth + self.zone - self.before(self.profile.age).top)
 
     @functools.cached_property
     def summit(self) -> float:

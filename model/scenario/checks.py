@@ -1,18 +1,19 @@
 """The checks that look at several keys at once, and the cut of each input to its range."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from ..chloride import ChlorideUnit
 from ..errors import InputError, suggestion
-from . import life_checks, member_checks
+from . import life_checks, member_checks, observations
 from .correlation import copula
 from .distributions import Distribution
 from .inputs import CHLORIDE, Input, Quantity, SameAs
 from .keys import key_of, leaves
 from .ranges import Ranges
-from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
+from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ProfileTable, ScenarioTables
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 LEAST_USUAL_COVER = 0.002  # m
@@ -82,7 +83,7 @@ def check_keys(tables: ScenarioTables) -> None:
     ]
     for name, bar in tables.bars.items():
         rules += _bar_rules(name, bar)
-    for broken, message in rules:
+    for broken, message in itertools.chain(rules, observations.rules(tables)):
         if broken:
             raise InputError(message)
 
@@ -143,6 +144,8 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
             "The coefficient of [concrete.mix] is for total chloride, so it contains the binding "
             "already. [concrete.binding] counts that twice, and makes the life too long."
         )
+    if profile := tables.present_profile:
+        doubts += _profile_doubts(profile, ranges)
     for key, quantity in ranges.quantities.items():
         if quantity.unit == "m^2/s":
             low, high = USUAL_DIFFUSION
@@ -163,6 +166,23 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
                 f"{100 * share:g}."
             )
     return doubts
+
+
+def _profile_doubts(profile: ProfileTable, ranges: Ranges) -> list[str]:
+    deepest, cover = profile.depths[-1], ranges.quantile("deck.cover", 0.5)
+    start, own = ranges.quantile("concrete.initial_chloride", 0.5), profile.surface_chloride
+    if own is not None and own <= ranges.quantile("concrete.initial_chloride", 0.999):
+        raise InputError(
+            "present_profile.surface_chloride must be above concrete.initial_chloride. Check both."
+        )
+    if deepest > ranges.quantile("deck.thickness", 0.5):
+        return ["present_profile.depths go deeper than deck.thickness. Check their unit."]
+    unspent = profile.chloride[-1] - start > 0.05 * (max(profile.chloride) - start) > 0
+    return [
+        f"present_profile ends at {1000 * deepest:.3g} mm, with {profile.chloride[-1]:.3g} of "
+        "chloride. All concrete below is taken to have as much, which makes the life too short"
+        f"{', above all for steel that lies deeper' * (deepest < cover)}. Add a deeper value."
+    ] * unspent
 
 
 def check_physical(

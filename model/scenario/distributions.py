@@ -28,6 +28,7 @@ FAMILIES: dict[str, tuple[str, ...]] = {
     "data": ("values",),
 }
 POSITIVE_FAMILIES = ("lognormal", "gamma", "weibull", "exponential")
+SCOPES = ("spot", "structure")
 
 Curve = Callable[[Numbers], Numbers]
 
@@ -46,6 +47,8 @@ class Distribution:
     counts: tuple[float, ...] = ()
     values: tuple[float, ...] = ()
     nominal: float | None = None
+    #: Whether it varies from "spot" to spot, or has one unknown value for the "structure".
+    scope: str = SCOPES[0]
     #: The input's physical range, which cuts the distribution further.
     bounds: tuple[float, float] = (-math.inf, math.inf)
 

@@ -11,7 +11,7 @@ from typing import Any
 from ..chloride import ChlorideBasis
 from ..errors import InputError, suggestion
 from ..units import conversion, split_quantity, tidy
-from .distributions import FAMILIES, POSITIVE_FAMILIES, Distribution
+from .distributions import FAMILIES, POSITIVE_FAMILIES, SCOPES, Distribution
 from .documents import show
 
 CHLORIDE = "chloride"  # stands for the scenario's concentration unit
@@ -147,6 +147,7 @@ def write_input(value: Input, quantity: Quantity, factor: float = 1.0) -> Any:
             table[name] = [each if name == "counts" else tidy(each * factor) for each in item]
         elif item is not None and math.isfinite(item):
             table[name] = tidy(item * factor)
+    table |= {} if value.scope == SCOPES[0] else {"scope": value.scope}
     return table | ({"unit": quantity.unit} if quantity.dimensional else {})
 
 
@@ -196,7 +197,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         problem = "has no dist" if family is None else "names an unknown distribution"
         raise ValueError(f"{problem}. {suggestion(str(family), FAMILIES)}")
     needed = FAMILIES[family]
-    allowed = [*needed, "min", "max", "nominal", "unit"]
+    allowed = [*needed, "min", "max", "nominal", "unit", "scope"]
     allowed += ["cov"] if "sd" in needed else []
     allowed += FILE_OPTIONS if family in ("histogram", "data") else ()
     for name in table.keys() - allowed:
@@ -208,6 +209,8 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         table = with_numbers(
             family, table, "%" if quantity.percent else quantity.unit, context.folder, context.key
         )
+    if (scope := table.pop("scope", SCOPES[0])) not in SCOPES:
+        raise ValueError(f"has an unknown scope. {suggestion(str(scope), SCOPES)}")
     unit = table.pop("unit", None)
     if unit is not None and not isinstance(unit, str):
         raise ValueError('needs its unit as text, such as unit = "mm".')
@@ -225,7 +228,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         raise ValueError("depends on where its unit has its zero. Use K, or a normal with sd.")
     if "cov" in parameters:
         parameters["sd"] = tidy(parameters.pop("cov") * abs(parameters["mean"]))
-    distribution = Distribution(family, **parameters)
+    distribution = Distribution(family, scope=scope, **parameters)
     _check(distribution)
     return distribution
 

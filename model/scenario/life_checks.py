@@ -120,7 +120,9 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
             yield f"[{name}] has no cost, so it counts as free."
     yield from _milling_doubts(ranges, tables)
     for key in inputs:
-        if key.endswith(".cost") and not (tables.costs or key.startswith("concrete.")):
+        if key.endswith(".cost") and not (
+            tables.costs or key.startswith(("concrete.", "exposure."))
+        ):
             yield f"{key} has no effect without [costs]."
         if key in ("costs.discount_rate", "costs.inflation") and abs(usual(key)) > USUAL_RATE:
             yield f"{key} is unusually high:{ranges.quantities[key].percent_hint(usual(key))}"

@@ -24,11 +24,19 @@ from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, wri
 from .keys import key_of, leaves, to_document
 from .member_checks import kind_of
 from .messages import explain
+from .profile_files import with_profiles
 from .schema import DENSITY, PRICE, AnalysisTable, MeshTable, ScenarioTables, with_implied
 
-_FIXED = ("analysis.", "concrete.binder_content", "concrete.density")
-#: Keys that change no number. A mesh counts by its hash.
-_REMARKS = ("assumed.", "caveats.", "concrete.fitted", "mesh.file")
+_OBSERVED = ("surveys.", "cores.")
+_FIXED = (
+    "analysis.",
+    "concrete.binder_content",
+    "concrete.density",
+    "present_profile.",
+    *_OBSERVED,
+)
+#: Keys that change no sample. A mesh counts by its hash.
+_REMARKS = ("assumed.", "caveats.", "concrete.fitted", "mesh.file", "analysis.area", *_OBSERVED)
 Changes = Mapping[str, Any] | Iterable[str]
 #: Gives the mesh at a path. The second argument is its hash, if the scenario states one.
 MeshSource = Callable[[Path, str | None], MeshFile]
@@ -72,7 +80,9 @@ class Scenario:
         document = with_implied(copy.deepcopy(dict(document)))
         try:
             context = Context(_basis(document), folder)
-            tables = ScenarioTables.model_validate(document, context=context)
+            tables = ScenarioTables.model_validate(
+                with_profiles(document, context), context=context
+            )
         except ValidationError as error:
             raise InputError(explain(error)) from None
         checks.check_keys(tables)
@@ -212,6 +222,11 @@ class Scenario:
     def random(self) -> dict[str, Distribution]:
         return {key: v for key, v in self.inputs.items() if isinstance(v, Distribution)}
 
+    def source_of(self, key: str) -> str:
+        """The input whose value or draw `key` takes: itself, unless it is `same_as` another."""
+        value = self.inputs[key]
+        return value.key if isinstance(value, SameAs) else key
+
     def unit_of(self, key: str) -> str:
         unit = self.quantities[key].unit
         return self.tables.concentration_unit if unit == CHLORIDE else unit or "1"
@@ -238,8 +253,8 @@ class Scenario:
     def complete(self, draws: Mapping[str, Floats], count: int) -> dict[str, Floats]:
         """Every input of `count` decks, from the draws of the random ones."""
         values = {}
-        for key, value in self.inputs.items():
-            source = value.key if isinstance(value, SameAs) else key
+        for key in self.inputs:
+            source = self.source_of(key)
             values[key] = draws[source] if source in draws else np.full(count, self.inputs[source])
         return values
 
@@ -255,7 +270,7 @@ class Scenario:
 
     def flat(self) -> dict[str, Any]:
         return {
-            key_of(path): write_input(_without_nominal(value), quantity) if quantity else value
+            key_of(path): write_input(_as_drawn(value), quantity) if quantity else value
             for path, value, quantity in leaves(self.tables)
             if not key_of(path).startswith(_REMARKS)
         }
@@ -267,8 +282,8 @@ class Scenario:
         return _unpickled, (self.document(), self.source, self.mesh_file)
 
 
-def _without_nominal(value: Input) -> Input:
-    return replace(value, nominal=None) if isinstance(value, Distribution) else value
+def _as_drawn(value: Input) -> Input:
+    return replace(value, nominal=None, scope="spot") if isinstance(value, Distribution) else value
 
 
 def _unpickled(

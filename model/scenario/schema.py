@@ -16,6 +16,8 @@ MAX_MATERIALS = 100
 MAX_OVERLAYS = 100
 MAX_APPLICATIONS = 200
 MAX_CAVEATS = 100
+MAX_OBSERVATIONS = 200
+MAX_DEPTHS = 500
 MAX_REFINEMENT = 64
 
 
@@ -71,6 +73,11 @@ INTERVAL = Quantity("year", '"10 year"', 0.01)
 SHARE = Quantity("", "0.1", high=1.0, fraction=True)
 SECTION_LIMIT = Quantity("", "0.1", TINY, 1.0, fraction=True)
 PITTING = Quantity("", "6", 1.0, limit=1000.0)
+AREA = Quantity("m^2", '"850 m^2"', TINY)
+#: A reading near 0 may fall below it by its own error.
+READING = Quantity(CHLORIDE, "0.3", -math.inf)
+ERROR = Quantity(CHLORIDE, "0.03", TINY)
+CORE_DEPTH = Quantity("m", '"15 mm"', limit=10.0)
 PRICE = Quantity("", "80", limit=1e15)
 YEARLY_RATE = Quantity("", "0.02", -0.2, 0.4, fraction=True)
 
@@ -112,6 +119,12 @@ Price = Annotated[Input, PRICE, _random(PRICE)]
 YearlyRate = Annotated[Input, YEARLY_RATE, _random(YEARLY_RATE)]
 Density = Annotated[float, DENSITY, _fixed(DENSITY)]
 Time = Annotated[float, HORIZON, _fixed(HORIZON)]
+Area = Annotated[float, AREA, _fixed(AREA)]
+Reading = Annotated[float, READING, _fixed(READING)]
+Error = Annotated[float, ERROR, _fixed(ERROR)]
+CoreDepth = Annotated[float, CORE_DEPTH, _fixed(CORE_DEPTH)]
+FixedContent = Annotated[float, CONTENT, _fixed(CONTENT)]
+FixedDiffusion = Annotated[float, DIFFUSION, _fixed(DIFFUSION)]
 
 _ANYWHERE: Any = {"dist": "uniform", "min": 0, "max": 1}
 
@@ -200,10 +213,13 @@ class ConcreteTable(Table):
     binding: BindingTable | None = None
     #: Whether `diffusion` comes from profiles of total chloride, and so contains the binding.
     fitted: StrictBool | None = None
+    #: The marks of those profiles' points, so that none is counted again as an observation.
+    fitted_to: str | None = None
 
 
 class ExposureTable(Table):
     surface_chloride: Content
+    factors: dict[str, Factor] = {}
     #: One value, or twelve. The loader wraps a single value in a list.
     temperature: list[Temperature] | None = None
     build_up: Duration | None = None
@@ -276,6 +292,32 @@ class CostsTable(Table):
     inflation: YearlyRate = 0.0
 
 
+class SurveyTable(Table):
+    age: Time
+    bar: str | None = None
+    corroding: int | None = Field(None, ge=0, strict=True)
+    damaged: int | None = Field(None, ge=0, strict=True)
+    spots: int = Field(ge=1, le=10_000_000, strict=True)
+
+
+class CoreTable(Table):
+    name: str = ""
+    age: Time
+    depths: list[CoreDepth] = Field(min_length=1, max_length=MAX_DEPTHS)
+    chloride: list[Reading]
+    #: One for all depths, or one for each.
+    error: list[Error]
+
+
+class ProfileTable(Table):
+    age: Time
+    depths: list[CoreDepth] = Field(min_length=1, max_length=MAX_DEPTHS)
+    chloride: list[FixedContent]
+    #: Those of the place where it was measured, if a spot with others is to have it scaled.
+    diffusion: FixedDiffusion | None = None
+    surface_chloride: FixedContent | None = None
+
+
 class AnalysisTable(Table):
     horizon: Time = 100.0
     step: Time = 5.0
@@ -287,6 +329,8 @@ class AnalysisTable(Table):
     sampler: Literal["random", "lhs", "sobol"] = "random"
     #: Today's age of an existing structure, from which the remaining life is counted.
     age: Time | None = None
+    #: Of the structure, for `assess` to give square metres.
+    area: Area | None = None
 
 
 class CorrelationTable(Table):
@@ -316,6 +360,9 @@ class ScenarioTables(Table):
     bars: dict[str, BarTable] = Field(min_length=1, max_length=MAX_BARS)
     analysis: AnalysisTable = Field(default_factory=lambda: AnalysisTable.model_validate({}))
     correlation: list[CorrelationTable] = []
+    present_profile: ProfileTable | None = None
+    surveys: list[SurveyTable] = Field([], max_length=MAX_OBSERVATIONS)
+    cores: list[CoreTable] = Field([], max_length=MAX_OBSERVATIONS)
 
     @property
     def has_bar_diameter(self) -> bool:

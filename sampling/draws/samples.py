@@ -39,6 +39,7 @@ _BLOCKS = (
     (1024, "materials", ["diffusion", "ageing"]),
     (2048, "overlays", ["age", "milling", "thickness", "diffusion", "ageing", "cost"]),
     (3072, "bars", ["pitting", "section_limit", "cost"]),
+    (3079, "exposure.factors", ["factor"]),
 )  # fmt: skip
 _PER_NAME = 8
 
@@ -48,7 +49,7 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
     for name in (key, key.replace("column.", "deck.", 1)):  # a scenario has only one of the two
         if name in SOBOL_KEYS:
             return SOBOL_KEYS.index(name)
-    whole = f"{key}.factor" if key.startswith("concrete.factors.") else key
+    whole = f"{key}.factor" if key.startswith(("concrete.factors.", "exposure.factors.")) else key
     owner, _, field = whole.rpartition(".")
     for first, table, fields in _BLOCKS:
         if owner.startswith(f"{table}.") and field in fields:
@@ -60,11 +61,16 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
     raise KeyError(f"{key} has no Sobol' dimension")
 
 
-def draw(scenario: Scenario, start: int, stop: int) -> dict[str, Floats]:
-    """Every input, constant or random, of samples `start` to `stop` − 1."""
+def draw(scenario: Scenario, start: int, stop: int, even: bool = False) -> dict[str, Floats]:
+    """Every input, constant or random, of samples `start` to `stop` − 1.
+
+    `even` ones, for the pool of an assessment, are one Sobol' sequence whatever the sampler is.
+    """
     first = start // GROUP * GROUP
     count = -((first - stop) // GROUP) * GROUP
-    uniform = {key: _uniform(scenario, key, first, count) for key in scenario.random}
+    uniform = {
+        key: (evenly if even else _uniform)(scenario, key, first, count) for key in scenario.random
+    }
     keys, mixing = copula(scenario.tables.correlation, scenario.inputs)
     scores = [special.ndtri(uniform[key]) for key in keys]
     for key, weights in zip(keys, mixing, strict=True):
@@ -72,6 +78,12 @@ def draw(scenario: Scenario, start: int, stop: int) -> dict[str, Floats]:
     wanted = slice(start - first, stop - first)
     draws = {key: law.quantile(uniform[key])[wanted] for key, law in scenario.random.items()}
     return scenario.complete(draws, stop - start)
+
+
+def evenly(scenario: Scenario, key: str, start: int, count: int) -> Floats:
+    dimension = sobol_dimension(scenario, key)
+    numbers = sequences.one_sobol(scenario.analysis.seed, key, dimension, start, count)
+    return np.minimum(numbers, 1 - 2.0**-53)
 
 
 def _uniform(scenario: Scenario, key: str, start: int, count: int) -> Floats:

@@ -45,6 +45,11 @@ def sobol(seed: int, key: str, dimension: int, start: int, count: int) -> Floats
     return (digits + random(seed, key, start, count)) / 2.0**_BITS
 
 
+def one_sobol(seed: int, key: str, dimension: int, start: int, count: int) -> Floats:
+    """The first replicate alone. It is more even than all of them, but gives no interval."""
+    return sobol(seed, key, dimension, REPLICATES * start, REPLICATES * count)[::REPLICATES]
+
+
 @functools.lru_cache(maxsize=1024)
 def _scrambled(seed: int, key: str, dimension: int, bits: int) -> tuple[Indices, Indices]:
     """Direction numbers (bits × replicates) times a random triangular matrix, and the shifts."""

@@ -35,7 +35,7 @@ def solve_chunk(
     case: Case, chunk: Chunk, method: Method = FAST, between: Callable[[], None] = lambda: None
 ) -> Solved:
     scenario, began = case.scenario, time.perf_counter()
-    values = draw(scenario, chunk.start, chunk.stop)
+    values = draw(scenario, chunk.start, chunk.stop, even=case.is_pool)
     outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
     columns = {layout.input_path(key): values[key] for key in scenario.random}
     for bar, name in enumerate(scenario.tables.bars):

@@ -66,11 +66,13 @@ class World:
         """The communicator, which for a process on its own is COMM_SELF. This starts MPI."""
         return self.comm or _start(load_mpi(), launched()).COMM_SELF
 
-    def spread(self, action: Callable[[int], Result], items: range, label: str) -> list[Result]:
+    def spread(
+        self, action: Callable[[int], Result], items: range, label: str, unit: str = "decks"
+    ) -> list[Result]:
         """`action` of each item, with the items dealt round the ranks. All get all results."""
         mine = items[self.comm.rank :: self.size] if self.comm else items
         done: dict[int, Result] = {}
-        work = counted(mine, label, "decks")
+        work = counted(mine, label, unit)
         self.on_each(lambda: done.update({item: action(item) for item in work}))
         for part in self.comm.allgather(done) if self.comm else ():
             done |= part

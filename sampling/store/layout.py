@@ -12,6 +12,8 @@ FORMAT_VERSION = 2
 
 #: Beside its columns, each sample has these two marks. They are written last, and in this order.
 MARKS = {"checksum": "<u4", "done": "u1"}
+#: The one setting of the cases that `assess` solves. No sweep can have it, since it is no key.
+STRUCTURE = "structure"
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,10 @@ class Case:
     settings: Mapping[str, Any] = field(default_factory=dict)
     #: Whether to keep only the ages, which give every probability, and the costs.
     ages_only: bool = False
+
+    @property
+    def is_pool(self) -> bool:
+        return STRUCTURE in self.settings
 
 
 class Column(NamedTuple):

@@ -88,4 +88,13 @@ class Problem:
         search = np.interp(quarters, quarters[::4], schedule.knots)
         tau = np.concatenate([outputs, search[search < outputs[-1]]])
         at_knots = np.vstack([np.zeros(shares.shape[1]), shares])
-        return PointShares(tau, schedule.interpolate(at_knots, tau, bool(self.member.treatments)))
+        if (profile := self.member.profile) is None:
+            return PointShares(
+                tau, schedule.interpolate(at_knots, tau, bool(self.member.treatments))
+            )
+        # The computed past is shown only where it stays below what was measured.
+        knot = abs(schedule.knots - self.member.clock.tau(profile.age)).argmin()
+        at_knots[knot] = measured = self.member.measured_share(self.deck.cover)
+        found = schedule.interpolate(at_knots, tau, peaks=True)
+        past = tau[:, None] <= schedule.knots[knot]
+        return PointShares(tau, np.where(past, np.minimum(found, measured), found))

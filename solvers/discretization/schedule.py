@@ -146,8 +146,9 @@ def has_constant_matrix(member: Member) -> bool:
 def quiet_tau(member: Member) -> float:
     """The τ up to which the bar has under erfc(3) = 2e-5 of the surface value."""
     quiet = (gap_to_bar(member) / 6) ** 2 / head_start(member)
-    layers = member.treatments.layers if member.treatments else []
-    return min(quiet, float(member.clock.tau(layers[0].age))) if layers else quiet
+    ages = [layer.age for layer in member.treatments.layers] if member.treatments else []
+    ages += [member.profile.age] if member.profile else []
+    return min(quiet, float(member.clock.tau(min(ages))) * (1 - 1e-9)) if ages else quiet
 
 
 def first_tau(member: Member, scales: Scales) -> float:
@@ -209,12 +210,25 @@ def plan(
     return Schedule.through(member, np.concatenate(knots), np.array(breaks))
 
 
-def overlay_knots(member: Member, breaks: Floats) -> dict[float, float]:
-    """For each of the `breaks` (τ) at which an overlay is laid: the depth of its underside."""
-    found: dict[float, float] = {}
-    for layer in member.treatments.layers if member.treatments else ():
-        knot = float(breaks[abs(breaks - member.clock.tau(layer.age)).argmin()])
-        found[knot] = max(layer.joint, found.get(knot, -math.inf))
+class Renewal(NamedTuple):
+    """What replaces a deck's chloride at one moment, in this order."""
+
+    #: Whether the measured profile does, everywhere.
+    measured: bool = False
+    #: The depth above which a clean overlay does.
+    joint: float | None = None
+
+
+def renewals(member: Member, breaks: Floats) -> dict[float, Renewal]:
+    """By those of the `breaks` (τ) that have one."""
+
+    def knot(age: float) -> float:
+        return float(breaks[abs(breaks - member.clock.tau(age)).argmin()])
+
+    found = {knot(member.profile.age): Renewal(True)} if member.profile else {}
+    layers = member.treatments.layers if member.treatments else []
+    for layer in sorted(layers, key=lambda layer: layer.joint):
+        found[knot(layer.age)] = found.get(knot(layer.age), Renewal())._replace(joint=layer.joint)
     return found
 
 

@@ -11,7 +11,7 @@ from ...meshes.cell_sizes import gap_to_bar
 from ...model.arrays import Floats, Indices, Mask
 from ...model.tasks import task
 from .problem import PointShares, Problem
-from .schedule import GAMMA, Schedule, feels_seasons, first_tau, overlay_knots
+from .schedule import GAMMA, Renewal, Schedule, feels_seasons, first_tau, renewals
 
 #: The error of a step that Euler's method would make near the steel, as a share.
 SMOOTH_TOLERANCE, FRONT_TOLERANCE = 0.003, 0.008
@@ -21,9 +21,6 @@ NEAR = 0.15  # of the way to the steel
 SETTLED = 2e-3  # a correction of Newton's method, after which the next is negligible
 MOST_ITERATIONS = 40
 MOST_LANDINGS = 120
-
-#: The shares once all that lies above a depth is replaced by a clean overlay.
-Renewal = Callable[[Floats, float], Floats]
 
 
 class Iterate(NamedTuple):
@@ -101,16 +98,16 @@ def march(
     pace: Pace,
     equations: Equations,
     near: Indices | Mask,
-    renew: Renewal | None = None,
+    renew: Callable[[Floats, Renewal], Floats] | None = None,
 ) -> Iterator[tuple[float, Floats]]:
     """τ and the shares, at the end of each step."""
     clock, settled = problem.member.clock, SETTLED / pace.refinement**2
     share, slope = np.zeros(equations.size), np.zeros(equations.size)
-    tau, wanted, renewals = 0.0, pace.first, overlay_knots(problem.member, pace.breaks)
+    tau, wanted, due = 0.0, pace.first, renewals(problem.member, pace.breaks)
     with task("Solving one member", "time steps", len(pace.stops) - 1) as progress:
         for stop in pace.stops[1:].tolist():
-            if renew and tau in renewals:
-                share, slope = renew(share, renewals[tau]), np.zeros(equations.size)
+            if renew and tau in due:
+                share, slope = renew(share, due[tau]), np.zeros(equations.size)
             while tau < stop:
                 parts = max(math.ceil((stop - tau) / wanted - 1e-6), 1)
                 step = (stop - tau) / parts

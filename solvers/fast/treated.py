@@ -14,7 +14,7 @@ from ...model.arrays import Floats
 from ..discretization.held_nodes import HeldNodes
 from ..discretization.materials import parts
 from ..discretization.problem import Problem
-from ..discretization.schedule import GAMMA, Schedule, overlay_knots
+from ..discretization.schedule import GAMMA, Schedule, renewals
 from .banded_system import BandedSystem
 from .shared_factors import SHARED_RANGE, factorizations
 
@@ -50,8 +50,8 @@ class TreatedStages:
         self._lags = np.hstack([lags[:, lagging] * (1 + ahead), lags[:, lagging] * -ahead])
         self._true = true[:, lagging, None]
         self._pieces, self._apply = system.split_stiffness(cells, lagging)
-        laid = overlay_knots(deck, schedule.knots[schedule.breaks])
-        self._joints = {int(schedule.knots.searchsorted(knot)): y for knot, y in laid.items()}
+        due = renewals(deck, schedule.knots[schedule.breaks])
+        self._due = {int(schedule.knots.searchsorted(knot)): each for knot, each in due.items()}
 
     def _share(self, true: Floats, stages: slice, sizes: Floats, shared_range: float) -> None:
         """Within a period, by whichever part changes most from one stage to the next."""
@@ -79,18 +79,25 @@ class TreatedStages:
         return deficit.copy() if stage else deficit
 
     def renewed(self, step: int, deficit: Floats, surface: float) -> Floats:
-        """With any overlay that is laid before a step.
-
-        A node on the joint stands for some of both sides, in proportion to their cells.
-        """
-        if step not in self._joints:
+        """With whatever replaces the chloride before a step."""
+        if step not in self._due:
             return deficit
+        (measured, joint), deck = self._due[step], self._problem.deck
         x, y = self._problem.section.x, self._problem.section.y
-        joint = int(abs(y - self._joints[step]).argmin())
-        above, below = y[joint] - y[max(joint - 1, 0)], y[joint + 1] - y[joint]
-        kept = (np.arange(2 * len(y) - 1) > 2 * joint).astype(float)
-        kept[2 * joint] = below / (above + below)
-        nodes = self._system.number(*np.ogrid[: 2 * len(x) - 1, : len(kept)])
-        clean, renewed = surface - self._problem.deck.clean_share, np.empty_like(deficit)
-        renewed[nodes] = kept * deficit[nodes] + (1 - kept) * clean
+        nodes = self._system.number(*np.ogrid[: 2 * len(x) - 1, : 2 * len(y) - 1])
+        share = deck.measured_share(node_positions(y)) if measured else surface - deficit[nodes]
+        if joint is not None:
+            kept = _kept(y, joint)
+            share = kept * share + (1 - kept) * deck.clean_share
+        renewed = np.empty_like(deficit)
+        renewed[nodes] = surface - share
         return renewed
+
+
+def _kept(y: Floats, depth: float) -> Floats:
+    """How much of each row of nodes lies below a joint. The one on it stands for both sides."""
+    joint = int(abs(y - depth).argmin())
+    above, below = y[joint] - y[max(joint - 1, 0)], y[joint + 1] - y[joint]
+    kept = (np.arange(2 * len(y) - 1) > 2 * joint).astype(float)
+    kept[2 * joint] = below / (above + below)
+    return kept

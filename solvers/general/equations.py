@@ -9,6 +9,7 @@ from petsc4py import PETSc
 
 from ...model.arrays import Floats
 from ...model.physics.member import Member
+from ..discretization.schedule import Renewal
 from ..discretization.stepping import Iterate
 from ..fenicsx.versions import add_ghosts, fem, function_space
 from .domain import Domain
@@ -104,9 +105,14 @@ class Equations(contextlib.ExitStack):
         solved = current and self._member.only_diffuses and self._solver.is_exact
         return Iterate(share - correction, 0.0 if solved else self.largest(correction))
 
-    def renew(self, share: Floats, depth: float) -> Floats:
-        clean, below = self._member.clean_share, -self._domain.tagged.centres[:, 1] > depth
-        return clean + restricted(self._domain, share - clean, below[self._domain.origin])
+    def renew(self, share: Floats, renewal: Renewal) -> Floats:
+        member, domain = self._member, self._domain
+        if renewal.measured:
+            share = member.measured_share(-domain.coordinates()[:, 1])
+        if renewal.joint is None:
+            return share
+        below = -domain.tagged.centres[domain.origin, 1] > renewal.joint
+        return member.clean_share + restricted(domain, share - member.clean_share, below)
 
     def linearize(self, share: Floats) -> None:
         """Assemble the Jacobian of the stage that has begun, with its held nodes."""

@@ -130,6 +130,10 @@ def test_every_input_has_a_sobol_dimension():
         "mesh.",
         "materials.",
         "overlays.",
+        "exposure.factors",
+        "surveys.",
+        "cores.",
+        "present_profile.",
         "sealer.applications",
         "costs.currency",
     )

@@ -1,0 +1,178 @@
+"""Figures of an assessment: before and after the observations, with those on top."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...model.arrays import Floats
+from ...model.scenario.scenario import Scenario
+from ...model.scenario.schema import CoreTable
+from ..assessment import AssessResult, Shares
+from ..names import axis_label, name_of
+from ..probability import clopper_pearson, weighted_quantiles
+from ..wording import listed, short, unit_label
+from . import style
+
+BEFORE, AFTER = style.COLOURS[7], style.COLOURS[0]
+MOST_NAMED = 6
+_QUANTITIES = {
+    "initiation": "corrodes",
+    "damage": "is damaged",
+    "section_failure": "is past its limit",
+}
+
+
+def _band(ax: Any, x: Floats, curves: Sequence[Floats], colour: str, label: str) -> None:
+    low, median, high = curves
+    ax.fill_between(x, low, high, color=colour, alpha=0.22, linewidth=0)
+    ax.plot(x, median, "--" if colour == BEFORE else "-", color=colour, label=label)
+
+
+def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") -> Figure:
+    """A panel for each bar that has the event."""
+    states: dict[str, list[Any]] = {
+        name: [each if event == "initiation" else getattr(each, event) for each in (bar.prior, bar)]
+        for name, bar in result.bars.items()
+        if event == "initiation" or getattr(bar, event)
+    }
+    figure, axes = style.panels(len(states), columns=2, height=3.2, sharey=True)
+    seen, horizon = result.surveys + result.cores, result.times_year[-1]
+    for ax, (name, (before, after)) in zip(axes, states.items(), strict=True):
+        if seen:
+            _band(
+                ax,
+                before.trace.ages,
+                100 * np.array(before.trace[2:]),
+                BEFORE,
+                "before the observations",
+            )
+        _band(
+            ax,
+            after.trace.ages,
+            100 * np.array(after.trace[2:]),
+            AFTER,
+            "after them" if seen else "median",
+        )
+        _mark_target(ax, after, result)
+        _mark_surveys(ax, scenario, name, event)
+        ax.set(
+            title=short(name) * (len(result.bars) > 1),
+            xlabel=style.AGE,
+            xlim=(0, 1.01 * horizon),
+            ylim=(0, 100),
+        )
+        if result.area_m2 and ax is axes[-1]:
+            _area_axis(ax, result.area_m2 / 100)
+    for ax in axes[::2]:
+        ax.set_ylabel(f"Share that {_QUANTITIES[event]} (%)")
+    style.title(figure, result.title)
+    if result.assumed:
+        style.footnote(figure, f"ASSUMED: {listed([name_of(key) for key in result.assumed])}.")
+    style.legend(figure, 3)
+    return figure
+
+
+def _area_axis(ax: Any, scale: float) -> None:
+    right = ax.secondary_yaxis("right", functions=(lambda s: s * scale, lambda a: a / scale))
+    right.set_ylabel("Area (m²)")
+
+
+def _mark_target(ax: Any, found: Shares, result: AssessResult) -> None:
+    target, horizon = 100 * result.target_probability, result.times_year[-1]
+    ax.axhline(
+        target, linestyle=":", color=style.GREY, linewidth=1, label=f"target, {target:.3g} %"
+    )
+    if found.life_low_year is not None:
+        ends = (
+            found.life_low_year,
+            horizon if found.life_high_year is None else found.life_high_year,
+        )
+        ax.plot(
+            ends,
+            [target] * 2,
+            color=AFTER,
+            linewidth=4,
+            solid_capstyle="butt",
+            label="band of the life",
+        )
+    if (age := result.age_year) is not None:
+        ax.axvline(
+            age, color="black", linewidth=1, linestyle=(0, (6, 3)), label=f"today, age {age:g}"
+        )
+
+
+def _mark_surveys(ax: Any, scenario: Scenario, bar: str, event: str) -> None:
+    for survey in scenario.tables.surveys:
+        count = {"initiation": survey.corroding, "damage": survey.damaged}.get(event)
+        if count is not None and survey.bar in (None, bar):
+            ends = 100 * np.array(clopper_pearson(count, survey.spots))
+            ax.vlines(survey.age, *ends, color=style.COLOURS[1], linewidth=2, zorder=5)
+            look = {"color": style.COLOURS[1], "markersize": 6, "zorder": 5, "clip_on": False}
+            ax.plot(survey.age, 100 * count / survey.spots, "o", label="survey", **look)
+
+
+def profiles(
+    by_age: Mapping[float, tuple[Floats, Floats, Floats]], cores: Sequence[CoreTable], unit: str
+) -> Figure:
+    """At each age: the depths, and one spot's quantiles before and after the observations."""
+    figure, axes = style.panels(len(by_age), columns=2, height=3.2, sharey=True)
+    for ax, (age, (depths, before, after)) in zip(axes, by_age.items(), strict=True):
+        _band(ax, 1000 * depths, list(before), BEFORE, "a spot, before the observations")
+        _band(ax, 1000 * depths, list(after), AFTER, "after them")
+        for index, core in enumerate(cores):
+            if core.age == age:
+                named = len(cores) <= MOST_NAMED
+                look = style.series(index + 1 if named else 1) | {"linestyle": "", "markevery": 1}
+                label = short(core.name or f"core {index + 1}") if named else "cores"
+                ax.plot(1000 * np.array(core.depths), core.chloride, label=label, **look)
+        ax.set(title=f"{age:g} years", xlabel="Depth (mm)", xlim=(0, 1000 * depths[-1]))
+    for ax in axes[::2]:
+        ax.set_ylabel(f"Chloride ({unit_label(unit)})")
+    style.legend(figure)
+    return figure
+
+
+def present_profile(scenario: Scenario) -> Figure:
+    figure, (ax,) = style.panels()
+    profile, nominal = scenario.tables.present_profile, scenario.nominal()
+    assert profile is not None
+    ax.plot(
+        1000 * np.array(profile.depths),
+        profile.chloride,
+        "o-",
+        label=f"measured at {profile.age:g} years",
+    )
+    cover = 1000 * nominal["deck.cover"][0]
+    ax.axvline(cover, color="black", linewidth=1.4, label=f"cover, {cover:.3g} mm")
+    for index, name in enumerate(scenario.tables.bars):
+        level, dashes = nominal[f"bars.{name}.threshold"][0], style.DASHES[1 + index % 3]
+        ax.axhline(
+            level,
+            color=style.GREY,
+            linestyle=dashes,
+            label=f"threshold of {short(name)}, {level:.3g}",
+        )
+    unit = unit_label(scenario.tables.concentration_unit)
+    ax.set(xlabel="Depth (mm)", ylabel=f"Chloride ({unit})", xlim=(0, None), ylim=(0, None))
+    style.legend(figure, 3)
+    return figure
+
+
+def learnt(
+    scenario: Scenario, values: Mapping[str, Floats], before: Floats, after: Floats
+) -> Figure:
+    """Each input of the structure, as a histogram with each of the two weights."""
+    figure, axes = style.panels(len(values), columns=2)
+    for ax, (key, column) in zip(axes, values.items(), strict=True):
+        column = scenario.display(key)[0] * column
+        for weights, colour, label in ((before, BEFORE, "before"), (after, AFTER, "after")):
+            low, high = weighted_quantiles(column, weights, (0.002, 0.99))
+            edges = np.linspace(low, max(high, low * (1 + 1e-6) + 1e-12), 25)
+            heights = np.histogram(column, edges, weights=weights)[0] / np.diff(edges)
+            look = {"color": colour, "alpha": 0.55, "label": f"{label} the observations"}
+            ax.stairs(heights, edges, fill=True, **look)
+        ax.set(xlabel=axis_label(scenario, key), ylabel="Density")
+    style.legend(figure)
+    return figure

@@ -1,0 +1,160 @@
+"""The report of an assessment."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...sampling.inference.core_likelihood import chloride, shaping_spots
+from ...sampling.inference.scopes import even_points
+from ...sampling.store.assessments import StoredAssessment
+from ...sampling.store.layout import input_path
+from ...sampling.store.reader import ResultFile
+from .. import assessment_words as words
+from .. import tabulation
+from ..assessment import LEVELS, AssessResult, BarShares
+from ..figures import assessment_figures
+from ..names import capital, name_of, unit_text
+from .inputs_table import add_given, alert_assumed
+from .page import Card, Document, Page
+from .provenance import add_provenance
+from .run_page import PAGE
+
+DRAWN_SPOTS, MOST_AGES = 2048, 6
+#: An input has been learnt if its band has narrowed to this share, or has moved by the rest of it.
+NARROWER = 0.85
+
+
+def assessment_report(
+    results: ResultFile, stored: StoredAssessment, result: AssessResult, folder: Path
+) -> Document:
+    scenario, seen = stored.scenario, words.observed(result)
+    lead = f"An assessment of one structure, from {seen or 'its inputs alone'}."
+    page = Page(folder, result.title or results.path.stem, lead)
+    page.heading("Verdict")
+    for conflict in result.conflicts:
+        page.alert(conflict)
+    page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
+    page.text(words.BANDS)
+    alert_assumed(page, result.assumed)
+    for warning in (*scenario.warnings, *words.doubts(result)):
+        page.alert(warning)
+    page.heading("The observations on the prediction" if seen else "The prediction")
+    _shares(page, stored, result)
+    _profiles(page, stored)
+    if result.inputs:
+        _learnt(page, stored, result)
+    page.heading("What it rests on")
+    add_given(page, scenario)
+    page.text(words.sampling_text(result))
+    options = stored.notes["options"]
+    add_provenance(page, results, f"chlordeck assess scenario.toml {options}", scenario)
+    return page.finish(PAGE)
+
+
+def _verdict(name: str, bar: BarShares, result: AssessResult) -> Card:
+    found, horizon = words.findings(bar, result), result.times_year[-1]
+    before = words.findings(bar.prior, result) if bar.prior and words.observed(result) else {}
+    leading = list(found)[: 2 if bar.share_today else 1]
+    lines = [f"{what}: {text}." for what, text in found.items() if what not in leading]
+    if before:
+        lines.append(
+            "Before the observations: "
+            + "; ".join(f"{w.lower()}, {before[w]}" for w in leading)
+            + "."
+        )
+    mood = (
+        "met"
+        if bar.life_low_year is None
+        else "missed"
+        if bar.life_high_year is not None and bar.life_high_year < horizon
+        else "close"
+    )
+    headline = " ".join(f"{what}: {found[what]}." for what in leading)
+    return Card(name, headline, lines, mood, "This rests on ASSUMED values." * bool(result.assumed))
+
+
+def _shares(page: Page, stored: StoredAssessment, result: AssessResult) -> None:
+    for event, caption in (
+        ("initiation", "The share of the spots at which corrosion has started"),
+        ("damage", "The share that is damaged"),
+        ("section_failure", "The share that has lost its limit of area"),
+    ):
+        if event == "initiation" or any(getattr(bar, event) for bar in result.bars.values()):
+            figure = assessment_figures.shares(result, stored.scenario, event)
+            surveyed = " A survey has its own 95 % interval." * bool(result.surveys)
+            page.figure(
+                f"share-{event}".replace("_", "-"),
+                figure,
+                f"{caption}: the median and the band.{surveyed}",
+            )
+    page.data("share", *tabulation.shares(result))
+
+
+def _profiles(page: Page, stored: StoredAssessment) -> None:
+    scenario, cores = stored.scenario, stored.scenario.tables.cores
+    if scenario.tables.present_profile:
+        caption = (
+            "The profile that the forecast starts from, with the nominal cover and thresholds."
+        )
+        page.figure("present-profile", assessment_figures.present_profile(scenario), caption)
+    by_age = {}
+    for age in sorted({core.age for core in cores})[-MOST_AGES:]:
+        depths = np.linspace(0, 1.15 * max(max(core.depths) for core in cores) or 0.01, 40)
+        before, after = (
+            _spot(stored, stored.table[w], age, depths) for w in ("prior_weight", "weight")
+        )
+        by_age[age] = depths, before, after
+    if by_age:
+        page.figure(
+            "cores",
+            assessment_figures.profiles(by_age, cores, scenario.tables.concentration_unit),
+            "The cores, on the median and the middle 90 % of the chloride at one spot of sound "
+            "concrete. About nine points in ten should lie within the narrower band, give or take "
+            "their error.",
+        )
+
+
+def _spot(stored: StoredAssessment, weights: Floats, age: float, depths: Floats) -> Floats:
+    """Quantile × depth, over both the structures and their spots."""
+    scenario, spots = stored.scenario, shaping_spots(stored.scenario)
+    rows = weights.cumsum().searchsorted((np.arange(DRAWN_SPOTS) + 0.5) / DRAWN_SPOTS)
+    rows = np.random.default_rng(0).permutation(rows)
+    drawn = {
+        key: stored.table[path][rows]
+        for key in scenario.random
+        if (path := input_path(key)) in stored.table
+    }
+    drawn |= spots.values(even_points(0, "drawn", len(spots.keys), 0, DRAWN_SPOTS))
+    return np.quantile(chloride(scenario, drawn, age, depths), LEVELS, axis=0)
+
+
+def _learnt(page: Page, stored: StoredAssessment, result: AssessResult) -> None:
+    scenario, table, rows = stored.scenario, stored.table, []
+    page.heading("What was learnt")
+    for key, found in result.inputs.items():
+        (scale, unit), before, after = scenario.display(key), found.prior, found.posterior
+        width = (after.high - after.low) / (before.high - before.low or 1.0)
+        moved = abs(after.median - before.median) / (before.high - before.low or 1.0)
+        bands = (
+            "{:.3g} ({:.3g} to {:.3g})".format(*(scale * v for v in (b.median, b.low, b.high)))
+            for b in (before, after)
+        )
+        little = width > NARROWER and moved < 1 - NARROWER
+        verdict = "little" if little else f"the band is {100 * width:.0f} % as wide"
+        rows.append([capital(name_of(key)), unit_text(key, unit), *bands, verdict])
+    caption = "The inputs that have one value for the whole structure: the median and the band."
+    page.table(None, ["Input", "Unit", "Before", "After", "Learnt"], rows, caption)
+    page.data(
+        "learnt",
+        ["input", "unit", "observations", "mean", "low", "median", "high"],
+        [
+            [key, found.unit, state, *vars(band).values()]
+            for key, found in result.inputs.items()
+            for state, band in (("before", found.prior), ("after", found.posterior))
+        ],
+    )
+    if words.observed(result):
+        values = {key: table[input_path(key)] for key in result.inputs}
+        figure = assessment_figures.learnt(scenario, values, table["prior_weight"], table["weight"])
+        page.figure("learnt", figure, "The same as distributions.")

@@ -1,0 +1,89 @@
+"""`chlordeck assess`."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..analysis import assessment_words as words
+from ..analysis.verdict import assumed_text
+from ..model.tasks import task
+from ..sampling.ranks.world import World
+from . import terminal
+from .arguments import beside, job_options, load, named_after, sampling_keys
+from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings
+
+if TYPE_CHECKING:
+    from ..analysis.assessment import AssessResult
+
+
+def assess(
+    scenario: ScenarioName,
+    file: ResultFile = None,
+    samples: Annotated[
+        int | None, typer.Option(metavar="N", help="The spots of a structure that are solved.")
+    ] = None,
+    structures: Annotated[
+        int, typer.Option(metavar="N", help="The structures that are drawn from the prior.")
+    ] = 2048,
+    seed: Seed = None,
+    settings: Settings = None,
+    ranks: Ranks = None,
+    resume: Resume = False,
+    force: Force = False,
+    json: Json = False,
+) -> None:
+    """Learn from surveys and cores how much of a structure corrodes, and what life it has left."""
+    file = file or named_after(scenario, "-assessment.h5")
+    own = dict.fromkeys(("analysis.samples", "analysis.sampler"), "`assess`")
+    loaded = load(scenario, settings, own | sampling_keys(None, seed), file if resume else None)
+    plot = beside(file, ".png", force, resume)
+    from ..api import assess as api
+
+    result = api.assess(
+        loaded,
+        file,
+        samples=samples,
+        structures=structures,
+        seed=seed,
+        **job_options(ranks, resume, force),
+    )
+    terminal.emit(result, json, text)
+    World.find().on_root(lambda: _plot(result, plot))
+
+
+def text(result: "AssessResult") -> str:
+    seen, parts = words.observed(result), [result.title, *result.conflicts]
+    heading = [f"after {seen}", "before"] if seen else ["with no observation"]
+    for name, bar in result.bars.items():
+        states = [bar, *[bar.prior or bar] * bool(seen)]
+        found = [words.findings(state, result) for state in states]
+        rows = [[f"  {what}", *(each[what] for each in found)] for what in found[0]]
+        shares = [
+            [
+                f"  {time:g}",
+                *(
+                    words.share_band(s.share_low[k], s.share_median[k], s.share_high[k])
+                    for s in states
+                ),
+            ]
+            for k, time in enumerate(result.times_year)
+        ]
+        parts += [
+            terminal.columns([[f"Bar {name}", *heading], *rows], left=3),
+            terminal.columns([["Corroding by year", *heading], *shares], left=3),
+        ]
+    notes = (words.BANDS, words.sampling_text(result), assumed_text(result.assumed))
+    parts.append("\n".join(textwrap.fill(note, 100) for note in notes if note))
+    return "\n\n".join(filter(None, parts))
+
+
+@task("Drawing")
+def _plot(result: "AssessResult", path: Path) -> None:
+    from ..analysis.figures import assessment_figures, style
+    from ..sampling.store import assessments
+
+    with style.drawing():
+        style.save(assessment_figures.shares(result, assessments.read(result.file).scenario), path)
+    terminal.wrote(result.file, path)

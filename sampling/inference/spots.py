@@ -1,0 +1,73 @@
+"""The ages at which the spots of a structure start to corrode, by the closed form of a deck."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+import numpy as np
+
+from ...model.arrays import Floats, Indices
+from ...model.physics.member import Member
+from ...model.physics.realization import as_deck, nominal_member, realize_batch
+from ...model.physics.shapes import Deck
+from ...model.scenario.scenario import Scenario
+from ...solvers import closed_form
+from ...solvers.batch import Outcome, settle
+from .scopes import Scope, even_points, keys_of
+
+#: The spots, and the structures, fall into this many groups, whose scatter gives the error.
+GROUPS = 8
+_UNFELT = 3.2  # in 2√τ: the underside's image of the surface is then below 1e-5
+
+
+class Spots(Protocol):
+    """The same spots serve every structure."""
+
+    #: The random inputs of each, and its group.
+    drawn: Mapping[str, Floats]
+    groups: Indices
+
+    def initiation(
+        self, structures: Mapping[str, Floats], values: Mapping[str, Floats], members: Member
+    ) -> Floats:
+        """Bar × member. `values` and `members` are all spots of the first structure, and so on."""
+
+
+def outcome(scenario: Scenario, spots: Spots, structures: Mapping[str, Floats]) -> Outcome:
+    """Its members are all spots of the first structure, and so on. It has no concentrations."""
+    count, size = max(map(len, structures.values()), default=1), len(spots.groups)
+    drawn = {key: np.tile(column, count) for key, column in spots.drawn.items()}
+    drawn |= {key: np.repeat(column, size) for key, column in structures.items()}
+    values = scenario.complete(drawn, count * size)
+    members = realize_batch(scenario, values)
+    ages = spots.initiation(structures, values, members)[None]
+    return settle(scenario, values, members, np.zeros((*ages.shape, 0)), ages)
+
+
+def has_quick_form(scenario: Scenario) -> bool:
+    """Whether erfc can be inverted for its age at initiation."""
+    deck = nominal_member(scenario)
+    more = deck.cracks or deck.membrane or deck.obstacle or deck.treatments or deck.build_up
+    return isinstance(deck, Deck) and not more and deck.only_diffuses and deck.clock.seasons is None
+
+
+class ExactSpots:
+    def __init__(self, scenario: Scenario, count: int) -> None:
+        scope, self._scenario = Scope(scenario, keys_of(scenario, "spot")), scenario
+        scores = even_points(scenario.analysis.seed, "spot", len(scope.keys), 0, count)
+        self.drawn: Mapping[str, Floats] = scope.values(scores)
+        self.groups = np.arange(count) * GROUPS // count
+
+    def initiation(
+        self, structures: Mapping[str, Floats], values: Mapping[str, Floats], members: Member
+    ) -> Floats:
+        analysis, decks, found = self._scenario.analysis, as_deck(members), []
+        for index, bar in enumerate(decks.bars):
+            ages = closed_form.initiation(decks, decks.critical_share(bar), analysis.horizon, False)
+            reach = 2 * _UNFELT * np.sqrt(decks.clock.tau(np.minimum(ages, analysis.horizon)))
+            thin = (reach > 2 * decks.thickness - decks.cover)[:, 0]
+            if analysis.solver == "fem" and thin.any():
+                slabs = realize_batch(self._scenario, {key: v[thin] for key, v in values.items()})
+                level = slabs.critical_share(slabs.bars[index])
+                ages[thin] = closed_form.initiation(slabs, level, analysis.horizon, True)
+            found.append(ages[:, 0])
+        return np.array(found)

@@ -1,0 +1,81 @@
+"""The table of an assessment's structures, which joins its pool in the result file."""
+
+import json
+import os
+import shutil
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.errors import InputError
+from ...model.scenario import documents
+from ...model.scenario.scenario import Scenario
+from . import hdf5, mesh_copies
+from .destinations import writing
+from .target import draft_name
+
+GROUP = "assessment"
+
+
+class StoredAssessment(NamedTuple):
+    scenario: Scenario
+    #: Columns by path, with one row for each structure.
+    table: Mapping[str, Floats]
+    #: What was found on the way, as plain JSON values.
+    notes: dict[str, Any]
+
+
+def _checksum(texts: list[str], table: Mapping[str, Floats]) -> int:
+    total = zlib.crc32("\n".join([*texts, *sorted(table)]).encode())
+    for path in sorted(table):
+        total = zlib.crc32(np.ascontiguousarray(table[path], "<f8").tobytes(), total)
+    return total
+
+
+def write(path: Path, assessment: StoredAssessment) -> None:
+    """Into a copy that then takes the file's place, so that a kill loses nothing."""
+    texts = [assessment.scenario.to_toml(), json.dumps(assessment.notes)]
+    draft = draft_name(path, "0" * 32)
+    try:
+        with writing(path):
+            shutil.copy(path, draft)
+            with h5py.File(draft, "r+", locking=False) as file:
+                file.pop(GROUP, None)
+                group = file.create_group(GROUP)
+                group["scenario"], group["notes"] = texts
+                group.attrs["checksum"] = _checksum(texts, assessment.table)
+                for name, column in assessment.table.items():
+                    group[f"structures/{name}"] = column
+            with draft.open("rb") as written:
+                os.fsync(written.fileno())
+            draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def read(path: Path) -> StoredAssessment:
+    remedy = "Repeat its `chlordeck assess` with --resume."
+    with hdf5.open_file(path) as file:
+        table: dict[str, Floats] = {}
+        try:
+            if GROUP not in file:
+                raise InputError(f"{path} holds an assessment that is not finished. {remedy}")
+            group = file[GROUP]
+            texts = [hdf5.text(group[name]) for name in ("scenario", "notes")]
+            group["structures"].visititems(
+                lambda name, item: table.update({name: item[()]} if hasattr(item, "shape") else {})
+            )
+            if hdf5.attribute(group, "checksum") != _checksum(texts, table):
+                raise ValueError("the checksum differs")
+            meshes = mesh_copies.stored_in(file)
+            scenario = Scenario.from_document(documents.parse(texts[0]), stored=True, meshes=meshes)
+        except InputError:
+            raise
+        except Exception:  # HDF5 reports damage by all kinds of exception
+            raise InputError(f"{path} is damaged: it has lost its assessment. {remedy}") from None
+    return StoredAssessment(scenario, table, json.loads(texts[1]))
