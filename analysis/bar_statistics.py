@@ -41,8 +41,22 @@ class BarSamples:
         )
 
     def reliability(self, time: int, count: int | None = None) -> Iterator[Floats]:
-        """The reliability function, threshold − concentration, which is ≤ 0 once corroding."""
-        return map(np.subtract, self.threshold(count), self.concentration(time, count))
+        """The reliability function, threshold − concentration, which is ≤ 0 once corroding.
+
+        Where a repair lets the chloride fall again, its highest value so far counts.
+        """
+        tables = self.case.scenario.tables
+        if not (tables.overlays or tables.crack_sealing or tables.present_profile):
+            return map(np.subtract, self.threshold(count), self.concentration(time, count))
+        return (self._margin(rows, time) for rows in self._blocks(count))
+
+    def _margin(self, rows: slice, time: int) -> Floats:
+        highest = self.case.dataset(self._path("concentration"))[rows][:, : time + 1].max(axis=1)
+        margin = self.case.values(f"bars.{self.name}.threshold", rows) - highest
+        begun = (
+            self.case.dataset(self._path("initiation_year"))[rows] <= self.case.scenario.times[time]
+        )
+        return np.where(begun, np.minimum(margin, -1e-12), np.maximum(margin, 1e-12))
 
     def _blocks(self, count: int | None) -> Iterator[slice]:
         total = self.case.samples

@@ -193,13 +193,15 @@ class _Pooled(NamedTuple):
         return cls(mean, scatter, widening * spread / math.sqrt(count), least > seen)
 
     def of_spots(self, unit: str = "") -> str:
-        law = f'{{ dist = "lognormal", mean = {self.mean:.6g}, cov = {self.scatter:.3g}{unit} }}'
+        numbers = f"mean = {self.mean:.6g}, cov = {self.scatter:.3g}, nominal = {self.mean:.6g}"
+        law = f'{{ dist = "lognormal", {numbers}{unit} }}'
         return law + "   # ASSUMED: its scatter, which so few cores cannot show" * bool(
             self.assumed
         )
 
     def of_structure(self) -> str:
-        return f'{{ dist = "lognormal", mean = 1, cov = {self.error:.3g}, scope = "structure" }}'
+        numbers = f"mean = 1, cov = {self.error:.3g}, nominal = 1"
+        return f'{{ dist = "lognormal", {numbers}, scope = "structure" }}'
 
 
 def _ageing(fit: AgeingFit | None) -> tuple[float, str]:

@@ -1,18 +1,19 @@
 """Alternatives side by side, on the same draws: by life, by cost, and how sure the order is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.scenario.scenario import Scenario
 from ..sampling.store.layout import bar_path
 from ..sampling.store.stored_case import StoredCase, blocks
 from .names import name_of
 from .probability import mean_estimate
 from .records import Record
-from .wording import money, per_area, years
+from .wording import listed, money, per_area, years
 
 if TYPE_CHECKING:
     from .summary import RunResult, SweepCase
@@ -47,6 +48,8 @@ def rank(stored: Sequence[StoredCase], cases: Sequence["SweepCase"]) -> list[Opt
     """The best first: the cheapest or, without costs, the longest-lived. Empty if that is moot."""
     priced = len({_terms(case) for case in stored}) == 1 and stored[0].scenario.tables.costs
     options = _by_life(cases)
+    if any(key.startswith(("costs.", "analysis.")) for key in cases[0].settings):
+        return []  # these are nobody's choice
     if len(options) < 2 or not (priced or ALTERNATIVE in cases[0].settings):
         return []
     if not priced:
@@ -70,12 +73,12 @@ def _by_life(cases: Sequence["SweepCase"]) -> list[Option]:
             title = label if len(case.result.bars) == 1 else f"{label}, bar {name}"
             options.append(Option(title, number, name, bar.service_life_year, float(bar.pf[-1]), 0))
     shortness = [
-        option.pf_at_horizon - 1e9
+        1e3 * option.pf_at_horizon - 1e6
         if option.service_life_year is None
         else -option.service_life_year
         for option in options
     ]
-    places = np.sort(shortness).searchsorted(shortness).tolist()
+    places = (np.sort(shortness) + 1e-6).searchsorted(shortness).tolist()
     return [replace(o, rank_by_life=place + 1) for o, place in zip(options, places, strict=True)]
 
 
@@ -113,6 +116,17 @@ def _by_cost(options: list[Option], stored: Sequence[StoredCase]) -> list[Option
     return ranked
 
 
+def skews(scenarios: Mapping[str, Scenario]) -> list[str]:
+    """Warnings of what makes the costs of alternatives unfair to compare."""
+    (leader, first), *others = scenarios.items()
+    return [
+        f"{key} differs between {leader} and {name}, which skews the ranking by cost."
+        for name, scenario in others
+        for key in ("costs.discount_rate", "costs.inflation")
+        if first.inputs.get(key) != scenario.inputs.get(key)
+    ]
+
+
 def is_settled(options: Sequence[Option]) -> bool:
     """Whether sampling noise leaves no doubt of which has the lowest mean cost."""
     return all(o.rank_by_cost != 1 and (o.extra_cost_low or 0) > 0 for o in options[1:])
@@ -124,6 +138,12 @@ def recommend(options: Sequence[Option], result: "RunResult") -> str:
     share = f"{100 * (best.probability_cheapest or 0):.0f} % of the samples"
     longest = min(options, key=lambda option: option.rank_by_life)
     life = years(longest.service_life_year, horizon)
+    if best.present_cost_mean is None and second.rank_by_life == 1:
+        equals = listed([option.name for option in options if option.rank_by_life == 1])
+        return (
+            f"{equals} cannot be told apart: each lasts {life}. Lengthen the horizon, or add "
+            "[costs] to rank them by cost."
+        )
     if best.present_cost_mean is None:
         return (
             f"{longest.name} lasts longest: {life}. Next is {second.name}, with "
@@ -150,5 +170,5 @@ def recommend(options: Sequence[Option], result: "RunResult") -> str:
     if best.service_life_year is not None:
         own = years(best.service_life_year, horizon)
         better = f"; {longest.name} lasts longest, {life}" * (best.rank_by_life > 1)
-        sentences.append(f"It reaches the target Pf after {own}{better}.")
+        sentences.append(f"The service life of {best.name} ends after {own}{better}.")
     return " ".join(filter(None, sentences))

@@ -67,9 +67,11 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
             _area_axis(ax, result.area_m2 / 100)
     for ax in axes[::2]:
         ax.set_ylabel(f"Share that {_QUANTITIES[event]} (%)")
-    style.title(figure, result.title)
+    assumed = f"ASSUMED: {listed([name_of(key) for key in result.assumed])}"
     if result.assumed:
-        style.footnote(figure, f"ASSUMED: {listed([name_of(key) for key in result.assumed])}.")
+        figure.suptitle(short(assumed, 300), fontsize=8.5, color=style.WARNING)
+    else:
+        style.title(figure, result.title)
     style.legend(figure, 3)
     return figure
 
@@ -168,7 +170,7 @@ def learnt(
     for ax, (key, column) in zip(axes, values.items(), strict=True):
         column = scenario.display(key)[0] * column
         for weights, colour, label in ((before, BEFORE, "before"), (after, AFTER, "after")):
-            low, high = weighted_quantiles(column, weights, (0.002, 0.99))
+            low, high = weighted_quantiles(column, weights, (0.001, 0.998))
             edges = np.linspace(low, max(high, low * (1 + 1e-6) + 1e-12), 25)
             heights = np.histogram(column, edges, weights=weights)[0] / np.diff(edges)
             look = {"color": colour, "alpha": 0.55, "label": f"{label} the observations"}

@@ -82,7 +82,11 @@ def _shares(page: Page, stored: StoredAssessment, result: AssessResult) -> None:
     ):
         if event == "initiation" or any(getattr(bar, event) for bar in result.bars.values()):
             figure = assessment_figures.shares(result, stored.scenario, event)
-            surveyed = " A survey has its own 95 % interval." * bool(result.surveys)
+            surveyed = " A survey has its own 95 % interval." * any(
+                (survey.damaged if event == "damage" else survey.corroding) is not None
+                for survey in stored.scenario.tables.surveys
+                if event != "section_failure"
+            )
             page.figure(
                 f"share-{event}".replace("_", "-"),
                 figure,

@@ -9,13 +9,13 @@ from ...sampling.store.stored_case import StoredCase
 from .. import tabulation
 from ..figures import curve_figures
 from ..names import capital, name_of, setting, unit_text
-from ..ranking import ALTERNATIVE, is_settled
+from ..ranking import ALTERNATIVE, is_settled, skews
 from ..summary import SweepResult
 from ..verdict import NOISE_ONLY
 from .consequence_sections import add_costs
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug
-from .provenance import add_provenance
+from .provenance import origin
 from .run_page import MOST_COLUMNS, PAGE
 from .sweep_page import add_probabilities, add_tables
 
@@ -61,8 +61,9 @@ def comparison_report(
         page.attach(file, case.scenario.to_toml(f"{number}.msh"))
         if case.scenario.mesh_file:
             page.attach(f"{number}.msh", case.scenario.mesh_file.content)
-    command = f"chlordeck compare {' '.join(files)}   # the files are beside this page"
-    add_provenance(page, results, command, cases[0].scenario)
+    page.heading("Repeating the run")
+    page.text(f"{origin(results)} The scenarios are beside this page.")
+    page.code(f"chlordeck compare {' '.join(files)}")
     return page.finish(PAGE)
 
 
@@ -70,16 +71,13 @@ def _recommendation(page: Page, comparison: SweepResult) -> None:
     if not comparison.ranking:
         return
     best, priced = comparison.ranking[0], comparison.ranking[0].present_cost_mean is not None
-    sure = not priced or is_settled(comparison.ranking)
+    sure = is_settled(comparison.ranking) if priced else comparison.ranking[1].rank_by_life > 1
     title = (
-        "The longest life"
-        if not priced
-        else "The lowest mean cost"
-        if sure
-        else "Too close to call"
+        ("The lowest mean cost" if priced else "The longest life") if sure else "Too close to call"
     )
     described = comparison.cases[best.case].result.title
     headline = best.name + f": {described}" * bool(described and described != best.name)
+    headline = headline if sure else "No single alternative leads"
     caveat = "This rests on ASSUMED values." * bool(comparison.assumed())
     page.cards(
         [Card(title, headline, [comparison.recommendation], "met" if sure else "close", caveat)]
@@ -95,6 +93,8 @@ def _warnings(page: Page, cases: dict[str, StoredCase]) -> None:
     for name, case in cases.items():
         for warning in case.scenario.warnings:
             found.setdefault(warning, []).append(name)
+    for warning in skews({name: case.scenario for name, case in cases.items()}):
+        page.alert(warning)
     for warning, names in found.items():
         page.alert(warning if len(names) == len(cases) else f"{', '.join(names)}: {warning}")
 

@@ -7,13 +7,17 @@ from .page import Page
 MESH_NAME = "mesh.msh"
 
 
+def origin(results: ResultFile) -> str:
+    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    return (
+        f"From {results.path.name}, begun {results.created} with {versions}. The number of ranks "
+        "does not matter."
+    )
+
+
 def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:
     page.heading("Repeating the run")
-    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
-    page.text(
-        f"From {results.path.name}, begun {results.created} with {versions}. Save "
-        "the text below as scenario.toml. The number of ranks does not matter."
-    )
+    page.text(f"{origin(results)} Save the text below as scenario.toml.")
     text = scenario.to_toml(MESH_NAME)
     if scenario.mesh_file:
         page.text(f"It needs {MESH_NAME}, a copy of {scenario.mesh_file.path.name}, beside it.")

@@ -274,7 +274,9 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
         f"{stem}-reliability",
         sample_figures.bar_histograms(cells, True),
         "The reliability function: the threshold less that chloride. At or below zero, the steel "
-        "corrodes.",
+        "corrodes."
+        + " A repair does not undo that, so the highest chloride so far counts."
+        * bool(nominal_member(bar.case.scenario).treatments),
     )
     if not bar.inputs():
         return

@@ -93,7 +93,10 @@ def _costs(page: Page, results: ResultFile, sweep: SweepResult) -> None:
     if not curves:
         return
     page.heading("Present cost")
-    page.text(sweep.recommendation or "The cases differ in their terms, so they are not ranked.")
+    page.text(
+        sweep.recommendation
+        or "The cases differ in the terms of the analysis, so they are not ranked."
+    )
     if sweep.ranking:
         page.data("ranking", *tabulation.ranking(sweep))
     if len(curves) <= MOST_DRAWN and len({row[2] for row in rows}) == 1:

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from ..analysis.ranking import ALTERNATIVE
+from ..analysis.ranking import ALTERNATIVE, skews
 from ..analysis.summary import SweepResult
 from ..model.errors import InputError
 from ..model.scenario.scenario import Changes, Scenario
+from ..sampling.draws.samples import sobol_dimension
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command
@@ -47,7 +48,8 @@ def compare(
                 found = load(source, changes, resuming, label=f"{name}: ")
                 loaded[name] = load_for_sampling(found, samples, seed)
             except InputError as error:
-                raise InputError(f"{name}: {error}") from None
+                note = "\nEvery change of --set applies to all the scenarios." * bool(changes)
+                raise InputError(f"{name}: {error}{note}") from None
         _check_terms(loaded)
         return [Case(each, {ALTERNATIVE: name}) for name, each in _same_draws(loaded).items()]
 
@@ -97,9 +99,8 @@ def _check_terms(scenarios: Mapping[str, Scenario]) -> None:
                     f"{key} is {ours} in {leader}, but {theirs} in {name}, so they cannot be "
                     "ranked. Make it the same; --set changes it in all of them."
                 )
-        for key in ("costs.discount_rate", "costs.inflation"):
-            if first.inputs.get(key) != scenario.inputs.get(key):
-                log.warning(f"{key} differs between {leader} and {name}, which skews their costs.")
+    for warning in skews(scenarios):
+        log.warning(warning)
 
 
 def _same_draws(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
@@ -114,4 +115,13 @@ def _same_draws(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
         for key, value in changes.items():
             log.warning(f"{name} takes {key} = {value} from {leader}, to have the same draws.")
         aligned[name] = scenario.with_changes(changes) if changes else scenario
+    places = {(key, sobol_dimension(each, key)) for each in aligned.values() for key in each.random}
+    if first.analysis.sampler == "sobol" and len(places) > len(dict(places)):
+        log.warning(
+            'The sampler is "lhs", as "sobol" gives the same draws only to bars, factors and '
+            "overlays that have the same place in every file."
+        )
+        return {
+            name: each.with_changes({"analysis.sampler": "lhs"}) for name, each in aligned.items()
+        }
     return aligned

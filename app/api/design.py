@@ -26,6 +26,7 @@ from .load_scenario import Source, load_for_sampling
 from .sweep import run_cases
 
 SCANNED = 9  # evenly placed trials, where Pf need not be monotonic
+FINEST = 1 / 120  # of the range: the narrowest window that is sought between them
 
 log = logging.getLogger("chlordeck")
 
@@ -107,10 +108,16 @@ def design(
 
         for position in np.linspace(0, 1, SCANNED if is_treatment(key) else 2).tolist():
             attempt(position)
-        *earlier, last = _monotonic_stretches(trials, target)
-        middle, *ends = (
-            _crossing(trials, last, curve, target, attempt) for curve in ("pf", "pf_low", "pf_high")
-        )
+        while True:  # the search for an interval's end may come upon a window too
+            if is_treatment(key):
+                _search_between(trials, target, attempt)
+            *earlier, last = stretches = _monotonic_stretches(trials, target)
+            middle, *ends = (
+                _crossing(trials, last, curve, target, attempt)
+                for curve in ("pf", "pf_low", "pf_high")
+            )
+            if not is_treatment(key) or len(stretches) == len(_monotonic_stretches(trials, target)):
+                break
         others = [_crossing(trials, stretch, "pf", target, attempt) for stretch in earlier]
 
     rising = trials[1.0].pf[-1] > trials[last[0]].pf[-1]
@@ -142,7 +149,9 @@ def design(
     extreme = (min if outcome == "none" else max)(trials, key=lambda place: trials[place].pf[-1])
     caveat = lever.caveat(base, lever.at(extreme if middle is None else middle))
     statement = f"{statement} {caveat}".strip()
-    if len({trial.pf[-1] for trial in trials.values()}) == 1:
+    if middle is None and is_treatment(key):
+        statement += f" {len(trials)} values were tried, and a narrow window may lie between them."
+    if len({(trial.pf[-1], trial.service_life_year) for trial in trials.values()}) == 1:
         statement += f" Pf is the same at both ends, so {key} may have no effect in this scenario."
     value, value_low, value_high = (
         None if position is None else lever.at(position) for position in (middle, low, high)
@@ -180,6 +189,26 @@ def _bars(scenario: Scenario, bar: str | None, key: str = "") -> list[str]:
     if bar is not None and bar not in names:
         raise InputError(f"The scenario has no bar {bar}. {suggestion(bar, names)}")
     return [bar] if bar else [name for name in names if key.startswith(f"bars.{name}.")] or names
+
+
+def _search_between(
+    trials: Mapping[float, BarResult], target: float, attempt: Callable[[float], None]
+) -> None:
+    """If all trials are on one side of the target, close in on the one that comes nearest to it."""
+    side = 1 if trials[0.0].pf[-1] > target else -1
+    while all((found.pf[-1] > target) == (side > 0) for found in trials.values()):
+        places = sorted(trials)
+        nearness = [
+            (side * trials[k].pf[-1], -side * (trials[k].service_life_year or 0)) for k in places
+        ]
+        index = nearness.index(min(nearness))
+        beside = [
+            k for k in places[max(index - 1, 0) : index + 2] if abs(k - places[index]) > FINEST
+        ]
+        if not beside or len(set(nearness)) == 1:
+            return
+        for other in beside:
+            attempt((other + places[index]) / 2)
 
 
 def _monotonic_stretches(

@@ -1,5 +1,6 @@
 """The rules for what follows initiation, and what is done about it: damage, treatments, costs."""
 
+import math
 from collections.abc import Iterator
 
 from .member_checks import Rule, kind_of
@@ -7,6 +8,11 @@ from .ranges import Ranges
 from .schema import BarTable, CostsTable, ScenarioTables
 
 USUAL_RATE = 0.15  # per year
+_USUAL = {
+    ("bars", "corrosion_rate"): (1e-5, 2.0, "mm/year"),
+    ("bars", "critical_loss"): (0.0, 3.0, "mm"),
+    ("overlays", "thickness"): (1.0, 1000.0, "mm"),
+}
 _REPAIR = {"repair": "400", "repair_share": "0.1", "repair_interval": '"10 year"'}
 
 
@@ -126,6 +132,10 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
             yield f"{key} has no effect without [costs]."
         if key in ("costs.discount_rate", "costs.inflation") and abs(usual(key)) > USUAL_RATE:
             yield f"{key} is unusually high:{ranges.quantities[key].percent_hint(usual(key))}"
+        table, field = key.partition(".")[0], key.rpartition(".")[2]
+        low, high, unit = _USUAL.get((table, field), (0.0, math.inf, ""))
+        if unit and not low <= 1000 * usual(key) <= high:
+            yield f"{key} = {1000 * usual(key):.3g} {unit} is far from the usual. Check its unit."
     for name, bar in tables.bars.items():
         if bar.section_limit is not None and (lost := usual(f"bars.{name}.section_limit")) > 0.5:
             yield (
@@ -142,10 +152,19 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
 def _milling_doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     keys = [f"overlays.{name}" for name in tables.overlays]
     above = ranges.quantile("deck.cover", 0.5) if keys else 0.0
+    plugs: dict[str, float] = {}  # the uncracked overlays, each with its underside over the bar
     for key in sorted(keys, key=lambda key: ranges.quantile(f"{key}.age", 0.5)):
         if (milling := ranges.quantile(f"{key}.milling", 0.5)) > above * (1 + 1e-9):
             yield (
                 f"{key}.milling = {1000 * milling:.3g} mm goes past the bar, so it stops there, "
                 f"after {1000 * above:.3g} mm."
             )
-        above = max(above - milling, 0.0) + ranges.quantile(f"{key}.thickness", 0.5)
+        above = max(above - milling, 0.0)
+        if not tables.overlays[key.removeprefix("overlays.")].cracked:
+            plugs[key] = above
+        elif left := [name for name, underside in plugs.items() if underside < above - 1e-6]:
+            yield (
+                f"{key} is cracked, but what is left of {left[-1]} below it is not, and plugs the "
+                "cracks. If they go through both, set cracked = true for that too."
+            )
+        above += ranges.quantile(f"{key}.thickness", 0.5)

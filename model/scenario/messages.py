@@ -25,6 +25,7 @@ _TYPES = {
     "dict_type": "must be a table of keys",
     "list_type": "must be a list (for tables, write [[name]])",
 }
+_ABSENT = {"sealer.age": "A sealer is first applied at age 0."}
 _EXAMPLES = {
     "column.shape": '"round", or "rectangular"',
     "mesh.file": '"pier.msh"',
@@ -51,9 +52,10 @@ def _sentence(found: Any) -> str:
         return f"{key} is missing. {_how_to_add(path)}"
     start = f"{key} = {show(found['input'])}"
     if kind == "extra_forbidden":
-        return f"{start} is not a known key. {_closest(path)}"
+        return f"{start} is not a known key. {_ABSENT.get(key) or _closest(path)}"
     if kind == "value_error":
-        return f"{start} {context['error']}"
+        current = path[-1] == "corrosion_rate" and "A/" in start
+        return f"{start} {context['error']}" + " 1 µA/cm² removes 11.6 um/year." * current
     if kind == "literal_error":
         return f"{start} is not known. Choose {context['expected']}.".replace("'", '"')
     if kind in _BOUNDS:

@@ -203,6 +203,8 @@ class Scenario:
         return to_document(self.tables)
 
     def known(self, key: str) -> str:
+        if key not in self.inputs and key in self.flat():
+            raise InputError(f"{key} is no physical input. Try its values with `sweep --vary`.")
         if key not in self.inputs:
             raise InputError(f"The scenario has no input {key}. {suggestion(key, self.inputs)}")
         return key

@@ -9,12 +9,16 @@ from scipy.special import erfc
 
 import chlordeck
 from chlordeck.analysis.least_squares import fit_ageing, fit_profile, fit_weibull
-from chlordeck.analysis.misfit import Steel, misfit_notes
+from chlordeck.analysis.misfit import Steel, with_doubts
 from chlordeck.api.examples import FOLDER
 
 YEAR = 365.25 * 86400
 DEPTH = np.arange(2.5, 60, 5) / 1000
 CORES = FOLDER / "cores.csv"
+
+
+def notes_of(fit, steel):
+    return with_doubts(fit, steel).notes[len(fit.notes) :]
 
 
 def profile(surface, diffusion, age, initial=0.0):
@@ -86,13 +90,14 @@ def test_from_cores_to_remaining_life(shell):
     fitted = shell.json("fit", CORES, "--age", "32.5 year", "--skip", 1, "-o", "fit")["profiles"][0]
     scenario = chlordeck.load_scenario(shell.folder / "fit/scenario-1-column-a.toml")
     diffusion = scenario.inputs["concrete.diffusion"]
-    assert (diffusion.mean, diffusion.sd) == pytest.approx(
-        (fitted["diffusion_m2_s"], fitted["diffusion_m2_s_se"]), rel=1e-3, abs=0
+    assert diffusion.mean == pytest.approx(fitted["diffusion_m2_s"], rel=1e-3, abs=0)
+    site = scenario.inputs["concrete.factors.site"]  # one core is one spot, and fitted with error
+    assert site.scope == "structure" and site.sd > np.hypot(
+        0.2, fitted["diffusion_m2_s_se"] / diffusion.mean
     )
-    assert (
-        scenario.tables.correlation[0].rank < -0.3
-        and (shell.folder / "fit/profiles-1.pdf").exists()
-    )
+    assert (shell.folder / "fit/profiles-1.pdf").exists()
+    measured = chlordeck.solve(shell.folder / "fit/from-profile.toml").bars["black"]
+    assert measured.concentration[5] < 0.02 and measured.initiation_year > 32.5
     bar = shell.json("run", "fit/scenario.toml", "--samples", 200, "--set", "deck.cover.mean=70")[
         "bars"
     ]["black"]
@@ -125,7 +130,9 @@ def test_exponent_from_ages_of_30_and_31_years_stays_out_of_the_scenario(tmp_pat
     assert scenario.assumed == [
         "deck.thickness",
         "deck.cover",
+        "concrete.diffusion",
         "concrete.ageing",
+        "exposure.surface_chloride",
         "bars.black.threshold",
     ]
 
@@ -154,9 +161,7 @@ def test_tutorials_cores_warn_of_the_misfit_at_the_steel():
 def test_tail_that_erfc_misses_is_called_unsafe():
     """A tenth of the section is cracked, and lets chloride in 30 times faster."""
     measured = 0.9 * profile(2, 2e-13, 20) + 0.1 * profile(2, 6e-12, 20)
-    notes = misfit_notes(
-        fit_profile("core", DEPTH, measured, 20, 0, 0, None), Steel(0.05, 0.2, True)
-    )
+    notes = notes_of(fit_profile("core", DEPTH, measured, 20, 0, 0, None), Steel(0.05, 0.2, True))
     assert "unsafe side" in notes[-1]
 
 
@@ -166,9 +171,7 @@ def test_mere_scatter_seldom_draws_a_warning():
         exact = profile(3, random.uniform(3e-13, 3e-12), 20)
         measured = abs(exact * random.normal(1, 0.04, 12) + random.normal(0, 0.04, 12))
         warned += bool(
-            misfit_notes(
-                fit_profile("core", DEPTH, measured, 20, 0, 0, None), Steel(0.05, 0.6, True)
-            )
+            notes_of(fit_profile("core", DEPTH, measured, 20, 0, 0, None), Steel(0.05, 0.6, True))
         )
     assert warned <= 15
 
@@ -207,7 +210,7 @@ def test_profile_that_ends_far_above_the_steel_is_an_extrapolation(
     points, diffusion, cover, warned
 ):
     found = fit_profile("core", DEPTH[:points], profile(3, diffusion, 20)[:points], 20, 0, 0, None)
-    assert ("extrapolation" in "".join(misfit_notes(found, Steel(cover, 0.6, True)))) == warned
+    assert ("extrapolation" in "".join(notes_of(found, Steel(cover, 0.6, True)))) == warned
 
 
 def test_rising_profile_is_called_so_and_gets_no_advice_to_skip():
@@ -220,4 +223,4 @@ def test_rising_profile_is_called_so_and_gets_no_advice_to_skip():
 )
 def test_d_from_a_wrong_unit_is_outside_the_range_of_concrete(scale, age, warned):
     found = fit_profile("core", scale * DEPTH, profile(3, 1e-12, 20), age, 0, 0, None)
-    assert ("range of concrete" in "".join(misfit_notes(found, Steel(0.05, 0.6, True)))) == warned
+    assert ("range of concrete" in "".join(notes_of(found, Steel(0.05, 0.6, True)))) == warned

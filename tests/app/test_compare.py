@@ -9,6 +9,8 @@ import tomli_w
 from conftest import assert_same_results, datasets, deck, document
 
 import chlordeck
+from chlordeck.analysis.bar_statistics import BarSamples
+from chlordeck.sampling.store.reader import open_results
 
 COSTS = {"currency": "€ <b>", "construction": 40, "discount_rate": 0.03}
 COSTS |= {"repair": 400, "repair_share": 0.1, "repair_interval": "10 year"}
@@ -148,3 +150,41 @@ def test_a_run_stores_and_reports_section_loss(tmp_path):
     assert ours.to_dict()["present_cost_mean"] == ours.cost.mean
     made = {file.name for file in chlordeck.report(tmp_path / "r.h5").files}
     assert {"section-failure.png", "remaining-area.csv", "cost-parts.png"} <= made
+
+
+def test_equal_lives_are_a_tie_and_a_rate_is_nobodys_choice(tmp_path):
+    covers = {
+        f"{mm} mm": alternative({"deck.cover": f"{mm} mm"}).with_changes({"costs": None})
+        for mm in (180, 190)
+    }
+    covers = {
+        name: each.with_changes({"bars.black.threshold": 0.4}) for name, each in covers.items()
+    }
+    assert (
+        "cannot be told apart"
+        in chlordeck.compare(covers, tmp_path / "c.h5", ranks=1).recommendation
+    )
+    rates = {"costs.discount_rate": [0.01, 0.05]}
+    assert not chlordeck.sweep(alternative(), tmp_path / "s.h5", vary=rates, ranks=1).ranking
+
+
+def test_a_bar_keeps_its_draws_whatever_its_place(tmp_path):
+    first = alternative({"analysis.sampler": "sobol"})
+    black = first.source[0]["bars"]["black"]
+    chlordeck.compare(
+        [first, first.with_changes({"bars": {"new": black, "black": black}})], tmp_path / "c.h5"
+    )
+    stored = datasets(tmp_path / "c.h5")
+    assert (
+        stored["cases/0/bars/black/present_cost"] == stored["cases/1/bars/black/present_cost"]
+    ).all()
+
+
+def test_steel_that_has_started_stays_corroding_in_the_figures(tmp_path):
+    scenario = deck(
+        "overlay", {"bars.black.threshold": {"dist": "uniform", "min": 0.11, "max": 0.16}}
+    )
+    pf = chlordeck.run(scenario, tmp_path / "r.h5", samples=30, ranks=1).bars["black"].pf
+    with open_results(tmp_path / "r.h5") as results:
+        (margins,) = BarSamples(results.cases[0], "black").reliability(3)
+    assert (margins <= 0).mean() == pf[3] > 0.2
