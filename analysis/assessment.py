@@ -15,7 +15,7 @@ from ..sampling.inference.weighting import effective, normalized
 from ..sampling.store.assessments import StoredAssessment
 from ..sampling.store.layout import bar_path, input_path
 from .probability import weighted_quantiles
-from .records import Record, reached
+from .records import Record, Stored, reached
 
 LEVELS = (0.05, 0.5, 0.95)
 
@@ -103,7 +103,9 @@ class Sampling(Record):
 
 
 @dataclass(frozen=True)
-class AssessResult(Record):
+class AssessResult(Stored):
+    """Shares and lives as bands over structures, after the observations and in `prior` before."""
+
     title: str
     file: Path
     times_year: Floats

@@ -17,7 +17,7 @@ BANDS = (
 
 
 def share(value: float) -> str:
-    return f"{100 * value:.{0 if value >= 0.0995 else 1 if value >= 0.001 or not value else 2}f}"
+    return f"{100 * value:.{0 if value >= 0.0995 else 1}f}"
 
 
 def share_band(low: float, median: float, high: float) -> str:
@@ -27,7 +27,8 @@ def share_band(low: float, median: float, high: float) -> str:
 def span(ages: tuple[float | None, float | None, float | None], most: float) -> str:
     """Low, median and high, of which None is more than `most`."""
     low, median, high = (
-        years(None, most) if age is None else f"{age:.{int(0 < age < 10)}f} years" for age in ages
+        years(None, most) if age is None else f"{age:.{int(0.05 <= age < 9.95)}f} years"
+        for age in ages
     )
     if ages[0] is None:
         return median
@@ -53,7 +54,8 @@ def today_band(band: "Band", result: "AssessResult") -> str:
     text = share_band(band.low, band.median, band.high)
     if area := result.area_m2:
         low, median, high = (
-            f"{area * each:,.{int(area < 100)}f}" for each in (band.low, band.median, band.high)
+            f"{area * each:,.{int(area * band.high < 10)}f}"
+            for each in (band.low, band.median, band.high)
         )
         text += f", or {median} m² ({low} to {high})"
     return text

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ..model.arrays import Floats
 from ..model.scenario.scenario import Scenario
 from ..sampling.inference.rules import core_name
 from ..sampling.inference.scopes import keys_of
-from ..sampling.inference.structures import Table, survey_shares
+from ..sampling.inference.structures import Table, log_likelihoods, survey_shares
 from ..sampling.store.layout import input_path
 from .names import name_of
 from .probability import weighted_quantiles
@@ -26,15 +27,21 @@ class Conflict(NamedTuple):
 def find_conflicts(scenario: Scenario, table: Table) -> list[Conflict]:
     """The worst first. Among many observations, one has to be all the less likely to count."""
     count = len(scenario.tables.surveys) + len(scenario.tables.cores)
-    found = [*_of_surveys(scenario, table), *_of_cores(scenario, table)]
+    each = log_likelihoods(scenario, table)
+    # For each observation: the weights that all the others give the structures.
+    others = (
+        special.softmax(table["log_ratio"] + each.sum(axis=0) - each, axis=1) if count else each
+    )
+    surveys = len(scenario.tables.surveys)
+    found = [*_of_surveys(scenario, table, others), *_of_cores(scenario, table, others[surveys:])]
     found = [Conflict(chance * count, text) for chance, text in found] + list(
         _of_prior(scenario, table)
     )
     return sorted(conflict for conflict in found if conflict.chance < UNLIKELY)
 
 
-def _of_surveys(scenario: Scenario, table: Table) -> Iterator[Conflict]:
-    """Against the prior, and then against what all observations together allow."""
+def _of_surveys(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conflict]:
+    """Against the prior, and then against what the other observations predict."""
     pairs = zip(scenario.tables.surveys, survey_shares(scenario, table), strict=True)
     before = special.softmax(table["log_ratio"])  # with the later rounds, which reach the tails
     for number, (survey, share) in enumerate(pairs, 1):
@@ -42,7 +49,7 @@ def _of_surveys(scenario: Scenario, table: Table) -> Iterator[Conflict]:
         tails = special.bdtr(found, spots, share), special.bdtr(spots - found, spots, 1 - share)
         for weights, against in (
             (before, "the scenario"),
-            (table["weight"], "the other observations"),
+            (others[number - 1], "the other observations"),
         ):
             low, high = 100 * weighted_quantiles(share, weights, (0.001, 0.999))
             chance = 2 * min(float(weights @ tail) for tail in tails)
@@ -50,17 +57,17 @@ def _of_surveys(scenario: Scenario, table: Table) -> Iterator[Conflict]:
                 yield Conflict(
                     chance,
                     f"Survey {number} conflicts with {against}: it found {found} of {spots} spots "
-                    f"({100 * found / spots:.3g} %) at {survey.age:g} years, where {low:.2g} to "
+                    f"({100 * found / spots:.3g} %) at {survey.age:g} years, where {low:.3g} to "
                     f"{high:.3g} % can be expected. Check the survey and its bar, or widen the "
                     "inputs of the structure.",
                 )
                 break
 
 
-def _of_cores(scenario: Scenario, table: Table) -> Iterator[Conflict]:
+def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conflict]:
     for index, core in enumerate(scenario.tables.cores):
         residuals, oddness = (table[f"cores/{leaf}"][:, index] for leaf in ("residuals", "oddness"))
-        chance = float(table["weight"] @ special.chdtrc(len(core.depths), residuals + oddness))
+        chance = float(others[index] @ special.chdtrc(len(core.depths), residuals + oddness))
         least, usual = float(residuals.min()), float(table["weight"] @ residuals)
         error = float(np.sqrt(np.mean(np.square(core.error))))
         miss = error * (min(least, usual) / len(core.depths)) ** 0.5

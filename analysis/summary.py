@@ -16,7 +16,7 @@ from . import probability
 from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
 from .names import setting_with_unit
 from .ranking import ALTERNATIVE, Option, rank, recommend
-from .records import Record, reached
+from .records import Origin, Record, Sampled, reached
 
 #: A trace's ages as shares of the horizon: every hundredth, and more of them early on.
 _TRACED = np.union1d(np.arange(101) / 100, np.linspace(0, 0.3, 21) ** 2)
@@ -95,7 +95,9 @@ class AccuracyCheck(Record):
 
 
 @dataclass(frozen=True)
-class RunResult(Record):
+class RunResult(Sampled):
+    """The probabilities of a run. `samples` is their number; see `samples_to_pandas` for them."""
+
     title: str
     file: Path
     times_year: Floats
@@ -133,7 +135,9 @@ class SweepCase(Record):
 
 
 @dataclass(frozen=True)
-class SweepResult(Record):
+class SweepResult(Sampled):
+    """The cases of a sweep, or the alternatives of a comparison."""
+
     file: Path
     complete: bool
     #: Of a partial sweep, the cases that have begun.
@@ -173,6 +177,7 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         age_year=age,
         bars=bars,
         assumed=scenario.assumed,
+        origin=Origin(*case.place),
         currency=scenario.tables.costs.currency if scenario.tables.costs else None,
     )
 
@@ -182,7 +187,9 @@ def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResul
     cases = [_sweep_case(case, results.path, age) for case in counted(begun, "Summing up", "cases")]
     options = rank(begun, cases)
     advice = recommend(options, cases[0].result) if options else ""
-    return SweepResult(results.path, results.complete, cases, options, advice)
+    return SweepResult(
+        results.path, results.complete, cases, options, advice, origin=Origin(results.run_id)
+    )
 
 
 def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:

@@ -1,7 +1,7 @@
 """Results as rows, for the terminal, the page and CSV alike."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from .wording import life, mean_cost, money, per_area
 
 if TYPE_CHECKING:
     from .assessment import AssessResult
+    from .indices import SensitivityResult
 
 Rows = tuple[list[str], list[list[Any]]]
 _COST_COLUMNS = ("mean", "mean_low", "mean_high", "sd", "p05", "p50", "p95")
@@ -160,6 +161,27 @@ def shares(result: "AssessResult") -> Rows:
                 rows += [[name, event, state, *numbers] for numbers in zip(*columns, strict=True)]
     shown = [f"share_{name}" for name in ("mean", "low", "median", "high")]
     return ["bar", "event", "observations", "year", *shown], rows
+
+
+def indices_in_words(result: "SensitivityResult", bar: str, named: Callable[[str], str]) -> Rows:
+    """At an early, a middle and the last time that has any, the weightiest input first."""
+    found, times = result.bars[bar], result.times_year
+    known = np.flatnonzero(np.isfinite(next(iter(found.total.values()))))
+    shown = (
+        known[np.unique((np.array([0.1, 0.5, 1]) * (len(known) - 1)).round().astype(int))]
+        if len(known)
+        else known
+    )
+
+    def cell(key: str, k: Any) -> str:
+        total, first = found.total[key][k], round(found.first_order[key][k], 2) + 0
+        return f"{total:.2f} ± {found.total_high[key][k] - total:.2f} ({first:.2f})"
+
+    if not len(shown):
+        return ["Too few samples corrode, or too few do not, for any index."], []
+    keys = sorted(found.total, key=lambda key: -found.total[key][shown].sum())
+    rows = [[named(key), *(cell(key, k) for k in shown)] for key in keys]
+    return ["Input", *(f"{times[k]:g} years, Pf {100 * found.pf[k]:.0f} %" for k in shown)], rows
 
 
 def describe(scenario: Scenario, key: str) -> str:

@@ -89,3 +89,15 @@ def by_value(values: Mapping[str, Any]) -> dict[Any, str]:
         value: listed([name for name in values if values[name] == value])
         for value in values.values()
     }
+
+
+def columns(rows: Sequence[Sequence[str]], left: int = 0) -> str:
+    """Aligned columns, the first `left` of them to the left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )

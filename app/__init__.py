@@ -12,12 +12,15 @@ from .model.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .analysis.assessment import AssessResult
+    from .analysis.histories import BarHistory, Evaluation, SolveResult
+    from .analysis.indices import SensitivityResult
     from .analysis.least_squares import AgeingFit, ProfileFit
     from .analysis.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase, SweepResult
     from .api.assess import assess
     from .api.compare import compare
     from .api.design import DesignResult, design
     from .api.doctor import Finding, doctor
+    from .api.evaluate import evaluate
     from .api.examples import example, examples
     from .api.fit import FitResult, fit
     from .api.load_scenario import load_scenario
@@ -26,7 +29,8 @@ if TYPE_CHECKING:
     from .api.report import Report, report
     from .api.reproduce import reproduce
     from .api.run import run
-    from .api.solve import BarHistory, SolveResult, solve
+    from .api.sensitivity import sensitivity
+    from .api.solve import solve
     from .api.sweep import sweep
     from .model.scenario.scenario import Scenario
     from .studies.comparison import Comparison
@@ -56,7 +60,11 @@ _HOMES = {
     "api.reproduce": ("reproduce",),
     "api.read_result": ("read_result",),
     "api.run": ("run",),
-    "api.solve": ("BarHistory", "SolveResult", "solve"),
+    "api.solve": ("solve",),
+    "api.evaluate": ("evaluate",),
+    "api.sensitivity": ("sensitivity",),
+    "analysis.histories": ("BarHistory", "Evaluation", "SolveResult"),
+    "analysis.indices": ("SensitivityResult",),
     "studies.comparison": ("Comparison",),
     "studies.workbench": ("Study",),
     "api.sweep": ("sweep",),
@@ -72,6 +80,7 @@ __all__ = [
     "Comparison",
     "Curve",
     "DesignResult",
+    "Evaluation",
     "Finding",
     "FitResult",
     "InputError",
@@ -81,6 +90,7 @@ __all__ = [
     "Report",
     "RunResult",
     "Scenario",
+    "SensitivityResult",
     "SetupError",
     "SolveError",
     "SolveResult",
@@ -92,6 +102,7 @@ __all__ = [
     "compare",
     "design",
     "doctor",
+    "evaluate",
     "example",
     "examples",
     "fit",
@@ -101,6 +112,7 @@ __all__ = [
     "report",
     "reproduce",
     "run",
+    "sensitivity",
     "solve",
     "sweep",
 ]

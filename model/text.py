@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import os
 from pathlib import Path
 
 from .errors import InputError
@@ -59,3 +60,8 @@ def decode(content: bytes, path: Path, remedy: str, encoding: str | None = None)
         raise InputError(f"{path} is not a text file. {remedy}")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     return text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
+
+
+def named_file(folder: Path, name: str) -> Path:
+    """A file that a scenario in `folder` names, perhaps as Windows does, or from ~."""
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)

@@ -87,6 +87,8 @@ def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_leas
         old.settings != case.settings for case, old in pairs
     ):
         was = f"a sweep over {len(earlier.slots)} cases" if earlier.sweep else "a single run"
+        if earlier.cases[0].case.is_pool:
+            was = "an assessment, whose solves follow from the inputs of the structure"
         raise InputError(f"{start}: it holds {was}, and the cases have changed. {remedy}")
     for case, old in pairs:
         if old.case.ages_only and not case.ages_only:

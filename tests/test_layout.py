@@ -14,7 +14,7 @@ ORDER = """
 model model.measured model.scenario model.physics meshes
 solvers.fenicsx solvers.discretization solvers.general solvers.fast solvers
 sampling.draws sampling.store sampling.ranks sampling.inference sampling
-analysis analysis.figures analysis.pages api studies api.reproduce cli
+analysis analysis.figures analysis.pages analysis.displays api studies api.reproduce cli
 """
 #: Pairs that the order would allow, and that must stay apart all the same.
 APART = {("solvers.fast", "solvers.general")}

@@ -76,6 +76,28 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
     return figure
 
 
+def draw_bars(ax: Any, result: AssessResult) -> None:
+    """Every bar after the observations and, if there is only one, before them too."""
+    for index, (name, bar) in enumerate(result.bars.items()):
+        if bar.prior and len(result.bars) == 1 and result.surveys + result.cores:
+            _band(
+                ax,
+                bar.trace.ages,
+                100 * np.array(bar.prior.trace[2:]),
+                BEFORE,
+                "before the observations",
+            )
+        _band(
+            ax,
+            bar.trace.ages,
+            100 * np.array(bar.trace[2:]),
+            style.series(index)["color"],
+            short(name),
+        )
+    ax.axhline(100 * result.target_probability, linestyle=":", color=style.GREY, label="target")
+    ax.set(xlabel=style.AGE, ylabel="Share that corrodes (%)", xlim=(0, None), ylim=(0, 100))
+
+
 def _area_axis(ax: Any, scale: float) -> None:
     right = ax.secondary_yaxis("right", functions=(lambda s: s * scale, lambda a: a / scale))
     right.set_ylabel("Area (m²)")

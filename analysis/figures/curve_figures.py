@@ -72,6 +72,15 @@ def over_time(
 ) -> Figure:
     """Pf or β of each bar, cracked beside uncracked, with the target, the lives and today."""
     figure, (ax,) = style.panels()
+    draw_over_time(ax, result, beta, event, scaled)
+    style.title(figure, result.title + ("" if result.complete else " (partial run)"))
+    style.legend(figure, 3)
+    return figure
+
+
+def draw_over_time(
+    ax: Any, result: RunResult, beta: bool = False, event: str = "initiation", scaled: bool = False
+) -> None:
     horizon, target = result.times_year[-1], result.target_probability
     shown = reliability_index if beta else lambda pf: 100 * pf
     lives = {}
@@ -100,11 +109,18 @@ def over_time(
         label = f"{short(name)}: {what} {years(life, horizon)}"
         _mark_life(ax, life, float(shown(np.array(target))), index, label)
     _mark_today(ax, [result.age_year])
-    style.title(figure, result.title + ("" if result.complete else " (partial run)"))
     if result.assumed:
-        ax.set_title(_assumed(result.assumed), **_CAVEAT)
-    style.legend(figure, 3)
-    return figure
+        ax.set_title(_assumed(result.assumed), wrap=True, **_CAVEAT)
+
+
+def draw_cases(ax: Any, sweep: SweepResult) -> None:
+    """Every bar of every case."""
+    curves = [(case, name, bar) for case in sweep.cases for name, bar in case.result.bars.items()]
+    for index, (case, name, bar) in enumerate(curves):
+        words = [*case.shown.values(), *[name] * (len(case.result.bars) > 1)]
+        _draw_curve(ax, bar, index, short(", ".join(words), 80))
+    ax.set(xlabel=style.AGE, ylabel=PF, xlim=(0, None))
+    _percent_axis(ax)
 
 
 def _overlay(groups: Mapping[str, Mapping[str, tuple[RunResult, Curve]]]) -> Figure:

@@ -3,7 +3,6 @@
 import functools
 import logging
 import math
-from pathlib import Path
 from typing import Unpack
 
 import numpy as np
@@ -26,7 +25,8 @@ from ..sampling.ranks.world import World
 from ..sampling.store import assessments
 from ..sampling.store.layout import STRUCTURE, Case, input_path
 from .command import command
-from .load_scenario import Location, Source, load
+from .load_scenario import Source, load
+from .locations import Location, Output
 
 #: The default spots, the most that they grow to by themselves, and their limit: by the closed
 #: form, and solved.
@@ -41,7 +41,7 @@ log = logging.getLogger("chlordeck")
 @command("Assessing")
 def assess(
     scenario: Source,
-    output: Location,
+    output: Location | None = None,
     *,
     samples: int | None = None,
     structures: int = STRUCTURES,
@@ -55,9 +55,10 @@ def assess(
     Raises InputError if the observations conflict with the scenario beyond any chance. The rest is
     as in `run`.
     """
-    execution, path = Execution.of(options), Path(output)
+    execution = Execution.of(options)
+    path, resuming, _ = target = Output.of(output, execution)
     world, changes = execution.world, {} if seed is None else {"analysis.seed": seed}
-    loaded = world.on_root(lambda: load(scenario, changes, output if execution.resume else None))
+    loaded = world.on_root(lambda: load(scenario, changes, resuming))
     check_assessable(loaded)
     if not 256 <= structures <= MAX_STRUCTURES:
         raise InputError(f"--structures {structures} must be from 256 to {MAX_STRUCTURES:,}.")
@@ -87,7 +88,7 @@ def assess(
     result = summarize_assessment(stored, path)
     for warning in (*result.conflicts, *doubts(result)) if world.is_root else ():
         log.warning(warning)
-    return result
+    return target.held_by(result)
 
 
 def _spot_count(scenario: Scenario, samples: int | None, exact: bool) -> int:

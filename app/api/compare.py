@@ -14,7 +14,8 @@ from ..sampling.draws.samples import sobol_dimension
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command
-from .load_scenario import Location, Source, load, load_for_sampling
+from .load_scenario import Source, load, load_for_sampling
+from .locations import Location, Output
 from .sweep import run_cases
 
 MAX_ALTERNATIVES = 50
@@ -25,7 +26,7 @@ log = logging.getLogger("chlordeck")
 @command("Comparing")
 def compare(
     scenarios: Sequence[Source] | Mapping[str, Source],
-    output: Location,
+    output: Location | None = None,
     *,
     changes: Changes = (),
     samples: int | None = None,
@@ -39,7 +40,7 @@ def compare(
     as in `run`.
     """
     execution = Execution.of(options)
-    resuming = output if execution.resume else None
+    path, resuming, _ = target = Output.of(output, execution)
 
     def prepare() -> list[Case]:
         loaded = {}
@@ -54,7 +55,7 @@ def compare(
         return [Case(each, {ALTERNATIVE: name}) for name, each in _same_draws(loaded).items()]
 
     cases = execution.world.on_root(prepare)
-    return run_cases(cases, Path(output), execution, at_least=samples is None)
+    return target.held_by(run_cases(cases, path, execution, at_least=samples is None))
 
 
 def _named(scenarios: Sequence[Source] | Mapping[str, Source]) -> dict[str, Source]:
@@ -64,17 +65,20 @@ def _named(scenarios: Sequence[Source] | Mapping[str, Source]) -> dict[str, Sour
         raise InputError(f"{len(scenarios)} scenarios are past the limit of {MAX_ALTERNATIVES}.")
     if isinstance(scenarios, Mapping):
         return {str(name): source for name, source in scenarios.items()}
-    long = [
-        source.title or f"scenario {number}" if isinstance(source, Scenario) else os.fspath(source)
-        for number, source in enumerate(scenarios, 1)
-    ]
+    long = [_long_name(source) or f"scenario {k}" for k, source in enumerate(scenarios, 1)]
     short = [
-        name if isinstance(source, Scenario) else Path(name).name.removesuffix(".toml")
+        name if isinstance(source, Scenario | Mapping) else Path(name).name.removesuffix(".toml")
         for name, source in zip(long, scenarios, strict=True)
     ]
     numbered = [f"{name} ({number})" for number, name in enumerate(short, 1)]
     names = next(each for each in (short, long, numbered) if len(set(each)) == len(each))
     return dict(zip(names, scenarios, strict=True))
+
+
+def _long_name(source: Source) -> str:
+    if isinstance(source, Mapping):
+        return str(source.get("title", ""))
+    return source.title if isinstance(source, Scenario) else os.fspath(source)
 
 
 def _terms(scenario: Scenario) -> dict[str, Any]:

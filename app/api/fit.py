@@ -4,6 +4,9 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
 
 from ..analysis.least_squares import AgeingFit, ProfileFit
 from ..analysis.profile_fits import FitOptions, ProfileFits
@@ -13,11 +16,13 @@ from ..model.measured.profiles.column_units import UNITS
 from ..model.measured.profiles.profile_file import read_profiles
 from ..model.measured.profiles.profile_options import ProfileOptions
 from ..model.measured.profiles.reading import TableReading
+from ..model.measured.sheets import sheet_of
 from ..model.scenario.inputs import read_option
 from ..model.scenario.schema import AGE, COVER
 from ..model.tasks import task
 from ..sampling.store.destinations import make_folder
-from .load_scenario import Location
+from .keywords import for_python
+from .locations import Location, as_path
 
 log = logging.getLogger("chlordeck")
 
@@ -36,11 +41,14 @@ class FitResult(Record):
     reading: Sequence[TableReading] = ()
 
 
+@for_python()
 @task("Fitting")
 def fit(
-    file: Location,
+    file: Location | Mapping[str, Any] | None = None,
     age: str | None = None,
     *,
+    depths: Any = None,
+    chloride: Any = None,
     initial: float | None = None,
     skip: int = 0,
     error: float | None = None,
@@ -64,6 +72,10 @@ def fit(
 ) -> FitResult:
     """Fit erfc to each profile in a CSV or text file, or in a workbook.
 
+    In place of a file, give a dict of columns or a DataFrame, with headings as a file would have.
+    Or give `depths` (with `depth_unit`, or as "15 mm") and `chloride`: one array, one for each
+    profile, or a dict of them by name.
+
     `age` is the time of exposure, as "32.5 year", unless the file has it. `skip` drops that many
     of the shallowest points, and `error` is the standard deviation of a measurement. The fits are
     checked at the depth `cover` against `threshold`. The folder `output` gets a page with plots,
@@ -77,6 +89,9 @@ def fit(
     fitting = FitOptions(initial, skip, error, depth, threshold)
     if force and output is None:
         log.warning("--force has no effect without -o.")
+    table = _table(file, depths, chloride)
+    if depths is not None and table:
+        roles = ["1=depth", *(f"{number}=chloride" for number in range(2, len(table) + 1))]
     if isinstance(roles, Mapping):
         roles = [f"{column}={role}" for column, role in roles.items()]
     options = ProfileOptions(
@@ -95,8 +110,9 @@ def fit(
         age=None if age is None else read_option("--age", age, AGE),
         age_from=age_from,
     )
-    path = Path(file)
-    measured = read_profiles(path, options)
+    given = sheet_of("profiles", table) if table else None
+    path = given.path if given else as_path(cast(Location, file))
+    measured = read_profiles(path, options, given)
     found = ProfileFits.of(measured.profiles, path.stem, fitting)
     _warn(found)
     shown_unit = str(found.unit) if found.unit else unit
@@ -113,9 +129,40 @@ def fit(
             f"{path} does not say what its chloride, up to {highest:,g}, is measured in, and a "
             f"scenario needs that. Add --unit with {UNITS}."
         )
-    make_folder(Path(output), force)
-    page, scenarios = write_fit(Path(output), path.name, found, measured.reading, shown_unit)
+    make_folder(as_path(output), force)
+    page, scenarios = write_fit(as_path(output), path.name, found, measured.reading, shown_unit)
     return replace(result, page=page, scenarios=scenarios)
+
+
+def _table(file: Any, depths: Any, chloride: Any) -> dict[str, list[str]] | None:
+    """The text of a caller's own columns; None for a file."""
+    if isinstance(file, tuple | list) and len(file) == 2 and depths is None and chloride is None:
+        raise InputError("Give two arrays by name, as fit(age=…, depths=…, chloride=…).")
+    if (file is None) == (depths is None) or (depths is None) != (chloride is None):
+        raise InputError("Give either `file`, or both `depths` and `chloride`.")
+    if file is not None and not hasattr(file, "keys"):
+        return None
+    if file is None:
+        if not hasattr(chloride, "keys") or np.ndim(chloride) == 1:
+            rows = np.atleast_2d(np.asarray(chloride, dtype=object))
+            chloride = {f"Profile {number}": row for number, row in enumerate(rows, 1)}
+        file = {"Depth": depths, **{name: chloride[name] for name in chloride}}
+        if len({np.shape(column) for column in file.values()}) > 1 or np.ndim(depths) != 1:
+            raise InputError(
+                "`chloride` must have one value for each of `depths`, in each profile."
+            )
+    elif any(names := getattr(getattr(file, "index", None), "names", ())) and names:
+        file = file.reset_index()  # a DataFrame's named index is a column too
+    return {
+        str(name): [_cell(value) for value in np.ravel(np.asarray(file[name], dtype=object))]
+        for name in file
+    }
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else np.format_float_positional(value, trim="-")
+    return "" if value is None else str(value).strip()
 
 
 def _warn(found: ProfileFits) -> None:

@@ -8,17 +8,20 @@ from typing import Any
 
 from ..meshes.scenario_mesh import mesh_warnings
 from ..model.errors import InputError, suggestion
+from ..model.scenario import documents
 from ..model.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
 from .examples import FOLDER, examples
+from .keywords import for_python
+from .locations import Location, as_path
 
-Location = str | os.PathLike[str]
-Source = Location | Scenario
+Source = Location | Mapping[str, Any] | Scenario
 
 log = logging.getLogger("chlordeck")
 
 
+@for_python()
 def load_scenario(source: Source, changes: Changes = ()) -> Scenario:
-    """Read and check a scenario file, or the bundled example of that name.
+    """Read and check a scenario: a file, the name of a bundled example, or a dict of its tables.
 
     `changes` set keys first, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]. Warnings go to
     the logger "chlordeck".
@@ -36,12 +39,17 @@ def load(
     if isinstance(source, Scenario):
         scenario = source.with_changes(changes) if changes else source
         known = (*source.warnings, *mesh_warnings(source))
+    elif isinstance(source, Mapping):
+        scenario, known = (
+            Scenario.from_document(documents.changed(documents.of(source), changes)),
+            (),
+        )
     else:
         meshes: MeshSource = from_disk
         if resuming:
             from ..sampling.store.mesh_copies import disk_or_result
 
-            meshes = disk_or_result(Path(resuming))
+            meshes = disk_or_result(as_path(resuming))
         scenario, known = read_scenario(_locate(source), changes, meshes), ()
     for warning in (*scenario.warnings, *mesh_warnings(scenario)):
         if warning not in known:
@@ -79,7 +87,7 @@ def load_for_sampling(
 
 
 def _locate(source: Location) -> Path:
-    name = os.fspath(source)
+    name = os.fspath(as_path(source))
     if os.path.exists(name) and not os.path.isdir(name):  # noqa: PTH110, PTH112 (they never raise)
         return Path(name)
     if name not in examples():

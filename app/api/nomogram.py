@@ -21,7 +21,8 @@ from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command
 from .lever import Lever, Limits
-from .load_scenario import Location, Source, load_for_sampling
+from .load_scenario import Source, load_for_sampling
+from .locations import Location, Output
 from .sweep import run_cases, warn_of_cases
 
 #: The lives that get a line, as shares of the horizon.
@@ -84,7 +85,7 @@ def nomogram(
         raise InputError("A nomogram takes two different inputs, and from 2 to 40 points for each.")
     execution = Execution.of(options)
     world = execution.world
-    resuming = output if execution.resume else None
+    path, resuming, _ = Output.of(output, execution)
     base = world.on_root(lambda: load_for_sampling(scenario, samples, seed, {}, resuming))
     levers = [Lever.of(base, key, limits) for key, limits in vary.items()]
     values = [
@@ -102,7 +103,7 @@ def nomogram(
         return cases
 
     cases = world.on_root(grid)
-    found = run_cases(cases, Path(output), execution, at_least=samples is None)
+    found = run_cases(cases, path, execution, at_least=samples is None)
     lives = {
         name: np.nan_to_num(
             np.array([c.result.bars[name].service_life_year for c in found.cases], float),
@@ -128,7 +129,7 @@ def nomogram(
         )
     )
     return Nomogram(
-        Path(output),
+        path,
         list(vary),
         units,
         values,

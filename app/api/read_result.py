@@ -1,19 +1,28 @@
 """Reading a result file back."""
 
-from pathlib import Path
-
 from ..analysis.assessment import AssessResult, summarize_assessment
+from ..analysis.indices import SensitivityResult, summarize_indices
 from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
 from ..sampling.store import assessments
-from ..sampling.store.reader import open_results
-from .load_scenario import Location
+from ..sampling.store.layout import MATRIX
+from ..sampling.store.reader import ResultFile, open_results
+from .keywords import for_python
+from .locations import Location, as_path
+
+Result = RunResult | SweepResult | AssessResult | SensitivityResult
 
 
-def read_result(path: Location) -> RunResult | SweepResult | AssessResult:
+@for_python()
+def read_result(path: Location) -> Result:
     """The result in any command's HDF5 file, whole or partial. Needs no FEniCSx."""
-    with open_results(Path(path)) as results:
-        if results.cases[0].case.is_pool:
-            return summarize_assessment(assessments.read(Path(path)), Path(path))
-        return (
-            summarize_sweep(results) if results.sweep else summarize(results.cases[0], Path(path))
-        )
+    with open_results(as_path(path)) as results:
+        return result_of(results)
+
+
+def result_of(results: ResultFile, age: float | None = None) -> Result:
+    first = results.cases[0]
+    if first.case.is_pool:
+        return summarize_assessment(assessments.read(results.path), results.path)
+    if MATRIX in first.settings:
+        return summarize_indices(results)
+    return summarize_sweep(results, age) if results.sweep else summarize(first, results.path, age)

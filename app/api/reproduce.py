@@ -18,7 +18,8 @@ from ..sampling.store.reader import open_results
 from ..studies import ghosh2017, kernou2017, konecny2007, konecny2017
 from ..studies.workbench import INDEX, Shelf, Study, Workbench
 from .command import command
-from .load_scenario import Location, load_scenario
+from .load_scenario import load_scenario
+from .locations import Location, as_path
 from .sweep import run_cases
 
 STUDIES = {
@@ -51,7 +52,7 @@ def reproduce(
     execution = Execution.of(options)
     world = execution.world
     names = [study] if study else list(STUDIES)
-    shelf = Shelf(None if scenarios is None else Path(scenarios))
+    shelf = Shelf(None if scenarios is None else as_path(scenarios))
 
     def prepare() -> dict[str, list[Case]]:
         shelf.check()
@@ -61,7 +62,7 @@ def reproduce(
         planned = {name: _cases(STUDIES[name], shelf, quick) for name in names}
         for name in names:
             make_folder(
-                Path(output, name),
+                as_path(output) / name,
                 execution.force or execution.resume,
                 ", continue it with --resume",
             )
@@ -70,7 +71,7 @@ def reproduce(
     done = {}
     for name, cases in world.on_root(prepare).items():
         log.info(f"{name}: {len(cases)} cases.")
-        path = Path(output, name, "results.h5")
+        path = as_path(output) / name / "results.h5"
         run_cases(cases, path, execution, made_from=lambda file: page_files(file.with_name(INDEX)))
         if needs_mesh(case.scenario for case in cases):
             warm_up(world, [load_scenario("thesis")])

@@ -4,7 +4,6 @@ import functools
 import logging
 import math
 from dataclasses import replace
-from pathlib import Path
 from typing import Unpack
 
 from ..analysis.summary import RunResult, summarize
@@ -18,7 +17,8 @@ from ..sampling.store.layout import Case
 from ..sampling.store.reader import ResultFile
 from .accuracy_check import MAX_CHECKED, check_accuracy, require_room
 from .command import command
-from .load_scenario import Location, Source, load_for_sampling
+from .load_scenario import Source, load_for_sampling
+from .locations import Location, Output
 
 FINEST_PRECISION = 2e-4  # what MAX_SAMPLES plain samples give at Pf = 0.5
 
@@ -28,7 +28,7 @@ log = logging.getLogger("chlordeck")
 @command("Running")
 def run(
     scenario: Source,
-    output: Location,
+    output: Location | None = None,
     *,
     samples: int | None = None,
     seed: int | None = None,
@@ -38,6 +38,7 @@ def run(
 ) -> RunResult:
     """Solve random decks into the HDF5 file `output`, and return the probabilities.
 
+    Without `output`, the file is a temporary one that lasts as long as the result.
     Under `mpirun` every rank calls this and gets the same result. Otherwise it starts `ranks`
     ranks itself, by default one per core if the job is worth it.
 
@@ -55,7 +56,7 @@ def run(
         raise InputError(f"--check {check} must be from 0 to {MAX_CHECKED:,}.")
     execution = Execution.of(options)
     world = execution.world
-    resuming = output if execution.resume else None
+    path, resuming, _ = target = Output.of(output, execution)
     case = Case(world.on_root(lambda: load_for_sampling(scenario, samples, seed, {}, resuming)))
     if check and case.scenario.analysis.solver != "fem":
         raise InputError(
@@ -64,19 +65,19 @@ def run(
     if check:
         sharing = world.node().ranks
         world.on_root(lambda: require_room(case.scenario, min(sharing, check)))
-    with open_job(Path(output), execution, [case]) as job:
+    with open_job(path, execution, [case]) as job:
         if precision is None:
             job.complete([case], at_least=samples is None)
         else:
             _sample_until(job, case, precision, samples or MAX_SAMPLES)
-        result = job.read(lambda results: summarize(results.cases[0], Path(output)))
+        result = job.read(lambda results: summarize(results.cases[0], path))
     if check > result.samples and world.is_root:
         log.warning(f"--check {check} asks for more decks than the {result.samples:,} of the run.")
     if check:
         result = replace(
             result, check=check_accuracy(job, case.scenario, min(check, result.samples), world)
         )
-    return result
+    return target.held_by(result)
 
 
 def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:

@@ -2,12 +2,12 @@
 
 import functools
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..analysis.records import Record, reached
-from ..model.arrays import Floats
+from ..analysis.histories import BarHistory, SolveResult
+from ..analysis.records import reached
 from ..model.errors import InputError
 from ..model.physics.realization import nominal_member
 from ..model.physics.shapes import Deck
@@ -22,39 +22,13 @@ from ..solvers.batch import CRACKED, FAST, UNCRACKED, Method, solve_batch
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
 from ..solvers.statements import is_plain_deck
 from .command import command
-from .load_scenario import Location, Source, load_scenario, warn_of_unused
+from .load_scenario import Source, load_scenario, warn_of_unused
+from .locations import Location, as_path
 
 log = logging.getLogger("chlordeck")
 
 PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")
-
-
-@dataclass(frozen=True)
-class BarHistory(Record):
-    """The chloride at one bar's exposed steel. A time past the horizon is None."""
-
-    concentration: Floats
-    initiation_year: float | None
-    #: Initiation plus propagation; None also if the bar has no propagation.
-    damage_year: float | None
-    #: The same deck without cracks. None within the uncracked result itself.
-    uncracked: "BarHistory | None" = None
-    #: The age at which `section_limit` is lost, and the share of the area that is left.
-    section_failure_year: float | None = None
-    remaining_area: Floats | None = None
-    #: Per m², if the scenario has costs.
-    present_cost: float | None = None
-
-
-@dataclass(frozen=True)
-class SolveResult(Record):
-    title: str
-    times_year: Floats
-    concentration_unit: str
-    cracked: bool
-    bars: dict[str, BarHistory]
-    currency: str | None = None
 
 
 @command("Solving")
@@ -75,7 +49,7 @@ def solve(
     loaded = world.on_root(lambda: load_scenario(scenario))
     if world.is_root:
         warn_of_unused(loaded)
-    target = None if fields is None else Path(fields)
+    target = None if fields is None else as_path(fields)
     if target:
         world.on_root(lambda: _check_fields(target, loaded, force))
     if needs_mesh([loaded]):

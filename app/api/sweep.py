@@ -19,7 +19,8 @@ from ..sampling.job import SideFiles, open_job
 from ..sampling.store import side_files
 from ..sampling.store.layout import Case
 from .command import command
-from .load_scenario import Location, Source, load_for_sampling
+from .load_scenario import Source, load_for_sampling
+from .locations import Location, Output
 
 MAX_CASES = 2_000
 MOST_WARNINGS = 8
@@ -30,7 +31,7 @@ log = logging.getLogger("chlordeck")
 @command("Sweeping")
 def sweep(
     scenario: Source,
-    output: Location,
+    output: Location | None = None,
     *,
     vary: Mapping[str, Sequence[Any]] | None = None,
     scale: Mapping[str, Sequence[float]] | None = None,
@@ -48,16 +49,16 @@ def sweep(
     for name, given in (("samples", samples), ("seed", seed)):
         if given is not None and f"analysis.{name}" in (vary or {}) and world.is_root:
             log.warning(f"--{name} has no effect, as analysis.{name} is varied.")
-    resuming = output if execution.resume else None
+    path, resuming, _ = target = Output.of(output, execution)
     cases = world.on_root(
         lambda: grid(
             load_for_sampling(scenario, samples, seed, {}, resuming), vary or {}, scale or {}
         )
     )
-    result = run_cases(cases, Path(output), execution, at_least=samples is None)
+    result = run_cases(cases, path, execution, at_least=samples is None)
     for key in _idle_keys(result) if world.is_root else ():
         log.warning(f"Varying {key} changed no result.")
-    return result
+    return target.held_by(result)
 
 
 def _idle_keys(result: SweepResult) -> list[str]:

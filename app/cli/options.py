@@ -5,9 +5,23 @@ from typing import Annotated
 
 import typer
 
+
+def scenario_names(incomplete: str) -> list[str]:
+    """For the shell's completion, which falls back on all files if there is none."""
+    from ..api.examples import FOLDER
+
+    files = [path.name for path in Path().glob("*.toml")]
+    names = [*files, *(path.stem for path in FOLDER.glob("*.toml"))]
+    return sorted(name for name in names if name.startswith(incomplete))
+
+
 ScenarioName = Annotated[
     str,
-    typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of a bundled example."),
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A scenario file, or the name of a bundled example.",
+        autocompletion=scenario_names,
+    ),
 ]
 Settings = Annotated[
     list[str] | None,

@@ -11,19 +11,34 @@ from typing import Annotated
 
 import typer
 
+from ..api import keywords
 from ..api.progress import showing_progress
 from ..model.errors import ChlordeckError, Interrupted
 from ..model.version import VERSION
 from ..sampling.ranks.environment import launched
 from ..sampling.ranks.stop_signals import remember_warnings
 from ..sampling.ranks.world import World
-from . import assess, compare, design, doctor, examples, fit, report, reproduce, run, solve, sweep
+from . import (
+    assess,
+    compare,
+    design,
+    doctor,
+    examples,
+    fit,
+    report,
+    reproduce,
+    run,
+    sensitivity,
+    solve,
+    sweep,
+)
 from .terminal import printable
+
+_WITHOUT_MPI = {"-h", "--help", "--version", "--install-completion", "--show-completion"}
 
 app = typer.Typer(
     help="When the steel in a salted concrete deck starts to corrode, and how likely that is. "
     "Start with: chlordeck run thesis",
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -36,6 +51,7 @@ for command in (
     sweep.sweep,
     compare.compare,
     design.design,
+    sensitivity.sensitivity,
     fit.fit,
     assess.assess,
     reproduce.reproduce,
@@ -82,6 +98,7 @@ class _WarnOnce(logging.Filter):
 
 
 def _start() -> None:
+    keywords.translating = False
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
@@ -105,7 +122,7 @@ def execute(interrupted: Callable[[], bool]) -> int:
     _start()
     world, code = World(), 0
     try:
-        if sys.argv[1:] and not {"-h", "--help", "--version"} & set(sys.argv):  # those need no MPI
+        if sys.argv[1:] and not _WITHOUT_MPI & set(sys.argv):
             world = World.find()
         first = first and world.is_root
         with world.aborting(unless=ChlordeckError), _voice(first):

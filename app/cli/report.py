@@ -1,12 +1,12 @@
 """`chlordeck report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..sampling.ranks.world import World
-from . import assess, terminal
+from . import assess, sensitivity, terminal
 from .options import Folder, Force, Json
 
 
@@ -28,6 +28,7 @@ def report(
 ) -> None:
     """Make one HTML page of a result, with its figures and tables as files."""
     from ..analysis.assessment import AssessResult
+    from ..analysis.indices import SensitivityResult
     from ..api import report as api
     from ..model.scenario.inputs import read_option
     from ..model.scenario.schema import AGE
@@ -38,6 +39,7 @@ def report(
     )
     document = made.result.to_dict() | {"page": made.page, "files": made.files}
     found = made.result
-    text = assess.text(found) if isinstance(found, AssessResult) else terminal.result_text(found)
+    texts: dict[type, Any] = {AssessResult: assess.text, SensitivityResult: sensitivity.text}
+    text = texts.get(type(found), terminal.result_text)(found)
     terminal.emit(document, json, lambda _: text)
     terminal.wrote(made.page)

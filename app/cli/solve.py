@@ -12,7 +12,7 @@ from .arguments import load
 from .options import Force, Json, ScenarioName, Settings
 
 if TYPE_CHECKING:
-    from ..api.solve import SolveResult
+    from ..analysis.histories import SolveResult
 
 
 def solve(

@@ -8,7 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.verdict import NOISE_ONLY, assumed_text, early_corrosion
-from ..analysis.wording import cost_spread, life, mean_cost, money, per_area, percent, variants
+from ..analysis.wording import (
+    columns,
+    cost_spread,
+    life,
+    mean_cost,
+    money,
+    per_area,
+    percent,
+    variants,
+)
 
 if TYPE_CHECKING:
     from ..analysis.summary import RunResult, SweepResult
@@ -34,18 +43,6 @@ def emit(result: Any, as_json: bool, text: Callable[[Any], str]) -> None:
 
 def wrote(*paths: Path) -> None:
     log.info(f"Wrote {', '.join(map(str, paths))}.")
-
-
-def columns(rows: Sequence[Sequence[str]], left: int = 0) -> str:
-    """Aligned columns, the first `left` of them to the left."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if index < left else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    )
 
 
 def caveats(assumed: Sequence[str]) -> str:

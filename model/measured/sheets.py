@@ -3,9 +3,9 @@
 import logging
 import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -89,6 +89,13 @@ class Sheet:
         found = (re.fullmatch(sheet + r"(\d{1,9})(?:-(\d{1,9}))?", str(a)) for a in addresses)
         spans = [range(int(each[1]), int(each[2] or each[1]) + 1) for each in found if each]
         return {row.number for span in spans for row in self.rows if row.number in span}
+
+
+def sheet_of(name: str, columns: Mapping[str, Sequence[str]]) -> Sheet:
+    """A table that is in no file: the text of each cell, by heading."""
+    rows = [list(columns), *map(list, zip_longest(*columns.values(), fillvalue=""))]
+    listed = [Row(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
+    return Sheet(Path(name), "", listed, Numerals.of((), "point", "", ""))
 
 
 def read_sheets(path: Path, options: Options) -> list[Sheet]:

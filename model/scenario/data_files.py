@@ -11,6 +11,7 @@ from ..measured.surveys.histogram_file import read_histogram
 from ..measured.surveys.survey_file import read_values
 from ..measured.surveys.survey_options import SurveyOptions
 from ..measured.surveys.survey_units import CHLORIDE
+from ..text import named_file
 from ..units import conversion
 
 _TEXTS, _ROWS = ("sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")
@@ -35,7 +36,7 @@ def with_numbers(
         names = table.pop("column")
         given["column"] = list(map(str, names if isinstance(names, list | tuple) else [names]))
     stated = table.get("unit") if isinstance(table.get("unit"), str) else None
-    path = folder / name.replace("\\", "/")
+    path = named_file(folder, name)
     try:
         numbers = _read(family, path, inner, given, stated, key)
         unit = numbers.pop("unit")

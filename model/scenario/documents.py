@@ -2,13 +2,12 @@
 
 import copy
 import json
+import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from ..errors import InputError
 from ..text import read_text
@@ -28,6 +27,14 @@ def read(path: Path) -> dict[str, Any]:
     if _BY_FIT.match(text) and isinstance(document.get("concrete"), dict):
         document["concrete"].setdefault("fitted", True)
     return document
+
+
+def of(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """A caller's own tables, as a file would give them. A key may be dotted."""
+    nesting.check_value(tables, "The scenario")
+    if odd := [key for key in tables if not isinstance(key, str)]:
+        raise InputError(f"The scenario has the key {odd[0]!r}, which is no text.")
+    return changed({}, {key: value for key, value in tables.items() if value is not None})
 
 
 def parse(text: str, name: str = "The scenario") -> dict[str, Any]:
@@ -96,8 +103,12 @@ def changed(
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else copy.deepcopy(value)
+        return {key: _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else copy.deepcopy(value)
 
 
 def _set(document: dict[str, Any], key: str, value: Any) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError, suggestion
 from ..measured.profiles.profile_options import ProfileOptions
+from ..text import named_file
 from .inputs import Context, read_option
 from .schema import AGE
 
@@ -108,7 +109,7 @@ def _read(
         items = table[name] if isinstance(table[name], list) else [table[name]]
         given[name] = items if name.endswith("rows") else list(map(str, items))
     given["age"] = read_option(f"{key}.age", table["age"], AGE) if "age" in table else None
-    path = context.folder / str(table["file"]).replace("\\", "/")
+    path = named_file(context.folder, str(table["file"]))
     try:
         profiles = read_profiles(path, _Keys(**given)).profiles
         return [(each, _points(path, each, skip, given.get("unit"), context)) for each in profiles]

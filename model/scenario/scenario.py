@@ -17,6 +17,7 @@ from ..arrays import Floats
 from ..chloride import ChlorideBasis
 from ..errors import InputError, suggestion
 from ..mesh_file import MeshFile
+from ..text import named_file
 from ..units import conversion
 from . import checks, documents, nesting
 from .distributions import Distribution
@@ -238,7 +239,9 @@ class Scenario:
         quantity = self.quantities[key]
         if quantity.unit == "m^2/s":
             return 1e12, "1e-12 m²/s"
-        if quantity.unit in ("m", "m/year") or key == "concrete.reference_age":
+        if quantity.unit in ("m", "m/year") or (
+            key == "concrete.reference_age" and self.nominal()[key][0] < 1
+        ):
             return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
         if quantity is PRICE and self.tables.costs:
             return (
@@ -303,7 +306,7 @@ def read_scenario(path: Path, changes: Changes = (), meshes: MeshSource = from_d
 
 
 def _mesh_file(table: MeshTable, folder: Path, meshes: MeshSource) -> MeshFile:
-    found = meshes(folder / table.file.replace("\\", "/"), table.sha256)
+    found = meshes(named_file(folder, table.file), table.sha256)
     if table.sha256 not in (None, found.sha256):
         raise InputError(
             f"{found.path} is not the mesh that mesh.sha256 names. Restore the file, or remove "

@@ -1,6 +1,7 @@
 """The random inputs of any run of consecutive samples."""
 
 import operator
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -42,6 +43,8 @@ _BLOCKS = (
     (3079, "exposure.factors", ["factor"]),
 )  # fmt: skip
 _PER_NAME = 8
+#: Numbers between 0 and 1 for one input, from a first sample and for a count of them.
+Uniform = Callable[[Scenario, str, int, int], Floats]
 
 
 def sobol_dimension(scenario: Scenario, key: str) -> int:
@@ -61,16 +64,16 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
     raise KeyError(f"{key} has no Sobol' dimension")
 
 
-def draw(scenario: Scenario, start: int, stop: int, even: bool = False) -> dict[str, Floats]:
+def draw(
+    scenario: Scenario, start: int, stop: int, numbers: Uniform | None = None
+) -> dict[str, Floats]:
     """Every input, constant or random, of samples `start` to `stop` − 1.
 
-    `even` ones, for the pool of an assessment, are one Sobol' sequence whatever the sampler is.
+    `numbers` take the place of the scenario's sampler.
     """
     first = start // GROUP * GROUP
     count = -((first - stop) // GROUP) * GROUP
-    uniform = {
-        key: (evenly if even else _uniform)(scenario, key, first, count) for key in scenario.random
-    }
+    uniform = {key: (numbers or _uniform)(scenario, key, first, count) for key in scenario.random}
     keys, mixing = copula(scenario.tables.correlation, scenario.inputs)
     scores = [special.ndtri(uniform[key]) for key in keys]
     for key, weights in zip(keys, mixing, strict=True):
@@ -81,8 +84,19 @@ def draw(scenario: Scenario, start: int, stop: int, even: bool = False) -> dict[
 
 
 def evenly(scenario: Scenario, key: str, start: int, count: int) -> Floats:
+    """One Sobol' sequence, for the pool of an assessment."""
     dimension = sobol_dimension(scenario, key)
     numbers = sequences.one_sobol(scenario.analysis.seed, key, dimension, start, count)
+    return np.minimum(numbers, 1 - 2.0**-53)
+
+
+def of_matrix(matrix: str, scenario: Scenario, key: str, start: int, count: int) -> Floats:
+    """Of Saltelli's matrices: "A", "B", or a key for A with that one column of B."""
+    second = matrix in ("B", key)
+    dimension = list(scenario.random).index(key) + second * len(scenario.random)
+    numbers = sequences.one_sobol(
+        scenario.analysis.seed, f"{key} {second}", dimension, start, count
+    )
     return np.minimum(numbers, 1 - 2.0**-53)
 
 

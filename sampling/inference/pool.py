@@ -19,6 +19,7 @@ from ...model.arrays import Floats
 from ...model.physics.member import Member
 from ...model.physics.realization import nominal_member, realize_batch
 from ...model.physics.shapes import Column
+from ...model.physics.treatments import DIGITS
 from ...model.scenario.inputs import write_input
 from ...model.scenario.scenario import Scenario
 from ..draws.samples import evenly
@@ -173,12 +174,13 @@ class PooledSpots:
         size, times, profile = REUSES * spots, first.scenario.times, scenario.tables.present_profile
         kept = (np.linspace(0, 1, KEPT_STEPS) ** 1.6 * (len(times) - 1)).round().astype(int)
         measured = times.searchsorted(profile.age * (1 - 1e-9)) if profile else 0
-        kept = np.unique([*kept, measured, min(measured + 1, len(times) - 1)])
-        self._ages = np.append(0.0, times[kept])
-        #: Bar × structure × spot × age: the highest share so far.
+        kept = np.unique([*kept[kept > measured], measured, min(measured + 1, len(times) - 1)])
+        self._ages = np.append(round(profile.age, DIGITS) if profile else 0.0, times[kept])
+        #: Bar × structure × spot × age: the highest share since the age before.
         self._shares = np.zeros(
             (len(scenario.tables.bars), len(results.cases), count, len(kept) + 1), "f4"
         )
+        starts = np.append(measured, kept[:-1] + 1)
         for number, case in enumerate(results.cases):
             members = realize_batch(
                 case.scenario, {k: v[:, 0] for k, v in case.inputs(slice(0, count)).items()}
@@ -190,9 +192,10 @@ class PooledSpots:
                 share = (
                     case.head(bar_path(name) + "concentration", count) - members.initial
                 ) / rise
-                self._shares[bar, number, :, 1:] = np.maximum.accumulate(share, axis=1)[:, kept]
-        if not profile:  # steel on a held crack has the surface value from the start
-            self._shares[..., 0] = self._shares[..., 1] * (self._shares[..., 1] > 1 - 1e-6)
+                self._shares[bar, number, :, 1:] = np.maximum.reduceat(share, starts, axis=1)
+        # A measured profile is there from the start, and so is the surface value on a held crack.
+        at_once = True if profile else self._shares[..., 1] > 1 - 1e-6
+        self._shares[..., 0] = self._shares[..., 1] * at_once
         tied = {
             scenario.source_of(key) for pair in scenario.tables.correlation for key in pair.between
         }
@@ -221,6 +224,7 @@ class PooledSpots:
         weights, found = self._design.weights(structures).astype("f4"), []
         for bar, table in zip(members.bars, self._shares, strict=True):
             shares = np.tensordot(weights, table[: weights.shape[1]], 1)
+            np.maximum.accumulate(shares, axis=-1, out=shares)  # only now, as it makes kinks
             level = members.critical_share(bar).reshape(len(shares), -1, shares.shape[1])
             found.append(self._crossing(shares[:, None], level.clip(-1e30, 1e30)).ravel())
         return np.array(found)
@@ -238,4 +242,4 @@ class PooledSpots:
         low, high = at(below), at(below + 1)
         part = ((level - low) / np.maximum(high - low, 1e-30)).clip(0.0, 1.0)
         ages = self._ages[below] + part * np.diff(self._ages)[below]
-        return np.where(high >= level, ages, np.inf)
+        return np.where(high >= level, np.where(low >= level, self._ages[0], ages), np.inf)

@@ -37,10 +37,18 @@ def check_assessable(scenario: Scenario) -> None:
             )
     profile = tables.present_profile
     for number, survey in enumerate(tables.surveys, 1):
+        if 0 < (survey.damaged or survey.corroding or 0) < survey.spots and not keys_of(
+            scenario, "spot"
+        ):
+            raise InputError(
+                f"surveys.{number} found that some spots differ from others, but no input varies "
+                "from spot to spot. Give one, such as the cover, a distribution without the "
+                "structure's scope."
+            )
         if profile and survey.age < profile.age:
             raise InputError(
-                f"surveys.{number} is from before present_profile.age, and the deck has no past "
-                "before that. Remove one of them."
+                f"surveys.{number} is from before present_profile.age, and no steel starts to "
+                "corrode before that. Remove one of them."
             )
     _check_cores(scenario)
 
@@ -78,7 +86,7 @@ def _check_cores(scenario: Scenario) -> None:
                 f"The scenario was fitted to {name}, so it would be counted twice. Remove it from "
                 "[[cores]], or start from a scenario that was not fitted to it."
             )
-        # Short profiles in few digits can agree by chance.
+        # One or two values can agree by chance.
         first = seen.setdefault(repr((core.age, core.depths, core.chloride)), number)
-        if first != number and len(own) > 3:
+        if first != number and len(own) > 2:
             raise InputError(f"Core {first} is given again as {name}, and would be counted twice.")

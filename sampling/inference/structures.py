@@ -18,6 +18,7 @@ from .spots import GROUPS, Spots, outcome
 #: Columns by path, with one row for each structure.
 Table = dict[str, Floats]
 ROWS = 1 << 17  # spots at a time
+_MOMENT = 1e-6  # years, by which the solvers round an age
 _TRACED = np.linspace(0, 1, 41) ** 1.5
 
 
@@ -32,6 +33,7 @@ def marked_ages(scenario: Scenario) -> Floats:
     """Enough to draw a curve, with those of the observations."""
     tables, now = scenario.tables, today(scenario)
     seen = [each.age for each in (*tables.surveys, tables.present_profile) if each]
+    seen += [tables.present_profile.age * (1 - 1e-4)] if tables.present_profile else []  # a jump
     return np.unique([*(scenario.analysis.horizon * _TRACED), *seen, now or 0.0])
 
 
@@ -53,14 +55,17 @@ def survey_shares(scenario: Scenario, table: Table, without: int | None = None) 
     return np.reshape(found, (len(found), len(table["scores"])))
 
 
+def log_likelihoods(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
+    """Observation × structure: the surveys, and then the cores."""
+    found, surveys = [], scenario.tables.surveys
+    for survey, share in zip(surveys, survey_shares(scenario, table, without), strict=True):
+        count = survey.damaged or survey.corroding or 0
+        found.append(special.xlogy(count, share) + special.xlog1py(survey.spots - count, -share))
+    return np.vstack([*found, table["cores/log_likelihood"].T])
+
+
 def log_likelihood(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
-    total = table["cores/log_likelihood"].sum(axis=1)
-    for survey, share in zip(
-        scenario.tables.surveys, survey_shares(scenario, table, without), strict=True
-    ):
-        found = survey.damaged or survey.corroding or 0
-        total = total + special.xlogy(found, share) + special.xlog1py(survey.spots - found, -share)
-    return total
+    return log_likelihoods(scenario, table, without).sum(axis=0)
 
 
 def joined(tables: Sequence[Table]) -> Table:
@@ -120,7 +125,8 @@ class Assessor:
         analysis, grid, (count, size) = self.scenario.analysis, all_ages(self.scenario), ages.shape
         cells: Indices = (np.arange(count)[:, None] * GROUPS + self.spots.groups) * (len(grid) + 1)
         counts: Indices = np.bincount(
-            (cells + grid.searchsorted(ages)).ravel(), minlength=count * GROUPS * (len(grid) + 1)
+            (cells + (grid + _MOMENT).searchsorted(ages)).ravel(),
+            minlength=count * GROUPS * (len(grid) + 1),
         )
         counts = counts.reshape(count, GROUPS, -1).cumsum(axis=2)
         rank = max(math.ceil(size * analysis.target_probability - 1e-9), 1) - 1

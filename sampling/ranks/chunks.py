@@ -1,5 +1,6 @@
 """Pieces of work: how large to cut them, and how to turn one into rows of the result file."""
 
+import functools
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -8,9 +9,9 @@ from typing import NamedTuple
 from ...model.arrays import Floats
 from ...model.scenario.scenario import Scenario
 from ...solvers.batch import FAST, Method, solve_batch
-from ..draws.samples import draw
+from ..draws.samples import Uniform, draw, evenly, of_matrix
 from ..store import layout
-from ..store.layout import Case
+from ..store.layout import MATRIX, Case
 from ..store.writer import as_rows
 
 CHUNK_SECONDS = 0.5
@@ -31,11 +32,18 @@ class Solved(NamedTuple):
     seconds: float
 
 
+def _numbers(case: Case) -> Uniform | None:
+    """Those of a case that is no plain run."""
+    if MATRIX in case.settings:
+        return functools.partial(of_matrix, case.settings[MATRIX])
+    return evenly if case.is_pool else None
+
+
 def solve_chunk(
     case: Case, chunk: Chunk, method: Method = FAST, between: Callable[[], None] = lambda: None
 ) -> Solved:
     scenario, began = case.scenario, time.perf_counter()
-    values = draw(scenario, chunk.start, chunk.stop, even=case.is_pool)
+    values = draw(scenario, chunk.start, chunk.stop, _numbers(case))
     outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
     columns = {layout.input_path(key): values[key] for key in scenario.random}
     for bar, name in enumerate(scenario.tables.bars):
@@ -67,10 +75,7 @@ class Dealer:
         self._ranks = ranks
         # Longer chunks in a larger job keep the number of messages per second level.
         self._seconds = min(CHUNK_SECONDS * max(1.0, ranks / 200), 20.0)
-        self._largest = [
-            max(CHUNK_VALUES // (len(s.times) * len(s.tables.bars) + _months(s)), 1)
-            for s in scenarios
-        ]
+        self._largest = list(map(largest_chunk, scenarios))
         self._sizes = [1.0] * len(scenarios)
         self.done = total - self._left
 
@@ -90,6 +95,12 @@ class Dealer:
         self.done += stop - start
         suited = (stop - start) * self._seconds / solved.seconds
         self._sizes[case] = min(suited, 4 * self._sizes[case])
+
+
+def largest_chunk(scenario: Scenario) -> int:
+    """The most samples whose arrays are small enough."""
+    width = len(scenario.times) * len(scenario.tables.bars) + _months(scenario)
+    return max(CHUNK_VALUES // width, 1)
 
 
 def _months(scenario: Scenario) -> int:

@@ -13,6 +13,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -27,6 +28,7 @@ _OPEN_MPI = {
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "PRTE_MCA_hwloc_default_binding_policy": "none",
 }
+START_SECONDS = 90.0
 
 log = logging.getLogger("chlordeck")
 
@@ -78,11 +80,14 @@ def _launch(
 
     def pass_on_stop() -> None:
         while process.poll() is None and not stop.wait(0.05):
-            pass
+            if not news and time.monotonic() > deadline:  # a broken launcher may wait for good
+                with contextlib.suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
         control.close()
 
-    threading.Thread(target=pass_on_stop, daemon=True).start()
     news: dict[str, object] = {}
+    deadline = time.monotonic() + START_SECONDS + ranks
+    threading.Thread(target=pass_on_stop, daemon=True).start()
     noise: list[str] = []
     with process, _killed_on_error(process.pid):
         for line in process.stdout:

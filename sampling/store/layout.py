@@ -12,8 +12,8 @@ FORMAT_VERSION = 2
 
 #: Beside its columns, each sample has these two marks. They are written last, and in this order.
 MARKS = {"checksum": "<u4", "done": "u1"}
-#: The one setting of the cases that `assess` solves. No sweep can have it, since it is no key.
-STRUCTURE = "structure"
+#: The one setting of the cases of `assess`, and of `sensitivity`. No sweep has it, as it is no key.
+STRUCTURE, MATRIX = "structure", "matrix"
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,11 @@ class ResultFile:
     def _case(self, file: Any, index: int) -> StoredCase | None:
         try:
             return StoredCase(
-                file[layout.case_path(index, self.sweep)], self.version, self.complete, self._meshes
+                file[layout.case_path(index, self.sweep)],
+                self.version,
+                self.complete,
+                self._meshes,
+                (self.run_id, index),
             )
         except Exception:
             return None

@@ -54,10 +54,14 @@ class Census(NamedTuple):
 class StoredCase:
     """Of an unfinished run, it gives the samples before the first gap."""
 
-    def __init__(self, group: Any, version: int, complete: bool, meshes: MeshSource) -> None:
+    def __init__(
+        self, group: Any, version: int, complete: bool, meshes: MeshSource, place: tuple[str, int]
+    ) -> None:
         """Raises whatever HDF5 does, or ValueError, if the case's description is damaged."""
         self._group, self._version, self._complete = group, version, complete
         self._limit: int | None = None
+        #: The file's `run_id`, and the number of this case in it.
+        self.place = place
         text, settings = hdf5.text(group["scenario"]), hdf5.attribute(group, "settings")
         kept = hdf5.attribute(group, "kept") if version > 1 else "all"
         expected = checksums.of_texts(text, settings, kept)

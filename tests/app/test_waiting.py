@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -202,3 +203,11 @@ print("went on with", chlordeck.run("fib34", "run.h5"), flush=True)
         command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True, timeout=120
     )
     assert done.returncode and "went on" not in done.stdout and "Interrupted." in done.stderr
+
+
+def test_launcher_that_never_starts_its_ranks_is_given_up(tmp_path, monkeypatch):
+    (stuck := tmp_path / "mpiexec").write_text("#!/bin/sh\nexec sleep 600\n")
+    stuck.chmod(0o755)
+    monkeypatch.setattr(launcher, "launchers", lambda: [str(stuck)])
+    monkeypatch.setattr(launcher, "START_SECONDS", -1.8)
+    assert launcher.start_ranks(2, [], threading.Event(), print) is None

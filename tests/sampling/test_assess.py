@@ -272,6 +272,25 @@ def test_what_cannot_be_is_refused(name, changes, words, tmp_path):
         chlordeck.assess(case(name, changes), tmp_path / "a.h5", **QUICK)
 
 
+def test_an_observation_is_judged_by_the_others_without_itself(tmp_path):
+    """Nested Monte Carlo gives each of these a chance of 6e-5, given the other."""
+    surveys = [{"age": "30 year", "spots": 100, "corroding": count} for count in (30, 8)]
+    result = chlordeck.assess(case("survey", {"surveys": surveys}), tmp_path / "a.h5", **QUICK)
+    assert len(result.conflicts) == 2 and "the other observations" in result.conflicts[0]
+
+
+def test_a_measured_profile_fixes_todays_share_on_every_structure(tmp_path):
+    measured = {"age": "30 year", "depths": ["0 mm", "60 mm", "120 mm"], "chloride": [0.9, 0.24, 0]}
+    changes = {"analysis.solver": "fem", "deck.cover": "60 mm", "present_profile": measured}
+    changes |= {"concrete.diffusion": "3e-12 m^2/s", "exposure.surface_chloride": 0.9}
+    bar = chlordeck.assess(case("survey", changes), tmp_path / "a.h5", **QUICK).bars["black"]
+    exact = lognormal(0.3, 0.2).cdf(0.24)
+    assert (bar.share_today.low, bar.share_today.high) == pytest.approx((exact, exact), abs=0.002)
+    assert bar.share_high[1] == 0 and bar.share_mean == pytest.approx(
+        bar.prior.share_mean, abs=1e-3
+    )
+
+
 def sheet(path, count, seed=0):
     random, depths = np.random.default_rng(seed), np.arange(5, 60, 6)
     columns = [

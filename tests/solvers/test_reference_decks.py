@@ -9,7 +9,7 @@ from conftest import DECKS, datasets, deck
 from extreme_decks import differences
 
 import chlordeck
-from chlordeck.api.solve import BarHistory
+from chlordeck import BarHistory
 
 
 def shared(name, folder):

@@ -43,8 +43,9 @@ class _Read(NamedTuple):
     has_limits: bool
 
 
-def read_profiles(path: Path, options: ProfileOptions) -> Measured:
-    every = read_sheets(path, options)
+def read_profiles(path: Path, options: ProfileOptions, given: Sheet | None = None) -> Measured:
+    """From a file, unless its one sheet is `given`."""
+    every = [given] if given else read_sheets(path, options)
     if sum(len(sheet.rows) for sheet in every) > MAX_POINTS:
         raise InputError(f"{path} is past the limit of {MAX_POINTS:,} rows of profiles. Split it.")
     sheets = _sheets_of_profiles(every, options)

@@ -1,0 +1,1 @@
+"""Results for a caller in Python: as a short table, as pandas and xarray, and on an axis."""

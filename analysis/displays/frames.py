@@ -1,0 +1,223 @@
+"""Curves and samples as pandas and xarray objects. Neither library is needed for anything else."""
+
+import importlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.errors import SetupError
+from ...sampling.store.layout import bar_path, input_path
+from ...sampling.store.reader import open_results
+from ...sampling.store.stored_case import StoredCase
+from ..assessment import AssessResult
+from ..histories import Evaluation, SolveResult
+from ..indices import SensitivityResult
+from ..records import Curves, Sampled
+from ..summary import BarResult, RunResult, SweepResult
+
+_PROBABILITIES = ("pf", "pf_low", "pf_high", "beta")
+_SHARES = ("share_mean", "share_low", "share_median", "share_high")
+_AGES = ("initiation_year", "damage_year", "section_failure_year", "present_cost")
+
+
+class Piece(NamedTuple):
+    """Some columns at one place, such as one bar."""
+
+    #: A value along each outer dimension.
+    place: dict[str, Any]
+    #: The columns' own dimensions.
+    axes: dict[str, Floats]
+    columns: Mapping[str, Floats]
+
+
+def _library(name: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise SetupError(f"This needs {name}. Run: pip install {name}") from None
+
+
+def _of_bar(bar: BarResult) -> dict[str, Floats]:
+    found = {name: getattr(bar, name) for name in (*_PROBABILITIES, "concentration_mean")}
+    for event in ("damage", "section_failure"):
+        if curve := getattr(bar, event):
+            found |= {f"{event}_{name}": getattr(curve, name) for name in _PROBABILITIES}
+    if area := bar.remaining_area:
+        found |= {f"remaining_area_{name}": values for name, values in vars(area).items()}
+    return found
+
+
+def _with_twin(
+    bar: Any, cracked: bool, columns: Callable[[Any], dict[str, Floats]]
+) -> dict[str, Floats]:
+    twin = {f"uncracked_{name}": v for name, v in columns(bar.uncracked).items()} if cracked else {}
+    return columns(bar) | twin
+
+
+def _of_history(bar: Any) -> dict[str, Floats]:
+    names = ("concentration", "remaining_area")
+    return {name: v for name in names if (v := getattr(bar, name, None)) is not None}
+
+
+def _of_shares(bar: Any) -> dict[str, Floats]:
+    found: dict[str, Floats] = {}
+    for state, start in ((bar, ""), (bar.prior, "prior_")):
+        for shares, event in (
+            (state, ""),
+            (state.damage, "damage_"),
+            (state.section_failure, "section_failure_"),
+        ):
+            found |= {start + event + name: getattr(shares, name) for name in _SHARES if shares}
+    return found
+
+
+def _pieces(result: Curves) -> list[Piece]:
+    if isinstance(result, SweepResult):
+        return [
+            piece._replace(place={"case": number, **piece.place})
+            for number, case in enumerate(result.cases)
+            for piece in _pieces(case.result)
+        ]
+    assert isinstance(
+        result, RunResult | SolveResult | Evaluation | AssessResult | SensitivityResult
+    )
+    axes = {"year": result.times_year}
+    if isinstance(result, SensitivityResult):
+        return [
+            Piece(
+                {"bar": name, "input": key},
+                axes,
+                {k: v[key] for k, v in vars(bar).items() if k != "pf"},
+            )
+            for name, bar in result.bars.items()
+            for key in bar.total
+        ]
+    if isinstance(result, AssessResult):
+        return [Piece({"bar": name}, axes, _of_shares(bar)) for name, bar in result.bars.items()]
+    if isinstance(result, Evaluation):
+        axes = {"sample": np.arange(len(next(iter(result.bars.values())).concentration)), **axes}
+    columns = _of_bar if isinstance(result, RunResult) else _of_history
+    return [
+        Piece({"bar": name}, axes, _with_twin(bar, result.cracked, columns))
+        for name, bar in result.bars.items()
+    ]
+
+
+def _frame(pieces: Iterable[Piece]) -> Any:
+    pandas, frames = _library("pandas"), []
+    for place, axes, columns in pieces:
+        levels = [*([value] for value in place.values()), *axes.values()]
+        index = pandas.MultiIndex.from_product(levels, names=[*place, *axes])
+        frames.append(pandas.DataFrame({name: np.ravel(v) for name, v in columns.items()}, index))
+    frame = pandas.concat(frames)
+    return frame.set_axis(frame.index.get_level_values(0)) if frame.index.nlevels == 1 else frame
+
+
+def _settings(sweep: SweepResult) -> dict[str, list[Any]]:
+    return {
+        key: [
+            v if isinstance(v := case.settings[key], str | int | float) else case.shown[key]
+            for case in sweep.cases
+        ]
+        for key in sweep.cases[0].settings
+    }
+
+
+def to_pandas(result: Curves) -> Any:
+    frame = _frame(_pieces(result))
+    for key, values in _settings(result).items() if isinstance(result, SweepResult) else ():
+        frame[key] = [values[case] for case in frame.index.get_level_values("case")]
+    return frame
+
+
+def to_xarray(result: Curves) -> Any:
+    xarray, frame = _library("xarray"), _frame(_pieces(result))
+    order = {
+        name: frame.index.unique(name) for name in ("bar", "input") if name in frame.index.names
+    }
+    found = xarray.Dataset.from_dataframe(frame).sel(
+        {name: list(each) for name, each in order.items()}
+    )
+    if isinstance(result, SweepResult):
+        found = found.assign_coords({key: ("case", v) for key, v in _settings(result).items()})
+    return found.assign_attrs(
+        {
+            name: getattr(result, name)
+            for name in ("title", "concentration_unit")
+            if hasattr(result, name)
+        }
+    )
+
+
+def _each_case(result: Sampled, convert: Callable[[StoredCase], Any]) -> list[Any]:
+    assert isinstance(result, RunResult | SweepResult)
+    runs = [case.result for case in result.cases] if isinstance(result, SweepResult) else [result]
+    with open_results(result.file) as results:
+        result.check_file(results)
+        return [convert(results.cases[run.origin.case].first(run.samples)) for run in runs]
+
+
+def _inputs(case: StoredCase) -> dict[str, Floats]:
+    keys = [key for key in case.scenario.inputs if case.has(input_path(key))]
+    return {key: case.head(input_path(key), case.samples) for key in keys}
+
+
+def _of_bars(case: StoredCase, leaves: Iterable[str]) -> dict[str, dict[str, Floats]]:
+    """By column and then by bar."""
+    found: dict[str, dict[str, Floats]] = {}
+    for twin in (False, True)[: 1 + bool(case.scenario.tables.cracks)]:
+        for leaf in leaves:
+            for name in case.scenario.tables.bars:
+                if case.has(path := bar_path(name, twin) + leaf):
+                    found.setdefault("uncracked_" * twin + leaf, {})[name] = case.head(
+                        path, case.samples
+                    )
+    return found
+
+
+def samples_to_pandas(result: Sampled) -> Any:
+    pandas = _library("pandas")
+
+    def frame(case: StoredCase) -> Any:
+        bars = _of_bars(case, _AGES)
+        columns = {
+            f"{name}.{leaf}": v for leaf, by_bar in bars.items() for name, v in by_bar.items()
+        }
+        return pandas.DataFrame(_inputs(case) | columns).rename_axis("sample")
+
+    frames = _each_case(result, frame)
+    return (
+        pandas.concat(dict(enumerate(frames)), names=["case"])
+        if isinstance(result, SweepResult)
+        else frames[0]
+    )
+
+
+def samples_to_xarray(result: Sampled) -> Any:
+    xarray = _library("xarray")
+
+    def dataset(case: StoredCase) -> Any:
+        scenario, names = case.scenario, list(case.scenario.tables.bars)
+        found = {
+            key: ("sample", v, {"units": scenario.unit_of(key)}) for key, v in _inputs(case).items()
+        }
+        variables: dict[str, Any] = dict(found)
+        for leaf, by_bar in _of_bars(case, ("concentration", *_AGES)).items():
+            absent = np.full_like(next(iter(by_bar.values())), np.nan)
+            values = np.array([by_bar.get(name, absent) for name in names])
+            variables[leaf] = (("bar", "sample", "year")[: values.ndim], values)
+        places = {"bar": names, "sample": np.arange(case.samples), "year": scenario.times}
+        return xarray.Dataset(
+            variables, places, {"concentration_unit": scenario.tables.concentration_unit}
+        )
+
+    datasets = _each_case(result, dataset)
+    if not isinstance(result, SweepResult):
+        return datasets[0]
+    found = xarray.concat(datasets, "case", data_vars="all", join="outer")
+    settings = {
+        f"{key} (set)" if key in found else key: ("case", v) for key, v in _settings(result).items()
+    }
+    return found.assign_coords(case=np.arange(len(datasets)), **settings)

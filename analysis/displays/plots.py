@@ -1,0 +1,47 @@
+"""A result's main curves on a caller's own axis, in the caller's own style."""
+
+from typing import Any
+
+import numpy as np
+
+from ..assessment import AssessResult
+from ..figures import assessment_figures, curve_figures, index_figures, style
+from ..histories import Evaluation, SolveResult
+from ..indices import SensitivityResult
+from ..records import Curves
+from ..summary import RunResult, SweepResult
+from ..wording import short, unit_label, variants
+
+MOST_LINES = 200
+
+
+def plot(result: Curves, ax: Any) -> Any:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    if isinstance(result, RunResult):
+        curve_figures.draw_over_time(ax, result)
+    elif isinstance(result, SweepResult):
+        curve_figures.draw_cases(ax, result)
+    elif isinstance(result, AssessResult):
+        assessment_figures.draw_bars(ax, result)
+    elif isinstance(result, SensitivityResult):
+        index_figures.draw_indices(ax, result, name := next(iter(result.bars)), "total")
+        ax.set_title(short(name))
+    else:
+        assert isinstance(result, SolveResult | Evaluation)
+        _histories(ax, result)
+    for text in ax.legend(fontsize="small").get_texts():
+        text.set_parse_math(False)
+    return ax
+
+
+def _histories(ax: Any, result: SolveResult | Evaluation) -> None:
+    for index, (name, bar) in enumerate(variants(result).items()):
+        rows = np.atleast_2d(bar.concentration)[:MOST_LINES]
+        look = {"color": style.series(index)["color"], "alpha": max(len(rows) ** -0.5, 0.15)}
+        ax.plot(result.times_year, rows.T, **look)[0].set_label(short(name))
+    ax.set(
+        xlabel=style.AGE, ylabel=f"Chloride at the steel ({unit_label(result.concentration_unit)})"
+    )

@@ -1,0 +1,70 @@
+"""Members with exactly the inputs that a caller gives: the door for other tools."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..analysis.histories import BarHistories, Evaluation
+from ..model.arrays import Floats
+from ..model.scenario.given_inputs import checked_inputs
+from ..sampling.ranks.chunks import largest_chunk
+from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.machine import usable_memory
+from ..sampling.ranks.world import World
+from ..solvers.batch import CRACKED, UNCRACKED, Method, Outcome, solve_batch
+from .command import command
+from .load_scenario import Source, load_scenario
+
+MOST_MESHED = 256  # in one piece of work
+
+
+@command("Evaluating")
+def evaluate(
+    scenario: Source, inputs: Mapping[str, Any], *, progress: bool = False, comm: Any = None
+) -> Evaluation:
+    """Solve one member for each row of `inputs`, which has an array or a number for each key.
+
+    They are in the units of a result file: metres, years, m²/s, kelvin and the scenario's
+    concentration unit. Every other input is nominal, and one that is `same_as` a given one follows
+    it. A pandas DataFrame serves too. Under `mpirun` the rows are spread over the ranks.
+    """
+    world = World.find(comm)
+    loaded = world.on_root(lambda: load_scenario(scenario))
+    values = checked_inputs(loaded, inputs)
+    count, size = len(next(iter(values.values()))), largest_chunk(loaded)
+    # The shared solve holds for any value of what the scenario itself lets vary.
+    method = Method(memory=usable_memory(), sharing=all(key in loaded.random for key in inputs))
+    if needs_mesh([loaded]):
+        warm_up(world, [loaded])
+        size = min(size, MOST_MESHED, -(-count // world.size))
+
+    def solved(start: int) -> Outcome:
+        some = {key: column[start : start + size] for key, column in values.items()}
+        return solve_batch(loaded, some, method, first=start)
+
+    parts = world.spread(solved, range(0, count, size), "Evaluating", "batches")
+
+    def histories(variant: int, bar: int) -> BarHistories:
+        def joined(leaf: str) -> Floats | None:
+            if bar not in getattr(parts[0], leaf):
+                return None
+            return np.concatenate([getattr(part, leaf)[bar][variant] for part in parts])
+
+        return BarHistories(
+            np.concatenate([part.concentration[variant, bar] for part in parts]),
+            np.concatenate([part.initiation[variant, bar] for part in parts]),
+            joined("damage"),
+            joined("section_failure"),
+            joined("present_cost"),
+        )
+
+    tables = loaded.tables
+    bars = {
+        name: replace(histories(CRACKED, bar), uncracked=histories(UNCRACKED, bar))
+        for bar, name in enumerate(tables.bars)
+    }
+    return Evaluation(
+        tables.title, loaded.times, tables.concentration_unit, bool(tables.cracks), bars
+    )

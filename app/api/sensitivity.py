@@ -1,0 +1,51 @@
+"""Which inputs decide whether the steel corrodes."""
+
+import logging
+from typing import Unpack
+
+from ..analysis.indices import SensitivityResult, summarize_indices
+from ..model.errors import InputError
+from ..sampling.execution import Execution, JobOptions
+from ..sampling.job import open_job
+from ..sampling.store.layout import MATRIX, Case
+from .command import command
+from .load_scenario import Source, load_for_sampling
+from .locations import Location, Output
+
+SAMPLES, FEWEST, MOST = 1024, 64, 2**20
+
+log = logging.getLogger("chlordeck")
+
+
+@command("Finding sensitivities")
+def sensitivity(
+    scenario: Source,
+    output: Location | None = None,
+    *,
+    samples: int = SAMPLES,
+    seed: int | None = None,
+    **options: Unpack[JobOptions],
+) -> SensitivityResult:
+    """Sobol' indices of "has started to corrode", for each bar, random input and output time.
+
+    It solves `samples` members, rounded up to a power of two, for each input and twice more. The
+    inputs must be independent. The rest is as in `run`.
+    """
+    if not FEWEST <= samples <= MOST:
+        raise InputError(f"--samples {samples} must be from {FEWEST} to {MOST:,}.")
+    execution, count = Execution.of(options), 1 << (int(samples) - 1).bit_length()
+    path, resuming, _ = target = Output.of(output, execution)
+    loaded = execution.world.on_root(lambda: load_for_sampling(scenario, count, seed, {}, resuming))
+    if pairs := loaded.tables.correlation:
+        raise InputError(
+            "Sobol' indices need independent inputs, but [[correlation]] joins {} and {}. Remove "
+            "it (--set correlation=none).".format(*pairs[0].between)
+        )
+    if not loaded.random:
+        raise InputError("The scenario has no random input. Give one a distribution.")
+    if count != samples and execution.world.is_root:
+        log.info(f"Taking {count:,} samples, as Sobol' sequences come in powers of two.")
+    cases = [Case(loaded, {MATRIX: name}, ages_only=True) for name in ("A", "B", *loaded.random)]
+    with open_job(path, execution, cases) as job:
+        job.complete(cases, sweep=True)
+        return target.held_by(job.read(summarize_indices))
