@@ -30,6 +30,11 @@ MEMBRANE = {
     "defect_spacing": {"dist": "normal", "mean": 1, "sd": 0.1, "unit": "m"},
     "defect_growth": {"dist": "normal", "mean": 10, "sd": 1.65, "unit": "mm/year"},
 }
+MONTHS = (-0.4, 0.7, 5.3, 10.8, 16.6, 21.7, 24.7, 24.1, 20.1, 14.1, 8.6, 2.6)
+SEASONS = {
+    "exposure.temperature": [f"{month} degC" for month in MONTHS],
+    "concrete.temperature_sensitivity": "4800 K",
+}
 COVER = {"deck.cover": {"dist": "uniform", "min": 40, "max": 70, "unit": "mm"}}
 BAR = {"deck.bar_diameter": {"dist": "uniform", "min": 12, "max": 25, "unit": "mm"}}
 DEPTH = {"cracks.depth": {"dist": "uniform", "min": 10, "max": 70, "unit": "mm"}}
@@ -56,6 +61,7 @@ JOBS = {
         chlordeck.load_scenario("strip-ageing", {"membrane": MEMBRANE}),
         150,
     ),
+    "strips, monthly temperatures": (chlordeck.load_scenario("strip-ageing", SEASONS), 100),
     "cracked, with an overlay": (reference("overlay-on-crack", COVER | DEPTH | OVERLAY), 300),
     "the overlay cracked too": (reference("overlay-cracked", COVER | DEPTH | OVERLAY), 300),
     "obstructing bar": (reference("bar", COVER | BAR), 150),

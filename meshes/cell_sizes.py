@@ -51,7 +51,7 @@ class Scales:
         """Of a batch, the lengths are columns."""
         horizon, clock = float(times[-1]), member.clock
         earliest = min(0.1, horizon / 1000, float(times[0]) / 2)
-        batch = np.ndim(clock.diffusion) > 0
+        batch = isinstance(clock.diffusion, np.ndarray) and clock.diffusion.ndim > 0
 
         def length(rate: Numbers, floor: Numbers) -> Numbers:
             return np.maximum(np.sqrt(rate), floor) if batch else max(math.sqrt(rate), floor)
@@ -60,7 +60,7 @@ class Scales:
         late = member.membrane or member.treatments
         slowest = clock.rate(horizon if late else earliest, averaged=True)
         shortest = length(slowest * earliest, 10 * HAIR)
-        first = length(clock.rate(times[0], averaged=True) * times[0], shortest)
+        first = length(clock.rate(float(times[0]), averaged=True) * float(times[0]), shortest)
         longest = length(clock.tau(horizon) * head_start(member), shortest)
         return cls(horizon, earliest, shortest, longest, first)
 

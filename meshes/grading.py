@@ -20,9 +20,8 @@ class Feature(NamedTuple):
 
     def refined(self, refinement: float, order: float = 1.0) -> "Feature":
         """A singular point needs an `order` above 1 to keep up with the smooth parts."""
-        return self._replace(
-            size=self.size / refinement**order, ratio=self.ratio ** (1 / refinement)
-        )
+        start, end, size, ratio = self
+        return Feature(start, end, size / refinement**order, ratio ** (1 / refinement))
 
 
 def divide(breaks: Sequence[float], features: Sequence[Feature]) -> tuple[Floats, list[int]]:
@@ -38,21 +37,23 @@ def divide(breaks: Sequence[float], features: Sequence[Feature]) -> tuple[Floats
 
 def _interior(start: float, end: float, features: Sequence[Feature]) -> list[float]:
     """March with the largest cells allowed, then shrink them all to end on `end`."""
-    marks = [start]
-    while marks[-1] < end:
-        x = marks[-1]
+    marks, x, size = [start], start, 0.0
+    while x < end:
         size = math.inf
         for first, last, finest, ratio in features:
-            if x < first:
-                allowed = max(finest, (finest + (ratio - 1) * (first - x)) / ratio)
-            else:
-                allowed = finest + (ratio - 1) * (x - last) if x > last else finest
-            size = allowed if allowed < size else size
-        marks.append(x + size)
-    needed = len(marks) - 1 - (marks[-1] - end) / (marks[-1] - marks[-2])
-    cells = math.ceil(needed - 0.05)
-    places = (divmod(needed * k / cells, 1.0) for k in range(1, cells))
-    return [marks[int(k)] + part * (marks[int(k) + 1] - marks[int(k)]) for k, part in places]
+            if x > last:
+                allowed = finest + (ratio - 1) * (x - last)
+            elif x >= first or (allowed := (finest + (ratio - 1) * (first - x)) / ratio) < finest:
+                allowed = finest
+            if allowed < size:
+                size = allowed
+        marks.append(x := x + size)
+    needed = len(marks) - 1 - (x - end) / (x - marks[-2])
+    cells, inner = math.ceil(needed - 0.05), []
+    for number in range(1, cells):
+        k = int(place := needed * number / cells)
+        inner.append(marks[k] + (place - k) * (marks[k + 1] - marks[k]))
+    return inner
 
 
 def node_positions(vertices: Floats) -> Floats:

@@ -97,7 +97,7 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
             ends = layers.crack_ends(deck, scales, refinement)
             sideways, tip = [*sideways, *ends, *layers.crack_skin(deck, refinement)], tip + ends
         faces = edges[1:] if fold else set(edges)  # a folded strip starts at its middle
-        across += [feature._replace(start=x, end=x) for x in faces for feature in sideways]
+        across += [Feature(x, x, size, ratio) for x in faces for _, _, size, ratio in sideways]
         down += tip
     if membrane:
         sideways, top = cell_sizes.defect_features(

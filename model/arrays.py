@@ -6,6 +6,7 @@ versions to check them.
 
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[Any]
@@ -13,3 +14,10 @@ Indices: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[Any]
 #: A float for one deck, or a column (samples × 1) for a batch of decks.
 Numbers: TypeAlias = Any
+
+
+def at_least(value: Numbers, least: Numbers) -> Numbers:
+    """Unlike `np.maximum`, it leaves a float a float, whose arithmetic is several times faster."""
+    if isinstance(value, float) and isinstance(least, float):
+        return max(value, least)
+    return np.maximum(value, least)

@@ -6,7 +6,7 @@ general solver.
 
 import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ import numpy as np
 from ..model.arrays import Floats, Mask
 from ..model.errors import ChlordeckError, InputError, SolveError
 from ..model.physics.member import Member
-from ..model.physics.realization import each_member, realize_batch, realize_costs
+from ..model.physics.realization import as_deck, each_member, realize_batch, realize_costs
 from ..model.physics.shapes import Deck
 from ..model.scenario.scenario import Scenario
 from . import closed_form
@@ -25,6 +25,7 @@ from .discretization.stepping import Pace
 from .histories import Histories
 from .sharing import shared_solve
 from .statements import has_free_mesh, is_plain_deck, shapes_for, state
+from .steady_decks import are_steady, steady_twins
 from .twins import Twins, has_exact_twin, solve_twins
 
 CRACKED, UNCRACKED = 0, 1
@@ -62,13 +63,17 @@ class Method:
     def is_general(self, member: Member) -> bool:
         return self.general_on is not None or not is_plain_deck(member) or member.has_more_terms
 
-    def solve(self, problem: Problem) -> PointShares:
-        member = problem.member
-        general = self.is_general(member)
+    def admit(self, problem: Problem) -> None:
+        """Refuse a member that does not fit."""
+        member, general = problem.member, self.is_general(problem.member)
         if not Cost.of(problem, general).fits(self.memory):
             cost_at = functools.partial(member_cost, member, problem.times, general=general)
             require_fit(cost_at, problem.refinement, self.memory, "One of the samples")
-        if not general:
+
+    def solve(self, problem: Problem) -> PointShares:
+        member = problem.member
+        self.admit(problem)
+        if not self.is_general(member):
             from .fast import solver as fast
 
             return fast.solve(problem)
@@ -111,6 +116,10 @@ def solve_batch(
             ages[:, index] = closed_form.initiation(members, level, times[-1], slab=meshed)[:, 0]
     refinement = method.refinement or scenario.analysis.refinement
 
+    def keep(rows: Any, twins: Twins) -> None:
+        for variant, histories in enumerate(twins):
+            share[variant][:, rows], ages[variant][:, rows] = histories
+
     def fill(rows: Any, solve: Callable[..., Twins], member: Member) -> None:
         exact = Histories(share[UNCRACKED][:, rows], ages[UNCRACKED][:, rows])
         try:
@@ -120,8 +129,7 @@ def solve_batch(
         except Exception as error:
             row = int(np.ravel(rows)[0])
             raise _failure(scenario, values, first, row, str(error) or repr(error)) from error
-        for variant, histories in enumerate(twins):
-            share[variant][:, rows], ages[variant][:, rows] = histories
+        keep(rows, twins)
 
     def some(chosen: Mask) -> dict[str, Floats]:
         return {key: column[chosen] for key, column in values.items()}
@@ -131,6 +139,22 @@ def solve_batch(
         alone, washing = ~shared.covers(members, times), (members.surface < members.initial)[:, 0]
         for chosen in filter(np.any, (~alone & washing, ~alone & ~washing)):
             fill(np.flatnonzero(chosen), shared.twins, realize_batch(scenario, some(chosen)))
+    if method.general_on is None and (steady := alone & are_steady(members, times)).any():
+        rows, alone = np.flatnonzero(steady), alone & ~steady
+
+        def one_by_one() -> Iterator[Member]:
+            for member in each_member(scenario, some(steady)):
+                yield member
+                between()
+
+        exact = Histories(share[UNCRACKED][:, rows], ages[UNCRACKED][:, rows])
+        decks = as_deck(realize_batch(scenario, some(steady)))
+        try:
+            keep(rows, steady_twins(decks, one_by_one(), times, refinement, method.admit, exact))
+        except ChlordeckError:
+            raise
+        except Exception:
+            alone = alone | steady  # so that the one that fails is named
     for row, member in zip(np.flatnonzero(alone), each_member(scenario, some(alone)), strict=True):
         fill(row, solve_twins, member)
         between()

@@ -14,6 +14,7 @@ from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_cores
 from ..sampling.ranks.world import World, mpi_name
 from ..sampling.store.versions import versions
+from ..solvers.batch import FAST, Method
 from ..solvers.fenicsx.installation import HOW_TO_INSTALL, check_present
 from .command import command
 from .load_scenario import load_scenario
@@ -112,14 +113,16 @@ def _compiler() -> str:
 
 
 def _forms_folder() -> str:
-    from ..solvers.fast.forms import definitions
+    from ..meshes.cells import Shape
     from ..solvers.fenicsx.forms import forms_folder
+    from ..solvers.general.weak_form import definitions
 
-    return str(forms_folder(definitions()))
+    return str(forms_folder(definitions(Shape("quadrilateral"))[1]))
 
 
 def _cache(world: World) -> str:
-    warm_up(world, [load_scenario("thesis-nominal")])
+    for method in (FAST, Method(general_on=World().mpi())):
+        warm_up(world, [load_scenario("thesis-nominal")], method)
     return _forms_folder()
 
 

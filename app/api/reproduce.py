@@ -12,9 +12,11 @@ from ..model.errors import InputError, suggestion
 from ..model.tasks import task
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.world import World
 from ..sampling.store.destinations import make_folder
 from ..sampling.store.layout import Case
 from ..sampling.store.reader import open_results
+from ..solvers.batch import Method
 from ..studies import ghosh2017, kernou2017, konecny2007, konecny2017
 from ..studies.workbench import INDEX, Shelf, Study, Workbench
 from .command import command
@@ -74,7 +76,7 @@ def reproduce(
         path = as_path(output) / name / "results.h5"
         run_cases(cases, path, execution, made_from=lambda file: page_files(file.with_name(INDEX)))
         if needs_mesh(case.scenario for case in cases):
-            warm_up(world, [load_scenario("thesis")])
+            warm_up(world, [load_scenario("thesis")], Method(general_on=World().mpi()))
         done[name] = world.on_root(functools.partial(_present, STUDIES[name], path, shelf, quick))
     return done
 

@@ -57,6 +57,8 @@ def solve(
         machines = world.size / world.node().ranks
         world.on_root(lambda: _check_size(loaded, fast, bool(target), machines))
         warm_up(world, [loaded], FAST if fast else Method(general_on=world.mpi()))
+        if fast and target:
+            warm_up(world, [loaded], Method(general_on=world.mpi()))
     elif fast and world.is_root:
         log.warning('--fast has no effect with analysis.solver = "analytic".')
     if force and not target and world.is_root:

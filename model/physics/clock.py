@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Numbers
+from ..arrays import Floats, Indices, Numbers, at_least
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Clock:
 
     def rate(self, time: Numbers, averaged: bool = False) -> Numbers:
         """D = dτ/dt (m²/year) just before `time`; `averaged` evens out the seasons."""
-        time = np.maximum(time * (1 - 1e-9), 1e-100)
+        time = at_least(time * (1 - 1e-9), 1e-100)
         rate = (1 - self.ageing) * self._aged(time) / time
         if self.stops is not None:
             rate = np.where(time > self.stops, self._final, rate)

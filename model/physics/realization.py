@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Numbers
+from ..arrays import Floats, Numbers, at_least
 from ..scenario.scenario import Scenario
 from ..units import SECONDS_PER_YEAR
 from . import laws
@@ -52,7 +52,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
             **common,
         )
     zone, kind = values.get("exposure.convection_zone", 0.0), scenario.kind
-    common["cover"] = np.maximum(values[f"{kind}.cover"] - zone, 0.0)
+    common["cover"] = at_least(values[f"{kind}.cover"] - zone, 0.0)
     if getattr(tables, kind).bar_obstructs:
         radius = values[f"{kind}.bar_diameter"] / 2
         common["obstacle"] = Obstacle(radius, values.get(f"{kind}.bar_spacing"))
@@ -82,7 +82,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
     if profile := tables.present_profile:  # its shares need a rise, even if no more salt comes
         least = 1e-6 * max(*profile.chloride, 1e-6)
         common["initial"] = np.minimum(common["initial"], common["surface"] - least)
-    thickness = np.maximum(values["deck.thickness"] - zone, 1e-6)
+    thickness = at_least(values["deck.thickness"] - zone, 1e-6)
     return Deck(thickness=thickness, length=values["deck.length"], **common)
 
 
@@ -168,8 +168,10 @@ def _profile(scenario: Scenario, values: Values) -> Profile | None:
 
 
 def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
+    prefix = f"bars.{name}."
+
     def own(field: str) -> Any:
-        return values.get(f"bars.{name}.{field}")
+        return values.get(prefix + field)
 
     propagation, section = own("propagation"), None
     if (rate := own("corrosion_rate")) is not None:

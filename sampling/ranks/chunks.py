@@ -15,6 +15,8 @@ from ..store.layout import MATRIX, Case
 from ..store.writer import as_rows
 
 CHUNK_SECONDS = 0.5
+#: Shorter chunks would be mostly overhead, so this much may always be in flight.
+SHORTEST_SECONDS = 0.04
 CHUNK_VALUES = 1 << 19
 #: The most that may be in flight on all ranks, as a share of what is saved. A kill loses it.
 AT_RISK = 0.06
@@ -76,14 +78,15 @@ class Dealer:
         # Longer chunks in a larger job keep the number of messages per second level.
         self._seconds = min(CHUNK_SECONDS * max(1.0, ranks / 200), 20.0)
         self._largest = list(map(largest_chunk, scenarios))
-        self._sizes = [1.0] * len(scenarios)
+        self._sizes, self._rates = [1.0] * len(scenarios), [0.0] * len(scenarios)
         self.done = total - self._left
 
     def deal(self) -> Chunk | None:
         if not self._queue:
             return None
         case, start, stop = self._queue.popleft()
-        fair = min(AT_RISK * self.done, self._left / 2) / self._ranks
+        brief = self._rates[case] * SHORTEST_SECONDS
+        fair = max(min(AT_RISK * self.done, self._left / 2) / self._ranks, brief)
         end = min(start + max(int(min(self._sizes[case], self._largest[case], fair)), 1), stop)
         if end < stop:
             self._queue.appendleft(Chunk(case, end, stop))
@@ -93,8 +96,8 @@ class Dealer:
     def record(self, solved: Solved) -> None:
         case, start, stop = solved.chunk
         self.done += stop - start
-        suited = (stop - start) * self._seconds / solved.seconds
-        self._sizes[case] = min(suited, 4 * self._sizes[case])
+        self._rates[case] = (stop - start) / solved.seconds
+        self._sizes[case] = min(self._rates[case] * self._seconds, 4 * self._sizes[case])
 
 
 def largest_chunk(scenario: Scenario) -> int:

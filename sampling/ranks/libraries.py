@@ -18,37 +18,36 @@ def needs_mesh(scenarios: Iterable[Scenario]) -> bool:
     return any(scenario.analysis.solver == "fem" for scenario in scenarios)
 
 
-@task("Loading FEniCSx and compiling its forms")
+@task("Loading and compiling the solver")
 def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) -> None:
     """Collective. The first rank fills the cache, then one rank per node, and only then all."""
     world.on_each(check_present)
-    world.on_each(world.mpi)
-    # Importing DOLFINx starts PETSc, which all ranks must do together.
-    world.on_each(lambda: importlib.import_module("...solvers.fenicsx.versions", __package__))
-    from ...meshes.gmsh_session import load_gmsh
-
-    def compile_all() -> None:
-        for member in members:
-            if method.is_general(member):
-                from ...solvers.general import renewal
-                from ...solvers.general.weak_form import forms as general_forms
-
-                for shape in shapes_for(member):
-                    general_forms(shape)
-                    if member.is_overlaid:
-                        renewal.forms(shape)
-            else:
-                from ...solvers.fast.band import kernels
-                from ...solvers.fast.forms import forms
-
-                kernels()
-                forms()
-
     kinds = {_kind(s): s for s in scenarios if s.analysis.solver == "fem"}
     members = [nominal_member(scenario) for scenario in kinds.values()]
-    world.on_each(load_gmsh)
+    general = list(filter(method.is_general, members))
+    if general:
+        from ...meshes.gmsh_session import load_gmsh
+
+        world.on_each(world.mpi)
+        # Importing DOLFINx starts PETSc, which all ranks must do together.
+        world.on_each(lambda: importlib.import_module("...solvers.fenicsx.versions", __package__))
+        world.on_each(load_gmsh)
+
+    def compile_all() -> None:
+        if len(general) < len(members):
+            from ...solvers.fast.band import kernels
+
+            kernels()
+        for member in general:
+            from ...solvers.general import renewal, weak_form
+
+            for shape in shapes_for(member):
+                weak_form.forms(shape)
+                if member.is_overlaid:
+                    renewal.forms(shape)
+
     if world.size > 1:
-        for member in members:
+        for member in general:
             _share_mesh(world, member)
         world.on_each(compile_all, here=world.is_root)
         world.on_each(compile_all, here=world.node().rank == 0)

@@ -9,7 +9,7 @@ from ...meshes.barred_deck import ring_angles
 from ...meshes.cell_sizes import Scales
 from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Numbers
 from ...model.physics.member import Member
 from ...model.physics.realization import as_deck
 from ...model.physics.shapes import Column, Deck, OwnMesh
@@ -27,6 +27,13 @@ class PointShares(NamedTuple):
 
     tau: Floats
     share: Floats
+
+
+def search_taus(outputs: Floats, onset: Numbers, refinement: float) -> Floats:
+    """The outputs, 0, and a series from `onset` on: of one member, or in rows for a batch."""
+    count, last = round(SEARCH_POINTS * refinement), outputs[..., -1:]
+    search = onset * np.exp(np.log(last / onset) * (np.arange(count) / count))
+    return np.concatenate([outputs, 0 * last, search], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -76,10 +83,8 @@ class Problem:
 
     def answer_taus(self) -> Floats:
         """The τ of an answer that needs no steps."""
-        outputs, onset = self.member.clock.tau(self.times), first_tau(self.member, self.scales)
-        count = round(SEARCH_POINTS * self.refinement)
-        search = onset * (outputs[-1] / onset) ** (np.arange(count) / count)
-        return np.concatenate([outputs, [0.0], search])
+        onset = first_tau(self.member, self.scales)
+        return search_taus(self.member.clock.tau(self.times), onset, self.refinement)
 
     def between_steps(self, schedule: Schedule, shares: Floats) -> PointShares:
         """The answer, from the share at the end of each step and at each point."""

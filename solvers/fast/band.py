@@ -51,14 +51,14 @@ def _ints(array: Indices) -> Any:
 class Band:
     """A diagonal plus two weighted symmetric matrices, whose lower halves share a pattern.
 
-    Fill in `diagonal` and `parts`, then `factor` and `solve`. The pattern is sorted by row and
-    then column, and includes the diagonal.
+    Fill in `diagonal` and `parts`, then `factor` and `solve`. The pattern includes the diagonal,
+    and may list an entry twice.
     """
 
     def __init__(self, size: int, rows: Indices, columns: Indices) -> None:
         padded = -(-size // 4) * 4  # with rows of the identity
         leftmost = np.arange(padded)
-        leftmost[:size] = columns[rows.searchsorted(leftmost[:size])]
+        np.minimum.at(leftmost, rows, columns)
         first = np.minimum.accumulate(leftmost[::-1])[::-1]
         end = first.searchsorted(np.arange(padded), side="right")
         stride = int((end - np.arange(padded)).max()) + PAD

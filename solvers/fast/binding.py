@@ -24,13 +24,13 @@ class BandedBinding:
         self._free = deck.binding.free_share
         self.system = system = assembled(problem.section)
         self.size, self.mass = system.size, system.mass.copy()
-        self._held_nodes = HeldNodes(deck, problem.section, system.lattice.held)
-        self._held = system.number(*system.lattice.held.T)
+        self._held_nodes = HeldNodes(deck, problem.section, system.held)
+        self._held = system.number(*system.held.T)
         self._strip = Part(0.0, in_strip=True).law(deck)
 
     def begin(self, age: float, step: float, before: Floats, guess: Floats) -> Floats:
         deck, self._step, self._before = self._deck, step, before
-        self._contrast = self._strip(age) - 1 if self.system.lattice.has_strip else 0.0
+        self._contrast = self._strip(age) - 1 if self.system.has_strip else 0.0
         self._grip = self._held_nodes.grip(age)
         surface = float(deck.surface_share(age)) if deck.build_up else 1.0
         self._outside = float(self._free(np.array(surface))) if surface < 1 else 1.0

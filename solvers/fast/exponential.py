@@ -8,15 +8,20 @@ is bounded beforehand, whatever the mesh.
 
 import functools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...model.arrays import Floats, Indices
 from ..discretization.held_nodes import FULL_GRIP
-from .banded_system import BandedSystem
+from ..discretization.problem import Problem
+from ..discretization.schedule import contrast, first_tau
+from .banded_system import BandedSystem, assembled
+from .lattice import stencil
 
 # Degree k is within 1e-3 of the exponential for all z, if EARLY/k² ≤ τ/γ ≤ LATE·k².
 EARLY, LATE = 90.0, 0.12
+_ACROSS, _DOWN = np.divmod(np.arange(9), 3)  # the nodes of a cell
 
 
 def degree_and_shift(low: float, high: float, refinement: float) -> tuple[int, float]:
@@ -35,20 +40,35 @@ def _interpolation(degree: int) -> tuple[Floats, Floats]:
 
 
 def decay_terms(
-    system: BandedSystem, held: Indices, rows: Indices, contrast: float, degree: int, shift: float
+    system: BandedSystem, held: Indices, rows: Indices, strength: float, degree: int, shift: float
 ) -> tuple[Floats, Floats]:
     """Rates and amplitudes such that the deficit in `rows` is Σ amplitude·exp(−rate·τ)."""
-    system.factor(shift, contrast, held, FULL_GRIP)
+    system.factor(shift, strength, held, FULL_GRIP)
     # The recurrence T(k+1) = 4·B·T(k) − 2·T(k) − T(k−1), on its sums S(k) = T(k) + T(k−1).
-    weights, term = 4 * system.mass, np.ones(system.size)
-    system.load(weights, term)
-    total = system.solve() / 2
-    moments = np.ones((degree + 1, len(rows)))
+    weights, moments = 4 * system.mass, np.ones((degree + 1, len(rows)))
+    vector, solve = system.load(weights, 1.0), system.solver()
+    solve()
+    term, total = np.ones(system.size), vector / 2
     for k in range(1, degree + 1):
-        np.subtract(total, term, out=term)
-        moments[k] = term[rows]
+        np.subtract(total, term, term).take(rows, None, moments[k], "clip")
         if k < degree:
-            system.load(weights, term)
-            np.subtract(system.solve(), total, out=total)
+            np.multiply(weights, term, vector)
+            solve()
+            np.subtract(vector, total, total)
     rates, transform = _interpolation(degree)
     return rates / shift, transform @ moments
+
+
+def deficit_terms(problem: Problem, x: Sequence[float]) -> tuple[Floats, Floats]:
+    """The same at some places along the bar: rates, and amplitudes (rate × place)."""
+    deck, section, scales = problem.deck, problem.section, problem.scales
+    system, vertices = assembled(section), section.x.tolist()
+    row, down = stencil(section.y.tolist(), deck.cover)
+    stencils = [stencil(vertices, place) for place in x]
+    nodes = system.number(_ACROSS, _DOWN) + [[system.number(i, row)] for i, _ in stencils]
+    strength = float(contrast(deck, np.ones(1))[0]) if system.has_strip else 0.0
+    degree, shift = degree_and_shift(first_tau(deck, scales), scales.longest**2, problem.refinement)
+    held = system.number(*system.held.T)
+    rates, amplitudes = decay_terms(system, held, nodes.ravel(), strength, degree, shift)
+    weights = [[a * b for a in across for b in down] for _, across in stencils]
+    return rates, (amplitudes.reshape(-1, len(x), 9) * weights).sum(axis=2)

@@ -1,74 +1,82 @@
-"""A section's mesh and quadratic space in DOLFINx, with its unknowns numbered as a lattice.
+"""Quadratic elements on a line. A section's matrices are products of two lines'.
 
-Node (i, j) of the lattice is vertex (i/2, j/2) of the mesh: even indices are vertices, odd ones
-lie between them. Knowing this replaces point searches, which can miss.
+Node (i, j) of a section's lattice is vertex (i/2, j/2) of its mesh: even indices are vertices, and
+odd ones lie between them. A test holds these matrices to what DOLFINx assembles on Gmsh's mesh.
 """
 
-from dataclasses import dataclass
-from typing import Any
+import bisect
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...meshes.blocks import CONCRETE, CRACK, STRIP, TOP, Topology, build_mesh
-from ...meshes.section import Section
-from ...model.arrays import Floats, Indices, Mask
-from ..fenicsx.versions import MPI, create_mesh, function_space
-from .forms import SHAPE
+from ...meshes.blocks import Topology
+from ...model.arrays import Floats, Indices
+
+#: Of a cell of length 1. The lumped mass is Gauss-Lobatto quadrature, and keeps the order.
+STIFFNESS = np.array([[7, -8, 1], [-8, 16, -8], [1, -8, 7]]) / 3
+MASS = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]]) / 30
+LUMPED = MASS.sum(axis=1)
 
 
-@dataclass(frozen=True)
-class Lattice:
-    space: Any
-    #: The (i, j) of each mesh vertex, and of each unknown.
-    vertices: Indices
-    unknowns: Indices
-    #: The (i, j) of the nodes on the physical groups TOP and CRACK.
-    held: Indices
-    #: The cells in the physical group STRIP.
-    strip: Indices
-    #: The row of each cell.
+class Line(NamedTuple):
+    """The pattern of the matrices on a line of cells."""
+
+    #: The two nodes of each entry.
     rows: Indices
+    columns: Indices
+    #: For each entry of each cell's own matrices: its cell, its place above, and its two values.
+    cells: Indices
+    places: Indices
+    stiffness: Floats
+    mass: Floats
 
-    @property
-    def in_strip(self) -> Mask:
-        return np.bincount(self.strip, minlength=len(self.rows)) > 0
-
-    @property
-    def has_strip(self) -> bool:
-        return len(self.strip) > 0
-
-    def move_to(self, section: Section) -> None:
-        coordinates = self.space.mesh.geometry.x
-        coordinates[:, 0] = section.x[self.vertices[:, 0]]
-        coordinates[:, 1] = section.y[self.vertices[:, 1]]
-
-
-def build_lattice(topology: Topology) -> Lattice:
-    made = build_mesh(topology)
-    cells = np.concatenate([made.groups[STRIP], made.groups[CONCRETE]])
-    top, crack = (_nodes(made.vertices[made.groups[tag]], topology) for tag in (TOP, CRACK))
-    mesh = create_mesh(MPI.COMM_SELF, SHAPE, cells, made.vertices.astype(float))
-    space = function_space(mesh, SHAPE)
-    origin = np.asarray(mesh.topology.original_cell_index)
-    return Lattice(
-        space,
-        np.rint(mesh.geometry.x[:, :2]).astype(np.int64),
-        np.rint(2 * space.tabulate_dof_coordinates()[:, :2]).astype(np.int64),
-        np.concatenate([top, crack[crack[:, 1] > 0]]),
-        np.flatnonzero(origin < len(made.groups[STRIP])).astype(np.int32),
-        made.vertices[cells[origin], 1].min(axis=1),
-    )
+    def matrices(self, lengths: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
+        """The entries of the stiffness and of the mass, with any weight on each cell."""
+        each = lengths[self.cells]
+        stiffness, mass = self.stiffness / each, self.mass * each
+        if weights is not None:
+            stiffness, mass = stiffness * weights[self.cells], mass * weights[self.cells]
+        return np.bincount(self.places, stiffness), np.bincount(self.places, mass)
 
 
-def _nodes(segments: Indices, topology: Topology) -> Indices:
-    """The ends and middles of segments, sorted by i and then j."""
-    nodes = np.concatenate([2 * segments.reshape(-1, 2), segments.sum(axis=1)])
-    height = 2 * topology.rows + 1
-    return np.column_stack(np.divmod(np.unique(nodes @ (height, 1)), height))
+@functools.lru_cache(maxsize=512)
+def line(count: int, lower: bool) -> Line:
+    """Of `count` cells; if `lower`, only on and below the diagonal."""
+    cells, first, second = np.indices((count, 3, 3)).reshape(3, -1)
+    if lower:
+        cells, first, second = (each[first >= second] for each in (cells, first, second))
+    nodes = 2 * count + 1
+    keys, places = np.unique((2 * cells + first) * nodes + 2 * cells + second, return_inverse=True)
+    rows, columns = np.divmod(keys, nodes)
+    return Line(rows, columns, cells, places, STIFFNESS[first, second], MASS[first, second])
+
+
+def lumped(lengths: Floats) -> Floats:
+    mass = np.zeros(2 * len(lengths) + 1)
+    mass[1::2], mass[:-1:2] = LUMPED[1] * lengths, LUMPED[0] * lengths
+    mass[2::2] += mass[:-1:2]
+    return mass
+
+
+@functools.lru_cache(maxsize=512)
+def held_nodes(topology: Topology) -> Indices:
+    """The (i, j) of the nodes on the top, and then of those on boundary cracks."""
+    top = [(i, 0) for i in range(2 * topology.columns + 1)]
+    lines = [2 * first for first, last in topology.cracks if first == last]
+    return np.array(top + [(i, j) for i in lines for j in range(1, 2 * topology.tip + 1)])
+
+
+def stencil(vertices: Sequence[float], point: float) -> tuple[int, tuple[float, float, float]]:
+    """The first of the three nodes of the cell that holds a point, and their weights there."""
+    cell = bisect.bisect_left(vertices, point, 1, len(vertices) - 1) - 1
+    s = (point - vertices[cell]) / (vertices[cell + 1] - vertices[cell])
+    return 2 * cell, (1 + s * (2 * s - 3), 4 * s * (1 - s), s * (2 * s - 1))
 
 
 def interpolation(vertices: Floats, points: Floats) -> tuple[Indices, Floats]:
-    """For each point on a line of quadratic cells, its three nodes and their weights."""
+    """The same for many points: the three nodes of each, and their weights."""
     cell = vertices[1:-1].searchsorted(points)
     s = ((points - vertices[cell]) / (vertices[cell + 1] - vertices[cell]))[:, None]
     return 2 * cell[:, None] + (0, 1, 2), (1.0, 0.0, 0.0) + s * ((-3, 4, -1) + s * (2, -4, 2))

@@ -45,9 +45,9 @@ class BandedStages:
         self._conductances = (1 + schedule.contrast).tolist()
         shared_range = 0.0 if held_nodes.moves else SHARED_RANGE ** (1 / refinement)
         self._starts = factorizations(schedule.steps, 1 + schedule.contrast, shared_range)
-        self._lags = system.lattice.has_strip and not held_nodes.moves
+        self._lags = system.has_strip and not held_nodes.moves
         if self._lags:
-            self._strip = system.strip_stiffness()
+            self._strip_rows, self._strip = system.strip_stiffness()
             self._flux = self._change = np.zeros(len(self._strip))
 
     def __call__(self, step: int, stage: int, lack: Floats) -> Floats:
@@ -60,9 +60,9 @@ class BandedStages:
         if self._lags and step:
             ahead = (1.0 if stage else GAMMA) * size / self._steps[step - 1]
             share = size * (1 - self._factored / conductance)
-            load[system.strip_rows] -= share * (self._flux + ahead * self._change)
+            load[self._strip_rows] -= share * (self._flux + ahead * self._change)
         deficit = system.solve()
         if self._lags and stage:
-            flux = conductance * self._strip.dot(deficit[system.strip_rows])
+            flux = conductance * self._strip.dot(deficit[self._strip_rows])
             self._flux, self._change = flux, (flux - self._flux if step else self._change)
         return deficit.copy() if stage else deficit

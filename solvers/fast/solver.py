@@ -5,11 +5,11 @@ import numpy as np
 from ...model.arrays import Floats
 from ..discretization.held_nodes import HeldNodes
 from ..discretization.problem import PointShares, Problem
-from ..discretization.schedule import Schedule, contrast, first_tau, has_constant_matrix
+from ..discretization.schedule import Schedule, has_constant_matrix
 from . import binding
 from .banded_system import assembled
 from .deficits import march
-from .exponential import decay_terms, degree_and_shift
+from .exponential import deficit_terms
 from .lattice import at_points, interpolation
 from .shared_factors import BandedStages
 from .treated import TreatedStages
@@ -26,18 +26,10 @@ def solve(problem: Problem) -> PointShares:
 
 
 def _by_exponential(problem: Problem) -> PointShares:
-    deck, section, x = problem.deck, problem.section, problem.points
-    tau, onset = problem.answer_taus(), first_tau(deck, problem.scales)
-
-    system = assembled(section)
-    held = system.number(*system.lattice.held.T)
-    columns, across = interpolation(section.x, x)
-    rows, down = interpolation(section.y, np.array([deck.cover]))
-    nodes = system.number(columns[..., None], rows[0]).ravel()
-    strength = float(contrast(deck, np.ones(1))[0])
-    degree, shift = degree_and_shift(onset, problem.scales.longest**2, problem.refinement)
-    rates, amplitudes = decay_terms(system, held, nodes, strength, degree, shift)
-    amplitudes = (amplitudes.reshape(-1, len(x), 3, 3) @ down[0] * across).sum(axis=2)
+    tau, (rates, amplitudes) = (
+        problem.answer_taus(),
+        deficit_terms(problem, problem.points.tolist()),
+    )
     return PointShares(tau, 1 - np.exp(np.maximum(-tau[:, None] * rates, -50.0)) @ amplitudes)
 
 
@@ -46,7 +38,7 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
     deck, section = problem.deck, problem.section
     (rows,), (down,) = interpolation(section.y, np.array([deck.cover]))
     system = assembled(section)
-    held = HeldNodes(deck, section, system.lattice.held)
+    held = HeldNodes(deck, section, system.held)
     if deck.treatments:
         stages = TreatedStages(system, held, schedule, problem)
         deficits = march(schedule, system.size, stages, stages.renewed)

@@ -27,10 +27,10 @@ class TreatedStages:
     ) -> None:
         self._system, self._held_nodes, self._problem = system, held_nodes, problem
         self._held, self._ages = system.number(*held_nodes.nodes.T), schedule.time.tolist()
-        deck, lattice, sizes = problem.deck, system.lattice, schedule.steps
+        deck, sizes = problem.deck, schedule.steps
         assert deck.treatments is not None
-        depths = node_positions(problem.section.y)[2 * lattice.rows + 1]
-        kinds, cells = zip(*parts(deck, depths, lattice.in_strip), strict=True)
+        depths, in_strip = node_positions(problem.section.y)[1::2], np.outer(*system.strip_cells)
+        kinds, cells = zip(*parts(deck, depths, in_strip), strict=True)
         periods = [deck.treatments.before(late) for _, late in self._ages]
         firsts = [k for k, each in enumerate(periods) if not k or each is not periods[k - 1]]
         shared_range = 0.0 if held_nodes.moves else SHARED_RANGE ** (1 / problem.refinement)

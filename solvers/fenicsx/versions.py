@@ -132,28 +132,3 @@ def _bind_old(
         code,
     )
     return type("Form", bases, {})(compiled, *arguments)
-
-
-def matrix_assembler(form: Any) -> tuple[Any, Callable[[], Floats]]:
-    """A CSR matrix for `form`, and a function that assembles it anew and returns its entries."""
-    matrix = fem.assemble.create_matrix(form)
-    return matrix, _refilling(fem.assemble_matrix, matrix, matrix.data, form)
-
-
-def vector_assembler(form: Any) -> Callable[[], Floats]:
-    entries = np.array(fem.assemble_vector(form).array)
-    return _refilling(fem.assemble_vector, entries, entries, form)
-
-
-def _refilling(assemble: Any, target: Any, entries: Floats, form: Any) -> Callable[[], Floats]:
-    packed = {
-        "constants": dolfinx.cpp.fem.pack_constants(form if _OLD else form._cpp_object),
-        "coeffs": dolfinx.cpp.fem.pack_coefficients(form if _OLD else form._cpp_object),
-    }
-
-    def refill() -> Floats:
-        entries.fill(0.0)
-        assemble(target, form, **packed)
-        return entries
-
-    return refill

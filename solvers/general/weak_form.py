@@ -53,6 +53,11 @@ class Forms(NamedTuple):
 @functools.cache
 def forms(shape: Shape) -> Forms:
     """Compiled once for every mesh of a shape."""
+    symbols, defined = definitions(shape)
+    return Forms(symbols, *compiled(defined))
+
+
+def definitions(shape: Shape) -> tuple[Symbols, list[Any]]:
     space = abstract_space(shape)
     domain = space.ufl_domain()
     symbols = Symbols(  # numbered, since an old FFCx cannot compile a function from the tenth on
@@ -69,4 +74,4 @@ def forms(shape: Shape) -> Forms:
     form = residual(symbols, ufl.TestFunction(space), dx)
     trial = ufl.TrialFunction(space)
     derivatives = [ufl.derivative(form, field, trial) for field in (symbols.u, symbols.free)]
-    return Forms(symbols, *compiled([form, *derivatives]))
+    return symbols, [form, *derivatives]

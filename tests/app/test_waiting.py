@@ -16,7 +16,7 @@ import chlordeck
 from chlordeck.api import progress
 from chlordeck.model.tasks import task
 from chlordeck.sampling import workload
-from chlordeck.sampling.ranks import machine
+from chlordeck.sampling.ranks import launcher, machine
 
 #: Sends itself Ctrl-C at the start of the given function.
 CTRL_C_AT = """
@@ -85,6 +85,7 @@ THREADS = """
 import os, signal, time
 from concurrent.futures import ThreadPoolExecutor
 import chlordeck
+from chlordeck.sampling.ranks import launcher
 def work(k):
     if k % 2:
         return chlordeck.solve("thesis-nominal").to_dict()

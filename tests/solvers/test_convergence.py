@@ -7,22 +7,29 @@ import pytest
 from conftest import deck
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 from scipy.special import erfc, erfcinv
 
 import chlordeck
 from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.cell_sizes import Scales
+from chlordeck.meshes.grading import node_positions
 from chlordeck.meshes.section import Section, lay_out
-from chlordeck.model.physics.realization import nominal_deck
+from chlordeck.model.physics.realization import nominal_deck, nominal_member
+from chlordeck.sampling.draws.samples import draw
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers import closed_form
+from chlordeck.solvers.batch import solve_batch
 from chlordeck.solvers.discretization.problem import Problem
-from chlordeck.solvers.discretization.schedule import Schedule
+from chlordeck.solvers.discretization.schedule import Schedule, contrast
 from chlordeck.solvers.discretization.stepping import Pace
 from chlordeck.solvers.fast import exponential
 from chlordeck.solvers.fast import solver as fast_path
 from chlordeck.solvers.fast.band import Band
+from chlordeck.solvers.fast.banded_system import assembled
 from chlordeck.solvers.general import solver as general
+from chlordeck.solvers.general.domain import Domain
+from chlordeck.solvers.general.equations import Equations
 from chlordeck.solvers.statements import state
 from chlordeck.solvers.twins import solve_member
 
@@ -154,10 +161,56 @@ def test_folding_onto_half_a_spacing_equals_the_whole_row_of_cracks():
     scenario = deck("strip-aged", {"cracks.spacing": "0.13 m", "cracks.depth": "45 mm"})
     realized = nominal_deck(scenario)
     scales = Scales.of(realized, scenario.times)
-    folded, _ = solve_member(realized, scales, scenario.times, 1.0, fast_path.solve)
+    (folded, _), _ = solve_member(realized, scales, scenario.times, 1.0, fast_path.solve)
     # A membrane whose defects merge at once is no membrane, and its mesh is not folded.
     opened = nominal_deck(deck("membrane", {"membrane.defect_growth": "1e6 m/year"})).membrane
-    whole, _ = solve_member(
+    (whole, _), _ = solve_member(
         replace(realized, membrane=opened), scales, scenario.times, 1.5, fast_path.solve
     )
     assert whole == pytest.approx(folded, abs=0.003)
+
+
+@pytest.mark.parametrize("name", ["boundary-nominal", "strip-aged", "membrane"])
+def test_the_fast_paths_matrices_are_those_that_dolfinx_assembles(name):
+    member, times = nominal_member(scenario := deck(name)), scenario.times
+    problem = Problem.of(member, Scales.of(member, times), times, 1.0)
+    section, statement = problem.section, state(problem, World().mpi())
+    domain, system = Domain(statement.mesh, World().mpi()), assembled(section)
+    x, y = (domain.coordinates() * (1, -1)).T
+    rows = system.number(
+        *(
+            abs(at[:, None] - node_positions(line)).argmin(axis=1)
+            for at, line in ((x, section.x), (y, section.y))
+        )
+    )
+    field, ours = np.random.default_rng(0).random(domain.size), np.zeros(system.size)
+    with Equations(member, statement, domain) as equations:
+        equations.linearize(equations.begin(5.0, 1e-4, field, field))
+        mass, flux = (
+            sparse.csr_array(m.getValuesCSR()[::-1]) for m in (equations.by_u, equations.by_free)
+        )
+    assert system.mass[rows] == pytest.approx(mass @ np.ones(domain.size), rel=1e-6)
+    system.factor(1e-4, float(contrast(member, np.array(5.0))), np.zeros(0, int), 0.0)
+    ours[rows] = system.mass[rows] * field + flux @ field
+    system.load(ours, 1.0)
+    assert system.solve()[rows] == pytest.approx(field, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"cracks": None},
+        {"cracks.model": "strip", "cracks.width": "0.1 mm"},
+        {"concrete.ageing": 0.4},
+    ],
+    ids=str,
+)
+def test_a_batch_of_steady_decks_is_each_of_them_alone(changes, monkeypatch):
+    scenario = chlordeck.load_scenario("thesis", changes)
+    values = draw(scenario, 0, 60)
+    together = solve_batch(scenario, values)
+    monkeypatch.setattr("chlordeck.solvers.batch.are_steady", lambda *_: np.zeros(60, bool))
+    alone = solve_batch(scenario, values)
+    assert together.concentration == pytest.approx(alone.concentration, abs=1e-9)
+    assert together.initiation == pytest.approx(alone.initiation, abs=1e-6)
