@@ -20,6 +20,7 @@ setup:
 
 benchmark: setup
 	$(PYTHON) benchmarks/speed.py
+	$(PYTHON) benchmarks/commands.py
 
 accuracy: setup
 	$(PYTHON) benchmarks/accuracy.py

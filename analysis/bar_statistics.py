@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from ..model.arrays import Floats, Indices
 from ..model.scenario.inputs import SameAs
@@ -124,7 +124,9 @@ def sensitivity(bar: BarSamples) -> Sensitivity:
     keys = bar.inputs()
 
     def scores(values: Floats) -> Floats:
-        centred = stats.rankdata(values) - (count + 1) / 2
+        # Ties share a rank. Importing scipy.stats for this would take longer than a small run.
+        _, group, ties = np.unique(values, return_inverse=True, return_counts=True)
+        centred = (ties.cumsum() - (ties - 1) / 2)[group] - (count + 1) / 2
         return centred / (np.linalg.norm(centred) or np.nan)
 
     inputs = np.array([scores(bar.case.head(input_path(key), count)) for key in keys])

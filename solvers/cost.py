@@ -96,7 +96,9 @@ def rough_seconds(member: Member, cost: Cost, horizon: float, refinement: float)
         each = 10e-6 * (len(member.treatments.periods) + months / 20)
     else:
         stepped = member.membrane or member.build_up or (strip and member.clock.ageing > 0)
-        each = (15e-6 if stepped else 4e-6) + 0.3e-6 * months
+        each = (10e-6 if stepped else 2.5e-6) + 0.3e-6 * months / (
+            10 if refinement == 1 and not member.membrane else 1
+        )
     return cost.unknowns * refinement * each
 
 

@@ -8,7 +8,7 @@ from chlordeck.model.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method, solve_batch
 
-KINDS = ("boundary", "strip", "codes", "membrane")
+KINDS = ("boundary", "strip", "codes", "membrane", "seasons")
 
 
 def extreme_deck(kind, seed):
@@ -55,7 +55,7 @@ def extreme_deck(kind, seed):
     }
     spacing = float(deck["cracks"]["spacing"].split()[0])
     deck["cracks"]["offset"] = random.uniform() * min(1, 1.1 / spacing)
-    if kind == "strip" or (kind != "boundary" and pick(True, True, False)):
+    if kind in ("strip", "seasons") or (kind != "boundary" and pick(True, True, False)):
         width = pick(30e-6 + spread(1e-8, 5e-6), spread(30e-6, 80e-6), *[spread(8e-5, 3e-3)] * 2)
         deck["cracks"] |= {"model": "strip", "width": f"{width} m"}
     if kind == "membrane":
@@ -65,7 +65,7 @@ def extreme_deck(kind, seed):
             "defect_growth": f"{spread(0.1, 300)} mm/year",
             "defect_offset": random.uniform(),
         }
-    if kind == "codes":
+    if kind in ("codes", "seasons"):
         deck["concrete"]["ageing_form"] = pick("apparent", "instantaneous")
         if pick(True, False):
             deck["concrete"]["ageing_stops"] = f"{spread(1, 50)} year"
@@ -73,11 +73,12 @@ def extreme_deck(kind, seed):
             deck["exposure"]["build_up"] = f"{spread(0.5, 150)} year"
         if pick(True, False):
             deck["exposure"]["convection_zone"] = f"{random.uniform(0, 0.9) * cover} m"
-        if pick(True, False):
+        if kind == "seasons" or pick(True, False):
             months = 10 - random.uniform(0, 18) * np.cos(np.arange(12) * np.pi / 6)
             deck["exposure"]["temperature"] = [f"{value} degC" for value in months]
             deck["concrete"]["temperature_sensitivity"] = "4800 K"
-            deck["analysis"] = {"horizon": "15 year", "step": "1.25 year"}  # months are steps
+            horizon = min(horizon, 100) if kind == "seasons" else 15  # months are steps
+            deck["analysis"] = {"horizon": f"{horizon} year", "step": f"{horizon / 12} year"}
     return deck
 
 

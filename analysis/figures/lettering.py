@@ -72,14 +72,13 @@ def _rooms(figure: Figure) -> Iterator[tuple[Any, float]]:
         yield ax.title, box.width * width
 
 
-def wrap_labels(figure: Figure) -> None:
-    """Break the labels that are longer than their panel, which the layout would let overflow."""
-    engine = figure.get_layout_engine()
-    # Laying out is slow, and most figures have room to spare.
-    if not engine or all(_width(t, t.get_text()) < 0.9 * room for t, room in _rooms(figure)):
+def lay_out(figure: Figure) -> None:
+    """Fix the layout, and break the labels that it would let overflow their panel."""
+    if not (engine := figure.get_layout_engine()):
         return
+    figure.set_layout_engine(None)  # or each format would be drawn twice
     whole = {text: text.get_text() for text, _ in _rooms(figure)}
-    for _ in range(4):  # wrapped labels take room from the panels
+    for _ in range(5):  # wrapped labels take room from the panels
         engine.execute(figure)
         long = [(t, room) for t, room in _rooms(figure) if _width(t, t.get_text()) > room]
         for text, room in long:

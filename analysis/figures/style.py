@@ -41,6 +41,9 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "lines.markersize": 4,
+    "figure.dpi": 150,  # as it is saved, so that a text is measured once
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "savefig.dpi": 150,
     "pdf.fonttype": 42,
     "text.parse_math": False,  # a $ in a user's title is a dollar sign
@@ -136,19 +139,29 @@ def log_ticks(axis: Any) -> None:
 
 def save(figure: Figure, path: Path) -> str:
     """The file is opened only once the picture is whole. Returns a remark on any missing glyph."""
-    remark = ""
-    if missing := lettering.find_fonts(figure):
-        remark = f"No installed font has {short(missing)}, so the figure shows boxes there."
-        if set(missing) - _told:
-            log.warning(
-                f"{path.name}: {remark} Install a font that has them, such as Noto, and delete "
-                f"the font list in {matplotlib.get_cachedir()}; or use other names."
-            )
-        _told.update(missing)
-    lettering.wrap_labels(figure)
-    kind, picture = path.suffix[1:].lower(), io.BytesIO()
-    figure.savefig(picture, format=kind, metadata={"Software": STAMP} if kind == "png" else None)
-    figure.set_layout_engine("none")  # keep the layout for the next format
+    remark = check_fonts(figure, path.name)
+    (picture,) = render(figure, path.suffix[1:].lower())
     with writing(path):
-        path.write_bytes(picture.getvalue())
+        path.write_bytes(picture)
     return remark
+
+
+def check_fonts(figure: Figure, name: str) -> str:
+    if not (missing := lettering.find_fonts(figure)):
+        return ""
+    remark = f"No installed font has {short(missing)}, so the figure shows boxes there."
+    if set(missing) - _told:
+        log.warning(
+            f"{name}: {remark} Install a font that has them, such as Noto, and delete the font "
+            f"list in {matplotlib.get_cachedir()}; or use other names."
+        )
+    _told.update(missing)
+    return remark
+
+
+def render(figure: Figure, *kinds: str) -> list[bytes]:
+    lettering.lay_out(figure)
+    pictures = [io.BytesIO() for _ in kinds]
+    for kind, file in zip(kinds, pictures, strict=True):
+        figure.savefig(file, format=kind, metadata={"Software": STAMP} if kind == "png" else None)
+    return [picture.getvalue() for picture in pictures]

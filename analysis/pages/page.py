@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from ...model.version import VERSION
 from ...sampling.store.destinations import writing
 from ..figures import style
+from ..figures.press import Press
 from ..records import Record
 from .folder import listing, replace_page
 
@@ -77,6 +78,7 @@ class Page:
         self.folder, self._title, self._lead = folder, title, lead
         self._blocks: list[tuple[str, Any]] = []
         self._files: list[Path] = []
+        self._press = Press()
         # An earlier page stays whole until this one is finished. If it never is, this goes.
         with writing(folder):
             self._staging = tempfile.TemporaryDirectory(prefix=".page-", dir=folder)
@@ -97,13 +99,11 @@ class Page:
         self._blocks.append(("cards", cards))
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
-        for ending in ("png", "pdf"):
-            remark = style.save(figure, self._add(f"{name}.{ending}"))
-        caption = f"{caption} {remark}".strip()
-        data = base64.b64encode(self._files[-2].read_bytes()).decode()
+        paths = [self._add(f"{name}.png"), self._add(f"{name}.pdf")]
+        caption = f"{caption} {style.check_fonts(figure, paths[0].name)}".strip()
         width = round(108 * figure.get_figwidth())
-        self._blocks.append(("figure", {"data": data, "caption": caption, "width": width}))
-        figure.clear()
+        self._blocks.append(("figure", {"file": paths[0], "caption": caption, "width": width}))
+        self._press.print(figure, paths)
 
     def table(
         self,
@@ -140,10 +140,12 @@ class Page:
         template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
         page, staging = self.folder / name, Path(self._staging.name)
         with self._staging, writing(page):
+            self._press.finish()
             text = template.render(
                 title=self._title,
                 lead=self._lead,
                 blocks=self._blocks,
+                embedded=lambda file: base64.b64encode(file.read_bytes()).decode(),
                 version=VERSION,
                 files=listing(self._files),
             )

@@ -1,7 +1,6 @@
 """The value of one input that meets a target."""
 
 import contextlib
-import itertools
 import logging
 import math
 import tempfile
@@ -19,14 +18,15 @@ from ..analysis.wording import listed
 from ..model.errors import InputError, Interrupted, suggestion
 from ..model.scenario.scenario import Scenario
 from ..sampling.execution import Execution, RankOptions
+from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
 from .command import command
+from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
 from .lever import Lever, Limits, is_treatment
 from .load_scenario import Source, load_for_sampling
 from .sweep import run_cases
 
 SCANNED = 9  # evenly placed trials, where Pf need not be monotonic
-FINEST = 1 / 120  # of the range: the narrowest window that is sought between them
 
 log = logging.getLogger("chlordeck")
 
@@ -94,33 +94,39 @@ def design(
             lambda: stack.enter_context(tempfile.TemporaryDirectory(prefix="chlordeck-"))
         )
 
-        def attempt(position: float) -> None:
-            trial = Case(lever.applied(base, lever.at(position)), ages_only=True)
+        def solved(position: float, count: int) -> BarResult:
+            turned = lever.applied(base, lever.at(position))
+            trial = with_samples(Case(turned, ages_only=True), count)
             quietly = replace(execution, force=True, progress=False)
             try:
                 result = run_cases([trial], Path(scratch, "trial.h5"), quietly).cases[0].result
             except Interrupted:
                 raise Interrupted("Stopped. A design keeps nothing to resume from.") from None
-            trials[position] = max(
-                (result.bars[name] for name in names), key=lambda found: found.pf[-1]
-            )
+            return max((result.bars[name] for name in names), key=lambda found: found.pf[-1])
+
+        def attempt(position: float) -> None:
+            trials[position] = solved(position, base.analysis.samples)
             log.info(f"{key} = {shown(position)}: Pf = {100 * trials[position].pf[-1]:.3g} %")
 
-        for position in np.linspace(0, 1, SCANNED if is_treatment(key) else 2).tolist():
-            attempt(position)
+        few = base.analysis.samples // SCOUTS
+        if not is_treatment(key) and min(target, 1 - target) * few >= 20:
+            home_in(lambda position: solved(position, few), trials, target, attempt)
+        if not encloses(trials, target):
+            for position in np.linspace(0, 1, SCANNED if is_treatment(key) else 2).tolist():
+                attempt(position)
         while True:  # the search for an interval's end may come upon a window too
             if is_treatment(key):
-                _search_between(trials, target, attempt)
-            *earlier, last = stretches = _monotonic_stretches(trials, target)
+                search_between(trials, target, attempt)
+            *earlier, last = stretches = monotonic_stretches(trials, target)
             middle, *ends = (
-                _crossing(trials, last, curve, target, attempt)
+                crossing(trials, last, curve, target, attempt)
                 for curve in ("pf", "pf_low", "pf_high")
             )
-            if not is_treatment(key) or len(stretches) == len(_monotonic_stretches(trials, target)):
+            if not is_treatment(key) or len(stretches) == len(monotonic_stretches(trials, target)):
                 break
-        others = [_crossing(trials, stretch, "pf", target, attempt) for stretch in earlier]
+        others = [crossing(trials, stretch, "pf", target, attempt) for stretch in earlier]
 
-    rising = trials[1.0].pf[-1] > trials[last[0]].pf[-1]
+    rising = trials[max(trials)].pf[-1] > trials[max(last[0], min(trials))].pf[-1]
     high, low = ends if rising else ends[::-1]
     what = f"the mean of {key}" if key in base.random else key
     goal = f"Pf ≤ {100 * target:.3g} % at {horizon:g} years for {' and '.join(names)}"
@@ -189,67 +195,6 @@ def _bars(scenario: Scenario, bar: str | None, key: str = "") -> list[str]:
     if bar is not None and bar not in names:
         raise InputError(f"The scenario has no bar {bar}. {suggestion(bar, names)}")
     return [bar] if bar else [name for name in names if key.startswith(f"bars.{name}.")] or names
-
-
-def _search_between(
-    trials: Mapping[float, BarResult], target: float, attempt: Callable[[float], None]
-) -> None:
-    """If all trials are on one side of the target, close in on the one that comes nearest to it."""
-    side = 1 if trials[0.0].pf[-1] > target else -1
-    while all((found.pf[-1] > target) == (side > 0) for found in trials.values()):
-        places = sorted(trials)
-        nearness = [
-            (side * trials[k].pf[-1], -side * (trials[k].service_life_year or 0)) for k in places
-        ]
-        index = nearness.index(min(nearness))
-        beside = [
-            k for k in places[max(index - 1, 0) : index + 2] if abs(k - places[index]) > FINEST
-        ]
-        if not beside or len(set(nearness)) == 1:
-            return
-        for other in beside:
-            attempt((other + places[index]) / 2)
-
-
-def _monotonic_stretches(
-    trials: Mapping[float, BarResult], target: float
-) -> list[tuple[float, float]]:
-    """Splits the positions from 0 to 1 so that Pf crosses the target at most once in each part."""
-    places = sorted(trials)
-    misses = np.array([trials[place].pf[-1] - target for place in places])
-    sides = np.split(np.arange(len(places)), np.flatnonzero(np.diff(misses <= 0)) + 1)
-    turns = [places[side[abs(misses[side]).argmax()]] for side in sides[1:-1]]
-    return list(itertools.pairwise([0.0, *turns, 1.0]))
-
-
-def _crossing(
-    trials: Mapping[float, BarResult],
-    stretch: tuple[float, float],
-    curve: str,
-    target: float,
-    attempt: Callable[[float], None],
-) -> float | None:
-    """Where a curve meets the target, by false position on β, which is nearly linear here.
-
-    Every trial has the same draws, so the curve is smooth enough for this. It stops within a fifth
-    of the Monte Carlo interval's half-width, and then interpolates.
-    """
-    for round_ in itertools.count():
-        places = sorted(place for place in trials if stretch[0] <= place <= stretch[1])
-        values = np.array([getattr(trials[place], curve)[-1] for place in places])
-        changes = np.flatnonzero(np.diff(values <= target))
-        if not len(changes):
-            return None
-        pair = changes[0] + np.arange(2)
-        left, right = places[pair[0]], places[pair[1]]
-        misses = special.ndtri(values[pair].clip(1e-7, 1 - 1e-7)) - special.ndtri(target)
-        share = float(misses[0] / (misses[0] - misses[1]))
-        nearest = trials[places[pair[abs(misses).argmin()]]]
-        close = abs(values[pair] - target).min() < 0.1 * (nearest.pf_high[-1] - nearest.pf_low[-1])
-        if close or right - left < 1e-4:
-            return left + share * (right - left)
-        attempt(left + (0.5 if round_ % 4 == 3 else min(max(share, 0.02), 0.98)) * (right - left))
-    raise AssertionError
 
 
 def _no_crossing(

@@ -8,9 +8,7 @@ import shlex
 from collections.abc import Iterator
 
 from ..model.errors import ChlordeckError
-
-#: The command line turns this off.
-translating = True
+from ..sampling.ranks import environment
 
 _SWITCHES = ("force", "resume", "fast", "quick", "keep-samples")
 _LISTS = {"role": "roles", "column": "columns", "drop-row": "drop_rows", "keep-row": "keep_rows"}
@@ -52,7 +50,7 @@ def _keyword(found: re.Match[str]) -> str:
 
 
 def in_keywords(text: str) -> str:
-    if not translating:
+    if environment.is_command_line:
         return text
     translated = _OPTION.sub(_keyword, text)
     for name in _LISTS.values():  # a repeated option is one list

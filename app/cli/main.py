@@ -1,5 +1,6 @@
 """The entry point. It takes charge of Ctrl-C before it loads anything else."""
 
+import gc
 import os
 import signal
 import sys
@@ -23,6 +24,7 @@ def main() -> None:
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, interrupt)
     sys.unraisablehook = unraisable
+    gc.set_threshold(100_000)  # imports and figures make many objects, and little garbage
     try:
         from .program import execute
 
@@ -34,4 +36,5 @@ def main() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         print("Interrupted.", file=sys.stderr)
         code = CTRL_C_EXIT_CODE
+    gc.freeze()  # nothing need be searched for on the way out
     sys.exit(code)

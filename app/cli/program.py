@@ -11,11 +11,10 @@ from typing import Annotated
 
 import typer
 
-from ..api import keywords
 from ..api.progress import showing_progress
 from ..model.errors import ChlordeckError, Interrupted
 from ..model.version import VERSION
-from ..sampling.ranks.environment import launched
+from ..sampling.ranks import environment
 from ..sampling.ranks.stop_signals import remember_warnings
 from ..sampling.ranks.world import World
 from . import (
@@ -98,7 +97,7 @@ class _WarnOnce(logging.Filter):
 
 
 def _start() -> None:
-    keywords.translating = False
+    environment.is_command_line = True
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
@@ -117,7 +116,7 @@ def _start() -> None:
 
 def execute(interrupted: Callable[[], bool]) -> int:
     """Run the command line, and return its exit code. Raises KeyboardInterrupt after Ctrl-C."""
-    launch = launched()
+    launch = environment.launched()
     first = launch is None or launch.rank == 0
     _start()
     world, code = World(), 0

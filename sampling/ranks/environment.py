@@ -11,6 +11,9 @@ _SETTINGS = ("PMIX_MCA_", "PMIX_INSTALL_")
 #: Some launchers state only the rank.
 _RANK_ONLY = ("PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALPS_APP_PE")
 
+#: Whether the process is the command line's own, and no caller's in Python.
+is_command_line = False
+
 
 class Launch(NamedTuple):
     #: None if only MPI can tell.

@@ -1,5 +1,6 @@
 """The program that `launcher.py` starts on each rank: SIZE [TARGET]."""
 
+import gc
 import json
 import os
 import sys
@@ -42,4 +43,6 @@ def main(size: str, target: str = "") -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # as in the command line
     main(*sys.argv[1:])
+    gc.freeze()

@@ -28,6 +28,7 @@ SHOCK_GROWTH = 0.7
 LAYER_GROWTH = 0.3  # of the logarithm of an overlay's own age per step
 EDGE_TRAVEL = 0.9  # covers per step
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
+_OTHERS = (np.arange(4) + np.arange(1, 4)[:, None]) % 4  # the three knots beside each of four
 
 
 @dataclass(frozen=True)
@@ -53,23 +54,20 @@ class Schedule:
 
     def stencils(self, tau: Floats) -> tuple[Indices, Floats, Indices]:
         """For cubic interpolation to each `tau`: four knots, their weights, and the step."""
-        step = self.knots[1:-1].searchsorted(tau)
-        segment = self.breaks.searchsorted(step, side="right")
+        steps = np.arange(len(self.knots) - 1)
+        segment = self.breaks.searchsorted(steps, side="right")
         first, last = self.breaks[segment - 1], self.breaks[segment]
-        start = np.maximum(np.minimum(step - 1, last - 3), first)
-        knots = start[:, None] + np.arange(4)
-        used = knots <= last[:, None]
-        knots = np.minimum(knots, last[:, None])
+        knots = np.maximum(np.minimum(steps - 1, last - 3), first) + np.arange(4)[:, None]
+        used, knots = knots <= last, np.minimum(knots, last)
         # Steps grow from a shock and may shrink towards the next. This variable evens them out.
-        origin = (3 * self.knots[first] - 2 * self.knots[first + 1])[:, None]
-        limit = (4 * self.knots[last] - 3 * self.knots[last - 1])[:, None]
-        points = np.column_stack([tau, self.knots[knots]])
-        points = np.log((points - origin) / (limit - points))
-        tau, at = points[:, 0], points[:, 1:]
-        others = used[:, None, :] & used[:, :, None] & ~np.eye(4, dtype=bool)
-        spans = np.where(others, at[:, :, None] - at[:, None, :], 1.0)
-        weights = np.where(others, (tau[:, None] - at)[:, None, :] / spans, 1.0).prod(axis=2)
-        return knots, weights * used, step
+        origin = 3 * self.knots[first] - 2 * self.knots[first + 1]
+        limit = 4 * self.knots[last] - 3 * self.knots[last - 1]
+        at = np.log((self.knots[knots] - origin) / (limit - self.knots[knots]))
+        scales = used / np.where(used[_OTHERS] & used, at - at[_OTHERS], 1.0).prod(axis=0)
+        step = self.knots[1:-1].searchsorted(tau)
+        gaps = np.log((tau - origin[step]) / (limit[step] - tau)) - at.take(step, axis=1)
+        weights = np.where(used.take(step, axis=1), gaps, 1.0)[_OTHERS].prod(axis=0)
+        return knots.take(step, axis=1).T, (weights * scales.take(step, axis=1)).T, step
 
     def interpolate(self, values: Floats, tau: Floats, peaks: bool = False) -> Floats:
         """Rows of `values` at the knots, taken to `tau` without overshooting after a shock.

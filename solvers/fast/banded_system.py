@@ -100,6 +100,16 @@ class BandedSystem:
         keys, order = np.unique(both, return_index=True)
         return order % len(rows), keys % self.size, np.bincount(keys // self.size).cumsum()
 
+    def projected(self, basis: Floats) -> list[Floats]:
+        """The whole stiffness and the strips', on the space of some columns."""
+        from scipy import sparse
+
+        order, columns, ends = self._by_rows
+        return [
+            basis.T @ (sparse.csr_array((part[order], columns, np.append(0, ends))) @ basis)
+            for part in self._band.parts
+        ]
+
     def blend(self, weights: Floats, pieces: Floats) -> None:
         """Make the stiffness a weighted sum of pieces, until the next `assemble`."""
         np.dot(weights, pieces, out=self._band.parts[0])

@@ -1,12 +1,14 @@
 """The fast path for one deck: a matrix exponential if it is steady in τ, and time steps if not."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...model.arrays import Floats
 from ..discretization.held_nodes import HeldNodes
 from ..discretization.problem import PointShares, Problem
 from ..discretization.schedule import Schedule, has_constant_matrix
-from . import binding
+from . import binding, reduced
 from .banded_system import assembled
 from .deficits import march
 from .exponential import deficit_terms
@@ -39,12 +41,19 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
     (rows,), (down,) = interpolation(section.y, np.array([deck.cover]))
     system = assembled(section)
     held = HeldNodes(deck, section, system.held)
-    if deck.treatments:
-        stages = TreatedStages(system, held, schedule, problem)
-        deficits = march(schedule, system.size, stages, stages.renewed)
-    else:
-        shared = BandedStages(system, held, schedule, problem.refinement)
-        deficits = march(schedule, system.size, shared)
     near = system.number(np.arange(2 * len(section.x) - 1)[:, None], rows)
-    along = np.array([w.take(near) for w in deficits]) @ down
-    return at_points(section.x, along, problem.points)
+
+    def stepped(steps: Schedule) -> Iterator[Floats]:
+        if not deck.treatments:
+            return march(steps, system.size, BandedStages(system, held, steps, problem.refinement))
+        stages = TreatedStages(system, held, steps, problem)
+        return march(steps, system.size, stages, stages.renewed)
+
+    if system.has_strip and reduced.is_reducible(problem, schedule):
+        sampled, own = reduced.sample_steps(problem, schedule)
+        found = reduced.continued(
+            system, schedule, np.array([*stepped(sampled)]), own, near.ravel()
+        )
+    else:
+        found = np.array([w.take(near) for w in stepped(schedule)])
+    return at_points(section.x, found.reshape(-1, *near.shape) @ down, problem.points)

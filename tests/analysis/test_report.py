@@ -72,7 +72,7 @@ def test_report_is_self_contained_true_to_the_run_and_keeps_names_as_text(tmp_pa
 
     again = chlordeck.run(folder / "scenario.toml", tmp_path / "again.h5")
     assert np.array_equal(again.bars[name].concentration_mean, result.bars[name].concentration_mean)
-    with pytest.raises(chlordeck.InputError, match="--force"):
+    with pytest.raises(chlordeck.InputError, match="force=True"):
         chlordeck.report(tmp_path / "run.h5")
 
 
