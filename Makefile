@@ -2,10 +2,13 @@ VENV := $(or $(CHLORDECK_VENV),.venv)
 PYTHON := "$(VENV)/bin/python"
 STAGES := model meshes solvers sampling analysis
 
-.PHONY: test lint setup benchmark accuracy install-check oldest-check
+.PHONY: test test-slow lint setup benchmark accuracy install-check oldest-check
 
 test: lint
-	$(PYTHON) -m pytest -q -n 2
+	$(PYTHON) -m pytest -q -n 2 -m "not slow"
+
+test-slow: setup
+	$(PYTHON) -m pytest -q -n 2 -m slow
 
 # mypy needs the stages in one folder, as they are once installed.
 lint: setup

@@ -37,6 +37,8 @@ class FitResult(Record):
     #: What was written, if there was a folder to write to.
     page: Path | None = None
     scenarios: Sequence[Path] = ()
+    #: Those that start from the measured chloride, where erfc fits badly.
+    profile_scenarios: Sequence[Path] = ()
     #: For each table of the file, what its columns and rows were taken for.
     reading: Sequence[TableReading] = ()
 
@@ -130,8 +132,10 @@ def fit(
             f"scenario needs that. Add --unit with {UNITS}."
         )
     make_folder(as_path(output), force)
-    page, scenarios = write_fit(as_path(output), path.name, found, measured.reading, shown_unit)
-    return replace(result, page=page, scenarios=scenarios)
+    page, written = write_fit(as_path(output), path.name, found, measured.reading, shown_unit)
+    measuring = [file for file in written if file.name.startswith("from-profile")]
+    fitted = [file for file in written if file not in measuring]
+    return replace(result, page=page, scenarios=fitted, profile_scenarios=measuring)
 
 
 def _table(file: Any, depths: Any, chloride: Any) -> dict[str, list[str]] | None:

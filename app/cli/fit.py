@@ -122,7 +122,7 @@ def fit(
     )
     terminal.emit(result, json, _text)
     if result.page:
-        terminal.wrote(result.page, *result.scenarios)
+        terminal.wrote(result.page, *result.scenarios, *result.profile_scenarios)
     if all(profile.problem for profile in result.profiles):
         raise InputError(f"No profile in {file} can be fitted.")
 

@@ -27,8 +27,8 @@ def is_reducible(problem: Problem, schedule: Schedule) -> bool:
     """A refined solve is not, so it checks this."""
     deck = problem.deck
     plain = feels_seasons(deck) and not (deck.membrane or deck.treatments)
-    long = len(schedule.time) > FEWEST_STEPS and problem.scales.horizon > 2
-    return plain and long and problem.refinement == 1
+    long = len(schedule.time) > FEWEST_STEPS and schedule.time[-1, 1] > 2
+    return bool(plain and long and problem.refinement == 1)
 
 
 def sample_steps(problem: Problem, schedule: Schedule) -> tuple[Schedule, int]:

@@ -11,6 +11,7 @@ import chlordeck
 from chlordeck.analysis.least_squares import fit_ageing, fit_profile, fit_weibull
 from chlordeck.analysis.misfit import Steel, with_doubts
 from chlordeck.api.examples import FOLDER
+from chlordeck.api.keywords import in_keywords
 
 YEAR = 365.25 * 86400
 DEPTH = np.arange(2.5, 60, 5) / 1000
@@ -86,6 +87,7 @@ def test_profiles_of_several_ages_give_the_ageing_exponent_and_a_scenario_that_r
     )
 
 
+@pytest.mark.slow
 def test_from_cores_to_remaining_life(shell):
     fitted = shell.json("fit", CORES, "--age", "32.5 year", "--skip", 1, "-o", "fit")["profiles"][0]
     scenario = chlordeck.load_scenario(shell.folder / "fit/scenario-1-column-a.toml")
@@ -186,7 +188,7 @@ def test_scenario_does_not_claim_a_basis_that_the_file_lacks(tmp_path, caplog):
     assert (
         scenario.tables.concentration_unit == "ppm" and "bars.black.threshold" in scenario.assumed
     )
-    assert '--unit "ppm binder" or' in caplog.text
+    assert 'unit="ppm binder" or' in caplog.text
     told = chlordeck.fit(tmp_path / "a.csv", "20 year", unit="ppm concrete", output=tmp_path / "b")
     assert chlordeck.load_scenario(told.scenarios[0]).inputs["bars.black.threshold"] == 500
 
@@ -194,7 +196,9 @@ def test_scenario_does_not_claim_a_basis_that_the_file_lacks(tmp_path, caplog):
 def test_each_warning_goes_to_the_logger(caplog):
     first = chlordeck.fit(CORES, "32.5 year").profiles[0]
     assert first.notes
-    assert all(caplog.messages.count(f"{first.name}: {note}") == 1 for note in first.notes)
+    assert all(
+        caplog.messages.count(in_keywords(f"{first.name}: {note}")) == 1 for note in first.notes
+    )
 
 
 def test_command_prints_each_warning_once(shell):

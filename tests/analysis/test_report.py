@@ -76,6 +76,7 @@ def test_report_is_self_contained_true_to_the_run_and_keeps_names_as_text(tmp_pa
         chlordeck.report(tmp_path / "run.h5")
 
 
+@pytest.mark.slow
 def test_report_of_one_deck_that_never_corrodes(tmp_path):
     chlordeck.run(sound({"bars": {"safe": {"threshold": 0.7}}}), tmp_path / "run.h5", samples=1)
     assert "Too close to call" in Parsed(chlordeck.report(tmp_path / "run.h5").page).text
@@ -94,6 +95,7 @@ for samples in (100_000, 1_000_000):
 """
 
 
+@pytest.mark.slow
 def test_million_samples_are_reported_in_bounded_memory_without_fenicsx(tmp_path):
     fewer, million = map(
         int,
@@ -115,6 +117,7 @@ def test_foreign_file_is_refused(tmp_path, content):
         chlordeck.report(tmp_path / "other.h5")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "figures"),
     [
@@ -148,6 +151,7 @@ def test_quick_reproduction_makes_every_figure_of_its_paper(tmp_path, study, fig
     )
 
 
+@pytest.mark.slow
 def test_own_histogram_drops_into_a_study_which_then_resumes(shell):
     (shell.folder / "own").mkdir()
     (shell.folder / "own/cover.csv").write_text("Cover (mm),Count\n40-45,1\n45-50,3\n")

@@ -123,6 +123,7 @@ def test_terminal_gets_a_progress_bar(tmp_path):
     assert "/30" in shown and "of 30 samples" not in shown
 
 
+@pytest.mark.slow
 def test_doctor_passes_here_and_names_the_fix_for_a_fault(shell):
     healthy = shell.json("doctor")
     assert healthy["ok"] and {"MPI", "launcher", "compiler", "cache", "one deck"} <= {

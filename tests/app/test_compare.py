@@ -91,6 +91,7 @@ def test_alternatives_on_other_terms_are_refused(changes, words, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_a_comparison_is_the_same_under_mpi_and_when_extended(shell, mpirun):
     for name in ("overlay-on-crack", "sealed-crack"):
         written = document(name) | {"title": name}
@@ -103,7 +104,7 @@ def test_a_comparison_is_the_same_under_mpi_and_when_extended(shell, mpirun):
     resumed = shell(*command, "--samples", 12, "-o", "parts.h5", "--resume", under=mpirun(2))
     assert_same_results(shell.folder / "comparison.h5", shell.folder / "parts.h5")
     assert [option["bar"] for option in whole["ranking"]] == ["good", "good", "black", "black"]
-    assert "Add [costs]" in resumed.out.replace("\n", " ")
+    assert "[costs] to rank them" in resumed.out.replace("\n", " ")
     assert "longest life" in chlordeck.report(shell.folder / "parts.h5").page.read_text()
 
 
@@ -118,6 +119,7 @@ def test_a_sweep_over_the_age_finds_the_cheapest_time_to_act(tmp_path):
     assert "cost.png" in [file.name for file in chlordeck.report(tmp_path / "s.h5").files]
 
 
+@pytest.mark.slow
 def test_design_finds_a_window_of_ages_and_a_thickness():
     """Laid too early, a poor overlay is itself soaked by the end; too late, the steel is."""
     threshold = {"dist": "uniform", "min": 0.2895, "max": 0.2905}
@@ -137,6 +139,7 @@ def test_design_finds_a_window_of_ages_and_a_thickness():
     assert peak({"overlays.first.thickness": f"{found.value} m"}) == pytest.approx(0.29, abs=0.001)
 
 
+@pytest.mark.slow
 def test_a_run_stores_and_reports_section_loss(tmp_path):
     bar = {"corrosion_rate": {"dist": "lognormal", "mean": 30, "cov": 0.4, "unit": "um/year"}}
     bar |= {"threshold": THRESHOLD, "section_limit": 0.19, "cover_cracking": "alonso"}

@@ -10,6 +10,7 @@ from scipy import stats
 from scipy.special import erfcinv
 
 import chlordeck
+from chlordeck.sampling.draws.samples import draw
 
 YEAR = 365.25 * 86400
 #: Only the cover is random, so Pf(t) = P(cover < the depth of the threshold at t).
@@ -46,6 +47,7 @@ def test_sweep_uses_the_same_draws_and_equals_separate_runs(tmp_path):
     assert alone.to_dict()["bars"] == result.cases[2].result.to_dict()["bars"]
 
 
+@pytest.mark.slow
 def test_sweep_under_mpi_resumes_extends_and_reports(shell, mpirun):
     command = ["sweep", "thesis", "--vary", "deck.cover=50,75 mm", "--scale", "cracks.depth=1,0.5"]
     shell(*command, "--samples", 30, "-o", "a.h5", under=mpirun(2))
@@ -86,6 +88,17 @@ def test_design_value_matches_the_closed_form(key, exact):
     )
     assert found.value_high / found.value_low < 1.02
     assert ("or less" if key == "concrete.diffusion" else "or more") in found.statement
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_design_lands_on_the_quantile_of_its_own_draws(seed):
+    """Small runs only show where to look, so the answer is that of all the samples."""
+    scenario = sound(SIMPLE | {"analysis.samples": 4000, "analysis.seed": seed})
+    found = chlordeck.design(scenario, "deck.cover", life="75 year", pf=0.2)
+    covers = draw(scenario, 0, 4000)["deck.cover"]
+    exact = 0.075 * front(75) / np.quantile(covers, 0.2)
+    assert abs(found.value - exact) < 0.2 * (found.value_high - found.value_low)
+    assert len(found.trials) <= 5
 
 
 def test_holiday_rate_that_meets_a_target():
@@ -142,6 +155,7 @@ def test_nomogram_lines_match_the_closed_form_up_to_the_horizon(tmp_path, scatte
     assert not chart.notes
 
 
+@pytest.mark.slow
 def test_nomogram_agrees_with_design_or_says_that_its_grid_is_too_coarse(tmp_path):
     vary = {
         "deck.cover": ("40 mm", "200 mm"),

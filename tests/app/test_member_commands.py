@@ -16,6 +16,7 @@ THRESHOLD = {"corner": {"threshold": {"dist": "uniform", "min": 0.2, "max": 0.6}
 COVER = 'column.cover={dist="uniform", min=40, max=60, unit="mm"}'
 
 
+@pytest.mark.slow
 def test_a_result_holds_its_mesh_for_the_report_and_for_resuming(shell, tmp_path):
     mesh = write_mesh(tmp_path / "pier.msh", SQUARE)
     scenario, content = write_scenario(mesh, bars=THRESHOLD), mesh.read_bytes()
@@ -43,6 +44,7 @@ def test_a_damaged_copy_of_the_mesh_is_noticed(tmp_path):
         chlordeck.read_result(tmp_path / "a.h5")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [[COVER], []], ids=["a mesh each", "shared"])
 def test_results_do_not_depend_on_the_ranks(changes, shell, mpirun, tmp_path):
     changes = [*changes, 'concrete.ageing={dist="uniform", min=0.1, max=0.4}']
@@ -61,6 +63,7 @@ def test_results_do_not_depend_on_the_ranks(changes, shell, mpirun, tmp_path):
     assert_same_results(tmp_path / "one.h5", tmp_path / "three.h5")
 
 
+@pytest.mark.slow
 def test_a_body_split_over_ranks_gives_the_same_history_and_its_field(shell, mpirun, tmp_path):
     scenario = write_scenario(write_mesh(tmp_path / "block.msh", BLOCK, 3))
     split = shell.json("solve", scenario, "--fields", "field.xdmf", under=mpirun(3))

@@ -34,6 +34,7 @@ SOUND = {
 }
 
 
+@pytest.mark.slow
 def test_a_dict_runs_without_a_file_and_gives_its_samples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = chlordeck.run(SOUND)

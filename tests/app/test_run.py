@@ -15,8 +15,10 @@ from scipy.special import erfcinv
 
 import chlordeck
 from chlordeck.analysis.probability import order_statistics, quantile_ranks
-from chlordeck.solvers import twins
-from chlordeck.solvers.histories import Histories
+from chlordeck.meshes.section import lay_out
+from chlordeck.sampling.draws.samples import draw
+from chlordeck.solvers import steady_decks
+from chlordeck.solvers.discretization import problem
 
 YEAR = 365.25 * 86400
 
@@ -59,20 +61,29 @@ def test_result_file_explains_itself(tmp_path):
     assert chlordeck.read_result(path).to_dict() == result.to_dict()
 
 
-def test_failed_realization_stops_the_run_and_names_its_inputs(tmp_path, monkeypatch):
-    solve, calls = twins.solve_member, iter(range(100))
+@pytest.mark.parametrize("name", ["thesis", "strip-ageing"], ids=["by the chunk", "one by one"])
+def test_failed_realization_stops_the_run_and_names_its_inputs(tmp_path, monkeypatch, name):
+    cover = draw(chlordeck.load_scenario(name), 7, 8)["deck.cover"][0]
 
-    def unreliable(*arguments):
-        share, ages = solve(*arguments)
-        return Histories(share * (np.nan if next(calls) == 7 else 1), ages)
+    def unreliable(deck, *arguments):
+        return lay_out(deck, *arguments) if deck.cover != cover else 1 / 0
 
-    monkeypatch.setattr(twins, "solve_member", unreliable)
+    for module in (problem, steady_decks):
+        monkeypatch.setattr(module, "lay_out", unreliable)
     with pytest.raises(
         chlordeck.SolveError, match=r"Realization 7 failed(.|\n)*deck.cover = 0\.\d+ m"
     ):
-        chlordeck.run("thesis", tmp_path / "run.h5", samples=50, ranks=1)
+        chlordeck.run(name, tmp_path / "run.h5", samples=50, ranks=1)
     partial = chlordeck.read_result(tmp_path / "run.h5")
-    assert (partial.samples, partial.complete) == (7, False)
+    assert 1 <= partial.samples <= 7 and not partial.complete
+
+
+def test_a_result_that_is_not_a_number_stops_the_run(tmp_path, monkeypatch):
+    terms = steady_decks.deficit_terms
+    spoilt = lambda *arguments: [part * np.nan for part in terms(*arguments)]  # noqa: E731
+    monkeypatch.setattr(steady_decks, "deficit_terms", spoilt)
+    with pytest.raises(chlordeck.SolveError, match="Realization 0 failed: the result is not a"):
+        chlordeck.run("thesis", tmp_path / "run.h5", samples=5, ranks=1)
 
 
 @pytest.mark.parametrize("sampler", ["random", "sobol"])
@@ -121,6 +132,7 @@ for samples in (3000, 20000):
 """
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_over_20000_realizations(tmp_path):
     """It also shows that meshes give back their communicators, of which MPICH has 2,048."""
     command = [sys.executable, "-c", MEMORY, tmp_path / "run.h5"]

@@ -112,6 +112,7 @@ SHELL = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}
 TWO_CORES = pytest.mark.skipif(machine.usable_cores() < 2, reason="needs two cores")
 
 
+@pytest.mark.slow
 def test_first_of_slurms_tasks_works_alone_if_mpi_does_not_join_them(shell):
     assert not shell("--version", env=SHELL).err
     assert shell.json("doctor", env=SHELL)["ok"]
@@ -135,6 +136,7 @@ def test_shell_from_srun_pty_is_no_task(tmp_path):
     assert "initiation_year" in shown and "Warning" not in shown
 
 
+@pytest.mark.slow
 @TWO_CORES
 @pytest.mark.parametrize(("cores", "said"), [("2", True), ("1", False)])
 def test_one_slurm_task_uses_the_cores_that_it_was_given(shell, cores, said):

@@ -42,6 +42,7 @@ def survey_outcome(path, seed):
     return "right" if found == pytest.approx(values, rel=1e-9, abs=0) else f"wrong: {found}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("outcome", "count"), [(profile_outcome, 1500), (survey_outcome, 500)])
 def test_dressed_sheet_gives_the_right_answer_or_a_question(tmp_path, outcome, count):
     outcomes = {seed: outcome(tmp_path / "sheet.csv", seed) for seed in range(count)}

@@ -1,12 +1,14 @@
 """Files in the forms that labs use, with answers from SciPy."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
 from conftest import deck
 
 import chlordeck
+from chlordeck.api.keywords import in_keywords
 
 FIELD = Path(__file__).parents[1] / "field"
 EXPECTED = json.loads((FIELD / "expected.json").read_text())
@@ -22,7 +24,7 @@ def test_profiles_are_fitted_right(name):
     expected, (words, answer) = EXPECTED[name], QUESTIONS.get(name, (None, {}))
     if words:
         assert expected["may_ask"]
-        with pytest.raises(chlordeck.InputError, match=words):
+        with pytest.raises(chlordeck.InputError, match=re.escape(in_keywords(words))):
             chlordeck.fit(FIELD / name, expected.get("age"))
     result = chlordeck.fit(FIELD / name, expected.get("age"), **answer)
     ours = sorted((found.surface_chloride, found.diffusion_m2_s) for found in result.profiles)

@@ -8,6 +8,7 @@ import pytest
 from test_questions import CLEAN, ONE, TWO, A, B, X, data, fitted, table
 
 import chlordeck
+from chlordeck.api.keywords import in_keywords
 
 C = [3.3, 2.41, 1.52, 0.93, 0.55]
 THREE = [*TWO, (20, X, C)]
@@ -151,7 +152,7 @@ DOUBTFUL = {
 @pytest.mark.parametrize("name", DOUBTFUL)
 def test_doubtful_sheet_is_right_with_the_option_that_is_offered(tmp_path, name):
     text, paste, expected = DOUBTFUL[name]
-    with pytest.raises(chlordeck.InputError, match=re.escape(paste)):
+    with pytest.raises(chlordeck.InputError, match=re.escape(in_keywords(paste))):
         fitted(tmp_path, text)
     flag, value = shlex.split(paste)
     keyword = flag[2:].replace("-", "_")
@@ -175,7 +176,7 @@ def test_basis_is_kept_wherever_it_stands(tmp_path, text):
 
 def test_letter_after_a_cores_number_is_not_taken_for_days(tmp_path):
     text = side_by_side("Core 1 d,Core 2 d", A, B)
-    with pytest.raises(chlordeck.InputError, match="--age with --age-from option"):
+    with pytest.raises(chlordeck.InputError, match='`age` with age_from="option"'):
         fitted(tmp_path, text, None)
     assert data(fitted(tmp_path, text, age_from="option")) == TWO
     dated = fitted(tmp_path, side_by_side("Core 1 28d,Core 1 90d", B, A), None)

@@ -9,6 +9,7 @@ import pytest
 from conftest import deck
 
 import chlordeck
+from chlordeck.api.keywords import in_keywords
 
 X, A, B = [5, 15, 25, 35, 45], [2.52, 1.66, 0.97, 0.48, 0.21], [1.61, 0.92, 0.43, 0.17, 0.05]
 CLEAN = "Depth (mm),Cl (% binder)"
@@ -92,7 +93,7 @@ STACKED = table(CLEAN, "{},{}", X, A) + table("", "{},{}", X, B)
     ids=lambda value: value if isinstance(value, str) and value.startswith("--") else "",
 )
 def test_doubt_stops_with_an_option_that_settles_it(tmp_path, text, paste, expected):
-    with pytest.raises(chlordeck.InputError, match=re.escape(paste)):
+    with pytest.raises(chlordeck.InputError, match=re.escape(in_keywords(paste))):
         fitted(tmp_path, text)
     flag, value = shlex.split(paste)
     keyword = flag[2:].replace("-", "_")
@@ -179,7 +180,7 @@ def test_rows_of_several_sheets_are_named_with_their_sheet(tmp_path):
             sheet.append(row)
     sheet.append(["Blank", 0.01])
     book.save(path := tmp_path / "lab.xlsx")
-    with pytest.raises(chlordeck.InputError, match=r"sheet Core B, row 7.*--drop-row 'Core B:7'"):
+    with pytest.raises(chlordeck.InputError, match=r'sheet Core B, row 7.*drop_rows=."Core B:7"'):
         chlordeck.fit(path, "20 year")
     with pytest.raises(chlordeck.InputError, match="names no row of a sheet"):
         chlordeck.fit(path, "20 year", drop_rows=[7])

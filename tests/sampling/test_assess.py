@@ -44,6 +44,7 @@ def core(values, error=0.03, depths=DEPTHS):
     }
 
 
+@pytest.mark.slow
 #: A build-up of a few hours changes nothing, but takes the pool in place of the closed form.
 @pytest.mark.parametrize(
     "changes", [{}, {"exposure.build_up": "0.001 year"}], ids=["exact", "pool"]
@@ -70,6 +71,7 @@ def test_reference_inspections_are_within_their_tolerance(name, changes, tmp_pat
             )
 
 
+@pytest.mark.slow
 def test_the_band_holds_the_truth_nine_times_in_ten(tmp_path):
     random, held = np.random.default_rng(13), []
     for _ in range(60):
@@ -125,6 +127,7 @@ SPOT = {"bars.black.threshold": {"dist": "lognormal", "mean": 0.22, "cov": 0.2}}
 COSTS = {"discount_rate": 0.02, "repair": 400, "repair_share": 0.1, "repair_interval": "10 year"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "more"),
     [
@@ -184,6 +187,7 @@ def test_run_gives_the_prior_mean_and_says_that_it_used_no_observation(tmp_path,
     assert "were not used" in caplog.text
 
 
+@pytest.mark.slow
 def test_ranks_and_resuming_change_nothing_and_new_observations_need_no_solve(shell, mpirun):
     written = case("survey").source[0] | {
         "cracks": {"model": "boundary", "depth": "30 mm", "spacing": "1 m"}
@@ -306,6 +310,7 @@ def sheet(path, count, seed=0):
     return path
 
 
+@pytest.mark.slow
 def test_two_cores_give_a_wider_band_than_twenty_and_none_counts_twice(tmp_path):
     widths = []
     for count in (2, 20):

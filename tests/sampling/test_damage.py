@@ -53,7 +53,7 @@ def test_checksums_are_as_documented(path):
 def test_zeroed_tail_is_refused_and_solved_again(path):
     overwrite(path, -65536, bytes(65536))
     for read in (chlordeck.read_result, chlordeck.report):
-        with pytest.raises(chlordeck.InputError, match=r"is damaged. It has lost .*--resume"):
+        with pytest.raises(chlordeck.InputError, match=r"is damaged. It has lost .*resume=True"):
             read(path)
     assert_mended(path)
 
@@ -210,6 +210,7 @@ def test_side_files_go_with_the_result_that_they_show_but_the_users_own_stay(she
     assert (shell.folder / "a.csv").exists()
 
 
+@pytest.mark.slow
 def test_new_report_leaves_nothing_of_the_old_one_unmentioned(tmp_path, caplog):
     bars = {"bars": {"first": {"threshold": 0.3}, "second": {"threshold": 0.4}}}
     constant = {"deck.cover": "50 mm", "concrete.diffusion": "2e-12 m^2/s"}

@@ -11,6 +11,7 @@ from conftest import DECKS, ENVIRONMENT, assert_same_results
 import chlordeck
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "sampler", "samples"),
     [("thesis", "random", 700), ("strip-ageing", "lhs", 80), ("konecny2017-membrane", "sobol", 20)],
@@ -32,6 +33,7 @@ def test_results_do_not_depend_on_rank_count(shell, mpirun, name, sampler, sampl
     assert_same_results(shell.folder / "one.h5", shell.folder / "two.h5")
 
 
+@pytest.mark.slow
 def test_own_ranks_and_sixteen_on_a_cold_cache_give_the_same(shell, mpirun):
     command = ["run", "thesis", "--samples", 400]
     assert "Starting 2 ranks" in shell(*command, "-o", "own.h5", "-n", 2).err
@@ -43,9 +45,10 @@ def test_own_ranks_and_sixteen_on_a_cold_cache_give_the_same(shell, mpirun):
         env={"CHLORDECK_CACHE": str(shell.folder / "cache")},
     )
     assert_same_results(shell.folder / "own.h5", shell.folder / "many.h5")
-    assert len(list((shell.folder / "cache").iterdir())) == 2  # the forms and the band solver
+    assert len(list((shell.folder / "cache").iterdir())) == 1  # the band solver
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["boundary-nominal", "membrane"])
 def test_split_mesh_equals_the_serial_answer_and_fields(shell, mpirun, name):
     command = [
@@ -98,13 +101,15 @@ assert chlordeck.run("thesis-1d", "three.h5").samples == 100_000
 BREAKS_ONE_RANK = """
 from mpi4py import MPI
 from chlordeck.cli.main import main
+from chlordeck.solvers import steady_decks
 from chlordeck.solvers.discretization import problem
 if MPI.COMM_WORLD.rank == 1:
-    problem.lay_out = lambda *arguments: 1 / 0
+    problem.lay_out = steady_decks.lay_out = lambda *arguments: 1 / 0
 main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["run", "solve"])
 def test_error_on_one_rank_ends_all_with_one_message(tmp_path, mpirun, command):
     program = [*mpirun(3), sys.executable, "-c", BREAKS_ONE_RANK, command, "thesis"]

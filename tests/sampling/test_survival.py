@@ -62,6 +62,7 @@ def kill(pids):
             os.kill(pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 def test_run_killed_at_many_moments_resumes_to_the_uninterrupted_result(
     shell, mpirun, uninterrupted
 ):
@@ -88,6 +89,7 @@ def test_run_killed_at_many_moments_resumes_to_the_uninterrupted_result(
     assert not list(shell.folder.glob(".*"))
 
 
+@pytest.mark.slow
 def test_signals_save_and_stop_cleanly(shell, mpirun, uninterrupted):
     path = shell.folder / "run.h5"
     ways = [
@@ -137,7 +139,7 @@ def test_without_file_locks_a_job_that_is_replaced_harms_nothing(tmp_path, monke
     assert_same_results(tmp_path / "run.h5", tmp_path / "alone.h5")
 
 
-@pytest.mark.parametrize("writes", [0, 5, 333, 801])
+@pytest.mark.parametrize("writes", [0, 5, 33, 70])
 def test_disk_that_fills_in_the_middle_of_a_write_loses_nothing_saved(
     tmp_path, monkeypatch, writes
 ):
@@ -171,11 +173,11 @@ def test_mark_whose_data_a_power_cut_lost_is_solved_again(tmp_path):
 
 
 @pytest.mark.parametrize("ranks", [1, 16, 4000])
-def test_work_in_flight_is_under_a_tenth_of_the_work_done(ranks):
+def test_work_in_flight_is_a_moments_or_under_a_tenth_of_that_done(ranks):
     dealer, flying = Dealer([sound()], [(0, 0, 10**6)], 10**6, ranks), []
     while chunk := dealer.deal():
         flying.append(chunk)
-        assert chunk.stop - chunk.start <= max(0.1 * dealer.done / ranks, 1)
+        assert chunk.stop - chunk.start <= max(0.1 * dealer.done / ranks, 0.05 / 0.002)
         if len(flying) == ranks:
             first = flying.pop(0)
             dealer.record(Solved(first, {}, 0.002 * (first.stop - first.start)))
@@ -206,6 +208,7 @@ def test_changed_scenario_is_refused_with_what_changed(tmp_path):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_read_only_home_and_a_killed_compilation_do_no_harm(shell):
     scratch = shell.folder / "tmp"
     scratch.mkdir()

@@ -157,6 +157,7 @@ def test_band_solver_matches_a_dense_one(size, width, seed):
     assert band.vector == pytest.approx(np.linalg.solve(dense, load), abs=1e-12)
 
 
+@pytest.mark.slow
 def test_folding_onto_half_a_spacing_equals_the_whole_row_of_cracks():
     scenario = deck("strip-aged", {"cracks.spacing": "0.13 m", "cracks.depth": "45 mm"})
     realized = nominal_deck(scenario)

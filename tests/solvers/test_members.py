@@ -129,6 +129,7 @@ def test_a_huge_round_column_is_a_deck():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "seeds"),
     [

@@ -45,6 +45,7 @@ def test_boundary_crack_past_the_bar_corrodes_it_when_a_defect_arrives():
     assert black.concentration[5] < 0.3 and black.concentration[6] == 0.6
 
 
+@pytest.mark.slow
 def test_deep_strip_that_is_reached_late_matches_finite_volumes():
     # A defect at x = 0 and a crack at 0.2 m, both every 0.4 m: the cell between them is the deck.
     changes = {
@@ -114,6 +115,7 @@ def test_nominal_cracked_deck_does_not_outlast_its_twin(fast):
         assert (bar.concentration >= bar.uncracked.concentration).all()
 
 
+@pytest.mark.slow
 def test_dry_strip_beside_a_defect_drains_the_bar_as_finite_volumes_say():
     """The defect never reaches the deep strip, which carries chloride down past the bar."""
     changes = {

@@ -1,6 +1,7 @@
 """Converged decks from a separate solver, and decks from the corners of the model's range."""
 
 import json
+import math
 from types import SimpleNamespace
 
 import numpy as np
@@ -37,13 +38,16 @@ def test_reference_deck_is_within_its_tolerance(name, way, tmp_path):
         assert ours.concentration == pytest.approx(
             values["concentration"], abs=tolerance["concentration"]
         )
-        assert ours.initiation_year == pytest.approx(
-            values["initiation_year"],
-            rel=tolerance["initiation_relative"],
-            abs=tolerance["initiation_year"],
+        ages = [
+            math.inf if age is None else age
+            for age in (ours.initiation_year, values["initiation_year"])
+        ]
+        assert ages[0] == pytest.approx(
+            ages[1], rel=tolerance["initiation_relative"], abs=tolerance["initiation_year"]
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "seeds", "tolerance"),
     [

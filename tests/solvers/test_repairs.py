@@ -52,6 +52,7 @@ def test_an_overlay_of_the_same_concrete_at_age_0_is_more_cover(name, more, fast
     assert ours.concentration == pytest.approx(expected.concentration, abs=0.6 * 0.002)
 
 
+@pytest.mark.slow
 def test_the_same_in_3d():
     same = {"age": "0 year", "thickness": "10 mm", "diffusion": "2e-12 m^2/s", "cracked": True}
     tip = 1000 * deck("bar-crack").inputs["cracks.depth"]
@@ -91,6 +92,7 @@ def test_a_clean_overlay_dilutes_a_deck_that_is_as_salty_as_its_surface():
     assert bar.concentration == pytest.approx(nearly.concentration, abs=2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["strip", "boundary"])
 def test_two_ageing_overlays_and_a_sealing_match_finite_volumes(model):
     """The second overlay mills half of the first, and is cracked; the first is not."""
