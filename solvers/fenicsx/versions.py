@@ -96,7 +96,11 @@ def compile_form(form: Any, cache: str) -> Callable[..., Any]:
 
     def bind(space: Any, real: dict[Any, Any], parts: dict[int, Indices]) -> Any:
         cells = {fem.IntegralType.cell: list(parts.items())} if parts else {}
-        return fem.create_form(compiled, [space] * rank, space.mesh, cells, real, real)
+        # 0.9 refuses what the form does not use.
+        used = (
+            {key: real[key] for key in keys} for keys in (form.coefficients(), form.constants())
+        )
+        return fem.create_form(compiled, [space] * rank, space.mesh, cells, *used)
 
     return bind
 
