@@ -19,6 +19,8 @@ from .histories import Histories, bar_histories
 #: The two meshes of a deck and its twin give shares that differ by this much: under a membrane,
 #: and under an overlay.
 MESH_NOISE, OVERLAY_NOISE = 0.01, 0.001
+#: No mesh explains this much, so the bound must not hide it.
+GROSS_SHORTFALL = 0.05
 
 Solver = Callable[[Problem], PointShares]
 
@@ -55,6 +57,9 @@ def solve_twins(
         return Twins(cracked, twin)
     # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
     # A strip that a membrane or an overlay covers can really drain the steel beside it.
+    plain = member.only_diffuses and not (member.membrane or member.treatments)
+    if plain and (twin.share - cracked.share).max() > GROSS_SHORTFALL:
+        raise ArithmeticError("a cracked deck came out with far less chloride than a sound one")
     noise = math.inf
     if may_drain(member) and member.cracks.width is not None:
         noise = (MESH_NOISE if member.membrane else OVERLAY_NOISE) / refinement**2

@@ -92,7 +92,11 @@ def compile_form(form: Any, cache: str) -> Callable[..., Any]:
     if _OLD:
         compiled = dolfinx.jit.ffcx_jit(MPI.COMM_SELF, form, jit_params=options)
         return functools.partial(_bind_old, form, *compiled)
+    # 0.9 binds the wrong functions, without a word, if the compiler drops any that the form names.
+    form = ufl.algorithms.expand_derivatives(form)
     compiled = fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
+    if compiled.ufcx_form.num_coefficients != len(form.coefficients()):
+        raise ValueError("a function of the weak form has no effect on it. Leave it out")
 
     def bind(space: Any, real: dict[Any, Any], parts: dict[int, Indices]) -> Any:
         cells = {fem.IntegralType.cell: list(parts.items())} if parts else {}

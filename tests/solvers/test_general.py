@@ -15,7 +15,8 @@ from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.model.physics.member import Member
 from chlordeck.model.physics.realization import nominal_member
 from chlordeck.sampling.ranks.world import World
-from chlordeck.solvers.discretization.problem import Problem
+from chlordeck.solvers import batch
+from chlordeck.solvers.discretization.problem import PointShares, Problem
 from chlordeck.solvers.discretization.stepping import Pace, march
 from chlordeck.solvers.fenicsx.versions import ufl
 from chlordeck.solvers.general import linear_solver, solver, weak_form
@@ -109,3 +110,15 @@ def test_the_documented_term_matches_its_closed_form(with_uptake, fast):
     assert bar.uncracked.concentration == pytest.approx(
         0.6 * series.inverted(transform, rate * T), abs=0.001
     )
+
+
+def test_the_twins_bound_does_not_hide_a_solve_that_went_wrong(monkeypatch):
+    solve = batch.Method.solve
+
+    def halved(method, problem):
+        tau, share = solve(method, problem)
+        return PointShares(tau, share / 2)
+
+    monkeypatch.setattr(batch.Method, "solve", halved)
+    with pytest.raises(chlordeck.SolveError, match="far less chloride"):
+        chlordeck.solve("thesis-nominal")
