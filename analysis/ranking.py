@@ -140,9 +140,9 @@ def recommend(options: Sequence[Option], result: "RunResult") -> str:
     life = years(longest.service_life_year, horizon)
     if best.present_cost_mean is None and second.rank_by_life == 1:
         equals = listed([option.name for option in options if option.rank_by_life == 1])
+        add = "Add" if longest.service_life_year is not None else "Lengthen the horizon, or add"
         return (
-            f"{equals} cannot be told apart: each lasts {life}. Lengthen the horizon, or add "
-            "[costs] to rank them by cost."
+            f"{equals} cannot be told apart: each lasts {life}. {add} [costs] to rank them by cost."
         )
     if best.present_cost_mean is None:
         return (

@@ -21,6 +21,7 @@ FRONT_RATIO = 1.48  # growth away from a crack that reaches the bar
 SHALLOW_GAIN = 1.1  # added to that for a crack of no depth
 TIP_SHARE = 0.007  # the cell at a tip, as a share of the lengths around it
 TIP_RATIO = 4.5
+SKIN_SIZE, SKIN_RATIO = 1.0, 2.5  # beside a strip, in a month's √τ
 MEMBRANE_COARSENING = 0.7  # the refinement that the wider tolerance under a membrane allows
 SWEPT_SIZE = 0.8  # in covers: the cells that a defect's edge passes
 BIRTH_RATIO = 1.6  # growth away from a defect's centre
@@ -151,6 +152,10 @@ def crack_features(
         deck
     )
     sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement * sharper)]
+    if deck.clock.seasons is not None and strip_nears_bar(deck):
+        # The seasons swing the chloride in a skin of the strip's wall, and so that in the strip.
+        skin = math.sqrt(deck.clock.rate(scales.horizon, averaged=True) / 12)
+        sideways.append(Feature(0.0, 0.0, SKIN_SIZE * skin, SKIN_RATIO).refined(refinement))
     if not has_tip:
         return sideways, []
     if depth - deck.cover > REACH * scales.longest:

@@ -58,7 +58,11 @@ def _with_twin(
 
 def _of_history(bar: Any) -> dict[str, Floats]:
     names = ("concentration", "remaining_area")
-    return {name: v for name in names if (v := getattr(bar, name, None)) is not None}
+    found = {name: v for name in names if (v := getattr(bar, name, None)) is not None}
+    for name in _AGES if bar.concentration.ndim > 1 else ():  # of `evaluate`, the same in each year
+        if (ages := getattr(bar, name)) is not None:
+            found[name] = np.broadcast_to(ages[:, None], bar.concentration.shape)
+    return found
 
 
 def _of_shares(bar: Any) -> dict[str, Floats]:
@@ -140,6 +144,9 @@ def to_xarray(result: Curves) -> Any:
     found = xarray.Dataset.from_dataframe(frame).sel(
         {name: list(each) for name, each in order.items()}
     )
+    if isinstance(result, Evaluation):
+        ages = [name for name in found if name.removeprefix("uncracked_") in _AGES]
+        found = found.assign({name: found[name].isel(year=0, drop=True) for name in ages})
     if isinstance(result, SweepResult):
         found = found.assign_coords({key: ("case", v) for key, v in _settings(result).items()})
     return found.assign_attrs(

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import assessment_words, tabulation
 from ..assessment import AssessResult
-from ..histories import SolveResult
+from ..histories import Evaluation, SolveResult
 from ..indices import SensitivityResult
 from ..records import Record
 from ..summary import RunResult, SweepResult
@@ -87,6 +87,15 @@ def _overview(record: Record) -> Overview:
             ["bar", "starts after", f"{record.concentration_unit} at {horizon:g} years"],
             rows,
         )
+    if isinstance(record, Evaluation):
+        horizon = record.times_year[-1]
+        rows = [
+            [name, *(years(age if age < np.inf else None, horizon) for age in _ends(bar))]
+            for name, bar in variants(record).items()
+        ]
+        size = len(next(iter(record.bars.values())).initiation_year)
+        header = ["bar", "earliest start", "median", "latest"]
+        return Overview(f"{record.title} ({size:,} rows)".strip(), header, rows)
     if isinstance(record, AssessResult):
         rows = [
             [name, *finding]
@@ -98,6 +107,7 @@ def _overview(record: Record) -> Overview:
     if isinstance(record, SensitivityResult):
         name = next(iter(record.bars))
         note = f"The total (first-order) indices of the bar {name}."
+        note += " `to_pandas()` has every bar." * (len(record.bars) > 1)
         return Overview(record.title, *tabulation.indices_in_words(record, name, str), note)
     if isinstance(fits := getattr(record, "profiles", None), list):
         header = ["profile", "age, years", "surface chloride", "D, 1e-12 m²/s", "R²"]
@@ -106,6 +116,11 @@ def _overview(record: Record) -> Overview:
     members = {name: value for name, value in vars(record).items() if name not in record.UNLISTED}
     note = str(members.pop("statement", ""))
     return Overview("", ["member", "value"], [[n, _brief(v)] for n, v in members.items()], note)
+
+
+def _ends(bar: Any) -> list[float]:
+    ages = np.sort(bar.initiation_year)
+    return [float(ages[k]) for k in (0, len(ages) // 2, -1)]
 
 
 def _of_sweep(sweep: SweepResult) -> Overview:

@@ -16,7 +16,9 @@ from ..analysis.records import Record
 from ..analysis.summary import BarResult
 from ..analysis.wording import listed
 from ..model.errors import InputError, Interrupted, suggestion
+from ..model.scenario.inputs import read_option
 from ..model.scenario.scenario import Scenario
+from ..model.scenario.schema import AGE
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
@@ -73,7 +75,9 @@ def design(
     """
     execution = Execution.of(options)
     world, changes = execution.world, target_change(pf, beta)
-    changes |= {"analysis.horizon": life, "analysis.step": life} if life else {}
+    if life is not None:
+        read_option("--life", life, AGE)  # so that a fault is told by this name
+        changes |= {"analysis.horizon": life, "analysis.step": life}
     base = world.on_root(lambda: load_for_sampling(scenario, samples, seed, changes))
     horizon, target = base.analysis.horizon, base.analysis.target_probability
     base = base.with_changes({"analysis.step": f"{horizon} year"})

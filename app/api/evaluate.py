@@ -1,5 +1,6 @@
 """Members with exactly the inputs that a caller gives: the door for other tools."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..analysis.histories import BarHistories, Evaluation
 from ..model.arrays import Floats
-from ..model.scenario.given_inputs import checked_inputs
+from ..model.scenario.given_inputs import checked_inputs, doubts
 from ..sampling.ranks.chunks import largest_chunk
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
@@ -18,6 +19,9 @@ from .command import command
 from .load_scenario import Source, load_scenario
 
 MOST_MESHED = 256  # in one piece of work
+
+_doubted: set[str] = set()  # a tool may call it thousands of times, and is warned of a key once
+log = logging.getLogger("chlordeck")
 
 
 @command("Evaluating")
@@ -33,6 +37,10 @@ def evaluate(
     world = World.find(comm)
     loaded = world.on_root(lambda: load_scenario(scenario))
     values = checked_inputs(loaded, inputs)
+    for key, doubt in doubts(loaded, inputs, values).items():
+        if world.is_root and key not in _doubted:
+            log.warning(f"In `inputs`, {doubt}")
+        _doubted.add(key)
     count, size = len(next(iter(values.values()))), largest_chunk(loaded)
     # The shared solve holds for any value of what the scenario itself lets vary.
     method = Method(memory=usable_memory(), sharing=all(key in loaded.random for key in inputs))

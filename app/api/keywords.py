@@ -26,7 +26,7 @@ _PROSE = re.compile(
 _FLAGS = sorted([*_SWITCHES, *_LISTS, *_NUMBERS.split(), *_TEXTS.split()], key=len, reverse=True)
 _OPTION = re.compile(
     rf"(?<![^\s(`])(?:--({'|'.join(f for f in _FLAGS if f[1:])})|-([no]))(?![\w-])"
-    r"""( (?:'[^']*'(?:"'"'[^']*')*|"[^"]*"|[^\s,;)`-](?:[^\s,;)`]*[^\s,;)`.:])?))?"""
+    r"""( (?:'[^']*'(?:"'"'[^']*')*|"[^"]*"|[^\s,;)`=-](?:[^\s,;)`]*[^\s,;)`.:])?))?"""
 )
 
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from ..analysis.assessment import AssessResult
 from ..analysis.figures import style
 from ..analysis.indices import SensitivityResult
@@ -13,6 +15,7 @@ from ..analysis.pages.comparison_page import comparison_report
 from ..analysis.pages.page import Document, slug
 from ..analysis.pages.sensitivity_page import sensitivity_report
 from ..analysis.pages.sweep_page import sweep_report
+from ..analysis.records import Record
 from ..analysis.summary import RunResult, SweepResult
 from ..model.errors import InputError
 from ..model.tasks import task
@@ -44,6 +47,12 @@ def report(
     histograms or, for a sweep, of its table. `age_year` is today's age, from which the remaining
     life is counted, if it is not the scenario's. Needs no FEniCSx.
     """
+    if isinstance(file, Record) and not isinstance(file, Result):
+        raise InputError(
+            "Only a run, a sweep, a comparison, an assessment or a sensitivity has a report. `fit` "
+            "writes its page into `output`."
+        )
+    at_years = None if at_years is None else np.ravel(at_years).astype(float).tolist()
     given = file if isinstance(file, Result) else None
     path = file.file if isinstance(file, Result) else as_path(file)
     with task("Making the report"), open_results(path) as results, style.drawing():
@@ -53,8 +62,8 @@ def report(
             folder = Path(f"{slug(scenario.title) or 'chlordeck'}-report")
         if age_year is not None and not 0 <= age_year <= scenario.analysis.horizon:
             raise InputError(
-                f"--age {age_year:g} must be from 0 to the horizon, {scenario.analysis.horizon:g} "
-                "years."
+                f"Today's age, {age_year:g}, must be from 0 to the horizon, "
+                f"{scenario.analysis.horizon:g} years."
             )
         result, ages = result_of(results, age_year), sorted(set(at_years or ()))
         if given:

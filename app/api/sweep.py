@@ -95,7 +95,7 @@ def grid(
     if not axes:
         raise InputError(
             'There is nothing to sweep. Add --vary "deck.cover=50,75 mm" or --scale '
-            "concrete.diffusion=1,0.1."
+            '"concrete.diffusion=1,0.1".'
         )
     if count > MAX_CASES:
         raise InputError(

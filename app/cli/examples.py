@@ -5,12 +5,15 @@ from typing import Annotated
 import typer
 
 from . import terminal
-from .options import Json
+from .options import Json, example_names
 
 
 def examples(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="The example to print.")
+        str | None,
+        typer.Argument(
+            metavar="[NAME]", help="The example to print.", autocompletion=example_names
+        ),
     ] = None,
     json: Json = False,
 ) -> None:

@@ -6,12 +6,15 @@ from typing import Annotated
 import typer
 
 
-def scenario_names(incomplete: str) -> list[str]:
-    """For the shell's completion, which falls back on all files if there is none."""
+def example_names() -> list[str]:
     from ..api.examples import FOLDER
 
-    files = [path.name for path in Path().glob("*.toml")]
-    names = [*files, *(path.stem for path in FOLDER.glob("*.toml"))]
+    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+
+
+def scenario_names(incomplete: str) -> list[str]:
+    """For the shell's completion, which falls back on all files if there is none."""
+    names = [*(path.name for path in Path().glob("*.toml")), *example_names()]
     return sorted(name for name in names if name.startswith(incomplete))
 
 

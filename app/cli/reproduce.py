@@ -13,13 +13,16 @@ from .options import Folder, Force, Json, Ranks, Resume
 if TYPE_CHECKING:
     from ..studies.workbench import Study
 
+_STUDIES = ["konecny2007", "ghosh2017", "konecny2017", "kernou2017"]
+
 
 def reproduce(
     study: Annotated[
         str | None,
         typer.Argument(
             metavar="[STUDY]",
-            help="konecny2007, ghosh2017, konecny2017 or kernou2017. By default, all.",
+            help=f"{', '.join(_STUDIES)}. By default, all.",
+            autocompletion=lambda: _STUDIES,
         ),
     ] = None,
     folder: Folder = None,

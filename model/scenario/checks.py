@@ -1,8 +1,9 @@
 """The checks that look at several keys at once, and the cut of each input to its range."""
 
+import functools
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ..chloride import ChlorideUnit
@@ -17,6 +18,8 @@ from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ProfileTable, Sce
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 LEAST_USUAL_COVER = 0.002  # m
+LARGEST_USUAL = {"cracks.width": 0.02, "cracks.depth": 3.0, "cracks.spacing": 90.0}  # m
+LARGEST_USUAL |= {"deck.thickness": 20.0, "membrane.defect_spacing": 90.0}
 FASTEST_DIFFUSION = 1e-6  # m²/s
 MAX_FEATURES = 200  # cracks, or defects, along a length that has both
 
@@ -147,25 +150,28 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
     if profile := tables.present_profile:
         doubts += _profile_doubts(profile, ranges)
     for key, quantity in ranges.quantities.items():
-        if quantity.unit == "m^2/s":
-            low, high = USUAL_DIFFUSION
-            high *= 10 if tables.concrete.binding else 1  # in the pores
-            if not low <= (diffusion := ranges.quantile(key, 0.5)) <= high:
-                doubts.append(
-                    f"{key} = {diffusion:.3g} m^2/s is far outside concrete's range of {low:g} to "
-                    f"{high:g} m^2/s. Check its unit."
-                )
-        if (
-            key in ("deck.cover", "column.cover")
-            and (cover := ranges.quantile(key, 0.5)) < LEAST_USUAL_COVER
-        ):
-            doubts.append(f"{key} = {1000 * cover:.3g} mm is next to none. Check its unit.")
-        if quantity.percent and 0 < (share := ranges.quantile(key, 0.5)) < 1:
-            doubts.append(
-                f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write "
-                f"{100 * share:g}."
-            )
+        doubts += unusual(key, quantity, functools.partial(ranges.quantile, key, 0.5), tables)
     return doubts
+
+
+def unusual(
+    key: str, quantity: Quantity, median: Callable[[], float], tables: ScenarioTables
+) -> Iterator[str]:
+    """A value that is possible, but more likely in a wrong unit."""
+    if quantity.unit == "m^2/s":
+        low, high = USUAL_DIFFUSION
+        high *= 10 if tables.concrete.binding else 1  # in the pores
+        if not low <= median() <= high:
+            yield (
+                f"{key} = {median():.3g} m^2/s is far outside concrete's range of {low:g} to "
+                f"{high:g} m^2/s. Check its unit."
+            )
+    if key in ("deck.cover", "column.cover") and median() < LEAST_USUAL_COVER:
+        yield f"{key} = {1000 * median():.3g} mm is next to none. Check its unit."
+    if key in LARGEST_USUAL and median() > LARGEST_USUAL[key]:
+        yield f"{key} = {median():.3g} m is far more than usual. Check its unit."
+    if quantity.percent and 0 < (share := median()) < 1:
+        yield f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write {100 * share:g}."
 
 
 def _profile_doubts(profile: ProfileTable, ranges: Ranges) -> list[str]:

@@ -1,6 +1,7 @@
 """Inputs that a caller gives as arrays, held to what a scenario file is held to."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..chloride import ChlorideUnit
 from ..errors import InputError
+from .checks import unusual
 from .inputs import CHLORIDE
 from .member_checks import LEAST_EXPONENT
 from .scenario import Scenario
@@ -40,10 +42,23 @@ def checked_inputs(scenario: Scenario, given: Mapping[str, Any]) -> dict[str, Fl
     return values
 
 
+def doubts(
+    scenario: Scenario, given: Iterable[str], values: Mapping[str, Floats]
+) -> dict[str, str]:
+    """By key, what a scenario file would be warned of."""
+    return {
+        key: doubt
+        for key in given
+        for doubt in unusual(
+            key, scenario.quantities[key], partial(np.median, values[key]), scenario.tables
+        )
+    }
+
+
 def _column(scenario: Scenario, key: str, raw: Any) -> Floats:
     quantity, unit = scenario.quantities[scenario.known(str(key))], scenario.unit_of(key)
     try:
-        column = np.array(raw, dtype=float)
+        column = np.ma.array(raw, dtype=float, copy=True).filled(np.nan)
     except (TypeError, ValueError):
         raise InputError(f"`inputs` has {key} as no numbers. Give them plain, in {unit}.") from None
     if column.ndim > 1 or not column.size:
@@ -59,10 +74,13 @@ def _column(scenario: Scenario, key: str, raw: Any) -> Floats:
         high = 1e-6
     elif key == "concrete.binding.beta" and binding and binding.isotherm == "freundlich":
         low, high = LEAST_EXPONENT, 1.0
-    if (broken := ~(np.isfinite(column) & (column >= low) & (column <= high)).ravel()).any():
+    if (broken := ~np.isfinite(column).ravel()).any():
+        raise InputError(f"In row {broken.argmax()}, {key} is missing, or not a finite number.")
+    if (broken := ((column < low) | (column > high)).ravel()).any():
+        start = "above 0" if 0 < low < 1e-25 else f"{low:g}"
         raise InputError(
             f"In row {broken.argmax()}, {key} = {column.ravel()[broken.argmax()]:g} is outside the "
-            f"range from {round(low, 25):g} to {high:g}{f', in {unit}' * (unit != '1')}."
+            f"range from {start} to {high:g}{f', in {unit}' * (unit != '1')}."
         )
     return column
 

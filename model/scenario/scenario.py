@@ -204,10 +204,14 @@ class Scenario:
         return to_document(self.tables)
 
     def known(self, key: str) -> str:
+        if key not in self.inputs and f"{key}.12" in self.inputs:
+            raise InputError(f"{key} has an input for each month: {key}.1 to {key}.12.")
         if key not in self.inputs and key in self.flat():
-            raise InputError(f"{key} is no physical input. Try its values with `sweep --vary`.")
+            raise InputError(f"{key} is no physical input. Only a sweep varies it.")
         if key not in self.inputs:
-            raise InputError(f"The scenario has no input {key}. {suggestion(key, self.inputs)}")
+            table = [name for name in self.inputs if name.split(".")[0] == key.split(".")[0]]
+            hint = suggestion(key, table or self.inputs)
+            raise InputError(f"The scenario has no input {key}. {hint}")
         return key
 
     @property

@@ -269,3 +269,39 @@ def test_the_recipes_give_the_exact_values():
     assert 0.8e-5 < exact < 1.3e-5
     assert names["form"].getResult().getEventProbability() == pytest.approx(exact, rel=0.01)
     assert names["subset"].getResult().getProbabilityEstimate() == pytest.approx(exact, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("cracks.width", 0.2), ("cracks.depth", 30), ("cracks.spacing", 700)]
+)
+def test_a_crack_in_millimetres_by_mistake_is_doubted(key, value, caplog, monkeypatch):
+    monkeypatch.setattr("chlordeck.api.evaluate._doubted", set())
+    for _ in range(2):
+        chlordeck.evaluate("strip-ageing", {key: [value]})
+    assert caplog.text.count(f"{key} = {value} m is far more than usual") == 1
+    assert any(
+        key in doubt
+        for doubt in chlordeck.load_scenario("strip-ageing", {key: f"{value} m"}).doubts
+    )
+
+
+def test_an_evaluation_shows_its_ages_and_refuses_masked_rows():
+    found = chlordeck.evaluate("thesis-nominal", {"deck.cover": [0.05, 0.06, 0.2]})
+    ages = found.bars["black"].initiation_year
+    assert found.to_xarray().initiation_year.sel(bar="black").values.tolist() == ages.tolist()
+    assert f"{ages[1]:.1f} years" in repr(found) and "more than 50 years" in repr(found)
+    with pytest.raises(chlordeck.InputError, match=r"row 1, deck\.cover is missing"):
+        chlordeck.evaluate("thesis", {"deck.cover": np.ma.array([0.05, 0.06], mask=[0, 1])})
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: chlordeck.design("thesis", "deck.cover", life=50), "`life` = 50 has no unit"),
+        (lambda: chlordeck.sweep("thesis"), r'scale=."concrete.diffusion": "1,0.1"}\.$'),
+        (lambda: chlordeck.report(chlordeck.solve("thesis", fast=True)), "Only a run, a sweep"),
+    ],
+)
+def test_a_wrong_call_is_told_in_its_own_words(call, words):
+    with pytest.raises(chlordeck.InputError, match=words):
+        call()

@@ -24,3 +24,23 @@ def test_the_projection_adds_little_error(seed, monkeypatch):
 def test_it_agrees_with_the_general_solver(seed):
     share, age = differences("seasons", seed, 1.6)
     assert share < 0.003 and age < 1
+
+
+def test_the_mesh_resolves_the_skin_that_the_seasons_reach_beside_a_narrow_strip():
+    """0.3918 is from finite volumes that share no code with the solvers, and is good to 0.001."""
+    months = 10 - 22 * np.cos(np.pi * (np.arange(12) + 0.5) / 6)
+    deck = {
+        "deck": {"thickness": "220 mm", "cover": "70 mm"},
+        "concrete": {
+            "diffusion": "1e-12 m^2/s",
+            "ageing": 0.6,
+            "temperature_sensitivity": "5000 K",
+        },
+        "exposure": {"surface_chloride": 1.0, "temperature": [f"{t} degC" for t in months]},
+        "cracks": {"model": "strip", "depth": "120 mm", "width": "0.04 mm", "spacing": "0.5 m"},
+        "bars": {"black": {"threshold": 0.5}},
+        "analysis": {"horizon": "100 year", "step": "50 year"},
+    }
+    scenario = Scenario.from_document(deck)
+    found = solve_batch(scenario, scenario.nominal()).concentration
+    assert found[0, 0, 0, -1] == pytest.approx(0.3918, abs=0.003)
