@@ -6,7 +6,7 @@ import html
 import numpy as np
 import pytest
 import tomli_w
-from conftest import assert_same_results, datasets, deck, document
+from conftest import assert_same_results, datasets, deck, document, sound
 
 import chlordeck
 from chlordeck.analysis.bar_statistics import BarSamples
@@ -105,7 +105,14 @@ def test_a_comparison_is_the_same_under_mpi_and_when_extended(shell, mpirun):
     assert_same_results(shell.folder / "comparison.h5", shell.folder / "parts.h5")
     assert [option["bar"] for option in whole["ranking"]] == ["good", "good", "black", "black"]
     assert "[costs] to rank them" in resumed.out.replace("\n", " ")
-    assert "longest life" in chlordeck.report(shell.folder / "parts.h5").page.read_text()
+    assert "cannot be told apart" in chlordeck.report(shell.folder / "parts.h5").page.read_text()
+
+
+def test_without_costs_the_longest_life_is_recommended(tmp_path):
+    thick, thin = (sound({"title": name, "deck.cover": name}) for name in ("60 mm", "40 mm"))
+    found = chlordeck.compare([thin, thick], tmp_path / "lives.h5", samples=200)
+    assert found.recommendation.startswith("60 mm lasts longest")
+    assert "longest life" in chlordeck.report(found).page.read_text()
 
 
 def test_a_sweep_over_the_age_finds_the_cheapest_time_to_act(tmp_path):

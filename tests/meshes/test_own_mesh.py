@@ -1,6 +1,8 @@
 """A user's mesh: every form of file gives the exact corner solution, and a bad one its cause."""
 
+import functools
 import logging
+import multiprocessing
 import re
 
 import numpy as np
@@ -40,7 +42,12 @@ def solved(mesh, bar="corner", **tables):
     ids=lambda value: "-" if isinstance(value, str) else str(value),
 )
 def test_every_kind_of_cell_gives_the_corner_solution(script, dimension, options, tmp_path):
-    mesh = write_mesh(tmp_path / "a.msh", script, dimension, **options)
+    write = functools.partial(write_mesh, tmp_path / "a.msh", script, dimension, **options)
+    if "Recombine" in script and options:  # Debian 13's Gmsh aborts on two such kinds in a process
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            mesh = pool.apply_async(write).get(120)
+    else:
+        mesh = write()
     assert msh.parse(mesh.read_bytes()).blocks[-1].shape.is_simplex == ("Recombine" not in script)
     assert solved(mesh) == pytest.approx(CORNER, abs=0.001)
 
