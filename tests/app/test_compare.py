@@ -109,7 +109,10 @@ def test_a_comparison_is_the_same_under_mpi_and_when_extended(shell, mpirun):
 
 
 def test_without_costs_the_longest_life_is_recommended(tmp_path):
-    thick, thin = (sound({"title": name, "deck.cover": name}) for name in ("60 mm", "40 mm"))
+    thick, thin = (
+        sound({"title": name, "deck.cover": name, "bars.epoxy": None})
+        for name in ("60 mm", "40 mm")
+    )
     found = chlordeck.compare([thin, thick], tmp_path / "lives.h5", samples=200)
     assert found.recommendation.startswith("60 mm lasts longest")
     assert "longest life" in chlordeck.report(found).page.read_text()
