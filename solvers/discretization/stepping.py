@@ -16,6 +16,7 @@ from .schedule import GAMMA, Renewal, Schedule, feels_seasons, first_tau, renewa
 #: The error of a step that Euler's method would make near the steel, as a share.
 SMOOTH_TOLERANCE, FRONT_TOLERANCE = 0.003, 0.008
 GROWTH = 0.4  # the longest step, as a share of τ, where the error decides
+REDONE = 1.3  # in tolerances: the error of a step that is taken again
 SHORTEST = 0.004  # as a share of τ
 NEAR = 0.15  # of the way to the steel
 SETTLED = 2e-3  # a correction of Newton's method, after which the next is negligible
@@ -125,7 +126,7 @@ def march(
                     wanted = step / 4
                     continue
                 error = equations.largest((reached - guess)[near]) / pace.tolerance
-                if error > 4 and step > 2 * shortest:
+                if error > REDONE and step > 2 * shortest:
                     wanted = max(step / error**0.5, shortest)
                     continue
                 slope = (reached - before) / (GAMMA * step) if tau else slope

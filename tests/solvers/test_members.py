@@ -136,7 +136,7 @@ def test_a_huge_round_column_is_a_deck():
         ("column", range(12)),
         ("bar", range(10)),
         ("crossed", [3, 35]),
-        ("binding", range(8)),
+        ("binding", [*range(8), 1022, 1253, 1399]),
         ("cracked-binding", [2]),
         ("member-binding", [1]),
     ],
