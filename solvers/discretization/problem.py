@@ -14,7 +14,7 @@ from ...model.physics.member import Member
 from ...model.physics.realization import as_deck
 from ...model.physics.shapes import Column, Deck, OwnMesh
 from .bar_points import exposed_points
-from .schedule import Schedule, first_tau, plan
+from .schedule import Schedule, feels_seasons, first_tau, plan
 
 SEARCH_POINTS = 160  # of τ, between which initiation is interpolated
 
@@ -89,8 +89,9 @@ class Problem:
     def between_steps(self, schedule: Schedule, shares: Floats) -> PointShares:
         """The answer, from the share at the end of each step and at each point."""
         outputs = self.member.clock.tau(self.times)
-        quarters = np.arange(4 * len(schedule.knots) - 3) / 4
-        search = np.interp(quarters, quarters[::4], schedule.knots)
+        parts = 1 if feels_seasons(self.member) else 4  # a month is short enough as it is
+        places = np.arange(parts * (len(schedule.knots) - 1) + 1) / parts
+        search = np.interp(places, places[::parts], schedule.knots)
         tau = np.concatenate([outputs, search[search < outputs[-1]]])
         at_knots = np.vstack([np.zeros(shares.shape[1]), shares])
         if (profile := self.member.profile) is None:

@@ -4,7 +4,8 @@
    These loops work on several columns in registers, and skip the zeros outside the envelope.
 
    Entry (i, j), i ≥ j, is band[j * stride + i - j]. The size is a multiple of 4, each column ends
-   in at least 20 zeros, and vectors have 20 spare entries, so loops may run on in whole blocks.
+   in 7 zeros and 3 places of scratch, and vectors have spare entries, so loops may run on in whole
+   blocks. They are aligned, as the stride is a multiple of 4, plus 1.
    first[i] is the first column with an entry in row i or below; end[j] is past the last row of
    column j. */
 
@@ -24,6 +25,7 @@ typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 /* Column j, indexed by row. */
 #define COLUMN(j) (band + (long)(j) * (stride - 1))
 #define QUAD(pointer) (*(quad *)(pointer))
+#define EACH(n, count) _Pragma("GCC unroll 4") for (int n = 0; n < count; n++)
 #define SUM(q) (((q)[0] + (q)[1]) + ((q)[2] + (q)[3]))
 
 /* band = diag(mass) + a·parts[0] + b·parts[1], each part holding `count` entries. */
@@ -37,43 +39,32 @@ void band_fill(int size, int stride, double *band, const double *mass, int count
         COLUMN(j)[j] += mass[j];
 }
 
-/* Leaves L below the diagonal and D in `pivots`, two columns at a time. Returns 1 if a pivot is
-   not positive. `work` has 2·size entries. */
+/* Leaves L below the diagonal and D in `pivots`, in tiles of four columns and eight rows.
+   Returns 1 if a pivot is not positive. `work` has 4·size entries. */
 VECTORIZED int band_factor(int size, int stride, double *band, const int *first, const int *end,
                            double *pivots, double *work)
 {
-    for (int j = 0; j < size; j += 2) {
-        double left_scale = 0, right_scale = 0, link = 0;
-        for (int k = first[j]; k < j; k++) {
-            work[2 * k] = COLUMN(k)[j] * pivots[k];
-            work[2 * k + 1] = COLUMN(k)[j + 1] * pivots[k];
-        }
-        for (int i = j; i < end[j + 1]; i += 16) {
-            quad *left = (quad *)(COLUMN(j) + i), *right = (quad *)(COLUMN(j + 1) + i);
-            quad a = left[0], b = left[1], c = left[2], d = left[3];
-            quad e = right[0], f = right[1], g = right[2], h = right[3];
-            for (int k = first[i]; k < j; k++) {
-                const quad *earlier = (const quad *)(COLUMN(k) + i);
-                const quad p = earlier[0], q = earlier[1], r = earlier[2], s = earlier[3];
-                const double u = work[2 * k], v = work[2 * k + 1];
-                a -= u * p, b -= u * q, c -= u * r, d -= u * s;
-                e -= v * p, f -= v * q, g -= v * r, h -= v * s;
+    for (int j = 0; j < size; j += 4) {
+        double scale[4] = {0};
+        quad link[4] = {{0}}; /* the columns of L within the diagonal block */
+        for (int k = first[j]; k < j; k++)
+            QUAD(work + 4 * k) = QUAD(COLUMN(k) + j) * pivots[k];
+        for (int i = j; i < end[j + 3]; i += 8) {
+            quad tile[4][2];
+            EACH(c, 4) EACH(r, 2) tile[c][r] = QUAD(COLUMN(j + c) + i + 4 * r);
+            for (int k = first[i]; k < j; k++)
+                EACH(c, 4) EACH(r, 2) tile[c][r] -= work[4 * k + c] * QUAD(COLUMN(k) + i + 4 * r);
+            EACH(c, 4) {
+                EACH(k, c) EACH(r, 2) tile[c][r] -= link[k][c] * tile[k][r];
+                if (i == j) {
+                    if (!((pivots[j + c] = tile[c][0][c]) > 0))
+                        return 1;
+                    scale[c] = 1 / tile[c][0][c];
+                    link[c] = tile[c][0] * scale[c];
+                }
+                EACH(r, 2) QUAD(COLUMN(j + c) + i + 4 * r) = tile[c][r] * scale[c];
             }
-            if (i == j) {
-                pivots[j] = a[0];
-                left_scale = 1 / a[0];
-                link = a[1] * left_scale;
-                pivots[j + 1] = e[1] - link * a[1];
-                right_scale = 1 / pivots[j + 1];
-                if (!(pivots[j] > 0 && pivots[j + 1] > 0))
-                    return 1;
-            }
-            left[0] = a * left_scale, left[1] = b * left_scale;
-            left[2] = c * left_scale, left[3] = d * left_scale;
-            right[0] = (e - link * a) * right_scale, right[1] = (f - link * b) * right_scale;
-            right[2] = (g - link * c) * right_scale, right[3] = (h - link * d) * right_scale;
         }
-        COLUMN(j + 1)[j] = 0; /* above the diagonal, so the padding of column j */
     }
     return 0;
 }

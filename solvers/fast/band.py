@@ -12,7 +12,7 @@ from ...model.arrays import Floats, Indices, Numbers
 from ..fenicsx.cache import compiled_folder, compiler, unloadable
 
 SOURCE = Path(__file__).with_name("band.c")
-PAD = 20
+PAD = 10
 _FLAGS = ("-O2", "-ffp-contract=fast", "-shared", "-fPIC")
 
 _ffi = cffi.FFI()
@@ -44,6 +44,12 @@ def _doubles(array: Floats) -> Any:
     return _ffi.from_buffer("double[]", array)
 
 
+def _aligned(count: int) -> Floats:
+    """Zeros that start a line of the cache."""
+    spare = np.zeros(count + 8)
+    return spare[-spare.ctypes.data % 64 // 8 :][:count]
+
+
 def _ints(array: Indices) -> Any:
     return _ffi.from_buffer("int[]", np.ascontiguousarray(array, dtype=np.intc))
 
@@ -61,8 +67,9 @@ class Band:
         np.minimum.at(leftmost, rows, columns)
         first = np.minimum.accumulate(leftmost[::-1])[::-1]
         end = first.searchsorted(np.arange(padded), side="right")
-        stride = int((end - np.arange(padded)).max()) + PAD
-        diagonal, self._vector = np.ones(padded), np.zeros(padded + PAD)
+        tallest = int((end[3::4] - np.arange(0, padded, 4)).max())
+        stride = -(-(tallest + PAD) // 4) * 4 + 1
+        diagonal, self._vector = np.ones(padded), _aligned(padded + PAD)
         self.diagonal, self.parts = diagonal[:size], np.zeros((2, len(rows)))
         #: `solve` takes its right-hand side from here, and leaves the solution in its place.
         self.vector = self._vector[:size]
@@ -70,7 +77,7 @@ class Band:
         places = _ints(columns * (stride - 1) + rows)
         self._entries = _doubles(diagonal), len(rows), places, _doubles(self.parts)
         pivots, ends = _doubles(np.empty(padded)), _ints(end)
-        self._factoring = _ints(first), ends, pivots, _doubles(np.empty(2 * padded))
+        self._factoring = _ints(first), ends, pivots, _doubles(_aligned(4 * padded))
         self._solving = ends, pivots, _doubles(self._vector)
 
     def factor(self, weights: tuple[float, float], held: Indices, grip: Numbers) -> None:
@@ -93,5 +100,5 @@ _shared = [np.empty(0)]
 def _storage(count: int) -> Floats:
     """One buffer for every factor, which stays in the processor's cache."""
     if len(_shared[0]) < count:
-        _shared[0] = np.empty(count)
+        _shared[0] = _aligned(count)
     return _shared[0]

@@ -25,8 +25,10 @@ def march(
     deficit, reached = np.zeros(size), 0.0
     for step, (early, late) in enumerate(schedule.surface.tolist()):
         deficit = renew(step, deficit, reached) if renew else deficit
-        lack = deficit + (early - reached)
-        rise = lack - solve(step, 0, lack)
-        deficit = solve(step, 1, deficit + (late - reached) - (1 / GAMMA - 1) * rise)
+        lack = deficit + (early - reached) if early != reached else deficit
+        ahead = solve(step, 0, lack) - lack
+        ahead *= 1 / GAMMA - 1
+        ahead += deficit + (late - reached) if late != reached else deficit
+        deficit = solve(step, 1, ahead)
         reached = late
         yield deficit

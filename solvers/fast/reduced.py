@@ -55,17 +55,20 @@ def continued(
     # From here on, each rung has the modes of the next one beside its own.
     rates, modes = (np.concatenate([each[:-1], each[1:]], axis=-1) for each in (rates, modes))
     blend = np.column_stack([rung + 1 - place, place - rung]).repeat(len(whole), axis=1)
-    decay = np.maximum(rates, 1e-9).take(rung, axis=0) * lengths[:, None]
-    kept = blend * np.exp(-np.minimum(decay, 50.0))
+    exponents = np.minimum(-rates, -1e-9).take(rung, axis=0)
+    exponents *= lengths[:, None]
+    kept = np.maximum(exponents, -50.0)
+    np.exp(kept, out=kept)
+    kept *= blend
     # While the surface value rises, the deficit is fed.
     rising = slice(np.flatnonzero(rises).max(initial=-1) + 1)
-    fed = -np.expm1(-decay[rising]) / decay[rising] * blend[rising] * rises[rising, None]
+    fed = np.expm1(exponents[rising]) / exponents[rising] * blend[rising] * rises[rising, None]
     fed *= (system.mass @ basis @ modes)[rung[rising]]
     states, state = np.empty((len(rung), len(whole))), (samples[own - 1] * system.mass) @ basis
     pairs = map(list(modes).__getitem__, rung.tolist())
     for pair, keep, out, feed in zip_longest(pairs, kept, states, fed):
-        amplitudes = state.dot(pair) * keep
-        state = pair.dot(amplitudes if feed is None else amplitudes + feed, out)
+        keep *= state.dot(pair)
+        state = pair.dot(keep if feed is None else keep + feed, out)
     return np.vstack([samples[:own, rows], states[ends] @ basis[rows].T])
 
 

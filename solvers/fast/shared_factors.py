@@ -22,13 +22,13 @@ LONGEST_REACH = 5.0  # in previous steps
 def factorizations(sizes: Floats, stages: Floats, shared_range: float) -> dict[int, float]:
     """The stages (two per step) that start a new factor, each with its middle conductance."""
     steps, conductances = np.repeat(sizes, 2).tolist(), stages.ravel().tolist()
-    starts, first, low, high = {}, 0, math.inf, 0.0
+    starts, first, low, high, informed = {}, 0, math.inf, 0.0, False
     for stage, (step, value) in enumerate(zip(steps, conductances, strict=True)):
-        low, high = min(low, value), max(high, value)
-        # The first step has nothing to extrapolate from, and one after far shorter ones too little.
-        informed = first >= 2 and steps[first] < LONGEST_REACH * steps[first - 2]
+        low, high = value if value < low else low, value if value > high else high
         if not informed or high > shared_range * low or abs(step - steps[first]) > 1e-9 * step:
             first, low, high = stage, value, value
+            # The first step has nothing to extrapolate from, one after far shorter ones too little.
+            informed = stage >= 2 and step < LONGEST_REACH * steps[stage - 2]
         starts[first] = math.sqrt(low * high)
     return starts
 

@@ -12,7 +12,7 @@ from . import binding, reduced
 from .banded_system import assembled
 from .deficits import march
 from .exponential import deficit_terms
-from .lattice import at_points, interpolation
+from .lattice import at_points, stencil
 from .shared_factors import BandedStages
 from .treated import TreatedStages
 
@@ -38,10 +38,10 @@ def _by_exponential(problem: Problem) -> PointShares:
 def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
     """The deficit at the end of each step, at each of the problem's points."""
     deck, section = problem.deck, problem.section
-    (rows,), (down,) = interpolation(section.y, np.array([deck.cover]))
+    row, down = stencil(section.y.tolist(), deck.cover)
     system = assembled(section)
     held = HeldNodes(deck, section, system.held)
-    near = system.number(np.arange(2 * len(section.x) - 1)[:, None], rows)
+    near = system.number(np.arange(2 * len(section.x) - 1)[:, None], row + np.arange(3))
 
     def stepped(steps: Schedule) -> Iterator[Floats]:
         if not deck.treatments:
