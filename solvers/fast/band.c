@@ -41,8 +41,8 @@ void band_fill(int size, int stride, double *band, const double *mass, int count
 
 /* Leaves L below the diagonal and D in `pivots`, in tiles of four columns and eight rows.
    Returns 1 if a pivot is not positive. `work` has 4·size entries. */
-VECTORIZED int band_factor(int size, int stride, double *band, const int *first, const int *end,
-                           double *pivots, double *work)
+VECTORIZED static int factor(int size, int stride, double *band, const int *first, const int *end,
+                             double *pivots, double *work)
 {
     for (int j = 0; j < size; j += 4) {
         double scale[4] = {0};
@@ -70,8 +70,8 @@ VECTORIZED int band_factor(int size, int stride, double *band, const int *first,
 }
 
 /* Replaces x by the solution, four columns at a time. */
-VECTORIZED void band_solve(int size, int stride, double *band, const int *end,
-                           const double *pivots, double *x)
+VECTORIZED static void solve(int size, int stride, double *band, const int *end,
+                             const double *pivots, double *x)
 {
     for (int j = 0; j < size; j += 4) {
         double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
@@ -96,4 +96,17 @@ VECTORIZED void band_solve(int size, int stride, double *band, const int *end,
         const double a = x[j] - SUM(u) - d * p[j + 3] - c * p[j + 2] - b * p[j + 1];
         QUAD(x + j) = (quad){a, b, c, d};
     }
+}
+
+/* Clang 14 does not export a function that has clones under its own name. */
+
+int band_factor(int size, int stride, double *band, const int *first, const int *end,
+                double *pivots, double *work)
+{
+    return factor(size, stride, band, first, end, pivots, work);
+}
+
+void band_solve(int size, int stride, double *band, const int *end, const double *pivots, double *x)
+{
+    solve(size, stride, band, end, pivots, x);
 }

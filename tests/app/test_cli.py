@@ -4,6 +4,7 @@ import os
 import pty
 import re
 import select
+import shutil
 import subprocess
 import sys
 
@@ -109,6 +110,15 @@ def test_without_fenicsx_the_user_gets_the_command_and_the_closed_form_still_run
 def test_without_a_compiler_the_user_gets_the_command(shell):
     env = {"CC": "no-such-compiler", "CHLORDECK_CACHE": str(shell.folder)}
     assert "apt-get install gcc" in shell("solve", "thesis", code=3, env=env).err
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("clang"), reason="Clang is not installed")
+def test_the_fast_path_compiles_with_clang_too(shell):
+    command, env = ("solve", "thesis-nominal", "--fast"), {"CC": "clang"}
+    theirs = shell.json(*command, env=env | {"CHLORDECK_CACHE": str(shell.folder)})["bars"]["black"]
+    ours = shell.json(*command)["bars"]["black"]
+    assert theirs["concentration"] == pytest.approx(ours["concentration"], abs=1e-9)
 
 
 def test_terminal_gets_a_progress_bar(tmp_path):
