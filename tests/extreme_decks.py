@@ -84,11 +84,26 @@ def extreme_deck(kind, seed):
 
 def differences(kind, seed, refinement):
     """Between the default fast path and the solve of `--check`: the worst share, and the worst
-    initiation time in units of its tolerance (2 %, 4 % under a membrane, or 0.25 years)."""
-    scenario = Scenario.from_document(extreme_deck(kind, seed))
-    values = scenario.nominal()
-    fast = solve_batch(scenario, values)
-    fine = solve_batch(scenario, values, Method(World().mpi(), refinement, independent=True))
-    ours, exact = np.minimum([fast.initiation, fine.initiation], scenario.times[-1])
-    allowed = np.maximum((0.04 if kind == "membrane" else 0.02) * exact, 0.25)
-    return abs(fast.concentration - fine.concentration).max(), (abs(ours - exact) / allowed).max()
+    initiation time in units of its tolerance (2 %, 4 % under a membrane, or 0.25 years). A yearly
+    peak may only just touch the threshold, so with seasons that may be 0.001 lower or higher."""
+    document = extreme_deck(kind, seed)
+    scenario = Scenario.from_document(document)
+    fast = solve_batch(scenario, scenario.nominal())
+    slack = 0.001 if kind == "seasons" else 0.0
+    scenario = Scenario.from_document(with_thresholds_around(document, slack))
+    method = Method(World().mpi(), refinement, independent=True)
+    fine = solve_batch(scenario, scenario.nominal(), method)
+    ours, exact = (np.minimum(each.initiation, scenario.times[-1]) for each in (fast, fine))
+    missed = abs(ours - ours.clip(exact[:, 0::3], exact[:, 2::3]))
+    allowed = np.maximum((0.04 if kind == "membrane" else 0.02) * exact[:, 1::3], 0.25)
+    return abs(fast.concentration - fine.concentration[:, 1::3]).max(), (missed / allowed).max()
+
+
+def with_thresholds_around(document, slack):
+    """Each bar three times: with its threshold lower by `slack`, as it is, and higher."""
+    bars = {
+        f"{name} {side}": bar | {"threshold": bar["threshold"] + side * slack}
+        for name, bar in document["bars"].items()
+        for side in (-1, 0, 1)
+    }
+    return document | {"bars": bars}

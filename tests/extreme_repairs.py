@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from extreme_decks import extreme_deck
+from extreme_decks import extreme_deck, with_thresholds_around
 
 from chlordeck.model.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
@@ -83,12 +83,7 @@ def differences(kind, seed, refinement=None, general=True):
     document, (accuracy, finer) = extreme_repair(kind, seed), KINDS[kind]
     scenario = Scenario.from_document(document)
     ours = solve_batch(scenario, scenario.nominal(), Method(sharing=bool(seed % 2)))
-    document["bars"] = {
-        f"{name} {side}": bar | {"threshold": bar["threshold"] + side * accuracy}
-        for name, bar in document["bars"].items()
-        for side in (-1, 0, 1)
-    }
-    scenario = Scenario.from_document(document)
+    scenario = Scenario.from_document(with_thresholds_around(document, accuracy))
     method = Method(World().mpi() if general else None, refinement or finer)
     fine = solve_batch(scenario, scenario.nominal(), method)
     ages, exact = (np.minimum(each.initiation, scenario.times[-1]) for each in (ours, fine))
