@@ -14,20 +14,23 @@ import numpy as np
 from ...meshes.section import Section
 from ...model.arrays import Floats, Indices, Mask, Numbers
 from .band import Band
-from .lattice import held_nodes, line, lumped
+from .lattice import TIED, held_nodes, line, lumped
 
 KEPT_UNKNOWNS = 150_000
 
 
 class BandedSystem:
-    """The pattern of a lattice of some size. `assemble` fills it for a deck."""
+    """The pattern of a lattice of some size. `assemble` fills it for a deck.
+
+    With 0 `columns`, the three nodes across a section of one column share an unknown.
+    """
 
     def __init__(self, columns: int, rows: int) -> None:
         width, height = 2 * columns + 1, 2 * rows + 1
-        self.size, self._tall = width * height, height > width
-        self._strides = (1, width) if self._tall else (height, 1)
+        self.size, self._tall, self._tied = width * height, height > width, not columns
+        self._strides = (min(columns, 1), width) if self._tall else (height, 1)
         outer, inner = (rows, columns) if self._tall else (columns, rows)
-        self._lines = slow, fast = line(outer, True), line(inner, False)
+        self._lines = slow, fast = line(outer, True), line(inner, False) if inner else TIED
         ends = [
             (along[:, None] * (2 * inner + 1) + across).ravel()
             for along, across in ((slow.rows, fast.rows), (slow.columns, fast.columns))
@@ -46,6 +49,7 @@ class BandedSystem:
         x, y, topology = section.x, section.y, section.topology
         self._lengths = x[1:] - x[:-1], y[1:] - y[:-1]
         across, down = map(lumped, self._lengths)
+        across = self._lengths[0] if self._tied else across
         slow, fast = (down, across) if self._tall else (across, down)
         np.multiply(slow[:, None], fast, out=self.mass.reshape(len(slow), -1))
         self._band.parts[0] = self._stiffness(None, None)
@@ -144,9 +148,12 @@ class BandedSystem:
 _kept: OrderedDict[tuple[int, int], BandedSystem] = OrderedDict()
 
 
-def assembled(section: Section) -> BandedSystem:
-    """The system of `section`, valid until the next call. Recent patterns are kept."""
-    size = section.topology[:2]
+def assembled(section: Section, *, by_depth: bool = False) -> BandedSystem:
+    """The system of `section`, valid until the next call. Recent patterns are kept.
+
+    `by_depth` is for a section of one column, whose field varies with depth alone.
+    """
+    size = 0 if by_depth else section.topology.columns, section.topology.rows
     system = _kept.pop(size, None)
     if system is None:
         system = BandedSystem(*size)

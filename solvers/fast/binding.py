@@ -22,7 +22,8 @@ class BandedBinding:
         self._deck = deck = problem.deck
         assert deck.binding is not None
         self._free = deck.binding.free_share
-        self.system = system = assembled(problem.section)
+        by_depth = problem.section.topology.columns == 1 and not (deck.cracks or deck.membrane)
+        self.system = system = assembled(problem.section, by_depth=by_depth)
         self.size, self.mass = system.size, system.mass.copy()
         self._held_nodes = HeldNodes(deck, problem.section, system.held)
         self._held = system.number(*system.held.T)

@@ -41,6 +41,10 @@ class Line(NamedTuple):
         return np.bincount(self.places, stiffness), np.bincount(self.places, mass)
 
 
+#: One cell whose nodes are tied into one, for a field that does not vary along it.
+TIED = Line._make([*np.zeros((4, 1), int), np.zeros(1), np.ones(1)])
+
+
 @functools.lru_cache(maxsize=512)
 def line(count: int, lower: bool) -> Line:
     """Of `count` cells; if `lower`, only on and below the diagonal."""
