@@ -2,7 +2,10 @@
 
 import contextlib
 import importlib.metadata
+import importlib.util
 import platform
+import re
+from pathlib import Path
 
 from ...model.version import VERSION
 
@@ -23,4 +26,15 @@ def versions() -> dict[str, str]:
         for distribution in distributions:
             with contextlib.suppress(importlib.metadata.PackageNotFoundError):
                 found.setdefault(name, importlib.metadata.version(distribution))
+    if "gmsh" not in found and (gmsh := _gmsh_in_its_source()):
+        found["gmsh"] = gmsh
     return found
+
+
+def _gmsh_in_its_source() -> str | None:
+    """conda's Gmsh is one file without metadata. An import would load the whole library."""
+    spec = importlib.util.find_spec("gmsh")
+    if spec is None or spec.origin is None:
+        return None
+    stated = re.search(rb'^GMSH_API_VERSION = "(.+)"', Path(spec.origin).read_bytes(), re.MULTILINE)
+    return stated[1].decode() if stated else None
