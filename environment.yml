@@ -1,4 +1,5 @@
-# conda env create -f environment.yml && conda activate chlordeck && ./chlordeck doctor
+# ./chlordeck installs these by itself where it finds micromamba, mamba or conda.
+# By hand: conda env create -f environment.yml && conda activate chlordeck && ./chlordeck doctor
 name: chlordeck
 channels:
   - conda-forge
