@@ -28,24 +28,34 @@ TIP_RATIO = 3.0
 SHALLOW = 0.02  # in covers: a crack, or the rest of the slab below it, that changes nothing
 JOINT_GAP = 0.002  # in radii
 LAYER_GROWTH = 0.6
+RING_POINTS = 37  # on half the bar's outline
 GRAZING = 1e-3  # of the lengths around it: how close a tip may come to the bar's top or bottom
 
 
 def ring_angles(deck: Deck) -> Floats:
-    """From the bar's top, of the points among which the worst one of a ring lies.
+    """From the bar's top, of the points among which the worst one of a ring lies."""
+    if deck.is_monotonic_in_depth:
+        return np.array([0.0 if deck.surface >= deck.initial else np.pi])
+    # A joint may touch the top, and the chloride then changes fastest beside it.
+    angles = [np.linspace(0, np.pi, RING_POINTS), np.pi / RING_POINTS * np.geomspace(0.03, 2.5, 9)]
+    if deck.treatments and deck.obstacle and (profile := deck.profile):
+        top = deck.treatments.before(profile.age).top - deck.treatments.zone
+        cosines = 1 - (top + profile.stretch * profile.depths - deck.cover) / deck.obstacle.radius
+        angles.append(np.arccos(cosines[abs(cosines) < 1]))  # the profile's corners
+    return np.unique(np.concatenate(angles))
 
-    It is the top, unless chloride is washed out, or drawn back up into an overlay.
-    """
-    if deck.is_overlaid:
-        return np.linspace(0, np.pi, 7)
-    return np.array([0.0 if deck.surface >= deck.initial else np.pi])
+
+def steel_depths(deck: Deck, count: int) -> Floats:
+    """Of `count` points, which go through `ring_angles` again and again."""
+    assert deck.obstacle is not None
+    return _cover(deck) + deck.obstacle.radius * (1 - np.cos(np.resize(ring_angles(deck), count)))
 
 
 def steel_points(deck: Deck, x: Floats) -> Floats:
     """`x` has each place along the bar once for each of `ring_angles`."""
     assert deck.obstacle is not None
-    angles, radius = np.resize(ring_angles(deck), len(x)), deck.obstacle.radius
-    y, z = -_cover(deck) - radius * (1 - np.cos(angles)), radius * np.sin(angles).round(12)
+    y = -steel_depths(deck, len(x))
+    z = deck.obstacle.radius * np.sin(np.resize(ring_angles(deck), len(x))).round(12)
     return np.column_stack([z, y] if deck.cracks is None else [x, y, z])
 
 

@@ -37,7 +37,7 @@ def steel_points(column: Column) -> Floats:
     """The bar's outline, or its place if it does not obstruct."""
     if column.obstacle is None:
         return np.array([bar_centre(column)])
-    angles = np.linspace(0, np.pi, 7) if column.is_round else np.arange(32) * np.pi / 16
+    angles = np.arange(33 if column.is_round else 64) * np.pi / 32
     rays = np.column_stack([np.cos(angles), np.sin(angles)])
     return bar_centre(column) + column.obstacle.radius * rays
 
@@ -59,10 +59,14 @@ def _quarter(column: Column) -> tuple[list[Loop], list[Spot]]:
     rim = [Side((0.0, 0.0)), Side((right, 0.0), EXPOSED), Side((right, top), EXPOSED)]
     rim += [Side((0.0, top))]
     radius = column.obstacle.radius if column.obstacle else 0.0
-    spots = cover_spots(column, centre, (right, top), cover, centre, radius)
+    # The corner is as large as the bar, however thin the cover is.
+    spots = cover_spots(column, centre, (right, top), max(cover, radius / 2), centre, radius)
     if not radius:
         return [rim], spots
     x, y = centre
+    if cover < radius / 2:
+        for steel, face in (((x + radius, y), (right, y)), ((x, y + radius), (x, top))):
+            spots += cover_spots(column, steel, face, cover, steel)
     gaps = [
         ((x + radius, y), cover),
         ((x, y + radius), cover),

@@ -53,7 +53,8 @@ def solve_twins(
         twin = exact
     elif twin is None:
         twin = solve_member(without_cracks(member), scales, times, refinement, solver)[0]
-    if has_tight_strip(member, times):
+    washed_then_fed = member.surface < member.initial and not member.is_monotonic_in_depth
+    if has_tight_strip(member, times) or washed_then_fed:
         return Twins(cracked, twin)
     # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
     # A strip that a membrane or an overlay covers can really drain the steel beside it.

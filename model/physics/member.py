@@ -72,6 +72,15 @@ class Member:
         """Whether its equation is the linear one that the solvers' short cuts rest on."""
         return self.binding is None and not self.has_more_terms
 
+    @property
+    def is_monotonic_in_depth(self) -> bool:
+        """Whether the chloride is sure to fall with depth at every age, or else to rise.
+
+        Only then is it known beforehand which point of a bar is the worst.
+        """
+        renewed = self.is_overlaid or self.profile is not None
+        return not (renewed or self.has_more_terms)
+
     def surface_share(self, time: Numbers) -> Numbers:
         """How far the surface value has risen, from 0 to 1."""
         if self.build_up is None:

@@ -17,6 +17,14 @@ def may_drain(deck: Member) -> bool:
     return bool(deck.membrane or (deck.is_overlaid and deck.cracks and deck.cracks.width))
 
 
+def _is_worst_at_an_end(deck: Deck) -> bool:
+    """Whether the chloride only rises, or only falls, with the distance from a crack."""
+    if deck.membrane:
+        return False
+    held_highest = deck.surface >= deck.initial and not (may_drain(deck) or deck.has_more_terms)
+    return deck.is_monotonic_in_depth or held_highest
+
+
 def exposed_points(deck: Deck, section: Section) -> list[Floats]:
     """For each bar, the places in the section among which its worst point lies."""
     if not (deck.cracks or deck.membrane):
@@ -25,8 +33,7 @@ def exposed_points(deck: Deck, section: Section) -> list[Floats]:
     places = []
     for bar in deck.bars:
         x = bare if bar.holidays is None else section.place(_holidays(deck, bar))
-        if section.fold and not may_drain(deck):
-            # Chloride falls with the distance from the crack, so one point decides.
+        if section.fold and _is_worst_at_an_end(deck):
             x = np.array([x.min() if deck.surface >= deck.initial else x.max()])
         elif len(x) > 2 * len(bare):
             x = np.sort(x)
@@ -43,7 +50,7 @@ def _bare_points(deck: Deck, section: Section) -> Floats:
         low = 0.0 if _first(fold.offset, fold) <= deck.length else min(ends)
         high = fold.spacing / 2 if _first(fold.offset + 0.5, fold) <= deck.length else max(ends)
     ends_of_bar = np.array([low, high]).clip(section.x[0], section.x[-1])
-    if not may_drain(deck):
+    if _is_worst_at_an_end(deck):
         return ends_of_bar
     x = node_positions(node_positions(section.x))
     return np.append(ends_of_bar, x[(x > low) & (x < high)])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...meshes.barred_deck import ring_angles
+from ...meshes.barred_deck import ring_angles, steel_depths
 from ...meshes.cell_sizes import Scales
 from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
@@ -78,6 +78,12 @@ class Problem:
     def points(self) -> Floats:
         return np.concatenate(self.places)
 
+    def measured_shares(self) -> Floats:
+        """The present profile at each point."""
+        deck, count = self.deck, len(self.points)
+        depths = steel_depths(deck, count) if deck.obstacle else np.full(count, deck.cover)
+        return np.asarray(deck.measured_share(depths))
+
     def schedule(self) -> Schedule:
         return plan(self.member, self.lattice, self.scales, self.times, self.refinement)
 
@@ -100,7 +106,7 @@ class Problem:
             )
         # The computed past is shown only where it stays below what was measured.
         knot = abs(schedule.knots - self.member.clock.tau(profile.age)).argmin()
-        at_knots[knot] = measured = self.member.measured_share(self.deck.cover)
+        at_knots[knot] = measured = self.measured_shares()
         found = schedule.interpolate(at_knots, tau, peaks=True)
         past = tau[:, None] <= schedule.knots[knot]
         return PointShares(tau, np.where(past, np.minimum(found, measured), found))
