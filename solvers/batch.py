@@ -14,7 +14,8 @@ import numpy as np
 
 from ..model.arrays import Floats, Mask
 from ..model.errors import ChlordeckError, InputError, SolveError
-from ..model.physics.member import Member
+from ..model.physics.backdating import corrosion_start
+from ..model.physics.member import Bar, Member
 from ..model.physics.realization import as_deck, each_member, realize_batch, realize_costs
 from ..model.physics.shapes import Deck
 from ..model.scenario.scenario import Scenario
@@ -142,8 +143,11 @@ def solve_batch(
     if method.general_on is None and (steady := alone & are_steady(members, times)).any():
         rows, alone = np.flatnonzero(steady), alone & ~steady
 
+        begun = [rows[0]]  # the last is the one to name, if any fails
+
         def one_by_one() -> Iterator[Member]:
-            for member in each_member(scenario, some(steady)):
+            for row, member in zip(rows, each_member(scenario, some(steady)), strict=True):
+                begun.append(row)
                 yield member
                 between()
 
@@ -153,8 +157,9 @@ def solve_batch(
             keep(rows, steady_twins(decks, one_by_one(), times, refinement, method.admit, exact))
         except ChlordeckError:
             raise
-        except Exception:
-            alone = alone | steady  # so that the one that fails is named
+        except Exception as error:
+            cause = str(error) or repr(error)
+            raise _failure(scenario, values, first, int(begun[-1]), cause) from error
     for row, member in zip(np.flatnonzero(alone), each_member(scenario, some(alone)), strict=True):
         fill(row, solve_twins, member)
         between()
@@ -179,9 +184,10 @@ def settle(
             sealed = ~bar.exposed(members.length)[:, 0]
             ages[:, index, sealed], concentration[:, index, sealed] = np.inf, 0.0
         if bar.propagation is not None:
-            damage[index] = ages[:, index] + bar.propagation[:, 0]
+            damage[index] = _years_after(members, bar, ages[:, index], bar.propagation)
         if bar.section and bar.section.limit is not None:
-            failure[index] = ages[:, index] + bar.section.years_to_failure()[:, 0]
+            years = bar.section.years_to_failure()
+            failure[index] = _years_after(members, bar, ages[:, index], years)
     present = {}
     if scenario.tables.costs:
         costs, never = realize_costs(scenario, values), np.full_like(ages[:, 0], np.inf)
@@ -189,6 +195,12 @@ def settle(
             parts = costs.parts(index, damage.get(index, never), scenario.analysis.horizon)
             present[index] = sum(parts, np.zeros_like(never))
     return Outcome(concentration, ages, damage, failure, present)
+
+
+def _years_after(members: Member, bar: Bar, initiation: Floats, years: Floats) -> Floats:
+    """Variant × member. What happened before a present profile is given that profile's age."""
+    starts = np.array([corrosion_start(members, bar, each[:, None]) for each in initiation])
+    return np.maximum((starts + years)[..., 0], initiation)
 
 
 def _failure(

@@ -127,6 +127,13 @@ class BandedSystem:
         dense[first, second] = dense[second, first] = self._band.parts[1, filled]
         return rows, dense
 
+    def stiffness_diagonals(self) -> Floats:
+        """That of the whole stiffness, and that of the strips'."""
+        rows, columns = self._entries
+        diagonals = np.zeros((2, self.size))
+        diagonals[:, rows[rows == columns]] = self._band.parts[:, rows == columns]
+        return diagonals
+
     def factor(self, step: float, contrast: float, held: Indices, grip: Numbers) -> None:
         """Make `solve` invert mass + step·(stiffness + contrast·strip), gripping `held` rows."""
         self._band.factor((step, step * contrast * self.has_strip), held, grip)

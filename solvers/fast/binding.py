@@ -28,6 +28,7 @@ class BandedBinding:
         self._held_nodes = HeldNodes(deck, problem.section, system.held)
         self._held = system.number(*system.held.T)
         self._strip = Part(0.0, in_strip=True).law(deck)
+        self._stiffness = system.stiffness_diagonals()[:, self._held] if deck.membrane else None
 
     def begin(self, age: float, step: float, before: Floats, guess: Floats) -> Floats:
         deck, self._step, self._before = self._deck, step, before
@@ -45,10 +46,17 @@ class BandedBinding:
         system, (free, slope) = self.system, self._free.tangent(share)
         free -= self._outside  # so that it is 0 where it is held
         np.divide(self.mass, slope, out=system.mass)
-        system.factor(self._step, self._contrast, self._held, self._grip)
+        system.factor(self._step, self._contrast, self._held, self._scaled_grip())
         system.load(self.mass, self._before - share + free / slope)
         change = (system.solve() - free) / slope
         return Iterate(share + change, self.largest(change))
+
+    def _scaled_grip(self) -> Floats | float:
+        """A defect's edge must pull alike in every iteration, while M/φ′ changes a millionfold."""
+        if self._stiffness is None:
+            return self._grip
+        flux = self._step * (self._stiffness[0] + self._contrast * self._stiffness[1])
+        return self._grip * (self.mass[self._held] + flux) / (self.system.mass[self._held] + flux)
 
     def largest(self, values: Floats) -> float:
         return float(abs(values).max())

@@ -10,6 +10,7 @@ from petsc4py import PETSc
 
 from ...meshes.tagged import TaggedMesh
 from ...model.arrays import Floats
+from ...model.errors import InputError
 from .domain import Domain
 
 #: In unknowns. In 3-D a factorization's work grows with their square.
@@ -19,6 +20,8 @@ LARGEST_STRETCHED, STRETCHED = 600_000, 8.0
 LARGEST_WITHOUT_MUMPS = {2: 20_000, 3: 2_000}
 RELATIVE_RESIDUAL = 5e-5  # from 1e-3 on, the modes of `modes.py` suffer
 MOST_ITERATIONS = 2000
+#: With a user's options: the default tolerance, and the largest true residual that is accepted.
+USERS_RESIDUAL, LARGEST_RESIDUAL = 1e-9, 1e-4
 
 
 class LinearSolver:
@@ -45,9 +48,21 @@ class LinearSolver:
             ksp.setType("cg" if symmetric else "gmres")
             ksp.setTolerances(rtol=RELATIVE_RESIDUAL, max_it=MOST_ITERATIONS)
             _use_multigrid(pc, domain)
-        if any(name.startswith("chlordeck_") for name in PETSc.Options().getAll()):
+        options = [name for name in PETSc.Options().getAll() if name.startswith("chlordeck_")]
+        self._is_checked = bool(options)
+        if options:
+            self._follow_options(symmetric, "chlordeck_ksp_type" in options)
+
+    def _follow_options(self, symmetric: bool, has_method: bool) -> None:
+        """`preonly` solves a system only with a factorization, so any other needs iterations."""
+        ksp = self._ksp
+        ksp.setTolerances(rtol=USERS_RESIDUAL, max_it=MOST_ITERATIONS)
+        ksp.setFromOptions()
+        factored = ksp.getPC().getType() in ("lu", "cholesky")
+        if ksp.getType() == "preonly" and not (factored or has_method):
+            ksp.setType("cg" if symmetric else "gmres")
             ksp.setFromOptions()
-            self.is_exact = ksp.getType() == "preonly"
+        self.is_exact = factored and ksp.getType() == "preonly"
 
     def solve(self, load: Floats) -> Floats:
         """PETSc notices by itself when the matrix has changed."""
@@ -55,7 +70,24 @@ class LinearSolver:
         self._ksp.solve(self._load, self._solution)
         if (reason := self._ksp.getConvergedReason()) < 0:
             raise ArithmeticError(f"PETSc could not solve the system (KSPConvergedReason {reason})")
+        if self._is_checked:
+            self._check_residual()
         return self._solution.array_r.copy()
+
+    def _check_residual(self) -> None:
+        """PETSc reports success for whatever the options asked, however loose that was."""
+        residual = self._load.duplicate()
+        self._ksp.getOperators()[0].mult(self._solution, residual)
+        residual.axpy(-1.0, self._load)
+        left, load = residual.norm(), self._load.norm()
+        residual.destroy()
+        if not left <= LARGEST_RESIDUAL * load:
+            raise InputError(
+                f"The -chlordeck_ options of PETSC_OPTIONS ({self._ksp.getType()} with "
+                f"{self._ksp.getPC().getType()}) leave {left / load:.1g} of a system's residual, "
+                f"and {LARGEST_RESIDUAL:g} is the most for a right answer. Use an iterative "
+                "-chlordeck_ksp_type with a smaller -chlordeck_ksp_rtol, or remove the options."
+            )
 
     def destroy(self) -> None:
         for thing in (self._ksp, self._load, self._solution):

@@ -210,7 +210,9 @@ def test_the_fast_paths_matrices_are_those_that_dolfinx_assembles(name):
 def test_a_batch_of_steady_decks_is_each_of_them_alone(changes, monkeypatch):
     scenario = chlordeck.load_scenario("thesis", changes)
     values = draw(scenario, 0, 60)
-    together = solve_batch(scenario, values)
+    with monkeypatch.context() as patched:  # every one of them must be solved with the batch
+        patched.setattr("chlordeck.solvers.batch.solve_twins", None)
+        together = solve_batch(scenario, values)
     monkeypatch.setattr("chlordeck.solvers.batch.are_steady", lambda *_: np.zeros(60, bool))
     alone = solve_batch(scenario, values)
     assert together.concentration == pytest.approx(alone.concentration, abs=1e-9)
