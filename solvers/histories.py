@@ -29,7 +29,8 @@ def bar_histories(problem: Problem, solved: PointShares) -> Histories:
 
 def checked_shares(problem: Problem, solved: PointShares) -> Floats:
     """Without the noise from before any chloride can have arrived."""
-    share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), 0.0, solved.share)
+    initial = np.minimum(problem.measured_shares(), 0.0) if problem.member.profile else 0.0
+    share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), initial, solved.share)
     low, high = problem.member.share_range()
     if not abs(share - (low + high) / 2).max() < high - low:
         raise ArithmeticError("the solution left its physical range")

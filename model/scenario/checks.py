@@ -8,13 +8,13 @@ from typing import Any
 
 from ..chloride import ChlorideUnit
 from ..errors import InputError, suggestion
-from . import life_checks, member_checks, observations
+from . import life_checks, member_checks, observations, profile_checks
 from .correlation import copula
 from .distributions import Distribution
 from .inputs import CHLORIDE, Input, Quantity, SameAs
 from .keys import key_of, leaves
 from .ranges import Ranges
-from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ProfileTable, ScenarioTables
+from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 LEAST_USUAL_COVER = 0.002  # m
@@ -148,7 +148,7 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
             "already. [concrete.binding] counts that twice, and makes the life too long."
         )
     if profile := tables.present_profile:
-        doubts += _profile_doubts(profile, ranges)
+        doubts += profile_checks.doubts(profile, ranges, tables)
     for key, quantity in ranges.quantities.items():
         doubts += unusual(key, quantity, functools.partial(ranges.quantile, key, 0.5), tables)
     return doubts
@@ -172,23 +172,6 @@ def unusual(
         yield f"{key} = {median():.3g} m is far more than usual. Check its unit."
     if quantity.percent and 0 < (share := median()) < 1:
         yield f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write {100 * share:g}."
-
-
-def _profile_doubts(profile: ProfileTable, ranges: Ranges) -> list[str]:
-    deepest, cover = profile.depths[-1], ranges.quantile("deck.cover", 0.5)
-    start, own = ranges.quantile("concrete.initial_chloride", 0.5), profile.surface_chloride
-    if own is not None and own <= ranges.quantile("concrete.initial_chloride", 0.999):
-        raise InputError(
-            "present_profile.surface_chloride must be above concrete.initial_chloride. Check both."
-        )
-    if deepest > ranges.quantile("deck.thickness", 0.5):
-        return ["present_profile.depths go deeper than deck.thickness. Check their unit."]
-    unspent = profile.chloride[-1] - start > 0.05 * (max(profile.chloride) - start) > 0
-    return [
-        f"present_profile ends at {1000 * deepest:.3g} mm, with {profile.chloride[-1]:.3g} of "
-        "chloride. All concrete below is taken to have as much, which makes the life too short"
-        f"{', above all for steel that lies deeper' * (deepest < cover)}. Add a deeper value."
-    ] * unspent
 
 
 def check_physical(

@@ -121,3 +121,39 @@ def test_a_file_gives_the_mean_of_its_latest_profiles(tmp_path):
 def test_a_profile_that_cannot_be_used_is_refused(changes, words):
     with pytest.raises(chlordeck.InputError, match=words):
         deck("overlay", profile(20, [0.01, 0.02], [0.4, 0.0]) | changes)
+
+
+@pytest.mark.parametrize("ageing", [0, 0.3])
+@pytest.mark.parametrize("propagation", [6, 40])
+def test_damage_counts_from_the_start_before_the_profile(ageing, propagation):
+    """The future has other salt and another concrete, which must not change the past."""
+    plain = {"overlays": None, "concrete.ageing": ageing, "bars.black.threshold": 0.03}
+    plain["bars.black.propagation"] = f"{propagation} year"
+    start = black(plain).initiation_year
+    future = {"exposure.surface_chloride": 0.1, "concrete.diffusion": "1e-12 m^2/s"}
+    bar = black(plain | profile(40, DEPTHS, erfc(DEPTHS, 40, ageing)) | future)
+    assert start < 34 and bar.initiation_year == pytest.approx(40)
+    assert bar.damage_year == pytest.approx(max(start + propagation, 40), abs=0.1)
+
+
+@pytest.mark.parametrize("obstructs", [{}, BARS], ids=["line", "round"])
+def test_initial_chloride_does_not_start_steel_that_was_measured_to_be_sound(obstructs):
+    changes = profile(30, [0.0, 0.05], [0.5, 0.0]) | {"overlays": None} | obstructs
+    salty = black(changes | {"concrete.initial_chloride": 0.2})
+    assert salty.initiation_year == pytest.approx(black(changes).initiation_year, abs=0.1)
+    assert salty.initiation_year > 35
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, None),
+        ({"exposure.factors.site": {"dist": "lognormal", "mean": 1, "cov": 0.5}}, None),
+        ({"exposure.surface_chloride": 0.25}, "chloride of [present_profile] is multiplied by 0.5"),
+        ({"concrete.factors.x": 4}, "depths of [present_profile] are multiplied by 2"),
+    ],
+)
+def test_a_change_that_rescales_the_measured_profile_is_named(changes, words):
+    measured = profile(20, DEPTHS, erfc(DEPTHS, 20), diffusion="3e-12 m^2/s", surface_chloride=0.5)
+    scalings = [w for w in deck("overlay", measured | changes).warnings if "multiplied" in w]
+    assert [words in warning for warning in scalings] == ([True] if words else [])
