@@ -22,14 +22,15 @@ COUNTS |= {"overlay": 200, "cracked-overlay": 60, "barred-overlay": 30, "sealing
 
 
 def differences(kind, seed):
-    """The worst share, that share with no allowance for a front, and the worst initiation."""
+    """The worst share and the worst initiation, each with its allowance and then without."""
     if kind in extreme_members.KINDS:
-        return extreme_members.differences(kind, seed)
+        share, plain_share, age = extreme_members.differences(kind, seed)
+        return share, plain_share, age, age
     if kind in extreme_repairs.KINDS:
-        share, age = extreme_repairs.differences(kind, seed)
+        share, age, plain_age = extreme_repairs.differences(kind, seed)
     else:
-        share, age = extreme_decks.differences(kind, seed, 2.0)
-    return share, share, age
+        share, age, plain_age = extreme_decks.differences(kind, seed, 2.0)
+    return share, share, age, plain_age
 
 
 if __name__ == "__main__":
@@ -37,17 +38,24 @@ if __name__ == "__main__":
     for kind, count in (dict(each.split("=") for each in sys.argv[1:]) or COUNTS).items():
         with threadpool_limits(1):
             seeds = range(FIRST_SEED, FIRST_SEED + int(count))
-            shares, plain, ages = np.array([differences(kind, seed) for seed in seeds]).T
+            found = np.array([differences(kind, seed) for seed in seeds])
+        shares, plain, ages, plain_ages = found.T
         stated = (extreme_members.KINDS | extreme_repairs.KINDS).get(
             kind, [0.015 if kind == "membrane" else 0.003]
         )[0]
         passed &= shares.max() < stated and ages.max() < 1
-        print(
+        line = (
             f"{kind}, {count}: median {np.median(plain):.4f}, worst {shares.max():.4f} (seed "
             f"{seeds[shares.argmax()]}); initiation at worst {ages.max():.2f} of its tolerance "
             f"(seed {seeds[ages.argmax()]})"
-            + f"; with no allowance for a front {plain.max():.4f}, and {sum(plain > stated)} over"
-            * kind.endswith("binding"),
-            flush=True,
         )
+        if (plain != shares).any():
+            over = sum(plain > stated)
+            line += f"; with no allowance for a front {plain.max():.4f}, and {over} over"
+        if (plain_ages != ages).any():
+            line += (
+                f"; with no allowance on the threshold {plain_ages.max():.2f} (seed "
+                f"{seeds[plain_ages.argmax()]}), and {sum(plain_ages > 1)} over"
+            )
+        print(line, flush=True)
     sys.exit(not passed)

@@ -85,7 +85,8 @@ def extreme_deck(kind, seed):
 def differences(kind, seed, refinement):
     """Between the default fast path and the solve of `--check`: the worst share, and the worst
     initiation time in units of its tolerance (2 %, 4 % under a membrane, or 0.25 years). A yearly
-    peak may only just touch the threshold, so with seasons that may be 0.001 lower or higher."""
+    peak may only just touch the threshold, so with seasons that may be 0.001 lower or higher.
+    Last comes that time without this allowance."""
     document = extreme_deck(kind, seed)
     scenario = Scenario.from_document(document)
     fast = solve_batch(scenario, scenario.nominal())
@@ -96,7 +97,8 @@ def differences(kind, seed, refinement):
     ours, exact = (np.minimum(each.initiation, scenario.times[-1]) for each in (fast, fine))
     missed = abs(ours - ours.clip(exact[:, 0::3], exact[:, 2::3]))
     allowed = np.maximum((0.04 if kind == "membrane" else 0.02) * exact[:, 1::3], 0.25)
-    return abs(fast.concentration - fine.concentration[:, 1::3]).max(), (missed / allowed).max()
+    share = abs(fast.concentration - fine.concentration[:, 1::3]).max()
+    return share, (missed / allowed).max(), (abs(ours - exact[:, 1::3]) / allowed).max()
 
 
 def with_thresholds_around(document, slack):

@@ -78,8 +78,9 @@ def extreme_repair(kind, seed):
 
 def differences(kind, seed, refinement=None, general=True):
     """Between a run's solve and a refined one: the worst share, and the worst initiation time in
-    units of its tolerance. A peak that only just touches the threshold has no sure crossing, so
-    that time may lie between those for a threshold lower and higher by the accuracy."""
+    units of its tolerance, with an allowance and without. A peak that only just touches the
+    threshold has no sure crossing, so the allowance is a threshold lower or higher by the accuracy.
+    """
     document, (accuracy, finer) = extreme_repair(kind, seed), KINDS[kind]
     scenario = Scenario.from_document(document)
     ours = solve_batch(scenario, scenario.nominal(), Method(sharing=bool(seed % 2)))
@@ -89,4 +90,5 @@ def differences(kind, seed, refinement=None, general=True):
     ages, exact = (np.minimum(each.initiation, scenario.times[-1]) for each in (ours, fine))
     missed = abs(ages - ages.clip(exact[:, 0::3], exact[:, 2::3]))
     allowed = np.maximum(0.04 * exact[:, 1::3], 0.25)
-    return abs(ours.concentration - fine.concentration[:, 1::3]).max(), (missed / allowed).max()
+    share = abs(ours.concentration - fine.concentration[:, 1::3]).max()
+    return share, (missed / allowed).max(), (abs(ages - exact[:, 1::3]) / allowed).max()

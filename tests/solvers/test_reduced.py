@@ -22,7 +22,7 @@ def test_the_projection_adds_little_error(seed, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [67, 324])
 def test_it_agrees_with_the_general_solver(seed):
-    share, age = differences("seasons", seed, 1.6)
+    share, age, _ = differences("seasons", seed, 1.6)
     assert share < 0.003 and age < 1
 
 

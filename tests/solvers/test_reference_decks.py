@@ -58,7 +58,7 @@ def test_reference_deck_is_within_its_tolerance(name, way, tmp_path):
     ],
 )
 def test_extreme_decks_agree_with_a_refined_solve(kind, seeds, tolerance):
-    shares, ages = np.array([differences(kind, seed, 1.6) for seed in seeds]).T
+    shares, ages, _ = np.array([differences(kind, seed, 1.6) for seed in seeds]).T
     assert shares.max() < tolerance
     assert ages.max() < 1
 

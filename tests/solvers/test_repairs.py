@@ -216,6 +216,6 @@ def test_a_sealer_integrates_its_falling_efficiency(efficiency, life, applicatio
     ],
 )
 def test_extreme_repairs_agree_with_a_refined_solve(kind, seeds):
-    shares, ages = np.array([differences(kind, seed, 1.5) for seed in seeds]).T
+    shares, ages, _ = np.array([differences(kind, seed, 1.5) for seed in seeds]).T
     assert shares.max() < KINDS[kind][0]
     assert ages.max() < 1
