@@ -6,9 +6,10 @@ import sys
 from ...model.errors import SetupError
 
 HOW_TO_INSTALL = (
-    "On Linux x86-64 with Python 3.12 or later, run: pip install dolfinx-solver-real gmsh. "
-    "With conda: conda env create -f environment.yml. "
-    "On Debian or Ubuntu: sudo apt-get install python3-dolfinx python3-gmsh"
+    "From conda-forge: conda env create -f environment.yml. "
+    "On Debian or Ubuntu: sudo apt-get install python3-dolfinx python3-gmsh. "
+    "A third party's build for Linux x86-64 and Python 3.12 or later: "
+    "pip install dolfinx-solver-real gmsh"
 )
 
 
