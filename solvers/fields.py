@@ -1,21 +1,20 @@
 """The chloride in the whole member at each output time, for pictures and for ParaView."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..meshes.cell_sizes import Scales
-from ..meshes.field import Field
+from ..meshes.field import Field, node_places
 from ..meshes.section import lay_out, without_idle_cracks
-from ..model.arrays import Floats
+from ..meshes.tagged import TaggedMesh
+from ..model.arrays import Floats, Indices
 from ..model.physics.member import Member
 from ..model.physics.shapes import Deck
 from .cost import field_refinement
 from .discretization.problem import Problem
-from .fenicsx.versions import dolfinx, fem, function_space
 from .general.domain import Domain
 from .general.solver import frames
 from .statements import is_plain_deck, state
@@ -53,22 +52,37 @@ class FieldSolve:
             values[index, domain.origin] = frame[domain.unknowns]
         return Field(domain.tagged, times, domain.total(values), self._statement.points)
 
-    def write(self, path: Path, lift: float) -> None:
-        """Write .xdmf (at the mesh's own nodes) or .pvd (quadratic) in m, raised by `lift`."""
-        domain, xdmf = self._domain, path.suffix.lower() == ".xdmf"
-        mesh, shape = domain.mesh, domain.tagged.shape
-        solution = written = fem.Function(domain.space, name="chloride")
-        if xdmf and shape.order == 1:
-            written = fem.Function(function_space(mesh, shape, 1), name="chloride")
-        heights = mesh.geometry.x[:, 1].copy()
-        kind = dolfinx.io.XDMFFile if xdmf else dolfinx.io.VTKFile
-        with kind(domain.comm, str(path), "w") as file:
-            for index, frame in enumerate(self._frames()):
-                solution.x.array[:] = frame
-                if written is not solution:
-                    written.interpolate(solution)
-                mesh.geometry.x[:, 1] = heights + lift
-                if xdmf and index == 0:
-                    file.write_mesh(mesh)
-                file.write_function(written, float(self._problem.times[index]))
-                mesh.geometry.x[:, 1] = heights
+    def at_nodes(self, quadratic: bool) -> tuple[TaggedMesh, Generator[Floats, None, None]]:
+        """A mesh, and the values at its nodes at each output time. Valid on the first rank.
+
+        With `quadratic`, a mesh of first order gains the nodes of the quadratic elements. The
+        numbering does not depend on the ranks, which must all take each output time together.
+        """
+        domain, mesh = self._domain, self._domain.tagged
+        first, last = domain.space.dofmap.index_map.local_range
+        numbers = domain.with_ghosts(np.arange(first, last, dtype=float)).astype(np.int64)
+        parts = domain.comm.gather((domain.origin, numbers[domain.unknowns]))
+        unknown_of_node = np.empty(0, np.int64)
+        if parts:
+            unknowns = np.empty((len(mesh.cells), domain.unknowns.shape[1]), np.int64)
+            for cells, part in parts:
+                unknowns[cells] = part
+            if quadratic and mesh.shape.order == 1:
+                mesh = _second_order(mesh, unknowns)
+            unknown_of_node = np.empty(len(mesh.points), np.int64)
+            unknown_of_node[mesh.cells] = unknowns[:, : mesh.cells.shape[1]]
+
+        def values() -> Generator[Floats, None, None]:
+            for frame in self._frames():
+                owned = domain.comm.gather(frame[: domain.size])
+                yield np.concatenate(owned or [frame])[unknown_of_node]
+
+        return mesh, values()
+
+
+def _second_order(mesh: TaggedMesh, unknowns: Indices) -> TaggedMesh:
+    """A node for each of the `unknowns` (cell × node), numbered in the order of the cells."""
+    _, first, node = np.unique(unknowns.ravel(), return_index=True, return_inverse=True)
+    order = first.argsort()
+    points = node_places(mesh, mesh.cells).reshape(-1, mesh.shape.dimension)[first[order]]
+    return TaggedMesh(points, mesh.shape.quadratic, order.argsort()[node].reshape(unknowns.shape))

@@ -14,7 +14,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from ...sampling.store.destinations import writing
+from ...sampling.store.destinations import write_output
 from ...sampling.store.side_files import STAMP
 from ..wording import short
 from . import lettering
@@ -138,11 +138,9 @@ def log_ticks(axis: Any) -> None:
 
 
 def save(figure: Figure, path: Path) -> str:
-    """The file is opened only once the picture is whole. Returns a remark on any missing glyph."""
+    """Returns a remark on any missing glyph."""
     remark = check_fonts(figure, path.name)
-    (picture,) = render(figure, path.suffix[1:].lower())
-    with writing(path):
-        path.write_bytes(picture)
+    write_output(path, *render(figure, path.suffix[1:].lower()))
     return remark
 
 

@@ -15,7 +15,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from ...model.version import VERSION
-from ...sampling.store.destinations import writing
+from ...sampling.store.destinations import write_output, writing
 from ..figures import style
 from ..figures.press import Press
 from ..records import Record
@@ -47,8 +47,7 @@ def slug(name: str) -> str:
 
 
 def write_file(path: Path, text: str, encoding: str = "utf-8") -> None:
-    with writing(path):
-        path.write_text(text, encoding, newline="")
+    write_output(path, text.encode(encoding))
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -1,34 +1,27 @@
 """One member, at the nominal value of every input."""
 
+import contextlib
 import functools
 import logging
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ..analysis.histories import BarHistory, SolveResult
 from ..analysis.records import reached
-from ..model.errors import InputError
 from ..model.physics.realization import nominal_member
-from ..model.physics.shapes import Deck
-from ..model.scenario.checks import MAX_FEATURES
 from ..model.scenario.scenario import Scenario
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
-from ..sampling.store.destinations import check_writable
 from ..sampling.workload import announce
-from ..solvers.batch import CRACKED, FAST, UNCRACKED, Method, solve_batch
+from ..solvers.batch import CRACKED, FAST, UNCRACKED, Method, Outcome, solve_batch
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
-from ..solvers.statements import is_plain_deck
 from .command import command
+from .fields import claim_fields, write_fields
 from .load_scenario import Source, load_scenario, warn_of_unused
 from .locations import Location, as_path
 
 log = logging.getLogger("chlordeck")
-
-PICTURES = (".png", ".svg", ".pdf")
-MESH_FILES = (".xdmf", ".pvd")
 
 
 @command("Solving")
@@ -50,26 +43,16 @@ def solve(
     if world.is_root:
         warn_of_unused(loaded)
     target = None if fields is None else as_path(fields)
-    if target:
-        world.on_root(lambda: _check_fields(target, loaded, force))
-    if needs_mesh([loaded]):
-        # A split mesh shares its memory between the machines.
-        machines = world.size / world.node().ranks
-        world.on_root(lambda: _check_size(loaded, fast, bool(target), machines))
-        warm_up(world, [loaded], FAST if fast else Method(general_on=world.mpi()))
-        if fast and target:
-            warm_up(world, [loaded], Method(general_on=world.mpi()))
-    elif fast and world.is_root:
+    if fast and not needs_mesh([loaded]) and world.is_root:
         log.warning('--fast has no effect with analysis.solver = "analytic".')
     if force and not target and world.is_root:
         log.warning("--force has no effect without --fields.")
-    if fast or not needs_mesh([loaded]):
-        outcome = world.on_root(lambda: solve_batch(loaded, loaded.nominal()))
-    else:
-        with world.aborting():
-            outcome = solve_batch(loaded, loaded.nominal(), Method(general_on=world.mpi()))
-    if target:
-        _write_fields(target, loaded, world)
+    with contextlib.ExitStack() as claims:
+        if target:
+            world.on_root(lambda: claims.enter_context(claim_fields(target, loaded, force)))
+        outcome = _solve_nominal(loaded, world, fast, bool(target))
+        if target:
+            write_fields(target, loaded, world)
 
     sections = [bar.section for bar in nominal_member(loaded).bars]
 
@@ -94,22 +77,18 @@ def solve(
     )
 
 
-def _check_fields(path: Path, scenario: Scenario, force: bool) -> None:
-    suffix = path.suffix.lower()
-    if suffix not in PICTURES + MESH_FILES:
-        raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
-    if scenario.analysis.solver != "fem":
-        raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
-    deck = nominal_member(scenario)
-    rows = [row for row in (deck.cracks, deck.membrane) if row and is_plain_deck(deck)]
-    if isinstance(deck, Deck) and any(deck.length / row.spacing > MAX_FEATURES for row in rows):
-        raise InputError(
-            f"A field is limited to {MAX_FEATURES} cracks or defects. Shorten deck.length."
-        )
-    check_writable(path, force)
-    if suffix == ".xdmf":  # its arrays go into a second file, which must never be a run's results
-        arrays = path.with_suffix(".h5")
-        check_writable(arrays, force and path.exists(), f" if it belongs to {path}")
+def _solve_nominal(scenario: Scenario, world: World, fast: bool, fields: bool) -> Outcome:
+    if needs_mesh([scenario]):
+        # A split mesh shares its memory between the machines.
+        machines = world.size / world.node().ranks
+        world.on_root(lambda: _check_size(scenario, fast, fields, machines))
+        warm_up(world, [scenario], FAST if fast else Method(general_on=world.mpi()))
+        if fast and fields:
+            warm_up(world, [scenario], Method(general_on=world.mpi()))
+    if fast or not needs_mesh([scenario]):
+        return world.on_root(lambda: solve_batch(scenario, scenario.nominal()))
+    with world.aborting():
+        return solve_batch(scenario, scenario.nominal(), Method(general_on=world.mpi()))
 
 
 def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -> None:
@@ -124,29 +103,3 @@ def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -
     if fields:
         costs.append(require_fit(field_cost, refinement, memory * machines, f"The field's {kind}"))
     announce(max(costs), kind)
-
-
-def _write_fields(path: Path, scenario: Scenario, world: World) -> None:
-    from ..solvers.fields import FieldSolve
-
-    member, times, is_series = (
-        nominal_member(scenario),
-        scenario.times,
-        path.suffix.lower() in MESH_FILES,
-    )
-    shown = times if is_series else times[sorted({0, len(times) // 3, len(times) - 1})]
-    with world.aborting():
-        solver = FieldSolve(member, shown, scenario.analysis.refinement, world.mpi())
-        if is_series:
-            zone = scenario.nominal().get("exposure.convection_zone", [0.0])[0]
-            solver.write(path, -zone if isinstance(member, Deck) else 0.0)
-            return
-        field = solver.gather()
-
-    def picture() -> None:
-        from ..analysis.figures import member_figures, style
-
-        with style.drawing():
-            style.save(member_figures.contours(scenario, field), path)
-
-    world.on_root(picture)

@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 
 from ...model.errors import InputError
-from .destinations import side_file
+from .destinations import side_name
 from .reader import open_unchecked
 
 #: What a PNG of ours gives as its "Software".
@@ -13,7 +13,7 @@ STAMP = "chlordeck"
 
 def existing(result: Path) -> list[Path]:
     """Those that chlordeck wrote. A user's own file of the same name is none of them."""
-    plot, table = (side_file(result, ending) for ending in (".png", ".csv"))
+    plot, table = (side_name(result, ending) for ending in (".png", ".csv"))
     picture, header = _start(plot), _start(table).partition(b"\n")[0]
     ours = {
         plot: f"Software\0{STAMP}".encode() in picture

@@ -1,0 +1,106 @@
+"""`solve --fields`: the chloride in the whole member, as a picture or as a series for ParaView."""
+
+import contextlib
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ..model.arrays import Floats
+from ..model.errors import InputError
+from ..model.physics.realization import nominal_member
+from ..model.physics.shapes import Deck
+from ..model.scenario.checks import MAX_FEATURES
+from ..model.scenario.scenario import Scenario
+from ..sampling.ranks.world import World
+from ..sampling.store import field_files
+from ..sampling.store.destinations import check_output, real_path
+from ..sampling.store.lock import claim
+from ..solvers.statements import is_plain_deck
+
+PICTURES = (".png", ".svg", ".pdf")
+MESH_FILES = (".xdmf", ".pvd")
+
+
+@contextlib.contextmanager
+def claim_fields(path: Path, scenario: Scenario, force: bool) -> Iterator[None]:
+    """Check that the field can be written, and hold its files against other jobs."""
+    _check(path, scenario, force)
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(claim(real_path(path)))
+        if field_files.is_xdmf(path):  # a run may be about to give its result this name
+            stack.enter_context(claim(real_path(field_files.arrays_file(path))))
+        yield
+
+
+def _check(path: Path, scenario: Scenario, force: bool) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in PICTURES + MESH_FILES:
+        raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
+    if scenario.analysis.solver != "fem":
+        raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
+    deck = nominal_member(scenario)
+    rows = [row for row in (deck.cracks, deck.membrane) if row and is_plain_deck(deck)]
+    if isinstance(deck, Deck) and any(deck.length / row.spacing > MAX_FEATURES for row in rows):
+        raise InputError(
+            f"A field is limited to {MAX_FEATURES} cracks or defects. Shorten deck.length."
+        )
+    if suffix in MESH_FILES:
+        field_files.check_series(path, len(scenario.times), force)
+    else:
+        check_output(path, force)
+
+
+def write_fields(path: Path, scenario: Scenario, world: World) -> None:
+    """All ranks solve, and the first one writes."""
+    if path.suffix.lower() in MESH_FILES:
+        _write_series(path, scenario, world)
+    else:
+        _write_picture(path, scenario, world)
+
+
+def _write_series(path: Path, scenario: Scenario, world: World) -> None:
+    from ..solvers.fields import FieldSolve
+
+    member, times = nominal_member(scenario), scenario.times
+    with world.aborting():
+        solver = FieldSolve(member, times, scenario.analysis.refinement, world.mpi())
+        mesh, frames = solver.at_nodes(quadratic=not field_files.is_xdmf(path))
+    if isinstance(member, Deck):  # its mesh starts below the convection zone
+        zone = scenario.nominal().get("exposure.convection_zone", [0.0])[0]
+        points = mesh.points.copy()
+        points[:, 1] -= zone
+        mesh = replace(mesh, points=points)
+
+    # The first rank's error in writing reaches the others before they solve the next age.
+    with contextlib.closing(frames), contextlib.ExitStack() as files:
+
+        @functools.cache
+        def series() -> field_files.AddFrame:
+            return files.enter_context(field_files.open_series(path, mesh))
+
+        def add_frame(age: float, values: Floats) -> None:
+            series()(age, {"chloride": values})
+
+        for age in times.tolist():
+            with world.aborting():
+                values = next(frames)
+            world.on_root(functools.partial(add_frame, age, values))
+        world.on_root(files.close)
+
+
+def _write_picture(path: Path, scenario: Scenario, world: World) -> None:
+    from ..solvers.fields import FieldSolve
+
+    member, times = nominal_member(scenario), scenario.times
+    shown = times[sorted({0, len(times) // 3, len(times) - 1})]
+    with world.aborting():
+        field = FieldSolve(member, shown, scenario.analysis.refinement, world.mpi()).gather()
+
+    def draw() -> None:
+        from ..analysis.figures import member_figures, style
+
+        with style.drawing():
+            style.save(member_figures.contours(scenario, field), path)
+
+    world.on_root(draw)
