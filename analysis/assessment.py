@@ -98,8 +98,9 @@ class Sampling(Record):
     #: Standard errors: the largest of any share's mean or quantile, and of any life, relative.
     share_error: float
     life_error: float
-    #: The largest change of a share when a solved structure stands in for the interpolation.
+    #: The largest error of an interpolated share, over the structures solved to test it.
     interpolation_error: float | None
+    tested_structures: int = 1
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,8 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         notes["solves"],
         *_errors(scenario, table),
         notes["interpolation_error"],
+        # A file without this note had one test, if any.
+        notes.get("tested_structures", int(notes["interpolation_error"] is not None)),
     )
     return AssessResult(
         scenario.title,

@@ -96,8 +96,9 @@ def sampling_text(result: "AssessResult") -> str:
     )
     if found.interpolation_error is not None:
         text += (
-            f" They are interpolated from {found.solves:,} solves, which moved the shares of one "
-            f"more solved structure by {100 * found.interpolation_error:.1f} points."
+            f" They are interpolated from {found.solves:,} solves. In {found.tested_structures} "
+            "solved for a test, that moved no share by more than "
+            f"{100 * found.interpolation_error:.1f} points."
         )
     return text
 
@@ -109,9 +110,9 @@ def doubts(result: "AssessResult") -> list[str]:
             f"The sampling error is up to {100 * sampling.share_error:.1f} points of a share, and "
             f"{100 * sampling.life_error:.0f} % of a life. Raise --samples and --structures."
         )
-    if (error := sampling.interpolation_error or 0) > NOTABLE_SHARE:
+    if sampling.tested_structures == 1:
         found.append(
-            f"Interpolating between the solved structures errs by {100 * error:.1f} "
-            "points of a share. Give the structure's scope to fewer inputs of the geometry."
+            "This result's interpolation was tested on one structure only, and may be far out. "
+            "Repeat its `chlordeck assess` with --resume."
         )
     return found

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from ..model.errors import SetupError
+from ..model.errors import Interrupted, SetupError
 from ..model.tasks import task
 from ..solvers.fenicsx.installation import check_present
 from . import resumption, workload
@@ -79,6 +79,14 @@ class Job:
                 return action(results)
 
         return self._execution.world.on_root(on_file)
+
+    def raise_if_stopped(self) -> None:
+        """For long work between the solves, as the job holds back the signals. Not collective."""
+        if self._stop.is_set():
+            raise Interrupted(
+                f"Stopped with the finished solves saved in {self.path}. Repeat the command with "
+                "--resume to continue."
+            )
 
     def _prepare(self, cases: Sequence[Case], sweep: bool, at_least: bool) -> Start:
         stale = tuple(self._stale())

@@ -16,6 +16,8 @@ from .store.target import Target
 from .store.versions import versions
 from .store.writer import can_continue
 
+_REMEDY = "Restore that, or start again with --force or another output."
+
 log = logging.getLogger("chlordeck")
 
 
@@ -39,14 +41,18 @@ def begin(path: Path, cases: Sequence[Case], sweep: bool) -> Start:
 def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> Start:
     """A file that cannot be filled as it is gets a draft, which takes over its whole samples."""
     with open_unchecked(path) as earlier:
-        _check_same(earlier, cases, sweep, at_least)
+        slots = earlier.slots
+        if cases[0].is_pool and earlier.cases[0].case.is_pool:
+            cases, slots = _shared_pool(earlier, cases)
+        else:
+            _check_same(earlier, cases, sweep, at_least)
         if damage := earlier.damage():
             log.warning(f"{describe_damage(path, damage)} That is solved again.")
-        pairs = list(zip(cases, earlier.slots, strict=True))
+        pairs = list(zip(cases, slots, strict=True))
         wanted = [_covering(case, old) for case, old in pairs]
         # Format 1 shows that a case is damaged, but not reliably where the damage ends.
         suspect = earlier.version == 1 and earlier.complete
-        usable = [None if suspect and old and old.census.lost else old for old in earlier.slots]
+        usable = [None if suspect and old and old.census.lost else old for old in slots]
         missing = [
             case.scenario.analysis.samples - _whole(old)
             for case, old in zip(wanted, usable, strict=True)
@@ -79,9 +85,31 @@ def _whole(old: StoredCase | None) -> int:
     return old.requested - sum(stop - start for start, stop in old.census.missing) if old else 0
 
 
+def _shared_pool(
+    earlier: ResultFile, cases: Sequence[Case]
+) -> tuple[list[Case], list[StoredCase | None]]:
+    """An assessment adds structures as it goes, so the file may hold fewer, more or other ones.
+
+    Returns the cases that the file is to hold, and for each the stored one that it can use.
+    """
+    pairs = list(zip(cases, earlier.slots, strict=False))
+    for case, old in pairs[:1]:
+        if old:
+            # A pool without times of its own chose them by its step.
+            _refuse_changes(earlier, _changes(case, old, True), "analysis.step")
+    slots = [
+        old if old and old.settings == case.settings and not _changes(case, old, True) else None
+        for case, old in pairs
+    ]
+    further = earlier.slots[len(cases) :]
+    if all(slots) and all(further):
+        slots += further
+        cases = [*cases, *(old.case for old in further if old)]
+    return list(cases), slots + [None] * (len(cases) - len(slots))
+
+
 def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_least: bool) -> None:
     start = f"{earlier.path} cannot be resumed"
-    remedy = "Restore that, or start again with --force or another output."
     pairs = [(case, old) for case, old in zip(cases, earlier.slots, strict=False) if old]
     if (earlier.sweep, len(earlier.slots)) != (sweep, len(cases)) or any(
         old.settings != case.settings for case, old in pairs
@@ -89,25 +117,35 @@ def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_leas
         was = f"a sweep over {len(earlier.slots)} cases" if earlier.sweep else "a single run"
         if earlier.cases[0].case.is_pool:
             was = "an assessment, whose solves follow from the inputs of the structure"
-        raise InputError(f"{start}: it holds {was}, and the cases have changed. {remedy}")
+        raise InputError(f"{start}: it holds {was}, and the cases have changed. {_REMEDY}")
     for case, old in pairs:
         if old.case.ages_only and not case.ages_only:
             raise InputError(
-                f"{start} with all samples: it has kept only what a nomogram needs. {remedy}"
+                f"{start} with all samples: it has kept only what a nomogram needs. {_REMEDY}"
             )
-        changes: dict[str, Any] = old.scenario.differences(case.scenario)
-        if at_least or case.scenario.analysis.samples > old.requested:
-            changes.pop("analysis.samples", None)
-        if case.scenario.analysis.sampler == "sobol" and list(old.scenario.inputs) != list(
-            case.scenario.inputs
-        ):
-            changes = changes or {"the order of bars and factors": ("as stored", "another")}
-        if changes:
-            lines = "".join(
-                f"\n  {key}: was {_shown(before)}, is now {_shown(now)}"
-                for key, (before, now) in changes.items()
-            )
-            raise InputError(f"{start}, as the scenario has changed:{lines}\n{remedy}")
+        _refuse_changes(earlier, _changes(case, old, at_least))
+
+
+def _changes(case: Case, old: StoredCase, at_least: bool) -> dict[str, Any]:
+    changes: dict[str, Any] = old.scenario.differences(case.scenario)
+    if at_least or case.scenario.analysis.samples > old.requested:
+        changes.pop("analysis.samples", None)
+    reordered = list(old.scenario.inputs) != list(case.scenario.inputs)
+    if case.scenario.analysis.sampler == "sobol" and reordered:
+        return changes or {"the order of bars and factors": ("as stored", "another")}
+    return changes
+
+
+def _refuse_changes(earlier: ResultFile, changes: dict[str, Any], harmless: str = "") -> None:
+    lines = "".join(
+        f"\n  {key}: was {_shown(before)}, is now {_shown(now)}"
+        for key, (before, now) in changes.items()
+        if key != harmless
+    )
+    if lines:
+        raise InputError(
+            f"{earlier.path} cannot be resumed, as the scenario has changed:{lines}\n{_REMEDY}"
+        )
 
 
 def _shown(value: Any) -> str:

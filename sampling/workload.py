@@ -1,7 +1,9 @@
 """The size of a job, estimated before any work: whether it fits, and how many ranks it is worth."""
 
 import functools
+import itertools
 import logging
+import statistics
 import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -42,7 +44,9 @@ class Workload(NamedTuple):
         return max(min(usable_cores(), int(self._total(samples) / 2), sum(samples), fitting), 1)
 
     def _total(self, samples: Sequence[int]) -> float:
-        return sum(count * each for count, each in zip(samples, self.seconds, strict=True))
+        """Cases past the estimated ones, as an assessment adds them, cost the mean of those."""
+        seconds = itertools.chain(self.seconds, itertools.repeat(statistics.fmean(self.seconds)))
+        return sum(count * each for count, each in zip(samples, seconds, strict=False))
 
 
 def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:

@@ -14,16 +14,19 @@ from ..model.arrays import Floats
 from ..model.errors import InputError
 from ..model.scenario.scenario import Scenario
 from ..sampling.execution import Execution, JobOptions
-from ..sampling.inference import pool
+from ..sampling.inference.design import Design
+from ..sampling.inference.interpolation import Interpolation, Weighed
+from ..sampling.inference.pool import Pool, pool_case
+from ..sampling.inference.solved_spots import REUSES
 from ..sampling.inference.rules import check_assessable
 from ..sampling.inference.scopes import keys_of
 from ..sampling.inference.spots import ExactSpots, Spots, has_quick_form
 from ..sampling.inference.structures import Assessor, Table, joined
 from ..sampling.inference.weighting import effective, weighted_structures
-from ..sampling.job import open_job
+from ..sampling.job import Job, open_job
 from ..sampling.ranks.world import World
 from ..sampling.store import assessments
-from ..sampling.store.layout import STRUCTURE, Case, input_path
+from ..sampling.store.layout import STRUCTURE, Case
 from .command import command
 from .load_scenario import Source, load
 from .locations import Location, Output
@@ -65,25 +68,30 @@ def assess(
     if not keys_of(loaded, "structure") and world.is_root:
         log.warning('No input has scope = "structure", so every band has no width.')
     exact = has_quick_form(loaded)
-    count, design = _spot_count(loaded, samples, exact), None if exact else pool.Design.of(loaded)
-    cases = world.on_root(lambda: _cases(loaded, design, count))
+    count, design = _spot_count(loaded, samples, exact), None if exact else Design.of(loaded)
+    cases = world.on_root(lambda: _first_cases(loaded, design, count))
     with open_job(path, execution, cases) as job:
-        job.complete(cases, sweep=True, at_least=True)
-        spots: Spots = (
-            ExactSpots(loaded, count)
-            if design is None
-            else job.read(lambda results: pool.PooledSpots(loaded, design, results, count))
-        )
-        assessor = Assessor(loaded, spots)
-        table = weighted_structures(loaded, functools.partial(_rows, assessor, world), structures)
+
+        def weigh(spots: Spots) -> Table:
+            rows = functools.partial(_rows, Assessor(loaded, spots), world, job)
+            table = weighted_structures(loaded, rows, structures)
+            _refuse_impossible(loaded, table)
+            return table
+
+        if design:
+            found = Interpolation(loaded, design, Pool(loaded, job, count), count).weigh(weigh)
+        else:
+            job.complete(cases, sweep=True, at_least=True)
+            found = Weighed(weigh(ExactSpots(loaded, count)), count, solves=0)
         notes = {
             "options": f"--samples {count} --structures {structures}",
-            "spots": len(spots.groups),
-            "solves": 0 if exact else sum(case.scenario.analysis.samples for case in cases),
-            "interpolation_error": _interpolation_error(assessor, design),
-            "conflicts": _conflicts(loaded, table, design),
+            "spots": found.spots,
+            "solves": found.solves,
+            "interpolation_error": found.error,
+            "tested_structures": found.tested,
+            "conflicts": [conflict.text for conflict in find_conflicts(loaded, found.table)][:5],
         }
-        stored = assessments.StoredAssessment(loaded, table, notes)
+        stored = assessments.StoredAssessment(loaded, found.table, notes)
         world.on_root(lambda: assessments.write(job.path, stored))
     result = summarize_assessment(stored, path)
     for warning in (*result.conflicts, *doubts(result)) if world.is_root else ():
@@ -93,7 +101,7 @@ def assess(
 
 def _spot_count(scenario: Scenario, samples: int | None, exact: bool) -> int:
     """Enough to resolve the target, and a finer share than any survey does."""
-    (usual, most, limit), served = (EXACT_SPOTS, 1) if exact else (SOLVED_SPOTS, pool.REUSES)
+    (usual, most, limit), served = (EXACT_SPOTS, 1) if exact else (SOLVED_SPOTS, REUSES)
     if samples is not None:
         if not 64 <= samples <= limit:
             raise InputError(f"--samples {samples} must be from 64 to {limit:,}: it counts spots.")
@@ -105,56 +113,33 @@ def _spot_count(scenario: Scenario, samples: int | None, exact: bool) -> int:
     return min(max(usual, 2 ** math.ceil(math.log2(needed))), most)
 
 
-def _cases(scenario: Scenario, design: pool.Design | None, count: int) -> list[Case]:
+def _first_cases(scenario: Scenario, design: Design | None, count: int) -> list[Case]:
     if design:
-        return pool.pool_cases(scenario, design, count)
+        structures = [design.structure(scenario, n) for n in range(len(design.nodes))]
+        return [pool_case(scenario, each, count, n) for n, each in enumerate(structures)]
     # The closed form needs no pool. One sample gives the file the form of any other.
     single = scenario.with_changes({"analysis.samples": 1, "analysis.solver": "analytic"})
     return [Case(single, {STRUCTURE: 0})]
 
 
-def _rows(assessor: Assessor, world: World, scores: Floats, first: int) -> Table:
+def _rows(assessor: Assessor, world: World, job: Job, scores: Floats, first: int) -> Table:
     def batch(start: int) -> Table:
+        job.raise_if_stopped()
         return assessor.rows(scores[start : start + BATCH], first + start)
 
     starts = range(0, len(scores), BATCH)
     return joined(world.spread(batch, starts, "Weighing structures", "batches"))
 
 
-def _interpolation_error(assessor: Assessor, design: pool.Design | None) -> float | None:
-    spots, scenario = assessor.spots, assessor.scenario
-    if not (design and design.axes and isinstance(spots, pool.PooledSpots)):
-        return None
-    structure = {key: np.array([v]) for key, v in design.structure(scenario, -1).items()}
-    ours, solved = (
-        Assessor(scenario, each).predictions(structure) for each in (spots, spots.last())
-    )
-    return max(
-        float(abs(ours[path] - solved[path]).max()) for path in ours if path.endswith("/share")
-    )
-
-
-def _conflicts(scenario: Scenario, table: Table, design: pool.Design | None) -> list[str]:
-    """Raises them, if no band can be given."""
-    found, weights = find_conflicts(scenario, table), table["weight"]
-    texts, keys = [conflict.text for conflict in found][:5], keys_of(scenario, "structure")
-    outside = design and weights @ ~design.covers({key: table[input_path(key)] for key in keys})
-    if (found and found[0].chance < IMPOSSIBLE) or (texts and (outside or 0) > 0.05):
+def _refuse_impossible(scenario: Scenario, table: Table) -> None:
+    """Raises the conflicts, if no band can be given."""
+    found, count = find_conflicts(scenario, table), effective(table["weight"])
+    texts = [conflict.text for conflict in found][:5]
+    if found and found[0].chance < IMPOSSIBLE:
         raise InputError("\n".join([*texts, "That is all but impossible, so no band is given."]))
-    if keys and effective(weights) < FEWEST_EFFECTIVE:
-        raise InputError(
-            "\n".join(
-                [
-                    *texts,
-                    f"Only {effective(weights):.0f} structures in effect agree with the "
-                    "observations, too few for a band. Raise --structures, or the cores' error.",
-                ]
-            )
+    if keys_of(scenario, "structure") and count < FEWEST_EFFECTIVE:
+        too_few = (
+            f"Only {count:.0f} structures in effect agree with the observations, too few for a "
+            "band. Raise --structures, or the cores' error."
         )
-    if (outside or 0) > 0.05:
-        texts.append(
-            f"{100 * (outside or 0):.0f} % of the structures that fit the observations lie beyond "
-            "those that were solved, so the bands are too narrow on that side. Move or widen the "
-            "inputs of the structure towards what was learnt."
-        )
-    return texts
+        raise InputError("\n".join([*texts, too_few]))

@@ -3,7 +3,7 @@
 import copy
 import functools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
@@ -224,6 +224,12 @@ class Scenario:
         step, horizon = self.analysis.step, self.analysis.horizon
         multiples = np.arange(1, math.ceil(horizon / step - 1e-9)) * step
         return np.append(multiples.round(12), horizon)
+
+    def with_times(self, times: Sequence[float] | Floats) -> "Scenario":
+        """With these output times, which end at the horizon. No document or change keeps them."""
+        other = copy.copy(self)
+        other.__dict__["times"] = np.array(times, float)
+        return other
 
     @functools.cached_property
     def random(self) -> dict[str, Distribution]:

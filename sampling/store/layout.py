@@ -12,8 +12,10 @@ FORMAT_VERSION = 2
 
 #: Beside its columns, each sample has these two marks. They are written last, and in this order.
 MARKS = {"checksum": "<u4", "done": "u1"}
-#: The one setting of the cases of `assess`, and of `sensitivity`. No sweep has it, as it is no key.
+#: What marks the cases of `assess`, and of `sensitivity`. No sweep has it: it is no key.
 STRUCTURE, MATRIX = "structure", "matrix"
+#: The output times of a case of `assess`, in place of its scenario's.
+TIMES = "times_year"
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,14 @@ class Case:
     settings: Mapping[str, Any] = field(default_factory=dict)
     #: Whether to keep only the ages, which give every probability, and the costs.
     ages_only: bool = False
+
+    def __post_init__(self) -> None:
+        if self.is_pool and TIMES in self.settings:
+            object.__setattr__(self, "scenario", self.scenario.with_times(self.settings[TIMES]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A scenario travels as its document, which lacks those times."""
+        return Case, (self.scenario, self.settings, self.ages_only)
 
     @property
     def is_pool(self) -> bool:

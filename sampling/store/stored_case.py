@@ -67,9 +67,10 @@ class StoredCase:
         expected = checksums.of_texts(text, settings, kept)
         if version > 1 and hdf5.attribute(group, "scenario_checksum") != expected:
             raise ValueError("the description does not match its checksum")
-        self.scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
+        scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
         self.settings: dict[str, Any] = dict(json.loads(settings))
-        self.case = Case(self.scenario, self.settings, kept == "ages")
+        self.case = Case(scenario, self.settings, kept == "ages")
+        self.scenario = self.case.scenario
         self.requested = self.scenario.analysis.samples
         self._columns, self._links = layout.columns(self.case), layout.links(self.case)
 

@@ -1,0 +1,79 @@
+"""The ages at which spots start to corrode, read from the history of their chloride."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...model.arrays import Floats, Indices
+from ...model.physics.member import Member
+from ...model.scenario.scenario import Scenario
+
+#: Each solved spot serves this many, with other thresholds and surface values.
+REUSES = 8
+#: From the structures, and the inputs of all their spots, to bar × structure × solved spot × age.
+Histories = Callable[[Mapping[str, Floats], Mapping[str, Floats]], Floats]
+
+
+def history_ages(scenario: Scenario) -> Floats:
+    """The ages of `as_shares`: the output times, from age 0 unless a profile was measured."""
+    return scenario.times if scenario.tables.present_profile else np.append(0.0, scenario.times)
+
+
+def as_shares(members: Member, concentration: Floats) -> Floats:
+    """Member × age: how far the chloride has gone from its initial value to the surface's."""
+    rise = np.where(members.surface == members.initial, np.inf, members.surface - members.initial)
+    shares = (concentration - members.initial) / rise
+    if members.profile:
+        return shares.astype("f4")
+    # A bar that a crack holds at the surface value has it from the start.
+    start = np.where(shares[:, :1] > 1 - 1e-6, shares[:, :1], 0.0)
+    return np.hstack([start, shares]).astype("f4")
+
+
+@dataclass(frozen=True)
+class SolvedSpots:
+    """Spot `n` has the history of solved spot `n % solved`."""
+
+    drawn: Mapping[str, Floats]
+    groups: Indices
+    solved: int
+    ages: Floats
+    histories: Histories
+
+    def first(self, count: int) -> "SolvedSpots":
+        """The spots that the first `count` solved ones serve."""
+        chosen, histories = np.arange(len(self.groups)) % self.solved < count, self.histories
+        return replace(
+            self,
+            drawn={key: column[chosen] for key, column in self.drawn.items()},
+            groups=self.groups[chosen],
+            solved=count,
+            histories=lambda structures, values: histories(structures, values)[:, :, :count],
+        )
+
+    def initiation(
+        self, structures: Mapping[str, Floats], values: Mapping[str, Floats], members: Member
+    ) -> Floats:
+        found = []
+        for bar, shares in zip(members.bars, self.histories(structures, values), strict=True):
+            highest = np.maximum.accumulate(shares, axis=-1)
+            level = members.critical_share(bar).reshape(len(shares), -1, self.solved)
+            found.append(self._crossing(highest[:, None], level.clip(-1e30, 1e30)).ravel())
+        return np.array(found)
+
+    def _crossing(self, shares: Floats, level: Floats) -> Floats:
+        """By bisection along the last axis of `shares`, and then in a line."""
+
+        def at(index: Floats) -> Floats:
+            return np.take_along_axis(shares, index[..., None], axis=-1)[..., 0]
+
+        last, below = len(self.ages) - 1, np.zeros(level.shape, int)
+        for bit in 2 ** np.arange(last.bit_length())[::-1]:
+            further = np.minimum(below + bit, last - 1)
+            below = np.where(at(further) < level, further, below)
+        above = np.minimum(below + 1, last)
+        low, high = at(below), at(above)
+        part = ((level - low) / np.maximum(high - low, 1e-30)).clip(0.0, 1.0)
+        ages = self.ages[below] + part * (self.ages[above] - self.ages[below])
+        return np.where(high >= level, np.where(low >= level, self.ages[0], ages), np.inf)

@@ -1,0 +1,53 @@
+"""The ages at which a solved spot's chloride is kept, so that straight lines can join them."""
+
+import math
+
+import numpy as np
+
+from ...model.arrays import Floats, Indices
+from ...model.physics.realization import nominal_member
+from ...model.physics.treatments import DIGITS
+from ...model.scenario.scenario import Scenario
+
+#: A step is at most this share of the horizon, and of the age.
+OF_HORIZON, OF_AGE = 1 / 200, 0.04
+#: After a treatment, as shares of the horizon: the chloride changes with the root of the time.
+AFTER_TREATMENT = np.geomspace(1e-5, 0.02, 22)
+#: How far a straight line may be from a history: this share of its value plus `FLOOR`.
+DEVIATION, FLOOR = 0.002, 0.05
+
+
+def output_times(scenario: Scenario) -> Floats:
+    """Fine enough for any spot. With a measured profile, they start at its age."""
+    horizon, profile = scenario.analysis.horizon, scenario.tables.present_profile
+    step = horizon * OF_HORIZON
+    # The first age decides how fine the mesh is at the surface, so it is not made very small.
+    first, even_from = min(0.25, step / 2, scenario.analysis.step), step / OF_AGE
+    count = math.ceil(math.log(even_from / first) / OF_AGE)
+    parts = [np.geomspace(first, even_from, count), np.arange(even_from, horizon - step / 2, step)]
+    treatments = nominal_member(scenario).treatments
+    for start in treatments.starts if treatments else ():
+        if start > 0:
+            parts += [np.array([start]), start + horizon * AFTER_TREATMENT]
+    times = np.unique(np.concatenate(parts).round(DIGITS))
+    earliest = round(profile.age, DIGITS) if profile else 0.0
+    inside = times[(times > 0) & (times >= earliest) & (times < horizon * (1 - 1e-6))]
+    return np.append(inside, horizon)
+
+
+def bends(ages: Floats, histories: Floats) -> Indices:
+    """The columns between which every row of `histories` is straight, by Douglas and Peucker."""
+    kept, spans = {0, len(ages) - 1}, [(0, len(ages) - 1)]
+    while spans:
+        start, end = spans.pop()
+        if end - start < 2:
+            continue
+        part = (ages[start + 1 : end] - ages[start]) / (ages[end] - ages[start])
+        line = histories[:, [start]] * (1 - part) + histories[:, [end]] * part
+        inner = histories[:, start + 1 : end]
+        deviation = (abs(inner - line) / (abs(inner) + FLOOR)).max(axis=0)
+        if deviation.max() > DEVIATION:
+            worst = start + 1 + int(deviation.argmax())
+            kept.add(worst)
+            spans += [(start, worst), (worst, end)]
+    return np.array(sorted(kept))
