@@ -16,6 +16,7 @@ from ..model.arrays import Floats, Indices
 from .cells import GMSH_TYPES, Shape
 
 SAVE_AS = "Save it from Gmsh in the format 4.1 or 2.2 (gmsh -format msh41)"
+_NODES = ("Nodes", "ParametricNodes")
 _OTHER_TYPES = {
     6: "prisms",
     13: "prisms",
@@ -42,6 +43,9 @@ class Block(NamedTuple):
 class Msh(NamedTuple):
     points: Floats
     blocks: list[Block]
+    #: Of the physical groups that the file declares, with elements or not.
+    names: list[str]
+    is_periodic: bool
 
 
 def parse(content: bytes) -> Msh:
@@ -49,15 +53,15 @@ def parse(content: bytes) -> Msh:
     sections = _sections(content)
     header = sections["MeshFormat"].split(None, 3)
     version = header[0].decode("ascii", "replace")[:10] if header else "?"
-    if version not in ("2", "2.0", "2.1", "2.2", "4.1"):
+    if not re.fullmatch(r"2(\.[012]0*)?|4\.10*", version):
         raise ValueError(f"has the format {version}, which is not read. {SAVE_AS}.")
-    if not sections.keys() >= {"Nodes", "Elements"}:
+    if "Elements" not in sections or sections.keys().isdisjoint(_NODES):
         raise ValueError("has no nodes or no elements. Mesh the model before it is saved.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # an old NumPy only warns of a word among numbers
             reader = _Reader(sections, binary=int(header[1]) == 1, size=int(header[2]))
-            tags, points, blocks = reader.version_4() if version == "4.1" else reader.version_2()
+            tags, points, blocks = reader.version_4() if version[0] == "4" else reader.version_2()
     except _Unsupported as problem:
         raise ValueError(str(problem)) from None
     except (ValueError, IndexError, KeyError, TypeError, OverflowError, Warning):
@@ -73,7 +77,10 @@ def parse(content: bytes) -> Msh:
         if (known[rows] != block.nodes).any():
             raise ValueError("is damaged: an element has a node that the file does not list.")
         blocks[index] = block._replace(nodes=rows)
-    return Msh(points[order], [block for block in blocks if len(block.nodes)])
+    filled = [block for block in blocks if len(block.nodes)]
+    links = sections.get("Periodic", b"").split()[:1]
+    is_periodic = any(count.strip(b"0\0") for count in links)
+    return Msh(points[order], filled, list(reader.names.values()), is_periodic)
 
 
 class _Unsupported(Exception):
@@ -85,20 +92,21 @@ def _sections(content: bytes) -> dict[str, bytes]:
         content = content.decode("utf-16", "replace").encode()
     content = content.removeprefix(codecs.BOM_UTF8)
     found: dict[str, bytes] = {}
-    heading, place = re.compile(rb"\s*\$(\w+)[ \t]*(\r\n|\n|\r)"), 0
-    while start := heading.match(content, place):
+    # Like Gmsh, this passes over any text between the sections.
+    heading, place = re.compile(rb"(?<![^\s])\$(?!End)(\w+)[ \t]*(\r\n|\n|\r)"), 0
+    while start := heading.search(content, place):
         end = content.find(b"$End" + start[1], start.end())
         if end < 0 and (found or start[1] == b"MeshFormat"):
             raise ValueError(f"is cut short within ${start[1].decode()}. Save or copy it again.")
         if end < 0:
             break
         name = start[1].decode()
-        if name in found and name in ("Nodes", "Elements"):
+        if name in found and name in (*_NODES, "Elements"):
             raise ValueError(f"holds more than one mesh. {SAVE_AS}.")
         found[name], place = content[start.end() : end], end + 4 + len(start[1])
     if "MeshFormat" not in found:
         raise ValueError(
-            f"is not a Gmsh mesh: it does not start with $MeshFormat. {SAVE_AS}; a .geo or CAD "
+            f"is not a Gmsh mesh: it has no $MeshFormat. {SAVE_AS}; a .geo or CAD "
             "file has to be meshed first."
         )
     return found
@@ -137,12 +145,13 @@ class _Reader:
             order = ">" if b"\0\0\0\1" in sections["MeshFormat"] else "<"
             self._types = {"int": f"{order}i4", "size": f"{order}u{size}", "float": f"{order}f8"}
         lines = re.findall(rb'(\d)\s+(-?\d+)\s+"([^\r\n]*)"', sections.get("PhysicalNames", b""))
-        self._names = {(int(d), abs(int(tag))): _text(name) for d, tag, name in lines}
+        # A mesh that came from the MED format has its names padded with blanks.
+        self.names = {(int(d), abs(int(tag))): _text(name).strip() for d, tag, name in lines}
 
     def _groups(self, dimension: int, tags: Indices) -> tuple[str, ...]:
         """A tag is unique only within its dimension."""
         return tuple(
-            self._names.get((dimension, tag)) or str(tag) for tag in abs(tags).tolist() if tag
+            self.names.get((dimension, tag)) or str(tag) for tag in abs(tags).tolist() if tag
         )
 
     def version_4(self) -> tuple[Indices, Floats, list[Block]]:
@@ -182,8 +191,10 @@ class _Reader:
                     yield (dimension, entity), self._groups(dimension, physical)
 
     def version_2(self) -> tuple[Indices, Floats, list[Block]]:
-        count, body = _counted(self._sections["Nodes"])
-        if self._types:
+        count, body = _counted(self._sections.get("Nodes") or self._sections["ParametricNodes"])
+        if "Nodes" not in self._sections:
+            tags, points = self._parametric_nodes(count, body)
+        elif self._types:
             record = [("tag", self._types["int"]), ("place", self._types["float"], 3)]
             nodes = np.frombuffer(body, record, count)
             tags, points = nodes["tag"].astype(np.int64), nodes["place"].astype(float)
@@ -201,6 +212,16 @@ class _Reader:
                 entity = int(labels[part[0], 1])
                 blocks.append(Block(shape, rows[part, -width:], rows[part, 0], entity, named))
         return tags, points, blocks
+
+    def _parametric_nodes(self, count: int, body: bytes) -> tuple[Indices, Floats]:
+        """After its place, a node has its entity, and its parameters on a curve or a surface."""
+        numbers, tags, points = _Numbers(body, self._types), [], []
+        for _ in range(count):
+            tags.append(numbers.one("int"))
+            points.append(numbers.take("float", 3))
+            dimension = int(numbers.take("int", 2)[0])
+            numbers.take("float", dimension % 3)
+        return np.array(tags), np.array(points)
 
     def _runs(self) -> Iterator[tuple[Shape, Indices]]:
         """Format 2's elements of one type in a row, each as its number, its tags and its nodes."""

@@ -81,6 +81,11 @@ def _read(
     mesh_checks.check_cells(mesh, numbers, entities, unit)
     mesh_checks.check_groups(mesh)
     warnings = mesh_checks.check_joints(mesh, unit)
+    if msh.is_periodic:
+        warnings.append(
+            "has $Periodic, which is not applied: those faces are sealed, like all that are not "
+            "exposed. That is the same only where they are planes of symmetry."
+        )
     groups = {name: _group(msh, name, f"[bars.{name}]", [0, 1, 2]) for name in bars}
     steel = [_samples(points, blocks) for blocks in groups.values()]
     gap, covers = mesh_checks.check_steel(
@@ -164,6 +169,14 @@ def _group(msh: Msh, name: str, purpose: str, dimensions: list[int]) -> list[Blo
             f"a {wanted}."
         )
     known = sorted({group for block in msh.blocks for group in block.groups})
+    if name in msh.names and not known:
+        raise ValueError(
+            f'declares the group "{name}", but no element belongs to any group. The format 2.2 '
+            "loses them with Mesh.SaveAll = 1 (or -save_all). Save it without that, or in the "
+            "format 4.1."
+        )
+    if name in msh.names:
+        raise ValueError(f'has no element in its group "{name}". Add to that {wanted}.')
     hint = suggestion(name, known) if known else "It has no physical groups at all."
     raise ValueError(f'has no physical group "{name}" for {purpose}: add a {wanted}. {hint}')
 

@@ -11,12 +11,21 @@ DIGITS = r"(?:\d+(?:[.,']\d+| \d{3}(?![\d/]))*(?:\.(?!\.))?|[.,]\d+)(?:[eE][-+]?
 #: 1,234 or 1.234, which is a little over one to some and a little over a thousand to others.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = str.maketrans("−（）［］％", "-()[]%")
+_RAISED = re.compile(r"((?<![\d.,])10|\d)(⁽?⁻?[⁰¹²³⁴-⁹]+⁾?)(?![⁰¹²³⁴-⁹⁄/])")
+
+
+def _power_or_footnote(found: re.Match[str]) -> str:
+    """After 10, raised digits may be a power, so they stay. Other ones mark a footnote."""
+    if found[1] == "10":
+        return "10^" + unicodedata.normalize("NFKC", found[2]).replace("−", "-")
+    return found[1]
 
 
 def tidy_cell(text: str) -> str:
     """A cell without padding, odd blanks and digits, or a spreadsheet's marks for text."""
     text = unicodedata.normalize("NFC", text).translate(_PLAIN).strip()
     if not text.isascii():
+        text = _RAISED.sub(_power_or_footnote, text)
         folded = unicodedata.normalize("NFKC", text).replace("’", "'")
         text = folded if re.fullmatch(rf"[-+<>]?{DIGITS} ?%?", folded) else text
     return re.sub(

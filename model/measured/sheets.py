@@ -3,11 +3,11 @@
 import logging
 import re
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..errors import InputError, suggestion
 from ..text import decode, read_bytes
@@ -55,6 +55,9 @@ class Options:
     def rows_hint(self, name: str, sheet: "Sheet", numbers: Iterable[int]) -> str:
         """The option that drops or keeps these rows too."""
         return self.hint(name, *sheet.addresses(numbers))
+
+
+Chosen = TypeVar("Chosen", bound=Options)
 
 
 @dataclass(frozen=True)
@@ -146,11 +149,64 @@ def _chosen_grids(content: bytes, path: Path, options: Options) -> dict[str, dic
         raise InputError(
             f"{path} has no sheet {options.sheet}. {suggestion(str(options.sheet), names)}"
         )
-    return {
-        grid.name: {index + 1: cells for index, cells in grid.rows.items()}
+    chosen = [
+        grid
         for grid in grids
         if (grid.name == options.sheet if options.sheet in names else not grid.hidden)
-    }
+    ]
+    for grid in chosen:
+        place = f"{path}, sheet {grid.name}" if len(chosen) > 1 else str(path)
+        _tell_what_is_not_shown(grid, place, options)
+    return {grid.name: {index + 1: cells for index, cells in grid.rows.items()} for grid in chosen}
+
+
+def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) -> None:
+    filled = [Row(index + 1, cells) for index, cells in grid.rows.items() if any(cells)]
+    sheet = Sheet(Path(place), grid.name, filled, Numerals("", ""))
+    dropped = sheet.chosen(options.drop_rows)
+    rows = [row for row in filled if row.number not in dropped]
+    if waiting := [row.number for row in rows if workbooks.UNCALCULATED in row.cells]:
+        log.warning(
+            f"{place} was never calculated, so a formula in row {min(waiting)} has no value. "
+            "Open it in a spreadsheet program, recalculate it, and save it."
+        )
+    last = max((row.number for row in rows), default=0)
+    unseen = {index + 1 for span in grid.hidden_rows for index in span[:last]}
+    if hidden := [row.number for row in rows if row.number in unseen]:
+        log.warning(
+            f"{place} has hidden rows, which are read like the others. To leave them out, add "
+            f"{options.rows_hint('drop_rows', sheet, hidden)}."
+        )
+    width = max((len(row.cells) for row in rows), default=0)
+    columns = (k for span in grid.hidden_columns for k in span[:width])
+    if hidden := [k + 1 for k in columns if any(row.cell(k) for row in rows)]:
+        log.warning(
+            f"{place} has hidden columns, which are read like the others: "
+            f"number {', '.join(map(str, sorted(hidden)))}."
+        )
+
+
+def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: object) -> None:
+    """Say so if `read` gives what it `found` without the rows to keep, too."""
+    if not options.keep_rows:
+        return
+
+    def silence(record: logging.LogRecord) -> bool:
+        return False
+
+    log.addFilter(silence)
+    try:
+        same = read(replace(options, keep_rows=())) == found
+    except InputError:
+        same = False
+    finally:
+        log.removeFilter(silence)
+    if same:
+        log.warning(
+            f"{options.hint('keep_rows', *options.keep_rows)} has no effect: no such row is in "
+            "doubt. It selects nothing, so the other rows are read too. To leave rows out, name "
+            f"them as in {options.hint('drop_rows', '9-14')}."
+        )
 
 
 def check_addresses(sheets: Sequence[Sheet], options: Options) -> None:

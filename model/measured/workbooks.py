@@ -4,21 +4,30 @@ python-calamine reads all three kinds, but not whether a cell is shown as a perc
 would come back as 0.025. Nor does it give an OpenDocument's merged cells.
 """
 
-import datetime
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from .numerals import tidy_cell
+from .cell_text import joined_runs, text_as_shown, text_of
 
 MAX_CELLS, MAX_UNPACKED = 20_000_000, 200e6
 OLD_EXCEL, ZIPPED = b"\xd0\xcf\x11\xe0", b"PK\3\4"
-_UNSAVED = "#formula without a saved value"
+UNCALCULATED = "#formula that was never calculated"
+#: Excel's "Strict Open XML" differs in the names of its namespaces.
+_STRICT = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": (
+        b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    ),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": (
+        b"http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    ),
+}
 
 
 class Merge(NamedTuple):
@@ -33,6 +42,8 @@ class Grid:
     #: By row, counted from 0. Empty rows may be left out.
     rows: dict[int, list[str]] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
 
 
 def read_workbook(content: bytes) -> list[Grid]:
@@ -46,7 +57,7 @@ def read_workbook(content: bytes) -> list[Grid]:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
                 raise ValueError(f"it unpacks to more than the limit of {MAX_UNPACKED / 1e6:g} MB")
             is_ods = "content.xml" in archive.namelist()
-            grids = list(_ods(archive.read("content.xml")) if is_ods else _xlsx(content))
+            grids = list(_ods(archive.read("content.xml")) if is_ods else _xlsx(archive))
     for grid in grids:
         _unmerge(grid)
     return grids
@@ -71,40 +82,59 @@ def _unmerge(grid: Grid) -> None:
             row[covered[0] : covered[-1] + 1] = [text] * len(covered)
 
 
-def _text(value: Any, number_format: str = "") -> str:
-    """A number is written so that no rule about decimal marks can misread it."""
-    if isinstance(value, datetime.date | datetime.time):
-        return f"date {value}".removesuffix(" 00:00:00")
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else tidy_cell(str(value))
-    percent = "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
-    text = f"{value * (100 if percent else 1):.15g}"
-    return text + "e0" * bool(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text)) + "%" * percent
-
-
 def _check_size(name: str, cells: int) -> None:
     if cells > MAX_CELLS:
         raise ValueError(f"the sheet {name} is past the limit of {MAX_CELLS:,} cells")
 
 
-def _xlsx(content: bytes) -> Iterator[Grid]:
+def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as written:
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            for strict, usual in _STRICT.items():
+                part = part.replace(strict, usual)
+            written.writestr(name, part)
+    return copy
+
+
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """A library that writes formulas cannot calculate them. It saves 0, and sets this flag."""
+    books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(re.search(rb'fullCalcOnLoad="(1|true)"', book) for book in books)
+
+
+def _xlsx_text(cell: Any) -> str:
+    if not isinstance(cell.value, list):
+        return text_of(cell.value, cell.number_format)
+    fonts = (getattr(run, "font", None) for run in cell.value)
+    raised = (bool(font and font.vertAlign == "superscript") for font in fonts)
+    return joined_runs(zip(map(str, cell.value), raised, strict=True))
+
+
+def _xlsx(archive: zipfile.ZipFile) -> Iterator[Grid]:
     import openpyxl
 
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(content), data_only=only) for only in (True, False)
-    )
+    content = _transitional(archive)
+    values = openpyxl.load_workbook(content, data_only=True, rich_text=True)
+    formulas = openpyxl.load_workbook(content)
+    placeholders = (None, 0) if _awaits_calculation(archive) else (None,)
     for sheet in values.worksheets:
-        _check_size(sheet.title, sheet.max_row * sheet.max_column)
-        grid = Grid(sheet.title, sheet.sheet_state != "visible")
-        for cells, sources in zip(
-            sheet.iter_rows(), formulas[sheet.title].iter_rows(), strict=True
-        ):
-            grid.rows[cells[0].row - 1] = [
-                _UNSAVED
-                if cell.value is None and source.data_type == "f" and cell.data_type != "str"
-                else _text(cell.value, cell.number_format)
-                for cell, source in zip(cells, sources, strict=True)
-            ]
+        grid, size = Grid(sheet.title, sheet.sheet_state != "visible"), 0
+        # The public ways to go through a sheet make every cell up to the last formatted one.
+        for (row, column), source in sorted(formulas[sheet.title]._cells.items()):
+            if source.value is None:
+                continue
+            cell, cells = sheet.cell(row, column), grid.rows.setdefault(row - 1, [])
+            size += column - len(cells)
+            _check_size(sheet.title, size)
+            cells += [""] * (column - 1 - len(cells))
+            is_formula = source.data_type == "f" and cell.data_type not in ("str", "b")
+            is_placeholder = is_formula and cell.value in placeholders
+            cells.append(UNCALCULATED if is_placeholder else _xlsx_text(cell))
+        rows, columns = sheet.row_dimensions, sheet.column_dimensions
+        grid.hidden_rows = [range(k - 1, k) for k, each in rows.items() if each.hidden]
+        grid.hidden_columns = [range(c.min - 1, c.max) for c in columns.values() if c.hidden]
         grid.merges = [
             Merge(range(area.min_row - 1, area.max_row), range(area.min_col - 1, area.max_col))
             for area in sheet.merged_cells.ranges
@@ -117,20 +147,30 @@ def _xls(content: bytes) -> Iterator[Grid]:
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, logfile=io.StringIO())
 
-    def shown(cell: Any) -> str:
+    def shown(cell: Any, runs: list[tuple[int, int]] | None) -> str:
+        style = book.xf_list[cell.xf_index]
+        if runs:
+            starts, fonts = zip((0, style.font_index), *runs, strict=True)
+            parts = (cell.value[start:end] for start, end in pairwise((*starts, None)))
+            raised = (book.font_list[font].escapement == 1 for font in fonts)
+            return joined_runs(zip(parts, raised, strict=True))
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return _text(xlrd.xldate_as_datetime(cell.value, book.datemode))
+            return text_of(xlrd.xldate_as_datetime(cell.value, book.datemode))
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
         value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
-        return _text(
-            value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
-        )
+        return text_of(value, book.format_map[style.format_key].format_str or "")
 
     for sheet in book.sheets():
-        rows = {index: list(map(shown, sheet.row(index))) for index in range(sheet.nrows)}
-        merges = [Merge(range(*area[:2]), range(*area[2:])) for area in sheet.merged_cells]
-        yield Grid(sheet.name, bool(sheet.visibility), rows, merges)
+        grid, runs = Grid(sheet.name, bool(sheet.visibility)), sheet.rich_text_runlist_map
+        for row in range(sheet.nrows):
+            grid.rows[row] = [shown(c, runs.get((row, k))) for k, c in enumerate(sheet.row(row))]
+        grid.merges = [Merge(range(*area[:2]), range(*area[2:])) for area in sheet.merged_cells]
+        grid.hidden_rows, grid.hidden_columns = (
+            [range(k, k + 1) for k, each in lines.items() if each.hidden]
+            for lines in (sheet.rowinfo_map, sheet.colinfo_map)
+        )
+        yield grid
 
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
@@ -150,18 +190,33 @@ def _ods(content: bytes) -> Iterator[Grid]:
         if any(part.get(f"{_TABLE}display") == "false" for part in style)
     }
 
+    raised = {
+        style.get(f"{_STYLE}name", "")
+        for style in root.iter(f"{_STYLE}style")
+        if any(re.match(r"super|[1-9]", part.get(f"{_STYLE}text-position", "")) for part in style)
+    }
+
+    def hidden(table: Any, way: str) -> Iterator[range]:
+        end = 0
+        for line in table.iter(f"{_TABLE}table-{way}"):
+            start, end = end, end + count(line, f"{way}s-repeated")
+            if line.get(f"{_TABLE}visibility", "visible") != "visible":
+                yield range(start, end)
+
     def count(element: Any, name: str) -> int:
         return max(int(element.get(f"{_TABLE}number-{name}", 1)), 1)
 
     for table in root.iter(f"{_TABLE}table"):
         grid = Grid(table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name", "") in unseen)
+        grid.hidden_rows = list(hidden(table, "row"))
+        grid.hidden_columns = list(hidden(table, "column"))
         index = size = 0
         for row in table.iter(f"{_TABLE}table-row"):
             cells: list[str] = []
             column, copies = 0, count(row, "rows-repeated")
             for cell in row:
                 repeats = count(cell, "columns-repeated")
-                if text := _ods_text(cell):
+                if text := _ods_text(cell, raised):
                     _check_size(grid.name, size + copies * (column + repeats))
                     cells += [""] * (column - len(cells)) + [text] * repeats
                     rows, columns = (count(cell, f"{way}-spanned") for way in ("rows", "columns"))
@@ -174,20 +229,28 @@ def _ods(content: bytes) -> Iterator[Grid]:
         yield grid
 
 
-def _ods_text(cell: Any) -> str:
-    kind = cell.get(f"{_OFFICE}value-type")
-    shown = " ".join("".join(_ods_pieces(paragraph)) for paragraph in cell.findall(f"{_TEXT}p"))
+def _ods_text(cell: Any, raised: set[str]) -> str:
+    """`raised` names the styles of superscripts."""
+    kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
+    shown = " ".join(joined_runs(_ods_runs(paragraph, raised)) for paragraph in paragraphs)
     if cell.tag != f"{_TABLE}table-cell":
         return ""  # covered by a merged one
     if kind == "date":
         return f"date {cell.get(f'{_OFFICE}date-value')}"
     if kind in ("float", "percentage", "currency") and not shown.startswith(("#", "Err:")):
-        return _text(float(cell.get(f"{_OFFICE}value")), "%" * (kind == "percentage"))
-    return _text(shown) or (_UNSAVED if cell.get(f"{_TABLE}formula") and not len(cell) else "")
+        value, percent = float(cell.get(f"{_OFFICE}value")), kind == "percentage"
+        if not paragraphs:
+            return text_of(value, "0%" if percent else "General")
+        if percent:
+            return text_as_shown(100 * value, shown if "%" in shown else f"{shown}%")
+        return text_as_shown(value, shown)
+    return UNCALCULATED if cell.get(f"{_TABLE}formula") and not len(cell) else shown.strip()
 
 
-def _ods_pieces(element: Any) -> Iterator[str]:
-    yield element.text or (" " if element.tag in (f"{_TEXT}s", f"{_TEXT}line-break") else "")
+def _ods_runs(element: Any, raised: set[str]) -> Iterator[tuple[str, bool]]:
+    is_raised = element.get(f"{_TEXT}style-name") in raised
+    blank = " " if element.tag in (f"{_TEXT}s", f"{_TEXT}line-break") else ""
+    yield element.text or blank, is_raised
     for part in element:
-        yield from _ods_pieces(part)
-        yield part.tail or ""
+        yield from _ods_runs(part, raised)
+        yield part.tail or "", is_raised

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..chloride import ChlorideUnit
 from ..errors import InputError
+from ..measured.sheets import check_kept_rows
 from ..measured.surveys import anthill
 from ..measured.surveys.histogram_file import read_histogram
 from ..measured.surveys.survey_file import read_values
@@ -57,7 +58,10 @@ def _read(
 ) -> dict[str, Any]:
     if not anthill.is_anthill(path):
         read = read_values if family == "data" else read_histogram
-        return read(path, SurveyOptions(**given, unit=unit, key=key), inner)._asdict()
+        options = SurveyOptions(**given, unit=unit, key=key)
+        found = read(path, options, inner)
+        check_kept_rows(lambda other: read(path, other, inner), options, found)
+        return found._asdict()
     if family == "data" or given.keys() - {"encoding"}:
         raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')
     return anthill.read_anthill(path, given.get("encoding"))._asdict()

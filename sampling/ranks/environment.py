@@ -7,6 +7,14 @@ from typing import NamedTuple
 
 #: By these an MPI library finds the job that it belongs to.
 _JOB_PREFIXES = ("SLURM_", "PMI_", "PMIX_")
+#: From 23.11, Slurm sets these so that MPICH's and Intel's launchers start their ranks by `srun`.
+_THROUGH_SLURM = (
+    "HYDRA_BOOTSTRAP",
+    "HYDRA_LAUNCHER",
+    "I_MPI_HYDRA_BOOTSTRAP",
+    "OMPI_MCA_plm_slurm_args",
+    "PRTE_MCA_plm_slurm_args",
+)
 _SETTINGS = ("PMIX_MCA_", "PMIX_INSTALL_")
 #: Some launchers state only the rank.
 _RANK_ONLY = ("PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALPS_APP_PE")
@@ -71,7 +79,7 @@ def outside_any_job() -> dict[str, str]:
     return {
         name: text
         for name, text in os.environ.items()
-        if name.startswith(_SETTINGS) or not name.startswith(_JOB_PREFIXES)
+        if name.startswith(_SETTINGS) or not name.startswith(_JOB_PREFIXES + _THROUGH_SLURM)
     }
 
 

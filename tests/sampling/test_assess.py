@@ -1,6 +1,7 @@
 """`assess`: against quadrature, against plain runs, and by how often its bands hold the truth."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -142,7 +143,8 @@ COSTS = {"discount_rate": 0.02, "repair": 400, "repair_share": 0.1, "repair_inte
 )
 def test_a_structure_between_those_solved_matches_its_own_run(name, more, tmp_path):
     scenario = deck(name, SPOT | more | {"concrete.factors.site": SITE, "analysis.area": "200 m^2"})
-    result = chlordeck.assess(scenario, tmp_path / "a.h5", **QUICK | {"samples": 64})
+    spots = 256 if "costs" in more else 64  # a cost rests on the few spots that corrode early
+    result = chlordeck.assess(scenario, tmp_path / "a.h5", **QUICK | {"samples": spots})
     with h5py.File(tmp_path / "a.h5") as file:
         table = file["assessment/structures"]
         own = {
@@ -188,7 +190,7 @@ def test_run_gives_the_prior_mean_and_says_that_it_used_no_observation(tmp_path,
 
 
 @pytest.mark.slow
-def test_ranks_and_resuming_change_nothing_and_new_observations_need_no_solve(shell, mpirun):
+def test_ranks_and_resuming_change_nothing_and_new_observations_need_only_a_new_test(shell, mpirun):
     written = case("survey").source[0] | {
         "cracks": {"model": "boundary", "depth": "30 mm", "spacing": "1 m"}
     }
@@ -198,7 +200,9 @@ def test_ranks_and_resuming_change_nothing_and_new_observations_need_no_solve(sh
     alone = shell.json(*command, "-n", 1, "-o", "one.h5")
     shell(*command, "--set", "surveys.1.corroding=30", "-o", "two.h5", under=mpirun(2))
     again = shell(*command, "-o", "two.h5", "--resume", under=mpirun(2))
-    assert "Solving:" not in again.err and "Remaining life" in again.out
+    done, total = re.search(r"Solving: (\d+) of (\d+)", again.err.replace(",", "")).groups()
+    assert int(done) > 0.7 * int(total) and "Remaining life" in again.out
+    assert "Solving:" not in shell(*command, "-o", "two.h5", "--resume").err
     with h5py.File(shell.folder / "one.h5") as one, h5py.File(shell.folder / "two.h5") as two:
         assert one["assessment"].attrs["checksum"] == two["assessment"].attrs["checksum"]
     assert shell.json("report", "one.h5")["bars"] == alone["bars"]

@@ -1,4 +1,4 @@
-"""An assessment's interpolation between structures, against structures that are each solved."""
+"""An assessment's interpolation between structures, against values calculated without it."""
 
 from pathlib import Path
 
@@ -13,7 +13,9 @@ FAULTS = Path(__file__).parents[1] / "faults/numbers"
 
 
 def assessed(name, tmp_path, **options):
-    result = chlordeck.assess(FAULTS / f"assess-{name}.toml", tmp_path / "a.h5", ranks=1, **options)
+    changes = {"analysis.horizon": "1000 year"} if name == "long-horizon" else {}
+    scenario = chlordeck.load_scenario(FAULTS / f"assess-{name}.toml", changes)
+    result = chlordeck.assess(scenario, tmp_path / "a.h5", ranks=1, **options)
     (bar,) = result.bars.values()
     return result, bar
 
@@ -24,7 +26,6 @@ def at(result, values, age):
 
 @pytest.mark.slow
 def test_a_crack_tip_near_the_bar(tmp_path):
-    """The values are those of 4,000 structures, each solved."""
     result, bar = assessed("crack-depth", tmp_path, structures=512)
     assert bar.life_median_year == pytest.approx(30.3, rel=0.05)
     assert at(result, bar.share_mean, 10) == pytest.approx(0.336, abs=0.01)

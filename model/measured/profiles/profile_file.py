@@ -11,7 +11,7 @@ from ...errors import InputError
 from .. import headings
 from ..columns import Frame, frame_of, is_name
 from ..labels import spans
-from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, read_sheets
+from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, check_kept_rows, read_sheets
 from . import across
 from .analytes import foreign_rows
 from .notations import in_plain_notation
@@ -45,6 +45,12 @@ class _Read(NamedTuple):
 
 def read_profiles(path: Path, options: ProfileOptions, given: Sheet | None = None) -> Measured:
     """From a file, unless its one sheet is `given`."""
+    measured = _read_profiles(path, options, given)
+    check_kept_rows(lambda other: _read_profiles(path, other, given), options, measured)
+    return measured
+
+
+def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> Measured:
     every = [given] if given else read_sheets(path, options)
     if sum(len(sheet.rows) for sheet in every) > MAX_POINTS:
         raise InputError(f"{path} is past the limit of {MAX_POINTS:,} rows of profiles. Split it.")

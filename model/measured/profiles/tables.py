@@ -135,7 +135,12 @@ def _unnamed_table(above: list[Row]) -> Table:
 
 def _header_spans(rows: Sequence[Row]) -> dict[int, range]:
     """The rows of each header, by its first."""
-    found = [k for k, row in enumerate(rows) if _is_header(row, rows[k + 1 : k + 5])]
+    found: list[int] = []
+    for k, row in enumerate(rows):
+        # A number under the depth's heading makes it data, even beside a slip such as "x".
+        is_data = found and any(is_number(row.cell(c)) for c in _depth_places(rows[found[-1]]))
+        if not is_data and _is_header(row, rows[k + 1 : k + 5]):
+            found.append(k)
     spans, taken = {}, 0
     for main in found:
         # Of two in a row, the lower is the header, unless it only adds units or "from" and "to".

@@ -96,7 +96,7 @@ def _are_alike_in_size(columns: Sequence[Column]) -> bool:
 
 
 def _is_grid(columns: Sequence[Column]) -> bool:
-    """Columns of like values under A, B, C, under "Line 1", "Line 2", or under bare positions."""
+    """Columns of like values under A, B, C or B, D, F, under "Line 1", or under bare positions."""
     texts = [column.heading.text for column in columns]
     marks = [re.fullmatch(r"(.*?)\b([A-Z]|\d+(?:[.,]\d+)?)\b(\D*)", text) for text in texts]
     if len(columns) > 2 and not any(texts[1:]):
@@ -107,7 +107,9 @@ def _is_grid(columns: Sequence[Column]) -> bool:
     letters = "".join(mark[2] for mark in found if mark[2].isalpha())
     stem = headings.parse(found[0][1])
     placing = all(meanings(word) & {"label", "index", "curve", "content"} for word in stem.words)
-    ordered = "ABCDEFGHIJKLMNOPQRSTUVWXYZ".startswith(letters)
+    places = [ord(letter) - ord("A") for letter in letters]
+    steps = set(np.diff(places).tolist()) or {1}
+    ordered = len(steps) == 1 and 0 <= min(places, default=0) < min(steps)
     return placing and ordered and _are_alike_in_size(columns)
 
 
@@ -191,6 +193,17 @@ def is_tally(found: Sequence[Series]) -> bool:
     )
 
 
+def _likeness(column: Column, key: str) -> int:
+    """The words that its heading shares with the key. Evenly rising numbers come last."""
+    steps = np.diff(column.values)
+    if len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0]):
+        return -1
+    return sum(
+        word in column.heading.words or not meanings(word).isdisjoint(column.heading.meanings)
+        for word in key.split("_")
+    )
+
+
 def _which(
     choices: Sequence[Series], found: Sequence[Series], options: SurveyOptions
 ) -> InputError:
@@ -198,9 +211,11 @@ def _which(
         return options.hint("column", *(_handle(each, found) for each in some))
 
     tally = is_tally(choices)
-    single = [each for each in choices[:6] if not (tally and says_count(each.column))]
+    likeliest = sorted(choices, key=lambda each: -_likeness(each.column, options.key))
+    single = [each for each in likeliest[:6] if not (tally and says_count(each.column))]
     text = "there are numbers in several columns. Choose one with "
-    text += " or ".join(option([each]) for each in single) + "."
+    text += " or ".join(option([each]) for each in single)
+    text += f", or one of {len(choices) - 6} others." if len(choices) > 6 else "."
     readings = [each for each in choices if not is_summary(each.column.heading.text)]
     if tally:
         text += f" If each value came as often as its count says, add {option(choices)}."
