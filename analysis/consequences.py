@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.physics.backdating import corrosion_start
 from ..model.physics.costs import Parts
-from ..model.physics.realization import realize_bar, realize_costs
+from ..model.physics.realization import realize_bar, realize_batch, realize_costs
 from ..sampling.store.layout import bar_path
 from ..sampling.store.stored_case import StoredCase, blocks
 from .probability import mean_estimate
@@ -50,9 +51,13 @@ def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingAre
     corrodes = scenario.tables.bars[name].corrosion_rate is not None
     if case.case.ages_only or not (corrodes and scenario.tables.has_bar_diameter):
         return None
-    section = realize_bar(scenario, name, case.inputs(slice(0, count))).section
+    inputs = case.inputs(slice(0, count))
+    bar = realize_bar(scenario, name, inputs)
+    section = bar.section
     assert section is not None
     start = case.head(bar_path(name, uncracked) + "initiation_year", count)[:, None]
+    if scenario.tables.present_profile:
+        start = corrosion_start(realize_batch(scenario, inputs), bar, start)
     areas = (section.remaining(time - start) for time in scenario.times)
     return RemainingArea(*np.array([[a.mean(), *np.quantile(a, QUANTILES)] for a in areas]).T)
 

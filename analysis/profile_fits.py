@@ -44,7 +44,7 @@ class ProfileFits:
 
     @classmethod
     def of(cls, profiles: Sequence[Profile], name: str, options: FitOptions) -> "ProfileFits":
-        unit = _common_unit(profiles)
+        unit = common_unit(profiles)
         for option in ("initial", "threshold"):
             if unit and (value := getattr(options, option) or 0) > unit.most:
                 raise InputError(f"--{option}: {unit.impossible(value)}")
@@ -83,7 +83,7 @@ def _series(
     return groups
 
 
-def _common_unit(profiles: Sequence[Profile]) -> ChlorideUnit | None:
+def common_unit(profiles: Sequence[Profile]) -> ChlorideUnit | None:
     stated = sorted({profile.unit for profile in profiles if profile.unit}, key=str)
     if any(first.contradicts(second) for first in stated for second in stated):
         raise InputError(

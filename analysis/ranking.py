@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 #: The one setting of a comparison's cases. No sweep can have it, since it is no key.
 ALTERNATIVE = "scenario"
 _TIE = 1e-9  # costs that differ by less than this share are the same
+#: So are lives within this share: two meshes of one deck differ by less.
+_SAME_LIFE = 0.01
 
 
 @dataclass(frozen=True)
@@ -72,14 +74,17 @@ def _by_life(cases: Sequence["SweepCase"]) -> list[Option]:
         for name, bar in case.result.bars.items():
             title = label if len(case.result.bars) == 1 else f"{label}, bar {name}"
             options.append(Option(title, number, name, bar.service_life_year, float(bar.pf[-1]), 0))
-    shortness = [
-        1e3 * option.pf_at_horizon - 1e6
-        if option.service_life_year is None
-        else -option.service_life_year
-        for option in options
-    ]
-    places = (np.sort(shortness) + 1e-6).searchsorted(shortness).tolist()
-    return [replace(o, rank_by_life=place + 1) for o, place in zip(options, places, strict=True)]
+    # Any life past the horizon is longer than one within it.
+    lengths = np.array(
+        [
+            1e6 / max(option.pf_at_horizon, 1e-12)
+            if option.service_life_year is None
+            else option.service_life_year
+            for option in options
+        ]
+    )
+    longer = len(options) - np.sort(lengths).searchsorted(lengths * (1 + _SAME_LIFE), side="right")
+    return [replace(o, rank_by_life=int(n) + 1) for o, n in zip(options, longer, strict=True)]
 
 
 def _by_cost(options: list[Option], stored: Sequence[StoredCase]) -> list[Option]:
@@ -169,6 +174,6 @@ def recommend(options: Sequence[Option], result: "RunResult") -> str:
         )
     if best.service_life_year is not None:
         own = years(best.service_life_year, horizon)
-        better = f"; {longest.name} lasts longest, {life}" * (best.rank_by_life > 1)
+        better = f"; {longest.name} lasts longest, {life}" if best.rank_by_life > 1 else ""
         sentences.append(f"The service life of {best.name} ends after {own}{better}.")
     return " ".join(filter(None, sentences))

@@ -13,6 +13,7 @@ from ..sampling.store.layout import bar_path
 from ..sampling.store.reader import ResultFile
 from ..sampling.store.stored_case import StoredCase
 from . import probability
+from .cautions import unused_observations
 from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
 from .names import setting_with_unit
 from .ranking import ALTERNATIVE, Option, rank, recommend
@@ -187,6 +188,8 @@ def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResul
     cases = [_sweep_case(case, results.path, age) for case in counted(begun, "Summing up", "cases")]
     options = rank(begun, cases)
     advice = recommend(options, cases[0].result) if options else ""
+    if advice and any(unused_observations(case.scenario) for case in begun):
+        advice += " This ignores the surveys and cores, which can change the order."
     return SweepResult(
         results.path, results.complete, cases, options, advice, origin=Origin(results.run_id)
     )

@@ -1,11 +1,11 @@
 """The one place where a user's text file is decoded."""
 
 import codecs
-import logging
 import os
 from pathlib import Path
 
 from .errors import InputError
+from .messages import note_users_text, warn
 
 MAX_FILE_BYTES = 50_000_000
 _MARKS = (
@@ -15,8 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
-log = logging.getLogger("chlordeck")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -53,9 +51,7 @@ def decode(content: bytes, path: Path, remedy: str, encoding: str | None = None)
         if encoding:
             raise InputError(f"{path} is not valid {encoding} text. {remedy}") from None
         text = content.decode("cp1252", errors="replace")
-        log.warning(
-            f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong: {remedy}"
-        )
+        warn(f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong: {remedy}")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. {remedy}")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -64,4 +60,5 @@ def decode(content: bytes, path: Path, remedy: str, encoding: str | None = None)
 
 def named_file(folder: Path, name: str) -> Path:
     """A file that a scenario in `folder` names, perhaps as Windows does, or from ~."""
+    note_users_text(name)
     return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)

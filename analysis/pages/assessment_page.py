@@ -11,7 +11,7 @@ from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import input_path
 from ...sampling.store.reader import ResultFile
 from .. import assessment_words as words
-from .. import tabulation
+from .. import cautions, tabulation
 from ..assessment import LEVELS, AssessResult, BarShares
 from ..figures import assessment_figures
 from ..names import capital, name_of, unit_text
@@ -37,7 +37,7 @@ def assessment_report(
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
     page.text(words.BANDS)
     alert_assumed(page, result.assumed)
-    for warning in (*scenario.warnings, *words.doubts(result)):
+    for warning in (*cautions.of_inputs(scenario), *words.doubts(result)):
         page.alert(warning)
     page.heading("The observations on the prediction" if seen else "The prediction")
     _shares(page, stored, result)

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from ...model.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
-from ...sampling.store.stored_case import StoredCase
-from .. import tabulation
+from .. import cautions, tabulation
 from ..figures import curve_figures
 from ..names import capital, name_of, setting, unit_text
 from ..ranking import ALTERNATIVE, is_settled, skews
@@ -36,7 +35,9 @@ def comparison_report(
     page.heading("Recommendation")
     _recommendation(page, comparison)
     alert_assumed(page, comparison.assumed())
-    _warnings(page, dict(zip(names, cases, strict=True)))
+    scenarios = {name: case.scenario for name, case in zip(names, cases, strict=True)}
+    for warning in (*skews(scenarios), *cautions.of_cases(scenarios)):
+        page.alert(warning)
     page.text(NOISE_ONLY)
     priced = [
         (label, cases[case], bar, cost)
@@ -54,7 +55,7 @@ def comparison_report(
     add_tables(page, comparison, ages)
     add_probabilities(page, comparison)
     page.heading("How the alternatives differ")
-    _differences(page, dict(zip(names, (case.scenario for case in cases), strict=True)))
+    _differences(page, scenarios)
     add_inputs(page, cases[0], f"All inputs of {names[0]}.")
     files = [f"{number}-{slug(name)}".rstrip("-") + ".toml" for number, name in enumerate(names, 1)]
     for number, (file, case) in enumerate(zip(files, cases, strict=True), 1):
@@ -86,17 +87,6 @@ def _recommendation(page: Page, comparison: SweepResult) -> None:
     caption = "The best first. In brackets are 95 % intervals."
     caption += " The last column is the share of the samples in which each costs least." * priced
     page.table(None, *tabulation.ranking_in_words(comparison), caption)
-
-
-def _warnings(page: Page, cases: dict[str, StoredCase]) -> None:
-    found: dict[str, list[str]] = {}
-    for name, case in cases.items():
-        for warning in case.scenario.warnings:
-            found.setdefault(warning, []).append(name)
-    for warning in skews({name: case.scenario for name, case in cases.items()}):
-        page.alert(warning)
-    for warning, names in found.items():
-        page.alert(warning if len(names) == len(cases) else f"{', '.join(names)}: {warning}")
 
 
 def _differences(page: Page, scenarios: dict[str, Scenario]) -> None:

@@ -41,7 +41,12 @@ def fit_table(
 
 
 def write_fit(
-    folder: Path, source: str, found: ProfileFits, reading: Sequence[TableReading], unit: str | None
+    folder: Path,
+    source: str,
+    found: ProfileFits,
+    reading: Sequence[TableReading],
+    unit: str | None,
+    remarks: Sequence[str],
 ) -> tuple[Path, list[Path]]:
     """Returns the page and the scenarios."""
     page = Page(
@@ -52,6 +57,8 @@ def write_fit(
     page.heading("Fits")
     fits = found.fits
     fit_table(page, "fits", fits, "The fitted values, each ± one standard error.", unit or "")
+    for remark in remarks:
+        page.alert(remark)
     for fit in fits:
         for remark in fit.remarks():
             page.alert(f"{fit.name}: {remark}")

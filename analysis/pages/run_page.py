@@ -6,13 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...meshes.scenario_mesh import mesh_warnings
 from ...model.errors import InputError
 from ...model.physics.realization import nominal_member
 from ...model.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
-from .. import tabulation
+from .. import cautions, tabulation
 from ..bar_statistics import BarSamples, sensitivity
 from ..depth_profiles import depth_profiles, has_profiles
 from ..figures import curve_figures, deck_figures, depth_figures, member_figures, sample_figures
@@ -64,10 +63,8 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     alert_assumed(page, result.assumed)
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
     page.text(NOISE_ONLY)
-    for warning in (*scenario.warnings, *mesh_warnings(scenario)):
+    for warning in cautions.of_run(scenario):
         page.alert(warning)
-    if scenario.tables.surveys or scenario.tables.cores:
-        page.alert("This run did not use the scenario's observations. `chlordeck assess` does.")
     _over_time(page, result)
     add_areas(page, result)
     if priced := [(name, case, name, bar.cost) for name, bar in result.bars.items() if bar.cost]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...sampling.store.reader import ResultFile
-from .. import tabulation
+from .. import cautions, tabulation
 from ..figures import index_figures
 from ..indices import BarIndices, SensitivityResult
 from ..names import capital, name_of
@@ -27,7 +27,7 @@ def sensitivity_report(results: ResultFile, result: SensitivityResult, folder: P
     page.heading("What matters most")
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
     alert_assumed(page, result.assumed)
-    for warning in first.scenario.warnings:
+    for warning in cautions.of_run(first.scenario):
         page.alert(warning)
     page.heading("Indices over time")
     page.figure(

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ...sampling.store.reader import ResultFile
-from .. import tabulation
+from .. import cautions, tabulation
 from ..consequences import PresentCost
 from ..figures import consequence_figures, curve_figures
 from ..names import axis_label, capital, name_of
@@ -39,9 +39,12 @@ def sweep_report(
             f"This is a partial sweep: {done} of {len(results.cases)} cases are finished. "
             "Continue it with --resume."
         )
-    for warning in results.cases[0].scenario.warnings:
-        if all(warning in case.scenario.warnings for case in results.cases):
-            page.alert(warning)
+    named = {
+        ", ".join(f"{key} = {value}" for key, value in case.settings.items()): case.scenario
+        for case in results.cases
+    }
+    for warning in cautions.of_cases(named):
+        page.alert(warning)
     page.heading("Comparison")
     alert_assumed(page, sweep.assumed())
     add_tables(page, sweep, ages)

@@ -5,8 +5,6 @@ import logging
 import math
 from typing import Unpack
 
-import numpy as np
-
 from ..analysis.assessment import AssessResult, summarize_assessment
 from ..analysis.assessment_words import doubts
 from ..analysis.conflicts import IMPOSSIBLE, find_conflicts
@@ -17,9 +15,9 @@ from ..sampling.execution import Execution, JobOptions
 from ..sampling.inference.design import Design
 from ..sampling.inference.interpolation import Interpolation, Weighed
 from ..sampling.inference.pool import Pool, pool_case
-from ..sampling.inference.solved_spots import REUSES
 from ..sampling.inference.rules import check_assessable
 from ..sampling.inference.scopes import keys_of
+from ..sampling.inference.solved_spots import REUSES
 from ..sampling.inference.spots import ExactSpots, Spots, has_quick_form
 from ..sampling.inference.structures import Assessor, Table, joined
 from ..sampling.inference.weighting import effective, weighted_structures
@@ -65,8 +63,11 @@ def assess(
     check_assessable(loaded)
     if not 256 <= structures <= MAX_STRUCTURES:
         raise InputError(f"--structures {structures} must be from 256 to {MAX_STRUCTURES:,}.")
-    if not keys_of(loaded, "structure") and world.is_root:
-        log.warning('No input has scope = "structure", so every band has no width.')
+    if not keys_of(loaded, "structure"):
+        remark = 'No input has scope = "structure", so every band has no width.'
+        loaded = loaded.with_remarks([remark])
+        if world.is_root:
+            log.warning(remark)
     exact = has_quick_form(loaded)
     count, design = _spot_count(loaded, samples, exact), None if exact else Design.of(loaded)
     cases = world.on_root(lambda: _first_cases(loaded, design, count))

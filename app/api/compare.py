@@ -116,9 +116,15 @@ def _same_draws(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
             for key in ("samples", "seed", "sampler")
             if getattr(first.analysis, key) != getattr(scenario.analysis, key)
         }
-        for key, value in changes.items():
-            log.warning(f"{name} takes {key} = {value} from {leader}, to have the same draws.")
-        aligned[name] = scenario.with_changes(changes) if changes else scenario
+        remarks = [
+            f"{name} takes {key} = {value} from {leader}, to have the same draws."
+            for key, value in changes.items()
+        ]
+        for remark in remarks:
+            log.warning(remark)
+        aligned[name] = (
+            scenario.with_changes(changes).with_remarks(remarks) if changes else scenario
+        )
     places = {(key, sobol_dimension(each, key)) for each in aligned.values() for key in each.random}
     if first.analysis.sampler == "sobol" and len(places) > len(dict(places)):
         log.warning(

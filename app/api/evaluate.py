@@ -1,6 +1,7 @@
 """Members with exactly the inputs that a caller gives: the door for other tools."""
 
 import logging
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -20,7 +21,7 @@ from .load_scenario import Source, load_scenario
 
 MOST_MESHED = 256  # in one piece of work
 
-_doubted: set[str] = set()  # a tool may call it thousands of times, and is warned of a key once
+_doubted: set[str] = set()  # a tool may call it thousands of times, and gets each warning once
 log = logging.getLogger("chlordeck")
 
 
@@ -37,13 +38,15 @@ def evaluate(
     world = World.find(comm)
     loaded = world.on_root(lambda: load_scenario(scenario))
     values = checked_inputs(loaded, inputs)
-    for key, doubt in doubts(loaded, inputs, values).items():
-        if world.is_root and key not in _doubted:
+    for doubt in doubts(loaded, inputs, values):
+        kind = re.sub(r"\b\d[\d.e+-]*", "", doubt)
+        if world.is_root and kind not in _doubted:
             log.warning(f"In `inputs`, {doubt}")
-        _doubted.add(key)
+        _doubted.add(kind)
     count, size = len(next(iter(values.values()))), largest_chunk(loaded)
     # The shared solve holds for any value of what the scenario itself lets vary.
-    method = Method(memory=usable_memory(), sharing=all(key in loaded.random for key in inputs))
+    memory = usable_memory() / world.node().ranks
+    method = Method(memory=memory, sharing=all(key in loaded.random for key in inputs))
     if needs_mesh([loaded]):
         warm_up(world, [loaded])
         size = min(size, MOST_MESHED, -(-count // world.size))

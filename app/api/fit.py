@@ -1,5 +1,6 @@
 """From a file of measured profiles to fitted parameters, a page and scenarios."""
 
+import contextlib
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,16 +10,18 @@ from typing import Any, cast
 import numpy as np
 
 from ..analysis.least_squares import AgeingFit, ProfileFit
-from ..analysis.profile_fits import FitOptions, ProfileFits
+from ..analysis.profile_fits import FitOptions, ProfileFits, common_unit
 from ..analysis.records import Record
+from ..model.chloride import ChlorideBasis, ChlorideUnit
 from ..model.errors import InputError
 from ..model.measured.profiles.column_units import UNITS
 from ..model.measured.profiles.profile_file import read_profiles
 from ..model.measured.profiles.profile_options import ProfileOptions
 from ..model.measured.profiles.reading import TableReading
 from ..model.measured.sheets import sheet_of
-from ..model.scenario.inputs import read_option
-from ..model.scenario.schema import AGE, COVER
+from ..model.messages import collected_warnings
+from ..model.scenario.inputs import Context, read_constant, read_option
+from ..model.scenario.schema import AGE, CONTENT, COVER
 from ..model.tasks import task
 from ..sampling.store.destinations import make_folder
 from .keywords import for_python
@@ -51,11 +54,11 @@ def fit(
     *,
     depths: Any = None,
     chloride: Any = None,
-    initial: float | None = None,
+    initial: float | str | None = None,
     skip: int = 0,
     error: float | None = None,
     cover: str | None = None,
-    threshold: float | None = None,
+    threshold: float | str | None = None,
     unit: str | None = None,
     output: Location | None = None,
     force: bool = False,
@@ -80,15 +83,16 @@ def fit(
 
     `age` is the time of exposure, as "32.5 year", unless the file has it. `skip` drops that many
     of the shallowest points, and `error` is the standard deviation of a measurement. The fits are
-    checked at the depth `cover` against `threshold`. The folder `output` gets a page with plots,
-    and scenarios that are ready to run. Each profile's `problem` and `notes` also go to the logger
+    checked at the depth `cover` against `threshold`. That and `initial` are in the file's unit,
+    or have their own, as "0.05 % concrete". The folder `output` gets a page with plots,
+    and scenarios that are ready to run.
+    Each profile's `problem` and `notes` also go to the logger
     "chlordeck", as warnings.
 
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as
     {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/files.md describes the others.
     """
     depth = None if cover is None else read_option("--cover", cover, replace(COVER, limit=2.0))
-    fitting = FitOptions(initial, skip, error, depth, threshold)
     if force and output is None:
         log.warning("--force has no effect without -o.")
     table = _table(file, depths, chloride)
@@ -114,7 +118,11 @@ def fit(
     )
     given = sheet_of("profiles", table) if table else None
     path = given.path if given else as_path(cast(Location, file))
-    measured = read_profiles(path, options, given)
+    with collected_warnings() as remarks:
+        measured = read_profiles(path, options, given)
+    own_unit = common_unit(measured.profiles)
+    initial = _chloride("--initial", initial, own_unit)
+    fitting = FitOptions(initial, skip, error, depth, _chloride("--threshold", threshold, own_unit))
     found = ProfileFits.of(measured.profiles, path.stem, fitting)
     _warn(found)
     shown_unit = str(found.unit) if found.unit else unit
@@ -132,10 +140,33 @@ def fit(
             f"scenario needs that. Add --unit with {UNITS}."
         )
     make_folder(as_path(output), force)
-    page, written = write_fit(as_path(output), path.name, found, measured.reading, shown_unit)
+    page, written = write_fit(
+        as_path(output), path.name, found, measured.reading, shown_unit, remarks
+    )
     measuring = [file for file in written if file.name.startswith("from-profile")]
     fitted = [file for file in written if file not in measuring]
     return replace(result, page=page, scenarios=fitted, profile_scenarios=measuring)
+
+
+def _chloride(option: str, given: float | str | None, unit: ChlorideUnit | None) -> float | None:
+    """A number in the file's unit, or with its own unit, as in a scenario."""
+    if not isinstance(given, str):
+        return given
+    with contextlib.suppress(ValueError):
+        return float(given)
+    try:
+        return read_constant(given, CONTENT, Context(ChlorideBasis(str(unit or "")), Path()))
+    except ValueError:
+        pass
+    if unit is None or not unit.is_complete:
+        raise InputError(
+            f'{option} "{given}" cannot be converted, as the file does not give its whole unit. '
+            f"Add --unit with {UNITS}, or give a plain number."
+        )
+    raise InputError(
+        f'{option} "{given}" does not convert to the file\'s {unit}. Give it in that unit, or in '
+        "another of the same basis: between binder and concrete it depends on the mix."
+    )
 
 
 def _table(file: Any, depths: Any, chloride: Any) -> dict[str, list[str]] | None:

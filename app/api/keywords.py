@@ -5,9 +5,10 @@ import json
 import logging
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..model.errors import ChlordeckError
+from ..model.messages import users_texts
 from ..sampling.ranks import environment
 
 _SWITCHES = ("force", "resume", "fast", "quick", "keep-samples")
@@ -49,10 +50,23 @@ def _keyword(found: re.Match[str]) -> str:
     return f"{name}=[{value}]" if flag in _LISTS else f"{name}={value}"
 
 
-def in_keywords(text: str) -> str:
+def _own_spans(text: str, own: Iterable[str]) -> list[range]:
+    """Where a message quotes the user: in double quotes, or a text that was noted as theirs."""
+    parts = {part for each in own for part in (each, *each.split("/"))}
+    patterns = [re.escape(part) for part in parts if _OPTION.search(part)]
+    found = (re.finditer(pattern, text) for pattern in [r'(?<!\w)"[^"\n]*"', *patterns])
+    return [range(*match.span()) for matches in found for match in matches]
+
+
+def in_keywords(text: str, own: Iterable[str] = ()) -> str:
     if environment.is_command_line:
         return text
-    translated = _OPTION.sub(_keyword, text)
+    spans = _own_spans(text, own)
+
+    def translate(found: re.Match[str]) -> str:
+        return found[0] if any(found.start() in span for span in spans) else _keyword(found)
+
+    translated = _OPTION.sub(translate, text)
     for name in _LISTS.values():  # a repeated option is one list
         repeated = re.compile(rf"(\b{name}=\[[^\]]*)\] {name}=\[")
         while repeated.search(translated):
@@ -60,21 +74,21 @@ def in_keywords(text: str) -> str:
     return translated
 
 
-class _Translator(logging.Filter):
-    def filter(self, record: logging.LogRecord) -> bool:
-        record.msg = in_keywords(str(record.msg))
-        return True
-
-
 @contextlib.contextmanager
 def for_python() -> Iterator[None]:
     """Around a public function, and as its decorator."""
-    log, translator = logging.getLogger("chlordeck"), _Translator()
-    log.addFilter(translator)
-    try:
-        yield
-    except ChlordeckError as error:
-        error.args = (in_keywords(str(error)),)
-        raise
-    finally:
-        log.removeFilter(translator)
+    log = logging.getLogger("chlordeck")
+
+    def translate(record: logging.LogRecord) -> bool:
+        record.msg = in_keywords(str(record.msg), own)
+        return True
+
+    with users_texts() as own:
+        log.addFilter(translate)
+        try:
+            yield
+        except ChlordeckError as error:
+            error.args = (in_keywords(str(error), own),)
+            raise
+        finally:
+            log.removeFilter(translate)

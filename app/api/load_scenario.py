@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..meshes.scenario_mesh import mesh_warnings
+from ..analysis.cautions import of_inputs, unused_observations
 from ..model.errors import InputError, suggestion
 from ..model.scenario import documents
 from ..model.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
@@ -38,33 +38,27 @@ def load(
     """
     if isinstance(source, Scenario):
         scenario = source.with_changes(changes) if changes else source
-        known = (*source.warnings, *mesh_warnings(source))
+        known = of_inputs(source)
     elif isinstance(source, Mapping):
-        scenario, known = (
-            Scenario.from_document(documents.changed(documents.of(source), changes)),
-            (),
-        )
+        document = documents.changed(documents.of(source), changes)
+        scenario, known = Scenario.from_document(document), []
     else:
         meshes: MeshSource = from_disk
         if resuming:
             from ..sampling.store.mesh_copies import disk_or_result
 
             meshes = disk_or_result(as_path(resuming))
-        scenario, known = read_scenario(_locate(source), changes, meshes), ()
-    for warning in (*scenario.warnings, *mesh_warnings(scenario)):
-        if warning not in known:
+        scenario, known = read_scenario(_locate(source), changes, meshes), []
+    for warning in of_inputs(scenario):
+        if warning not in (*known, *scenario.remarks):  # those were logged as the file was read
             log.warning(label + warning)
     return scenario
 
 
 def warn_of_unused(scenario: Scenario) -> None:
     """For every command but `assess`."""
-    tables = scenario.tables
-    if unused := ["[[surveys]]"] * bool(tables.surveys) + ["[[cores]]"] * bool(tables.cores):
-        log.warning(
-            f"The observations in {' and '.join(unused)} were not used: this is the "
-            "prediction without them. `chlordeck assess` uses them."
-        )
+    for warning in unused_observations(scenario):
+        log.warning(warning)
     if scenario.analysis.area:
         log.warning("analysis.area has no effect, except in `chlordeck assess`.")
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ..model.errors import InputError
+from ..model.messages import note_users_text
 from ..sampling.execution import Execution
 
 Location = str | os.PathLike[str]
@@ -19,6 +20,7 @@ def as_path(location: Location) -> Path:
     """With ~ for the home folder."""
     if not isinstance(location, str | os.PathLike):
         raise InputError(f"A {type(location).__name__} is no path. Give text, or a Path.")
+    note_users_text(os.fspath(location))
     return Path(os.path.expanduser(location))  # noqa: PTH111 (it leaves an unknown user as it is)
 
 

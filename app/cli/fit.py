@@ -28,7 +28,7 @@ def fit(
         _option("AGE", "The time of exposure, such as '32.5 year', unless the file has it."),
     ] = None,
     initial: Annotated[
-        float | None, _option("C", "The chloride before exposure. By default, 0.")
+        str | None, _option("C", "The chloride before exposure. By default, 0.")
     ] = None,
     skip: Annotated[int, _option("N", "Leave out the N shallowest points.")] = 0,
     error: Annotated[
@@ -38,7 +38,7 @@ def fit(
         str | None, _option("DEPTH", "The steel's, where the fit is checked. By default, 50 mm.")
     ] = None,
     threshold: Annotated[
-        float | None, _option("C", "The steel's, in the unit of the chloride.")
+        str | None, _option("C", "The steel's, in the file's unit or as '0.05 % concrete'.")
     ] = None,
     unit: Annotated[
         str | None, _option("UNIT", "Such as '% binder' or kg/m^3, if the file does not say.")

@@ -1,6 +1,5 @@
 """Any file of tables, as sheets with rows of text. Nothing here knows what a column means."""
 
-import logging
 import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from ..errors import InputError, suggestion
+from ..messages import collected_warnings, warn
 from ..text import decode, read_bytes
 from . import delimited, workbooks
 from .cells import measure
@@ -17,8 +17,6 @@ from .numerals import Numerals
 
 MAX_ROWS, MAX_COLUMNS = 1_000_000, 1_000
 EVERY_SHEET = "all"
-
-log = logging.getLogger("chlordeck")
 
 
 class Row(NamedTuple):
@@ -114,7 +112,7 @@ def read_sheets(path: Path, options: Options) -> list[Sheet]:
         delimiter, lines = delimited.split(text, path, options.decimal)
         grids, idle = {"": lines}, "sheet"
     if (value := getattr(options, idle)) is not None:
-        log.warning(f"{options.hint(idle, value)} has no effect on a file such as {path}.")
+        warn(f"{options.hint(idle, value)} has no effect on a file such as {path}.")
     ask = f"{options.hint('decimal', 'comma')} or {options.hint('decimal', 'point')}"
     sheets = []
     for name, lines in grids.items():
@@ -166,21 +164,21 @@ def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) 
     dropped = sheet.chosen(options.drop_rows)
     rows = [row for row in filled if row.number not in dropped]
     if waiting := [row.number for row in rows if workbooks.UNCALCULATED in row.cells]:
-        log.warning(
+        warn(
             f"{place} was never calculated, so a formula in row {min(waiting)} has no value. "
             "Open it in a spreadsheet program, recalculate it, and save it."
         )
     last = max((row.number for row in rows), default=0)
     unseen = {index + 1 for span in grid.hidden_rows for index in span[:last]}
     if hidden := [row.number for row in rows if row.number in unseen]:
-        log.warning(
+        warn(
             f"{place} has hidden rows, which are read like the others. To leave them out, add "
             f"{options.rows_hint('drop_rows', sheet, hidden)}."
         )
     width = max((len(row.cells) for row in rows), default=0)
     columns = (k for span in grid.hidden_columns for k in span[:width])
     if hidden := [k + 1 for k in columns if any(row.cell(k) for row in rows)]:
-        log.warning(
+        warn(
             f"{place} has hidden columns, which are read like the others: "
             f"number {', '.join(map(str, sorted(hidden)))}."
         )
@@ -190,19 +188,13 @@ def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: ob
     """Say so if `read` gives what it `found` without the rows to keep, too."""
     if not options.keep_rows:
         return
-
-    def silence(record: logging.LogRecord) -> bool:
-        return False
-
-    log.addFilter(silence)
     try:
-        same = read(replace(options, keep_rows=())) == found
+        with collected_warnings(silent=True):
+            same = read(replace(options, keep_rows=())) == found
     except InputError:
         same = False
-    finally:
-        log.removeFilter(silence)
     if same:
-        log.warning(
+        warn(
             f"{options.hint('keep_rows', *options.keep_rows)} has no effect: no such row is in "
             "doubt. It selects nothing, so the other rows are read too. To leave rows out, name "
             f"them as in {options.hint('drop_rows', '9-14')}."
@@ -221,6 +213,4 @@ def check_addresses(sheets: Sequence[Sheet], options: Options) -> None:
                     f"{options.hint(name, address)} names no row of a sheet. Write it like "
                     f"{example}."
                 )
-            log.warning(
-                f"{options.hint(name, address)} has no effect: that row is empty or absent."
-            )
+            warn(f"{options.hint(name, address)} has no effect: that row is empty or absent.")

@@ -119,6 +119,13 @@ def check_inputs(
     for key, quantity in quantities.items():
         ranges.cut(key, quantity.low, quantity.high, quantity.describe_range())
         ranges.limit(key, -math.inf, quantity.limit, f"at most {quantity.show(quantity.limit)}")
+    fit_together(ranges, tables)
+    copula(tables.correlation, ranges.inputs)
+    return ranges.inputs, ranges.warnings + _doubts(ranges, tables)
+
+
+def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
+    """The limits that one input sets for another."""
     samples = tables.analysis.samples
     member_checks.fit_dimensions(ranges, tables)
     if tables.cracks and tables.cracks.model == "strip":
@@ -130,8 +137,6 @@ def check_inputs(
     if tables.overlays and tables.exposure.convection_zone is not None:
         problem = "reaches the bar, which is not modelled with [overlays]"
         ranges.order("exposure.convection_zone", "deck.cover", problem, samples)
-    copula(tables.correlation, ranges.inputs)
-    return ranges.inputs, ranges.warnings + _doubts(ranges, tables)
 
 
 def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:

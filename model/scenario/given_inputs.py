@@ -1,7 +1,6 @@
 """Inputs that a caller gives as arrays, held to what a scenario file is held to."""
 
-from collections.abc import Iterable, Mapping
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,9 @@ import numpy as np
 from ..arrays import Floats
 from ..chloride import ChlorideUnit
 from ..errors import InputError
-from .checks import unusual
-from .inputs import CHLORIDE
-from .member_checks import LEAST_EXPONENT
+from .checks import check_inputs, fit_together
+from .inputs import CHLORIDE, Quantity
+from .ranges import Ranges
 from .scenario import Scenario
 
 
@@ -29,30 +28,58 @@ def checked_inputs(scenario: Scenario, given: Mapping[str, Any]) -> dict[str, Fl
         key: np.broadcast_to(columns.get(key, columns.get(scenario.source_of(key), nominal)), count)
         for key, nominal in scenario.nominal().items()
     }
-    for small, large in _orders(scenario, values):
-        parts: Any = sum(weight * values[key] for key, weight in small.items())
-        if (broken := parts >= values[large]).any():
-            terms = " + ".join(
-                f"{weight:g}·{key}".removeprefix("1·") for key, weight in small.items()
-            )
-            raise InputError(
-                f"In row {broken.argmax()}, {terms} = {parts[broken.argmax()]:g} m is not below "
-                f"{large} = {values[large][broken.argmax()]:g} m. Lengths are in metres."
-            )
+    fit_together(_Rows(values, scenario.quantities), scenario.tables)
     return values
 
 
-def doubts(
-    scenario: Scenario, given: Iterable[str], values: Mapping[str, Floats]
-) -> dict[str, str]:
-    """By key, what a scenario file would be warned of."""
-    return {
-        key: doubt
-        for key in given
-        for doubt in unusual(
-            key, scenario.quantities[key], partial(np.median, values[key]), scenario.tables
-        )
-    }
+class _Rows(Ranges):
+    """Columns of values in place of distributions. A row out of range is refused, not cut."""
+
+    def __init__(self, values: Mapping[str, Floats], quantities: Mapping[str, Quantity]) -> None:
+        super().__init__({key: float(column[0]) for key, column in values.items()}, quantities)
+        self._values = values
+
+    def quantile(self, key: str, probability: float) -> float:
+        return float(np.quantile(self._values[key], probability, method="higher"))
+
+    def combinations(self, keys: Sequence[str]) -> list[list[float]]:
+        return list(np.unique([self._values[key] for key in keys], axis=1).T.tolist())
+
+    def cut(self, key: str, low: float, high: float, rule: str) -> None:
+        column = self._values[key]
+        if (broken := (column < low) | (column > high)).any():
+            row = broken.argmax()
+            raise InputError(f"In row {row}, {key} = {column[row]:g} must be {rule}.")
+
+    def limit(self, key: str, low: float, high: float, rule: str) -> None:
+        self.cut(key, low, high, rule)
+
+    def order(self, small: str, large: str, problem: str, samples: int) -> None:
+        self.fit({small: 1.0}, large, problem, samples)
+
+    def fit(self, parts: Mapping[str, float], whole: str, problem: str, samples: int) -> None:
+        total: Any = sum(weight * self._values[key] for key, weight in parts.items())
+        if (broken := total >= self._values[whole]).any():
+            row = broken.argmax()
+            terms = (f"{weight:g}·{key}".removeprefix("1·") for key, weight in parts.items())
+            raise InputError(
+                f"In row {row}, {' + '.join(terms)} = {total[row]:g} m is not below "
+                f"{whole} = {self._values[whole][row]:g} m. Lengths are in metres."
+            )
+
+
+def doubts(scenario: Scenario, given: Iterable[str], values: Mapping[str, Floats]) -> list[str]:
+    """A file's own checks, on the rows in which a given input is least and greatest."""
+    rows = {int(end(values[key])) for key in given for end in (np.argmin, np.argmax)}
+    tables, found = scenario.tables.model_copy(update={"correlation": ()}), []
+    for row in sorted(rows):
+        member = {key: float(column[row]) for key, column in values.items()}
+        try:
+            _, warnings = check_inputs(member, scenario.quantities, tables)
+        except InputError as error:
+            raise InputError(f"In row {row}: {error}") from None
+        found += [warning for warning in warnings if warning not in scenario.doubts]
+    return found
 
 
 def _column(scenario: Scenario, key: str, raw: Any) -> Floats:
@@ -63,17 +90,11 @@ def _column(scenario: Scenario, key: str, raw: Any) -> Floats:
         raise InputError(f"`inputs` has {key} as no numbers. Give them plain, in {unit}.") from None
     if column.ndim > 1 or not column.size:
         raise InputError(f"`inputs` has {key} in the shape {column.shape}. Give one row of values.")
-    low, high, binding = (
-        quantity.low,
-        min(quantity.high, quantity.limit),
-        scenario.tables.concrete.binding,
-    )
+    low, high = quantity.low, min(quantity.high, quantity.limit)
     if quantity.unit == CHLORIDE and (chloride := ChlorideUnit.parse(unit)):
         high = chloride.most
     elif quantity.unit == "m^2/s":
         high = 1e-6
-    elif key == "concrete.binding.beta" and binding and binding.isotherm == "freundlich":
-        low, high = LEAST_EXPONENT, 1.0
     if (broken := ~np.isfinite(column).ravel()).any():
         raise InputError(f"In row {broken.argmax()}, {key} is missing, or not a finite number.")
     if (broken := ((column < low) | (column > high)).ravel()).any():
@@ -83,21 +104,3 @@ def _column(scenario: Scenario, key: str, raw: Any) -> Floats:
             f"range from {start} to {high:g}{f', in {unit}' * (unit != '1')}."
         )
     return column
-
-
-def _orders(scenario: Scenario, values: Mapping[str, Floats]) -> list[tuple[dict[str, float], str]]:
-    """Weighted sums of lengths, each with the length that it must stay below."""
-    kind, tables = scenario.kind, scenario.tables
-    obstructs = getattr(getattr(tables, kind), "bar_obstructs", False)
-    within = [f"{kind}.cover", *[f"{kind}.bar_diameter"] * obstructs]
-    orders = [
-        (dict.fromkeys(within, 1.0), "deck.thickness"),
-        *(
-            (dict.fromkeys(within, 2.0), f"column.{side}")
-            for side in ("diameter", "width", "depth")
-        ),
-        *[({f"{kind}.bar_diameter": 1.0}, f"{kind}.bar_spacing")] * obstructs,
-        ({"cracks.width": 1.0}, "cracks.spacing"),
-        *[({"exposure.convection_zone": 1.0}, "deck.cover")] * bool(tables.overlays),
-    ]
-    return [(small, large) for small, large in orders if {*small, large} <= values.keys()]

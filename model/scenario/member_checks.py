@@ -149,15 +149,13 @@ def fit_dimensions(ranges: Ranges, tables: ScenarioTables) -> None:
         parts = {f"{kind}.bar_diameter": 1.0}
         ranges.fit(parts, f"{kind}.bar_spacing", "The bars touch each other", samples)
         if tables.column:
-            _check_ring(ranges)
+            names = ("diameter", "cover", "bar_diameter", "bar_spacing")
+            for values in ranges.combinations([f"column.{name}" for name in names]):
+                _check_ring(*values)
 
 
-def _check_ring(ranges: Ranges) -> None:
+def _check_ring(diameter: float, cover: float, bar: float, arc: float) -> None:
     """The circle through a round column's bars has room for their spacing, and they stay apart."""
-    diameter, cover, bar, arc = (
-        ranges.quantile(f"column.{name}", 0.5)
-        for name in ("diameter", "cover", "bar_diameter", "bar_spacing")
-    )
     ring = diameter - 2 * cover - bar
     if arc > 1.001 * math.pi * ring:
         raise InputError(

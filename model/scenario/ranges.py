@@ -1,7 +1,7 @@
 """Cutting the inputs to their ranges, and to each other."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -41,6 +41,10 @@ class Ranges:
     def quantile(self, key: str, probability: float) -> float:
         value = self._source(key)[1]
         return float(value.quantile(probability)) if isinstance(value, Distribution) else value
+
+    def combinations(self, keys: Sequence[str]) -> list[list[float]]:
+        """The values of some inputs that a check should try together."""
+        return [[self.quantile(key, 0.5) for key in keys]]
 
     def _narrow(self, key: str, low: float, high: float, rule: str) -> float:
         """Cut an input to [low, high] and return the share of it that is lost."""

@@ -17,6 +17,7 @@ from ..arrays import Floats
 from ..chloride import ChlorideBasis
 from ..errors import InputError, suggestion
 from ..mesh_file import MeshFile
+from ..messages import collected_warnings, note_users_text
 from ..text import named_file
 from ..units import conversion
 from . import checks, documents, nesting
@@ -63,6 +64,8 @@ class Scenario:
     #: The document as written, and the folder that its paths are relative to.
     source: tuple[Mapping[str, Any], Path]
     mesh_file: MeshFile | None = None
+    #: What was said while its files were read, or by a command. A result file keeps these.
+    remarks: tuple[str, ...] = ()
 
     @classmethod
     def from_document(
@@ -78,12 +81,13 @@ class Scenario:
         """
         nesting.check_value(document, "The scenario")
         source = (copy.deepcopy(document), folder.absolute())
+        _note_texts([document, str(source[1])])
         document = with_implied(copy.deepcopy(dict(document)))
         try:
             context = Context(_basis(document), folder)
-            tables = ScenarioTables.model_validate(
-                with_profiles(document, context), context=context
-            )
+            with collected_warnings() as remarks:
+                document = with_profiles(document, context)
+                tables = ScenarioTables.model_validate(document, context=context)
         except ValidationError as error:
             raise InputError(explain(error)) from None
         checks.check_keys(tables)
@@ -111,6 +115,7 @@ class Scenario:
             tuple(doubts),
             source,
             mesh_file,
+            tuple(dict.fromkeys(remarks)),
         )
         if tables.concrete.binding and tables.concrete.binding.isotherm != "linear":
             _ = scenario.kilograms_per_unit
@@ -139,6 +144,7 @@ class Scenario:
     def warnings(self) -> tuple[str, ...]:
         return (
             *self.tables.caveats,
+            *self.remarks,
             *self.doubts,
             *map(self._moved_mean_warning, self.moved_means),
         )
@@ -173,6 +179,9 @@ class Scenario:
         return Scenario.from_document(
             documents.changed(document, changes), folder, meshes=self._same_mesh
         )
+
+    def with_remarks(self, remarks: Iterable[str]) -> "Scenario":
+        return replace(self, remarks=tuple(dict.fromkeys((*self.remarks, *remarks))))
 
     def _same_mesh(self, path: Path, sha256: str | None) -> MeshFile:
         kept = self.mesh_file
@@ -294,7 +303,15 @@ class Scenario:
         return f"<Scenario {self.title!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.document(), self.source, self.mesh_file)
+        return _unpickled, (self.document(), self.source, self.mesh_file, self.remarks)
+
+
+def _note_texts(value: Any) -> None:
+    if isinstance(value, str):
+        note_users_text(value)
+    elif isinstance(value, Mapping | list):
+        for part in [*value, *value.values()] if isinstance(value, Mapping) else value:
+            _note_texts(part)
 
 
 def _as_drawn(value: Input) -> Input:
@@ -302,11 +319,14 @@ def _as_drawn(value: Input) -> Input:
 
 
 def _unpickled(
-    document: Mapping[str, Any], source: tuple[Mapping[str, Any], Path], mesh_file: Any = None
+    document: Mapping[str, Any],
+    source: tuple[Mapping[str, Any], Path],
+    mesh_file: Any = None,
+    remarks: tuple[str, ...] = (),
 ) -> Scenario:
     """Another rank needs no data file for this, and still knows the units as written."""
     scenario = Scenario.from_document(document, stored=True, meshes=lambda *_: mesh_file)
-    return replace(scenario, source=source)
+    return replace(scenario, source=source, remarks=remarks)
 
 
 def read_scenario(path: Path, changes: Changes = (), meshes: MeshSource = from_disk) -> Scenario:

@@ -39,7 +39,8 @@ def _checksum(texts: list[str], table: Mapping[str, Floats]) -> int:
 
 def write(path: Path, assessment: StoredAssessment) -> None:
     """Into a copy that then takes the file's place, so that a kill loses nothing."""
-    texts = [assessment.scenario.to_toml(), json.dumps(assessment.notes)]
+    notes = {**assessment.notes, "warnings": assessment.scenario.remarks}
+    texts = [assessment.scenario.to_toml(), json.dumps(notes)]
     draft = draft_name(path, "0" * 32)
     try:
         with writing(path):
@@ -78,4 +79,5 @@ def read(path: Path) -> StoredAssessment:
             raise
         except Exception:  # HDF5 reports damage by all kinds of exception
             raise InputError(f"{path} is damaged: it has lost its assessment. {remedy}") from None
-    return StoredAssessment(scenario, table, json.loads(texts[1]))
+    notes = json.loads(texts[1])
+    return StoredAssessment(scenario.with_remarks(notes.pop("warnings", ())), table, notes)

@@ -111,6 +111,7 @@ def _add_case(group: Any, case: Case) -> None:
         samples=count,
         settings=settings,
         kept=kept,
+        warnings=json.dumps(scenario.remarks),
         scenario_checksum=checksums.of_texts(text, settings, kept),
     )
     _label(group.create_dataset("scenario", data=text), "1", "the resolved scenario, TOML")

@@ -68,6 +68,8 @@ class StoredCase:
         if version > 1 and hdf5.attribute(group, "scenario_checksum") != expected:
             raise ValueError("the description does not match its checksum")
         scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
+        if "warnings" in group.attrs:
+            scenario = scenario.with_remarks(json.loads(hdf5.attribute(group, "warnings")))
         self.settings: dict[str, Any] = dict(json.loads(settings))
         self.case = Case(scenario, self.settings, kept == "ages")
         self.scenario = self.case.scenario

@@ -14,7 +14,7 @@ FILES = Path(__file__).parents[1] / "faults/files"
 
 def solved(path):
     scenario = chlordeck.load_scenario(FILES / "slab.toml", {"mesh.file": str(path)})
-    return chlordeck.solve(scenario).bars["bar"].initiation_year
+    return chlordeck.solve(scenario).bars["bar"].concentration
 
 
 @pytest.mark.parametrize("name", ["from_med", "parametric22", "text_between", "netgen_header"])

@@ -127,6 +127,7 @@ def test_rows_to_keep_are_no_selection_and_say_so(caplog):
 
 
 def test_a_grid_under_every_second_letter():
-    covers = with_data("deck.cover", "grid-b-d-f.csv", unit="mm").to_dict()["deck"]["cover"]
-    assert len(covers["values"]) == 40
-    assert np.mean(covers["values"]) == pytest.approx(0.0522, abs=1e-4)
+    scenario = with_data("deck.cover", "grid-b-d-f.csv", unit="mm")
+    covers = scenario.inputs["deck.cover"].values
+    assert len(covers) == 40
+    assert np.mean(covers) == pytest.approx(0.0522, abs=1e-4)

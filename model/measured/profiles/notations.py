@@ -1,9 +1,9 @@
 """Ways of writing a column that only its heading or all of its cells explain, made plain."""
 
-import logging
 import re
 from collections.abc import Callable, Sequence
 
+from ...messages import warn
 from ...units import conversion
 from .. import cells, headings
 from ..numerals import DIGITS
@@ -13,8 +13,6 @@ from .tables import names_depth
 _SLASHED = re.compile(rf"({DIGITS}) ?/ ?({DIGITS})( ?(?:mm|cm))?")
 _TWICE = re.compile(r"([^()]+?) ?\(([^()]+)\)")
 _WITH_ERROR = re.compile(rf"({DIGITS}) ?(?:±|\+/?-) ?{DIGITS}")
-
-log = logging.getLogger("chlordeck")
 
 
 def in_plain_notation(sheet: Sheet, rows: Sequence[Row]) -> list[Row]:
@@ -86,7 +84,7 @@ def _first_of_two_units(above: Sequence[Row], body: Sequence[Row], place: int) -
 
 def _without_errors(sheet: Sheet, body: Sequence[Row], place: int) -> None:
     """A ± may be one standard deviation, two, or half a layer, so only the value is used."""
-    log.warning(
+    warn(
         f"{sheet.place}, column {place + 1}: what follows ± is not used. To weight the fit, give "
         'standard deviations in a column "sd".'
     )

@@ -1,6 +1,5 @@
 """Measured chloride profiles from a file, with the reading that they rest on."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...messages import warn
 from .. import headings
 from ..columns import Frame, frame_of, is_name
 from ..labels import spans
@@ -23,8 +23,6 @@ from .roles import check_names
 from .tables import Table, find_tables, names_depth
 
 MAX_PROFILES, MAX_POINTS = 500, 50_000
-
-log = logging.getLogger("chlordeck")
 
 
 class Measured(NamedTuple):
@@ -74,7 +72,7 @@ def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> 
     if not measured.profiles:
         raise InputError(f"{path} holds no value of chloride beside its depths.")
     if options.below_limit and not limits:
-        log.warning(f"--below-limit has no effect: no value of {path} is below a detection limit.")
+        warn(f"--below-limit has no effect: no value of {path} is below a detection limit.")
     measured.reading.extend(
         TableReading(sheet.name, False, [], {"note": [row.number for row in sheet.rows]})
         for sheet in every
@@ -96,7 +94,7 @@ def _read_tables(
             "other": [frame.numbers[index] for index in sorted(foreign)],
         }
         if foreign:
-            log.warning(
+            warn(
                 f"{sheet.place}: row {spans(left_out['other'])} is left out, as its name says that "
                 "it is no measured chloride."
             )
@@ -121,7 +119,7 @@ def _tables(sheet: Sheet, options: ProfileOptions) -> list[_Found]:
     rows = in_plain_notation(sheet, [row for row in sheet.rows if row.number not in dropped])
     if turned := across.turn(sheet, rows, options):
         for number, heading in turned.unused.items():
-            log.warning(f'{sheet.place}: column {number} "{heading}" is not used.')
+            warn(f'{sheet.place}: column {number} "{heading}" is not used.')
         return [_Found(turned.table, turned.frame)]
     tables = joined_pages(sheet, find_tables(rows), options)
     for table in tables:

@@ -1,6 +1,5 @@
 """One table in two steps: first its reading, and only then its numbers."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -8,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...chloride import ChlorideUnit
+from ...messages import warn
 from .. import cells
 from ..columns import Column, Frame
 from ..labels import spans
@@ -24,8 +24,6 @@ from .profile_options import ProfileOptions
 from .reading import ColumnReading, TableReading
 from .roles import DEPTH_ROLES, Roles
 from .tables import Table
-
-log = logging.getLogger("chlordeck")
 
 
 @dataclass
@@ -216,7 +214,7 @@ class ProfileTable:
         ]
         if empty:
             word = "column" if self._frame.turned else "row"
-            log.warning(
+            warn(
                 f"{self._frame.sheet.place}: {own or 'the chloride'} has no value in {word} "
                 f"{spans(empty)}."
             )

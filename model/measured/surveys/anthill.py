@@ -1,6 +1,5 @@
 """Histograms in the .dis format of Anthill, in which the thesis's inputs are kept."""
 
-import logging
 import math
 import re
 from pathlib import Path
@@ -8,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError
+from ...messages import warn
 from ...text import read_text
 from .histogram_file import Histogram
 
 #: A discrete value becomes a bin of this share of the distance between values.
 SLIVER = 1e-9
-
-log = logging.getLogger("chlordeck")
 
 
 def is_anthill(path: Path) -> bool:
@@ -49,7 +47,7 @@ def read_anthill(path: Path, encoding: str | None) -> Histogram:
         if broken:
             raise InputError(f"{path} cannot be read: {problem}. Correct it.")
     if total and not math.isclose(total, sum(counts), rel_tol=1e-3):
-        log.warning(
+        warn(
             f"{path} has Total={total:g}, but its counts, which are used, add up to "
             f"{sum(counts):g}."
         )

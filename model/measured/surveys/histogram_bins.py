@@ -1,18 +1,16 @@
 """The bins of a histogram, from ranges, ends, edges, centres or Excel's upper limits."""
 
-import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from ...messages import warn
 from .. import cells, headings
 from ..columns import Column, Frame
 from .survey_options import SurveyOptions
 from .survey_rows import numbers_in
-
-log = logging.getLogger("chlordeck")
 
 
 class Bin(NamedTuple):
@@ -104,7 +102,7 @@ def edges_and_counts(
         if start >= end or (edges and start < edges[-1]):
             raise frame.at_row(row, "this bin has no width, or overlaps another. Correct it.")
         if edges and start > edges[-1]:
-            log.warning(
+            warn(
                 f"{frame.sheet.place}, row {frame.numbers[row]}: no values are drawn between "
                 f"{edges[-1]:g} and {start:g}."
             )

@@ -1,11 +1,11 @@
 """Measured values from a file, with the unit that the file states."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ...chloride import ChlorideUnit
+from ...messages import warn
 from ...units import conversion, tidy
 from .. import cells
 from ..labels import spans
@@ -15,8 +15,6 @@ from .survey_options import SurveyOptions
 from .survey_rows import check_rows, numbers_in
 from .survey_table import read_tables
 from .survey_units import CHLORIDE, unit_of
-
-log = logging.getLogger("chlordeck")
 
 
 class Values(NamedTuple):
@@ -41,9 +39,7 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
         for value in part.values
     ]
     if len(chosen) > 1 and not options.column:
-        log.warning(
-            f"{path}: {len(chosen)} columns are taken as one survey of {len(values)} values."
-        )
+        warn(f"{path}: {len(chosen)} columns are taken as one survey of {len(values)} values.")
     return Values(values, parts[0].unit)
 
 
@@ -53,7 +49,7 @@ def _values(series: Series, chosen: Sequence[Series], options: SurveyOptions, in
     values = [numbers_in(frame, column, index, options)[0] for index in filled]
     if empty := set(frame.numbers) - {frame.numbers[index] for index in filled}:
         word = "column" if frame.turned else "row"
-        log.warning(f"{frame.sheet.place}: no value in {word} {spans(list(empty))}.")
+        warn(f"{frame.sheet.place}: no value in {word} {spans(list(empty))}.")
     if not column.heading.text:  # one heading may stand over a whole grid
         column = next(each.column for each in chosen if each.table is series.table)
     return Values(values, unit_of(frame, [column], series.table.remarks, options, inner))

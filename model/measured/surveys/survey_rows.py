@@ -1,10 +1,10 @@
 """Which rows of a survey are measurements, and the numbers in them."""
 
-import logging
 from collections.abc import Sequence
 
 import numpy as np
 
+from ...messages import warn
 from .. import cells, headings
 from ..columns import Column, Frame
 from ..labels import odd_rows, spans, unlike
@@ -14,8 +14,6 @@ from .survey_options import SurveyOptions
 
 _ODD = "its label or its value is unlike a measurement's"
 
-log = logging.getLogger("chlordeck")
-
 
 def without_summaries(frame: Frame, options: SurveyOptions) -> Frame:
     summaries = summary_rows(frame, options)
@@ -24,7 +22,7 @@ def without_summaries(frame: Frame, options: SurveyOptions) -> Frame:
     summaries |= _among_summaries(frame, summaries, options)
     numbers = spans([frame.numbers[index] for index in summaries])
     word = "column" if frame.turned else "row"
-    log.warning(f"{frame.sheet.place}: {word} {numbers} sums up the others, and is left out.")
+    warn(f"{frame.sheet.place}: {word} {numbers} sums up the others, and is left out.")
     return frame.without(summaries)
 
 

@@ -1,6 +1,5 @@
 """Finding the tables of a survey or a histogram: which rows are titles, headings and data."""
 
-import logging
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...messages import warn
 from .. import cells, headings
 from ..columns import Column, Frame, frame_of, is_name
 from ..qualifiers import with_qualifiers
@@ -20,8 +20,6 @@ from ..vocabulary import is_summary
 from .survey_options import SurveyOptions
 from .survey_rows import without_summaries
 from .survey_units import speaks_of_values
-
-log = logging.getLogger("chlordeck")
 
 
 class SurveyTable(NamedTuple):
@@ -75,7 +73,7 @@ def _tables(sheet: Sheet, options: SurveyOptions) -> Iterator[SurveyTable]:
     blocks = _blocks(rows)
     for block in map(_with_title_over_grid, blocks):
         for row in (row for row in block.titles if any(map(cells.is_number, row.cells))):
-            log.warning(f"{sheet.place}, row {row.number} is taken as part of the title.")
+            warn(f"{sheet.place}, row {row.number} is taken as part of the title.")
         width = max(len(row.cells) for row in block.rows)
         header = block.header
         if width == 1:  # a comma in the heading of the only column

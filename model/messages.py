@@ -1,0 +1,52 @@
+"""Warnings that a result must carry, and the user's own text within messages."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+from contextvars import ContextVar
+from typing import NamedTuple
+
+log = logging.getLogger("chlordeck")
+
+
+class _Collector(NamedTuple):
+    warnings: list[str]
+    is_silent: bool
+
+
+_collector: ContextVar[_Collector | None] = ContextVar("collector", default=None)
+_users_texts: ContextVar[set[str] | None] = ContextVar("users_texts", default=None)
+
+
+def warn(text: str) -> None:
+    """Log a warning about a user's file, and keep it for the report."""
+    collector = _collector.get()
+    if collector:
+        collector.warnings.append(text)
+    if not (collector and collector.is_silent):
+        log.warning(text)
+
+
+@contextlib.contextmanager
+def collected_warnings(silent: bool = False) -> Iterator[list[str]]:
+    token = _collector.set(collector := _Collector([], silent))
+    try:
+        yield collector.warnings
+    finally:
+        _collector.reset(token)
+
+
+def note_users_text(text: str) -> None:
+    """A path or a name, which a message must show as it is, even if it looks like an option."""
+    if "-" in text and (texts := _users_texts.get()) is not None:
+        texts.add(text)
+
+
+@contextlib.contextmanager
+def users_texts() -> Iterator[set[str]]:
+    outer = _users_texts.get()
+    token = _users_texts.set(texts := set() if outer is None else outer)
+    try:
+        yield texts
+    finally:
+        _users_texts.reset(token)
