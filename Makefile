@@ -2,7 +2,7 @@ VENV := $(or $(CHLORDECK_VENV),.venv)
 PYTHON := "$(VENV)/bin/python"
 STAGES := model meshes solvers sampling analysis
 
-.PHONY: test test-slow lint setup benchmark accuracy install-check oldest-check
+.PHONY: test test-slow lint setup benchmark accuracy install-check oldest-check hosts-check
 
 test: lint
 	$(PYTHON) -m pytest -q -n 2 -m "not slow"
@@ -33,3 +33,6 @@ install-check: setup
 
 oldest-check:
 	bash tests/oldest-check.sh
+
+hosts-check: setup
+	MPIRUN="$(abspath $(VENV))/bin/mpirun" $(PYTHON) tests/hosts_check.py "$(CURDIR)/tests/three-hosts.sh"

@@ -36,7 +36,7 @@ def test_a_formats_bound_is_asked_about():
 
 
 def test_a_formula_that_was_never_calculated_is_no_zero(caplog):
-    with pytest.raises(chlordeck.InputError, match="row 4.*never calculated"):
+    with pytest.raises(chlordeck.InputError, match=r"row 4.*never calculated"):
         fitted(FILES / "xlsxwriter_formula.xlsx")
     assert "recalculate it" in caplog.text
 
