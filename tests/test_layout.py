@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 ORDER = """
 model model.measured model.scenario model.physics meshes
 solvers.fenicsx solvers.discretization solvers.general solvers.fast solvers
-sampling.draws sampling.store sampling.ranks sampling.inference sampling
+sampling.draws sampling.store sampling.ranks sampling sampling.inference
 analysis analysis.figures analysis.pages analysis.displays api studies api.reproduce cli
 """
 #: Pairs that the order would allow, and that must stay apart all the same.

@@ -84,9 +84,8 @@ def fit(
     `age` is the time of exposure, as "32.5 year", unless the file has it. `skip` drops that many
     of the shallowest points, and `error` is the standard deviation of a measurement. The fits are
     checked at the depth `cover` against `threshold`. That and `initial` are in the file's unit,
-    or have their own, as "0.05 % concrete". The folder `output` gets a page with plots,
-    and scenarios that are ready to run.
-    Each profile's `problem` and `notes` also go to the logger
+    or have their own, as "0.05 % concrete". The folder `output` gets a page with plots, and
+    scenarios that are ready to run. Each profile's `problem` and `notes` also go to the logger
     "chlordeck", as warnings.
 
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as

@@ -127,6 +127,7 @@ class World:
                 known = isinstance(error, ChlordeckError)
                 message = f"Error: {error}" if known else traceback.format_exc()
                 print("Interrupted." if interrupted else message, file=sys.__stderr__, flush=True)
+                time.sleep(0.5)  # MPICH's launcher drops the output that it has not yet passed on
             finally:
                 code = CTRL_C_EXIT_CODE if interrupted else 1
                 self.comm.Abort(code)

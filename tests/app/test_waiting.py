@@ -137,6 +137,14 @@ def test_shell_from_srun_pty_is_no_task(tmp_path):
 
 
 @pytest.mark.slow
+def test_own_ranks_are_not_started_through_a_newer_slurm(shell):
+    env = {"SLURM_JOB_ID": "7", "SLURM_CPUS_ON_NODE": "2"}
+    env |= {"HYDRA_BOOTSTRAP": "slurm", "HYDRA_LAUNCHER_EXTRA_ARGS": "--external-launcher"}
+    env |= {"I_MPI_HYDRA_BOOTSTRAP": "slurm", "I_MPI_HYDRA_BOOTSTRAP_EXEC_EXTRA_ARGS": "--x"}
+    assert "Starting 2 ranks" in shell("run", "thesis", "--samples", 40, "-n", 2, env=env).err
+
+
+@pytest.mark.slow
 @TWO_CORES
 @pytest.mark.parametrize(("cores", "said"), [("2", True), ("1", False)])
 def test_one_slurm_task_uses_the_cores_that_it_was_given(shell, cores, said):

@@ -92,7 +92,7 @@ def test_a_path_that_looks_like_an_option_stays_as_it_is(name, tmp_path):
     [
         ("column-round", {"exposure.convection_zone": 0.9}),
         ("column-round", {"column.cover": 0.9}),
-        ("overlay", {"overlays.first.milling": 0.2}),
+        ("overlay", {"exposure.convection_zone": 0.2}),
         ("boundary-nominal", {"deck.cover": 0.5}),
     ],
 )
@@ -103,6 +103,11 @@ def test_evaluate_refuses_the_row_that_a_file_would_be_refused_for(name, inputs)
         scenario.with_changes({key: f"{value} m"})
     with pytest.raises(chlordeck.InputError, match="In row 1"):
         chlordeck.evaluate(scenario, {key: [scenario.nominal()[key][0], value]})
+
+
+def test_evaluate_warns_as_a_file_does(caplog):
+    chlordeck.evaluate(deck("overlay"), {"overlays.first.milling": [0.01, 0.2]})
+    assert "milling = 200 mm goes past the bar" in caplog.text
 
 
 def test_evaluate_keeps_to_the_limit_of_cracks_under_a_membrane():
