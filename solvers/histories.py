@@ -32,6 +32,8 @@ def checked_shares(problem: Problem, solved: PointShares) -> Floats:
     initial = np.minimum(problem.measured_shares(), 0.0) if problem.member.profile else 0.0
     share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), initial, solved.share)
     low, high = problem.member.share_range()
+    if problem.member.binding and problem.lattice and problem.deck.cover <= 0:
+        share = np.maximum(share, low)  # the nodes just ahead of a defect's edge undershoot
     if not abs(share - (low + high) / 2).max() < high - low:
         raise ArithmeticError("the solution left its physical range")
     return share

@@ -53,12 +53,15 @@ def realize(scenario: Scenario, values: Values) -> Member:
         )
     zone, kind = values.get("exposure.convection_zone", 0.0), scenario.kind
     common["cover"] = at_least(values[f"{kind}.cover"] - zone, 0.0)
+    cut = zone
     if getattr(tables, kind).bar_obstructs:
         radius = values[f"{kind}.bar_diameter"] / 2
         common["obstacle"] = Obstacle(radius, values.get(f"{kind}.bar_spacing"))
+        # A bar that reaches into the zone lies at the surface, and must still fit below that.
+        cut = np.minimum(zone, values[f"{kind}.cover"])[()]
     if tables.column:
         sides = ("diameter",) if tables.column.shape == "round" else ("width", "depth")
-        halves = (np.maximum(values[f"column.{side}"] / 2 - zone, 1e-6) for side in sides)
+        halves = (np.maximum(values[f"column.{side}"] / 2 - cut, 1e-6) for side in sides)
         return Column(halves=tuple(halves), **common)
     if table := tables.cracks:
         common["cracks"] = Cracks(
@@ -82,7 +85,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
     if profile := tables.present_profile:  # its shares need a rise, even if no more salt comes
         least = 1e-6 * max(*profile.chloride, 1e-6)
         common["initial"] = np.minimum(common["initial"], common["surface"] - least)
-    thickness = at_least(values["deck.thickness"] - zone, 1e-6)
+    thickness = at_least(values["deck.thickness"] - cut, 1e-6)
     return Deck(thickness=thickness, length=values["deck.length"], **common)
 
 

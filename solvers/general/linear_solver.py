@@ -44,6 +44,7 @@ class LinearSolver:
                 _use_mumps(pc, size, comm.size)
             else:
                 pc.setFactorOrdering("nd")
+                pc.setFactorPivot(zeropivot=1e-200)  # the default is absolute, and cells are small
         else:
             ksp.setType("cg" if symmetric else "gmres")
             ksp.setTolerances(rtol=RELATIVE_RESIDUAL, max_it=MOST_ITERATIONS)
