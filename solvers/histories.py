@@ -33,7 +33,7 @@ def checked_shares(problem: Problem, solved: PointShares) -> Floats:
     share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), initial, solved.share)
     low, high = problem.member.share_range()
     if problem.member.binding and problem.lattice and problem.deck.cover <= 0:
-        share = np.maximum(share, low)  # the nodes just ahead of a defect's edge undershoot
+        share = share.clip(low, high)  # a front thinner than a cell ripples at a defect's edge
     if not abs(share - (low + high) / 2).max() < high - low:
         raise ArithmeticError("the solution left its physical range")
     return share
