@@ -22,9 +22,12 @@ _UNFELT = 3.2  # in 2√τ: the underside's image of the surface is then below 1
 class Spots(Protocol):
     """The same spots serve every structure."""
 
-    #: The random inputs of each, and its group.
-    drawn: Mapping[str, Floats]
-    groups: Indices
+    @property
+    def drawn(self) -> Mapping[str, Floats]:
+        """The random inputs of each."""
+
+    @property
+    def groups(self) -> Indices: ...
 
     def initiation(
         self, structures: Mapping[str, Floats], values: Mapping[str, Floats], members: Member
