@@ -1,6 +1,6 @@
 VENV := $(or $(CHLORDECK_VENV),.venv)
 PYTHON := "$(VENV)/bin/python"
-STAGES := model meshes solvers sampling analysis
+STAGES := common physics inputs meshes solvers sampling analysis
 
 .PHONY: test test-slow lint setup benchmark accuracy install-check oldest-check hosts-check
 

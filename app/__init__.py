@@ -7,15 +7,22 @@ The names in `__all__` are the whole public interface. Each is imported on first
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .model.errors import ChlordeckError, InputError, Interrupted, SetupError, SolveError
-from .model.version import VERSION as __version__
+from .common.errors import ChlordeckError, InputError, Interrupted, SetupError, SolveError
+from .common.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .analysis.assessment import AssessResult
-    from .analysis.histories import BarHistory, Evaluation, SolveResult
-    from .analysis.indices import SensitivityResult
-    from .analysis.least_squares import AgeingFit, ProfileFit
-    from .analysis.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase, SweepResult
+    from .analysis.fitting.least_squares import AgeingFit, ProfileFit
+    from .analysis.statistics.assessment import AssessResult
+    from .analysis.statistics.histories import BarHistory, Evaluation, SolveResult
+    from .analysis.statistics.indices import SensitivityResult
+    from .analysis.statistics.summary import (
+        AccuracyCheck,
+        BarResult,
+        Curve,
+        RunResult,
+        SweepCase,
+        SweepResult,
+    )
     from .api.assess import assess
     from .api.compare import compare
     from .api.design import DesignResult, design
@@ -32,13 +39,13 @@ if TYPE_CHECKING:
     from .api.sensitivity import sensitivity
     from .api.solve import solve
     from .api.sweep import sweep
-    from .model.scenario.scenario import Scenario
+    from .inputs.scenario.scenario import Scenario
     from .studies.comparison import Comparison
     from .studies.workbench import Study
 
 _HOMES = {
-    "analysis.least_squares": ("AgeingFit", "ProfileFit"),
-    "analysis.summary": (
+    "analysis.fitting.least_squares": ("AgeingFit", "ProfileFit"),
+    "analysis.statistics.summary": (
         "AccuracyCheck",
         "BarResult",
         "Curve",
@@ -46,7 +53,7 @@ _HOMES = {
         "SweepCase",
         "SweepResult",
     ),
-    "analysis.assessment": ("AssessResult",),
+    "analysis.statistics.assessment": ("AssessResult",),
     "api.assess": ("assess",),
     "api.compare": ("compare",),
     "api.design": ("DesignResult", "design"),
@@ -55,7 +62,7 @@ _HOMES = {
     "api.fit": ("FitResult", "fit"),
     "api.examples": ("example", "examples"),
     "api.load_scenario": ("load_scenario",),
-    "model.scenario.scenario": ("Scenario",),
+    "inputs.scenario.scenario": ("Scenario",),
     "api.report": ("Report", "report"),
     "api.reproduce": ("reproduce",),
     "api.read_result": ("read_result",),
@@ -63,8 +70,8 @@ _HOMES = {
     "api.solve": ("solve",),
     "api.evaluate": ("evaluate",),
     "api.sensitivity": ("sensitivity",),
-    "analysis.histories": ("BarHistory", "Evaluation", "SolveResult"),
-    "analysis.indices": ("SensitivityResult",),
+    "analysis.statistics.histories": ("BarHistory", "Evaluation", "SolveResult"),
+    "analysis.statistics.indices": ("SensitivityResult",),
     "studies.comparison": ("Comparison",),
     "studies.workbench": ("Study",),
     "api.sweep": ("sweep",),

@@ -6,7 +6,7 @@ Three faces are exposed, so the chloride at the point `corner` is the product of
 import numpy as np
 
 from chlordeck.meshes.gmsh_session import load_gmsh, scratch_model
-from chlordeck.solvers.closed_form import step_response
+from chlordeck.solvers.analytic.closed_form import step_response
 
 SIDE, COVER, DIFFUSION = 0.3, 0.05, 2e-12
 SCENARIO = f"""

@@ -15,8 +15,8 @@ from pathlib import Path
 import pier
 
 import chlordeck
+from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.meshes.own_mesh import users_mesh
-from chlordeck.model.physics.realization import nominal_member
 from chlordeck.sampling.ranks import launcher
 from chlordeck.sampling.ranks.chunks import Chunk, solve_chunk
 from chlordeck.sampling.store import draft, writer

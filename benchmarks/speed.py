@@ -20,10 +20,10 @@ import textbook
 from threadpoolctl import threadpool_limits
 
 import chlordeck
-from chlordeck.model.physics.realization import realize
+from chlordeck.inputs.scenario.realization import realize
 from chlordeck.sampling.draws.samples import draw
-from chlordeck.solvers import sharing
 from chlordeck.solvers.batch import Method, solve_batch
+from chlordeck.solvers.shared import sharing
 
 ROUNDS = 5
 MEMBRANE = {

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.physics.shapes import Deck
+from ..common.arrays import Floats
+from ..physics.shapes import Deck
 from . import layers
 from .cell_sizes import REACH, Scales, crack_features
 from .column import THINNEST_COVER

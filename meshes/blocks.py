@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Indices
+from ..common.arrays import Indices
 from .gmsh_session import scratch_model
 
 CONCRETE, STRIP, TOP, CRACK = 1, 2, 3, 4

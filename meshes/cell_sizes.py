@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.arrays import Floats, Numbers
-from ..model.physics.member import Member
-from ..model.physics.shapes import Column, Deck, OwnMesh
+from ..common.arrays import Floats, Numbers
+from ..physics.member import Member
+from ..physics.shapes import Column, Deck, OwnMesh
 from .grading import Feature
 
 HAIR = 1e-8  # m: lengths below this count as zero

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats, Indices
+from ..common.arrays import Floats, Indices
 
 _SQUARE = ((0, 0), (1, 0), (1, 1), (0, 1))
 _CORNERS = {

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.physics.shapes import Column
+from ..common.arrays import Floats
+from ..physics.shapes import Column
 from .outline import Loop, Side, Spot, triangulate
 from .round_bar import bar_spots, cover_spots
 from .tagged import EXPOSED, TaggedMesh

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Indices
+from ..common.arrays import Floats, Indices
 from .cells import Shape
 from .tagged import TaggedMesh
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.physics.shapes import Deck
+from ..physics.shapes import Deck
 from .cell_sizes import Scales, gap_to_bar
 from .extrusion import sweep
 from .outline import Side, Spot, triangulate

@@ -5,7 +5,7 @@ import functools
 from collections.abc import Iterator
 from typing import Any
 
-from ..model.errors import SetupError
+from ..common.errors import SetupError
 from .signal_handlers import handlers_kept
 
 #: All that our meshes depend on, since a calling program may have set them otherwise.

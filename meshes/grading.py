@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..common.arrays import Floats
 
 
 class Feature(NamedTuple):

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..model.physics.shapes import Deck
-from ..model.physics.treatments import Layer, Period
+from ..physics.shapes import Deck
+from ..physics.treatments import Layer, Period
 from .cell_sizes import COVER_CELLS, TIP_RATIO, Scales
 from .grading import Feature
 

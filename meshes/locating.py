@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Indices
+from ..common.arrays import Floats, Indices
 from .tagged import BLOCK_CELLS, TaggedMesh
 
 BULGE = 0.25  # of a cell's size: how far past the box of its nodes a point may be sought

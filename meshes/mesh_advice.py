@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..model.arrays import Floats, Indices
+from ..common.arrays import Floats, Indices
 from .tagged import EXPOSED, TaggedMesh
 
 #: The fewest cells across the cover that keep the error near 0.003, and the further ones that the

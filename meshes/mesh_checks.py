@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ..model.arrays import Floats, Indices
+from ..common.arrays import Floats, Indices
 from .locating import locate
 from .mesh_advice import Cover, place
 from .tagged import EXPOSED, TaggedMesh, rows_among

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Indices
+from ..common.arrays import Floats, Indices
 from .cells import GMSH_TYPES, Shape
 
 SAVE_AS = "Save it from Gmsh in the format 4.1 or 2.2 (gmsh -format msh41)"

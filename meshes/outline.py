@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats, Indices
+from ..common.arrays import Floats, Indices
 from .cells import Shape
 from .gmsh_session import scratch_model
 from .tagged import TaggedMesh

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats, Indices
-from ..model.errors import InputError, suggestion
-from ..model.mesh_file import MeshFile
-from ..model.physics.shapes import OwnMesh
-from ..model.tasks import task
+from ..common.arrays import Floats, Indices
+from ..common.errors import InputError, suggestion
+from ..common.tasks import task
+from ..physics.mesh_file import MeshFile
+from ..physics.shapes import OwnMesh
 from . import mesh_advice, mesh_checks
 from .cells import Shape
 from .mesh_advice import Cover

@@ -5,7 +5,7 @@ The constants here set the default accuracy. `benchmarks/accuracy.py` checks the
 
 import math
 
-from ..model.physics.member import Member
+from ..physics.member import Member
 from .cell_sizes import sharpness
 from .outline import Point, Spot
 

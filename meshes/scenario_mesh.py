@@ -1,8 +1,8 @@
 """The checks of a scenario's own mesh, without loading anything for a scenario that has none."""
 
-from ..model.physics.realization import nominal_member
-from ..model.physics.shapes import OwnMesh
-from ..model.scenario.scenario import Scenario
+from ..inputs.scenario.realization import nominal_member
+from ..inputs.scenario.scenario import Scenario
+from ..physics.shapes import OwnMesh
 
 
 def mesh_warnings(scenario: Scenario) -> list[str]:

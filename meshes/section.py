@@ -10,11 +10,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..model.arrays import Floats, Numbers
-from ..model.physics.features import Row
-from ..model.physics.laws import crack_openness
-from ..model.physics.member import Member
-from ..model.physics.shapes import Deck
+from ..common.arrays import Floats, Numbers
+from ..physics.features import Row
+from ..physics.laws import crack_openness
+from ..physics.member import Member
+from ..physics.shapes import Deck
 from . import blocks, cell_sizes, layers
 from .blocks import Topology, build_mesh
 from .cell_sizes import HAIR, MEMBRANE_COARSENING, REACH, Scales

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model.arrays import Floats, Indices, Mask
+from ..common.arrays import Floats, Indices, Mask
 from .cells import Shape
 
 #: The groups of the generated meshes. A user's mesh has the first, and names of its own.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
-from ..model.errors import InputError
+from ..common.errors import InputError
 from .ranks.world import World
 
 MAX_OWN_RANKS = 1024

@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from ..model.errors import Interrupted, SetupError
-from ..model.tasks import task
+from ..common.errors import Interrupted, SetupError
+from ..common.tasks import task
 from ..solvers.fenicsx.installation import check_present
 from . import resumption, workload
 from .execution import Execution

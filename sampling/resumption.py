@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model.errors import InputError
-from ..model.scenario.documents import show
+from ..common.errors import InputError
+from ..inputs.scenario.documents import show
 from .store import draft
 from .store.layout import Case
 from .store.reader import ResultFile, describe_damage, open_unchecked

@@ -8,12 +8,12 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..model.physics.member import Member
-from ..model.physics.realization import each_member, nominal_member
-from ..model.scenario.scenario import Scenario
-from ..model.tasks import counted
+from ..common.tasks import counted
+from ..inputs.scenario.realization import each_member, nominal_member
+from ..inputs.scenario.scenario import Scenario
+from ..physics.member import Member
 from ..solvers.cost import Cost, member_cost, require_fit, rough_seconds
-from ..solvers.sharing import shared_solve
+from ..solvers.shared.sharing import shared_solve
 from .draws.samples import draw
 from .ranks.machine import usable_cores, usable_memory
 

@@ -12,19 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats, Mask
-from ..model.errors import ChlordeckError, InputError, SolveError
-from ..model.physics.backdating import corrosion_start
-from ..model.physics.member import Bar, Member
-from ..model.physics.realization import as_deck, each_member, realize_batch, realize_costs
-from ..model.physics.shapes import Deck
-from ..model.scenario.scenario import Scenario
-from . import closed_form
+from ..common.arrays import Floats, Mask
+from ..common.errors import ChlordeckError, InputError, SolveError
+from ..inputs.scenario.realization import as_deck, each_member, realize_batch, realize_costs
+from ..inputs.scenario.scenario import Scenario
+from ..physics.backdating import corrosion_start
+from ..physics.member import Bar, Member
+from ..physics.shapes import Deck
+from .analytic import closed_form
 from .cost import Cost, member_cost, require_fit
 from .discretization.problem import PointShares, Problem
 from .discretization.stepping import Pace
 from .histories import Histories
-from .sharing import shared_solve
+from .shared.sharing import shared_solve
 from .statements import has_free_mesh, is_plain_deck, shapes_for, state
 from .steady_decks import are_steady, steady_twins
 from .twins import Twins, has_exact_twin, solve_twins
@@ -75,11 +75,11 @@ class Method:
         member = problem.member
         self.admit(problem)
         if not self.is_general(member):
-            from .fast import solver as fast
+            from .lattice import solver as fast
 
             return fast.solve(problem)
+        from .dolfinx import solver
         from .fenicsx.versions import MPI
-        from .general import solver
 
         comm = MPI.COMM_SELF if self.general_on is None else self.general_on
         statement = state(problem, comm, free=self.independent and has_free_mesh(problem))

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..common.arrays import Floats
+from ..common.errors import InputError
 from ..meshes.cell_sizes import Scales, sharpness
 from ..meshes.section import lay_out, without_idle_cracks
-from ..model.arrays import Floats
-from ..model.errors import InputError
-from ..model.physics.member import Member
-from ..model.physics.shapes import Deck, OwnMesh
+from ..physics.member import Member
+from ..physics.shapes import Deck, OwnMesh
 from .discretization.problem import Problem
 from .discretization.schedule import has_constant_matrix
 from .statements import is_plain_deck

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..common.arrays import Floats, Indices
 from ..meshes.cell_sizes import Scales
 from ..meshes.field import Field, node_places
 from ..meshes.section import lay_out, without_idle_cracks
 from ..meshes.tagged import TaggedMesh
-from ..model.arrays import Floats, Indices
-from ..model.physics.member import Member
-from ..model.physics.shapes import Deck
+from ..physics.member import Member
+from ..physics.shapes import Deck
 from .cost import field_refinement
 from .discretization.problem import Problem
-from .general.domain import Domain
-from .general.solver import frames
+from .dolfinx.domain import Domain
+from .dolfinx.solver import frames
 from .statements import is_plain_deck, state
 
 

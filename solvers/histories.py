@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.physics.shapes import Column, OwnMesh
+from ..common.arrays import Floats
+from ..physics.shapes import Column, OwnMesh
 from .discretization.bar_points import held_spans
 from .discretization.problem import PointShares, Problem
 from .discretization.schedule import quiet_tau

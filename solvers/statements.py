@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from ..common.arrays import Floats
 from ..meshes import barred_deck, free_section
 from ..meshes.cells import Shape
 from ..meshes.column import column_mesh
 from ..meshes.grading import node_positions
 from ..meshes.tagged import CRACK, STRIP, TaggedMesh
-from ..model.arrays import Floats
-from ..model.physics.clock import Clock
-from ..model.physics.member import Member
-from ..model.physics.shapes import Column, Deck, OwnMesh
+from ..physics.clock import Clock
+from ..physics.member import Member
+from ..physics.shapes import Column, Deck, OwnMesh
 from .discretization.held_nodes import HeldNodes
 from .discretization.materials import Conductance, Part, parts
 from .discretization.problem import Problem
-from .general.statement import Grip, Statement, always
+from .dolfinx.statement import Grip, Statement, always
 
 UPPER = "upper"  # the cells that are ever milled away, or yet to be laid
 

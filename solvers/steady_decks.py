@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from ..common.arrays import Floats, Mask
+from ..inputs.scenario.realization import as_deck
 from ..meshes.cell_sizes import HAIR, Scales
 from ..meshes.section import lay_out
-from ..model.arrays import Floats, Mask
-from ..model.physics.laws import crack_openness
-from ..model.physics.member import Member
-from ..model.physics.realization import as_deck
-from ..model.physics.shapes import Deck
+from ..physics.laws import crack_openness
+from ..physics.member import Member
+from ..physics.shapes import Deck
 from .discretization.bar_points import worst_distances
 from .discretization.problem import Problem, search_taus
 from .discretization.schedule import first_tau, quiet_tau
-from .fast.exponential import deficit_terms
 from .histories import Histories
+from .lattice.exponential import deficit_terms
 from .statements import is_plain_deck
 from .twins import Twins
 

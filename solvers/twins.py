@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..common.arrays import Floats
 from ..meshes.cell_sizes import Scales
 from ..meshes.section import without_cracks, without_idle_cracks
-from ..model.arrays import Floats
-from ..model.physics.member import Member
-from ..model.physics.shapes import Deck
+from ..physics.member import Member
+from ..physics.shapes import Deck
 from .discretization.bar_points import may_drain
 from .discretization.problem import PointShares, Problem
 from .histories import Histories, bar_histories

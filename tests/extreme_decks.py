@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chlordeck.model.scenario.scenario import Scenario
+from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method, solve_batch
 

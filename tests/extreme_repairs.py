@@ -5,7 +5,7 @@ import math
 import numpy as np
 from extreme_decks import extreme_deck, with_thresholds_around
 
-from chlordeck.model.scenario.scenario import Scenario
+from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method, solve_batch
 

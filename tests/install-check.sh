@@ -30,7 +30,7 @@ for source in wheels/chlordeck-*.whl "git+file://localhost$root"; do
     cd work
     ../env/bin/python -c "import chlordeck, importlib.util as u
 assert chlordeck.__file__.startswith('$(cd .. && pwd -P)'), chlordeck.__file__
-assert not any(map(u.find_spec, ('model', 'meshes', 'solvers', 'sampling', 'analysis', 'app')))"
+assert not any(map(u.find_spec, ('common', 'physics', 'inputs', 'meshes', 'solvers', 'sampling', 'analysis', 'app')))"
     export CHLORDECK_CACHE=$PWD/cache
     ../env/bin/chlordeck doctor
     ../env/bin/chlordeck run thesis

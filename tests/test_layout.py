@@ -11,14 +11,15 @@ import pytest
 ROOT = Path(__file__).parents[1]
 #: A module may import from its own entry and from earlier ones. The longest match counts.
 ORDER = """
-model model.measured model.scenario model.physics meshes
-solvers.fenicsx solvers.discretization solvers.general solvers.fast solvers
+common physics inputs inputs.measured inputs.scenario meshes
+solvers.analytic solvers.fenicsx solvers.discretization solvers.dolfinx solvers.lattice solvers
 sampling.draws sampling.store sampling.ranks sampling sampling.inference
-analysis analysis.figures analysis.pages analysis.displays api studies api.reproduce cli
+analysis analysis.labels analysis.statistics analysis.fitting analysis.text
+analysis.figures analysis.pages analysis.displays api studies api.reproduce cli
 """
 #: Pairs that the order would allow, and that must stay apart all the same.
-APART = {("solvers.fast", "solvers.general")}
-STAGES = ("model", "meshes", "solvers", "sampling", "analysis")
+APART = {("solvers.lattice", "solvers.dolfinx")}
+STAGES = ("common", "physics", "inputs", "meshes", "solvers", "sampling", "analysis")
 SOURCES = sorted(path for top in (*STAGES, "app") for path in (ROOT / top).rglob("*.py"))
 
 

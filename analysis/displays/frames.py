@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats
-from ...model.errors import SetupError
+from ...common.arrays import Floats
+from ...common.errors import SetupError
 from ...sampling.store.layout import bar_path, input_path
 from ...sampling.store.reader import open_results
 from ...sampling.store.stored_case import StoredCase
-from ..assessment import AssessResult
-from ..histories import Evaluation, SolveResult
-from ..indices import SensitivityResult
-from ..records import Curves, Sampled
-from ..summary import BarResult, RunResult, SweepResult
+from ..statistics.assessment import AssessResult
+from ..statistics.histories import Evaluation, SolveResult
+from ..statistics.indices import SensitivityResult
+from ..statistics.records import Curves, Sampled
+from ..statistics.summary import BarResult, RunResult, SweepResult
 
 _PROBABILITIES = ("pf", "pf_low", "pf_high", "beta")
 _SHARES = ("share_mean", "share_low", "share_median", "share_high")

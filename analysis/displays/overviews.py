@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import assessment_words, tabulation
-from ..assessment import AssessResult
-from ..histories import Evaluation, SolveResult
-from ..indices import SensitivityResult
-from ..records import Record
-from ..summary import RunResult, SweepResult
-from ..verdict import assumed_text
-from ..wording import columns, life, mean_cost, percent, short, variants, years
+from ..labels.wording import columns, life, mean_cost, percent, short, variants, years
+from ..statistics.assessment import AssessResult
+from ..statistics.histories import Evaluation, SolveResult
+from ..statistics.indices import SensitivityResult
+from ..statistics.records import Record
+from ..statistics.summary import RunResult, SweepResult
+from ..text import assessment_words, tabulation
+from ..text.verdict import assumed_text
 
 MOST_ROWS, WIDEST = 20, 70
 

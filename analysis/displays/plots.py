@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ..assessment import AssessResult
 from ..figures import assessment_figures, curve_figures, index_figures, style
-from ..histories import Evaluation, SolveResult
-from ..indices import SensitivityResult
-from ..records import Curves
-from ..summary import RunResult, SweepResult
-from ..wording import short, unit_label, variants
+from ..labels.wording import short, unit_label, variants
+from ..statistics.assessment import AssessResult
+from ..statistics.histories import Evaluation, SolveResult
+from ..statistics.indices import SensitivityResult
+from ..statistics.records import Curves
+from ..statistics.summary import RunResult, SweepResult
 
 MOST_LINES = 200
 

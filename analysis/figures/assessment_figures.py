@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...model.arrays import Floats
-from ...model.scenario.scenario import Scenario
-from ...model.scenario.schema import CoreTable
-from ..assessment import AssessResult, Shares
-from ..names import axis_label, name_of
-from ..probability import clopper_pearson, weighted_quantiles
-from ..wording import listed, short, unit_label
+from ...common.arrays import Floats
+from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.schema import CoreTable
+from ..labels.names import axis_label, name_of
+from ..labels.wording import listed, short, unit_label
+from ..statistics.assessment import AssessResult, Shares
+from ..statistics.probability import clopper_pearson, weighted_quantiles
 from . import style
 
 BEFORE, AFTER = style.COLOURS[7], style.COLOURS[0]

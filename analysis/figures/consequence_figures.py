@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...model.arrays import Floats
-from ..consequences import PresentCost, RemainingArea
-from ..wording import money, short
+from ...common.arrays import Floats
+from ..labels.wording import money, short
+from ..statistics.consequences import PresentCost, RemainingArea
 from . import style
 
 _HATCHES = ("", "..", "//", "xx")

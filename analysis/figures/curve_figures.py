@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..names import name_of
-from ..probability import reliability_index, scaled_target
-from ..summary import Curve, RunResult, SweepResult
-from ..tabulation import events, in_order
-from ..wording import listed, short, years
+from ..labels.names import name_of
+from ..labels.wording import listed, short, years
+from ..statistics.probability import reliability_index, scaled_target
+from ..statistics.summary import Curve, RunResult, SweepResult
+from ..text.tabulation import events, in_order
 from . import style
 
 MOST_PANELS = 12

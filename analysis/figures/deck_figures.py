@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
+from ...common.arrays import Floats
+from ...inputs.scenario.realization import nominal_deck
+from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import summit
-from ...model.arrays import Floats
-from ...model.physics.features import Row
-from ...model.physics.member import Member
-from ...model.physics.realization import nominal_deck
-from ...model.physics.shapes import Deck
-from ...model.scenario.scenario import Scenario
-from ..wording import by_value, short, unit_label
+from ...physics.features import Row
+from ...physics.member import Member
+from ...physics.shapes import Deck
+from ..labels.wording import by_value, short, unit_label
 from . import style
 
 MOST_MARKS = 120

@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from ..depth_profiles import DepthProfiles
-from ..wording import by_value, short, unit_label
+from ..labels.wording import by_value, short, unit_label
+from ..statistics.depth_profiles import DepthProfiles
 from . import style
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..least_squares import ProfileFit
-from ..misfit import Steel
-from ..wording import short
+from ..fitting.least_squares import ProfileFit
+from ..fitting.misfit import Steel
+from ..labels.wording import short
 from . import style
 
 PER_FIGURE = 6

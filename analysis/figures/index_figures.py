@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..indices import SensitivityResult
-from ..names import capital, name_of
-from ..wording import short
+from ..labels.names import capital, name_of
+from ..labels.wording import short
+from ..statistics.indices import SensitivityResult
 from . import style
 
 MOST_INPUTS = 10

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogLocator, MaxNLocator
 
-from ...model.arrays import Floats
-from ..wording import short
+from ...common.arrays import Floats
+from ..labels.wording import short
 from . import style
 
 MOST_NUMBERS = 7

@@ -9,15 +9,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 from matplotlib.tri import Triangulation
 
+from ...common.arrays import Floats
+from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.scenario import Scenario
 from ...meshes.field import Cut, Field, cut_cells, cut_facets
 from ...meshes.tagged import EXPOSED, TaggedMesh
-from ...model.arrays import Floats
-from ...model.physics.features import Row
-from ...model.physics.member import Member
-from ...model.physics.realization import nominal_member
-from ...model.physics.shapes import Column, Deck, OwnMesh
-from ...model.scenario.scenario import Scenario
-from ..wording import short, unit_label
+from ...physics.features import Row
+from ...physics.member import Member
+from ...physics.shapes import Column, Deck, OwnMesh
+from ..labels.wording import short, unit_label
 from . import deck_figures, style
 from .views import View, views_of
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...model.arrays import Floats
+from ...common.arrays import Floats
 from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
-from .. import bar_statistics
-from ..bar_statistics import BarSamples, Sensitivity, joined
-from ..names import axis_label, name_of
-from ..probability import Reader
-from ..wording import short, unit_label
+from ..labels.names import axis_label, name_of
+from ..labels.wording import short, unit_label
+from ..statistics import bar_statistics
+from ..statistics.bar_statistics import BarSamples, Sensitivity, joined
+from ..statistics.probability import Reader
 from . import style
 
 ANTS = 2000

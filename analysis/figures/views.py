@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...meshes.column import wedge_angle
 from ...meshes.field import Plane
-from ...model.arrays import Floats
-from ...model.physics.member import Member
-from ...model.physics.shapes import Column, Deck, OwnMesh
+from ...physics.member import Member
+from ...physics.shapes import Column, Deck, OwnMesh
 
 MOST_BARS = 3  # of a round column
 

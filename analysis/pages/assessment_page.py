@@ -4,17 +4,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...common.arrays import Floats
 from ...sampling.inference.core_likelihood import chloride, shaping_spots
 from ...sampling.inference.scopes import even_points
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import input_path
 from ...sampling.store.reader import ResultFile
-from .. import assessment_words as words
-from .. import cautions, tabulation
-from ..assessment import LEVELS, AssessResult, BarShares
 from ..figures import assessment_figures
-from ..names import capital, name_of, unit_text
+from ..labels import cautions
+from ..labels.names import capital, name_of, unit_text
+from ..statistics.assessment import LEVELS, AssessResult, BarShares
+from ..text import assessment_words as words
+from ..text import tabulation
 from .inputs_table import add_given, alert_assumed
 from .page import Card, Document, Page
 from .provenance import add_provenance

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.scenario.scenario import Scenario
+from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
-from .. import cautions, tabulation
 from ..figures import curve_figures
-from ..names import capital, name_of, setting, unit_text
-from ..ranking import ALTERNATIVE, is_settled, skews
-from ..summary import SweepResult
-from ..verdict import NOISE_ONLY
+from ..labels import cautions
+from ..labels.names import capital, name_of, setting, unit_text
+from ..statistics.ranking import ALTERNATIVE, is_settled, skews
+from ..statistics.summary import SweepResult
+from ..text import tabulation
+from ..text.verdict import NOISE_ONLY
 from .consequence_sections import add_costs
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.physics.costs import Parts
+from ...physics.costs import Parts
 from ...sampling.store.stored_case import StoredCase
-from ..consequences import SPREAD_SAMPLES, PresentCost, cost_over_time
 from ..figures import consequence_figures
-from ..summary import RunResult
-from ..wording import cost_spread, mean_cost, money, per_area
+from ..labels.wording import cost_spread, mean_cost, money, per_area
+from ..statistics.consequences import SPREAD_SAMPLES, PresentCost, cost_over_time
+from ..statistics.summary import RunResult
 from .page import Page
 
 COST_AGES = 400

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...model.chloride import ChlorideUnit
-from ...model.measured.profiles.reading import TableReading
+from ...inputs.chloride import ChlorideUnit
+from ...inputs.measured.profiles.reading import TableReading
 from ..figures import fit_figures, style
-from ..fitted_scenario import is_misfit, scenario_text
-from ..least_squares import ProfileFit
-from ..profile_fits import ProfileFits
+from ..fitting.fitted_scenario import is_misfit, scenario_text
+from ..fitting.least_squares import ProfileFit
+from ..fitting.profile_fits import ProfileFits
 from .page import Page, slug
 
 _COLUMNS = (

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ...model.scenario.scenario import Scenario
+from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.stored_case import StoredCase
-from .. import tabulation
-from ..names import capital, name_of, unit_text
-from ..verdict import assumed_text
+from ..labels.names import capital, name_of, unit_text
+from ..text import tabulation
+from ..text.verdict import assumed_text
 from .page import Page
 
 _HEADINGS = ("Input", "Unit", "Given as", "Mean of the draws", "Sd of the draws")

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
-from ...model.version import VERSION
+from ...common.version import VERSION
 from ...sampling.store.destinations import write_output, writing
 from ..figures import style
 from ..figures.press import Press
-from ..records import Record
+from ..statistics.records import Record
 from .folder import listing, replace_page
 
 _NUMERIC = re.compile(r"(?!.* years)[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")

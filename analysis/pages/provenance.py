@@ -1,6 +1,6 @@
 """The last section of a report: where its numbers come from, and how to get them again."""
 
-from ...model.scenario.scenario import Scenario
+from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from .page import Page
 

@@ -6,19 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ...model.errors import InputError
-from ...model.physics.realization import nominal_member
-from ...model.scenario.scenario import Scenario
+from ...common.errors import InputError
+from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
-from .. import cautions, tabulation
-from ..bar_statistics import BarSamples, sensitivity
-from ..depth_profiles import depth_profiles, has_profiles
 from ..figures import curve_figures, deck_figures, depth_figures, member_figures, sample_figures
-from ..names import name_of
-from ..summary import BarResult, RunResult
-from ..verdict import NOISE_ONLY, early_corrosion, standing
-from ..wording import life, mean_cost, per_area, percent, variants
+from ..labels import cautions
+from ..labels.names import name_of
+from ..labels.wording import life, mean_cost, per_area, percent, variants
+from ..statistics.bar_statistics import BarSamples, sensitivity
+from ..statistics.depth_profiles import depth_profiles, has_profiles
+from ..statistics.summary import BarResult, RunResult
+from ..text import tabulation
+from ..text.verdict import NOISE_ONLY, early_corrosion, standing
 from .consequence_sections import add_areas, add_costs
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug

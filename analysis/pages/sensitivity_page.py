@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from ...sampling.store.reader import ResultFile
-from .. import cautions, tabulation
 from ..figures import index_figures
-from ..indices import BarIndices, SensitivityResult
-from ..names import capital, name_of
-from ..verdict import NOISE_ONLY
+from ..labels import cautions
+from ..labels.names import capital, name_of
+from ..statistics.indices import BarIndices, SensitivityResult
+from ..text import tabulation
+from ..text.verdict import NOISE_ONLY
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page
 from .provenance import add_provenance

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from ...sampling.store.reader import ResultFile
-from .. import cautions, tabulation
-from ..consequences import PresentCost
 from ..figures import consequence_figures, curve_figures
-from ..names import axis_label, capital, name_of
-from ..summary import BarResult, SweepCase, SweepResult
-from ..verdict import NOISE_ONLY, early_corrosion, standing
-from ..wording import cost_spread, life, mean_cost, per_area, percent, remaining
+from ..labels import cautions
+from ..labels.names import axis_label, capital, name_of
+from ..labels.wording import cost_spread, life, mean_cost, per_area, percent, remaining
+from ..statistics.consequences import PresentCost
+from ..statistics.summary import BarResult, SweepCase, SweepResult
+from ..text import tabulation
+from ..text.verdict import NOISE_ONLY, early_corrosion, standing
 from .consequence_sections import MOST_DRAWN, WHAT_COUNTS
 from .inputs_table import add_inputs, alert_assumed
 from .page import Document, Page

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..analysis.summary import AccuracyCheck
+from ..analysis.statistics.summary import AccuracyCheck
+from ..common.arrays import Floats
+from ..inputs.scenario.realization import each_member, nominal_member
+from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
-from ..model.arrays import Floats
-from ..model.physics.member import Member
-from ..model.physics.realization import each_member, nominal_member
-from ..model.physics.shapes import OwnMesh
-from ..model.scenario.scenario import Scenario
+from ..physics.member import Member
+from ..physics.shapes import OwnMesh
 from ..sampling.draws.samples import draw
 from ..sampling.job import Job
 from ..sampling.ranks.libraries import warm_up

@@ -5,12 +5,12 @@ import logging
 import math
 from typing import Unpack
 
-from ..analysis.assessment import AssessResult, summarize_assessment
-from ..analysis.assessment_words import doubts
-from ..analysis.conflicts import IMPOSSIBLE, find_conflicts
-from ..model.arrays import Floats
-from ..model.errors import InputError
-from ..model.scenario.scenario import Scenario
+from ..analysis.statistics.assessment import AssessResult, summarize_assessment
+from ..analysis.statistics.conflicts import IMPOSSIBLE, find_conflicts
+from ..analysis.text.assessment_words import doubts
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..inputs.scenario.scenario import Scenario
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.inference.design import Design
 from ..sampling.inference.interpolation import Interpolation, Weighed

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, ParamSpec, TypeVar
 
-from ..model.tasks import is_watched, task
+from ..common.tasks import is_watched, task
 from ..sampling.execution import Execution
 from ..sampling.ranks.world import World
 from .keywords import for_python

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from ..analysis.ranking import ALTERNATIVE, skews
-from ..analysis.summary import SweepResult
-from ..model.errors import InputError
-from ..model.scenario.scenario import Changes, Scenario
+from ..analysis.statistics.ranking import ALTERNATIVE, skews
+from ..analysis.statistics.summary import SweepResult
+from ..common.errors import InputError
+from ..inputs.scenario.scenario import Changes, Scenario
 from ..sampling.draws.samples import sobol_dimension
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case

@@ -12,13 +12,13 @@ from typing import Any, Unpack
 import numpy as np
 from scipy import special
 
-from ..analysis.records import Record
-from ..analysis.summary import BarResult
-from ..analysis.wording import listed
-from ..model.errors import InputError, Interrupted, suggestion
-from ..model.scenario.inputs import read_option
-from ..model.scenario.scenario import Scenario
-from ..model.scenario.schema import AGE
+from ..analysis.labels.wording import listed
+from ..analysis.statistics.records import Record
+from ..analysis.statistics.summary import BarResult
+from ..common.errors import InputError, Interrupted, suggestion
+from ..inputs.scenario.inputs import read_option
+from ..inputs.scenario.scenario import Scenario
+from ..inputs.scenario.schema import AGE
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case

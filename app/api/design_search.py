@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from scipy import special
 
-from ..analysis.summary import BarResult
+from ..analysis.statistics.summary import BarResult
 
 SCOUTS = 8  # a first search, with so many times fewer samples, shows where to look
 FINEST = 1 / 120  # of the range: the narrowest window that is sought between two trials

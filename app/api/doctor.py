@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..analysis.records import Record
-from ..model.errors import ChlordeckError, SetupError
+from ..analysis.statistics.records import Record
+from ..common.errors import ChlordeckError, SetupError
 from ..sampling.ranks import launcher
 from ..sampling.ranks.environment import launched
 from ..sampling.ranks.libraries import warm_up
@@ -114,8 +114,8 @@ def _compiler() -> str:
 
 def _forms_folder() -> str:
     from ..meshes.cells import Shape
+    from ..solvers.dolfinx.weak_form import definitions
     from ..solvers.fenicsx.forms import forms_folder
-    from ..solvers.general.weak_form import definitions
 
     return str(forms_folder(definitions(Shape("quadrilateral"))[1]))
 

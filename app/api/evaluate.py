@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.histories import BarHistories, Evaluation
-from ..model.arrays import Floats
-from ..model.scenario.given_inputs import checked_inputs, doubts
+from ..analysis.statistics.histories import BarHistories, Evaluation
+from ..common.arrays import Floats
+from ..inputs.scenario.given_inputs import checked_inputs, doubts
 from ..sampling.ranks.chunks import largest_chunk
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory

@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from ..model.errors import InputError, suggestion
+from ..common.errors import InputError, suggestion
 
 FOLDER = Path(__file__).parents[1] / "scenarios"
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ..model.arrays import Floats
-from ..model.errors import InputError
-from ..model.physics.realization import nominal_member
-from ..model.physics.shapes import Deck
-from ..model.scenario.checks import MAX_FEATURES
-from ..model.scenario.scenario import Scenario
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..inputs.scenario.checks import MAX_FEATURES
+from ..inputs.scenario.realization import nominal_member
+from ..inputs.scenario.scenario import Scenario
+from ..physics.shapes import Deck
 from ..sampling.ranks.world import World
 from ..sampling.store import field_files
 from ..sampling.store.destinations import check_output, real_path

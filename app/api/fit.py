@@ -9,20 +9,20 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..analysis.least_squares import AgeingFit, ProfileFit
-from ..analysis.profile_fits import FitOptions, ProfileFits, common_unit
-from ..analysis.records import Record
-from ..model.chloride import ChlorideBasis, ChlorideUnit
-from ..model.errors import InputError
-from ..model.measured.profiles.column_units import UNITS
-from ..model.measured.profiles.profile_file import read_profiles
-from ..model.measured.profiles.profile_options import ProfileOptions
-from ..model.measured.profiles.reading import TableReading
-from ..model.measured.sheets import sheet_of
-from ..model.messages import collected_warnings
-from ..model.scenario.inputs import Context, read_constant, read_option
-from ..model.scenario.schema import AGE, CONTENT, COVER
-from ..model.tasks import task
+from ..analysis.fitting.least_squares import AgeingFit, ProfileFit
+from ..analysis.fitting.profile_fits import FitOptions, ProfileFits, common_unit
+from ..analysis.statistics.records import Record
+from ..common.errors import InputError
+from ..common.messages import collected_warnings
+from ..common.tasks import task
+from ..inputs.chloride import ChlorideBasis, ChlorideUnit
+from ..inputs.measured.profiles.column_units import UNITS
+from ..inputs.measured.profiles.profile_file import read_profiles
+from ..inputs.measured.profiles.profile_options import ProfileOptions
+from ..inputs.measured.profiles.reading import TableReading
+from ..inputs.measured.sheets import sheet_of
+from ..inputs.scenario.inputs import Context, read_constant, read_option
+from ..inputs.scenario.schema import AGE, CONTENT, COVER
 from ..sampling.store.destinations import make_folder
 from .keywords import for_python
 from .locations import Location, as_path

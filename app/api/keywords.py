@@ -7,8 +7,8 @@ import re
 import shlex
 from collections.abc import Iterable, Iterator
 
-from ..model.errors import ChlordeckError
-from ..model.messages import users_texts
+from ..common.errors import ChlordeckError
+from ..common.messages import users_texts
 from ..sampling.ranks import environment
 
 _SWITCHES = ("force", "resume", "fast", "quick", "keep-samples")

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.errors import InputError
-from ..model.scenario.distributions import Distribution
-from ..model.scenario.inputs import Quantity, SameAs, read_option
-from ..model.scenario.scenario import Scenario
+from ..common.errors import InputError
+from ..inputs.scenario.distributions import Distribution
+from ..inputs.scenario.inputs import Quantity, SameAs, read_option
+from ..inputs.scenario.scenario import Scenario
 
 #: The default range, as a factor each way. Any other input gets 4.
 _SPANS = {"m^2/s": 100.0, "1/m": 1000.0}

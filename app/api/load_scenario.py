@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..analysis.cautions import of_inputs, unused_observations
-from ..model.errors import InputError, suggestion
-from ..model.scenario import documents
-from ..model.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
+from ..analysis.labels.cautions import of_inputs, unused_observations
+from ..common.errors import InputError, suggestion
+from ..inputs.scenario import documents
+from ..inputs.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
 from .examples import FOLDER, examples
 from .keywords import for_python
 from .locations import Location, as_path

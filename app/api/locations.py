@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from ..model.errors import InputError
-from ..model.messages import note_users_text
+from ..common.errors import InputError
+from ..common.messages import note_users_text
 from ..sampling.execution import Execution
 
 Location = str | os.PathLike[str]

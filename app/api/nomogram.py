@@ -8,15 +8,15 @@ from typing import Unpack
 
 import numpy as np
 
-from ..analysis.life_lines import life_lines
-from ..analysis.names import name_of
-from ..analysis.records import Record
-from ..analysis.summary import SweepResult
-from ..analysis.verdict import assumed_text
-from ..analysis.wording import listed
-from ..model.arrays import Floats
-from ..model.errors import InputError
-from ..model.tasks import counted
+from ..analysis.labels.names import name_of
+from ..analysis.labels.wording import listed
+from ..analysis.statistics.life_lines import life_lines
+from ..analysis.statistics.records import Record
+from ..analysis.statistics.summary import SweepResult
+from ..analysis.text.verdict import assumed_text
+from ..common.arrays import Floats
+from ..common.errors import InputError
+from ..common.tasks import counted
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from ..model.tasks import Task, watching
+from ..common.tasks import Task, watching
 
 TICK = 0.1
 #: Silence lasts for a fifteenth of the time spent so far, within these limits (s).

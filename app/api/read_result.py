@@ -1,8 +1,8 @@
 """Reading a result file back."""
 
-from ..analysis.assessment import AssessResult, summarize_assessment
-from ..analysis.indices import SensitivityResult, summarize_indices
-from ..analysis.summary import RunResult, SweepResult, summarize, summarize_sweep
+from ..analysis.statistics.assessment import AssessResult, summarize_assessment
+from ..analysis.statistics.indices import SensitivityResult, summarize_indices
+from ..analysis.statistics.summary import RunResult, SweepResult, summarize, summarize_sweep
 from ..sampling.store import assessments
 from ..sampling.store.layout import MATRIX
 from ..sampling.store.reader import ResultFile, open_results

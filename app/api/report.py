@@ -6,19 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.assessment import AssessResult
 from ..analysis.figures import style
-from ..analysis.indices import SensitivityResult
 from ..analysis.pages import run_page
 from ..analysis.pages.assessment_page import assessment_report
 from ..analysis.pages.comparison_page import comparison_report
 from ..analysis.pages.page import Document, slug
 from ..analysis.pages.sensitivity_page import sensitivity_report
 from ..analysis.pages.sweep_page import sweep_report
-from ..analysis.records import Record
-from ..analysis.summary import RunResult, SweepResult
-from ..model.errors import InputError
-from ..model.tasks import task
+from ..analysis.statistics.assessment import AssessResult
+from ..analysis.statistics.indices import SensitivityResult
+from ..analysis.statistics.records import Record
+from ..analysis.statistics.summary import RunResult, SweepResult
+from ..common.errors import InputError
+from ..common.tasks import task
 from ..sampling.store import assessments
 from ..sampling.store.destinations import make_folder, report_folder
 from ..sampling.store.reader import open_results

@@ -8,8 +8,8 @@ from typing import Unpack
 
 from ..analysis.figures import style
 from ..analysis.pages.folder import page_files
-from ..model.errors import InputError, suggestion
-from ..model.tasks import task
+from ..common.errors import InputError, suggestion
+from ..common.tasks import task
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.world import World

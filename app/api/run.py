@@ -6,9 +6,9 @@ import math
 from dataclasses import replace
 from typing import Unpack
 
-from ..analysis.summary import RunResult, summarize
-from ..model.errors import InputError
-from ..model.scenario.schema import MAX_SAMPLES
+from ..analysis.statistics.summary import RunResult, summarize
+from ..common.errors import InputError
+from ..inputs.scenario.schema import MAX_SAMPLES
 from ..sampling.draws.sequences import GROUP
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import Job, open_job

@@ -3,8 +3,8 @@
 import logging
 from typing import Unpack
 
-from ..analysis.indices import SensitivityResult, summarize_indices
-from ..model.errors import InputError
+from ..analysis.statistics.indices import SensitivityResult, summarize_indices
+from ..common.errors import InputError
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import open_job
 from ..sampling.store.layout import MATRIX, Case

@@ -6,10 +6,10 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from ..analysis.histories import BarHistory, SolveResult
-from ..analysis.records import reached
-from ..model.physics.realization import nominal_member
-from ..model.scenario.scenario import Scenario
+from ..analysis.statistics.histories import BarHistory, SolveResult
+from ..analysis.statistics.records import reached
+from ..inputs.scenario.realization import nominal_member
+from ..inputs.scenario.scenario import Scenario
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World

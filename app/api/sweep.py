@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from ..analysis.names import setting
-from ..analysis.records import plain
-from ..analysis.summary import SweepResult, summarize_sweep
+from ..analysis.labels.names import setting
+from ..analysis.statistics.records import plain
+from ..analysis.statistics.summary import SweepResult, summarize_sweep
+from ..common.errors import InputError
+from ..common.tasks import counted
+from ..inputs.scenario.scenario import Scenario
 from ..meshes.scenario_mesh import mesh_warnings
-from ..model.errors import InputError
-from ..model.scenario.scenario import Scenario
-from ..model.tasks import counted
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import SideFiles, open_job
 from ..sampling.store import side_files

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..model.errors import InputError
-from ..model.tasks import task
+from ..common.errors import InputError
+from ..common.tasks import task
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable, side_file
 from .terminal import log
 
 if TYPE_CHECKING:
-    from ..model.scenario.scenario import Scenario
+    from ..inputs.scenario.scenario import Scenario
     from ..sampling.execution import JobOptions
 
 
@@ -31,7 +31,7 @@ def load(
 
 
 def warn_of_overrides(settings: list[str] | None, overriding: Mapping[str, str]) -> None:
-    from ..model.scenario.documents import split_assignment
+    from ..inputs.scenario.documents import split_assignment
 
     keys = [split_assignment(setting)[0] for setting in settings or ()]
     for index, key in enumerate(keys):
@@ -84,7 +84,7 @@ def share_unit(texts: list[str]) -> list[str]:
 
 def axes(assignments: list[str] | None) -> dict[str, list[Any]]:
     """KEY=V1,V2,… as lists of values. Commas inside quotes or brackets do not separate."""
-    from ..model.scenario.documents import parse_value, split_assignment
+    from ..inputs.scenario.documents import parse_value, split_assignment
 
     found = {}
     for key, text in map(split_assignment, assignments or ()):

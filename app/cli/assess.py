@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..analysis import assessment_words as words
-from ..analysis.verdict import assumed_text
-from ..model.tasks import task
+from ..analysis.text import assessment_words as words
+from ..analysis.text.verdict import assumed_text
+from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
 from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings
 
 if TYPE_CHECKING:
-    from ..analysis.assessment import AssessResult
+    from ..analysis.statistics.assessment import AssessResult
 
 
 def assess(

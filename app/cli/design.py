@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model.errors import InputError
-from ..model.scenario.assumptions import still_assumed
-from ..model.tasks import task
+from ..common.errors import InputError
+from ..common.tasks import task
+from ..inputs.scenario.assumptions import still_assumed
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys, share_unit
@@ -16,7 +16,7 @@ from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioNa
 
 if TYPE_CHECKING:
     from ..api.nomogram import Nomogram
-    from ..model.scenario.scenario import Scenario
+    from ..inputs.scenario.scenario import Scenario
 
 
 def design(
@@ -168,7 +168,7 @@ def _nomogram_text(chart: "Nomogram", scenario: "Scenario") -> str:
 @task("Drawing")
 def _save_nomogram(chart: "Nomogram", scenario: "Scenario", plot: Path, table: Path) -> None:
     from ..analysis.figures import map_figures, style
-    from ..analysis.names import axis_label
+    from ..analysis.labels.names import axis_label
     from ..analysis.pages import page
 
     axes = _axes(chart, scenario)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from ..model.errors import SetupError
+from ..common.errors import SetupError
 from . import terminal
 from .options import Json
 

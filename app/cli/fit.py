@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model.errors import InputError
+from ..common.errors import InputError
 from ..sampling.ranks.world import World
 from . import terminal
 from .options import Folder, Force, Json

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 
-from ..model.errors import CTRL_C_EXIT_CODE
+from ..common.errors import CTRL_C_EXIT_CODE
 
 
 def main() -> None:

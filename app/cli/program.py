@@ -12,8 +12,8 @@ from typing import Annotated
 import typer
 
 from ..api.progress import showing_progress
-from ..model.errors import ChlordeckError, Interrupted
-from ..model.version import VERSION
+from ..common.errors import ChlordeckError, Interrupted
+from ..common.version import VERSION
 from ..sampling.ranks import environment
 from ..sampling.ranks.stop_signals import remember_warnings
 from ..sampling.ranks.world import World

@@ -27,11 +27,11 @@ def report(
     json: Json = False,
 ) -> None:
     """Make one HTML page of a result, with its figures and tables as files."""
-    from ..analysis.assessment import AssessResult
-    from ..analysis.indices import SensitivityResult
+    from ..analysis.statistics.assessment import AssessResult
+    from ..analysis.statistics.indices import SensitivityResult
     from ..api import report as api
-    from ..model.scenario.inputs import read_option
-    from ..model.scenario.schema import AGE
+    from ..inputs.scenario.inputs import read_option
+    from ..inputs.scenario.schema import AGE
 
     years = None if age is None else read_option("--age", age, AGE)
     made = World.find().on_root(

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..model.tasks import task
+from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
 from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
 
 if TYPE_CHECKING:
-    from ..analysis.summary import RunResult
+    from ..analysis.statistics.summary import RunResult
 
 
 def run(

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..model.tasks import task
+from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
 from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings
 
 if TYPE_CHECKING:
-    from ..analysis.indices import SensitivityResult
+    from ..analysis.statistics.indices import SensitivityResult
 
 
 def sensitivity(
@@ -43,7 +43,7 @@ def sensitivity(
 
 
 def text(result: "SensitivityResult") -> str:
-    from ..analysis import tabulation
+    from ..analysis.text import tabulation
 
     parts = [result.title]
     for name in result.bars:

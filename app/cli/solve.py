@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..analysis.verdict import assumed_text
-from ..analysis.wording import money, per_area, variants, years
+from ..analysis.labels.wording import money, per_area, variants, years
+from ..analysis.text.verdict import assumed_text
 from . import terminal
 from .arguments import load
 from .options import Force, Json, ScenarioName, Settings
 
 if TYPE_CHECKING:
-    from ..analysis.histories import SolveResult
+    from ..analysis.statistics.histories import SolveResult
 
 
 def solve(

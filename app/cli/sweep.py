@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..model.tasks import task
+from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import axes, beside, job_options, load, named_after, sampling_keys
 from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
 
 if TYPE_CHECKING:
-    from ..analysis.summary import SweepResult
+    from ..analysis.statistics.summary import SweepResult
 
 
 def sweep(
@@ -57,9 +57,9 @@ def sweep(
 
 @task("Drawing")
 def save(result: "SweepResult", plot: Path, table: Path) -> None:
-    from ..analysis import tabulation
     from ..analysis.figures import curve_figures, style
     from ..analysis.pages import page
+    from ..analysis.text import tabulation
 
     page.write_csv(table, *tabulation.comparison(result))
     with style.drawing():

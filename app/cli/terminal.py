@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.verdict import NOISE_ONLY, assumed_text, early_corrosion
-from ..analysis.wording import (
+from ..analysis.labels.wording import (
     columns,
     cost_spread,
     life,
@@ -18,9 +17,10 @@ from ..analysis.wording import (
     percent,
     variants,
 )
+from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion
 
 if TYPE_CHECKING:
-    from ..analysis.summary import RunResult, SweepResult
+    from ..analysis.statistics.summary import RunResult, SweepResult
 
 PARTIAL = "PARTIAL RUN: continue it with --resume."
 
@@ -33,7 +33,7 @@ def printable(text: str) -> str:
 
 
 def emit(result: Any, as_json: bool, text: Callable[[Any], str]) -> None:
-    from ..analysis.records import plain
+    from ..analysis.statistics.records import plain
 
     print(
         json.dumps(plain(result), allow_nan=False) if as_json else printable(text(result)),
@@ -130,7 +130,7 @@ def _consequences(result: "RunResult") -> list[str]:
 
 
 def _comparison_text(result: "SweepResult") -> str:
-    from ..analysis.tabulation import ranking_in_words
+    from ..analysis.text.tabulation import ranking_in_words
 
     header, rows = ranking_in_words(result)
     target = 100 * result.cases[0].result.target_probability
@@ -144,8 +144,8 @@ def _comparison_text(result: "SweepResult") -> str:
 
 
 def result_text(result: "RunResult | SweepResult") -> str:
-    from ..analysis.names import setting
-    from ..analysis.summary import RunResult
+    from ..analysis.labels.names import setting
+    from ..analysis.statistics.summary import RunResult
 
     if isinstance(result, RunResult):
         return run_text(result)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from ..api.load_scenario import load_scenario
-from ..model.arrays import Floats
+from ..common.arrays import Floats
 from ..sampling.draws.samples import draw
 from ..solvers.batch import CRACKED, solve_batch
 from .published import GHOSH, THESIS

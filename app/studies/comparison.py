@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..analysis.records import Record
+from ..analysis.statistics.records import Record
 
 CALIBRATED, PREDICTED = "calibrated", "predicted"
 HEADINGS = ("source", "quantity", "role", "published", "ours", "95 % interval", "gap")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..analysis.bar_statistics import BarSamples, joined
-from ..analysis.probability import TAIL, clopper_pearson, quantile_ranks
-from ..analysis.records import reached
-from ..model.arrays import Floats
+from ..analysis.statistics.bar_statistics import BarSamples, joined
+from ..analysis.statistics.probability import TAIL, clopper_pearson, quantile_ranks
+from ..analysis.statistics.records import reached
+from ..common.arrays import Floats
 
 
 class Estimate(NamedTuple):

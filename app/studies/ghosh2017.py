@@ -1,8 +1,8 @@
 """Four kinds of steel in a cracked deck of high-performance concrete."""
 
-from ..analysis.bar_statistics import Sensitivity, sensitivity
 from ..analysis.figures import sample_figures
-from ..model.scenario.scenario import Scenario
+from ..analysis.statistics.bar_statistics import Sensitivity, sensitivity
+from ..inputs.scenario.scenario import Scenario
 from . import estimates
 from .comparison import CALIBRATED
 from .published import GHOSH

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import interpolate, special
 
 from ..analysis.figures import fit_figures, map_figures
-from ..analysis.least_squares import ProfileFit
+from ..analysis.fitting.least_squares import ProfileFit
 from ..analysis.pages.fit_page import fit_table
 from ..api.examples import FOLDER
 from ..api.fit import fit
-from ..model.scenario.scenario import Scenario
-from ..model.units import SECONDS_PER_YEAR
+from ..inputs.scenario.scenario import Scenario
+from ..inputs.units import SECONDS_PER_YEAR
 from . import estimates
 from . import kernou2017_life as life
 from .comparison import CALIBRATED, PREDICTED

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import special
 
-from ..analysis.bar_statistics import joined
 from ..analysis.figures import sample_figures, style
-from ..analysis.least_squares import fit_weibull
-from ..model.arrays import Floats, Numbers
-from ..model.physics.realization import as_deck, realize
-from ..model.physics.shapes import Deck
-from ..model.scenario.scenario import Scenario
+from ..analysis.fitting.least_squares import fit_weibull
+from ..analysis.statistics.bar_statistics import joined
+from ..common.arrays import Floats, Numbers
+from ..inputs.scenario.realization import as_deck, realize
+from ..inputs.scenario.scenario import Scenario
+from ..physics.shapes import Deck
 from ..sampling.store.layout import bar_path
 from . import estimates
 from .comparison import CALIBRATED

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..analysis.bar_statistics import joined, sensitivity
 from ..analysis.figures import sample_figures, style
-from ..analysis.names import capital, name_of
-from ..analysis.wording import percent
-from ..model.scenario.scenario import Scenario
+from ..analysis.labels.names import capital, name_of
+from ..analysis.labels.wording import percent
+from ..analysis.statistics.bar_statistics import joined, sensitivity
+from ..inputs.scenario.scenario import Scenario
 from . import konecny2007_annex as annex
 from . import konecny2007_parametric as parametric
 from . import konecny2007_sound as sound

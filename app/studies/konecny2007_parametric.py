@@ -6,7 +6,7 @@ The four holiday rates are four bars of one deck, so 14 runs give all 50 cases.
 from itertools import product
 from typing import Any
 
-from ..model.scenario.scenario import Scenario
+from ..inputs.scenario.scenario import Scenario
 from .workbench import Shelf, Workbench
 
 #: The thesis's multipliers: dc on the diffusion, cd on the crack depth, cs on the crack spacing.

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..analysis.figures import sample_figures, style
-from ..analysis.names import capital
-from ..analysis.probability import scaled_target
-from ..model.physics.realization import as_deck, realize
-from ..solvers.closed_form import step_response
+from ..analysis.labels.names import capital
+from ..analysis.statistics.probability import scaled_target
+from ..inputs.scenario.realization import as_deck, realize
+from ..solvers.analytic.closed_form import step_response
 from .comparison import CALIBRATED
 from .workbench import Workbench
 

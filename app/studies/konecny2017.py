@@ -1,6 +1,6 @@
 """Strip cracks in ageing concrete, directly exposed (P1) and under a membrane (P2)."""
 
-from ..model.scenario.scenario import Scenario
+from ..inputs.scenario.scenario import Scenario
 from .workbench import Shelf, Workbench
 
 TITLE = "Konečný and Lehner 2017, reproduced"

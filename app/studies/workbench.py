@@ -13,22 +13,22 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..analysis.bar_statistics import BarSamples
 from ..analysis.figures import curve_figures, deck_figures
+from ..analysis.labels.wording import percent
 from ..analysis.pages.inputs_table import add_inputs
 from ..analysis.pages.page import Page
-from ..analysis.records import Record
-from ..analysis.summary import Curve, RunResult, summarize
-from ..analysis.verdict import NOISE_ONLY
-from ..analysis.wording import percent
+from ..analysis.statistics.bar_statistics import BarSamples
+from ..analysis.statistics.records import Record
+from ..analysis.statistics.summary import Curve, RunResult, summarize
+from ..analysis.text.verdict import NOISE_ONLY
 from ..api.examples import FOLDER, examples
 from ..api.load_scenario import load_scenario
 from ..api.solve import SolveResult, solve
-from ..model.arrays import Floats
-from ..model.errors import InputError, suggestion
-from ..model.physics.realization import nominal_deck
-from ..model.scenario.scenario import Changes, Scenario
-from ..model.text import read_text
+from ..common.arrays import Floats
+from ..common.errors import InputError, suggestion
+from ..inputs.scenario.realization import nominal_deck
+from ..inputs.scenario.scenario import Changes, Scenario
+from ..inputs.text import read_text
 from ..sampling.ranks.world import World
 from ..sampling.store.reader import ResultFile
 from ..sampling.store.stored_case import StoredCase

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from ...model.arrays import Floats
-from ...model.scenario.correlation import copula
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats
+from ...inputs.scenario.correlation import copula
+from ...inputs.scenario.scenario import Scenario
 from . import sequences
 from .sequences import GROUP
 

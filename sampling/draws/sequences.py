@@ -9,7 +9,7 @@ import hashlib
 
 import numpy as np
 
-from ...model.arrays import Floats, Indices
+from ...common.arrays import Floats, Indices
 
 REPLICATES = 16
 STRATA = 32

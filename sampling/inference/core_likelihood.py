@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ...model.arrays import Floats
-from ...model.physics.realization import realize
-from ...model.physics.shapes import Column, Deck
-from ...model.scenario.scenario import Scenario
-from ...model.scenario.schema import CoreTable
-from ...solvers import closed_form, superposition
+from ...common.arrays import Floats
+from ...inputs.scenario.realization import realize
+from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.schema import CoreTable
+from ...physics.shapes import Column, Deck
+from ...solvers.analytic import closed_form, superposition
 from .scopes import Scope, even_points, keys_of
 
 #: The keys that sound concrete's profile depends on.

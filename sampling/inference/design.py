@@ -14,9 +14,9 @@ from scipy import special
 from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
-from ...model.arrays import Floats
-from ...model.physics.realization import nominal_member
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats
+from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.scenario import Scenario
 from .scopes import Scope, even_points, keys_of
 
 #: Along one input: the scores that are covered, and the longest step in the logarithm of D.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats
+from ...inputs.scenario.scenario import Scenario
 from ..store.layout import input_path
 from .design import REACH, Design
 from .pool import Pool, spots_to_solve

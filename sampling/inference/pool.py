@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Floats, Indices
-from ...model.physics.realization import nominal_member, realize_batch
-from ...model.physics.shapes import Column
-from ...model.scenario.inputs import write_input
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats, Indices
+from ...inputs.scenario.inputs import write_input
+from ...inputs.scenario.realization import nominal_member, realize_batch
+from ...inputs.scenario.scenario import Scenario
+from ...physics.shapes import Column
 from ...solvers.batch import CRACKED, Method, solve_batch
 from ..draws.samples import evenly
 from ..job import Job

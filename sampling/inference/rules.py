@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ...model.errors import InputError
-from ...model.physics.realization import nominal_member
-from ...model.scenario.observations import marks
-from ...model.scenario.scenario import Scenario
-from ...model.scenario.schema import CoreTable
+from ...common.errors import InputError
+from ...inputs.scenario.observations import marks
+from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.schema import CoreTable
 from .scopes import keys_of
 
 MAX_STRUCTURE_INPUTS = 20

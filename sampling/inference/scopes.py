@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ...model.arrays import Floats
-from ...model.scenario.correlation import copula
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats
+from ...inputs.scenario.correlation import copula
+from ...inputs.scenario.scenario import Scenario
 from ..draws import sequences
 
 #: Past these scores, a probability is too close to 1 for a double.

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.arrays import Floats, Indices
-from ...model.physics.member import Member
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats, Indices
+from ...inputs.scenario.scenario import Scenario
+from ...physics.member import Member
 
 #: Each solved spot serves this many, with other thresholds and surface values.
 REUSES = 8

@@ -5,12 +5,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ...model.arrays import Floats, Indices
-from ...model.physics.member import Member
-from ...model.physics.realization import as_deck, nominal_member, realize_batch
-from ...model.physics.shapes import Deck
-from ...model.scenario.scenario import Scenario
-from ...solvers import closed_form
+from ...common.arrays import Floats, Indices
+from ...inputs.scenario.realization import as_deck, nominal_member, realize_batch
+from ...inputs.scenario.scenario import Scenario
+from ...physics.member import Member
+from ...physics.shapes import Deck
+from ...solvers.analytic import closed_form
 from ...solvers.batch import Outcome, settle
 from .scopes import Scope, even_points, keys_of
 

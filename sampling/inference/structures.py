@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ...model.arrays import Floats, Indices
-from ...model.scenario.scenario import Scenario
-from ...model.scenario.schema import SurveyTable
+from ...common.arrays import Floats, Indices
+from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.schema import SurveyTable
 from ..store.layout import bar_path, input_path
 from .core_likelihood import fit_core, shaping_spots
 from .scopes import Scope, keys_of

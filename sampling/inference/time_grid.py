@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ...model.arrays import Floats, Indices
-from ...model.physics.realization import nominal_member
-from ...model.physics.treatments import DIGITS
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats, Indices
+from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.scenario import Scenario
+from ...physics.treatments import DIGITS
 
 #: A step is at most this share of the horizon, and of the age.
 OF_HORIZON, OF_AGE = 1 / 200, 0.04

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ...model.arrays import Floats
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats
+from ...inputs.scenario.scenario import Scenario
 from .scopes import even_points, keys_of
 from .spots import GROUPS
 from .structures import Table, joined, log_likelihood

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ...model.arrays import Floats
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats
+from ...inputs.scenario.scenario import Scenario
 from ...solvers.batch import FAST, Method, solve_batch
 from ..draws.samples import Uniform, draw, evenly, of_matrix
 from ..store import layout

@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from ...model import errors
+from ...common import errors
 from .environment import outside_any_job
 
 _OPEN_MPI = {

@@ -3,11 +3,11 @@
 import importlib
 from collections.abc import Iterable
 
-from ...model.physics.member import Member
-from ...model.physics.realization import nominal_member
-from ...model.physics.shapes import OwnMesh
-from ...model.scenario.scenario import Scenario
-from ...model.tasks import task
+from ...common.tasks import task
+from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.scenario import Scenario
+from ...physics.member import Member
+from ...physics.shapes import OwnMesh
 from ...solvers.batch import FAST, Method
 from ...solvers.fenicsx.installation import check_present
 from ...solvers.statements import shapes_for
@@ -35,11 +35,11 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
 
     def compile_all() -> None:
         if len(general) < len(members):
-            from ...solvers.fast.band import kernels
+            from ...solvers.lattice.band import kernels
 
             kernels()
         for member in general:
-            from ...solvers.general import renewal, weak_form
+            from ...solvers.dolfinx import renewal, weak_form
 
             for shape in shapes_for(member):
                 weak_form.forms(shape)

@@ -13,10 +13,10 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ...model.errors import ChlordeckError, Interrupted
-from ...solvers import sharing
+from ...common.errors import ChlordeckError, Interrupted
 from ...solvers.batch import Method
-from ...solvers.response import Response
+from ...solvers.shared import sharing
+from ...solvers.shared.response import Response
 from ..store.layout import Case
 from ..store.target import Target
 from ..store.writer import Writer, open_writer

@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 
-from ...model.errors import ChlordeckError
+from ...common.errors import ChlordeckError
 from ..store.target import Target
 from .stop_signals import stop_requests
 from .world import World

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from ...model.errors import CTRL_C_EXIT_CODE, ChlordeckError, SetupError
-from ...model.tasks import counted
+from ...common.errors import CTRL_C_EXIT_CODE, ChlordeckError, SetupError
+from ...common.tasks import counted
 from .environment import Launch, is_slurm_task, job_hidden, launched
 
 Result = TypeVar("Result")

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from ...model.arrays import Floats
-from ...model.errors import InputError
-from ...model.scenario import documents
-from ...model.scenario.scenario import Scenario
+from ...common.arrays import Floats
+from ...common.errors import InputError
+from ...inputs.scenario import documents
+from ...inputs.scenario.scenario import Scenario
 from . import hdf5, mesh_copies
 from .destinations import writing
 from .target import draft_name

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...model.arrays import Floats, Indices
+from ...common.arrays import Floats, Indices
 
 
 def of_samples(start: int, columns: Mapping[str, Floats]) -> Indices:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, Self
 
-from ...model.errors import InputError
+from ...common.errors import InputError
 from .target import draft_name
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"

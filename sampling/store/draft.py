@@ -16,8 +16,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from ...model.errors import InputError
-from ...model.tasks import task
+from ...common.errors import InputError
+from ...common.tasks import task
 from . import checksums, layout, mesh_copies
 from .destinations import writing
 from .layout import Case

@@ -18,9 +18,9 @@ from xml.etree.ElementTree import Element
 import h5py
 import numpy as np
 
+from ...common.arrays import Floats, Indices
+from ...common.errors import InputError
 from ...meshes.tagged import TaggedMesh
-from ...model.arrays import Floats, Indices
-from ...model.errors import InputError
 from .destinations import Drafts, check_output, is_result, writing
 
 #: By name, one number for each node of a mesh, or one for each cell.

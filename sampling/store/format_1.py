@@ -8,11 +8,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...model.arrays import Floats, Mask
-from ...model.physics.realization import as_deck, realize_batch
-from ...model.physics.shapes import Deck
-from ...model.scenario.scenario import Scenario
-from ...solvers import closed_form
+from ...common.arrays import Floats, Mask
+from ...inputs.scenario.realization import as_deck, realize_batch
+from ...inputs.scenario.scenario import Scenario
+from ...physics.shapes import Deck
+from ...solvers.analytic import closed_form
 from ..draws.samples import draw
 from . import layout
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import h5py
 
-from ...model.errors import InputError
+from ...common.errors import InputError
 
 AFRESH = "Copy it again, or solve it anew with --force."
 

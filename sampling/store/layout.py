@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ...model.scenario.inputs import SameAs
-from ...model.scenario.scenario import Scenario
+from ...inputs.scenario.inputs import SameAs
+from ...inputs.scenario.scenario import Scenario
 
 FORMAT = "chlordeck results"
 FORMAT_VERSION = 2

@@ -8,7 +8,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...model.errors import InputError
+from ...common.errors import InputError
 from .target import draft_name
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...model.mesh_file import MAX_MESH_BYTES, MeshFile
-from ...model.scenario.scenario import MeshSource, from_disk
+from ...inputs.scenario.scenario import MeshSource, from_disk
+from ...physics.mesh_file import MAX_MESH_BYTES, MeshFile
 from . import hdf5
 
 GROUP = "meshes"

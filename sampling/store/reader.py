@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...model.errors import InputError
-from ...model.tasks import counted
+from ...common.errors import InputError
+from ...common.tasks import counted
 from . import checksums, hdf5, layout, mesh_copies
 from .stored_case import Span, StoredCase
 

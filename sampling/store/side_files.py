@@ -3,7 +3,7 @@
 import contextlib
 from pathlib import Path
 
-from ...model.errors import InputError
+from ...common.errors import InputError
 from .destinations import side_name
 from .reader import open_unchecked
 

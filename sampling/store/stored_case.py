@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats, Mask
-from ...model.scenario import documents
-from ...model.scenario.scenario import MeshSource, Scenario
+from ...common.arrays import Floats, Mask
+from ...inputs.scenario import documents
+from ...inputs.scenario.scenario import MeshSource, Scenario
 from . import checksums, format_1, hdf5, layout
 from .layout import Case
 

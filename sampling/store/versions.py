@@ -7,7 +7,7 @@ import platform
 import re
 from pathlib import Path
 
-from ...model.version import VERSION
+from ...common.version import VERSION
 
 _LIBRARIES = {
     "numpy": ("numpy",),

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ...model.arrays import Floats
-from ...model.errors import ChlordeckError, InputError
+from ...common.arrays import Floats
+from ...common.errors import ChlordeckError, InputError
 from . import checksums, layout
 from .layout import Case
 from .reader import ResultFile, open_unchecked

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...meshes.grading import node_positions
 from ...meshes.section import Section
-from ...model.arrays import Floats
-from ...model.physics.features import Row
-from ...model.physics.member import Bar, Member
-from ...model.physics.shapes import Deck
+from ...physics.features import Row
+from ...physics.member import Bar, Member
+from ...physics.shapes import Deck
 
 
 def may_drain(deck: Member) -> bool:

@@ -7,10 +7,10 @@ one's grip rises from nothing to full. This places the edge to a fraction of a c
 
 import numpy as np
 
+from ...common.arrays import Floats, Indices, Mask
 from ...meshes.grading import node_positions
 from ...meshes.section import Section
-from ...model.arrays import Floats, Indices, Mask
-from ...model.physics.shapes import Deck
+from ...physics.shapes import Deck
 
 FULL_GRIP = 1e16
 # These pairs are for a vertex and for a node between two. They were fitted to an edge on a row of

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Floats, Mask
-from ...model.physics.laws import crack_openness
-from ...model.physics.member import Member
-from ...model.physics.treatments import Layer, Period
+from ...common.arrays import Floats, Mask
+from ...physics.laws import crack_openness
+from ...physics.member import Member
+from ...physics.treatments import Layer, Period
 from .schedule import contrast
 
 Conductance = Callable[[float], float]

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Floats, Numbers
+from ...inputs.scenario.realization import as_deck
 from ...meshes.barred_deck import ring_angles, steel_depths
 from ...meshes.cell_sizes import Scales
 from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
-from ...model.arrays import Floats, Numbers
-from ...model.physics.member import Member
-from ...model.physics.realization import as_deck
-from ...model.physics.shapes import Column, Deck, OwnMesh
+from ...physics.member import Member
+from ...physics.shapes import Column, Deck, OwnMesh
 from .bar_points import exposed_points
 from .schedule import Schedule, feels_seasons, first_tau, plan
 

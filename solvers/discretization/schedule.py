@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.arrays import Floats, Indices
 from ...meshes.cell_sizes import Scales, gap_to_bar, head_start
 from ...meshes.section import Section
-from ...model.arrays import Floats, Indices
-from ...model.physics.laws import crack_openness
-from ...model.physics.member import Member
-from ...model.physics.shapes import Deck, OwnMesh
+from ...physics.laws import crack_openness
+from ...physics.member import Member
+from ...physics.shapes import Deck, OwnMesh
 from .held_nodes import mouth_distances
 
 #: Alexander's (1977) two-stage SDIRK method: second order, L-stable, stages at GAMMA and 1.

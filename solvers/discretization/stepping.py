@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...common.arrays import Floats, Indices, Mask
+from ...common.tasks import task
 from ...meshes.cell_sizes import gap_to_bar
-from ...model.arrays import Floats, Indices, Mask
-from ...model.tasks import task
 from .problem import PointShares, Problem
 from .schedule import GAMMA, Renewal, Schedule, feels_seasons, first_tau, renewals
 

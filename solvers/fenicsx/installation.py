@@ -3,7 +3,7 @@
 import importlib.util
 import sys
 
-from ...model.errors import SetupError
+from ...common.errors import SetupError
 
 HOW_TO_INSTALL = (
     "From conda-forge: conda env create -f environment.yml. "

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...common.arrays import Floats, Indices
+from ...common.errors import SetupError
 from ...meshes.cells import Shape
 from ...meshes.signal_handlers import handlers_kept
-from ...model.arrays import Floats, Indices
-from ...model.errors import SetupError
 from .installation import HOW_TO_INSTALL
 
 try:

@@ -8,8 +8,8 @@ from scipy import optimize, stats
 from scipy.special import erfc
 
 import chlordeck
-from chlordeck.analysis.least_squares import fit_ageing, fit_profile, fit_weibull
-from chlordeck.analysis.misfit import Steel, with_doubts
+from chlordeck.analysis.fitting.least_squares import fit_ageing, fit_profile, fit_weibull
+from chlordeck.analysis.fitting.misfit import Steel, with_doubts
 from chlordeck.api.examples import FOLDER
 from chlordeck.api.keywords import in_keywords
 

@@ -13,7 +13,6 @@ from scipy.special import erfc, erfcinv
 from test_report import Parsed, table
 
 import chlordeck
-from chlordeck.analysis.bar_statistics import Sensitivity
 from chlordeck.analysis.figures import (
     curve_figures,
     deck_figures,
@@ -21,8 +20,9 @@ from chlordeck.analysis.figures import (
     sample_figures,
     style,
 )
-from chlordeck.analysis.names import name_of
-from chlordeck.analysis.verdict import early_corrosion
+from chlordeck.analysis.labels.names import name_of
+from chlordeck.analysis.statistics.bar_statistics import Sensitivity
+from chlordeck.analysis.text.verdict import early_corrosion
 from chlordeck.cli.terminal import result_text
 
 YEAR = 365.25 * 86400

@@ -13,7 +13,7 @@ from conftest import ENVIRONMENT, sound
 from scipy import stats
 
 import chlordeck
-from chlordeck.analysis.probability import scaled_target
+from chlordeck.analysis.statistics.probability import scaled_target
 from chlordeck.studies import calibrate
 from chlordeck.studies.published import GHOSH
 

@@ -9,7 +9,7 @@ import tomli_w
 from conftest import assert_same_results, datasets, deck, document, sound
 
 import chlordeck
-from chlordeck.analysis.bar_statistics import BarSamples
+from chlordeck.analysis.statistics.bar_statistics import BarSamples
 from chlordeck.sampling.store.reader import open_results
 
 COSTS = {"currency": "€ <b>", "construction": 40, "discount_rate": 0.03}

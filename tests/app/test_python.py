@@ -17,7 +17,7 @@ from scipy import special, stats
 from series import YEAR
 
 import chlordeck
-from chlordeck.analysis import indices
+from chlordeck.analysis.statistics import indices
 from chlordeck.api.keywords import in_keywords
 
 ROOT = Path(__file__).parents[2]

@@ -14,7 +14,7 @@ from scipy import stats
 from scipy.special import erfcinv
 
 import chlordeck
-from chlordeck.analysis.probability import order_statistics, quantile_ranks
+from chlordeck.analysis.statistics.probability import order_statistics, quantile_ranks
 from chlordeck.meshes.section import lay_out
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.solvers import steady_decks

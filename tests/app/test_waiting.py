@@ -14,7 +14,7 @@ from conftest import ENVIRONMENT, PROGRAM
 
 import chlordeck
 from chlordeck.api import progress
-from chlordeck.model.tasks import task
+from chlordeck.common.tasks import task
 from chlordeck.sampling import workload
 from chlordeck.sampling.ranks import launcher, machine
 

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chlordeck
+from chlordeck.inputs.scenario.realization import nominal_deck
 from chlordeck.meshes.blocks import CONCRETE, CRACK, STRIP, TOP, build_mesh
 from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.section import lay_out
-from chlordeck.model.physics.realization import nominal_deck
 
 DEPTHS = st.sampled_from(
     [1e-6, 0.05, 0.05 - 1e-9, 0.05 + 1e-12, 0.23 - 1e-10, 0.23, 5.0]

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import chlordeck
-from chlordeck.analysis.probability import estimate
-from chlordeck.model.scenario.keys import known_keys
+from chlordeck.analysis.statistics.probability import estimate
+from chlordeck.inputs.scenario.keys import known_keys
 from chlordeck.sampling.draws import sequences
 from chlordeck.sampling.draws.samples import draw, sobol_dimension
 

@@ -11,25 +11,25 @@ from scipy import sparse
 from scipy.special import erfc, erfcinv
 
 import chlordeck
+from chlordeck.inputs.scenario.realization import nominal_deck, nominal_member
 from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.grading import node_positions
 from chlordeck.meshes.section import Section, lay_out
-from chlordeck.model.physics.realization import nominal_deck, nominal_member
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.sampling.ranks.world import World
-from chlordeck.solvers import closed_form
+from chlordeck.solvers.analytic import closed_form
 from chlordeck.solvers.batch import solve_batch
 from chlordeck.solvers.discretization.problem import Problem
 from chlordeck.solvers.discretization.schedule import Schedule, contrast
 from chlordeck.solvers.discretization.stepping import Pace
-from chlordeck.solvers.fast import exponential
-from chlordeck.solvers.fast import solver as fast_path
-from chlordeck.solvers.fast.band import Band
-from chlordeck.solvers.fast.banded_system import assembled
-from chlordeck.solvers.general import solver as general
-from chlordeck.solvers.general.domain import Domain
-from chlordeck.solvers.general.equations import Equations
+from chlordeck.solvers.dolfinx import solver as general
+from chlordeck.solvers.dolfinx.domain import Domain
+from chlordeck.solvers.dolfinx.equations import Equations
+from chlordeck.solvers.lattice import exponential
+from chlordeck.solvers.lattice import solver as fast_path
+from chlordeck.solvers.lattice.band import Band
+from chlordeck.solvers.lattice.banded_system import assembled
 from chlordeck.solvers.statements import state
 from chlordeck.solvers.twins import solve_member
 

@@ -11,18 +11,18 @@ from conftest import deck
 from gmsh_files import BLOCK, write_mesh, write_scenario
 
 import chlordeck
+from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.meshes.cell_sizes import Scales
-from chlordeck.model.physics.member import Member
-from chlordeck.model.physics.realization import nominal_member
+from chlordeck.physics.member import Member
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers import batch
 from chlordeck.solvers.discretization.problem import PointShares, Problem
 from chlordeck.solvers.discretization.stepping import Pace, march
+from chlordeck.solvers.dolfinx import linear_solver, solver, weak_form
+from chlordeck.solvers.dolfinx.domain import Domain
+from chlordeck.solvers.dolfinx.equations import Equations
+from chlordeck.solvers.dolfinx.statement import always
 from chlordeck.solvers.fenicsx.versions import ufl
-from chlordeck.solvers.general import linear_solver, solver, weak_form
-from chlordeck.solvers.general.domain import Domain
-from chlordeck.solvers.general.equations import Equations
-from chlordeck.solvers.general.statement import always
 from chlordeck.solvers.statements import state
 
 T = np.arange(10.0, 101, 10)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import chlordeck
+from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.meshes.column import column_mesh
-from chlordeck.model.physics.realization import nominal_member
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method, solve_batch

@@ -12,12 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chlordeck
+from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.meshes.cell_sizes import Scales
-from chlordeck.model.physics.realization import nominal_member
 from chlordeck.sampling.ranks.world import World
-from chlordeck.solvers import closed_form
+from chlordeck.solvers.analytic import closed_form
 from chlordeck.solvers.discretization.problem import Problem
-from chlordeck.solvers.general import solver as general
+from chlordeck.solvers.dolfinx import solver as general
 from chlordeck.solvers.statements import state
 
 

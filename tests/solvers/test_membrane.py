@@ -11,7 +11,7 @@ from chlordeck.meshes import section as sections
 from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.grading import Feature, divide
 from chlordeck.solvers.discretization import held_nodes
-from chlordeck.solvers.fast.banded_system import assembled
+from chlordeck.solvers.lattice.banded_system import assembled
 
 TOLERANCE = 0.015 * 0.6
 

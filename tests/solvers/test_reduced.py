@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from extreme_decks import differences, extreme_deck
 
-from chlordeck.model.scenario.scenario import Scenario
+from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.solvers.batch import solve_batch
-from chlordeck.solvers.fast import reduced
+from chlordeck.solvers.lattice import reduced
 
 
 @pytest.mark.parametrize("seed", [14, 26, 44, 63, 67, 183, 221, 324])  # the hardest of 400

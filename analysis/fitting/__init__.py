@@ -1,0 +1,1 @@
+"""Fits of erfc to measured profiles, and the scenarios that follow from them."""

@@ -1,0 +1,93 @@
+"""The fits of a file's profiles, with all that a page or a scenario needs to know of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...inputs.chloride import ChlorideUnit
+from ...inputs.measured.profiles.profile_table import Profile
+from .fitted_scenario import USUAL_COVER, usual_threshold
+from .least_squares import AgeingFit, ProfileFit, fit_ageing, fit_profile
+from .misfit import Steel, with_doubts
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    initial: float | None = None
+    skip: int = 0
+    error: float | None = None
+    #: In metres.
+    cover: float | None = None
+    threshold: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            least = "from 0 up" if name in ("initial", "skip") else "above 0"
+            if value is not None and not (
+                math.isfinite(value) and (value > 0 or (value == 0 and least != "above 0"))
+            ):
+                raise InputError(f"--{name} {value} must be a number {least}.")
+
+
+@dataclass(frozen=True)
+class ProfileFits:
+    fits: list[ProfileFit]
+    #: Those of one concrete that could be fitted, by its name.
+    series: dict[str, list[ProfileFit]]
+    ageing: dict[str, AgeingFit]
+    unit: ChlorideUnit | None
+    steel: Steel
+    options: FitOptions
+
+    @classmethod
+    def of(cls, profiles: Sequence[Profile], name: str, options: FitOptions) -> "ProfileFits":
+        unit = common_unit(profiles)
+        for option in ("initial", "threshold"):
+            if unit and (value := getattr(options, option) or 0) > unit.most:
+                raise InputError(f"--{option}: {unit.impossible(value)}")
+        usual = usual_threshold(unit).value if unit and unit.is_complete else None
+        steel = Steel(options.cover or USUAL_COVER, options.threshold or usual, bool(options.cover))
+        fits = [_fit(profile, options, steel) for profile in profiles]
+        series = _series(profiles, fits, name)
+        aged = {key: group for key, group in series.items() if len({f.age_year for f in group}) > 1}
+        ageing = {key: fit_ageing(key, group) for key, group in aged.items()}
+        return cls(fits, series, ageing, unit, steel, options)
+
+
+def _fit(profile: Profile, options: FitOptions, steel: Steel) -> ProfileFit:
+    depth, chloride, errors = np.array(profile.points, dtype=float).T
+    errors = errors if options.error is None else np.full(len(depth), options.error)
+    if not (errors > 0).all() and not np.isnan(errors).all():
+        raise InputError(
+            f"{profile.name} has a measurement error that is empty or not above 0. Fill it in, or "
+            "add --error."
+        )
+    start = (profile.initial or 0.0) if options.initial is None else options.initial
+    weights = errors if (errors > 0).all() else None
+    fit = fit_profile(profile.name, depth, chloride, profile.age, start, options.skip, weights)
+    return with_doubts(fit, steel)
+
+
+def _series(
+    profiles: Sequence[Profile], fits: Sequence[ProfileFit], name: str
+) -> dict[str, list[ProfileFit]]:
+    """The fits of one concrete: those that share a name if names recur, and otherwise all."""
+    recurring = len({profile.series for profile in profiles}) < len(profiles)
+    groups: dict[str, list[ProfileFit]] = {}
+    for profile, found in zip(profiles, fits, strict=True):
+        if not found.problem:
+            groups.setdefault((recurring and profile.series) or name, []).append(found)
+    return groups
+
+
+def common_unit(profiles: Sequence[Profile]) -> ChlorideUnit | None:
+    stated = sorted({profile.unit for profile in profiles if profile.unit}, key=str)
+    if any(first.contradicts(second) for first in stated for second in stated):
+        raise InputError(
+            f"The chloride is in {' and in '.join(map(str, stated))}. Fit one kind at a time, with "
+            "--column or --sheet."
+        )
+    return max(stated, key=lambda unit: unit.is_complete, default=None)

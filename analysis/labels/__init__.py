@@ -1,0 +1,1 @@
+"""Numbers, keys and warnings in words."""

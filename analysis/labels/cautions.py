@@ -1,0 +1,48 @@
+"""The warnings that bear on a result, as every page of a report shows them."""
+
+from collections.abc import Mapping
+
+from ...inputs.scenario.scenario import Scenario
+from ...meshes.scenario_mesh import mesh_warnings
+
+MOST_NAMES, MOST_WARNINGS = 5, 30
+
+
+def unused_observations(scenario: Scenario) -> list[str]:
+    """For every command but `assess`."""
+    given = {"[[surveys]]": scenario.tables.surveys, "[[cores]]": scenario.tables.cores}
+    unused = [name for name, observations in given.items() if observations]
+    if not unused:
+        return []
+    return [
+        f"The observations in {' and '.join(unused)} were not used: this is the prediction "
+        "without them. `chlordeck assess` uses them."
+    ]
+
+
+def of_inputs(scenario: Scenario) -> list[str]:
+    return [*scenario.warnings, *mesh_warnings(scenario)]
+
+
+def of_run(scenario: Scenario) -> list[str]:
+    return [*unused_observations(scenario), *of_inputs(scenario)]
+
+
+def of_cases(scenarios: Mapping[str, Scenario]) -> list[str]:
+    """Each warning once, after the names of its cases unless all have it."""
+    found: dict[str, list[str]] = {}
+    for name, scenario in scenarios.items():
+        for warning in dict.fromkeys(of_run(scenario)):
+            found.setdefault(warning, []).append(name)
+    lines = [
+        warning if len(names) == len(scenarios) else f"{_some(names)}: {warning}"
+        for warning, names in found.items()
+    ]
+    if (others := len(lines) - MOST_WARNINGS) > 0:
+        lines[MOST_WARNINGS:] = [f"The cases have {others:,} more such warnings."]
+    return lines
+
+
+def _some(names: list[str]) -> str:
+    shown, others = "; ".join(names[:MOST_NAMES]), len(names) - MOST_NAMES
+    return f"{shown} and {others:,} more" if others > 0 else shown

@@ -1,0 +1,120 @@
+"""Scenario keys as a reader of a page or a figure would say them. Files keep the keys."""
+
+import calendar
+from typing import Any
+
+from ...inputs.scenario.documents import show
+from ...inputs.scenario.scenario import Scenario
+from .wording import short, unit_label
+
+#: Any other key reads well as its last part.
+_NAMES = {
+    "deck.thickness": "deck thickness",
+    "deck.length": "length of bar",
+    "column.width": "column width",
+    "column.depth": "column depth",
+    "column.diameter": "column diameter",
+    "concrete.binding.alpha": "α of the isotherm",
+    "concrete.binding.beta": "β of the isotherm",
+    "concrete.diffusion": "diffusion coefficient",
+    "concrete.ageing": "ageing exponent",
+    "concrete.ageing_stops": "age at which ageing stops",
+    "concrete.mix.water_cement": "water/cement ratio",
+    "exposure.build_up": "build-up time of the surface chloride",
+    "cracks.depth": "crack depth",
+    "cracks.spacing": "crack spacing",
+    "cracks.width": "crack width",
+    "cracks.offset": "position of the first crack",
+    "cracks.model": "crack model",
+    "membrane.defect_spacing": "spacing of membrane defects",
+    "membrane.defect_growth": "growth of membrane defects",
+    "membrane.defect_offset": "position of the first membrane defect",
+    "crack_sealing.age": "age at crack sealing",
+    "crack_sealing.life": "life of the crack sealing",
+    "crack_sealing.cost": "cost of the crack sealing",
+    "sealer.efficiency": "efficiency of the sealer",
+    "sealer.life": "life of the sealer",
+    "sealer.applications": "applications of the sealer",
+    "sealer.cost": "cost of the sealer",
+    "costs.construction": "cost of construction",
+    "costs.repair": "cost of a repair",
+    "costs.repair_share": "share of the area that is repaired",
+    "analysis.age": "today's age",
+}
+_OF_BARS = {
+    "holidays": "holiday rate",
+    "holiday_offset": "position of the first holiday",
+    "propagation": "propagation time",
+    "pitting": "pitting factor",
+    "section_limit": "limit of section loss",
+    "cost": "further cost",
+}
+_PARAMETERS = {
+    "mean": "mean {}",
+    "sd": "sd of the {}",
+    "cov": "cov of the {}",
+    "min": "lowest {}",
+    "max": "highest {}",
+    "mode": "most likely {}",
+    "nominal": "nominal {}",
+    "dist": "distribution of the {}",
+}
+
+
+def name_of(key: str, with_bar: bool = True) -> str:
+    """Of an input, one of its parameters, or a sweep's multiplier ("KEY x")."""
+    if key.endswith(" x"):
+        return f"factor on the {name_of(key[:-2], with_bar)}"
+    owner, _, last = key.rpartition(".")
+    words = last.replace("_", " ")
+    if owner == "concrete.factors":
+        return f"{short(words, 60)} factor on the diffusion"
+    if owner == "exposure.factors":
+        return f"{short(words, 60)} factor on the surface chloride"
+    if owner == "bars":
+        return f"bar {short(last, 60)}"
+    if last in _PARAMETERS and "." in owner:
+        return _PARAMETERS[last].format(name_of(owner, with_bar))
+    if owner.startswith("bars."):
+        return _OF_BARS.get(last, words) + f" of {short(owner[5:], 60)}" * with_bar
+    if owner.startswith("materials."):
+        return f"{name_of(f'concrete.{last}')} of {short(owner[10:], 60)}"
+    if owner.startswith("overlays."):
+        what = name_of(f"concrete.{last}") if last in ("diffusion", "ageing") else words
+        start = {"milling": "milling for", "cracked": "cracks through"}.get(last, f"{what} of")
+        return f"{start} overlay “{short(owner[9:], 60)}”"
+    if owner == "exposure.temperature" and last.isdecimal():
+        return f"temperature in {calendar.month_name[int(last)]}"
+    return _NAMES.get(key, words)
+
+
+def capital(text: str) -> str:
+    return text if text.startswith(("α", "β")) else text[:1].upper() + text[1:]
+
+
+def unit_text(key: str, unit: str) -> str:
+    return "share of the spacing" if key.endswith("offset") and not unit else unit_label(unit)
+
+
+def axis_label(scenario: Scenario, key: str) -> str:
+    """An input, or one of its parameters, with the unit that `Scenario.display` gives."""
+    source = key if key in scenario.inputs else key.rpartition(".")[0]
+    unit = unit_text(source, short(scenario.display(source)[1]))
+    return capital(name_of(key)) + (f" ({unit})" if unit else "")
+
+
+def setting(value: Any) -> str:
+    """A swept value."""
+    if isinstance(value, str):
+        return value
+    return f"{value:g}" if isinstance(value, float) else show(value)
+
+
+def setting_with_unit(scenario: Scenario, key: str, value: Any) -> str:
+    """A distribution's parameter may be swept as a bare number, in the unit of its file."""
+    owner, _, parameter = key.rpartition(".")
+    number = getattr(scenario.random.get(owner), parameter, None)
+    if isinstance(value, str) or not isinstance(number, float):
+        return setting(value)
+    scale, unit = scenario.display(owner)
+    return f"{scale * number:g} {unit}".strip().replace(" 1e-12", "e-12")

@@ -1,0 +1,151 @@
+"""Statistics of a bar's stored samples, in memory that does not grow with their number."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ...common.arrays import Floats, Indices
+from ...inputs.scenario.inputs import SameAs
+from ...sampling.store.layout import bar_path, input_path
+from ...sampling.store.stored_case import StoredCase, blocks
+from .probability import TAIL, Reader, clopper_pearson
+
+#: Rank correlations use at most this many samples, which fixes them to about ±0.009.
+RANKED_SAMPLES = 50_000
+RANKED_TIMES = 25
+_AFTER_INITIATION = ("propagation", "corrosion_rate", "critical_loss", "pitting", "section_limit")
+
+
+@dataclass(frozen=True)
+class BarSamples:
+    case: StoredCase
+    name: str
+    uncracked: bool = False
+
+    def _path(self, leaf: str) -> str:
+        return bar_path(self.name, self.uncracked) + leaf
+
+    def initiation(self) -> Iterator[Floats]:
+        return self.case.read(self._path("initiation_year"))
+
+    def concentration(self, time: int, count: int | None = None) -> Iterator[Floats]:
+        """At the output time with this index; of the first `count` samples, or of all."""
+        dataset = self.case.dataset(self._path("concentration"))
+        return (dataset[rows][:, time].copy() for rows in self._blocks(count))
+
+    def threshold(self, count: int | None = None) -> Iterator[Floats]:
+        return (
+            self.case.values(f"bars.{self.name}.threshold", rows) for rows in self._blocks(count)
+        )
+
+    def reliability(self, time: int, count: int | None = None) -> Iterator[Floats]:
+        """The reliability function, threshold − concentration, which is ≤ 0 once corroding.
+
+        Where a repair lets the chloride fall again, its highest value so far counts.
+        """
+        tables = self.case.scenario.tables
+        if not (tables.overlays or tables.crack_sealing or tables.present_profile):
+            return map(np.subtract, self.threshold(count), self.concentration(time, count))
+        return (self._margin(rows, time) for rows in self._blocks(count))
+
+    def _margin(self, rows: slice, time: int) -> Floats:
+        highest = self.case.dataset(self._path("concentration"))[rows][:, : time + 1].max(axis=1)
+        margin = self.case.values(f"bars.{self.name}.threshold", rows) - highest
+        begun = (
+            self.case.dataset(self._path("initiation_year"))[rows] <= self.case.scenario.times[time]
+        )
+        return np.where(begun, np.minimum(margin, -1e-12), np.maximum(margin, 1e-12))
+
+    def _blocks(self, count: int | None) -> Iterator[slice]:
+        total = self.case.samples
+        return blocks(min(count or total, total), len(self.case.scenario.times))
+
+    def inputs(self) -> list[str]:
+        """The random inputs that bear on this bar's initiation."""
+        scenario, keys = self.case.scenario, []
+        for key, value in scenario.inputs.items():
+            owner, _, field = key.removeprefix("bars.").rpartition(".")
+            if key.startswith("costs.") or (field == "cost" and not owner.endswith(".factors")):
+                continue
+            if not key.startswith("bars.") or (
+                owner == self.name and field not in _AFTER_INITIATION
+            ):
+                source = value.key if isinstance(value, SameAs) else key
+                keys += [key] if source in scenario.random else []
+        return keys
+
+
+def joined(blocks: Iterable[Floats]) -> Floats:
+    return np.concatenate(list(blocks))
+
+
+def extent(read: Reader) -> tuple[float, float]:
+    ends = np.array([(block.min(), block.max()) for block in read()])
+    return float(ends.min()), float(ends.max())
+
+
+def histogram(read: Reader, edges: Floats) -> Indices:
+    return np.sum([np.histogram(block, edges)[0] for block in read()], axis=0)
+
+
+def bins(low: float, high: float, count: int = 40) -> Floats:
+    margin = 0.0 if high - low > 1e-9 * abs(high) else 0.05 * abs(high) or 0.05
+    return np.linspace(low - margin, high + margin, count + 1)
+
+
+def moments(read: Reader, count: int) -> tuple[float, float]:
+    mean = sum(float(block.sum()) for block in read()) / count
+    return mean, (
+        sum(float(((block - mean) ** 2).sum()) for block in read()) / max(count - 1, 1)
+    ) ** 0.5
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Spearman's correlation of the reliability function with each input (input × time)."""
+
+    keys: list[str]
+    times: Floats
+    rank: Floats
+    low: Floats
+    high: Floats
+    samples: int
+
+
+def sensitivity(bar: BarSamples) -> Sensitivity:
+    """The interval is Fisher's, with the variance of Bonett and Wright (2000).
+
+    Where nothing varies yet, the correlation is NaN.
+    """
+    count, times = min(bar.case.samples, RANKED_SAMPLES), bar.case.scenario.times
+    chosen = np.unique(np.linspace(0, len(times) - 1, RANKED_TIMES).round().astype(int))
+    keys = bar.inputs()
+
+    def scores(values: Floats) -> Floats:
+        # Ties share a rank. Importing scipy.stats for this would take longer than a small run.
+        _, group, ties = np.unique(values, return_inverse=True, return_counts=True)
+        centred = (ties.cumsum() - (ties - 1) / 2)[group] - (count + 1) / 2
+        return centred / (np.linalg.norm(centred) or np.nan)
+
+    inputs = np.array([scores(bar.case.head(input_path(key), count)) for key in keys])
+    rank = np.column_stack(
+        [inputs @ scores(joined(bar.reliability(time, count))) for time in chosen]
+    )
+    centre = np.arctanh(rank.clip(-1 + 1e-12, 1 - 1e-12))
+    half = special.ndtri(1 - TAIL) * np.sqrt((1 + rank**2 / 2) / max(count - 3, 1e-9))
+    return Sensitivity(
+        keys, times[chosen], rank, np.tanh(centre - half), np.tanh(centre + half), count
+    )
+
+
+def convergence(bar: BarSamples, age: float) -> tuple[Indices, Floats, Floats, Floats]:
+    """Pf at `age` from the first n samples, for a range of n, with its binomial interval."""
+    total = bar.case.samples
+    counts = np.unique(np.geomspace(min(30, total), total, 150).round().astype(int))
+    failures, seen = np.zeros(len(counts)), 0
+    for block in bar.initiation():
+        failures += np.append(0, np.cumsum(block <= age))[(counts - seen).clip(0, len(block))]
+        seen += len(block)
+    return counts, failures / counts, *clopper_pearson(failures, counts)

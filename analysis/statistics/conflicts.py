@@ -1,0 +1,101 @@
+"""Observations that the scenario makes all but impossible, said plainly."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ...common.arrays import Floats
+from ...inputs.scenario.scenario import Scenario
+from ...sampling.inference.rules import core_name
+from ...sampling.inference.scopes import keys_of
+from ...sampling.inference.structures import Table, log_likelihoods, survey_shares
+from ...sampling.store.layout import input_path
+from ..labels.names import name_of
+from .probability import weighted_quantiles
+
+#: A chance below the first is a conflict. Below the second, no band means anything.
+UNLIKELY, IMPOSSIBLE = 1e-3, 1e-6
+
+
+class Conflict(NamedTuple):
+    chance: float
+    text: str
+
+
+def find_conflicts(scenario: Scenario, table: Table) -> list[Conflict]:
+    """The worst first. Among many observations, one has to be all the less likely to count."""
+    count = len(scenario.tables.surveys) + len(scenario.tables.cores)
+    each = log_likelihoods(scenario, table)
+    # For each observation: the weights that all the others give the structures.
+    others = (
+        special.softmax(table["log_ratio"] + each.sum(axis=0) - each, axis=1) if count else each
+    )
+    surveys = len(scenario.tables.surveys)
+    found = [*_of_surveys(scenario, table, others), *_of_cores(scenario, table, others[surveys:])]
+    found = [Conflict(chance * count, text) for chance, text in found] + list(
+        _of_prior(scenario, table)
+    )
+    return sorted(conflict for conflict in found if conflict.chance < UNLIKELY)
+
+
+def _of_surveys(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conflict]:
+    """Against the prior, and then against what the other observations predict."""
+    pairs = zip(scenario.tables.surveys, survey_shares(scenario, table), strict=True)
+    before = special.softmax(table["log_ratio"])  # with the later rounds, which reach the tails
+    for number, (survey, share) in enumerate(pairs, 1):
+        found, spots = survey.damaged or survey.corroding or 0, survey.spots
+        tails = special.bdtr(found, spots, share), special.bdtr(spots - found, spots, 1 - share)
+        for weights, against in (
+            (before, "the scenario"),
+            (others[number - 1], "the other observations"),
+        ):
+            low, high = 100 * weighted_quantiles(share, weights, (0.001, 0.999))
+            chance = 2 * min(float(weights @ tail) for tail in tails)
+            if chance < UNLIKELY:
+                yield Conflict(
+                    chance,
+                    f"Survey {number} conflicts with {against}: it found {found} of {spots} spots "
+                    f"({100 * found / spots:.3g} %) at {survey.age:g} years, where {low:.3g} to "
+                    f"{high:.3g} % can be expected. Check the survey and its bar, or widen the "
+                    "inputs of the structure.",
+                )
+                break
+
+
+def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conflict]:
+    for index, core in enumerate(scenario.tables.cores):
+        residuals, oddness = (table[f"cores/{leaf}"][:, index] for leaf in ("residuals", "oddness"))
+        chance = float(others[index] @ special.chdtrc(len(core.depths), residuals + oddness))
+        least, usual = float(residuals.min()), float(table["weight"] @ residuals)
+        error = float(np.sqrt(np.mean(np.square(core.error))))
+        miss = error * (min(least, usual) / len(core.depths)) ** 0.5
+        if special.chdtrc(len(core.depths), least) < UNLIKELY:
+            cause = (
+                f"the best curve that the inputs allow misses it by {miss:.2g} on average, against "
+                f"an error of {error:.2g}. Leave out points in the convection zone, widen the "
+                "inputs, or raise its error to cover the misfit too"
+            )
+        else:
+            cause = (
+                "it lies too far from the other observations, or from the inputs, to be a spot of "
+                "the same structure. Check it, or widen the inputs that vary from spot to spot"
+            )
+        name = core_name(index + 1, core)
+        yield Conflict(chance, f"{name[0].upper()}{name[1:]} conflicts with the scenario: {cause}.")
+
+
+def _of_prior(scenario: Scenario, table: Table) -> Iterator[Conflict]:
+    keys, shift = keys_of(scenario, "structure"), table["weight"] @ table["scores"]
+    if keys:
+        key = keys[int(abs(shift).argmax())]
+        values = table[input_path(key)]
+        low, high = weighted_quantiles(values, table["prior_weight"], (0.001, 0.999))
+        (needed,) = weighted_quantiles(values, table["weight"], (0.5,))
+        yield Conflict(
+            float(special.chdtrc(len(keys), shift @ shift)),
+            f"The observations conflict with the scenario: they need the {name_of(key)} near "
+            f"{scenario.shown(key, needed)}, and it expects {scenario.shown(key, low)} to "
+            f"{scenario.shown(key, high)}. Check their units and ages, or widen {key}.",
+        )

@@ -1,0 +1,91 @@
+"""What corrosion leads to in a run's samples: the steel that is left, and the cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...inputs.scenario.realization import realize_bar, realize_batch, realize_costs
+from ...physics.backdating import corrosion_start
+from ...physics.costs import Parts
+from ...sampling.store.layout import bar_path
+from ...sampling.store.stored_case import StoredCase, blocks
+from .probability import mean_estimate
+from .records import Record
+
+#: Quantiles and curves over time use at most this many samples. A cost's mean uses all.
+SPREAD_SAMPLES = 50_000
+QUANTILES = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class RemainingArea(Record):
+    """The share of a bar's area that is left at each output time, over the samples."""
+
+    mean: Floats
+    p05: Floats
+    p50: Floats
+    p95: Floats
+
+
+@dataclass(frozen=True)
+class PresentCost(Record):
+    """Per m², at today's prices."""
+
+    #: With its 95 % interval.
+    mean: float
+    mean_low: float
+    mean_high: float
+    #: The spread over the samples.
+    sd: float
+    p05: float
+    p50: float
+    p95: float
+    #: The means of construction, steel, treatments and repairs. Empty for a nomogram.
+    parts: dict[str, float]
+
+
+def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingArea | None:
+    scenario, count = case.scenario, min(case.samples, SPREAD_SAMPLES)
+    corrodes = scenario.tables.bars[name].corrosion_rate is not None
+    if case.case.ages_only or not (corrodes and scenario.tables.has_bar_diameter):
+        return None
+    inputs = case.inputs(slice(0, count))
+    bar = realize_bar(scenario, name, inputs)
+    section = bar.section
+    assert section is not None
+    start = case.head(bar_path(name, uncracked) + "initiation_year", count)[:, None]
+    if scenario.tables.present_profile:
+        start = corrosion_start(realize_batch(scenario, inputs), bar, start)
+    areas = (section.remaining(time - start) for time in scenario.times)
+    return RemainingArea(*np.array([[a.mean(), *np.quantile(a, QUANTILES)] for a in areas]).T)
+
+
+def present_cost(case: StoredCase, name: str, uncracked: bool) -> PresentCost | None:
+    if not case.has(path := bar_path(name, uncracked) + "present_cost"):
+        return None
+    mean, half, sd = mean_estimate(case.read(path), case.scenario.analysis.sampler != "random")
+    low, middle, high = np.quantile(case.head(path, SPREAD_SAMPLES), QUANTILES).tolist()
+    parts = {}
+    if not case.case.ages_only:
+        sums = sum(_sums(case, name, uncracked, case.scenario.times[-1:]))
+        parts = dict(zip(Parts._fields, (np.ravel(sums) / case.samples).tolist(), strict=True))
+    return PresentCost(mean, mean - half, mean + half, sd, low, middle, high, parts)
+
+
+def cost_over_time(case: StoredCase, name: str, ages: Floats) -> Floats:
+    """The mean present cost of what is paid before each age."""
+    case = case.first(min(case.samples, SPREAD_SAMPLES))
+    return np.sum(sum(_sums(case, name, False, ages)), axis=0) / case.samples
+
+
+def _sums(case: StoredCase, name: str, uncracked: bool, ages: Floats) -> Iterator[Floats]:
+    """Part × age, summed over each block of samples."""
+    scenario, path = case.scenario, bar_path(name, uncracked) + "damage_year"
+    for rows in blocks(case.samples, max(len(ages), len(scenario.inputs))):
+        damage = case.dataset(path)[rows][:, None] if case.has(path) else np.inf
+        costs = realize_costs(scenario, case.inputs(rows))
+        parts = costs.parts(list(scenario.tables.bars).index(name), damage, ages)
+        shape = (rows.stop - rows.start, len(ages))
+        yield np.array([np.broadcast_to(part, shape).sum(axis=0) for part in parts])

@@ -1,0 +1,76 @@
+"""Chloride against depth in sound concrete, from a run's own draws and the closed form.
+
+A result file holds the chloride at the steel only, and a report must not need a mesh.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...inputs.scenario.realization import nominal_member, realize
+from ...inputs.scenario.scenario import Scenario
+from ...physics.shapes import Column, Deck
+from ...sampling.store.stored_case import StoredCase, blocks
+from ...solvers.analytic.closed_form import share_at
+
+DECKS = 2000
+DEPTHS = 49
+#: Every spread here is these quantiles over the decks.
+QUANTILES = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class DepthProfiles:
+    depth_m: Floats
+    #: By age: quantile × depth.
+    chloride: dict[float, Floats]
+    cover_m: Floats
+    #: By bar.
+    thresholds: dict[str, Floats]
+    decks: int
+
+
+def has_profiles(scenario: Scenario) -> bool:
+    member = nominal_member(scenario)
+    return (
+        scenario.kind != "mesh"
+        and member.only_diffuses
+        and not (member.is_overlaid or member.profile)
+    )
+
+
+def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
+    """Of the first decks, as they would be without cracks, a membrane or bars.
+
+    In a rectangular column the depth is that below both faces, along the diagonal of a corner.
+    """
+    scenario, count = case.scenario, min(case.samples, DECKS)
+    values = case.inputs(slice(0, count))
+    cover = np.quantile(values[f"{scenario.kind}.cover"], QUANTILES)
+    sides = [values.get(f"column.{side}", np.inf) for side in ("width", "depth", "diameter")]
+    deepest = min(np.min(values.get("deck.thickness", np.inf)), *(np.min(s) / 2 for s in sides))
+    depths = np.linspace(0, min(1.5 * cover[-1], deepest), DEPTHS)
+    chloride = np.empty((len(ages), count, DEPTHS))
+    months = 12 * math.ceil(scenario.analysis.horizon)  # a clock with seasons has a table of them
+    for rows in blocks(count, months if "exposure.temperature.1" in values else DEPTHS):
+        some = {key: column[rows] for key, column in values.items()}
+        below_zone = np.maximum(depths - some.get("exposure.convection_zone", 0.0), 0.0)
+        members = realize(scenario, some)
+        assert isinstance(members, Deck | Column)
+        decks = replace(members, cover=below_zone)
+        for index, age in enumerate(ages):
+            share = share_at(decks, np.full((1, 1), age), slab=scenario.analysis.solver == "fem")
+            chloride[index, rows] = decks.concentration(share)
+    return DepthProfiles(
+        depths,
+        {age: np.quantile(c, QUANTILES, axis=0) for age, c in zip(ages, chloride, strict=True)},
+        cover,
+        {
+            name: np.quantile(values[f"bars.{name}.threshold"], QUANTILES)
+            for name in scenario.tables.bars
+        },
+        count,
+    )

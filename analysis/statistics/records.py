@@ -1,0 +1,104 @@
+"""The base of the plain results that the Python API returns and `--json` prints."""
+
+import importlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, is_dataclass
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from ...common.errors import InputError
+
+
+class Record:
+    """It shows as a short table, in the terminal and in Jupyter."""
+
+    #: The members that serve the figures only, and stay out of the JSON.
+    UNLISTED: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        cls.__repr__ = Record.__repr__  # type: ignore[method-assign]  # or `dataclass` sets its own
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, in which a time that is not reached, or an infinite β, is None."""
+        hidden = (*self.UNLISTED, "scratch", "origin")
+        return {name: plain(value) for name, value in vars(self).items() if name not in hidden}
+
+    def __repr__(self) -> str:
+        return str(_display("overviews").as_text(self))
+
+    def _repr_html_(self) -> str:
+        return str(_display("overviews").as_html(self))
+
+
+class Curves(Record):
+    """A result with values over time."""
+
+    def to_pandas(self) -> Any:
+        """Its curves as a pandas DataFrame, indexed by their dimensions."""
+        return _display("frames").to_pandas(self)
+
+    def to_xarray(self) -> Any:
+        """Its curves as an xarray Dataset, with such dimensions as bar and year."""
+        return _display("frames").to_xarray(self)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw its main curves on a Matplotlib axis, by default a new one, and return that."""
+        return _display("plots").plot(self, ax)
+
+
+class Origin(NamedTuple):
+    """Where in its file a result is."""
+
+    run_id: str = ""
+    case: int = 0
+
+
+@dataclass(frozen=True)
+class Stored(Curves):
+    """A result that has its samples in a file."""
+
+    origin: Origin = field(default=Origin(), kw_only=True, compare=False)
+    #: What keeps a temporary file from being removed.
+    scratch: Any = field(default=None, kw_only=True, compare=False)
+
+    def check_file(self, results: Any) -> None:
+        if self.origin.run_id not in ("", results.run_id):
+            raise InputError(f"{results.path} has been replaced since this result was made.")
+
+
+class Sampled(Stored):
+    def samples_to_pandas(self) -> Any:
+        """A row for each sample: its random inputs, and each bar's ages and cost."""
+        return _display("frames").samples_to_pandas(self)
+
+    def samples_to_xarray(self) -> Any:
+        """The same as a Dataset, with each bar's chloride over time too."""
+        return _display("frames").samples_to_xarray(self)
+
+
+def _display(name: str) -> Any:
+    """These know every kind of result, and so can only be loaded after all of them."""
+    return importlib.import_module(f"..displays.{name}", __package__)
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, Record):
+        return value.to_dict()
+    if is_dataclass(value):
+        return plain(vars(value))
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value
+
+
+def reached(age: float) -> float | None:
+    return float(age) if math.isfinite(age) else None

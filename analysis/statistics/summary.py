@@ -1,0 +1,255 @@
+"""What a run says about each bar."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.errors import InputError
+from ...common.tasks import counted
+from ...sampling.store.layout import bar_path
+from ...sampling.store.reader import ResultFile
+from ...sampling.store.stored_case import StoredCase
+from ..labels.cautions import unused_observations
+from ..labels.names import setting_with_unit
+from . import probability
+from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
+from .ranking import ALTERNATIVE, Option, rank, recommend
+from .records import Origin, Record, Sampled, reached
+
+#: A trace's ages as shares of the horizon: every hundredth, and more of them early on.
+_TRACED = np.union1d(np.arange(101) / 100, np.linspace(0, 0.3, 21) ** 2)
+
+
+class Trace(NamedTuple):
+    """A probability from age 0 on, finely enough to draw, whatever the output times are."""
+
+    ages: Floats
+    pf: Floats
+    low: Floats
+    high: Floats
+
+    def at(self, age: float) -> tuple[float, float, float]:
+        pf, low, high = (float(np.interp(age, self.ages, values)) for values in self[1:])
+        return pf, low, high
+
+
+@dataclass(frozen=True)
+class Curve(Record):
+    """The probability that an event has happened by each output time, with its 95 % interval.
+
+    The service life is the age at which it reaches the target. That, and each end of its
+    interval, is None if it lies past the horizon.
+    """
+
+    pf: Floats
+    pf_low: Floats
+    pf_high: Floats
+    beta: Floats
+    service_life_year: float | None
+    service_life_low_year: float | None
+    service_life_high_year: float | None
+    #: Counted from `analysis.age`; None also if the scenario has no age.
+    remaining_life_year: float | None
+    #: At age 0, and at the age of one year (None if the horizon is shorter).
+    pf_at_once: float = field(default=0.0, kw_only=True)
+    pf_first_year: float | None = field(default=None, kw_only=True)
+    trace: Trace | None = field(default=None, kw_only=True, repr=False, compare=False)
+
+    UNLISTED = ("trace",)
+
+
+@dataclass(frozen=True)
+class BarResult(Curve):
+    """Corrosion initiation at one bar."""
+
+    #: NaN for a nomogram that has not kept its samples.
+    concentration_mean: Floats
+    #: Initiation plus propagation, if the bar has one.
+    damage: Curve | None = None
+    #: The same draws without cracks. None within the uncracked result itself.
+    uncracked: "BarResult | None" = None
+    #: The loss of `section_limit`, if the bar has one.
+    section_failure: Curve | None = None
+    #: If the bar has a corrosion rate and a diameter.
+    remaining_area: RemainingArea | None = None
+    #: If the scenario has costs: the mean, and all about it.
+    present_cost_mean: float | None = None
+    cost: PresentCost | None = None
+
+
+@dataclass(frozen=True)
+class AccuracyCheck(Record):
+    """The worst differences between stored samples and a refined solve of them."""
+
+    decks: int
+    refinement: float
+    #: As a share of (surface − initial), beside the default accuracy.
+    concentration_difference: float
+    tolerance: float
+    worst_sample: int
+    initiation_difference_year: float
+    #: What the two solves have in common, so that the check cannot see its error.
+    shared: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class RunResult(Sampled):
+    """The probabilities of a run. `samples` is their number; see `samples_to_pandas` for them."""
+
+    title: str
+    file: Path
+    times_year: Floats
+    samples: int
+    #: False if the run was stopped early; `samples` then counts those that are used.
+    complete: bool
+    target_probability: float
+    concentration_unit: str
+    cracked: bool
+    age_year: float | None
+    bars: dict[str, BarResult]
+    check: AccuracyCheck | None = None
+    #: The keys that the scenario marks as placeholders.
+    assumed: list[str] = field(default_factory=list)
+    #: The label of the costs; None without them.
+    currency: str | None = None
+
+    def widest_interval(self) -> float:
+        decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
+        curves = [c for deck in decks for c in (deck, deck.damage, deck.section_failure) if c]
+        return max(float((curve.pf_high - curve.pf_low).max()) for curve in curves)
+
+
+@dataclass(frozen=True)
+class SweepCase(Record):
+    #: The value of each swept key, and under "KEY x" the multiplier on each scaled one.
+    settings: dict[str, Any]
+    result: RunResult
+    #: What a swept input really averages, where its cuts move it away from the written mean.
+    notes: list[str] = field(default_factory=list)
+    #: The settings as text, each with its unit.
+    shown: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+
+    UNLISTED = ("shown",)
+
+
+@dataclass(frozen=True)
+class SweepResult(Sampled):
+    """The cases of a sweep, or the alternatives of a comparison."""
+
+    file: Path
+    complete: bool
+    #: Of a partial sweep, the cases that have begun.
+    cases: list[SweepCase]
+    #: Every case's bars, the best first: for a comparison, or for a sweep with costs.
+    ranking: list[Option] = field(default_factory=list)
+    recommendation: str = ""
+
+    @property
+    def is_comparison(self) -> bool:
+        return list(self.cases[0].settings) == [ALTERNATIVE]
+
+    def assumed(self) -> list[str]:
+        """The keys that are placeholders in any case."""
+        return list(dict.fromkeys(key for case in self.cases for key in case.result.assumed))
+
+
+def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResult:
+    scenario = case.scenario
+    if not case.samples:
+        raise InputError(f"{path} holds no finished sample yet. Continue its run with --resume.")
+    age = scenario.analysis.age if age is None else age
+    cracked = scenario.tables.cracks is not None
+    bars = {}
+    for name in scenario.tables.bars:
+        bar = _bar(case, name, False, age)
+        bars[name] = replace(bar, uncracked=_bar(case, name, True, age) if cracked else bar)
+    return RunResult(
+        title=scenario.title,
+        file=path,
+        times_year=scenario.times,
+        samples=case.samples,
+        complete=case.samples == case.requested,
+        target_probability=scenario.analysis.target_probability,
+        concentration_unit=scenario.tables.concentration_unit,
+        cracked=cracked,
+        age_year=age,
+        bars=bars,
+        assumed=scenario.assumed,
+        origin=Origin(*case.place),
+        currency=scenario.tables.costs.currency if scenario.tables.costs else None,
+    )
+
+
+def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResult:
+    begun = [case for case in results.cases if case.samples] or results.cases[:1]
+    cases = [_sweep_case(case, results.path, age) for case in counted(begun, "Summing up", "cases")]
+    options = rank(begun, cases)
+    advice = recommend(options, cases[0].result) if options else ""
+    if advice and any(unused_observations(case.scenario) for case in begun):
+        advice += " This ignores the surveys and cores, which can change the order."
+    return SweepResult(
+        results.path, results.complete, cases, options, advice, origin=Origin(results.run_id)
+    )
+
+
+def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
+    scenario = case.scenario
+    swept = {
+        name for key in case.settings for name in (key.removesuffix(" x"), key.rpartition(".")[0])
+    }
+    notes = [
+        f"{key} averages {scenario.shown(key, mean)}"
+        for key, mean in scenario.moved_means.items()
+        if key in swept
+    ]
+    shown = {key: setting_with_unit(scenario, key, value) for key, value in case.settings.items()}
+    return SweepCase(case.settings, summarize(case, path, age), notes, shown)
+
+
+def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> BarResult:
+    path, total = bar_path(name, uncracked), np.full(len(case.scenario.times), np.nan)
+    if case.has(path + "concentration"):
+        total = np.sum([block.sum(axis=0) for block in case.read(path + "concentration")], axis=0)
+    damage, failure = (
+        _curve(case, path + leaf, age) if case.has(path + leaf) else None
+        for leaf in ("damage_year", "section_failure_year")
+    )
+    cost = present_cost(case, name, uncracked)
+    return BarResult(
+        **vars(_curve(case, path + "initiation_year", age)),
+        concentration_mean=total / case.samples,
+        damage=damage,
+        section_failure=failure,
+        remaining_area=remaining_area(case, name, uncracked),
+        present_cost_mean=cost.mean if cost else None,
+        cost=cost,
+    )
+
+
+def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
+    analysis, times = case.scenario.analysis, case.scenario.times
+    ranks = probability.quantile_ranks(case.samples, analysis.target_probability)
+    life, earliest, latest = map(
+        reached, probability.order_statistics(lambda: case.read(path), ranks, analysis.horizon)
+    )
+    remaining = None if life is None or age is None else max(life - age, 0.0)
+    marked = [each for each in (1.0, life, age) if each and each <= analysis.horizon]
+    ages = np.unique(np.concatenate([times, analysis.horizon * _TRACED, marked]))
+    trace = Trace(ages, *probability.estimate(case.read(path), ages, analysis.sampler != "random"))
+    pf, low, high = (values[ages.searchsorted(times)] for values in trace[1:])
+    return Curve(
+        pf,
+        low,
+        high,
+        probability.reliability_index(pf),
+        life,
+        earliest,
+        latest,
+        remaining,
+        pf_at_once=float(trace.pf[0]),
+        pf_first_year=trace.at(1.0)[0] if analysis.horizon >= 1 else None,
+        trace=trace,
+    )

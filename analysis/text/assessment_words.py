@@ -1,0 +1,118 @@
+"""An assessment in sentences, which the terminal and the page share."""
+
+from typing import TYPE_CHECKING
+
+from ..labels.wording import listed, money, per_area, years
+
+if TYPE_CHECKING:
+    from ..statistics.assessment import AssessResult, Band, BarShares, Shares
+
+#: The errors of a share and of a life that get a warning.
+NOTABLE_SHARE, NOTABLE_LIFE = 0.03, 0.06
+BANDS = (
+    "A band holds the middle 90 % of the structures that the inputs and the observations allow. It "
+    "does not cover errors of the model, nor of inputs that are given without the structure's "
+    "scope."
+)
+
+
+def share(value: float) -> str:
+    return f"{100 * value:.{0 if value >= 0.0995 else 1}f}"
+
+
+def share_band(low: float, median: float, high: float) -> str:
+    return f"{share(median)} % ({share(low)} to {share(high)})"
+
+
+def span(ages: tuple[float | None, float | None, float | None], most: float) -> str:
+    """Low, median and high, of which None is more than `most`."""
+    low, median, high = (
+        years(None, most) if age is None else f"{age:.{int(0.05 <= age < 9.95)}f} years"
+        for age in ages
+    )
+    if ages[0] is None:
+        return median
+    return f"{median} ({low.removesuffix(' years')} to {high.removesuffix(' years')})"
+
+
+def life_band(shares: "Shares", horizon: float) -> str:
+    return span((shares.life_low_year, shares.life_median_year, shares.life_high_year), horizon)
+
+
+def remaining_band(shares: "Shares", result: "AssessResult") -> str:
+    left = (
+        shares.remaining_life_low_year,
+        shares.remaining_life_median_year,
+        shares.remaining_life_high_year,
+    )
+    if left[2] == 0:
+        return "none"
+    return span(left, round(result.times_year[-1] - (result.age_year or 0), 1))
+
+
+def today_band(band: "Band", result: "AssessResult") -> str:
+    text = share_band(band.low, band.median, band.high)
+    if area := result.area_m2:
+        low, median, high = (
+            f"{area * each:,.{int(area * band.high < 10)}f}"
+            for each in (band.low, band.median, band.high)
+        )
+        text += f", or {median} m² ({low} to {high})"
+    return text
+
+
+def findings(bar: "BarShares", result: "AssessResult") -> dict[str, str]:
+    """By their headings, the most telling first."""
+    horizon, goal, found = result.times_year[-1], f"{100 * result.target_probability:g} %", {}
+    if bar.share_today:
+        found[f"Corroding today, at {result.age_year:g} years"] = today_band(
+            bar.share_today, result
+        )
+        found["Remaining life"] = remaining_band(bar, result)
+    found[f"Life, until {goal} corrodes"] = life_band(bar, horizon)
+    for words, shares in (("damaged", bar.damage), ("past its section limit", bar.section_failure)):
+        if shares and shares.share_today:
+            found[f"{words.capitalize()} today"] = today_band(shares.share_today, result)
+        if shares:
+            found[f"Age at which {goal} is {words}"] = life_band(shares, horizon)
+    if cost := bar.present_cost:
+        mean, low, high = (money(each, cost.mean) for each in (cost.mean, cost.low, cost.high))
+        found[f"Mean present cost, {per_area(result.currency)}"] = f"{mean} ({low} to {high})"
+    return found
+
+
+def observed(result: "AssessResult") -> str:
+    counts = {"survey": result.surveys, "core": result.cores}
+    return listed([f"{n} {name}{'s' * (n > 1)}" for name, n in counts.items() if n])
+
+
+def sampling_text(result: "AssessResult") -> str:
+    found = result.sampling
+    text = (
+        f"From {found.structures:,} structures ({found.effective_structures:,.0f} in effect) of "
+        f"{found.spots:,} spots each. The standard error of sampling is at most "
+        f"{100 * found.share_error:.1f} points of a share, and {100 * found.life_error:.1f} % of a "
+        "life."
+    )
+    if found.interpolation_error is not None:
+        text += (
+            f" They are interpolated from {found.solves:,} solves. In {found.tested_structures} "
+            "solved for a test, that moved no share by more than "
+            f"{100 * found.interpolation_error:.1f} points."
+        )
+    return text
+
+
+def doubts(result: "AssessResult") -> list[str]:
+    sampling, found = result.sampling, []
+    if sampling.share_error > NOTABLE_SHARE or sampling.life_error > NOTABLE_LIFE:
+        found.append(
+            f"The sampling error is up to {100 * sampling.share_error:.1f} points of a share, and "
+            f"{100 * sampling.life_error:.0f} % of a life. Raise --samples and --structures."
+        )
+    if sampling.tested_structures == 1:
+        found.append(
+            "This result's interpolation was tested on one structure only, and may be far out. "
+            "Repeat its `chlordeck assess` with --resume."
+        )
+    return found

@@ -1,0 +1,205 @@
+"""Each profile's time of exposure: from a column, from its name, or from the option."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....common.arrays import Floats
+from ....common.errors import InputError
+from ...units import conversion
+from .. import cells, headings
+from ..columns import Column, Frame
+from ..labels import filled_down
+from ..sheets import Row, Sheet
+from .profile_options import ProfileOptions
+from .roles import Roles
+from .row_roles import at_tops, drop_advice
+
+TOLERANCE = 0.02  # "1 year" and "360 days" do not contradict each other
+LONGEST = 3000.0  # years
+
+
+class Age(NamedTuple):
+    years: float
+    written: str
+
+
+def find_age(roles: Roles) -> None:
+    candidates = [column for column in roles.undecided if _says_age(column)]
+    if roles.having("age") or roles.options.age_from == "option":
+        return
+    if len(candidates) > 1 and len({tuple(_rough_years(column)) for column in candidates}) > 1:
+        raise roles.rivals(candidates, "the time of exposure", "age")
+    for column in candidates[:1]:
+        heading = column.heading
+        if heading.says("age") and heading.says("exposure") and "at" in heading.words:
+            raise roles.doubt(
+                column,
+                "this could be the age when exposure began.",
+                ignore="if it is",
+                age="if it is the time of exposure",
+            )
+        if len(set(column.cells)) == len(column.cells) > 2:
+            raise roles.doubt(
+                column,
+                "its heading says that it is a time, but it differs in every row.",
+                ignore="if it is not the time of exposure",
+                age="if it is",
+            )
+        roles.give(column, "age")
+    for column in candidates[1:]:
+        roles.give(column, "ignore", "another column gives the same ages")
+
+
+def _says_age(column: Column) -> bool:
+    heading = column.heading
+    if heading.says("curing", "date", "chloride", "other") or column.has_content_unit:
+        return False
+    if column.kind == "time":
+        return True
+    calendar = all(1850 <= value <= 2200 for value in column.values if not math.isnan(value))
+    if (
+        column.kind != "number"
+        or (calendar and heading.time_unit in (None, "year"))
+        or headings.ages_in(heading.text)
+    ):
+        return False
+    timed = heading.time_unit and (heading.says("exposure") or heading.words in ((), ("t",)))
+    return bool(heading.says("age") or timed)
+
+
+def _rough_years(column: Column) -> list[str]:
+    unit = next(filter(None, (h.time_unit for h in (*column.cell_units, column.heading))), "year")
+    return [f"{years:.2g}" for years in column.values * conversion(unit, "year")[0]]
+
+
+def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
+    """An age that is written once holds for the rows below, up to the next name on its left."""
+    frame, options = roles.frame, roles.options
+    names = [
+        filled_down(at_tops(c.cells, depths))
+        for c in frame.columns[: frame.columns.index(column)]
+        if c.kind == "text" and c.heading.says("label")
+    ]
+    ages: list[Age | None] = []
+    for index, text in enumerate(at_tops(column.cells, depths)):
+        if cells.is_missing(text):
+            same = index and not text and all(name[index] == name[index - 1] for name in names)
+            ages.append(ages[-1] if same else None)
+            continue
+        found = cells.measure(text)
+        if not found or len(found.numbers) > 1 or found.bound or not found.rough > 0:
+            raise frame.at_row(
+                index,
+                f'the age "{text[:60]}" must be one number above 0. {drop_advice(roles, [index])}.',
+            )
+        try:
+            number = frame.sheet.numerals.read(found.numbers[0])
+        except ValueError as problem:
+            raise frame.at_row(
+                index, f'the age "{text}" {str(problem) or "is no number."}'
+            ) from None
+        own, given = headings.parse(found.unit).time_unit, roles.verdicts[column.number].unit
+        unit = (
+            own or given or column.heading.time_unit or _unit_that_agrees(number, column, options)
+        )
+        if not unit:
+            choices = " or ".join(roles.option(column, f"age:{each}") for each in ("years", "days"))
+            raise frame.at_row(index, f'the age "{text}" has no unit. Add {choices}.')
+        if (years := number * conversion(unit, "year")[0]) > LONGEST:
+            raise frame.at_row(
+                index, f'the age "{text}" is over {LONGEST:,.0f} years. Check it and its unit.'
+            )
+        ages.append(Age(years, text if own else f"{number:g}"))
+    return ages
+
+
+def _unit_that_agrees(number: float, column: Column, options: ProfileOptions) -> str | None:
+    """A single age without a unit is confirmed by the same number in --age."""
+    units = () if column.varies or not options.age else ("year", "month", "week", "day")
+    return next(
+        (u for u in units if _same(number * conversion(u, "year")[0], options.age or 0)), None
+    )
+
+
+def _same(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=TOLERANCE)
+
+
+def in_name(
+    frame: Frame, column: Column, series: str, options: ProfileOptions
+) -> headings.StatedAge | None:
+    """The age in a profile's name, or else in its column's heading."""
+    found = headings.ages_in(series) or headings.ages_in(column.heading.text)
+    if not found or options.age_from == "option":
+        return None
+    name, otherwise = series or column.heading.text, options.hint("age_from", "option")
+    if len({round(each.years, 9) for each in found}) > 1:
+        raise frame.at_column(
+            column,
+            f'"{name}" holds two ages. Remove the one that is not the time of exposure, or add '
+            f"--age with {otherwise}.",
+        )
+    if found[0].doubtful and options.age is None and options.age_from is None:
+        raise frame.at_column(
+            column,
+            f'"{found[0].written}" in "{name}" could be an age, or a part of the name. Add '
+            f"{options.hint('age_from', 'file')} if it is the time of exposure, or else --age with "
+            f"{otherwise}.",
+        )
+    return found[0]
+
+
+def settle(
+    sheet: Sheet, name: str, stated: float | None, remarks: Sequence[Row], options: ProfileOptions
+) -> float:
+    """The age of the profile `name`, of which the file has `stated`. `remarks` are its titles."""
+    given = options.age
+    if given is not None and options.age_from == "option":
+        return given
+    if stated is not None:
+        if given is not None and not _same(stated, given) and options.age_from != "file":
+            raise _contradiction(
+                f"{sheet.place} gives {name} an age of {stated:.3g} years", options
+            )
+        return stated
+    said = {round(years, 9): row for row in remarks for years in _ages_in_title(row)}
+    if len(said) == 1 and options.age_from == "file":
+        return next(iter(said))
+    if given is None:
+        found = "".join(
+            f' Row {row.number} says "{row.text[:60]}".' for row in list(said.values())[:1]
+        )
+        example = f"{next(iter(said)):.6g}" if len(said) == 1 else "32.5"
+        raise InputError(
+            f'The time of exposure of {name} is missing.{found} Add --age "{example} year", or a '
+            'column "Age (years)".'
+        )
+    if said and not any(_same(years, given) for years in said):
+        row = next(iter(said.values()))
+        raise _contradiction(f'{sheet.place}, row {row.number} says "{row.text[:60]}"', options)
+    return given
+
+
+def _ages_in_title(row: Row) -> list[float]:
+    heading = headings.parse(row.text)
+    if not heading.says("age", "exposure") or heading.says("curing"):
+        return []
+    numbers = [cell for cell in row.filled if cells.is_number(cell)]
+    text = (
+        f"{numbers[0]} {heading.time_unit}" if len(numbers) == 1 and heading.time_unit else row.text
+    )
+    found = headings.ages_in(text)
+    if len(found) == 2 and found[0].years >= 1 > found[1].years - 0.01:  # "2 years 6 months"
+        between = text.partition(found[0].written)[2].partition(found[1].written)[0]
+        if between.strip() in ("", "and", "und", "et", "y", "+"):
+            return [found[0].years + found[1].years]
+    return [age.years for age in found]
+
+
+def _contradiction(start: str, options: ProfileOptions) -> InputError:
+    return InputError(
+        f"{start}, against {options.age:.3g} years from --age. Add "
+        f"{options.hint('age_from', 'file')} "
+        f"or {options.hint('age_from', 'option')}."
+    )

@@ -1,0 +1,89 @@
+"""The options that answer the reader's questions about a file of profiles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ....common.errors import InputError, suggestion
+from ...chloride import ChlorideUnit
+from .. import headings
+from ..sheets import Options
+
+ROLES = ("depth", "from", "to", "chloride", "error", "age", "initial", "label", "ignore")
+#: What stands in for a reading such as "<0.01", as a share of that limit.
+BELOW_LIMIT = {"zero": 0.0, "half": 0.5, "limit": 1.0, "drop": None}
+_CHOICES = {
+    "below_limit": tuple(BELOW_LIMIT),
+    "repeats": ("split", "pool"),
+    "layout": ("down", "across"),
+    "age_from": ("file", "option"),
+}
+
+
+class Assignment(NamedTuple):
+    column: str
+    role: str
+    #: Of a depth or an age.
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class ProfileOptions(Options):
+    #: Each as COLUMN=ROLE or COLUMN=ROLE:UNIT.
+    roles: Sequence[str] = ()
+    #: The columns of chloride, if these are the only ones.
+    columns: Sequence[str] = ()
+    unit: str | None = None
+    depth_unit: str | None = None
+    below_limit: str | None = None
+    repeats: str | None = None
+    layout: str | None = None
+    #: In years.
+    age: float | None = None
+    age_from: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                raise InputError(
+                    f"{self.hint(name, value)} is not known. {suggestion('', choices)}"
+                )
+        if self.depth_unit is not None and not self.length_unit:
+            raise InputError(
+                f"--depth-unit {self.depth_unit} is not known. Choose mm, cm, m or in."
+            )
+        if self.age_from == "option" and self.age is None:
+            raise InputError('--age-from option needs --age, such as --age "32.5 year".')
+
+    @property
+    def length_unit(self) -> str | None:
+        return headings.parse(f"({self.depth_unit or ''})").length_unit
+
+    @property
+    def chloride_unit(self) -> ChlorideUnit | None:
+        stated = headings.parse(f"({self.unit or ''})")
+        known = stated.is_unit_only and len(stated.chloride_units) == 1 and not stated.other_unit
+        return stated.chloride_units[0] if known else None
+
+    @property
+    def assignments(self) -> list[Assignment]:
+        chosen = [Assignment(str(name), "chloride", None) for name in self.columns]
+        return chosen + [self._assignment(text) for text in self.roles]
+
+    def _assignment(self, text: str) -> Assignment:
+        column, _, wanted = text.rpartition("=")
+        role, _, unit = (part.strip() for part in wanted.lower().partition(":"))
+        start = self.hint("role", text)
+        if not column.strip():
+            raise InputError(f"{start} is not COLUMN=ROLE. Write it like --role Moisture=ignore.")
+        if role not in ROLES:
+            raise InputError(f"{start} names no role. {suggestion(role, ROLES)}")
+        stated = headings.parse(f"({unit})")
+        lengths = dict.fromkeys(("depth", "from", "to"), stated.length_unit)
+        known = (lengths | {"age": stated.time_unit}).get(role)
+        if unit and not known:
+            raise InputError(
+                f"{start} has a unit that does not fit. Write it like depth:mm or age:days; the "
+                "chloride's unit is --unit."
+            )
+        return Assignment(column.strip(), role, known)

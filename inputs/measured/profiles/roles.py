@@ -1,0 +1,75 @@
+"""Giving each column of a table one role, on the evidence of its heading, unit and values.
+
+Where the evidence leaves two answers, this stops with the question and the options that answer it.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....common.errors import InputError, suggestion
+from ..columns import Column, Frame
+from .profile_options import ProfileOptions
+
+DEPTH_ROLES = ("depth", "from", "to")
+
+
+class Verdict(NamedTuple):
+    role: str
+    #: Why, if the role is not plain from the heading.
+    reason: str = ""
+    #: The unit that the user gave with the role.
+    unit: str | None = None
+    by_user: bool = False
+
+
+class Roles:
+    """The verdicts on one table's columns, by their numbers, as they are reached."""
+
+    def __init__(self, frame: Frame, options: ProfileOptions) -> None:
+        self.frame, self.options = frame, options
+        self.verdicts: dict[int, Verdict] = {}
+        for name, role, unit in options.assignments:
+            for column in frame.find(name):
+                self.verdicts[column.number] = Verdict(role, "as you said", unit, by_user=True)
+
+    def give(self, column: Column, role: str, reason: str = "") -> None:
+        self.verdicts.setdefault(column.number, Verdict(role, reason))
+
+    def having(self, *roles: str) -> list[Column]:
+        return [column for column in self.frame.columns if self.role(column) in roles]
+
+    def role(self, column: Column) -> str | None:
+        verdict = self.verdicts.get(column.number)
+        return verdict.role if verdict else None
+
+    @property
+    def undecided(self) -> list[Column]:
+        return [
+            c for c in self.frame.columns if c.number not in self.verdicts and c.kind != "empty"
+        ]
+
+    def option(self, column: Column, role: str) -> str:
+        return self.options.hint("role", f"{self.frame.handle(column)}={role}")
+
+    def doubt(self, column: Column, problem: str, **answers: str) -> InputError:
+        """A question about one column. `answers` say, by role, when that one is right."""
+        choices = [f"{self.option(column, role)} {case}" for role, case in answers.items()]
+        return self.frame.at_column(column, f"{problem} Add {', or '.join(choices)}.")
+
+    def rivals(self, columns: Sequence[Column], what: str, role: str, more: str = "") -> InputError:
+        """The question of which of several columns has a role that only one can have."""
+        names = " and ".join(map(self.frame.describe, columns[:6]))
+        choices = " or ".join(self.option(column, role) for column in columns[:6])
+        return InputError(
+            f"{self.frame.sheet.place}: {names} could each be {what}. Choose with {choices}.{more}"
+        )
+
+
+def check_names(frames: Sequence[Frame], options: ProfileOptions) -> None:
+    """Refuse an option that names a column which no table has."""
+    for name, _, _ in options.assignments:
+        if not any(frame.find(name) for frame in frames):
+            known = dict.fromkeys(frame.handle(c) for frame in frames for c in frame.columns)
+            raise InputError(
+                f"{frames[0].sheet.path} has no column {name}. {suggestion(name, known)}"
+            )

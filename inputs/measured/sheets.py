@@ -1,0 +1,216 @@
+"""Any file of tables, as sheets with rows of text. Nothing here knows what a column means."""
+
+import re
+import shlex
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, zip_longest
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from ...common.errors import InputError, suggestion
+from ...common.messages import collected_warnings, warn
+from ..text import decode, read_bytes
+from . import delimited, workbooks
+from .cells import measure
+from .numerals import Numerals
+
+MAX_ROWS, MAX_COLUMNS = 1_000_000, 1_000
+EVERY_SHEET = "all"
+
+
+class Row(NamedTuple):
+    number: int  # as the user's editor shows it
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def text(self) -> str:
+        return " ".join(dict.fromkeys(self.filled))
+
+
+@dataclass(frozen=True)
+class Options:
+    """What any file may leave open."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    drop_rows: Sequence[int | str] = ()
+    keep_rows: Sequence[int | str] = ()
+
+    def hint(self, name: str, *values: object) -> str:
+        """An option as the user can paste it."""
+        flag = "--" + name.replace("_rows", "_row").replace("_", "-")
+        return " ".join(f"{flag} {shlex.quote(str(value))}" for value in values)
+
+    def rows_hint(self, name: str, sheet: "Sheet", numbers: Iterable[int]) -> str:
+        """The option that drops or keeps these rows too."""
+        return self.hint(name, *sheet.addresses(numbers))
+
+
+Chosen = TypeVar("Chosen", bound=Options)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    path: Path
+    #: Empty for a text file.
+    name: str
+    #: Without the empty ones, whose places show as gaps in the row numbers.
+    rows: list[Row]
+    numerals: Numerals
+    #: Whether it is read together with others, so that a message or an option must name it.
+    among_others: bool = False
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, sheet {self.name}" if self.among_others else str(self.path)
+
+    def address(self, row: int) -> int | str:
+        """A row as the options name it."""
+        return f"{self.name}:{row}" if self.among_others else row
+
+    def addresses(self, numbers: Iterable[int]) -> list[int | str]:
+        """With three or more rows in a run as one, such as "9-14"."""
+        found: list[int | str] = []
+        for _, pairs in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]):
+            run = [number for _, number in pairs]
+            found += [f"{self.address(run[0])}-{run[-1]}"] if run[2:] else map(self.address, run)
+        return found
+
+    def chosen(self, addresses: Sequence[int | str]) -> set[int]:
+        sheet = f"(?:{re.escape(self.name)}:)" + "?" * (not self.among_others)
+        found = (re.fullmatch(sheet + r"(\d{1,9})(?:-(\d{1,9}))?", str(a)) for a in addresses)
+        spans = [range(int(each[1]), int(each[2] or each[1]) + 1) for each in found if each]
+        return {row.number for span in spans for row in self.rows if row.number in span}
+
+
+def sheet_of(name: str, columns: Mapping[str, Sequence[str]]) -> Sheet:
+    """A table that is in no file: the text of each cell, by heading."""
+    rows = [list(columns), *map(list, zip_longest(*columns.values(), fillvalue=""))]
+    listed = [Row(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
+    return Sheet(Path(name), "", listed, Numerals.of((), "point", "", ""))
+
+
+def read_sheets(path: Path, options: Options) -> list[Sheet]:
+    """The sheet that `options` choose, or else all that are visible and not empty."""
+    if options.decimal not in (None, "point", "comma"):
+        raise InputError(f"{options.hint('decimal', options.decimal)} must be point or comma.")
+    content, delimiter = read_bytes(path), ""
+    if content.startswith((workbooks.OLD_EXCEL, workbooks.ZIPPED)):
+        grids, idle = _chosen_grids(content, path, options), "encoding"
+    else:
+        remedy = f"Save it as UTF-8, or add {options.hint('encoding', 'cp1250')} or the like."
+        text = decode(content, path, remedy, options.encoding)
+        delimiter, lines = delimited.split(text, path, options.decimal)
+        grids, idle = {"": lines}, "sheet"
+    if (value := getattr(options, idle)) is not None:
+        warn(f"{options.hint(idle, value)} has no effect on a file such as {path}.")
+    ask = f"{options.hint('decimal', 'comma')} or {options.hint('decimal', 'point')}"
+    sheets = []
+    for name, lines in grids.items():
+        rows = [Row(number, cells) for number, cells in sorted(lines.items()) if any(cells)]
+        if len(rows) > MAX_ROWS or any(any(row.cells[MAX_COLUMNS:]) for row in rows):
+            raise InputError(
+                f"{path} is past the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns."
+            )
+        texts = {cell for row in rows for cell in row.cells}
+        texts |= {first[1] for text in texts if (first := re.match(r"(\d\S*?) ?[±+(]", text))}
+        measures = filter(None, map(measure, texts))
+        numbers = (number for found in measures for number in found.numbers)
+        if rows:
+            sheets.append(
+                Sheet(path, name, rows, Numerals.of(numbers, options.decimal, delimiter, ask))
+            )
+    if not sheets:
+        raise InputError(f"{path} is empty.")
+    return sheets
+
+
+def _chosen_grids(content: bytes, path: Path, options: Options) -> dict[str, dict[int, list[str]]]:
+    try:
+        grids = workbooks.read_workbook(content)
+    except Exception as error:
+        raise InputError(
+            f"{path} cannot be read as a workbook ({str(error)[:200]}). If it has a password, "
+            "remove that. Otherwise save it again, as .xlsx or CSV."
+        ) from None
+    names = [grid.name for grid in grids]
+    if options.sheet not in (None, EVERY_SHEET, *names):
+        raise InputError(
+            f"{path} has no sheet {options.sheet}. {suggestion(str(options.sheet), names)}"
+        )
+    chosen = [
+        grid
+        for grid in grids
+        if (grid.name == options.sheet if options.sheet in names else not grid.hidden)
+    ]
+    for grid in chosen:
+        place = f"{path}, sheet {grid.name}" if len(chosen) > 1 else str(path)
+        _tell_what_is_not_shown(grid, place, options)
+    return {grid.name: {index + 1: cells for index, cells in grid.rows.items()} for grid in chosen}
+
+
+def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) -> None:
+    filled = [Row(index + 1, cells) for index, cells in grid.rows.items() if any(cells)]
+    sheet = Sheet(Path(place), grid.name, filled, Numerals("", ""))
+    dropped = sheet.chosen(options.drop_rows)
+    rows = [row for row in filled if row.number not in dropped]
+    if waiting := [row.number for row in rows if workbooks.UNCALCULATED in row.cells]:
+        warn(
+            f"{place} was never calculated, so a formula in row {min(waiting)} has no value. "
+            "Open it in a spreadsheet program, recalculate it, and save it."
+        )
+    last = max((row.number for row in rows), default=0)
+    unseen = {index + 1 for span in grid.hidden_rows for index in span[:last]}
+    if hidden := [row.number for row in rows if row.number in unseen]:
+        warn(
+            f"{place} has hidden rows, which are read like the others. To leave them out, add "
+            f"{options.rows_hint('drop_rows', sheet, hidden)}."
+        )
+    width = max((len(row.cells) for row in rows), default=0)
+    columns = (k for span in grid.hidden_columns for k in span[:width])
+    if hidden := [k + 1 for k in columns if any(row.cell(k) for row in rows)]:
+        warn(
+            f"{place} has hidden columns, which are read like the others: "
+            f"number {', '.join(map(str, sorted(hidden)))}."
+        )
+
+
+def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: object) -> None:
+    """Say so if `read` gives what it `found` without the rows to keep, too."""
+    if not options.keep_rows:
+        return
+    try:
+        with collected_warnings(silent=True):
+            same = read(replace(options, keep_rows=())) == found
+    except InputError:
+        same = False
+    if same:
+        warn(
+            f"{options.hint('keep_rows', *options.keep_rows)} has no effect: no such row is in "
+            "doubt. It selects nothing, so the other rows are read too. To leave rows out, name "
+            f"them as in {options.hint('drop_rows', '9-14')}."
+        )
+
+
+def check_addresses(sheets: Sequence[Sheet], options: Options) -> None:
+    """Refuse a row to drop or to keep that names no row, or could name one on each sheet."""
+    for name in ("drop_rows", "keep_rows"):
+        for address in getattr(options, name):
+            if any(sheet.chosen([address]) for sheet in sheets):
+                continue
+            if len(sheets) > 1:
+                example = options.hint(name, sheets[0].address(sheets[0].rows[-1].number))
+                raise InputError(
+                    f"{options.hint(name, address)} names no row of a sheet. Write it like "
+                    f"{example}."
+                )
+            warn(f"{options.hint(name, address)} has no effect: that row is empty or absent.")

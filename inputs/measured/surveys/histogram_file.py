@@ -1,0 +1,142 @@
+"""A histogram from a file: which columns hold its bins, and which their counts."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ....common.errors import InputError, suggestion
+from .. import cells
+from ..columns import Column, Frame, agree
+from .histogram_bins import Bin, edges_and_counts, find_bins
+from .survey_columns import says_count
+from .survey_options import SurveyOptions
+from .survey_rows import numbers_in
+from .survey_table import read_tables
+from .survey_units import unit_of
+
+
+class Histogram(NamedTuple):
+    #: The first or the last is infinite if its bin is open, as "<50" is.
+    edges: list[float]
+    counts: list[float]
+    unit: str | None
+
+
+def read_histogram(path: Path, options: SurveyOptions, inner: str) -> Histogram:
+    table, *others = read_tables(path, options)
+    frame = table.frame
+    if others:
+        second = others[0].frame
+        drop = options.rows_hint(
+            "drop_rows",
+            second.sheet,
+            (r.number for r in second.sheet.rows if r.number > frame.numbers[-1]),
+        )
+        remedy = (
+            "Choose one sheet." if second.sheet.among_others else f"To use the first, add {drop}."
+        )
+        raise second.at_row(0, f"a second table begins, and a histogram has one. {remedy}")
+    named = [_named_column(frame, name) for name in options.column]
+    limits = _limits(frame, named)
+    counts = named or [_counts(frame, limits, options)]
+    bins = find_bins(frame, limits, counts[0], options)
+    weights = np.sum([_weights(frame, column, bins, options) for column in counts], axis=0)
+    edges, totals = edges_and_counts(frame, bins, weights.tolist())
+    return Histogram(edges, totals, unit_of(frame, limits, table.remarks, options, inner))
+
+
+def _named_column(frame: Frame, name: str) -> Column:
+    found = frame.find(name)
+    if len(found) > 1:
+        numbers = " or ".join(f'"#{column.number}"' for column in found)
+        raise InputError(f"{frame.sheet.path} has several columns {name}. Choose {numbers}.")
+    if not found:
+        known = [frame.handle(column) for column in frame.columns]
+        raise InputError(f"{frame.sheet.path} has no column {name}. {suggestion(name, known)}")
+    return found[0]
+
+
+def _limits(frame: Frame, counts: Sequence[Column]) -> list[Column]:
+    """One column of ranges, edges or centres, or two of ends."""
+    numeric = [c for c in frame.columns if any(map(cells.measure, c.cells))]
+    free = [
+        c for c in numeric if not (c in counts or says_count(c) or c.heading.says("cumulative"))
+    ]
+    ranged = [c for c in free if any(len(m.numbers) > 1 for m in map(cells.measure, c.cells) if m)]
+    free = [c for c in free if not c.numbers_rows] or free
+    ends = [c for c in free if c.heading.says("start", "end") and not c.heading.says("middle")]
+    if ranged or len(ends) == 2:
+        return ranged[:1] or ends
+    if len(free) > 1 and _are_ends(*free[:2]):
+        return free[:2]
+    lengths = [column for column in free if column.has_length]
+    if not free or len(numeric) < 2 or len(lengths) > 1:
+        raise _no_histogram(frame)
+    return lengths or free[:1]
+
+
+def _no_histogram(frame: Frame) -> InputError:
+    return frame.at_row(
+        0,
+        'a histogram needs its bins ("40–50", or two columns) and their counts. For single '
+        'values, use dist = "data".',
+    )
+
+
+def _are_ends(first: Column, second: Column) -> bool:
+    """Each bin starts where the one before it ends."""
+    joined = (np.isin(a.values, b.values).sum() for a, b in ((first, second), (second, first)))
+    return bool(
+        max(joined) >= max((len(first.cells) - 1) / 2, 1) and (first.values != second.values).all()
+    )
+
+
+def _counts(frame: Frame, limits: Sequence[Column], options: SurveyOptions) -> Column:
+    numeric = [c for c in frame.columns if c not in limits and any(map(cells.measure, c.cells))]
+    numeric = [c for c in numeric if not (c.has_length or c.heading.says("middle"))]
+    indices = [c for c in numeric if c.numbers_rows and not c.heading.is_only("count")]
+    numeric = [column for column in numeric if column not in indices] or numeric[-1:]
+    if not numeric:
+        raise _no_histogram(frame)
+    own = [column for column in numeric if not column.heading.says("cumulative")] or numeric
+    if said := [column for column in own if says_count(column)]:
+        own = said + [column for column in own if column not in said and column.is_name_like]
+    shares = [column.values / (np.nansum(column.values) or 1) for column in own]
+    if not all(agree(shares[0], other, 0.03) for other in shares[1:]):
+        names = [frame.handle(column) for column in own]
+        choices = " or ".join(options.hint("column", name) for name in names[:6])
+        raise frame.at_row(
+            0,
+            f"several columns could hold the counts. Choose with {choices}. To add them up, write "
+            f"{options.hint('column', *names)}.",
+        )
+    if _seems_cumulative(column := own[0]):
+        raise frame.at_column(
+            column,
+            'it rises to a whole, as running totals do. If it holds those, head it "Cumulative". '
+            f"If each bin's own count, add {options.hint('column', frame.handle(column))}.",
+        )
+    return column
+
+
+def _seems_cumulative(column: Column) -> bool:
+    values = column.values[~np.isnan(column.values)]
+    whole = len(values) > 2 and values[0] < values[-1] and values[-1] in (1, 100)
+    return bool(whole and (np.diff(values) >= 0).all() and not column.heading.says("cumulative"))
+
+
+def _weights(
+    frame: Frame, column: Column, bins: Sequence[Bin], options: SurveyOptions
+) -> list[float]:
+    """Of bins in rising order. Running totals give their steps."""
+    values = [numbers_in(frame, column, each.row, options)[0] for each in bins]
+    if not column.heading.says("cumulative"):
+        return values
+    steps = np.diff(values, prepend=0.0)
+    if (steps < 0).any():
+        raise frame.at_column(
+            column, "its running totals do not rise from bin to bin. Give each bin's own count."
+        )
+    return [round(float(step), 12) for step in steps]

@@ -1,0 +1,86 @@
+"""Measured values from a file, with the unit that the file states."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ....common.messages import warn
+from ...chloride import ChlorideUnit
+from ...units import conversion, tidy
+from .. import cells
+from ..labels import spans
+from ..sheets import MAX_ROWS
+from .survey_columns import Series, is_tally, says_count, value_series
+from .survey_options import SurveyOptions
+from .survey_rows import check_rows, numbers_in
+from .survey_table import read_tables
+from .survey_units import CHLORIDE, unit_of
+
+
+class Values(NamedTuple):
+    values: list[float]
+    unit: str | None
+
+
+def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
+    """`inner` is a unit of the quantity that is wanted, or "chloride", "%" or nothing."""
+    tables = read_tables(path, options)
+    chosen = value_series(tables, options, inner)
+    if is_tally(chosen):
+        return _tally(chosen, options, inner)
+    parts = [_values(each, chosen, options, inner) for each in chosen]
+    for table in tables:
+        if columns := [each.column for each in chosen if each.table is table]:
+            check_rows(table.frame, columns, options)
+    values = [
+        value * factor if factor == 1 else tidy(value * factor)
+        for each, part in zip(chosen, parts, strict=True)
+        for factor in [_factor(each, part.unit, parts[0].unit, inner)]
+        for value in part.values
+    ]
+    if len(chosen) > 1 and not options.column:
+        warn(f"{path}: {len(chosen)} columns are taken as one survey of {len(values)} values.")
+    return Values(values, parts[0].unit)
+
+
+def _values(series: Series, chosen: Sequence[Series], options: SurveyOptions, inner: str) -> Values:
+    frame, column = series.table.frame, series.column
+    filled = [index for index, cell in enumerate(column.cells) if not cells.is_missing(cell)]
+    values = [numbers_in(frame, column, index, options)[0] for index in filled]
+    if empty := set(frame.numbers) - {frame.numbers[index] for index in filled}:
+        word = "column" if frame.turned else "row"
+        warn(f"{frame.sheet.place}: no value in {word} {spans(list(empty))}.")
+    if not column.heading.text:  # one heading may stand over a whole grid
+        column = next(each.column for each in chosen if each.table is series.table)
+    return Values(values, unit_of(frame, [column], series.table.remarks, options, inner))
+
+
+def _factor(series: Series, unit: str | None, goal: str | None, inner: str) -> float:
+    """From the unit of one column to that of the first."""
+    if unit == goal:
+        return 1.0
+    if unit and goal and inner != CHLORIDE:
+        (ours, shift), (theirs, other_shift) = conversion(unit, inner), conversion(goal, inner)
+        if shift == other_shift == 0:
+            return ours / theirs
+    elif unit and goal:
+        own, first = ChlorideUnit.parse(unit), ChlorideUnit.parse(goal)
+        if own and first and own.is_complete and first.is_complete and own.basis == first.basis:
+            return own.size / first.size
+    raise series.table.frame.at_column(
+        series.column,
+        f"from row {series.table.frame.numbers[0]} on it has {unit or 'no unit'}, where the first "
+        f"values have {goal or 'no unit'}. Give them the same.",
+    )
+
+
+def _tally(chosen: Sequence[Series], options: SurveyOptions, inner: str) -> Values:
+    (table, column), (_, counts) = sorted(chosen, key=lambda each: says_count(each.column))
+    frame, values = table.frame, list[float]()
+    for index in range(len(frame.numbers)):
+        (value,), (count,) = (numbers_in(frame, c, index, options) for c in (column, counts))
+        if not 0 <= count <= MAX_ROWS - len(values):
+            raise frame.at_row(index, f"counts must add up to between 0 and {MAX_ROWS:,}.")
+        values += [value] * int(count)
+    check_rows(frame, [column, counts], options)
+    return Values(values, unit_of(frame, [column], table.remarks, options, inner))

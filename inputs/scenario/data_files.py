@@ -1,0 +1,111 @@
+"""The distributions `data` and `histogram`, when their numbers come from a file."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from ...common.errors import InputError
+from ..chloride import ChlorideUnit
+from ..measured.sheets import check_kept_rows
+from ..measured.surveys import anthill
+from ..measured.surveys.histogram_file import read_histogram
+from ..measured.surveys.survey_file import read_values
+from ..measured.surveys.survey_options import SurveyOptions
+from ..measured.surveys.survey_units import CHLORIDE
+from ..text import named_file
+from ..units import conversion
+
+_TEXTS, _ROWS = ("sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")
+
+
+def with_numbers(
+    family: str, table: dict[str, Any], inner: str, folder: Path, key: str
+) -> dict[str, Any]:
+    """`table` with the file's numbers and unit in place of the keys that describe the file.
+
+    Raises ValueError with the end of a sentence, as `read_input` does.
+    """
+    table = dict(table)
+    name = table.pop("file", None)
+    if not isinstance(name, str) or table.keys() & {"values", "edges", "counts"}:
+        raise ValueError('needs either its numbers, or a path such as file = "cover.csv".')
+    given: dict[str, Any] = {each: str(table.pop(each)) for each in _TEXTS if each in table}
+    given |= {key: table.pop(key) for key in _ROWS if key in table}
+    if not all(isinstance(given.get(key, []), list) for key in _ROWS):
+        raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
+    if "column" in table:
+        names = table.pop("column")
+        given["column"] = list(map(str, names if isinstance(names, list | tuple) else [names]))
+    stated = table.get("unit") if isinstance(table.get("unit"), str) else None
+    path = named_file(folder, name)
+    try:
+        numbers = _read(family, path, inner, given, stated, key)
+        unit = numbers.pop("unit")
+        if unit and stated:
+            factor = _factor(path, unit, stated, inner)
+            listed = "values" if family == "data" else "edges"
+            numbers[listed] = [factor * number for number in numbers[listed]]
+            unit = max(unit, stated, key=len) if inner == CHLORIDE else stated
+        if family == "histogram":
+            numbers["edges"] = _closed(path, numbers["edges"], table, unit or stated)
+    except InputError as error:
+        raise ValueError(f"cannot be used. {error}") from None
+    return table | numbers | ({"unit": unit} if unit else {})
+
+
+def _read(
+    family: str, path: Path, inner: str, given: dict[str, Any], unit: str | None, key: str
+) -> dict[str, Any]:
+    if not anthill.is_anthill(path):
+        read = read_values if family == "data" else read_histogram
+        options = SurveyOptions(**given, unit=unit, key=key)
+        found = read(path, options, inner)
+        check_kept_rows(lambda other: read(path, other, inner), options, found)
+        return found._asdict()
+    if family == "data" or given.keys() - {"encoding"}:
+        raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')
+    return anthill.read_anthill(path, given.get("encoding"))._asdict()
+
+
+def _closed(path: Path, edges: list[float], table: dict[str, Any], unit: str | None) -> list[Any]:
+    """`min` and `max` end the open bins. The question offers the width of the bin beside each."""
+    ends = {"min": 0, "max": -1}
+    opened = {name: place for name, place in ends.items() if math.isinf(edges[place])}
+    if missing := [name for name in opened if name not in table]:
+        known = [edge for edge in edges if math.isfinite(edge)]
+        low, high = known[:2], known[-2:]
+        guesses = {"min": max(2 * low[0] - low[-1], min(low[0], 0)), "max": 2 * high[-1] - high[0]}
+        keys = ", ".join(f"{name} = {guesses[name]:g}" for name in missing)
+        raise InputError(
+            f"{path} does not say where its outermost values lie, as a bin is open. Add that"
+            f"{f', in {unit}' if unit else ''}: {keys} would be one bin's width further out."
+        )
+    closed = list(edges)
+    for name, place in opened.items():
+        closed[place] = table[name]
+    return closed
+
+
+def _factor(path: Path, in_file: str, stated: str, inner: str) -> float:
+    """The two units must agree, but for a power of ten in the file's heading."""
+    if inner == CHLORIDE:
+        units = [ChlorideUnit.parse(unit) for unit in (in_file, stated)]
+        if units[0] and units[1] and not units[0].contradicts(units[1]):
+            return 1.0
+    elif inner == "%":
+        return 1.0
+    else:
+        try:
+            ours, theirs = conversion(in_file, inner), conversion(stated, inner)
+        except ValueError as problem:
+            raise InputError(f"It {problem}.") from None
+        if math.isclose(ours[0], theirs[0]) and math.isclose(ours[1], theirs[1]):
+            return 1.0
+        if " " in in_file and math.isclose(
+            conversion(in_file.partition(" ")[2], inner)[0], theirs[0]
+        ):
+            return ours[0] / theirs[0]
+    raise InputError(
+        f'{path} has both {stated} and {in_file} as its unit. Write unit = "{in_file}", or correct '
+        "the file."
+    )

@@ -1,0 +1,110 @@
+"""The rules for what was seen on the structure: surveys, cores and a present profile."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from ...common.errors import suggestion
+from ..chloride import ChlorideUnit
+from .member_checks import Rule, kind_of
+from .schema import CoreTable, ProfileTable, ScenarioTables, SurveyTable
+
+#: A reading may lie this many of its errors below 0.
+NEGATIVE = 5.0
+
+
+def marks(age: float, depths: Iterable[float], chloride: Iterable[float]) -> list[str]:
+    """A short mark for each point of a profile, which is the same wherever it is written."""
+    points = (
+        f"{age:.2g} {depth:.3g} {value:.3g}" for depth, value in zip(depths, chloride, strict=True)
+    )
+    return [f"{zlib.crc32(point.encode()) >> 8:06x}" for point in points]
+
+
+def rules(tables: ScenarioTables) -> Iterator[Rule]:
+    for number, survey in enumerate(tables.surveys, 1):
+        yield from _survey_rules(f"surveys.{number}", survey, tables)
+    for number, core in enumerate(tables.cores, 1):
+        key, count = f"cores.{number}", len(core.depths)
+        yield from _profile_rules(key, core, tables)
+        yield (
+            len(core.error) not in (1, count),
+            f"{key}.error has {len(core.error)} values. Give one, or one for each of its depths.",
+        )
+        yield (
+            min(core.chloride, default=0) < -NEGATIVE * max(core.error, default=0),
+            f"{key}.chloride has a value far below 0. Check it.",
+        )
+    if profile := tables.present_profile:
+        yield from _profile_rules("present_profile", profile, tables)
+        yield from _present_rules(profile, tables)
+
+
+def _survey_rules(key: str, survey: SurveyTable, tables: ScenarioTables) -> Iterator[Rule]:
+    names, counted = list(tables.bars), "corroding" if survey.damaged is None else "damaged"
+    yield (
+        (survey.corroding is None) == (survey.damaged is None),
+        f"{key} needs one count: corroding, or else damaged. Add a line such as corroding = 6.",
+    )
+    yield (
+        (count := getattr(survey, counted) or 0) > survey.spots,
+        f"{key}.{counted} = {count} is more than its {survey.spots} spots. Check both.",
+    )
+    yield (
+        survey.bar is None and len(names) > 1,
+        f'{key}.bar is missing. Add a line such as bar = "{names[0]}".',
+    )
+    bar = names[0] if survey.bar is None else survey.bar
+    yield (
+        bar not in names,
+        f'{key}.bar = "{bar}" is no bar of the scenario. {suggestion(bar, names)}',
+    )
+    yield (
+        counted == "damaged" and not tables.bars[bar].has_damage,
+        f"{key}.damaged needs an age of damage. Add bars.{bar}.propagation.",
+    )
+    yield from _in_time(key, survey.age, tables)
+
+
+def _in_time(key: str, age: float, tables: ScenarioTables) -> Iterator[Rule]:
+    yield (
+        age > tables.analysis.horizon,
+        f"{key}.age = {age:g} year is past analysis.horizon. Check it, or lengthen the horizon.",
+    )
+
+
+def _profile_rules(
+    key: str, table: CoreTable | ProfileTable, tables: ScenarioTables
+) -> Iterator[Rule]:
+    yield (
+        len(table.depths) != len(table.chloride),
+        f"{key} has {len(table.depths)} depths and {len(table.chloride)} values of chloride. Give "
+        "one for each.",
+    )
+    unit, highest = ChlorideUnit.parse(tables.concentration_unit), max(table.chloride)
+    if unit:
+        yield highest > unit.most, f"{key}.chloride: {unit.impossible(highest)} Check its unit."
+    yield from _in_time(key, table.age, tables)
+
+
+def _present_rules(profile: ProfileTable, tables: ScenarioTables) -> Iterator[Rule]:
+    kind = kind_of(tables)
+    for other in (
+        f"[{kind}]" * (kind != "deck"),
+        "[cracks]" * bool(tables.cracks),
+        "[membrane]" * bool(tables.membrane),
+        "[concrete.binding]" * bool(tables.concrete.binding),
+    ):
+        yield bool(other), f"[present_profile] together with {other} is not modelled. Remove one."
+    yield (
+        tables.analysis.solver == "analytic",
+        'analysis.solver = "analytic" cannot represent [present_profile]. Use "fem".',
+    )
+    yield (
+        profile.age >= tables.analysis.horizon,
+        "present_profile.age leaves no time before analysis.horizon. Lengthen the horizon.",
+    )
+    yield (
+        any(deeper <= depth for depth, deeper in pairwise(profile.depths)),
+        "present_profile.depths must rise from one to the next. Sort them, with their chloride.",
+    )

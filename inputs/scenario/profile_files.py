@@ -1,0 +1,136 @@
+"""Cores and a present profile that are given as a file, which is read as `fit` reads it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...common.errors import InputError, suggestion
+from ..measured.profiles.profile_options import ProfileOptions
+from ..text import named_file
+from .inputs import Context, read_option
+from .schema import AGE
+
+if TYPE_CHECKING:
+    from ..measured.profiles.profile_table import Profile
+
+_TEXTS = ("sheet", "encoding", "decimal", "unit", "depth_unit", "below_limit", "repeats", "layout",
+          "age_from")  # fmt: skip
+_LISTS = ("roles", "columns", "drop_rows", "keep_rows")
+_AS_KEYS = (
+    'In a scenario, an option is a key beside `file`: --depth-unit mm is depth_unit = "mm", and '
+    '--role A=ignore is roles = ["A=ignore"].'
+)
+
+
+@dataclass(frozen=True)
+class _Keys(ProfileOptions):
+    def hint(self, name: str, *values: object) -> str:
+        name = {"role": "roles", "column": "columns"}.get(name, name)
+        listed = [value if isinstance(value, int) else str(value) for value in values]
+        return f"{name} = {json.dumps(listed if name in _LISTS else listed[0], ensure_ascii=False)}"
+
+
+def with_profiles(document: dict[str, Any], context: Context) -> dict[str, Any]:
+    """Puts numbers in the place of each `file`, and makes lists of single values. In place."""
+    if isinstance(cores := document.get("cores"), list):
+        document["cores"] = [
+            _listed(each)
+            for number, core in enumerate(cores, 1)
+            for each in (_cores(f"cores.{number}", core, context) if _has_file(core) else [core])
+        ]
+    if (profile := document.get("present_profile")) is not None:
+        document["present_profile"] = _listed(
+            _mean(profile, context) if _has_file(profile) else profile
+        )
+    return document
+
+
+def _has_file(table: Any) -> bool:
+    return isinstance(table, dict) and "file" in table
+
+
+def _listed(table: Any) -> Any:
+    for name in ("depths", "chloride", "error") if isinstance(table, dict) else ():
+        if not isinstance(table.get(name, []), list):
+            table[name] = [table[name]]
+    return table
+
+
+def _cores(key: str, table: dict[str, Any], context: Context) -> list[dict[str, Any]]:
+    cores = []
+    for profile, points in _read(key, table, ["error"], context):
+        own = {"error": points[:, 2].tolist()} if (points[:, 2] > 0).all() else {}
+        given = {name: table[name] for name in ("error",) if name in table}
+        cores.append({"name": profile.name, **_columns(profile.age, points), **own, **given})
+    return cores
+
+
+def _mean(table: dict[str, Any], context: Context) -> dict[str, Any]:
+    """Of the profiles of the highest age."""
+    others = ["diffusion", "surface_chloride"]
+    found = _read("present_profile", table, others, context)
+    today = max(profile.age for profile, _ in found)
+    points = mean_profile([points for profile, points in found if profile.age == today])
+    return _columns(today, points) | {name: table[name] for name in others if name in table}
+
+
+def mean_profile(profiles: Sequence[np.ndarray]) -> np.ndarray:
+    """Rows of depth and chloride: at each depth of any, the mean of those that reach it."""
+    depths, curves = np.unique(np.concatenate([points[:, 0] for points in profiles])), []
+    for points in profiles:
+        levels, group = np.unique(points[:, 0], return_inverse=True)
+        means = np.bincount(group, points[:, 1]) / np.bincount(group)
+        curves.append(np.interp(depths, levels, means, np.nan, np.nan))
+    return np.column_stack([depths, np.nanmean(curves, axis=0)])
+
+
+def _columns(age: float, points: np.ndarray) -> dict[str, Any]:
+    depths = [f"{depth!r} m" for depth in points[:, 0].tolist()]
+    return {"age": f"{age!r} year", "depths": depths, "chloride": points[:, 1].tolist()}
+
+
+def _read(
+    key: str, table: dict[str, Any], others: list[str], context: Context
+) -> list[tuple["Profile", np.ndarray]]:
+    """Each profile with its rows of depth, chloride and error, in the scenario's unit."""
+    from ..measured.profiles.profile_file import read_profiles
+
+    known = ["file", "age", "skip", *others, *_TEXTS, *_LISTS]
+    for name in table.keys() - known:
+        raise InputError(f"{key}.{name} does not go with {key}.file. {suggestion(name, known)}")
+    if type(skip := table.get("skip", 0)) is not int or skip < 0:
+        raise InputError(f"{key}.skip must be a whole number, from 0 up.")
+    given: dict[str, Any] = {name: str(table[name]) for name in _TEXTS if name in table}
+    for name in table.keys() & _LISTS:
+        items = table[name] if isinstance(table[name], list) else [table[name]]
+        given[name] = items if name.endswith("rows") else list(map(str, items))
+    given["age"] = read_option(f"{key}.age", table["age"], AGE) if "age" in table else None
+    path = named_file(context.folder, str(table["file"]))
+    try:
+        profiles = read_profiles(path, _Keys(**given)).profiles
+        return [(each, _points(path, each, skip, given.get("unit"), context)) for each in profiles]
+    except InputError as error:
+        advice = f" {_AS_KEYS}" * (" --" in str(error))
+        raise InputError(f"{key}.file cannot be used. {error}{advice}") from None
+
+
+def _points(
+    path: Path, profile: "Profile", skip: int, stated: str | None, context: Context
+) -> np.ndarray:
+    if not (unit := str(profile.unit or stated or "")):
+        raise InputError(
+            f'{path} does not say what its chloride is in. Add unit = "{context.basis.unit}", if '
+            "that is so."
+        )
+    try:
+        scale = context.basis.scale_from(unit)
+    except ValueError as problem:
+        raise InputError(f"The chloride of {path} {problem}.") from None
+    points = np.array(profile.points, dtype=float) * (1.0, scale, scale)
+    if len(points) <= skip:
+        raise InputError(f"skip = {skip} leaves nothing of {profile.name}.")
+    return points[points[:, 0].argsort(kind="stable")][skip:]

@@ -1,0 +1,253 @@
+"""From the inputs of a scenario to the members that a solver takes."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...common.arrays import Floats, Numbers, at_least
+from ...physics import laws
+from ...physics.binding import Binding
+from ...physics.clock import Clock
+from ...physics.costs import Costs, Payments
+from ...physics.features import OPEN_CRACK_RATE, Cracks, Membrane
+from ...physics.member import Bar, Member, Obstacle
+from ...physics.sealer import Sealer
+from ...physics.section_loss import SectionLoss
+from ...physics.shapes import Column, Deck, OwnMesh
+from ...physics.treatments import DIGITS, Overlay, Profile, Treatments
+from ..units import SECONDS_PER_YEAR
+from .scenario import Scenario
+
+Values = Mapping[str, Numbers]
+
+
+def realize(scenario: Scenario, values: Values) -> Member:
+    """The member that has `values` (by key, in inner units) as its inputs."""
+    tables, clock, binding = scenario.tables, _clock(scenario, values), _binding(scenario, values)
+    slowing = binding.slowing if binding else 1.0
+    common: dict[str, Any] = {
+        "clock": replace(clock, diffusion=clock.diffusion * slowing) if binding else clock,
+        "initial": values["concrete.initial_chloride"],
+        "surface": _surface(scenario, values),
+        "build_up": values.get("exposure.build_up"),
+        "bars": tuple(realize_bar(scenario, name, values) for name in tables.bars),
+        "binding": binding if binding and binding.isotherm != "linear" else None,
+    }
+    if tables.sealer:
+        sealer = Sealer(
+            values["sealer.efficiency"], values["sealer.life"], tables.sealer.applications
+        )
+        common |= {"sealer": sealer, "build_up": sealer.age(common["build_up"])}
+    if tables.mesh and scenario.mesh_file:
+        return OwnMesh(
+            file=scenario.mesh_file,
+            unit=tables.mesh.metres,
+            steel=tuple(tables.bars),
+            materials={
+                name: _material(f"materials.{name}", clock, values) for name in tables.materials
+            },
+            **common,
+        )
+    zone, kind = values.get("exposure.convection_zone", 0.0), scenario.kind
+    common["cover"] = at_least(values[f"{kind}.cover"] - zone, 0.0)
+    cut = zone
+    if getattr(tables, kind).bar_obstructs:
+        radius = values[f"{kind}.bar_diameter"] / 2
+        common["obstacle"] = Obstacle(radius, values.get(f"{kind}.bar_spacing"))
+        # A bar that reaches into the zone lies at the surface, and must still fit below that.
+        cut = np.minimum(zone, values[f"{kind}.cover"])[()]
+    if tables.column:
+        sides = ("diameter",) if tables.column.shape == "round" else ("width", "depth")
+        halves = (np.maximum(values[f"column.{side}"] / 2 - cut, 1e-6) for side in sides)
+        return Column(halves=tuple(halves), **common)
+    if table := tables.cracks:
+        common["cracks"] = Cracks(
+            values["cracks.spacing"],
+            values["cracks.offset"],
+            values["cracks.depth"] - zone,
+            values["cracks.width"] if table.model == "strip" else None,
+            OPEN_CRACK_RATE * slowing,
+        )
+    if tables.membrane:
+        common["membrane"] = Membrane(
+            values["membrane.defect_spacing"],
+            values["membrane.defect_offset"],
+            values["membrane.defect_growth"] / 2,
+        )
+    if tables.overlays or tables.crack_sealing or tables.present_profile:
+        common["treatments"] = _treatments(scenario, values, clock, common["cover"])
+    if tables.overlays:  # a clean layer has no share of (surface − initial) if that is 0
+        initial, surface = common["initial"], common["surface"]
+        common["surface"] = np.where(surface == initial, surface * (1 + 1e-9), surface)[()]
+    if profile := tables.present_profile:  # its shares need a rise, even if no more salt comes
+        least = 1e-6 * max(*profile.chloride, 1e-6)
+        common["initial"] = np.minimum(common["initial"], common["surface"] - least)
+    thickness = at_least(values["deck.thickness"] - cut, 1e-6)
+    return Deck(thickness=thickness, length=values["deck.length"], **common)
+
+
+def realize_batch(scenario: Scenario, values: Mapping[str, Floats]) -> Member:
+    return realize(scenario, {key: column[:, None] for key, column in values.items()})
+
+
+def each_member(scenario: Scenario, values: Mapping[str, Floats]) -> Iterator[Member]:
+    """The members of a batch, one by one."""
+    for numbers in zip(*(column.tolist() for column in values.values()), strict=True):
+        yield realize(scenario, dict(zip(values, numbers, strict=True)))
+
+
+def nominal_member(scenario: Scenario) -> Member:
+    return next(each_member(scenario, scenario.nominal()))
+
+
+def nominal_deck(scenario: Scenario) -> Deck:
+    return as_deck(nominal_member(scenario))
+
+
+def as_deck(member: Member) -> Deck:
+    assert isinstance(member, Deck)
+    return member
+
+
+def _surface(scenario: Scenario, values: Values) -> Numbers:
+    factors = (
+        values[f"exposure.factors.{name}"] for name in sorted(scenario.tables.exposure.factors)
+    )
+    return math.prod(factors, start=values["exposure.surface_chloride"])
+
+
+def _binding(scenario: Scenario, values: Values) -> Binding | None:
+    if (table := scenario.tables.concrete.binding) is None:
+        return None
+    scale = 1.0 if table.isotherm == "linear" else scenario.kilograms_per_unit
+    return Binding(
+        table.isotherm,
+        values["concrete.binding.alpha"],
+        values.get("concrete.binding.beta"),
+        values["concrete.binding.porosity"],
+        scale * values["concrete.initial_chloride"],
+        scale * _surface(scenario, values),
+    )
+
+
+def _material(key: str, concrete: Clock, values: Values) -> Clock:
+    """It has the concrete's temperature and law of ageing, but not its factors."""
+    diffusion = values[f"{key}.diffusion"] * _steady_warmth(values) * SECONDS_PER_YEAR
+    return replace(concrete, diffusion=diffusion, ageing=values[f"{key}.ageing"])
+
+
+def _treatments(scenario: Scenario, values: Values, concrete: Clock, cover: Numbers) -> Treatments:
+    overlays = tuple(
+        Overlay(
+            values[f"overlays.{name}.age"],
+            values[f"overlays.{name}.milling"],
+            values[f"overlays.{name}.thickness"],
+            _material(f"overlays.{name}", replace(concrete, seasons=None), values),
+            table.cracked,
+        )
+        for name, table in scenario.tables.overlays.items()
+    )
+    sealing = None
+    if scenario.tables.crack_sealing:
+        sealing = values["crack_sealing.age"], values.get("crack_sealing.life", math.inf)
+    zone = values.get("exposure.convection_zone", 0.0)
+    profile = _profile(scenario, values)
+    return Treatments(overlays, sealing, cover, zone, scenario.analysis.horizon, profile)
+
+
+def _profile(scenario: Scenario, values: Values) -> Profile | None:
+    if (table := scenario.tables.present_profile) is None:
+        return None
+    base, stretch, gain = values["concrete.initial_chloride"], 1.0, 1.0
+    if table.diffusion:
+        stretch = np.sqrt(_diffusion(scenario, values) / table.diffusion)
+    if table.surface_chloride:
+        gain = (_surface(scenario, values) - base) / (table.surface_chloride - base)
+    depths, chloride = np.array(table.depths), np.array(table.chloride)
+    return Profile(round(table.age, DIGITS), depths, chloride, stretch, gain, base)
+
+
+def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
+    prefix = f"bars.{name}."
+
+    def own(field: str) -> Any:
+        return values.get(prefix + field)
+
+    propagation, section = own("propagation"), None
+    if (rate := own("corrosion_rate")) is not None:
+        loss, diameter = own("critical_loss"), values.get(f"{scenario.kind}.bar_diameter")
+        if scenario.tables.bars[name].cover_cracking:
+            loss = laws.alonso_loss(values[f"{scenario.kind}.cover"], diameter)
+        propagation = propagation if loss is None else loss / rate
+        if diameter is not None:
+            section = SectionLoss(diameter, rate, own("pitting"), own("section_limit"))
+    return Bar(own("threshold"), own("holidays"), own("holiday_offset"), propagation, section)
+
+
+def realize_costs(scenario: Scenario, values: Values) -> Costs:
+    tables = scenario.tables
+    once = [*(f"overlays.{name}" for name in tables.overlays), "crack_sealing"]
+    treatments = [
+        Payments(values[f"{key}.cost"], values[f"{key}.age"])
+        for key in once
+        if f"{key}.cost" in values
+    ]
+    if tables.sealer and "sealer.cost" in values:
+        price, life = values["sealer.cost"], values["sealer.life"]
+        treatments.append(Payments(price, 0.0, life, tables.sealer.applications))
+    repair = None
+    if "costs.repair" in values:
+        price = values["costs.repair"] * values["costs.repair_share"]
+        repair = price, values["costs.repair_interval"]
+    return Costs(
+        values["costs.construction"],
+        tuple(values.get(f"bars.{name}.cost", 0.0) for name in tables.bars),
+        tuple(treatments),
+        repair,
+        np.log1p(values["costs.inflation"]) - np.log1p(values["costs.discount_rate"]),
+    )
+
+
+def _diffusion(scenario: Scenario, values: Values) -> Numbers:
+    """In m²/s at the reference age and temperature, with its factors."""
+    if (diffusion := values.get("concrete.diffusion")) is None:
+        diffusion = laws.life365_diffusion(
+            values["concrete.mix.water_cement"], values["concrete.mix.silica_fume"]
+        )
+    names = sorted(scenario.tables.concrete.factors)
+    return math.prod((values[f"concrete.factors.{name}"] for name in names), start=diffusion)
+
+
+def _clock(scenario: Scenario, values: Values) -> Clock:
+    concrete, diffusion = scenario.tables.concrete, _diffusion(scenario, values)
+    if (ageing := values.get("concrete.ageing")) is None:
+        slag = values.get("concrete.mix.slag", 0.0)
+        ageing = laws.life365_ageing(values["concrete.mix.fly_ash"], slag)
+    seasons = None
+    if "exposure.temperature.1" in values:
+        months = [f"exposure.temperature.{month}" for month in range(1, 13)]
+        seasons = np.hstack([_warmth(values, month) for month in months])
+    return Clock(
+        diffusion * _steady_warmth(values) * SECONDS_PER_YEAR,
+        ageing,
+        values["concrete.reference_age"],
+        concrete.ageing_form == "apparent",
+        values.get("concrete.ageing_stops"),
+        seasons,
+        scenario.analysis.horizon,
+    )
+
+
+def _steady_warmth(values: Values) -> Numbers:
+    return _warmth(values, "exposure.temperature") if "exposure.temperature" in values else 1.0
+
+
+def _warmth(values: Values, key: str) -> Numbers:
+    return laws.arrhenius(
+        values[key],
+        values["concrete.temperature_sensitivity"],
+        values["concrete.reference_temperature"],
+    )

@@ -1,0 +1,355 @@
+"""The validated, immutable scenario."""
+
+import copy
+import functools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from ...common.arrays import Floats
+from ...common.errors import InputError, suggestion
+from ...common.messages import collected_warnings, note_users_text
+from ...physics.mesh_file import MeshFile
+from ..chloride import ChlorideBasis
+from ..text import named_file
+from ..units import conversion
+from . import checks, documents, nesting
+from .distributions import Distribution
+from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
+from .keys import key_of, leaves, to_document
+from .member_checks import kind_of
+from .messages import explain
+from .profile_files import with_profiles
+from .schema import DENSITY, PRICE, AnalysisTable, MeshTable, ScenarioTables, with_implied
+
+_OBSERVED = ("surveys.", "cores.")
+_FIXED = (
+    "analysis.",
+    "concrete.binder_content",
+    "concrete.density",
+    "present_profile.",
+    *_OBSERVED,
+)
+#: Keys that change no sample. A mesh counts by its hash.
+_REMARKS = ("assumed.", "caveats.", "concrete.fitted", "mesh.file", "analysis.area", *_OBSERVED)
+Changes = Mapping[str, Any] | Iterable[str]
+#: Gives the mesh at a path. The second argument is its hash, if the scenario states one.
+MeshSource = Callable[[Path, str | None], MeshFile]
+
+
+def from_disk(path: Path, _: str | None) -> MeshFile:
+    return MeshFile.read(path)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """A checked scenario. Vary it by copy, with `with_changes` and `scaled`.
+
+    Its public members are `title`, `warnings`, `with_changes`, `scaled` and `to_toml`.
+    """
+
+    tables: ScenarioTables
+    #: Each physical input by its dotted key, cut to its physical range.
+    inputs: Mapping[str, Input]
+    quantities: Mapping[str, Quantity]
+    #: What the checks found odd, but not wrong.
+    doubts: tuple[str, ...]
+    #: The document as written, and the folder that its paths are relative to.
+    source: tuple[Mapping[str, Any], Path]
+    mesh_file: MeshFile | None = None
+    #: What was said while its files were read, or by a command. A result file keeps these.
+    remarks: tuple[str, ...] = ()
+
+    @classmethod
+    def from_document(
+        cls,
+        document: Mapping[str, Any],
+        folder: Path = Path(),
+        stored: bool = False,
+        meshes: MeshSource = from_disk,
+    ) -> "Scenario":
+        """Check a parsed scenario file. Paths in it are relative to `folder`.
+
+        One that is `stored` in a result is taken as its release took it, however unphysical.
+        """
+        nesting.check_value(document, "The scenario")
+        source = (copy.deepcopy(document), folder.absolute())
+        _note_texts([document, str(source[1])])
+        document = with_implied(copy.deepcopy(dict(document)))
+        try:
+            context = Context(_basis(document), folder)
+            with collected_warnings() as remarks:
+                document = with_profiles(document, context)
+                tables = ScenarioTables.model_validate(document, context=context)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+        checks.check_keys(tables)
+        checks.check_assumed(tables)
+        physical = [
+            (key_of(path), value, quantity)
+            for path, value, quantity in leaves(tables)
+            if quantity and not key_of(path).startswith(_FIXED)
+        ]
+        quantities = {key: quantity for key, _, quantity in physical}
+        inputs, doubts = checks.check_inputs(
+            {key: value for key, value, _ in physical}, quantities, tables
+        )
+        if not stored:
+            checks.check_physical(inputs, quantities, tables.concentration_unit)
+        doubts += checks.idle_keys(source[0], tables)
+        mesh_file = _mesh_file(tables.mesh, folder, meshes) if tables.mesh else None
+        if tables.mesh and mesh_file:
+            found = {"file": str(mesh_file.path), "sha256": mesh_file.sha256}
+            tables = tables.model_copy(update={"mesh": tables.mesh.model_copy(update=found)})
+        scenario = cls(
+            tables,
+            MappingProxyType(inputs),
+            MappingProxyType(quantities),
+            tuple(doubts),
+            source,
+            mesh_file,
+            tuple(dict.fromkeys(remarks)),
+        )
+        if tables.concrete.binding and tables.concrete.binding.isotherm != "linear":
+            _ = scenario.kilograms_per_unit
+        return scenario
+
+    @functools.cached_property
+    def kind(self) -> str:
+        """Its member's table: "deck", "column" or "mesh"."""
+        return kind_of(self.tables)
+
+    @functools.cached_property
+    def kilograms_per_unit(self) -> float:
+        """The chloride in kg per m³ of concrete that is 1 in the scenario's unit."""
+        concrete, unit = self.tables.concrete, self.tables.concentration_unit
+        basis = ChlorideBasis(unit, concrete.binder_content, concrete.density)
+        try:
+            return 1 / basis.scale_from("kg/m^3")
+        except ValueError as problem:
+            raise InputError(f"The isotherm of [concrete.binding] {problem}.") from None
+
+    @property
+    def title(self) -> str:
+        return self.tables.title
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (
+            *self.tables.caveats,
+            *self.remarks,
+            *self.doubts,
+            *map(self._moved_mean_warning, self.moved_means),
+        )
+
+    @functools.cached_property
+    def moved_means(self) -> dict[str, float]:
+        """The mean of the draws, for each input whose cuts move it away from the written one."""
+        means = {key: law.moved_mean() for key, law in self.random.items()}
+        return {key: mean for key, mean in means.items() if mean is not None}
+
+    def _moved_mean_warning(self, key: str) -> str:
+        return (
+            f"{key} has mean = {self.shown(key, self.random[key].mean)}, but its draws average "
+            f"{self.shown(key, self.moved_means[key])}, as they are {self.describe_cut(key)}."
+        )
+
+    def describe_cut(self, key: str) -> str:
+        ends = zip(("below", "above"), self.random[key].support, strict=True)
+        shown = [
+            f"{side} {self.shown(key, round(end, 25))}" for side, end in ends if math.isfinite(end)
+        ]
+        return f"cut off {' and '.join(shown)}"
+
+    @property
+    def assumed(self) -> list[str]:
+        """The keys that are marked as placeholders, each once."""
+        return list(dict.fromkeys(self.tables.assumed))
+
+    def with_changes(self, changes: Changes) -> "Scenario":
+        """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
+        document, folder = self.source
+        return Scenario.from_document(
+            documents.changed(document, changes), folder, meshes=self._same_mesh
+        )
+
+    def with_remarks(self, remarks: Iterable[str]) -> "Scenario":
+        return replace(self, remarks=tuple(dict.fromkeys((*self.remarks, *remarks))))
+
+    def _same_mesh(self, path: Path, sha256: str | None) -> MeshFile:
+        kept = self.mesh_file
+        return kept if kept and kept.path == path.absolute() else from_disk(path, sha256)
+
+    def scaled(self, key: str, factor: float) -> "Scenario":
+        """A copy in which one input, with its whole distribution, is multiplied by `factor`."""
+        value = self.inputs[self.known(key)]
+        if isinstance(value, SameAs):
+            raise InputError(f"{key} is the same draw as {value.key}. Scale that one.")
+        if not (isinstance(factor, Real) and 0 < float(factor) < math.inf):
+            raise InputError(f"The multiplier {factor} on {key} must be a number above 0.")
+        scaled = {key: write_input(value, self.quantities[key], factor)}
+        return self.with_changes(scaled | ({"assumed": self.assumed} if self.assumed else {}))
+
+    def to_toml(self, mesh_name: str | None = None) -> str:
+        """The scenario as a file with its defaults and measured data in it.
+
+        Only a mesh stays apart. It is named by its full path, or as `mesh_name`.
+        """
+        import tomli_w
+
+        document = self.document()
+        if mesh_name and self.mesh_file:
+            document["mesh"]["file"] = mesh_name
+        return tomli_w.dumps(document)
+
+    def document(self) -> dict[str, Any]:
+        return to_document(self.tables)
+
+    def known(self, key: str) -> str:
+        if key not in self.inputs and f"{key}.12" in self.inputs:
+            raise InputError(f"{key} has an input for each month: {key}.1 to {key}.12.")
+        if key not in self.inputs and key in self.flat():
+            raise InputError(f"{key} is no physical input. Only a sweep varies it.")
+        if key not in self.inputs:
+            table = [name for name in self.inputs if name.split(".")[0] == key.split(".")[0]]
+            hint = suggestion(key, table or self.inputs)
+            raise InputError(f"The scenario has no input {key}. {hint}")
+        return key
+
+    @property
+    def analysis(self) -> AnalysisTable:
+        return self.tables.analysis
+
+    @functools.cached_property
+    def times(self) -> Floats:
+        """The output times in years: each multiple of the step, and the horizon."""
+        step, horizon = self.analysis.step, self.analysis.horizon
+        multiples = np.arange(1, math.ceil(horizon / step - 1e-9)) * step
+        return np.append(multiples.round(12), horizon)
+
+    def with_times(self, times: Sequence[float] | Floats) -> "Scenario":
+        """With these output times, which end at the horizon. No document or change keeps them."""
+        other = copy.copy(self)
+        other.__dict__["times"] = np.array(times, float)
+        return other
+
+    @functools.cached_property
+    def random(self) -> dict[str, Distribution]:
+        return {key: v for key, v in self.inputs.items() if isinstance(v, Distribution)}
+
+    def source_of(self, key: str) -> str:
+        """The input whose value or draw `key` takes: itself, unless it is `same_as` another."""
+        value = self.inputs[key]
+        return value.key if isinstance(value, SameAs) else key
+
+    def unit_of(self, key: str) -> str:
+        unit = self.quantities[key].unit
+        return self.tables.concentration_unit if unit == CHLORIDE else unit or "1"
+
+    def display(self, key: str) -> tuple[float, str]:
+        """The factor from an input's inner unit to the one that people read, and that unit."""
+        quantity = self.quantities[key]
+        if quantity.unit == "m^2/s":
+            return 1e12, "1e-12 m²/s"
+        if quantity.unit in ("m", "m/year") or (
+            key == "concrete.reference_age" and self.nominal()[key][0] < 1
+        ):
+            return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
+        if quantity is PRICE and self.tables.costs:
+            return (
+                1.0,
+                f"{self.tables.costs.currency}/m²" if self.tables.costs.currency else "per m²",
+            )
+        return 1.0, self.unit_of(key) if quantity.unit else ""
+
+    def shown(self, key: str, value: float) -> str:
+        """A value of an input, to three digits and in the unit that people read."""
+        scale, unit = self.display(key)
+        return f"{scale * value:.3g} {unit}".strip().replace(" 1e-12", "e-12")
+
+    def complete(self, draws: Mapping[str, Floats], count: int) -> dict[str, Floats]:
+        """Every input of `count` decks, from the draws of the random ones."""
+        values = {}
+        for key in self.inputs:
+            source = self.source_of(key)
+            values[key] = draws[source] if source in draws else np.full(count, self.inputs[source])
+        return values
+
+    def nominal(self) -> dict[str, Floats]:
+        """The inputs of a single solve, as a batch of one."""
+        return self.complete({key: np.array([d.typical()]) for key, d in self.random.items()}, 1)
+
+    def differences(self, other: "Scenario") -> dict[str, tuple[Any, Any]]:
+        """The keys that make a run differ, each with this scenario's value and the other's."""
+        ours, theirs = self.flat(), other.flat()
+        pairs = {key: (ours.get(key), theirs.get(key)) for key in ours | theirs}
+        return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
+
+    def flat(self) -> dict[str, Any]:
+        return {
+            key_of(path): write_input(_as_drawn(value), quantity) if quantity else value
+            for path, value, quantity in leaves(self.tables)
+            if not key_of(path).startswith(_REMARKS)
+        }
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.title!r}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.document(), self.source, self.mesh_file, self.remarks)
+
+
+def _note_texts(value: Any) -> None:
+    if isinstance(value, str):
+        note_users_text(value)
+    elif isinstance(value, Mapping | list):
+        for part in [*value, *value.values()] if isinstance(value, Mapping) else value:
+            _note_texts(part)
+
+
+def _as_drawn(value: Input) -> Input:
+    return replace(value, nominal=None, scope="spot") if isinstance(value, Distribution) else value
+
+
+def _unpickled(
+    document: Mapping[str, Any],
+    source: tuple[Mapping[str, Any], Path],
+    mesh_file: Any = None,
+    remarks: tuple[str, ...] = (),
+) -> Scenario:
+    """Another rank needs no data file for this, and still knows the units as written."""
+    scenario = Scenario.from_document(document, stored=True, meshes=lambda *_: mesh_file)
+    return replace(scenario, source=source, remarks=remarks)
+
+
+def read_scenario(path: Path, changes: Changes = (), meshes: MeshSource = from_disk) -> Scenario:
+    """Read a scenario file. `changes` apply first, so they can mend or complete it."""
+    document = documents.changed(documents.read(path), changes)
+    return Scenario.from_document(document, path.parent, meshes=meshes)
+
+
+def _mesh_file(table: MeshTable, folder: Path, meshes: MeshSource) -> MeshFile:
+    found = meshes(named_file(folder, table.file), table.sha256)
+    if table.sha256 not in (None, found.sha256):
+        raise InputError(
+            f"{found.path} is not the mesh that mesh.sha256 names. Restore the file, or remove "
+            "that key (--set mesh.sha256=none)."
+        )
+    return found
+
+
+def _basis(document: Mapping[str, Any]) -> ChlorideBasis:
+    concrete = document.get("concrete")
+    masses = {
+        name: read_option(f"concrete.{name}", concrete[name], DENSITY)
+        for name in ("binder_content", "density")
+        if isinstance(concrete, dict) and name in concrete
+    }
+    return ChlorideBasis(str(document.get("concentration_unit", "% binder")), **masses)

@@ -1,0 +1,64 @@
+"""The one place where a user's text file is decoded."""
+
+import codecs
+import os
+from pathlib import Path
+
+from ..common.errors import InputError
+from ..common.messages import note_users_text, warn
+
+MAX_FILE_BYTES = 50_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is past the limit of {MAX_FILE_BYTES // 10**6} MB for input.")
+    return content
+
+
+def read_text(path: Path, remedy: str, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), path, remedy, encoding)
+
+
+def decode(content: bytes, path: Path, remedy: str, encoding: str | None = None) -> str:
+    """Text with plain line ends and spaces.
+
+    A file that is not Unicode does not say which code page it is in. Numbers are the same in
+    all of them, so it is read as Windows-1252, with a warning that names may be off.
+    """
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
+    if encoding is None and content[:2000].count(0) > len(content[:2000]) // 4:
+        encoding = (
+            "utf-16-be" if content[:2000:2].count(0) > content[1:2000:2].count(0) else "utf-16-le"
+        )
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f'"{encoding}" is not an encoding. Try cp1250 or cp1252.') from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(f"{path} is not valid {encoding} text. {remedy}") from None
+        text = content.decode("cp1252", errors="replace")
+        warn(f"{path} is not UTF-8, and was read as Windows-1252. If names look wrong: {remedy}")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. {remedy}")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
+
+
+def named_file(folder: Path, name: str) -> Path:
+    """A file that a scenario in `folder` names, perhaps as Windows does, or from ~."""
+    note_users_text(name)
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)

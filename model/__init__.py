@@ -1,1 +1,0 @@
-"""The scenario and the physical laws. Needs neither FEniCSx nor MPI."""

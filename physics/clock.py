@@ -1,0 +1,101 @@
+"""The concrete's own time, τ = ∫D dt (m²), in which ageing and temperature drop out.
+
+Fields are floats for one deck, or columns for a batch whose times have one row per deck.
+"""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.arrays import Floats, Indices, Numbers, at_least
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Converts between age t (years) and τ (m²)."""
+
+    diffusion: Numbers  # m²/year at the reference age, with all constant factors
+    ageing: Numbers
+    reference_age: Numbers  # years
+    apparent: bool = False
+    stops: Numbers | None = None  # years
+    #: Twelve factors on D, from January (decks × 12), and the years for which they are needed.
+    seasons: Floats | None = None
+    horizon: float = 0.0
+
+    def tau(self, time: Numbers) -> Numbers:
+        aged = self._aged(time)
+        if self.seasons is None:
+            return aged
+        starts, totals, factors = self._months
+        month = self._month(time)
+        return _at(totals, month) + _at(factors, month) * (aged - _at(starts, month))
+
+    def time(self, tau: Numbers) -> Numbers:
+        if self.seasons is not None:
+            starts, totals, factors = self._months
+            if len(totals) == 1:
+                month = np.searchsorted(totals[0], tau, side="right") - 1
+            else:
+                month = np.sum(totals[:, None, :] <= tau[:, :, None], axis=-1) - 1
+            tau = _at(starts, month) + (tau - _at(totals, month)) / _at(factors, month)
+        with np.errstate(over="ignore"):
+            young = self.reference_age * np.power(tau / self._scale, 1 / (1 - self.ageing))
+        if self.stops is None:
+            return young
+        past = tau - self._aged(self.stops)
+        return np.where(past > 0, self.stops + past / self._final, young)
+
+    def rate(self, time: Numbers, averaged: bool = False) -> Numbers:
+        """D = dτ/dt (m²/year) just before `time`; `averaged` evens out the seasons."""
+        time = at_least(time * (1 - 1e-9), 1e-100)
+        rate = (1 - self.ageing) * self._aged(time) / time
+        if self.stops is not None:
+            rate = np.where(time > self.stops, self._final, rate)
+        if self.seasons is None:
+            return rate
+        return rate * (self._yearly if averaged else _at(self._months[2], self._month(time)))
+
+    @functools.cached_property
+    def _yearly(self) -> Numbers:
+        assert self.seasons is not None
+        return self.seasons.mean(axis=1)[:, None] if self.seasons.ndim > 1 else self.seasons.mean()
+
+    @functools.cached_property
+    def _scale(self) -> Numbers:
+        return self.diffusion * self.reference_age / (1.0 if self.apparent else 1 - self.ageing)
+
+    @functools.cached_property
+    def _final(self) -> Numbers:
+        return self.diffusion * (self.reference_age / self.stops) ** self.ageing
+
+    def _aged(self, time: Numbers) -> Numbers:
+        """τ without the seasons."""
+        young = time if self.stops is None else np.minimum(time, self.stops)
+        tau = self._scale * (young / self.reference_age) ** (1 - self.ageing)
+        return tau if self.stops is None else tau + self._final * (time - young)
+
+    def _month(self, time: Numbers) -> Indices:
+        return np.minimum(np.floor(12 * np.asarray(time)), 12 * math.ceil(self.horizon) - 1).astype(
+            int
+        )
+
+    @functools.cached_property
+    def _months(self) -> tuple[Floats, Floats, Floats]:
+        """For each month: τ at its start without and with the seasons, and its factor."""
+        assert self.seasons is not None
+        years = math.ceil(self.horizon)
+        edges = np.atleast_2d(self._aged(np.arange(12 * years + 1) / 12))
+        factors = np.tile(np.atleast_2d(self.seasons), years)
+        gains = factors * np.diff(edges)
+        totals = np.zeros_like(gains)
+        np.cumsum(gains[:, :-1], axis=1, out=totals[:, 1:])
+        return edges[:, :-1], totals, factors
+
+
+def _at(table: Floats, month: Numbers) -> Numbers:
+    if len(table) == 1:
+        return table[0][month]
+    return table[np.arange(len(table))[:, None], month]

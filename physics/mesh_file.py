@@ -1,0 +1,42 @@
+"""A user's mesh file as it was when the scenario was read. `meshes/` makes sense of it."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..common.errors import InputError
+
+MAX_MESH_BYTES = 500_000_000
+
+
+@dataclass(frozen=True)
+class MeshFile:
+    """Two are equal if their content is."""
+
+    path: Path = field(compare=False)
+    sha256: str
+    content: bytes = field(compare=False, repr=False)
+
+    @classmethod
+    def of(cls, path: Path, content: bytes) -> "MeshFile":
+        return cls(path.absolute(), hashlib.sha256(content).hexdigest(), content)
+
+    @classmethod
+    def read(cls, path: Path) -> "MeshFile":
+        try:
+            if path.exists() and not path.is_file():
+                raise InputError(f"mesh.file: {path} is not a file. Check the path.")
+            if path.stat().st_size > MAX_MESH_BYTES:
+                raise InputError(
+                    f"mesh.file: {path} is past the limit of {MAX_MESH_BYTES // 10**6} MB. Save "
+                    "it as binary and of first order, or make it coarser."
+                )
+            return cls.of(path, path.read_bytes())
+        except (OSError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(
+                f"mesh.file: {path} cannot be read: {reason}. Check the path, which counts from "
+                "the scenario's folder."
+            ) from None

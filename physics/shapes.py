@@ -1,0 +1,39 @@
+"""The three kinds of member. Lengths count from where the surface value acts, which is below any
+convection zone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..common.arrays import Numbers
+from .clock import Clock
+from .member import Member
+from .mesh_file import MeshFile
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deck(Member):
+    thickness: Numbers
+    cover: Numbers
+    length: Numbers
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column(Member):
+    cover: Numbers
+    #: The radius of a round one; half the width and half the depth of a rectangular one.
+    halves: tuple[Numbers, ...]
+
+    @property
+    def is_round(self) -> bool:
+        return len(self.halves) == 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnMesh(Member):
+    file: MeshFile
+    #: The file's unit of length, in metres.
+    unit: float
+    #: The physical group of each bar.
+    steel: tuple[str, ...]
+    #: The physical groups that are not the concrete, each with its own clock.
+    materials: Mapping[str, Clock]

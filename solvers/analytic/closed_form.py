@@ -1,0 +1,82 @@
+"""The exact solutions for a sound deck and for plain columns, on whole batches at once."""
+
+import functools
+
+import numpy as np
+from scipy import special
+
+from ...common.arrays import Floats, Numbers
+from ...physics.member import Member
+from ...physics.shapes import Column, Deck
+from . import superposition
+
+_SLAB_SWITCH = 0.25  # τ/thickness² at which the series of images gives way to Fourier's
+_CYLINDER_SWITCH, _CYLINDER_TERMS = 1.5e-3, 32  # τ/radius² from which Bessel's series is used
+
+
+def step_response(depth: Numbers, tau: Numbers, thickness: Numbers | None) -> Floats:
+    """The share at `depth` after a unit step at the surface; a half-space has no thickness."""
+    spread = 2 * np.sqrt(np.maximum(tau, 1e-200))
+    share = special.erfc(depth / spread)
+    if thickness is None:
+        return share
+    for image in (1, 2):
+        mirror = 2 * image * thickness
+        pair = special.erfc((mirror - depth) / spread) - special.erfc((mirror + depth) / spread)
+        share = share - (-1) ** image * pair
+    fourier = 1.0
+    for wave in np.pi * np.array([0.5, 1.5, 2.5]):
+        decay = np.exp(-(wave**2) * tau / thickness**2)
+        fourier = fourier - 2 / wave * np.sin(wave * depth / thickness) * decay
+    return np.where(tau < _SLAB_SWITCH * thickness**2, share, fourier)
+
+
+@functools.cache
+def _bessel_roots() -> Floats:
+    return special.jn_zeros(0, _CYLINDER_TERMS)
+
+
+def cylinder_response(depth: Numbers, tau: Numbers, radius: Numbers) -> Floats:
+    """The same in a round column: Crank (1975), equations 5.22 and, for early times, 5.24."""
+    place, time = np.maximum(1 - depth / radius, 1e-9), np.maximum(tau / radius**2, 1e-200)
+    late = 1.0
+    for root in _bessel_roots():
+        weight = 2 * special.j0(root * place) / (root * special.j1(root))
+        late = late - weight * np.exp(-np.minimum(root**2 * time, 100.0))
+    z = (1 - place) / (2 * np.sqrt(time))
+    erfc = special.erfc(z)
+    once = np.exp(-(np.minimum(z, 25.0) ** 2)) / np.sqrt(np.pi) - z * erfc  # erfc's integrals
+    twice = (erfc - 2 * z * once) / 4
+    early = erfc / place**0.5 + (1 - place) * np.sqrt(time) * once / (4 * place**1.5)
+    early = early + (9 - 2 * place - 7 * place**2) * time * twice / (32 * place**2.5)
+    return np.where(time < _CYLINDER_SWITCH, np.where(z < 6, early, 0.0), late).clip(0.0, 1.0)
+
+
+def _step(members: Member, slab: bool) -> superposition.Step:
+    if isinstance(members, Deck):
+        return lambda tau: step_response(members.cover, tau, members.thickness if slab else None)
+    assert isinstance(members, Column)
+    cover, halves = members.cover, members.halves
+    if members.is_round:
+        return lambda tau: cylinder_response(cover, tau, halves[0])
+    # In a corner, the deficit is the product of those of two slabs.
+    return lambda tau: (
+        1 - (1 - step_response(cover, tau, halves[0])) * (1 - step_response(cover, tau, halves[1]))
+    )
+
+
+def share_at(members: Member, time: Floats, slab: bool) -> Floats:
+    """The share at the bar, for a batch (rows) at some times (columns).
+
+    A deck that is no `slab` is a half-space.
+    """
+    return superposition.share_at(members, time, _step(members, slab))
+
+
+def initiation(members: Member, level: Floats, horizon: float, slab: bool) -> Floats:
+    """When the share reaches `level` (a column), or infinity if that is past the horizon."""
+    if slab or members.build_up is not None or not isinstance(members, Deck):
+        return superposition.first_age(lambda time: share_at(members, time, slab), level, horizon)
+    tau = (members.cover / (2 * special.erfcinv(level.clip(1e-300, 1 - 1e-16)))) ** 2
+    last = share_at(members, np.full_like(level, horizon), slab)
+    return np.where(last >= level, np.minimum(members.clock.time(tau), horizon), np.inf)

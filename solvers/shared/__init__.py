@@ -1,0 +1,1 @@
+"""One solve for all samples that have the same geometry."""
