@@ -15,14 +15,8 @@ if TYPE_CHECKING:
     from .analysis.statistics.assessment import AssessResult
     from .analysis.statistics.histories import BarHistory, Evaluation, SolveResult
     from .analysis.statistics.indices import SensitivityResult
-    from .analysis.statistics.summary import (
-        AccuracyCheck,
-        BarResult,
-        Curve,
-        RunResult,
-        SweepCase,
-        SweepResult,
-    )
+    from .analysis.statistics.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase
+    from .analysis.statistics.sweep_summary import SweepResult
     from .api.assess import assess
     from .api.compare import compare
     from .api.design import DesignResult, design
@@ -51,8 +45,8 @@ _HOMES = {
         "Curve",
         "RunResult",
         "SweepCase",
-        "SweepResult",
     ),
+    "analysis.statistics.sweep_summary": ("SweepResult",),
     "analysis.statistics.assessment": ("AssessResult",),
     "api.assess": ("assess",),
     "api.compare": ("compare",),

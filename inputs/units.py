@@ -8,7 +8,7 @@ import functools
 import re
 from typing import Any
 
-SECONDS_PER_YEAR = 365.25 * 86400.0
+from ..physics.laws import SECONDS_PER_YEAR
 
 _DEFINITIONS = f"""
 kilo- = 1e3 = k-

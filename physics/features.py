@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats, Numbers
-from ..inputs.units import SECONDS_PER_YEAR
 from . import laws
 
-OPEN_CRACK_RATE = laws.OPEN_CRACK_DIFFUSIVITY * SECONDS_PER_YEAR  # m²/year
+OPEN_CRACK_RATE = laws.OPEN_CRACK_DIFFUSIVITY * laws.SECONDS_PER_YEAR  # m²/year
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..common.arrays import Numbers
 
+SECONDS_PER_YEAR = 365.25 * 86400
 CLOSED_WIDTH = 30e-6  # m
 OPEN_WIDTH = 80e-6  # m
 OPEN_CRACK_DIFFUSIVITY = 14e-10  # m²/s

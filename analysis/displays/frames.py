@@ -15,7 +15,8 @@ from ..statistics.assessment import AssessResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Curves, Sampled
-from ..statistics.summary import BarResult, RunResult, SweepResult
+from ..statistics.summary import BarResult, RunResult
+from ..statistics.sweep_summary import SweepResult
 
 _PROBABILITIES = ("pf", "pf_low", "pf_high", "beta")
 _SHARES = ("share_mean", "share_low", "share_median", "share_high")

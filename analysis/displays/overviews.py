@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..labels.wording import columns, life, mean_cost, percent, short, variants, years
+from ..labels.wording import columns, percent, short, years
 from ..statistics.assessment import AssessResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Record
-from ..statistics.summary import RunResult, SweepResult
+from ..statistics.summary import RunResult
+from ..statistics.sweep_summary import SweepResult
 from ..text import assessment_words, tabulation
+from ..text.phrases import life, mean_cost, variants
 from ..text.verdict import assumed_text
 
 MOST_ROWS, WIDEST = 20, 70

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..figures import assessment_figures, curve_figures, index_figures, style
-from ..labels.wording import short, unit_label, variants
+from ..labels.wording import short, unit_label
 from ..statistics.assessment import AssessResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Curves
-from ..statistics.summary import RunResult, SweepResult
+from ..statistics.summary import RunResult
+from ..statistics.sweep_summary import SweepResult
+from ..text.phrases import variants
 
 MOST_LINES = 200
 

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from ..labels.names import name_of
 from ..labels.wording import listed, short, years
 from ..statistics.probability import reliability_index, scaled_target
-from ..statistics.summary import Curve, RunResult, SweepResult
+from ..statistics.summary import Curve, RunResult
+from ..statistics.sweep_summary import SweepResult
 from ..text.tabulation import events, in_order
 from . import style
 

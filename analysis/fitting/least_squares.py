@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ...common.arrays import Floats
-from ...inputs.units import SECONDS_PER_YEAR
+from ...physics.laws import SECONDS_PER_YEAR
 from ..statistics.records import Record
 
 #: An exponent is determined if its standard error is at most this, and if a modest scatter of ln D

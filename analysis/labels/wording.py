@@ -2,11 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from ..statistics.consequences import PresentCost
-    from ..statistics.summary import Curve
+from typing import Any
 
 
 def percent(value: float, low: float, high: float) -> str:
@@ -21,22 +17,6 @@ def years(age: float | None, horizon: float) -> str:
     )
 
 
-def life(curve: "Curve", horizon: float, age: float | None = None) -> str:
-    """The service life with its interval, and what remains of it at `age`."""
-    text = years(curve.service_life_year, horizon)
-    if curve.service_life_low_year is not None:
-        ends = (curve.service_life_low_year, curve.service_life_high_year)
-        text += " ({} to {})".format(*(years(end, horizon).removesuffix(" years") for end in ends))
-    if age is not None:
-        text += f"; {remaining(curve, horizon, age)} left at the age of {age:g}"
-    return text
-
-
-def remaining(curve: "Curve", horizon: float, age: float) -> str:
-    left = curve.remaining_life_year
-    return "none" if left == 0 else years(left, max(horizon - age, 0))
-
-
 def money(value: float | None, scale: float) -> str:
     """With the decimals that suit an amount of the size `scale`."""
     size = math.floor(math.log10(abs(scale) or 1))
@@ -46,27 +26,6 @@ def money(value: float | None, scale: float) -> str:
 
 def per_area(currency: str | None) -> str:
     return f"{short(currency)}/m²" if currency else "per m²"
-
-
-def mean_cost(cost: "PresentCost") -> str:
-    """With its interval."""
-    ends = (cost.mean, cost.mean_low, cost.mean_high)
-    return "{} ({} to {})".format(*(money(end, cost.mean) for end in ends))
-
-
-def cost_spread(cost: "PresentCost") -> str:
-    """The range that holds nine samples in ten."""
-    return f"{money(cost.p05, cost.mean)} to {money(cost.p95, cost.mean)}"
-
-
-def variants(result: Any) -> dict[str, Any]:
-    """Each bar, followed by its uncracked twin if the deck has cracks."""
-    found = {}
-    for name, bar in result.bars.items():
-        found[name] = bar
-        if result.cracked:
-            found[f"{name}, uncracked"] = bar.uncracked
-    return found
 
 
 def short(text: str, width: int = 40) -> str:

@@ -9,7 +9,7 @@ from ..figures import curve_figures
 from ..labels import cautions
 from ..labels.names import capital, name_of, setting, unit_text
 from ..statistics.ranking import ALTERNATIVE, is_settled, skews
-from ..statistics.summary import SweepResult
+from ..statistics.sweep_summary import SweepResult
 from ..text import tabulation
 from ..text.verdict import NOISE_ONLY
 from .consequence_sections import add_costs

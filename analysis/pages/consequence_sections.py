@@ -7,9 +7,10 @@ import numpy as np
 from ...physics.costs import Parts
 from ...sampling.store.stored_case import StoredCase
 from ..figures import consequence_figures
-from ..labels.wording import cost_spread, mean_cost, money, per_area
+from ..labels.wording import money, per_area
 from ..statistics.consequences import SPREAD_SAMPLES, PresentCost, cost_over_time
 from ..statistics.summary import RunResult
+from ..text.phrases import cost_spread, mean_cost
 from .page import Page
 
 COST_AGES = 400

@@ -14,11 +14,12 @@ from ...sampling.store.stored_case import StoredCase
 from ..figures import curve_figures, deck_figures, depth_figures, member_figures, sample_figures
 from ..labels import cautions
 from ..labels.names import name_of
-from ..labels.wording import life, mean_cost, per_area, percent, variants
+from ..labels.wording import per_area, percent
 from ..statistics.bar_statistics import BarSamples, sensitivity
 from ..statistics.depth_profiles import depth_profiles, has_profiles
 from ..statistics.summary import BarResult, RunResult
 from ..text import tabulation
+from ..text.phrases import life, mean_cost, variants
 from ..text.verdict import NOISE_ONLY, early_corrosion, standing
 from .consequence_sections import add_areas, add_costs
 from .inputs_table import add_inputs, alert_assumed

@@ -9,10 +9,12 @@ from ...sampling.store.reader import ResultFile
 from ..figures import consequence_figures, curve_figures
 from ..labels import cautions
 from ..labels.names import axis_label, capital, name_of
-from ..labels.wording import cost_spread, life, mean_cost, per_area, percent, remaining
+from ..labels.wording import per_area, percent
 from ..statistics.consequences import PresentCost
-from ..statistics.summary import BarResult, SweepCase, SweepResult
+from ..statistics.summary import BarResult, SweepCase
+from ..statistics.sweep_summary import SweepResult
 from ..text import tabulation
+from ..text.phrases import cost_spread, life, mean_cost, remaining
 from ..text.verdict import NOISE_ONLY, early_corrosion, standing
 from .consequence_sections import MOST_DRAWN, WHAT_COUNTS
 from .inputs_table import add_inputs, alert_assumed

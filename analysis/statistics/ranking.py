@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,7 @@ from ..labels.names import name_of
 from ..labels.wording import listed, money, per_area, years
 from .probability import mean_estimate
 from .records import Record
-
-if TYPE_CHECKING:
-    from .summary import RunResult, SweepCase
+from .summary import RunResult, SweepCase
 
 #: The one setting of a comparison's cases. No sweep can have it, since it is no key.
 ALTERNATIVE = "scenario"
@@ -46,7 +44,7 @@ class Option(Record):
     extra_cost_high: float | None = None
 
 
-def rank(stored: Sequence[StoredCase], cases: Sequence["SweepCase"]) -> list[Option]:
+def rank(stored: Sequence[StoredCase], cases: Sequence[SweepCase]) -> list[Option]:
     """The best first: the cheapest or, without costs, the longest-lived. Empty if that is moot."""
     priced = len({_terms(case) for case in stored}) == 1 and stored[0].scenario.tables.costs
     options = _by_life(cases)
@@ -66,7 +64,7 @@ def _terms(case: StoredCase) -> tuple[Any, ...]:
     return costs and costs.currency, analysis.horizon, analysis.seed, analysis.sampler
 
 
-def _by_life(cases: Sequence["SweepCase"]) -> list[Option]:
+def _by_life(cases: Sequence[SweepCase]) -> list[Option]:
     options = []
     for number, case in enumerate(cases):
         words = [f"{name_of(key)} {value}" for key, value in case.shown.items()]
@@ -137,7 +135,7 @@ def is_settled(options: Sequence[Option]) -> bool:
     return all(o.rank_by_cost != 1 and (o.extra_cost_low or 0) > 0 for o in options[1:])
 
 
-def recommend(options: Sequence[Option], result: "RunResult") -> str:
+def recommend(options: Sequence[Option], result: RunResult) -> str:
     """`result` is that of any case."""
     (best, second, *_), horizon = options, result.times_year[-1]
     share = f"{100 * (best.probability_cheapest or 0):.0f} % of the samples"

@@ -8,15 +8,10 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
-from ...common.tasks import counted
 from ...sampling.store.layout import bar_path
-from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
-from ..labels.cautions import unused_observations
-from ..labels.names import setting_with_unit
 from . import probability
 from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
-from .ranking import ALTERNATIVE, Option, rank, recommend
 from .records import Origin, Record, Sampled, reached
 
 #: A trace's ages as shares of the horizon: every hundredth, and more of them early on.
@@ -135,27 +130,6 @@ class SweepCase(Record):
     UNLISTED = ("shown",)
 
 
-@dataclass(frozen=True)
-class SweepResult(Sampled):
-    """The cases of a sweep, or the alternatives of a comparison."""
-
-    file: Path
-    complete: bool
-    #: Of a partial sweep, the cases that have begun.
-    cases: list[SweepCase]
-    #: Every case's bars, the best first: for a comparison, or for a sweep with costs.
-    ranking: list[Option] = field(default_factory=list)
-    recommendation: str = ""
-
-    @property
-    def is_comparison(self) -> bool:
-        return list(self.cases[0].settings) == [ALTERNATIVE]
-
-    def assumed(self) -> list[str]:
-        """The keys that are placeholders in any case."""
-        return list(dict.fromkeys(key for case in self.cases for key in case.result.assumed))
-
-
 def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResult:
     scenario = case.scenario
     if not case.samples:
@@ -181,32 +155,6 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         origin=Origin(*case.place),
         currency=scenario.tables.costs.currency if scenario.tables.costs else None,
     )
-
-
-def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResult:
-    begun = [case for case in results.cases if case.samples] or results.cases[:1]
-    cases = [_sweep_case(case, results.path, age) for case in counted(begun, "Summing up", "cases")]
-    options = rank(begun, cases)
-    advice = recommend(options, cases[0].result) if options else ""
-    if advice and any(unused_observations(case.scenario) for case in begun):
-        advice += " This ignores the surveys and cores, which can change the order."
-    return SweepResult(
-        results.path, results.complete, cases, options, advice, origin=Origin(results.run_id)
-    )
-
-
-def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
-    scenario = case.scenario
-    swept = {
-        name for key in case.settings for name in (key.removesuffix(" x"), key.rpartition(".")[0])
-    }
-    notes = [
-        f"{key} averages {scenario.shown(key, mean)}"
-        for key, mean in scenario.moved_means.items()
-        if key in swept
-    ]
-    shown = {key: setting_with_unit(scenario, key, value) for key, value in case.settings.items()}
-    return SweepCase(case.settings, summarize(case, path, age), notes, shown)
 
 
 def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> BarResult:

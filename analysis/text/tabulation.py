@@ -13,9 +13,11 @@ from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
 from ..labels.names import setting
-from ..labels.wording import life, mean_cost, money, per_area
+from ..labels.wording import money, per_area
 from ..statistics.bar_statistics import moments
-from ..statistics.summary import BarResult, Curve, RunResult, SweepCase, SweepResult
+from ..statistics.summary import BarResult, Curve, RunResult, SweepCase
+from ..statistics.sweep_summary import SweepResult
+from .phrases import life, mean_cost
 
 if TYPE_CHECKING:
     from ..statistics.assessment import AssessResult

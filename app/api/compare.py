@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from ..analysis.statistics.ranking import ALTERNATIVE, skews
-from ..analysis.statistics.summary import SweepResult
+from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
 from ..inputs.scenario.scenario import Changes, Scenario
 from ..sampling.draws.samples import sobol_dimension

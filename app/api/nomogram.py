@@ -12,7 +12,7 @@ from ..analysis.labels.names import name_of
 from ..analysis.labels.wording import listed
 from ..analysis.statistics.life_lines import life_lines
 from ..analysis.statistics.records import Record
-from ..analysis.statistics.summary import SweepResult
+from ..analysis.statistics.sweep_summary import SweepResult
 from ..analysis.text.verdict import assumed_text
 from ..common.arrays import Floats
 from ..common.errors import InputError

@@ -2,7 +2,8 @@
 
 from ..analysis.statistics.assessment import AssessResult, summarize_assessment
 from ..analysis.statistics.indices import SensitivityResult, summarize_indices
-from ..analysis.statistics.summary import RunResult, SweepResult, summarize, summarize_sweep
+from ..analysis.statistics.summary import RunResult, summarize
+from ..analysis.statistics.sweep_summary import SweepResult, summarize_sweep
 from ..sampling.store import assessments
 from ..sampling.store.layout import MATRIX
 from ..sampling.store.reader import ResultFile, open_results

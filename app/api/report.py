@@ -16,7 +16,8 @@ from ..analysis.pages.sweep_page import sweep_report
 from ..analysis.statistics.assessment import AssessResult
 from ..analysis.statistics.indices import SensitivityResult
 from ..analysis.statistics.records import Record
-from ..analysis.statistics.summary import RunResult, SweepResult
+from ..analysis.statistics.summary import RunResult
+from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
 from ..common.tasks import task
 from ..sampling.store import assessments

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 
 from ..analysis.labels.names import setting
 from ..analysis.statistics.records import plain
-from ..analysis.statistics.summary import SweepResult, summarize_sweep
+from ..analysis.statistics.sweep_summary import SweepResult, summarize_sweep
 from ..common.errors import InputError
 from ..common.tasks import counted
 from ..inputs.scenario.scenario import Scenario

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..analysis.labels.wording import money, per_area, variants, years
+from ..analysis.labels.wording import money, per_area, years
+from ..analysis.text.phrases import variants
 from ..analysis.text.verdict import assumed_text
 from . import terminal
 from .arguments import load

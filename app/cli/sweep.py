@@ -12,7 +12,7 @@ from .arguments import axes, beside, job_options, load, named_after, sampling_ke
 from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
 
 if TYPE_CHECKING:
-    from ..analysis.statistics.summary import SweepResult
+    from ..analysis.statistics.sweep_summary import SweepResult
 
 
 def sweep(

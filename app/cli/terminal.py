@@ -7,20 +7,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.labels.wording import (
-    columns,
-    cost_spread,
-    life,
-    mean_cost,
-    money,
-    per_area,
-    percent,
-    variants,
-)
+from ..analysis.labels.wording import columns, money, per_area, percent
+from ..analysis.text.phrases import cost_spread, life, mean_cost, variants
 from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion
 
 if TYPE_CHECKING:
-    from ..analysis.statistics.summary import RunResult, SweepResult
+    from ..analysis.statistics.summary import RunResult
+    from ..analysis.statistics.sweep_summary import SweepResult
 
 PARTIAL = "PARTIAL RUN: continue it with --resume."
 

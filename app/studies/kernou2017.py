@@ -12,7 +12,7 @@ from ..analysis.pages.fit_page import fit_table
 from ..api.examples import FOLDER
 from ..api.fit import fit
 from ..inputs.scenario.scenario import Scenario
-from ..inputs.units import SECONDS_PER_YEAR
+from ..physics.laws import SECONDS_PER_YEAR
 from . import estimates
 from . import kernou2017_life as life
 from .comparison import CALIBRATED, PREDICTED

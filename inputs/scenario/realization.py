@@ -13,12 +13,12 @@ from ...physics.binding import Binding
 from ...physics.clock import Clock
 from ...physics.costs import Costs, Payments
 from ...physics.features import OPEN_CRACK_RATE, Cracks, Membrane
+from ...physics.laws import SECONDS_PER_YEAR
 from ...physics.member import Bar, Member, Obstacle
 from ...physics.sealer import Sealer
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import DIGITS, Overlay, Profile, Treatments
-from ..units import SECONDS_PER_YEAR
 from .scenario import Scenario
 
 Values = Mapping[str, Numbers]
