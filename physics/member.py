@@ -10,9 +10,9 @@ import numpy as np
 
 from ..common.arrays import Numbers
 from .binding import Binding
-from .clock import Clock
+from .diffusivity import Clock
+from .exposure import Sealer
 from .features import Cracks, Membrane
-from .sealer import Sealer
 from .section_loss import SectionLoss
 from .treatments import Profile, Treatments
 

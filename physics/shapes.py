@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..common.arrays import Numbers
-from .clock import Clock
+from .diffusivity import Clock
 from .member import Member
 from .mesh_file import MeshFile
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Mask, Numbers
-from .clock import Clock
+from .diffusivity import Clock
 
 #: Ages are rounded to this many digits (30 s), and depths too (1 µm), so that none nearly agree.
 DIGITS = 6

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from ..common.errors import Interrupted, SetupError
 from ..common.tasks import task
-from ..solvers.fenicsx.installation import check_present
+from ..solvers.dolfinx.installation import check_present
 from . import resumption, workload
 from .execution import Execution
 from .ranks import launcher

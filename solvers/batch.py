@@ -23,11 +23,11 @@ from .analytic import closed_form
 from .cost import Cost, member_cost, require_fit
 from .discretization.problem import PointShares, Problem
 from .discretization.stepping import Pace
+from .dolfinx.member_problem import has_free_mesh, is_plain_deck, shapes_for, state
 from .histories import Histories
+from .lattice.steady import are_steady, steady_twins
 from .shared.sharing import shared_solve
-from .statements import has_free_mesh, is_plain_deck, shapes_for, state
-from .steady_decks import are_steady, steady_twins
-from .twins import Twins, has_exact_twin, solve_twins
+from .uncracked import Twins, has_exact_twin, solve_twins
 
 CRACKED, UNCRACKED = 0, 1
 
@@ -79,7 +79,7 @@ class Method:
 
             return fast.solve(problem)
         from .dolfinx import solver
-        from .fenicsx.versions import MPI
+        from .dolfinx.versions import MPI
 
         comm = MPI.COMM_SELF if self.general_on is None else self.general_on
         statement = state(problem, comm, free=self.independent and has_free_mesh(problem))

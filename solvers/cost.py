@@ -12,7 +12,7 @@ from ..physics.member import Member
 from ..physics.shapes import Deck, OwnMesh
 from .discretization.problem import Problem
 from .discretization.schedule import has_constant_matrix
-from .statements import is_plain_deck
+from .dolfinx.member_problem import is_plain_deck
 
 #: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The fast path needs its
 #: band on top.

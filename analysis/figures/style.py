@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ...sampling.store.destinations import write_output
 from ...sampling.store.side_files import STAMP
 from ..labels.wording import short
-from . import lettering
+from . import fonts as lettering
 
 #: Okabe and Ito's palette, and four darker colours. Each has its own marker, for grey print.
 COLOURS = (

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ...common.version import VERSION
 from ...sampling.store.destinations import write_output, writing
 from ..figures import style
-from ..figures.press import Press
+from ..figures.figure_writer import Press
 from ..statistics.records import Record
 from .folder import listing, replace_page
 

@@ -19,7 +19,7 @@ from ..sampling.store.reader import ResultFile
 from ..solvers.batch import Method, has_own_steps, solve_batch
 from ..solvers.cost import member_cost, require_fit
 from ..solvers.discretization.problem import Problem
-from ..solvers.statements import has_free_mesh, is_plain_deck
+from ..solvers.dolfinx.member_problem import has_free_mesh, is_plain_deck
 
 MAX_CHECKED = 10_000
 

@@ -24,7 +24,7 @@ from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
 from .command import command
 from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
-from .lever import Lever, Limits, is_treatment
+from .design_variable import Lever, Limits, is_treatment
 from .load_scenario import Source, load_for_sampling
 from .sweep import run_cases
 

@@ -15,7 +15,7 @@ from ..sampling.ranks.machine import usable_cores
 from ..sampling.ranks.world import World, mpi_name
 from ..sampling.store.versions import versions
 from ..solvers.batch import FAST, Method
-from ..solvers.fenicsx.installation import HOW_TO_INSTALL, check_present
+from ..solvers.dolfinx.installation import HOW_TO_INSTALL, check_present
 from .command import command
 from .load_scenario import load_scenario
 
@@ -95,7 +95,7 @@ def _gmsh() -> str:
 def _fenicsx() -> str:
     check_present()
     World().mpi()
-    from ..solvers.fenicsx.versions import dolfinx
+    from ..solvers.dolfinx.versions import dolfinx
 
     petsc = importlib.import_module("petsc4py.PETSc")
     if petsc.ScalarType(0).dtype.kind != "f":
@@ -104,7 +104,7 @@ def _fenicsx() -> str:
 
 
 def _compiler() -> str:
-    from ..solvers.fenicsx.cache import compiler
+    from ..solvers.code_cache import compiler
 
     if compiler():
         return " ".join(compiler())
@@ -114,8 +114,8 @@ def _compiler() -> str:
 
 def _forms_folder() -> str:
     from ..meshes.cells import Shape
-    from ..solvers.dolfinx.weak_form import definitions
-    from ..solvers.fenicsx.forms import forms_folder
+    from ..solvers.dolfinx.compiler import forms_folder
+    from ..solvers.dolfinx.forms import definitions
 
     return str(forms_folder(definitions(Shape("quadrilateral"))[1]))
 

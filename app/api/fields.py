@@ -16,7 +16,7 @@ from ..sampling.ranks.world import World
 from ..sampling.store import field_files
 from ..sampling.store.destinations import check_output, real_path
 from ..sampling.store.lock import claim
-from ..solvers.statements import is_plain_deck
+from ..solvers.dolfinx.member_problem import is_plain_deck
 
 PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")
@@ -60,7 +60,7 @@ def write_fields(path: Path, scenario: Scenario, world: World) -> None:
 
 
 def _write_series(path: Path, scenario: Scenario, world: World) -> None:
-    from ..solvers.fields import FieldSolve
+    from ..solvers.dolfinx.fields import FieldSolve
 
     member, times = nominal_member(scenario), scenario.times
     with world.aborting():
@@ -90,7 +90,7 @@ def _write_series(path: Path, scenario: Scenario, world: World) -> None:
 
 
 def _write_picture(path: Path, scenario: Scenario, world: World) -> None:
-    from ..solvers.fields import FieldSolve
+    from ..solvers.dolfinx.fields import FieldSolve
 
     member, times = nominal_member(scenario), scenario.times
     shown = times[sorted({0, len(times) // 3, len(times) - 1})]

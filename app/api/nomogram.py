@@ -20,7 +20,7 @@ from ..common.tasks import counted
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command
-from .lever import Lever, Limits
+from .design_variable import Lever, Limits
 from .load_scenario import Source, load_for_sampling
 from .locations import Location, Output
 from .sweep import run_cases, warn_of_cases

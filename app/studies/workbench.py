@@ -133,7 +133,7 @@ class Workbench:
         return solve(self.shelf.load(name, changes), comm=World().mpi())
 
     def field(self, name: str, ages: Sequence[float], lines: bool = False) -> Figure:
-        from ..solvers.fields import FieldSolve
+        from ..solvers.dolfinx.fields import FieldSolve
 
         scenario = self.shelf.load(name)
         solver = FieldSolve(nominal_deck(scenario), np.array(ages, float), 1.0, World().mpi())

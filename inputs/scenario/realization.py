@@ -10,12 +10,12 @@ import numpy as np
 from ...common.arrays import Floats, Numbers, at_least
 from ...physics import laws
 from ...physics.binding import Binding
-from ...physics.clock import Clock
 from ...physics.costs import Costs, Payments
+from ...physics.diffusivity import Clock
+from ...physics.exposure import Sealer
 from ...physics.features import OPEN_CRACK_RATE, Cracks, Membrane
 from ...physics.laws import SECONDS_PER_YEAR
 from ...physics.member import Bar, Member, Obstacle
-from ...physics.sealer import Sealer
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import DIGITS, Overlay, Profile, Treatments

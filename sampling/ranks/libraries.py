@@ -9,8 +9,8 @@ from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Member
 from ...physics.shapes import OwnMesh
 from ...solvers.batch import FAST, Method
-from ...solvers.fenicsx.installation import check_present
-from ...solvers.statements import shapes_for
+from ...solvers.dolfinx.installation import check_present
+from ...solvers.dolfinx.member_problem import shapes_for
 from .world import World
 
 
@@ -30,7 +30,7 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
 
         world.on_each(world.mpi)
         # Importing DOLFINx starts PETSc, which all ranks must do together.
-        world.on_each(lambda: importlib.import_module("...solvers.fenicsx.versions", __package__))
+        world.on_each(lambda: importlib.import_module("...solvers.dolfinx.versions", __package__))
         world.on_each(load_gmsh)
 
     def compile_all() -> None:
@@ -39,7 +39,8 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
 
             kernels()
         for member in general:
-            from ...solvers.dolfinx import renewal, weak_form
+            from ...solvers.dolfinx import forms as weak_form
+            from ...solvers.dolfinx import renewal
 
             for shape in shapes_for(member):
                 weak_form.forms(shape)

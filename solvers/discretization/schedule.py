@@ -17,7 +17,7 @@ from ...meshes.section import Section
 from ...physics.laws import crack_openness
 from ...physics.member import Member
 from ...physics.shapes import Deck, OwnMesh
-from .held_nodes import mouth_distances
+from .fixed_nodes import mouth_distances
 
 #: Alexander's (1977) two-stage SDIRK method: second order, L-stable, stages at GAMMA and 1.
 GAMMA = 1 - math.sqrt(0.5)

@@ -9,15 +9,7 @@ from ...common.arrays import Floats, Indices
 from ...meshes.cells import Shape
 from ...meshes.locating import locate
 from ...meshes.tagged import TaggedMesh, rows_among
-from ..fenicsx.versions import (
-    MPI,
-    add_ghosts,
-    cell_unknowns,
-    create_mesh,
-    fem,
-    function_space,
-    node_order,
-)
+from .versions import MPI, add_ghosts, cell_unknowns, create_mesh, fem, function_space, node_order
 
 
 class Domain:

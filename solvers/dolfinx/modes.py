@@ -15,7 +15,7 @@ from ...common.arrays import Floats
 from ...common.tasks import task
 from ...physics.member import Member
 from .domain import Domain
-from .equations import Equations
+from .newton import Equations
 
 #: The basis is whole once three more vectors change no value by more than this share.
 TOLERANCE = 3e-4

@@ -13,9 +13,9 @@ from petsc4py import PETSc
 
 from ...common.arrays import Floats, Mask
 from ...meshes.cells import Shape
-from ..fenicsx.forms import Binder, compiled
-from ..fenicsx.versions import DEGREE, abstract_space, add_ghosts, fem, function_space, ufl
+from .compiler import Binder, compiled
 from .domain import Domain
+from .versions import DEGREE, abstract_space, add_ghosts, fem, function_space, ufl
 
 
 @functools.cache

@@ -9,11 +9,11 @@ from ...common.arrays import Floats, Indices
 from ..discretization.problem import PointShares, Problem
 from ..discretization.schedule import first_tau, has_constant_matrix
 from ..discretization.stepping import Pace, answer, march, near_steel
-from ..fenicsx.versions import MPI
+from .boundary_value_problem import Statement
 from .domain import Domain, Probe
-from .equations import Equations
 from .modes import find_modes
-from .statement import Statement
+from .newton import Equations
+from .versions import MPI
 
 WATCHED_NODES = 2000  # of a whole field, by which its modes are judged
 

@@ -9,7 +9,7 @@ import cffi
 import numpy as np
 
 from ...common.arrays import Floats, Indices, Numbers
-from ..fenicsx.cache import compiled_folder, compiler, unloadable
+from ..code_cache import compiled_folder, compiler, unloadable
 
 SOURCE = Path(__file__).with_name("band.c")
 PAD = 10

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...meshes.grading import node_positions
-from ..discretization.held_nodes import HeldNodes
+from ..discretization.fixed_nodes import HeldNodes
 from ..discretization.materials import Part
 from ..discretization.problem import PointShares, Problem
 from ..discretization.stepping import Iterate, Pace, answer, march, near_steel

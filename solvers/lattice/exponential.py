@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.arrays import Floats, Indices
-from ..discretization.held_nodes import FULL_GRIP
+from ..discretization.fixed_nodes import FULL_GRIP
 from ..discretization.problem import Problem
 from ..discretization.schedule import contrast, first_tau
 from .banded_system import BandedSystem, assembled

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.arrays import Floats
-from ..discretization.held_nodes import HeldNodes
+from ..discretization.fixed_nodes import HeldNodes
 from ..discretization.problem import PointShares, Problem
 from ..discretization.schedule import Schedule, has_constant_matrix
 from . import binding, reduced
@@ -13,7 +13,7 @@ from .banded_system import assembled
 from .deficits import march
 from .exponential import deficit_terms
 from .lattice import at_points, stencil
-from .shared_factors import BandedStages
+from .stages import BandedStages
 from .treated import TreatedStages
 
 

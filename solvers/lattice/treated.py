@@ -11,12 +11,12 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...meshes.grading import node_positions
-from ..discretization.held_nodes import HeldNodes
+from ..discretization.fixed_nodes import HeldNodes
 from ..discretization.materials import parts
 from ..discretization.problem import Problem
 from ..discretization.schedule import GAMMA, Schedule, renewals
 from .banded_system import BandedSystem
-from .shared_factors import SHARED_RANGE, factorizations
+from .stages import SHARED_RANGE, factorizations
 
 
 class TreatedStages:

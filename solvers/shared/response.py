@@ -14,7 +14,7 @@ from ..analytic import superposition
 from ..discretization.bar_points import held_spans, worst_distances
 from ..discretization.problem import Problem
 from ..histories import Histories, checked_shares, is_in_zone
-from ..twins import Solver
+from ..uncracked import Solver
 
 MOST_CANDIDATES = 8
 

@@ -18,13 +18,13 @@ from ...inputs.scenario.realization import nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import Scales, gap_to_bar
 from ...meshes.section import without_idle_cracks
-from ...physics.clock import Clock
+from ...physics.diffusivity import Clock
 from ...physics.member import Bar, Member
 from ...physics.shapes import Deck
 from ..discretization.problem import Problem
 from ..discretization.schedule import first_tau, has_constant_matrix, has_strip
 from ..histories import Histories
-from ..twins import Solver, Twins, has_exact_twin, has_tight_strip
+from ..uncracked import Solver, Twins, has_exact_twin, has_tight_strip
 from .response import Response
 
 #: Keys that scale the answer, or choose a place or a level in it.

@@ -4,7 +4,8 @@ import os
 
 import pytest
 
-from chlordeck.analysis.figures import press, style
+from chlordeck.analysis.figures import figure_writer as press
+from chlordeck.analysis.figures import style
 
 
 def printed(folder):

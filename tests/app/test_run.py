@@ -17,8 +17,8 @@ import chlordeck
 from chlordeck.analysis.statistics.probability import order_statistics, quantile_ranks
 from chlordeck.meshes.section import lay_out
 from chlordeck.sampling.draws.samples import draw
-from chlordeck.solvers import steady_decks
 from chlordeck.solvers.discretization import problem
+from chlordeck.solvers.lattice import steady as steady_decks
 
 YEAR = 365.25 * 86400
 

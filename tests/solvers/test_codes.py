@@ -12,7 +12,7 @@ from scipy import integrate, stats
 from scipy.special import erfc
 
 import chlordeck
-from chlordeck.physics.clock import Clock
+from chlordeck.physics.diffusivity import Clock
 
 YEAR = 365.25 * 86400
 MONTHS = [-0.4, 0.7, 5.3, 10.8, 16.6, 21.7, 24.7, 24.1, 20.1, 14.1, 8.6, 2.6]

@@ -25,13 +25,13 @@ from chlordeck.solvers.discretization.schedule import Schedule, contrast
 from chlordeck.solvers.discretization.stepping import Pace
 from chlordeck.solvers.dolfinx import solver as general
 from chlordeck.solvers.dolfinx.domain import Domain
-from chlordeck.solvers.dolfinx.equations import Equations
+from chlordeck.solvers.dolfinx.member_problem import state
+from chlordeck.solvers.dolfinx.newton import Equations
 from chlordeck.solvers.lattice import exponential
 from chlordeck.solvers.lattice import solver as fast_path
 from chlordeck.solvers.lattice.band import Band
 from chlordeck.solvers.lattice.banded_system import assembled
-from chlordeck.solvers.statements import state
-from chlordeck.solvers.twins import solve_member
+from chlordeck.solvers.uncracked import solve_member
 
 YEAR = 365.25 * 86400
 

@@ -18,12 +18,13 @@ from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers import batch
 from chlordeck.solvers.discretization.problem import PointShares, Problem
 from chlordeck.solvers.discretization.stepping import Pace, march
-from chlordeck.solvers.dolfinx import linear_solver, solver, weak_form
+from chlordeck.solvers.dolfinx import forms as weak_form
+from chlordeck.solvers.dolfinx import linear_solver, solver
+from chlordeck.solvers.dolfinx.boundary_value_problem import always
 from chlordeck.solvers.dolfinx.domain import Domain
-from chlordeck.solvers.dolfinx.equations import Equations
-from chlordeck.solvers.dolfinx.statement import always
-from chlordeck.solvers.fenicsx.versions import ufl
-from chlordeck.solvers.statements import state
+from chlordeck.solvers.dolfinx.member_problem import state
+from chlordeck.solvers.dolfinx.newton import Equations
+from chlordeck.solvers.dolfinx.versions import ufl
 
 T = np.arange(10.0, 101, 10)
 

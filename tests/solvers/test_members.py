@@ -18,7 +18,7 @@ from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.analytic import closed_form
 from chlordeck.solvers.discretization.problem import Problem
 from chlordeck.solvers.dolfinx import solver as general
-from chlordeck.solvers.statements import state
+from chlordeck.solvers.dolfinx.member_problem import state
 
 
 def black(name, changes=()):

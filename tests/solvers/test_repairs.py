@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 import chlordeck
-from chlordeck.physics.sealer import Sealer
+from chlordeck.physics.exposure import Sealer
 
 BARS = {"deck.bar_obstructs": True, "deck.bar_diameter": "16 mm", "deck.bar_spacing": "150 mm"}
 SEASONS = {

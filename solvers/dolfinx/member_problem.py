@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Floats
-from ..meshes import barred_deck, free_section
-from ..meshes.cells import Shape
-from ..meshes.column import column_mesh
-from ..meshes.grading import node_positions
-from ..meshes.tagged import CRACK, STRIP, TaggedMesh
-from ..physics.clock import Clock
-from ..physics.member import Member
-from ..physics.shapes import Column, Deck, OwnMesh
-from .discretization.held_nodes import HeldNodes
-from .discretization.materials import Conductance, Part, parts
-from .discretization.problem import Problem
-from .dolfinx.statement import Grip, Statement, always
+from ...common.arrays import Floats
+from ...meshes import barred_deck, free_section
+from ...meshes.cells import Shape
+from ...meshes.column import column_mesh
+from ...meshes.grading import node_positions
+from ...meshes.tagged import CRACK, STRIP, TaggedMesh
+from ...physics.diffusivity import Clock
+from ...physics.member import Member
+from ...physics.shapes import Column, Deck, OwnMesh
+from ..discretization.fixed_nodes import HeldNodes
+from ..discretization.materials import Conductance, Part, parts
+from ..discretization.problem import Problem
+from .boundary_value_problem import Grip, Statement, always
 
 UPPER = "upper"  # the cells that are ever milled away, or yet to be laid
 
@@ -38,7 +38,7 @@ def has_free_mesh(problem: Problem) -> bool:
 def shapes_for(member: Member) -> list[Shape]:
     """Those of the cells that the general solver gives a member and its twin."""
     if isinstance(member, OwnMesh):
-        from ..meshes.own_mesh import users_mesh
+        from ...meshes.own_mesh import users_mesh
 
         return [users_mesh(member).mesh.shape]
     if is_plain_deck(member):
@@ -88,7 +88,7 @@ def _treated(plain: Statement, member: Member, grip: Grip) -> Statement:
 def _mesh(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
     member, scales, refinement = problem.member, problem.scales, problem.refinement
     if isinstance(member, OwnMesh):
-        from ..meshes.own_mesh import users_mesh
+        from ...meshes.own_mesh import users_mesh
 
         return users_mesh(member).mesh
     if isinstance(member, Column):

@@ -11,12 +11,12 @@ from ...common.arrays import Floats
 from ...physics.member import Member
 from ..discretization.schedule import Renewal
 from ..discretization.stepping import Iterate
-from ..fenicsx.versions import add_ghosts, fem, function_space
+from .boundary_value_problem import Statement
 from .domain import Domain
+from .forms import PARAMETERS, Symbols, forms
 from .linear_solver import LinearSolver
 from .renewal import restricted
-from .statement import Statement
-from .weak_form import PARAMETERS, Symbols, forms
+from .versions import add_ghosts, fem, function_space
 
 #: From this grip on, a node simply has the surface value.
 FIRM = 1e8

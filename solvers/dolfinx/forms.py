@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from ...meshes.cells import Shape
 from ...physics.member import Member
-from ..fenicsx.forms import Binder, compiled
-from ..fenicsx.versions import DEGREE, abstract_space, ufl
+from .compiler import Binder, compiled
+from .versions import DEGREE, abstract_space, ufl
 
 #: Numbers for further terms, from the member and its age. Lengths are in m and times in years.
 PARAMETERS: dict[str, Callable[[Member, float], float]] = {

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ...common.arrays import Floats
-from ..discretization.held_nodes import HeldNodes
+from ..discretization.fixed_nodes import HeldNodes
 from ..discretization.schedule import GAMMA, Schedule
 from .banded_system import BandedSystem
 

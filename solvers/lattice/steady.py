@@ -8,20 +8,20 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..common.arrays import Floats, Mask
-from ..inputs.scenario.realization import as_deck
-from ..meshes.cell_sizes import HAIR, Scales
-from ..meshes.section import lay_out
-from ..physics.laws import crack_openness
-from ..physics.member import Member
-from ..physics.shapes import Deck
-from .discretization.bar_points import worst_distances
-from .discretization.problem import Problem, search_taus
-from .discretization.schedule import first_tau, quiet_tau
-from .histories import Histories
-from .lattice.exponential import deficit_terms
-from .statements import is_plain_deck
-from .twins import Twins
+from ...common.arrays import Floats, Mask
+from ...inputs.scenario.realization import as_deck
+from ...meshes.cell_sizes import HAIR, Scales
+from ...meshes.section import lay_out
+from ...physics.laws import crack_openness
+from ...physics.member import Member
+from ...physics.shapes import Deck
+from ..discretization.bar_points import worst_distances
+from ..discretization.problem import Problem, search_taus
+from ..discretization.schedule import first_tau, quiet_tau
+from ..dolfinx.member_problem import is_plain_deck
+from ..histories import Histories
+from ..uncracked import Twins
+from .exponential import deficit_terms
 
 
 def are_steady(members: Member, times: Floats) -> Mask:

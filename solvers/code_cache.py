@@ -14,7 +14,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from ...common.errors import SetupError
+from ..common.errors import SetupError
 
 _REMEDY = "Run: sudo apt-get install gcc python3-dev (on a cluster: module load gcc)"
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..code_cache import compiled_folder, unloadable
 from . import versions
-from .cache import compiled_folder, unloadable
 from .versions import compile_form, dolfinx, ufl
 
 #: Binds a form to a space, to its real functions and constants, and to its numbered cells.

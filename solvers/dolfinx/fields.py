@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arrays import Floats, Indices
-from ..meshes.cell_sizes import Scales
-from ..meshes.field import Field, node_places
-from ..meshes.section import lay_out, without_idle_cracks
-from ..meshes.tagged import TaggedMesh
-from ..physics.member import Member
-from ..physics.shapes import Deck
-from .cost import field_refinement
-from .discretization.problem import Problem
-from .dolfinx.domain import Domain
-from .dolfinx.solver import frames
-from .statements import is_plain_deck, state
+from ...common.arrays import Floats, Indices
+from ...meshes.cell_sizes import Scales
+from ...meshes.field import Field, node_places
+from ...meshes.section import lay_out, without_idle_cracks
+from ...meshes.tagged import TaggedMesh
+from ...physics.member import Member
+from ...physics.shapes import Deck
+from ..cost import field_refinement
+from ..discretization.problem import Problem
+from .domain import Domain
+from .member_problem import is_plain_deck, state
+from .solver import frames
 
 
 class FieldSolve:

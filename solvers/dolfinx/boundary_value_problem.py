@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...common.arrays import Floats, Numbers
 from ...meshes.tagged import TaggedMesh
-from ..discretization.held_nodes import FULL_GRIP
+from ..discretization.fixed_nodes import FULL_GRIP
 
 #: How firmly some points are held at the surface value at an age: from 0 if they are
 #: sealed to FULL_GRIP. See `held_nodes.py` for what lies between.
