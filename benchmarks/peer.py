@@ -28,7 +28,7 @@ def solve(deck, times):
     free = np.flatnonzero((y > 1e-12) & ((x > 1e-12) | (y > deck.cracks.depth + 1e-12)))
     whole_mass = mass.assemble(basis)
     m, k = whole_mass[free][:, free], laplace.assemble(basis)[free][:, free]
-    tau = deck.clock.tau(times)
+    tau = deck.diffusivity.tau(times)
     shift = np.sqrt(tau[0] * tau[-1]) / 10
     options = {"SymmetricMode": True}
     factor = splu((m + shift * k).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)

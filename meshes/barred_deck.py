@@ -12,6 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..common.arrays import Floats
+from ..physics.assumptions import is_monotonic_in_depth
 from ..physics.shapes import Deck
 from . import layers
 from .cell_sizes import REACH, Scales, crack_features
@@ -34,7 +35,7 @@ GRAZING = 1e-3  # of the lengths around it: how close a tip may come to the bar'
 
 def ring_angles(deck: Deck) -> Floats:
     """From the bar's top, of the points among which the worst one of a ring lies."""
-    if deck.is_monotonic_in_depth:
+    if is_monotonic_in_depth(deck):
         return np.array([0.0 if deck.surface >= deck.initial else np.pi])
     # A joint may touch the top, and the chloride then changes fastest beside it.
     angles = [np.linspace(0, np.pi, RING_POINTS), np.pi / RING_POINTS * np.geomspace(0.03, 2.5, 9)]

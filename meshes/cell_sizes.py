@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.arrays import Floats, Numbers
+from ..physics.assumptions import obeys_maximum_principle
 from ..physics.member import Member
 from ..physics.shapes import Column, Deck, OwnMesh
 from .grading import Feature
@@ -50,34 +51,34 @@ class Scales:
     @classmethod
     def of(cls, member: Member, times: Floats) -> "Scales":
         """Of a batch, the lengths are columns."""
-        horizon, clock = float(times[-1]), member.clock
+        horizon, diffusivity = float(times[-1]), member.diffusivity
         earliest = min(0.1, horizon / 1000, float(times[0]) / 2)
-        batch = isinstance(clock.diffusion, np.ndarray) and clock.diffusion.ndim > 0
+        batch = isinstance(diffusivity.diffusion, np.ndarray) and diffusivity.diffusion.ndim > 0
 
         def length(rate: Numbers, floor: Numbers) -> Numbers:
             return np.maximum(np.sqrt(rate), floor) if batch else max(math.sqrt(rate), floor)
 
         # A defect or a treatment may act at any age, so the concrete may be at its densest.
         late = member.membrane or member.treatments
-        slowest = clock.rate(horizon if late else earliest, averaged=True)
+        slowest = diffusivity.at(horizon if late else earliest, averaged=True)
         shortest = length(slowest * earliest, 10 * HAIR)
-        first = length(clock.rate(float(times[0]), averaged=True) * float(times[0]), shortest)
-        longest = length(clock.tau(horizon) * head_start(member), shortest)
+        first = length(diffusivity.at(float(times[0]), averaged=True) * float(times[0]), shortest)
+        longest = length(diffusivity.tau(horizon) * head_start(member), shortest)
         return cls(horizon, earliest, shortest, longest, first)
 
 
 def head_start(member: Member) -> float:
     """How much faster than τ the first traces travel. Above 1 if binding is being undone."""
-    if member.has_more_terms:
+    if not obeys_maximum_principle(member):
         return UNKNOWN_HEAD_START
-    return max(float(member.binding.free_share.slopes[0]), 1.0) if member.binding else 1.0
+    return max(float(member.binding.normalised_free.slopes[0]), 1.0) if member.binding else 1.0
 
 
 def sharpness(member: Member) -> float:
     """From 0 for plain diffusion to 1 for a front with a foot, as Freundlich's isotherm makes."""
     if member.binding is None:
         return 0.0
-    foot = float(member.binding.free_share(np.array([FOOT]))[0]) / FOOT
+    foot = float(member.binding.normalised_free(np.array([FOOT]))[0]) / FOOT
     return min(abs(math.log(max(foot, 1e-9))) / math.log(SHARPEST), 1.0)
 
 
@@ -89,9 +90,10 @@ def gap_to_bar(member: Member) -> float:
     if isinstance(member, OwnMesh):
         from .own_mesh import users_mesh
 
-        ages = np.geomspace(1e-5, 1, 30) * member.clock.horizon
+        ages = np.geomspace(1e-5, 1, 30) * member.diffusivity.horizon
         leads = [
-            (own.tau(ages) / member.clock.tau(ages)).max() for own in member.materials.values()
+            (own.tau(ages) / member.diffusivity.tau(ages)).max()
+            for own in member.materials.values()
         ]
         return users_mesh(member).gap / math.sqrt(max([1.0, *leads]))
     assert isinstance(member, Deck | Column)
@@ -152,9 +154,9 @@ def crack_features(
         deck
     )
     sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement * sharper)]
-    if deck.clock.seasons is not None and strip_nears_bar(deck):
+    if deck.diffusivity.seasons is not None and strip_nears_bar(deck):
         # The seasons swing the chloride in a skin of the strip's wall, and so that in the strip.
-        skin = math.sqrt(deck.clock.rate(scales.horizon, averaged=True) / 12)
+        skin = math.sqrt(deck.diffusivity.at(scales.horizon, averaged=True) / 12)
         sideways.append(Feature(0.0, 0.0, SKIN_SIZE * skin, SKIN_RATIO).refined(refinement))
     if not has_tip:
         return sideways, []
@@ -186,7 +188,9 @@ def defect_features(
     swept = min(defects.speed * scales.horizon, defects.spacing / 2)
     size = SWEPT_SIZE * cover * MEMBRANE_COARSENING
     # What counts is the defect's width once chloride can first have come near the bar.
-    arrival = min(max(deck.clock.time((cover / 3) ** 2), scales.earliest), scales.horizon / 3)
+    arrival = min(
+        max(deck.diffusivity.age_at((cover / 3) ** 2), scales.earliest), scales.horizon / 3
+    )
     birth = max(min(size, defects.speed * arrival), HAIR * refinement)
     low, high = span if folded else (-cover, deck.length + cover)
     sideways = []

@@ -10,13 +10,14 @@ import numpy as np
 
 from ..physics.shapes import Deck
 from ..physics.treatments import Layer, Period
-from .cell_sizes import COVER_CELLS, TIP_RATIO, Scales
+from .cell_sizes import COVER_CELLS, TIP_RATIO, Scales, sharpness
 from .grading import Feature
 
 #: The cells at a joint or a top, as a share of the way from there to the bar: the least, the most.
 FINEST, COARSEST = 1 / 40, 1 / 4
 RATIO = 2.0
 COARSENING = 0.8  # the refinement that the wider tolerance under an overlay allows
+FRONT_REFINEMENT = 4.0  # the further one for the sharpest front of binding
 PROFILE_CELLS = 12  # the fewest across the cover, for the kinks of a measured profile
 END_SHARE = 0.02  # the same where a crack ends at a joint
 
@@ -24,8 +25,8 @@ END_SHARE = 0.02  # the same where a crack ends at a joint
 def _gained(deck: Deck, period: Period, end: float) -> float:
     """The depth √τ to which chloride enters the top within a period."""
     layer = period.layer_at(period.top)
-    clock, laid = (layer.clock, layer.age) if layer else (deck.clock, 0.0)
-    return math.sqrt(max(clock.tau(end - laid) - clock.tau(period.start - laid), 0.0))
+    diffusivity, laid = (layer.diffusivity, layer.age) if layer else (deck.diffusivity, 0.0)
+    return math.sqrt(max(diffusivity.tau(end - laid) - diffusivity.tau(period.start - laid), 0.0))
 
 
 def _spans(deck: Deck) -> list[tuple[Period, float]]:
@@ -37,8 +38,8 @@ def _spans(deck: Deck) -> list[tuple[Period, float]]:
 def _contrast(deck: Deck, layer: Layer, scales: Scales) -> float:
     """The overlay's diffusion length over the concrete's, in the same years."""
     years = scales.horizon - layer.age
-    concrete = deck.clock.tau(scales.horizon) - deck.clock.tau(layer.age)
-    return math.sqrt(layer.clock.tau(years) / max(concrete, 1e-100))
+    concrete = deck.diffusivity.tau(scales.horizon) - deck.diffusivity.tau(layer.age)
+    return math.sqrt(layer.diffusivity.tau(years) / max(concrete, 1e-100))
 
 
 def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
@@ -65,6 +66,7 @@ def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Featur
         size = max(np.diff(depths).min(initial=np.inf) / 2, FINEST * deck.cover)
         top = deck.treatments.before(profile.age).top
         features.append(Feature(top, top + depths[-1], min(size, way(top) / PROFILE_CELLS), RATIO))
+    refinement *= 1 + FRONT_REFINEMENT * sharpness(deck) if deck.is_overlaid else 1
     return [feature.refined(refinement) for feature in features]
 
 
@@ -89,7 +91,7 @@ def crack_skin(deck: Deck, refinement: float) -> list[Feature]:
     """The grading beside a crack that is closed again before its chloride has gone far."""
     assert deck.treatments is not None
     spans = [(period.start, end) for period, end in _spans(deck)[:-1]]
-    gains = (deck.clock.tau(end) - deck.clock.tau(start) for start, end in spans)
+    gains = (deck.diffusivity.tau(end) - deck.diffusivity.tau(start) for start, end in spans)
     size = max(math.sqrt(min(gains, default=math.inf)), FINEST * deck.cover / 2, 1e-5)
     return [Feature(0.0, 0.0, size, RATIO).refined(refinement)] if spans else []
 
@@ -97,5 +99,5 @@ def crack_skin(deck: Deck, refinement: float) -> list[Feature]:
 def farthest_reach(deck: Deck, scales: Scales) -> float:
     """The longest √τ in any material."""
     layers = deck.treatments.layers if deck.treatments else []
-    own = (math.sqrt(layer.clock.tau(scales.horizon - layer.age)) for layer in layers)
+    own = (math.sqrt(layer.diffusivity.tau(scales.horizon - layer.age)) for layer in layers)
     return max([scales.longest, *own])

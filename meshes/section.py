@@ -14,6 +14,7 @@ from ..common.arrays import Floats, Numbers
 from ..physics.features import Row
 from ..physics.laws import crack_openness
 from ..physics.member import Member
+from ..physics.repairs import CrackSealing
 from ..physics.shapes import Deck
 from . import blocks, cell_sizes, layers
 from .blocks import Topology, build_mesh
@@ -69,8 +70,10 @@ def without_idle_cracks(deck: Deck, scales: Scales) -> Deck:
 def without_cracks(member: Kind) -> Kind:
     """And so without their sealing."""
     treatments = member.treatments
-    overlays = replace(treatments, sealing=None) if treatments and treatments.overlays else None
-    return replace(member, cracks=None, treatments=overlays)
+    if treatments:
+        others = tuple(each for each in treatments.repairs if not isinstance(each, CrackSealing))
+        treatments = replace(treatments, repairs=others) if others else None
+    return replace(member, cracks=None, treatments=treatments)
 
 
 def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = False) -> Section:

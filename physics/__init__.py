@@ -1,1 +1,1 @@
-"""A deck as plain numbers, its clock, and the material laws."""
+"""A deck as plain numbers, its diffusivity, and the material laws."""

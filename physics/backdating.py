@@ -10,7 +10,8 @@ from scipy import special
 
 from ..common.arrays import Floats
 from .member import Bar, Member
-from .treatments import DIGITS, Profile, Treatments
+from .repairs import PresentProfile
+from .treatments import DIGITS, Treatments
 
 _DEPTHS_ON_BAR = np.linspace(0, 1, 17)
 
@@ -28,14 +29,17 @@ def corrosion_start(members: Member, bar: Bar, initiation: Floats) -> Floats:
         special.erfcinv(((value - profile.base) / rise).clip(1e-300, 1 - 1e-12))
         for value in (at_steel, bar.threshold)
     )
-    tau = members.clock.tau(np.full_like(now, profile.age)) * np.minimum(now / critical, 1.0) ** 2
-    start = np.where(bar.threshold <= profile.base, 0.0, members.clock.time(tau))
+    tau = (
+        members.diffusivity.tau(np.full_like(now, profile.age))
+        * np.minimum(now / critical, 1.0) ** 2
+    )
+    start = np.where(bar.threshold <= profile.base, 0.0, members.diffusivity.age_at(tau))
     return np.where(
         initiation <= profile.age * (1 + 1e-9), np.minimum(start, initiation), initiation
     )
 
 
-def _at_top(profile: Profile) -> Floats:
+def _at_top(profile: PresentProfile) -> Floats:
     """The line through the first two points, taken to the top; or the highest value, if more."""
     highest = profile.chloride.max()
     if len(profile.depths) > 1:
@@ -47,9 +51,19 @@ def _at_top(profile: Profile) -> Floats:
 def _cover_then(treatments: Treatments, age: float) -> Floats:
     """The depth of the steel below the top, after the overlays that are laid before `age`."""
     cover = treatments.cover + treatments.zone
-    if not treatments.overlays:
+    if not treatments.moves_top:
         return np.asarray(cover)
-    works = np.array([(each.age, each.milling, each.thickness) for each in treatments.overlays])
+    nothing = np.zeros_like(cover)
+    works = np.array(
+        [
+            (
+                event.age,
+                nothing if event.removes is None else event.removes,
+                event.adds.thickness if event.adds else nothing,
+            )
+            for event in treatments.new_tops
+        ]
+    )
     order = works[:, :1].argsort(axis=0, kind="stable")
     for laid, milling, thickness in np.take_along_axis(works, order, axis=0):
         overlaid = np.maximum(cover - milling, 0.0) + thickness

@@ -13,7 +13,7 @@ from ..common.arrays import Floats, Indices, Numbers, at_least
 
 
 @dataclass(frozen=True)
-class Clock:
+class Diffusivity:
     """Converts between age t (years) and τ (m²)."""
 
     diffusion: Numbers  # m²/year at the reference age, with all constant factors
@@ -33,7 +33,7 @@ class Clock:
         month = self._month(time)
         return _at(totals, month) + _at(factors, month) * (aged - _at(starts, month))
 
-    def time(self, tau: Numbers) -> Numbers:
+    def age_at(self, tau: Numbers) -> Numbers:
         if self.seasons is not None:
             starts, totals, factors = self._months
             if len(totals) == 1:
@@ -48,7 +48,7 @@ class Clock:
         past = tau - self._aged(self.stops)
         return np.where(past > 0, self.stops + past / self._final, young)
 
-    def rate(self, time: Numbers, averaged: bool = False) -> Numbers:
+    def at(self, time: Numbers, averaged: bool = False) -> Numbers:
         """D = dτ/dt (m²/year) just before `time`; `averaged` evens out the seasons."""
         time = at_least(time * (1 - 1e-9), 1e-100)
         rate = (1 - self.ageing) * self._aged(time) / time

@@ -8,7 +8,7 @@ import numpy as np
 from ..common.arrays import Floats, Numbers
 from . import laws
 
-OPEN_CRACK_RATE = laws.OPEN_CRACK_DIFFUSIVITY * laws.SECONDS_PER_YEAR  # m²/year
+OPEN_CRACK_DIFFUSION = laws.OPEN_CRACK_DIFFUSIVITY * laws.SECONDS_PER_YEAR  # m²/year
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Cracks(Row):
     depth: Numbers
     #: None for the boundary model.
     width: Numbers | None
-    #: The coefficient of an open strip (m²/year), which binding slows as it does the clock.
-    open_rate: Numbers = OPEN_CRACK_RATE
+    #: The coefficient of an open strip (m²/year), which binding slows as it does the diffusivity.
+    open_diffusion: Numbers = OPEN_CRACK_DIFFUSION
 
 
 @dataclass(frozen=True)

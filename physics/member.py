@@ -1,20 +1,25 @@
-"""What every realized member has, whatever its shape: plain numbers in metres and years.
+"""What every member has, whatever its shape: plain numbers in metres and years.
 
 The same classes hold one member (floats) or a batch (columns of samples × 1), so that the closed
 forms work on whole arrays.
 """
 
-from dataclasses import dataclass
+import dataclasses
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..common.arrays import Numbers
 from .binding import Binding
-from .diffusivity import Clock
-from .exposure import Sealer
+from .diffusivity import Diffusivity
+from .exposure import CONSTANT, Exposure
 from .features import Cracks, Membrane
+from .model import DIFFUSION, Model, is_ficks_law
+from .repairs import PresentProfile
 from .section_loss import SectionLoss
-from .treatments import Profile, Treatments
+from .treatments import Treatments
 
 
 @dataclass(frozen=True)
@@ -43,86 +48,74 @@ class Obstacle:
 
 @dataclass(frozen=True, kw_only=True)
 class Member:
-    #: With binding, it runs slower by the share of the added chloride that stays free.
-    clock: Clock
+    #: The apparent one: binding lowers it by the fraction of the added chloride that stays free.
+    diffusivity: Diffusivity
     initial: Numbers
     surface: Numbers
-    #: The age at which the surface has reached its value, which a sealer puts off.
-    build_up: Numbers | None
     bars: tuple[Bar, ...]
-    #: None also for a linear isotherm, which the clock has absorbed.
+    exposure: Exposure = CONSTANT
+    model: Model = DIFFUSION
+    #: The model's, by name.
+    parameters: Mapping[str, Numbers] = field(default_factory=dict)
+    #: None also for a linear isotherm, which only lowers the diffusivity.
     binding: Binding | None = None
     obstacle: Obstacle | None = None
     cracks: Cracks | None = None
     membrane: Membrane | None = None
-    sealer: Sealer | None = None
     treatments: Treatments | None = None
+
+    @functools.cached_property
+    def parts(self) -> frozenset[object]:
+        """The classes that it is made of, and the names of any other optional fields that are set.
+
+        They are found by looking, so a new one needs no flag to be kept from the short cuts.
+        """
+        found: set[object] = {type(self), *map(type, self.bars)}
+        for each in dataclasses.fields(self):
+            value = getattr(self, each.name)
+            if dataclasses.is_dataclass(value):
+                found.add(type(value))
+            elif each.default is None and value is not None:
+                found.add(each.name)
+        if self.treatments:
+            found.update(map(type, self.treatments.repairs))
+        if not is_ficks_law(self.model):
+            found.add(type(self.model))
+        return frozenset(found)
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether its equation is Fick's law as it stands."""
+        return is_ficks_law(self.model)
 
     @property
     def is_overlaid(self) -> bool:
-        return bool(self.treatments and self.treatments.overlays)
+        return bool(self.treatments and self.treatments.moves_top)
 
     @property
-    def has_more_terms(self) -> bool:
-        """Whether it needs a term that has been added to the weak form. See docs/extending.md."""
-        return False
-
-    @property
-    def only_diffuses(self) -> bool:
-        """Whether its equation is the linear one that the solvers' short cuts rest on."""
-        return self.binding is None and not self.has_more_terms
-
-    @property
-    def is_monotonic_in_depth(self) -> bool:
-        """Whether the chloride is sure to fall with depth at every age, or else to rise.
-
-        Only then is it known beforehand which point of a bar is the worst.
-        """
-        renewed = self.is_overlaid or self.profile is not None
-        return not (renewed or self.has_more_terms)
-
-    def surface_share(self, time: Numbers) -> Numbers:
-        """How far the surface value has risen, from 0 to 1."""
-        if self.build_up is None:
-            return np.ones_like(time)
-        now, end = time, self.build_up
-        if self.sealer:
-            now, end = self.sealer.exposure(now), self.sealer.exposure(end)
-        return np.where(time >= self.build_up, 1.0, now / np.maximum(end, 1e-100))
-
-    def surface_age(self, share: Numbers) -> Numbers:
-        """The age at which it has risen that far."""
-        if self.build_up is None:
-            return np.zeros_like(share)
-        if self.sealer:
-            return self.sealer.age(share * self.sealer.exposure(self.build_up))
-        return share * self.build_up
-
-    @property
-    def clean_share(self) -> Numbers:
-        """The share of an overlay on the day it is laid, when it has no chloride at all."""
-        return self.initial and self.initial / (self.initial - self.surface)
-
-    @property
-    def profile(self) -> Profile | None:
+    def profile(self) -> PresentProfile | None:
         return self.treatments.profile if self.treatments else None
 
-    def measured_share(self, depth: Numbers) -> Numbers:
-        assert self.treatments is not None
-        return (self.treatments.measured(depth) - self.initial) / (self.surface - self.initial)
+    def surface_at(self, age: Numbers) -> Numbers:
+        return self.concentration(self.exposure.factor(age))
 
-    def share_range(self) -> tuple[float, float]:
-        """Of one member."""
-        ends = [0.0, 1.0, self.clean_share if self.is_overlaid else 0.0]
+    def concentration_range(self) -> tuple[float, float]:
+        """Of one member: the values that it starts from, or is fixed at."""
+        values = [self.initial, self.surface]
+        if self.is_overlaid:
+            values.append(0.0)
         if profile := self.profile:
-            chloride = profile.at(profile.stretch * profile.depths)
-            ends += list((chloride - self.initial) / (self.surface - self.initial))
-        return min(ends), max(ends)
+            values += list(profile.at(profile.stretch * profile.depths))
+        return min(values), max(values)
 
-    def concentration(self, share: Numbers) -> Numbers:
-        return self.initial + (self.surface - self.initial) * share
+    def concentration(self, normalised: Numbers) -> Numbers:
+        """The normalised concentration is 0 for the initial chloride, and 1 for the surface's."""
+        return self.initial + (self.surface - self.initial) * normalised
 
-    def critical_share(self, bar: Bar) -> Numbers:
-        """The share of (surface − initial) that starts corrosion: ≤ 0 at once, > 1 never."""
+    def normalised(self, concentration: Numbers) -> Numbers:
+        return (concentration - self.initial) / (self.surface - self.initial)
+
+    def normalised_threshold(self, bar: Bar) -> Numbers:
+        """Corrosion starts at once if it is 0 or less, and never if it is above 1."""
         rise = np.maximum(self.surface - self.initial, 1e-100)
         return (bar.threshold - self.initial) / rise

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..common.arrays import Numbers
-from .diffusivity import Clock
+from .diffusivity import Diffusivity
 from .member import Member
 from .mesh_file import MeshFile
 
@@ -35,5 +35,5 @@ class OwnMesh(Member):
     unit: float
     #: The physical group of each bar.
     steel: tuple[str, ...]
-    #: The physical groups that are not the concrete, each with its own clock.
-    materials: Mapping[str, Clock]
+    #: The physical groups that are not the concrete, each with its own diffusivity.
+    materials: Mapping[str, Diffusivity]

@@ -1,7 +1,7 @@
-"""Overlays, crack sealing and a measured profile: what happens to a deck at given ages.
+"""A deck's repairs in their order: the periods between them, each with its layers.
 
 Depths count from where the surface value acts on the deck as it was built, so those in an overlay
-may be negative. All that is derived here is of one deck, not of a batch.
+may be negative. Periods are of one deck, not of a batch.
 """
 
 import bisect
@@ -10,43 +10,14 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from ..common.arrays import Floats, Mask, Numbers
-from .diffusivity import Clock
+from ..common.arrays import Mask, Numbers
+from .diffusivity import Diffusivity
+from .repairs import ChlorideChange, Event, PresentProfile, Repair
 
 #: Ages are rounded to this many digits (30 s), and depths too (1 µm), so that none nearly agree.
 DIGITS = 6
 _MOMENT = 2e-8  # years: an age this soon after a treatment is its eve, with a rounding error
 _FILM = 1e-10  # m
-
-
-@dataclass(frozen=True)
-class Overlay:
-    age: Numbers
-    milling: Numbers
-    thickness: Numbers
-    #: From the day it is laid, and without the seasons.
-    clock: Clock
-    cracked: bool
-
-
-@dataclass(frozen=True)
-class Profile:
-    """The chloride that a deck starts from at an age, in place of its computed past."""
-
-    age: float
-    #: Below the top of that day. The chloride is linear between them, and constant beyond.
-    depths: Floats
-    chloride: Floats
-    #: A spot has the depths multiplied by the one, and the chloride above `base` by the other.
-    stretch: Numbers
-    gain: Numbers
-    base: Numbers
-
-    def at(self, depth: Numbers) -> Numbers:
-        measured = np.interp(depth / self.stretch, self.depths, self.chloride)
-        return np.maximum(self.base + self.gain * (measured - self.base), 0.0)
 
 
 class Layer(NamedTuple):
@@ -56,7 +27,7 @@ class Layer(NamedTuple):
     #: The depth at which it is exposed, and that of its underside.
     top: float
     joint: float
-    clock: Clock
+    diffusivity: Diffusivity
     cracked: bool
 
     @property
@@ -66,7 +37,7 @@ class Layer(NamedTuple):
         With ageing, the true one starts at infinity, and no time step could follow it.
         """
         way = max(self.joint - self.top, 1e-4) / 6
-        return min(max(float(self.clock.time(way**2)), 1e-5), 0.05)
+        return min(max(float(self.diffusivity.age_at(way**2)), 1e-5), 0.05)
 
 
 class Period(NamedTuple):
@@ -78,6 +49,9 @@ class Period(NamedTuple):
     #: Those of which something is left, from the top down.
     layers: tuple[Layer, ...]
     sealed: bool
+    #: What happens at its start: changes to the chloride, and then new concrete above this depth.
+    changes: tuple[ChlorideChange, ...]
+    new_above: float | None
 
     def layer_at(self, depth: float) -> Layer | None:
         return next((layer for layer in self.layers if depth < layer.joint), None)
@@ -97,52 +71,70 @@ class Period(NamedTuple):
             depth = max(depth, bottom)
         return depth
 
-    def holds(self, depth: Numbers, on_crack: Mask | bool) -> Mask:
-        """Whether points have the surface value. What is milled away or not yet laid has it too."""
+    def is_fixed(self, depth: Numbers, on_crack: Mask | bool) -> Mask:
+        """Whether points are on the exposed face, above it, or on a crack that is open to it."""
         return (depth <= self.top + _FILM) | (on_crack & (depth <= self.open_to + _FILM))
 
 
 @dataclass(frozen=True)
 class Treatments:
-    overlays: tuple[Overlay, ...]
-    #: The age at which the cracks are sealed, and for how long.
-    sealing: tuple[Numbers, Numbers] | None
+    repairs: tuple[Repair, ...]
     cover: Numbers
     #: The convection zone, which every new top has too.
     zone: Numbers
     horizon: float
-    profile: Profile | None = None
+    #: The concrete's.
+    diffusivity: Diffusivity
+
+    @functools.cached_property
+    def events(self) -> list[Event]:
+        return [event for repair in self.repairs for event in repair.events()]
+
+    @functools.cached_property
+    def new_tops(self) -> list[Event]:
+        return [event for event in self.events if event.removes is not None or event.adds]
+
+    @property
+    def moves_top(self) -> bool:
+        return bool(self.new_tops)
+
+    @functools.cached_property
+    def profile(self) -> PresentProfile | None:
+        return next((each for each in self.repairs if isinstance(each, PresentProfile)), None)
 
     @functools.cached_property
     def layers(self) -> list[Layer]:
-        """In the order of their laying, up to the horizon."""
+        """In the order of their laying, up to the horizon. Milling alone leaves an empty one."""
         layers, surface, cover = [], -self.zone, float(self.cover)
 
         def level(depth: float) -> float:
             return cover if depth > cover - 10**-DIGITS else round(float(depth), DIGITS)
 
-        for overlay in sorted(self.overlays, key=lambda overlay: overlay.age):
-            if (age := round(overlay.age, DIGITS)) < self.horizon:
-                joint = level(surface + overlay.milling)
-                surface = joint - overlay.thickness
-                layers.append(
-                    Layer(age, level(surface + self.zone), joint, overlay.clock, overlay.cracked)
-                )
+        for event in sorted(self.new_tops, key=lambda event: event.age):
+            thickness, diffusivity, cracked = event.adds or (0.0, self.diffusivity, True)
+            if (age := round(event.age, DIGITS)) < self.horizon:
+                joint = level(surface + (event.removes or 0.0))
+                surface = joint - thickness
+                layers.append(Layer(age, level(surface + self.zone), joint, diffusivity, cracked))
         return layers
 
     @functools.cached_property
     def periods(self) -> list[Period]:
         """The first starts at age 0, with whatever is done then."""
-        age, life = self.sealing or (math.inf, 0.0)
-        sealed, opened = round(age, DIGITS), round(age + life, DIGITS)
-        periods, measured = [], self.profile.age if self.profile else 0.0
-        for start in sorted({0.0, sealed, opened, measured, *(layer.age for layer in self.layers)}):
-            left: list[Layer] = []
-            for layer in (layer for layer in self.layers if layer.age <= start):
+        by_age: dict[float, list[Event]] = {0.0: []}
+        for event in self.events:
+            by_age.setdefault(round(event.age, DIGITS), []).append(event)
+        periods, sealed, left = [], False, list[Layer]()
+        for start in sorted(age for age in by_age if age < self.horizon):
+            for event in by_age[start]:
+                sealed = sealed if event.closes_cracks is None else event.closes_cracks
+            laid = [layer for layer in self.layers if layer.age == start]
+            for layer in laid:
                 left = [layer, *(lower for lower in left if lower.joint > layer.joint)]
-            if start < self.horizon:
-                top = left[0].top if left else 0.0
-                periods.append(Period(start, top, tuple(left), sealed <= start < opened))
+            changes = tuple(event.renews for event in by_age[start] if event.renews)
+            new_above = max((layer.joint for layer in laid), default=None)
+            top = left[0].top if left else 0.0
+            periods.append(Period(start, top, tuple(left), sealed, changes, new_above))
         return periods
 
     @functools.cached_property
@@ -156,10 +148,15 @@ class Treatments:
     def after(self, age: float) -> Period:
         return self.before(age + 2 * _MOMENT)
 
+    def below_top(self, depth: Numbers, age: float) -> Numbers:
+        """A depth as it is measured on the deck, just before an age."""
+        top = self.before(age).top if age else 0.0
+        return depth + self.zone - top
+
     def measured(self, depth: Numbers) -> Numbers:
         """The profile's chloride at a depth. An overlay of the same age is laid after it."""
         assert self.profile is not None
-        return self.profile.at(depth + self.zone - self.before(self.profile.age).top)
+        return self.profile.at(self.below_top(depth, self.profile.age))
 
     @functools.cached_property
     def summit(self) -> float:

@@ -21,13 +21,13 @@ from ..physics.member import Bar, Member
 from ..physics.shapes import Deck
 from .analytic import closed_form
 from .cost import Cost, member_cost, require_fit
-from .discretization.problem import PointShares, Problem
+from .discretization.problem import PointValues, Problem
 from .discretization.stepping import Pace
 from .dolfinx.member_problem import has_free_mesh, is_plain_deck, shapes_for, state
 from .histories import Histories
 from .lattice.steady import are_steady, steady_twins
 from .shared.sharing import shared_solve
-from .uncracked import Twins, has_exact_twin, solve_twins
+from .uncracked import Twins, has_exact_reference, solve_twins
 
 CRACKED, UNCRACKED = 0, 1
 
@@ -51,7 +51,7 @@ class Method:
     """How members with a mesh are solved: by default, as fast as can be, and one by one."""
 
     #: The communicator of the general solver, which then takes the fast path's place.
-    general_on: Any = None
+    dolfinx_on: Any = None
     #: In place of the scenario's.
     refinement: float | None = None
     #: In bytes. A member that needs more is refused.
@@ -62,7 +62,7 @@ class Method:
     independent: bool = False
 
     def is_general(self, member: Member) -> bool:
-        return self.general_on is not None or not is_plain_deck(member) or member.has_more_terms
+        return self.dolfinx_on is not None or not is_plain_deck(member) or member.has_more_terms
 
     def admit(self, problem: Problem) -> None:
         """Refuse a member that does not fit."""
@@ -71,7 +71,7 @@ class Method:
             cost_at = functools.partial(member_cost, member, problem.times, general=general)
             require_fit(cost_at, problem.refinement, self.memory, "One of the samples")
 
-    def solve(self, problem: Problem) -> PointShares:
+    def solve(self, problem: Problem) -> PointValues:
         member = problem.member
         self.admit(problem)
         if not self.is_general(member):
@@ -81,7 +81,7 @@ class Method:
         from .dolfinx import solver
         from .dolfinx.versions import MPI
 
-        comm = MPI.COMM_SELF if self.general_on is None else self.general_on
+        comm = MPI.COMM_SELF if self.dolfinx_on is None else self.dolfinx_on
         statement = state(problem, comm, free=self.independent and has_free_mesh(problem))
         own_steps = self.independent and has_own_steps(member)
         return solver.solve(problem, statement, comm, Pace.free(problem) if own_steps else None)
@@ -110,10 +110,10 @@ def solve_batch(
         raise InputError('analysis.solver = "analytic" has only plain diffusion. Use "fem".')
     share = np.zeros((2, len(members.bars), count, len(times)))
     ages = np.full(share.shape[:3], np.inf)
-    if not meshed or has_exact_twin(members):
+    if not meshed or has_exact_reference(members):
         share[:] = closed_form.share_at(members, times[None, :], slab=meshed)
         for index, bar in enumerate(members.bars):
-            level = members.critical_share(bar)
+            level = members.normalised_threshold(bar)
             ages[:, index] = closed_form.initiation(members, level, times[-1], slab=meshed)[:, 0]
     refinement = method.refinement or scenario.analysis.refinement
 
@@ -140,7 +140,7 @@ def solve_batch(
         alone, washing = ~shared.covers(members, times), (members.surface < members.initial)[:, 0]
         for chosen in filter(np.any, (~alone & washing, ~alone & ~washing)):
             fill(np.flatnonzero(chosen), shared.twins, realize_batch(scenario, some(chosen)))
-    if method.general_on is None and (steady := alone & are_steady(members, times)).any():
+    if method.dolfinx_on is None and (steady := alone & are_steady(members, times)).any():
         rows, alone = np.flatnonzero(steady), alone & ~steady
 
         begun = [rows[0]]  # the last is the one to name, if any fails

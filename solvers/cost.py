@@ -87,7 +87,7 @@ def member_cost(
 def rough_seconds(member: Member, cost: Cost, horizon: float, refinement: float) -> float:
     """For `run`, good to a factor of a few, which is enough to choose a number of ranks."""
     strip = member.cracks is not None and member.cracks.width is not None
-    months = 12 * horizon if strip and member.clock.seasons is not None else 0
+    months = 12 * horizon if strip and member.diffusivity.seasons is not None else 0
     if not is_plain_deck(member):
         each = 60e-6 if has_constant_matrix(member) else 400e-6 * (1 + months / 50)
     elif member.binding:
@@ -95,7 +95,7 @@ def rough_seconds(member: Member, cost: Cost, horizon: float, refinement: float)
     elif member.treatments:
         each = 10e-6 * (len(member.treatments.periods) + months / 20)
     else:
-        stepped = member.membrane or member.build_up or (strip and member.clock.ageing > 0)
+        stepped = member.membrane or member.build_up or (strip and member.diffusivity.ageing > 0)
         each = (10e-6 if stepped else 2.5e-6) + 0.3e-6 * months / (
             10 if refinement == 1 and not member.membrane else 1
         )

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..physics.shapes import Column, OwnMesh
-from .discretization.bar_points import held_spans
-from .discretization.problem import PointShares, Problem
+from .discretization.bar_points import fixed_spans
+from .discretization.problem import PointValues, Problem
 from .discretization.schedule import quiet_tau
 
 
@@ -21,13 +21,13 @@ class Histories(NamedTuple):
     initiation: Floats
 
 
-def bar_histories(problem: Problem, solved: PointShares) -> Histories:
+def bar_histories(problem: Problem, solved: PointValues) -> Histories:
     worst, count = _worst_points(problem, solved), len(problem.times)
     found = Histories(worst[:, :count], _initiation(problem, solved.tau, worst))
     return _with_held_steel(problem, found) if problem.lattice else _in_zone(problem, found)
 
 
-def checked_shares(problem: Problem, solved: PointShares) -> Floats:
+def checked_shares(problem: Problem, solved: PointValues) -> Floats:
     """Without the noise from before any chloride can have arrived."""
     initial = np.minimum(problem.measured_shares(), 0.0) if problem.member.profile else 0.0
     share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), initial, solved.share)
@@ -39,7 +39,7 @@ def checked_shares(problem: Problem, solved: PointShares) -> Floats:
     return share
 
 
-def _worst_points(problem: Problem, solved: PointShares) -> Floats:
+def _worst_points(problem: Problem, solved: PointValues) -> Floats:
     """The share at each bar's worst point: bar × τ."""
     member, share = problem.member, checked_shares(problem, solved)
     worst = np.maximum if member.surface >= member.initial else np.minimum
@@ -57,11 +57,13 @@ def _initiation(problem: Problem, tau: Floats, worst: Floats) -> Floats:
     order = tau.argsort(kind="stable")
     crossings = np.array(
         [
-            _first_crossing(tau[order], history[order], member.critical_share(bar))
+            _first_crossing(tau[order], history[order], member.normalised_threshold(bar))
             for bar, history in zip(member.bars, worst, strict=True)
         ]
     )
-    ages = np.minimum(member.clock.time(np.minimum(crossings, tau[len(times) - 1])), times[-1])
+    ages = np.minimum(
+        member.diffusivity.age_at(np.minimum(crossings, tau[len(times) - 1])), times[-1]
+    )
     return np.where(np.isinf(crossings), math.inf, ages)
 
 
@@ -77,16 +79,16 @@ def _first_crossing(tau: Floats, share: Floats, level: float) -> float:
 
 
 def _with_held_steel(problem: Problem, found: Histories) -> Histories:
-    """Steel on a held line jumps to the surface value, which no interpolation follows."""
+    """Steel on a fixed line jumps to the surface value, which no interpolation follows."""
     deck, times = problem.deck, problem.times
     shares, ages = found.share.copy(), found.initiation.copy()
     for index, (bar, x) in enumerate(zip(deck.bars, problem.places, strict=True)):
-        level = deck.critical_share(bar)
-        for fed, end in held_spans(deck, problem.section, x):
+        level = deck.normalised_threshold(bar)
+        for fed, end in fixed_spans(deck, problem.section, x):
             wet = (times >= fed * (1 - 1e-12)) & (times <= end)
             wet &= times > fed if deck.treatments else True  # a treatment's own day is its eve
-            shares[index, wet] = deck.surface_share(times[wet])
-            reached = max(fed, float(deck.surface_age(np.clip(level, 0.0, 1.0))))
+            shares[index, wet] = deck.exposure.factor(times[wet])
+            reached = max(fed, float(deck.exposure.age_at(np.clip(level, 0.0, 1.0))))
             if level <= 1 and reached <= min(end, times[-1]) and (fed == 0 or ages[index] > fed):
                 ages[index] = reached
     return Histories(shares, ages)
@@ -97,10 +99,10 @@ def _in_zone(problem: Problem, found: Histories) -> Histories:
     member, times = problem.member, problem.times
     if not (isinstance(member, Column) and is_in_zone(member)):
         return found
-    levels = np.array([member.critical_share(bar) for bar in member.bars])
-    ages = member.surface_age(levels.clip(0.0, 1.0))
+    levels = np.array([member.normalised_threshold(bar) for bar in member.bars])
+    ages = member.exposure.age_at(levels.clip(0.0, 1.0))
     return Histories(
-        np.tile(member.surface_share(times), (len(levels), 1)),
+        np.tile(member.exposure.factor(times), (len(levels), 1)),
         np.where((levels <= 1) & (ages <= times[-1]), ages, math.inf),
     )
 

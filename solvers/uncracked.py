@@ -13,7 +13,7 @@ from ..meshes.section import without_cracks, without_idle_cracks
 from ..physics.member import Member
 from ..physics.shapes import Deck
 from .discretization.bar_points import may_drain
-from .discretization.problem import PointShares, Problem
+from .discretization.problem import PointValues, Problem
 from .histories import Histories, bar_histories
 
 #: The two meshes of a deck and its twin give shares that differ by this much: under a membrane,
@@ -22,7 +22,7 @@ MESH_NOISE, OVERLAY_NOISE = 0.01, 0.001
 #: No mesh explains this much, so the bound must not hide it.
 GROSS_SHORTFALL = 0.05
 
-Solver = Callable[[Problem], PointShares]
+Solver = Callable[[Problem], PointValues]
 
 
 class Twins(NamedTuple):
@@ -30,10 +30,10 @@ class Twins(NamedTuple):
     uncracked: Histories
 
 
-def has_exact_twin(member: Member) -> bool:
+def has_exact_reference(member: Member) -> bool:
     """Whether the closed form gives a deck's twin."""
     plain = not (member.membrane or member.obstacle or member.is_overlaid)
-    return bool(member.cracks) and plain and member.only_diffuses
+    return bool(member.cracks) and plain and member.is_linear
 
 
 def solve_twins(
@@ -49,7 +49,7 @@ def solve_twins(
     cracked, twin = solve_member(member, scales, times, refinement, solver)
     if member.cracks is None:
         return Twins(cracked, cracked)
-    if has_exact_twin(member):
+    if has_exact_reference(member):
         twin = exact
     elif twin is None:
         twin = solve_member(without_cracks(member), scales, times, refinement, solver)[0]
@@ -58,7 +58,7 @@ def solve_twins(
         return Twins(cracked, twin)
     # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
     # A strip that a membrane or an overlay covers can really drain the steel beside it.
-    plain = member.only_diffuses and not (member.membrane or member.treatments)
+    plain = member.is_linear and not (member.membrane or member.treatments)
     if plain and (twin.share - cracked.share).max() > GROSS_SHORTFALL:
         raise ArithmeticError("a cracked deck came out with far less chloride than a sound one")
     noise = math.inf
@@ -71,7 +71,9 @@ def has_tight_strip(member: Member, times: Floats) -> bool:
     """Whether the strip is tighter than the concrete."""
     cracks = member.cracks
     return bool(
-        cracks and cracks.width is not None and member.clock.rate(times[0]) >= cracks.open_rate
+        cracks
+        and cracks.width is not None
+        and member.diffusivity.at(times[0]) >= cracks.open_diffusion
     )
 
 
@@ -98,5 +100,5 @@ def solve_member(
         return bar_histories(problem, solver(problem)), None
     far = [problem.section.x[-1:]] * len(member.bars)
     tau, share = solver(replace(problem, places=problem.places + far))
-    near, beyond = (PointShares(tau, part) for part in np.split(share, [-len(far)], axis=1))
+    near, beyond = (PointValues(tau, part) for part in np.split(share, [-len(far)], axis=1))
     return bar_histories(problem, near), bar_histories(replace(problem, places=far), beyond)

@@ -140,7 +140,7 @@ def threshold_lines(
 
 
 def colour_levels(member: Member) -> Floats:
-    low, high = sorted(member.concentration(share) for share in member.share_range())
+    low, high = member.concentration_range()
     return np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
 
 

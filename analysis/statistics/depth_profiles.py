@@ -37,7 +37,7 @@ def has_profiles(scenario: Scenario) -> bool:
     member = nominal_member(scenario)
     return (
         scenario.kind != "mesh"
-        and member.only_diffuses
+        and member.is_linear
         and not (member.is_overlaid or member.profile)
     )
 

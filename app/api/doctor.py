@@ -121,7 +121,7 @@ def _forms_folder() -> str:
 
 
 def _cache(world: World) -> str:
-    for method in (FAST, Method(general_on=World().mpi())):
+    for method in (FAST, Method(dolfinx_on=World().mpi())):
         warm_up(world, [load_scenario("thesis-nominal")], method)
     return _forms_folder()
 

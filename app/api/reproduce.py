@@ -76,7 +76,7 @@ def reproduce(
         path = as_path(output) / name / "results.h5"
         run_cases(cases, path, execution, made_from=lambda file: page_files(file.with_name(INDEX)))
         if needs_mesh(case.scenario for case in cases):
-            warm_up(world, [load_scenario("thesis")], Method(general_on=World().mpi()))
+            warm_up(world, [load_scenario("thesis")], Method(dolfinx_on=World().mpi()))
         done[name] = world.on_root(functools.partial(_present, STUDIES[name], path, shelf, quick))
     return done
 

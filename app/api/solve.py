@@ -82,13 +82,13 @@ def _solve_nominal(scenario: Scenario, world: World, fast: bool, fields: bool) -
         # A split mesh shares its memory between the machines.
         machines = world.size / world.node().ranks
         world.on_root(lambda: _check_size(scenario, fast, fields, machines))
-        warm_up(world, [scenario], FAST if fast else Method(general_on=world.mpi()))
+        warm_up(world, [scenario], FAST if fast else Method(dolfinx_on=world.mpi()))
         if fast and fields:
-            warm_up(world, [scenario], Method(general_on=world.mpi()))
+            warm_up(world, [scenario], Method(dolfinx_on=world.mpi()))
     if fast or not needs_mesh([scenario]):
         return world.on_root(lambda: solve_batch(scenario, scenario.nominal()))
     with world.aborting():
-        return solve_batch(scenario, scenario.nominal(), Method(general_on=world.mpi()))
+        return solve_batch(scenario, scenario.nominal(), Method(dolfinx_on=world.mpi()))
 
 
 def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -> None:

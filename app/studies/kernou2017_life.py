@@ -43,8 +43,8 @@ def _lives(bench: Workbench, reading: str) -> Floats:
 
 def _front(decks: Deck) -> Numbers:
     """The depth (m) that the threshold has reached at the design life."""
-    level = decks.critical_share(decks.bars[0])
-    return 2 * special.erfcinv(level) * np.sqrt(decks.clock.tau(DESIGN_LIFE))
+    level = decks.normalised_threshold(decks.bars[0])
+    return 2 * special.erfcinv(level) * np.sqrt(decks.diffusivity.tau(DESIGN_LIFE))
 
 
 def covers(bench: Workbench, reading: str, target: float) -> tuple[float, Estimate]:

@@ -42,7 +42,7 @@ def draw(bench: Workbench) -> None:
         depth = spread * decks.thickness
         ax.plot(
             1000 * depth,
-            decks.concentration(step_response(depth, decks.clock.tau(time), None)),
+            decks.concentration(step_response(depth, decks.diffusivity.tau(time), None)),
             color=style.COLOURS[0],
             **dots,
         )
@@ -63,7 +63,7 @@ def draw(bench: Workbench) -> None:
     ages = spread * times[-1]
     ax.plot(
         ages,
-        decks.concentration(step_response(decks.cover, decks.clock.tau(ages), None)),
+        decks.concentration(step_response(decks.cover, decks.diffusivity.tau(ages), None)),
         color=style.COLOURS[0],
         label="chloride at the bar",
         **dots | {"markersize": 4},

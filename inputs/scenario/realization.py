@@ -1,24 +1,26 @@
 """From the inputs of a scenario to the members that a solver takes."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Floats, Numbers, at_least
 from ...physics import laws
-from ...physics.binding import Binding
 from ...physics.costs import Costs, Payments
-from ...physics.diffusivity import Clock
-from ...physics.exposure import Sealer
-from ...physics.features import OPEN_CRACK_RATE, Cracks, Membrane
+from ...physics.diffusivity import Diffusivity
+from ...physics.features import OPEN_CRACK_DIFFUSION, Cracks, Membrane
 from ...physics.laws import SECONDS_PER_YEAR
 from ...physics.member import Bar, Member, Obstacle
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
-from ...physics.treatments import DIGITS, Overlay, Profile, Treatments
+from ...physics.binding import MODELS, Binding
+from ...physics.exposure import CONSTANT, BuildUp, Exposure, SealedBuildUp
+from ...physics.repairs import SIMPLE_REPAIRS, NewLayer, Overlay, PresentProfile, Repair
+from ...physics.treatments import DIGITS, Treatments
+from .schema import ProfileTable
 from .scenario import Scenario
 
 Values = Mapping[str, Numbers]
@@ -26,29 +28,32 @@ Values = Mapping[str, Numbers]
 
 def realize(scenario: Scenario, values: Values) -> Member:
     """The member that has `values` (by key, in inner units) as its inputs."""
-    tables, clock, binding = scenario.tables, _clock(scenario, values), _binding(scenario, values)
-    slowing = binding.slowing if binding else 1.0
+    tables, binding = scenario.tables, _binding(scenario, values)
+    free_fraction = binding.free_fraction if binding else 1.0
+    diffusivity = _diffusivity(scenario, values, free_fraction)
     common: dict[str, Any] = {
-        "clock": replace(clock, diffusion=clock.diffusion * slowing) if binding else clock,
+        "diffusivity": diffusivity,
         "initial": values["concrete.initial_chloride"],
         "surface": _surface(scenario, values),
-        "build_up": values.get("exposure.build_up"),
+        "exposure": _exposure(scenario, values),
         "bars": tuple(realize_bar(scenario, name, values) for name in tables.bars),
-        "binding": binding if binding and binding.isotherm != "linear" else None,
     }
-    if tables.sealer:
-        sealer = Sealer(
-            values["sealer.efficiency"], values["sealer.life"], tables.sealer.applications
-        )
-        common |= {"sealer": sealer, "build_up": sealer.age(common["build_up"])}
+    if binding and binding.isotherm != "linear":
+        parameters = binding.model_parameters(scenario.kilograms_per_unit)
+        common |= {"binding": binding, "model": MODELS[binding.isotherm], "parameters": parameters}
+
+    def material(key: str) -> Diffusivity:
+        """It has the concrete's temperature, law of ageing and binding, but not its factors."""
+        factor = _constant_arrhenius_factor(values) * free_fraction * SECONDS_PER_YEAR
+        diffusion, ageing = values[f"{key}.diffusion"] * factor, values[f"{key}.ageing"]
+        return replace(diffusivity, diffusion=diffusion, ageing=ageing)
+
     if tables.mesh and scenario.mesh_file:
         return OwnMesh(
             file=scenario.mesh_file,
             unit=tables.mesh.metres,
             steel=tuple(tables.bars),
-            materials={
-                name: _material(f"materials.{name}", clock, values) for name in tables.materials
-            },
+            materials={name: material(f"materials.{name}") for name in tables.materials},
             **common,
         )
     zone, kind = values.get("exposure.convection_zone", 0.0), scenario.kind
@@ -69,7 +74,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
             values["cracks.offset"],
             values["cracks.depth"] - zone,
             values["cracks.width"] if table.model == "strip" else None,
-            OPEN_CRACK_RATE * slowing,
+            OPEN_CRACK_DIFFUSION * (free_fraction if table.model == "strip" else 1.0),
         )
     if tables.membrane:
         common["membrane"] = Membrane(
@@ -77,12 +82,14 @@ def realize(scenario: Scenario, values: Values) -> Member:
             values["membrane.defect_offset"],
             values["membrane.defect_growth"] / 2,
         )
-    if tables.overlays or tables.crack_sealing or tables.present_profile:
-        common["treatments"] = _treatments(scenario, values, clock, common["cover"])
-    if tables.overlays:  # a clean layer has no share of (surface − initial) if that is 0
+    if repairs := _repairs(scenario, values, material):
+        horizon = scenario.analysis.horizon
+        common["treatments"] = Treatments(repairs, common["cover"], zone, horizon, diffusivity)
+    # Both of these keep surface − initial from 0, by which concentrations are normalised.
+    if tables.overlays:
         initial, surface = common["initial"], common["surface"]
         common["surface"] = np.where(surface == initial, surface * (1 + 1e-9), surface)[()]
-    if profile := tables.present_profile:  # its shares need a rise, even if no more salt comes
+    if profile := tables.present_profile:
         least = 1e-6 * max(*profile.chloride, 1e-6)
         common["initial"] = np.minimum(common["initial"], common["surface"] - least)
     thickness = at_least(values["deck.thickness"] - cut, 1e-6)
@@ -133,41 +140,41 @@ def _binding(scenario: Scenario, values: Values) -> Binding | None:
     )
 
 
-def _material(key: str, concrete: Clock, values: Values) -> Clock:
-    """It has the concrete's temperature and law of ageing, but not its factors."""
-    diffusion = values[f"{key}.diffusion"] * _steady_warmth(values) * SECONDS_PER_YEAR
-    return replace(concrete, diffusion=diffusion, ageing=values[f"{key}.ageing"])
+def _exposure(scenario: Scenario, values: Values) -> Exposure:
+    if (duration := values.get("exposure.build_up")) is None:
+        return CONSTANT
+    if (sealer := scenario.tables.sealer) is None:
+        return BuildUp(duration)
+    efficiency, life = values["sealer.efficiency"], values["sealer.life"]
+    return SealedBuildUp(duration, efficiency, life, sealer.applications)
 
 
-def _treatments(scenario: Scenario, values: Values, concrete: Clock, cover: Numbers) -> Treatments:
-    overlays = tuple(
-        Overlay(
-            values[f"overlays.{name}.age"],
-            values[f"overlays.{name}.milling"],
-            values[f"overlays.{name}.thickness"],
-            _material(f"overlays.{name}", replace(concrete, seasons=None), values),
-            table.cracked,
-        )
-        for name, table in scenario.tables.overlays.items()
-    )
-    sealing = None
-    if scenario.tables.crack_sealing:
-        sealing = values["crack_sealing.age"], values.get("crack_sealing.life", math.inf)
-    zone = values.get("exposure.convection_zone", 0.0)
-    profile = _profile(scenario, values)
-    return Treatments(overlays, sealing, cover, zone, scenario.analysis.horizon, profile)
+def _repairs(
+    scenario: Scenario, values: Values, material: Callable[[str], Diffusivity]
+) -> tuple[Repair, ...]:
+    repairs: list[Repair] = []
+    for name, table in scenario.tables.overlays.items():
+        key = f"overlays.{name}"
+        diffusivity = replace(material(key), seasons=None)
+        layer = NewLayer(values[f"{key}.thickness"], diffusivity, table.cracked)
+        repairs.append(Overlay(values[f"{key}.age"], values[f"{key}.milling"], layer))
+    for key, kind in SIMPLE_REPAIRS.items():
+        if getattr(scenario.tables, key):
+            names = (each.name for each in fields(kind) if f"{key}.{each.name}" in values)
+            repairs.append(kind(**{name: values[f"{key}.{name}"] for name in names}))
+    if profile := scenario.tables.present_profile:
+        repairs.append(_profile(scenario, profile, values))
+    return tuple(repairs)
 
 
-def _profile(scenario: Scenario, values: Values) -> Profile | None:
-    if (table := scenario.tables.present_profile) is None:
-        return None
+def _profile(scenario: Scenario, table: ProfileTable, values: Values) -> PresentProfile:
     base, stretch, gain = values["concrete.initial_chloride"], 1.0, 1.0
     if table.diffusion:
         stretch = np.sqrt(_diffusion(scenario, values) / table.diffusion)
     if table.surface_chloride:
         gain = (_surface(scenario, values) - base) / (table.surface_chloride - base)
     depths, chloride = np.array(table.depths), np.array(table.chloride)
-    return Profile(round(table.age, DIGITS), depths, chloride, stretch, gain, base)
+    return PresentProfile(round(table.age, DIGITS), depths, chloride, stretch, gain, base)
 
 
 def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
@@ -189,7 +196,7 @@ def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
 
 def realize_costs(scenario: Scenario, values: Values) -> Costs:
     tables = scenario.tables
-    once = [*(f"overlays.{name}" for name in tables.overlays), "crack_sealing"]
+    once = [*(f"overlays.{name}" for name in tables.overlays), *SIMPLE_REPAIRS]
     treatments = [
         Payments(values[f"{key}.cost"], values[f"{key}.age"])
         for key in once
@@ -221,7 +228,7 @@ def _diffusion(scenario: Scenario, values: Values) -> Numbers:
     return math.prod((values[f"concrete.factors.{name}"] for name in names), start=diffusion)
 
 
-def _clock(scenario: Scenario, values: Values) -> Clock:
+def _diffusivity(scenario: Scenario, values: Values, free_fraction: Numbers) -> Diffusivity:
     concrete, diffusion = scenario.tables.concrete, _diffusion(scenario, values)
     if (ageing := values.get("concrete.ageing")) is None:
         slag = values.get("concrete.mix.slag", 0.0)
@@ -229,9 +236,9 @@ def _clock(scenario: Scenario, values: Values) -> Clock:
     seasons = None
     if "exposure.temperature.1" in values:
         months = [f"exposure.temperature.{month}" for month in range(1, 13)]
-        seasons = np.hstack([_warmth(values, month) for month in months])
-    return Clock(
-        diffusion * _steady_warmth(values) * SECONDS_PER_YEAR,
+        seasons = np.hstack([_arrhenius_factor(values, month) for month in months])
+    return Diffusivity(
+        diffusion * _constant_arrhenius_factor(values) * SECONDS_PER_YEAR * free_fraction,
         ageing,
         values["concrete.reference_age"],
         concrete.ageing_form == "apparent",
@@ -241,11 +248,15 @@ def _clock(scenario: Scenario, values: Values) -> Clock:
     )
 
 
-def _steady_warmth(values: Values) -> Numbers:
-    return _warmth(values, "exposure.temperature") if "exposure.temperature" in values else 1.0
+def _constant_arrhenius_factor(values: Values) -> Numbers:
+    return (
+        _arrhenius_factor(values, "exposure.temperature")
+        if "exposure.temperature" in values
+        else 1.0
+    )
 
 
-def _warmth(values: Values, key: str) -> Numbers:
+def _arrhenius_factor(values: Values, key: str) -> Numbers:
     return laws.arrhenius(
         values[key],
         values["concrete.temperature_sensitivity"],

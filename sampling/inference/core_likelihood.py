@@ -60,7 +60,7 @@ def _chloride(
     scenario: Scenario, values: Mapping[str, Floats], age: float, depths: Floats
 ) -> Floats:
     member = realize(scenario, values)
-    member = replace(member, clock=replace(member.clock, horizon=age))
+    member = replace(member, diffusivity=replace(member.diffusivity, horizon=age))
     below, time = (
         np.maximum(depths - values.get("exposure.convection_zone", 0.0), 0.0),
         np.full((1, 1), age),
@@ -68,7 +68,7 @@ def _chloride(
     assert isinstance(member, Deck | Column)
     thickness = member.thickness if isinstance(member, Deck) else np.minimum.reduce(member.halves)
     is_round = isinstance(member, Column) and member.is_round
-    deep = (50 * member.clock.tau(time) < (2 * thickness - below.max()) ** 2).all()
+    deep = (50 * member.diffusivity.tau(time) < (2 * thickness - below.max()) ** 2).all()
     half_space = deep or (isinstance(member, Deck) and scenario.analysis.solver == "analytic")
 
     def step(tau: Floats) -> Floats:

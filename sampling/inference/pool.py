@@ -38,7 +38,7 @@ def spots_to_solve(scenario: Scenario, spots: int) -> int:
 
 def _solver_changes(scenario: Scenario) -> dict[str, Any]:
     member = nominal_member(scenario)
-    if isinstance(member, Column) and member.obstacle is None and member.only_diffuses:
+    if isinstance(member, Column) and member.obstacle is None and member.is_linear:
         return {"analysis.solver": "analytic"}  # its series is exact
     return {}
 

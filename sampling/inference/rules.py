@@ -63,7 +63,7 @@ def _check_cores(scenario: Scenario) -> None:
     for other in (
         "[mesh]" * bool(tables.mesh),
         "[membrane]" * bool(tables.membrane),
-        "[concrete.binding], unless it is linear," * (not nominal_member(scenario).only_diffuses),
+        "[concrete.binding], unless it is linear," * (not nominal_member(scenario).is_linear),
         *(f"an earlier [overlays.{name}]" for name, age in earliest.items() if age < last),
         "an earlier [present_profile]"
         * bool(tables.present_profile and tables.present_profile.age < last),

@@ -58,7 +58,7 @@ class SolvedSpots:
         found = []
         for bar, shares in zip(members.bars, self.histories(structures, values), strict=True):
             highest = np.maximum.accumulate(shares, axis=-1)
-            level = members.critical_share(bar).reshape(len(shares), -1, self.solved)
+            level = members.normalised_threshold(bar).reshape(len(shares), -1, self.solved)
             found.append(self._crossing(highest[:, None], level.clip(-1e30, 1e30)).ravel())
         return np.array(found)
 

@@ -50,7 +50,12 @@ def has_quick_form(scenario: Scenario) -> bool:
     """Whether erfc can be inverted for its age at initiation."""
     deck = nominal_member(scenario)
     more = deck.cracks or deck.membrane or deck.obstacle or deck.treatments or deck.build_up
-    return isinstance(deck, Deck) and not more and deck.only_diffuses and deck.clock.seasons is None
+    return (
+        isinstance(deck, Deck)
+        and not more
+        and deck.is_linear
+        and deck.diffusivity.seasons is None
+    )
 
 
 class ExactSpots:
@@ -65,12 +70,14 @@ class ExactSpots:
     ) -> Floats:
         analysis, decks, found = self._scenario.analysis, as_deck(members), []
         for index, bar in enumerate(decks.bars):
-            ages = closed_form.initiation(decks, decks.critical_share(bar), analysis.horizon, False)
-            reach = 2 * _UNFELT * np.sqrt(decks.clock.tau(np.minimum(ages, analysis.horizon)))
+            ages = closed_form.initiation(
+                decks, decks.normalised_threshold(bar), analysis.horizon, False
+            )
+            reach = 2 * _UNFELT * np.sqrt(decks.diffusivity.tau(np.minimum(ages, analysis.horizon)))
             thin = (reach > 2 * decks.thickness - decks.cover)[:, 0]
             if analysis.solver == "fem" and thin.any():
                 slabs = realize_batch(self._scenario, {key: v[thin] for key, v in values.items()})
-                level = slabs.critical_share(slabs.bars[index])
+                level = slabs.normalised_threshold(slabs.bars[index])
                 ages[thin] = closed_form.initiation(slabs, level, analysis.horizon, True)
             found.append(ages[:, 0])
         return np.array(found)

@@ -79,4 +79,4 @@ def initiation(members: Member, level: Floats, horizon: float, slab: bool) -> Fl
         return superposition.first_age(lambda time: share_at(members, time, slab), level, horizon)
     tau = (members.cover / (2 * special.erfcinv(level.clip(1e-300, 1 - 1e-16)))) ** 2
     last = share_at(members, np.full_like(level, horizon), slab)
-    return np.where(last >= level, np.minimum(members.clock.time(tau), horizon), np.inf)
+    return np.where(last >= level, np.minimum(members.diffusivity.age_at(tau), horizon), np.inf)

@@ -16,18 +16,18 @@ Step = Callable[[Floats], Floats]
 
 def share_at(members: Member, time: Floats, step: Step) -> Floats:
     """For a batch of members (rows) at some times (columns)."""
-    tau = members.clock.tau(time)
+    tau = members.diffusivity.tau(time)
     if members.build_up is None:
         return step(tau)
     # Duhamel's integral over the ramp. The substitution crowds the nodes towards both ends,
     # where τ and the response have steep starts.
-    ramp, risen = np.minimum(time, members.build_up), members.surface_share(time)
+    ramp, risen = np.minimum(time, members.build_up), members.exposure.factor(time)
     total = 0.0
     for node, weight in zip(*_KINKED if members.sealer else _SMOOTH, strict=True):
         part = (1 + np.sin(node * np.pi / 2)) / 2
-        age = np.minimum(members.surface_age(risen * part), ramp) if members.sealer else ramp * part
+        age = np.minimum(members.exposure.age_at(risen * part), ramp) if members.sealer else ramp * part
         weight = weight * np.pi / 4 * np.cos(node * np.pi / 2)
-        total = total + weight * step(tau - members.clock.tau(age))
+        total = total + weight * step(tau - members.diffusivity.tau(age))
     return total * risen
 
 

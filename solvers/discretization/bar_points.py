@@ -68,8 +68,8 @@ def _holidays(deck: Deck, bar: Bar) -> Floats:
     return (bar.holiday_offset + np.arange(max(count, 1))) / bar.holidays
 
 
-def held_spans(deck: Deck, section: Section, x: Floats) -> list[tuple[float, float]]:
-    """The ages between which the worst of the points `x` is held at the surface value.
+def fixed_spans(deck: Deck, section: Section, x: Floats) -> list[tuple[float, float]]:
+    """The ages between which the worst of the points `x` is fixed at the surface value.
 
     That is so on a boundary crack that reaches the bar, and for a bar in the convection zone.
     """
@@ -90,7 +90,7 @@ def held_spans(deck: Deck, section: Section, x: Floats) -> list[tuple[float, flo
     return [
         (max(period.start, fed), end)
         for period, end in zip(treatments.periods, [*treatments.starts[1:], math.inf], strict=True)
-        if period.holds(deck.cover, len(on_crack) > 0) and fed < end
+        if period.is_fixed(deck.cover, len(on_crack) > 0) and fed < end
     ]
 
 

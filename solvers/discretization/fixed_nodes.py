@@ -1,8 +1,8 @@
-"""Which nodes are held at the surface value, and when.
+"""Which nodes are fixed at the surface value, and when.
 
-A node is held by multiplying its diagonal entry by 1 + grip, so the matrix keeps its pattern
+A node is fixed by multiplying its diagonal entry by 1 + penalty, so the matrix keeps its pattern
 while a membrane's defects grow. As a defect's edge moves from one node to the next, the next
-one's grip rises from nothing to full. This places the edge to a fraction of a cell.
+one's penalty rises from nothing to full. This places the edge to a fraction of a cell.
 """
 
 import numpy as np
@@ -12,13 +12,13 @@ from ...meshes.grading import node_positions
 from ...meshes.section import Section
 from ...physics.shapes import Deck
 
-FULL_GRIP = 1e16
+FULL_PENALTY = 1e16
 # These pairs are for a vertex and for a node between two. They were fitted to an edge on a row of
 # equal cells, against a mesh graded to that edge; test_membrane.py repeats the comparison.
-#: A held node acts as an edge that lies this share of the way to the next node.
+#: A fixed node acts as an edge that lies this share of the way to the next node.
 LEAD = (0.11, 0.39)
-#: The grip that takes the edge half way is HALF_GRIP·tanh(SLOPE·height/width of the cell).
-HALF_GRIP, SLOPE = 0.8, (1.65, 1.2)
+#: The penalty that takes the edge half way is HALF_PENALTY·tanh(SLOPE·height/width of the cell).
+HALF_PENALTY, SLOPE = 0.8, (1.65, 1.2)
 
 
 def mouth_distances(deck: Deck, section: Section) -> Floats:
@@ -38,21 +38,21 @@ def _with_upper_rows(deck: Deck, section: Section, nodes: Indices) -> Indices:
     return np.concatenate([upper.reshape(-1, 2), nodes[nodes[:, 1] > rows[-1]]])
 
 
-def _held_by_period(deck: Deck, section: Section, nodes: Indices) -> dict[float, Mask]:
+def _fixed_by_period(deck: Deck, section: Section, nodes: Indices) -> dict[float, Mask]:
     if deck.treatments is None:
         return {}
     (columns, rows), topology = nodes.T, section.topology
     lines = [2 * first for first, last in topology.cracks if first == last]
     on_crack = np.isin(columns, lines) & (rows <= 2 * topology.tip)
     depths = node_positions(section.y)[rows]
-    return {period.start: period.holds(depths, on_crack) for period in deck.treatments.periods}
+    return {period.start: period.is_fixed(depths, on_crack) for period in deck.treatments.periods}
 
 
-class HeldNodes:
+class FixedNodes:
     def __init__(self, deck: Deck, section: Section, nodes: Indices) -> None:
-        #: The (i, j) of every node that is ever held.
+        #: The (i, j) of every node that is ever fixed.
         self.nodes = nodes = _with_upper_rows(deck, section, nodes)
-        self._treatments, self._held_in = deck.treatments, _held_by_period(deck, section, nodes)
+        self._treatments, self._fixed_in = deck.treatments, _fixed_by_period(deck, section, nodes)
         self._membrane = membrane = deck.membrane
         self.moves = membrane is not None
         if membrane is None:
@@ -73,18 +73,18 @@ class HeldNodes:
             mouth = slice(2 * first, 2 * last + 1)
             start[mouth] = end[mouth] = distance * (1 + 1e-9)
         aspect = section.y[1] / (inward + outward)
-        self._half = HALF_GRIP * np.tanh(np.resize(SLOPE, len(x)) * aspect)[self.nodes[:, 0]]
+        self._half = HALF_PENALTY * np.tanh(np.resize(SLOPE, len(x)) * aspect)[self.nodes[:, 0]]
         self._start = start[self.nodes[:, 0]]
         self._span = np.maximum(end - start, 1e-100)[self.nodes[:, 0]]
-        self._slack = self._span * self._half / FULL_GRIP
+        self._slack = self._span * self._half / FULL_PENALTY
 
-    def grip(self, time: float) -> Floats | float:
+    def penalty(self, time: float) -> Floats | float:
         if self._treatments is None:
             return self._wetted(time)
-        return self._wetted(time) * self._held_in[self._treatments.before(time).start]
+        return self._wetted(time) * self._fixed_in[self._treatments.before(time).start]
 
     def _wetted(self, time: float) -> Floats | float:
         if self._membrane is None:
-            return FULL_GRIP
+            return FULL_PENALTY
         passed = np.minimum(np.maximum(self._membrane.speed * time - self._start, 0.0), self._span)
         return self._half * passed / (self._span - passed + self._slack)

@@ -50,7 +50,7 @@ def parts(member: Member, depths: Floats, in_strip: Mask) -> Iterator[tuple[Part
 
 def _of_layer(member: Member, layer: Layer, ages: Floats) -> Floats:
     """The seasons act on both materials alike, and drop out."""
-    concrete, own, days = replace(member.clock, seasons=None), layer.clock, layer.curing
+    concrete, own, days = replace(member.diffusivity, seasons=None), layer.diffusivity, layer.curing
     fresh = own.tau(days) / (concrete.tau(layer.age + days) - concrete.tau(layer.age))
     since = ages * (1 - 1e-11) - layer.age
-    return np.where(since < days * (1 + 1e-4), fresh, own.rate(since) / concrete.rate(ages))
+    return np.where(since < days * (1 + 1e-4), fresh, own.at(since) / concrete.at(ages))

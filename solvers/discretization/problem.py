@@ -19,7 +19,7 @@ from .schedule import Schedule, feels_seasons, first_tau, plan
 SEARCH_POINTS = 160  # of τ, between which initiation is interpolated
 
 
-class PointShares(NamedTuple):
+class PointValues(NamedTuple):
     """The share of (surface − initial) at a problem's points: τ × point.
 
     `tau` starts with the output times. The rest is a finer series, in which initiation is sought.
@@ -90,23 +90,23 @@ class Problem:
     def answer_taus(self) -> Floats:
         """The τ of an answer that needs no steps."""
         onset = first_tau(self.member, self.scales)
-        return search_taus(self.member.clock.tau(self.times), onset, self.refinement)
+        return search_taus(self.member.diffusivity.tau(self.times), onset, self.refinement)
 
-    def between_steps(self, schedule: Schedule, shares: Floats) -> PointShares:
+    def between_steps(self, schedule: Schedule, shares: Floats) -> PointValues:
         """The answer, from the share at the end of each step and at each point."""
-        outputs = self.member.clock.tau(self.times)
+        outputs = self.member.diffusivity.tau(self.times)
         parts = 1 if feels_seasons(self.member) else 4  # a month is short enough as it is
         places = np.arange(parts * (len(schedule.knots) - 1) + 1) / parts
         search = np.interp(places, places[::parts], schedule.knots)
         tau = np.concatenate([outputs, search[search < outputs[-1]]])
         at_knots = np.vstack([np.zeros(shares.shape[1]), shares])
         if (profile := self.member.profile) is None:
-            return PointShares(
+            return PointValues(
                 tau, schedule.interpolate(at_knots, tau, bool(self.member.treatments))
             )
         # The computed past is shown only where it stays below what was measured.
-        knot = abs(schedule.knots - self.member.clock.tau(profile.age)).argmin()
+        knot = abs(schedule.knots - self.member.diffusivity.tau(profile.age)).argmin()
         at_knots[knot] = measured = self.measured_shares()
         found = schedule.interpolate(at_knots, tau, peaks=True)
         past = tau[:, None] <= schedule.knots[knot]
-        return PointShares(tau, np.where(past, np.minimum(found, measured), found))
+        return PointValues(tau, np.where(past, np.minimum(found, measured), found))

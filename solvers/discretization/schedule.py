@@ -1,6 +1,6 @@
 """The time steps of a member, in τ.
 
-Steps grow with the time since the last shock: the start, or a defect reaching a crack, say. They do
+Steps grow with the time since the last jump: the start, or a defect reaching a crack, say. They do
 not land on the output times, which are interpolated, so more output costs next to nothing.
 """
 
@@ -44,8 +44,10 @@ class Schedule:
 
     @classmethod
     def through(cls, member: Member, knots: Floats, breaks: Indices) -> "Schedule":
-        time = member.clock.time(np.column_stack([knots[:-1] + GAMMA * np.diff(knots), knots[1:]]))
-        return cls(knots, breaks, time, member.surface_share(time), contrast(member, time))
+        time = member.diffusivity.age_at(
+            np.column_stack([knots[:-1] + GAMMA * np.diff(knots), knots[1:]])
+        )
+        return cls(knots, breaks, time, member.exposure.factor(time), contrast(member, time))
 
     @property
     def steps(self) -> Floats:
@@ -59,7 +61,7 @@ class Schedule:
         first, last = self.breaks[segment - 1], self.breaks[segment]
         knots = np.maximum(np.minimum(steps - 1, last - 3), first) + np.arange(4)[:, None]
         used, knots = knots <= last, np.minimum(knots, last)
-        # Steps grow from a shock and may shrink towards the next. This variable evens them out.
+        # Steps grow from a jump and may shrink towards the next. This variable evens them out.
         origin = 3 * self.knots[first] - 2 * self.knots[first + 1]
         limit = 4 * self.knots[last] - 3 * self.knots[last - 1]
         at = np.log((self.knots[knots] - origin) / (limit - self.knots[knots]))
@@ -70,7 +72,7 @@ class Schedule:
         return knots.take(step, axis=1).T, (weights * scales.take(step, axis=1)).T, step
 
     def interpolate(self, values: Floats, tau: Floats, peaks: bool = False) -> Floats:
-        """Rows of `values` at the knots, taken to `tau` without overshooting after a shock.
+        """Rows of `values` at the knots, taken to `tau` without overshooting after a jump.
 
         With `peaks`, a history that turns may rise above its knots, as the true one does.
         """
@@ -85,7 +87,7 @@ class Schedule:
         return np.where(turns, cubic, clipped)
 
 
-class Shock(NamedTuple):
+class Discontinuity(NamedTuple):
     """A sudden change, after which steps start small again."""
 
     tau: float
@@ -93,12 +95,12 @@ class Shock(NamedTuple):
     first_step: float
 
 
-class Stretch(NamedTuple):
+class Interval(NamedTuple):
     """The τ from one break of a schedule to the next."""
 
     low: float
     high: float
-    last_shock: Shock
+    last_jump: Discontinuity
     #: The scale of its last step, if steps must shrink towards its end; otherwise infinity.
     last_step: float
 
@@ -110,10 +112,10 @@ def has_strip(member: Member) -> bool:
 def contrast(member: Member, time: Floats) -> Floats:
     if member.cracks is None or member.cracks.width is None:
         return np.zeros_like(time)
-    rate = member.clock.rate(time, averaged=not feels_seasons(member))
+    rate = member.diffusivity.at(time, averaged=not feels_seasons(member))
     # D is unbounded at t = 0, where a strip would then not conduct at all.
     return crack_openness(member.cracks.width) * (
-        np.maximum(member.cracks.open_rate / rate, 1e-6) - 1
+        np.maximum(member.cracks.open_diffusion / rate, 1e-6) - 1
     )
 
 
@@ -123,22 +125,22 @@ def feels_seasons(member: Member) -> bool:
     Evening the swing out errs by up to 0.005 even far from the tip, since the concrete takes up
     most when the strip is most depleted. Only a membrane's tolerance leaves room for that.
     """
-    swings = member.clock.seasons is not None and has_strip(member)
+    swings = member.diffusivity.seasons is not None and has_strip(member)
     return swings and (not member.membrane or _swing_reaches_bar(member))
 
 
 def _swing_reaches_bar(member: Member) -> bool:
-    yearly = math.sqrt(member.clock.rate(1.0, averaged=True) / math.pi)
+    yearly = math.sqrt(member.diffusivity.at(1.0, averaged=True) / math.pi)
     return gap_to_bar(member) < SEASONAL_REACH * yearly
 
 
 def has_constant_matrix(member: Member) -> bool:
     """Whether, in τ, the equation is linear and neither materials nor boundaries ever change."""
-    clock = member.clock
-    varying = has_strip(member) and (clock.ageing > 0 or clock.seasons is not None)
+    diffusivity = member.diffusivity
+    varying = has_strip(member) and (diffusivity.ageing > 0 or diffusivity.seasons is not None)
     if isinstance(member, OwnMesh):
-        varying = any(own.ageing != clock.ageing for own in member.materials.values())
-    return member.only_diffuses and not (varying or member.membrane or member.treatments)
+        varying = any(own.ageing != diffusivity.ageing for own in member.materials.values())
+    return member.is_linear and not (varying or member.membrane or member.treatments)
 
 
 def quiet_tau(member: Member) -> float:
@@ -146,7 +148,7 @@ def quiet_tau(member: Member) -> float:
     quiet = (gap_to_bar(member) / 6) ** 2 / head_start(member)
     ages = [layer.age for layer in member.treatments.layers] if member.treatments else []
     ages += [member.profile.age] if member.profile else []
-    return min(quiet, float(member.clock.tau(min(ages))) * (1 - 1e-9)) if ages else quiet
+    return min(quiet, float(member.diffusivity.tau(min(ages))) * (1 - 1e-9)) if ages else quiet
 
 
 def first_tau(member: Member, scales: Scales) -> float:
@@ -159,50 +161,52 @@ def plan(
     member: Member, section: Section | None, scales: Scales, times: Floats, refinement: float
 ) -> Schedule:
     pace = min(refinement, max(4.0, math.sqrt(refinement)))  # keeps very fine meshes affordable
-    clock = member.clock
+    diffusivity = member.diffusivity
     onset = first_tau(member, scales) / pace**2
 
-    shocks = _shocks(member, section, scales)
+    jumps = _crack_wettings(member, section, scales)
     merged = member.membrane and member.membrane.spacing / 2 / member.membrane.speed
-    kinks, treated = [member.build_up, merged, clock.stops], _treated(member)
+    kinks, treated = [member.build_up, merged, diffusivity.stops], _treated(member)
     if member.treatments:
         kinks += [layer.age + layer.curing for layer in member.treatments.layers]
     kinks += treated
-    ages = sorted({0.0, scales.horizon, *shocks, *(t for t in kinks if t and t < scales.horizon)})
+    ages = sorted({0.0, scales.horizon, *jumps, *(t for t in kinks if t and t < scales.horizon)})
     knots, breaks = [np.zeros(1)], [0]
     # Treatments need short steps at any age, but young concrete is faster than that allows for.
-    young = float(clock.rate(scales.earliest, averaged=True)) * scales.earliest / pace**2
+    young = float(diffusivity.at(scales.earliest, averaged=True)) * scales.earliest / pace**2
     opening = max(onset, young) if member.treatments and not member.membrane else onset
-    shock = Shock(0.0, opening)
+    jump = Discontinuity(0.0, opening)
     for start, stop in pairwise(ages):
-        low, high = float(clock.tau(start)), float(clock.tau(stop))
+        low, high = float(diffusivity.tau(start)), float(diffusivity.tau(stop))
         if high - low <= 1e-12 * high:
             continue
-        # The end of a build-up is a shock too, and so is the jump of D as apparent ageing stops.
-        jumps = start == member.build_up or (start == clock.stops and clock.apparent)
-        if start in shocks or start in treated or jumps:
+        # The end of a build-up is a jump too, and so is the jump of D as apparent ageing stops.
+        jumps = start == member.build_up or (start == diffusivity.stops and diffusivity.apparent)
+        if start in jumps or start in treated or jumps:
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
-            wait = float(clock.tau(following[0])) - low if len(following) else math.inf
-            shock = Shock(low, max(min(onset, wait / 6), onset / 1000))
+            wait = float(diffusivity.tau(following[0])) - low if len(following) else math.inf
+            jump = Discontinuity(low, max(min(onset, wait / 6), onset / 1000))
         # So is the meeting of fast defects, whose edges have only just passed the last steel.
         if isinstance(member, Deck) and member.membrane and start == merged:
             passage = min(member.cover / member.membrane.speed, start)
-            recent = max(low - float(clock.tau(start - passage)), onset)
-            if recent < low - shock.tau + shock.first_step:
-                shock = Shock(low, recent)
+            recent = max(low - float(diffusivity.tau(start - passage)), onset)
+            if recent < low - jump.tau + jump.first_step:
+                jump = Discontinuity(low, recent)
         # A strip draws chloride from a defect that is still approaching it.
         lead = math.inf
-        if stop in shocks and has_strip(member):
+        if stop in jumps and has_strip(member):
             previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
-            lead = high - float(clock.tau(stop - min(0.1 * stop, stop - previous)))
+            lead = high - float(diffusivity.tau(stop - min(0.1 * stop, stop - previous)))
         inner = _equidistribute(
-            member, section, scales, Stretch(low, high, shock, lead), opening, pace
+            member, section, scales, Interval(low, high, jump, lead), opening, pace
         )
         # With seasons, a steady rise of the surface value is uneven in τ.
-        if feels_seasons(member) or (clock.seasons is not None and stop <= (member.build_up or 0)):
+        if feels_seasons(member) or (
+            diffusivity.seasons is not None and stop <= (member.build_up or 0)
+        ):
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
             parts = 2 if _swing_reaches_bar(member) and not member.membrane else 1
-            inner = _with_months(inner, clock.tau(months), low, parts * pace)
+            inner = _with_months(inner, diffusivity.tau(months), low, parts * pace)
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
     return Schedule.through(member, np.concatenate(knots), np.array(breaks))
@@ -221,7 +225,7 @@ def renewals(member: Member, breaks: Floats) -> dict[float, Renewal]:
     """By those of the `breaks` (τ) that have one."""
 
     def knot(age: float) -> float:
-        return float(breaks[abs(breaks - member.clock.tau(age)).argmin()])
+        return float(breaks[abs(breaks - member.diffusivity.tau(age)).argmin()])
 
     found = {knot(member.profile.age): Renewal(True)} if member.profile else {}
     layers = member.treatments.layers if member.treatments else []
@@ -235,12 +239,12 @@ def _treated(member: Member) -> list[float]:
     ages = member.sealer.renewals(member.build_up) if member.sealer else []
     if treatments := member.treatments:
         ages += treatments.starts[1:]
-        if member.clock.stops is not None:
-            ages += [layer.age + member.clock.stops for layer in treatments.layers]
+        if member.diffusivity.stops is not None:
+            ages += [layer.age + member.diffusivity.stops for layer in treatments.layers]
     return ages
 
 
-def _shocks(member: Member, section: Section | None, scales: Scales) -> set[float]:
+def _crack_wettings(member: Member, section: Section | None, scales: Scales) -> set[float]:
     if not (isinstance(member, Deck) and member.membrane and section and section.topology.cracks):
         return set()
     ages = mouth_distances(member, section) / member.membrane.speed
@@ -251,26 +255,25 @@ def _equidistribute(
     member: Member,
     section: Section | None,
     scales: Scales,
-    stretch: Stretch,
+    interval: Interval,
     onset: float,
     pace: float,
 ) -> Floats:
-    """The ends of steps over `stretch`, each as long as the strictest of several limits allows."""
-    low, high, shock, last_step = stretch
+    """The ends of steps over `interval`, each as long as the strictest of several limits allows."""
+    low, high, jump, last_step = interval
     growth = (MEMBRANE_GROWTH if member.membrane else GROWTH) / pace
     tau = low + (high - low) * _PROBES
     # Strong ageing packs most of a life into the last percent of τ, so probe in time too.
-    start, stop = member.clock.time(np.array([low, high]))
-    tau = np.sort(np.append(tau, member.clock.tau(start + (stop - start) * _PROBES[1:-1]))).clip(
-        low, high
-    )
-    time = member.clock.time(tau)
-    young = max(float(member.clock.time(onset)), scales.earliest / 4)
+    start, stop = member.diffusivity.age_at(np.array([low, high]))
+    tau = np.sort(
+        np.append(tau, member.diffusivity.tau(start + (stop - start) * _PROBES[1:-1]))
+    ).clip(low, high)
+    time = member.diffusivity.age_at(tau)
+    young = max(float(member.diffusivity.age_at(onset)), scales.earliest / 4)
     needs = [
         np.diff(np.log(tau + onset)) / growth,
         np.diff(np.log(time + young)) / growth / 1.3,
-        np.diff(np.log(tau - shock.tau + shock.first_step))
-        / min(SHOCK_GROWTH / pace, 1.7 * growth),
+        np.diff(np.log(tau - jump.tau + jump.first_step)) / min(SHOCK_GROWTH / pace, 1.7 * growth),
     ]
     for layer in member.treatments.after(start).layers if member.treatments else ():
         since = np.maximum(time - layer.age, 0.0) + layer.curing

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arrays import Floats, Indices, Mask
 from ...common.tasks import task
 from ...meshes.cell_sizes import gap_to_bar
-from .problem import PointShares, Problem
+from .problem import PointValues, Problem
 from .schedule import GAMMA, Renewal, Schedule, feels_seasons, first_tau, renewals
 
 #: The error of a step that Euler's method would make near the steel, as a share.
@@ -31,12 +31,12 @@ class Iterate(NamedTuple):
 
 
 class Equations(Protocol):
-    """Those of one stage: storage·(u − before) + step·transport(u) = 0, with the held nodes."""
+    """Those of one stage: storage·(u − before) + step·transport(u) = 0, with the fixed nodes."""
 
     size: int
 
     def begin(self, age: float, step: float, before: Floats, guess: Floats) -> Floats:
-        """Set up a stage. Returns the guess, with the surface value where that is held."""
+        """Set up a stage. Returns the guess, with the surface value where that is fixed."""
 
     def improve(self, share: Floats) -> Iterate: ...
 
@@ -59,7 +59,7 @@ class Pace:
         """The schedule's steps, which are cut further where binding makes a front."""
         schedule = problem.schedule()
         pace = cls(schedule.knots, schedule.knots[schedule.breaks], refinement=problem.refinement)
-        if problem.member.only_diffuses:
+        if problem.member.is_linear:
             return pace
         return replace(pace, tolerance=FRONT_TOLERANCE / problem.refinement**2)
 
@@ -67,17 +67,19 @@ class Pace:
     def free(cls, problem: Problem) -> "Pace":
         """Steps that owe nothing to the schedule: they follow the error."""
         member, horizon, refinement = problem.member, problem.scales.horizon, problem.refinement
-        kinks = [age for age in (member.build_up, member.clock.stops) if age and age < horizon]
+        kinks = [
+            age for age in (member.build_up, member.diffusivity.stops) if age and age < horizon
+        ]
         kinks += member.sealer.renewals(min(member.build_up or 0, horizon)) if member.sealer else []
-        breaks = member.clock.tau(np.unique([0.0, *kinks, horizon]))
+        breaks = member.diffusivity.tau(np.unique([0.0, *kinks, horizon]))
         tolerance = SMOOTH_TOLERANCE if member.binding is None else FRONT_TOLERANCE
         first = first_tau(member, problem.scales) / 8 / refinement**2
         pace = cls(breaks, breaks, tolerance / refinement**2, first, refinement)
-        if member.clock.seasons is not None and (feels_seasons(member) or member.build_up):
+        if member.diffusivity.seasons is not None and (feels_seasons(member) or member.build_up):
             seasonal = horizon if feels_seasons(member) else min(member.build_up or 0, horizon)
-            pace = pace.landing_on(member.clock.tau(np.arange(24 * seasonal) / 24))
+            pace = pace.landing_on(member.diffusivity.tau(np.arange(24 * seasonal) / 24))
         outputs = problem.times[:: math.ceil(len(problem.times) / MOST_LANDINGS)]
-        return pace.landing_on(member.clock.tau(outputs))
+        return pace.landing_on(member.diffusivity.tau(outputs))
 
     def landing_on(self, tau: Floats) -> "Pace":
         after = self.stops.searchsorted(tau).clip(1, len(self.stops) - 1)
@@ -102,7 +104,7 @@ def march(
     renew: Callable[[Floats, Renewal], Floats] | None = None,
 ) -> Iterator[tuple[float, Floats]]:
     """τ and the shares, at the end of each step."""
-    clock, settled = problem.member.clock, SETTLED / pace.refinement**2
+    diffusivity, settled = problem.member.diffusivity, SETTLED / pace.refinement**2
     share, slope = np.zeros(equations.size), np.zeros(equations.size)
     tau, wanted, due = 0.0, pace.first, renewals(problem.member, pace.breaks)
     with task("Solving one member", "time steps", len(pace.stops) - 1) as progress:
@@ -113,7 +115,7 @@ def march(
                 parts = max(math.ceil((stop - tau) / wanted - 1e-6), 1)
                 step = (stop - tau) / parts
                 end = stop if parts == 1 else tau + step
-                early, late = clock.time(np.array([tau + GAMMA * step, end])).tolist()
+                early, late = diffusivity.age_at(np.array([tau + GAMMA * step, end])).tolist()
                 shortest = SHORTEST * tau / pace.refinement or step
                 try:
                     guess = share + GAMMA * step * slope
@@ -159,7 +161,7 @@ def _solve(
     raise _Unsettled("Newton's method did not settle")
 
 
-def answer(problem: Problem, pace: Pace, taus: list[float], shares: list[Floats]) -> PointShares:
+def answer(problem: Problem, pace: Pace, taus: list[float], shares: list[Floats]) -> PointValues:
     """From the shares at the problem's points after each step."""
     knots = np.array([0.0, *taus])
     schedule = Schedule.through(problem.member, knots, knots.searchsorted(pace.breaks))

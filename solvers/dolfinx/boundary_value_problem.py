@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from ...common.arrays import Floats, Numbers
 from ...meshes.tagged import TaggedMesh
-from ..discretization.fixed_nodes import FULL_GRIP
+from ..discretization.fixed_nodes import FULL_PENALTY
 
-#: How firmly some points are held at the surface value at an age: from 0 if they are
-#: sealed to FULL_GRIP. See `held_nodes.py` for what lies between.
+#: How firmly some points are fixed at the surface value at an age: from 0 if they are
+#: sealed to FULL_PENALTY. See `fixed_nodes.py` for what lies between.
 Grip = Callable[[float, Floats], Numbers]
 
 
 def always(age: float, points: Floats) -> float:
-    return FULL_GRIP
+    return FULL_PENALTY
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,6 @@ class Statement:
     #: By region: its coefficient over the concrete's, at an age. Any other cell is concrete.
     conductances: Mapping[str, Callable[[float], float]]
     #: By boundary, or by region. Any other boundary is sealed.
-    held: Mapping[str, Grip]
+    fixed: Mapping[str, Grip]
     #: The points at which the answer is wanted.
     points: Floats

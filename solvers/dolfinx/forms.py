@@ -5,7 +5,7 @@ With u = (C − initial)/(surface − initial) and the concrete's own time τ = 
     ∂u/∂τ = ∇·(k ∇φ(u)).
 
 k is a material's coefficient over the concrete's, and φ the share of the chloride that is free:
-u itself without binding. A boundary that is not held lets nothing through. Each implicit stage of
+u itself without binding. A boundary that is not fixed lets nothing through. Each implicit stage of
 a time step solves `residual` = 0 for every test function v, and the Jacobian is derived from it.
 """
 
@@ -20,7 +20,7 @@ from .versions import DEGREE, abstract_space, ufl
 
 #: Numbers for further terms, from the member and its age. Lengths are in m and times in years.
 PARAMETERS: dict[str, Callable[[Member, float], float]] = {
-    "D": lambda member, age: member.clock.rate(age),  # dτ/dt
+    "D": lambda member, age: member.diffusivity.at(age),  # dτ/dt
 }
 
 

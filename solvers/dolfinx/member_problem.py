@@ -11,10 +11,10 @@ from ...meshes.cells import Shape
 from ...meshes.column import column_mesh
 from ...meshes.grading import node_positions
 from ...meshes.tagged import CRACK, STRIP, TaggedMesh
-from ...physics.diffusivity import Clock
+from ...physics.diffusivity import Diffusivity
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck, OwnMesh
-from ..discretization.fixed_nodes import HeldNodes
+from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import Conductance, Part, parts
 from ..discretization.problem import Problem
 from .boundary_value_problem import Grip, Statement, always
@@ -56,17 +56,17 @@ def state(problem: Problem, comm: Any, free: bool = False, whole: bool = False) 
     assert mesh is not None
     laws: dict[str, Conductance] = {}
     if isinstance(member, OwnMesh):
-        laws = {name: _ratio(own, member.clock) for name, own in member.materials.items()}
+        laws = {name: _ratio(own, member.diffusivity) for name, own in member.materials.items()}
     elif len(mesh.regions.get(STRIP, ())):
         laws[STRIP] = Part(0.0, in_strip=True).law(member)
-    grip = _under_membrane(problem) if member.membrane else always
-    held = {name: grip for name, facets in mesh.boundaries.items() if len(facets)}
-    plain = Statement(mesh, laws, held, _points(problem))
-    return _treated(plain, member, grip) if member.treatments else plain
+    penalty = _under_membrane(problem) if member.membrane else always
+    fixed = {name: penalty for name, facets in mesh.boundaries.items() if len(facets)}
+    plain = Statement(mesh, laws, fixed, _points(problem))
+    return _treated(plain, member, penalty) if member.treatments else plain
 
 
-def _treated(plain: Statement, member: Member, grip: Grip) -> Statement:
-    """The mesh holds every layer that there will ever be. What is not there at an age is held."""
+def _treated(plain: Statement, member: Member, penalty: Grip) -> Statement:
+    """The mesh holds every layer that there will ever be. What is not there at an age is fixed."""
     treatments, mesh = member.treatments, plain.mesh
     assert treatments is not None
     depths, in_strip = -mesh.centres[:, 1], np.zeros(len(mesh.cells), bool)
@@ -76,12 +76,12 @@ def _treated(plain: Statement, member: Member, grip: Grip) -> Statement:
     for part, cells in parts(member, depths, in_strip):
         regions[repr(part)], laws[repr(part)] = np.flatnonzero(cells), part.law(member)
 
-    def held(name: str) -> Grip:
+    def fixed(name: str) -> Grip:
         return lambda age, points: (
-            grip(age, points) * treatments.before(age).holds(-points[:, 1], name == CRACK)
+            penalty(age, points) * treatments.before(age).is_fixed(-points[:, 1], name == CRACK)
         )
 
-    grips = {name: held(name) for name in (*plain.held, UPPER)}
+    grips = {name: fixed(name) for name in (*plain.fixed, UPPER)}
     return Statement(replace(mesh, regions=regions), laws, grips, plain.points)
 
 
@@ -110,12 +110,12 @@ def _points(problem: Problem) -> Floats:
     return np.column_stack([problem.points, np.full(len(problem.points), -deck.cover)])
 
 
-def _ratio(own: Clock, concrete: Clock) -> Conductance:
-    return lambda age: float(own.rate(age) / concrete.rate(age))
+def _ratio(own: Diffusivity, concrete: Diffusivity) -> Conductance:
+    return lambda age: float(own.at(age) / concrete.at(age))
 
 
 def _under_membrane(problem: Problem) -> Grip:
     x = node_positions(problem.section.x)
-    top = HeldNodes(problem.deck, problem.section, np.arange(len(x))[:, None] * (1, 0))
+    top = FixedNodes(problem.deck, problem.section, np.arange(len(x))[:, None] * (1, 0))
     between = (x[1:] + x[:-1]) / 2
-    return lambda age, points: np.asarray(top.grip(age))[between.searchsorted(points[:, 0])]
+    return lambda age, points: np.asarray(top.penalty(age))[between.searchsorted(points[:, 0])]

@@ -39,10 +39,10 @@ class Modes(NamedTuple):
         if not member.build_up:
             return np.ones(len(tau)), _decay(tau[:, None] * self.rates)
         # Duhamel's integral, with the surface value linear in τ between many points.
-        last = min(member.build_up, float(member.clock.time(tau.max())))
+        last = min(member.build_up, float(member.diffusivity.age_at(tau.max())))
         ages = last * np.linspace(0, 1, RAMP_POINTS * (10 if member.sealer else 1)) ** 2
-        knots = np.union1d(member.clock.tau(ages), tau)
-        surface = member.surface_share(member.clock.time(knots))
+        knots = np.union1d(member.diffusivity.tau(ages), tau)
+        surface = member.exposure.factor(member.diffusivity.age_at(knots))
         spans = np.maximum(np.diff(knots)[:, None] * self.rates, 1e-300)
         gains, losses = np.diff(surface)[:, None] * -np.expm1(-spans) / spans, _decay(spans)
         left = np.zeros((len(knots), len(self.rates)))

@@ -18,7 +18,7 @@ from .linear_solver import LinearSolver
 from .renewal import restricted
 from .versions import add_ghosts, fem, function_space
 
-#: From this grip on, a node simply has the surface value.
+#: From this penalty on, a node simply has the surface value.
 FIRM = 1e8
 #: A linear problem keeps its Jacobian while no material has changed by more than this factor.
 DRIFT = 1.25
@@ -46,7 +46,7 @@ class Equations(contextlib.ExitStack):
         self._residual, *self._derivatives = (bind(space, real, {}) for bind in binders)
         self._load = fem.Function(space)
         self._regions = [domain.cells_of(name) for name in statement.conductances]
-        self._boundaries = [domain.unknowns_on(name) for name in statement.held]
+        self._boundaries = [domain.unknowns_on(name) for name in statement.fixed]
         coordinates = domain.coordinates()
         self._places = [coordinates[unknowns] for unknowns in self._boundaries]
 
@@ -77,16 +77,16 @@ class Equations(contextlib.ExitStack):
             constant.value = PARAMETERS[name](member, age)
         self._set(values.before, before)
         self._weights = step * np.array([1.0, *conductances])
-        self._surface = float(member.surface_share(age))
-        self._grip = np.zeros(self.size)
-        for grip, unknowns, places in zip(
-            statement.held.values(), self._boundaries, self._places, strict=True
+        self._surface = float(member.exposure.factor(age))
+        self._penalty = np.zeros(self.size)
+        for penalty, unknowns, places in zip(
+            statement.fixed.values(), self._boundaries, self._places, strict=True
         ):
-            self._grip[unknowns] = np.maximum(self._grip[unknowns], grip(age, places))
-        self.held = np.flatnonzero(self._grip >= FIRM).astype(PETSc.IntType)
-        self._grip[self.held] = FIRM
+            self._penalty[unknowns] = np.maximum(self._penalty[unknowns], penalty(age, places))
+        self.fixed = np.flatnonzero(self._penalty >= FIRM).astype(PETSc.IntType)
+        self._penalty[self.fixed] = FIRM
         guess = guess.copy()
-        guess[self.held] = self._surface
+        guess[self.fixed] = self._surface
         return guess
 
     def improve(self, share: Floats) -> Iterate:
@@ -102,7 +102,7 @@ class Equations(contextlib.ExitStack):
         outside = self._free(np.array(self._surface))
         correction = self.solve(self._load.x.array[: self.size] + self._pull * (free - outside))
         current = drift > DRIFT or drift < 1 + 1e-9
-        solved = current and self._member.only_diffuses and self._solver.is_exact
+        solved = current and self._member.is_linear and self._solver.is_exact
         return Iterate(share - correction, 0.0 if solved else self.largest(correction))
 
     def renew(self, share: Floats, renewal: Renewal) -> Floats:
@@ -115,7 +115,7 @@ class Equations(contextlib.ExitStack):
         return member.clean_share + restricted(domain, share - member.clean_share, below)
 
     def linearize(self, share: Floats) -> None:
-        """Assemble the Jacobian of the stage that has begun, with its held nodes."""
+        """Assemble the Jacobian of the stage that has begun, with its fixed nodes."""
         self.by_u.zeroEntries()
         petsc.assemble_matrix(self.by_u, self._derivatives[0]).assemble()
         self.by_free = self.by_free or self._kept(self.by_u.duplicate())
@@ -125,7 +125,7 @@ class Equations(contextlib.ExitStack):
         matrix = self._matrix = self._matrix or self._kept(self.by_u.duplicate())
         self.by_free.copy(matrix, same)
         binding, vector = self._member.binding, matrix.getDiagonal()
-        self._pull = np.where(self._grip < FIRM, self._grip, 0.0)
+        self._pull = np.where(self._penalty < FIRM, self._penalty, 0.0)
         self._pull *= vector.array_r + self._diagonal(self.by_u)
         vector.array[:] = self._pull
         matrix.setDiagonal(vector, PETSc.InsertMode.ADD_VALUES)
@@ -134,25 +134,25 @@ class Equations(contextlib.ExitStack):
             matrix.diagonalScale(None, vector)
         vector.destroy()
         matrix.axpy(1.0, self.by_u, same)
-        matrix.zeroRowsColumnsLocal(self.held, self.largest(self._diagonal(matrix)))
+        matrix.zeroRowsColumnsLocal(self.fixed, self.largest(self._diagonal(matrix)))
         if not (self._solver and self._solver.is_exact):  # a factorization follows by itself
             self._forget_solver()
-            self._solver = LinearSolver(matrix, self._domain, self._member.only_diffuses)
-        self._built_for = self._weights, self._grip
+            self._solver = LinearSolver(matrix, self._domain, self._member.is_linear)
+        self._built_for = self._weights, self._penalty
 
     def solve(self, load: Floats) -> Floats:
-        """With the last Jacobian, for a field that is 0 where it is held. Changes `load`."""
-        load[self.held] = 0.0
+        """With the last Jacobian, for a field that is 0 where it is fixed. Changes `load`."""
+        load[self.fixed] = 0.0
         solution: Floats = self._solver.solve(load)
-        solution[self.held] = 0.0
+        solution[self.fixed] = 0.0
         return solution
 
     def _drift(self) -> float:
         """The factor by which the stage's Jacobian differs from the last one that was built."""
-        if self._built_for is None or not self._member.only_diffuses:
+        if self._built_for is None or not self._member.is_linear:
             return np.inf
-        weights, grip = self._built_for
-        if self.largest(grip - self._grip):
+        weights, penalty = self._built_for
+        if self.largest(penalty - self._penalty):
             return np.inf
         return float(np.maximum(weights / self._weights, self._weights / weights).max())
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats, Indices
-from ..discretization.problem import PointShares, Problem
+from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import first_tau, has_constant_matrix
 from ..discretization.stepping import Pace, answer, march, near_steel
 from .boundary_value_problem import Statement
@@ -20,7 +20,7 @@ WATCHED_NODES = 2000  # of a whole field, by which its modes are judged
 
 def solve(
     problem: Problem, statement: Statement, comm: Any, pace: Pace | None = None
-) -> PointShares:
+) -> PointValues:
     """The history at the statement's points, on every rank. A `pace` rules out the short cut."""
     member, domain = problem.member, Domain(statement.mesh, comm)
     probe = Probe(domain, statement.points)
@@ -30,7 +30,7 @@ def solve(
             span = first_tau(member, problem.scales), tau.max()
             modes = find_modes(equations, domain, probe, span, problem.refinement)
             surface, left = modes.remaining(member, tau)
-            return PointShares(tau, surface[:, None] - left @ modes.amplitudes)
+            return PointValues(tau, surface[:, None] - left @ modes.amplitudes)
         pace = pace or Pace.planned(problem)
         near, taus, shares = _near(problem, statement, domain), [], []
         for reached, share in march(problem, pace, equations, near, equations.renew):
@@ -41,7 +41,7 @@ def solve(
 
 def frames(problem: Problem, statement: Statement, domain: Domain) -> Iterator[Floats]:
     """This rank's part of the whole field of shares, at each output time."""
-    member, outputs = problem.member, problem.member.clock.tau(problem.times)
+    member, outputs = problem.member, problem.member.diffusivity.tau(problem.times)
     with Equations(member, statement, domain) as equations:
         if has_constant_matrix(member):
             some = slice(None, None, domain.size // WATCHED_NODES + 1)

@@ -80,13 +80,13 @@ class Band:
         self._factoring = _ints(first), ends, pivots, _doubles(_aligned(4 * padded))
         self._solving = ends, pivots, _doubles(self._vector)
 
-    def factor(self, weights: tuple[float, float], held: Indices, grip: Numbers) -> None:
-        """Factor the sum, with the diagonal entries of `held` multiplied by 1 + grip."""
+    def factor(self, weights: tuple[float, float], fixed: Indices, penalty: Numbers) -> None:
+        """Factor the sum, with the diagonal entries of `fixed` multiplied by 1 + penalty."""
         size, stride = self._shape
         band = _storage(size * stride)
         shape = size, stride, _doubles(band)
         self._kernels.band_fill(*shape, *self._entries, *weights)
-        band[::stride][held] *= 1.0 + grip
+        band[::stride][fixed] *= 1.0 + penalty
         if self._kernels.band_factor(*shape, *self._factoring):
             raise ArithmeticError("the system matrix is not positive definite")
         self._vector[len(self.vector) :] = 0.0

@@ -14,7 +14,7 @@ import numpy as np
 from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...meshes.section import Section
 from .band import Band
-from .lattice import TIED, held_nodes, line, lumped
+from .lattice import TIED, fixed_nodes, line, lumped
 
 KEPT_UNKNOWNS = 150_000
 
@@ -54,7 +54,7 @@ class BandedSystem:
         np.multiply(slow[:, None], fast, out=self.mass.reshape(len(slow), -1))
         self._band.parts[0] = self._stiffness(None, None)
         #: The (i, j) of the nodes that have the surface value.
-        self.held = held_nodes(topology)
+        self.fixed = fixed_nodes(topology)
         #: The columns of cells in which a strip lies, and the rows.
         self.strip_cells = np.zeros(topology.columns, bool), np.arange(topology.rows) < topology.tip
         self.has_strip = False
@@ -134,9 +134,9 @@ class BandedSystem:
         diagonals[:, rows[rows == columns]] = self._band.parts[:, rows == columns]
         return diagonals
 
-    def factor(self, step: float, contrast: float, held: Indices, grip: Numbers) -> None:
-        """Make `solve` invert mass + step·(stiffness + contrast·strip), gripping `held` rows."""
-        self._band.factor((step, step * contrast * self.has_strip), held, grip)
+    def factor(self, step: float, contrast: float, fixed: Indices, penalty: Numbers) -> None:
+        """Make `solve` invert mass + step·(stiffness + contrast·strip), penalizing `fixed` rows."""
+        self._band.factor((step, step * contrast * self.has_strip), fixed, penalty)
 
     def load(self, weights: Floats, values: Numbers) -> Floats:
         """Set the right-hand side to a product. It may be changed further before `solve`."""

@@ -11,7 +11,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ..discretization.schedule import GAMMA, Schedule
 
-#: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and held nodes.
+#: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and fixed nodes.
 #: The w of a first stage need only last until the next call.
 StageSolver = Callable[[int, int, Floats], Floats]
 #: (step, w, g) → the w that the step starts from.

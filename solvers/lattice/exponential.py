@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...common.arrays import Floats, Indices
-from ..discretization.fixed_nodes import FULL_GRIP
+from ..discretization.fixed_nodes import FULL_PENALTY
 from ..discretization.problem import Problem
 from ..discretization.schedule import contrast, first_tau
 from .banded_system import BandedSystem, assembled
@@ -40,10 +40,10 @@ def _interpolation(degree: int) -> tuple[Floats, Floats]:
 
 
 def decay_terms(
-    system: BandedSystem, held: Indices, rows: Indices, strength: float, degree: int, shift: float
+    system: BandedSystem, fixed: Indices, rows: Indices, strength: float, degree: int, shift: float
 ) -> tuple[Floats, Floats]:
     """Rates and amplitudes such that the deficit in `rows` is Σ amplitude·exp(−rate·τ)."""
-    system.factor(shift, strength, held, FULL_GRIP)
+    system.factor(shift, strength, fixed, FULL_PENALTY)
     # The recurrence T(k+1) = 4·B·T(k) − 2·T(k) − T(k−1), on its sums S(k) = T(k) + T(k−1).
     weights, moments = 4 * system.mass, np.ones((degree + 1, len(rows)))
     vector, solve = system.load(weights, 1.0), system.solver()
@@ -68,7 +68,7 @@ def deficit_terms(problem: Problem, x: Sequence[float]) -> tuple[Floats, Floats]
     nodes = system.number(_ACROSS, _DOWN) + [[system.number(i, row)] for i, _ in stencils]
     strength = float(contrast(deck, np.ones(1))[0]) if system.has_strip else 0.0
     degree, shift = degree_and_shift(first_tau(deck, scales), scales.longest**2, problem.refinement)
-    held = system.number(*system.held.T)
-    rates, amplitudes = decay_terms(system, held, nodes.ravel(), strength, degree, shift)
+    fixed = system.number(*system.fixed.T)
+    rates, amplitudes = decay_terms(system, fixed, nodes.ravel(), strength, degree, shift)
     weights = [[a * b for a in across for b in down] for _, across in stencils]
     return rates, (amplitudes.reshape(-1, len(x), 9) * weights).sum(axis=2)

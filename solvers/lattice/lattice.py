@@ -65,7 +65,7 @@ def lumped(lengths: Floats) -> Floats:
 
 
 @functools.lru_cache(maxsize=512)
-def held_nodes(topology: Topology) -> Indices:
+def fixed_nodes(topology: Topology) -> Indices:
     """The (i, j) of the nodes on the top, and then of those on boundary cracks."""
     top = [(i, 0) for i in range(2 * topology.columns + 1)]
     lines = [2 * first for first, last in topology.cracks if first == last]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.arrays import Floats
-from ..discretization.fixed_nodes import HeldNodes
-from ..discretization.problem import PointShares, Problem
+from ..discretization.fixed_nodes import FixedNodes
+from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import Schedule, has_constant_matrix
 from . import binding, reduced
 from .banded_system import assembled
@@ -17,7 +17,7 @@ from .stages import BandedStages
 from .treated import TreatedStages
 
 
-def solve(problem: Problem) -> PointShares:
+def solve(problem: Problem) -> PointValues:
     if problem.deck.binding:
         return binding.solve(problem)
     if has_constant_matrix(problem.deck) and not problem.deck.build_up:
@@ -27,12 +27,12 @@ def solve(problem: Problem) -> PointShares:
     return problem.between_steps(schedule, schedule.surface[:, 1:] - deficits)
 
 
-def _by_exponential(problem: Problem) -> PointShares:
+def _by_exponential(problem: Problem) -> PointValues:
     tau, (rates, amplitudes) = (
         problem.answer_taus(),
         deficit_terms(problem, problem.points.tolist()),
     )
-    return PointShares(tau, 1 - np.exp(np.maximum(-tau[:, None] * rates, -50.0)) @ amplitudes)
+    return PointValues(tau, 1 - np.exp(np.maximum(-tau[:, None] * rates, -50.0)) @ amplitudes)
 
 
 def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
@@ -40,13 +40,13 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
     deck, section = problem.deck, problem.section
     row, down = stencil(section.y.tolist(), deck.cover)
     system = assembled(section)
-    held = HeldNodes(deck, section, system.held)
+    fixed = FixedNodes(deck, section, system.fixed)
     near = system.number(np.arange(2 * len(section.x) - 1)[:, None], row + np.arange(3))
 
     def stepped(steps: Schedule) -> Iterator[Floats]:
         if not deck.treatments:
-            return march(steps, system.size, BandedStages(system, held, steps, problem.refinement))
-        stages = TreatedStages(system, held, steps, problem)
+            return march(steps, system.size, BandedStages(system, fixed, steps, problem.refinement))
+        stages = TreatedStages(system, fixed, steps, problem)
         return march(steps, system.size, stages, stages.renewed)
 
     if system.has_strip and reduced.is_reducible(problem, schedule):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ...common.arrays import Floats
-from ..discretization.fixed_nodes import HeldNodes
+from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.schedule import GAMMA, Schedule
 from .banded_system import BandedSystem
 
@@ -37,15 +37,15 @@ class BandedStages:
     """The stage solver of `deficits.march` on a banded system."""
 
     def __init__(
-        self, system: BandedSystem, held_nodes: HeldNodes, schedule: Schedule, refinement: float
+        self, system: BandedSystem, fixed_nodes: FixedNodes, schedule: Schedule, refinement: float
     ) -> None:
-        self._system, self._held_nodes, self._schedule = system, held_nodes, schedule
-        self._held = system.number(*held_nodes.nodes.T)
+        self._system, self._fixed_nodes, self._schedule = system, fixed_nodes, schedule
+        self._fixed = system.number(*fixed_nodes.nodes.T)
         self._steps = schedule.steps.tolist()
         self._conductances = (1 + schedule.contrast).tolist()
-        shared_range = 0.0 if held_nodes.moves else SHARED_RANGE ** (1 / refinement)
+        shared_range = 0.0 if fixed_nodes.moves else SHARED_RANGE ** (1 / refinement)
         self._starts = factorizations(schedule.steps, 1 + schedule.contrast, shared_range)
-        self._lags = system.has_strip and not held_nodes.moves
+        self._lags = system.has_strip and not fixed_nodes.moves
         if self._lags:
             self._strip_rows, self._strip = system.strip_stiffness()
             self._flux = self._change = np.zeros(len(self._strip))
@@ -54,8 +54,8 @@ class BandedStages:
         system, size, conductance = self._system, self._steps[step], self._conductances[step][stage]
         if 2 * step + stage in self._starts:
             self._factored = self._starts[2 * step + stage]
-            grip = self._held_nodes.grip(self._schedule.time[step, stage])
-            system.factor(size, self._factored - 1, self._held, grip)
+            penalty = self._fixed_nodes.penalty(self._schedule.time[step, stage])
+            system.factor(size, self._factored - 1, self._fixed, penalty)
         load = system.load(system.mass, lack)
         if self._lags and step:
             ahead = (1.0 if stage else GAMMA) * size / self._steps[step - 1]

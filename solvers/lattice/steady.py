@@ -27,15 +27,21 @@ from .exponential import deficit_terms
 def are_steady(members: Member, times: Floats) -> Mask:
     """Which members of a batch are such decks, with nothing unusual about them."""
     others = members.membrane or members.treatments or members.build_up is not None
-    if not is_plain_deck(members) or others or not members.only_diffuses:
+    if not is_plain_deck(members) or others or not members.is_linear:
         return np.zeros(len(members.surface), bool)
-    decks, clock = as_deck(members), members.clock
+    decks, diffusivity = as_deck(members), members.diffusivity
     usual = (decks.surface >= decks.initial) & (decks.cover > 0) & (decks.cover < decks.thickness)
     if cracks := decks.cracks:
         usual &= cracks.depth >= 10 * HAIR
     if cracks and cracks.width is not None:
-        usual &= (clock.ageing == 0) & (clock.seasons is None) & (cracks.width < cracks.spacing)
-        usual &= (crack_openness(cracks.width) > 0) & (clock.diffusion < cracks.open_rate)
+        usual &= (
+            (diffusivity.ageing == 0)
+            & (diffusivity.seasons is None)
+            & (cracks.width < cracks.spacing)
+        )
+        usual &= (crack_openness(cracks.width) > 0) & (
+            diffusivity.diffusion < cracks.open_diffusion
+        )
     return usual[:, 0]
 
 
@@ -60,16 +66,16 @@ def steady_twins(
         terms.append(deficit_terms(problem, [min(place, end) for place in x]))
         limits.append((first_tau(deck, scales), quiet_tau(deck)))
     onset, quiet = np.array(limits).T[:, :, None]
-    tau = search_taus(decks.clock.tau(times[None, :]), onset, refinement)
+    tau = search_taus(decks.diffusivity.tau(times[None, :]), onset, refinement)
     share = np.where(tau <= quiet, 0.0, _shares(terms, tau))
     share = np.where(abs(share - 0.5) < 1, share.clip(0.0, 1.0), np.nan)
-    levels = np.array([decks.critical_share(bar) for bar in decks.bars])
+    levels = np.array([decks.normalised_threshold(bar) for bar in decks.bars])
     outputs, ages = share[..., : len(times)], _initiation(decks, times, tau, share, levels)
     if not (cracks := decks.cracks):
         return Twins(Histories(outputs, ages), Histories(outputs, ages))
-    if cracks.width is None:  # steel on a held line has the surface value at once
-        held = (places.T < 1e-12) & (cracks.depth >= decks.cover).T
-        outputs[held], ages[held & (levels[..., 0] <= 1)] = 1.0, 0.0
+    if cracks.width is None:  # steel on a fixed line has the surface value at once
+        fixed = (places.T < 1e-12) & (cracks.depth >= decks.cover).T
+        outputs[fixed], ages[fixed & (levels[..., 0] <= 1)] = 1.0, 0.0
     return Twins(
         Histories(np.maximum(outputs, exact.share), np.minimum(ages, exact.initiation)), exact
     )
@@ -97,5 +103,5 @@ def _initiation(decks: Deck, times: Floats, tau: Floats, share: Floats, levels: 
         np.moveaxis(np.take_along_axis(each, pair, 2), 2, 0) for each in (share, tau[None])
     )
     part = ((levels[..., 0] - low) / np.maximum(high - low, 1e-300)).clip(0.0, 1.0)
-    ages = decks.clock.time(np.minimum((early + part * (late - early)).T, last)).T
+    ages = decks.diffusivity.age_at(np.minimum((early + part * (late - early)).T, last)).T
     return np.where(high >= levels[..., 0], np.minimum(ages, times[-1]), np.inf)

@@ -1,6 +1,6 @@
 """The fast path for a deck with overlays or sealed cracks.
 
-The mesh holds every layer that there will ever be, and what is not there at an age is held. Steps
+The mesh holds every layer that there will ever be, and what is not there at an age is fixed. Steps
 share factorizations as in `shared_factors.py`, but any number of parts may change, and nothing is
 carried across a treatment.
 """
@@ -11,7 +11,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...meshes.grading import node_positions
-from ..discretization.fixed_nodes import HeldNodes
+from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import parts
 from ..discretization.problem import Problem
 from ..discretization.schedule import GAMMA, Schedule, renewals
@@ -23,17 +23,17 @@ class TreatedStages:
     """The stage solver of `deficits.march`."""
 
     def __init__(
-        self, system: BandedSystem, held_nodes: HeldNodes, schedule: Schedule, problem: Problem
+        self, system: BandedSystem, fixed_nodes: FixedNodes, schedule: Schedule, problem: Problem
     ) -> None:
-        self._system, self._held_nodes, self._problem = system, held_nodes, problem
-        self._held, self._ages = system.number(*held_nodes.nodes.T), schedule.time.tolist()
+        self._system, self._fixed_nodes, self._problem = system, fixed_nodes, problem
+        self._fixed, self._ages = system.number(*fixed_nodes.nodes.T), schedule.time.tolist()
         deck, sizes = problem.deck, schedule.steps
         assert deck.treatments is not None
         depths, in_strip = node_positions(problem.section.y)[1::2], np.outer(*system.strip_cells)
         kinds, cells = zip(*parts(deck, depths, in_strip), strict=True)
         periods = [deck.treatments.before(late) for _, late in self._ages]
         firsts = [k for k, each in enumerate(periods) if not k or each is not periods[k - 1]]
-        shared_range = 0.0 if held_nodes.moves else SHARED_RANGE ** (1 / problem.refinement)
+        shared_range = 0.0 if fixed_nodes.moves else SHARED_RANGE ** (1 / problem.refinement)
         #: Stage × part: the conductances, and those in the factor that serves the stage.
         true, self._factored = np.empty((2, 2 * len(sizes), len(kinds)))
         self._starts: set[int] = set()
@@ -66,8 +66,8 @@ class TreatedStages:
         system, index = self._system, 2 * step + stage
         if index in self._starts:
             system.blend(self._factored[index], self._pieces)
-            grip = self._held_nodes.grip(self._ages[step][stage])
-            system.factor(self._steps[step], 0.0, self._held, grip)
+            penalty = self._fixed_nodes.penalty(self._ages[step][stage])
+            system.factor(self._steps[step], 0.0, self._fixed, penalty)
         load, fresh = system.load(system.mass, lack), step in self._firsts
         if self._lags.size and not fresh:
             load -= self._lags[index] @ self._fluxes

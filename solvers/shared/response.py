@@ -11,7 +11,7 @@ from ...meshes.grading import node_positions
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck
 from ..analytic import superposition
-from ..discretization.bar_points import held_spans, worst_distances
+from ..discretization.bar_points import fixed_spans, worst_distances
 from ..discretization.problem import Problem
 from ..histories import Histories, checked_shares, is_in_zone
 from ..uncracked import Solver
@@ -42,12 +42,12 @@ class Response:
         tau, rows = np.unique(solved.tau, return_index=True)
         share = checked_shares(problem, solved)[rows].clip(0.0, 1.0)
         surface, washing = (
-            member.surface_share(member.clock.time(tau)),
+            member.exposure.factor(member.diffusivity.age_at(tau)),
             member.surface < member.initial,
         )
         if isinstance(member, Deck) and distances is not None:
             for index in range(len(distances)):
-                if held_spans(member, problem.section, distances[index : index + 1]):
+                if fixed_spans(member, problem.section, distances[index : index + 1]):
                     share[:, index] = surface
             return cls(tau, share, distances, [], washing)
         if isinstance(member, Column) and is_in_zone(member):
@@ -62,7 +62,10 @@ class Response:
         shares, ages = [], []
         for index, bar in enumerate(members.bars):
             shares.append(self._history(members, index)(times[None, :]))
-            highest, level = self._so_far._history(members, index), members.critical_share(bar)
+            highest, level = (
+                self._so_far._history(members, index),
+                members.normalised_threshold(bar),
+            )
             ages.append(superposition.first_age(highest, level, times[-1])[:, 0])
         return Histories(np.array(shares), np.array(ages))
 

@@ -18,13 +18,13 @@ from ...inputs.scenario.realization import nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import Scales, gap_to_bar
 from ...meshes.section import without_idle_cracks
-from ...physics.diffusivity import Clock
+from ...physics.diffusivity import Diffusivity
 from ...physics.member import Bar, Member
 from ...physics.shapes import Deck
 from ..discretization.problem import Problem
 from ..discretization.schedule import first_tau, has_constant_matrix, has_strip
 from ..histories import Histories
-from ..uncracked import Solver, Twins, has_exact_twin, has_tight_strip
+from ..uncracked import Solver, Twins, has_exact_reference, has_tight_strip
 from .response import Response
 
 #: Keys that scale the answer, or choose a place or a level in it.
@@ -80,7 +80,7 @@ class SharedSolve:
 
     def to_solve(self, washing: bool) -> list[Member]:
         member = replace(self.member, initial=float(washing), surface=float(not washing))
-        needs_twin = member.cracks and not has_exact_twin(member)
+        needs_twin = member.cracks and not has_exact_reference(member)
         return [member, replace(member, cracks=None)] if needs_twin else [member]
 
     def prepare(self, refinement: float, solver: Solver) -> dict[bytes, Response]:
@@ -91,7 +91,7 @@ class SharedSolve:
         }
 
     def _key(self, member: Member, refinement: float) -> bytes:
-        seasons = member.clock.seasons
+        seasons = member.diffusivity.seasons
         return repr(
             (
                 member,
@@ -121,7 +121,7 @@ def adopt(responses: Mapping[bytes, Response]) -> None:
 def shared_solve(scenario: Scenario) -> SharedSolve | None:
     """The solve that serves the samples of `scenario`, if there is one."""
     member, times = nominal_member(scenario), scenario.times
-    if scenario.analysis.solver != "fem" or not member.only_diffuses:
+    if scenario.analysis.solver != "fem" or not member.is_linear:
         return None
     if member.membrane or member.treatments:
         return None
@@ -147,7 +147,7 @@ def _needs(members: Member, times: Floats) -> Scales:
     if members.build_up is None:
         return scales
     age = np.clip(members.build_up, times[0], times[-1])
-    recent = np.sqrt(LAST_OF_RAMP * age * members.clock.rate(age, averaged=True))
+    recent = np.sqrt(LAST_OF_RAMP * age * members.diffusivity.at(age, averaged=True))
     return replace(scales, shortest=np.minimum(scales.shortest, recent))
 
 
@@ -174,8 +174,10 @@ def _unit_step(member: Member, scales: Scales, one_material: bool) -> SharedSolv
     """The member without a build-up, and with output times that are even in ln τ."""
     member, last = replace(member, build_up=None, sealer=None), scales.longest**2
     if one_material:
-        steady = Clock(last / scales.horizon, 0.0, 1.0, horizon=scales.horizon)
-        member = replace(member, clock=steady)
+        steady = Diffusivity(last / scales.horizon, 0.0, 1.0, horizon=scales.horizon)
+        member = replace(member, diffusivity=steady)
     onset = first_tau(member, scales)
     tau = np.geomspace(onset, last, round(np.log(last / onset) / TABLE_STEP))
-    return SharedSolve(member, scales, np.minimum(member.clock.time(tau), scales.horizon), True)
+    return SharedSolve(
+        member, scales, np.minimum(member.diffusivity.age_at(tau), scales.horizon), True
+    )

@@ -12,7 +12,7 @@ from scipy import integrate, stats
 from scipy.special import erfc
 
 import chlordeck
-from chlordeck.physics.diffusivity import Clock
+from chlordeck.physics.diffusivity import Diffusivity
 
 YEAR = 365.25 * 86400
 MONTHS = [-0.4, 0.7, 5.3, 10.8, 16.6, 21.7, 24.7, 24.1, 20.1, 14.1, 8.6, 2.6]
@@ -103,7 +103,7 @@ def test_build_up_matches_the_ramp_solution(solver, fast):
 @given(st.floats(0, 0.9), st.floats(0.3, 9), st.floats(0.05, 6), st.booleans())
 def test_clock_integrates_ageing_and_seasons_and_runs_backwards(ageing, stops, age, apparent):
     seasons = np.linspace(0.5, 1.6, 12)
-    clock = Clock(2.0, ageing, 0.1, apparent, stops, seasons, 6.0)
+    diffusivity = Diffusivity(2.0, ageing, 0.1, apparent, stops, seasons, 6.0)
 
     def rate(t):
         return 2.0 * (0.1 / min(t, stops)) ** ageing * (1 - ageing * (apparent and t < stops))
@@ -112,8 +112,8 @@ def test_clock_integrates_ageing_and_seasons_and_runs_backwards(ageing, stops, a
     exact = sum(
         seasons[int(6 * (a + b)) % 12] * integrate.quad(rate, a, b)[0] for a, b in pairwise(ends)
     )
-    assert clock.tau(age) == pytest.approx(exact, rel=1e-6)
-    assert clock.time(clock.tau(age)) == pytest.approx(age)
+    assert diffusivity.tau(age) == pytest.approx(exact, rel=1e-6)
+    assert diffusivity.age_at(diffusivity.tau(age)) == pytest.approx(age)
 
 
 @pytest.mark.parametrize("depth", [0.035, 0.09])
@@ -135,12 +135,12 @@ def test_strip_with_seasons_build_up_and_a_convection_zone_matches_finite_volume
         .concentration
     )
     warmth = np.exp(4800 * (1 / 293 - 1 / (273.15 + np.array(MONTHS))))
-    clock = Clock(5.59e-12 * YEAR, 0.26, 28 / 365.25, False, 3.0, warmth, 6.0)
+    diffusivity = Diffusivity(5.59e-12 * YEAR, 0.26, 28 / 365.25, False, 3.0, warmth, 6.0)
     theirs = finite_volumes.solve(
         finite_volumes.edges([0, 5e-5, 0.15], 2e-4, 2e-2),
         finite_volumes.edges([0, depth - 0.005, 0.12], 2e-4, 1.5e-3),
         np.arange(1, 217) / 36,
-        clock.tau,
+        diffusivity.tau,
         cover=0.045,
         points=[0],
         strips=[(0, 5e-5)],

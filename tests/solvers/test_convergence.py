@@ -81,7 +81,7 @@ def stepped(realized, section, steps, petsc, end=0.01):
     schedule = Schedule.through(realized, np.linspace(0, end, steps + 1), np.array([0, steps]))
     problem = Problem(realized, None, None, 1.0, section, [np.zeros(1)])
     if petsc:
-        times = realized.clock.time(schedule.knots[-1:])
+        times = realized.diffusivity.age_at(schedule.knots[-1:])
         problem = replace(problem, scales=Scales.of(realized, times), times=times)
         pace, comm = Pace(schedule.knots, schedule.knots[[0, -1]]), World().mpi()
         return general.solve(problem, state(problem, comm), comm, pace).share[0, 0]

@@ -16,7 +16,7 @@ from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.physics.member import Member
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers import batch
-from chlordeck.solvers.discretization.problem import PointShares, Problem
+from chlordeck.solvers.discretization.problem import PointValues, Problem
 from chlordeck.solvers.discretization.stepping import Pace, march
 from chlordeck.solvers.dolfinx import forms as weak_form
 from chlordeck.solvers.dolfinx import linear_solver, solver
@@ -33,8 +33,8 @@ def changing_at(age, name, changes=()):
     """A problem, its statement, and steps that have a break at `age`."""
     member = nominal_member(deck(name, changes))
     problem = Problem.of(member, Scales.of(member, T), T, 1.5)
-    pace = Pace.free(problem).landing_on(member.clock.tau(np.array([age])))
-    pace = replace(pace, breaks=np.union1d(pace.breaks, member.clock.tau(age)))
+    pace = Pace.free(problem).landing_on(member.diffusivity.tau(np.array([age])))
+    pace = replace(pace, breaks=np.union1d(pace.breaks, member.diffusivity.tau(age)))
     return problem, state(problem, World().mpi()), pace
 
 
@@ -118,7 +118,7 @@ def test_the_twins_bound_does_not_hide_a_solve_that_went_wrong(monkeypatch):
 
     def halved(method, problem):
         tau, share = solve(method, problem)
-        return PointShares(tau, share / 2)
+        return PointValues(tau, share / 2)
 
     monkeypatch.setattr(batch.Method, "solve", halved)
     with pytest.raises(chlordeck.SolveError, match="far less chloride"):

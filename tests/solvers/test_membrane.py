@@ -10,7 +10,7 @@ import chlordeck
 from chlordeck.meshes import section as sections
 from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.grading import Feature, divide
-from chlordeck.solvers.discretization import fixed_nodes as held_nodes
+from chlordeck.solvers.discretization import fixed_nodes as fixed_nodes
 from chlordeck.solvers.lattice.banded_system import assembled
 
 TOLERANCE = 0.015 * 0.6
@@ -96,7 +96,7 @@ def test_held_nodes_act_as_an_edge_at_their_stated_lead():
     def uptake(x, finest, nodes):
         y, _ = divide([0, 4], [Feature(0, 0, finest, 1.7)])
         system = assembled(sections.Section(x, y, Topology(len(x) - 1, len(y) - 1, 0, ()), None))
-        system.factor(4.0, 0.0, system.number(np.arange(nodes), 0), held_nodes.FULL_GRIP)
+        system.factor(4.0, 0.0, system.number(np.arange(nodes), 0), fixed_nodes.FULL_PENALTY)
         system.load(system.mass, np.ones(system.size))
         return -system.mass @ system.solve()
 
@@ -105,7 +105,7 @@ def test_held_nodes_act_as_an_edge_at_their_stated_lead():
         x, (_, vertex, _) = divide([0, edge, 10], [Feature(edge, edge, 1e-4, 1.7)])
         graded.append(uptake(x, 1e-4, 2 * vertex + 1))
     acting = np.interp([uptake(np.arange(11.0), 0.25, nodes) for nodes in (9, 10)], graded, edges)
-    assert 2 * (acting - (4.0, 4.5)) == pytest.approx(held_nodes.LEAD, abs=0.05)
+    assert 2 * (acting - (4.0, 4.5)) == pytest.approx(fixed_nodes.LEAD, abs=0.05)
 
 
 @pytest.mark.parametrize("fast", [True, False], ids=["fast", "petsc"])

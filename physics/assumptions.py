@@ -1,0 +1,32 @@
+"""What may be assumed of a member's solution. Nothing is, if it has a part that is not listed."""
+
+from .binding import Binding, Freundlich, Langmuir
+from .diffusivity import Diffusivity
+from .exposure import BuildUp, Exposure, SealedBuildUp
+from .features import Cracks, Membrane
+from .member import Bar, Member, Obstacle
+from .mesh_file import MeshFile
+from .repairs import CrackSealing, Overlay, PresentProfile
+from .shapes import Column, Deck, OwnMesh
+from .treatments import Treatments
+
+#: Fick's law in one concrete, under a surface value that never falls.
+PLAIN = frozenset[object]({Diffusivity, Bar, Exposure, BuildUp, SealedBuildUp})
+GEOMETRY = frozenset[object]({Deck, Column, OwnMesh, MeshFile, Obstacle, Cracks})
+BINDING = frozenset[object]({Binding, Langmuir, Freundlich})
+SEALING = frozenset[object]({Treatments, CrackSealing})
+_MONOTONIC = PLAIN | GEOMETRY | BINDING | SEALING | {Membrane}
+_BOUNDED = _MONOTONIC | {Overlay, PresentProfile}
+
+
+def obeys_maximum_principle(member: Member) -> bool:
+    """Whether its chloride stays between the values that it starts from and is fixed at."""
+    return member.parts <= _BOUNDED
+
+
+def is_monotonic_in_depth(member: Member) -> bool:
+    """Whether the chloride is sure to fall with depth at every age, or else to rise.
+
+    Only then is it known beforehand which point of a bar is the worst.
+    """
+    return member.parts <= _MONOTONIC

@@ -1,0 +1,86 @@
+"""The kinds of repair. Each says by its events what it removes, adds, closes or renews."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats, Numbers
+from .diffusivity import Diffusivity
+
+#: From depths below the top and the chloride there, to the chloride that takes its place.
+ChlorideChange = Callable[[Floats, Floats], Floats]
+
+
+class NewLayer(NamedTuple):
+    """Concrete without chloride."""
+
+    thickness: Numbers
+    #: From the day it is laid, and without the seasons.
+    diffusivity: Diffusivity
+    #: Whether the deck's cracks go through it.
+    cracked: bool
+
+
+class Event(NamedTuple):
+    """What happens to a deck at one age, in the order of these fields."""
+
+    age: Numbers
+    renews: ChlorideChange | None = None
+    #: The depth that is taken off the top, down to the bar at most.
+    removes: Numbers | None = None
+    adds: NewLayer | None = None
+    #: False opens them again.
+    closes_cracks: bool | None = None
+
+
+@dataclass(frozen=True)
+class Repair:
+    def events(self) -> list[Event]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Overlay(Repair):
+    age: Numbers
+    milling: Numbers
+    layer: NewLayer
+
+    def events(self) -> list[Event]:
+        return [Event(self.age, removes=self.milling, adds=self.layer)]
+
+
+@dataclass(frozen=True)
+class CrackSealing(Repair):
+    age: Numbers
+    life: Numbers = np.inf
+
+    def events(self) -> list[Event]:
+        reopened = Event(self.age + self.life, closes_cracks=False)
+        return [Event(self.age, closes_cracks=True), reopened]
+
+
+@dataclass(frozen=True)
+class PresentProfile(Repair):
+    """Measured chloride, from which a deck goes on in place of its computed past."""
+
+    age: float
+    #: Below the top of that day. The chloride is linear between them, and constant beyond.
+    depths: Floats
+    chloride: Floats
+    #: A spot has the depths multiplied by the one, and the chloride above `base` by the other.
+    stretch: Numbers
+    gain: Numbers
+    base: Numbers
+
+    def events(self) -> list[Event]:
+        return [Event(self.age, renews=lambda depth, _: self.at(depth))]
+
+    def at(self, depth: Numbers) -> Numbers:
+        measured = np.interp(depth / self.stretch, self.depths, self.chloride)
+        return np.maximum(self.base + self.gain * (measured - self.base), 0.0)
+
+
+#: By their scenario table, the repairs whose fields are just that table's keys.
+SIMPLE_REPAIRS: Mapping[str, type[Repair]] = {"crack_sealing": CrackSealing}
