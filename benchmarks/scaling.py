@@ -110,7 +110,7 @@ def memory():
                 for each in (1, refinement)
             )
             cost = member_cost(
-                nominal_member(scenario), scenario.times, refinement, general=not flags
+                nominal_member(scenario), scenario.times, refinement, by_dolfinx=not flags
             )
             print(
                 f"{name} {' '.join(flags)}, {cost.unknowns:,} unknowns: {large - small:.0f} MB, "

@@ -22,7 +22,8 @@ from threadpoolctl import threadpool_limits
 import chlordeck
 from chlordeck.inputs.scenario.realization import realize
 from chlordeck.sampling.draws.samples import draw
-from chlordeck.solvers.batch import Method, solve_batch
+from chlordeck.solvers.batch import Method
+from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.shared import sharing
 
 ROUNDS = 5

@@ -54,7 +54,7 @@ class Member:
     surface: Numbers
     bars: tuple[Bar, ...]
     exposure: Exposure = CONSTANT
-    model: Model = DIFFUSION
+    model: Model = field(default=DIFFUSION, repr=False)
     #: The model's, by name.
     parameters: Mapping[str, Numbers] = field(default_factory=dict)
     #: None also for a linear isotherm, which only lowers the diffusivity.

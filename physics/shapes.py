@@ -37,3 +37,8 @@ class OwnMesh(Member):
     steel: tuple[str, ...]
     #: The physical groups that are not the concrete, each with its own diffusivity.
     materials: Mapping[str, Diffusivity]
+
+
+def is_plain_deck(member: Member) -> bool:
+    """Whether it is the papers' deck, whose section is a mesh of rectangles."""
+    return isinstance(member, Deck) and member.obstacle is None

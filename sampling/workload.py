@@ -13,7 +13,7 @@ from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..physics.member import Member
 from ..solvers.cost import Cost, member_cost, require_fit, rough_seconds
-from ..solvers.shared.sharing import shared_solve
+from ..solvers.routes import may_share, needs_dolfinx
 from .draws.samples import draw
 from .ranks.machine import usable_cores, usable_memory
 
@@ -54,23 +54,25 @@ def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
     memory, largest, seconds = usable_memory() / sharing, Cost(0, 0.0), []
     advice = f", or start fewer than {sharing} ranks on each machine" if sharing > 1 else ""
     for scenario in counted(scenarios, "Estimating the work", "cases"):
-        analysis = scenario.analysis
+        analysis, by_dolfinx = scenario.analysis, needs_dolfinx(scenario)
         probed = [
-            (member_cost(deck, scenario.times, analysis.refinement, general=False), deck)
+            (member_cost(deck, scenario.times, analysis.refinement, by_dolfinx=by_dolfinx), deck)
             for deck in _probes(scenario, PROBED_DECKS // len(scenarios))
         ]
         each = [
-            rough_seconds(deck, cost, analysis.horizon, analysis.refinement)
+            rough_seconds(deck, cost, analysis.horizon, analysis.refinement, by_dolfinx)
             for cost, deck in probed
         ]
         seconds.append(sum(each) / max(len(each), 1))
-        if seconds[-1] and shared_solve(scenario):
+        if seconds[-1] and may_share(scenario):
             seconds[-1] = READING_SECONDS + (len(scenarios) > 1) * seconds[-1] / analysis.samples
         for cost, deck in sorted(probed, key=lambda pair: pair[0].memory)[-1:]:
-            if len(scenarios) == 1 and shared_solve(scenario):  # the first rank solves it alone
+            if len(scenarios) == 1 and may_share(scenario):  # the first rank solves it alone
                 memory, sharing, advice = usable_memory(), 1, ""
             if not cost.fits(memory):
-                cost_at = functools.partial(member_cost, deck, scenario.times, general=False)
+                cost_at = functools.partial(
+                    member_cost, deck, scenario.times, by_dolfinx=by_dolfinx
+                )
                 subject = ("Each rank's " if sharing > 1 else "A ") + scenario.kind
                 require_fit(cost_at, analysis.refinement, memory, subject, advice)
             largest = max(largest, cost)
@@ -84,7 +86,7 @@ def announce(cost: Cost, kind: str) -> None:
 
 
 def _probes(scenario: Scenario, count: int) -> Iterator[Member]:
-    if scenario.analysis.solver != "fem":
+    if scenario.analysis.solver == "analytic":
         return
     count, began = min(count, scenario.analysis.samples), time.monotonic()
     for deck in (

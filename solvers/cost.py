@@ -9,14 +9,13 @@ from ..common.errors import InputError
 from ..meshes.cell_sizes import Scales, sharpness
 from ..meshes.section import lay_out, without_idle_cracks
 from ..physics.member import Member
-from ..physics.shapes import Deck, OwnMesh
+from ..physics.shapes import Deck, OwnMesh, is_plain_deck
 from .discretization.problem import Problem
 from .discretization.schedule import has_constant_matrix
-from .dolfinx.member_problem import is_plain_deck
 
 #: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The fast path needs its
 #: band on top.
-GENERAL_BYTES, FAST_BYTES = {2: 2400, 3: 4000}, 1500
+DOLFINX_BYTES, LATTICE_BYTES = {2: 2400, 3: 4000}, 1500
 #: The band solver counts its entries in C ints.
 LARGEST_BAND = 2**31 - 1
 #: Of the unstructured meshes at refinement 1, by dimension. They differ by a factor of a few.
@@ -33,14 +32,14 @@ class Cost(NamedTuple):
     remedy: str = "Shorten deck.length, or ask for more memory"
 
     @classmethod
-    def of(cls, problem: Problem, general: bool) -> "Cost":
+    def of(cls, problem: Problem, by_dolfinx: bool) -> "Cost":
         member = problem.member
         if isinstance(member, OwnMesh):
             from ..meshes.own_mesh import users_mesh
 
             own = users_mesh(member)
             each, remedy = (
-                GENERAL_BYTES[own.mesh.shape.dimension],
+                DOLFINX_BYTES[own.mesh.shape.dimension],
                 "Use a coarser mesh, or ask for more memory",
             )
             return cls(own.unknowns, each * own.unknowns, remedy=remedy)
@@ -48,14 +47,14 @@ class Cost(NamedTuple):
             dimension = 3 if member.cracks else 2
             unknowns = USUAL_UNKNOWNS[dimension] * (1 + 4 * sharpness(member))
             unknowns = round(unknowns * problem.refinement**dimension)
-            return cls(unknowns, GENERAL_BYTES[dimension] * unknowns, remedy="Ask for more memory")
+            return cls(unknowns, DOLFINX_BYTES[dimension] * unknowns, remedy="Ask for more memory")
         topology = problem.section.topology
         width, height = 2 * topology.columns + 1, 2 * topology.rows + 1
         unknowns = width * height
-        if general:
-            return cls(unknowns, GENERAL_BYTES[2] * unknowns)
+        if by_dolfinx:
+            return cls(unknowns, DOLFINX_BYTES[2] * unknowns)
         band = (unknowns + 4) * (2 * min(width, height) + 23)
-        return cls(unknowns, FAST_BYTES * unknowns + 8 * band, band <= LARGEST_BAND)
+        return cls(unknowns, LATTICE_BYTES * unknowns + 8 * band, band <= LARGEST_BAND)
 
     def fits(self, memory: float) -> bool:
         return self.possible and self.memory <= memory
@@ -75,27 +74,32 @@ def field_refinement(member: Member, refinement: float) -> float:
 
 
 def member_cost(
-    member: Member, times: Floats, refinement: float, general: bool, unfolded: bool = False
+    member: Member, times: Floats, refinement: float, by_dolfinx: bool, unfolded: bool = False
 ) -> Cost:
     scales, section = Scales.of(member, times), None
     if isinstance(member, Deck):
         member = without_idle_cracks(member, scales)
         section = lay_out(member, scales, refinement, unfolded)
-    return Cost.of(Problem(member, scales, times, refinement, section, []), general)
+    return Cost.of(Problem(member, scales, times, refinement, section, []), by_dolfinx)
 
 
-def rough_seconds(member: Member, cost: Cost, horizon: float, refinement: float) -> float:
+def rough_seconds(
+    member: Member, cost: Cost, horizon: float, refinement: float, by_dolfinx: bool
+) -> float:
     """For `run`, good to a factor of a few, which is enough to choose a number of ranks."""
     strip = member.cracks is not None and member.cracks.width is not None
     months = 12 * horizon if strip and member.diffusivity.seasons is not None else 0
-    if not is_plain_deck(member):
-        each = 60e-6 if has_constant_matrix(member) else 400e-6 * (1 + months / 50)
+    if by_dolfinx:
+        steady = 10e-6 if is_plain_deck(member) else 60e-6
+        each = steady if has_constant_matrix(member) else 400e-6 * (1 + months / 50)
     elif member.binding:
         each = 100e-6
     elif member.treatments:
         each = 10e-6 * (len(member.treatments.periods) + months / 20)
     else:
-        stepped = member.membrane or member.build_up or (strip and member.diffusivity.ageing > 0)
+        stepped = (
+            member.membrane or member.exposure.end or (strip and member.diffusivity.ageing > 0)
+        )
         each = (10e-6 if stepped else 2.5e-6) + 0.3e-6 * months / (
             10 if refinement == 1 and not member.membrane else 1
         )

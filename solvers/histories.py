@@ -6,92 +6,81 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
+from ..physics.assumptions import obeys_maximum_principle
+from ..physics.member import Member
 from ..physics.shapes import Column, OwnMesh
+from .crossing import first_crossing
 from .discretization.bar_points import fixed_spans
 from .discretization.problem import PointValues, Problem
 from .discretization.schedule import quiet_tau
 
 
 class Histories(NamedTuple):
-    """The bars of one member."""
+    """The bars of one member. For a batch, the members are the second axis."""
 
-    #: Of (surface − initial) at the exposed steel: bar × output time.
-    share: Floats
+    #: At the exposed steel: bar × output time.
+    concentration: Floats
     #: Years; infinity if it is past the horizon.
     initiation: Floats
 
 
 def bar_histories(problem: Problem, solved: PointValues) -> Histories:
-    worst, count = _worst_points(problem, solved), len(problem.times)
-    found = Histories(worst[:, :count], _initiation(problem, solved.tau, worst))
-    return _with_held_steel(problem, found) if problem.lattice else _in_zone(problem, found)
-
-
-def checked_shares(problem: Problem, solved: PointValues) -> Floats:
-    """Without the noise from before any chloride can have arrived."""
-    initial = np.minimum(problem.measured_shares(), 0.0) if problem.member.profile else 0.0
-    share = np.where(solved.tau[:, None] <= quiet_tau(problem.member), initial, solved.share)
-    low, high = problem.member.share_range()
-    if problem.member.binding and problem.lattice and problem.deck.cover <= 0:
-        share = share.clip(low, high)  # a front thinner than a cell ripples at a defect's edge
-    if not abs(share - (low + high) / 2).max() < high - low:
-        raise ArithmeticError("the solution left its physical range")
-    return share
-
-
-def _worst_points(problem: Problem, solved: PointValues) -> Floats:
-    """The share at each bar's worst point: bar × τ."""
-    member, share = problem.member, checked_shares(problem, solved)
-    worst = np.maximum if member.surface >= member.initial else np.minimum
-    starts = np.cumsum([0, *map(len, problem.places[:-1])])
-    found = worst.reduceat(share, starts, axis=1).T.clip(*member.share_range())
-    if member.binding and isinstance(member, OwnMesh) and not member.has_more_terms:
-        # The true history never falls. Coarse cells give a ripple that runs ahead of a front.
-        latest_first = solved.tau.argsort(kind="stable")[::-1]
-        found[:, latest_first] = np.minimum.accumulate(found[:, latest_first], axis=1)
-    return found
-
-
-def _initiation(problem: Problem, tau: Floats, worst: Floats) -> Floats:
+    """Each bar has the chloride of its worst point."""
     member, times = problem.member, problem.times
-    order = tau.argsort(kind="stable")
-    crossings = np.array(
-        [
-            _first_crossing(tau[order], history[order], member.normalised_threshold(bar))
-            for bar, history in zip(member.bars, worst, strict=True)
-        ]
-    )
-    ages = np.minimum(
-        member.diffusivity.age_at(np.minimum(crossings, tau[len(times) - 1])), times[-1]
-    )
-    return np.where(np.isinf(crossings), math.inf, ages)
+    is_bounded = obeys_maximum_principle(member)
+    values = within_bounds(problem, solved) if is_bounded else solved.concentration
+    starts = np.cumsum([0, *map(len, problem.places[:-1])])
+    worst, order = np.maximum.reduceat(values, starts, axis=1).T, solved.tau.argsort(kind="stable")
+    if is_bounded and member.binding and isinstance(member, OwnMesh):
+        # The true history never turns. Coarse cells give a ripple that runs ahead of a front.
+        monotonic = np.minimum if member.surface >= member.initial else np.maximum
+        worst[:, order[::-1]] = monotonic.accumulate(worst[:, order[::-1]], axis=1)
+    thresholds = np.array([[bar.threshold] for bar in member.bars])
+    tau = first_crossing(solved.tau[order], worst[:, order], thresholds)
+    found = Histories(worst[:, : len(times)], ages_at(member, tau, times[-1]))
+    if not is_bounded:
+        return found
+    return _with_fixed_steel(problem, found) if problem.lattice else _in_zone(problem, found)
 
 
-def _first_crossing(tau: Floats, share: Floats, level: float) -> float:
-    """The τ at which a finely sampled history first reaches `level`, or infinity."""
-    index = int((share >= level).argmax())
-    if not share[index] >= level:
-        return math.inf
-    if index == 0:
-        return float(tau[0])
-    part = (level - share[index - 1]) / (share[index] - share[index - 1])
-    return float(tau[index - 1] + part * (tau[index] - tau[index - 1]))
+def ages_at(member: Member, tau: Floats, horizon: float) -> Floats:
+    """An infinite τ stays an infinite age."""
+    last = member.diffusivity.tau(np.full_like(tau, horizon))
+    ages = member.diffusivity.age_at(np.minimum(tau, last))
+    return np.where(np.isinf(tau), math.inf, np.minimum(ages, horizon))
 
 
-def _with_held_steel(problem: Problem, found: Histories) -> Histories:
-    """Steel on a fixed line jumps to the surface value, which no interpolation follows."""
+def within_bounds(problem: Problem, solved: PointValues) -> Floats:
+    """Without overshoots, and without the noise from before any chloride can have arrived."""
+    member = problem.member
+    initial = member.initial
+    if member.profile:
+        initial = np.minimum(problem.measured(), initial)
+    values = np.where(solved.tau[:, None] <= quiet_tau(member), initial, solved.concentration)
+    low, high = member.concentration_range()
+    # A front that is thinner than a cell ripples along the top, ahead of a defect's edge.
+    may_ripple = member.binding and problem.lattice and problem.deck.cover <= 0
+    if not (may_ripple or abs(values - (low + high) / 2).max() <= high - low + 1e-6 * high):
+        raise ArithmeticError("the solution left its physical range")
+    return values.clip(low, high)
+
+
+def _with_fixed_steel(problem: Problem, found: Histories) -> Histories:
+    """Steel on a Dirichlet boundary jumps to the surface value, which no interpolation follows."""
     deck, times = problem.deck, problem.times
-    shares, ages = found.share.copy(), found.initiation.copy()
+    concentration, ages = found.concentration.copy(), found.initiation.copy()
     for index, (bar, x) in enumerate(zip(deck.bars, problem.places, strict=True)):
         level = deck.normalised_threshold(bar)
-        for fed, end in fixed_spans(deck, problem.section, x):
-            wet = (times >= fed * (1 - 1e-12)) & (times <= end)
-            wet &= times > fed if deck.treatments else True  # a treatment's own day is its eve
-            shares[index, wet] = deck.exposure.factor(times[wet])
-            reached = max(fed, float(deck.exposure.age_at(np.clip(level, 0.0, 1.0))))
-            if level <= 1 and reached <= min(end, times[-1]) and (fed == 0 or ages[index] > fed):
+        for start, end in fixed_spans(deck, problem.section, x):
+            wet = (times >= start * (1 - 1e-12)) & (times <= end)
+            if deck.treatments:
+                wet &= times > start  # an output on a treatment's own day shows its eve
+            concentration[index, wet] = deck.surface_at(times[wet])
+            reached = max(start, float(deck.exposure.age_at(np.clip(level, 0.0, 1.0))))
+            is_first = start == 0 or ages[index] > start
+            if level <= 1 and reached <= min(end, times[-1]) and is_first:
                 ages[index] = reached
-    return Histories(shares, ages)
+    return Histories(concentration, ages)
 
 
 def _in_zone(problem: Problem, found: Histories) -> Histories:
@@ -102,7 +91,7 @@ def _in_zone(problem: Problem, found: Histories) -> Histories:
     levels = np.array([member.normalised_threshold(bar) for bar in member.bars])
     ages = member.exposure.age_at(levels.clip(0.0, 1.0))
     return Histories(
-        np.tile(member.exposure.factor(times), (len(levels), 1)),
+        np.tile(member.surface_at(times), (len(levels), 1)),
         np.where((levels <= 1) & (ages <= times[-1]), ages, math.inf),
     )
 

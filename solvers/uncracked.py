@@ -1,4 +1,4 @@
-"""One member on a mesh, beside its twin without cracks."""
+"""One member on a mesh, beside its uncracked reference."""
 
 import math
 from collections.abc import Callable
@@ -10,14 +10,16 @@ import numpy as np
 from ..common.arrays import Floats
 from ..meshes.cell_sizes import Scales
 from ..meshes.section import without_cracks, without_idle_cracks
+from ..physics.assumptions import PLAIN, SEALING, obeys_maximum_principle
+from ..physics.features import Cracks
 from ..physics.member import Member
 from ..physics.shapes import Deck
 from .discretization.bar_points import may_drain
 from .discretization.problem import PointValues, Problem
 from .histories import Histories, bar_histories
 
-#: The two meshes of a deck and its twin give shares that differ by this much: under a membrane,
-#: and under an overlay.
+#: The meshes of a deck and its reference give normalised concentrations that differ by this
+#: much: under a membrane, and under an overlay.
 MESH_NOISE, OVERLAY_NOISE = 0.01, 0.001
 #: No mesh explains this much, so the bound must not hide it.
 GROSS_SHORTFALL = 0.05
@@ -25,80 +27,82 @@ GROSS_SHORTFALL = 0.05
 Solver = Callable[[Problem], PointValues]
 
 
-class Twins(NamedTuple):
+class Solution(NamedTuple):
     cracked: Histories
     uncracked: Histories
 
 
 def has_exact_reference(member: Member) -> bool:
-    """Whether the closed form gives a deck's twin."""
-    plain = not (member.membrane or member.obstacle or member.is_overlaid)
-    return bool(member.cracks) and plain and member.is_linear
+    """Whether it is a cracked deck that, without its cracks, has a closed form."""
+    return bool(member.cracks) and member.parts <= PLAIN | SEALING | {Deck, Cracks}
 
 
-def solve_twins(
-    member: Member, times: Floats, refinement: float, solver: Solver, exact: Histories
-) -> Twins:
-    """`exact` is the closed form of the twin, if it has one."""
+def solve_with_reference(
+    member: Member, times: Floats, refinement: float, solver: Solver, exact: Histories | None
+) -> Solution:
+    """`exact` is the closed form of the reference, if it has one."""
     scales = Scales.of(member, times)
     if isinstance(member, Deck):
         cracks = member.cracks
         if member.cover >= member.thickness or (cracks and (cracks.width or 0) >= cracks.spacing):
             raise ValueError("the bar lies beyond the slab, or a crack is wider than its spacing")
         member = without_idle_cracks(member, scales)
-    cracked, twin = solve_member(member, scales, times, refinement, solver)
+    cracked, far_from_cracks = solve_member(member, scales, times, refinement, solver)
     if member.cracks is None:
-        return Twins(cracked, cracked)
-    if has_exact_reference(member):
-        twin = exact
-    elif twin is None:
-        twin = solve_member(without_cracks(member), scales, times, refinement, solver)[0]
-    washed_then_fed = member.surface < member.initial and not member.is_monotonic_in_depth
-    if has_tight_strip(member, times) or washed_then_fed:
-        return Twins(cracked, twin)
-    # By the maximum principle a crack that is fed only adds chloride, so any shortfall is error.
-    # A strip that a membrane or an overlay covers can really drain the steel beside it.
-    plain = member.is_linear and not (member.membrane or member.treatments)
-    if plain and (twin.share - cracked.share).max() > GROSS_SHORTFALL:
+        return Solution(cracked, cracked)
+    uncracked = exact or far_from_cracks
+    if uncracked is None:
+        uncracked = solve_member(without_cracks(member), scales, times, refinement, solver)[0]
+    if not cracks_only_add(member, times):
+        return Solution(cracked, uncracked)
+    rise, noise = abs(member.surface - member.initial), math.inf
+    is_plain = member.is_linear and not (member.membrane or member.treatments)
+    shortfall = (uncracked.concentration - cracked.concentration).max()
+    if is_plain and shortfall > GROSS_SHORTFALL * rise + 1e-6 * member.surface:
         raise ArithmeticError("a cracked deck came out with far less chloride than a sound one")
-    noise = math.inf
     if may_drain(member) and member.cracks.width is not None:
-        noise = (MESH_NOISE if member.membrane else OVERLAY_NOISE) / refinement**2
-    return Twins(_bounded(cracked, twin, noise), twin)
+        noise = rise * (MESH_NOISE if member.membrane else OVERLAY_NOISE) / refinement**2
+    return Solution(at_least(cracked, uncracked, noise), uncracked)
 
 
-def has_tight_strip(member: Member, times: Floats) -> bool:
-    """Whether the strip is tighter than the concrete."""
+def cracks_only_add(member: Member, times: Floats) -> bool:
+    """Whether the maximum principle keeps the chloride above the reference's.
+
+    It does not for a strip that is tighter than the concrete, or if the surface washes it out.
+    """
     cracks = member.cracks
-    return bool(
-        cracks
-        and cracks.width is not None
-        and member.diffusivity.at(times[0]) >= cracks.open_diffusion
-    )
+    assert cracks is not None
+    if cracks.width is not None and member.diffusivity.at(times[0]) >= cracks.open_diffusion:
+        return False
+    if member.surface < member.initial:
+        return False
+    return obeys_maximum_principle(member)
 
 
-def _bounded(cracked: Histories, twin: Histories, noise: float) -> Histories:
-    """No bar has less chloride than its twin, unless it falls short by more than `noise`."""
-    bound = (twin.share - cracked.share).max(axis=1) <= noise
+def at_least(cracked: Histories, uncracked: Histories, noise: float = math.inf) -> Histories:
+    """No bar has less chloride than its reference, unless it falls short by more than `noise`."""
+    is_noise = (uncracked.concentration - cracked.concentration).max(axis=-1) <= noise
+    highest = np.maximum(cracked.concentration, uncracked.concentration)
+    earliest = np.minimum(cracked.initiation, uncracked.initiation)
     return Histories(
-        np.where(bound[:, None], np.maximum(cracked.share, twin.share), cracked.share),
-        np.where(bound, np.minimum(cracked.initiation, twin.initiation), cracked.initiation),
+        np.where(is_noise[..., None], highest, cracked.concentration),
+        np.where(is_noise, earliest, cracked.initiation),
     )
 
 
 def solve_member(
     member: Member, scales: Scales, times: Floats, refinement: float, solver: Solver
 ) -> tuple[Histories, Histories | None]:
-    """The member, and its twin if the same solve shows that: far from a crack, under an overlay."""
-    if member.membrane and member.membrane.speed == 0:  # defects without width let nothing in
+    """The member, and its reference if the same solve shows that, far from a crack."""
+    is_bounded = obeys_maximum_principle(member)
+    if is_bounded and member.membrane and member.membrane.speed == 0:  # nothing gets in
         bars = len(member.bars)
-        return Histories(np.zeros((bars, len(times))), np.full(bars, math.inf)), None
+        return Histories(np.full((bars, len(times)), member.initial), np.full(bars, math.inf)), None
     problem, cracks = Problem.of(member, scales, times, refinement), member.cracks
-    if not (cracks and member.is_overlaid and not member.obstacle) or (
-        problem.section.x[-1] >= cracks.spacing / 2
-    ):
+    is_overlaid_slab = is_bounded and member.is_overlaid and not member.obstacle
+    if not (cracks and is_overlaid_slab and problem.section.x[-1] < cracks.spacing / 2):
         return bar_histories(problem, solver(problem)), None
     far = [problem.section.x[-1:]] * len(member.bars)
-    tau, share = solver(replace(problem, places=problem.places + far))
-    near, beyond = (PointValues(tau, part) for part in np.split(share, [-len(far)], axis=1))
+    tau, values = solver(replace(problem, places=problem.places + far))
+    near, beyond = (PointValues(tau, part) for part in np.split(values, [-len(far)], axis=1))
     return bar_histories(problem, near), bar_histories(replace(problem, places=far), beyond)

@@ -6,7 +6,8 @@ import numpy as np
 
 from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
-from chlordeck.solvers.batch import Method, solve_batch
+from chlordeck.solvers.batch import Method
+from chlordeck.solvers.outcome import solve_batch
 
 KINDS = ("boundary", "strip", "codes", "membrane", "seasons")
 

@@ -14,7 +14,7 @@ from ...inputs.scenario.realization import nominal_member, realize
 from ...inputs.scenario.scenario import Scenario
 from ...physics.shapes import Column, Deck
 from ...sampling.store.stored_case import StoredCase, blocks
-from ...solvers.analytic.closed_form import share_at
+from ...solvers.analytic.closed_form import normalised_at
 
 DECKS = 2000
 DEPTHS = 49
@@ -36,9 +36,7 @@ class DepthProfiles:
 def has_profiles(scenario: Scenario) -> bool:
     member = nominal_member(scenario)
     return (
-        scenario.kind != "mesh"
-        and member.is_linear
-        and not (member.is_overlaid or member.profile)
+        scenario.kind != "mesh" and member.is_linear and not (member.is_overlaid or member.profile)
     )
 
 
@@ -62,7 +60,9 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
         assert isinstance(members, Deck | Column)
         decks = replace(members, cover=below_zone)
         for index, age in enumerate(ages):
-            share = share_at(decks, np.full((1, 1), age), slab=scenario.analysis.solver == "fem")
+            share = normalised_at(
+                decks, np.full((1, 1), age), slab=scenario.analysis.solver != "analytic"
+            )
             chloride[index, rows] = decks.concentration(share)
     return DepthProfiles(
         depths,

@@ -8,7 +8,7 @@ from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
 from ..physics.member import Member
-from ..physics.shapes import OwnMesh
+from ..physics.shapes import OwnMesh, is_plain_deck
 from ..sampling.draws.samples import draw
 from ..sampling.job import Job
 from ..sampling.ranks.libraries import warm_up
@@ -16,10 +16,11 @@ from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import bar_path
 from ..sampling.store.reader import ResultFile
-from ..solvers.batch import Method, has_own_steps, solve_batch
+from ..solvers.batch import Method
 from ..solvers.cost import member_cost, require_fit
 from ..solvers.discretization.problem import Problem
-from ..solvers.dolfinx.member_problem import has_free_mesh, is_plain_deck
+from ..solvers.dolfinx.member_problem import can_control_steps, has_free_mesh
+from ..solvers.outcome import solve_batch
 
 MAX_CHECKED = 10_000
 
@@ -98,4 +99,4 @@ def _shared(member: Member, on_lattice: int) -> list[str]:
         found = ["the layout of the mesh", "the rule for a defect's edge"]
     else:
         found = [f"the layout of the mesh in {on_lattice:,} of the decks"] * (on_lattice > 0)
-    return found + ["the method in time"] * (not has_own_steps(member))
+    return found + ["the method in time"] * (not can_control_steps(member))

@@ -114,10 +114,12 @@ def _compiler() -> str:
 
 def _forms_folder() -> str:
     from ..meshes.cells import Shape
+    from ..physics.model import DIFFUSION
     from ..solvers.dolfinx.compiler import forms_folder
-    from ..solvers.dolfinx.forms import definitions
+    from ..solvers.dolfinx.forms import forms_of
 
-    return str(forms_folder(definitions(Shape("quadrilateral"))[1]))
+    forms = forms_of(DIFFUSION, Shape("quadrilateral"))
+    return str(forms_folder(list(forms.definitions.values())))
 
 
 def _cache(world: World) -> str:

@@ -15,7 +15,8 @@ from ..sampling.ranks.chunks import largest_chunk
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
-from ..solvers.batch import CRACKED, UNCRACKED, Method, Outcome, solve_batch
+from ..solvers.batch import Method
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
 from .command import command
 from .load_scenario import Source, load_scenario
 
@@ -44,9 +45,7 @@ def evaluate(
             log.warning(f"In `inputs`, {doubt}")
         _doubted.add(kind)
     count, size = len(next(iter(values.values()))), largest_chunk(loaded)
-    # The shared solve holds for any value of what the scenario itself lets vary.
-    memory = usable_memory() / world.node().ranks
-    method = Method(memory=memory, sharing=all(key in loaded.random for key in inputs))
+    method = Method(memory=usable_memory() / world.node().ranks, sharing=True)
     if needs_mesh([loaded]):
         warm_up(world, [loaded])
         size = min(size, MOST_MESHED, -(-count // world.size))

@@ -11,12 +11,11 @@ from ..common.errors import InputError
 from ..inputs.scenario.checks import MAX_FEATURES
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
-from ..physics.shapes import Deck
+from ..physics.shapes import Deck, is_plain_deck
 from ..sampling.ranks.world import World
 from ..sampling.store import field_files
 from ..sampling.store.destinations import check_output, real_path
 from ..sampling.store.lock import claim
-from ..solvers.dolfinx.member_problem import is_plain_deck
 
 PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")
@@ -37,7 +36,7 @@ def _check(path: Path, scenario: Scenario, force: bool) -> None:
     suffix = path.suffix.lower()
     if suffix not in PICTURES + MESH_FILES:
         raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
-    if scenario.analysis.solver != "fem":
+    if scenario.analysis.solver == "analytic":
         raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
     deck = nominal_member(scenario)
     rows = [row for row in (deck.cracks, deck.membrane) if row and is_plain_deck(deck)]

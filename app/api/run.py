@@ -58,7 +58,7 @@ def run(
     world = execution.world
     path, resuming, _ = target = Output.of(output, execution)
     case = Case(world.on_root(lambda: load_for_sampling(scenario, samples, seed, {}, resuming)))
-    if check and case.scenario.analysis.solver != "fem":
+    if check and case.scenario.analysis.solver == "analytic":
         raise InputError(
             '--check refines the mesh, and analysis.solver = "analytic" has none. Drop one.'
         )

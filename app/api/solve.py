@@ -14,8 +14,9 @@ from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.workload import announce
-from ..solvers.batch import CRACKED, FAST, UNCRACKED, Method, Outcome, solve_batch
+from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
 from .command import command
 from .fields import claim_fields, write_fields
 from .load_scenario import Source, load_scenario, warn_of_unused
@@ -94,7 +95,7 @@ def _solve_nominal(scenario: Scenario, world: World, fast: bool, fields: bool) -
 def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -> None:
     member, times = nominal_member(scenario), scenario.times
     memory, refinement, kind = usable_memory(), scenario.analysis.refinement, scenario.kind
-    cost_at = functools.partial(member_cost, member, times, general=not fast)
+    cost_at = functools.partial(member_cost, member, times, by_dolfinx=not fast)
     costs = [require_fit(cost_at, refinement, memory * (1 if fast else machines), f"The {kind}")]
 
     def field_cost(refinement: float) -> Cost:

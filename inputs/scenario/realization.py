@@ -9,19 +9,19 @@ import numpy as np
 
 from ...common.arrays import Floats, Numbers, at_least
 from ...physics import laws
+from ...physics.binding import MODELS, Binding
 from ...physics.costs import Costs, Payments
 from ...physics.diffusivity import Diffusivity
+from ...physics.exposure import CONSTANT, BuildUp, Exposure, SealedBuildUp
 from ...physics.features import OPEN_CRACK_DIFFUSION, Cracks, Membrane
 from ...physics.laws import SECONDS_PER_YEAR
 from ...physics.member import Bar, Member, Obstacle
+from ...physics.repairs import SIMPLE_REPAIRS, NewLayer, Overlay, PresentProfile, Repair
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
-from ...physics.binding import MODELS, Binding
-from ...physics.exposure import CONSTANT, BuildUp, Exposure, SealedBuildUp
-from ...physics.repairs import SIMPLE_REPAIRS, NewLayer, Overlay, PresentProfile, Repair
 from ...physics.treatments import DIGITS, Treatments
-from .schema import ProfileTable
 from .scenario import Scenario
+from .schema import ProfileTable
 
 Values = Mapping[str, Numbers]
 

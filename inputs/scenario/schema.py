@@ -325,7 +325,7 @@ class AnalysisTable(Table):
     seed: int = Field(1, ge=0, lt=2**63, strict=True)
     target_probability: float = Field(0.25, gt=0, lt=1, strict=True)
     refinement: float = Field(1.0, ge=1, le=MAX_REFINEMENT, strict=True)
-    solver: Literal["fem", "analytic"] = "fem"
+    solver: Literal["fem", "dolfinx", "analytic"] = "fem"
     sampler: Literal["random", "lhs", "sobol"] = "random"
     #: Today's age of an existing structure, from which the remaining life is counted.
     age: Time | None = None

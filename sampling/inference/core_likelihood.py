@@ -78,7 +78,7 @@ def _chloride(
 
     # Not `member.concentration`: a present profile may have lowered the member's initial value.
     initial = values["concrete.initial_chloride"]
-    return initial + (member.surface - initial) * superposition.share_at(member, time, step)
+    return initial + (member.surface - initial) * superposition.normalised_at(member, time, step)
 
 
 def fit_core(

@@ -13,8 +13,10 @@ from ...common.arrays import Floats, Indices
 from ...inputs.scenario.inputs import write_input
 from ...inputs.scenario.realization import nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
+from ...physics.assumptions import PLAIN
 from ...physics.shapes import Column
-from ...solvers.batch import CRACKED, Method, solve_batch
+from ...solvers.batch import Method
+from ...solvers.outcome import CRACKED, solve_batch
 from ..draws.samples import evenly
 from ..job import Job
 from ..ranks.machine import usable_memory
@@ -38,7 +40,7 @@ def spots_to_solve(scenario: Scenario, spots: int) -> int:
 
 def _solver_changes(scenario: Scenario) -> dict[str, Any]:
     member = nominal_member(scenario)
-    if isinstance(member, Column) and member.obstacle is None and member.is_linear:
+    if scenario.analysis.solver == "fem" and member.parts <= PLAIN | {Column}:
         return {"analysis.solver": "analytic"}  # its series is exact
     return {}
 

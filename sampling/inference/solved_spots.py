@@ -8,6 +8,7 @@ import numpy as np
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Member
+from ...solvers.crossing import first_crossing
 
 #: Each solved spot serves this many, with other thresholds and surface values.
 REUSES = 8
@@ -63,17 +64,12 @@ class SolvedSpots:
         return np.array(found)
 
     def _crossing(self, shares: Floats, level: Floats) -> Floats:
-        """By bisection along the last axis of `shares`, and then in a line."""
-
-        def at(index: Floats) -> Floats:
-            return np.take_along_axis(shares, index[..., None], axis=-1)[..., 0]
-
-        last, below = len(self.ages) - 1, np.zeros(level.shape, int)
+        """`shares` never fall along their last axis, so bisection finds the two that matter."""
+        last, below = len(self.ages) - 1, np.zeros((*level.shape, 1), int)
         for bit in 2 ** np.arange(last.bit_length())[::-1]:
             further = np.minimum(below + bit, last - 1)
-            below = np.where(at(further) < level, further, below)
-        above = np.minimum(below + 1, last)
-        low, high = at(below), at(above)
-        part = ((level - low) / np.maximum(high - low, 1e-30)).clip(0.0, 1.0)
-        ages = self.ages[below] + part * (self.ages[above] - self.ages[below])
-        return np.where(high >= level, np.where(low >= level, self.ages[0], ages), np.inf)
+            is_below = np.take_along_axis(shares, further, axis=-1) < level[..., None]
+            below = np.where(is_below, further, below)
+        pair = np.minimum(below + np.arange(2), last)
+        around = np.take_along_axis(shares, pair, axis=-1)
+        return first_crossing(self.ages[pair], around, level[..., None])

@@ -8,10 +8,13 @@ import numpy as np
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.realization import as_deck, nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
-from ...physics.member import Member
+from ...physics.diffusivity import Diffusivity
+from ...physics.exposure import Exposure
+from ...physics.member import Bar, Member
 from ...physics.shapes import Deck
 from ...solvers.analytic import closed_form
-from ...solvers.batch import Outcome, settle
+from ...solvers.batch import Batch
+from ...solvers.outcome import Outcome, with_outputs
 from .scopes import Scope, even_points, keys_of
 
 #: The spots, and the structures, fall into this many groups, whose scatter gives the error.
@@ -41,21 +44,16 @@ def outcome(scenario: Scenario, spots: Spots, structures: Mapping[str, Floats]) 
     drawn = {key: np.tile(column, count) for key, column in spots.drawn.items()}
     drawn |= {key: np.repeat(column, size) for key, column in structures.items()}
     values = scenario.complete(drawn, count * size)
-    members = realize_batch(scenario, values)
-    ages = spots.initiation(structures, values, members)[None]
-    return settle(scenario, values, members, np.zeros((*ages.shape, 0)), ages)
+    batch = Batch(scenario, values, np.arange(count * size))
+    ages = spots.initiation(structures, values, batch.members)[None]
+    return with_outputs(batch, np.zeros((*ages.shape, 0)), ages)
 
 
 def has_quick_form(scenario: Scenario) -> bool:
     """Whether erfc can be inverted for its age at initiation."""
     deck = nominal_member(scenario)
-    more = deck.cracks or deck.membrane or deck.obstacle or deck.treatments or deck.build_up
-    return (
-        isinstance(deck, Deck)
-        and not more
-        and deck.is_linear
-        and deck.diffusivity.seasons is None
-    )
+    is_sound = deck.parts <= {Deck, Bar, Diffusivity, Exposure}
+    return is_sound and deck.diffusivity.seasons is None and scenario.analysis.solver != "dolfinx"
 
 
 class ExactSpots:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
-from ...solvers.batch import FAST, Method, solve_batch
+from ...solvers.batch import FAST, Method
+from ...solvers.outcome import CRACKED, UNCRACKED, solve_batch
 from ..draws.samples import Uniform, draw, evenly, of_matrix
 from ..store import layout
 from ..store.layout import MATRIX, Case
@@ -31,6 +32,7 @@ class Chunk(NamedTuple):
 class Solved(NamedTuple):
     chunk: Chunk
     rows: dict[str, Floats]
+    routes: tuple[str, ...]
     seconds: float
 
 
@@ -49,17 +51,11 @@ def solve_chunk(
     outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
     columns = {layout.input_path(key): values[key] for key in scenario.random}
     for bar, name in enumerate(scenario.tables.bars):
-        for variant in range(2 if scenario.tables.cracks else 1):
-            path = layout.bar_path(name, uncracked=bool(variant))
-            columns[path + "concentration"] = outcome.concentration[variant, bar]
-            columns[path + "initiation_year"] = outcome.initiation[variant, bar]
-            for leaf, by_bar in (
-                ("damage_year", outcome.damage),
-                ("section_failure_year", outcome.section_failure),
-                ("present_cost", outcome.present_cost),
-            ):
-                columns |= {path + leaf: by_bar[bar][variant]} if bar in by_bar else {}
-    return Solved(chunk, as_rows(case, chunk.start, columns), time.perf_counter() - began)
+        for reference in (CRACKED, UNCRACKED) if scenario.tables.cracks else (CRACKED,):
+            path = layout.bar_path(name, uncracked=reference == UNCRACKED)
+            columns |= {path + key: each for key, each in outcome.of_bar(bar, reference).items()}
+    rows = as_rows(case, chunk.start, columns)
+    return Solved(chunk, rows, outcome.routes, time.perf_counter() - began)
 
 
 class Dealer:

@@ -7,24 +7,24 @@ from ...common.tasks import task
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Member
-from ...physics.shapes import OwnMesh
+from ...physics.shapes import Column, OwnMesh
 from ...solvers.batch import FAST, Method
 from ...solvers.dolfinx.installation import check_present
 from ...solvers.dolfinx.member_problem import shapes_for
+from ...solvers.routes import needs_dolfinx
 from .world import World
 
 
 def needs_mesh(scenarios: Iterable[Scenario]) -> bool:
-    return any(scenario.analysis.solver == "fem" for scenario in scenarios)
+    return any(scenario.analysis.solver != "analytic" for scenario in scenarios)
 
 
 @task("Loading and compiling the solver")
 def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) -> None:
     """Collective. The first rank fills the cache, then one rank per node, and only then all."""
     world.on_each(check_present)
-    kinds = {_kind(s): s for s in scenarios if s.analysis.solver == "fem"}
-    members = [nominal_member(scenario) for scenario in kinds.values()]
-    general = list(filter(method.is_general, members))
+    kinds = {_kind(each): each for each in scenarios if needs_mesh([each])}.values()
+    general = [nominal_member(each) for each in kinds if needs_dolfinx(each, method)]
     if general:
         from ...meshes.gmsh_session import load_gmsh
 
@@ -34,18 +34,15 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
         world.on_each(load_gmsh)
 
     def compile_all() -> None:
-        if len(general) < len(members):
+        if len(general) < len(kinds):
             from ...solvers.lattice.band import kernels
 
             kernels()
         for member in general:
-            from ...solvers.dolfinx import forms as weak_form
-            from ...solvers.dolfinx import renewal
+            from ...solvers.dolfinx.forms import forms_of
 
             for shape in shapes_for(member):
-                weak_form.forms(shape)
-                if member.is_overlaid:
-                    renewal.forms(shape)
+                _ = forms_of(member.model, shape).binders
 
     if world.size > 1:
         for member in general:
@@ -65,7 +62,6 @@ def _share_mesh(world: World, member: Member) -> None:
 
 def _kind(scenario: Scenario) -> tuple[object, ...]:
     """Scenarios that agree in this need the same compiled code."""
-    tables = scenario.tables
-    obstructs = getattr(getattr(tables, scenario.kind), "bar_obstructs", False)
-    shape = tables.column and tables.column.shape
-    return scenario.mesh_file, shape, obstructs, not tables.cracks, not tables.overlays
+    member = nominal_member(scenario)
+    is_round = isinstance(member, Column) and member.is_round
+    return scenario.analysis.solver, scenario.mesh_file, member.parts, is_round

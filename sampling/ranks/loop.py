@@ -14,6 +14,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ...common.errors import ChlordeckError, Interrupted
+from ...solvers import routes
 from ...solvers.batch import Method
 from ...solvers.shared import sharing
 from ...solvers.shared.response import Response
@@ -59,9 +60,11 @@ def fill(target: Target, world: World, stop: threading.Event, progress: Progress
 
 
 def _shared_responses(case: Case, method: Method) -> dict[bytes, Response]:
-    shared = sharing.shared_solve(case.scenario)
+    scenario = case.scenario
+    shared = sharing.shared_solve(scenario) if routes.may_share(scenario) else None
     try:
-        return shared.prepare(case.scenario.analysis.refinement, method.solve) if shared else {}
+        solver = routes.mesh_solver(scenario, method)
+        return shared.prepare(scenario.analysis.refinement, solver) if shared else {}
     except (ArithmeticError, ValueError):
         return {}  # it fails again in the first chunk, which names the inputs
 

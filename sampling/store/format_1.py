@@ -56,7 +56,7 @@ def _surely_reached(scenario: Scenario, decks: Deck) -> Mask:
     """Where the chloride cannot be 0 (deck × time). Without a membrane, the closed form tells."""
     if decks.membrane:
         return np.minimum(decks.initial, decks.surface) > 0
-    meshed = scenario.analysis.solver == "fem"
-    share = closed_form.share_at(decks, scenario.times[None, :], slab=meshed)
+    meshed = scenario.analysis.solver != "analytic"
+    share = closed_form.normalised_at(decks, scenario.times[None, :], slab=meshed)
     gained = (share > (0.01 if meshed else 1e-9)) & (decks.surface > decks.initial)
     return gained | (np.minimum(decks.initial, decks.surface) > 0)

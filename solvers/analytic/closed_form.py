@@ -6,8 +6,11 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats, Numbers
+from ...physics.exposure import CONSTANT
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck
+from ..crossing import first_age
+from ..histories import Histories
 from . import superposition
 
 _SLAB_SWITCH = 0.25  # τ/thickness² at which the series of images gives way to Fourier's
@@ -15,20 +18,20 @@ _CYLINDER_SWITCH, _CYLINDER_TERMS = 1.5e-3, 32  # τ/radius² from which Bessel'
 
 
 def step_response(depth: Numbers, tau: Numbers, thickness: Numbers | None) -> Floats:
-    """The share at `depth` after a unit step at the surface; a half-space has no thickness."""
+    """The normalised concentration after a step at the surface. A half-space has no thickness."""
     spread = 2 * np.sqrt(np.maximum(tau, 1e-200))
-    share = special.erfc(depth / spread)
+    images = special.erfc(depth / spread)
     if thickness is None:
-        return share
+        return images
     for image in (1, 2):
         mirror = 2 * image * thickness
         pair = special.erfc((mirror - depth) / spread) - special.erfc((mirror + depth) / spread)
-        share = share - (-1) ** image * pair
+        images = images - (-1) ** image * pair
     fourier = 1.0
     for wave in np.pi * np.array([0.5, 1.5, 2.5]):
         decay = np.exp(-(wave**2) * tau / thickness**2)
         fourier = fourier - 2 / wave * np.sin(wave * depth / thickness) * decay
-    return np.where(tau < _SLAB_SWITCH * thickness**2, share, fourier)
+    return np.where(tau < _SLAB_SWITCH * thickness**2, images, fourier)
 
 
 @functools.cache
@@ -65,18 +68,25 @@ def _step(members: Member, slab: bool) -> superposition.Step:
     )
 
 
-def share_at(members: Member, time: Floats, slab: bool) -> Floats:
-    """The share at the bar, for a batch (rows) at some times (columns).
+def normalised_at(members: Member, time: Floats, slab: bool) -> Floats:
+    """The normalised concentration at the bar, for a batch (rows) at some times (columns).
 
     A deck that is no `slab` is a half-space.
     """
-    return superposition.share_at(members, time, _step(members, slab))
+    return superposition.normalised_at(members, time, _step(members, slab))
 
 
 def initiation(members: Member, level: Floats, horizon: float, slab: bool) -> Floats:
-    """When the share reaches `level` (a column), or infinity if that is past the horizon."""
-    if slab or members.build_up is not None or not isinstance(members, Deck):
-        return superposition.first_age(lambda time: share_at(members, time, slab), level, horizon)
+    """When that reaches `level` (a column), or infinity if that is past the horizon."""
+    if slab or members.exposure is not CONSTANT or not isinstance(members, Deck):
+        return first_age(lambda time: normalised_at(members, time, slab), level, horizon)
     tau = (members.cover / (2 * special.erfcinv(level.clip(1e-300, 1 - 1e-16)))) ** 2
-    last = share_at(members, np.full_like(level, horizon), slab)
+    last = normalised_at(members, np.full_like(level, horizon), slab)
     return np.where(last >= level, np.minimum(members.diffusivity.age_at(tau), horizon), np.inf)
+
+
+def histories(members: Member, times: Floats, slab: bool) -> Histories:
+    concentration = members.concentration(normalised_at(members, times[None, :], slab))
+    levels = (members.normalised_threshold(bar) for bar in members.bars)
+    ages = np.array([initiation(members, level, times[-1], slab)[:, 0] for level in levels])
+    return Histories(np.broadcast_to(concentration, (*ages.shape, len(times))), ages)

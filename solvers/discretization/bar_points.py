@@ -7,6 +7,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...meshes.grading import node_positions
 from ...meshes.section import Section
+from ...physics.assumptions import is_monotonic_in_depth, obeys_maximum_principle
 from ...physics.features import Row
 from ...physics.member import Bar, Member
 from ...physics.shapes import Deck
@@ -21,8 +22,8 @@ def _is_worst_at_an_end(deck: Deck) -> bool:
     """Whether the chloride only rises, or only falls, with the distance from a crack."""
     if deck.membrane:
         return False
-    held_highest = deck.surface >= deck.initial and not (may_drain(deck) or deck.has_more_terms)
-    return deck.is_monotonic_in_depth or held_highest
+    is_highest_on_crack = deck.surface >= deck.initial and not may_drain(deck)
+    return is_monotonic_in_depth(deck) or (is_highest_on_crack and obeys_maximum_principle(deck))
 
 
 def exposed_points(deck: Deck, section: Section) -> list[Floats]:

@@ -12,7 +12,7 @@ from ...physics.member import Member
 from ...physics.treatments import Layer, Period
 from .schedule import contrast
 
-Conductance = Callable[[float], float]
+RelativeDiffusivity = Callable[[float], float]
 
 
 class Part(NamedTuple):
@@ -22,7 +22,7 @@ class Part(NamedTuple):
     in_strip: bool
 
     def during(self, member: Member, period: Period | None, ages: Floats) -> Floats:
-        """Its conductance at some ages of one period."""
+        """Its relative diffusivity at some ages of one period."""
         layer = period.layer_at(self.depth) if period else None
         solid = _of_layer(member, layer, ages) if layer else np.ones_like(ages)
         if not self.in_strip or (period and not period.is_cracked_at(self.depth)):
@@ -30,7 +30,7 @@ class Part(NamedTuple):
         assert member.cracks is not None
         return 1 + contrast(member, ages) + (1 - crack_openness(member.cracks.width)) * (solid - 1)
 
-    def law(self, member: Member) -> Conductance:
+    def relative_diffusivity(self, member: Member) -> RelativeDiffusivity:
         treatments = member.treatments
         return lambda age: float(
             self.during(member, treatments.before(age) if treatments else None, np.array(age))

@@ -11,6 +11,7 @@ from ...meshes.barred_deck import ring_angles, steel_depths
 from ...meshes.cell_sizes import Scales
 from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
+from ...physics.assumptions import obeys_maximum_principle
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck, OwnMesh
 from .bar_points import exposed_points
@@ -20,13 +21,13 @@ SEARCH_POINTS = 160  # of τ, between which initiation is interpolated
 
 
 class PointValues(NamedTuple):
-    """The share of (surface − initial) at a problem's points: τ × point.
+    """The chloride at a problem's points: τ × point.
 
     `tau` starts with the output times. The rest is a finer series, in which initiation is sought.
     """
 
     tau: Floats
-    share: Floats
+    concentration: Floats
 
 
 def search_taus(outputs: Floats, onset: Numbers, refinement: float) -> Floats:
@@ -78,11 +79,16 @@ class Problem:
     def points(self) -> Floats:
         return np.concatenate(self.places)
 
-    def measured_shares(self) -> Floats:
-        """The present profile at each point."""
+    @property
+    def depths(self) -> Floats:
+        """Of a deck's points."""
         deck, count = self.deck, len(self.points)
-        depths = steel_depths(deck, count) if deck.obstacle else np.full(count, deck.cover)
-        return np.asarray(deck.measured_share(depths))
+        return steel_depths(deck, count) if deck.obstacle else np.full(count, deck.cover)
+
+    def measured(self) -> Floats:
+        """The present profile at each point."""
+        assert self.member.treatments is not None
+        return np.asarray(self.member.treatments.measured(self.depths))
 
     def schedule(self) -> Schedule:
         return plan(self.member, self.lattice, self.scales, self.times, self.refinement)
@@ -92,21 +98,25 @@ class Problem:
         onset = first_tau(self.member, self.scales)
         return search_taus(self.member.diffusivity.tau(self.times), onset, self.refinement)
 
-    def between_steps(self, schedule: Schedule, shares: Floats) -> PointValues:
-        """The answer, from the share at the end of each step and at each point."""
-        outputs = self.member.diffusivity.tau(self.times)
-        parts = 1 if feels_seasons(self.member) else 4  # a month is short enough as it is
+    def between_steps(self, schedule: Schedule, at_knots: Floats) -> PointValues:
+        """The answer, from the chloride at each knot of a schedule and at each point."""
+        member, treatments = self.member, self.member.treatments
+        outputs = member.diffusivity.tau(self.times)
+        parts = 1 if feels_seasons(member) else 4  # a month is short enough as it is
         places = np.arange(parts * (len(schedule.knots) - 1) + 1) / parts
         search = np.interp(places, places[::parts], schedule.knots)
         tau = np.concatenate([outputs, search[search < outputs[-1]]])
-        at_knots = np.vstack([np.zeros(shares.shape[1]), shares])
-        if (profile := self.member.profile) is None:
-            return PointValues(
-                tau, schedule.interpolate(at_knots, tau, bool(self.member.treatments))
-            )
-        # The computed past is shown only where it stays below what was measured.
-        knot = abs(schedule.knots - self.member.diffusivity.tau(profile.age)).argmin()
-        at_knots[knot] = measured = self.measured_shares()
-        found = schedule.interpolate(at_knots, tau, peaks=True)
-        past = tau[:, None] <= schedule.knots[knot]
-        return PointValues(tau, np.where(past, np.minimum(found, measured), found))
+        may_peak = bool(treatments) or not obeys_maximum_principle(member)
+        found = schedule.interpolate(at_knots, tau, may_peak)
+        for period, steps in schedule.periods():
+            if not (treatments and period and period.changes):
+                continue
+            depths, at_knots = treatments.below_top(self.depths, period.start), at_knots.copy()
+            for change in period.changes:
+                at_knots[steps.start] = change(depths, at_knots[steps.start])
+            is_later = tau >= schedule.knots[steps.start] * (1 - 1e-12)
+            found[is_later] = schedule.interpolate(at_knots, tau[is_later], may_peak)
+            if member.profile and period.start == member.profile.age:
+                # The computed past is shown only where it stays below what was measured.
+                found[~is_later] = np.minimum(found[~is_later], at_knots[steps.start])
+        return PointValues(tau, found)

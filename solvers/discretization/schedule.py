@@ -1,9 +1,11 @@
 """The time steps of a member, in τ.
 
-Steps grow with the time since the last jump: the start, or a defect reaching a crack, say. They do
-not land on the output times, which are interpolated, so more output costs next to nothing.
+Steps grow with the time since the last discontinuity: the start, a repair, or a defect reaching a
+crack. They do not land on the output times, which are interpolated, so more output costs next to
+nothing.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 from itertools import pairwise
@@ -17,6 +19,7 @@ from ...meshes.section import Section
 from ...physics.laws import crack_openness
 from ...physics.member import Member
 from ...physics.shapes import Deck, OwnMesh
+from ...physics.treatments import Period
 from .fixed_nodes import mouth_distances
 
 #: Alexander's (1977) two-stage SDIRK method: second order, L-stable, stages at GAMMA and 1.
@@ -33,21 +36,52 @@ _OTHERS = (np.arange(4) + np.arange(1, 4)[:, None]) % 4  # the three knots besid
 
 @dataclass(frozen=True)
 class Schedule:
+    member: Member
     #: τ at the start and at the end of each step.
     knots: Floats
     #: The knots across which nothing is interpolated, including the first and the last.
     breaks: Indices
-    #: At each step's two stages: the age, the surface's share, and the strip's D/D_concrete − 1.
-    time: Floats
-    surface: Floats
-    contrast: Floats
 
-    @classmethod
-    def through(cls, member: Member, knots: Floats, breaks: Indices) -> "Schedule":
-        time = member.diffusivity.age_at(
-            np.column_stack([knots[:-1] + GAMMA * np.diff(knots), knots[1:]])
-        )
-        return cls(knots, breaks, time, member.exposure.factor(time), contrast(member, time))
+    @functools.cached_property
+    def time(self) -> Floats:
+        """Step × stage: the age."""
+        early = self.knots[:-1] + GAMMA * np.diff(self.knots)
+        return self.member.diffusivity.age_at(np.column_stack([early, self.knots[1:]]))
+
+    @functools.cached_property
+    def surface(self) -> Floats:
+        """Step × stage: the exposure's factor."""
+        return self.member.exposure.factor(self.time)
+
+    @functools.cached_property
+    def contrast(self) -> Floats:
+        """Step × stage: a strip's diffusivity over the concrete's, less 1."""
+        return contrast(self.member, self.time)
+
+    def stage_ages(self, start: float, end: float) -> list[float]:
+        """Of a part of a step, from one τ to another."""
+        taus = np.array([start + GAMMA * (end - start), end])
+        return list(self.member.diffusivity.age_at(taus).tolist())
+
+    def with_knots(self, knots: Floats) -> "Schedule":
+        """They must include its breaks."""
+        return Schedule(self.member, knots, knots.searchsorted(self.knots[self.breaks]))
+
+    def landing_on(self, ages: Floats) -> "Schedule":
+        tau = self.member.diffusivity.tau(ages)
+        after = self.knots.searchsorted(tau).clip(1, len(self.knots) - 1)
+        is_new = np.minimum(self.knots[after] - tau, tau - self.knots[after - 1]) > 1e-9 * tau
+        return self.with_knots(np.union1d(self.knots, tau[is_new]))
+
+    def periods(self) -> list[tuple[Period | None, range]]:
+        """The steps between two repairs. A member without any has all its steps in one."""
+        treatments, count = self.member.treatments, len(self.knots) - 1
+        if treatments is None:
+            return [(None, range(count))]
+        starts = self.member.diffusivity.tau(np.array(treatments.starts))
+        firsts = self.breaks[abs(self.knots[self.breaks] - starts[:, None]).argmin(axis=1)]
+        spans = (range(*ends) for ends in pairwise([*firsts.tolist(), count]))
+        return list(zip(treatments.periods, spans, strict=True))
 
     @property
     def steps(self) -> Floats:
@@ -146,8 +180,8 @@ def has_constant_matrix(member: Member) -> bool:
 def quiet_tau(member: Member) -> float:
     """The τ up to which the bar has under erfc(3) = 2e-5 of the surface value."""
     quiet = (gap_to_bar(member) / 6) ** 2 / head_start(member)
-    ages = [layer.age for layer in member.treatments.layers] if member.treatments else []
-    ages += [member.profile.age] if member.profile else []
+    periods = member.treatments.periods if member.treatments else []
+    ages = [period.start for period in periods if period.changes or period.new_above is not None]
     return min(quiet, float(member.diffusivity.tau(min(ages))) * (1 - 1e-9)) if ages else quiet
 
 
@@ -164,13 +198,13 @@ def plan(
     diffusivity = member.diffusivity
     onset = first_tau(member, scales) / pace**2
 
-    jumps = _crack_wettings(member, section, scales)
+    wettings = _crack_wettings(member, section, scales)
     merged = member.membrane and member.membrane.spacing / 2 / member.membrane.speed
-    kinks, treated = [member.build_up, merged, diffusivity.stops], _treated(member)
+    kinks, treated = [merged, diffusivity.stops], _sudden_changes(member)
     if member.treatments:
         kinks += [layer.age + layer.curing for layer in member.treatments.layers]
     kinks += treated
-    ages = sorted({0.0, scales.horizon, *jumps, *(t for t in kinks if t and t < scales.horizon)})
+    ages = sorted({0.0, scales.horizon, *wettings, *(t for t in kinks if t and t < scales.horizon)})
     knots, breaks = [np.zeros(1)], [0]
     # Treatments need short steps at any age, but young concrete is faster than that allows for.
     young = float(diffusivity.at(scales.earliest, averaged=True)) * scales.earliest / pace**2
@@ -180,13 +214,16 @@ def plan(
         low, high = float(diffusivity.tau(start)), float(diffusivity.tau(stop))
         if high - low <= 1e-12 * high:
             continue
-        # The end of a build-up is a jump too, and so is the jump of D as apparent ageing stops.
-        jumps = start == member.build_up or (start == diffusivity.stops and diffusivity.apparent)
-        if start in jumps or start in treated or jumps:
+        # D jumps where apparent ageing stops.
+        if (
+            start in wettings
+            or start in treated
+            or (start == diffusivity.stops and diffusivity.apparent)
+        ):
             following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
             wait = float(diffusivity.tau(following[0])) - low if len(following) else math.inf
             jump = Discontinuity(low, max(min(onset, wait / 6), onset / 1000))
-        # So is the meeting of fast defects, whose edges have only just passed the last steel.
+        # Fast defects meet when their edges have only just passed the last steel.
         if isinstance(member, Deck) and member.membrane and start == merged:
             passage = min(member.cover / member.membrane.speed, start)
             recent = max(low - float(diffusivity.tau(start - passage)), onset)
@@ -194,7 +231,7 @@ def plan(
                 jump = Discontinuity(low, recent)
         # A strip draws chloride from a defect that is still approaching it.
         lead = math.inf
-        if stop in jumps and has_strip(member):
+        if stop in wettings and has_strip(member):
             previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
             lead = high - float(diffusivity.tau(stop - min(0.1 * stop, stop - previous)))
         inner = _equidistribute(
@@ -202,41 +239,19 @@ def plan(
         )
         # With seasons, a steady rise of the surface value is uneven in τ.
         if feels_seasons(member) or (
-            diffusivity.seasons is not None and stop <= (member.build_up or 0)
+            diffusivity.seasons is not None and stop <= member.exposure.end
         ):
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
             parts = 2 if _swing_reaches_bar(member) and not member.membrane else 1
             inner = _with_months(inner, diffusivity.tau(months), low, parts * pace)
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
-    return Schedule.through(member, np.concatenate(knots), np.array(breaks))
+    return Schedule(member, np.concatenate(knots), np.array(breaks))
 
 
-class Renewal(NamedTuple):
-    """What replaces a deck's chloride at one moment, in this order."""
-
-    #: Whether the measured profile does, everywhere.
-    measured: bool = False
-    #: The depth above which a clean overlay does.
-    joint: float | None = None
-
-
-def renewals(member: Member, breaks: Floats) -> dict[float, Renewal]:
-    """By those of the `breaks` (τ) that have one."""
-
-    def knot(age: float) -> float:
-        return float(breaks[abs(breaks - member.diffusivity.tau(age)).argmin()])
-
-    found = {knot(member.profile.age): Renewal(True)} if member.profile else {}
-    layers = member.treatments.layers if member.treatments else []
-    for layer in sorted(layers, key=lambda layer: layer.joint):
-        found[knot(layer.age)] = found.get(knot(layer.age), Renewal())._replace(joint=layer.joint)
-    return found
-
-
-def _treated(member: Member) -> list[float]:
-    """The ages after 0 at which a treatment changes something at once."""
-    ages = member.sealer.renewals(member.build_up) if member.sealer else []
+def _sudden_changes(member: Member) -> list[float]:
+    """The ages at which the exposure has a corner, or a treatment changes something at once."""
+    ages = [age for age in member.exposure.corners() if age > 0]
     if treatments := member.treatments:
         ages += treatments.starts[1:]
         if member.diffusivity.stops is not None:

@@ -1,4 +1,4 @@
-"""The general solver: any tagged mesh, in plain DOLFINx and PETSc, on any number of ranks.
+"""The general solver: any model on any tagged mesh, in DOLFINx and PETSc, on any number of ranks.
 
-Start with `weak_form.py`, and then `solver.py`. docs/extending.md is the guide.
+Read `solver.py` first, and then `forms.py`, `weak_form.py` and `newton.py`.
 """

@@ -1,29 +1,23 @@
-"""What the general solver is given. It knows nothing of decks, columns or cracks."""
+"""What is solved from one repair to the next. It knows nothing of decks, columns or cracks."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from ...common.arrays import Floats, Numbers
+from ...common.arrays import Floats, Indices
 from ...meshes.tagged import TaggedMesh
-from ..discretization.fixed_nodes import FULL_PENALTY
-
-#: How firmly some points are fixed at the surface value at an age: from 0 if they are
-#: sealed to FULL_PENALTY. See `fixed_nodes.py` for what lies between.
-Grip = Callable[[float, Floats], Numbers]
-
-
-def always(age: float, points: Floats) -> float:
-    return FULL_PENALTY
+from ...physics.member import Member
 
 
 @dataclass(frozen=True)
-class Statement:
-    """Materials and boundaries may change at any age. Make that age a break of the `Pace`."""
-
+class BoundaryValueProblem:
+    #: It gives the model with its parameters, the concrete's diffusivity, and the surface value.
+    member: Member
+    #: The model's fixed values hold on all of its tagged boundaries. Any other face is sealed.
     mesh: TaggedMesh
-    #: By region: its coefficient over the concrete's, at an age. Any other cell is concrete.
-    conductances: Mapping[str, Callable[[float], float]]
-    #: By boundary, or by region. Any other boundary is sealed.
-    fixed: Mapping[str, Grip]
-    #: The points at which the answer is wanted.
-    points: Floats
+    #: The number of each of its cells in the mesh that has every layer there will ever be.
+    cells: Indices
+    #: By region: its diffusivity over the concrete's, at an age. Any other cell is concrete.
+    materials: Mapping[str, Callable[[float], float]]
+    #: Under a membrane: how firmly some points of the boundary are fixed at an age, from 0 on.
+    #: See `fixed_nodes.py`.
+    penalty: Callable[[float, Floats], Floats] | None = None

@@ -1,5 +1,6 @@
 """A tagged mesh in DOLFINx, split over the ranks, with its groups and points found again."""
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,20 @@ from ...common.arrays import Floats, Indices
 from ...meshes.cells import Shape
 from ...meshes.locating import locate
 from ...meshes.tagged import TaggedMesh, rows_among
-from .versions import MPI, add_ghosts, cell_unknowns, create_mesh, fem, function_space, node_order
+from .versions import (
+    MPI,
+    add_ghosts,
+    cell_dofs,
+    create_mesh,
+    facet_order,
+    fem,
+    function_space,
+    node_order,
+)
 
 
 class Domain:
-    """Every rank has the whole tagged mesh. Arrays of unknowns hold those that it owns."""
+    """Every rank has the whole tagged mesh. An array of nodal values holds those that it owns."""
 
     def __init__(self, tagged: TaggedMesh, comm: Any) -> None:
         self.tagged, self.comm, shape = tagged, comm, tagged.shape
@@ -21,75 +31,116 @@ class Domain:
             np.array_split(a, comm.size)[comm.rank] for a in (tagged.cells, tagged.points)
         )
         self.mesh = mesh = create_mesh(comm, shape, cells, points)
+        #: Quadratic elements for one unknown.
         self.space = function_space(mesh, shape)
+        self.scratch = fem.Function(self.space)
         self.size: int = self.space.dofmap.index_map.size_local
+        self.size_with_ghosts = len(self.scratch.x.array)
         owned = mesh.topology.index_map(shape.dimension).size_local
-        #: The tagged mesh's number of each of this rank's cells, and its unknowns in Gmsh's order.
+        #: The tagged mesh's number of each of this rank's cells, and its nodes in Gmsh's order.
         self.origin: Indices = np.array(mesh.topology.original_cell_index)[:owned]
-        self.unknowns = cell_unknowns(self.space, owned)[:, node_order(shape.quadratic).argsort()]
-        self._scratch = fem.Function(self.space)
+        self.nodes = cell_dofs(self.space, owned)[:, node_order(shape.quadratic).argsort()]
 
+    @functools.cached_property
     def coordinates(self) -> Floats:
-        return self.space.tabulate_dof_coordinates()[: self.size, : self.tagged.shape.dimension]
+        """Of the nodes, with the ghosts."""
+        return np.asarray(self.space.tabulate_dof_coordinates()[:, : self.tagged.shape.dimension])
 
     def cells_of(self, region: str) -> Indices:
-        return np.flatnonzero(np.isin(self.origin, self.tagged.regions[region]))
+        return np.flatnonzero(np.isin(self.origin, self.tagged.regions[region])).astype(np.int32)
 
-    def unknowns_on(self, group: str) -> Indices:
-        """Of a boundary, or else of a region."""
-        inside = group not in self.tagged.boundaries
-        marks = self._scratch.x.array
+    def facets_of(self, boundary: str) -> Indices:
+        """Rows of a cell, and of DOLFINx's number of one of its facets."""
+        cells, sides = self._sides(self.tagged.boundaries[boundary])
+        return np.column_stack([cells, facet_order(self.tagged.shape)[sides]]).astype(np.int32)
+
+    @functools.cached_property
+    def boundary_nodes(self) -> Indices:
+        """Those on any tagged boundary, with the ghosts."""
+        cells, sides = self._sides(np.concatenate(list(self.tagged.boundaries.values())))
+        marks = self.scratch.x.array
         marks[:] = 0
-        marks[self.unknowns[self.cells_of(group)] if inside else self._on_facets(group)] = 1
-        add_ghosts(self._scratch)  # a node's owner need not have a cell of the group
-        return np.flatnonzero(marks[: self.size])
+        marks[self.nodes[cells[:, None], self.tagged.shape.quadratic.facet_nodes[sides]]] = 1
+        add_ghosts(self.scratch)  # a node's owner need not have a cell on the boundary
+        self.scratch.x.scatter_forward()
+        return np.flatnonzero(marks)
 
-    def _on_facets(self, boundary: str) -> Indices:
-        shape, facets = self.tagged.shape, self.tagged.boundaries[boundary]
+    def _sides(self, facets: Indices) -> tuple[Indices, Indices]:
+        shape = self.tagged.shape
         corners = self.tagged.cells[self.origin, : shape.corners]
-        near = np.flatnonzero(np.isin(corners, facets).sum(axis=1) >= facets.shape[1])
+        is_on_facet = np.zeros(len(self.tagged.points), bool)
+        is_on_facet[facets] = True
+        near = np.flatnonzero(is_on_facet[corners].sum(axis=1) >= facets.shape[1])
         sides = corners[near][:, shape.facets]
-        cell, side = (
-            rows_among(sides.reshape(-1, facets.shape[1]), facets)
-            .reshape(sides.shape[:2])
-            .nonzero()
-        )
-        return self.unknowns[near[cell, None], shape.quadratic.facet_nodes[side]]
+        found = rows_among(sides.reshape(-1, facets.shape[1]), facets)
+        cells, side = found.reshape(sides.shape[:2]).nonzero()
+        return near[cells], side
+
+    def by_cell(self, values: Floats) -> Floats:
+        """Cell of the tagged mesh × node × unknown, on every rank."""
+        count = round(self.sum(np.array([len(values)], float))[0] / self._global_size)
+        found = np.zeros((len(self.tagged.cells), self.nodes.shape[1], count))
+        for unknown in range(count):
+            found[self.origin, :, unknown] = self.with_ghosts(values[unknown::count])[self.nodes]
+        return self.sum(found)
+
+    def from_cells(self, by_cell: Floats, otherwise: Floats) -> Floats:
+        """The inverse of `by_cell`. A node whose cells all have NaN keeps its other value."""
+        own, values = by_cell[self.origin], otherwise.reshape(self.size, by_cell.shape[2]).copy()
+        is_known = ~np.isnan(own[..., 0])
+        counts = self._summed(self.nodes[is_known], np.ones(is_known.sum()))
+        for unknown, column in enumerate(values.T):
+            total = self._summed(self.nodes[is_known], own[is_known, unknown])
+            np.divide(total, counts, out=column, where=counts > 0)
+        return values.ravel()
+
+    def _summed(self, nodes: Indices, values: Floats) -> Floats:
+        self.scratch.x.array[:] = np.bincount(nodes, values, self.size_with_ghosts)
+        add_ghosts(self.scratch)
+        return np.array(self.scratch.x.array[: self.size])
+
+    @property
+    def _global_size(self) -> int:
+        return int(self.space.dofmap.index_map.size_global)
 
     def from_linear(self) -> tuple[Any, int]:
-        """This rank's rows of the interpolation from linear elements, and its share of those."""
+        """This rank's rows of the interpolation from linear elements, and how many it owns."""
         shape = self.tagged.shape
         linear, plain = function_space(self.mesh, shape, 1), Shape(shape.name)
         numbering = linear.dofmap.index_map
         numbers = np.append(np.arange(*numbering.local_range), numbering.ghosts)
-        corners = numbers[cell_unknowns(linear, len(self.origin))[:, node_order(plain).argsort()]]
-        unknowns, first = np.unique(self.unknowns, return_index=True)
-        cells, nodes = np.divmod(first[unknowns < self.size], self.unknowns.shape[1])
+        corners = numbers[cell_dofs(linear, len(self.origin))[:, node_order(plain).argsort()]]
+        dofs, first = np.unique(self.nodes, return_index=True)
+        cells, nodes = np.divmod(first[dofs < self.size], self.nodes.shape[1])
         weights = plain.values(shape.quadratic.nodes).round(12)[nodes]
         row, corner = weights.nonzero()
-        places = unknowns[row], corners[cells[row], corner]
+        places = dofs[row], corners[cells[row], corner]
         rows = sparse.csr_array((weights[row, corner], places), (self.size, numbering.size_global))
         return rows, numbering.size_local
 
     def with_ghosts(self, values: Floats) -> Floats:
         """Valid until the next call."""
-        self._scratch.x.array[: self.size] = values
-        self._scratch.x.scatter_forward()
-        return self._scratch.x.array
+        if self.comm.size == 1:
+            return values
+        self.scratch.x.array[: self.size] = values
+        self.scratch.x.scatter_forward()
+        return self.scratch.x.array
 
-    def total(self, values: Floats) -> Floats:
-        """The sum over the ranks."""
+    def sum(self, values: Floats) -> Floats:
+        """Over the ranks."""
         if self.comm.size > 1:
             self.comm.Allreduce(MPI.IN_PLACE, values)
         return values
 
     def largest(self, values: Floats) -> float:
-        here = float(np.nan_to_num(abs(values).max(initial=0.0), nan=np.inf))
+        """The largest magnitude on any rank. NaN counts as infinite."""
+        here = float(abs(values).max(initial=0.0))
+        here = np.inf if np.isnan(here) else here
         return float(self.comm.allreduce(here, MPI.MAX)) if self.comm.size > 1 else here
 
 
 class Probe:
-    """Takes a field to its values at some points, on every rank."""
+    """Takes nodal values to those at some points, on every rank."""
 
     def __init__(self, domain: Domain, points: Floats) -> None:
         found = locate(domain.tagged, points)
@@ -97,14 +148,11 @@ class Probe:
             raise ArithmeticError("a point of the steel lies outside the mesh")
         local = np.full(len(domain.tagged.cells), -1)
         local[domain.origin] = np.arange(len(domain.origin))
-        ours = np.flatnonzero(local[found.cells] >= 0)
-        weights = domain.tagged.shape.quadratic.values(found.reference[ours])
-        places = (
-            np.repeat(ours, weights.shape[1]),
-            domain.unknowns[local[found.cells[ours]]].ravel(),
-        )
-        size = len(points), len(domain.with_ghosts(np.zeros(domain.size)))
-        self._domain, self._matrix = domain, sparse.csr_array((weights.ravel(), places), size)
+        self._domain, self._is_ours = domain, local[found.cells] >= 0
+        self._weights = domain.tagged.shape.quadratic.values(found.reference[self._is_ours])
+        self._nodes = domain.nodes[local[found.cells[self._is_ours]]]
 
     def __call__(self, values: Floats) -> Floats:
-        return self._domain.total(self._matrix @ self._domain.with_ghosts(values))
+        found, around = np.zeros(len(self._is_ours)), self._domain.with_ghosts(values)[self._nodes]
+        found[self._is_ours] = np.einsum("pn,pn->p", self._weights, around)
+        return self._domain.sum(found)

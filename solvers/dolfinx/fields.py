@@ -11,17 +11,21 @@ from ...meshes.cell_sizes import Scales
 from ...meshes.field import Field, node_places
 from ...meshes.section import lay_out, without_idle_cracks
 from ...meshes.tagged import TaggedMesh
+from ...physics.assumptions import obeys_maximum_principle
 from ...physics.member import Member
-from ...physics.shapes import Deck
+from ...physics.shapes import Deck, is_plain_deck
 from ..cost import field_refinement
 from ..discretization.problem import Problem
+from ..discretization.schedule import has_constant_matrix
+from . import modes
 from .domain import Domain
-from .member_problem import is_plain_deck, state
-from .solver import frames
+from .member_problem import during, mesh_of, steel_points
+from .solver import history
+from .weak_form import WeakForm
 
 
 class FieldSolve:
-    """The general solver on the ranks of `comm`. A plain deck has its whole assessed length."""
+    """On the ranks of `comm`. A plain deck has its whole assessed length."""
 
     def __init__(self, member: Member, times: Floats, refinement: float, comm: Any) -> None:
         scales = Scales.of(member, times)
@@ -31,58 +35,69 @@ class FieldSolve:
             section = lay_out(problem.deck, scales, problem.refinement, unfolded=True)
             along = np.linspace(0, problem.deck.length, 50)
             problem = replace(problem, lattice=section, places=[along])
-        self._problem, self._statement = problem, state(problem, comm, whole=True)
-        self._domain = Domain(self._statement.mesh, comm)
-
-    def _frames(self) -> Iterator[Floats]:
-        """This rank's concentrations at each output time, with its ghosts."""
-        member, domain = self._problem.member, self._domain
-        if member.membrane and member.membrane.speed == 0:
-            shares: Any = (np.zeros(domain.size) for _ in self._problem.times)
-        else:
-            shares = frames(self._problem, self._statement, domain)
-        for share in shares:
-            yield member.concentration(domain.with_ghosts(share).clip(*member.share_range()))
+        self._problem, self._comm, self._mesh = problem, comm, mesh_of(problem, comm, whole=True)
 
     def gather(self) -> Field:
         """On every rank."""
-        domain, times = self._domain, self._problem.times
-        values = np.zeros((len(times), len(domain.tagged.cells), domain.unknowns.shape[1]))
-        for index, frame in enumerate(self._frames()):
-            values[index, domain.origin] = frame[domain.unknowns]
-        return Field(domain.tagged, times, domain.total(values), self._statement.points)
+        problem = self._problem
+        return Field(self._mesh, problem.times, np.array([*self._frames()]), steel_points(problem))
 
     def at_nodes(self, quadratic: bool) -> tuple[TaggedMesh, Generator[Floats, None, None]]:
-        """A mesh, and the values at its nodes at each output time. Valid on the first rank.
+        """A mesh, and the values at its nodes at each output time.
 
         With `quadratic`, a mesh of first order gains the nodes of the quadratic elements. The
         numbering does not depend on the ranks, which must all take each output time together.
         """
-        domain, mesh = self._domain, self._domain.tagged
-        first, last = domain.space.dofmap.index_map.local_range
-        numbers = domain.with_ghosts(np.arange(first, last, dtype=float)).astype(np.int64)
-        parts = domain.comm.gather((domain.origin, numbers[domain.unknowns]))
-        unknown_of_node = np.empty(0, np.int64)
-        if parts:
-            unknowns = np.empty((len(mesh.cells), domain.unknowns.shape[1]), np.int64)
-            for cells, part in parts:
-                unknowns[cells] = part
-            if quadratic and mesh.shape.order == 1:
-                mesh = _second_order(mesh, unknowns)
-            unknown_of_node = np.empty(len(mesh.points), np.int64)
-            unknown_of_node[mesh.cells] = unknowns[:, : mesh.cells.shape[1]]
+        mesh = self._mesh
+        if quadratic and mesh.shape.order == 1:
+            domain = Domain(mesh, self._comm)
+            numbers = np.arange(*domain.space.dofmap.index_map.local_range, dtype=float)
+            mesh = _second_order(mesh, domain.by_cell(numbers)[..., 0].astype(np.int64))
 
         def values() -> Generator[Floats, None, None]:
             for frame in self._frames():
-                owned = domain.comm.gather(frame[: domain.size])
-                yield np.concatenate(owned or [frame])[unknown_of_node]
+                found = np.empty(len(mesh.points))
+                found[mesh.cells] = frame[:, : mesh.cells.shape[1]]
+                yield found
 
         return mesh, values()
 
+    def _frames(self) -> Iterator[Floats]:
+        """Cell × node. What is milled away, or not yet laid, has the surface value."""
+        member, mesh = self._problem.member, self._mesh
+        for age, (form, chloride) in zip(self._problem.times, self._solved(), strict=True):
+            frame = np.full(
+                (len(mesh.cells), len(mesh.shape.quadratic.nodes)), member.surface_at(age)
+            )
+            frame[form.problem.cells] = form.domain.by_cell(chloride)[..., 0]
+            yield (
+                frame.clip(*member.concentration_range())
+                if obeys_maximum_principle(member)
+                else frame
+            )
 
-def _second_order(mesh: TaggedMesh, unknowns: Indices) -> TaggedMesh:
-    """A node for each of the `unknowns` (cell × node), numbered in the order of the cells."""
-    _, first, node = np.unique(unknowns.ravel(), return_index=True, return_inverse=True)
+    def _solved(self) -> Iterator[tuple[WeakForm, Floats]]:
+        problem, member = self._problem, self._problem.member
+        is_closed = (
+            member.membrane and member.membrane.speed == 0 and obeys_maximum_principle(member)
+        )
+        if is_closed or has_constant_matrix(member):
+            with WeakForm(during(problem, self._mesh, None), self._comm) as form:
+                untouched = (np.full(form.size, member.initial) for _ in problem.times)
+                for chloride in untouched if is_closed else modes.at_nodes(problem, form):
+                    yield form, chloride
+            return
+        waiting = member.diffusivity.tau(problem.times).tolist()
+        schedule = problem.schedule().landing_on(problem.times)
+        for tau, form, values in history(problem, self._mesh, schedule, self._comm):
+            while waiting and waiting[0] <= tau * (1 + 2e-9):
+                waiting.pop(0)
+                yield form, form.total(values)
+
+
+def _second_order(mesh: TaggedMesh, dofs: Indices) -> TaggedMesh:
+    """A node for each of the `dofs` (cell × node), numbered in the order of the cells."""
+    _, first, node = np.unique(dofs.ravel(), return_index=True, return_inverse=True)
     order = first.argsort()
     points = node_places(mesh, mesh.cells).reshape(-1, mesh.shape.dimension)[first[order]]
-    return TaggedMesh(points, mesh.shape.quadratic, order.argsort()[node].reshape(unknowns.shape))
+    return TaggedMesh(points, mesh.shape.quadratic, order.argsort()[node].reshape(dofs.shape))

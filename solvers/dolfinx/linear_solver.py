@@ -3,10 +3,12 @@
 Options with the prefix -chlordeck_ in PETSC_OPTIONS overrule the choice.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from petsc4py import PETSc
+from scipy import sparse
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
@@ -25,15 +27,17 @@ USERS_RESIDUAL, LARGEST_RESIDUAL = 1e-9, 1e-4
 
 
 class LinearSolver:
+    """Call `update` whenever the matrix has changed."""
+
     def __init__(self, matrix: Any, domain: Domain, symmetric: bool) -> None:
         comm, size, mesh = domain.comm, matrix.getSize()[0], domain.tagged
         self._load, self._solution = matrix.createVecLeft(), matrix.createVecRight()
-        self._ksp = ksp = PETSc.KSP().create(comm)
+        self.ksp = ksp = PETSc.KSP().create(comm)
         ksp.setOptionsPrefix("chlordeck_")
         ksp.setOperators(matrix)
         matrix.setOption(PETSc.Mat.Option.SPD, symmetric)
-        pc = ksp.getPC()
-        dimension = mesh.shape.dimension
+        pc, self._interpolation, self._matrix = ksp.getPC(), None, matrix
+        dimension, self._needs_mumps_options = mesh.shape.dimension, False
         self.is_exact = size <= LARGEST_FACTORED[dimension] or (
             size <= LARGEST_STRETCHED and _is_stretched(mesh)
         )
@@ -41,14 +45,15 @@ class LinearSolver:
             ksp.setType("preonly")
             pc.setType("cholesky" if symmetric else "lu")
             if comm.size > 1 or size > LARGEST_WITHOUT_MUMPS[dimension]:
-                _use_mumps(pc, size, comm.size)
+                pc.setFactorSolverType("mumps")
+                self._needs_mumps_options = True
             else:
                 pc.setFactorOrdering("nd")
                 pc.setFactorPivot(zeropivot=1e-200)  # the default is absolute, and cells are small
         else:
             ksp.setType("cg" if symmetric else "gmres")
             ksp.setTolerances(rtol=RELATIVE_RESIDUAL, max_it=MOST_ITERATIONS)
-            _use_multigrid(pc, domain)
+            self._interpolation = _use_multigrid(pc, domain, matrix.getBlockSize())
         options = [name for name in PETSc.Options().getAll() if name.startswith("chlordeck_")]
         self._is_checked = bool(options)
         if options:
@@ -56,7 +61,7 @@ class LinearSolver:
 
     def _follow_options(self, symmetric: bool, has_method: bool) -> None:
         """`preonly` solves a system only with a factorization, so any other needs iterations."""
-        ksp = self._ksp
+        ksp = self.ksp
         ksp.setTolerances(rtol=USERS_RESIDUAL, max_it=MOST_ITERATIONS)
         ksp.setFromOptions()
         factored = ksp.getPC().getType() in ("lu", "cholesky")
@@ -65,11 +70,23 @@ class LinearSolver:
             ksp.setFromOptions()
         self.is_exact = factored and ksp.getType() == "preonly"
 
+    def update(self) -> None:
+        """A factorization follows the matrix by itself, but the coarse level does not."""
+        pc = self.ksp.getPC()
+        if self._needs_mumps_options and not self._is_checked:  # they need an assembled matrix
+            _set_up_mumps(pc, self._matrix.getSize()[0], self._matrix.getComm().getSize())
+            self._needs_mumps_options = False
+        if self._interpolation is not None and pc.getType() == "mg":
+            coarse = self._matrix.PtAP(self._interpolation)
+            pc.getMGCoarseSolve().setOperators(coarse)
+            coarse.destroy()
+        if self._is_checked:  # SNES uses the KSP directly, so try it on a typical load
+            self.solve(diagonal_of(self._matrix))
+
     def solve(self, load: Floats) -> Floats:
-        """PETSc notices by itself when the matrix has changed."""
         self._load.array[:] = load
-        self._ksp.solve(self._load, self._solution)
-        if (reason := self._ksp.getConvergedReason()) < 0:
+        self.ksp.solve(self._load, self._solution)
+        if (reason := self.ksp.getConvergedReason()) < 0:
             raise ArithmeticError(f"PETSc could not solve the system (KSPConvergedReason {reason})")
         if self._is_checked:
             self._check_residual()
@@ -78,21 +95,49 @@ class LinearSolver:
     def _check_residual(self) -> None:
         """PETSc reports success for whatever the options asked, however loose that was."""
         residual = self._load.duplicate()
-        self._ksp.getOperators()[0].mult(self._solution, residual)
+        self.ksp.getOperators()[0].mult(self._solution, residual)
         residual.axpy(-1.0, self._load)
         left, load = residual.norm(), self._load.norm()
         residual.destroy()
         if not left <= LARGEST_RESIDUAL * load:
             raise InputError(
-                f"The -chlordeck_ options of PETSC_OPTIONS ({self._ksp.getType()} with "
-                f"{self._ksp.getPC().getType()}) leave {left / load:.1g} of a system's residual, "
+                f"The -chlordeck_ options of PETSC_OPTIONS ({self.ksp.getType()} with "
+                f"{self.ksp.getPC().getType()}) leave {left / load:.1g} of a system's residual, "
                 f"and {LARGEST_RESIDUAL:g} is the most for a right answer. Use an iterative "
                 "-chlordeck_ksp_type with a smaller -chlordeck_ksp_rtol, or remove the options."
             )
 
     def destroy(self) -> None:
-        for thing in (self._ksp, self._load, self._solution):
-            thing.destroy()
+        for thing in (self.ksp, self._load, self._solution, self._interpolation):
+            if thing is not None:
+                thing.destroy()
+
+
+def diagonal_of(matrix: Any) -> Floats:
+    vector = matrix.getDiagonal()
+    values: Floats = vector.array_r.copy()
+    vector.destroy()
+    return values
+
+
+def set_diagonal(matrix: Any, values: Floats) -> None:
+    vector = matrix.createVecLeft()
+    vector.array[:] = values
+    matrix.setDiagonal(vector)
+    vector.destroy()
+
+
+def product_with(matrix: Any, keep: Callable[[Any], Any]) -> Callable[[Floats], Floats]:
+    """The matrix as a function of arrays. `keep` gets the PETSc vectors that it needs."""
+    given, result = map(keep, matrix.createVecs())
+    given_values, result_values = given.array, result.array
+
+    def product(values: Floats) -> Floats:
+        given_values[:] = values
+        matrix.mult(given, result)
+        return np.array(result_values)
+
+    return product
 
 
 def _is_stretched(mesh: TaggedMesh) -> bool:
@@ -100,8 +145,7 @@ def _is_stretched(mesh: TaggedMesh) -> bool:
     return bool(np.mean((high - low).max(axis=1) > STRETCHED * (high - low).min(axis=1)) > 0.05)
 
 
-def _use_mumps(pc: Any, size: int, ranks: int) -> None:
-    pc.setFactorSolverType("mumps")
+def _set_up_mumps(pc: Any, size: int, ranks: int) -> None:
     pc.setFactorSetUpSolverType()
     factor = pc.getFactorMatrix()
     # Orderings that every MUMPS has, and that leave nothing to chance: PORD, or else AMF.
@@ -111,23 +155,22 @@ def _use_mumps(pc: Any, size: int, ranks: int) -> None:
     factor.destroy()
 
 
-def _use_multigrid(pc: Any, domain: Domain) -> None:
+def _use_multigrid(pc: Any, domain: Domain, unknowns: int) -> Any:
     """The diagonal, plus algebraic multigrid on the linear elements of the same mesh.
 
     Algebraic multigrid on the quadratic ones takes fewer iterations, but more time and memory.
+    Returns the interpolation between the two.
     """
     rows, owned = domain.from_linear()
-    sizes = ((domain.size, None), (owned, None))
+    rows = sparse.kron(rows, sparse.identity(unknowns), "csr")
+    sizes = ((unknowns * domain.size, None), (unknowns * owned, None))
     parts = (rows.indptr.astype(PETSc.IntType), rows.indices.astype(PETSc.IntType), rows.data)
     interpolation = PETSc.Mat().createAIJ(sizes, csr=parts, comm=domain.comm)
     pc.setType("mg")
     pc.setMGLevels(2)
     pc.setMGType(PETSc.PC.MGType.ADDITIVE)
     pc.setMGInterpolation(1, interpolation)
-    coarse = pc.getOperators()[0].PtAP(interpolation)
-    pc.getMGCoarseSolve().setOperators(coarse)
     for ksp, kind in ((pc.getMGSmoother(1), "jacobi"), (pc.getMGCoarseSolve(), "gamg")):
         ksp.setType("preonly")
         ksp.getPC().setType(kind)
-    interpolation.destroy()
-    coarse.destroy()
+    return interpolation

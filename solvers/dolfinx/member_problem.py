@@ -1,96 +1,65 @@
-"""From a member to what the general solver takes: its mesh, its materials and its boundaries."""
+"""From a member to what DOLFINx solves: its mesh, its materials and its boundaries."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Indices, Mask
 from ...meshes import barred_deck, free_section
 from ...meshes.cells import Shape
 from ...meshes.column import column_mesh
 from ...meshes.grading import node_positions
-from ...meshes.tagged import CRACK, STRIP, TaggedMesh
+from ...meshes.own_mesh import users_mesh
+from ...meshes.tagged import CRACK, EXPOSED, STRIP, TaggedMesh
 from ...physics.diffusivity import Diffusivity
 from ...physics.member import Member
-from ...physics.shapes import Column, Deck, OwnMesh
+from ...physics.shapes import Column, Deck, OwnMesh, is_plain_deck
+from ...physics.treatments import Period
 from ..discretization.fixed_nodes import FixedNodes
-from ..discretization.materials import Conductance, Part, parts
+from ..discretization.materials import Part, RelativeDiffusivity, parts
 from ..discretization.problem import Problem
-from .boundary_value_problem import Grip, Statement, always
-
-UPPER = "upper"  # the cells that are ever milled away, or yet to be laid
+from .boundary_value_problem import BoundaryValueProblem
 
 
-def is_plain_deck(member: Member) -> bool:
-    """Whether it is the papers' deck, whose section is a lattice."""
-    return isinstance(member, Deck) and member.obstacle is None
+def shapes_for(member: Member) -> list[Shape]:
+    """Those of the cells of a member, and of its uncracked reference."""
+    if isinstance(member, OwnMesh):
+        return [users_mesh(member).mesh.shape]
+    if is_plain_deck(member):
+        return [Shape("quadrilateral")]
+    is_curved = member.obstacle or (isinstance(member, Column) and member.is_round)
+    section = Shape("triangle", 2 if is_curved else 1)
+    return [section, Shape("tetrahedron", 2)] if member.cracks else [section]
 
 
 def has_free_mesh(problem: Problem) -> bool:
     """Whether a plain deck can also have unstructured triangles."""
-    plain = is_plain_deck(problem.member) and not (
-        problem.member.is_overlaid or problem.member.profile
-    )
-    return plain and free_section.is_affordable(problem.deck, problem.scales, problem.refinement)
-
-
-def shapes_for(member: Member) -> list[Shape]:
-    """Those of the cells that the general solver gives a member and its twin."""
-    if isinstance(member, OwnMesh):
-        from ...meshes.own_mesh import users_mesh
-
-        return [users_mesh(member).mesh.shape]
-    if is_plain_deck(member):
-        return [Shape("quadrilateral")]
-    curved = member.obstacle or (isinstance(member, Column) and member.is_round)
-    return [Shape("triangle", 2 if curved else 1), *[Shape("tetrahedron", 2)] * bool(member.cracks)]
-
-
-def state(problem: Problem, comm: Any, free: bool = False, whole: bool = False) -> Statement:
-    """Collective. `free` asks for a deck's second mesh, `whole` for one that is good everywhere."""
     member = problem.member
-    everywhere = comm.size == 1 or isinstance(member, OwnMesh)
-    mesh = _mesh(problem, free, whole) if everywhere or comm.rank == 0 else None
-    mesh = mesh if everywhere else comm.bcast(mesh)
-    assert mesh is not None
-    laws: dict[str, Conductance] = {}
-    if isinstance(member, OwnMesh):
-        laws = {name: _ratio(own, member.diffusivity) for name, own in member.materials.items()}
-    elif len(mesh.regions.get(STRIP, ())):
-        laws[STRIP] = Part(0.0, in_strip=True).law(member)
-    penalty = _under_membrane(problem) if member.membrane else always
-    fixed = {name: penalty for name, facets in mesh.boundaries.items() if len(facets)}
-    plain = Statement(mesh, laws, fixed, _points(problem))
-    return _treated(plain, member, penalty) if member.treatments else plain
+    if not is_plain_deck(member) or member.is_overlaid or member.profile:
+        return False
+    return free_section.is_affordable(problem.deck, problem.scales, problem.refinement)
 
 
-def _treated(plain: Statement, member: Member, penalty: Grip) -> Statement:
-    """The mesh holds every layer that there will ever be. What is not there at an age is fixed."""
-    treatments, mesh = member.treatments, plain.mesh
-    assert treatments is not None
-    depths, in_strip = -mesh.centres[:, 1], np.zeros(len(mesh.cells), bool)
-    in_strip[mesh.regions.get(STRIP, [])] = True
-    regions = {UPPER: np.flatnonzero(depths < max(period.top for period in treatments.periods))}
-    laws = {}
-    for part, cells in parts(member, depths, in_strip):
-        regions[repr(part)], laws[repr(part)] = np.flatnonzero(cells), part.law(member)
-
-    def fixed(name: str) -> Grip:
-        return lambda age, points: (
-            penalty(age, points) * treatments.before(age).is_fixed(-points[:, 1], name == CRACK)
-        )
-
-    grips = {name: fixed(name) for name in (*plain.fixed, UPPER)}
-    return Statement(replace(mesh, regions=regions), laws, grips, plain.points)
+def can_control_steps(member: Member) -> bool:
+    """Whether an independent solve can afford to check its time steps by their error."""
+    return not (member.membrane or member.treatments) and shapes_for(member)[-1].dimension == 2
 
 
-def _mesh(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
+def mesh_of(problem: Problem, comm: Any, free: bool = False, whole: bool = False) -> TaggedMesh:
+    """Collective. `free` asks for a deck's second mesh, `whole` for one that is good everywhere.
+
+    It has every layer that there will ever be.
+    """
+    if isinstance(problem.member, OwnMesh):
+        return users_mesh(problem.member).mesh
+    mesh = _generated(problem, free, whole) if comm.rank == 0 else None
+    shared: TaggedMesh = comm.bcast(mesh) if comm.size > 1 else mesh
+    return shared
+
+
+def _generated(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
     member, scales, refinement = problem.member, problem.scales, problem.refinement
-    if isinstance(member, OwnMesh):
-        from ...meshes.own_mesh import users_mesh
-
-        return users_mesh(member).mesh
     if isinstance(member, Column):
         return column_mesh(member, refinement, whole)
     deck, length = problem.deck, problem.section.x[-1]
@@ -102,7 +71,8 @@ def _mesh(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
     return problem.section.tagged()
 
 
-def _points(problem: Problem) -> Floats:
+def steel_points(problem: Problem) -> Floats:
+    """The coordinates at which the chloride is wanted."""
     if not isinstance(deck := problem.member, Deck):
         return problem.points
     if deck.obstacle:
@@ -110,11 +80,50 @@ def _points(problem: Problem) -> Floats:
     return np.column_stack([problem.points, np.full(len(problem.points), -deck.cover)])
 
 
-def _ratio(own: Diffusivity, concrete: Diffusivity) -> Conductance:
-    return lambda age: float(own.at(age) / concrete.at(age))
+def during(problem: Problem, mesh: TaggedMesh, period: Period | None) -> BoundaryValueProblem:
+    """The problem in one period. A member without repairs has none."""
+    member, cells = problem.member, np.arange(len(mesh.cells))
+    penalty = _under_membrane(problem) if member.membrane else None
+    materials: dict[str, RelativeDiffusivity] = {}
+    if period:
+        cells = np.flatnonzero(-mesh.centres[:, 1] > period.top)
+        mesh, materials = _repaired(member, mesh, cells, period)
+    elif isinstance(member, OwnMesh):
+        materials = {name: _ratio(own, member) for name, own in member.materials.items()}
+    elif len(mesh.regions.get(STRIP, ())):
+        materials = {STRIP: Part(0.0, in_strip=True).relative_diffusivity(member)}
+    return BoundaryValueProblem(member, mesh, cells, materials, penalty)
 
 
-def _under_membrane(problem: Problem) -> Grip:
+def _repaired(
+    member: Member, whole: TaggedMesh, cells: Indices, period: Period
+) -> tuple[TaggedMesh, dict[str, RelativeDiffusivity]]:
+    """Some cells of a deck as a mesh, with the top, the open cracks and the layers of a period."""
+    nodes, depths, shape = whole.cells[cells], -whole.points[:, 1], whole.shape
+    used = np.unique(nodes)
+
+    def fixed(facets: Indices, on_crack: bool) -> Indices:
+        chosen = (period.is_fixed(depths[facets], on_crack) & np.isin(facets, used)).all(axis=1)
+        return used.searchsorted(facets[chosen])
+
+    facets = nodes[:, shape.facets].reshape(-1, len(shape.facets[0]))
+    boundaries = {EXPOSED: fixed(facets, on_crack=False)}
+    if CRACK in whole.boundaries:
+        boundaries[CRACK] = fixed(whole.boundaries[CRACK], on_crack=True)
+    in_strip: Mask = np.isin(cells, whole.regions.get(STRIP, ()))
+    regions, materials = {}, {}
+    for part, chosen in parts(member, -whole.centres[cells, 1], in_strip):
+        regions[repr(part)] = np.flatnonzero(chosen)
+        materials[repr(part)] = part.relative_diffusivity(member)
+    mesh = TaggedMesh(whole.points[used], shape, used.searchsorted(nodes), regions, boundaries)
+    return mesh, materials
+
+
+def _ratio(own: Diffusivity, member: Member) -> RelativeDiffusivity:
+    return lambda age: float(own.at(age) / member.diffusivity.at(age))
+
+
+def _under_membrane(problem: Problem) -> Callable[[float, Floats], Floats]:
     x = node_positions(problem.section.x)
     top = FixedNodes(problem.deck, problem.section, np.arange(len(x))[:, None] * (1, 0))
     between = (x[1:] + x[:-1]) / 2

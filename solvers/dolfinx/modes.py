@@ -1,136 +1,158 @@
-"""The short cut for plain diffusion whose materials and boundaries never change in τ.
+"""Fick's law without time steps, for materials and boundaries that never change in τ = ∫D dt.
 
-After a unit step at the surface, the deficit 1 − u obeys M·w′ + K·w = 0. A few dozen solves with
-the one matrix M + γK span all of its history (by Lanczos's method), and in that space it is a
-sum of exponentials. So one factorization, or one multigrid set-up, serves every τ.
+After a unit step at the surface, the deficit w (the surface value less the concentration) obeys
+M·w′ + K·w = 0. A few dozen solves with the one matrix M + γK span all of its history (by
+Lanczos's method), and in that space it is a sum of exponentials. So one factorization, or one
+multigrid set-up, serves every τ.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
+from petsc4py import PETSc
 
 from ...common.arrays import Floats
 from ...common.tasks import task
 from ...physics.member import Member
-from .domain import Domain
-from .newton import Equations
+from ..discretization.problem import PointValues, Problem
+from ..discretization.schedule import first_tau
+from .domain import Probe
+from .linear_solver import LinearSolver, diagonal_of, product_with
+from .weak_form import WeakForm
 
-#: The basis is whole once three more vectors change no value by more than this share.
+#: The basis is complete once three more vectors change no normalised concentration by this much.
 TOLERANCE = 3e-4
 MOST_VECTORS = 400
-SHIFT = 0.5  # γ, as a share of the geometric mean of the first and the last τ
+SHIFT = 0.5  # γ, as a fraction of the geometric mean of the first and the last τ
 RAMP_POINTS = 200
+WATCHED_NODES = 2000  # of a whole field, by which its modes are judged
 
 
 class Modes(NamedTuple):
     """The deficit is Σ exp(−rate·τ)·amplitude over the modes."""
 
     rates: Floats
-    #: Mode × basis vector, and basis vector × unknown.
+    #: Mode × basis vector, and basis vector × node.
     mixture: Floats
     basis: Floats
     #: Mode × watched value.
     amplitudes: Floats
 
-    def remaining(self, member: Member, tau: Floats) -> tuple[Floats, Floats]:
-        """The share that the surface has reached at each τ, and what is left of each mode."""
-        if not member.build_up:
-            return np.ones(len(tau)), _decay(tau[:, None] * self.rates)
-        # Duhamel's integral, with the surface value linear in τ between many points.
-        last = min(member.build_up, float(member.diffusivity.age_at(tau.max())))
-        ages = last * np.linspace(0, 1, RAMP_POINTS * (10 if member.sealer else 1)) ** 2
-        knots = np.union1d(member.diffusivity.tau(ages), tau)
-        surface = member.exposure.factor(member.diffusivity.age_at(knots))
-        spans = np.maximum(np.diff(knots)[:, None] * self.rates, 1e-300)
-        gains, losses = np.diff(surface)[:, None] * -np.expm1(-spans) / spans, _decay(spans)
-        left = np.zeros((len(knots), len(self.rates)))
-        for k in range(len(spans)):
-            left[k + 1] = losses[k] * left[k] + gains[k]
-        wanted = knots.searchsorted(tau)
-        return surface[wanted], left[wanted]
+
+def at_points(problem: Problem, form: WeakForm, probe: Probe) -> PointValues:
+    member, tau = problem.member, problem.answer_taus()
+    span = first_tau(member, problem.scales), tau.max()
+    modes = _find_modes(form, probe, span, problem.refinement)
+    surface, left = _remaining(modes.rates, member, tau)
+    return PointValues(tau, member.concentration(surface[:, None] - left @ modes.amplitudes))
+
+
+def at_nodes(problem: Problem, form: WeakForm) -> Iterator[Floats]:
+    """This rank's part of the whole field, at each output time."""
+    member, tau = problem.member, problem.member.diffusivity.tau(problem.times)
+    some = slice(None, None, form.size // WATCHED_NODES + 1)
+    span = tau[0] / (100 if member.exposure.end else 1), tau[-1]
+    modes = _find_modes(form, lambda field: field[some], span, 1.0)
+    for surface, left in zip(*_remaining(modes.rates, member, tau), strict=True):
+        yield member.concentration(surface - left @ modes.mixture @ modes.basis)
+
+
+def _remaining(rates: Floats, member: Member, tau: Floats) -> tuple[Floats, Floats]:
+    """The exposure's factor at each τ, and what is left of each mode."""
+    exposure, diffusivity = member.exposure, member.diffusivity
+    if not exposure.end:
+        return exposure.factor(np.ones(len(tau))), _decay(tau[:, None] * rates) * exposure.factor(
+            1.0
+        )
+    # Duhamel's integral, with the surface value linear in τ between many points.
+    last, corners = min(exposure.end, float(diffusivity.age_at(tau.max()))), exposure.corners()
+    ages = last * np.linspace(0, 1, RAMP_POINTS * (10 if corners[1:] else 1)) ** 2
+    knots = np.union1d(diffusivity.tau(np.append(ages, np.minimum(corners, last))), tau)
+    surface = exposure.factor(diffusivity.age_at(knots))
+    spans = np.maximum(np.diff(knots)[:, None] * rates, 1e-300)
+    gains, losses = np.diff(surface)[:, None] * -np.expm1(-spans) / spans, _decay(spans)
+    left = np.full((len(knots), len(rates)), surface[0])
+    for k in range(len(spans)):
+        left[k + 1] = losses[k] * left[k] + gains[k]
+    wanted = knots.searchsorted(tau)
+    return surface[wanted], left[wanted]
 
 
 def _decay(exponent: Floats) -> Floats:
     return np.exp(-np.minimum(exponent, 100.0))
 
 
-def find_modes(
-    equations: Equations,
-    domain: Domain,
-    watch: Callable[[Floats], Floats],
-    span: tuple[float, float],
-    refinement: float,
+def _find_modes(
+    form: WeakForm, watch: Callable[[Floats], Floats], span: tuple[float, float], refinement: float
 ) -> Modes:
     """Enough of them for the values that `watch` takes from a field, over the `span` of τ."""
-    shift = SHIFT * math.sqrt(span[0] * span[1])
-    space, taus = _Space(equations, domain, shift), np.geomspace(*span, 30)[:, None]
+    space, taus = _KrylovSpace(form, SHIFT * math.sqrt(span[0] * span[1])), np.geomspace(*span, 30)
     watched, earlier = [], np.array(np.inf)
     with task("Solving one member", "solves") as progress:
         for count in range(1, MOST_VECTORS + 1):
-            if grew := space.add(equations.solve(space.load.copy())):
+            if grew := space.extend():
                 watched.append(watch(space.basis[-1]))
             progress.done = count
             if not grew or (count >= 6 and count % 3 == 0):  # a tiny mesh has no more modes
-                rates, vectors = np.linalg.eigh(space.stiffness)
-                mixture = vectors.T * (space.start @ vectors)[:, None]
-                modes = Modes(rates.clip(0), mixture, space.basis, mixture @ np.array(watched))
-                values = _decay(taus * modes.rates) @ modes.amplitudes
-                if not grew or domain.largest(values - earlier) < TOLERANCE / refinement**2:
-                    return modes
+                rates, mixture = space.modes()
+                amplitudes = mixture @ np.array(watched)
+                values = _decay(taus[:, None] * rates) @ amplitudes
+                if not grew or form.domain.largest(values - earlier) < TOLERANCE / refinement**2:
+                    return Modes(rates, mixture, space.basis, amplitudes)
                 earlier = values
     raise ArithmeticError(f"{MOST_VECTORS} solves did not settle the history")
 
 
-class _Space:
+class _KrylovSpace:
     """A basis that is orthonormal in M, with K and the deficit at the start projected onto it."""
 
-    def __init__(self, equations: Equations, domain: Domain, shift: float) -> None:
-        ones, self._total, self._shift = np.ones(domain.size), domain.total, shift
-        equations.linearize(equations.begin(1.0, shift, ones, ones))
-        self._mass = _product(equations, equations.by_u)
-        self._flux = _product(equations, equations.by_free)  # γK
-        self._uniform, self._room = self._mass(ones), np.empty((32, domain.size))
-        #: M times the last vector, from which the next is solved.
-        self.load = self._uniform
-        self.basis, self.start, self.stiffness = self._room[:0], np.empty(0), np.empty((0, 0))
+    def __init__(self, form: WeakForm, shift: float) -> None:
+        self._sum = form.domain.sum
+        form.set_transport(1.0, form.relative_diffusivity(1.0))
+        mass = form.assemble(form.new_matrix(), "storage")
+        stiffness = form.assemble(form.kept(mass.duplicate()), "transport")
+        matrix = form.kept(mass.copy())
+        matrix.axpy(shift, stiffness, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+        self._fixed = form.boundary(1.0).owned.astype(PETSc.IntType)
+        matrix.zeroRowsColumnsLocal(self._fixed, form.domain.largest(diagonal_of(matrix)))
+        self._linear = form.kept(LinearSolver(matrix, form.domain, symmetric=True))
+        self._linear.update()
+        self._mass, self._stiffness = (product_with(each, form.kept) for each in (mass, stiffness))
+        #: M times the deficit at the start, and M times the last vector.
+        self._start = self._load = self._mass(np.ones(form.size))
+        self._room, self._projected = np.empty((32, form.size)), np.empty((MOST_VECTORS,) * 2)
+        self.basis = self._room[:0]
 
-    def add(self, vector: Floats) -> bool:
-        """Whether the vector brought anything new."""
-        norms = []
-        for round_ in range(3):  # one projection is not enough in floating point
-            weighted = self._mass(vector)
-            products = self._total(np.append(self.basis @ weighted, vector @ weighted))
+    def extend(self) -> bool:
+        """Add the next vector, unless it brings nothing new."""
+        load = self._load.copy()
+        load[self._fixed] = 0.0
+        vector = self._linear.solve(load)
+        vector[self._fixed] = 0.0
+        count, norms = len(self.basis), list[float]()
+        if count == len(self._room):
+            self._room = np.concatenate([self._room, np.empty_like(self._room[:32])])
+        grown = self._room[: count + 1]
+        grown[-1] = vector
+        for attempt in range(3):  # one projection is not enough in floating point
+            weighted = self._mass(grown[-1])
+            products = self._sum(grown @ weighted)
             norms.append(math.sqrt(max(products[-1], 0.0)))
-            if round_ == 2 or (round_ and norms[-1] > norms[-2] / 100):
+            if attempt == 2 or (attempt and norms[-1] > norms[-2] / 100):
                 break
-            vector = vector - products[:-1] @ self.basis
+            grown[-1] -= products[:-1] @ grown[:-1]
         if not norms[-1] > 1e-10 * norms[0]:
             return False
-        count = len(self.basis) + 1
-        if count > len(self._room):
-            self._room = np.concatenate([self._room, np.empty_like(self._room[:32])])
-        self.basis = self._room[:count]
-        self.basis[-1] = vector = vector / norms[-1]
-        self.load = weighted / norms[-1]
-        products = self._total(np.append(self.basis @ self._flux(vector), vector @ self._uniform))
-        self.start, self.stiffness = (
-            np.append(self.start, products[-1]),
-            np.pad(self.stiffness, (0, 1)),
-        )
-        self.stiffness[-1] = self.stiffness[:, -1] = products[:-1] / self._shift
+        grown[-1] /= norms[-1]
+        self.basis, self._load = grown, weighted / norms[-1]
+        self._projected[count, : count + 1] = self._sum(grown @ self._stiffness(grown[-1]))
         return True
 
-
-def _product(equations: Equations, matrix: Any) -> Callable[[Floats], Floats]:
-    given, result = matrix.createVecs()
-    equations.callback(given.destroy)
-    equations.callback(result.destroy)
-
-    def times(values: Floats) -> Floats:
-        given.array[:] = values
-        matrix.mult(given, result)
-        return np.array(result.array_r)
-
-    return times
+    def modes(self) -> tuple[Floats, Floats]:
+        """Their rates, and each one's part of the deficit at the start, by basis vector."""
+        count = len(self.basis)
+        rates, vectors = np.linalg.eigh(np.tril(self._projected[:count, :count]))
+        start = self._sum(self.basis @ self._start)
+        return rates.clip(0), vectors.T * (start @ vectors)[:, None]

@@ -1,66 +1,127 @@
-"""The general solver for one member, with its mesh split over the ranks of a communicator."""
+"""One member from age 0 to the horizon, with its mesh split over the ranks of a communicator."""
 
-from collections.abc import Iterator
-from typing import Any
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Floats
+from ...meshes.tagged import TaggedMesh
+from ...physics.treatments import Period
 from ..discretization.problem import PointValues, Problem
-from ..discretization.schedule import first_tau, has_constant_matrix
-from ..discretization.stepping import Pace, answer, march, near_steel
-from .boundary_value_problem import Statement
-from .domain import Domain, Probe
-from .modes import find_modes
-from .newton import Equations
+from ..discretization.schedule import Schedule, has_constant_matrix
+from ..discretization.stepping import NEWTON_TOLERANCE, ErrorControl, State, march, near_steel
+from . import modes
+from .domain import Probe
+from .linear_stages import LinearStages
+from .member_problem import can_control_steps, during, has_free_mesh, mesh_of, steel_points
+from .newton import NewtonStages
 from .versions import MPI
-
-WATCHED_NODES = 2000  # of a whole field, by which its modes are judged
-
-
-def solve(
-    problem: Problem, statement: Statement, comm: Any, pace: Pace | None = None
-) -> PointValues:
-    """The history at the statement's points, on every rank. A `pace` rules out the short cut."""
-    member, domain = problem.member, Domain(statement.mesh, comm)
-    probe = Probe(domain, statement.points)
-    with Equations(member, statement, domain) as equations:
-        if pace is None and has_constant_matrix(member):
-            tau = problem.answer_taus()
-            span = first_tau(member, problem.scales), tau.max()
-            modes = find_modes(equations, domain, probe, span, problem.refinement)
-            surface, left = modes.remaining(member, tau)
-            return PointValues(tau, surface[:, None] - left @ modes.amplitudes)
-        pace = pace or Pace.planned(problem)
-        near, taus, shares = _near(problem, statement, domain), [], []
-        for reached, share in march(problem, pace, equations, near, equations.renew):
-            taus.append(reached)
-            shares.append(probe(share))
-        return answer(problem, pace, taus, shares)
+from .weak_form import WeakForm
 
 
-def frames(problem: Problem, statement: Statement, domain: Domain) -> Iterator[Floats]:
-    """This rank's part of the whole field of shares, at each output time."""
-    member, outputs = problem.member, problem.member.diffusivity.tau(problem.times)
-    with Equations(member, statement, domain) as equations:
-        if has_constant_matrix(member):
-            some = slice(None, None, domain.size // WATCHED_NODES + 1)
-            span = outputs[0] / (100 if member.build_up else 1), outputs[-1]
-            modes = find_modes(equations, domain, lambda field: field[some], span, 1.0)
-            for surface, left in zip(*modes.remaining(member, outputs), strict=True):
-                yield surface - left @ modes.mixture @ modes.basis
-            return
-        pace, waiting = Pace.planned(problem).landing_on(outputs), outputs.tolist()
-        near = _near(problem, statement, domain)
-        for reached, share in march(problem, pace, equations, near, equations.renew):
-            while waiting and waiting[0] <= reached * (1 + 2e-9):
-                waiting.pop(0)
-                yield share
+class Snapshot(NamedTuple):
+    """The solution at one moment. It is valid until the next one is asked for."""
+
+    tau: float
+    form: WeakForm
+    values: Floats
 
 
-def _near(problem: Problem, statement: Statement, domain: Domain) -> Indices:
+def solve(problem: Problem, comm: Any = None, independent: bool = False) -> PointValues:
+    """The chloride at the steel, on every rank. By default, this process solves it alone.
+
+    An `independent` solve has another mesh and checks its time steps, if it can afford that.
+    """
+    comm, member = MPI.COMM_SELF if comm is None else comm, problem.member
+    mesh = mesh_of(problem, comm, free=independent and has_free_mesh(problem))
+    controlled, points = independent and can_control_steps(member), steel_points(problem)
+    if has_constant_matrix(member) and not controlled:
+        with WeakForm(during(problem, mesh, None), comm) as form:
+            return modes.at_points(problem, form, Probe(form.domain, points))
+    schedule = problem.schedule().landing_on(problem.times) if controlled else problem.schedule()
+    probe_of = functools.lru_cache(maxsize=1)(lambda domain: Probe(domain, points))
+    taus, chloride = [], []
+    for tau, form, values in history(problem, mesh, schedule, comm, controlled):
+        taus.append(tau)
+        chloride.append(probe_of(form.domain)(form.total(values)))
+    return problem.between_steps(schedule.with_knots(np.array(taus)), np.array(chloride))
+
+
+def history(
+    problem: Problem, mesh: TaggedMesh, schedule: Schedule, comm: Any, controlled: bool = False
+) -> Iterator[Snapshot]:
+    """The solution at age 0, and after each time step."""
+    member, periods, carried = problem.member, schedule.periods(), None
+    for number, (period, steps) in enumerate(periods, 1):
+        with WeakForm(during(problem, mesh, period), comm) as form:
+            form.set_age(period.start if period else 0.0)
+            values = form.initial_values(member.initial)
+            if carried is None:
+                yield Snapshot(0.0, form, values)
+            else:
+                values = form.domain.from_cells(carried[form.problem.cells], otherwise=values)
+            state = (
+                _repaired(form, period, values) if period else State(values, form.storage(values))
+            )
+
+            scale = _scale(form)
+            solver = LinearStages if member.is_linear else NewtonStages
+            stages = solver(form, NEWTON_TOLERANCE / problem.refinement**2 * scale)
+            control = None
+            if controlled or not member.is_linear:
+                control = ErrorControl(problem, _error_norm(problem, form, scale))
+            values = state.values
+            for tau, (values, _) in march(schedule, steps, stages, state, control):
+                yield Snapshot(tau, form, values)
+
+            if number < len(periods):  # the next period has another mesh
+                by_cell = form.domain.by_cell(values)
+                carried = np.full((len(mesh.cells), *by_cell.shape[1:]), np.nan)
+                carried[form.problem.cells] = by_cell
+
+
+def _repaired(form: WeakForm, period: Period, values: Floats) -> State:
+    """After the events at the start of a period.
+
+    The field has a step at the underside of new concrete, which the elements cannot hold. So the
+    storage is taken cell by cell: no chloride is made or lost but what is milled away.
+    """
+    domain, treatments = form.domain, form.member.treatments
+    assert treatments is not None
+    depths = -domain.coordinates[: domain.size, 1]
+    for change in period.changes:
+        changed = change(treatments.below_top(depths, period.start), form.total(values))
+        values = form.initial_values(changed)
+    if period.new_above is None:
+        return State(values, form.storage(values))
+    clean = form.initial_values(0.0)
+    is_new = -domain.tagged.centres[domain.origin, 1] < period.new_above
+    storage = form.storage(values, ~is_new) + form.storage(clean, is_new)
+    in_new_concrete = np.repeat(depths < period.new_above, len(form.unknowns))
+    return State(np.where(in_new_concrete, clean, values), storage)
+
+
+def _scale(form: WeakForm) -> Floats:
+    """How far each unknown ranges, as a vector of values. Errors are relative to that."""
+    count = len(form.unknowns)
+    low, high = (
+        form.initial_values(chloride).reshape(-1, count).T
+        for chloride in form.member.concentration_range()
+    )
+    scales = []
+    for least, most in zip(low, high, strict=True):
+        size, spread = form.domain.largest(most), form.domain.largest(most - least)
+        scales.append(spread if spread > 1e-6 * size else size or 1.0)
+    return np.tile(scales, form.domain.size)
+
+
+def _error_norm(problem: Problem, form: WeakForm, scale: Floats) -> Callable[[Floats], float]:
     from scipy.spatial import KDTree
 
-    distances = KDTree(statement.points).query(domain.coordinates())[0]
+    domain, count = form.domain, len(form.unknowns)
+    distances = KDTree(steel_points(problem)).query(domain.coordinates[: domain.size])[0]
     least = domain.comm.allreduce(distances.min(initial=np.inf), MPI.MIN)
-    return near_steel(problem, distances, least)
+    near = near_steel(problem, distances, least)
+    return lambda error: domain.largest((error / scale).reshape(-1, count)[near])

@@ -28,13 +28,16 @@ __all__ = ["MPI", "dolfinx", "fem", "ufl"]
 
 _OLD = not hasattr(fem, "compile_form")  # before 0.9
 DEGREE = 2
+#: By tag: cells, or rows of a cell and one of its facets.
+Tagged = dict[int, Indices]
 
 
 @functools.cache
 def _element(cell: str, degree: int, vector: int = 0) -> Any:
     family = "Lagrange" if degree else "DG"
     if _OLD:
-        return (ufl.VectorElement if vector else ufl.FiniteElement)(family, ufl.Cell(cell), degree)
+        scalar = ufl.FiniteElement(family, ufl.Cell(cell), degree)
+        return ufl.VectorElement(scalar, dim=vector) if vector else scalar
     import basix.ufl
 
     return basix.ufl.element(family, cell, degree, shape=(vector,) if vector else None)
@@ -50,6 +53,17 @@ def node_order(shape: Shape) -> Indices:
     return abs(points[:, None] - shape.nodes).sum(axis=2).argmin(axis=1)
 
 
+@functools.cache
+def facet_order(shape: Shape) -> Indices:
+    """DOLFINx's number of each of `shape.facets`."""
+    import basix
+
+    corners = node_order(Shape(shape.name))
+    facets = basix.topology(getattr(basix.CellType, shape.name))[shape.dimension - 1]
+    theirs = [set(corners[facet].tolist()) for facet in facets]
+    return np.array([theirs.index(set(facet)) for facet in shape.facets])
+
+
 def create_mesh(comm: Any, shape: Shape, cells: Indices, points: Floats) -> Any:
     """`cells` list their nodes as Gmsh does. The rows of all ranks, in turn, are the mesh."""
     cells = np.ascontiguousarray(cells[:, node_order(shape)], np.int64)
@@ -60,12 +74,13 @@ def create_mesh(comm: Any, shape: Shape, cells: Indices, points: Floats) -> Any:
     return dolfinx.mesh.create_mesh(comm, cells, x=points, e=domain)
 
 
-def function_space(mesh: Any, shape: Shape, degree: int = DEGREE) -> Any:
-    return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, _element(shape.name, degree))
+def function_space(mesh: Any, shape: Shape, degree: int = DEGREE, components: int = 1) -> Any:
+    element = _element(shape.name, degree, components if components > 1 else 0)
+    return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, element)
 
 
-def cell_unknowns(space: Any, cells: int) -> Indices:
-    """Cell × unknown, of the first `cells`."""
+def cell_dofs(space: Any, cells: int) -> Indices:
+    """Cell × node, of the first `cells`."""
     listed = space.dofmap.list
     return np.asarray(listed.array.reshape(listed.num_nodes, -1) if _OLD else listed)[:cells]
 
@@ -75,17 +90,21 @@ def add_ghosts(function: Any) -> None:
     function.x.scatter_reverse((dolfinx.la.ScatterMode if _OLD else dolfinx.la.InsertMode).add)
 
 
-def abstract_space(shape: Shape, degree: int = DEGREE, domain: Any = None) -> Any:
+def abstract_space(
+    shape: Shape, degree: int = DEGREE, domain: Any = None, components: int = 1
+) -> Any:
     """A space without a mesh, on which a form is compiled once for all meshes of a shape."""
     domain = domain or ufl.Mesh(_element(shape.name, shape.order, shape.dimension))
-    return ufl.FunctionSpace(domain, _element(shape.name, degree))
+    return ufl.FunctionSpace(
+        domain, _element(shape.name, degree, components if components > 1 else 0)
+    )
 
 
 def compile_form(form: Any, cache: str) -> Callable[..., Any]:
     """Compile a form of abstract spaces. The result binds it to a real space.
 
-    It also takes the real function or constant for each abstract one, and the cells of each
-    numbered part of the form's integrals.
+    It also takes the real function or constant for each abstract one, and the cells and the
+    facets of each tag of the form's integrals.
     """
     options = {"cache_dir": cache, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 2}
     rank = len(form.arguments())
@@ -98,13 +117,18 @@ def compile_form(form: Any, cache: str) -> Callable[..., Any]:
     if compiled.ufcx_form.num_coefficients != len(form.coefficients()):
         raise ValueError("a function of the weak form has no effect on it. Leave it out")
 
-    def bind(space: Any, real: dict[Any, Any], parts: dict[int, Indices]) -> Any:
-        cells = {fem.IntegralType.cell: list(parts.items())} if parts else {}
+    def bind(space: Any, real: dict[Any, Any], cells: Tagged, facets: Tagged) -> Any:
+        kinds = {fem.IntegralType.cell: cells, fem.IntegralType.exterior_facet: facets}
+        parts = {
+            kind: [(tag, each.ravel()) for tag, each in tagged.items()]
+            for kind, tagged in kinds.items()
+            if tagged
+        }
         # 0.9 refuses what the form does not use.
         used = (
             {key: real[key] for key in keys} for keys in (form.coefficients(), form.constants())
         )
-        return fem.create_form(compiled, [space] * rank, space.mesh, cells, *used)
+        return fem.create_form(compiled, [space] * rank, space.mesh, parts, *used)
 
     return bind
 
@@ -116,27 +140,39 @@ def _bind_old(
     code: Any,
     space: Any,
     real: dict[Any, Any],
-    parts: dict[int, Indices],
+    cells: Tagged,
+    facets: Tagged,
 ) -> Any:
     """What `fem.form` of DOLFINx 0.5 does once it has compiled a form."""
     mesh, given = space.mesh, form.coefficients()
     places = compiled.original_coefficient_position
     functions = [real[given[places[k]]]._cpp_object for k in range(compiled.num_coefficients)]
     constants = [real[constant]._cpp_object for constant in form.constants()]
-    tags = None
-    for tag, cells in parts.items():  # no form here has more than one
-        tags = dolfinx.mesh.meshtags(mesh, mesh.topology.dim, cells, tag)
     kinds, plain = dolfinx.cpp.fem.IntegralType, mesh.ufl_domain().ufl_cargo()
-    domains = dict.fromkeys([kinds.exterior_facet, kinds.interior_facet, kinds.vertex])
+    dimension = mesh.topology.dim
+    if facets:
+        mesh.topology.create_connectivity(dimension - 1, dimension)
+        of_cells = mesh.topology.connectivity(dimension, dimension - 1)
+        numbers = of_cells.array.reshape(of_cells.num_nodes, -1)
+        facets = {tag: numbers[tuple(pairs.T)] for tag, pairs in facets.items()}
+    domains = {
+        kinds.cell: _meshtags(mesh, dimension, cells),
+        kinds.exterior_facet: _meshtags(mesh, dimension - 1, facets),
+        kinds.interior_facet: None,
+        kinds.vertex: None,
+    }
     bases = (fem.FormMetaClass, dolfinx.cpp.fem.Form_float64)
     spaces = [space._cpp_object] * len(form.arguments())
-    arguments = (
-        spaces,
-        functions,
-        constants,
-        domains | {kinds.cell: tags},
-        plain,
-        module.ffi,
-        code,
-    )
+    arguments = spaces, functions, constants, domains, plain, module.ffi, code
     return type("Form", bases, {})(compiled, *arguments)
+
+
+def _meshtags(mesh: Any, dimension: int, tagged: Tagged) -> Any:
+    if not tagged:
+        return None
+    entities = np.concatenate(list(tagged.values()))
+    tags = np.repeat(list(tagged), [len(each) for each in tagged.values()]).astype(np.int32)
+    if len(np.unique(entities)) < len(entities):
+        raise SetupError("Regions that overlap need DOLFINx 0.9 or later.")
+    order = entities.argsort()
+    return dolfinx.mesh.meshtags(mesh, dimension, entities[order], tags[order])

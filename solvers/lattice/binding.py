@@ -1,7 +1,7 @@
 """The fast path for a deck with binding: Newton's method on the band.
 
 With a diagonal mass M, the linearized equations M·(u − before) + h·K·φ = 0 are symmetric in the
-free share φ: (M/φ′ + h·K)·φ_new = M·(before − u + φ/φ′). Each iteration is then one factorization,
+normalised free chloride φ: (M/φ′ + h·K)·φ_new = M·(before − u + φ/φ′). Each iteration is then one factorization,
 and needs no product with K. Its u is taken from the same linearization, so it conserves chloride.
 """
 
@@ -12,13 +12,27 @@ from ...meshes.grading import node_positions
 from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import Part
 from ..discretization.problem import PointValues, Problem
-from ..discretization.stepping import Iterate, Pace, answer, march, near_steel
+from ..discretization.stepping import (
+    MOST_ITERATIONS,
+    NEWTON_TOLERANCE,
+    ErrorControl,
+    NotConverged,
+    Stage,
+    State,
+    march,
+    near_steel,
+)
 from .banded_system import assembled
 from .lattice import interpolation
 
 
 class BandedBinding:
+    """Its values are normalised concentrations."""
+
+    iterates = True
+
     def __init__(self, problem: Problem) -> None:
+        self._tolerance = NEWTON_TOLERANCE / problem.refinement**2
         self._deck = deck = problem.deck
         assert deck.binding is not None
         self._free = deck.binding.normalised_free
@@ -27,29 +41,32 @@ class BandedBinding:
         self.size, self.mass = system.size, system.mass.copy()
         self._fixed_nodes = FixedNodes(deck, problem.section, system.fixed)
         self._fixed = system.number(*system.fixed.T)
-        self._strip = Part(0.0, in_strip=True).law(deck)
+        self._strip = Part(0.0, in_strip=True).relative_diffusivity(deck)
         self._stiffness = system.stiffness_diagonals()[:, self._fixed] if deck.membrane else None
 
-    def begin(self, age: float, step: float, before: Floats, guess: Floats) -> Floats:
-        deck, self._step, self._before = self._deck, step, before
-        self._contrast = self._strip(age) - 1 if self.system.has_strip else 0.0
-        self._penalty = self._fixed_nodes.penalty(age)
-        surface = float(deck.exposure.factor(age)) if deck.build_up else 1.0
-        self._outside = float(self._free(np.array(surface))) if surface < 1 else 1.0
-        guess = guess.copy()
-        guess[
-            self._fixed[np.greater(self._penalty, 1e8)] if np.ndim(self._penalty) else self._fixed
+    def solve(self, stage: Stage, before: Floats, guess: Floats) -> State:
+        deck, system, self._step = self._deck, self.system, stage.length
+        contrast = self._strip(stage.age) - 1 if system.has_strip else 0.0
+        self._contrast, self._penalty = contrast, self._fixed_nodes.penalty(stage.age)
+        surface = float(deck.exposure.factor(stage.age)) if deck.exposure.end else 1.0
+        outside = float(self._free(np.array(surface))) if surface < 1 else 1.0
+        total = guess.copy()
+        total[
+            self._fixed[self._penalty > 1e8] if deck.membrane or deck.treatments else self._fixed
         ] = surface
-        return guess
-
-    def improve(self, share: Floats) -> Iterate:
-        system, (free, slope) = self.system, self._free.tangent(share)
-        free -= self._outside  # so that it is 0 where it is fixed
-        np.divide(self.mass, slope, out=system.mass)
-        system.factor(self._step, self._contrast, self._fixed, self._scaled_penalty())
-        system.load(self.mass, self._before - share + free / slope)
-        change = (system.solve() - free) / slope
-        return Iterate(share + change, self.largest(change))
+        for _ in range(MOST_ITERATIONS):
+            free, slope = self._free.tangent(total)
+            free -= outside  # so that it is 0 where it is fixed
+            np.divide(self.mass, slope, out=system.mass)
+            system.factor(stage.length, contrast, self._fixed, self._scaled_penalty())
+            system.load(self.mass, before - total + free / slope)
+            change = (system.solve() - free) / slope
+            total += change
+            if (largest := abs(change).max()) < self._tolerance:
+                return State(total, total)
+            if not largest < 1e6:
+                break
+        raise NotConverged(f"Newton's method did not converge at the age of {stage.age:.4g}")
 
     def _scaled_penalty(self) -> Floats | float:
         """A defect's edge must pull alike in every iteration, while M/φ′ changes a millionfold."""
@@ -60,14 +77,11 @@ class BandedBinding:
             self._penalty * (self.mass[self._fixed] + flux) / (self.system.mass[self._fixed] + flux)
         )
 
-    def largest(self, values: Floats) -> float:
-        return float(abs(values).max())
-
 
 def solve(problem: Problem) -> PointValues:
     section, cover, x = problem.section, problem.deck.cover, problem.points
-    equations, pace = BandedBinding(problem), Pace.planned(problem)
-    number = equations.system.number
+    stages, schedule = BandedBinding(problem), problem.schedule()
+    number = stages.system.number
     columns, across = interpolation(section.x, x)
     (rows,), (down,) = interpolation(section.y, np.array([cover]))
     nodes = number(columns[..., None], rows)
@@ -77,8 +91,11 @@ def solve(problem: Problem) -> PointValues:
     near = number(
         *np.divmod(near_steel(problem, distances.ravel(), distances.min()), distances.shape[1])
     )
-    taus, shares = [], []
-    for tau, share in march(problem, pace, equations, near):
+    control = ErrorControl(problem, lambda error: float(abs(error[near]).max()))
+    start, steps = np.zeros(stages.size), range(len(schedule.knots) - 1)
+    taus, around = [0.0], [start[nodes]]
+    for tau, state in march(schedule, steps, stages, State(start, start), control):
         taus.append(tau)
-        shares.append(share[nodes])
-    return answer(problem, pace, taus, list((np.array(shares) @ down * across).sum(axis=2)))
+        around.append(state.values[nodes])
+    chloride = problem.deck.concentration((np.array(around) @ down * across).sum(axis=2))
+    return problem.between_steps(schedule.with_knots(np.array(taus)), chloride)

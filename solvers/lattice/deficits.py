@@ -1,7 +1,7 @@
-"""SDIRK steps of a linear deck, on the deficit w = g − u.
+"""Time steps of a linear deck, solved for the deficit w = g − u.
 
-Here u is the share of (surface − initial) at a point and g the share that the surface has reached.
-Held nodes then have w = 0 at every time.
+Here u is the normalised concentration and g the exposure's factor, so fixed nodes have w = 0 at
+every age. The state that is stepped is 1 − u.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,26 +9,42 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...common.arrays import Floats
-from ..discretization.schedule import GAMMA, Schedule
+from ...physics.treatments import Period
+from ..discretization.schedule import Schedule
+from ..discretization.stepping import Stage, State, march
 
 #: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and fixed nodes.
 #: The w of a first stage need only last until the next call.
-StageSolver = Callable[[int, int, Floats], Floats]
-#: (step, w, g) → the w that the step starts from.
-Renewal = Callable[[int, Floats, float], Floats]
+DeficitSolver = Callable[[int, int, Floats], Floats]
+#: From a period and u at the end of the one before, to u at its start.
+StateReset = Callable[[Period, Floats], Floats]
 
 
-def march(
-    schedule: Schedule, size: int, solve: StageSolver, renew: Renewal | None = None
+class _Stages:
+    iterates = False
+
+    def __init__(self, schedule: Schedule, solve: DeficitSolver) -> None:
+        self._solve = solve
+        #: 1 − g in each stage.
+        self.unrisen: list[float] = (1 - schedule.surface).ravel().tolist()
+
+    def solve(self, stage: Stage, before: Floats, guess: Floats) -> State:
+        step, second = divmod(stage.number, 2)
+        if unrisen := self.unrisen[stage.number]:
+            values = self._solve(step, second, before - unrisen) + unrisen
+        else:
+            values = self._solve(step, second, before)
+        return State(values, values)
+
+
+def deficits(
+    schedule: Schedule, size: int, solve: DeficitSolver, reset: StateReset | None = None
 ) -> Iterator[Floats]:
     """The deficit at the end of each step."""
-    deficit, reached = np.zeros(size), 0.0
-    for step, (early, late) in enumerate(schedule.surface.tolist()):
-        deficit = renew(step, deficit, reached) if renew else deficit
-        lack = deficit + (early - reached) if early != reached else deficit
-        ahead = solve(step, 0, lack) - lack
-        ahead *= 1 / GAMMA - 1
-        ahead += deficit + (late - reached) if late != reached else deficit
-        deficit = solve(step, 1, ahead)
-        reached = late
-        yield deficit
+    stages, values = _Stages(schedule, solve), np.ones(size)
+    for period, steps in schedule.periods():
+        start = 1 - reset(period, 1 - values) if reset and period else values
+        marched = march(schedule, steps, stages, State(start, start))
+        for step, (_, (values, _)) in zip(steps, marched, strict=True):
+            unrisen = stages.unrisen[2 * step + 1]
+            yield values - unrisen if unrisen else values

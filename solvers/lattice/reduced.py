@@ -38,7 +38,7 @@ def sample_steps(problem: Problem, schedule: Schedule) -> tuple[Schedule, int]:
     wanted = np.append(spaced, horizon - np.arange(1, 5) / 4)
     own = int(ages.searchsorted(1 - 1e-6))
     knots = np.union1d(np.arange(own + 1), ages[:-1].searchsorted(wanted - 1e-6))
-    return Schedule.through(problem.member, schedule.knots[knots], schedule.breaks[:1]), own
+    return Schedule(problem.member, schedule.knots[knots], schedule.breaks[:1]), own
 
 
 def continued(

@@ -1,4 +1,4 @@
-"""The fast path for one deck: a matrix exponential if it is steady in τ, and time steps if not."""
+"""One plain deck on its lattice: a matrix exponential if it is steady in τ, or else time steps."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import Schedule, has_constant_matrix
 from . import binding, reduced
 from .banded_system import assembled
-from .deficits import march
+from .deficits import deficits
 from .exponential import deficit_terms
 from .lattice import at_points, stencil
 from .stages import BandedStages
@@ -20,19 +20,19 @@ from .treated import TreatedStages
 def solve(problem: Problem) -> PointValues:
     if problem.deck.binding:
         return binding.solve(problem)
-    if has_constant_matrix(problem.deck) and not problem.deck.build_up:
+    if has_constant_matrix(problem.deck) and not problem.deck.exposure.end:
         return _by_exponential(problem)
     schedule = problem.schedule()
-    deficits = deficits_at_points(problem, schedule)
-    return problem.between_steps(schedule, schedule.surface[:, 1:] - deficits)
+    normalised = schedule.surface[:, 1:] - deficits_at_points(problem, schedule)
+    at_knots = np.vstack([np.zeros(len(problem.points)), normalised])
+    return problem.between_steps(schedule, problem.deck.concentration(at_knots))
 
 
 def _by_exponential(problem: Problem) -> PointValues:
-    tau, (rates, amplitudes) = (
-        problem.answer_taus(),
-        deficit_terms(problem, problem.points.tolist()),
-    )
-    return PointValues(tau, 1 - np.exp(np.maximum(-tau[:, None] * rates, -50.0)) @ amplitudes)
+    tau = problem.answer_taus()
+    rates, amplitudes = deficit_terms(problem, problem.points.tolist())
+    deficit = np.exp(np.maximum(-tau[:, None] * rates, -50.0)) @ amplitudes
+    return PointValues(tau, problem.deck.concentration(1 - deficit))
 
 
 def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
@@ -45,9 +45,11 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
 
     def stepped(steps: Schedule) -> Iterator[Floats]:
         if not deck.treatments:
-            return march(steps, system.size, BandedStages(system, fixed, steps, problem.refinement))
+            return deficits(
+                steps, system.size, BandedStages(system, fixed, steps, problem.refinement)
+            )
         stages = TreatedStages(system, fixed, steps, problem)
-        return march(steps, system.size, stages, stages.renewed)
+        return deficits(steps, system.size, stages, stages.reset)
 
     if system.has_strip and reduced.is_reducible(problem, schedule):
         sampled, own = reduced.sample_steps(problem, schedule)

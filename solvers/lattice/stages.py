@@ -34,7 +34,7 @@ def factorizations(sizes: Floats, stages: Floats, shared_range: float) -> dict[i
 
 
 class BandedStages:
-    """The stage solver of `deficits.march` on a banded system."""
+    """A `DeficitSolver` on a banded system."""
 
     def __init__(
         self, system: BandedSystem, fixed_nodes: FixedNodes, schedule: Schedule, refinement: float

@@ -11,16 +11,17 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...meshes.grading import node_positions
+from ...physics.treatments import Period
 from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import parts
 from ..discretization.problem import Problem
-from ..discretization.schedule import GAMMA, Schedule, renewals
+from ..discretization.schedule import GAMMA, Schedule
 from .banded_system import BandedSystem
 from .stages import SHARED_RANGE, factorizations
 
 
 class TreatedStages:
-    """The stage solver of `deficits.march`."""
+    """A `DeficitSolver`."""
 
     def __init__(
         self, system: BandedSystem, fixed_nodes: FixedNodes, schedule: Schedule, problem: Problem
@@ -50,8 +51,6 @@ class TreatedStages:
         self._lags = np.hstack([lags[:, lagging] * (1 + ahead), lags[:, lagging] * -ahead])
         self._true = true[:, lagging, None]
         self._pieces, self._apply = system.split_stiffness(cells, lagging)
-        due = renewals(deck, schedule.knots[schedule.breaks])
-        self._due = {int(schedule.knots.searchsorted(knot)): each for knot, each in due.items()}
 
     def _share(self, true: Floats, stages: slice, sizes: Floats, shared_range: float) -> None:
         """Within a period, by whichever part changes most from one stage to the next."""
@@ -78,20 +77,20 @@ class TreatedStages:
             self._fluxes[: len(flux)] = flux
         return deficit.copy() if stage else deficit
 
-    def renewed(self, step: int, deficit: Floats, surface: float) -> Floats:
-        """With whatever replaces the chloride before a step."""
-        if step not in self._due:
-            return deficit
-        (measured, joint), deck = self._due[step], self._problem.deck
-        x, y = self._problem.section.x, self._problem.section.y
+    def reset(self, period: Period, values: Floats) -> Floats:
+        """The normalised concentration after the events at the start of a period."""
+        deck, x, y = self._problem.deck, self._problem.section.x, self._problem.section.y
+        assert deck.treatments is not None
+        if not period.changes and period.new_above is None:
+            return values
         nodes = self._system.number(*np.ogrid[: 2 * len(x) - 1, : 2 * len(y) - 1])
-        share = deck.measured_share(node_positions(y)) if measured else surface - deficit[nodes]
-        if joint is not None:
-            kept = _kept(y, joint)
-            share = kept * share + (1 - kept) * deck.clean_share
-        renewed = np.empty_like(deficit)
-        renewed[nodes] = surface - share
-        return renewed
+        chloride = deck.concentration(values[nodes])
+        for change in period.changes:
+            chloride = change(deck.treatments.below_top(node_positions(y), period.start), chloride)
+        if period.new_above is not None:
+            chloride = chloride * _kept(y, period.new_above)
+        values[nodes] = deck.normalised(chloride)
+        return values
 
 
 def _kept(y: Floats, depth: float) -> Floats:

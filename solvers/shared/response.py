@@ -8,12 +8,14 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices, Numbers
 from ...meshes.grading import node_positions
+from ...physics.exposure import CONSTANT
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck
 from ..analytic import superposition
+from ..crossing import first_age
 from ..discretization.bar_points import fixed_spans, worst_distances
 from ..discretization.problem import Problem
-from ..histories import Histories, checked_shares, is_in_zone
+from ..histories import Histories, is_in_zone, within_bounds
 from ..uncracked import Solver
 
 MOST_CANDIDATES = 8
@@ -22,13 +24,13 @@ MOST_CANDIDATES = 8
 @dataclass(frozen=True)
 class Response:
     tau: Floats
-    #: τ × point. In a strip it can fall with the seasons.
-    share: Floats
+    #: The normalised concentration, τ × point. In a strip it can fall with the seasons.
+    values: Floats
     #: In a deck, the distance of each point from the crack. Otherwise the points of each bar that
     #: are its worst at some time, and last one that is the worst at all times.
     distances: Floats | None
     candidates: list[Indices]
-    #: Whether the surface is below the initial value, so that the least share is the worst.
+    #: Whether the surface is below the initial value, so that the least value is the worst.
     washing: bool
 
     @classmethod
@@ -40,7 +42,7 @@ class Response:
             problem = replace(problem, places=[distances])
         solved = solver(problem)
         tau, rows = np.unique(solved.tau, return_index=True)
-        share = checked_shares(problem, solved)[rows].clip(0.0, 1.0)
+        values = member.normalised(within_bounds(problem, solved)[rows])
         surface, washing = (
             member.exposure.factor(member.diffusivity.age_at(tau)),
             member.surface < member.initial,
@@ -48,41 +50,46 @@ class Response:
         if isinstance(member, Deck) and distances is not None:
             for index in range(len(distances)):
                 if fixed_spans(member, problem.section, distances[index : index + 1]):
-                    share[:, index] = surface
-            return cls(tau, share, distances, [], washing)
+                    values[:, index] = surface
+            return cls(tau, values, distances, [], washing)
         if isinstance(member, Column) and is_in_zone(member):
-            share[:] = surface[:, None]
+            values[:] = surface[:, None]
         ends = np.cumsum([len(points) for points in problem.places])
-        kept = [_worst_ones(part, washing) for part in np.split(share, ends[:-1], axis=1)]
+        kept = [_worst_ones(part, washing) for part in np.split(values, ends[:-1], axis=1)]
         ends = np.cumsum([part.shape[1] for part in kept])
         return cls(tau, np.hstack(kept), None, np.split(np.arange(ends[-1]), ends[:-1]), washing)
 
-    def histories(self, members: Member, times: Floats) -> Histories:
-        """Of a batch: bar × member × time, and bar × member."""
-        shares, ages = [], []
+    def histories(self, members: Member, times: Floats, is_step: bool) -> Histories:
+        """Of a batch. The response to a step is superposed for each member's own exposure."""
+        members = members if is_step else replace(members, exposure=CONSTANT)
+        normalised, ages = [], []
         for index, bar in enumerate(members.bars):
-            shares.append(self._history(members, index)(times[None, :]))
+            normalised.append(self._history(members, index)(times[None, :]))
             highest, level = (
                 self._so_far._history(members, index),
                 members.normalised_threshold(bar),
             )
-            ages.append(superposition.first_age(highest, level, times[-1])[:, 0])
-        return Histories(np.array(shares), np.array(ages))
+            ages.append(first_age(highest, level, times[-1])[:, 0])
+        return Histories(members.concentration(np.array(normalised)), np.array(ages))
 
     @functools.cached_property
     def _so_far(self) -> "Response":
-        """The highest share up to each τ, whose crossing is the first."""
-        return replace(self, share=np.maximum.accumulate(self.share))
+        """The highest value up to each τ, whose crossing is the first."""
+        return replace(self, values=np.maximum.accumulate(self.values))
 
     def _history(self, members: Member, bar: int) -> Callable[[Floats], Floats]:
         steps, worst = self._steps(members, bar), np.min if self.washing else np.max
-        return lambda time: worst([superposition.share_at(members, time, s) for s in steps], axis=0)
+        return lambda time: worst(
+            [superposition.normalised_at(members, time, s) for s in steps], axis=0
+        )
 
     def _steps(self, members: Member, bar: int) -> list[superposition.Step]:
         x = self.distances
         if x is None:  # the worst point may move, and a build-up mixes several times
             points = self.candidates[bar]
-            return [self._at(k) for k in (points[-1:] if members.build_up is None else points[:-1])]
+            return [
+                self._at(k) for k in (points[-1:] if members.exposure is CONSTANT else points[:-1])
+            ]
         if len(x) == 1:
             return [self._at(0)]
         assert isinstance(members, Deck)
@@ -91,8 +98,8 @@ class Response:
         return [self._at(left, (distance - x[left]) / (x[left + 1] - x[left]))]
 
     def _at(self, point: Numbers, onward: Numbers = None) -> superposition.Step:
-        """The response at a point, or a share of the way `onward` to the next."""
-        table, knots = self.share, self.tau
+        """The response at a point, or a fraction of the way `onward` to the next."""
+        table, knots = self.values, self.tau
 
         def step(tau: Floats) -> Floats:
             if onward is None:
@@ -108,11 +115,14 @@ class Response:
         return step
 
 
-def _worst_ones(share: Floats, washing: bool) -> Floats:
+def _worst_ones(values: Floats, washing: bool) -> Floats:
     """The columns that are worst at some τ, evenly over its rise, and then their envelope."""
-    worst = (share.argmin if washing else share.argmax)(axis=1)
-    envelope = share[np.arange(len(share)), worst]
+    worst = (values.argmin if washing else values.argmax)(axis=1)
+    envelope = values[np.arange(len(values)), worst]
     levels = np.linspace(0.02, 0.9, MOST_CANDIDATES) * envelope[-1]
     return np.column_stack(
-        [share[:, np.unique(worst[np.maximum.accumulate(envelope).searchsorted(levels)])], envelope]
+        [
+            values[:, np.unique(worst[np.maximum.accumulate(envelope).searchsorted(levels)])],
+            envelope,
+        ]
     )

@@ -5,11 +5,13 @@ equation is linear, so is the history in τ. That solve follows from the scenari
 from a chunk, the seed or the number of samples. So a sample's result is the same in any job.
 """
 
+import dataclasses
 import functools
 import zlib
 from collections import OrderedDict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,24 +21,20 @@ from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import Scales, gap_to_bar
 from ...meshes.section import without_idle_cracks
 from ...physics.diffusivity import Diffusivity
+from ...physics.exposure import CONSTANT
 from ...physics.member import Bar, Member
-from ...physics.shapes import Deck
+from ...physics.shapes import Deck, OwnMesh
+from ..batch import Batch
 from ..discretization.problem import Problem
 from ..discretization.schedule import first_tau, has_constant_matrix, has_strip
 from ..histories import Histories
-from ..uncracked import Solver, Twins, has_exact_reference, has_tight_strip
+from ..uncracked import Solution, Solver, at_least, cracks_only_add, has_exact_reference
 from .response import Response
 
-#: Keys that scale the answer, or choose a place or a level in it.
-_READ_OFF = (
-    "bars.", "exposure.surface_chloride", "concrete.initial_chloride", "deck.length",
-    "cracks.offset", "exposure.factors.", "costs.", "sealer.cost",
-)  # fmt: skip
-_OF_CLOCK = ("concrete.", "exposure.temperature")
-PILOT_DRAWS = 4096
+FIRST_DRAWS, PILOT_DRAWS = 64, 4096
 MARGIN = 2.0  # on the pilot's shortest and longest √τ
 WIDEST = 3000.0  # the longest √τ over the shortest
-LAST_OF_RAMP = 0.001  # the share of a build-up whose response need not be resolved
+LAST_OF_RAMP = 0.001  # the fraction of a build-up whose response need not be resolved
 TABLE_STEP = 0.03  # of ln τ
 KEPT = 16
 
@@ -49,66 +47,74 @@ class SharedSolve:
     member: Member
     scales: Scales
     times: Floats
-    #: Whether it is solved for a unit step, or with the scenario's own build-up.
+    #: Whether it is solved for a unit step, or with the scenario's own exposure.
     is_step: bool
+    #: The fields of a member in which the samples may differ from the `nominal` one.
+    free: frozenset[str]
+    nominal: Member
 
     def covers(self, members: Member, times: Floats) -> Mask:
-        """The rest, which lie far out in the tails, are solved one by one."""
         own, ours = (_needs if self.is_step else Scales.of)(members, times), self.scales
-        resolved = (own.shortest >= ours.shortest * (1 - 1e-9)) | (
-            gap_to_bar(self.member) / 6 >= ours.shortest
-        )
-        return np.ravel(resolved & (own.longest <= ours.longest * (1 + 1e-9)))
-
-    def twins(
-        self, members: Member, times: Floats, refinement: float, solver: Solver, exact: Histories
-    ) -> Twins:
-        """Of a batch in which the chloride either rises or falls. `exact` is its closed form."""
-        washing = bool((members.surface < members.initial).all())
-        members = members if self.is_step else replace(members, build_up=None)
-        cracked, *twin = (
-            self._response(member, refinement, solver).histories(members, times)
-            for member in self.to_solve(washing)
-        )
-        if self.member.cracks is None:
-            return Twins(cracked, cracked)
-        sound = twin[0] if twin else exact
-        if has_tight_strip(self.member, times):
-            return Twins(cracked, sound)
-        highest = np.maximum(cracked.share, sound.share)
-        return Twins(Histories(highest, np.minimum(cracked.initiation, sound.initiation)), sound)
+        is_far = gap_to_bar(self.member) / 6 >= ours.shortest
+        is_resolved = is_far | (own.shortest >= ours.shortest * (1 - 1e-9))
+        is_within = own.longest <= ours.longest * (1 + 1e-9)
+        return np.ravel(is_resolved & is_within & _agree(members, self.nominal, self.free))
 
     def to_solve(self, washing: bool) -> list[Member]:
+        """The member, and its uncracked reference if that has no closed form."""
         member = replace(self.member, initial=float(washing), surface=float(not washing))
-        needs_twin = member.cracks and not has_exact_reference(member)
-        return [member, replace(member, cracks=None)] if needs_twin else [member]
+        if member.cracks and not has_exact_reference(member):
+            return [member, replace(member, cracks=None)]
+        return [member]
 
     def prepare(self, refinement: float, solver: Solver) -> dict[bytes, Response]:
         """Solve now, for `adopt` on other ranks."""
         return {
-            self._key(member, refinement): self._response(member, refinement, solver)
+            self._key(member, refinement): self.response(member, refinement, solver)
             for member in self.to_solve(washing=False)
         }
 
-    def _key(self, member: Member, refinement: float) -> bytes:
-        seasons = member.diffusivity.seasons
-        return repr(
-            (
-                member,
-                self.scales,
-                self.times.tolist(),
-                refinement,
-                seasons is None or seasons.tolist(),
-            )
-        ).encode()
-
-    def _response(self, member: Member, refinement: float, solver: Solver) -> Response:
+    def response(self, member: Member, refinement: float, solver: Solver) -> Response:
         key = self._key(member, refinement)
         if key not in _responses:
-            adopt(
-                {key: Response.of(Problem.of(member, self.scales, self.times, refinement), solver)}
-            )
+            problem = Problem.of(member, self.scales, self.times, refinement)
+            adopt({key: Response.of(problem, solver)})
         return _responses[key]
+
+    def _key(self, member: Member, refinement: float) -> bytes:
+        seasons = member.diffusivity.seasons
+        months = None if seasons is None else seasons.tolist()
+        return repr((member, self.scales, self.times.tolist(), refinement, months)).encode()
+
+
+def accepts(batch: Batch) -> Mask:
+    """The others, which lie far out in the tails, are solved one by one."""
+    shared = shared_solve(batch.scenario) if batch.method.sharing else None
+    return shared.covers(batch.members, batch.times) if shared else np.zeros(len(batch), bool)
+
+
+def solve(batch: Batch, solver: Solver, exact: Histories | None) -> Solution:
+    """`exact` is the closed form of the uncracked references, if they have one."""
+    shared, bars = shared_solve(batch.scenario), len(batch.members.bars)
+    assert shared is not None
+    found = [
+        Histories(np.empty((bars, len(batch), len(batch.times))), np.empty((bars, len(batch))))
+        for _ in Solution._fields
+    ]
+    is_washed = (batch.members.surface < batch.members.initial)[:, 0]
+    for washing in np.unique(is_washed).tolist():
+        rows = is_washed == washing
+        members, stand_ins = batch.subset(rows).members, shared.to_solve(washing)
+        responses = (shared.response(each, batch.refinement, solver) for each in stand_ins)
+        solved = [each.histories(members, batch.times, shared.is_step) for each in responses]
+        cracked, uncracked = solved[0], solved[-1]
+        if shared.member.cracks and exact:
+            uncracked = Histories(exact.concentration[:, rows], exact.initiation[:, rows])
+        if shared.member.cracks and cracks_only_add(stand_ins[0], batch.times):
+            cracked = at_least(cracked, uncracked)
+        for whole, part in zip(found, (cracked, uncracked), strict=True):
+            whole.concentration[:, rows], whole.initiation[:, rows] = part
+    return Solution(*found)
 
 
 def adopt(responses: Mapping[bytes, Response]) -> None:
@@ -119,45 +125,69 @@ def adopt(responses: Mapping[bytes, Response]) -> None:
 
 @functools.lru_cache(maxsize=KEPT)
 def shared_solve(scenario: Scenario) -> SharedSolve | None:
-    """The solve that serves the samples of `scenario`, if there is one."""
-    member, times = nominal_member(scenario), scenario.times
-    if scenario.analysis.solver != "fem" or not member.is_linear:
-        return None
-    if member.membrane or member.treatments:
-        return None
-    scales = Scales.of(member, times)
-    member = without_idle_cracks(member, scales) if isinstance(member, Deck) else member
+    """The solve that serves the samples of a scenario with Fick's law, if there is one."""
+    nominal, times = nominal_member(scenario), scenario.times
+    scales = Scales.of(nominal, times)
+    member = without_idle_cracks(nominal, scales) if isinstance(nominal, Deck) else nominal
     is_step = has_constant_matrix(member)
-    one_material = not (has_strip(member) or scenario.tables.materials)
-    free = [*_READ_OFF, *["exposure.build_up", "sealer."] * is_step, *_OF_CLOCK * one_material]
-    varying = [key for key in scenario.inputs if scenario.source_of(key) in scenario.random]
-    if not all(key.startswith(tuple(free)) for key in varying):
+    one_material = not (has_strip(member) or (isinstance(member, OwnMesh) and member.materials))
+    # These only scale the answer, or choose a place or a level in it.
+    read_off = free = frozenset({"initial", "surface", "bars", "length", "offset"})
+    if is_step:
+        free |= {"exposure"}
+    if one_material:
+        free |= {"diffusivity", "open_diffusion"}
+    pilot = realize_batch(scenario, _pilot(scenario, FIRST_DRAWS))
+    if not np.all(_agree(pilot, nominal, free)):
         return None
     member = replace(member, bars=(Bar(0.5, None, None, None),) * len(member.bars))
-    if not is_step:
-        return SharedSolve(member, scales, times, is_step)
-    timed = any(not key.startswith(_READ_OFF) for key in varying)
-    scales = _envelope(scenario) if timed else _needs(member, times)
-    return _unit_step(member, scales, one_material)
+    if is_step:
+        is_one_pace = np.all(_agree(pilot, nominal, read_off))
+        scales = _needs(member, times) if is_one_pace else _envelope(scenario)
+        member, times = _unit_step(member, scales, one_material)
+    return SharedSolve(member, scales, times, is_step, free, nominal)
+
+
+def _agree(batch: Any, one: Any, free: frozenset[str]) -> Any:
+    """For each member of a batch (a column), whether it equals `one` but for the `free` fields."""
+    if batch is one:
+        return True
+    if dataclasses.is_dataclass(batch):
+        names = (each.name for each in dataclasses.fields(batch) if each.name not in free)
+        pairs = [(getattr(batch, name), getattr(one, name)) for name in names]
+    elif isinstance(batch, Mapping):
+        pairs = [(batch[name], one[name]) for name in batch]
+    elif isinstance(batch, tuple):
+        pairs = list(zip(batch, one, strict=True))
+    elif isinstance(batch, np.ndarray):
+        return np.isclose(batch, one, rtol=1e-12, atol=0).all(axis=-1, keepdims=True)
+    else:
+        return batch == one
+    return functools.reduce(np.logical_and, (_agree(*pair, free) for pair in pairs), True)
 
 
 def _needs(members: Member, times: Floats) -> Scales:
     """A build-up adds steps at all ages, so what happened just before an output counts too."""
     scales = Scales.of(members, times)
-    if members.build_up is None:
+    if members.exposure is CONSTANT:
         return scales
-    age = np.clip(members.build_up, times[0], times[-1])
+    age = np.clip(members.exposure.end, times[0], times[-1])
     recent = np.sqrt(LAST_OF_RAMP * age * members.diffusivity.at(age, averaged=True))
     return replace(scales, shortest=np.minimum(scales.shortest, recent))
 
 
-def _envelope(scenario: Scenario) -> Scales:
-    """The lengths that nearly all samples need, from draws that have a seed of their own."""
+def _pilot(scenario: Scenario, count: int) -> dict[str, Floats]:
+    """Draws that have a seed of their own."""
     draws = {
-        key: law.quantile(np.random.default_rng(zlib.crc32(key.encode())).random(PILOT_DRAWS))
+        key: law.quantile(np.random.default_rng(zlib.crc32(key.encode())).random(count))
         for key, law in scenario.random.items()
     }
-    values = scenario.complete(draws, PILOT_DRAWS)
+    return scenario.complete(draws, count)
+
+
+def _envelope(scenario: Scenario) -> Scales:
+    """The lengths that nearly all samples need."""
+    values = _pilot(scenario, PILOT_DRAWS)
     parts = [
         _needs(realize_batch(scenario, {k: v[rows] for k, v in values.items()}), scenario.times)
         for rows in np.array_split(np.arange(PILOT_DRAWS), 16)  # seasons take much memory
@@ -170,14 +200,12 @@ def _envelope(scenario: Scenario) -> Scales:
     return replace(parts[0], shortest=shortest, first=first, longest=longest)
 
 
-def _unit_step(member: Member, scales: Scales, one_material: bool) -> SharedSolve:
-    """The member without a build-up, and with output times that are even in ln τ."""
-    member, last = replace(member, build_up=None, sealer=None), scales.longest**2
+def _unit_step(member: Member, scales: Scales, one_material: bool) -> tuple[Member, Floats]:
+    """The member without a build-up, and output times that are even in ln τ."""
+    member, last = replace(member, exposure=CONSTANT), scales.longest**2
     if one_material:
         steady = Diffusivity(last / scales.horizon, 0.0, 1.0, horizon=scales.horizon)
         member = replace(member, diffusivity=steady)
     onset = first_tau(member, scales)
     tau = np.geomspace(onset, last, round(np.log(last / onset) / TABLE_STEP))
-    return SharedSolve(
-        member, scales, np.minimum(member.diffusivity.age_at(tau), scales.horizon), True
-    )
+    return member, np.minimum(member.diffusivity.age_at(tau), scales.horizon)

@@ -19,7 +19,6 @@ from chlordeck.meshes.section import Section, lay_out
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.analytic import closed_form
-from chlordeck.solvers.batch import solve_batch
 from chlordeck.solvers.discretization.problem import Problem
 from chlordeck.solvers.discretization.schedule import Schedule, contrast
 from chlordeck.solvers.discretization.stepping import Pace
@@ -31,6 +30,7 @@ from chlordeck.solvers.lattice import exponential
 from chlordeck.solvers.lattice import solver as fast_path
 from chlordeck.solvers.lattice.band import Band
 from chlordeck.solvers.lattice.banded_system import assembled
+from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.uncracked import solve_member
 
 YEAR = 365.25 * 86400

@@ -10,7 +10,7 @@ import chlordeck
 from chlordeck.meshes import section as sections
 from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.grading import Feature, divide
-from chlordeck.solvers.discretization import fixed_nodes as fixed_nodes
+from chlordeck.solvers.discretization import fixed_nodes
 from chlordeck.solvers.lattice.banded_system import assembled
 
 TOLERANCE = 0.015 * 0.6

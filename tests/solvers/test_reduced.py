@@ -5,8 +5,8 @@ import pytest
 from extreme_decks import differences, extreme_deck
 
 from chlordeck.inputs.scenario.scenario import Scenario
-from chlordeck.solvers.batch import solve_batch
 from chlordeck.solvers.lattice import reduced
+from chlordeck.solvers.outcome import solve_batch
 
 
 @pytest.mark.parametrize("seed", [14, 26, 44, 63, 67, 183, 221, 324])  # the hardest of 400

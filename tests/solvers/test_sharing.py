@@ -6,7 +6,8 @@ from conftest import deck
 
 import chlordeck
 from chlordeck.sampling.draws.samples import draw
-from chlordeck.solvers.batch import Method, solve_batch
+from chlordeck.solvers.batch import Method
+from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.shared import sharing
 
 ANYWHERE = {"dist": "uniform", "min": 0, "max": 1}

@@ -1,0 +1,105 @@
+"""What is stored of each bar beside its chloride and its age at initiation.
+
+The result file, the results in Python, the tables and the pages all loop over `OUTPUTS`.
+"""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Floats, Numbers
+from .backdating import corrosion_start
+from .costs import Costs
+from .member import Bar, Member
+
+
+@dataclass(frozen=True)
+class SolvedBar:
+    """One bar of a batch of members. Every array has a row for each."""
+
+    members: Member
+    number: int
+    costs: Costs | None
+    horizon: float
+    #: At the output times. An assessment has none.
+    concentration: Floats
+    #: A column of ages; infinity past the horizon.
+    initiation: Floats
+
+    @property
+    def bar(self) -> Bar:
+        return self.members.bars[self.number]
+
+    @functools.cached_property
+    def start(self) -> Floats:
+        """When corrosion began, which is before a present profile that finds it under way."""
+        return corrosion_start(self.members, self.bar, self.initiation)
+
+    def after(self, years: Numbers) -> Floats:
+        """What happened before a present profile is given that profile's age."""
+        return np.maximum(self.start + years, self.initiation)
+
+
+class Output(NamedTuple):
+    #: In the result file, and in the results of `solve` and `evaluate`.
+    name: str
+    #: {chloride} and {currency} stand for the scenario's.
+    unit: str
+    description: str
+    #: A column, or member × output time. None if the scenario lacks what it needs.
+    compute: Callable[[SolvedBar], Floats | None]
+    #: For the age of an event: what has then happened to a bar. It gets a probability over time.
+    state: str | None = None
+
+    @property
+    def key(self) -> str:
+        """In the results of `run` and `assess`."""
+        return self.name.removesuffix("_year")
+
+    @property
+    def label(self) -> str:
+        return self.key.replace("_", " ")
+
+
+def _damage(solved: SolvedBar) -> Floats | None:
+    propagation = solved.bar.propagation
+    return None if propagation is None else solved.after(propagation)
+
+
+def _section_failure(solved: SolvedBar) -> Floats | None:
+    section = solved.bar.section
+    if section is None or section.limit is None:
+        return None
+    return solved.after(section.years_to_failure())
+
+
+def _present_cost(solved: SolvedBar) -> Floats | None:
+    if solved.costs is None:
+        return None
+    damage = _damage(solved)
+    repairs_from = np.full_like(solved.initiation, np.inf) if damage is None else damage
+    parts = solved.costs.parts(solved.number, repairs_from, solved.horizon)
+    return sum(parts, np.zeros_like(solved.initiation))
+
+
+_CENSORED = "inf if initiation is past the horizon"
+OUTPUTS = [
+    Output("damage_year", "year", f"initiation plus propagation; {_CENSORED}", _damage, "damaged"),
+    Output(
+        "section_failure_year",
+        "year",
+        f"age at which the section's limit is lost; {_CENSORED}",
+        _section_failure,
+        "past its section limit",
+    ),
+    Output(
+        "present_cost", "{currency}/m^2", "of all that is paid before the horizon", _present_cost
+    ),
+]
+
+
+def events() -> list[Output]:
+    return [output for output in OUTPUTS if output.state]

@@ -1,0 +1,45 @@
+"""The first time at which a history reaches a level."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..common.arrays import Floats, Numbers
+
+_PARTS, _ROUNDS = 5, 5
+
+
+def first_crossing(times: Floats, values: Floats, level: Numbers) -> Floats:
+    """Along the last axis, with straight lines between the values. Infinity if there is none.
+
+    `times` and `values` broadcast against each other, and `level` has a last axis of one.
+    """
+    after = (values >= level).argmax(axis=-1)[..., None]
+    pair = np.concatenate([np.maximum(after - 1, 0), after], axis=-1)
+    shape = (*pair.shape[:-1], values.shape[-1])
+    (early, late), (low, high) = (
+        np.split(np.take_along_axis(np.broadcast_to(each, shape), pair, axis=-1), 2, axis=-1)
+        for each in (times, values)
+    )
+    part = ((np.minimum(level, high) - low) / np.maximum(high - low, 1e-30)).clip(0.0, 1.0)
+    return np.where(high >= level, early + part * (late - early), np.inf)[..., 0]
+
+
+def first_age(history: Callable[[Floats], Floats], level: Floats, horizon: float) -> Floats:
+    """The same for histories (rows) that rise from 0, and can be evaluated at any ages.
+
+    It narrows a bracket a fixed number of times. Unlike an iteration to a tolerance, that gives
+    a member the same answer in any batch. The search is in the fourth root of the age.
+    """
+    start, width = np.zeros_like(level), 1.0
+    last = history(np.full_like(level, horizon))
+    ends = np.hstack([start, last])
+    for _ in range(_ROUNDS):
+        width /= _PARTS
+        inner = history(horizon * (start + width * np.arange(1, _PARTS)) ** 4)
+        part = (inner < level).sum(axis=1, keepdims=True)
+        values = np.hstack([ends[:, :1], inner, ends[:, 1:]])
+        ends, start = np.take_along_axis(values, part + np.arange(2), axis=1), start + width * part
+    root = first_crossing(start + width * np.arange(2), ends, level)[:, None]
+    age = np.where(start > 0, horizon * np.minimum(root, np.minimum(start + width, 1.0)) ** 4, 0.0)
+    return np.where(last >= level, age, np.inf)

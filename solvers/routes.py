@@ -1,0 +1,140 @@
+"""Which solver a sample gets, and why.
+
+DOLFINx solves any member. Every other route is a short cut, and lists the parts that it can
+solve. A sample takes the first route that lists all of its parts and accepts its values, so a
+part that no route lists, such as another model, goes to DOLFINx.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..common.arrays import Mask
+from ..common.errors import InputError
+from ..inputs.scenario.realization import nominal_member
+from ..inputs.scenario.scenario import Scenario
+from ..physics.assumptions import BINDING, GEOMETRY, PLAIN, SEALING
+from ..physics.diffusivity import Diffusivity
+from ..physics.exposure import Exposure
+from ..physics.features import Cracks, Membrane
+from ..physics.member import Bar, Member
+from ..physics.repairs import Overlay, PresentProfile
+from ..physics.shapes import Column, Deck
+from .analytic import closed_form
+from .batch import FAST, Batch, Method, every_sample
+from .discretization.problem import PointValues, Problem
+from .histories import Histories
+from .lattice import solver as lattice
+from .lattice import steady
+from .shared import sharing
+from .uncracked import Solution, Solver, has_exact_reference, solve_with_reference
+
+
+class Route(NamedTuple):
+    #: As results report it.
+    name: str
+    #: The classes that a member may be made of.
+    parts: frozenset[object]
+    solve: Callable[[Batch], Solution]
+    accepts: Callable[[Batch], Mask] = every_sample
+
+
+def _by_closed_form(batch: Batch) -> Solution:
+    found = closed_form.histories(batch.members, batch.times, slab=False)
+    return Solution(found, found)
+
+
+def _by_shared_solve(batch: Batch) -> Solution:
+    return sharing.solve(batch, mesh_solver(batch.scenario, batch.method), _exact_reference(batch))
+
+
+def _by_exponentials(batch: Batch) -> Solution:
+    return steady.solve(batch, _exact_reference(batch))
+
+
+def _one_by_one(batch: Batch) -> Solution:
+    solver, exact, solved = mesh_solver(batch.scenario, batch.method), _exact_reference(batch), []
+    for row, member in enumerate(batch.each()):
+        own = Histories(exact.concentration[:, row], exact.initiation[:, row]) if exact else None
+        solved.append(solve_with_reference(member, batch.times, batch.refinement, solver, own))
+    return Solution(*map(_stacked, zip(*solved, strict=True)))
+
+
+_CRACKED_DECK = PLAIN | SEALING | {Deck, Cracks, Membrane}
+
+#: Only with analysis.solver = "analytic", as it takes a deck for a half-space.
+ANALYTIC = Route("analytic", PLAIN | {Deck, Column}, _by_closed_form)
+SHORT_CUTS = (
+    # Fick's law, if the samples differ in nothing but time scale, levels and places on the bar.
+    Route("shared", PLAIN | GEOMETRY, _by_shared_solve, sharing.accepts),
+    # A plain deck whose matrices never change: no time steps are needed.
+    Route(
+        "lattice",
+        frozenset({Deck, Cracks, Diffusivity, Bar, Exposure}),
+        _by_exponentials,
+        steady.accepts,
+    ),
+    # A plain deck in time steps: with Fick's law, and with binding.
+    Route("lattice", _CRACKED_DECK | {Overlay, PresentProfile}, _one_by_one),
+    Route("lattice", _CRACKED_DECK | BINDING, _one_by_one),
+)
+DOLFINX = Route("dolfinx", frozenset(), _one_by_one)
+NAMES = ("analytic", "shared", "lattice", "dolfinx")
+
+
+def routes_for(scenario: Scenario, member: Member, method: Method = FAST) -> list[Route]:
+    """Those that may solve a member, in the order in which they are asked."""
+    if scenario.analysis.solver == "analytic":
+        if not member.parts <= ANALYTIC.parts:
+            raise InputError('analysis.solver = "analytic" has only plain diffusion. Use "fem".')
+        return [ANALYTIC]
+    if scenario.analysis.solver == "dolfinx" or method.dolfinx_on is not None:
+        return [DOLFINX]
+    return [*(route for route in SHORT_CUTS if member.parts <= route.parts), DOLFINX]
+
+
+def assign(batch: Batch) -> Iterator[tuple[Route, Mask]]:
+    """Each route that is taken, with its samples."""
+    left = np.ones(len(batch), bool)
+    for route in routes_for(batch.scenario, batch.members, batch.method):
+        if left.any() and (chosen := left & route.accepts(batch)).any():
+            yield route, chosen
+            left = left & ~chosen
+
+
+def needs_dolfinx(scenario: Scenario, method: Method = FAST) -> bool:
+    """Whether its meshes are solved by DOLFINx, and not on the lattice."""
+    names = {route.name for route in routes_for(scenario, nominal_member(scenario), method)}
+    return names.isdisjoint(("analytic", "lattice"))
+
+
+def may_share(scenario: Scenario) -> bool:
+    """Whether one solve serves the samples of a run, apart from any far out in the tails."""
+    names = {route.name for route in routes_for(scenario, nominal_member(scenario))}
+    return "shared" in names and sharing.shared_solve(scenario) is not None
+
+
+def mesh_solver(scenario: Scenario, method: Method = FAST) -> Solver:
+    """The solver of one member of a scenario."""
+    by_dolfinx = needs_dolfinx(scenario, method)
+
+    def solve(problem: Problem) -> PointValues:
+        method.admit(problem, by_dolfinx)
+        if not by_dolfinx:
+            return lattice.solve(problem)
+        from .dolfinx import solver  # loading DOLFINx takes a second
+
+        return solver.solve(problem, method.dolfinx_on, method.independent)
+
+    return solve
+
+
+def _exact_reference(batch: Batch) -> Histories | None:
+    if not has_exact_reference(batch.members):
+        return None
+    return closed_form.histories(batch.members, batch.times, slab=True)
+
+
+def _stacked(each: tuple[Histories, ...]) -> Histories:
+    return Histories(*(np.stack(arrays, axis=1) for arrays in zip(*each, strict=True)))
