@@ -53,6 +53,8 @@ class Output(NamedTuple):
     compute: Callable[[SolvedBar], Floats | None]
     #: For the age of an event: what has then happened to a bar. It gets a probability over time.
     state: str | None = None
+    #: Whether the reports have a section of its own for it, and not just its mean.
+    has_section: bool = False
 
     @property
     def key(self) -> str:
@@ -86,6 +88,7 @@ def _present_cost(solved: SolvedBar) -> Floats | None:
 
 
 _CENSORED = "inf if initiation is past the horizon"
+#: Add new ones at the end: a result file that does not list its outputs has the first three.
 OUTPUTS = [
     Output("damage_year", "year", f"initiation plus propagation; {_CENSORED}", _damage, "damaged"),
     Output(
@@ -96,10 +99,18 @@ OUTPUTS = [
         "past its section limit",
     ),
     Output(
-        "present_cost", "{currency}/m^2", "of all that is paid before the horizon", _present_cost
+        "present_cost",
+        "{currency}/m^2",
+        "of all that is paid before the horizon",
+        _present_cost,
+        has_section=True,
     ),
 ]
 
 
-def events() -> list[Output]:
+def limit_states() -> list[Output]:
     return [output for output in OUTPUTS if output.state]
+
+
+def quantities() -> list[Output]:
+    return [output for output in OUTPUTS if not output.state]

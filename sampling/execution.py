@@ -1,4 +1,4 @@
-"""How a job runs, as one object. None of it changes the job's numbers."""
+"""How a job runs, as one object. Only the solver changes its numbers, within their accuracy."""
 
 from dataclasses import dataclass
 from typing import Any, TypedDict
@@ -15,6 +15,7 @@ class RankOptions(TypedDict, total=False):
     ranks: int | None
     progress: bool
     comm: Any
+    solver: str | None
 
 
 class JobOptions(RankOptions, total=False):
@@ -31,11 +32,18 @@ class Execution:
     force: bool = False
     resume: bool = False
     progress: bool = False
+    #: In place of the scenario's `analysis.solver`.
+    solver: str | None = None
 
     @classmethod
     def of(cls, options: "JobOptions | RankOptions") -> "Execution":
         given: dict[str, Any] = dict(options)
         return cls(World.find(given.pop("comm", None)), **given)
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """To the scenario."""
+        return {} if self.solver is None else {"analysis.solver": self.solver}
 
     def __post_init__(self) -> None:
         if self.force and self.resume:

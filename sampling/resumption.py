@@ -31,7 +31,8 @@ class Start(NamedTuple):
 def with_samples(case: Case, samples: int) -> Case:
     if samples == case.scenario.analysis.samples:
         return case
-    return replace(case, scenario=case.scenario.with_changes({"analysis.samples": samples}))
+    larger = case.scenario.with_changes({"analysis.samples": samples})
+    return replace(case, scenario=larger.with_remarks(case.scenario.remarks))
 
 
 def begin(path: Path, cases: Sequence[Case], sweep: bool) -> Start:
@@ -78,7 +79,7 @@ def _covering(case: Case, old: StoredCase | None) -> Case:
     if old is None:
         return case
     larger = with_samples(case, max(case.scenario.analysis.samples, old.requested))
-    return replace(larger, ages_only=old.case.ages_only)
+    return replace(larger, ages_only=old.case.ages_only, outputs=old.case.outputs)
 
 
 def _whole(old: StoredCase | None) -> int:

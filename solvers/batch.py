@@ -80,7 +80,8 @@ class Batch:
         return replace(self, values=values, numbers=self.numbers[chosen], _row=0)
 
     def each(self) -> Iterator[Member]:
-        for self._row, member in enumerate(each_member(self.scenario, self.values)):
+        for row, member in enumerate(each_member(self.scenario, self.values)):
+            self._row = row
             yield member
             self.between()
 

@@ -1,5 +1,6 @@
 """From the inputs of some samples to all that is stored of each bar."""
 
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -89,7 +90,16 @@ def _outputs(solved: list[SolvedBar]) -> dict[str, Floats]:
     found = {}
     for output in OUTPUTS:
         values = [output.compute(each) for each in solved]
-        if values[0] is not None:
+        if values[0] is not None and values[0].size:
             stacked = np.array(values)
             found[output.name] = stacked[..., 0] if stacked.shape[-1] == 1 else stacked
     return found
+
+
+@functools.lru_cache(maxsize=64)
+def output_shapes(scenario: Scenario) -> list[dict[str, tuple[int, ...]]]:
+    """For each bar, the outputs that it has, by name, with the shape of one sample's."""
+    shape = (1, len(scenario.tables.bars), 1)
+    batch = Batch(scenario, scenario.nominal(), np.arange(1))
+    found = with_outputs(batch, np.zeros((*shape, len(scenario.times))), np.full(shape, np.inf))
+    return [{name: values.shape[2:] for name, values in bar.items()} for bar in found.outputs]

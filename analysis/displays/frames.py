@@ -1,6 +1,7 @@
 """Curves and samples as pandas and xarray objects. Neither library is needed for anything else."""
 
 import importlib
+import itertools
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import SetupError
+from ...physics.outputs import OUTPUTS
 from ...sampling.store.layout import bar_path, input_path
 from ...sampling.store.reader import open_results
 from ...sampling.store.stored_case import StoredCase
@@ -15,12 +17,15 @@ from ..statistics.assessment import AssessResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Curves, Sampled
-from ..statistics.summary import BarResult, RunResult
+from ..statistics.summary import BarResult, RunResult, events_of
 from ..statistics.sweep_summary import SweepResult
 
 _PROBABILITIES = ("pf", "pf_low", "pf_high", "beta")
 _SHARES = ("share_mean", "share_low", "share_median", "share_high")
-_AGES = ("initiation_year", "damage_year", "section_failure_year", "present_cost")
+
+
+def _outputs() -> list[str]:
+    return ["initiation_year", *(output.name for output in OUTPUTS)]
 
 
 class Piece(NamedTuple):
@@ -42,39 +47,36 @@ def _library(name: str) -> Any:
 
 def _of_bar(bar: BarResult) -> dict[str, Floats]:
     found = {name: getattr(bar, name) for name in (*_PROBABILITIES, "concentration_mean")}
-    for event in ("damage", "section_failure"):
-        if curve := getattr(bar, event):
+    for event, curve in events_of(bar).items():
+        if curve is not bar:
             found |= {f"{event}_{name}": getattr(curve, name) for name in _PROBABILITIES}
     if area := bar.remaining_area:
         found |= {f"remaining_area_{name}": values for name, values in vars(area).items()}
     return found
 
 
-def _with_twin(
+def _with_uncracked(
     bar: Any, cracked: bool, columns: Callable[[Any], dict[str, Floats]]
 ) -> dict[str, Floats]:
-    twin = {f"uncracked_{name}": v for name, v in columns(bar.uncracked).items()} if cracked else {}
-    return columns(bar) | twin
+    uncracked = columns(bar.uncracked) if cracked else {}
+    return columns(bar) | {f"uncracked_{name}": values for name, values in uncracked.items()}
 
 
 def _of_history(bar: Any) -> dict[str, Floats]:
-    names = ("concentration", "remaining_area")
-    found = {name: v for name in names if (v := getattr(bar, name, None)) is not None}
-    for name in _AGES if bar.concentration.ndim > 1 else ():  # of `evaluate`, the same in each year
-        if (ages := getattr(bar, name)) is not None:
-            found[name] = np.broadcast_to(ages[:, None], bar.concentration.shape)
+    """What a member of `evaluate` has once is repeated for each year."""
+    found, shape = {}, bar.concentration.shape
+    for name in ("concentration", "remaining_area", *_outputs()):
+        if np.ndim(values := getattr(bar, name, None)):
+            found[name] = np.broadcast_to(np.reshape(values, (*shape[:-1], -1)), shape)
     return found
 
 
 def _of_shares(bar: Any) -> dict[str, Floats]:
     found: dict[str, Floats] = {}
     for state, start in ((bar, ""), (bar.prior, "prior_")):
-        for shares, event in (
-            (state, ""),
-            (state.damage, "damage_"),
-            (state.section_failure, "section_failure_"),
-        ):
-            found |= {start + event + name: getattr(shares, name) for name in _SHARES if shares}
+        for event, shares in events_of(state).items():
+            prefix = start if shares is state else f"{start}{event}_"
+            found |= {prefix + name: getattr(shares, name) for name in _SHARES}
     return found
 
 
@@ -105,7 +107,7 @@ def _pieces(result: Curves) -> list[Piece]:
         axes = {"sample": np.arange(len(next(iter(result.bars.values())).concentration)), **axes}
     columns = _of_bar if isinstance(result, RunResult) else _of_history
     return [
-        Piece({"bar": name}, axes, _with_twin(bar, result.cracked, columns))
+        Piece({"bar": name}, axes, _with_uncracked(bar, result.cracked, columns))
         for name, bar in result.bars.items()
     ]
 
@@ -146,7 +148,9 @@ def to_xarray(result: Curves) -> Any:
         {name: list(each) for name, each in order.items()}
     )
     if isinstance(result, Evaluation):
-        ages = [name for name in found if name.removeprefix("uncracked_") in _AGES]
+        bars = result.bars.values()
+        once = [n for n in _outputs() if any(np.ndim(getattr(bar, n)) == 1 for bar in bars)]
+        ages = [name for name in found if name.removeprefix("uncracked_") in once]
         found = found.assign({name: found[name].isel(year=0, drop=True) for name in ages})
     if isinstance(result, SweepResult):
         found = found.assign_coords({key: ("case", v) for key, v in _settings(result).items()})
@@ -175,13 +179,11 @@ def _inputs(case: StoredCase) -> dict[str, Floats]:
 def _of_bars(case: StoredCase, leaves: Iterable[str]) -> dict[str, dict[str, Floats]]:
     """By column and then by bar."""
     found: dict[str, dict[str, Floats]] = {}
-    for twin in (False, True)[: 1 + bool(case.scenario.tables.cracks)]:
-        for leaf in leaves:
-            for name in case.scenario.tables.bars:
-                if case.has(path := bar_path(name, twin) + leaf):
-                    found.setdefault("uncracked_" * twin + leaf, {})[name] = case.head(
-                        path, case.samples
-                    )
+    for uncracked in (False, True) if case.scenario.tables.cracks else (False,):
+        for leaf, name in itertools.product(leaves, case.scenario.tables.bars):
+            if case.has(path := bar_path(name, uncracked) + leaf):
+                column = f"uncracked_{leaf}" if uncracked else leaf
+                found.setdefault(column, {})[name] = case.head(path, case.samples)
     return found
 
 
@@ -189,9 +191,12 @@ def samples_to_pandas(result: Sampled) -> Any:
     pandas = _library("pandas")
 
     def frame(case: StoredCase) -> Any:
-        bars = _of_bars(case, _AGES)
+        bars = _of_bars(case, _outputs())
         columns = {
-            f"{name}.{leaf}": v for leaf, by_bar in bars.items() for name, v in by_bar.items()
+            f"{name}.{leaf}": v
+            for leaf, by_bar in bars.items()
+            for name, v in by_bar.items()
+            if v.ndim == 1
         }
         return pandas.DataFrame(_inputs(case) | columns).rename_axis("sample")
 
@@ -212,7 +217,7 @@ def samples_to_xarray(result: Sampled) -> Any:
             key: ("sample", v, {"units": scenario.unit_of(key)}) for key, v in _inputs(case).items()
         }
         variables: dict[str, Any] = dict(found)
-        for leaf, by_bar in _of_bars(case, ("concentration", *_AGES)).items():
+        for leaf, by_bar in _of_bars(case, ("concentration", *_outputs())).items():
             absent = np.full_like(next(iter(by_bar.values())), np.nan)
             values = np.array([by_bar.get(name, absent) for name in names])
             variables[leaf] = (("bar", "sample", "year")[: values.ndim], values)

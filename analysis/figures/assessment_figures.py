@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import CoreTable
+from ...physics.outputs import limit_states
 from ..labels.names import axis_label, name_of
 from ..labels.wording import listed, short, unit_label
 from ..statistics.assessment import AssessResult, Shares
@@ -17,11 +18,6 @@ from . import style
 
 BEFORE, AFTER = style.COLOURS[7], style.COLOURS[0]
 MOST_NAMED = 6
-_QUANTITIES = {
-    "initiation": "corrodes",
-    "damage": "is damaged",
-    "section_failure": "is past its limit",
-}
 
 
 def _band(ax: Any, x: Floats, curves: Sequence[Floats], colour: str, label: str) -> None:
@@ -32,6 +28,7 @@ def _band(ax: Any, x: Floats, curves: Sequence[Floats], colour: str, label: str)
 
 def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") -> Figure:
     """A panel for each bar that has the event."""
+    states = {output.key: output.state for output in limit_states()}
     states: dict[str, list[Any]] = {
         name: [each if event == "initiation" else getattr(each, event) for each in (bar.prior, bar)]
         for name, bar in result.bars.items()
@@ -66,7 +63,7 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
         if result.area_m2 and ax is axes[-1]:
             _area_axis(ax, result.area_m2 / 100)
     for ax in axes[::2]:
-        ax.set_ylabel(f"Share that {_QUANTITIES[event]} (%)")
+        ax.set_ylabel(f"Share that is {states.get(event, 'corroding')} (%)")
     assumed = f"ASSUMED: {listed([name_of(key) for key in result.assumed])}"
     if result.assumed:
         figure.suptitle(short(assumed, 300), fontsize=8.5, color=style.WARNING)

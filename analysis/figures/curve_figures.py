@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from ..labels.names import name_of
 from ..labels.wording import listed, short, years
 from ..statistics.probability import reliability_index, scaled_target
-from ..statistics.summary import Curve, RunResult
+from ..statistics.summary import Curve, RunResult, events_of
 from ..statistics.sweep_summary import SweepResult
-from ..text.tabulation import events, in_order
+from ..text.tabulation import in_order
 from . import style
 
 MOST_PANELS = 12
@@ -86,10 +86,10 @@ def draw_over_time(
     shown = reliability_index if beta else lambda pf: 100 * pf
     lives = {}
     for index, (name, bar) in enumerate(result.bars.items()):
-        if curve := events(bar)[event]:
+        if curve := events_of(bar).get(event):
             _draw_curve(ax, curve, index, short(name), beta)
             lives[index] = name, curve.service_life_year
-        if result.cracked and (twin := bar.uncracked) and (curve := events(twin)[event]):
+        if result.cracked and (twin := bar.uncracked) and (curve := events_of(twin).get(event)):
             dashed = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
             _draw_curve(ax, curve, index, f"{short(name)}, uncracked", beta, **dashed)
     ages, grey = np.linspace(0, horizon, 101), {"color": style.GREY, "linewidth": 1}

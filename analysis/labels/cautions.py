@@ -46,3 +46,12 @@ def of_cases(scenarios: Mapping[str, Scenario]) -> list[str]:
 def _some(names: list[str]) -> str:
     shown, others = "; ".join(names[:MOST_NAMES]), len(names) - MOST_NAMES
     return f"{shown} and {others:,} more" if others > 0 else shown
+
+
+def missed_precision(samples: int, widest: float, asked: float | None) -> list[str]:
+    if asked is None or widest <= asked:
+        return []
+    return [
+        f"After {samples:,} samples the widest interval is {widest:.3g}, not {asked:g}. "
+        "Allow more with --samples."
+    ]

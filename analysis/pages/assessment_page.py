@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.arrays import Floats
+from ...physics.outputs import limit_states
 from ...sampling.inference.core_likelihood import chloride, shaping_spots
 from ...sampling.inference.scopes import even_points
 from ...sampling.store.assessments import StoredAssessment
@@ -14,6 +15,7 @@ from ..figures import assessment_figures
 from ..labels import cautions
 from ..labels.names import capital, name_of, unit_text
 from ..statistics.assessment import LEVELS, AssessResult, BarShares
+from ..statistics.summary import events_of
 from ..text import assessment_words as words
 from ..text import tabulation
 from .inputs_table import add_given, alert_assumed
@@ -76,18 +78,17 @@ def _verdict(name: str, bar: BarShares, result: AssessResult) -> Card:
 
 
 def _shares(page: Page, stored: StoredAssessment, result: AssessResult) -> None:
-    for event, caption in (
-        ("initiation", "The share of the spots at which corrosion has started"),
-        ("damage", "The share that is damaged"),
-        ("section_failure", "The share that has lost its limit of area"),
-    ):
-        if event == "initiation" or any(getattr(bar, event) for bar in result.bars.values()):
+    states = {"initiation": "corroding"} | {each.key: each.state for each in limit_states()}
+    surveys = stored.scenario.tables.surveys
+    counted = {
+        "initiation": any(survey.corroding is not None for survey in surveys),
+        "damage": any(survey.damaged is not None for survey in surveys),
+    }
+    for event, state in states.items():
+        if any(event in events_of(bar) for bar in result.bars.values()):
             figure = assessment_figures.shares(result, stored.scenario, event)
-            surveyed = " A survey has its own 95 % interval." * any(
-                (survey.damaged if event == "damage" else survey.corroding) is not None
-                for survey in stored.scenario.tables.surveys
-                if event != "section_failure"
-            )
+            caption = f"The share of the spots that is {state}"
+            surveyed = " A survey has its own 95 % interval." if counted.get(event) else ""
             page.figure(
                 f"share-{event}".replace("_", "-"),
                 figure,

@@ -2,6 +2,7 @@
 
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
+from ..text.phrases import solved_by
 from .page import Page
 
 MESH_NAME = "mesh.msh"
@@ -11,8 +12,8 @@ def origin(results: ResultFile) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
     return (
         f"From {results.path.name}, begun {results.created} with {versions}. The number of ranks "
-        "does not matter."
-    )
+        f"does not matter. {solved_by(results.routes)}"
+    ).rstrip()
 
 
 def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
+from ...physics.outputs import limit_states
 from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
 from ..figures import curve_figures, deck_figures, depth_figures, member_figures, sample_figures
@@ -19,7 +20,7 @@ from ..statistics.bar_statistics import BarSamples, sensitivity
 from ..statistics.depth_profiles import depth_profiles, has_profiles
 from ..statistics.summary import BarResult, RunResult
 from ..text import tabulation
-from ..text.phrases import life, mean_cost, variants
+from ..text.phrases import life, mean_cost, means, variants
 from ..text.verdict import NOISE_ONLY, early_corrosion, standing
 from .consequence_sections import add_areas, add_costs
 from .inputs_table import add_inputs, alert_assumed
@@ -65,7 +66,10 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     alert_assumed(page, result.assumed)
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
     page.text(NOISE_ONLY)
-    for warning in cautions.of_run(scenario):
+    missed = cautions.missed_precision(
+        result.samples, result.widest_interval(), case.case.precision
+    )
+    for warning in (*cautions.of_run(scenario), *missed):
         page.alert(warning)
     _over_time(page, result)
     add_areas(page, result)
@@ -115,10 +119,11 @@ def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
     lines += early_corrosion(bar, target)
     if result.cracked and bar.uncracked:
         lines.append(f"Without cracks, the service life would be {life(bar.uncracked, horizon)}.")
-    for event, curve in (("Damage", bar.damage), ("Section failure", bar.section_failure)):
-        if curve:
+    for output in limit_states():
+        if curve := getattr(bar, output.key):
             after = life(curve, horizon, result.age_year)
-            lines.append(f"{event} reaches the same probability after {after}.")
+            lines.append(f"{output.label.capitalize()} reaches the same probability after {after}.")
+    lines += [f"{what}: {value}." for what, value in means(bar, result).items()]
     if bar.cost:
         lines.append(f"Mean present cost: {mean_cost(bar.cost)} {per_area(result.currency)}.")
     headline = f"Service life: {life(bar, horizon, result.age_year)}"
@@ -141,13 +146,11 @@ def _over_time(page: Page, result: RunResult) -> None:
         "The reliability index β = −Φ⁻¹(Pf). It is left out where no sample, or every sample, "
         "corrodes.",
     )
-    for event, caption in (
-        ("damage", "The probability of damage: initiation plus propagation."),
-        ("section_failure", "The probability that the bar has lost its limit of area."),
-    ):
-        if any(getattr(bar, event) for bar in result.bars.values()):
-            figure = curve_figures.over_time(result, event=event)
-            page.figure(event.replace("_", "-"), figure, caption)
+    for output in limit_states():
+        if any(getattr(bar, output.key) for bar in result.bars.values()):
+            figure = curve_figures.over_time(result, event=output.key)
+            caption = f"The probability that the member is {output.state}."
+            page.figure(output.key.replace("_", "-"), figure, caption)
     page.data("probability", *tabulation.probabilities(result))
     curves = variants(result)
     lives = [

@@ -12,7 +12,7 @@ from ..labels.names import axis_label, capital, name_of
 from ..labels.wording import per_area, percent
 from ..statistics.consequences import PresentCost
 from ..statistics.summary import BarResult, SweepCase
-from ..statistics.sweep_summary import SweepResult
+from ..statistics.sweep_summary import SweepResult, idle_warnings
 from ..text import tabulation
 from ..text.phrases import cost_spread, life, mean_cost, remaining
 from ..text.verdict import NOISE_ONLY, early_corrosion, standing
@@ -46,7 +46,7 @@ def sweep_report(
         ", ".join(f"{key} = {value}" for key, value in case.settings.items()): case.scenario
         for case in results.cases
     }
-    for warning in cautions.of_cases(named):
+    for warning in (*cautions.of_cases(named), *(idle_warnings(sweep) if sweep.complete else ())):
         page.alert(warning)
     page.heading("Comparison")
     alert_assumed(page, sweep.assumed())

@@ -1,13 +1,14 @@
 """What an assessment says: bands over what is not known of the structure."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
+from ...physics.outputs import OUTPUTS
 from ...sampling.inference.scopes import keys_of
 from ...sampling.inference.spots import GROUPS
 from ...sampling.inference.structures import Table, all_ages, log_likelihood, marked_ages, today
@@ -154,8 +155,9 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         len(tables.surveys),
         len(tables.cores),
         {
-            name: replace(
-                _bar(scenario, table, name, after), prior=_bar(scenario, table, name, before)
+            name: BarShares.with_outputs(
+                **_bar(scenario, table, name, after),
+                prior=BarShares.with_outputs(**_bar(scenario, table, name, before)),
             )
             for name in tables.bars
         },
@@ -163,18 +165,20 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         sampling,
         notes["conflicts"],
         scenario.assumed,
+        route=notes.get("route", []),
     )
 
 
-def _bar(scenario: Scenario, table: Table, name: str, weights: Floats) -> BarShares:
-    path = bar_path(name)
-    damage, failure = (
-        _shares(scenario, table, path + event, weights) if f"{path}{event}/share" in table else None
-        for event in ("damage", "section_failure")
-    )
-    cost = Band.of(table[path + "present_cost"], weights) if scenario.tables.costs else None
-    initiation = _shares(scenario, table, path + "initiation", weights)
-    return BarShares(**vars(initiation), damage=damage, section_failure=failure, present_cost=cost)
+def _bar(scenario: Scenario, table: Table, name: str, weights: Floats) -> dict[str, Any]:
+    """The members of a `BarShares`."""
+    members = dict(vars(_shares(scenario, table, bar_path(name) + "initiation", weights)))
+    for output in OUTPUTS:
+        path, members[output.key] = bar_path(name) + output.key, None
+        if f"{path}/share" in table:
+            members[output.key] = _shares(scenario, table, path, weights)
+        elif path in table:
+            members[output.key] = Band.of(table[path], weights)
+    return members
 
 
 def _shares(scenario: Scenario, table: Table, path: str, weights: Floats) -> Shares:

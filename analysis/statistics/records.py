@@ -3,9 +3,9 @@
 import importlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -21,6 +21,14 @@ class Record:
     def __init_subclass__(cls) -> None:
         cls.__repr__ = Record.__repr__  # type: ignore[method-assign]  # or `dataclass` sets its own
 
+    @classmethod
+    def with_outputs(cls, **members: Any) -> Self:
+        """An output that the class does not declare becomes a member all the same."""
+        declared = {each.name for each in fields(cls)}  # type: ignore[arg-type]
+        record = cls(**{name: value for name, value in members.items() if name in declared})
+        vars(record).update(members)
+        return record
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which a time that is not reached, or an infinite β, is None."""
         hidden = (*self.UNLISTED, "scratch", "origin")
@@ -33,8 +41,12 @@ class Record:
         return str(_display("overviews").as_html(self))
 
 
+@dataclass(frozen=True)
 class Curves(Record):
     """A result with values over time."""
+
+    #: The names of the routes that solved it. Empty for a file that did not record them.
+    route: list[str] = field(default_factory=list, kw_only=True)
 
     def to_pandas(self) -> Any:
         """Its curves as a pandas DataFrame, indexed by their dimensions."""

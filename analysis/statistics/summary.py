@@ -1,6 +1,6 @@
 """What a run says about each bar."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
+from ...physics.outputs import OUTPUTS, limit_states
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase
 from . import probability
@@ -113,7 +114,7 @@ class RunResult(Sampled):
 
     def widest_interval(self) -> float:
         decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
-        curves = [c for deck in decks for c in (deck, deck.damage, deck.section_failure) if c]
+        curves = [curve for deck in decks for curve in events_of(deck).values()]
         return max(float((curve.pf_high - curve.pf_low).max()) for curve in curves)
 
 
@@ -130,6 +131,12 @@ class SweepCase(Record):
     UNLISTED = ("shown",)
 
 
+def events_of(bar: Any) -> dict[str, Any]:
+    """Initiation, and each other event that a bar of a run or an assessment has, by its key."""
+    later = {output.key: getattr(bar, output.key, None) for output in limit_states()}
+    return {"initiation": bar} | {key: curve for key, curve in later.items() if curve}
+
+
 def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResult:
     scenario = case.scenario
     if not case.samples:
@@ -138,8 +145,9 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
     cracked = scenario.tables.cracks is not None
     bars = {}
     for name in scenario.tables.bars:
-        bar = _bar(case, name, False, age)
-        bars[name] = replace(bar, uncracked=_bar(case, name, True, age) if cracked else bar)
+        own = _bar(case, name, False, age)
+        uncracked = BarResult.with_outputs(**_bar(case, name, True, age) if cracked else own)
+        bars[name] = BarResult.with_outputs(**own, uncracked=uncracked)
     return RunResult(
         title=scenario.title,
         file=path,
@@ -153,28 +161,30 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         bars=bars,
         assumed=scenario.assumed,
         origin=Origin(*case.place),
+        route=case.routes,
         currency=scenario.tables.costs.currency if scenario.tables.costs else None,
     )
 
 
-def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> BarResult:
-    path, total = bar_path(name, uncracked), np.full(len(case.scenario.times), np.nan)
+def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dict[str, Any]:
+    """The members of a `BarResult`."""
+    path = bar_path(name, uncracked)
+
+    def mean(leaf: str) -> Any:
+        return sum(block.sum(axis=0) for block in case.read(path + leaf)) / case.samples
+
+    members = dict(vars(_curve(case, path + "initiation_year", age)))
+    members["concentration_mean"] = np.full(len(case.scenario.times), np.nan)
     if case.has(path + "concentration"):
-        total = np.sum([block.sum(axis=0) for block in case.read(path + "concentration")], axis=0)
-    damage, failure = (
-        _curve(case, path + leaf, age) if case.has(path + leaf) else None
-        for leaf in ("damage_year", "section_failure_year")
-    )
-    cost = present_cost(case, name, uncracked)
-    return BarResult(
-        **vars(_curve(case, path + "initiation_year", age)),
-        concentration_mean=total / case.samples,
-        damage=damage,
-        section_failure=failure,
-        remaining_area=remaining_area(case, name, uncracked),
-        present_cost_mean=cost.mean if cost else None,
-        cost=cost,
-    )
+        members["concentration_mean"] = mean("concentration")
+    for output in OUTPUTS:
+        is_stored = case.has(path + output.name)
+        if output.state:
+            members[output.key] = _curve(case, path + output.name, age) if is_stored else None
+        else:
+            members[f"{output.key}_mean"] = mean(output.name) if is_stored else None
+    members["remaining_area"] = remaining_area(case, name, uncracked)
+    return members | {"cost": present_cost(case, name, uncracked)}
 
 
 def _curve(case: StoredCase, path: str, age: float | None) -> Curve:

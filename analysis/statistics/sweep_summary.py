@@ -9,7 +9,7 @@ from ...sampling.store.stored_case import StoredCase
 from ..labels.cautions import unused_observations
 from ..labels.names import setting_with_unit
 from .ranking import ALTERNATIVE, Option, rank, recommend
-from .records import Origin, Sampled
+from .records import Origin, Sampled, plain
 from .summary import SweepCase, summarize
 
 
@@ -42,7 +42,13 @@ def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResul
     if advice and any(unused_observations(case.scenario) for case in begun):
         advice += " This ignores the surveys and cores, which can change the order."
     return SweepResult(
-        results.path, results.complete, cases, options, advice, origin=Origin(results.run_id)
+        results.path,
+        results.complete,
+        cases,
+        options,
+        advice,
+        origin=Origin(results.run_id),
+        route=results.routes,
     )
 
 
@@ -58,3 +64,14 @@ def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
     ]
     shown = {key: setting_with_unit(scenario, key, value) for key, value in case.settings.items()}
     return SweepCase(case.settings, summarize(case, path, age), notes, shown)
+
+
+def idle_warnings(result: SweepResult) -> list[str]:
+    """Of each swept key along which every case has the same outcome."""
+    outcomes = [repr(plain([case.result.times_year, case.result.bars])) for case in result.cases]
+
+    def is_idle(key: str) -> bool:
+        others = [repr(case.settings | {key: None}) for case in result.cases]
+        return len(set(zip(others, outcomes, strict=True))) == len(set(others)) < len(others)
+
+    return [f"Varying {key} changed no result." for key in result.cases[0].settings if is_idle(key)]

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ...physics.outputs import limit_states, quantities
 from ..labels.wording import listed, money, per_area, years
 
 if TYPE_CHECKING:
@@ -70,11 +71,15 @@ def findings(bar: "BarShares", result: "AssessResult") -> dict[str, str]:
         )
         found["Remaining life"] = remaining_band(bar, result)
     found[f"Life, until {goal} corrodes"] = life_band(bar, horizon)
-    for words, shares in (("damaged", bar.damage), ("past its section limit", bar.section_failure)):
+    for output in limit_states():
+        words, shares = str(output.state), getattr(bar, output.key)
         if shares and shares.share_today:
             found[f"{words.capitalize()} today"] = today_band(shares.share_today, result)
         if shares:
             found[f"Age at which {goal} is {words}"] = life_band(shares, horizon)
+    for output in quantities():
+        if not output.has_section and (band := getattr(bar, output.key)):
+            found[f"Mean {output.label}"] = f"{band.mean:.4g} ({band.low:.4g} to {band.high:.4g})"
     if cost := bar.present_cost:
         mean, low, high = (money(each, cost.mean) for each in (cost.mean, cost.low, cost.high))
         found[f"Mean present cost, {per_area(result.currency)}"] = f"{mean} ({low} to {high})"

@@ -1,10 +1,14 @@
 """A bar's life and cost in words."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from ...physics.outputs import quantities
 from ..labels.wording import money, years
 from ..statistics.consequences import PresentCost
-from ..statistics.summary import Curve
+from ..statistics.summary import BarResult, Curve, RunResult
 
 
 def life(curve: Curve, horizon: float, age: float | None = None) -> str:
@@ -42,3 +46,20 @@ def variants(result: Any) -> dict[str, Any]:
         if result.cracked:
             found[f"{name}, uncracked"] = bar.uncracked
     return found
+
+
+def means(bar: BarResult, result: RunResult) -> dict[str, str]:
+    """Of the outputs that have no section of their own. One that changes is taken at the horizon."""
+    found = {}
+    for output in quantities():
+        if not output.has_section and (mean := getattr(bar, f"{output.key}_mean")) is not None:
+            unit = output.unit.format(chloride=result.concentration_unit, currency=result.currency)
+            when = f" at {result.times_year[-1]:g} years" if np.ndim(mean) else ""
+            found[f"Mean {output.label}{when}"] = f"{np.ravel(mean)[-1]:.4g} {unit}".removesuffix(
+                " 1"
+            )
+    return found
+
+
+def solved_by(route: Sequence[str]) -> str:
+    return f"Route: {', '.join(route)}." if route else ""

@@ -15,7 +15,7 @@ from ...sampling.store.stored_case import StoredCase
 from ..labels.names import setting
 from ..labels.wording import money, per_area
 from ..statistics.bar_statistics import moments
-from ..statistics.summary import BarResult, Curve, RunResult, SweepCase
+from ..statistics.summary import RunResult, SweepCase, events_of
 from ..statistics.sweep_summary import SweepResult
 from .phrases import life, mean_cost
 
@@ -26,10 +26,6 @@ if TYPE_CHECKING:
 Rows = tuple[list[str], list[list[Any]]]
 _COST_COLUMNS = ("mean", "mean_low", "mean_high", "sd", "p05", "p50", "p95")
 SAME_DRAW = "same draw as "
-
-
-def events(bar: BarResult) -> dict[str, Curve | None]:
-    return {"initiation": bar, "damage": bar.damage, "section_failure": bar.section_failure}
 
 
 def probabilities(result: RunResult) -> Rows:
@@ -52,7 +48,7 @@ def probabilities(result: RunResult) -> Rows:
         )
         for deck, twin in decks.items():
             assert twin is not None
-            for event, curve in events(twin).items():
+            for event, curve in events_of(twin).items():
                 if curve:
                     columns = (
                         result.times_year,
@@ -149,17 +145,8 @@ def shares(result: "AssessResult") -> Rows:
     rows = []
     for name, bar in result.bars.items():
         for state, found in (("after", bar), ("before", bar.prior or bar)):
-            events = {
-                "initiation": found,
-                "damage": found.damage,
-                "section_failure": found.section_failure,
-            }
-            for event, s in events.items():
-                columns = (
-                    (result.times_year, s.share_mean, s.share_low, s.share_median, s.share_high)
-                    if s
-                    else ()
-                )
+            for event, s in events_of(found).items():
+                columns = result.times_year, s.share_mean, s.share_low, s.share_median, s.share_high
                 rows += [[name, event, state, *numbers] for numbers in zip(*columns, strict=True)]
     shown = [f"share_{name}" for name in ("mean", "low", "median", "high")]
     return ["bar", "event", "observations", "year", *shown], rows

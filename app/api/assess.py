@@ -59,7 +59,7 @@ def assess(
     execution = Execution.of(options)
     path, resuming, _ = target = Output.of(output, execution)
     world, changes = execution.world, {} if seed is None else {"analysis.seed": seed}
-    loaded = world.on_root(lambda: load(scenario, changes, resuming))
+    loaded = world.on_root(lambda: load(scenario, changes | execution.changes, resuming))
     check_assessable(loaded)
     if not 256 <= structures <= MAX_STRUCTURES:
         raise InputError(f"--structures {structures} must be from 256 to {MAX_STRUCTURES:,}.")

@@ -47,7 +47,7 @@ def compare(
         for name, source in _named(scenarios).items():
             try:
                 found = load(source, changes, resuming, label=f"{name}: ")
-                loaded[name] = load_for_sampling(found, samples, seed)
+                loaded[name] = load_for_sampling(found, samples, seed, execution.changes)
             except InputError as error:
                 note = "\nEvery change of --set applies to all the scenarios." * bool(changes)
                 raise InputError(f"{name}: {error}{note}") from None

@@ -24,7 +24,7 @@ from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
 from .command import command
 from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
-from .design_variable import Lever, Limits, is_treatment
+from .design_variable import DesignVariable, Limits, is_treatment
 from .load_scenario import Source, load_for_sampling
 from .sweep import run_cases
 
@@ -78,10 +78,12 @@ def design(
     if life is not None:
         read_option("--life", life, AGE)  # so that a fault is told by this name
         changes |= {"analysis.horizon": life, "analysis.step": life}
-    base = world.on_root(lambda: load_for_sampling(scenario, samples, seed, changes))
+    base = world.on_root(
+        lambda: load_for_sampling(scenario, samples, seed, changes | execution.changes)
+    )
     horizon, target = base.analysis.horizon, base.analysis.target_probability
     base = base.with_changes({"analysis.step": f"{horizon} year"})
-    lever, names = Lever.of(base, key, limits), _bars(base, bar, key)
+    variable, names = DesignVariable.of(base, key, limits), _bars(base, bar, key)
     if min(target, 1 - target) * base.analysis.samples < 10:
         needed = math.ceil(100 / min(target, 1 - target))
         raise InputError(
@@ -91,7 +93,7 @@ def design(
     trials: dict[float, BarResult] = {}
 
     def shown(position: float) -> str:
-        return base.shown(lever.input, lever.at(position))
+        return base.shown(variable.input, variable.at(position))
 
     with contextlib.ExitStack() as stack:
         scratch = world.on_root(
@@ -99,8 +101,8 @@ def design(
         )
 
         def solved(position: float, count: int) -> BarResult:
-            turned = lever.applied(base, lever.at(position))
-            trial = with_samples(Case(turned, ages_only=True), count)
+            varied = variable.applied(base, variable.at(position))
+            trial = with_samples(Case(varied, ages_only=True), count)
             quietly = replace(execution, force=True, progress=False)
             try:
                 result = run_cases([trial], Path(scratch, "trial.h5"), quietly).cases[0].result
@@ -141,7 +143,7 @@ def design(
         low = high = None
     else:
         interval = (
-            f"{'below ' * (low is None and lever.low > 0)}{shown(low or 0)} to "
+            f"{'below ' * (low is None and variable.low > 0)}{shown(low or 0)} to "
             f"{'above ' * (high is None)}{shown(1 if high is None else high)}"
         )
         outcome = "found"
@@ -157,25 +159,25 @@ def design(
             )
     # Without a crossing, the answer rests on the trial that came closest to the other outcome.
     extreme = (min if outcome == "none" else max)(trials, key=lambda place: trials[place].pf[-1])
-    caveat = lever.caveat(base, lever.at(extreme if middle is None else middle))
+    caveat = variable.caveat(base, variable.at(extreme if middle is None else middle))
     statement = f"{statement} {caveat}".strip()
     if middle is None and is_treatment(key):
         statement += f" {len(trials)} values were tried, and a narrow window may lie between them."
     if len({(trial.pf[-1], trial.service_life_year) for trial in trials.values()}) == 1:
         statement += f" Pf is the same at both ends, so {key} may have no effect in this scenario."
     value, value_low, value_high = (
-        None if position is None else lever.at(position) for position in (middle, low, high)
+        None if position is None else variable.at(position) for position in (middle, low, high)
     )
     rows = [
         {
-            "value": lever.at(k),
+            "value": variable.at(k),
             **{name: float(getattr(trials[k], name)[-1]) for name in ("pf", "pf_low", "pf_high")},
         }
         for k in sorted(trials)
     ]
     return DesignResult(
         key,
-        base.unit_of(lever.input),
+        base.unit_of(variable.input),
         outcome,
         value,
         value_low,

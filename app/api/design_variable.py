@@ -1,4 +1,4 @@
-"""An input that `design` may turn: a constant, a whole distribution, or one of its parameters."""
+"""An input that `design` may vary: a constant, a whole distribution, or one of its parameters."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from ..common.errors import InputError
 from ..inputs.scenario.distributions import Distribution
 from ..inputs.scenario.inputs import Quantity, SameAs, read_option
 from ..inputs.scenario.scenario import Scenario
+from ..inputs.scenario.variants import Variant
 
 #: The default range, as a factor each way. Any other input gets 4.
 _SPANS = {"m^2/s": 100.0, "1/m": 1000.0}
@@ -21,7 +22,7 @@ def is_treatment(key: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Lever:
+class DesignVariable:
     key: str
     #: The input that `key` is, or is a parameter of.
     input: str
@@ -32,7 +33,7 @@ class Lever:
     high: float = math.nan
 
     @classmethod
-    def of(cls, scenario: Scenario, key: str, limits: Limits) -> "Lever":
+    def of(cls, scenario: Scenario, key: str, limits: Limits) -> "DesignVariable":
         owner, _, parameter = key.rpartition(".")
         name = (
             owner if parameter in _PARAMETERS and owner in scenario.random else scenario.known(key)
@@ -44,16 +45,16 @@ class Lever:
             value = getattr(value, parameter) if name != key else value.expectation()
         if not math.isfinite(value):
             raise InputError(f"{name} has no {parameter}. Vary {name} as a whole.")
-        lever = cls(key, name, quantity, value)
+        variable = cls(key, name, quantity, value)
         if limits:
             low, high = sorted(read_option(f"The range of {key}", end, quantity) for end in limits)
             for end in (low, high):
-                lever.applied(scenario, end)
+                variable.applied(scenario, end)
         elif is_treatment(key) and key.endswith(".age") and key not in scenario.random:
             low, high = 0.0, scenario.analysis.horizon
         else:
             span = _SPANS.get(quantity.unit, 4.0)
-            low, high = (lever._furthest(scenario, factor) for factor in (1 / span, span))
+            low, high = (variable._furthest(scenario, factor) for factor in (1 / span, span))
         if not low < high:
             raise InputError(
                 f'{key} needs a range with two different ends, as in --vary "deck.cover=30..120 '
@@ -72,12 +73,15 @@ class Lever:
                 continue
         return self.present
 
-    def applied(self, scenario: Scenario, value: float) -> Scenario:
+    def variant(self, scenario: Scenario, value: float) -> Variant:
+        name = {self.key: value}
         if self.key in scenario.random:
-            return scenario.scaled(self.key, value / self.present)
-        return scenario.with_changes(
-            {self.key: f"{value} {self.quantity.unit}" if self.quantity.dimensional else value}
-        )
+            return Variant(name, factors={self.key: value / self.present})
+        written = f"{value} {self.quantity.unit}" if self.quantity.dimensional else value
+        return Variant(name, {self.key: written})
+
+    def applied(self, scenario: Scenario, value: float) -> Scenario:
+        return self.variant(scenario, value).applied_to(scenario)
 
     def at(self, position: float) -> float:
         """The value at a position from 0 to 1, in equal ratios unless the range starts at 0."""
@@ -87,15 +91,15 @@ class Lever:
 
     def caveat(self, scenario: Scenario, value: float) -> str:
         """A sentence on what the draws really average at `value`, if a cut makes that differ."""
-        turned = self.applied(scenario, value)
+        varied = self.applied(scenario, value)
         if (
             self.key not in (self.input, f"{self.input}.mean")
-            or self.input not in turned.moved_means
+            or self.input not in varied.moved_means
         ):
             return ""
         advice = f" To move those limits too, vary {self.input}." * (self.key != self.input)
         return (
-            f"At a mean of {turned.shown(self.input, value)}, the draws of {self.input} average "
-            f"{turned.shown(self.input, turned.moved_means[self.input])}, as they are "
-            f"{turned.describe_cut(self.input)}.{advice}"
+            f"At a mean of {varied.shown(self.input, value)}, the draws of {self.input} average "
+            f"{varied.shown(self.input, varied.moved_means[self.input])}, as they are "
+            f"{varied.describe_cut(self.input)}.{advice}"
         )

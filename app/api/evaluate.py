@@ -3,20 +3,20 @@
 import logging
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..analysis.statistics.histories import BarHistories, Evaluation
-from ..common.arrays import Floats
 from ..inputs.scenario.given_inputs import checked_inputs, doubts
+from ..physics.outputs import OUTPUTS
 from ..sampling.ranks.chunks import largest_chunk
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..solvers.batch import Method
 from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
+from ..solvers.routes import NAMES
 from .command import command
 from .load_scenario import Source, load_scenario
 
@@ -56,25 +56,23 @@ def evaluate(
 
     parts = world.spread(solved, range(0, count, size), "Evaluating", "batches")
 
-    def histories(variant: int, bar: int) -> BarHistories:
-        def joined(leaf: str) -> Floats | None:
-            if bar not in getattr(parts[0], leaf):
-                return None
-            return np.concatenate([getattr(part, leaf)[bar][variant] for part in parts])
-
-        return BarHistories(
-            np.concatenate([part.concentration[variant, bar] for part in parts]),
-            np.concatenate([part.initiation[variant, bar] for part in parts]),
-            joined("damage"),
-            joined("section_failure"),
-            joined("present_cost"),
-        )
+    def histories(bar: int, reference: int, uncracked: BarHistories | None = None) -> BarHistories:
+        arrays = [part.of_bar(bar, reference) for part in parts]
+        members: dict[str, Any] = dict.fromkeys(output.name for output in OUTPUTS)
+        members |= {name: np.concatenate([each[name] for each in arrays]) for name in arrays[0]}
+        return BarHistories.with_outputs(**members, uncracked=uncracked)
 
     tables = loaded.tables
     bars = {
-        name: replace(histories(CRACKED, bar), uncracked=histories(UNCRACKED, bar))
+        name: histories(bar, CRACKED, histories(bar, UNCRACKED))
         for bar, name in enumerate(tables.bars)
     }
+    route = [name for name in NAMES if any(name in part.routes for part in parts)]
     return Evaluation(
-        tables.title, loaded.times, tables.concentration_unit, bool(tables.cracks), bars
+        tables.title,
+        loaded.times,
+        tables.concentration_unit,
+        bool(tables.cracks),
+        bars,
+        route=route,
     )

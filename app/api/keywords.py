@@ -16,7 +16,7 @@ _LISTS = {"role": "roles", "column": "columns", "drop-row": "drop_rows", "keep-r
 _NUMBERS = "n samples seed structures points precision check pf beta skip error initial threshold"
 _TEXTS = (
     "o age age-from at bar below-limit cover decimal depth-unit encoding fields layout life "
-    "repeats scenarios sheet unit set vary scale"
+    "repeats scenarios sheet solver unit set vary scale"
 )
 _RENAMED = {"n": "ranks", "o": "output", "at": "at_years", "set": "changes"}
 #: Words that follow an option in a sentence, and are no value of it.

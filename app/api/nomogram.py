@@ -20,7 +20,7 @@ from ..common.tasks import counted
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command
-from .design_variable import Lever, Limits
+from .design_variable import DesignVariable, Limits
 from .load_scenario import Source, load_for_sampling
 from .locations import Location, Output
 from .sweep import run_cases, warn_of_cases
@@ -86,15 +86,18 @@ def nomogram(
     execution = Execution.of(options)
     world = execution.world
     path, resuming, _ = Output.of(output, execution)
-    base = world.on_root(lambda: load_for_sampling(scenario, samples, seed, {}, resuming))
-    levers = [Lever.of(base, key, limits) for key, limits in vary.items()]
+    base = world.on_root(
+        lambda: load_for_sampling(scenario, samples, seed, execution.changes, resuming)
+    )
+    variables = [DesignVariable.of(base, key, limits) for key, limits in vary.items()]
     values = [
-        np.array([lever.at(position) for position in np.linspace(0, 1, points)]) for lever in levers
+        np.array([variable.at(position) for position in np.linspace(0, 1, points)])
+        for variable in variables
     ]
 
     def case(first: float, second: float) -> Case:
-        varied = levers[1].applied(levers[0].applied(base, first), second)
-        return Case(varied, dict(zip(vary, (first, second), strict=True)), not keep_samples)
+        variant = variables[0].variant(base, first) | variables[1].variant(base, second)
+        return Case.of(base, variant, ages_only=not keep_samples)
 
     def grid() -> list[Case]:
         pairs = list(itertools.product(*(axis.tolist() for axis in values)))
@@ -112,9 +115,13 @@ def nomogram(
         ).reshape(points, points)
         for name in base.tables.bars
     }
-    units = [base.unit_of(lever.input) for lever in levers]
-    ends = (lever.caveat(base, end) for lever in levers for end in (lever.low, lever.high))
-    lines = {name: _lines(found, name, lives[name], levers) for name in lives}
+    units = [base.unit_of(variable.input) for variable in variables]
+    ends = (
+        variable.caveat(base, end)
+        for variable in variables
+        for end in (variable.low, variable.high)
+    )
+    lines = {name: _lines(found, name, lives[name], variables) for name in lives}
     seasons = SEASONS * ("exposure.temperature.1" in base.inputs)
     assumed = found.assumed()
     notes = list(
@@ -142,13 +149,18 @@ def nomogram(
     )
 
 
-def _lines(found: SweepResult, name: str, lives: Floats, levers: list[Lever]) -> list[LifeLine]:
+def _lines(
+    found: SweepResult, name: str, lives: Floats, variables: list[DesignVariable]
+) -> list[LifeLine]:
     first, cells = found.cases[0].result, len(lives) - 1
     traces = [trace for case in found.cases if (trace := case.result.bars[name].trace)]
 
     def values(points: Floats) -> Floats:
         return np.array(
-            [[lever.at(k / cells) for k in points[:, axis]] for axis, lever in enumerate(levers)]
+            [
+                [variable.at(k / cells) for k in points[:, axis]]
+                for axis, variable in enumerate(variables)
+            ]
         )
 
     lines = []

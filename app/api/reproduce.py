@@ -10,6 +10,7 @@ from ..analysis.figures import style
 from ..analysis.pages.folder import page_files
 from ..common.errors import InputError, suggestion
 from ..common.tasks import task
+from ..inputs.scenario.variants import Variant
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.world import World
@@ -61,7 +62,7 @@ def reproduce(
         used = {scenario for name in names for scenario in STUDIES[name].SCENARIOS}
         for unused in sorted(set(shelf.names()) - used):
             log.warning(f"{shelf.path(unused)} is not used by {', '.join(names)}.")
-        planned = {name: _cases(STUDIES[name], shelf, quick) for name in names}
+        planned = {name: _cases(STUDIES[name], shelf, quick, execution) for name in names}
         for name in names:
             make_folder(
                 as_path(output) / name,
@@ -81,11 +82,14 @@ def reproduce(
     return done
 
 
-def _cases(study: ModuleType, shelf: Shelf, quick: bool) -> list[Case]:
+def _cases(study: ModuleType, shelf: Shelf, quick: bool, execution: Execution) -> list[Case]:
+    """A case that the study solves by the closed form stays so."""
     cases = []
     for name, scenario in study.cases(shelf).items():
-        few = {"analysis.samples": max(round(QUICK_SHARE * scenario.analysis.samples), 20)}
-        cases.append(Case(scenario.with_changes(few) if quick else scenario, {"case": name}))
+        changes = execution.changes if needs_mesh([scenario]) else {}
+        if quick:
+            changes["analysis.samples"] = max(round(QUICK_SHARE * scenario.analysis.samples), 20)
+        cases.append(Case.of(scenario, Variant({"case": name}, changes)))
     return cases
 
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from typing import Unpack
 
+from ..analysis.labels.cautions import missed_precision
 from ..analysis.statistics.summary import RunResult, summarize
 from ..common.errors import InputError
 from ..inputs.scenario.schema import MAX_SAMPLES
@@ -57,7 +58,10 @@ def run(
     execution = Execution.of(options)
     world = execution.world
     path, resuming, _ = target = Output.of(output, execution)
-    case = Case(world.on_root(lambda: load_for_sampling(scenario, samples, seed, {}, resuming)))
+    loaded = world.on_root(
+        lambda: load_for_sampling(scenario, samples, seed, execution.changes, resuming)
+    )
+    case = Case(loaded, precision=precision)
     if check and case.scenario.analysis.solver == "analytic":
         raise InputError(
             '--check refines the mesh, and analysis.solver = "analytic" has none. Drop one.'
@@ -89,10 +93,7 @@ def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
         if width <= precision:
             return
         if count == most:
-            log.warning(
-                f"After {most:,} samples the widest interval is {width:.3g}, not {precision:g}. "
-                "Allow more with --samples."
-            )
+            log.warning(*missed_precision(most, width, precision))
             return
         # Sobol' intervals narrow faster than 1/√n, so its rounds stay small.
         wanted = count * min((width / precision) ** 2 * 1.02, 2 if sobol else 16)

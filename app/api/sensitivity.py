@@ -35,7 +35,9 @@ def sensitivity(
         raise InputError(f"--samples {samples} must be from {FEWEST} to {MOST:,}.")
     execution, count = Execution.of(options), 1 << (int(samples) - 1).bit_length()
     path, resuming, _ = target = Output.of(output, execution)
-    loaded = execution.world.on_root(lambda: load_for_sampling(scenario, count, seed, {}, resuming))
+    loaded = execution.world.on_root(
+        lambda: load_for_sampling(scenario, count, seed, execution.changes, resuming)
+    )
     if pairs := loaded.tables.correlation:
         raise InputError(
             "Sobol' indices need independent inputs, but [[correlation]] joins {} and {}. Remove "

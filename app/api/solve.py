@@ -3,13 +3,16 @@
 import contextlib
 import functools
 import logging
-from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ..analysis.statistics.histories import BarHistory, SolveResult
 from ..analysis.statistics.records import reached
-from ..inputs.scenario.realization import nominal_member
+from ..inputs.scenario.realization import nominal_member, realize_batch
 from ..inputs.scenario.scenario import Scenario
+from ..physics.backdating import corrosion_start
+from ..physics.outputs import OUTPUTS
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
@@ -17,6 +20,7 @@ from ..sampling.workload import announce
 from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
 from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
+from ..solvers.routes import needs_dolfinx
 from .command import command
 from .fields import claim_fields, write_fields
 from .load_scenario import Source, load_scenario, warn_of_unused
@@ -34,7 +38,7 @@ def solve(
     force: bool = False,
     comm: Any = None,
 ) -> SolveResult:
-    """Solve one member with the general solver, its mesh split over the ranks under `mpirun`.
+    """Solve one member with DOLFINx, its mesh split over the ranks under `mpirun`.
 
     `fields` names a file for the field: a picture (.png, .svg, .pdf) or a time series for
     ParaView (.xdmf, .pvd). `fast` takes the solver that `run` uses, on one rank.
@@ -55,26 +59,31 @@ def solve(
         if target:
             write_fields(target, loaded, world)
 
-    sections = [bar.section for bar in nominal_member(loaded).bars]
+    nominal = realize_batch(loaded, loaded.nominal())
 
-    def history(variant: int, bar: int) -> BarHistory:
-        damage, failure, cost = (
-            reached(found[bar][variant, 0]) if bar in found else None
-            for found in (outcome.damage, outcome.section_failure, outcome.present_cost)
-        )
-        start, section = outcome.initiation[variant, bar, 0], sections[bar]
-        area = section.remaining(loaded.times - start) if section else None
-        chloride = outcome.concentration[variant, bar, 0]
-        return BarHistory(chloride, reached(start), damage, None, failure, area, cost)
+    def history(bar: int, reference: int, uncracked: BarHistory | None = None) -> BarHistory:
+        members: dict[str, Any] = dict.fromkeys(output.name for output in OUTPUTS)
+        for name, (value,) in outcome.of_bar(bar, reference).items():
+            members[name] = value if np.ndim(value) else reached(value)
+        own, area = nominal.bars[bar], None
+        if own.section:
+            start = corrosion_start(nominal, own, outcome.initiation[reference, bar][:, None])
+            area = own.section.remaining(loaded.times - start)[0]
+        return BarHistory.with_outputs(**members, remaining_area=area, uncracked=uncracked)
 
     tables = loaded.tables
     bars = {
-        name: replace(history(CRACKED, bar), uncracked=history(UNCRACKED, bar))
-        for bar, name in enumerate(tables.bars)
+        name: history(bar, CRACKED, history(bar, UNCRACKED)) for bar, name in enumerate(tables.bars)
     }
     currency = tables.costs.currency if tables.costs else None
     return SolveResult(
-        tables.title, loaded.times, tables.concentration_unit, bool(tables.cracks), bars, currency
+        tables.title,
+        loaded.times,
+        tables.concentration_unit,
+        bool(tables.cracks),
+        bars,
+        currency,
+        route=list(outcome.routes),
     )
 
 
@@ -95,7 +104,9 @@ def _solve_nominal(scenario: Scenario, world: World, fast: bool, fields: bool) -
 def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -> None:
     member, times = nominal_member(scenario), scenario.times
     memory, refinement, kind = usable_memory(), scenario.analysis.refinement, scenario.kind
-    cost_at = functools.partial(member_cost, member, times, by_dolfinx=not fast)
+    cost_at = functools.partial(
+        member_cost, member, times, by_dolfinx=not fast or needs_dolfinx(scenario)
+    )
     costs = [require_fit(cost_at, refinement, memory * (1 if fast else machines), f"The {kind}")]
 
     def field_cost(refinement: float) -> Cost:

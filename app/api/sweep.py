@@ -9,10 +9,11 @@ from typing import Any, Unpack
 
 from ..analysis.labels.names import setting
 from ..analysis.statistics.records import plain
-from ..analysis.statistics.sweep_summary import SweepResult, summarize_sweep
+from ..analysis.statistics.sweep_summary import SweepResult, idle_warnings, summarize_sweep
 from ..common.errors import InputError
 from ..common.tasks import counted
 from ..inputs.scenario.scenario import Scenario
+from ..inputs.scenario.variants import Variant
 from ..meshes.scenario_mesh import mesh_warnings
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import SideFiles, open_job
@@ -46,30 +47,21 @@ def sweep(
     """
     execution = Execution.of(options)
     world = execution.world
-    for name, given in (("samples", samples), ("seed", seed)):
+    for name, given in (("samples", samples), ("seed", seed), ("solver", execution.solver)):
         if given is not None and f"analysis.{name}" in (vary or {}) and world.is_root:
             log.warning(f"--{name} has no effect, as analysis.{name} is varied.")
     path, resuming, _ = target = Output.of(output, execution)
     cases = world.on_root(
         lambda: grid(
-            load_for_sampling(scenario, samples, seed, {}, resuming), vary or {}, scale or {}
+            load_for_sampling(scenario, samples, seed, execution.changes, resuming),
+            vary or {},
+            scale or {},
         )
     )
     result = run_cases(cases, path, execution, at_least=samples is None)
-    for key in _idle_keys(result) if world.is_root else ():
-        log.warning(f"Varying {key} changed no result.")
+    for warning in idle_warnings(result) if world.is_root else ():
+        log.warning(warning)
     return target.held_by(result)
-
-
-def _idle_keys(result: SweepResult) -> list[str]:
-    """The swept keys along which every case has the same outcome."""
-    outcomes = [repr(plain([case.result.times_year, case.result.bars])) for case in result.cases]
-
-    def is_idle(key: str) -> bool:
-        others = [repr(case.settings | {key: None}) for case in result.cases]
-        return len(set(zip(others, outcomes, strict=True))) == len(set(others)) < len(others)
-
-    return list(filter(is_idle, result.cases[0].settings))
 
 
 def run_cases(
@@ -103,11 +95,10 @@ def grid(
         )
     cases = []
     for values in counted(list(itertools.product(*axes.values())), "Preparing", "cases"):
-        settings = dict(zip(axes, plain(values), strict=True))
-        scenario = base.with_changes(dict(zip(vary, values, strict=False)))
-        for key, factor in zip(scale, values[len(vary) :], strict=True):
-            scenario = scenario.scaled(key, factor)
-        cases.append(Case(scenario, settings))
+        name = dict(zip(axes, plain(values), strict=True))
+        changes = dict(zip(vary, values, strict=False))
+        factors = dict(zip(scale, values[len(vary) :], strict=True))
+        cases.append(Case.of(base, Variant(name, changes, factors)))
     warn_of_cases(base, cases)
     return cases
 

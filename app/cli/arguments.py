@@ -41,14 +41,14 @@ def warn_of_overrides(settings: list[str] | None, overriding: Mapping[str, str])
                 log.warning(f"--set {key} has no effect, as {option} replaces it.")
 
 
-def sampling_keys(samples: int | None, seed: int | None) -> dict[str, str]:
-    """The keys that these two options set, if they are given."""
-    given = {"samples": samples, "seed": seed}
+def sampling_keys(samples: int | None, seed: int | None, solver: str | None) -> dict[str, str]:
+    """The keys that these options set, if they are given."""
+    given = {"samples": samples, "seed": seed, "solver": solver}
     return {f"analysis.{name}": f"--{name}" for name, value in given.items() if value is not None}
 
 
-def job_options(ranks: int | None, resume: bool, force: bool) -> "JobOptions":
-    return {"ranks": ranks, "resume": resume, "force": force, "progress": True}
+def job_options(ranks: int | None, resume: bool, force: bool, solver: str | None) -> "JobOptions":
+    return {"solver": solver, "ranks": ranks, "resume": resume, "force": force, "progress": True}
 
 
 def named_after(scenario: str, ending: str) -> Path:

@@ -12,7 +12,7 @@ from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
-from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings
+from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings, Solver
 
 if TYPE_CHECKING:
     from ..analysis.statistics.assessment import AssessResult
@@ -29,6 +29,7 @@ def assess(
     ] = 2048,
     seed: Seed = None,
     settings: Settings = None,
+    solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
     force: Force = False,
@@ -37,7 +38,9 @@ def assess(
     """Learn from surveys and cores how much of a structure corrodes, and what life it has left."""
     file = file or named_after(scenario, "-assessment.h5")
     own = dict.fromkeys(("analysis.samples", "analysis.sampler"), "`assess`")
-    loaded = load(scenario, settings, own | sampling_keys(None, seed), file if resume else None)
+    loaded = load(
+        scenario, settings, own | sampling_keys(None, seed, solver), file if resume else None
+    )
     plot = beside(file, ".png", force, resume)
     from ..api import assess as api
 
@@ -47,7 +50,7 @@ def assess(
         samples=samples,
         structures=structures,
         seed=seed,
-        **job_options(ranks, resume, force),
+        **job_options(ranks, resume, force, solver),
     )
     terminal.emit(result, json, text)
     World.find().on_root(lambda: _plot(result, plot))

@@ -8,7 +8,7 @@ import typer
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, sampling_keys, warn_of_overrides
-from .options import Force, Json, Ranks, Resume, Samples, Seed, Settings
+from .options import Force, Json, Ranks, Resume, Samples, Seed, Settings, Solver
 from .sweep import save
 
 
@@ -23,13 +23,14 @@ def compare(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Run alternatives with the same random draws, and rank them by life and by cost."""
-    warn_of_overrides(settings, sampling_keys(samples, seed))
+    warn_of_overrides(settings, sampling_keys(samples, seed, solver))
     plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     from ..api import compare as api
 
@@ -39,7 +40,7 @@ def compare(
         changes=settings or (),
         samples=samples,
         seed=seed,
-        **job_options(ranks, resume, force),
+        **job_options(ranks, resume, force, solver),
     )
     terminal.emit(result, json, terminal.result_text)
     World.find().on_root(lambda: save(result, plot, table))

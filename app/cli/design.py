@@ -12,7 +12,18 @@ from ..inputs.scenario.assumptions import still_assumed
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys, share_unit
-from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
+from .options import (
+    Force,
+    Json,
+    Ranks,
+    ResultFile,
+    Resume,
+    Samples,
+    ScenarioName,
+    Seed,
+    Settings,
+    Solver,
+)
 
 if TYPE_CHECKING:
     from ..api.nomogram import Nomogram
@@ -56,13 +67,14 @@ def design(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
     force: Force = False,
     json: Json = False,
 ) -> None:
     """Find the value of one input that meets a target, or chart the service life over two."""
-    ranges, overriding = dict(map(_range, vary)), sampling_keys(samples, seed)
+    ranges, overriding = dict(map(_range, vary)), sampling_keys(samples, seed, solver)
     if life:
         overriding |= dict.fromkeys(("analysis.horizon", "analysis.step"), "--life")
     if (pf, beta) != (None, None):
@@ -113,7 +125,7 @@ def design(
         keep_samples=keep_samples,
         samples=samples,
         seed=seed,
-        **job_options(ranks, resume, force),
+        **job_options(ranks, resume, force, solver),
     )
     terminal.emit(chart, json, lambda _: _nomogram_text(chart, loaded))
     World.find().on_root(lambda: _save_nomogram(chart, loaded, plot, table))

@@ -48,6 +48,13 @@ Folder = Annotated[
 ]
 Samples = Annotated[int | None, typer.Option(metavar="N", help="The number of realizations.")]
 Seed = Annotated[int | None, typer.Option(metavar="S", help="The seed of the random draws.")]
+Solver = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="fem (the fastest route that applies), dolfinx (no short cut) or analytic.",
+    ),
+]
 Ranks = Annotated[
     int | None,
     typer.Option(

@@ -8,7 +8,7 @@ import typer
 
 from . import terminal
 from .arguments import job_options
-from .options import Folder, Force, Json, Ranks, Resume
+from .options import Folder, Force, Json, Ranks, Resume, Solver
 
 if TYPE_CHECKING:
     from ..studies.workbench import Study
@@ -37,6 +37,7 @@ def reproduce(
             help="A folder of edited scenario files to use in place of the bundled ones.",
         ),
     ] = None,
+    solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
     force: Force = False,
@@ -50,7 +51,7 @@ def reproduce(
         folder or "reproduction",
         quick=quick,
         scenarios=scenarios,
-        **job_options(ranks, resume, force),
+        **job_options(ranks, resume, force, solver),
     )
     terminal.emit({"studies": done}, json, lambda _: _text(done))
 

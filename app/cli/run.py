@@ -9,7 +9,18 @@ from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
-from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
+from .options import (
+    Force,
+    Json,
+    Ranks,
+    ResultFile,
+    Resume,
+    Samples,
+    ScenarioName,
+    Seed,
+    Settings,
+    Solver,
+)
 
 if TYPE_CHECKING:
     from ..analysis.statistics.summary import RunResult
@@ -21,6 +32,7 @@ def run(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    solver: Solver = None,
     ranks: Ranks = None,
     precision: Annotated[
         float | None,
@@ -47,7 +59,7 @@ def run(
     limit = {"analysis.samples": "--precision"} if precision is not None else {}
     file = file or named_after(scenario, ".h5")
     loaded = load(
-        scenario, settings, limit | sampling_keys(samples, seed), file if resume else None
+        scenario, settings, limit | sampling_keys(samples, seed, solver), file if resume else None
     )
     plot = beside(file, ".png", force, resume)
     from ..api import run as api
@@ -59,7 +71,7 @@ def run(
         seed=seed,
         precision=precision,
         check=check,
-        **job_options(ranks, resume, force),
+        **job_options(ranks, resume, force, solver),
     )
     terminal.emit(result, json, terminal.run_text)
     World.find().on_root(lambda: _plot(result, plot))

@@ -9,7 +9,7 @@ from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
-from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings
+from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings, Solver
 
 if TYPE_CHECKING:
     from ..analysis.statistics.indices import SensitivityResult
@@ -23,6 +23,7 @@ def sensitivity(
     ] = 1024,
     seed: Seed = None,
     settings: Settings = None,
+    solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
     force: Force = False,
@@ -30,13 +31,13 @@ def sensitivity(
 ) -> None:
     """Find which inputs decide whether the steel corrodes: Sobol' indices over time."""
     file = file or named_after(scenario, "-sensitivity.h5")
-    own = sampling_keys(samples, seed) | {"analysis.sampler": "`sensitivity`"}
+    own = sampling_keys(samples, seed, solver) | {"analysis.sampler": "`sensitivity`"}
     loaded = load(scenario, settings, own, file if resume else None)
     plot = beside(file, ".png", force, resume)
     from ..api import sensitivity as api
 
     result = api.sensitivity(
-        loaded, file, samples=samples, seed=seed, **job_options(ranks, resume, force)
+        loaded, file, samples=samples, seed=seed, **job_options(ranks, resume, force, solver)
     )
     terminal.emit(result, json, text)
     World.find().on_root(lambda: _plot(result, plot))

@@ -8,12 +8,13 @@ import typer
 from ..analysis.labels.wording import money, per_area, years
 from ..analysis.text.phrases import variants
 from ..analysis.text.verdict import assumed_text
+from ..physics.outputs import limit_states
 from . import terminal
 from .arguments import load
 from .options import Force, Json, ScenarioName, Settings
 
 if TYPE_CHECKING:
-    from ..analysis.statistics.histories import SolveResult
+    from ..analysis.statistics.histories import BarHistory, SolveResult
 
 
 def solve(
@@ -27,7 +28,7 @@ def solve(
         ),
     ] = None,
     fast: Annotated[
-        bool, typer.Option("--fast", help="Use the solver of `run` instead of the general one.")
+        bool, typer.Option("--fast", help="Use the solver of `run` instead of DOLFINx.")
     ] = False,
     force: Force = False,
     json: Json = False,
@@ -51,21 +52,19 @@ def solve(
         terminal.wrote(fields)
 
 
+def _events(bar: "BarHistory", horizon: float) -> str:
+    later = {output.label: getattr(bar, output.name) for output in limit_states()}
+    reached = [f"{label} at {age:.1f}" for label, age in later.items() if age is not None]
+    return "; ".join([years(bar.initiation_year, horizon), *reached])
+
+
 def _text(result: "SolveResult", assumed: list[str]) -> str:
     horizon, bars = result.times_year[-1], variants(result)
     rows = [
         [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
         for k, time in enumerate(result.times_year)
     ]
-    starts = [
-        [
-            f"  {name}",
-            years(bar.initiation_year, horizon)
-            + (f"; damage at {bar.damage_year:.1f}" if bar.damage_year else "")
-            + (f"; section fails at {age:.1f}" if (age := bar.section_failure_year) else ""),
-        ]
-        for name, bar in bars.items()
-    ]
+    starts = [[f"  {name}", _events(bar, horizon)] for name, bar in bars.items()]
     areas = [
         [f"  {name}", f"{100 * bar.remaining_area[-1]:.1f} %"]
         for name, bar in bars.items()

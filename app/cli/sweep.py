@@ -9,7 +9,18 @@ from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import axes, beside, job_options, load, named_after, sampling_keys
-from .options import Force, Json, Ranks, ResultFile, Resume, Samples, ScenarioName, Seed, Settings
+from .options import (
+    Force,
+    Json,
+    Ranks,
+    ResultFile,
+    Resume,
+    Samples,
+    ScenarioName,
+    Seed,
+    Settings,
+    Solver,
+)
 
 if TYPE_CHECKING:
     from ..analysis.statistics.sweep_summary import SweepResult
@@ -29,6 +40,7 @@ def sweep(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
     force: Force = False,
@@ -37,7 +49,7 @@ def sweep(
     """Run a grid of cases with the same random draws, and compare them."""
     values, factors = axes(vary), axes(scale)
     file = file or named_after(scenario, "-sweep.h5")
-    overriding = sampling_keys(samples, seed) | dict.fromkeys(values, "--vary")
+    overriding = sampling_keys(samples, seed, solver) | dict.fromkeys(values, "--vary")
     loaded = load(scenario, settings, overriding, file if resume else None)
     plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     from ..api import sweep as api
@@ -49,7 +61,7 @@ def sweep(
         scale=factors,
         samples=samples,
         seed=seed,
-        **job_options(ranks, resume, force),
+        **job_options(ranks, resume, force, solver),
     )
     terminal.emit(result, json, terminal.result_text)
     World.find().on_root(lambda: save(result, plot, table))

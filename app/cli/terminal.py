@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.labels.wording import columns, money, per_area, percent
-from ..analysis.text.phrases import cost_spread, life, mean_cost, variants
+from ..analysis.text.phrases import cost_spread, life, mean_cost, means, variants
 from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion
+from ..physics.outputs import limit_states
 
 if TYPE_CHECKING:
     from ..analysis.statistics.summary import RunResult
@@ -47,16 +48,14 @@ def caveats(assumed: Sequence[str]) -> str:
 
 def run_text(result: "RunResult") -> str:
     horizon, bars = result.times_year[-1], variants(result)
-    damage = {name: bar.damage for name, bar in bars.items() if bar.damage}
-    failure = {name: bar.section_failure for name, bar in bars.items() if bar.section_failure}
     parts = [result.title] if result.title else []
     if not result.complete:
         parts.append(PARTIAL)
-    for event, curves in (
-        ("corrosion initiation", bars),
-        ("damage", damage),
-        ("section failure", failure),
-    ):
+    later = {
+        output.label: {name: c for name, bar in bars.items() if (c := getattr(bar, output.key))}
+        for output in limit_states()
+    }
+    for event, curves in ({"corrosion initiation": bars} | later).items():
         if not curves:
             continue
         rows = [
@@ -74,6 +73,11 @@ def run_text(result: "RunResult") -> str:
             + columns(lives, left=2),
         ]
     parts += _consequences(result)
+    parts += [
+        f"{what}, {name}: {value}"
+        for name, bar in bars.items()
+        for what, value in means(bar, result).items()
+    ]
     early = [
         f"{name}: {sentence}"
         for name, bar in result.bars.items()
@@ -84,7 +88,7 @@ def run_text(result: "RunResult") -> str:
         verdict = "within" if check.concentration_difference <= check.tolerance else "OUTSIDE"
         parts.append(
             f"Worst difference from {check.decks} sample{'s' * (check.decks != 1)} solved "
-            "again by the general solver at "
+            "again by DOLFINx at "
             f"refinement {check.refinement:g}\n  concentration  "
             f"{check.concentration_difference:.2g} of (surface - initial) in sample "
             f"{check.worst_sample}, {verdict} the stated {check.tolerance}\n  initiation     "

@@ -21,7 +21,6 @@ def rules(tables: ScenarioTables) -> list[Rule]:
     others = [
         f"[{kind}]" * (kind != "deck"),
         "[membrane]" * bool(tables.membrane),
-        "[concrete.binding]" * bool(tables.concrete.binding),
     ]
     found = [
         *(

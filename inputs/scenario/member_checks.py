@@ -49,7 +49,6 @@ def rules(tables: ScenarioTables) -> list[Rule]:
         (obstructs, membrane),
         (own_mesh, "exposure.convection_zone" * (tables.exposure.convection_zone is not None)),
         (f"[{kind}]" * (kind != "mesh"), materials),
-        ("[concrete.binding]" * bool(binding), materials),
     ]
     curved = binding and binding.isotherm != "linear"
     no_closed_form = [own_mesh, obstructs, "concrete.binding, unless it is linear" * bool(curved)]

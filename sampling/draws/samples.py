@@ -1,6 +1,7 @@
 """The random inputs of any run of consecutive samples."""
 
 import operator
+import zlib
 from collections.abc import Callable
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import special
 from ...common.arrays import Floats
 from ...inputs.scenario.correlation import copula
 from ...inputs.scenario.scenario import Scenario
+from ...physics.repairs import SIMPLE_REPAIRS
 from . import sequences
 from .sequences import GROUP
 
@@ -43,6 +45,8 @@ _BLOCKS = (
     (3079, "exposure.factors", ["factor"]),
 )  # fmt: skip
 _PER_NAME = 8
+#: A repair's key that is not listed above gets a dimension from here to twice this, by its name.
+_OF_REPAIRS = 8192
 #: Numbers between 0 and 1 for one input, from a first sample and for a count of them.
 Uniform = Callable[[Scenario, str, int, int], Floats]
 
@@ -61,6 +65,8 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
             if table in ("bars", "concrete.factors") and (place, field) in SOBOL_KEYS:
                 return SOBOL_KEYS.index((place, field))
             return first + place * _PER_NAME + fields.index(field)
+    if owner in SIMPLE_REPAIRS:
+        return _OF_REPAIRS + zlib.crc32(key.encode()) % _OF_REPAIRS
     raise KeyError(f"{key} has no Sobol' dimension")
 
 

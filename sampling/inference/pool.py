@@ -13,6 +13,7 @@ from ...common.arrays import Floats, Indices
 from ...inputs.scenario.inputs import write_input
 from ...inputs.scenario.realization import nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.variants import Variant
 from ...physics.assumptions import PLAIN
 from ...physics.shapes import Column
 from ...solvers.batch import Method
@@ -59,7 +60,7 @@ def pool_case(scenario: Scenario, structure: Mapping[str, float], spots: int, nu
     for key, value in structure.items():
         changes[key] = write_input(value, scenario.quantities[key])
     settings = {STRUCTURE: number, TIMES: output_times(scenario).tolist()}
-    return Case(scenario.with_changes(changes), settings)
+    return Case.of(scenario, Variant(settings, changes))
 
 
 class Pool:

@@ -10,6 +10,7 @@ from scipy import special
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import SurveyTable
+from ...physics.outputs import limit_states, quantities
 from ..store.layout import bar_path, input_path
 from .core_likelihood import fit_core, shaping_spots
 from .scopes import Scope, keys_of
@@ -106,18 +107,17 @@ class Assessor:
         found, size = outcome(self.scenario, self.spots, structures), len(self.spots.groups)
         table: Table = {}
         for bar, name in enumerate(self.scenario.tables.bars):
-            events = {
-                "initiation": found.initiation[:, bar],
-                "damage": found.damage.get(bar),
-                "section_failure": found.section_failure.get(bar),
+            path, arrays = bar_path(name), found.of_bar(bar)
+            events = {"initiation": arrays["initiation_year"]}
+            events |= {
+                each.key: arrays[each.name] for each in limit_states() if each.name in arrays
             }
             for event, ages in events.items():
-                columns = {} if ages is None else self._of_event(ages.reshape(-1, size))
-                table |= {f"{bar_path(name)}{event}/{leaf}": v for leaf, v in columns.items()}
-            if bar in found.present_cost:
-                table[bar_path(name) + "present_cost"] = (
-                    found.present_cost[bar].reshape(-1, size).mean(axis=1)
-                )
+                columns = self._of_event(ages.reshape(-1, size))
+                table |= {f"{path}{event}/{leaf}": values for leaf, values in columns.items()}
+            for output in quantities():
+                if output.name in arrays and arrays[output.name].ndim == 1:
+                    table[path + output.key] = arrays[output.name].reshape(-1, size).mean(axis=1)
         return table
 
     def _of_event(self, ages: Floats) -> Table:

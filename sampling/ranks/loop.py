@@ -141,7 +141,7 @@ class _Leader:
     def _accept(self, solved: Solved | None, error: ChlordeckError | None) -> None:
         if solved:
             case, start, _ = solved.chunk
-            error = attempt(lambda: self._writer.write(case, start, solved.rows))[1]
+            error = attempt(lambda: self._writer.write(case, start, solved.rows, solved.routes))[1]
             if not error:
                 self._dealer.record(solved)
                 self._progress(self._dealer.done, self._writer.total)

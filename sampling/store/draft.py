@@ -74,6 +74,7 @@ def _write(
         file.flush()
         for index, (case, before) in enumerate(zip(cases, earlier, strict=True)):
             group = file[layout.case_path(index, sweep)]
+            group["route"][:] = _first_routes(before)
             for rows in sample_blocks(case, case.scenario.analysis.samples):
                 for name, values in _first_content(case, rows, before).items():
                     group[name][rows] = values
@@ -111,11 +112,15 @@ def _add_case(group: Any, case: Case) -> None:
         samples=count,
         settings=settings,
         kept=kept,
+        outputs=json.dumps(case.outputs),
+        precision=case.precision or 0.0,
         warnings=json.dumps(scenario.remarks),
         scenario_checksum=checksums.of_texts(text, settings, kept),
     )
     _label(group.create_dataset("scenario", data=text), "1", "the resolved scenario, TOML")
     _label(group.create_dataset("times_year", data=scenario.times), "year", "output times")
+    route = group.create_dataset("route", (len(layout.ROUTES),), layout.ROUTE_TYPE)
+    _label(route, "1", "the routes that solved the samples, among empty places")
     group.require_group("inputs")
 
     marks = {
@@ -127,6 +132,12 @@ def _add_case(group: Any, case: Case) -> None:
         _label(dataset, column.units, column.description)
     for path, target in layout.links(case).items():
         group[path] = group[target]
+
+
+def _first_routes(before: StoredCase | None) -> Any:
+    has_samples = before is not None and before.census.missing != [(0, before.requested)]
+    taken = (before.routes or ["unrecorded"]) if before and has_samples else []
+    return np.array([name if name in taken else "" for name in layout.ROUTES], layout.ROUTE_TYPE)
 
 
 def _first_content(case: Case, rows: slice, before: StoredCase | None) -> dict[str, Any]:

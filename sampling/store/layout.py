@@ -6,12 +6,19 @@ from typing import Any, NamedTuple
 
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.variants import Variant
+from ...physics.outputs import OUTPUTS
+from ...solvers.outcome import output_shapes
+from ...solvers.routes import NAMES
 
 FORMAT = "chlordeck results"
 FORMAT_VERSION = 2
 
 #: Beside its columns, each sample has these two marks. They are written last, and in this order.
 MARKS = {"checksum": "<u4", "done": "u1"}
+#: The dataset `route` has a place for each of these, which is empty until that route is taken.
+#: The last is for samples that were taken over from a file without that dataset.
+ROUTES, ROUTE_TYPE = (*NAMES, "unrecorded"), "S16"
 #: What marks the cases of `assess`, and of `sensitivity`. No sweep has it: it is no key.
 STRUCTURE, MATRIX = "structure", "matrix"
 #: The output times of a case of `assess`, in place of its scenario's.
@@ -26,6 +33,14 @@ class Case:
     settings: Mapping[str, Any] = field(default_factory=dict)
     #: Whether to keep only the ages, which give every probability, and the costs.
     ages_only: bool = False
+    #: The names of the outputs that it keeps, of those that its scenario has.
+    outputs: tuple[str, ...] = field(default_factory=lambda: tuple(each.name for each in OUTPUTS))
+    #: The width of the intervals that `run --precision` asked for.
+    precision: float | None = None
+
+    @classmethod
+    def of(cls, base: Scenario, variant: Variant, ages_only: bool = False) -> "Case":
+        return cls(variant.applied_to(base), variant.name, ages_only)
 
     def __post_init__(self) -> None:
         if self.is_pool and TIMES in self.settings:
@@ -33,7 +48,7 @@ class Case:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A scenario travels as its document, which lacks those times."""
-        return Case, (self.scenario, self.settings, self.ages_only)
+        return Case, (self.scenario, self.settings, self.ages_only, self.outputs, self.precision)
 
     @property
     def is_pool(self) -> bool:
@@ -69,21 +84,19 @@ def input_path(key: str) -> str:
 
 
 def _bar_columns(case: Case, name: str) -> dict[str, Column]:
-    scenario = case.scenario
-    bar, unit = scenario.tables.bars[name], scenario.tables.concentration_unit
-    censored = "inf if initiation is past the horizon"
+    scenario, costs = case.scenario, case.scenario.tables.costs
+    chloride, times = scenario.tables.concentration_unit, len(scenario.times)
     columns = {
-        "concentration": Column(len(scenario.times), unit, "at the exposed steel; sample x time"),
-        "initiation_year": Column(None, "year", f"age at initiation; {censored}"),
+        "concentration": Column(times, chloride, "at the exposed steel; sample x time"),
+        "initiation_year": Column(None, "year", "age at initiation; inf if it is past the horizon"),
     }
-    if bar.has_damage:
-        columns["damage_year"] = Column(None, "year", f"initiation plus propagation; {censored}")
-    if bar.section_limit is not None:
-        meaning = f"age at which the section's limit is lost; {censored}"
-        columns["section_failure_year"] = Column(None, "year", meaning)
-    if costs := scenario.tables.costs:
-        unit = f"{costs.currency or 1}/m^2"
-        columns["present_cost"] = Column(None, unit, "of all that is paid before the horizon")
+    shapes = output_shapes(scenario)[list(scenario.tables.bars).index(name)]
+    for output in OUTPUTS:
+        if output.name in shapes and output.name in case.outputs:
+            unit = output.unit.format(chloride=chloride, currency=(costs and costs.currency) or 1)
+            columns[output.name] = Column(
+                times if shapes[output.name] else None, unit, output.description
+            )
     if case.ages_only:
         del columns["concentration"]
     return columns

@@ -79,6 +79,12 @@ class ResultFile:
     def _beyond_repair(self) -> InputError:
         return InputError(f"{self.path} is damaged: its description is unreadable. {hdf5.AFRESH}")
 
+    @property
+    def routes(self) -> list[str]:
+        """Those that solved any of its cases."""
+        taken = {name for case in self.cases for name in case.routes}
+        return [name for name in layout.ROUTES if name in taken]
+
     def damage(self) -> list[str]:
         """What is lost, in words. This reads every sample."""
         found = [] if self._has_flag else ["the dataset complete"]

@@ -12,6 +12,7 @@ import numpy as np
 from ...common.arrays import Floats, Mask
 from ...inputs.scenario import documents
 from ...inputs.scenario.scenario import MeshSource, Scenario
+from ...physics.outputs import OUTPUTS
 from . import checksums, format_1, hdf5, layout
 from .layout import Case
 
@@ -71,7 +72,11 @@ class StoredCase:
         if "warnings" in group.attrs:
             scenario = scenario.with_remarks(json.loads(hdf5.attribute(group, "warnings")))
         self.settings: dict[str, Any] = dict(json.loads(settings))
-        self.case = Case(scenario, self.settings, kept == "ages")
+        outputs = [output.name for output in OUTPUTS[:3]]
+        if "outputs" in group.attrs:
+            outputs = json.loads(hdf5.attribute(group, "outputs"))
+        precision = float(hdf5.attribute(group, "precision")) if "precision" in group.attrs else 0
+        self.case = Case(scenario, self.settings, kept == "ages", tuple(outputs), precision or None)
         self.scenario = self.case.scenario
         self.requested = self.scenario.analysis.samples
         self._columns, self._links = layout.columns(self.case), layout.links(self.case)
@@ -86,6 +91,14 @@ class StoredCase:
         """Later samples are left out, as those that finish first need not be typical."""
         missing = self.census.missing
         return min(missing[0][0] if missing else self.requested, self._limit or self.requested)
+
+    @property
+    def routes(self) -> list[str]:
+        """Those that solved its samples. None are known of an older file, or a damaged list."""
+        with contextlib.suppress(Exception):
+            written = self._group["route"][()].tolist()
+            return [name for name in layout.ROUTES if name.encode() in written]
+        return []
 
     @functools.cached_property
     def _places(self) -> dict[str, _Place | None]:
@@ -145,7 +158,12 @@ class StoredCase:
             if place and place.offset and place.dtype == layout.MARKS.get(path, "<f8")
         }
         current = self._version == layout.FORMAT_VERSION and not self.broken_datasets
-        return offsets if current and len(offsets) == len(self._places) else None
+        with contextlib.suppress(Exception):
+            route = self._group["route"]
+            is_usual = route.dtype == layout.ROUTE_TYPE and route.shape == (len(layout.ROUTES),)
+            if current and len(offsets) == len(self._places) and is_usual and route.id.get_offset():
+                return offsets | {"route": route.id.get_offset()}
+        return None
 
     def has(self, path: str) -> bool:
         return path in self._columns or path in self._links

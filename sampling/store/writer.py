@@ -6,7 +6,7 @@ Samples go straight to their byte offsets: the data first, then the checksum, an
 import contextlib
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -52,8 +52,13 @@ class Writer:
             for span in case.census.missing
         ]
 
-    def write(self, case: int, start: int, rows: Mapping[str, Floats]) -> None:
-        """`rows` come from `as_rows`."""
+    def write(
+        self, case: int, start: int, rows: Mapping[str, Floats], routes: Iterable[str]
+    ) -> None:
+        """`rows` come from `as_rows`, and were solved by these `routes`."""
+        for route in routes:
+            text = np.array(route, layout.ROUTE_TYPE).tobytes()
+            self._put(text, self._offsets[case]["route"] + layout.ROUTES.index(route) * len(text))
         for name, data in rows.items():
             self._put(data.tobytes(), self._offsets[case][name] + start * data[0].nbytes)
         if not self.published or time.monotonic() - self._synced > SYNC_SECONDS:

@@ -1,8 +1,9 @@
 """The fast path for a deck with binding: Newton's method on the band.
 
 With a diagonal mass M, the linearized equations M·(u − before) + h·K·φ = 0 are symmetric in the
-normalised free chloride φ: (M/φ′ + h·K)·φ_new = M·(before − u + φ/φ′). Each iteration is then one factorization,
-and needs no product with K. Its u is taken from the same linearization, so it conserves chloride.
+normalised free chloride φ: (M/φ′ + h·K)·φ_new = M·(before − u + φ/φ′). Each iteration is then one
+factorization, and needs no product with K. Its u is taken from the same linearization, so it
+conserves chloride.
 """
 
 import numpy as np

@@ -1,0 +1,31 @@
+"""A variant of a scenario: a case of a sweep or a nomogram, a trial of a design, an alternative."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Variant:
+    #: What results call it, such as {"deck.cover": "50 mm"} or {"scenario": "overlay"}.
+    name: Mapping[str, Any]
+    #: Keys that are set, as by --set.
+    changes: Mapping[str, Any] = field(default_factory=dict)
+    #: Inputs that are then multiplied, each with its whole distribution.
+    factors: Mapping[str, float] = field(default_factory=dict)
+
+    def applied_to(self, base: Scenario) -> Scenario:
+        scenario = base.with_changes(self.changes) if self.changes else base
+        for key, factor in self.factors.items():
+            scenario = scenario.scaled(key, factor)
+        return scenario
+
+    def __or__(self, other: "Variant") -> "Variant":
+        """Both at once."""
+        return Variant(
+            {**self.name, **other.name},
+            {**self.changes, **other.changes},
+            {**self.factors, **other.factors},
+        )
