@@ -86,7 +86,14 @@ def summarize_indices(results: ResultFile) -> SensitivityResult:
         bars[name] = BarIndices(begun / (2 * count), *by_key)
     scenario, origin = first.scenario, Origin(results.run_id)
     return SensitivityResult(
-        scenario.title, results.path, times, count, bars, scenario.assumed, origin=origin
+        scenario.title,
+        results.path,
+        times,
+        count,
+        bars,
+        scenario.assumed,
+        origin=origin,
+        route=results.routes,
     )
 
 

@@ -49,7 +49,7 @@ def variants(result: Any) -> dict[str, Any]:
 
 
 def means(bar: BarResult, result: RunResult) -> dict[str, str]:
-    """Of the outputs that have no section of their own. One that changes is taken at the horizon."""
+    """Of the outputs without a section of their own. One that changes is taken at the horizon."""
     found = {}
     for output in quantities():
         if not output.has_section and (mean := getattr(bar, f"{output.key}_mean")) is not None:

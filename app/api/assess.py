@@ -86,6 +86,7 @@ def assess(
             found = Weighed(weigh(ExactSpots(loaded, count)), count, solves=0)
         notes = {
             "options": f"--samples {count} --structures {structures}",
+            "route": job.read(lambda results: results.routes),
             "spots": found.spots,
             "solves": found.solves,
             "interpolation_error": found.error,

@@ -5,7 +5,7 @@ import logging
 import math
 import tempfile
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -22,6 +22,7 @@ from ..inputs.scenario.schema import AGE
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
+from ..solvers.routes import NAMES
 from .command import command
 from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
 from .design_variable import DesignVariable, Limits, is_treatment
@@ -50,6 +51,8 @@ class DesignResult(Record):
     target_probability: float
     #: Each trial, by value: value, pf, pf_low and pf_high at the design life.
     trials: list[dict[str, float]]
+    #: The names of the routes that solved them.
+    route: list[str] = field(default_factory=list)
 
 
 @command("Designing")
@@ -91,6 +94,7 @@ def design(
             f"--samples {needed}."
         )
     trials: dict[float, BarResult] = {}
+    taken: set[str] = set()
 
     def shown(position: float) -> str:
         return base.shown(variable.input, variable.at(position))
@@ -108,6 +112,7 @@ def design(
                 result = run_cases([trial], Path(scratch, "trial.h5"), quietly).cases[0].result
             except Interrupted:
                 raise Interrupted("Stopped. A design keeps nothing to resume from.") from None
+            taken.update(result.route)
             return max((result.bars[name] for name in names), key=lambda found: found.pf[-1])
 
         def attempt(position: float) -> None:
@@ -186,6 +191,7 @@ def design(
         horizon,
         target,
         rows,
+        [name for name in NAMES if name in taken],
     )
 
 

@@ -29,10 +29,12 @@ def printable(text: str) -> str:
 def emit(result: Any, as_json: bool, text: Callable[[Any], str]) -> None:
     from ..analysis.statistics.records import plain
 
-    print(
-        json.dumps(plain(result), allow_nan=False) if as_json else printable(text(result)),
-        flush=True,
-    )
+    if as_json:
+        shown = json.dumps(plain(result), allow_nan=False)
+    else:
+        parts = text(result), solved_by(getattr(result, "route", ()))
+        shown = printable("\n\n".join(filter(None, parts)))
+    print(shown, flush=True)
 
 
 def wrote(*paths: Path) -> None:
