@@ -1,6 +1,6 @@
 """What may be assumed of a member's solution. Nothing is, if it has a part that is not listed."""
 
-from .binding import Binding, Freundlich, Langmuir
+from .binding import Binding, BindingModel
 from .diffusivity import Diffusivity
 from .exposure import BuildUp, Exposure, SealedBuildUp
 from .features import Cracks, Membrane
@@ -13,7 +13,7 @@ from .treatments import Treatments
 #: Fick's law in one concrete, under a surface value that never falls.
 PLAIN = frozenset[object]({Diffusivity, Bar, Exposure, BuildUp, SealedBuildUp})
 GEOMETRY = frozenset[object]({Deck, Column, OwnMesh, MeshFile, Obstacle, Cracks})
-BINDING = frozenset[object]({Binding, Langmuir, Freundlich})
+BINDING = frozenset[object]({Binding, BindingModel})
 SEALING = frozenset[object]({Treatments, CrackSealing})
 _MONOTONIC = PLAIN | GEOMETRY | BINDING | SEALING | {Membrane}
 _BOUNDED = _MONOTONIC | {Overlay, PresentProfile}

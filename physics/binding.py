@@ -5,9 +5,9 @@ C = p·s + bound(s), and ∂C/∂t = ∇·(D∇(p·s)).
 """
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,49 +15,17 @@ from ..common.arrays import Floats, Numbers
 from .model import Model
 
 
-class _BindingModel(Model):
+class BindingModel(Model):
     """The unknown is the total chloride, and only its free part diffuses."""
-
-    parameters: ClassVar[Mapping[str, str]] = {"a": "1", "b": "1"}
-
-    def free_slope(self, total: Any, a: Any, b: Any) -> Any:
-        """The derivative of the free chloride by the total, both per volume of concrete."""
-        raise NotImplementedError
 
     def transport(self, s: Any) -> Any:
         import ufl
 
-        apparent = s.diffusion * self.free_slope(s.chloride, s.parameters.a, s.parameters.b)
-        return apparent * ufl.dot(ufl.grad(s.chloride), ufl.grad(s.test.chloride)) * s.dx
+        return s.diffusion * ufl.dot(ufl.grad(s.free), ufl.grad(s.test.chloride)) * s.dx
 
 
-class Langmuir(_BindingModel):
-    """total = free + a·free/(1 + b·free)."""
+WITH_BINDING = BindingModel()
 
-    def free_slope(self, total: Any, a: Any, b: Any) -> Any:
-        import ufl
-
-        total = ufl.max_value(total, 0.0)
-        linear = 1 + a - b * total
-        free = 2 * total / (linear + ufl.sqrt(linear**2 + 4 * b * total))
-        return 1 / (1 + a / (1 + b * free) ** 2)
-
-
-class Freundlich(_BindingModel):
-    """total = free + a·free^b, which three of Newton's iterations solve for ln(free)."""
-
-    def free_slope(self, total: Any, a: Any, b: Any) -> Any:
-        import ufl
-
-        total = ufl.max_value(total, 1e-9)
-        logarithm = ufl.min_value(ufl.ln(total), ufl.ln(total / a) / b)
-        for _ in range(3):
-            free, bound = ufl.exp(logarithm), a * ufl.exp(b * logarithm)
-            logarithm -= ufl.ln((free + bound) / total) * (free + bound) / (free + b * bound)
-        return free / (free + b * bound)
-
-
-MODELS = {"langmuir": Langmuir(), "freundlich": Freundlich()}
 #: The bound chloride (kg/m³ of concrete), from s, α and β.
 ISOTHERMS: dict[str, Callable[[Numbers, Numbers, Numbers], Numbers]] = {
     "linear": lambda s, alpha, _: alpha * s,
@@ -70,9 +38,9 @@ _FLATTEST = 1e-9
 
 
 class FreeChloride(NamedTuple):
-    """The normalised free chloride φ by the normalised total.
+    """The free chloride φ by the total, as a piecewise linear table.
 
-    It is piecewise linear. It goes straight on past 0 and 1, where an iteration may stray.
+    It goes straight on past both ends, where an iteration may stray.
     """
 
     totals: Floats
@@ -98,14 +66,8 @@ class Binding:
     #: Totals in kg per m³ of concrete.
     initial: Numbers
     surface: Numbers
-
-    def model_parameters(self, kilograms_per_unit: float) -> dict[str, Numbers]:
-        """The isotherm's a and b, for chloride per volume of concrete in the scenario's unit."""
-        in_pores = kilograms_per_unit / self.porosity
-        if self.isotherm == "langmuir":
-            return {"a": self.alpha / self.porosity, "b": self.beta * in_pores}
-        capacity = self.alpha * in_pores**self.beta / kilograms_per_unit
-        return {"a": np.maximum(capacity, 1e-100), "b": self.beta}
+    #: The chloride in kg per m³ of concrete that is 1 in the scenario's unit.
+    unit: float
 
     def total(self, free: Numbers) -> Numbers:
         return self.porosity * free + ISOTHERMS[self.isotherm](free, self.alpha, self.beta)
@@ -124,26 +86,38 @@ class Binding:
         """The fraction of (surface − initial) that is free."""
         if self.isotherm == "linear":
             return self.porosity / (self.porosity + self.alpha)
-        ends = self.free(np.array([self.initial, self._far_end]))
-        ratio = self.porosity * (ends[1] - ends[0]) / (self._far_end - self.initial)
+        surface = _apart(self.surface, self.initial)
+        ends = self.free(np.array([self.initial, surface]))
+        ratio = self.porosity * (ends[1] - ends[0]) / (surface - self.initial)
         return np.maximum(ratio, 1e-12)
 
     @functools.cached_property
     def normalised_free(self) -> FreeChloride:
-        """Of one member."""
-        free = self.free(self.initial + (self._far_end - self.initial) * _TOTALS)
-        values = (free - free[0]) / (free[-1] - free[0])
-        slopes = np.maximum(np.diff(values) / np.diff(_TOTALS), _FLATTEST)
-        return FreeChloride(
-            np.concatenate([[-1e3], _TOTALS, [1 + 1e3]]),
-            np.concatenate([[-1e3 * slopes[0]], values, [1 + 1e3 * slopes[-1]]]),
-            np.concatenate([slopes[:1], slopes, slopes[-1:]]),
+        """Of one member, with both the total and φ from 0 at the start to 1 at the surface."""
+        free = self.free(
+            self.initial + (_apart(self.surface, self.initial) - self.initial) * _TOTALS
         )
+        return _tabulated(_TOTALS, (free - free[0]) / (free[-1] - free[0]))
 
-    @property
-    def _far_end(self) -> Numbers:
-        """The surface value, kept apart from the initial one."""
-        least = 1e-4 * np.maximum(self.initial, 1e-6)
-        return np.where(
-            abs(self.surface - self.initial) < least, self.initial + least, self.surface
-        )
+    def free_between(self, low: float, high: float) -> FreeChloride:
+        """Of one member, per volume of concrete and in the scenario's unit."""
+        totals = low + (_apart(high, low) - low) * _TOTALS
+        return _tabulated(totals, self.porosity * self.free(self.unit * totals) / self.unit)
+
+
+def _tabulated(totals: Floats, values: Floats) -> FreeChloride:
+    far, rise = 1e3 * (totals[-1] - totals[0]), values[-1] - values[0]
+    totals, first = np.unique(totals, return_index=True)
+    values = values[first]
+    slopes = np.maximum(np.diff(values) / np.diff(totals), _FLATTEST * rise / np.ptp(totals))
+    return FreeChloride(
+        np.concatenate([[totals[0] - far], totals, [totals[-1] + far]]),
+        np.concatenate([[values[0] - far * slopes[0]], values, [values[-1] + far * slopes[-1]]]),
+        np.concatenate([slopes[:1], slopes, slopes[-1:]]),
+    )
+
+
+def _apart(end: Numbers, start: Numbers) -> Numbers:
+    """`end`, unless it is too close to `start` to take a slope between them."""
+    least = 1e-4 * np.maximum(start, 1e-6)
+    return np.where(abs(end - start) < least, start + least, end)

@@ -6,6 +6,7 @@ import sys
 import threading
 import tomllib
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -14,6 +15,7 @@ import pytest
 from hypothesis import settings
 
 import chlordeck
+from chlordeck.inputs.scenario import realization
 from chlordeck.sampling.ranks import launcher
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -34,6 +36,12 @@ ENVIRONMENT = launcher._OPEN_MPI | dict(os.environ)
 def deck(name, changes=()):
     """A reference deck as a scenario."""
     return chlordeck.load_scenario(DECKS / f"{name}.toml", changes)
+
+
+def with_parts(monkeypatch, **parts):
+    """Give every member that is made from a scenario these fields."""
+    realize = realization.realize
+    monkeypatch.setattr(realization, "realize", lambda *given: replace(realize(*given), **parts))
 
 
 def document(name="boundary-nominal"):

@@ -12,7 +12,8 @@ ROOT = Path(__file__).parents[1]
 #: A module may import from its own entry and from earlier ones. The longest match counts.
 ORDER = """
 common physics inputs inputs.measured inputs.scenario meshes
-solvers.analytic solvers.fenicsx solvers.discretization solvers.dolfinx solvers.lattice solvers
+solvers.code_cache solvers.discretization solvers solvers.analytic solvers.shared
+solvers.lattice solvers.dolfinx solvers.routes solvers.outcome
 sampling.draws sampling.store sampling.ranks sampling sampling.inference
 analysis analysis.labels analysis.statistics analysis.fitting analysis.text
 analysis.figures analysis.pages analysis.displays api studies api.reproduce cli

@@ -62,6 +62,8 @@ class Nomogram(Record):
     lines: dict[str, list[LifeLine]] = field(default_factory=dict)
     #: The keys that the scenario marks as placeholders.
     assumed: list[str] = field(default_factory=list)
+    #: The names of the routes that solved it.
+    route: list[str] = field(default_factory=list)
 
 
 @command("Making the nomogram")
@@ -146,6 +148,7 @@ def nomogram(
         notes,
         lines,
         assumed,
+        found.route,
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Numbers, at_least
 from ...physics import laws
-from ...physics.binding import MODELS, Binding
+from ...physics.binding import WITH_BINDING, Binding
 from ...physics.costs import Costs, Payments
 from ...physics.diffusivity import Diffusivity
 from ...physics.exposure import CONSTANT, BuildUp, Exposure, SealedBuildUp
@@ -39,8 +39,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         "bars": tuple(realize_bar(scenario, name, values) for name in tables.bars),
     }
     if binding and binding.isotherm != "linear":
-        parameters = binding.model_parameters(scenario.kilograms_per_unit)
-        common |= {"binding": binding, "model": MODELS[binding.isotherm], "parameters": parameters}
+        common |= {"binding": binding, "model": WITH_BINDING}
 
     def material(key: str) -> Diffusivity:
         """It has the concrete's temperature, law of ageing and binding, but not its factors."""
@@ -137,6 +136,7 @@ def _binding(scenario: Scenario, values: Values) -> Binding | None:
         values["concrete.binding.porosity"],
         scale * values["concrete.initial_chloride"],
         scale * _surface(scenario, values),
+        scale,
     )
 
 

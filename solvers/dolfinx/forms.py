@@ -29,6 +29,9 @@ class Forms:
         self.u = ufl.Coefficient(space, 0)
         #: 1 in the cells whose storage counts, and on the faces that no membrane covers.
         self.counted, self.uncovered = ufl.Coefficient(cellwise, 1), ufl.Coefficient(nodal, 2)
+        #: u with the free chloride in place of the total, which is its first unknown. Interpolating
+        #: the isotherm at the nodes keeps Newton's method converging at a sharp front.
+        self.free = ufl.Coefficient(space, 5)
         #: The stage's length in years.
         self.step = ufl.Constant(mesh)
         #: By name, the tag of each region that the model integrates over.
@@ -44,6 +47,7 @@ class Forms:
             **self.unknowns,
             test=SimpleNamespace(**_by_name(model, ufl.TestFunction(space))),
             parameters=SimpleNamespace(**{name: ufl.Constant(mesh) for name in model.parameters}),
+            free=_by_name(model, self.free)[model.unknowns[0]],
             diffusion=ufl.Coefficient(cellwise, 3),
             initial=ufl.Coefficient(nodal, 4),
             surface=ufl.Constant(mesh),
@@ -57,12 +61,15 @@ class Forms:
         storage = _weighted(model.storage(s), self.counted, self.counted)
         transport = _weighted(model.transport(s), self.step, self.step * self.uncovered)
         trial = ufl.TrialFunction(space)
-        self.definitions = {
-            "storage": storage,
-            "transport": transport,
+        derivatives = {
             "storage derivative": ufl.derivative(storage, self.u, trial),
             "transport derivative": ufl.derivative(transport, self.u, trial),
+            "transport derivative by free": ufl.derivative(transport, self.free, trial),
         }
+        self.definitions = {"storage": storage, "transport": transport}
+        for name, derivative in derivatives.items():
+            if not ufl.algorithms.expand_derivatives(derivative).empty():
+                self.definitions[name] = derivative
 
         #: The expressions that are wanted at the nodes, by the model's method and the unknown.
         self.expressions = {"total": model.total(s)}

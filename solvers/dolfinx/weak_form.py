@@ -62,6 +62,10 @@ class WeakForm(contextlib.ExitStack):
             self._real[symbol].x.array[:] = value
         self._real[s.initial].x.array[:] = self.member.initial
 
+        self._isotherm = None
+        if self.member.binding:
+            self._isotherm = self.member.binding.free_between(*self.member.concentration_range())
+        self._real[forms.free] = fem.Function(self.space) if self._isotherm else self._real[forms.u]
         self._material_cells = [domain.cells_of(name) for name in problem.materials]
         self._bound = functools.cache(self._bind)
         self.callback(self._bound.cache_clear)
@@ -95,6 +99,9 @@ class WeakForm(contextlib.ExitStack):
 
     def set_values(self, values: Floats) -> None:
         self._set(self._forms.u, values)
+        if self._isotherm:
+            free = self._isotherm(self._real[self._forms.u].x.array)
+            self._real[self._forms.free].x.array[:] = free
 
     def vector(self, name: str) -> Floats:
         """The form of that name, assembled at the values that are set."""
@@ -115,13 +122,24 @@ class WeakForm(contextlib.ExitStack):
         return stored
 
     def new_matrix(self) -> Any:
-        return self.kept(petsc.create_matrix(self._bound("transport derivative")))
+        return self.kept(petsc.create_matrix(self._bound("storage derivative")))
 
     def assemble(self, matrix: Any, *names: str, bcs: list[Any] | None = None) -> Any:
         """Make `matrix` the sum of the derivatives of some forms."""
         matrix.zeroEntries()
-        for name in names:
-            petsc.assemble_matrix(matrix, self._bound(f"{name} derivative"), bcs or [])
+        defined, by_free = self._forms.definitions, "transport derivative by free"
+        if "transport" in names and by_free in defined:
+            petsc.assemble_matrix(matrix, self._bound(by_free), bcs or []).assemble()
+            if self._isotherm:  # the chain rule
+                slopes = matrix.createVecRight()
+                _, slopes.array[:] = self._isotherm.tangent(
+                    self._real[self._forms.u].x.array[: self.size]
+                )
+                matrix.diagonalScale(None, slopes)
+                slopes.destroy()
+        for name in (f"{name} derivative" for name in names):
+            if name in defined:
+                petsc.assemble_matrix(matrix, self._bound(name), bcs or [])
         matrix.assemble()
         return matrix
 

@@ -18,14 +18,14 @@ from chlordeck.meshes.grading import node_positions
 from chlordeck.meshes.section import Section, lay_out
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.sampling.ranks.world import World
+from chlordeck.solvers import routes
 from chlordeck.solvers.analytic import closed_form
 from chlordeck.solvers.discretization.problem import Problem
 from chlordeck.solvers.discretization.schedule import Schedule, contrast
-from chlordeck.solvers.discretization.stepping import Pace
 from chlordeck.solvers.dolfinx import solver as general
-from chlordeck.solvers.dolfinx.domain import Domain
-from chlordeck.solvers.dolfinx.member_problem import state
-from chlordeck.solvers.dolfinx.newton import Equations
+from chlordeck.solvers.dolfinx.domain import Probe
+from chlordeck.solvers.dolfinx.member_problem import during, steel_points
+from chlordeck.solvers.dolfinx.weak_form import WeakForm
 from chlordeck.solvers.lattice import exponential
 from chlordeck.solvers.lattice import solver as fast_path
 from chlordeck.solvers.lattice.band import Band
@@ -78,13 +78,12 @@ def column(cells):
 
 
 def stepped(realized, section, steps, petsc, end=0.01):
-    schedule = Schedule.through(realized, np.linspace(0, end, steps + 1), np.array([0, steps]))
+    schedule = Schedule(realized, np.linspace(0, end, steps + 1), np.array([0, steps]))
     problem = Problem(realized, None, None, 1.0, section, [np.zeros(1)])
     if petsc:
-        times = realized.diffusivity.age_at(schedule.knots[-1:])
-        problem = replace(problem, scales=Scales.of(realized, times), times=times)
-        pace, comm = Pace(schedule.knots, schedule.knots[[0, -1]]), World().mpi()
-        return general.solve(problem, state(problem, comm), comm, pace).share[0, 0]
+        for _, form, values in general.history(problem, section.tagged(), schedule, World().mpi()):
+            last = form.domain, values
+        return Probe(last[0], steel_points(problem))(last[1])[0] / realized.surface
     return 1 - fast_path.deficits_at_points(problem, schedule)[-1, 0]
 
 
@@ -168,16 +167,22 @@ def test_folding_onto_half_a_spacing_equals_the_whole_row_of_cracks():
     (whole, _), _ = solve_member(
         replace(realized, membrane=opened), scales, scenario.times, 1.5, fast_path.solve
     )
-    assert whole == pytest.approx(folded, abs=0.003)
+    assert whole == pytest.approx(folded, abs=0.003 * realized.surface)
 
 
 @pytest.mark.parametrize("name", ["boundary-nominal", "strip-aged", "membrane"])
 def test_the_fast_paths_matrices_are_those_that_dolfinx_assembles(name):
     member, times = nominal_member(scenario := deck(name)), scenario.times
     problem = Problem.of(member, Scales.of(member, times), times, 1.0)
-    section, statement = problem.section, state(problem, World().mpi())
-    domain, system = Domain(statement.mesh, World().mpi()), assembled(section)
-    x, y = (domain.coordinates() * (1, -1)).T
+    section, system = problem.section, assembled(problem.section)
+    with WeakForm(during(problem, section.tagged(), None), World().mpi()) as form:
+        form.set_transport(1e-4, form.relative_diffusivity(5.0))
+        mass, flux = (
+            sparse.csr_array(form.assemble(form.new_matrix(), name).getValuesCSR()[::-1])
+            for name in ("storage", "transport")
+        )
+    domain = form.domain
+    x, y = (domain.coordinates * (1, -1)).T
     rows = system.number(
         *(
             abs(at[:, None] - node_positions(line)).argmin(axis=1)
@@ -185,11 +190,6 @@ def test_the_fast_paths_matrices_are_those_that_dolfinx_assembles(name):
         )
     )
     field, ours = np.random.default_rng(0).random(domain.size), np.zeros(system.size)
-    with Equations(member, statement, domain) as equations:
-        equations.linearize(equations.begin(5.0, 1e-4, field, field))
-        mass, flux = (
-            sparse.csr_array(m.getValuesCSR()[::-1]) for m in (equations.by_u, equations.by_free)
-        )
     assert system.mass[rows] == pytest.approx(mass @ np.ones(domain.size), rel=1e-6)
     system.factor(1e-4, float(contrast(member, np.array(5.0))), np.zeros(0, int), 0.0)
     ours[rows] = system.mass[rows] * field + flux @ field
@@ -211,9 +211,9 @@ def test_a_batch_of_steady_decks_is_each_of_them_alone(changes, monkeypatch):
     scenario = chlordeck.load_scenario("thesis", changes)
     values = draw(scenario, 0, 60)
     with monkeypatch.context() as patched:  # every one of them must be solved with the batch
-        patched.setattr("chlordeck.solvers.batch.solve_twins", None)
+        patched.setattr(routes, "solve_with_reference", None)
         together = solve_batch(scenario, values)
-    monkeypatch.setattr("chlordeck.solvers.batch.are_steady", lambda *_: np.zeros(60, bool))
+    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[2:])
     alone = solve_batch(scenario, values)
     assert together.concentration == pytest.approx(alone.concentration, abs=1e-9)
     assert together.initiation == pytest.approx(alone.initiation, abs=1e-6)

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 import chlordeck
-from chlordeck.physics.exposure import Sealer
+from chlordeck.physics.exposure import SealedBuildUp
 
 BARS = {"deck.bar_obstructs": True, "deck.bar_diameter": "16 mm", "deck.bar_spacing": "150 mm"}
 SEASONS = {
@@ -199,10 +199,13 @@ def test_slag_and_sealers_on_the_life365_deck(changes, years, solver):
 
 @given(st.floats(0, 1), st.floats(0.1, 30), st.integers(1, 9), st.floats(0.01, 100))
 def test_a_sealer_integrates_its_falling_efficiency(efficiency, life, applications, age):
-    sealer, t = Sealer(efficiency, life, applications), (np.arange(200_000) + 0.5) * age / 200_000
+    sealer, t = (
+        SealedBuildUp(200.0, efficiency, life, applications),
+        (np.arange(200_000) + 0.5) * age / 200_000,
+    )
     blocked = np.where(t < applications * life, efficiency * (1 - t / life % 1), 0.0)
-    assert sealer.exposure(age) == pytest.approx((1 - blocked).mean() * age, abs=1e-4 * age)
-    assert sealer.age(sealer.exposure(age)) == pytest.approx(age, rel=1e-6, abs=1e-5)
+    assert 200 * sealer.factor(age) == pytest.approx((1 - blocked).mean() * age, abs=1e-4 * age)
+    assert sealer.age_at(sealer.factor(age)) == pytest.approx(age, rel=1e-6, abs=1e-5)
 
 
 @pytest.mark.parametrize(
