@@ -113,7 +113,7 @@ def _add_case(group: Any, case: Case) -> None:
         settings=settings,
         kept=kept,
         outputs=json.dumps(case.outputs),
-        precision=case.precision or 0.0,
+        precision=json.dumps(case.precision),
         warnings=json.dumps(scenario.remarks),
         scenario_checksum=checksums.of_texts(text, settings, kept),
     )

@@ -69,14 +69,16 @@ class StoredCase:
         if version > 1 and hdf5.attribute(group, "scenario_checksum") != expected:
             raise ValueError("the description does not match its checksum")
         scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
-        if "warnings" in group.attrs:
-            scenario = scenario.with_remarks(json.loads(hdf5.attribute(group, "warnings")))
+
+        def optional(name: str, default: Any) -> Any:
+            """An attribute that older files lack."""
+            return json.loads(hdf5.attribute(group, name)) if name in group.attrs else default
+
+        scenario = scenario.with_remarks(optional("warnings", ()))
         self.settings: dict[str, Any] = dict(json.loads(settings))
-        outputs = [output.name for output in OUTPUTS[:3]]
-        if "outputs" in group.attrs:
-            outputs = json.loads(hdf5.attribute(group, "outputs"))
-        precision = float(hdf5.attribute(group, "precision")) if "precision" in group.attrs else 0
-        self.case = Case(scenario, self.settings, kept == "ages", tuple(outputs), precision or None)
+        outputs = optional("outputs", [output.name for output in OUTPUTS[:3]])
+        precision = optional("precision", None)
+        self.case = Case(scenario, self.settings, kept == "ages", tuple(outputs), precision)
         self.scenario = self.case.scenario
         self.requested = self.scenario.analysis.samples
         self._columns, self._links = layout.columns(self.case), layout.links(self.case)

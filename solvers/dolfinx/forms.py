@@ -84,11 +84,14 @@ class Forms:
         """
         s, nodes = self.symbols, self.shape.quadratic.nodes
         rule = {"quadrature_points": nodes, "quadrature_weights": np.ones(len(nodes))}
-        at_nodes = test * ufl.Measure("dx", metadata={"quadrature_rule": "custom", **rule})
+        at_nodes = ufl.Measure("dx", metadata={"quadrature_rule": "custom", **rule})
         known = (s.initial, s.surface, *self.unknowns.values())
         for name, value in self.expressions.items():
             if not isinstance(value, int | float) and not any(value is each for each in known):
-                self.definitions |= {name: value * at_nodes, "nodal weights": at_nodes}
+                self.definitions |= {
+                    name: value * test * at_nodes,
+                    "nodal weights": test * at_nodes,
+                }
 
     @functools.cached_property
     def binders(self) -> dict[str, Callable[..., Any]]:

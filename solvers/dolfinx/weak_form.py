@@ -139,8 +139,7 @@ class WeakForm(contextlib.ExitStack):
                 slopes.destroy()
         for name in (f"{name} derivative" for name in names):
             if name in defined:
-                petsc.assemble_matrix(matrix, self._bound(name), bcs or [])
-        matrix.assemble()
+                petsc.assemble_matrix(matrix, self._bound(name), bcs or []).assemble()
         return matrix
 
     def initial_values(self, chloride: Numbers) -> Floats:

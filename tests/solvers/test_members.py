@@ -1,7 +1,5 @@
 """Columns and bars that obstruct: against exact solutions, observed orders and refined solves."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import series
@@ -18,7 +16,6 @@ from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.analytic import closed_form
 from chlordeck.solvers.discretization.problem import Problem
 from chlordeck.solvers.dolfinx import solver as general
-from chlordeck.solvers.dolfinx.member_problem import state
 
 
 def black(name, changes=()):
@@ -107,7 +104,7 @@ def test_a_thin_bar_across_a_strip_is_the_plane_deck_with_a_little_more():
 
 
 @pytest.mark.parametrize("depth", ["30 mm", "58 mm", "120 mm"])
-def test_a_bar_across_a_crack_has_the_most_chloride_on_top_and_the_least_below(depth):
+def test_a_bar_across_a_crack_has_the_most_chloride_on_top_and_the_least_below(depth, monkeypatch):
     member = nominal_member(deck("bar-crack", {"cracks.depth": depth}))
     times, comm = np.array([1.0, 10, 100]), World().mpi()
     problem = Problem.of(member, Scales.of(member, times), times, 1.0)
@@ -115,7 +112,8 @@ def test_a_bar_across_a_crack_has_the_most_chloride_on_top_and_the_least_below(d
     ring = np.column_stack(
         [0 * turns + 0.01, -0.058 + 0.008 * np.cos(turns), 0.008 * np.sin(turns)]
     )
-    share = general.solve(problem, replace(state(problem, comm), points=ring), comm).share[:3]
+    monkeypatch.setattr(general, "steel_points", lambda _: ring)
+    share = member.normalised(general.solve(problem, comm).concentration[:3])
     assert share.max(axis=1) == pytest.approx(share[:, 0], abs=5e-4)
     assert share.min(axis=1) == pytest.approx(share[:, -1], abs=5e-4)
 

@@ -54,9 +54,8 @@ CASES = {
 class Counting(Method):
     solves = 0
 
-    def solve(self, problem):
+    def admit(self, problem, by_dolfinx):
         Counting.solves += 1
-        return super().solve(problem)
 
 
 @pytest.mark.parametrize("case", CASES)
