@@ -57,6 +57,10 @@ def reference(name, changes):
 
 JOBS = {
     "thesis": (chlordeck.load_scenario("thesis"), 5000),
+    "thesis, --solver dolfinx": (
+        chlordeck.load_scenario("thesis", {"analysis.solver": "dolfinx"}),
+        200,
+    ),
     "ageing, strip cracks": (chlordeck.load_scenario("strip-ageing"), 2000),
     "the same under a membrane": (
         chlordeck.load_scenario("strip-ageing", {"membrane": MEMBRANE}),

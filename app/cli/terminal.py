@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.labels.wording import columns, money, per_area, percent
-from ..analysis.text.phrases import cost_spread, life, mean_cost, means, variants
+from ..analysis.text.phrases import cost_spread, life, mean_cost, means, solved_by, variants
 from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion
 from ..physics.outputs import limit_states
 

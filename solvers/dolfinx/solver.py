@@ -56,12 +56,13 @@ def history(
     member, periods, carried = problem.member, schedule.periods(), None
     for number, (period, steps) in enumerate(periods, 1):
         with WeakForm(during(problem, mesh, period), comm) as form:
-            form.set_age(period.start if period else 0.0)
-            values = form.initial_values(member.initial)
+            form.set_age(start := period.start if period else 0.0)
             if carried is None:
+                values = form.initial_values(member.initial)
                 yield Snapshot(0.0, form, values)
-            else:
-                values = form.domain.from_cells(carried[form.problem.cells], otherwise=values)
+            else:  # an old convection zone was outside the mesh, and had the surface value
+                in_zone = form.initial_values(member.surface_at(start))
+                values = form.domain.from_cells(carried[form.problem.cells], otherwise=in_zone)
             state = (
                 _repaired(form, period, values) if period else State(values, form.storage(values))
             )

@@ -6,6 +6,7 @@ from conftest import deck
 
 import chlordeck
 from chlordeck.sampling.draws.samples import draw
+from chlordeck.solvers import routes
 from chlordeck.solvers.batch import Method
 from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.shared import sharing
@@ -115,5 +116,5 @@ def test_a_sample_beyond_the_shared_range_gets_its_own_solve():
     ],
 )
 def test_nothing_is_shared_where_geometry_or_contrast_varies(name, changes):
-    assert sharing.shared_solve(deck(name, changes)) is None
-    assert sharing.shared_solve(chlordeck.load_scenario("thesis-bars")) is not None
+    assert not routes.may_share(deck(name, changes))
+    assert routes.may_share(chlordeck.load_scenario("thesis-bars"))

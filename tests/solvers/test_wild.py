@@ -11,7 +11,7 @@ IN_THE_ZONE = [36, 131, 134, 189]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*range(24), *IN_THE_ZONE])
+@pytest.mark.parametrize("seed", [*range(24), 187, *IN_THE_ZONE])
 def test_what_is_accepted_is_solved(seed):
     try:
         scenario = chlordeck.load_scenario(wild_scenario(seed))
