@@ -59,7 +59,7 @@ JOBS = {
     "thesis": (chlordeck.load_scenario("thesis"), 5000),
     "thesis, --solver dolfinx": (
         chlordeck.load_scenario("thesis", {"analysis.solver": "dolfinx"}),
-        200,
+        500,
     ),
     "ageing, strip cracks": (chlordeck.load_scenario("strip-ageing"), 2000),
     "the same under a membrane": (

@@ -1,10 +1,12 @@
 """Finding the cells that hold some points, on curved and on very thin cells too."""
 
+import functools
 import itertools
 from typing import NamedTuple
 
 import numpy as np
 
+from .cells import Shape
 from ..common.arrays import Floats, Indices
 from .tagged import BLOCK_CELLS, TaggedMesh
 
@@ -51,11 +53,22 @@ def _candidates(mesh: TaggedMesh, points: Floats) -> tuple[Indices, Indices]:
     return cells[inside], owners[inside]
 
 
+@functools.cache
+def _curvature(shape: Shape) -> Floats:
+    """Takes a cell's nodes to what is left of them after the best affine fit."""
+    affine = np.column_stack([np.ones(len(shape.nodes)), shape.nodes])
+    return np.eye(len(affine)) - affine @ np.linalg.pinv(affine)
+
+
 def _pull_back(mesh: TaggedMesh, cells: Indices, points: Floats) -> Floats:
     """Newton's method on each cell's map. It gives NaN where that does not settle."""
     shape, nodes = mesh.shape, mesh.points[mesh.cells[cells]] - points[:, None, :]
     reference = np.tile(shape.nodes.mean(axis=0), (len(cells), 1))
     moving = np.arange(len(cells))
+    # One iteration is exact for a cell that is an affine image of the reference cell.
+    is_affine = abs(_curvature(shape) @ nodes).max(axis=(1, 2)) <= 1e-9 * np.ptp(nodes, axis=1).min(
+        axis=1
+    )
     for _ in range(12):
         here, corners = reference[moving], nodes[moving]
         miss = shape.values(here)[:, None, :] @ corners
@@ -66,7 +79,7 @@ def _pull_back(mesh: TaggedMesh, cells: Indices, points: Floats) -> Floats:
         reference[moving] = (here - change).clip(-1.0, 2.0)
         lost = singular | (shape.overshoot(reference[moving]) >= 1)
         reference[moving[lost]] = np.nan
-        moving = moving[~lost & (abs(change).max(axis=1, initial=0.0) > 1e-5)]
+        moving = moving[~lost & ~is_affine[moving] & (abs(change).max(axis=1, initial=0.0) > 1e-5)]
         if not len(moving):
             break
     reference[moving] = np.nan

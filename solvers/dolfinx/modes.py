@@ -90,12 +90,13 @@ def _find_modes(
     """Enough of them for the values that `watch` takes from a field, over the `span` of τ."""
     space, taus = _KrylovSpace(form, SHIFT * math.sqrt(span[0] * span[1])), np.geomspace(*span, 30)
     watched, earlier = [], np.array(np.inf)
+    fewest = max(6, 3 * (span[1] / span[0]) ** 0.15)  # a wider span never needs fewer
     with task("Solving one member", "solves") as progress:
         for count in range(1, MOST_VECTORS + 1):
             if grew := space.extend():
                 watched.append(watch(space.basis[-1]))
             progress.done = count
-            if not grew or (count >= 6 and count % 3 == 0):  # a tiny mesh has no more modes
+            if not grew or (count >= fewest and count % 3 == 0):  # a tiny mesh has no more modes
                 rates, mixture = space.modes()
                 amplitudes = mixture @ np.array(watched)
                 values = _decay(taus[:, None] * rates) @ amplitudes
@@ -121,38 +122,35 @@ class _KrylovSpace:
         self._linear.update()
         self._mass, self._stiffness = (product_with(each, form.kept) for each in (mass, stiffness))
         #: M times the deficit at the start, and M times the last vector.
-        self._start = self._load = self._mass(np.ones(form.size))
-        self._room, self._projected = np.empty((32, form.size)), np.empty((MOST_VECTORS,) * 2)
-        self.basis = self._room[:0]
+        self._start = self._mass(np.ones(form.size))
+        self._load = self._start.copy()
+        #: Room for the basis, and for M times each of its vectors.
+        self._room, self._projected = np.empty((2, 32, form.size)), np.empty((MOST_VECTORS,) * 2)
+        self.basis = self._room[0, :0]
 
     def extend(self) -> bool:
         """Add the next vector, unless it brings nothing new."""
-        load = self._load.copy()
-        load[self._fixed] = 0.0
-        vector = self._linear.solve(load)
+        self._load[self._fixed] = 0.0
+        vector, count = self._linear.solve(self._load), len(self.basis)
         vector[self._fixed] = 0.0
-        count, norms = len(self.basis), list[float]()
-        if count == len(self._room):
-            self._room = np.concatenate([self._room, np.empty_like(self._room[:32])])
-        grown = self._room[: count + 1]
-        grown[-1] = vector
-        for attempt in range(3):  # one projection is not enough in floating point
-            weighted = self._mass(grown[-1])
-            products = self._sum(grown @ weighted)
-            norms.append(math.sqrt(max(products[-1], 0.0)))
-            if attempt == 2 or (attempt and norms[-1] > norms[-2] / 100):
-                break
-            grown[-1] -= products[:-1] @ grown[:-1]
-        if not norms[-1] > 1e-10 * norms[0]:
+        if count == self._room.shape[1]:
+            self._room = np.concatenate([self._room, np.empty_like(self._room[:, :32])], axis=1)
+        basis, weighted = self._room[:, : count + 1]
+        known = self._sum(weighted[:-1] @ vector)
+        vector -= known @ basis[:-1]
+        vector -= self._sum(weighted[:-1] @ vector) @ basis[:-1]  # once is not enough in floats
+        self._load = self._mass(vector)
+        square = self._sum(np.array([vector @ self._load]))[0]
+        if not square > 1e-20 * (known @ known):
             return False
-        grown[-1] /= norms[-1]
-        self.basis, self._load = grown, weighted / norms[-1]
-        self._projected[count, : count + 1] = self._sum(grown @ self._stiffness(grown[-1]))
+        self._load /= math.sqrt(square)
+        basis[-1], weighted[-1], self.basis = vector / math.sqrt(square), self._load, basis
+        self._projected[count, : count + 1] = self._sum(basis @ self._stiffness(basis[-1]))
         return True
 
     def modes(self) -> tuple[Floats, Floats]:
         """Their rates, and each one's part of the deficit at the start, by basis vector."""
         count = len(self.basis)
-        rates, vectors = np.linalg.eigh(np.tril(self._projected[:count, :count]))
+        rates, vectors = np.linalg.eigh(self._projected[:count, :count], UPLO="L")
         start = self._sum(self.basis @ self._start)
         return rates.clip(0), vectors.T * (start @ vectors)[:, None]

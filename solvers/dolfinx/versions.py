@@ -40,7 +40,11 @@ def _element(cell: str, degree: int, vector: int = 0) -> Any:
         return ufl.VectorElement(scalar, dim=vector) if vector else scalar
     import basix.ufl
 
-    return basix.ufl.element(family, cell, degree, shape=(vector,) if vector else None)
+    element = basix.ufl.element(family, cell, degree, shape=(vector,) if vector else None)
+    # Basix builds the cell anew whenever it is asked, which is a tenth of a small solve.
+    kind = type(element)
+    element.__class__ = type(kind.__name__, (kind,), {"cell": element.cell})
+    return element
 
 
 @functools.cache
