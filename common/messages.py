@@ -36,10 +36,17 @@ def collected_warnings(silent: bool = False) -> Iterator[list[str]]:
         _collector.reset(token)
 
 
-def note_users_text(text: str) -> None:
-    """A path or a name, which a message must show as it is, even if it looks like an option."""
-    if "-" in text and (texts := _users_texts.get()) is not None:
-        texts.add(text)
+def note_users_text(given: object) -> None:
+    """Paths and names, which a message must show as they are, even if they look like options."""
+    if (texts := _users_texts.get()) is None:
+        return
+    if isinstance(given, str) and "-" in given:
+        texts.add(given)
+    elif isinstance(given, dict):
+        note_users_text([*given, *given.values()])
+    elif isinstance(given, list | tuple) and len(given) < 1000:  # a longer one holds numbers
+        for part in given:
+            note_users_text(part)
 
 
 @contextlib.contextmanager

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cells import Shape
 from ..common.arrays import Floats, Indices
+from .cells import Shape
 from .tagged import BLOCK_CELLS, TaggedMesh
 
 BULGE = 0.25  # of a cell's size: how far past the box of its nodes a point may be sought

@@ -79,11 +79,11 @@ class Member:
                 found.add(each.name)
         if self.treatments:
             found.update(map(type, self.treatments.repairs))
-        if not is_ficks_law(self.model):
+        if not self.is_linear:
             found.add(type(self.model))
         return frozenset(found)
 
-    @property
+    @functools.cached_property
     def is_linear(self) -> bool:
         """Whether its equation is Fick's law as it stands."""
         return is_ficks_law(self.model)

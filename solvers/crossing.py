@@ -12,15 +12,17 @@ _PARTS, _ROUNDS = 5, 5
 def first_crossing(times: Floats, values: Floats, level: Numbers) -> Floats:
     """Along the last axis, with straight lines between the values. Infinity if there is none.
 
-    `times` and `values` broadcast against each other, and `level` has a last axis of one.
+    `times` and `level` broadcast against `values`, and `level` has a last axis of one.
     """
-    after = (values >= level).argmax(axis=-1)[..., None]
-    pair = np.concatenate([np.maximum(after - 1, 0), after], axis=-1)
-    shape = (*pair.shape[:-1], values.shape[-1])
-    (early, late), (low, high) = (
-        np.split(np.take_along_axis(np.broadcast_to(each, shape), pair, axis=-1), 2, axis=-1)
-        for each in (times, values)
-    )
+    is_reached = values >= level
+    after = is_reached.argmax(axis=-1)[..., None]
+    pair = np.maximum(after + np.array([-1, 0]), 0)
+    if times.ndim > 1:
+        times = np.take_along_axis(np.broadcast_to(times, is_reached.shape), pair, axis=-1)
+    else:
+        times = times[pair]
+    values = np.take_along_axis(values, pair, axis=-1)
+    early, late, low, high = times[..., :1], times[..., 1:], values[..., :1], values[..., 1:]
     part = ((np.minimum(level, high) - low) / np.maximum(high - low, 1e-30)).clip(0.0, 1.0)
     return np.where(high >= level, early + part * (late - early), np.inf)[..., 0]
 

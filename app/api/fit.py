@@ -13,7 +13,7 @@ from ..analysis.fitting.least_squares import AgeingFit, ProfileFit
 from ..analysis.fitting.profile_fits import FitOptions, ProfileFits, common_unit
 from ..analysis.statistics.records import Record
 from ..common.errors import InputError
-from ..common.messages import collected_warnings
+from ..common.messages import collected_warnings, note_users_text
 from ..common.tasks import task
 from ..inputs.chloride import ChlorideBasis, ChlorideUnit
 from ..inputs.measured.profiles.column_units import UNITS
@@ -91,6 +91,7 @@ def fit(
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as
     {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/files.md describes the others.
     """
+    note_users_text([columns, roles, sheet, unit])
     depth = None if cover is None else read_option("--cover", cover, replace(COVER, limit=2.0))
     if force and output is None:
         log.warning("--force has no effect without -o.")
@@ -155,8 +156,14 @@ def _chloride(option: str, given: float | str | None, unit: ChlorideUnit | None)
         return float(given)
     try:
         return read_constant(given, CONTENT, Context(ChlorideBasis(str(unit or "")), Path()))
-    except ValueError:
-        pass
+    except ValueError as problem:
+        if (
+            unit
+            and unit.is_complete
+            and "concrete.density" not in str(problem)
+            and "binder_content" not in str(problem)
+        ):
+            raise InputError(f'{option} "{given}" {problem}') from None
     if unit is None or not unit.is_complete:
         raise InputError(
             f'{option} "{given}" cannot be converted, as the file does not give its whole unit. '

@@ -38,20 +38,20 @@ def load(
     """
     if isinstance(source, Scenario):
         scenario = source.with_changes(changes) if changes else source
-        known = of_inputs(source)
     elif isinstance(source, Mapping):
         document = documents.changed(documents.of(source), changes)
-        scenario, known = Scenario.from_document(document), []
+        scenario = Scenario.from_document(document)
     else:
         meshes: MeshSource = from_disk
         if resuming:
             from ..sampling.store.mesh_copies import disk_or_result
 
             meshes = disk_or_result(as_path(resuming))
-        scenario, known = read_scenario(_locate(source), changes, meshes), []
+        scenario = read_scenario(_locate(source), changes, meshes)
     for warning in of_inputs(scenario):
-        if warning not in (*known, *scenario.remarks):  # those were logged as the file was read
+        if warning not in scenario.logged:
             log.warning(label + warning)
+            scenario.logged.add(warning)
     return scenario
 
 

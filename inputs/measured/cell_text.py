@@ -4,6 +4,7 @@ import datetime
 import operator
 import re
 from collections.abc import Iterable
+from itertools import groupby
 from typing import Any
 
 from .numerals import tidy_cell
@@ -21,7 +22,7 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
-_RAISED = str.maketrans("0123456789-−)", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁾")
+_RAISED = str.maketrans("0123456789-−)", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁾", ",")
 
 
 def text_of(value: Any, number_format: str = "General") -> str:
@@ -34,7 +35,7 @@ def text_of(value: Any, number_format: str = "General") -> str:
     tokens = _section(value, _TOKEN.findall(number_format))
     places = [k for k, token in enumerate(tokens) if re.match(r"[.,]*[0#?]|(?i:general)|@", token)]
     if not places:
-        return _without_number(value, "".join(map(_literal, tokens)))
+        return tidy_cell("".join(map(_literal, tokens)))
     before = "".join(map(_literal, tokens[: places[0]]))
     after = "".join(map(_literal, tokens[places[-1] + 1 :]))
     thousands = len(tokens[places[-1]]) - len(tokens[places[-1]].rstrip(","))
@@ -47,15 +48,16 @@ def text_as_shown(value: float, shown: str) -> str:
         return tidy_cell(shown)
     parts = re.fullmatch(r"(\D*?)[.,]?\d(?:[\d.,'’/\s]*\d)?(?:[eE][-+]?\d+)?(.*)", shown)
     if not parts:
-        return _without_number(value, shown)
+        return tidy_cell(shown)
     return _framed(parts[1], value, parts[2])
 
 
 def joined_runs(runs: Iterable[tuple[str, bool]]) -> str:
     """Each run of text says whether it is raised. One that is must not join a number's digits."""
     text = ""
-    for run, is_raised in runs:
-        if not (is_raised and text[-1:].isdecimal()):
+    for is_raised, parts in groupby(runs, key=operator.itemgetter(1)):
+        run = "".join(part for part, _ in parts)
+        if not is_raised or text[-1:].isalpha():
             text += run
         elif not re.fullmatch(r"([a-z]|\*+)\)?\s*", run):
             text += run.translate(_RAISED)
@@ -73,11 +75,6 @@ def _framed(before: str, value: float, after: str) -> str:
     if before.rstrip().endswith("("):
         before, after = before.rstrip()[:-1], after.replace(")", "", 1)
     return tidy_cell(before.rstrip("+-−") + _digits(value) + after.removesuffix("-"))
-
-
-def _without_number(value: float, shown: str) -> str:
-    """An accountant's format shows zero as a dash."""
-    return "0" if value == 0 and shown.strip() in ("-", "–", "—") else tidy_cell(shown)
 
 
 def _section(value: float, tokens: list[str]) -> list[str]:

@@ -15,6 +15,7 @@ from .cells import is_date, is_missing, is_undetected, measure
 from .headings import Heading
 from .sheets import Row, Sheet
 from .vocabulary import is_summary, meanings
+from .workbooks import UNCALCULATED
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,8 @@ class Column:
         filled = [cell for cell in self.cells if not is_missing(cell)]
         if not filled:
             return "empty"
-        if 2 * sum(bool(measure(cell)) or is_undetected(cell) for cell in filled) >= len(filled):
+        numbers = (measure(cell) or is_undetected(cell) or cell == UNCALCULATED for cell in filled)
+        if 2 * sum(map(bool, numbers)) >= len(filled):
             return "time" if any(unit.time_unit for unit in self.cell_units) else "number"
         return "date" if 2 * sum(map(is_date, filled)) >= len(filled) else "text"
 

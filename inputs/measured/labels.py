@@ -1,11 +1,12 @@
 """What the labels of rows say: to which rows they apply, and which rows do not belong."""
 
+import re
 from collections.abc import Sequence
 
 from ...common.errors import InputError
 from . import cells
 from .columns import Frame
-from .sheets import Options
+from .sheets import Options, Row, Sheet
 
 
 def filled_down(texts: Sequence[str]) -> list[str]:
@@ -28,6 +29,27 @@ def odd_rows(frame: Frame, options: Options, indices: Sequence[int], problem: st
         indices[0],
         f"{problem}. Correct it, or leave it out with {drop}. To use it as it is, add {keep}.",
     )
+
+
+def check_garbled_rows(sheet: Sheet, rows: Sequence[Row], options: Options) -> None:
+    """Ask about a row of digits without any number, such as "55;0.14" among commas."""
+    numeric = {row.number for row in rows if any(map(cells.measure, row.cells))}
+    for row in rows:
+        beside_data = {row.number - 1, row.number + 1} & numeric
+        if beside_data and row.number not in numeric and _is_mostly_digits(row):
+            raise InputError(
+                f'{sheet.place}, row {row.number}: "{row.text[:60]}" looks like a measurement, but '
+                "has no number. Check its separators and digits, or leave it out with "
+                f"{options.rows_hint('drop_rows', sheet, [row.number])}."
+            )
+
+
+def _is_mostly_digits(row: Row) -> bool:
+    first, marks = row.cells[0], [mark for mark in row.text if mark.isalnum()]
+    if not first or cells.is_comment(first) or any(map(cells.is_date, row.cells)):
+        return False
+    has_several = len(re.findall(r"\d+", row.text)) > 1
+    return has_several and sum(map(str.isdecimal, marks)) >= 0.7 * len(marks)
 
 
 def unlike(labels: Sequence[str]) -> list[int]:

@@ -12,6 +12,7 @@ DIGITS = r"(?:\d+(?:[.,']\d+| \d{3}(?![\d/]))*(?:\.(?!\.))?|[.,]\d+)(?:[eE][-+]?
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = str.maketrans("−（）［］％", "-()[]%")
 _RAISED = re.compile(r"((?<![\d.,])10|\d)(⁽?⁻?[⁰¹²³⁴-⁹]+⁾?)(?![⁰¹²³⁴-⁹⁄/])")
+_RAISED_BEFORE = re.compile(r"(?<![^\s<>])⁽?[⁰¹²³⁴-⁹]+⁾? ?(?=[.,]?\d)")
 
 
 def _power_or_footnote(found: re.Match[str]) -> str:
@@ -25,7 +26,7 @@ def tidy_cell(text: str) -> str:
     """A cell without padding, odd blanks and digits, or a spreadsheet's marks for text."""
     text = unicodedata.normalize("NFC", text).translate(_PLAIN).strip()
     if not text.isascii():
-        text = _RAISED.sub(_power_or_footnote, text)
+        text = _RAISED.sub(_power_or_footnote, _RAISED_BEFORE.sub("", text))
         folded = unicodedata.normalize("NFKC", text).replace("’", "'")
         text = folded if re.fullmatch(rf"[-+<>]?{DIGITS} ?%?", folded) else text
     return re.sub(

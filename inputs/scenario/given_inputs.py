@@ -1,5 +1,6 @@
 """Inputs that a caller gives as arrays, held to what a scenario file is held to."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import InputError
 from ..chloride import ChlorideUnit
-from .checks import check_inputs, fit_together
+from . import documents
+from .checks import check_inputs, fit_together, idle_keys
 from .inputs import CHLORIDE, Quantity
 from .ranges import Ranges
 from .scenario import Scenario
@@ -79,7 +81,15 @@ def doubts(scenario: Scenario, given: Iterable[str], values: Mapping[str, Floats
         except InputError as error:
             raise InputError(f"In row {row}: {error}") from None
         found += [warning for warning in warnings if warning not in scenario.doubts]
-    return found
+    return found + [warning for key in given for warning in _idle(scenario, key)]
+
+
+@functools.lru_cache(maxsize=256)
+def _idle(scenario: Scenario, key: str) -> list[str]:
+    """What a file that states this key is told, if the key has no effect there."""
+    written = documents.changed(scenario.source[0], {key: 0}) if key.count(".") == 1 else {}
+    warnings = idle_keys(written, scenario.tables) if written else []
+    return [warning for warning in warnings if warning not in scenario.doubts]
 
 
 def _column(scenario: Scenario, key: str, raw: Any) -> Floats:

@@ -4,7 +4,7 @@ import copy
 import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from types import MappingProxyType
@@ -66,6 +66,8 @@ class Scenario:
     mesh_file: MeshFile | None = None
     #: What was said while its files were read, or by a command. A result file keeps these.
     remarks: tuple[str, ...] = ()
+    #: The warnings that have been logged, of this scenario or of one that it is a copy of.
+    logged: set[str] = field(default_factory=set)
 
     @classmethod
     def from_document(
@@ -81,7 +83,7 @@ class Scenario:
         """
         nesting.check_value(document, "The scenario")
         source = (copy.deepcopy(document), folder.absolute())
-        _note_texts([document, str(source[1])])
+        note_users_text([document, str(source[1])])
         document = with_implied(copy.deepcopy(dict(document)))
         try:
             context = Context(_basis(document), folder)
@@ -116,6 +118,7 @@ class Scenario:
             source,
             mesh_file,
             tuple(dict.fromkeys(remarks)),
+            set(remarks),
         )
         if tables.concrete.binding and tables.concrete.binding.isotherm != "linear":
             _ = scenario.kilograms_per_unit
@@ -176,9 +179,10 @@ class Scenario:
     def with_changes(self, changes: Changes) -> "Scenario":
         """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
         document, folder = self.source
-        return Scenario.from_document(
-            documents.changed(document, changes), folder, meshes=self._same_mesh
-        )
+        document = documents.changed(document, changes)
+        changed = Scenario.from_document(document, folder, meshes=self._same_mesh)
+        changed.logged.update(self.logged)
+        return changed
 
     def with_remarks(self, remarks: Iterable[str]) -> "Scenario":
         return replace(self, remarks=tuple(dict.fromkeys((*self.remarks, *remarks))))
@@ -303,15 +307,7 @@ class Scenario:
         return f"<Scenario {self.title!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.document(), self.source, self.mesh_file, self.remarks)
-
-
-def _note_texts(value: Any) -> None:
-    if isinstance(value, str):
-        note_users_text(value)
-    elif isinstance(value, Mapping | list):
-        for part in [*value, *value.values()] if isinstance(value, Mapping) else value:
-            _note_texts(part)
+        return _unpickled, (self.document(), self.source, self.mesh_file, self.remarks, self.logged)
 
 
 def _as_drawn(value: Input) -> Input:
@@ -323,10 +319,11 @@ def _unpickled(
     source: tuple[Mapping[str, Any], Path],
     mesh_file: Any = None,
     remarks: tuple[str, ...] = (),
+    logged: Iterable[str] = (),
 ) -> Scenario:
     """Another rank needs no data file for this, and still knows the units as written."""
     scenario = Scenario.from_document(document, stored=True, meshes=lambda *_: mesh_file)
-    return replace(scenario, source=source, remarks=remarks)
+    return replace(scenario, source=source, remarks=remarks, logged=set(logged))
 
 
 def read_scenario(path: Path, changes: Changes = (), meshes: MeshSource = from_disk) -> Scenario:

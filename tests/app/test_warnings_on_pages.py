@@ -113,3 +113,27 @@ def test_evaluate_warns_as_a_file_does(caplog):
 def test_evaluate_keeps_to_the_limit_of_cracks_under_a_membrane():
     with pytest.raises(chlordeck.InputError, match=r"In row 1, cracks.spacing.*deck.length/200"):
         chlordeck.evaluate("konecny2017-membrane-nominal", {"cracks.spacing": [0.5, 0.001]})
+
+
+def test_python_is_warned_of_what_a_copy_or_an_idle_input_brings(caplog):
+    scenario = deck("boundary-nominal", {"concrete.ageing": None})
+    chlordeck.run(scenario.scaled("concrete.diffusion", 1000), **QUICK)
+    chlordeck.evaluate(scenario, {"concrete.reference_age": [0.1, 0.2]})
+    assert caplog.text.count("far outside concrete's range") == 1
+    assert "concrete.reference_age has no effect" in caplog.text
+
+
+def test_a_name_that_looks_like_an_option_stays_as_it_is(tmp_path):
+    (tmp_path / "p.csv").write_text(PROFILE)
+    with pytest.raises(chlordeck.InputError, match="no column --sheet all"):
+        chlordeck.fit(tmp_path / "p.csv", "10 year", columns=["--sheet all"])
+    with pytest.raises(chlordeck.InputError, match="no bar --life"):
+        chlordeck.design("thesis", "deck.cover", bar="--life")
+
+
+@pytest.mark.slow
+def test_what_is_found_after_the_solves_is_on_the_page_too(tmp_path):
+    chlordeck.run("thesis-1d", tmp_path / "r.h5", precision=0.001, **QUICK)
+    assert "After 64 samples the widest interval" in page_of(tmp_path / "r.h5")
+    chlordeck.sweep("thesis-1d", tmp_path / "s.h5", vary={"deck.length": ["1 m", "2 m"]}, **QUICK)
+    assert "Varying deck.length changed no result" in page_of(tmp_path / "s.h5")

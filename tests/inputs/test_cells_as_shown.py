@@ -51,7 +51,7 @@ def test_a_formula_that_was_never_calculated_is_no_zero(caplog):
         (0.003, '[<0.01]"<0.01";0.00', "<0.01"),
         (0.03, '[<0.01]"<0.01";0.00', "0.03"),
         (0, '0.00;-0.00;"n.d."', "n.d."),
-        (0, '_(* #,##0.00_);_(* \\(#,##0.00\\);_(* "-"??_);_(@_)', "0"),
+        (0, '_(* #,##0.00_);_(* \\(#,##0.00\\);_(* "-"??_);_(@_)', "-"),
         (-4.5, "0.0;[Red](0.0)", "-4.5"),
         (-4.5, "+0.0;-0.0", "-4.5"),
         (2600, "0.0,", "2.6"),
@@ -81,6 +81,34 @@ def test_an_open_documents_shown_text_frames_the_whole_value(value, shown, text)
 )
 def test_raised_text_never_joins_a_number(plain, raised, text):
     assert joined_runs([(plain, False), (raised, True)]) == text
+
+
+def test_raised_runs_before_a_number_or_in_pieces():
+    assert joined_runs([("1", True), ("821", False)]) == "821" == tidy_cell("¹821")
+    assert joined_runs([("65", False), ("1", True), ("2", True)]) == "65"
+
+
+@pytest.mark.parametrize("row", [1, 3, 6])
+@pytest.mark.parametrize("slip", ["55;0.14", "55 0.14", "55.0.14", "2S,O.1927"])
+def test_a_row_of_digits_without_a_number_is_asked_about(row, slip, tmp_path):
+    lines = ["Depth (mm),Cl (% binder)", *(f"{10 * k - 5},{2 / k:.2f}" for k in range(1, 7))]
+    lines[row] = slip
+    (tmp_path / "p.csv").write_text("\n".join(lines))
+    with pytest.raises(chlordeck.InputError, match=rf"row {row + 1}.*drop_rows=\[{row + 1}\]"):
+        chlordeck.fit(tmp_path / "p.csv", "10 year")
+    (tmp_path / "c.csv").write_text("Point,Cover (mm)\n1,50\n2,48\n3;20\n4,55\n")
+    with pytest.raises(chlordeck.InputError, match='row 4: "3;20" looks like a measurement'):
+        with_data("deck.cover", tmp_path / "c.csv")
+
+
+def test_a_whole_core_of_formulas_that_were_never_calculated(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Depth (mm)", "Core A (% binder)", "Core B (% binder)"])
+    for k in range(1, 7):
+        book.active.append([10 * k - 5, 2 / k, f"=B{k + 1}*1.1"])
+    book.save(tmp_path / "p.xlsx")
+    with pytest.raises(chlordeck.InputError, match="never calculated"):
+        chlordeck.fit(tmp_path / "p.xlsx", "10 year")
 
 
 def test_a_footnote_mark_in_plain_text():

@@ -10,7 +10,7 @@ from ....common.errors import InputError
 from ....common.messages import warn
 from .. import headings
 from ..columns import Frame, frame_of, is_name
-from ..labels import spans
+from ..labels import check_garbled_rows, spans
 from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, check_kept_rows, read_sheets
 from . import across
 from .analytes import foreign_rows
@@ -117,6 +117,7 @@ def _title(table: Table) -> str:
 def _tables(sheet: Sheet, options: ProfileOptions) -> list[_Found]:
     dropped = sheet.chosen(options.drop_rows)
     rows = in_plain_notation(sheet, [row for row in sheet.rows if row.number not in dropped])
+    check_garbled_rows(sheet, rows, options)
     if turned := across.turn(sheet, rows, options):
         for number, heading in turned.unused.items():
             warn(f'{sheet.place}: column {number} "{heading}" is not used.')

@@ -13,6 +13,7 @@ from ....common.errors import InputError
 from ....common.messages import warn
 from .. import cells, headings
 from ..columns import Column, Frame, frame_of, is_name
+from ..labels import check_garbled_rows
 from ..qualifiers import with_qualifiers
 from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, read_sheets
 from ..summaries import could_be_name
@@ -60,6 +61,8 @@ def _tables(sheet: Sheet, options: SurveyOptions) -> Iterator[SurveyTable]:
     dropped = sheet.chosen(options.drop_rows)
     rows = [row for row in sheet.rows if row.number not in dropped]
     rows = [row for row in rows if len(row.filled) < 2 or not all(map(cells.is_missing, row.cells))]
+    if any(len(row.filled) > 1 for row in rows):  # one column has its own question for a slip
+        check_garbled_rows(sheet, rows, options)
     notes = [row for row in rows if cells.is_comment(row.cells[0])]
     rows = [row for row in rows if not cells.is_comment(row.cells[0])]
     while rows and not _places(rows[-1]) and speaks_of_values(rows[-1].text):
