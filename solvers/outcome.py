@@ -69,7 +69,8 @@ def with_outputs(
 ) -> Outcome:
     """Apply the rules that need no solver, such as no holiday, and add what follows initiation."""
     scenario, members, outputs = batch.scenario, batch.members, []
-    costs = realize_costs(scenario, batch.values) if scenario.tables.costs else None
+    columns = {key: values[:, None] for key, values in batch.values.items()}
+    costs = realize_costs(scenario, columns) if scenario.tables.costs else None
     for number, bar in enumerate(members.bars):
         if members.profile:
             ages[:, number] = np.maximum(ages[:, number], members.profile.age)
@@ -91,7 +92,9 @@ def _outputs(solved: list[SolvedBar]) -> dict[str, Floats]:
     for output in OUTPUTS:
         values = [output.compute(each) for each in solved]
         if values[0] is not None and values[0].size:
-            stacked = np.array(values)
+            stacked, (count, times) = np.array(values), solved[0].concentration.shape
+            if stacked.shape[1:] not in ((count, 1), (count, times)):
+                raise ValueError(f"{output.name} must be a column, or member × output time")
             found[output.name] = stacked[..., 0] if stacked.shape[-1] == 1 else stacked
     return found
 

@@ -20,7 +20,8 @@ from ..statistics.bar_statistics import BarSamples, sensitivity
 from ..statistics.depth_profiles import depth_profiles, has_profiles
 from ..statistics.summary import BarResult, RunResult
 from ..text import tabulation
-from ..text.phrases import life, mean_cost, means, variants
+from ..text.phrases import life, mean_cost, variants
+from ..text.tabulation import means
 from ..text.verdict import NOISE_ONLY, early_corrosion, standing
 from .consequence_sections import add_areas, add_costs
 from .inputs_table import add_inputs, alert_assumed

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from ...physics.outputs import limit_states, quantities
 from ..labels.wording import listed, money, per_area, years
 
 if TYPE_CHECKING:
@@ -64,6 +63,8 @@ def today_band(band: "Band", result: "AssessResult") -> str:
 
 def findings(bar: "BarShares", result: "AssessResult") -> dict[str, str]:
     """By their headings, the most telling first."""
+    from ...physics.outputs import limit_states, quantities  # which load NumPy
+
     horizon, goal, found = result.times_year[-1], f"{100 * result.target_probability:g} %", {}
     if bar.share_today:
         found[f"Corroding today, at {result.age_year:g} years"] = today_band(

@@ -1,17 +1,16 @@
 """A bar's life and cost in words."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from ...physics.outputs import quantities
 from ..labels.wording import money, years
-from ..statistics.consequences import PresentCost
-from ..statistics.summary import BarResult, Curve, RunResult
+
+if TYPE_CHECKING:  # the command line loads this module before it needs NumPy
+    from ..statistics.consequences import PresentCost
+    from ..statistics.summary import Curve
 
 
-def life(curve: Curve, horizon: float, age: float | None = None) -> str:
+def life(curve: "Curve", horizon: float, age: float | None = None) -> str:
     """The service life with its interval, and what remains of it at `age`."""
     text = years(curve.service_life_year, horizon)
     if curve.service_life_low_year is not None:
@@ -22,18 +21,18 @@ def life(curve: Curve, horizon: float, age: float | None = None) -> str:
     return text
 
 
-def remaining(curve: Curve, horizon: float, age: float) -> str:
+def remaining(curve: "Curve", horizon: float, age: float) -> str:
     left = curve.remaining_life_year
     return "none" if left == 0 else years(left, max(horizon - age, 0))
 
 
-def mean_cost(cost: PresentCost) -> str:
+def mean_cost(cost: "PresentCost") -> str:
     """With its interval."""
     ends = (cost.mean, cost.mean_low, cost.mean_high)
     return "{} ({} to {})".format(*(money(end, cost.mean) for end in ends))
 
 
-def cost_spread(cost: PresentCost) -> str:
+def cost_spread(cost: "PresentCost") -> str:
     """The range that holds nine samples in ten."""
     return f"{money(cost.p05, cost.mean)} to {money(cost.p95, cost.mean)}"
 
@@ -45,19 +44,6 @@ def variants(result: Any) -> dict[str, Any]:
         found[name] = bar
         if result.cracked:
             found[f"{name}, uncracked"] = bar.uncracked
-    return found
-
-
-def means(bar: BarResult, result: RunResult) -> dict[str, str]:
-    """Of the outputs without a section of their own. One that changes is taken at the horizon."""
-    found = {}
-    for output in quantities():
-        if not output.has_section and (mean := getattr(bar, f"{output.key}_mean")) is not None:
-            unit = output.unit.format(chloride=result.concentration_unit, currency=result.currency)
-            when = f" at {result.times_year[-1]:g} years" if np.ndim(mean) else ""
-            found[f"Mean {output.label}{when}"] = f"{np.ravel(mean)[-1]:.4g} {unit}".removesuffix(
-                " 1"
-            )
     return found
 
 

@@ -10,12 +10,13 @@ from ...inputs.scenario.distributions import FAMILIES, Distribution
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.keys import key_of, leaves
 from ...inputs.scenario.scenario import Scenario
+from ...physics.outputs import quantities
 from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
 from ..labels.names import setting
 from ..labels.wording import money, per_area
 from ..statistics.bar_statistics import moments
-from ..statistics.summary import RunResult, SweepCase, events_of
+from ..statistics.summary import BarResult, RunResult, SweepCase, events_of
 from ..statistics.sweep_summary import SweepResult
 from .phrases import life, mean_cost
 
@@ -224,3 +225,16 @@ def inputs(scenario: Scenario, case: StoredCase | None) -> Rows:
                 [key, quantity.unit if quantity else "", setting(value), None, None, mark(key)]
             )
     return ["input", "unit", "given as", "mean of the draws", "sd of the draws", "assumed"], rows
+
+
+def means(bar: BarResult, result: RunResult) -> dict[str, str]:
+    """Of the outputs without a section of their own. One that changes is taken at the horizon."""
+    found = {}
+    for output in quantities():
+        if not output.has_section and (mean := getattr(bar, f"{output.key}_mean")) is not None:
+            unit = output.unit.format(chloride=result.concentration_unit, currency=result.currency)
+            when = f" at {result.times_year[-1]:g} years" if np.ndim(mean) else ""
+            found[f"Mean {output.label}{when}"] = f"{np.ravel(mean)[-1]:.4g} {unit}".removesuffix(
+                " 1"
+            )
+    return found

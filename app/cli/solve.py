@@ -8,7 +8,6 @@ import typer
 from ..analysis.labels.wording import money, per_area, years
 from ..analysis.text.phrases import variants
 from ..analysis.text.verdict import assumed_text
-from ..physics.outputs import limit_states
 from . import terminal
 from .arguments import load
 from .options import Force, Json, ScenarioName, Settings
@@ -53,6 +52,8 @@ def solve(
 
 
 def _events(bar: "BarHistory", horizon: float) -> str:
+    from ..physics.outputs import limit_states
+
     later = {output.label: getattr(bar, output.name) for output in limit_states()}
     reached = [f"{label} at {age:.1f}" for label, age in later.items() if age is not None]
     return "; ".join([years(bar.initiation_year, horizon), *reached])

@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.labels.wording import columns, money, per_area, percent
-from ..analysis.text.phrases import cost_spread, life, mean_cost, means, solved_by, variants
+from ..analysis.text.phrases import cost_spread, life, mean_cost, solved_by, variants
 from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion
-from ..physics.outputs import limit_states
 
 if TYPE_CHECKING:
     from ..analysis.statistics.summary import RunResult
@@ -49,6 +48,9 @@ def caveats(assumed: Sequence[str]) -> str:
 
 
 def run_text(result: "RunResult") -> str:
+    from ..analysis.text.tabulation import means
+    from ..physics.outputs import limit_states
+
     horizon, bars = result.times_year[-1], variants(result)
     parts = [result.title] if result.title else []
     if not result.complete:

@@ -44,9 +44,14 @@ def check_garbled_rows(sheet: Sheet, rows: Sequence[Row], options: Options) -> N
             )
 
 
+def _is_full_date(cell: str) -> bool:
+    """55.0.14 could be a short one."""
+    return cells.is_date(cell) and not re.fullmatch(r"\d\d?\.\d\d?\.\d\d", cell)
+
+
 def _is_mostly_digits(row: Row) -> bool:
     first, marks = row.cells[0], [mark for mark in row.text if mark.isalnum()]
-    if not first or cells.is_comment(first) or any(map(cells.is_date, row.cells)):
+    if not first or cells.is_comment(first) or any(map(_is_full_date, row.cells)):
         return False
     has_several = len(re.findall(r"\d+", row.text)) > 1
     return has_several and sum(map(str.isdecimal, marks)) >= 0.7 * len(marks)

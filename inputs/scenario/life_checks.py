@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from ...physics.repairs import SIMPLE_REPAIRS
 from .member_checks import Rule, kind_of
 from .ranges import Ranges
 from .schema import BarTable, CostsTable, ScenarioTables
@@ -17,18 +18,16 @@ _REPAIR = {"repair": "400", "repair_share": "0.1", "repair_interval": '"10 year"
 
 
 def rules(tables: ScenarioTables) -> list[Rule]:
-    kind, overlays = kind_of(tables), "[overlays]" * bool(tables.overlays)
-    others = [
-        f"[{kind}]" * (kind != "deck"),
-        "[membrane]" * bool(tables.membrane),
-    ]
+    kind, overlays = kind_of(tables), tables.overlays
+    repairs = [name for name in ("overlays", *SIMPLE_REPAIRS) if getattr(tables, name)]
     found = [
         *(
-            (
-                bool(overlays and other),
-                f"[overlays] together with {other} is not modelled. Remove one.",
-            )
-            for other in others
+            (kind != "deck", f"[{name}] together with [{kind}] is not modelled. Remove one.")
+            for name in repairs
+        ),
+        (
+            bool(overlays and tables.membrane),
+            "[overlays] together with [membrane] is not modelled. Remove one.",
         ),
         (
             bool(overlays) and tables.analysis.solver == "analytic",
@@ -104,7 +103,7 @@ def _cost_rules(costs: CostsTable, tables: ScenarioTables) -> list[Rule]:
 
 
 def _treatments(tables: ScenarioTables) -> list[str]:
-    singles = [name for name in ("crack_sealing", "sealer") if getattr(tables, name)]
+    singles = [name for name in (*SIMPLE_REPAIRS, "sealer") if getattr(tables, name)]
     return [*(f"overlays.{name}" for name in tables.overlays), *singles]
 
 

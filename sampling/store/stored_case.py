@@ -119,10 +119,22 @@ class StoredCase:
     def broken_datasets(self) -> list[str]:
         """The datasets that are absent, or cannot be what they should."""
         broken = [path for path, place in self._places.items() if place is None]
+        if (
+            "outputs" in self._group.attrs and not self._is_route_whole()
+        ):  # older files have neither
+            broken.append("route")
         with contextlib.suppress(Exception):
             if np.array_equal(self._group["times_year"][()], self.scenario.times):
                 return broken
         return [*broken, "times_year"]
+
+    def _is_route_whole(self) -> bool:
+        try:
+            written = self._group["route"][()].tolist()
+            expected = [name.encode() if name in self.routes else b"" for name in layout.ROUTES]
+            return written == expected and bool(self.routes or not self._group["done"][0])
+        except Exception:
+            return False
 
     @functools.cached_property
     def census(self) -> Census:

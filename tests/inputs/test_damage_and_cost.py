@@ -85,7 +85,6 @@ SIZED = {"deck.bar_diameter": "16 mm"}
     ("changes", "words"),
     [
         ({"membrane": MEMBRANE}, ["[overlays]", "[membrane]"]),
-        ({"concrete.binding": BINDING}, ["[overlays]", "[concrete.binding]"]),
         (COLUMN, ["[overlays]", "[column]"]),
         ({"analysis.solver": "analytic"}, ["analytic", "[overlays]"]),
         ({"exposure.convection_zone": "70 mm"}, ["convection_zone", "deck.cover"]),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import reduce
 
 from ....common.errors import InputError
+from ....common.messages import warn
 from ...chloride import ChlorideUnit
 from .. import headings
 from ..cells import measure
@@ -42,6 +43,11 @@ def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
     stated = next(
         filter(None, (heading.length_unit for heading in (column.heading, *partners))), None
     )
+    if stated and (others := sorted(filter(None, in_cells - {stated}))):
+        warn(
+            f"{frame.sheet.place}, {frame.describe(column)}: its heading says {stated}, but its "
+            f"cells say {' and '.join(others)}. A cell's own unit is used."
+        )
     stated = stated or next(
         (next(iter(units)) for units in (in_cells, in_titles) if len(units) == 1), None
     )
