@@ -2,7 +2,7 @@
 
 It gets every advantage that is a matter of method: the half cell, chlordeck's own graded mesh,
 quadratic elements, one sparse factorization, and shift-and-invert Lanczos for all times at once.
-It leaves out the initiation time, the uncracked twin and the result file.
+It leaves out the initiation time, the uncracked reference and the result file.
 """
 
 import numpy as np

@@ -154,7 +154,7 @@ class _Layout:
 
     def _loop(self, upper: float, lower: float) -> Loop:
         top, under, middle = self._top, self._under, self._top + self._radius
-        marks = [top, under] + [middle] * bool(abs(self._tip - middle) > self._radius / 2)
+        marks = [top, under] + ([middle] if abs(self._tip - middle) > self._radius / 2 else [])
         depths = [upper, *sorted(mark for mark in marks if upper < mark < lower), lower]
         left = [
             Side((self._edge(a), -a), centre=(0.0, -middle) if top <= a and b <= under else None)

@@ -42,9 +42,11 @@ def free_mesh(deck: Deck, scales: Scales, length: float, refinement: float) -> T
     depth = min(cracks.depth, bottom) if cracks else 0.0
     half = (cracks.width or 0.0) / 2 if cracks else 0.0
     length = length if cracks else cover
-    left = [Side((half, -bottom), "below")] * bool(depth < bottom) + [
-        Side((half, -depth), CRACK)
-    ] * bool(depth > 0)
+    left = []
+    if depth < bottom:
+        left.append(Side((half, -bottom), "below"))
+    if depth > 0:
+        left.append(Side((half, -depth), CRACK))
     sides = [*left, Side((half, 0.0), EXPOSED), Side((length, 0.0)), Side((length, -bottom))]
     spots = cover_spots(deck, (0.0, -cover), (length, 0.0), max(cover, length / 200), (0.0, -cover))
     spots = [spot.refined(refinement) for spot in spots]

@@ -1,4 +1,4 @@
-"""Gmsh, borrowed without a trace in the program that called us."""
+"""Gmsh's start-up, and a scratch model that leaves a calling program's models alone."""
 
 import contextlib
 import functools

@@ -57,7 +57,8 @@ def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Featur
         edges = [period.top, *(layer.joint for layer in period.layers), deck.cover]
         for upper, lower in pairwise(edges):
             size = max(lower - upper, COARSEST * way(upper)) / COVER_CELLS
-            features += [Feature(upper, lower, size, RATIO)] * bool(lower > upper)
+            if lower > upper:
+                features.append(Feature(upper, lower, size, RATIO))
     for layer in deck.treatments.layers:
         share = min(max(COARSEST * _contrast(deck, layer, scales), FINEST), COARSEST)
         features.append(Feature(layer.joint, layer.joint, share * way(layer.joint), RATIO))
@@ -66,7 +67,8 @@ def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Featur
         size = max(np.diff(depths).min(initial=np.inf) / 2, FINEST * deck.cover)
         top = deck.treatments.before(profile.age).top
         features.append(Feature(top, top + depths[-1], min(size, way(top) / PROFILE_CELLS), RATIO))
-    refinement *= 1 + FRONT_REFINEMENT * sharpness(deck) if deck.is_overlaid else 1
+    if deck.is_overlaid:
+        refinement *= 1 + FRONT_REFINEMENT * sharpness(deck)
     return [feature.refined(refinement) for feature in features]
 
 

@@ -60,8 +60,9 @@ def check_cells(mesh: TaggedMesh, numbers: Indices, entities: Indices, unit: flo
         if count := int(broken.sum()):
             cell = broken.argmax()
             raise ValueError(
-                f"has {count:,} {what} cell{'s' * (count > 1)}: element {numbers[cell]} at "
-                f"{place((low[cell] + high[cell]) / 2, unit)}{' is the first' * (count > 1)}. Mesh "
+                f"has {count:,} {what} cell{'s' if count > 1 else ''}: element {numbers[cell]} at "
+                f"{place((low[cell] + high[cell]) / 2, unit)}"
+                f"{' is the first' if count > 1 else ''}. Mesh "
                 "it again, finer where it is curved, or with Mesh.HighOrderOptimize = 1."
             )
 

@@ -110,7 +110,7 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
         down += top
 
     x, columns = divide([start, *edges, end], across)
-    levels = {*fixed, bottom, *[depth] * bool(cracks)}
+    levels = {*fixed, bottom, *([depth] if cracks else [])}
     # A mesh line at the bar gives the best values, unless it would cut a sliver off the tip.
     finest = min(feature.size for feature in down)
     if all(abs(deck.cover - level) > finest / 2 for level in levels):

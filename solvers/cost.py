@@ -1,4 +1,4 @@
-"""What a member will cost, told before any mesh is made."""
+"""Estimates of a solve's unknowns, memory and time, before any mesh is made."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ..physics.shapes import Deck, OwnMesh, is_plain_deck
 from .discretization.problem import Problem
 from .discretization.schedule import has_constant_matrix
 
-#: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The fast path needs its
+#: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The lattice route needs its
 #: band on top.
 DOLFINX_BYTES, LATTICE_BYTES = {2: 2400, 3: 4000}, 1500
 #: The band solver counts its entries in C ints.
@@ -125,7 +125,7 @@ def require_fit(
     limit = (
         f"{gigabytes(memory)} of memory are free"
         if cost.memory > memory
-        else f"the fast path takes at most {gigabytes(8 * LARGEST_BAND)}"
+        else f"the lattice route takes at most {gigabytes(8 * LARGEST_BAND)}"
     )
     remedy = (
         f"Lower analysis.refinement from {refinement:g} to {fitting} or less"

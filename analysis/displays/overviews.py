@@ -46,8 +46,10 @@ def as_html(record: Record) -> str:
 
 def _shortened(record: Record) -> Overview:
     title, header, rows, note = _overview(record)
-    more = [[f"and {len(rows) - MOST_ROWS:,} more", *[""] * (len(header) - 1)]] * (
-        len(rows) > MOST_ROWS
+    more = (
+        [[f"and {len(rows) - MOST_ROWS:,} more", *[""] * (len(header) - 1)]]
+        if len(rows) > MOST_ROWS
+        else []
     )
     cells = [[short(cell, WIDEST) for cell in row] for row in rows[:MOST_ROWS] + more]
     kind = type(record).__name__
@@ -73,9 +75,11 @@ def _overview(record: Record) -> Overview:
             + ([mean_cost(bar.cost)] if priced else [])
             for name, bar in variants(record).items()
         ]
-        count = f"{record.samples:,} samples" + ", partial" * (not record.complete)
+        count = f"{record.samples:,} samples" + (", partial" if not record.complete else "")
         title = f"{record.title} ({count})".strip()
-        return Overview(title, header + ["mean cost"] * priced, rows, assumed_text(record.assumed))
+        return Overview(
+            title, header + (["mean cost"] if priced else []), rows, assumed_text(record.assumed)
+        )
     if isinstance(record, SweepResult):
         return _of_sweep(record)
     if isinstance(record, SolveResult):
@@ -109,7 +113,7 @@ def _overview(record: Record) -> Overview:
     if isinstance(record, SensitivityResult):
         name = next(iter(record.bars))
         note = f"The total (first-order) indices of the bar {name}."
-        note += " `to_pandas()` has every bar." * (len(record.bars) > 1)
+        note += " `to_pandas()` has every bar." if len(record.bars) > 1 else ""
         return Overview(record.title, *tabulation.indices_in_words(record, name, str), note)
     if isinstance(fits := getattr(record, "profiles", None), list):
         header = ["profile", "age, years", "surface chloride", "D, 1e-12 m²/s", "R²"]
@@ -126,7 +130,7 @@ def _ends(bar: Any) -> list[float]:
 
 
 def _of_sweep(sweep: SweepResult) -> Overview:
-    title = f"{len(sweep.cases):,} cases" + ", partial" * (not sweep.complete)
+    title = f"{len(sweep.cases):,} cases" + (", partial" if not sweep.complete else "")
     note = f"{sweep.recommendation} {assumed_text(sweep.assumed())}".strip()
     if sweep.is_comparison and sweep.ranking:
         return Overview(title, *tabulation.ranking_in_words(sweep), note)

@@ -89,7 +89,11 @@ def draw_over_time(
         if curve := events_of(bar).get(event):
             _draw_curve(ax, curve, index, short(name), beta)
             lives[index] = name, curve.service_life_year
-        if result.cracked and (twin := bar.uncracked) and (curve := events_of(twin).get(event)):
+        if (
+            result.cracked
+            and (uncracked := bar.uncracked)
+            and (curve := events_of(uncracked).get(event))
+        ):
             dashed = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
             _draw_curve(ax, curve, index, f"{short(name)}, uncracked", beta, **dashed)
     ages, grey = np.linspace(0, horizon, 101), {"color": style.GREY, "linewidth": 1}
@@ -118,7 +122,7 @@ def draw_cases(ax: Any, sweep: SweepResult) -> None:
     """Every bar of every case."""
     curves = [(case, name, bar) for case in sweep.cases for name, bar in case.result.bars.items()]
     for index, (case, name, bar) in enumerate(curves):
-        words = [*case.shown.values(), *[name] * (len(case.result.bars) > 1)]
+        words = [*case.shown.values(), *([name] if len(case.result.bars) > 1 else [])]
         _draw_curve(ax, bar, index, short(", ".join(words), 80))
     ax.set(xlabel=style.AGE, ylabel=PF, xlim=(0, None))
     _percent_axis(ax)

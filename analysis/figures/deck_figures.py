@@ -136,7 +136,7 @@ def threshold_lines(
         colour, dashes = style.COLOURS[(8, 2, 4, 3)[index % 4]], style.DASHES[1 + index % 3]
         look = {"color": colour, "linestyle": dashes, "linewidth": 1.6, "path_effects": halo}
         label = f"threshold of {short(names)}, {level:.3g}"
-        yield level, label + " (not reached)" * int(level > highest), look
+        yield level, label + (" (not reached)" if int(level > highest) else ""), look
 
 
 def colour_levels(member: Member) -> Floats:

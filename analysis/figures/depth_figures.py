@@ -13,7 +13,9 @@ def against_depth(profiles: DepthProfiles, unit: str, today: float | None, title
     depth = 1000 * profiles.depth_m
     for index, (age, (low, median, high)) in enumerate(profiles.chloride.items()):
         look = style.series(index, len(depth))
-        ax.plot(depth, median, label=f"{age:g} years" + " (today)" * (age == today), **look)
+        ax.plot(
+            depth, median, label=f"{age:g} years" + (" (today)" if age == today else ""), **look
+        )
         ax.fill_between(depth, low, high, color=look["color"], alpha=0.12, linewidth=0)
     low, median, high = 1000 * profiles.cover_m
     ax.axvline(median, color="black", linewidth=1.4, label=f"cover, {median:.3g} mm")

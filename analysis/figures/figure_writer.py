@@ -36,7 +36,7 @@ class Order(NamedTuple):
         self.figure.clear()
 
 
-class Press:
+class FigureWriter:
     def __init__(self) -> None:
         # A caller's own process may hold threads, and a rank a network, that a fork would break.
         safe = environment.is_command_line and not environment.launched()

@@ -1,4 +1,4 @@
-"""A figure's text made legible: every character in a font that has it, every label in its space."""
+"""Font fallback and label layout for figures."""
 
 import contextlib
 import functools

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ...sampling.store.destinations import write_output
 from ...sampling.store.side_files import STAMP
 from ..labels.wording import short
-from . import fonts as lettering
+from . import fonts
 
 #: Okabe and Ito's palette, and four darker colours. Each has its own marker, for grey print.
 COLOURS = (
@@ -116,7 +116,9 @@ def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
         if artist.get_label() and not str(artist.get_label()).startswith(("_child", "_nolegend"))
     }
     room = round(13 * figure.get_figwidth())
-    names = ["\u200b" * name.startswith("_") + textwrap.fill(name, room) for name in labelled]
+    names = [
+        ("\u200b" if name.startswith("_") else "") + textwrap.fill(name, room) for name in labelled
+    ]
     longest = max(map(len, names), default=1)
     fitting = max(int(figure.get_figwidth() * 15 / (longest + 8)), 1)
     columns = min(columns, fitting)
@@ -145,7 +147,7 @@ def save(figure: Figure, path: Path) -> str:
 
 
 def check_fonts(figure: Figure, name: str) -> str:
-    if not (missing := lettering.find_fonts(figure)):
+    if not (missing := fonts.find_fonts(figure)):
         return ""
     remark = f"No installed font has {short(missing)}, so the figure shows boxes there."
     if set(missing) - _told:
@@ -158,7 +160,7 @@ def check_fonts(figure: Figure, name: str) -> str:
 
 
 def render(figure: Figure, *kinds: str) -> list[bytes]:
-    lettering.lay_out(figure)
+    fonts.lay_out(figure)
     pictures = [io.BytesIO() for _ in kinds]
     for kind, file in zip(kinds, pictures, strict=True):
         figure.savefig(file, format=kind, metadata={"Software": STAMP} if kind == "png" else None)

@@ -94,12 +94,14 @@ def scenario_text(
     if len(notes) > MOST_CAVEATS:
         notes[MOST_CAVEATS:] = [f"The fit's page has {len(notes) - MOST_CAVEATS} more such notes."]
     listed = "".join(f"    {json.dumps(note, ensure_ascii=False)},\n" for note in notes)
-    doubts = f"caveats = [                         # a report repeats these\n{listed}]\n" * bool(
-        notes
+    doubts = (
+        f"caveats = [                         # a report repeats these\n{listed}]\n"
+        if notes
+        else ""
     )
     points = [mark for f in fits for mark in marks(f.age_year, f.depth_m, f.chloride)]
     text = f"""\
-# Fitted to {len(fits)} measured profile{"s" * (len(fits) > 1)}.
+# Fitted to {len(fits)} measured profile{("s" if len(fits) > 1 else "")}.
 # A spot's spread is the scatter between them. A factor of scope "structure" is the error of their
 # mean, which `chlordeck assess` gives its bands from.
 # Lines marked ASSUMED are not from the measurements: put in the structure's own values,
@@ -111,7 +113,7 @@ concentration_unit = "{unit}"
 [deck]
 thickness = "{max(230, round(3000 * (cover or 0)))} mm"                # ASSUMED
 # For a cover survey: {{ dist = "data", file = "cover.csv" }}
-cover = {cover_law}   # ASSUMED{": its spread" * bool(cover)}
+cover = {cover_law}   # ASSUMED{(": its spread" if cover else "")}
 
 [concrete]
 diffusion = {diffusion.of_spots(', unit = "m^2/s"')}
@@ -195,8 +197,8 @@ class _Pooled(NamedTuple):
     def of_spots(self, unit: str = "") -> str:
         numbers = f"mean = {self.mean:.6g}, cov = {self.scatter:.3g}, nominal = {self.mean:.6g}"
         law = f'{{ dist = "lognormal", {numbers}{unit} }}'
-        return law + "   # ASSUMED: its scatter, which so few cores cannot show" * bool(
-            self.assumed
+        return law + (
+            "   # ASSUMED: its scatter, which so few cores cannot show" if self.assumed else ""
         )
 
     def of_structure(self) -> str:

@@ -41,7 +41,7 @@ class ProfileFit(Record):
     misshapen: bool = False
 
     def remarks(self) -> list[str]:
-        return [f"It cannot be fitted, as {self.problem}."] * bool(self.problem) + self.notes
+        return ([f"It cannot be fitted, as {self.problem}."] if self.problem else []) + self.notes
 
     def cells(self) -> list[str]:
         """Its row of a table: name, age, surface chloride, D in 1e-12 m²/s, and R²."""

@@ -1,4 +1,4 @@
-"""When not to believe a fit, for reasons that R² does not show."""
+"""Diagnostics of a fit that R² does not show."""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -76,7 +76,7 @@ def name_of(key: str, with_bar: bool = True) -> str:
     if last in _PARAMETERS and "." in owner:
         return _PARAMETERS[last].format(name_of(owner, with_bar))
     if owner.startswith("bars."):
-        return _OF_BARS.get(last, words) + f" of {short(owner[5:], 60)}" * with_bar
+        return _OF_BARS.get(last, words) + (f" of {short(owner[5:], 60)}" if with_bar else "")
     if owner.startswith("materials."):
         return f"{name_of(f'concrete.{last}')} of {short(owner[10:], 60)}"
     if owner.startswith("overlays."):

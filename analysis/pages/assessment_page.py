@@ -74,7 +74,9 @@ def _verdict(name: str, bar: BarShares, result: AssessResult) -> Card:
         else "close"
     )
     headline = " ".join(f"{what}: {found[what]}." for what in leading)
-    return Card(name, headline, lines, mood, "This rests on ASSUMED values." * bool(result.assumed))
+    return Card(
+        name, headline, lines, mood, ("This rests on ASSUMED values." if result.assumed else "")
+    )
 
 
 def _shares(page: Page, stored: StoredAssessment, result: AssessResult) -> None:

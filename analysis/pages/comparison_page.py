@@ -78,15 +78,17 @@ def _recommendation(page: Page, comparison: SweepResult) -> None:
         ("The lowest mean cost" if priced else "The longest life") if sure else "Too close to call"
     )
     described = comparison.cases[best.case].result.title
-    headline = best.name + f": {described}" * bool(described and described != best.name)
+    headline = best.name + (f": {described}" if described and described != best.name else "")
     headline = headline if sure else "No single alternative leads"
-    caveat = "This rests on ASSUMED values." * bool(comparison.assumed())
+    caveat = "This rests on ASSUMED values." if comparison.assumed() else ""
     page.cards(
         [Card(title, headline, [comparison.recommendation], "met" if sure else "close", caveat)]
     )
     page.data("ranking", *tabulation.ranking(comparison))
     caption = "The best first. In brackets are 95 % intervals."
-    caption += " The last column is the share of the samples in which each costs least." * priced
+    caption += (
+        " The last column is the share of the samples in which each costs least." if priced else ""
+    )
     page.table(None, *tabulation.ranking_in_words(comparison), caption)
 
 

@@ -33,7 +33,7 @@ def fit_table(
     header = [
         "Profile",
         "Exposure (years)",
-        "Surface chloride" + f" ({unit})" * bool(unit),
+        "Surface chloride" + (f" ({unit})" if unit else ""),
         "D (10⁻¹² m²/s)",
         "R²",
     ]
@@ -129,7 +129,7 @@ def _add_scenarios(page: Page, found: ProfileFits) -> list[str]:
         ageing = found.ageing.get(name) if len(group) > 1 else None
         text = scenario_text(name, group, ageing, unit, options.cover, options.threshold, measured)
         page.attach(f"{stem}.toml", text)
-        start = ", starting from the measured chloride" * measured
+        start = ", starting from the measured chloride" if measured else ""
         rows.append([f"{stem}.toml", "; ".join(fit.name for fit in group) + start])
     page.table(
         None,

@@ -1,4 +1,4 @@
-"""The table of a scenario's inputs, in which no placeholder can be overlooked."""
+"""The table of a scenario's inputs, with the assumed ones marked."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,7 @@ def add_given(
     for key, unit, given, mean, sd, assumed in rows:
         if linked := given.partition(tabulation.SAME_DRAW)[2]:
             given = f"{tabulation.SAME_DRAW}the {name_of(linked)}"
-        name = capital(name_of(key)) + " (ASSUMED)" * bool(assumed)
+        name = capital(name_of(key)) + (" (ASSUMED)" if assumed else "")
         shown.append([name, unit_text(key, unit), given, mean, sd][:columns])
     flagged = [index for index, row in enumerate(rows) if row[-1]]
     page.table(None, _HEADINGS[:columns], shown, caption, flagged=flagged)

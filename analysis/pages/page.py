@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ...common.version import VERSION
 from ...sampling.store.destinations import write_output, writing
 from ..figures import style
-from ..figures.figure_writer import Press
+from ..figures.figure_writer import FigureWriter
 from ..statistics.records import Record
 from .folder import listing, replace_page
 
@@ -77,7 +77,7 @@ class Page:
         self.folder, self._title, self._lead = folder, title, lead
         self._blocks: list[tuple[str, Any]] = []
         self._files: list[Path] = []
-        self._press = Press()
+        self._figure_writer = FigureWriter()
         # An earlier page stays whole until this one is finished. If it never is, this goes.
         with writing(folder):
             self._staging = tempfile.TemporaryDirectory(prefix=".page-", dir=folder)
@@ -102,7 +102,7 @@ class Page:
         caption = f"{caption} {style.check_fonts(figure, paths[0].name)}".strip()
         width = round(108 * figure.get_figwidth())
         self._blocks.append(("figure", {"file": paths[0], "caption": caption, "width": width}))
-        self._press.print(figure, paths)
+        self._figure_writer.print(figure, paths)
 
     def table(
         self,
@@ -139,7 +139,7 @@ class Page:
         template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
         page, staging = self.folder / name, Path(self._staging.name)
         with self._staging, writing(page):
-            self._press.finish()
+            self._figure_writer.finish()
             text = template.render(
                 title=self._title,
                 lead=self._lead,

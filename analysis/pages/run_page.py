@@ -128,7 +128,9 @@ def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
     if bar.cost:
         lines.append(f"Mean present cost: {mean_cost(bar.cost)} {per_area(result.currency)}.")
     headline = f"Service life: {life(bar, horizon, result.age_year)}"
-    return Card(name, headline, lines, mood, "This rests on ASSUMED values." * bool(result.assumed))
+    return Card(
+        name, headline, lines, mood, ("This rests on ASSUMED values." if result.assumed else "")
+    )
 
 
 def _over_time(page: Page, result: RunResult) -> None:
@@ -195,19 +197,19 @@ def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float
         )
         return
     profiles, member = depth_profiles(case, ages), nominal_member(case.scenario)
-    title = "Sound concrete" + ", away from cracks" * bool(tables.cracks)
+    title = "Sound concrete" + (", away from cracks" if tables.cracks else "")
     if tables.column and tables.column.shape == "rectangular":
         title = "Along the diagonal of a corner, by the depth below both faces"
-    title += ", as it would be without its membrane" * bool(tables.membrane)
+    title += ", as it would be without its membrane" if tables.membrane else ""
     page.figure(
         "chloride-depth",
         depth_figures.against_depth(profiles, tables.concentration_unit, today, title),
         f"The median and the middle 90 % of the first {profiles.decks:,} samples, by the closed "
         "form. A random cover or threshold has such a band too, in grey. Steel "
         "corrodes where the chloride at its depth is above its threshold."
-        + " Beside a crack there is more chloride than this." * bool(tables.cracks)
-        + " In front of a bar it piles up higher than this." * bool(member.obstacle)
-        + " Under the membrane there is less." * bool(tables.membrane),
+        + (" Beside a crack there is more chloride than this." if tables.cracks else "")
+        + (" In front of a bar it piles up higher than this." if member.obstacle else "")
+        + (" Under the membrane there is less." if tables.membrane else ""),
     )
     rows = [
         [age, 1000 * depth, *spread]
@@ -278,8 +280,11 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
         sample_figures.bar_histograms(cells, True),
         "The reliability function: the threshold less that chloride. At or below zero, the steel "
         "corrodes."
-        + " A repair does not undo that, so the highest chloride so far counts."
-        * bool(nominal_member(bar.case.scenario).treatments),
+        + (
+            " A repair does not undo that, so the highest chloride so far counts."
+            if nominal_member(bar.case.scenario).treatments
+            else ""
+        ),
     )
     if not bar.inputs():
         return

@@ -69,4 +69,4 @@ def _verdict(name: str, bar: BarIndices, result: SensitivityResult) -> Card:
         key = keys[int(totals[:, k].argmax())]
         return f"At {result.times_year[k]:g} years: the {name_of(key)} ({bar.total[key][k]:.2f})."
 
-    return Card(name, leader(known[-1]), [leader(known[0])] * (len(known) > 1))
+    return Card(name, leader(known[-1]), ([leader(known[0])] if len(known) > 1 else []))

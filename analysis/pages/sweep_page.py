@@ -147,14 +147,14 @@ def _comparison(page: Page, sweep: SweepResult, ages: Sequence[float]) -> None:
             [
                 *names,
                 life(bar, horizon),
-                *[None if age is None else remaining(bar, horizon, age)] * aged,
+                *([None if age is None else remaining(bar, horizon, age)] if aged else []),
                 percent(bar.pf[-1], bar.pf_low[-1], bar.pf_high[-1]),
                 _STANDING[standing(bar, goal)] + ("" if target else f" ({100 * goal:.3g} %)"),
             ]
         )
     page.table(
         None,
-        [*keys, "Service life", *[today] * aged, f"Pf at {end} (%)", target or "Target"],
+        [*keys, "Service life", *([today] if aged else []), f"Pf at {end} (%)", target or "Target"],
         rows,
         f"The service life ends when Pf reaches the target. The target is met if Pf at {end} is "
         "below it.",

@@ -1,4 +1,4 @@
-"""What an assessment says: bands over what is not known of the structure."""
+"""The results of an assessment: posterior and prior bands of the corroding fraction."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

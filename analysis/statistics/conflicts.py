@@ -1,4 +1,4 @@
-"""Observations that the scenario makes all but impossible, said plainly."""
+"""Prior-data conflict: observations that the scenario makes very unlikely."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -52,7 +52,7 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
     deepest = min(np.min(values.get("deck.thickness", np.inf)), *(np.min(s) / 2 for s in sides))
     depths = np.linspace(0, min(1.5 * cover[-1], deepest), DEPTHS)
     chloride = np.empty((len(ages), count, DEPTHS))
-    months = 12 * math.ceil(scenario.analysis.horizon)  # a clock with seasons has a table of them
+    months = 12 * math.ceil(scenario.analysis.horizon)  # a seasonal diffusivity has a table of them
     for rows in blocks(count, months if "exposure.temperature.1" in values else DEPTHS):
         some = {key: column[rows] for key, column in values.items()}
         below_zone = np.maximum(depths - some.get("exposure.convection_zone", 0.0), 0.0)

@@ -184,7 +184,8 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
         else:
             members[f"{output.key}_mean"] = mean(output.name) if is_stored else None
     members["remaining_area"] = remaining_area(case, name, uncracked)
-    return members | {"cost": present_cost(case, name, uncracked)}
+    cost = present_cost(case, name, uncracked)
+    return members | {"cost": cost, "present_cost_mean": cost.mean if cost else None}
 
 
 def _curve(case: StoredCase, path: str, age: float | None) -> Curve:

@@ -89,13 +89,14 @@ def findings(bar: "BarShares", result: "AssessResult") -> dict[str, str]:
 
 def observed(result: "AssessResult") -> str:
     counts = {"survey": result.surveys, "core": result.cores}
-    return listed([f"{n} {name}{'s' * (n > 1)}" for name, n in counts.items() if n])
+    return listed([f"{n} {name}{'s' if n > 1 else ''}" for name, n in counts.items() if n])
 
 
 def sampling_text(result: "AssessResult") -> str:
     found = result.sampling
     text = (
-        f"From {found.structures:,} structures ({found.effective_structures:,.0f} in effect) of "
+        f"From {found.structures:,} structures "
+        f"(effective sample size {found.effective_structures:,.0f}) of "
         f"{found.spots:,} spots each. The standard error of sampling is at most "
         f"{100 * found.share_error:.1f} points of a share, and {100 * found.life_error:.1f} % of a "
         "life."

@@ -38,7 +38,7 @@ def cost_spread(cost: "PresentCost") -> str:
 
 
 def variants(result: Any) -> dict[str, Any]:
-    """Each bar, followed by its uncracked twin if the deck has cracks."""
+    """Each bar, followed by its uncracked reference if the deck has cracks."""
     found = {}
     for name, bar in result.bars.items():
         found[name] = bar

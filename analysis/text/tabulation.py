@@ -47,9 +47,9 @@ def probabilities(result: RunResult) -> Rows:
         decks = (
             {"cracked": bar, "uncracked": bar.uncracked} if result.cracked else {"uncracked": bar}
         )
-        for deck, twin in decks.items():
-            assert twin is not None
-            for event, curve in events_of(twin).items():
+        for deck, variant in decks.items():
+            assert variant is not None
+            for event, curve in events_of(variant).items():
                 if curve:
                     columns = (
                         result.times_year,
@@ -57,7 +57,7 @@ def probabilities(result: RunResult) -> Rows:
                         curve.pf_low,
                         curve.pf_high,
                         curve.beta,
-                        twin.concentration_mean,
+                        variant.concentration_mean,
                     )
                     rows += [
                         [name, deck, event, *numbers] for numbers in zip(*columns, strict=True)
@@ -196,7 +196,9 @@ def describe(scenario: Scenario, key: str) -> str:
         for word, end in (("from", value.min), ("up to", value.max))
         if abs(end) < 1e300
     ]
-    return ", ".join([text, *ends]) + "; one value for the structure" * (value.scope != "spot")
+    return ", ".join([text, *ends]) + (
+        "; one value for the structure" if value.scope != "spot" else ""
+    )
 
 
 def inputs(scenario: Scenario, case: StoredCase | None) -> Rows:

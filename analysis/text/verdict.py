@@ -33,28 +33,28 @@ def assumed_text(names: Sequence[str]) -> str:
 
 
 def early_corrosion(bar: "BarResult", target: float) -> list[str]:
-    """The share that corrodes at once, and why. The uncracked twin tells the cracks' part."""
-    twin, found = bar.uncracked or bar, []
+    """The share that corrodes at once, and why. The uncracked reference tells the cracks' part."""
+    uncracked, found = bar.uncracked or bar, []
 
     def share(curve: "Curve", age: float) -> str:
         assert curve.trace
         return percent(*curve.trace.at(age))
 
-    if twin.pf_at_once:
+    if uncracked.pf_at_once:
         found.append(
-            f"{share(twin, 0)} % of the samples corrode at once in sound concrete, as the chloride "
+            f"{share(uncracked, 0)} % of the samples corrode at once in sound concrete, as the chloride "
             "at the steel is at the threshold from the start."
         )
-    at_once = bar.pf_at_once - twin.pf_at_once
+    at_once = bar.pf_at_once - uncracked.pf_at_once
     if at_once > 0:
         found.append(
             f"With the cracks that reach the bar, {share(bar, 0)} % do."
             if found
             else f"{share(bar, 0)} % of the decks corrode at once, because cracks reach the bar."
         )
-    first_year = (bar.pf_first_year or 0) - (twin.pf_first_year or 0)
+    first_year = (bar.pf_first_year or 0) - (uncracked.pf_first_year or 0)
     if first_year >= max(_NOTABLE * target, 1.5 * at_once):
-        sound = f"; without cracks, {share(twin, 1)} % do" if twin.pf_first_year else ""
+        sound = f"; without cracks, {share(uncracked, 1)} % do" if uncracked.pf_first_year else ""
         found.append(
             f"{share(bar, 1)} % of the decks corrode within the first year, because cracks reach "
             f"the bar or end close to it{sound}."

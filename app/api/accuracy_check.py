@@ -58,7 +58,10 @@ def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> Ac
     warm_up(world, [scenario], method)
 
     def stored(results: ResultFile) -> list[Floats]:
-        paths = [[bar_path(name, twin) for name in scenario.tables.bars] for twin in (False, True)]
+        paths = [
+            [bar_path(name, uncracked) for name in scenario.tables.bars]
+            for uncracked in (False, True)
+        ]
         return [
             np.array([[results.cases[0].head(path + leaf, count) for path in row] for row in paths])
             for leaf in ("concentration", "initiation_year")
@@ -98,5 +101,7 @@ def _shared(member: Member, on_lattice: int) -> list[str]:
     elif member.membrane:
         found = ["the layout of the mesh", "the rule for a defect's edge"]
     else:
-        found = [f"the layout of the mesh in {on_lattice:,} of the decks"] * (on_lattice > 0)
-    return found + ["the method in time"] * (not can_control_steps(member))
+        found = [f"the layout of the mesh in {on_lattice:,} of the decks"] if on_lattice > 0 else []
+    if not can_control_steps(member):
+        found.append("the method in time")
+    return found

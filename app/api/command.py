@@ -1,4 +1,4 @@
-"""What every command that solves has in common: its turn, its progress, and its job's options."""
+"""The decorator of every command that solves: its lock, its progress and its options."""
 
 import contextlib
 import functools

@@ -49,7 +49,7 @@ def compare(
                 found = load(source, changes, resuming, label=f"{name}: ")
                 loaded[name] = load_for_sampling(found, samples, seed, execution.changes)
             except InputError as error:
-                note = "\nEvery change of --set applies to all the scenarios." * bool(changes)
+                note = "\nEvery change of --set applies to all the scenarios." if changes else ""
                 raise InputError(f"{name}: {error}{note}") from None
         _check_terms(loaded)
         return [Case(each, {ALTERNATIVE: name}) for name, each in _same_draws(loaded).items()]

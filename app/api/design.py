@@ -148,8 +148,8 @@ def design(
         low = high = None
     else:
         interval = (
-            f"{'below ' * (low is None and variable.low > 0)}{shown(low or 0)} to "
-            f"{'above ' * (high is None)}{shown(1 if high is None else high)}"
+            f"{'below ' if low is None and variable.low > 0 else ''}{shown(low or 0)} to "
+            f"{'above ' if high is None else ''}{shown(1 if high is None else high)}"
         )
         outcome = "found"
         statement = (
@@ -160,7 +160,7 @@ def design(
             places = listed([shown(place) for place in others if place is not None])
             statement += (
                 f" Pf does not change steadily: it also crosses the target at {places}."
-                + f" So it must also be {shown(others[-1] or 0)} or more." * bool(rising)
+                + (f" So it must also be {shown(others[-1] or 0)} or more." if rising else "")
             )
     # Without a crossing, the answer rests on the trial that came closest to the other outcome.
     extreme = (min if outcome == "none" else max)(trials, key=lambda place: trials[place].pf[-1])

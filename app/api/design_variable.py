@@ -98,7 +98,7 @@ class DesignVariable:
             or self.input not in varied.moved_means
         ):
             return ""
-        advice = f" To move those limits too, vary {self.input}." * (self.key != self.input)
+        advice = f" To move those limits too, vary {self.input}." if self.key != self.input else ""
         return (
             f"At a mean of {varied.shown(self.input, value)}, the draws of {self.input} average "
             f"{varied.shown(self.input, varied.moved_means[self.input])}, as they are "

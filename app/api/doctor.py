@@ -53,7 +53,7 @@ def doctor(comm: Any = None) -> list[Finding]:
     if (
         check(
             "MPI",
-            lambda: f"{mpi_name()}; {world.size} rank{'s' * (world.size > 1)} running",
+            lambda: f"{mpi_name()}; {world.size} rank{'s' if world.size > 1 else ''} running",
             HOW_TO_INSTALL,
         )
         and not world.comm

@@ -1,4 +1,4 @@
-"""Members with exactly the inputs that a caller gives: the door for other tools."""
+"""`evaluate`: members with given inputs, for other tools to call."""
 
 import logging
 import re

@@ -60,7 +60,7 @@ def text(result: "AssessResult") -> str:
     seen, parts = words.observed(result), [result.title, *result.conflicts]
     heading = [f"after {seen}", "before"] if seen else ["with no observation"]
     for name, bar in result.bars.items():
-        states = [bar, *[bar.prior or bar] * bool(seen)]
+        states = [bar, *([bar.prior or bar] if seen else [])]
         found = [words.findings(state, result) for state in states]
         rows = [[f"  {what}", *(each[what] for each in found)] for what in found[0]]
         shares = [

@@ -149,9 +149,9 @@ def _axes(chart: "Nomogram", scenario: "Scenario") -> dict[str, Any]:
     axes = {}
     for key, values in zip(chart.keys, chart.values, strict=True):
         scale, unit = _display(scenario, key)
-        axes[f"{'mean ' * (key in scenario.random)}{key}" + (f" ({unit})" if unit else "")] = (
-            scale * values
-        )
+        axes[
+            f"{'mean ' if key in scenario.random else ''}{key}" + (f" ({unit})" if unit else "")
+        ] = scale * values
     return axes
 
 
@@ -192,7 +192,10 @@ def _save_nomogram(chart: "Nomogram", scenario: "Scenario", plot: Path, table: P
         for j, b in enumerate(second)
     ]
     page.write_csv(table, [*axes, "bar", "service_life_year"], rows)
-    labels = [axis_label(scenario, key + ".mean" * (key in scenario.random)) for key in chart.keys]
+    labels = [
+        axis_label(scenario, key + (".mean" if key in scenario.random else ""))
+        for key in chart.keys
+    ]
     across, down = (_display(scenario, key)[0] for key in chart.keys)
     lines = {
         name: [(line.life_year, across * line.values[0], down * line.values[1]) for line in each]

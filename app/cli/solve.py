@@ -81,9 +81,11 @@ def _text(result: "SolveResult", assumed: list[str]) -> str:
         f"Chloride at the steel, {result.concentration_unit}\n"
         + terminal.columns([["year", *bars], *rows]),
         "Corrosion starts after\n" + terminal.columns(starts, left=2),
-        f"Steel left at {horizon:g} years\n{terminal.columns(areas, left=1)}" * bool(areas),
-        f"Present cost, {per_area(result.currency)}\n{terminal.columns(costs, left=1)}"
-        * bool(costs),
-        assumed_text(assumed),
     ]
-    return "\n\n".join(filter(None, parts))
+    if areas:
+        parts.append(f"Steel left at {horizon:g} years\n{terminal.columns(areas, left=1)}")
+    if costs:
+        parts.append(
+            f"Present cost, {per_area(result.currency)}\n{terminal.columns(costs, left=1)}"
+        )
+    return "\n\n".join(filter(None, [*parts, assumed_text(assumed)]))

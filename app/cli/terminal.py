@@ -87,11 +87,12 @@ def run_text(result: "RunResult") -> str:
         for name, bar in result.bars.items()
         for sentence in early_corrosion(bar, result.target_probability)
     ]
-    parts += ["\n".join(early)] * bool(early)
+    if early:
+        parts.append("\n".join(early))
     if check := result.check:
         verdict = "within" if check.concentration_difference <= check.tolerance else "OUTSIDE"
         parts.append(
-            f"Worst difference from {check.decks} sample{'s' * (check.decks != 1)} solved "
+            f"Worst difference from {check.decks} sample{'s' if check.decks != 1 else ''} solved "
             "again by DOLFINx at "
             f"refinement {check.refinement:g}\n  concentration  "
             f"{check.concentration_difference:.2g} of (surface - initial) in sample "
@@ -136,7 +137,7 @@ def _comparison_text(result: "SweepResult") -> str:
     header, rows = ranking_in_words(result)
     target = 100 * result.cases[0].result.target_probability
     parts = [
-        *[PARTIAL] * (not result.complete),
+        *([PARTIAL] if not result.complete else []),
         textwrap.fill(result.recommendation, 100),
         columns([header, *rows], left=2),
         f"The service life ends when Pf reaches {target:g} %.\n" + caveats(result.assumed()),
@@ -165,7 +166,7 @@ def result_text(result: "RunResult | SweepResult") -> str:
             "service life (95 % interval)",
             "Pf at the horizon, %",
             *cost_heading,
-            *["note"] * noted,
+            *(["note"] if noted else []),
         ]
     ]
     for case in result.cases:
@@ -177,15 +178,15 @@ def result_text(result: "RunResult | SweepResult") -> str:
                     name,
                     life(bar, case.result.times_year[-1], case.result.age_year),
                     last,
-                    *[mean_cost(bar.cost) if bar.cost else "–"] * bool(priced),
-                    *["; ".join(case.notes)] * noted,
+                    *([mean_cost(bar.cost) if bar.cost else "–"] if priced else []),
+                    *(["; ".join(case.notes)] if noted else []),
                 ]
             )
     targets = dict.fromkeys(f"{100 * case.result.target_probability:g} %" for case in result.cases)
     parts = [
-        *[PARTIAL] * (not result.complete),
+        *([PARTIAL] if not result.complete else []),
         columns(rows, left=len(keys) + 2),
-        *[textwrap.fill(result.recommendation, 100)] * bool(result.ranking),
+        *([textwrap.fill(result.recommendation, 100)] if result.ranking else []),
         f"The service life ends when Pf reaches the target, {' or '.join(targets)}.\n"
         + caveats(result.assumed()),
     ]

@@ -137,7 +137,7 @@ def _with(scenario: Scenario, key: str, value: float) -> Scenario:
 
 
 def _case(figure: int, value: Any, reading: str = STATED) -> str:
-    return f"figure {figure}: {value}" + f", {reading}" * (reading != STATED)
+    return f"figure {figure}: {value}" + (f", {reading}" if reading != STATED else "")
 
 
 def _readings(figure: int) -> tuple[str, ...]:
@@ -230,9 +230,9 @@ def draw(bench: Workbench) -> None:
                 for value in figure.values
             }
             bench.curves(
-                f"figure-{number}" + "-by-table-2" * (reading == FITTED),
+                f"figure-{number}" + ("-by-table-2" if reading == FITTED else ""),
                 f"Figure {number}. {figure.title}, with the inputs {reading}."
-                + f" {figure.assumed} assumed." * bool(figure.assumed),
+                + (f" {figure.assumed} assumed." if figure.assumed else ""),
                 curves,
             )
 

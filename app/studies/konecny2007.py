@@ -42,7 +42,7 @@ ROWS = {
     "black, uncracked": ("2-D", "black", True),
     "closed form": ("closed form", "black", False),
 }
-#: The rows without cracks: the calibration itself, and its twin on a mesh.
+#: The rows without cracks: the calibration itself, and the same on a mesh.
 SOUND = ("black, uncracked", "closed form")
 ANTHILLS = {
     36: "cracks.depth", 37: "concrete.diffusion", 38: "deck.cover",
@@ -193,7 +193,7 @@ def _two_dimensions(bench: Workbench) -> None:
         "Table 3. Pf per metre in %, with its 95 % interval.",
         headings=["Age (years)", *curves],
     )
-    labels = {label: label + " (calibrated)" * (label in SOUND) for label in ROWS}
+    labels = {label: label + (" (calibrated)" if label in SOUND else "") for label in ROWS}
     target = 100 * case.scenario.analysis.target_probability
     bench.curves(
         "figure-45",

@@ -21,7 +21,9 @@ def _case(dc: float = 1, cd: float = FULL_DEPTH, cs: float = 1) -> str:
 
 def _steel(bar: str) -> str:
     """The thesis's m is the most holidays that a metre may have."""
-    return bar if bar == "black" else f"epoxy, up to {bar[1:]} holiday{'s' * (bar != 'm1')}/m"
+    return (
+        bar if bar == "black" else f"epoxy, up to {bar[1:]} holiday{'s' if bar != 'm1' else ''}/m"
+    )
 
 
 def cases(shelf: Shelf) -> dict[str, Scenario]:
@@ -45,7 +47,9 @@ def compare(bench: Workbench) -> None:
         ("5.7", 0.1, 1, "black", 70, 25, True), ("5.7", 0.1, 1, "m1", 100, 2, True),
     ]  # fmt: skip
     for section, dc, cs, bar, age, value, bound in stated:
-        changes = f", diffusion × {dc}" * (dc != 1) + f", crack spacing × {cs}" * (cs != 1)
+        changes = (f", diffusion × {dc}" if dc != 1 else "") + (
+            f", crack spacing × {cs}" if cs != 1 else ""
+        )
         bench.compare(
             f"Section {section}",
             f"Pf (%), {_steel(bar)}{changes}, {age} years",

@@ -170,7 +170,7 @@ def _basis_after(text: str) -> tuple[str | None, str]:
         closed = re.search(r"[)\]]", text[: found.start()])
         sample = found[0] in ("sample", "probe", "specimen") and not closed
         if (basis := "concrete" if sample else _basis_of(found[0])) and not _is_grade(text, found):
-            return basis, ")" * bool(closed) + text[found.end() :]
+            return basis, (")" if closed else "") + text[found.end() :]
         if len(found[0]) > 2 and meanings(found[0]) - {
             "filler",
             "chloride",

@@ -72,4 +72,6 @@ def spans(numbers: Sequence[int]) -> str:
             found[-1][1:] = [number]
         else:
             found.append([number])
-    return ", ".join("-".join(map(str, span)) for span in found[:12]) + ", …" * (len(found) > 12)
+    return ", ".join("-".join(map(str, span)) for span in found[:12]) + (
+        ", …" if len(found) > 12 else ""
+    )

@@ -46,7 +46,7 @@ def _sign(cell: str, flagged: bool) -> str:
         return cell
     said = set().union(*map(meanings, words(fold(cell))))
     below = "detection" in said and ("below" in said or cell.startswith("<") or "not" in cell)
-    return "<" * (below or cells.is_undetected(cell) or (flagged and cell == "U"))
+    return "<" if below or cells.is_undetected(cell) or (flagged and cell == "U") else ""
 
 
 def _holds_flags(column: Column) -> bool:

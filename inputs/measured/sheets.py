@@ -86,7 +86,7 @@ class Sheet:
         return found
 
     def chosen(self, addresses: Sequence[int | str]) -> set[int]:
-        sheet = f"(?:{re.escape(self.name)}:)" + "?" * (not self.among_others)
+        sheet = f"(?:{re.escape(self.name)}:)" + ("?" if not self.among_others else "")
         found = (re.fullmatch(sheet + r"(\d{1,9})(?:-(\d{1,9}))?", str(a)) for a in addresses)
         spans = [range(int(each[1]), int(each[2] or each[1]) + 1) for each in found if each]
         return {row.number for span in spans for row in self.rows if row.number in span}

@@ -29,7 +29,7 @@ def sums_up(column: Column, others: Sequence[int], index: int, median: bool = Tr
     values = values[~np.isnan(values)]
     if len(values) < 2 or not np.ptp(values):
         return False
-    totals = [*statistics(values), *[np.median(values)] * median]
+    totals = [*statistics(values), *([np.median(values)] if median else [])]
     return any(is_rounded(column, index, float(total)) for total in totals)
 
 

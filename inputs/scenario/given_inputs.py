@@ -111,6 +111,6 @@ def _column(scenario: Scenario, key: str, raw: Any) -> Floats:
         start = "above 0" if 0 < low < 1e-25 else f"{low:g}"
         raise InputError(
             f"In row {broken.argmax()}, {key} = {column.ravel()[broken.argmax()]:g} is outside the "
-            f"range from {start} to {high:g}{f', in {unit}' * (unit != '1')}."
+            f"range from {start} to {high:g}{f', in {unit}' if unit != '1' else ''}."
         )
     return column

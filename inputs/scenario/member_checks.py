@@ -1,5 +1,6 @@
 """The rules of the three kinds of member, and of binding: what goes with what, and what fits."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -31,32 +32,36 @@ def kind_of(tables: ScenarioTables) -> str:
 def rules(tables: ScenarioTables) -> list[Rule]:
     kind, binding = kind_of(tables), tables.concrete.binding
     member = getattr(tables, kind)
-    obstructs = f"{kind}.bar_obstructs" * getattr(member, "bar_obstructs", False)
-    analytic = 'analysis.solver = "analytic"' * (tables.analysis.solver == "analytic")
-    not_deck, own_mesh = f"[{kind}]" * (kind != "deck"), "[mesh]" * (kind == "mesh")
-    materials, membrane = (
-        "[materials]" * bool(tables.materials),
-        "[membrane]" * bool(tables.membrane),
-    )
+    obstructs = getattr(member, "bar_obstructs", False)
+    parts = {
+        f"[{kind}]": True,
+        "[cracks]": tables.cracks,
+        "[membrane]": tables.membrane,
+        "[materials]": tables.materials,
+        f"{kind}.bar_obstructs": obstructs,
+        "exposure.convection_zone": tables.exposure.convection_zone is not None,
+        "concrete.binding, unless it is linear": binding and binding.isotherm != "linear",
+    }
+    given = [name for name, is_given in parts.items() if is_given]
+    holidays = [f"bars.{n}.holidays" for n, bar in tables.bars.items() if bar.holidays is not None]
+    of_decks = ["[cracks]", "[membrane]", *holidays]
     apart = [
-        (not_deck, "[cracks]" * bool(tables.cracks)),
-        (not_deck, membrane),
-        *(
-            (not_deck, f"bars.{n}.holidays")
-            for n, b in tables.bars.items()
-            if b.holidays is not None
-        ),
-        (obstructs, membrane),
-        (own_mesh, "exposure.convection_zone" * (tables.exposure.convection_zone is not None)),
-        (f"[{kind}]" * (kind != "mesh"), materials),
+        *itertools.product(("[column]", "[mesh]"), of_decks),
+        *itertools.product(("[deck]", "[column]"), ["[materials]"]),
+        (f"{kind}.bar_obstructs", "[membrane]"),
+        ("[mesh]", "exposure.convection_zone"),
     ]
-    curved = binding and binding.isotherm != "linear"
-    no_closed_form = [own_mesh, obstructs, "concrete.binding, unless it is linear" * bool(curved)]
+    no_closed_form = ["[mesh]", f"{kind}.bar_obstructs", "concrete.binding, unless it is linear"]
+    is_analytic = tables.analysis.solver == "analytic"
     found = [
-        *((bool(a and b), f"{a} together with {b} is not modelled. Remove one.") for a, b in apart),
         *(
-            (bool(analytic and each), f'{analytic} cannot represent {each}. Use "fem".')
-            for each in no_closed_form
+            ({a, b} <= {*given, *holidays}, f"{a} together with {b} is not modelled. Remove one.")
+            for a, b in apart
+        ),
+        *(
+            (is_analytic, f'analysis.solver = "analytic" cannot represent {name}. Use "fem".')
+            for name in no_closed_form
+            if name in given
         ),
         *(_column_rules(tables.column) if tables.column else ()),
         *(_binding_rules(binding) if binding else ()),

@@ -55,7 +55,9 @@ def _sentence(found: Any) -> str:
         return f"{start} is not a known key. {_ABSENT.get(key) or _closest(path)}"
     if kind == "value_error":
         current = path[-1] == "corrosion_rate" and "A/" in start
-        return f"{start} {context['error']}" + " 1 µA/cm² removes 11.6 um/year." * current
+        return f"{start} {context['error']}" + (
+            " 1 µA/cm² removes 11.6 um/year." if current else ""
+        )
     if kind == "literal_error":
         return f"{start} is not known. Choose {context['expected']}.".replace("'", '"')
     if kind in _BOUNDS:

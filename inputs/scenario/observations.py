@@ -89,13 +89,14 @@ def _profile_rules(
 
 def _present_rules(profile: ProfileTable, tables: ScenarioTables) -> Iterator[Rule]:
     kind = kind_of(tables)
-    for other in (
-        f"[{kind}]" * (kind != "deck"),
-        "[cracks]" * bool(tables.cracks),
-        "[membrane]" * bool(tables.membrane),
-        "[concrete.binding]" * bool(tables.concrete.binding),
-    ):
-        yield bool(other), f"[present_profile] together with {other} is not modelled. Remove one."
+    others = {
+        f"[{kind}]": kind != "deck",
+        "[cracks]": tables.cracks,
+        "[membrane]": tables.membrane,
+        "[concrete.binding]": tables.concrete.binding,
+    }
+    for other, given in others.items():
+        yield bool(given), f"[present_profile] together with {other} is not modelled. Remove one."
     yield (
         tables.analysis.solver == "analytic",
         'analysis.solver = "analytic" cannot represent [present_profile]. Use "fem".',

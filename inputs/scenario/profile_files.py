@@ -114,7 +114,7 @@ def _read(
         profiles = read_profiles(path, _Keys(**given)).profiles
         return [(each, _points(path, each, skip, given.get("unit"), context)) for each in profiles]
     except InputError as error:
-        advice = f" {_AS_KEYS}" * (" --" in str(error))
+        advice = f" {_AS_KEYS}" if " --" in str(error) else ""
         raise InputError(f"{key}.file cannot be used. {error}{advice}") from None
 
 

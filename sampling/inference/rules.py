@@ -1,4 +1,4 @@
-"""What a scenario must be for its observations to teach anything."""
+"""The scenarios that can be assessed."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ MAX_STRUCTURE_INPUTS = 20
 
 
 def core_name(number: int, core: CoreTable) -> str:
-    return f"core {number}" + f" ({core.name})" * bool(core.name)
+    return f"core {number}" + (f" ({core.name})" if core.name else "")
 
 
 def check_assessable(scenario: Scenario) -> None:
@@ -61,12 +61,19 @@ def _check_cores(scenario: Scenario) -> None:
         for key in [scenario.source_of(f"overlays.{name}.age")]
     }
     for other in (
-        "[mesh]" * bool(tables.mesh),
-        "[membrane]" * bool(tables.membrane),
-        "[concrete.binding], unless it is linear," * (not nominal_member(scenario).is_linear),
+        ("[mesh]" if tables.mesh else ""),
+        ("[membrane]" if tables.membrane else ""),
+        (
+            "[concrete.binding], unless it is linear,"
+            if not nominal_member(scenario).is_linear
+            else ""
+        ),
         *(f"an earlier [overlays.{name}]" for name, age in earliest.items() if age < last),
-        "an earlier [present_profile]"
-        * bool(tables.present_profile and tables.present_profile.age < last),
+        (
+            "an earlier [present_profile]"
+            if tables.present_profile and tables.present_profile.age < last
+            else ""
+        ),
     ):
         if other and tables.cores:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Loading the finite element stack on every rank, without a storm on the cache of forms."""
+"""Loading FEniCSx on every rank, with the forms compiled once on each node."""
 
 import importlib
 from collections.abc import Iterable

@@ -109,7 +109,9 @@ class ResultFile:
 def _samples(spans: Sequence[Span]) -> str:
     count = sum(stop - start for start, stop in spans)
     shown = [f"{a:,}" if b == a + 1 else f"{a:,} to {b - 1:,}" for a, b in spans[:4]]
-    return f"{count:,} sample{'s' * (count > 1)} ({'; '.join(shown)}{'; …' * (len(spans) > 4)})"
+    if len(spans) > 4:
+        shown = [*shown, "…"]
+    return f"{count:,} sample{'s' if count > 1 else ''} ({'; '.join(shown)})"
 
 
 def describe_damage(path: Path, damage: Sequence[str]) -> str:

@@ -1,4 +1,4 @@
-"""The plot and the table that stand beside a result file, and would outlive it."""
+"""The plot and the table beside a result file."""
 
 import contextlib
 from pathlib import Path

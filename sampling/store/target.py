@@ -1,4 +1,4 @@
-"""The file that a job fills, and the moment at which it takes an earlier result's place."""
+"""The file that a job fills, and its rename to the final name."""
 
 import json
 from dataclasses import dataclass

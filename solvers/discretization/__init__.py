@@ -1,1 +1,1 @@
-"""A deck in space and time, as the general solver and the fast path both see it."""
+"""A member in space and time, as DOLFINx and the lattice both see it."""

@@ -27,7 +27,7 @@ GAMMA = 1 - math.sqrt(0.5)
 GROWTH = 0.22  # of ln τ per step
 BLOCK = 4  # equal steps in a row, which share a factorization
 MEMBRANE_GROWTH = 0.42
-SHOCK_GROWTH = 0.7
+JUMP_GROWTH = 0.7
 LAYER_GROWTH = 0.3  # of the logarithm of an overlay's own age per step
 EDGE_TRAVEL = 0.9  # covers per step
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
@@ -288,13 +288,13 @@ def _equidistribute(
     needs = [
         np.diff(np.log(tau + onset)) / growth,
         np.diff(np.log(time + young)) / growth / 1.3,
-        np.diff(np.log(tau - jump.tau + jump.first_step)) / min(SHOCK_GROWTH / pace, 1.7 * growth),
+        np.diff(np.log(tau - jump.tau + jump.first_step)) / min(JUMP_GROWTH / pace, 1.7 * growth),
     ]
     for layer in member.treatments.after(start).layers if member.treatments else ():
         since = np.maximum(time - layer.age, 0.0) + layer.curing
         needs.append(np.diff(np.log(since)) * pace / LAYER_GROWTH)
     if last_step < math.inf:
-        needs.append(-np.diff(np.log(high - tau + last_step / 2)) * pace / SHOCK_GROWTH)
+        needs.append(-np.diff(np.log(high - tau + last_step / 2)) * pace / JUMP_GROWTH)
     if isinstance(member, Deck) and member.membrane and section:
         # A defect's edge may jump a distance only if the bar is slow to notice.
         cover = max(member.cover, 0.002)

@@ -1,1 +1,1 @@
-"""The fast path for the papers' decks. An optimisation, which tests hold to the general solver."""
+"""The papers' deck on a tensor-product lattice: a short cut, which tests hold to DOLFINx."""

@@ -1,4 +1,4 @@
-"""The fast path for a deck with binding: Newton's method on the band.
+"""The lattice route for a deck with binding: Newton's method on the band.
 
 With a diagonal mass M, the linearized equations M·(u − before) + h·K·φ = 0 are symmetric in the
 normalised free chloride φ: (M/φ′ + h·K)·φ_new = M·(before − u + φ/φ′). Each iteration is then one

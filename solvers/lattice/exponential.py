@@ -1,4 +1,4 @@
-"""The fast path for a steady deck, whose deficit in τ is one matrix exponential.
+"""The lattice route for a steady deck, whose deficit in τ is one matrix exponential.
 
 With B = (M + γK)⁻¹M, whose eigenvalues z lie in [0, 1], the deficit is exp(−τ·(1/z − 1)/γ) of B
 applied to 1. Interpolating that function in z at Chebyshev points needs one Cholesky factor and

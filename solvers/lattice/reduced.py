@@ -1,4 +1,4 @@
-"""The fast path for a strip that follows the seasons: a step for every month, on few unknowns.
+"""The lattice route for a strip that follows the seasons: a step for every month, on few unknowns.
 
 The first year is solved in full, and the rest in long steps. All fields lie close to the space that
 those samples span, so the equation is projected on it (proper orthogonal decomposition). Its matrix

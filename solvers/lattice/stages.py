@@ -1,4 +1,4 @@
-"""The fast path for a deck that changes in τ: time steps that share factorizations.
+"""The lattice route for a deck that changes in τ: time steps that share factorizations.
 
 The schedule comes in blocks of equal steps. Within one, only the strip's contrast changes the
 matrix. It is factored with a middle contrast, and the flux that the difference carries along the

@@ -1,4 +1,4 @@
-"""The fast path for a deck with overlays or sealed cracks.
+"""The lattice route for a deck with overlays or sealed cracks.
 
 The mesh holds every layer that there will ever be, and what is not there at an age is fixed. Steps
 share factorizations as in `shared_factors.py`, but any number of parts may change, and nothing is

@@ -118,7 +118,7 @@ def _turned(
     embedded = _IN_HEADING.fullmatch(header.cell(min(depths)))
     quantity = f"{embedded['before']} {embedded['after']}".strip() if embedded else ""
     if stated and (both := headings.parse(stated[0])).chloride_units:
-        quantity = f"{'Chloride' * both.says('chloride')} ({both.chloride_units[0]})"
+        quantity = f"{'Chloride' if both.says('chloride') else ''} ({both.chloride_units[0]})"
         stated = [f"Depth ({both.length_unit})"]
         if both.other_unit or both.chloride_units[1:]:
             quantity = both.text

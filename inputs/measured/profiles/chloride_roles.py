@@ -44,7 +44,9 @@ def find_chloride(roles: Roles) -> None:
         roles.give(
             column,
             "chloride",
-            "" if evidence(column) > 1 else "it falls with depth" * falls(roles, column, FALLS),
+            ""
+            if evidence(column) > 1
+            else ("it falls with depth" if falls(roles, column, FALLS) else ""),
         )
     if not roles.having("chloride"):
         first = next(

@@ -20,7 +20,11 @@ class ColumnReading:
         role = {"ignore": "not used", "from": "layer from", "to": "layer to"}.get(
             self.role, self.role
         )
-        unit = f" in {self.unit}" if self.unit else ", unit not stated" * (self.role == "chloride")
+        unit = (
+            f" in {self.unit}"
+            if self.unit
+            else (", unit not stated" if self.role == "chloride" else "")
+        )
         return role + unit + (f" ({self.reason})" if self.reason else "")
 
 
@@ -44,10 +48,10 @@ class TableReading:
             shared.setdefault(column.describe(), []).append(column)
         for description, columns in shared.items():
             names = [" ".join(column.heading.split())[:40] for column in columns if column.heading]
-            shown = ", ".join(f'"{name}"' for name in list(dict.fromkeys(names))[:4]) + ", …" * (
-                len(set(names)) > 4
+            shown = ", ".join(f'"{name}"' for name in list(dict.fromkeys(names))[:4]) + (
+                ", …" if len(set(names)) > 4 else ""
             )
-            word = ("row" if self.across else "column") + "s" * (len(columns) > 1)
+            word = ("row" if self.across else "column") + ("s" if len(columns) > 1 else "")
             place = f"{word} {spans([column.number for column in columns])} {shown}"
             lines.append(f"  {place.strip()}: {description}")
         return lines

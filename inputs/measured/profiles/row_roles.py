@@ -201,8 +201,10 @@ def _check_separator(roles: Roles, column: Column, trusted: bool, keys: Sequence
             f"{drop_advice(roles, first)}, or add {roles.option(column, 'label')} to fit both.",
         )
     if not trusted and (column.kind != "text" or column.heading.says("remark")):
-        dated = " Their ages need a column of their own." * (
-            column.kind == "date" or bool(column.heading.time_unit)
+        dated = (
+            " Their ages need a column of their own."
+            if column.kind == "date" or bool(column.heading.time_unit)
+            else ""
         )
         raise roles.doubt(
             column,

@@ -61,9 +61,13 @@ def _as_ages(row: Row) -> Row:
     if not _is_age_row(row):
         return row
     label = headings.parse(row.filled[0])
-    suffix = f" {label.time_unit}s" * bool(label.time_unit) + " curing" * label.says("curing")
+    suffix = f" {label.time_unit}s" if label.time_unit else ""
+    if label.says("curing"):
+        suffix += " curing"
+    ages = (cell + suffix if is_number(cell) else cell for cell in row.cells)
     return Row(
-        row.number, [cell + suffix * is_number(cell) if measure(cell) else "" for cell in row.cells]
+        row.number,
+        [age if measure(cell) else "" for cell, age in zip(row.cells, ages, strict=True)],
     )
 
 
