@@ -1,7 +1,8 @@
 """Time per realization on one core, as ratios to the textbook script in the same run.
 
 The contenders take turns over several rounds, so that a busy machine slows them alike. Our time
-is that of a whole `chlordeck.run`: draws, solves, the uncracked references, the file and the summary.
+is that of a whole `chlordeck.run`: draws, solves, the uncracked references, the file and the
+summary.
 
 `python benchmarks/speed.py WORD` runs only `thesis` and the jobs with that word in their name.
 """

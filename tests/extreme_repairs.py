@@ -77,7 +77,7 @@ def extreme_repair(kind, seed):
     return found
 
 
-def differences(kind, seed, refinement=None, general=True):
+def differences(kind, seed, refinement=None, by_dolfinx=True):
     """Between a run's solve and a refined one: the worst share, and the worst initiation time in
     units of its tolerance, with an allowance and without. A peak that only just touches the
     threshold has no sure crossing, so the allowance is a threshold lower or higher by the accuracy.
@@ -86,7 +86,7 @@ def differences(kind, seed, refinement=None, general=True):
     scenario = Scenario.from_document(document)
     ours = solve_batch(scenario, scenario.nominal(), Method(sharing=bool(seed % 2)))
     scenario = Scenario.from_document(with_thresholds_around(document, accuracy))
-    method = Method(World().mpi() if general else None, refinement or finer)
+    method = Method(World().mpi() if by_dolfinx else None, refinement or finer)
     fine = solve_batch(scenario, scenario.nominal(), method)
     ages, exact = (np.minimum(each.initiation, scenario.times[-1]) for each in (ours, fine))
     missed = abs(ages - ages.clip(exact[:, 0::3], exact[:, 2::3]))

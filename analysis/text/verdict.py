@@ -42,8 +42,8 @@ def early_corrosion(bar: "BarResult", target: float) -> list[str]:
 
     if uncracked.pf_at_once:
         found.append(
-            f"{share(uncracked, 0)} % of the samples corrode at once in sound concrete, as the chloride "
-            "at the steel is at the threshold from the start."
+            f"{share(uncracked, 0)} % of the samples corrode at once in sound concrete, as the "
+            "chloride at the steel is at the threshold from the start."
         )
     at_once = bar.pf_at_once - uncracked.pf_at_once
     if at_once > 0:

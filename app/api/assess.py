@@ -141,7 +141,7 @@ def _refuse_impossible(scenario: Scenario, table: Table) -> None:
         raise InputError("\n".join([*texts, "That is all but impossible, so no band is given."]))
     if keys_of(scenario, "structure") and count < FEWEST_EFFECTIVE:
         too_few = (
-            f"Only {count:.0f} structures in effect agree with the observations, too few for a "
-            "band. Raise --structures, or the cores' error."
+            f"The observations leave an effective sample size of {count:.0f} structures, too few "
+            "for a band. Raise --structures, or the cores' error."
         )
         raise InputError("\n".join([*texts, too_few]))

@@ -60,22 +60,16 @@ def _check_cores(scenario: Scenario) -> None:
         for name in tables.overlays
         for key in [scenario.source_of(f"overlays.{name}.age")]
     }
-    for other in (
-        ("[mesh]" if tables.mesh else ""),
-        ("[membrane]" if tables.membrane else ""),
-        (
-            "[concrete.binding], unless it is linear,"
-            if not nominal_member(scenario).is_linear
-            else ""
-        ),
-        *(f"an earlier [overlays.{name}]" for name, age in earliest.items() if age < last),
-        (
-            "an earlier [present_profile]"
-            if tables.present_profile and tables.present_profile.age < last
-            else ""
-        ),
-    ):
-        if other and tables.cores:
+    profile = tables.present_profile
+    others = {
+        "[mesh]": tables.mesh,
+        "[membrane]": tables.membrane,
+        "[concrete.binding], unless it is linear,": not nominal_member(scenario).is_linear,
+        **{f"an earlier [overlays.{name}]": age < last for name, age in earliest.items()},
+        "an earlier [present_profile]": profile and profile.age < last,
+    }
+    for other, is_given in others.items():
+        if is_given and tables.cores:
             raise InputError(
                 f"[[cores]] together with {other} is not modelled: a core is compared with the "
                 "closed form for sound concrete. Remove one."
