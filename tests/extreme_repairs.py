@@ -17,6 +17,7 @@ KINDS = {
     "sealing": (0.005, 2.0),
     "sealer": (0.003, 2.0),
     "barred-overlay": (0.005, 2.0),
+    "binding-overlay": (0.005, 2.0),
 }
 
 
@@ -60,7 +61,9 @@ def extreme_repair(kind, seed):
             "life": f"{horizon * spread(0.01, 0.5)} year",
             "applications": pick(1, 3, 12),
         }
-    if kind in ("overlay", "barred-overlay") or (kind == "sealer" and pick(True, False)):
+    if kind in ("overlay", "barred-overlay", "binding-overlay") or (
+        kind == "sealer" and pick(True, False)
+    ):
         del found["cracks"]
     if kind == "barred-overlay":
         bar = spread(0.008, 0.04)
@@ -70,6 +73,13 @@ def extreme_repair(kind, seed):
             "bar_diameter": f"{bar} m",
             "bar_spacing": f"{bar + spread(0.02, 0.3)} m",
         }
+    if kind == "binding-overlay":
+        isotherm = pick(
+            {"isotherm": "langmuir", "alpha": spread(0.05, 1), "beta": spread(0.01, 1)},
+            {"isotherm": "freundlich", "alpha": spread(0.05, 0.5), "beta": spread(0.25, 0.9)},
+        )
+        found["concentration_unit"] = "kg/m^3"
+        found["concrete"]["binding"] = isotherm | {"porosity": 0.1}
     initial = found["concrete"]["initial_chloride"] = pick(0, 0, random.uniform(0, 0.3))
     found["exposure"]["surface_chloride"] += initial
     for bar in found["bars"].values():

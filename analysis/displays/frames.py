@@ -66,7 +66,7 @@ def _of_history(bar: Any) -> dict[str, Floats]:
     """What a member of `evaluate` has once is repeated for each year."""
     found, shape = {}, bar.concentration.shape
     for name in ("concentration", "remaining_area", *_outputs()):
-        if np.ndim(values := getattr(bar, name, None)):
+        if np.ndim(values := getattr(bar, name, 0.0)):
             found[name] = np.broadcast_to(np.reshape(values, (*shape[:-1], -1)), shape)
     return found
 

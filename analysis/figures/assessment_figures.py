@@ -28,7 +28,7 @@ def _band(ax: Any, x: Floats, curves: Sequence[Floats], colour: str, label: str)
 
 def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") -> Figure:
     """A panel for each bar that has the event."""
-    states = {output.key: output.state for output in limit_states()}
+    words = {output.key: output.state for output in limit_states()}
     states: dict[str, list[Any]] = {
         name: [each if event == "initiation" else getattr(each, event) for each in (bar.prior, bar)]
         for name, bar in result.bars.items()
@@ -63,7 +63,7 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
         if result.area_m2 and ax is axes[-1]:
             _area_axis(ax, result.area_m2 / 100)
     for ax in axes[::2]:
-        ax.set_ylabel(f"Share that is {states.get(event, 'corroding')} (%)")
+        ax.set_ylabel(f"Share that is {words.get(event, 'corroding')} (%)")
     assumed = f"ASSUMED: {listed([name_of(key) for key in result.assumed])}"
     if result.assumed:
         figure.suptitle(short(assumed, 300), fontsize=8.5, color=style.WARNING)

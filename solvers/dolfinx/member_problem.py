@@ -53,9 +53,10 @@ def mesh_of(problem: Problem, comm: Any, free: bool = False, whole: bool = False
     """
     if isinstance(problem.member, OwnMesh):
         return users_mesh(problem.member).mesh
-    mesh = _generated(problem, free, whole) if comm.rank == 0 else None
-    shared: TaggedMesh = comm.bcast(mesh) if comm.size > 1 else mesh
-    return shared
+    if comm.size == 1:
+        return _generated(problem, free, whole)
+    mesh: TaggedMesh = comm.bcast(_generated(problem, free, whole) if comm.rank == 0 else None)
+    return mesh
 
 
 def _generated(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
