@@ -106,6 +106,7 @@ def design(
             samples=samples,
             seed=seed,
             ranks=ranks,
+            solver=solver,
         )
         # A distribution that is scaled whole keeps its assumed scatter.
         replaced = [] if key in loaded.random else [key]

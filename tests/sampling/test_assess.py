@@ -143,8 +143,7 @@ COSTS = {"discount_rate": 0.02, "repair": 400, "repair_share": 0.1, "repair_inte
 )
 def test_a_structure_between_those_solved_matches_its_own_run(name, more, tmp_path):
     scenario = deck(name, SPOT | more | {"concrete.factors.site": SITE, "analysis.area": "200 m^2"})
-    spots = 256 if "costs" in more else 64  # a cost rests on the few spots that corrode early
-    result = chlordeck.assess(scenario, tmp_path / "a.h5", **QUICK | {"samples": spots})
+    result = chlordeck.assess(scenario, tmp_path / "a.h5", **QUICK | {"samples": 64})
     with h5py.File(tmp_path / "a.h5") as file:
         table = file["assessment/structures"]
         own = {
@@ -154,9 +153,8 @@ def test_a_structure_between_those_solved_matches_its_own_run(name, more, tmp_pa
         life = table["bars/black/initiation/life_year"][7]
         cost = table["bars/black/present_cost"][7] if "costs" in more else None
     fixed = scenario.with_changes(own | {"analysis.sampler": "sobol"})
-    run = chlordeck.run(
-        fixed, tmp_path / "r.h5", samples=128 if "overlay" in name else 512, ranks=1
-    )
+    samples = 128 if name == "overlay" else 1024  # a cost rests on the few that corrode early
+    run = chlordeck.run(fixed, tmp_path / "r.h5", samples=samples, ranks=1)
     black = run.bars["black"]
     assert (
         (black.service_life_low_year or 99) - 0.5

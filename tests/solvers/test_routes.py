@@ -189,7 +189,7 @@ SITE = 'concrete.factors.site={dist="lognormal",mean=1,cov=0.3,scope="structure"
         ["compare", "thesis", "strip-ageing", "--set", "analysis.horizon=20 year",
          "--set", "analysis.target_probability=0.1"],
         ["sensitivity", "thesis-nominal", "--set", SITE, "--set",
-         'deck.cover={dist="uniform",min=50,max=80,unit="mm"}', "--samples", 16],
+         'deck.cover={dist="uniform",min=50,max=80,unit="mm"}', "--samples", 64],
         ["assess", "thesis-nominal", "--set", SITE, "--structures", 256, "--samples", 64],
         ["design", "thesis-nominal", "--set", SITE, "--vary", "deck.cover", "--life", "20 year",
          "--pf", 0.5, "--samples", 24],
