@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from .api.solve import solve
     from .api.sweep import sweep
     from .inputs.scenario.scenario import Scenario
+    from .physics.model import Model
     from .studies.comparison import Comparison
     from .studies.workbench import Study
 
@@ -48,6 +49,7 @@ _HOMES = {
     ),
     "analysis.statistics.sweep_summary": ("SweepResult",),
     "analysis.statistics.assessment": ("AssessResult",),
+    "physics.model": ("Model",),
     "api.assess": ("assess",),
     "api.compare": ("compare",),
     "api.design": ("DesignResult", "design"),
@@ -86,6 +88,7 @@ __all__ = [
     "FitResult",
     "InputError",
     "Interrupted",
+    "Model",
     "Nomogram",
     "ProfileFit",
     "Report",

@@ -11,6 +11,7 @@ from typing import Any
 from ..physics.laws import SECONDS_PER_YEAR
 
 _DEFINITIONS = f"""
+mega- = 1e6 = M-
 kilo- = 1e3 = k-
 deci- = 1e-1 = d-
 centi- = 1e-2 = c-
@@ -29,6 +30,16 @@ week = 7 day
 year = {SECONDS_PER_YEAR} second = a = yr = y
 month = year / 12
 gram = [mass] = g
+mole = [substance] = mol
+liter = 1e-3 * meter ** 3 = l = L = litre
+newton = 1000 * gram * meter / second ** 2 = N
+pascal = newton / meter ** 2 = Pa
+joule = newton * meter = J
+watt = joule / second = W
+ampere = [current] = A
+coulomb = ampere * second
+volt = watt / ampere = V
+ohm = volt / ampere
 pound = 453.59237 gram = lb
 kelvin = [temperature]; offset: 0 = K
 degree_Celsius = kelvin; offset: 273.15 = degC = celsius

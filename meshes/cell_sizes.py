@@ -31,6 +31,7 @@ MOUTH_SIZE = 0.05  # the top cells' height beside a deep strip, in √τ at the 
 FRONT_CELLS = {"line": (16.0, 80.0), "plane": (7.0, 24.0)}
 #: The further refinement away from a crack: if the front passes steel there, and if it does not.
 SIDEWAYS_FRONT, SIDEWAYS_UNSEEN = 1.5, 0.5
+FIELD_CELLS = 3.0  # in a correlation length
 UNKNOWN_HEAD_START = 100.0
 FOOT, SHARPEST = 0.02, 40.0  # a front is sharp if this share of it is that much slower than all
 TOP_SIZE = 0.25  # the top cells' height, as a share of the swept cells' width
@@ -134,11 +135,33 @@ def _smooth_cover(deck: Deck, scales: Scales, refinement: float) -> list[Feature
     return [Feature(0.0, deck.cover, size, SMOOTH_RATIO).refined(refinement)]
 
 
+def unknown_features(
+    deck: Deck, span: tuple[float, float], refinement: float
+) -> tuple[list[Feature], list[Feature]]:
+    """The cells along the bar and in depth, for a user's model or a random field."""
+    cover, thickness = max(deck.cover, deck.thickness / 50), deck.thickness
+    along, down = [], []
+    if deck.traits:
+        down += [Feature(0.0, 0.0, cover / 20, 1.6), Feature(0.0, cover, cover / 4, 1.6)]
+        down.append(Feature(0.0, thickness, thickness / (24 if 1 in deck.traits.axes else 4), 1.6))
+        if 0 in deck.traits.axes:
+            along.append(Feature(0.0, deck.length, max(cover / 2, deck.length / 200), 1.6))
+    if deck.fields:
+        size = deck.fields.shortest / FIELD_CELLS
+        along.append(Feature(*span, size, 1.6))
+        down.append(Feature(0.0, 2 * cover, size, 1.3))
+    return [each.refined(refinement) for each in along], [each.refined(refinement) for each in down]
+
+
 def _is_worst_at_crack(deck: Deck) -> bool:
     """Whether every bar is assessed in the plane of a crack."""
     assert deck.cracks is not None
     bare = all(bar.holidays is None for bar in deck.bars) and deck.surface >= deck.initial
-    return bare and not deck.membrane and deck.cracks.offset * deck.cracks.spacing <= deck.length
+    return (
+        bare
+        and not (deck.membrane or deck.traits or deck.fields)
+        and deck.cracks.offset * deck.cracks.spacing <= deck.length
+    )
 
 
 def crack_features(

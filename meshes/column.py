@@ -1,6 +1,7 @@
 """The mesh of a column: a quarter of a rectangular one, or a wedge of a round one.
 
-The column's axis is at the origin. The bar is in the corner with x, y > 0, or on the x-axis.
+The column's axis is at the origin. The bar is in the corner with x, y > 0, or on the x-axis. A
+column that lacks symmetry is made of all the mirror images of that part.
 """
 
 import math
@@ -8,7 +9,9 @@ import math
 import numpy as np
 
 from ..common.arrays import Floats
+from ..physics.assumptions import lacks_symmetry
 from ..physics.shapes import Column
+from .cell_sizes import FIELD_CELLS
 from .outline import Loop, Side, Spot, triangulate
 from .round_bar import bar_spots, cover_spots
 from .tagged import EXPOSED, TaggedMesh
@@ -30,16 +33,31 @@ def wedge_angle(column: Column) -> float:
     """From a bar to half way to the next."""
     if column.obstacle is None or column.obstacle.spacing is None:
         return PLAIN_WEDGE
-    return float(min(column.obstacle.spacing / 2 / bar_centre(column)[0], math.pi))
+    angle = float(min(column.obstacle.spacing / 2 / bar_centre(column)[0], math.pi))
+    return math.pi / round(math.pi / angle) if lacks_symmetry(column) else angle
+
+
+def mirrors(column: Column) -> list[Floats]:
+    """The matrices that take the part to each of its images, as far as whole bars fit around."""
+    if not column.is_round:
+        return [np.diag([x, y]) for x in (1.0, -1.0) for y in (1.0, -1.0)]
+    angle = 2 * wedge_angle(column)
+    turns = angle * np.arange(max(math.floor(2 * math.pi / angle + 1e-6), 1))
+    rotations = (
+        np.array([[c, -s], [s, c]]) for c, s in zip(np.cos(turns), np.sin(turns), strict=True)
+    )
+    return [rotation * (1, side) for rotation in rotations for side in (1, -1)]
 
 
 def steel_points(column: Column) -> Floats:
-    """The bar's outline, or its place if it does not obstruct."""
-    if column.obstacle is None:
-        return np.array([bar_centre(column)])
-    angles = np.arange(33 if column.is_round else 64) * np.pi / 32
-    rays = np.column_stack([np.cos(angles), np.sin(angles)])
-    return bar_centre(column) + column.obstacle.radius * rays
+    """The bar's outline, or its place if it does not obstruct. Without symmetry, of all bars."""
+    points = np.array([bar_centre(column)])
+    if column.obstacle:
+        angles = np.arange(33 if column.is_round else 64) * np.pi / 32
+        points = points + column.obstacle.radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    if lacks_symmetry(column):
+        return np.concatenate([points @ matrix.T for matrix in mirrors(column)])
+    return points
 
 
 def column_mesh(column: Column, refinement: float, whole: bool = False) -> TaggedMesh:
@@ -50,8 +68,27 @@ def column_mesh(column: Column, refinement: float, whole: bool = False) -> Tagge
         largest = min(
             largest, max(column.cover / 2, math.sqrt(column.halves[0] * column.halves[-1]) / 25)
         )
+    if column.traits:
+        largest = min(largest, max(column.cover, min(column.halves) / 12))
+    if column.fields:
+        largest = min(largest, column.fields.shortest / FIELD_CELLS)
     spots = [spot.refined(refinement) for spot in spots]
-    return triangulate({"concrete": loops}, spots, largest / refinement)
+    part = triangulate({"concrete": loops}, spots, largest / refinement)
+    return _joined(part, mirrors(column)) if lacks_symmetry(column) else part
+
+
+def _joined(part: TaggedMesh, matrices: list[Floats]) -> TaggedMesh:
+    """Images of a part as one mesh, in which nodes that coincide are one."""
+    from scipy.spatial import KDTree
+
+    points = np.concatenate([part.points @ matrix.T for matrix in matrices])
+    first = [min(same) for same in KDTree(points).query_ball_point(points, 1e-10)]
+    kept, numbers = np.unique(first, return_inverse=True)
+    images = numbers.reshape(len(matrices), -1)
+    cells, exposed = (
+        np.concatenate(images[:, each]) for each in (part.cells, part.boundaries[EXPOSED])
+    )
+    return TaggedMesh(points[kept], part.shape, cells, {}, {EXPOSED: exposed})
 
 
 def _quarter(column: Column) -> tuple[list[Loop], list[Spot]]:

@@ -99,7 +99,9 @@ def crack_skin(deck: Deck, refinement: float) -> list[Feature]:
 
 
 def farthest_reach(deck: Deck, scales: Scales) -> float:
-    """The longest √τ in any material."""
+    """The longest √τ in any material. Nothing is known of how far a user's model reaches."""
+    if deck.traits:
+        return math.inf
     layers = deck.treatments.layers if deck.treatments else []
     own = (math.sqrt(layer.diffusivity.tau(scales.horizon - layer.age)) for layer in layers)
     return max([scales.longest, *own])

@@ -37,7 +37,8 @@ _kept: dict[tuple[object, ...], UsersMesh] = {}
 
 def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
     """Raises InputError with the cause if the file will not do. `ready` is another rank's copy."""
-    key = member.file, member.unit, member.steel, tuple(member.materials)
+    regions = member.traits.regions if member.traits else ()
+    key = member.file, member.unit, member.steel, tuple(member.materials), regions
     if key not in _kept:
         try:
             found = ready or _read(*key)
@@ -51,7 +52,11 @@ def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
 
 @task("Reading the mesh")
 def _read(
-    file: MeshFile, unit: float, bars: tuple[str, ...], materials: tuple[str, ...]
+    file: MeshFile,
+    unit: float,
+    bars: tuple[str, ...],
+    materials: tuple[str, ...],
+    others: tuple[str, ...],
 ) -> UsersMesh:
     msh = parse(file.content)
     body = _body(msh)
@@ -60,8 +65,9 @@ def _read(
     cells, first, place = _distinct(np.concatenate([block.nodes for block in body]))
     ranges = np.split(place, np.cumsum([len(block.nodes) for block in body])[:-1])
     regions = {}
-    for name in materials:
-        _group(msh, name, f"[materials.{name}]", [dimension])
+    for name in dict.fromkeys((*materials, *others)):
+        purpose = f"[materials.{name}]" if name in materials else "the model's s.region"
+        _group(msh, name, purpose, [dimension])
         parts = (rows for rows, block in zip(ranges, body, strict=True) if name in block.groups)
         regions[name] = np.unique(np.concatenate(list(parts)))
     exposed = _group(msh, EXPOSED, "the surface that the salt reaches", [dimension - 1])

@@ -5,12 +5,14 @@ folded onto it; under a membrane without cracks, half a defect spacing is. With 
 covers the assessed length and a margin that chloride does not cross.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
 from ..common.arrays import Floats, Numbers
+from ..physics.assumptions import lacks_symmetry, obeys_maximum_principle
 from ..physics.features import Row
 from ..physics.laws import crack_openness
 from ..physics.member import Member
@@ -25,6 +27,7 @@ from .tagged import CRACK, EXPOSED, STRIP, TaggedMesh
 
 Kind = TypeVar("Kind", bound=Member)
 MARGIN = 4.2  # in √τ: beyond the assessed length, under a membrane
+UNKNOWN_REACH = 2.0
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ def without_cracks(member: Kind) -> Kind:
 def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = False) -> Section:
     """The section for `deck`. An `unfolded` one shows the whole assessed length and thickness."""
     cracks, membrane = deck.cracks, deck.membrane
+    unfolded = unfolded or lacks_symmetry(deck)
     if membrane:
         refinement *= MEMBRANE_COARSENING
     elif cracks and deck.is_overlaid:
@@ -87,13 +91,16 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
     start, end, edges = _extent(deck, scales, fold)
     depth = min(cracks.depth, deck.thickness) if cracks else 0.0
     reached = max(deck.cover, depth) + REACH * scales.longest
-    bottom = deck.thickness if unfolded else min(deck.thickness, reached)
+    bottom = deck.thickness if unfolded or deck.traits else min(deck.thickness, reached)
     fixed = deck.treatments.levels if deck.treatments else [0.0]
     depth = next((level for level in (bottom, *fixed[1:]) if abs(level - depth) < HAIR), depth)
 
     across = [Feature(start, end, end - start, 2.0)]
     down = cell_sizes.cover_features(deck, scales, refinement)
     down += layers.layer_features(deck, scales, refinement) if deck.treatments else []
+    if deck.traits or deck.fields:
+        along, deep = cell_sizes.unknown_features(deck, (start, end), refinement)
+        across, down = across + along, down + deep
     if cracks:
         sideways, tip = cell_sizes.crack_features(deck, scales, depth, depth < bottom, refinement)
         if deck.treatments:
@@ -146,7 +153,10 @@ def _window(deck: Deck, scales: Scales) -> tuple[float, float]:
     """However fast the concrete, chloride does not travel past several defects unabsorbed."""
     row = deck.membrane or deck.cracks
     assert row is not None
-    margin = min(MARGIN * scales.longest, 6 * max(row.spacing, deck.thickness))
+    longest = scales.longest
+    if not obeys_maximum_principle(deck):  # whose head start is a guess, and far too generous here
+        longest *= UNKNOWN_REACH / math.sqrt(cell_sizes.head_start(deck))
+    margin = min(MARGIN * longest, 6 * max(row.spacing, deck.thickness))
     if deck.cracks and deck.cracks.width:
         margin = (
             margin / (1 - min(deck.cracks.width / deck.cracks.spacing, 0.5)) + deck.cracks.width

@@ -30,3 +30,9 @@ def is_monotonic_in_depth(member: Member) -> bool:
     Only then is it known beforehand which point of a bar is the worst.
     """
     return member.parts <= _MONOTONIC
+
+
+def lacks_symmetry(member: Member) -> bool:
+    """Whether its solution may differ between mirror images: along a deck, or around a column."""
+    axes = member.traits.axes if member.traits else frozenset()
+    return bool(member.fields or (0 in axes if isinstance(member, Deck) else axes))

@@ -16,7 +16,8 @@ from .binding import Binding
 from .diffusivity import Diffusivity
 from .exposure import CONSTANT, Exposure
 from .features import Cracks, Membrane
-from .model import DIFFUSION, Model, is_ficks_law
+from .model import DIFFUSION, Model, ModelTraits, is_ficks_law
+from .random_field import RandomFields
 from .repairs import PresentProfile
 from .section_loss import SectionLoss
 from .treatments import Treatments
@@ -55,6 +56,10 @@ class Member:
     bars: tuple[Bar, ...]
     exposure: Exposure = CONSTANT
     model: Model = field(default=DIFFUSION, repr=False)
+    #: Of a user's model.
+    traits: ModelTraits | None = None
+    #: One, or one for each month, if the model uses them.
+    temperatures: tuple[Numbers, ...] | None = None
     #: The model's, by name.
     parameters: Mapping[str, Numbers] = field(default_factory=dict)
     #: None also for a linear isotherm, which only lowers the diffusivity.
@@ -63,6 +68,7 @@ class Member:
     cracks: Cracks | None = None
     membrane: Membrane | None = None
     treatments: Treatments | None = None
+    fields: RandomFields | None = None
 
     @functools.cached_property
     def parts(self) -> frozenset[object]:

@@ -6,18 +6,24 @@ UFL is imported where a form is built, so that a run that needs no form does not
 import functools
 import inspect
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
+
+from ..common.errors import InputError
 
 
 class Model:
-    """Fick's second law. The equation is d/dt storage + transport = 0, for every test function.
+    """The equation d/dt storage + transport = 0, for every test function. As it is, Fick's law.
 
-    Each method gets the symbols `s`, in metres, years and the scenario's concentration unit.
+    Derive from it, and give an instance to `load_scenario`. Each method gets the symbols `s`, in
+    metres, years, kelvin and the scenario's concentration unit; docs/extending.md lists them.
     """
 
     unknowns: ClassVar[tuple[str, ...]] = ("chloride",)
     #: By name, the unit in which the forms get each.
     parameters: ClassVar[Mapping[str, str]] = {}
+    #: In years. Set it if something happens that a long time step could jump over.
+    longest_step: float | None = None
 
     def initial(self, s: Any) -> dict[str, Any]:
         """Each unknown in new concrete."""
@@ -41,6 +47,32 @@ class Model:
 
 
 DIFFUSION = Model()
+
+
+class RecordedModel(Model):
+    """Stands for the model that a result file names. It cannot be solved."""
+
+    def storage(self, s: Any) -> Any:
+        raise InputError("a result file runs no code. Give its model with --model.")
+
+
+RECORDED = RecordedModel()
+
+
+@dataclass(frozen=True)
+class ModelTraits:
+    """What the forms of a user's model show."""
+
+    #: The names of the symbols that it uses, such as "age" or "parameters.rate".
+    uses: frozenset[str]
+    #: The coordinates that it depends on, or has a direction along. It has no mirror across those.
+    axes: frozenset[int]
+    #: The groups of a user's mesh that it integrates over.
+    regions: tuple[str, ...]
+    fixes_chloride: bool
+    #: 3 if it can only be written on a 3-D mesh.
+    dimension: int
+
 
 #: The equation that the closed forms and the other short cuts solve, as its methods end.
 _FICKS_LAW = {

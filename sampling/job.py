@@ -2,7 +2,9 @@
 
 import contextlib
 import logging
+import pickle
 import signal
+import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -11,6 +13,7 @@ from typing import TypeVar
 
 from ..common.errors import Interrupted, SetupError
 from ..common.tasks import task
+from ..inputs.scenario.user_model import UserModel
 from ..solvers.dolfinx.installation import check_present
 from . import resumption, workload
 from .execution import Execution
@@ -57,6 +60,7 @@ class Job:
         first, self._run_id, self._continuing = not self._run_id, target.run_id, True
         if finished:
             return
+        models = list({case.scenario.model for case in cases if case.scenario.model})
         report = report_folder(self.path)
         if first and world.is_root and report.is_dir():
             log.warning(f"{report} shows an earlier result. Make it again with `report --force`.")
@@ -66,8 +70,8 @@ class Job:
                 task("Solving", "samples", major=self._execution.progress) as solving,
                 stop_requests([signal.SIGINT], self._stop, lambda: solving.rename(STOPPING)),
             ):
-                if not (ranks > 1 and self._filled_by(ranks, target, solving.update)):
-                    fill(target, world, self._stop, solving.update)
+                if not (ranks > 1 and self._filled_by(ranks, target, models, solving.update)):
+                    fill(target, models, world, self._stop, solving.update)
         finally:
             if world.is_root:
                 target.discard()
@@ -111,10 +115,19 @@ class Job:
             return self._execution.ranks or 1
         return self._work.suitable_ranks(missing)
 
-    def _filled_by(self, ranks: int, target: Target, progress: Progress) -> bool:
+    def _filled_by(
+        self, ranks: int, target: Target, models: Sequence[UserModel], progress: Progress
+    ) -> bool:
         log.info(f"Starting {ranks} ranks.")
-        if launcher.start_ranks(ranks, [target.to_json()], self._stop, progress):
-            return True
+        with contextlib.ExitStack() as stack:
+            arguments = [target.to_json()]
+            if models:  # in a file that only this user can read or change
+                file = stack.enter_context(tempfile.NamedTemporaryFile(prefix="chlordeck-"))
+                pickle.dump(models, file)
+                file.flush()
+                arguments.append(file.name)
+            if launcher.start_ranks(ranks, arguments, self._stop, progress):
+                return True
         problem = "No mpiexec that works with this Python's MPI was found (see `chlordeck doctor`)."
         if self._execution.ranks:
             raise SetupError(f"{problem} Use -n 1.")

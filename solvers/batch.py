@@ -49,8 +49,8 @@ class Batch:
     scenario: Scenario
     #: Every input, with a value for each sample.
     values: Mapping[str, Floats]
-    #: The samples' numbers in their run.
-    numbers: Indices
+    #: The samples' numbers in their run; None for the nominal member.
+    numbers: Indices | None
     method: Method = FAST
     #: Called after each member that is solved on a mesh.
     between: Callable[[], None] = lambda: None
@@ -58,7 +58,7 @@ class Batch:
     _row: int = 0
 
     def __len__(self) -> int:
-        return len(self.numbers)
+        return len(next(iter(self.values.values())))
 
     @functools.cached_property
     def members(self) -> Member:
@@ -77,7 +77,8 @@ class Batch:
         if chosen.all():
             return self
         values = {key: column[chosen] for key, column in self.values.items()}
-        return replace(self, values=values, numbers=self.numbers[chosen], _row=0)
+        numbers = None if self.numbers is None else self.numbers[chosen]
+        return replace(self, values=values, numbers=numbers, _row=0)
 
     def each(self) -> Iterator[Member]:
         for row, member in enumerate(each_member(self.scenario, self.values)):
@@ -98,8 +99,10 @@ class Batch:
         inputs = "".join(
             f"\n  {key} = {float(column[row])!r} {self.scenario.unit_of(key)}".removesuffix(" 1")
             for key, column in self.values.items()
+            if key in self.scenario.inputs
         )
-        return SolveError(f"Realization {self.numbers[row]} failed: {cause}. Its inputs:{inputs}")
+        name = "The nominal member" if self.numbers is None else f"Realization {self.numbers[row]}"
+        return SolveError(f"{name} failed: {cause}. Its inputs:{inputs}")
 
 
 def every_sample(batch: Batch) -> Mask:

@@ -27,6 +27,7 @@ from .discretization.problem import PointValues, Problem
 from .histories import Histories
 from .lattice import solver as lattice
 from .lattice import steady
+from .resolution import refinement_of
 from .shared import sharing
 from .uncracked import Solution, Solver, has_exact_reference, solve_with_reference
 
@@ -55,9 +56,10 @@ def _by_exponentials(batch: Batch) -> Solution:
 
 def _one_by_one(batch: Batch) -> Solution:
     solver, exact, solved = mesh_solver(batch.scenario, batch.method), _exact_reference(batch), []
+    refinement = refinement_of(batch)
     for row, member in enumerate(batch.each()):
         own = Histories(exact.concentration[:, row], exact.initiation[:, row]) if exact else None
-        solved.append(solve_with_reference(member, batch.times, batch.refinement, solver, own))
+        solved.append(solve_with_reference(member, batch.times, refinement, solver, own))
     return Solution(*map(_stacked, zip(*solved, strict=True)))
 
 

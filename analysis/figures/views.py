@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from ...meshes.column import wedge_angle
+from ...meshes.column import mirrors, wedge_angle
 from ...meshes.field import Plane
+from ...physics.assumptions import lacks_symmetry
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck, OwnMesh
 
@@ -38,15 +39,15 @@ def views_of(member: Member, zone: float) -> list[View]:
             )
         ]
     assert isinstance(member, Deck) and member.obstacle and member.obstacle.spacing
-    mirrors, labels = (
+    flips, labels = (
         [np.diag([side, -1.0]) for side in (1, -1)],
         ("Across the bars (mm)", "Depth (mm)"),
     )
     shifts = [(k * member.obstacle.spacing, zone) for k in (0, 1)]
     if member.cracks is None:
-        return [View("", None, [(m, shift) for m in mirrors for shift in shifts], labels, True)]
-    across = [(mirror[:, ::-1], shift) for mirror in mirrors for shift in shifts]
-    along = [(mirror, (0.0, zone)) for mirror in mirrors]
+        return [View("", None, [(m, shift) for m in flips for shift in shifts], labels, True)]
+    across = [(mirror[:, ::-1], shift) for mirror in flips for shift in shifts]
+    along = [(mirror, (0.0, zone)) for mirror in flips]
     return [
         View("through the bar", Plane(2, 1e-9), along, ("From the crack (mm)", labels[1]), True),
         View("in the crack", Plane(0, 1e-9), across, labels, True),
@@ -54,16 +55,16 @@ def views_of(member: Member, zone: float) -> list[View]:
 
 
 def _symmetries(column: Column) -> list[Floats]:
+    """A round column shows a few of its bars, with the middle one on top."""
+    if lacks_symmetry(column):
+        return [np.eye(2)]
+    images = mirrors(column)
     if not column.is_round:
-        return [np.diag([x, y]) for x in (1.0, -1.0) for y in (1.0, -1.0)]
-    angle = 2 * wedge_angle(column)
-    count = max(math.floor(2 * math.pi / angle + 1e-6), 1)
-    count = min(count, MOST_BARS) if column.obstacle else count
-    turns = math.pi / 2 + angle * (np.arange(count) - (count - 1) // 2)
-    rotations = [
-        np.array([[c, -s], [s, c]]) for c, s in zip(np.cos(turns), np.sin(turns), strict=True)
-    ]
-    return [rotation * (1, side) for rotation in rotations for side in (1, -1)]
+        return images
+    images = images[: 2 * MOST_BARS] if column.obstacle else images
+    turn = math.pi / 2 - 2 * wedge_angle(column) * ((len(images) // 2 - 1) // 2)
+    rotation = np.array([[math.cos(turn), -math.sin(turn)], [math.sin(turn), math.cos(turn)]])
+    return [rotation @ image for image in images]
 
 
 def _of_own_mesh(member: OwnMesh) -> list[View]:

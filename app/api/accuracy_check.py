@@ -31,7 +31,7 @@ def stated_accuracy(member: Member) -> float:
         return 0.015
     if member.obstacle and member.cracks:
         return 0.006
-    return 0.005 if member.binding or member.treatments else 0.003
+    return 0.005 if member.binding or member.treatments or member.traits or member.fields else 0.003
 
 
 def _finer(member: Member) -> float:

@@ -14,6 +14,7 @@ from ..sampling.draws.samples import sobol_dimension
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command
+from .load_model import ModelSource, load_model
 from .load_scenario import Source, load, load_for_sampling
 from .locations import Location, Output
 from .sweep import run_cases
@@ -29,13 +30,15 @@ def compare(
     output: Location | None = None,
     *,
     changes: Changes = (),
+    model: ModelSource | None = None,
     samples: int | None = None,
     seed: int | None = None,
     **options: Unpack[JobOptions],
 ) -> SweepResult:
     """Run scenarios with the same draws, and rank each one's bars by life and by cost.
 
-    They are named after their files, or by the keys of a mapping. `changes` apply to all of them.
+    They are named after their files, or by the keys of a mapping. `changes` and `model` apply
+    to all of them.
     The result's `ranking` has the best first, and `recommendation` says it in words. The rest is
     as in `run`.
     """
@@ -43,10 +46,10 @@ def compare(
     path, resuming, _ = target = Output.of(output, execution)
 
     def prepare() -> list[Case]:
-        loaded = {}
+        loaded, given = {}, None if model is None else load_model(model)
         for name, source in _named(scenarios).items():
             try:
-                found = load(source, changes, resuming, label=f"{name}: ")
+                found = load(source, changes, resuming, label=f"{name}: ", model=given)
                 loaded[name] = load_for_sampling(found, samples, seed, execution.changes)
             except InputError as error:
                 note = "\nEvery change of --set applies to all the scenarios." if changes else ""

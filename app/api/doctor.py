@@ -116,9 +116,9 @@ def _forms_folder() -> str:
     from ..meshes.cells import Shape
     from ..physics.model import DIFFUSION
     from ..solvers.dolfinx.compiler import forms_folder
-    from ..solvers.dolfinx.forms import forms_of
+    from ..solvers.dolfinx.forms import Forms
 
-    forms = forms_of(DIFFUSION, Shape("quadrilateral"))
+    forms = Forms(DIFFUSION, Shape("quadrilateral"))
     return str(forms_folder(list(forms.definitions.values())))
 
 

@@ -15,8 +15,8 @@ def examples() -> dict[str, str]:
 
 
 def example(name: str) -> str:
-    """The text of a bundled scenario with its comments, or of the script that makes its mesh."""
-    scripts = [path.name for path in FOLDER.glob("*.geo")]
+    """The text of a bundled scenario with its comments, or of its model or its mesh's script."""
+    scripts = [path.name for path in FOLDER.iterdir() if path.suffix in (".geo", ".py")]
     if name not in (known := [*examples(), *scripts]):
         raise InputError(f"There is no example {name}. {suggestion(name, known)}")
     return (FOLDER / (name if name in scripts else f"{name}.toml")).read_text("utf-8")

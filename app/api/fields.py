@@ -16,6 +16,7 @@ from ..sampling.ranks.world import World
 from ..sampling.store import field_files
 from ..sampling.store.destinations import check_output, real_path
 from ..sampling.store.lock import claim
+from ..solvers.resolution import model_refinement
 
 PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")
@@ -58,12 +59,16 @@ def write_fields(path: Path, scenario: Scenario, world: World) -> None:
         _write_picture(path, scenario, world)
 
 
+def _refinement(scenario: Scenario) -> float:
+    return scenario.analysis.refinement * model_refinement(scenario)
+
+
 def _write_series(path: Path, scenario: Scenario, world: World) -> None:
     from ..solvers.dolfinx.fields import FieldSolve
 
     member, times = nominal_member(scenario), scenario.times
     with world.aborting():
-        solver = FieldSolve(member, times, scenario.analysis.refinement, world.mpi())
+        solver = FieldSolve(member, times, _refinement(scenario), world.mpi())
         mesh, frames = solver.at_nodes(quadratic=not field_files.is_xdmf(path))
     if isinstance(member, Deck):  # its mesh starts below the convection zone
         zone = scenario.nominal().get("exposure.convection_zone", [0.0])[0]
@@ -94,7 +99,7 @@ def _write_picture(path: Path, scenario: Scenario, world: World) -> None:
     member, times = nominal_member(scenario), scenario.times
     shown = times[sorted({0, len(times) // 3, len(times) - 1})]
     with world.aborting():
-        field = FieldSolve(member, shown, scenario.analysis.refinement, world.mpi()).gather()
+        field = FieldSolve(member, shown, _refinement(scenario), world.mpi()).gather()
 
     def draw() -> None:
         from ..analysis.figures import member_figures, style

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,10 @@ from ..analysis.labels.cautions import of_inputs, unused_observations
 from ..common.errors import InputError, suggestion
 from ..inputs.scenario import documents
 from ..inputs.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
+from ..inputs.scenario.user_model import UserModel
 from .examples import FOLDER, examples
 from .keywords import for_python
+from .load_model import ModelSource, load_model
 from .locations import Location, as_path
 
 Source = Location | Mapping[str, Any] | Scenario
@@ -20,34 +23,42 @@ log = logging.getLogger("chlordeck")
 
 
 @for_python()
-def load_scenario(source: Source, changes: Changes = ()) -> Scenario:
+def load_scenario(
+    source: Source, changes: Changes = (), *, model: ModelSource | None = None
+) -> Scenario:
     """Read and check a scenario: a file, the name of a bundled example, or a dict of its tables.
 
     `changes` set keys first, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]. Warnings go to
-    the logger "chlordeck".
+    the logger "chlordeck". `model` is an instance of your own `Model`, or its file as "FILE.py" or
+    "FILE.py:Class". It then holds wherever the scenario is used.
     """
-    return load(source, changes)
+    return load(source, changes, model=None if model is None else load_model(model))
 
 
 def load(
-    source: Source, changes: Changes = (), resuming: Location | None = None, label: str = ""
+    source: Source,
+    changes: Changes = (),
+    resuming: Location | None = None,
+    label: str = "",
+    model: UserModel | None = None,
 ) -> Scenario:
     """`resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone.
 
     `label` goes before each warning.
     """
     if isinstance(source, Scenario):
-        scenario = source.with_changes(changes) if changes else source
+        source = replace(source, model=model) if model else source
+        scenario = source.with_changes(changes) if changes or model else source
     elif isinstance(source, Mapping):
         document = documents.changed(documents.of(source), changes)
-        scenario = Scenario.from_document(document)
+        scenario = Scenario.from_document(document, model=model)
     else:
         meshes: MeshSource = from_disk
         if resuming:
             from ..sampling.store.mesh_copies import disk_or_result
 
             meshes = disk_or_result(as_path(resuming))
-        scenario = read_scenario(_locate(source), changes, meshes)
+        scenario = read_scenario(_locate(source), changes, meshes, model)
     for warning in of_inputs(scenario):
         if warning not in scenario.logged:
             log.warning(label + warning)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 def load(
     scenario: str,
     settings: list[str] | None,
+    model: str | None,
     overriding: Mapping[str, str] | None = None,
     resuming: Path | None = None,
 ) -> "Scenario":
@@ -27,7 +28,12 @@ def load(
     from ..api import load_scenario as api
 
     warn_of_overrides(settings, overriding or {})
-    return World.find().on_root(lambda: api.load(scenario, settings or (), resuming))
+
+    def read() -> "Scenario":
+        given = None if model is None else api.load_model(model)
+        return api.load(scenario, settings or (), resuming, model=given)
+
+    return World.find().on_root(read)
 
 
 def warn_of_overrides(settings: list[str] | None, overriding: Mapping[str, str]) -> None:

@@ -12,7 +12,18 @@ from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
-from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings, Solver
+from .options import (
+    Force,
+    Json,
+    ModelFile,
+    Ranks,
+    ResultFile,
+    Resume,
+    ScenarioName,
+    Seed,
+    Settings,
+    Solver,
+)
 
 if TYPE_CHECKING:
     from ..analysis.statistics.assessment import AssessResult
@@ -29,6 +40,7 @@ def assess(
     ] = 2048,
     seed: Seed = None,
     settings: Settings = None,
+    model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
@@ -39,7 +51,7 @@ def assess(
     file = file or named_after(scenario, "-assessment.h5")
     own = dict.fromkeys(("analysis.samples", "analysis.sampler"), "`assess`")
     loaded = load(
-        scenario, settings, own | sampling_keys(None, seed, solver), file if resume else None
+        scenario, settings, model, own | sampling_keys(None, seed, solver), file if resume else None
     )
     plot = beside(file, ".png", force, resume)
     from ..api import assess as api

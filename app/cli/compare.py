@@ -8,7 +8,7 @@ import typer
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, sampling_keys, warn_of_overrides
-from .options import Force, Json, Ranks, Resume, Samples, Seed, Settings, Solver
+from .options import Force, Json, ModelFile, Ranks, Resume, Samples, Seed, Settings, Solver
 from .sweep import save
 
 
@@ -23,6 +23,7 @@ def compare(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
@@ -38,6 +39,7 @@ def compare(
         scenarios,
         file,
         changes=settings or (),
+        model=model,
         samples=samples,
         seed=seed,
         **job_options(ranks, resume, force, solver),

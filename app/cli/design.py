@@ -15,6 +15,7 @@ from .arguments import beside, job_options, load, named_after, sampling_keys, sh
 from .options import (
     Force,
     Json,
+    ModelFile,
     Ranks,
     ResultFile,
     Resume,
@@ -67,6 +68,7 @@ def design(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
@@ -80,7 +82,7 @@ def design(
     if (pf, beta) != (None, None):
         overriding["analysis.target_probability"] = "--pf" if beta is None else "--beta"
     resuming = (file or named_after(scenario, "-nomogram.h5")) if resume else None
-    loaded = load(scenario, settings, overriding, resuming)
+    loaded = load(scenario, settings, model, overriding, resuming)
     from ..api import design as api
     from ..api.nomogram import nomogram
 

@@ -48,6 +48,13 @@ Folder = Annotated[
 ]
 Samples = Annotated[int | None, typer.Option(metavar="N", help="The number of realizations.")]
 Seed = Annotated[int | None, typer.Option(metavar="S", help="The seed of the random draws.")]
+ModelFile = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE.py",
+        help="Solve the chlordeck.Model in this file, which is run. Of several, FILE.py:Class.",
+    ),
+]
 Solver = Annotated[
     str | None,
     typer.Option(

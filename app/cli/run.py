@@ -12,6 +12,7 @@ from .arguments import beside, job_options, load, named_after, sampling_keys
 from .options import (
     Force,
     Json,
+    ModelFile,
     Ranks,
     ResultFile,
     Resume,
@@ -32,6 +33,7 @@ def run(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
     precision: Annotated[
@@ -59,7 +61,11 @@ def run(
     limit = {"analysis.samples": "--precision"} if precision is not None else {}
     file = file or named_after(scenario, ".h5")
     loaded = load(
-        scenario, settings, limit | sampling_keys(samples, seed, solver), file if resume else None
+        scenario,
+        settings,
+        model,
+        limit | sampling_keys(samples, seed, solver),
+        file if resume else None,
     )
     plot = beside(file, ".png", force, resume)
     from ..api import run as api

@@ -9,7 +9,18 @@ from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
-from .options import Force, Json, Ranks, ResultFile, Resume, ScenarioName, Seed, Settings, Solver
+from .options import (
+    Force,
+    Json,
+    ModelFile,
+    Ranks,
+    ResultFile,
+    Resume,
+    ScenarioName,
+    Seed,
+    Settings,
+    Solver,
+)
 
 if TYPE_CHECKING:
     from ..analysis.statistics.indices import SensitivityResult
@@ -23,6 +34,7 @@ def sensitivity(
     ] = 1024,
     seed: Seed = None,
     settings: Settings = None,
+    model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
@@ -32,7 +44,7 @@ def sensitivity(
     """Find which inputs decide whether the steel corrodes: Sobol' indices over time."""
     file = file or named_after(scenario, "-sensitivity.h5")
     own = sampling_keys(samples, seed, solver) | {"analysis.sampler": "`sensitivity`"}
-    loaded = load(scenario, settings, own, file if resume else None)
+    loaded = load(scenario, settings, model, own, file if resume else None)
     plot = beside(file, ".png", force, resume)
     from ..api import sensitivity as api
 

@@ -12,6 +12,7 @@ from .arguments import axes, beside, job_options, load, named_after, sampling_ke
 from .options import (
     Force,
     Json,
+    ModelFile,
     Ranks,
     ResultFile,
     Resume,
@@ -40,6 +41,7 @@ def sweep(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
     resume: Resume = False,
@@ -50,7 +52,7 @@ def sweep(
     values, factors = axes(vary), axes(scale)
     file = file or named_after(scenario, "-sweep.h5")
     overriding = sampling_keys(samples, seed, solver) | dict.fromkeys(values, "--vary")
-    loaded = load(scenario, settings, overriding, file if resume else None)
+    loaded = load(scenario, settings, model, overriding, file if resume else None)
     plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     from ..api import sweep as api
 

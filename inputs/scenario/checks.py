@@ -11,6 +11,7 @@ from ..chloride import ChlorideUnit
 from . import life_checks, member_checks, observations, profile_checks
 from .correlation import copula
 from .distributions import Distribution
+from .field_checks import check_fields
 from .inputs import CHLORIDE, Input, Quantity, SameAs
 from .keys import key_of, leaves
 from .ranges import Ranges
@@ -120,6 +121,7 @@ def check_inputs(
         ranges.cut(key, quantity.low, quantity.high, quantity.describe_range())
         ranges.limit(key, -math.inf, quantity.limit, f"at most {quantity.show(quantity.limit)}")
     fit_together(ranges, tables)
+    check_fields(ranges, tables)
     copula(tables.correlation, ranges.inputs)
     return ranges.inputs, ranges.warnings + _doubts(ranges, tables)
 
@@ -163,7 +165,7 @@ def unusual(
     key: str, quantity: Quantity, median: Callable[[], float], tables: ScenarioTables
 ) -> Iterator[str]:
     """A value that is possible, but more likely in a wrong unit."""
-    if quantity.unit == "m^2/s":
+    if quantity.unit == "m^2/s" and not key.startswith("parameters."):
         low, high = USUAL_DIFFUSION
         high *= 10 if tables.concrete.binding else 1  # in the pores
         if not low <= median() <= high:
@@ -185,6 +187,8 @@ def check_physical(
     """Refuse a value that no structure can have. A distribution's tail may reach past it."""
     chloride = ChlorideUnit.parse(unit)
     for key, value in inputs.items():
+        if key.startswith("parameters."):
+            continue
         if isinstance(value, SameAs) or quantities[key].unit not in (CHLORIDE, "m^2/s"):
             continue
         high = value

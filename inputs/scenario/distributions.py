@@ -49,6 +49,8 @@ class Distribution:
     nominal: float | None = None
     #: Whether it varies from "spot" to spot, or has one unknown value for the "structure".
     scope: str = SCOPES[0]
+    #: In metres, if it is a random field.
+    correlation_length: float | None = None
     #: The input's physical range, which cuts the distribution further.
     bounds: tuple[float, float] = (-math.inf, math.inf)
 

@@ -94,6 +94,15 @@ class Quantity:
         return f" {value:g} means {100 * value:g} %. For {value:g} %, write {value / 100:g}."
 
 
+_CORRELATION_LENGTH = Quantity("m", '"0.25 m"', TINY)
+
+
+def parameter_quantity(unit: str) -> Quantity:
+    """Of a model's parameter, in the unit that the model names: "1" is none."""
+    unit = "" if unit.strip() == "1" else unit
+    return Quantity(unit, "0.5" if unit in ("", CHLORIDE) else f'"1 {unit}"', -math.inf)
+
+
 @dataclass(frozen=True)
 class Context:
     """What reading an input needs from the rest of the scenario."""
@@ -148,6 +157,8 @@ def write_input(value: Input, quantity: Quantity, factor: float = 1.0) -> Any:
         elif item is not None and math.isfinite(item):
             table[name] = tidy(item * factor)
     table |= {} if value.scope == SCOPES[0] else {"scope": value.scope}
+    if value.correlation_length:
+        table["correlation_length"] = f"{value.correlation_length!r} m"
     return table | ({"unit": quantity.unit} if quantity.dimensional else {})
 
 
@@ -197,7 +208,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         problem = "has no dist" if family is None else "names an unknown distribution"
         raise ValueError(f"{problem}. {suggestion(str(family), FAMILIES)}")
     needed = FAMILIES[family]
-    allowed = [*needed, "min", "max", "nominal", "unit", "scope"]
+    allowed = [*needed, "min", "max", "nominal", "unit", "scope", "correlation_length"]
     allowed += ["cov"] if "sd" in needed else []
     allowed += FILE_OPTIONS if family in ("histogram", "data") else ()
     for name in table.keys() - allowed:
@@ -211,6 +222,12 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         )
     if (scope := table.pop("scope", SCOPES[0])) not in SCOPES:
         raise ValueError(f"has an unknown scope. {suggestion(str(scope), SCOPES)}")
+    length = None
+    if "correlation_length" in table:
+        try:
+            length = read_constant(table.pop("correlation_length"), _CORRELATION_LENGTH, context)
+        except ValueError as problem:
+            raise ValueError(f"is wrong: its correlation_length {problem}") from None
     unit = table.pop("unit", None)
     if unit is not None and not isinstance(unit, str):
         raise ValueError('needs its unit as text, such as unit = "mm".')
@@ -228,7 +245,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
         raise ValueError("depends on where its unit has its zero. Use K, or a normal with sd.")
     if "cov" in parameters:
         parameters["sd"] = tidy(parameters.pop("cov") * abs(parameters["mean"]))
-    distribution = Distribution(family, scope=scope, **parameters)
+    distribution = Distribution(family, scope=scope, correlation_length=length, **parameters)
     _check(distribution)
     return distribution
 

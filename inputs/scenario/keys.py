@@ -5,7 +5,7 @@ import typing
 from collections.abc import Iterator
 from typing import Any
 
-from .inputs import Quantity, write_input
+from .inputs import Quantity, parameter_quantity, write_input
 from .schema import ScenarioTables, Table
 
 Path = tuple[str | int, ...]
@@ -63,6 +63,8 @@ def leaves(table: Table, path: Path = ()) -> Iterator[tuple[Path, Any, Quantity 
         for place, item in items:
             if isinstance(item, Table):
                 yield from leaves(item, place)
+            elif isinstance(table, ScenarioTables) and table.model and name == "parameters":
+                yield place, item, parameter_quantity(table.model.parameters[str(place[-1])])
             elif item is not None:
                 yield place, item, quantity
 

@@ -16,10 +16,13 @@ from ...physics.exposure import CONSTANT, BuildUp, Exposure, SealedBuildUp
 from ...physics.features import OPEN_CRACK_DIFFUSION, Cracks, Membrane
 from ...physics.laws import SECONDS_PER_YEAR
 from ...physics.member import Bar, Member, Obstacle
+from ...physics.model import RECORDED
+from ...physics.random_field import RandomField, RandomFields, score_key
 from ...physics.repairs import SIMPLE_REPAIRS, NewLayer, Overlay, PresentProfile, Repair
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import DIGITS, Treatments
+from .field_checks import FIELD_KEYS
 from .scenario import Scenario
 from .schema import ProfileTable
 
@@ -40,6 +43,10 @@ def realize(scenario: Scenario, values: Values) -> Member:
     }
     if binding and binding.isotherm != "linear":
         common |= {"binding": binding, "model": WITH_BINDING}
+    if tables.model:
+        common |= _users_model(scenario, values)
+    if scenario.fields:
+        common["fields"] = _fields(scenario, values)
 
     def material(key: str) -> Diffusivity:
         """It has the concrete's temperature, law of ageing and binding, but not its factors."""
@@ -92,7 +99,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         least = 1e-6 * max(*profile.chloride, 1e-6)
         common["initial"] = np.minimum(common["initial"], common["surface"] - least)
     thickness = at_least(values["deck.thickness"] - cut, 1e-6)
-    return Deck(thickness=thickness, length=values["deck.length"], **common)
+    return Deck(thickness=thickness, length=values["deck.length"], zone=zone, **common)
 
 
 def realize_batch(scenario: Scenario, values: Mapping[str, Floats]) -> Member:
@@ -116,6 +123,33 @@ def nominal_deck(scenario: Scenario) -> Deck:
 def as_deck(member: Member) -> Deck:
     assert isinstance(member, Deck)
     return member
+
+
+def _users_model(scenario: Scenario, values: Values) -> dict[str, Any]:
+    """The fields of a member that belong to it."""
+    if scenario.model is None:
+        return {"model": RECORDED}
+    parameters = {name: values[f"parameters.{name}"] for name in scenario.tables.parameters}
+    traits = scenario.model.traits
+    found = {"model": scenario.model.instance, "traits": traits, "parameters": parameters}
+    if "temperature" in traits.uses:
+        keys = (key for key in scenario.inputs if key.startswith("exposure.temperature"))
+        found["temperatures"] = tuple(values[key] for key in keys)
+    return found
+
+
+def _fields(scenario: Scenario, values: Values) -> RandomFields:
+    def of(symbol: str) -> tuple[RandomField, ...]:
+        return tuple(
+            RandomField(
+                key, law.quantile, law.correlation_length, values[key], values.get(score_key(key))
+            )
+            for key, law in scenario.fields.items()
+            if law.correlation_length and key.startswith(FIELD_KEYS[symbol])
+        )
+
+    parameters = tuple((each.key.removeprefix("parameters."), each) for each in of("parameters"))
+    return RandomFields(of("diffusion"), of("surface"), parameters)
 
 
 def _surface(scenario: Scenario, values: Values) -> Numbers:

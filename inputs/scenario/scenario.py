@@ -17,17 +17,20 @@ from ...common.arrays import Floats
 from ...common.errors import InputError, suggestion
 from ...common.messages import collected_warnings, note_users_text
 from ...physics.mesh_file import MeshFile
+from ...physics.random_field import score_key
 from ..chloride import ChlorideBasis
 from ..text import named_file
 from ..units import conversion
 from . import checks, documents, nesting
 from .distributions import Distribution
+from .field_checks import fields_among
 from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
 from .keys import key_of, leaves, to_document
 from .member_checks import kind_of
 from .messages import explain
 from .profile_files import with_profiles
 from .schema import DENSITY, PRICE, AnalysisTable, MeshTable, ScenarioTables, with_implied
+from .user_model import UserModel, check_model, idle_inputs, with_model
 
 _OBSERVED = ("surveys.", "cores.")
 _FIXED = (
@@ -38,7 +41,15 @@ _FIXED = (
     *_OBSERVED,
 )
 #: Keys that change no sample. A mesh counts by its hash.
-_REMARKS = ("assumed.", "caveats.", "concrete.fitted", "mesh.file", "analysis.area", *_OBSERVED)
+_REMARKS = (
+    "assumed.",
+    "caveats.",
+    "concrete.fitted",
+    "mesh.file",
+    "model.text",
+    "analysis.area",
+    *_OBSERVED,
+)
 Changes = Mapping[str, Any] | Iterable[str]
 #: Gives the mesh at a path. The second argument is its hash, if the scenario states one.
 MeshSource = Callable[[Path, str | None], MeshFile]
@@ -68,6 +79,8 @@ class Scenario:
     remarks: tuple[str, ...] = ()
     #: The warnings that have been logged, of this scenario or of one that it is a copy of.
     logged: set[str] = field(default_factory=set)
+    #: None for the built-in equation, and for a scenario from a result file.
+    model: UserModel | None = None
 
     @classmethod
     def from_document(
@@ -76,6 +89,7 @@ class Scenario:
         folder: Path = Path(),
         stored: bool = False,
         meshes: MeshSource = from_disk,
+        model: UserModel | None = None,
     ) -> "Scenario":
         """Check a parsed scenario file. Paths in it are relative to `folder`.
 
@@ -92,6 +106,7 @@ class Scenario:
                 tables = ScenarioTables.model_validate(document, context=context)
         except ValidationError as error:
             raise InputError(explain(error)) from None
+        written, tables = tables.model, with_model(tables, model, stored, context)
         checks.check_keys(tables)
         checks.check_assumed(tables)
         physical = [
@@ -106,6 +121,13 @@ class Scenario:
         if not stored:
             checks.check_physical(inputs, quantities, tables.concentration_unit)
         doubts += checks.idle_keys(source[0], tables)
+        if model:
+            check_model(tables, model.traits)
+            doubts += idle_inputs(tables, model.traits)
+            if written and written.sha256 != model.table.sha256:
+                doubts.append(
+                    f"[model] records {written.name}, but the given model differs, and is used."
+                )
         mesh_file = _mesh_file(tables.mesh, folder, meshes) if tables.mesh else None
         if tables.mesh and mesh_file:
             found = {"file": str(mesh_file.path), "sha256": mesh_file.sha256}
@@ -119,6 +141,7 @@ class Scenario:
             mesh_file,
             tuple(dict.fromkeys(remarks)),
             set(remarks),
+            model,
         )
         if tables.concrete.binding and tables.concrete.binding.isotherm != "linear":
             _ = scenario.kilograms_per_unit
@@ -180,7 +203,8 @@ class Scenario:
         """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
         document, folder = self.source
         document = documents.changed(document, changes)
-        changed = Scenario.from_document(document, folder, meshes=self._same_mesh)
+        is_record = self.tables.model is not None and self.model is None
+        changed = Scenario.from_document(document, folder, is_record, self._same_mesh, self.model)
         changed.logged.update(self.logged)
         return changed
 
@@ -211,7 +235,7 @@ class Scenario:
         document = self.document()
         if mesh_name and self.mesh_file:
             document["mesh"]["file"] = mesh_name
-        return tomli_w.dumps(document)
+        return tomli_w.dumps(document, multiline_strings=self.tables.model is not None)
 
     def document(self) -> dict[str, Any]:
         return to_document(self.tables)
@@ -247,6 +271,11 @@ class Scenario:
     @functools.cached_property
     def random(self) -> dict[str, Distribution]:
         return {key: v for key, v in self.inputs.items() if isinstance(v, Distribution)}
+
+    @functools.cached_property
+    def fields(self) -> dict[str, Distribution]:
+        """The random inputs that vary within a member."""
+        return fields_among(self.inputs)
 
     def source_of(self, key: str) -> str:
         """The input whose value or draw `key` takes: itself, unless it is `same_as` another."""
@@ -284,7 +313,7 @@ class Scenario:
         for key in self.inputs:
             source = self.source_of(key)
             values[key] = draws[source] if source in draws else np.full(count, self.inputs[source])
-        return values
+        return values | {key: draws[key] for key in map(score_key, self.fields) if key in draws}
 
     def nominal(self) -> dict[str, Floats]:
         """The inputs of a single solve, as a batch of one."""
@@ -307,7 +336,14 @@ class Scenario:
         return f"<Scenario {self.title!r}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.document(), self.source, self.mesh_file, self.remarks, self.logged)
+        return _unpickled, (
+            self.document(),
+            self.source,
+            self.mesh_file,
+            self.remarks,
+            self.logged,
+            self.model,
+        )
 
 
 def _as_drawn(value: Input) -> Input:
@@ -320,16 +356,24 @@ def _unpickled(
     mesh_file: Any = None,
     remarks: tuple[str, ...] = (),
     logged: Iterable[str] = (),
+    model: UserModel | None = None,
 ) -> Scenario:
     """Another rank needs no data file for this, and still knows the units as written."""
-    scenario = Scenario.from_document(document, stored=True, meshes=lambda *_: mesh_file)
+    scenario = Scenario.from_document(
+        document, stored=True, meshes=lambda *_: mesh_file, model=model
+    )
     return replace(scenario, source=source, remarks=remarks, logged=set(logged))
 
 
-def read_scenario(path: Path, changes: Changes = (), meshes: MeshSource = from_disk) -> Scenario:
+def read_scenario(
+    path: Path,
+    changes: Changes = (),
+    meshes: MeshSource = from_disk,
+    model: UserModel | None = None,
+) -> Scenario:
     """Read a scenario file. `changes` apply first, so they can mend or complete it."""
     document = documents.changed(documents.read(path), changes)
-    return Scenario.from_document(document, path.parent, meshes=meshes)
+    return Scenario.from_document(document, path.parent, meshes=meshes, model=model)
 
 
 def _mesh_file(table: MeshTable, folder: Path, meshes: MeshSource) -> MeshFile:

@@ -13,6 +13,7 @@ MAX_SAMPLES = 100_000_000
 MAX_OUTPUT_TIMES = 2_000
 MAX_BARS = 100
 MAX_MATERIALS = 100
+MAX_PARAMETERS = 100
 MAX_OVERLAYS = 100
 MAX_APPLICATIONS = 200
 MAX_CAVEATS = 100
@@ -338,6 +339,17 @@ class CorrelationTable(Table):
     rank: float = Field(gt=-1, lt=1, strict=True)
 
 
+class ModelTable(Table):
+    """The record of a user's model. Nothing in it is ever run."""
+
+    name: str
+    #: Of its text and of its forms.
+    sha256: str
+    #: The unit of each.
+    parameters: dict[str, str] = {}
+    text: str = ""
+
+
 class ScenarioTables(Table):
     title: str = ""
     concentration_unit: str = "% binder"
@@ -363,6 +375,9 @@ class ScenarioTables(Table):
     present_profile: ProfileTable | None = None
     surveys: list[SurveyTable] = Field([], max_length=MAX_OBSERVATIONS)
     cores: list[CoreTable] = Field([], max_length=MAX_OBSERVATIONS)
+    #: Inputs, once `with_model` has read them in the model's units.
+    parameters: dict[str, Any] = Field({}, max_length=MAX_PARAMETERS)
+    model: ModelTable | None = None
 
     @property
     def has_bar_diameter(self) -> bool:

@@ -9,7 +9,10 @@ from scipy import special
 
 from ...common.arrays import Floats
 from ...inputs.scenario.correlation import copula
+from ...inputs.scenario.realization import each_member
 from ...inputs.scenario.scenario import Scenario
+from ...meshes.field_means import means
+from ...physics.random_field import score_key
 from ...physics.repairs import SIMPLE_REPAIRS
 from . import sequences
 from .sequences import GROUP
@@ -43,6 +46,7 @@ _BLOCKS = (
     (2048, "overlays", ["age", "milling", "thickness", "diffusion", "ageing", "cost"]),
     (3072, "bars", ["pitting", "section_limit", "cost"]),
     (3079, "exposure.factors", ["factor"]),
+    (4096, "parameters", ["factor"]),
 )  # fmt: skip
 _PER_NAME = 8
 #: A repair's key that is not listed above gets a dimension from here to twice this, by its name.
@@ -56,7 +60,11 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
     for name in (key, key.replace("column.", "deck.", 1)):  # a scenario has only one of the two
         if name in SOBOL_KEYS:
             return SOBOL_KEYS.index(name)
-    whole = f"{key}.factor" if key.startswith(("concrete.factors.", "exposure.factors.")) else key
+    whole = (
+        f"{key}.factor"
+        if key.startswith(("concrete.factors.", "exposure.factors.", "parameters."))
+        else key
+    )
     owner, _, field = whole.rpartition(".")
     for first, table, fields in _BLOCKS:
         if owner.startswith(f"{table}.") and field in fields:
@@ -86,7 +94,12 @@ def draw(
         uniform[key] = special.ndtr(sum(map(np.multiply, weights, scores)))
     wanted = slice(start - first, stop - first)
     draws = {key: law.quantile(uniform[key])[wanted] for key, law in scenario.random.items()}
-    return scenario.complete(draws, stop - start)
+    draws |= {score_key(key): special.ndtri(uniform[key][wanted]) for key in scenario.fields}
+    values = scenario.complete(draws, stop - start)
+    if scenario.fields:  # each is stored, and stands in a member, as its mean
+        found = [means(member) for member in each_member(scenario, values)]
+        values |= {key: np.array([each[key] for each in found]) for key in scenario.fields}
+    return values
 
 
 def evenly(scenario: Scenario, key: str, start: int, count: int) -> Floats:

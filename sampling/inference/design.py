@@ -33,6 +33,7 @@ def _is_read_off(scenario: Scenario, key: str) -> bool:
     profile, member = tables.present_profile, nominal_member(scenario)
     if key.startswith((*_SCALING, "concrete.initial_chloride")):
         proportional = not profile or bool(profile.surface_chloride and key.startswith(_SCALING))
+        proportional = proportional and not (member.fields and member.fields.surface)
         return member.is_linear and proportional and not (tables.overlays and initial)
     if key.startswith("bars."):
         return not key.endswith((".holidays", ".holiday_offset"))

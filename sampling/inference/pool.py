@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.inputs import write_input
@@ -15,6 +16,7 @@ from ...inputs.scenario.realization import nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
 from ...physics.assumptions import PLAIN
+from ...physics.random_field import score_key
 from ...physics.shapes import Column
 from ...solvers.batch import Method
 from ...solvers.outcome import CRACKED, solve_batch
@@ -137,6 +139,9 @@ class Pool:
         for pair in scenario.tables.correlation:
             solved |= {scenario.source_of(key) for key in pair.between}
         drawn = {key: np.tile(first.values(key, slice(0, count)), REUSES) for key in keys}
+        for key in scenario.fields:
+            scores = special.ndtri(evenly(first.scenario, key, 0, count))
+            drawn[score_key(key)] = np.tile(scores, REUSES)
         for number, key in enumerate(key for key in keys if key not in solved):
             shifts = np.arange(REUSES)[:, None] * (2 * number + 1) / REUSES
             uniform = (evenly(first.scenario, key, 0, count) + shifts).ravel() % 1.0

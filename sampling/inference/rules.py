@@ -64,7 +64,8 @@ def _check_cores(scenario: Scenario) -> None:
     others = {
         "[mesh]": tables.mesh,
         "[membrane]": tables.membrane,
-        "[concrete.binding], unless it is linear,": not nominal_member(scenario).is_linear,
+        "a model of your own": tables.model,
+        "[concrete.binding], unless it is linear,": nominal_member(scenario).binding,
         **{f"an earlier [overlays.{name}]": age < last for name, age in earliest.items()},
         "an earlier [present_profile]": profile and profile.age < last,
     }

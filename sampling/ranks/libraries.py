@@ -42,7 +42,7 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
             from ...solvers.dolfinx.forms import forms_of
 
             for shape in shapes_for(member):
-                _ = forms_of(member.model, shape).binders
+                _ = forms_of(member, shape).binders
 
     if world.size > 1:
         for member in general:
@@ -63,5 +63,13 @@ def _share_mesh(world: World, member: Member) -> None:
 def _kind(scenario: Scenario) -> tuple[object, ...]:
     """Scenarios that agree in this need the same compiled code."""
     member = nominal_member(scenario)
+    fields = member.fields and member.fields.symbols
     is_round = isinstance(member, Column) and member.is_round
-    return scenario.analysis.solver, scenario.mesh_file, member.parts, is_round
+    return (
+        scenario.analysis.solver,
+        scenario.mesh_file,
+        scenario.model,
+        member.parts,
+        is_round,
+        fields,
+    )

@@ -9,11 +9,13 @@ import contextlib
 import functools
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from ...common.errors import ChlordeckError, Interrupted
+from ...inputs.scenario.user_model import UserModel
 from ...solvers import routes
 from ...solvers.batch import Method
 from ...solvers.shared import sharing
@@ -31,13 +33,23 @@ DEDICATED_WRITER = 32  # ranks from which the first one no longer solves
 Progress = Callable[[int, int], None]
 
 
-def fill(target: Target, world: World, stop: threading.Event, progress: Progress) -> None:
-    """Collective. Every rank raises the same error, or Interrupted if `stop` is set on any."""
+def fill(
+    target: Target,
+    models: Sequence[UserModel],
+    world: World,
+    stop: threading.Event,
+    progress: Progress,
+) -> None:
+    """Collective. Every rank raises the same error, or Interrupted if `stop` is set on any.
+
+    The file only names the model of a case, so the caller gives those.
+    """
     with contextlib.ExitStack() as stack:
         writers: list[Writer] = []
 
         def begin() -> list[Case]:
             writers.append(open_writer(target, stack))
+            writers[0].cases = [_with_model(case, models) for case in writers[0].cases]
             return writers[0].cases
 
         cases = world.on_root(begin)
@@ -57,6 +69,16 @@ def fill(target: Target, world: World, stop: threading.Event, progress: Progress
             else:
                 _follow(cases, method, comm, stop)
         world.on_root(lambda: leader.conclude() if leader else None)
+
+
+def _with_model(case: Case, models: Sequence[UserModel]) -> Case:
+    recorded = case.scenario.tables.model
+    given = (each for each in models if recorded and each.table.sha256 == recorded.sha256)
+    return (
+        replace(case, scenario=replace(case.scenario, model=next(given, None)))
+        if recorded
+        else case
+    )
 
 
 def _shared_responses(case: Case, method: Method) -> dict[bytes, Response]:

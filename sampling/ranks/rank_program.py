@@ -1,10 +1,12 @@
-"""The program that `launcher.py` starts on each rank: SIZE [TARGET]."""
+"""The program that `launcher.py` starts on each rank: SIZE [TARGET [FILE OF MODELS]]."""
 
 import gc
 import json
 import os
+import pickle
 import sys
 import threading
+from pathlib import Path
 
 from ...common.errors import ChlordeckError
 from ..store.target import Target
@@ -21,7 +23,7 @@ def _stop_when_input_ends(stop: threading.Event) -> None:
     stop.set()
 
 
-def main(size: str, target: str = "") -> None:
+def main(size: str, target: str = "", models_file: str = "") -> None:
     with stop_requests() as stop:
         from mpi4py import MPI
 
@@ -36,7 +38,14 @@ def main(size: str, target: str = "") -> None:
             if target:
                 from .loop import fill
 
-                fill(Target.from_json(target), world, stop, lambda *counts: tell(progress=counts))
+                models = pickle.loads(Path(models_file).read_bytes()) if models_file else []
+                fill(
+                    Target.from_json(target),
+                    models,
+                    world,
+                    stop,
+                    lambda *counts: tell(progress=counts),
+                )
         except ChlordeckError as error:
             tell(error=type(error).__name__, message=str(error))
         tell(finished=True)

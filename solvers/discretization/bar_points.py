@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...meshes.grading import node_positions
 from ...meshes.section import Section
-from ...physics.assumptions import is_monotonic_in_depth, obeys_maximum_principle
+from ...physics.assumptions import is_monotonic_in_depth, lacks_symmetry, obeys_maximum_principle
 from ...physics.features import Row
 from ...physics.member import Bar, Member
 from ...physics.shapes import Deck
@@ -28,7 +28,7 @@ def _is_worst_at_an_end(deck: Deck) -> bool:
 
 def exposed_points(deck: Deck, section: Section) -> list[Floats]:
     """For each bar, the places in the section among which its worst point lies."""
-    if not (deck.cracks or deck.membrane):
+    if not (deck.cracks or deck.membrane or lacks_symmetry(deck)):
         return [section.x[:1] for _ in deck.bars]
     bare = _bare_points(deck, section)
     places = []

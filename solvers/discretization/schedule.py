@@ -30,6 +30,7 @@ MEMBRANE_GROWTH = 0.42
 JUMP_GROWTH = 0.7
 LAYER_GROWTH = 0.3  # of the logarithm of an overlay's own age per step
 EDGE_TRAVEL = 0.9  # covers per step
+FEWEST_WITH_AGE = 200  # steps over the horizon
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
 _OTHERS = (np.arange(4) + np.arange(1, 4)[:, None]) % 4  # the three knots beside each of four
 
@@ -157,8 +158,11 @@ def feels_seasons(member: Member) -> bool:
     """Whether months are steps, to follow the yearly swing of a strip's contrast.
 
     Evening the swing out errs by up to 0.005 even far from the tip, since the concrete takes up
-    most when the strip is most depleted. Only a membrane's tolerance leaves room for that.
+    most when the strip is most depleted. Only a membrane's tolerance leaves room for that. In a
+    user's model, any term may follow the seasons.
     """
+    if member.traits:
+        return member.diffusivity.seasons is not None
     swings = member.diffusivity.seasons is not None and has_strip(member)
     return swings and (not member.membrane or _swing_reaches_bar(member))
 
@@ -174,6 +178,7 @@ def has_constant_matrix(member: Member) -> bool:
     varying = has_strip(member) and (diffusivity.ageing > 0 or diffusivity.seasons is not None)
     if isinstance(member, OwnMesh):
         varying = any(own.ageing != diffusivity.ageing for own in member.materials.values())
+    varying = varying or bool(member.fields and member.fields.surface)
     return member.is_linear and not (varying or member.membrane or member.treatments)
 
 
@@ -244,9 +249,29 @@ def plan(
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
             parts = 2 if _swing_reaches_bar(member) and not member.membrane else 1
             inner = _with_months(inner, diffusivity.tau(months), low, parts * pace)
+        if longest := _longest_step(member, scales):
+            inner = _limited(member, low, inner, longest / pace)
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
     return Schedule(member, np.concatenate(knots), np.array(breaks))
+
+
+def _longest_step(member: Member, scales: Scales) -> float | None:
+    """In years. A model that uses the age and names no limit gets one."""
+    if member.model.longest_step or not (member.traits and "age" in member.traits.uses):
+        return member.model.longest_step
+    return scales.horizon / FEWEST_WITH_AGE
+
+
+def _limited(member: Member, start: float, knots: Floats, longest: float) -> Floats:
+    """The steps from `start` through `knots`, each cut into equal parts that are short enough."""
+    edges = np.append(start, knots)
+    ages = member.diffusivity.age_at(edges)
+    counts = np.ceil(np.diff(ages) / longest * (1 - 1e-9)).clip(1).astype(int)
+    places = np.concatenate([k + np.arange(1, count + 1) / count for k, count in enumerate(counts)])
+    inner = member.diffusivity.tau(np.interp(places, np.arange(len(edges)), ages))
+    inner[counts.cumsum() - 1] = knots
+    return np.asarray(inner)
 
 
 def _sudden_changes(member: Member) -> list[float]:

@@ -13,6 +13,7 @@ import numpy as np
 from ...common.arrays import Floats, Indices
 from ...common.tasks import task
 from ...meshes.cell_sizes import gap_to_bar
+from ...physics.assumptions import obeys_maximum_principle
 from .problem import Problem
 from .schedule import GAMMA, Schedule
 
@@ -20,7 +21,9 @@ from .schedule import GAMMA, Schedule
 #: range: for plain diffusion, and for any other equation.
 LINEAR_TOLERANCE, TOLERANCE = 0.003, 0.008
 REJECTED = 1.3  # in tolerances: the error of a step that is taken again
-SHORTEST = 0.004  # as a fraction of τ
+#: As a fraction of τ: for a front that no step resolves, and for an equation that is not known.
+SHORTEST, SHORTEST_UNKNOWN = 0.004, 1e-6
+MOST_STEPS = 200_000
 NEAR = 0.15  # of the way to the steel
 #: A relative correction of Newton's method, after which the next is negligible.
 NEWTON_TOLERANCE = 2e-3
@@ -60,10 +63,13 @@ class ErrorControl:
     def __init__(self, problem: Problem, norm: Callable[[Floats], float]) -> None:
         tolerance = LINEAR_TOLERANCE if problem.member.is_linear else TOLERANCE
         self._tolerance, self._norm = tolerance / problem.refinement**2, norm
-        self._shortest = SHORTEST / problem.refinement
-        self._wanted = math.inf
+        shortest = SHORTEST if obeys_maximum_principle(problem.member) else SHORTEST_UNKNOWN
+        self._shortest, self._wanted, self._tried = shortest / problem.refinement, math.inf, 0
 
-    def parts(self, length: float) -> int:
+    def parts(self, length: float, age: float) -> int:
+        self._tried += 1
+        if self._tried > MOST_STEPS:
+            raise ArithmeticError(f"{MOST_STEPS:,} time steps reached only the age of {age:.4g}")
         return max(math.ceil(length / self._wanted - 1e-6), 1)
 
     def shorten(self, step: float) -> None:
@@ -103,7 +109,7 @@ def march(
         for number in steps:
             tau, stop = knots[number : number + 2]
             while tau < stop:
-                parts = control.parts(stop - tau) if control else 1
+                parts = control.parts(stop - tau, ages[number][1]) if control else 1
                 end = stop if parts == 1 else tau + (stop - tau) / parts
                 step, length = end - tau, GAMMA * (end - tau)
                 is_whole = parts == 1 and tau == knots[number]

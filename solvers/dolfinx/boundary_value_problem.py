@@ -18,6 +18,8 @@ class BoundaryValueProblem:
     cells: Indices
     #: By region: its diffusivity over the concrete's, at an age. Any other cell is concrete.
     materials: Mapping[str, Callable[[float], float]]
+    #: The regions among those that are plain concrete too.
+    of_concrete: frozenset[str]
     #: Under a membrane: how firmly some points of the boundary are fixed at an age, from 0 on.
     #: See `fixed_nodes.py`.
     penalty: Callable[[float, Floats], Floats] | None = None

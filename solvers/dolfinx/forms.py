@@ -3,15 +3,15 @@
 import functools
 import itertools
 from collections.abc import Callable
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from ...meshes.cells import Shape
+from ...physics.member import Member
 from ...physics.model import Model, is_ficks_law, methods_of
-from .compiler import compiled
-from .versions import DEGREE, abstract_space, ufl
+from .elements import DEGREE, abstract_mesh, element, ufl
+from .model_calls import Symbols, equation_of
 
 #: The tag of the exposed facets. Those of regions follow it.
 EXPOSED_TAG = 1
@@ -20,20 +20,32 @@ EXPOSED_TAG = 1
 class Forms:
     """`symbols` is what the model's methods get. The other coefficients are the solver's own."""
 
-    def __init__(self, model: Model, shape: Shape) -> None:
-        self.shape = shape
-        space = abstract_space(shape, components=len(model.unknowns))
-        mesh = space.ufl_domain()
-        nodal, cellwise = abstract_space(shape, DEGREE, mesh), abstract_space(shape, 0, mesh)
-        # They are numbered, since an old FFCx cannot compile a coefficient from the tenth on.
-        self.u = ufl.Coefficient(space, 0)
-        #: 1 in the cells whose storage counts, and on the faces that no membrane covers.
-        self.counted, self.uncovered = ufl.Coefficient(cellwise, 1), ufl.Coefficient(nodal, 2)
+    def __init__(self, model: Model, shape: Shape, fields: frozenset[str] = frozenset()) -> None:
+        """`fields` names the symbols that are random fields."""
+        self.shape, mesh, numbers = shape, abstract_mesh(shape), itertools.count()
+        space = ufl.FunctionSpace(mesh, element(shape.name, DEGREE, len(model.unknowns)))
+        nodal, cellwise = (ufl.FunctionSpace(mesh, element(shape.name, d)) for d in (DEGREE, 0))
+        broken = ufl.FunctionSpace(mesh, element(shape.name, DEGREE, continuous=False))
+
+        def coefficient(own_space: Any) -> Any:
+            """Numbered from 0, since an old FFCx cannot compile one from the tenth on."""
+            return ufl.Coefficient(own_space, next(numbers))
+
+        def scalar(name: str) -> Any:
+            return coefficient(nodal) if name in fields else ufl.Constant(mesh)
+
+        self.u = coefficient(space)
         #: u with the free chloride in place of the total, which is its first unknown. Interpolating
         #: the isotherm at the nodes keeps Newton's method converging at a sharp front.
-        self.free = ufl.Coefficient(space, 5)
+        self.free = coefficient(space)
+        #: 1 in the cells whose storage counts, and on the faces that no membrane covers.
+        self.counted, self.uncovered = coefficient(cellwise), coefficient(nodal)
         #: The stage's length in years.
         self.step = ufl.Constant(mesh)
+        #: A deck's mesh goes on past its assessed length, and starts below its convection zone.
+        self.least_x, self.greatest_x, self.zone = (ufl.Constant(mesh) for _ in range(3))
+        x, y, *z = ufl.SpatialCoordinate(mesh)
+        x = ufl.max_value(self.least_x, ufl.min_value(x, self.greatest_x))
         #: By name, the tag of each region that the model integrates over.
         self.regions: dict[str, int] = {}
 
@@ -43,23 +55,25 @@ class Forms:
         rule = {} if is_polynomial else {"quadrature_degree": 2 * DEGREE}
         dx, tags = ufl.Measure("dx", mesh, metadata=rule), itertools.count(EXPOSED_TAG + 1)
         self.unknowns = _by_name(model, self.u)
-        self.symbols = s = SimpleNamespace(
+        self.symbols = Symbols(
             **self.unknowns,
-            test=SimpleNamespace(**_by_name(model, ufl.TestFunction(space))),
-            parameters=SimpleNamespace(**{name: ufl.Constant(mesh) for name in model.parameters}),
+            test=Symbols(**_by_name(model, ufl.TestFunction(space))),
             free=_by_name(model, self.free)[model.unknowns[0]],
-            diffusion=ufl.Coefficient(cellwise, 3),
-            initial=ufl.Coefficient(nodal, 4),
-            surface=ufl.Constant(mesh),
+            diffusion=coefficient(broken if "diffusion" in fields else cellwise),
+            initial=coefficient(nodal),
+            surface=scalar("surface"),
+            parameters=Symbols(**{name: scalar(f"parameters.{name}") for name in model.parameters}),
+            temperature=ufl.Constant(mesh),
             age=ufl.Constant(mesh),
-            x=ufl.SpatialCoordinate(mesh),
+            x=ufl.as_vector([x, y - self.zone, *z]),
             dx=dx,
             exposed=ufl.Measure("ds", mesh, EXPOSED_TAG, metadata=rule),
-            region=lambda name: dx(self.regions.setdefault(name, next(tags))),
+            region=lambda name: dx(self.regions.setdefault(str(name), next(tags))),
         )
 
-        storage = _weighted(model.storage(s), self.counted, self.counted)
-        transport = _weighted(model.transport(s), self.step, self.step * self.uncovered)
+        equation = equation_of(model, self.symbols)
+        storage = _weighted(equation.storage, self.counted, self.counted)
+        transport = _weighted(equation.transport, self.step, self.step * self.uncovered)
         trial = ufl.TrialFunction(space)
         derivatives = {
             "storage derivative": ufl.derivative(storage, self.u, trial),
@@ -72,9 +86,9 @@ class Forms:
                 self.definitions[name] = derivative
 
         #: The expressions that are wanted at the nodes, by the model's method and the unknown.
-        self.expressions = {"total": model.total(s)}
-        self.expressions |= {f"initial {name}": value for name, value in model.initial(s).items()}
-        self.expressions |= {f"fixed {name}": value for name, value in model.fixed(s).items()}
+        self.expressions = {"total": equation.total}
+        self.expressions |= {f"initial {name}": value for name, value in equation.initial.items()}
+        self.expressions |= {f"fixed {name}": value for name, value in equation.fixed.items()}
         self._add_nodal_forms(ufl.TestFunction(nodal))
 
     def _add_nodal_forms(self, test: Any) -> None:
@@ -96,16 +110,21 @@ class Forms:
     @functools.cached_property
     def binders(self) -> dict[str, Callable[..., Any]]:
         """By name, what binds each compiled form to a real mesh."""
+        from .compiler import compiled  # which loads DOLFINx
+
         return dict(zip(self.definitions, compiled(list(self.definitions.values())), strict=True))
 
 
-def forms_of(model: Model, shape: Shape) -> Forms:
-    return _cached(model, methods_of(model), shape)
+#: By a model's id. Keeping the model too stops another from getting that id.
+_kept: dict[object, tuple[Model, Forms]] = {}
 
 
-@functools.lru_cache(maxsize=32)
-def _cached(model: Model, _methods: tuple[object, ...], shape: Shape) -> Forms:
-    return Forms(model, shape)
+def forms_of(member: Member, shape: Shape) -> Forms:
+    model, fields = member.model, member.fields.symbols if member.fields else frozenset()
+    key = id(model), methods_of(model), shape, fields
+    if key not in _kept:
+        _kept[key] = model, Forms(model, shape, fields)
+    return _kept[key][1]
 
 
 def _by_name(model: Model, function: Any) -> dict[str, Any]:

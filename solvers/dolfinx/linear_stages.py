@@ -6,6 +6,7 @@ from petsc4py import PETSc
 from ...common.arrays import Floats
 from ..discretization.stepping import MOST_ITERATIONS, NotConverged, Stage, State
 from .linear_solver import LinearSolver, diagonal_of, product_with, set_diagonal
+from .norm import RelativeNorm
 from .weak_form import Boundary, WeakForm
 
 #: A factorization is kept, and iterated on, until a material has changed by this factor.
@@ -17,8 +18,8 @@ class LinearStages:
 
     iterates = True
 
-    def __init__(self, form: WeakForm, tolerance: Floats) -> None:
-        self._form, self._tolerance = form, tolerance
+    def __init__(self, form: WeakForm, norm: RelativeNorm, tolerance: float) -> None:
+        self._form, self._norm, self._tolerance = form, norm, tolerance
         self._matrix = form.assemble(form.new_matrix(), "storage")
         self._parts = [form.kept(self._matrix.copy())]
         for one_material in np.eye(1 + len(form.problem.materials)):
@@ -48,7 +49,7 @@ class LinearStages:
             correction[fixed] = 0.0
             values -= correction
             is_solved = drift < 1 + 1e-9 and self._linear.is_exact
-            if is_solved or form.domain.largest(correction / self._tolerance) < 1:
+            if is_solved or self._norm(correction) < self._tolerance:
                 return State(values, self._products[0](values))
         raise NotConverged(f"the linear solver did not converge at the age of {stage.age:.4g}")
 

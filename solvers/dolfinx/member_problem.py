@@ -12,6 +12,7 @@ from ...meshes.column import column_mesh
 from ...meshes.grading import node_positions
 from ...meshes.own_mesh import users_mesh
 from ...meshes.tagged import CRACK, EXPOSED, STRIP, TaggedMesh
+from ...physics.assumptions import is_monotonic_in_depth
 from ...physics.diffusivity import Diffusivity
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck, OwnMesh, is_plain_deck
@@ -36,7 +37,7 @@ def shapes_for(member: Member) -> list[Shape]:
 def has_free_mesh(problem: Problem) -> bool:
     """Whether a plain deck can also have unstructured triangles."""
     member = problem.member
-    if not is_plain_deck(member) or member.is_overlaid or member.profile:
+    if not (is_plain_deck(member) and is_monotonic_in_depth(member)):
         return False
     return free_section.is_affordable(problem.deck, problem.scales, problem.refinement)
 
@@ -86,19 +87,20 @@ def during(problem: Problem, mesh: TaggedMesh, period: Period | None) -> Boundar
     member, cells = problem.member, np.arange(len(mesh.cells))
     penalty = _under_membrane(problem) if member.membrane else None
     materials: dict[str, RelativeDiffusivity] = {}
+    of_concrete: set[str] = set()
     if period:
         cells = np.flatnonzero(-mesh.centres[:, 1] > period.top)
-        mesh, materials = _repaired(member, mesh, cells, period)
+        mesh, materials, of_concrete = _repaired(member, mesh, cells, period)
     elif isinstance(member, OwnMesh):
         materials = {name: _ratio(own, member) for name, own in member.materials.items()}
     elif len(mesh.regions.get(STRIP, ())):
         materials = {STRIP: Part(0.0, in_strip=True).relative_diffusivity(member)}
-    return BoundaryValueProblem(member, mesh, cells, materials, penalty)
+    return BoundaryValueProblem(member, mesh, cells, materials, frozenset(of_concrete), penalty)
 
 
 def _repaired(
     member: Member, whole: TaggedMesh, cells: Indices, period: Period
-) -> tuple[TaggedMesh, dict[str, RelativeDiffusivity]]:
+) -> tuple[TaggedMesh, dict[str, RelativeDiffusivity], set[str]]:
     """Some cells of a deck as a mesh, with the top, the open cracks and the layers of a period."""
     nodes, depths, shape = whole.cells[cells], -whole.points[:, 1], whole.shape
     used = np.unique(nodes)
@@ -112,12 +114,16 @@ def _repaired(
     if CRACK in whole.boundaries:
         boundaries[CRACK] = fixed(whole.boundaries[CRACK], on_crack=True)
     in_strip: Mask = np.isin(cells, whole.regions.get(STRIP, ()))
-    regions, materials = {}, {}
+    regions, materials, of_concrete = {}, {}, set()
     for part, chosen in parts(member, -whole.centres[cells, 1], in_strip):
         regions[repr(part)] = np.flatnonzero(chosen)
         materials[repr(part)] = part.relative_diffusivity(member)
+        if not (
+            period.layer_at(part.depth) or (part.in_strip and period.is_cracked_at(part.depth))
+        ):
+            of_concrete.add(repr(part))
     mesh = TaggedMesh(whole.points[used], shape, used.searchsorted(nodes), regions, boundaries)
-    return mesh, materials
+    return mesh, materials, of_concrete
 
 
 def _ratio(own: Diffusivity, member: Member) -> RelativeDiffusivity:

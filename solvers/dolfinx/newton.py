@@ -8,6 +8,7 @@ from petsc4py import PETSc
 from ...common.arrays import Floats
 from ..discretization.stepping import MOST_ITERATIONS, NotConverged, Stage, State
 from .linear_solver import LinearSolver, diagonal_of, set_diagonal
+from .norm import RelativeNorm
 from .versions import fem
 from .weak_form import Boundary, WeakForm
 
@@ -15,13 +16,14 @@ from .weak_form import Boundary, WeakForm
 class NewtonStages:
     """Solves storage(u) + step·transport(u) = before, until no correction exceeds `tolerance`.
 
-    That is a vector of values. The guess is given the fixed values, so corrections are 0 there.
+    The guess is given the fixed values, so corrections are 0 there.
     """
 
     iterates = True
 
-    def __init__(self, form: WeakForm, tolerance: Floats) -> None:
+    def __init__(self, form: WeakForm, norm: RelativeNorm, tolerance: float) -> None:
         self._form, self._tolerance, self._matrix = form, tolerance, form.new_matrix()
+        self._norm = norm
         self._solution, residual = map(form.kept, self._matrix.createVecs())
         self._linear = form.kept(LinearSolver(self._matrix, form.domain, symmetric=False))
         self._snes = snes = form.kept(PETSc.SNES().create(form.domain.comm))
@@ -49,6 +51,7 @@ class NewtonStages:
         self._snes.solve(None, self._solution)
         if self._snes.getConvergedReason() <= 0:
             raise NotConverged(f"Newton's method did not converge at the age of {stage.age:.4g}")
+        self._norm.widen(self._solution.array_r)
         return State(self._solution.array_r.copy(), self._stored)
 
     def _set_boundary(self, boundary: Boundary) -> None:
@@ -87,7 +90,9 @@ class NewtonStages:
         reasons = PETSc.SNES.ConvergedReason
         if iteration == 0:
             return int(reasons.ITERATING)
-        change = self._form.domain.largest(snes.getSolutionUpdate().array_r / self._tolerance)
+        if iteration == 1:  # an unknown that starts at 0 gets its range here
+            self._norm.widen_from_zero(self._solution.array_r)
+        change = self._norm(snes.getSolutionUpdate().array_r) / self._tolerance
         if change < 1:
             return int(reasons.CONVERGED_SNORM_RELATIVE)
         has_hope = change < 1e9 and iteration < MOST_ITERATIONS

@@ -1,13 +1,14 @@
 """One member from age 0 to the horizon, with its mesh split over the ranks of a communicator."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Indices
 from ...meshes.tagged import TaggedMesh
+from ...physics.assumptions import obeys_maximum_principle
 from ...physics.treatments import Period
 from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import Schedule, has_constant_matrix
@@ -17,6 +18,7 @@ from .domain import Probe
 from .linear_stages import LinearStages
 from .member_problem import can_control_steps, during, has_free_mesh, mesh_of, steel_points
 from .newton import NewtonStages
+from .norm import RelativeNorm
 from .versions import MPI
 from .weak_form import WeakForm
 
@@ -67,12 +69,12 @@ def history(
                 _repaired(form, period, values) if period else State(values, form.storage(values))
             )
 
-            scale = _scale(form)
-            solver = LinearStages if member.is_linear else NewtonStages
-            stages = solver(form, NEWTON_TOLERANCE / problem.refinement**2 * scale)
+            norm, tolerance = RelativeNorm(form), NEWTON_TOLERANCE / problem.refinement**2
+            stages = (LinearStages if member.is_linear else NewtonStages)(form, norm, tolerance)
             control = None
             if controlled or not member.is_linear:
-                control = ErrorControl(problem, _error_norm(problem, form, scale))
+                nodes = _watched_nodes(problem, form)
+                control = ErrorControl(problem, functools.partial(norm, nodes=nodes))
             values = state.values
             for tau, (values, _) in march(schedule, steps, stages, state, control):
                 yield Snapshot(tau, form, values)
@@ -104,25 +106,13 @@ def _repaired(form: WeakForm, period: Period, values: Floats) -> State:
     return State(np.where(in_new_concrete, clean, values), storage)
 
 
-def _scale(form: WeakForm) -> Floats:
-    """How far each unknown ranges, as a vector of values. Errors are relative to that."""
-    count = len(form.unknowns)
-    low, high = (
-        form.initial_values(chloride).reshape(-1, count).T
-        for chloride in form.member.concentration_range()
-    )
-    scales = []
-    for least, most in zip(low, high, strict=True):
-        size, spread = form.domain.largest(most), form.domain.largest(most - least)
-        scales.append(spread if spread > 1e-6 * size else size or 1.0)
-    return np.tile(scales, form.domain.size)
-
-
-def _error_norm(problem: Problem, form: WeakForm, scale: Floats) -> Callable[[Floats], float]:
+def _watched_nodes(problem: Problem, form: WeakForm) -> Indices | slice:
+    """Those whose error decides the steps: near the steel, or all if the equation is not known."""
     from scipy.spatial import KDTree
 
-    domain, count = form.domain, len(form.unknowns)
+    domain = form.domain
+    if not obeys_maximum_principle(problem.member):
+        return slice(None)
     distances = KDTree(steel_points(problem)).query(domain.coordinates[: domain.size])[0]
     least = domain.comm.allreduce(distances.min(initial=np.inf), MPI.MIN)
-    near = near_steel(problem, distances, least)
-    return lambda error: domain.largest((error / scale).reshape(-1, count)[near])
+    return near_steel(problem, distances, least)

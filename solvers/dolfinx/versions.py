@@ -10,6 +10,7 @@ from ...common.arrays import Floats, Indices
 from ...common.errors import SetupError
 from ...meshes.cells import Shape
 from ...meshes.signal_handlers import handlers_kept
+from .elements import DEGREE, abstract_mesh, element
 from .installation import HOW_TO_INSTALL
 
 try:
@@ -27,24 +28,8 @@ except (ImportError, OSError, RuntimeError) as error:
 __all__ = ["MPI", "dolfinx", "fem", "ufl"]
 
 _OLD = not hasattr(fem, "compile_form")  # before 0.9
-DEGREE = 2
 #: By tag: cells, or rows of a cell and one of its facets.
 Tagged = dict[int, Indices]
-
-
-@functools.cache
-def _element(cell: str, degree: int, vector: int = 0) -> Any:
-    family = "Lagrange" if degree else "DG"
-    if _OLD:
-        scalar = ufl.FiniteElement(family, ufl.Cell(cell), degree)
-        return ufl.VectorElement(scalar, dim=vector) if vector else scalar
-    import basix.ufl
-
-    element = basix.ufl.element(family, cell, degree, shape=(vector,) if vector else None)
-    # Basix builds the cell anew whenever it is asked, which is a tenth of a small solve.
-    kind = type(element)
-    element.__class__ = type(kind.__name__, (kind,), {"cell": element.cell})
-    return element
 
 
 @functools.cache
@@ -72,15 +57,17 @@ def create_mesh(comm: Any, shape: Shape, cells: Indices, points: Floats) -> Any:
     """`cells` list their nodes as Gmsh does. The rows of all ranks, in turn, are the mesh."""
     cells = np.ascontiguousarray(cells[:, node_order(shape)], np.int64)
     points = np.ascontiguousarray(points)
-    domain = ufl.Mesh(_element(shape.name, shape.order, shape.dimension))
+    domain = abstract_mesh(shape)
     if _OLD:
         return dolfinx.mesh.create_mesh(comm, cells, points, domain, dolfinx.mesh.GhostMode.none)
     return dolfinx.mesh.create_mesh(comm, cells, x=points, e=domain)
 
 
-def function_space(mesh: Any, shape: Shape, degree: int = DEGREE, components: int = 1) -> Any:
-    element = _element(shape.name, degree, components if components > 1 else 0)
-    return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, element)
+def function_space(
+    mesh: Any, shape: Shape, degree: int = DEGREE, components: int = 1, continuous: bool = True
+) -> Any:
+    own = element(shape.name, degree, components, continuous)
+    return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, own)
 
 
 def cell_dofs(space: Any, cells: int) -> Indices:
@@ -92,16 +79,6 @@ def cell_dofs(space: Any, cells: int) -> Indices:
 def add_ghosts(function: Any) -> None:
     """Add what each rank has put into its ghosts to their owners."""
     function.x.scatter_reverse((dolfinx.la.ScatterMode if _OLD else dolfinx.la.InsertMode).add)
-
-
-def abstract_space(
-    shape: Shape, degree: int = DEGREE, domain: Any = None, components: int = 1
-) -> Any:
-    """A space without a mesh, on which a form is compiled once for all meshes of a shape."""
-    domain = domain or ufl.Mesh(_element(shape.name, shape.order, shape.dimension))
-    return ufl.FunctionSpace(
-        domain, _element(shape.name, degree, components if components > 1 else 0)
-    )
 
 
 def compile_form(form: Any, cache: str) -> Callable[..., Any]:

@@ -5,6 +5,7 @@ A vector of values holds the nodes that this rank owns, each with all of its unk
 
 import contextlib
 import functools
+import math
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,8 +13,10 @@ from dolfinx.fem import petsc
 
 from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...meshes.tagged import EXPOSED
+from ...physics.random_field import product_at
 from ..discretization.stepping import Stage
 from .boundary_value_problem import BoundaryValueProblem
+from .coefficients import assign, coefficients_for, diffusion_factor
 from .domain import Domain
 from .forms import EXPOSED_TAG, forms_of
 from .versions import add_ghosts, fem, function_space
@@ -45,28 +48,26 @@ class WeakForm(contextlib.ExitStack):
         super().__init__()
         self.problem, self.member, shape = problem, problem.member, problem.mesh.shape
         self.domain = domain = Domain(problem.mesh, comm)
-        self.unknowns, self._forms = self.member.model.unknowns, forms_of(self.member.model, shape)
+        self.unknowns, self._forms = self.member.model.unknowns, forms_of(self.member, shape)
         self.space, self.size = domain.space, domain.size * len(self.unknowns)
         if len(self.unknowns) > 1:
             self.space = function_space(domain.mesh, shape, components=len(self.unknowns))
 
-        forms, s = self._forms, self._forms.symbols
-        cellwise = function_space(domain.mesh, shape, degree=0)
-        self._real = {forms.u: fem.Function(self.space)}
-        self._real |= {each: fem.Function(cellwise) for each in (forms.counted, s.diffusion)}
-        self._real |= {each: fem.Function(domain.space) for each in (forms.uncovered, s.initial)}
-        constants = {forms.step: 0.0, s.surface: self.member.surface, s.age: 0.0}
-        constants |= {each: self.member.parameters[n] for n, each in vars(s.parameters).items()}
-        self._real |= {each: fem.Constant(domain.mesh, float(v)) for each, v in constants.items()}
-        for symbol, value in ((forms.counted, 1), (forms.uncovered, 1)):
-            self._real[symbol].x.array[:] = value
-        self._real[s.initial].x.array[:] = self.member.initial
-
+        self._real = coefficients_for(self._forms, self.member, domain, self.space)
+        forms, fields = self._forms, self.member.fields
         self._isotherm = None
         if self.member.binding:
             self._isotherm = self.member.binding.free_between(*self.member.concentration_range())
         self._real[forms.free] = fem.Function(self.space) if self._isotherm else self._real[forms.u]
         self._material_cells = [domain.cells_of(name) for name in problem.materials]
+        self._full_surface, self._diffusion_factor = self.member.surface, np.ones(1)
+        if fields and fields.surface:
+            self._full_surface = self.member.surface * product_at(
+                fields.surface, domain.coordinates
+            )
+        if fields and fields.diffusion:
+            broken = self._real[forms.symbols.diffusion].function_space
+            self._diffusion_factor = diffusion_factor(problem, domain, broken)
         self._bound = functools.cache(self._bind)
         self.callback(self._bound.cache_clear)
 
@@ -83,8 +84,13 @@ class WeakForm(contextlib.ExitStack):
         self.set_transport(stage.length / apparent, concrete * self.relative_diffusivity(stage.age))
 
     def set_age(self, age: float) -> None:
-        s = self._forms.symbols
-        self._real[s.age].value, self._real[s.surface].value = age, self.member.surface_at(age)
+        s, member = self._forms.symbols, self.member
+        rise = (self._full_surface - member.initial) * member.exposure.factor(age)
+        assign(self._real[s.surface], member.initial + rise)
+        self._real[s.age].value = age
+        if member.temperatures:  # that of the month which ends at this age, or has it within
+            month = max(math.ceil(12 * age - 1e-6) - 1, 0) % len(member.temperatures)
+            self._real[s.temperature].value = member.temperatures[month]
 
     def relative_diffusivity(self, age: float) -> Floats:
         """Of the concrete, and then of each other material."""
@@ -92,10 +98,13 @@ class WeakForm(contextlib.ExitStack):
 
     def set_transport(self, years: float, diffusivities: Floats) -> None:
         self._real[self._forms.step].value = years
-        diffusion = self._real[self._forms.symbols.diffusion].x.array
-        diffusion[:] = diffusivities[0]
+        by_cell = np.full(len(self.domain.origin), diffusivities[0])
         for cells, own in zip(self._material_cells, diffusivities[1:], strict=True):
-            diffusion[cells] = own
+            by_cell[cells] = own
+        assign(
+            self._real[self._forms.symbols.diffusion],
+            (by_cell[:, None] * self._diffusion_factor).ravel(),
+        )
 
     def set_values(self, values: Floats) -> None:
         self._set(self._forms.u, values)
@@ -183,9 +192,8 @@ class WeakForm(contextlib.ExitStack):
                 return np.array(
                     self._real[self._forms.u].x.array[number :: len(self.unknowns)][:size]
                 )
-        if value is self._forms.symbols.surface:
-            return np.full(size, float(self._real[value].value))
-        return np.array(self._real[value].x.array[:size])
+        real = self._real[value]
+        return np.array(real.x.array[:size]) if hasattr(real, "x") else np.full(size, real.value)
 
     @functools.cached_property
     def _nodal_weights(self) -> Floats:

@@ -1,0 +1,143 @@
+"""A user's model within a scenario: its parameters, what it may go with, and its way to other ranks.
+
+Only the caller gives a model. The table [model] of a scenario just records which one that was.
+"""
+
+import functools
+import hashlib
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...common.errors import InputError, suggestion
+from ...physics.model import Model, ModelTraits
+from .documents import show
+from .inputs import Context, Input, parameter_quantity, read_input
+from .schema import ModelTable, ScenarioTables
+
+#: The keys behind each symbol, if a model that ignores the symbol leaves them without effect.
+_BEHIND = {"diffusion": "concrete.diffusion", "surface": "exposure.surface_chloride"}
+
+
+@dataclass(frozen=True, eq=False)
+class UserModel:
+    instance: Model
+    table: ModelTable
+    traits: ModelTraits
+    #: The file and the line of its `parameters`, for messages.
+    parameters_place: str
+    #: The instance with its class, and the folders from which its imports come.
+    pickled: tuple[bytes, tuple[str, ...]]
+
+    def __post_init__(self) -> None:
+        _instances.setdefault(hashlib.sha256(self.pickled[0]).digest(), self.instance)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrived, (self.table, self.traits, self.parameters_place, self.pickled)
+
+
+#: By the hash of its pickle, each model that this process has.
+_instances: dict[bytes, Model] = {}
+
+
+def _arrived(
+    table: ModelTable, traits: ModelTraits, place: str, pickled: tuple[bytes, tuple[str, ...]]
+) -> UserModel:
+    content, folders = pickled
+    if (instance := _instances.get(hashlib.sha256(content).digest())) is None:
+        import cloudpickle
+
+        sys.path.extend(folder for folder in folders if folder not in sys.path)
+        instance = cloudpickle.loads(content)
+    return UserModel(instance, table, traits, place, pickled)
+
+
+def with_model(
+    tables: ScenarioTables, given: UserModel | None, stored: bool, context: Context
+) -> ScenarioTables:
+    """The tables with the model's record, and with its parameters read in their units."""
+    record = given.table if given else tables.model
+    if record and not (given or stored):
+        raise InputError(
+            f"The scenario was solved with the model {record.name}, and a scenario runs no code. "
+            "Give that with --model, or remove [model] and [parameters]."
+        )
+    if record is None:
+        if tables.parameters:
+            raise InputError("[parameters] belong to a model of your own. Give it with --model.")
+        return tables
+    place = f"{given.parameters_place}: " if given else ""
+    for name in tables.parameters.keys() - record.parameters.keys():
+        hint = suggestion(name, record.parameters) if record.parameters else "It has none."
+        raise InputError(f"{place}{record.name} has no parameter {name}. {hint}")
+    read = functools.partial(_parameter, tables.parameters, context, place)
+    values = {name: read(name, unit) for name, unit in record.parameters.items()}
+    return tables.model_copy(update={"model": record, "parameters": values})
+
+
+def _parameter(
+    written: Mapping[str, Any], context: Context, place: str, name: str, unit: str
+) -> Input:
+    quantity = parameter_quantity(unit)
+    if name not in written:
+        raise InputError(
+            f"{place}the model needs parameters.{name}. Add a line such as {name} = "
+            f"{quantity.example} under [parameters]."
+        )
+    try:
+        return read_input(written[name], quantity, replace(context, key=name))
+    except ValueError as problem:
+        raise InputError(f"{place}parameters.{name} = {show(written[name])} {problem}") from None
+
+
+def check_model(tables: ScenarioTables, traits: ModelTraits) -> None:
+    """Refuse what a model cannot be solved with."""
+    binding, deck, cracks = tables.concrete.binding, tables.deck, tables.cracks
+    obstructs = deck is not None and deck.bar_obstructs
+    rules = [
+        (
+            tables.analysis.solver == "analytic",
+            'analysis.solver = "analytic" cannot represent a model of your own. Use "fem".',
+        ),
+        (
+            cracks and cracks.model == "boundary" and not traits.fixes_chloride,
+            'cracks.model = "boundary" is fixed like the exposed face, but the model does not fix '
+            'the chloride there. Use cracks.model = "strip".',
+        ),
+        (
+            binding and binding.isotherm != "linear" and "free" not in traits.uses,
+            "The model does not use s.free, so it would ignore [concrete.binding]. Let the "
+            "gradient of s.free drive its flux, or remove that table.",
+        ),
+        (
+            "temperature" in traits.uses and not tables.exposure.temperature,
+            "The model uses s.temperature, so it needs exposure.temperature. Add that, and "
+            'concrete.temperature_sensitivity = "0 K" if D is not to follow it.',
+        ),
+        (
+            traits.regions and not tables.mesh,
+            "The model uses s.region, which names a group of a mesh of your own. Add [mesh].",
+        ),
+        (
+            obstructs and traits.axes - {1},
+            "The model varies along the bar or across it, or has such a direction. That is not "
+            "modelled together with deck.bar_obstructs: use a [mesh] of your own.",
+        ),
+        (
+            traits.dimension == 3 and not tables.mesh,
+            "The model is written for three dimensions, so it needs a 3-D [mesh].",
+        ),
+    ]
+    for is_broken, message in rules:
+        if is_broken:
+            raise InputError(message)
+
+
+def idle_inputs(tables: ScenarioTables, traits: ModelTraits) -> Iterator[str]:
+    keys = _BEHIND | {f"parameters.{name}": f"parameters.{name}" for name in tables.parameters}
+    if tables.concrete.initial_chloride:
+        keys["initial"] = "concrete.initial_chloride"
+    for symbol, key in keys.items():
+        if symbol not in traits.uses:
+            yield f"The model does not use s.{symbol}, so {key} has no effect on its equation."

@@ -1,0 +1,92 @@
+"""An input that varies within a member: a Gaussian copula field with ρ = exp(−(r/length)²).
+
+The Gaussian field is a sum of waves with random wave vectors and normal amplitudes, which is the
+randomization method (Heße et al. 2014). It needs no grid, so it is the same on every mesh.
+"""
+
+import functools
+import math
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.arrays import Floats, Numbers
+
+WAVES = 256
+_BLOCK = 4096  # points
+
+
+@dataclass(frozen=True)
+class RandomField:
+    #: The input's key in the scenario.
+    key: str
+    #: The inverse of its distribution function.
+    quantile: Callable[[Floats], Floats]
+    length: float
+    #: Its mean over the member, which stands for it wherever one number is needed.
+    mean: Numbers
+    #: The normal score at the origin, which also seeds all the rest. Without, it is uniform.
+    score: Numbers | None
+
+    def at(self, points: Floats) -> Floats:
+        """Of one member."""
+        from scipy import special
+
+        if self.score is None:
+            return np.full(len(points), self.mean)
+        vectors, phases, amplitudes = self._waves
+        scores = [
+            np.cos((block @ vectors[: points.shape[1]] - phases).astype("f4")) @ amplitudes
+            for block in np.array_split(points, len(points) // _BLOCK + 1)
+        ]
+        return self.quantile(special.ndtr(np.concatenate(scores).astype(float)))
+
+    def factor(self, points: Floats) -> Floats:
+        """Relative to its mean."""
+        return self.at(points) / self.mean if self.mean else np.ones(len(points))
+
+    @functools.cached_property
+    def _waves(self) -> tuple[Floats, Floats, Floats]:
+        assert self.score is not None
+        seed = [int(np.float64(self.score).view(np.uint64)), zlib.crc32(self.key.encode())]
+        random = np.random.default_rng(seed)
+        vectors = random.normal(0, math.sqrt(2) / self.length, (3, WAVES))
+        cosines, sines = random.normal(0, 1 / math.sqrt(WAVES), (2, WAVES))
+        cosines += (self.score - cosines.sum()) / WAVES  # conditioned on the value at the origin
+        return vectors, np.arctan2(sines, cosines), np.hypot(sines, cosines).astype("f4")
+
+
+@dataclass(frozen=True)
+class RandomFields:
+    """Those of a member, by what they vary."""
+
+    diffusion: tuple[RandomField, ...]
+    surface: tuple[RandomField, ...]
+    #: By the name of the model's parameter.
+    parameters: tuple[tuple[str, RandomField], ...]
+
+    @property
+    def every(self) -> list[RandomField]:
+        return [*self.diffusion, *self.surface, *(field for _, field in self.parameters)]
+
+    @property
+    def shortest(self) -> float:
+        return min(field.length for field in self.every)
+
+    @property
+    def symbols(self) -> frozenset[str]:
+        """The names of the model's symbols that are functions of the place."""
+        names = {f"parameters.{name}" for name, _ in self.parameters}
+        return frozenset(names | {name for name in ("diffusion", "surface") if getattr(self, name)})
+
+
+def product_at(fields: tuple[RandomField, ...], points: Floats) -> Floats:
+    """The factor by which some fields together change their input's mean."""
+    return math.prod((field.factor(points) for field in fields), start=np.ones(len(points)))
+
+
+def score_key(key: str) -> str:
+    """Under which a sample's values have a field's `score`."""
+    return f"{key} score"

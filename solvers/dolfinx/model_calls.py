@@ -1,0 +1,99 @@
+"""Calling a model's methods, with any mistake in them traced to the user's file and line."""
+
+import inspect
+import traceback
+from collections.abc import Mapping
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+from ...common.errors import InputError, suggestion
+from ...physics.model import Model
+from .elements import ufl
+
+
+class Symbols(SimpleNamespace):
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise AttributeError(f"there is no symbol {name}. {suggestion(name, vars(self))}")
+
+
+class Equation(NamedTuple):
+    """What a model's methods return."""
+
+    initial: dict[str, Any]
+    fixed: dict[str, Any]
+    total: Any
+    storage: Any
+    transport: Any
+
+
+def equation_of(model: Model, s: Symbols) -> Equation:
+    """Raises InputError for a method that fails, or returns the wrong kind of thing."""
+    found = {}
+    for method in Equation._fields:
+        try:
+            found[method] = getattr(model, method)(s)
+        except Exception as error:
+            raise _traced(model, method, error) from None
+        if problem := _wrong_kind(model, method, found[method]):
+            raise mistake(model, method, problem)
+    return Equation(**found)
+
+
+def mistake(model: Model, member: str, problem: str) -> InputError:
+    """`problem` goes on from the name of one of the model's methods or attributes."""
+    return InputError(f"{place_of(model, member)}: {type(model).__name__}.{member} {problem}")
+
+
+def place_of(model: Model, member: str) -> str:
+    """The file and the line where the user's class defines it, or else where the class begins."""
+    own = [kind for kind in type(model).__mro__ if issubclass(kind, Model) and kind is not Model]
+    owner = next((kind for kind in own if member in vars(kind)), type(model))
+    if code := getattr(vars(owner).get(member), "__code__", None):
+        return f"{code.co_filename}, line {code.co_firstlineno}"
+    try:
+        lines, first = inspect.getsourcelines(owner)
+        offsets = (
+            k for k, line in enumerate(lines) if line.split()[:1] in ([member], [f"{member}:"])
+        )
+        return f"{inspect.getsourcefile(owner)}, line {first + next(offsets, 0)}"
+    except (OSError, TypeError):
+        return "The model"
+
+
+def _traced(model: Model, method: str, error: BaseException) -> InputError:
+    """At the innermost call that is in the file of one of the user's classes."""
+    kinds = (kind for kind in type(model).__mro__ if kind is not Model)
+    functions = (each for kind in kinds for each in vars(kind).values() if inspect.isfunction(each))
+    files = {function.__code__.co_filename for function in functions}
+    frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename in files]
+    cause = str(error) if isinstance(error, AttributeError) else f"{type(error).__name__}: {error}"
+    if not frames:
+        return mistake(
+            model, method, f"is that of chlordeck.Model, and fails here: {cause} Define it."
+        )
+    frame = frames[-1]
+    return InputError(f"{frame.filename}, line {frame.lineno}: {cause}\n  {frame.line}".rstrip())
+
+
+def _wrong_kind(model: Model, method: str, value: Any) -> str | None:
+    if method in ("storage", "transport"):
+        if isinstance(value, ufl.Form):
+            return None
+        return "must return a form: a sum of terms, each times a measure such as s.dx."
+    if method == "total":
+        return None if _is_scalar(value) else "must return one expression, with no measure."
+    if not (isinstance(value, Mapping) and all(map(_is_scalar, value.values()))):
+        return 'must return a number or an expression by unknown, as in {"chloride": s.initial}.'
+    for name in value.keys() - set(model.unknowns):
+        return f"has {name}, which is no unknown. {suggestion(str(name), model.unknowns)}"
+    if method == "initial" and (missing := [n for n in model.unknowns if n not in value]):
+        return f"has no value for the unknown {missing[0]}."
+    return None
+
+
+def _is_scalar(value: Any) -> bool:
+    if isinstance(value, ufl.core.expr.Expr):
+        return not (value.ufl_shape or value.ufl_free_indices)
+    return isinstance(value, int | float) and not isinstance(value, bool)
