@@ -50,10 +50,15 @@ FREUNDLICH = {
     "concrete.binding": {"isotherm": "freundlich", "alpha": 1.05, "beta": 0.36, "porosity": 0.08}
 }
 DECKS = Path(__file__).parents[1] / "tests/decks"
+MODELS = DECKS.with_name("models")
 
 
 def reference(name, changes):
     return chlordeck.load_scenario(DECKS / f"{name}.toml", changes)
+
+
+def with_model(name, changes):
+    return chlordeck.load_scenario(MODELS / f"{name}.toml", changes, model=MODELS / f"{name}.py")
 
 
 JOBS = {
@@ -78,6 +83,16 @@ JOBS = {
     "3-D deck": (reference("bar-crack", COVER | BAR | DEPTH), 5),
     "3-D deck, ageing strip": (reference("bar-crack", COVER | BAR | DEPTH | STRIP), 1),
     "3-D deck, one geometry": (chlordeck.load_scenario("thesis-bars"), 200_000),
+    "model: rising diffusion": (with_model("rising-diffusion", COVER | DEPTH), 10),
+    "model: wetting and drying": (with_model("wetting-drying", COVER), 5),
+    "model: the bundled one of those": (
+        chlordeck.load_scenario("wetting-drying", model="wetting-drying.py"),
+        5,
+    ),
+    "model: a random field of D": (
+        chlordeck.load_scenario(MODELS / "diffusion-field.toml", COVER),
+        60,
+    ),
 }
 PEER_DECKS = 200
 

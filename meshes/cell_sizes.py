@@ -94,7 +94,7 @@ def gap_to_bar(member: Member) -> float:
         ages = np.geomspace(1e-5, 1, 30) * member.diffusivity.horizon
         leads = [
             (own.tau(ages) / member.diffusivity.tau(ages)).max()
-            for own in member.materials.values()
+            for own in member.permeable.values()
         ]
         return users_mesh(member).gap / math.sqrt(max([1.0, *leads]))
     assert isinstance(member, Deck | Column)

@@ -26,6 +26,11 @@ _MIDDLES = {
     "tetrahedron": "01 12 20 30 32 31",
     "hexahedron": "01 03 04 12 15 23 26 37 45 47 56 67 0321 0154 0473 1265 2376 4567 01234567",
 }
+#: The same in the order of VTK and XDMF, where that differs.
+_VTK_MIDDLES = _MIDDLES | {
+    "tetrahedron": "01 12 20 03 13 23",
+    "hexahedron": "01 12 23 30 45 56 67 74 04 15 26 37 0374 1265 0154 3267 0123 4567 01234567",
+}
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,13 @@ class Shape:
         middles = [list(map(int, each)) for each in _MIDDLES[self.name].split()]
         kept = [each for each in middles if self.order == 2 and (self.complete or len(each) == 2)]
         return [[corner] for corner in range(self.corners)] + kept
+
+    @property
+    def vtk_order(self) -> list[int]:
+        """Its nodes, in the order of VTK and XDMF."""
+        parents = [set(corners) for corners in self.parents]
+        middles = (set(map(int, each)) for each in _VTK_MIDDLES[self.name].split())
+        return [*range(self.corners), *(parents.index(each) for each in middles if each in parents)]
 
     @property
     def facets(self) -> list[list[int]]:

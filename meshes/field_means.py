@@ -54,7 +54,7 @@ def _grid(x: Floats | list[float], y: Floats | list[float]) -> Floats:
 
 
 def _of_own_mesh(member: OwnMesh, on_surface: bool) -> tuple[Floats, Floats]:
-    mesh = users_mesh(member).mesh
+    mesh = users_mesh(member).permeable[0]
     if not on_surface:
         return mesh.centres, abs(mesh.jacobians()).mean(axis=1)
     corners = mesh.points[mesh.boundaries[EXPOSED]]

@@ -4,7 +4,7 @@ Each check raises ValueError with the end of a sentence that starts with the fil
 """
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from scipy import sparse
@@ -67,7 +67,7 @@ def check_cells(mesh: TaggedMesh, numbers: Indices, entities: Indices, unit: flo
             )
 
 
-def check_groups(mesh: TaggedMesh) -> None:
+def check_groups(mesh: TaggedMesh, materials: Iterable[str]) -> None:
     exposed = mesh.boundaries[EXPOSED]
     touched = np.zeros(len(mesh.points), bool)
     touched[exposed] = True
@@ -78,8 +78,8 @@ def check_groups(mesh: TaggedMesh) -> None:
             "concrete, "
             "and give all of the concrete a physical group."
         )
-    for (first, ours), (second, theirs) in itertools.combinations(mesh.regions.items(), 2):
-        if len(np.intersect1d(ours, theirs, assume_unique=True)):
+    for first, second in itertools.combinations(materials, 2):
+        if len(np.intersect1d(mesh.regions[first], mesh.regions[second], assume_unique=True)):
             raise ValueError(f'has cells that are both "{first}" and "{second}". Keep them apart.')
 
 
@@ -144,3 +144,13 @@ def check_steel(
         covers[name] = Cover(cover, along / (cover or 1.0), points[worst], way)
         gaps.append(max(cover - (high - low)[crossed].max(initial=0.0) / 2, 0.0))
     return min(gaps), covers
+
+
+def steel_in_reach(permeable: TaggedMesh, steel: Mapping[str, Floats]) -> list[Floats]:
+    """The points of each bar that no impermeable material hides."""
+    if not len(permeable.boundaries[EXPOSED]):
+        raise ValueError(f'has "{EXPOSED}" only on impermeable materials, so nothing gets in.')
+    found = [points[locate(permeable, points).overshoot < 0.01] for points in steel.values()]
+    for name in (name for name, points in zip(steel, found, strict=True) if not len(points)):
+        raise ValueError(f'has all of "{name}" inside an impermeable material. Check both groups.')
+    return found

@@ -46,6 +46,8 @@ class Msh(NamedTuple):
     #: Of the physical groups that the file declares, with elements or not.
     names: list[str]
     is_periodic: bool
+    #: If not, its groups are tags, and its cells may each turn their own way.
+    is_gmsh: bool = True
 
 
 def parse(content: bytes) -> Msh:

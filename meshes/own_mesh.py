@@ -5,22 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats, Indices
-from ..common.errors import InputError, suggestion
+from ..common.errors import InputError
 from ..common.tasks import task
-from ..physics.mesh_file import MeshFile
 from ..physics.shapes import OwnMesh
-from . import mesh_advice, mesh_checks
+from . import mesh_advice, mesh_checks, xdmf
 from .cells import Shape
+from .groups import Groups
 from .mesh_advice import Cover
 from .msh import Block, Msh, parse
 from .tagged import EXPOSED, TaggedMesh
-
-_ENTITIES = ("Point", "Curve", "Surface", "Volume")
 
 
 @dataclass(frozen=True, eq=False)
 class UsersMesh:
     mesh: TaggedMesh
+    #: The same without its impermeable materials, and the numbers of the cells that are left.
+    permeable: tuple[TaggedMesh, Indices]
     #: For each bar, the points among which its worst one lies.
     steel: list[Floats]
     #: The shortest way from the exposed surface to any of them (m), and never more.
@@ -38,10 +38,11 @@ _kept: dict[tuple[object, ...], UsersMesh] = {}
 def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
     """Raises InputError with the cause if the file will not do. `ready` is another rank's copy."""
     regions = member.traits.regions if member.traits else ()
-    key = member.file, member.unit, member.steel, tuple(member.materials), regions
+    materials = tuple((name, own is None) for name, own in member.materials.items())
+    key = member.file, member.unit, member.steel, materials, member.aliases, regions
     if key not in _kept:
         try:
-            found = ready or _read(*key)
+            found = ready or _read(member, regions)
         except ValueError as problem:
             raise InputError(f"mesh.file: {member.file.path} {problem}") from None
         for oldest in list(_kept)[: 1 - KEPT]:
@@ -51,26 +52,22 @@ def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
 
 
 @task("Reading the mesh")
-def _read(
-    file: MeshFile,
-    unit: float,
-    bars: tuple[str, ...],
-    materials: tuple[str, ...],
-    others: tuple[str, ...],
-) -> UsersMesh:
-    msh = parse(file.content)
+def _read(member: OwnMesh, of_model: tuple[str, ...]) -> UsersMesh:
+    file, unit, bars, materials = member.file, member.unit, member.steel, member.materials
+    msh = (xdmf.parse if file.is_xdmf else parse)(file.content)
+    named = Groups(msh, dict(member.aliases))
     body = _body(msh)
     dimension = body[0].shape.dimension
     points = unit * _flattened(msh.points, body)
     cells, first, place = _distinct(np.concatenate([block.nodes for block in body]))
     ranges = np.split(place, np.cumsum([len(block.nodes) for block in body])[:-1])
     regions = {}
-    for name in dict.fromkeys((*materials, *others)):
+    for name in dict.fromkeys((*materials, *of_model)):
         purpose = f"[materials.{name}]" if name in materials else "the model's s.region"
-        _group(msh, name, purpose, [dimension])
-        parts = (rows for rows, block in zip(ranges, body, strict=True) if name in block.groups)
+        own = set(map(id, named.find(name, purpose, [dimension])))
+        parts = (rows for rows, block in zip(ranges, body, strict=True) if id(block) in own)
         regions[name] = np.unique(np.concatenate(list(parts)))
-    exposed = _group(msh, EXPOSED, "the surface that the salt reaches", [dimension - 1])
+    exposed = named.find(EXPOSED, "the surface that the salt reaches", [dimension - 1])
     facets = [block.nodes[:, : block.shape.corners] for block in exposed]
     if any(each.shape[1] != len(body[0].shape.facets[0]) for each in facets):
         raise ValueError(f'has mixed cell types: "{EXPOSED}" is not made of its cells\' sides.')
@@ -84,15 +81,16 @@ def _read(
     mesh_checks.check_size(mesh, unit, unknowns)
     numbers = np.concatenate([block.numbers for block in body])[first]
     entities = np.concatenate([np.full(len(block.nodes), block.entity) for block in body])[first]
-    mesh_checks.check_cells(mesh, numbers, entities, unit)
-    mesh_checks.check_groups(mesh)
+    mesh_checks.check_cells(mesh, numbers, entities if msh.is_gmsh else first, unit)
+    mesh_checks.check_groups(mesh, materials)
     warnings = mesh_checks.check_joints(mesh, unit)
     if msh.is_periodic:
         warnings.append(
             "has $Periodic, which is not applied: those faces are sealed, like all that are not "
             "exposed. That is the same only where they are planes of symmetry."
         )
-    groups = {name: _group(msh, name, f"[bars.{name}]", [0, 1, 2]) for name in bars}
+    groups = {name: named.find(name, f"[bars.{name}]", [0, 1, 2]) for name in bars}
+    named.check_all_used()
     steel = [_samples(points, blocks) for blocks in groups.values()]
     gap, covers = mesh_checks.check_steel(
         mesh, dict(zip(bars, steel, strict=True)), _samples(points, exposed), unit
@@ -105,7 +103,12 @@ def _read(
         ]
         if flat and len({nodes.shape[1] for nodes in flat}) == 1:
             warnings += mesh_advice.of_outline(name, points, np.concatenate(flat))
-    return UsersMesh(mesh, steel, gap, covers, unknowns, warnings)
+    permeable = mesh, np.arange(len(mesh.cells))
+    if closed := [regions[name] for name, own in materials.items() if own is None]:
+        left = np.setdiff1d(permeable[1], np.concatenate(closed))
+        permeable = mesh.subset(left), left
+        steel = mesh_checks.steel_in_reach(permeable[0], dict(zip(bars, steel, strict=True)))
+    return UsersMesh(mesh, permeable, steel, gap, covers, unknowns, warnings)
 
 
 def _body(msh: Msh) -> list[Block]:
@@ -161,30 +164,6 @@ def _distinct(cells: Indices) -> tuple[Indices, Indices, Indices]:
     _, first, place = np.unique(keys, return_index=True, return_inverse=True)
     order = first.argsort()
     return cells[first[order]], first[order], order.argsort()[place]
-
-
-def _group(msh: Msh, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
-    named = [block for block in msh.blocks if name in block.groups]
-    if found := [block for block in named if block.shape.dimension in dimensions]:
-        return found
-    wanted = " or ".join(f"Physical {_ENTITIES[each]}" for each in dimensions)
-    if named:
-        raise ValueError(
-            f'has "{name}" as a Physical {_ENTITIES[named[0].shape.dimension]}, but {purpose} '
-            "needs "
-            f"a {wanted}."
-        )
-    known = sorted({group for block in msh.blocks for group in block.groups})
-    if name in msh.names and not known:
-        raise ValueError(
-            f'declares the group "{name}", but no element belongs to any group. The format 2.2 '
-            "loses them with Mesh.SaveAll = 1 (or -save_all). Save it without that, or in the "
-            "format 4.1."
-        )
-    if name in msh.names:
-        raise ValueError(f'has no element in its group "{name}". Add to that {wanted}.')
-    hint = suggestion(name, known) if known else "It has no physical groups at all."
-    raise ValueError(f'has no physical group "{name}" for {purpose}: add a {wanted}. {hint}')
 
 
 def _samples(points: Floats, blocks: list[Block]) -> Floats:

@@ -1,8 +1,14 @@
 """The checks of a scenario's own mesh, without loading anything for a scenario that has none."""
 
+import numpy as np
+
+from ..common.errors import InputError
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..physics.shapes import OwnMesh
+
+#: The fewest cells in a correlation length, within so many covers of the steel.
+FEWEST_CELLS, FIELD_REACH = 2.0, 1.5
 
 
 def mesh_warnings(scenario: Scenario) -> list[str]:
@@ -16,5 +22,27 @@ def mesh_warnings(scenario: Scenario) -> list[str]:
     member = nominal_member(scenario)
     assert isinstance(member, OwnMesh)
     own = users_mesh(member)
+    _check_fields(member)
     found = (*own.warnings, *of_covers(own.covers, sharpness(member)))
     return [f"{member.file.path.name} {warning}" for warning in found]
+
+
+def _check_fields(member: OwnMesh) -> None:
+    if member.fields is None:
+        return
+    from scipy.spatial import KDTree
+
+    from .own_mesh import users_mesh
+
+    own = users_mesh(member)
+    mesh, cover = own.permeable[0], max(cover.depth for cover in own.covers.values())
+    distances = KDTree(np.concatenate(own.steel)).query(mesh.centres)[0]
+    is_near = distances <= max(FIELD_REACH * cover, distances.min())
+    size = (mesh.boxes[1] - mesh.boxes[0])[is_near].max()
+    for field in member.fields.every:
+        if size > field.length / FEWEST_CELLS:
+            raise InputError(
+                f"{field.key}.correlation_length = {field.length:g} m is too short for "
+                f"{member.file.path.name}, which has cells of {1000 * size:.3g} mm near the steel. "
+                f"Make them {1000 * field.length / FEWEST_CELLS:.3g} mm or less."
+            )

@@ -37,6 +37,19 @@ class TaggedMesh:
             [np.linalg.det(gradients @ self.points[block][:, None]) for block in blocks]
         )
 
+    def subset(self, chosen: Indices) -> "TaggedMesh":
+        """Some cells, with what they have of each group."""
+        cells = self.cells[chosen]
+        used, sides = np.unique(cells), cells[:, self.shape.facets]
+        regions = {name: np.flatnonzero(np.isin(chosen, own)) for name, own in self.regions.items()}
+        boundaries = {
+            name: used.searchsorted(facets[rows_among(facets, sides.reshape(-1, sides.shape[2]))])
+            for name, facets in self.boundaries.items()
+        }
+        return TaggedMesh(
+            self.points[used], self.shape, used.searchsorted(cells), regions, boundaries
+        )
+
     @property
     def centres(self) -> Floats:
         """The mean of each cell's corners."""

@@ -32,6 +32,11 @@ def is_monotonic_in_depth(member: Member) -> bool:
     return member.parts <= _MONOTONIC
 
 
+def only_rises(member: Member) -> bool:
+    """Whether the chloride never turns round, at any place."""
+    return member.parts <= _MONOTONIC - SEALING
+
+
 def lacks_symmetry(member: Member) -> bool:
     """Whether its solution may differ between mirror images: along a deck, or around a column."""
     axes = member.traits.axes if member.traits else frozenset()

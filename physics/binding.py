@@ -5,6 +5,9 @@ C = p·s + bound(s), and ∂C/∂t = ∇·(D∇(p·s)).
 """
 
 import functools
+import hashlib
+import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,19 +15,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Numbers
-from .model import Model
+from .model import DIFFUSION, Model, is_ficks_law, methods_of, returns_just, with_symbols
 
 
 class BindingModel(Model):
     """The unknown is the total chloride, and only its free part diffuses."""
 
     def transport(self, s: Any) -> Any:
-        import ufl
-
-        return s.diffusion * ufl.dot(ufl.grad(s.free), ufl.grad(s.test.chloride)) * s.dx
+        return super().transport(with_symbols(s, chloride=s.free))
 
 
 WITH_BINDING = BindingModel()
+_WITH_BINDING = "super().transport(with_symbols(s, chloride=s.free))"
+
+
+def edits() -> str:
+    """A hash of the built-in equations if they are not those that the short cuts solve, else ""."""
+    own = {name: each for name, each in vars(BindingModel).items() if inspect.isfunction(each)}
+    is_plain = list(own) == ["transport"] and returns_just(own["transport"], _WITH_BINDING)
+    if is_plain and is_ficks_law(DIFFUSION):
+        return ""
+    codes = (method.__code__ for method in (*methods_of(DIFFUSION), *own.values()))
+    described = repr([(code.co_code, code.co_names, code.co_consts) for code in codes])
+    return hashlib.sha256(re.sub(r" at 0x\w+", "", described).encode()).hexdigest()[:12]
+
 
 #: The bound chloride (kg/m³ of concrete), from s, α and β.
 ISOTHERMS: dict[str, Callable[[Numbers, Numbers, Numbers], Numbers]] = {
@@ -99,9 +113,15 @@ class Binding:
         )
         return _tabulated(_TOTALS, (free - free[0]) / (free[-1] - free[0]))
 
-    def free_between(self, low: float, high: float) -> FreeChloride:
-        """Of one member, per volume of concrete and in the scenario's unit."""
+    def free_between(self, low: float, high: float, bounded: bool) -> FreeChloride:
+        """Of one member, per volume of concrete and in the scenario's unit.
+
+        Unless the chloride is `bounded` by the two values, the table goes from 0 to far above.
+        """
+        low = low if bounded else 0.0
         totals = low + (_apart(high, low) - low) * _TOTALS
+        if not bounded:
+            totals = np.append(totals, totals[-1] * np.geomspace(1.01, 1000, 700))
         return _tabulated(totals, self.porosity * self.free(self.unit * totals) / self.unit)
 
 

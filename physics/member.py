@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..common.arrays import Numbers
-from .binding import Binding
+from .binding import Binding, edits
 from .diffusivity import Diffusivity
 from .exposure import CONSTANT, Exposure
 from .features import Cracks, Membrane
@@ -86,7 +86,7 @@ class Member:
         if self.treatments:
             found.update(map(type, self.treatments.repairs))
         if not self.is_linear:
-            found.add(type(self.model))
+            found.add("edited equation" if edits() else type(self.model))
         return frozenset(found)
 
     @functools.cached_property

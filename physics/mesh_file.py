@@ -1,5 +1,6 @@
 """A user's mesh file as it was when the scenario was read. `meshes/` makes sense of it."""
 
+import codecs
 import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,15 @@ class MeshFile:
     path: Path = field(compare=False)
     sha256: str
     content: bytes = field(compare=False, repr=False)
+
+    @property
+    def is_xdmf(self) -> bool:
+        return self.content[:1000].lstrip(codecs.BOM_UTF8 + b" \t\r\n").startswith(b"<")
+
+    @property
+    def suffix(self) -> str:
+        """That of a copy."""
+        return ".xdmf" if self.is_xdmf else ".msh"
 
     @classmethod
     def of(cls, path: Path, content: bytes) -> "MeshFile":

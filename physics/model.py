@@ -90,17 +90,18 @@ def methods_of(model: Model) -> tuple[Callable[..., Any], ...]:
 
 def is_ficks_law(model: Model) -> bool:
     """It is judged by its text, so that no short cut ignores an edit to the class above."""
-    return type(model) is Model and _read_as_ficks_law(methods_of(model))
+    return type(model) is Model and all(map(returns_just, methods_of(model), _FICKS_LAW.values()))
 
 
 @functools.cache
-def _read_as_ficks_law(methods: tuple[Callable[..., Any], ...]) -> bool:
-    for method, expected in zip(methods, _FICKS_LAW.values(), strict=True):
-        try:
-            lines = [line.strip() for line in inspect.getsource(method).splitlines()]
-        except (OSError, TypeError):
-            return False
-        code = [line for line in lines if line and not line.startswith(("def ", '"""', "import "))]
-        if code != [f"return {expected}"]:
-            return False
-    return True
+def returns_just(method: Callable[..., Any], expression: str) -> bool:
+    try:
+        lines = [line.strip() for line in inspect.getsource(method).splitlines()]
+    except (OSError, TypeError):
+        return False
+    code = [line for line in lines if line and not line.startswith(("def ", '"""', "import "))]
+    return code == [f"return {expression}"]
+
+
+def with_symbols(s: Any, **changed: Any) -> Any:
+    return type(s)(**vars(s) | changed)

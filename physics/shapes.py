@@ -37,8 +37,14 @@ class OwnMesh(Member):
     unit: float
     #: The physical group of each bar.
     steel: tuple[str, ...]
-    #: The physical groups that are not the concrete, each with its own diffusivity.
-    materials: Mapping[str, Diffusivity]
+    #: The physical groups that are not the concrete, each with its diffusivity if it has one.
+    materials: Mapping[str, Diffusivity | None]
+    #: The file's own groups, where the names above are not theirs.
+    aliases: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+    @property
+    def permeable(self) -> dict[str, Diffusivity]:
+        return {name: own for name, own in self.materials.items() if own}
 
 
 def is_plain_deck(member: Member) -> bool:

@@ -13,7 +13,7 @@ from .store.layout import Case
 from .store.reader import ResultFile, describe_damage, open_unchecked
 from .store.stored_case import StoredCase
 from .store.target import Target
-from .store.versions import versions
+from .store.versions import EDITS, versions
 from .store.writer import can_continue
 
 _REMEDY = "Restore that, or start again with --force or another output."
@@ -43,6 +43,10 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
     """A file that cannot be filled as it is gets a draft, which takes over its whole samples."""
     with open_unchecked(path) as earlier:
         slots = earlier.slots
+        if earlier.versions.get(EDITS) != versions().get(EDITS):
+            raise InputError(
+                f"{path} cannot be resumed, as the built-in equation has been edited. {_REMEDY}"
+            )
         if cases[0].is_pool and earlier.cases[0].case.is_pool:
             cases, slots = _shared_pool(earlier, cases)
         else:

@@ -1,7 +1,7 @@
 """How fine the mesh and the time steps must be for a user's model.
 
 The default ones were chosen for Fick's law. For any other equation, the nominal member is solved
-ever finer until two solves agree. That follows from the scenario alone, so every rank finds the same.
+ever finer until two solves agree. That follows from the scenario alone, so all ranks agree too.
 """
 
 import functools
@@ -31,7 +31,7 @@ def refinement_of(batch: Batch) -> float:
 
 
 def is_resolved_by_trial(scenario: Scenario) -> bool:
-    """Not if the user has chosen the mesh or the refinement, nor in 3-D, where it costs too much."""
+    """Not if the user has chosen the mesh or the refinement, nor in 3-D, for its cost."""
     member = nominal_member(scenario)
     is_chosen = isinstance(member, OwnMesh) or scenario.analysis.refinement != 1
     return bool(member.traits) and not (is_chosen or (member.obstacle and member.cracks))
@@ -61,7 +61,7 @@ def model_refinement(scenario: Scenario) -> float:
                     return float(refinement / RATIO)
             coarser, finest = finer, refinement
     raise InputError(
-        f"The model's solution does not settle: at a refinement of {finest:.3g}, the chloride at the "
-        f"steel still changes by {change:.2g} of its range. Smooth its sudden terms, or set its "
-        "longest_step. To choose the mesh yourself, set analysis.refinement above 1."
+        f"The model's solution does not settle: at a refinement of {finest:.3g}, the chloride at "
+        f"the steel still changes by {change:.2g} of its range. Smooth its sudden terms, or set "
+        "its longest_step. To choose the mesh yourself, set analysis.refinement above 1."
     )

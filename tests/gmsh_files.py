@@ -48,7 +48,7 @@ def write_mesh(path, script, dimension=2, partitions=0, **options):
     return path
 
 
-def write_scenario(mesh, **tables):
+def write_scenario(mesh, /, **tables):
     """Beside the mesh, with a share for a concentration."""
     document = {
         "mesh": {"file": mesh.name, "unit": "mm"},

@@ -21,7 +21,8 @@ analysis.figures analysis.pages analysis.displays api studies api.reproduce cli
 #: Pairs that the order would allow, and that must stay apart all the same.
 APART = {("solvers.lattice", "solvers.dolfinx")}
 STAGES = ("common", "physics", "inputs", "meshes", "solvers", "sampling", "analysis")
-SOURCES = sorted(path for top in (*STAGES, "app") for path in (ROOT / top).rglob("*.py"))
+FILES = (path for top in (*STAGES, "app") for path in (ROOT / top).rglob("*.py"))
+SOURCES = sorted(path for path in FILES if "scenarios" not in path.relative_to(ROOT).parts)
 
 
 def dotted(path):

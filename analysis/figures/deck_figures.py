@@ -13,6 +13,7 @@ from ...common.arrays import Floats
 from ...inputs.scenario.realization import nominal_deck
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import summit
+from ...physics.assumptions import obeys_maximum_principle
 from ...physics.features import Row
 from ...physics.member import Member
 from ...physics.shapes import Deck
@@ -139,8 +140,10 @@ def threshold_lines(
         yield level, label + (" (not reached)" if int(level > highest) else ""), look
 
 
-def colour_levels(member: Member) -> Floats:
+def colour_levels(member: Member, values: Floats) -> Floats:
     low, high = member.concentration_range()
+    if not obeys_maximum_principle(member):
+        low, high = max(min(low, values.min()), 0.0), max(high, values.max())
     return np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
 
 
@@ -158,7 +161,7 @@ def contours(
 ) -> Figure:
     """The chloride (time × y × x) in the section, one panel per time, with the thresholds."""
     figure, axes = _sections(len(times))
-    levels, zone = colour_levels(nominal_deck(scenario)), _zone(scenario)
+    levels, zone = colour_levels(nominal_deck(scenario), values), _zone(scenario)
     if zone:
         y, values = np.append(y[0], y + zone), np.concatenate([values[:, :1], values], axis=1)
     for ax, time, frame in zip(axes, times, values, strict=True):

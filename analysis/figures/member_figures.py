@@ -21,7 +21,7 @@ from ..labels.wording import short, unit_label
 from . import deck_figures, style
 from .views import View, views_of
 
-CONCRETE, SALT = "#ECE9E2", style.COLOURS[0]
+CONCRETE, IMPERMEABLE, SALT = "#ECE9E2", "#BBBBBB", style.COLOURS[0]
 MOST_EDGES = 30_000  # of a mesh, beyond which its lines would be a grey blur
 
 
@@ -53,7 +53,8 @@ def contours(scenario: Scenario, field: Field) -> Figure:
     if field.mesh.shape.dimension == 2 and isinstance(member, Deck):  # its cracks change nothing
         member = replace(member, cracks=None)
     views = views_of(member, scenario.nominal().get("exposure.convection_zone", [0.0])[0])
-    cuts, levels = [field.cut(view.plane) for view in views], deck_figures.colour_levels(member)
+    cuts = [field.cut(view.plane) for view in views]
+    levels = deck_figures.colour_levels(member, field.concentration)
     figure, axes = _panels(views, len(field.times), list(map(_shape, views, cuts)))
     lines = list(deck_figures.threshold_lines(scenario, field.concentration.max()))
     for view, cut, row in zip(views, cuts, axes, strict=True):
@@ -70,7 +71,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
                         ax.plot(*segment.T, **look)
             _mark_steel(ax, scenario, member, view, field.steel)
             if isinstance(member, OwnMesh):
-                _mark_boundaries(ax, field.mesh, view, cut)
+                _mark_boundaries(ax, member, field.mesh, view, cut)
             elif isinstance(member, Deck):
                 deck_figures.mark_overlays(ax, scenario, time)
             ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])))
@@ -104,17 +105,19 @@ def _mark_exposed(ax: Any, mesh: TaggedMesh, view: View, colour: str) -> None:
     ax.add_collection(LineCollection(list(wet), color=colour, **look))
 
 
-def _mark_boundaries(ax: Any, mesh: TaggedMesh, view: View, cut: Cut) -> None:
-    """The exposed sides, and the outline of each material."""
+def _mark_boundaries(ax: Any, member: OwnMesh, mesh: TaggedMesh, view: View, cut: Cut) -> None:
+    """The exposed sides, and the outline of each material. An impermeable one is filled."""
     for index, (name, cells) in enumerate(mesh.regions.items()):
-        sides = cut.corners[np.isin(cut.origin, cells)][:, [[0, 1], [1, 2], [2, 0]]]
-        sides = sides.reshape(-1, 2, 2)
+        triangles = cut.corners[np.isin(cut.origin, cells)]
+        if name in member.materials and name not in member.permeable:
+            ax.add_collection(PolyCollection(list(1000 * triangles), color=IMPERMEABLE, zorder=2.1))
+        sides = triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2, 2)
         _, first, uses = np.unique(
             sides.sum(axis=1).round(9), axis=0, return_index=True, return_counts=True
         )
         look: dict[str, Any] = {"color": style.COLOURS[(2, 3, 9)[index % 3]], "linewidth": 1.2}
         outline = list(1000 * sides[first[uses == 1]])
-        ax.add_collection(LineCollection(outline, label=short(name, 30), **look))
+        ax.add_collection(LineCollection(outline, label=short(name, 30), zorder=2.2, **look))
     _mark_exposed(ax, mesh, view, style.COLOURS[4])
 
 

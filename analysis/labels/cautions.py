@@ -21,7 +21,19 @@ def unused_observations(scenario: Scenario) -> list[str]:
 
 
 def of_inputs(scenario: Scenario) -> list[str]:
-    return [*scenario.warnings, *mesh_warnings(scenario)]
+    return [*scenario.warnings, *mesh_warnings(scenario), *_of_model(scenario)]
+
+
+def _of_model(scenario: Scenario) -> list[str]:
+    """Where the mesh is not found by trial."""
+    tables = scenario.tables
+    is_solid = tables.deck and tables.deck.bar_obstructs and tables.cracks
+    if not (tables.model and (tables.mesh or is_solid)):
+        return []
+    remedy = "Solve once more on a finer mesh." if tables.mesh else "Measure it with run --check."
+    return [
+        f"The error of this mesh is known for Fick's law, not for {tables.model.name}. {remedy}"
+    ]
 
 
 def of_run(scenario: Scenario) -> list[str]:

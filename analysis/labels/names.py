@@ -5,6 +5,7 @@ from typing import Any
 
 from ...inputs.scenario.documents import show
 from ...inputs.scenario.scenario import Scenario
+from ...physics.repairs import SIMPLE_REPAIRS
 from .wording import short, unit_label
 
 #: Any other key reads well as its last part.
@@ -71,6 +72,8 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{short(words, 60)} factor on the diffusion"
     if owner == "exposure.factors":
         return f"{short(words, 60)} factor on the surface chloride"
+    if owner == "parameters":
+        return f"parameter {short(last, 60)}"
     if owner == "bars":
         return f"bar {short(last, 60)}"
     if last in _PARAMETERS and "." in owner:
@@ -85,6 +88,8 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{start} overlay “{short(owner[9:], 60)}”"
     if owner == "exposure.temperature" and last.isdecimal():
         return f"temperature in {calendar.month_name[int(last)]}"
+    if owner in SIMPLE_REPAIRS and key not in _NAMES:
+        return f"{words} of the {owner.replace('_', ' ')}"
     return _NAMES.get(key, words)
 
 

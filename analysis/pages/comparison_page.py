@@ -15,7 +15,7 @@ from ..text.verdict import NOISE_ONLY
 from .consequence_sections import add_costs
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug
-from .provenance import origin
+from .provenance import attach_model, attach_scenario, origin
 from .run_page import MOST_COLUMNS, PAGE
 from .sweep_page import add_probabilities, add_tables
 
@@ -60,12 +60,10 @@ def comparison_report(
     add_inputs(page, cases[0], f"All inputs of {names[0]}.")
     files = [f"{number}-{slug(name)}".rstrip("-") + ".toml" for number, name in enumerate(names, 1)]
     for number, (file, case) in enumerate(zip(files, cases, strict=True), 1):
-        page.attach(file, case.scenario.to_toml(f"{number}.msh"))
-        if case.scenario.mesh_file:
-            page.attach(f"{number}.msh", case.scenario.mesh_file.content)
+        attach_scenario(page, case.scenario, file, str(number))
     page.heading("Repeating the run")
     page.text(f"{origin(results)} The scenarios are beside this page.")
-    page.code(f"chlordeck compare {' '.join(files)}")
+    page.code(f"chlordeck compare {' '.join(files)}" + attach_model(page, cases[0].scenario))
     return page.finish(PAGE)
 
 

@@ -1,11 +1,11 @@
 """The last section of a report: where its numbers come from, and how to get them again."""
 
+import shlex
+
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from ..text.phrases import solved_by
 from .page import Page
-
-MESH_NAME = "mesh.msh"
 
 
 def origin(results: ResultFile) -> str:
@@ -19,10 +19,30 @@ def origin(results: ResultFile) -> str:
 def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:
     page.heading("Repeating the run")
     page.text(f"{origin(results)} Save the text below as scenario.toml.")
-    text = scenario.to_toml(MESH_NAME)
-    if scenario.mesh_file:
-        page.text(f"It needs {MESH_NAME}, a copy of {scenario.mesh_file.path.name}, beside it.")
-        page.attach(MESH_NAME, scenario.mesh_file.content)
-    page.code(command)
+    text = attach_scenario(page, scenario, "scenario.toml", "mesh")
+    if mesh := scenario.mesh_file:
+        page.text(f"It needs mesh{mesh.suffix}, a copy of {mesh.path.name}, beside it.")
+    page.code(command + attach_model(page, scenario))
     page.code(text)
-    page.attach("scenario.toml", text)
+
+
+def attach_scenario(page: Page, scenario: Scenario, name: str, mesh_stem: str) -> str:
+    """With a copy of its mesh, if it has one. Returns its text."""
+    mesh = scenario.mesh_file
+    text = scenario.to_toml(mesh and mesh_stem + mesh.suffix)
+    page.attach(name, text)
+    if mesh:
+        page.attach(mesh_stem + mesh.suffix, mesh.content)
+    return text
+
+
+def attach_model(page: Page, scenario: Scenario) -> str:
+    """Returns the option that gives it to a command, if there is a model."""
+    if (model := scenario.tables.model) is None:
+        return ""
+    page.attach("model.py", model.text)
+    page.text(
+        f"The equation is that of the model {model.name}, whose text is in model.py. Read it "
+        "before you run it. A class from a script also needs that script's imports and values."
+    )
+    return " --model " + shlex.quote(f"model.py:{model.name}")

@@ -9,6 +9,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
+from ...physics.assumptions import only_rises
 from ...physics.outputs import limit_states
 from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
@@ -244,6 +245,13 @@ def _inputs(page: Page, case: StoredCase) -> None:
         "The inputs. A mean and sd that are given describe a distribution before it is cut.",
     )
     tables = scenario.tables
+    if tables.model:
+        page.text(f"Equation: the model {tables.model.name}, whose text ends this page.")
+    for key, law in scenario.fields.items():
+        page.text(
+            f"The {name_of(key)} is a random field with a correlation length of "
+            f"{law.correlation_length:g} m. Figures show each sample's mean of it."
+        )
     page.text(
         f"Binding: {binding.isotherm if (binding := tables.concrete.binding) else 'none'}. "
         f"Cracks: {f'the {tables.cracks.model} model' if tables.cracks else 'none'}. Ageing form: "
@@ -281,9 +289,9 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
         "The reliability function: the threshold less that chloride. At or below zero, the steel "
         "corrodes."
         + (
-            " A repair does not undo that, so the highest chloride so far counts."
-            if nominal_member(bar.case.scenario).treatments
-            else ""
+            ""
+            if only_rises(nominal_member(bar.case.scenario))
+            else " Nothing undoes that, so the highest chloride so far counts."
         ),
     )
     if not bar.inputs():

@@ -8,6 +8,8 @@ from scipy import special
 
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.inputs import SameAs
+from ...inputs.scenario.realization import nominal_member
+from ...physics.assumptions import only_rises
 from ...sampling.store.layout import bar_path, input_path
 from ...sampling.store.stored_case import StoredCase, blocks
 from .probability import TAIL, Reader, clopper_pearson
@@ -43,10 +45,9 @@ class BarSamples:
     def reliability(self, time: int, count: int | None = None) -> Iterator[Floats]:
         """The reliability function, threshold − concentration, which is ≤ 0 once corroding.
 
-        Where a repair lets the chloride fall again, its highest value so far counts.
+        Where the chloride may fall again, its highest value so far counts.
         """
-        tables = self.case.scenario.tables
-        if not (tables.overlays or tables.crack_sealing or tables.present_profile):
+        if only_rises(nominal_member(self.case.scenario)):
             return map(np.subtract, self.threshold(count), self.concentration(time, count))
         return (self._margin(rows, time) for rows in self._blocks(count))
 

@@ -12,7 +12,9 @@ import numpy as np
 from ...common.arrays import Floats
 from ...inputs.scenario.realization import nominal_member, realize
 from ...inputs.scenario.scenario import Scenario
-from ...physics.shapes import Column, Deck
+from ...physics.assumptions import GEOMETRY, PLAIN, SEALING
+from ...physics.features import Membrane
+from ...physics.shapes import Column, Deck, OwnMesh
 from ...sampling.store.stored_case import StoredCase, blocks
 from ...solvers.analytic.closed_form import normalised_at
 
@@ -34,10 +36,9 @@ class DepthProfiles:
 
 
 def has_profiles(scenario: Scenario) -> bool:
-    member = nominal_member(scenario)
-    return (
-        scenario.kind != "mesh" and member.is_linear and not (member.is_overlaid or member.profile)
-    )
+    """Whether, without its cracks, membrane and bars, it has a closed form."""
+    known = PLAIN | SEALING | (GEOMETRY - {OwnMesh}) | {Membrane}
+    return nominal_member(scenario).parts <= known
 
 
 def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:

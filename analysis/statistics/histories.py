@@ -1,6 +1,8 @@
 """The chloride at the steel of members whose inputs are given: one, or many."""
 
+import dataclasses
 from dataclasses import dataclass
+from typing import Any
 
 from ...common.arrays import Floats
 from .records import Curves, Record
@@ -25,7 +27,9 @@ class BarHistory(Record):
 
 @dataclass(frozen=True)
 class SolveResult(Curves):
-    """One member at its nominal inputs."""
+    """One member, at its nominal inputs or at those of one sample."""
+
+    UNLISTED = ("_functions",)
 
     title: str
     times_year: Floats
@@ -33,6 +37,16 @@ class SolveResult(Curves):
     cracked: bool
     bars: dict[str, BarHistory]
     currency: str | None = None
+    #: Its number in a run, from 0; None for the nominal member.
+    sample: int | None = None
+    _functions: Any = dataclasses.field(default=None, compare=False)
+
+    def field(self, name: str = "chloride", age_year: float | None = None) -> Any:
+        """An unknown or the "total chloride" at an output time, by default the last.
+
+        It is a DOLFINx `Function` of the whole member, and takes a second solve, on all ranks.
+        """
+        return self._functions(name, age_year)
 
 
 @dataclass(frozen=True)

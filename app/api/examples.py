@@ -6,6 +6,8 @@ from pathlib import Path
 from ..common.errors import InputError, suggestion
 
 FOLDER = Path(__file__).parents[1] / "scenarios"
+#: Each with a scenario of its name, which cannot be solved without it.
+MODELS = FOLDER / "models"
 
 
 def examples() -> dict[str, str]:
@@ -14,9 +16,15 @@ def examples() -> dict[str, str]:
     return {path.stem: tomllib.loads(path.read_text("utf-8"))["title"] for path in paths}
 
 
+def bundled() -> dict[str, Path]:
+    """Every file that can be asked for by name. That of a scenario has no ending."""
+    paths = sorted([*FOLDER.iterdir(), *MODELS.iterdir()])
+    wanted = (path for path in paths if path.suffix in (".toml", ".geo", ".py"))
+    return {path.name.removesuffix(".toml"): path for path in wanted}
+
+
 def example(name: str) -> str:
-    """The text of a bundled scenario with its comments, or of its model or its mesh's script."""
-    scripts = [path.name for path in FOLDER.iterdir() if path.suffix in (".geo", ".py")]
-    if name not in (known := [*examples(), *scripts]):
+    """The text of a bundled scenario with its comments, of a model, or of a mesh's script."""
+    if name not in (known := bundled()):
         raise InputError(f"There is no example {name}. {suggestion(name, known)}")
-    return (FOLDER / (name if name in scripts else f"{name}.toml")).read_text("utf-8")
+    return known[name].read_text("utf-8")

@@ -1,10 +1,10 @@
-"""`solve --fields`: the chloride in the whole member, as a picture or as a series for ParaView."""
+"""The fields of `solve`: as a picture, as a series for ParaView, or as DOLFINx functions."""
 
 import contextlib
 import functools
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
@@ -17,6 +17,9 @@ from ..sampling.store import field_files
 from ..sampling.store.destinations import check_output, real_path
 from ..sampling.store.lock import claim
 from ..solvers.resolution import model_refinement
+
+if TYPE_CHECKING:
+    from ..solvers.dolfinx.fields import FieldSolve
 
 PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")
@@ -37,6 +40,16 @@ def _check(path: Path, scenario: Scenario, force: bool) -> None:
     suffix = path.suffix.lower()
     if suffix not in PICTURES + MESH_FILES:
         raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
+    check_member(scenario)
+    if scenario.mesh_file and real_path(path) == real_path(scenario.mesh_file.path):
+        raise InputError(f"--fields {path} is the scenario's mesh. Choose another name.")
+    if suffix in MESH_FILES:
+        field_files.check_series(path, len(scenario.times), force)
+    else:
+        check_output(path, force)
+
+
+def check_member(scenario: Scenario) -> None:
     if scenario.analysis.solver == "analytic":
         raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
     deck = nominal_member(scenario)
@@ -45,10 +58,6 @@ def _check(path: Path, scenario: Scenario, force: bool) -> None:
         raise InputError(
             f"A field is limited to {MAX_FEATURES} cracks or defects. Shorten deck.length."
         )
-    if suffix in MESH_FILES:
-        field_files.check_series(path, len(scenario.times), force)
-    else:
-        check_output(path, force)
 
 
 def write_fields(path: Path, scenario: Scenario, world: World) -> None:
@@ -59,22 +68,19 @@ def write_fields(path: Path, scenario: Scenario, world: World) -> None:
         _write_picture(path, scenario, world)
 
 
-def _refinement(scenario: Scenario) -> float:
-    return scenario.analysis.refinement * model_refinement(scenario)
+def field_solve(scenario: Scenario, world: World, times: Floats | None = None) -> "FieldSolve":
+    from ..solvers.dolfinx.fields import FieldSolve
+
+    refinement = scenario.analysis.refinement * model_refinement(scenario)
+    times = scenario.times if times is None else times
+    return FieldSolve(nominal_member(scenario), times, refinement, world.mpi())
 
 
 def _write_series(path: Path, scenario: Scenario, world: World) -> None:
-    from ..solvers.dolfinx.fields import FieldSolve
-
-    member, times = nominal_member(scenario), scenario.times
+    times = scenario.times
     with world.aborting():
-        solver = FieldSolve(member, times, _refinement(scenario), world.mpi())
+        solver = field_solve(scenario, world)
         mesh, frames = solver.at_nodes(quadratic=not field_files.is_xdmf(path))
-    if isinstance(member, Deck):  # its mesh starts below the convection zone
-        zone = scenario.nominal().get("exposure.convection_zone", [0.0])[0]
-        points = mesh.points.copy()
-        points[:, 1] -= zone
-        mesh = replace(mesh, points=points)
 
     # The first rank's error in writing reaches the others before they solve the next age.
     with contextlib.closing(frames), contextlib.ExitStack() as files:
@@ -83,23 +89,21 @@ def _write_series(path: Path, scenario: Scenario, world: World) -> None:
         def series() -> field_files.AddFrame:
             return files.enter_context(field_files.open_series(path, mesh))
 
-        def add_frame(age: float, values: Floats) -> None:
-            series()(age, {"chloride": values})
+        def add_frame(age: float, *arrays: field_files.Arrays) -> None:
+            series()(age, *arrays)
 
         for age in times.tolist():
             with world.aborting():
-                values = next(frames)
-            world.on_root(functools.partial(add_frame, age, values))
+                arrays = next(frames)
+            world.on_root(functools.partial(add_frame, age, *arrays))
         world.on_root(files.close)
 
 
 def _write_picture(path: Path, scenario: Scenario, world: World) -> None:
-    from ..solvers.dolfinx.fields import FieldSolve
-
-    member, times = nominal_member(scenario), scenario.times
+    times = scenario.times
     shown = times[sorted({0, len(times) // 3, len(times) - 1})]
     with world.aborting():
-        field = FieldSolve(member, shown, _refinement(scenario), world.mpi()).gather()
+        field = field_solve(scenario, world, shown).gather()
 
     def draw() -> None:
         from ..analysis.figures import member_figures, style

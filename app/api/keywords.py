@@ -13,7 +13,9 @@ from ..sampling.ranks import environment
 
 _SWITCHES = ("force", "resume", "fast", "quick", "keep-samples")
 _LISTS = {"role": "roles", "column": "columns", "drop-row": "drop_rows", "keep-row": "keep_rows"}
-_NUMBERS = "n samples seed structures points precision check pf beta skip error initial threshold"
+_NUMBERS = (
+    "n sample samples seed structures points precision check pf beta skip error initial threshold"
+)
 _TEXTS = (
     "o age age-from at bar below-limit cover decimal depth-unit encoding fields layout life model "
     "repeats scenarios sheet solver unit set vary scale"

@@ -1,4 +1,4 @@
-"""A user's model, from its file or as an instance. This is the only place that runs a user's code."""
+"""A user's model, from its file or as an instance. No other place runs a user's code."""
 
 import contextlib
 import copy
@@ -19,7 +19,7 @@ from ..inputs.scenario.user_model import UserModel
 from ..inputs.text import decode, read_bytes
 from ..inputs.units import conversion
 from ..physics.model import Model
-from .examples import FOLDER
+from .examples import MODELS
 from .locations import Location, as_path
 
 ModelSource = Model | Location
@@ -44,7 +44,7 @@ def load_model(source: ModelSource) -> UserModel:
 def _located(source: str) -> tuple[Path, str | None]:
     file, _, name = source.rpartition(":")
     file, name = (file, name) if file.endswith(".py") else (source, "")
-    path, bundled = as_path(file), FOLDER / file
+    path, bundled = as_path(file), MODELS / file
     if not path.exists() and file == Path(file).name and bundled.is_file():
         path = bundled
     if path.suffix != ".py":
@@ -139,7 +139,7 @@ def _described(instance: Model, text: str) -> UserModel:
 
 
 def _pickled(instance: Model) -> tuple[bytes, tuple[str, ...]]:
-    """With its classes' code, since other ranks may be unable to import them, or find them changed."""
+    """With its classes' code, as other ranks may not find them, or find them changed."""
     import cloudpickle
 
     names = {kind.__module__ for kind in _users_classes(type(instance))}

@@ -12,7 +12,7 @@ from ..common.errors import InputError, suggestion
 from ..inputs.scenario import documents
 from ..inputs.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
 from ..inputs.scenario.user_model import UserModel
-from .examples import FOLDER, examples
+from .examples import bundled, examples
 from .keywords import for_python
 from .load_model import ModelSource, load_model
 from .locations import Location, as_path
@@ -95,8 +95,8 @@ def _locate(source: Location) -> Path:
     name = os.fspath(as_path(source))
     if os.path.exists(name) and not os.path.isdir(name):  # noqa: PTH110, PTH112 (they never raise)
         return Path(name)
-    if name not in examples():
+    if name not in bundled() or bundled()[name].suffix != ".toml":
         raise InputError(
             f"{name} is neither a file nor a bundled example. {suggestion(name, examples())}"
         )
-    return FOLDER / f"{name}.toml"
+    return bundled()[name]

@@ -1,18 +1,23 @@
-"""One member, at the nominal value of every input."""
+"""One member: the nominal one, or one sample of a run."""
 
 import contextlib
 import functools
 import logging
+from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..analysis.statistics.histories import BarHistory, SolveResult
 from ..analysis.statistics.records import reached
+from ..common.errors import InputError
 from ..inputs.scenario.realization import nominal_member, realize_batch
 from ..inputs.scenario.scenario import Scenario
+from ..inputs.scenario.schema import MAX_SAMPLES
 from ..physics.backdating import corrosion_start
 from ..physics.outputs import OUTPUTS
+from ..sampling.draws.samples import draw
 from ..sampling.ranks.libraries import needs_mesh, warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
@@ -23,6 +28,7 @@ from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
 from ..solvers.routes import needs_dolfinx
 from .command import command
 from .fields import claim_fields, write_fields
+from .functions import Functions
 from .load_scenario import Source, load_scenario, warn_of_unused
 from .locations import Location, as_path
 
@@ -34,6 +40,7 @@ def solve(
     scenario: Source,
     *,
     fields: Location | None = None,
+    sample: int | None = None,
     fast: bool = False,
     force: bool = False,
     comm: Any = None,
@@ -41,10 +48,11 @@ def solve(
     """Solve one member with DOLFINx, its mesh split over the ranks under `mpirun`.
 
     `fields` names a file for the field: a picture (.png, .svg, .pdf) or a time series for
-    ParaView (.xdmf, .pvd). `fast` takes the solver that `run` uses, on one rank.
+    ParaView (.xdmf, .pvd). `fast` takes the solver that `run` uses, on one rank. `sample` is the
+    number, from 0, of a sample of `run` to solve in place of the nominal member.
     """
     world = World.find(comm)
-    loaded = world.on_root(lambda: load_scenario(scenario))
+    loaded = world.on_root(lambda: _chosen(load_scenario(scenario), sample))
     if world.is_root:
         warn_of_unused(loaded)
     target = None if fields is None else as_path(fields)
@@ -83,8 +91,22 @@ def solve(
         bool(tables.cracks),
         bars,
         currency,
+        sample,
+        Functions(loaded, comm),
         route=list(outcome.routes),
     )
+
+
+def _chosen(scenario: Scenario, sample: int | None) -> Scenario:
+    if sample is None:
+        for key in scenario.fields:
+            log.warning(f"{key} is uniform in the nominal member. --sample 0 has a random field.")
+        return scenario
+    if isinstance(sample, bool) or not (isinstance(sample, Integral) and 0 <= sample < MAX_SAMPLES):
+        raise InputError(f"--sample {sample} must be a whole number from 0 to {MAX_SAMPLES - 1:,}.")
+    if not scenario.random:
+        log.warning(f"--sample {sample} has no effect, as no input is random.")
+    return replace(scenario, chosen=draw(scenario, sample, sample + 1))
 
 
 def _solve_nominal(scenario: Scenario, world: World, fast: bool, fields: bool) -> Outcome:

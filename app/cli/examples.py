@@ -27,6 +27,7 @@ def examples(
             lambda found: found["text"].rstrip(),
         )
     else:
-        terminal.emit(
-            api.examples(), json, lambda titles: terminal.columns(list(titles.items()), left=2)
-        )
+        titles = api.examples()
+        listed = terminal.columns(list(titles.items()), left=2)
+        others = ", ".join(each for each in api.bundled() if each not in titles)
+        terminal.emit(titles, json, lambda _: f"{listed}\n\nModels and scripts: {others}")

@@ -27,6 +27,12 @@ def solve(
             help=("Write the field: .xdmf or .pvd for ParaView; .png, .svg or .pdf for a picture."),
         ),
     ] = None,
+    sample: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Solve this sample of `run`, from 0, with its random fields."
+        ),
+    ] = None,
     fast: Annotated[
         bool, typer.Option("--fast", help="Use the solver of `run` instead of DOLFINx.")
     ] = False,
@@ -35,18 +41,18 @@ def solve(
 ) -> None:
     """Solve one member, at the nominal or median value of each input."""
     loaded = load(scenario, settings, model)
+    idle = [
+        "samples",
+        "target_probability",
+        "age",
+        *(["seed", "sampler"] if sample is None else []),
+    ]
     for key in (setting.partition("=")[0].strip() for setting in settings or ()):
-        if key.removeprefix("analysis.") in (
-            "samples",
-            "seed",
-            "sampler",
-            "target_probability",
-            "age",
-        ):
+        if key.removeprefix("analysis.") in idle:
             terminal.log.warning(f"--set {key} has no effect on a single deck.")
     from ..api import solve as api
 
-    result = api.solve(loaded, fields=fields, fast=fast, force=force)
+    result = api.solve(loaded, fields=fields, sample=sample, fast=fast, force=force)
     terminal.emit(result, json, lambda _: _text(result, loaded.assumed))
     if fields:
         terminal.wrote(fields)
@@ -61,6 +67,10 @@ def _events(bar: "BarHistory", horizon: float) -> str:
 
 
 def _text(result: "SolveResult", assumed: list[str]) -> str:
+    import numpy as np
+
+    from ..physics.outputs import quantities
+
     horizon, bars = result.times_year[-1], variants(result)
     rows = [
         [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
@@ -79,6 +89,7 @@ def _text(result: "SolveResult", assumed: list[str]) -> str:
     ]
     parts = [
         result.title,
+        "" if result.sample is None else f"Sample {result.sample}",
         f"Chloride at the steel, {result.concentration_unit}\n"
         + terminal.columns([["year", *bars], *rows]),
         "Corrosion starts after\n" + terminal.columns(starts, left=2),
@@ -89,4 +100,12 @@ def _text(result: "SolveResult", assumed: list[str]) -> str:
         parts.append(
             f"Present cost, {per_area(result.currency)}\n{terminal.columns(costs, left=1)}"
         )
+    for output in (output for output in quantities() if not output.has_section):
+        values = {name: getattr(bar, output.name) for name, bar in bars.items()}
+        rows = [
+            [f"  {name}", f"{np.ravel(v)[-1]:.4g}"] for name, v in values.items() if v is not None
+        ]
+        if rows:
+            unit = output.unit.format(chloride=result.concentration_unit, currency=result.currency)
+            parts.append(f"{output.label.capitalize()}, {unit}\n{terminal.columns(rows, left=1)}")
     return "\n\n".join(filter(None, [*parts, assumed_text(assumed)]))

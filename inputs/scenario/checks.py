@@ -168,10 +168,12 @@ def unusual(
     if quantity.unit == "m^2/s" and not key.startswith("parameters."):
         low, high = USUAL_DIFFUSION
         high *= 10 if tables.concrete.binding else 1  # in the pores
+        is_tight = key.startswith("materials.") and median() < low
         if not low <= median() <= high:
             yield (
                 f"{key} = {median():.3g} m^2/s is far outside concrete's range of {low:g} to "
                 f"{high:g} m^2/s. Check its unit."
+                + (" Or write impermeable = true." if is_tight else "")
             )
     if key in ("deck.cover", "column.cover") and median() < LEAST_USUAL_COVER:
         yield f"{key} = {1000 * median():.3g} mm is next to none. Check its unit."

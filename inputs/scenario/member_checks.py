@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError
@@ -65,6 +65,7 @@ def rules(tables: ScenarioTables) -> list[Rule]:
         ),
         *(_column_rules(tables.column) if tables.column else ()),
         *(_binding_rules(binding) if binding else ()),
+        *_mesh_rules(tables),
     ]
     if obstructs:
         cornered = tables.column is not None and tables.column.shape == "rectangular"
@@ -72,7 +73,8 @@ def rules(tables: ScenarioTables) -> list[Rule]:
         found += [
             (
                 getattr(member, name) is None,
-                f'{obstructs} needs {kind}.{name}. Add a line such as {name} = "{example}".',
+                f"{kind}.bar_obstructs needs {kind}.{name}. "
+                f'Add a line such as {name} = "{example}".',
             )
             for name, example in needed.items()
         ]
@@ -96,6 +98,21 @@ def _column_rules(column: ColumnTable) -> list[Rule]:
             for name in foreign
         ),
     ]
+
+
+def _mesh_rules(tables: ScenarioTables) -> Iterator[Rule]:
+    for name, groups in tables.mesh.groups.items() if tables.mesh else ():
+        yield not groups, f"mesh.groups.{name} is empty. Give the number or the name of a group."
+    for name, material in tables.materials.items():
+        key = f"materials.{name}"
+        yield (
+            material.diffusion is None and not material.impermeable,
+            f'{key}.diffusion is missing. Add a line such as diffusion = "5.6e-12 m^2/s", or '
+            "impermeable = true.",
+        )
+        for other in ("diffusion", "ageing"):
+            is_both = bool(material.impermeable) and getattr(material, other) is not None
+            yield is_both, f"{key} is impermeable, so it takes no {key}.{other}. Remove one."
 
 
 def _binding_rules(binding: BindingTable) -> list[Rule]:

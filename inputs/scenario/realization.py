@@ -59,7 +59,11 @@ def realize(scenario: Scenario, values: Values) -> Member:
             file=scenario.mesh_file,
             unit=tables.mesh.metres,
             steel=tuple(tables.bars),
-            materials={name: material(f"materials.{name}") for name in tables.materials},
+            materials={
+                name: None if table.impermeable else material(f"materials.{name}")
+                for name, table in tables.materials.items()
+            },
+            aliases=tuple((name, tuple(own)) for name, own in tables.mesh.groups.items()),
             **common,
         )
     zone, kind = values.get("exposure.convection_zone", 0.0), scenario.kind

@@ -21,6 +21,7 @@ from ...physics.random_field import score_key
 from ..chloride import ChlorideBasis
 from ..text import named_file
 from ..units import conversion
+from ..xdmf_arrays import self_contained
 from . import checks, documents, nesting
 from .distributions import Distribution
 from .field_checks import fields_among
@@ -56,7 +57,7 @@ MeshSource = Callable[[Path, str | None], MeshFile]
 
 
 def from_disk(path: Path, _: str | None) -> MeshFile:
-    return MeshFile.read(path)
+    return self_contained(MeshFile.read(path))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +82,8 @@ class Scenario:
     logged: set[str] = field(default_factory=set)
     #: None for the built-in equation, and for a scenario from a result file.
     model: UserModel | None = None
+    #: The inputs of one sample, which a single solve takes in place of the nominal ones.
+    chosen: Mapping[str, Floats] | None = None
 
     @classmethod
     def from_document(
@@ -317,6 +320,8 @@ class Scenario:
 
     def nominal(self) -> dict[str, Floats]:
         """The inputs of a single solve, as a batch of one."""
+        if self.chosen:
+            return dict(self.chosen)
         return self.complete({key: np.array([d.typical()]) for key, d in self.random.items()}, 1)
 
     def differences(self, other: "Scenario") -> dict[str, tuple[Any, Any]]:
@@ -343,6 +348,7 @@ class Scenario:
             self.remarks,
             self.logged,
             self.model,
+            self.chosen,
         )
 
 
@@ -357,12 +363,13 @@ def _unpickled(
     remarks: tuple[str, ...] = (),
     logged: Iterable[str] = (),
     model: UserModel | None = None,
+    chosen: Mapping[str, Floats] | None = None,
 ) -> Scenario:
     """Another rank needs no data file for this, and still knows the units as written."""
     scenario = Scenario.from_document(
         document, stored=True, meshes=lambda *_: mesh_file, model=model
     )
-    return replace(scenario, source=source, remarks=remarks, logged=set(logged))
+    return replace(scenario, source=source, remarks=remarks, logged=set(logged), chosen=chosen)
 
 
 def read_scenario(

@@ -1,6 +1,7 @@
 """The tables and keys of a scenario file. Each physical input is declared here, once."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -127,6 +128,7 @@ CoreDepth = Annotated[float, CORE_DEPTH, _fixed(CORE_DEPTH)]
 FixedContent = Annotated[float, CONTENT, _fixed(CONTENT)]
 FixedDiffusion = Annotated[float, DIFFUSION, _fixed(DIFFUSION)]
 
+_ZERO = re.compile(r"\s*0+(\.0*)?([eE][-+]?\d+)?(\s*[a-zµ]+\^?[2²]\s*/\s*[a-z]+)?\s*")
 _ANYWHERE: Any = {"dist": "uniform", "min": 0, "max": 1}
 
 
@@ -168,11 +170,19 @@ def _unit_of_length(raw: Any) -> str:
     return raw
 
 
+def _group_names(raw: Any) -> str:
+    if isinstance(raw, bool) or not isinstance(raw, int | str):
+        raise ValueError('must be the number or the name of a group, such as 1 or "facets:1".')
+    return str(raw)
+
+
 class MeshTable(Table):
     file: str
     unit: Annotated[str, PlainValidator(_unit_of_length)]
     #: If it is given, the file must have this hash. A resolved scenario has it.
     sha256: str | None = None
+    #: The file's own groups or tags, by the name that the scenario uses.
+    groups: dict[str, list[Annotated[str, PlainValidator(_group_names)]]] = {}
 
     @property
     def metres(self) -> float:
@@ -180,8 +190,9 @@ class MeshTable(Table):
 
 
 class MaterialTable(Table):
-    diffusion: Diffusion
-    ageing: Ageing = 0.0
+    diffusion: Diffusion | None = None
+    ageing: Ageing | None = None
+    impermeable: StrictBool | None = None
 
 
 class BindingTable(Table):
@@ -401,4 +412,18 @@ def with_implied(document: dict[str, Any]) -> dict[str, Any]:
     for bar in bars.values() if isinstance(bars, dict) else ():
         if isinstance(bar, dict) and "holidays" in bar:
             bar.setdefault("holiday_offset", dict(_ANYWHERE))
+    mesh, materials = document.get("mesh"), document.get("materials")
+    if isinstance(mesh, dict) and isinstance(groups := mesh.get("groups"), dict):
+        groups |= {name: [own] for name, own in groups.items() if not isinstance(own, list)}
+    for material in materials.values() if isinstance(materials, dict) else ():
+        if isinstance(material, dict):
+            _complete_material(material)
     return document
+
+
+def _complete_material(material: dict[str, Any]) -> None:
+    if _ZERO.fullmatch(str(material.get("diffusion"))):
+        del material["diffusion"]
+        material.setdefault("impermeable", True)
+    if "diffusion" in material:
+        material.setdefault("ageing", 0)

@@ -1,4 +1,4 @@
-"""A user's model within a scenario: its parameters, what it may go with, and its way to other ranks.
+"""A user's model in a scenario: its parameters, what it may go with, and its way to other ranks.
 
 Only the caller gives a model. The table [model] of a scenario just records which one that was.
 """

@@ -10,7 +10,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -25,26 +25,15 @@ from .destinations import Drafts, check_output, is_result, writing
 
 #: By name, one number for each node of a mesh, or one for each cell.
 Arrays = Mapping[str, Floats | Indices]
-#: Takes an age, and the arrays at the nodes at that age.
-AddFrame = Callable[[float, Arrays], None]
+#: Takes an age, and that age's arrays at the nodes and in the cells.
+AddFrame = Callable[[float, Arrays, Arrays], None]
 
-
-class _Cell(NamedTuple):
-    """A shape, as VTK and XDMF have it."""
-
-    #: Of the first and the second order.
-    vtk_types: tuple[int, int]
-    #: In their order, the corners that each further node of the second order lies amid.
-    middles: str
-
-
-_CELLS = {
-    "triangle": _Cell((5, 22), "01 12 20"),
-    "quadrilateral": _Cell((9, 28), "01 12 23 30 0123"),
-    "tetrahedron": _Cell((10, 24), "01 12 20 03 13 23"),
-    "hexahedron": _Cell(
-        (12, 29), "01 12 23 30 45 56 67 74 04 15 26 37 0374 1265 0154 3267 0123 4567 01234567"
-    ),
+#: VTK's numbers of each shape, of the first and the second order.
+_VTK_TYPES = {
+    "triangle": (5, 22),
+    "quadrilateral": (9, 28),
+    "tetrahedron": (10, 24),
+    "hexahedron": (12, 29),
 }
 _SERIES = "chloride"
 
@@ -78,13 +67,11 @@ def check_series(path: Path, ages: int, force: bool) -> None:
 
 
 @contextlib.contextmanager
-def open_series(
-    path: Path, mesh: TaggedMesh, cell_arrays: Arrays | None = None
-) -> Iterator[AddFrame]:
-    """The files take their names once all are whole. `cell_arrays` hold at every age."""
+def open_series(path: Path, mesh: TaggedMesh) -> Iterator[AddFrame]:
+    """The files take their names once all are whole."""
     write = _write_xdmf if is_xdmf(path) else _write_pvd
     earlier = _listed_pieces(path)
-    with Drafts(path) as drafts, write(path, mesh, cell_arrays or {}, drafts) as add_frame:
+    with Drafts(path) as drafts, write(path, mesh, drafts) as add_frame:
         yield add_frame
     with writing(path):
         for stale in earlier - _listed_pieces(path):
@@ -93,9 +80,7 @@ def open_series(
 
 
 @contextlib.contextmanager
-def _write_xdmf(
-    path: Path, mesh: TaggedMesh, cell_arrays: Arrays, drafts: Drafts
-) -> Iterator[AddFrame]:
+def _write_xdmf(path: Path, mesh: TaggedMesh, drafts: Drafts) -> Iterator[AddFrame]:
     """In DOLFINx's layout, which scripts that read the arrays rely on."""
     arrays = arrays_file(path)
     root = Element("Xdmf", {"Version": "3.0", "xmlns:xi": "http://www.w3.org/2001/XInclude"})
@@ -118,7 +103,7 @@ def _write_xdmf(
         )
         item.text = f"{arrays.name}:{dataset}"
 
-    def add_frame(age: float, node_arrays: Arrays) -> None:
+    def add_frame(age: float, node_arrays: Arrays, cell_arrays: Arrays) -> None:
         frame = _child(series, "Grid", Name=_SERIES, GridType="Uniform")
         _child(frame, "xi:include", xpointer=mesh_again)
         _child(frame, "Time", Value=age)
@@ -129,7 +114,7 @@ def _write_xdmf(
                 add_array(field, f"/Function/{quote(name, safe='')}/{step}", values[:, None])
             for name, values in cell_arrays.items():
                 field = _child(frame, "Attribute", Name=name, AttributeType="Scalar", Center="Cell")
-                add_array(field, f"/Cells/{quote(name, safe='')}", values[:, None])
+                add_array(field, f"/Cells/{quote(name, safe='')}/{step}", values[:, None])
 
     count, nodes = mesh.cells.shape
     kind = mesh.shape.name.capitalize()
@@ -139,7 +124,7 @@ def _write_xdmf(
         topology = _child(
             grid, "Topology", TopologyType=kind, NumberOfElements=count, NodesPerElement=nodes
         )
-        add_array(topology, "/Mesh/mesh/topology", _cells_in_vtk_order(mesh))
+        add_array(topology, "/Mesh/mesh/topology", mesh.cells[:, mesh.shape.vtk_order])
         geometry = _child(grid, "Geometry", GeometryType="XYZ"[: mesh.shape.dimension])
         add_array(geometry, "/Mesh/mesh/geometry", mesh.points)
         yield add_frame
@@ -147,18 +132,19 @@ def _write_xdmf(
 
 
 @contextlib.contextmanager
-def _write_pvd(
-    path: Path, mesh: TaggedMesh, cell_arrays: Arrays, drafts: Drafts
-) -> Iterator[AddFrame]:
+def _write_pvd(path: Path, mesh: TaggedMesh, drafts: Drafts) -> Iterator[AddFrame]:
     index = Element("VTKFile", type="Collection", version="1.0")
     collection = _child(index, "Collection")
-    grid, at_nodes = _unstructured_grid(mesh, cell_arrays)
+    grid, at_nodes, in_cells = _unstructured_grid(mesh)
 
-    def add_frame(age: float, node_arrays: Arrays) -> None:
+    def add_frame(age: float, node_arrays: Arrays, cell_arrays: Arrays) -> None:
         at_nodes.clear()
         for name, values in node_arrays.items():
             at_nodes.attrib.setdefault("Scalars", name)  # the one that is shown first
             _data_array(at_nodes, _widened(values), Name=name)
+        in_cells.clear()
+        for name, values in cell_arrays.items():
+            _data_array(in_cells, _widened(values), Name=name)
         piece = _piece(path, len(collection))
         drafts.write(piece, _xml(grid))
         _child(collection, "DataSet", timestep=age, part=0, file=piece.name)
@@ -181,8 +167,8 @@ def _listed_pieces(path: Path) -> set[Path]:
     return {path.with_name(name) for name in names if ours.fullmatch(name)}
 
 
-def _unstructured_grid(mesh: TaggedMesh, cell_arrays: Arrays) -> tuple[Element, Element]:
-    """A VTU document, and its element that is to hold the arrays at the nodes."""
+def _unstructured_grid(mesh: TaggedMesh) -> tuple[Element, Element, Element]:
+    """A VTU document, and its elements for the arrays at the nodes and in the cells."""
     root = Element(
         "VTKFile",
         type="UnstructuredGrid",
@@ -196,24 +182,11 @@ def _unstructured_grid(mesh: TaggedMesh, cell_arrays: Arrays) -> tuple[Element, 
     piece = _child(grid, "Piece", NumberOfPoints=len(mesh.points), NumberOfCells=count)
     points = np.pad(mesh.points, [(0, 0), (0, 3 - shape.dimension)])
     _data_array(_child(piece, "Points"), _widened(points), NumberOfComponents=3)
-    cells, kind = _child(piece, "Cells"), _CELLS[shape.name].vtk_types[shape.order - 1]
-    _data_array(cells, _widened(_cells_in_vtk_order(mesh)), Name="connectivity")
+    cells, kind = _child(piece, "Cells"), _VTK_TYPES[shape.name][shape.order - 1]
+    _data_array(cells, _widened(mesh.cells[:, mesh.shape.vtk_order]), Name="connectivity")
     _data_array(cells, _widened(nodes * np.arange(1, count + 1)), Name="offsets")
     _data_array(cells, np.full(count, kind, np.uint8), Name="types")
-    in_cells = _child(piece, "CellData")
-    for name, values in cell_arrays.items():
-        _data_array(in_cells, _widened(values), Name=name)
-    return root, _child(piece, "PointData")
-
-
-def _cells_in_vtk_order(mesh: TaggedMesh) -> Indices:
-    shape = mesh.shape
-    order = list(range(shape.corners))
-    if shape.order == 2:
-        parents = [set(corners) for corners in shape.parents]
-        middles = _CELLS[shape.name].middles.split()
-        order += [parents.index(set(map(int, corners))) for corners in middles]
-    return mesh.cells[:, order]
+    return root, _child(piece, "PointData"), _child(piece, "CellData")
 
 
 def _widened(values: Any) -> Any:

@@ -20,7 +20,7 @@ def write(file: Any, meshes: Iterable[MeshFile | None]) -> None:
         packed = np.frombuffer(zlib.compress(mesh.content, 1), np.uint8)
         dataset = file.create_dataset(f"{GROUP}/{mesh.sha256}", data=packed)
         dataset.attrs.update(
-            units="1", description="a Gmsh file, packed by zlib", name=mesh.path.name
+            units="1", description="a mesh file, packed by zlib", name=mesh.path.name
         )
 
 

@@ -8,7 +8,10 @@ import re
 from pathlib import Path
 
 from ...common.version import VERSION
+from ...physics.binding import edits
 
+#: Has an entry only if the built-in equation has been edited.
+EDITS = "edited equation"
 _LIBRARIES = {
     "numpy": ("numpy",),
     "scipy": ("scipy",),
@@ -28,7 +31,7 @@ def versions() -> dict[str, str]:
                 found.setdefault(name, importlib.metadata.version(distribution))
     if "gmsh" not in found and (gmsh := _gmsh_in_its_source()):
         found["gmsh"] = gmsh
-    return found
+    return found | ({EDITS: edits()} if edits() else {})
 
 
 def _gmsh_in_its_source() -> str | None:

@@ -177,7 +177,7 @@ def has_constant_matrix(member: Member) -> bool:
     diffusivity = member.diffusivity
     varying = has_strip(member) and (diffusivity.ageing > 0 or diffusivity.seasons is not None)
     if isinstance(member, OwnMesh):
-        varying = any(own.ageing != diffusivity.ageing for own in member.materials.values())
+        varying = any(own.ageing != diffusivity.ageing for own in member.permeable.values())
     varying = varying or bool(member.fields and member.fields.surface)
     return member.is_linear and not (varying or member.membrane or member.treatments)
 

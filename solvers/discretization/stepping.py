@@ -134,7 +134,8 @@ def march(
 def _step(
     solver: StageSolver, stages: tuple[Stage, Stage], state: State, slope: Floats
 ) -> tuple[State, Floats]:
-    """The new state, and the first stage's extrapolation to it, which is of first order."""
+    """The new state, and the guess for it. If the solver iterates, that is the first stage's
+    extrapolation, which is of first order and so shows the error."""
     first, second = stages
     guess = state.values + first.length * slope if solver.iterates else state.values
     middle = solver.solve(first, state.storage, guess)

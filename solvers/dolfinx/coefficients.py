@@ -58,7 +58,7 @@ def assign(real: Any, value: Numbers) -> None:
 
 
 def diffusion_factor(problem: BoundaryValueProblem, domain: Domain, broken: Any) -> Floats:
-    """Cell × node of the discontinuous space: the concrete's random field, and 1 in other materials."""
+    """Cell × node of the discontinuous space: the concrete's random field, or 1 in a material."""
     assert problem.member.fields is not None
     points = broken.tabulate_dof_coordinates()[:, : problem.mesh.shape.dimension]
     factor = product_at(problem.member.fields.diffusion, points).reshape(len(domain.origin), -1)

@@ -1,6 +1,8 @@
 """A tagged mesh in DOLFINx, split over the ranks, with its groups and points found again."""
 
 import functools
+import gc
+import itertools
 from typing import Any
 
 import numpy as np
@@ -21,11 +23,17 @@ from .versions import (
     node_order,
 )
 
+#: A mesh holds several MPI communicators until Python's collector frees it, and MPICH has 2,048.
+MESHES_PER_COLLECTION = 100
+_made = itertools.count(1)
+
 
 class Domain:
     """Every rank has the whole tagged mesh. An array of nodal values holds those that it owns."""
 
     def __init__(self, tagged: TaggedMesh, comm: Any) -> None:
+        if next(_made) % MESHES_PER_COLLECTION == 0:
+            gc.collect()
         self.tagged, self.comm, shape = tagged, comm, tagged.shape
         cells, points = (
             np.array_split(a, comm.size)[comm.rank] for a in (tagged.cells, tagged.points)

@@ -1,4 +1,4 @@
-"""Finite elements and spaces without a mesh. These need UFL and Basix, but neither DOLFINx nor MPI."""
+"""Finite elements and spaces without a mesh. They need UFL and Basix, but no DOLFINx or MPI."""
 
 import functools
 from typing import Any

@@ -1,5 +1,6 @@
-"""The chloride in the whole member at each output time, for pictures and for ParaView."""
+"""The unknowns in the whole member at each output time: for pictures, ParaView and Python."""
 
+import functools
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
@@ -18,10 +19,17 @@ from ..cost import field_refinement
 from ..discretization.problem import Problem
 from ..discretization.schedule import has_constant_matrix
 from . import modes
+from .cell_arrays import CellArrays, cell_arrays
 from .domain import Domain
 from .member_problem import during, mesh_of, steel_points
 from .solver import history
+from .versions import fem
 from .weak_form import WeakForm
+
+#: The name of a model's total, where that is not just its unknown "chloride".
+TOTAL = "total chloride"
+#: By name, cell × node of a quadratic cell. The first is the chloride that the steel meets.
+Frame = dict[str, Floats]
 
 
 class FieldSolve:
@@ -38,43 +46,68 @@ class FieldSolve:
         self._problem, self._comm, self._mesh = problem, comm, mesh_of(problem, comm, whole=True)
 
     def gather(self) -> Field:
-        """On every rank."""
-        problem = self._problem
-        return Field(self._mesh, problem.times, np.array([*self._frames()]), steel_points(problem))
+        """The total chloride, on every rank."""
+        totals = np.array([next(iter(frame.values())) for frame, _ in self.frames()])
+        return Field(self._mesh, self._problem.times, totals, steel_points(self._problem))
 
-    def at_nodes(self, quadratic: bool) -> tuple[TaggedMesh, Generator[Floats, None, None]]:
-        """A mesh, and the values at its nodes at each output time.
+    def at_nodes(
+        self, quadratic: bool
+    ) -> tuple[TaggedMesh, Generator[tuple[Frame, CellArrays], None, None]]:
+        """A mesh, and at each output time the values at its nodes and in its cells.
 
         With `quadratic`, a mesh of first order gains the nodes of the quadratic elements. The
         numbering does not depend on the ranks, which must all take each output time together.
         """
-        mesh = self._mesh
+        mesh, domain = self._domain.tagged, self._domain
         if quadratic and mesh.shape.order == 1:
-            domain = Domain(mesh, self._comm)
             numbers = np.arange(*domain.space.dofmap.index_map.local_range, dtype=float)
             mesh = _second_order(mesh, domain.by_cell(numbers)[..., 0].astype(np.int64))
 
-        def values() -> Generator[Floats, None, None]:
-            for frame in self._frames():
-                found = np.empty(len(mesh.points))
-                found[mesh.cells] = frame[:, : mesh.cells.shape[1]]
-                yield found
+        def by_node(by_cell: Floats) -> Floats:
+            found = np.empty(len(mesh.points))
+            found[mesh.cells] = by_cell[:, : mesh.cells.shape[1]]
+            return found
 
-        return mesh, values()
+        return mesh, (
+            ({name: by_node(values) for name, values in frame.items()}, in_cells)
+            for frame, in_cells in self.frames()
+        )
 
-    def _frames(self) -> Iterator[Floats]:
-        """Cell × node. What is milled away, or not yet laid, has the surface value."""
-        member, mesh = self._problem.member, self._mesh
-        for age, (form, chloride) in zip(self._problem.times, self._solved(), strict=True):
-            frame = np.full(
-                (len(mesh.cells), len(mesh.shape.quadratic.nodes)), member.surface_at(age)
-            )
-            frame[form.problem.cells] = form.domain.by_cell(chloride)[..., 0]
-            yield (
-                frame.clip(*member.concentration_range())
-                if obeys_maximum_principle(member)
-                else frame
-            )
+    def function(self, name: str, by_cell: Floats) -> Any:
+        domain = self._domain
+        function = fem.Function(domain.space, name=name)
+        function.x.array[: domain.size] = domain.from_cells(
+            by_cell[..., None], np.zeros(domain.size)
+        )
+        function.x.scatter_forward()
+        return function
+
+    @functools.cached_property
+    def _domain(self) -> Domain:
+        """With every cell there will ever be. A deck's mesh starts below its convection zone."""
+        member, points = self._problem.member, self._mesh.points.copy()
+        points[:, 1] -= member.zone if isinstance(member, Deck) else 0.0
+        return Domain(replace(self._mesh, points=points), self._comm)
+
+    def frames(self) -> Iterator[tuple[Frame, CellArrays]]:
+        for age, (form, values) in zip(self._problem.times, self._solved(), strict=True):
+            nodal = {TOTAL if form.has_total else "chloride": form.total(values)}
+            nodal |= zip(form.unknowns, values.reshape(-1, len(form.unknowns)).T, strict=True)
+            frame = {name: self._everywhere(form, name, each, age) for name, each in nodal.items()}
+            yield frame, cell_arrays(form.problem, self._mesh, age)
+
+    def _everywhere(self, form: WeakForm, name: str, values: Floats, age: float) -> Floats:
+        """What is milled away or not yet laid has the surface value, and what is impermeable 0."""
+        member, own = form.member, form.domain.by_cell(values)
+        if obeys_maximum_principle(member):
+            own = own.clip(*member.concentration_range())
+        if len(own) == len(self._mesh.cells):
+            return own[..., 0]
+        whole, domain = np.full((len(self._mesh.cells), *own.shape[1:]), np.nan), self._domain
+        whole[form.problem.cells] = own
+        is_outside = isinstance(member, Deck) and name in (TOTAL, "chloride")
+        elsewhere = np.full(domain.size, member.surface_at(age) if is_outside else 0.0)
+        return domain.by_cell(domain.from_cells(whole, elsewhere))[..., 0]
 
     def _solved(self) -> Iterator[tuple[WeakForm, Floats]]:
         problem, member = self._problem, self._problem.member
@@ -92,7 +125,7 @@ class FieldSolve:
         for tau, form, values in history(problem, self._mesh, schedule, self._comm):
             while waiting and waiting[0] <= tau * (1 + 2e-9):
                 waiting.pop(0)
-                yield form, form.total(values)
+                yield form, values
 
 
 def _second_order(mesh: TaggedMesh, dofs: Indices) -> TaggedMesh:

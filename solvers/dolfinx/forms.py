@@ -9,7 +9,7 @@ import numpy as np
 
 from ...meshes.cells import Shape
 from ...physics.member import Member
-from ...physics.model import Model, is_ficks_law, methods_of
+from ...physics.model import DIFFUSION, Model, is_ficks_law, methods_of
 from .elements import DEGREE, abstract_mesh, element, ufl
 from .model_calls import Symbols, equation_of
 
@@ -35,8 +35,8 @@ class Forms:
             return coefficient(nodal) if name in fields else ufl.Constant(mesh)
 
         self.u = coefficient(space)
-        #: u with the free chloride in place of the total, which is its first unknown. Interpolating
-        #: the isotherm at the nodes keeps Newton's method converging at a sharp front.
+        #: The free chloride: the isotherm of the first unknown, or without binding u itself. It is
+        #: interpolated at the nodes, which keeps Newton's method converging at a sharp front.
         self.free = coefficient(space)
         #: 1 in the cells whose storage counts, and on the faces that no membrane covers.
         self.counted, self.uncovered = coefficient(cellwise), coefficient(nodal)
@@ -74,16 +74,17 @@ class Forms:
         equation = equation_of(model, self.symbols)
         storage = _weighted(equation.storage, self.counted, self.counted)
         transport = _weighted(equation.transport, self.step, self.step * self.uncovered)
-        trial = ufl.TrialFunction(space)
-        derivatives = {
-            "storage derivative": ufl.derivative(storage, self.u, trial),
-            "transport derivative": ufl.derivative(transport, self.u, trial),
-            "transport derivative by free": ufl.derivative(transport, self.free, trial),
-        }
-        self.definitions = {"storage": storage, "transport": transport}
-        for name, derivative in derivatives.items():
-            if not ufl.algorithms.expand_derivatives(derivative).empty():
-                self.definitions[name] = derivative
+        self.parts = {"storage": storage, "transport": transport}
+        #: By name, the forms that are compiled. Fick's law needs a matrix for each of its parts,
+        #: and Newton's method one for their sum, which is the residual of a stage.
+        self.definitions = {"storage": storage}
+        differentiated = self.parts if is_ficks_law(model) else {"residual": storage + transport}
+        for name, form in differentiated.items():
+            self.definitions[name] = form
+            for label, function in (("derivative", self.u), ("derivative by free", self.free)):
+                derivative = ufl.derivative(form, function, ufl.TrialFunction(space))
+                if not ufl.algorithms.expand_derivatives(derivative).empty():
+                    self.definitions[f"{name} {label}"] = derivative
 
         #: The expressions that are wanted at the nodes, by the model's method and the unknown.
         self.expressions = {"total": equation.total}
@@ -121,7 +122,7 @@ _kept: dict[object, tuple[Model, Forms]] = {}
 
 def forms_of(member: Member, shape: Shape) -> Forms:
     model, fields = member.model, member.fields.symbols if member.fields else frozenset()
-    key = id(model), methods_of(model), shape, fields
+    key = id(model), methods_of(model), methods_of(DIFFUSION), shape, fields
     if key not in _kept:
         _kept[key] = model, Forms(model, shape, fields)
     return _kept[key][1]

@@ -92,7 +92,8 @@ def during(problem: Problem, mesh: TaggedMesh, period: Period | None) -> Boundar
         cells = np.flatnonzero(-mesh.centres[:, 1] > period.top)
         mesh, materials, of_concrete = _repaired(member, mesh, cells, period)
     elif isinstance(member, OwnMesh):
-        materials = {name: _ratio(own, member) for name, own in member.materials.items()}
+        mesh, cells = users_mesh(member).permeable
+        materials = {name: _ratio(own, member) for name, own in member.permeable.items()}
     elif len(mesh.regions.get(STRIP, ())):
         materials = {STRIP: Part(0.0, in_strip=True).relative_diffusivity(member)}
     return BoundaryValueProblem(member, mesh, cells, materials, frozenset(of_concrete), penalty)

@@ -71,11 +71,11 @@ def _inspect(model: Model, shape: Shape) -> tuple[ModelTraits, str]:
     s.x, s.dx, s.region = ufl.SpatialCoordinate(mesh), ufl.Measure("dx", mesh), region
     s.exposed = ufl.Measure("ds", mesh, EXPOSED_TAG)
     equation = equation_of(model, s)
-    _check_equation(model, equation, unknowns, tests)
+    _check_equation(model, equation, unknowns, tests, s.free)
 
     forms = Forms(model, shape)
-    for name in ("storage", "transport"):
-        _check_linear_in_test(model, name, forms.definitions[name])
+    for name, form in forms.parts.items():
+        _check_linear_in_test(model, name, form)
     nodes = [node for method in Equation._fields for node in _nodes(getattr(equation, method))]
     named = given | {f"parameters.{name}": each for name, each in parameters.items()}
     traits = ModelTraits(
@@ -93,7 +93,11 @@ def _inspect(model: Model, shape: Shape) -> tuple[ModelTraits, str]:
 
 
 def _check_equation(
-    model: Model, equation: Equation, unknowns: Mapping[str, Any], tests: Mapping[str, Any]
+    model: Model,
+    equation: Equation,
+    unknowns: Mapping[str, Any],
+    tests: Mapping[str, Any],
+    free: Any,
 ) -> None:
     for method in ("storage", "transport"):
         for integral in getattr(equation, method).integrals():
@@ -111,7 +115,7 @@ def _check_equation(
             getattr(equation, method), tests
         ):
             raise mistake(model, method, f"cannot depend on the unknown {used[0]}.")
-    if _used(equation.total, tests) or not _used(equation.total, unknowns):
+    if _used(equation.total, tests) or not _used(equation.total, {**unknowns, "free": free}):
         raise mistake(
             model, "total", "must be an expression of the unknowns, with no test function."
         )

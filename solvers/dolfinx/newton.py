@@ -51,8 +51,9 @@ class NewtonStages:
         self._snes.solve(None, self._solution)
         if self._snes.getConvergedReason() <= 0:
             raise NotConverged(f"Newton's method did not converge at the age of {stage.age:.4g}")
-        self._norm.widen(self._solution.array_r)
-        return State(self._solution.array_r.copy(), self._stored)
+        values = self._solution.array_r.copy()
+        self._norm.widen(values)
+        return State(values, form.storage(values))
 
     def _set_boundary(self, boundary: Boundary) -> None:
         form, self._boundary = self._form, boundary
@@ -68,9 +69,7 @@ class NewtonStages:
     def _residual(self, _snes: Any, solution: Any, residual: Any) -> None:
         form, boundary, values = self._form, self._boundary, solution.array_r
         form.set_values(values)
-        self._stored = form.vector("storage")
-        excess = self._stored + form.vector("transport") - self._before
-        excess += self._pull * (values - boundary.values)
+        excess = form.vector("residual") - self._before + self._pull * (values - boundary.values)
         excess[boundary.owned] = 0.0
         residual.array[:] = excess
 
@@ -84,7 +83,7 @@ class NewtonStages:
 
     def _assembled(self, values: Floats) -> Any:
         self._form.set_values(values)
-        return self._form.assemble(self._matrix, "storage", "transport", bcs=self._bcs)
+        return self._form.assemble(self._matrix, "residual", self._bcs)
 
     def _is_converged(self, snes: Any, iteration: int, _norms: Any) -> int:
         reasons = PETSc.SNES.ConvergedReason

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Floats, Numbers
 from .weak_form import WeakForm
 
 #: An unknown that starts at 0 counts as this large, at least.
@@ -32,8 +32,9 @@ class RelativeNorm:
             reached = self._by_unknown(values.reshape(-1, self._count))
             self._ranges = np.where(is_new, np.maximum(reached, SMALLEST), self._ranges)
 
-    def __call__(self, error: Floats, nodes: Indices | slice = slice(None)) -> float:
-        return self._largest(error.reshape(-1, self._count)[nodes] / self._ranges)
+    def __call__(self, error: Floats, weights: Numbers = 1.0) -> float:
+        """`weights` are those of the nodes."""
+        return self._largest((error.reshape(-1, self._count) / self._ranges).T * weights)
 
     def _by_unknown(self, values: Floats) -> Floats:
         return np.array([self._largest(column) for column in values.T])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Floats
 from ...meshes.tagged import TaggedMesh
 from ...physics.assumptions import obeys_maximum_principle
 from ...physics.treatments import Period
@@ -21,6 +21,9 @@ from .newton import NewtonStages
 from .norm import RelativeNorm
 from .versions import MPI
 from .weak_form import WeakForm
+
+#: Of an error far from the steel, in an equation that is not known.
+FAR_WEIGHT = 0.15
 
 
 class Snapshot(NamedTuple):
@@ -39,9 +42,10 @@ def solve(problem: Problem, comm: Any = None, independent: bool = False) -> Poin
     comm, member = MPI.COMM_SELF if comm is None else comm, problem.member
     mesh = mesh_of(problem, comm, free=independent and has_free_mesh(problem))
     controlled, points = independent and can_control_steps(member), steel_points(problem)
-    if has_constant_matrix(member) and not controlled:
+    if has_constant_matrix(member) and not controlled:  # Fick's law, which then needs no steps
         with WeakForm(during(problem, mesh, None), comm) as form:
             return modes.at_points(problem, form, Probe(form.domain, points))
+    # Any other case: step through time, and interpolate the chloride at the steel to the outputs.
     schedule = problem.schedule().landing_on(problem.times) if controlled else problem.schedule()
     probe_of = functools.lru_cache(maxsize=1)(lambda domain: Probe(domain, points))
     taus, chloride = [], []
@@ -73,8 +77,8 @@ def history(
             stages = (LinearStages if member.is_linear else NewtonStages)(form, norm, tolerance)
             control = None
             if controlled or not member.is_linear:
-                nodes = _watched_nodes(problem, form)
-                control = ErrorControl(problem, functools.partial(norm, nodes=nodes))
+                weights = _error_weights(problem, form)
+                control = ErrorControl(problem, functools.partial(norm, weights=weights))
             values = state.values
             for tau, (values, _) in march(schedule, steps, stages, state, control):
                 yield Snapshot(tau, form, values)
@@ -106,13 +110,13 @@ def _repaired(form: WeakForm, period: Period, values: Floats) -> State:
     return State(np.where(in_new_concrete, clean, values), storage)
 
 
-def _watched_nodes(problem: Problem, form: WeakForm) -> Indices | slice:
-    """Those whose error decides the steps: near the steel, or all if the equation is not known."""
+def _error_weights(problem: Problem, form: WeakForm) -> Floats:
+    """How much the error at each node counts. Far from the steel, diffusion forgets it."""
     from scipy.spatial import KDTree
 
     domain = form.domain
-    if not obeys_maximum_principle(problem.member):
-        return slice(None)
     distances = KDTree(steel_points(problem)).query(domain.coordinates[: domain.size])[0]
     least = domain.comm.allreduce(distances.min(initial=np.inf), MPI.MIN)
-    return near_steel(problem, distances, least)
+    weights = np.full(domain.size, 0.0 if obeys_maximum_principle(problem.member) else FAR_WEIGHT)
+    weights[near_steel(problem, distances, least)] = 1.0
+    return weights

@@ -13,6 +13,7 @@ from dolfinx.fem import petsc
 
 from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...meshes.tagged import EXPOSED
+from ...physics.assumptions import obeys_maximum_principle
 from ...physics.random_field import product_at
 from ..discretization.stepping import Stage
 from .boundary_value_problem import BoundaryValueProblem
@@ -23,6 +24,9 @@ from .versions import add_ghosts, fem, function_space
 
 #: From this penalty on, a node simply has the fixed value.
 FIXED_PENALTY = 1e8
+
+#: How the names of the forms start whose test function is that of all unknowns.
+_OF_UNKNOWNS = ("storage", "transport", "residual")
 
 Kept = TypeVar("Kept")
 
@@ -57,7 +61,8 @@ class WeakForm(contextlib.ExitStack):
         forms, fields = self._forms, self.member.fields
         self._isotherm = None
         if self.member.binding:
-            self._isotherm = self.member.binding.free_between(*self.member.concentration_range())
+            ends, bounded = self.member.concentration_range(), obeys_maximum_principle(self.member)
+            self._isotherm = self.member.binding.free_between(*ends, bounded)
         self._real[forms.free] = fem.Function(self.space) if self._isotherm else self._real[forms.u]
         self._material_cells = [domain.cells_of(name) for name in problem.materials]
         self._full_surface, self._diffusion_factor = self.member.surface, np.ones(1)
@@ -77,6 +82,8 @@ class WeakForm(contextlib.ExitStack):
         return thing
 
     def set_stage(self, stage: Stage) -> None:
+        """A stage's length is in τ = ∫D dt, with the apparent D. The forms get years, and with
+        binding the D of the pores."""
         apparent = float(self.member.diffusivity.at(stage.age))
         binding = self.member.binding
         concrete = apparent / binding.free_fraction if binding else apparent
@@ -114,7 +121,7 @@ class WeakForm(contextlib.ExitStack):
 
     def vector(self, name: str) -> Floats:
         """The form of that name, assembled at the values that are set."""
-        is_nodal = name not in ("storage", "transport")
+        is_nodal = name not in _OF_UNKNOWNS
         result = self.domain.scratch if is_nodal else self._assembled
         result.x.array[:] = 0.0
         fem.assemble_vector(result.x.array, self._bound(name))
@@ -131,24 +138,21 @@ class WeakForm(contextlib.ExitStack):
         return stored
 
     def new_matrix(self) -> Any:
-        return self.kept(petsc.create_matrix(self._bound("storage derivative")))
+        name = next(name for name in self._forms.definitions if name.endswith("derivative"))
+        return self.kept(petsc.create_matrix(self._bound(name)))
 
-    def assemble(self, matrix: Any, *names: str, bcs: list[Any] | None = None) -> Any:
-        """Make `matrix` the sum of the derivatives of some forms."""
+    def assemble(self, matrix: Any, name: str, bcs: list[Any] | None = None) -> Any:
+        """Make `matrix` the derivative of a form."""
         matrix.zeroEntries()
-        defined, by_free = self._forms.definitions, "transport derivative by free"
-        if "transport" in names and by_free in defined:
+        if (by_free := f"{name} derivative by free") in self._forms.definitions:
             petsc.assemble_matrix(matrix, self._bound(by_free), bcs or []).assemble()
             if self._isotherm:  # the chain rule
-                slopes = matrix.createVecRight()
-                _, slopes.array[:] = self._isotherm.tangent(
-                    self._real[self._forms.u].x.array[: self.size]
-                )
+                slopes, values = matrix.createVecRight(), self._real[self._forms.u].x.array
+                slopes.array[:], count = 1.0, len(self.unknowns)
+                _, slopes.array[::count] = self._isotherm.tangent(values[: self.size : count])
                 matrix.diagonalScale(None, slopes)
                 slopes.destroy()
-        for name in (f"{name} derivative" for name in names):
-            if name in defined:
-                petsc.assemble_matrix(matrix, self._bound(name), bcs or []).assemble()
+        petsc.assemble_matrix(matrix, self._bound(f"{name} derivative"), bcs or []).assemble()
         return matrix
 
     def initial_values(self, chloride: Numbers) -> Floats:
@@ -164,6 +168,11 @@ class WeakForm(contextlib.ExitStack):
         self.set_values(values)
         return self._at_nodes("total")
 
+    @property
+    def has_total(self) -> bool:
+        """Whether the total is anything but the unknown "chloride"."""
+        return self._forms.expressions["total"] is not self._forms.unknowns.get("chloride")
+
     def boundary(self, age: float) -> Boundary:
         """At the age that is set."""
         domain, count, nodes = self.domain, len(self.unknowns), self.domain.boundary_nodes
@@ -171,6 +180,7 @@ class WeakForm(contextlib.ExitStack):
         strength[nodes] = FIXED_PENALTY
         if self.problem.penalty:
             strength[nodes] = self.problem.penalty(age, domain.coordinates[nodes])
+            # A model's surface terms act on the bare part: 1 for a firm penalty, 0 for none.
             self._real[self._forms.uncovered].x.array[:] = strength / (1 + strength)
         values, penalty = np.zeros((2, domain.size_with_ghosts, count))
         for number, name in enumerate(self.unknowns):
@@ -213,5 +223,5 @@ class WeakForm(contextlib.ExitStack):
         cells = {tag: domain.cells_of(region) for region, tag in forms.regions.items()}
         has_facets = forms.definitions[name].integrals_by_type("exterior_facet")
         facets = {EXPOSED_TAG: domain.facets_of(EXPOSED)} if has_facets else {}
-        space = self.space if name.startswith(("storage", "transport")) else domain.space
+        space = self.space if name.startswith(_OF_UNKNOWNS) else domain.space
         return forms.binders[name](space, self._real, cells, facets)

@@ -130,7 +130,7 @@ def shared_solve(scenario: Scenario) -> SharedSolve | None:
     scales = Scales.of(nominal, times)
     member = without_idle_cracks(nominal, scales) if isinstance(nominal, Deck) else nominal
     is_step = has_constant_matrix(member)
-    one_material = not (has_strip(member) or (isinstance(member, OwnMesh) and member.materials))
+    one_material = not (has_strip(member) or (isinstance(member, OwnMesh) and member.permeable))
     # These only scale the answer, or choose a place or a level in it.
     read_off = free = frozenset({"initial", "surface", "bars", "length", "offset"})
     if is_step:

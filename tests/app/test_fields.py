@@ -99,9 +99,10 @@ def test_named_arrays_come_back_and_nodes_are_in_vtks_order(name, order, ending,
     shape, path = Shape(name, order), tmp_path / f"a{ending}"
     mesh = TaggedMesh(shape.nodes, shape, np.arange(len(shape.nodes))[None])
     arrays = {"chloride": mesh.points[:, 0], "Na+/K+: <free>": mesh.points[:, 1]}
-    with field_files.open_series(path, mesh, {"material": np.array([7], np.int32)}) as add_frame:
-        add_frame(0.5, arrays)
-        add_frame(1.0, {key: 2 * values for key, values in arrays.items()})
+    in_cells = {"material": np.array([7], np.int32)}
+    with field_files.open_series(path, mesh) as add_frame:
+        add_frame(0.5, arrays, in_cells)
+        add_frame(1.0, {key: 2 * values for key, values in arrays.items()}, in_cells)
     for age, frame in read(path).items():
         assert frame["material"].tolist() == [7]
         for key, values in arrays.items():

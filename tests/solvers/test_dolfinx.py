@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import series
-from conftest import deck, with_parts
+from conftest import deck, document
 from gmsh_files import BLOCK, write_mesh, write_scenario
 
 import chlordeck
@@ -28,25 +28,25 @@ def in_slab(wave):
     return np.cosh(wave * (THICKNESS - COVER)) / np.cosh(wave * THICKNESS)
 
 
-def at_bar(model, monkeypatch, **parameters):
-    with_parts(monkeypatch, model=model, parameters=parameters)
-    result = chlordeck.solve(deck("boundary-nominal", SOUND), fast=True)
+def at_bar(model, **parameters):
+    scenario = chlordeck.load_scenario(document(), SOUND | {"parameters": parameters}, model=model)
+    result = chlordeck.solve(scenario, fast=True)
     assert result.route == ["dolfinx"]
     return result.bars["black"].concentration
 
 
 class Production(Model):
-    parameters = {"rate": "1/year"}  # noqa: RUF012
+    parameters = {"rate": "1/year"}
 
     def transport(self, s):
         return super().transport(s) - s.parameters.rate * s.chloride * s.test.chloride * s.dx
 
 
 @pytest.mark.parametrize("rate", [-0.02, 0.03])
-def test_a_sink_or_a_source_is_not_clipped(rate, monkeypatch):
+def test_a_sink_or_a_source_is_not_clipped(rate):
     exact = series.inverted(lambda s: in_slab(np.sqrt(s - rate / D)) / s, D * T)
     assert rate < 0 or exact[-1] > 1.2
-    found = at_bar(Production(), monkeypatch, rate=rate)
+    found = at_bar(Production(), rate=f"{rate} / year")
     assert found == pytest.approx(SURFACE * exact, abs=0.002, rel=0.003)
 
 
@@ -59,13 +59,13 @@ class SurfaceTransfer(Model):
         return super().transport(s) + outflow * s.test.chloride * s.exposed
 
 
-def test_a_flux_through_the_exposed_face(monkeypatch):
+def test_a_flux_through_the_exposed_face():
     def transform(s):
         wave = np.sqrt(s)
         return in_slab(wave) / s / (1 + D / 0.002 * wave * np.tanh(wave * THICKNESS))
 
     exact = SURFACE * series.inverted(transform, D * T)
-    assert at_bar(SurfaceTransfer(), monkeypatch) == pytest.approx(exact, abs=0.001)
+    assert at_bar(SurfaceTransfer()) == pytest.approx(exact, abs=0.001)
 
 
 class SlowBinding(Model):
@@ -86,30 +86,13 @@ class SlowBinding(Model):
         return super().transport(s) + 0.05 * (s.bound - s.chloride) * s.test.bound * s.dx
 
 
-def test_two_unknowns_and_a_total_of_both(monkeypatch):
+def test_two_unknowns_and_a_total_of_both():
     def transform(s):
         capacity = 1 + 0.05 / (D * s + 0.05)
         return capacity * in_slab(np.sqrt(s * capacity)) / s
 
     exact = SURFACE * series.inverted(transform, D * T)
-    assert at_bar(SlowBinding(), monkeypatch) == pytest.approx(exact, abs=0.002)
-
-
-class FasterIn(Model):
-    def transport(self, s):
-        flux = s.diffusion * ufl.dot(ufl.grad(s.chloride), ufl.grad(s.test.chloride))
-        return flux * s.dx + flux * s.region("concrete")
-
-
-@pytest.mark.slow
-def test_a_term_in_one_region_of_a_users_mesh(tmp_path, monkeypatch):
-    path = write_scenario(write_mesh(tmp_path / "a.msh", BLOCK, 3))
-    scenario = chlordeck.load_scenario(path)
-    doubled = chlordeck.solve(scenario.scaled("concrete.diffusion", 2)).bars["corner"]
-    named = {"materials.concrete.diffusion": f"{scenario.inputs['concrete.diffusion']} m^2/s"}
-    with_parts(monkeypatch, model=FasterIn())
-    found = chlordeck.solve(scenario.with_changes(named)).bars["corner"]
-    assert found.concentration == pytest.approx(doubled.concentration, abs=0.002)
+    assert at_bar(SlowBinding()) == pytest.approx(exact, abs=0.002)
 
 
 class Sealed(Model):

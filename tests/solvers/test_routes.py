@@ -9,6 +9,7 @@ from conftest import assert_same_results, deck, with_parts
 
 import chlordeck
 from chlordeck.inputs.scenario import realization
+from chlordeck.physics.binding import BindingModel
 from chlordeck.physics.exposure import Exposure
 from chlordeck.physics.model import Model
 from chlordeck.physics.repairs import Event, Repair
@@ -166,6 +167,23 @@ def test_an_edit_to_the_built_in_equation_reaches_every_command(tmp_path, monkey
         chlordeck.run(scenario, samples=2, ranks=1).bars["black"].uncracked.service_life_year,
     ]
     assert found == pytest.approx([before.uncracked.initiation_year / 2] * 3, rel=0.005)
+
+
+@pytest.mark.parametrize("edited", [Model, BindingModel])
+def test_an_edit_reaches_binding_too_and_is_not_resumed(edited, tmp_path, monkeypatch):
+    scenario, transport = deck("freundlich"), edited.transport
+    before = chlordeck.evaluate(scenario, {}).bars["black"].initiation_year
+    chlordeck.run(scenario, tmp_path / "a.h5", samples=1, ranks=1)
+    monkeypatch.setattr(edited, "transport", lambda self, s: 2 * transport(self, s))
+    after = chlordeck.evaluate(deck("freundlich"), {}).bars["black"].initiation_year
+    assert after == pytest.approx(before / 2, rel=0.02)
+    with pytest.raises(chlordeck.InputError, match="equation has been edited"):
+        chlordeck.run(scenario, tmp_path / "a.h5", samples=2, ranks=1, resume=True)
+
+
+def test_more_meshes_than_mpi_has_communicators_for(shell):
+    options = ["--solver", "dolfinx", "--samples", 640, "-n", 1, "--set", "cracks=none"]
+    assert shell.json("run", "thesis", *options)["samples"] == 640
 
 
 def test_a_result_file_says_its_route_also_after_it_is_extended(tmp_path):

@@ -1,0 +1,75 @@
+"""Finding the elements of a user's mesh that a name stands for.
+
+Errors are ValueError, with the end of a sentence that starts with the file's name.
+"""
+
+from collections.abc import Mapping, Sequence
+
+from ..common.errors import suggestion
+from .msh import Block, Msh
+
+_ENTITIES = ("Point", "Curve", "Surface", "Volume")
+_OF_DIMENSION = ("vertices", "edges", "faces", "volumes")
+MOST_LISTED = 20
+
+
+class Groups:
+    def __init__(self, msh: Msh, aliases: Mapping[str, Sequence[str]]) -> None:
+        """`aliases` are those of [mesh.groups]: the file's own groups, by the scenario's name."""
+        self._msh, self._aliases, self._asked = msh, aliases, set[str]()
+
+    def find(self, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
+        self._asked.add(name)
+        find = _physical_group if self._msh.is_gmsh else _tagged
+        own_names = self._aliases.get(name, [name])
+        return [block for own in own_names for block in find(self._msh, own, purpose, dimensions)]
+
+    def check_all_used(self) -> None:
+        for name in self._aliases.keys() - self._asked:
+            raise ValueError(
+                f"has no use for mesh.groups.{name}, which is no bar, material or region of the "
+                f"model. {suggestion(name, self._asked)}"
+            )
+
+
+def _physical_group(msh: Msh, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
+    named = [block for block in msh.blocks if name in block.groups]
+    if found := [block for block in named if block.shape.dimension in dimensions]:
+        return found
+    wanted = " or ".join(f"Physical {_ENTITIES[each]}" for each in dimensions)
+    if named:
+        entity = _ENTITIES[named[0].shape.dimension]
+        raise ValueError(f'has "{name}" as a Physical {entity}, but {purpose} needs a {wanted}.')
+    known = sorted({group for block in msh.blocks for group in block.groups})
+    if name in msh.names and not known:
+        raise ValueError(
+            f'declares the group "{name}", but no element belongs to any group. The format 2.2 '
+            "loses them with Mesh.SaveAll = 1 (or -save_all). Save it without that, or in the "
+            "format 4.1."
+        )
+    if name in msh.names:
+        raise ValueError(f'has no element in its group "{name}". Add to that {wanted}.')
+    hint = suggestion(name, known) if known else "It has no physical groups at all."
+    raise ValueError(f'has no physical group "{name}" for {purpose}: add a {wanted}. {hint}')
+
+
+def _tagged(msh: Msh, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
+    """The first group of each block is its full name, such as facets:3."""
+    fitting = [b for b in msh.blocks if b.groups and b.shape.dimension in dimensions]
+    found = [block for block in fitting if name in block.groups]
+    if len({block.groups[-1] for block in found}) > 1:
+        choices = " or ".join(f'"{block.groups[0]}"' for block in found)
+        raise ValueError(f"has the tag {name} more than once. For {purpose}, write {choices}.")
+    if found:
+        return found
+    kinds = " or ".join(_OF_DIMENSION[each] for each in dimensions)
+    if not fitting:
+        raise ValueError(
+            f"has no tags on {kinds}, which {purpose} needs. Write them into the same file, with "
+            "write_meshtags."
+        )
+    known = ", ".join(f'"{block.groups[0]}"' for block in fitting[:MOST_LISTED])
+    raise ValueError(
+        f'has no tag "{name}" on its {kinds}, for {purpose}. Name the right one under '
+        f"[mesh.groups], from: {known}."
+    )
