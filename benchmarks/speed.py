@@ -84,10 +84,10 @@ JOBS = {
     "3-D deck, ageing strip": (reference("bar-crack", COVER | BAR | DEPTH | STRIP), 1),
     "3-D deck, one geometry": (chlordeck.load_scenario("thesis-bars"), 200_000),
     "model: rising diffusion": (with_model("rising-diffusion", COVER | DEPTH), 10),
-    "model: wetting and drying": (with_model("wetting-drying", COVER), 5),
+    "model: wetting and drying": (with_model("wetting-drying", COVER), 25),
     "model: the bundled one of those": (
         chlordeck.load_scenario("wetting-drying", model="wetting-drying.py"),
-        5,
+        25,
     ),
     "model: a random field of D": (
         chlordeck.load_scenario(MODELS / "diffusion-field.toml", COVER),

@@ -31,11 +31,14 @@ _WITH_BINDING = "super().transport(with_symbols(s, chloride=s.free))"
 
 def edits() -> str:
     """A hash of the built-in equations if they are not those that the short cuts solve, else ""."""
-    own = {name: each for name, each in vars(BindingModel).items() if inspect.isfunction(each)}
+    own: dict[str, Any] = {
+        name: each for name, each in vars(BindingModel).items() if inspect.isfunction(each)
+    }
     is_plain = list(own) == ["transport"] and returns_just(own["transport"], _WITH_BINDING)
     if is_plain and is_ficks_law(DIFFUSION):
         return ""
-    codes = (method.__code__ for method in (*methods_of(DIFFUSION), *own.values()))
+    methods: list[Any] = [*methods_of(DIFFUSION), *own.values()]
+    codes = (method.__code__ for method in methods)
     described = repr([(code.co_code, code.co_names, code.co_consts) for code in codes])
     return hashlib.sha256(re.sub(r" at 0x\w+", "", described).encode()).hexdigest()[:12]
 

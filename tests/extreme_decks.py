@@ -84,7 +84,7 @@ def extreme_deck(kind, seed):
 
 
 def differences(kind, seed, refinement):
-    """Between the default fast path and the solve of `--check`: the worst share, and the worst
+    """Between the default route and the solve of `--check`: the worst share, and the worst
     initiation time in units of its tolerance (2 %, 4 % under a membrane, or 0.25 years). A yearly
     peak may only just touch the threshold, so with seasons that may be 0.001 lower or higher.
     Last comes that time without this allowance."""

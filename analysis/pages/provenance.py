@@ -29,7 +29,7 @@ def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scen
 def attach_scenario(page: Page, scenario: Scenario, name: str, mesh_stem: str) -> str:
     """With a copy of its mesh, if it has one. Returns its text."""
     mesh = scenario.mesh_file
-    text = scenario.to_toml(mesh and mesh_stem + mesh.suffix)
+    text = scenario.to_toml(mesh_stem + mesh.suffix if mesh else None)
     page.attach(name, text)
     if mesh:
         page.attach(mesh_stem + mesh.suffix, mesh.content)

@@ -2,7 +2,7 @@
 
 import functools
 import gc
-import itertools
+import weakref
 from typing import Any
 
 import numpy as np
@@ -23,22 +23,23 @@ from .versions import (
     node_order,
 )
 
-#: A mesh holds several MPI communicators until Python's collector frees it, and MPICH has 2,048.
-MESHES_PER_COLLECTION = 100
-_made = itertools.count(1)
+#: Each holds several of MPICH's 2,048 communicators, so none may wait long for Python's collector.
+MOST_ALIVE = 100
+_alive: "weakref.WeakSet[Any]" = weakref.WeakSet()
 
 
 class Domain:
     """Every rank has the whole tagged mesh. An array of nodal values holds those that it owns."""
 
     def __init__(self, tagged: TaggedMesh, comm: Any) -> None:
-        if next(_made) % MESHES_PER_COLLECTION == 0:
+        if len(_alive) > MOST_ALIVE:
             gc.collect()
         self.tagged, self.comm, shape = tagged, comm, tagged.shape
         cells, points = (
             np.array_split(a, comm.size)[comm.rank] for a in (tagged.cells, tagged.points)
         )
         self.mesh = mesh = create_mesh(comm, shape, cells, points)
+        _alive.add(mesh)
         #: Quadratic elements for one unknown.
         self.space = function_space(mesh, shape)
         self.scratch = fem.Function(self.space)

@@ -12,6 +12,9 @@ from .norm import RelativeNorm
 from .versions import fem
 from .weak_form import Boundary, WeakForm
 
+#: After a first correction of under this many tolerances, the second keeps the Jacobian.
+SMALL_CORRECTION = 15
+
 
 class NewtonStages:
     """Solves storage(u) + step·transport(u) = before, until no correction exceeds `tolerance`.
@@ -36,7 +39,7 @@ class NewtonStages:
         snes.setOptionsPrefix("newton_")
         snes.setFromOptions()
         snes.setKSP(self._linear.ksp)
-        self._fixed_places = np.array([-1])
+        self._fixed_places, self._keeps_jacobian = np.array([-1]), False
 
     def solve(self, stage: Stage, before: Floats, guess: Floats) -> State:
         form, self._before = self._form, before
@@ -74,6 +77,8 @@ class NewtonStages:
         residual.array[:] = excess
 
     def _jacobian(self, _snes: Any, solution: Any, matrix: Any, _preconditioner: Any) -> None:
+        if self._keeps_jacobian:
+            return
         diagonal = diagonal_of(self._assembled(solution.array_r)) + self._pull
         diagonal[self._boundary.owned] = 0.0
         # Multigrid needs the fixed rows to be of the size of the others.
@@ -87,6 +92,7 @@ class NewtonStages:
 
     def _is_converged(self, snes: Any, iteration: int, _norms: Any) -> int:
         reasons = PETSc.SNES.ConvergedReason
+        self._keeps_jacobian = False
         if iteration == 0:
             return int(reasons.ITERATING)
         if iteration == 1:  # an unknown that starts at 0 gets its range here
@@ -94,5 +100,7 @@ class NewtonStages:
         change = self._norm(snes.getSolutionUpdate().array_r) / self._tolerance
         if change < 1:
             return int(reasons.CONVERGED_SNORM_RELATIVE)
+        is_smooth = self._form.member.binding is None
+        self._keeps_jacobian = is_smooth and iteration == 1 and change < SMALL_CORRECTION
         has_hope = change < 1e9 and iteration < MOST_ITERATIONS
         return int(reasons.ITERATING if has_hope else reasons.DIVERGED_MAX_IT)

@@ -73,8 +73,7 @@ class WeakForm(contextlib.ExitStack):
         if fields and fields.diffusion:
             broken = self._real[forms.symbols.diffusion].function_space
             self._diffusion_factor = diffusion_factor(problem, domain, broken)
-        self._bound = functools.cache(self._bind)
-        self.callback(self._bound.cache_clear)
+        self._bound_forms: dict[str, Any] = {}
 
     def kept(self, thing: Kept) -> Kept:
         """A PETSc object, which is destroyed with this one."""
@@ -217,6 +216,11 @@ class WeakForm(contextlib.ExitStack):
         function = self._real[symbol]
         function.x.array[: self.size if symbol is self._forms.u else self.domain.size] = owned
         function.x.scatter_forward()
+
+    def _bound(self, name: str) -> Any:
+        if name not in self._bound_forms:
+            self._bound_forms[name] = self._bind(name)
+        return self._bound_forms[name]
 
     def _bind(self, name: str) -> Any:
         forms, domain = self._forms, self.domain

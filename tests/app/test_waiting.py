@@ -185,7 +185,7 @@ def test_large_deck_that_is_drawn_late_is_refused_too(tmp_path, monkeypatch):
 
 def test_band_that_c_cannot_index_is_refused_on_any_machine(tmp_path, monkeypatch):
     monkeypatch.setattr(workload, "usable_memory", lambda: 1e13)
-    with pytest.raises(chlordeck.InputError, match="fast path takes at most 17 GB"):
+    with pytest.raises(chlordeck.InputError, match="lattice route takes at most 17 GB"):
         chlordeck.run(
             chlordeck.load_scenario("thesis", {"analysis.refinement": 64}), tmp_path / "run.h5"
         )

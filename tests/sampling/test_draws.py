@@ -128,6 +128,8 @@ def test_every_input_has_a_sobol_dimension():
         "column.bar_obstructs",
         "column.shape",
         "mesh.",
+        "model.",
+        "parameters.",
         "materials.",
         "overlays.",
         "exposure.factors",

@@ -180,7 +180,7 @@ def test_work_in_flight_is_a_moments_or_under_a_tenth_of_that_done(ranks):
         assert chunk.stop - chunk.start <= max(0.1 * dealer.done / ranks, 0.05 / 0.002)
         if len(flying) == ranks:
             first = flying.pop(0)
-            dealer.record(Solved(first, {}, 0.002 * (first.stop - first.start)))
+            dealer.record(Solved(first, {}, (), 0.002 * (first.stop - first.start)))
     assert dealer.done + sum(c.stop - c.start for c in flying) == 10**6
 
 

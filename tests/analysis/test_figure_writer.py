@@ -4,13 +4,12 @@ import os
 
 import pytest
 
-from chlordeck.analysis.figures import figure_writer as press
-from chlordeck.analysis.figures import style
+from chlordeck.analysis.figures import figure_writer, style
 
 
 def printed(folder):
     folder.mkdir()
-    printer = press.Press()
+    printer = figure_writer.FigureWriter()
     with style.drawing():
         for count in range(2, 7):
             figure, (ax,) = style.panels()
@@ -30,8 +29,8 @@ def test_copies_draw_what_the_process_itself_would(tmp_path, monkeypatch, failin
         return 1 / 0 if failing and os.getpid() != own else render(*arguments)
 
     monkeypatch.setattr(style, "render", watched)
-    monkeypatch.setattr(press, "usable_cores", lambda: 2)
-    monkeypatch.setattr(press.environment, "is_command_line", True)
-    monkeypatch.setattr(press.environment, "launched", lambda: None)
+    monkeypatch.setattr(figure_writer, "usable_cores", lambda: 2)
+    monkeypatch.setattr(figure_writer.environment, "is_command_line", True)
+    monkeypatch.setattr(figure_writer.environment, "launched", lambda: None)
     assert printed(tmp_path / "copies") == alone and len(set(alone)) == 5
     assert len(here) == (5 if failing else 1)
