@@ -19,7 +19,7 @@ COUNTS = {"boundary": 300, "strip": 200, "codes": 100, "seasons": 20, "membrane"
 COUNTS |= {"column": 200, "bar": 200, "crossed": 30}
 COUNTS |= {"binding": 200, "cracked-binding": 30, "member-binding": 20}
 COUNTS |= {"overlay": 200, "cracked-overlay": 60, "barred-overlay": 30, "sealing": 40, "sealer": 40}
-COUNTS |= {"binding-overlay": 30}
+COUNTS |= {"binding-overlay": 30, "history": 60}
 
 
 def differences(kind, seed):

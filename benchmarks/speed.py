@@ -37,6 +37,11 @@ SEASONS = {
     "exposure.temperature": [f"{month} degC" for month in MONTHS],
     "concrete.temperature_sensitivity": "4800 K",
 }
+WINTERS = {
+    "exposure.history.ages": [f"{month} month" for month in (0, 3, 4, 10, 11, 12)],
+    "exposure.history.factors": [1, 1, 0.1, 0.1, 1, 1],
+    "exposure.history.repeats": True,
+}
 COVER = {"deck.cover": {"dist": "uniform", "min": 40, "max": 70, "unit": "mm"}}
 BAR = {"deck.bar_diameter": {"dist": "uniform", "min": 12, "max": 25, "unit": "mm"}}
 DEPTH = {"cracks.depth": {"dist": "uniform", "min": 10, "max": 70, "unit": "mm"}}
@@ -73,6 +78,8 @@ JOBS = {
         150,
     ),
     "strips, monthly temperatures": (chlordeck.load_scenario("strip-ageing", SEASONS), 100),
+    "thesis, winter salt": (chlordeck.load_scenario("thesis", WINTERS), 100),
+    "ageing strips, winter salt": (chlordeck.load_scenario("strip-ageing", WINTERS), 100),
     "cracked, with an overlay": (reference("overlay-on-crack", COVER | DEPTH | OVERLAY), 300),
     "the overlay cracked too": (reference("overlay-cracked", COVER | DEPTH | OVERLAY), 300),
     "obstructing bar": (reference("bar", COVER | BAR), 150),

@@ -59,8 +59,8 @@ class Scales:
         def length(rate: Numbers, floor: Numbers) -> Numbers:
             return np.maximum(np.sqrt(rate), floor) if batch else max(math.sqrt(rate), floor)
 
-        # A defect or a treatment may act at any age, so the concrete may be at its densest.
-        late = member.membrane or member.treatments
+        # A defect, a treatment or a history may act at any age, and so on the densest concrete.
+        late = member.membrane or member.treatments or not member.exposure.never_falls
         slowest = diffusivity.at(horizon if late else earliest, averaged=True)
         shortest = length(slowest * earliest, 10 * HAIR)
         first = length(diffusivity.at(float(times[0]), averaged=True) * float(times[0]), shortest)
@@ -159,6 +159,7 @@ def _is_worst_at_crack(deck: Deck) -> bool:
     bare = all(bar.holidays is None for bar in deck.bars) and deck.surface >= deck.initial
     return (
         bare
+        and deck.exposure.never_falls
         and not (deck.membrane or deck.traits or deck.fields)
         and deck.cracks.offset * deck.cracks.spacing <= deck.length
     )

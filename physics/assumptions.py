@@ -2,7 +2,7 @@
 
 from .binding import Binding, BindingModel
 from .diffusivity import Diffusivity
-from .exposure import BuildUp, Exposure, SealedBuildUp
+from .exposure import BuildUp, Exposure, History, SealedBuildUp
 from .features import Cracks, Membrane
 from .member import Bar, Member, Obstacle
 from .mesh_file import MeshFile
@@ -16,7 +16,7 @@ GEOMETRY = frozenset[object]({Deck, Column, OwnMesh, MeshFile, Obstacle, Cracks}
 BINDING = frozenset[object]({Binding, BindingModel})
 SEALING = frozenset[object]({Treatments, CrackSealing})
 _MONOTONIC = PLAIN | GEOMETRY | BINDING | SEALING | {Membrane}
-_BOUNDED = _MONOTONIC | {Overlay, PresentProfile}
+_BOUNDED = _MONOTONIC | {Overlay, PresentProfile, History}
 
 
 def obeys_maximum_principle(member: Member) -> bool:

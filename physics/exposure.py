@@ -1,15 +1,37 @@
 """How the surface chloride changes with age."""
 
+import functools
+import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from ..common.arrays import Numbers
+from ..common.arrays import Floats, Numbers
+
+#: In years: the time that a jump of a history takes.
+JUMP = 1e-4
+#: A history with more corners is followed step by step, and not as so many sudden changes.
+FEW_CORNERS = 12
 
 
 @dataclass(frozen=True)
 class Exposure:
     """The full surface value from age 0 on. Every other exposure derives from this one."""
+
+    never_falls: ClassVar[bool] = True
+
+    def surface(self, age: Numbers, initial: Numbers, full: Numbers) -> Numbers:
+        return initial + (full - initial) * self.factor(age)
+
+    def extremes(self, initial: float, full: float) -> list[float]:
+        """Values between which the surface stays."""
+        return [initial, full]
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether it has many corners."""
+        return False
 
     def factor(self, age: Numbers) -> Numbers:
         """0 where the surface has the initial chloride, and 1 where it has its full value."""
@@ -31,13 +53,14 @@ class Exposure:
 
 @dataclass(frozen=True)
 class BuildUp(Exposure):
-    """A linear rise."""
+    """A rise with (age/duration)^exponent."""
 
     duration: Numbers  # years
+    exponent: Numbers
 
     def factor(self, age: Numbers) -> Numbers:
         risen = self._unsealed_years(age) / np.maximum(self.duration, 1e-100)
-        return np.where(age >= self.end, 1.0, risen)
+        return np.where(age >= self.end, 1.0, np.maximum(risen, 0.0) ** self.exponent)
 
     def corners(self) -> list[float]:
         return [float(self.end)]
@@ -47,7 +70,11 @@ class BuildUp(Exposure):
         return self.age_at(1.0)
 
     def age_at(self, factor: Numbers) -> Numbers:
-        return factor * self.duration
+        return self._years_to(factor)
+
+    def _years_to(self, factor: Numbers) -> Numbers:
+        """Without a sealer."""
+        return self.duration * factor ** (1 / np.maximum(self.exponent, 1e-9))
 
     def _unsealed_years(self, age: Numbers) -> Numbers:
         return age
@@ -66,7 +93,7 @@ class SealedBuildUp(BuildUp):
         return [*reapplied[reapplied < self.end].tolist(), float(self.end)]
 
     def age_at(self, factor: Numbers) -> Numbers:
-        years, efficiency = factor * self.duration, self.efficiency
+        years, efficiency = self._years_to(factor), self.efficiency
         per_application = self.life * (1 - efficiency / 2)
         whole = np.minimum(np.floor(years / per_application), self.applications)
         rest = np.maximum(years - whole * per_application, 0.0) / self.life
@@ -78,6 +105,65 @@ class SealedBuildUp(BuildUp):
         """The years without a sealer that would raise the surface value as far."""
         whole, part = np.divmod(np.minimum(age / self.life, self.applications), 1.0)
         return age - self.efficiency * self.life * (whole / 2 + part - part**2 / 2)
+
+
+@dataclass(frozen=True)
+class History(Exposure):
+    """Another exposure's surface value, times a factor that is linear between some ages."""
+
+    never_falls = False
+
+    rise: Exposure
+    ages: tuple[Numbers, ...]
+    factors: tuple[Numbers, ...]
+    repeats: bool
+    horizon: float
+    #: The member's initial and full surface chloride, which must differ.
+    initial: Numbers
+    full: Numbers
+
+    def surface(self, age: Numbers, initial: Numbers, full: Numbers) -> Numbers:
+        return np.interp(age, *self._points) * self.rise.surface(age, initial, full)
+
+    def extremes(self, initial: float, full: float) -> list[float]:
+        factors = self._points[1]
+        return [initial, factors.min() * min(initial, full), factors.max() * max(initial, full)]
+
+    @property
+    def is_busy(self) -> bool:
+        return len(self._own_corners) > FEW_CORNERS
+
+    def factor(self, age: Numbers) -> Numbers:
+        surface = self.surface(age, self.initial, self.full)
+        return (surface - self.initial) / (self.full - self.initial)
+
+    def corners(self) -> list[float]:
+        return sorted([*self.rise.corners(), *self._own_corners.tolist()])
+
+    @property
+    def end(self) -> Numbers:
+        return max(self.rise.end, self._points[0][-1], JUMP)
+
+    @functools.cached_property
+    def _points(self) -> tuple[Floats, Floats]:
+        """Of one member, up to the horizon. No two have the same age."""
+        ages, factors = np.array(self.ages), np.array(self.factors)
+        if self.repeats:
+            cycles = np.arange(math.ceil(self.horizon / ages[-1]))
+            ages, factors = (
+                (ages + ages[-1] * cycles[:, None]).ravel(),
+                np.tile(factors, len(cycles)),
+            )
+        is_new = np.append(True, (np.diff(ages) > JUMP / 100) | (np.diff(factors) != 0))
+        shifts = JUMP * np.arange(is_new.sum())
+        return np.maximum.accumulate(ages[is_new] - shifts) + shifts, factors[is_new]
+
+    @functools.cached_property
+    def _own_corners(self) -> Floats:
+        ages, factors = self._points
+        slopes = np.concatenate([[0.0], np.diff(factors) / np.diff(ages), [0.0]])
+        bends = abs(np.diff(slopes)) > 1e-9 * abs(slopes).max()
+        return ages[bends & (ages > 0) & (ages < self.horizon)]
 
 
 CONSTANT = Exposure()

@@ -103,11 +103,11 @@ class Member:
         return self.treatments.profile if self.treatments else None
 
     def surface_at(self, age: Numbers) -> Numbers:
-        return self.concentration(self.exposure.factor(age))
+        return self.exposure.surface(age, self.initial, self.surface)
 
     def concentration_range(self) -> tuple[float, float]:
         """Of one member: the values that it starts from, or is fixed at."""
-        values = [self.initial, self.surface]
+        values = self.exposure.extremes(self.initial, self.surface)
         if self.is_overlaid:
             values.append(0.0)
         if profile := self.profile:

@@ -89,6 +89,8 @@ def rough_seconds(
     """For `run`, good to a factor of a few, which is enough to choose a number of ranks."""
     strip = member.cracks is not None and member.cracks.width is not None
     months = 12 * horizon if strip and member.diffusivity.seasons is not None else 0
+    if member.exposure.is_busy:
+        months += 2 * len(member.exposure.corners())
     if by_dolfinx:
         steady = 10e-6 if is_plain_deck(member) else 60e-6
         each = steady if has_constant_matrix(member) else 400e-6 * (1 + months / 50)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats
-from ..physics.assumptions import obeys_maximum_principle
+from ..physics.assumptions import obeys_maximum_principle, only_rises
 from ..physics.member import Member
 from ..physics.shapes import Column, OwnMesh
 from .crossing import first_crossing
@@ -31,7 +31,7 @@ def bar_histories(problem: Problem, solved: PointValues) -> Histories:
     values = within_bounds(problem, solved) if is_bounded else solved.concentration
     starts = np.cumsum([0, *map(len, problem.places[:-1])])
     worst, order = np.maximum.reduceat(values, starts, axis=1).T, solved.tau.argsort(kind="stable")
-    if is_bounded and member.binding and isinstance(member, OwnMesh):
+    if only_rises(member) and member.binding and isinstance(member, OwnMesh):
         # The true history never turns. Coarse cells give a ripple that runs ahead of a front.
         monotonic = np.minimum if member.surface >= member.initial else np.maximum
         worst[:, order[::-1]] = monotonic.accumulate(worst[:, order[::-1]], axis=1)
@@ -40,6 +40,8 @@ def bar_histories(problem: Problem, solved: PointValues) -> Histories:
     found = Histories(worst[:, : len(times)], ages_at(member, tau, times[-1]))
     if not is_bounded:
         return found
+    if not member.exposure.never_falls:
+        return _wet_at_once(problem, found)
     return _with_fixed_steel(problem, found) if problem.lattice else _in_zone(problem, found)
 
 
@@ -81,6 +83,17 @@ def _with_fixed_steel(problem: Problem, found: Histories) -> Histories:
             if level <= 1 and reached <= min(end, times[-1]) and is_first:
                 ages[index] = reached
     return Histories(concentration, ages)
+
+
+def _wet_at_once(problem: Problem, found: Histories) -> Histories:
+    """Steel that has the surface value from age 0 on starts then, if that value is enough."""
+    member, ages = problem.member, found.initiation.copy()
+    for index, (bar, x) in enumerate(zip(member.bars, problem.places, strict=True)):
+        spans = fixed_spans(problem.deck, problem.section, x) if problem.lattice else []
+        is_wet = is_in_zone(member) if isinstance(member, Column) else spans and spans[0][0] == 0
+        if is_wet and member.surface_at(0.0) >= bar.threshold:
+            ages[index] = 0.0
+    return found._replace(initiation=ages)
 
 
 def _in_zone(problem: Problem, found: Histories) -> Histories:

@@ -16,7 +16,7 @@ from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..physics.assumptions import BINDING, GEOMETRY, PLAIN, SEALING
 from ..physics.diffusivity import Diffusivity
-from ..physics.exposure import Exposure
+from ..physics.exposure import Exposure, History
 from ..physics.features import Cracks, Membrane
 from ..physics.member import Bar, Member
 from ..physics.repairs import Overlay, PresentProfile
@@ -78,7 +78,7 @@ SHORT_CUTS = (
         steady.accepts,
     ),
     # A plain deck in time steps: with Fick's law, and with binding.
-    Route("lattice", _CRACKED_DECK | {Overlay, PresentProfile}, _one_by_one),
+    Route("lattice", _CRACKED_DECK | {Overlay, PresentProfile, History}, _one_by_one),
     Route("lattice", _CRACKED_DECK | BINDING, _one_by_one),
 )
 DOLFINX = Route("dolfinx", frozenset(), _one_by_one)

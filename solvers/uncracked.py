@@ -74,7 +74,7 @@ def cracks_only_add(member: Member, times: Floats) -> bool:
     assert cracks is not None
     if cracks.width is not None and member.diffusivity.at(times[0]) >= cracks.open_diffusion:
         return False
-    if member.surface < member.initial:
+    if member.surface < member.initial or not member.exposure.never_falls:
         return False
     return obeys_maximum_principle(member)
 

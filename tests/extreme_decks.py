@@ -9,7 +9,7 @@ from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method
 from chlordeck.solvers.outcome import solve_batch
 
-KINDS = ("boundary", "strip", "codes", "membrane", "seasons")
+KINDS = ("boundary", "strip", "codes", "membrane", "seasons", "history")
 
 
 def extreme_deck(kind, seed):
@@ -66,6 +66,19 @@ def extreme_deck(kind, seed):
             "defect_growth": f"{spread(0.1, 300)} mm/year",
             "defect_offset": random.uniform(),
         }
+    if kind == "history":
+        ages = np.sort(random.uniform(0, 1, pick(2, 3, 6))).repeat(pick(1, 1, 2))
+        repeats, horizon = pick(True, True, False), min(horizon, 50)
+        ages = np.concatenate([[0], ages, [1]]) * (pick(1, 1, 3) if repeats else horizon)
+        deck["exposure"]["history"] = {
+            "ages": [f"{age} year" for age in ages],
+            "factors": random.uniform(-0.3, 1.3, len(ages)).clip(0, 1).tolist(),
+            "repeats": repeats,
+        }
+        if pick(True, False):
+            deck["exposure"] |= {"build_up": f"{spread(2, 80)} year"}
+            deck["exposure"]["build_up_exponent"] = spread(0.1, 2)
+        deck["analysis"] = {"horizon": f"{horizon} year", "step": f"{horizon / 12} year"}
     if kind in ("codes", "seasons"):
         deck["concrete"]["ageing_form"] = pick("apparent", "instantaneous")
         if pick(True, False):
@@ -86,12 +99,12 @@ def extreme_deck(kind, seed):
 def differences(kind, seed, refinement):
     """Between the default route and the solve of `--check`: the worst share, and the worst
     initiation time in units of its tolerance (2 %, 4 % under a membrane, or 0.25 years). A yearly
-    peak may only just touch the threshold, so with seasons that may be 0.001 lower or higher.
-    Last comes that time without this allowance."""
+    peak may only just touch the threshold, so with seasons that may be 0.001 lower or higher,
+    and with a history 0.003. Last comes that time without this allowance."""
     document = extreme_deck(kind, seed)
     scenario = Scenario.from_document(document)
     fast = solve_batch(scenario, scenario.nominal())
-    slack = 0.001 if kind == "seasons" else 0.0
+    slack = {"seasons": 0.001, "history": 0.003}.get(kind, 0.0)
     scenario = Scenario.from_document(with_thresholds_around(document, slack))
     method = Method(World().mpi(), refinement, independent=True)
     fine = solve_batch(scenario, scenario.nominal(), method)

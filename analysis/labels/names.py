@@ -22,6 +22,8 @@ _NAMES = {
     "concrete.ageing_stops": "age at which ageing stops",
     "concrete.mix.water_cement": "water/cement ratio",
     "exposure.build_up": "build-up time of the surface chloride",
+    "exposure.build_up_exponent": "exponent of the build-up",
+    "cracks.diffusion": "diffusion coefficient in a crack",
     "cracks.depth": "crack depth",
     "cracks.spacing": "crack spacing",
     "cracks.width": "crack width",
@@ -72,6 +74,8 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{short(words, 60)} factor on the diffusion"
     if owner == "exposure.factors":
         return f"{short(words, 60)} factor on the surface chloride"
+    if owner.startswith("exposure.history.") and last.isdecimal():
+        return f"{'age' if owner.endswith('ages') else 'factor'} {last} of the history"
     if owner == "parameters":
         return f"parameter {short(last, 60)}"
     if owner == "bars":

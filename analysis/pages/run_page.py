@@ -260,6 +260,9 @@ def _inputs(page: Page, case: StoredCase) -> None:
     )
     for name, overlay in tables.overlays.items() if tables.cracks else ():
         page.text(f"The cracks {'go' if overlay.cracked else 'do not go'} through overlay {name}.")
+    if history := tables.exposure.history:
+        ending = "and then repeats" if history.repeats else "and is constant after the last"
+        page.text(f"The history is linear between its {len(history.ages):,} ages, {ending}.")
     if tables.sealer:
         page.text(f"Applications of the sealer: {tables.sealer.applications}.")
     for name in (name for name, bar in tables.bars.items() if bar.cover_cracking):

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...common.errors import InputError, suggestion
 from ..chloride import ChlorideUnit
-from . import life_checks, member_checks, observations, profile_checks
+from . import histories, life_checks, member_checks, observations, profile_checks
 from .correlation import copula
 from .distributions import Distribution
 from .field_checks import check_fields
@@ -18,6 +18,7 @@ from .ranges import Ranges
 from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
+USUAL_IN_CRACKS = (1e-13, 1e-7)
 LEAST_USUAL_COVER = 0.002  # m
 LARGEST_USUAL = {"cracks.width": 0.02, "cracks.depth": 3.0, "cracks.spacing": 90.0}  # m
 LARGEST_USUAL |= {"deck.thickness": 20.0, "membrane.defect_spacing": 90.0}
@@ -63,6 +64,11 @@ def check_keys(tables: ScenarioTables) -> None:
             'cracks.model = "boundary".',
         ),
         (
+            cracks is not None and not strip and cracks.diffusion is not None,
+            'cracks.diffusion is that of a strip, and cracks.model = "boundary" has none. Remove '
+            'it, or set cracks.model = "strip".',
+        ),
+        (
             analysis.step > analysis.horizon,
             f"analysis.step = {analysis.step:g} year is longer than analysis.horizon = "
             f"{analysis.horizon:g} year. Shorten the step.",
@@ -87,7 +93,9 @@ def check_keys(tables: ScenarioTables) -> None:
     ]
     for name, bar in tables.bars.items():
         rules += _bar_rules(name, bar)
-    for broken, message in itertools.chain(rules, observations.rules(tables)):
+    for broken, message in itertools.chain(
+        rules, histories.rules(tables), observations.rules(tables)
+    ):
         if broken:
             raise InputError(message)
 
@@ -130,6 +138,7 @@ def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
     """The limits that one input sets for another."""
     samples = tables.analysis.samples
     member_checks.fit_dimensions(ranges, tables)
+    histories.check_ages(ranges, tables)
     if tables.cracks and tables.cracks.model == "strip":
         ranges.order("cracks.width", "cracks.spacing", "is wider than the spacing", samples)
     if tables.cracks and tables.membrane:
@@ -154,6 +163,8 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
             "The coefficient of [concrete.mix] is for total chloride, so it contains the binding "
             "already. [concrete.binding] counts that twice, and makes the life too long."
         )
+    if tables.cracks and tables.cracks.diffusion and ranges.quantile("cracks.width", 0.99) <= 3e-5:
+        doubts.append("cracks.diffusion has no effect, as a crack of under 0.03 mm is closed.")
     if profile := tables.present_profile:
         doubts += profile_checks.doubts(profile, ranges, tables)
     for key, quantity in ranges.quantities.items():
@@ -165,7 +176,10 @@ def unusual(
     key: str, quantity: Quantity, median: Callable[[], float], tables: ScenarioTables
 ) -> Iterator[str]:
     """A value that is possible, but more likely in a wrong unit."""
-    if quantity.unit == "m^2/s" and not key.startswith("parameters."):
+    if key == "cracks.diffusion":
+        if not USUAL_IN_CRACKS[0] <= median() <= USUAL_IN_CRACKS[1]:
+            yield f"{key} = {median():.3g} m^2/s is far from the 2e-9 of water. Check its unit."
+    elif quantity.unit == "m^2/s" and not key.startswith("parameters."):
         low, high = USUAL_DIFFUSION
         high *= 10 if tables.concrete.binding else 1  # in the pores
         is_tight = key.startswith("materials.") and median() < low

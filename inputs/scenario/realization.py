@@ -12,7 +12,7 @@ from ...physics import laws
 from ...physics.binding import WITH_BINDING, Binding
 from ...physics.costs import Costs, Payments
 from ...physics.diffusivity import Diffusivity
-from ...physics.exposure import CONSTANT, BuildUp, Exposure, SealedBuildUp
+from ...physics.exposure import CONSTANT, BuildUp, Exposure, History, SealedBuildUp
 from ...physics.features import OPEN_CRACK_DIFFUSION, Cracks, Membrane
 from ...physics.laws import SECONDS_PER_YEAR
 from ...physics.member import Bar, Member, Obstacle
@@ -23,6 +23,7 @@ from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import DIGITS, Treatments
 from .field_checks import FIELD_KEYS
+from .histories import is_long, keys_of
 from .scenario import Scenario
 from .schema import ProfileTable
 
@@ -38,9 +39,11 @@ def realize(scenario: Scenario, values: Values) -> Member:
         "diffusivity": diffusivity,
         "initial": values["concrete.initial_chloride"],
         "surface": _surface(scenario, values),
-        "exposure": _exposure(scenario, values),
+        "exposure": _rise(scenario, values),
         "bars": tuple(realize_bar(scenario, name, values) for name in tables.bars),
     }
+    if tables.exposure.history:
+        common |= _with_history(scenario, values, common)
     if binding and binding.isotherm != "linear":
         common |= {"binding": binding, "model": WITH_BINDING}
     if tables.model:
@@ -79,12 +82,14 @@ def realize(scenario: Scenario, values: Values) -> Member:
         halves = (np.maximum(values[f"column.{side}"] / 2 - cut, 1e-6) for side in sides)
         return Column(halves=tuple(halves), **common)
     if table := tables.cracks:
+        given = values.get("cracks.diffusion")
+        when_open = OPEN_CRACK_DIFFUSION if given is None else given * SECONDS_PER_YEAR
         common["cracks"] = Cracks(
             values["cracks.spacing"],
             values["cracks.offset"],
             values["cracks.depth"] - zone,
             values["cracks.width"] if table.model == "strip" else None,
-            OPEN_CRACK_DIFFUSION * (free_fraction if table.model == "strip" else 1.0),
+            when_open * (free_fraction if table.model == "strip" else 1.0),
         )
     if tables.membrane:
         common["membrane"] = Membrane(
@@ -178,13 +183,31 @@ def _binding(scenario: Scenario, values: Values) -> Binding | None:
     )
 
 
-def _exposure(scenario: Scenario, values: Values) -> Exposure:
+def _rise(scenario: Scenario, values: Values) -> Exposure:
     if (duration := values.get("exposure.build_up")) is None:
         return CONSTANT
+    exponent = values.get("exposure.build_up_exponent", 1.0)
     if (sealer := scenario.tables.sealer) is None:
-        return BuildUp(duration)
+        return BuildUp(duration, exponent)
     efficiency, life = values["sealer.efficiency"], values["sealer.life"]
-    return SealedBuildUp(duration, efficiency, life, sealer.applications)
+    return SealedBuildUp(duration, exponent, efficiency, life, sealer.applications)
+
+
+def _with_history(scenario: Scenario, values: Values, common: Mapping[str, Any]) -> dict[str, Any]:
+    """The surface value is kept from the initial one, as their difference is a scale."""
+    table, initial, surface = scenario.tables.exposure.history, common["initial"], common["surface"]
+    assert table is not None
+    least = 1e-6 * initial + 1e-12
+    surface = np.where(abs(surface - initial) < least, initial + least, surface)[()]
+    ages, factors = (
+        getattr(table, name) if is_long(table) else [values[key] for key in keys_of(table, name)]
+        for name in ("ages", "factors")
+    )
+    points, horizon = (tuple(ages), tuple(factors), table.repeats), scenario.analysis.horizon
+    return {
+        "surface": surface,
+        "exposure": History(common["exposure"], *points, horizon, initial, surface),
+    }
 
 
 def _repairs(

@@ -22,7 +22,7 @@ from ..chloride import ChlorideBasis
 from ..text import named_file
 from ..units import conversion
 from ..xdmf_arrays import self_contained
-from . import checks, documents, nesting
+from . import checks, documents, histories, nesting
 from .distributions import Distribution
 from .field_checks import fields_among
 from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
@@ -105,6 +105,7 @@ class Scenario:
         try:
             context = Context(_basis(document), folder)
             with collected_warnings() as remarks:
+                histories.with_history(document, folder)
                 document = with_profiles(document, context)
                 tables = ScenarioTables.model_validate(document, context=context)
         except ValidationError as error:
@@ -112,10 +113,11 @@ class Scenario:
         written, tables = tables.model, with_model(tables, model, stored, context)
         checks.check_keys(tables)
         checks.check_assumed(tables)
+        fixed = (*_FIXED, histories.KEY) if histories.is_long(tables.exposure.history) else _FIXED
         physical = [
             (key_of(path), value, quantity)
             for path, value, quantity in leaves(tables)
-            if quantity and not key_of(path).startswith(_FIXED)
+            if quantity and not key_of(path).startswith(fixed)
         ]
         quantities = {key: quantity for key, _, quantity in physical}
         inputs, doubts = checks.check_inputs(

@@ -20,6 +20,7 @@ MAX_APPLICATIONS = 200
 MAX_CAVEATS = 100
 MAX_OBSERVATIONS = 200
 MAX_DEPTHS = 500
+MAX_POINTS, MAX_RANDOM_POINTS = 40_000, 60  # of a history
 MAX_REFINEMENT = 64
 
 
@@ -80,6 +81,9 @@ AREA = Quantity("m^2", '"850 m^2"', TINY)
 READING = Quantity(CHLORIDE, "0.3", -math.inf)
 ERROR = Quantity(CHLORIDE, "0.03", TINY)
 CORE_DEPTH = Quantity("m", '"15 mm"', limit=10.0)
+EXPONENT = Quantity("", "0.4", limit=3.0)
+SALTING = Quantity("", "0.1", limit=1000.0, fraction=True)
+CORE_DIAMETER = Quantity("m", '"45 mm"', 1e-3, limit=0.5)
 PRICE = Quantity("", "80", limit=1e15)
 YEARLY_RATE = Quantity("", "0.02", -0.2, 0.4, fraction=True)
 
@@ -119,6 +123,9 @@ SectionLimit = Annotated[Input, SECTION_LIMIT, _random(SECTION_LIMIT)]
 Pitting = Annotated[Input, PITTING, _random(PITTING)]
 Price = Annotated[Input, PRICE, _random(PRICE)]
 YearlyRate = Annotated[Input, YEARLY_RATE, _random(YEARLY_RATE)]
+Exponent = Annotated[Input, EXPONENT, _random(EXPONENT)]
+Salting = Annotated[Input, SALTING, _random(SALTING)]
+CoreDiameter = Annotated[float, CORE_DIAMETER, _fixed(CORE_DIAMETER)]
 Density = Annotated[float, DENSITY, _fixed(DENSITY)]
 Time = Annotated[float, HORIZON, _fixed(HORIZON)]
 Area = Annotated[float, AREA, _fixed(AREA)]
@@ -229,12 +236,20 @@ class ConcreteTable(Table):
     fitted_to: str | None = None
 
 
+class HistoryTable(Table):
+    ages: list[Duration] = Field(min_length=1, max_length=MAX_POINTS)
+    factors: list[Salting] = Field(min_length=1, max_length=MAX_POINTS)
+    repeats: StrictBool = False
+
+
 class ExposureTable(Table):
     surface_chloride: Content
     factors: dict[str, Factor] = {}
     #: One value, or twelve. The loader wraps a single value in a list.
     temperature: list[Temperature] | None = None
     build_up: Duration | None = None
+    build_up_exponent: Exponent | None = None
+    history: HistoryTable | None = None
     convection_zone: Depth | None = None
 
 
@@ -244,6 +259,8 @@ class CracksTable(Table):
     spacing: Spacing
     width: Width | None = None
     offset: Offset = _default(_ANYWHERE)
+    #: Of a strip that is fully open.
+    diffusion: Diffusion | None = None
 
 
 class MembraneTable(Table):
@@ -319,6 +336,11 @@ class CoreTable(Table):
     chloride: list[Reading]
     #: One for all depths, or one for each.
     error: list[Error]
+    #: Then each value is the mean over a disc of the diameter, which is centred on a crack.
+    on_crack: StrictBool | None = None
+    diameter: CoreDiameter | None = None
+    #: In a user's mesh: where it was drilled into the exposed surface, in the mesh's unit.
+    at: list[float] | None = Field(None, min_length=2, max_length=3)
 
 
 class ProfileTable(Table):

@@ -34,7 +34,8 @@ def _is_read_off(scenario: Scenario, key: str) -> bool:
     if key.startswith((*_SCALING, "concrete.initial_chloride")):
         proportional = not profile or bool(profile.surface_chloride and key.startswith(_SCALING))
         proportional = proportional and not (member.fields and member.fields.surface)
-        return member.is_linear and proportional and not (tables.overlays and initial)
+        shifts_zero = tables.overlays or tables.exposure.history
+        return member.is_linear and proportional and not (shifts_zero and initial)
     if key.startswith("bars."):
         return not key.endswith((".holidays", ".holiday_offset"))
     if key.endswith(".bar_diameter"):

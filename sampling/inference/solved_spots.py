@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.scenario import Scenario
-from ...physics.member import Member
+from ...physics.member import Bar, Member
 from ...solvers.crossing import first_crossing
 
 #: Each solved spot serves this many, with other thresholds and surface values.
@@ -21,14 +21,34 @@ def history_ages(scenario: Scenario) -> Floats:
     return scenario.times if scenario.tables.present_profile else np.append(0.0, scenario.times)
 
 
+def _follows_surface(members: Member) -> bool:
+    """Whether the chloride can only rise if the surface has more than the initial value."""
+    return members.is_linear and members.exposure.never_falls
+
+
+def _rise(members: Member) -> Floats:
+    """The scale of the shares."""
+    rise = members.surface - members.initial
+    if _follows_surface(members):
+        return np.where(rise == 0, np.inf, rise)
+    return np.where(rise > 1e-3 * members.initial, rise, np.maximum(members.initial, 1e-3))
+
+
+def _level(members: Member, bar: Bar) -> Floats:
+    if _follows_surface(members):
+        return np.asarray(members.normalised_threshold(bar))
+    return np.asarray((bar.threshold - members.initial) / _rise(members))
+
+
 def as_shares(members: Member, concentration: Floats) -> Floats:
     """Member × age: how far the chloride has gone from its initial value to the surface's."""
-    rise = np.where(members.surface == members.initial, np.inf, members.surface - members.initial)
-    shares = (concentration - members.initial) / rise
+    shares = (concentration - members.initial) / _rise(members)
+    if members.exposure.is_busy:  # only the highest so far counts, and that has far fewer bends
+        shares = np.maximum.accumulate(shares, axis=1)
     if members.profile:
         return shares.astype("f4")
     # A bar that a crack holds at the surface value has it from the start.
-    start = np.where(shares[:, :1] > 1 - 1e-6, shares[:, :1], 0.0)
+    start = np.where(abs(shares[:, :1] - 1) < 1e-6, shares[:, :1], 0.0)
     return np.hstack([start, shares]).astype("f4")
 
 
@@ -59,7 +79,7 @@ class SolvedSpots:
         found = []
         for bar, shares in zip(members.bars, self.histories(structures, values), strict=True):
             highest = np.maximum.accumulate(shares, axis=-1)
-            level = members.normalised_threshold(bar).reshape(len(shares), -1, self.solved)
+            level = _level(members, bar).reshape(len(shares), -1, self.solved)
             found.append(self._crossing(highest[:, None], level.clip(-1e30, 1e30)).ravel())
         return np.array(found)
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
+from ...physics.member import Member
 from ...physics.treatments import DIGITS
 
 #: A step is at most this share of the horizon, and of the age.
@@ -15,6 +16,7 @@ OF_HORIZON, OF_AGE = 1 / 200, 0.04
 AFTER_TREATMENT = np.geomspace(1e-5, 0.02, 22)
 #: How far a straight line may be from a history: this share of its value plus `FLOOR`.
 DEVIATION, FLOOR = 0.002, 0.05
+MOST_FOR_MODEL = 4000
 
 
 def output_times(scenario: Scenario) -> Floats:
@@ -25,7 +27,9 @@ def output_times(scenario: Scenario) -> Floats:
     first, even_from = min(0.25, step / 2, scenario.analysis.step), step / OF_AGE
     count = math.ceil(math.log(even_from / first) / OF_AGE)
     parts = [np.geomspace(first, even_from, count), np.arange(even_from, horizon - step / 2, step)]
-    treatments = nominal_member(scenario).treatments
+    member = nominal_member(scenario)
+    treatments = member.treatments
+    parts.append(_for_peaks(member, horizon))
     for start in treatments.starts if treatments else ():
         if start > 0:
             parts += [np.array([start]), start + horizon * AFTER_TREATMENT]
@@ -33,6 +37,19 @@ def output_times(scenario: Scenario) -> Floats:
     earliest = round(profile.age, DIGITS) if profile else 0.0
     inside = times[(times > 0) & (times >= earliest) & (times < horizon * (1 - 1e-6))]
     return np.append(inside, horizon)
+
+
+def _for_peaks(member: Member, horizon: float) -> Floats:
+    """A history or a model may let the chloride rise and fall within a year."""
+    ages = [np.empty(0)]
+    if not member.exposure.never_falls:
+        corners = np.unique([0.0, *member.exposure.corners(), horizon])
+        parts = 3 if member.exposure.is_busy else 30
+        places = np.arange(parts * (len(corners) - 1)) / parts
+        ages.append(np.interp(places, np.arange(len(corners)), corners))
+    if step := member.model.longest_step:
+        ages.append(np.arange(0, horizon, max(step, horizon / MOST_FOR_MODEL)))
+    return np.concatenate(ages)
 
 
 def bends(ages: Floats, histories: Floats) -> Indices:

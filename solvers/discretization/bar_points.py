@@ -20,7 +20,7 @@ def may_drain(deck: Member) -> bool:
 
 def _is_worst_at_an_end(deck: Deck) -> bool:
     """Whether the chloride only rises, or only falls, with the distance from a crack."""
-    if deck.membrane:
+    if deck.membrane or not deck.exposure.never_falls:
         return False
     is_highest_on_crack = deck.surface >= deck.initial and not may_drain(deck)
     return is_monotonic_in_depth(deck) or (is_highest_on_crack and obeys_maximum_principle(deck))

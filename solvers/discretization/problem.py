@@ -11,7 +11,7 @@ from ...meshes.barred_deck import ring_angles, steel_depths
 from ...meshes.cell_sizes import Scales
 from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
-from ...physics.assumptions import obeys_maximum_principle
+from ...physics.assumptions import only_rises
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck, OwnMesh
 from .bar_points import exposed_points
@@ -96,17 +96,24 @@ class Problem:
     def answer_taus(self) -> Floats:
         """The τ of an answer that needs no steps."""
         onset = first_tau(self.member, self.scales)
-        return search_taus(self.member.diffusivity.tau(self.times), onset, self.refinement)
+        tau = search_taus(self.member.diffusivity.tau(self.times), onset, self.refinement)
+        if self.member.exposure.never_falls:
+            return tau
+        return np.append(tau, self._search(self.schedule()))
+
+    def _search(self, schedule: Schedule) -> Floats:
+        """The τ before the horizon, at the knots of a schedule and between them."""
+        is_dense = feels_seasons(self.member) or self.member.exposure.is_busy
+        parts = 1 if is_dense else 4
+        places = np.arange(parts * (len(schedule.knots) - 1) + 1) / parts
+        search = np.interp(places, places[::parts], schedule.knots)
+        return np.asarray(search[search < self.member.diffusivity.tau(self.times[-1:])])
 
     def between_steps(self, schedule: Schedule, at_knots: Floats) -> PointValues:
         """The answer, from the chloride at each knot of a schedule and at each point."""
         member, treatments = self.member, self.member.treatments
-        outputs = member.diffusivity.tau(self.times)
-        parts = 1 if feels_seasons(member) else 4  # a month is short enough as it is
-        places = np.arange(parts * (len(schedule.knots) - 1) + 1) / parts
-        search = np.interp(places, places[::parts], schedule.knots)
-        tau = np.concatenate([outputs, search[search < outputs[-1]]])
-        may_peak = bool(treatments) or not obeys_maximum_principle(member)
+        tau = np.concatenate([member.diffusivity.tau(self.times), self._search(schedule)])
+        may_peak = not only_rises(member)
         found = schedule.interpolate(at_knots, tau, may_peak)
         for period, steps in schedule.periods():
             if not (treatments and period and period.changes):

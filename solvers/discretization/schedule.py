@@ -30,6 +30,7 @@ MEMBRANE_GROWTH = 0.42
 JUMP_GROWTH = 0.7
 LAYER_GROWTH = 0.3  # of the logarithm of an overlay's own age per step
 EDGE_TRAVEL = 0.9  # covers per step
+CORNER_STEP, MOST_BETWEEN_CORNERS = 0.02, 5  # in the square of the way to the steel, and steps
 FEWEST_WITH_AGE = 200  # steps over the horizon
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
 _OTHERS = (np.arange(4) + np.arange(1, 4)[:, None]) % 4  # the three knots beside each of four
@@ -42,6 +43,8 @@ class Schedule:
     knots: Floats
     #: The knots across which nothing is interpolated, including the first and the last.
     breaks: Indices
+    #: Step × stage: factors that take the place of the exposure's.
+    forced: Floats | None = None
 
     @functools.cached_property
     def time(self) -> Floats:
@@ -52,7 +55,7 @@ class Schedule:
     @functools.cached_property
     def surface(self) -> Floats:
         """Step × stage: the exposure's factor."""
-        return self.member.exposure.factor(self.time)
+        return self.member.exposure.factor(self.time) if self.forced is None else self.forced
 
     @functools.cached_property
     def contrast(self) -> Floats:
@@ -111,6 +114,10 @@ class Schedule:
 
         With `peaks`, a history that turns may rise above its knots, as the true one does.
         """
+        if self.member.exposure.is_busy:  # its steps are short, and the outputs are among them
+            step = self.knots[1:-1].searchsorted(tau)
+            part = ((tau - self.knots[step]) / np.diff(self.knots)[step])[:, None]
+            return np.asarray(values[step] + part * (values[step + 1] - values[step]))
         knots, weights, step = self.stencils(tau)
         cubic = np.einsum("tk,tkp->tp", weights, values[knots])
         before, after = values[step], values[step + 1]
@@ -249,11 +256,31 @@ def plan(
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
             parts = 2 if _swing_reaches_bar(member) and not member.membrane else 1
             inner = _with_months(inner, diffusivity.tau(months), low, parts * pace)
+        if member.exposure.is_busy:
+            inner = _with_corners(member, low, inner, times, pace)
         if longest := _longest_step(member, scales):
             inner = _limited(member, low, inner, longest / pace)
         knots.append(inner)
         breaks.append(breaks[-1] + len(inner))
     return Schedule(member, np.concatenate(knots), np.array(breaks))
+
+
+def _with_corners(member: Member, low: float, knots: Floats, times: Floats, pace: float) -> Floats:
+    """End a step at each corner of the exposure, and at each output time.
+
+    The nearer the steel is to the salt, the more steps lie between two corners.
+    """
+    corners, outputs = (
+        tau[(tau > low) & (tau < knots[-1])]
+        for tau in map(member.diffusivity.tau, (np.array(member.exposure.corners()), times))
+    )
+    edges = np.concatenate([[low], corners, knots[-1:]])
+    needed = np.diff(edges) / (CORNER_STEP * gap_to_bar(member) ** 2 + 1e-30)
+    counts = np.ceil(pace * needed.clip(1, MOST_BETWEEN_CORNERS) - 1e-9).astype(int)
+    shares = np.repeat(1 / counts, counts).cumsum()
+    merged = np.sort(np.concatenate([np.interp(shares, range(len(edges)), edges), knots, outputs]))
+    merged = merged[np.append(np.diff(merged) > 1e-9 * merged[1:], True)]
+    return np.append(merged[:-1][merged[:-1] > low * (1 + 1e-9)], knots[-1])
 
 
 def _longest_step(member: Member, scales: Scales) -> float | None:
@@ -276,7 +303,7 @@ def _limited(member: Member, start: float, knots: Floats, longest: float) -> Flo
 
 def _sudden_changes(member: Member) -> list[float]:
     """The ages at which the exposure has a corner, or a treatment changes something at once."""
-    ages = [age for age in member.exposure.corners() if age > 0]
+    ages = [] if member.exposure.is_busy else [age for age in member.exposure.corners() if age > 0]
     if treatments := member.treatments:
         ages += treatments.starts[1:]
         if member.diffusivity.stops is not None:

@@ -91,8 +91,8 @@ class WeakForm(contextlib.ExitStack):
 
     def set_age(self, age: float) -> None:
         s, member = self._forms.symbols, self.member
-        rise = (self._full_surface - member.initial) * member.exposure.factor(age)
-        assign(self._real[s.surface], member.initial + rise)
+        surface = member.exposure.surface(age, member.initial, self._full_surface)
+        assign(self._real[s.surface], surface)
         self._real[s.age].value = age
         if member.temperatures:  # that of the month which ends at this age, or has it within
             month = max(math.ceil(12 * age - 1e-6) - 1, 0) % len(member.temperatures)

@@ -105,13 +105,13 @@ class BandedSystem:
         return order % len(rows), keys % self.size, np.bincount(keys // self.size).cumsum()
 
     def projected(self, basis: Floats) -> list[Floats]:
-        """The whole stiffness and the strips', on the space of some columns."""
+        """The whole stiffness and that of any strips, on the space of some columns."""
         from scipy import sparse
 
         order, columns, ends = self._by_rows
         return [
             basis.T @ (sparse.csr_array((part[order], columns, np.append(0, ends))) @ basis)
-            for part in self._band.parts
+            for part in self._band.parts[: 1 + self.has_strip]
         ]
 
     def blend(self, weights: Floats, pieces: Floats) -> None:

@@ -1,4 +1,4 @@
-"""The lattice route for a strip that follows the seasons: a step for every month, on few unknowns.
+"""The lattice route for seasons in a strip, or a busy history: many steps, on few unknowns.
 
 The first year is solved in full, and the rest in long steps. All fields lie close to the space that
 those samples span, so the equation is projected on it (proper orthogonal decomposition). Its matrix
@@ -7,17 +7,21 @@ conductances, and a step blends the exponentials of the two rungs beside it.
 """
 
 import math
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from ...common.arrays import Floats, Indices
 from ..discretization.problem import Problem
-from ..discretization.schedule import GAMMA, Schedule, feels_seasons
+from ..discretization.schedule import GAMMA, Schedule, feels_seasons, has_constant_matrix
 from .banded_system import BandedSystem
 
 FEWEST_STEPS = 200  # below which it does not pay
 STEP_RATIO = 1.15  # of the ages of two samples. The last year has four more
+#: With a history: the most steps of its own, and the ratio of the ages of two jumps.
+MOST_OWN, JUMP_RATIO = 24, 4.0
+#: The years from a jump to its first sample, and the ratio of those to the next one's.
+SOONEST, LAG_RATIO = 0.01, 2.5
 LEFT_OUT = 3e-6  # the root mean square, over the nodes, of a pattern that is dropped
 RUNG = 1.15  # the ratio of two conductances
 DRIFT = 2e-3  # of the conductance within a step, above which it is taken in two parts
@@ -26,7 +30,9 @@ DRIFT = 2e-3  # of the conductance within a step, above which it is taken in two
 def is_reducible(problem: Problem, schedule: Schedule) -> bool:
     """A refined solve is not, so it checks this."""
     deck = problem.deck
-    plain = feels_seasons(deck) and not (deck.membrane or deck.treatments)
+    plain = (feels_seasons(deck) or deck.exposure.is_busy) and not (
+        deck.membrane or deck.treatments
+    )
     long = len(schedule.time) > FEWEST_STEPS and schedule.time[-1, 1] > 2
     return bool(plain and long and problem.refinement == 1)
 
@@ -34,11 +40,32 @@ def is_reducible(problem: Problem, schedule: Schedule) -> bool:
 def sample_steps(problem: Problem, schedule: Schedule) -> tuple[Schedule, int]:
     """The steps to take in full, and how many of them are the schedule's own first ones."""
     ages, horizon = np.append(0.0, schedule.time[:, 1]), problem.scales.horizon
+    if problem.member.exposure.is_busy:
+        return _with_jumps(problem, schedule, min(int(ages.searchsorted(1 - 1e-6)), MOST_OWN))
     spaced = np.geomspace(1, horizon, math.ceil(math.log(horizon, STEP_RATIO)) + 1)
     wanted = np.append(spaced, horizon - np.arange(1, 5) / 4)
     own = int(ages.searchsorted(1 - 1e-6))
     knots = np.union1d(np.arange(own + 1), ages[:-1].searchsorted(wanted - 1e-6))
     return Schedule(problem.member, schedule.knots[knots], schedule.breaks[:1]), own
+
+
+def _with_jumps(problem: Problem, schedule: Schedule, own: int) -> tuple[Schedule, int]:
+    """Any history is a sum of jumps, so the samples follow some: at several ages if the strip's
+    conductance changes, since a late jump then has other patterns than an early one."""
+    start, horizon = schedule.time[own - 1, 1], problem.scales.horizon
+    jumps = np.array([start, horizon])
+    if not has_constant_matrix(problem.member):
+        count = math.ceil(math.log(horizon / start, JUMP_RATIO))
+        jumps = np.append(np.geomspace(start, horizon - 1, count + 1), horizon)
+    ages, surface = [], []
+    for number, (age, following) in enumerate(pairwise(jumps), 1):
+        span = following - age
+        count = math.ceil(math.log(max(span / SOONEST, 2), LAG_RATIO))
+        ages += [*(age + span / LAG_RATIO ** np.arange(count, -1, -1))]
+        surface += [schedule.surface[own - 1, 1] + number % 2] * (count + 1)
+    knots = np.append(schedule.knots[: own + 1], problem.member.diffusivity.tau(np.array(ages)))
+    forced = np.vstack([schedule.surface[:own], np.column_stack([surface, surface])])
+    return Schedule(problem.member, knots, schedule.breaks[:1], forced), own
 
 
 def continued(
@@ -50,8 +77,8 @@ def continued(
     place = np.log(conductances / conductances.min()) / math.log(RUNG)
     rung = place.astype(int)
     ladder = conductances.min() * RUNG ** np.arange(rung.max() + 2)
-    whole, strip = system.projected(basis)
-    rates, modes = np.linalg.eigh(whole + (ladder - 1)[:, None, None] * strip)
+    whole, *strips = system.projected(basis)
+    rates, modes = np.linalg.eigh(whole + (ladder - 1)[:, None, None] * sum(strips))
     # From here on, each rung has the modes of the next one beside its own.
     rates, modes = (np.concatenate([each[:-1], each[1:]], axis=-1) for each in (rates, modes))
     blend = np.column_stack([rung + 1 - place, place - rung]).repeat(len(whole), axis=1)

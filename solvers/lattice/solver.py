@@ -51,7 +51,7 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
         stages = TreatedStages(system, fixed, steps, problem)
         return deficits(steps, system.size, stages, stages.reset)
 
-    if system.has_strip and reduced.is_reducible(problem, schedule):
+    if reduced.is_reducible(problem, schedule):
         sampled, own = reduced.sample_steps(problem, schedule)
         found = reduced.continued(
             system, schedule, np.array([*stepped(sampled)]), own, near.ravel()

@@ -200,7 +200,7 @@ def test_slag_and_sealers_on_the_life365_deck(changes, years, solver):
 @given(st.floats(0, 1), st.floats(0.1, 30), st.integers(1, 9), st.floats(0.01, 100))
 def test_a_sealer_integrates_its_falling_efficiency(efficiency, life, applications, age):
     sealer, t = (
-        SealedBuildUp(200.0, efficiency, life, applications),
+        SealedBuildUp(200.0, 1.0, efficiency, life, applications),
         (np.arange(200_000) + 0.5) * age / 200_000,
     )
     blocked = np.where(t < applications * life, efficiency * (1 - t / life % 1), 0.0)

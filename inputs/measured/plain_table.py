@@ -1,0 +1,93 @@
+"""A table with one row of headings, whose columns are found by their plain names."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...common.errors import InputError, suggestion
+from .cells import is_comment, is_missing, measure
+from .sheets import Options, Row, Sheet, check_addresses, read_sheets
+
+_WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]\s*")
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """Its name, and the unit in brackets after that, if there is one."""
+    found = _WITH_UNIT.fullmatch(heading)
+    return (found[1], found[2].strip()) if found else (heading, "")
+
+
+def plain_name(heading: str) -> str:
+    return " ".join(split_heading(heading)[0].lower().replace("_", " ").split())
+
+
+@dataclass(frozen=True)
+class PlainTable:
+    sheet: Sheet
+    headings: list[str]
+    rows: list[Row]
+
+    def column(self, names: Iterable[str]) -> int | None:
+        """The one whose heading is among `names`."""
+        wanted = set(map(plain_name, names))
+        found = [k for k, heading in enumerate(self.headings) if plain_name(heading) in wanted]
+        if len(found) > 1:
+            both = " and ".join(f'"{self.headings[k]}"' for k in found[:2])
+            raise InputError(f"{self.sheet.place} has both {both}. Rename or remove one.")
+        return found[0] if found else None
+
+    def named(self, heading: str) -> int:
+        """The column that the user has named, with or without its unit."""
+        found = self.headings.index(heading) if heading in self.headings else self.column([heading])
+        if found is None:
+            hint = suggestion(heading, filter(None, self.headings))
+            raise InputError(f'{self.sheet.place} has no column "{heading}". {hint}')
+        return found
+
+    def number(self, row: Row, column: int) -> tuple[float, str] | None:
+        return number_in(self.sheet, row, column)
+
+
+def number_in(sheet: Sheet, row: Row, column: int) -> tuple[float, str] | None:
+    """A cell's number with any unit of its own. None if it is blank."""
+    if is_missing(cell := row.cell(column)):
+        return None
+    found, problem = measure(cell), ""
+    if found and len(found.numbers) == 1 and not found.bound:
+        try:
+            text = found.numbers[0]
+            value = found.rough if "/" in text else sheet.numerals.read(text)
+            return value, found.unit.strip("()")
+        except ValueError as error:
+            problem = str(error)
+    raise InputError(
+        f'{sheet.place}, row {row.number}, column {column + 1}: "{cell[:60]}" '
+        + (problem or "is no single number. Correct it, or leave it blank.")
+    )
+
+
+def one_sheet(path: Path, options: Options) -> Sheet:
+    sheets = read_sheets(path, options)
+    if len(sheets) > 1:
+        choices = " or ".join(options.hint("sheet", sheet.name) for sheet in sheets[:8])
+        raise InputError(f"{path} has several sheets. Choose one: {choices}.")
+    check_addresses(sheets, options)
+    return sheets[0]
+
+
+def kept_rows(sheet: Sheet, options: Options) -> list[Row]:
+    dropped = sheet.chosen(options.drop_rows)
+    return [row for row in sheet.rows if row.number not in dropped and not is_comment(row.cell(0))]
+
+
+def table_of(
+    sheet: Sheet, options: Options, is_header: Callable[[Sequence[str]], bool]
+) -> PlainTable | None:
+    """From the first row that `is_header` on. Titles above it are passed over."""
+    rows = kept_rows(sheet, options)
+    for index, row in enumerate(rows):
+        if is_header(row.cells):
+            below = [each for each in rows[index + 1 :] if each.cells != row.cells]
+            return PlainTable(sheet, row.cells, below)
+    return None

@@ -1,0 +1,140 @@
+"""A history of the surface chloride: its file, and its rules."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from ...common.errors import InputError
+from ..text import named_file
+from .file_keys import FileKeys
+from .inputs import SameAs
+from .member_checks import Rule
+from .ranges import Ranges
+from .schema import MAX_RANDOM_POINTS, HistoryTable, ScenarioTables
+
+KEY = "exposure.history"
+#: The most ages at which it has a corner, with its repeats up to the horizon.
+MAX_CORNERS = 40_000
+_TIMES = ("age", "ages", "time", "year", "years", "month", "months", "day", "days")
+_FACTORS = ("factor", "factors")
+
+
+def with_history(document: dict[str, Any], folder: Path) -> None:
+    """Puts numbers in the place of its `file`, and makes lists of single values."""
+    exposure = document.get("exposure")
+    if not (isinstance(exposure, dict) and isinstance(table := exposure.get("history"), dict)):
+        return
+    if "file" in table:
+        options = FileKeys.of(KEY, table, ["repeats", "unit"])
+        try:
+            read = _read(named_file(folder, str(table["file"])), options, table.get("unit"))
+        except InputError as error:
+            raise InputError(f"{KEY}.file cannot be used. {error}") from None
+        table = exposure["history"] = read | {"repeats": table.get("repeats", False)}
+    for name in table.keys() & {"ages", "factors"}:
+        table[name] = table[name] if isinstance(table[name], list) else [table[name]]
+
+
+def _read(path: Path, options: FileKeys, stated: str | None) -> dict[str, Any]:
+    from ..measured import headings
+    from ..measured.plain_table import one_sheet, plain_name, split_heading, table_of
+
+    table = table_of(
+        one_sheet(path, options), options, lambda row: any(plain_name(c) in _FACTORS for c in row)
+    )
+    when, factor = (table.column(_TIMES), table.column(_FACTORS)) if table else (None, None)
+    if table is None or when is None or factor is None:
+        raise InputError(f'{path} needs two headings, such as "age (month)" and "factor".')
+    in_file = (
+        headings.parse(table.headings[when]).time_unit or split_heading(table.headings[when])[1]
+    )
+    if in_file and stated and headings.parse(f"({stated})").time_unit != in_file:
+        raise InputError(f"{path} has its ages in {in_file}, not in {stated}. Remove `unit`.")
+    ages, factors = [], []
+    for row in table.rows:
+        age, value = table.number(row, when), table.number(row, factor)
+        if age is None and value is None:
+            continue
+        if age is None or value is None:
+            raise InputError(f"{table.sheet.place}, row {row.number} lacks its age or its factor.")
+        if not (unit := age[1] or in_file or stated):
+            raise InputError(f'{path} does not say what its ages are in. Add unit = "year".')
+        ages.append(f"{age[0]!r} {unit}")
+        factors.append(
+            f"{value[0]!r} {value[1] or split_heading(table.headings[factor])[1].strip('-')}"
+        )
+    return {"ages": ages, "factors": [each.strip() for each in factors]}
+
+
+def is_long(table: HistoryTable | None) -> bool:
+    """The points of a long history are plain numbers, and no inputs."""
+    return table is not None and len(table.ages) > MAX_RANDOM_POINTS
+
+
+def keys_of(table: HistoryTable, name: str) -> list[str]:
+    """Those of its "ages" or its "factors"."""
+    count = len(table.ages)
+    return [f"{KEY}.{name}.{k + 1}" for k in range(count)] if count > 1 else [f"{KEY}.{name}"]
+
+
+def rules(tables: ScenarioTables) -> Iterator[Rule]:
+    exposure = tables.exposure
+    yield (
+        exposure.build_up_exponent is not None and exposure.build_up is None,
+        "exposure.build_up_exponent needs exposure.build_up. Add a line such as "
+        'build_up = "30 year".',
+    )
+    if (history := exposure.history) is None:
+        return
+    yield (
+        len(history.ages) != len(history.factors),
+        f"{KEY} has {len(history.ages)} ages and {len(history.factors)} factors. Pair them.",
+    )
+    yield (
+        tables.analysis.solver == "analytic",
+        f'analysis.solver = "analytic" cannot represent {KEY}. Use "fem".',
+    )
+    yield (
+        is_long(history) and not all(type(v) is float for v in (*history.ages, *history.factors)),
+        f"{KEY} may have distributions only up to {MAX_RANDOM_POINTS} ages. For an unsure amount "
+        "of salt, use exposure.factors.",
+    )
+    yield (
+        history.repeats and (history.ages[0] != 0 or history.ages[-1] == 0),
+        f"{KEY} repeats from age 0 to its last age, so its ages must start with 0 and end with "
+        'the length of a cycle, such as "12 month".',
+    )
+
+
+def check_ages(ranges: Ranges, tables: ScenarioTables) -> None:
+    if (history := tables.exposure.history) is None:
+        return
+    keys = keys_of(history, "ages")
+
+    def span(key: str, written: Any) -> tuple[float, float]:
+        if is_long(history):
+            return written, written
+        return ranges.quantile(key, 1e-9), ranges.quantile(key, 1 - 1e-9)
+
+    spans = [span(*pair) for pair in zip(keys, history.ages, strict=True)]
+    for number, (earlier, later) in enumerate(pairwise(spans), 1):
+        is_same_draw = history.ages[number] == SameAs(keys[number - 1])
+        if earlier[1] > later[0] and not is_same_draw:
+            raise InputError(
+                f"{keys[number]} can come before {keys[number - 1]}. Sort the ages, and keep any "
+                "random ones apart with min and max. For a jump, give one age twice."
+            )
+    horizon = tables.analysis.horizon
+    if spans[0][0] >= horizon and len(spans) > 1:
+        raise InputError(
+            f"{KEY} starts at {spans[0][0]:g} years, past analysis.horizon. Its ages count from "
+            "casting, and are no dates."
+        )
+    cycles = math.ceil(horizon / max(spans[-1][0], 1e-9)) if history.repeats else 1
+    if cycles * len(spans) > MAX_CORNERS:
+        raise InputError(
+            f"{KEY} has {cycles * len(spans):,} ages up to the horizon, past the limit of "
+            f"{MAX_CORNERS:,}. Average it over longer times."
+        )
