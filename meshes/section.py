@@ -28,6 +28,7 @@ from .tagged import CRACK, EXPOSED, STRIP, TaggedMesh
 Kind = TypeVar("Kind", bound=Member)
 MARGIN = 4.2  # in √τ: beyond the assessed length, under a membrane
 UNKNOWN_REACH = 2.0
+CORE_CELL = 0.4  # in √τ: the top cell under a core
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,13 @@ def without_cracks(member: Kind) -> Kind:
     return replace(member, cracks=None, treatments=treatments)
 
 
-def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = False) -> Section:
-    """The section for `deck`. An `unfolded` one shows the whole assessed length and thickness."""
+def lay_out(
+    deck: Deck, scales: Scales, refinement: float, unfolded: bool = False, cored: bool = False
+) -> Section:
+    """The section for `deck`. An `unfolded` one shows the whole assessed length and thickness.
+
+    A `cored` one is accurate at every depth down to the cover, at the horizon.
+    """
     cracks, membrane = deck.cracks, deck.membrane
     unfolded = unfolded or lacks_symmetry(deck)
     if membrane:
@@ -98,6 +104,9 @@ def lay_out(deck: Deck, scales: Scales, refinement: float, unfolded: bool = Fals
     across = [Feature(start, end, end - start, 2.0)]
     down = cell_sizes.cover_features(deck, scales, refinement)
     down += layers.layer_features(deck, scales, refinement) if deck.treatments else []
+    if cored:
+        top = deck.treatments.periods[-1].top if deck.treatments else 0.0
+        down.append(Feature(top, top, CORE_CELL * scales.first, 1.4).refined(refinement))
     if deck.traits or deck.fields:
         along, deep = cell_sizes.unknown_features(deck, (start, end), refinement)
         across, down = across + along, down + deep
@@ -140,7 +149,11 @@ def _extent(deck: Deck, scales: Scales, fold: Row | None) -> tuple[float, float,
         )
         edges = [0.0, half] if cracks else []
     else:
-        start, end = _window(deck, scales) if cracks or membrane else (0.0, deck.length)
+        start, end = (
+            _window(deck, scales)
+            if cracks or membrane or lacks_symmetry(deck)
+            else (0.0, deck.length)
+        )
         centres = cracks.between(start, end).tolist() if cracks else []
         edges = [centre + side for centre in centres for side in (-half, half)]
     # A crack at either end is taken in whole, and leaves no sliver beside it.
@@ -152,11 +165,10 @@ def _extent(deck: Deck, scales: Scales, fold: Row | None) -> tuple[float, float,
 def _window(deck: Deck, scales: Scales) -> tuple[float, float]:
     """However fast the concrete, chloride does not travel past several defects unabsorbed."""
     row = deck.membrane or deck.cracks
-    assert row is not None
     longest = scales.longest
     if not obeys_maximum_principle(deck):  # whose head start is a guess, and far too generous here
         longest *= UNKNOWN_REACH / math.sqrt(cell_sizes.head_start(deck))
-    margin = min(MARGIN * longest, 6 * max(row.spacing, deck.thickness))
+    margin = min(MARGIN * longest, 6 * max(row.spacing if row else 0.0, deck.thickness))
     if deck.cracks and deck.cracks.width:
         margin = (
             margin / (1 - min(deck.cracks.width / deck.cracks.spacing, 0.5)) + deck.cracks.width

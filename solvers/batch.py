@@ -54,6 +54,8 @@ class Batch:
     method: Method = FAST
     #: Called after each member that is solved on a mesh.
     between: Callable[[], None] = lambda: None
+    #: What an error calls a member that has no number.
+    subject: str = "The nominal member"
     #: The row that an error names.
     _row: int = 0
 
@@ -101,7 +103,7 @@ class Batch:
             for key, column in self.values.items()
             if key in self.scenario.inputs
         )
-        name = "The nominal member" if self.numbers is None else f"Realization {self.numbers[row]}"
+        name = self.subject if self.numbers is None else f"Realization {self.numbers[row]}"
         return SolveError(f"{name} failed: {cause}. Its inputs:{inputs}")
 
 

@@ -105,9 +105,10 @@ def assign(batch: Batch) -> Iterator[tuple[Route, Mask]]:
             left = left & ~chosen
 
 
-def needs_dolfinx(scenario: Scenario, method: Method = FAST) -> bool:
+def needs_dolfinx(scenario: Scenario, method: Method = FAST, member: Member | None = None) -> bool:
     """Whether its meshes are solved by DOLFINx, and not on the lattice."""
-    names = {route.name for route in routes_for(scenario, nominal_member(scenario), method)}
+    routes = routes_for(scenario, member or nominal_member(scenario), method)
+    names = {route.name for route in routes}
     return names.isdisjoint(("analytic", "lattice"))
 
 
@@ -117,9 +118,9 @@ def may_share(scenario: Scenario) -> bool:
     return "shared" in names and sharing.shared_solve(scenario) is not None
 
 
-def mesh_solver(scenario: Scenario, method: Method = FAST) -> Solver:
-    """The solver of one member of a scenario."""
-    by_dolfinx = needs_dolfinx(scenario, method)
+def mesh_solver(scenario: Scenario, method: Method = FAST, member: Member | None = None) -> Solver:
+    """The solver of one member of a scenario, or of any with the parts of `member`."""
+    by_dolfinx = needs_dolfinx(scenario, method, member)
 
     def solve(problem: Problem) -> PointValues:
         method.admit(problem, by_dolfinx)

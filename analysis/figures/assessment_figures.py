@@ -10,6 +10,8 @@ from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import CoreTable
 from ...physics.outputs import limit_states
+from ...sampling.inference.core_profiles import coring_of
+from ...solvers.cores import Coring
 from ..labels.names import axis_label, name_of
 from ..labels.wording import listed, short, unit_label
 from ..statistics.assessment import AssessResult, Shares
@@ -135,20 +137,22 @@ def _mark_surveys(ax: Any, scenario: Scenario, bar: str, event: str) -> None:
 
 
 def profiles(
-    by_age: Mapping[float, tuple[Floats, Floats, Floats]], cores: Sequence[CoreTable], unit: str
+    bands: Mapping[Coring, Sequence[Floats]], cores: Sequence[CoreTable], unit: str
 ) -> Figure:
-    """At each age: the depths, and one spot's quantiles before and after the observations."""
-    figure, axes = style.panels(len(by_age), columns=2, height=3.2, sharey=True)
-    for ax, (age, (depths, before, after)) in zip(axes, by_age.items(), strict=True):
+    """For each coring: the depths, and one spot's quantiles before and after the observations."""
+    figure, axes = style.panels(len(bands), columns=2, height=3.2, sharey=True)
+    for ax, (coring, (depths, before, after)) in zip(axes, bands.items(), strict=True):
         _band(ax, 1000 * depths, list(before), BEFORE, "a spot, before the observations")
         _band(ax, 1000 * depths, list(after), AFTER, "after them")
         for index, core in enumerate(cores):
-            if core.age == age:
+            if coring_of(core) == coring:
                 named = len(cores) <= MOST_NAMED
                 look = style.series(index + 1 if named else 1) | {"linestyle": "", "markevery": 1}
                 label = short(core.name or f"core {index + 1}") if named else "cores"
                 ax.plot(1000 * np.array(core.depths), core.chloride, label=label, **look)
-        ax.set(title=f"{age:g} years", xlabel="Depth (mm)", xlim=(0, 1000 * depths[-1]))
+        title = f"{coring.age:g} years" + (", on a crack" if coring.on_crack else "")
+        title += f", at {list(coring.at)}" if coring.at else ""
+        ax.set(title=title, xlabel="Depth (mm)", xlim=(0, 1000 * depths[-1]))
     for ax in axes[::2]:
         ax.set_ylabel(f"Chloride ({unit_label(unit)})")
     style.legend(figure)

@@ -4,17 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.arrays import Floats
 from ...physics.outputs import limit_states
-from ...sampling.inference.core_likelihood import chloride, shaping_spots
-from ...sampling.inference.scopes import even_points
+from ...sampling.inference.core_profiles import by_coring, closed_profiles, drawn_depths
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import input_path
 from ...sampling.store.reader import ResultFile
 from ..figures import assessment_figures
 from ..labels import cautions
 from ..labels.names import capital, name_of, unit_text
-from ..statistics.assessment import LEVELS, AssessResult, BarShares
+from ..statistics.assessment import AssessResult, BarShares, core_bands
 from ..statistics.summary import events_of
 from ..text import assessment_words as words
 from ..text import tabulation
@@ -23,7 +21,7 @@ from .page import Card, Document, Page
 from .provenance import add_provenance
 from .run_page import PAGE
 
-DRAWN_SPOTS, MOST_AGES = 2048, 6
+MOST_PANELS = 6
 #: An input has been learnt if its band has narrowed to this share, or has moved by the rest of it.
 NARROWER = 0.85
 
@@ -106,35 +104,25 @@ def _profiles(page: Page, stored: StoredAssessment) -> None:
             "The profile that the forecast starts from, with the nominal cover and thresholds."
         )
         page.figure("present-profile", assessment_figures.present_profile(scenario), caption)
-    by_age = {}
-    for age in sorted({core.age for core in cores})[-MOST_AGES:]:
-        depths = np.linspace(0, 1.15 * max(max(core.depths) for core in cores) or 0.01, 40)
-        before, after = (
-            _spot(stored, stored.table[w], age, depths) for w in ("prior_weight", "weight")
-        )
-        by_age[age] = depths, before, after
-    if by_age:
-        page.figure(
-            "cores",
-            assessment_figures.profiles(by_age, cores, scenario.tables.concentration_unit),
-            "The cores, on the median and the middle 90 % of the chloride at one spot of sound "
-            "concrete. About nine points in ten should lie within the narrower band, give or take "
-            "their error.",
-        )
-
-
-def _spot(stored: StoredAssessment, weights: Floats, age: float, depths: Floats) -> Floats:
-    """Quantile × depth, over both the structures and their spots."""
-    scenario, spots = stored.scenario, shaping_spots(stored.scenario)
-    rows = weights.cumsum().searchsorted((np.arange(DRAWN_SPOTS) + 0.5) / DRAWN_SPOTS)
-    rows = np.random.default_rng(0).permutation(rows)
+    if not cores:
+        return
+    groups = by_coring(scenario)
+    # A file without this note has only cores in sound concrete.
+    bands = stored.notes.get("core_bands") or core_bands(
+        scenario, {each: closed_profiles(scenario, each.age) for each in groups}, stored.table
+    )
     drawn = {
-        key: stored.table[path][rows]
-        for key in scenario.random
-        if (path := input_path(key)) in stored.table
+        coring: (drawn_depths(scenario, own), *np.array(band))
+        for (coring, own), band in zip(groups.items(), bands, strict=True)
     }
-    drawn |= spots.values(even_points(0, "drawn", len(spots.keys), 0, DRAWN_SPOTS))
-    return np.quantile(chloride(scenario, drawn, age, depths), LEVELS, axis=0)
+    latest = sorted(drawn, key=lambda coring: coring.age)[-MOST_PANELS:]
+    unit = scenario.tables.concentration_unit
+    page.figure(
+        "cores",
+        assessment_figures.profiles({each: drawn[each] for each in latest}, cores, unit),
+        "The cores, on the median and the middle 90 % of the chloride at one spot. About nine "
+        "points in ten should lie within the narrower band, give or take their error.",
+    )
 
 
 def _learnt(page: Page, stored: StoredAssessment, result: AssessResult) -> None:

@@ -1,5 +1,6 @@
 """The results of an assessment: posterior and prior bands of the corroding fraction."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,12 +10,14 @@ import numpy as np
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import OUTPUTS
+from ...sampling.inference.core_profiles import Profiles, by_coring, drawn_depths
 from ...sampling.inference.scopes import keys_of
 from ...sampling.inference.spots import GROUPS
 from ...sampling.inference.structures import Table, all_ages, log_likelihood, marked_ages, today
 from ...sampling.inference.weighting import effective, normalized
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import bar_path, input_path
+from ...solvers.cores import Coring
 from .probability import weighted_quantiles
 from .records import Record, Stored, reached
 
@@ -167,6 +170,18 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         scenario.assumed,
         route=notes.get("route", []),
     )
+
+
+def core_bands(
+    scenario: Scenario, profiles: Mapping[Coring, Profiles], table: Mapping[str, Floats]
+) -> list[Any]:
+    """For the cores of each coring: before and after the observations × level × drawn depth."""
+    bands = []
+    for coring, cores in by_coring(scenario).items():
+        depths, weights = drawn_depths(scenario, cores), (table["prior_weight"], table["weight"])
+        both = [profiles[coring].quantiles(table, w, depths, np.array(LEVELS)) for w in weights]
+        bands.append(np.array(both).tolist())
+    return bands
 
 
 def _bar(scenario: Scenario, table: Table, name: str, weights: Floats) -> dict[str, Any]:

@@ -5,26 +5,30 @@ import logging
 import math
 from typing import Unpack
 
-from ..analysis.statistics.assessment import AssessResult, summarize_assessment
+from ..analysis.statistics.assessment import AssessResult, core_bands, summarize_assessment
 from ..analysis.statistics.conflicts import IMPOSSIBLE, find_conflicts
 from ..analysis.text.assessment_words import doubts
 from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..inputs.scenario.scenario import Scenario
 from ..sampling.execution import Execution, JobOptions
+from ..sampling.inference.core_profiles import Profiles, by_coring, closed_profiles, has_closed_form
 from ..sampling.inference.design import Design
 from ..sampling.inference.interpolation import Interpolation, Weighed
 from ..sampling.inference.pool import Pool, pool_case
-from ..sampling.inference.rules import check_assessable
+from ..sampling.inference.rules import check_assessable, place_remarks
 from ..sampling.inference.scopes import keys_of
+from ..sampling.inference.solved_cores import SolvedCores
 from ..sampling.inference.solved_spots import REUSES
 from ..sampling.inference.spots import ExactSpots, Spots, has_quick_form
 from ..sampling.inference.structures import Assessor, Table, joined
 from ..sampling.inference.weighting import effective, weighted_structures
 from ..sampling.job import Job, open_job
+from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.world import World
 from ..sampling.store import assessments
 from ..sampling.store.layout import STRUCTURE, Case
+from ..solvers.cores import Coring
 from .command import command
 from .load_scenario import Source, load
 from .locations import Location, Output
@@ -63,18 +67,20 @@ def assess(
     check_assessable(loaded)
     if not 256 <= structures <= MAX_STRUCTURES:
         raise InputError(f"--structures {structures} must be from 256 to {MAX_STRUCTURES:,}.")
+    remarks = place_remarks(loaded)
     if not keys_of(loaded, "structure"):
-        remark = 'No input has scope = "structure", so every band has no width.'
-        loaded = loaded.with_remarks([remark])
-        if world.is_root:
-            log.warning(remark)
+        remarks.append('No input has scope = "structure", so every band has no width.')
+    loaded = loaded.with_remarks(remarks)
+    for remark in remarks if world.is_root else ():
+        log.warning(remark)
     exact = has_quick_form(loaded)
     count, design = _spot_count(loaded, samples, exact), None if exact else Design.of(loaded)
     cases = world.on_root(lambda: _first_cases(loaded, design, count))
     with open_job(path, execution, cases) as job:
+        profiles = _core_profiles(loaded, world, job)
 
         def weigh(spots: Spots) -> Table:
-            rows = functools.partial(_rows, Assessor(loaded, spots), world, job)
+            rows = functools.partial(_rows, Assessor(loaded, spots, profiles), world, job)
             table = weighted_structures(loaded, rows, structures)
             _refuse_impossible(loaded, table)
             return table
@@ -88,7 +94,8 @@ def assess(
             "options": f"--samples {count} --structures {structures}",
             "route": job.read(lambda results: results.routes),
             "spots": found.spots,
-            "solves": found.solves,
+            "solves": found.solves + sum(each.solves for each in profiles.values()),
+            "core_bands": core_bands(loaded, profiles, found.table),
             "interpolation_error": found.error,
             "tested_structures": found.tested,
             "conflicts": [conflict.text for conflict in find_conflicts(loaded, found.table)][:5],
@@ -122,6 +129,18 @@ def _first_cases(scenario: Scenario, design: Design | None, count: int) -> list[
     # The closed form needs no pool. One sample gives the file the form of any other.
     single = scenario.with_changes({"analysis.samples": 1, "analysis.solver": "analytic"})
     return [Case(single, {STRUCTURE: 0})]
+
+
+def _core_profiles(scenario: Scenario, world: World, job: Job) -> dict[Coring, Profiles]:
+    found = {}
+    for coring, cores in by_coring(scenario).items():
+        if has_closed_form(scenario, coring):
+            found[coring] = closed_profiles(scenario, coring.age)
+        else:
+            warm_up(world, [scenario])
+            solved = SolvedCores(scenario, coring, cores, world, job.raise_if_stopped)
+            found[coring] = solved.profiles()
+    return found
 
 
 def _rows(assessor: Assessor, world: World, job: Job, scores: Floats, first: int) -> Table:

@@ -35,6 +35,7 @@ def rules(tables: ScenarioTables) -> Iterator[Rule]:
             min(core.chloride, default=0) < -NEGATIVE * max(core.error, default=0),
             f"{key}.chloride has a value far below 0. Check it.",
         )
+        yield from _place_rules(key, core, tables)
     if profile := tables.present_profile:
         yield from _profile_rules("present_profile", profile, tables)
         yield from _present_rules(profile, tables)
@@ -64,6 +65,22 @@ def _survey_rules(key: str, survey: SurveyTable, tables: ScenarioTables) -> Iter
         f"{key}.damaged needs an age of damage. Add bars.{bar}.propagation.",
     )
     yield from _in_time(key, survey.age, tables)
+
+
+def _place_rules(key: str, core: CoreTable, tables: ScenarioTables) -> Iterator[Rule]:
+    yield (
+        core.at is not None and not tables.mesh,
+        f"{key}.at is a point in a [mesh], and the scenario has none. Remove it.",
+    )
+    yield (
+        bool(core.on_crack) and not (tables.cracks or core.at),
+        f"{key}.on_crack needs [cracks] or, in a [mesh], the crack's mouth as `at`.",
+    )
+    yield (
+        bool(core.on_crack) and core.diameter is None,
+        f"{key}.on_crack needs the core's diameter, over which each slice is a mean. Add a line "
+        'such as diameter = "45 mm".',
+    )
 
 
 def _in_time(key: str, age: float, tables: ScenarioTables) -> Iterator[Rule]:

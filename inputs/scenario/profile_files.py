@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _TEXTS = ("sheet", "encoding", "decimal", "unit", "depth_unit", "below_limit", "repeats", "layout",
           "age_from")  # fmt: skip
 _LISTS = ("roles", "columns", "drop_rows", "keep_rows")
+_OF_CORES = ["error", "on_crack", "diameter", "at"]
 _AS_KEYS = (
     'In a scenario, an option is a key beside `file`: --depth-unit mm is depth_unit = "mm", and '
     '--role A=ignore is roles = ["A=ignore"].'
@@ -62,9 +63,9 @@ def _listed(table: Any) -> Any:
 
 def _cores(key: str, table: dict[str, Any], context: Context) -> list[dict[str, Any]]:
     cores = []
-    for profile, points in _read(key, table, ["error"], context):
+    for profile, points in _read(key, table, _OF_CORES, context):
         own = {"error": points[:, 2].tolist()} if (points[:, 2] > 0).all() else {}
-        given = {name: table[name] for name in ("error",) if name in table}
+        given = {name: table[name] for name in _OF_CORES if name in table}
         cores.append({"name": profile.name, **_columns(profile.age, points), **own, **given})
     return cores
 

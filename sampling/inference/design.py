@@ -5,7 +5,7 @@ initiation are applied afterwards, and so are exact.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,6 +25,7 @@ REACH, LONGEST_STEP = 3.8, 0.6
 PER_INPUT, SPREAD = 12, 1.7
 #: Nodes that are closer than this would make the spline ill-conditioned.
 CLOSEST = 0.005
+MOST_NODES = 256
 _SCALING = ("exposure.surface_chloride", "exposure.factors.")
 
 
@@ -64,7 +65,10 @@ class Design:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Design":
-        keys = solved_for(scenario, "structure")
+        return cls.over(scenario, solved_for(scenario, "structure"))
+
+    @classmethod
+    def over(cls, scenario: Scenario, keys: list[str]) -> "Design":
         linked = [scenario.source_of(key) for key in scenario.inputs]
         factors = [
             key
@@ -104,23 +108,30 @@ class Design:
 
     def structure(self, scenario: Scenario, number: int) -> dict[str, float]:
         """The value of every input of the structure at one of the nodes."""
-        found = {key: scenario.random[key].typical() for key in keys_of(scenario, "structure")}
+        laws = scenario.random
+        found = {key: laws[key].typical() for key in keys_of(scenario, "structure")}
+        return found | self.inputs_at(scenario, number)
+
+    def inputs_at(self, scenario: Scenario, number: int) -> dict[str, float]:
+        """The value of each key along the axes, at one of the nodes."""
+        found = {key: scenario.random[key].typical() for axis in self.axes for key in axis}
         places = self.centre + self.scale * self.nodes[number]
         for (key, *others), log, place in zip(self.axes, self.logarithmic, places, strict=True):
             value = (math.exp(place) if log else place) / math.prod(found[k] for k in others)
             found[key] = float(value if others else np.clip(value, *scenario.random[key].support))
         return found
 
-    def weights(self, structures: Mapping[str, Floats]) -> Floats:
-        """Structure × node. Past the nodes, the last value holds."""
-        places, (count, dimensions) = self.place(structures), self.nodes.shape
+    def spline(self, values: Floats) -> Callable[[Mapping[str, Floats]], Floats]:
+        """From node × column to structure × column. Past the nodes, the last value holds."""
+        count, dimensions = self.nodes.shape
         if not self.axes:
-            return np.ones((len(places), 1))
+            return lambda structures: values.repeat(len(self.place(structures)), axis=0)
         # The quintic's quadratic part would take most of the nodes along many axes. And a design
         # that had to grow far meets a kink, around which the cubic swings less.
         smooth = dimensions <= 5 and count <= 30 * dimensions
-        spline = RBFInterpolator(self.nodes, np.eye(count), kernel="quintic" if smooth else "cubic")
-        return np.asarray(spline(places.clip(self.nodes.min(axis=0), self.nodes.max(axis=0))))
+        spline = RBFInterpolator(self.nodes, values, kernel="quintic" if smooth else "cubic")
+        low, high = self.nodes.min(axis=0), self.nodes.max(axis=0)
+        return lambda structures: spline(self.place(structures).clip(low, high))
 
     def grown(self, candidates: Mapping[str, Floats], count: int) -> "Design":
         """With up to `count` more nodes: each time, the candidate that is farthest from all."""

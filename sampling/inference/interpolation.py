@@ -14,7 +14,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ..store.layout import input_path
-from .design import REACH, Design
+from .design import MOST_NODES, REACH, Design
 from .pool import Pool, spots_to_solve
 from .scopes import Scope, even_points, keys_of
 from .solved_spots import SolvedSpots
@@ -26,7 +26,6 @@ SHARE_TOLERANCE, AGE_TOLERANCE = 0.02, 0.005
 #: Below this share the tolerance shrinks with the root of the share, down to the target's.
 SMALL_SHARE = 0.1
 TESTED_SPOTS = 64
-MOST_NODES = 256
 
 log = logging.getLogger("chlordeck")
 

@@ -102,10 +102,11 @@ class Pool:
             return kept, _read(results, numbers, self._solved, kept)
 
         def interpolate(structures: Mapping[str, Floats], _: Mapping[str, Floats]) -> Floats:
-            weights = design.weights(structures).astype("f4")
+            weights = weights_of(structures).astype("f4")
             return np.array([np.tensordot(weights, of_bar, 1) for of_bar in table])
 
         kept, table = self._job.read(read)
+        weights_of = design.spline(np.eye(len(numbers)))
         drawn, groups = self._job.read(lambda results: self._draws(results.cases[0]))
         return SolvedSpots(drawn, groups, self._solved, self._ages[kept], interpolate)
 

@@ -1,12 +1,15 @@
 """The scenarios that can be assessed."""
 
-from typing import Any
+import numpy as np
 
 from ...common.errors import InputError
 from ...inputs.scenario.observations import marks
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import CoreTable
+from ...physics.shapes import Deck, OwnMesh
+from ...solvers.cores import core_problem, cored_part
+from .core_profiles import by_coring, coring_of, drawn_depths
 from .scopes import keys_of
 
 MAX_STRUCTURE_INPUTS = 20
@@ -54,27 +57,7 @@ def check_assessable(scenario: Scenario) -> None:
 
 
 def _check_cores(scenario: Scenario) -> None:
-    tables, last = scenario.tables, max((core.age for core in scenario.tables.cores), default=0.0)
-    earliest: dict[str, Any] = {
-        name: law.quantile(0.001) if (law := scenario.random.get(key)) else scenario.inputs[key]
-        for name in tables.overlays
-        for key in [scenario.source_of(f"overlays.{name}.age")]
-    }
-    profile = tables.present_profile
-    others = {
-        "[mesh]": tables.mesh,
-        "[membrane]": tables.membrane,
-        "a model of your own": tables.model,
-        "[concrete.binding], unless it is linear,": nominal_member(scenario).binding,
-        **{f"an earlier [overlays.{name}]": age < last for name, age in earliest.items()},
-        "an earlier [present_profile]": profile and profile.age < last,
-    }
-    for other, is_given in others.items():
-        if is_given and tables.cores:
-            raise InputError(
-                f"[[cores]] together with {other} is not modelled: a core is compared with the "
-                "closed form for sound concrete. Remove one."
-            )
+    tables = scenario.tables
     if tables.cores and tables.concrete.fitted and tables.concrete.fitted_to is None:
         raise InputError(
             "The scenario was fitted to cores, and does not say which. Those must not be counted "
@@ -83,6 +66,7 @@ def _check_cores(scenario: Scenario) -> None:
     fitted, seen = set((tables.concrete.fitted_to or "").split()), dict[str, int]()
     for number, core in enumerate(tables.cores, 1):
         own, name = set(marks(core.age, core.depths, core.chloride)), core_name(number, core)
+        _check_place(scenario, core, name)
         if len(own & fitted) >= max(len(own) / 2, min(len(own), 2)):
             raise InputError(
                 f"The scenario was fitted to {name}, so it would be counted twice. Remove it from "
@@ -92,3 +76,34 @@ def _check_cores(scenario: Scenario) -> None:
         first = seen.setdefault(repr((core.age, core.depths, core.chloride)), number)
         if first != number and len(own) > 2:
             raise InputError(f"Core {first} is given again as {name}, and would be counted twice.")
+
+
+def _check_place(scenario: Scenario, core: CoreTable, name: str) -> None:
+    member, deepest = cored_part(nominal_member(scenario), coring_of(core)), max(core.depths)
+    if isinstance(member, OwnMesh):
+        try:
+            core_problem(member, coring_of(core), np.array([0.0, *core.depths]), 1.0)
+        except ValueError as problem:
+            raise InputError(f"In the mesh, {name} {problem}.") from None
+    elif isinstance(member, Deck):
+        top = member.treatments.periods[-1].top if member.treatments else 0.0
+        if deepest > (thickness := member.thickness + member.zone - top) + 1e-9:
+            raise InputError(
+                f"The depths of {name} go to {1000 * deepest:g} mm, and the deck is "
+                f"{1000 * thickness:.4g} mm thick. Check their unit."
+            )
+
+
+def place_remarks(scenario: Scenario) -> list[str]:
+    """Where cores are taken to be, if a user's mesh leaves that open."""
+    member, remarks = nominal_member(scenario), []
+    for coring, cores in by_coring(scenario).items():
+        if isinstance(member, OwnMesh) and coring.at is None:
+            depths = drawn_depths(scenario, cores)
+            points = core_problem(member, coring, depths, 1.0)[0].points
+            start = points[: len(points) // len(depths)].mean(axis=0) / member.unit
+            remarks.append(
+                f"The cores at {coring.age:g} years are taken to be drilled near the steel, with "
+                f"at = [{', '.join(f'{each:.4g}' for each in start)}]. Give `at` if they were not."
+            )
+    return remarks

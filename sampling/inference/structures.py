@@ -11,8 +11,10 @@ from ...common.arrays import Floats, Indices
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import SurveyTable
 from ...physics.outputs import limit_states, quantities
+from ...solvers.cores import Coring
 from ..store.layout import bar_path, input_path
-from .core_likelihood import fit_core, shaping_spots
+from .core_likelihood import fit_core
+from .core_profiles import Profiles, coring_of
 from .scopes import Scope, keys_of
 from .spots import GROUPS, Spots, outcome
 
@@ -77,6 +79,7 @@ def joined(tables: Sequence[Table]) -> Table:
 class Assessor:
     scenario: Scenario
     spots: Spots
+    profiles: Mapping[Coring, Profiles]
 
     @property
     def scope(self) -> Scope:
@@ -92,9 +95,8 @@ class Assessor:
                 for start in range(0, len(scores), size)
             ]
         )
-        spots = shaping_spots(self.scenario)
         fits = np.reshape(
-            [fit_core(spots, core, structures, first) for core in cores],
+            [fit_core(self.profiles[coring_of(core)], core, structures, first) for core in cores],
             (len(cores), 3, len(scores)),
         )
         for leaf, column in zip(

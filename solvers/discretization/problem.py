@@ -48,6 +48,8 @@ class Problem:
     #: For each bar, the places among which its worst point lies: along the bar in a deck's
     #: section, and otherwise as coordinates.
     places: list[Floats]
+    #: The coordinates of the points, if they are those of a core and not of the steel.
+    core: Floats | None = None
 
     @classmethod
     def of(cls, member: Member, scales: Scales, times: Floats, refinement: float) -> "Problem":
@@ -82,6 +84,8 @@ class Problem:
     @property
     def depths(self) -> Floats:
         """Of a deck's points."""
+        if self.core is not None:
+            return -self.core[:, 1]
         deck, count = self.deck, len(self.points)
         return steel_depths(deck, count) if deck.obstacle else np.full(count, deck.cover)
 

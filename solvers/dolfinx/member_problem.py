@@ -63,7 +63,7 @@ def mesh_of(problem: Problem, comm: Any, free: bool = False, whole: bool = False
 def _generated(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
     member, scales, refinement = problem.member, problem.scales, problem.refinement
     if isinstance(member, Column):
-        return column_mesh(member, refinement, whole)
+        return column_mesh(member, refinement, whole or problem.core is not None)
     deck, length = problem.deck, problem.section.x[-1]
     if deck.obstacle:
         length = deck.cracks.spacing / 2 if deck.cracks and whole else length
@@ -79,7 +79,7 @@ def steel_points(problem: Problem) -> Floats:
         return problem.points
     if deck.obstacle:
         return barred_deck.steel_points(deck, problem.points)
-    return np.column_stack([problem.points, np.full(len(problem.points), -deck.cover)])
+    return np.column_stack([problem.points, -problem.depths])
 
 
 def during(problem: Problem, mesh: TaggedMesh, period: Period | None) -> BoundaryValueProblem:

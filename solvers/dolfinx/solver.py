@@ -14,7 +14,7 @@ from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import Schedule, has_constant_matrix
 from ..discretization.stepping import NEWTON_TOLERANCE, ErrorControl, State, march, near_steel
 from . import modes
-from .domain import Probe
+from .domain import Domain, Probe
 from .linear_stages import LinearStages
 from .member_problem import can_control_steps, during, has_free_mesh, mesh_of, steel_points
 from .newton import NewtonStages
@@ -47,12 +47,21 @@ def solve(problem: Problem, comm: Any = None, independent: bool = False) -> Poin
             return modes.at_points(problem, form, Probe(form.domain, points))
     # Any other case: step through time, and interpolate the chloride at the steel to the outputs.
     schedule = problem.schedule().landing_on(problem.times) if controlled else problem.schedule()
-    probe_of = functools.lru_cache(maxsize=1)(lambda domain: Probe(domain, points))
+    probe_of = functools.lru_cache(maxsize=1)(
+        lambda domain: Probe(domain, _below_top(problem, points, domain))
+    )
     taus, chloride = [], []
     for tau, form, values in history(problem, mesh, schedule, comm, controlled):
         taus.append(tau)
         chloride.append(probe_of(form.domain)(form.total(values)))
     return problem.between_steps(schedule.with_knots(np.array(taus)), np.array(chloride))
+
+
+def _below_top(problem: Problem, points: Floats, domain: Domain) -> Floats:
+    """The points of a core may lie in an overlay that is yet to be laid."""
+    if problem.core is None or not problem.member.is_overlaid:
+        return points
+    return np.minimum(points, [np.inf, domain.tagged.points[:, 1].max()])
 
 
 def history(

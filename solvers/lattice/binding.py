@@ -24,7 +24,7 @@ from ..discretization.stepping import (
     near_steel,
 )
 from .banded_system import assembled
-from .lattice import interpolation
+from .lattice import around_points
 
 
 class BandedBinding:
@@ -80,15 +80,15 @@ class BandedBinding:
 
 
 def solve(problem: Problem) -> PointValues:
-    section, cover, x = problem.section, problem.deck.cover, problem.points
+    section, depths, x = problem.section, problem.depths, problem.points
     stages, schedule = BandedBinding(problem), problem.schedule()
     number = stages.system.number
-    columns, across = interpolation(section.x, x)
-    (rows,), (down,) = interpolation(section.y, np.array([cover]))
-    nodes = number(columns[..., None], rows)
+    columns, rows, weights = around_points(section.x, section.y, x, depths)
+    nodes = number(columns, rows)
 
     sideways = abs(node_positions(section.x)[:, None] - x).min(axis=1)
-    distances = np.hypot(sideways[:, None], node_positions(section.y) - cover)
+    downwards = abs(node_positions(section.y)[:, None] - depths).min(axis=1)
+    distances = np.hypot(sideways[:, None], downwards)
     near = number(
         *np.divmod(near_steel(problem, distances.ravel(), distances.min()), distances.shape[1])
     )
@@ -98,5 +98,5 @@ def solve(problem: Problem) -> PointValues:
     for tau, state in march(schedule, steps, stages, State(start, start), control):
         taus.append(tau)
         around.append(state.values[nodes])
-    chloride = problem.deck.concentration((np.array(around) @ down * across).sum(axis=2))
+    chloride = problem.deck.concentration((np.array(around) * weights).sum(axis=(2, 3)))
     return problem.between_steps(schedule.with_knots(np.array(taus)), chloride)

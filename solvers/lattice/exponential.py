@@ -59,16 +59,21 @@ def decay_terms(
     return rates / shift, transform @ moments
 
 
-def deficit_terms(problem: Problem, x: Sequence[float]) -> tuple[Floats, Floats]:
-    """The same at some places along the bar: rates, and amplitudes (rate × place)."""
-    deck, section, scales = problem.deck, problem.section, problem.scales
-    system, vertices = assembled(section), section.x.tolist()
-    row, down = stencil(section.y.tolist(), deck.cover)
-    stencils = [stencil(vertices, place) for place in x]
-    nodes = system.number(_ACROSS, _DOWN) + [[system.number(i, row)] for i, _ in stencils]
+def nodal_terms(problem: Problem, system: BandedSystem, nodes: Indices) -> tuple[Floats, Floats]:
+    """The same for a problem, at some of its nodes."""
+    deck, scales = problem.deck, problem.scales
     strength = float(contrast(deck, np.ones(1))[0]) if system.has_strip else 0.0
     degree, shift = degree_and_shift(first_tau(deck, scales), scales.longest**2, problem.refinement)
-    fixed = system.number(*system.fixed.T)
-    rates, amplitudes = decay_terms(system, fixed, nodes.ravel(), strength, degree, shift)
+    return decay_terms(system, system.number(*system.fixed.T), nodes, strength, degree, shift)
+
+
+def deficit_terms(problem: Problem, x: Sequence[float]) -> tuple[Floats, Floats]:
+    """The same at a few places along the bar: rates, and amplitudes (rate × place)."""
+    section = problem.section
+    system, vertices = assembled(section), section.x.tolist()
+    row, down = stencil(section.y.tolist(), problem.deck.cover)
+    stencils = [stencil(vertices, place) for place in x]
+    nodes = system.number(_ACROSS, _DOWN) + [[system.number(i, row)] for i, _ in stencils]
+    rates, amplitudes = nodal_terms(problem, system, nodes.ravel())
     weights = [[a * b for a in across for b in down] for _, across in stencils]
     return rates, (amplitudes.reshape(-1, len(x), 9) * weights).sum(axis=2)

@@ -86,7 +86,9 @@ def interpolation(vertices: Floats, points: Floats) -> tuple[Indices, Floats]:
     return 2 * cell[:, None] + (0, 1, 2), (1.0, 0.0, 0.0) + s * ((-3, 4, -1) + s * (2, -4, 2))
 
 
-def at_points(vertices: Floats, values: Floats, points: Floats) -> Floats:
-    """Rows of values on the nodes of a line of quadratic cells, taken to `points`."""
-    nodes, weights = interpolation(vertices, points)
-    return (values[:, nodes] * weights).sum(axis=2)
+def around_points(
+    x: Floats, y: Floats, points: Floats, depths: Floats
+) -> tuple[Indices, Indices, Floats]:
+    """Point × 3 × 3: the i and the j of the nodes of each point's cell, and their weights."""
+    (columns, across), (rows, down) = interpolation(x, points), interpolation(y, depths)
+    return columns[:, :, None], rows[:, None, :], across[:, :, None] * down[:, None, :]

@@ -13,7 +13,8 @@ from conftest import assert_same_results, deck
 from scipy import special, stats
 
 import chlordeck
-from chlordeck.sampling.inference.core_likelihood import fit_core, shaping_spots
+from chlordeck.sampling.inference.core_likelihood import fit_core
+from chlordeck.sampling.inference.core_profiles import closed_profiles
 
 CASES = Path(__file__).parents[1] / "inspections"
 QUICK = {"samples": 512, "structures": 256, "ranks": 1, "force": True}
@@ -105,7 +106,10 @@ def test_a_sharp_core_is_averaged_over_its_spot_as_by_quadrature():
     )
     sites = np.array([0.4, 0.7, 1.3])
     ours = fit_core(
-        shaping_spots(scenario), scenario.tables.cores[0], {"concrete.factors.site": sites}, 0
+        closed_profiles(scenario, scenario.tables.cores[0].age),
+        scenario.tables.cores[0],
+        {"concrete.factors.site": sites},
+        0,
     )
     surface, total = np.meshgrid(np.linspace(1.0, 1.2, 201), np.linspace(1.6e-12, 2.4e-12, 201))
     misses = (chloride(surface[..., None], total[..., None], depths, 25) - seen) / 0.01
