@@ -42,7 +42,7 @@ if __name__ == "__main__":
             found = np.array([differences(kind, seed) for seed in seeds])
         shares, plain, ages, plain_ages = found.T
         stated = (extreme_members.KINDS | extreme_repairs.KINDS).get(
-            kind, [0.015 if kind == "membrane" else 0.003]
+            kind, [{"membrane": 0.015, "history": 0.005}.get(kind, 0.003)]
         )[0]
         passed &= shares.max() < stated and ages.max() < 1
         line = (

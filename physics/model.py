@@ -22,6 +22,8 @@ class Model:
     unknowns: ClassVar[tuple[str, ...]] = ("chloride",)
     #: By name, the unit in which the forms get each.
     parameters: ClassVar[Mapping[str, str]] = {}
+    #: For some of them, the lowest and the highest value that is accepted, in that unit.
+    limits: ClassVar[Mapping[str, tuple[float, float]]] = {}
     #: In years. Set it if something happens that a long time step could jump over.
     longest_step: float | None = None
 

@@ -63,5 +63,5 @@ def model_refinement(scenario: Scenario) -> float:
     raise InputError(
         f"The model's solution does not settle: at a refinement of {finest:.3g}, the chloride at "
         f"the steel still changes by {change:.2g} of its range. Smooth its sudden terms, or set "
-        "its longest_step. To choose the mesh yourself, set analysis.refinement above 1."
+        f"its longest_step. To go on unchecked, set analysis.refinement above {finest:.3g}."
     )

@@ -67,6 +67,11 @@ _CRACKED_DECK = PLAIN | SEALING | {Deck, Cracks, Membrane}
 
 #: Only with analysis.solver = "analytic", as it takes a deck for a half-space.
 ANALYTIC = Route("analytic", PLAIN | {Deck, Column}, _by_closed_form)
+#: A plain deck in time steps: with Fick's law, and with binding.
+ON_LATTICE = (
+    Route("lattice", _CRACKED_DECK | {Overlay, PresentProfile, History}, _one_by_one),
+    Route("lattice", _CRACKED_DECK | BINDING, _one_by_one),
+)
 SHORT_CUTS = (
     # Fick's law, if the samples differ in nothing but time scale, levels and places on the bar.
     Route("shared", PLAIN | GEOMETRY, _by_shared_solve, sharing.accepts),
@@ -77,9 +82,7 @@ SHORT_CUTS = (
         _by_exponentials,
         steady.accepts,
     ),
-    # A plain deck in time steps: with Fick's law, and with binding.
-    Route("lattice", _CRACKED_DECK | {Overlay, PresentProfile, History}, _one_by_one),
-    Route("lattice", _CRACKED_DECK | BINDING, _one_by_one),
+    *ON_LATTICE,
 )
 DOLFINX = Route("dolfinx", frozenset(), _one_by_one)
 NAMES = ("analytic", "shared", "lattice", "dolfinx")

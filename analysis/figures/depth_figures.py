@@ -1,9 +1,10 @@
 """Chloride against depth, with the cover and the thresholds that it is judged by."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from ..labels.wording import by_value, short, unit_label
-from ..statistics.depth_profiles import DepthProfiles
+from ..statistics.depth_profiles import CrackProfiles, DepthProfiles
 from . import style
 
 
@@ -34,4 +35,26 @@ def against_depth(profiles: DepthProfiles, unit: str, today: float | None, title
         ylim=(0, None),
     )
     style.legend(figure, 3)
+    return figure
+
+
+def on_crack(profiles: CrackProfiles, unit: str, age: float) -> Figure:
+    figure, (ax,) = style.panels()
+    depth, cores = (
+        1000 * profiles.depth_m,
+        {"on a crack": profiles.on_crack, "sound": profiles.sound},
+    )
+    for index, (label, chloride) in enumerate(cores.items()):
+        look = style.series(1 - index, len(depth))
+        low, median, high = np.quantile(chloride, (0, 0.5, 1), axis=0)
+        ax.plot(depth, median, label=label, **look)
+        ax.fill_between(depth, low, high, color=look["color"], alpha=0.12, linewidth=0)
+    ax.set(
+        title=f"Cores at {age:g} years",
+        xlabel="Depth (mm)",
+        ylabel=f"Chloride ({unit_label(unit)})",
+        xlim=(0, depth[-1]),
+        ylim=(0, None),
+    )
+    style.legend(figure)
     return figure

@@ -2,24 +2,30 @@
 
 import json
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from ...common.arrays import Floats
 from ...inputs.chloride import ChlorideUnit
 from ...inputs.scenario.observations import marks
 from ...inputs.scenario.profile_files import mean_profile
 from ..labels.wording import short
-from .least_squares import AgeingFit, ProfileFit
+from .least_squares import AgeingFit
+from .series import Pooled, Series
 
 USUAL_COVER = 0.05  # m
 MOST_CAVEATS = 8
-#: With fewer cores than this, the scatter between spots is taken to be at least the usual one.
-ENOUGH_CORES, USUAL_SCATTER = 5, 0.2
-FEWEST_DEGREES = 4  # of Student's t, which widens the error of a mean of few
+#: Assumed: how far the ageing exponent of the years to come may differ from the fitted one.
+FUTURE_AGEING_SD = 0.2
+HIGHEST_AGEING = 0.95
 DENSITY = 2350.0  # kg/m³
+_TOGETHER = """
+[[correlation]]                     # so that every exponent gives today's surface value
+between = ["exposure.build_up_exponent", "exposure.factors.growth"]
+rank = 0.9999
+"""
 
 
 class Threshold(NamedTuple):
@@ -45,9 +51,7 @@ def usual_threshold(unit: ChlorideUnit) -> Threshold:
 
 
 def scenario_text(
-    title: str,
-    fits: Sequence[ProfileFit],
-    ageing: AgeingFit | None,
+    series: Series,
     unit: ChlorideUnit,
     cover: float | None,
     threshold: float | None,
@@ -58,47 +62,15 @@ def scenario_text(
     `cover` (m) and `threshold` are the user's, or None. `from_profile` starts it from the mean of
     the latest profiles.
     """
-    columns = [
-        (
-            f.age_year,
-            f.surface_chloride,
-            f.surface_chloride_se,
-            f.diffusion_m2_s,
-            f.diffusion_m2_s_se,
-        )
-        for f in fits
-    ]
-    ages, surfaces, surface_errors, diffusions, diffusion_errors = np.array(columns, float).T
-    today = ages.max()
-    # At the mean of ln age, the errors of D and of the exponent are independent.
-    reference = math.exp(np.log(ages).mean())
-    exponent, exponent_line = _ageing(ageing)
-    to_reference = (ages / reference) ** exponent
-    latest = ages == today
-    surface = _Pooled.of(surfaces[latest], surface_errors[latest])
-    diffusion = _Pooled.of(diffusions * to_reference, diffusion_errors * to_reference)
+    fits, today, diffusion = series.fits, series.today, series.diffusion
+    initial = float(np.mean([fit.initial_chloride for fit in fits]))
     mean_cover = f"{1000 * (cover or USUAL_COVER):.6g}"
     cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "mm" }}'
-    notes = [f"Fit of {short(f.name, 40)}: {short(note, 400)}" for f in fits for note in f.notes]
-    if from_profile:
-        notes = [
-            "It starts from the measured chloride, since erfc fits that badly. The coefficient "
-            "that takes it on from there is still that of the fit."
-        ]
-    elif is_misfit(fits):
-        notes.insert(
-            0,
-            "erfc fits badly. The scenario named from-profile starts from the measured chloride "
-            "instead.",
-        )
-    if len(notes) > MOST_CAVEATS:
-        notes[MOST_CAVEATS:] = [f"The fit's page has {len(notes) - MOST_CAVEATS} more such notes."]
-    listed = "".join(f"    {json.dumps(note, ensure_ascii=False)},\n" for note in notes)
-    doubts = (
-        f"caveats = [                         # a report repeats these\n{listed}]\n"
-        if notes
-        else ""
+    cover_mark = "ASSUMED: its scatter" if cover else "ASSUMED"
+    listed = "".join(
+        f"    {json.dumps(note, ensure_ascii=False)},\n" for note in _caveats(series, from_profile)
     )
+    doubts = f"caveats = [                         # a report repeats these\n{listed}]\n"
     points = [mark for f in fits for mark in marks(f.age_year, f.depth_m, f.chloride)]
     text = f"""\
 # Fitted to {len(fits)} measured profile{("s" if len(fits) > 1 else "")}.
@@ -107,31 +79,29 @@ def scenario_text(
 # Lines marked ASSUMED are not from the measurements: put in the structure's own values,
 # and remove the mark, which reports pass on.
 
-title = {json.dumps(short(title, 120), ensure_ascii=False)}
+title = {json.dumps(short(series.name, 120), ensure_ascii=False)}
 concentration_unit = "{unit}"
-{doubts}
+{doubts if listed else ""}
 [deck]
 thickness = "{max(230, round(3000 * (cover or 0)))} mm"                # ASSUMED
 # For a cover survey: {{ dist = "data", file = "cover.csv" }}
-cover = {cover_law}   # ASSUMED{(": its spread" if cover else "")}
+cover = {cover_law}   # {cover_mark}
 
 [concrete]
-diffusion = {diffusion.of_spots(', unit = "m^2/s"')}
-factors.site = {diffusion.of_structure()}
+diffusion = {_of_spots(diffusion, ', unit = "m^2/s"')}
+factors.site = {_of_structure(diffusion)}
 fitted = true                       # to total chloride, so this contains the binding
 fitted_to = "{" ".join(dict.fromkeys(points))}"
-reference_age = "{reference:.6g} year"
+reference_age = "{today:.6g} year"
 ageing_form = "apparent"
-{exponent_line}
-initial_chloride = {np.mean([fit.initial_chloride for fit in fits]):.6g}
+{_ageing(series.ageing)}
+initial_chloride = {initial:.6g}
 """
     if unit.measure not in unit.SHARES and threshold is None:
         text += f'density = "{DENSITY:g} kg/m^3"             # ASSUMED\n'
     text += f"""
 [exposure]
-surface_chloride = {surface.of_spots()}
-factors.site = {surface.of_structure()}
-
+{_exposure(series, initial)}
 [bars.black]
 threshold = {usual_threshold(unit).text if threshold is None else threshold}
 
@@ -139,19 +109,72 @@ threshold = {usual_threshold(unit).text if threshold is None else threshold}
 age = "{today:.6g} year"   # today's age, from which the remaining life is counted
 horizon = "{50 * math.ceil(max(today + 50, 100) / 50)} year"
 """
+    if series.growth:
+        text += _TOGETHER
+    return text + (_profile_table(series) if from_profile else "")
+
+
+def _caveats(series: Series, from_profile: bool) -> list[str]:
+    notes = [
+        f"Fit of {short(fit.name, 40)}: {short(note, 400)}"
+        for fit in series.fits
+        for note in fit.notes
+    ]
     if from_profile:
-        newest = [fit for fit in fits if fit.age_year == today]
-        text += _profile_table(newest, diffusion.mean, surface.mean)
-    return text
+        doubt = "a poor fit, and may be far out" if series.is_poor else "the fit"
+        notes = [
+            "It starts from the measured chloride, since erfc fits that badly. The coefficient "
+            f"that takes it on from there is still that of {doubt}."
+        ]
+    elif series.is_misfit:
+        notes.insert(
+            0,
+            "erfc fits badly. The scenario named from-profile starts from the measured chloride "
+            "instead.",
+        )
+    if names := [short(fit.name, 40) for fit in series.left_out]:
+        notes.insert(
+            0, f"Left out, as erfc does not describe them: {short('; '.join(names), 300)}."
+        )
+    if len(notes) > MOST_CAVEATS:
+        notes[MOST_CAVEATS:] = [f"The fit's page has {len(notes) - MOST_CAVEATS} more such notes."]
+    return notes
 
 
-def is_misfit(fits: Sequence[ProfileFit]) -> bool:
-    """Whether erfc misses the shape of one of the latest profiles, or its chloride at the steel."""
-    today = max(fit.age_year for fit in fits)
-    return any(fit.misshapen for fit in fits if fit.age_year == today)
+def _exposure(series: Series, initial: float) -> str:
+    surface, growth = series.surface, series.growth
+    if growth is None:
+        return f"surface_chloride = {_of_spots(surface)}\nfactors.site = {_of_structure(surface)}\n"
+    ratio, scores = growth.build_up_year / series.today, np.linspace(-2.5, 2.5, 11)
+    gain, shares = ratio**growth.exponent, special.ndtr(scores)
+    # A normal distribution, cut at 0. As histograms, it and the factor have the same quantiles.
+    cut = special.ndtr(-growth.exponent / growth.exponent_sd)
+    edges = growth.exponent + growth.exponent_sd * special.ndtri(cut + (1 - cut) * shares)
+    counts = np.round(100 * np.diff(shares)).astype(int).tolist()
+
+    def law(values: Floats, nominal: float) -> str:
+        written = ", ".join(f"{value:.4g}" for value in values)
+        return (
+            f'{{ dist = "histogram", edges = [{written}], counts = {counts}, '
+            f'nominal = {np.clip(nominal, values[0], values[-1]):.4g}, scope = "structure" }}'
+        )
+
+    # The factor multiplies the initial chloride too, which does not grow.
+    surface = surface._replace(mean=surface.mean - initial * (1 - 1 / gain))
+    mark = "# ASSUMED: as in marine structures, since these profiles cannot show it\n"
+    return f"""\
+surface_chloride = {_of_spots(surface)}
+factors.site = {_of_structure(surface)}
+# That is today's value. It goes on rising with age^exponent, and ends `growth` times as high.
+# The next three keys and the [[correlation]] belong together, and D is fitted to go with them.
+build_up = "{growth.build_up_year:g} year"                # ASSUMED
+{mark * growth.assumed}build_up_exponent = {law(edges, growth.exponent)}
+factors.growth = {law(ratio**edges, gain)}
+"""
 
 
-def _profile_table(fits: Sequence[ProfileFit], diffusion: float, surface: float) -> str:
+def _profile_table(series: Series) -> str:
+    fits, surface = series.latest, series.surface.mean
     points = mean_profile([np.column_stack([fit.depth_m, fit.chloride]) for fit in fits])
     depths = [f'"{1000 * depth:.6g} mm"' for depth in points[:, 0]]
     chloride = [f"{max(value, 0):.4g}" for value in points[:, 1]]
@@ -166,61 +189,35 @@ age = "{fits[0].age_year:.6g} year"
 depths = {listed(depths)}
 chloride = {listed(chloride)}
 # A spot with another coefficient has it deeper or shallower, and with more salt higher.
-diffusion = "{diffusion:.6g} m^2/s"
-surface_chloride = {surface:.6g}
-"""
+diffusion = "{series.diffusion.mean:.6g} m^2/s"
+""" + ("" if series.growth else f"surface_chloride = {surface:.6g}\n")
 
 
-class _Pooled(NamedTuple):
-    """One fitted value over some cores. The spreads are coefficients of variation."""
-
-    mean: float
-    scatter: float
-    error: float
-    #: Whether the cores are too few to show that the scatter is as small as they make it.
-    assumed: bool
-
-    @classmethod
-    def of(cls, values: np.ndarray, errors: np.ndarray) -> "_Pooled":
-        count, mean = len(values), float(values.mean())
-        seen, fitting = (
-            values.std(ddof=1) / mean if count > 1 else 0.0,
-            np.mean(errors**2) ** 0.5 / mean,
-        )
-        least = USUAL_SCATTER if count < ENOUGH_CORES else 0.0
-        scatter = max(seen, least, 1e-4)
-        # What is seen holds the errors of the fits already; what is assumed does not.
-        spread = math.hypot(least, fitting) if least > seen else max(scatter, fitting)
-        widening = special.stdtrit(max(count - 1, FEWEST_DEGREES), 0.95) / special.ndtri(0.95)
-        return cls(mean, scatter, widening * spread / math.sqrt(count), least > seen)
-
-    def of_spots(self, unit: str = "") -> str:
-        numbers = f"mean = {self.mean:.6g}, cov = {self.scatter:.3g}, nominal = {self.mean:.6g}"
-        law = f'{{ dist = "lognormal", {numbers}{unit} }}'
-        return law + (
-            "   # ASSUMED: its scatter, which so few cores cannot show" if self.assumed else ""
-        )
-
-    def of_structure(self) -> str:
-        numbers = f"mean = 1, cov = {self.error:.3g}, nominal = 1"
-        return f'{{ dist = "lognormal", {numbers}, scope = "structure" }}'
+def _of_spots(pooled: Pooled, unit: str = "") -> str:
+    numbers = f"mean = {pooled.mean:.6g}, cov = {pooled.scatter:.3g}, nominal = {pooled.mean:.6g}"
+    mark = "   # ASSUMED: its scatter, which so few cores cannot show"
+    return f'{{ dist = "lognormal", {numbers}{unit} }}{mark * pooled.assumed}'
 
 
-def _ageing(fit: AgeingFit | None) -> tuple[float, str]:
+def _of_structure(pooled: Pooled) -> str:
+    numbers = f"mean = 1, cov = {pooled.error:.3g}, nominal = 1"
+    return f'{{ dist = "lognormal", {numbers}, scope = "structure" }}'
+
+
+def _ageing(fit: AgeingFit | None) -> str:
+    none = "ageing = 0                          # ASSUMED: "
     if fit is None:
-        return (
-            0.0,
-            "ageing = 0                          # ASSUMED: D falls no further, which is on the "
-            "safe side",
-        )
+        return f"{none}D falls no further, which is on the safe side"
     if fit.problem:
         return (
-            0.0,
-            f"ageing = 0                          # ASSUMED: the fitted {fit.ageing:.2f} ± "
-            f"{fit.ageing_se:.2f} is not used, as {fit.problem}",
+            f"{none}the fitted {fit.ageing:.2f} ± {fit.ageing_se:.2f} is not used, as {fit.problem}"
         )
-    if fit.ageing_se < 1e-6:
-        return fit.ageing, f"ageing = {fit.ageing:.6g}"
-    scope = 'scope = "structure"'
-    spread = f"mean = {fit.ageing:.4g}, sd = {fit.ageing_se:.3g}"
-    return fit.ageing, f'ageing = {{ dist = "normal", {spread}, min = 0, max = 0.95, {scope} }}'
+    # Near an end of its range, a beta distribution cannot be as wide.
+    widest = 0.6 * math.sqrt(fit.ageing * (HIGHEST_AGEING - fit.ageing))
+    sd = min(math.hypot(fit.ageing_se, FUTURE_AGEING_SD), widest)
+    numbers = f"mean = {fit.ageing:.6g}, sd = {sd:.3g}, nominal = {fit.ageing:.6g}"
+    return (
+        "# The exponent's sd allows for its changing in the years to come.\n"
+        f'ageing = {{ dist = "beta", {numbers}, min = 0, max = {HIGHEST_AGEING}, '
+        'scope = "structure" }'
+    )

@@ -39,6 +39,8 @@ class ProfileFit(Record):
     r_squared: float | None = None
     #: Whether erfc misses the profile's shape, or its chloride at the steel.
     misshapen: bool = False
+    #: Whether it fits so badly that its values are kept out of a scenario.
+    poor: bool = False
 
     def remarks(self) -> list[str]:
         return ([f"It cannot be fitted, as {self.problem}."] if self.problem else []) + self.notes
@@ -191,7 +193,7 @@ def fit_ageing(name: str, fits: Sequence[ProfileFit]) -> AgeingFit:
         )
     elif error > LARGEST_AGEING_ERROR:
         problem = f"its standard error is over {LARGEST_AGEING_ERROR}"
-    elif not 0 < ageing < 0.9:
+    elif not 1e-3 < ageing < 0.9:
         problem = "it is not between 0 and 0.9"
     return AgeingFit(name, [fit.name for fit in fits], ageing, error, problem)
 

@@ -13,6 +13,8 @@ from .least_squares import ProfileFit
 CHANCE = 0.01
 #: A pattern matters from this share of (surface − initial) on.
 NOTABLE = 0.03
+#: A fit is poor below the first R², or below the second if the profile has a buried hump.
+POOR, POOR_WITH_HUMP = 0.8, 0.95
 #: The apparent D of concretes, from the densest to the most porous (m²/s).
 LOWEST_DIFFUSION, HIGHEST_DIFFUSION = 2e-14, 1e-10
 
@@ -36,13 +38,56 @@ def with_doubts(fit: ProfileFit, steel: Steel) -> ProfileFit:
         return fit
     depth, measured = fit.depth_m[fit.skipped :], fit.chloride[fit.skipped :]
     rise = fit.surface_chloride - fit.initial_chloride
+    if poor := _poor(fit, depth, measured):
+        return replace(fit, notes=[*fit.notes, poor], misshapen=True, poor=True)
     notes = (
         _pattern(depth, fit.curve(depth) - measured, rise),
         _at_steel(fit, depth, measured, rise, steel),
         _too_shallow(depth[-1], (measured[-1] - fit.initial_chloride) / rise, steel),
         _unlike_concrete(fit.diffusion_m2_s),
+        _level_tail(fit, depth, measured, rise),
     )
     return replace(fit, notes=[*fit.notes, *filter(None, notes)], misshapen=any(notes[:2]))
+
+
+def _by_depth(depth: Floats, measured: Floats) -> tuple[Floats, Floats]:
+    levels, group = np.unique(depth, return_inverse=True)
+    return levels, np.bincount(group, measured) / np.bincount(group)
+
+
+def _poor(fit: ProfileFit, depth: Floats, measured: Floats) -> str | None:
+    assert fit.r_squared is not None
+    levels, means = _by_depth(depth, measured)
+    # A hump is a rise after a fall. A peak just below the surface is none.
+    falling = int(means[: len(means) // 2].argmax())
+    again = means[falling:] - np.minimum.accumulate(means[falling:])
+    top = falling + int(again.argmax())
+    has_hump = again.max() > NOTABLE * means.max() and means[top] > fit.curve(levels)[top]
+    if fit.r_squared >= (POOR_WITH_HUMP if has_hump and again.max() > 0.1 * means.max() else POOR):
+        return None
+    hump = f", and the chloride rises again to a hump at {1000 * levels[top]:.3g} mm"
+    return (
+        f"The fit is poor: R² is {fit.r_squared:.2f}{hump if has_hump else ''}. Its values are "
+        "kept out of the pooled ones. If the core went through an overlay, describe that under "
+        "[overlays], and give the core to `chlordeck assess` under [[cores]]."
+    )
+
+
+def _level_tail(fit: ProfileFit, depth: Floats, measured: Floats, rise: float) -> str | None:
+    """Whether the deepest points keep a level that the fit has long fallen below."""
+    levels, means = _by_depth(depth, measured)
+    count = 3 if len(levels) > 5 else 2
+    tail = means[-count:] - fit.initial_chloride
+    is_level = tail.min() > max(0.015 * rise, 0.7 * tail.max())
+    fitted = fit.curve(levels[-1:]).item() - fit.initial_chloride
+    if len(levels) < 5 or not is_level or fitted > 0.5 * tail.min():
+        return None
+    level = means[-count:].mean()
+    return (
+        f"From {1000 * levels[-count]:.3g} mm on, the chloride levels off at {level:.2g}, above "
+        f"the assumed background of {fit.initial_chloride:.2g}. If it was there from the start, "
+        f"fit again with --initial {level:.2g}."
+    )
 
 
 def _too_shallow(deepest: float, share: float, steel: Steel) -> str | None:
@@ -90,8 +135,7 @@ def _at_steel(
     fit: ProfileFit, depth: Floats, measured: Floats, rise: float, steel: Steel
 ) -> str | None:
     """Whether the fit misses the three points nearest to the steel, on one side and by much."""
-    levels, group = np.unique(depth, return_inverse=True)
-    means = np.bincount(group, measured) / np.bincount(group)
+    levels, means = _by_depth(depth, measured)
     excess = fit.curve(levels) - means
     nearest = abs(levels - steel.depth).argsort(kind="stable")[:3]
     here = nearest[0]

@@ -10,8 +10,10 @@ from ...common.errors import InputError
 from ...inputs.chloride import ChlorideUnit
 from ...inputs.measured.profiles.profile_table import Profile
 from .fitted_scenario import USUAL_COVER, usual_threshold
-from .least_squares import AgeingFit, ProfileFit, fit_ageing, fit_profile
+from .least_squares import AgeingFit, ProfileFit, fit_profile
 from .misfit import Steel, with_doubts
+from .series import Series
+from .surface_growth import GrowthFit
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,8 @@ class FitOptions:
 @dataclass(frozen=True)
 class ProfileFits:
     fits: list[ProfileFit]
-    #: Those of one concrete that could be fitted, by its name.
-    series: dict[str, list[ProfileFit]]
-    ageing: dict[str, AgeingFit]
+    #: Those that could be fitted, by concrete.
+    series: list[Series]
     unit: ChlorideUnit | None
     steel: Steel
     options: FitOptions
@@ -51,10 +52,16 @@ class ProfileFits:
         usual = usual_threshold(unit).value if unit and unit.is_complete else None
         steel = Steel(options.cover or USUAL_COVER, options.threshold or usual, bool(options.cover))
         fits = [_fit(profile, options, steel) for profile in profiles]
-        series = _series(profiles, fits, name)
-        aged = {key: group for key, group in series.items() if len({f.age_year for f in group}) > 1}
-        ageing = {key: fit_ageing(key, group) for key, group in aged.items()}
-        return cls(fits, series, ageing, unit, steel, options)
+        series = [Series.of(*named) for named in _series(profiles, fits, name).items()]
+        return cls(fits, series, unit, steel, options)
+
+    @property
+    def ageing(self) -> list[AgeingFit]:
+        return [each.ageing for each in self.series if each.ageing]
+
+    @property
+    def growth(self) -> list[GrowthFit]:
+        return [each.growth for each in self.series if each.growth]
 
 
 def _fit(profile: Profile, options: FitOptions, steel: Steel) -> ProfileFit:

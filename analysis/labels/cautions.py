@@ -28,7 +28,7 @@ def _of_model(scenario: Scenario) -> list[str]:
     """Where the mesh is not found by trial."""
     tables = scenario.tables
     is_solid = tables.deck and tables.deck.bar_obstructs and tables.cracks
-    if not (tables.model and (tables.mesh or is_solid)):
+    if not (tables.model and (tables.mesh or is_solid or tables.analysis.refinement != 1)):
         return []
     remedy = "Solve once more on a finer mesh." if tables.mesh else "Measure it with run --check."
     return [

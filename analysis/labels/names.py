@@ -55,7 +55,7 @@ _OF_BARS = {
 _PARAMETERS = {
     "mean": "mean {}",
     "sd": "sd of the {}",
-    "cov": "cov of the {}",
+    "cov": "scatter of the {}",
     "min": "lowest {}",
     "max": "highest {}",
     "mode": "most likely {}",

@@ -7,9 +7,10 @@ from pathlib import Path
 from ...inputs.chloride import ChlorideUnit
 from ...inputs.measured.profiles.reading import TableReading
 from ..figures import fit_figures, style
-from ..fitting.fitted_scenario import is_misfit, scenario_text
+from ..fitting.fitted_scenario import scenario_text
 from ..fitting.least_squares import ProfileFit
 from ..fitting.profile_fits import ProfileFits
+from ..fitting.series import Series
 from .page import Page, slug
 
 _COLUMNS = (
@@ -62,7 +63,7 @@ def write_fit(
     for fit in fits:
         for remark in fit.remarks():
             page.alert(f"{fit.name}: {remark}")
-    if ageing := list(found.ageing.values()):
+    if ageing := found.ageing:
         page.data(
             "ageing",
             ["series", "ageing", "ageing_se"],
@@ -74,6 +75,14 @@ def write_fit(
             ["Series", "Ageing exponent", "In the scenario"],
             [a.cells() for a in ageing],
             caption,
+        )
+    if found.growth:
+        page.table(
+            None,
+            ["Series", "Exponent of the surface value", "In the scenario"],
+            [each.cells() for each in found.growth],
+            "The exponent m in surface chloride ∝ age^m, ± one standard deviation. The scenario's "
+            "D is fitted anew to go with it, and is higher than that of erfc.",
         )
     page.heading("How the file was read")
     page.code("\n".join(line for table in reading for line in table.lines()))
@@ -106,31 +115,24 @@ def _add_scenarios(page: Page, found: ProfileFits) -> list[str]:
         )
         page.alert(doubt)
         log.warning(doubt)
-    groups = {"scenario": next(iter(series.items()))} if len(series) == 1 else {}
-    several = [item for item in series.items() if len(series) > 1]
-    several += [
-        (fit.name, [fit])
-        for group in series.values()
-        if len(series) == 1 < len(group)
-        for fit in group
-    ]
-    groups |= {
-        f"scenario-{k}-{slug(name)}".rstrip("-"): (name, group)
-        for k, (name, group) in enumerate(several, 1)
-    }
-    stems = [(stem, *named, False) for stem, named in groups.items()]
+    groups, several = {}, series
+    if len(series) == 1:
+        groups["scenario"], fits = series[0], series[0].fits
+        several = [Series.of(fit.name, [fit]) for fit in fits] if len(fits) > 1 else []
+    for number, each in enumerate(several, 1):
+        groups[f"scenario-{number}-{slug(each.name)}".rstrip("-")] = each
+    stems = [(stem, each, False) for stem, each in groups.items() if not each.is_poor]
     stems += [
-        (stem.replace("scenario", "from-profile", 1), name, group, True)
-        for stem, (name, group) in list(groups.items())[: len(series)]
-        if is_misfit(group)
+        (stem.replace("scenario", "from-profile", 1), each, True)
+        for stem, each in list(groups.items())[: len(series)]
+        if each.is_misfit
     ]
     rows = []
-    for stem, name, group, measured in stems:
-        ageing = found.ageing.get(name) if len(group) > 1 else None
-        text = scenario_text(name, group, ageing, unit, options.cover, options.threshold, measured)
+    for stem, each, measured in stems:
+        text = scenario_text(each, unit, options.cover, options.threshold, measured)
         page.attach(f"{stem}.toml", text)
         start = ", starting from the measured chloride" if measured else ""
-        rows.append([f"{stem}.toml", "; ".join(fit.name for fit in group) + start])
+        rows.append([f"{stem}.toml", "; ".join(fit.name for fit in each.fits) + start])
     page.table(
         None,
         ["File", "Profiles"],

@@ -32,7 +32,7 @@ def add_given(
     for key, unit, given, mean, sd, assumed in rows:
         if linked := given.partition(tabulation.SAME_DRAW)[2]:
             given = f"{tabulation.SAME_DRAW}the {name_of(linked)}"
-        name = capital(name_of(key)) + (" (ASSUMED)" if assumed else "")
+        name = capital(name_of(key)) + (f" ({assumed})" if assumed else "")
         shown.append([name, unit_text(key, unit), given, mean, sd][:columns])
     flagged = [index for index, row in enumerate(rows) if row[-1]]
     page.table(None, _HEADINGS[:columns], shown, caption, flagged=flagged)

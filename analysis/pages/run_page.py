@@ -18,7 +18,7 @@ from ..labels import cautions
 from ..labels.names import name_of
 from ..labels.wording import per_area, percent
 from ..statistics.bar_statistics import BarSamples, sensitivity
-from ..statistics.depth_profiles import depth_profiles, has_profiles
+from ..statistics.depth_profiles import CORE_DIAMETER, crack_profiles, depth_profiles, has_profiles
 from ..statistics.summary import BarResult, RunResult
 from ..text import tabulation
 from ..text.phrases import life, mean_cost, variants
@@ -78,6 +78,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     if priced := [(name, case, name, bar.cost) for name, bar in result.bars.items() if bar.cost]:
         add_costs(page, priced, result.currency)
     _against_depth(page, case, scenario.times[times].tolist(), result.age_year)
+    _on_crack(page, case, result.age_year or scenario.times[times[len(times) // 2]])
     _inputs(page, case)
     bars = [BarSamples(case, name) for name in result.bars]
     page.heading("When corrosion starts")
@@ -195,6 +196,7 @@ def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float
         page.text(
             "This scenario has no closed form to draw it from. For the nominal chloride in the "
             "whole member, run: chlordeck solve scenario.toml --fields field.png"
+            + (", with its --model." if tables.model else "")
         )
         return
     profiles, member = depth_profiles(case, ages), nominal_member(case.scenario)
@@ -220,6 +222,22 @@ def _against_depth(page: Page, case: StoredCase, ages: list[float], today: float
     page.data(
         "chloride-depth", ["year", "depth_mm", "chloride_p05", "chloride_p50", "chloride_p95"], rows
     )
+
+
+def _on_crack(page: Page, case: StoredCase, age: float) -> None:
+    age = min(age, case.scenario.analysis.horizon)
+    if (found := crack_profiles(case, age)) is None:
+        return
+    page.figure(
+        "crack-core",
+        depth_figures.on_crack(found, case.scenario.tables.concentration_unit, age),
+        f"What a core of {1000 * CORE_DIAMETER:g} mm would show if it were centred on a crack, "
+        "beside one in sound concrete: the median, and the range of the first "
+        f"{found.on_crack.shape[0]} samples. Compare it with the structure's own cores.",
+    )
+    medians = (np.median(each, axis=0) for each in (found.on_crack, found.sound))
+    rows = np.column_stack([1000 * found.depth_m, *medians]).tolist()
+    page.data("crack-core", ["depth_mm", "on_crack_p50", "sound_p50"], rows)
 
 
 def _inputs(page: Page, case: StoredCase) -> None:

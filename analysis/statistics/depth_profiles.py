@@ -1,6 +1,7 @@
-"""Chloride against depth in sound concrete, from a run's own draws and the closed form.
+"""Chloride against depth in sound concrete, from a run's own draws and the closed form, and in
+a core on a crack.
 
-A result file holds the chloride at the steel only, and a report must not need a mesh.
+A result file holds the chloride at the steel only, and a report must not need DOLFINx.
 """
 
 import math
@@ -10,16 +11,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import nominal_member, realize
+from ...inputs.scenario.realization import each_member, nominal_member, realize
 from ...inputs.scenario.scenario import Scenario
 from ...physics.assumptions import GEOMETRY, PLAIN, SEALING
 from ...physics.features import Membrane
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...sampling.store.stored_case import StoredCase, blocks
 from ...solvers.analytic.closed_form import normalised_at
+from ...solvers.cores import Coring, cored_part, profile
+from ...solvers.lattice import solver as lattice
+from ...solvers.routes import ON_LATTICE
 
 DECKS = 2000
 DEPTHS = 49
+CORE_DIAMETER = 0.045  # m
+#: The samples whose cores are solved: with Fick's law, and with binding or a membrane.
+CORED, SLOWLY_CORED = 33, 7
 #: Every spread here is these quantiles over the decks.
 QUANTILES = (0.05, 0.5, 0.95)
 
@@ -75,3 +82,29 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
         },
         count,
     )
+
+
+@dataclass(frozen=True)
+class CrackProfiles:
+    depth_m: Floats
+    #: Sample × depth.
+    on_crack: Floats
+    sound: Floats
+
+
+def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
+    """None without cracks, or if the lattice cannot solve the deck."""
+    scenario, coring = case.scenario, Coring(age, True, CORE_DIAMETER)
+    part = cored_part(nominal_member(scenario), coring)
+    if not part.cracks or not any(part.parts <= route.parts for route in ON_LATTICE):
+        return None
+    count = min(case.samples, SLOWLY_CORED if part.binding or part.membrane else CORED)
+    values = {key: column[:, 0] for key, column in case.inputs(slice(0, count)).items()}
+    deepest = min(1.5 * np.median(values["deck.cover"]), 0.9 * values["deck.thickness"].min())
+    depths, zones = np.linspace(0, deepest, 31), values.get("exposure.convection_zone", [0] * count)
+    members = list(zip(each_member(scenario, values), zones, strict=True))
+    found = (
+        [profile(each, where, depths, 1.0, lambda _: lattice.solve, zone) for each, zone in members]
+        for where in (coring, Coring(age))
+    )
+    return CrackProfiles(depths, *map(np.array, found))

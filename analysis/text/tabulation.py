@@ -206,11 +206,10 @@ def inputs(scenario: Scenario, case: StoredCase | None) -> Rows:
     rows = []
 
     def mark(key: str) -> str:
-        nested = (
-            f"{key}.".startswith(f"{name}.") or name.startswith(f"{key}.")
-            for name in scenario.assumed
-        )
-        return "ASSUMED" if any(nested) else ""
+        if any(f"{key}.".startswith(f"{name}.") for name in scenario.assumed):
+            return "ASSUMED"
+        parts = {name[len(key) + 1 :] for name in scenario.assumed if name.startswith(f"{key}.")}
+        return "" if not parts else "scatter ASSUMED" if parts <= {"cov", "sd"} else "ASSUMED"
 
     for key in scenario.inputs:
         scale, unit = scenario.display(key)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..analysis.fitting.least_squares import AgeingFit, ProfileFit
 from ..analysis.fitting.profile_fits import FitOptions, ProfileFits, common_unit
+from ..analysis.fitting.surface_growth import GrowthFit
 from ..analysis.statistics.records import Record
 from ..common.errors import InputError
 from ..common.messages import collected_warnings, note_users_text
@@ -44,6 +45,8 @@ class FitResult(Record):
     profile_scenarios: Sequence[Path] = ()
     #: For each table of the file, what its columns and rows were taken for.
     reading: Sequence[TableReading] = ()
+    #: One for each series whose scenario has a rising surface value.
+    surface_growth: Sequence[GrowthFit] = ()
 
 
 @for_python()
@@ -127,7 +130,7 @@ def fit(
     _warn(found)
     shown_unit = str(found.unit) if found.unit else unit
     result = FitResult(
-        found.fits, list(found.ageing.values()), shown_unit, reading=measured.reading
+        found.fits, found.ageing, shown_unit, reading=measured.reading, surface_growth=found.growth
     )
     if output is None:
         return result
@@ -210,6 +213,6 @@ def _warn(found: ProfileFits) -> None:
     for profile in found.fits:
         for remark in profile.remarks():
             log.warning(f"{profile.name}: {remark}")
-    for exponent in found.ageing.values():
+    for exponent in found.ageing:
         if exponent.problem:
             log.warning(f"{exponent.name}: The ageing exponent is not used, as {exponent.problem}.")

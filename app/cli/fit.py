@@ -134,7 +134,12 @@ def _text(result: "FitResult") -> str:
         "\n".join(line for table in result.reading for line in table.lines()),
         terminal.columns([header, *(found.cells() for found in result.profiles)], left=1),
     ]
-    if result.ageing:
-        lines = terminal.columns([["", *found.cells()] for found in result.ageing], left=4)
-        parts.append(f"Ageing exponent\n{lines}")
+    exponents = {
+        "Ageing exponent": result.ageing,
+        "Exponent of the surface value's rise": result.surface_growth,
+    }
+    for heading, fits in exponents.items():
+        if fits:
+            lines = terminal.columns([["", *found.cells()] for found in fits], left=4)
+            parts.append(f"{heading}\n{lines}")
     return "\n\n".join([*parts, "Each ± is one standard error."])

@@ -7,16 +7,21 @@ _KEY = r"""(?:[\w-]+|"[^"]*"|'[^']*')(?:\s*\.\s*(?:[\w-]+|"[^"]*"|'[^']*'))*"""
 _TABLE = re.compile(rf"\s*\[\[?\s*({_KEY})\s*\]")
 _ASSIGNMENT = re.compile(rf"\s*({_KEY})\s*=")
 _MARK = re.compile(r"#\s*ASSUMED\b")
+_OF_SCATTER = re.compile(r"\b(cov|sd)\s*=.*#\s*ASSUMED: its (scatter|spread)\b")
 
 
 def marked(text: str) -> Iterator[str]:
-    """The mark is a comment that starts with the word, on the key's line or the one above."""
+    """The mark is a comment that starts with the word, on the key's line or the one above.
+
+    "ASSUMED: its scatter" marks only the `cov` or `sd` of a distribution.
+    """
     table, above = "", False
     for line in text.split("\n"):
         if heading := _TABLE.match(line):
             table = _plain(heading[1]) + "."
         elif (above or _MARK.search(line)) and (assignment := _ASSIGNMENT.match(line)):
-            yield table + _plain(assignment[1])
+            scatter = _OF_SCATTER.search(line)
+            yield table + _plain(assignment[1]) + (f".{scatter[1]}" if scatter else "")
         above = bool(_MARK.match(line.lstrip()))
 
 

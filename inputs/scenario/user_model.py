@@ -10,10 +10,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ...common.errors import InputError, suggestion
 from ...physics.model import Model, ModelTraits
+from .distributions import Distribution
 from .documents import show
-from .inputs import Context, Input, parameter_quantity, read_input
+from .inputs import Context, Input, SameAs, parameter_quantity, read_input
 from .schema import ModelTable, ScenarioTables
 
 #: The keys behind each symbol, if a model that ignores the symbol leaves them without effect.
@@ -73,6 +76,8 @@ def with_model(
         raise InputError(f"{place}{record.name} has no parameter {name}. {hint}")
     read = functools.partial(_parameter, tables.parameters, context, place)
     values = {name: read(name, unit) for name, unit in record.parameters.items()}
+    if given:
+        _check_limits(values, given)
     return tables.model_copy(update={"model": record, "parameters": values})
 
 
@@ -89,6 +94,27 @@ def _parameter(
         return read_input(written[name], quantity, replace(context, key=name))
     except ValueError as problem:
         raise InputError(f"{place}parameters.{name} = {show(written[name])} {problem}") from None
+
+
+def _check_limits(values: Mapping[str, Input], model: UserModel) -> None:
+    for name, limits in model.instance.limits.items():
+        if name not in values or np.shape(limits) != (2,):
+            raise InputError(
+                f"{model.parameters_place}: {model.table.name}.limits must give some of its "
+                f'parameters a lowest and a highest value, as in {{"rate": (0, 1)}}, not {name}.'
+            )
+        value, (low, high) = values[name], limits
+        if isinstance(value, SameAs):
+            value = values.get(value.key.removeprefix("parameters."), low)
+        least, most = value.support if isinstance(value, Distribution) else (value, value)
+        if least < low or most > high:
+            unit = model.table.parameters[name]
+            raise InputError(
+                f"parameters.{name} must be from {low:g} to {high:g}{f' {unit}' * (unit != '1')} "
+                f"for {model.table.name}."
+                + " Give its distribution a min and a max."
+                * isinstance(value, Distribution)
+            )
 
 
 def check_model(tables: ScenarioTables, traits: ModelTraits) -> None:

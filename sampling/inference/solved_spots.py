@@ -43,7 +43,7 @@ def _level(members: Member, bar: Bar) -> Floats:
 def as_shares(members: Member, concentration: Floats) -> Floats:
     """Member × age: how far the chloride has gone from its initial value to the surface's."""
     shares = (concentration - members.initial) / _rise(members)
-    if members.exposure.is_busy:  # only the highest so far counts, and that has far fewer bends
+    if not members.exposure.never_falls:  # only the highest so far counts, and that bends less
         shares = np.maximum.accumulate(shares, axis=1)
     if members.profile:
         return shares.astype("f4")

@@ -23,7 +23,7 @@ LINEAR_TOLERANCE, TOLERANCE = 0.003, 0.008
 REJECTED = 1.3  # in tolerances: the error of a step that is taken again
 #: As a fraction of τ: for a front that no step resolves, and for an equation that is not known.
 SHORTEST, SHORTEST_UNKNOWN = 0.004, 1e-6
-MOST_STEPS = 200_000
+MOST_PARTS = 4000  # of one planned step, with those that are rejected
 NEAR = 0.15  # of the way to the steel
 #: A relative correction of Newton's method, after which the next is negligible.
 NEWTON_TOLERANCE = 2e-3
@@ -64,12 +64,17 @@ class ErrorControl:
         tolerance = LINEAR_TOLERANCE if problem.member.is_linear else TOLERANCE
         self._tolerance, self._norm = tolerance / problem.refinement**2, norm
         shortest = SHORTEST if obeys_maximum_principle(problem.member) else SHORTEST_UNKNOWN
-        self._shortest, self._wanted, self._tried = shortest / problem.refinement, math.inf, 0
+        self._shortest, self._wanted = shortest / problem.refinement, math.inf
+        self._most, self._planned, self._tried = MOST_PARTS * problem.refinement, 0.0, 0
 
     def parts(self, length: float, age: float) -> int:
-        self._tried += 1
-        if self._tried > MOST_STEPS:
-            raise ArithmeticError(f"{MOST_STEPS:,} time steps reached only the age of {age:.4g}")
+        """For what is left of the planned step that ends at `age`."""
+        self._planned, self._tried = age, self._tried + 1 if age == self._planned else 1
+        if self._tried > self._most:
+            raise ArithmeticError(
+                f"{self._most:,.0f} time steps did not reach the age of {age:.4g} years. Check the "
+                "signs of the model's terms, and set its longest_step if it has a short cycle"
+            )
         return max(math.ceil(length / self._wanted - 1e-6), 1)
 
     def shorten(self, step: float) -> None:

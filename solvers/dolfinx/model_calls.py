@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any, NamedTuple
+from unittest import mock
 
 from ...common.errors import InputError, suggestion
 from ...physics.model import Model
@@ -33,12 +34,18 @@ def equation_of(model: Model, s: Symbols) -> Equation:
     found = {}
     for method in Equation._fields:
         try:
-            found[method] = getattr(model, method)(s)
+            # Asked for a number, UFL goes round in circles.
+            with mock.patch.object(ufl.core.expr.Expr, "__float__", _no_number):
+                found[method] = getattr(model, method)(s)
         except Exception as error:
             raise _traced(model, method, error) from None
         if problem := _wrong_kind(model, method, found[method]):
             raise mistake(model, method, problem)
     return Equation(**found)
+
+
+def _no_number(_: Any) -> float:
+    raise TypeError("a symbol is no number yet. Use UFL's functions: ufl.exp, not math.exp.")
 
 
 def mistake(model: Model, member: str, problem: str) -> InputError:

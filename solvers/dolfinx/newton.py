@@ -53,7 +53,10 @@ class NewtonStages:
             self._pull = boundary.penalty * diagonal_of(self._assembled(boundary.values))
         self._snes.solve(None, self._solution)
         if self._snes.getConvergedReason() <= 0:
-            raise NotConverged(f"Newton's method did not converge at the age of {stage.age:.4g}")
+            raise NotConverged(
+                f"Newton's method did not converge at the age of {stage.age:.4g} years. It needs "
+                "terms whose slope is finite everywhere, unlike a root at 0"
+            )
         values = self._solution.array_r.copy()
         self._norm.widen(values)
         return State(values, form.storage(values))

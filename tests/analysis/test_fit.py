@@ -132,9 +132,9 @@ def test_exponent_from_ages_of_30_and_31_years_stays_out_of_the_scenario(tmp_pat
     assert scenario.assumed == [
         "deck.thickness",
         "deck.cover",
-        "concrete.diffusion",
+        "concrete.diffusion.cov",
         "concrete.ageing",
-        "exposure.surface_chloride",
+        "exposure.surface_chloride.cov",
         "bars.black.threshold",
     ]
 
@@ -164,7 +164,7 @@ def test_tail_that_erfc_misses_is_called_unsafe():
     """A tenth of the section is cracked, and lets chloride in 30 times faster."""
     measured = 0.9 * profile(2, 2e-13, 20) + 0.1 * profile(2, 6e-12, 20)
     notes = notes_of(fit_profile("core", DEPTH, measured, 20, 0, 0, None), Steel(0.05, 0.2, True))
-    assert "unsafe side" in notes[-1]
+    assert "unsafe side" in notes[-2] and "levels off" in notes[-1]
 
 
 def test_mere_scatter_seldom_draws_a_warning():

@@ -267,14 +267,9 @@ SURVEY = {"age": "30 year", "spots": 400}
             "twice",
         ),
         ("cores", {"concrete.fitted": True}, "does not say which"),
-        (
-            "cores",
-            {
-                "analysis.solver": "fem",
-                "overlays.a": {"age": "9 year", "thickness": "9 mm", "diffusion": "1e-12 m^2/s"},
-            },
-            r"\[\[cores\]\] together with an earlier \[overlays.a\]",
-        ),
+        ("cores", {"cores.1.on_crack": True}, r"on_crack needs \[cracks\]"),
+        ("cores", {"cores.1.at": [0, 1]}, r"at is a point in a \[mesh\]"),
+        ("cores", {"cores.1.depths": ["1 m", "2 m", "3 m"]}, "go to 3000 mm"),
     ],
 )
 def test_what_cannot_be_is_refused(name, changes, words, tmp_path):

@@ -139,8 +139,12 @@ def test_every_input_has_a_sobol_dimension():
         "sealer.applications",
         "costs.currency",
     )
-    for key in known_keys():
-        assert key.startswith(fixed) or sobol_dimension(None, key) < 64, key
+    keys = [key for key in known_keys() if not key.startswith(fixed)]
+    keys += [f"exposure.history.{name}.{k}" for name in ("ages", "factors") for k in range(1, 13)]
+    own = {
+        key.replace("column.cover", "deck.cover").replace("column.bar", "deck.bar") for key in keys
+    }
+    assert len({sobol_dimension(None, key) for key in keys}) == len(own)
 
 
 def test_named_inputs_keep_their_released_sobol_dimensions_and_share_none():

@@ -1,6 +1,7 @@
 """Users' models, against reference values, manufactured solutions and closed forms."""
 
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import series
 import ufl
 from conftest import document
 from gmsh_files import SQUARE, write_mesh, write_scenario
+from scipy.special import erfc
 
 import chlordeck
 
@@ -229,3 +231,40 @@ def test_the_chloride_has_its_peak_below_the_surface():
         chlordeck.solve(wetting({"analysis.horizon": "6 year"})), "total chloride"
     )
     assert 0.003 < depth[total.argmax()] < 0.02 and total.max() > 1.1 * total[0]
+
+
+def test_the_ends_of_the_assessed_length_are_no_mirrors():
+    """Salt that entered τ ago has spread by √(2τ) along the bar, and the ramp ends at 0.3 m."""
+
+    class Ramp(chlordeck.Model):
+        def fixed(self, s):
+            return {"chloride": s.surface * s.x[0] / 0.3}
+
+    changes = {
+        "deck.length": "0.3 m",
+        "deck.thickness": "500 mm",
+        "concrete.diffusion": "3e-12 m^2/s",
+    }
+    tau = np.linspace(1e-6, 3 * D * T, 2000)
+    arrivals = np.diff(erfc(0.04 / 2 / np.sqrt(tau)), axis=0)
+    exact = (arrivals * (1 - np.sqrt(tau[1:] / np.pi) / 0.3)).sum(axis=0)
+    assert at_bar(Ramp(), changes).concentration == pytest.approx(exact, abs=0.003)
+
+
+def test_a_function_of_math_is_named_as_the_mistake():
+    class Decays(chlordeck.Model):
+        def fixed(self, s):
+            return {"chloride": s.surface * math.exp(-s.age)}
+
+    with pytest.raises(chlordeck.InputError, match=r"line \d+: .*ufl\.exp"):
+        at_bar(Decays())
+
+
+def test_a_parameter_past_its_limits_is_refused():
+    class Limited(chlordeck.Model):
+        parameters = {"share": "1"}
+        limits = {"share": (0, 1)}
+
+    for share in (99, {"dist": "normal", "mean": 0.5, "sd": 0.1}):
+        with pytest.raises(chlordeck.InputError, match="must be from 0 to 1"):
+            chlordeck.load_scenario(SLAB, {"parameters.share": share}, model=Limited())

@@ -3,6 +3,7 @@
 It has not been compared with any measurement.
 """
 
+import math
 from typing import Any
 
 import ufl
@@ -32,6 +33,15 @@ class WettingDrying(chlordeck.Model):
         "wettest": "1",
         "driest": "1",
         "wettest_time": "year",
+    }
+    limits = {
+        **dict.fromkeys(
+            ("moisture_diffusion", "moisture_transfer", "salt_transfer"), (0, math.inf)
+        ),
+        **dict.fromkeys(("dry_ratio", "wettest", "driest"), (0, 1)),
+        "critical_saturation": (0, 0.99),
+        "initial_saturation": (0.01, 1),
+        "steepness": (1, 100),
     }
     longest_step = 1 / 12
 

@@ -1,0 +1,55 @@
+"""Whole assessments, against the reference structures and against closed forms."""
+
+import functools
+import json
+import operator
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gmsh_files import SQUARE, write_mesh, write_scenario
+
+import chlordeck
+
+STRUCTURES = Path(__file__).parents[1] / "structures"
+INSPECTIONS = Path(__file__).parents[1] / "inspections"
+QUICK = {"samples": 64, "structures": 256, "ranks": 1, "force": True}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(path.stem for path in STRUCTURES.glob("*.toml")))
+def test_reference_structures_are_within_their_tolerances(name, tmp_path):
+    known = json.loads((STRUCTURES / f"{name}.json").read_text())
+    command = getattr(chlordeck, known["command"])
+    ours = command(STRUCTURES / f"{name}.toml", tmp_path / "a.h5", ranks=1).to_dict()
+    for check in known["checks"]:
+        found = functools.reduce(operator.getitem, check["path"], ours)
+        assert np.array(found) == pytest.approx(np.array(check["value"]), abs=check["within"]), (
+            check
+        )
+
+
+def test_solved_cores_teach_what_the_closed_form_does(tmp_path):
+    """A history that changes nothing takes the solver in place of the closed form."""
+    scenario = chlordeck.load_scenario(INSPECTIONS / "cores.toml", {"analysis.solver": "fem"})
+    same = scenario.with_changes({"exposure.history": {"ages": ["0 year"], "factors": [1]}})
+    exact, solved = (
+        chlordeck.assess(each, tmp_path / "a.h5", **QUICK) for each in (scenario, same)
+    )
+    assert solved.sampling.solves and not exact.sampling.solves
+    for key, learnt in exact.inputs.items():
+        assert vars(solved.inputs[key].posterior) == pytest.approx(vars(learnt.posterior), rel=0.03)
+    page = chlordeck.report(tmp_path / "a.h5", tmp_path / "report").page
+    assert "The cores, on the median" in page.read_text()
+
+
+def test_core_in_a_mesh_says_where_it_is_taken_to_be(tmp_path, caplog):
+    mesh = write_mesh(tmp_path / "corner.msh", SQUARE)
+    surface = {"dist": "lognormal", "mean": 1, "cov": 0.4, "scope": "structure"}
+    core = {"age": "10 year", "depths": ["0 mm"], "chloride": [0.7], "error": 0.01}
+    write_scenario(mesh, exposure={"surface_chloride": surface}, cores=[core])
+    found = chlordeck.assess(mesh.with_suffix(".toml"), tmp_path / "a.h5", **QUICK)
+    assert found.inputs["exposure.surface_chloride"].posterior.median == pytest.approx(
+        0.7, abs=0.005
+    )
+    assert "at = [0, 35]" in caplog.text or "at = [0, 45]" in caplog.text
