@@ -13,6 +13,7 @@ from .common.version import VERSION as __version__
 if TYPE_CHECKING:
     from .analysis.fitting.least_squares import AgeingFit, ProfileFit
     from .analysis.statistics.assessment import AssessResult
+    from .analysis.statistics.decision import OptionsResult
     from .analysis.statistics.histories import BarHistory, Evaluation, SolveResult
     from .analysis.statistics.indices import SensitivityResult
     from .analysis.statistics.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase
@@ -49,6 +50,7 @@ _HOMES = {
     ),
     "analysis.statistics.sweep_summary": ("SweepResult",),
     "analysis.statistics.assessment": ("AssessResult",),
+    "analysis.statistics.decision": ("OptionsResult",),
     "physics.model": ("Model",),
     "api.assess": ("assess",),
     "api.compare": ("compare",),
@@ -90,6 +92,7 @@ __all__ = [
     "Interrupted",
     "Model",
     "Nomogram",
+    "OptionsResult",
     "ProfileFit",
     "Report",
     "RunResult",

@@ -82,7 +82,8 @@ def barred_mesh(
 def _cover(deck: Deck) -> float:
     """A joint at the bar would leave a cusp, so the bar then lies a hair deeper."""
     assert deck.obstacle is not None
-    lowest = deck.treatments.levels[-1] if deck.is_overlaid and deck.treatments else -math.inf
+    levels = deck.treatments.levels if deck.is_overlaid and deck.treatments else []
+    lowest = max((level for level in levels if level <= deck.cover), default=-math.inf)
     return float(max(deck.cover, THINNEST_COVER, lowest + JOINT_GAP * deck.obstacle.radius))
 
 
@@ -100,7 +101,7 @@ class _Layout:
         reach = REACH * layers.farthest_reach(deck, scales)
         reach = math.inf if whole else max(reach, 2 * radius, top)
         self._width = min(deck.obstacle.spacing / 2, radius + reach)
-        self._bottom = bottom = min(deck.thickness, max(under, depth) + reach)
+        self._bottom = bottom = min(deck.thickness, max(under, depth, self._levels[-1]) + reach)
         if self._width <= radius or bottom <= under:
             raise ValueError("the bars touch each other, or do not fit into the slab")
         hair = max(GRAZING * min(radius, scales.first) / refinement**2, 1e-6 * bottom)
@@ -141,7 +142,7 @@ class _Layout:
         deck, spots = self._deck, []
         features = layers.layer_features(deck, self._scales, 1.0) if deck.treatments else []
         for upper, lower, size, _ in features:
-            aside = min(self._width, self._top - upper + self._radius)
+            aside = min(self._width, abs(self._top - upper) + self._radius)
             least = aside / (8 if deck.cracks else 40)
             spots.append(Spot((0.0, -lower), (aside, -upper), max(size, least), LAYER_GROWTH))
             if size < least and not deck.cracks:

@@ -48,13 +48,13 @@ def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Featur
     features = []
 
     def way(depth: float) -> float:
-        return max(deck.cover - depth, scales.shortest)
+        return max(abs(deck.cover - depth), scales.shortest)
 
     for period, end in _spans(deck) if deck.treatments.layers else ():
         # The chloride that a short period leaves behind is in a skin.
         skin = min(max(_gained(deck, period, end), FINEST * way(period.top)), way(period.top))
         features.append(Feature(period.top, period.top, skin, RATIO))
-        edges = [period.top, *(layer.joint for layer in period.layers), deck.cover]
+        edges = sorted([period.top, *(layer.joint for layer in period.layers), deck.cover])
         for upper, lower in pairwise(edges):
             size = max(lower - upper, COARSEST * way(upper)) / COVER_CELLS
             if lower > upper:
@@ -81,7 +81,7 @@ def crack_ends(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
             upper = period.is_cracked_at(layer.joint - 1e-9)
             if upper == period.is_cracked_at(layer.joint) or not (upper or width):
                 continue
-            size = END_SHARE * max(deck.cover - layer.joint, scales.shortest)
+            size = END_SHARE * max(abs(deck.cover - layer.joint), scales.shortest)
             if width:  # it draws on a spot as small as itself, unless the concrete spreads that
                 size = min(size, width / 2 / min(_contrast(deck, layer, scales), 1.0) ** 2)
             sizes[layer.joint] = min(size, sizes.get(layer.joint, size))

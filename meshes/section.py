@@ -96,9 +96,10 @@ def lay_out(
     fold = None if unfolded or (cracks and membrane) else cracks or membrane
     start, end, edges = _extent(deck, scales, fold)
     depth = min(cracks.depth, deck.thickness) if cracks else 0.0
-    reached = max(deck.cover, depth) + REACH * scales.longest
-    bottom = deck.thickness if unfolded or deck.traits else min(deck.thickness, reached)
     fixed = deck.treatments.levels if deck.treatments else [0.0]
+    reached = max(deck.cover, depth, fixed[-1]) + REACH * scales.longest
+    bottom = deck.thickness if unfolded or deck.traits else min(deck.thickness, reached)
+    fixed = [level for level in fixed if level < bottom - HAIR]
     depth = next((level for level in (bottom, *fixed[1:]) if abs(level - depth) < HAIR), depth)
 
     across = [Feature(start, end, end - start, 2.0)]

@@ -6,7 +6,7 @@ from .exposure import BuildUp, Exposure, History, SealedBuildUp
 from .features import Cracks, Membrane
 from .member import Bar, Member, Obstacle
 from .mesh_file import MeshFile
-from .repairs import CrackSealing, Overlay, PresentProfile
+from .repairs import CrackSealing, DeepOverlay, Overlay, PresentProfile, Waterproofing
 from .shapes import Column, Deck, OwnMesh
 from .treatments import Treatments
 
@@ -15,8 +15,9 @@ PLAIN = frozenset[object]({Diffusivity, Bar, Exposure, BuildUp, SealedBuildUp})
 GEOMETRY = frozenset[object]({Deck, Column, OwnMesh, MeshFile, Obstacle, Cracks})
 BINDING = frozenset[object]({Binding, BindingModel})
 SEALING = frozenset[object]({Treatments, CrackSealing})
+REPAIRS = frozenset[object]({Overlay, DeepOverlay, Waterproofing, PresentProfile})
 _MONOTONIC = PLAIN | GEOMETRY | BINDING | SEALING | {Membrane}
-_BOUNDED = _MONOTONIC | {Overlay, PresentProfile, History}
+_BOUNDED = _MONOTONIC | REPAIRS | {History}
 
 
 def obeys_maximum_principle(member: Member) -> bool:

@@ -1,6 +1,7 @@
 """The present cost of a sample, per m² and at today's prices, for a batch at a time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,13 @@ from ..common.arrays import Numbers
 _SLACK = 1e-9  # so that a payment exactly at the horizon never counts by a rounding error
 
 
+class Spell(NamedTuple):
+    """The ages between which steel is in some state: from an event until it is renewed."""
+
+    start: Numbers
+    end: Numbers = np.inf
+
+
 class Payments(NamedTuple):
     """Up to `most` equal ones, the first at `age`."""
 
@@ -17,6 +25,10 @@ class Payments(NamedTuple):
     age: Numbers
     interval: Numbers = 1.0
     most: float = 1.0
+    #: None is made from this age on.
+    until: Numbers = np.inf
+    #: Of works whose unused years are credited at the horizon.
+    service_life: Numbers | None = None
 
 
 class Parts(NamedTuple):
@@ -36,18 +48,49 @@ class Costs:
     repair: tuple[Numbers, Numbers] | None
     #: ln v, where v = (1 + inflation)/(1 + discount rate).
     growth: Numbers
+    horizon: float
+    #: If it is given, costs are discounted to this age, and earlier ones are left out.
+    today: float | None = None
 
-    def parts(self, bar: int, damage: Numbers, before: Numbers) -> Parts:
-        """Of what is paid before an age, if the bar's cover is damaged at the age `damage`."""
-        repairs = 0.0
-        if self.repair:
-            repairs = self._worth(Payments(self.repair[0], damage, self.repair[1], np.inf), before)
-        treatments = sum(self._worth(payments, before) for payments in self.treatments)
-        return Parts(self.construction, self.steel[bar], treatments, repairs)
+    def parts(self, bar: int, damaged: Sequence[Spell], before: Numbers) -> Parts:
+        """Of what is paid before an age, if the bar's cover is damaged in these spells."""
+        treatments = sum(
+            self._worth(payments, before) - self._credit(payments, before)
+            for payments in self.treatments
+        )
+        if self.today is not None:
+            return Parts(0.0, 0.0, treatments, self.repairs(damaged, before))
+        return Parts(self.construction, self.steel[bar], treatments, self.repairs(damaged, before))
+
+    def undiscounted(self) -> "Costs":
+        return replace(self, growth=0.0)
+
+    def repairs(self, damaged: Sequence[Spell], before: Numbers) -> Numbers:
+        if self.repair is None:
+            return 0.0
+        (price, interval), today = self.repair, self.today or 0.0
+        return sum(
+            self._worth(Payments(price, np.maximum(start, today), interval, np.inf, end), before)
+            for start, end in damaged
+        )
 
     def _worth(self, payments: Payments, before: Numbers) -> Numbers:
-        price, age, interval, most = payments
+        price, age, interval, most, until, _ = payments
+        today, before = self.today or 0.0, np.minimum(before, until)
+        if today and most < np.inf:
+            past = np.maximum(np.ceil((today - age) / interval - _SLACK), 0)
+            age, most = age + past * interval, np.maximum(most - past, 0)
         age = np.minimum(age, before)
         count = np.clip(np.ceil((before - age) / interval - _SLACK), 0, most)
         rate = np.where(self.growth == 0, 1e-200, self.growth * interval)
-        return price * np.exp(self.growth * age) * np.expm1(count * rate) / np.expm1(rate)
+        return price * np.exp(self.growth * (age - today)) * np.expm1(count * rate) / np.expm1(rate)
+
+    def _credit(self, payments: Payments, before: Numbers) -> Numbers:
+        """For the life that works have left at the horizon, unless they are gone by then."""
+        price, age, _, _, until, life = payments
+        if life is None:
+            return 0.0
+        today, horizon = self.today or 0.0, self.horizon
+        counts = (age >= today - _SLACK) & (age < horizon) & (np.minimum(before, until) >= horizon)
+        left = np.maximum(1 - (horizon - age) / life, 0.0)
+        return counts * price * left * np.exp(self.growth * (horizon - today))

@@ -4,7 +4,7 @@ The result file, the results in Python, the tables and the pages all loop over `
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Numbers
 from .backdating import corrosion_start
-from .costs import Costs
+from .costs import Costs, Spell
 from .member import Bar, Member
 
 
@@ -28,6 +28,8 @@ class SolvedBar:
     concentration: Floats
     #: A column of ages; infinity past the horizon.
     initiation: Floats
+    #: If the steel is renewed: when its cover is damaged, in each of its lives.
+    damaged: Sequence[Spell] | None = None
 
     @property
     def bar(self) -> Bar:
@@ -81,9 +83,10 @@ def _section_failure(solved: SolvedBar) -> Floats | None:
 def _present_cost(solved: SolvedBar) -> Floats | None:
     if solved.costs is None:
         return None
-    damage = _damage(solved)
-    repairs_from = np.full_like(solved.initiation, np.inf) if damage is None else damage
-    parts = solved.costs.parts(solved.number, repairs_from, solved.horizon)
+    damaged = solved.damaged
+    if damaged is None:
+        damaged = [] if (damage := _damage(solved)) is None else [Spell(damage)]
+    parts = solved.costs.parts(solved.number, damaged, solved.horizon)
     return sum(parts, np.zeros_like(solved.initiation))
 
 

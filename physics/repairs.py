@@ -30,9 +30,12 @@ class Event(NamedTuple):
     renews: ChlorideChange | None = None
     #: The depth that is taken off the top, down to the bar at most.
     removes: Numbers | None = None
+    #: In place of that: how far below the top of the bar. All of it is filled again.
+    removes_below_bar: Numbers | None = None
     adds: NewLayer | None = None
     #: False opens them again.
     closes_cracks: bool | None = None
+    closes_surface: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,29 @@ class Overlay(Repair):
 
     def events(self) -> list[Event]:
         return [Event(self.age, removes=self.milling, adds=self.layer)]
+
+
+@dataclass(frozen=True)
+class DeepOverlay(Repair):
+    """It takes the concrete away from around the bar, which renews the steel."""
+
+    age: Numbers
+    below_bar: Numbers
+    #: With its thickness above the old top.
+    layer: NewLayer
+
+    def events(self) -> list[Event]:
+        return [Event(self.age, removes_below_bar=self.below_bar, adds=self.layer)]
+
+
+@dataclass(frozen=True)
+class Waterproofing(Repair):
+    age: Numbers
+    life: Numbers = np.inf
+
+    def events(self) -> list[Event]:
+        worn = Event(self.age + self.life, closes_surface=False)
+        return [Event(self.age, closes_surface=True), worn]
 
 
 @dataclass(frozen=True)
@@ -83,4 +109,7 @@ class PresentProfile(Repair):
 
 
 #: By their scenario table, the repairs whose fields are just that table's keys.
-SIMPLE_REPAIRS: Mapping[str, type[Repair]] = {"crack_sealing": CrackSealing}
+SIMPLE_REPAIRS: Mapping[str, type[Repair]] = {
+    "crack_sealing": CrackSealing,
+    "waterproofing": Waterproofing,
+}

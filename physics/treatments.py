@@ -10,6 +10,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..common.arrays import Mask, Numbers
 from .diffusivity import Diffusivity
 from .repairs import ChlorideChange, Event, PresentProfile, Repair
@@ -52,6 +54,8 @@ class Period(NamedTuple):
     #: What happens at its start: changes to the chloride, and then new concrete above this depth.
     changes: tuple[ChlorideChange, ...]
     new_above: float | None
+    #: Whether nothing passes the top.
+    waterproof: bool = False
 
     def layer_at(self, depth: float) -> Layer | None:
         return next((layer for layer in self.layers if depth < layer.joint), None)
@@ -73,6 +77,8 @@ class Period(NamedTuple):
 
     def is_fixed(self, depth: Numbers, on_crack: Mask | bool) -> Mask:
         """Whether points are on the exposed face, above it, or on a crack that is open to it."""
+        if self.waterproof:
+            return np.asarray(depth < self.top - _FILM)
         return (depth <= self.top + _FILM) | (on_crack & (depth <= self.open_to + _FILM))
 
 
@@ -99,6 +105,20 @@ class Treatments:
         return bool(self.new_tops)
 
     @functools.cached_property
+    def renewals(self) -> list[float]:
+        """The ages from which the steel is passive again."""
+        deep = (event for event in self.events if event.removes_below_bar is not None)
+        return sorted(round(event.age, DIGITS) for event in deep)
+
+    @property
+    def renews_steel(self) -> bool:
+        return any(event.removes_below_bar is not None for event in self.events)
+
+    @property
+    def closes_surface(self) -> bool:
+        return any(event.closes_surface for event in self.events)
+
+    @functools.cached_property
     def profile(self) -> PresentProfile | None:
         return next((each for each in self.repairs if isinstance(each, PresentProfile)), None)
 
@@ -113,8 +133,12 @@ class Treatments:
         for event in sorted(self.new_tops, key=lambda event: event.age):
             thickness, diffusivity, cracked = event.adds or (0.0, self.diffusivity, True)
             if (age := round(event.age, DIGITS)) < self.horizon:
-                joint = level(surface + (event.removes or 0.0))
-                surface = joint - thickness
+                if event.removes_below_bar is None:
+                    joint = level(surface + (event.removes or 0.0))
+                    surface = joint - thickness
+                else:
+                    joint = round(cover + event.removes_below_bar, DIGITS)
+                    surface -= thickness
                 layers.append(Layer(age, level(surface + self.zone), joint, diffusivity, cracked))
         return layers
 
@@ -124,17 +148,18 @@ class Treatments:
         by_age: dict[float, list[Event]] = {0.0: []}
         for event in self.events:
             by_age.setdefault(round(event.age, DIGITS), []).append(event)
-        periods, sealed, left = [], False, list[Layer]()
+        periods, sealed, waterproof, left = [], False, False, list[Layer]()
         for start in sorted(age for age in by_age if age < self.horizon):
             for event in by_age[start]:
                 sealed = sealed if event.closes_cracks is None else event.closes_cracks
+                waterproof = waterproof if event.closes_surface is None else event.closes_surface
             laid = [layer for layer in self.layers if layer.age == start]
             for layer in laid:
                 left = [layer, *(lower for lower in left if lower.joint > layer.joint)]
             changes = tuple(event.renews for event in by_age[start] if event.renews)
             new_above = max((layer.joint for layer in laid), default=None)
             top = left[0].top if left else 0.0
-            periods.append(Period(start, top, tuple(left), sealed, changes, new_above))
+            periods.append(Period(start, top, tuple(left), sealed, changes, new_above, waterproof))
         return periods
 
     @functools.cached_property

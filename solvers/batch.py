@@ -47,20 +47,22 @@ FAST = Method()
 @dataclass
 class Batch:
     scenario: Scenario
-    #: Every input, with a value for each sample.
+    #: Every input, with a value for each sample. An assessment gives a constant once.
     values: Mapping[str, Floats]
     #: The samples' numbers in their run; None for the nominal member.
     numbers: Indices | None
     method: Method = FAST
     #: Called after each member that is solved on a mesh.
     between: Callable[[], None] = lambda: None
+    #: If it is given, costs count from this age.
+    today: float | None = None
     #: What an error calls a member that has no number.
     subject: str = "The nominal member"
     #: The row that an error names.
     _row: int = 0
 
     def __len__(self) -> int:
-        return len(next(iter(self.values.values())))
+        return max(map(len, self.values.values()))
 
     @functools.cached_property
     def members(self) -> Member:

@@ -31,6 +31,7 @@ class Coring(NamedTuple):
     diameter: float | None = None
     #: In a user's mesh.
     at: tuple[float, ...] | None = None
+    zone: str = ""
 
 
 def cored_part(member: Member, coring: Coring) -> Member:

@@ -20,7 +20,8 @@ class Histories(NamedTuple):
 
     #: At the exposed steel: bar × output time.
     concentration: Floats
-    #: Years; infinity if it is past the horizon.
+    #: Years; infinity if it is past the horizon. After each renewal of the steel, the bars come
+    #: again, with the first age from then on.
     initiation: Floats
 
 
@@ -38,11 +39,21 @@ def bar_histories(problem: Problem, solved: PointValues) -> Histories:
     thresholds = np.array([[bar.threshold] for bar in member.bars])
     tau = first_crossing(solved.tau[order], worst[:, order], thresholds)
     found = Histories(worst[:, : len(times)], ages_at(member, tau, times[-1]))
-    if not is_bounded:
-        return found
-    if not member.exposure.never_falls:
-        return _wet_at_once(problem, found)
-    return _with_fixed_steel(problem, found) if problem.lattice else _in_zone(problem, found)
+    if is_bounded and not member.exposure.never_falls:
+        found = _wet_at_once(problem, found)
+    elif is_bounded:
+        found = _with_fixed_steel(problem, found) if problem.lattice else _in_zone(problem, found)
+    for renewal in member.treatments.renewals if member.treatments else ():
+        later = order[
+            solved.tau[order] > member.diffusivity.tau(min(renewal, times[-1])) * (1 + 1e-9)
+        ]
+        tau = np.full(len(thresholds), math.inf)
+        if len(later):
+            tau = first_crossing(solved.tau[later], worst[:, later], thresholds)
+        found = found._replace(
+            initiation=np.append(found.initiation, ages_at(member, tau, times[-1]))
+        )
+    return found
 
 
 def ages_at(member: Member, tau: Floats, horizon: float) -> Floats:

@@ -14,12 +14,11 @@ from ..common.arrays import Mask
 from ..common.errors import InputError
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
-from ..physics.assumptions import BINDING, GEOMETRY, PLAIN, SEALING
+from ..physics.assumptions import BINDING, GEOMETRY, PLAIN, REPAIRS, SEALING
 from ..physics.diffusivity import Diffusivity
 from ..physics.exposure import Exposure, History
 from ..physics.features import Cracks, Membrane
 from ..physics.member import Bar, Member
-from ..physics.repairs import Overlay, PresentProfile
 from ..physics.shapes import Column, Deck
 from .analytic import closed_form
 from .batch import FAST, Batch, Method, every_sample
@@ -69,7 +68,7 @@ _CRACKED_DECK = PLAIN | SEALING | {Deck, Cracks, Membrane}
 ANALYTIC = Route("analytic", PLAIN | {Deck, Column}, _by_closed_form)
 #: A plain deck in time steps: with Fick's law, and with binding.
 ON_LATTICE = (
-    Route("lattice", _CRACKED_DECK | {Overlay, PresentProfile, History}, _one_by_one),
+    Route("lattice", _CRACKED_DECK | REPAIRS | {History}, _one_by_one),
     Route("lattice", _CRACKED_DECK | BINDING, _one_by_one),
 )
 SHORT_CUTS = (

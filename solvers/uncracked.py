@@ -86,7 +86,7 @@ def at_least(cracked: Histories, uncracked: Histories, noise: float = math.inf) 
     earliest = np.minimum(cracked.initiation, uncracked.initiation)
     return Histories(
         np.where(is_noise[..., None], highest, cracked.concentration),
-        np.where(is_noise, earliest, cracked.initiation),
+        np.where(np.resize(is_noise, earliest.shape), earliest, cracked.initiation),
     )
 
 

@@ -15,7 +15,7 @@ PUBLIC = """
 AccuracyCheck AgeingFit BarHistory BarResult ChlordeckError Comparison Curve DesignResult Finding
 FitResult InputError Interrupted Nomogram ProfileFit Report RunResult Scenario SetupError SolveError
 SolveResult Study SweepCase SweepResult __version__ compare design doctor example examples fit
-Model AssessResult assess Evaluation evaluate SensitivityResult sensitivity
+OptionsResult Model AssessResult assess Evaluation evaluate SensitivityResult sensitivity
 load_scenario nomogram read_result report reproduce run solve sweep
 """
 

@@ -14,6 +14,7 @@ from ...sampling.store.layout import bar_path, input_path
 from ...sampling.store.reader import open_results
 from ...sampling.store.stored_case import StoredCase
 from ..statistics.assessment import AssessResult
+from ..statistics.decision import OptionsResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Curves, Sampled
@@ -87,6 +88,12 @@ def _pieces(result: Curves) -> list[Piece]:
             for number, case in enumerate(result.cases)
             for piece in _pieces(case.result)
         ]
+    if isinstance(result, OptionsResult):
+        return [
+            piece._replace(place={"option": name, **piece.place})
+            for name, option in result.options.items()
+            for piece in _pieces(option)
+        ]
     assert isinstance(
         result, RunResult | SolveResult | Evaluation | AssessResult | SensitivityResult
     )
@@ -100,6 +107,13 @@ def _pieces(result: Curves) -> list[Piece]:
             )
             for name, bar in result.bars.items()
             for key in bar.total
+        ]
+    if isinstance(result, AssessResult) and result.zones:
+        parts = {"": result.bars} | {name: zone.bars for name, zone in result.zones.items()}
+        return [
+            Piece({"zone": zone, "bar": name}, axes, _of_shares(bar))
+            for zone, bars in parts.items()
+            for name, bar in bars.items()
         ]
     if isinstance(result, AssessResult):
         return [Piece({"bar": name}, axes, _of_shares(bar)) for name, bar in result.bars.items()]
@@ -142,7 +156,9 @@ def to_pandas(result: Curves) -> Any:
 def to_xarray(result: Curves) -> Any:
     xarray, frame = _library("xarray"), _frame(_pieces(result))
     order = {
-        name: frame.index.unique(name) for name in ("bar", "input") if name in frame.index.names
+        name: frame.index.unique(name)
+        for name in ("option", "zone", "bar", "input")
+        if name in frame.index.names
     }
     found = xarray.Dataset.from_dataframe(frame).sel(
         {name: list(each) for name, each in order.items()}

@@ -8,12 +8,13 @@ import numpy as np
 
 from ..labels.wording import columns, percent, short, years
 from ..statistics.assessment import AssessResult
+from ..statistics.decision import OptionsResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Record
 from ..statistics.summary import RunResult
 from ..statistics.sweep_summary import SweepResult
-from ..text import assessment_words, tabulation
+from ..text import assessment_words, option_words, tabulation
 from ..text.phrases import life, mean_cost, variants
 from ..text.verdict import assumed_text
 
@@ -102,6 +103,8 @@ def _overview(record: Record) -> Overview:
         size = len(next(iter(record.bars.values())).initiation_year)
         header = ["bar", "earliest start", "median", "latest"]
         return Overview(f"{record.title} ({size:,} rows)".strip(), header, rows)
+    if isinstance(record, OptionsResult):
+        return Overview(record.title, *option_words.ranking(record), record.recommendation)
     if isinstance(record, AssessResult):
         rows = [
             [name, *finding]

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..figures import assessment_figures, curve_figures, index_figures, style
+from ..figures import assessment_figures, curve_figures, index_figures, option_figures, style
 from ..labels.wording import short, unit_label
 from ..statistics.assessment import AssessResult
+from ..statistics.decision import OptionsResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Curves
@@ -26,6 +27,8 @@ def plot(result: Curves, ax: Any) -> Any:
         curve_figures.draw_over_time(ax, result)
     elif isinstance(result, SweepResult):
         curve_figures.draw_cases(ax, result)
+    elif isinstance(result, OptionsResult):
+        option_figures.draw_shares(ax, result)
     elif isinstance(result, AssessResult):
         assessment_figures.draw_bars(ax, result)
     elif isinstance(result, SensitivityResult):

@@ -16,10 +16,11 @@ from ..labels.names import axis_label, name_of
 from ..labels.wording import listed, short, unit_label
 from ..statistics.assessment import AssessResult, Shares
 from ..statistics.probability import clopper_pearson, weighted_quantiles
+from ..text.assessment_words import observed
 from . import style
 
 BEFORE, AFTER = style.COLOURS[7], style.COLOURS[0]
-MOST_NAMED = 6
+MOST_NAMED, MOST_ZONES = 6, 11
 
 
 def _band(ax: Any, x: Floats, curves: Sequence[Floats], colour: str, label: str) -> None:
@@ -29,16 +30,20 @@ def _band(ax: Any, x: Floats, curves: Sequence[Floats], colour: str, label: str)
 
 
 def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") -> Figure:
-    """A panel for each bar that has the event."""
+    """A panel for each bar that has the event: of the whole, and of each zone."""
     words = {output.key: output.state for output in limit_states()}
-    states: dict[str, list[Any]] = {
-        name: [each if event == "initiation" else getattr(each, event) for each in (bar.prior, bar)]
-        for name, bar in result.bars.items()
+    parts = {None: result.bars} | {name: zone.bars for name, zone in result.zones.items()}
+    states: dict[tuple[str | None, str], list[Any]] = {
+        (zone, name): [
+            each if event == "initiation" else getattr(each, event) for each in (bar.prior, bar)
+        ]
+        for zone, bars in list(parts.items())[: 1 + MOST_ZONES]
+        for name, bar in bars.items()
         if event == "initiation" or getattr(bar, event)
     }
     figure, axes = style.panels(len(states), columns=2, height=3.2, sharey=True)
-    seen, horizon = result.surveys + result.cores, result.times_year[-1]
-    for ax, (name, (before, after)) in zip(axes, states.items(), strict=True):
+    seen, horizon = observed(result), result.times_year[-1]
+    for ax, ((zone, name), (before, after)) in zip(axes, states.items(), strict=True):
         if seen:
             _band(
                 ax,
@@ -55,14 +60,15 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
             "after them" if seen else "median",
         )
         _mark_target(ax, after, result)
-        _mark_surveys(ax, scenario, name, event)
+        _mark_surveys(ax, scenario, zone, name, event)
+        titles = [(zone or "whole") if result.zones else "", name if len(result.bars) > 1 else ""]
         ax.set(
-            title=short(name) * (len(result.bars) > 1),
+            title=short(", ".join(filter(None, titles))),
             xlabel=style.AGE,
             xlim=(0, 1.01 * horizon),
             ylim=(0, 100),
         )
-        if result.area_m2 and ax is axes[-1]:
+        if result.area_m2 and ax is axes[-1] and not result.zones:
             _area_axis(ax, result.area_m2 / 100)
     for ax in axes[::2]:
         ax.set_ylabel(f"Share that is {words.get(event, 'corroding')} (%)")
@@ -78,7 +84,7 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
 def draw_bars(ax: Any, result: AssessResult) -> None:
     """Every bar after the observations and, if there is only one, before them too."""
     for index, (name, bar) in enumerate(result.bars.items()):
-        if bar.prior and len(result.bars) == 1 and result.surveys + result.cores:
+        if bar.prior and len(result.bars) == 1 and observed(result):
             _band(
                 ax,
                 bar.trace.ages,
@@ -126,14 +132,15 @@ def _mark_target(ax: Any, found: Shares, result: AssessResult) -> None:
         )
 
 
-def _mark_surveys(ax: Any, scenario: Scenario, bar: str, event: str) -> None:
+def _mark_surveys(ax: Any, scenario: Scenario, zone: str | None, bar: str, event: str) -> None:
     for survey in scenario.tables.surveys:
-        count = {"initiation": survey.corroding, "damage": survey.damaged}.get(event)
-        if count is not None and survey.bar in (None, bar):
-            ends = 100 * np.array(clopper_pearson(count, survey.spots))
+        if (survey.event, survey.zone) == (event, zone) and survey.bar in (None, bar):
+            ends = 100 * (survey.share + 1.96 * (survey.error or 0.0) * np.array([-1, 1]))
+            if survey.spots:
+                ends = 100 * np.array(clopper_pearson(survey.reading, survey.spots))
             ax.vlines(survey.age, *ends, color=style.COLOURS[1], linewidth=2, zorder=5)
             look = {"color": style.COLOURS[1], "markersize": 6, "zorder": 5, "clip_on": False}
-            ax.plot(survey.age, 100 * count / survey.spots, "o", label="survey", **look)
+            ax.plot(survey.age, 100 * survey.share, "o", label="survey", **look)
 
 
 def profiles(
@@ -151,6 +158,7 @@ def profiles(
                 label = short(core.name or f"core {index + 1}") if named else "cores"
                 ax.plot(1000 * np.array(core.depths), core.chloride, label=label, **look)
         title = f"{coring.age:g} years" + (", on a crack" if coring.on_crack else "")
+        title += f", {short(coring.zone, 20)}" if coring.zone else ""
         title += f", at {list(coring.at)}" if coring.at else ""
         ax.set(title=title, xlabel="Depth (mm)", xlim=(0, 1000 * depths[-1]))
     for ax in axes[::2]:

@@ -10,7 +10,8 @@ MOST_NAMES, MOST_WARNINGS = 5, 30
 
 def unused_observations(scenario: Scenario) -> list[str]:
     """For every command but `assess`."""
-    given = {"[[surveys]]": scenario.tables.surveys, "[[cores]]": scenario.tables.cores}
+    tables = scenario.tables
+    given = {"[[surveys]]": tables.surveys, "[[cores]]": tables.cores, "[map]": tables.map}
     unused = [name for name, observations in given.items() if observations]
     if not unused:
         return []

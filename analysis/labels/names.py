@@ -26,6 +26,7 @@ _NAMES = {
     "cracks.diffusion": "diffusion coefficient in a crack",
     "cracks.depth": "crack depth",
     "cracks.spacing": "crack spacing",
+    "cracks.density": "crack density",
     "cracks.width": "crack width",
     "cracks.offset": "position of the first crack",
     "cracks.model": "crack model",
@@ -68,6 +69,12 @@ def name_of(key: str, with_bar: bool = True) -> str:
     """Of an input, one of its parameters, or a sweep's multiplier ("KEY x")."""
     if key.endswith(" x"):
         return f"factor on the {name_of(key[:-2], with_bar)}"
+    if key.startswith(("zones.", "options.")) and key.count(".") > 1:
+        kind, name, own = key.split(".", 2)
+        return f"{name_of(own, with_bar)} in {kind[:-1]} “{short(name, 60)}”"
+    if key.startswith("replacement."):
+        own = name_of(key.removeprefix("replacement."), with_bar)
+        return f"{own} of the {'new deck' if key.count('.') > 1 else 'replacement'}"
     owner, _, last = key.rpartition(".")
     words = last.replace("_", " ")
     if owner == "concrete.factors":
@@ -88,7 +95,11 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{name_of(f'concrete.{last}')} of {short(owner[10:], 60)}"
     if owner.startswith("overlays."):
         what = name_of(f"concrete.{last}") if last in ("diffusion", "ageing") else words
-        start = {"milling": "milling for", "cracked": "cracks through"}.get(last, f"{what} of")
+        start = {
+            "milling": "milling for",
+            "cracked": "cracks through",
+            "below_bar": "removal below the bar for",
+        }.get(last, f"{what} of")
         return f"{start} overlay “{short(owner[9:], 60)}”"
     if owner == "exposure.temperature" and last.isdecimal():
         return f"temperature in {calendar.month_name[int(last)]}"
@@ -107,7 +118,8 @@ def unit_text(key: str, unit: str) -> str:
 
 def axis_label(scenario: Scenario, key: str) -> str:
     """An input, or one of its parameters, with the unit that `Scenario.display` gives."""
-    source = key if key in scenario.inputs else key.rpartition(".")[0]
+    owner, own = scenario.owner(key)
+    source = key if own in owner.inputs else key.rpartition(".")[0]
     unit = unit_text(source, short(scenario.display(source)[1]))
     return capital(name_of(key)) + (f" ({unit})" if unit else "")
 

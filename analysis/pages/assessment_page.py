@@ -1,11 +1,15 @@
 """The report of an assessment."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import limit_states
 from ...sampling.inference.core_profiles import by_coring, closed_profiles, drawn_depths
+from ...sampling.inference.zones import zone_scenarios
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import input_path
 from ...sampling.store.reader import ResultFile
@@ -16,12 +20,15 @@ from ..statistics.assessment import AssessResult, BarShares, core_bands
 from ..statistics.summary import events_of
 from ..text import assessment_words as words
 from ..text import tabulation
-from .inputs_table import add_given, alert_assumed
+from ..text.equations import equations
+from . import map_sections
+from .inputs_table import add_given, add_restated, alert_assumed
 from .page import Card, Document, Page
 from .provenance import add_provenance
 from .run_page import PAGE
 
-MOST_PANELS = 6
+MOST_PANELS, MOST_ROWS = 8, 30
+LONGEST_SCENARIO = 3000  # characters, past which it is only a file
 #: An input has been learnt if its band has narrowed to this share, or has moved by the rest of it.
 NARROWER = 0.85
 
@@ -36,21 +43,74 @@ def assessment_report(
     for conflict in result.conflicts:
         page.alert(conflict)
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
-    page.text(words.BANDS)
+    add_alerts(page, scenario, replace(result, conflicts=[]))
+    add_condition(page, stored, result)
+    add_grounds(page, results, stored, result, {})
+    return page.finish(PAGE)
+
+
+def add_alerts(page: Page, scenario: Scenario, result: AssessResult) -> None:
     alert_assumed(page, result.assumed)
-    for warning in (*cautions.of_inputs(scenario), *words.doubts(result)):
+    for warning in (*result.conflicts, *cautions.of_inputs(scenario), *words.doubts(result)):
         page.alert(warning)
-    page.heading("The observations on the prediction" if seen else "The prediction")
+
+
+def add_condition(page: Page, stored: StoredAssessment, result: AssessResult) -> None:
+    """How much corrodes and is damaged, and where."""
+    for name in result.bars:
+        if outlook := words.outlook(result, name):
+            of_bar = f" Bar {name}." if len(result.bars) > 1 else ""
+            caption = (
+                f"Today is the age of {result.age_year:g} years. The median and the band.{of_bar}"
+            )
+            page.table(None, list(map(capital, outlook[0])), outlook[1], caption)
+    page.text(f"{words.BANDS} {words.patch_text(result)}")
+    if result.map:
+        page.heading("Where")
+        map_sections.add_maps(page, stored.scenario, result.map)
+
+
+def add_grounds(
+    page: Page,
+    results: ResultFile,
+    stored: StoredAssessment,
+    result: AssessResult,
+    options: Mapping[str, Scenario],
+) -> None:
+    """The observations, the inputs and the equations, and how to repeat it."""
+    scenario = stored.scenario
+    page.heading(
+        "The observations on the prediction" if words.observed(result) else "The prediction"
+    )
+    if result.observations:
+        header, rows = words.observations(result)
+        caption = (
+            "Each observation beside the structure's own value, before and after all of them. A "
+            "survey has its error on top of that. A core fits if it is missed by about one error."
+        )
+        page.data("observations", header, rows)
+        page.table(
+            None,
+            list(map(capital, header)),
+            rows[:MOST_ROWS],
+            caption + " The rest is in observations.csv." * (len(rows) > MOST_ROWS),
+        )
     _shares(page, stored, result)
     _profiles(page, stored)
+    if result.map:
+        map_sections.add_readings(page, scenario, result.map)
     if result.inputs:
         _learnt(page, stored, result)
     page.heading("What it rests on")
     add_given(page, scenario)
+    add_restated(page, scenario, options)
+    rows = [*map(list, equations(scenario, bool(result.costs_from_year), list(options.values())))]
+    page.table(None, ["Of", "Equation"], rows, "The equations that were used.")
     page.text(words.sampling_text(result))
-    options = stored.notes["options"]
-    add_provenance(page, results, f"chlordeck assess scenario.toml {options}", scenario)
-    return page.finish(PAGE)
+    command = (
+        f"chlordeck {'compare' if options else 'assess'} scenario.toml {stored.notes['options']}"
+    )
+    add_provenance(page, results, command, scenario, LONGEST_SCENARIO)
 
 
 def _verdict(name: str, bar: BarShares, result: AssessResult) -> Card:
@@ -99,11 +159,13 @@ def _shares(page: Page, stored: StoredAssessment, result: AssessResult) -> None:
 
 def _profiles(page: Page, stored: StoredAssessment) -> None:
     scenario, cores = stored.scenario, stored.scenario.tables.cores
-    if scenario.tables.present_profile:
-        caption = (
-            "The profile that the forecast starts from, with the nominal cover and thresholds."
-        )
-        page.figure("present-profile", assessment_figures.present_profile(scenario), caption)
+    for number, (name, zone) in enumerate(zone_scenarios(scenario).items(), 1):
+        if zone.tables.present_profile:
+            caption = (
+                "The profile that the forecast starts from, with the nominal cover and thresholds."
+            )
+            stem, caption = (f"-{number}", f"Zone {name}. {caption}") if name else ("", caption)
+            page.figure(f"present-profile{stem}", assessment_figures.present_profile(zone), caption)
     if not cores:
         return
     groups = by_coring(scenario)

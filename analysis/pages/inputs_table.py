@@ -1,6 +1,6 @@
 """The table of a scenario's inputs, with the assumed ones marked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.stored_case import StoredCase
@@ -36,3 +36,27 @@ def add_given(
         shown.append([name, unit_text(key, unit), given, mean, sd][:columns])
     flagged = [index for index, row in enumerate(rows) if row[-1]]
     page.table(None, _HEADINGS[:columns], shown, caption, flagged=flagged)
+
+
+def add_restated(page: Page, scenario: Scenario, options: Mapping[str, Scenario]) -> None:
+    """The inputs that a zone or an option does not share."""
+    parts = [(f"zone {name}", scenario, zone) for name, zone in scenario.zones.items()]
+    for name, option in options.items():
+        parts.append((f"option {name}", scenario, option))
+        parts += [
+            (f"option {name}, zone {z}", scenario.zones[z], own) for z, own in option.zones.items()
+        ]
+    rows, said = [], set()
+    for title, base, own in parts:
+        for key, unit, given, *_, assumed in tabulation.inputs(own, None)[1]:
+            is_own = key in own.inputs and own.inputs[key] != base.inputs.get(key)
+            if is_own and (mark := (title.partition(", zone ")[0], key, given)) not in said:
+                said.update([] if ", zone " in title else [mark])
+                name = capital(name_of(key)) + (f" ({assumed})" if assumed else "")
+                rows.append([title, name, unit_text(key, unit), given])
+    if rows:
+        header, flagged = (
+            ["In", "Input", "Unit", "Given as"],
+            [k for k, r in enumerate(rows) if "ASSUMED" in r[1]],
+        )
+        page.table("restated", header, rows, "What differs from those inputs.", flagged=flagged)

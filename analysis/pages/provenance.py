@@ -7,6 +7,8 @@ from ...sampling.store.reader import ResultFile
 from ..text.phrases import solved_by
 from .page import Page
 
+LONGEST_SHOWN = 30_000  # characters of a scenario
+
 
 def origin(results: ResultFile) -> str:
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
@@ -16,14 +18,23 @@ def origin(results: ResultFile) -> str:
     ).rstrip()
 
 
-def add_provenance(page: Page, results: ResultFile, command: str, scenario: Scenario) -> None:
+def add_provenance(
+    page: Page, results: ResultFile, command: str, scenario: Scenario, longest: int = LONGEST_SHOWN
+) -> None:
     page.heading("Repeating the run")
-    page.text(f"{origin(results)} Save the text below as scenario.toml.")
     text = attach_scenario(page, scenario, "scenario.toml", "mesh")
+    is_short = len(text) < longest
+    saved = (
+        "Save the text below as scenario.toml."
+        if is_short
+        else "The file scenario.toml beside this page has all the inputs and data."
+    )
+    page.text(f"{origin(results)} {saved}")
     if mesh := scenario.mesh_file:
         page.text(f"It needs mesh{mesh.suffix}, a copy of {mesh.path.name}, beside it.")
     page.code(command + attach_model(page, scenario))
-    page.code(text)
+    if is_short:
+        page.code(text)
 
 
 def attach_scenario(page: Page, scenario: Scenario, name: str, mesh_stem: str) -> str:

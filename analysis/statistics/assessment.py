@@ -11,31 +11,27 @@ from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import OUTPUTS
 from ...sampling.inference.core_profiles import Profiles, by_coring, drawn_depths
-from ...sampling.inference.scopes import keys_of
+from ...sampling.inference.rules import patch_lengths
 from ...sampling.inference.spots import GROUPS
-from ...sampling.inference.structures import Table, all_ages, log_likelihood, marked_ages, today
+from ...sampling.inference.structures import (
+    PRIOR,
+    Table,
+    all_ages,
+    log_likelihood,
+    marked_ages,
+    outlook,
+    today,
+    zone_path,
+)
 from ...sampling.inference.weighting import effective, normalized
+from ...sampling.inference.zones import unknowns, zone_keys, zone_scenarios
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import bar_path, input_path
 from ...solvers.cores import Coring
+from .bands import LEVELS, Band
+from .observations import MapResult, Observation, map_result, observations
 from .probability import weighted_quantiles
 from .records import Record, Stored, reached
-
-LEVELS = (0.05, 0.5, 0.95)
-
-
-@dataclass(frozen=True)
-class Band(Record):
-    """Over structures: the mean, and the 5, 50 and 95 % quantiles."""
-
-    mean: float
-    low: float
-    median: float
-    high: float
-
-    @classmethod
-    def of(cls, values: Floats, weights: Floats) -> "Band":
-        return cls(float(weights @ values), *weighted_quantiles(values, weights, LEVELS).tolist())
 
 
 class ShareTrace(NamedTuple):
@@ -44,6 +40,11 @@ class ShareTrace(NamedTuple):
     low: Floats
     median: Floats
     high: Floats
+
+    def at(self, age: float) -> tuple[float, float, float]:
+        """Low, median and high."""
+        low, median, high = (float(np.interp(age, self.ages, values)) for values in self[2:])
+        return low, median, high
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,12 @@ class BarShares(Shares):
     present_cost: Band | None = None
     #: The same without the observations. None within itself.
     prior: "BarShares | None" = None
+
+
+@dataclass(frozen=True)
+class ZoneShares(Record):
+    area_m2: float
+    bars: dict[str, BarShares]
 
 
 @dataclass(frozen=True)
@@ -126,6 +133,16 @@ class AssessResult(Stored):
     sampling: Sampling
     conflicts: list[str]
     assumed: list[str]
+    #: With zones, `bars` is their mean by area.
+    zones: dict[str, ZoneShares] = field(default_factory=dict)
+    map: MapResult | None = None
+    observations: list[Observation] = field(default_factory=list)
+    #: The length of bar in a spot, in each deck whose share depends on that.
+    patch_lengths_m: list[float] = field(default_factory=list)
+    #: The age to which costs are discounted: today's if the scenario has options, and else 0.
+    costs_from_year: float = 0.0
+    #: Today, and each of the next three decades that lies within the horizon.
+    outlook_year: list[float] = field(default_factory=list)
 
 
 def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
@@ -135,7 +152,7 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         key: Learnt(
             scenario.unit_of(key), *(Band.of(table[input_path(key)], w) for w in (after, before))
         )
-        for key in keys_of(scenario, "structure")
+        for key in unknowns(scenario)
     }
     sampling = Sampling(
         len(after),
@@ -153,21 +170,24 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         scenario.times,
         today(scenario),
         scenario.analysis.target_probability,
-        scenario.analysis.area,
+        scenario.area,
         tables.costs.currency if tables.costs else None,
         len(tables.surveys),
         len(tables.cores),
-        {
-            name: BarShares.with_outputs(
-                **_bar(scenario, table, name, after),
-                prior=BarShares.with_outputs(**_bar(scenario, table, name, before)),
-            )
-            for name in tables.bars
-        },
+        _bars(scenario, table, None),
         inputs,
         sampling,
         notes["conflicts"],
         scenario.assumed,
+        {
+            name: ZoneShares(area, _bars(scenario, table, name))
+            for name, area in scenario.areas.items()
+        },
+        map_result(scenario, table, notes.get("potentials")),
+        observations(scenario, table),
+        patch_lengths(scenario),
+        (scenario.analysis.age or 0.0) if tables.options else 0.0,
+        outlook(scenario),
         route=notes.get("route", []),
     )
 
@@ -179,30 +199,54 @@ def core_bands(
     bands = []
     for coring, cores in by_coring(scenario).items():
         depths, weights = drawn_depths(scenario, cores), (table["prior_weight"], table["weight"])
-        both = [profiles[coring].quantiles(table, w, depths, np.array(LEVELS)) for w in weights]
+        keys = zone_keys(coring.zone, zone_scenarios(scenario)[coring.zone])
+        own = {key: table[input_path(whole)] for key, whole in keys.items()}
+        both = [profiles[coring].quantiles(own, w, depths, np.array(LEVELS)) for w in weights]
         bands.append(np.array(both).tolist())
     return bands
 
 
-def _bar(scenario: Scenario, table: Table, name: str, weights: Floats) -> dict[str, Any]:
-    """The members of a `BarShares`."""
-    members = dict(vars(_shares(scenario, table, bar_path(name) + "initiation", weights)))
-    for output in OUTPUTS:
-        path, members[output.key] = bar_path(name) + output.key, None
-        if f"{path}/share" in table:
-            members[output.key] = _shares(scenario, table, path, weights)
-        elif path in table:
-            members[output.key] = Band.of(table[path], weights)
-    return members
+def _bars(scenario: Scenario, table: Table, zone: str | None) -> dict[str, BarShares]:
+    """Of a zone, or of the whole."""
+    area = scenario.areas[zone] if zone else scenario.area
+    prior = table | {
+        path.removeprefix(PRIOR): v for path, v in table.items() if path.startswith(PRIOR)
+    }
+
+    def members(own: Table, start: str, weights: Floats) -> dict[str, Any]:
+        found = dict(vars(_shares(scenario, own, f"{start}initiation", weights, area)))
+        for output in OUTPUTS:
+            path, found[output.key] = start + output.key, None
+            if f"{path}/share" in own:
+                found[output.key] = _shares(scenario, own, path, weights, area)
+            elif path in own:
+                found[output.key] = Band.of(own[path], weights)
+        return found
+
+    return {
+        name: BarShares.with_outputs(
+            **members(table, start, table["weight"]),
+            prior=BarShares.with_outputs(**members(prior, start, table["prior_weight"])),
+        )
+        for name in scenario.tables.bars
+        for start in [zone_path(zone) + bar_path(name)]
+    }
 
 
-def _shares(scenario: Scenario, table: Table, path: str, weights: Floats) -> Shares:
-    ages, share, now = all_ages(scenario), table[f"{path}/share"], today(scenario)
+def _shares(
+    scenario: Scenario, table: Table, path: str, weights: Floats, area: float | None
+) -> Shares:
+    ages, now = table.get("ages", all_ages(scenario)), today(scenario)
+    used = weights > 1e-12
+    table, weights = (
+        {leaf: table[f"{path}/{leaf}"][used] for leaf in ("share", "life_year")},
+        weights[used],
+    )
+    share = table["share"]
     bands = np.vstack([weights @ share, weighted_quantiles(share, weights, LEVELS)]).clip(0.0, 1.0)
     mean, low, median, high = outputs = bands[:, ages.searchsorted(scenario.times)]
-    lives = [*map(reached, weighted_quantiles(table[f"{path}/life_year"], weights, LEVELS))]
+    lives = [*map(reached, weighted_quantiles(table["life_year"], weights, LEVELS))]
     left = [None if life is None or now is None else max(life - now, 0.0) for life in lives]
-    area = scenario.analysis.area
     return Shares(
         mean,
         low,
@@ -233,7 +277,8 @@ def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
             share = counts[:, :-1] / counts[:, -1:]
             bands = weighted_quantiles(share, weights, LEVELS)
             shares.append([weights @ share, *bands])
-            lives.append([np.interp(target, band + 1e-12 * ages, ages) for band in bands])
+            rising = np.maximum.accumulate(bands, axis=1) + 1e-12 * ages
+            lives.append([np.interp(target, band, ages) for band in rising])
 
     def error(values: Floats) -> Floats:
         return np.reshape(values, (GROUPS, -1)).std(axis=0) * (GROUPS - 1) ** 0.5

@@ -9,8 +9,8 @@ from scipy import special
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.inference.rules import core_name
-from ...sampling.inference.scopes import keys_of
 from ...sampling.inference.structures import Table, log_likelihoods, survey_shares
+from ...sampling.inference.zones import unknowns
 from ...sampling.store.layout import input_path
 from ..labels.names import name_of
 from .probability import weighted_quantiles
@@ -26,8 +26,8 @@ class Conflict(NamedTuple):
 
 def find_conflicts(scenario: Scenario, table: Table) -> list[Conflict]:
     """The worst first. Among many observations, one has to be all the less likely to count."""
-    count = len(scenario.tables.surveys) + len(scenario.tables.cores)
     each = log_likelihoods(scenario, table)
+    count = len(each)
     # For each observation: the weights that all the others give the structures.
     others = (
         special.softmax(table["log_ratio"] + each.sum(axis=0) - each, axis=1) if count else each
@@ -45,8 +45,16 @@ def _of_surveys(scenario: Scenario, table: Table, others: Floats) -> Iterator[Co
     pairs = zip(scenario.tables.surveys, survey_shares(scenario, table), strict=True)
     before = special.softmax(table["log_ratio"])  # with the later rounds, which reach the tails
     for number, (survey, share) in enumerate(pairs, 1):
-        found, spots = survey.damaged or survey.corroding or 0, survey.spots
-        tails = special.bdtr(found, spots, share), special.bdtr(spots - found, spots, 1 - share)
+        if spots := survey.spots:
+            found = int(survey.reading)
+            tails = special.bdtr(found, spots, share), special.bdtr(spots - found, spots, 1 - share)
+            reading = f"{found} of {spots} spots ({100 * survey.share:.3g} %)"
+        else:
+            excess = (survey.share - share) / survey.error
+            tails, reading = (
+                (special.ndtr(excess), special.ndtr(-excess)),
+                f"{100 * survey.share:.3g} %",
+            )
         for weights, against in (
             (before, "the scenario"),
             (others[number - 1], "the other observations"),
@@ -56,8 +64,8 @@ def _of_surveys(scenario: Scenario, table: Table, others: Floats) -> Iterator[Co
             if chance < UNLIKELY:
                 yield Conflict(
                     chance,
-                    f"Survey {number} conflicts with {against}: it found {found} of {spots} spots "
-                    f"({100 * found / spots:.3g} %) at {survey.age:g} years, where {low:.3g} to "
+                    f"Survey {number} conflicts with {against}: it found {reading} "
+                    f"at {survey.age:g} years, where {low:.3g} to "
                     f"{high:.3g} % can be expected. Check the survey and its bar, or widen the "
                     "inputs of the structure.",
                 )
@@ -87,7 +95,7 @@ def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conf
 
 
 def _of_prior(scenario: Scenario, table: Table) -> Iterator[Conflict]:
-    keys, shift = keys_of(scenario, "structure"), table["weight"] @ table["scores"]
+    keys, shift = unknowns(scenario), table["weight"] @ table["scores"]
     if keys:
         key = keys[int(abs(shift).argmax())]
         values = table[input_path(key)]

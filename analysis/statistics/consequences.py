@@ -1,16 +1,23 @@
 """What corrosion leads to in a run's samples: the steel that is left, and the cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import realize_bar, realize_batch, realize_costs
+from ...inputs.scenario.realization import (
+    new_deck_values,
+    realize_bar,
+    realize_batch,
+    realize_costs,
+)
+from ...inputs.scenario.scenario import Scenario
 from ...physics.backdating import corrosion_start
-from ...physics.costs import Parts
+from ...physics.costs import Parts, Spell
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase, blocks
+from ...solvers.outcome import INITIATION, LIVES, by_life, spells_of
 from .probability import mean_estimate
 from .records import Record
 
@@ -58,8 +65,30 @@ def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingAre
     start = case.head(bar_path(name, uncracked) + "initiation_year", count)[:, None]
     if scenario.tables.present_profile:
         start = corrosion_start(realize_batch(scenario, inputs), bar, start)
-    areas = (section.remaining(time - start) for time in scenario.times)
+    path = bar_path(name, uncracked)
+    if case.has(path + LIVES):
+        ages, lives = (case.head(path + leaf, count) for leaf in (by_life(INITIATION), LIVES))
+        areas = iter(
+            area_left(scenario, name, inputs, np.column_stack([start[:, 0], ages[:, 1:]]), lives).T
+        )
+    else:
+        areas = (section.remaining(time - start)[:, 0] for time in scenario.times)
     return RemainingArea(*np.array([[a.mean(), *np.quantile(a, QUANTILES)] for a in areas]).T)
+
+
+def area_left(
+    scenario: Scenario, name: str, inputs: Mapping[str, Floats], starts: Floats, lives: Floats
+) -> Floats:
+    """Member × output time. A removal stops the loss, and only a new deck has its whole area."""
+    times, ends = scenario.times, np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
+    years = (np.minimum(times, ends[..., None]) - starts[..., None]).clip(0)
+    old = realize_bar(scenario, name, inputs).section
+    assert old is not None
+    if scenario.new_deck is None:
+        return np.asarray(old.remaining(years.sum(axis=1)))
+    new = realize_bar(scenario.new_deck, name, new_deck_values(scenario, inputs)).section or old
+    before, after = old.remaining(years[:, :-1].sum(axis=1)), new.remaining(years[:, -1])
+    return np.where(times > lives[:, -1:], after, before)
 
 
 def present_cost(case: StoredCase, name: str, uncracked: bool) -> PresentCost | None:
@@ -82,10 +111,14 @@ def cost_over_time(case: StoredCase, name: str, ages: Floats) -> Floats:
 
 def _sums(case: StoredCase, name: str, uncracked: bool, ages: Floats) -> Iterator[Floats]:
     """Part × age, summed over each block of samples."""
-    scenario, path = case.scenario, bar_path(name, uncracked) + "damage_year"
+    scenario, path = case.scenario, bar_path(name, uncracked)
+    is_renewed = case.has(path + LIVES)
+    damage = path + (by_life("damage_year") if is_renewed else "damage_year")
     for rows in blocks(case.samples, max(len(ages), len(scenario.inputs))):
-        damage = case.dataset(path)[rows][:, None] if case.has(path) else np.inf
+        lives = case.dataset(path + LIVES)[rows] if is_renewed else None
+        spells = spells_of(case.dataset(damage)[rows], lives) if case.has(damage) else []
+        damaged = [Spell(start[:, None], np.reshape(end, (-1, 1))) for start, end in spells]
         costs = realize_costs(scenario, case.inputs(rows))
-        parts = costs.parts(list(scenario.tables.bars).index(name), damage, ages)
+        parts = costs.parts(list(scenario.tables.bars).index(name), damaged, ages)
         shape = (rows.stop - rows.start, len(ages))
         yield np.array([np.broadcast_to(part, shape).sum(axis=0) for part in parts])

@@ -1,7 +1,7 @@
 """Probabilities and their intervals, from stored times of initiation or damage."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from scipy import special
@@ -24,15 +24,30 @@ def clopper_pearson(failures: Numbers, samples: Numbers) -> tuple[Floats, Floats
 
 
 def count_by_replicate(ages: Iterable[Floats], times: Floats) -> tuple[Indices, Indices]:
-    """The failures of each replicate by each time, and the samples in each replicate."""
+    """The failures of each replicate by each time, and the samples in each replicate.
+
+    Where steel is renewed, a block is sample × life × (start, end), and a failure lasts that long.
+    """
     bins = len(times) + 1
     counts, seen = np.zeros(REPLICATES * bins, dtype=np.int64), 0
     for block in ages:
         replicate = np.arange(seen, seen + len(block)) % REPLICATES
-        counts += np.bincount(replicate * bins + times.searchsorted(block), minlength=len(counts))
+        for sign, change in _changes(block):
+            places = replicate * bins + times.searchsorted(change, "left" if sign > 0 else "right")
+            counts += sign * np.bincount(places, minlength=len(counts))
         seen += len(block)
     cumulative = counts.reshape(REPLICATES, bins).cumsum(axis=1)
     return cumulative[:, :-1], cumulative[:, -1]
+
+
+def _changes(block: Floats) -> Iterator[tuple[int, Floats]]:
+    """Each sample is counted in once more often than out, if only at an infinite age."""
+    if block.ndim == 1:
+        yield 1, block
+        return
+    yield 1, np.full(len(block), np.inf)
+    for start, end in block.transpose(1, 2, 0):
+        yield from ((1, start), (-1, np.where(np.isinf(start), np.inf, end)))
 
 
 def estimate(

@@ -72,6 +72,10 @@ def _by_life(cases: Sequence[SweepCase]) -> list[Option]:
         for name, bar in case.result.bars.items():
             title = label if len(case.result.bars) == 1 else f"{label}, bar {name}"
             options.append(Option(title, number, name, bar.service_life_year, float(bar.pf[-1]), 0))
+    return ranks_by_life(options)
+
+
+def ranks_by_life(options: Sequence[Option]) -> list[Option]:
     # Any life past the horizon is longer than one within it.
     lengths = np.array(
         [
@@ -83,6 +87,13 @@ def _by_life(cases: Sequence[SweepCase]) -> list[Option]:
     )
     longer = len(options) - np.sort(lengths).searchsorted(lengths * (1 + _SAME_LIFE), side="right")
     return [replace(o, rank_by_life=int(n) + 1) for o, n in zip(options, longer, strict=True)]
+
+
+def chances_of_cheapest(costs: Floats) -> Floats:
+    """Option × sample: 1 for the cheapest, which a tie splits."""
+    least = costs.min(axis=0)
+    cheapest = costs <= least + _TIE * abs(least)
+    return np.asarray(cheapest / cheapest.sum(axis=0))
 
 
 def _by_cost(options: list[Option], stored: Sequence[StoredCase]) -> list[Option]:
@@ -97,9 +108,8 @@ def _by_cost(options: list[Option], stored: Sequence[StoredCase]) -> list[Option
     means, wins = np.zeros((2, len(options)))
     for rows in blocks(count, len(options) // 16 + 1):
         costs = np.array([column[rows] for column in columns])
-        cheapest = costs <= costs.min(axis=0) * (1 + _TIE)
         means += costs.sum(axis=1) / count
-        wins += (cheapest / cheapest.sum(axis=0)).sum(axis=1) / count
+        wins += chances_of_cheapest(costs).sum(axis=1) / count
     places = (np.sort(means) * (1 + _TIE) + 1e-300).searchsorted(means).tolist()
     best = min(range(len(options)), key=lambda k: (places[k], options[k].rank_by_life))
     ranked = []

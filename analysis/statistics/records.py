@@ -101,6 +101,8 @@ def plain(value: Any) -> Any:
         return value.to_dict()
     if is_dataclass(value):
         return plain(vars(value))
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, Mapping):

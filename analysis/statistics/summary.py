@@ -1,5 +1,6 @@
 """What a run says about each bar."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +12,8 @@ from ...common.errors import InputError
 from ...physics.outputs import OUTPUTS, limit_states
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase
+from ...solvers.crossing import first_crossing
+from ...solvers.outcome import LIVES, by_life
 from . import probability
 from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
 from .records import Origin, Record, Sampled, reached
@@ -35,6 +38,7 @@ class Trace(NamedTuple):
 @dataclass(frozen=True)
 class Curve(Record):
     """The probability that an event has happened by each output time, with its 95 % interval.
+    Steel that has been renewed since counts as sound.
 
     The service life is the age at which it reaches the target. That, and each end of its
     interval, is None if it lies past the horizon.
@@ -190,14 +194,32 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
 
 def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
     analysis, times = case.scenario.analysis, case.scenario.times
-    ranks = probability.quantile_ranks(case.samples, analysis.target_probability)
-    life, earliest, latest = map(
-        reached, probability.order_statistics(lambda: case.read(path), ranks, analysis.horizon)
-    )
+    (bar, _, leaf), stratified = path.rpartition("/"), analysis.sampler != "random"
+
+    def read() -> Iterator[Floats]:
+        if not is_renewed:
+            yield from case.read(path)
+            return
+        for ages, lives in zip(
+            *(case.read(f"{bar}/{n}") for n in (by_life(leaf), LIVES)), strict=True
+        ):
+            ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
+            yield np.stack([ages, ends], axis=-1)
+
+    if is_renewed := case.has(f"{bar}/{LIVES}"):  # Pf may fall, so no order statistic will do
+        fine = np.linspace(0, analysis.horizon, 2001)
+        pf, low, high = probability.estimate(read(), fine, stratified)
+        lives = first_crossing(
+            fine, np.array([pf, high, low]), analysis.target_probability
+        ).tolist()
+    else:
+        ranks = probability.quantile_ranks(case.samples, analysis.target_probability)
+        lives = probability.order_statistics(read, ranks, analysis.horizon)
+    life, earliest, latest = map(reached, lives)
     remaining = None if life is None or age is None else max(life - age, 0.0)
     marked = [each for each in (1.0, life, age) if each and each <= analysis.horizon]
     ages = np.unique(np.concatenate([times, analysis.horizon * _TRACED, marked]))
-    trace = Trace(ages, *probability.estimate(case.read(path), ages, analysis.sampler != "random"))
+    trace = Trace(ages, *probability.estimate(read(), ages, stratified))
     pf, low, high = (values[ages.searchsorted(times)] for values in trace[1:])
     return Curve(
         pf,

@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING
 from ..labels.wording import listed, money, per_area, years
 
 if TYPE_CHECKING:
-    from ..statistics.assessment import AssessResult, Band, BarShares, Shares
+    from ..statistics.assessment import AssessResult, BarShares, Shares
+    from ..statistics.bands import Band
 
 #: The errors of a share and of a life that get a warning.
 NOTABLE_SHARE, NOTABLE_LIFE = 0.03, 0.06
+STATES = {"initiation": "corroding", "damage": "damaged"}
+Rows = tuple[list[str], list[list[str]]]
 BANDS = (
     "A band holds the middle 90 % of the structures that the inputs and the observations allow. It "
     "does not cover errors of the model, nor of inputs that are given without the structure's "
@@ -50,15 +53,62 @@ def remaining_band(shares: "Shares", result: "AssessResult") -> str:
     return span(left, round(result.times_year[-1] - (result.age_year or 0), 1))
 
 
+def with_area(band: tuple[float, float, float], area: float | None, joint: str = ", or ") -> str:
+    """From low, median and high."""
+    if not area:
+        return share_band(*band)
+    low, median, high = (f"{area * each:,.{int(area * band[2] < 10)}f}" for each in band)
+    return f"{share_band(*band)}{joint}{median} m² ({low} to {high})"
+
+
 def today_band(band: "Band", result: "AssessResult") -> str:
-    text = share_band(band.low, band.median, band.high)
-    if area := result.area_m2:
-        low, median, high = (
-            f"{area * each:,.{int(area * band.high < 10)}f}"
-            for each in (band.low, band.median, band.high)
-        )
-        text += f", or {median} m² ({low} to {high})"
-    return text
+    return with_area((band.low, band.median, band.high), result.area_m2)
+
+
+def when(age: float, today: float) -> str:
+    return "today" if age == today else f"in {age - today:.0f} years"
+
+
+def outlook(result: "AssessResult", bar: str, by_zone: bool = True) -> Rows | None:
+    """The share and the area that corrode and are damaged, today and in the next decades."""
+    if not (ages := result.outlook_year):
+        return None
+    parts = {"whole": (result.bars[bar], result.area_m2)}
+    parts |= {f"zone {n}": (z.bars[bar], z.area_m2) for n, z in result.zones.items() if by_zone}
+    events, rows = ["corroding", *(["damaged"] if result.bars[bar].damage else [])], []
+    for name, (own, area) in parts.items():
+        for age in ages:
+            cells = [
+                cell
+                for shares in filter(None, (own, own.damage))
+                for cell in with_area(shares.trace.at(age), area, "|").split("|")
+            ]
+            title = (f"{name}, {area:,.0f} m²" if area else name) if age == ages[0] else ""
+            rows.append([title, when(age, ages[0]), *cells])
+    headings = [h for event in events for h in (event, *(["area"] if result.area_m2 else []))]
+    return ["part", "when", *headings], rows
+
+
+def observations(result: "AssessResult") -> Rows:
+    rows = []
+    for each in result.observations:
+        bands = [(band.low, band.median, band.high) for band in (each.before, each.after)]
+        if each.observed is None:
+            seen, shown = "a profile", [f"missed by {band[1]:.1f} errors" for band in bands]
+        else:
+            seen, shown = f"{share(each.observed)} % {each.kind}", [share_band(*b) for b in bands]
+        rows.append([each.name, each.zone or "all", f"{each.age_year:g}", seen, *shown])
+    return ["observation", "zone", "age (years)", "found", "predicted before", "after"], rows
+
+
+def patch_text(result: "AssessResult") -> str:
+    if not result.patch_lengths_m:
+        return ""
+    lengths = " or ".join(f"{length:g}" for length in result.patch_lengths_m)
+    return (
+        f"Shares and areas count patches that are {lengths} m long, along the bar (deck.length). A "
+        "patch corrodes once any of its steel does, so shorter ones would give less."
+    )
 
 
 def findings(bar: "BarShares", result: "AssessResult") -> dict[str, str]:
@@ -83,13 +133,17 @@ def findings(bar: "BarShares", result: "AssessResult") -> dict[str, str]:
             found[f"Mean {output.label}"] = f"{band.mean:.4g} ({band.low:.4g} to {band.high:.4g})"
     if cost := bar.present_cost:
         mean, low, high = (money(each, cost.mean) for each in (cost.mean, cost.low, cost.high))
-        found[f"Mean present cost, {per_area(result.currency)}"] = f"{mean} ({low} to {high})"
+        start = " from today" if result.costs_from_year else ""
+        found[f"Mean present cost{start}, {per_area(result.currency)}"] = (
+            f"{mean} ({low} to {high})"
+        )
     return found
 
 
 def observed(result: "AssessResult") -> str:
     counts = {"survey": result.surveys, "core": result.cores}
-    return listed([f"{n} {name}{'s' if n > 1 else ''}" for name, n in counts.items() if n])
+    names = [f"{n} {name}{'s' if n > 1 else ''}" for name, n in counts.items() if n]
+    return listed([*names, *(["a map of potentials"] if result.map and result.map.active else [])])
 
 
 def sampling_text(result: "AssessResult") -> str:

@@ -142,15 +142,16 @@ def ranking_in_words(sweep: SweepResult) -> Rows:
 
 
 def shares(result: "AssessResult") -> Rows:
-    """One row per bar, event, state of knowledge and output time."""
-    rows = []
-    for name, bar in result.bars.items():
+    """One row per zone, bar, event, state of knowledge and output time. The whole comes first."""
+    rows, parts = [], {"": result.bars} | {name: zone.bars for name, zone in result.zones.items()}
+    for zone, name, bar in ((zone, *each) for zone, bars in parts.items() for each in bars.items()):
         for state, found in (("after", bar), ("before", bar.prior or bar)):
             for event, s in events_of(found).items():
                 columns = result.times_year, s.share_mean, s.share_low, s.share_median, s.share_high
-                rows += [[name, event, state, *numbers] for numbers in zip(*columns, strict=True)]
-    shown = [f"share_{name}" for name in ("mean", "low", "median", "high")]
-    return ["bar", "event", "observations", "year", *shown], rows
+                rows += [[name, event, state, *n, zone] for n in zip(*columns, strict=True)]
+    header = ["bar", "event", "observations", "year"]
+    header += [f"share_{name}" for name in ("mean", "low", "median", "high")]
+    return ([*header, "zone"], rows) if result.zones else (header, [row[:-1] for row in rows])
 
 
 def indices_in_words(result: "SensitivityResult", bar: str, named: Callable[[str], str]) -> Rows:

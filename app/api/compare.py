@@ -4,8 +4,9 @@ import logging
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
+from ..analysis.statistics.decision import OptionsResult, summarize_options
 from ..analysis.statistics.ranking import ALTERNATIVE, skews
 from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
@@ -13,6 +14,7 @@ from ..inputs.scenario.scenario import Changes, Scenario
 from ..sampling.draws.samples import sobol_dimension
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
+from .assess import STRUCTURES, assessed, warn_of_doubts
 from .command import command
 from .load_model import ModelSource, load_model
 from .load_scenario import Source, load, load_for_sampling
@@ -26,28 +28,44 @@ log = logging.getLogger("chlordeck")
 
 @command("Comparing")
 def compare(
-    scenarios: Sequence[Source] | Mapping[str, Source],
+    scenarios: Source | Sequence[Source] | Mapping[str, Source],
     output: Location | None = None,
     *,
     changes: Changes = (),
     model: ModelSource | None = None,
     samples: int | None = None,
     seed: int | None = None,
+    structures: int | None = None,
     **options: Unpack[JobOptions],
-) -> SweepResult:
+) -> SweepResult | OptionsResult:
     """Run scenarios with the same draws, and rank each one's bars by life and by cost.
 
     They are named after their files, or by the keys of a mapping. `changes` and `model` apply
-    to all of them.
+    to all of them. One scenario with [options] is assessed instead, with `samples` and
+    `structures` as in `assess`, and each option is taken on from today.
     The result's `ranking` has the best first, and `recommendation` says it in words. The rest is
     as in `run`.
     """
     execution = Execution.of(options)
     path, resuming, _ = target = Output.of(output, execution)
 
+    if (single := _single(scenarios)) is not None:
+        own = execution.changes | ({} if seed is None else {"analysis.seed": seed})
+
+        def read() -> Scenario:
+            found = load(
+                single, changes, resuming, model=None if model is None else load_model(model)
+            )
+            return load(found, own)
+
+        scenario = execution.world.on_root(read)
+        return target.held_by(_of_options(scenario, path, execution, samples, structures))
+    if structures is not None:
+        raise InputError("--structures goes only with one scenario that has [options].")
+
     def prepare() -> list[Case]:
         loaded, given = {}, None if model is None else load_model(model)
-        for name, source in _named(scenarios).items():
+        for name, source in _named(cast(Any, scenarios)).items():
             try:
                 found = load(source, changes, resuming, label=f"{name}: ", model=given)
                 loaded[name] = load_for_sampling(found, samples, seed, execution.changes)
@@ -61,9 +79,39 @@ def compare(
     return target.held_by(run_cases(cases, path, execution, at_least=samples is None))
 
 
+def _single(scenarios: Any) -> Source | None:
+    """A dict with the table `bars` is one scenario. Any other names several."""
+    if isinstance(scenarios, str | os.PathLike | Scenario):
+        return scenarios
+    if isinstance(scenarios, Mapping):
+        is_one = any(str(key).split(".")[0] == "bars" for key in scenarios)
+        scenarios = [scenarios] if is_one else list(scenarios.values())
+    return scenarios[0] if len(scenarios) == 1 else None
+
+
+def _of_options(
+    scenario: Scenario,
+    path: Path,
+    execution: Execution,
+    samples: int | None,
+    structures: int | None,
+) -> OptionsResult:
+    if not scenario.tables.options:
+        raise InputError(
+            "A comparison needs two scenarios or more, or one with [options]. For one, use `run`."
+        )
+    count = STRUCTURES if structures is None else structures
+    result = summarize_options(assessed(scenario, path, execution, samples, count, True), path)
+    if execution.world.is_root:
+        warn_of_doubts(result.options[result.ranking[0].name])
+        if len(bars := list(scenario.tables.bars)) > 1:
+            log.warning(f"The options are ranked by the first bar, {bars[0]}.")
+    return result
+
+
 def _named(scenarios: Sequence[Source] | Mapping[str, Source]) -> dict[str, Source]:
-    if isinstance(scenarios, str | os.PathLike | Scenario) or len(scenarios) < 2:
-        raise InputError("A comparison needs two scenarios or more. For one, use `run`.")
+    if not len(scenarios):
+        raise InputError("A comparison needs two scenarios or more, or one with [options].")
     if len(scenarios) > MAX_ALTERNATIVES:
         raise InputError(f"{len(scenarios)} scenarios are past the limit of {MAX_ALTERNATIVES}.")
     if isinstance(scenarios, Mapping):

@@ -19,7 +19,7 @@ Limits = tuple[Any, Any] | None
 
 
 def is_treatment(key: str) -> bool:
-    return key.partition(".")[0] in ("overlays", "sealer", *SIMPLE_REPAIRS)
+    return key.partition(".")[0] in ("overlays", "sealer", "replacement", *SIMPLE_REPAIRS)
 
 
 @dataclass(frozen=True)

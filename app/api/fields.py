@@ -52,6 +52,11 @@ def _check(path: Path, scenario: Scenario, force: bool) -> None:
 def check_member(scenario: Scenario) -> None:
     if scenario.analysis.solver == "analytic":
         raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
+    if scenario.new_deck:
+        raise InputError(
+            "A field is of one member, and [replacement] makes two. Solve each by itself, the old "
+            "one with --set replacement=none."
+        )
     deck = nominal_member(scenario)
     rows = [row for row in (deck.cracks, deck.membrane) if row and is_plain_deck(deck)]
     if isinstance(deck, Deck) and any(deck.length / row.spacing > MAX_FEATURES for row in rows):

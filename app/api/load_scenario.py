@@ -70,6 +70,13 @@ def warn_of_unused(scenario: Scenario) -> None:
     """For every command but `assess`."""
     for warning in unused_observations(scenario):
         log.warning(warning)
+    if scenario.zones:
+        log.warning(
+            "[zones] were not used: this is for the inputs that they start from. Choose one with "
+            "--zone, or use `chlordeck assess` for all."
+        )
+    if scenario.tables.options:
+        log.warning("[options] were not used. `chlordeck compare` takes each of them.")
     if scenario.analysis.area:
         log.warning("analysis.area has no effect, except in `chlordeck assess`.")
 

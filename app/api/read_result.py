@@ -1,6 +1,7 @@
 """Reading a result file back."""
 
 from ..analysis.statistics.assessment import AssessResult, summarize_assessment
+from ..analysis.statistics.decision import OptionsResult, summarize_options
 from ..analysis.statistics.indices import SensitivityResult, summarize_indices
 from ..analysis.statistics.summary import RunResult, summarize
 from ..analysis.statistics.sweep_summary import SweepResult, summarize_sweep
@@ -10,7 +11,7 @@ from ..sampling.store.reader import ResultFile, open_results
 from .keywords import for_python
 from .locations import Location, as_path
 
-Result = RunResult | SweepResult | AssessResult | SensitivityResult
+Result = RunResult | SweepResult | AssessResult | OptionsResult | SensitivityResult
 
 
 @for_python()
@@ -23,7 +24,9 @@ def read_result(path: Location) -> Result:
 def result_of(results: ResultFile, age: float | None = None) -> Result:
     first = results.cases[0]
     if first.case.is_pool:
-        return summarize_assessment(assessments.read(results.path), results.path)
+        stored = assessments.read(results.path)
+        summary = summarize_options if "taken" in stored.notes else summarize_assessment
+        return summary(stored, results.path)
     if MATRIX in first.settings:
         return summarize_indices(results)
     return summarize_sweep(results, age) if results.sweep else summarize(first, results.path, age)

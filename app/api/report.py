@@ -10,10 +10,12 @@ from ..analysis.figures import style
 from ..analysis.pages import run_page
 from ..analysis.pages.assessment_page import assessment_report
 from ..analysis.pages.comparison_page import comparison_report
+from ..analysis.pages.options_page import options_report
 from ..analysis.pages.page import Document, slug
 from ..analysis.pages.sensitivity_page import sensitivity_report
 from ..analysis.pages.sweep_page import sweep_report
 from ..analysis.statistics.assessment import AssessResult
+from ..analysis.statistics.decision import OptionsResult
 from ..analysis.statistics.indices import SensitivityResult
 from ..analysis.statistics.records import Record
 from ..analysis.statistics.summary import RunResult
@@ -75,6 +77,8 @@ def report(
         make_folder(folder, force)
         if isinstance(result, AssessResult):
             document = assessment_report(results, assessments.read(path), result, folder)
+        elif isinstance(result, OptionsResult):
+            document = options_report(results, assessments.read(path), result, folder)
         elif isinstance(result, SensitivityResult):
             document = sensitivity_report(results, result, folder)
         elif isinstance(result, SweepResult):

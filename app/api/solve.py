@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.statistics.consequences import area_left
 from ..analysis.statistics.histories import BarHistory, SolveResult
 from ..analysis.statistics.records import reached
 from ..common.errors import InputError
@@ -24,7 +25,7 @@ from ..sampling.ranks.world import World
 from ..sampling.workload import announce
 from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
-from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
+from ..solvers.outcome import CRACKED, INITIATION, UNCRACKED, Outcome, by_life, solve_batch
 from ..solvers.routes import needs_dolfinx
 from .command import command
 from .fields import claim_fields, write_fields
@@ -67,19 +68,23 @@ def solve(
         if target:
             write_fields(target, loaded, world)
 
-    nominal = realize_batch(loaded, loaded.nominal())
+    nominal, tables = realize_batch(loaded, loaded.nominal()), loaded.tables
 
     def history(bar: int, reference: int, uncracked: BarHistory | None = None) -> BarHistory:
         members: dict[str, Any] = dict.fromkeys(output.name for output in OUTPUTS)
         for name, (value,) in outcome.of_bar(bar, reference).items():
             members[name] = value if np.ndim(value) else reached(value)
         own, area = nominal.bars[bar], None
-        if own.section:
+        if own.section and outcome.lives is not None:
+            starts = outcome.of_bar(bar, reference)[by_life(INITIATION)].copy()
+            starts[:, :1] = corrosion_start(nominal, own, starts[:, :1])
+            inputs = {key: column[:, None] for key, column in loaded.nominal().items()}
+            area = area_left(loaded, list(tables.bars)[bar], inputs, starts, outcome.lives)[0]
+        elif own.section:
             start = corrosion_start(nominal, own, outcome.initiation[reference, bar][:, None])
             area = own.section.remaining(loaded.times - start)[0]
         return BarHistory.with_outputs(**members, remaining_area=area, uncracked=uncracked)
 
-    tables = loaded.tables
     bars = {
         name: history(bar, CRACKED, history(bar, UNCRACKED)) for bar, name in enumerate(tables.bars)
     }

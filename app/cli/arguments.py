@@ -23,6 +23,7 @@ def load(
     model: str | None,
     overriding: Mapping[str, str] | None = None,
     resuming: Path | None = None,
+    zone: str | None = None,
 ) -> "Scenario":
     """`overriding` names, by key, another option that sets it afterwards."""
     from ..api import load_scenario as api
@@ -31,7 +32,12 @@ def load(
 
     def read() -> "Scenario":
         given = None if model is None else api.load_model(model)
-        return api.load(scenario, settings or (), resuming, model=given)
+        loaded = api.load(scenario, settings or (), resuming, model=given)
+        if zone is None:
+            return loaded
+        for warning in api.unused_observations(loaded):
+            log.warning(warning)
+        return loaded.zone(zone)
 
     return World.find().on_root(read)
 

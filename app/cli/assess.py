@@ -26,7 +26,7 @@ from .options import (
 )
 
 if TYPE_CHECKING:
-    from ..analysis.statistics.assessment import AssessResult
+    from ..analysis.statistics.assessment import AssessResult, Shares
 
 
 def assess(
@@ -75,21 +75,28 @@ def text(result: "AssessResult") -> str:
         states = [bar, *([bar.prior or bar] if seen else [])]
         found = [words.findings(state, result) for state in states]
         rows = [[f"  {what}", *(each[what] for each in found)] for what in found[0]]
+        by_year: dict[str, Shares] = dict(
+            zip(("Corroding", "Corroding, before"), states, strict=False)
+        )
+        by_year |= {"Damaged": bar.damage} if bar.damage else {}
         shares = [
-            [
-                f"  {time:g}",
-                *(
-                    words.share_band(s.share_low[k], s.share_median[k], s.share_high[k])
-                    for s in states
-                ),
-            ]
-            for k, time in enumerate(result.times_year)
+            [f"  {time:g}", *(words.share_band(*s.trace.at(time)) for s in by_year.values())]
+            for time in result.times_year
         ]
-        parts += [
-            terminal.columns([[f"Bar {name}", *heading], *rows], left=3),
-            terminal.columns([["Corroding by year", *heading], *shares], left=3),
-        ]
-    notes = (words.BANDS, words.sampling_text(result), assumed_text(result.assumed))
+        parts.append(terminal.columns([[f"Bar {name}", *heading], *rows], left=3))
+        if outlook := words.outlook(result, name):
+            parts.append(terminal.columns([outlook[0], *outlook[1]], left=6))
+        parts.append(terminal.columns([["Year", *by_year], *shares], left=4))
+    if result.map:
+        parts.append(
+            f"`chlordeck report` draws the map of its {len(result.map.x_m):,} places, and writes it as CSV."
+        )
+    notes = (
+        words.BANDS,
+        words.patch_text(result),
+        words.sampling_text(result),
+        assumed_text(result.assumed),
+    )
     parts.append("\n".join(textwrap.fill(note, 100) for note in notes if note))
     return "\n\n".join(filter(None, parts))
 

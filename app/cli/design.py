@@ -24,6 +24,7 @@ from .options import (
     Seed,
     Settings,
     Solver,
+    Zone,
 )
 
 if TYPE_CHECKING:
@@ -68,6 +69,7 @@ def design(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    zone: Zone = None,
     model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
@@ -82,7 +84,7 @@ def design(
     if (pf, beta) != (None, None):
         overriding["analysis.target_probability"] = "--pf" if beta is None else "--beta"
     resuming = (file or named_after(scenario, "-nomogram.h5")) if resume else None
-    loaded = load(scenario, settings, model, overriding, resuming)
+    loaded = load(scenario, settings, model, overriding, resuming, zone=zone)
     from ..api import design as api
     from ..api.nomogram import nomogram
 

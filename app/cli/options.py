@@ -46,6 +46,10 @@ ResultFile = Annotated[
 Folder = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
 ]
+Zone = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="One of the scenario's zones, as a deck of its own."),
+]
 Samples = Annotated[int | None, typer.Option(metavar="N", help="The number of realizations.")]
 Seed = Annotated[int | None, typer.Option(metavar="S", help="The seed of the random draws.")]
 ModelFile = Annotated[

@@ -21,6 +21,7 @@ from .options import (
     Seed,
     Settings,
     Solver,
+    Zone,
 )
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def run(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    zone: Zone = None,
     model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
@@ -66,6 +68,7 @@ def run(
         model,
         limit | sampling_keys(samples, seed, solver),
         file if resume else None,
+        zone=zone,
     )
     plot = beside(file, ".png", force, resume)
     from ..api import run as api

@@ -20,6 +20,7 @@ from .options import (
     Seed,
     Settings,
     Solver,
+    Zone,
 )
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def sensitivity(
     ] = 1024,
     seed: Seed = None,
     settings: Settings = None,
+    zone: Zone = None,
     model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
@@ -44,7 +46,7 @@ def sensitivity(
     """Find which inputs decide whether the steel corrodes: Sobol' indices over time."""
     file = file or named_after(scenario, "-sensitivity.h5")
     own = sampling_keys(samples, seed, solver) | {"analysis.sampler": "`sensitivity`"}
-    loaded = load(scenario, settings, model, own, file if resume else None)
+    loaded = load(scenario, settings, model, own, file if resume else None, zone=zone)
     plot = beside(file, ".png", force, resume)
     from ..api import sensitivity as api
 

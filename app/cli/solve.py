@@ -10,7 +10,7 @@ from ..analysis.text.phrases import variants
 from ..analysis.text.verdict import assumed_text
 from . import terminal
 from .arguments import load
-from .options import Force, Json, ModelFile, ScenarioName, Settings
+from .options import Force, Json, ModelFile, ScenarioName, Settings, Zone
 
 if TYPE_CHECKING:
     from ..analysis.statistics.histories import BarHistory, SolveResult
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 def solve(
     scenario: ScenarioName,
     settings: Settings = None,
+    zone: Zone = None,
     model: ModelFile = None,
     fields: Annotated[
         Path | None,
@@ -40,7 +41,7 @@ def solve(
     json: Json = False,
 ) -> None:
     """Solve one member, at the nominal or median value of each input."""
-    loaded = load(scenario, settings, model)
+    loaded = load(scenario, settings, model, zone=zone)
     idle = [
         "samples",
         "target_probability",

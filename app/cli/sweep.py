@@ -21,6 +21,7 @@ from .options import (
     Seed,
     Settings,
     Solver,
+    Zone,
 )
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ def sweep(
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
+    zone: Zone = None,
     model: ModelFile = None,
     solver: Solver = None,
     ranks: Ranks = None,
@@ -52,7 +54,7 @@ def sweep(
     values, factors = axes(vary), axes(scale)
     file = file or named_after(scenario, "-sweep.h5")
     overriding = sampling_keys(samples, seed, solver) | dict.fromkeys(values, "--vary")
-    loaded = load(scenario, settings, model, overriding, file if resume else None)
+    loaded = load(scenario, settings, model, overriding, file if resume else None, zone=zone)
     plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     from ..api import sweep as api
 

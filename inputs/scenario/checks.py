@@ -8,7 +8,7 @@ from typing import Any
 
 from ...common.errors import InputError, suggestion
 from ..chloride import ChlorideUnit
-from . import histories, life_checks, member_checks, observations, profile_checks
+from . import histories, life_checks, maps, member_checks, observations, profile_checks
 from .correlation import copula
 from .distributions import Distribution
 from .field_checks import check_fields
@@ -59,6 +59,15 @@ def check_keys(tables: ScenarioTables) -> None:
             'Add it, for example "4800 K".',
         ),
         (
+            cracks is not None and cracks.spacing is None and cracks.density is None,
+            'cracks.spacing is missing. Add a line such as spacing = "3 m", or density = '
+            '"0.3 m/m^2".',
+        ),
+        (
+            cracks is not None and cracks.spacing is not None and cracks.density is not None,
+            "cracks.density stands in for cracks.spacing. Remove one of them.",
+        ),
+        (
             strip and cracks is not None and cracks.width is None,
             'cracks.width is missing. Add a line such as width = "0.3 mm", or set '
             'cracks.model = "boundary".',
@@ -94,7 +103,7 @@ def check_keys(tables: ScenarioTables) -> None:
     for name, bar in tables.bars.items():
         rules += _bar_rules(name, bar)
     for broken, message in itertools.chain(
-        rules, histories.rules(tables), observations.rules(tables)
+        rules, histories.rules(tables), observations.rules(tables), maps.rules(tables)
     ):
         if broken:
             raise InputError(message)
@@ -139,12 +148,20 @@ def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
     samples = tables.analysis.samples
     member_checks.fit_dimensions(ranges, tables)
     histories.check_ages(ranges, tables)
+    life_checks.fit_removal(ranges, tables)
+    by_density = "cracks.density" in ranges.inputs
     if tables.cracks and tables.cracks.model == "strip":
-        ranges.order("cracks.width", "cracks.spacing", "is wider than the spacing", samples)
+        if by_density:
+            most = 0.5 / max(ranges.quantile("cracks.width", 1 - 1e-9), 1e-9)
+            ranges.limit("cracks.density", 0.0, most, f"at most {most:g} /m, for so wide a crack")
+        else:
+            ranges.order("cracks.width", "cracks.spacing", "is wider than the spacing", samples)
     if tables.cracks and tables.membrane:
         least = ranges.quantile("deck.length", 0.999) / MAX_FEATURES
-        for key in ("cracks.spacing", "membrane.defect_spacing"):
+        for key in ranges.inputs.keys() & {"cracks.spacing", "membrane.defect_spacing"}:
             ranges.limit(key, least, math.inf, f"at least deck.length/{MAX_FEATURES} = {least:g} m")
+        if by_density:
+            ranges.limit("cracks.density", 0.0, 1 / least, f"at most {MAX_FEATURES}/deck.length")
     if tables.overlays and tables.exposure.convection_zone is not None:
         problem = "reaches the bar, which is not modelled with [overlays]"
         ranges.order("exposure.convection_zone", "deck.cover", problem, samples)
@@ -165,6 +182,7 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
         )
     if tables.cracks and tables.cracks.diffusion and ranges.quantile("cracks.width", 0.99) <= 3e-5:
         doubts.append("cracks.diffusion has no effect, as a crack of under 0.03 mm is closed.")
+    doubts += maps.idle_keys(tables.map) if tables.map else ()
     if profile := tables.present_profile:
         doubts += profile_checks.doubts(profile, ranges, tables)
     for key, quantity in ranges.quantities.items():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from ...common.errors import InputError
 from ...physics.repairs import SIMPLE_REPAIRS
 from .member_checks import Rule, kind_of
 from .ranges import Ranges
@@ -29,9 +30,22 @@ def rules(tables: ScenarioTables) -> list[Rule]:
             bool(overlays and tables.membrane),
             "[overlays] together with [membrane] is not modelled. Remove one.",
         ),
-        (
-            bool(overlays) and tables.analysis.solver == "analytic",
-            'analysis.solver = "analytic" cannot represent [overlays]. Use "fem".',
+        *(
+            (
+                tables.analysis.solver == "analytic" and name != "crack_sealing",
+                f'analysis.solver = "analytic" cannot represent [{name}]. Use "fem".',
+            )
+            for name in repairs
+        ),
+        *(
+            (
+                bool(tables.waterproofing and given),
+                f"[waterproofing] together with {other} is not modelled. Remove one.",
+            )
+            for other, given in {
+                "[membrane]": tables.membrane,
+                "exposure.convection_zone": tables.exposure.convection_zone,
+            }.items()
         ),
         (
             any(not name.strip() or "\0" in name for name in tables.overlays),
@@ -47,9 +61,33 @@ def rules(tables: ScenarioTables) -> list[Rule]:
             'line such as build_up = "10 year".',
         ),
     ]
+    for name, overlay in overlays.items():
+        key, is_deep = f"overlays.{name}", overlay.below_bar is not None
+        found += [
+            (
+                overlay.thickness is None and not is_deep,
+                f'{key}.thickness is missing. Add a line such as thickness = "40 mm".',
+            ),
+            (
+                is_deep and overlay.milling != 0,
+                f"{key}.below_bar stands in for {key}.milling. Remove one of them.",
+            ),
+        ]
     for name, bar in tables.bars.items():
         found += _damage_rules(f"bars.{name}", bar, tables)
     return found + (_cost_rules(tables.costs, tables) if tables.costs else [])
+
+
+def fit_removal(ranges: Ranges, tables: ScenarioTables) -> None:
+    """Some of the slab must be left under a removal to below the bar."""
+    for key in (key for key in ranges.inputs if key.endswith(".below_bar")):
+        parts = ["deck.cover", key, *(["deck.bar_diameter"] if tables.has_bar_diameter else [])]
+        deepest = sum(ranges.quantile(part, 0.999) for part in parts)
+        if deepest >= ranges.quantile("deck.thickness", 0.001):
+            raise InputError(
+                f"{key} takes the removal {1000 * deepest:.3g} mm deep, through the whole slab. "
+                "Remove less, or write it as a [replacement]."
+            )
 
 
 def _damage_rules(key: str, bar: BarTable, tables: ScenarioTables) -> list[Rule]:
@@ -103,7 +141,7 @@ def _cost_rules(costs: CostsTable, tables: ScenarioTables) -> list[Rule]:
 
 
 def _treatments(tables: ScenarioTables) -> list[str]:
-    singles = [name for name in (*SIMPLE_REPAIRS, "sealer") if getattr(tables, name)]
+    singles = [name for name in (*SIMPLE_REPAIRS, "sealer", "replacement") if getattr(tables, name)]
     return [*(f"overlays.{name}" for name in tables.overlays), *singles]
 
 
@@ -114,13 +152,22 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     def usual(key: str) -> float:
         return ranges.quantile(key, 0.5)
 
+    def usual_age(name: str) -> float:
+        return usual(f"{name}.age") if f"{name}.age" in inputs else 0.0
+
+    end = usual_age("replacement") if tables.replacement else math.inf
+    paid_from = (tables.analysis.age or 0.0) if tables.options else 0.0
     for name in _treatments(tables):
+        if f"{name}.service_life" in inputs and not (tables.costs and f"{name}.cost" in inputs):
+            yield f"{name}.service_life has no effect without a cost."
         if f"{name}.age" in inputs and usual(f"{name}.age") >= horizon:
             yield (
                 f"{name}.age = {usual(f'{name}.age'):g} year is not before analysis.horizon, so it "
                 "has no effect and no cost."
             )
-        elif tables.costs and f"{name}.cost" not in inputs:
+        elif name != "replacement" and f"{name}.age" in inputs and usual(f"{name}.age") >= end:
+            yield f"[{name}] does not come before the replacement, so it has no effect and no cost."
+        elif tables.costs and usual_age(name) >= paid_from and f"{name}.cost" not in inputs:
             yield f"[{name}] has no cost, so it counts as free."
     yield from _milling_doubts(ranges, tables)
     for key in inputs:
@@ -157,7 +204,7 @@ def _milling_doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
                 f"{key}.milling = {1000 * milling:.3g} mm goes past the bar, so it stops there, "
                 f"after {1000 * above:.3g} mm."
             )
-        above = max(above - milling, 0.0)
+        above = above if f"{key}.below_bar" in ranges.inputs else max(above - milling, 0.0)
         if not tables.overlays[key.removeprefix("overlays.")].cracked:
             plugs[key] = above
         elif left := [name for name, underside in plugs.items() if underside < above - 1e-6]:
@@ -165,4 +212,5 @@ def _milling_doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
                 f"{key} is cracked, but what is left of {left[-1]} below it is not, and plugs the "
                 "cracks. If they go through both, set cracked = true for that too."
             )
-        above += ranges.quantile(f"{key}.thickness", 0.5)
+        if f"{key}.thickness" in ranges.inputs:
+            above += ranges.quantile(f"{key}.thickness", 0.5)

@@ -47,10 +47,26 @@ def _survey_rules(key: str, survey: SurveyTable, tables: ScenarioTables) -> Iter
         (survey.corroding is None) == (survey.damaged is None),
         f"{key} needs one count: corroding, or else damaged. Add a line such as corroding = 6.",
     )
-    yield (
-        (count := getattr(survey, counted) or 0) > survey.spots,
-        f"{key}.{counted} = {count} is more than its {survey.spots} spots. Check both.",
-    )
+    yield from _zone_rules(key, survey.zone, tables)
+    if isinstance(count := getattr(survey, counted), str) or (survey.error and not survey.spots):
+        yield (
+            bool(count) and not isinstance(count, str),
+            f'{key}.{counted} = {count} is a count. For a share of the area, write "{count} %".',
+        )
+        yield (
+            survey.error is None or survey.spots is not None,
+            f'{key}.{counted} is a share, which needs its sd, such as error = "3 %", and no spots.',
+        )
+    else:
+        yield (
+            survey.spots is None or survey.error is not None,
+            f"{key}.{counted} is a count, which needs the number of spots, such as spots = 120, "
+            f'and no error. For a share of the area, write "{count} %".',
+        )
+        yield (
+            (count or 0) > (survey.spots or 0),
+            f"{key}.{counted} = {count} is more than its {survey.spots} spots. Check both.",
+        )
     yield (
         survey.bar is None and len(names) > 1,
         f'{key}.bar is missing. Add a line such as bar = "{names[0]}".',
@@ -67,13 +83,23 @@ def _survey_rules(key: str, survey: SurveyTable, tables: ScenarioTables) -> Iter
     yield from _in_time(key, survey.age, tables)
 
 
+def _zone_rules(key: str, zone: str | None, tables: ScenarioTables) -> Iterator[Rule]:
+    hint = suggestion(zone or "", tables.zones) if tables.zones else "The scenario has no [zones]."
+    yield zone not in (None, *tables.zones), f'{key}.zone = "{zone}" is no zone. {hint}'
+
+
 def _place_rules(key: str, core: CoreTable, tables: ScenarioTables) -> Iterator[Rule]:
+    yield from _zone_rules(key, core.zone, tables)
+    yield (
+        bool(tables.zones) and core.zone is None,
+        f'{key}.zone is missing. Add a line such as zone = "{next(iter(tables.zones), "")}".',
+    )
     yield (
         core.at is not None and not tables.mesh,
         f"{key}.at is a point in a [mesh], and the scenario has none. Remove it.",
     )
     yield (
-        bool(core.on_crack) and not (tables.cracks or core.at),
+        bool(core.on_crack) and not (tables.cracks or core.at or tables.zones),
         f"{key}.on_crack needs [cracks] or, in a [mesh], the crack's mouth as `at`.",
     )
     yield (

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _TEXTS = ("sheet", "encoding", "decimal", "unit", "depth_unit", "below_limit", "repeats", "layout",
           "age_from")  # fmt: skip
 _LISTS = ("roles", "columns", "drop_rows", "keep_rows")
-_OF_CORES = ["error", "on_crack", "diameter", "at"]
+_OF_CORES = ["error", "on_crack", "diameter", "at", "zone"]
 _AS_KEYS = (
     'In a scenario, an option is a key beside `file`: --depth-unit mm is depth_unit = "mm", and '
     '--role A=ignore is roles = ["A=ignore"].'

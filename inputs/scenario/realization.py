@@ -18,10 +18,18 @@ from ...physics.laws import SECONDS_PER_YEAR
 from ...physics.member import Bar, Member, Obstacle
 from ...physics.model import RECORDED
 from ...physics.random_field import RandomField, RandomFields, score_key
-from ...physics.repairs import SIMPLE_REPAIRS, NewLayer, Overlay, PresentProfile, Repair
+from ...physics.repairs import (
+    SIMPLE_REPAIRS,
+    DeepOverlay,
+    NewLayer,
+    Overlay,
+    PresentProfile,
+    Repair,
+)
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import DIGITS, Treatments
+from .family import NEW_DECK
 from .field_checks import FIELD_KEYS
 from .histories import is_long, keys_of
 from .scenario import Scenario
@@ -85,7 +93,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         given = values.get("cracks.diffusion")
         when_open = OPEN_CRACK_DIFFUSION if given is None else given * SECONDS_PER_YEAR
         common["cracks"] = Cracks(
-            values["cracks.spacing"],
+            values["cracks.spacing"] if table.density is None else 1 / values["cracks.density"],
             values["cracks.offset"],
             values["cracks.depth"] - zone,
             values["cracks.width"] if table.model == "strip" else None,
@@ -217,8 +225,12 @@ def _repairs(
     for name, table in scenario.tables.overlays.items():
         key = f"overlays.{name}"
         diffusivity = replace(material(key), seasons=None)
-        layer = NewLayer(values[f"{key}.thickness"], diffusivity, table.cracked)
-        repairs.append(Overlay(values[f"{key}.age"], values[f"{key}.milling"], layer))
+        layer = NewLayer(values.get(f"{key}.thickness", 0.0), diffusivity, table.cracked)
+        if table.below_bar is None:
+            repairs.append(Overlay(values[f"{key}.age"], values[f"{key}.milling"], layer))
+        else:
+            depth = values.get("deck.bar_diameter", 0.0) + values[f"{key}.below_bar"]
+            repairs.append(DeepOverlay(values[f"{key}.age"], depth, layer))
     for key, kind in SIMPLE_REPAIRS.items():
         if getattr(scenario.tables, key):
             names = (each.name for each in fields(kind) if f"{key}.{each.name}" in values)
@@ -255,17 +267,46 @@ def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
     return Bar(own("threshold"), own("holidays"), own("holiday_offset"), propagation, section)
 
 
-def realize_costs(scenario: Scenario, values: Values) -> Costs:
+def works(scenario: Scenario) -> list[str]:
+    """The tables of all that is done once, at an age."""
     tables = scenario.tables
-    once = [*(f"overlays.{name}" for name in tables.overlays), *SIMPLE_REPAIRS]
+    singles = (key for key in (*SIMPLE_REPAIRS, "replacement") if getattr(tables, key))
+    return [*(f"overlays.{name}" for name in tables.overlays), *singles]
+
+
+def renewals(scenario: Scenario, values: Values) -> list[Numbers]:
+    """The ages from which the steel is passive again, in order. A replacement's is the last."""
+    deep = [values[f"{key}.age"] for key in works(scenario) if f"{key}.below_bar" in values]
+    ages = list(np.sort(np.broadcast_arrays(*deep), axis=0)) if deep else []
+    if (end := values.get("replacement.age")) is None:
+        return ages
+    return [*(np.minimum(age, end) for age in ages), end]
+
+
+def new_deck_values(scenario: Scenario, values: Values) -> dict[str, Any]:
+    """The inputs of the member after its replacement, as far as `values` has them."""
+    assert scenario.new_deck is not None
+    keys = [*scenario.new_deck.inputs, *map(score_key, scenario.new_deck.fields)]
+    own = {key: NEW_DECK + key if NEW_DECK + key in scenario.inputs else key for key in keys}
+    return {key: values[source] for key, source in own.items() if source in values}
+
+
+def realize_costs(scenario: Scenario, values: Values, today: float | None = None) -> Costs:
+    """With `today`, the costs from that age on."""
+    tables, end = scenario.tables, values.get("replacement.age", np.inf)
     treatments = [
-        Payments(values[f"{key}.cost"], values[f"{key}.age"])
-        for key in once
+        Payments(
+            values[f"{key}.cost"],
+            values[f"{key}.age"],
+            until=np.inf if key == "replacement" else end,
+            service_life=values.get(f"{key}.service_life"),
+        )
+        for key in works(scenario)
         if f"{key}.cost" in values
     ]
     if tables.sealer and "sealer.cost" in values:
         price, life = values["sealer.cost"], values["sealer.life"]
-        treatments.append(Payments(price, 0.0, life, tables.sealer.applications))
+        treatments.append(Payments(price, 0.0, life, tables.sealer.applications, end))
     repair = None
     if "costs.repair" in values:
         price = values["costs.repair"] * values["costs.repair_share"]
@@ -276,6 +317,8 @@ def realize_costs(scenario: Scenario, values: Values) -> Costs:
         tuple(treatments),
         repair,
         np.log1p(values["costs.inflation"]) - np.log1p(values["costs.discount_rate"]),
+        scenario.analysis.horizon,
+        today,
     )
 
 

@@ -22,7 +22,7 @@ from ..chloride import ChlorideBasis
 from ..text import named_file
 from ..units import conversion
 from ..xdmf_arrays import self_contained
-from . import checks, documents, histories, nesting
+from . import checks, derived, documents, family, histories, maps, nesting
 from .distributions import Distribution
 from .field_checks import fields_among
 from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
@@ -33,7 +33,7 @@ from .profile_files import with_profiles
 from .schema import DENSITY, PRICE, AnalysisTable, MeshTable, ScenarioTables, with_implied
 from .user_model import UserModel, check_model, idle_inputs, with_model
 
-_OBSERVED = ("surveys.", "cores.")
+_OBSERVED = ("surveys.", "cores.", "map.")
 _FIXED = (
     "analysis.",
     "concrete.binder_content",
@@ -49,6 +49,8 @@ _REMARKS = (
     "mesh.file",
     "model.text",
     "analysis.area",
+    "zones.",
+    "options.",
     *_OBSERVED,
 )
 Changes = Mapping[str, Any] | Iterable[str]
@@ -64,7 +66,7 @@ def from_disk(path: Path, _: str | None) -> MeshFile:
 class Scenario:
     """A checked scenario. Vary it by copy, with `with_changes` and `scaled`.
 
-    Its public members are `title`, `warnings`, `with_changes`, `scaled` and `to_toml`.
+    Its public members are `title`, `warnings`, `with_changes`, `scaled`, `zone` and `to_toml`.
     """
 
     tables: ScenarioTables
@@ -84,6 +86,13 @@ class Scenario:
     model: UserModel | None = None
     #: The inputs of one sample, which a single solve takes in place of the nominal ones.
     chosen: Mapping[str, Floats] | None = None
+    #: The member after its replacement, from its own age 0.
+    new_deck: "Scenario | None" = None
+    zones: Mapping[str, "Scenario"] = field(default_factory=dict)
+    #: Of each zone (m²).
+    areas: Mapping[str, float] = field(default_factory=dict)
+    #: In a zone: the inputs that it does not share with the others.
+    own_keys: frozenset[str] = frozenset()
 
     @classmethod
     def from_document(
@@ -106,6 +115,7 @@ class Scenario:
             context = Context(_basis(document), folder)
             with collected_warnings() as remarks:
                 histories.with_history(document, folder)
+                maps.with_map(document, folder)
                 document = with_profiles(document, context)
                 tables = ScenarioTables.model_validate(document, context=context)
         except ValidationError as error:
@@ -150,7 +160,41 @@ class Scenario:
         )
         if tables.concrete.binding and tables.concrete.binding.isotherm != "linear":
             _ = scenario.kilograms_per_unit
-        return scenario
+
+        def build(own: dict[str, Any]) -> "Scenario":
+            return cls.from_document(own, folder, stored, scenario._same_mesh, model)
+
+        read = {name: document[name] for name in ("map", "cores") if name in document}
+        return family.completed(scenario, dict(source[0]) | read, build)
+
+    def zone(self, name: str) -> "Scenario":
+        """One of its zones as a scenario of its own, without any observation."""
+        if name not in self.zones:
+            hint = suggestion(name, self.zones) if self.zones else "It has no [zones]."
+            raise InputError(f"The scenario has no zone {name}. {hint}")
+        title = ", ".join(filter(None, [self.title, f"zone {name}"]))
+        zone = self.zones[name].with_changes({"title": title})
+        zone.logged.update(zone.warnings if self.logged >= set(self.warnings) else ())
+        return zone
+
+    def option(self, name: str, age: float | None = None) -> "Scenario":
+        """With the works of one of its options, at `age` if they have a range."""
+        document, is_record = self.document(), self.tables.model is not None and not self.model
+        written = derived.option_document(document, name, age)
+        return Scenario.from_document(
+            written, self.source[1], is_record, self._same_mesh, self.model
+        )
+
+    @property
+    def area(self) -> float | None:
+        return sum(self.areas.values()) or self.analysis.area
+
+    def owner(self, key: str) -> tuple["Scenario", str]:
+        """The zone and its own key, for a key such as zones.lane.deck.cover."""
+        for name, zone in self.zones.items() if key.startswith("zones.") else ():
+            if (own := key.removeprefix(f"zones.{name}.")) in zone.inputs:
+                return zone, own
+        return self, key
 
     @functools.cached_property
     def kind(self) -> str:
@@ -240,7 +284,7 @@ class Scenario:
         document = self.document()
         if mesh_name and self.mesh_file:
             document["mesh"]["file"] = mesh_name
-        return tomli_w.dumps(document, multiline_strings=self.tables.model is not None)
+        return tomli_w.dumps(document, multiline_strings=bool(self.tables.model or self.tables.map))
 
     def document(self) -> dict[str, Any]:
         return to_document(self.tables)
@@ -288,16 +332,18 @@ class Scenario:
         return value.key if isinstance(value, SameAs) else key
 
     def unit_of(self, key: str) -> str:
-        unit = self.quantities[key].unit
+        owner, key = self.owner(key)
+        unit = owner.quantities[key].unit
         return self.tables.concentration_unit if unit == CHLORIDE else unit or "1"
 
     def display(self, key: str) -> tuple[float, str]:
         """The factor from an input's inner unit to the one that people read, and that unit."""
-        quantity = self.quantities[key]
+        owner, key = self.owner(key)
+        quantity = owner.quantities[key]
         if quantity.unit == "m^2/s":
             return 1e12, "1e-12 m²/s"
         if quantity.unit in ("m", "m/year") or (
-            key == "concrete.reference_age" and self.nominal()[key][0] < 1
+            key == "concrete.reference_age" and owner.nominal()[key][0] < 1
         ):
             return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
         if quantity is PRICE and self.tables.costs:
@@ -305,7 +351,7 @@ class Scenario:
                 1.0,
                 f"{self.tables.costs.currency}/m²" if self.tables.costs.currency else "per m²",
             )
-        return 1.0, self.unit_of(key) if quantity.unit else ""
+        return 1.0, owner.unit_of(key) if quantity.unit else ""
 
     def shown(self, key: str, value: float) -> str:
         """A value of an input, to three digits and in the unit that people read."""

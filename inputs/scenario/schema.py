@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictBool, ValidationInfo
 
-from ..units import conversion
+from ..units import conversion, split_quantity
 from .inputs import CHLORIDE, TINY, Input, Quantity, read_constant, read_input
 
 MAX_SAMPLES = 100_000_000
@@ -19,6 +19,7 @@ MAX_OVERLAYS = 100
 MAX_APPLICATIONS = 200
 MAX_CAVEATS = 100
 MAX_OBSERVATIONS = 200
+MAX_ZONES = MAX_OPTIONS = 50
 MAX_DEPTHS = 500
 MAX_POINTS, MAX_RANDOM_POINTS = 40_000, 60  # of a history
 MAX_REFINEMENT = 64
@@ -84,6 +85,10 @@ CORE_DEPTH = Quantity("m", '"15 mm"', limit=10.0)
 EXPONENT = Quantity("", "0.4", limit=3.0)
 SALTING = Quantity("", "0.1", limit=1000.0, fraction=True)
 CORE_DIAMETER = Quantity("m", '"45 mm"', 1e-3, limit=0.5)
+CRACK_DENSITY = Quantity("1/m", '"0.5 m/m^2"', 1e-6, limit=1e4)
+BELOW_BAR = Quantity("m", '"25 mm"', 1e-3, limit=1.0)
+COVER_ERROR = Quantity("m", '"4 mm"', 1e-3, 0.05)
+SHARE_ERROR = Quantity("", '"3 %"', 1e-4, 0.5, fraction=True)
 PRICE = Quantity("", "80", limit=1e15)
 YEARLY_RATE = Quantity("", "0.02", -0.2, 0.4, fraction=True)
 
@@ -125,6 +130,10 @@ Price = Annotated[Input, PRICE, _random(PRICE)]
 YearlyRate = Annotated[Input, YEARLY_RATE, _random(YEARLY_RATE)]
 Exponent = Annotated[Input, EXPONENT, _random(EXPONENT)]
 Salting = Annotated[Input, SALTING, _random(SALTING)]
+CrackDensity = Annotated[Input, CRACK_DENSITY, _random(CRACK_DENSITY)]
+BelowBar = Annotated[Input, BELOW_BAR, _random(BELOW_BAR)]
+CoverError = Annotated[float, COVER_ERROR, _fixed(COVER_ERROR)]
+ShareError = Annotated[float, SHARE_ERROR, _fixed(SHARE_ERROR)]
 CoreDiameter = Annotated[float, CORE_DIAMETER, _fixed(CORE_DIAMETER)]
 Density = Annotated[float, DENSITY, _fixed(DENSITY)]
 Time = Annotated[float, HORIZON, _fixed(HORIZON)]
@@ -256,7 +265,9 @@ class ExposureTable(Table):
 class CracksTable(Table):
     model: Literal["strip", "boundary"] = "strip"
     depth: Depth
-    spacing: Spacing
+    spacing: Spacing | None = None
+    #: The length of crack per area, in place of the spacing, which is its inverse.
+    density: CrackDensity | None = None
     width: Width | None = None
     offset: Offset = _default(_ANYWHERE)
     #: Of a strip that is fully open.
@@ -291,17 +302,44 @@ class BarTable(Table):
 class OverlayTable(Table):
     age: Duration
     milling: Depth = 0.0
-    thickness: Layer
+    #: In place of the milling. The thickness is then that above the old top.
+    below_bar: BelowBar | None = None
+    thickness: Layer | None = None
     diffusion: Diffusion
     ageing: Ageing = 0.0
     cracked: StrictBool = False
     cost: Price | None = None
+    service_life: Age | None = None
 
 
 class CrackSealingTable(Table):
     age: Duration
     life: Duration | None = None
     cost: Price | None = None
+    service_life: Age | None = None
+
+
+class WaterproofingTable(CrackSealingTable):
+    pass
+
+
+class ReplacementTable(Table):
+    age: Age
+    cost: Price | None = None
+    service_life: Age | None = None
+    #: How the new member differs, as these tables are written in a scenario.
+    deck: Any = None
+    column: Any = None
+    concrete: Any = None
+    materials: Any = None
+    exposure: Any = None
+    cracks: Any = None
+    membrane: Any = None
+    overlays: Any = None
+    waterproofing: Any = None
+    sealer: Any = None
+    bars: Any = None
+    parameters: Any = None
 
 
 class SealerTable(Table):
@@ -321,17 +359,72 @@ class CostsTable(Table):
     inflation: YearlyRate = 0.0
 
 
+def _count_or_share(raw: Any, info: ValidationInfo) -> int | str:
+    """A share is kept as a text in %, so that it is never taken for a count."""
+    if type(raw) is int and raw >= 0:
+        return raw
+    assert info.context is not None
+    return f"{100 * read_constant(raw, SHARE, info.context):.10g} %"
+
+
+def _millivolts(raw: Any) -> float:
+    number, unit = split_quantity(raw) if isinstance(raw, str) else (raw, "mV")
+    if type(number) not in (int, float) or unit not in ("", "mV", "V"):
+        raise ValueError('must be a potential, such as -400 or "-0.4 V".')
+    if 0 < abs(value := number * (1000.0 if unit == "V" else 1.0)) < 2 or not abs(value) < 1500:
+        raise ValueError("is taken in mV, and no deck has that. Check its unit.")
+    return float(value)
+
+
 class SurveyTable(Table):
     age: Time
+    zone: str | None = None
     bar: str | None = None
-    corroding: int | None = Field(None, ge=0, strict=True)
-    damaged: int | None = Field(None, ge=0, strict=True)
-    spots: int = Field(ge=1, le=10_000_000, strict=True)
+    #: A count among `spots`, or a share of the area with its `error`.
+    corroding: Annotated[int | str, PlainValidator(_count_or_share)] | None = None
+    damaged: Annotated[int | str, PlainValidator(_count_or_share)] | None = None
+    spots: int | None = Field(None, ge=1, le=10_000_000, strict=True)
+    error: ShareError | None = None
+
+    @property
+    def reading(self) -> int | str:
+        return (self.corroding if self.damaged is None else self.damaged) or 0
+
+    @property
+    def share(self) -> float:
+        return (
+            int(self.reading) / self.spots
+            if self.spots
+            else float(str(self.reading).rstrip("%")) / 100
+        )
+
+    @property
+    def event(self) -> str:
+        return "initiation" if self.damaged is None else "damage"
+
+
+class PopulationTable(Table):
+    """Of half-cell potentials, in mV."""
+
+    mean: Annotated[float, PlainValidator(_millivolts)]
+    sd: Annotated[float, PlainValidator(_millivolts)] = Field(gt=0)
+
+
+class MapTable(Table):
+    age: Time
+    #: What its files hold, as CSV.
+    places: str = Field(repr=False)
+    cover_error: CoverError | None = None
+    bar: str | None = None
+    active: PopulationTable | None = None
+    passive: PopulationTable | None = None
+    independent_spots: float | None = Field(None, ge=1)
 
 
 class CoreTable(Table):
     name: str = ""
     age: Time
+    zone: str | None = None
     depths: list[CoreDepth] = Field(min_length=1, max_length=MAX_DEPTHS)
     chloride: list[Reading]
     #: One for all depths, or one for each.
@@ -400,6 +493,8 @@ class ScenarioTables(Table):
     membrane: MembraneTable | None = None
     overlays: dict[str, OverlayTable] = Field({}, max_length=MAX_OVERLAYS)
     crack_sealing: CrackSealingTable | None = None
+    waterproofing: WaterproofingTable | None = None
+    replacement: ReplacementTable | None = None
     sealer: SealerTable | None = None
     costs: CostsTable | None = None
     bars: dict[str, BarTable] = Field(min_length=1, max_length=MAX_BARS)
@@ -408,6 +503,10 @@ class ScenarioTables(Table):
     present_profile: ProfileTable | None = None
     surveys: list[SurveyTable] = Field([], max_length=MAX_OBSERVATIONS)
     cores: list[CoreTable] = Field([], max_length=MAX_OBSERVATIONS)
+    map: MapTable | None = None
+    #: Each restates some tables. Those of a zone come with its `area`.
+    zones: dict[str, dict[str, Any]] = Field({}, max_length=MAX_ZONES)
+    options: dict[str, dict[str, Any]] = Field({}, max_length=MAX_OPTIONS)
     #: Inputs, once `with_model` has read them in the model's units.
     parameters: dict[str, Any] = Field({}, max_length=MAX_PARAMETERS)
     model: ModelTable | None = None
@@ -434,6 +533,11 @@ def with_implied(document: dict[str, Any]) -> dict[str, Any]:
     for bar in bars.values() if isinstance(bars, dict) else ():
         if isinstance(bar, dict) and "holidays" in bar:
             bar.setdefault("holiday_offset", dict(_ANYWHERE))
+    overlays = document.get("overlays")
+    for overlay in overlays.values() if isinstance(overlays, dict) else ():
+        is_deep = isinstance(overlay, dict) and "below_bar" in overlay
+        if is_deep and re.fullmatch(r"\s*0+(\.0*)?\s*[a-z]*\s*", str(overlay.get("thickness"))):
+            del overlay["thickness"]
     mesh, materials = document.get("mesh"), document.get("materials")
     if isinstance(mesh, dict) and isinstance(groups := mesh.get("groups"), dict):
         groups |= {name: [own] for name, own in groups.items() if not isinstance(own, list)}

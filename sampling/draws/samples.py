@@ -43,7 +43,8 @@ _BLOCKS = (
     (65, "bars", ["threshold", "holidays", "holiday_offset", "propagation", "corrosion_rate",
                   "critical_loss"]),
     (1024, "materials", ["diffusion", "ageing"]),
-    (2048, "overlays", ["age", "milling", "thickness", "diffusion", "ageing", "cost"]),
+    (2048, "overlays", ["age", "milling", "thickness", "diffusion", "ageing", "cost",
+                        "below_bar", "service_life"]),
     (3072, "bars", ["pitting", "section_limit", "cost"]),
     (3079, "exposure.factors", ["factor"]),
     (4096, "parameters", ["factor"]),
@@ -74,7 +75,7 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
             if table in ("bars", "concrete.factors") and (place, field) in SOBOL_KEYS:
                 return SOBOL_KEYS.index((place, field))
             return first + place * _PER_NAME + fields.index(field)
-    if owner in SIMPLE_REPAIRS or key.startswith(("cracks.", "exposure.")):
+    if owner in SIMPLE_REPAIRS or key.startswith(("cracks.", "exposure.", "replacement.")):
         return _BY_NAME + zlib.crc32(key.encode()) % _BY_NAME
     raise KeyError(f"{key} has no Sobol' dimension")
 

@@ -30,18 +30,21 @@ class CoreFit(NamedTuple):
 
 
 def fit_core(
-    profiles: Profiles, core: CoreTable, structures: Mapping[str, Floats], first: int
+    profiles: Profiles, core: CoreTable, structures: Mapping[str, Floats], count: int, first: int
 ) -> CoreFit:
     """`first` numbers the structures, each of which takes its own points."""
     spots, error = profiles.spots, np.hypot(core.error, profiles.error)
     scenario, size = spots.scenario, len(spots.keys)
-    count, depths = len(next(iter(structures.values()))), np.array(core.depths)
+    depths = np.array(core.depths)
 
     def misses(scores: Floats) -> Floats:
         """Structure × point × depth, in errors."""
         drawn = {key: np.repeat(column, scores.shape[1]) for key, column in structures.items()}
         drawn |= {key: values.ravel() for key, values in spots.values(scores).items()}
-        ours = profiles.chloride(drawn, depths).reshape(count, -1, len(depths))
+        ours = profiles.chloride(drawn, depths)
+        ours = np.broadcast_to(ours, (count * scores.shape[1], len(depths))).reshape(
+            count, -1, len(depths)
+        )
         return (ours - core.chloride) / error
 
     best, probes = (

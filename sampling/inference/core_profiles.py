@@ -17,7 +17,6 @@ from ...physics.assumptions import PLAIN
 from ...physics.shapes import Column, Deck
 from ...solvers.analytic import closed_form, superposition
 from ...solvers.cores import Coring, cored_part
-from ..store.layout import input_path
 from .scopes import Scope, even_points, keys_of
 
 #: The keys that the closed form depends on.
@@ -36,20 +35,19 @@ class Profiles(NamedTuple):
     solves: int = 0
 
     def quantiles(
-        self, table: Mapping[str, Floats], weights: Floats, depths: Floats, levels: Floats
+        self, structures: Mapping[str, Floats], weights: Floats, depths: Floats, levels: Floats
     ) -> Floats:
-        """Level × depth, over both the weighted structures of a table and their spots."""
+        """Level × depth, over both some weighted structures and their spots."""
         rows = weights.cumsum().searchsorted((np.arange(DRAWN_SPOTS) + 0.5) / DRAWN_SPOTS)
         rows = np.random.default_rng(0).permutation(rows)
-        keys = keys_of(self.spots.scenario, "structure")
-        drawn = {key: table[input_path(key)][rows] for key in keys}
+        drawn = {key: column[rows] for key, column in structures.items()}
         drawn |= self.spots.values(even_points(0, "drawn", len(self.spots.keys), 0, DRAWN_SPOTS))
         return np.quantile(self.chloride(drawn, depths), levels, axis=0)
 
 
 def coring_of(core: CoreTable) -> Coring:
     at = None if core.at is None else tuple(core.at)
-    return Coring(core.age, bool(core.on_crack), core.diameter, at)
+    return Coring(core.age, bool(core.on_crack), core.diameter, at, core.zone or "")
 
 
 def by_coring(scenario: Scenario) -> dict[Coring, list[CoreTable]]:
@@ -82,11 +80,11 @@ def closed_profiles(scenario: Scenario, age: float) -> Profiles:
     nominal = scenario.nominal()
 
     def chloride(drawn: Mapping[str, Floats], depths: Floats) -> Floats:
-        count, found = len(next(iter(drawn.values()))), []
+        count, found = max(map(len, drawn.values()), default=1), []
         size = ROWS if "exposure.temperature.1" in nominal else count
         for start in range(0, count, size):
             rows = {key: column[start : start + size] for key, column in drawn.items()}
-            shape = len(next(iter(rows.values()))), 1
+            shape = min(size, count - start), 1
             values = {
                 key: np.broadcast_to(rows.get(scenario.source_of(key), value)[:, None], shape)
                 for key, value in nominal.items()

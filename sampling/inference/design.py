@@ -37,10 +37,14 @@ def _is_read_off(scenario: Scenario, key: str) -> bool:
         proportional = proportional and not (member.fields and member.fields.surface)
         shifts_zero = tables.overlays or tables.exposure.history
         return member.is_linear and proportional and not (shifts_zero and initial)
+    if key.startswith("replacement.") or key.endswith(".service_life"):
+        return True
     if key.startswith("bars."):
         return not key.endswith((".holidays", ".holiday_offset"))
     if key.endswith(".bar_diameter"):
-        return member.obstacle is None
+        return member.obstacle is None and not (
+            member.treatments and member.treatments.renews_steel
+        )
     return key.startswith("costs.") or (key.endswith(".cost") and not key.startswith("concrete."))
 
 
@@ -84,7 +88,10 @@ class Design:
         scope = Scope(scenario, keys)
         prior = scope.values(even_points(0, "design", len(keys), 0, 2**14))
         logarithmic = [
-            axis == factors or prior[axis[0]].min() > prior[axis[0]].std() / 20 for axis in axes
+            axis == factors
+            or scenario.random[axis[0]].dist == "lognormal"
+            or prior[axis[0]].min() > prior[axis[0]].std() / 20
+            for axis in axes
         ]
         unscaled = cls(axes, logarithmic, np.zeros(len(axes)), np.ones(len(axes)), np.empty(0))
         places = unscaled.place(prior)

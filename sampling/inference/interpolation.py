@@ -6,20 +6,21 @@ compares their shares with the interpolated ones. After a failure, more nodes go
 
 import logging
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
-from ..store.layout import input_path
+from ...solvers.batch import Batch
 from .design import MOST_NODES, REACH, Design
-from .pool import Pool, spots_to_solve
+from .pool import Pool, solved_directly, spots_to_solve
 from .scopes import Scope, even_points, keys_of
 from .solved_spots import SolvedSpots
-from .spots import Spots, outcome
-from .structures import Table
+from .spot_draws import SpotDraws
+from .spots import spot_values
 
 #: No share of a tested structure may be further out than this, within this share of its age.
 SHARE_TOLERANCE, AGE_TOLERANCE = 0.02, 0.005
@@ -28,15 +29,6 @@ SMALL_SHARE = 0.1
 TESTED_SPOTS = 64
 
 log = logging.getLogger("chlordeck")
-
-
-class Weighed(NamedTuple):
-    table: Table
-    spots: int
-    solves: int
-    #: The largest error of a share over the tested structures, if any were interpolated.
-    error: float | None = None
-    tested: int = 0
 
 
 class _Tests(NamedTuple):
@@ -68,99 +60,118 @@ def share_errors(ours: Floats, solved: Floats, horizon: float, target: float) ->
 
 
 class Interpolation:
-    """Its methods are collective."""
+    """It adds its structures to a pool. Once those are solved, `passes` says whether they do.
 
-    def __init__(self, scenario: Scenario, design: Design, pool: Pool, spots: int) -> None:
-        self._scenario, self._design, self._pool, self._spots = scenario, design, pool, spots
-        self._scope = Scope(scenario, keys_of(scenario, "structure"))
+    Its methods are collective.
+    """
+
+    def __init__(self, scenario: Scenario, pool: Pool, draws: SpotDraws) -> None:
+        self._scenario, self._design, self._pool = scenario, Design.of(scenario), pool
+        self._scope, self._draws = Scope(scenario, keys_of(scenario, "structure")), draws
         self._nodes: list[int] = []
         self._tested_spots = spots_to_solve(scenario, TESTED_SPOTS)
         # Where one solve serves all spots, a test costs little, and no average smooths a kink.
-        self._test_count = 64 if self._tested_spots == 1 else min(8 + 8 * len(design.axes), 32)
-
-    def weigh(self, weigh: Callable[[Spots], Table]) -> Weighed:
-        """`weigh` makes the table of weighted structures from their spots."""
-        self._add_nodes()
-        if not self._design.axes:
-            spots = self._interpolated()
-            return Weighed(weigh(spots), len(spots.groups), self._pool.solves)
-        before = self._add_tests(self._prior("test", self._test_count, 1.0))
-        while True:
-            spots = self._interpolated()
-            errors, more = self._errors(spots, before), max(len(self._nodes) // 2, 4)
-            candidates = self._prior(f"nodes {len(self._nodes)}", 4 * more, 1.3)
-            if all(each.passed for each in errors):
-                table = weigh(spots)
-                errors += self._errors_after(spots, table)
-                if all(each.passed for each in errors):
-                    largest = max(each.largest for each in errors)
-                    size, solves = len(spots.groups), self._pool.solves
-                    return Weighed(table, size, solves, largest, len(errors))
-                candidates = self._weighted(table, 8 * more, power=0.5)
-            self._design = self._design.grown(candidates, more)
-            if not len(self._nodes) < len(self._design.nodes) <= MOST_NODES:
-                return self._solving_each(spots, weigh)
-            log.info(
-                f"Interpolating between {len(self._nodes)} structures errs by up to "
-                f"{100 * max(each.largest for each in errors):.1f} points of a share, so "
-                f"{len(self._design.nodes) - len(self._nodes)} more are solved."
-            )
-            self._add_nodes()
-
-    def _solving_each(self, spots: SolvedSpots, weigh: Callable[[Spots], Table]) -> Weighed:
-        log.warning(
-            f"Interpolating between {len(self._nodes)} structures failed its test, so every "
-            f"structure is solved, with {spots.solved:,} solve{'s' if spots.solved > 1 else ''} "
-            "each. Fewer --structures, or more ranks under mpirun, make that shorter."
+        self._test_count = (
+            64 if self._tested_spots == 1 else min(8 + 8 * len(self._design.axes), 32)
         )
-        table = weigh(self._pool.solved_directly(spots))
-        solves = self._pool.solves + spots.solved * len(table["weight"])
-        return Weighed(table, len(spots.groups), solves)
+        self._spots: SolvedSpots | None = None
+        self._solves_each, self._has_passed = False, False
+        #: Of the last test that it passed, one for each structure.
+        self.errors: list[_Errors] = []
+        self._add_nodes()
+        #: Those from the prior, and then any from where the observations point.
+        self._tests = (
+            [self._add_tests(self._prior("test", self._test_count, 1.0))]
+            if self._design.axes
+            else []
+        )
+        self._weighted: tuple[Mapping[str, Floats], Floats] | None = None
+
+    @property
+    def state(self) -> tuple[int, bool]:
+        """It changes whenever the spots do."""
+        return len(self._nodes), self._solves_each
+
+    def spots(self, draws: SpotDraws) -> SolvedSpots:
+        if self._solves_each:
+            return solved_directly(self._scenario, draws, self._pool.job)
+        assert self._spots is not None
+        return replace(self._spots, drawn=draws.drawn, groups=draws.groups)
+
+    def test_at(self, structures: Mapping[str, Floats], weights: Floats) -> None:
+        """Add a test where some weighted structures lie, in the place of any such before."""
+        is_new = self._weighted is None or self._weighted[1] is not weights
+        if self._design.axes and is_new and not self._solves_each:
+            nominal = self._scenario.nominal()
+            own = {k: structures.get(k, nominal[k].repeat(len(weights))) for k in self._scope.keys}
+            self._weighted, self._has_passed = (own, weights), False
+            self._tests[1:] = [self._add_tests(self._spread(math.ceil(self._test_count / 2)))]
+
+    def passes(self) -> bool:
+        """If it does not, it has added more nodes. When none are left, it solves each structure."""
+        if self._has_passed or self._solves_each:
+            return True
+        self._spots = self._spots or self._pool.interpolated(self._design, self._nodes, self._draws)
+        by_test = [self._errors(self._spots, tests) for tests in self._tests]
+        errors = [each for found in by_test for each in found]
+        if all(each.passed for each in errors):
+            self.errors, self._has_passed = errors, True
+            return True
+        more, self._spots, self.errors = max(len(self._nodes) // 2, 4), None, []
+        if all(each.passed for each in by_test[0]):
+            candidates = self._spread(8 * more, power=0.5)
+        else:
+            candidates = self._prior(f"nodes {len(self._nodes)}", 4 * more, 1.3)
+        self._design = self._design.grown(candidates, more)
+        self._solves_each = not len(self._nodes) < len(self._design.nodes) <= MOST_NODES
+        if self._solves_each:
+            count = spots_to_solve(self._scenario, self._pool.spots)
+            log.warning(
+                f"Interpolating between {len(self._nodes)} structures failed its test, so every "
+                f"structure is solved, with {count:,} solve{'s' if count > 1 else ''} each. Fewer "
+                "--structures, or more ranks under mpirun, make that shorter."
+            )
+            return True
+        log.info(
+            f"Interpolating between {len(self._nodes)} structures errs by up to "
+            f"{100 * max(each.largest for each in errors):.1f} points of a share, so "
+            f"{len(self._design.nodes) - len(self._nodes)} more are solved."
+        )
+        self._add_nodes()
+        return False
 
     def _add_nodes(self) -> None:
         new = range(len(self._nodes), len(self._design.nodes))
         structures = [self._design.structure(self._scenario, number) for number in new]
-        self._nodes += self._pool.add(structures, self._spots)
+        self._nodes += self._pool.add(structures, self._pool.spots)
 
     def _add_tests(self, structures: Mapping[str, Floats]) -> _Tests:
         rows = np.transpose(list(structures.values())).tolist()
         each = [dict(zip(structures, row, strict=True)) for row in rows]
         return _Tests(structures, self._pool.add(each, TESTED_SPOTS))
 
-    def _interpolated(self) -> SolvedSpots:
-        self._pool.solve()
-        return self._pool.interpolated(self._design, self._nodes)
-
     def _prior(self, name: str, count: int, spread: float) -> Mapping[str, Floats]:
         scores = even_points(0, name, len(self._scope.keys), 0, count)
         return self._scope.values((spread * scores).clip(-REACH, REACH))
 
-    def _weighted(self, table: Table, count: int, power: float = 1.0) -> Mapping[str, Floats]:
+    def _spread(self, count: int, power: float = 1.0) -> Mapping[str, Floats]:
         """Structures in proportion to their weight, or with a lower `power` further out."""
-        structures = {key: table[input_path(key)] for key in self._scope.keys}
+        assert self._weighted is not None
+        structures, weights = self._weighted
         order = self._design.place(structures)[:, 0].argsort()
-        reached = np.cumsum(table["weight"][order] ** power)
+        reached = np.cumsum(weights[order] ** power)
         chosen = order[reached.searchsorted((np.arange(count) + 0.5) / count * reached[-1])]
         return {key: column[chosen] for key, column in structures.items()}
 
-    def _errors_after(self, spots: SolvedSpots, table: Table) -> list[_Errors]:
-        """Where the observations point, if there are any."""
-        if not (self._scenario.tables.surveys or self._scenario.tables.cores):
-            return []
-        tests = self._add_tests(self._weighted(table, math.ceil(self._test_count / 2)))
-        self._pool.solve()
-        return self._errors(spots, tests)
-
     def _errors(self, spots: SolvedSpots, tests: _Tests) -> list[_Errors]:
-        """For each structure, the worst of its bars."""
-        scenario, analysis = self._scenario, self._scenario.analysis
-        ours = spots.first(self._tested_spots)
-        solved = self._pool.stored(ours, self._pool.histories(tests.numbers, self._tested_spots))
-        shape = (len(scenario.tables.bars), len(tests.numbers), -1)
-        ages = [
-            outcome(scenario, each, tests.structures).initiation[0].reshape(shape)
-            for each in (ours, solved)
-        ]
+        """For each structure, the worst of its bars, in any of their lives."""
+        scenario, analysis, count = self._scenario, self._scenario.analysis, len(tests.numbers)
+        ours, ages = spots.first(min(self._tested_spots, spots.solved)), []
+        for each in (ours, self._pool.stored(ours, tests.numbers)):
+            batch = Batch(scenario, spot_values(scenario, each, tests.structures, count), None)
+            ages.append(
+                each.initiation(tests.structures, batch, count).reshape(-1, count, len(each.groups))
+            )
         found = []
         for structure in np.transpose(ages, (2, 1, 0, 3)):
             bars = [

@@ -8,28 +8,24 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from ...common.arrays import Floats, Indices
+from ...inputs.scenario.family import NEW_DECK
 from ...inputs.scenario.inputs import write_input
 from ...inputs.scenario.realization import nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
 from ...physics.assumptions import PLAIN
-from ...physics.random_field import score_key
 from ...physics.shapes import Column
 from ...solvers.batch import Method
 from ...solvers.outcome import CRACKED, solve_batch
-from ..draws.samples import evenly
 from ..job import Job
 from ..ranks.machine import usable_memory
 from ..store.layout import STRUCTURE, TIMES, Case, bar_path
 from ..store.reader import ResultFile
-from ..store.stored_case import StoredCase
 from .design import Design, solved_for
-from .scopes import Scope, even_points, keys_of
 from .solved_spots import REUSES, SolvedSpots, as_shares, history_ages
-from .spots import GROUPS
+from .spot_draws import SpotDraws
 from .time_grid import bends, output_times
 
 #: About this many histories decide which ages are kept.
@@ -43,9 +39,10 @@ def spots_to_solve(scenario: Scenario, spots: int) -> int:
 
 def _solver_changes(scenario: Scenario) -> dict[str, Any]:
     member = nominal_member(scenario)
+    changes: dict[str, Any] = {"replacement": None} if scenario.new_deck else {}
     if scenario.analysis.solver == "fem" and member.parts <= PLAIN | {Column}:
-        return {"analysis.solver": "analytic"}  # its series is exact
-    return {}
+        changes["analysis.solver"] = "analytic"  # its series is exact
+    return changes
 
 
 def pool_case(scenario: Scenario, structure: Mapping[str, float], spots: int, number: int) -> Case:
@@ -60,39 +57,50 @@ def pool_case(scenario: Scenario, structure: Mapping[str, float], spots: int, nu
     if scenario.analysis.age:
         changes["analysis.age"] = None  # it changes no solve
     for key, value in structure.items():
-        changes[key] = write_input(value, scenario.quantities[key])
+        if not key.startswith(NEW_DECK):
+            changes[key] = write_input(value, scenario.quantities[key])
     settings = {STRUCTURE: number, TIMES: output_times(scenario).tolist()}
     return Case.of(scenario, Variant(settings, changes))
 
 
-class Pool:
-    """Its methods are collective."""
+class Solves:
+    """The cases of an assessment's file, from all of its pools. Its methods are collective."""
 
-    def __init__(self, scenario: Scenario, job: Job, spots: int) -> None:
-        self._scenario, self._job, self._spots = scenario, job, spots
-        self._cases: list[Case] = []
+    def __init__(self, job: Job) -> None:
+        self.job, self.cases = job, list[Case]()
+        self._solved = 0
+
+    @property
+    def count(self) -> int:
+        return sum(case.scenario.analysis.samples for case in self.cases)
+
+    def complete(self) -> None:
+        if self._solved < len(self.cases):
+            self.job.complete(self.cases, sweep=True, at_least=True)
+            self._solved = len(self.cases)
+
+
+class Pool:
+    """Of one deck. Its methods are collective."""
+
+    def __init__(self, scenario: Scenario, solves: Solves, spots: int) -> None:
+        self._scenario, self._cases, self.job, self.spots = (
+            scenario,
+            solves.cases,
+            solves.job,
+            spots,
+        )
         self._solved = spots_to_solve(scenario, spots)
         self._ages = history_ages(scenario.with_times(output_times(scenario)))
 
-    @property
-    def solves(self) -> int:
-        return sum(case.scenario.analysis.samples for case in self._cases)
-
     def add(self, structures: Sequence[Mapping[str, float]], spots: int) -> list[int]:
-        """The numbers of these structures, which the next `solve` includes."""
+        """The numbers of these structures, which are solved with the next that are."""
         first = len(self._cases)
         for number, structure in enumerate(structures, first):
             self._cases.append(pool_case(self._scenario, structure, spots, number))
         return list(range(first, len(self._cases)))
 
-    def solve(self) -> None:
-        self._job.complete(self._cases, sweep=True, at_least=True)
-
-    def histories(self, numbers: Sequence[int], spots: int) -> Floats:
-        """Bar × structure × solved spot × age."""
-        return self._job.read(lambda results: _read(results, numbers, spots, slice(None)))
-
-    def interpolated(self, design: Design, numbers: Sequence[int]) -> SolvedSpots:
+    def interpolated(self, design: Design, numbers: Sequence[int], draws: SpotDraws) -> SolvedSpots:
         """Spots of any structure, from those at the design's nodes, which have these numbers."""
 
         def read(results: ResultFile) -> tuple[Indices, Floats]:
@@ -102,52 +110,41 @@ class Pool:
             return kept, _read(results, numbers, self._solved, kept)
 
         def interpolate(structures: Mapping[str, Floats], _: Mapping[str, Floats]) -> Floats:
+            if not design.axes:
+                return table
             weights = weights_of(structures).astype("f4")
             return np.array([np.tensordot(weights, of_bar, 1) for of_bar in table])
 
-        kept, table = self._job.read(read)
+        kept, table = self.job.read(read)
         weights_of = design.spline(np.eye(len(numbers)))
-        drawn, groups = self._job.read(lambda results: self._draws(results.cases[0]))
-        return SolvedSpots(drawn, groups, self._solved, self._ages[kept], interpolate)
+        return SolvedSpots(*draws, self._solved, self._ages[kept], interpolate)
 
-    def stored(self, spots: SolvedSpots, histories: Floats) -> SolvedSpots:
-        """The same spots, of the very structures whose `histories` these are."""
-        return replace(spots, ages=self._ages, histories=lambda structures, values: histories)
+    def stored(self, spots: SolvedSpots, numbers: Sequence[int]) -> SolvedSpots:
+        """The same spots, of the very structures that have these numbers."""
+        found = self.job.read(lambda results: _read(results, numbers, spots.solved, slice(None)))
+        return replace(spots, ages=self._ages, histories=lambda structures, values: found)
 
-    def solved_directly(self, spots: SolvedSpots) -> SolvedSpots:
-        """The same spots, solved anew for each structure. The file keeps nothing of that."""
-        scenario = self._scenario.with_changes(_solver_changes(self._scenario))
-        scenario = scenario.with_times(output_times(scenario))
-        method, size = Method(memory=usable_memory()), len(spots.groups)
 
-        def solve(_: Mapping[str, Floats], values: Mapping[str, Floats]) -> Floats:
-            own = {key: v.reshape(-1, size)[:, : spots.solved].ravel() for key, v in values.items()}
-            found = solve_batch(scenario, own, method, between=self._job.raise_if_stopped)
-            members = realize_batch(scenario, own)
-            shares = np.array([as_shares(members, each) for each in found.concentration[CRACKED]])
-            return shares.reshape(len(shares), -1, spots.solved, len(self._ages))
+def solved_directly(given: Scenario, draws: SpotDraws, job: Job) -> SolvedSpots:
+    """Spots that are solved anew for each structure. The file keeps nothing of that."""
+    scenario = given.with_changes(_solver_changes(given)).with_times(output_times(given))
+    method, size, ages = Method(memory=usable_memory()), len(draws.groups), history_ages(scenario)
+    count, keys = spots_to_solve(scenario, size // REUSES), solved_for(scenario, "structure")
+    kept: list[Floats] = []
 
-        return replace(spots, ages=self._ages, histories=solve)
+    def solve(_: Mapping[str, Floats], values: Mapping[str, Floats]) -> Floats:
+        if kept:
+            return kept[0]
+        rows = slice(None if keys else 1)  # one structure may stand for all
+        own = {key: v.reshape(-1, size)[rows, :count].ravel() for key, v in values.items()}
+        found = solve_batch(scenario, own, method, between=job.raise_if_stopped)
+        members = realize_batch(scenario, own)
+        shares = np.array([as_shares(members, each) for each in found.concentration[CRACKED]])
+        shares = shares.reshape(len(shares), -1, count, len(ages))
+        kept.extend([] if keys else [shares])
+        return shares
 
-    def _draws(self, first: StoredCase) -> tuple[dict[str, Floats], Indices]:
-        """The inputs of every spot, and its group."""
-        scenario, count = self._scenario, self._solved
-        keys, size = keys_of(scenario, "spot"), REUSES * self._spots
-        if count == 1:  # there is nothing to keep in step with
-            scores = even_points(scenario.analysis.seed, "spot", len(keys), 0, size)
-            return Scope(scenario, keys).values(scores), np.arange(size) * GROUPS // size
-        solved = set(solved_for(scenario, "spot"))
-        for pair in scenario.tables.correlation:
-            solved |= {scenario.source_of(key) for key in pair.between}
-        drawn = {key: np.tile(first.values(key, slice(0, count)), REUSES) for key in keys}
-        for key in scenario.fields:
-            scores = special.ndtri(evenly(first.scenario, key, 0, count))
-            drawn[score_key(key)] = np.tile(scores, REUSES)
-        for number, key in enumerate(key for key in keys if key not in solved):
-            shifts = np.arange(REUSES)[:, None] * (2 * number + 1) / REUSES
-            uniform = (evenly(first.scenario, key, 0, count) + shifts).ravel() % 1.0
-            drawn[key] = scenario.random[key].quantile(uniform)
-        return drawn, np.tile(np.arange(count) * GROUPS // count, REUSES)
+    return SolvedSpots(*draws, count, ages, solve, solves=True)
 
 
 def _read(results: ResultFile, numbers: Sequence[int], spots: int, ages: Indices | slice) -> Floats:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ...common.errors import InputError
+from ...inputs.scenario.family import earliest_age
+from ...inputs.scenario.maps import places_in
 from ...inputs.scenario.observations import marks
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
@@ -11,6 +13,7 @@ from ...physics.shapes import Deck, OwnMesh
 from ...solvers.cores import core_problem, cored_part
 from .core_profiles import by_coring, coring_of, drawn_depths
 from .scopes import keys_of
+from .zones import unknowns, zone_scenarios
 
 MAX_STRUCTURE_INPUTS = 20
 
@@ -20,7 +23,7 @@ def core_name(number: int, core: CoreTable) -> str:
 
 
 def check_assessable(scenario: Scenario) -> None:
-    tables, unknown = scenario.tables, keys_of(scenario, "structure")
+    tables, unknown = scenario.tables, unknowns(scenario)
     if (tables.surveys or tables.cores) and not unknown:
         raise InputError(
             'Observations can only teach of an input with scope = "structure", and there is none. '
@@ -32,28 +35,58 @@ def check_assessable(scenario: Scenario) -> None:
             f'{len(unknown)} inputs have scope = "structure", past the limit of '
             f"{MAX_STRUCTURE_INPUTS}. Give the least important ones a value."
         )
-    for pair in tables.correlation:
-        if len({scenario.source_of(key) in unknown for key in pair.between}) > 1:
+    for name, zone in zone_scenarios(scenario).items():
+        _check_zone(scenario, name, zone)
+    _check_cores(scenario)
+
+
+def _check_zone(scenario: Scenario, name: str, zone: Scenario) -> None:
+    tables, unknown, profile = (
+        scenario.tables,
+        keys_of(zone, "structure"),
+        zone.tables.present_profile,
+    )
+    for pair in zone.tables.correlation:
+        keys, start = list(map(zone.source_of, pair.between)), "correlation between {} and {} joins"
+        if len({key in unknown for key in keys}) > 1:
             raise InputError(
-                "correlation between {} and {} joins a spot's input to the structure's. Give them "
-                "one scope, or remove it.".format(*pair.between)
+                f"{start.format(*pair.between)} a spot's input to the structure's. Give them one "
+                "scope, or remove it."
             )
-    profile = tables.present_profile
-    for number, survey in enumerate(tables.surveys, 1):
-        if 0 < (survey.damaged or survey.corroding or 0) < survey.spots and not keys_of(
-            scenario, "spot"
-        ):
+        if keys[0] in unknown and len({key in zone.own_keys for key in keys}) > 1:
             raise InputError(
-                f"surveys.{number} found that some spots differ from others, but no input varies "
+                f"{start.format(*pair.between)} an input of zone {name} to one that all share. "
+                "Restate both in that zone, or neither."
+            )
+    seen = {
+        f"surveys.{n}": each
+        for n, each in enumerate(tables.surveys, 1)
+        if each.zone in (None, name)
+    }
+    for key, survey in seen.items():
+        is_alone = survey.zone or not scenario.zones
+        if is_alone and 0 < survey.share < 1 and not (keys_of(zone, "spot") or tables.map):
+            raise InputError(
+                f"{key} found that some spots differ from others, but no input varies "
                 "from spot to spot. Give one, such as the cover, a distribution without the "
                 "structure's scope."
             )
-        if profile and survey.age < profile.age:
+    for key, each in (*seen.items(), ("The map", tables.map)):
+        if profile and each and each.age < profile.age:
             raise InputError(
-                f"surveys.{number} is from before present_profile.age, and no steel starts to "
-                "corrode before that. Remove one of them."
+                f"{key} is from before present_profile.age, and no steel starts to corrode before "
+                "that. Remove one of them."
             )
-    _check_cores(scenario)
+    ages = [
+        each.age
+        for each in (tables.map, *tables.cores)
+        if each and getattr(each, "zone", name) in (None, name)
+    ]
+    if ages and earliest_age(zone, "replacement") < max(ages):
+        raise InputError(
+            "A core or a map from after a [replacement] is of the new deck. Describe that one "
+            "instead, with its own ages."
+        )
 
 
 def _check_cores(scenario: Scenario) -> None:
@@ -66,7 +99,7 @@ def _check_cores(scenario: Scenario) -> None:
     fitted, seen = set((tables.concrete.fitted_to or "").split()), dict[str, int]()
     for number, core in enumerate(tables.cores, 1):
         own, name = set(marks(core.age, core.depths, core.chloride)), core_name(number, core)
-        _check_place(scenario, core, name)
+        _check_place(zone_scenarios(scenario)[core.zone or ""], core, name)
         if len(own & fitted) >= max(len(own) / 2, min(len(own), 2)):
             raise InputError(
                 f"The scenario was fitted to {name}, so it would be counted twice. Remove it from "
@@ -80,6 +113,8 @@ def _check_cores(scenario: Scenario) -> None:
 
 def _check_place(scenario: Scenario, core: CoreTable, name: str) -> None:
     member, deepest = cored_part(nominal_member(scenario), coring_of(core)), max(core.depths)
+    if core.on_crack and not (member.cracks or core.at):
+        raise InputError(f"Zone {core.zone} has no [cracks], and {name} is on one.")
     if isinstance(member, OwnMesh):
         try:
             core_problem(member, coring_of(core), np.array([0.0, *core.depths]), 1.0)
@@ -94,7 +129,55 @@ def _check_place(scenario: Scenario, core: CoreTable, name: str) -> None:
             )
 
 
-def place_remarks(scenario: Scenario) -> list[str]:
+def remarks(scenario: Scenario) -> list[str]:
+    """What an assessment takes for granted, or may get wrong."""
+    found, zones, table = (
+        _place_remarks(scenario),
+        zone_scenarios(scenario).values(),
+        scenario.tables.map,
+    )
+    if not unknowns(scenario):
+        found.append('No input has scope = "structure", so every band has no width.')
+    if table and not np.isnan(places_in(table.places).potential).all():
+        bar = table.bar or next(iter(scenario.tables.bars))
+        misleading = {
+            "a coated bar": any(zone.tables.bars[bar].holidays is not None for zone in zones),
+            "a membrane": any(zone.tables.membrane for zone in zones),
+            "waterproofing": any(earliest_age(zone, "waterproofing") < table.age for zone in zones),
+        }
+        found += [
+            f"Half-cell potentials mislead with {what}, which breaks the circuit between the cell "
+            "and the steel (ASTM C876). Open some places up to check, or blank those readings."
+            for what, is_there in misleading.items()
+            if is_there
+        ]
+    stated = any("length" in zone.source[0].get("deck", {}) for zone in zones)
+    if scenario.area and patch_lengths(scenario) and not stated:
+        found.append(
+            "A patch counts as corroding once any of its steel does, so the area depends on the "
+            "patch's length along the bar. That is taken as 1 m: state your own as deck.length."
+        )
+    return found
+
+
+def patch_lengths(scenario: Scenario) -> list[float]:
+    """Of the zones whose spots are worse for being longer."""
+    zones = zone_scenarios(scenario).values()
+    lengths = {
+        float(zone.nominal()["deck.length"][0])
+        for zone in zones
+        if (tables := zone.tables).deck
+        and (
+            tables.cracks
+            or tables.membrane
+            or zone.fields
+            or any(b.holidays is not None for b in tables.bars.values())
+        )
+    }
+    return sorted(lengths)
+
+
+def _place_remarks(scenario: Scenario) -> list[str]:
     """Where cores are taken to be, if a user's mesh leaves that open."""
     member, remarks = nominal_member(scenario), []
     for coring, cores in by_coring(scenario).items():

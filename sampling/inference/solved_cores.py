@@ -168,7 +168,7 @@ class SolvedCores:
         return (solved - self._initial(draws)) / self._scale(draws)
 
     def _complete(self, draws: Draws) -> dict[str, Floats]:
-        count, laws = len(next(iter(draws.values()))), self._scenario.random
+        count, laws = max(map(len, draws.values()), default=1), self._scenario.random
         others = {key: np.full(count, law.typical()) for key, law in laws.items()}
         return self._scenario.complete(others | dict(draws), count)
 

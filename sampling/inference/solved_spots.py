@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Floats, Indices, Numbers
+from ...inputs.scenario.realization import renewals
 from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Bar, Member
+from ...solvers.batch import Batch
 from ...solvers.crossing import first_crossing
 
 #: Each solved spot serves this many, with other thresholds and surface values.
@@ -43,7 +45,10 @@ def _level(members: Member, bar: Bar) -> Floats:
 def as_shares(members: Member, concentration: Floats) -> Floats:
     """Member × age: how far the chloride has gone from its initial value to the surface's."""
     shares = (concentration - members.initial) / _rise(members)
-    if not members.exposure.never_falls:  # only the highest so far counts, and that bends less
+    is_renewed = members.treatments and members.treatments.renews_steel
+    if not (
+        members.exposure.never_falls or is_renewed
+    ):  # only the highest so far counts, and that bends less
         shares = np.maximum.accumulate(shares, axis=1)
     if members.profile:
         return shares.astype("f4")
@@ -61,6 +66,7 @@ class SolvedSpots:
     solved: int
     ages: Floats
     histories: Histories
+    solves: bool = False
 
     def first(self, count: int) -> "SolvedSpots":
         """The spots that the first `count` solved ones serve."""
@@ -73,14 +79,24 @@ class SolvedSpots:
             histories=lambda structures, values: histories(structures, values)[:, :, :count],
         )
 
-    def initiation(
-        self, structures: Mapping[str, Floats], values: Mapping[str, Floats], members: Member
-    ) -> Floats:
-        found = []
-        for bar, shares in zip(members.bars, self.histories(structures, values), strict=True):
-            highest = np.maximum.accumulate(shares, axis=-1)
-            level = _level(members, bar).reshape(len(shares), -1, self.solved)
-            found.append(self._crossing(highest[:, None], level.clip(-1e30, 1e30)).ravel())
+    def initiation(self, structures: Mapping[str, Floats], batch: Batch, count: int) -> Floats:
+        members, shape = batch.members, (count * len(self.groups),)
+
+        def by_spot(values: Numbers) -> Floats:
+            """Structure × use × solved spot."""
+            return np.broadcast_to(np.ravel(values), shape).reshape(count, -1, self.solved)
+
+        values = {key: np.broadcast_to(column, shape) for key, column in batch.values.items()}
+        histories, found = self.histories(structures, values), []
+        deep = {key: column for key, column in batch.values.items() if key != "replacement.age"}
+        for renewal in (None, *renewals(batch.scenario, deep)):
+            for bar, shares in zip(members.bars, histories, strict=True):
+                level, earliest = by_spot(_level(members, bar).clip(-1e30, 1e30)), 0.0
+                if renewal is not None:
+                    earliest = by_spot(renewal)
+                    shares = np.where(self.ages > earliest[:, 0, :, None] + 1e-6, shares, -1e6)
+                highest = np.maximum.accumulate(shares, axis=-1)
+                found.append(np.maximum(self._crossing(highest[:, None], level), earliest).ravel())
         return np.array(found)
 
     def _crossing(self, shares: Floats, level: Floats) -> Floats:

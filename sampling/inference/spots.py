@@ -1,21 +1,22 @@
 """The ages at which the spots of a structure start to corrode, by the closed form of a deck."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from scipy import special
 
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.realization import as_deck, nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...physics.diffusivity import Diffusivity
 from ...physics.exposure import Exposure
-from ...physics.member import Bar, Member
+from ...physics.member import Bar
 from ...physics.shapes import Deck
 from ...solvers.analytic import closed_form
 from ...solvers.batch import Batch
 from ...solvers.outcome import Outcome, with_outputs
-from .scopes import Scope, even_points, keys_of
 
 #: The spots, and the structures, fall into this many groups, whose scatter gives the error.
 GROUPS = 8
@@ -32,21 +33,40 @@ class Spots(Protocol):
     @property
     def groups(self) -> Indices: ...
 
-    def initiation(
-        self, structures: Mapping[str, Floats], values: Mapping[str, Floats], members: Member
-    ) -> Floats:
-        """Bar × member. `values` and `members` are all spots of the first structure, and so on."""
+    @property
+    def solves(self) -> bool:
+        """Whether they are solved when they are asked for."""
+
+    def initiation(self, structures: Mapping[str, Floats], batch: Batch, count: int) -> Floats:
+        """Bar × member, as in `Histories`. `batch` is all spots of the first of `count` structures,
+        and so on."""
 
 
-def outcome(scenario: Scenario, spots: Spots, structures: Mapping[str, Floats]) -> Outcome:
-    """Its members are all spots of the first structure, and so on. It has no concentrations."""
-    count, size = max(map(len, structures.values()), default=1), len(spots.groups)
+def spot_values(
+    scenario: Scenario, spots: Spots, structures: Mapping[str, Floats], count: int
+) -> dict[str, Floats]:
+    """Of all spots of the first structure, and so on. A constant stands once, which saves time."""
+    size = len(spots.groups)
     drawn = {key: np.tile(column, count) for key, column in spots.drawn.items()}
     drawn |= {key: np.repeat(column, size) for key, column in structures.items()}
-    values = scenario.complete(drawn, count * size)
-    batch = Batch(scenario, values, np.arange(count * size))
-    ages = spots.initiation(structures, values, batch.members)[None]
-    return with_outputs(batch, np.zeros((*ages.shape, 0)), ages)
+    return scenario.complete(
+        drawn, count * size if "exposure.temperature.1" in scenario.inputs else 1
+    )
+
+
+def outcome(
+    scenario: Scenario,
+    spots: Spots,
+    structures: Mapping[str, Floats],
+    count: int,
+    today: float | None = None,
+    new_deck: Outcome | None = None,
+) -> Outcome:
+    """Of the members of `spot_values`. It has no concentrations."""
+    batch = Batch(scenario, spot_values(scenario, spots, structures, count), None, today=today)
+    ages = spots.initiation(structures, batch, count)[None]
+    chloride = np.zeros((1, len(scenario.tables.bars), ages.shape[-1], 0))
+    return with_outputs(batch, chloride, ages, (), new_deck)
 
 
 def has_quick_form(scenario: Scenario) -> bool:
@@ -56,26 +76,33 @@ def has_quick_form(scenario: Scenario) -> bool:
     return is_sound and deck.diffusivity.seasons is None and scenario.analysis.solver != "dolfinx"
 
 
+@dataclass(frozen=True)
 class ExactSpots:
-    def __init__(self, scenario: Scenario, count: int) -> None:
-        scope, self._scenario = Scope(scenario, keys_of(scenario, "spot")), scenario
-        scores = even_points(scenario.analysis.seed, "spot", len(scope.keys), 0, count)
-        self.drawn: Mapping[str, Floats] = scope.values(scores)
-        self.groups = np.arange(count) * GROUPS // count
+    scenario: Scenario
+    drawn: Mapping[str, Floats]
+    groups: Indices
+    solves: bool = False
 
-    def initiation(
-        self, structures: Mapping[str, Floats], values: Mapping[str, Floats], members: Member
-    ) -> Floats:
-        analysis, decks, found = self._scenario.analysis, as_deck(members), []
+    def initiation(self, structures: Mapping[str, Floats], batch: Batch, count: int) -> Floats:
+        analysis, decks = self.scenario.analysis, as_deck(batch.members)
+        found = np.empty((len(decks.bars), count * len(self.groups)))
         for index, bar in enumerate(decks.bars):
-            ages = closed_form.initiation(
-                decks, decks.normalised_threshold(bar), analysis.horizon, False
-            )
-            reach = 2 * _UNFELT * np.sqrt(decks.diffusivity.tau(np.minimum(ages, analysis.horizon)))
-            thin = (reach > 2 * decks.thickness - decks.cover)[:, 0]
+            level = decks.normalised_threshold(bar).clip(1e-300)
+            scaled = special.erfcinv(np.minimum(level, 1 - 1e-16))
+            tau, last = (decks.cover / (2 * scaled)) ** 2, decks.diffusivity.tau(analysis.horizon)
+            ages = decks.diffusivity.age_at(np.minimum(tau, last))
+            found[index] = np.where((tau <= last) & (level <= 1), ages, np.inf)[:, 0]
+            reach = (2 * _UNFELT) ** 2 * np.minimum(tau, last)
+            thin = np.broadcast_to(
+                reach > (2 * decks.thickness - decks.cover) ** 2, (found.shape[1], 1)
+            )[:, 0]
             if analysis.solver == "fem" and thin.any():
-                slabs = realize_batch(self._scenario, {key: v[thin] for key, v in values.items()})
+                values = {
+                    key: np.broadcast_to(v, thin.shape)[thin] for key, v in batch.values.items()
+                }
+                slabs = realize_batch(self.scenario, values)
                 level = slabs.normalised_threshold(slabs.bars[index])
-                ages[thin] = closed_form.initiation(slabs, level, analysis.horizon, True)
-            found.append(ages[:, 0])
-        return np.array(found)
+                found[index, thin] = closed_form.initiation(slabs, level, analysis.horizon, True)[
+                    :, 0
+                ]
+        return np.minimum(found, analysis.horizon, where=np.isfinite(found), out=found)

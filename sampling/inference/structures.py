@@ -1,70 +1,108 @@
 """Many structures as one table: each one's inputs, shares, lives and likelihood."""
 
-import math
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats, Indices
+from ...inputs.scenario.realization import renewals
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import SurveyTable
-from ...physics.outputs import limit_states, quantities
 from ...solvers.cores import Coring
-from ..store.layout import bar_path, input_path
+from ...solvers.crossing import first_crossing
+from ..store.layout import bar_path, escape, input_path
 from .core_likelihood import fit_core
 from .core_profiles import Profiles, coring_of
-from .scopes import Scope, keys_of
-from .spots import GROUPS, Spots, outcome
+from .prediction import ROWS, Prediction, ZoneSpots
+from .spots import GROUPS
+from .zones import Structures, Unknowns, zone_scenarios
 
 #: Columns by path, with one row for each structure.
 Table = dict[str, Floats]
-ROWS = 1 << 17  # spots at a time
-_MOMENT = 1e-6  # years, by which the solvers round an age
+#: Before a path: the same without a map's potentials.
+PRIOR = "prior/"
+OUTLOOK = (0.0, 10.0, 20.0, 30.0)  # years from today
 _TRACED = np.linspace(0, 1, 41) ** 1.5
+
+
+def _observed_ages(scenario: Scenario) -> list[float]:
+    tables = scenario.tables
+    profiles = (zone.tables.present_profile for zone in zone_scenarios(scenario).values())
+    return [each.age for each in (*tables.surveys, tables.map, *profiles) if each]
 
 
 def today(scenario: Scenario) -> float | None:
     """`analysis.age`, or else the age of the latest observation."""
-    tables = scenario.tables
-    seen = [each.age for each in (*tables.surveys, *tables.cores, tables.present_profile) if each]
+    seen = [*_observed_ages(scenario), *(core.age for core in scenario.tables.cores)]
     return scenario.analysis.age or max(seen, default=None)
+
+
+def outlook(scenario: Scenario) -> list[float]:
+    """Today, and the decades from there that lie within the horizon."""
+    now = today(scenario)
+    ages = [] if now is None else [now + years for years in OUTLOOK]
+    return [age for age in ages if age <= scenario.analysis.horizon]
 
 
 def marked_ages(scenario: Scenario) -> Floats:
     """Enough to draw a curve, with those of the observations."""
-    tables, now = scenario.tables, today(scenario)
-    seen = [each.age for each in (*tables.surveys, tables.present_profile) if each]
-    seen += [tables.present_profile.age * (1 - 1e-4)] if tables.present_profile else []  # a jump
-    return np.unique([*(scenario.analysis.horizon * _TRACED), *seen, now or 0.0])
+    profiles = (zone.tables.present_profile for zone in zone_scenarios(scenario).values())
+    jumps = [profile.age * (1 - 1e-4) for profile in profiles if profile]
+    seen = [*_observed_ages(scenario), *jumps, today(scenario) or 0.0]
+    return np.unique([*(scenario.analysis.horizon * _TRACED), *seen])
 
 
 def all_ages(scenario: Scenario) -> Floats:
+    """Those of the shares. The table of a result has its own as `ages`, unless they are these."""
     return np.union1d(marked_ages(scenario), scenario.times)
+
+
+def zone_path(name: str | None) -> str:
+    return f"zones/{escape(name)}/" if name else ""
 
 
 def survey_path(scenario: Scenario, survey: SurveyTable) -> str:
     bar = next(iter(scenario.tables.bars)) if survey.bar is None else survey.bar
-    return bar_path(bar) + ("initiation/" if survey.damaged is None else "damage/")
+    return f"{zone_path(survey.zone)}{bar_path(bar)}{survey.event}/"
 
 
-def survey_shares(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
-    """Survey × structure, from all spots or `without` one group. It is never quite 0 or 1."""
+def survey_shares(
+    scenario: Scenario, table: Table, without: int | None = None, prior: bool = False
+) -> Floats:
+    """Survey × structure, from all spots or `without` one group. It is never quite 0 or 1.
+
+    A `prior` one is without the potentials of a map.
+    """
     kept, marked, found = np.arange(GROUPS) != without, marked_ages(scenario), []
     for survey in scenario.tables.surveys:
-        counts = table[survey_path(scenario, survey) + "counts"][:, kept].sum(axis=1, dtype=float)
-        found.append((counts[:, marked.searchsorted(survey.age)] + 0.1) / (counts[:, -1] + 0.2))
+        path = survey_path(scenario, survey)
+        if prior and f"{PRIOR}{path}share" in table:
+            found.append(table[f"{PRIOR}{path}share"][:, table["ages"].searchsorted(survey.age)])
+            continue
+        counts = table[path + "counts"]
+        counts = counts[:, :, [marked.searchsorted(survey.age), -1]][:, kept].sum(
+            axis=1, dtype=float
+        )
+        found.append((counts[:, 0] + 0.1) / (counts[:, 1] + 0.2))
     return np.reshape(found, (len(found), len(table["scores"])))
 
 
 def log_likelihoods(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
-    """Observation × structure: the surveys, and then the cores."""
+    """Observation × structure: the surveys, the cores, and then any potentials of a map."""
     found, surveys = [], scenario.tables.surveys
     for survey, share in zip(surveys, survey_shares(scenario, table, without), strict=True):
-        count = survey.damaged or survey.corroding or 0
-        found.append(special.xlogy(count, share) + special.xlog1py(survey.spots - count, -share))
-    return np.vstack([*found, table["cores/log_likelihood"].T])
+        if survey.spots:
+            count = int(survey.reading)
+            found.append(
+                special.xlogy(count, share) + special.xlog1py(survey.spots - count, -share)
+            )
+        else:
+            found.append(-(((share - survey.share) / survey.error) ** 2) / 2)
+    of_map = [table["map/log_likelihood"]] if "map/log_likelihood" in table else []
+    return np.vstack([*found, table["cores/log_likelihood"].T, *of_map])
 
 
 def log_likelihood(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
@@ -75,68 +113,130 @@ def joined(tables: Sequence[Table]) -> Table:
     return {path: np.concatenate([table[path] for table in tables]) for path in tables[0]}
 
 
+def resampled(table: Table, count: int) -> Indices:
+    """Rows in proportion to their weight, evenly along the input that is known best."""
+    scores, weights = table["scores"], table["weight"]
+    spreads = weights @ (scores - weights @ scores) ** 2
+    order = scores[:, spreads.argmin()].argsort() if scores.size else np.arange(len(weights))
+    count = count if len(weights) > 1 else 1
+    return order[weights[order].cumsum().searchsorted((np.arange(count) + 0.5) / count)]
+
+
 @dataclass(frozen=True)
 class Assessor:
+    """Of a scenario as it stands, or with the works of one option."""
+
+    #: As it stands.
     scenario: Scenario
-    spots: Spots
-    profiles: Mapping[Coring, Profiles]
+    zones: Sequence[ZoneSpots]
+
+    @functools.cached_property
+    def ages(self) -> Floats:
+        scenario, horizon = self.scenario, self.scenario.analysis.horizon
+        given = [each.zone.given for each in self.zones]
+        drops = [age[0] for zone in given for age in renewals(zone, zone.nominal())]
+        more = [*outlook(scenario), *drops, *(age + 1e-3 for age in drops)]
+        if drops or scenario.zones or scenario.tables.map:  # a life is then read off the curve
+            more += [*np.linspace(0, horizon, 41)]
+        return np.union1d(all_ages(scenario), [age for age in more if age <= horizon])
 
     @property
-    def scope(self) -> Scope:
-        return Scope(self.scenario, keys_of(self.scenario, "structure"))
+    def solves(self) -> bool:
+        return any(each.spots.solves or (each.new and each.new.solves) for each in self.zones)
 
-    def rows(self, scores: Floats, first: int) -> Table:
-        """Of the structures with these scores, the first of which has the number `first`."""
-        structures, cores = self.scope.values(scores), self.scenario.tables.cores
-        size = max(ROWS // len(self.spots.groups), 1)
-        table = joined(
-            [
-                self.predictions({key: v[start : start + size] for key, v in structures.items()})
-                for start in range(0, len(scores), size)
-            ]
-        )
-        fits = np.reshape(
-            [fit_core(self.profiles[coring_of(core)], core, structures, first) for core in cores],
-            (len(cores), 3, len(scores)),
-        )
-        for leaf, column in zip(
-            ("log_likelihood", "residuals", "oddness"), fits.transpose(1, 2, 0), strict=True
-        ):
-            table[f"cores/{leaf}"] = column
-        return table | {"scores": scores} | {input_path(k): v for k, v in structures.items()}
+    @property
+    def costs_from(self) -> float | None:
+        return today(self.scenario) if self.scenario.tables.options else None
 
-    def predictions(self, structures: Mapping[str, Floats]) -> Table:
-        found, size = outcome(self.scenario, self.spots, structures), len(self.spots.groups)
+    @property
+    def mapped_bar(self) -> int:
+        table = self.scenario.tables.map
+        return list(self.scenario.tables.bars).index(table.bar) if table and table.bar else 0
+
+    def predictions(self, structures: Structures, count: int) -> Table:
+        return joined([self._predictions(*some) for some in self.blocks(structures, count)])
+
+    def blocks(self, structures: Structures, count: int) -> Iterator[tuple[Structures, int]]:
+        size = max(ROWS // max(zone.size for zone in self.zones), 1)
+        for start in range(0, count, size):
+            some = {key: column[start : start + size] for key, column in structures.items()}
+            yield some, min(size, count - start)
+
+    def _predictions(self, structures: Structures, count: int) -> Table:
         table: Table = {}
-        for bar, name in enumerate(self.scenario.tables.bars):
-            path, arrays = bar_path(name), found.of_bar(bar)
-            events = {"initiation": arrays["initiation_year"]}
-            events |= {
-                each.key: arrays[each.name] for each in limit_states() if each.name in arrays
-            }
-            for event, ages in events.items():
-                columns = self._of_event(ages.reshape(-1, size))
-                table |= {f"{path}{event}/{leaf}": values for leaf, values in columns.items()}
-            for output in quantities():
-                if output.name in arrays and arrays[output.name].ndim == 1:
-                    table[path + output.key] = arrays[output.name].reshape(-1, size).mean(axis=1)
+        found = [
+            each.predict(structures, count, self.ages, self.mapped_bar, self.costs_from)
+            for each in self.zones
+        ]
+        whole = found[0]
+        if self.scenario.zones:
+            for each, own in zip(self.zones, found, strict=True):
+                table |= self._columns(own, each.size, zone_path(each.zone.name))
+            whole = _by_area(found, [each.zone.share for each in self.zones])
+        if any(each.zone.places and each.zone.places.power for each in self.zones):
+            table["map/log_likelihood"] = whole.log_likelihood
+        return table | self._columns(whole, sum(each.size for each in self.zones), "")
+
+    def _columns(self, found: Prediction, spots: int, zone: str) -> Table:
+        """`counts` are by group and marked age; last comes the size of the group."""
+        scenario, analysis, table = self.scenario, self.scenario.analysis, {}
+        names, marked = list(scenario.tables.bars), self.ages.searchsorted(marked_ages(scenario))
+        surveyed = {survey_path(scenario, survey) for survey in scenario.tables.surveys}
+        for (bar, event), states in found.shares.items():
+            path = f"{zone}{bar_path(names[bar])}{event}/"
+            for state, by_group in zip(("", PRIOR), states, strict=False):
+                share = by_group.sum(axis=1)
+                if (life := found.lives.get((bar, event))) is None:
+                    life = first_crossing(self.ages, share, analysis.target_probability)
+                table[f"{state}{path}share"] = share.astype("f4" if zone else "f8")
+                table[f"{state}{path}life_year"] = np.where(life <= analysis.horizon, life, np.inf)
+            if path in surveyed or (not zone and event == "initiation"):
+                counts = np.dstack([states[0][..., marked], found.sizes])
+                table[f"{path}counts"] = (spots * counts).astype("f4")
+        for (bar, key), states in found.means.items():
+            for state, means in zip(("", PRIOR), states, strict=False):
+                table[f"{state}{zone}{bar_path(names[bar])}{key}"] = means
         return table
 
-    def _of_event(self, ages: Floats) -> Table:
-        """`counts` are by group and marked age; last comes the size of the group."""
-        analysis, grid, (count, size) = self.scenario.analysis, all_ages(self.scenario), ages.shape
-        cells: Indices = (np.arange(count)[:, None] * GROUPS + self.spots.groups) * (len(grid) + 1)
-        counts: Indices = np.bincount(
-            (cells + (grid + _MOMENT).searchsorted(ages)).ravel(),
-            minlength=count * GROUPS * (len(grid) + 1),
+
+def _by_area(zones: Sequence[Prediction], shares: Sequence[float]) -> Prediction:
+    def mean(of: Callable[[Prediction], Floats]) -> Floats:
+        """A zone without potentials is the same before and after them."""
+        return np.asarray(sum(share * of(zone) for zone, share in zip(zones, shares, strict=True)))
+
+    return Prediction(
+        {key: mean(lambda zone, key=key: zone.shares[key]) for key in zones[0].shares},  # type: ignore[misc]
+        {key: mean(lambda zone, key=key: zone.means[key]) for key in zones[0].means},  # type: ignore[misc]
+        mean(lambda zone: zone.sizes),
+        np.sum([zone.log_likelihood for zone in zones], axis=0),
+        {},
+    )
+
+
+def rows(
+    assessor: Assessor,
+    unknowns: Unknowns,
+    profiles: Mapping[Coring, Profiles],
+    scores: Floats,
+    first: int,
+) -> Table:
+    """Of the structures with these scores, the first of which has the number `first`."""
+    structures, cores = unknowns.values(scores), assessor.scenario.tables.cores
+    table, zones = (
+        assessor.predictions(structures, len(scores)),
+        {e.zone.name: e.zone for e in assessor.zones},
+    )
+    fits = [
+        fit_core(
+            profiles[coring_of(core)],
+            core,
+            zones[core.zone or ""].own(structures),
+            len(scores),
+            first,
         )
-        counts = counts.reshape(count, GROUPS, -1).cumsum(axis=2)
-        rank = max(math.ceil(size * analysis.target_probability - 1e-9), 1) - 1
-        life = np.partition(ages, rank, axis=1)[:, rank]
-        return {
-            "share": counts[..., :-1].sum(axis=1) / size,
-            "life_year": np.where(life <= analysis.horizon, life, np.inf),
-            "counts": counts[..., [*grid.searchsorted(marked_ages(self.scenario)), -1]].astype(
-                "u4"
-            ),
-        }
+        for core in cores
+    ]
+    columns = np.reshape(fits, (len(cores), 3, len(scores))).transpose(1, 2, 0)
+    for leaf, column in zip(("log_likelihood", "residuals", "oddness"), columns, strict=True):
+        table[f"cores/{leaf}"] = column
+    return table | {"scores": scores} | {input_path(k): v for k, v in structures.items()}

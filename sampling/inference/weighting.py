@@ -13,9 +13,10 @@ from scipy import special
 
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
-from .scopes import even_points, keys_of
+from .scopes import even_points
 from .spots import GROUPS
 from .structures import Table, joined, log_likelihood
+from .zones import unknowns
 
 MOST_ROUNDS = 16
 WIDENING = 1.3
@@ -47,7 +48,7 @@ def weighted_structures(
     scenario: Scenario, rows: Callable[[Floats, int], Table], count: int
 ) -> Table:
     """`count` from the prior, and more until half as many are effective after the observations."""
-    size, seed = len(keys_of(scenario, "structure")), scenario.analysis.seed
+    size, seed = len(unknowns(scenario)), scenario.analysis.seed
     rounds, tables = [_Round(count if size else 1, np.zeros(size), np.eye(size))], list[Table]()
     while True:
         latest, first = rounds[-1], sum(len(table["scores"]) for table in tables)

@@ -23,7 +23,8 @@ def needs_mesh(scenarios: Iterable[Scenario]) -> bool:
 def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) -> None:
     """Collective. The first rank fills the cache, then one rank per node, and only then all."""
     world.on_each(check_present)
-    kinds = {_kind(each): each for each in scenarios if needs_mesh([each])}.values()
+    every = [each for scenario in scenarios for each in (scenario, scenario.new_deck) if each]
+    kinds = {_kind(each): each for each in every if needs_mesh([each])}.values()
     general = [nominal_member(each) for each in kinds if needs_dolfinx(each, method)]
     if general:
         from ...meshes.gmsh_session import load_gmsh

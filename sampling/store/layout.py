@@ -8,7 +8,7 @@ from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
 from ...physics.outputs import OUTPUTS
-from ...solvers.outcome import output_shapes
+from ...solvers.outcome import LIVES, by_life, output_shapes
 from ...solvers.routes import NAMES
 
 FORMAT = "chlordeck results"
@@ -97,6 +97,12 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
             columns[output.name] = Column(
                 times if shapes[output.name] else None, unit, output.description
             )
+    if LIVES in shapes:
+        (lives,) = shapes[LIVES]
+        columns[LIVES] = Column(lives, "year", "age from which the steel is new; sample x life")
+        for leaf in [leaf for leaf in columns if leaf != LIVES and by_life(leaf) in shapes]:
+            if by_life(leaf) != leaf:
+                columns[by_life(leaf)] = Column(lives, "year", f"{leaf} within each life")
     if case.ages_only:
         del columns["concentration"]
     return columns

@@ -15,7 +15,8 @@ from ...physics.shapes import Deck
 
 def may_drain(deck: Member) -> bool:
     """Whether the steel at a crack can have less chloride than the steel beside it."""
-    return bool(deck.membrane or (deck.is_overlaid and deck.cracks and deck.cracks.width))
+    is_covered = deck.is_overlaid or (deck.treatments and deck.treatments.closes_surface)
+    return bool(deck.membrane or (is_covered and deck.cracks and deck.cracks.width))
 
 
 def _is_worst_at_an_end(deck: Deck) -> bool:

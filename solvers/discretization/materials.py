@@ -23,6 +23,8 @@ class Part(NamedTuple):
 
     def during(self, member: Member, period: Period | None, ages: Floats) -> Floats:
         """Its relative diffusivity at some ages of one period."""
+        if period and period.waterproof and self.depth < period.top:
+            return np.full_like(ages, 1e-12)  # it is not there, and must not let anything in
         layer = period.layer_at(self.depth) if period else None
         solid = _of_layer(member, layer, ages) if layer else np.ones_like(ages)
         if not self.in_strip or (period and not period.is_cracked_at(self.depth)):
@@ -40,7 +42,10 @@ class Part(NamedTuple):
 def parts(member: Member, depths: Floats, in_strip: Mask) -> Iterator[tuple[Part, Mask]]:
     """The parts of a treated deck with their cells, from the depth of each cell's centre."""
     assert member.treatments is not None
-    edges = [member.treatments.summit, *member.treatments.joints]
+    treatments = member.treatments
+    edges = (
+        treatments.levels if treatments.closes_surface else [treatments.summit, *treatments.joints]
+    )
     band = np.searchsorted(edges, depths) - 1
     for number, depth in enumerate(edges):
         for strip in (False, True):

@@ -120,12 +120,19 @@ class Problem:
         may_peak = not only_rises(member)
         found = schedule.interpolate(at_knots, tau, may_peak)
         for period, steps in schedule.periods():
-            if not (treatments and period and period.changes):
+            if not (treatments and period):
+                continue
+            is_new = self.depths < (-np.inf if period.new_above is None else period.new_above)
+            if not (period.changes or is_new.any()):
                 continue
             depths, at_knots = treatments.below_top(self.depths, period.start), at_knots.copy()
             for change in period.changes:
                 at_knots[steps.start] = change(depths, at_knots[steps.start])
-            is_later = tau >= schedule.knots[steps.start] * (1 - 1e-12)
+            at_knots[steps.start, is_new] = 0.0
+            # A measured profile holds on its own day. New concrete shows from just after that.
+            is_later = tau >= schedule.knots[steps.start] * (
+                1 + (-1e-12 if period.changes else 1e-9)
+            )
             found[is_later] = schedule.interpolate(at_knots, tau[is_later], may_peak)
             if member.profile and period.start == member.profile.age:
                 # The computed past is shown only where it stays below what was measured.

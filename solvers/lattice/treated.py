@@ -27,6 +27,7 @@ class TreatedStages:
         self, system: BandedSystem, fixed_nodes: FixedNodes, schedule: Schedule, problem: Problem
     ) -> None:
         self._system, self._fixed_nodes, self._problem = system, fixed_nodes, problem
+        self._mass = system.mass.copy()
         self._fixed, self._ages = system.number(*fixed_nodes.nodes.T), schedule.time.tolist()
         deck, sizes = problem.deck, schedule.steps
         assert deck.treatments is not None
@@ -81,9 +82,13 @@ class TreatedStages:
         """The normalised concentration after the events at the start of a period."""
         deck, x, y = self._problem.deck, self._problem.section.x, self._problem.section.y
         assert deck.treatments is not None
+        nodes = self._system.number(*np.ogrid[: 2 * len(x) - 1, : 2 * len(y) - 1])
+        self._system.mass[:] = self._mass
+        if period.waterproof:  # the nodes on the top are free, and hold only what lies below it
+            kept = _kept(y, period.top)
+            self._system.mass[nodes] *= np.where(kept > 0, kept, 1.0)
         if not period.changes and period.new_above is None:
             return values
-        nodes = self._system.number(*np.ogrid[: 2 * len(x) - 1, : 2 * len(y) - 1])
         chloride = deck.concentration(values[nodes])
         for change in period.changes:
             chloride = change(deck.treatments.below_top(node_positions(y), period.start), chloride)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chlordeck
-from chlordeck.physics.costs import Costs, Payments
+from chlordeck.physics.costs import Costs, Payments, Spell
 from chlordeck.physics.section_loss import SectionLoss, pit_share
 
 AT_ONCE = {"analysis.solver": "analytic", "concrete.initial_chloride": 0.1}
@@ -59,7 +59,9 @@ def test_life365s_repairs_have_its_present_value():
 @given(st.floats(0, 120), st.floats(0.5, 40), st.sampled_from([0, 0.02, -0.01]), st.integers(1, 9))
 def test_the_present_cost_is_the_sum_of_its_payments(damage, interval, rate, applications):
     v, treatments = 1 / (1 + rate), (Payments(80, 15.0), Payments(7, 0.0, 25.0, applications))
-    parts = Costs(30, (5,), treatments, (40, interval), math.log(v)).parts(0, damage, 100.0)
+    parts = Costs(30, (5,), treatments, (40, interval), math.log(v), 100.0).parts(
+        0, [Spell(damage)], 100.0
+    )
     repairs = [40 * v**t for t in damage + interval * np.arange(300) if t < 100 - 1e-7]
     sealers = [7 * v ** (25 * k) for k in range(min(applications, 4))]
     assert parts == pytest.approx((30, 5, 80 * v**15 + sum(sealers), sum(repairs)))

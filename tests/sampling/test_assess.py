@@ -109,6 +109,7 @@ def test_a_sharp_core_is_averaged_over_its_spot_as_by_quadrature():
         closed_profiles(scenario, scenario.tables.cores[0].age),
         scenario.tables.cores[0],
         {"concrete.factors.site": sites},
+        3,
         0,
     )
     surface, total = np.meshgrid(np.linspace(1.0, 1.2, 201), np.linspace(1.6e-12, 2.4e-12, 201))

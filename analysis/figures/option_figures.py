@@ -1,0 +1,85 @@
+"""Figures of a structure's options: their costs, their damage, and their timing."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from ..labels.wording import per_area, short
+from ..statistics.decision import OptionsResult
+from ..statistics.recommendation import titled
+from . import style
+
+
+def draw_shares(ax: Any, result: OptionsResult, event: str = "initiation") -> None:
+    for index, name in enumerate(result.options):
+        bar = result.bar_of(name)
+        trace = (bar if event == "initiation" else getattr(bar, event)).trace
+        look = style.series(index, len(trace.ages))
+        ax.plot(trace.ages, 100 * trace.median, label=short(titled(name, result)), **look)
+        ax.fill_between(
+            trace.ages,
+            100 * trace.low,
+            100 * trace.high,
+            color=look["color"],
+            alpha=0.1,
+            linewidth=0,
+        )
+    if event == "initiation":
+        ax.axhline(100 * result.target_probability, linestyle=":", color=style.GREY, label="target")
+    ax.axvline(result.age_year, color="black", linewidth=1, linestyle=(0, (6, 3)), label="today")
+    state = "corrodes" if event == "initiation" else "is damaged"
+    ax.set(xlabel=style.AGE, ylabel=f"Share that {state} (%)", ylim=(0, None))
+    ax.set_xlim(max(result.age_year - 10, 0), trace.ages[-1])
+
+
+def shares(result: OptionsResult) -> Figure:
+    events = ["initiation", *(["damage"] if result.bar_of(result.ranking[0].name).damage else [])]
+    figure, axes = style.panels(len(events), columns=2, height=3.2, sharey=True)
+    for ax, event in zip(axes, events, strict=True):
+        draw_shares(ax, result, event)
+    axes[0].set_ylim(0, 1.05 * axes[0].dataLim.y1)
+    style.title(figure, result.title)
+    style.legend(figure)
+    return figure
+
+
+def costs(result: OptionsResult) -> Figure:
+    figure, (ax,) = style.panels()
+    figure.set_figheight(1.3 + 0.4 * len(result.ranking))
+    for row, option in enumerate(result.ranking):
+        band, patching = (
+            result.bar_of(option.name).present_cost,
+            result.budget[option.name].present_patching,
+        )
+        assert band is not None
+        works = max(band.mean - patching, 0.0)
+        ax.barh(row, works, 0.6, color=style.COLOURS[0])[0].set_label("works, less the credit")
+        ax.barh(row, band.mean - works, 0.6, works, color=style.COLOURS[4])[0].set_label("patching")
+        ax.plot(
+            [band.low, band.high], [row] * 2, "|-", color="black", markersize=8, label="90 % band"
+        )
+    names = [short(titled(option.name, result)) for option in result.ranking]
+    ax.set_yticks(range(len(names)), names)
+    ax.invert_yaxis()
+    ax.set(xlabel=f"Present cost from today ({per_area(result.currency)})", xlim=(0, None))
+    style.legend(figure)
+    return figure
+
+
+def timing(result: OptionsResult) -> Figure:
+    figure, axes = style.panels(2 if result.budget else 1, columns=2, height=3.0)
+    for index, name in enumerate(result.options):
+        if own := result.timing.get(name):
+            look = style.series(index) | {"markevery": 1, "label": short(name)}
+            axes[-1].plot(own.ages_year, [100 * each for each in own.highest_share], **look)
+            if own.present_cost_mean:
+                axes[0].plot(own.ages_year, own.present_cost_mean, **look)
+    axes[-1].axhline(
+        100 * result.target_probability, linestyle=":", color=style.GREY, label="target"
+    )
+    axes[0].set(
+        xlabel="Age at the works (years)", ylabel=f"Mean present cost ({per_area(result.currency)})"
+    )
+    axes[-1].set(xlabel="Age at the works (years)", ylabel="Most that corrodes (%)", ylim=(0, None))
+    style.legend(figure)
+    return figure

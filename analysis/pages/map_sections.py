@@ -1,0 +1,69 @@
+"""The parts of an assessment's page that show its map."""
+
+import numpy as np
+
+from ...inputs.scenario.maps import places_in
+from ...inputs.scenario.scenario import Scenario
+from ...sampling.inference.structures import outlook
+from ..figures import plan_figures
+from ..statistics.observations import MapResult
+from ..statistics.summary import events_of
+from ..text.assessment_words import STATES, when
+from .page import Page, slug
+
+
+def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
+    assert scenario.tables.map is not None
+    places, ages, zones = (
+        places_in(scenario.tables.map.places),
+        outlook(scenario),
+        list(scenario.zones),
+    )
+    plan = plan_figures.Plan(places, zones)
+    header = ["x_m", "y_m", "zone", "cover_mm", "potential_mv"]
+    columns = [
+        places.x,
+        places.y,
+        np.array(zones or [""])[places.zone],
+        1000 * places.cover,
+        places.potential,
+    ]
+    for number, (name, bar) in enumerate(found.bars.items(), 1):
+        of_bar = f"bar-{number}-{slug(name)}-" if len(found.bars) > 1 else ""
+        for event, own in events_of(bar).items():
+            state = STATES.get(event, event.replace("_", " "))
+            panels = {
+                f"{when(age, ages[0]).capitalize()}, at {age:g} years": 100 * found.at(own, age)
+                for age in ages
+            }
+            page.figure(
+                f"{of_bar}map-{event}".replace("_", "-"),
+                plan.figure(panels, f"Probability that it is {state} (%)"),
+                f"Where the deck is {state}{f', for bar {name}' if of_bar else ''}: each place's "
+                "probability, from its own readings and from all that is known of the structure. "
+                "The two axes may differ in scale. map.csv has every place and year.",
+            )
+            header += [f"{of_bar}{event}_at_{age:g}_years" for age in found.ages]
+            columns += [found.at(own, age) for age in found.ages]
+    page.data("map", header, zip(*(column.tolist() for column in columns), strict=True))
+
+
+def add_readings(page: Page, scenario: Scenario, found: MapResult) -> None:
+    assert scenario.tables.map is not None
+    places, table = places_in(scenario.tables.map.places), scenario.tables.map
+    covers, given = 1000 * places.cover[~np.isnan(places.cover)], ~np.isnan(places.potential)
+    text = f"The map has {len(places.x):,} places, from the age of {found.age_year:g} years."
+    if len(covers):
+        text += f" Its {len(covers):,} covers are {covers.mean():.0f} ± {covers.std():.0f} mm."
+    page.text(text)
+    if given.any():
+        bar = found.bars[table.bar or next(iter(found.bars))]
+        page.figure(
+            "potentials",
+            plan_figures.potentials(
+                found, places.potential[given], found.at(bar, found.age_year)[given].mean()
+            ),
+            f"The {given.sum():,} potentials, on the two populations, which were "
+            f"{'given' if table.active else 'fitted to them'}. For the structure they count as "
+            f"{found.independent_spots:.0f} independent readings.",
+        )

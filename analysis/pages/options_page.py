@@ -1,0 +1,106 @@
+"""The report of a structure's options: the recommendation, and a budget for each."""
+
+from pathlib import Path
+
+from ...sampling.store.assessments import StoredAssessment
+from ...sampling.store.reader import ResultFile
+from ..figures import option_figures
+from ..labels.names import capital
+from ..statistics.assessment import summarize_assessment
+from ..statistics.decision import OptionsResult
+from ..statistics.recommendation import CLEAR, titled, worth_of_inspecting
+from ..text import assessment_words as words
+from ..text import option_words, tabulation
+from . import assessment_page
+from .page import Card, Document, Page, slug
+from .run_page import PAGE
+
+
+def options_report(
+    results: ResultFile, stored: StoredAssessment, result: OptionsResult, folder: Path
+) -> Document:
+    scenario, found = stored.scenario, summarize_assessment(stored, results.path)
+    lead = (
+        f"{len(result.options)} options from today, at the age of {result.age_year:g} years, until "
+        f"{scenario.analysis.horizon:g}. They rest on {words.observed(found) or 'the inputs alone'}."
+    )
+    page, best = Page(folder, result.title or results.path.stem, lead), result.ranking[0]
+    page.heading("Recommendation")
+    mood = "met" if (best.probability_cheapest or 0) >= CLEAR else "close"
+    caveat = "This rests on ASSUMED values." if result.assumed else ""
+    lines = [result.recommendation, *option_words.timing(result)]
+    cards = [Card("Recommended", titled(best.name, result), lines, mood, caveat)]
+    if result.overturned_by:
+        cards.append(Card("What would overturn it", "", result.overturned_by))
+    page.cards(cards)
+    if worth := worth_of_inspecting(result):
+        page.text(worth)
+    assessment_page.add_alerts(page, scenario, found)
+    header, rows = option_words.ranking(result)
+    page.table(
+        None,
+        list(map(capital, header)),
+        rows,
+        "The options, the best first. Bands hold 90 % of the structures.",
+    )
+    page.data("ranking", list(vars(best)), [list(vars(each).values()) for each in result.ranking])
+    if result.budget:
+        page.figure("costs", option_figures.costs(result), "The mean present cost of each option.")
+    page.figure(
+        "shares", option_figures.shares(result), "The median and the band, with each option."
+    )
+    if result.timing:
+        _timing(page, result)
+    page.heading("Budgets" if result.budget else "The options")
+    for option in result.ranking:
+        _option(
+            page, result, option.name, f"option-{option.case + 1}-{slug(option.name)}".rstrip("-")
+        )
+    page.heading("The structure, if nothing is done")
+    assessment_page.add_condition(page, stored, found)
+    taken = {name: scenario.option(name, own["age"]) for name, own in stored.notes["taken"].items()}
+    assessment_page.add_grounds(page, results, stored, found, taken)
+    return page.finish(PAGE)
+
+
+def _timing(page: Page, result: OptionsResult) -> None:
+    page.heading("When")
+    page.figure(
+        "timing",
+        option_figures.timing(result),
+        "What waiting does: the cost, and the highest mean share that corrodes from today on. Each "
+        "marker is an age that was tried.",
+    )
+    rows = [
+        [name, *tried]
+        for name, own in result.timing.items()
+        for tried in zip(
+            own.ages_year,
+            own.present_cost_mean or [None] * len(own.ages_year),
+            own.highest_share,
+            strict=True,
+        )
+    ]
+    page.data("timing", ["option", "age_year", "present_cost_mean", "highest_share"], rows)
+
+
+def _option(page: Page, result: OptionsResult, name: str, stem: str) -> None:
+    own, title = result.options[name], titled(name, result)
+    if result.budget:
+        header, rows = option_words.budget(result, name)
+        page.data(f"{stem}-budget", header, rows)
+        total = sum(float(row[-1] or 0) for row in rows) if result.area_m2 else None
+        flagged = [index for index, row in enumerate(rows) if row[1] != "expected patching"]
+        caption = f"{title}: what is paid, at today's prices and not discounted."
+        page.table(
+            None,
+            list(map(capital, header)),
+            [*rows, ["", "in all", "", None, None, total]],
+            caption,
+            flagged=flagged,
+        )
+    if outlook := words.outlook(own, next(iter(own.bars)), by_zone=False):
+        page.table(
+            None, list(map(capital, outlook[0])), outlook[1], f"{title}: the share and the area."
+        )
+    page.data(f"{stem}-share", *tabulation.shares(own))

@@ -1,0 +1,23 @@
+"""A value's spread over weighted structures."""
+
+from dataclasses import dataclass
+
+from ...common.arrays import Floats
+from .probability import weighted_quantiles
+from .records import Record
+
+LEVELS = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class Band(Record):
+    """Over structures: the mean, and the 5, 50 and 95 % quantiles."""
+
+    mean: float
+    low: float
+    median: float
+    high: float
+
+    @classmethod
+    def of(cls, values: Floats, weights: Floats) -> "Band":
+        return cls(float(weights @ values), *weighted_quantiles(values, weights, LEVELS).tolist())

@@ -1,0 +1,133 @@
+"""The advice that follows from a structure's options, in words."""
+
+from typing import Any, NamedTuple
+
+from ..labels.names import name_of
+from ..labels.wording import listed, money, per_area, short, years
+
+#: The chance of being the cheapest from which an option is a clear choice, and a likely one.
+CLEAR, LIKELY = 0.9, 0.65
+#: Knowing the structure is worth mentioning from this share of the cost on.
+WORTH_KNOWING = 0.005
+
+
+class Turn(NamedTuple):
+    """Where a rival is cheaper: in a share of the structures, which one input may tell."""
+
+    rival: str
+    key: str | None
+    side: str
+    limit: str
+    share: float
+
+
+def amount(value: float, result: Any) -> str:
+    """Per m², and for the whole area."""
+    text = f"{money(value, value)} {per_area(result.currency)}"
+    if not result.area_m2:
+        return text
+    whole = float(f"{value * result.area_m2:.3g}")
+    return f"{text}, or {f'{whole:,.0f} {short(result.currency)}'.strip()} in all"
+
+
+def titled(name: str, result: Any) -> str:
+    timing = result.timing.get(name)
+    return f"{name} at {timing.age_year:g} years" if timing else name
+
+
+def recommend(result: Any) -> str:
+    """`result` is an `OptionsResult`."""
+    best, *others = result.ranking
+    name, horizon = titled(best.name, result), result.options[best.name].times_year[-1]
+    if best.present_cost_mean is None:
+        life = years(best.service_life_year, horizon)
+        lead = (
+            f"{name} ranks first: it reaches the target at {life}, and {100 * best.pf_at_horizon:.0f} "
+            "% corrodes at the horizon. Add [costs] to rank the options by cost."
+        )
+        return " ".join([lead, *_of_target(result)])
+    chance = best.probability_cheapest
+    word = "clear" if chance >= CLEAR else "likely" if chance >= LIKELY else "close"
+    sentences = [f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."]
+    if others:
+        sentences += [
+            f"The next, {titled(others[0].name, result)}, costs "
+            f"{money(others[0].extra_cost, best.present_cost_mean)} {per_area(result.currency)} more.",
+            f"The choice is {word}: the first is the cheapest in {100 * chance:.0f} % of the "
+            "structures that the inspection leaves possible.",
+        ]
+    return " ".join([*sentences, *_of_target(result)])
+
+
+def _of_target(result: Any) -> list[str]:
+    best, target = result.ranking[0].name, result.target_probability
+    goal = f"the target of {100 * target:g} %"
+    if result.highest_share(best) <= target:
+        return [f"It keeps the mean share that corrodes within {goal}."]
+    missed = f"With it, up to {100 * result.highest_share(best):.0f} % corrodes, past {goal}."
+    meeting = [
+        (option.present_cost_mean or 0.0, titled(option.name, result))
+        for option in result.ranking
+        if result.highest_share(option.name) <= target
+    ]
+    for name, timing in result.timing.items():
+        costs = timing.present_cost_mean or [0.0] * len(timing.ages_year)
+        tried = zip(timing.ages_year, costs, timing.highest_share, strict=True)
+        meeting += [
+            (cost, f"{name} at {age:g} years") for age, cost, share in tried if share <= target
+        ]
+    if not meeting:
+        return [missed, "No option stays within that."]
+    cost, name = min(meeting)
+    price = f", at {money(cost, cost)} {per_area(result.currency)}" if cost else ""
+    return [missed, f"The cheapest that stays within it is {name}{price}."]
+
+
+def overturned_by(result: Any, turn: Turn | None) -> list[str]:
+    """What would make another option the cheapest, each with all else as it is."""
+    (best, *others), found = result.ranking, []
+    if best.present_cost_mean is None or not others:
+        return found
+    patching = {name: budget.present_patching for name, budget in result.budget.items()}
+    if (price := best.present_cost_mean - patching[best.name]) > 0.02 * best.present_cost_mean:
+        found.append(
+            f"If the works of {best.name} alone cost {100 * others[0].extra_cost / price:.0f} % "
+            f"more, {others[0].name} is cheaper."
+        )
+    for direction, words in ((1, "more"), (-1, "less")):
+        changes = [
+            (option.extra_cost / gap, option.name)
+            for option in others
+            if (gap := direction * (patching[best.name] - patching[option.name])) > 0
+        ]
+        if changes and min(changes)[0] < (3 if direction > 0 else 1):
+            change, name = min(changes)
+            found.append(f"If patching costs {100 * change:.0f} % {words}, {name} is cheaper.")
+    if turn and turn.key:
+        found.append(
+            f"If the {name_of(turn.key)} is {turn.side} about {turn.limit}, {turn.rival} is "
+            f"cheaper. The inspection leaves that a chance of {100 * turn.share:.0f} %."
+        )
+    elif turn:
+        found.append(
+            f"{turn.rival} is cheaper in {100 * turn.share:.0f} % of the structures, and no one "
+            "input tells in which."
+        )
+    if result.assumed:
+        found.append(
+            f"Other values of what is ASSUMED: {listed(list(map(name_of, result.assumed)))}."
+        )
+    return found
+
+
+def worth_of_inspecting(result: Any) -> str:
+    if (value := result.value_of_information) is None:
+        return ""
+    if value < WORTH_KNOWING * abs(result.ranking[0].present_cost_mean):
+        advice = "So more inspection would hardly change this choice."
+    else:
+        advice = "No inspection is worth more than that for this choice, and a real one less."
+    return (
+        f"Knowing the structure exactly would save {amount(value, result)}, on average (the "
+        f"value of perfect information). {advice}"
+    )

@@ -1,0 +1,210 @@
+"""The table [map]: its files, its places as one text, and its rules."""
+
+import functools
+import io
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...common.arrays import Floats, Indices
+from ...common.errors import InputError, suggestion
+from ..text import named_file
+from .file_keys import READING, FileKeys
+from .inputs import read_option
+from .member_checks import Rule
+from .schema import SPACING, MapTable, ScenarioTables
+
+if TYPE_CHECKING:
+    from ..measured.map_file import Readings
+
+MAX_PLACES = 500_000
+#: Places times output times, which is the size of each map of a result.
+MAX_VALUES = 20_000_000
+#: In metres: the covers that a median reading may have.
+POSSIBLE_COVER = (0.005, 0.3)
+LARGEST_POTENTIAL = 1500.0  # mV
+_UNITS = ("position_unit", "cover_unit", "potential_unit")
+_OF_FILE = ("columns", *_UNITS, "readings", "spacing", "zone")
+_HEADER = "x (m),y (m),cover (m),potential (mV),zone"
+
+
+class Places(NamedTuple):
+    """In the order of the file, in metres and mV. A blank reading is NaN."""
+
+    x: Floats
+    y: Floats
+    cover: Floats
+    potential: Floats
+    #: By the order of the scenario's zones, from 0.
+    zone: Indices
+
+
+@functools.lru_cache(maxsize=2)
+def places_in(text: str) -> Places:
+    try:
+        x, y, cover, potential, zone = np.loadtxt(
+            io.StringIO(text), delimiter=",", skiprows=1, ndmin=2, unpack=True
+        )
+    except ValueError:
+        raise InputError("map.places is written by chlordeck. Give a map.file instead.") from None
+    return Places(x, y, cover, potential, zone.astype(int))
+
+
+def with_map(document: dict[str, Any], folder: Path) -> None:
+    """Puts `places` in the place of its files."""
+    if not isinstance(table := document.get("map"), dict) or "places" in table:
+        return
+    if "file" not in table:
+        raise InputError('map.file is missing. Add a line such as file = "survey.csv".')
+    from ..measured.map_file import joined
+
+    shared = {name: table.pop(name) for name in (*READING, *_OF_FILE) if name in table}
+    files = shared.pop("file")
+    given = [
+        shared | (each if isinstance(each, dict) else {"file": each})
+        for each in (files if isinstance(files, list) else [files])
+    ]
+    zones = list(document["zones"]) if isinstance(document.get("zones"), dict) else []
+    try:
+        if not given or not all("file" in each for each in given):
+            raise InputError("Each of its entries must name a file.")
+        table["places"] = _as_text(joined([_read(each, folder) for each in given]), zones)
+    except InputError as error:
+        raise InputError(f"map.file cannot be used. {error}") from None
+
+
+def _read(table: Mapping[str, Any], folder: Path) -> "Readings":
+    from ..measured.map_file import NAMES, MapOptions, read_map
+
+    columns, readings = table.get("columns", {}), table.get("readings")
+    if not isinstance(columns, Mapping) or columns.keys() - NAMES.keys():
+        raise InputError(
+            f'`columns` names some of {", ".join(NAMES)}, as in columns.x = "Station".'
+        )
+    if readings not in (None, "cover", "potential"):
+        raise InputError('`readings` must be "cover" or "potential".')
+    options = MapOptions(
+        FileKeys.of("map", table, _OF_FILE),
+        {role: str(heading) for role, heading in columns.items()},
+        {key: str(table[key]) for key in _UNITS if key in table},
+        readings,
+        read_option("map.spacing", table["spacing"], SPACING) if "spacing" in table else None,
+    )
+    path = named_file(folder, str(table["file"]))
+    found = read_map(path, options)
+    if len(found.x) > MAX_PLACES:
+        raise InputError(f"{path} is past the limit of {MAX_PLACES:,} places. Thin it out.")
+    _check_readings(path, found)
+    _, first, place = _by_position(found)
+    for index in np.flatnonzero(first[place] != np.arange(len(place)))[:1]:
+        raise InputError(
+            f"{found.origins[index]} has the same position as {found.origins[first[place[index]]]}."
+            " Keep one reading for each place."
+        )
+    return found._replace(zone=[zone or str(table.get("zone", "")) for zone in found.zone])
+
+
+def _check_readings(path: Path, found: "Readings") -> None:
+    covers, volts = (each[~np.isnan(each)] for each in (found.cover, found.potential))
+    if len(covers) and not POSSIBLE_COVER[0] <= np.median(covers) <= POSSIBLE_COVER[1]:
+        raise InputError(
+            f"{path} has a median cover of {1000 * np.median(covers):.3g} mm. Check its unit."
+        )
+    if len(volts) and abs(volts).max() < 2:
+        raise InputError(f"The potentials of {path} look like volts. Change its heading to (V).")
+    if len(volts) and np.median(volts) > 0 and volts.min() >= 0:
+        raise InputError(
+            f"No potential of {path} is negative. If their sign was left off, add potential_unit "
+            f'= "-mV" or "-V".'
+        )
+    is_odd = (found.cover <= 0) | (found.cover > 0.5) | (abs(found.potential) > LARGEST_POTENTIAL)
+    for index in np.flatnonzero(is_odd)[:1]:
+        raise InputError(
+            f"{found.origins[index]} has a reading that no deck gives. Check its unit; if it "
+            "stands for a missing one, leave it blank."
+        )
+
+
+def _by_position(found: "Readings") -> tuple[Any, Indices, Indices]:
+    """Positions count as the same within 0.1 mm."""
+    return np.unique((found.x + 1j * found.y).round(4), return_index=True, return_inverse=True)
+
+
+def _as_text(found: "Readings", zones: list[str]) -> str:
+    """Readings of one position, from several files, become one place."""
+    _, first, place = _by_position(found)
+    numbers = {name: _zone_number(name, zones, found) for name in dict.fromkeys(found.zone)}
+    zone = np.array([numbers[name] for name in found.zone], float)
+    table = np.full((len(first), 3), np.nan)
+    for column, values in zip(table.T, (found.cover, found.potential, zone), strict=True):
+        given = np.flatnonzero(~np.isnan(values))
+        column[place[given]] = values[given]
+        for index in given[column[place[given]] != values[given]][:1]:
+            raise InputError(f"Another file differs from {found.origins[index]} at that position.")
+    for index in first[np.isnan(table[:, 2])][: 1 if zones else 0]:
+        raise InputError(
+            f"{found.origins[index]} has no zone. Give the file a column zone, or add "
+            f'zone = "{zones[0]}" if all of it is in one.'
+        )
+    table[:, 2] = np.nan_to_num(table[:, 2])
+    text = io.StringIO()
+    rows = np.column_stack([found.x[first], found.y[first], table])[first.argsort()]
+    np.savetxt(text, rows, "%.10g", ",", header=_HEADER, comments="")
+    return text.getvalue()
+
+
+def _zone_number(name: str, zones: list[str], found: "Readings") -> float:
+    alike = [zone for zone in zones if zone.casefold() == name.casefold()]
+    if name in zones or len(alike) == 1:
+        return zones.index(name if name in zones else alike[0])
+    if name:
+        hint = suggestion(name, zones) if zones else "Add [zones], or rename that column."
+        raise InputError(f'{found.origins[found.zone.index(name)]}: "{name}" is no zone. {hint}')
+    return np.nan
+
+
+def rules(tables: ScenarioTables) -> Iterator[Rule]:
+    if (table := tables.map) is None:
+        return
+    places, bars, analysis = places_in(table.places), list(tables.bars), tables.analysis
+    has_covers, has_volts = (not np.isnan(v).all() for v in (places.cover, places.potential))
+    yield not tables.deck, "[map] is the plan of a [deck]. Remove it."
+    yield not (has_covers or has_volts), "map.file has no reading."
+    yield places.zone.max() >= max(len(tables.zones), 1), "map.places has more zones than [zones]."
+    yield table.age > analysis.horizon, "map.age is past analysis.horizon. Lengthen the horizon."
+    yield (
+        has_covers and table.cover_error is None,
+        'map.cover_error is missing: the sd of a reading. Add a line such as cover_error = "4 mm".',
+    )
+    yield (
+        (table.active is None) != (table.passive is None),
+        "map.active and map.passive go together. Give both, or neither.",
+    )
+    yield (
+        bool(table.active and table.passive and table.active.mean >= table.passive.mean),
+        "map.active.mean must be below map.passive.mean, as in -400 and -200. Check their signs.",
+    )
+    yield (
+        has_volts and table.bar is None and len(bars) > 1,
+        f'map.bar is missing: the steel whose potentials these are. Add bar = "{bars[0]}".',
+    )
+    yield (
+        table.bar not in (None, *bars),
+        f'map.bar = "{table.bar}" is no bar of the scenario. {suggestion(str(table.bar), bars)}',
+    )
+    yield (
+        len(places.x) * analysis.horizon / analysis.step > MAX_VALUES,
+        f"The map's places times the output times are past the limit of {MAX_VALUES:,}. Lengthen "
+        "analysis.step.",
+    )
+
+
+def idle_keys(table: MapTable) -> Iterator[str]:
+    places = places_in(table.places)
+    if np.isnan(places.cover).all() and table.cover_error:
+        yield "map.cover_error has no effect, as the map has no cover."
+    for name in ("active", "passive", "independent_spots", "bar"):
+        if np.isnan(places.potential).all() and getattr(table, name):
+            yield f"map.{name} has no effect, as the map has no potential."

@@ -1,0 +1,106 @@
+"""Tables that restate parts of a scenario: a zone, an option, or the deck after a replacement.
+
+What they do not restate is shared. A distribution is replaced as a whole if it has `dist`, and
+otherwise only in the parameters that are given.
+"""
+
+import copy
+import typing
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ...common.errors import InputError
+from .documents import REMOVE, show
+from .keys import table_at
+
+Path = tuple[str, ...]
+#: These are only replaced as a whole.
+_WHOLE = (("exposure", "history"), ("present_profile",))
+_EXCLUSIVE = {"sd": "cov", "cov": "sd"}
+#: Keys that stand in for each other, so that restating one removes the other.
+_INSTEAD = {
+    ("cracks", "spacing"): "density",
+    ("cracks", "density"): "spacing",
+    ("concrete", "diffusion"): "mix",
+    ("concrete", "mix"): "diffusion",
+}
+
+
+def is_table(path: Path) -> bool:
+    """Whether a key holds further keys, and not one value or distribution."""
+    if path[:1] in (("zones",), ("options",)):
+        return len(path) < 3 or is_table(path[2:])
+    if path[:1] == ("replacement",) and len(path) > 1:
+        return is_table(path[1:])
+    owner = table_at(path[:-1])
+    field = owner.model_fields.get(path[-1]) if owner else None
+    kind = typing.get_origin(field.annotation) if field else None
+    return path not in _WHOLE and kind is not list and (kind is dict or bool(table_at(path)))
+
+
+def restated(changes: Mapping[str, Any], path: Path = ()) -> Iterator[Path]:
+    """The path of each value or distribution, and of each table that is removed."""
+    for name, value in changes.items():
+        if isinstance(value, Mapping) and is_table((*path, name)):
+            yield from restated(value, (*path, name))
+        else:
+            yield (*path, name)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ()) -> dict[str, Any]:
+    result = dict(base)
+    is_nested = path[:1] in (("zones",), ("replacement",))
+    for name, value in changes.items():
+        here, old = (*path, name), result.get(name)
+        if (other := _INSTEAD.get(here)) and other not in changes and value != REMOVE:
+            result.pop(other, None)
+        if value == REMOVE and not is_nested:
+            if name not in base:
+                raise InputError(f"{'.'.join(here)} cannot be removed: there is none.")
+            result.pop(name, None)
+        elif isinstance(value, Mapping) and is_table(here):
+            result[name] = merged(old if isinstance(old, Mapping) else {}, value, here)
+        elif isinstance(value, Mapping) and here not in _WHOLE and _is_partial(value):
+            if not (isinstance(old, Mapping) or is_nested):
+                raise InputError(
+                    f"{'.'.join(here)} = {show(value)} has no `dist`, and there is no distribution "
+                    "whose parameters it could change."
+                )
+            gone = set(map(_EXCLUSIVE.get, value))
+            kept = old.items() if isinstance(old, Mapping) else ()
+            result[name] = {key: item for key, item in kept if key not in gone} | dict(value)
+        else:
+            result[name] = copy.deepcopy(value)
+    return result
+
+
+def _is_partial(value: Mapping[str, Any]) -> bool:
+    return not value.keys() & {"dist", "same_as", "from", "to"}
+
+
+def resolved(
+    base: Mapping[str, Any], own: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ()
+) -> dict[str, Any]:
+    """`changes` anew, from two resolved documents, so that they need no file and no unit."""
+    found: dict[str, Any] = {}
+    for name in dict.fromkeys([*base, *own]):
+        given = changes.get(name)
+        if name not in own:
+            found[name] = REMOVE
+        elif isinstance(own[name], Mapping) and name in base and is_table((*path, name)):
+            inner = given if isinstance(given, Mapping) else {}
+            before = base[name] if isinstance(base[name], Mapping) else {}
+            if differing := resolved(before, own[name], inner, (*path, name)):
+                found[name] = differing
+        elif name in changes or own[name] != base.get(name):
+            found[name] = own[name]
+    return found
+
+
+def with_marks(document: dict[str, Any], changes: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    """Its `assumed` keys: those under `prefix`, and the others unless `changes` restate them."""
+    gone = tuple(".".join(path) + "." for path in restated(changes))
+    marks = [str(key) for key in document.get("assumed", [])]
+    own = [key.removeprefix(prefix) for key in marks if key.startswith(prefix)]
+    kept = [key for key in marks if not f"{key}.".startswith((prefix, *gone))]
+    return document | {"assumed": [key for key in kept + own if key.split(".")[0] in document]}

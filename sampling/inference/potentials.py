@@ -1,0 +1,129 @@
+"""Half-cell potentials: their two populations, and how many of the readings are independent."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+from ...common.arrays import Floats, Indices
+from ...common.errors import InputError
+from ...inputs.scenario.maps import places_in
+from ...inputs.scenario.schema import MapTable
+
+#: Two populations count as shown from this separation on (Ashman et al. 1994), if their means are
+#: this many mV apart, and if the smaller has this share of the readings.
+SEPARATION, LEAST_GAP, LEAST_SHARE = 2.0, 100.0, 0.03
+#: In mV, against copper sulphate (ASTM C876): corroding steel is seldom above the first, and
+#: passive steel seldom below the second.
+HIGHEST_ACTIVE, LOWEST_PASSIVE = -200.0, -350.0
+LEAST_SD = 10.0
+CENTRES, RING_RATIO = 300, 1.3
+
+
+class Populations(NamedTuple):
+    """Normal distributions, in mV."""
+
+    active_mean: float
+    active_sd: float
+    passive_mean: float
+    passive_sd: float
+
+    def log_ratio(self, potentials: Floats) -> Floats:
+        """Of the active density over the passive one. It never rises with the potential.
+
+        Far out, the wider population would otherwise claim the readings on both sides.
+        """
+        active, passive = self.active_sd**-2, self.passive_sd**-2
+        if active != passive:
+            turn = (active * self.active_mean - passive * self.passive_mean) / (active - passive)
+            potentials = (np.minimum if active < passive else np.maximum)(potentials, turn)
+        densities = (stats.norm.logpdf(potentials, *each) for each in (self[:2], self[2:]))
+        return np.asarray(next(densities) - next(densities))
+
+
+class Potentials(NamedTuple):
+    populations: Populations
+    readings: int
+    independent: float
+
+
+def potentials_of(table: MapTable) -> Potentials | None:
+    places = places_in(table.places)
+    if not (given := ~np.isnan(places.potential)).any():
+        return None
+    volts = places.potential[given]
+    if table.active and table.passive:
+        found = Populations(
+            table.active.mean, table.active.sd, table.passive.mean, table.passive.sd
+        )
+    else:
+        found = fitted_populations(volts)
+    independent = table.independent_spots or independent_readings(
+        places.x[given], places.y[given], volts, places.zone[given]
+    )
+    return Potentials(found, len(volts), min(independent, len(volts)))
+
+
+def fitted_populations(volts: Floats) -> Populations:
+    """By expectation maximization, from several starts. Raises InputError if there are not two."""
+    values, counts = np.unique(volts.round(), return_counts=True)
+    starts = np.quantile(volts, (0.1, 0.3, 0.5, 0.7, 0.9))
+    likelihood, shares, means, sds = max(
+        (_mixture(values, counts, start) for start in starts), key=lambda found: found[0]
+    )
+    single = counts @ stats.norm.logpdf(values, volts.mean(), max(volts.std(), LEAST_SD))
+    gap, order = abs(means[1] - means[0]), means.argsort()
+    found = Populations(*np.column_stack([means, sds])[order].ravel().tolist())
+    is_shown = (
+        2 * (likelihood - single) > 3 * math.log(len(volts)) + 2  # Schwarz's criterion
+        and gap > max(SEPARATION * np.mean(sds**2) ** 0.5, LEAST_GAP)
+        and shares.min() > max(LEAST_SHARE, 5 / len(volts))
+        and found.active_mean < HIGHEST_ACTIVE
+        and found.passive_mean > LOWEST_PASSIVE
+    )
+    if not is_shown:
+        raise InputError(
+            f"The {len(volts):,} potentials of the map, {volts.mean():.0f} ± {volts.std():.0f} mV, "
+            "do not show two populations, one of corroding steel and one of passive. Give both "
+            "under [map], from places that were opened up or from a similar deck: active = "
+            "{ mean = -400, sd = 80 } and passive = { mean = -200, sd = 60 }, say."
+        )
+    return found
+
+
+def _mixture(values: Floats, counts: Indices, start: float) -> tuple[float, Floats, Floats, Floats]:
+    parts, likelihood = np.array([values <= start, values > start]) + 1e-9, -math.inf
+    for _ in range(1000):
+        sizes = parts @ counts
+        means = parts @ (counts * values) / sizes
+        squares = (values - means[:, None]) ** 2
+        variances = np.maximum((parts * squares) @ counts / sizes, LEAST_SD**2)[:, None]
+        shares = sizes / sizes.sum()
+        logs = np.log(shares)[:, None] - (squares / variances + np.log(2 * np.pi * variances)) / 2
+        before, likelihood = likelihood, float(counts @ np.logaddexp(*logs))
+        parts = special.softmax(logs, axis=0) + 1e-300
+        if likelihood - before < 1e-9 * counts.sum():
+            break
+    return likelihood, shares, means, np.sqrt(variances[:, 0])
+
+
+def independent_readings(x: Floats, y: Floats, volts: Floats, zones: Indices) -> float:
+    """Their number, over the sum of one reading's correlations with all.
+
+    That is summed in rings of growing distance, up to the first that shows none. The difference
+    between zones is modelled, and so is no correlation.
+    """
+    sizes = np.bincount(zones)
+    excess = volts - (np.bincount(zones, volts) / np.maximum(sizes, 1))[zones]
+    if len(volts) < 3 or not excess.any():
+        return 1.0
+    chosen = np.random.default_rng(0).permutation(len(volts))[:CENTRES]
+    sums = np.zeros(200)
+    for centre in chosen:
+        distances = np.hypot(x - x[centre], y - y[centre])
+        rings = np.log(distances.clip(1e-3, 1e6) / 1e-3) / math.log(RING_RATIO)
+        sums += np.bincount(rings.astype(int), excess[centre] * excess, len(sums))
+    sums = sums[sums != 0]
+    correlated = sums[: np.append(sums <= 0, True).argmax()].sum() / sums[0]
+    return float(max(len(volts) / max(correlated, 1.0), 1.0))
