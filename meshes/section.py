@@ -106,8 +106,8 @@ def lay_out(
     down = cell_sizes.cover_features(deck, scales, refinement)
     down += layers.layer_features(deck, scales, refinement) if deck.treatments else []
     if cored:
-        top = deck.treatments.periods[-1].top if deck.treatments else 0.0
-        down.append(Feature(top, top, CORE_CELL * scales.first, 1.4).refined(refinement))
+        face = deck.treatments.periods[-1].top if deck.treatments else 0.0
+        down.append(Feature(face, face, CORE_CELL * scales.first, 1.4).refined(refinement))
     if deck.traits or deck.fields:
         along, deep = cell_sizes.unknown_features(deck, (start, end), refinement)
         across, down = across + along, down + deep

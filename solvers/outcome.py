@@ -155,7 +155,7 @@ def with_outputs(
                 found.append(_outputs(each[0]))
             else:
                 found.append(
-                    _of_lives(each, lives, new_deck and new_deck.of_bar(number, reference))
+                    _of_lives(each, lives, new_deck.of_bar(number, reference) if new_deck else None)
                 )
                 ages[reference, number] = found[-1].pop(INITIATION)
         outputs.append({name: np.array([each[name] for each in found]) for name in found[0]})
@@ -213,5 +213,5 @@ def _unsolved(scenario: Scenario) -> Outcome:
         np.full((1, lives * bars, 1), np.inf),
     )
     return with_outputs(
-        batch, chloride, ages, (), scenario.new_deck and _unsolved(scenario.new_deck)
+        batch, chloride, ages, (), _unsolved(scenario.new_deck) if scenario.new_deck else None
     )

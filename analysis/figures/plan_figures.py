@@ -89,7 +89,7 @@ def potentials(found: MapResult, readings: Floats, corroding: float) -> Figure:
         color="#BBBBBB",
         label="readings",
     )
-    volts = np.linspace(*ax.get_xlim(), 200)
+    volts = np.linspace(readings.min() - 50, readings.max() + 50, 200)
     populations = {"active": (found.active, corroding), "passive": (found.passive, 1 - corroding)}
     for index, (name, (law, share)) in enumerate(populations.items()):
         assert law is not None

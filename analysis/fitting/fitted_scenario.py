@@ -2,6 +2,8 @@
 
 import json
 import math
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +64,7 @@ def scenario_text(
     `cover` (m) and `threshold` are the user's, or None. `from_profile` starts it from the mean of
     the latest profiles.
     """
-    fits, today, diffusion = series.fits, series.today, series.diffusion
-    initial = float(np.mean([fit.initial_chloride for fit in fits]))
+    fits, today = series.fits, series.today
     mean_cover = f"{1000 * (cover or USUAL_COVER):.6g}"
     cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "mm" }}'
     cover_mark = "ASSUMED: its scatter" if cover else "ASSUMED"
@@ -88,20 +89,16 @@ thickness = "{max(230, round(3000 * (cover or 0)))} mm"                # ASSUMED
 cover = {cover_law}   # {cover_mark}
 
 [concrete]
-diffusion = {_of_spots(diffusion, ', unit = "m^2/s"')}
-factors.site = {_of_structure(diffusion)}
+{_concrete(series)}\
 fitted = true                       # to total chloride, so this contains the binding
 fitted_to = "{" ".join(dict.fromkeys(points))}"
-reference_age = "{today:.6g} year"
 ageing_form = "apparent"
-{_ageing(series.ageing)}
-initial_chloride = {initial:.6g}
 """
     if unit.measure not in unit.SHARES and threshold is None:
         text += f'density = "{DENSITY:g} kg/m^3"             # ASSUMED\n'
     text += f"""
 [exposure]
-{_exposure(series, initial)}
+{_exposure(series)}
 [bars.black]
 threshold = {usual_threshold(unit).text if threshold is None else threshold}
 
@@ -141,7 +138,51 @@ def _caveats(series: Series, from_profile: bool) -> list[str]:
     return notes
 
 
-def _exposure(series: Series, initial: float) -> str:
+def zones_text(
+    title: str,
+    zones: Sequence[Series],
+    unit: ChlorideUnit,
+    cover: float | None,
+    threshold: float | None,
+) -> str | None:
+    """One scenario, in which each zone has its own values. None if no profile fits well."""
+    if not (sound := [fit for zone in zones if not zone.is_poor for fit in zone.fits]):
+        return None
+    poor = [fit for zone in zones for fit in (*zone.left_out, *zone.fits) if fit.poor]
+    text = scenario_text(Series(title, sound, poor, None, None, sound), unit, cover, threshold)
+    text += "\n# Each zone has the values above, apart from those that it restates.\n"
+    shared = set(text.splitlines(keepends=True))
+    for zone in zones:
+        name = (
+            zone.name
+            if re.fullmatch(r"[A-Za-z0-9_-]+", zone.name)
+            else json.dumps(zone.name, ensure_ascii=False)
+        )
+        text += f'\n[zones.{name}]\narea = "100 m^2"                    # ASSUMED\n'
+        if zone.is_poor:
+            text += (
+                "# erfc fits none of its cores, so it has the others' values. Give it its own.\n"
+            )
+            continue
+        lines = _concrete(zone).splitlines(keepends=True)
+        own = (line for line in lines if line not in shared or line.startswith("factors"))
+        text += f"\n[zones.{name}.concrete]\n{''.join(own)}"
+        text += f"\n[zones.{name}.exposure]\n{_exposure(zone)}"
+        text += _TOGETHER.replace("[[", f"[[zones.{name}.") if zone.growth else ""
+    return text
+
+
+def _concrete(series: Series) -> str:
+    return f"""\
+diffusion = {_of_spots(series.diffusion, ', unit = "m^2/s"')}
+factors.site = {_of_structure(series.diffusion)}
+reference_age = "{series.today:.6g} year"
+{_ageing(series.ageing)}
+initial_chloride = {series.initial:.6g}
+"""
+
+
+def _exposure(series: Series) -> str:
     surface, growth = series.surface, series.growth
     if growth is None:
         return f"surface_chloride = {_of_spots(surface)}\nfactors.site = {_of_structure(surface)}\n"
@@ -160,7 +201,7 @@ def _exposure(series: Series, initial: float) -> str:
         )
 
     # The factor multiplies the initial chloride too, which does not grow.
-    surface = surface._replace(mean=surface.mean - initial * (1 - 1 / gain))
+    surface = surface._replace(mean=surface.mean - series.initial * (1 - 1 / gain))
     mark = "# ASSUMED: as in marine structures, since these profiles cannot show it\n"
     return f"""\
 surface_chloride = {_of_spots(surface)}

@@ -42,6 +42,8 @@ class ProfileFits:
     unit: ChlorideUnit | None
     steel: Steel
     options: FitOptions
+    #: Whether each series is a zone of one structure.
+    is_zoned: bool = False
 
     @classmethod
     def of(cls, profiles: Sequence[Profile], name: str, options: FitOptions) -> "ProfileFits":
@@ -53,7 +55,7 @@ class ProfileFits:
         steel = Steel(options.cover or USUAL_COVER, options.threshold or usual, bool(options.cover))
         fits = [_fit(profile, options, steel) for profile in profiles]
         series = [Series.of(*named) for named in _series(profiles, fits, name).items()]
-        return cls(fits, series, unit, steel, options)
+        return cls(fits, series, unit, steel, options, any(each.group for each in profiles))
 
     @property
     def ageing(self) -> list[AgeingFit]:
@@ -81,12 +83,17 @@ def _fit(profile: Profile, options: FitOptions, steel: Steel) -> ProfileFit:
 def _series(
     profiles: Sequence[Profile], fits: Sequence[ProfileFit], name: str
 ) -> dict[str, list[ProfileFit]]:
-    """The fits of one concrete: those that share a name if names recur, and otherwise all."""
+    """The fits of one concrete: those of a zone, those that share a name if names recur, or all."""
+    if any(each.group for each in profiles):
+        for lacking in (each for each in profiles if not each.group):
+            raise InputError(f"{lacking.name} has no entry in the column of --group. Fill it in.")
     recurring = len({profile.series for profile in profiles}) < len(profiles)
     groups: dict[str, list[ProfileFit]] = {}
     for profile, found in zip(profiles, fits, strict=True):
         if not found.problem:
-            groups.setdefault((recurring and profile.series) or name, []).append(found)
+            groups.setdefault(profile.group or (recurring and profile.series) or name, []).append(
+                found
+            )
     return groups
 
 

@@ -67,6 +67,10 @@ class Series:
         return max(fit.age_year for fit in self.fits)
 
     @property
+    def initial(self) -> float:
+        return float(np.mean([fit.initial_chloride for fit in self.fits]))
+
+    @property
     def latest(self) -> list[ProfileFit]:
         return [fit for fit in self.refitted if fit.age_year == self.today]
 

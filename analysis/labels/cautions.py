@@ -21,6 +21,20 @@ def unused_observations(scenario: Scenario) -> list[str]:
     ]
 
 
+def of_cracks(scenario: Scenario) -> list[str]:
+    """How its model of cracks has compared with cores, for a report. See docs/validation.md."""
+    if any(
+        each.tables.cracks and each.tables.cracks.model == "boundary"
+        for each in (scenario, *scenario.zones.values())
+    ):
+        return [
+            "A boundary crack has the surface's chloride all the way down. For 47 cores through "
+            "cracks in ten Florida bridges, it gave a median of 6.8 times the measured chloride, "
+            "and was within a factor of 2 for only 10. So expect these results to be too early."
+        ]
+    return []
+
+
 def of_inputs(scenario: Scenario) -> list[str]:
     return [*scenario.warnings, *mesh_warnings(scenario), *_of_model(scenario)]
 
@@ -38,7 +52,7 @@ def _of_model(scenario: Scenario) -> list[str]:
 
 
 def of_run(scenario: Scenario) -> list[str]:
-    return [*unused_observations(scenario), *of_inputs(scenario)]
+    return [*unused_observations(scenario), *of_inputs(scenario), *of_cracks(scenario)]
 
 
 def of_cases(scenarios: Mapping[str, Scenario]) -> list[str]:

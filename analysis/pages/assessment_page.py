@@ -51,7 +51,8 @@ def assessment_report(
 
 def add_alerts(page: Page, scenario: Scenario, result: AssessResult) -> None:
     alert_assumed(page, result.assumed)
-    for warning in (*result.conflicts, *cautions.of_inputs(scenario), *words.doubts(result)):
+    of_scenario = *cautions.of_inputs(scenario), *cautions.of_cracks(scenario)
+    for warning in (*result.conflicts, *of_scenario, *words.doubts(result)):
         page.alert(warning)
 
 

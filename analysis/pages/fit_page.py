@@ -7,7 +7,7 @@ from pathlib import Path
 from ...inputs.chloride import ChlorideUnit
 from ...inputs.measured.profiles.reading import TableReading
 from ..figures import fit_figures, style
-from ..fitting.fitted_scenario import scenario_text
+from ..fitting.fitted_scenario import scenario_text, zones_text
 from ..fitting.least_squares import ProfileFit
 from ..fitting.profile_fits import ProfileFits
 from ..fitting.series import Series
@@ -100,11 +100,11 @@ def write_fit(
     if found.unit is None and unit:
         page.text(f"There are none, as chloride in {unit} does not convert to that of a threshold.")
         return page.finish("fit.html").page, []
-    names = _add_scenarios(page, found)
+    names = _add_scenarios(page, found, Path(source).stem)
     return page.finish("fit.html").page, [folder / name for name in names]
 
 
-def _add_scenarios(page: Page, found: ProfileFits) -> list[str]:
+def _add_scenarios(page: Page, found: ProfileFits, title: str) -> list[str]:
     unit, series, options = found.unit or ChlorideUnit("%"), found.series, found.options
     if not unit.is_complete and options.threshold is None:
         doubt = (
@@ -116,7 +116,7 @@ def _add_scenarios(page: Page, found: ProfileFits) -> list[str]:
         page.alert(doubt)
         log.warning(doubt)
     groups, several = {}, series
-    if len(series) == 1:
+    if len(series) == 1 and not found.is_zoned:
         groups["scenario"], fits = series[0], series[0].fits
         several = [Series.of(fit.name, [fit]) for fit in fits] if len(fits) > 1 else []
     for number, each in enumerate(several, 1):
@@ -128,6 +128,11 @@ def _add_scenarios(page: Page, found: ProfileFits) -> list[str]:
         if each.is_misfit
     ]
     rows = []
+    if found.is_zoned and (
+        text := zones_text(title, series, unit, options.cover, options.threshold)
+    ):
+        page.attach("scenario.toml", text)
+        rows.append(["scenario.toml", "All zones: " + "; ".join(each.name for each in series)])
     for stem, each, measured in stems:
         text = scenario_text(each, unit, options.cover, options.threshold, measured)
         page.attach(f"{stem}.toml", text)

@@ -49,7 +49,8 @@ def add_restated(page: Page, scenario: Scenario, options: Mapping[str, Scenario]
     rows, said = [], set()
     for title, base, own in parts:
         for key, unit, given, *_, assumed in tabulation.inputs(own, None)[1]:
-            is_own = key in own.inputs and own.inputs[key] != base.inputs.get(key)
+            before = tabulation.describe(base, key) if key in base.inputs else None
+            is_own = key in own.inputs and given != before
             if is_own and (mark := (title.partition(", zone ")[0], key, given)) not in said:
                 said.update([] if ", zone " in title else [mark])
                 name = capital(name_of(key)) + (f" ({assumed})" if assumed else "")

@@ -45,6 +45,13 @@ def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
             )
             header += [f"{of_bar}{event}_at_{age:g}_years" for age in found.ages]
             columns += [found.at(own, age) for age in found.ages]
+    chances = found.at(next(iter(found.bars.values())), ages[0])
+    noise = 164.5 * float(np.sqrt(chances @ (1 - chances))) / len(chances)
+    page.text(
+        "A share is the mean of the places' probabilities. The places that do corrode today may be "
+        f"{noise:.2g} points more or fewer by chance, and more if neighbours are alike. The bands "
+        "cover neither that, nor an error in the two populations of potentials."
+    )
     page.data("map", header, zip(*(column.tolist() for column in columns), strict=True))
 
 

@@ -1,5 +1,6 @@
 """The report of a structure's options: the recommendation, and a budget for each."""
 
+import math
 from pathlib import Path
 
 from ...sampling.store.assessments import StoredAssessment
@@ -20,9 +21,10 @@ def options_report(
     results: ResultFile, stored: StoredAssessment, result: OptionsResult, folder: Path
 ) -> Document:
     scenario, found = stored.scenario, summarize_assessment(stored, results.path)
+    seen = words.observed(found) or "the inputs alone"
     lead = (
         f"{len(result.options)} options from today, at the age of {result.age_year:g} years, until "
-        f"{scenario.analysis.horizon:g}. They rest on {words.observed(found) or 'the inputs alone'}."
+        f"{scenario.analysis.horizon:g}. They rest on {seen}."
     )
     page, best = Page(folder, result.title or results.path.stem, lead), result.ranking[0]
     page.heading("Recommendation")
@@ -76,7 +78,7 @@ def _timing(page: Page, result: OptionsResult) -> None:
         for name, own in result.timing.items()
         for tried in zip(
             own.ages_year,
-            own.present_cost_mean or [None] * len(own.ages_year),
+            own.present_cost_mean or [math.nan] * len(own.ages_year),
             own.highest_share,
             strict=True,
         )

@@ -88,7 +88,7 @@ def area_left(
         return np.asarray(old.remaining(years.sum(axis=1)))
     new = realize_bar(scenario.new_deck, name, new_deck_values(scenario, inputs)).section or old
     before, after = old.remaining(years[:, :-1].sum(axis=1)), new.remaining(years[:, -1])
-    return np.where(times > lives[:, -1:], after, before)
+    return np.asarray(np.where(times > lives[:, -1:], after, before))
 
 
 def present_cost(case: StoredCase, name: str, uncracked: bool) -> PresentCost | None:

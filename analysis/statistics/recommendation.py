@@ -42,8 +42,8 @@ def recommend(result: Any) -> str:
     if best.present_cost_mean is None:
         life = years(best.service_life_year, horizon)
         lead = (
-            f"{name} ranks first: it reaches the target at {life}, and {100 * best.pf_at_horizon:.0f} "
-            "% corrodes at the horizon. Add [costs] to rank the options by cost."
+            f"{name} ranks first: its life is {life}, and {100 * best.pf_at_horizon:.0f} % "
+            "corrodes at the horizon. Add [costs] to rank the options by cost."
         )
         return " ".join([lead, *_of_target(result)])
     chance = best.probability_cheapest
@@ -52,7 +52,8 @@ def recommend(result: Any) -> str:
     if others:
         sentences += [
             f"The next, {titled(others[0].name, result)}, costs "
-            f"{money(others[0].extra_cost, best.present_cost_mean)} {per_area(result.currency)} more.",
+            f"{money(others[0].extra_cost, best.present_cost_mean)} "
+            f"{per_area(result.currency)} more.",
             f"The choice is {word}: the first is the cheapest in {100 * chance:.0f} % of the "
             "structures that the inspection leaves possible.",
         ]
@@ -85,7 +86,7 @@ def _of_target(result: Any) -> list[str]:
 
 def overturned_by(result: Any, turn: Turn | None) -> list[str]:
     """What would make another option the cheapest, each with all else as it is."""
-    (best, *others), found = result.ranking, []
+    (best, *others), found = result.ranking, list[str]()
     if best.present_cost_mean is None or not others:
         return found
     patching = {name: budget.present_patching for name, budget in result.budget.items()}

@@ -25,7 +25,7 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
     elif concrete.binding:
         yield (
             "Transport",
-            f"∂C/∂t = ∇·(D∇(p·s)), with C = p·s + bound(s) by the {concrete.binding.isotherm} isotherm",
+            f"∂C/∂t = ∇·(D∇(p·s)), C = p·s + bound(s): {concrete.binding.isotherm} isotherm",
         )
     else:
         yield "Transport", "∂C/∂t = ∇·(D∇C): Fick's second law, with C = Cs on the exposed face"
@@ -87,8 +87,8 @@ def _of_observations(scenario: Scenario) -> Iterator[Equation]:
     if tables.map:
         yield (
             "A place of the map",
-            "P(corroding | V) = P·f_a(V) / (P·f_a(V) + (1 − P)·f_p(V)), where P is for a cover that "
-            "is normal about its reading, and f are the densities of active and passive potentials",
+            "P(corroding | V) = P·f_a(V) / (P·f_a(V) + (1 − P)·f_p(V)). P is for a cover that "
+            "is normal about its reading, and f is the density of active or passive potentials",
         )
 
 

@@ -3,7 +3,7 @@
 import functools
 import logging
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from ..analysis.statistics.assessment import AssessResult, core_bands, summarize_assessment
 from ..analysis.statistics.conflicts import IMPOSSIBLE, find_conflicts
@@ -80,15 +80,15 @@ def assessed(
         inspection = Inspection(plan, job, execution)
         table = inspection.weigh(structures, functools.partial(_refuse_impossible, scenario))
         counted = f"--samples {samples} " if samples else ""
-        notes = {
+        notes: dict[str, Any] = {
             "options": f"{counted}--structures {structures}",
             "core_bands": core_bands(scenario, inspection.profiles, table),
             "conflicts": [conflict.text for conflict in find_conflicts(scenario, table)][:5],
         }
         if with_options:
             columns, taken = take_options(inspection, table)
-            table, notes = table | columns, notes | {"taken": taken}  # type: ignore[assignment]
-        stored = assessments.StoredAssessment(scenario, table, notes | inspection.notes(cases))
+            table, notes = table | columns, notes | {"taken": taken}
+        stored = assessments.StoredAssessment(scenario, table, notes | inspection.notes())
         world.on_root(lambda: assessments.write(job.path, stored))
     return stored
 

@@ -8,6 +8,8 @@ from ..common.errors import InputError, suggestion
 FOLDER = Path(__file__).parents[1] / "scenarios"
 #: Each with a scenario of its name, which cannot be solved without it.
 MODELS = FOLDER / "models"
+#: The tutorial's scenario, with the files that it is made from.
+BRIDGE = FOLDER / "bridge"
 
 
 def examples() -> dict[str, str]:
@@ -20,11 +22,12 @@ def bundled() -> dict[str, Path]:
     """Every file that can be asked for by name. That of a scenario has no ending."""
     paths = sorted([*FOLDER.iterdir(), *MODELS.iterdir()])
     wanted = (path for path in paths if path.suffix in (".toml", ".geo", ".py"))
-    return {path.name.removesuffix(".toml"): path for path in wanted}
+    of_bridge = sorted(BRIDGE.glob("bridge*"))
+    return {path.name.removesuffix(".toml"): path for path in (*wanted, *of_bridge)}
 
 
 def example(name: str) -> str:
-    """The text of a bundled scenario with its comments, of a model, or of a mesh's script."""
+    """The text of a bundled scenario with its comments, a model, a mesh's script or data."""
     if name not in (known := bundled()):
         raise InputError(f"There is no example {name}. {suggestion(name, known)}")
     return known[name].read_text("utf-8")

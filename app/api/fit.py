@@ -77,6 +77,7 @@ def fit(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    group: str | None = None,
 ) -> FitResult:
     """Fit erfc to each profile in a CSV or text file, or in a workbook.
 
@@ -89,7 +90,7 @@ def fit(
     checked at the depth `cover` against `threshold`. That and `initial` are in the file's unit,
     or have their own, as "0.05 % concrete". The folder `output` gets a page with plots, and
     scenarios that are ready to run. Each profile's `problem` and `notes` also go to the logger
-    "chlordeck", as warnings.
+    "chlordeck", as warnings. `group` names a column, whose entries become a scenario's zones.
 
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as
     {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/files.md describes the others.
@@ -118,6 +119,7 @@ def fit(
         layout=layout,
         age=None if age is None else read_option("--age", age, AGE),
         age_from=age_from,
+        group=group,
     )
     given = sheet_of("profiles", table) if table else None
     path = given.path if given else as_path(cast(Location, file))

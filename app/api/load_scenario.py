@@ -2,12 +2,13 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..analysis.labels.cautions import of_inputs, unused_observations
+from ..analysis.labels.wording import listed
 from ..common.errors import InputError, suggestion
 from ..inputs.scenario import documents
 from ..inputs.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
@@ -59,11 +60,26 @@ def load(
 
             meshes = disk_or_result(as_path(resuming))
         scenario = read_scenario(_locate(source), changes, meshes, model)
-    for warning in of_inputs(scenario):
+    for warning in (*of_inputs(scenario), *_idle_changes(scenario, changes)):
         if warning not in scenario.logged:
             log.warning(label + warning)
             scenario.logged.add(warning)
     return scenario
+
+
+def _idle_changes(scenario: Scenario, changes: Changes) -> Iterator[str]:
+    texts = [changes] if isinstance(changes, str) else changes
+    for key in (text.partition("=")[0].strip() for text in texts):
+        owners = [
+            name
+            for name, zone in scenario.zones.items()
+            if any(f"{key}.".startswith(f"{own}.") for own in zone.own_keys)
+        ]
+        if owners:
+            yield (
+                f"{key} is restated in {listed(owners)}, where that holds instead. To change it "
+                f"there, set zones.{owners[0]}.{key}."
+            )
 
 
 def warn_of_unused(scenario: Scenario) -> None:

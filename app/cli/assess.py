@@ -89,7 +89,7 @@ def text(result: "AssessResult") -> str:
         parts.append(terminal.columns([["Year", *by_year], *shares], left=4))
     if result.map:
         parts.append(
-            f"`chlordeck report` draws the map of its {len(result.map.x_m):,} places, and writes it as CSV."
+            f"`chlordeck report` draws its {len(result.map.x_m):,} places, and lists them as CSV."
         )
     notes = (
         words.BANDS,

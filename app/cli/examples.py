@@ -30,4 +30,8 @@ def examples(
         titles = api.examples()
         listed = terminal.columns(list(titles.items()), left=2)
         others = ", ".join(each for each in api.bundled() if each not in titles)
-        terminal.emit(titles, json, lambda _: f"{listed}\n\nModels and scripts: {others}")
+        terminal.emit(
+            titles,
+            json,
+            lambda _: f"{listed}\n\nModels, scripts and the tutorial's files: {others}",
+        )

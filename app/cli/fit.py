@@ -43,6 +43,10 @@ def fit(
     unit: Annotated[
         str | None, _option("UNIT", "Such as '% binder' or kg/m^3, if the file does not say.")
     ] = None,
+    group: Annotated[
+        str | None,
+        _option("COLUMN", "Pool the cores by this column, as the zones of one scenario."),
+    ] = None,
     folder: Folder = None,
     role: Annotated[
         list[str] | None,
@@ -118,6 +122,7 @@ def fit(
             sheet=sheet,
             encoding=encoding,
             decimal=decimal,
+            group=group,
         )
     )
     terminal.emit(result, json, _text)
@@ -134,7 +139,7 @@ def _text(result: "FitResult") -> str:
         "\n".join(line for table in result.reading for line in table.lines()),
         terminal.columns([header, *(found.cells() for found in result.profiles)], left=1),
     ]
-    exponents = {
+    exponents: dict[str, Any] = {
         "Ageing exponent": result.ageing,
         "Exponent of the surface value's rise": result.surface_growth,
     }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -77,9 +78,9 @@ def read_map(path: Path, options: MapOptions) -> Readings:
 
 
 def joined(parts: Sequence[Readings]) -> Readings:
-    x, y, cover, potential, zones, origins = zip(*parts, strict=True)
-    numbers = (np.concatenate(each) for each in (x, y, cover, potential))
-    return Readings(*numbers, [z for each in zones for z in each], [o for e in origins for o in e])  # type: ignore[call-arg]
+    *numbers, zones, origins = zip(*parts, strict=True)
+    x, y, cover, potential = (np.concatenate(each) for each in numbers)
+    return Readings(x, y, cover, potential, [*chain(*zones)], [*chain(*origins)])
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
@@ -181,8 +182,8 @@ def _of_grid(sheet: Sheet, options: MapOptions) -> Readings:
     kept, blank = ~np.isnan(values), np.full(len(cells), np.nan)
     origins = [f"{sheet.place}, row {row.number}, column {k + 1}" for row, k in cells]
     cover, potential = (values, blank) if role == "cover" else (blank, values)
-    numbers = (each[kept] for each in (x, y, cover, potential))
-    return Readings(*numbers, [""] * int(kept.sum()), np.array(origins)[kept].tolist())  # type: ignore[call-arg]
+    origins = np.array(origins)[kept].tolist()
+    return Readings(x[kept], y[kept], cover[kept], potential[kept], [""] * len(origins), origins)
 
 
 def _negative(sheet: Sheet, cells: list[tuple[Row, int]]) -> str:

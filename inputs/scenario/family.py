@@ -1,6 +1,7 @@
 """A scenario with the ones that it holds: made, checked against it, and written back resolved."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -133,13 +134,12 @@ def _with_options(scenario: "Scenario", document: Document, build: Build) -> "Sc
             raise InputError("An option has no name. Name it, as in [options.patch].")
         ages, _ = derived.age_choices(name, option)
         with _inside(f"options.{name}"):
-            for age in dict.fromkeys([*ages[-1:], *ages[:1]] or [None]):
+            ends: list[float | None] = [*ages[-1:], *ages[:1]]
+            for age in dict.fromkeys(ends or [None]):
                 own = build(derived.option_document(document, name, age))
                 _check_future(scenario, own)
         written = derived.without(overrides.resolved(base, own.document(), option), ("assumed",))
-        stored[name] = derived.with_ages(
-            written, lambda path, o=option: derived.at(o, path), option
-        )
+        stored[name] = derived.with_ages(written, functools.partial(derived.at, option), option)
         scenario = _with_doubts(scenario, f"options.{name}", own)
     return _with_tables(scenario, options=stored)
 
@@ -165,8 +165,8 @@ def _check_history(before: "Scenario", after: "Scenario", today: float) -> None:
     from .realization import nominal_member
 
     ages = np.linspace(0, today, 4001)[1:] * (1 - 1e-9)
-    surfaces = [nominal_member(each).surface_at(ages) for each in (before, after)]
-    if not np.allclose(*surfaces, rtol=1e-4):
+    old, new = (nominal_member(each).surface_at(ages) for each in (before, after))
+    if not np.allclose(old, new, rtol=1e-4):
         raise InputError(
             "exposure.history changes the salt before today. Keep it as it was so far."
         )

@@ -18,7 +18,7 @@ Path = tuple[str, ...]
 _WHOLE = (("exposure", "history"), ("present_profile",))
 _EXCLUSIVE = {"sd": "cov", "cov": "sd"}
 #: Keys that stand in for each other, so that restating one removes the other.
-_INSTEAD = {
+_INSTEAD: dict[Path, str] = {
     ("cracks", "spacing"): "density",
     ("cracks", "density"): "spacing",
     ("concrete", "diffusion"): "mix",

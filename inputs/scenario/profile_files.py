@@ -63,9 +63,10 @@ def _listed(table: Any) -> Any:
 
 def _cores(key: str, table: dict[str, Any], context: Context) -> list[dict[str, Any]]:
     cores = []
-    for profile, points in _read(key, table, _OF_CORES, context):
-        own = {"error": points[:, 2].tolist()} if (points[:, 2] > 0).all() else {}
+    for profile, points in _read(key, table, [*_OF_CORES, "zone_column"], context):
+        own: dict[str, Any] = {"error": points[:, 2].tolist()} if (points[:, 2] > 0).all() else {}
         given = {name: table[name] for name in _OF_CORES if name in table}
+        own |= {"zone": profile.group} if profile.group else {}
         cores.append({"name": profile.name, **_columns(profile.age, points), **own, **given})
     return cores
 
@@ -110,6 +111,7 @@ def _read(
         items = table[name] if isinstance(table[name], list) else [table[name]]
         given[name] = items if name.endswith("rows") else list(map(str, items))
     given["age"] = read_option(f"{key}.age", table["age"], AGE) if "age" in table else None
+    given["group"] = str(table["zone_column"]) if "zone_column" in table else None
     path = named_file(context.folder, str(table["file"]))
     try:
         profiles = read_profiles(path, _Keys(**given)).profiles

@@ -105,7 +105,9 @@ def _check_limits(values: Mapping[str, Input], model: UserModel) -> None:
             )
         value, (low, high) = values[name], limits
         if isinstance(value, SameAs):
-            value = values.get(value.key.removeprefix("parameters."), low)
+            value = values.get(value.key.removeprefix("parameters."), value)
+        if isinstance(value, SameAs):
+            continue
         least, most = value.support if isinstance(value, Distribution) else (value, value)
         if least < low or most > high:
             unit = model.table.parameters[name]

@@ -3,7 +3,7 @@
 import functools
 import logging
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -23,7 +23,7 @@ from ..store.layout import Case, bar_path, input_path
 from .core_profiles import Profiles, by_coring, closed_profiles, has_closed_form
 from .potentials import potentials_of
 from .solved_cores import SolvedCores
-from .sources import Decks, Sources, first_cases, parts_of
+from .sources import Decks, Sources, first_cases, parts_of, placeholder
 from .spot_draws import SpotPlan
 from .structures import Assessor, Table, joined, outlook, resampled, rows
 from .weighting import weighted_structures
@@ -149,8 +149,7 @@ class Inspection:
         """The table's own, with the unknowns that an option adds, which nothing has taught of."""
         unknowns, columns = Unknowns(option), []
         for key in unknowns.keys:
-            (owner, own), is_known = option.owner(key), key in self._unknowns.keys
-            if is_known and owner.random[own] == self.scenario.owner(key)[0].random[own]:
+            if key in self._unknowns.keys:
                 columns.append(table["scores"][:, self._unknowns.keys.index(key)])
             else:
                 random = np.random.default_rng(
@@ -185,10 +184,10 @@ class Inspection:
         maps = {path: np.vstack(parts).clip(0, 1).astype("f4") for path, parts in found.items()}
         return maps | {"map/class": classes}
 
-    def notes(self, first: Sequence[Case]) -> dict[str, Any]:
-        """What a result says of the work. `first` are the cases of a file that needs none."""
+    def notes(self) -> dict[str, Any]:
+        """What a result says of the work."""
         if not self.sources.solves.cases:
-            self.job.complete(first, sweep=True, at_least=True)
+            self.job.complete([placeholder(self.plan.zones[0])], sweep=True, at_least=True)
         tests = [each for each in self.sources.interpolations.values() if each.errors]
         potentials = self.plan.potentials
         return {

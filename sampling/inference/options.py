@@ -43,7 +43,7 @@ class _Taken(NamedTuple):
 
 def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str, Any]]:
     """Collective. The columns of all options, and by option what a result notes of it."""
-    scenario, columns, notes, taken = inspection.scenario, {}, {}, {}
+    scenario, columns, notes, taken = inspection.scenario, Table(), dict[str, Any](), {}
     for name, option in scenario.tables.options.items():
         trials = _trials(inspection, table, name, *derived.age_choices(name, option))
         age = best_age(trials, scenario) if trials else None
@@ -143,9 +143,11 @@ def _patching(
     """For each zone, as `ZoneSpots.patching` has it for one structure."""
     rows, scenario = resampled(table, 2 * SOME_STRUCTURES), inspection.scenario
     some, ages = {key: column[rows] for key, column in structures.items()}, budget_ages(scenario)
-    terms, found = (ages, assessor.mapped_bar, assessor.costs_from or 0.0), []
+    bar, today, found = assessor.mapped_bar, assessor.costs_from or 0.0, []
     for zone in assessor.zones:
         inspection.job.raise_if_stopped()
-        sums = [zone.patching(*block, *terms) for block in assessor.blocks(some, len(rows))]
+        sums = [
+            zone.patching(*block, ages, bar, today) for block in assessor.blocks(some, len(rows))
+        ]
         found.append((np.sum(sums, axis=0) / len(rows)).tolist())
     return found

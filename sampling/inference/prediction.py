@@ -35,7 +35,7 @@ def counted(
 
     An age at which steel is renewed shows its eve.
     """
-    size, found = (int(labels.max()) + 1) * (len(ages) + 1), 0.0
+    size, found = (int(labels.max()) + 1) * (len(ages) + 1), np.zeros(1)
     cells = labels.ravel() * (len(ages) + 1)
     for start, end in spells:
         first = (ages + _MOMENT).searchsorted(start)
@@ -43,7 +43,7 @@ def counted(
         if np.ndim(end):
             changes.append((-1.0, np.maximum((ages - _MOMENT).searchsorted(end), first)))
         for sign, places in changes:
-            found += sign * np.array([np.bincount(cells + places, w, size) for w in weights])
+            found = found + sign * np.array([np.bincount(cells + places, w, size) for w in weights])
     return np.reshape(found, (len(weights), -1, len(ages) + 1)).cumsum(axis=2)[..., :-1].clip(0)
 
 
@@ -75,7 +75,7 @@ class ZoneSpots:
     @functools.cached_property
     def weighting(self) -> Weighting | None:
         places = self.zone.places
-        return places and places.on(self.zone.scenario, self.spots.drawn, self.size)
+        return places.on(self.zone.scenario, self.spots.drawn, self.size) if places else None
 
     def _outcome(self, structures: Structures, count: int, today: float | None) -> Outcome:
         own, given, new = self.zone.own(structures), self.zone.given, None

@@ -91,7 +91,7 @@ class SolvedSpots:
         deep = {key: column for key, column in batch.values.items() if key != "replacement.age"}
         for renewal in (None, *renewals(batch.scenario, deep)):
             for bar, shares in zip(members.bars, histories, strict=True):
-                level, earliest = by_spot(_level(members, bar).clip(-1e30, 1e30)), 0.0
+                level, earliest = by_spot(_level(members, bar).clip(-1e30, 1e30)), np.zeros(1)
                 if renewal is not None:
                     earliest = by_spot(renewal)
                     shares = np.where(self.ages > earliest[:, 0, :, None] + 1e-6, shares, -1e6)

@@ -16,7 +16,7 @@ from .pool import Pool, Solves, pool_case, solved_directly
 from .prediction import ZoneSpots
 from .solved_spots import REUSES
 from .spot_draws import SpotDraws, SpotPlan
-from .spots import ExactSpots, Spots, has_quick_form
+from .spots import GROUPS, ExactSpots, Spots, has_quick_form
 from .zones import Structures, Zone
 
 
@@ -53,12 +53,14 @@ def first_cases(zones: Sequence[Zone], plans: Sequence[SpotPlan]) -> list[Case]:
                     design.structure(scenario, n) for n in range(1 if cases else len(design.nodes))
                 )
                 cases += [pool_case(scenario, each, plan.size // REUSES, 0) for each in structures]
-    if cases:
-        return cases
-    # The closed form needs no pool. One sample gives the file the form of any other.
+    return cases or [placeholder(zones[0])]
+
+
+def placeholder(zone: Zone) -> Case:
+    """The closed form needs no pool. One sample gives the file the form of any other."""
     changes = {"analysis.samples": 1, "analysis.solver": "analytic"}
-    changes |= {"replacement": None} if zones[0].scenario.new_deck else {}
-    return [Case(zones[0].scenario.with_changes(changes), {STRUCTURE: 0})]
+    changes |= {"replacement": None} if zone.scenario.new_deck else {}
+    return Case(zone.scenario.with_changes(changes), {STRUCTURE: 0})
 
 
 def _likeness(part: Part) -> str:
@@ -123,7 +125,8 @@ class Sources:
             drawn, groups = part.draws
             chosen = np.arange(len(groups)) % (len(groups) // REUSES) < count
             draws = SpotDraws(
-                {key: column[chosen] for key, column in drawn.items()}, groups[chosen]
+                {key: column[chosen] for key, column in drawn.items()},
+                np.arange(chosen.sum()) % GROUPS,
             )
             if has_quick_form(part.scenario):
                 return ExactSpots(part.scenario, *draws)

@@ -83,7 +83,7 @@ def survey_shares(
             found.append(table[f"{PRIOR}{path}share"][:, table["ages"].searchsorted(survey.age)])
             continue
         counts = table[path + "counts"]
-        counts = counts[:, :, [marked.searchsorted(survey.age), -1]][:, kept].sum(
+        counts = counts[:, :, [int(marked.searchsorted(survey.age)), -1]][:, kept].sum(
             axis=1, dtype=float
         )
         found.append((counts[:, 0] + 0.1) / (counts[:, 1] + 0.2))
@@ -236,7 +236,7 @@ def rows(
         )
         for core in cores
     ]
-    columns = np.reshape(fits, (len(cores), 3, len(scores))).transpose(1, 2, 0)
+    columns: Floats = np.reshape(fits, (len(cores), 3, len(scores))).transpose(1, 2, 0)
     for leaf, column in zip(("log_likelihood", "residuals", "oddness"), columns, strict=True):
         table[f"cores/{leaf}"] = column
     return table | {"scores": scores} | {input_path(k): v for k, v in structures.items()}

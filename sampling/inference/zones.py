@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class Unknowns:
         ]
 
     def values(self, scores: Floats) -> dict[str, Floats]:
-        found = {}
+        found: dict[str, Floats] = {}
         for scope, keys in self._zones:
             own = scores[:, np.array([self.keys.index(key) for key in keys.values()], int)]
             found |= {keys[key]: column for key, column in scope.values(own).items()}
@@ -68,7 +69,9 @@ def zones_of(scenario: Scenario, potentials: Potentials | None) -> list[Zone]:
     zones, table = [], scenario.tables.map
     for number, (name, given) in enumerate(zone_scenarios(scenario).items()):
         places = Places.of(table, number, given, potentials) if table else None
-        changes = {key: None for key in ("map", "options") if getattr(given.tables, key)}
+        changes: dict[str, Any] = {
+            key: None for key in ("map", "options") if getattr(given.tables, key)
+        }
         changes |= {"deck.cover": places.cover} if places and places.cover else {}
         share = scenario.areas[name] / sum(scenario.areas.values()) if scenario.zones else 1.0
         spots = given.with_changes(changes) if changes else given

@@ -41,6 +41,8 @@ class ProfileOptions(Options):
     #: In years.
     age: float | None = None
     age_from: str | None = None
+    #: The column that says which zone a profile is from.
+    group: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -68,6 +70,7 @@ class ProfileOptions(Options):
     @property
     def assignments(self) -> list[Assignment]:
         chosen = [Assignment(str(name), "chloride", None) for name in self.columns]
+        chosen += [Assignment(self.group, "label", None)] if self.group else []
         return chosen + [self._assignment(text) for text in self.roles]
 
     def _assignment(self, text: str) -> Assignment:

@@ -36,6 +36,8 @@ class Profile:
     initial: float | None
     #: Depth (m), chloride, and its standard deviation if the file gives one.
     points: list[tuple[float, float, float | None]] = field(default_factory=list)
+    #: Its entry in the column that the user has named for zones.
+    group: str = ""
 
 
 class ProfileTable:
@@ -122,6 +124,8 @@ class ProfileTable:
     def profiles(self, title: str) -> list[Profile]:
         roles, found = self._roles, []
         labels = [row_roles.label_values(column, self._depths) for column in roles.having("label")]
+        grouping = self._frame.find(self._options.group or "")[:1]
+        zones = [row_roles.label_values(column, self._depths) for column in grouping]
         for column in self._units:
             own = (
                 (column.name_among(list(self._units)) or f"column {column.number}")
@@ -136,6 +140,7 @@ class ProfileTable:
                 for section, rows in self._sections(column, measured):
                     parts = [title, *(label[rows[0]] for label in labels), section, own]
                     profile = self._profile(column, rows, ", ".join(filter(None, parts)))
+                    profile.group = zones[0][rows[0]] if zones else ""
                     for index in rows:
                         error = self._values.beside(column, errors, index)
                         profile.points.append(
