@@ -35,7 +35,8 @@ def counted(
 
     An age at which steel is renewed shows its eve.
     """
-    size, found = (int(labels.max()) + 1) * (len(ages) + 1), np.zeros(1)
+    size = (int(labels.max()) + 1) * (len(ages) + 1)
+    found = np.zeros((len(weights), size))
     cells = labels.ravel() * (len(ages) + 1)
     for start, end in spells:
         first = (ages + _MOMENT).searchsorted(start)
@@ -43,8 +44,9 @@ def counted(
         if np.ndim(end):
             changes.append((-1.0, np.maximum((ages - _MOMENT).searchsorted(end), first)))
         for sign, places in changes:
-            found = found + sign * np.array([np.bincount(cells + places, w, size) for w in weights])
-    return np.reshape(found, (len(weights), -1, len(ages) + 1)).cumsum(axis=2)[..., :-1].clip(0)
+            for row, weight in zip(found, weights, strict=True):
+                row += sign * np.bincount(cells + places, weight, size)
+    return found.reshape(len(weights), -1, len(ages) + 1).cumsum(axis=2)[..., :-1].clip(0)
 
 
 class Prediction(NamedTuple):
