@@ -24,6 +24,7 @@ setup:
 benchmark: setup
 	$(PYTHON) benchmarks/speed.py
 	$(PYTHON) benchmarks/commands.py
+	$(PYTHON) benchmarks/assessing.py
 
 accuracy: setup
 	$(PYTHON) benchmarks/accuracy.py

@@ -28,25 +28,27 @@ def unit():
     return np.median([seconds(textbook.solve, 1) for _ in range(3)])
 
 
-def main(words):
+def main(commands, words):
     measure("run", "thesis")  # fills the caches, and leaves the file to report on
     before = unit()
-    print(f"{'':32}{'s':>6}   textbook decks: median (range)")
-    for name, (arguments, rounds) in COMMANDS.items():
+    print(f"{'':32}{'s':>6}{'MB':>6}   textbook decks: median (range)")
+    for name, (arguments, rounds) in commands.items():
         if not all(word in name for word in words):
             continue
-        waits, ratios = [], []
+        waits, peaks, ratios = [], [], []
         for _ in range(rounds):
-            waits.append(measure(*arguments)[0])
+            wait, peak = measure(*arguments)
+            waits.append(wait)
+            peaks.append(peak)
             after = unit()
             ratios.append(2 * waits[-1] / (before + after))
             before = after
         shown = "{:.1f} ({:.1f} to {:.1f})".format(*np.quantile(ratios, [0.5, 0, 1]))
-        print(f"{name:32}{np.median(waits):6.1f}   {shown}", flush=True)
+        print(f"{name:32}{np.median(waits):6.1f}{max(peaks):6.0f}   {shown}", flush=True)
 
 
 if __name__ == "__main__":
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         os.chdir(scratch)
-        main(sys.argv[1:])
+        main(COMMANDS, sys.argv[1:])

@@ -217,7 +217,8 @@ def _turn(stored: StoredAssessment, costs: Floats, ranking: list[Option]) -> Tur
     if rival is None or (rival.probability_cheapest or 0.0) < 0.01:
         return None
     wins, found = costs[rival.case] < costs[best.case], []
-    share = float(weights @ wins)
+    if (share := float(weights @ wins)) < 0.01:  # they cost the same
+        return None
     for key in unknowns(scenario) if share < 0.999 else ():
         values = stored.table[input_path(key)]
         low, high = weighted_quantiles(values, weights, (share, 1 - share))

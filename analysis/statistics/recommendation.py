@@ -30,15 +30,21 @@ def amount(value: float, result: Any) -> str:
     return f"{text}, or {f'{whole:,.0f} {short(result.currency)}'.strip()} in all"
 
 
-def titled(name: str, result: Any) -> str:
-    timing = result.timing.get(name)
-    return f"{name} at {timing.age_year:g} years" if timing else name
+def quoted(name: str) -> str:
+    """An option's name, as a sentence has it."""
+    return f"“{name}”"
+
+
+def titled(name: str, result: Any, in_sentence: bool = False) -> str:
+    timing, shown = result.timing.get(name), quoted(name) if in_sentence else name
+    return f"{shown} at {timing.age_year:g} years" if timing else shown
 
 
 def recommend(result: Any) -> str:
     """`result` is an `OptionsResult`."""
     best, *others = result.ranking
-    name, horizon = titled(best.name, result), result.options[best.name].times_year[-1]
+    name = titled(best.name, result, in_sentence=True)
+    horizon = result.options[best.name].times_year[-1]
     if best.present_cost_mean is None:
         life = years(best.service_life_year, horizon)
         lead = (
@@ -51,7 +57,7 @@ def recommend(result: Any) -> str:
     sentences = [f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."]
     if others:
         sentences += [
-            f"The next, {titled(others[0].name, result)}, costs "
+            f"The next, {titled(others[0].name, result, in_sentence=True)}, costs "
             f"{money(others[0].extra_cost, best.present_cost_mean)} "
             f"{per_area(result.currency)} more.",
             f"The choice is {word}: the first is the cheapest in {100 * chance:.0f} % of the "
@@ -67,7 +73,7 @@ def _of_target(result: Any) -> list[str]:
         return [f"It keeps the mean share that corrodes within {goal}."]
     missed = f"With it, up to {100 * result.highest_share(best):.0f} % corrodes, past {goal}."
     meeting = [
-        (option.present_cost_mean or 0.0, titled(option.name, result))
+        (option.present_cost_mean or 0.0, titled(option.name, result, in_sentence=True))
         for option in result.ranking
         if result.highest_share(option.name) <= target
     ]
@@ -75,7 +81,9 @@ def _of_target(result: Any) -> list[str]:
         costs = timing.present_cost_mean or [0.0] * len(timing.ages_year)
         tried = zip(timing.ages_year, costs, timing.highest_share, strict=True)
         meeting += [
-            (cost, f"{name} at {age:g} years") for age, cost, share in tried if share <= target
+            (cost, f"{quoted(name)} at {age:g} years")
+            for age, cost, share in tried
+            if share <= target
         ]
     if not meeting:
         return [missed, "No option stays within that."]
@@ -92,8 +100,8 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
     patching = {name: budget.present_patching for name, budget in result.budget.items()}
     if (price := best.present_cost_mean - patching[best.name]) > 0.02 * best.present_cost_mean:
         found.append(
-            f"If the works of {best.name} alone cost {100 * others[0].extra_cost / price:.0f} % "
-            f"more, {others[0].name} is cheaper."
+            f"If the works of {quoted(best.name)} alone cost "
+            f"{100 * others[0].extra_cost / price:.0f} % more, {quoted(others[0].name)} is cheaper."
         )
     for direction, words in ((1, "more"), (-1, "less")):
         changes = [
@@ -103,16 +111,18 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
         ]
         if changes and min(changes)[0] < (3 if direction > 0 else 1):
             change, name = min(changes)
-            found.append(f"If patching costs {100 * change:.0f} % {words}, {name} is cheaper.")
+            found.append(
+                f"If patching costs {100 * change:.0f} % {words}, {quoted(name)} is cheaper."
+            )
     if turn and turn.key:
         found.append(
-            f"If the {name_of(turn.key)} is {turn.side} about {turn.limit}, {turn.rival} is "
-            f"cheaper. The inspection leaves that a chance of {100 * turn.share:.0f} %."
+            f"If the {name_of(turn.key)} is {turn.side} about {turn.limit}, {quoted(turn.rival)} "
+            f"is cheaper. The inspection leaves that a chance of {100 * turn.share:.0f} %."
         )
     elif turn:
         found.append(
-            f"{turn.rival} is cheaper in {100 * turn.share:.0f} % of the structures, and no one "
-            "input tells in which."
+            f"{quoted(turn.rival)} is cheaper in {100 * turn.share:.0f} % of the structures, and "
+            "no one input tells in which."
         )
     if result.assumed:
         found.append(

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..labels.wording import money, per_area, short
-from ..statistics.recommendation import titled
+from ..statistics.recommendation import quoted, titled
 from .assessment_words import Rows, share, share_band
 
 if TYPE_CHECKING:
@@ -36,7 +36,8 @@ def ranking(result: "OptionsResult") -> Rows:
 def timing(result: "OptionsResult") -> list[str]:
     """A paragraph for each option that has a choice of ages."""
     found, goal = [], f"{100 * result.target_probability:g} %"
-    for name, own in result.timing.items():
+    for option, own in result.timing.items():
+        name = quoted(option)
         last, sentences = own.last_year_meeting_target, []
         if costs := own.present_cost_mean:
             least = min(costs)
@@ -51,8 +52,8 @@ def timing(result: "OptionsResult") -> list[str]:
         sentences.append(
             f"At none of its ages does {name} keep the share that corrodes within {goal}."
             if last is None
-            else f"The last of its ages at which {name} keeps the share that corrodes within "
-            f"{goal} is {last:g}."
+            else f"To keep the share that corrodes within {goal}, {name} can wait until the age of "
+            f"{last:g}."
         )
         found.append(" ".join(sentences))
     return found

@@ -59,7 +59,7 @@ def compare(
     from ..analysis.statistics.decision import OptionsResult
 
     if isinstance(result, OptionsResult):
-        terminal.emit(result, json, _text)
+        terminal.emit(result, json, text)
         World.find().on_root(lambda: _save(result, plot, table))
     else:
         terminal.emit(result, json, terminal.result_text)
@@ -67,7 +67,7 @@ def compare(
     terminal.log.info(f"`chlordeck report {file}` makes its page.")
 
 
-def _text(result: "OptionsResult") -> str:
+def text(result: "OptionsResult") -> str:
     from ..analysis.statistics.recommendation import worth_of_inspecting
     from ..analysis.text import assessment_words, option_words
 
@@ -80,9 +80,9 @@ def _text(result: "OptionsResult") -> str:
         for line in result.overturned_by or ()
     ]
     parts = [
-        *(textwrap.fill(text, 100) for text in before),
+        *(textwrap.fill(each, 100) for each in before),
         terminal.columns([header, *rows], left=1),
-        *(textwrap.fill(text, 100) for text in after),
+        *(textwrap.fill(each, 100) for each in after),
         "\n".join(["What would overturn it:", *overturning]) if overturning else "",
         textwrap.fill(f"{assessment_words.BANDS} {assessment_words.patch_text(any_option)}", 100),
     ]

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..sampling.ranks.world import World
-from . import assess, sensitivity, terminal
+from . import assess, compare, sensitivity, terminal
 from .options import Folder, Force, Json
 
 
@@ -28,6 +28,7 @@ def report(
 ) -> None:
     """Make one HTML page of a result, with its figures and tables as files."""
     from ..analysis.statistics.assessment import AssessResult
+    from ..analysis.statistics.decision import OptionsResult
     from ..analysis.statistics.indices import SensitivityResult
     from ..api import report as api
     from ..inputs.scenario.inputs import read_option
@@ -39,7 +40,11 @@ def report(
     )
     document = made.result.to_dict() | {"page": made.page, "files": made.files}
     found = made.result
-    texts: dict[type, Any] = {AssessResult: assess.text, SensitivityResult: sensitivity.text}
+    texts: dict[type, Any] = {
+        AssessResult: assess.text,
+        OptionsResult: compare.text,
+        SensitivityResult: sensitivity.text,
+    }
     text = texts.get(type(found), terminal.result_text)(found)
     terminal.emit(document, json, lambda _: text)
     terminal.wrote(made.page)

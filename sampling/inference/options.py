@@ -55,7 +55,7 @@ def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str,
     if inspection.is_observed:
         inspection.sources.hold_for([each[1:] for each in taken.values()], table["weight"])
     for name, each in taken.items():
-        assessor = inspection.assessor(each.decks)
+        assessor, own = inspection.assessor(each.decks), table
         if scenario.tables.options[name]:
             own = _predicted(
                 inspection, assessor, each.structures, f"Option {name}", len(table["weight"])
@@ -63,7 +63,8 @@ def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str,
             columns |= {option_path(name) + path: column for path, column in own.items()}
             columns[option_path(name) + "ages"] = assessor.ages
         if scenario.tables.costs:
-            notes[name]["patching"] = _patching(inspection, assessor, each.structures, table)
+            costs = own[bar_path(next(iter(scenario.tables.bars))) + "present_cost"]
+            notes[name]["patching"] = _patching(inspection, assessor, each.structures, table, costs)
     return columns, notes
 
 
@@ -138,9 +139,12 @@ def budget_ages(scenario: Scenario) -> Floats:
 
 
 def _patching(
-    inspection: Inspection, assessor: Assessor, structures: Structures, table: Table
+    inspection: Inspection, assessor: Assessor, structures: Structures, table: Table, costs: Floats
 ) -> list[list[float]]:
-    """For each zone, as `ZoneSpots.patching` has it for one structure."""
+    """For each zone, as `ZoneSpots.patching` has it for one structure.
+
+    It is found on some of the structures, and scaled to agree with the present `costs` of all.
+    """
     rows, scenario = resampled(table, 2 * SOME_STRUCTURES), inspection.scenario
     some, ages = {key: column[rows] for key, column in structures.items()}, budget_ages(scenario)
     bar, today, found = assessor.mapped_bar, assessor.costs_from or 0.0, []
@@ -149,5 +153,9 @@ def _patching(
         sums = [
             zone.patching(*block, ages, bar, today) for block in assessor.blocks(some, len(rows))
         ]
-        found.append((np.sum(sums, axis=0) / len(rows)).tolist())
-    return found
+        found.append(np.sum(sums, axis=0) / len(rows))
+    present = sum(each.zone.share * own[0] for each, own in zip(assessor.zones, found, strict=True))
+    missing = float(costs @ table["weight"] - costs[rows].mean())
+    # A larger gap comes from a price of the works that is unknown, and not from the patching.
+    scale = 1 + missing / present if abs(missing) < 0.1 * present else 1.0
+    return [(scale * own).tolist() for own in found]

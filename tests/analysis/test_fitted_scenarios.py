@@ -97,3 +97,16 @@ def test_only_the_scatter_of_a_fitted_value_is_assumed(tmp_path):
     assumed = chlordeck.load_scenario(result.scenarios[0]).assumed
     assert {"concrete.diffusion.cov", "exposure.surface_chloride.cov"} <= set(assumed)
     assert "concrete.diffusion" not in assumed
+
+
+def test_cores_are_pooled_by_a_column_into_zones(tmp_path):
+    (tmp_path / "cores.csv").write_text(chlordeck.example("bridge-cores.csv"))
+    found = chlordeck.fit(
+        tmp_path / "cores.csv", "34 year", output=tmp_path / "fit", group="Location"
+    )
+    scenario = chlordeck.load_scenario(tmp_path / "fit" / "scenario.toml")
+    assert list(scenario.zones) == ["lanes", "shoulders"]
+    for name, zone in scenario.zones.items():
+        own = [each.surface_chloride for each in found.profiles if each.name.endswith(name)]
+        assert zone.nominal()["exposure.surface_chloride"] == pytest.approx(np.mean(own), rel=1e-4)
+    assert "zones.lanes.area" in scenario.assumed
