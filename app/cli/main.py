@@ -36,5 +36,7 @@ def main() -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         print("Interrupted.", file=sys.stderr)
         code = CTRL_C_EXIT_CODE
+    if code:  # an error's traceback can hold elements, which nanobind would report as leaked
+        gc.collect()
     gc.freeze()  # nothing need be searched for on the way out
     sys.exit(code)

@@ -144,8 +144,8 @@ SITE = 'parameters.rate={dist="lognormal",mean=0.01,cov=0.5,unit="1/year",scope=
         ["run", *FEW, "--check", 2],
         ["sweep", *FEW, "--scale", "parameters.rate=1,2"],
         ["compare", "other.toml", *FEW],
-        ["design", *FEW, "--vary", "deck.cover", "--life", "20 year"],
-        ["sensitivity", *FEW],
+        ["design", "--samples", 40, "--vary", "deck.cover", "--life", "20 year", "--pf", 0.5],
+        ["sensitivity", "--samples", 64],
         ["assess", "--set", SITE, "--samples", 64, "--structures", 256],
     ],
 )

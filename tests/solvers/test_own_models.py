@@ -136,6 +136,7 @@ def test_a_model_that_doubles_the_flux_equals_twice_the_coefficient(name):
     changes = (
         {"cracks.width": None, "cracks.model": "boundary"} if "cracks" in document(name) else {}
     )
+    changes |= {"analysis.horizon": "30 year"} if name == "membrane" else {}
     plain = chlordeck.load_scenario(document(name), changes)
     for key in (key for key in plain.inputs if key.endswith(".diffusion")):
         plain = plain.scaled(key, 2)
