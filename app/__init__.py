@@ -16,11 +16,12 @@ if TYPE_CHECKING:
     from .analysis.statistics.decision import OptionsResult
     from .analysis.statistics.histories import BarHistory, Evaluation, SolveResult
     from .analysis.statistics.indices import SensitivityResult
+    from .analysis.statistics.specification import DesignResult, Specification
     from .analysis.statistics.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase
     from .analysis.statistics.sweep_summary import SweepResult
     from .api.assess import assess
     from .api.compare import compare
-    from .api.design import DesignResult, design
+    from .api.design import design
     from .api.doctor import Finding, doctor
     from .api.evaluate import evaluate
     from .api.examples import example, examples
@@ -51,10 +52,11 @@ _HOMES = {
     "analysis.statistics.sweep_summary": ("SweepResult",),
     "analysis.statistics.assessment": ("AssessResult",),
     "analysis.statistics.decision": ("OptionsResult",),
+    "analysis.statistics.specification": ("DesignResult", "Specification"),
     "physics.model": ("Model",),
     "api.assess": ("assess",),
     "api.compare": ("compare",),
-    "api.design": ("DesignResult", "design"),
+    "api.design": ("design",),
     "api.nomogram": ("Nomogram", "nomogram"),
     "api.doctor": ("Finding", "doctor"),
     "api.fit": ("FitResult", "fit"),
@@ -101,6 +103,7 @@ __all__ = [
     "SetupError",
     "SolveError",
     "SolveResult",
+    "Specification",
     "Study",
     "SweepCase",
     "SweepResult",

@@ -100,6 +100,8 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
     if scaled := re.fullmatch(r"(1(?:\.0*)?[eE]-\d{1,2})\s*[*·]?\s*(\D.*)", _with_exponent(unit)):
         scale, offset = conversion(scaled[2], target)  # as in "10^-12 m2/s"
         return scale * float(scaled[1]), offset
+    if target == "coulomb" and re.fullmatch(r"C|(?i:coulombs?)", unit.strip()):  # not °C here
+        return 1.0, 0.0
     import pint
 
     source, goal = _parse(unit), _parse(target)
@@ -117,6 +119,7 @@ def tidy(value: float) -> float:
 
 def _parse(unit: str) -> Any:
     text = _WHOLE_UNITS.get(unit.strip(), unit.strip())
+    text = re.sub(r"(?:[oO]hms?|[ΩΩ])[\s.*·⋅•-]*(c?m)$", r"ohm \1", text).replace("Kohm", "kohm")
     text = re.sub(r"(?<=[a-z])\.(?=$|[/^²\d])|(?<=°) |(?<=deg) ", "", text.replace("º", "°"))
     for written, meant in _SPELLINGS.items():
         text = text.replace(written, meant)

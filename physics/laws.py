@@ -8,6 +8,9 @@ SECONDS_PER_YEAR = 365.25 * 86400
 CLOSED_WIDTH = 30e-6  # m
 OPEN_WIDTH = 80e-6  # m
 OPEN_CRACK_DIFFUSIVITY = 14e-10  # m²/s
+CHLORIDE_IN_WATER = 2.03e-9  # m²/s
+#: Charge times resistivity (C·Ω·m) in ASTM C1202: 60 V for 6 hours over a disc of 100 × 50 mm.
+CHARGE_RESISTIVITY = 60 * 6 * 3600 * np.pi * 0.05**2 / 0.05
 
 
 def crack_openness(width: Numbers) -> Numbers:
@@ -22,6 +25,11 @@ def crack_openness(width: Numbers) -> Numbers:
 def arrhenius(temperature: Numbers, sensitivity: Numbers, reference: Numbers) -> Numbers:
     """The factor on D at a temperature (all in K), as in fib Bulletin 34 and Life-365."""
     return np.exp(sensitivity * (1 / reference - 1 / temperature))
+
+
+def nernst_einstein(resistivity: Numbers, pore_solution: Numbers) -> Numbers:
+    """The diffusion coefficient (m²/s), from the resistivities of the bulk and of its pores."""
+    return CHLORIDE_IN_WATER * pore_solution / resistivity
 
 
 def life365_diffusion(water_cement: Numbers, silica_fume: Numbers) -> Numbers:

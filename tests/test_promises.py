@@ -16,7 +16,7 @@ AccuracyCheck AgeingFit BarHistory BarResult ChlordeckError Comparison Curve Des
 FitResult InputError Interrupted Nomogram ProfileFit Report RunResult Scenario SetupError SolveError
 SolveResult Study SweepCase SweepResult __version__ compare design doctor example examples fit
 OptionsResult Model AssessResult assess Evaluation evaluate SensitivityResult sensitivity
-load_scenario nomogram read_result report reproduce run solve sweep
+load_scenario nomogram Specification read_result report reproduce run solve sweep
 """
 
 

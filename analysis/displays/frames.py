@@ -142,7 +142,7 @@ def _settings(sweep: SweepResult) -> dict[str, list[Any]]:
             v if isinstance(v := case.settings[key], str | int | float) else case.shown[key]
             for case in sweep.cases
         ]
-        for key in sweep.cases[0].settings
+        for key in sweep.cases[0].shown
     }
 
 

@@ -6,15 +6,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..labels.wording import columns, percent, short, years
+from ...common.shown_units import DIFFUSION, as_shown
+from ..labels.wording import columns, percent, short, target_text, years
 from ..statistics.assessment import AssessResult
 from ..statistics.decision import OptionsResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.records import Record
+from ..statistics.specification import Specification
 from ..statistics.summary import RunResult
 from ..statistics.sweep_summary import SweepResult
-from ..text import assessment_words, option_words, tabulation
+from ..text import assessment_words, inventory, option_words, specification_rows, tabulation
 from ..text.phrases import life, mean_cost, variants
 from ..text.verdict import assumed_text
 
@@ -64,7 +66,7 @@ def _overview(record: Record) -> Overview:
         horizon, priced = record.times_year[-1], record.currency is not None
         header = [
             "bar",
-            f"life to Pf = {100 * record.target_probability:g} %",
+            f"life to Pf = {target_text(record.target_probability, record.target_beta)}",
             f"Pf at {horizon:g} years, %",
         ]
         rows = [
@@ -104,7 +106,9 @@ def _overview(record: Record) -> Overview:
         header = ["bar", "earliest start", "median", "latest"]
         return Overview(f"{record.title} ({size:,} rows)".strip(), header, rows)
     if isinstance(record, OptionsResult):
-        return Overview(record.title, *option_words.ranking(record), record.recommendation)
+        return Overview(
+            record.title, *option_words.ranking(record), as_shown(record.recommendation)
+        )
     if isinstance(record, AssessResult):
         rows = [
             [name, *finding]
@@ -118,12 +122,14 @@ def _overview(record: Record) -> Overview:
         note = f"The total (first-order) indices of the bar {name}."
         note += " `to_pandas()` has every bar." if len(record.bars) > 1 else ""
         return Overview(record.title, *tabulation.indices_in_words(record, name, str), note)
+    if isinstance(record, Specification):
+        return Overview(record.key, *specification_rows.in_words(record.cases, False))
     if isinstance(fits := getattr(record, "profiles", None), list):
-        header = ["profile", "age, years", "surface chloride", "D, 1e-12 m²/s", "R²"]
+        header = ["profile", "age, years", "surface chloride", f"D, {DIFFUSION}", "R²"]
         note = " ".join(f"{fit.name}: {remark}" for fit in fits for remark in fit.remarks())
         return Overview("", header, [fit.cells() for fit in fits], note)
     members = {name: value for name, value in vars(record).items() if name not in record.UNLISTED}
-    note = str(members.pop("statement", ""))
+    note = as_shown(members.pop("statement", ""))
     return Overview("", ["member", "value"], [[n, _brief(v)] for n, v in members.items()], note)
 
 
@@ -134,7 +140,9 @@ def _ends(bar: Any) -> list[float]:
 
 def _of_sweep(sweep: SweepResult) -> Overview:
     title = f"{len(sweep.cases):,} cases" + (", partial" if not sweep.complete else "")
-    note = f"{sweep.recommendation} {assumed_text(sweep.assumed())}".strip()
+    note = f"{as_shown(sweep.recommendation)} {assumed_text(sweep.assumed())}".strip()
+    if sweep.urgency:
+        return Overview(title, *inventory.in_words(sweep, len(sweep.cases), False), note)
     if sweep.is_comparison and sweep.ranking:
         return Overview(title, *tabulation.ranking_in_words(sweep), note)
     rows = [
@@ -148,7 +156,7 @@ def _of_sweep(sweep: SweepResult) -> Overview:
         for name, bar in case.result.bars.items()
     ]
     return Overview(
-        title, [*sweep.cases[0].settings, "bar", "life", "Pf at the horizon, %"], rows, note
+        title, [*sweep.cases[0].shown, "bar", "life", "Pf at the horizon, %"], rows, note
     )
 
 

@@ -37,7 +37,7 @@ def plot(result: Curves, ax: Any) -> Any:
     else:
         assert isinstance(result, SolveResult | Evaluation)
         _histories(ax, result)
-    keys = ", ".join(result.cases[0].settings) if isinstance(result, SweepResult) else None
+    keys = ", ".join(result.cases[0].shown) if isinstance(result, SweepResult) else None
     legend = ax.legend(fontsize="small", title=keys, title_fontsize="small")
     for text in [*legend.get_texts(), legend.get_title()]:
         text.set_parse_math(False)

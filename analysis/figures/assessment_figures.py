@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...common.arrays import Floats
+from ...common.shown_units import AREA, DEPTH
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import CoreTable
 from ...physics.outputs import limit_states
@@ -104,8 +105,9 @@ def draw_bars(ax: Any, result: AssessResult) -> None:
 
 
 def _area_axis(ax: Any, scale: float) -> None:
+    scale *= AREA.scale
     right = ax.secondary_yaxis("right", functions=(lambda s: s * scale, lambda a: a / scale))
-    right.set_ylabel("Area (m²)")
+    right.set_ylabel(f"Area ({AREA})")
 
 
 def _mark_target(ax: Any, found: Shares, result: AssessResult) -> None:
@@ -149,18 +151,18 @@ def profiles(
     """For each coring: the depths, and one spot's quantiles before and after the observations."""
     figure, axes = style.panels(len(bands), columns=2, height=3.2, sharey=True)
     for ax, (coring, (depths, before, after)) in zip(axes, bands.items(), strict=True):
-        _band(ax, 1000 * depths, list(before), BEFORE, "a spot, before the observations")
-        _band(ax, 1000 * depths, list(after), AFTER, "after them")
+        _band(ax, DEPTH.scale * depths, list(before), BEFORE, "a spot, before the observations")
+        _band(ax, DEPTH.scale * depths, list(after), AFTER, "after them")
         for index, core in enumerate(cores):
             if coring_of(core) == coring:
                 named = len(cores) <= MOST_NAMED
                 look = style.series(index + 1 if named else 1) | {"linestyle": "", "markevery": 1}
                 label = short(core.name or f"core {index + 1}") if named else "cores"
-                ax.plot(1000 * np.array(core.depths), core.chloride, label=label, **look)
+                ax.plot(DEPTH.scale * np.array(core.depths), core.chloride, label=label, **look)
         title = f"{coring.age:g} years" + (", on a crack" if coring.on_crack else "")
         title += f", {short(coring.zone, 20)}" if coring.zone else ""
         title += f", at {list(coring.at)}" if coring.at else ""
-        ax.set(title=title, xlabel="Depth (mm)", xlim=(0, 1000 * depths[-1]))
+        ax.set(title=title, xlabel=f"Depth ({DEPTH})", xlim=(0, DEPTH.scale * depths[-1]))
     for ax in axes[::2]:
         ax.set_ylabel(f"Chloride ({unit_label(unit)})")
     style.legend(figure)
@@ -172,13 +174,13 @@ def present_profile(scenario: Scenario) -> Figure:
     profile, nominal = scenario.tables.present_profile, scenario.nominal()
     assert profile is not None
     ax.plot(
-        1000 * np.array(profile.depths),
+        DEPTH.scale * np.array(profile.depths),
         profile.chloride,
         "o-",
         label=f"measured at {profile.age:g} years",
     )
-    cover = 1000 * nominal["deck.cover"][0]
-    ax.axvline(cover, color="black", linewidth=1.4, label=f"cover, {cover:.3g} mm")
+    cover = DEPTH.scale * nominal["deck.cover"][0]
+    ax.axvline(cover, color="black", linewidth=1.4, label=f"cover, {cover:.3g} {DEPTH}")
     for index, name in enumerate(scenario.tables.bars):
         level, dashes = nominal[f"bars.{name}.threshold"][0], style.DASHES[1 + index % 3]
         ax.axhline(
@@ -188,7 +190,7 @@ def present_profile(scenario: Scenario) -> Figure:
             label=f"threshold of {short(name)}, {level:.3g}",
         )
     unit = unit_label(scenario.tables.concentration_unit)
-    ax.set(xlabel="Depth (mm)", ylabel=f"Chloride ({unit})", xlim=(0, None), ylim=(0, None))
+    ax.set(xlabel=f"Depth ({DEPTH})", ylabel=f"Chloride ({unit})", xlim=(0, None), ylim=(0, None))
     style.legend(figure, 3)
     return figure
 

@@ -6,9 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...common.arrays import Floats
+from ...common.shown_units import AREA
 from ..labels.wording import money, short
 from ..statistics.consequences import PresentCost, RemainingArea
 from . import style
+from .converted_axis import convert
 
 _HATCHES = ("", "..", "//", "xx")
 
@@ -33,6 +35,7 @@ def costs_over_time(ages: Floats, costs: Mapping[str, Floats], unit: str) -> Fig
         ax.plot(ages, cost, label=short(name, 80), **style.series(index, len(ages)))
     ax.set(xlabel=style.AGE, ylabel=f"Mean present cost so far ({unit})")
     ax.set(xlim=(0, 1.01 * ages[-1]), ylim=(0, None))
+    convert(ax.yaxis, 1 / AREA.scale)
     style.legend(figure, 3)
     return figure
 
@@ -61,6 +64,7 @@ def cost_parts(costs: Mapping[str, PresentCost], unit: str) -> Figure:
     ax.set(
         xlabel=f"Present cost ({unit})", xlim=(0, max(1.12 * left.max(), 1.02 * spans.max()) or 1)
     )
+    convert(ax.xaxis, 1 / AREA.scale)
     ax.invert_yaxis()
     ax.grid(False, axis="y")
     style.legend(figure, 5)
@@ -82,5 +86,6 @@ def cost_against(
         ax.plot([x[mean.argmin()]], [mean.min()], "*", zorder=5, **star)
     ax.plot([], [], "k*", markersize=9, markerfacecolor="white", label="lowest")
     ax.set(xlabel=label, ylabel=f"Mean present cost ({unit})")
+    convert(ax.yaxis, 1 / AREA.scale)
     style.legend(figure, 3)
     return figure

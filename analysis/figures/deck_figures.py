@@ -10,6 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ...common.arrays import Floats
+from ...common.shown_units import DEPTH, LENGTH
 from ...inputs.scenario.realization import nominal_deck
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import summit
@@ -19,6 +20,7 @@ from ...physics.member import Member
 from ...physics.shapes import Deck
 from ..labels.wording import by_value, short, unit_label
 from . import style
+from .converted_axis import convert
 
 MOST_MARKS = 120
 
@@ -28,38 +30,40 @@ def _zone(scenario: Scenario) -> float:
 
 
 def mark_overlays(ax: Any, scenario: Scenario, time: float) -> float:
-    """Blanks what is not there at `time`, and draws the joints. Returns the top's depth in mm."""
+    """Blanks what is not there at `time`, and draws the joints. Returns the top's depth."""
     if (treatments := nominal_deck(scenario).treatments) is None:
         return 0.0
     period = treatments.before(time)
     if period.top > treatments.summit:
-        ax.axhspan(1000 * treatments.summit, 1000 * period.top, color="white", zorder=1.9)
+        ax.axhspan(
+            DEPTH.scale * treatments.summit, DEPTH.scale * period.top, color="white", zorder=1.9
+        )
     for layer in period.layers:
-        depth = 1000 * (layer.joint + _zone(scenario))
+        depth = DEPTH.scale * (layer.joint + _zone(scenario))
         ax.axhline(depth, color=style.COLOURS[4], linewidth=1.3, label="underside of an overlay")
-    return 1000 * period.top
+    return DEPTH.scale * period.top
 
 
 def _open_parts(deck: Deck, time: float, zone: float) -> list[tuple[float, float]]:
-    """The depths (mm) between which the cracks are cracks at `time`, if they go that deep."""
+    """The depths between which the cracks are cracks at `time`, if they go that deep."""
     if deck.treatments is None:
         return [(0.0, np.inf)]
     period = deck.treatments.before(time)
     edges = [period.top - zone, *(layer.joint for layer in period.layers), np.inf]
     spans = (span for span in pairwise(edges) if period.is_cracked_at(span[0]))
-    return [(1000 * (upper + zone), 1000 * (lower + zone)) for upper, lower in spans]
+    return [(DEPTH.scale * (upper + zone), DEPTH.scale * (lower + zone)) for upper, lower in spans]
 
 
 def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> None:
-    """The bar with its holidays, the cracks, and the membrane at `time`; depths in mm."""
+    """The bar with its holidays, the cracks, and the membrane at `time`."""
     deck, nominal = nominal_deck(scenario), scenario.nominal()
-    cover, thickness = (1000 * nominal[f"deck.{key}"][0] for key in ("cover", "thickness"))
-    ax.axhline(cover, color=ink, linewidth=1.6, label=f"bar, cover {cover:.3g} mm")
+    cover, thickness = (DEPTH.scale * nominal[f"deck.{key}"][0] for key in ("cover", "thickness"))
+    ax.axhline(cover, color=ink, linewidth=1.6, label=f"bar, cover {cover:.3g} {DEPTH}")
     top = mark_overlays(ax, scenario, time)
     if deck.cracks:
-        depth = min(1000 * nominal["cracks.depth"][0], thickness)
+        depth = min(DEPTH.scale * nominal["cracks.depth"][0], thickness)
         places = deck.cracks.between(0, deck.length)[: 10 * MOST_MARKS]
-        label = f"cracks, {depth:.3g} mm deep, every {deck.cracks.spacing:.3g} m"
+        label = f"cracks, {depth:.3g} {DEPTH} deep, every {LENGTH.text(deck.cracks.spacing)}"
         for upper, lower in _open_parts(deck, time, _zone(scenario)):
             ends = max(upper, top), min(lower, depth)
             if ends[0] < ends[1]:
@@ -97,14 +101,19 @@ def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> No
             linewidth=7,
             label="membrane, where intact",
         )
-    ax.set(xlim=(0, deck.length), ylim=(thickness, 1000 * summit(deck)), ylabel="Depth (mm)")
+    ax.set(
+        xlim=(0, deck.length),
+        ylim=(thickness, DEPTH.scale * summit(deck)),
+        ylabel=f"Depth ({DEPTH})",
+    )
     ax.grid(False)
 
 
 def _sections(count: int) -> tuple[Figure, list[Any]]:
     figure = Figure(figsize=(6.8, 0.8 + 1.6 * count), layout="constrained")
     axes = list(figure.subplots(count, 1, sharex=True, squeeze=False).flat)
-    axes[-1].set_xlabel("Position along the bar (m)")
+    axes[-1].set_xlabel(f"Position along the bar ({LENGTH})")
+    convert(axes[-1].xaxis, LENGTH.scale)
     return figure, axes
 
 
@@ -118,7 +127,7 @@ def drawing(scenario: Scenario, x: Floats | None = None, y: Floats | None = None
     figure, (ax,) = _sections(1)
     ax.set_facecolor("#ECE9E2")
     if x is not None and y is not None:
-        depths = 1000 * (y + _zone(scenario))
+        depths = DEPTH.scale * (y + _zone(scenario))
         ax.vlines(x, depths[0], depths[-1], color="#999999", linewidth=0.4)
         ax.hlines(depths, x[0], x[-1], color="#999999", linewidth=0.4)
     _outline(ax, scenario, drawn_age(scenario))
@@ -166,12 +175,12 @@ def contours(
         y, values = np.append(y[0], y + zone), np.concatenate([values[:, :1], values], axis=1)
     for ax, time, frame in zip(axes, times, values, strict=True):
         frame = frame.clip(levels[0], levels[-1])
-        filled = ax.contourf(x, 1000 * y, frame, levels, cmap="Blues")
+        filled = ax.contourf(x, DEPTH.scale * y, frame, levels, cmap="Blues")
         if lines:
-            ax.contour(x, 1000 * y, frame, levels[1:-1], colors="black", linewidths=0.5)
+            ax.contour(x, DEPTH.scale * y, frame, levels[1:-1], colors="black", linewidths=0.5)
         _outline(ax, scenario, time)
         ax.set_title(f"{time:g} years", loc="left")
-    _thresholds(axes, scenario, x, 1000 * y, values)
+    _thresholds(axes, scenario, x, DEPTH.scale * y, values)
     unit = unit_label(scenario.tables.concentration_unit)
     figure.colorbar(filled, ax=axes, label=f"Chloride ({unit})", aspect=10 * len(times))
     style.title(figure, scenario.title)

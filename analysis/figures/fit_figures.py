@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...common.shown_units import DEPTH
 from ..fitting.least_squares import ProfileFit
 from ..fitting.misfit import Steel
 from ..labels.wording import short
@@ -23,7 +24,7 @@ def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) 
         row, column = divmod(index, columns)
         upper = figure.add_subplot(grid[2 * row, column])
         lower = figure.add_subplot(grid[2 * row + 1, column], sharex=upper)
-        depth, used = 1000 * fit.depth_m, slice(fit.skipped, None)
+        depth, used = DEPTH.scale * fit.depth_m, slice(fit.skipped, None)
         upper.plot(depth[used], fit.chloride[used], "o", color=style.COLOURS[0], label="measured")
         if fit.skipped:
             upper.plot(
@@ -35,7 +36,9 @@ def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) 
             )
         if not fit.problem:
             smooth = np.linspace(0, fit.depth_m[-1], 100)
-            upper.plot(1000 * smooth, fit.curve(smooth), color=style.COLOURS[1], label="erfc fit")
+            upper.plot(
+                DEPTH.scale * smooth, fit.curve(smooth), color=style.COLOURS[1], label="erfc fit"
+            )
             lower.plot(
                 depth[used],
                 (fit.chloride - fit.curve(fit.depth_m))[used],
@@ -45,9 +48,13 @@ def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) 
         if steel and steel.depth < 1.3 * fit.depth_m[-1]:
             cover = "cover" if steel.known else "assumed cover"
             upper.axvline(
-                1000 * steel.depth, color=style.GREY, linestyle="--", linewidth=1, label=cover
+                DEPTH.scale * steel.depth,
+                color=style.GREY,
+                linestyle="--",
+                linewidth=1,
+                label=cover,
             )
-            lower.axvline(1000 * steel.depth, color=style.GREY, linestyle="--", linewidth=1)
+            lower.axvline(DEPTH.scale * steel.depth, color=style.GREY, linestyle="--", linewidth=1)
         if steel and steel.threshold:
             upper.axhline(
                 steel.threshold,
@@ -65,6 +72,6 @@ def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) 
             ylim=(0, 1.08 * upper.get_ylim()[1]),
         )
         upper.tick_params(labelbottom=False)
-        lower.set(xlabel="Depth (mm)", ylabel="Residual", xlim=(0, None))
+        lower.set(xlabel=f"Depth ({DEPTH})", ylabel="Residual", xlim=(0, None))
     style.legend(figure, 5)
     return figure

@@ -10,6 +10,7 @@ from matplotlib.patches import Circle, Rectangle
 from matplotlib.tri import Triangulation
 
 from ...common.arrays import Floats
+from ...common.shown_units import DEPTH
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.field import Cut, Field, cut_cells, cut_facets
@@ -77,7 +78,8 @@ def contours(scenario: Scenario, field: Field) -> Figure:
             ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])))
         if view.downward:
             row[0].set_ylim(
-                triangles.y.max(), 1000 * member.treatments.summit if member.treatments else 0
+                triangles.y.max(),
+                DEPTH.scale * member.treatments.summit if member.treatments else 0,
             )
     for _, label, look in lines:
         axes[-1, -1].plot([], [], label=label, **look)
@@ -100,7 +102,7 @@ def _joined(view: View, cut: Cut) -> tuple[Triangulation, Floats]:
 
 
 def _mark_exposed(ax: Any, mesh: TaggedMesh, view: View, colour: str) -> None:
-    wet = 1000 * cut_facets(mesh, mesh.boundaries[EXPOSED], view.plane).corners
+    wet = DEPTH.scale * cut_facets(mesh, mesh.boundaries[EXPOSED], view.plane).corners
     look: dict[str, Any] = {"linewidth": 2.5, "label": EXPOSED, "clip_on": False}
     ax.add_collection(LineCollection(list(wet), color=colour, **look))
 
@@ -110,13 +112,15 @@ def _mark_boundaries(ax: Any, member: OwnMesh, mesh: TaggedMesh, view: View, cut
     for index, (name, cells) in enumerate(mesh.regions.items()):
         triangles = cut.corners[np.isin(cut.origin, cells)]
         if name in member.materials and name not in member.permeable:
-            ax.add_collection(PolyCollection(list(1000 * triangles), color=IMPERMEABLE, zorder=2.1))
+            ax.add_collection(
+                PolyCollection(list(DEPTH.scale * triangles), color=IMPERMEABLE, zorder=2.1)
+            )
         sides = triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2, 2)
         _, first, uses = np.unique(
             sides.sum(axis=1).round(9), axis=0, return_index=True, return_counts=True
         )
         look: dict[str, Any] = {"color": style.COLOURS[(2, 3, 9)[index % 3]], "linewidth": 1.2}
-        outline = list(1000 * sides[first[uses == 1]])
+        outline = list(DEPTH.scale * sides[first[uses == 1]])
         ax.add_collection(LineCollection(outline, label=short(name, 30), zorder=2.2, **look))
     _mark_exposed(ax, mesh, view, style.COLOURS[4])
 
@@ -127,7 +131,7 @@ def _mark_holidays(ax: Any, scenario: Scenario, deck: Deck, depth: float) -> Non
     for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
         if bar.holidays:
             x = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)
-            x = 1000 * deck.cracks.distance(x[: deck_figures.MOST_MARKS])
+            x = DEPTH.scale * deck.cracks.distance(x[: deck_figures.MOST_MARKS])
             look = {
                 "markeredgecolor": "black",
                 "label": f"holidays of {short(name, 24)}",
@@ -144,15 +148,15 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
         points = points[[points[:, 1].argmax()]] if member.is_round else points
         ax.plot(*points.T, "ko", markeredgecolor="white", markersize=5, label="bar")
     elif isinstance(member, Deck | Column) and member.obstacle:
-        radius = 1000 * member.obstacle.radius
+        radius = DEPTH.scale * member.obstacle.radius
         look: dict[str, Any] = {"color": "black", "linewidth": 0, "label": "bar", "zorder": 3}
         if isinstance(member, Column):
             centres = view.placed(
                 (steel.min(axis=0) + steel.max(axis=0))[None] * (0.5, 0.5 * (not member.is_round))
             )
         else:
-            depth = 1000 * scenario.nominal()["deck.cover"][0] + radius
-            centres = np.array([(1000 * shift[0], depth) for _, shift in view.copies])
+            depth = DEPTH.scale * scenario.nominal()["deck.cover"][0] + radius
+            centres = np.array([(DEPTH.scale * shift[0], depth) for _, shift in view.copies])
             if view.plane and view.plane.axis == 2:
                 ax.axhspan(depth - radius, depth + radius, **look)
                 _mark_holidays(ax, scenario, member, depth)
@@ -181,13 +185,16 @@ def drawing(scenario: Scenario) -> Figure:
     if isinstance(member, OwnMesh):
         return _mesh_drawing(member)
     nominal = {
-        key.rpartition(".")[2]: 1000 * values[0]
+        key.rpartition(".")[2]: DEPTH.scale * values[0]
         for key, values in scenario.nominal().items()
         if key.startswith(scenario.kind)
     }
     figure, (ax,) = style.panels()
     figure.set_size_inches(5.6, 3.6)
-    radius, cover = 1000 * member.obstacle.radius if member.obstacle else 0.0, nominal["cover"]
+    radius, cover = (
+        DEPTH.scale * member.obstacle.radius if member.obstacle else 0.0,
+        nominal["cover"],
+    )
     inset, look = cover + radius, {"facecolor": CONCRETE, "edgecolor": SALT, "linewidth": 2.5}
     if isinstance(member, Deck):
         width, centres = (
@@ -196,11 +203,11 @@ def drawing(scenario: Scenario) -> Figure:
         )
         ax.add_patch(Rectangle((0, 0), width, nominal["thickness"], facecolor=CONCRETE))
         ax.plot([0, width], [0, 0], color=SALT, linewidth=2.5, label="exposed")
-        ax.set(xlabel="Across the bars (mm)", ylabel="Depth (mm)")
+        ax.set(xlabel=f"Across the bars ({DEPTH})", ylabel=f"Depth ({DEPTH})")
         ax.invert_yaxis()
     else:
         centres = _column_outline(ax, nominal, inset, bool(radius), look | {"label": "exposed"})
-    label = f"{f'bars of {2 * radius:.3g} mm' if radius else 'bar'}, cover {cover:.3g} mm"
+    label = f"{f'bars of {2 * radius:.3g} {DEPTH}' if radius else 'bar'}, cover {cover:.3g} {DEPTH}"
     for centre in centres:
         ax.add_patch(Circle(centre, radius or cover / 10, color="black", linewidth=0, label=label))
     ax.autoscale_view()
@@ -214,7 +221,7 @@ def _column_outline(
     ax: Any, sizes: dict[str, float], inset: float, obstructs: bool, look: dict[str, Any]
 ) -> list[tuple[float, float]]:
     """Returns the bars' centres."""
-    ax.set(xlabel="x (mm)", ylabel="y (mm)")
+    ax.set(xlabel=f"x ({DEPTH})", ylabel=f"y ({DEPTH})")
     if "diameter" in sizes:
         ring = sizes["diameter"] / 2 - inset
         ax.add_patch(Circle((0, 0), sizes["diameter"] / 2, **look))
@@ -244,11 +251,13 @@ def _mesh_drawing(member: OwnMesh) -> Figure:
                 "label": name,
                 "rasterized": True,
             }
-            ax.add_collection(PolyCollection(list(1000 * cut.corners[chosen]), **look))
+            ax.add_collection(PolyCollection(list(DEPTH.scale * cut.corners[chosen]), **look))
         if view.plane is None and len(mesh.cells) < MOST_EDGES:
             sides = mesh.cells[:, mesh.shape.facets].reshape(-1, 2)
             ax.add_collection(
-                LineCollection(list(1000 * mesh.points[sides]), color="#888888", linewidth=0.25)
+                LineCollection(
+                    list(DEPTH.scale * mesh.points[sides]), color="#888888", linewidth=0.25
+                )
             )
         _mark_exposed(ax, mesh, view, SALT)
         _mark_groups(ax, member, view)

@@ -4,10 +4,12 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from ...common.shown_units import AREA
 from ..labels.wording import per_area, short
 from ..statistics.decision import OptionsResult
 from ..statistics.recommendation import titled
 from . import style
+from .converted_axis import convert
 
 
 def draw_shares(ax: Any, result: OptionsResult, event: str = "initiation") -> None:
@@ -62,6 +64,7 @@ def costs(result: OptionsResult) -> Figure:
     ax.set_yticks(range(len(names)), names)
     ax.invert_yaxis()
     ax.set(xlabel=f"Present cost from today ({per_area(result.currency)})", xlim=(0, None))
+    convert(ax.xaxis, 1 / AREA.scale)
     style.legend(figure)
     return figure
 
@@ -74,6 +77,8 @@ def timing(result: OptionsResult) -> Figure:
             axes[-1].plot(own.ages_year, [100 * each for each in own.highest_share], **look)
             if own.present_cost_mean:
                 axes[0].plot(own.ages_year, own.present_cost_mean, **look)
+    if result.budget:
+        convert(axes[0].yaxis, 1 / AREA.scale)
     axes[-1].axhline(
         100 * result.target_probability, linestyle=":", color=style.GREY, label="target"
     )

@@ -11,10 +11,12 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from ...common.arrays import Floats
+from ...common.shown_units import LENGTH
 from ...inputs.scenario.maps import Places
 from ..labels.wording import short
 from ..statistics.observations import MapResult
 from . import style
+from .converted_axis import convert
 
 LEVELS = (0, 5, 15, 30, 50, 70, 90, 100)  # %
 PIXELS = 900  # along the deck
@@ -26,7 +28,7 @@ class Plan:
 
     def __init__(self, places: Places, zones: Sequence[str]) -> None:
         is_turned = np.ptp(places.y) > np.ptp(places.x)
-        self._labels = ("y (m)", "x (m)") if is_turned else ("x (m)", "y (m)")
+        self._labels = [f"{axis} ({LENGTH})" for axis in ("yx" if is_turned else "xy")]
         points = np.column_stack([places.x, places.y])[:, :: -1 if is_turned else 1]
         tree, spans = KDTree(points), np.ptp(points, axis=0)
         nearest = np.median(tree.query(points[:2000], 2)[0][:, 1]) if len(points) > 1 else 1.0
@@ -63,6 +65,8 @@ class Plan:
             )
             ax.set(title=title, ylabel=self._labels[1], facecolor="#E3E3E3")
             ax.grid(False)
+            convert(ax.xaxis, LENGTH.scale)
+            convert(ax.yaxis, LENGTH.scale)
             self._outline_zones(ax, is_named=ax is axes[0])
         axes[-1].set_xlabel(self._labels[0])
         figure.colorbar(image, ax=axes, label=label, fraction=0.035, pad=0.015, format="%g")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
+from ...common.shown_units import DEPTH
 from ...meshes.column import mirrors, wedge_angle
 from ...meshes.field import Plane
 from ...physics.assumptions import lacks_symmetry
@@ -25,8 +26,10 @@ class View(NamedTuple):
     downward: bool = False
 
     def placed(self, points: Floats) -> Floats:
-        """All copies of some points, in mm."""
-        return 1000 * np.concatenate([points @ matrix.T + shift for matrix, shift in self.copies])
+        """All copies of some points, in the unit that is shown."""
+        return DEPTH.scale * np.concatenate(
+            [points @ matrix.T + shift for matrix, shift in self.copies]
+        )
 
 
 def views_of(member: Member, zone: float) -> list[View]:
@@ -35,13 +38,16 @@ def views_of(member: Member, zone: float) -> list[View]:
     if isinstance(member, Column):
         return [
             View(
-                "", None, [(each, (0.0, 0.0)) for each in _symmetries(member)], ("x (mm)", "y (mm)")
+                "",
+                None,
+                [(each, (0.0, 0.0)) for each in _symmetries(member)],
+                (f"x ({DEPTH})", f"y ({DEPTH})"),
             )
         ]
     assert isinstance(member, Deck) and member.obstacle and member.obstacle.spacing
     flips, labels = (
         [np.diag([side, -1.0]) for side in (1, -1)],
-        ("Across the bars (mm)", "Depth (mm)"),
+        (f"Across the bars ({DEPTH})", f"Depth ({DEPTH})"),
     )
     shifts = [(k * member.obstacle.spacing, zone) for k in (0, 1)]
     if member.cracks is None:
@@ -49,7 +55,9 @@ def views_of(member: Member, zone: float) -> list[View]:
     across = [(mirror[:, ::-1], shift) for mirror in flips for shift in shifts]
     along = [(mirror, (0.0, zone)) for mirror in flips]
     return [
-        View("through the bar", Plane(2, 1e-9), along, ("From the crack (mm)", labels[1]), True),
+        View(
+            "through the bar", Plane(2, 1e-9), along, (f"From the crack ({DEPTH})", labels[1]), True
+        ),
         View("in the crack", Plane(0, 1e-9), across, labels, True),
     ]
 
@@ -73,13 +81,13 @@ def _of_own_mesh(member: OwnMesh) -> list[View]:
 
     own, as_it_is = users_mesh(member), [(np.eye(2), (0.0, 0.0))]
     if own.mesh.shape.dimension == 2:
-        return [View("", None, as_it_is, ("x (mm)", "y (mm)"))]
+        return [View("", None, as_it_is, (f"x ({DEPTH})", f"y ({DEPTH})"))]
     low, high = own.mesh.points.min(axis=0), own.mesh.points.max(axis=0)
     _, _, focus, way = next(iter(own.covers.values()))
     inside = focus.clip(low + 1e-6 * (high - low), high - 1e-6 * (high - low))
     views = []
     for axis in np.argsort(abs(way).round(4), kind="stable")[:2].tolist():
-        first, second = (f"{name} (mm)" for name in "xyz" if name != "xyz"[axis])
-        title = f"at {'xyz'[axis]} = {round(1000 * focus[axis], 3) + 0.0:g} mm"
+        first, second = (f"{name} ({DEPTH})" for name in "xyz" if name != "xyz"[axis])
+        title = f"at {'xyz'[axis]} = {round(DEPTH.scale * focus[axis], 3) + 0.0:g} {DEPTH}"
         views.append(View(title, Plane(axis, inside[axis]), as_it_is, (first, second)))
     return views

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ...common.shown_units import DEPTH, is_us
 from ...inputs.chloride import ChlorideUnit
 from ...inputs.scenario.observations import marks
 from ...inputs.scenario.profile_files import mean_profile
@@ -65,8 +66,8 @@ def scenario_text(
     the latest profiles.
     """
     fits, today = series.fits, series.today
-    mean_cover = f"{1000 * (cover or USUAL_COVER):.6g}"
-    cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "mm" }}'
+    mean_cover = f"{DEPTH.scale * (cover or USUAL_COVER):.6g}"
+    cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "{DEPTH}" }}'
     cover_mark = "ASSUMED: its scatter" if cover else "ASSUMED"
     listed = "".join(
         f"    {json.dumps(note, ensure_ascii=False)},\n" for note in _caveats(series, from_profile)
@@ -84,7 +85,7 @@ title = {json.dumps(short(series.name, 120), ensure_ascii=False)}
 concentration_unit = "{unit}"
 {doubts if listed else ""}
 [deck]
-thickness = "{max(230, round(3000 * (cover or 0)))} mm"                # ASSUMED
+thickness = "{DEPTH.text(max(0.23, 3 * (cover or 0)), ".4g")}"                # ASSUMED
 # For a cover survey: {{ dist = "data", file = "cover.csv" }}
 cover = {cover_law}   # {cover_mark}
 
@@ -106,6 +107,8 @@ threshold = {usual_threshold(unit).text if threshold is None else threshold}
 age = "{today:.6g} year"   # today's age, from which the remaining life is counted
 horizon = "{50 * math.ceil(max(today + 50, 100) / 50)} year"
 """
+    if is_us():
+        text += 'units = "US"\n'
     if series.growth:
         text += _TOGETHER
     return text + (_profile_table(series) if from_profile else "")
@@ -129,6 +132,8 @@ def _caveats(series: Series, from_profile: bool) -> list[str]:
             "erfc fits badly. The scenario named from-profile starts from the measured chloride "
             "instead.",
         )
+    if series.note:
+        notes.insert(0, series.note)
     if names := [short(fit.name, 40) for fit in series.left_out]:
         notes.insert(
             0, f"Left out, as erfc does not describe them: {short('; '.join(names), 300)}."
@@ -226,7 +231,7 @@ def _profile_table(series: Series) -> str:
 
     return f"""
 [present_profile]                   # the mean of the latest profiles
-age = "{fits[0].age_year:.6g} year"
+age = "{np.mean([fit.age_year for fit in fits]):.6g} year"
 depths = {listed(depths)}
 chloride = {listed(chloride)}
 # A spot with another coefficient has it deeper or shallower, and with more salt higher.

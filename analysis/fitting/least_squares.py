@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ...common.arrays import Floats
+from ...common.shown_units import DEPTH, DIFFUSION
 from ...physics.laws import SECONDS_PER_YEAR
 from ..statistics.records import Record
 
@@ -46,12 +47,12 @@ class ProfileFit(Record):
         return ([f"It cannot be fitted, as {self.problem}."] if self.problem else []) + self.notes
 
     def cells(self) -> list[str]:
-        """Its row of a table: name, age, surface chloride, D in 1e-12 m²/s, and R²."""
-        values = ["cannot be fitted", "", ""]
+        """Its row of a table: name, age, surface chloride, D, and R²."""
+        values, scale = ["cannot be fitted", "", ""], DIFFUSION.scale
         if self.diffusion_m2_s is not None and self.diffusion_m2_s_se is not None:
             values = [
                 f"{self.surface_chloride:.4g} ± {self.surface_chloride_se:.2g}",
-                f"{1e12 * self.diffusion_m2_s:.4g} ± {1e12 * self.diffusion_m2_s_se:.2g}",
+                f"{scale * self.diffusion_m2_s:.4g} ± {scale * self.diffusion_m2_s_se:.2g}",
                 f"{self.r_squared:.3f}",
             ]
         return [self.name, f"{self.age_year:.3g}", *values]
@@ -148,9 +149,9 @@ def _peak_notes(every_depth: Floats, depth: Floats, rise: Floats) -> list[str]:
     if peak == depth[0]:
         return []
     if len(np.unique(depth[depth >= peak])) < 3 or rise[-1] > 0.7 * rise.max():
-        return [f"The highest value lies {1000 * peak:g} mm deep, and not at the surface."]
+        return [f"The highest value lies {DEPTH.text(peak)} deep, and not at the surface."]
     return [
-        f"The peak lies {1000 * peak:g} mm below the surface, as after wetting and drying. To fit "
+        f"The peak lies {DEPTH.text(peak)} below the surface, as after wetting and drying. To fit "
         f"from the peak on, use --skip {(every_depth < peak).sum()}."
     ]
 
@@ -194,7 +195,7 @@ def fit_ageing(name: str, fits: Sequence[ProfileFit]) -> AgeingFit:
     elif error > LARGEST_AGEING_ERROR:
         problem = f"its standard error is over {LARGEST_AGEING_ERROR}"
     elif not 1e-3 < ageing < 0.9:
-        problem = "it is not between 0 and 0.9"
+        problem = "D does not fall" if ageing <= 1e-3 else "it is 0.9 or more"
     return AgeingFit(name, [fit.name for fit in fits], ageing, error, problem)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ...common.shown_units import DEPTH
 from .least_squares import ProfileFit
 
 #: How rarely the scatter alone would give such a pattern of residuals.
@@ -27,7 +28,7 @@ class Steel(NamedTuple):
     known: bool
 
     def describe(self) -> str:
-        depth = f"{1000 * self.depth:g} mm"
+        depth = f"{DEPTH.text(self.depth)}"
         return (
             f"the steel at {depth}" if self.known else f"an assumed cover of {depth} (see --cover)"
         )
@@ -65,7 +66,7 @@ def _poor(fit: ProfileFit, depth: Floats, measured: Floats) -> str | None:
     has_hump = again.max() > NOTABLE * means.max() and means[top] > fit.curve(levels)[top]
     if fit.r_squared >= (POOR_WITH_HUMP if has_hump and again.max() > 0.1 * means.max() else POOR):
         return None
-    hump = f", and the chloride rises again to a hump at {1000 * levels[top]:.3g} mm"
+    hump = f", and the chloride rises again to a hump at {DEPTH.text(levels[top])}"
     return (
         f"The fit is poor: R² is {fit.r_squared:.2f}{hump if has_hump else ''}. Its values are "
         "kept out of the pooled ones. If the core went through an overlay, describe that under "
@@ -84,7 +85,7 @@ def _level_tail(fit: ProfileFit, depth: Floats, measured: Floats, rise: float) -
         return None
     level = means[-count:].mean()
     return (
-        f"From {1000 * levels[-count]:.3g} mm on, the chloride levels off at {level:.2g}, above "
+        f"From {DEPTH.text(levels[-count])} on, the chloride levels off at {level:.2g}, above "
         f"the assumed background of {fit.initial_chloride:.2g}. If it was there from the start, "
         f"fit again with --initial {level:.2g}."
     )
@@ -95,7 +96,7 @@ def _too_shallow(deepest: float, share: float, steel: Steel) -> str | None:
     if deepest >= 0.75 * steel.depth or share <= 0.05:
         return None
     return (
-        f"The profile ends at {1000 * deepest:.3g} mm, where the chloride is still "
+        f"The profile ends at {DEPTH.text(deepest)}, where the chloride is still "
         f"{100 * share:.0f} % of the surface's. What the fit gives for {steel.describe()} is an "
         "extrapolation. Sample deeper."
     )
@@ -126,7 +127,7 @@ def _pattern(depth: Floats, excess: Floats, rise: float) -> str | None:
         return None
     return (
         "The residuals are not scatter but a pattern, so erfc does not have this profile's shape. "
-        f"It is too {'high' if trend[worst] > 0 else 'low'} around {1000 * depth[worst]:.3g} mm. "
+        f"It is too {'high' if trend[worst] > 0 else 'low'} around {DEPTH.text(depth[worst])}. "
         "The standard errors and R² do not allow for that."
     )
 
@@ -157,7 +158,7 @@ def _at_steel(
     where = steel.describe()
     against = f", against a threshold of {steel.threshold:.3g}" if steel.threshold else ""
     return (
-        f"At {1000 * levels[here]:.3g} mm, the point nearest to {where}, the fit gives {ours:.2g} "
+        f"At {DEPTH.text(levels[here])}, the point nearest to {where}, the fit gives {ours:.2g} "
         f"where {theirs:.2g} was measured{against}. A forecast from it starts with too "
         + (
             "much chloride at the steel, and is too early."

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ..labels.wording import short
 from .least_squares import AgeingFit, ProfileFit, fit_ageing
-from .surface_growth import GrowthFit, fit_growth, under_growth
+from .surface_growth import SAME_AGE, GrowthFit, fit_growth, under_growth
 
 #: With fewer cores than this, the scatter between spots is taken to be at least the usual one.
 ENOUGH_CORES, USUAL_SCATTER = 5, 0.2
@@ -72,7 +73,19 @@ class Series:
 
     @property
     def latest(self) -> list[ProfileFit]:
-        return [fit for fit in self.refitted if fit.age_year == self.today]
+        return [fit for fit in self.refitted if SAME_AGE * fit.age_year >= self.today]
+
+    @property
+    def note(self) -> str | None:
+        """Of earlier profiles that give none of its values."""
+        earlier = [fit.name for fit in self.fits if SAME_AGE * fit.age_year < self.today]
+        if not earlier or _used(self.ageing):
+            return None
+        return (
+            f"D and the surface value are those of the {len(self.latest)} latest of "
+            f"{len(self.fits)} profiles. These earlier ones give neither: "
+            f"{short('; '.join(earlier), 300)}."
+        )
 
     @property
     def is_poor(self) -> bool:
@@ -86,8 +99,10 @@ class Series:
     @property
     def surface(self) -> Pooled:
         """Today's."""
-        pairs = [(fit.surface_chloride, fit.surface_chloride_se) for fit in self.latest]
-        return Pooled.of(*np.array(pairs, float).T)
+        columns = [(f.age_year, f.surface_chloride, f.surface_chloride_se) for f in self.latest]
+        ages, values, errors = np.array(columns, float).T
+        gain = (self.today / ages) ** (self.growth.exponent if self.growth else 0.0)
+        return Pooled.of(self.initial + gain * (values - self.initial), gain * errors)
 
     @property
     def diffusion(self) -> Pooled:

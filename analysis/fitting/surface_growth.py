@@ -23,6 +23,7 @@ USUAL_WEIGHT = 0.5
 #: Assumed: how far the exponent of the years to come may differ from that of the years so far.
 FUTURE_SD = 0.1
 YOUNG = 15.0  # years, below which growth is allowed for even if the profiles do not show it
+SAME_AGE = 1.3  # the ratio within which ages count as one
 LEVEL = 0.05  # an exponent that counts as none
 #: The rise ends at this age, or at twice today's. It is Life-365's longest build-up.
 LEAST_BUILD_UP = 30.0
@@ -51,7 +52,7 @@ def fit_growth(name: str, fits: Sequence[ProfileFit]) -> GrowthFit | None:
     rises = np.log([(fit.surface_chloride or 0.0) - fit.initial_chloride for fit in fits])
     centred, today = np.log(ages) - np.log(ages).mean(), float(ages.max())
     spread, slope, precision = float(centred @ centred), 0.0, 0.0
-    if np.ptp(ages) > 0:
+    if today > SAME_AGE * ages.min():
         slope, spare = float(centred @ rises) / spread, len(fits) - 2
         squares = float(((rises - rises.mean() - slope * centred) ** 2).sum())
         if spare and slope + 3 * math.sqrt(squares / spare / spread) < LEVEL:

@@ -21,7 +21,7 @@ def unused_observations(scenario: Scenario) -> list[str]:
     ]
 
 
-def of_cracks(scenario: Scenario) -> list[str]:
+def _of_cracks(scenario: Scenario) -> list[str]:
     """How its model of cracks has compared with cores, for a report. See docs/validation.md."""
     if any(
         each.tables.cracks and each.tables.cracks.model == "boundary"
@@ -33,6 +33,16 @@ def of_cracks(scenario: Scenario) -> list[str]:
             "and was within a factor of 2 for only 10. So expect these results to be too early."
         ]
     return []
+
+
+def _of_lab_test(scenario: Scenario) -> list[str]:
+    if not any(each.tables.concrete.test for each in (scenario, *scenario.zones.values())):
+        return []
+    return [
+        "The diffusion coefficient follows from an electrical test, by Nernst and Einstein. Values "
+        "in the field lie a factor of about 2 from such lines (Sagüés and Kranc 2001). Only "
+        "[concrete.factors] carry that scatter."
+    ]
 
 
 def of_inputs(scenario: Scenario) -> list[str]:
@@ -51,8 +61,13 @@ def _of_model(scenario: Scenario) -> list[str]:
     ]
 
 
+def of_models(scenario: Scenario) -> list[str]:
+    """How what it assumes has compared with measurements."""
+    return [*_of_cracks(scenario), *_of_lab_test(scenario)]
+
+
 def of_run(scenario: Scenario) -> list[str]:
-    return [*unused_observations(scenario), *of_inputs(scenario), *of_cracks(scenario)]
+    return [*unused_observations(scenario), *of_inputs(scenario), *of_models(scenario)]
 
 
 def of_cases(scenarios: Mapping[str, Scenario]) -> list[str]:

@@ -20,6 +20,9 @@ _NAMES = {
     "concrete.diffusion": "diffusion coefficient",
     "concrete.ageing": "ageing exponent",
     "concrete.ageing_stops": "age at which ageing stops",
+    "concrete.test.charge": "charge passed (ASTM C1202)",
+    "concrete.test.resistivity": "bulk resistivity",
+    "concrete.test.pore_solution": "resistivity of the pore solution",
     "concrete.mix.water_cement": "water/cement ratio",
     "exposure.build_up": "build-up time of the surface chloride",
     "exposure.build_up_exponent": "exponent of the build-up",
@@ -138,4 +141,4 @@ def setting_with_unit(scenario: Scenario, key: str, value: Any) -> str:
     if isinstance(value, str) or not isinstance(number, float):
         return setting(value)
     scale, unit = scenario.display(owner)
-    return f"{scale * number:g} {unit}".strip().replace(" 1e-12", "e-12")
+    return f"{scale * number:.5g} {unit}".strip().replace(" 1e-12", "e-12")

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...common.shown_units import AREA
+
 
 def percent(value: float, low: float, high: float) -> str:
     """A probability and its interval in percent, with the digits that the interval calls for."""
@@ -18,14 +20,22 @@ def years(age: float | None, horizon: float) -> str:
 
 
 def money(value: float | None, scale: float) -> str:
-    """With the decimals that suit an amount of the size `scale`."""
+    """An amount per m², as `per_area` has it, with the decimals that suit the size `scale`."""
+    value, scale = (value or 0.0) / AREA.scale, scale / AREA.scale
     size = math.floor(math.log10(abs(scale) or 1))
     digits = 0 if size >= 3 else min(max(2 - size, 1), 6)
-    return f"{round(value or 0.0, digits) + 0.0:,.{digits}f}"
+    return f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
 def per_area(currency: str | None) -> str:
-    return f"{short(currency)}/m²" if currency else "per m²"
+    return f"{short(currency)}/{AREA}" if currency else f"per {AREA}"
+
+
+def target_text(probability: float, beta: float | None = None) -> str:
+    """With the reliability index, if it was given as one."""
+    if beta is None:
+        return f"{100 * probability:g} %"
+    return f"{100 * probability:.3g} % (β = {beta:g})"
 
 
 def short(text: str, width: int = 40) -> str:
@@ -35,7 +45,7 @@ def short(text: str, width: int = 40) -> str:
 
 
 def unit_label(unit: str) -> str:
-    return short(unit).replace("1e-12 ", "10⁻¹² ").replace("^3", "³")
+    return short(unit).replace("1e-12 ", "10⁻¹² ").replace("^3", "³").replace("ohm ", "Ω·")
 
 
 def listed(names: Sequence[str]) -> str:

@@ -51,7 +51,7 @@ def assessment_report(
 
 def add_alerts(page: Page, scenario: Scenario, result: AssessResult) -> None:
     alert_assumed(page, result.assumed)
-    of_scenario = *cautions.of_inputs(scenario), *cautions.of_cracks(scenario)
+    of_scenario = *cautions.of_inputs(scenario), *cautions.of_models(scenario)
     for warning in (*result.conflicts, *of_scenario, *words.doubts(result)):
         page.alert(warning)
 

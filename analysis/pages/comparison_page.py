@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...common.shown_units import as_shown
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from ..figures import curve_figures
@@ -80,7 +81,15 @@ def _recommendation(page: Page, comparison: SweepResult) -> None:
     headline = headline if sure else "No single alternative leads"
     caveat = "This rests on ASSUMED values." if comparison.assumed() else ""
     page.cards(
-        [Card(title, headline, [comparison.recommendation], "met" if sure else "close", caveat)]
+        [
+            Card(
+                title,
+                headline,
+                [as_shown(comparison.recommendation)],
+                "met" if sure else "close",
+                caveat,
+            )
+        ]
     )
     page.data("ranking", *tabulation.ranking(comparison))
     caption = "The best first. In brackets are 95 % intervals."

@@ -16,8 +16,8 @@ from .page import Page
 COST_AGES = 400
 MOST_DRAWN = 24
 WHAT_COUNTS = (
-    "A present cost is per m² and at today's prices. It counts construction, the steel, the "
-    "treatments, and the repairs that recur from the age of damage to the horizon."
+    "A present cost is per unit of area and at today's prices. It counts construction, the steel, "
+    "the treatments, and the repairs that recur from the age of damage to the horizon."
 )
 
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...common.shown_units import DIFFUSION
 from ...inputs.chloride import ChlorideUnit
 from ...inputs.measured.profiles.reading import TableReading
 from ..figures import fit_figures, style
@@ -11,6 +12,7 @@ from ..fitting.fitted_scenario import scenario_text, zones_text
 from ..fitting.least_squares import ProfileFit
 from ..fitting.profile_fits import ProfileFits
 from ..fitting.series import Series
+from ..labels.wording import unit_label
 from .page import Page, slug
 
 _COLUMNS = (
@@ -35,7 +37,7 @@ def fit_table(
         "Profile",
         "Exposure (years)",
         "Surface chloride" + (f" ({unit})" if unit else ""),
-        "D (10⁻¹² m²/s)",
+        f"D ({unit_label(str(DIFFUSION))})",
         "R²",
     ]
     page.table(None, header, [fit.cells() for fit in fits], caption)
@@ -63,6 +65,8 @@ def write_fit(
     for fit in fits:
         for remark in fit.remarks():
             page.alert(f"{fit.name}: {remark}")
+    for series in (each for each in found.series if each.note):
+        page.alert(f"{series.name}: {series.note}")
     if ageing := found.ageing:
         page.data(
             "ageing",

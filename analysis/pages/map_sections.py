@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...common.shown_units import DEPTH
 from ...inputs.scenario.maps import places_in
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.inference.structures import outlook
@@ -58,10 +59,10 @@ def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
 def add_readings(page: Page, scenario: Scenario, found: MapResult) -> None:
     assert scenario.tables.map is not None
     places, table = places_in(scenario.tables.map.places), scenario.tables.map
-    covers, given = 1000 * places.cover[~np.isnan(places.cover)], ~np.isnan(places.potential)
+    covers, given = DEPTH.scale * places.cover[~np.isnan(places.cover)], ~np.isnan(places.potential)
     text = f"The map has {len(places.x):,} places, from the age of {found.age_year:g} years."
     if len(covers):
-        text += f" Its {len(covers):,} covers are {covers.mean():.0f} ± {covers.std():.0f} mm."
+        text += f" Its {len(covers):,} covers are {covers.mean():.3g} ± {covers.std():.2g} {DEPTH}."
     page.text(text)
     if given.any():
         bar = found.bars[table.bar or next(iter(found.bars))]

@@ -3,13 +3,14 @@
 import math
 from pathlib import Path
 
+from ...common.shown_units import as_shown
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.reader import ResultFile
 from ..figures import option_figures
 from ..labels.names import capital
 from ..statistics.assessment import summarize_assessment
 from ..statistics.decision import OptionsResult
-from ..statistics.recommendation import CLEAR, titled, worth_of_inspecting
+from ..statistics.recommendation import CLEAR, has_unknowns, titled, worth_of_inspecting
 from ..text import assessment_words as words
 from ..text import option_words, tabulation
 from . import assessment_page
@@ -28,12 +29,12 @@ def options_report(
     )
     page, best = Page(folder, result.title or results.path.stem, lead), result.ranking[0]
     page.heading("Recommendation")
-    mood = "met" if (best.probability_cheapest or 0) >= CLEAR else "close"
+    mood = "met" if (best.probability_cheapest or 0) >= CLEAR and has_unknowns(result) else "close"
     caveat = "This rests on ASSUMED values." if result.assumed else ""
-    lines = [result.recommendation, *option_words.timing(result)]
+    lines = [as_shown(result.recommendation), *option_words.timing(result)]
     cards = [Card("Recommended", titled(best.name, result), lines, mood, caveat)]
     if result.overturned_by:
-        cards.append(Card("What would overturn it", "", result.overturned_by))
+        cards.append(Card("What would overturn it", "", list(map(as_shown, result.overturned_by))))
     page.cards(cards)
     if worth := worth_of_inspecting(result):
         page.text(worth)
@@ -92,17 +93,19 @@ def _option(page: Page, result: OptionsResult, name: str, stem: str) -> None:
         header, rows = option_words.budget(result, name)
         page.data(f"{stem}-budget", header, rows)
         total = sum(float(row[-1] or 0) for row in rows) if result.area_m2 else None
+        per_area = None if own.zones else sum(float(row[-2] or 0) for row in rows)
         flagged = [index for index, row in enumerate(rows) if row[1] != "expected patching"]
         caption = f"{title}: what is paid, at today's prices and not discounted."
         page.table(
             None,
             list(map(capital, header)),
-            [*rows, ["", "in all", "", None, None, total]],
+            [*rows, ["", "in all", "", None, per_area, total]],
             caption,
             flagged=flagged,
         )
+        page.text(option_words.present_sum(result, name))
     if outlook := words.outlook(own, next(iter(own.bars)), by_zone=False):
         page.table(
-            None, list(map(capital, outlook[0])), outlook[1], f"{title}: the share and the area."
+            None, list(map(capital, outlook[0])), outlook[1], f"{title}: the median share and area."
         )
     page.data(f"{stem}-share", *tabulation.shares(own))

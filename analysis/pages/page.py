@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
+from ...common.shown_units import as_shown
 from ...common.version import VERSION
 from ...sampling.store.destinations import write_output, writing
 from ..figures import style
@@ -22,6 +23,7 @@ from ..statistics.records import Record
 from .folder import listing, replace_page
 
 _NUMERIC = re.compile(r"(?!.* years)[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
 
     def cell(value: Any) -> Any:
         if isinstance(value, str):
-            return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+            is_formula = value.lstrip().startswith(("=", "+", "-", "@"))
+            return "'" + value if is_formula and not _NEGATIVE.fullmatch(value) else value
         return "" if value is None or not math.isfinite(value) else f"{value:.10g}"
 
     text = io.StringIO()
@@ -89,7 +92,7 @@ class Page:
         self._blocks.append(("text", text))
 
     def alert(self, text: str) -> None:
-        self._blocks.append(("alert", text))
+        self._blocks.append(("alert", as_shown(text)))
 
     def code(self, text: str) -> None:
         self._blocks.append(("code", text))

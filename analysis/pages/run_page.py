@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.shown_units import DEPTH
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...physics.assumptions import only_rises
@@ -16,7 +17,7 @@ from ...sampling.store.stored_case import StoredCase
 from ..figures import curve_figures, deck_figures, depth_figures, member_figures, sample_figures
 from ..labels import cautions
 from ..labels.names import name_of
-from ..labels.wording import per_area, percent
+from ..labels.wording import per_area, percent, target_text
 from ..statistics.bar_statistics import BarSamples, sensitivity
 from ..statistics.depth_profiles import CORE_DIAMETER, crack_profiles, depth_profiles, has_profiles
 from ..statistics.summary import BarResult, RunResult
@@ -105,7 +106,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
 
 def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:
     horizon, target = result.times_year[-1], result.target_probability
-    goal = f"the target of {100 * target:g} %"
+    goal = f"the target of {target_text(target, result.target_beta)}"
     mood = standing(bar, target)
     finding = {
         "met": f"Pf stays under {goal} for all {horizon:g} years.",
@@ -231,7 +232,7 @@ def _on_crack(page: Page, case: StoredCase, age: float) -> None:
     page.figure(
         "crack-core",
         depth_figures.on_crack(found, case.scenario.tables.concentration_unit, age),
-        f"What a core of {1000 * CORE_DIAMETER:g} mm would show if it were centred on a crack, "
+        f"What a core of {DEPTH.text(CORE_DIAMETER)} would show if it were centred on a crack, "
         "beside one in sound concrete: the median, and the range of the first "
         f"{found.on_crack.shape[0]} samples. Compare it with the structure's own cores.",
     )
@@ -312,7 +313,9 @@ def _bar(page: Page, bar: BarSamples, stem: str, times: list[int]) -> None:
         + (
             ""
             if only_rises(nominal_member(bar.case.scenario))
-            else " Nothing undoes that, so the highest chloride so far counts."
+            else " Nothing undoes that, so the highest chloride at any output time so far counts. "
+            "Samples that peaked between those times stand just below zero; a shorter "
+            "analysis.step shows their true margins."
         ),
     )
     if not bar.inputs():

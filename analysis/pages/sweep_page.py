@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...common.shown_units import as_shown
 from ...sampling.store.reader import ResultFile
 from ..figures import consequence_figures, curve_figures
 from ..labels import cautions
@@ -100,7 +101,7 @@ def _costs(page: Page, results: ResultFile, sweep: SweepResult) -> None:
         return
     page.heading("Present cost")
     page.text(
-        sweep.recommendation
+        as_shown(sweep.recommendation)
         or "The cases differ in the terms of the analysis, so they are not ranked."
     )
     if sweep.ranking:
@@ -176,7 +177,7 @@ def _pf_at(case: SweepCase, bar: BarResult, age: float) -> str | None:
 
 
 def _in_words(note: str) -> str:
-    key, verb, value = note.rpartition(" averages ")
+    key, verb, value = as_shown(note).rpartition(" averages ")
     return f"The {name_of(key)}{verb}{value}."
 
 

@@ -143,6 +143,7 @@ class AssessResult(Stored):
     costs_from_year: float = 0.0
     #: Today, and each of the next three decades that lies within the horizon.
     outlook_year: list[float] = field(default_factory=list)
+    target_beta: float | None = None
 
 
 def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
@@ -189,6 +190,8 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         (scenario.analysis.age or 0.0) if tables.options else 0.0,
         outlook(scenario),
         route=notes.get("route", []),
+        unit_system=scenario.analysis.units,
+        target_beta=scenario.analysis.target_beta,
     )
 
 

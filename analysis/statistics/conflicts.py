@@ -7,10 +7,11 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ...common.shown_units import Sentence
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.inference.rules import core_name
 from ...sampling.inference.structures import Table, log_likelihoods, survey_shares
-from ...sampling.inference.zones import unknowns
+from ...sampling.inference.zones import unknowns, zone_scenarios
 from ...sampling.store.layout import input_path
 from ..labels.names import name_of
 from .probability import weighted_quantiles
@@ -90,6 +91,8 @@ def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conf
                 "it lies too far from the other observations, or from the inputs, to be a spot of "
                 "the same structure. Check it, or widen the inputs that vary from spot to spot"
             )
+        if zone_scenarios(scenario)[core.zone or ""].tables.cracks and not core.on_crack:
+            cause += ". If it was centred on a crack, add on_crack = true"
         name = core_name(index + 1, core)
         yield Conflict(chance, f"{name[0].upper()}{name[1:]} conflicts with the scenario: {cause}.")
 
@@ -103,7 +106,12 @@ def _of_prior(scenario: Scenario, table: Table) -> Iterator[Conflict]:
         (needed,) = weighted_quantiles(values, table["weight"], (0.5,))
         yield Conflict(
             float(special.chdtrc(len(keys), shift @ shift)),
-            f"The observations conflict with the scenario: they need the {name_of(key)} near "
-            f"{scenario.shown(key, needed)}, and it expects {scenario.shown(key, low)} to "
-            f"{scenario.shown(key, high)}. Check their units and ages, or widen {key}.",
+            Sentence.of(
+                lambda: (
+                    f"The observations conflict with the scenario: they need the {name_of(key)} "
+                    f"near {scenario.shown(key, needed)}, and it expects "
+                    f"{scenario.shown(key, low)} to {scenario.shown(key, high)}. Check their "
+                    f"units and ages, or widen {key}."
+                )
+            ),
         )

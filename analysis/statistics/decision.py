@@ -1,21 +1,23 @@
 """A scenario's options side by side: their order, their timing, their budgets, and the doubt."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import works
+from ...common.shown_units import Sentence
 from ...inputs.scenario.scenario import Scenario
-from ...sampling.inference.options import Trial, budget_ages, option_path
-from ...sampling.inference.structures import Table
+from ...sampling.inference.options import Trial, option_path
+from ...sampling.inference.structures import Table, resampled
 from ...sampling.inference.weighting import effective
-from ...sampling.inference.zones import unknowns, zone_scenarios
+from ...sampling.inference.zones import unknowns
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import bar_path, input_path
 from .assessment import AssessResult, BarShares, summarize_assessment
+from .budgets import Budget, budget_of, net_of_works, planned_works
 from .probability import weighted_quantiles
 from .ranking import Option, chances_of_cheapest, ranks_by_life
 from .recommendation import Turn, overturned_by, recommend
@@ -37,29 +39,8 @@ class Timing(Record):
     cheapest_year: float | None
     #: None if none does.
     last_year_meeting_target: float | None
-
-
-@dataclass(frozen=True)
-class Works(Record):
-    name: str
-    zone: str | None
-    age_year: float
-    area_m2: float | None
-    #: Per m² of its zone, at today's prices.
-    price: float | None
-
-
-@dataclass(frozen=True)
-class Budget(Record):
-    """At today's prices, and not discounted."""
-
-    works: list[Works]
-    #: The ends of the periods, of which the first starts today.
-    periods_year: Floats
-    #: By zone, the expected patching in each period, per m² of that zone.
-    patching: dict[str, Floats]
-    #: The part of the mean present cost that is patching, per m² of the whole.
-    present_patching: float
+    #: For each age, the part of its present cost that is works, less their credit.
+    present_works: list[float] | None
 
 
 @dataclass(frozen=True)
@@ -83,6 +64,7 @@ class OptionsResult(Stored):
     assumed: list[str]
     recommendation: str = ""
     overturned_by: list[str] | None = None
+    target_beta: float | None = None
 
     def bar_of(self, option: str) -> BarShares:
         return next(iter(self.options[option].bars.values()))
@@ -126,18 +108,25 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         any_option.currency,
         options,
         _ranking(options, first, weights),
-        {n: _timing(own, options[n], scenario) for n, own in notes.items() if own["trials"]},
-        {name: _budget(scenario, name, own) for name, own in notes.items() if costs},
-        None
-        if first is None
-        else max(float((first @ weights).min() - first.min(axis=0) @ weights), 0.0),
+        {n: _timing(n, own, options[n], scenario) for n, own in notes.items() if own["trials"]},
+        {name: budget_of(scenario, name, own) for name, own in notes.items() if costs},
+        None if first is None else _value_of_information(first, dict(stored.table), notes),
         scenario.assumed,
+        target_beta=scenario.analysis.target_beta,
         route=any_option.route,
+        unit_system=scenario.analysis.units,
     )
     turn = None if first is None else _turn(stored, first, result.ranking)
+    count = len(overturned_by(result, turn))
     return replace(
-        result, recommendation=recommend(result), overturned_by=overturned_by(result, turn)
+        result,
+        recommendation=Sentence.of(lambda: recommend(result)),
+        overturned_by=[Sentence.of(partial(_overturning, result, turn, k)) for k in range(count)],
     )
+
+
+def _overturning(result: OptionsResult, turn: Turn | None, number: int) -> str:
+    return overturned_by(result, turn)[number]
 
 
 def _ranking(
@@ -169,13 +158,14 @@ def _ranking(
     return sorted(found, key=lambda option: (option.rank_by_cost, option.rank_by_life))
 
 
-def _timing(notes: dict[str, Any], option: AssessResult, scenario: Scenario) -> Timing:
+def _timing(name: str, notes: dict[str, Any], option: AssessResult, scenario: Scenario) -> Timing:
     """The trials have fewer structures, so their costs are shifted to agree with the option's."""
-    trials, age = [Trial(*each) for each in notes["trials"]], notes["age"]
-    band, costs = next(iter(option.bars.values())).present_cost, None
+    trials, age = _trials(notes), notes["age"]
+    band, costs, of_works = next(iter(option.bars.values())).present_cost, None, None
     if band:
         shift = band.mean - next(each.cost for each in trials if each.age == age)
         costs = [each.cost + shift for each in trials]
+        of_works = [net_of_works(planned_works(scenario.option(name, t.age))) for t in trials]
     meeting = (each.age for each in trials if each.share <= scenario.analysis.target_probability)
     return Timing(
         [each.age for each in trials],
@@ -184,30 +174,29 @@ def _timing(notes: dict[str, Any], option: AssessResult, scenario: Scenario) -> 
         age,
         age if band else None,
         max(meeting, default=None),
+        of_works,
     )
 
 
-def _budget(scenario: Scenario, name: str, notes: dict[str, Any]) -> Budget:
-    zones, planned = zone_scenarios(scenario.option(name, notes["age"])), []
-    for zone, own in zones.items():
-        means = {key: np.array([law.expectation()]) for key, law in own.random.items()}
-        values = {key: float(column[0]) for key, column in own.complete(means, 1).items()}
-        for key in works(own):
-            end = np.inf if key == "replacement" else values.get("replacement.age", np.inf)
-            if (
-                (scenario.analysis.age or 0) - 1e-6
-                <= (age := values[f"{key}.age"])
-                < min(end, own.analysis.horizon)
-            ):
-                area = scenario.areas.get(zone, scenario.area)
-                planned.append(Works(key, zone or None, age, area, values.get(f"{key}.cost")))
-    spent, shares = np.array(notes["patching"]), np.array([*scenario.areas.values()] or [1.0])
-    return Budget(
-        sorted(planned, key=lambda each: each.age_year),
-        budget_ages(scenario),
-        dict(zip(zones, np.diff(spent[:, 1:], axis=1, prepend=0.0), strict=True)),
-        float(spent[:, 0] @ shares / shares.sum()),
-    )
+def _value_of_information(costs: Floats, table: Table, notes: dict[str, Any]) -> float:
+    """`costs` are option × structure. Who knew the structure could choose another age too.
+
+    That further saving is found on the few structures on which the ages were tried.
+    """
+    weights, best = table["weight"], costs.min(axis=0)
+    at_any_age: dict[int, Floats] = {}
+    for own, option in zip(costs, notes.values(), strict=True):
+        if trials := {trial.age: np.array(trial.costs) for trial in _trials(option)}:
+            rows = resampled(table, len(chosen := trials[option["age"]]))
+            least = own[rows] + np.min([*trials.values()], axis=0) - chosen
+            at_any_age[len(rows)] = np.minimum(at_any_age.get(len(rows), best[rows]), least)
+    further = (best[resampled(table, count)] - least for count, least in at_any_age.items())
+    saving = (costs @ weights).min() - best @ weights + max(map(np.mean, further), default=0.0)
+    return max(float(saving), 0.0)
+
+
+def _trials(notes: dict[str, Any]) -> list[Trial]:
+    return [Trial(*each) for each in notes["trials"]]
 
 
 def _turn(stored: StoredAssessment, costs: Floats, ranking: list[Option]) -> Turn | None:
@@ -224,8 +213,7 @@ def _turn(stored: StoredAssessment, costs: Floats, ranking: list[Option]) -> Tur
         low, high = weighted_quantiles(values, weights, (share, 1 - share))
         for side, limit, beyond in (("below", low, values <= low), ("above", high, values >= high)):
             agreement = float(weights @ (wins & beyond)) / share
-            found.append(
-                (agreement, Turn(rival.name, key, side, scenario.shown(key, limit), share))
-            )
+            shown = Sentence.of(partial(scenario.shown, key, limit))
+            found.append((agreement, Turn(rival.name, key, side, shown, share)))
     agreement, turn = max(found, default=(0.0, None))
     return turn if agreement > 0.7 else Turn(rival.name, None, "", "", share)

@@ -90,6 +90,8 @@ class CrackProfiles:
     #: Sample × depth.
     on_crack: Floats
     sound: Floats
+    #: The median.
+    cover_m: float
 
 
 def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
@@ -107,4 +109,5 @@ def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
         [profile(each, where, depths, 1.0, lambda _: lattice.solve, zone) for each, zone in members]
         for where in (coring, Coring(age))
     )
-    return CrackProfiles(depths, *map(np.array, found))
+    on_crack, sound = map(np.array, found)
+    return CrackProfiles(depths, on_crack, sound, float(np.median(values["deck.cover"])))

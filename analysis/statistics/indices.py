@@ -94,6 +94,7 @@ def summarize_indices(results: ResultFile) -> SensitivityResult:
         scenario.assumed,
         origin=origin,
         route=results.routes,
+        unit_system=results.cases[0].scenario.analysis.units,
     )
 
 

@@ -2,8 +2,12 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...common.arrays import Floats
+from ...common.shown_units import as_shown
 from ..labels.names import name_of
-from ..labels.wording import listed, money, per_area, short, years
+from ..labels.wording import listed, money, per_area, short, target_text, years
 
 #: The chance of being the cheapest from which an option is a clear choice, and a likely one.
 CLEAR, LIKELY = 0.9, 0.65
@@ -40,6 +44,10 @@ def titled(name: str, result: Any, in_sentence: bool = False) -> str:
     return f"{shown} at {timing.age_year:g} years" if timing else shown
 
 
+def has_unknowns(result: Any) -> bool:
+    return bool(next(iter(result.options.values())).inputs)
+
+
 def recommend(result: Any) -> str:
     """`result` is an `OptionsResult`."""
     best, *others = result.ranking
@@ -61,14 +69,16 @@ def recommend(result: Any) -> str:
             f"{money(others[0].extra_cost, best.present_cost_mean)} "
             f"{per_area(result.currency)} more.",
             f"The choice is {word}: the first is the cheapest in {100 * chance:.0f} % of the "
-            "structures that the inspection leaves possible.",
+            "structures that are possible."
+            if has_unknowns(result)
+            else "How sure that is was not assessed, as no input has the structure's scope.",
         ]
     return " ".join([*sentences, *_of_target(result)])
 
 
 def _of_target(result: Any) -> list[str]:
     best, target = result.ranking[0].name, result.target_probability
-    goal = f"the target of {100 * target:g} %"
+    goal = f"the target of {target_text(target, result.target_beta)}"
     if result.highest_share(best) <= target:
         return [f"It keeps the mean share that corrodes within {goal}."]
     missed = f"With it, up to {100 * result.highest_share(best):.0f} % corrodes, past {goal}."
@@ -92,32 +102,51 @@ def _of_target(result: Any) -> list[str]:
     return [missed, f"The cheapest that stays within it is {name}{price}."]
 
 
+def _choices(result: Any) -> tuple[Any, Floats, Floats]:
+    """Each option at each age that was tried: its name, and its present works and patching."""
+    found = []
+    for option in result.ranking:
+        patching = result.budget[option.name].present_patching
+        pairs = [(option.present_cost_mean, option.present_cost_mean - patching)]
+        if timing := result.timing.get(option.name):
+            pairs = list(zip(timing.present_cost_mean, timing.present_works, strict=True))
+        found += [(option.name, works, cost - works) for cost, works in pairs]
+    names, of_works, of_patching = zip(*found, strict=True)
+    return np.array(names, object), np.array(of_works), np.array(of_patching)
+
+
 def overturned_by(result: Any, turn: Turn | None) -> list[str]:
-    """What would make another option the cheapest, each with all else as it is."""
+    """What would make another option the cheapest, each with all else as it is but the ages."""
     (best, *others), found = result.ranking, list[str]()
     if best.present_cost_mean is None or not others:
         return found
-    patching = {name: budget.present_patching for name, budget in result.budget.items()}
-    if (price := best.present_cost_mean - patching[best.name]) > 0.02 * best.present_cost_mean:
-        found.append(
-            f"If the works of {quoted(best.name)} alone cost "
-            f"{100 * others[0].extra_cost / price:.0f} % more, {quoted(others[0].name)} is cheaper."
-        )
-    for direction, words in ((1, "more"), (-1, "less")):
-        changes = [
-            (option.extra_cost / gap, option.name)
-            for option in others
-            if (gap := direction * (patching[best.name] - patching[option.name])) > 0
-        ]
-        if changes and min(changes)[0] < (3 if direction > 0 else 1):
-            change, name = min(changes)
-            found.append(
-                f"If patching costs {100 * change:.0f} % {words}, {quoted(name)} is cheaper."
-            )
+    names, of_works, patching = _choices(result)
+    is_best = names == best.name
+
+    def first_change(changes: Floats, works: Floats, patches: Floats) -> tuple[float, str] | None:
+        """`works` and `patches` say whose costs of that kind change."""
+        factors = changes[:, None] / 100
+        costs = of_works * (1 + works * factors) + patching * (1 + patches * factors)
+        winners = costs.argmin(axis=1)
+        for step in np.flatnonzero(costs.min(axis=1) < costs[:, is_best].min(axis=1) - 1e-9)[:1]:
+            return abs(changes[step]), quoted(names[winners[step]])
+        return None
+
+    more, less, nobody = np.arange(1.0, 301), -np.arange(1.0, 100), np.zeros(len(names))
+    questions = {
+        f"the works of {quoted(best.name)} alone cost {{}} % more": (more, 1.0 * is_best, nobody),
+        "patching costs {} % more": (more, nobody, nobody + 1),
+        "patching costs {} % less": (less, nobody, nobody + 1),
+    }
+    for words, changes in questions.items():
+        if change := first_change(*changes):
+            before, _, after = words.rpartition("{}")
+            found.append(f"If {before}{change[0]:.0f}{after}, {change[1]} is cheaper.")
     if turn and turn.key:
         found.append(
-            f"If the {name_of(turn.key)} is {turn.side} about {turn.limit}, {quoted(turn.rival)} "
-            f"is cheaper. The inspection leaves that a chance of {100 * turn.share:.0f} %."
+            f"If the {name_of(turn.key)} is {turn.side} about {as_shown(turn.limit)}, "
+            f"{quoted(turn.rival)} is cheaper. That has a chance of "
+            f"{100 * turn.share:.0f} %."
         )
     elif turn:
         found.append(
@@ -132,7 +161,7 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
 
 
 def worth_of_inspecting(result: Any) -> str:
-    if (value := result.value_of_information) is None:
+    if (value := result.value_of_information) is None or not has_unknowns(result):
         return ""
     if value < WORTH_KNOWING * abs(result.ranking[0].present_cost_mean):
         advice = "So more inspection would hardly change this choice."

@@ -3,6 +3,7 @@
 import importlib
 import math
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
@@ -10,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.shown_units import Sentence, showing
 
 
 class Record:
@@ -31,14 +33,19 @@ class Record:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, in which a time that is not reached, or an infinite β, is None."""
-        hidden = (*self.UNLISTED, "scratch", "origin")
+        hidden = (*self.UNLISTED, "scratch", "origin", "unit_system")
         return {name: plain(value) for name, value in vars(self).items() if name not in hidden}
 
     def __repr__(self) -> str:
-        return str(_display("overviews").as_text(self))
+        with self._in_its_units():
+            return str(_display("overviews").as_text(self))
 
     def _repr_html_(self) -> str:
-        return str(_display("overviews").as_html(self))
+        with self._in_its_units():
+            return str(_display("overviews").as_html(self))
+
+    def _in_its_units(self) -> AbstractContextManager[None]:
+        return showing(getattr(self, "unit_system", None))
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,8 @@ class Curves(Record):
 
     #: The names of the routes that solved it. Empty for a file that did not record them.
     route: list[str] = field(default_factory=list, kw_only=True)
+    #: Its scenario's `analysis.units`, in which it is shown. Its numbers are in SI all the same.
+    unit_system: str | None = field(default=None, kw_only=True)
 
     def to_pandas(self) -> Any:
         """Its curves as a pandas DataFrame, indexed by their dimensions."""
@@ -111,7 +120,7 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
-    return str(value) if isinstance(value, Path) else value
+    return str(value) if isinstance(value, Path | Sentence) else value
 
 
 def reached(age: float) -> float | None:

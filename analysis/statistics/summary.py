@@ -115,6 +115,8 @@ class RunResult(Sampled):
     assumed: list[str] = field(default_factory=list)
     #: The label of the costs; None without them.
     currency: str | None = None
+    #: If the target was given as a reliability index.
+    target_beta: float | None = None
 
     def widest_interval(self) -> float:
         decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
@@ -131,6 +133,8 @@ class SweepCase(Record):
     notes: list[str] = field(default_factory=list)
     #: The settings as text, each with its unit.
     shown: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    #: Of a row of a table of cases. Its cells are `settings["columns"]`.
+    name: str = ""
 
     UNLISTED = ("shown",)
 
@@ -166,6 +170,8 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         assumed=scenario.assumed,
         origin=Origin(*case.place),
         route=case.routes,
+        unit_system=scenario.analysis.units,
+        target_beta=scenario.analysis.target_beta,
         currency=scenario.tables.costs.currency if scenario.tables.costs else None,
     )
 

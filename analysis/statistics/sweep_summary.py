@@ -1,9 +1,13 @@
 """What a sweep or a comparison says about each of its cases."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
+from ...common.shown_units import Sentence, showing
 from ...common.tasks import counted
+from ...inputs.scenario.case_table import COLUMNS, NAME
+from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from ...sampling.store.stored_case import StoredCase
 from ..labels.cautions import unused_observations
@@ -11,6 +15,7 @@ from ..labels.names import setting_with_unit
 from .ranking import ALTERNATIVE, Option, rank, recommend
 from .records import Origin, Sampled, plain
 from .summary import SweepCase, summarize
+from .urgency import Urgency, by_urgency, doubts
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class SweepResult(Sampled):
     #: Every case's bars, the best first: for a comparison, or for a sweep with costs.
     ranking: list[Option] = field(default_factory=list)
     recommendation: str = ""
+    #: Of a table of cases: each one, the most urgent first.
+    urgency: list[Urgency] = field(default_factory=list)
 
     @property
     def is_comparison(self) -> bool:
@@ -37,18 +44,22 @@ class SweepResult(Sampled):
 def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResult:
     begun = [case for case in results.cases if case.samples] or results.cases[:1]
     cases = [_sweep_case(case, results.path, age) for case in counted(begun, "Summing up", "cases")]
-    options = rank(begun, cases)
-    advice = recommend(options, cases[0].result) if options else ""
-    if advice and any(unused_observations(case.scenario) for case in begun):
-        advice += " This ignores the surveys and cores, which can change the order."
+    is_table = COLUMNS in cases[0].settings
+    options = [] if is_table else rank(begun, cases)  # its rows are no alternatives
+    doubt = ""
+    if options and any(unused_observations(case.scenario) for case in begun):
+        doubt = " This ignores the surveys and cores, which can change the order."
+    advice = Sentence.of(lambda: recommend(options, cases[0].result) + doubt) if options else ""
     return SweepResult(
         results.path,
         results.complete,
         cases,
         options,
         advice,
+        by_urgency(cases) if is_table else [],
         origin=Origin(results.run_id),
         route=results.routes,
+        unit_system=cases[0].result.unit_system,
     )
 
 
@@ -58,16 +69,28 @@ def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
         name for key in case.settings for name in (key.removesuffix(" x"), key.rpartition(".")[0])
     }
     notes = [
-        f"{key} averages {scenario.shown(key, mean)}"
-        for key, mean in scenario.moved_means.items()
+        Sentence.of(partial(_averages, scenario, key))
+        for key in scenario.moved_means
         if key in swept
     ]
-    shown = {key: setting_with_unit(scenario, key, value) for key, value in case.settings.items()}
-    return SweepCase(case.settings, summarize(case, path, age), notes, shown)
+    with showing(scenario.analysis.units):
+        shown = {
+            key: setting_with_unit(scenario, key, value)
+            for key, value in case.settings.items()
+            if key != COLUMNS
+        }
+    name = case.settings[NAME] if COLUMNS in case.settings else ""
+    return SweepCase(case.settings, summarize(case, path, age), notes, shown, name)
+
+
+def _averages(scenario: Scenario, key: str) -> str:
+    return f"{key} averages {scenario.shown(key, scenario.moved_means[key])}"
 
 
 def idle_warnings(result: SweepResult) -> list[str]:
     """Of each swept key along which every case has the same outcome."""
+    if result.urgency:
+        return doubts(result.urgency, result.cases)
     outcomes = [repr(plain([case.result.times_year, case.result.bars])) for case in result.cases]
 
     def is_idle(key: str) -> bool:

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..labels.wording import listed, money, per_area, years
+from ...common.shown_units import AREA, LENGTH
+from ..labels.wording import listed, money, per_area, target_text, years
 
 if TYPE_CHECKING:
     from ..statistics.assessment import AssessResult, BarShares, Shares
@@ -57,8 +58,9 @@ def with_area(band: tuple[float, float, float], area: float | None, joint: str =
     """From low, median and high."""
     if not area:
         return share_band(*band)
+    area *= AREA.scale
     low, median, high = (f"{area * each:,.{int(area * band[2] < 10)}f}" for each in band)
-    return f"{share_band(*band)}{joint}{median} m² ({low} to {high})"
+    return f"{share_band(*band)}{joint}{median} {AREA} ({low} to {high})"
 
 
 def today_band(band: "Band", result: "AssessResult") -> str:
@@ -83,7 +85,9 @@ def outlook(result: "AssessResult", bar: str, by_zone: bool = True) -> Rows | No
                 for shares in filter(None, (own, own.damage))
                 for cell in with_area(shares.trace.at(age), area, "|").split("|")
             ]
-            title = (f"{name}, {area:,.0f} m²" if area else name) if age == ages[0] else ""
+            title = (
+                (f"{name}, {AREA.text(area, ',.0f')}" if area else name) if age == ages[0] else ""
+            )
             rows.append([title, when(age, ages[0]), *cells])
     headings = [h for event in events for h in (event, *(["area"] if result.area_m2 else []))]
     return ["part", "when", *headings], rows
@@ -104,9 +108,9 @@ def observations(result: "AssessResult") -> Rows:
 def patch_text(result: "AssessResult") -> str:
     if not result.patch_lengths_m:
         return ""
-    lengths = " or ".join(f"{length:g}" for length in result.patch_lengths_m)
+    lengths = " or ".join(LENGTH.text(length) for length in result.patch_lengths_m)
     return (
-        f"Shares and areas count patches that are {lengths} m long, along the bar (deck.length). A "
+        f"Shares and areas count patches that are {lengths} long, along the bar (deck.length). A "
         "patch corrodes once any of its steel does, so shorter ones would give less."
     )
 
@@ -115,7 +119,8 @@ def findings(bar: "BarShares", result: "AssessResult") -> dict[str, str]:
     """By their headings, the most telling first."""
     from ...physics.outputs import limit_states, quantities  # which load NumPy
 
-    horizon, goal, found = result.times_year[-1], f"{100 * result.target_probability:g} %", {}
+    horizon, found = result.times_year[-1], {}
+    goal = target_text(result.target_probability, result.target_beta)
     if bar.share_today:
         found[f"Corroding today, at {result.age_year:g} years"] = today_band(
             bar.share_today, result

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from ...common.shown_units import DEPTH
 from ...inputs.scenario.realization import works
 from ...inputs.scenario.scenario import Scenario
+from ...physics.laws import OPEN_WIDTH
 from ...sampling.inference.zones import zone_scenarios
 
 Equation = tuple[str, str]
@@ -29,6 +31,8 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         )
     else:
         yield "Transport", "∂C/∂t = ∇·(D∇C): Fick's second law, with C = Cs on the exposed face"
+    if concrete.test:
+        yield "D from the lab's test", "Nernst–Einstein: D = D_water·ρ_pore solution/ρ_concrete"
     if scenario.inputs.get("concrete.ageing", 1):
         of = "The mean of D up to the age t" if concrete.ageing_form == "apparent" else "D(t)"
         yield "Ageing", f"{of} = D_ref·(t_ref/t)^n"
@@ -41,7 +45,8 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
     if tables.cracks and tables.cracks.model == "strip":
         yield (
             "Cracks",
-            "Strips with their own D, in full from a width of 0.08 mm (Konečný and Lehner 2017)",
+            f"Strips with their own D, in full from a width of {DEPTH.text(OPEN_WIDTH, '.2g')} "
+            "(Konečný and Lehner 2017)",
         )
     elif tables.cracks:
         yield "Cracks", "C = Cs all along each crack (Konečný 2007)"

@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from ..labels.wording import money, per_area, short
-from ..statistics.recommendation import quoted, titled
+from ...common.shown_units import AREA
+from ..labels.wording import money, per_area, short, target_text
+from ..statistics.recommendation import amount, quoted, titled
 from .assessment_words import Rows, share, share_band
 
 if TYPE_CHECKING:
@@ -12,9 +13,9 @@ if TYPE_CHECKING:
 
 def ranking(result: "OptionsResult") -> Rows:
     unit, rows = per_area(result.currency), []
-    header = ["option", "most that corrodes", "damaged at the horizon"]
+    header = ["option", "most that corrodes (mean)", "damaged at the horizon (median)"]
     if is_priced := bool(result.budget):
-        header += [f"present cost, {unit}", "cheapest in"]
+        header += [f"mean present cost, {unit}", "cheapest in"]
     for option in result.ranking:
         bar = result.bar_of(option.name)
         damaged = share_band(*bar.damage.trace.at(bar.trace.ages[-1])) if bar.damage else "–"
@@ -35,7 +36,7 @@ def ranking(result: "OptionsResult") -> Rows:
 
 def timing(result: "OptionsResult") -> list[str]:
     """A paragraph for each option that has a choice of ages."""
-    found, goal = [], f"{100 * result.target_probability:g} %"
+    found, goal = [], target_text(result.target_probability, result.target_beta)
     for option, own in result.timing.items():
         name = quoted(option)
         last, sentences = own.last_year_meeting_target, []
@@ -59,6 +60,20 @@ def timing(result: "OptionsResult") -> list[str]:
     return found
 
 
+def present_sum(result: "OptionsResult", option: str) -> str:
+    """From a budget to the mean present cost."""
+    own, cost = result.budget[option], result.bar_of(option).present_cost
+    assert cost is not None
+    price = sum(each.present_price for each in own.works)
+    credit = sum(each.present_credit for each in own.works)
+    parts = (money(each, cost.mean) for each in (price, credit, own.present_patching))
+    return (
+        "Discounted to today, the works cost {}, the life that they have left at the horizon is "
+        "credited with {}, and the patching costs {}.".format(*parts)
+        + f" The mean present cost is {amount(cost.mean, result)}."
+    )
+
+
 def budget(
     result: "OptionsResult", option: str
 ) -> tuple[list[str], list[list[str | float | None]]]:
@@ -70,10 +85,14 @@ def budget(
         start: float, ages: str, what: str, zone: str, area: float | None, price: float | None
     ) -> None:
         total = None if area is None or price is None else area * price
-        rows.append((start, [ages, what, zone or "all", area, price, total]))
+        shown = [area and area * AREA.scale, price and price / AREA.scale, total]
+        rows.append((start, [ages, what, zone or "all", *shown]))
 
     for each in own.works:
-        what = each.name.replace("overlays.", "overlay ").replace("_", " ")
+        what = each.name.replace("_", " ")
+        if each.name.startswith("overlays."):
+            kind = "removal below the bar" if each.is_below_bar else "overlay"
+            what = f"{kind} {quoted(each.name.removeprefix('overlays.'))}"
         add(each.age_year, f"{each.age_year:g}", what, each.zone or "", each.area_m2, each.price)
     starts = [result.age_year, *own.periods_year[:-1]]
     for zone, spent in own.patching.items():
@@ -85,7 +104,7 @@ def budget(
         "age (years)",
         "works",
         "zone",
-        "area (m²)",
+        f"area ({AREA})",
         per_area(currency),
         f"total {currency}".strip(),
     ]

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...common.shown_units import DIFFUSION
 from ...inputs.scenario.distributions import FAMILIES, Distribution
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.keys import key_of, leaves
+from ...inputs.scenario.realization import diffusion_of
 from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import quantities
 from ...sampling.store.layout import input_path
@@ -221,6 +223,10 @@ def inputs(scenario: Scenario, case: StoredCase | None) -> Rows:
                 for m in moments(functools.partial(case.read, input_path(key)), case.samples)
             ]
         rows.append([key, unit, describe(scenario, key), *drawn, mark(key)])
+    if scenario.tables.concrete.test:
+        nominal = DIFFUSION.scale * np.ravel(diffusion_of(scenario, scenario.nominal()))[0]
+        given = f"{nominal:.3g} at the nominal inputs, from the lab's test"
+        rows.append(["concrete.diffusion", str(DIFFUSION), given, None, None, "ASSUMED"])
     for path, value, quantity in leaves(scenario.tables):
         if (key := key_of(path)) not in scenario.inputs and mark(key):
             rows.append(

@@ -4,55 +4,39 @@ import contextlib
 import logging
 import math
 import tempfile
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
-from scipy import special
 
-from ..analysis.labels.wording import listed
-from ..analysis.statistics.records import Record
+from ..analysis.statistics.specification import DesignResult, Specification
 from ..analysis.statistics.summary import BarResult
 from ..common.errors import InputError, Interrupted, suggestion
+from ..common.shown_units import Sentence, showing
+from ..common.tasks import counted
+from ..inputs.scenario.assumptions import still_assumed
+from ..inputs.scenario.case_table import COLUMNS, NAME
 from ..inputs.scenario.inputs import read_option
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.schema import AGE
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples
+from ..sampling.store.destinations import make_folder
 from ..sampling.store.layout import Case
 from ..solvers.routes import NAMES
+from .cases import Columns, TableOptions
 from .command import command
 from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
+from .design_statement import Search
 from .design_variable import DesignVariable, Limits, is_treatment
 from .load_scenario import Source, load_for_sampling
-from .sweep import run_cases
+from .locations import Location, as_path
+from .sweep import run_cases, warn_of_cases
 
 SCANNED = 9  # evenly placed trials, where Pf need not be monotonic
 
 log = logging.getLogger("chlordeck")
-
-
-@dataclass(frozen=True)
-class DesignResult(Record):
-    """Values are in `unit`. Of a whole distribution they are its mean."""
-
-    key: str
-    unit: str
-    #: "found"; or "none" or "all" if that many values in the range meet the target.
-    outcome: str
-    #: With its 95 % Monte Carlo interval. An end that lies outside the range is None.
-    value: float | None
-    value_low: float | None
-    value_high: float | None
-    statement: str
-    life_year: float
-    target_probability: float
-    #: Each trial, by value: value, pf, pf_low and pf_high at the design life.
-    trials: list[dict[str, float]]
-    #: The names of the routes that solved them.
-    route: list[str] = field(default_factory=list)
 
 
 @command("Designing")
@@ -67,37 +51,126 @@ def design(
     bar: str | None = None,
     samples: int | None = None,
     seed: int | None = None,
+    output: Location | None = None,
+    force: bool = False,
+    cases: Location | None = None,
+    columns: Columns = (),
+    year: int | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
     **options: Unpack[RankOptions],
-) -> DesignResult:
+) -> DesignResult | Specification:
     """Find the value of `key`, between `limits`, at which Pf meets the target at the design life.
 
     A key that holds a distribution is scaled whole; one such as "deck.cover.mean" moves alone.
     The life and the target default to the scenario's horizon and target. Without `bar`, the bar
     that `key` belongs to must meet it, or else every bar. Pf is taken to be monotonic in `key`,
     unless that is a treatment's: acting too early can be as bad as acting too late.
+
+    With `cases`, a table as in `sweep`, it does so for each row and returns a Specification. The
+    folder `output` gets a page and a CSV file.
     """
     execution = Execution.of(options)
     world, changes = execution.world, target_change(pf, beta)
     if life is not None:
         read_option("--life", life, AGE)  # so that a fault is told by this name
         changes |= {"analysis.horizon": life, "analysis.step": life}
-    base = world.on_root(
-        lambda: load_for_sampling(scenario, samples, seed, changes | execution.changes)
-    )
-    horizon, target = base.analysis.horizon, base.analysis.target_probability
-    base = base.with_changes({"analysis.step": f"{horizon} year"})
+    table = TableOptions(cases, columns, year, sheet, decimal, encoding)
+
+    def prepared() -> list[_Task]:
+        base = load_for_sampling(scenario, samples, seed, changes | execution.changes)
+        if rows := table.read(base, [key, *changes]):
+            tasks = rows.each(lambda row: _task(Case.of(base, row), key, limits, bar))
+            warn_of_cases(base, [each.case for each in tasks])
+        else:
+            tasks = [_task(Case(base), key, limits, bar)]
+        if output is not None:
+            make_folder(as_path(output), force)
+        elif force:
+            log.warning("--force has no effect without -o.")
+        return tasks
+
+    tasks = world.on_root(prepared)
+    found = [_designed(each, execution) for each in counted(tasks, "Designing", "cases")]
+    page = None if output is None else world.on_root(lambda: _write(as_path(output), found, tasks))
+    if cases is None:
+        return replace(found[0], page=page)
+    routes = [name for name in NAMES if any(name in each.route for each in found)]
+    return Specification(key, found, routes, page, found[0].unit_system)
+
+
+class _Task(NamedTuple):
+    case: Case
+    variable: DesignVariable
+    bars: list[str]
+
+
+def _task(case: Case, key: str, limits: Limits, bar: str | None) -> _Task:
+    analysis = case.scenario.analysis
+    base = case.scenario.with_changes({"analysis.step": f"{analysis.horizon} year"})
     variable, names = DesignVariable.of(base, key, limits), _bars(base, bar, key)
-    if min(target, 1 - target) * base.analysis.samples < 10:
-        needed = math.ceil(100 / min(target, 1 - target))
+    rarer = min(analysis.target_probability, 1 - analysis.target_probability)
+    if rarer * analysis.samples < 10:
         raise InputError(
-            f"A target of {target:.3g} cannot be told from {base.analysis.samples:,} samples. Use "
-            f"--samples {needed}."
+            f"A target of {analysis.target_probability:.3g} cannot be told from "
+            f"{analysis.samples:,} samples. Use --samples {math.ceil(100 / rarer)}."
         )
+    return _Task(Case(base, case.settings), variable, names)
+
+
+def _write(folder: Path, found: list[DesignResult], tasks: list[_Task]) -> Path:
+    from ..analysis.pages.specification_page import write_specification
+
+    with showing(found[0].unit_system):
+        return write_specification(folder, found, [each.case.scenario for each in tasks])
+
+
+def _designed(task: _Task, execution: Execution) -> DesignResult:
+    (case, variable, _), (search, routes) = task, _searched(task, execution)
+    base, key = case.scenario, variable.key
+    rows = [
+        {"value": variable.at(place)}
+        | {name: float(getattr(trial, name)[-1]) for name in ("pf", "pf_low", "pf_high")}
+        for place, trial in sorted(search.trials.items())
+    ]
+    with showing(base.analysis.units):
+        display = base.display(variable.input)
+    return DesignResult(
+        key=key,
+        unit=base.unit_of(variable.input),
+        outcome=search.outcome,
+        value=search.value(search.middle),
+        value_low=search.value(search.low),
+        value_high=search.value(search.high),
+        statement=Sentence.of(search.statement),
+        life_year=base.analysis.horizon,
+        target_probability=base.analysis.target_probability,
+        trials=rows,
+        route=routes,
+        specified=search.specified,
+        bound=None if search.middle is None else "maximum" if search.rising else "minimum",
+        fractile=search.fractile,
+        name=case.settings.get(NAME, ""),
+        columns=case.settings.get(COLUMNS, {}),
+        # A distribution that is scaled whole keeps its assumed scatter.
+        assumed=still_assumed(base.assumed, [] if key in base.random else [key]),
+        unit_system=base.analysis.units,
+        display=display,
+    )
+
+
+def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
+    """With the routes that it took."""
+    (case, variable, names), world = task, execution.world
+    base, key, target = case.scenario, variable.key, case.scenario.analysis.target_probability
+    label = f"{case.settings[NAME]}: " if case.settings else ""
     trials: dict[float, BarResult] = {}
     taken: set[str] = set()
 
     def shown(position: float) -> str:
-        return base.shown(variable.input, variable.at(position))
+        with showing(base.analysis.units):
+            return base.shown(variable.input, variable.at(position))
 
     with contextlib.ExitStack() as stack:
         scratch = world.on_root(
@@ -117,7 +190,8 @@ def design(
 
         def attempt(position: float) -> None:
             trials[position] = solved(position, base.analysis.samples)
-            log.info(f"{key} = {shown(position)}: Pf = {100 * trials[position].pf[-1]:.3g} %")
+            pf = 100 * trials[position].pf[-1]
+            log.info(f"{label}{key} = {shown(position)}: Pf = {pf:.3g} %")
 
         few = base.analysis.samples // SCOUTS
         if not is_treatment(key) and min(target, 1 - target) * few >= 20:
@@ -139,67 +213,17 @@ def design(
 
     rising = trials[max(trials)].pf[-1] > trials[max(last[0], min(trials))].pf[-1]
     high, low = ends if rising else ends[::-1]
-    what = f"the mean of {key}" if key in base.random else key
-    goal = f"Pf ≤ {100 * target:.3g} % at {horizon:g} years for {' and '.join(names)}"
     if middle is None:
-        outcome, statement = _no_crossing(
-            trials, target, f"{what} from {shown(0)} to {shown(1)}", goal, shown
-        )
         low = high = None
-    else:
-        interval = (
-            f"{'below ' if low is None and variable.low > 0 else ''}{shown(low or 0)} to "
-            f"{'above ' if high is None else ''}{shown(1 if high is None else high)}"
-        )
-        outcome = "found"
-        statement = (
-            f"{goal} needs {what} at {shown(middle)} or {'less' if rising else 'more'} (95 % "
-            f"interval: {interval})."
-        )
-        if others:
-            places = listed([shown(place) for place in others if place is not None])
-            statement += (
-                f" Pf does not change steadily: it also crosses the target at {places}."
-                + (f" So it must also be {shown(others[-1] or 0)} or more." if rising else "")
-            )
-    # Without a crossing, the answer rests on the trial that came closest to the other outcome.
-    extreme = (min if outcome == "none" else max)(trials, key=lambda place: trials[place].pf[-1])
-    caveat = variable.caveat(base, variable.at(extreme if middle is None else middle))
-    statement = f"{statement} {caveat}".strip()
-    if middle is None and is_treatment(key):
-        statement += f" {len(trials)} values were tried, and a narrow window may lie between them."
-    if len({(trial.pf[-1], trial.service_life_year) for trial in trials.values()}) == 1:
-        statement += f" Pf is the same at both ends, so {key} may have no effect in this scenario."
-    value, value_low, value_high = (
-        None if position is None else variable.at(position) for position in (middle, low, high)
-    )
-    rows = [
-        {
-            "value": variable.at(k),
-            **{name: float(getattr(trials[k], name)[-1]) for name in ("pf", "pf_low", "pf_high")},
-        }
-        for k in sorted(trials)
-    ]
-    return DesignResult(
-        key,
-        base.unit_of(variable.input),
-        outcome,
-        value,
-        value_low,
-        value_high,
-        statement,
-        horizon,
-        target,
-        rows,
-        [name for name in NAMES if name in taken],
-    )
+    search = Search(base, variable, names, trials, middle, low, high, bool(rising), others)
+    return search, [name for name in NAMES if name in taken]
 
 
 def target_change(pf: float | None, beta: float | None) -> dict[str, Any]:
     if pf is not None and beta is not None:
         raise InputError("--pf and --beta say the same thing. Give one.")
-    target = pf if beta is None else float(special.ndtr(-beta))
-    return {} if target is None else {"analysis.target_probability": target}
+    given = {"analysis.target_probability": pf, "analysis.target_beta": beta}
+    return {key: float(value) for key, value in given.items() if value is not None}
 
 
 def _bars(scenario: Scenario, bar: str | None, key: str = "") -> list[str]:
@@ -207,27 +231,3 @@ def _bars(scenario: Scenario, bar: str | None, key: str = "") -> list[str]:
     if bar is not None and bar not in names:
         raise InputError(f"The scenario has no bar {bar}. {suggestion(bar, names)}")
     return [bar] if bar else [name for name in names if key.startswith(f"bars.{name}.")] or names
-
-
-def _no_crossing(
-    trials: Mapping[float, BarResult],
-    target: float,
-    span: str,
-    goal: str,
-    shown: Callable[[float], str],
-) -> tuple[str, str]:
-    if trials[0.0].pf[-1] <= target:
-        return "all", f"Every value of {span} gives {goal}."
-    place = min(trials, key=lambda position: trials[position].pf[-1])
-    best = trials[place]
-    text = (
-        f"No value of {span} gives {goal}. The lowest Pf is {100 * best.pf[-1]:.3g} %, at "
-        f"{shown(place)}."
-    )
-    if best.pf_low[-1] <= target:
-        text += (
-            " That is within the Monte Carlo interval of the target; more samples will settle it."
-        )
-    elif best.uncracked and best.uncracked.pf[-1] <= target:
-        text += f" The cracks govern: without them it would be {100 * best.uncracked.pf[-1]:.3g} %."
-    return "none", text

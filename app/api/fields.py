@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
+from ..common.shown_units import showing
 from ..inputs.scenario.checks import MAX_FEATURES
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
@@ -113,7 +114,7 @@ def _write_picture(path: Path, scenario: Scenario, world: World) -> None:
     def draw() -> None:
         from ..analysis.figures import member_figures, style
 
-        with style.drawing():
+        with style.drawing(), showing(scenario.analysis.units):
             style.save(member_figures.contours(scenario, field), path)
 
     world.on_root(draw)

@@ -15,6 +15,7 @@ from ..analysis.fitting.surface_growth import GrowthFit
 from ..analysis.statistics.records import Record
 from ..common.errors import InputError
 from ..common.messages import collected_warnings, note_users_text
+from ..common.shown_units import SYSTEMS, showing
 from ..common.tasks import task
 from ..inputs.chloride import ChlorideBasis, ChlorideUnit
 from ..inputs.measured.profiles.column_units import UNITS
@@ -47,6 +48,7 @@ class FitResult(Record):
     reading: Sequence[TableReading] = ()
     #: One for each series whose scenario has a rising surface value.
     surface_growth: Sequence[GrowthFit] = ()
+    unit_system: str | None = None
 
 
 @for_python()
@@ -78,6 +80,7 @@ def fit(
     encoding: str | None = None,
     decimal: str | None = None,
     group: str | None = None,
+    units: str | None = None,
 ) -> FitResult:
     """Fit erfc to each profile in a CSV or text file, or in a workbook.
 
@@ -91,11 +94,14 @@ def fit(
     or have their own, as "0.05 % concrete". The folder `output` gets a page with plots, and
     scenarios that are ready to run. Each profile's `problem` and `notes` also go to the logger
     "chlordeck", as warnings. `group` names a column, whose entries become a scenario's zones.
+    With `units` = "US", the page, the notes and the scenarios' reports are in inches.
 
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as
     {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/files.md describes the others.
     """
     note_users_text([columns, roles, sheet, unit])
+    if units not in (None, *SYSTEMS):
+        raise InputError(f"--units {units} must be SI or US.")
     depth = None if cover is None else read_option("--cover", cover, replace(COVER, limit=2.0))
     if force and output is None:
         log.warning("--force has no effect without -o.")
@@ -128,11 +134,17 @@ def fit(
     own_unit = common_unit(measured.profiles)
     initial = _chloride("--initial", initial, own_unit)
     fitting = FitOptions(initial, skip, error, depth, _chloride("--threshold", threshold, own_unit))
-    found = ProfileFits.of(measured.profiles, path.stem, fitting)
+    with showing(units):
+        found = ProfileFits.of(measured.profiles, path.stem, fitting)
     _warn(found)
     shown_unit = str(found.unit) if found.unit else unit
     result = FitResult(
-        found.fits, found.ageing, shown_unit, reading=measured.reading, surface_growth=found.growth
+        found.fits,
+        found.ageing,
+        shown_unit,
+        reading=measured.reading,
+        surface_growth=found.growth,
+        unit_system=units,
     )
     if output is None:
         return result
@@ -145,9 +157,10 @@ def fit(
             f"scenario needs that. Add --unit with {UNITS}."
         )
     make_folder(as_path(output), force)
-    page, written = write_fit(
-        as_path(output), path.name, found, measured.reading, shown_unit, remarks
-    )
+    with showing(units):
+        page, written = write_fit(
+            as_path(output), path.name, found, measured.reading, shown_unit, remarks
+        )
     measuring = [file for file in written if file.name.startswith("from-profile")]
     fitted = [file for file in written if file not in measuring]
     return replace(result, page=page, scenarios=fitted, profile_scenarios=measuring)
@@ -215,6 +228,8 @@ def _warn(found: ProfileFits) -> None:
     for profile in found.fits:
         for remark in profile.remarks():
             log.warning(f"{profile.name}: {remark}")
+    for series in (each for each in found.series if each.note):
+        log.warning(f"{series.name}: {series.note}")
     for exponent in found.ageing:
         if exponent.problem:
             log.warning(f"{exponent.name}: The ageing exponent is not used, as {exponent.problem}.")

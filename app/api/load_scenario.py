@@ -10,6 +10,7 @@ from typing import Any
 from ..analysis.labels.cautions import of_inputs, unused_observations
 from ..analysis.labels.wording import listed
 from ..common.errors import InputError, suggestion
+from ..common.shown_units import showing
 from ..inputs.scenario import documents
 from ..inputs.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
 from ..inputs.scenario.user_model import UserModel
@@ -60,7 +61,9 @@ def load(
 
             meshes = disk_or_result(as_path(resuming))
         scenario = read_scenario(_locate(source), changes, meshes, model)
-    for warning in (*of_inputs(scenario), *_idle_changes(scenario, changes)):
+    with showing(scenario.analysis.units):
+        warnings = [*of_inputs(scenario), *_idle_changes(scenario, changes)]
+    for warning in warnings:
         if warning not in scenario.logged:
             log.warning(label + warning)
             scenario.logged.add(warning)

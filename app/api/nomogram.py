@@ -64,6 +64,7 @@ class Nomogram(Record):
     assumed: list[str] = field(default_factory=list)
     #: The names of the routes that solved it.
     route: list[str] = field(default_factory=list)
+    unit_system: str | None = None
 
 
 @command("Making the nomogram")
@@ -149,6 +150,7 @@ def nomogram(
         lines,
         assumed,
         found.route,
+        base.analysis.units,
     )
 
 

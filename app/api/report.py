@@ -10,6 +10,7 @@ from ..analysis.figures import style
 from ..analysis.pages import run_page
 from ..analysis.pages.assessment_page import assessment_report
 from ..analysis.pages.comparison_page import comparison_report
+from ..analysis.pages.inventory_page import inventory_report
 from ..analysis.pages.options_page import options_report
 from ..analysis.pages.page import Document, slug
 from ..analysis.pages.sensitivity_page import sensitivity_report
@@ -21,10 +22,11 @@ from ..analysis.statistics.records import Record
 from ..analysis.statistics.summary import RunResult
 from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
+from ..common.shown_units import showing
 from ..common.tasks import task
 from ..sampling.store import assessments
 from ..sampling.store.destinations import make_folder, report_folder
-from ..sampling.store.reader import open_results
+from ..sampling.store.reader import ResultFile, open_results
 from .keywords import for_python
 from .locations import Location, as_path
 from .read_result import Result, result_of
@@ -75,15 +77,23 @@ def report(
             raise InputError("--at and --age go only with a run, a sweep or a comparison.")
         times = run_page.chosen_times(scenario, at_years)
         make_folder(folder, force)
-        if isinstance(result, AssessResult):
-            document = assessment_report(results, assessments.read(path), result, folder)
-        elif isinstance(result, OptionsResult):
-            document = options_report(results, assessments.read(path), result, folder)
-        elif isinstance(result, SensitivityResult):
-            document = sensitivity_report(results, result, folder)
-        elif isinstance(result, SweepResult):
-            make = comparison_report if result.is_comparison else sweep_report
-            document = make(results, result, folder, ages)
-        else:
-            document = run_page.run_report(results, result, folder, times)
+        with showing(result.unit_system):
+            document = _page(results, result, folder, ages, times)
     return Report(document.page, document.files, result)
+
+
+def _page(
+    results: ResultFile, result: Result, folder: Path, ages: list[float], times: list[int]
+) -> Document:
+    if isinstance(result, AssessResult):
+        return assessment_report(results, assessments.read(results.path), result, folder)
+    if isinstance(result, OptionsResult):
+        return options_report(results, assessments.read(results.path), result, folder)
+    if isinstance(result, SensitivityResult):
+        return sensitivity_report(results, result, folder)
+    if isinstance(result, SweepResult):
+        if result.urgency:
+            return inventory_report(results, result, folder, ages)
+        make = comparison_report if result.is_comparison else sweep_report
+        return make(results, result, folder, ages)
+    return run_page.run_report(results, result, folder, times)

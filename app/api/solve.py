@@ -99,6 +99,7 @@ def solve(
         sample,
         Functions(loaded, comm),
         route=list(outcome.routes),
+        unit_system=loaded.analysis.units,
     )
 
 

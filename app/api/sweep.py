@@ -12,6 +12,7 @@ from ..analysis.statistics.records import plain
 from ..analysis.statistics.sweep_summary import SweepResult, idle_warnings, summarize_sweep
 from ..common.errors import InputError
 from ..common.tasks import counted
+from ..inputs.scenario.case_table import COLUMNS, MAX_ROWS, CaseTable
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.variants import Variant
 from ..meshes.scenario_mesh import mesh_warnings
@@ -19,6 +20,7 @@ from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import SideFiles, open_job
 from ..sampling.store import side_files
 from ..sampling.store.layout import Case
+from .cases import Columns, TableOptions
 from .command import command
 from .load_scenario import Source, load_for_sampling
 from .locations import Location, Output
@@ -38,12 +40,22 @@ def sweep(
     scale: Mapping[str, Sequence[float]] | None = None,
     samples: int | None = None,
     seed: int | None = None,
+    cases: Location | None = None,
+    columns: Columns = (),
+    year: int | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
     **options: Unpack[JobOptions],
 ) -> SweepResult:
     """Run every combination of the values in `vary` and the multipliers in `scale`.
 
     `vary` takes any scenario keys, as {"deck.cover.mean": [50, 75]}. `scale` multiplies an input
     with its whole distribution, as {"concrete.diffusion": [1, 0.1]}. The rest is as in `run`.
+
+    `cases` is a table with a row for each case, which are then ranked by urgency. `columns` maps
+    its headings to keys, and `year` is today's, if it has years of construction. docs/cases.md
+    describes it.
     """
     execution = Execution.of(options)
     world = execution.world
@@ -51,14 +63,15 @@ def sweep(
         if given is not None and f"analysis.{name}" in (vary or {}) and world.is_root:
             log.warning(f"--{name} has no effect, as analysis.{name} is varied.")
     path, resuming, _ = target = Output.of(output, execution)
-    cases = world.on_root(
-        lambda: grid(
-            load_for_sampling(scenario, samples, seed, execution.changes, resuming),
-            vary or {},
-            scale or {},
-        )
-    )
-    result = run_cases(cases, path, execution, at_least=samples is None)
+    table = TableOptions(cases, columns, year, sheet, decimal, encoding)
+
+    def prepared() -> list[Case]:
+        base = load_for_sampling(scenario, samples, seed, execution.changes, resuming)
+        if rows := table.read(base, vary or ()):
+            return _of_table(base, rows, _variants(vary or {}, scale or {}))
+        return grid(base, vary or {}, scale or {})
+
+    result = run_cases(world.on_root(prepared), path, execution, at_least=samples is None)
     for warning in idle_warnings(result) if world.is_root else ():
         log.warning(warning)
     return target.held_by(result)
@@ -79,26 +92,44 @@ def run_cases(
 def grid(
     base: Scenario, vary: Mapping[str, Sequence[Any]], scale: Mapping[str, Sequence[float]]
 ) -> list[Case]:
+    if not (vary or scale):
+        raise InputError(
+            'There is nothing to sweep. Add --vary "deck.cover=50,75 mm", --scale '
+            '"concrete.diffusion=1,0.1" or --cases with a table.'
+        )
+    cases = [Case.of(base, each) for each in counted(_variants(vary, scale), "Preparing", "cases")]
+    warn_of_cases(base, cases)
+    return cases
+
+
+def _variants(
+    vary: Mapping[str, Sequence[Any]], scale: Mapping[str, Sequence[float]]
+) -> list[Variant]:
     axes = {**vary, **{f"{key} x": values for key, values in scale.items()}}
     for key, values in axes.items():
         if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
             raise InputError(f"{key} needs a list of values to sweep over.")
-    count = math.prod(map(len, axes.values()))
-    if not axes:
-        raise InputError(
-            'There is nothing to sweep. Add --vary "deck.cover=50,75 mm" or --scale '
-            '"concrete.diffusion=1,0.1".'
+    _check_count(math.prod(map(len, axes.values())), MAX_CASES)
+    return [
+        Variant(
+            dict(zip(axes, plain(values), strict=True)),
+            dict(zip(vary, values, strict=False)),
+            dict(zip(scale, values[len(vary) :], strict=True)),
         )
-    if count > MAX_CASES:
-        raise InputError(
-            f"The sweep has {count:,} cases, past the limit of {MAX_CASES:,}. Split it."
-        )
-    cases = []
-    for values in counted(list(itertools.product(*axes.values())), "Preparing", "cases"):
-        name = dict(zip(axes, plain(values), strict=True))
-        changes = dict(zip(vary, values, strict=False))
-        factors = dict(zip(scale, values[len(vary) :], strict=True))
-        cases.append(Case.of(base, Variant(name, changes, factors)))
+        for values in itertools.product(*axes.values())
+    ]
+
+
+def _check_count(count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"The sweep has {count:,} cases, past the limit of {limit:,}. Split it.")
+
+
+def _of_table(base: Scenario, table: CaseTable, variants: Sequence[Variant]) -> list[Case]:
+    """Each row with each variant. So many cases keep only their ages, which give every Pf."""
+    _check_count(len(table.rows) * len(variants), MAX_ROWS)
+    rows = table.each(lambda row: [Case.of(base, row | each, ages_only=True) for each in variants])
+    cases = [case for row in rows for case in row]
     warn_of_cases(base, cases)
     return cases
 
@@ -111,7 +142,8 @@ def warn_of_cases(base: Scenario, cases: Sequence[Case]) -> None:
         found = (*case.scenario.warnings, *mesh_warnings(case.scenario))
         first |= {w: case for w in found if w not in first and w not in known}
     for warning, case in list(first.items())[:MOST_WARNINGS]:
-        settings = ", ".join(f"{key} = {setting(value)}" for key, value in case.settings.items())
+        named = {key: value for key, value in case.settings.items() if key != COLUMNS}
+        settings = ", ".join(f"{key} = {setting(value)}" for key, value in named.items())
         log.warning(f"With {settings}: {warning}")
     if len(first) > MOST_WARNINGS:
         log.warning(f"The other cases have {len(first) - MOST_WARNINGS:,} more such warnings.")

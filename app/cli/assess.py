@@ -8,6 +8,7 @@ import typer
 
 from ..analysis.text import assessment_words as words
 from ..analysis.text.verdict import assumed_text
+from ..common.shown_units import as_shown, showing
 from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
@@ -69,7 +70,7 @@ def assess(
 
 
 def text(result: "AssessResult") -> str:
-    seen, parts = words.observed(result), [result.title, *result.conflicts]
+    seen, parts = words.observed(result), [result.title, *map(as_shown, result.conflicts)]
     heading = [f"after {seen}", "before"] if seen else ["with no observation"]
     for name, bar in result.bars.items():
         states = [bar, *([bar.prior or bar] if seen else [])]
@@ -106,6 +107,6 @@ def _plot(result: "AssessResult", path: Path) -> None:
     from ..analysis.figures import assessment_figures, style
     from ..sampling.store import assessments
 
-    with style.drawing():
+    with style.drawing(), showing(result.unit_system):
         style.save(assessment_figures.shares(result, assessments.read(result.file).scenario), path)
     terminal.wrote(result.file, path)

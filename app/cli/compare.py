@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..common.shown_units import as_shown
 from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
@@ -73,10 +74,10 @@ def text(result: "OptionsResult") -> str:
 
     header, rows = option_words.ranking(result)
     any_option = result.options[result.ranking[0].name]
-    before = [result.title, *any_option.conflicts, result.recommendation]
+    before = [result.title, *map(as_shown, [*any_option.conflicts, result.recommendation])]
     after = [*option_words.timing(result), worth_of_inspecting(result)]
     overturning = [
-        textwrap.fill(line, 100, initial_indent="- ", subsequent_indent="  ")
+        textwrap.fill(as_shown(line), 100, initial_indent="- ", subsequent_indent="  ")
         for line in result.overturned_by or ()
     ]
     parts = [

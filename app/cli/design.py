@@ -1,33 +1,40 @@
 """`chlordeck design`, for one input or as a nomogram over two."""
 
 import re
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..common.errors import InputError
+from ..common.shown_units import as_shown, showing
 from ..common.tasks import task
-from ..inputs.scenario.assumptions import still_assumed
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys, share_unit
 from .options import (
+    CaseColumns,
+    Cases,
+    Decimal,
+    Encoding,
     Force,
     Json,
     ModelFile,
     Ranks,
-    ResultFile,
     Resume,
     Samples,
     ScenarioName,
     Seed,
     Settings,
+    Sheet,
     Solver,
+    Year,
     Zone,
 )
 
 if TYPE_CHECKING:
+    from ..analysis.statistics.specification import DesignResult, Specification
     from ..api.nomogram import Nomogram
     from ..inputs.scenario.scenario import Scenario
 
@@ -65,7 +72,21 @@ def design(
             "--keep-samples", help="Keep each deck's inputs and chloride in a nomogram's file."
         ),
     ] = False,
-    file: ResultFile = None,
+    cases: Cases = None,
+    columns: CaseColumns = None,
+    year: Year = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    file: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="The folder for a specification's page and CSV, or a nomogram's result file.",
+        ),
+    ] = None,
     samples: Samples = None,
     seed: Seed = None,
     settings: Settings = None,
@@ -82,18 +103,19 @@ def design(
     if life:
         overriding |= dict.fromkeys(("analysis.horizon", "analysis.step"), "--life")
     if (pf, beta) != (None, None):
-        overriding["analysis.target_probability"] = "--pf" if beta is None else "--beta"
+        targets = "analysis.target_probability", "analysis.target_beta"
+        overriding |= dict.fromkeys(targets, "--pf" if beta is None else "--beta")
     resuming = (file or named_after(scenario, "-nomogram.h5")) if resume else None
     loaded = load(scenario, settings, model, overriding, resuming, zone=zone)
     from ..api import design as api
     from ..api.nomogram import nomogram
 
     if len(vary) == 1:
-        if file or resume:
+        if resume or (file and file.suffix == ".h5"):
             raise InputError(
-                "-o and --resume belong to a nomogram. Add a second --vary, or drop them."
+                "-o FILE.h5 and --resume belong to a nomogram. Add a second --vary, or drop them."
             )
-        idle = {"--points": points is not None, "--keep-samples": keep_samples, "--force": force}
+        idle = {"--points": points is not None, "--keep-samples": keep_samples}
         for option in filter(idle.get, idle):
             terminal.log.warning(
                 f"{option} has no effect with one --vary: it belongs to a nomogram."
@@ -109,14 +131,23 @@ def design(
             bar=bar,
             samples=samples,
             seed=seed,
+            output=file or (named_after(scenario, "-specification") if cases else None),
+            force=force,
+            cases=cases,
+            columns=columns or (),
+            year=year,
+            sheet=sheet,
+            decimal=decimal,
+            encoding=encoding,
             ranks=ranks,
             solver=solver,
         )
-        # A distribution that is scaled whole keeps its assumed scatter.
-        replaced = [] if key in loaded.random else [key]
-        caveats = terminal.caveats(still_assumed(loaded.assumed, replaced))
-        terminal.emit(found, json, lambda _: f"{found.statement}\n\n{caveats}")
+        terminal.emit(found, json, _text)
+        if found.page:
+            terminal.wrote(found.page, found.page.with_suffix(".csv"))
         return
+    if any((cases, columns, year, sheet, decimal, encoding)):
+        raise InputError("A nomogram takes no table of cases. Drop one --vary, or the table.")
     if life or bar:
         raise InputError("A nomogram shows every life and every bar. Drop --life and --bar.")
     loaded = loaded.with_changes(api.target_change(pf, beta))
@@ -133,7 +164,24 @@ def design(
         **job_options(ranks, resume, force, solver),
     )
     terminal.emit(chart, json, lambda _: _nomogram_text(chart, loaded))
-    World.find().on_root(lambda: _save_nomogram(chart, loaded, plot, table))
+    with showing(chart.unit_system):
+        World.find().on_root(lambda: _save_nomogram(chart, loaded, plot, table))
+
+
+def _text(found: "DesignResult | Specification") -> str:
+    from ..analysis.statistics.specification import DesignResult
+    from ..analysis.text import specification_rows
+
+    if isinstance(found, DesignResult):
+        return f"{as_shown(found.statement)}\n\n{terminal.caveats(found.assumed)}"
+    header, rows = specification_rows.in_words(found.cases, with_columns=False)
+    assumed = list(dict.fromkeys(key for case in found.cases for key in case.assumed))
+    parts = [
+        f"For {found.key}:\n" + terminal.columns([header, *rows], left=3),
+        *(f"{c.name}: {as_shown(c.statement)}" for c in found.cases if c.specified is None),
+        f"{textwrap.fill(specification_rows.SAFE_END, 100)}\n{terminal.caveats(assumed)}",
+    ]
+    return "\n\n".join(parts)
 
 
 def _range(text: str) -> tuple[str, Any]:

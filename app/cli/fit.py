@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..common.errors import InputError
+from ..common.shown_units import DIFFUSION
 from ..sampling.ranks.world import World
 from . import terminal
 from .options import Folder, Force, Json
@@ -88,6 +89,9 @@ def fit(
     decimal: Annotated[
         str | None, _option("point|comma", "Where a number such as 1,234 could be either.")
     ] = None,
+    units: Annotated[
+        str | None, _option("SI|US", "The units of the page, and of the scenarios' reports.")
+    ] = None,
     force: Force = False,
     json: Json = False,
 ) -> None:
@@ -123,6 +127,7 @@ def fit(
             encoding=encoding,
             decimal=decimal,
             group=group,
+            units=units,
         )
     )
     terminal.emit(result, json, _text)
@@ -134,7 +139,13 @@ def fit(
 
 def _text(result: "FitResult") -> str:
     unit = f", {result.concentration_unit}" if result.concentration_unit else ""
-    header = ["profile", "age, years", f"surface chloride{unit}", "D, 1e-12 m^2/s", "R^2"]
+    header = [
+        "profile",
+        "age, years",
+        f"surface chloride{unit}",
+        f"D, {DIFFUSION}".replace("²", "^2"),
+        "R^2",
+    ]
     parts = [
         "\n".join(line for table in result.reading for line in table.lines()),
         terminal.columns([header, *(found.cells() for found in result.profiles)], left=1),

@@ -80,3 +80,27 @@ Resume = Annotated[
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace existing output.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Cases = Annotated[
+    Path | None, typer.Option(metavar="TABLE", help="A CSV file or workbook, with a row per case.")
+]
+CaseColumns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="HEADING=KEY",
+        help="What a column of --cases gives: a key, or name, built or keep. May be repeated.",
+    ),
+]
+Year = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="The year in which ages are counted. By default, this one."),
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+Decimal = Annotated[
+    str | None,
+    typer.Option(metavar="point|comma", help="Where a number such as 1,234 could be either."),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The code page of a table that is not Unicode."),
+]

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..common.shown_units import showing
 from ..sampling.ranks.world import World
 from . import assess, compare, sensitivity, terminal
 from .options import Folder, Force, Json
@@ -45,6 +46,7 @@ def report(
         OptionsResult: compare.text,
         SensitivityResult: sensitivity.text,
     }
-    text = texts.get(type(found), terminal.result_text)(found)
+    with showing(found.unit_system):
+        text = texts.get(type(found), terminal.result_text)(found)
     terminal.emit(document, json, lambda _: text)
     terminal.wrote(made.page)

@@ -64,6 +64,8 @@ def _events(bar: "BarHistory", horizon: float) -> str:
 
     later = {output.label: getattr(bar, output.name) for output in limit_states()}
     reached = [f"{label} at {age:.1f}" for label, age in later.items() if age is not None]
+    anew = getattr(bar, "initiation_by_life_year", [])[1:]
+    reached += [f"again at {age:.1f}, once renewed" for age in anew if age <= horizon]
     return "; ".join([years(bar.initiation_year, horizon), *reached])
 
 

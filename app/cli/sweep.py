@@ -5,11 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..common.errors import InputError
+from ..common.shown_units import showing
 from ..common.tasks import task
 from ..sampling.ranks.world import World
+from ..sampling.store.destinations import side_file
 from . import terminal
 from .arguments import axes, beside, job_options, load, named_after, sampling_keys
 from .options import (
+    CaseColumns,
+    Cases,
+    Decimal,
+    Encoding,
     Force,
     Json,
     ModelFile,
@@ -20,7 +27,9 @@ from .options import (
     ScenarioName,
     Seed,
     Settings,
+    Sheet,
     Solver,
+    Year,
     Zone,
 )
 
@@ -38,6 +47,12 @@ def sweep(
         list[str] | None,
         typer.Option(metavar="KEY=F1,F2", help="Multipliers on an input's whole distribution."),
     ] = None,
+    cases: Cases = None,
+    columns: CaseColumns = None,
+    year: Year = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
     file: ResultFile = None,
     samples: Samples = None,
     seed: Seed = None,
@@ -50,11 +65,13 @@ def sweep(
     force: Force = False,
     json: Json = False,
 ) -> None:
-    """Run a grid of cases with the same random draws, and compare them."""
+    """Run a grid or a table of cases with the same random draws, and compare them."""
     values, factors = axes(vary), axes(scale)
     file = file or named_after(scenario, "-sweep.h5")
     overriding = sampling_keys(samples, seed, solver) | dict.fromkeys(values, "--vary")
     loaded = load(scenario, settings, model, overriding, file if resume else None, zone=zone)
+    if cases and side_file(file, ".csv").resolve() == cases.resolve():
+        raise InputError(f"The table beside {file} would replace {cases}. Choose another -o.")
     plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
     from ..api import sweep as api
 
@@ -65,6 +82,12 @@ def sweep(
         scale=factors,
         samples=samples,
         seed=seed,
+        cases=cases,
+        columns=columns or (),
+        year=year,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
         **job_options(ranks, resume, force, solver),
     )
     terminal.emit(result, json, terminal.result_text)
@@ -73,14 +96,16 @@ def sweep(
 
 @task("Drawing")
 def save(result: "SweepResult", plot: Path, table: Path) -> None:
-    from ..analysis.figures import curve_figures, style
+    from ..analysis.figures import curve_figures, inventory_figures, style
     from ..analysis.pages import page
-    from ..analysis.text import tabulation
+    from ..analysis.text import inventory, tabulation
 
-    page.write_csv(table, *tabulation.comparison(result))
-    with style.drawing():
+    page.write_csv(table, *(inventory.numbers if result.urgency else tabulation.comparison)(result))
+    with style.drawing(), showing(result.unit_system):
         figures = curve_figures.sweep_overlays(result)
-        if result.is_comparison:
+        if result.urgency:
+            figures = iter([inventory_figures.most_urgent(result)])
+        elif result.is_comparison:
             figures = iter([curve_figures.alternatives(result)])
         style.save(next(figures), plot)
         terminal.wrote(result.file, table, plot)

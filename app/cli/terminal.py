@@ -7,15 +7,17 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.labels.wording import columns, money, per_area, percent
+from ..analysis.labels.wording import columns, money, per_area, percent, target_text
 from ..analysis.text.phrases import cost_spread, life, mean_cost, solved_by, variants
 from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion
+from ..common.shown_units import as_shown, showing
 
 if TYPE_CHECKING:
     from ..analysis.statistics.summary import RunResult
     from ..analysis.statistics.sweep_summary import SweepResult
 
 PARTIAL = "PARTIAL RUN: continue it with --resume."
+MOST_CASES = 60
 
 log = logging.getLogger("chlordeck")
 
@@ -31,7 +33,8 @@ def emit(result: Any, as_json: bool, text: Callable[[Any], str]) -> None:
     if as_json:
         shown = json.dumps(plain(result), allow_nan=False)
     else:
-        parts = text(result), solved_by(getattr(result, "route", ()))
+        with showing(getattr(result, "unit_system", None)):
+            parts = text(result), solved_by(getattr(result, "route", ()))
         shown = printable("\n\n".join(filter(None, parts)))
     print(shown, flush=True)
 
@@ -45,6 +48,10 @@ def caveats(assumed: Sequence[str]) -> str:
     return "\n".join(
         textwrap.fill(text, 100) for text in (assumed_text(assumed), NOISE_ONLY) if text
     )
+
+
+def _target(result: "RunResult") -> str:
+    return target_text(result.target_probability, result.target_beta)
 
 
 def run_text(result: "RunResult") -> str:
@@ -73,8 +80,7 @@ def run_text(result: "RunResult") -> str:
         parts += [
             f"Probability of {event}, % (95 % interval), from {result.samples:,} samples\n"
             + columns([["year", *curves], *rows]),
-            f"{end}, until the probability is {100 * result.target_probability:g} %\n"
-            + columns(lives, left=2),
+            f"{end}, until the probability is {_target(result)}\n" + columns(lives, left=2),
         ]
     parts += _consequences(result)
     parts += [
@@ -135,14 +141,28 @@ def _comparison_text(result: "SweepResult") -> str:
     from ..analysis.text.tabulation import ranking_in_words
 
     header, rows = ranking_in_words(result)
-    target = 100 * result.cases[0].result.target_probability
+    target = _target(result.cases[0].result)
     parts = [
         *([PARTIAL] if not result.complete else []),
-        textwrap.fill(result.recommendation, 100),
+        textwrap.fill(as_shown(result.recommendation), 100),
         columns([header, *rows], left=2),
-        f"The service life ends when Pf reaches {target:g} %.\n" + caveats(result.assumed()),
+        f"The service life ends when Pf reaches {target}.\n" + caveats(result.assumed()),
     ]
     return "\n\n".join(parts)
+
+
+def _inventory_text(result: "SweepResult") -> str:
+    from ..analysis.text import inventory
+
+    header, rows = inventory.in_words(result, MOST_CASES, with_columns=False)
+    more = len(result.cases) - len(rows)
+    parts = [
+        "" if result.complete else PARTIAL,
+        columns([header, *rows], left=len(header)),
+        f"The CSV file has {more:,} more." if more else "",
+        textwrap.fill(inventory.RANKING, 100) + "\n" + caveats(result.assumed()),
+    ]
+    return "\n\n".join(filter(None, parts))
 
 
 def result_text(result: "RunResult | SweepResult") -> str:
@@ -151,6 +171,8 @@ def result_text(result: "RunResult | SweepResult") -> str:
 
     if isinstance(result, RunResult):
         return run_text(result)
+    if result.urgency:
+        return _inventory_text(result)
     if result.is_comparison and result.ranking:
         return _comparison_text(result)
     keys = list(result.cases[0].settings)
@@ -179,14 +201,14 @@ def result_text(result: "RunResult | SweepResult") -> str:
                     life(bar, case.result.times_year[-1], case.result.age_year),
                     last,
                     *([mean_cost(bar.cost) if bar.cost else "–"] if priced else []),
-                    *(["; ".join(case.notes)] if noted else []),
+                    *(["; ".join(map(as_shown, case.notes))] if noted else []),
                 ]
             )
-    targets = dict.fromkeys(f"{100 * case.result.target_probability:g} %" for case in result.cases)
+    targets = dict.fromkeys(_target(case.result) for case in result.cases)
     parts = [
         *([PARTIAL] if not result.complete else []),
         columns(rows, left=len(keys) + 2),
-        *([textwrap.fill(result.recommendation, 100)] if result.ranking else []),
+        *([textwrap.fill(as_shown(result.recommendation), 100)] if result.ranking else []),
         f"The service life ends when Pf reaches the target, {' or '.join(targets)}.\n"
         + caveats(result.assumed()),
     ]

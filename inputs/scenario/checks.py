@@ -3,19 +3,20 @@
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError, suggestion
 from ..chloride import ChlorideUnit
-from . import histories, life_checks, maps, member_checks, observations, profile_checks
+from . import histories, lab_tests, life_checks, maps, member_checks, observations, profile_checks
 from .correlation import copula
 from .distributions import Distribution
 from .field_checks import check_fields
 from .inputs import CHLORIDE, Input, Quantity, SameAs
 from .keys import key_of, leaves
 from .ranges import Ranges
-from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
+from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables, probability_of
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 USUAL_IN_CRACKS = (1e-13, 1e-7)
@@ -34,8 +35,9 @@ def check_keys(tables: ScenarioTables) -> None:
     rules = [
         *member_checks.rules(tables),
         *life_checks.rules(tables),
+        *lab_tests.rules(tables),
         (
-            concrete.diffusion is None and concrete.mix is None,
+            concrete.diffusion is None and concrete.mix is None and concrete.test is None,
             'concrete.diffusion is missing. Add a line such as diffusion = "5.6e-12 m^2/s".',
         ),
         (
@@ -76,6 +78,11 @@ def check_keys(tables: ScenarioTables) -> None:
             cracks is not None and not strip and cracks.diffusion is not None,
             'cracks.diffusion is that of a strip, and cracks.model = "boundary" has none. Remove '
             'it, or set cracks.model = "strip".',
+        ),
+        (
+            analysis.target_beta is not None
+            and not math.isclose(probability_of(analysis.target_beta), analysis.target_probability),
+            "analysis.target_beta stands in for analysis.target_probability. Remove one of them.",
         ),
         (
             analysis.step > analysis.horizon,
@@ -138,6 +145,7 @@ def check_inputs(
         ranges.cut(key, quantity.low, quantity.high, quantity.describe_range())
         ranges.limit(key, -math.inf, quantity.limit, f"at most {quantity.show(quantity.limit)}")
     fit_together(ranges, tables)
+    histories.check_level(ranges, tables)
     check_fields(ranges, tables)
     copula(tables.correlation, ranges.inputs)
     return ranges.inputs, ranges.warnings + _doubts(ranges, tables)
@@ -168,7 +176,7 @@ def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
 
 
 def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
-    doubts = list(life_checks.doubts(ranges, tables))
+    doubts = [*life_checks.doubts(ranges, tables), *lab_tests.doubts(ranges, tables)]
     if tables.concrete.binding and tables.concrete.fitted:
         doubts.append(
             "concrete.diffusion was fitted to total chloride, so it contains the binding already. "
@@ -182,6 +190,7 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
         )
     if tables.cracks and tables.cracks.diffusion and ranges.quantile("cracks.width", 0.99) <= 3e-5:
         doubts.append("cracks.diffusion has no effect, as a crack of under 0.03 mm is closed.")
+    doubts += histories.doubts(tables)
     doubts += maps.idle_keys(tables.map) if tables.map else ()
     if profile := tables.present_profile:
         doubts += profile_checks.doubts(profile, ranges, tables)
@@ -281,4 +290,22 @@ def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
             for name in ("reference_age", "ageing_form", "ageing_stops")
         ),
     ]
-    return [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]
+    idle = [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]
+    return idle + _plain_prices(written, tables)
+
+
+def _plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
+    """Who reads prices per ft² may have typed them so."""
+    if tables.analysis.units != "US" or not tables.costs:
+        return []
+    plain = []
+    for path, value, quantity in leaves(tables):
+        if quantity and quantity.per_area and value:
+            typed = functools.reduce(operator.getitem, path, written)
+            plain += [key_of(path)] if "/" not in str(typed) and "per " not in str(typed) else []
+    if not plain:
+        return []
+    return [
+        f"A price without a unit is per m², also with US units: {', '.join(plain)}. For one per "
+        'ft², write it like "50 / ft^2".'
+    ]

@@ -157,6 +157,11 @@ def option_document(document: Mapping[str, Any], name: str, age: float | None) -
     for tables in (without(changes, ("zones",)), *zones.values()):
         _check_terms(tables)
         for path in overrides.restated(tables):
+            if path == ("costs", "construction"):
+                raise InputError(
+                    "costs.construction was paid in the past. Give the price of the works as "
+                    "their own cost, such as replacement.cost."
+                )
             if path[0] not in (*WORKS, "costs") and path != ("exposure", "history"):
                 known = path[0] in ScenarioTables.model_fields
                 raise InputError(

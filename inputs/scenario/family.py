@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
 Build = Callable[[Document], "Scenario"]
 NEW_DECK = "replacement."
+_EARLIER_WATERPROOFING = (
+    " Describe the earlier one by its effect instead: start from a [present_profile]."
+)
 
 
 def completed(scenario: "Scenario", document: Document, build: Build) -> "Scenario":
@@ -128,6 +131,13 @@ def _with_options(scenario: "Scenario", document: Document, build: Build) -> "Sc
             "[options] start from today, so they need today's age. Add a line such as "
             'age = "35 year" under [analysis].'
         )
+    tables = scenario.tables
+    seen = [each.age for each in (*tables.surveys, *tables.cores, tables.map) if each]
+    if max(seen, default=0) > scenario.analysis.age + 1e-6:
+        raise InputError(
+            f"An observation is from the age of {max(seen):g} years, which is after today, "
+            f"analysis.age = {scenario.analysis.age:g} year. Check both."
+        )
     stored, base = {}, derived.without(scenario.document(), ("options",))
     for name, option in document["options"].items():
         if not name.strip() or not name.isprintable():
@@ -150,6 +160,13 @@ def _check_future(scenario: "Scenario", option: "Scenario") -> None:
     for before, after in pairs if scenario.zones else [(scenario, option)]:
         changed = before.differences(after)
         for works in {works_of(key) for key in changed if key.startswith(WORKS)}:
+            if "." not in works and earliest_age(before, works) < today <= earliest_age(
+                after, works
+            ):
+                raise InputError(
+                    f"The scenario has a [{works}] from before today, and only one is modelled."
+                    + (_EARLIER_WATERPROOFING if works == "waterproofing" else "")
+                )
             for each in (before, after):
                 if (earliest := earliest_age(each, works)) < today - 1e-6:
                     raise InputError(

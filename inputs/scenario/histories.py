@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError
+from ..chloride import ChlorideUnit
 from ..text import named_file
 from .file_keys import FileKeys
 from .inputs import SameAs
@@ -106,6 +107,38 @@ def rules(tables: ScenarioTables) -> Iterator[Rule]:
         f"{KEY} repeats from age 0 to its last age, so its ages must start with 0 and end with "
         'the length of a cycle, such as "12 month".',
     )
+
+
+def doubts(tables: ScenarioTables) -> Iterator[str]:
+    history = tables.exposure.history
+    if history and not history.repeats and history.ages[-1] == 1:
+        yield (
+            f"{KEY} ends after one year, and its last factor then holds for good. For a yearly "
+            "cycle, add repeats = true."
+        )
+    if history and history.repeats and tables.replacement:
+        age, cycle = tables.replacement.age, history.ages[-1]
+        if type(age) is type(cycle) is float and abs(math.remainder(age, cycle)) > 0.01 * cycle:
+            yield f"{KEY} starts its cycle anew at replacement.age, which shifts the seasons."
+
+
+def check_level(ranges: Ranges, tables: ScenarioTables) -> None:
+    history, unit = tables.exposure.history, ChlorideUnit.parse(tables.concentration_unit)
+    if history and unit:
+        factor = max((each for each in history.factors if type(each) is float), default=0.0)
+        if (
+            factor > 1
+            and (top := factor * ranges.quantile("exposure.surface_chloride", 0.5)) > unit.most
+        ):
+            raise InputError(
+                f"{KEY} has a factor of {factor:g} on the surface chloride: {unit.impossible(top)} "
+                f'For {factor:g} %, write "{factor:g} %".'
+            )
+        if factor >= 20:
+            ranges.warnings.append(
+                f"{KEY} multiplies the surface chloride by {factor:g}. For {factor:g} %, write "
+                f'"{factor:g} %".'
+            )
 
 
 def check_ages(ranges: Ranges, tables: ScenarioTables) -> None:

@@ -21,6 +21,7 @@ _UNITS_IN_USE = {
     "m": ("mm", "cm", "in", "m"),
     "m^2/s": ("1e-12 m^2/s", "mm^2/year"),
     "m/year": ("um/year", "mm/year", "m/year"),
+    "ohm*m": ("kohm cm", "ohm m"),
 }
 _LISTS = ("edges", "counts", "values")
 
@@ -49,6 +50,8 @@ class Quantity:
     percent: bool = False
     #: Whether a plain number is a share of 1, which people also think of in %.
     fraction: bool = False
+    #: Whether a plain number is per m², and may be written per another area.
+    per_area: bool = False
 
     @property
     def dimensional(self) -> bool:
@@ -169,8 +172,10 @@ def _conversion(unit: str, quantity: Quantity, context: Context) -> tuple[float,
         return 1.0, 0.0
     if quantity.fraction and unit == "%":
         return 0.01, 0.0
+    if quantity.per_area and (area := re.fullmatch(r"(?:/|per )\s*(.+)", unit)):
+        return 1 / conversion(area[1], "m^2")[0], 0.0
     if not quantity.dimensional:
-        raise ValueError("takes no unit")
+        raise ValueError("takes no unit" + (' but one like "/ ft^2"' if quantity.per_area else ""))
     scale, offset = conversion(unit, quantity.unit)
     if offset and quantity.low == 0:
         raise ValueError("is no temperature, and must be in K")

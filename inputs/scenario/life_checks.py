@@ -160,6 +160,9 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     for name in _treatments(tables):
         if f"{name}.service_life" in inputs and not (tables.costs and f"{name}.cost" in inputs):
             yield f"{name}.service_life has no effect without a cost."
+        lives = [usual(key) for key in (f"{name}.life", f"{name}.service_life") if key in inputs]
+        if len(lives) == 2 and lives[0] < lives[1]:
+            yield f"{name}.service_life outlasts {name}.life, so it is credited for idle years."
         if f"{name}.age" in inputs and usual(f"{name}.age") >= horizon:
             yield (
                 f"{name}.age = {usual(f'{name}.age'):g} year is not before analysis.horizon, so it "

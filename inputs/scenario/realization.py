@@ -243,7 +243,7 @@ def _repairs(
 def _profile(scenario: Scenario, table: ProfileTable, values: Values) -> PresentProfile:
     base, stretch, gain = values["concrete.initial_chloride"], 1.0, 1.0
     if table.diffusion:
-        stretch = np.sqrt(_diffusion(scenario, values) / table.diffusion)
+        stretch = np.sqrt(diffusion_of(scenario, values) / table.diffusion)
     if table.surface_chloride:
         gain = (_surface(scenario, values) - base) / (table.surface_chloride - base)
     depths, chloride = np.array(table.depths), np.array(table.chloride)
@@ -322,9 +322,17 @@ def realize_costs(scenario: Scenario, values: Values, today: float | None = None
     )
 
 
-def _diffusion(scenario: Scenario, values: Values) -> Numbers:
+def diffusion_of(scenario: Scenario, values: Values) -> Numbers:
     """In m²/s at the reference age and temperature, with its factors."""
-    if (diffusion := values.get("concrete.diffusion")) is None:
+    if test := scenario.tables.concrete.test:
+        if test.charge is None:
+            resistivity = values["concrete.test.resistivity"]
+        else:
+            resistivity = laws.CHARGE_RESISTIVITY / values["concrete.test.charge"]
+        diffusion = laws.nernst_einstein(resistivity, values["concrete.test.pore_solution"])
+    elif "concrete.diffusion" in values:
+        diffusion = values["concrete.diffusion"]
+    else:
         diffusion = laws.life365_diffusion(
             values["concrete.mix.water_cement"], values["concrete.mix.silica_fume"]
         )
@@ -333,7 +341,7 @@ def _diffusion(scenario: Scenario, values: Values) -> Numbers:
 
 
 def _diffusivity(scenario: Scenario, values: Values, free_fraction: Numbers) -> Diffusivity:
-    concrete, diffusion = scenario.tables.concrete, _diffusion(scenario, values)
+    concrete, diffusion = scenario.tables.concrete, diffusion_of(scenario, values)
     if (ageing := values.get("concrete.ageing")) is None:
         slag = values.get("concrete.mix.slag", 0.0)
         ageing = laws.life365_ageing(values["concrete.mix.fly_ash"], slag)

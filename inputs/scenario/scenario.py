@@ -16,6 +16,7 @@ from pydantic import ValidationError
 from ...common.arrays import Floats
 from ...common.errors import InputError, suggestion
 from ...common.messages import collected_warnings, note_users_text
+from ...common.shown_units import AREA, DIFFUSION, US_INPUTS, is_us
 from ...physics.mesh_file import MeshFile
 from ...physics.random_field import score_key
 from ..chloride import ChlorideBasis
@@ -30,7 +31,7 @@ from .keys import key_of, leaves, to_document
 from .member_checks import kind_of
 from .messages import explain
 from .profile_files import with_profiles
-from .schema import DENSITY, PRICE, AnalysisTable, MeshTable, ScenarioTables, with_implied
+from .schema import DENSITY, AnalysisTable, MeshTable, ScenarioTables, with_implied
 from .user_model import UserModel, check_model, idle_inputs, with_model
 
 _OBSERVED = ("surveys.", "cores.", "map.")
@@ -49,6 +50,8 @@ _REMARKS = (
     "mesh.file",
     "model.text",
     "analysis.area",
+    "analysis.units",
+    "analysis.target_beta",
     "zones.",
     "options.",
     *_OBSERVED,
@@ -245,8 +248,9 @@ class Scenario:
 
     @property
     def assumed(self) -> list[str]:
-        """The keys that are marked as placeholders, each once."""
-        return list(dict.fromkeys(self.tables.assumed))
+        """The keys that are marked as placeholders, each once. So is a D from the lab's test."""
+        is_tested = any(each.tables.concrete.test for each in (self, *self.zones.values()))
+        return list(dict.fromkeys([*self.tables.assumed, *["concrete.diffusion"] * is_tested]))
 
     def with_changes(self, changes: Changes) -> "Scenario":
         """A copy with some keys set, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]."""
@@ -272,7 +276,8 @@ class Scenario:
         if not (isinstance(factor, Real) and 0 < float(factor) < math.inf):
             raise InputError(f"The multiplier {factor} on {key} must be a number above 0.")
         scaled = {key: write_input(value, self.quantities[key], factor)}
-        return self.with_changes(scaled | ({"assumed": self.assumed} if self.assumed else {}))
+        marked = self.tables.assumed
+        return self.with_changes(scaled | ({"assumed": marked} if marked else {}))
 
     def to_toml(self, mesh_name: str | None = None) -> str:
         """The scenario as a file with its defaults and measured data in it.
@@ -339,24 +344,23 @@ class Scenario:
     def display(self, key: str) -> tuple[float, str]:
         """The factor from an input's inner unit to the one that people read, and that unit."""
         owner, key = self.owner(key)
-        quantity = owner.quantities[key]
+        quantity, costs = owner.quantities[key], self.tables.costs
+        if quantity.per_area:
+            currency = f"{costs.currency}/" if costs and costs.currency else "per "
+            return 1 / AREA.scale, f"{currency}{AREA}"
+        is_young = key == "concrete.reference_age" and owner.nominal()[key][0] < 1
+        scale, unit = 1.0, owner.unit_of(key) if quantity.unit else ""
         if quantity.unit == "m^2/s":
-            return 1e12, "1e-12 m²/s"
-        if quantity.unit in ("m", "m/year") or (
-            key == "concrete.reference_age" and owner.nominal()[key][0] < 1
-        ):
-            return 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
-        if quantity is PRICE and self.tables.costs:
-            return (
-                1.0,
-                f"{self.tables.costs.currency}/m²" if self.tables.costs.currency else "per m²",
-            )
-        return 1.0, owner.unit_of(key) if quantity.unit else ""
+            scale, unit = DIFFUSION.si
+        elif quantity.unit in ("m", "m/year", "ohm*m") or is_young:
+            scale, unit = 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
+        return US_INPUTS.get(unit, (scale, unit)) if is_us() else (scale, unit)
 
     def shown(self, key: str, value: float) -> str:
         """A value of an input, to three digits and in the unit that people read."""
         scale, unit = self.display(key)
-        return f"{scale * value:.3g} {unit}".strip().replace(" 1e-12", "e-12")
+        number = float(f"{scale * value:.3g}")
+        return f"{number:g} {unit}".strip().replace(" 1e-12", "e-12")
 
     def complete(self, draws: Mapping[str, Floats], count: int) -> dict[str, Floats]:
         """Every input of `count` decks, from the draws of the random ones."""

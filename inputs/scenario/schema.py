@@ -89,7 +89,10 @@ CRACK_DENSITY = Quantity("1/m", '"0.5 m/m^2"', 1e-6, limit=1e4)
 BELOW_BAR = Quantity("m", '"25 mm"', 1e-3, limit=1.0)
 COVER_ERROR = Quantity("m", '"4 mm"', 1e-3, 0.05)
 SHARE_ERROR = Quantity("", '"3 %"', 1e-4, 0.5, fraction=True)
-PRICE = Quantity("", "80", limit=1e15)
+CHARGE = Quantity("coulomb", '"2000 coulomb"', TINY)
+RESISTIVITY = Quantity("ohm*m", '"10 kohm cm"', TINY)
+PORE_SOLUTION = Quantity("ohm*m", '"0.1 ohm m"', TINY)
+PRICE = Quantity("", "80", limit=1e15, per_area=True)
 YEARLY_RATE = Quantity("", "0.02", -0.2, 0.4, fraction=True)
 
 Thickness = Annotated[Input, THICKNESS, _random(THICKNESS)]
@@ -126,6 +129,9 @@ Interval = Annotated[Input, INTERVAL, _random(INTERVAL)]
 Share = Annotated[Input, SHARE, _random(SHARE)]
 SectionLimit = Annotated[Input, SECTION_LIMIT, _random(SECTION_LIMIT)]
 Pitting = Annotated[Input, PITTING, _random(PITTING)]
+Charge = Annotated[Input, CHARGE, _random(CHARGE)]
+Resistivity = Annotated[Input, RESISTIVITY, _random(RESISTIVITY)]
+PoreSolution = Annotated[Input, PORE_SOLUTION, _random(PORE_SOLUTION)]
 Price = Annotated[Input, PRICE, _random(PRICE)]
 YearlyRate = Annotated[Input, YEARLY_RATE, _random(YEARLY_RATE)]
 Exponent = Annotated[Input, EXPONENT, _random(EXPONENT)]
@@ -225,10 +231,28 @@ class MixTable(Table):
     slag: Slag | None = None
 
 
+def _not_of_the_bulk(raw: Any) -> None:
+    raise ValueError(
+        "is not the bulk's resistivity: on a cylinder of 100 × 200 mm, a Wenner probe reads about "
+        "1.9 times as much. Divide it by your specimen's geometry factor, and give that as "
+        "concrete.test.resistivity."
+    )
+
+
+class LabTestTable(Table):
+    #: By ASTM C1202.
+    charge: Charge | None = None
+    #: Of the bulk.
+    resistivity: Resistivity | None = None
+    surface_resistivity: Annotated[None, PlainValidator(_not_of_the_bulk)] = None
+    pore_solution: PoreSolution
+
+
 class ConcreteTable(Table):
     diffusion: Diffusion | None = None
     ageing: Ageing | None = None
     mix: MixTable | None = None
+    test: LabTestTable | None = None
     reference_age: ReferenceAge = _default("28 day")
     ageing_form: Literal["instantaneous", "apparent"] = "instantaneous"
     ageing_stops: Age | None = None
@@ -451,6 +475,8 @@ class AnalysisTable(Table):
     samples: int = Field(10_000, ge=1, le=MAX_SAMPLES, strict=True)
     seed: int = Field(1, ge=0, lt=2**63, strict=True)
     target_probability: float = Field(0.25, gt=0, lt=1, strict=True)
+    #: If it is given, `target_probability` follows from it.
+    target_beta: float | None = Field(None, gt=-6, lt=8, strict=True)
     refinement: float = Field(1.0, ge=1, le=MAX_REFINEMENT, strict=True)
     solver: Literal["fem", "dolfinx", "analytic"] = "fem"
     sampler: Literal["random", "lhs", "sobol"] = "random"
@@ -458,6 +484,8 @@ class AnalysisTable(Table):
     age: Time | None = None
     #: Of the structure, for `assess` to give square metres.
     area: Area | None = None
+    #: In which results are shown.
+    units: Literal["SI", "US"] | None = None
 
 
 class CorrelationTable(Table):
@@ -517,12 +545,19 @@ class ScenarioTables(Table):
         return member is not None and member.bar_diameter is not None
 
 
+def probability_of(beta: float) -> float:
+    return math.erfc(beta / math.sqrt(2)) / 2
+
+
 def with_implied(document: dict[str, Any]) -> dict[str, Any]:
     """Fill in the defaults that depend on other keys. Changes and returns `document`."""
     concrete, exposure, bars = (document.get(name) for name in ("concrete", "exposure", "bars"))
     seasons = isinstance(exposure, dict) and "temperature" in exposure
     if isinstance(exposure, dict) and not isinstance(exposure.get("temperature", []), list):
         exposure["temperature"] = [exposure["temperature"]]
+    analysis = document.get("analysis")
+    if isinstance(analysis, dict) and type(beta := analysis.get("target_beta")) in (int, float):
+        analysis.setdefault("target_probability", probability_of(min(max(beta, -6), 8)))
     if isinstance(concrete, dict) and "mix" in concrete:
         concrete.setdefault("reference_age", "1 month")
         concrete.setdefault("ageing_stops", "25 year")

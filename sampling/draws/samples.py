@@ -50,9 +50,9 @@ _BLOCKS = (
     (4096, "parameters", ["factor"]),
 )  # fmt: skip
 _PER_NAME = 8
-#: A key of the cracks, the exposure or a repair that is not listed above gets a dimension
-#: from here to twice this, by its name.
-_BY_NAME = 8192
+#: A key of these tables or of a repair that is not listed above gets a dimension from here to
+#: twice this, by its name.
+_BY_NAME, _NAMED = 8192, ("cracks.", "exposure.", "replacement.", "concrete.test.")
 #: Numbers between 0 and 1 for one input, from a first sample and for a count of them.
 Uniform = Callable[[Scenario, str, int, int], Floats]
 
@@ -75,7 +75,7 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
             if table in ("bars", "concrete.factors") and (place, field) in SOBOL_KEYS:
                 return SOBOL_KEYS.index((place, field))
             return first + place * _PER_NAME + fields.index(field)
-    if owner in SIMPLE_REPAIRS or key.startswith(("cracks.", "exposure.", "replacement.")):
+    if owner in SIMPLE_REPAIRS or key.startswith(_NAMED):
         return _BY_NAME + zlib.crc32(key.encode()) % _BY_NAME
     raise KeyError(f"{key} has no Sobol' dimension")
 

@@ -1,7 +1,7 @@
 """Each option of a scenario, taken on from today with the structures of its assessment."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -10,11 +10,12 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.tasks import counted
 from ...inputs.scenario import derived
+from ...inputs.scenario.realization import renewals
 from ...inputs.scenario.scenario import Scenario
 from ..store.layout import bar_path, escape
 from .inspection import Decks, Inspection
 from .structures import Assessor, Table, joined, resampled
-from .zones import Structures
+from .zones import Structures, zone_scenarios
 
 #: Ages are compared on this many structures: if their spots must be solved, with so many solves
 #: each, and if not.
@@ -33,6 +34,8 @@ class Trial(NamedTuple):
     age: float
     cost: float
     share: float
+    #: The cost on each of the structures that `resampled` gives.
+    costs: Sequence[float] = ()
 
 
 class _Taken(NamedTuple):
@@ -105,20 +108,39 @@ def _trials(
         some = {key: column[rows] for key, column in structures.items()}
         found = _predicted(inspection, assessor, some, f"Option {name} at {age:g} years", len(rows))
         ahead = found[f"{path}initiation/share"].mean(axis=0)[assessor.ages >= assessor.costs_from]
-        return Trial(age, float(np.mean(found.get(f"{path}present_cost", 0.0))), float(ahead.max()))
+        costs = found.get(f"{path}present_cost", np.zeros(1))
+        return Trial(age, float(costs.mean()), float(ahead.max()), costs.tolist())
 
     if not is_range:
         return [tried(age) for age in counted(ages, f"Timing {name}", "ages")] if ages else []
-    return searched(tried, ages[0], ages[-1], scenario.analysis.target_probability)
+    rounds = _rounds_of_patching(scenario.option(name, ages[0]))
+    return searched(tried, ages[0], ages[-1], scenario.analysis.target_probability, rounds)
+
+
+def _rounds_of_patching(option: Scenario) -> list[float]:
+    """The ages at which all that is damaged today is patched again.
+
+    A renewal at such an age just saves that round, so its cost has a sharp minimum there.
+    """
+    today, horizon, ages = option.analysis.age or 0.0, option.analysis.horizon, list[float]()
+    for zone in zone_scenarios(option).values():
+        if "costs.repair_interval" in (nominal := zone.nominal()) and renewals(zone, nominal):
+            ages += np.arange(today, horizon, nominal["costs.repair_interval"][0]).tolist()
+    return ages
 
 
 def searched(
-    tried: Callable[[float], Trial], first: float, last: float, target: float
+    tried: Callable[[float], Trial],
+    first: float,
+    last: float,
+    target: float,
+    likely: Sequence[float] = (),
 ) -> list[Trial]:
-    """Whole years from `first` on: a few, and then those between which the least cost lies, or
-    the last year that meets the target."""
+    """Whole years from `first` on: a few with the `likely` ones, and then those between which the
+    least cost lies, or the last year that meets the target."""
     span, found = last - first, dict[float, Trial]()
     wanted = {*np.linspace(0, math.floor(span), FIRST_AGES).round().tolist(), span}
+    wanted |= {float(math.floor(age - first + 1e-6)) for age in likely if first <= age <= last}
     while wanted:
         found |= {years: tried(first + years) for years in sorted(wanted)}
         cheapest = min(sorted(found), key=lambda years: found[years].cost)

@@ -138,6 +138,11 @@ def remarks(scenario: Scenario) -> list[str]:
     )
     if not unknowns(scenario):
         found.append('No input has scope = "structure", so every band has no width.')
+    seen = [each.age for each in (*scenario.tables.surveys, *scenario.tables.cores, table) if each]
+    if max(seen, default=0) > (scenario.analysis.age or np.inf) + 1e-6:
+        found.append(
+            f"An observation at {max(seen):g} years is from after analysis.age. Check both."
+        )
     if table and not np.isnan(places_in(table.places).potential).all():
         bar = table.bar or next(iter(scenario.tables.bars))
         misleading = {

@@ -1,5 +1,6 @@
 """What a fitted scenario says of the years to come, and which profiles it leaves out."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -110,3 +111,20 @@ def test_cores_are_pooled_by_a_column_into_zones(tmp_path):
         own = [each.surface_chloride for each in found.profiles if each.name.endswith(name)]
         assert zone.nominal()["exposure.surface_chloride"] == pytest.approx(np.mean(own), rel=1e-4)
     assert "zones.lanes.area" in scenario.assumed
+
+
+@pytest.mark.parametrize("last_age", [20, 20.1, 22, 40])
+def test_cores_of_nearly_one_age_are_pooled_and_any_others_are_named(last_age, tmp_path, caplog):
+    cores = {"A": (20, 2.5, 2e-12), "B": (20, 1.5, 1e-12), "C": (last_age, 1.1, 3e-12)}
+    lines = ["Core,Age (years),Depth (mm),Chloride (% binder)"] + [
+        f"{name},{age},{depth},{top * math.erfc(depth / 2000 / (d * age * 31557600) ** 0.5):.5f}"
+        for name, (age, top, d) in cores.items()
+        for depth in range(5, 100, 15)
+    ]
+    (tmp_path / "cores.csv").write_text("\n".join(lines))
+    chlordeck.fit(tmp_path / "cores.csv", output=tmp_path / "fit")
+    nominal = chlordeck.load_scenario(tmp_path / "fit" / "scenario.toml").nominal()
+    expected = (1.1, 3e-12) if last_age == 40 else (1.7, 2e-12)
+    found = nominal["exposure.surface_chloride"][0], nominal["concrete.diffusion"][0]
+    assert np.divide(found, expected) == pytest.approx(1, rel=0.01)
+    assert ("These earlier ones give neither" in caplog.text) == (last_age == 40)

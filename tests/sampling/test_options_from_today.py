@@ -76,9 +76,22 @@ def test_timing_and_the_value_of_information_match_quadrature(compared):
     expected = [weights @ costs[age] for age in timing.ages_year]
     assert timing.present_cost_mean == pytest.approx(expected, rel=0.02)
     assert weights @ costs[timing.cheapest_year] == pytest.approx(min(expected), rel=0.003)
-    both = np.array([patch, costs[timing.age_year]])
-    saving = (both @ weights).min() - both.min(axis=0) @ weights
+    every = np.array(
+        [patch, *(by_quadrature(a)[1] + 260 * 1.03 ** (35 - a) for a in range(35, 71))]
+    )
+    assert weights @ costs[timing.cheapest_year] == pytest.approx(
+        min(every[1:] @ weights), rel=0.003
+    )
+    assert {35, 50, 65} <= set(timing.ages_year)
+    saving = (every @ weights).min() - every.min(axis=0) @ weights
     assert compared.value_of_information == pytest.approx(saving, abs=0.5)
+
+
+def test_a_budget_adds_up_to_the_present_cost(compared):
+    for option in compared.ranking:
+        budget = compared.budget[option.name]
+        works = sum(each.present_price - each.present_credit for each in budget.works)
+        assert works + budget.present_patching == pytest.approx(option.present_cost_mean)
 
 
 def test_the_search_finds_the_cheapest_year_and_the_last_that_meets_the_target():
@@ -137,6 +150,9 @@ def test_works_past_the_horizon_change_nothing(tmp_path, caplog):
         ({"overlays": {"new": LAYER | {"below_bar": "220 mm"}}}, {}, "replacement"),
         ({"zones": {"lane": {"overlays": {"new": LAYER}}}}, {}, "no zone lane"),
         ({"overlay": {"new": LAYER}}, {}, "overlays"),
+        ({"costs": {"construction": 900}}, {}, "replacement.cost"),
+        ({}, {"analysis.age": "30 year"}, "after today"),
+        ({"waterproofing": {"age": "36 year"}}, {"waterproofing.age": "9 year"}, "only one"),
         ({"costs": {"discount_rate": 0.05}}, {}, r"\[costs\] alone"),
         ({"replacement": {"age": {"from": "50 year", "to": "40 year"}}}, {}, "Swap"),
     ],

@@ -136,3 +136,10 @@ def test_what_has_no_meaning_is_refused(changes, words):
 def test_a_boundary_crack_has_no_diffusion():
     with pytest.raises(chlordeck.InputError, match=r"cracks\.diffusion"):
         deck("boundary-nominal", {"cracks.diffusion": "1e-10 m^2/s"})
+
+
+def test_a_year_that_does_not_repeat_and_factors_in_percent_are_pointed_out():
+    year = {"ages": ["0 month", "6 month", "12 month"], "factors": [1, 0.1, 1]}
+    assert "add repeats = true" in str(deck("overlay", {"exposure.history": year}).warnings)
+    with pytest.raises(chlordeck.InputError, match='write "200 %"'):
+        deck("overlay", {"exposure.history": year | {"factors": [200, 10, 200]}})

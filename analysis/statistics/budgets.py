@@ -1,0 +1,78 @@
+"""What an option pays, and when."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...inputs.scenario.realization import works
+from ...inputs.scenario.scenario import Scenario
+from ...sampling.inference.options import budget_ages
+from ...sampling.inference.zones import zone_scenarios
+from .records import Record
+
+
+@dataclass(frozen=True)
+class Works(Record):
+    """At the mean of its inputs."""
+
+    name: str
+    zone: str | None
+    age_year: float
+    area_m2: float | None
+    #: Per m² of its zone, at today's prices.
+    price: float | None
+    #: Per m² of the whole, discounted to today: that price, and the credit for unused life.
+    present_price: float
+    present_credit: float
+    is_below_bar: bool
+
+
+@dataclass(frozen=True)
+class Budget(Record):
+    works: list[Works]
+    #: The ends of the periods, of which the first starts today.
+    periods_year: Floats
+    #: By zone, the expected patching in each period, per m² of that zone and not discounted.
+    patching: dict[str, Floats]
+    #: The part of the mean present cost that is patching, per m² of the whole.
+    present_patching: float
+
+
+def planned_works(option: Scenario) -> list[Works]:
+    """Those from today on, in the order of their ages."""
+    today, horizon, planned = option.analysis.age or 0.0, option.analysis.horizon, []
+    for zone, own in zone_scenarios(option).items():
+        means = {key: np.array([law.expectation()]) for key, law in own.random.items()}
+        values = {key: float(column[0]) for key, column in own.complete(means, 1).items()}
+        yearly = (1 + values["costs.inflation"]) / (1 + values["costs.discount_rate"])
+        area = option.areas.get(zone, option.area)
+        share = option.areas[zone] / sum(option.areas.values()) if zone else 1.0
+        for key in works(own):
+            end = np.inf if key == "replacement" else values.get("replacement.age", np.inf)
+            age, price = values[f"{key}.age"], values.get(f"{key}.cost")
+            if not today - 1e-6 <= age < min(end, horizon):
+                continue
+            life = values.get(f"{key}.service_life") if end >= horizon else None
+            left = max(1 - (horizon - age) / life, 0.0) if life else 0.0
+            paid = share * (price or 0.0)
+            present = paid * yearly ** (age - today), paid * left * yearly ** (horizon - today)
+            is_deep = f"{key}.below_bar" in values
+            planned.append(Works(key, zone or None, age, area, price, *present, is_deep))
+    return sorted(planned, key=lambda each: each.age_year)
+
+
+def net_of_works(planned: list[Works]) -> float:
+    return sum(each.present_price - each.present_credit for each in planned)
+
+
+def budget_of(scenario: Scenario, name: str, notes: dict[str, Any]) -> Budget:
+    spent, shares = np.array(notes["patching"]), np.array([*scenario.areas.values()] or [1.0])
+    by_period = np.diff(spent[:, 1:], axis=1, prepend=0.0)
+    return Budget(
+        planned_works(scenario.option(name, notes["age"])),
+        budget_ages(scenario),
+        dict(zip(zone_scenarios(scenario), by_period, strict=True)),
+        float(spent[:, 0] @ shares / shares.sum()),
+    )

@@ -1,0 +1,64 @@
+"""What `design` finds: for one scenario, and for each row of a table of cases."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .records import Record
+
+
+@dataclass(frozen=True)
+class DesignResult(Record):
+    """Values are in `unit`. Of a whole distribution they are its mean."""
+
+    key: str
+    unit: str
+    #: "found"; or "none" or "all" if that many values in the range meet the target.
+    outcome: str
+    #: With its 95 % Monte Carlo interval. An end that lies outside the range is None.
+    value: float | None
+    value_low: float | None
+    value_high: float | None
+    statement: str
+    life_year: float
+    target_probability: float
+    #: Each trial, by value: value, pf, pf_low and pf_high at the design life.
+    trials: list[dict[str, float]]
+    #: The names of the routes that solved them.
+    route: list[str] = field(default_factory=list)
+    #: The safe end of the interval, and whether that is a "minimum" or a "maximum".
+    specified: float | None = None
+    bound: str | None = None
+    #: Where that is a mean: the value that 95 % of the site's results must then meet.
+    fractile: float | None = None
+    #: Of a row of a table: its name, and its other cells by their headings.
+    name: str = ""
+    columns: dict[str, str] = field(default_factory=dict)
+    assumed: list[str] = field(default_factory=list)
+    page: Path | None = None
+    unit_system: str | None = None
+    #: The factor to the unit that people read, and that unit.
+    display: tuple[float, str] = (1.0, "")
+
+    UNLISTED = ("display",)
+
+    def rounded(self, value: float | None) -> float | None:
+        """In the unit that people read, to three digits and towards the safe side."""
+        return None if value is None else safely(self.display[0] * value, self.bound == "minimum")
+
+
+@dataclass(frozen=True)
+class Specification(Record):
+    """A design for each row of a table of cases."""
+
+    key: str
+    cases: list[DesignResult]
+    route: list[str]
+    page: Path | None = None
+    unit_system: str | None = None
+
+
+def safely(value: float, upwards: bool) -> float:
+    step = 10.0 ** (math.floor(math.log10(abs(value) or 1)) - 2)
+    steps = math.ceil(value / step - 1e-9) if upwards else math.floor(value / step + 1e-9)
+    return float(f"{steps * step:.6g}")

@@ -1,0 +1,50 @@
+"""The keywords that `sweep` and `design` share for a table of cases."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ..common.errors import InputError
+from ..inputs.measured.sheets import Options
+from ..inputs.scenario.case_table import CaseTable, read_cases
+from ..inputs.scenario.scenario import Scenario
+from .locations import Location, as_path
+
+Columns = Mapping[str, str] | Sequence[str]
+
+
+class TableOptions(NamedTuple):
+    cases: Location | None
+    columns: Columns
+    year: int | None
+    sheet: str | None
+    decimal: str | None
+    encoding: str | None
+
+    def read(self, base: Scenario, varied: Iterable[str]) -> CaseTable | None:
+        """`varied` are the keys that the command sets itself."""
+        if self.cases is None:
+            if any(self[1:]):
+                raise InputError(
+                    "--column, --year, --sheet, --decimal and --encoding describe a table. Add "
+                    "--cases, or drop them."
+                )
+            return None
+        reading = Options(self.sheet, self.encoding, self.decimal)
+        table = read_cases(as_path(self.cases), base, self._mapped(), self.year, reading)
+        for key in set(varied) & set(table.keys):
+            raise InputError(f"{key} is both varied and a column of {table.place}. Keep one.")
+        return table
+
+    def _mapped(self) -> Mapping[str, str]:
+        if isinstance(self.columns, Mapping):
+            return self.columns
+        mapped = {}
+        for text in [self.columns] if isinstance(self.columns, str) else self.columns:
+            heading, _, role = (part.strip() for part in text.rpartition("="))
+            if not (heading and role) or heading in mapped:
+                raise InputError(
+                    f'--column "{text}" must be HEADING=KEY, once for each heading, as in --column '
+                    '"Cover (in)=deck.cover.mean".'
+                )
+            mapped[heading] = role
+        return mapped

@@ -1,0 +1,76 @@
+"""The units in which results are shown to people. Files and the JSON are always in SI.
+
+Whatever writes a page, a figure or the terminal's text does so within `showing`.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from typing import NamedTuple, Self
+
+SYSTEMS = ("SI", "US")
+_INCH, _FOOT, _YEAR = 0.0254, 0.3048, 365.25 * 86400
+_system = ContextVar("system", default="SI")
+
+
+@contextlib.contextmanager
+def showing(system: str | None) -> Iterator[None]:
+    token = _system.set(system or "SI")
+    try:
+        yield
+    finally:
+        _system.reset(token)
+
+
+def is_us() -> bool:
+    return _system.get() == "US"
+
+
+class ShownUnit(NamedTuple):
+    """In each system: the factor on a value in the inner unit, and the name of the result's."""
+
+    si: tuple[float, str]
+    us: tuple[float, str]
+
+    @property
+    def scale(self) -> float:
+        return (self.us if is_us() else self.si)[0]
+
+    def __str__(self) -> str:
+        return (self.us if is_us() else self.si)[1]
+
+    def text(self, value: float, form: str = ".3g") -> str:
+        return f"{self.scale * value:{form}} {self}"
+
+
+DEPTH = ShownUnit((1000.0, "mm"), (1 / _INCH, "in"))
+LENGTH = ShownUnit((1.0, "m"), (1 / _FOOT, "ft"))
+AREA = ShownUnit((1.0, "m²"), (1 / _FOOT**2, "ft²"))
+DIFFUSION = ShownUnit((1e12, "1e-12 m²/s"), (_YEAR / _INCH**2, "in²/year"))
+#: What takes the place of the units that inputs are otherwise shown in.
+US_INPUTS = {
+    "mm": DEPTH.us,
+    "m": LENGTH.us,
+    "1e-12 m²/s": DIFFUSION.us,
+    "mm/year": (1 / _INCH, "in/year"),
+    "um/year": (1000 / _INCH, "mil/year"),
+    "1/m": (_FOOT, "1/ft"),
+}
+
+
+class Sentence(str):
+    """Text for the JSON, in SI. `as_shown` gives it in the units that are being shown."""
+
+    in_us_units: str
+
+    @classmethod
+    def of(cls, write: Callable[[], str]) -> Self:
+        with showing("SI"):
+            sentence = cls(write())
+        with showing("US"):
+            sentence.in_us_units = write()
+        return sentence
+
+
+def as_shown(text: str) -> str:
+    return text.in_us_units if is_us() and isinstance(text, Sentence) else text

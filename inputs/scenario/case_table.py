@@ -1,0 +1,232 @@
+"""A table of cases: each row is a variant of a scenario, and keeps the user's other columns."""
+
+import datetime
+import difflib
+import functools
+import logging
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from ...common.errors import InputError, suggestion
+from ...common.tasks import counted
+from ..measured.cells import is_missing, measure
+from ..measured.plain_table import PlainTable, one_sheet, plain_name, split_heading, table_of
+from ..measured.sheets import Options, Row
+from .documents import parse_value
+from .keys import known_keys
+from .scenario import Scenario
+from .schema import ScenarioTables
+from .variants import Variant
+
+MAX_ROWS = 20_000
+MOST_PROBLEMS, MOST_ROWS = 200, 12
+#: What a column may be mapped to, beside a key. In a case's settings, COLUMNS has all of its cells.
+NAME, BUILT, KEEP, COLUMNS = "name", "built", "keep", "columns"
+_OF_BUILT = (BUILT, "year built", "year of construction", "construction year")
+#: Headings that are too likely to be meant as an input to be carried along unasked.
+_INPUTS = {
+    "age": "analysis.age",
+    "cover": "deck.cover.mean",
+    "mean cover": "deck.cover.mean",
+    "diffusion": "concrete.diffusion",
+    "surface chloride": "exposure.surface_chloride",
+    "threshold": "bars.NAME.threshold",
+    "charge": "concrete.test.charge",
+    "resistivity": "concrete.test.resistivity",
+}
+Made = TypeVar("Made")
+
+log = logging.getLogger("chlordeck")
+
+
+class CaseRow(NamedTuple):
+    number: int
+    name: str
+    #: Raises InputError.
+    variant: Callable[[], Variant]
+
+
+@dataclass(frozen=True)
+class CaseTable:
+    place: str
+    #: The keys that its columns set.
+    keys: list[str]
+    rows: list[CaseRow]
+
+    def each(self, make: Callable[[Variant], Made]) -> list[Made]:
+        """Of every row. If any is bad, the error names all that are."""
+        made, problems = [], dict[str, list[CaseRow]]()
+        for row in counted(self.rows, "Preparing", "cases"):
+            try:
+                made.append(make(row.variant()))
+            except InputError as error:
+                problems.setdefault(str(error), []).append(row)
+        if not problems:
+            return made
+        lines = [f"  {_named(rows)}: {problem}" for problem, rows in problems.items()]
+        if len(lines) > MOST_PROBLEMS:
+            lines[MOST_PROBLEMS:] = [f"  There are {len(lines) - MOST_PROBLEMS:,} more faults."]
+        count = sum(map(len, problems.values()))
+        start = f"{self.place}: {count:,} of its {len(self.rows):,} rows cannot be used."
+        raise InputError("\n".join([start, *lines]))
+
+
+def _named(rows: Sequence[CaseRow]) -> str:
+    if len(rows) > MOST_ROWS:
+        return "rows " + ", ".join(_stretches([row.number for row in rows]))
+    return ", ".join(f"row {r.number}" + (f" ({r.name[:40]})" if r.name else "") for r in rows)
+
+
+def _stretches(numbers: Sequence[int]) -> Iterable[str]:
+    known = set(numbers)
+    firsts, lasts = ([k for k in numbers if k + side not in known] for side in (-1, 1))
+    return (f"{a}" if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))
+
+
+def read_cases(
+    path: Path, base: Scenario, mapped: Mapping[str, str], year: int | None, options: Options
+) -> CaseTable:
+    """`mapped` has the key, or NAME, BUILT or KEEP, for some headings. `year` is today's."""
+    sheet = one_sheet(path, options)
+    named = {NAME, *(plain_name(heading) for heading, role in mapped.items() if role == NAME)}
+    table = table_of(sheet, options, lambda cells: not named.isdisjoint(map(plain_name, cells)))
+    if table is None:
+        raise InputError(
+            f"{sheet.place} has no column {' or '.join(sorted(named))}. Add one, or say which "
+            'names the cases, as in --column "Structure number=name".'
+        )
+    if not 0 < len(table.rows) <= MAX_ROWS:
+        raise InputError(
+            f"{sheet.place} has {len(table.rows):,} rows, and must have from 1 to {MAX_ROWS:,}."
+        )
+    roles = _roles(table, base, mapped)
+    if BUILT not in roles and year is not None:
+        log.warning("--year has no effect without a column for the year of construction.")
+    year = datetime.date.today().year if year is None else year
+    _announce(table, base, roles, year)
+    first: dict[str, int] = {}
+    rows = []
+    for row in table.rows:
+        name = row.cell(roles[NAME])
+        earlier = first.setdefault(name, row.number)
+        variant = functools.partial(_variant, table, roles, row, earlier, year)
+        rows.append(CaseRow(row.number, name, variant))
+    keys = ["analysis.age" if role == BUILT else role for role in roles if role != NAME]
+    return CaseTable(sheet.place, keys, rows)
+
+
+def _roles(table: PlainTable, base: Scenario, mapped: Mapping[str, str]) -> dict[str, int]:
+    """The column of the name, of the year of construction, and of each key."""
+    place, headings = table.sheet.place, table.headings
+    given, roles = (
+        {table.named(heading): role for heading, role in mapped.items()},
+        dict[str, int](),
+    )
+    for column in range(max(len(row.cells) for row in table.rows)):
+        if not (column < len(headings) and headings[column]):
+            if filled := next((row for row in table.rows if row.cell(column)), None):
+                raise InputError(
+                    f"{place}, row {filled.number} has a value in column {column + 1}, which has "
+                    "no heading. Add one, or put a cell that holds the separator in quotes."
+                )
+        elif headings.count(heading := headings[column]) > 1:
+            raise InputError(f'{place} has two columns "{heading}". Rename or remove one.')
+    for column, heading in enumerate(headings):
+        role = given.get(column) or _role(heading, base, given.values())
+        if role != KEEP and (other := roles.setdefault(split_heading(role)[0], column)) != column:
+            raise InputError(f'Both "{headings[other]}" and "{heading}" give {role}. Keep one.')
+        if unit := split_heading(role)[1]:
+            if split_heading(heading)[1] not in ("", unit):
+                raise InputError(f'The column "{heading}" is not in {unit}. Correct one.')
+            headings[column] = f"{split_heading(heading)[0]} ({unit})"
+    if roles.keys() == {NAME}:
+        raise InputError(
+            f'No column of {place} sets a key. Head one like "deck.cover.mean (mm)", or map it '
+            'with --column "HEADING=KEY".'
+        )
+    return roles
+
+
+def _role(heading: str, base: Scenario, taken: Iterable[str]) -> str:
+    name, plain = split_heading(heading)[0], plain_name(heading)
+    if plain == NAME or plain in _OF_BUILT:
+        role = NAME if plain == NAME else BUILT
+        return KEEP if role in taken else role
+    if "." in name and name.partition(".")[0] in ScenarioTables.model_fields:
+        return name
+    keys = [*known_keys(), *base.inputs, *(f"{key}.mean" for key in base.inputs)]
+    spelt = {key.replace("_", " ").replace(".", " "): key for key in keys if "." in key}
+    near = difflib.get_close_matches(plain.replace(".", " "), spelt, 1, 0.88)
+    if key := _INPUTS.get(plain) or (spelt[near[0]] if near else None):
+        raise InputError(
+            f'The column "{heading}" looks like an input, but is no key. Add --column '
+            f'"{name}={key}" to use it, or --column "{name}=keep" to carry it along unused.'
+        )
+    if (start := re.match(r"([a-z_]{4,})\.[a-z]", name.lower())) and difflib.get_close_matches(
+        start[1], ScenarioTables.model_fields, 1, 0.75
+    ):
+        raise InputError(
+            f'The column "{heading}" looks like a mistyped key. {suggestion(name, keys)} To carry '
+            f'it along unused, add --column "{name}=keep".'
+        )
+    return KEEP
+
+
+def _announce(table: PlainTable, base: Scenario, roles: Mapping[str, int], year: int) -> None:
+    said = {NAME: "the name", BUILT: f"the age in {year}"}
+    used = [f'"{table.headings[k]}" gives {said.get(role, role)}' for role, k in roles.items()]
+    others = len(list(filter(None, table.headings))) - len(used)
+    log.info(f"{table.sheet.place}: {'; '.join(used)}. Other columns, carried along: {others}.")
+    for role, column in roles.items():
+        cells = [row.cell(column) for row in table.rows]
+        if role in base.random and any(map(measure, cells)):
+            log.warning(
+                f"The column of {role} puts constants in the place of its distribution. To keep "
+                f"the scatter, head it {role}.mean."
+            )
+        if role not in (NAME, BUILT) and (blank := sum(map(is_missing, cells))):
+            log.warning(f"{role} is blank in {blank:,} of the rows, which keep the scenario's.")
+
+
+def _variant(
+    table: PlainTable, roles: Mapping[str, int], row: Row, earlier: int, year: int
+) -> Variant:
+    if not (name := row.cell(roles[NAME])):
+        raise InputError("It has no name.")
+    if earlier != row.number:
+        raise InputError(f"Row {earlier} has the same name.")
+    filled = {r: k for r, k in roles.items() if r != NAME and not _is_blank(row.cell(k))}
+    changes = {role: _value(table, row, column) for role, column in filled.items()}
+    if BUILT in changes and "analysis.age" in changes:
+        raise InputError("It has both an age and a year of construction. Keep one.")
+    if BUILT in changes:
+        changes["analysis.age"] = _age(changes.pop(BUILT), year)
+    elif BUILT in roles and "analysis.age" not in changes:
+        raise InputError("It has no year of construction.")
+    cells = {h: row.cell(k) for k, h in enumerate(table.headings) if h and k != roles[NAME]}
+    return Variant({NAME: name, COLUMNS: cells}, changes)
+
+
+def _is_blank(cell: str) -> bool:
+    return is_missing(cell) and cell != "none"  # which removes a key, as with --set
+
+
+def _value(table: PlainTable, row: Row, column: int) -> Any:
+    """A number gets the unit of its heading, unless it has its own. Other text is as in --set."""
+    if not measure(cell := row.cell(column)):
+        return parse_value(cell.lower() if cell in ("TRUE", "FALSE") else cell)
+    number, unit = table.number(row, column) or (0.0, "")
+    if unit := unit or split_heading(table.headings[column])[1].strip("-–"):
+        return f"{number!r} {unit}"
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _age(built: Any, year: int) -> str:
+    if isinstance(built, str):  # under a heading such as "built (year)"
+        built = parse_value(built.removesuffix(" year"))
+    if type(built) not in (int, float) or not 1000 <= built <= year:
+        raise InputError(f"Its year of construction, {built}, must be a year up to {year}.")
+    return f"{year - built:g} year" if built < year else "1 day"
