@@ -6,6 +6,7 @@
 import os
 import sys
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import textbook
@@ -14,14 +15,25 @@ from speed import seconds
 from threadpoolctl import threadpool_limits
 
 DESIGN = ["--vary", "deck.cover", "--life", "50 year", "--pf", "0.4", "--samples", 2000]
+SOUND = ["--set", "cracks=none", "--set", "bars.epoxy=none", "--set", "analysis.solver=analytic"]
+TABLE = ["thesis", *SOUND, "--samples", 1000, "--force", "--cases"]
 #: Each with its arguments and its number of rounds.
 COMMANDS = {
     "run thesis --samples 10": (["run", "thesis", "--samples", 10, "-o", "few.h5", "--force"], 7),
     "run thesis": (["run", "thesis", "--force"], 5),
     "report of run thesis": (["report", "thesis.h5", "--force"], 5),
     "design of the cover of thesis": (["design", "thesis", *DESIGN], 5),
+    "1,000 cases": (["sweep", *TABLE, "1000.csv", "-o", "few-cases.h5"], 3),
+    "10,000 cases": (["sweep", *TABLE, "10000.csv", "-o", "many-cases.h5"], 1),
     "reproduce konecny2007": (["reproduce", "konecny2007", "--force"], 2),
 }
+
+
+def write_cases(count):
+    values = np.random.default_rng(0).uniform((60, 0.4, 5), (90, 0.8, 70), (count, 3)).round(2)
+    rows = (f"bridge {k}," + ",".join(map(str, row)) for k, row in enumerate(values))
+    header = "name,deck.cover.mean (mm),exposure.surface_chloride,analysis.age (year)"
+    Path(f"{count}.csv").write_text("\n".join([header, *rows]))
 
 
 def unit():
@@ -51,4 +63,6 @@ if __name__ == "__main__":
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         os.chdir(scratch)
+        write_cases(1000)
+        write_cases(10_000)
         main(COMMANDS, sys.argv[1:])

@@ -28,6 +28,7 @@ from .store.destinations import check_writable, report_folder
 from .store.layout import Case
 from .store.lock import claim
 from .store.reader import ResultFile, open_results
+from .store.stored_case import remembering_scenarios
 from .store.target import Target
 from .workload import Workload
 
@@ -157,5 +158,6 @@ def open_job(
             busy = min(sharing, sum(scenario.analysis.samples for scenario in scenarios))
             return workload.estimate(scenarios, busy)
 
+        stack.enter_context(remembering_scenarios())
         stop = stack.enter_context(stop_requests(QUEUE_SIGNALS))
         yield Job(real, execution, world.on_root(take), stop, lambda: made_from(path))

@@ -1,8 +1,8 @@
 """From the inputs of some samples to all that is stored of each bar."""
 
-import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -197,11 +197,15 @@ def _outputs(solved: SolvedBar, outputs: Sequence[Output] = OUTPUTS) -> dict[str
     return found
 
 
-@functools.lru_cache(maxsize=64)
+_shapes = WeakKeyDictionary[Scenario, list[dict[str, tuple[int, ...]]]]()
+
+
 def output_shapes(scenario: Scenario) -> list[dict[str, tuple[int, ...]]]:
     """For each bar, the outputs that it has, by name, with the shape of one sample's."""
-    found = _unsolved(scenario)
-    return [{name: values.shape[2:] for name, values in bar.items()} for bar in found.outputs]
+    if scenario not in _shapes:
+        bars = _unsolved(scenario).outputs
+        _shapes[scenario] = [{name: each.shape[2:] for name, each in bar.items()} for bar in bars]
+    return _shapes[scenario]
 
 
 def _unsolved(scenario: Scenario) -> Outcome:

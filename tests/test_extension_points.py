@@ -11,7 +11,7 @@ from conftest import deck
 import chlordeck
 from chlordeck.inputs.scenario import realization
 from chlordeck.physics import outputs, repairs
-from chlordeck.solvers.outcome import output_shapes
+from chlordeck.solvers import outcome
 
 PAGE = (Path(__file__).parents[1] / "CONTRIBUTING.md").read_text("utf-8")
 SITE = {"dist": "lognormal", "mean": 1, "cov": 0.3}
@@ -30,10 +30,10 @@ def new_outputs():
     """The documented one, and a limit state."""
     late = outputs.Output("spalling_year", "year", "", lambda solved: solved.after(7.0), "spalled")
     outputs.OUTPUTS.extend([documented(outputs, "PEAK_CHLORIDE"), late])
-    output_shapes.cache_clear()
+    outcome._shapes.clear()
     yield
     del outputs.OUTPUTS[-2:]
-    output_shapes.cache_clear()
+    outcome._shapes.clear()
 
 
 @pytest.mark.slow

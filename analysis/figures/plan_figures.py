@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from scipy import stats
 from scipy.spatial import KDTree
 
@@ -46,11 +47,17 @@ class Plan:
         self._is_blank = distances > 0.9 * step
         self._zones = {name: places.zone[self._nearest] == k for k, name in enumerate(zones)}
 
-    def figure(self, panels: Mapping[str, Floats], label: str, levels: Any = LEVELS) -> Figure:
+    def of_readings(self, values: Floats, label: str) -> Figure:
+        levels = MaxNLocator(6).tick_values(np.nanmin(values), np.nanmax(values) + 1e-6)
+        return self.figure({"": values}, label, levels, "YlGnBu_r")
+
+    def figure(
+        self, panels: Mapping[str, Floats], label: str, levels: Any = LEVELS, hues: str = "YlOrRd"
+    ) -> Figure:
         size = WIDTH, 0.6 + (self._height + 0.35) * len(panels)
         figure = Figure(figsize=size, layout="constrained")
         axes = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
-        colours = colormaps["YlOrRd"].resampled(len(levels) - 1)
+        colours = colormaps[hues].resampled(len(levels) - 1)
         for ax, (title, values) in zip(axes, panels.items(), strict=True):
             shown = np.ma.masked_invalid(np.where(self._is_blank, np.nan, values[self._nearest]))
             norm = BoundaryNorm(levels, colours.N, clip=True)
@@ -78,7 +85,7 @@ class Plan:
                 ax.contour(*self._axes, inside, [0.5], colors="black", linewidths=0.6)
             if is_named and len(pixels := np.argwhere(inside & ~self._is_blank)):
                 row, column = pixels[abs(pixels - np.median(pixels, axis=0)).sum(axis=1).argmin()]
-                box = {"facecolor": "white", "alpha": 0.8, "pad": 1, "linewidth": 0}
+                box = {"facecolor": "white", "alpha": 0.55, "pad": 1, "linewidth": 0}
                 at = self._axes[0][column], self._axes[1][row]
                 ax.text(*at, short(name, 24), ha="center", va="center", fontsize=7.5, bbox=box)
 

@@ -65,6 +65,8 @@ def add_condition(page: Page, stored: StoredAssessment, result: AssessResult) ->
                 f"Today is the age of {result.age_year:g} years. The median and the band.{of_bar}"
             )
             page.table(None, list(map(capital, outlook[0])), outlook[1], caption)
+        if lives := words.zone_lives(result, name):
+            page.text(lives)
     page.text(f"{words.BANDS} {words.patch_text(result)}")
     if result.map:
         page.heading("Where")

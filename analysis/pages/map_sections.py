@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.shown_units import DEPTH
+from ...common.shown_units import DEPTH, LENGTH, is_us
 from ...inputs.scenario.maps import places_in
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.inference.structures import outlook
@@ -29,6 +29,9 @@ def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
         1000 * places.cover,
         places.potential,
     ]
+    if is_us():
+        header += ["x_ft", "y_ft", "cover_in"]
+        columns += [LENGTH.scale * places.x, LENGTH.scale * places.y, DEPTH.scale * places.cover]
     for number, (name, bar) in enumerate(found.bars.items(), 1):
         of_bar = f"bar-{number}-{slug(name)}-" if len(found.bars) > 1 else ""
         for event, own in events_of(bar).items():
@@ -59,11 +62,23 @@ def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
 def add_readings(page: Page, scenario: Scenario, found: MapResult) -> None:
     assert scenario.tables.map is not None
     places, table = places_in(scenario.tables.map.places), scenario.tables.map
-    covers, given = DEPTH.scale * places.cover[~np.isnan(places.cover)], ~np.isnan(places.potential)
+    given, plan = ~np.isnan(places.potential), plan_figures.Plan(places, list(scenario.zones))
     text = f"The map has {len(places.x):,} places, from the age of {found.age_year:g} years."
-    if len(covers):
-        text += f" Its {len(covers):,} covers are {covers.mean():.3g} ± {covers.std():.2g} {DEPTH}."
+    if table.cover_error and not np.isnan(places.cover).all():
+        text += (
+            f" Its covers, each with an error of {DEPTH.text(table.cover_error)}, take the place "
+            "of the scenario's."
+        )
+        for number, name in enumerate(scenario.zones or [""]):
+            own = DEPTH.scale * places.cover[(places.zone == number) & ~np.isnan(places.cover)]
+            where = f"In zone {name} they" if name else "They"
+            text += f" {where} are {own.mean():.3g} ± {own.std():.2g} {DEPTH}." if len(own) else ""
     page.text(text)
+    readings = {"cover": (DEPTH.scale * places.cover, DEPTH), "potential": (places.potential, "mV")}
+    for name, (values, unit) in readings.items():
+        if not np.isnan(values).all():
+            figure = plan.of_readings(values, f"{name.capitalize()} ({unit})")
+            page.figure(f"map-{name}", figure, f"The measured {name}. The lowest is the darkest.")
     if given.any():
         bar = found.bars[table.bar or next(iter(found.bars))]
         page.figure(

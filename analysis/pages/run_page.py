@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.errors import InputError
-from ...common.shown_units import DEPTH
+from ...common.shown_units import DEPTH, LENGTH
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...physics.assumptions import only_rises
@@ -56,7 +56,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     lead = f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random "
     if scenario.kind == "deck":
         length = tabulation.describe(scenario, "deck.length")
-        lead += f"decks. Probabilities refer to a length of bar of {length} m."
+        lead += f"decks. Probabilities refer to a length of bar of {length} {LENGTH}."
     else:
         lead += "samples. Probabilities refer to the worst point of one bar."
     page = Page(folder, result.title or results.path.stem, lead)
@@ -269,7 +269,7 @@ def _inputs(page: Page, case: StoredCase) -> None:
     for key, law in scenario.fields.items():
         page.text(
             f"The {name_of(key)} is a random field with a correlation length of "
-            f"{law.correlation_length:g} m. Figures show each sample's mean of it."
+            f"{LENGTH.text(law.correlation_length)}. Figures show each sample's mean of it."
         )
     page.text(
         f"Binding: {binding.isotherm if (binding := tables.concrete.binding) else 'none'}. "

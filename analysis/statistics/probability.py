@@ -1,5 +1,6 @@
 """Probabilities and their intervals, from stored times of initiation or damage."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
@@ -100,6 +101,7 @@ def reliability_index(pf: Floats) -> Floats:
     return 0.0 - special.ndtri(pf)
 
 
+@functools.lru_cache(maxsize=16)
 def quantile_ranks(samples: int, probability: float) -> tuple[int, int, int]:
     """The ranks (from 1) of a quantile and of its 95 % interval, which may lie outside 1…n."""
     spread = 6 * math.sqrt(samples) + 1

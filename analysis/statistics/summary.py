@@ -11,7 +11,7 @@ from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...physics.outputs import OUTPUTS, limit_states
 from ...sampling.store.layout import bar_path
-from ...sampling.store.stored_case import StoredCase
+from ...sampling.store.stored_case import BLOCK_VALUES, StoredCase
 from ...solvers.crossing import first_crossing
 from ...solvers.outcome import LIVES, by_life
 from . import probability
@@ -202,9 +202,11 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
     analysis, times = case.scenario.analysis, case.scenario.times
     (bar, _, leaf), stratified = path.rpartition("/"), analysis.sampler != "random"
 
+    few = list(case.read(path)) if case.samples <= BLOCK_VALUES else None  # to be read only once
+
     def read() -> Iterator[Floats]:
         if not is_renewed:
-            yield from case.read(path)
+            yield from few or case.read(path)
             return
         for ages, lives in zip(
             *(case.read(f"{bar}/{n}") for n in (by_life(leaf), LIVES)), strict=True

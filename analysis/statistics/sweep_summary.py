@@ -68,7 +68,7 @@ def _sweep_case(case: StoredCase, path: Path, age: float | None) -> SweepCase:
     swept = {
         name for key in case.settings for name in (key.removesuffix(" x"), key.rpartition(".")[0])
     }
-    notes = [
+    notes: list[str] = [
         Sentence.of(partial(_averages, scenario, key))
         for key in scenario.moved_means
         if key in swept

@@ -93,6 +93,17 @@ def outlook(result: "AssessResult", bar: str, by_zone: bool = True) -> Rows | No
     return ["part", "when", *headings], rows
 
 
+def zone_lives(result: "AssessResult", bar: str) -> str:
+    """The whole can have years left while a zone has none."""
+    lives = []
+    for name, zone in result.zones.items():
+        own, horizon = zone.bars[bar], result.times_year[-1]
+        band = remaining_band(own, result) if result.age_year else life_band(own, horizon)
+        lives.append(f"{name}, {band}")
+    kind = "Remaining life" if result.age_year else "Life"
+    return f"{kind} by zone: {'; '.join(lives)}." if lives else ""
+
+
 def observations(result: "AssessResult") -> Rows:
     rows = []
     for each in result.observations:

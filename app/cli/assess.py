@@ -87,6 +87,7 @@ def text(result: "AssessResult") -> str:
         parts.append(terminal.columns([[f"Bar {name}", *heading], *rows], left=3))
         if outlook := words.outlook(result, name):
             parts.append(terminal.columns([outlook[0], *outlook[1]], left=6))
+        parts.append(textwrap.fill(words.zone_lives(result, name), 100))
         parts.append(terminal.columns([["Year", *by_year], *shares], left=4))
     if result.map:
         parts.append(

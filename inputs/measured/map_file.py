@@ -27,6 +27,9 @@ _UNIT_KEYS = {"x": "position_unit", "y": "position_unit", "cover": "cover_unit"}
 _UNIT_AFTER = re.compile(r"(.+?)[ _,/]+(mm|cm|m|in|ft|mv|v)", re.IGNORECASE)
 _VOLTS = re.compile(r"([-−–]?) ?(m?)v\b.*", re.IGNORECASE)
 _LETTERS = re.compile(r"[A-Za-z]{1,2}")
+#: Such as 12+01.5 in feet, or 1+201 in metres.
+_STATION = re.compile(r"(\d+)\+(\d{2,3}(?:\.\d+)?)")
+_ELECTRODE = re.compile(r"Ag ?/ ?AgCl|\bSCE\b|(?i:calomel|silver.chloride)")
 LARGEST_VOLTS = 2.0
 
 
@@ -67,6 +70,12 @@ def read_map(path: Path, options: MapOptions) -> Readings:
     check_addresses(sheets, reading)
     parts: list[Readings] = []
     for sheet in sheets:
+        if other := _ELECTRODE.search(" ".join(row.text for row in sheet.rows[:12])):
+            warn(
+                f"{sheet.place} names the electrode {other[0]}. Its potentials are not "
+                "converted, so give map.active and map.passive against that one, and not against "
+                "copper sulphate."
+            )
         part = _of_rows(sheet, options) or _of_grid(sheet, options)
         if not len(part.x):
             raise InputError(f"{sheet.place} has no place with a position.")
@@ -128,7 +137,8 @@ def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
     if options.readings or options.spacing:
         raise InputError(f"`readings` and `spacing` describe a grid, and {sheet.place} has rows.")
     if others:
-        warn(f"{sheet.place}: not used are the columns {', '.join(others[:8])}.")
+        unused = ", ".join(others[:8])
+        warn(f"{sheet.place}: not used are the columns {unused}. Name any reading in map.columns.")
     rows = [row for row in table.rows if any(row.cell(k) for k in columns.values())]
 
     def values(role: str) -> Floats:
@@ -221,7 +231,11 @@ def _numbers(
     """In metres or mV. `unit` is that of the heading."""
     known: dict[str, tuple[float, str] | None] = {}
     for row, column in cells:
-        if (text := row.cell(column)) not in known:
+        if (text := row.cell(column)) in known:
+            continue
+        if role in "xy" and (station := _STATION.fullmatch(text)):
+            known[text] = float("".join(station.groups())), ""
+        else:
             known[text] = number_in(sheet, row, column)
     found = [each for each in known.values() if each]
     key = _UNIT_KEYS.get(role, "potential_unit")

@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-import operator
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -290,22 +289,4 @@ def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
             for name in ("reference_age", "ageing_form", "ageing_stops")
         ),
     ]
-    idle = [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]
-    return idle + _plain_prices(written, tables)
-
-
-def _plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
-    """Who reads prices per ft² may have typed them so."""
-    if tables.analysis.units != "US" or not tables.costs:
-        return []
-    plain = []
-    for path, value, quantity in leaves(tables):
-        if quantity and quantity.per_area and value:
-            typed = functools.reduce(operator.getitem, path, written)
-            plain += [key_of(path)] if "/" not in str(typed) and "per " not in str(typed) else []
-    if not plain:
-        return []
-    return [
-        f"A price without a unit is per m², also with US units: {', '.join(plain)}. For one per "
-        'ft², write it like "50 / ft^2".'
-    ]
+    return [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]

@@ -59,7 +59,8 @@ class Distribution:
         return max(self.min, self.bounds[0]), min(self.max, self.bounds[1])
 
     def within(self, low: float, high: float) -> "Distribution":
-        return replace(self, bounds=(max(low, self.bounds[0]), min(high, self.bounds[1])))
+        bounds = max(low, self.bounds[0]), min(high, self.bounds[1])
+        return self if bounds == self.bounds else replace(self, bounds=bounds)
 
     def mass(self) -> float:
         """The share of the uncut distribution that the cuts leave."""

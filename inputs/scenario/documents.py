@@ -130,7 +130,7 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
             )
     if value is not None and value != REMOVE:
         place[name] = value
-        if isinstance(place, dict) and ("dist" in place or place is document.get("analysis")):
+        if isinstance(place, dict) and ("dist" in place or key.startswith("analysis.")):
             place.pop(_EXCLUSIVE.get(name), None)
     elif isinstance(place, list) or name in place:
         del place[name]

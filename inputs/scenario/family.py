@@ -13,6 +13,7 @@ from ...common.errors import InputError
 from ...common.messages import collected_warnings
 from . import derived, overrides
 from .derived import WORKS, Document
+from .distributions import SCOPES
 from .inputs import SameAs
 
 if TYPE_CHECKING:
@@ -44,7 +45,8 @@ def _inside(key: str) -> Iterator[None]:
 
 
 def _with_doubts(scenario: "Scenario", key: str, own: "Scenario") -> "Scenario":
-    new = [f"In [{key}]: {text}" for text in own.warnings if text not in scenario.warnings]
+    found = (*own.warnings, *_lost_scopes(scenario, own))
+    new = [f"In [{key}]: {text}" for text in found if text not in scenario.warnings]
     return replace(scenario, doubts=(*scenario.doubts, *new))
 
 
@@ -55,6 +57,15 @@ def _with_tables(scenario: "Scenario", **tables: Any) -> "Scenario":
 def _restated(own: "Scenario", changes: Mapping[str, Any]) -> frozenset[str]:
     starts = tuple(".".join(path) + "." for path in overrides.restated(changes))
     return frozenset(key for key in own.inputs if f"{key}.".startswith(starts))
+
+
+def _lost_scopes(scenario: "Scenario", own: "Scenario") -> Iterator[str]:
+    for key, law in own.random.items():
+        if key in scenario.random and (scenario.random[key].scope, law.scope) == SCOPES[::-1]:
+            yield (
+                f'{key} is restated without scope = "structure", so it varies from spot to spot '
+                "there, and is no unknown."
+            )
 
 
 def _same_bars(scenario: "Scenario", own: "Scenario") -> None:

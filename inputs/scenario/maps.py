@@ -10,6 +10,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices
 from ...common.errors import InputError, suggestion
+from ...common.messages import warn
 from ..text import named_file
 from .file_keys import READING, FileKeys
 from .inputs import read_option
@@ -70,7 +71,8 @@ def with_map(document: dict[str, Any], folder: Path) -> None:
     try:
         if not given or not all("file" in each for each in given):
             raise InputError("Each of its entries must name a file.")
-        table["places"] = _as_text(joined([_read(each, folder) for each in given]), zones)
+        read = _aligned([_read(each, folder) for each in given])
+        table["places"] = _as_text(joined(read), zones)
     except InputError as error:
         raise InputError(f"map.file cannot be used. {error}") from None
 
@@ -96,17 +98,19 @@ def _read(table: Mapping[str, Any], folder: Path) -> "Readings":
     found = read_map(path, options)
     if len(found.x) > MAX_PLACES:
         raise InputError(f"{path} is past the limit of {MAX_PLACES:,} places. Thin it out.")
-    _check_readings(path, found)
+    _check_readings(path, found, str(table.get("potential_unit", "")))
     _, first, place = _by_position(found)
     for index in np.flatnonzero(first[place] != np.arange(len(place)))[:1]:
         raise InputError(
             f"{found.origins[index]} has the same position as {found.origins[first[place[index]]]}."
-            " Keep one reading for each place."
+            " Keep one reading for each place. If x starts again in each span, count it on."
         )
+    if "zone" in table and all(found.zone):
+        warn(f"map.zone has no effect, as {path} gives each place its zone.")
     return found._replace(zone=[zone or str(table.get("zone", "")) for zone in found.zone])
 
 
-def _check_readings(path: Path, found: "Readings") -> None:
+def _check_readings(path: Path, found: "Readings", unit: str) -> None:
     covers, volts = (each[~np.isnan(each)] for each in (found.cover, found.potential))
     if len(covers) and not POSSIBLE_COVER[0] <= np.median(covers) <= POSSIBLE_COVER[1]:
         raise InputError(
@@ -114,17 +118,47 @@ def _check_readings(path: Path, found: "Readings") -> None:
         )
     if len(volts) and abs(volts).max() < 2:
         raise InputError(f"The potentials of {path} look like volts. Change its heading to (V).")
+    if len(volts) and np.median(volts) > 0 and unit.startswith(("-", "−", "–")):
+        raise InputError(f"The potentials of {path} have their sign. Remove potential_unit's.")
     if len(volts) and np.median(volts) > 0 and volts.min() >= 0:
         raise InputError(
             f"No potential of {path} is negative. If their sign was left off, add potential_unit "
             f'= "-mV" or "-V".'
         )
     is_odd = (found.cover <= 0) | (found.cover > 0.5) | (abs(found.potential) > LARGEST_POTENTIAL)
+    is_odd |= np.isin(found.potential, _stand_ins(volts))
     for index in np.flatnonzero(is_odd)[:1]:
         raise InputError(
             f"{found.origins[index]} has a reading that no deck gives. Check its unit; if it "
             "stands for a missing one, leave it blank."
         )
+
+
+def _stand_ins(volts: Floats) -> list[float]:
+    """The values that seem to be written for "no reading": 999, or an end that stands out."""
+    values, counts = np.unique(volts, return_counts=True)
+    found = [-999.0, 999.0]
+    for index in np.flatnonzero((counts > 2) & ((values == 0) | (abs(values) >= 900))):
+        near = counts[(abs(values - values[index]) <= 25) & (values != values[index])]
+        if not len(near) or counts[index] > 10 * near.mean():
+            found.append(values[index])
+    return found
+
+
+def _aligned(files: list["Readings"]) -> list["Readings"]:
+    """A position within a tenth of the grid's step from one in an earlier file becomes that one."""
+    from scipy.spatial import KDTree
+
+    known, aligned = np.column_stack([files[0].x, files[0].y]), files[:1]
+    for each in files[1:]:
+        tree, own = KDTree(known), np.column_stack([each.x, each.y])
+        steps = [np.median(KDTree(p).query(p[:2000], 2)[0][:, 1]) for p in (known, own)]
+        distances, nearest = tree.query(own)
+        is_same = distances <= min(*steps, 1.0) / 10
+        own[is_same] = known[nearest[is_same]]
+        aligned.append(each._replace(x=own[:, 0], y=own[:, 1]))
+        known = np.vstack([known, own[~is_same]])
+    return aligned
 
 
 def _by_position(found: "Readings") -> tuple[Any, Indices, Indices]:

@@ -61,7 +61,8 @@ class Ranges:
         return 1 - cut.mass() / value.mass() if isinstance(value, Distribution) else 0.0
 
     def cut(self, key: str, low: float, high: float, rule: str) -> None:
-        hint = self.quantities[key].percent_hint(self.quantile(key, 0.5))
+        quantity = self.quantities[key]
+        hint = quantity.percent_hint(self.quantile(key, 0.5)) if quantity.fraction else ""
         lost = self._narrow(key, low, high, rule)
         start = f"{key} must be {rule}, which cuts off {100 * lost:.3g} % of its distribution"
         if lost > 0.5 + 1e-9:

@@ -556,7 +556,7 @@ def with_implied(document: dict[str, Any]) -> dict[str, Any]:
     if isinstance(exposure, dict) and not isinstance(exposure.get("temperature", []), list):
         exposure["temperature"] = [exposure["temperature"]]
     analysis = document.get("analysis")
-    if isinstance(analysis, dict) and type(beta := analysis.get("target_beta")) in (int, float):
+    if isinstance(analysis, dict) and isinstance(beta := analysis.get("target_beta"), int | float):
         analysis.setdefault("target_probability", probability_of(min(max(beta, -6), 8)))
     if isinstance(concrete, dict) and "mix" in concrete:
         concrete.setdefault("reference_age", "1 month")

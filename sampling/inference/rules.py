@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.shown_units import showing
 from ...inputs.scenario.family import earliest_age
 from ...inputs.scenario.maps import places_in
 from ...inputs.scenario.observations import marks
@@ -12,6 +13,7 @@ from ...inputs.scenario.schema import CoreTable
 from ...physics.shapes import Deck, OwnMesh
 from ...solvers.cores import core_problem, cored_part
 from .core_profiles import by_coring, coring_of, drawn_depths
+from .map_checks import check_potentials, map_remarks
 from .scopes import keys_of
 from .zones import unknowns, zone_scenarios
 
@@ -38,6 +40,7 @@ def check_assessable(scenario: Scenario) -> None:
     for name, zone in zone_scenarios(scenario).items():
         _check_zone(scenario, name, zone)
     _check_cores(scenario)
+    check_potentials(scenario)
 
 
 def _check_zone(scenario: Scenario, name: str, zone: Scenario) -> None:
@@ -136,6 +139,8 @@ def remarks(scenario: Scenario) -> list[str]:
         zone_scenarios(scenario).values(),
         scenario.tables.map,
     )
+    with showing(scenario.analysis.units):
+        found += map_remarks(scenario)
     if not unknowns(scenario):
         found.append('No input has scope = "structure", so every band has no width.')
     seen = [each.age for each in (*scenario.tables.surveys, *scenario.tables.cores, table) if each]
@@ -156,8 +161,8 @@ def remarks(scenario: Scenario) -> list[str]:
             for what, is_there in misleading.items()
             if is_there
         ]
-    stated = any("length" in zone.source[0].get("deck", {}) for zone in zones)
-    if scenario.area and patch_lengths(scenario) and not stated:
+    unstated = (zone for zone in zones if "length" not in zone.source[0].get("deck", {}))
+    if scenario.area and any(map(patch_lengths, unstated)):
         found.append(
             "A patch counts as corroding once any of its steel does, so the area depends on the "
             "patch's length along the bar. That is taken as 1 m: state your own as deck.length."

@@ -75,12 +75,21 @@ class Dealer:
         self._seconds = min(CHUNK_SECONDS * max(1.0, ranks / 200), 20.0)
         self._largest = list(map(largest_chunk, scenarios))
         self._sizes, self._rates = [1.0] * len(scenarios), [0.0] * len(scenarios)
+        # By the closed form, cases with the same parts cost the same, so each starts at that pace.
+        self._alike = {
+            case: tuple(each.inputs)
+            for case, each in enumerate(scenarios)
+            if each.analysis.solver == "analytic"
+        }
+        self._paces: dict[tuple[str, ...] | None, tuple[float, float]] = {}
         self.done = total - self._left
 
     def deal(self) -> Chunk | None:
         if not self._queue:
             return None
         case, start, stop = self._queue.popleft()
+        if not self._rates[case] and self._alike.get(case) in self._paces:
+            self._sizes[case], self._rates[case] = self._paces[self._alike[case]]
         brief = self._rates[case] * SHORTEST_SECONDS
         fair = max(min(AT_RISK * self.done, self._left / 2) / self._ranks, brief)
         end = min(start + max(int(min(self._sizes[case], self._largest[case], fair)), 1), stop)
@@ -94,6 +103,8 @@ class Dealer:
         self.done += stop - start
         self._rates[case] = (stop - start) / solved.seconds
         self._sizes[case] = min(self._rates[case] * self._seconds, 4 * self._sizes[case])
+        if case in self._alike:
+            self._paces[self._alike[case]] = self._sizes[case], self._rates[case]
 
 
 def largest_chunk(scenario: Scenario) -> int:

@@ -1,5 +1,6 @@
 """The result file's layout, which its writer and its reader share. See docs/results.md."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -53,6 +54,11 @@ class Case:
     @property
     def is_pool(self) -> bool:
         return STRUCTURE in self.settings
+
+    @functools.cached_property
+    def bar_columns(self) -> dict[str, dict[str, "Column"]]:
+        """By bar, its datasets by their names."""
+        return {name: _bar_columns(self, name) for name in self.scenario.tables.bars}
 
 
 class Column(NamedTuple):
@@ -115,7 +121,7 @@ def columns(case: Case) -> dict[str, Column]:
     found = {input_path(key): Column(None, scenario.unit_of(key), key) for key in drawn}
     for name in scenario.tables.bars:
         for uncracked in (False, True) if scenario.tables.cracks else (False,):
-            for leaf, column in _bar_columns(case, name).items():
+            for leaf, column in case.bar_columns[name].items():
                 found[bar_path(name, uncracked) + leaf] = column
     return found
 
@@ -129,6 +135,6 @@ def links(case: Case) -> dict[str, str]:
         if isinstance(value, SameAs) and value.key in scenario.random and not case.ages_only
     }
     for name in () if scenario.tables.cracks else scenario.tables.bars:
-        for leaf in _bar_columns(case, name):
+        for leaf in case.bar_columns[name]:
             found[bar_path(name, True) + leaf] = bar_path(name) + leaf
     return found

@@ -5,6 +5,7 @@ import copy
 import functools
 import json
 from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ BLOCK_VALUES = 1 << 20
 #: The first sample of a stretch, and the one after its last.
 Span = tuple[int, int]
 
+_remembered = ContextVar[dict[str, Scenario]]("scenarios")
+
 
 def blocks(count: int, width: int = 1) -> Iterator[slice]:
     rows = max(BLOCK_VALUES // width, 1)
@@ -30,6 +33,26 @@ def blocks(count: int, width: int = 1) -> Iterator[slice]:
 def sample_blocks(case: Case, count: int) -> Iterator[slice]:
     """Blocks that are small enough to hold all columns at once."""
     return blocks(count, 4 * sum(column.width or 1 for column in layout.columns(case).values()))
+
+
+@contextlib.contextmanager
+def remembering_scenarios() -> Iterator[None]:
+    """A job opens its file several times, and checks each of its scenarios only once."""
+    token = _remembered.set({})
+    try:
+        yield
+    finally:
+        _remembered.reset(token)
+
+
+def scenario_in(text: str, meshes: MeshSource) -> Scenario:
+    remembered = _remembered.get(None)
+    if remembered and text in remembered:
+        return remembered[text]
+    scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
+    if remembered is not None and scenario.mesh_file is None:  # a mesh is checked each time
+        remembered[text] = scenario
+    return scenario
 
 
 class Block(NamedTuple):
@@ -68,13 +91,14 @@ class StoredCase:
         expected = checksums.of_texts(text, settings, kept)
         if version > 1 and hdf5.attribute(group, "scenario_checksum") != expected:
             raise ValueError("the description does not match its checksum")
-        scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
+        scenario = scenario_in(text, meshes)
 
         def optional(name: str, default: Any) -> Any:
             """An attribute that older files lack."""
             return json.loads(hdf5.attribute(group, name)) if name in group.attrs else default
 
-        scenario = scenario.with_remarks(optional("warnings", ()))
+        if remarks := optional("warnings", ()):
+            scenario = scenario.with_remarks(remarks)
         self.settings: dict[str, Any] = dict(json.loads(settings))
         outputs = optional("outputs", [output.name for output in OUTPUTS[:3]])
         precision = optional("precision", None)
@@ -98,9 +122,12 @@ class StoredCase:
     def routes(self) -> list[str]:
         """Those that solved its samples. None are known of an older file, or a damaged list."""
         with contextlib.suppress(Exception):
-            written = self._group["route"][()].tolist()
-            return [name for name in layout.ROUTES if name.encode() in written]
+            return [name for name in layout.ROUTES if name.encode() in self._written_routes]
         return []
+
+    @functools.cached_property
+    def _written_routes(self) -> list[bytes]:
+        return list(self._group["route"][()].tolist())
 
     @functools.cached_property
     def _places(self) -> dict[str, _Place | None]:
@@ -130,7 +157,7 @@ class StoredCase:
 
     def _is_route_whole(self) -> bool:
         try:
-            written = self._group["route"][()].tolist()
+            written = self._written_routes
             expected = [name.encode() if name in self.routes else b"" for name in layout.ROUTES]
             return written == expected and bool(self.routes or not self._group["done"][0])
         except Exception:

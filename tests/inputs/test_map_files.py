@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import chlordeck
 from chlordeck.inputs.scenario.maps import places_in
+from chlordeck.sampling.inference.map_checks import check_potentials, map_remarks
 
 STRUCTURES = Path(__file__).parents[1] / "structures"
 HEADER = "x (m),y (m),cover (mm),potential (mV)\n"
@@ -71,6 +72,8 @@ def test_a_grid_of_covers_and_one_of_potentials_make_one_map(tmp_path):
         (HEADER + "0,0,50,-0.2\n1,0,50,-0.4\n", "look like volts"),
         (HEADER + ROWS.replace("-", ""), "sign was left off"),
         (HEADER + ROWS + "3,3,-999,-200\n", "row 5 has a reading that no deck gives"),
+        (HEADER + ROWS + "3,3,50,-999\n", "row 5 has a reading that no deck gives"),
+        (HEADER + ROWS + "3,3,50,0\n3,4,50,0\n3,5,50,0\n", "row 5 .* missing one"),
         (HEADER + ROWS + "3,,50,-200\n", "row 5 lacks its x or its y"),
         (HEADER.replace(" (mm)", "") + ROWS, "no unit for cover"),
         ("x (m),y (m),depth (mm)\n0,0,50\n", "columns.cover"),
@@ -89,6 +92,43 @@ def test_a_cover_in_cm_that_is_headed_inches_is_refused(tmp_path):
     )
     with pytest.raises(chlordeck.InputError, match="median cover of 144 mm"):
         chlordeck.assess(scenario, tmp_path / "a.h5")
+
+
+def test_stations_are_read_and_rounded_positions_are_joined(tmp_path):
+    (tmp_path / "v.csv").write_text("x (m),y (m),potential\n366.06,0.61,-200\n366.67,0.61,-400\n")
+    files = [str(tmp_path / "m.csv"), str(tmp_path / "v.csv")]
+    found = places(tmp_path, "x (ft),y (ft),cover (in)\n12+01,2,2\n12+03,2,2.5\n", file=files)
+    expected = [[366.0648, 366.6744], [0.6096] * 2, [0.0508, 0.0635], [-200, -400]]
+    np.testing.assert_allclose(found, expected)
+
+
+def two_spans(folder, cover=1.0, volts=1.0, heading="mV", area="50 m^2"):
+    """A scenario whose second span has its readings multiplied."""
+    random, lines = np.random.default_rng(0), [f"x (m),y (m),zone,cover (mm),potential ({heading})"]
+    for k in range(100):
+        reading = random.normal([56, -400 if k % 4 == 0 else -200], [6, 50])
+        reading *= [cover, volts] if k >= 50 else 1
+        lines.append(f"{k // 5},{k % 5},{'ab'[k // 50]},{reading[0]:.1f},{reading[1]:.3f}")
+    (folder / "m.csv").write_text("\n".join(lines))
+    zones = {"a": {"area": "50 m^2"}, "b": {"area": area}}
+    changes = {"map.file": str(folder / "m.csv"), "zones": zones, "analysis.area": None}
+    return chlordeck.load_scenario(STRUCTURES / "map.toml", changes)
+
+
+@pytest.mark.parametrize(
+    ("volts", "words"),
+    [(-1, "sign was left off"), (0.001, "like volts"), (3, "neither population|no deck")],
+)
+def test_potentials_of_one_zone_in_another_unit_are_refused(volts, words, tmp_path):
+    with pytest.raises(chlordeck.InputError, match=words):
+        check_potentials(two_spans(tmp_path, volts=volts))
+
+
+def test_doubts_of_one_zone_are_pointed_out(tmp_path):
+    assert not list(map_remarks(two_spans(tmp_path)))
+    assert "median cover of zone b" in next(map_remarks(two_spans(tmp_path, cover=2)))
+    assert "cover about 50 m²" in next(map_remarks(two_spans(tmp_path, area="538 m^2")))
+    assert "Ag/AgCl" in str(two_spans(tmp_path, heading="mV vs Ag/AgCl").warnings)
 
 
 def test_potentials_on_a_coated_bar_get_a_warning(tmp_path, caplog):
