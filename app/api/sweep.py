@@ -94,8 +94,8 @@ def grid(
 ) -> list[Case]:
     if not (vary or scale):
         raise InputError(
-            'There is nothing to sweep. Add --vary "deck.cover=50,75 mm", --scale '
-            '"concrete.diffusion=1,0.1" or --cases with a table.'
+            'There is nothing to sweep. Add a table of cases, --vary "deck.cover=50,75 mm" or '
+            '--scale "concrete.diffusion=1,0.1".'
         )
     cases = [Case.of(base, each) for each in counted(_variants(vary, scale), "Preparing", "cases")]
     warn_of_cases(base, cases)

@@ -82,6 +82,6 @@ def test_a_fit_and_a_design_are_shown_in_inches(shown, tmp_path):
     assert not in_si(shown(design.page)) and " mm " in design.to_dict()["statement"]
 
 
-def test_a_price_without_a_unit_is_pointed_out():
-    warnings = deck("overlay", US | {"costs": COSTS, "overlays.first.cost": 8}).warnings
-    assert "per m², also with US units: overlays.first.cost." in str(warnings)
+def test_a_price_without_a_unit_is_pointed_out(caplog):
+    deck("overlay", US | {"costs": COSTS, "overlays.first.cost": 8})
+    assert "per m², also with US units: overlays.first.cost." in caplog.text
