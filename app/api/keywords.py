@@ -14,11 +14,12 @@ from ..sampling.ranks import environment
 _SWITCHES = ("force", "resume", "fast", "quick", "keep-samples")
 _LISTS = {"role": "roles", "column": "columns", "drop-row": "drop_rows", "keep-row": "keep_rows"}
 _NUMBERS = (
-    "n sample samples seed structures points precision check pf beta skip error initial threshold"
+    "n sample samples seed structures points precision check pf beta skip error initial threshold "
+    "year"
 )
 _TEXTS = (
     "o age age-from at bar below-limit cover decimal depth-unit encoding fields layout life model "
-    "repeats scenarios sheet solver unit set vary scale"
+    "repeats scenarios sheet solver unit set vary scale cases group units"
 )
 _RENAMED = {"n": "ranks", "o": "output", "at": "at_years", "set": "changes"}
 #: Words that follow an option in a sentence, and are no value of it.

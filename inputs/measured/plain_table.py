@@ -10,6 +10,7 @@ from .cells import is_comment, is_missing, measure
 from .sheets import Options, Row, Sheet, check_addresses, read_sheets
 
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]\s*")
+_UNIT_ALONE = re.compile(r"[(\[]?(?:[cm]?m|in|ft|m?V|%|-|(?:year|month|day)s?|coulombs?)[)\]]?")
 
 
 def split_heading(heading: str) -> tuple[str, str]:
@@ -81,13 +82,21 @@ def kept_rows(sheet: Sheet, options: Options) -> list[Row]:
     return [row for row in sheet.rows if row.number not in dropped and not is_comment(row.cell(0))]
 
 
+def _with_units(headings: Sequence[str], units: Row) -> list[str]:
+    found = (units.cell(column).strip("()[]") for column in range(len(headings)))
+    return [f"{h} ({unit})" if unit else h for h, unit in zip(headings, found, strict=True)]
+
+
 def table_of(
     sheet: Sheet, options: Options, is_header: Callable[[Sequence[str]], bool]
 ) -> PlainTable | None:
-    """From the first row that `is_header` on. Titles above it are passed over."""
+    """From the first row that `is_header` on. Titles above it are passed over, and a row of units
+    below it joins the headings."""
     rows = kept_rows(sheet, options)
     for index, row in enumerate(rows):
         if is_header(row.cells):
             below = [each for each in rows[index + 1 :] if each.cells != row.cells]
+            if below and all(map(_UNIT_ALONE.fullmatch, below[0].filled)):
+                return PlainTable(sheet, _with_units(row.cells, below[0]), below[1:])
             return PlainTable(sheet, row.cells, below)
     return None

@@ -158,6 +158,8 @@ def _role(heading: str, base: Scenario, taken: Iterable[str]) -> str:
     if "." in name and name.partition(".")[0] in ScenarioTables.model_fields:
         return name
     keys = [*known_keys(), *base.inputs, *(f"{key}.mean" for key in base.inputs)]
+    if same := [key for key in keys if "." in key and key.lower() == name.lower()]:
+        return same[0]
     spelt = {key.replace("_", " ").replace(".", " "): key for key in keys if "." in key}
     near = difflib.get_close_matches(plain.replace(".", " "), spelt, 1, 0.88)
     if key := _INPUTS.get(plain) or (spelt[near[0]] if near else None):
@@ -220,7 +222,7 @@ def _value(table: PlainTable, row: Row, column: int) -> Any:
         return parse_value(cell.lower() if cell in ("TRUE", "FALSE") else cell)
     number, unit = table.number(row, column) or (0.0, "")
     if unit := unit or split_heading(table.headings[column])[1].strip("-–"):
-        return f"{number!r} {unit}"
+        return f"{number!r} {unit.lower() if unit in ('MM', 'CM', 'M', 'IN', 'FT') else unit}"
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 

@@ -233,9 +233,8 @@ class MixTable(Table):
 
 def _not_of_the_bulk(raw: Any) -> None:
     raise ValueError(
-        "is not the bulk's resistivity: on a cylinder of 100 × 200 mm, a Wenner probe reads about "
-        "1.9 times as much. Divide it by your specimen's geometry factor, and give that as "
-        "concrete.test.resistivity."
+        "is not the bulk's resistivity: on a cylinder, a four-point probe reads too high. Divide "
+        "it by your specimen's geometry factor, and give that as concrete.test.resistivity."
     )
 
 

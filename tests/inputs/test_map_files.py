@@ -46,6 +46,11 @@ def test_rows_are_read_in_any_units_and_order(tmp_path_factory, far, cover, volt
     np.testing.assert_allclose(found, truth, atol=1e-5)
 
 
+def test_units_may_stand_in_a_row_of_their_own(tmp_path):
+    found = places(tmp_path, "x,y,cover,potential\nm,m,(mm),mV\n" + ROWS)
+    np.testing.assert_equal(found, places(tmp_path, HEADER + ROWS))
+
+
 def test_columns_may_be_named_and_volts_need_no_unit(tmp_path):
     text = "Station,Offset,E\n0,0,-0.2\n10,5,-0.41\n"
     names = {"x": "Station", "y": "Offset", "potential": "E"}
