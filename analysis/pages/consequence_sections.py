@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...common.shown_units import is_us
 from ...physics.costs import Parts
 from ...sampling.store.stored_case import StoredCase
 from ..figures import consequence_figures
@@ -47,6 +48,7 @@ def add_costs(
     unit, horizon = per_area(currency), options[0][1].scenario.analysis.horizon
     ages, drawn = np.linspace(0, horizon, COST_AGES + 1), options[:MOST_DRAWN]
     curves = {label: cost_over_time(case, bar, ages) for label, case, bar, _ in drawn}
+    per_m2 = "_per_m2" if is_us() else ""
     page.heading("Cost over time")
     page.figure(
         "cost-over-time",
@@ -55,7 +57,11 @@ def add_costs(
         if len(options) > 1
         else WHAT_COUNTS,
     )
-    page.data("cost-over-time", ["year", *curves], zip(ages, *curves.values(), strict=True))
+    page.data(
+        "cost-over-time",
+        ["year", *(label + per_m2 for label in curves)],
+        zip(ages, *curves.values(), strict=True),
+    )
     page.heading("The parts of the cost")
     page.figure(
         "cost-parts",
@@ -77,7 +83,7 @@ def add_costs(
     columns = ["mean", "mean_low", "mean_high", "sd", "p05", "p50", "p95"]
     page.data(
         "cost",
-        ["option", *Parts._fields, *columns],
+        ["option", *(name + per_m2 for name in (*Parts._fields, *columns))],
         [
             [label, *cost.parts.values(), *(getattr(cost, name) for name in columns)]
             for label, _, _, cost in options

@@ -40,7 +40,7 @@ def inventory_report(
     )
     page.data("inventory", *inventory.numbers(sweep, ages))
     rest = f" These are the first {MOST_ROWS:,}." if len(sweep.cases) > MOST_ROWS else ""
-    caption = f"{inventory.RANKING}{rest} inventory.csv has every case and bar."
+    caption = f"{inventory.ranking_rule(sweep)}{rest} inventory.csv has every case and bar."
     page.table(None, *inventory.in_words(sweep, MOST_ROWS), caption)
     page.text(NOISE_ONLY)
     page.text(

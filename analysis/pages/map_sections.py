@@ -35,7 +35,7 @@ def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
     for number, (name, bar) in enumerate(found.bars.items(), 1):
         of_bar = f"bar-{number}-{slug(name)}-" if len(found.bars) > 1 else ""
         for event, own in events_of(bar).items():
-            state = STATES.get(event, event.replace("_", " "))
+            state = STATES.get(event, f"past {event.replace('_', ' ')}")
             panels = {
                 f"{when(age, ages[0]).capitalize()}, at {age:g} years": 100 * found.at(own, age)
                 for age in ages
@@ -54,7 +54,8 @@ def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
     page.text(
         "A share is the mean of the places' probabilities. The places that do corrode today may be "
         f"{noise:.2g} points more or fewer by chance, and more if neighbours are alike. The bands "
-        "cover neither that, nor an error in the two populations of potentials."
+        "do not cover that"
+        + (", nor an error in the two populations of potentials." if found.active else ".")
     )
     page.data("map", header, zip(*(column.tolist() for column in columns), strict=True))
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import jinja2
 from matplotlib.figure import Figure
 
-from ...common.shown_units import as_shown
+from ...common.shown_units import as_shown, is_us
 from ...common.version import VERSION
 from ...sampling.store.destinations import write_output, writing
 from ..figures import style
@@ -23,6 +23,7 @@ from ..statistics.records import Record
 from .folder import listing, replace_page
 
 _NUMERIC = re.compile(r"(?!.* years)[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
+_OF_COST = re.compile(r"(present|extra)_cost(_[a-z0-9]+)*")
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?")
 
 
@@ -61,6 +62,8 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
             return "'" + value if is_formula and not _NEGATIVE.fullmatch(value) else value
         return "" if value is None or not math.isfinite(value) else f"{value:.10g}"
 
+    if is_us():  # where every other cost is per ft²
+        header = [f"{name}_per_m2" if _OF_COST.fullmatch(name) else name for name in header]
     text = io.StringIO()
     csv.writer(text).writerows([cell(value) for value in row] for row in (header, *rows))
     # Excel needs the mark to take a file as UTF-8; other programs are better off without it.

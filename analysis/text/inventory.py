@@ -3,17 +3,22 @@
 from collections.abc import Sequence
 
 from ...inputs.scenario.case_table import COLUMNS, NAME
-from ..labels.wording import per_area, percent
+from ..labels.wording import per_area, percent, target_text
 from ..statistics.summary import SweepCase
 from ..statistics.sweep_summary import SweepResult
 from . import tabulation
 from .phrases import life, mean_cost, remaining
 from .tabulation import Rows
 
-RANKING = (
-    "Cases are ranked by their remaining life, and then by the share that corrodes today. A life "
-    "ends when Pf reaches the target. Each case counts by its worst bar."
-)
+
+def ranking_rule(sweep: SweepResult) -> str:
+    results = (case.result for case in sweep.cases)
+    targets = list(dict.fromkeys(target_text(r.target_probability, r.target_beta) for r in results))
+    target = f"the target, {' or '.join(targets)}" if len(targets) < 4 else "its row's target"
+    return (
+        "Cases are ranked by their remaining life, and then by the share that corrodes today. A "
+        f"life ends when Pf reaches {target}. Each case counts by its worst bar."
+    )
 
 
 def own_columns(case: SweepCase) -> dict[str, str]:

@@ -28,12 +28,13 @@ def in_words(cases: Sequence[DesignResult], with_columns: bool = True) -> Rows:
             case.name,
             limit(case, case.specified, _OUTCOMES[case.outcome]),
             limit(case, case.fractile, "–"),
+            f"Pf ≤ {100 * case.target_probability:.3g} % at {case.life_year:g} years",
             *(case.columns.values() if with_columns else ()),
         ]
         for case in cases
     ]
     own = cases[0].columns if with_columns else ()
-    return ["Case", f"Specify{unit}", f"95 % of the results{unit}", *own], rows
+    return ["Case", f"Specify{unit}", f"95 % of the results{unit}", "Target", *own], rows
 
 
 def numbers(cases: Sequence[DesignResult]) -> Rows:

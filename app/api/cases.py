@@ -19,20 +19,24 @@ class TableOptions(NamedTuple):
     sheet: str | None
     decimal: str | None
     encoding: str | None
+    drop_rows: Sequence[int | str]
 
     def read(self, base: Scenario, varied: Iterable[str]) -> CaseTable | None:
         """`varied` are the keys that the command sets itself."""
         if self.cases is None:
             if any(self[1:]):
                 raise InputError(
-                    "--column, --year, --sheet, --decimal and --encoding describe a table. Add "
-                    "--cases, or drop them."
+                    "--column, --year, --sheet, --decimal, --encoding and --drop-row describe a "
+                    "table. Add --cases, or leave them out."
                 )
             return None
-        reading = Options(self.sheet, self.encoding, self.decimal)
+        reading = Options(self.sheet, self.encoding, self.decimal, self.drop_rows)
         table = read_cases(as_path(self.cases), base, self._mapped(), self.year, reading)
         for key in set(varied) & set(table.keys):
-            raise InputError(f"{key} is both varied and a column of {table.place}. Keep one.")
+            raise InputError(
+                f"{key} is a column of {table.place}, and an option of the command sets it too. "
+                "Keep one."
+            )
         return table
 
     def _mapped(self) -> Mapping[str, str]:

@@ -103,7 +103,7 @@ def _of_options(
     count = STRUCTURES if structures is None else structures
     result = summarize_options(assessed(scenario, path, execution, samples, count, True), path)
     if execution.world.is_root:
-        warn_of_doubts(result.options[result.ranking[0].name])
+        warn_of_doubts(max(result.options.values(), key=lambda each: each.sampling.share_error))
         if len(bars := list(scenario.tables.bars)) > 1:
             log.warning(f"The options are ranked by the first bar, {bars[0]}.")
     return result

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import math
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
@@ -20,6 +21,7 @@ from ..inputs.scenario.case_table import COLUMNS, NAME
 from ..inputs.scenario.inputs import read_option
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.schema import AGE
+from ..inputs.scenario.variants import Variant
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples
 from ..sampling.store.destinations import make_folder
@@ -59,6 +61,7 @@ def design(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    drop_rows: Sequence[int | str] = (),
     **options: Unpack[RankOptions],
 ) -> DesignResult | Specification:
     """Find the value of `key`, between `limits`, at which Pf meets the target at the design life.
@@ -76,12 +79,12 @@ def design(
     if life is not None:
         read_option("--life", life, AGE)  # so that a fault is told by this name
         changes |= {"analysis.horizon": life, "analysis.step": life}
-    table = TableOptions(cases, columns, year, sheet, decimal, encoding)
+    table = TableOptions(cases, columns, year, sheet, decimal, encoding, drop_rows)
 
     def prepared() -> list[_Task]:
         base = load_for_sampling(scenario, samples, seed, changes | execution.changes)
         if rows := table.read(base, [key, *changes]):
-            tasks = rows.each(lambda row: _task(Case.of(base, row), key, limits, bar))
+            tasks = rows.each(lambda row: _task(Case.of(base, _ageless(row)), key, limits, bar))
             warn_of_cases(base, [each.case for each in tasks])
         else:
             tasks = [_task(Case(base), key, limits, bar)]
@@ -106,9 +109,15 @@ class _Task(NamedTuple):
     bars: list[str]
 
 
+def _ageless(row: Variant) -> Variant:
+    """Today's age plays no part in a design, and may lie past the design life."""
+    return replace(row, changes={k: v for k, v in row.changes.items() if k != "analysis.age"})
+
+
 def _task(case: Case, key: str, limits: Limits, bar: str | None) -> _Task:
     analysis = case.scenario.analysis
     base = case.scenario.with_changes({"analysis.step": f"{analysis.horizon} year"})
+    base = base.with_remarks(case.scenario.remarks)
     variable, names = DesignVariable.of(base, key, limits), _bars(base, bar, key)
     rarer = min(analysis.target_probability, 1 - analysis.target_probability)
     if rarer * analysis.samples < 10:

@@ -101,6 +101,8 @@ class Search:
         return sentences
 
     def _to_specify(self) -> list[str]:
+        if self.specified is None and not is_treatment(self.variable.key):
+            return ["The safe end of that interval lies outside the range. Widen the range."]
         if self.specified is None or (fractile := self.fractile) is None:
             return []
         scale = self.base.display(self.variable.input)[0]

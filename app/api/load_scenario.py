@@ -62,7 +62,7 @@ def load(
             meshes = disk_or_result(as_path(resuming))
         scenario = read_scenario(_locate(source), changes, meshes, model)
     with showing(scenario.analysis.units):
-        warnings = [*of_inputs(scenario), *_idle_changes(scenario, changes), *_of_prices(scenario)]
+        warnings = [*of_inputs(scenario), *_idle_changes(scenario, changes)]
     for warning in warnings:
         if warning not in scenario.logged:
             log.warning(label + warning)
@@ -83,27 +83,6 @@ def _idle_changes(scenario: Scenario, changes: Changes) -> Iterator[str]:
                 f"{key} is restated in {listed(owners)}, where that holds instead. To change it "
                 f"there, set zones.{owners[0]}.{key}."
             )
-
-
-def _of_prices(scenario: Scenario) -> Iterator[str]:
-    """Who reads prices per ft² may have typed them so."""
-    if scenario.analysis.units == "US" and (plain := list(_plain_prices(scenario.source[0]))):
-        yield (
-            f"A price without a unit is per m², also with US units: {', '.join(plain)}. For one "
-            'per ft², write it like "50 / ft^2".'
-        )
-
-
-def _plain_prices(table: Mapping[str, Any], start: str = "") -> Iterator[str]:
-    for name, value in table.items():
-        is_price = name == "cost" or (
-            start.endswith("costs.") and name in ("construction", "repair")
-        )
-        if is_price and not start.endswith(("factors.", "parameters.")):
-            if value and not any(mark in str(value) for mark in ("/", "per ")):
-                yield start + name
-        elif isinstance(value, Mapping):
-            yield from _plain_prices(value, f"{start}{name}.")
 
 
 def warn_of_unused(scenario: Scenario) -> None:

@@ -11,6 +11,7 @@ from ..analysis.labels.names import setting
 from ..analysis.statistics.records import plain
 from ..analysis.statistics.sweep_summary import SweepResult, idle_warnings, summarize_sweep
 from ..common.errors import InputError
+from ..common.shown_units import showing
 from ..common.tasks import counted
 from ..inputs.scenario.case_table import COLUMNS, MAX_ROWS, CaseTable
 from ..inputs.scenario.scenario import Scenario
@@ -46,6 +47,7 @@ def sweep(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    drop_rows: Sequence[int | str] = (),
     **options: Unpack[JobOptions],
 ) -> SweepResult:
     """Run every combination of the values in `vary` and the multipliers in `scale`.
@@ -63,7 +65,7 @@ def sweep(
         if given is not None and f"analysis.{name}" in (vary or {}) and world.is_root:
             log.warning(f"--{name} has no effect, as analysis.{name} is varied.")
     path, resuming, _ = target = Output.of(output, execution)
-    table = TableOptions(cases, columns, year, sheet, decimal, encoding)
+    table = TableOptions(cases, columns, year, sheet, decimal, encoding, drop_rows)
 
     def prepared() -> list[Case]:
         base = load_for_sampling(scenario, samples, seed, execution.changes, resuming)
@@ -137,10 +139,11 @@ def _of_table(base: Scenario, table: CaseTable, variants: Sequence[Variant]) -> 
 def warn_of_cases(base: Scenario, cases: Sequence[Case]) -> None:
     """Each warning that `base` does not have, once, with the first case that has it."""
     first: dict[str, Case] = {}
-    known = {*base.warnings, *mesh_warnings(base)}
-    for case in cases:
-        found = (*case.scenario.warnings, *mesh_warnings(case.scenario))
-        first |= {w: case for w in found if w not in first and w not in known}
+    with showing(base.analysis.units):
+        known = {*base.warnings, *mesh_warnings(base)}
+        for case in cases:
+            found = (*case.scenario.warnings, *mesh_warnings(case.scenario))
+            first |= {w: case for w in found if w not in first and w not in known}
     for warning, case in list(first.items())[:MOST_WARNINGS]:
         named = {key: value for key, value in case.settings.items() if key != COLUMNS}
         settings = ", ".join(f"{key} = {setting(value)}" for key, value in named.items())

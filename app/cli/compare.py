@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..common.shown_units import as_shown
+from ..common.shown_units import as_shown, showing
 from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
@@ -95,9 +95,8 @@ def _save(result: "OptionsResult", plot: Path, table: Path) -> None:
     from ..analysis.figures import option_figures, style
     from ..analysis.pages.page import write_csv
 
-    write_csv(
-        table, list(vars(result.ranking[0])), (list(vars(o).values()) for o in result.ranking)
-    )
-    with style.drawing():
+    rows = [list(vars(option).values()) for option in result.ranking]
+    with style.drawing(), showing(result.unit_system):
+        write_csv(table, list(vars(result.ranking[0])), rows)
         style.save(option_figures.shares(result), plot)
     terminal.wrote(result.file, plot, table)

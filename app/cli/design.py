@@ -17,6 +17,7 @@ from .options import (
     CaseColumns,
     Cases,
     Decimal,
+    DropRows,
     Encoding,
     Force,
     Json,
@@ -78,6 +79,7 @@ def design(
     sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    drop_rows: DropRows = None,
     file: Annotated[
         Path | None,
         typer.Option(
@@ -139,6 +141,7 @@ def design(
             sheet=sheet,
             decimal=decimal,
             encoding=encoding,
+            drop_rows=drop_rows or (),
             ranks=ranks,
             solver=solver,
         )
@@ -146,7 +149,7 @@ def design(
         if found.page:
             terminal.wrote(found.page, found.page.with_suffix(".csv"))
         return
-    if any((cases, columns, year, sheet, decimal, encoding)):
+    if any((cases, columns, year, sheet, decimal, encoding, drop_rows)):
         raise InputError("A nomogram takes no table of cases. Drop one --vary, or the table.")
     if life or bar:
         raise InputError("A nomogram shows every life and every bar. Drop --life and --bar.")
@@ -177,7 +180,7 @@ def _text(found: "DesignResult | Specification") -> str:
     header, rows = specification_rows.in_words(found.cases, with_columns=False)
     assumed = list(dict.fromkeys(key for case in found.cases for key in case.assumed))
     parts = [
-        f"For {found.key}:\n" + terminal.columns([header, *rows], left=3),
+        f"For {found.key}:\n" + terminal.columns([header, *rows], left=4),
         *(f"{c.name}: {as_shown(c.statement)}" for c in found.cases if c.specified is None),
         f"{textwrap.fill(specification_rows.SAFE_END, 100)}\n{terminal.caveats(assumed)}",
     ]

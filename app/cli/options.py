@@ -104,3 +104,7 @@ Encoding = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The code page of a table that is not Unicode."),
 ]
+DropRows = Annotated[
+    list[str] | None,
+    typer.Option("--drop-row", metavar="ROW", help="A row of --cases to leave out, or 9-14."),
+]

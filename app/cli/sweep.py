@@ -16,6 +16,7 @@ from .options import (
     CaseColumns,
     Cases,
     Decimal,
+    DropRows,
     Encoding,
     Force,
     Json,
@@ -53,6 +54,7 @@ def sweep(
     sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    drop_rows: DropRows = None,
     file: ResultFile = None,
     samples: Samples = None,
     seed: Seed = None,
@@ -88,6 +90,7 @@ def sweep(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        drop_rows=drop_rows or (),
         **job_options(ranks, resume, force, solver),
     )
     terminal.emit(result, json, terminal.result_text)
@@ -100,8 +103,9 @@ def save(result: "SweepResult", plot: Path, table: Path) -> None:
     from ..analysis.pages import page
     from ..analysis.text import inventory, tabulation
 
-    page.write_csv(table, *(inventory.numbers if result.urgency else tabulation.comparison)(result))
+    rows = inventory.numbers(result) if result.urgency else tabulation.comparison(result)
     with style.drawing(), showing(result.unit_system):
+        page.write_csv(table, *rows)
         figures = curve_figures.sweep_overlays(result)
         if result.urgency:
             figures = iter([inventory_figures.most_urgent(result)])

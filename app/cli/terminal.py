@@ -160,7 +160,7 @@ def _inventory_text(result: "SweepResult") -> str:
         "" if result.complete else PARTIAL,
         columns([header, *rows], left=len(header)),
         f"The CSV file has {more:,} more." if more else "",
-        textwrap.fill(inventory.RANKING, 100) + "\n" + caveats(result.assumed()),
+        textwrap.fill(inventory.ranking_rule(result), 100) + "\n" + caveats(result.assumed()),
     ]
     return "\n\n".join(filter(None, parts))
 

@@ -32,6 +32,8 @@ def text_of(value: Any, number_format: str = "General") -> str:
         return "" if value is None else tidy_cell(str(value))
     if number_format in ("General", ""):
         return _digits(value)
+    if re.fullmatch("00+", number_format) and value == int(value) >= 0:  # as for an identifier
+        return f"{int(value):0{len(number_format)}d}"
     tokens = _section(value, _TOKEN.findall(number_format))
     places = [k for k, token in enumerate(tokens) if re.match(r"[.,]*[0#?]|(?i:general)|@", token)]
     if not places:

@@ -33,6 +33,9 @@ _INPUTS = {
     "mean cover": "deck.cover.mean",
     "diffusion": "concrete.diffusion",
     "surface chloride": "exposure.surface_chloride",
+    "salt": "exposure.surface_chloride",
+    "cs": "exposure.surface_chloride",
+    "rcpt": "concrete.test.charge",
     "threshold": "bars.NAME.threshold",
     "charge": "concrete.test.charge",
     "resistivity": "concrete.test.resistivity",
@@ -162,7 +165,8 @@ def _role(heading: str, base: Scenario, taken: Iterable[str]) -> str:
         return same[0]
     spelt = {key.replace("_", " ").replace(".", " "): key for key in keys if "." in key}
     near = difflib.get_close_matches(plain.replace(".", " "), spelt, 1, 0.88)
-    if key := _INPUTS.get(plain) or (spelt[near[0]] if near else None):
+    is_built = plain.startswith(_OF_BUILT[1:]) and BUILT not in taken
+    if key := _INPUTS.get(plain) or (spelt[near[0]] if near else BUILT if is_built else None):
         raise InputError(
             f'The column "{heading}" looks like an input, but is no key. Add --column '
             f'"{name}={key}" to use it, or --column "{name}=keep" to carry it along unused.'
@@ -180,8 +184,10 @@ def _role(heading: str, base: Scenario, taken: Iterable[str]) -> str:
 def _announce(table: PlainTable, base: Scenario, roles: Mapping[str, int], year: int) -> None:
     said = {NAME: "the name", BUILT: f"the age in {year}"}
     used = [f'"{table.headings[k]}" gives {said.get(role, role)}' for role, k in roles.items()]
-    others = len(list(filter(None, table.headings))) - len(used)
-    log.info(f"{table.sheet.place}: {'; '.join(used)}. Other columns, carried along: {others}.")
+    others = [h for k, h in enumerate(table.headings) if h and k not in roles.values()]
+    carried = ", ".join(others) if len(others) <= MOST_ROWS else f"{len(others):,} other columns"
+    unused = f" Carried along unused: {carried}." if others else ""
+    log.info(f"{table.sheet.place}: {'; '.join(used)}.{unused}")
     for role, column in roles.items():
         cells = [row.cell(column) for row in table.rows]
         if role in base.random and any(map(measure, cells)):
@@ -189,8 +195,6 @@ def _announce(table: PlainTable, base: Scenario, roles: Mapping[str, int], year:
                 f"The column of {role} puts constants in the place of its distribution. To keep "
                 f"the scatter, head it {role}.mean."
             )
-        if role not in (NAME, BUILT) and (blank := sum(map(is_missing, cells))):
-            log.warning(f"{role} is blank in {blank:,} of the rows, which keep the scenario's.")
 
 
 def _variant(
@@ -208,8 +212,11 @@ def _variant(
         changes["analysis.age"] = _age(changes.pop(BUILT), year)
     elif BUILT in roles and "analysis.age" not in changes:
         raise InputError("It has no year of construction.")
-    cells = {h: row.cell(k) for k, h in enumerate(table.headings) if h and k != roles[NAME]}
-    return Variant({NAME: name, COLUMNS: cells}, changes)
+    own = {h: row.cell(k) for k, h in enumerate(table.headings) if h and k != roles[NAME]}
+    cells = {heading: re.sub(r"^date (?=\d)", "", cell) for heading, cell in own.items()}
+    blank = (key for key in roles if key not in (NAME, BUILT, *changes))
+    remarks = tuple(f"{key} is blank, so the scenario's value holds." for key in blank)
+    return Variant({NAME: name, COLUMNS: cells}, changes, remarks=remarks)
 
 
 def _is_blank(cell: str) -> bool:

@@ -190,12 +190,24 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
     if tables.cracks and tables.cracks.diffusion and ranges.quantile("cracks.width", 0.99) <= 3e-5:
         doubts.append("cracks.diffusion has no effect, as a crack of under 0.03 mm is closed.")
     doubts += histories.doubts(tables)
+    doubts += _of_target(tables)
     doubts += maps.idle_keys(tables.map) if tables.map else ()
     if profile := tables.present_profile:
         doubts += profile_checks.doubts(profile, ranges, tables)
     for key, quantity in ranges.quantities.items():
         doubts += unusual(key, quantity, functools.partial(ranges.quantile, key, 0.5), tables)
     return doubts
+
+
+def _of_target(tables: ScenarioTables) -> Iterator[str]:
+    target, samples = tables.analysis.target_probability, tables.analysis.samples
+    if (tables.analysis.target_beta or 0) < 0:
+        yield f"A negative analysis.target_beta lets {100 * target:.3g} % corrode. Check its sign."
+    if target < 0.05 and target * samples < 5:
+        yield (
+            f"{samples:,} samples cannot resolve a target of {target:.2g}, so a life is unsure. "
+            f"Take {math.ceil(100 / target):,}."
+        )
 
 
 def unusual(
@@ -290,3 +302,19 @@ def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
         ),
     ]
     return [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]
+
+
+def plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[str]:
+    """Who reads prices per ft² may have typed them so."""
+    if tables.analysis.units != "US":
+        return
+    for path, value, quantity in leaves(tables):
+        if quantity and quantity.per_area and value and not isinstance(value, SameAs):
+            typed: Any = written
+            for name in path:
+                typed = typed[name]
+            if not any(mark in str(typed) for mark in ("/", "per ")):
+                yield (
+                    f"{key_of(path)} has no unit, so it is per m², also with US units. For a price "
+                    'per ft², write it like "50 / ft^2".'
+                )

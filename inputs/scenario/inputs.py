@@ -23,6 +23,7 @@ _UNITS_IN_USE = {
     "m/year": ("um/year", "mm/year", "m/year"),
     "ohm*m": ("kohm cm", "ohm m"),
 }
+_PER_AREA = re.compile(r"(?:[A-Z]{3}|[$€£])? ?(?:/|per )\s*(.+)")
 _LISTS = ("edges", "counts", "values")
 
 
@@ -172,10 +173,10 @@ def _conversion(unit: str, quantity: Quantity, context: Context) -> tuple[float,
         return 1.0, 0.0
     if quantity.fraction and unit == "%":
         return 0.01, 0.0
-    if quantity.per_area and (area := re.fullmatch(r"(?:/|per )\s*(.+)", unit)):
-        return 1 / conversion(area[1], "m^2")[0], 0.0
+    if quantity.per_area and (area := _PER_AREA.fullmatch(unit)):
+        return 1 / conversion({"sf": "ft^2", "sy": "yd^2"}.get(area[1], area[1]), "m^2")[0], 0.0
     if not quantity.dimensional:
-        raise ValueError("takes no unit" + (' but one like "/ ft^2"' if quantity.per_area else ""))
+        raise ValueError("takes no such unit" if quantity.per_area else "takes no unit")
     scale, offset = conversion(unit, quantity.unit)
     if offset and quantity.low == 0:
         raise ValueError("is no temperature, and must be in K")
@@ -187,6 +188,8 @@ def _number(
 ) -> float:
     """A number in inner units. A spread is a difference, so a temperature offset drops out."""
     remedy = f"Write it like {quantity.example}."
+    if quantity.per_area:
+        remedy = f'Write it like {quantity.example}, which is per m², or like "8 / ft^2".'
     try:
         if isinstance(raw, str):
             raw, written = split_quantity(raw)

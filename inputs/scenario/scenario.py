@@ -139,6 +139,7 @@ class Scenario:
         if not stored:
             checks.check_physical(inputs, quantities, tables.concentration_unit)
         doubts += checks.idle_keys(source[0], tables)
+        prices = () if stored else checks.plain_prices(source[0], tables)
         if model:
             check_model(tables, model.traits)
             doubts += idle_inputs(tables, model.traits)
@@ -157,7 +158,7 @@ class Scenario:
             tuple(doubts),
             source,
             mesh_file,
-            tuple(dict.fromkeys(remarks)),
+            tuple(dict.fromkeys([*remarks, *prices])),
             set(remarks),
             model,
         )
@@ -299,6 +300,11 @@ class Scenario:
             raise InputError(f"{key} has an input for each month: {key}.1 to {key}.12.")
         if key not in self.inputs and key in self.flat():
             raise InputError(f"{key} is no physical input. Only a sweep varies it.")
+        if key == "concrete.diffusion" and key not in self.inputs:
+            given = [
+                name for name in self.inputs if name.startswith(("concrete.test.", "concrete.mix."))
+            ]
+            raise InputError(f"{key} follows from other inputs here. Vary {given[0]}.")
         if key not in self.inputs:
             table = [name for name in self.inputs if name.split(".")[0] == key.split(".")[0]]
             hint = suggestion(key, table or self.inputs)

@@ -15,12 +15,14 @@ class Variant:
     changes: Mapping[str, Any] = field(default_factory=dict)
     #: Inputs that are then multiplied, each with its whole distribution.
     factors: Mapping[str, float] = field(default_factory=dict)
+    #: Warnings that its result must carry.
+    remarks: tuple[str, ...] = ()
 
     def applied_to(self, base: Scenario) -> Scenario:
         scenario = base.with_changes(self.changes) if self.changes else base
         for key, factor in self.factors.items():
             scenario = scenario.scaled(key, factor)
-        return scenario
+        return scenario.with_remarks(self.remarks) if self.remarks else scenario
 
     def __or__(self, other: "Variant") -> "Variant":
         """Both at once."""
@@ -28,4 +30,5 @@ class Variant:
             {**self.name, **other.name},
             {**self.changes, **other.changes},
             {**self.factors, **other.factors},
+            self.remarks + other.remarks,
         )

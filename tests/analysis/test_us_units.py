@@ -13,7 +13,7 @@ from chlordeck.analysis.pages.page import Page
 STRUCTURES = Path(__file__).parents[1] / "structures"
 US = {"analysis.units": "US"}
 SI = re.compile(r"(?<![\w-])(?:mm|m|um)(?:²|/year)?(?=[\s).,;:]|$)|m²")
-COSTS = {"currency": "USD", "discount_rate": 0.03, "construction": "10 / ft^2"}
+COSTS = {"currency": "USD", "discount_rate": 0.03, "construction": "10 USD/ft²"}
 
 
 @pytest.fixture
@@ -84,4 +84,4 @@ def test_a_fit_and_a_design_are_shown_in_inches(shown, tmp_path):
 
 def test_a_price_without_a_unit_is_pointed_out(caplog):
     deck("overlay", US | {"costs": COSTS, "overlays.first.cost": 8})
-    assert "per m², also with US units: overlays.first.cost." in caplog.text
+    assert "overlays.first.cost has no unit, so it is per m²" in caplog.text

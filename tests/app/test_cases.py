@@ -78,6 +78,18 @@ def test_each_row_of_a_workbook_has_its_closed_form(tmp_path_factory, rows):
     assert len(found.to_pandas()) and "mix 0" in repr(found)
 
 
+def test_a_workbook_keeps_its_identifiers_and_says_what_is_blank(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["name", "deck.cover.mean (mm)"], [123, 50], [7, "N/A"], ["Total", 50]):
+        book.active.append(row)
+    book.active["A2"].number_format = "00000"
+    book.save(tmp_path / "cases.xlsx")
+    found = chlordeck.sweep(DECK, cases=tmp_path / "cases.xlsx", drop_rows=[4])
+    assert [case.name for case in found.cases] == ["00123", "7"]
+    page = chlordeck.report(found, tmp_path / "page").page.read_text()
+    assert "7: deck.cover.mean is blank" in page and "the target, 25 %" in page
+
+
 def test_all_bad_rows_are_named_before_any_work(tmp_path):
     text = "name,deck.cover.mean (mm),built\nA,50,1990\nB,-5,1990\nA,50,1990\nD,50,90\n,50,1990\n"
     with pytest.raises(chlordeck.InputError) as raised:
@@ -95,6 +107,7 @@ def test_all_bad_rows_are_named_before_any_work(tmp_path):
         ("Deck_Cover", "looks like"),
         ("cover (mm)", "cover=deck.cover.mean"),
         ("built", "two columns"),
+        ("RCPT", "concrete.test.charge"),
         ("", "no heading"),
     ],
 )
@@ -167,5 +180,6 @@ def test_a_target_beta_sets_the_life_and_is_shown():
     found = chlordeck.run(scenario)
     expected = life(60, target=special.ndtr(-1.3))
     assert found.bars["black"].service_life_year == pytest.approx(expected, rel=0.01)
+    assert "cannot resolve" in str(scenario.with_changes({"analysis.target_beta": 3.8}).warnings)
     assert "9.68 % (β = 1.3)" in repr(found)
     assert scenario.with_changes({"analysis.target_probability": 0.1}).analysis.target_beta is None
