@@ -269,7 +269,7 @@ def _inputs(page: Page, case: StoredCase) -> None:
     for key, law in scenario.fields.items():
         page.text(
             f"The {name_of(key)} is a random field with a correlation length of "
-            f"{LENGTH.text(law.correlation_length)}. Figures show each sample's mean of it."
+            f"{LENGTH.text(law.correlation_length or 0)}. Figures show each sample's mean of it."
         )
     page.text(
         f"Binding: {binding.isotherm if (binding := tables.concrete.binding) else 'none'}. "
