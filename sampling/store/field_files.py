@@ -6,11 +6,12 @@ and VTK's older XDMF reader crashes on their XML.
 
 import base64
 import contextlib
+import functools
 import re
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -79,6 +80,26 @@ def open_series(path: Path, mesh: TaggedMesh) -> Iterator[AddFrame]:
                 stale.unlink(missing_ok=True)
 
 
+class _FailingLate(contextlib.AbstractContextManager["_FailingLate"]):
+    """A file that raises an error of writing only when it is left, as an old h5py crashes on it."""
+
+    def __init__(self, raw: BinaryIO) -> None:
+        self._errors: list[OSError] = []
+        for name in ("read", "readinto", "write", "seek", "tell", "truncate", "flush"):
+            setattr(self, name, functools.partial(self._attempt, getattr(raw, name)))
+
+    def _attempt(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except OSError as error:
+            self._errors.append(error.with_traceback(None))
+            return 0
+
+    def __exit__(self, *_: object) -> None:
+        if self._errors:
+            raise self._errors[0]
+
+
 @contextlib.contextmanager
 def _write_xdmf(path: Path, mesh: TaggedMesh, drafts: Drafts) -> Iterator[AddFrame]:
     """In DOLFINx's layout, which scripts that read the arrays rely on."""
@@ -120,7 +141,7 @@ def _write_xdmf(path: Path, mesh: TaggedMesh, drafts: Drafts) -> Iterator[AddFra
     kind = mesh.shape.name.capitalize()
     if mesh.shape.order == 2:
         kind += f"_{nodes}"
-    with drafts.open(arrays) as raw, h5py.File(raw, "w") as file:
+    with drafts.open(arrays) as raw, _FailingLate(raw) as late, h5py.File(late, "w") as file:
         topology = _child(
             grid, "Topology", TopologyType=kind, NumberOfElements=count, NodesPerElement=nodes
         )

@@ -21,6 +21,8 @@ DEGREE = 2
 def element(cell: str, degree: int, components: int = 1, continuous: bool = True) -> Any:
     family = "Lagrange" if degree and continuous else "DG"
     if hasattr(ufl, "FiniteElement"):  # with DOLFINx 0.5
+        if family == "DG" and cell in ("quadrilateral", "hexahedron"):
+            family = "DQ"  # or UFL says so on the standard output
         scalar = ufl.FiniteElement(family, ufl.Cell(cell), degree)
         return ufl.VectorElement(scalar, dim=components) if components > 1 else scalar
     import basix.ufl

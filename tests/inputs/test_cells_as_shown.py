@@ -136,7 +136,9 @@ def test_hidden_rows_are_announced(caplog):
 
 
 def test_hidden_columns_are_announced(tmp_path, caplog):
-    book = openpyxl.load_workbook(FILES / "footnote.xlsx", rich_text=True)
+    book = openpyxl.Workbook()
+    for row in (["Depth (mm)", "Chloride (% binder)"], [5, 1.2], [15, 0.8], [25, 0.4], [35, 0.2]):
+        book.active.append(row)
     book.active.column_dimensions["B"].hidden = True
     book.save(tmp_path / "p.xlsx")
     fitted(tmp_path / "p.xlsx")
