@@ -14,8 +14,6 @@ import h5py
 import numpy as np
 import pytest
 import series
-from dolfinx.cpp.io import perm_vtk
-from dolfinx.mesh import CellType
 from gmsh_files import SQUARE, write_mesh, write_scenario
 
 import chlordeck
@@ -23,6 +21,7 @@ from chlordeck.meshes.cells import Shape
 from chlordeck.meshes.tagged import TaggedMesh
 from chlordeck.sampling.store import field_files
 from chlordeck.sampling.store.lock import claim
+from chlordeck.solvers.dolfinx.versions import dolfinx
 
 RESULTS = Path(__file__).parents[1] / "results"
 RESULT = RESULTS / "format-2-run.h5"
@@ -113,7 +112,8 @@ def test_named_arrays_come_back_and_nodes_are_in_vtks_order(name, order, ending,
         order,
         basix.LagrangeVariant.equispaced,
     ).points
-    expected = lattice[np.argsort(perm_vtk(getattr(CellType, name), len(lattice)))]
+    order = dolfinx.cpp.io.perm_vtk(getattr(dolfinx.mesh.CellType, name), len(lattice))
+    expected = lattice[np.argsort(order)]
     assert frame["points"][frame["connectivity"], : shape.dimension] == pytest.approx(expected)
 
 
