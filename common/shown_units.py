@@ -65,11 +65,16 @@ class Sentence(str):
 
     @classmethod
     def of(cls, write: Callable[[], str]) -> Self:
+        return cls.each_of(lambda: [write()])[0]
+
+    @classmethod
+    def each_of(cls, write: Callable[[], list[str]]) -> list[Self]:
         with showing("SI"):
-            sentence = cls(write())
+            sentences = list(map(cls, write()))
         with showing("US"):
-            sentence.in_us_units = write()
-        return sentence
+            for sentence, text in zip(sentences, write(), strict=True):
+                sentence.in_us_units = text
+        return sentences
 
 
 def as_shown(text: str) -> str:

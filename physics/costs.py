@@ -55,7 +55,7 @@ class Costs:
     def parts(self, bar: int, damaged: Sequence[Spell], before: Numbers) -> Parts:
         """Of what is paid before an age, if the bar's cover is damaged in these spells."""
         treatments = sum(
-            self._worth(payments, before) - self._credit(payments, before)
+            self.worth(payments, before) - self.credit(payments, before)
             for payments in self.treatments
         )
         if self.today is not None:
@@ -70,11 +70,11 @@ class Costs:
             return 0.0
         (price, interval), today = self.repair, self.today or 0.0
         return sum(
-            self._worth(Payments(price, np.maximum(start, today), interval, np.inf, end), before)
+            self.worth(Payments(price, np.maximum(start, today), interval, np.inf, end), before)
             for start, end in damaged
         )
 
-    def _worth(self, payments: Payments, before: Numbers) -> Numbers:
+    def worth(self, payments: Payments, before: Numbers) -> Numbers:
         price, age, interval, most, until, _ = payments
         today, before = self.today or 0.0, np.minimum(before, until)
         if today and most < np.inf:
@@ -85,7 +85,7 @@ class Costs:
         rate = np.where(self.growth == 0, 1e-200, self.growth * interval)
         return price * np.exp(self.growth * (age - today)) * np.expm1(count * rate) / np.expm1(rate)
 
-    def _credit(self, payments: Payments, before: Numbers) -> Numbers:
+    def credit(self, payments: Payments, before: Numbers) -> Numbers:
         """For the life that works have left at the horizon, unless they are gone by then."""
         price, age, _, _, until, life = payments
         if life is None:

@@ -7,7 +7,7 @@ from ...common.shown_units import as_shown
 from ...inputs.scenario.scenario import Scenario
 from ..labels import cautions
 from ..labels.names import name_of
-from ..statistics.specification import DesignResult
+from ..statistics.specification import DesignResult, assumed_in
 from ..text import specification_rows
 from ..text.verdict import NOISE_ONLY
 from .inputs_table import add_given, alert_assumed
@@ -25,7 +25,7 @@ def write_specification(
     named = {case.name: scenario for case, scenario in zip(cases, scenarios, strict=True)}
     for warning in cautions.of_cases(named):
         page.alert(warning)
-    alert_assumed(page, list(dict.fromkeys(key for case in cases for key in case.assumed)))
+    alert_assumed(page, assumed_in(cases))
     page.heading("Specification")
     page.table(None, *specification_rows.in_words(cases), specification_rows.SAFE_END)
     page.data("specification", *specification_rows.numbers(cases))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import works
+from ...inputs.scenario.realization import payments_for, realize_costs, works
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.inference.options import budget_ages
 from ...sampling.inference.zones import zone_scenarios
@@ -46,20 +46,17 @@ def planned_works(option: Scenario) -> list[Works]:
     for zone, own in zone_scenarios(option).items():
         means = {key: np.array([law.expectation()]) for key, law in own.random.items()}
         values = {key: float(column[0]) for key, column in own.complete(means, 1).items()}
-        yearly = (1 + values["costs.inflation"]) / (1 + values["costs.discount_rate"])
-        area = option.areas.get(zone, option.area)
+        costs, area = realize_costs(own, values, today), option.areas.get(zone, option.area)
         share = option.areas[zone] / sum(option.areas.values()) if zone else 1.0
         for key in works(own):
-            end = np.inf if key == "replacement" else values.get("replacement.age", np.inf)
-            age, price = values[f"{key}.age"], values.get(f"{key}.cost")
-            if not today - 1e-6 <= age < min(end, horizon):
+            payments, age = payments_for(key, values), values[f"{key}.age"]
+            if not today - 1e-6 <= age < min(payments.until, horizon):
                 continue
-            life = values.get(f"{key}.service_life") if end >= horizon else None
-            left = max(1 - (horizon - age) / life, 0.0) if life else 0.0
-            paid = share * (price or 0.0)
-            present = paid * yearly ** (age - today), paid * left * yearly ** (horizon - today)
+            price = values.get(f"{key}.cost")
+            paid = share * float(costs.worth(payments, horizon))
+            credit = share * float(costs.credit(payments, horizon))
             is_deep = f"{key}.below_bar" in values
-            planned.append(Works(key, zone or None, age, area, price, *present, is_deep))
+            planned.append(Works(key, zone or None, age, area, price, paid, credit, is_deep))
     return sorted(planned, key=lambda each: each.age_year)
 
 

@@ -117,16 +117,11 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         unit_system=scenario.analysis.units,
     )
     turn = None if first is None else _turn(stored, first, result.ranking)
-    count = len(overturned_by(result, turn))
     return replace(
         result,
         recommendation=Sentence.of(lambda: recommend(result)),
-        overturned_by=[Sentence.of(partial(_overturning, result, turn, k)) for k in range(count)],
+        overturned_by=[*Sentence.each_of(lambda: overturned_by(result, turn))],
     )
-
-
-def _overturning(result: OptionsResult, turn: Turn | None, number: int) -> str:
-    return overturned_by(result, turn)[number]
 
 
 def _ranking(

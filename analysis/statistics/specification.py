@@ -1,6 +1,7 @@
 """What `design` finds: for one scenario, and for each row of a table of cases."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -56,6 +57,10 @@ class Specification(Record):
     route: list[str]
     page: Path | None = None
     unit_system: str | None = None
+
+
+def assumed_in(cases: Iterable[DesignResult]) -> list[str]:
+    return list(dict.fromkeys(key for case in cases for key in case.assumed))
 
 
 def safely(value: float, upwards: bool) -> float:

@@ -202,7 +202,9 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
     analysis, times = case.scenario.analysis, case.scenario.times
     (bar, _, leaf), stratified = path.rpartition("/"), analysis.sampler != "random"
 
-    few = list(case.read(path)) if case.samples <= BLOCK_VALUES else None  # to be read only once
+    is_renewed = case.has(f"{bar}/{LIVES}")
+    # A single block is read only once.
+    few = list(case.read(path)) if case.samples <= BLOCK_VALUES and not is_renewed else None
 
     def read() -> Iterator[Floats]:
         if not is_renewed:
@@ -214,7 +216,7 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
             ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
             yield np.stack([ages, ends], axis=-1)
 
-    if is_renewed := case.has(f"{bar}/{LIVES}"):  # Pf may fall, so no order statistic will do
+    if is_renewed:  # Pf may fall, so no order statistic will do
         fine = np.linspace(0, analysis.horizon, 2001)
         pf, low, high = probability.estimate(read(), fine, stratified)
         lives = first_crossing(

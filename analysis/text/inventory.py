@@ -40,8 +40,7 @@ def numbers(sweep: SweepResult, ages: Sequence[float] = ()) -> Rows:
             own = own_columns(case).values()
             found.append([each.rank, each.name, *row[results:], today and today[0], *own])
     ours = ["rank", NAME, *header[results:], "pf_today"]
-    theirs = [f"{h} (given)" if h in ours else h for h in own_columns(sweep.cases[0])]
-    return [*ours, *theirs], found
+    return tabulation.with_own_headings(ours, own_columns(sweep.cases[0])), found
 
 
 def in_words(sweep: SweepResult, most: int, with_columns: bool = True) -> Rows:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..labels.wording import unit_label
 from ..statistics.specification import DesignResult
-from .tabulation import Rows
+from .tabulation import Rows, with_own_headings
 
 SAFE_END = (
     "Each value is the safe end of its 95 % interval, rounded to the safe side. Where it is a "
@@ -55,4 +55,4 @@ def numbers(cases: Sequence[DesignResult]) -> Rows:
             "target_probability": case.target_probability,
         }
         rows.append([*ours.values(), *case.columns.values()])
-    return [*ours, *(f"{h} (given)" if h in ours else h for h in cases[0].columns)], rows
+    return with_own_headings(list(ours), cases[0].columns), rows

@@ -1,7 +1,7 @@
 """Results as rows, for the terminal, the page and CSV alike."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -110,6 +110,11 @@ def _compared(case: SweepCase, name: str, ages: Sequence[float]) -> dict[str, An
         "assumed": " ".join(result.assumed),
         **{f"present_cost_{name}": getattr(bar.cost, name, None) for name in _COST_COLUMNS},
     }
+
+
+def with_own_headings(ours: Sequence[str], theirs: Iterable[str]) -> list[str]:
+    """The user's columns come last, and are marked where they have the name of one of ours."""
+    return [*ours, *(f"{each} (given)" if each in ours else each for each in theirs)]
 
 
 def in_order(comparison: SweepResult) -> list[tuple[str, int, str]]:

@@ -172,13 +172,13 @@ def design(
 
 
 def _text(found: "DesignResult | Specification") -> str:
-    from ..analysis.statistics.specification import DesignResult
+    from ..analysis.statistics.specification import DesignResult, assumed_in
     from ..analysis.text import specification_rows
 
     if isinstance(found, DesignResult):
         return f"{as_shown(found.statement)}\n\n{terminal.caveats(found.assumed)}"
     header, rows = specification_rows.in_words(found.cases, with_columns=False)
-    assumed = list(dict.fromkeys(key for case in found.cases for key in case.assumed))
+    assumed = assumed_in(found.cases)
     parts = [
         f"For {found.key}:\n" + terminal.columns([header, *rows], left=4),
         *(f"{c.name}: {as_shown(c.statement)}" for c in found.cases if c.specified is None),

@@ -17,8 +17,8 @@ REMOVE = "none"
 #: The first line of a scenario from `fit`, which in release 0.1 wrote no key `fitted`.
 _BY_FIT = re.compile(r"# Fitted to \d+ measured profile")
 #: Setting one of a pair takes the other away.
-_EXCLUSIVE = {"sd": "cov", "cov": "sd"}
-_EXCLUSIVE |= {"target_beta": "target_probability", "target_probability": "target_beta"}
+EXCLUSIVE = {"sd": "cov", "cov": "sd"}
+EXCLUSIVE |= {"target_beta": "target_probability", "target_probability": "target_beta"}
 
 
 def read(path: Path) -> dict[str, Any]:
@@ -131,7 +131,7 @@ def _set(document: dict[str, Any], key: str, value: Any) -> None:
     if value is not None and value != REMOVE:
         place[name] = value
         if isinstance(place, dict) and ("dist" in place or key.startswith("analysis.")):
-            place.pop(_EXCLUSIVE.get(name), None)
+            place.pop(EXCLUSIVE.get(name), None)
     elif isinstance(place, list) or name in place:
         del place[name]
     else:

@@ -15,6 +15,7 @@ from . import derived, overrides
 from .derived import WORKS, Document
 from .distributions import SCOPES
 from .inputs import SameAs
+from .observations import latest_age
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -142,11 +143,9 @@ def _with_options(scenario: "Scenario", document: Document, build: Build) -> "Sc
             "[options] start from today, so they need today's age. Add a line such as "
             'age = "35 year" under [analysis].'
         )
-    tables = scenario.tables
-    seen = [each.age for each in (*tables.surveys, *tables.cores, tables.map) if each]
-    if max(seen, default=0) > scenario.analysis.age + 1e-6:
+    if (latest := latest_age(scenario.tables)) > scenario.analysis.age + 1e-6:
         raise InputError(
-            f"An observation is from the age of {max(seen):g} years, which is after today, "
+            f"An observation is from the age of {latest:g} years, which is after today, "
             f"analysis.age = {scenario.analysis.age:g} year. Check both."
         )
     stored, base = {}, derived.without(scenario.document(), ("options",))

@@ -21,6 +21,13 @@ def marks(age: float, depths: Iterable[float], chloride: Iterable[float]) -> lis
     return [f"{zlib.crc32(point.encode()) >> 8:06x}" for point in points]
 
 
+def latest_age(tables: ScenarioTables) -> float:
+    """Of any survey, core or map; 0 without one."""
+    return max(
+        (each.age for each in (*tables.surveys, *tables.cores, tables.map) if each), default=0.0
+    )
+
+
 def rules(tables: ScenarioTables) -> Iterator[Rule]:
     for number, survey in enumerate(tables.surveys, 1):
         yield from _survey_rules(f"surveys.{number}", survey, tables)

@@ -10,13 +10,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError
-from .documents import REMOVE, show
+from .documents import EXCLUSIVE, REMOVE, show
 from .keys import table_at
 
 Path = tuple[str, ...]
 #: These are only replaced as a whole.
 _WHOLE = (("exposure", "history"), ("present_profile",))
-_EXCLUSIVE = {"sd": "cov", "cov": "sd"}
 #: Keys that stand in for each other, so that restating one removes the other.
 _INSTEAD: dict[Path, str] = {
     ("cracks", "spacing"): "density",
@@ -66,7 +65,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ())
                     f"{'.'.join(here)} = {show(value)} has no `dist`, and there is no distribution "
                     "whose parameters it could change."
                 )
-            gone = set(map(_EXCLUSIVE.get, value))
+            gone = set(map(EXCLUSIVE.get, value))
             kept = old.items() if isinstance(old, Mapping) else ()
             result[name] = {key: item for key, item in kept if key not in gone} | dict(value)
         else:

@@ -291,19 +291,20 @@ def new_deck_values(scenario: Scenario, values: Values) -> dict[str, Any]:
     return {key: values[source] for key, source in own.items() if source in values}
 
 
+def payments_for(key: str, values: Values) -> Payments:
+    """Of one of `works`. A replacement cancels what comes after it."""
+    return Payments(
+        values.get(f"{key}.cost", 0.0),
+        values[f"{key}.age"],
+        until=np.inf if key == "replacement" else values.get("replacement.age", np.inf),
+        service_life=values.get(f"{key}.service_life"),
+    )
+
+
 def realize_costs(scenario: Scenario, values: Values, today: float | None = None) -> Costs:
     """With `today`, the costs from that age on."""
     tables, end = scenario.tables, values.get("replacement.age", np.inf)
-    treatments = [
-        Payments(
-            values[f"{key}.cost"],
-            values[f"{key}.age"],
-            until=np.inf if key == "replacement" else end,
-            service_life=values.get(f"{key}.service_life"),
-        )
-        for key in works(scenario)
-        if f"{key}.cost" in values
-    ]
+    treatments = [payments_for(key, values) for key in works(scenario) if f"{key}.cost" in values]
     if tables.sealer and "sealer.cost" in values:
         price, life = values["sealer.cost"], values["sealer.life"]
         treatments.append(Payments(price, 0.0, life, tables.sealer.applications, end))

@@ -12,7 +12,7 @@ from ...common.shown_units import AREA, DEPTH
 from ...inputs.scenario.maps import Places, places_in
 from ...inputs.scenario.scenario import Scenario
 from .places import gained_cover
-from .potentials import potentials_of
+from .potentials import populations_of
 from .zones import zone_scenarios
 
 #: A potential is foreign from this many sds beyond both populations, and so many may be.
@@ -49,8 +49,9 @@ def check_potentials(scenario: Scenario) -> None:
                 f"The potentials of {_of(name)} have a median of +{np.median(volts):.0f} mV. If "
                 "their sign was left off, correct the file."
             )
-    if found := potentials_of(table):
-        active, active_sd, passive, passive_sd = found.populations
+    if zones:
+        every = np.concatenate(list(zones.values()))
+        active, active_sd, passive, passive_sd = populations_of(table, every)
         low, high = active - FOREIGN_SDS * active_sd, passive + FOREIGN_SDS * passive_sd
         for name, volts in zones.items():
             if (count := int(((volts < low) | (volts > high)).sum())) > MOST_FOREIGN * len(

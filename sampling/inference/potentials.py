@@ -53,16 +53,17 @@ def potentials_of(table: MapTable) -> Potentials | None:
     if not (given := ~np.isnan(places.potential)).any():
         return None
     volts = places.potential[given]
-    if table.active and table.passive:
-        found = Populations(
-            table.active.mean, table.active.sd, table.passive.mean, table.passive.sd
-        )
-    else:
-        found = fitted_populations(volts)
     independent = table.independent_spots or independent_readings(
         places.x[given], places.y[given], volts, places.zone[given]
     )
-    return Potentials(found, len(volts), min(independent, len(volts)))
+    return Potentials(populations_of(table, volts), len(volts), min(independent, len(volts)))
+
+
+def populations_of(table: MapTable, volts: Floats) -> Populations:
+    """Those that are given, or else fitted to the readings."""
+    if table.active and table.passive:
+        return Populations(table.active.mean, table.active.sd, table.passive.mean, table.passive.sd)
+    return fitted_populations(volts)
 
 
 def fitted_populations(volts: Floats) -> Populations:

@@ -6,7 +6,7 @@ from ...common.errors import InputError
 from ...common.shown_units import showing
 from ...inputs.scenario.family import earliest_age
 from ...inputs.scenario.maps import places_in
-from ...inputs.scenario.observations import marks
+from ...inputs.scenario.observations import latest_age, marks
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import CoreTable
@@ -143,11 +143,8 @@ def remarks(scenario: Scenario) -> list[str]:
         found += map_remarks(scenario)
     if not unknowns(scenario):
         found.append('No input has scope = "structure", so every band has no width.')
-    seen = [each.age for each in (*scenario.tables.surveys, *scenario.tables.cores, table) if each]
-    if max(seen, default=0) > (scenario.analysis.age or np.inf) + 1e-6:
-        found.append(
-            f"An observation at {max(seen):g} years is from after analysis.age. Check both."
-        )
+    if (latest := latest_age(scenario.tables)) > (scenario.analysis.age or np.inf) + 1e-6:
+        found.append(f"An observation at {latest:g} years is from after analysis.age. Check both.")
     if table and not np.isnan(places_in(table.places).potential).all():
         bar = table.bar or next(iter(scenario.tables.bars))
         misleading = {
