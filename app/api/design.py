@@ -19,8 +19,8 @@ from ..common.tasks import counted
 from ..inputs.scenario.assumptions import still_assumed
 from ..inputs.scenario.case_table import COLUMNS, NAME
 from ..inputs.scenario.inputs import read_option
+from ..inputs.scenario.quantities import AGE
 from ..inputs.scenario.scenario import Scenario
-from ..inputs.scenario.schema import AGE
 from ..inputs.scenario.variants import Variant
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples

@@ -24,7 +24,7 @@ from ..inputs.measured.profiles.profile_options import ProfileOptions
 from ..inputs.measured.profiles.reading import TableReading
 from ..inputs.measured.sheets import sheet_of
 from ..inputs.scenario.inputs import Context, read_constant, read_option
-from ..inputs.scenario.schema import AGE, CONTENT, COVER
+from ..inputs.scenario.quantities import AGE, CONTENT, COVER
 from ..sampling.store.destinations import make_folder
 from .keywords import for_python
 from .locations import Location, as_path

@@ -33,7 +33,7 @@ def report(
     from ..analysis.statistics.indices import SensitivityResult
     from ..api import report as api
     from ..inputs.scenario.inputs import read_option
-    from ..inputs.scenario.schema import AGE
+    from ..inputs.scenario.quantities import AGE
 
     years = None if age is None else read_option("--age", age, AGE)
     made = World.find().on_root(

@@ -12,10 +12,11 @@ from . import histories, lab_tests, life_checks, maps, member_checks, observatio
 from .correlation import copula
 from .distributions import Distribution
 from .field_checks import check_fields
+from .implied import probability_of
 from .inputs import CHLORIDE, Input, Quantity, SameAs
 from .keys import key_of, leaves
 from .ranges import Ranges
-from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables, probability_of
+from .schema import MAX_OUTPUT_TIMES, BarTable, ConcreteTable, ScenarioTables
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 USUAL_IN_CRACKS = (1e-13, 1e-7)

@@ -8,7 +8,8 @@ from ...physics.repairs import SIMPLE_REPAIRS
 from . import overrides
 from .documents import show
 from .inputs import read_option
-from .schema import AREA, DURATION, ScenarioTables
+from .quantities import AREA, DURATION
+from .schema import ScenarioTables
 
 Document = dict[str, Any]
 #: What belongs to the whole structure, and so to none of its zones.

@@ -15,7 +15,8 @@ from ..text import named_file
 from .file_keys import READING, FileKeys
 from .inputs import read_option
 from .member_checks import Rule
-from .schema import SPACING, MapTable, ScenarioTables
+from .quantities import SPACING
+from .schema import MapTable, ScenarioTables
 
 if TYPE_CHECKING:
     from ..measured.map_file import Readings

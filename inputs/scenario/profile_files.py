@@ -12,7 +12,7 @@ from ...common.errors import InputError, suggestion
 from ..measured.profiles.profile_options import ProfileOptions
 from ..text import named_file
 from .inputs import Context, read_option
-from .schema import AGE
+from .quantities import AGE
 
 if TYPE_CHECKING:
     from ..measured.profiles.profile_table import Profile

@@ -26,12 +26,14 @@ from ..xdmf_arrays import self_contained
 from . import checks, derived, documents, family, histories, maps, nesting
 from .distributions import Distribution
 from .field_checks import fields_among
+from .implied import with_implied
 from .inputs import CHLORIDE, Context, Input, Quantity, SameAs, read_option, write_input
 from .keys import key_of, leaves, to_document
 from .member_checks import kind_of
 from .messages import explain
 from .profile_files import with_profiles
-from .schema import DENSITY, AnalysisTable, MeshTable, ScenarioTables, with_implied
+from .quantities import DENSITY
+from .schema import AnalysisTable, MeshTable, ScenarioTables
 from .user_model import UserModel, check_model, idle_inputs, with_model
 
 _OBSERVED = ("surveys.", "cores.", "map.")
