@@ -11,5 +11,6 @@ dependencies:
   - mpich
   - h5py
   - scipy
+  - libblas=*=*openblas
   - c-compiler
   - pip
