@@ -15,7 +15,7 @@ from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.grading import node_positions
 from chlordeck.meshes.section import lay_out
 from chlordeck.solvers.discretization.bar_points import exposed_points
-from chlordeck.solvers.lattice.lattice import interpolation
+from chlordeck.solvers.discretization.line import interpolation
 
 VECTORS = 14
 

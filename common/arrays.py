@@ -21,3 +21,9 @@ def at_least(value: Numbers, least: Numbers) -> Numbers:
     if isinstance(value, float) and isinstance(least, float):
         return max(value, least)
     return np.maximum(value, least)
+
+
+def at_most(value: Numbers, most: Numbers) -> Numbers:
+    if isinstance(value, float) and isinstance(most, float):
+        return min(value, most)
+    return np.minimum(value, most)

@@ -8,6 +8,7 @@ y = 0, y points up, and x runs along the bar.
 import math
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -64,19 +65,34 @@ def barred_mesh(
     deck: Deck, scales: Scales, length: float, refinement: float, whole: bool = False
 ) -> TaggedMesh:
     """`length` is how far along the bar it goes. A `whole` one is accurate everywhere."""
-    layout = _Layout(deck, scales, refinement, whole)
-    section = layout.section()
     if deck.cracks is None:
-        return section
-    half = (deck.cracks.width or 0.0) / 2
-    x, (_, layers, _) = divide([0.0, half, length], layout.features(half, length))
+        return _Layout(deck, scales, refinement, whole).section()
+    section, x, layers = swept_section(deck, scales, length, refinement, whole)
     body = Extrusion(section, x)
     regions, boundaries = {}, {EXPOSED: body.wall(EXPOSED)}
-    if CRACK in section.regions and half:
+    if CRACK in section.regions and layers:
         regions[STRIP] = body.cells(CRACK, layers)
     elif CRACK in section.regions:
         boundaries[CRACK] = body.face(CRACK)
     return body.mesh(regions, boundaries)
+
+
+class SweptSection(NamedTuple):
+    #: Its region CRACK is the part above the tip.
+    section: TaggedMesh
+    #: The planes that it is swept through, from the middle of a crack.
+    x: Floats
+    #: How many of the layers between them lie in a strip.
+    strip_layers: int
+
+
+def swept_section(
+    deck: Deck, scales: Scales, length: float, refinement: float, whole: bool = False
+) -> SweptSection:
+    assert deck.cracks is not None
+    layout, half = _Layout(deck, scales, refinement, whole), (deck.cracks.width or 0.0) / 2
+    x, (_, strip_layers, _) = divide([0.0, half, length], layout.features(half, length))
+    return SweptSection(layout.section(), x, strip_layers)
 
 
 def _cover(deck: Deck) -> float:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..common.arrays import Floats, Numbers
+from ..common.arrays import Floats, Numbers, at_least
 from ..physics.assumptions import obeys_maximum_principle
 from ..physics.member import Member
 from ..physics.shapes import Column, Deck, OwnMesh
@@ -67,6 +67,11 @@ class Scales:
         longest = length(diffusivity.tau(horizon) * head_start(member), shortest)
         return cls(horizon, earliest, shortest, longest, first)
 
+    def each(self) -> list["Scales"]:
+        """Those of a batch, member by member."""
+        lengths = np.hstack([self.shortest, self.longest, self.first]).tolist()
+        return [Scales(self.horizon, self.earliest, *row) for row in lengths]
+
 
 def head_start(member: Member) -> float:
     """How much faster than τ the first traces travel. Above 1 if binding is being undone."""
@@ -83,7 +88,7 @@ def sharpness(member: Member) -> float:
     return min(abs(math.log(max(foot, 1e-9))) / math.log(SHARPEST), 1.0)
 
 
-def gap_to_bar(member: Member) -> float:
+def gap_to_bar(member: Member) -> Numbers:
     """The shortest way for chloride to the bar's depth, from the surface or a crack's tip.
 
     A way through a faster material counts for less.
@@ -98,7 +103,9 @@ def gap_to_bar(member: Member) -> float:
         ]
         return users_mesh(member).gap / math.sqrt(max([1.0, *leads]))
     assert isinstance(member, Deck | Column)
-    return max(member.cover - max(member.cracks.depth, 0.0), 0.0) if member.cracks else member.cover
+    if member.cracks is None:
+        return member.cover
+    return at_least(member.cover - at_least(member.cracks.depth, 0.0), 0.0)
 
 
 def summit(deck: Deck) -> float:

@@ -7,6 +7,7 @@ C = p·s + bound(s), and ∂C/∂t = ∇·(D∇(p·s)).
 import functools
 import hashlib
 import inspect
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -94,7 +95,7 @@ class Binding:
         high, step = np.maximum(total, 1e-100) / self.porosity, 400.0
         for _ in range(42):
             step /= 2
-            lower = high * np.exp(-step)
+            lower = high * math.exp(-step)
             high = np.where(self.total(lower) >= total, lower, high)
         return np.where(total > 0, high, 0.0)
 

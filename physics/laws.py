@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..common.arrays import Numbers
+from ..common.arrays import Numbers, at_least, at_most
 
 SECONDS_PER_YEAR = 365.25 * 86400
 CLOSED_WIDTH = 30e-6  # m
@@ -19,7 +19,7 @@ def crack_openness(width: Numbers) -> Numbers:
     Equation 1 of Konečný and Lehner (2017): a crack under 30 µm behaves as the concrete around
     it, one over 80 µm as open water.
     """
-    return np.clip((width - CLOSED_WIDTH) / (OPEN_WIDTH - CLOSED_WIDTH), 0.0, 1.0)
+    return at_most(at_least((width - CLOSED_WIDTH) / (OPEN_WIDTH - CLOSED_WIDTH), 0.0), 1.0)
 
 
 def arrhenius(temperature: Numbers, sensitivity: Numbers, reference: Numbers) -> Numbers:

@@ -79,9 +79,11 @@ class Member:
         found: set[object] = {type(self), *map(type, self.bars)}
         for each in dataclasses.fields(self):
             value = getattr(self, each.name)
+            if value is None or (isinstance(value, float) and each.default is not None):
+                continue
             if dataclasses.is_dataclass(value):
                 found.add(type(value))
-            elif each.default is None and value is not None:
+            elif each.default is None:
                 found.add(each.name)
         if self.treatments:
             found.update(map(type, self.treatments.repairs))

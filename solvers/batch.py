@@ -3,9 +3,9 @@
 import contextlib
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ..inputs.scenario.scenario import Scenario
 from ..physics.member import Member
 from .cost import Cost, member_cost, require_fit
 from .discretization.problem import Problem
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,13 @@ class Batch:
         return replace(self, values=values, numbers=numbers, _row=0)
 
     def each(self) -> Iterator[Member]:
-        for row, member in enumerate(each_member(self.scenario, self.values)):
+        return self.in_turn(each_member(self.scenario, self.values))
+
+    def in_turn(self, items: Iterable[Item]) -> Iterator[Item]:
+        """One item for each sample. While one is worked on, an error names its sample."""
+        for row, item in enumerate(items):
             self._row = row
-            yield member
+            yield item
             self.between()
 
     @contextlib.contextmanager

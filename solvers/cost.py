@@ -95,7 +95,7 @@ def rough_seconds(
         steady = 10e-6 if is_plain_deck(member) else 60e-6
         each = steady if has_constant_matrix(member) else 400e-6 * (1 + months / 50)
     elif member.binding:
-        each = 100e-6
+        each = 35e-6
     elif member.treatments:
         each = 10e-6 * (len(member.treatments.periods) + months / 20)
     else:

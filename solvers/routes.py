@@ -18,16 +18,17 @@ from ..physics.assumptions import BINDING, GEOMETRY, PLAIN, REPAIRS, SEALING
 from ..physics.diffusivity import Diffusivity
 from ..physics.exposure import Exposure, History
 from ..physics.features import Cracks, Membrane
-from ..physics.member import Bar, Member
+from ..physics.member import Bar, Member, Obstacle
 from ..physics.shapes import Column, Deck
 from .analytic import closed_form
 from .batch import FAST, Batch, Method, every_sample
 from .discretization.problem import PointValues, Problem
 from .histories import Histories
+from .lattice import batches
 from .lattice import solver as lattice
-from .lattice import steady
 from .resolution import refinement_of
 from .shared import sharing
+from .swept import solver as swept
 from .uncracked import Solution, Solver, has_exact_reference, solve_with_reference
 
 
@@ -49,8 +50,8 @@ def _by_shared_solve(batch: Batch) -> Solution:
     return sharing.solve(batch, mesh_solver(batch.scenario, batch.method), _exact_reference(batch))
 
 
-def _by_exponentials(batch: Batch) -> Solution:
-    return steady.solve(batch, _exact_reference(batch))
+def _all_at_once(batch: Batch) -> Solution:
+    return batches.solve(batch, _exact_reference(batch))
 
 
 def _one_by_one(batch: Batch) -> Solution:
@@ -62,29 +63,34 @@ def _one_by_one(batch: Batch) -> Solution:
     return Solution(*map(_stacked, zip(*solved, strict=True)))
 
 
+_PAPERS_DECK = frozenset[object]({Deck, Cracks, Diffusivity, Bar, Exposure})
 _CRACKED_DECK = PLAIN | SEALING | {Deck, Cracks, Membrane}
 
 #: Only with analysis.solver = "analytic", as it takes a deck for a half-space.
 ANALYTIC = Route("analytic", PLAIN | {Deck, Column}, _by_closed_form)
-#: A plain deck in time steps: with Fick's law, and with binding.
+#: A plain deck, one by one: with Fick's law, and with binding.
 ON_LATTICE = (
     Route("lattice", _CRACKED_DECK | REPAIRS | {History}, _one_by_one),
     Route("lattice", _CRACKED_DECK | BINDING, _one_by_one),
 )
+#: Fick's law in 3-D, where a crack crosses obstructing bars.
+SWEPT = Route(
+    "swept",
+    PLAIN | {Deck, Cracks, Obstacle, History},
+    _one_by_one,
+    lambda batch: np.full(len(batch), swept.applies(batch.members, batch.refinement)),
+)
 SHORT_CUTS = (
     # Fick's law, if the samples differ in nothing but time scale, levels and places on the bar.
     Route("shared", PLAIN | GEOMETRY, _by_shared_solve, sharing.accepts),
-    # A plain deck whose matrices never change: no time steps are needed.
-    Route(
-        "lattice",
-        frozenset({Deck, Cracks, Diffusivity, Bar, Exposure}),
-        _by_exponentials,
-        steady.accepts,
-    ),
+    # The papers' deck under a constant surface value: without time steps, and with them.
+    Route("lattice", _PAPERS_DECK, _all_at_once, batches.accepts_steady),
+    Route("lattice", _PAPERS_DECK, _all_at_once, batches.accepts_ageing_strips),
     *ON_LATTICE,
+    SWEPT,
 )
 DOLFINX = Route("dolfinx", frozenset(), _one_by_one)
-NAMES = ("analytic", "shared", "lattice", "dolfinx")
+NAMES = ("analytic", "shared", "lattice", "dolfinx", "swept")
 
 
 def routes_for(scenario: Scenario, member: Member, method: Method = FAST) -> list[Route]:
@@ -108,7 +114,7 @@ def assign(batch: Batch) -> Iterator[tuple[Route, Mask]]:
 
 
 def needs_dolfinx(scenario: Scenario, method: Method = FAST, member: Member | None = None) -> bool:
-    """Whether its meshes are solved by DOLFINx, and not on the lattice."""
+    """Whether any of its meshes is solved by DOLFINx, as a swept deck's uncracked reference is."""
     routes = routes_for(scenario, member or nominal_member(scenario), method)
     names = {route.name for route in routes}
     return names.isdisjoint(("analytic", "lattice"))
@@ -122,12 +128,16 @@ def may_share(scenario: Scenario) -> bool:
 
 def mesh_solver(scenario: Scenario, method: Method = FAST, member: Member | None = None) -> Solver:
     """The solver of one member of a scenario, or of any with the parts of `member`."""
+    member = member or nominal_member(scenario)
     by_dolfinx = needs_dolfinx(scenario, method, member)
+    may_sweep = SWEPT in routes_for(scenario, member, method)
 
     def solve(problem: Problem) -> PointValues:
         method.admit(problem, by_dolfinx)
         if not by_dolfinx:
             return lattice.solve(problem)
+        if may_sweep and swept.applies(problem.member, problem.refinement):
+            return swept.solve(problem)
         from .dolfinx import solver  # loading DOLFINx takes a second
 
         return solver.solve(problem, method.dolfinx_on, method.independent)

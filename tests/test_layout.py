@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 ORDER = """
 common physics inputs inputs.measured inputs.scenario meshes
 solvers.code_cache solvers.discretization solvers solvers.analytic solvers.shared
-solvers.lattice solvers.dolfinx solvers.resolution solvers.routes solvers.outcome
+solvers.lattice solvers.swept solvers.dolfinx solvers.resolution solvers.routes solvers.outcome
 sampling.draws sampling.store sampling.ranks sampling sampling.inference
 analysis analysis.labels analysis.statistics analysis.fitting analysis.text
 analysis.figures analysis.pages analysis.displays api studies api.reproduce cli

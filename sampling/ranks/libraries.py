@@ -36,7 +36,7 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
 
     def compile_all() -> None:
         if len(general) < len(kinds):
-            from ...solvers.lattice.band import kernels
+            from ...solvers.lattice.kernels import kernels
 
             kernels()
         for member in general:

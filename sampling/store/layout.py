@@ -10,7 +10,6 @@ from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
 from ...physics.outputs import OUTPUTS
 from ...solvers.outcome import LIVES, by_life, output_shapes
-from ...solvers.routes import NAMES
 
 FORMAT = "chlordeck results"
 FORMAT_VERSION = 2
@@ -18,8 +17,10 @@ FORMAT_VERSION = 2
 #: Beside its columns, each sample has these two marks. They are written last, and in this order.
 MARKS = {"checksum": "<u4", "done": "u1"}
 #: The dataset `route` has a place for each of these, which is empty until that route is taken.
-#: The last is for samples that were taken over from a file without that dataset.
-ROUTES, ROUTE_TYPE = (*NAMES, "unrecorded"), "S16"
+#: "unrecorded" is for samples that were taken over from a file without that dataset.
+#: Older files have fewer places, so a new route goes at the end.
+ROUTES = ("analytic", "shared", "lattice", "dolfinx", "unrecorded", "swept")
+FEWEST_ROUTES, ROUTE_TYPE = 5, "S16"
 #: What marks the cases of `assess`, and of `sensitivity`. No sweep has it: it is no key.
 STRUCTURE, MATRIX = "structure", "matrix"
 #: The output times of a case of `assess`, in place of its scenario's.

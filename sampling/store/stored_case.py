@@ -159,7 +159,8 @@ class StoredCase:
         try:
             written = self._written_routes
             expected = [name.encode() if name in self.routes else b"" for name in layout.ROUTES]
-            return written == expected and bool(self.routes or not self._group["done"][0])
+            is_whole = written == expected[: max(len(written), layout.FEWEST_ROUTES)]
+            return is_whole and bool(self.routes or not self._group["done"][0])
         except Exception:
             return False
 

@@ -7,7 +7,7 @@ one's penalty rises from nothing to full. This places the edge to a fraction of 
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices, Mask
+from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...meshes.grading import node_positions
 from ...meshes.section import Section
 from ...physics.shapes import Deck
@@ -78,12 +78,13 @@ class FixedNodes:
         self._span = np.maximum(end - start, 1e-100)[self.nodes[:, 0]]
         self._slack = self._span * self._half / FULL_PENALTY
 
-    def penalty(self, time: float) -> Floats | float:
+    def penalty(self, time: Numbers) -> Numbers:
+        """Of each node. Without treatments, `time` may be a column of ages."""
         if self._treatments is None:
             return self._wetted(time)
         return self._wetted(time) * self._fixed_in[self._treatments.before(time).start]
 
-    def _wetted(self, time: float) -> Floats | float:
+    def _wetted(self, time: Numbers) -> Numbers:
         if self._membrane is None:
             return FULL_PENALTY
         passed = np.minimum(np.maximum(self._membrane.speed * time - self._start, 0.0), self._span)

@@ -113,6 +113,11 @@ class Problem:
         search = np.interp(places, places[::parts], schedule.knots)
         return np.asarray(search[search < self.member.diffusivity.tau(self.times[-1:])])
 
+    def from_deficits(self, schedule: Schedule, deficits: Floats) -> PointValues:
+        """The answer of a linear deck, from the deficit after each step and at each point."""
+        normalised = np.vstack([np.zeros(deficits.shape[1]), schedule.surface[:, 1:] - deficits])
+        return self.between_steps(schedule, self.member.concentration(normalised))
+
     def between_steps(self, schedule: Schedule, at_knots: Floats) -> PointValues:
         """The answer, from the chloride at each knot of a schedule and at each point."""
         member, treatments = self.member, self.member.treatments

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Floats, Indices, Numbers, at_least, at_most
 from ...meshes.cell_sizes import Scales, gap_to_bar, head_start
 from ...meshes.section import Section
 from ...physics.laws import crack_openness
@@ -151,13 +151,13 @@ def has_strip(member: Member) -> bool:
     return member.cracks is not None and member.cracks.width is not None
 
 
-def contrast(member: Member, time: Floats) -> Floats:
+def contrast(member: Member, time: Numbers) -> Numbers:
     if member.cracks is None or member.cracks.width is None:
         return np.zeros_like(time)
     rate = member.diffusivity.at(time, averaged=not feels_seasons(member))
     # D is unbounded at t = 0, where a strip would then not conduct at all.
     return crack_openness(member.cracks.width) * (
-        np.maximum(member.cracks.open_diffusion / rate, 1e-6) - 1
+        at_least(member.cracks.open_diffusion / rate, 1e-6) - 1
     )
 
 
@@ -189,7 +189,7 @@ def has_constant_matrix(member: Member) -> bool:
     return member.is_linear and not (varying or member.membrane or member.treatments)
 
 
-def quiet_tau(member: Member) -> float:
+def quiet_tau(member: Member) -> Numbers:
     """The τ up to which the bar has under erfc(3) = 2e-5 of the surface value."""
     quiet = (gap_to_bar(member) / 6) ** 2 / head_start(member)
     periods = member.treatments.periods if member.treatments else []
@@ -197,10 +197,10 @@ def quiet_tau(member: Member) -> float:
     return min(quiet, float(member.diffusivity.tau(min(ages))) * (1 - 1e-9)) if ages else quiet
 
 
-def first_tau(member: Member, scales: Scales) -> float:
+def first_tau(member: Member, scales: Scales) -> Numbers:
     """The τ before which either nothing has reached the bar, or the age is too small to matter."""
     last = scales.longest**2 / head_start(member)
-    return min(max(scales.shortest**2, quiet_tau(member)), last / 9)
+    return at_most(at_least(scales.shortest**2, quiet_tau(member)), last / 9)
 
 
 def plan(

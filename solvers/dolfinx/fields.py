@@ -16,10 +16,11 @@ from ...physics.assumptions import obeys_maximum_principle
 from ...physics.member import Member
 from ...physics.shapes import Deck, is_plain_deck
 from ..cost import field_refinement
+from ..discretization import modes
 from ..discretization.problem import Problem
 from ..discretization.schedule import has_constant_matrix
-from . import modes
 from .cell_arrays import CellArrays, cell_arrays
+from .constant_matrices import ConstantMatrices
 from .domain import Domain
 from .member_problem import during, mesh_of, steel_points
 from .solver import history
@@ -117,7 +118,8 @@ class FieldSolve:
         if is_closed or has_constant_matrix(member):
             with WeakForm(during(problem, self._mesh, None), self._comm) as form:
                 untouched = (np.full(form.size, member.initial) for _ in problem.times)
-                for chloride in untouched if is_closed else modes.at_nodes(problem, form):
+                fields = untouched if is_closed else modes.at_nodes(problem, ConstantMatrices(form))
+                for chloride in fields:
                     yield form, chloride
             return
         waiting = member.diffusivity.tau(problem.times).tolist()

@@ -10,10 +10,11 @@ from ...common.arrays import Floats
 from ...meshes.tagged import TaggedMesh
 from ...physics.assumptions import obeys_maximum_principle
 from ...physics.treatments import Period
+from ..discretization import modes
 from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import Schedule, has_constant_matrix
 from ..discretization.stepping import NEWTON_TOLERANCE, ErrorControl, State, march, near_steel
-from . import modes
+from .constant_matrices import ConstantMatrices
 from .domain import Domain, Probe
 from .linear_stages import LinearStages
 from .member_problem import can_control_steps, during, has_free_mesh, mesh_of, steel_points
@@ -44,7 +45,7 @@ def solve(problem: Problem, comm: Any = None, independent: bool = False) -> Poin
     controlled, points = independent and can_control_steps(member), steel_points(problem)
     if has_constant_matrix(member) and not controlled:  # Fick's law, which then needs no steps
         with WeakForm(during(problem, mesh, None), comm) as form:
-            return modes.at_points(problem, form, Probe(form.domain, points))
+            return modes.at_points(problem, ConstantMatrices(form), Probe(form.domain, points))
     # Any other case: step through time, and interpolate the chloride at the steel to the outputs.
     schedule = problem.schedule().landing_on(problem.times) if controlled else problem.schedule()
     probe_of = functools.lru_cache(maxsize=1)(

@@ -6,19 +6,8 @@
    Entry (i, j), i ≥ j, is band[j * stride + i - j]. The size is a multiple of 4, each column ends
    in 7 zeros and 3 places of scratch, and vectors have spare entries, so loops may run on in whole
    blocks. They are aligned, as the stride is a multiple of 4, plus 1.
-   first[i] is the first column with an entry in row i or below; end[j] is past the last row of
-   column j. */
-
-#include <string.h>
-
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
-#if __has_attribute(target_clones)
-#define VECTORIZED __attribute__((target_clones("fma", "default")))
-#endif
-#endif
-#ifndef VECTORIZED
-#define VECTORIZED
-#endif
+   first[i] is the first column with an entry in the four rows from i on, where i is a multiple
+   of 4. end[j] is past the last row of column j, or of any earlier one. */
 
 typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 
@@ -28,23 +17,26 @@ typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 #define EACH(n, count) _Pragma("GCC unroll 4") for (int n = 0; n < count; n++)
 #define SUM(q) (((q)[0] + (q)[1]) + ((q)[2] + (q)[3]))
 
-/* band = diag(mass) + a·parts[0] + b·parts[1], each part holding `count` entries. */
-void band_fill(int size, int stride, double *band, const double *mass, int count,
-               const int *places, const double *parts, double a, double b)
+/* Some columns of band = diagonal + whole·parts[0] + strip·parts[1]. */
+static void fill(const Band *b, double whole, double strip, int from, int to)
 {
-    memset(band, 0, sizeof(double) * size * stride);
-    for (int k = 0; k < count; k++)
-        band[places[k]] = a * parts[k] + b * parts[count + k];
-    for (int j = 0; j < size; j++)
-        COLUMN(j)[j] += mass[j];
+    const int stride = b->stride, *rows = b->rows, *columns = b->columns;
+    const double *first = b->parts[0], *second = b->parts[1];
+    double *band = b->band;
+    memset(COLUMN(from) + from, 0, sizeof(double) * (to - from) * stride);
+    for (int k = b->starts[from]; k < b->starts[to]; k++)
+        COLUMN(columns[k])[rows[k]] = whole * first[k] + strip * second[k];
+    for (int j = from; j < to; j++)
+        COLUMN(j)[j] += b->diagonal[j];
 }
 
-/* Leaves L below the diagonal and D in `pivots`, in tiles of four columns and eight rows.
-   Returns 1 if a pivot is not positive. `work` has 4·size entries. */
-VECTORIZED static int factor(int size, int stride, double *band, const int *first, const int *end,
-                             double *pivots, double *work)
+/* Leaves L below the diagonal and D in `pivots`, in tiles of four columns and eight rows. The
+   columns before `from` must be factored already. Returns 1 if a pivot is not positive. */
+VECTORIZED static int factor(const Band *b, int from, int to)
 {
-    for (int j = 0; j < size; j += 4) {
+    const int stride = b->stride, *first = b->first, *end = b->end;
+    double *band = b->band, *pivots = b->pivots, *work = b->work;
+    for (int j = from; j < to; j += 4) {
         double scale[4] = {0};
         quad link[4] = {{0}}; /* the columns of L within the diagonal block */
         for (int k = first[j]; k < j; k++)
@@ -52,7 +44,8 @@ VECTORIZED static int factor(int size, int stride, double *band, const int *firs
         for (int i = j; i < end[j + 3]; i += 8) {
             quad tile[4][2];
             EACH(c, 4) EACH(r, 2) tile[c][r] = QUAD(COLUMN(j + c) + i + 4 * r);
-            for (int k = first[i]; k < j; k++)
+            const int leftmost = first[i] < first[i + 4] ? first[i] : first[i + 4];
+            for (int k = leftmost > first[j] ? leftmost : first[j]; k < j; k++)
                 EACH(c, 4) EACH(r, 2) tile[c][r] -= work[4 * k + c] * QUAD(COLUMN(k) + i + 4 * r);
             EACH(c, 4) {
                 EACH(k, c) EACH(r, 2) tile[c][r] -= link[k][c] * tile[k][r];
@@ -69,10 +62,11 @@ VECTORIZED static int factor(int size, int stride, double *band, const int *firs
     return 0;
 }
 
-/* Replaces x by the solution, four columns at a time. */
-VECTORIZED static void solve(int size, int stride, double *band, const int *end,
-                             const double *pivots, double *x)
+/* Solves L·D·y = vector in its first `size` rows, four columns at a time. */
+VECTORIZED static void forward(const Band *matrix, int size)
 {
+    const int stride = matrix->stride, *end = matrix->end;
+    double *band = matrix->band, *pivots = matrix->pivots, *x = matrix->vector;
     for (int j = 0; j < size; j += 4) {
         double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
         const double a = x[j], b = x[j + 1] - a * p[j + 1];
@@ -83,6 +77,13 @@ VECTORIZED static void solve(int size, int stride, double *band, const int *end,
                           - d * QUAD(s + i);
         QUAD(x + j) = (quad){a, b, c, d} / QUAD(pivots + j);
     }
+}
+
+/* Solves Lᵀ·x = y in the first `size` rows. The later ones of the vector are taken as known. */
+VECTORIZED static void backward(const Band *matrix, int size)
+{
+    const int stride = matrix->stride, *end = matrix->end;
+    double *band = matrix->band, *x = matrix->vector;
     for (int j = size - 4; j >= 0; j -= 4) {
         double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
         quad u = {0, 0, 0, 0}, v = u, w = u, z = u;
@@ -98,15 +99,23 @@ VECTORIZED static void solve(int size, int stride, double *band, const int *end,
     }
 }
 
-/* Clang 14 does not export a function that has clones under its own name. */
-
-int band_factor(int size, int stride, double *band, const int *first, const int *end,
-                double *pivots, double *work)
+/* A solve reads up to the end of a block of four, where one that failed may have left NaN. */
+static void clear_from(const Band *b, int row)
 {
-    return factor(size, stride, band, first, end, pivots, work);
+    memset(b->vector + row, 0, sizeof(double) * 4);
 }
 
-void band_solve(int size, int stride, double *band, const int *end, const double *pivots, double *x)
+int band_factor(Band *b, double whole, double strip, const Fixed *fixed)
 {
-    solve(size, stride, band, end, pivots, x);
+    fill(b, whole, strip, 0, b->padded);
+    for (int k = 0; k < fixed->count; k++)
+        b->band[fixed->rows[k] * b->stride] *= 1 + fixed->penalties[k];
+    clear_from(b, b->size);
+    return factor(b, 0, b->padded);
+}
+
+void band_solve(Band *b)
+{
+    forward(b, b->padded);
+    backward(b, b->padded);
 }

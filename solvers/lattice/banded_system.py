@@ -1,75 +1,90 @@
 """The matrices of one deck, as a band.
 
-On a lattice the stiffness is Kx ⊗ My + Mx ⊗ Ky, so one small product gives all of its entries.
-Numbered along the shorter side, it is a narrow band, which factors many times faster than a general
-sparse matrix.
+On a lattice the stiffness is Kx ⊗ My + Mx ⊗ Ky, from the matrices of two lines; a test holds it to
+what DOLFINx assembles on Gmsh's mesh. Numbered along the shorter side, it is a narrow band, which
+factors many times faster than a general sparse matrix.
 """
 
 import functools
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats, Indices, Mask, Numbers
+from ...meshes.blocks import Topology
 from ...meshes.section import Section
+from ..discretization.fixed_nodes import FULL_PENALTY
 from .band import Band
-from .lattice import TIED, fixed_nodes, line, lumped
+from .kernels import Struct, doubles, ffi, fixed_rows, ints, kernels
+from .lattice import fixed_nodes, numbering
 
 KEPT_UNKNOWNS = 150_000
 
 
-class BandedSystem:
-    """The pattern of a lattice of some size. `assemble` fills it for a deck.
+class _Cracking(NamedTuple):
+    """What the cracks of a topology make of a lattice. See `BandedSystem.assemble`."""
 
-    With 0 `columns`, the three nodes across a section of one column share an unknown.
-    """
+    fixed: Indices
+    fixed_rows: Indices
+    fully_fixed: Struct
+    strip_cells: tuple[Mask, Mask]
+    has_strip: bool
+
+
+class BandedSystem:
+    """The pattern of a lattice of some size. `assemble` fills it for a deck."""
 
     def __init__(self, columns: int, rows: int) -> None:
         width, height = 2 * columns + 1, 2 * rows + 1
-        self.size, self._tall, self._tied = width * height, height > width, not columns
-        self._strides = (min(columns, 1), width) if self._tall else (height, 1)
-        outer, inner = (rows, columns) if self._tall else (columns, rows)
-        self._lines = slow, fast = line(outer, True), line(inner, False) if inner else TIED
-        ends = [
-            (along[:, None] * (2 * inner + 1) + across).ravel()
-            for along, across in ((slow.rows, fast.rows), (slow.columns, fast.columns))
-        ]
-        # The few entries above the diagonal fall on their mirror images, which have their value.
-        self._entries = np.maximum(*ends), np.minimum(*ends)
-        self._band = Band(self.size, *self._entries)
+        self.size, self._tall = width * height, height > width
+        self.number = numbering(columns, rows)
+        slow, fast = (rows, columns) if self._tall else (columns, rows)
+        # Each pair of neighbours on the slow line, with each on the fast one: 2 × entry.
+        outer, inner = _neighbours(slow), _neighbours(fast)
+        outer, inner = outer.repeat(inner.shape[1], axis=1), np.tile(inner, outer.shape[1])
+        ends = outer * (2 * fast + 1) + inner
+        lower = np.flatnonzero(ends[0] >= ends[1])
+        lower = lower[ends[1, lower].argsort(kind="stable")]
+        self._entries = ends[:, lower]
+        self._lines = _line(slow, outer[:, lower]), _line(fast, inner[:, lower])
+        self.band = Band(self.size, *self._entries)
         #: The mass matrix, which is diagonal.
-        self.mass = self._band.diagonal
-
-    def number(self, i: Numbers, j: Numbers) -> Indices:
-        """The row of lattice node (i, j)."""
-        return i * self._strides[0] + j * self._strides[1]
+        self.mass = self.band.diagonal
+        self._cracking = functools.lru_cache(maxsize=16)(self._cracking_of)
 
     def assemble(self, section: Section) -> None:
-        x, y, topology = section.x, section.y, section.topology
-        self._lengths = x[1:] - x[:-1], y[1:] - y[:-1]
-        across, down = map(lumped, self._lengths)
-        across = self._lengths[0] if self._tied else across
-        slow, fast = (down, across) if self._tall else (across, down)
-        np.multiply(slow[:, None], fast, out=self.mass.reshape(len(slow), -1))
-        self._band.parts[0] = self._stiffness(None, None)
-        #: The (i, j) of the nodes that have the surface value.
-        self.fixed = fixed_nodes(topology)
+        cracking = self._cracking(section.topology)
+        #: The (i, j) of the nodes that have the surface value, their rows, and those for `factor`.
+        self.fixed, self.fixed_rows, self.fully_fixed = cracking[:3]
         #: The columns of cells in which a strip lies, and the rows.
-        self.strip_cells = np.zeros(topology.columns, bool), np.arange(topology.rows) < topology.tip
-        self.has_strip = False
-        for first, last in topology.cracks:
-            self.strip_cells[0][first:last] = True
-            self.has_strip |= last > first
+        self.strip_cells, self.has_strip = cracking.strip_cells, cracking.has_strip
+        self._vertices = doubles(section.x), doubles(section.y)
         if self.has_strip:
-            self._band.parts[1] = self._stiffness(*self.strip_cells)
+            self._stiffness(self.band.parts[1], *self.strip_cells)
+        self._stiffness(self.band.parts[0])
+        slow, fast = self._lines
+        kernels().lattice_mass(slow.pointer, fast.pointer, doubles(self.mass))
 
-    def _stiffness(self, columns: Mask | None, rows: Mask | None) -> Floats:
-        """The entries of the cells in some columns and rows, or in all."""
-        sides = list(zip(self._lengths, (columns, rows), strict=True))
-        slow, fast = sides[::-1] if self._tall else sides
-        outer, inner = self._lines[0].matrices(*slow), self._lines[1].matrices(*fast)
-        return (np.array(outer).T @ np.array(inner[::-1])).ravel()
+    def _cracking_of(self, topology: Topology) -> _Cracking:
+        nodes, columns = fixed_nodes(topology), np.zeros(topology.columns, bool)
+        for first, last in topology.cracks:
+            columns[first:last] = True
+        rows, cells = self.number(*nodes.T), (columns, np.arange(topology.rows) < topology.tip)
+        return _Cracking(nodes, rows, fixed_rows(rows, FULL_PENALTY), cells, bool(columns.any()))
+
+    def _stiffness(
+        self, entries: Floats, columns: Mask | None = None, rows: Mask | None = None
+    ) -> Floats:
+        """Fill in the entries of the cells in some columns and rows, or in all."""
+        slow, fast = self._lines
+        lines = (fast, slow) if self._tall else (slow, fast)
+        for line, vertices, cells in zip(lines, self._vertices, (columns, rows), strict=True):
+            chosen = ffi.NULL if cells is None else ffi.from_buffer("_Bool[]", cells)
+            kernels().line_assemble(line.pointer, vertices, chosen)
+        kernels().lattice_stiffness(slow.pointer, fast.pointer, len(entries), doubles(entries))
+        return entries
 
     def split_stiffness(
         self, parts: Sequence[Mask], applied: Mask
@@ -81,11 +96,12 @@ class BandedSystem:
         """
         from scipy import sparse
 
-        pieces = np.zeros((len(parts), self._band.parts.shape[1]))
+        pieces = np.zeros((len(parts), self.band.parts.shape[1]))
         for piece, cells in zip(pieces, parts, strict=True):
             for columns in (self.strip_cells[0], ~self.strip_cells[0]):
                 if cells[columns].any():
-                    piece += self._stiffness(columns, cells[columns.argmax()])
+                    rows = cells[columns.argmax()].copy()
+                    piece += self._stiffness(np.empty_like(piece), columns, rows)
         order, columns, ends = self._by_rows
         entries = pieces[applied].take(order, axis=1)
         count = len(entries)
@@ -111,45 +127,49 @@ class BandedSystem:
         order, columns, ends = self._by_rows
         return [
             basis.T @ (sparse.csr_array((part[order], columns, np.append(0, ends))) @ basis)
-            for part in self._band.parts[: 1 + self.has_strip]
+            for part in self.band.parts[: 1 + self.has_strip]
         ]
 
     def blend(self, weights: Floats, pieces: Floats) -> None:
         """Make the stiffness a weighted sum of pieces, until the next `assemble`."""
-        np.dot(weights, pieces, out=self._band.parts[0])
+        np.dot(weights, pieces, out=self.band.parts[0])
 
-    def strip_stiffness(self) -> tuple[Indices, Floats]:
-        """The rows of the strips' nodes, and their stiffness as a dense matrix on those."""
-        filled = np.flatnonzero(self._band.parts[1])
-        ends = [each[filled] for each in self._entries]
-        rows = np.flatnonzero(np.bincount(ends[0]))
-        dense, (first, second) = np.zeros((len(rows),) * 2), map(rows.searchsorted, ends)
-        dense[first, second] = dense[second, first] = self._band.parts[1, filled]
-        return rows, dense
+    def strip_entries(self) -> Indices:
+        """The numbers of the entries that a strip has."""
+        return np.flatnonzero(self.band.parts[1] != 0) if self.has_strip else np.zeros(0, int)
 
     def stiffness_diagonals(self) -> Floats:
         """That of the whole stiffness, and that of the strips'."""
         rows, columns = self._entries
         diagonals = np.zeros((2, self.size))
-        diagonals[:, rows[rows == columns]] = self._band.parts[:, rows == columns]
+        diagonals[:, rows[rows == columns]] = self.band.parts[:, rows == columns]
         return diagonals
 
-    def factor(self, step: float, contrast: float, fixed: Indices, penalty: Numbers) -> None:
-        """Make `solve` invert mass + step·(stiffness + contrast·strip), penalizing `fixed` rows."""
-        self._band.factor((step, step * contrast * self.has_strip), fixed, penalty)
+    def factor(self, step: float, contrast: float, fixed: Struct) -> None:
+        """Make `solve` invert mass + step·(stiffness + contrast·strip), with some `fixed_rows`."""
+        self.band.factor((step, step * contrast * self.has_strip), fixed)
 
     def load(self, weights: Floats, values: Numbers) -> Floats:
         """Set the right-hand side to a product. It may be changed further before `solve`."""
-        return np.multiply(weights, values, out=self._band.vector)
-
-    def solver(self) -> Callable[[], None]:
-        """For a tight loop: it turns the vector of `load` into the solution."""
-        return self._band.solve
+        return np.multiply(weights, values, out=self.band.vector)
 
     def solve(self) -> Floats:
         """The solution, which the next `load` overwrites."""
-        self._band.solve()
-        return self._band.vector
+        self.band.solve()
+        return self.band.vector
+
+
+def _neighbours(cells: int) -> Indices:
+    """2 × pair: the nodes of a line that share a cell."""
+    within = np.indices((3, 3)).reshape(2, 1, 9) + 2 * np.arange(cells)[:, None]
+    return np.unique(within.reshape(2, -1), axis=1) if cells else np.zeros((2, 1), int)
+
+
+def _line(cells: int, pairs: Indices) -> Struct:
+    """`pairs` are its two nodes for each entry of the band."""
+    stiffness, mass = map(doubles, np.zeros((2, 2 * cells + 1, 5)))
+    places = ints(5 * pairs[0] + (pairs[1] - pairs[0] + 2))
+    return Struct("Line", cells=cells, stiffness=stiffness, mass=mass, places=places)
 
 
 _kept: OrderedDict[tuple[int, int], BandedSystem] = OrderedDict()

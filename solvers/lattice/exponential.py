@@ -8,20 +8,18 @@ is bounded beforehand, whatever the mesh.
 
 import functools
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
-from ..discretization.fixed_nodes import FULL_PENALTY
+from ...common.arrays import Floats
 from ..discretization.problem import Problem
-from ..discretization.schedule import contrast, first_tau
-from .banded_system import BandedSystem, assembled
-from .lattice import stencil
+from ..discretization.schedule import contrast
+from .banded_system import assembled
+from .kernels import doubles, indices, kernels
+from .lattice import Probe
 
 # Degree k is within 1e-3 of the exponential for all z, if EARLY/k² ≤ τ/γ ≤ LATE·k².
 EARLY, LATE = 90.0, 0.12
-_ACROSS, _DOWN = np.divmod(np.arange(9), 3)  # the nodes of a cell
 
 
 def degree_and_shift(low: float, high: float, refinement: float) -> tuple[int, float]:
@@ -39,41 +37,14 @@ def _interpolation(degree: int) -> tuple[Floats, Floats]:
     return np.tan(angles / 2) ** 2, transform
 
 
-def decay_terms(
-    system: BandedSystem, fixed: Indices, rows: Indices, strength: float, degree: int, shift: float
-) -> tuple[Floats, Floats]:
-    """Rates and amplitudes such that the deficit in `rows` is Σ amplitude·exp(−rate·τ)."""
-    system.factor(shift, strength, fixed, FULL_PENALTY)
-    # The recurrence T(k+1) = 4·B·T(k) − 2·T(k) − T(k−1), on its sums S(k) = T(k) + T(k−1).
-    weights, moments = 4 * system.mass, np.ones((degree + 1, len(rows)))
-    vector, solve = system.load(weights, 1.0), system.solver()
-    solve()
-    term, total = np.ones(system.size), vector / 2
-    for k in range(1, degree + 1):
-        np.subtract(total, term, term).take(rows, None, moments[k], "clip")
-        if k < degree:
-            np.multiply(weights, term, vector)
-            solve()
-            np.subtract(vector, total, total)
+def deficits_at(problem: Problem, probe: Probe, onset: float, tau: Floats) -> Floats:
+    """τ × point. It is accurate from the τ `onset` on."""
+    system = assembled(problem.section)
+    strength = float(contrast(problem.deck, np.ones(1))[0]) if system.has_strip else 0.0
+    degree, shift = degree_and_shift(onset, problem.scales.longest**2, problem.refinement)
+    system.factor(shift, strength, system.fully_fixed)
+    rows, moments = indices(probe.rows), np.empty((degree + 1, len(probe.rows)))
+    kernels().chebyshev_moments(system.band.pointer, degree, len(rows), rows, doubles(moments))
     rates, transform = _interpolation(degree)
-    return rates / shift, transform @ moments
-
-
-def nodal_terms(problem: Problem, system: BandedSystem, nodes: Indices) -> tuple[Floats, Floats]:
-    """The same for a problem, at some of its nodes."""
-    deck, scales = problem.deck, problem.scales
-    strength = float(contrast(deck, np.ones(1))[0]) if system.has_strip else 0.0
-    degree, shift = degree_and_shift(first_tau(deck, scales), scales.longest**2, problem.refinement)
-    return decay_terms(system, system.number(*system.fixed.T), nodes, strength, degree, shift)
-
-
-def deficit_terms(problem: Problem, x: Sequence[float]) -> tuple[Floats, Floats]:
-    """The same at a few places along the bar: rates, and amplitudes (rate × place)."""
-    section = problem.section
-    system, vertices = assembled(section), section.x.tolist()
-    row, down = stencil(section.y.tolist(), problem.deck.cover)
-    stencils = [stencil(vertices, place) for place in x]
-    nodes = system.number(_ACROSS, _DOWN) + [[system.number(i, row)] for i, _ in stencils]
-    rates, amplitudes = nodal_terms(problem, system, nodes.ravel())
-    weights = [[a * b for a in across for b in down] for _, across in stencils]
-    return rates, (amplitudes.reshape(-1, len(x), 9) * weights).sum(axis=2)
+    decays = np.exp(np.maximum(tau[:, None] * (rates / -shift), -50.0))
+    return np.asarray(decays @ (transform @ probe.at_points(moments)))

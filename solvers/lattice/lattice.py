@@ -1,70 +1,32 @@
-"""Quadratic elements on a line. A section's matrices are products of two lines'.
+"""The nodes of a section's lattice, and values between them.
 
-Node (i, j) of a section's lattice is vertex (i/2, j/2) of its mesh: even indices are vertices, and
-odd ones lie between them. A test holds these matrices to what DOLFINx assembles on Gmsh's mesh.
+Node (i, j) is vertex (i/2, j/2) of the section's mesh: even indices are vertices, and odd ones lie
+between them.
 """
 
 import bisect
-import functools
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Floats, Indices, Numbers
 from ...meshes.blocks import Topology
+from ..discretization.line import interpolation
+from ..discretization.problem import Problem
 
-#: Of a cell of length 1. The lumped mass is Gauss-Lobatto quadrature, and keeps the order.
-STIFFNESS = np.array([[7, -8, 1], [-8, 16, -8], [1, -8, 7]]) / 3
-MASS = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]]) / 30
-LUMPED = MASS.sum(axis=1)
-
-
-class Line(NamedTuple):
-    """The pattern of the matrices on a line of cells."""
-
-    #: The two nodes of each entry.
-    rows: Indices
-    columns: Indices
-    #: For each entry of each cell's own matrices: its cell, its place above, and its two values.
-    cells: Indices
-    places: Indices
-    stiffness: Floats
-    mass: Floats
-
-    def matrices(self, lengths: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
-        """The entries of the stiffness and of the mass, with any weight on each cell."""
-        each = lengths[self.cells]
-        stiffness, mass = self.stiffness / each, self.mass * each
-        if weights is not None:
-            stiffness, mass = stiffness * weights[self.cells], mass * weights[self.cells]
-        return np.bincount(self.places, stiffness), np.bincount(self.places, mass)
+Numbering = Callable[[Numbers, Numbers], Indices]
 
 
-#: One cell whose nodes are tied into one, for a field that does not vary along it.
-TIED = Line._make([*np.zeros((4, 1), int), np.zeros(1), np.ones(1)])
+def numbering(columns: int, rows: int) -> Numbering:
+    """From node (i, j) to its row in a system. It runs along the shorter side first.
+
+    With 0 `columns`, the three nodes across a section of one column share a row.
+    """
+    along, down = (min(columns, 1), 2 * columns + 1) if rows > columns else (2 * rows + 1, 1)
+    return lambda i, j: i * along + j * down
 
 
-@functools.lru_cache(maxsize=512)
-def line(count: int, lower: bool) -> Line:
-    """Of `count` cells; if `lower`, only on and below the diagonal."""
-    cells, first, second = np.indices((count, 3, 3)).reshape(3, -1)
-    if lower:
-        cells, first, second = (each[first >= second] for each in (cells, first, second))
-    nodes = 2 * count + 1
-    keys, places = np.unique((2 * cells + first) * nodes + 2 * cells + second, return_inverse=True)
-    rows, columns = np.divmod(keys, nodes)
-    return Line(rows, columns, cells, places, STIFFNESS[first, second], MASS[first, second])
-
-
-def lumped(lengths: Floats) -> Floats:
-    mass = np.zeros(2 * len(lengths) + 1)
-    mass[1::2], mass[:-1:2] = LUMPED[1] * lengths, LUMPED[0] * lengths
-    mass[2::2] += mass[:-1:2]
-    return mass
-
-
-@functools.lru_cache(maxsize=512)
 def fixed_nodes(topology: Topology) -> Indices:
     """The (i, j) of the nodes on the top, and then of those on boundary cracks."""
     top = [(i, 0) for i in range(2 * topology.columns + 1)]
@@ -72,23 +34,44 @@ def fixed_nodes(topology: Topology) -> Indices:
     return np.array(top + [(i, j) for i in lines for j in range(1, 2 * topology.tip + 1)])
 
 
-def stencil(vertices: Sequence[float], point: float) -> tuple[int, tuple[float, float, float]]:
+def _stencil(vertices: Sequence[float], point: float) -> tuple[int, tuple[float, float, float]]:
     """The first of the three nodes of the cell that holds a point, and their weights there."""
     cell = bisect.bisect_left(vertices, point, 1, len(vertices) - 1) - 1
     s = (point - vertices[cell]) / (vertices[cell + 1] - vertices[cell])
     return 2 * cell, (1 + s * (2 * s - 3), 4 * s * (1 - s), s * (2 * s - 1))
 
 
-def interpolation(vertices: Floats, points: Floats) -> tuple[Indices, Floats]:
-    """The same for many points: the three nodes of each, and their weights."""
-    cell = vertices[1:-1].searchsorted(points)
-    s = ((points - vertices[cell]) / (vertices[cell + 1] - vertices[cell]))[:, None]
-    return 2 * cell[:, None] + (0, 1, 2), (1.0, 0.0, 0.0) + s * ((-3, 4, -1) + s * (2, -4, 2))
+class Probe(NamedTuple):
+    """Takes the values in some rows of a system to those at some points."""
 
+    rows: Indices
+    #: Point × row, dense or sparse.
+    weights: Any
 
-def around_points(
-    x: Floats, y: Floats, points: Floats, depths: Floats
-) -> tuple[Indices, Indices, Floats]:
-    """Point × 3 × 3: the i and the j of the nodes of each point's cell, and their weights."""
-    (columns, across), (rows, down) = interpolation(x, points), interpolation(y, depths)
-    return columns[:, :, None], rows[:, None, :], across[:, :, None] * down[:, None, :]
+    @classmethod
+    def at(cls, problem: Problem, number: Numbering) -> "Probe":
+        """For a problem's points."""
+        from scipy import sparse
+
+        i, across = interpolation(problem.section.x, problem.points)
+        j, down = interpolation(problem.section.y, problem.depths)
+        rows, places = np.unique(number(i[:, :, None], j[:, None, :]), return_inverse=True)
+        weights, starts = across[:, :, None] * down[:, None, :], 9 * np.arange(len(i) + 1)
+        return cls(rows, sparse.csr_array((weights.ravel(), places.ravel(), starts)))
+
+    @classmethod
+    def on_bar(cls, problem: Problem, x: Sequence[float]) -> "Probe":
+        """For a few places along the bar, at which plain Python is quicker."""
+        section, rows, weights = problem.section, [], np.zeros((len(x), 9 * len(x)))
+        number = numbering(section.topology.columns, section.topology.rows)
+        j, down = _stencil(section.y.tolist(), problem.deck.cover)
+        vertices = section.x.tolist()
+        for point, place in enumerate(x):
+            i, across = _stencil(vertices, min(place, vertices[-1]))
+            rows += [number(i + a, j + b) for a in range(3) for b in range(3)]
+            weights[point, 9 * point : 9 * point + 9] = [a * b for a in across for b in down]
+        return cls(np.array(rows), weights)
+
+    def at_points(self, values: Floats) -> Floats:
+        """From time × row to time × point."""
+        return np.asarray(self.weights @ values.T).T

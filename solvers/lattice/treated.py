@@ -16,8 +16,9 @@ from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import parts
 from ..discretization.problem import Problem
 from ..discretization.schedule import GAMMA, Schedule
+from ..discretization.shared_factors import SHARED_RANGE, factorizations
 from .banded_system import BandedSystem
-from .stages import SHARED_RANGE, factorizations
+from .kernels import fixed_rows
 
 
 class TreatedStages:
@@ -67,7 +68,7 @@ class TreatedStages:
         if index in self._starts:
             system.blend(self._factored[index], self._pieces)
             penalty = self._fixed_nodes.penalty(self._ages[step][stage])
-            system.factor(self._steps[step], 0.0, self._fixed, penalty)
+            system.factor(self._steps[step], 0.0, fixed_rows(self._fixed, penalty))
         load, fresh = system.load(system.mass, lack), step in self._firsts
         if self._lags.size and not fresh:
             load -= self._lags[index] @ self._fluxes

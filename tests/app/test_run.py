@@ -18,7 +18,7 @@ from chlordeck.analysis.statistics.probability import order_statistics, quantile
 from chlordeck.meshes.section import lay_out
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.solvers.discretization import problem
-from chlordeck.solvers.lattice import steady
+from chlordeck.solvers.lattice import batches
 
 YEAR = 365.25 * 86400
 
@@ -68,7 +68,7 @@ def test_failed_realization_stops_the_run_and_names_its_inputs(tmp_path, monkeyp
     def unreliable(deck, *arguments):
         return lay_out(deck, *arguments) if deck.cover != cover else 1 / 0
 
-    for module in (problem, steady):
+    for module in (problem, batches):
         monkeypatch.setattr(module, "lay_out", unreliable)
     with pytest.raises(
         chlordeck.SolveError, match=r"Realization 7 failed(.|\n)*deck.cover = 0\.\d+ m"
@@ -79,9 +79,8 @@ def test_failed_realization_stops_the_run_and_names_its_inputs(tmp_path, monkeyp
 
 
 def test_a_result_that_is_not_a_number_stops_the_run(tmp_path, monkeypatch):
-    terms = steady.deficit_terms
-    spoilt = lambda *arguments: [part * np.nan for part in terms(*arguments)]  # noqa: E731
-    monkeypatch.setattr(steady, "deficit_terms", spoilt)
+    deficits = batches.deficits_at
+    monkeypatch.setattr(batches, "deficits_at", lambda *arguments: np.nan * deficits(*arguments))
     with pytest.raises(chlordeck.SolveError, match="Realization 0 failed: the result is not a"):
         chlordeck.run("thesis", tmp_path / "run.h5", samples=5, ranks=1)
 

@@ -101,10 +101,10 @@ assert chlordeck.run("thesis-1d", "three.h5").samples == 100_000
 BREAKS_ONE_RANK = """
 from mpi4py import MPI
 from chlordeck.cli.main import main
-from chlordeck.solvers.lattice import steady
+from chlordeck.solvers.lattice import batches
 from chlordeck.solvers.discretization import problem
 if MPI.COMM_WORLD.rank == 1:
-    problem.lay_out = steady.lay_out = lambda *arguments: 1 / 0
+    problem.lay_out = batches.lay_out = lambda *arguments: 1 / 0
 main()
 """
 

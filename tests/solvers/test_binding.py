@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import chlordeck
 from chlordeck.api.examples import FOLDER
+from chlordeck.solvers.lattice import binding
+from chlordeck.solvers.outcome import solve_batch
 
 T = np.arange(10, 101, 10)
 BOUND = {
@@ -116,3 +118,14 @@ def test_a_fitted_scenario_warns_of_binding(dropped, tmp_path):
     binding = {"concrete.binding": {"isotherm": "linear", "alpha": 0.2, "porosity": 0.1}}
     assert "counts that twice" not in " ".join(chlordeck.load_scenario(path).warnings)
     assert "counts that twice" in " ".join(chlordeck.load_scenario(path, binding).warnings)
+
+
+@pytest.mark.parametrize("depth", ["20 mm", "70 mm"])
+def test_newtons_tolerances_add_little_to_the_error_at_a_sharp_front(depth, monkeypatch):
+    isotherm = {"isotherm": "freundlich", "alpha": 1.05, "beta": 0.36, "porosity": 0.08}
+    scenario = deck("langmuir-crack", {"concrete.binding": isotherm, "cracks.depth": depth})
+    usual = solve_batch(scenario, scenario.nominal()).concentration
+    monkeypatch.setattr(binding, "NEAR_TOLERANCE", 1e-5)
+    monkeypatch.setattr(binding, "FAR_TOLERANCE", 1e-5)
+    converged = solve_batch(scenario, scenario.nominal()).concentration
+    assert 0 < abs(usual - converged).max() < 5 * 0.001

@@ -26,10 +26,11 @@ from chlordeck.solvers.dolfinx import solver as general
 from chlordeck.solvers.dolfinx.domain import Probe
 from chlordeck.solvers.dolfinx.member_problem import during, steel_points
 from chlordeck.solvers.dolfinx.weak_form import WeakForm
-from chlordeck.solvers.lattice import exponential
+from chlordeck.solvers.lattice import exponential, time_steps
 from chlordeck.solvers.lattice import solver as fast_path
 from chlordeck.solvers.lattice.band import Band
 from chlordeck.solvers.lattice.banded_system import assembled
+from chlordeck.solvers.lattice.kernels import fixed_rows
 from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.uncracked import solve_member
 
@@ -141,7 +142,7 @@ def test_chebyshev_degree_keeps_its_error_bound(decades):
 @given(st.integers(1, 90), st.integers(0, 60), st.integers(0, 99))
 def test_band_solver_matches_a_dense_one(size, width, seed):
     random = np.random.default_rng(seed)
-    rows, columns = np.tril_indices(size)
+    columns, rows = np.triu_indices(size)
     kept = (rows == columns) | (rows - columns <= random.integers(0, width + 1, size)[rows])
     rows, columns = rows[kept], columns[kept]
     band = Band(size, rows, columns)
@@ -150,7 +151,7 @@ def test_band_solver_matches_a_dense_one(size, width, seed):
     dense[rows, columns] = dense[columns, rows] = (0.5, 2.0) @ band.parts
     dense += np.diag(band.diagonal)
     dense[0, 0] *= 4
-    band.factor((0.5, 2.0), np.array([0]), 3.0)
+    band.factor((0.5, 2.0), fixed_rows(np.array([0]), 3.0))
     band.vector[:] = load = random.normal(size=size)
     band.solve()
     assert band.vector == pytest.approx(np.linalg.solve(dense, load), abs=1e-12)
@@ -191,7 +192,7 @@ def test_the_fast_paths_matrices_are_those_that_dolfinx_assembles(name):
     )
     field, ours = np.random.default_rng(0).random(domain.size), np.zeros(system.size)
     assert system.mass[rows] == pytest.approx(mass @ np.ones(domain.size), rel=1e-6)
-    system.factor(1e-4, float(contrast(member, np.array(5.0))), np.zeros(0, int), 0.0)
+    system.factor(1e-4, float(contrast(member, np.array(5.0))), fixed_rows(np.zeros(0, int), 0.0))
     ours[rows] = system.mass[rows] * field + flux @ field
     system.load(ours, 1.0)
     assert system.solve()[rows] == pytest.approx(field, abs=1e-5)
@@ -213,7 +214,27 @@ def test_a_batch_of_steady_decks_is_each_of_them_alone(changes, monkeypatch):
     with monkeypatch.context() as patched:  # every one of them must be solved with the batch
         patched.setattr(routes, "solve_with_reference", None)
         together = solve_batch(scenario, values)
-    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[2:])
+    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[3:])
     alone = solve_batch(scenario, values)
     assert together.concentration == pytest.approx(alone.concentration, abs=1e-9)
     assert together.initiation == pytest.approx(alone.initiation, abs=1e-6)
+
+
+def test_a_batch_of_ageing_strips_is_each_of_them_alone(monkeypatch):
+    scenario = chlordeck.load_scenario("strip-ageing", {"concrete.ageing_stops": "25 year"})
+    values = draw(scenario, 0, 40)
+    values["concrete.ageing"][::7] = 0.0  # these need no steps
+    together = solve_batch(scenario, values)
+    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[3:])
+    alone = solve_batch(scenario, values)
+    assert together.concentration == pytest.approx(alone.concentration, abs=1e-9)
+    # They seek the crossing between other ages.
+    assert together.initiation == pytest.approx(alone.initiation, rel=0.002, abs=0.02)
+
+
+@pytest.mark.parametrize("name", ["strip-aged", "membrane"])
+def test_time_steps_give_the_same_in_any_number_of_calls(name, monkeypatch):
+    at_once = solve_batch(scenario := deck(name), scenario.nominal())
+    monkeypatch.setattr(time_steps, "WORK_OF_A_CALL", 1)
+    one_by_one = solve_batch(scenario, scenario.nominal())
+    assert np.array_equal(one_by_one.concentration, at_once.concentration)

@@ -12,6 +12,7 @@ from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.grading import Feature, divide
 from chlordeck.solvers.discretization import fixed_nodes
 from chlordeck.solvers.lattice.banded_system import assembled
+from chlordeck.solvers.lattice.kernels import fixed_rows
 
 TOLERANCE = 0.015 * 0.6
 
@@ -96,7 +97,8 @@ def test_held_nodes_act_as_an_edge_at_their_stated_lead():
     def uptake(x, finest, nodes):
         y, _ = divide([0, 4], [Feature(0, 0, finest, 1.7)])
         system = assembled(sections.Section(x, y, Topology(len(x) - 1, len(y) - 1, 0, ()), None))
-        system.factor(4.0, 0.0, system.number(np.arange(nodes), 0), fixed_nodes.FULL_PENALTY)
+        wet = fixed_rows(system.number(np.arange(nodes), 0), fixed_nodes.FULL_PENALTY)
+        system.factor(4.0, 0.0, wet)
         system.load(system.mass, np.ones(system.size))
         return -system.mass @ system.solve()
 

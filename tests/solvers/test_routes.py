@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 
+import h5py
 import numpy as np
 import pytest
 from conftest import assert_same_results, deck, with_parts
@@ -23,7 +24,7 @@ ROUTES = [routes.ANALYTIC, *routes.SHORT_CUTS]
 MONTHS = [f"{t} degC" for t in (0, 1, 5, 11, 17, 22, 25, 24, 20, 14, 9, 3)]
 
 
-def random_scenario(random):
+def random_scenario(random, in_3d):
     """Any features may meet. The checks refuse some combinations."""
 
     def around(value, unit=""):
@@ -71,6 +72,9 @@ def random_scenario(random):
         "analysis": {"horizon": "30 year", "step": "3 year"},
     }
     chosen = [changes for chance, changes in features if random.random() < chance]
+    if in_3d:  # DOLFINx takes minutes over the months of a strip there
+        chosen = [changes for changes in chosen if "exposure.temperature" not in changes]
+        base["deck"] |= {"bar_obstructs": True, "bar_diameter": "20 mm", "bar_spacing": "100 mm"}
     return chlordeck.load_scenario(base, {k: v for each in chosen for k, v in each.items()})
 
 
@@ -78,7 +82,7 @@ def accepted_by(route, seed):
     random = np.random.default_rng([seed, ROUTES.index(route)])
     while True:
         try:
-            scenario = random_scenario(random)
+            scenario = random_scenario(random, in_3d=route is routes.SWEPT)
         except chlordeck.InputError:
             continue
         batch = Batch(scenario, draw(scenario, 0, 2), np.arange(2), Method(sharing=True))
@@ -87,7 +91,7 @@ def accepted_by(route, seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(k, marks=pytest.mark.slow) for k in range(2, 10))]
+    "seed", [0, *(pytest.param(k, marks=pytest.mark.slow) for k in range(1, 10))]
 )
 @pytest.mark.parametrize("route", ROUTES, ids=[f"{k}-{each.name}" for k, each in enumerate(ROUTES)])
 def test_every_route_agrees_with_dolfinx_on_what_it_accepts(route, seed):
@@ -193,6 +197,18 @@ def test_a_result_file_says_its_route_also_after_it_is_extended(tmp_path):
     assert chlordeck.read_result(path).to_dict()["route"] == ["lattice"]
     with pytest.raises(chlordeck.InputError, match=r"analysis\.solver: was"):
         chlordeck.run("thesis", path, samples=8, ranks=1, resume=True, solver="dolfinx")
+
+
+def test_a_file_with_five_places_for_routes_is_whole_and_resumes(tmp_path):
+    path = tmp_path / "r.h5"
+    chlordeck.run("thesis", path, samples=4, ranks=1)
+    with h5py.File(path, "r+") as file:
+        names = file.pop("route")[:5]
+        file["route"] = names
+    assert chlordeck.read_result(path).route == ["lattice"]
+    assert chlordeck.run("thesis", path, samples=8, ranks=1, resume=True).route == ["lattice"]
+    chlordeck.run("thesis", tmp_path / "whole.h5", samples=8, ranks=1)
+    assert_same_results(path, tmp_path / "whole.h5")
 
 
 FEW = ["--samples", 8, "--solver", "dolfinx", "-n", 1]

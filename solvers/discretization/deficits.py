@@ -10,8 +10,8 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...physics.treatments import Period
-from ..discretization.schedule import Schedule
-from ..discretization.stepping import Stage, State, march
+from .schedule import Schedule
+from .stepping import Stage, State, march
 
 #: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and fixed nodes.
 #: The w of a first stage need only last until the next call.

@@ -8,19 +8,15 @@ multigrid set-up, serves every τ.
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from petsc4py import PETSc
 
 from ...common.arrays import Floats
 from ...common.tasks import task
 from ...physics.member import Member
-from ..discretization.problem import PointValues, Problem
-from ..discretization.schedule import first_tau
-from .domain import Probe
-from .linear_solver import LinearSolver, diagonal_of, product_with
-from .weak_form import WeakForm
+from .problem import PointValues, Problem
+from .schedule import first_tau
 
 #: The basis is complete once three more vectors change no normalised concentration by this much.
 TOLERANCE = 3e-4
@@ -28,6 +24,25 @@ MOST_VECTORS = 400
 SHIFT = 0.5  # γ, as a fraction of the geometric mean of the first and the last τ
 RAMP_POINTS = 200
 WATCHED_NODES = 2000  # of a whole field, by which its modes are judged
+
+
+class Matrices(Protocol):
+    """M and K, as they act on this rank's part of a field."""
+
+    size: int
+
+    def mass(self, field: Floats) -> Floats: ...
+
+    def stiffness(self, field: Floats) -> Floats: ...
+
+    def inverse(self, shift: float) -> Callable[[Floats], Floats]:
+        """Solves (M + shift·K)·w = load, for a w that is 0 on the fixed nodes."""
+
+    def sum(self, values: Floats) -> Floats:
+        """Over the ranks."""
+
+    def largest(self, values: Floats) -> float:
+        """The largest magnitude on any rank."""
 
 
 class Modes(NamedTuple):
@@ -41,20 +56,22 @@ class Modes(NamedTuple):
     amplitudes: Floats
 
 
-def at_points(problem: Problem, form: WeakForm, probe: Probe) -> PointValues:
+def at_points(
+    problem: Problem, matrices: Matrices, probe: Callable[[Floats], Floats]
+) -> PointValues:
     member, tau = problem.member, problem.answer_taus()
     span = first_tau(member, problem.scales), tau.max()
-    modes = _find_modes(form, probe, span, problem.refinement)
+    modes = _find_modes(matrices, probe, span, problem.refinement)
     surface, left = _remaining(modes.rates, member, tau)
     return PointValues(tau, member.concentration(surface[:, None] - left @ modes.amplitudes))
 
 
-def at_nodes(problem: Problem, form: WeakForm) -> Iterator[Floats]:
+def at_nodes(problem: Problem, matrices: Matrices) -> Iterator[Floats]:
     """This rank's part of the whole field, at each output time."""
     member, tau = problem.member, problem.member.diffusivity.tau(problem.times)
-    some = slice(None, None, form.size // WATCHED_NODES + 1)
+    some = slice(None, None, matrices.size // WATCHED_NODES + 1)
     span = tau[0] / (100 if member.exposure.end else 1), tau[-1]
-    modes = _find_modes(form, lambda field: field[some], span, 1.0)
+    modes = _find_modes(matrices, lambda field: field[some], span, 1.0)
     for surface, left in zip(*_remaining(modes.rates, member, tau), strict=True):
         yield member.concentration(surface - left @ modes.mixture @ modes.basis)
 
@@ -85,10 +102,14 @@ def _decay(exponent: Floats) -> Floats:
 
 
 def _find_modes(
-    form: WeakForm, watch: Callable[[Floats], Floats], span: tuple[float, float], refinement: float
+    matrices: Matrices,
+    watch: Callable[[Floats], Floats],
+    span: tuple[float, float],
+    refinement: float,
 ) -> Modes:
     """Enough of them for the values that `watch` takes from a field, over the `span` of τ."""
-    space, taus = _KrylovSpace(form, SHIFT * math.sqrt(span[0] * span[1])), np.geomspace(*span, 30)
+    space = _KrylovSpace(matrices, SHIFT * math.sqrt(span[0] * span[1]))
+    taus = np.geomspace(*span, 30)
     watched, earlier = [], np.array(np.inf)
     fewest = max(6, 3 * (span[1] / span[0]) ** 0.15)  # a wider span never needs fewer
     with task("Solving one member", "solves") as progress:
@@ -100,7 +121,7 @@ def _find_modes(
                 rates, mixture = space.modes()
                 amplitudes = mixture @ np.array(watched)
                 values = _decay(taus[:, None] * rates) @ amplitudes
-                if not grew or form.domain.largest(values - earlier) < TOLERANCE / refinement**2:
+                if not grew or matrices.largest(values - earlier) < TOLERANCE / refinement**2:
                     return Modes(rates, mixture, space.basis, amplitudes)
                 earlier = values
     raise ArithmeticError(f"{MOST_VECTORS} solves did not settle the history")
@@ -109,30 +130,22 @@ def _find_modes(
 class _KrylovSpace:
     """A basis that is orthonormal in M, with K and the deficit at the start projected onto it."""
 
-    def __init__(self, form: WeakForm, shift: float) -> None:
-        self._sum = form.domain.sum
-        form.set_transport(1.0, form.relative_diffusivity(1.0))
-        mass = form.assemble(form.new_matrix(), "storage")
-        stiffness = form.assemble(form.kept(mass.duplicate()), "transport")
-        matrix = form.kept(mass.copy())
-        matrix.axpy(shift, stiffness, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
-        self._fixed = form.boundary(1.0).owned.astype(PETSc.IntType)
-        matrix.zeroRowsColumnsLocal(self._fixed, form.domain.largest(diagonal_of(matrix)))
-        self._linear = form.kept(LinearSolver(matrix, form.domain, symmetric=True))
-        self._linear.update()
-        self._mass, self._stiffness = (product_with(each, form.kept) for each in (mass, stiffness))
+    def __init__(self, matrices: Matrices, shift: float) -> None:
+        self._sum, self._inverse = matrices.sum, matrices.inverse(shift)
+        self._mass, self._stiffness = matrices.mass, matrices.stiffness
         #: M times the deficit at the start, and M times the last vector.
-        self._start = self._mass(np.ones(form.size))
-        self._load = self._start.copy()
+        self._start = self._mass(np.ones(matrices.size))
+        self._load = self._start
         #: Room for the basis, and for M times each of its vectors.
-        self._room, self._projected = np.empty((2, 32, form.size)), np.empty((MOST_VECTORS,) * 2)
+        self._room, self._projected = (
+            np.empty((2, 32, matrices.size)),
+            np.empty((MOST_VECTORS,) * 2),
+        )
         self.basis = self._room[0, :0]
 
     def extend(self) -> bool:
         """Add the next vector, unless it brings nothing new."""
-        self._load[self._fixed] = 0.0
-        vector, count = self._linear.solve(self._load), len(self.basis)
-        vector[self._fixed] = 0.0
+        vector, count = self._inverse(self._load), len(self.basis)
         if count == self._room.shape[1]:
             self._room = np.concatenate([self._room, np.empty_like(self._room[:, :32])], axis=1)
         basis, weighted = self._room[:, : count + 1]

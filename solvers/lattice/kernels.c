@@ -1,0 +1,25 @@
+/* The inner loops of the lattice route, compiled as one unit. A deck has only a few hundred
+   unknowns, so a NumPy call would cost more than the arithmetic that it does. Each file here has a
+   Python module of the same name, which explains its method. */
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "kernels.h"
+
+/* Only for static functions: Clang 14 does not export a function that has clones. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
+#if __has_attribute(target_clones)
+#define VECTORIZED __attribute__((target_clones("fma", "default")))
+#endif
+#endif
+#ifndef VECTORIZED
+#define VECTORIZED
+#endif
+
+#include "band.c"
+#include "banded_system.c"
+#include "binding.c"
+#include "exponential.c"
+#include "time_steps.c"

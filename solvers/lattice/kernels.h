@@ -1,0 +1,68 @@
+/* What Python calls. The C compiler and cffi both read this file, so it has no directives. */
+
+/* A diagonal plus two symmetric matrices, whose lower halves share a pattern. See band.c. */
+typedef struct {
+    int size, padded, stride, entries;
+    /* The entries are in the order of their columns, and column j has those from starts[j] on. */
+    int *rows, *columns, *starts, *first, *end;
+    double *diagonal, *parts[2];
+    /* The factor, and room to make it. */
+    double *band, *pivots, *work;
+    /* The right-hand side, which a solve replaces by the solution. */
+    double *vector;
+} Band;
+
+/* Rows whose diagonal entries are multiplied by 1 + penalty. */
+typedef struct {
+    int count;
+    intptr_t *rows;
+    double *penalties;
+} Fixed;
+
+int band_factor(Band *b, double whole, double strip, const Fixed *fixed);
+void band_solve(Band *b);
+
+/* One side of a lattice. With no cells, it is one node for a field that does not vary along it. */
+typedef struct {
+    int cells;
+    /* Its matrices, with five entries for each node. */
+    double *stiffness, *mass;
+    /* For each entry of the band, the entry of those that it is made of. */
+    int *places;
+} Line;
+
+void line_assemble(Line *line, const double *vertices, const _Bool *chosen);
+void lattice_mass(const Line *slow, const Line *fast, double *mass);
+void lattice_stiffness(const Line *slow, const Line *fast, int entries, double *stiffness);
+
+void chebyshev_moments(Band *b, int degree, int count, const intptr_t *rows, double *moments);
+
+/* What a time step of a linear deck needs. `time_steps.py` fills it in. */
+typedef struct {
+    double size, factored[2], unrisen[2], lags[2][2];
+} Step;
+
+int take_steps(Band *b, double gamma, int strip_entries, const int *strip, int count,
+               const Step *steps, Fixed fixed, _Bool moves, double *state, int watched,
+               const intptr_t *rows, double *deficits);
+
+/* The free chloride by the total, as a piecewise linear table. */
+typedef struct {
+    int pieces, buckets;
+    double *totals, *values, *slopes;
+    /* The first piece of each bucket. Buckets are even in the square root of the total. */
+    intptr_t *guide;
+} Isotherm;
+
+/* One implicit stage with binding. */
+typedef struct {
+    double length, contrast, surface;
+    int most_iterations;
+    /* By node. The rates are the diagonals of the two stiffness matrices, over the mass. */
+    double *mass, *rates[2], *tolerance;
+    /* Room for five fields. */
+    double *work;
+} BindingStage;
+
+int solve_binding(Band *b, const Isotherm *isotherm, const BindingStage *stage, const Fixed *fixed,
+                  const double *before, double *total);

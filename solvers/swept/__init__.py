@@ -1,0 +1,1 @@
+"""The short cut for a crack across obstructing bars: a plane section, swept along the bar."""
