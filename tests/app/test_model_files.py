@@ -127,6 +127,7 @@ for ranks in (1, 2):
 """
 
 
+@pytest.mark.slow
 def test_a_class_in_a_script_holds_on_every_rank(files):
     Path("script.py").write_text(MODEL + SCRIPT)
     subprocess.run([sys.executable, "script.py"], env=ENVIRONMENT, check=True, timeout=300)
@@ -155,6 +156,7 @@ def test_every_command_takes_a_model(command, files, shell):
     assert found["route"] == ["dolfinx"]
 
 
+@pytest.mark.slow
 def test_the_manuals_page_from_an_empty_file_to_two_ranks(shell, mpirun):
     blocks = re.findall(r"```(\w+)\n(.*?)```", PAGE, re.DOTALL)
     for _, text in blocks:

@@ -285,6 +285,7 @@ def test_an_observation_is_judged_by_the_others_without_itself(tmp_path):
     assert len(result.conflicts) == 2 and "the other observations" in result.conflicts[0]
 
 
+@pytest.mark.slow
 def test_a_measured_profile_fixes_todays_share_on_every_structure(tmp_path):
     measured = {"age": "30 year", "depths": ["0 mm", "60 mm", "120 mm"], "chloride": [0.9, 0.24, 0]}
     changes = {"analysis.solver": "fem", "deck.cover": "60 mm", "present_profile": measured}

@@ -43,6 +43,7 @@ def test_the_share_where_the_history_bends(name, age, share, tmp_path):
     assert result.sampling.tested_structures >= 16
 
 
+@pytest.mark.slow
 def test_an_interpolation_that_fails_gives_way_to_solving(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(interpolation, "MOST_NODES", 24)
     result, bar = assessed("crack-depth", tmp_path, structures=256)

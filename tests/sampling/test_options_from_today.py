@@ -70,6 +70,7 @@ def test_costs_count_from_today_and_life_that_is_left_is_credited(compared):
     assert found["replace"] == pytest.approx(weights @ replace, rel=0.005)
 
 
+@pytest.mark.slow
 def test_timing_and_the_value_of_information_match_quadrature(compared):
     timing, (weights, patch) = compared.timing["timed"], by_quadrature(80)
     costs = {age: by_quadrature(age)[1] + 260 * 1.03 ** (35 - age) for age in timing.ages_year}

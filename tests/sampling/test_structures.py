@@ -29,6 +29,7 @@ def test_reference_structures_are_within_their_tolerances(name, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_solved_cores_teach_what_the_closed_form_does(tmp_path):
     """A history that changes nothing takes the solver in place of the closed form."""
     scenario = chlordeck.load_scenario(INSPECTIONS / "cores.toml", {"analysis.solver": "fem"})

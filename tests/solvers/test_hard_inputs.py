@@ -35,6 +35,7 @@ def test_a_thin_cover_in_a_corner_is_as_accurate_as_any():
     assert ours.concentration == pytest.approx(fine.concentration, abs=0.003 * 2)
 
 
+@pytest.mark.slow
 def test_freundlich_binding_is_solved_under_a_membrane():
     nominal = chlordeck.solve(MEMBRANE, fast=True).bars["black"]
     assert nominal.initiation_year == pytest.approx(34.5, rel=0.01)

@@ -99,6 +99,7 @@ class Patch(chlordeck.Model):
         return gain * s.diffusion * ufl.dot(ufl.grad(s.chloride), ufl.grad(s.test.chloride)) * s.dx
 
 
+@pytest.mark.slow
 def test_a_coefficient_that_varies_along_the_bar_is_read_at_its_worst():
     changes = {"analysis.horizon": "10 year", "analysis.step": "2 year"}
     exact = series.slab(0.04, 10 * D * T / 5, 0.2)

@@ -100,6 +100,7 @@ def test_chloride_left_below_a_deep_repair_comes_back_to_the_steel(fast):
     assert ours.concentration[10:] == pytest.approx(expected[2199::200], abs=0.005)
 
 
+@pytest.mark.slow
 def test_steel_that_is_renewed_starts_anew(tmp_path):
     changes = {"overlays.new": LAYER | {"below_bar": "5 mm"}, "analysis.step": "1 year"}
     changes["bars.black.threshold"] = {"dist": "uniform", "min": 0.05, "max": 0.6}

@@ -185,6 +185,7 @@ def test_an_edit_reaches_binding_too_and_is_not_resumed(edited, tmp_path, monkey
         chlordeck.run(scenario, tmp_path / "a.h5", samples=2, ranks=1, resume=True)
 
 
+@pytest.mark.slow
 def test_more_meshes_than_mpi_has_communicators_for(shell):
     options = ["--solver", "dolfinx", "--samples", 640, "-n", 1, "--set", "cracks=none"]
     assert shell.json("run", "thesis", *options)["samples"] == 640
