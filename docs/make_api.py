@@ -1,10 +1,12 @@
-"""Writes api.md from the docstrings: `python docs/make_api.py`. A test holds the two together."""
+"""Writes the end of python.md from the docstrings: `python docs/make_api.py`. A test checks it."""
 
 import inspect
 from pathlib import Path
 
 import chlordeck
 
+PAGE = Path(__file__).with_name("python.md")
+HEADING = "## Functions\n"
 METHODS = {
     "Scenario": ("with_changes", "scaled", "to_toml"),
     "RunResult": (
@@ -32,10 +34,10 @@ def entry(name, function, level):
 
 
 def page():
-    parts = ["# API reference\n\nMade from the docstrings. [python.md](python.md) has examples.\n"]
+    parts = [PAGE.read_text("utf-8").partition(HEADING)[0] + HEADING]
     for name in chlordeck.__all__:
         if inspect.isfunction(function := getattr(chlordeck, name)):
-            parts.append(entry(name, function, "##"))
+            parts.append(entry(name, function, "###"))
     for owner, names in METHODS.items():
         parts.append(f"## {owner}\n\n{NOTES.get(owner, '')}".rstrip() + "\n")
         parts += [entry(name, getattr(getattr(chlordeck, owner), name), "###") for name in names]
@@ -43,4 +45,4 @@ def page():
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("api.md").write_text(page())
+    PAGE.write_text(page(), "utf-8")

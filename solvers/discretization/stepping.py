@@ -1,7 +1,8 @@
-"""The one loop of time steps: Alexander's (1977) SDIRK method, with optional error control.
+"""The loop of time steps: Alexander's (1977) SDIRK method, with optional error control.
 
 The method is applied to the stored amount, so it conserves that even if storage is nonlinear.
 Steps are measured in τ = ∫D dt, in which ageing concrete behaves as if it did not age.
+`lattice/time_steps.c` repeats the method, without error control, for the papers' deck.
 """
 
 import math

@@ -1,8 +1,8 @@
 """The lattice route for a deck with overlays or sealed cracks.
 
 The mesh holds every layer that there will ever be, and what is not there at an age is fixed. Steps
-share factorizations as in `shared_factors.py`, but any number of parts may change, and nothing is
-carried across a treatment.
+share factorizations as in `discretization/shared_factors.py`, but any number of parts may change,
+and nothing is carried across a treatment.
 """
 
 from itertools import pairwise

@@ -243,7 +243,9 @@ def test_the_shell_completes_commands_and_examples(shell):
 
 
 def test_the_api_reference_is_that_of_the_docstrings():
-    assert (ROOT / "docs/api.md").read_text() == runpy.run_path(ROOT / "docs/make_api.py")["page"]()
+    assert (ROOT / "docs/python.md").read_text() == runpy.run_path(ROOT / "docs/make_api.py")[
+        "page"
+    ]()
 
 
 @pytest.mark.slow
