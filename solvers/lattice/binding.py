@@ -1,9 +1,9 @@
 """The lattice route for a deck with binding: Newton's method on the band.
 
 With a diagonal mass M, the linearized equations M·(u − before) + h·K·φ = 0 are symmetric in the
-normalised free chloride φ: (M/φ′ + h·K)·φ_new = M·(before − u + φ/φ′). Each iteration is then one
-factorization, and needs no product with K. Its u is taken from the same linearization, so it
-conserves chloride.
+normalised free chloride φ: (M/φ′ + h·K)·φ_new = M·(before − u + φ/φ′). An iteration is then at most
+one factorization, and needs no product with K. Its u is taken from the same linearization, so
+it conserves chloride.
 
 `binding.c` does the iterations. It moves each node from the tangent back to the isotherm by a
 nonlinear Jacobi step, whose size also shows whether the node has converged. Only the rows from the

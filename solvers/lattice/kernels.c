@@ -1,6 +1,6 @@
 /* The inner loops of the lattice route, compiled as one unit. A deck has only a few hundred
-   unknowns, so a NumPy call would cost more than the arithmetic that it does. Each file here has a
-   Python module of the same name, which explains its method. */
+   unknowns, so a NumPy call would cost more than the arithmetic that it does. Each file below has a
+   Python module of the same name, which calls it. */
 
 #include <math.h>
 #include <stdint.h>

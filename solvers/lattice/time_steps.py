@@ -50,11 +50,16 @@ def deficits_in(rows: Indices, system: BandedSystem, problem: Problem, plan: Pla
             failed = kernels().take_steps(
                 system.band.pointer,
                 GAMMA,
-                *(len(strip), strip),
-                *(len(steps[some]), ffi.from_buffer("Step[]", steps[some])),
-                *(fixed.pointer[0], nodes.moves),
+                len(strip),
+                strip,
+                len(steps[some]),
+                ffi.from_buffer("Step[]", steps[some]),
+                fixed.pointer[0],
+                nodes.moves,
                 doubles(state),
-                *(len(rows), indices(rows), doubles(found[some])),
+                len(rows),
+                indices(rows),
+                doubles(found[some]),
             )
             if failed:
                 raise ArithmeticError(NOT_POSITIVE)

@@ -16,6 +16,7 @@ from chlordeck.physics.model import Model
 from chlordeck.physics.repairs import Event, Repair
 from chlordeck.physics.shapes import Deck
 from chlordeck.sampling.draws.samples import draw
+from chlordeck.sampling.store import layout
 from chlordeck.solvers import routes
 from chlordeck.solvers.batch import Batch, Method
 from chlordeck.solvers.outcome import solve_batch
@@ -198,6 +199,11 @@ def test_a_result_file_says_its_route_also_after_it_is_extended(tmp_path):
     assert chlordeck.read_result(path).to_dict()["route"] == ["lattice"]
     with pytest.raises(chlordeck.InputError, match=r"analysis\.solver: was"):
         chlordeck.run("thesis", path, samples=8, ranks=1, resume=True, solver="dolfinx")
+
+
+def test_every_route_has_a_place_in_a_result_file():
+    assert {route.name for route in [*ROUTES, routes.DOLFINX]} == set(routes.NAMES)
+    assert set(routes.NAMES) < set(layout.ROUTES)
 
 
 def test_a_file_with_five_places_for_routes_is_whole_and_resumes(tmp_path):
