@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.arrays import Floats, Numbers, at_least
-from ..physics.assumptions import obeys_maximum_principle
+from ..physics.assumptions import has_tight_strip, obeys_maximum_principle
 from ..physics.member import Member
 from ..physics.shapes import Column, Deck, OwnMesh
 from .grading import Feature
@@ -167,7 +167,7 @@ def _is_worst_at_crack(deck: Deck) -> bool:
     return (
         bare
         and deck.exposure.never_falls
-        and not (deck.membrane or deck.traits or deck.fields)
+        and not (deck.membrane or deck.traits or deck.fields or has_tight_strip(deck))
         and deck.cracks.offset * deck.cracks.spacing <= deck.length
     )
 

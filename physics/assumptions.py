@@ -1,5 +1,6 @@
 """What may be assumed of a member's solution. Nothing is, if it has a part that is not listed."""
 
+from ..common.arrays import Numbers
 from .binding import Binding, BindingModel
 from .diffusivity import Diffusivity
 from .exposure import BuildUp, Exposure, History, SealedBuildUp
@@ -18,6 +19,8 @@ SEALING = frozenset[object]({Treatments, CrackSealing})
 REPAIRS = frozenset[object]({Overlay, DeepOverlay, Waterproofing, PresentProfile})
 _MONOTONIC = PLAIN | GEOMETRY | BINDING | SEALING | {Membrane}
 _BOUNDED = _MONOTONIC | REPAIRS | {History}
+#: In years. Ageing concrete is faster than any strip at first, but so early that it does not show.
+_FIRST_DAYS = 0.01
 
 
 def obeys_maximum_principle(member: Member) -> bool:
@@ -25,12 +28,23 @@ def obeys_maximum_principle(member: Member) -> bool:
     return member.parts <= _BOUNDED
 
 
+def has_tight_strip(member: Member) -> Numbers:
+    """Whether its strips conduct less than the concrete at some age. Of a batch, it is a column.
+
+    The steel then has less chloride at a crack than beside it.
+    """
+    cracks = member.cracks
+    if cracks is None or cracks.width is None:
+        return False
+    return member.diffusivity.warmest_mean(_FIRST_DAYS) >= cracks.open_diffusion
+
+
 def is_monotonic_in_depth(member: Member) -> bool:
     """Whether the chloride is sure to fall with depth at every age, or else to rise.
 
     Only then is it known beforehand which point of a bar is the worst.
     """
-    return member.parts <= _MONOTONIC
+    return member.parts <= _MONOTONIC and not has_tight_strip(member)
 
 
 def only_rises(member: Member) -> bool:

@@ -58,6 +58,13 @@ class Diffusivity:
             return rate
         return rate * (self._yearly if averaged else _at(self._months[2], self._month(time)))
 
+    def warmest_mean(self, time: float) -> Numbers:
+        """The mean of D (m²/year) up to `time`, if every month were the warmest."""
+        mean = self._aged(time) / time
+        if self.seasons is None:
+            return mean
+        return mean * self.seasons.max(axis=-1, keepdims=self.seasons.ndim > 1)
+
     @functools.cached_property
     def _yearly(self) -> Numbers:
         assert self.seasons is not None

@@ -10,7 +10,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..meshes.cell_sizes import Scales
 from ..meshes.section import without_cracks, without_idle_cracks
-from ..physics.assumptions import PLAIN, SEALING, obeys_maximum_principle
+from ..physics.assumptions import PLAIN, SEALING, has_tight_strip, obeys_maximum_principle
 from ..physics.features import Cracks
 from ..physics.member import Member
 from ..physics.shapes import Deck
@@ -53,7 +53,7 @@ def solve_with_reference(
     uncracked = exact or far_from_cracks
     if uncracked is None:
         uncracked = solve_member(without_cracks(member), scales, times, refinement, solver)[0]
-    if not cracks_only_add(member, times):
+    if not cracks_only_add(member):
         return Solution(cracked, uncracked)
     rise, noise = abs(member.surface - member.initial), math.inf
     is_plain = member.is_linear and not (member.membrane or member.treatments)
@@ -65,16 +65,16 @@ def solve_with_reference(
     return Solution(at_least(cracked, uncracked, noise), uncracked)
 
 
-def cracks_only_add(member: Member, times: Floats) -> bool:
+def cracks_only_add(member: Member) -> bool:
     """Whether the maximum principle keeps the chloride above the reference's.
 
     It does not for a strip that is tighter than the concrete, or if the surface washes it out.
     """
-    cracks = member.cracks
-    assert cracks is not None
-    if cracks.width is not None and member.diffusivity.at(times[0]) >= cracks.open_diffusion:
-        return False
-    if member.surface < member.initial or not member.exposure.never_falls:
+    if (
+        has_tight_strip(member)
+        or member.surface < member.initial
+        or not member.exposure.never_falls
+    ):
         return False
     return obeys_maximum_principle(member)
 

@@ -7,7 +7,12 @@ import numpy as np
 from ...common.arrays import Floats
 from ...meshes.grading import node_positions
 from ...meshes.section import Section
-from ...physics.assumptions import is_monotonic_in_depth, lacks_symmetry, obeys_maximum_principle
+from ...physics.assumptions import (
+    has_tight_strip,
+    is_monotonic_in_depth,
+    lacks_symmetry,
+    obeys_maximum_principle,
+)
 from ...physics.features import Row
 from ...physics.member import Bar, Member
 from ...physics.shapes import Deck
@@ -16,7 +21,9 @@ from ...physics.shapes import Deck
 def may_drain(deck: Member) -> bool:
     """Whether the steel at a crack can have less chloride than the steel beside it."""
     is_covered = deck.is_overlaid or (deck.treatments and deck.treatments.closes_surface)
-    return bool(deck.membrane or (is_covered and deck.cracks and deck.cracks.width))
+    return bool(
+        deck.membrane or (is_covered and deck.cracks and deck.cracks.width) or has_tight_strip(deck)
+    )
 
 
 def _is_worst_at_an_end(deck: Deck) -> bool:
@@ -99,7 +106,8 @@ def fixed_spans(deck: Deck, section: Section, x: Floats) -> list[tuple[float, fl
 def worst_distances(decks: Deck, bar: Bar, washing: bool) -> Floats:
     """For a batch without a membrane: from each bar's worst point to the nearest crack (a column).
 
-    That point is the one nearest to a crack or, if chloride is `washing` out, the farthest.
+    That point is the one nearest to a crack or, if chloride is `washing` out, the farthest. That
+    does not hold beside a tight strip.
     """
     cracks, length = decks.cracks, decks.length
     assert cracks is not None

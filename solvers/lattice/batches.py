@@ -10,6 +10,7 @@ from ...common.arrays import Floats, Mask
 from ...inputs.scenario.realization import as_deck
 from ...meshes.cell_sizes import HAIR, Scales
 from ...meshes.section import lay_out
+from ...physics.assumptions import has_tight_strip
 from ...physics.laws import crack_openness
 from ...physics.member import Member
 from ..batch import Batch
@@ -45,7 +46,7 @@ def _is_usual(batch: Batch) -> Mask:
     if cracks and cracks.width is not None:
         usual &= diffusivity.seasons is None
         usual &= (crack_openness(cracks.width) > 0) & (cracks.width < cracks.spacing)
-        usual &= diffusivity.at(batch.times[0]) < cracks.open_diffusion
+        usual &= ~has_tight_strip(decks)
     return usual[:, 0]
 
 

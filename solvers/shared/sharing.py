@@ -20,6 +20,7 @@ from ...inputs.scenario.realization import nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import Scales, gap_to_bar
 from ...meshes.section import without_idle_cracks
+from ...physics.assumptions import has_tight_strip
 from ...physics.diffusivity import Diffusivity
 from ...physics.exposure import CONSTANT
 from ...physics.member import Bar, Member
@@ -110,7 +111,7 @@ def solve(batch: Batch, solver: Solver, exact: Histories | None) -> Solution:
         cracked, uncracked = solved[0], solved[-1]
         if shared.member.cracks and exact:
             uncracked = Histories(exact.concentration[:, rows], exact.initiation[:, rows])
-        if shared.member.cracks and cracks_only_add(stand_ins[0], batch.times):
+        if shared.member.cracks and cracks_only_add(stand_ins[0]):
             cracked = at_least(cracked, uncracked)
         for whole, part in zip(found, (cracked, uncracked), strict=True):
             whole.concentration[:, rows], whole.initiation[:, rows] = part
@@ -129,6 +130,8 @@ def shared_solve(scenario: Scenario) -> SharedSolve | None:
     nominal, times = nominal_member(scenario), scenario.times
     scales = Scales.of(nominal, times)
     member = without_idle_cracks(nominal, scales) if isinstance(nominal, Deck) else nominal
+    if has_tight_strip(member):  # a sample is read at the point that is nearest to a crack
+        return None
     is_step = has_constant_matrix(member)
     one_material = not (has_strip(member) or (isinstance(member, OwnMesh) and member.permeable))
     # These only scale the answer, or choose a place or a level in it.
