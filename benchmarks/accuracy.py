@@ -15,6 +15,7 @@ import extreme_members
 import extreme_repairs
 
 FIRST_SEED = 3000  # the solvers' constants were chosen on seeds below this
+FIRST_SEEDS = {"history": 4000}  # and for these kinds, below their own
 COUNTS = {"boundary": 300, "strip": 200, "codes": 100, "seasons": 20, "membrane": 40}
 COUNTS |= {"column": 200, "bar": 200, "crossed": 30}
 COUNTS |= {"binding": 200, "cracked-binding": 30, "member-binding": 20}
@@ -38,7 +39,8 @@ if __name__ == "__main__":
     passed = True
     for kind, count in (dict(each.split("=") for each in sys.argv[1:]) or COUNTS).items():
         with threadpool_limits(1):
-            seeds = range(FIRST_SEED, FIRST_SEED + int(count))
+            first = FIRST_SEEDS.get(kind, FIRST_SEED)
+            seeds = range(first, first + int(count))
             found = np.array([differences(kind, seed) for seed in seeds])
         shares, plain, ages, plain_ages = found.T
         stated = (extreme_members.KINDS | extreme_repairs.KINDS).get(

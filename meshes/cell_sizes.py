@@ -16,6 +16,7 @@ from .grading import Feature
 
 HAIR = 1e-8  # m: lengths below this count as zero
 REACH = 5.0  # in √τ: erfc(REACH/2) = 4e-4 of the surface value gets this far
+SOONEST_AFTER_CORNER = 1e-3  # years
 COVER_CELLS = 2.6  # cells between the surface and the bar
 SMOOTH_RATIO = 2.1  # growth of the cells below the bar
 FRONT_RATIO = 1.48  # growth away from a crack that reaches the bar
@@ -62,7 +63,10 @@ class Scales:
         # A defect, a treatment or a history may act at any age, and so on the densest concrete.
         late = member.membrane or member.treatments or not member.exposure.never_falls
         slowest = diffusivity.at(horizon if late else earliest, averaged=True)
-        shortest = length(slowest * earliest, 10 * HAIR)
+        briefest = earliest
+        if not (batch or member.exposure.never_falls):
+            briefest = min(earliest, _since_last_corner(member, times))
+        shortest = length(slowest * briefest, 10 * HAIR)
         first = length(diffusivity.at(float(times[0]), averaged=True) * float(times[0]), shortest)
         longest = length(diffusivity.tau(horizon) * head_start(member), shortest)
         return cls(horizon, earliest, shortest, longest, first)
@@ -71,6 +75,13 @@ class Scales:
         """Those of a batch, member by member."""
         lengths = np.hstack([self.shortest, self.longest, self.first]).tolist()
         return [Scales(self.horizon, self.earliest, *row) for row in lengths]
+
+
+def _since_last_corner(member: Member, times: Floats) -> float:
+    """In years: how soon an output follows a corner of the exposure, at the soonest."""
+    corners = np.array([0.0, *member.exposure.corners()])
+    before = corners[corners.searchsorted(times * (1 - 1e-9)) - 1]
+    return max(float((times - before).min()), SOONEST_AFTER_CORNER)
 
 
 def head_start(member: Member) -> float:

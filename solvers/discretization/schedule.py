@@ -30,7 +30,7 @@ MEMBRANE_GROWTH = 0.42
 JUMP_GROWTH = 0.7
 LAYER_GROWTH = 0.3  # of the logarithm of an overlay's own age per step
 EDGE_TRAVEL = 0.9  # covers per step
-CORNER_STEP, MOST_BETWEEN_CORNERS = 0.02, 5  # in the square of the way to the steel, and steps
+CORNER_STEP, MOST_BETWEEN_CORNERS = 0.02, 12  # in the square of the way to the steel, and steps
 FEWEST_WITH_AGE = 200  # steps over the horizon
 SEASONAL_REACH = 4.0  # in the depth to which a year's cycle is felt
 _OTHERS = (np.arange(4) + np.arange(1, 4)[:, None]) % 4  # the three knots beside each of four
@@ -268,17 +268,17 @@ def plan(
 def _with_corners(member: Member, low: float, knots: Floats, times: Floats, pace: float) -> Floats:
     """End a step at each corner of the exposure, and at each output time.
 
-    The nearer the steel is to the salt, the more steps lie between two corners.
+    The nearer the steel is to the salt, the more steps lie between two of those.
     """
     corners, outputs = (
         tau[(tau > low) & (tau < knots[-1])]
         for tau in map(member.diffusivity.tau, (np.array(member.exposure.corners()), times))
     )
-    edges = np.concatenate([[low], corners, knots[-1:]])
+    edges = np.concatenate([[low], np.union1d(corners, outputs), knots[-1:]])
     needed = np.diff(edges) / (CORNER_STEP * gap_to_bar(member) ** 2 + 1e-30)
     counts = np.ceil(pace * needed.clip(1, MOST_BETWEEN_CORNERS) - 1e-9).astype(int)
     shares = np.repeat(1 / counts, counts).cumsum()
-    merged = np.sort(np.concatenate([np.interp(shares, range(len(edges)), edges), knots, outputs]))
+    merged = np.sort(np.concatenate([np.interp(shares, range(len(edges)), edges), knots]))
     merged = merged[np.append(np.diff(merged) > 1e-9 * merged[1:], True)]
     return np.append(merged[:-1][merged[:-1] > low * (1 + 1e-9)], knots[-1])
 

@@ -21,7 +21,7 @@ STEP_RATIO = 1.15  # of the ages of two samples. The last year has four more
 #: With a history: the most steps of its own, and the ratio of the ages of two jumps.
 MOST_OWN, JUMP_RATIO = 24, 4.0
 #: The years from a jump to its first sample, and the ratio of those to the next one's.
-SOONEST, LAG_RATIO = 0.01, 2.5
+SOONEST, LAG_RATIO = 0.001, 2.5
 LEFT_OUT = 3e-6  # the root mean square, over the nodes, of a pattern that is dropped
 RUNG = 1.15  # the ratio of two conductances
 DRIFT = 2e-3  # of the conductance within a step, above which it is taken in two parts
@@ -57,13 +57,16 @@ def _with_jumps(problem: Problem, schedule: Schedule, own: int) -> tuple[Schedul
     if not has_constant_matrix(problem.member):
         count = math.ceil(math.log(horizon / start, JUMP_RATIO))
         jumps = np.append(np.geomspace(start, horizon - 1, count + 1), horizon)
-    ages, surface = [], []
+    ages, surface, diffusivity = [], [], problem.member.diffusivity
     for number, (age, following) in enumerate(pairwise(jumps), 1):
         span = following - age
-        count = math.ceil(math.log(max(span / SOONEST, 2), LAG_RATIO))
+        # A later jump meets denser concrete, in which the same years are a shorter τ.
+        now, later = (diffusivity.at(each, averaged=True) for each in (age, following))
+        soonest = SOONEST * later / now
+        count = math.ceil(math.log(max(span / soonest, 2), LAG_RATIO))
         ages += [*(age + span / LAG_RATIO ** np.arange(count, -1, -1))]
         surface += [schedule.surface[own - 1, 1] + number % 2] * (count + 1)
-    knots = np.append(schedule.knots[: own + 1], problem.member.diffusivity.tau(np.array(ages)))
+    knots = np.append(schedule.knots[: own + 1], diffusivity.tau(np.array(ages)))
     forced = np.vstack([schedule.surface[:own], np.column_stack([surface, surface])])
     return Schedule(problem.member, knots, schedule.breaks[:1], forced), own
 

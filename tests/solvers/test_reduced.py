@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from extreme_decks import differences, extreme_deck
+from extreme_decks import differences, extreme_deck, with_thresholds_around
 
 from chlordeck.inputs.scenario.scenario import Scenario
+from chlordeck.solvers.batch import Method
 from chlordeck.solvers.lattice import reduced
 from chlordeck.solvers.outcome import solve_batch
 
@@ -44,3 +45,16 @@ def test_the_mesh_resolves_the_skin_that_the_seasons_reach_beside_a_narrow_strip
     scenario = Scenario.from_document(deck)
     found = solve_batch(scenario, scenario.nominal()).concentration
     assert found[0, 0, 0, -1] == pytest.approx(0.3918, abs=0.003)
+
+
+@pytest.mark.parametrize("seed", [3002, 3012, 3043, pytest.param(3052, marks=pytest.mark.slow)])
+def test_steel_next_to_the_salt_follows_a_history_with_jumps(seed):
+    """Outputs that come days after a jump, concrete that ages strongly, and a yearly peak."""
+    document = extreme_deck("history", seed)
+    scenario = Scenario.from_document(document)
+    usual = solve_batch(scenario, scenario.nominal())
+    around = Scenario.from_document(with_thresholds_around(document, 0.003))
+    fine = solve_batch(around, around.nominal(), Method(refinement=2))
+    assert usual.concentration == pytest.approx(fine.concentration[:, 1::3], abs=0.003)
+    assert (usual.initiation >= fine.initiation[:, 0::3] - 0.25).all()
+    assert (usual.initiation <= fine.initiation[:, 2::3] + 0.25).all()
