@@ -63,7 +63,8 @@ class Diffusivity:
         mean = self._aged(time) / time
         if self.seasons is None:
             return mean
-        return mean * self.seasons.max(axis=-1, keepdims=self.seasons.ndim > 1)
+        warmest = self.seasons.max(axis=-1)
+        return mean * (warmest[:, None] if self.seasons.ndim > 1 else warmest)
 
     @functools.cached_property
     def _yearly(self) -> Numbers:
