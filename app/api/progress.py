@@ -4,6 +4,7 @@ A thread of its own does the showing, so even one slow deck is not silent.
 """
 
 import contextlib
+import importlib
 import sys
 import threading
 import time
@@ -115,6 +116,9 @@ class _Bar(_Display):
     def __init__(self) -> None:
         super().__init__()
         self._bar: Any = None
+        # Not in the showing thread: if that loads a compiled module while threadpoolctl lists the
+        # libraries, one holds the GIL and the other the dynamic linker's lock, and both wait.
+        importlib.import_module("rich.progress")
 
     def _show(self, task: Task) -> None:
         if self._bar is None:

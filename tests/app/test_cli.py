@@ -121,6 +121,27 @@ def test_the_fast_path_compiles_with_clang_too(shell):
     assert theirs["concentration"] == pytest.approx(ours["concentration"], abs=1e-9)
 
 
+SHOWS_A_BAR = """
+import sys
+from chlordeck.api.progress import _Bar
+from chlordeck.common.tasks import Task
+bar = _Bar()
+loaded = set(sys.modules)
+bar.begin(Task("Solving", "samples", 30, major=True))
+bar.refresh()
+bar.close()
+new = (getattr(sys.modules[name], "__file__", None) or "" for name in set(sys.modules) - loaded)
+print([path for path in new if path.endswith(".so")])
+"""
+
+
+def test_showing_the_bar_loads_no_compiled_module():
+    """Its thread could deadlock with the main one over the dynamic linker."""
+    environment = ENVIRONMENT | {"FORCE_COLOR": "1", "TERM": "xterm"}
+    shown = subprocess.check_output([sys.executable, "-c", SHOWS_A_BAR], env=environment, text=True)
+    assert shown.strip() == "[]"
+
+
 def test_terminal_gets_a_progress_bar(tmp_path):
     reader, terminal = pty.openpty()
     command = [*PROGRAM, "run", "thesis", "--samples", "30"]
