@@ -18,7 +18,7 @@ import chlordeck
 from chlordeck.sampling.ranks.chunks import Dealer, Solved
 from chlordeck.sampling.store import lock, writer
 
-SAMPLES = 2000
+SAMPLES = 6000  # so many that nine kills all come before the end
 RUN = ["run", "thesis", "--samples", SAMPLES, "-o", "run.h5", "--resume"]
 
 
