@@ -91,13 +91,19 @@ class Binding:
         return self.porosity * free + ISOTHERMS[self.isotherm](free, self.alpha, self.beta)
 
     def free(self, total: Numbers) -> Numbers:
-        """The inverse of `total`, by bisection on ln s, which gives the same in any batch."""
+        """The inverse of `total`: bisection on ln s, and a straight line in the last interval.
+
+        The number of steps is fixed, so that the answer is the same in any batch.
+        """
         high, step = np.maximum(total, 1e-100) / self.porosity, 400.0
-        for _ in range(42):
+        for _ in range(22):
             step /= 2
             lower = high * math.exp(-step)
             high = np.where(self.total(lower) >= total, lower, high)
-        return np.where(total > 0, high, 0.0)
+        low = high * math.exp(-step)
+        below, above = self.total(low), self.total(high)
+        share = np.clip((total - below) / np.maximum(above - below, 1e-300), 0, 1)
+        return np.where(total > 0, low + share * (high - low), 0.0)
 
     @functools.cached_property
     def free_fraction(self) -> Numbers:

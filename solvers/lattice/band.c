@@ -62,12 +62,12 @@ VECTORIZED static int factor(const Band *b, int from, int to)
     return 0;
 }
 
-/* Solves L·D·y = vector in its first `size` rows, four columns at a time. */
-VECTORIZED static void forward(const Band *matrix, int size)
+/* Solves L·D·y = vector in some rows, four columns at a time. The earlier ones must be solved. */
+VECTORIZED static void forward(const Band *matrix, int from, int to)
 {
     const int stride = matrix->stride, *end = matrix->end;
     double *band = matrix->band, *pivots = matrix->pivots, *x = matrix->vector;
-    for (int j = 0; j < size; j += 4) {
+    for (int j = from; j < to; j += 4) {
         double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
         const double a = x[j], b = x[j + 1] - a * p[j + 1];
         const double c = x[j + 2] - a * p[j + 2] - b * q[j + 2];
@@ -116,6 +116,6 @@ int band_factor(Band *b, double whole, double strip, const Fixed *fixed)
 
 void band_solve(Band *b)
 {
-    forward(b, b->padded);
+    forward(b, 0, b->padded);
     backward(b, b->padded);
 }

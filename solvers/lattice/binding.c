@@ -3,13 +3,15 @@
 #define DRY 1e-4           /* of the Fourier number times φ′ */
 #define NEGLIGIBLE 0.3     /* of the tolerance */
 #define DIVERGED 1e6       /* as a normalised concentration */
-#define COLUMNS_AT_ONCE 64 /* which stay in the cache from being filled until they are factored */
+#define COLUMNS_AT_ONCE 64 /* which stay in the cache from being filled until they are used */
 
 static inline int piece_of(const Isotherm *isotherm, double total)
 {
     if (!(total > 0))
         return 0;
     int piece = isotherm->guide[(int)(sqrt(total < 1 ? total : 1) * isotherm->buckets)];
+    /* Most buckets hold two pieces at most, and this step has no branch to mispredict. */
+    piece += (isotherm->totals[piece + 1] < total) & (piece < isotherm->pieces - 1);
     while (isotherm->totals[piece + 1] < total && piece < isotherm->pieces - 1)
         piece++;
     return piece;
@@ -97,16 +99,17 @@ VECTORIZED static int solve_linearized(const Newton *n, const Fixed *fixed)
         if (i >= from)
             b->diagonal[i] += fixed->penalties[k] * mass[i] * (1 + n->fourier[i]);
     }
+    for (int i = 0; i < seen; i++)
+        b->vector[i] = mass[i] * (n->before[i] - n->iterate[i] + n->free[i] * n->capacity[i]);
+    clear_from(b, seen);
+    forward(b, 0, from);
     for (int j = from; j < rows; j += COLUMNS_AT_ONCE) {
         const int to = j + COLUMNS_AT_ONCE < rows ? j + COLUMNS_AT_ONCE : rows;
         fill(b, length, length * n->stage->contrast, j, to);
         if (factor(b, j, to))
             return 1;
+        forward(b, j, to);
     }
-    for (int i = 0; i < seen; i++)
-        b->vector[i] = mass[i] * (n->before[i] - n->iterate[i] + n->free[i] * n->capacity[i]);
-    clear_from(b, seen);
-    forward(b, rows);
     for (int i = rows; i < seen; i++)
         b->vector[i] = n->free[i];
     backward(b, rows);
@@ -115,7 +118,7 @@ VECTORIZED static int solve_linearized(const Newton *n, const Fixed *fixed)
 
 /* Sets `total` from the tangents, and the next iterate from the isotherm. Returns the largest
    distance between the two, in tolerances. */
-static double update(Newton *n, double *total)
+VECTORIZED static double update(Newton *n, double *total)
 {
     const double *solved = n->band->vector, *tolerance = n->stage->tolerance;
     double largest = 0;
