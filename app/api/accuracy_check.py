@@ -7,6 +7,7 @@ from ..common.arrays import Floats
 from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
+from ..physics.exposure import History
 from ..physics.member import Member
 from ..physics.shapes import OwnMesh, is_plain_deck
 from ..sampling.draws.samples import draw
@@ -31,7 +32,9 @@ def stated_accuracy(member: Member) -> float:
         return 0.015
     if member.obstacle and member.cracks:
         return 0.006
-    return 0.005 if member.binding or member.treatments or member.traits or member.fields else 0.003
+    if member.binding or member.treatments or member.traits or member.fields:
+        return 0.005
+    return 0.005 if History in member.parts else 0.003
 
 
 def _finer(member: Member) -> float:

@@ -77,7 +77,9 @@ class Search:
             )
         if len({(trial.pf[-1], trial.service_life_year) for trial in trials.values()}) == 1:
             sentences.append(
-                f"Pf is the same at both ends, so {key} may have no effect in this scenario."
+                "No sample corrodes at either end of the range."
+                if trials[extreme].pf[-1] == 0
+                else f"Pf is the same at both ends, so {key} may have no effect in this scenario."
             )
         return " ".join(filter(None, sentences))
 

@@ -116,7 +116,9 @@ def test_no_value_meets_the_target_when_deep_cracks_govern(shell):
     assert (found["outcome"], found["value"]) == ("none", None) and "cracks govern" in found[
         "statement"
     ]
-    assert chlordeck.design(sound(SIMPLE), "deck.cover", ("150 mm", "170 mm")).outcome == "all"
+    deep = chlordeck.design(sound(SIMPLE), "deck.cover", ("150 mm", "170 mm"))
+    assert deep.outcome == "all"
+    assert deep.statement.endswith("No sample corrodes at either end of the range.")
 
 
 def test_nomogram_holds_the_closed_form_lives(shell):

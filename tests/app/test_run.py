@@ -99,6 +99,13 @@ def test_precision_stops_at_the_sample_limit_and_says_so(tmp_path, caplog):
     assert "widest interval" in caplog.text
 
 
+def test_check_names_the_accuracy_that_is_stated_for_a_history(tmp_path):
+    history = {"ages": ["0 year", "20 year"], "factors": [1, 0.5]}
+    scenario = chlordeck.load_scenario("thesis-nominal", {"exposure.history": history})
+    check = chlordeck.run(scenario, tmp_path / "run.h5", samples=1, check=1).check
+    assert check.concentration_difference < check.tolerance == 0.005
+
+
 def test_check_reports_the_difference_from_a_refined_solve(tmp_path):
     path = tmp_path / "run.h5"
     check = chlordeck.run("strip-ageing", path, samples=20, check=3, ranks=1).check
