@@ -90,7 +90,8 @@ def store():
             starts = range(0, min(total - size, 20_000 * size), size)
             began = time.perf_counter()
             for first in starts:
-                target.write(0, first, pickle.loads(message).rows)
+                solved = pickle.loads(message)
+                target.write(0, first, solved.rows, solved.routes)
             target.save()
             rate = len(starts) / (time.perf_counter() - began)
         print(f"chunks of {size:,}: {rate:,.0f} chunks and {rate * size:,.0f} samples per second")
