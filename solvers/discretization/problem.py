@@ -33,6 +33,7 @@ class PointValues(NamedTuple):
 def search_taus(outputs: Floats, onset: Numbers, refinement: float) -> Floats:
     """The outputs, 0, and a series from `onset` on: of one member, or in rows for a batch."""
     count, last = round(SEARCH_POINTS * refinement), outputs[..., -1:]
+    onset = np.minimum(onset, last)  # it is later if the chloride hardly moves at all
     search = onset * np.exp(np.log(last / onset) * (np.arange(count) / count))
     return np.concatenate([outputs, 0 * last, search], axis=-1)
 

@@ -96,6 +96,7 @@ def test_horizon_is_an_output_time_even_if_the_step_does_not_divide_it():
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_absurd_decks_stay_physical(name, change):
     scenario = deck(name, change)
     for bar in chlordeck.solve(scenario, fast=True).bars.values():
