@@ -23,7 +23,7 @@ for source in wheels/chlordeck-*.whl "git+file://localhost$root"; do
     esac
   else
     "$python" -m venv --system-site-packages env
-    "$python" -m pip freeze | grep -iE '^(numpy|scipy)==' >constraints.txt
+    "$python" -m pip list --format=freeze | grep -iE '^(numpy|scipy)==' >constraints.txt
     env/bin/pip install -q -c constraints.txt "$source"
   fi
   (
