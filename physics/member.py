@@ -109,12 +109,15 @@ class Member:
 
     def concentration_range(self) -> tuple[float, float]:
         """Of one member: the values that it starts from, or is fixed at."""
-        values = self.exposure.extremes(self.initial, self.surface)
-        if self.is_overlaid:
-            values.append(0.0)
+        values = self.exposure.extremes(self.initial, self.surface) + self.starting_values()
+        return min(values), max(values)
+
+    def starting_values(self) -> list[float]:
+        """Of one member: the chloride in its concrete, its overlays and its present profile."""
+        values = [self.initial, 0.0] if self.is_overlaid else [self.initial]
         if profile := self.profile:
             values += list(profile.at(profile.stretch * profile.depths))
-        return min(values), max(values)
+        return values
 
     def concentration(self, normalised: Numbers) -> Numbers:
         """The normalised concentration is 0 for the initial chloride, and 1 for the surface's."""

@@ -75,7 +75,20 @@ def within_bounds(problem: Problem, solved: PointValues) -> Floats:
     may_ripple = member.binding and problem.lattice and problem.deck.cover <= 0
     if not (may_ripple or abs(values - (low + high) / 2).max() <= high - low + 1e-6 * high):
         raise ArithmeticError("the solution left its physical range")
-    return values.clip(low, high)
+    if member.exposure.never_falls:
+        return values.clip(low, high)
+    return values.clip(low, _highest_yet(member, solved.tau))
+
+
+def _highest_yet(member: Member, tau: Floats) -> Floats:
+    """A column: the most chloride that the member has started from or been exposed to, by each τ.
+
+    When the salt drops at once, the skin is too thin for the cells, and the next one overshoots.
+    """
+    ages = member.diffusivity.age_at(tau)
+    in_order = np.union1d(ages, member.exposure.corners())
+    highest = np.maximum.accumulate(member.surface_at(in_order))[in_order.searchsorted(ages)]
+    return np.maximum(highest, max(member.starting_values()))[:, None]
 
 
 def _with_fixed_steel(problem: Problem, found: Histories) -> Histories:

@@ -19,7 +19,7 @@ from .banded_system import BandedSystem
 FEWEST_STEPS = 200  # below which it does not pay
 STEP_RATIO = 1.15  # of the ages of two samples. The last year has four more
 #: With a history: the most steps of its own, and the ratio of the ages of two jumps.
-MOST_OWN, JUMP_RATIO = 24, 4.0
+MOST_OWN, JUMP_RATIO = 100, 3.0
 #: The years from a jump to its first sample, and the ratio of those to the next one's.
 SOONEST, LAG_RATIO = 0.001, 2.5
 LEFT_OUT = 3e-6  # the root mean square, over the nodes, of a pattern that is dropped
@@ -33,7 +33,7 @@ def is_reducible(problem: Problem, schedule: Schedule) -> bool:
     plain = (feels_seasons(deck) or deck.exposure.is_busy) and not (
         deck.membrane or deck.treatments
     )
-    long = len(schedule.time) > FEWEST_STEPS and schedule.time[-1, 1] > 2
+    long = len(schedule.time) > FEWEST_STEPS and schedule.time[-1, 1] > 3
     return bool(plain and long and problem.refinement == 1)
 
 
@@ -42,11 +42,15 @@ def sample_steps(problem: Problem, schedule: Schedule) -> tuple[Schedule, int]:
     ages, horizon = np.append(0.0, schedule.time[:, 1]), problem.scales.horizon
     if problem.member.exposure.is_busy:
         return _with_jumps(problem, schedule, min(int(ages.searchsorted(1 - 1e-6)), MOST_OWN))
-    spaced = np.geomspace(1, horizon, math.ceil(math.log(horizon, STEP_RATIO)) + 1)
-    wanted = np.append(spaced, horizon - np.arange(1, 5) / 4)
+    wanted = np.append(_spaced(1, horizon), horizon - np.arange(1, 5) / 4)
     own = int(ages.searchsorted(1 - 1e-6))
     knots = np.union1d(np.arange(own + 1), ages[:-1].searchsorted(wanted - 1e-6))
     return Schedule(problem.member, schedule.knots[knots], schedule.breaks[:1]), own
+
+
+def _spaced(first: float, last: float, ratio: float = STEP_RATIO) -> Floats:
+    """Ages from `first` to `last`, each at most `ratio` times the one before."""
+    return np.geomspace(first, last, math.ceil(math.log(last / first, ratio)) + 1)
 
 
 def _with_jumps(problem: Problem, schedule: Schedule, own: int) -> tuple[Schedule, int]:
@@ -55,8 +59,7 @@ def _with_jumps(problem: Problem, schedule: Schedule, own: int) -> tuple[Schedul
     start, horizon = schedule.time[own - 1, 1], problem.scales.horizon
     jumps = np.array([start, horizon])
     if not has_constant_matrix(problem.member):
-        count = math.ceil(math.log(horizon / start, JUMP_RATIO))
-        jumps = np.append(np.geomspace(start, horizon - 1, count + 1), horizon)
+        jumps = np.append(_spaced(start, horizon - 1, JUMP_RATIO), horizon)
     ages, surface, diffusivity = [], [], problem.member.diffusivity
     for number, (age, following) in enumerate(pairwise(jumps), 1):
         span = following - age
@@ -64,8 +67,11 @@ def _with_jumps(problem: Problem, schedule: Schedule, own: int) -> tuple[Schedul
         now, later = (diffusivity.at(each, averaged=True) for each in (age, following))
         soonest = SOONEST * later / now
         count = math.ceil(math.log(max(span / soonest, 2), LAG_RATIO))
-        ages += [*(age + span / LAG_RATIO ** np.arange(count, -1, -1))]
-        surface += [schedule.surface[own - 1, 1] + number % 2] * (count + 1)
+        lagging = age + span / LAG_RATIO ** np.arange(count, -1, -1)
+        # Those alone are too far apart for the slow rise that all earlier jumps add up to.
+        sampled = np.union1d(lagging, _spaced(age, following)[1:-1])
+        ages += [*sampled]
+        surface += [schedule.surface[own - 1, 1] + number % 2] * len(sampled)
     knots = np.append(schedule.knots[: own + 1], diffusivity.tau(np.array(ages)))
     forced = np.vstack([schedule.surface[:own], np.column_stack([surface, surface])])
     return Schedule(problem.member, knots, schedule.breaks[:1], forced), own

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from extreme_decks import differences, extreme_deck, with_thresholds_around
 
+from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.solvers.batch import Method
 from chlordeck.solvers.lattice import reduced
@@ -58,3 +59,21 @@ def test_steel_next_to_the_salt_follows_a_history_with_jumps(seed):
     assert usual.concentration == pytest.approx(fine.concentration[:, 1::3], abs=0.003)
     assert (usual.initiation >= fine.initiation[:, 0::3] - 0.25).all()
     assert (usual.initiation <= fine.initiation[:, 2::3] + 0.25).all()
+
+
+@pytest.mark.parametrize("seed", [2094, 2097, 3129, 3944, 4049])  # among the hardest of 1,100
+def test_the_projection_follows_the_slow_rise_under_a_history(seed, monkeypatch):
+    scenario = Scenario.from_document(extreme_deck("history", seed))
+    projected = solve_batch(scenario, scenario.nominal())
+    monkeypatch.setattr(reduced, "FEWEST_STEPS", np.inf)
+    whole = solve_batch(scenario, scenario.nominal())
+    assert 0 < abs(projected.concentration - whole.concentration).max() < 0.001
+
+
+def test_a_sudden_drop_of_the_salt_does_not_start_corrosion():
+    """The bare bar lies on a boundary crack, so it starts when the surface value suffices."""
+    scenario = Scenario.from_document(extreme_deck("history", 4059))
+    deck, ages = nominal_member(scenario), np.arange(0, 20, 1e-4)
+    exact = ages[np.argmax(deck.surface_at(ages) >= deck.bars[0].threshold)]
+    found = solve_batch(scenario, scenario.nominal()).initiation
+    assert found[0, 0, 0] == pytest.approx(exact, abs=0.01)
