@@ -35,7 +35,9 @@ log = logging.getLogger("chlordeck")
 
 def launchers() -> list[str]:
     """Every launcher in reach, those installed with this Python first."""
-    folders = [str(Path(sys.executable).parent), *os.get_exec_path()]
+    # A virtual environment may borrow its MPI from a conda environment that is not activated.
+    borrowed = Path(sys.base_prefix) / "bin"
+    folders = [Path(sys.executable).parent, *os.get_exec_path(), borrowed]
     names = ("mpiexec", "mpirun", "mpiexec.openmpi", "mpiexec.mpich")
     found = (shutil.which(name, path=folder) for folder in folders for name in names)
     distinct: dict[Path, str] = {}

@@ -222,3 +222,14 @@ def test_launcher_that_never_starts_its_ranks_is_given_up(tmp_path, monkeypatch)
     monkeypatch.setattr(launcher, "launchers", lambda: [str(stuck)])
     monkeypatch.setattr(launcher, "START_SECONDS", -1.8)
     assert launcher.start_ranks(2, [], threading.Event(), print) is None
+
+
+def test_launcher_of_a_conda_environment_that_is_not_activated_is_tried_last(tmp_path, monkeypatch):
+    programs = [tmp_path / name / "bin/mpiexec" for name in ("module", "conda")]
+    for program in programs:
+        program.parent.mkdir(parents=True)
+        program.touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path / "module/bin"))
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "venv/bin/python"))
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path / "conda"))
+    assert launcher.launchers() == list(map(str, programs))
