@@ -37,7 +37,7 @@ def launchers() -> list[str]:
     """Every launcher in reach, those installed with this Python first."""
     # A virtual environment may borrow its MPI from a conda environment that is not activated.
     borrowed = Path(sys.base_prefix) / "bin"
-    folders = [Path(sys.executable).parent, *os.get_exec_path(), borrowed]
+    folders = [str(Path(sys.executable).parent), *os.get_exec_path(), str(borrowed)]
     names = ("mpiexec", "mpirun", "mpiexec.openmpi", "mpiexec.mpich")
     found = (shutil.which(name, path=folder) for folder in folders for name in names)
     distinct: dict[Path, str] = {}
