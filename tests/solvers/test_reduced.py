@@ -11,12 +11,16 @@ from chlordeck.solvers.lattice import reduced
 from chlordeck.solvers.outcome import solve_batch
 
 
-@pytest.mark.parametrize("seed", [14, 26, 44, 63, 67, 183, 221, 324])  # the hardest of 400
-def test_the_projection_adds_little_error(seed, monkeypatch):
-    scenario = Scenario.from_document(extreme_deck("seasons", seed))
+def projected_and_whole(kind, seed, monkeypatch):
+    scenario = Scenario.from_document(extreme_deck(kind, seed))
     projected = solve_batch(scenario, scenario.nominal())
     monkeypatch.setattr(reduced, "FEWEST_STEPS", np.inf)
-    whole = solve_batch(scenario, scenario.nominal())
+    return projected, solve_batch(scenario, scenario.nominal())
+
+
+@pytest.mark.parametrize("seed", [14, 26, 44, 63, 67, 183, 221, 324])  # the hardest of 400
+def test_the_projection_adds_little_error(seed, monkeypatch):
+    projected, whole = projected_and_whole("seasons", seed, monkeypatch)
     assert 0 < abs(projected.concentration - whole.concentration).max() < 0.002
     assert projected.initiation == pytest.approx(whole.initiation, rel=0.02, abs=0.25)
 
@@ -63,10 +67,7 @@ def test_steel_next_to_the_salt_follows_a_history_with_jumps(seed):
 
 @pytest.mark.parametrize("seed", [2094, 2097, 3129, 3944, 4049])  # among the hardest of 1,100
 def test_the_projection_follows_the_slow_rise_under_a_history(seed, monkeypatch):
-    scenario = Scenario.from_document(extreme_deck("history", seed))
-    projected = solve_batch(scenario, scenario.nominal())
-    monkeypatch.setattr(reduced, "FEWEST_STEPS", np.inf)
-    whole = solve_batch(scenario, scenario.nominal())
+    projected, whole = projected_and_whole("history", seed, monkeypatch)
     assert 0 < abs(projected.concentration - whole.concentration).max() < 0.001
 
 
