@@ -19,7 +19,7 @@ MOST_KEPT = 500e6
 class Functions:
     def __init__(self, scenario: Scenario, comm: Any = None) -> None:
         self._scenario, self._comm = scenario, comm
-        self._solve: Any = None
+        self._space: Any = None
         self._frames: dict[int, Any] = {}
 
     @command("Solving for the field")
@@ -37,15 +37,17 @@ class Functions:
         frame = {"total chloride": next(iter(frame.values())), **frame}
         if name not in frame:
             raise InputError(f"There is no field {name!r}. {suggestion(str(name), frame)}")
-        return self._solve.function(name, frame[name])
+        return self._space.function(name, frame[name])
 
     def _find(self, wanted: int) -> None:
         world = World.find(self._comm)
         check_member(self._scenario)
         warm_up(world, [self._scenario], Method(dolfinx_on=world.mpi()))
         with world.aborting():
-            self._solve, self._frames = self._solve or field_solve(self._scenario, world), {}
-            for number, (frame, _) in enumerate(self._solve.frames()):
+            solve = field_solve(self._scenario, world)
+            self._space = self._space or solve.field_space()
+            self._frames = {}
+            for number, (frame, _) in enumerate(solve.frames()):
                 size = sum(values.nbytes for values in frame.values())
                 if number == wanted or (number + 1) * size < MOST_KEPT:
                     self._frames[number] = frame

@@ -1,8 +1,6 @@
 """A tagged mesh in DOLFINx, split over the ranks, with its groups and points found again."""
 
 import functools
-import gc
-import weakref
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ from ...common.arrays import Floats, Indices
 from ...meshes.cells import Shape
 from ...meshes.locating import locate
 from ...meshes.tagged import TaggedMesh, rows_among
+from . import communicators
 from .versions import (
     MPI,
     add_ghosts,
@@ -23,23 +22,18 @@ from .versions import (
     node_order,
 )
 
-#: Each holds several of MPICH's 2,048 communicators, so none may wait long for Python's collector.
-MOST_ALIVE = 100
-_alive: "weakref.WeakSet[Any]" = weakref.WeakSet()
-
 
 class Domain:
     """Every rank has the whole tagged mesh. An array of nodal values holds those that it owns."""
 
     def __init__(self, tagged: TaggedMesh, comm: Any) -> None:
-        if len(_alive) > MOST_ALIVE:
-            gc.collect()
+        communicators.require_enough(comm)
         self.tagged, self.comm, shape = tagged, comm, tagged.shape
         cells, points = (
             np.array_split(a, comm.size)[comm.rank] for a in (tagged.cells, tagged.points)
         )
         self.mesh = mesh = create_mesh(comm, shape, cells, points)
-        _alive.add(mesh)
+        communicators.count(mesh)
         #: Quadratic elements for one unknown.
         self.space = function_space(mesh, shape)
         self.scratch = fem.Function(self.space)

@@ -20,6 +20,7 @@ from ..discretization import modes
 from ..discretization.problem import Problem
 from ..discretization.schedule import has_constant_matrix
 from .cell_arrays import CellArrays, cell_arrays
+from .communicators import space_to_keep
 from .constant_matrices import ConstantMatrices
 from .domain import Domain
 from .member_problem import during, mesh_of, steel_points
@@ -74,14 +75,8 @@ class FieldSolve:
             for frame, in_cells in self.frames()
         )
 
-    def function(self, name: str, by_cell: Floats) -> Any:
-        domain = self._domain
-        function = fem.Function(domain.space, name=name)
-        function.x.array[: domain.size] = domain.from_cells(
-            by_cell[..., None], np.zeros(domain.size)
-        )
-        function.x.scatter_forward()
-        return function
+    def field_space(self) -> "FieldSpace":
+        return FieldSpace(self._domain)
 
     @functools.cached_property
     def _domain(self) -> Domain:
@@ -128,6 +123,22 @@ class FieldSolve:
             while waiting and waiting[0] <= tau * (1 + 2e-9):
                 waiting.pop(0)
                 yield form, values
+
+
+class FieldSpace:
+    """The function space of the fields that a user gets, and may keep by the hundred."""
+
+    def __init__(self, domain: Domain) -> None:
+        self._space = space_to_keep(domain.space)
+        self._cells = domain.origin
+        self._nodes = domain.nodes
+
+    def function(self, name: str, by_cell: Floats) -> Any:
+        """One array of a frame as a DOLFINx function. Every rank must call this."""
+        function = fem.Function(self._space, name=name)
+        function.x.array[self._nodes] = by_cell[self._cells]
+        function.x.scatter_forward()
+        return function
 
 
 def _second_order(mesh: TaggedMesh, dofs: Indices) -> TaggedMesh:

@@ -70,6 +70,47 @@ def function_space(
     return (fem.FunctionSpace if _OLD else fem.functionspace)(mesh, own)
 
 
+def with_index_maps(space: Any, exchange: Callable[[Any, Any], Any]) -> Any:
+    """A copy of a scalar function space, on a copy of its mesh that has no edges or facets yet.
+
+    `exchange` gets each index map with the communicator, and returns an equal map for the copy.
+    """
+    if _OLD:
+        return space
+    cpp, mesh, comm = dolfinx.cpp, space.mesh._cpp_object, space.mesh.comm
+    topology, geometry, dimension = mesh.topology, mesh.geometry, mesh.topology.dim
+    vertices, cells = (exchange(topology.index_map(each), comm) for each in (0, dimension))
+    links = topology.connectivity(dimension, 0)
+    is_0_9 = hasattr(topology, "set_index_map")
+    if is_0_9:
+        own_topology = cpp.mesh.Topology(comm, topology.cell_type)
+        for each, index_map in ((0, vertices), (dimension, cells)):
+            own_topology.set_index_map(each, index_map)
+        own_topology.set_connectivity(topology.connectivity(0, 0), 0, 0)
+        own_topology.set_connectivity(links, dimension, 0)
+    else:
+        origin = topology.original_cell_index
+        own_topology = cpp.mesh.Topology(topology.cell_type, vertices, cells, links, origin)
+    is_single = hasattr(geometry, "cmap")
+    own_geometry = type(geometry)(
+        exchange(geometry.index_map(), comm),
+        geometry.dofmap if is_single else geometry.dofmaps[0],
+        geometry.cmap if is_single else geometry.cmaps[0],
+        np.ascontiguousarray(geometry.x[:, : geometry.dim]),
+        np.asarray(geometry.input_global_indices),
+    )
+    domain = ufl.Mesh(space.mesh.ufl_domain().ufl_coordinate_element())
+    own_mesh = dolfinx.mesh.Mesh(type(mesh)(comm, own_topology, own_geometry), domain)
+
+    dofs = cpp.graph.AdjacencyList_int32(np.array(space.dofmap.list))
+    nodes = exchange(space.dofmap.index_map, comm)
+    dofmap = cpp.fem.DofMap(space.dofmap.dof_layout, nodes, 1, dofs, 1)
+    value_shape: list[Any] = [[]] if is_0_9 else []
+    given = space._cpp_object
+    own_space = type(given)(own_mesh._cpp_object, given.element, dofmap, *value_shape)
+    return fem.FunctionSpace(own_mesh, space.ufl_element(), own_space)
+
+
 def cell_dofs(space: Any, cells: int) -> Indices:
     """Cell × node, of the first `cells`."""
     listed = space.dofmap.list
