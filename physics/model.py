@@ -74,6 +74,8 @@ class ModelTraits:
     fixes_chloride: bool
     #: 3 if it can only be written on a 3-D mesh.
     dimension: int
+    #: The hash of what it computes.
+    identity: str
 
 
 #: The equation that the closed forms and the other short cuts solve, as its methods end.

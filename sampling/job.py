@@ -17,9 +17,10 @@ from ..inputs.scenario.user_model import UserModel
 from ..solvers.dolfinx.installation import check_present
 from . import resumption, workload
 from .execution import Execution
+from .older_models import names_model_by_text
 from .ranks import launcher
 from .ranks.environment import cores_per_task, launched
-from .ranks.libraries import needs_mesh
+from .ranks.libraries import needs_mesh, warm_up
 from .ranks.loop import Progress, fill
 from .ranks.stop_signals import QUEUE_SIGNALS, stop_requests
 from .resumption import Start
@@ -27,7 +28,7 @@ from .store import side_files
 from .store.destinations import check_writable, report_folder
 from .store.layout import Case
 from .store.lock import claim
-from .store.reader import ResultFile, open_results
+from .store.reader import ResultFile, open_results, open_unchecked
 from .store.stored_case import remembering_scenarios
 from .store.target import Target
 from .workload import Workload
@@ -57,11 +58,13 @@ class Job:
     def complete(self, cases: Sequence[Case], sweep: bool = False, at_least: bool = False) -> None:
         """Make the file hold all samples of `cases`. With `at_least`, it may hold more."""
         world = self._execution.world
+        models = list({case.scenario.model for case in cases if case.scenario.model})
+        if world.on_root(lambda: bool(models) and self._continues_older_model()):
+            warm_up(world, [case.scenario for case in cases])  # the first rank solves some again
         target, missing, finished = world.on_root(lambda: self._prepare(cases, sweep, at_least))
         first, self._run_id, self._continuing = not self._run_id, target.run_id, True
         if finished:
             return
-        models = list({case.scenario.model for case in cases if case.scenario.model})
         report = report_folder(self.path)
         if first and world.is_root and report.is_dir():
             log.warning(f"{report} shows an earlier result. Make it again with `report --force`.")
@@ -92,6 +95,12 @@ class Job:
                 f"Stopped with the finished solves saved in {self.path}. Repeat the command with "
                 "--resume to continue."
             )
+
+    def _continues_older_model(self) -> bool:
+        if not (self._continuing and self.path.exists()):
+            return False
+        with open_unchecked(self.path) as earlier:
+            return names_model_by_text(earlier)
 
     def _prepare(self, cases: Sequence[Case], sweep: bool, at_least: bool) -> Start:
         stale = tuple(self._stale())

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..common.errors import InputError
 from ..inputs.scenario.documents import show
+from .older_models import check_same_results, names_model_by_text
 from .store import draft
 from .store.layout import Case
 from .store.reader import ResultFile, describe_damage, open_unchecked
@@ -51,9 +52,11 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
             cases, slots = _shared_pool(earlier, cases)
         else:
             _check_same(earlier, cases, sweep, at_least)
+        pairs = list(zip(cases, slots, strict=True))
+        if by_text := names_model_by_text(earlier):
+            check_same_results(path, pairs)
         if damage := earlier.damage():
             log.warning(f"{describe_damage(path, damage)} That is solved again.")
-        pairs = list(zip(cases, slots, strict=True))
         wanted = [_covering(case, old) for case, old in pairs]
         # Format 1 shows that a case is damaged, but not reliably where the damage ends.
         suspect = earlier.version == 1 and earlier.complete
@@ -73,7 +76,7 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
         same_size = all(
             old and case.scenario.analysis.samples <= old.requested for case, old in pairs
         )
-        if same_size and can_continue(earlier):
+        if same_size and can_continue(earlier) and not by_text:
             return Start(in_place, missing)
         return Start(draft.create(path, wanted, sweep, usable), missing)
 
@@ -135,6 +138,10 @@ def _changes(case: Case, old: StoredCase, at_least: bool) -> dict[str, Any]:
     changes: dict[str, Any] = old.scenario.differences(case.scenario)
     if at_least or case.scenario.analysis.samples > old.requested:
         changes.pop("analysis.samples", None)
+    was, now = old.scenario.tables.model, case.scenario.tables.model
+    if was and now and was.may_record(now):
+        changes.pop("model.sha256", None)
+        changes.pop("model.name", None)
     reordered = list(old.scenario.inputs) != list(case.scenario.inputs)
     if case.scenario.analysis.sampler == "sobol" and reordered:
         return changes or {"the order of bars and factors": ("as stored", "another")}
@@ -147,6 +154,10 @@ def _refuse_changes(earlier: ResultFile, changes: dict[str, Any], harmless: str 
         for key, (before, now) in changes.items()
         if key != harmless
     )
+    if "model.sha256" in changes:
+        lines += (
+            "\nThat is another model: its equation, or a value or a module that it uses, differs."
+        )
     if lines:
         raise InputError(
             f"{earlier.path} cannot be resumed, as the scenario has changed:{lines}\n{_REMEDY}"

@@ -1,9 +1,11 @@
 """The last section of a report: where its numbers come from, and how to get them again."""
 
+import re
 import shlex
 
 from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
+from ..labels.wording import listed
 from ..text.phrases import solved_by
 from .page import Page
 
@@ -56,4 +58,12 @@ def attach_model(page: Page, scenario: Scenario) -> str:
         f"The equation is that of the model {model.name}, whose text is in model.py. Read it "
         "before you run it. A class from a script also needs that script's imports and values."
     )
+    for path, text in model.modules.items():
+        if re.fullmatch(r"\w+\.py", path) and path != "model.py":
+            page.attach(path, text)
+    if model.modules:
+        page.text(
+            f"It imports {listed(list(model.modules))}. Their text is under [model.modules] in the "
+            "scenario, and each that is not part of a package is also beside this page."
+        )
     return " --model " + shlex.quote(f"model.py:{model.name}")

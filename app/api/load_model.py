@@ -21,6 +21,7 @@ from ..inputs.units import conversion
 from ..physics.model import Model
 from .examples import MODELS
 from .locations import Location, as_path
+from .model_modules import importing_beside
 
 ModelSource = Model | Location
 
@@ -28,17 +29,17 @@ ModelSource = Model | Location
 def load_model(source: ModelSource) -> UserModel:
     """`source` is an instance, or a path: FILE.py, or FILE.py:Class."""
     if isinstance(source, Model):
-        return _described(copy.deepcopy(source), _text_of(type(source)))
+        return _described(copy.deepcopy(source), _text_of(type(source)), {})
     if not isinstance(source, str | os.PathLike):
         name = getattr(source, "__name__", "Name")
         raise InputError(f"`model` must be an instance of chlordeck.Model, as in model={name}().")
     path, name = _located(os.fspath(source))
     text = decode(read_bytes(path), path, "Save it as UTF-8.")
-    with _executed(path, text) as module:
+    with importing_beside(path, text) as modules, _executed(path, text) as module:
         kind = _chosen_class(module, path, name)
         with _tracing(path):
             instance = kind()
-        return _described(instance, text)
+        return _described(instance, text, modules)
 
 
 def _located(source: str) -> tuple[Path, str | None]:
@@ -54,12 +55,10 @@ def _located(source: str) -> tuple[Path, str | None]:
 
 @contextlib.contextmanager
 def _executed(path: Path, text: str) -> Iterator[types.ModuleType]:
-    """The file as a module, which can import those beside it."""
+    """Run the file as a module, which Python knows until the block ends."""
     module = types.ModuleType(f"chlordeck_model_{hashlib.sha256(text.encode()).hexdigest()[:12]}")
     module.__file__ = str(path)
     linecache.checkcache(str(path))
-    if (folder := str(path.absolute().parent)) not in sys.path:
-        sys.path.append(folder)
     sys.modules[module.__name__] = module
     try:
         # What it prints must not get into a JSON document.
@@ -117,12 +116,12 @@ def _text_of(kind: type) -> str:
     return "\n".join(texts)
 
 
-def _described(instance: Model, text: str) -> UserModel:
+def _described(instance: Model, text: str, modules: dict[str, str]) -> UserModel:
     from ..solvers.dolfinx.model_calls import mistake, place_of
     from ..solvers.dolfinx.model_inspection import inspect_model
 
     with contextlib.redirect_stdout(sys.stderr):
-        traits, forms = inspect_model(instance)
+        traits = inspect_model(instance)
     for name, unit in instance.parameters.items():
         try:
             if parameter_quantity(unit).dimensional:
@@ -131,9 +130,11 @@ def _described(instance: Model, text: str) -> UserModel:
             raise mistake(instance, "parameters", f"is wrong: {name} {problem}.") from None
     table = ModelTable(
         name=type(instance).__name__,
-        sha256=hashlib.sha256(f"{text}{forms}{instance.parameters}".encode()).hexdigest(),
+        sha256=traits.identity,
+        hashed="equation",
         parameters=dict(instance.parameters),
         text=text,
+        modules=modules,
     )
     return UserModel(instance, table, traits, place_of(instance, "parameters"), _pickled(instance))
 

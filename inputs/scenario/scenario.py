@@ -51,6 +51,8 @@ _REMARKS = (
     "concrete.fitted",
     "mesh.file",
     "model.text",
+    "model.modules.",
+    "model.hashed",
     "analysis.area",
     "analysis.units",
     "analysis.target_beta",
@@ -145,7 +147,7 @@ class Scenario:
         if model:
             check_model(tables, model.traits)
             doubts += idle_inputs(tables, model.traits)
-            if written and written.sha256 != model.table.sha256:
+            if written and not written.may_record(model.table):
                 doubts.append(
                     f"[model] records {written.name}, but the given model differs, and is used."
                 )

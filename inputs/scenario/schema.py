@@ -424,11 +424,18 @@ class ModelTable(Table):
     """The record of a user's model. Nothing in it is ever run."""
 
     name: str
-    #: Of its text and of its forms.
     sha256: str
+    #: What `sha256` identifies. In an older result it is the text, mixed with UFL's signatures.
+    hashed: Literal["text", "equation"] = "text"
     #: The unit of each.
     parameters: dict[str, str] = {}
     text: str = ""
+    #: The text of each module beside its file that it imports, by the module's relative path.
+    modules: dict[str, str] = {}
+
+    def may_record(self, given: "ModelTable") -> bool:
+        """Whether a model is the recorded one, as far as the record can tell."""
+        return self.text == given.text if self.hashed == "text" else self.sha256 == given.sha256
 
 
 class ScenarioTables(Table):

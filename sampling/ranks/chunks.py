@@ -46,7 +46,16 @@ def _numbers(case: Case) -> Uniform | None:
 def solve_chunk(
     case: Case, chunk: Chunk, method: Method = FAST, between: Callable[[], None] = lambda: None
 ) -> Solved:
-    scenario, began = case.scenario, time.perf_counter()
+    began = time.perf_counter()
+    columns, routes = solved_columns(case, chunk, method, between)
+    return Solved(chunk, as_rows(case, chunk.start, columns), routes, time.perf_counter() - began)
+
+
+def solved_columns(
+    case: Case, chunk: Chunk, method: Method = FAST, between: Callable[[], None] = lambda: None
+) -> tuple[dict[str, Floats], tuple[str, ...]]:
+    """The samples of a chunk by their paths in a result file, and the routes that solved them."""
+    scenario = case.scenario
     values = draw(scenario, chunk.start, chunk.stop, _numbers(case))
     outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
     columns = {layout.input_path(key): values[key] for key in scenario.random}
@@ -54,8 +63,7 @@ def solve_chunk(
         for reference in (CRACKED, UNCRACKED) if scenario.tables.cracks else (CRACKED,):
             path = layout.bar_path(name, uncracked=reference == UNCRACKED)
             columns |= {path + key: each for key, each in outcome.of_bar(bar, reference).items()}
-    rows = as_rows(case, chunk.start, columns)
-    return Solved(chunk, rows, outcome.routes, time.perf_counter() - began)
+    return columns, outcome.routes
 
 
 class Dealer:

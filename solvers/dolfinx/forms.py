@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ...common.errors import InputError
 from ...meshes.cells import Shape
 from ...physics.member import Member
 from ...physics.model import DIFFUSION, Model, is_ficks_law, methods_of
 from .elements import DEGREE, abstract_mesh, element, ufl
-from .model_calls import Symbols, equation_of
-
-#: The tag of the exposed facets. Those of regions follow it.
-EXPOSED_TAG = 1
+from .model_calls import EXPOSED_TAG, Symbols, equation_of
+from .named_equation import identity
 
 
 class Forms:
@@ -22,7 +21,9 @@ class Forms:
 
     def __init__(self, model: Model, shape: Shape, fields: frozenset[str] = frozenset()) -> None:
         """`fields` names the symbols that are random fields."""
-        self.shape, mesh, numbers = shape, abstract_mesh(shape), itertools.count()
+        self.shape = shape
+        mesh = abstract_mesh(shape)
+        numbers, constant_numbers = itertools.count(), itertools.count()
         space = ufl.FunctionSpace(mesh, element(shape.name, DEGREE, len(model.unknowns)))
         nodal, cellwise = (ufl.FunctionSpace(mesh, element(shape.name, d)) for d in (DEGREE, 0))
         broken = ufl.FunctionSpace(mesh, element(shape.name, DEGREE, continuous=False))
@@ -31,8 +32,12 @@ class Forms:
             """Numbered from 0, since an old FFCx cannot compile one from the tenth on."""
             return ufl.Coefficient(own_space, next(numbers))
 
+        def constant() -> Any:
+            """Numbered from 0 too, so that the same forms are compiled in every process."""
+            return ufl.Constant(mesh, count=next(constant_numbers))
+
         def scalar(name: str) -> Any:
-            return coefficient(nodal) if name in fields else ufl.Constant(mesh)
+            return coefficient(nodal) if name in fields else constant()
 
         self.u = coefficient(space)
         #: The free chloride: the isotherm of the first unknown, or without binding u itself. It is
@@ -41,9 +46,9 @@ class Forms:
         #: 1 in the cells whose storage counts, and on the faces that no membrane covers.
         self.counted, self.uncovered = coefficient(cellwise), coefficient(nodal)
         #: The stage's length in years.
-        self.step = ufl.Constant(mesh)
+        self.step = constant()
         #: A deck's mesh goes on past its assessed length, and starts below its convection zone.
-        self.least_x, self.greatest_x, self.zone = (ufl.Constant(mesh) for _ in range(3))
+        self.least_x, self.greatest_x, self.zone = (constant() for _ in range(3))
         x, y, *z = ufl.SpatialCoordinate(mesh)
         x = ufl.max_value(self.least_x, ufl.min_value(x, self.greatest_x))
         #: By name, the tag of each region that the model integrates over.
@@ -63,8 +68,8 @@ class Forms:
             initial=coefficient(nodal),
             surface=scalar("surface"),
             parameters=Symbols(**{name: scalar(f"parameters.{name}") for name in model.parameters}),
-            temperature=ufl.Constant(mesh),
-            age=ufl.Constant(mesh),
+            temperature=constant(),
+            age=constant(),
             x=ufl.as_vector([x, y - self.zone, *z]),
             dx=dx,
             exposed=ufl.Measure("ds", mesh, EXPOSED_TAG, metadata=rule),
@@ -124,6 +129,11 @@ def forms_of(member: Member, shape: Shape) -> Forms:
     model, fields = member.model, member.fields.symbols if member.fields else frozenset()
     key = id(model), methods_of(model), methods_of(DIFFUSION), shape, fields
     if key not in _kept:
+        if member.traits and identity(model) != member.traits.identity:
+            raise InputError(
+                f"The equation of {type(model).__name__} has changed since it was loaded, as by an "
+                "edit to a value or a module that it uses. Load the scenario again."
+            )
         _kept[key] = model, Forms(model, shape, fields)
     return _kept[key][1]
 

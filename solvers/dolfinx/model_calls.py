@@ -1,8 +1,9 @@
 """Calling a model's methods, with any mistake in them traced to the user's file and line."""
 
 import inspect
+import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 from unittest import mock
@@ -10,6 +11,17 @@ from unittest import mock
 from ...common.errors import InputError, suggestion
 from ...physics.model import Model
 from .elements import ufl
+
+#: The tag of the exposed facets. Those of regions follow it.
+EXPOSED_TAG = 1
+#: The most operations that may lie inside each other, as those of one long sum do.
+MOST_NESTED = 1000
+#: UFL and FFCx work through an expression by recursion, with up to this many calls for each level.
+_CALLS_PER_LEVEL = 10
+_IN_GROUPS = (
+    f"An expression may be about {MOST_NESTED:,} operations deep. Add a long sum up in groups, as "
+    "in sum(sum(month) for month in months)."
+)
 
 
 class Symbols(SimpleNamespace):
@@ -41,7 +53,29 @@ def equation_of(model: Model, s: Symbols) -> Equation:
             raise _traced(model, method, error) from None
         if problem := _wrong_kind(model, method, found[method]):
             raise mistake(model, method, problem)
+        if (depth := _depth(found[method])) > MOST_NESTED:
+            raise mistake(
+                model, method, f"has {depth:,} operations inside each other. {_IN_GROUPS}"
+            )
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), 500 + _CALLS_PER_LEVEL * depth))
     return Equation(**found)
+
+
+def nodes(value: Any) -> Iterator[Any]:
+    """Every part of a form, an expression or a table of expressions, each after its operands."""
+    if isinstance(value, ufl.Form):
+        parts = [integral.integrand() for integral in value.integrals()]
+    else:
+        parts = list(value.values()) if isinstance(value, Mapping) else [value]
+    for part in parts:
+        yield from ufl.corealg.traversal.unique_post_traversal(ufl.as_ufl(part))
+
+
+def _depth(value: Any) -> int:
+    depths: dict[Any, int] = {}
+    for node in nodes(value):
+        depths[node] = 1 + max((depths[operand] for operand in node.ufl_operands), default=0)
+    return max(depths.values(), default=0)
 
 
 def _no_number(_: Any) -> float:
@@ -76,6 +110,8 @@ def _traced(model: Model, method: str, error: BaseException) -> InputError:
     files = {function.__code__.co_filename for function in functions}
     frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename in files]
     cause = str(error) if isinstance(error, AttributeError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, RecursionError):
+        cause = f"either a method calls itself without end, or a sum is too long. {_IN_GROUPS}"
     if not frames:
         return mistake(
             model, method, f"is that of chlordeck.Model, and fails here: {cause} Define it."

@@ -19,7 +19,8 @@ from ..discretization.stepping import Stage
 from .boundary_value_problem import BoundaryValueProblem
 from .coefficients import assign, coefficients_for, diffusion_factor
 from .domain import Domain
-from .forms import EXPOSED_TAG, forms_of
+from .forms import forms_of
+from .model_calls import EXPOSED_TAG
 from .versions import add_ghosts, fem, function_space
 
 #: From this penalty on, a node simply has the fixed value.
