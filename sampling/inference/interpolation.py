@@ -27,6 +27,8 @@ SHARE_TOLERANCE, AGE_TOLERANCE = 0.02, 0.005
 #: Below this share the tolerance shrinks with the root of the share, down to the target's.
 SMALL_SHARE = 0.1
 TESTED_SPOTS = 64
+#: More nodes have stopped helping if this many rounds leave this fraction of the error.
+STALLED_ROUNDS, STALLED_FRACTION = 3, 0.9
 
 log = logging.getLogger("chlordeck")
 
@@ -78,6 +80,8 @@ class Interpolation:
         self._solves_each, self._has_passed = False, False
         #: Of the last test that it passed, one for each structure.
         self.errors: list[_Errors] = []
+        #: The largest error of each round that has failed since the last one that passed.
+        self._failures: list[float] = []
         self._add_nodes()
         #: Those from the prior, and then any from where the observations point.
         self._tests = (
@@ -116,14 +120,17 @@ class Interpolation:
         errors = [each for found in by_test for each in found]
         if all(each.passed for each in errors):
             self.errors, self._has_passed = errors, True
+            self._failures.clear()
             return True
+        self._failures.append(max(each.largest for each in errors))
         more, self._spots, self.errors = max(len(self._nodes) // 2, 4), None, []
         if all(each.passed for each in by_test[0]):
             candidates = self._spread(8 * more, power=0.5)
         else:
             candidates = self._prior(f"nodes {len(self._nodes)}", 4 * more, 1.3)
         self._design = self._design.grown(candidates, more)
-        self._solves_each = not len(self._nodes) < len(self._design.nodes) <= MOST_NODES
+        can_grow = len(self._nodes) < len(self._design.nodes) <= MOST_NODES
+        self._solves_each = not can_grow or self._has_stalled()
         if self._solves_each:
             count = spots_to_solve(self._scenario, self._pool.spots)
             log.warning(
@@ -134,11 +141,18 @@ class Interpolation:
             return True
         log.info(
             f"Interpolating between {len(self._nodes)} structures errs by up to "
-            f"{100 * max(each.largest for each in errors):.1f} points of a share, so "
+            f"{100 * self._failures[-1]:.1f} points of a share, so "
             f"{len(self._design.nodes) - len(self._nodes)} more are solved."
         )
         self._add_nodes()
         return False
+
+    def _has_stalled(self) -> bool:
+        """Whether to give up early. That pays only if one solve serves all spots of a structure."""
+        if self._tested_spots > 1 or len(self._failures) <= STALLED_ROUNDS:
+            return False
+        earlier = self._failures[-STALLED_ROUNDS - 1]
+        return min(self._failures[-STALLED_ROUNDS:]) >= STALLED_FRACTION * earlier
 
     def _add_nodes(self) -> None:
         new = range(len(self._nodes), len(self._design.nodes))

@@ -136,7 +136,11 @@ def solved_directly(given: Scenario, draws: SpotDraws, job: Job) -> SolvedSpots:
         if kept:
             return kept[0]
         rows = slice(None if keys else 1)  # one structure may stand for all
-        own = {key: v.reshape(-1, size)[rows, :count].ravel() for key, v in values.items()}
+        own = {
+            key: column.reshape(-1, size)[rows, :count].ravel()
+            for key, column in values.items()
+            if not key.startswith(NEW_DECK)  # the new deck has spots of its own
+        }
         found = solve_batch(scenario, own, method, between=job.raise_if_stopped)
         members = realize_batch(scenario, own)
         shares = np.array([as_shares(members, each) for each in found.concentration[CRACKED]])

@@ -67,6 +67,8 @@ class SolvedSpots:
     ages: Floats
     histories: Histories
     solves: bool = False
+    #: It is added to every normalised threshold, to see what an error of that size would change.
+    level_shift: float = 0.0
 
     def first(self, count: int) -> "SolvedSpots":
         """The spots that the first `count` solved ones serve."""
@@ -91,20 +93,25 @@ class SolvedSpots:
         deep = {key: column for key, column in batch.values.items() if key != "replacement.age"}
         for renewal in (None, *renewals(batch.scenario, deep)):
             for bar, shares in zip(members.bars, histories, strict=True):
-                level, earliest = by_spot(_level(members, bar).clip(-1e30, 1e30)), np.zeros(1)
+                level = by_spot(_level(members, bar).clip(-1e30, 1e30)) + self.level_shift
+                earliest = np.zeros(1)
                 if renewal is not None:
                     earliest = by_spot(renewal)
                     shares = np.where(self.ages > earliest[:, 0, :, None] + 1e-6, shares, -1e6)
-                highest = np.maximum.accumulate(shares, axis=-1)
-                found.append(np.maximum(self._crossing(highest[:, None], level), earliest).ravel())
+                found.append(np.maximum(self._crossing(shares[:, None], level), earliest).ravel())
         return np.array(found)
 
     def _crossing(self, shares: Floats, level: Floats) -> Floats:
-        """`shares` never fall along their last axis, so bisection finds the two that matter."""
+        """The first age at which each history of `shares` reaches its level.
+
+        The highest value so far never falls, so bisection on it finds the step. Within that step
+        the history itself counts, since it may come up from far below an earlier peak.
+        """
+        highest = np.maximum.accumulate(shares, axis=-1)
         last, below = len(self.ages) - 1, np.zeros((*level.shape, 1), int)
         for bit in 2 ** np.arange(last.bit_length())[::-1]:
             further = np.minimum(below + bit, last - 1)
-            is_below = np.take_along_axis(shares, further, axis=-1) < level[..., None]
+            is_below = np.take_along_axis(highest, further, axis=-1) < level[..., None]
             below = np.where(is_below, further, below)
         pair = np.minimum(below + np.arange(2), last)
         around = np.take_along_axis(shares, pair, axis=-1)

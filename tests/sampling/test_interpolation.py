@@ -7,6 +7,7 @@ import pytest
 
 import chlordeck
 from chlordeck.sampling.inference import interpolation
+from chlordeck.sampling.inference.solved_spots import SolvedSpots
 from chlordeck.sampling.inference.time_grid import DEVIATION, FLOOR, bends
 
 FAULTS = Path(__file__).parents[1] / "faults/numbers"
@@ -109,3 +110,75 @@ def test_the_error_of_a_share_is_the_widest_gap_between_two_curves(delay, passed
     errors = interpolation.share_errors(solved + delay, solved, horizon=100, target=0.1)
     assert errors.largest == pytest.approx(max(delay - 0.1, 0) / 100, abs=0.001)
     assert errors.passed == passed
+
+
+def test_chloride_that_climbs_back_past_an_earlier_peak_crosses_on_its_own_line():
+    ages, history = np.array([0.0, 10, 20, 30]), np.array([0.0, 0.4, 0.1, 0.7])
+    spots = SolvedSpots({}, np.zeros(2, int), 1, ages, None)
+    found = spots._crossing(history[None], np.array([0.2, 0.5]))
+    assert found == pytest.approx([5, 20 + 10 * 0.4 / 0.6])
+
+
+@pytest.mark.slow
+def test_a_renewal_is_interpolated_from_the_first_few_structures(caplog):
+    caplog.set_level("INFO")
+    found = chlordeck.assess(FAULTS / "stuck-interpolation-assess.toml", structures=256, ranks=1)
+    assert found.sampling.interpolation_error < 0.005
+    assert "more are solved" not in caplog.text
+
+
+SITE = {"dist": "lognormal", "mean": 1, "cov": 0.3, "scope": "structure"}
+REPAIRED = {
+    "deck": {"thickness": "250 mm", "cover": "47 mm"},
+    "concrete": {"diffusion": "2e-12 m^2/s", "factors": {"site": SITE}},
+    "exposure": {"surface_chloride": 5.0},
+    "bars.black.threshold": {"dist": "lognormal", "mean": 1.5, "cov": 0.3},
+    "bars.black.propagation": "2 year",
+    "costs": {"repair": 600, "repair_share": 1, "repair_interval": "9 year"},
+    "costs.discount_rate": 0.03,
+    "analysis": {"horizon": "60 year", "step": "10 year", "sampler": "sobol"},
+}
+DEEP = {"overlays.deep": {"age": "15 year", "below_bar": "10 mm", "diffusion": "3e-12 m^2/s"}}
+NEW = {"replacement": {"age": "29 year", "concrete": {"diffusion": "3e-12 m^2/s"}}}
+CRACKS = {"cracks": {"model": "boundary", "depth": "25 mm", "spacing": "0.3 m", "offset": 0.5}}
+REPAIRS = {
+    "overlay": {"overlays.a": {"age": "9 year", "thickness": "30 mm", "diffusion": "1e-12 m^2/s"}},
+    "renewal": DEEP,
+    "waterproofing": {"waterproofing": {"age": "6 year", "life": "20 year"}},
+    "crack sealing": CRACKS | {"crack_sealing": {"age": "3 year", "life": "15 year"}},
+    "sealer": {"exposure.build_up": "9 year", "sealer": {"efficiency": 0.8, "life": "5 year"}},
+    "renewal and replacement": DEEP | NEW,
+    "replacement of a cracked deck": CRACKS | NEW,
+    "replacement at a random age": DEEP
+    | NEW
+    | {"replacement.age": {"dist": "uniform", "min": 10, "max": 35, "unit": "year"}},
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", REPAIRS)
+def test_solving_every_structure_gives_the_pf_and_the_cost_of_a_run(name, monkeypatch, caplog):
+    monkeypatch.setattr(interpolation, "SHARE_TOLERANCE", -1.0)
+    monkeypatch.setattr(interpolation, "MOST_NODES", 0)
+    monkeypatch.setattr(interpolation.Interpolation, "_add_tests", _one_test)
+    scenario = chlordeck.load_scenario(REPAIRED, REPAIRS[name])
+    solved = chlordeck.assess(scenario, samples=64, structures=256, ranks=1).bars["black"]
+    assert "every structure is solved" in caplog.text
+    run = chlordeck.run(scenario, samples=512, ranks=1).bars["black"]
+    assert solved.share_mean == pytest.approx(run.pf, abs=0.03)
+    assert solved.present_cost.mean == pytest.approx(run.present_cost_mean, rel=0.03)
+
+
+def _one_test(self, structures, add_tests=interpolation.Interpolation._add_tests):
+    """One structure is enough for a test that must fail."""
+    return add_tests(self, {key: column[:1] for key, column in structures.items()})
+
+
+@pytest.mark.slow
+def test_an_error_that_more_structures_do_not_lower_ends_the_interpolation(monkeypatch, caplog):
+    monkeypatch.setattr(
+        interpolation, "share_errors", lambda *_: interpolation._Errors(0.03, False)
+    )
+    monkeypatch.setattr(interpolation.Interpolation, "_add_tests", _one_test)
+    chlordeck.assess(chlordeck.load_scenario(REPAIRED, DEEP), samples=64, structures=256, ranks=1)
+    assert "between 19 structures failed its test" in caplog.text
