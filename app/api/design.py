@@ -13,6 +13,7 @@ import numpy as np
 
 from ..analysis.statistics.specification import DesignResult, Specification
 from ..analysis.statistics.summary import BarResult
+from ..common.arrays import Mask
 from ..common.errors import InputError, Interrupted, suggestion
 from ..common.shown_units import Sentence, showing
 from ..common.tasks import counted
@@ -26,9 +27,11 @@ from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples
 from ..sampling.store.destinations import make_folder
 from ..sampling.store.layout import Case
+from ..sampling.store.reader import open_results
 from ..solvers.routes import NAMES
 from .cases import Columns, TableOptions
 from .command import command
+from .design_bisection import CURVES, Bisection
 from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
 from .design_statement import Search
 from .design_variable import DesignVariable, Limits, is_treatment
@@ -120,7 +123,7 @@ def _task(case: Case, key: str, limits: Limits, bar: str | None) -> _Task:
     base = base.with_remarks(case.scenario.remarks)
     variable, names = DesignVariable.of(base, key, limits), _bars(base, bar, key)
     rarer = min(analysis.target_probability, 1 - analysis.target_probability)
-    if rarer * analysis.samples < 10:
+    if base.random and rarer * analysis.samples < 10:
         raise InputError(
             f"A target of {analysis.target_probability:.3g} cannot be told from "
             f"{analysis.samples:,} samples. Use --samples {math.ceil(100 / rarer)}."
@@ -176,6 +179,7 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
     label = f"{case.settings[NAME]}: " if case.settings else ""
     trials: dict[float, BarResult] = {}
     taken: set[str] = set()
+    bisection = Bisection(base, variable, names, world)
 
     def shown(position: float) -> str:
         with showing(base.analysis.units):
@@ -197,13 +201,18 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
             taken.update(result.route)
             return max((result.bars[name] for name in names), key=lambda found: found.pf[-1])
 
+        def last_trial() -> Mask:
+            with open_results(Path(scratch, "trial.h5")) as results:
+                return bisection.stored(results.cases[0])
+
         def attempt(position: float) -> None:
             trials[position] = solved(position, base.analysis.samples)
+            bisection.corroding[position] = world.on_root(last_trial)
             pf = 100 * trials[position].pf[-1]
             log.info(f"{label}{key} = {shown(position)}: Pf = {pf:.3g} %")
 
         few = base.analysis.samples // SCOUTS
-        if not is_treatment(key) and min(target, 1 - target) * few >= 20:
+        if base.random and not is_treatment(key) and min(target, 1 - target) * few >= 20:
             home_in(lambda position: solved(position, few), trials, target, attempt)
         if not encloses(trials, target):
             for position in np.linspace(0, 1, SCANNED if is_treatment(key) else 2).tolist():
@@ -212,14 +221,13 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
             if is_treatment(key):
                 search_between(trials, target, attempt)
             *earlier, last = stretches = monotonic_stretches(trials, target)
-            middle, *ends = (
-                crossing(trials, last, curve, target, attempt)
-                for curve in ("pf", "pf_low", "pf_high")
-            )
+            rough = {curve: crossing(trials, last, curve, target, attempt) for curve in CURVES}
             if not is_treatment(key) or len(stretches) == len(monotonic_stretches(trials, target)):
                 break
         others = [crossing(trials, stretch, "pf", target, attempt) for stretch in earlier]
 
+    middle, *ends = (bisection.crossing(near, curve) for curve, near in rough.items())
+    others = [bisection.crossing(near, "pf") for near in others]
     rising = trials[max(trials)].pf[-1] > trials[max(last[0], min(trials))].pf[-1]
     high, low = ends if rising else ends[::-1]
     if middle is None:

@@ -90,7 +90,7 @@ def crossing(
 
     Every trial has the same draws, so the curve is smooth enough for this. It stops within a fifth
     of the Monte Carlo interval's half-width, or between two trials that are less than two
-    widths apart, and then interpolates.
+    widths apart, and then interpolates. `design_bisection.py` goes on from there.
     """
     for round_ in itertools.count():
         places = sorted(place for place in trials if stretch[0] <= place <= stretch[1])
@@ -105,7 +105,7 @@ def crossing(
         nearest = trials[places[pair[abs(misses).argmin()]]]
         width = nearest.pf_high[-1] - nearest.pf_low[-1]
         close = abs(values[pair] - target).min() < 0.1 * width
-        if close or np.ptp(values[pair]) < 1.75 * width or right - left < 1e-4:
+        if close or not width or np.ptp(values[pair]) < 1.75 * width or right - left < 1e-4:
             return left + share * (right - left)
         attempt(left + (0.5 if round_ % 4 == 3 else min(max(share, 0.02), 0.98)) * (right - left))
     raise AssertionError

@@ -89,10 +89,9 @@ class Search:
             f"{'below ' if low is None and self.variable.low > 0 else ''}{shown(low or 0)} to "
             f"{'above ' if high is None else ''}{shown(1 if high is None else high)}"
         )
-        sentences = [
-            f"{goal} needs {what} at {shown(middle)} or {'less' if self.rising else 'more'} (95 % "
-            f"interval: {interval})."
-        ]
+        doubt = f"95 % interval: {interval}" if self.base.random else "nothing is random"
+        side = "less" if self.rising else "more"
+        sentences = [f"{goal} needs {what} at {shown(middle)} or {side} ({doubt})."]
         if self.others:
             places = listed([shown(place) for place in self.others if place is not None])
             sentences.append(

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Indices
 from ...inputs.scenario.correlation import copula
 from ...inputs.scenario.realization import each_member
 from ...inputs.scenario.scenario import Scenario
@@ -102,6 +102,17 @@ def draw(
         found = [means(member) for member in each_member(scenario, values)]
         values |= {key: np.array([each[key] for each in found]) for key in scenario.fields}
     return values
+
+
+def draw_chosen(scenario: Scenario, samples: Indices) -> dict[str, Floats]:
+    """Every input of some samples, whose numbers are given in rising order."""
+    first = int(samples[0]) // GROUP * GROUP
+    span = -((first - int(samples[-1]) - 1) // GROUP) * GROUP
+
+    def chosen(scenario: Scenario, key: str, _: int, count: int) -> Floats:
+        return np.resize(_uniform(scenario, key, first, span)[samples - first], count)
+
+    return draw(scenario, 0, len(samples), chosen)
 
 
 def evenly(scenario: Scenario, key: str, start: int, count: int) -> Floats:

@@ -174,3 +174,38 @@ def test_nomogram_agrees_with_design_or_says_that_its_grid_is_too_coarse(tmp_pat
         assert covers[k] == pytest.approx(found.value, rel=0.02)
     coarse = chlordeck.nomogram("fib34", tmp_path / "coarse.h5", vary, points=2, **options)
     assert not chart.notes and "--points" in coarse.notes[0]
+
+
+@pytest.mark.parametrize("sampler", ["random", "lhs"])
+def test_a_limit_goes_with_the_square_of_the_cover_even_from_few_samples(sampler, tmp_path):
+    """With the same draws, D/cover² alone decides whether a sample corrodes."""
+    covers = np.array([50, 55, 62, 62.2, 63])
+    rows = "".join(f"c{cover},{cover}\n" for cover in covers)
+    (tmp_path / "covers.csv").write_text(f"name,deck.cover.mean (mm)\n{rows}")
+    changes = {"deck.cover": {"dist": "lognormal", "mean": 50, "cov": 0.2, "unit": "mm"}}
+    scenario = chlordeck.load_scenario("fib34", changes | {"analysis.sampler": sampler})
+    scenario = scenario.with_changes({"exposure.convection_zone": None})
+    options = {"life": "50 year", "beta": 1.3, "samples": 256, "ranks": 1}
+    found = chlordeck.design(
+        scenario, "concrete.diffusion", cases=tmp_path / "covers.csv", **options
+    )
+    for name in ("value", "value_low", "value_high"):
+        scaled = np.array([getattr(case, name) for case in found.cases]) / covers**2
+        assert scaled / scaled[0] == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "works",
+    [{}, {"overlays.a": {"age": "9 year", "below_bar": "9 mm", "diffusion": "3e-12 m^2/s"}}],
+)
+def test_a_run_at_the_designed_value_just_meets_the_target(works):
+    cover = {"dist": "lognormal", "mean": 50, "cov": 0.2, "unit": "mm"}
+    changes = {"cracks": None, "deck.cover": cover, "analysis.horizon": "40 year", **works}
+    scenario = chlordeck.load_scenario("thesis", changes | {"analysis.samples": 64})
+    found = chlordeck.design(scenario, "deck.cover.mean", bar="black", ranks=1)
+
+    def pf(factor):
+        designed = scenario.with_changes({"deck.cover.mean": f"{factor * found.value} m"})
+        return chlordeck.run(designed, ranks=1).bars["black"].pf[-1]
+
+    assert pf(1) <= 0.25 < pf(0.999)
