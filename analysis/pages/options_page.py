@@ -8,8 +8,10 @@ from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.reader import ResultFile
 from ..figures import option_figures
 from ..labels.names import capital
+from ..labels.wording import listed
 from ..statistics.assessment import summarize_assessment
 from ..statistics.decision import OptionsResult
+from ..statistics.ranking import tied_with_first
 from ..statistics.recommendation import CLEAR, has_unknowns, titled, worth_of_inspecting
 from ..text import assessment_words as words
 from ..text import option_words, tabulation
@@ -29,10 +31,12 @@ def options_report(
     )
     page, best = Page(folder, result.title or results.path.stem, lead), result.ranking[0]
     page.heading("Recommendation")
-    mood = "met" if (best.probability_cheapest or 0) >= CLEAR and has_unknowns(result) else "close"
+    tied = [titled(each.name, result) for each in (best, *tied_with_first(result.ranking))]
+    is_clear = (best.probability_cheapest or 0) >= CLEAR and has_unknowns(result) and len(tied) == 1
     caveat = "This rests on ASSUMED values." if result.assumed else ""
     lines = [as_shown(result.recommendation), *option_words.timing(result)]
-    cards = [Card("Recommended", titled(best.name, result), lines, mood, caveat)]
+    title = "Recommended" if len(tied) == 1 else "Too close to call"
+    cards = [Card(title, listed(tied), lines, "met" if is_clear else "close", caveat)]
     if result.overturned_by:
         cards.append(Card("What would overturn it", "", list(map(as_shown, result.overturned_by))))
     page.cards(cards)

@@ -19,9 +19,10 @@ from ...sampling.store.layout import bar_path, input_path
 from .assessment import AssessResult, BarShares, summarize_assessment
 from .budgets import Budget, budget_of, net_of_works, planned_works
 from .probability import weighted_quantiles
-from .ranking import Option, chances_of_cheapest, ranks_by_life
+from .ranking import CostOrder, Option, ranks_by_life
 from .recommendation import Turn, overturned_by, recommend
 from .records import Record, Stored
+from .solver_errors import SolverError
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,16 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         bar: np.array([table[bar_path(bar) + "present_cost"] for table in tables.values()])
         for bar in (scenario.tables.bars if scenario.tables.costs else ())
     }
+    budgets = {name: budget_of(scenario, name, own) for name, own in notes.items() if costs}
+    works = np.array([net_of_works(budget.works) for budget in budgets.values()])
+    rankings = {}
     for bar in scenario.tables.bars:
-        chances = chances_of_cheapest(costs[bar]) @ weights if costs else [None] * len(options)
-        for option, chance in zip(options.values(), chances, strict=True):
-            vars(option.bars[bar])["probability_cheapest"] = chance and float(min(chance, 1.0))
+        # An older result has no record of the solvers' error.
+        errors = [SolverError(*own.get("solver_error", {}).get(bar, ())) for own in notes.values()]
+        by_life = _by_life(options, bar, errors)
+        rankings[bar] = _by_cost(by_life, costs[bar], weights, works, errors) if costs else by_life
+        for each in rankings[bar]:
+            vars(options[each.name].bars[bar])["probability_cheapest"] = each.probability_cheapest
     first, any_option = next(iter(costs.values()), None), next(iter(options.values()))
     result = OptionsResult(
         scenario.title,
@@ -107,9 +114,9 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         scenario.area,
         any_option.currency,
         options,
-        _ranking(options, first, weights),
+        next(iter(rankings.values())),
         {n: _timing(n, own, options[n], scenario) for n, own in notes.items() if own["trials"]},
-        {name: budget_of(scenario, name, own) for name, own in notes.items() if costs},
+        budgets,
         None if first is None else _value_of_information(first, dict(stored.table), notes),
         scenario.assumed,
         target_beta=scenario.analysis.target_beta,
@@ -124,33 +131,23 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
     )
 
 
-def _ranking(
-    options: dict[str, AssessResult], costs: Floats | None, weights: Floats
-) -> list[Option]:
+def _by_life(options: dict[str, AssessResult], bar: str, errors: list[SolverError]) -> list[Option]:
     found = [
         Option(name, number, bar, shares.life_median_year, float(shares.share_mean[-1]), 0)
-        for number, (name, each) in enumerate(options.items())
-        for bar, shares in list(each.bars.items())[:1]
+        for number, (name, shares) in enumerate((n, each.bars[bar]) for n, each in options.items())
     ]
-    found = ranks_by_life(found)
-    if costs is None:
-        return sorted(found, key=lambda option: (option.rank_by_life, option.pf_at_horizon))
-    means, chances = costs @ weights, chances_of_cheapest(costs) @ weights
-    places = (np.sort(means) + 1e-9 * abs(means).max() + 1e-300).searchsorted(means).tolist()
-    for number, option in enumerate(found):
-        extra = costs[number] - costs[means.argmin()]
-        mean = float(extra @ weights)
-        half = 1.96 * float((extra - mean) ** 2 @ weights / effective(weights)) ** 0.5
-        found[number] = replace(
-            option,
-            present_cost_mean=float(means[number]),
-            rank_by_cost=places[number] + 1,
-            probability_cheapest=float(min(chances[number], 1.0)),
-            extra_cost=mean,
-            extra_cost_low=mean - half,
-            extra_cost_high=mean + half,
-        )
-    return sorted(found, key=lambda option: (option.rank_by_cost, option.rank_by_life))
+    ranked = ranks_by_life(found, errors)
+    return sorted(ranked, key=lambda option: (option.rank_by_life, option.pf_at_horizon))
+
+
+def _by_cost(
+    options: list[Option], costs: Floats, weights: Floats, works: Floats, errors: list[SolverError]
+) -> list[Option]:
+    """`costs` are option × structure. They, `works` and `errors` are in the scenario's order."""
+    by_cost = CostOrder(sorted(options, key=lambda each: each.case), costs @ weights, works, errors)
+    extra = costs - costs[by_cost.order[0]]
+    variances = (extra - (extra @ weights)[:, None]) ** 2 @ weights / effective(weights)
+    return by_cost.ranked(by_cost.chances(costs) @ weights, (1.96 * variances**0.5).tolist())
 
 
 def _timing(name: str, notes: dict[str, Any], option: AssessResult, scenario: Scenario) -> Timing:
@@ -200,7 +197,8 @@ def _turn(stored: StoredAssessment, costs: Floats, ranking: list[Option]) -> Tur
     rival = max(others, key=lambda option: option.probability_cheapest or 0.0, default=None)
     if rival is None or (rival.probability_cheapest or 0.0) < 0.01:
         return None
-    wins, found = costs[rival.case] < costs[best.case], []
+    error = (rival.extra_cost_solver_error or 0.0) if rival.rank_by_cost == 1 else 0.0
+    wins, found = costs[rival.case] < costs[best.case] - error, []
     if (share := float(weights @ wins)) < 0.01:  # they cost the same
         return None
     for key in unknowns(scenario) if share < 0.999 else ():

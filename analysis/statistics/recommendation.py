@@ -8,6 +8,7 @@ from ...common.arrays import Floats
 from ...common.shown_units import as_shown
 from ..labels.names import name_of
 from ..labels.wording import listed, money, per_area, short, target_text, years
+from .ranking import tie_in_words, tied_with_first
 
 #: The chance of being the cheapest from which an option is a clear choice, and a likely one.
 CLEAR, LIKELY = 0.9, 0.65
@@ -53,13 +54,22 @@ def recommend(result: Any) -> str:
     best, *others = result.ranking
     name = titled(best.name, result, in_sentence=True)
     horizon = result.options[best.name].times_year[-1]
+    tied = [best, *tied_with_first(result.ranking)]
+    names = [titled(each.name, result, in_sentence=True) for each in tied]
     if best.present_cost_mean is None:
         life = years(best.service_life_year, horizon)
-        lead = (
-            f"{name} ranks first: its life is {life}, and {100 * best.pf_at_horizon:.0f} % "
-            "corrodes at the horizon. Add [costs] to rank the options by cost."
+        lead = f"{name} ranks first: its life is {life}"
+        if len(tied) > 1:
+            lead = (
+                f"{listed(names)} cannot be told apart by their life. With the first it is {life}"
+            )
+        lead += (
+            f", and {100 * best.pf_at_horizon:.0f} % corrodes at the horizon. Add [costs] to rank "
+            "the options by cost."
         )
-        return " ".join([lead, *_of_target(result)])
+        return " ".join([lead, *_of_target(result, "it")])
+    if len(tied) > 1:
+        return " ".join([tie_in_words(tied, names, result.currency), *_of_target(result, name)])
     chance = best.probability_cheapest
     word = "clear" if chance >= CLEAR else "likely" if chance >= LIKELY else "close"
     sentences = [f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."]
@@ -73,15 +83,16 @@ def recommend(result: Any) -> str:
             if has_unknowns(result)
             else "How sure that is was not assessed, as no input has the structure's scope.",
         ]
-    return " ".join([*sentences, *_of_target(result)])
+    return " ".join([*sentences, *_of_target(result, "it")])
 
 
-def _of_target(result: Any) -> list[str]:
+def _of_target(result: Any, first: str) -> list[str]:
+    """Whether the first option meets the target. The sentences call that option `first`."""
     best, target = result.ranking[0].name, result.target_probability
     goal = f"the target of {target_text(target, result.target_beta)}"
     if result.highest_share(best) <= target:
-        return [f"It keeps the mean share that corrodes within {goal}."]
-    missed = f"With it, up to {100 * result.highest_share(best):.0f} % corrodes, past {goal}."
+        return [f"With {first}, the mean share that corrodes stays within {goal}."]
+    missed = f"With {first}, up to {100 * result.highest_share(best):.0f} % corrodes, past {goal}."
     meeting = [
         (option.present_cost_mean or 0.0, titled(option.name, result, in_sentence=True))
         for option in result.ranking
@@ -121,7 +132,8 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
     if best.present_cost_mean is None or not others:
         return found
     names, of_works, patching = _choices(result)
-    is_best = names == best.name
+    tied = [each.name for each in tied_with_first(result.ranking)]
+    is_best = np.isin(names, [best.name, *tied])
 
     def first_change(changes: Floats, works: Floats, patches: Floats) -> tuple[float, str] | None:
         """`works` and `patches` say whose costs of that kind change."""
@@ -133,11 +145,13 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
         return None
 
     more, less, nobody = np.arange(1.0, 301), -np.arange(1.0, 100), np.zeros(len(names))
-    questions = {
-        f"the works of {quoted(best.name)} alone cost {{}} % more": (more, 1.0 * is_best, nobody),
+    questions: dict[str, tuple[Floats, Floats, Floats]] = {
         "patching costs {} % more": (more, nobody, nobody + 1),
         "patching costs {} % less": (less, nobody, nobody + 1),
     }
+    if not tied:
+        of_its_works = f"the works of {quoted(best.name)} alone cost {{}} % more"
+        questions = {of_its_works: (more, 1.0 * is_best, nobody)} | questions
     for words, changes in questions.items():
         if change := first_change(*changes):
             before, _, after = words.rpartition("{}")

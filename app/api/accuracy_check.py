@@ -7,7 +7,6 @@ from ..common.arrays import Floats
 from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
-from ..physics.exposure import History
 from ..physics.member import Member
 from ..physics.shapes import OwnMesh, is_plain_deck
 from ..sampling.draws.samples import draw
@@ -17,6 +16,7 @@ from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import bar_path
 from ..sampling.store.reader import ResultFile
+from ..solvers.accuracy import stated_accuracy
 from ..solvers.batch import Method
 from ..solvers.cost import member_cost, require_fit
 from ..solvers.discretization.problem import Problem
@@ -24,17 +24,6 @@ from ..solvers.dolfinx.member_problem import can_control_steps, has_free_mesh
 from ..solvers.outcome import solve_batch
 
 MAX_CHECKED = 10_000
-
-
-def stated_accuracy(member: Member) -> float:
-    """As a share of (surface − initial)."""
-    if member.membrane:
-        return 0.015
-    if member.obstacle and member.cracks:
-        return 0.006
-    if member.binding or member.treatments or member.traits or member.fields:
-        return 0.005
-    return 0.005 if History in member.parts else 0.003
 
 
 def _finer(member: Member) -> float:

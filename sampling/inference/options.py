@@ -13,6 +13,7 @@ from ...inputs.scenario import derived
 from ...inputs.scenario.realization import renewals
 from ...inputs.scenario.scenario import Scenario
 from ..store.layout import bar_path, escape
+from . import option_errors
 from .inspection import Decks, Inspection
 from .structures import Assessor, Table, joined, resampled
 from .zones import Structures, zone_scenarios
@@ -65,6 +66,7 @@ def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str,
             )
             columns |= {option_path(name) + path: column for path, column in own.items()}
             columns[option_path(name) + "ages"] = assessor.ages
+        notes[name]["solver_error"] = _solver_error(inspection, assessor, each.structures, table)
         if scenario.tables.costs:
             costs = own[bar_path(next(iter(scenario.tables.bars))) + "present_cost"]
             notes[name]["patching"] = _patching(inspection, assessor, each.structures, table, costs)
@@ -84,6 +86,21 @@ def _predicted(
         return assessor.predictions(own, some.stop - some.start)
 
     return joined(inspection.in_batches(assessor, batch, count, label))
+
+
+def _solver_error(
+    inspection: Inspection, assessor: Assessor, structures: Structures, table: Table
+) -> dict[str, Any]:
+    """As `option_errors.changes` has it, found on a few of the structures."""
+    if (erring := option_errors.with_less_chloride(assessor)) is None:
+        return {}
+    rows = resampled(table, FEW_STRUCTURES if assessor.solves else SOME_STRUCTURES)
+    some = {key: column[rows] for key, column in structures.items()}
+    before, after = (
+        _predicted(inspection, each, some, "The solvers' error", len(rows))
+        for each in (assessor, erring)
+    )
+    return option_errors.changes(assessor, before, after)
 
 
 def best_age(trials: list[Trial], scenario: Scenario) -> float:
