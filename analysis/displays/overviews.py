@@ -78,7 +78,8 @@ def _overview(record: Record) -> Overview:
             + ([mean_cost(bar.cost)] if priced else [])
             for name, bar in variants(record).items()
         ]
-        count = f"{record.samples:,} samples" + (", partial" if not record.complete else "")
+        count = f"{record.samples:,} samples" if record.is_random else "nothing is random"
+        count += ", partial" if not record.complete else ""
         title = f"{record.title} ({count})".strip()
         return Overview(
             title, header + (["mean cost"] if priced else []), rows, assumed_text(record.assumed)

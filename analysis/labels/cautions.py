@@ -1,5 +1,6 @@
 """The warnings that bear on a result, as every page of a report shows them."""
 
+import math
 from collections.abc import Mapping
 
 from ...inputs.scenario.scenario import Scenario
@@ -66,8 +67,25 @@ def of_models(scenario: Scenario) -> list[str]:
     return [*_of_cracks(scenario), *_of_lab_test(scenario)]
 
 
+def too_few_samples(scenario: Scenario, samples: int | None = None) -> list[str]:
+    """A warning if a run, of the scenario's own size by default, cannot resolve the target."""
+    target = scenario.analysis.target_probability
+    samples = samples or scenario.analysis.samples
+    if not (scenario.random and target < 0.05 and target * samples < 5):
+        return []
+    return [
+        f"{samples:,} samples cannot resolve a target of {target:.2g}, so a life is unsure. "
+        f"Take {math.ceil(100 / target):,}."
+    ]
+
+
 def of_run(scenario: Scenario) -> list[str]:
-    return [*unused_observations(scenario), *of_inputs(scenario), *of_models(scenario)]
+    return [
+        *unused_observations(scenario),
+        *of_inputs(scenario),
+        *too_few_samples(scenario),
+        *of_models(scenario),
+    ]
 
 
 def of_cases(scenarios: Mapping[str, Scenario]) -> list[str]:

@@ -9,6 +9,8 @@ from ...common.shown_units import AREA
 
 def percent(value: float, low: float, high: float) -> str:
     """A probability and its interval in percent, with the digits that the interval calls for."""
+    if low == high:  # nothing is random
+        return f"{100 * value:.3g}"
     digits = max(1, math.ceil(-math.log10(100 * (high - low)) + 0.5))
     return "{1:.{0}f} ({2:.{0}f}-{3:.{0}f})".format(digits, 100 * value, 100 * low, 100 * high)
 

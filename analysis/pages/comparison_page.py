@@ -12,7 +12,7 @@ from ..labels.names import capital, name_of, setting, unit_text
 from ..statistics.ranking import ALTERNATIVE, is_settled, skews
 from ..statistics.sweep_summary import SweepResult
 from ..text import tabulation
-from ..text.verdict import NOISE_ONLY
+from ..text.verdict import of_intervals
 from .consequence_sections import add_costs
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug
@@ -40,7 +40,7 @@ def comparison_report(
     scenarios = {name: case.scenario for name, case in zip(names, cases, strict=True)}
     for warning in (*skews(scenarios), *cautions.of_cases(scenarios)):
         page.alert(warning)
-    page.text(NOISE_ONLY)
+    page.text(of_intervals(case.result for case in comparison.cases))
     priced = [
         (label, cases[case], bar, cost)
         for label, case, bar in tabulation.in_order(comparison)
@@ -94,7 +94,10 @@ def _recommendation(page: Page, comparison: SweepResult) -> None:
     page.data("ranking", *tabulation.ranking(comparison))
     caption = "The best first. In brackets are 95 % intervals."
     caption += (
-        " The last column is the share of the samples in which each costs least." if priced else ""
+        " Those above the best allow for the solvers' error too. The last column is the share of "
+        "the samples in which each costs least."
+        if priced
+        else ""
     )
     page.table(None, *tabulation.ranking_in_words(comparison), caption)
 

@@ -10,7 +10,7 @@ from ..labels import cautions
 from ..statistics import urgency
 from ..statistics.sweep_summary import SweepResult
 from ..text import inventory
-from ..text.verdict import NOISE_ONLY
+from ..text.verdict import of_intervals
 from .inputs_table import add_inputs, alert_assumed
 from .page import Document, Page
 from .provenance import add_provenance
@@ -42,7 +42,7 @@ def inventory_report(
     rest = f" These are the first {MOST_ROWS:,}." if len(sweep.cases) > MOST_ROWS else ""
     caption = f"{inventory.ranking_rule(sweep)}{rest} inventory.csv has every case and bar."
     page.table(None, *inventory.in_words(sweep, MOST_ROWS), caption)
-    page.text(NOISE_ONLY)
+    page.text(of_intervals(case.result for case in sweep.cases))
     page.text(
         "The ranking knows of a structure only what its row says. It uses no inspection, so it "
         "tells where to inspect first, and not what to repair."

@@ -24,7 +24,7 @@ from ..statistics.summary import BarResult, RunResult
 from ..text import tabulation
 from ..text.phrases import life, mean_cost, variants
 from ..text.tabulation import means
-from ..text.verdict import NOISE_ONLY, early_corrosion, standing
+from ..text.verdict import early_corrosion, of_intervals, standing
 from .consequence_sections import add_areas, add_costs
 from .inputs_table import add_inputs, alert_assumed
 from .page import Card, Document, Page, slug
@@ -54,7 +54,9 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     case = results.cases[0]
     scenario, horizon = case.scenario, result.times_year[-1]
     lead = f"Chloride-induced corrosion over {horizon:g} years, from {case.samples:,} random "
-    if scenario.kind == "deck":
+    if not result.is_random:
+        lead = f"Chloride-induced corrosion over {horizon:g} years. Nothing is random."
+    elif scenario.kind == "deck":
         length = tabulation.describe(scenario, "deck.length")
         lead += f"decks. Probabilities refer to a length of bar of {length} {LENGTH}."
     else:
@@ -68,7 +70,7 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     page.heading("Verdict")
     alert_assumed(page, result.assumed)
     page.cards([_verdict(name, bar, result) for name, bar in result.bars.items()])
-    page.text(NOISE_ONLY)
+    page.text(of_intervals([result]))
     missed = cautions.missed_precision(
         result.samples, result.widest_interval(), case.case.precision
     )
@@ -81,7 +83,17 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     _against_depth(page, case, scenario.times[times].tolist(), result.age_year)
     _on_crack(page, case, result.age_year or scenario.times[times[len(times) // 2]])
     _inputs(page, case)
-    bars = [BarSamples(case, name) for name in result.bars]
+    if result.is_random:
+        _samples(page, case, times)
+    command = f"chlordeck run scenario.toml --samples {case.samples}"
+    if result.age_year and result.age_year != scenario.analysis.age:
+        command += f' --set "analysis.age={result.age_year:g} year"'
+    add_provenance(page, results, command, scenario)
+    return page.finish(PAGE)
+
+
+def _samples(page: Page, case: StoredCase, times: list[int]) -> None:
+    bars = [BarSamples(case, name) for name in case.scenario.tables.bars]
     page.heading("When corrosion starts")
     page.figure(
         "initiation-time",
@@ -94,14 +106,9 @@ def run_report(results: ResultFile, result: RunResult, folder: Path, times: list
     page.heading("Convergence")
     page.figure(
         "convergence",
-        sample_figures.convergence(bars, horizon),
+        sample_figures.convergence(bars, case.scenario.times[-1]),
         "The estimate as samples are added, with the interval of plain random sampling.",
     )
-    command = f"chlordeck run scenario.toml --samples {case.samples}"
-    if result.age_year and result.age_year != scenario.analysis.age:
-        command += f' --set "analysis.age={result.age_year:g} year"'
-    add_provenance(page, results, command, scenario)
-    return page.finish(PAGE)
 
 
 def _verdict(name: str, bar: BarResult, result: RunResult) -> Card:

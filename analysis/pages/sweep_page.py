@@ -16,7 +16,7 @@ from ..statistics.summary import BarResult, SweepCase
 from ..statistics.sweep_summary import SweepResult, idle_warnings
 from ..text import tabulation
 from ..text.phrases import cost_spread, life, mean_cost, remaining
-from ..text.verdict import NOISE_ONLY, early_corrosion, standing
+from ..text.verdict import early_corrosion, of_intervals, standing
 from .consequence_sections import MOST_DRAWN, WHAT_COUNTS
 from .inputs_table import add_inputs, alert_assumed
 from .page import Document, Page
@@ -52,7 +52,7 @@ def sweep_report(
     page.heading("Comparison")
     alert_assumed(page, sweep.assumed())
     add_tables(page, sweep, ages)
-    page.text(NOISE_ONLY)
+    page.text(of_intervals(case.result for case in sweep.cases))
     _costs(page, results, sweep)
     add_probabilities(page, sweep)
     page.heading("Probability over time")

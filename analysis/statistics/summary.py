@@ -117,6 +117,8 @@ class RunResult(Sampled):
     currency: str | None = None
     #: If the target was given as a reliability index.
     target_beta: float | None = None
+    #: False if no input is random. All samples are then one member, and no interval has a width.
+    is_random: bool = True
 
     def widest_interval(self) -> float:
         decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
@@ -172,6 +174,7 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         route=case.routes,
         unit_system=scenario.analysis.units,
         target_beta=scenario.analysis.target_beta,
+        is_random=bool(scenario.random),
         currency=scenario.tables.costs.currency if scenario.tables.costs else None,
     )
 
@@ -216,20 +219,28 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
             ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
             yield np.stack([ages, ends], axis=-1)
 
-    if is_renewed:  # Pf may fall, so no order statistic will do
+    def estimate(ages: Floats) -> tuple[Floats, Floats, Floats]:
+        pf, low, high = probability.estimate(read(), ages, stratified)
+        return (pf, low, high) if case.scenario.random else (pf, pf, pf)
+
+    if is_renewed and case.scenario.random:  # Pf may fall, so no order statistic will do
         fine = np.linspace(0, analysis.horizon, 2001)
-        pf, low, high = probability.estimate(read(), fine, stratified)
+        pf, low, high = estimate(fine)
         lives = first_crossing(
             fine, np.array([pf, high, low]), analysis.target_probability
         ).tolist()
+    elif not case.scenario.random:
+        lives = [float(case.head(path, 1)[0])] * 3
     else:
         ranks = probability.quantile_ranks(case.samples, analysis.target_probability)
         lives = probability.order_statistics(read, ranks, analysis.horizon)
     life, earliest, latest = map(reached, lives)
     remaining = None if life is None or age is None else max(life - age, 0.0)
     marked = [each for each in (1.0, life, age) if each and each <= analysis.horizon]
+    if life and not case.scenario.random:  # Pf jumps there
+        marked.append(life * (1 - 1e-9))
     ages = np.unique(np.concatenate([times, analysis.horizon * _TRACED, marked]))
-    trace = Trace(ages, *probability.estimate(read(), ages, stratified))
+    trace = Trace(ages, *estimate(ages))
     pf, low, high = (values[ages.searchsorted(times)] for values in trace[1:])
     return Curve(
         pf,

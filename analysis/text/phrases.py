@@ -13,7 +13,7 @@ if TYPE_CHECKING:  # the command line loads this module before it needs NumPy
 def life(curve: "Curve", horizon: float, age: float | None = None) -> str:
     """The service life with its interval, and what remains of it at `age`."""
     text = years(curve.service_life_year, horizon)
-    if curve.service_life_low_year is not None:
+    if curve.service_life_low_year not in (None, curve.service_life_high_year):
         ends = (curve.service_life_low_year, curve.service_life_high_year)
         text += " ({} to {})".format(*(years(end, horizon).removesuffix(" years") for end in ends))
     if age is not None:

@@ -1,16 +1,20 @@
 """What a result means, in sentences that the terminal and the pages share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from ..labels.wording import listed, percent
 
 if TYPE_CHECKING:
-    from ..statistics.summary import BarResult, Curve
+    from ..statistics.summary import BarResult, Curve, RunResult
 
 NOISE_ONLY = (
     "The intervals (95 %) are sampling noise only: more samples narrow them. They do not cover "
     "errors in the inputs or in the model, which can be far larger."
+)
+NOTHING_RANDOM = (
+    "No input is random, so every sample is the same member, and a probability is either 0 or 100 "
+    "%. That is no certainty: for a probability, give the inputs that scatter a distribution."
 )
 #: What cracks add in the first year is worth a sentence from this share of the target on.
 _NOTABLE = 0.02
@@ -21,6 +25,11 @@ def standing(curve: "Curve", target: float) -> str:
     if curve.pf_high[-1] < target:
         return "met"
     return "missed" if curve.pf_low[-1] > target else "close"
+
+
+def of_intervals(results: Iterable["RunResult"]) -> str:
+    """What the intervals of some runs cover, or why they have none."""
+    return NOISE_ONLY if any(result.is_random for result in results) else NOTHING_RANDOM
 
 
 def assumed_text(names: Sequence[str]) -> str:

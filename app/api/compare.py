@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack, cast
 
+from ..analysis.labels.cautions import too_few_samples
 from ..analysis.statistics.decision import OptionsResult, summarize_options
 from ..analysis.statistics.ranking import ALTERNATIVE, skews
 from ..analysis.statistics.sweep_summary import SweepResult
@@ -73,6 +74,8 @@ def compare(
                 note = "\nEvery change of --set applies to all the scenarios." if changes else ""
                 raise InputError(f"{name}: {error}{note}") from None
         _check_terms(loaded)
+        for warning in too_few_samples(next(iter(loaded.values()))):
+            log.warning(warning)
         return [Case(each, {ALTERNATIVE: name}) for name, each in _same_draws(loaded).items()]
 
     cases = execution.world.on_root(prepare)

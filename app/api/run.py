@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import Unpack
 
-from ..analysis.labels.cautions import missed_precision
+from ..analysis.labels.cautions import missed_precision, too_few_samples
 from ..analysis.statistics.summary import RunResult, summarize
 from ..common.errors import InputError
 from ..inputs.scenario.schema import MAX_SAMPLES
@@ -75,6 +75,8 @@ def run(
         else:
             _sample_until(job, case, precision, samples or MAX_SAMPLES)
         result = job.read(lambda results: summarize(results.cases[0], path))
+    for warning in too_few_samples(loaded, result.samples) if world.is_root else ():
+        log.warning(warning)
     if check > result.samples and world.is_root:
         log.warning(f"--check {check} asks for more decks than the {result.samples:,} of the run.")
     if check:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
+from ..analysis.labels.cautions import too_few_samples
 from ..analysis.labels.names import setting
 from ..analysis.statistics.records import plain
 from ..analysis.statistics.sweep_summary import SweepResult, idle_warnings, summarize_sweep
@@ -137,12 +138,15 @@ def _of_table(base: Scenario, table: CaseTable, variants: Sequence[Variant]) -> 
 
 
 def warn_of_cases(base: Scenario, cases: Sequence[Case]) -> None:
-    """Each warning that `base` does not have, once, with the first case that has it."""
+    """Log each warning that loading `base` did not, once, with the first case that has it."""
     first: dict[str, Case] = {}
     with showing(base.analysis.units):
-        known = {*base.warnings, *mesh_warnings(base)}
+        for warning in too_few_samples(base):
+            log.warning(warning)
+        known = {*base.warnings, *mesh_warnings(base), *too_few_samples(base)}
         for case in cases:
-            found = (*case.scenario.warnings, *mesh_warnings(case.scenario))
+            scenario = case.scenario
+            found = (*scenario.warnings, *mesh_warnings(scenario), *too_few_samples(scenario))
             first |= {w: case for w in found if w not in first and w not in known}
     for warning, case in list(first.items())[:MOST_WARNINGS]:
         named = {key: value for key, value in case.settings.items() if key != COLUMNS}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis.labels.wording import columns, money, per_area, percent, target_text
 from ..analysis.text.phrases import cost_spread, life, mean_cost, solved_by, variants
-from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion
+from ..analysis.text.verdict import NOISE_ONLY, assumed_text, early_corrosion, of_intervals
 from ..common.shown_units import as_shown, showing
 
 if TYPE_CHECKING:
@@ -43,11 +43,15 @@ def wrote(*paths: Path) -> None:
     log.info(f"Wrote {', '.join(map(str, paths))}.")
 
 
-def caveats(assumed: Sequence[str]) -> str:
+def caveats(assumed: Sequence[str], intervals: str = NOISE_ONLY) -> str:
     """What no number of a Monte Carlo run should be read without."""
     return "\n".join(
-        textwrap.fill(text, 100) for text in (assumed_text(assumed), NOISE_ONLY) if text
+        textwrap.fill(text, 100) for text in (assumed_text(assumed), intervals) if text
     )
+
+
+def _sweep_caveats(result: "SweepResult") -> str:
+    return caveats(result.assumed(), of_intervals(case.result for case in result.cases))
 
 
 def _target(result: "RunResult") -> str:
@@ -76,6 +80,9 @@ def run_text(result: "RunResult") -> str:
         lives = [
             [f"  {name}", life(curve, horizon, result.age_year)] for name, curve in curves.items()
         ]
+        if not result.is_random:
+            parts.append(f"Age at {event}\n" + columns(lives, left=2))
+            continue
         end = "Service life" if curves is bars else f"Time to {event}"
         parts += [
             f"Probability of {event}, % (95 % interval), from {result.samples:,} samples\n"
@@ -106,7 +113,7 @@ def run_text(result: "RunResult") -> str:
             f"{check.initiation_difference_year:.2g} years\n  shared         "
             + ("; ".join(check.shared) or "nothing: it has its own mesh and time steps")
         )
-    return "\n\n".join([*parts, caveats(result.assumed)])
+    return "\n\n".join([*parts, caveats(result.assumed, of_intervals([result]))])
 
 
 def _consequences(result: "RunResult") -> list[str]:
@@ -146,7 +153,7 @@ def _comparison_text(result: "SweepResult") -> str:
         *([PARTIAL] if not result.complete else []),
         textwrap.fill(as_shown(result.recommendation), 100),
         columns([header, *rows], left=2),
-        f"The service life ends when Pf reaches {target}.\n" + caveats(result.assumed()),
+        f"The service life ends when Pf reaches {target}.\n" + _sweep_caveats(result),
     ]
     return "\n\n".join(parts)
 
@@ -160,7 +167,7 @@ def _inventory_text(result: "SweepResult") -> str:
         "" if result.complete else PARTIAL,
         columns([header, *rows], left=len(header)),
         f"The CSV file has {more:,} more." if more else "",
-        textwrap.fill(inventory.ranking_rule(result), 100) + "\n" + caveats(result.assumed()),
+        textwrap.fill(inventory.ranking_rule(result), 100) + "\n" + _sweep_caveats(result),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -210,6 +217,6 @@ def result_text(result: "RunResult | SweepResult") -> str:
         columns(rows, left=len(keys) + 2),
         *([textwrap.fill(as_shown(result.recommendation), 100)] if result.ranking else []),
         f"The service life ends when Pf reaches the target, {' or '.join(targets)}.\n"
-        + caveats(result.assumed()),
+        + _sweep_caveats(result),
     ]
     return "\n\n".join(parts)

@@ -201,14 +201,9 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
 
 
 def _of_target(tables: ScenarioTables) -> Iterator[str]:
-    target, samples = tables.analysis.target_probability, tables.analysis.samples
+    target = tables.analysis.target_probability
     if (tables.analysis.target_beta or 0) < 0:
         yield f"A negative analysis.target_beta lets {100 * target:.3g} % corrode. Check its sign."
-    if target < 0.05 and target * samples < 5:
-        yield (
-            f"{samples:,} samples cannot resolve a target of {target:.2g}, so a life is unsure. "
-            f"Take {math.ceil(100 / target):,}."
-        )
 
 
 def unusual(

@@ -180,6 +180,5 @@ def test_a_target_beta_sets_the_life_and_is_shown():
     found = chlordeck.run(scenario)
     expected = life(60, target=special.ndtr(-1.3))
     assert found.bars["black"].service_life_year == pytest.approx(expected, rel=0.01)
-    assert "cannot resolve" in str(scenario.with_changes({"analysis.target_beta": 3.8}).warnings)
     assert "9.68 % (β = 1.3)" in repr(found)
     assert scenario.with_changes({"analysis.target_probability": 0.1}).analysis.target_beta is None
