@@ -9,8 +9,8 @@ CLOSED_WIDTH = 30e-6  # m
 OPEN_WIDTH = 80e-6  # m
 OPEN_CRACK_DIFFUSIVITY = 14e-10  # m²/s
 CHLORIDE_IN_WATER = 2.03e-9  # m²/s
-#: Charge times resistivity (C·Ω·m) in ASTM C1202: 60 V for 6 hours over a disc of 100 × 50 mm.
-CHARGE_RESISTIVITY = 60 * 6 * 3600 * np.pi * 0.05**2 / 0.05
+#: ASTM C1202 holds 60 V for 6 hours (in V·s) over a disc that is 50 mm thick.
+_VOLT_SECONDS, _DISC_THICKNESS = 60 * 6 * 3600, 0.05
 
 
 def crack_openness(width: Numbers) -> Numbers:
@@ -25,6 +25,11 @@ def crack_openness(width: Numbers) -> Numbers:
 def arrhenius(temperature: Numbers, sensitivity: Numbers, reference: Numbers) -> Numbers:
     """The factor on D at a temperature (all in K), as in fib Bulletin 34 and Life-365."""
     return np.exp(sensitivity * (1 / reference - 1 / temperature))
+
+
+def resistivity_from_charge(charge: Numbers, diameter: Numbers) -> Numbers:
+    """The resistivity (Ω·m) of a disc that passes a charge (C) in ASTM C1202, by Ohm's law."""
+    return _VOLT_SECONDS * np.pi * diameter**2 / 4 / _DISC_THICKNESS / charge
 
 
 def nernst_einstein(resistivity: Numbers, pore_solution: Numbers) -> Numbers:

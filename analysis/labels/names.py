@@ -21,6 +21,7 @@ _NAMES = {
     "concrete.ageing": "ageing exponent",
     "concrete.ageing_stops": "age at which ageing stops",
     "concrete.test.charge": "charge passed (ASTM C1202)",
+    "concrete.test.diameter": "diameter of the disc that the charge refers to",
     "concrete.test.resistivity": "bulk resistivity",
     "concrete.test.pore_solution": "resistivity of the pore solution",
     "concrete.mix.water_cement": "water/cement ratio",

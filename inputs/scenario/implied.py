@@ -4,6 +4,7 @@ import math
 import re
 from typing import Any
 
+from ..units import tidy
 from .schema import ANYWHERE
 
 _ZERO = re.compile(r"\s*0+(\.0*)?([eE][-+]?\d+)?(\s*[a-zµ]+\^?[2²]\s*/\s*[a-z]+)?\s*")
@@ -20,6 +21,9 @@ def with_implied(document: dict[str, Any]) -> dict[str, Any]:
     if isinstance(exposure, dict) and not isinstance(exposure.get("temperature", []), list):
         exposure["temperature"] = [exposure["temperature"]]
     analysis = document.get("analysis")
+    target = str(analysis.get("target_probability")) if isinstance(analysis, dict) else ""
+    if in_percent := re.fullmatch(r"\s*(\d+\.?\d*(?:e-\d+)?)\s*%\s*", target):
+        document["analysis"]["target_probability"] = tidy(float(in_percent[1]) / 100)
     if isinstance(analysis, dict) and isinstance(beta := analysis.get("target_beta"), int | float):
         analysis.setdefault("target_probability", probability_of(min(max(beta, -6), 8)))
     if isinstance(concrete, dict) and "mix" in concrete:
@@ -29,6 +33,9 @@ def with_implied(document: dict[str, Any]) -> dict[str, Any]:
             concrete.setdefault("temperature_sensitivity", f"{35000 / 8.314} K")
     elif isinstance(concrete, dict):
         concrete.setdefault("ageing", 0)
+    test = concrete.get("test") if isinstance(concrete, dict) else None
+    if isinstance(test, dict) and "charge" in test:
+        test.setdefault("diameter", "95 mm")
     for bar in bars.values() if isinstance(bars, dict) else ():
         if isinstance(bar, dict) and "holidays" in bar:
             bar.setdefault("holiday_offset", dict(ANYWHERE))

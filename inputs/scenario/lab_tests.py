@@ -29,6 +29,11 @@ def rules(tables: ScenarioTables) -> Iterator[Rule]:
         'concrete.test needs one result: charge = "2000 coulomb", or else resistivity = '
         '"10 kohm cm".',
     )
+    yield (
+        test.diameter is not None and test.charge is None,
+        "concrete.test.diameter belongs to a charge, and concrete.test.resistivity needs none. "
+        "Remove it.",
+    )
 
 
 def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:

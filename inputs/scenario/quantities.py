@@ -74,6 +74,7 @@ BELOW_BAR = Quantity("m", '"25 mm"', 1e-3, limit=1.0)
 COVER_ERROR = Quantity("m", '"4 mm"', 1e-3, 0.05)
 SHARE_ERROR = Quantity("", '"3 %"', 1e-4, 0.5, fraction=True)
 CHARGE = Quantity("coulomb", '"2000 coulomb"', TINY)
+DISC_DIAMETER = Quantity("m", '"95 mm"', 0.02, limit=0.3)
 RESISTIVITY = Quantity("ohm*m", '"10 kohm cm"', TINY)
 PORE_SOLUTION = Quantity("ohm*m", '"0.1 ohm m"', TINY)
 PRICE = Quantity("", "80", limit=1e15, per_area=True)
@@ -114,6 +115,7 @@ Share = Annotated[Input, SHARE, _random(SHARE)]
 SectionLimit = Annotated[Input, SECTION_LIMIT, _random(SECTION_LIMIT)]
 Pitting = Annotated[Input, PITTING, _random(PITTING)]
 Charge = Annotated[Input, CHARGE, _random(CHARGE)]
+DiscDiameter = Annotated[Input, DISC_DIAMETER, _random(DISC_DIAMETER)]
 Resistivity = Annotated[Input, RESISTIVITY, _random(RESISTIVITY)]
 PoreSolution = Annotated[Input, PORE_SOLUTION, _random(PORE_SOLUTION)]
 Price = Annotated[Input, PRICE, _random(PRICE)]

@@ -329,7 +329,9 @@ def diffusion_of(scenario: Scenario, values: Values) -> Numbers:
         if test.charge is None:
             resistivity = values["concrete.test.resistivity"]
         else:
-            resistivity = laws.CHARGE_RESISTIVITY / values["concrete.test.charge"]
+            resistivity = laws.resistivity_from_charge(
+                values["concrete.test.charge"], values["concrete.test.diameter"]
+            )
         diffusion = laws.nernst_einstein(resistivity, values["concrete.test.pore_solution"])
     elif "concrete.diffusion" in values:
         diffusion = values["concrete.diffusion"]

@@ -27,6 +27,7 @@ from .quantities import (
     Density,
     Depth,
     Diffusion,
+    DiscDiameter,
     Duration,
     Error,
     Exponent,
@@ -169,6 +170,8 @@ def _not_of_the_bulk(raw: Any) -> None:
 class LabTestTable(Table):
     #: By ASTM C1202.
     charge: Charge | None = None
+    #: The disc that the charge refers to.
+    diameter: DiscDiameter | None = None
     #: Of the bulk.
     resistivity: Resistivity | None = None
     surface_resistivity: Annotated[None, PlainValidator(_not_of_the_bulk)] = None

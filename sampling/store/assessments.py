@@ -13,10 +13,10 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
-from ...inputs.scenario import documents
 from ...inputs.scenario.scenario import Scenario
 from . import hdf5, mesh_copies
 from .destinations import writing
+from .older_scenarios import stored_document
 from .target import draft_name
 
 GROUP = "assessment"
@@ -74,7 +74,7 @@ def read(path: Path) -> StoredAssessment:
             if hdf5.attribute(group, "checksum") != _checksum(texts, table):
                 raise ValueError("the checksum differs")
             meshes = mesh_copies.stored_in(file)
-            scenario = Scenario.from_document(documents.parse(texts[0]), stored=True, meshes=meshes)
+            scenario = Scenario.from_document(stored_document(texts[0]), stored=True, meshes=meshes)
         except InputError:
             raise
         except Exception:  # HDF5 reports damage by all kinds of exception

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Mask
-from ...inputs.scenario import documents
 from ...inputs.scenario.scenario import MeshSource, Scenario
 from ...physics.outputs import OUTPUTS
 from . import checksums, format_1, hdf5, layout
 from .layout import Case
+from .older_scenarios import stored_document
 
 BLOCK_VALUES = 1 << 20
 
@@ -49,7 +49,7 @@ def scenario_in(text: str, meshes: MeshSource) -> Scenario:
     remembered = _remembered.get(None)
     if remembered and text in remembered:
         return remembered[text]
-    scenario = Scenario.from_document(documents.parse(text), stored=True, meshes=meshes)
+    scenario = Scenario.from_document(stored_document(text), stored=True, meshes=meshes)
     if remembered is not None and scenario.mesh_file is None:  # a mesh is checked each time
         remembered[text] = scenario
     return scenario

@@ -124,7 +124,7 @@ def test_a_specification_gives_the_safe_end_and_the_fractile(tmp_path):
     options = {"life": "50 year", "beta": 1.3, "cases": cases, "output": tmp_path / "page"}
     found = chlordeck.design(scenario, "concrete.test.charge", **options)
     for case, cover in zip(found.cases, (0.06, 0.09), strict=False):
-        highest = (cover / Z) ** 2 / (4 * 50 * YEAR) / (2.03e-9 * 0.1) * 203_575
+        highest = (cover / Z) ** 2 / (4 * 50 * YEAR) / (2.03e-9 * 0.1) * 183_727
         mean = highest / np.exp(1.3 * SPREAD - SPREAD**2 / 2)
         assert case.value == pytest.approx(mean, rel=0.005)
         assert case.bound == "maximum" and 0.97 * mean < case.specified == case.value_low < mean
@@ -146,8 +146,9 @@ def test_a_design_of_one_case_writes_its_page_too(tmp_path):
 @pytest.mark.parametrize(
     "test",
     [
-        {"charge": "2000 C"},
-        {"charge": {"dist": "data", "file": "lab.csv"}},
+        {"charge": "2000 C", "diameter": "100 mm"},
+        {"charge": "1805 C"},  # the standard's disc has 0.95² of that area
+        {"charge": {"dist": "data", "file": "lab.csv"}, "diameter": "10 cm"},
         *({"resistivity": f"10.17876 {unit}"} for unit in ("kohm cm", "kΩ·cm", "kOhm-cm", "KΩcm")),
         {"resistivity": "101.7876 Ω m"},
     ],
