@@ -60,7 +60,7 @@ def load(
             from ..sampling.store.mesh_copies import disk_or_result
 
             meshes = disk_or_result(as_path(resuming))
-        scenario = read_scenario(_locate(source), changes, meshes, model)
+        scenario = read_scenario(locate(source), changes, meshes, model)
     with showing(scenario.analysis.units):
         warnings = [*of_inputs(scenario), *_idle_changes(scenario, changes)]
     for warning in warnings:
@@ -117,7 +117,7 @@ def load_for_sampling(
     return scenario
 
 
-def _locate(source: Location) -> Path:
+def locate(source: Location) -> Path:
     name = os.fspath(as_path(source))
     if os.path.exists(name) and not os.path.isdir(name):  # noqa: PTH110, PTH112 (they never raise)
         return Path(name)

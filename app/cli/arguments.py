@@ -9,6 +9,7 @@ from ..common.errors import InputError
 from ..common.tasks import task
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable, side_file
+from .named_files import with_own_files
 from .terminal import log
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def load(
 
     def read() -> "Scenario":
         given = None if model is None else api.load_model(model)
-        loaded = api.load(scenario, settings or (), resuming, model=given)
+        loaded = api.load(scenario, with_own_files(settings, [scenario]), resuming, model=given)
         if zone is None:
             return loaded
         for warning in api.unused_observations(loaded):

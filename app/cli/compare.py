@@ -11,6 +11,7 @@ from ..common.tasks import task
 from ..sampling.ranks.world import World
 from . import terminal
 from .arguments import beside, job_options, sampling_keys, warn_of_overrides
+from .named_files import with_own_files
 from .options import Force, Json, ModelFile, Ranks, Resume, Samples, Seed, Settings, Solver
 from .sweep import save
 
@@ -50,7 +51,7 @@ def compare(
     result = api.compare(
         scenarios,
         file,
-        changes=settings or (),
+        changes=World.find().on_root(lambda: with_own_files(settings, scenarios)),
         model=model,
         samples=samples,
         seed=seed,

@@ -12,6 +12,7 @@ from ..sampling.ranks.world import World
 from ..sampling.store.destinations import side_file
 from . import terminal
 from .arguments import axes, beside, job_options, load, named_after, sampling_keys
+from .named_files import in_current_folder
 from .options import (
     CaseColumns,
     Cases,
@@ -68,7 +69,8 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Run a grid or a table of cases with the same random draws, and compare them."""
-    values, factors = axes(vary), axes(scale)
+    values = World.find().on_root(lambda: in_current_folder("", axes(vary), [scenario]))
+    factors = axes(scale)
     file = file or named_after(scenario, "-sweep.h5")
     overriding = sampling_keys(samples, seed, solver) | dict.fromkeys(values, "--vary")
     loaded = load(scenario, settings, model, overriding, file if resume else None, zone=zone)

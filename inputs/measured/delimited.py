@@ -1,16 +1,22 @@
 """CSV, TSV and plain text: finding the separator, and splitting lines into cells."""
 
 import csv
-import io
 import re
+from collections.abc import Iterable
+from itertools import groupby, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...common.errors import InputError
 from .cells import is_number
 from .numerals import tidy_cell
 
-_QUOTED = re.compile(r'(?<![^\s,;|])"[^"\n]*"')  # after a digit, it is an inch
+#: The separators, in the order in which they win a tie.
+_MARKS = "\t;| ,"
+_LINES_LOOKED_AT = 1000
+#: A number or a range with decimal commas, and perhaps a sign or a unit.
+_DECIMAL = re.compile(r"\W*\d+(?:,\d+)?(?:[^\d,.]+\d+(?:,\d+)?)?[^\d,]*")
+_QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"')  # after a digit, it is an inch
 
 
 class Delimited(NamedTuple):
@@ -22,58 +28,99 @@ class Delimited(NamedTuple):
 def split(text: str, path: Path, decimal: str | None) -> Delimited:
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     text = "\n" + text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else _delimiter(text, decimal)
+    lines = text.split("\n")
+    delimiter = declared[1] if declared else _delimiter(lines[:_LINES_LOOKED_AT], decimal)
     if delimiter == " ":
-        return Delimited(delimiter, dict(enumerate(map(_words, text.split("\n")), 1)))
+        return Delimited(delimiter, dict(enumerate(map(_words, lines), 1)))
     try:
-        reader = csv.reader(
-            io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t"
-        )
+        reader = _reader(lines, delimiter)
     except (TypeError, ValueError):
         raise InputError(
             f"{path} declares {delimiter} as its separator. Remove that line."
         ) from None
-    rows = {}
+    rows, start = {}, 0
     try:
         for cells in reader:
-            rows[reader.line_num] = list(map(tidy_cell, cells))
+            if _swallows_rows(lines[start : reader.line_num], cells, delimiter):
+                raise InputError(f"{path}, row {start + 1}: a quote is never closed. Remove it.")
+            start = reader.line_num
+            rows[start] = list(map(tidy_cell, cells))
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: {error}. Check its quotes.") from None
-    for number, cells in rows.items():
-        if any(re.search(r"\n[^\n]*\d" + re.escape(delimiter), cell) for cell in cells):
-            raise InputError(f"{path}, before row {number}: a quote is never closed. Remove it.")
     return Delimited(delimiter, rows)
 
 
-def _delimiter(text: str, decimal: str | None) -> str:
-    """A line has a vote for each number. A comma comes last, as it may be a decimal mark."""
-    unquoted = _QUOTED.sub(lambda cell: " 0" if re.search(r"\d", cell[0]) else "x", text[:200_000])
-    lines = re.sub(r"(?<=\d) (?=\d+/\d)", "-", unquoted).split("\n")
-    counts = [sum(map(is_number, re.split(r"[\t;|,\s]", line))) for line in lines]
-    data = [line for line, count in zip(lines, counts, strict=True) if count]
-
-    def most(pattern: str) -> bool:
-        fitting = (
-            n for line, n in zip(lines, counts, strict=True) if re.search(pattern, line.strip(" "))
-        )
-        return sum(fitting) > sum(counts) / 2
-
-    for mark in "\t;|":
-        if most(re.escape(mark)):
-            return mark
-    # Blanks separate if they stand between numbers, and every comma could be a decimal one.
-    if most(r"\d\s+[-+<]?\.?\d") and most(r"^(?:[^,\s]+(?:,\d[^,\s]*)?(?:\s+|$))+$"):
-        return " "
-    return ";" if _is_one_column(lines, data, decimal) else ","
+def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
+    return csv.reader(
+        (line + "\n" for line in lines),
+        delimiter=delimiter,
+        skipinitialspace=delimiter != "\t",
+        strict=strict,
+    )
 
 
-def _is_one_column(lines: list[str], data: list[str], decimal: str | None) -> bool:
+def _swallows_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:
+    """Whether a row spans several lines by a stray quote, such as a ditto mark."""
+    if len(lines) < 2 or not any(re.search(r"\n[^\n]*\d", cell) for cell in cells):
+        return False
+    try:
+        next(_reader(lines, delimiter, strict=True))
+    except csv.Error:
+        return True
+    numbers = [is_number(cell.strip()) for cell in cells]
+    by_line = [[is_number(cell.strip()) for cell in line.split(delimiter)] for line in lines]
+    return any(numbers) and by_line.count(numbers) > 1
+
+
+def _delimiter(lines: list[str], decimal: str | None) -> str:
+    """The mark that splits the most lines in a row, as it does all of a valid CSV file.
+
+    Unless that is a comma, it must also be in more lines than the numbers that lack it.
+    """
+    lines = [line for line in _QUOTED.sub("0.0", "\n".join(lines)).split("\n") if line.strip()]
+    best = max(_MARKS, key=lambda mark: _longest_run(lines, mark))
+    lacking = [line for line in lines if _has_number(line) and not _splits(best, line)]
+    if best != "," and _longest_run(lines, best) > len(lacking):
+        return best
+    return ";" if _is_one_column(lines, decimal) else ","
+
+
+def _longest_run(lines: list[str], mark: str) -> int:
+    """Prose has commas too, so theirs must split the lines evenly, and set a number apart."""
+    groups = groupby(lines, lambda line: _splits(mark, line))
+    runs = [list(run) for is_split, run in groups if is_split]
+    return max((len(run) for run in runs if mark != "," or any(map(_has_number, run))), default=0)
+
+
+def _has_number(line: str) -> bool:
+    return any(is_number(cell.strip()) for cell in line.split(","))
+
+
+def _splits(mark: str, line: str) -> int:
+    """How many commas split a line, or else whether the mark does.
+
+    Blanks split only between numbers, and commas not if they are all decimal marks.
+    """
+    if mark not in ", ":
+        return mark in line
+    cells = re.split("[\t;|]", line)
+    pairs = (two for two in pairwise(line.split()) if "/" not in two[1])  # 1 1/2 is one number
+    by_blanks = len(cells) == 1 and any(all(map(is_number, two)) for two in pairs)
+    cells = line.split() if by_blanks else cells
+    are_decimal = len(cells) > 1 and all(_DECIMAL.fullmatch(cell) for cell in cells if "," in cell)
+    if mark == " ":
+        return by_blanks and are_decimal
+    return 0 if are_decimal else line.count(",")
+
+
+def _is_one_column(lines: list[str], decimal: str | None) -> bool:
     """One column with decimal commas shows by its header, which has no comma."""
     pairs = [
         k
         for k, line in enumerate(lines)
         if re.fullmatch(r"\s*-?\d+,\d+(e[-+]?\d+)?\s*", line.lower())
     ]
+    data = [line for line in lines if any(map(is_number, re.split(r"[\t;|,\s]", line)))]
     if not pairs or not all(re.fullmatch(r"[^,.]*(,\d[^,.]*)?", line) for line in data):
         return False
     above = [line for line in lines[: pairs[0]] if line.strip() and not is_number(line)]

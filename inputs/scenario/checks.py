@@ -24,6 +24,7 @@ LEAST_USUAL_COVER = 0.002  # m
 LARGEST_USUAL = {"cracks.width": 0.02, "cracks.depth": 3.0, "cracks.spacing": 90.0}  # m
 LARGEST_USUAL |= {"deck.thickness": 20.0, "membrane.defect_spacing": 90.0}
 FASTEST_DIFFUSION = 1e-6  # m²/s
+SEASONAL_SPREAD = 10.0  # K between the 10 % and the 90 % quantile of some temperatures
 MAX_FEATURES = 200  # cracks, or defects, along a length that has both
 
 
@@ -190,6 +191,14 @@ def _doubts(ranges: Ranges, tables: ScenarioTables) -> list[str]:
         )
     if tables.cracks and tables.cracks.diffusion and ranges.quantile("cracks.width", 0.99) <= 3e-5:
         doubts.append("cracks.diffusion has no effect, as a crack of under 0.03 mm is closed.")
+    measured = ranges.inputs.get("exposure.temperature")
+    if getattr(measured, "dist", "") in ("data", "histogram"):
+        low, high = (ranges.quantile("exposure.temperature", share) for share in (0.1, 0.9))
+        if high - low > SEASONAL_SPREAD:
+            doubts.append(
+                "exposure.temperature scatters as the seasons do, but each sample keeps one value "
+                "for life. For seasons, give a list of twelve temperatures, from January on."
+            )
     doubts += histories.doubts(tables)
     doubts += _of_target(tables)
     doubts += maps.idle_keys(tables.map) if tables.map else ()

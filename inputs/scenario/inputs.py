@@ -261,10 +261,10 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
 def _parameters(
     table: dict[str, Any], unit: str | None, quantity: Quantity, context: Context
 ) -> dict[str, Any]:
-    plain = Quantity("", "0.3")
+    plain = {"cov": Quantity("", "0.3", fraction=True), "counts": Quantity("", "12")}
     parameters: dict[str, Any] = {}
     for name, raw in table.items():
-        own_unit, own = (None, plain) if name in ("cov", "counts") else (unit, quantity)
+        own_unit, own = (None, plain[name]) if name in plain else (unit, quantity)
         if name in _LISTS and not (isinstance(raw, list | tuple) and raw):
             raise ValueError(f"needs {name} as a list of numbers.")
         items = raw if name in _LISTS else [raw]

@@ -94,7 +94,7 @@ def test_an_option_that_only_adds_its_price_is_a_tie_with_patching_first(tmp_pat
         return mean * np.exp(sigma * values - sigma**2 / 2)
 
     scores = random.standard_normal((2, 200_000))
-    site = found.options["patch"].inputs["exposure.factors.site"].mean
+    site = found.options["patch"].inputs["exposure.factors.site"].posterior.median
     level = lognormal(0.4, 0.25, scores[0]) / lognormal(1.2 * site, 0.3, scores[1])
     cover = random.uniform(0.04, 0.07, len(level))
 

@@ -193,15 +193,18 @@ def is_tally(found: Sequence[Series]) -> bool:
     )
 
 
-def _likeness(column: Column, key: str) -> int:
-    """The words that its heading shares with the key. Evenly rising numbers come last."""
+def _likeness(column: Column, key: str) -> tuple[int, bool, int]:
+    """How well a heading suits a key: by the key's own words, and then by their meanings.
+
+    Among equals, evenly rising numbers come last.
+    """
+    heading, words = column.heading, key.split("_")
     steps = np.diff(column.values)
-    if len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0]):
-        return -1
-    return sum(
-        word in column.heading.words or not meanings(word).isdisjoint(column.heading.meanings)
-        for word in key.split("_")
-    )
+    rises_evenly = len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0])
+    same = sum(word in heading.words for word in words)
+    same += len(lengths_in(heading.text) & lengths_in(key))
+    alike = sum(not meanings(word).isdisjoint(heading.meanings) for word in words)
+    return same, not rises_evenly, alike
 
 
 def _which(
@@ -211,7 +214,7 @@ def _which(
         return options.hint("column", *(_handle(each, found) for each in some))
 
     tally = is_tally(choices)
-    likeliest = sorted(choices, key=lambda each: -_likeness(each.column, options.key))
+    likeliest = sorted(choices, key=lambda each: _likeness(each.column, options.key), reverse=True)
     single = [each for each in likeliest[:6] if not (tally and says_count(each.column))]
     text = "there are numbers in several columns. Choose one with "
     text += " or ".join(option([each]) for each in single)

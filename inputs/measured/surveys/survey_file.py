@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ....common.errors import InputError
 from ....common.messages import warn
 from ...chloride import ChlorideUnit
 from ...units import conversion, tidy
 from .. import cells
+from ..columns import Column
 from ..labels import spans
 from ..sheets import MAX_ROWS
+from ..vocabulary import fold, meanings, words
 from .survey_columns import Series, is_tally, says_count, value_series
 from .survey_options import SurveyOptions
 from .survey_rows import check_rows, numbers_in
 from .survey_table import read_tables
 from .survey_units import CHLORIDE, unit_of
+
+_OF_TIME = {"date", "age", "month", "week", "day", "hour"}
 
 
 class Values(NamedTuple):
@@ -28,6 +33,8 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
     chosen = value_series(tables, options, inner)
     if is_tally(chosen):
         return _tally(chosen, options, inner)
+    if options.key == "temperature":
+        _refuse_seasons(path, chosen)
     parts = [_values(each, chosen, options, inner) for each in chosen]
     for table in tables:
         if columns := [each.column for each in chosen if each.table is table]:
@@ -41,6 +48,30 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
     if len(chosen) > 1 and not options.column:
         warn(f"{path}: {len(chosen)} columns are taken as one survey of {len(values)} values.")
     return Values(values, parts[0].unit)
+
+
+def _refuse_seasons(path: Path, chosen: Sequence[Series]) -> None:
+    """A sample keeps its draw for life, so temperatures over time are no distribution."""
+    is_dated = any(
+        column.varies and _is_of_time(column)
+        for each in chosen
+        for column in each.table.frame.columns
+        if column is not each.column
+    )
+    count = sum(cells.measure(cell) is not None for each in chosen for cell in each.column.cells)
+    if is_dated or count == 12:
+        sign = "dates" if is_dated else "twelve values"
+        raise InputError(
+            f"{path} seems to hold temperatures over time, as it has {sign}. As a distribution, "
+            "each sample would keep one of them for life. For seasons, write the twelve monthly "
+            'means from January on, as in temperature = ["-2 degC", "0 degC", …]. If each value is '
+            "the lifelong mean of one place, list them as values = […] in place of the file."
+        )
+
+
+def _is_of_time(column: Column) -> bool:
+    said = (meanings(word) for word in words(fold(column.heading.text)))
+    return column.kind in ("date", "time") or any(each & _OF_TIME for each in said)
 
 
 def _values(series: Series, chosen: Sequence[Series], options: SurveyOptions, inner: str) -> Values:
