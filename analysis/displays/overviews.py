@@ -135,8 +135,8 @@ def _overview(record: Record) -> Overview:
 
 
 def _ends(bar: Any) -> list[float]:
-    ages = np.sort(bar.initiation_year)
-    return [float(ages[k]) for k in (0, len(ages) // 2, -1)]
+    ages = bar.initiation_year
+    return [float(ages.min()), float(np.median(ages)), float(ages.max())]
 
 
 def _of_sweep(sweep: SweepResult) -> Overview:
