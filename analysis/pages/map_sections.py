@@ -50,11 +50,13 @@ def add_maps(page: Page, scenario: Scenario, found: MapResult) -> None:
             header += [f"{of_bar}{event}_at_{age:g}_years" for age in found.ages]
             columns += [found.at(own, age) for age in found.ages]
     chances = found.at(next(iter(found.bars.values())), ages[0])
-    noise = 164.5 * float(np.sqrt(chances @ (1 - chances))) / len(chances)
+    areas = np.array([*scenario.areas.values()] or [1.0])
+    weights = areas[places.zone] / areas.sum() / np.bincount(places.zone)[places.zone]
+    noise = 164.5 * float(np.sqrt(weights**2 @ (chances * (1 - chances))))
     page.text(
-        "A share is the mean of the places' probabilities. The places that do corrode today may be "
-        f"{noise:.2g} points more or fewer by chance, and more if neighbours are alike. The bands "
-        "do not cover that"
+        "A share is the mean of the places' probabilities, by area. The places that do corrode "
+        f"today may be {noise:.2g} points more or fewer by chance, and more if neighbours are "
+        "alike. The bands do not cover that"
         + (", nor an error in the two populations of potentials." if found.active else ".")
     )
     page.data("map", header, zip(*(column.tolist() for column in columns), strict=True))
