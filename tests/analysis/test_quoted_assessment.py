@@ -198,8 +198,9 @@ def test_a_survey_stands_beside_the_share_of_its_zone(shown, survey, age, found,
 
 def test_what_was_learnt_is_the_narrowing_of_the_factors_band(shown):
     before, after = factor_band(BEFORE), factor_band()
-    assert shown["page"].cell("site factor", "before") == Rounded(before, rel=RELATIVE_ERROR)
-    assert shown["page"].cell("site factor", "after") == Rounded(after, rel=RELATIVE_ERROR)
+    for column, band in (("before", before), ("after", after)):
+        found = list(map(float, shown["page"].cell("site factor", column)))
+        assert found == pytest.approx(band, rel=RELATIVE_ERROR)
     narrowing = 100 * np.ptp(after) / np.ptp(before)
     assert shown["page"].numbers("# % as wide") == Rounded(narrowing, abs=1)
 
@@ -223,12 +224,20 @@ def test_areas_in_us_units_are_square_feet(tmp_path):
 
 
 def test_a_conflicting_survey_is_set_against_the_priors_extremes():
-    survey = {"age": "25 year", "corroding": 57, "spots": 60, "zone": "shoulder"}
+    survey = {"age": "25 year", "corroding": 59, "spots": 60, "zone": "shoulder"}
     result = chlordeck.assess(DECK | {"surveys": [survey]}, samples=1024, structures=512, ranks=1)
     shown = quoted.notebook(result)
-    assert shown.numbers(r"# of # spots \(# %\) at # years") == Rounded(57, 60, 95, 25)
+    assert shown.numbers(r"# of # spots \(# %\) at # years") == Rounded(59, 60, 100 * 59 / 60, 25)
     extremes = share(25, quoted.lognormal(1, 0.3).ppf([0.001, 0.999]), "shoulder")
     assert shown.numbers("# to # % can be expected") == Rounded(100 * extremes, rel=0.05, abs=0.1)
+    factors = np.linspace(1, 5, 2000)
+    weights = stats.binom.pmf(59, 60, share(25, factors, "shoulder"))
+    weights *= quoted.lognormal(1, 0.3).pdf(factors)
+    needed = np.interp(0.5, np.cumsum(weights) / weights.sum(), factors)
+    shown = quoted.Shown(" ".join(result.conflicts))
+    assert shown.numbers("near #") == Rounded(needed, rel=RELATIVE_ERROR)
+    expected = quoted.lognormal(1, 0.3).ppf([0.001, 0.999])
+    assert shown.numbers("it expects # to #") == Rounded(expected, rel=0.1)
 
 
 def test_a_core_is_missed_by_its_residuals_about_the_best_curve(tmp_path):
@@ -257,12 +266,18 @@ def test_a_core_is_missed_by_its_residuals_about_the_best_curve(tmp_path):
 
 
 def test_without_unknowns_the_sampling_error_is_that_between_the_groups_of_spots():
-    """For a mean, the jackknife is the plain standard error."""
+    """For a mean, the jackknife is the plain standard error. A life's follows from the slope."""
     changes = {"concrete.factors": None, "zones": None, "surveys": None}
     result = chlordeck.assess(chlordeck.load_scenario(DECK, changes), samples=256, ranks=1)
     (counts,) = quoted.stored(result.file, "assessment/structures/bars/black/initiation/counts")
     shares = counts[:, :-1] / counts[:, -1:]
     assert result.sampling.share_error == pytest.approx(stats.sem(shares).max())
+    pooled = shares.mean(axis=0)
+    others = (shares.sum(axis=0) - shares) / (len(shares) - 1)
+    levels = [np.interp(0.25, each, pooled) for each in others]
+    lives = quoted.initiation_age(0.055, SPOT.isf(levels), 0.4 / 1.2)
+    jackknife = np.sqrt(len(lives) - 1) * stats.variation(lives)
+    assert result.sampling.life_error == pytest.approx(jackknife, rel=0.25)
 
 
 @pytest.mark.parametrize("place", ["terminal", "page"])
@@ -270,3 +285,43 @@ def test_the_sampling_error_is_shown_in_percent_of_what_the_json_has(shown, fold
     sampling = chlordeck.read_result(folder / "result.h5").to_dict()["sampling"]
     errors = Rounded(100 * sampling["share_error"], 100 * sampling["life_error"])
     assert shown[place].numbers("# points of a share, and # % of a life") == errors
+
+
+def test_a_life_past_the_horizon_leaves_more_than_the_years_until_then():
+    scenario = chlordeck.load_scenario(DECK, {"analysis.horizon": "28 year", "surveys": None})
+    shown = quoted.notebook(chlordeck.assess(scenario, samples=256, structures=256, ranks=1))
+    assert shown.numbers("remaining life more than # years") == Rounded(28 - TODAY)
+    assert shown.numbers("corrodes more than # years") == Rounded(28)
+
+
+@pytest.mark.slow
+def test_few_spots_of_a_cracked_deck_get_their_error_and_their_length_stated(tmp_path):
+    changes = {
+        "cracks": {"model": "boundary", "depth": "25 mm", "spacing": "3 m"},
+        "deck.length": "2.5 m",
+        "concrete.factors": None,
+        "zones": None,
+        "surveys": None,
+    }
+    scenario = chlordeck.load_scenario(DECK, changes)
+    result = chlordeck.assess(scenario, tmp_path / "result.h5", samples=64, ranks=1)
+    page = quoted.report(result.file)
+    assert page.numbers("patches that are # m long") == Rounded(2.5)
+    errors = Rounded(100 * result.sampling.share_error, 100 * result.sampling.life_error)
+    assert page.numbers("up to # points of a share, and # % of a life") == errors
+
+
+@pytest.mark.slow
+def test_the_interpolations_error_is_shown_in_points_of_what_the_json_has(tmp_path):
+    build_up = {"dist": "uniform", "min": 2, "max": 40, "unit": "year", "scope": "structure"}
+    tables = {name: DECK[name] for name in ("deck", "bars", "analysis")}
+    tables["concrete"] = {"diffusion": DECK["concrete"]["diffusion"]}
+    tables["exposure"] = {"surface_chloride": 1.2, "build_up": build_up}
+    file = quoted.write(tmp_path, tables)
+    arguments = ("--samples", 64, "--structures", 256, "--ranks", 1, "-o", "result.h5")
+    shown = quoted.terminal(tmp_path, "assess", file, *arguments)
+    sampling = chlordeck.read_result(tmp_path / "result.h5").to_dict()["sampling"]
+    assert sampling["interpolation_error"] > 0.002
+    assert shown.numbers("more than # points") == Rounded(100 * sampling["interpolation_error"])
+    assert shown.numbers("from # solves") == Rounded(sampling["solves"])
+    assert shown.numbers("In # solved for a test") == Rounded(sampling["tested_structures"])

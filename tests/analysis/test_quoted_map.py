@@ -9,6 +9,8 @@ import quoted
 from quoted import Rounded
 from scipy import stats
 
+import chlordeck
+
 TODAY = 30
 #: Each zone's area (m²) and its places. The shoulder is read more densely than the lanes.
 ZONES = {"lanes": (160, 20), "shoulder": (20, 80)}
@@ -99,3 +101,11 @@ def test_chance_at_single_places_is_the_scatter_of_simulated_decks(shown):
     shares = 100 * np.average(corrodes, axis=1, weights=AREA)
     half = stats.norm.ppf(0.95) * shares.std()
     assert shown["page"].numbers("# points more or fewer") == Rounded(half, rel=0.02)
+
+
+def test_potentials_of_one_population_are_refused_with_their_mean_and_sd(shown, folder):
+    table = {"file": str(folder / "map.csv"), "age": f"{TODAY} year", "cover_error": "3 mm"}
+    with pytest.raises(chlordeck.InputError) as refusal:
+        chlordeck.assess(DECK | {"map": table}, ranks=1)
+    found = quoted.Shown(str(refusal.value)).numbers("# potentials.{0,20}? # ± # mV")
+    assert found == Rounded(len(ZONE), POTENTIAL.mean(), POTENTIAL.std())

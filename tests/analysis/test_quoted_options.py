@@ -247,3 +247,9 @@ def test_square_feet_change_the_rates_and_leave_the_totals(tmp_path):
     cells = {"ft²\\)": AREA / FOOT**2, "USD/ft²": PRICE * FOOT**2, "total": AREA * PRICE}
     for column, value in cells.items():
         assert page.cell(rf"^{BEST_AGE} \| replacement", column, "^replace") == Rounded(value)
+
+
+def test_the_lead_has_the_interval_of_a_mean_over_the_structures(shown, folder):
+    (row,) = quoted.csv_rows(folder / "report/ranking.csv", name="patch")
+    half = (float(row["extra_cost_high"]) - float(row["extra_cost_low"])) / 2
+    assert half == pytest.approx(1.96 * np.std(PATCHED - BEST) / np.sqrt(512), rel=0.05)

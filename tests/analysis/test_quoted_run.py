@@ -1,5 +1,6 @@
 """The numbers that are shown of a run, against erfc and NumPy on the run's own draws."""
 
+import h5py
 import numpy as np
 import pytest
 import quoted
@@ -238,3 +239,21 @@ def test_a_missed_precision_is_the_widest_binomial_interval(start, caplog):
     ]
     found = quoted.Shown(caplog.text).numbers("# samples the widest interval is #, not #")
     assert found == Rounded(SAMPLES, max(widths), 0.02)
+
+
+def test_a_life_past_the_horizon_leaves_more_than_the_years_until_then():
+    scenario = chlordeck.load_scenario(DECK, {"analysis.horizon": "20 year"})
+    shown = quoted.notebook(chlordeck.run(scenario, ranks=1))
+    assert shown.numbers("black more than # years") == Rounded(20)
+    assert shown.numbers("more than # years left") == Rounded(20 - TODAY)
+
+
+def test_a_run_that_was_stopped_counts_only_its_finished_samples(tmp_path, start):
+    file = chlordeck.run(DECK, tmp_path / "result.h5", ranks=1).file
+    with h5py.File(file, "r+") as opened:
+        opened["done"][150:] = 0
+        opened["complete"][()] = 0
+    page = quoted.report(file)
+    assert page.numbers("# of # samples") == Rounded(150, SAMPLES)
+    pf = percent_with_interval(start[:150] <= 30)
+    assert page.cell("^30 ", "black", "Pf") == Rounded(pf)

@@ -121,3 +121,46 @@ def test_a_nomogram_has_the_life_of_each_pair(tmp_path, covers):
         for diffusion in (1, 2, 4):
             life = quoted.initiation_age(decisive * mean / 1000, 1e-12 * diffusion, 1 / 3)
             assert shown.cell(f"^{mean} ", f"^{diffusion}$") == Rounded(min(life, 100))
+
+
+def test_where_cracks_govern_pf_is_also_given_without_them():
+    changes = {
+        "cracks": {"model": "boundary", "depth": "150 mm", "spacing": "1 m"},
+        "analysis.solver": "fem",
+        "analysis.samples": 200,
+    }
+    scenario = chlordeck.load_scenario(DECK, changes)
+    run = chlordeck.run(scenario, ranks=1)
+    covers = 1000 * quoted.stored(run.file, "inputs/deck.cover")
+    result = chlordeck.design(scenario, "deck.cover", ("75 mm", "80 mm"), ranks=1)
+    shown = quoted.notebook(result)
+    (mean,) = shown.numbers("lowest Pf is 100 %, at # mm")
+    sound = 100 * np.mean(covers * float(mean) / 50 <= front())
+    assert shown.numbers("without them it would be # %") == Rounded(sound)
+
+
+def test_a_coarse_nomogram_says_about_how_far_its_lines_are_off(tmp_path):
+    """With a fixed sd the life is no power of the mean cover, so two points cannot follow it."""
+    cover = {"dist": "normal", "mean": 50, "sd": 8, "unit": "mm"}
+    scenario = chlordeck.load_scenario(DECK, {"deck.cover": cover})
+    run = chlordeck.run(scenario, ranks=1)
+    margin = 0.05 - quoted.life_with_interval(quoted.stored(run.file, "inputs/deck.cover"), 0.1)[0]
+    vary = {
+        "deck.cover.mean": ("30 mm", "150 mm"),
+        "concrete.diffusion": ("1e-12 m^2/s", "9e-12 m^2/s"),
+    }
+    chart = chlordeck.nomogram(scenario, tmp_path / "chart.h5", vary, points=2, ranks=1)
+    errors = []
+    for line in chart.lines["black"]:
+        means, diffusion = line.values
+        exact = front(diffusion=diffusion, age=line.life_year) / 1000 + margin
+        errors.append(np.max(abs(means - exact) / np.maximum(means, exact)))
+    found = quoted.Shown(" ".join(chart.notes)).numbers("off by about # %")
+    assert found == Rounded(100 * max(errors), rel=0.25)
+
+
+def test_a_resistivity_is_listed_with_the_coefficient_that_follows_from_it(tmp_path):
+    test = {"resistivity": "20 kohm cm", "pore_solution": "0.1 ohm m"}
+    chlordeck.design(DECK | {"concrete": {"test": test}}, "deck.cover", output=tmp_path, ranks=1)
+    found = quoted.page(tmp_path / "specification.html").cell("^diffusion.*10⁻¹² m²/s", "given")
+    assert found == Rounded(1e12 * 2.03e-9 * 0.1 / 200)
