@@ -170,3 +170,18 @@ def test_a_poor_fit_gives_its_r_squared_and_the_depth_of_the_hump():
 def test_a_coefficient_unlike_concretes_is_given_in_square_metres_a_second():
     shown = remarks(profile(DEPTHS, 2.0, 1.5), age="20 day")
     assert shown.numbers("D = # m") == Rounded(1.5e-12 * 365.25)
+
+
+def test_a_scenario_from_a_badly_fitted_profile_has_its_age_and_its_points(tmp_path):
+    chloride = profile(DEPTHS, 1.5, 0.2) + profile(DEPTHS, 0.6, 4.0)
+    fitted(tmp_path, {"north": (20, chloride)})
+    (file,) = (tmp_path / "out").glob("from-profile*.toml")
+    scenario = tomllib.loads(file.read_text("utf-8"))
+    measured = scenario["present_profile"]
+    assert measured["age"] == scenario["analysis"]["age"] == "20 year"
+    assert measured["depths"] == [f"{depth:g} mm" for depth in DEPTHS]
+    assert measured["chloride"] == pytest.approx(chloride, rel=1e-3)
+    surface, diffusion, _ = least_squares(chloride)
+    assert measured["surface_chloride"] == pytest.approx(surface[0], rel=1e-3)
+    coefficient = float(measured["diffusion"].removesuffix(" m^2/s"))
+    assert 1e12 * coefficient == pytest.approx(diffusion[0], rel=1e-3)

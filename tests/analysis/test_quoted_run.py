@@ -21,6 +21,7 @@ DECK = {
         "length": "2 m",
     },
     "concrete": {"diffusion": {"dist": "lognormal", "mean": 1.5e-12, "cov": 0.4, "unit": "m^2/s"}},
+    "correlation": [{"between": ["deck.cover", "concrete.diffusion"], "rank": 0.3}],
     "exposure": {"surface_chloride": 1.2},
     "bars": {
         "black": {
@@ -173,6 +174,12 @@ def test_inputs_are_shown_as_given_beside_their_draws(shown, cover, diffusion):
     for row, draws in (("^cover", 1e3 * cover), ("^diffusion", 1e12 * diffusion)):
         assert page.cell(row, "mean of") == Rounded(draws.mean())
         assert page.cell(row, "sd of") == Rounded(draws.std(ddof=1))
+
+
+def test_the_stated_correlation_is_that_of_the_draws(shown, cover, diffusion):
+    drawn = stats.spearmanr(cover, diffusion).statistic
+    found = shown["page"].numbers("a rank correlation of #")
+    assert found == Rounded(drawn, abs=2 / np.sqrt(SAMPLES))
 
 
 def test_files_and_frames_have_pf_beta_and_the_mean_chloride(start, cover, diffusion, folder):

@@ -52,3 +52,19 @@ def test_milling_stops_at_the_cover(warned):
 def test_a_negative_beta_is_given_as_its_probability(warned):
     shown = warned({"analysis.target_beta": -1.3})
     assert shown.numbers("lets # % corrode") == Rounded(100 * stats.norm.cdf(1.3))
+
+
+@pytest.mark.parametrize(
+    "key, given, unit, value",
+    [
+        ("cracks.width", "1.5 in", "m", 0.0381),
+        ("cracks.spacing", "400 ft", "m", 121.92),
+        ("cracks.diffusion", "2.5 mm^2/year", "m.2/s", 2.5e-6 / quoted.YEAR),
+        ("concrete.diffusion", "12 in^2/year", "m.2/s", 12 * quoted.INCH**2 / quoted.YEAR),
+        ("deck.cover", "0.075 in", "mm", 1.905),
+    ],
+)
+def test_an_unusual_value_is_repeated_as_it_was_understood(warned, key, given, unit, value):
+    cracks = {"depth": "25 mm", "spacing": "3 m", "width": "0.3 mm"}
+    shown = warned({"cracks": cracks, key: given})
+    assert shown.numbers(f"{key} = # {unit} is") == Rounded(value)
