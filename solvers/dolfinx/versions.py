@@ -11,7 +11,7 @@ from ...common.errors import SetupError
 from ...meshes.cells import Shape
 from ...meshes.signal_handlers import handlers_kept
 from .elements import DEGREE, abstract_mesh, element
-from .installation import HOW_TO_INSTALL
+from .installation import HOW_TO_INSTALL, check_version
 
 try:
     with handlers_kept():
@@ -27,7 +27,8 @@ except (ImportError, OSError, RuntimeError) as error:
 
 __all__ = ["MPI", "dolfinx", "fem", "ufl"]
 
-_OLD = not hasattr(fem, "compile_form")  # before 0.9
+check_version(dolfinx.__version__)
+_OLD = not hasattr(fem, "compile_form")  # 0.5
 #: By tag: cells, or rows of a cell and one of its facets.
 Tagged = dict[int, Indices]
 
