@@ -12,9 +12,9 @@ ROOT = Path(__file__).parents[1]
 #: A module may import from its own entry and from earlier ones. The longest match counts.
 ORDER = """
 common physics inputs inputs.measured inputs.scenario meshes
-solvers.code_cache solvers.discretization solvers solvers.analytic solvers.shared
-solvers.lattice solvers.swept solvers.dolfinx solvers.resolution solvers.routes solvers.outcome
-sampling.draws sampling.store sampling.ranks sampling sampling.inference
+solvers.c_compiler solvers.code_cache solvers.discretization solvers solvers.analytic
+solvers.shared solvers.lattice solvers.swept solvers.dolfinx solvers.resolution solvers.routes
+solvers.outcome sampling.draws sampling.store sampling.ranks sampling sampling.inference
 analysis analysis.labels analysis.statistics analysis.fitting analysis.text
 analysis.figures analysis.pages analysis.displays api studies api.reproduce cli
 """

@@ -1,9 +1,11 @@
 """`doctor`: each part of the installation in turn, with the fix for any that fails."""
 
 import importlib
+import tempfile
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ..analysis.statistics.records import Record
@@ -15,6 +17,7 @@ from ..sampling.ranks.machine import usable_cores
 from ..sampling.ranks.world import World, mpi_name
 from ..sampling.store.versions import versions
 from ..solvers.batch import FAST, Method
+from ..solvers.c_compiler import check_compiler, compiler
 from ..solvers.dolfinx.installation import HOW_TO_INSTALL, check_present
 from .command import command
 from .load_scenario import load_scenario
@@ -62,7 +65,7 @@ def doctor(comm: Any = None) -> list[Finding]:
         check("launcher", _launcher)
     stack = [check("Gmsh", _gmsh), check("FEniCSx", _fenicsx)]
     if stack[1]:
-        check("compiler", _compiler)
+        check("compiler", _compiler, "Free some space in the temporary folder, or set TMPDIR.")
     if all(stack) and check("cache", lambda: _cache(world)):
         check("one deck", lambda: _solve(world), "Install it again, into a fresh environment.")
     return findings
@@ -104,12 +107,13 @@ def _fenicsx() -> str:
 
 
 def _compiler() -> str:
-    from ..solvers.code_cache import compiler
-
-    if compiler():
-        return " ".join(compiler())
-    _forms_folder()  # raises, with the fix, unless the forms are compiled already
-    return "none. The forms for decks are compiled; another kind of mesh needs a compiler once"
+    with tempfile.TemporaryDirectory(prefix="chlordeck-") as scratch:
+        try:
+            check_compiler(Path(scratch))
+        except SetupError as fault:
+            _forms_folder()  # raises, with the fix, unless the forms are compiled already
+            return f"The forms for decks are compiled, but no others can be. {fault}"
+    return " ".join(compiler())
 
 
 def _forms_folder() -> str:

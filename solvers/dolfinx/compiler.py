@@ -14,7 +14,7 @@ Binder = Callable[..., Any]
 
 
 def forms_folder(forms: Sequence[Any]) -> Path:
-    """It is named after the forms' signatures, so that a changed form is compiled anew."""
+    """The folder of the compiled forms, named after their signatures and FFCx's options."""
     import ffcx
 
     def build(folder: Path) -> None:
@@ -28,6 +28,8 @@ def forms_folder(forms: Sequence[Any]) -> Path:
 
     sources = [dolfinx.__version__, ffcx.__version__, ufl.__version__, dolfinx.__file__]
     sources += [Path(versions.__file__).read_text("utf-8"), *(form.signature() for form in forms)]
+    options = vars(ffcx).get("get_options") or vars(ffcx)["get_parameters"]  # as 0.5 names it
+    sources.append(repr(sorted(options().items())))  # a user's ffcx_options.json changes them
     return compiled_folder("forms", sources, build)
 
 

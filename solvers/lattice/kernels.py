@@ -1,7 +1,6 @@
 """The compiled loops of `kernels.c`, and NumPy arrays as C sees them."""
 
 import functools
-import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,8 @@ import cffi
 import numpy as np
 
 from ...common.arrays import Floats, Indices, Numbers
-from ..code_cache import compiled_folder, compiler, unloadable
+from ..c_compiler import run_compiler
+from ..code_cache import compiled_folder, unloadable
 
 FOLDER = Path(__file__).parent
 _FLAGS = ("-O3", "-ffp-contract=fast", "-fno-math-errno", "-shared", "-fPIC")
@@ -18,11 +18,7 @@ ffi = cffi.FFI()
 
 
 def _compile(folder: Path) -> None:
-    arguments = [*_FLAGS, "-o", str(folder / "kernels.so"), str(FOLDER / "kernels.c"), "-lm"]
-    done = subprocess.run([*compiler(), *arguments], capture_output=True, text=True)
-    if done.returncode:
-        said = (done.stderr or done.stdout).strip()[-2000:] or "it gave no reason"
-        raise RuntimeError(f"`{' '.join(compiler())}` exited with {done.returncode}: {said}")
+    run_compiler([*_FLAGS, str(FOLDER / "kernels.c"), "-lm"], folder / "kernels.so")
 
 
 @functools.cache

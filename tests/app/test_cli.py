@@ -107,9 +107,10 @@ def test_without_fenicsx_the_user_gets_the_command_and_the_closed_form_still_run
     subprocess.run(command, cwd=tmp_path, env=ENVIRONMENT, check=True)
 
 
-def test_without_a_compiler_the_user_gets_the_command(shell):
+def test_a_wrong_cc_is_named_with_its_remedy(shell):
     env = {"CC": "no-such-compiler", "CHLORDECK_CACHE": str(shell.folder)}
-    assert "apt-get install gcc" in shell("solve", "thesis", code=3, env=env).err
+    said = shell("solve", "thesis", code=3, env=env).err
+    assert "CC=no-such-compiler" in said and "Unset CC" in said and "apt-get" not in said
 
 
 @pytest.mark.slow
@@ -161,4 +162,4 @@ def test_doctor_passes_here_and_names_the_fix_for_a_fault(shell):
         f["subject"] for f in healthy["findings"]
     }
     env = {"CC": "no-such-compiler", "CHLORDECK_CACHE": str(shell.folder)}
-    assert re.search("FAULT +compiler.*apt-get install gcc", shell("doctor", code=3, env=env).out)
+    assert re.search("FAULT +compiler +CC=no-such-compiler", shell("doctor", code=3, env=env).out)
