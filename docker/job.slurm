@@ -13,6 +13,7 @@
 # other ranks and report their 137. So each task turns 75 into 0, and leaves a file to say so.
 stopped=.chlordeck-stopped-$SLURM_JOB_ID
 rm -f "$stopped"
+trap : TERM  # after scancel, wait for the ranks and remove that file
 # shellcheck disable=SC2317  # srun calls it
 task() {
     trap : USR1 TERM  # Slurm signals the rank itself, and this shell must outlive it
