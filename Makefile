@@ -2,7 +2,7 @@ VENV := $(or $(CHLORDECK_VENV),.venv)
 PYTHON := "$(VENV)/bin/python"
 STAGES := common physics inputs meshes solvers sampling analysis
 
-.PHONY: test test-slow lint setup benchmark accuracy install-check oldest-check hosts-check manual-check
+.PHONY: test test-slow lint setup benchmark accuracy install-check oldest-check hosts-check manual-check container-check
 
 test: lint
 	$(PYTHON) -m pytest -q -n 2 -m "not slow"
@@ -34,6 +34,9 @@ install-check: setup
 
 oldest-check:
 	bash tests/oldest-check.sh
+
+container-check:
+	bash tests/container-check.sh
 
 manual-check: setup
 	$(PYTHON) tests/manual_check.py $(DATA)

@@ -3,18 +3,31 @@
 # Debian's own DOLFINx 0.9 is there for both x86-64 and ARM.
 FROM debian:13-slim
 
+# Debian's packages depend on much that is of no use here: the tools for writing C++ against DOLFINx
+# and PETSc, drivers for screens and AMD's GPUs, and samples and manuals. The two links to
+# PETSc are all that DOLFINx needs of those tools.
 # Debian replaces a package's version with each update, so a pinned one would stop building.
+COPY docker/omit-packages.sh /usr/local/sbin/
 # hadolint ignore=DL3008
 RUN apt-get update \
+    && bash /usr/local/sbin/omit-packages.sh \
+        libbasix-dev libdolfinx-dev libdolfinx-real-dev python3-nanobind swig \
+        libamdhip64-5 libegl-mesa0 libglx-mesa0 occt-misc python-petsc4py-doc \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
         ca-certificates gcc libc6-dev openmpi-bin procps \
         python3-dev python3-dolfinx python3-gmsh python3-scipy python3-venv \
+    && ln -s /usr/lib/petscdir/petsc*/*-real /usr/lib/petsc \
+    && ln -s /usr/lib/*-linux-gnu/libpetsc_real.so.*.*.* /usr/lib/petsc/lib/libpetsc_real.so \
+    && apt-get clean \
     && rm -rf /var/lib/apt/lists/*
 
-# Any user may run it, without a home: the compiled forms are in the image, and the rest goes to /tmp.
+# The built-in forms are compiled into the image. Others go to /cache, so no user needs a home.
+# CC is stated, or Apptainer would pass the host's in.
 # The ranks share one machine, and in a container may not read each other's memory.
 ENV PATH=/opt/chlordeck/bin:$PATH \
+    CC=gcc \
     CHLORDECK_CACHE=/opt/chlordeck/cache \
+    XDG_CACHE_HOME=/cache \
     OMP_NUM_THREADS=1 \
     OPENBLAS_NUM_THREADS=1 \
     OMPI_MCA_btl=self,sm \
@@ -30,8 +43,11 @@ RUN python3 -m venv --system-site-packages /opt/chlordeck \
     && chlordeck solve thesis-nominal --fast \
     && chmod -R a+rX /opt/chlordeck \
     && useradd --uid 1000 --create-home engineer \
-    && install -d -m 1777 /work
+    && rm -rf /cache \
+    && install -d -m 1777 /cache /work
 
+# Under --read-only, compiled code can run from a volume, whereas Docker mounts a tmpfs noexec.
+VOLUME /cache
 USER 1000
 WORKDIR /work
 ENTRYPOINT ["chlordeck"]

@@ -5,7 +5,6 @@ import errno
 import os
 import platform
 import re
-import shutil
 import subprocess
 import sysconfig
 import tempfile
@@ -242,12 +241,15 @@ def test_a_working_compiler_is_not_blamed():
 
 
 def test_under_apptainer_the_hosts_variables_do_not_hide_the_images_code(monkeypatch):
-    monkeypatch.delenv("CC", raising=False)
+    """Apptainer runs the image's assignments alone, and adds the host's values for the rest."""
+    docker = Path(__file__).parents[2] / "docker"
+    stated = dict(re.findall(r"^    (\w+)=(\S+)", (docker / "Dockerfile").read_text(), re.M))
+    monkeypatch.setenv("CC", stated["CC"])
     in_image = cached()
-    definition = (Path(__file__).parents[2] / "docker/chlordeck.def").read_text()
-    script = definition.partition("%environment")[2].partition("\n%")[0]
-    host = dict.fromkeys(VARIABLES, "of-the-host")
-    left = subprocess.check_output([shutil.which("sh"), "-c", f"{script}\nexport -p"], env=host)
-    for variable in re.findall(r"(\w+)=.?of-the-host", left.decode()):
-        monkeypatch.setenv(variable, "of-the-host")
+    script = (docker / "chlordeck.def").read_text().partition("%environment")[2].partition("\n%")[0]
+    for variable in VARIABLES:
+        command = ["/bin/sh", "-c", f"{script}\necho ${{{variable}-of-the-host}}"]
+        monkeypatch.setenv(
+            variable, subprocess.check_output(command, env=stated, text=True).strip()
+        )
     assert cached(fail) == in_image
