@@ -59,7 +59,7 @@ def test_the_ranking_follows_from_the_stored_samples(tmp_path):
     order = ["Recommendation", "Cost over time", "The parts of the cost", "Probability over time"]
     places = [text.index(f">{heading}</h2>") for heading in order]
     assert places == sorted(places) and "<b>" not in text
-    assert html.escape(result.recommendation) in text
+    assert result.recommendation in html.unescape(text)
     with page.with_name("cost-over-time.csv").open(encoding="utf-8-sig") as file:
         header, *_, last = csv.reader(file)
     assert header[3] == "'=same" and float(last[2]) == pytest.approx(cost.mean)
