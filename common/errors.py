@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from .options import Option
+
 #: When Ctrl-C ends a command that has nothing to save.
 CTRL_C_EXIT_CODE = 130
 
@@ -10,6 +12,11 @@ class ChlordeckError(Exception):
     """Base of every error that chlordeck raises on purpose."""
 
     exit_code = 1
+
+    def __init__(self, message: object = "", *options: Option) -> None:
+        super().__init__(message)
+        #: The option that is at fault, or those that would each answer the message's question.
+        self.options = options
 
 
 class InputError(ChlordeckError, ValueError):

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from .options import Option
+
 log = logging.getLogger("chlordeck")
 
 
@@ -18,13 +20,16 @@ _collector: ContextVar[_Collector | None] = ContextVar("collector", default=None
 _users_texts: ContextVar[set[str] | None] = ContextVar("users_texts", default=None)
 
 
-def warn(text: str) -> None:
-    """Log a warning about a user's file, and keep it for the report."""
+def warn(text: str, *options: Option) -> None:
+    """Log a warning, and keep it for the report if warnings are being collected.
+
+    The log record has the `options` that the text names, as an error has.
+    """
     collector = _collector.get()
     if collector:
         collector.warnings.append(text)
     if not (collector and collector.is_silent):
-        log.warning(text)
+        log.warning(text, extra={"options": options})
 
 
 @contextlib.contextmanager

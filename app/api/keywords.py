@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from ..common.errors import ChlordeckError
 from ..common.messages import users_texts
+from ..common.options import FLAGS, KEYWORDS, spelt_as
 from ..sampling.ranks import environment
 
 _SWITCHES = ("force", "resume", "fast", "quick", "keep-samples")
@@ -86,7 +87,7 @@ def for_python() -> Iterator[None]:
         record.msg = in_keywords(str(record.msg), own)
         return True
 
-    with users_texts() as own:
+    with users_texts() as own, spelt_as(FLAGS if environment.is_command_line else KEYWORDS):
         log.addFilter(translate)
         try:
             yield

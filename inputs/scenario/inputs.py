@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError, suggestion
+from ...common.options import Option
 from ..chloride import ChlorideBasis
 from ..units import conversion, split_quantity, tidy
 from .distributions import FAMILIES, POSITIVE_FAMILIES, SCOPES, Distribution
@@ -138,12 +139,13 @@ def read_constant(raw: Any, quantity: Quantity, context: Context) -> float:
     return value
 
 
-def read_option(name: str, raw: Any, quantity: Quantity) -> float:
-    """A constant that stands outside any scenario."""
+def read_option(name: str | Option, raw: Any, quantity: Quantity) -> float:
+    """Read one constant in the inner unit. `name` is the key or the option that an error names."""
     try:
         return read_constant(raw, quantity, Context(ChlorideBasis(""), Path()))
     except ValueError as problem:
-        raise InputError(f"{name} = {show(raw)} {problem}") from None
+        at_fault = [name] if isinstance(name, Option) else []
+        raise InputError(f"{name} = {show(raw)} {problem}", *at_fault) from None
 
 
 def write_input(value: Input, quantity: Quantity, factor: float = 1.0) -> Any:
