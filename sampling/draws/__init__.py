@@ -1,1 +1,1 @@
-"""The random inputs of any sample, from the seed and its index."""
+"""Random numbers from a seed, the inputs that they stand for, and importance sampling."""

@@ -15,7 +15,7 @@ from ...meshes.field_means import means
 from ...physics.random_field import score_key
 from ...physics.repairs import SIMPLE_REPAIRS
 from . import sequences
-from .sequences import GROUP
+from .sequences import BELOW_ONE, GROUP
 
 # A Sobol' dimension belongs to a key for good, so one more random input changes no other.
 # The inputs that usually matter most have the best dimensions. Add new keys at the end.
@@ -37,6 +37,9 @@ SOBOL_KEYS = (
     "sealer.efficiency", "sealer.life", "sealer.cost", "costs.construction", "costs.repair",
     "costs.repair_share", "costs.repair_interval", "costs.discount_rate", "costs.inflation",
 )  # fmt: skip
+#: The first 64 of those keys have the dimensions 0 to 63. The blocks below take the next ones, so
+#: all further keys go on from this dimension.
+_FURTHER_KEYS = 5120
 #: For what the user names: the first dimension of a block, and the fields that each name has in it.
 _BLOCKS = (
     (64, "concrete.factors", ["factor"]),
@@ -52,32 +55,34 @@ _BLOCKS = (
 _PER_NAME = 8
 #: A key of these tables or of a repair that is not listed above gets a dimension from here to
 #: twice this, by its name.
-_BY_NAME, _NAMED = 8192, ("cracks.", "exposure.", "replacement.", "concrete.test.")
+_BY_NAME = 8192
+_NAMED = ("cracks.", "exposure.", "replacement.", "concrete.test.")
 #: Numbers between 0 and 1 for one input, from a first sample and for a count of them.
 Uniform = Callable[[Scenario, str, int, int], Floats]
 
 
 def sobol_dimension(scenario: Scenario, key: str) -> int:
-    """Bars, factors, materials and overlays take theirs by their order in the file."""
+    """The Sobol' dimension of an input. Those of bars, factors and so on go by the file's order."""
     for name in (key, key.replace("column.", "deck.", 1)):  # a scenario has only one of the two
         if name in SOBOL_KEYS:
-            return SOBOL_KEYS.index(name)
-    whole = (
-        f"{key}.factor"
-        if key.startswith(("concrete.factors.", "exposure.factors.", "parameters."))
-        else key
-    )
-    owner, _, field = whole.rpartition(".")
+            return _listed_dimension(name)
+    is_factor = key.startswith(("concrete.factors.", "exposure.factors.", "parameters."))
+    owner, _, field = (f"{key}.factor" if is_factor else key).rpartition(".")
     for first, table, fields in _BLOCKS:
         if owner.startswith(f"{table}.") and field in fields:
             names = list(operator.attrgetter(table)(scenario.tables))
             place = names.index(owner.removeprefix(f"{table}."))
             if table in ("bars", "concrete.factors") and (place, field) in SOBOL_KEYS:
-                return SOBOL_KEYS.index((place, field))
+                return _listed_dimension((place, field))
             return first + place * _PER_NAME + fields.index(field)
     if owner in SIMPLE_REPAIRS or key.startswith(_NAMED):
         return _BY_NAME + zlib.crc32(key.encode()) % _BY_NAME
     raise KeyError(f"{key} has no Sobol' dimension")
+
+
+def _listed_dimension(entry: str | tuple[int, str]) -> int:
+    place = SOBOL_KEYS.index(entry)
+    return place if place < 64 else _FURTHER_KEYS + place - 64
 
 
 def draw(
@@ -116,28 +121,25 @@ def draw_chosen(scenario: Scenario, samples: Indices) -> dict[str, Floats]:
 
 
 def evenly(scenario: Scenario, key: str, start: int, count: int) -> Floats:
-    """One Sobol' sequence, for the pool of an assessment."""
+    """An input's numbers from a single Sobol' sequence, for the solved spots of an assessment."""
     dimension = sobol_dimension(scenario, key)
-    numbers = sequences.one_sobol(scenario.analysis.seed, key, dimension, start, count)
-    return np.minimum(numbers, 1 - 2.0**-53)
+    return sequences.one_sobol(scenario.analysis.seed, key, dimension, start, count)
 
 
 def of_matrix(matrix: str, scenario: Scenario, key: str, start: int, count: int) -> Floats:
-    """Of Saltelli's matrices: "A", "B", or a key for A with that one column of B."""
+    """An input's column in Saltelli's matrix "A" or "B", or in A with the named column of B."""
     second = matrix in ("B", key)
     dimension = list(scenario.random).index(key) + second * len(scenario.random)
-    numbers = sequences.one_sobol(
-        scenario.analysis.seed, f"{key} {second}", dimension, start, count
-    )
-    return np.minimum(numbers, 1 - 2.0**-53)
+    return sequences.one_sobol(scenario.analysis.seed, f"{key} {second}", dimension, start, count)
 
 
 def _uniform(scenario: Scenario, key: str, start: int, count: int) -> Floats:
-    seed, sampler = scenario.analysis.seed, scenario.analysis.sampler
+    seed = scenario.analysis.seed
+    sampler = scenario.analysis.sampler
     if sampler == "random":
         return sequences.random(seed, key, start, count)
     if sampler == "lhs":
         numbers = sequences.latin_hypercube(seed, key, start, count)
     else:
         numbers = sequences.sobol(seed, key, sobol_dimension(scenario, key), start, count)
-    return np.minimum(numbers, 1 - 2.0**-53)
+    return np.minimum(numbers, BELOW_ONE)

@@ -8,6 +8,7 @@ import functools
 import hashlib
 
 import numpy as np
+from scipy import special
 
 from ...common.arrays import Floats, Indices
 
@@ -15,6 +16,7 @@ REPLICATES = 16
 STRATA = 32
 #: Draws are made in whole groups, each of which is one Latin hypercube per replicate.
 GROUP = REPLICATES * STRATA
+BELOW_ONE = 1 - 2.0**-53
 _BITS = 30
 
 
@@ -30,7 +32,7 @@ def random(seed: int, key: str, start: int, count: int) -> Floats:
 
 
 def latin_hypercube(seed: int, key: str, start: int, count: int) -> Floats:
-    """After McKay, Beckman and Conover (1979). `start` and `count` are whole groups."""
+    """Latin hypercubes (McKay, Beckman and Conover 1979). `start` and `count` are whole groups."""
     shuffle = _stream(seed, key, 1, start, count).reshape(-1, STRATA, REPLICATES).argsort(axis=1)
     return (shuffle.ravel() + random(seed, key, start, count)) / STRATA
 
@@ -46,8 +48,15 @@ def sobol(seed: int, key: str, dimension: int, start: int, count: int) -> Floats
 
 
 def one_sobol(seed: int, key: str, dimension: int, start: int, count: int) -> Floats:
-    """The first replicate alone. It is more even than all of them, but gives no interval."""
-    return sobol(seed, key, dimension, REPLICATES * start, REPLICATES * count)[::REPLICATES]
+    """The first replicate of `sobol`, which is more even than all 16 but gives no interval."""
+    numbers = sobol(seed, key, dimension, REPLICATES * start, REPLICATES * count)[::REPLICATES]
+    return np.minimum(numbers, BELOW_ONE)
+
+
+def sobol_normals(seed: int, name: str, dimensions: int, start: int, count: int) -> Floats:
+    """Standard normal scores from one scrambled Sobol' sequence, as point × dimension."""
+    columns = [one_sobol(seed, f"{name} {k}", k, start, count) for k in range(dimensions)]
+    return special.ndtri(np.reshape(columns, (dimensions, count)).T.clip(1e-15, 1 - 1e-15))
 
 
 @functools.lru_cache(maxsize=1024)

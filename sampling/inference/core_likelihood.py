@@ -12,8 +12,8 @@ from scipy import special
 
 from ...common.arrays import Floats
 from ...inputs.scenario.schema import CoreTable
+from ..draws.sequences import sobol_normals
 from .core_profiles import Profiles
-from .scopes import even_points
 
 ITERATIONS, LONGEST_STEP = 12, 1.5
 PROBE = 0.15  # in scores: wide enough for the steps of measured data
@@ -65,7 +65,7 @@ def fit_core(
         longest = LONGEST_STEP * 0.8 ** max(iteration - 4, 0)
         best -= change * np.minimum(longest / (abs(change).max(axis=1, keepdims=True) + 1e-30), 1.0)
 
-    plain = even_points(scenario.analysis.seed, "core", size, first * POINTS, count * POINTS)
+    plain = sobol_normals(scenario.analysis.seed, "core", size, first * POINTS, count * POINTS)
     plain, root = plain.reshape(count, POINTS, size), np.linalg.cholesky(precision) / WIDENING
     points = best[:, None] + plain @ np.linalg.inv(root)
     points[:, :FROM_PRIOR] = plain[:, :FROM_PRIOR]

@@ -17,7 +17,8 @@ from ...physics.assumptions import PLAIN
 from ...physics.shapes import Column, Deck
 from ...solvers.analytic import closed_form, superposition
 from ...solvers.cores import Coring, cored_part
-from .scopes import Scope, even_points, keys_of
+from ..draws.input_map import InputMap, keys_of
+from ..draws.sequences import sobol_normals
 
 #: The keys that the closed form depends on.
 _SHAPING = ("concrete.", "exposure.", "sealer.", "deck.thickness", "column.diameter")
@@ -27,7 +28,7 @@ DRAWN_DEPTHS, DRAWN_SPOTS = 30, 2048
 
 class Profiles(NamedTuple):
     #: The inputs of a spot that they depend on.
-    spots: Scope
+    spots: InputMap
     #: From some random inputs and depths to row × depth. Other inputs are nominal.
     chloride: Callable[[Mapping[str, Floats], Floats], Floats]
     #: The error of the calculation, in the unit of the chloride, and the solves that it took.
@@ -41,7 +42,7 @@ class Profiles(NamedTuple):
         rows = weights.cumsum().searchsorted((np.arange(DRAWN_SPOTS) + 0.5) / DRAWN_SPOTS)
         rows = np.random.default_rng(0).permutation(rows)
         drawn = {key: column[rows] for key, column in structures.items()}
-        drawn |= self.spots.values(even_points(0, "drawn", len(self.spots.keys), 0, DRAWN_SPOTS))
+        drawn |= self.spots.values(sobol_normals(0, "drawn", len(self.spots.keys), 0, DRAWN_SPOTS))
         return np.quantile(self.chloride(drawn, depths), levels, axis=0)
 
 
@@ -76,7 +77,7 @@ def has_closed_form(scenario: Scenario, coring: Coring) -> bool:
 def closed_profiles(scenario: Scenario, age: float) -> Profiles:
     """In sound concrete, away from any corner."""
     sources = {scenario.source_of(key) for key in scenario.inputs if key.startswith(_SHAPING)}
-    spots = Scope(scenario, [key for key in keys_of(scenario, "spot") if key in sources])
+    spots = InputMap(scenario, [key for key in keys_of(scenario, "spot") if key in sources])
     nominal = scenario.nominal()
 
     def chloride(drawn: Mapping[str, Floats], depths: Floats) -> Floats:

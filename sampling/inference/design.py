@@ -17,7 +17,8 @@ from scipy.spatial.distance import cdist
 from ...common.arrays import Floats
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
-from .scopes import Scope, even_points, keys_of
+from ..draws.input_map import InputMap, keys_of
+from ..draws.sequences import sobol_normals
 
 #: Along one input: the scores that are covered, and the longest step in the logarithm of D.
 REACH, LONGEST_STEP = 3.8, 0.6
@@ -85,8 +86,8 @@ class Design:
             axes.insert(0, factors)
         if not axes:
             return cls(axes, [], np.empty(0), np.empty(0), np.zeros((1, 0)))
-        scope = Scope(scenario, keys)
-        prior = scope.values(even_points(0, "design", len(keys), 0, 2**14))
+        scope = InputMap(scenario, keys)
+        prior = scope.values(sobol_normals(0, "design", len(keys), 0, 2**14))
         logarithmic = [
             axis == factors
             or scenario.random[axis[0]].dist == "lognormal"
@@ -102,7 +103,7 @@ class Design:
             nodes = np.linspace(low, high, min(max(count, 5), 17))
         else:
             ends = special.ndtr(np.array([low, high]) / SPREAD)
-            shares = special.ndtr(even_points(0, "pool", len(axes), 0, PER_INPUT * len(axes)))
+            shares = special.ndtr(sobol_normals(0, "pool", len(axes), 0, PER_INPUT * len(axes)))
             nodes = SPREAD * special.ndtri(ends[0] + shares * (ends[1] - ends[0]))
         return cls(axes, logarithmic, centre, scale, nodes)
 

@@ -1,6 +1,5 @@
 """A whole assessment: from a scenario to its table of weighted structures."""
 
-import functools
 import logging
 import zlib
 from collections.abc import Callable
@@ -15,6 +14,7 @@ from ...common.tasks import counted
 from ...inputs.scenario import derived
 from ...inputs.scenario.scenario import Scenario
 from ...solvers.cores import Coring
+from ..draws.importance import importance_sample
 from ..execution import Execution
 from ..job import Job
 from ..ranks.libraries import warm_up
@@ -25,8 +25,7 @@ from .potentials import potentials_of
 from .solved_cores import SolvedCores
 from .sources import Decks, Sources, first_cases, parts_of, placeholder
 from .spot_draws import SpotPlan
-from .structures import Assessor, Table, joined, outlook, resampled, rows
-from .weighting import weighted_structures
+from .structures import Assessor, Table, joined, log_likelihood, outlook, resampled, rows
 from .zones import Structures, Unknowns, zone_scenarios, zones_of
 
 BATCH = 128  # structures that one rank or thread takes at a time
@@ -105,15 +104,31 @@ class Inspection:
         self.sources.prepare(decks)
         while True:
             assessor = self.assessor(decks)
-            table = weighted_structures(
-                self.scenario, functools.partial(self._rows, assessor), count
-            )
+            table = self._posterior(assessor, count)
             check(table)
             structures = {key: table[input_path(key)] for key in self._unknowns.keys}
             if not self.is_observed or self.sources.hold_for(
                 [(decks, structures)], table["weight"]
             ):
                 return table | {"ages": assessor.ages} | self._maps(assessor, table)
+
+    def _posterior(self, assessor: Assessor, count: int) -> Table:
+        """Weighted structures, from importance sampling with the observations' likelihood."""
+        rounds: list[Table] = []
+
+        def log_target(scores: Floats) -> Floats:
+            rounds.append(self._rows(assessor, scores, sum(len(t["scores"]) for t in rounds)))
+            return log_likelihood(self.scenario, rounds[-1])
+
+        seed = self.scenario.analysis.seed
+        sample = importance_sample(log_target, len(self._unknowns.keys), count, seed, "structure")
+        from_prior = np.arange(len(sample.points)) < len(rounds[0]["scores"])
+        return joined(rounds) | {
+            "group": sample.groups,
+            "weight": sample.weights,
+            "prior_weight": from_prior / from_prior.sum(),
+            "log_ratio": sample.log_ratios,
+        }
 
     def _rows(self, assessor: Assessor, scores: Floats, first: int) -> Table:
         def batch(some: slice) -> Table:

@@ -15,9 +15,10 @@ import numpy as np
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ...solvers.batch import Batch
+from ..draws.input_map import InputMap, keys_of
+from ..draws.sequences import sobol_normals
 from .design import MOST_NODES, REACH, Design
 from .pool import Pool, solved_directly, spots_to_solve
-from .scopes import Scope, even_points, keys_of
 from .solved_spots import SolvedSpots
 from .spot_draws import SpotDraws
 from .spots import spot_values
@@ -69,7 +70,7 @@ class Interpolation:
 
     def __init__(self, scenario: Scenario, pool: Pool, draws: SpotDraws) -> None:
         self._scenario, self._design, self._pool = scenario, Design.of(scenario), pool
-        self._scope, self._draws = Scope(scenario, keys_of(scenario, "structure")), draws
+        self._scope, self._draws = InputMap(scenario, keys_of(scenario, "structure")), draws
         self._nodes: list[int] = []
         self._tested_spots = spots_to_solve(scenario, TESTED_SPOTS)
         # Where one solve serves all spots, a test costs little, and no average smooths a kink.
@@ -165,7 +166,7 @@ class Interpolation:
         return _Tests(structures, self._pool.add(each, TESTED_SPOTS))
 
     def _prior(self, name: str, count: int, spread: float) -> Mapping[str, Floats]:
-        scores = even_points(0, name, len(self._scope.keys), 0, count)
+        scores = sobol_normals(0, name, len(self._scope.keys), 0, count)
         return self._scope.values((spread * scores).clip(-REACH, REACH))
 
     def _spread(self, count: int, power: float = 1.0) -> Mapping[str, Floats]:

@@ -12,9 +12,9 @@ from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import CoreTable
 from ...physics.shapes import Deck, OwnMesh
 from ...solvers.cores import core_problem, cored_part
+from ..draws.input_map import keys_of
 from .core_profiles import by_coring, coring_of, drawn_depths
 from .map_checks import check_potentials, map_remarks
-from .scopes import keys_of
 from .zones import unknowns, zone_scenarios
 
 MAX_STRUCTURE_INPUTS = 20

@@ -19,11 +19,12 @@ from ...inputs.scenario.schema import CoreTable
 from ...solvers.batch import Batch, Method
 from ...solvers.cores import Coring, profile
 from ...solvers.routes import mesh_solver
+from ..draws.input_map import InputMap
+from ..draws.sequences import sobol_normals
 from ..ranks.machine import usable_memory
 from ..ranks.world import World
 from .core_profiles import Profiles, drawn_depths
 from .design import MOST_NODES, REACH, Design
-from .scopes import Scope, even_points
 
 #: As shares of the cores' error: the aim for the mesh and for the interpolation, the effect below
 #: which an input is left out, and the error of the calculation that gets a warning.
@@ -53,7 +54,7 @@ class SolvedCores:
         self._depths = np.union1d(measured, drawn_depths(scenario, cores))
         self._measured = self._depths.searchsorted(measured)
         self._error = min(min(core.error) for core in cores)
-        self._scope = Scope(scenario, list(scenario.random))
+        self._scope = InputMap(scenario, list(scenario.random))
         self._refinement, self._solves = scenario.analysis.refinement, 0
 
     def profiles(self) -> Profiles:
@@ -82,7 +83,7 @@ class SolvedCores:
             for key, law in self._scenario.random.items()
             if law.scope == "spot" and key in {*keys, *sources}
         ]
-        return Profiles(Scope(self._scenario, spots), chloride, error, self._solves)
+        return Profiles(InputMap(self._scenario, spots), chloride, error, self._solves)
 
     def _refine(self) -> float:
         """Returns the error of the mesh that it settles on, which falls at second order."""
@@ -106,7 +107,7 @@ class SolvedCores:
         keys = [key for key in scenario.random if key in used]
         draws = self._scope.values(np.zeros((2 * len(keys) + 1, len(self._scope.keys))))
         for number, key in enumerate(keys):
-            ends = Scope(scenario, [key]).values(np.array([[-TRIED_SCORE], [TRIED_SCORE]]))
+            ends = InputMap(scenario, [key]).values(np.array([[-TRIED_SCORE], [TRIED_SCORE]]))
             draws[key][2 * number : 2 * number + 2] = ends[key]
         shares = self._solve(draws)
         changes = abs((shares - shares[-1]) * self._scale(draws))[:-1, self._measured]
@@ -133,7 +134,7 @@ class SolvedCores:
 
     def _alike(self, chloride: Callable[[Draws, Floats], Floats], name: str) -> dict[str, Floats]:
         """Draws from a widened prior, of which those are kept that resemble one of the cores."""
-        scores = WIDENING * even_points(0, name, len(self._scope.keys), 0, CANDIDATES)
+        scores = WIDENING * sobol_normals(0, name, len(self._scope.keys), 0, CANDIDATES)
         draws, ranked = self._scope.values(scores.clip(-REACH, REACH)), []
         ours = chloride(draws, self._depths)
         for core in self._cores:

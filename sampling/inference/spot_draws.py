@@ -11,9 +11,10 @@ from ...common.errors import InputError
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import SurveyTable
 from ...physics.random_field import score_key
+from ..draws.input_map import InputMap, keys_of
 from ..draws.samples import draw, evenly
+from ..draws.sequences import sobol_normals
 from .design import solved_for
-from .scopes import Scope, even_points, keys_of
 from .solved_spots import REUSES
 from .spots import GROUPS, has_quick_form
 
@@ -60,10 +61,10 @@ class SpotPlan(NamedTuple):
         )
         solving = [each for each in self.kin if not has_quick_form(each)]
         if not (solved := {key for each in solving for key in solved_for(each, "spot")}):
-            scores = even_points(scenario.analysis.seed, "spot", len(every), 0, self.size)
+            scores = sobol_normals(scenario.analysis.seed, "spot", len(every), 0, self.size)
             own = scores[:, np.array([every.index(key) for key in keys], int)]
             return SpotDraws(
-                Scope(scenario, keys).values(own), np.arange(self.size) * GROUPS // self.size
+                InputMap(scenario, keys).values(own), np.arange(self.size) * GROUPS // self.size
             )
         for pair in scenario.tables.correlation:
             solved |= {scenario.source_of(key) for key in pair.between}

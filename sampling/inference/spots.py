@@ -17,9 +17,8 @@ from ...physics.shapes import Deck
 from ...solvers.analytic import closed_form
 from ...solvers.batch import Batch
 from ...solvers.outcome import Outcome, with_outputs
+from ..draws.importance import GROUPS as GROUPS
 
-#: The spots, and the structures, fall into this many groups, whose scatter gives the error.
-GROUPS = 8
 _UNFELT = 3.2  # in 2√τ: the underside's image of the surface is then below 1e-5
 
 

@@ -239,4 +239,5 @@ def rows(
     columns: Floats = np.reshape(fits, (len(cores), 3, len(scores))).transpose(1, 2, 0)
     for leaf, column in zip(("log_likelihood", "residuals", "oddness"), columns, strict=True):
         table[f"cores/{leaf}"] = column
+    table["cores/squared_distance"] = table["cores/oddness"]
     return table | {"scores": scores} | {input_path(k): v for k, v in structures.items()}

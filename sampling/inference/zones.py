@@ -8,9 +8,9 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
+from ..draws.input_map import InputMap, keys_of
 from .places import Places
 from .potentials import Potentials
-from .scopes import Scope, keys_of
 
 Structures = Mapping[str, Floats]
 WHOLE = ""
@@ -38,7 +38,7 @@ class Unknowns:
     def __init__(self, scenario: Scenario) -> None:
         self.keys = unknowns(scenario)
         self._zones = [
-            (Scope(zone, list(keys)), keys)
+            (InputMap(zone, list(keys)), keys)
             for name, zone in zone_scenarios(scenario).items()
             for keys in [zone_keys(name, zone)]
         ]

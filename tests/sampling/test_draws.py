@@ -1,5 +1,7 @@
 """Distributions, samplers and correlation."""
 
+import zlib
+
 import numpy as np
 import pytest
 from conftest import deck
@@ -10,7 +12,7 @@ from scipy import stats
 import chlordeck
 from chlordeck.analysis.statistics.probability import estimate
 from chlordeck.inputs.scenario.keys import known_keys
-from chlordeck.sampling.draws import sequences
+from chlordeck.sampling.draws import samples, sequences
 from chlordeck.sampling.draws.samples import draw, sobol_dimension
 
 SAMPLERS = ["random", "lhs", "sobol"]
@@ -162,6 +164,32 @@ def test_named_inputs_keep_their_released_sobol_dimensions_and_share_none():
     assert len(set(dimensions.values())) == len(dimensions)
     released = {"concrete.factors.z": 80, "bars.b.threshold": 81, "bars.c.critical_loss": 94}
     assert released.items() <= dimensions.items()
+
+
+def test_released_keys_keep_their_sobol_dimensions_and_their_draws():
+    released = samples.SOBOL_KEYS[:63]
+    assert zlib.crc32(repr(released).encode()) == 4174063280, "add new keys at the end"
+    for place, key in enumerate(released):
+        assert isinstance(key, tuple) or sobol_dimension(None, key) == place
+    drawn = {key: column[0] for key, column in draw(thesis("sobol"), 1000, 1001).items()}
+    assert drawn["deck.cover"] == pytest.approx(0.08371923054296829, rel=1e-12)
+    assert drawn["cracks.spacing"] == pytest.approx(0.867676627932009, rel=1e-12)
+    assert drawn["bars.epoxy.holidays"] == pytest.approx(43.267432205387905, rel=1e-12)
+
+
+def test_hundreds_of_further_keys_share_no_sobol_dimension_and_move_none(monkeypatch):
+    bar = {"threshold": 0.3, "holidays": "1 / m", "propagation": "5 year", "cost": 1}
+    factors = {f"f{number}": 1 for number in range(100)}
+    changes = {"bars": {f"b{number}": bar for number in range(100)}}
+    changes |= {"concrete.factors": factors, "exposure.factors": factors}
+    scenario = chlordeck.load_scenario("option-overlay", changes)
+    before = {key: sobol_dimension(scenario, key) for key in scenario.inputs}
+    further = [f"deck.new_{number}" for number in range(300)]
+    monkeypatch.setattr(samples, "SOBOL_KEYS", (*samples.SOBOL_KEYS, *further))
+    after = {key: sobol_dimension(scenario, key) for key in (*before, *further)}
+    assert before.items() <= after.items() and len(set(after.values())) == len(after)
+    numbers = sequences.one_sobol(1, further[-1], after[further[-1]], 0, 64)
+    assert sorted((64 * numbers).astype(int)) == list(range(64))
 
 
 def uniforms(sampler, seed, count):
