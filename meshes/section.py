@@ -13,7 +13,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Numbers
 from ..physics.assumptions import lacks_symmetry, obeys_maximum_principle
-from ..physics.features import Row
+from ..physics.features import Cracks, Row
 from ..physics.laws import crack_openness
 from ..physics.member import Member
 from ..physics.repairs import CrackSealing
@@ -58,14 +58,19 @@ class Section:
         )
 
 
+def cracks_matter(cracks: Cracks, mouth: float = 0.0) -> Numbers:
+    """Whether cracks reach below their `mouth`, and are open. For a batch, it is a column."""
+    is_open = cracks.width is None or crack_openness(cracks.width) > 0
+    return (cracks.depth >= mouth + 10 * HAIR) & is_open
+
+
 def without_idle_cracks(deck: Deck, scales: Scales) -> Deck:
     """The deck, less cracks that are too shallow, too narrow or too far off to matter."""
     cracks = deck.cracks
     laid = deck.treatments.layers if deck.treatments else []
     mouth = min([0.0, *(layer.top for layer in laid if layer.cracked)])
     idle = cracks is not None and (
-        cracks.depth < mouth + 10 * HAIR
-        or (cracks.width is not None and crack_openness(cracks.width) == 0)
+        not cracks_matter(cracks, mouth)
         or (deck.membrane and not len(cracks.between(*_window(deck, scales))))
     )
     return without_cracks(deck) if idle else deck

@@ -55,6 +55,8 @@ class Member:
     surface: Numbers
     bars: tuple[Bar, ...]
     exposure: Exposure = CONSTANT
+    #: The depth of the convection zone. Its other lengths count from below that.
+    zone: Numbers = 0.0
     model: Model = field(default=DIFFUSION, repr=False)
     #: Of a user's model.
     traits: ModelTraits | None = None

@@ -15,8 +15,6 @@ class Deck(Member):
     thickness: Numbers
     cover: Numbers
     length: Numbers
-    #: The depth of the convection zone, by which a model's coordinates are shifted.
-    zone: Numbers = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

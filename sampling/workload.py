@@ -13,7 +13,7 @@ from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..physics.member import Member
 from ..solvers.cost import Cost, member_cost, require_fit, rough_seconds
-from ..solvers.routes import may_share, needs_dolfinx
+from ..solvers.routes import needs_dolfinx, needs_mesh, shared_route
 from .draws.samples import draw
 from .ranks.machine import usable_cores, usable_memory
 
@@ -64,10 +64,11 @@ def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
             for cost, deck in probed
         ]
         seconds.append(sum(each) / max(len(each), 1))
-        if seconds[-1] and may_share(scenario):
+        is_shared = shared_route(scenario) is not None
+        if is_shared:
             seconds[-1] = READING_SECONDS + (len(scenarios) > 1) * seconds[-1] / analysis.samples
         for cost, deck in sorted(probed, key=lambda pair: pair[0].memory)[-1:]:
-            if len(scenarios) == 1 and may_share(scenario):  # the first rank solves it alone
+            if len(scenarios) == 1 and is_shared:  # the first rank solves it alone
                 memory, sharing, advice = usable_memory(), 1, ""
             if not cost.fits(memory):
                 cost_at = functools.partial(
@@ -86,7 +87,7 @@ def announce(cost: Cost, kind: str) -> None:
 
 
 def _probes(scenario: Scenario, count: int) -> Iterator[Member]:
-    if scenario.analysis.solver == "analytic":
+    if not needs_mesh(scenario):
         return
     count, began = min(count, scenario.analysis.samples), time.monotonic()
     for deck in (

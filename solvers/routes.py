@@ -1,17 +1,18 @@
-"""Which solver a sample gets, and why.
+"""The table of routes: which solver a sample gets, and why.
 
 DOLFINx solves any member. Every other route is a short cut, and lists the parts that it can
-solve. A sample takes the first route that lists all of its parts and accepts its values, so a
-part that no route lists, such as another model, goes to DOLFINx.
+solve. A sample takes the first row that lists all of its parts and accepts its values, so a part
+that no row lists, such as another model, goes to DOLFINx. Nothing chooses a solver after the row.
 """
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Mask
-from ..common.errors import InputError
+from ..inputs.scenario.part_keys import not_representable
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..physics.assumptions import BINDING, GEOMETRY, PLAIN, REPAIRS, SEALING
@@ -29,79 +30,128 @@ from .lattice import solver as lattice
 from .resolution import refinement_of
 from .shared import sharing
 from .swept import solver as swept
-from .uncracked import Solution, Solver, has_exact_reference, solve_with_reference
+from .uncracked import Solution, Solver, Solvers, has_exact_reference, solve_with_reference
+
+
+def _on_lattice(method: Method, problem: Problem) -> PointValues:
+    method.admit(problem, by_dolfinx=False)
+    return lattice.solve(problem)
+
+
+def _on_prisms(method: Method, problem: Problem) -> PointValues:
+    method.admit(problem, by_dolfinx=True)
+    return swept.solve(problem)
+
+
+def _by_dolfinx(method: Method, problem: Problem) -> PointValues:
+    method.admit(problem, by_dolfinx=True)
+    from .dolfinx import solver  # loading DOLFINx takes a second
+
+    return solver.solve(problem, method.dolfinx_on, method.independent)
 
 
 class Route(NamedTuple):
-    #: As results report it.
+    #: The name by which results report it.
     name: str
     #: The classes that a member may be made of.
     parts: frozenset[object]
-    solve: Callable[[Batch], Solution]
+    #: Solves a batch. If it needs one mesh solved at a time, it takes the row's `solvers`.
+    strategy: Callable[[Batch, "Route"], Solution]
+    solver: Callable[[Method, Problem], PointValues] | None = None
     accepts: Callable[[Batch], Mask] = every_sample
+    #: The solver of the uncracked reference, if that is another.
+    reference: Callable[[Method, Problem], PointValues] | None = None
+
+    def solve(self, batch: Batch) -> Solution:
+        return self.strategy(batch, self)
+
+    def solvers(self, method: Method) -> Solvers:
+        assert self.solver is not None
+        reference = self.reference or self.solver
+        return Solvers(functools.partial(self.solver, method), functools.partial(reference, method))
 
 
-def _by_closed_form(batch: Batch) -> Solution:
+def _by_closed_form(batch: Batch, _: Route) -> Solution:
     found = closed_form.histories(batch.members, batch.times, slab=False)
     return Solution(found, found)
 
 
-def _by_shared_solve(batch: Batch) -> Solution:
-    return sharing.solve(batch, mesh_solver(batch.scenario, batch.method), _exact_reference(batch))
+def _by_shared_solve(batch: Batch, route: Route) -> Solution:
+    return sharing.solve(batch, route.solvers(batch.method), _exact_reference(batch))
 
 
-def _all_at_once(batch: Batch) -> Solution:
+def _all_at_once(batch: Batch, _: Route) -> Solution:
     return batches.solve(batch, _exact_reference(batch))
 
 
-def _one_by_one(batch: Batch) -> Solution:
-    solver, exact, solved = mesh_solver(batch.scenario, batch.method), _exact_reference(batch), []
+def _one_by_one(batch: Batch, route: Route) -> Solution:
+    solvers = route.solvers(batch.method)
+    exact = _exact_reference(batch)
     refinement = refinement_of(batch)
+    solved = []
     for row, member in enumerate(batch.each()):
         own = Histories(exact.concentration[:, row], exact.initiation[:, row]) if exact else None
-        solved.append(solve_with_reference(member, batch.times, refinement, solver, own))
+        solved.append(solve_with_reference(member, batch.times, refinement, solvers, own))
     return Solution(*map(_stacked, zip(*solved, strict=True)))
+
+
+def _exact_reference(batch: Batch) -> Histories | None:
+    if not has_exact_reference(batch.members):
+        return None
+    return closed_form.histories(batch.members, batch.times, slab=True)
+
+
+def _stacked(each: tuple[Histories, ...]) -> Histories:
+    return Histories(*(np.stack(arrays, axis=1) for arrays in zip(*each, strict=True)))
+
+
+def _shares_prisms(batch: Batch) -> Mask:
+    return sharing.accepts(batch) & swept.accepts(batch)
 
 
 _PAPERS_DECK = frozenset[object]({Deck, Cracks, Diffusivity, Bar, Exposure})
 _CRACKED_DECK = PLAIN | SEALING | {Deck, Cracks, Membrane}
+_BARRED_DECK = PLAIN | {Deck, Cracks, Obstacle}
 
-#: Only with analysis.solver = "analytic", as it takes a deck for a half-space.
+#: The closed forms. They take a deck for a half-space, so only analysis.solver chooses them.
 ANALYTIC = Route("analytic", PLAIN | {Deck, Column}, _by_closed_form)
-#: A plain deck, one by one: with Fick's law, and with binding.
-ON_LATTICE = (
-    Route("lattice", _CRACKED_DECK | REPAIRS | {History}, _one_by_one),
-    Route("lattice", _CRACKED_DECK | BINDING, _one_by_one),
-)
-#: Fick's law in 3-D, where a crack crosses obstructing bars.
-SWEPT = Route(
-    "swept",
-    PLAIN | {Deck, Cracks, Obstacle, History},
-    _one_by_one,
-    lambda batch: np.full(len(batch), swept.applies(batch.members, batch.refinement)),
-)
 SHORT_CUTS = (
     # Fick's law, if the samples differ in nothing but time scale, levels and places on the bar.
-    Route("shared", PLAIN | GEOMETRY, _by_shared_solve, sharing.accepts),
+    Route("shared", PLAIN | {Deck, Cracks}, _by_shared_solve, _on_lattice, sharing.accepts),
+    Route("shared", _BARRED_DECK, _by_shared_solve, _on_prisms, _shares_prisms, _by_dolfinx),
+    Route("shared", PLAIN | GEOMETRY, _by_shared_solve, _by_dolfinx, sharing.accepts),
     # The papers' deck under a constant surface value: without time steps, and with them.
-    Route("lattice", _PAPERS_DECK, _all_at_once, batches.accepts_steady),
-    Route("lattice", _PAPERS_DECK, _all_at_once, batches.accepts_ageing_strips),
-    *ON_LATTICE,
-    SWEPT,
+    Route("lattice", _PAPERS_DECK, _all_at_once, accepts=batches.accepts_steady),
+    Route("lattice", _PAPERS_DECK, _all_at_once, accepts=batches.accepts_ageing_strips),
+    # Any deck without obstructing bars: with Fick's law, and with binding.
+    Route("lattice", _CRACKED_DECK | REPAIRS | {History}, _one_by_one, _on_lattice),
+    Route("lattice", _CRACKED_DECK | BINDING, _one_by_one, _on_lattice),
+    # Fick's law in 3-D, where a crack crosses obstructing bars.
+    Route("swept", _BARRED_DECK | {History}, _one_by_one, _on_prisms, swept.accepts, _by_dolfinx),
 )
-DOLFINX = Route("dolfinx", frozenset(), _one_by_one)
+DOLFINX = Route("dolfinx", frozenset(), _one_by_one, _by_dolfinx)
 NAMES = ("analytic", "shared", "lattice", "dolfinx", "swept")
+ON_LATTICE = SHORT_CUTS[5:7]
 
 
 def routes_for(scenario: Scenario, member: Member, method: Method = FAST) -> list[Route]:
-    """Those that may solve a member, in the order in which they are asked."""
-    if scenario.analysis.solver == "analytic":
-        if not member.parts <= ANALYTIC.parts:
-            raise InputError('analysis.solver = "analytic" has only plain diffusion. Use "fem".')
+    """The routes that may solve a member, in the order in which they are asked.
+
+    The last one accepts every sample. Raises InputError if analysis.solver cannot be honoured.
+    """
+    if not needs_mesh(scenario):
+        if unlisted := member.parts - ANALYTIC.parts:
+            raise not_representable(scenario, unlisted)
         return [ANALYTIC]
     if scenario.analysis.solver == "dolfinx" or method.dolfinx_on is not None:
         return [DOLFINX]
-    return [*(route for route in SHORT_CUTS if member.parts <= route.parts), DOLFINX]
+    return _fastest_routes(member)
+
+
+def _fastest_routes(member: Member) -> list[Route]:
+    listing = [*(route for route in SHORT_CUTS if member.parts <= route.parts), DOLFINX]
+    last = [route.accepts for route in listing].index(every_sample)
+    return listing[: last + 1]
 
 
 def assign(batch: Batch) -> Iterator[tuple[Route, Mask]]:
@@ -113,43 +163,48 @@ def assign(batch: Batch) -> Iterator[tuple[Route, Mask]]:
             left = left & ~chosen
 
 
-def needs_dolfinx(scenario: Scenario, method: Method = FAST, member: Member | None = None) -> bool:
-    """Whether any of its meshes is solved by DOLFINx, as a swept deck's uncracked reference is."""
-    routes = routes_for(scenario, member or nominal_member(scenario), method)
-    names = {route.name for route in routes}
-    return names.isdisjoint(("analytic", "lattice"))
+def check_route(scenario: Scenario) -> None:
+    """Refuse analysis.solver = "analytic" for a member that the closed forms cannot represent."""
+    if not needs_mesh(scenario):
+        routes_for(scenario, nominal_member(scenario))
 
 
-def may_share(scenario: Scenario) -> bool:
-    """Whether one solve serves the samples of a run, apart from any far out in the tails."""
-    names = {route.name for route in routes_for(scenario, nominal_member(scenario))}
-    return "shared" in names and sharing.shared_solve(scenario) is not None
+def needs_mesh(scenario: Scenario) -> bool:
+    """Whether a scenario is solved on meshes. If not, the closed forms ignore a deck's soffit."""
+    return scenario.analysis.solver != "analytic"
 
 
-def mesh_solver(scenario: Scenario, method: Method = FAST, member: Member | None = None) -> Solver:
-    """The solver of one member of a scenario, or of any with the parts of `member`."""
-    member = member or nominal_member(scenario)
-    by_dolfinx = needs_dolfinx(scenario, method, member)
-    may_sweep = SWEPT in routes_for(scenario, member, method)
-
-    def solve(problem: Problem) -> PointValues:
-        method.admit(problem, by_dolfinx)
-        if not by_dolfinx:
-            return lattice.solve(problem)
-        if may_sweep and swept.applies(problem.member, problem.refinement):
-            return swept.solve(problem)
-        from .dolfinx import solver  # loading DOLFINx takes a second
-
-        return solver.solve(problem, method.dolfinx_on, method.independent)
-
-    return solve
+def needs_dolfinx(scenario: Scenario, method: Method = FAST) -> bool:
+    """Whether DOLFINx may solve any of a scenario's meshes, such as a swept deck's reference."""
+    return routes_for(scenario, nominal_member(scenario), method)[-1] is DOLFINX
 
 
-def _exact_reference(batch: Batch) -> Histories | None:
-    if not has_exact_reference(batch.members):
-        return None
-    return closed_form.histories(batch.members, batch.times, slab=True)
+def has_closed_form(member: Member, scenario: Scenario | None = None) -> bool:
+    """Whether the closed forms solve a member, and the `scenario`, if given, lets them."""
+    is_allowed = scenario is None or scenario.analysis.solver != "dolfinx"
+    return is_allowed and member.parts <= ANALYTIC.parts
 
 
-def _stacked(each: tuple[Histories, ...]) -> Histories:
-    return Histories(*(np.stack(arrays, axis=1) for arrays in zip(*each, strict=True)))
+def exact_changes(scenario: Scenario) -> dict[str, str]:
+    """The changes that put a scenario on the closed forms if those are exact, as for a column."""
+    member = nominal_member(scenario)
+    is_exact = isinstance(member, Column) and has_closed_form(member, scenario)
+    return {"analysis.solver": ANALYTIC.name} if is_exact and needs_mesh(scenario) else {}
+
+
+def mesh_solver(scenario: Scenario, method: Method, member: Member) -> Solver:
+    """The solver of a member on its own, such as the part of one that a core sees."""
+    return routes_for(scenario, member, method)[-1].solvers(method).cracked
+
+
+def solver_without_dolfinx(member: Member) -> Solver | None:
+    """The short cut that solves a member on its own, if there is one that needs no DOLFINx."""
+    route = _fastest_routes(member)[-1]
+    return None if route is DOLFINX else route.solvers(FAST).cracked
+
+
+def shared_route(scenario: Scenario) -> Route | None:
+    """The route by which one solve serves a run, apart from any samples far out in the tails."""
+    nominal = Batch(scenario, scenario.nominal(), None, Method(sharing=True))
+    route, _ = next(assign(nominal))
+    return route if route.strategy is _by_shared_solve else None

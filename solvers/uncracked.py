@@ -27,6 +27,13 @@ GROSS_SHORTFALL = 0.05
 Solver = Callable[[Problem], PointValues]
 
 
+class Solvers(NamedTuple):
+    """A route's solver of a member as it is, and that of its uncracked reference."""
+
+    cracked: Solver
+    uncracked: Solver
+
+
 class Solution(NamedTuple):
     cracked: Histories
     uncracked: Histories
@@ -38,7 +45,7 @@ def has_exact_reference(member: Member) -> bool:
 
 
 def solve_with_reference(
-    member: Member, times: Floats, refinement: float, solver: Solver, exact: Histories | None
+    member: Member, times: Floats, refinement: float, solvers: Solvers, exact: Histories | None
 ) -> Solution:
     """`exact` is the closed form of the reference, if it has one."""
     scales = Scales.of(member, times)
@@ -47,12 +54,13 @@ def solve_with_reference(
         if member.cover >= member.thickness or (cracks and (cracks.width or 0) >= cracks.spacing):
             raise ValueError("the bar lies beyond the slab, or a crack is wider than its spacing")
         member = without_idle_cracks(member, scales)
-    cracked, far_from_cracks = solve_member(member, scales, times, refinement, solver)
+    cracked, far_from_cracks = solve_member(member, scales, times, refinement, solvers.cracked)
     if member.cracks is None:
         return Solution(cracked, cracked)
     uncracked = exact or far_from_cracks
     if uncracked is None:
-        uncracked = solve_member(without_cracks(member), scales, times, refinement, solver)[0]
+        sound = without_cracks(member)
+        uncracked, _ = solve_member(sound, scales, times, refinement, solvers.uncracked)
     if not cracks_only_add(member):
         return Solution(cracked, uncracked)
     rise, noise = abs(member.surface - member.initial), math.inf

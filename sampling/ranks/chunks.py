@@ -10,6 +10,7 @@ from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ...solvers.batch import FAST, Method
 from ...solvers.outcome import CRACKED, UNCRACKED, solve_batch
+from ...solvers.routes import needs_mesh
 from ..draws.samples import Uniform, draw, evenly, of_matrix
 from ..store import layout
 from ..store.layout import MATRIX, Case
@@ -85,9 +86,7 @@ class Dealer:
         self._sizes, self._rates = [1.0] * len(scenarios), [0.0] * len(scenarios)
         # By the closed form, cases with the same parts cost the same, so each starts at that pace.
         self._alike = {
-            case: tuple(each.inputs)
-            for case, each in enumerate(scenarios)
-            if each.analysis.solver == "analytic"
+            case: tuple(each.inputs) for case, each in enumerate(scenarios) if not needs_mesh(each)
         }
         self._paces: dict[tuple[str, ...] | None, tuple[float, float]] = {}
         self.done = total - self._left

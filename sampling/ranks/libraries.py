@@ -8,15 +8,15 @@ from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Member
 from ...physics.shapes import Column, OwnMesh
+from ...solvers import routes
 from ...solvers.batch import FAST, Method
 from ...solvers.dolfinx.installation import check_present
 from ...solvers.dolfinx.member_problem import shapes_for
-from ...solvers.routes import needs_dolfinx
 from .world import World
 
 
 def needs_mesh(scenarios: Iterable[Scenario]) -> bool:
-    return any(scenario.analysis.solver != "analytic" for scenario in scenarios)
+    return any(map(routes.needs_mesh, scenarios))
 
 
 @task("Loading and compiling the solver")
@@ -24,8 +24,8 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
     """Collective. The first rank fills the cache, then one rank per node, and only then all."""
     world.on_each(check_present)
     every = [each for scenario in scenarios for each in (scenario, scenario.new_deck) if each]
-    kinds = {_kind(each): each for each in every if needs_mesh([each])}.values()
-    general = [nominal_member(each) for each in kinds if needs_dolfinx(each, method)]
+    kinds = {_kind(each): each for each in every if routes.needs_mesh(each)}.values()
+    general = [nominal_member(each) for each in kinds if routes.needs_dolfinx(each, method)]
     if general:
         from ...meshes.gmsh_session import load_gmsh
 

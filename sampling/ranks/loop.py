@@ -83,10 +83,12 @@ def _with_model(case: Case, models: Sequence[UserModel]) -> Case:
 
 def _shared_responses(case: Case, method: Method) -> dict[bytes, Response]:
     scenario = case.scenario
-    shared = sharing.shared_solve(scenario) if routes.may_share(scenario) else None
+    if not (
+        (route := routes.shared_route(scenario)) and (shared := sharing.shared_solve(scenario))
+    ):
+        return {}
     try:
-        solver = routes.mesh_solver(scenario, method)
-        return shared.prepare(scenario.analysis.refinement, solver) if shared else {}
+        return shared.responses(scenario.analysis.refinement, route.solvers(method))
     except (ArithmeticError, ValueError):
         return {}  # it fails again in the first chunk, which names the inputs
 

@@ -8,10 +8,9 @@ import numpy as np
 
 from ...common.arrays import Floats, Mask
 from ...inputs.scenario.realization import as_deck
-from ...meshes.cell_sizes import HAIR, Scales
-from ...meshes.section import lay_out
+from ...meshes.cell_sizes import Scales
+from ...meshes.section import cracks_matter, lay_out
 from ...physics.assumptions import has_tight_strip
-from ...physics.laws import crack_openness
 from ...physics.member import Member
 from ..batch import Batch
 from ..crossing import first_crossing
@@ -42,10 +41,10 @@ def _is_usual(batch: Batch) -> Mask:
     decks, diffusivity = as_deck(batch.members), batch.members.diffusivity
     usual = (decks.surface >= decks.initial) & (decks.cover > 0) & (decks.cover < decks.thickness)
     if cracks := decks.cracks:
-        usual &= cracks.depth >= 10 * HAIR
+        usual &= cracks_matter(cracks)
     if cracks and cracks.width is not None:
         usual &= diffusivity.seasons is None
-        usual &= (crack_openness(cracks.width) > 0) & (cracks.width < cracks.spacing)
+        usual &= cracks.width < cracks.spacing
         usual &= ~has_tight_strip(decks)
     return usual[:, 0]
 

@@ -29,7 +29,7 @@ from ..batch import Batch
 from ..discretization.problem import Problem
 from ..discretization.schedule import first_tau, has_constant_matrix, has_strip
 from ..histories import Histories
-from ..uncracked import Solution, Solver, at_least, cracks_only_add, has_exact_reference
+from ..uncracked import Solution, Solvers, at_least, cracks_only_add, has_exact_reference
 from .response import Response
 
 FIRST_DRAWS, PILOT_DRAWS = 64, 4096
@@ -68,19 +68,18 @@ class SharedSolve:
             return [member, replace(member, cracks=None)]
         return [member]
 
-    def prepare(self, refinement: float, solver: Solver) -> dict[bytes, Response]:
-        """Solve now, for `adopt` on other ranks."""
-        return {
-            self._key(member, refinement): self.response(member, refinement, solver)
-            for member in self.to_solve(washing=False)
-        }
-
-    def response(self, member: Member, refinement: float, solver: Solver) -> Response:
-        key = self._key(member, refinement)
-        if key not in _responses:
-            problem = Problem.of(member, self.scales, self.times, refinement)
-            adopt({key: Response.of(problem, solver)})
-        return _responses[key]
+    def responses(
+        self, refinement: float, solvers: Solvers, washing: bool = False
+    ) -> dict[bytes, Response]:
+        """The response of each of `to_solve`, by the key under which other ranks `adopt` it."""
+        found = {}
+        for member, solver in zip(self.to_solve(washing), solvers, strict=False):
+            key = self._key(member, refinement)
+            if key not in _responses:
+                problem = Problem.of(member, self.scales, self.times, refinement)
+                adopt({key: Response.of(problem, solver)})
+            found[key] = _responses[key]
+        return found
 
     def _key(self, member: Member, refinement: float) -> bytes:
         seasons = member.diffusivity.seasons
@@ -94,7 +93,7 @@ def accepts(batch: Batch) -> Mask:
     return shared.covers(batch.members, batch.times) if shared else np.zeros(len(batch), bool)
 
 
-def solve(batch: Batch, solver: Solver, exact: Histories | None) -> Solution:
+def solve(batch: Batch, solvers: Solvers, exact: Histories | None) -> Solution:
     """`exact` is the closed form of the uncracked references, if they have one."""
     shared, bars = shared_solve(batch.scenario), len(batch.members.bars)
     assert shared is not None
@@ -105,13 +104,13 @@ def solve(batch: Batch, solver: Solver, exact: Histories | None) -> Solution:
     is_washed = (batch.members.surface < batch.members.initial)[:, 0]
     for washing in np.unique(is_washed).tolist():
         rows = is_washed == washing
-        members, stand_ins = batch.subset(rows).members, shared.to_solve(washing)
-        responses = (shared.response(each, batch.refinement, solver) for each in stand_ins)
+        members = batch.subset(rows).members
+        responses = shared.responses(batch.refinement, solvers, washing).values()
         solved = [each.histories(members, batch.times, shared.is_step) for each in responses]
         cracked, uncracked = solved[0], solved[-1]
         if shared.member.cracks and exact:
             uncracked = Histories(exact.concentration[:, rows], exact.initiation[:, rows])
-        if shared.member.cracks and cracks_only_add(stand_ins[0]):
+        if shared.member.cracks and cracks_only_add(shared.to_solve(washing)[0]):
             cracked = at_least(cracked, uncracked)
         for whole, part in zip(found, (cracked, uncracked), strict=True):
             whole.concentration[:, rows], whole.initiation[:, rows] = part

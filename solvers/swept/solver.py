@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Mask
 from ...meshes.barred_deck import SweptSection, steel_points, swept_section
 from ...meshes.locating import locate
-from ...physics.member import Member
+from ...meshes.section import cracks_matter
+from ..batch import Batch
 from ..discretization import modes
 from ..discretization.deficits import deficits
 from ..discretization.line import interpolation
@@ -21,8 +22,12 @@ from .prisms import Prisms
 FINEST = 2.0
 
 
-def applies(member: Member, refinement: float) -> bool:
-    return bool(member.cracks and member.obstacle) and refinement <= FINEST
+def accepts(batch: Batch) -> Mask:
+    """The decks that are three-dimensional: their bars obstruct, and their cracks matter."""
+    decks = batch.members
+    if not (decks.cracks and decks.obstacle and batch.refinement <= FINEST):
+        return np.zeros(len(batch), bool)
+    return np.resize(cracks_matter(decks.cracks), len(batch))
 
 
 def solve(problem: Problem) -> PointValues:

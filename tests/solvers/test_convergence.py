@@ -214,7 +214,7 @@ def test_a_batch_of_steady_decks_is_each_of_them_alone(changes, monkeypatch):
     with monkeypatch.context() as patched:  # every one of them must be solved with the batch
         patched.setattr(routes, "solve_with_reference", None)
         together = solve_batch(scenario, values)
-    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[3:])
+    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[5:])
     alone = solve_batch(scenario, values)
     assert together.concentration == pytest.approx(alone.concentration, abs=1e-9)
     assert together.initiation == pytest.approx(alone.initiation, abs=1e-6)
@@ -225,7 +225,7 @@ def test_a_batch_of_ageing_strips_is_each_of_them_alone(monkeypatch):
     values = draw(scenario, 0, 40)
     values["concrete.ageing"][::7] = 0.0  # these need no steps
     together = solve_batch(scenario, values)
-    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[3:])
+    monkeypatch.setattr(routes, "SHORT_CUTS", routes.SHORT_CUTS[5:])
     alone = solve_batch(scenario, values)
     assert together.concentration == pytest.approx(alone.concentration, abs=1e-9)
     # They seek the crossing between other ages.

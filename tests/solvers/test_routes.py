@@ -12,6 +12,7 @@ import chlordeck
 from chlordeck.inputs.scenario import realization
 from chlordeck.physics.binding import BindingModel
 from chlordeck.physics.exposure import Exposure
+from chlordeck.physics.member import Obstacle
 from chlordeck.physics.model import Model
 from chlordeck.physics.repairs import Event, Repair
 from chlordeck.physics.shapes import Deck
@@ -83,7 +84,7 @@ def accepted_by(route, seed):
     random = np.random.default_rng([seed, ROUTES.index(route)])
     while True:
         try:
-            scenario = random_scenario(random, in_3d=route is routes.SWEPT)
+            scenario = random_scenario(random, in_3d=Obstacle in route.parts)
         except chlordeck.InputError:
             continue
         batch = Batch(scenario, draw(scenario, 0, 2), np.arange(2), Method(sharing=True))
@@ -108,6 +109,34 @@ def test_every_route_agrees_with_dolfinx_on_what_it_accepts(route, seed):
     assert (abs(ours.concentration - general.concentration) / rise).max() < accuracy
     ages = np.minimum([ours.initiation, general.initiation], 30)
     assert ages[0] == pytest.approx(ages[1], rel=0.03, abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("changes", "route", "meshes"),
+    [
+        ({}, "swept", [("swept", 3), ("dolfinx", 2)]),
+        ({"cracks.model": "strip", "cracks.width": "0.01 mm"}, "dolfinx", [("dolfinx", 2)]),
+        ({"deck.bar_obstructs": False, "exposure.build_up": "5 year"}, "lattice", [("lattice", 2)]),
+    ],
+)
+def test_a_result_names_the_route_whose_solver_solved_it(changes, route, meshes, monkeypatch):
+    """A closed crack leaves a plane section. So does the uncracked reference of a swept deck."""
+    from chlordeck.solvers.dolfinx import solver as general
+
+    called = []
+    for name, module in {
+        "swept": routes.swept,
+        "lattice": routes.lattice,
+        "dolfinx": general,
+    }.items():
+
+        def noting(problem, *others, name=name, solve=module.solve):
+            called.append((name, 3 if problem.member.cracks and problem.member.obstacle else 2))
+            return solve(problem, *others)
+
+        monkeypatch.setattr(module, "solve", noting)
+    assert chlordeck.solve(deck("bar-crack", changes), fast=True).route == [route]
+    assert called == meshes
 
 
 class Same(Model):

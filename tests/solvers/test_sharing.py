@@ -116,5 +116,5 @@ def test_a_sample_beyond_the_shared_range_gets_its_own_solve():
     ],
 )
 def test_nothing_is_shared_where_geometry_or_contrast_varies(name, changes):
-    assert not routes.may_share(deck(name, changes))
-    assert routes.may_share(chlordeck.load_scenario("thesis-bars"))
+    assert not routes.shared_route(deck(name, changes))
+    assert routes.shared_route(chlordeck.load_scenario("thesis-bars"))
