@@ -12,7 +12,8 @@ from ..analysis.labels.wording import listed
 from ..common.errors import InputError, suggestion
 from ..common.shown_units import showing
 from ..inputs.scenario import documents
-from ..inputs.scenario.scenario import Changes, MeshSource, Scenario, from_disk, read_scenario
+from ..inputs.scenario.checked import MeshSource, from_disk
+from ..inputs.scenario.scenario import Changes, Scenario, read_scenario
 from ..inputs.scenario.user_model import UserModel
 from .examples import bundled, examples
 from .keywords import for_python

@@ -13,6 +13,8 @@ from ...common.errors import InputError
 from ..text import read_text
 from . import assumptions, nesting
 
+#: A scenario file as TOML gives it.
+Document = dict[str, Any]
 REMOVE = "none"
 #: The first line of a scenario from `fit`, which in release 0.1 wrote no key `fitted`.
 _BY_FIT = re.compile(r"# Fitted to \d+ measured profile")
@@ -21,7 +23,7 @@ EXCLUSIVE = {"sd": "cov", "cov": "sd"}
 EXCLUSIVE |= {"target_beta": "target_probability", "target_probability": "target_beta"}
 
 
-def read(path: Path) -> dict[str, Any]:
+def read(path: Path) -> Document:
     text = read_text(path, remedy="Save it as UTF-8.")
     document = parse(text, str(path))
     if (marks := list(assumptions.marked(text))) and isinstance(document.get("assumed", []), list):
@@ -31,7 +33,7 @@ def read(path: Path) -> dict[str, Any]:
     return document
 
 
-def of(tables: Mapping[str, Any]) -> dict[str, Any]:
+def of(tables: Mapping[str, Any]) -> Document:
     """A caller's own tables, as a file would give them. A key may be dotted."""
     nesting.check_value(tables, "The scenario")
     if odd := [key for key in tables if not isinstance(key, str)]:
@@ -39,7 +41,7 @@ def of(tables: Mapping[str, Any]) -> dict[str, Any]:
     return changed({}, {key: value for key, value in tables.items() if value is not None})
 
 
-def parse(text: str, name: str = "The scenario") -> dict[str, Any]:
+def parse(text: str, name: str = "The scenario") -> Document:
     nesting.check_text(text, name)
     try:
         document = tomllib.loads(text)
@@ -53,6 +55,10 @@ def parse(text: str, name: str = "The scenario") -> dict[str, Any]:
         ) from None
     nesting.check_value(document, name)
     return document
+
+
+def without(document: Mapping[str, Any], *names: str) -> Document:
+    return {name: value for name, value in document.items() if name not in names}
 
 
 def show(value: Any) -> str:
@@ -84,9 +90,7 @@ def split_assignment(assignment: str) -> tuple[str, str]:
     return key.strip(), text.strip()
 
 
-def changed(
-    document: Mapping[str, Any], changes: Mapping[str, Any] | Iterable[str]
-) -> dict[str, Any]:
+def changed(document: Mapping[str, Any], changes: Mapping[str, Any] | Iterable[str]) -> Document:
     """A copy of `document` with keys set. The value None, or "none", removes a key."""
     result = copy.deepcopy(dict(document))
     if isinstance(changes, Mapping):
@@ -113,7 +117,7 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else copy.deepcopy(value)
 
 
-def _set(document: dict[str, Any], key: str, value: Any) -> None:
+def _set(document: Document, key: str, value: Any) -> None:
     parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]+)"|([^."]+)', key)]
     if not parts:
         raise InputError(f'"{key}" is not a key. Write it like deck.cover.')

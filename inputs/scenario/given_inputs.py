@@ -10,8 +10,9 @@ from ...common.arrays import Floats
 from ...common.errors import InputError
 from ..chloride import ChlorideUnit
 from . import documents
-from .checks import check_inputs, fit_together, idle_keys
+from .doubts import idle_keys
 from .inputs import CHLORIDE, Quantity
+from .limits import check_inputs, fit_together
 from .ranges import Ranges
 from .scenario import Scenario
 

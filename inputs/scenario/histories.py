@@ -12,12 +12,15 @@ from ..text import named_file
 from .file_keys import FileKeys
 from .inputs import SameAs
 from .member_checks import Rule
+from .member_tables import HistoryTable
 from .ranges import Ranges
-from .schema import MAX_RANDOM_POINTS, HistoryTable, ScenarioTables
+from .schema import ScenarioTables
 
 KEY = "exposure.history"
 #: The most ages at which it has a corner, with its repeats up to the horizon.
 MAX_CORNERS = 40_000
+#: The most points of a history whose ages and factors are inputs, and so may be random.
+MAX_RANDOM_POINTS = 60
 _TIMES = ("age", "ages", "time", "year", "years", "month", "months", "day", "days")
 _FACTORS = ("factor", "factors")
 

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ..units import tidy
-from .schema import ANYWHERE
+from .member_tables import ANYWHERE
 
 _ZERO = re.compile(r"\s*0+(\.0*)?([eE][-+]?\d+)?(\s*[a-zµ]+\^?[2²]\s*/\s*[a-z]+)?\s*")
 

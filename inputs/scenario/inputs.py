@@ -3,11 +3,14 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from pydantic import PlainValidator, ValidationInfo
+
+from ...common.arrays import Numbers
 from ...common.errors import InputError, suggestion
 from ...common.options import Option
 from ..chloride import ChlorideBasis
@@ -36,6 +39,8 @@ class SameAs:
 
 
 Input = float | Distribution | SameAs
+#: The inputs of one member, or of a batch, by key and in inner units.
+Values = Mapping[str, Numbers]
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,16 @@ class Quantity:
     fraction: bool = False
     #: Whether a plain number is per m², and may be written per another area.
     per_area: bool = False
+
+    def __get_pydantic_core_schema__(self, kind: Any, handler: Any) -> Any:
+        """Make pydantic read a key of the type `Annotated[Input, self]`, or of `float` likewise."""
+        reader = read_constant if kind is float else read_input
+
+        def read(raw: Any, info: ValidationInfo) -> Input:
+            assert info.context is not None
+            return reader(raw, self, replace(info.context, key=info.field_name or ""))
+
+        return PlainValidator(read).__get_pydantic_core_schema__(kind, handler)
 
     @property
     def dimensional(self) -> bool:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from .inputs import Quantity, parameter_quantity, write_input
-from .schema import ScenarioTables, Table
+from .schema import ScenarioTables
+from .table import Table
 
 Path = tuple[str | int, ...]
 

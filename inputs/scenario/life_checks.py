@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from ...common.errors import InputError
 from ...physics.repairs import SIMPLE_REPAIRS
 from .member_checks import Rule, kind_of
+from .member_tables import BarTable
 from .ranges import Ranges
-from .schema import BarTable, CostsTable, ScenarioTables
+from .schema import ScenarioTables
+from .works_tables import CostsTable
 
 USUAL_RATE = 0.15  # per year
 _USUAL = {

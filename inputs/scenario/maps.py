@@ -15,8 +15,9 @@ from ..text import named_file
 from .file_keys import READING, FileKeys
 from .inputs import read_option
 from .member_checks import Rule
+from .observation_tables import MapTable
 from .quantities import SPACING
-from .schema import MapTable, ScenarioTables
+from .schema import ScenarioTables
 
 if TYPE_CHECKING:
     from ..measured.map_file import Readings

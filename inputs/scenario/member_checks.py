@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError
+from .member_tables import BindingTable, ColumnTable
 from .ranges import Ranges
-from .schema import BindingTable, ColumnTable, ScenarioTables
+from .schema import ScenarioTables
 
 KINDS = ("deck", "column", "mesh")
 #: Below it, a Freundlich isotherm is a step.

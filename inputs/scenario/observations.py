@@ -7,7 +7,8 @@ from itertools import pairwise
 from ...common.errors import suggestion
 from ..chloride import ChlorideUnit
 from .member_checks import Rule, kind_of
-from .schema import CoreTable, ProfileTable, ScenarioTables, SurveyTable
+from .observation_tables import CoreTable, ProfileTable, SurveyTable
+from .schema import ScenarioTables
 
 #: A reading may lie this many of its errors below 0.
 NEGATIVE = 5.0

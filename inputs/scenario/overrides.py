@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError
-from .documents import EXCLUSIVE, REMOVE, show
+from .documents import EXCLUSIVE, REMOVE, Document, show
 from .keys import table_at
 
 Path = tuple[str, ...]
@@ -46,7 +46,13 @@ def restated(changes: Mapping[str, Any], path: Path = ()) -> Iterator[Path]:
             yield (*path, name)
 
 
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ()) -> dict[str, Any]:
+def restated_prefixes(changes: Mapping[str, Any]) -> tuple[str, ...]:
+    """Each restated key with a dot after it, to find the keys that lie under one."""
+    return tuple(".".join(path) + "." for path in restated(changes))
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ()) -> Document:
+    """The document `base` with what `changes` restate."""
     result = dict(base)
     is_nested = path[:1] in (("zones",), ("replacement",))
     for name, value in changes.items():
@@ -79,9 +85,9 @@ def _is_partial(value: Mapping[str, Any]) -> bool:
 
 def resolved(
     base: Mapping[str, Any], own: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ()
-) -> dict[str, Any]:
-    """`changes` anew, from two resolved documents, so that they need no file and no unit."""
-    found: dict[str, Any] = {}
+) -> Document:
+    """The `changes` that lead from one resolved document to another, free of files and units."""
+    found: Document = {}
     for name in dict.fromkeys([*base, *own]):
         given = changes.get(name)
         if name not in own:
@@ -96,9 +102,9 @@ def resolved(
     return found
 
 
-def with_marks(document: dict[str, Any], changes: Mapping[str, Any], prefix: str) -> dict[str, Any]:
-    """Its `assumed` keys: those under `prefix`, and the others unless `changes` restate them."""
-    gone = tuple(".".join(path) + "." for path in restated(changes))
+def with_assumed(document: Document, changes: Mapping[str, Any], prefix: str) -> Document:
+    """A merged document with its own `assumed`: the keys under `prefix`, and those not restated."""
+    gone = restated_prefixes(changes)
     marks = [str(key) for key in document.get("assumed", [])]
     own = [key.removeprefix(prefix) for key in marks if key.startswith(prefix)]
     kept = [key for key in marks if not f"{key}.".startswith((prefix, *gone))]

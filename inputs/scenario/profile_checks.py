@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from ...common.errors import InputError
 from .distributions import Distribution
 from .inputs import SameAs
+from .observation_tables import ProfileTable
 from .ranges import Ranges
-from .schema import ProfileTable, ScenarioTables
+from .schema import ScenarioTables
 
 #: A profile that is scaled by more than this, for the mean spot, is no longer what was measured.
 NOTABLE_SCALING = 0.02

@@ -1,0 +1,84 @@
+"""Truncating each input to its physical range, and to the limits that other inputs set for it."""
+
+import math
+from collections.abc import Mapping
+
+from ...common.errors import InputError
+from ..chloride import ChlorideUnit
+from . import histories, life_checks, member_checks
+from .correlation import copula
+from .distributions import Distribution
+from .doubts import of_values
+from .field_checks import check_fields
+from .inputs import CHLORIDE, Input, Quantity, SameAs
+from .ranges import Ranges
+from .schema import ScenarioTables
+
+FASTEST_DIFFUSION = 1e-6  # m²/s
+MAX_FEATURES = 200  # cracks, or defects, along a length that has both
+
+
+def check_inputs(
+    written: Mapping[str, Input], quantities: Mapping[str, Quantity], tables: ScenarioTables
+) -> tuple[dict[str, Input], list[str]]:
+    """The inputs with links resolved and distributions cut to range, and any warnings."""
+    ranges = Ranges(written, quantities)
+    for key, quantity in quantities.items():
+        ranges.cut(key, quantity.low, quantity.high, quantity.describe_range())
+        ranges.limit(key, -math.inf, quantity.limit, f"at most {quantity.show(quantity.limit)}")
+    fit_together(ranges, tables)
+    histories.check_level(ranges, tables)
+    check_fields(ranges, tables)
+    copula(tables.correlation, ranges.inputs)
+    return ranges.inputs, ranges.warnings + of_values(ranges, tables)
+
+
+def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
+    """The limits that one input sets for another."""
+    samples = tables.analysis.samples
+    member_checks.fit_dimensions(ranges, tables)
+    histories.check_ages(ranges, tables)
+    life_checks.fit_removal(ranges, tables)
+    by_density = "cracks.density" in ranges.inputs
+    if tables.cracks and tables.cracks.model == "strip":
+        if by_density:
+            most = 0.5 / max(ranges.quantile("cracks.width", 1 - 1e-9), 1e-9)
+            ranges.limit("cracks.density", 0.0, most, f"at most {most:g} /m, for so wide a crack")
+        else:
+            ranges.order("cracks.width", "cracks.spacing", "is wider than the spacing", samples)
+    if tables.cracks and tables.membrane:
+        least = ranges.quantile("deck.length", 0.999) / MAX_FEATURES
+        for key in ranges.inputs.keys() & {"cracks.spacing", "membrane.defect_spacing"}:
+            ranges.limit(key, least, math.inf, f"at least deck.length/{MAX_FEATURES} = {least:g} m")
+        if by_density:
+            ranges.limit("cracks.density", 0.0, 1 / least, f"at most {MAX_FEATURES}/deck.length")
+    if tables.overlays and tables.exposure.convection_zone is not None:
+        problem = "reaches the bar, which is not modelled with [overlays]"
+        ranges.order("exposure.convection_zone", "deck.cover", problem, samples)
+
+
+def check_physical(
+    inputs: Mapping[str, Input], quantities: Mapping[str, Quantity], unit: str
+) -> None:
+    """Refuse a value that no structure can have. A distribution's tail may reach past it."""
+    chloride = ChlorideUnit.parse(unit)
+    for key, value in inputs.items():
+        if key.startswith("parameters."):
+            continue
+        if isinstance(value, SameAs) or quantities[key].unit not in (CHLORIDE, "m^2/s"):
+            continue
+        high = value
+        if isinstance(value, Distribution):
+            high = float(value.quantile(1 - 1e-12)) if value.values else value.typical()
+        assert isinstance(high, float)
+        if quantities[key].unit == CHLORIDE and chloride and high > chloride.most:
+            raise InputError(
+                f"{key}: {chloride.impossible(high)} Check its unit, and concentration_unit."
+            )
+        # A typed coefficient may be a limiting case, and only gets a warning.
+        measured = isinstance(value, Distribution) and (value.values or value.counts)
+        if quantities[key].unit != CHLORIDE and measured and high > FASTEST_DIFFUSION:
+            raise InputError(
+                f"{key}: {high:.3g} m^2/s cannot be physical: chloride diffuses at 2e-9 m^2/s in "
+                "open water. Check its unit and its power of ten."
+            )

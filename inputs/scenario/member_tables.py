@@ -1,0 +1,221 @@
+"""The tables that describe a member as built: its shape, concrete, exposure, cracks and bars."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator, StrictBool
+
+from ..units import conversion
+from .quantities import (
+    Age,
+    Ageing,
+    Alpha,
+    BarDiameter,
+    BarSpacing,
+    Beta,
+    Charge,
+    Content,
+    CorrosionRate,
+    Cover,
+    CrackDensity,
+    Density,
+    Depth,
+    Diffusion,
+    DiscDiameter,
+    Duration,
+    Exponent,
+    Factor,
+    FlyAsh,
+    Growth,
+    Holidays,
+    Length,
+    Offset,
+    Pitting,
+    PoreSolution,
+    Porosity,
+    Price,
+    ReferenceAge,
+    Resistivity,
+    Salting,
+    SectionLimit,
+    Sensitivity,
+    Side,
+    SilicaFume,
+    Slag,
+    Spacing,
+    Temperature,
+    Thickness,
+    WaterCement,
+    Width,
+)
+from .table import Table
+
+#: The most points of an exposure history.
+MAX_POINTS = 40_000
+#: The default of an offset: anywhere within the spacing, with equal chances.
+ANYWHERE: Any = {"dist": "uniform", "min": 0, "max": 1}
+
+
+def _default(raw: Any) -> Any:
+    """A default that is written as a user would write it, and read the same way."""
+    return Field(default=raw, validate_default=True)
+
+
+class DeckTable(Table):
+    thickness: Thickness
+    cover: Cover
+    length: Length = 1.0
+    bar_diameter: BarDiameter | None = None
+    bar_spacing: BarSpacing | None = None
+    bar_obstructs: StrictBool = False
+
+
+class ColumnTable(Table):
+    shape: Literal["rectangular", "round"]
+    width: Side | None = None
+    depth: Side | None = None
+    diameter: Side | None = None
+    cover: Cover
+    bar_diameter: BarDiameter | None = None
+    bar_spacing: BarSpacing | None = None
+    bar_obstructs: StrictBool = False
+
+
+def _unit_of_length(raw: Any) -> str:
+    try:
+        if not isinstance(raw, str) or conversion(raw, "m")[0] <= 0:
+            raise ValueError("is no unit")
+    except ValueError as problem:
+        raise ValueError(f'{problem}. Write that of the coordinates, like "mm".') from None
+    return raw
+
+
+def _group_names(raw: Any) -> str:
+    if isinstance(raw, bool) or not isinstance(raw, int | str):
+        raise ValueError('must be the number or the name of a group, such as 1 or "facets:1".')
+    return str(raw)
+
+
+class MeshTable(Table):
+    file: str
+    unit: Annotated[str, PlainValidator(_unit_of_length)]
+    #: If it is given, the file must have this hash. A resolved scenario has it.
+    sha256: str | None = None
+    #: The file's own groups or tags, by the name that the scenario uses.
+    groups: dict[str, list[Annotated[str, PlainValidator(_group_names)]]] = Field({})
+
+    @property
+    def metres(self) -> float:
+        return conversion(self.unit, "m")[0]
+
+
+class MaterialTable(Table):
+    diffusion: Diffusion | None = None
+    ageing: Ageing | None = None
+    impermeable: StrictBool | None = None
+
+
+class BindingTable(Table):
+    isotherm: Literal["linear", "langmuir", "freundlich"]
+    alpha: Alpha
+    beta: Beta | None = None
+    porosity: Porosity
+
+
+class MixTable(Table):
+    water_cement: WaterCement
+    fly_ash: FlyAsh = 0.0
+    silica_fume: SilicaFume = 0.0
+    slag: Slag | None = None
+
+
+def _not_of_the_bulk(raw: Any) -> None:
+    raise ValueError(
+        "is not the bulk's resistivity: on a cylinder, a four-point probe reads too high. Divide "
+        "it by your specimen's geometry factor, and give that as concrete.test.resistivity."
+    )
+
+
+class LabTestTable(Table):
+    #: By ASTM C1202.
+    charge: Charge | None = None
+    #: The disc that the charge refers to.
+    diameter: DiscDiameter | None = None
+    #: Of the bulk.
+    resistivity: Resistivity | None = None
+    surface_resistivity: Annotated[None, PlainValidator(_not_of_the_bulk)] = None
+    pore_solution: PoreSolution
+
+
+class ConcreteTable(Table):
+    diffusion: Diffusion | None = None
+    ageing: Ageing | None = None
+    mix: MixTable | None = None
+    test: LabTestTable | None = None
+    reference_age: ReferenceAge = _default("28 day")
+    ageing_form: Literal["instantaneous", "apparent"] = "instantaneous"
+    ageing_stops: Age | None = None
+    factors: dict[str, Factor] = Field({})
+    temperature_sensitivity: Sensitivity | None = None
+    reference_temperature: Temperature = 293.0
+    initial_chloride: Content = 0.0
+    binder_content: Density | None = None
+    density: Density | None = None
+    binding: BindingTable | None = None
+    #: Whether `diffusion` comes from profiles of total chloride, and so contains the binding.
+    fitted: StrictBool | None = None
+    #: The marks of those profiles' points, so that none is counted again as an observation.
+    fitted_to: str | None = None
+
+
+class HistoryTable(Table):
+    ages: list[Duration] = Field(min_length=1, max_length=MAX_POINTS)
+    factors: list[Salting] = Field(min_length=1, max_length=MAX_POINTS)
+    repeats: StrictBool = False
+
+
+class ExposureTable(Table):
+    surface_chloride: Content
+    factors: dict[str, Factor] = Field({})
+    #: One value, or twelve. The loader wraps a single value in a list.
+    temperature: list[Temperature] | None = None
+    build_up: Duration | None = None
+    build_up_exponent: Exponent | None = None
+    history: HistoryTable | None = None
+    convection_zone: Depth | None = None
+
+
+class CracksTable(Table):
+    model: Literal["strip", "boundary"] = "strip"
+    depth: Depth
+    spacing: Spacing | None = None
+    #: The length of crack per area, in place of the spacing, which is its inverse.
+    density: CrackDensity | None = None
+    width: Width | None = None
+    offset: Offset = _default(ANYWHERE)
+    #: Of a strip that is fully open.
+    diffusion: Diffusion | None = None
+
+
+class MembraneTable(Table):
+    defect_spacing: Spacing
+    defect_growth: Growth
+    defect_offset: Offset = _default(ANYWHERE)
+
+
+class BarTable(Table):
+    threshold: Content
+    holidays: Holidays | None = None
+    holiday_offset: Offset | None = None
+    propagation: Duration | None = None
+    corrosion_rate: CorrosionRate | None = None
+    critical_loss: Depth | None = None
+    cover_cracking: Literal["alonso"] | None = None
+    pitting: Pitting | None = None
+    #: The share of the area that is lost at failure.
+    section_limit: SectionLimit | None = None
+    cost: Price | None = None
+
+    @property
+    def has_damage(self) -> bool:
+        causes = self.propagation, self.critical_loss, self.cover_cracking
+        return any(cause is not None for cause in causes)

@@ -1,0 +1,108 @@
+"""From the inputs of the works on a member to its repairs, its renewals and their costs."""
+
+from collections.abc import Callable
+from dataclasses import fields, replace
+
+import numpy as np
+
+from ...common.arrays import Numbers
+from ...physics.costs import Costs, Payments
+from ...physics.diffusivity import Diffusivity
+from ...physics.repairs import (
+    SIMPLE_REPAIRS,
+    DeepOverlay,
+    NewLayer,
+    Overlay,
+    PresentProfile,
+    Repair,
+)
+from ...physics.treatments import DIGITS
+from .concrete import diffusion_of
+from .inputs import Values
+from .observation_tables import ProfileTable
+from .scenario import Scenario
+from .surface import surface_chloride
+
+
+def realize_repairs(
+    scenario: Scenario, values: Values, material: Callable[[str], Diffusivity]
+) -> tuple[Repair, ...]:
+    """The repairs and any present profile. `material` gives an overlay's diffusivity by its key."""
+    repairs: list[Repair] = []
+    for name, table in scenario.tables.overlays.items():
+        key = f"overlays.{name}"
+        diffusivity = replace(material(key), seasons=None)
+        layer = NewLayer(values.get(f"{key}.thickness", 0.0), diffusivity, table.cracked)
+        if table.below_bar is None:
+            repairs.append(Overlay(values[f"{key}.age"], values[f"{key}.milling"], layer))
+        else:
+            depth = values.get("deck.bar_diameter", 0.0) + values[f"{key}.below_bar"]
+            repairs.append(DeepOverlay(values[f"{key}.age"], depth, layer))
+    for key, kind in SIMPLE_REPAIRS.items():
+        if getattr(scenario.tables, key):
+            names = (each.name for each in fields(kind) if f"{key}.{each.name}" in values)
+            repairs.append(kind(**{name: values[f"{key}.{name}"] for name in names}))
+    if profile := scenario.tables.present_profile:
+        repairs.append(_profile(scenario, profile, values))
+    return tuple(repairs)
+
+
+def _profile(scenario: Scenario, table: ProfileTable, values: Values) -> PresentProfile:
+    base = values["concrete.initial_chloride"]
+    stretch = gain = 1.0
+    if table.diffusion:
+        stretch = np.sqrt(diffusion_of(scenario, values) / table.diffusion)
+    if table.surface_chloride:
+        gain = (surface_chloride(scenario.tables, values) - base) / (table.surface_chloride - base)
+    depths = np.array(table.depths)
+    chloride = np.array(table.chloride)
+    return PresentProfile(round(table.age, DIGITS), depths, chloride, stretch, gain, base)
+
+
+def works(scenario: Scenario) -> list[str]:
+    """The keys of the tables of all that is done once, at an age."""
+    tables = scenario.tables
+    singles = (key for key in (*SIMPLE_REPAIRS, "replacement") if getattr(tables, key))
+    return [*(f"overlays.{name}" for name in tables.overlays), *singles]
+
+
+def renewals(scenario: Scenario, values: Values) -> list[Numbers]:
+    """The ages from which the steel is passive again, in order. A replacement's is the last."""
+    deep = [values[f"{key}.age"] for key in works(scenario) if f"{key}.below_bar" in values]
+    ages = list(np.sort(np.broadcast_arrays(*deep), axis=0)) if deep else []
+    if (end := values.get("replacement.age")) is None:
+        return ages
+    return [*(np.minimum(age, end) for age in ages), end]
+
+
+def payments_for(key: str, values: Values) -> Payments:
+    """The payments for one table of works. A replacement cancels what comes after it."""
+    return Payments(
+        values.get(f"{key}.cost", 0.0),
+        values[f"{key}.age"],
+        until=np.inf if key == "replacement" else values.get("replacement.age", np.inf),
+        service_life=values.get(f"{key}.service_life"),
+    )
+
+
+def realize_costs(scenario: Scenario, values: Values, today: float | None = None) -> Costs:
+    """The costs over the member's life, or from the age `today` on."""
+    tables = scenario.tables
+    treatments = [payments_for(key, values) for key in works(scenario) if f"{key}.cost" in values]
+    if tables.sealer and "sealer.cost" in values:
+        end = values.get("replacement.age", np.inf)
+        count = tables.sealer.applications
+        treatments.append(Payments(values["sealer.cost"], 0.0, values["sealer.life"], count, end))
+    repair = None
+    if "costs.repair" in values:
+        price = values["costs.repair"] * values["costs.repair_share"]
+        repair = price, values["costs.repair_interval"]
+    return Costs(
+        values["costs.construction"],
+        tuple(values.get(f"bars.{name}.cost", 0.0) for name in tables.bars),
+        tuple(treatments),
+        repair,
+        np.log1p(values["costs.inflation"]) - np.log1p(values["costs.discount_rate"]),
+        scenario.analysis.horizon,
+        today,
+    )

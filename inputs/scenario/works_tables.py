@@ -1,0 +1,85 @@
+"""The tables of what is done to a member, and of what that costs."""
+
+from typing import Any
+
+from pydantic import Field, StrictBool
+
+from ...physics.repairs import SIMPLE_REPAIRS
+from .quantities import (
+    Age,
+    Ageing,
+    BelowBar,
+    Depth,
+    Diffusion,
+    Duration,
+    Interval,
+    Layer,
+    Price,
+    Share,
+    YearlyRate,
+)
+from .table import Table
+
+MAX_APPLICATIONS = 200
+#: The tables of what is done once, at an age.
+WORKS = ("overlays", *SIMPLE_REPAIRS, "replacement")
+
+
+class OverlayTable(Table):
+    age: Duration
+    milling: Depth = 0.0
+    #: In place of the milling. The thickness is then that above the old top.
+    below_bar: BelowBar | None = None
+    thickness: Layer | None = None
+    diffusion: Diffusion
+    ageing: Ageing = 0.0
+    cracked: StrictBool = False
+    cost: Price | None = None
+    service_life: Age | None = None
+
+
+class CrackSealingTable(Table):
+    age: Duration
+    life: Duration | None = None
+    cost: Price | None = None
+    service_life: Age | None = None
+
+
+class WaterproofingTable(CrackSealingTable):
+    pass
+
+
+class ReplacementTable(Table):
+    age: Age
+    cost: Price | None = None
+    service_life: Age | None = None
+    #: How the new member differs, as these tables are written in a scenario.
+    deck: Any = None
+    column: Any = None
+    concrete: Any = None
+    materials: Any = None
+    exposure: Any = None
+    cracks: Any = None
+    membrane: Any = None
+    overlays: Any = None
+    waterproofing: Any = None
+    sealer: Any = None
+    bars: Any = None
+    parameters: Any = None
+
+
+class SealerTable(Table):
+    efficiency: Share
+    life: Interval
+    applications: int = Field(1, ge=1, le=MAX_APPLICATIONS, strict=True)
+    cost: Price | None = None
+
+
+class CostsTable(Table):
+    currency: str = Field("", max_length=40)
+    construction: Price = 0.0
+    repair: Price | None = None
+    repair_share: Share | None = None
+    repair_interval: Interval | None = None
+    discount_rate: YearlyRate
+    inflation: YearlyRate = 0.0

@@ -1,0 +1,78 @@
+"""The [zones] of a structure: each a scenario of its own, with an area."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ...common.errors import InputError, suggestion
+from . import overrides, sub_scenarios
+from .checked import CheckedTables
+from .documents import Document, without
+from .inputs import read_option
+from .new_deck import with_new_deck
+from .quantities import AREA
+from .schema import ScenarioTables
+from .sub_scenarios import OF_WHOLE
+from .validation import Origin, check_document
+
+_SAME_IN_ALL = ("title", "concentration_unit", "assumed", "caveats", "analysis", "mesh", "model")
+_OF_ZONE = [name for name in ScenarioTables.model_fields if name not in (*OF_WHOLE, *_SAME_IN_ALL)]
+
+
+def with_zones(whole: CheckedTables, origin: Origin) -> CheckedTables:
+    """The scenario with its zones, if it has any. Each of them has its own new deck."""
+    if not whole.tables.zones:
+        return whole
+    written = whole.source[0]
+    shared = _shared_tables(whole.document())
+    zones = {}
+    areas = {}
+    stored = {}
+    for name, changes in written["zones"].items():
+        areas[name] = _area(name, changes)
+        with sub_scenarios.inside(f"zones.{name}"):
+            zone = with_new_deck(check_document(_zone_document(written, name), origin), origin)
+            sub_scenarios.check_same_bars(whole, zone)
+            if bool(zone.tables.costs) != bool(whole.tables.costs):
+                raise InputError("It has [costs] only if the scenario has.")
+        resolved = overrides.resolved(shared, zone.document(), changes)
+        stored[name] = {"area": f"{areas[name]!r} m^2", **without(resolved, "assumed")}
+        own = sub_scenarios.own_keys(whole, zone, changes)
+        zones[name] = replace(zone, own_keys=frozenset(own))
+        whole = sub_scenarios.with_doubts(whole, f"zones.{name}", zone)
+    total = sum(areas.values())
+    if (stated := whole.analysis.area) and abs(total / stated - 1) > 0.01:
+        raise InputError(
+            f"The zones cover {total:g} m^2, and analysis.area is {stated:g} m^2. Add a zone for "
+            "the rest, or remove analysis.area."
+        )
+    return replace(sub_scenarios.with_tables(whole, zones=stored), zones=zones, areas=areas)
+
+
+def _area(name: str, zone: Mapping[str, Any]) -> float:
+    if not name.strip() or not name.isprintable():
+        raise InputError("A zone has no name. Name it, as in [zones.shoulder].")
+    if "area" not in zone:
+        raise InputError(
+            f"zones.{name}.area is missing, and the zones count by their areas. Add a line such as "
+            f"area = {AREA.example}."
+        )
+    return read_option(f"zones.{name}.area", zone["area"], AREA)
+
+
+def _shared_tables(document: Mapping[str, Any]) -> Document:
+    """The document that every zone starts from."""
+    analysis = without(document.get("analysis", {}), "area")
+    return without(document, *OF_WHOLE) | {"analysis": analysis}
+
+
+def _zone_document(document: Mapping[str, Any], name: str) -> Document:
+    changes = without(document["zones"][name], "area")
+    for table in changes.keys() - _OF_ZONE:
+        hint = "It is the same for all zones." if table in ScenarioTables.model_fields else ""
+        raise InputError(
+            f"{table} cannot be given. {hint or suggestion(table, ['area', *_OF_ZONE])}"
+        )
+    sub_scenarios.check_same_terms(changes)
+    merged = overrides.merged(_shared_tables(document), changes)
+    return overrides.with_assumed(merged, changes, f"zones.{name}.")
