@@ -15,7 +15,7 @@ lint: setup
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	rm -rf build/typing && mkdir -p build/typing
-	cp -R app build/typing/chlordeck && cp -R $(STAGES) build/typing/chlordeck
+	cp -RL app build/typing/chlordeck && cp -R $(STAGES) build/typing/chlordeck
 	MYPYPATH=build/typing $(PYTHON) -m mypy -p chlordeck
 
 setup:
