@@ -8,7 +8,7 @@ finished text is ever rewritten.
 import contextlib
 import json
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from numbers import Real
 from typing import Any, NamedTuple
@@ -76,6 +76,10 @@ class Option(NamedTuple):
 def removal(key: str) -> Option:
     """The change that removes a key or a table from a scenario."""
     return Option("changes", {key: None})
+
+
+def either(options: Iterable[Option]) -> str:
+    return " or ".join(map(str, options))
 
 
 def _word(value: Any) -> str:

@@ -10,6 +10,8 @@ from typing import Any
 from ..analysis.labels.cautions import of_inputs, unused_observations
 from ..analysis.labels.wording import listed
 from ..common.errors import InputError, suggestion
+from ..common.messages import warn
+from ..common.options import Option
 from ..common.shown_units import showing
 from ..inputs.scenario import documents
 from ..inputs.scenario.checked import MeshSource, from_disk
@@ -91,9 +93,11 @@ def warn_of_unused(scenario: Scenario) -> None:
     for warning in unused_observations(scenario):
         log.warning(warning)
     if scenario.zones:
-        log.warning(
+        zone = Option("zone")
+        warn(
             "[zones] were not used: this is for the inputs that they start from. Choose one with "
-            "--zone, or use `chlordeck assess` for all."
+            f"{zone}, or use `chlordeck assess` for all.",
+            zone,
         )
     if scenario.tables.options:
         log.warning("[options] were not used. `chlordeck compare` takes each of them.")
@@ -114,7 +118,8 @@ def load_for_sampling(
     scenario = load(source, {**given, **(changes or {})}, resuming)
     warn_of_unused(scenario)
     if seed is not None and not scenario.random:
-        log.warning(f"--seed {seed} has no effect, as no input is random.")
+        idle = Option("seed", seed)
+        warn(f"{idle} has no effect, as no input is random.", idle)
     return scenario
 
 

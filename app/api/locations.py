@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..common.errors import InputError
 from ..common.messages import note_users_text
+from ..common.options import Option
 from ..sampling.execution import Execution
 
 Location = str | os.PathLike[str]
@@ -36,7 +37,8 @@ class Output(NamedTuple):
         if output is not None:
             return cls(as_path(output), as_path(output) if execution.resume else None)
         if execution.resume:
-            raise InputError("--resume needs the output to continue. Give its path.")
+            resume = Option("resume", True)
+            raise InputError(f"{resume} needs the output to continue. Give its path.", resume)
         folder = Scratch() if execution.world.is_root else None
         place = execution.world.on_root(lambda: folder.path if folder else Path())
         return cls(place / "result.h5", None, folder)

@@ -10,10 +10,11 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
+from ...common.options import Option
 from . import headings
 from .cells import is_date, is_missing, is_undetected, measure
 from .headings import Heading
-from .sheets import Row, Sheet
+from .sheets import Options, Row, Sheet
 from .vocabulary import is_summary, meanings
 from .workbooks import UNCALCULATED
 
@@ -143,15 +144,38 @@ class Frame(NamedTuple):
     #: Whether the depths run across, so that what are columns here are the user's rows.
     turned: bool = False
 
-    def at_row(self, index: int, problem: str) -> InputError:
-        word = "column" if self.turned else "row"
-        return InputError(f"{self.sheet.place}, {word} {self.numbers[index]}: {problem}")
+    @property
+    def row_word(self) -> str:
+        """What the user calls a row of this frame."""
+        return "column" if self.turned else "row"
 
-    def at_column(self, column: Column, problem: str) -> InputError:
-        return InputError(f"{self.sheet.place}, {self.describe(column)}: {problem}")
+    def _row_place(self, index: int) -> str:
+        return f"{self.sheet.place}, {self.row_word} {self.numbers[index]}"
+
+    def at_row(self, index: int, problem: str, *options: Option) -> InputError:
+        return InputError(f"{self._row_place(index)}: {problem}", *options)
+
+    def at_column(self, column: Column, problem: str, *options: Option) -> InputError:
+        return InputError(f"{self.sheet.place}, {self.describe(column)}: {problem}", *options)
+
+    def bad_rows(self, indices: Sequence[int], problem: str, options: Options) -> InputError:
+        """The error for rows that cannot be used, with the option that leaves them out."""
+        if self.turned:
+            return self.at_row(indices[0], f"{problem} Correct it in the file.")
+        drop = options.with_rows("drop_rows", self.sheet, (self.numbers[k] for k in indices))
+        return self.at_row(indices[0], f"{problem} Correct it, or leave it out with {drop}.", drop)
+
+    def number(self, index: int, text: str, cell: str, options: Options) -> float:
+        """Read the number `text`, which stands in a `cell` of the row `index`."""
+        quoted = f'"{cell[:60]}"'
+        value = self.sheet.numerals.read(text, f"{self._row_place(index)}: {quoted}")
+        if value is None:
+            raise self.bad_rows([index], f"{quoted} is not a number.", options)
+        return value
 
     def describe(self, column: Column) -> str:
-        word, text = "row" if self.turned else "column", " ".join(column.heading.text.split())
+        word = "row" if self.turned else "column"
+        text = " ".join(column.heading.text.split())
         return f"{word} {column.number}" + (f' "{text[:60]}"' if text else "")
 
     def handle(self, column: Column) -> str:

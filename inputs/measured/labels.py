@@ -19,16 +19,11 @@ def filled_down(texts: Sequence[str]) -> list[str]:
 
 def odd_rows(frame: Frame, options: Options, indices: Sequence[int], problem: str) -> InputError:
     """The question of whether some rows are measurements."""
+    error = frame.bad_rows(indices, f"{problem}.", options)
     if frame.turned:
-        return frame.at_row(indices[0], f"{problem}. Correct it in the file.")
-    numbers = [frame.numbers[index] for index in indices]
-    drop, keep = (
-        options.rows_hint(f"{way}_rows", frame.sheet, numbers) for way in ("drop", "keep")
-    )
-    return frame.at_row(
-        indices[0],
-        f"{problem}. Correct it, or leave it out with {drop}. To use it as it is, add {keep}.",
-    )
+        return error
+    keep = options.with_rows("keep_rows", frame.sheet, (frame.numbers[k] for k in indices))
+    return InputError(f"{error} To use it as it is, add {keep}.", *error.options, keep)
 
 
 def check_garbled_rows(sheet: Sheet, rows: Sequence[Row], options: Options) -> None:
@@ -37,10 +32,11 @@ def check_garbled_rows(sheet: Sheet, rows: Sequence[Row], options: Options) -> N
     for row in rows:
         beside_data = {row.number - 1, row.number + 1} & numeric
         if beside_data and row.number not in numeric and _is_mostly_digits(row):
+            drop = options.with_rows("drop_rows", sheet, [row.number])
             raise InputError(
                 f'{sheet.place}, row {row.number}: "{row.text[:60]}" looks like a measurement, but '
-                "has no number. Check its separators and digits, or leave it out with "
-                f"{options.rows_hint('drop_rows', sheet, [row.number])}."
+                f"has no number. Check its separators and digits, or leave it out with {drop}.",
+                drop,
             )
 
 

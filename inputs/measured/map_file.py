@@ -14,7 +14,7 @@ from ...common.errors import InputError, suggestion
 from ...common.messages import warn
 from ..units import conversion
 from .plain_table import kept_rows, number_in, plain_name, split_heading, table_of
-from .sheets import Options, Row, Sheet, check_addresses, read_sheets
+from .sheets import EVERY_SHEET, Options, Row, Sheet, check_addresses, read_sheets, sheet_choices
 
 NAMES = {
     "x": ("x",),
@@ -60,14 +60,16 @@ class MapOptions:
 
 def read_map(path: Path, options: MapOptions) -> Readings:
     """The sheets of sheet = "all" lie side by side."""
-    sheets, reading = read_sheets(path, options.reading), options.reading
-    if len(sheets) > 1 and reading.sheet != "all":
-        choices = ", ".join(reading.hint("sheet", sheet.name) for sheet in sheets[:4])
+    sheets = read_sheets(path, options.reading)
+    if len(sheets) > 1 and options.reading.sheet != EVERY_SHEET:
+        *single, every = sheet_choices([*(sheet.name for sheet in sheets), EVERY_SHEET])
         raise InputError(
-            f"{path} has several sheets. Choose one, as in {choices}, or lay them side by side "
-            'with sheet = "all".'
+            f"{path} has several sheets. Choose one, as in {', '.join(map(str, single[:4]))}, or "
+            f"lay them side by side with {every}.",
+            *single,
+            every,
         )
-    check_addresses(sheets, reading)
+    check_addresses(sheets, options.reading)
     parts: list[Readings] = []
     for sheet in sheets:
         if other := _ELECTRODE.search(" ".join(row.text for row in sheet.rows[:12])):

@@ -6,6 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from ...common.errors import InputError
+from ...common.options import Option, either
+
 #: The digits of a number, before it is known which marks are decimal.
 DIGITS = r"(?:\d+(?:[.,']\d+| \d{3}(?![\d/]))*(?:\.(?!\.))?|[.,]\d+)(?:[eE][-+]?\d+)?"
 #: 1,234 or 1.234, which is a little over one to some and a little over a thousand to others.
@@ -38,14 +41,15 @@ def tidy_cell(text: str) -> str:
 class Numerals:
     #: The file's decimal mark, or "" if nothing in it tells.
     mark: str
-    #: How to choose the mark, or "" if the user has.
-    ask: str
+    #: Whether the user has chosen the mark.
+    is_chosen: bool = False
 
     @classmethod
-    def of(cls, numbers: Iterable[str], chosen: str | None, delimiter: str, ask: str) -> "Numerals":
+    def of(cls, numbers: Iterable[str], chosen: str | None, delimiter: str) -> "Numerals":
         if chosen:
-            return cls("," if chosen == "comma" else ".", "")
-        marks, doubtful = set(), set()
+            return cls("," if chosen == "comma" else ".", is_chosen=True)
+        marks = set()
+        doubtful = set()
         for number in numbers:
             found = re.findall("[.,]", number)
             if _EITHER.fullmatch(number):
@@ -54,18 +58,21 @@ class Numerals:
                 marks.add(found[-1])
         if not marks and doubtful == {"."} and delimiter != ";":
             marks = {"."}
-        return cls(marks.pop() if len(marks) == 1 else "", ask)
+        return cls(marks.pop() if len(marks) == 1 else "")
 
-    def read(self, text: str) -> float:
-        """Raises ValueError, with the rest of a sentence if the number is ambiguous."""
+    def read(self, text: str, cell: str) -> float | None:
+        """The number `text`, or None if it is none. `cell` names its place, if it is ambiguous."""
         if not re.fullmatch(rf"[-+]?{DIGITS}", text):
-            raise ValueError
+            return None
         # Against the file's own decimal mark, 1,234 is more likely a slip than a thousand.
         if _EITHER.fullmatch(text) and (not self.mark or self.mark not in text):
-            if not self.ask:
+            if self.is_chosen:
                 return float(re.sub("[.,]", "", text))
-            raise ValueError(
-                f"may or may not be in thousands. Write it without a group mark, or add {self.ask}."
+            marks = [Option("decimal", mark) for mark in ("comma", "point")]
+            raise InputError(
+                f"{cell} may or may not be in thousands. Write it without a group mark, or add "
+                f"{either(marks)}.",
+                *marks,
             )
         found = re.findall("[.,]", text)
         mark = found[-1] if found and found.count(found[-1]) == 1 else ""
@@ -75,7 +82,5 @@ class Numerals:
         try:
             value = float(f"{whole}.{rest}" if mark else whole)
         except ValueError:
-            raise ValueError from None
-        if not math.isfinite(value):
-            raise ValueError
-        return value
+            return None
+        return value if math.isfinite(value) else None

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...common.errors import InputError, suggestion
+from ...common.options import either
 from .cells import is_comment, is_missing, measure
-from .sheets import Options, Row, Sheet, check_addresses, read_sheets
+from .sheets import Options, Row, Sheet, check_addresses, read_sheets, sheet_choices
 
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]\s*")
 _UNIT_ALONE = re.compile(r"[(\[]?(?:[cm]?m|in|ft|m?V|%|-|(?:year|month|day)s?|coulombs?)[)\]]?")
@@ -54,25 +55,20 @@ def number_in(sheet: Sheet, row: Row, column: int) -> tuple[float, str] | None:
     """A cell's number with any unit of its own. None if it is blank."""
     if is_missing(cell := row.cell(column)):
         return None
-    found, problem = measure(cell), ""
-    if found and len(found.numbers) == 1 and not found.bound:
-        try:
-            text = found.numbers[0]
-            value = found.rough if "/" in text else sheet.numerals.read(text)
+    place = f'{sheet.place}, row {row.number}, column {column + 1}: "{cell[:60]}"'
+    if (found := measure(cell)) and len(found.numbers) == 1 and not found.bound:
+        text = found.numbers[0]
+        value = found.rough if "/" in text else sheet.numerals.read(text, place)
+        if value is not None:
             return value, found.unit.strip("()")
-        except ValueError as error:
-            problem = str(error)
-    raise InputError(
-        f'{sheet.place}, row {row.number}, column {column + 1}: "{cell[:60]}" '
-        + (problem or "is no single number. Correct it, or leave it blank.")
-    )
+    raise InputError(f"{place} is no single number. Correct it, or leave it blank.")
 
 
 def one_sheet(path: Path, options: Options) -> Sheet:
     sheets = read_sheets(path, options)
     if len(sheets) > 1:
-        choices = " or ".join(options.hint("sheet", sheet.name) for sheet in sheets[:8])
-        raise InputError(f"{path} has several sheets. Choose one: {choices}.")
+        choices = sheet_choices(sheet.name for sheet in sheets)
+        raise InputError(f"{path} has several sheets. Choose one: {either(choices[:8])}.", *choices)
     check_addresses(sheets, options)
     return sheets[0]
 

@@ -1,7 +1,6 @@
 """Any file of tables, as sheets with rows of text. Nothing here knows what a column means."""
 
 import re
-import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, zip_longest
@@ -10,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ...common.errors import InputError, suggestion
 from ...common.messages import collected_warnings, warn
+from ...common.options import FLAGS, Option, spelling
 from ..text import decode, read_bytes
 from . import delimited, workbooks
 from .cells import measure
@@ -45,14 +45,13 @@ class Options:
     drop_rows: Sequence[int | str] = ()
     keep_rows: Sequence[int | str] = ()
 
-    def hint(self, name: str, *values: object) -> str:
-        """An option as the user can paste it."""
-        flag = "--" + name.replace("_rows", "_row").replace("_", "-")
-        return " ".join(f"{flag} {shlex.quote(str(value))}" for value in values)
+    def with_rows(self, keyword: str, sheet: "Sheet", numbers: Iterable[int]) -> Option:
+        """The option "drop_rows" or "keep_rows" that takes in these rows too.
 
-    def rows_hint(self, name: str, sheet: "Sheet", numbers: Iterable[int]) -> str:
-        """The option that drops or keeps these rows too."""
-        return self.hint(name, *sheet.addresses(numbers))
+        A flag can be added again. A keyword or a key is written once, so it repeats its rows.
+        """
+        given = () if spelling() == FLAGS else getattr(self, keyword)
+        return Option(keyword, [*given, *sheet.addresses(numbers)])
 
 
 Chosen = TypeVar("Chosen", bound=Options)
@@ -96,24 +95,27 @@ def sheet_of(name: str, columns: Mapping[str, Sequence[str]]) -> Sheet:
     """A table that is in no file: the text of each cell, by heading."""
     rows = [list(columns), *map(list, zip_longest(*columns.values(), fillvalue=""))]
     listed = [Row(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
-    return Sheet(Path(name), "", listed, Numerals.of((), "point", "", ""))
+    return Sheet(Path(name), "", listed, Numerals(".", is_chosen=True))
 
 
 def read_sheets(path: Path, options: Options) -> list[Sheet]:
     """The sheet that `options` choose, or else all that are visible and not empty."""
     if options.decimal not in (None, "point", "comma"):
-        raise InputError(f"{options.hint('decimal', options.decimal)} must be point or comma.")
-    content, delimiter = read_bytes(path), ""
+        decimal = Option("decimal", options.decimal)
+        raise InputError(f"{decimal} must be point or comma.", decimal)
+    content = read_bytes(path)
+    delimiter = ""
     if content.startswith((workbooks.OLD_EXCEL, workbooks.ZIPPED)):
-        grids, idle = _chosen_grids(content, path, options), "encoding"
+        grids = _chosen_grids(content, path, options)
+        idle = Option("encoding", options.encoding)
     else:
-        remedy = f"Save it as UTF-8, or add {options.hint('encoding', 'cp1250')} or the like."
+        remedy = f"Save it as UTF-8, or add {Option('encoding', 'cp1250')} or the like."
         text = decode(content, path, remedy, options.encoding)
         delimiter, lines = delimited.split(text, path, options.decimal)
-        grids, idle = {"": lines}, "sheet"
-    if (value := getattr(options, idle)) is not None:
-        warn(f"{options.hint(idle, value)} has no effect on a file such as {path}.")
-    ask = f"{options.hint('decimal', 'comma')} or {options.hint('decimal', 'point')}"
+        grids = {"": lines}
+        idle = Option("sheet", options.sheet)
+    if idle.value is not None:
+        warn(f"{idle} has no effect on a file such as {path}.", idle)
     sheets = []
     for name, lines in grids.items():
         rows = [Row(number, cells) for number, cells in sorted(lines.items()) if any(cells)]
@@ -126,12 +128,25 @@ def read_sheets(path: Path, options: Options) -> list[Sheet]:
         measures = filter(None, map(measure, texts))
         numbers = (number for found in measures for number in found.numbers)
         if rows:
-            sheets.append(
-                Sheet(path, name, rows, Numerals.of(numbers, options.decimal, delimiter, ask))
-            )
+            sheets.append(Sheet(path, name, rows, Numerals.of(numbers, options.decimal, delimiter)))
     if not sheets:
         raise InputError(f"{path} is empty.")
     return sheets
+
+
+def sheet_choices(names: Iterable[str]) -> list[Option]:
+    return [Option("sheet", name) for name in names]
+
+
+def which_sheet(sheets: Sequence[Sheet], contents: str, others: str) -> InputError:
+    """The question of which sheet to read, where several have `contents` such as "profiles"."""
+    names = [sheet.name for sheet in sheets]
+    choices = sheet_choices([*names, EVERY_SHEET])
+    return InputError(
+        f"{sheets[0].path} has {contents} on the sheets {', '.join(names)}. Choose one with "
+        f"{choices[0]}, or add {choices[-1]} if each holds other {others}.",
+        *choices,
+    )
 
 
 def _chosen_grids(content: bytes, path: Path, options: Options) -> dict[str, dict[int, list[str]]]:
@@ -144,9 +159,8 @@ def _chosen_grids(content: bytes, path: Path, options: Options) -> dict[str, dic
         ) from None
     names = [grid.name for grid in grids]
     if options.sheet not in (None, EVERY_SHEET, *names):
-        raise InputError(
-            f"{path} has no sheet {options.sheet}. {suggestion(str(options.sheet), names)}"
-        )
+        hint = suggestion(str(options.sheet), names)
+        raise InputError(f"{path} has no sheet {options.sheet}. {hint}", *sheet_choices(names))
     chosen = [
         grid
         for grid in grids
@@ -160,7 +174,7 @@ def _chosen_grids(content: bytes, path: Path, options: Options) -> dict[str, dic
 
 def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) -> None:
     filled = [Row(index + 1, cells) for index, cells in grid.rows.items() if any(cells)]
-    sheet = Sheet(Path(place), grid.name, filled, Numerals("", ""))
+    sheet = Sheet(Path(place), grid.name, filled, Numerals(""))
     dropped = sheet.chosen(options.drop_rows)
     rows = [row for row in filled if row.number not in dropped]
     if waiting := [row.number for row in rows if workbooks.UNCALCULATED in row.cells]:
@@ -171,10 +185,9 @@ def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) 
     last = max((row.number for row in rows), default=0)
     unseen = {index + 1 for span in grid.hidden_rows for index in span[:last]}
     if hidden := [row.number for row in rows if row.number in unseen]:
-        warn(
-            f"{place} has hidden rows, which are read like the others. To leave them out, add "
-            f"{options.rows_hint('drop_rows', sheet, hidden)}."
-        )
+        drop = options.with_rows("drop_rows", sheet, hidden)
+        problem = "has hidden rows, which are read like the others"
+        warn(f"{place} {problem}. To leave them out, add {drop}.", drop)
     width = max((len(row.cells) for row in rows), default=0)
     columns = (k for span in grid.hidden_columns for k in span[:width])
     if hidden := [k + 1 for k in columns if any(row.cell(k) for row in rows)]:
@@ -194,10 +207,12 @@ def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: ob
     except InputError:
         same = False
     if same:
+        keep = Option("keep_rows", list(options.keep_rows))
+        example = Option("drop_rows", ["9-14"])
         warn(
-            f"{options.hint('keep_rows', *options.keep_rows)} has no effect: no such row is in "
-            "doubt. It selects nothing, so the other rows are read too. To leave rows out, name "
-            f"them as in {options.hint('drop_rows', '9-14')}."
+            f"{keep} has no effect: no such row is in doubt. It selects nothing, so the other rows "
+            f"are read too. To leave rows out, name them as in {example}.",
+            keep,
         )
 
 
@@ -207,10 +222,10 @@ def check_addresses(sheets: Sequence[Sheet], options: Options) -> None:
         for address in getattr(options, name):
             if any(sheet.chosen([address]) for sheet in sheets):
                 continue
+            given = Option(name, [address])
             if len(sheets) > 1:
-                example = options.hint(name, sheets[0].address(sheets[0].rows[-1].number))
+                example = Option(name, [sheets[0].address(sheets[0].rows[-1].number)])
                 raise InputError(
-                    f"{options.hint(name, address)} names no row of a sheet. Write it like "
-                    f"{example}."
+                    f"{given} names no row of a sheet. Write it like {example}.", given
                 )
-            warn(f"{options.hint(name, address)} has no effect: that row is empty or absent.")
+            warn(f"{given} has no effect: that row is empty or absent.", given)

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ...common.errors import InputError, suggestion
+from ...common.messages import warn
+from ...common.options import Option
 from ...common.tasks import counted
 from ..measured.cells import is_missing, measure
 from ..measured.plain_table import PlainTable, one_sheet, plain_name, split_heading, table_of
@@ -97,9 +99,11 @@ def read_cases(
     named = {NAME, *(plain_name(heading) for heading, role in mapped.items() if role == NAME)}
     table = table_of(sheet, options, lambda cells: not named.isdisjoint(map(plain_name, cells)))
     if table is None:
+        example = _mapping("Structure number", NAME)
         raise InputError(
             f"{sheet.place} has no column {' or '.join(sorted(named))}. Add one, or say which "
-            'names the cases, as in --column "Structure number=name".'
+            f"names the cases, as in {example}.",
+            Option("columns"),
         )
     if not 0 < len(table.rows) <= MAX_ROWS:
         raise InputError(
@@ -107,7 +111,8 @@ def read_cases(
         )
     roles = _roles(table, base, mapped)
     if BUILT not in roles and year is not None:
-        log.warning("--year has no effect without a column for the year of construction.")
+        idle = Option("year")
+        warn(f"{idle} has no effect without a column for the year of construction.", idle)
     year = datetime.date.today().year if year is None else year
     _announce(table, base, roles, year)
     first: dict[str, int] = {}
@@ -148,7 +153,8 @@ def _roles(table: PlainTable, base: Scenario, mapped: Mapping[str, str]) -> dict
     if roles.keys() == {NAME}:
         raise InputError(
             f'No column of {place} sets a key. Head one like "deck.cover.mean (mm)", or map it '
-            'with --column "HEADING=KEY".'
+            f"with {_mapping('HEADING', 'KEY')}.",
+            Option("columns"),
         )
     return roles
 
@@ -166,19 +172,28 @@ def _role(heading: str, base: Scenario, taken: Iterable[str]) -> str:
     spelt = {key.replace("_", " ").replace(".", " "): key for key in keys if "." in key}
     near = difflib.get_close_matches(plain.replace(".", " "), spelt, 1, 0.88)
     is_built = plain.startswith(_OF_BUILT[1:]) and BUILT not in taken
+    keep = _mapping(name, KEEP)
     if key := _INPUTS.get(plain) or (spelt[near[0]] if near else BUILT if is_built else None):
+        use = _mapping(name, key)
         raise InputError(
-            f'The column "{heading}" looks like an input, but is no key. Add --column '
-            f'"{name}={key}" to use it, or --column "{name}=keep" to carry it along unused.'
+            f'The column "{heading}" looks like an input, but is no key. Add {use} to use it, or '
+            f"{keep} to carry it along unused.",
+            use,
+            keep,
         )
     if (start := re.match(r"([a-z_]{4,})\.[a-z]", name.lower())) and difflib.get_close_matches(
         start[1], ScenarioTables.model_fields, 1, 0.75
     ):
         raise InputError(
             f'The column "{heading}" looks like a mistyped key. {suggestion(name, keys)} To carry '
-            f'it along unused, add --column "{name}=keep".'
+            f"it along unused, add {keep}.",
+            keep,
         )
     return KEEP
+
+
+def _mapping(heading: str, role: str) -> Option:
+    return Option("columns", {heading: role})
 
 
 def _announce(table: PlainTable, base: Scenario, roles: Mapping[str, int], year: int) -> None:
@@ -191,7 +206,7 @@ def _announce(table: PlainTable, base: Scenario, roles: Mapping[str, int], year:
     for role, column in roles.items():
         cells = [row.cell(column) for row in table.rows]
         if role in base.random and any(map(measure, cells)):
-            log.warning(
+            warn(
                 f"The column of {role} puts constants in the place of its distribution. To keep "
                 f"the scatter, head it {role}.mean."
             )
@@ -220,11 +235,11 @@ def _variant(
 
 
 def _is_blank(cell: str) -> bool:
-    return is_missing(cell) and cell != "none"  # which removes a key, as with --set
+    return is_missing(cell) and cell != "none"  # which removes a key, as in a change
 
 
 def _value(table: PlainTable, row: Row, column: int) -> Any:
-    """A number gets the unit of its heading, unless it has its own. Other text is as in --set."""
+    """A number gets the unit of its heading, unless it has its own. Other text is read as TOML."""
     if not measure(cell := row.cell(column)):
         return parse_value(cell.lower() if cell in ("TRUE", "FALSE") else cell)
     number, unit = table.number(row, column) or (0.0, "")

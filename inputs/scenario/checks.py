@@ -4,6 +4,7 @@ import itertools
 import math
 
 from ...common.errors import InputError, suggestion
+from ...common.options import removal
 from . import histories, lab_tests, life_checks, maps, member_checks, observations
 from .implied import probability_of
 from .keys import key_of, leaves
@@ -88,7 +89,7 @@ def check_keys(tables: ScenarioTables) -> None:
         (
             analysis.solver == "analytic" and getattr(tables, name) is not None,
             f'analysis.solver = "analytic" cannot represent [{name}]. Use "fem", or remove '
-            f"the table (--set {name}=none).",
+            f"the table ({removal(name)}).",
         )
         for name in ("cracks", "membrane")
     ]

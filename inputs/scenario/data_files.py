@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError
+from ...common.options import KEYS, spelt_as
 from ..chloride import ChlorideUnit
 from ..measured.sheets import check_kept_rows
 from ..measured.surveys import anthill
@@ -14,8 +15,9 @@ from ..measured.surveys.survey_options import SurveyOptions
 from ..measured.surveys.survey_units import CHLORIDE
 from ..text import named_file
 from ..units import conversion
+from .file_keys import TEXT_KEYS
 
-_TEXTS, _ROWS = ("sheet", "encoding", "decimal"), ("drop_rows", "keep_rows")
+_ROWS = ("drop_rows", "keep_rows")
 
 
 def with_numbers(
@@ -29,7 +31,7 @@ def with_numbers(
     name = table.pop("file", None)
     if not isinstance(name, str) or table.keys() & {"values", "edges", "counts"}:
         raise ValueError('needs either its numbers, or a path such as file = "cover.csv".')
-    given: dict[str, Any] = {each: str(table.pop(each)) for each in _TEXTS if each in table}
+    given: dict[str, Any] = {each: str(table.pop(each)) for each in TEXT_KEYS if each in table}
     given |= {key: table.pop(key) for key in _ROWS if key in table}
     if not all(isinstance(given.get(key, []), list) for key in _ROWS):
         raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
@@ -39,7 +41,8 @@ def with_numbers(
     stated = table.get("unit") if isinstance(table.get("unit"), str) else None
     path = named_file(folder, name)
     try:
-        numbers = _read(family, path, inner, given, stated, key)
+        with spelt_as(KEYS):
+            numbers = _read(family, path, inner, given, stated, key)
         unit = numbers.pop("unit")
         if unit and stated:
             factor = _factor(path, unit, stated, inner)
@@ -49,7 +52,7 @@ def with_numbers(
         if family == "histogram":
             numbers["edges"] = _closed(path, numbers["edges"], table, unit or stated)
     except InputError as error:
-        raise ValueError(f"cannot be used. {error}") from None
+        raise InputError(f"cannot be used. {error}", *error.options) from None
     return table | numbers | ({"unit": unit} if unit else {})
 
 

@@ -1,29 +1,35 @@
 """The keys beside a `file` in a scenario, which say how to read it."""
 
-import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...common.errors import InputError, suggestion
+from ...common.options import KEYS, spelt_as
 from ..measured.sheets import Options
 
-_TEXTS = ("sheet", "encoding", "decimal")
-READING = ("file", *_TEXTS, "drop_rows")
+TEXT_KEYS = ("sheet", "encoding", "decimal")
+FILE_KEYS = ("file", *TEXT_KEYS, "drop_rows")
 
 
-@dataclass(frozen=True)
-class FileKeys(Options):
-    @classmethod
-    def of(cls, key: str, table: Mapping[str, Any], others: Sequence[str]) -> "FileKeys":
-        """`others` are the further keys that the table may have."""
-        for name in table.keys() - {*READING, *others}:
-            hint = suggestion(name, [*READING, *others])
-            raise InputError(f"{key}.{name} does not go with {key}.file. {hint}")
-        rows = table.get("drop_rows", [])
-        texts = {name: str(table[name]) for name in _TEXTS if name in table}
-        return cls(drop_rows=rows if isinstance(rows, list) else [rows], keep_rows=(), **texts)
+@contextlib.contextmanager
+def reading_file(key: str) -> Iterator[None]:
+    """Make the reader's messages name the table `key`, and its options as keys of that table."""
+    try:
+        with spelt_as(KEYS):
+            yield
+    except InputError as error:
+        raise InputError(f"{key}.file cannot be used. {error}", *error.options) from None
 
-    def hint(self, name: str, *values: object) -> str:
-        given = list(values) if name.endswith("rows") else values[0]
-        return f"{name} = {json.dumps(given, ensure_ascii=False)}"
+
+def file_options(key: str, table: Mapping[str, Any], others: Sequence[str]) -> Options:
+    """The reader's options in a table, which may have no keys but those and the `others`."""
+    for name in table.keys() - {*FILE_KEYS, *others}:
+        hint = suggestion(name, [*FILE_KEYS, *others])
+        raise InputError(f"{key}.{name} does not go with {key}.file. {hint}")
+    texts = {name: str(table[name]) for name in TEXT_KEYS if name in table}
+    return Options(drop_rows=as_list(table.get("drop_rows", [])), keep_rows=(), **texts)
+
+
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

@@ -8,8 +8,9 @@ from typing import Any
 
 from ...common.errors import InputError
 from ..chloride import ChlorideUnit
+from ..measured.sheets import Options
 from ..text import named_file
-from .file_keys import FileKeys
+from .file_keys import as_list, file_options, reading_file
 from .inputs import SameAs
 from .member_checks import Rule
 from .member_tables import HistoryTable
@@ -31,17 +32,15 @@ def with_history(document: dict[str, Any], folder: Path) -> None:
     if not (isinstance(exposure, dict) and isinstance(table := exposure.get("history"), dict)):
         return
     if "file" in table:
-        options = FileKeys.of(KEY, table, ["repeats", "unit"])
-        try:
+        options = file_options(KEY, table, ["repeats", "unit"])
+        with reading_file(KEY):
             read = _read(named_file(folder, str(table["file"])), options, table.get("unit"))
-        except InputError as error:
-            raise InputError(f"{KEY}.file cannot be used. {error}") from None
         table = exposure["history"] = read | {"repeats": table.get("repeats", False)}
     for name in table.keys() & {"ages", "factors"}:
-        table[name] = table[name] if isinstance(table[name], list) else [table[name]]
+        table[name] = as_list(table[name])
 
 
-def _read(path: Path, options: FileKeys, stated: str | None) -> dict[str, Any]:
+def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
     from ..measured import headings
     from ..measured.plain_table import one_sheet, plain_name, split_heading, table_of
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...common.errors import InputError
+from ...common.options import removal
 from ...physics.repairs import SIMPLE_REPAIRS
 from .member_checks import Rule, kind_of
 from .member_tables import BarTable
@@ -55,7 +56,7 @@ def rules(tables: ScenarioTables) -> list[Rule]:
         ),
         (
             bool(tables.crack_sealing and not tables.cracks),
-            "[crack_sealing] needs [cracks]. Add them, or remove it (--set crack_sealing=none).",
+            f"[crack_sealing] needs [cracks]. Add them, or remove it ({removal('crack_sealing')}).",
         ),
         (
             bool(tables.sealer and not tables.exposure.build_up),

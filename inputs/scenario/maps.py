@@ -12,7 +12,7 @@ from ...common.arrays import Floats, Indices
 from ...common.errors import InputError, suggestion
 from ...common.messages import warn
 from ..text import named_file
-from .file_keys import READING, FileKeys
+from .file_keys import FILE_KEYS, as_list, file_options, reading_file
 from .inputs import read_option
 from .member_checks import Rule
 from .observation_tables import MapTable
@@ -63,20 +63,15 @@ def with_map(document: dict[str, Any], folder: Path) -> None:
         raise InputError('map.file is missing. Add a line such as file = "survey.csv".')
     from ..measured.map_file import joined
 
-    shared = {name: table.pop(name) for name in (*READING, *_OF_FILE) if name in table}
-    files = shared.pop("file")
-    given = [
-        shared | (each if isinstance(each, dict) else {"file": each})
-        for each in (files if isinstance(files, list) else [files])
-    ]
+    shared = {name: table.pop(name) for name in (*FILE_KEYS, *_OF_FILE) if name in table}
+    files = as_list(shared.pop("file"))
+    given = [shared | (each if isinstance(each, dict) else {"file": each}) for each in files]
     zones = list(document["zones"]) if isinstance(document.get("zones"), dict) else []
-    try:
+    with reading_file("map"):
         if not given or not all("file" in each for each in given):
             raise InputError("Each of its entries must name a file.")
         read = _aligned([_read(each, folder) for each in given])
         table["places"] = _as_text(joined(read), zones)
-    except InputError as error:
-        raise InputError(f"map.file cannot be used. {error}") from None
 
 
 def _read(table: Mapping[str, Any], folder: Path) -> "Readings":
@@ -90,7 +85,7 @@ def _read(table: Mapping[str, Any], folder: Path) -> "Readings":
     if readings not in (None, "cover", "potential"):
         raise InputError('`readings` must be "cover" or "potential".')
     options = MapOptions(
-        FileKeys.of("map", table, _OF_FILE),
+        file_options("map", table, _OF_FILE),
         {role: str(heading) for role, heading in columns.items()},
         {key: str(table[key]) for key in _UNITS if key in table},
         readings,

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError
+from ...common.options import removal
 from .member_tables import BindingTable, ColumnTable
 from .ranges import Ranges
 from .schema import ScenarioTables
@@ -23,9 +24,11 @@ def kind_of(tables: ScenarioTables) -> str:
     if not kinds:
         raise InputError("deck is missing. Add a [deck] table, or a [column] or a [mesh].")
     if len(kinds) > 1:
+        remedy = removal(kinds[0])
         raise InputError(
             f"The scenario has both [{kinds[0]}] and [{kinds[1]}], and takes one member. Remove "
-            f"one (--set {kinds[0]}=none)."
+            f"one ({remedy}).",
+            remedy,
         )
     return kinds[0]
 

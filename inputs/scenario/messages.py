@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ...common.errors import suggestion
+from ...common.errors import InputError, suggestion
 from .documents import show
 from .keys import Path, key_of, known_keys, quantity_of, table_at
 
@@ -34,7 +34,8 @@ _EXAMPLES = {
 }
 
 
-def explain(error: ValidationError) -> str:
+def explain(error: ValidationError) -> InputError:
+    """One error with a line for each finding, and with the options of any reader's question."""
     findings = sorted(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     lines: list[str] = []
     for found in findings:
@@ -42,7 +43,9 @@ def explain(error: ValidationError) -> str:
         offered = f"Did you mean {key_of(found['loc'])}?"
         if found["type"] != "missing" or not any(offered in line for line in lines):
             lines.append(_sentence(found))
-    return "\n".join(lines[:20])
+    causes = (found.get("ctx", {}).get("error") for found in findings)
+    options = (each for cause in causes if isinstance(cause, InputError) for each in cause.options)
+    return InputError("\n".join(lines[:20]), *options)
 
 
 def _sentence(found: Any) -> str:

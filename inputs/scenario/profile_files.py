@@ -1,42 +1,29 @@
 """Cores and a present profile that are given as a file, which is read as `fit` reads it."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...common.errors import InputError, suggestion
+from ...common.errors import InputError
 from ..measured.profiles.profile_options import ProfileOptions
 from ..text import named_file
+from .file_keys import as_list, file_options, reading_file
 from .inputs import Context, read_option
 from .quantities import AGE
 
 if TYPE_CHECKING:
     from ..measured.profiles.profile_table import Profile
 
-_TEXTS = ("sheet", "encoding", "decimal", "unit", "depth_unit", "below_limit", "repeats", "layout",
-          "age_from")  # fmt: skip
-_LISTS = ("roles", "columns", "drop_rows", "keep_rows")
+_TEXTS = ("unit", "depth_unit", "below_limit", "repeats", "layout", "age_from")
+_OF_READER = ("age", "skip", "roles", "columns", "keep_rows", *_TEXTS)
 _OF_CORES = ["error", "on_crack", "diameter", "at", "zone"]
-_AS_KEYS = (
-    'In a scenario, an option is a key beside `file`: --depth-unit mm is depth_unit = "mm", and '
-    '--role A=ignore is roles = ["A=ignore"].'
-)
 
 
-@dataclass(frozen=True)
-class _Keys(ProfileOptions):
-    def hint(self, name: str, *values: object) -> str:
-        name = {"role": "roles", "column": "columns"}.get(name, name)
-        listed = [value if isinstance(value, int) else str(value) for value in values]
-        return f"{name} = {json.dumps(listed if name in _LISTS else listed[0], ensure_ascii=False)}"
-
-
-def with_profiles(document: dict[str, Any], context: Context) -> dict[str, Any]:
-    """Puts numbers in the place of each `file`, and makes lists of single values. In place."""
+def with_profiles(document: dict[str, Any], context: Context) -> None:
+    """Replace each `file` of cores or of a present profile by its numbers, in `document` itself."""
     if isinstance(cores := document.get("cores"), list):
         document["cores"] = [
             _listed(each)
@@ -47,7 +34,6 @@ def with_profiles(document: dict[str, Any], context: Context) -> dict[str, Any]:
         document["present_profile"] = _listed(
             _mean(profile, context) if _has_file(profile) else profile
         )
-    return document
 
 
 def _has_file(table: Any) -> bool:
@@ -55,9 +41,9 @@ def _has_file(table: Any) -> bool:
 
 
 def _listed(table: Any) -> Any:
-    for name in ("depths", "chloride", "error") if isinstance(table, dict) else ():
-        if not isinstance(table.get(name, []), list):
-            table[name] = [table[name]]
+    """A table with lists in the place of its single values."""
+    for name in table.keys() & {"depths", "chloride", "error"} if isinstance(table, dict) else ():
+        table[name] = as_list(table[name])
     return table
 
 
@@ -101,24 +87,18 @@ def _read(
     """Each profile with its rows of depth, chloride and error, in the scenario's unit."""
     from ..measured.profiles.profile_file import read_profiles
 
-    known = ["file", "age", "skip", *others, *_TEXTS, *_LISTS]
-    for name in table.keys() - known:
-        raise InputError(f"{key}.{name} does not go with {key}.file. {suggestion(name, known)}")
+    given = asdict(file_options(key, table, [*_OF_READER, *others]))
     if type(skip := table.get("skip", 0)) is not int or skip < 0:
         raise InputError(f"{key}.skip must be a whole number, from 0 up.")
-    given: dict[str, Any] = {name: str(table[name]) for name in _TEXTS if name in table}
-    for name in table.keys() & _LISTS:
-        items = table[name] if isinstance(table[name], list) else [table[name]]
-        given[name] = items if name.endswith("rows") else list(map(str, items))
+    given |= {name: str(table[name]) for name in _TEXTS if name in table}
+    given |= {name: list(map(str, as_list(table.get(name, [])))) for name in ("roles", "columns")}
+    given["keep_rows"] = as_list(table.get("keep_rows", []))
     given["age"] = read_option(f"{key}.age", table["age"], AGE) if "age" in table else None
     given["group"] = str(table["zone_column"]) if "zone_column" in table else None
     path = named_file(context.folder, str(table["file"]))
-    try:
-        profiles = read_profiles(path, _Keys(**given)).profiles
+    with reading_file(key):
+        profiles = read_profiles(path, ProfileOptions(**given)).profiles
         return [(each, _points(path, each, skip, given.get("unit"), context)) for each in profiles]
-    except InputError as error:
-        advice = f" {_AS_KEYS}" if " --" in str(error) else ""
-        raise InputError(f"{key}.file cannot be used. {error}{advice}") from None
 
 
 def _points(

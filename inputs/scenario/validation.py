@@ -95,7 +95,7 @@ def _read_tables(written: Mapping[str, Any], folder: Path) -> tuple[ScenarioTabl
     try:
         return ScenarioTables.model_validate(document, context=context), context
     except ValidationError as error:
-        raise InputError(explain(error)) from None
+        raise explain(error) from None
 
 
 def _basis(document: Mapping[str, Any]) -> ChlorideBasis:

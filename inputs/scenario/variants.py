@@ -11,7 +11,7 @@ from .scenario import Scenario
 class Variant:
     #: What results call it, such as {"deck.cover": "50 mm"} or {"scenario": "overlay"}.
     name: Mapping[str, Any]
-    #: Keys that are set, as by --set.
+    #: The keys that are set, as by `Scenario.with_changes`.
     changes: Mapping[str, Any] = field(default_factory=dict)
     #: Inputs that are then multiplied, each with its whole distribution.
     factors: Mapping[str, float] = field(default_factory=dict)

@@ -8,24 +8,24 @@ import pytest
 from conftest import deck
 
 import chlordeck
-from chlordeck.api.keywords import in_keywords
+from questions import offered
 
 FIELD = Path(__file__).parents[1] / "field"
 EXPECTED = json.loads((FIELD / "expected.json").read_text())
-#: The files that can be read in two ways: the words of the question, and its answer.
+#: The files that can be read in two ways: each with the answer to its question.
 QUESTIONS = {
-    "total-and-free.csv": ("--role 'Total Cl=chloride'", {"roles": ["Total Cl=chloride"]}),
-    "sampling-dates.xlsx": ("--role 'Sampling date=label'", {"roles": ["Sampling date=label"]}),
+    "total-and-free.csv": "--role 'Total Cl=chloride'",
+    "sampling-dates.xlsx": "--role 'Sampling date=label'",
 }
 
 
 @pytest.mark.parametrize("name", [name for name in EXPECTED if "profiles" in EXPECTED[name]])
 def test_profiles_are_fitted_right(name):
-    expected, (words, answer) = EXPECTED[name], QUESTIONS.get(name, (None, {}))
-    if words:
+    expected = EXPECTED[name]
+    answer = {}
+    if name in QUESTIONS:
         assert expected["may_ask"]
-        with pytest.raises(chlordeck.InputError, match=re.escape(in_keywords(words))):
-            chlordeck.fit(FIELD / name, expected.get("age"))
+        answer = offered(QUESTIONS[name], lambda: chlordeck.fit(FIELD / name, expected.get("age")))
     result = chlordeck.fit(FIELD / name, expected.get("age"), **answer)
     ours = sorted((found.surface_chloride, found.diffusion_m2_s) for found in result.profiles)
     assert len(ours) == len(expected["profiles"])

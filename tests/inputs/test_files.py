@@ -37,6 +37,7 @@ def points(folder, content, **options):
             for name in ("utf-8-sig", "utf-16", "utf-16-be")
         ),
         ("Brücke über die Donau\n" + CLEAN).encode("cp1252"),
+        ("Most přes Odru, síť\n" + CLEAN).encode("cp1250"),  # Windows-1252 lacks the byte of ť
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", "   "),

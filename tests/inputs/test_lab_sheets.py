@@ -8,7 +8,7 @@ import pytest
 from test_questions import CLEAN, ONE, TWO, A, B, X, data, fitted, table
 
 import chlordeck
-from chlordeck.api.keywords import in_keywords
+from questions import offered
 
 C = [3.3, 2.41, 1.52, 0.93, 0.55]
 THREE = [*TWO, (20, X, C)]
@@ -152,11 +152,7 @@ DOUBTFUL = {
 @pytest.mark.parametrize("name", DOUBTFUL)
 def test_doubtful_sheet_is_right_with_the_option_that_is_offered(tmp_path, name):
     text, paste, expected = DOUBTFUL[name]
-    with pytest.raises(chlordeck.InputError, match=re.escape(in_keywords(paste))):
-        fitted(tmp_path, text)
-    flag, value = shlex.split(paste)
-    keyword = flag[2:].replace("-", "_")
-    answer = {f"{keyword}s": [value]} if keyword.endswith(("role", "row")) else {keyword: value}
+    answer = offered(paste, lambda: fitted(tmp_path, text))
     assert data(fitted(tmp_path, text, **answer)) == expected
 
 

@@ -7,9 +7,9 @@ import zipfile
 import openpyxl
 import pytest
 from conftest import deck
+from questions import offered
 
 import chlordeck
-from chlordeck.api.keywords import in_keywords
 
 X, A, B = [5, 15, 25, 35, 45], [2.52, 1.66, 0.97, 0.48, 0.21], [1.61, 0.92, 0.43, 0.17, 0.05]
 CLEAN = "Depth (mm),Cl (% binder)"
@@ -93,11 +93,7 @@ STACKED = table(CLEAN, "{},{}", X, A) + table("", "{},{}", X, B)
     ids=lambda value: value if isinstance(value, str) and value.startswith("--") else "",
 )
 def test_doubt_stops_with_an_option_that_settles_it(tmp_path, text, paste, expected):
-    with pytest.raises(chlordeck.InputError, match=re.escape(in_keywords(paste))):
-        fitted(tmp_path, text)
-    flag, value = shlex.split(paste)
-    keyword = flag[2:].replace("-", "_")
-    answer = {f"{keyword}s": [value]} if keyword in ("role", "drop_row") else {keyword: value}
+    answer = offered(paste, lambda: fitted(tmp_path, text))
     if expected is None:
         answer["age"], expected = None, [(20, X, A), (10, X, B)]
     assert data(fitted(tmp_path, text, **answer)) == expected

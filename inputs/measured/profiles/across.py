@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....common.options import Option
 from .. import headings
 from ..cells import is_comment, is_missing, is_number, measure
 from ..columns import Column, Frame, fall
@@ -90,11 +91,12 @@ def _runs_across(
     along = [fall(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid]
     down = [fall(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid.T]
     if all(along) and all(down):
+        layouts = [Option("layout", way) for way in ("down", "across")]
         raise Frame(sheet, [], [row.number]).at_row(
             0,
-            "its numbers could name cores, or be depths. Add "
-            f"{options.hint('layout', 'down')} if the depths run down the column, or "
-            f"{options.hint('layout', 'across')} if along this row.",
+            f"its numbers could name cores, or be depths. Add {layouts[0]} if the depths run down "
+            f"the column, or {layouts[1]} if along this row.",
+            *layouts,
         )
     return all(along)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ....common.arrays import Floats
 from ....common.errors import InputError
+from ....common.options import Option, either
 from ...units import conversion
 from .. import cells, headings
 from ..columns import Column, Frame
@@ -13,10 +14,13 @@ from ..labels import filled_down
 from ..sheets import Row, Sheet
 from .profile_options import ProfileOptions
 from .roles import Roles
-from .row_roles import at_tops, drop_advice
+from .row_roles import at_tops
 
 TOLERANCE = 0.02  # "1 year" and "360 days" do not contradict each other
 LONGEST = 3000.0  # years
+_AGE = Option("age")
+_FROM_FILE = Option("age_from", "file")
+_FROM_OPTION = Option("age_from", "option")
 
 
 class Age(NamedTuple):
@@ -89,23 +93,16 @@ def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
             continue
         found = cells.measure(text)
         if not found or len(found.numbers) > 1 or found.bound or not found.rough > 0:
-            raise frame.at_row(
-                index,
-                f'the age "{text[:60]}" must be one number above 0. {drop_advice(roles, [index])}.',
-            )
-        try:
-            number = frame.sheet.numerals.read(found.numbers[0])
-        except ValueError as problem:
-            raise frame.at_row(
-                index, f'the age "{text}" {str(problem) or "is no number."}'
-            ) from None
+            problem = f'the age "{text[:60]}" must be one number above 0.'
+            raise frame.bad_rows([index], problem, options)
+        number = frame.number(index, found.numbers[0], text, options)
         own, given = headings.parse(found.unit).time_unit, roles.verdicts[column.number].unit
         unit = (
             own or given or column.heading.time_unit or _unit_that_agrees(number, column, options)
         )
         if not unit:
-            choices = " or ".join(roles.option(column, f"age:{each}") for each in ("years", "days"))
-            raise frame.at_row(index, f'the age "{text}" has no unit. Add {choices}.')
+            units = [roles.option(column, f"age:{each}") for each in ("years", "days")]
+            raise frame.at_row(index, f'the age "{text}" has no unit. Add {either(units)}.', *units)
         if (years := number * conversion(unit, "year")[0]) > LONGEST:
             raise frame.at_row(
                 index, f'the age "{text}" is over {LONGEST:,.0f} years. Check it and its unit.'
@@ -133,19 +130,21 @@ def in_name(
     found = headings.ages_in(series) or headings.ages_in(column.heading.text)
     if not found or options.age_from == "option":
         return None
-    name, otherwise = series or column.heading.text, options.hint("age_from", "option")
+    name = series or column.heading.text
     if len({round(each.years, 9) for each in found}) > 1:
         raise frame.at_column(
             column,
             f'"{name}" holds two ages. Remove the one that is not the time of exposure, or add '
-            f"--age with {otherwise}.",
+            f"{_AGE} with {_FROM_OPTION}.",
+            _FROM_OPTION,
         )
     if found[0].doubtful and options.age is None and options.age_from is None:
         raise frame.at_column(
             column,
             f'"{found[0].written}" in "{name}" could be an age, or a part of the name. Add '
-            f"{options.hint('age_from', 'file')} if it is the time of exposure, or else --age with "
-            f"{otherwise}.",
+            f"{_FROM_FILE} if it is the time of exposure, or else {_AGE} with {_FROM_OPTION}.",
+            _FROM_FILE,
+            _FROM_OPTION,
         )
     return found[0]
 
@@ -170,10 +169,11 @@ def settle(
         found = "".join(
             f' Row {row.number} says "{row.text[:60]}".' for row in list(said.values())[:1]
         )
-        example = f"{next(iter(said)):.6g}" if len(said) == 1 else "32.5"
+        example = Option("age", f"{next(iter(said)) if len(said) == 1 else 32.5:.6g} year")
         raise InputError(
-            f'The time of exposure of {name} is missing.{found} Add --age "{example} year", or a '
-            'column "Age (years)".'
+            f"The time of exposure of {name} is missing.{found} Add {example}, or a column "
+            '"Age (years)".',
+            _AGE,
         )
     if said and not any(_same(years, given) for years in said):
         row = next(iter(said.values()))
@@ -198,8 +198,7 @@ def _ages_in_title(row: Row) -> list[float]:
 
 
 def _contradiction(start: str, options: ProfileOptions) -> InputError:
+    choices = (_FROM_FILE, _FROM_OPTION)
     return InputError(
-        f"{start}, against {options.age:.3g} years from --age. Add "
-        f"{options.hint('age_from', 'file')} "
-        f"or {options.hint('age_from', 'option')}."
+        f"{start}, against {options.age:.3g} years from {_AGE}. Add {either(choices)}.", *choices
     )

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from ....common.options import KEYS, Option, either, spelling
 from ...chloride import ChlorideUnit
 from ...units import conversion, tidy
 from .. import cells, headings
 from ..columns import Column
-from . import row_roles
 from .profile_options import BELOW_LIMIT
 from .roles import Roles
 
@@ -20,36 +20,32 @@ class CellValues:
         lengths: Mapping[Column, str],
         units: Mapping[Column, ChlorideUnit | None],
     ) -> None:
-        self._roles, self._frame, self._options = roles, roles.frame, roles.options
-        self._lengths, self._units = lengths, units
-
-    def _number(self, index: int, text: str, written: str) -> float:
-        try:
-            return self._frame.sheet.numerals.read(text)
-        except ValueError as problem:
-            remedy = f"is not a number. {row_roles.drop_advice(self._roles, [index])}."
-            raise self._frame.at_row(index, f'"{written[:60]}" {str(problem) or remedy}') from None
+        self._roles = roles
+        self._frame = roles.frame
+        self._options = roles.options
+        self._lengths = lengths
+        self._units = units
 
     def depth(self, sources: Sequence[Column], index: int) -> float:
         """The middle of the layer, in metres."""
-        ends, advice = [], row_roles.drop_advice(self._roles, [index])
+        ends = []
         for source in sources:
             text = source.cells[index]
             found = cells.measure(text)
             own = found and headings.parse(found.unit).length_unit
             if not found or found.bound or (found.unit and not own):
-                raise self._frame.at_row(index, f'"{text[:60]}" is no depth. {advice}.')
+                raise self._frame.bad_rows([index], f'"{text[:60]}" is no depth.', self._options)
             unit = own or self._lengths[source]
             for number in found.numbers:
                 value = cells.fraction(number) if "/" in number and unit == "in" else None
-                value = self._number(index, number, text) if value is None else value
+                if value is None:
+                    value = self._frame.number(index, number, text, self._options)
                 ends.append(value * conversion(unit, "m")[0])
         if not 0 <= min(ends) <= max(ends) <= DEEPEST:
             raise self._frame.at_row(
                 index,
                 f"the depth is not between 0 and {DEEPEST:g} m. Check its unit, and that a "
-                "spreadsheet "
-                "has not turned a layer into a date.",
+                "spreadsheet has not turned a layer into a date.",
             )
         return tidy(sum(ends) / len(ends))
 
@@ -57,18 +53,17 @@ class CellValues:
         found = cells.measure(text)
         plain = found and len(found.numbers) == 1 and not found.bound
         fitting = found and plain and (not found.unit or headings.parse(found.unit).chloride_units)
-        value = self._number(index, found.numbers[0] if found and fitting else "", text)
-        unit, advice = self._units.get(column), row_roles.drop_advice(self._roles, [index])
+        digits = found.numbers[0] if found and fitting else ""
+        value = self._frame.number(index, digits, text, self._options)
+        unit = self._units.get(column)
         own = headings.parse(found.unit).chloride_units if found else ()
         if unit and own and {own[0].measure, unit.measure} <= unit.SHARES.keys():
             value = tidy(value * own[0].size / unit.size)
         if value < 0:
-            raise self._frame.at_row(index, f"the chloride {text} is negative. {advice}.")
+            raise self._frame.bad_rows([index], f"the chloride {text} is negative.", self._options)
         if unit and value > unit.most:
-            raise self._frame.at_row(
-                index,
-                f"{unit.impossible(value)} Check the unit. Or: {advice.lower()[:1]}{advice[1:]}.",
-            )
+            problem = f"{unit.impossible(value)} Check the unit, and then the value."
+            raise self._frame.bad_rows([index], problem, self._options)
         return value
 
     def chloride(self, column: Column, index: int) -> float | None:
@@ -80,10 +75,12 @@ class CellValues:
             return self._content(column, index, text)
         allowed = ("zero", "drop") if undetected else tuple(BELOW_LIMIT)
         if choice not in allowed:
+            choices = [Option("below_limit", each) for each in allowed]
             raise self._frame.at_row(
                 index,
                 f'"{text}" is below a detection limit. Say what stands in for it with '
-                f"--below-limit {' or '.join(allowed)}.",
+                f"{either(choices)}.",
+                *choices,
             )
         share = BELOW_LIMIT[choice]
         return share and share * self._content(column, index, text.lstrip("<≤= "))
@@ -98,10 +95,11 @@ class CellValues:
                     and units
                     and units[0].contradicts(units[-1])
                 ):
+                    own = "concrete.initial_chloride" if spelling() == KEYS else Option("initial")
                     raise self._roles.doubt(
                         helper,
                         f"it is in {units[0]}, and the chloride in {units[-1]}.",
-                        ignore="and give it with --initial",
+                        ignore=f"and give it with {own}",
                     )
                 return self._content(column, index, helper.cells[index].lstrip("± "))
         return None

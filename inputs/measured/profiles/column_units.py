@@ -6,6 +6,7 @@ from functools import reduce
 
 from ....common.errors import InputError
 from ....common.messages import warn
+from ....common.options import Option, either
 from ...chloride import ChlorideUnit
 from .. import headings
 from ..cells import measure
@@ -61,11 +62,12 @@ def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
             column, f"the depth is in {stated}, but the option says {given}. Drop the option."
         )
     if not (unit := stated or given):
+        choices = [Option("depth_unit", each) for each in ("mm", "cm", "m", "in")]
         raise frame.at_row(
             0,
-            f'the depth "{column.cells[0]}" has no unit. Add --depth-unit mm (or cm, m, in), or '
-            "head "
+            f'the depth "{column.cells[0]}" has no unit. Add {choices[0]} (or cm, m, in), or head '
             'the column "Depth (mm)".',
+            *choices,
         )
     return unit
 
@@ -78,21 +80,24 @@ def chloride_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> Chlor
         written = headings.bracketed(heading.text) or heading.other_unit
         if options.unit is not None and given is None and fold(options.unit) == fold(written):
             return None
+        confirmed = Option("unit", written)
         raise roles.frame.at_column(
             column,
             f'its unit, "{written}", is not understood. Convert the column to {UNITS}, and head it '
-            "so. "
-            f"Or add {options.hint('unit', written)} to fit it as it stands, without a scenario.",
+            f"so. Or add {confirmed} to fit it as it stands, without a scenario.",
+            confirmed,
         )
     if options.unit is not None and given is None:
-        raise InputError(f"{options.hint('unit', options.unit)} is not known. Choose {UNITS}.")
+        unknown = Option("unit", options.unit)
+        raise InputError(f"{unknown} is not known. Choose {UNITS}.", unknown)
     stated = [*heading.chloride_units, *_in_cells(roles, column)]
     if any(a.contradicts(b) for a in heading.chloride_units for b in heading.chloride_units):
         if given and (fitting := [unit for unit in stated if not unit.contradicts(given)]):
             stated = fitting
         else:
-            choices = " or ".join(options.hint("unit", unit) for unit in heading.chloride_units)
-            raise roles.frame.at_column(column, f"it has two units. Choose with {choices}.")
+            choices = [Option("unit", str(unit)) for unit in heading.chloride_units]
+            problem = f"it has two units. Choose with {either(choices)}."
+            raise roles.frame.at_column(column, problem, *choices)
     if not any(unit.is_complete for unit in stated):
         stated += _with_basis_in_words(heading, remarks, [*stated, *filter(None, [given])])
     if not any(unit.is_complete for unit in stated):
@@ -104,12 +109,13 @@ def chloride_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> Chlor
     stated += filter(None, [given])
     for first in stated:
         if other := next((unit for unit in stated if unit.contradicts(first)), None):
-            remedy = f"Correct {'--unit' if given else 'the file'}."
-            if given and first.basis is None and given.basis:
-                remedy = f"Write {options.hint('unit', ChlorideUnit(first.measure, given.basis))}."
-            raise roles.frame.at_column(
-                column, f"its chloride is said to be in {first} and in {other}. {remedy}"
-            )
+            problem = f"its chloride is said to be in {first} and in {other}."
+            if not given:
+                raise roles.frame.at_column(column, f"{problem} Correct the file.")
+            lacks_basis = given.basis and first.basis is None
+            right = Option("unit", f"{first.measure} {given.basis}" if lacks_basis else None)
+            verb = "Write" if lacks_basis else "Correct"
+            raise roles.frame.at_column(column, f"{problem} {verb} {right}.", right)
     return reduce(lambda a, b: a if a.is_complete else b, stated) if stated else None
 
 
@@ -126,14 +132,13 @@ def _in_cells(roles: Roles, column: Column) -> list[ChlorideUnit]:
         return [given]
     if len(bases - {None}) > 1:
         return units
-    choices = " or ".join(
-        roles.options.hint("unit", ChlorideUnit(units[0].measure, basis))
-        for basis in sorted(filter(None, bases)) or ("concrete", "binder")
-    )
+    possible = sorted(filter(None, bases)) or ("concrete", "binder")
+    choices = [Option("unit", f"{units[0].measure} {basis}") for basis in possible]
     raise roles.frame.at_column(
         column,
         f"its cells are in {' and in '.join(map(str, units))}. If all are shares of the same, add "
-        f"{choices}. Otherwise convert them.",
+        f"{either(choices)}. Otherwise convert them.",
+        *choices,
     )
 
 

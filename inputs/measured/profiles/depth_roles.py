@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from ....common.arrays import Floats
+from ....common.options import Option
 from ...units import conversion
 from .. import headings
 from ..columns import Column, agree
@@ -128,9 +129,9 @@ def _complete(roles: Roles, group: Sequence[Column]) -> None:
             )
         roles.give(partners[0], other)
     elif sorted(str(roles.role(column)) for column in said) not in (["depth"], ["from", "to"]):
-        raise roles.frame.at_column(
-            said[-1], "a profile has one depth, or one from and one to. Drop a --role."
-        )
+        given = Option("roles")
+        problem = f"a profile has one depth, or one from and one to. Give fewer with {given}."
+        raise roles.frame.at_column(said[-1], problem, given)
 
 
 def _choose(roles: Roles, group: Sequence[Column]) -> None:
@@ -193,12 +194,14 @@ def _by_values_alone(roles: Roles) -> None:
         del unexplained[0]
     rising = [column for column in unexplained if _rises(column)]
     if not rising:
-        drop = roles.options.rows_hint("drop_rows", roles.frame.sheet, roles.frame.numbers)
-        example = roles.options.hint("role", "1=depth")
+        drop = roles.options.with_rows("drop_rows", roles.frame.sheet, roles.frame.numbers)
+        example = Option("roles", ["1=depth"])
         raise roles.frame.at_row(
             0,
             f"this table has no column of depths. Name it as in {example}. If the table is no "
             f"profile, add {drop}.",
+            Option("roles"),
+            drop,
         )
     if len(rising) > 1 and _is_layer(*rising[:2]):
         roles.give(rising[0], "from", "its layers join")

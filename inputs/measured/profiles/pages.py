@@ -9,7 +9,7 @@ from ..cells import measure
 from ..columns import is_name
 from ..sheets import Row, Sheet
 from ..vocabulary import fold, meanings
-from .profile_options import ProfileOptions
+from .profile_options import POOL, SPLIT, ProfileOptions
 from .tables import Table, names_depth
 
 
@@ -43,8 +43,9 @@ def _goes_on(sheet: Sheet, above: Table, table: Table, options: ProfileOptions) 
         return False
     raise InputError(
         f"{sheet.place}, row {table.rows[0].number}: the depths carry on from the table above. Add "
-        f"{options.hint('repeats', 'pool')} if it is the same profile, or "
-        f"{options.hint('repeats', 'split')} if another begins here."
+        f"{POOL} if it is the same profile, or {SPLIT} if another begins here.",
+        POOL,
+        SPLIT,
     )
 
 

@@ -8,10 +8,19 @@ from typing import NamedTuple
 
 from ....common.errors import InputError
 from ....common.messages import warn
+from ....common.options import Option
 from .. import headings
 from ..columns import Frame, frame_of, is_name
 from ..labels import check_garbled_rows, spans
-from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, check_kept_rows, read_sheets
+from ..sheets import (
+    EVERY_SHEET,
+    Row,
+    Sheet,
+    check_addresses,
+    check_kept_rows,
+    read_sheets,
+    which_sheet,
+)
 from . import across
 from .analytes import foreign_rows
 from .notations import in_plain_notation
@@ -72,7 +81,8 @@ def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> 
     if not measured.profiles:
         raise InputError(f"{path} holds no value of chloride beside its depths.")
     if options.below_limit and not limits:
-        warn(f"--below-limit has no effect: no value of {path} is below a detection limit.")
+        idle = Option("below_limit")
+        warn(f"{idle} has no effect: no value of {path} is below a detection limit.", idle)
     measured.reading.extend(
         TableReading(sheet.name, False, [], {"note": [row.number for row in sheet.rows]})
         for sheet in every
@@ -161,12 +171,7 @@ def _sheets_of_profiles(sheets: Sequence[Sheet], options: ProfileOptions) -> lis
         and not any(name.says("mean", "derived", "free") for name in names)
     )
     if options.sheet != EVERY_SHEET and not (plain and len(set(numbers)) == len(numbers)):
-        raise InputError(
-            f"{sheets[0].path} has profiles on the sheets "
-            f"{', '.join(sheet.name for sheet in chosen)}. "
-            f"Choose one with {options.hint('sheet', chosen[0].name)}, or add "
-            f"{options.hint('sheet', EVERY_SHEET)} if each holds other cores."
-        )
+        raise which_sheet(chosen, "profiles", "cores")
     return [replace(sheet, among_others=True) for sheet in chosen]
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ....common.errors import InputError, suggestion
+from ....common.options import Option
 from ...chloride import ChlorideUnit
 from .. import headings
 from ..sheets import Options
@@ -12,6 +13,9 @@ from ..sheets import Options
 ROLES = ("depth", "from", "to", "chloride", "error", "age", "initial", "label", "ignore")
 #: What stands in for a reading such as "<0.01", as a share of that limit.
 BELOW_LIMIT = {"zero": 0.0, "half": 0.5, "limit": 1.0, "drop": None}
+#: The two answers to depths that come again: another profile, or more of the same one.
+SPLIT = Option("repeats", "split")
+POOL = Option("repeats", "pool")
 _CHOICES = {
     "below_limit": tuple(BELOW_LIMIT),
     "repeats": ("split", "pool"),
@@ -46,16 +50,14 @@ class ProfileOptions(Options):
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if (value := getattr(self, name)) not in (None, *choices):
-                raise InputError(
-                    f"{self.hint(name, value)} is not known. {suggestion('', choices)}"
-                )
+            if (given := Option(name, getattr(self, name))).value not in (None, *choices):
+                raise InputError(f"{given} is not known. {suggestion('', choices)}", given)
         if self.depth_unit is not None and not self.length_unit:
-            raise InputError(
-                f"--depth-unit {self.depth_unit} is not known. Choose mm, cm, m or in."
-            )
+            given = Option("depth_unit", self.depth_unit)
+            raise InputError(f"{given} is not known. Choose mm, cm, m or in.", given)
         if self.age_from == "option" and self.age is None:
-            raise InputError('--age-from option needs --age, such as --age "32.5 year".')
+            given = Option("age_from", "option")
+            raise InputError(f"{given} needs an age, such as {Option('age', '32.5 year')}.", given)
 
     @property
     def length_unit(self) -> str | None:
@@ -76,17 +78,19 @@ class ProfileOptions(Options):
     def _assignment(self, text: str) -> Assignment:
         column, _, wanted = text.rpartition("=")
         role, _, unit = (part.strip() for part in wanted.lower().partition(":"))
-        start = self.hint("role", text)
+        given = Option("roles", [text])
         if not column.strip():
-            raise InputError(f"{start} is not COLUMN=ROLE. Write it like --role Moisture=ignore.")
+            example = Option("roles", ["Moisture=ignore"])
+            raise InputError(f"{given} is not COLUMN=ROLE. Write it like {example}.", given)
         if role not in ROLES:
-            raise InputError(f"{start} names no role. {suggestion(role, ROLES)}")
+            raise InputError(f"{given} names no role. {suggestion(role, ROLES)}", given)
         stated = headings.parse(f"({unit})")
         lengths = dict.fromkeys(("depth", "from", "to"), stated.length_unit)
         known = (lengths | {"age": stated.time_unit}).get(role)
         if unit and not known:
             raise InputError(
-                f"{start} has a unit that does not fit. Write it like depth:mm or age:days; the "
-                "chloride's unit is --unit."
+                f"{given} has a unit that does not fit. Write it like depth:mm or age:days; the "
+                f"chloride's unit is {Option('unit')}.",
+                given,
             )
         return Assignment(column.strip(), role, known)

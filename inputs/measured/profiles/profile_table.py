@@ -20,7 +20,7 @@ from .chloride_evidence import depth_columns, depths_of
 from .chloride_roles import find_chloride
 from .depth_roles import find_depths
 from .error_roles import owners
-from .profile_options import ProfileOptions
+from .profile_options import POOL, SPLIT, ProfileOptions
 from .reading import ColumnReading, TableReading
 from .roles import DEPTH_ROLES, Roles
 from .tables import Table
@@ -171,10 +171,10 @@ class ProfileTable:
             ):
                 raise self._frame.at_row(
                     run[0],
-                    f"the depths start again. Add {self._options.hint('repeats', 'split')} if "
-                    "another "
-                    f"profile begins here, or {self._options.hint('repeats', 'pool')} if it is the "
-                    "same one.",
+                    f"the depths start again. Add {SPLIT} if another profile begins here, or "
+                    f"{POOL} if it is the same one.",
+                    SPLIT,
+                    POOL,
                 )
         sections = []
         for count, run in enumerate(runs, 1):
@@ -218,8 +218,5 @@ class ProfileTable:
             if cells.is_missing(cell) and not np.isnan(depth)
         ]
         if empty:
-            word = "column" if self._frame.turned else "row"
-            warn(
-                f"{self._frame.sheet.place}: {own or 'the chloride'} has no value in {word} "
-                f"{spans(empty)}."
-            )
+            rows = f"{self._frame.row_word} {spans(empty)}"
+            warn(f"{self._frame.sheet.place}: {own or 'the chloride'} has no value in {rows}.")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ....common.errors import InputError, suggestion
+from ....common.options import Option, either
 from ..columns import Column, Frame
 from .profile_options import ProfileOptions
 
@@ -48,21 +49,21 @@ class Roles:
             c for c in self.frame.columns if c.number not in self.verdicts and c.kind != "empty"
         ]
 
-    def option(self, column: Column, role: str) -> str:
-        return self.options.hint("role", f"{self.frame.handle(column)}={role}")
+    def option(self, column: Column, role: str) -> Option:
+        return Option("roles", [f"{self.frame.handle(column)}={role}"])
 
     def doubt(self, column: Column, problem: str, **answers: str) -> InputError:
         """A question about one column. `answers` say, by role, when that one is right."""
-        choices = [f"{self.option(column, role)} {case}" for role, case in answers.items()]
-        return self.frame.at_column(column, f"{problem} Add {', or '.join(choices)}.")
+        choices = [self.option(column, role) for role in answers]
+        cases = (f"{choice} {case}" for choice, case in zip(choices, answers.values(), strict=True))
+        return self.frame.at_column(column, f"{problem} Add {', or '.join(cases)}.", *choices)
 
     def rivals(self, columns: Sequence[Column], what: str, role: str, more: str = "") -> InputError:
         """The question of which of several columns has a role that only one can have."""
         names = " and ".join(map(self.frame.describe, columns[:6]))
-        choices = " or ".join(self.option(column, role) for column in columns[:6])
-        return InputError(
-            f"{self.frame.sheet.place}: {names} could each be {what}. Choose with {choices}.{more}"
-        )
+        choices = [self.option(column, role) for column in columns[:6]]
+        question = f"{names} could each be {what}. Choose with {either(choices)}.{more}"
+        return InputError(f"{self.frame.sheet.place}: {question}", *choices)
 
 
 def check_names(frames: Sequence[Frame], options: ProfileOptions) -> None:

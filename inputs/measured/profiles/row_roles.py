@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from ....common.arrays import Floats
+from ....common.errors import InputError
 from .. import cells
 from ..columns import Column
 from ..labels import filled_down, odd_rows, unlike
@@ -16,14 +17,6 @@ from .roles import DEPTH_ROLES, Roles
 Groups = list[list[int]]
 
 
-def drop_advice(roles: Roles, indices: Sequence[int]) -> str:
-    frame = roles.frame
-    if frame.turned:
-        return "Correct it in the file"
-    option = roles.options.rows_hint("drop_rows", frame.sheet, (frame.numbers[k] for k in indices))
-    return f"Correct it, or leave it out with {option}"
-
-
 def check_depths(roles: Roles) -> None:
     """Every row with numbers has a depth, or else it is asked about."""
     for column in roles.having(*DEPTH_ROLES):
@@ -31,9 +24,8 @@ def check_depths(roles: Roles) -> None:
             raise roles.frame.at_row(
                 dates[0],
                 f'the depth is a date, "{column.cells[dates[0]].removeprefix("date ")}". Excel '
-                "turns a "
-                'layer such as "5-10" into a date. Format the column as text, and type the layers '
-                "again.",
+                'turns a layer such as "5-10" into a date. Format the column as text, and type the '
+                "layers again.",
             )
         odd = [
             k
@@ -41,8 +33,8 @@ def check_depths(roles: Roles) -> None:
             if not (cells.is_number(cell) or cells.is_missing(cell))
         ]
         if odd:
-            problem = f'"{column.cells[odd[0]][:60]}" is no depth. {drop_advice(roles, odd)}.'
-            raise roles.frame.at_row(odd[0], problem)
+            problem = f'"{column.cells[odd[0]][:60]}" is no depth.'
+            raise roles.frame.bad_rows(odd, problem, roles.options)
 
 
 def at_tops(texts: Sequence[str], depths: Floats) -> list[str]:
@@ -184,22 +176,17 @@ def find_labels(roles: Roles, depths: Floats, groups: Groups) -> Groups:
 
 
 def _check_separator(roles: Roles, column: Column, trusted: bool, keys: Sequence[str]) -> None:
-    kinds = {
-        bool(meanings(word) & {"free", "derived"})
+    is_other_kind = {
+        key: bool(meanings(word) & {"free", "derived"})
         for key in set(keys)
         for word in words(fold(key))[:1]
     }
-    if len(kinds) > 1 and not trusted:
-        first = [
-            k
-            for k, key in enumerate(keys)
-            if any(meanings(w) & {"free", "derived"} for w in words(fold(key))[:1])
-        ]
-        raise roles.frame.at_column(
-            column,
-            f'the rows of "{keys[first[0]]}" are another kind of chloride than the others. '
-            f"{drop_advice(roles, first)}, or add {roles.option(column, 'label')} to fit both.",
-        )
+    if len(set(is_other_kind.values())) > 1 and not trusted:
+        rows = [index for index, key in enumerate(keys) if is_other_kind.get(key)]
+        problem = f'the rows of "{keys[rows[0]]}" are another kind of chloride than the others.'
+        error = roles.frame.bad_rows(rows, problem, roles.options)
+        both = roles.option(column, "label")
+        raise InputError(f"{error} Or add {both} to fit both.", *error.options, both)
     if not trusted and (column.kind != "text" or column.heading.says("remark")):
         dated = (
             " Their ages need a column of their own."
@@ -239,7 +226,7 @@ def _check_lone_rows(roles: Roles, groups: Groups) -> None:
         raise _odd_row(roles, lone, "no other row has its label and age")
 
 
-def _odd_row(roles: Roles, indices: Sequence[int], problem: str) -> Exception:
+def _odd_row(roles: Roles, indices: Sequence[int], problem: str) -> InputError:
     return odd_rows(roles.frame, roles.options, indices, problem)
 
 

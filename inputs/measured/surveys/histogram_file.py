@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.errors import InputError, suggestion
+from ....common.options import Option, either
 from .. import cells
 from ..columns import Column, Frame, agree
 from .histogram_bins import Bin, edges_and_counts, find_bins
 from .survey_columns import says_count
-from .survey_options import SurveyOptions
+from .survey_options import SurveyOptions, column_option
 from .survey_rows import numbers_in
 from .survey_table import read_tables
 from .survey_units import unit_of
@@ -29,18 +30,15 @@ def read_histogram(path: Path, options: SurveyOptions, inner: str) -> Histogram:
     frame = table.frame
     if others:
         second = others[0].frame
-        drop = options.rows_hint(
-            "drop_rows",
-            second.sheet,
-            (r.number for r in second.sheet.rows if r.number > frame.numbers[-1]),
-        )
-        remedy = (
-            "Choose one sheet." if second.sheet.among_others else f"To use the first, add {drop}."
-        )
-        raise second.at_row(0, f"a second table begins, and a histogram has one. {remedy}")
+        problem = "a second table begins, and a histogram has one."
+        if second.sheet.among_others:
+            raise second.at_row(0, f"{problem} Choose one sheet.", Option("sheet"))
+        later = (row.number for row in second.sheet.rows if row.number > frame.numbers[-1])
+        drop = options.with_rows("drop_rows", second.sheet, later)
+        raise second.at_row(0, f"{problem} To use the first, add {drop}.", drop)
     named = [_named_column(frame, name) for name in options.column]
     limits = _limits(frame, named)
-    counts = named or [_counts(frame, limits, options)]
+    counts = named or [_counts(frame, limits)]
     bins = find_bins(frame, limits, counts[0], options)
     weights = np.sum([_weights(frame, column, bins, options) for column in counts], axis=0)
     edges, totals = edges_and_counts(frame, bins, weights.tolist())
@@ -93,7 +91,7 @@ def _are_ends(first: Column, second: Column) -> bool:
     )
 
 
-def _counts(frame: Frame, limits: Sequence[Column], options: SurveyOptions) -> Column:
+def _counts(frame: Frame, limits: Sequence[Column]) -> Column:
     numeric = [c for c in frame.columns if c not in limits and any(map(cells.measure, c.cells))]
     numeric = [c for c in numeric if not (c.has_length or c.heading.says("middle"))]
     indices = [c for c in numeric if c.numbers_rows and not c.heading.is_only("count")]
@@ -106,17 +104,22 @@ def _counts(frame: Frame, limits: Sequence[Column], options: SurveyOptions) -> C
     shares = [column.values / (np.nansum(column.values) or 1) for column in own]
     if not all(agree(shares[0], other, 0.03) for other in shares[1:]):
         names = [frame.handle(column) for column in own]
-        choices = " or ".join(options.hint("column", name) for name in names[:6])
+        choices = [column_option(name) for name in names[:6]]
+        every = column_option(*names)
         raise frame.at_row(
             0,
-            f"several columns could hold the counts. Choose with {choices}. To add them up, write "
-            f"{options.hint('column', *names)}.",
+            f"several columns could hold the counts. Choose with {either(choices)}. To add them "
+            f"up, write {every}.",
+            *choices,
+            every,
         )
     if _seems_cumulative(column := own[0]):
+        confirmed = column_option(frame.handle(column))
         raise frame.at_column(
             column,
             'it rises to a whole, as running totals do. If it holds those, head it "Cumulative". '
-            f"If each bin's own count, add {options.hint('column', frame.handle(column))}.",
+            f"If each bin's own count, add {confirmed}.",
+            confirmed,
         )
     return column
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ....common.errors import InputError, suggestion
+from ....common.options import Option, either
 from .. import cells, headings
 from ..columns import Column, Frame
 from ..vocabulary import is_summary, lengths_in, meanings
-from .survey_options import SurveyOptions
+from .survey_options import SurveyOptions, column_option
 from .survey_table import SurveyTable
 from .survey_units import CHLORIDE
 
@@ -39,11 +40,13 @@ def value_series(tables: Sequence[SurveyTable], options: SurveyOptions, inner: s
     found = [Series(table, c) for table in tables for c in _candidates(table, inner, options.key)]
     credible = [each for each in found if not _objection(each.column, inner, options.key)]
     if not credible:
-        frame, column = found[0].table.frame, found[0].column
-        raise frame.at_column(
+        table, column = found[0]
+        confirmed = column_option(_handle(found[0], found))
+        raise table.frame.at_column(
             column,
             f"its heading says that it is {_objection(column, inner, options.key)}. If it holds "
-            f"this input all the same, add {options.hint('column', _handle(found[0], found))}.",
+            f"this input all the same, add {confirmed}.",
+            confirmed,
         )
     if len(credible) < len(found) or not _are_one_survey(found):
         raise _which(credible, found, options)
@@ -210,21 +213,24 @@ def _likeness(column: Column, key: str) -> tuple[int, bool, int]:
 def _which(
     choices: Sequence[Series], found: Sequence[Series], options: SurveyOptions
 ) -> InputError:
-    def option(some: Sequence[Series]) -> str:
-        return options.hint("column", *(_handle(each, found) for each in some))
+    def option(some: Sequence[Series]) -> Option:
+        return column_option(*(_handle(each, found) for each in some))
 
     tally = is_tally(choices)
     likeliest = sorted(choices, key=lambda each: _likeness(each.column, options.key), reverse=True)
     single = [each for each in likeliest[:6] if not (tally and says_count(each.column))]
-    text = "there are numbers in several columns. Choose one with "
-    text += " or ".join(option([each]) for each in single)
+    answers = [option([each]) for each in single]
+    text = f"there are numbers in several columns. Choose one with {either(answers)}"
     text += f", or one of {len(choices) - 6} others." if len(choices) > 6 else "."
     readings = [each for each in choices if not is_summary(each.column.heading.text)]
     if tally:
-        text += f" If each value came as often as its count says, add {option(choices)}."
+        answers.append(option(choices))
+        text += f" If each value came as often as its count says, add {answers[-1]}."
     elif 1 < len(readings) <= 50 and _are_alike_in_size([each.column for each in readings]):
-        text += f" If these all hold this input, add {option(readings)}."
+        answers.append(option(readings))
+        text += f" If these all hold this input, add {answers[-1]}."
     frame = choices[0].table.frame
     if not (frame.sheet.name or all(each.column.heading.text for each in found)):
-        text += f" If these are decimal commas, add {options.hint('decimal', 'comma')}."
-    return frame.at_row(0, text)
+        answers.append(Option("decimal", "comma"))
+        text += f" If these are decimal commas, add {answers[-1]}."
+    return frame.at_row(0, text, *answers)

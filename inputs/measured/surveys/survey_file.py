@@ -79,8 +79,7 @@ def _values(series: Series, chosen: Sequence[Series], options: SurveyOptions, in
     filled = [index for index, cell in enumerate(column.cells) if not cells.is_missing(cell)]
     values = [numbers_in(frame, column, index, options)[0] for index in filled]
     if empty := set(frame.numbers) - {frame.numbers[index] for index in filled}:
-        word = "column" if frame.turned else "row"
-        warn(f"{frame.sheet.place}: no value in {word} {spans(list(empty))}.")
+        warn(f"{frame.sheet.place}: no value in {frame.row_word} {spans(list(empty))}.")
     if not column.heading.text:  # one heading may stand over a whole grid
         column = next(each.column for each in chosen if each.table is series.table)
     return Values(values, unit_of(frame, [column], series.table.remarks, options, inner))

@@ -21,8 +21,7 @@ def without_summaries(frame: Frame, options: SurveyOptions) -> Frame:
         return frame
     summaries |= _among_summaries(frame, summaries, options)
     numbers = spans([frame.numbers[index] for index in summaries])
-    word = "column" if frame.turned else "row"
-    warn(f"{frame.sheet.place}: {word} {numbers} sums up the others, and is left out.")
+    warn(f"{frame.sheet.place}: {frame.row_word} {numbers} sums up the others, and is left out.")
     return frame.without(summaries)
 
 
@@ -106,18 +105,11 @@ def numbers_in(
     """The number in a cell or, if `most` allows, the two ends of its range."""
     text = column.cells[index]
     found = cells.measure(text)
-    try:
-        if not found or found.bound or len(found.numbers) > most:
-            raise ValueError
-        inches = "in" in {h.length_unit for h in (column.heading, headings.parse(found.unit))}
-        return [
-            (inches and "/" in number and cells.fraction(number))
-            or frame.sheet.numerals.read(number)
-            for number in found.numbers
-        ]
-    except ValueError as problem:
-        drop = options.rows_hint("drop_rows", frame.sheet, [frame.numbers[index]])
-        remedy = "is not a number. Correct it" + (
-            "." if frame.turned else f", or add {drop} if the row holds no measurement."
-        )
-        raise frame.at_row(index, f'"{text[:60]}" {str(problem) or remedy}') from None
+    if not found or found.bound or len(found.numbers) > most:
+        raise frame.bad_rows([index], f'"{text[:60]}" is not a number.', options)
+    inches = "in" in {h.length_unit for h in (column.heading, headings.parse(found.unit))}
+    return [
+        (inches and "/" in number and cells.fraction(number))
+        or frame.number(index, number, text, options)
+        for number in found.numbers
+    ]

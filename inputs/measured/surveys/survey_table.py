@@ -15,7 +15,7 @@ from .. import cells, headings
 from ..columns import Column, Frame, frame_of, is_name
 from ..labels import check_garbled_rows
 from ..qualifiers import with_qualifiers
-from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, read_sheets
+from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, read_sheets, which_sheet
 from ..summaries import could_be_name
 from ..vocabulary import is_summary
 from .survey_options import SurveyOptions
@@ -48,12 +48,7 @@ def _chosen_sheets(sheets: Sequence[Sheet], options: SurveyOptions) -> list[Shee
     if len(filled) < 2:
         return filled or [max(sheets, key=lambda sheet: len(sheet.rows))]
     if options.sheet != EVERY_SHEET:
-        raise InputError(
-            f"{sheets[0].path} has numbers on the sheets "
-            f"{', '.join(sheet.name for sheet in filled)}. "
-            f"Choose one with {options.hint('sheet', filled[0].name)}, or add "
-            f"{options.hint('sheet', EVERY_SHEET)} if each holds other measurements."
-        )
+        raise which_sheet(filled, "numbers", "measurements")
     return [replace(sheet, among_others=True) for sheet in filled]
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ....common.errors import InputError
+from ....common.options import Option
 from ...chloride import ChlorideUnit
 from ...units import conversion
 from .. import cells, headings
@@ -38,11 +39,13 @@ def unit_of(
     for row, said, plainly in _in_remarks(frame, columns[0], remarks, inner):
         rival = unit or (None if plainly else options.unit)
         if (plainly or not unit) and rival and not _agree(said, rival, inner):
-            drop = options.rows_hint("drop_rows", frame.sheet, [row.number])
-            remedy = "Correct the file" if unit else f"Write {options.hint('unit', said)}"
+            drop = options.with_rows("drop_rows", frame.sheet, [row.number])
+            answers = [drop] if unit else [Option("unit", said), drop]
+            remedy = "Correct the file" if unit else f"Write {answers[0]}"
             raise InputError(
                 f'{frame.sheet.place}, row {row.number} says "{row.text[:60]}", against {rival}. '
-                f"{remedy}, or add {drop} if that row does not speak of these values."
+                f"{remedy}, or add {drop} if that row does not speak of these values.",
+                *answers,
             )
         if plainly and (not unit or (inner == CHLORIDE and len(said) > len(unit))):
             unit = said
