@@ -15,7 +15,9 @@ from ..common.options import Option
 from ..common.shown_units import showing
 from ..inputs.scenario import documents
 from ..inputs.scenario.checked import MeshSource, from_disk
+from ..inputs.scenario.repair_options import age_choices
 from ..inputs.scenario.scenario import Changes, Scenario, read_scenario
+from ..inputs.scenario.sub_scenarios import inside
 from ..inputs.scenario.user_model import UserModel
 from .examples import bundled, examples
 from .keywords import for_python
@@ -64,6 +66,8 @@ def load(
 
             meshes = disk_or_result(as_path(resuming))
         scenario = read_scenario(locate(source), changes, meshes, model)
+    if scenario.analysis.solver == "analytic":
+        _check_routes(scenario)
     with showing(scenario.analysis.units):
         warnings = [*of_inputs(scenario), *_idle_changes(scenario, changes)]
     for warning in warnings:
@@ -71,6 +75,21 @@ def load(
             log.warning(label + warning)
             scenario.logged.add(warning)
     return scenario
+
+
+def _check_routes(scenario: Scenario) -> None:
+    """Refuse the closed forms if they cannot solve the scenario, or any scenario within it."""
+    from ..solvers.routes import check_route  # late, as the solvers are slow to import
+
+    check_route(scenario)
+    parts = {f"zones.{name}": zone for name, zone in scenario.zones.items()}
+    parts |= {"replacement": scenario.new_deck} if scenario.new_deck else {}
+    for name, option in scenario.tables.options.items():
+        ages, _ = age_choices(name, option)
+        parts[f"options.{name}"] = scenario.option(name, ages[0] if ages else None)
+    for table, part in parts.items():
+        with inside(table):
+            _check_routes(part)
 
 
 def _idle_changes(scenario: Scenario, changes: Changes) -> Iterator[str]:

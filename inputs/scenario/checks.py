@@ -4,7 +4,6 @@ import itertools
 import math
 
 from ...common.errors import InputError, suggestion
-from ...common.options import removal
 from . import histories, lab_tests, life_checks, maps, member_checks, observations
 from .implied import probability_of
 from .keys import key_of, leaves
@@ -84,14 +83,6 @@ def check_keys(tables: ScenarioTables) -> None:
             (analysis.age or 0) > analysis.horizon,
             f"analysis.age = {analysis.age} year is past analysis.horizon. Lengthen the horizon.",
         ),
-    ]
-    rules += [
-        (
-            analysis.solver == "analytic" and getattr(tables, name) is not None,
-            f'analysis.solver = "analytic" cannot represent [{name}]. Use "fem", or remove '
-            f"the table ({removal(name)}).",
-        )
-        for name in ("cracks", "membrane")
     ]
     for name, bar in tables.bars.items():
         rules += _bar_rules(name, bar)

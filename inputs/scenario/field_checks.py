@@ -35,7 +35,6 @@ def check_fields(ranges: Ranges, tables: ScenarioTables) -> None:
             'scope = "structure"': law.scope != "spot",
             "same_as": key in linked,
             "[[correlation]]": key in correlated,
-            'analysis.solver = "analytic"': tables.analysis.solver == "analytic",
             "deck.bar_obstructs": tables.deck and tables.deck.bar_obstructs,
             "[present_profile]": tables.present_profile,
             "[[cores]]": tables.cores,

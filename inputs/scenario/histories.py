@@ -96,10 +96,6 @@ def rules(tables: ScenarioTables) -> Iterator[Rule]:
         f"{KEY} has {len(history.ages)} ages and {len(history.factors)} factors. Pair them.",
     )
     yield (
-        tables.analysis.solver == "analytic",
-        f'analysis.solver = "analytic" cannot represent {KEY}. Use "fem".',
-    )
-    yield (
         is_long(history) and not all(type(v) is float for v in (*history.ages, *history.factors)),
         f"{KEY} may have distributions only up to {MAX_RANDOM_POINTS} ages. For an unsure amount "
         "of salt, use exposure.factors.",

@@ -35,13 +35,6 @@ def rules(tables: ScenarioTables) -> list[Rule]:
         ),
         *(
             (
-                tables.analysis.solver == "analytic" and name != "crack_sealing",
-                f'analysis.solver = "analytic" cannot represent [{name}]. Use "fem".',
-            )
-            for name in repairs
-        ),
-        *(
-            (
                 bool(tables.waterproofing and given),
                 f"[waterproofing] together with {other} is not modelled. Remove one.",
             )

@@ -44,7 +44,6 @@ def rules(tables: ScenarioTables) -> list[Rule]:
         "[materials]": tables.materials,
         f"{kind}.bar_obstructs": obstructs,
         "exposure.convection_zone": tables.exposure.convection_zone is not None,
-        "concrete.binding, unless it is linear": binding and binding.isotherm != "linear",
     }
     given = [name for name, is_given in parts.items() if is_given]
     holidays = [f"bars.{n}.holidays" for n, bar in tables.bars.items() if bar.holidays is not None]
@@ -55,17 +54,10 @@ def rules(tables: ScenarioTables) -> list[Rule]:
         (f"{kind}.bar_obstructs", "[membrane]"),
         ("[mesh]", "exposure.convection_zone"),
     ]
-    no_closed_form = ["[mesh]", f"{kind}.bar_obstructs", "concrete.binding, unless it is linear"]
-    is_analytic = tables.analysis.solver == "analytic"
     found = [
         *(
             ({a, b} <= {*given, *holidays}, f"{a} together with {b} is not modelled. Remove one.")
             for a, b in apart
-        ),
-        *(
-            (is_analytic, f'analysis.solver = "analytic" cannot represent {name}. Use "fem".')
-            for name in no_closed_form
-            if name in given
         ),
         *(_column_rules(tables.column) if tables.column else ()),
         *(_binding_rules(binding) if binding else ()),

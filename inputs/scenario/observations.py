@@ -149,10 +149,6 @@ def _present_rules(profile: ProfileTable, tables: ScenarioTables) -> Iterator[Ru
     for other, given in others.items():
         yield bool(given), f"[present_profile] together with {other} is not modelled. Remove one."
     yield (
-        tables.analysis.solver == "analytic",
-        'analysis.solver = "analytic" cannot represent [present_profile]. Use "fem".',
-    )
-    yield (
         profile.age >= tables.analysis.horizon,
         "present_profile.age leaves no time before analysis.horizon. Lengthen the horizon.",
     )

@@ -58,6 +58,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
 
     kind = scenario.kind
     zone = values.get("exposure.convection_zone", 0.0)
+    parts["zone"] = zone
     parts["cover"] = at_least(values[f"{kind}.cover"] - zone, 0.0)
     cut = zone
     if getattr(tables, kind).bar_obstructs:
@@ -88,7 +89,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         least = 1e-6 * max(*profile.chloride, 1e-6)
         parts["initial"] = np.minimum(parts["initial"], parts["surface"] - least)
     thickness = at_least(values["deck.thickness"] - cut, 1e-6)
-    return Deck(thickness=thickness, length=values["deck.length"], zone=zone, **parts)
+    return Deck(thickness=thickness, length=values["deck.length"], **parts)
 
 
 def realize_batch(scenario: Scenario, values: Mapping[str, Floats]) -> Member:

@@ -1,14 +1,13 @@
 """Files in the forms that labs use, with answers from SciPy."""
 
 import json
-import re
 from pathlib import Path
 
 import pytest
 from conftest import deck
+from questions import offered
 
 import chlordeck
-from questions import offered
 
 FIELD = Path(__file__).parents[1] / "field"
 EXPECTED = json.loads((FIELD / "expected.json").read_text())

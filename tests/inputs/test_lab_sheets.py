@@ -1,14 +1,11 @@
 """Sheets of profiles in which a word or a layout misleads, and the values that are right."""
 
-import re
-import shlex
-
 import openpyxl
 import pytest
+from questions import offered
 from test_questions import CLEAN, ONE, TWO, A, B, X, data, fitted, table
 
 import chlordeck
-from questions import offered
 
 C = [3.3, 2.41, 1.52, 0.93, 0.55]
 THREE = [*TWO, (20, X, C)]

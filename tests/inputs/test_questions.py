@@ -1,7 +1,5 @@
 """What the reader settles on evidence, and what it asks, with an option that can be pasted."""
 
-import re
-import shlex
 import zipfile
 
 import openpyxl

@@ -294,3 +294,21 @@ def test_measured_diffusion_that_has_lost_its_power_of_ten_is_refused():
             "strip-aged",
             {"concrete.diffusion": {"dist": "data", "values": [5.2, 6.1], "unit": "m^2/s"}},
         )
+
+
+OVERLAY = {"age": "40 year", "thickness": "40 mm", "diffusion": "1e-12 m^2/s"}
+CRACKS = {"model": "boundary", "depth": "20 mm", "spacing": "2 m"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "start"),
+    [
+        ({"zones.a": {"area": "9 m^2", "cracks": CRACKS}}, "In [zones.a]: "),
+        ({"replacement": {"age": "50 year", "cracks": CRACKS}}, "In [replacement]: "),
+        ({"options.a.overlays.new": OVERLAY, "analysis.age": "30 year"}, "In [options.a]: "),
+    ],
+)
+def test_closed_forms_are_refused_for_a_scenario_within_another(changes, start):
+    with pytest.raises(chlordeck.InputError) as refusal:
+        deck("boundary-nominal", {"cracks": None, "analysis.solver": "analytic"} | changes)
+    assert str(refusal.value).startswith(f'{start}analysis.solver = "analytic" cannot represent [')
