@@ -75,8 +75,10 @@ class ModelTable(Table):
     sha256: str
     #: What `sha256` identifies. In an older result it is the text, mixed with UFL's signatures.
     hashed: Literal["text", "equation"] = "text"
-    #: The unit of each.
+    #: The unit of each parameter.
     parameters: dict[str, str] = Field({})
+    #: The unit of each quantity that the model gives at the steel, beside the chloride.
+    outputs: dict[str, str] = Field({})
     text: str = ""
     #: The text of each module beside its file that it imports, by the module's relative path.
     modules: dict[str, str] = Field({})
