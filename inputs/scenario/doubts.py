@@ -4,9 +4,10 @@ import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from . import histories, lab_tests, life_checks, maps, member_checks, profile_checks
+from . import histories, lab_tests, life_checks, maps, profile_checks
 from .inputs import Quantity, SameAs
 from .keys import key_of, leaves
+from .member_checks import kind_of
 from .member_tables import ConcreteTable
 from .ranges import Ranges
 from .schema import ScenarioTables
@@ -19,43 +20,40 @@ LARGEST_USUAL |= {"deck.thickness": 20.0, "membrane.defect_spacing": 90.0}
 SEASONAL_SPREAD = 10.0  # K between the 10 % and the 90 % quantile of some temperatures
 
 
-def of_values(ranges: Ranges, tables: ScenarioTables) -> list[str]:
-    doubts = [*life_checks.doubts(ranges, tables), *lab_tests.doubts(ranges, tables)]
+def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
+    """Warnings of values, and of combinations of them, that are possible but unlikely."""
+    yield from life_checks.doubts(ranges, tables)
+    yield from lab_tests.doubts(ranges, tables)
     if tables.concrete.binding and tables.concrete.fitted:
-        doubts.append(
+        yield (
             "concrete.diffusion was fitted to total chloride, so it contains the binding already. "
             "[concrete.binding] counts that twice, and makes the life too long. Remove the table, "
             "or give the coefficient in the pores and set concrete.fitted = false."
         )
     elif tables.concrete.binding and tables.concrete.mix:
-        doubts.append(
+        yield (
             "The coefficient of [concrete.mix] is for total chloride, so it contains the binding "
             "already. [concrete.binding] counts that twice, and makes the life too long."
         )
     if tables.cracks and tables.cracks.diffusion and ranges.quantile("cracks.width", 0.99) <= 3e-5:
-        doubts.append("cracks.diffusion has no effect, as a crack of under 0.03 mm is closed.")
-    measured = ranges.inputs.get("exposure.temperature")
-    if getattr(measured, "dist", "") in ("data", "histogram"):
+        yield "cracks.diffusion has no effect, as a crack of under 0.03 mm is closed."
+    if getattr(ranges.inputs.get("exposure.temperature"), "dist", "") in ("data", "histogram"):
         low, high = (ranges.quantile("exposure.temperature", share) for share in (0.1, 0.9))
         if high - low > SEASONAL_SPREAD:
-            doubts.append(
+            yield (
                 "exposure.temperature scatters as the seasons do, but each sample keeps one value "
                 "for life. For seasons, give a list of twelve temperatures, from January on."
             )
-    doubts += histories.doubts(tables)
-    doubts += _of_target(tables)
-    doubts += maps.idle_keys(tables.map) if tables.map else ()
-    if profile := tables.present_profile:
-        doubts += profile_checks.doubts(profile, ranges, tables)
-    for key, quantity in ranges.quantities.items():
-        doubts += _unusual(key, quantity, functools.partial(ranges.quantile, key, 0.5), tables)
-    return doubts
-
-
-def _of_target(tables: ScenarioTables) -> Iterator[str]:
-    target = tables.analysis.target_probability
+    yield from histories.doubts(tables)
     if (tables.analysis.target_beta or 0) < 0:
-        yield f"A negative analysis.target_beta lets {100 * target:.3g} % corrode. Check its sign."
+        percent = 100 * tables.analysis.target_probability
+        yield f"A negative analysis.target_beta lets {percent:.3g} % corrode. Check its sign."
+    if tables.map:
+        yield from maps.idle_keys(tables.map)
+    if tables.present_profile:
+        yield from profile_checks.doubts(tables.present_profile, ranges, tables)
+    for key, quantity in ranges.quantities.items():
+        yield from _unusual(key, quantity, functools.partial(ranges.quantile, key, 0.5), tables)
 
 
 def _unusual(
@@ -85,44 +83,29 @@ def _unusual(
 
 def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
     """Warnings of keys that are given, and that the rest of the scenario leaves without effect."""
-    concrete, cracks, analysis = tables.concrete, tables.cracks, tables.analysis
+    return [f"{key} has no effect {reason}." for key, reason in _idle_keys(written, tables)]
+
+
+def _idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[tuple[str, str]]:
+    kind = kind_of(tables)
+    concrete = tables.concrete
+    corrodes = any(bar.corrosion_rate is not None for bar in tables.bars.values())
+    for name in ["bar_spacing"] if corrodes else ["bar_diameter", "bar_spacing"]:
+        if name in written[kind] and "bar_obstructs" not in written[kind]:  # false is a choice
+            yield f"{kind}.{name}", f"without {kind}.bar_obstructs = true"
+    if tables.cracks and tables.cracks.model == "boundary" and tables.cracks.width is not None:
+        yield "cracks.width", 'with cracks.model = "boundary"'
+    for name in ("temperature_sensitivity", "reference_temperature"):
+        is_given = getattr(concrete, name) != ConcreteTable.model_fields[name].default
+        if is_given and not tables.exposure.temperature:
+            yield f"concrete.{name}", "without exposure.temperature"
+    if tables.analysis.solver == "analytic" and tables.analysis.refinement != 1:
+        yield "analysis.refinement", 'with analysis.solver = "analytic"'
     others: list[Any] = [*tables.materials.values(), *tables.overlays.values()]
-    mild, ageless = (
-        not tables.exposure.temperature,
-        not written["concrete"].keys() & {"ageing", "mix"}
-        and not any(each.ageing for each in others),
-    )
-    without_temperature = "without exposure.temperature"
-    rules = [
-        *member_checks.idle_rules(written, tables),
-        (
-            cracks and cracks.model == "boundary" and cracks.width is not None,
-            "cracks.width",
-            'with cracks.model = "boundary"',
-        ),
-        (
-            mild and concrete.temperature_sensitivity is not None,
-            "concrete.temperature_sensitivity",
-            without_temperature,
-        ),
-        (
-            mild
-            and concrete.reference_temperature
-            != ConcreteTable.model_fields["reference_temperature"].default,
-            "concrete.reference_temperature",
-            without_temperature,
-        ),
-        (
-            analysis.solver == "analytic" and analysis.refinement != 1,
-            "analysis.refinement",
-            'with analysis.solver = "analytic"',
-        ),
-        *(
-            (ageless and name in written["concrete"], f"concrete.{name}", "without concrete.ageing")
-            for name in ("reference_age", "ageing_form", "ageing_stops")
-        ),
-    ]
-    return [f"{key} has no effect {reason}." for idle, key, reason in rules if idle]
+    ages = written["concrete"].keys() & {"ageing", "mix"} or any(each.ageing for each in others)
+    for name in ("reference_age", "ageing_form", "ageing_stops"):
+        if name in written["concrete"] and not ages:
+            yield f"concrete.{name}", "without concrete.ageing"
 
 
 def plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[str]:

@@ -7,6 +7,7 @@ from ...common.errors import InputError
 from .distributions import Distribution
 from .inputs import Input, SameAs
 from .ranges import Ranges
+from .refusals import not_modelled
 from .schema import ScenarioTables
 
 #: By the symbol of the model that they vary, how their keys start.
@@ -45,9 +46,7 @@ def check_fields(ranges: Ranges, tables: ScenarioTables) -> None:
                 "chloride, their factors and [parameters]."
             )
         for other in (name for name, is_given in others.items() if is_given):
-            raise InputError(
-                f"{key}.correlation_length together with {other} is not modelled. Remove one."
-            )
+            raise not_modelled(f"{key}.correlation_length", other)
         if (length := law.correlation_length or 0.0) < (least := _least_length(ranges)):
             raise InputError(
                 f"{key}.correlation_length = {length:g} m needs more cells than the mesh can "

@@ -12,9 +12,9 @@ from ..measured.sheets import Options
 from ..text import named_file
 from .file_keys import as_list, file_options, reading_file
 from .inputs import SameAs
-from .member_checks import Rule
 from .member_tables import HistoryTable
 from .ranges import Ranges
+from .refusals import needs
 from .schema import ScenarioTables
 
 KEY = "exposure.history"
@@ -82,29 +82,23 @@ def keys_of(table: HistoryTable, name: str) -> list[str]:
     return [f"{KEY}.{name}.{k + 1}" for k in range(count)] if count > 1 else [f"{KEY}.{name}"]
 
 
-def rules(tables: ScenarioTables) -> Iterator[Rule]:
-    exposure = tables.exposure
-    yield (
-        exposure.build_up_exponent is not None and exposure.build_up is None,
-        "exposure.build_up_exponent needs exposure.build_up. Add a line such as "
-        'build_up = "30 year".',
-    )
-    if (history := exposure.history) is None:
+def check(tables: ScenarioTables) -> None:
+    if tables.exposure.build_up_exponent is not None and tables.exposure.build_up is None:
+        raise needs("exposure.build_up_exponent", "exposure.build_up", '"30 year"')
+    if (history := tables.exposure.history) is None:
         return
-    yield (
-        len(history.ages) != len(history.factors),
-        f"{KEY} has {len(history.ages)} ages and {len(history.factors)} factors. Pair them.",
-    )
-    yield (
-        is_long(history) and not all(type(v) is float for v in (*history.ages, *history.factors)),
-        f"{KEY} may have distributions only up to {MAX_RANDOM_POINTS} ages. For an unsure amount "
-        "of salt, use exposure.factors.",
-    )
-    yield (
-        history.repeats and (history.ages[0] != 0 or history.ages[-1] == 0),
-        f"{KEY} repeats from age 0 to its last age, so its ages must start with 0 and end with "
-        'the length of a cycle, such as "12 month".',
-    )
+    if (ages := len(history.ages)) != (factors := len(history.factors)):
+        raise InputError(f"{KEY} has {ages} ages and {factors} factors. Pair them.")
+    if is_long(history) and not all(type(v) is float for v in (*history.ages, *history.factors)):
+        raise InputError(
+            f"{KEY} may have distributions only up to {MAX_RANDOM_POINTS} ages. For an unsure "
+            "amount of salt, use exposure.factors."
+        )
+    if history.repeats and (history.ages[0] != 0 or history.ages[-1] == 0):
+        raise InputError(
+            f"{KEY} repeats from age 0 to its last age, so its ages must start with 0 and end with "
+            'the length of a cycle, such as "12 month".'
+        )
 
 
 def doubts(tables: ScenarioTables) -> Iterator[str]:
@@ -121,22 +115,18 @@ def doubts(tables: ScenarioTables) -> Iterator[str]:
 
 
 def check_level(ranges: Ranges, tables: ScenarioTables) -> None:
-    history, unit = tables.exposure.history, ChlorideUnit.parse(tables.concentration_unit)
-    if history and unit:
-        factor = max((each for each in history.factors if type(each) is float), default=0.0)
-        if (
-            factor > 1
-            and (top := factor * ranges.quantile("exposure.surface_chloride", 0.5)) > unit.most
-        ):
-            raise InputError(
-                f"{KEY} has a factor of {factor:g} on the surface chloride: {unit.impossible(top)} "
-                f'For {factor:g} %, write "{factor:g} %".'
-            )
-        if factor >= 20:
-            ranges.warnings.append(
-                f"{KEY} multiplies the surface chloride by {factor:g}. For {factor:g} %, write "
-                f'"{factor:g} %".'
-            )
+    """Refuse, or warn of, a factor that is so high that it was probably meant in %."""
+    history = tables.exposure.history
+    if not (history and (unit := ChlorideUnit.parse(tables.concentration_unit))):
+        return
+    factor = max((each for each in history.factors if type(each) is float), default=0.0)
+    top = factor * ranges.quantile("exposure.surface_chloride", 0.5)
+    remedy = f'For {factor:g} %, write "{factor:g} %".'
+    if factor > 1 and top > unit.most:
+        problem = f"has a factor of {factor:g} on the surface chloride: {unit.impossible(top)}"
+        raise InputError(f"{KEY} {problem} {remedy}")
+    if factor >= 20:
+        ranges.warnings.append(f"{KEY} multiplies the surface chloride by {factor:g}. {remedy}")
 
 
 def check_ages(ranges: Ranges, tables: ScenarioTables) -> None:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
-from .member_checks import Rule
+from ...common.errors import InputError
+from .member_tables import ConcreteTable
 from .ranges import Ranges
+from .refusals import stands_in
 from .schema import ScenarioTables
 
 #: By key: the usual range in the inner unit, and that range in words.
@@ -15,25 +17,22 @@ _USUAL = {
 HEATING_CHARGE = 4000.0  # coulomb
 
 
-def rules(tables: ScenarioTables) -> Iterator[Rule]:
-    concrete = tables.concrete
+def check(concrete: ConcreteTable) -> None:
     if (test := concrete.test) is None:
         return
     for other in ("diffusion", "mix"):
-        yield (
-            getattr(concrete, other) is not None,
-            f"concrete.test stands in for concrete.{other}. Remove one of them.",
+        if getattr(concrete, other) is not None:
+            raise stands_in("concrete.test", f"concrete.{other}")
+    if (test.charge is None) == (test.resistivity is None):
+        raise InputError(
+            'concrete.test needs one result: charge = "2000 coulomb", or else resistivity = '
+            '"10 kohm cm".'
         )
-    yield (
-        (test.charge is None) == (test.resistivity is None),
-        'concrete.test needs one result: charge = "2000 coulomb", or else resistivity = '
-        '"10 kohm cm".',
-    )
-    yield (
-        test.diameter is not None and test.charge is None,
-        "concrete.test.diameter belongs to a charge, and concrete.test.resistivity needs none. "
-        "Remove it.",
-    )
+    if test.diameter is not None and test.charge is None:
+        raise InputError(
+            "concrete.test.diameter belongs to a charge, and concrete.test.resistivity needs none. "
+            "Remove it."
+        )
 
 
 def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:

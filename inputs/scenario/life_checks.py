@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from ...common.errors import InputError
 from ...common.options import removal
 from ...physics.repairs import SIMPLE_REPAIRS
-from .member_checks import Rule, kind_of
+from .member_checks import kind_of
 from .member_tables import BarTable
 from .ranges import Ranges
+from .refusals import missing, needs, not_modelled, stands_in
 from .schema import ScenarioTables
 from .works_tables import CostsTable
 
@@ -21,57 +22,34 @@ _USUAL = {
 _REPAIR = {"repair": "400", "repair_share": "0.1", "repair_interval": '"10 year"'}
 
 
-def rules(tables: ScenarioTables) -> list[Rule]:
-    kind, overlays = kind_of(tables), tables.overlays
-    repairs = [name for name in ("overlays", *SIMPLE_REPAIRS) if getattr(tables, name)]
-    found = [
-        *(
-            (kind != "deck", f"[{name}] together with [{kind}] is not modelled. Remove one.")
-            for name in repairs
-        ),
-        (
-            bool(overlays and tables.membrane),
-            "[overlays] together with [membrane] is not modelled. Remove one.",
-        ),
-        *(
-            (
-                bool(tables.waterproofing and given),
-                f"[waterproofing] together with {other} is not modelled. Remove one.",
-            )
-            for other, given in {
-                "[membrane]": tables.membrane,
-                "exposure.convection_zone": tables.exposure.convection_zone,
-            }.items()
-        ),
-        (
-            any(not name.strip() or "\0" in name for name in tables.overlays),
-            "An overlay has no name. Name it, as in [overlays.first].",
-        ),
-        (
-            bool(tables.crack_sealing and not tables.cracks),
-            f"[crack_sealing] needs [cracks]. Add them, or remove it ({removal('crack_sealing')}).",
-        ),
-        (
-            bool(tables.sealer and not tables.exposure.build_up),
-            "[sealer] slows the rise of the surface chloride, so it needs exposure.build_up. Add a "
-            'line such as build_up = "10 year".',
-        ),
-    ]
-    for name, overlay in overlays.items():
-        key, is_deep = f"overlays.{name}", overlay.below_bar is not None
-        found += [
-            (
-                overlay.thickness is None and not is_deep,
-                f'{key}.thickness is missing. Add a line such as thickness = "40 mm".',
-            ),
-            (
-                is_deep and overlay.milling != 0,
-                f"{key}.below_bar stands in for {key}.milling. Remove one of them.",
-            ),
-        ]
+def check(tables: ScenarioTables) -> None:
+    kind = kind_of(tables)
+    for name in ("overlays", *SIMPLE_REPAIRS):
+        if getattr(tables, name) and kind != "deck":
+            raise not_modelled(f"[{name}]", f"[{kind}]")
+    for name in ("overlays", "waterproofing"):
+        if getattr(tables, name) and tables.membrane:
+            raise not_modelled(f"[{name}]", "[membrane]")
+    if tables.waterproofing and tables.exposure.convection_zone:
+        raise not_modelled("[waterproofing]", "exposure.convection_zone")
+    if tables.crack_sealing and not tables.cracks:
+        remedy = removal("crack_sealing")
+        message = f"[crack_sealing] needs [cracks]. Add them, or remove it ({remedy})."
+        raise InputError(message, remedy)
+    if tables.sealer and not tables.exposure.build_up:
+        subject = "[sealer] slows the rise of the surface chloride, so it"
+        raise needs(subject, "exposure.build_up", '"10 year"')
+    for name, overlay in tables.overlays.items():
+        if not name.strip() or "\0" in name:
+            raise InputError("An overlay has no name. Name it, as in [overlays.first].")
+        if overlay.below_bar is None and overlay.thickness is None:
+            raise missing(f"overlays.{name}.thickness", '"40 mm"')
+        if overlay.below_bar is not None and overlay.milling != 0:
+            raise stands_in(f"overlays.{name}.below_bar", f"overlays.{name}.milling")
     for name, bar in tables.bars.items():
-        found += _damage_rules(f"bars.{name}", bar, tables)
-    return found + (_cost_rules(tables.costs, tables) if tables.costs else [])
+        _check_damage(f"bars.{name}", bar, tables)
+    if tables.costs:
+        _check_costs(tables.costs, tables)
 
 
 def fit_removal(ranges: Ranges, tables: ScenarioTables) -> None:
@@ -86,64 +64,45 @@ def fit_removal(ranges: Ranges, tables: ScenarioTables) -> None:
             )
 
 
-def _damage_rules(key: str, bar: BarTable, tables: ScenarioTables) -> list[Rule]:
+def _check_damage(key: str, bar: BarTable, tables: ScenarioTables) -> None:
     def given(*names: str) -> list[str]:
         return [f"{key}.{name}" for name in names if getattr(bar, name) is not None]
 
-    kind, corrodes = kind_of(tables), bar.corrosion_rate is not None
-    ends = given("propagation", "critical_loss", "cover_cracking")
-    of_section = given("cover_cracking", "pitting", "section_limit")
-    remedy = 'Add a line such as bar_diameter = "16 mm".'
-    lack = "is not modelled with [mesh]." if tables.mesh else f"needs {kind}.bar_diameter. {remedy}"
-    return [
-        (len(ends) > 1, f"{' and '.join(ends)} say the same thing. Keep one."),
-        *((not tables.has_bar_diameter, f"{each} {lack}") for each in of_section),
-        *(
-            (
-                not corrodes,
-                f'{each} needs {key}.corrosion_rate. Add it, for example "25 um/year".',
-            )
-            for each in of_section
-        ),
-        (
-            corrodes and bar.propagation is not None and not tables.has_bar_diameter,
-            f"{key}.propagation and {key}.corrosion_rate say the same thing. Keep one.",
-        ),
-        (
-            corrodes != (bar.critical_loss is not None)
-            and not (corrodes and tables.has_bar_diameter),
-            f"{key}.corrosion_rate and {key}.critical_loss go together. Give both.",
-        ),
-    ]
+    corrodes = bar.corrosion_rate is not None
+    if len(ends := given("propagation", "critical_loss", "cover_cracking")) > 1:
+        raise InputError(f"{' and '.join(ends)} say the same thing. Keep one.")
+    for each in given("cover_cracking", "pitting", "section_limit"):
+        if tables.mesh:
+            raise InputError(f"{each} is not modelled with [mesh].")
+        if not tables.has_bar_diameter:
+            raise needs(each, f"{kind_of(tables)}.bar_diameter", '"16 mm"')
+        if not corrodes:
+            raise needs(each, f"{key}.corrosion_rate", '"25 um/year"')
+    if corrodes and tables.has_bar_diameter:  # the rate then gives the loss of section
+        return
+    if corrodes and bar.propagation is not None:
+        raise InputError(
+            f"{key}.propagation and {key}.corrosion_rate say the same thing. Keep one."
+        )
+    if corrodes != (bar.critical_loss is not None):
+        raise InputError(f"{key}.corrosion_rate and {key}.critical_loss go together. Give both.")
 
 
-def _cost_rules(costs: CostsTable, tables: ScenarioTables) -> list[Rule]:
-    given = [name for name in _REPAIR if getattr(costs, name) is not None]
-    return [
-        *(
-            (True, f"costs.{given[0]} needs costs.{name}. Add a line such as {name} = {example}.")
-            for name, example in _REPAIR.items()
-            if given and name not in given
-        ),
-        *(
-            (
-                bool(given) and not bar.has_damage,
-                f"costs.repair starts at damage, so it needs bars.{name}.propagation. Add a line "
-                'such as propagation = "6 year"; with "0 year", repairs start with the corrosion.',
-            )
-            for name, bar in tables.bars.items()
-        ),
-    ]
-
-
-def _treatments(tables: ScenarioTables) -> list[str]:
-    singles = [name for name in (*SIMPLE_REPAIRS, "sealer", "replacement") if getattr(tables, name)]
-    return [*(f"overlays.{name}" for name in tables.overlays), *singles]
+def _check_costs(costs: CostsTable, tables: ScenarioTables) -> None:
+    if not (given := [name for name in _REPAIR if getattr(costs, name) is not None]):
+        return
+    for name, example in _REPAIR.items():
+        if name not in given:
+            raise needs(f"costs.{given[0]}", f"costs.{name}", example)
+    for name, bar in tables.bars.items():
+        if not bar.has_damage:
+            example = '"6 year"; with "0 year", repairs start with the corrosion'
+            raise needs("costs.repair starts at damage, so it", f"bars.{name}.propagation", example)
 
 
 def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     """What is defined, but probably not meant."""
-    inputs, horizon = ranges.inputs, tables.analysis.horizon
+    inputs = ranges.inputs
 
     def usual(key: str) -> float:
         return ranges.quantile(key, 0.5)
@@ -153,13 +112,13 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
 
     end = usual_age("replacement") if tables.replacement else math.inf
     paid_from = (tables.analysis.age or 0.0) if tables.options else 0.0
-    for name in _treatments(tables):
+    for name in [*tables.works, *["sealer"] * bool(tables.sealer)]:
         if f"{name}.service_life" in inputs and not (tables.costs and f"{name}.cost" in inputs):
             yield f"{name}.service_life has no effect without a cost."
         lives = [usual(key) for key in (f"{name}.life", f"{name}.service_life") if key in inputs]
         if len(lives) == 2 and lives[0] < lives[1]:
             yield f"{name}.service_life outlasts {name}.life, so it is credited for idle years."
-        if f"{name}.age" in inputs and usual(f"{name}.age") >= horizon:
+        if f"{name}.age" in inputs and usual(f"{name}.age") >= tables.analysis.horizon:
             yield (
                 f"{name}.age = {usual(f'{name}.age'):g} year is not before analysis.horizon, so it "
                 "has no effect and no cost."
@@ -170,13 +129,12 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
             yield f"[{name}] has no cost, so it counts as free."
     yield from _milling_doubts(ranges, tables)
     for key in inputs:
-        if key.endswith(".cost") and not (
-            tables.costs or key.startswith(("concrete.", "exposure."))
-        ):
+        is_price = key.endswith(".cost") and not key.startswith(("concrete.", "exposure."))
+        if is_price and not tables.costs:
             yield f"{key} has no effect without [costs]."
         if key in ("costs.discount_rate", "costs.inflation") and abs(usual(key)) > USUAL_RATE:
             yield f"{key} is unusually high:{ranges.quantities[key].percent_hint(usual(key))}"
-        table, field = key.partition(".")[0], key.rpartition(".")[2]
+        table, *_, field = key.split(".")
         low, high, unit = _USUAL.get((table, field), (0.0, math.inf, ""))
         if unit and not low <= 1000 * usual(key) <= high:
             yield f"{key} = {1000 * usual(key):.3g} {unit} is far from the usual. Check its unit."

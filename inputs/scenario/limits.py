@@ -30,7 +30,7 @@ def check_inputs(
     histories.check_level(ranges, tables)
     check_fields(ranges, tables)
     copula(tables.correlation, ranges.inputs)
-    return ranges.inputs, ranges.warnings + of_values(ranges, tables)
+    return ranges.inputs, [*ranges.warnings, *of_values(ranges, tables)]
 
 
 def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:

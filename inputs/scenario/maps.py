@@ -14,9 +14,9 @@ from ...common.messages import warn
 from ..text import named_file
 from .file_keys import FILE_KEYS, as_list, file_options, reading_file
 from .inputs import read_option
-from .member_checks import Rule
 from .observation_tables import MapTable
 from .quantities import SPACING
+from .refusals import missing, no_bar
 from .schema import ScenarioTables
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def with_map(document: dict[str, Any], folder: Path) -> None:
     if not isinstance(table := document.get("map"), dict) or "places" in table:
         return
     if "file" not in table:
-        raise InputError('map.file is missing. Add a line such as file = "survey.csv".')
+        raise missing("map.file", '"survey.csv"')
     from ..measured.map_file import joined
 
     shared = {name: table.pop(name) for name in (*FILE_KEYS, *_OF_FILE) if name in table}
@@ -196,40 +196,38 @@ def _zone_number(name: str, zones: list[str], found: "Readings") -> float:
     return np.nan
 
 
-def rules(tables: ScenarioTables) -> Iterator[Rule]:
+def check(tables: ScenarioTables) -> None:
     if (table := tables.map) is None:
         return
-    places, bars, analysis = places_in(table.places), list(tables.bars), tables.analysis
+    places = places_in(table.places)
+    bars = list(tables.bars)
     has_covers, has_volts = (not np.isnan(v).all() for v in (places.cover, places.potential))
-    yield not tables.deck, "[map] is the plan of a [deck]. Remove it."
-    yield not (has_covers or has_volts), "map.file has no reading."
-    yield places.zone.max() >= max(len(tables.zones), 1), "map.places has more zones than [zones]."
-    yield table.age > analysis.horizon, "map.age is past analysis.horizon. Lengthen the horizon."
-    yield (
-        has_covers and table.cover_error is None,
-        'map.cover_error is missing: the sd of a reading. Add a line such as cover_error = "4 mm".',
-    )
-    yield (
-        (table.active is None) != (table.passive is None),
-        "map.active and map.passive go together. Give both, or neither.",
-    )
-    yield (
-        bool(table.active and table.passive and table.active.mean >= table.passive.mean),
-        "map.active.mean must be below map.passive.mean, as in -400 and -200. Check their signs.",
-    )
-    yield (
-        has_volts and table.bar is None and len(bars) > 1,
-        f'map.bar is missing: the steel whose potentials these are. Add bar = "{bars[0]}".',
-    )
-    yield (
-        table.bar not in (None, *bars),
-        f'map.bar = "{table.bar}" is no bar of the scenario. {suggestion(str(table.bar), bars)}',
-    )
-    yield (
-        len(places.x) * analysis.horizon / analysis.step > MAX_VALUES,
-        f"The map's places times the output times are past the limit of {MAX_VALUES:,}. Lengthen "
-        "analysis.step.",
-    )
+    if not tables.deck:
+        raise InputError("[map] is the plan of a [deck]. Remove it.")
+    if not (has_covers or has_volts):
+        raise InputError("map.file has no reading.")
+    if places.zone.max() >= max(len(tables.zones), 1):
+        raise InputError("map.places has more zones than [zones].")
+    if table.age > tables.analysis.horizon:
+        raise InputError("map.age is past analysis.horizon. Lengthen the horizon.")
+    if has_covers and table.cover_error is None:
+        raise missing("map.cover_error", '"4 mm", for the sd of a reading')
+    if (table.active is None) != (table.passive is None):
+        raise InputError("map.active and map.passive go together. Give both, or neither.")
+    if table.active and table.passive and table.active.mean >= table.passive.mean:
+        raise InputError(
+            "map.active.mean must be below map.passive.mean, as in -400 and -200. Check their "
+            "signs."
+        )
+    if has_volts and table.bar is None and len(bars) > 1:
+        raise missing("map.bar", f'"{bars[0]}", for the steel whose potentials these are')
+    if table.bar is not None and table.bar not in bars:
+        raise no_bar("map.bar", table.bar, bars)
+    if len(places.x) * tables.analysis.horizon / tables.analysis.step > MAX_VALUES:
+        raise InputError(
+            f"The map's places times the output times are past the limit of {MAX_VALUES:,}. "
+            "Lengthen analysis.step."
+        )
 
 
 def idle_keys(table: MapTable) -> Iterator[str]:

@@ -79,6 +79,11 @@ class ColumnTable(Table):
     bar_spacing: BarSpacing | None = None
     bar_obstructs: StrictBool = False
 
+    @property
+    def sides(self) -> tuple[str, ...]:
+        """The keys that give the size of a column of this shape."""
+        return ("diameter",) if self.shape == "round" else ("width", "depth")
+
 
 def _unit_of_length(raw: Any) -> str:
     try:
@@ -101,7 +106,7 @@ class MeshTable(Table):
     #: If it is given, the file must have this hash. A resolved scenario has it.
     sha256: str | None = None
     #: The file's own groups or tags, by the name that the scenario uses.
-    groups: dict[str, list[Annotated[str, PlainValidator(_group_names)]]] = Field({})
+    groups: dict[str, list[Annotated[str, PlainValidator(_group_names)]]] = Field(default={})
 
     @property
     def metres(self) -> float:
@@ -154,7 +159,7 @@ class ConcreteTable(Table):
     reference_age: ReferenceAge = _default("28 day")
     ageing_form: Literal["instantaneous", "apparent"] = "instantaneous"
     ageing_stops: Age | None = None
-    factors: dict[str, Factor] = Field({})
+    factors: dict[str, Factor] = Field(default={})
     temperature_sensitivity: Sensitivity | None = None
     reference_temperature: Temperature = 293.0
     initial_chloride: Content = 0.0
@@ -175,7 +180,7 @@ class HistoryTable(Table):
 
 class ExposureTable(Table):
     surface_chloride: Content
-    factors: dict[str, Factor] = Field({})
+    factors: dict[str, Factor] = Field(default={})
     #: One value, or twelve. The loader wraps a single value in a list.
     temperature: list[Temperature] | None = None
     build_up: Duration | None = None

@@ -67,7 +67,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         # A bar that reaches into the zone lies at the surface, and must still fit below that.
         cut = np.minimum(zone, values[f"{kind}.cover"])[()]
     if tables.column:
-        sides = ("diameter",) if tables.column.shape == "round" else ("width", "depth")
+        sides = tables.column.sides
         halves = (np.maximum(values[f"column.{side}"] / 2 - cut, 1e-6) for side in sides)
         return Column(halves=tuple(halves), **parts)
 

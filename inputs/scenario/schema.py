@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from ...common.errors import InputError
+from ...physics.repairs import SIMPLE_REPAIRS
 from ..chloride import ChlorideBasis
 from .member_tables import (
     BarTable,
@@ -76,12 +77,12 @@ class ModelTable(Table):
     #: What `sha256` identifies. In an older result it is the text, mixed with UFL's signatures.
     hashed: Literal["text", "equation"] = "text"
     #: The unit of each parameter.
-    parameters: dict[str, str] = Field({})
+    parameters: dict[str, str] = Field(default={})
     #: The unit of each quantity that the model gives at the steel, beside the chloride.
-    outputs: dict[str, str] = Field({})
+    outputs: dict[str, str] = Field(default={})
     text: str = ""
     #: The text of each module beside its file that it imports, by the module's relative path.
-    modules: dict[str, str] = Field({})
+    modules: dict[str, str] = Field(default={})
 
     def may_record(self, given: "ModelTable") -> bool:
         """Whether a model is the recorded one, as far as the record can tell."""
@@ -92,7 +93,7 @@ class ScenarioTables(Table):
     title: str = ""
     concentration_unit: str = "% binder"
     #: The keys whose values are placeholders. A comment ASSUMED in the file puts its key here.
-    assumed: list[str] = Field([])
+    assumed: list[str] = Field(default=[])
     #: What a reader of the results must know, such as the doubts of a fit.
     caveats: list[str] = Field([], max_length=MAX_CAVEATS)
     deck: DeckTable | None = None
@@ -111,7 +112,7 @@ class ScenarioTables(Table):
     costs: CostsTable | None = None
     bars: dict[str, BarTable] = Field(min_length=1, max_length=MAX_BARS)
     analysis: AnalysisTable = Field(default_factory=lambda: AnalysisTable.model_validate({}))
-    correlation: list[CorrelationTable] = Field([])
+    correlation: list[CorrelationTable] = Field(default=[])
     present_profile: ProfileTable | None = None
     surveys: list[SurveyTable] = Field([], max_length=MAX_OBSERVATIONS)
     cores: list[CoreTable] = Field([], max_length=MAX_OBSERVATIONS)
@@ -127,6 +128,12 @@ class ScenarioTables(Table):
     def has_bar_diameter(self) -> bool:
         member = self.deck or self.column
         return member is not None and member.bar_diameter is not None
+
+    @property
+    def works(self) -> list[str]:
+        """The keys of the tables of all that is done once, at an age."""
+        singles = (key for key in (*SIMPLE_REPAIRS, "replacement") if getattr(self, key))
+        return [*(f"overlays.{name}" for name in self.overlays), *singles]
 
     def kilograms_per_unit(self) -> float:
         """The chloride in kg per m³ of concrete that is 1 in the scenario's unit."""

@@ -59,16 +59,13 @@ def _profile(scenario: Scenario, table: ProfileTable, values: Values) -> Present
     return PresentProfile(round(table.age, DIGITS), depths, chloride, stretch, gain, base)
 
 
-def works(scenario: Scenario) -> list[str]:
-    """The keys of the tables of all that is done once, at an age."""
-    tables = scenario.tables
-    singles = (key for key in (*SIMPLE_REPAIRS, "replacement") if getattr(tables, key))
-    return [*(f"overlays.{name}" for name in tables.overlays), *singles]
+def works(scenario: Scenario) -> list[str]:  # MOVED
+    return scenario.tables.works
 
 
 def renewals(scenario: Scenario, values: Values) -> list[Numbers]:
     """The ages from which the steel is passive again, in order. A replacement's is the last."""
-    deep = [values[f"{key}.age"] for key in works(scenario) if f"{key}.below_bar" in values]
+    deep = [values[f"{key}.age"] for key in scenario.tables.works if f"{key}.below_bar" in values]
     ages = list(np.sort(np.broadcast_arrays(*deep), axis=0)) if deep else []
     if (end := values.get("replacement.age")) is None:
         return ages
@@ -88,7 +85,7 @@ def payments_for(key: str, values: Values) -> Payments:
 def realize_costs(scenario: Scenario, values: Values, today: float | None = None) -> Costs:
     """The costs over the member's life, or from the age `today` on."""
     tables = scenario.tables
-    treatments = [payments_for(key, values) for key in works(scenario) if f"{key}.cost" in values]
+    treatments = [payments_for(key, values) for key in tables.works if f"{key}.cost" in values]
     if tables.sealer and "sealer.cost" in values:
         end = values.get("replacement.age", np.inf)
         count = tables.sealer.applications
