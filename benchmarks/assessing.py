@@ -23,9 +23,11 @@ exposure.surface_chloride = {{ dist = "lognormal", mean = {}, cov = 0.3 }}
 
 def mapped_deck(places):
     """Writes a sound deck with four zones, and a map of covers and potentials."""
-    random, name = np.random.default_rng(0), f"map-{places}"
+    random = np.random.default_rng(0)
+    name = f"map-{places}"
     y, x = np.divmod(np.arange(places), 100)
-    zones, covers = 4 * np.arange(places) // places, random.normal(56, 8, places)
+    zones = 4 * np.arange(places) // places
+    covers = random.normal(56, 8, places)
     corrodes = random.random(places) < 0.1 * (1 + zones) * (56 / covers) ** 2
     volts = np.where(corrodes, random.normal(-400, 80, places), random.normal(-200, 60, places))
     rows = zip(x, y, np.array(list(ZONES))[zones], covers.round(1), volts.round(), strict=True)

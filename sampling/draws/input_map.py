@@ -22,6 +22,12 @@ def keys_of(scenario: Scenario, scope: str) -> list[str]:
     return [key for key, law in scenario.random.items() if law.scope == scope]
 
 
+def values_at_quantile(scenario: Scenario, probability: float) -> dict[str, Floats]:
+    """Every input of one member, with each random one at the same quantile."""
+    drawn = {key: law.quantile([probability]) for key, law in scenario.random.items()}
+    return scenario.complete(drawn, 1)
+
+
 @dataclass(frozen=True)
 class InputMap:
     """Gives some of a scenario's random inputs their distributions and their correlations."""
@@ -38,6 +44,18 @@ class InputMap:
             else np.interp(mixed[..., k], _GRID, self._tables[k])
             for k, key in enumerate(self.keys)
         }
+
+    def completed(self, draws: Draws) -> dict[str, Floats]:
+        """Every input of the scenario: the `draws`, and the nominal value of any other."""
+        count = max(map(len, draws.values()), default=1)
+        return {
+            key: np.broadcast_to(draws.get(self.scenario.source_of(key), nominal), count)
+            for key, nominal in self._nominal.items()
+        }
+
+    @functools.cached_property
+    def _nominal(self) -> Draws:
+        return self.scenario.nominal()
 
     @functools.cached_property
     def _tables(self) -> list[Floats]:

@@ -1,7 +1,7 @@
 """A whole assessment: from a scenario to its table of weighted structures."""
 
-import logging
 import zlib
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -11,28 +11,30 @@ from threadpoolctl import threadpool_limits
 
 from ...common.arrays import Floats
 from ...common.tasks import counted
-from ...inputs.scenario import derived
+from ...inputs.scenario.observation_tables import CoreTable
+from ...inputs.scenario.repair_options import age_choices
 from ...inputs.scenario.scenario import Scenario
 from ...solvers.cores import Coring
 from ..draws.importance import importance_sample
+from ..draws.input_map import Draws
 from ..execution import Execution
 from ..job import Job
 from ..ranks.libraries import warm_up
 from ..ranks.machine import usable_cores
 from ..store.layout import Case, bar_path, input_path
-from .core_profiles import Profiles, by_coring, closed_profiles, has_closed_form
+from .core_likelihood import CoreFit, fit_core
+from .core_profiles import Profiles, by_coring, closed_profiles, coring_of, has_closed_profiles
+from .pool import placeholder
 from .potentials import potentials_of
 from .solved_cores import SolvedCores
-from .sources import Decks, Sources, first_cases, parts_of, placeholder
+from .sources import Decks, Sources, first_cases, parts_of
 from .spot_draws import SpotPlan
-from .structures import Assessor, Table, joined, log_likelihood, outlook, resampled, rows
-from .zones import Structures, Unknowns, zone_scenarios, zones_of
+from .structures import Assessor, Table, joined, log_likelihood, outlook, resampled
+from .zones import Unknowns, zone_scenarios, zones_of
 
 BATCH = 128  # structures that one rank or thread takes at a time
 MOST_THREADS = 8
 MAPPED_STRUCTURES = 256
-
-log = logging.getLogger("chlordeck")
 
 
 def map_ages(scenario: Scenario) -> Floats:
@@ -41,54 +43,46 @@ def map_ages(scenario: Scenario) -> Floats:
 
 
 class Plan:
-    """What an assessment needs to know before any work. Raises InputError."""
+    """What an assessment needs to know before any work. Making one may raise InputError."""
 
     def __init__(self, scenario: Scenario, samples: int | None) -> None:
-        self.scenario, table = scenario, scenario.tables.map
-        self.potentials = potentials_of(table) if table else None
+        self.scenario = scenario
+        self.potentials = potentials_of(scenario.tables.map) if scenario.tables.map else None
         self.zones = zones_of(scenario, self.potentials)
-        options = [
-            zones_of(
-                scenario.option(name, next(iter(derived.age_choices(name, own)[0]), None)),
-                self.potentials,
-            )
-            for name, own in scenario.tables.options.items()
-        ]
-        self.spots = [
-            SpotPlan.of(
-                [each.scenario for each in (zone, *others)],
-                samples,
-                scenario.tables.surveys,
-                zone.places.more_spots if zone.places else 1,
-            )
-            for zone, *others in zip(self.zones, *options, strict=True)
-        ]
+        options = []
+        for name, own in scenario.tables.options.items():
+            first_age = next(iter(age_choices(name, own)[0]), None)
+            options.append(zones_of(scenario.option(name, first_age), self.potentials))
+        by_zone = zip(self.zones, *options, strict=True)
+        self.spots = [SpotPlan.of(zones, samples, scenario) for zones in by_zone]
 
     def first_cases(self) -> list[Case]:
         return first_cases(self.zones, self.spots)
 
     def decks(self, scenario: Scenario) -> Decks:
-        """Of the scenario, or of one of its options."""
+        """The zones and their parts, in the plan's scenario or in one of its options."""
         zones = self.zones if scenario is self.scenario else zones_of(scenario, self.potentials)
         return [(zone, parts_of(zone, plan)) for zone, plan in zip(zones, self.spots, strict=True)]
 
 
 class Inspection:
-    """Its methods are collective."""
+    """The work of one assessment. Every rank must call each method."""
 
     def __init__(self, plan: Plan, job: Job, execution: Execution) -> None:
-        self.plan, self.scenario, self.sources = plan, plan.scenario, Sources(job)
-        self.job, self._execution = job, execution
+        self.plan = plan
+        self.scenario = plan.scenario
+        self.sources = Sources(job)
+        self.job = job
+        self._execution = execution
         self._unknowns = Unknowns(self.scenario)
-        self.profiles = {coring: self._profiles(coring) for coring in by_coring(self.scenario)}
+        self.profiles = {c: self._profiles(c, own) for c, own in by_coring(self.scenario).items()}
 
-    def _profiles(self, coring: Coring) -> Profiles:
-        zone, world = zone_scenarios(self.scenario)[coring.zone], self._execution.world
-        if has_closed_form(zone, coring):
+    def _profiles(self, coring: Coring, cores: list[CoreTable]) -> Profiles:
+        zone = zone_scenarios(self.scenario)[coring.zone]
+        if has_closed_profiles(zone, coring):
             return closed_profiles(zone, coring.age)
-        warm_up(world, [zone])
-        cores = by_coring(self.scenario)[coring]
-        return SolvedCores(zone, coring, cores, world, self.job.raise_if_stopped).profiles()
+        warm_up(self._execution.world, [zone])
+        return SolvedCores(zone, cores, self._execution.world, self.job).profiles()
 
     @property
     def is_observed(self) -> bool:
@@ -99,25 +93,28 @@ class Inspection:
         return Assessor(self.scenario, [self.sources.spots(*deck) for deck in decks])
 
     def weigh(self, count: int, check: Callable[[Table], None]) -> Table:
-        """`count` structures come from the prior. `check` may refuse the table."""
+        """The weighted structures, of which `count` are from the prior. `check` may refuse them."""
         decks = self.plan.decks(self.scenario)
         self.sources.prepare(decks)
         while True:
             assessor = self.assessor(decks)
             table = self._posterior(assessor, count)
             check(table)
-            structures = {key: table[input_path(key)] for key in self._unknowns.keys}
-            if not self.is_observed or self.sources.hold_for(
-                [(decks, structures)], table["weight"]
-            ):
+            cases = [(decks, {key: table[input_path(key)] for key in self._unknowns.keys})]
+            if not self.is_observed or self.sources.hold_for(cases, table["weight"]):
                 return table | {"ages": assessor.ages} | self._maps(assessor, table)
 
     def _posterior(self, assessor: Assessor, count: int) -> Table:
-        """Weighted structures, from importance sampling with the observations' likelihood."""
+        """Structures from the importance sampler, whose target is the observations' likelihood."""
         rounds: list[Table] = []
 
         def log_target(scores: Floats) -> Floats:
-            rounds.append(self._rows(assessor, scores, sum(len(t["scores"]) for t in rounds)))
+            first = sum(len(table["scores"]) for table in rounds)
+
+            def rows(some: slice) -> Table:
+                return self._rows(assessor, scores[some], first + some.start)
+
+            rounds.append(self.in_batches(assessor, rows, len(scores), "Weighing structures"))
             return log_likelihood(self.scenario, rounds[-1])
 
         seed = self.scenario.analysis.seed
@@ -131,86 +128,92 @@ class Inspection:
         }
 
     def _rows(self, assessor: Assessor, scores: Floats, first: int) -> Table:
-        def batch(some: slice) -> Table:
-            return rows(assessor, self._unknowns, self.profiles, scores[some], first + some.start)
-
-        return joined(self.in_batches(assessor, batch, len(scores), "Weighing structures"))
+        """The table of the structures with these scores, which are numbered from `first` on."""
+        structures = self._unknowns.values(scores)
+        zones = {zone.name: zone for zone in self.plan.zones}
+        fits = []
+        for core in self.scenario.tables.cores:
+            own = zones[core.zone or ""].own(structures)
+            fits.append(fit_core(self.profiles[coring_of(core)], core, own, len(scores), first))
+        columns: Floats = np.reshape(fits, (len(fits), 3, len(scores))).transpose(1, 2, 0)
+        table = assessor.predictions(structures, len(scores)) | {"scores": scores}
+        table |= {f"cores/{name}": v for name, v in zip(CoreFit._fields, columns, strict=True)}
+        table["cores/oddness"] = table["cores/squared_distance"]
+        return table | {input_path(key): column for key, column in structures.items()}
 
     def in_batches(
-        self, assessor: Assessor, action: Callable[[slice], Any], count: int, label: str
-    ) -> list[Any]:
-        """On all ranks or, if there is only one, in threads. The solvers cannot use those."""
-        world, ranks = self._execution.world, self._execution.ranks
-        solves = assessor.solves
-        size = BATCH if count > BATCH or not solves else -(-count // world.size)
+        self, assessor: Assessor, rows: Callable[[slice], Table], count: int, label: str
+    ) -> Table:
+        """Make a table on all ranks or, if there is one and no solver runs, in threads."""
+        world = self._execution.world
+        size = BATCH if count > BATCH or not assessor.solves else -(-count // world.size)
 
-        def batch(start: int) -> Any:
+        def batch(start: int) -> Table:
             self.job.raise_if_stopped()
-            return action(slice(start, min(start + size, count)))
+            return rows(slice(start, min(start + size, count)))
 
-        starts, threads = range(0, count, size), min(ranks or usable_cores(), MOST_THREADS)
-        if world.comm or solves or threads == 1:
-            with threadpool_limits(1):
-                return world.spread(batch, starts, label, "batches")
-        pool = ThreadPoolExecutor(threads)
-        try:
-            with threadpool_limits(1):
+        starts = range(0, count, size)
+        threads = min(self._execution.ranks or usable_cores(), MOST_THREADS)
+        with threadpool_limits(1):
+            if world.comm or assessor.solves or threads == 1:
+                return joined(world.spread(batch, starts, label, "batches"))
+            pool = ThreadPoolExecutor(threads)
+            try:
                 futures = [pool.submit(batch, start) for start in starts]
-                return [future.result() for future in counted(futures, label, "batches")]
-        finally:
-            pool.shutdown(cancel_futures=True)
+                return joined([future.result() for future in counted(futures, label, "batches")])
+            finally:
+                pool.shutdown(cancel_futures=True)
 
-    def structures_of(self, option: Scenario, table: Table) -> Structures:
-        """The table's own, with the unknowns that an option adds, which nothing has taught of."""
-        unknowns, columns = Unknowns(option), []
-        for key in unknowns.keys:
+    def structures_of(self, option: Scenario, table: Table) -> Draws:
+        """A table's structures, with draws from the prior for the unknowns that an option adds."""
+        unknowns = Unknowns(option)
+        scores = np.empty((len(table["weight"]), len(unknowns.keys)))
+        for column, key in zip(scores.T, unknowns.keys, strict=True):
             if key in self._unknowns.keys:
-                columns.append(table["scores"][:, self._unknowns.keys.index(key)])
+                column[:] = table["scores"][:, self._unknowns.keys.index(key)]
             else:
-                random = np.random.default_rng(
-                    [self.scenario.analysis.seed, zlib.crc32(key.encode())]
-                )
-                columns.append(random.standard_normal(len(table["weight"])))
-        return unknowns.values(np.reshape(columns, (len(columns), len(table["weight"]))).T)
+                seed = [self.scenario.analysis.seed, zlib.crc32(key.encode())]
+                column[:] = np.random.default_rng(seed).standard_normal(len(column))
+        return unknowns.values(scores)
 
     def _maps(self, assessor: Assessor, table: Table) -> Table:
         """The probabilities by class of places and age, and the class of each place."""
-        mapped = [each for each in assessor.zones if each.zone.places]
+        mapped = [(each, each.zone.places) for each in assessor.zones if each.zone.places]
         if not mapped:
             return {}
-        chosen, ages = resampled(table, MAPPED_STRUCTURES), map_ages(self.scenario)
+        chosen = resampled(table, MAPPED_STRUCTURES)
         structures = {key: table[input_path(key)][chosen] for key in self._unknowns.keys}
-        names, found = list(self.scenario.tables.bars), dict[str, list[Floats]]()
-        classes, first = (
-            np.zeros(sum(len(e.zone.places.numbers) for e in mapped if e.zone.places), "u4"),
-            0,
-        )
-        for each in counted(mapped, "Mapping", "zones"):
-            places = each.zone.places
-            assert places is not None
-            classes[places.numbers], first = first + places.classes, first + len(places.rows)
+        ages = map_ages(self.scenario)
+        names = list(self.scenario.tables.bars)
+        classes = np.zeros(sum(len(places.numbers) for _, places in mapped), "u4")
+        found = defaultdict[str, list[Floats]](list)
+        first = 0
+        for zone, places in counted(mapped, "Mapping", "zones"):
+            classes[places.numbers] = first + places.classes
+            first += len(places.rows)
             sums = dict[tuple[int, str], Floats]()
             for block in assessor.blocks(structures, len(chosen)):
                 self.job.raise_if_stopped()
-                for key, values in each.maps(*block, ages, assessor.mapped_bar).items():
+                for key, values in zone.maps(*block, ages, assessor.mapped_bar).items():
                     sums[key] = sums.get(key, 0.0) + values / len(chosen)
             for (bar, event), values in sums.items():
-                found.setdefault(f"map/{bar_path(names[bar])}{event}", []).append(values)
+                found[f"map/{bar_path(names[bar])}{event}"].append(values)
         maps = {path: np.vstack(parts).clip(0, 1).astype("f4") for path, parts in found.items()}
         return maps | {"map/class": classes}
 
     def notes(self) -> dict[str, Any]:
-        """What a result says of the work."""
-        if not self.sources.solves.cases:
-            self.job.complete([placeholder(self.plan.zones[0])], sweep=True, at_least=True)
-        tests = [each for each in self.sources.interpolations.values() if each.errors]
+        """What a result says of the work: its routes, its size and the surrogates' error."""
+        if not (cases := self.sources.pool.cases):
+            self.job.complete([placeholder(self.plan.zones[0].scenario)], sweep=True, at_least=True)
+        surrogates = self.sources.surrogates.values()
+        errors = [error.largest for each in surrogates for error in each.errors]
+        solves = sum(case.scenario.analysis.samples for case in cases)
         potentials = self.plan.potentials
         return {
             "route": self.job.read(lambda results: results.routes),
             "spots": min(plan.size for plan in self.plan.spots),
-            "solves": self.sources.solves.count
-            + sum(each.solves for each in self.profiles.values()),
-            "interpolation_error": max((e.largest for t in tests for e in t.errors), default=None),
-            "tested_structures": sum(len(each.errors) for each in tests),
+            "solves": solves + sum(each.solves for each in self.profiles.values()),
+            "interpolation_error": max(errors, default=None),
+            "tested_structures": len(errors),
             "potentials": potentials and [*potentials.populations, *potentials[1:]],
         }

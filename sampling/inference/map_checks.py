@@ -11,15 +11,15 @@ from ...common.errors import InputError
 from ...common.shown_units import AREA, DEPTH
 from ...inputs.scenario.maps import Places, places_in
 from ...inputs.scenario.scenario import Scenario
-from .places import gained_cover
+from .places import nominal_cover
 from .potentials import populations_of
 from .zones import zone_scenarios
 
-#: A potential is foreign from this many sds beyond both populations, and so many may be.
-FOREIGN_SDS, MOST_FOREIGN = 4.0, 0.1
+OUTLIER_SDS = 4.0  # beyond both populations
+MOST_OUTLIERS = 0.1  # of a zone's potentials
 HIGHEST_USUAL = 100.0  # mV, of a zone's median
-#: The factors by which a zone's median cover, and its mapped area, may differ without a warning.
-COVERS_APART, AREAS_APART = 1.5, 2.0
+COVERS_APART = 1.5  # the factor by which a zone's median cover may differ without a warning
+AREAS_APART = 2.0  # the same for its mapped area
 NEAREST = 5000  # places, which show the grid
 
 
@@ -52,11 +52,11 @@ def check_potentials(scenario: Scenario) -> None:
     if zones:
         every = np.concatenate(list(zones.values()))
         active, active_sd, passive, passive_sd = populations_of(table, every)
-        low, high = active - FOREIGN_SDS * active_sd, passive + FOREIGN_SDS * passive_sd
+        low = active - OUTLIER_SDS * active_sd
+        high = passive + OUTLIER_SDS * passive_sd
         for name, volts in zones.items():
-            if (count := int(((volts < low) | (volts > high)).sum())) > MOST_FOREIGN * len(
-                volts
-            ) + 1:
+            count = np.count_nonzero((volts < low) | (volts > high))
+            if count > MOST_OUTLIERS * len(volts) + 1:
                 raise InputError(
                     f"{count:,} of the {len(volts):,} potentials of {_of(name)} belong to neither "
                     f"population: they lie outside {low:.0f} to {high:.0f} mV. Check their sign "
@@ -68,17 +68,18 @@ def map_remarks(scenario: Scenario) -> Iterator[str]:
     if (table := scenario.tables.map) is None:
         return
     places = places_in(table.places)
-    yield from _apart(places)
+    yield from _grid_remarks(places)
     cell = _cell_area(places)
     for name, zone, own in _zones(scenario, places):
         if len(covers := own.cover[~np.isnan(own.cover)]):
-            usual = float((zone.nominal()["deck.cover"] + gained_cover(zone, {}, table.age))[0])
+            usual = nominal_cover(zone, table.age)
             if not 1 / COVERS_APART < (median := float(np.median(covers))) / usual < COVERS_APART:
                 yield (
                     f"The median cover of {_of(name)} is {DEPTH.text(median)}, where the scenario "
                     f"has {DEPTH.text(usual)}. The map's is used: check its unit."
                 )
-        area, mapped = scenario.areas.get(name, scenario.area), cell * len(own.x)
+        area = scenario.areas.get(name, scenario.area)
+        mapped = cell * len(own.x)
         if area and mapped and not 1 / AREAS_APART < mapped / area < AREAS_APART:
             yield (
                 f"The {len(own.x):,} places of {_of(name)} cover about "
@@ -88,8 +89,9 @@ def map_remarks(scenario: Scenario) -> Iterator[str]:
             )
 
 
-def _apart(places: Places) -> Iterator[str]:
-    covers, volts = ~np.isnan(places.cover), ~np.isnan(places.potential)
+def _grid_remarks(places: Places) -> Iterator[str]:
+    covers = ~np.isnan(places.cover)
+    volts = ~np.isnan(places.potential)
     if (both := int((covers & volts).sum())) < min(covers.sum(), volts.sum()) / 2:
         yield (
             f"Only {both:,} places have both a cover and a potential. Each other reading is a "
@@ -98,7 +100,7 @@ def _apart(places: Places) -> Iterator[str]:
 
 
 def _cell_area(places: Places) -> float:
-    """Of one place, from the usual triangle between neighbours. 0 if all lie on a line."""
+    """The area of one place, from the median Delaunay triangle. It is 0 if all lie on a line."""
     points: Floats = np.column_stack([places.x, places.y])
     points = points[np.hypot(*(points - points[0]).T).argsort()[:NEAREST]] - points[0]
     with contextlib.suppress(spatial.QhullError, ValueError):

@@ -2,25 +2,28 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Indices
 from ...common.tasks import counted
-from ...inputs.scenario import derived
-from ...inputs.scenario.realization import renewals
+from ...inputs.scenario.repair_options import age_choices
 from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.works import realize_costs, renewals
+from ...solvers.accuracy import solve_key
+from ..draws.input_map import Draws
 from ..store.layout import bar_path, escape
-from . import option_errors
-from .inspection import Decks, Inspection
-from .structures import Assessor, Table, joined, resampled
-from .zones import Structures, zone_scenarios
+from .inspection import Inspection
+from .sources import Decks
+from .structures import Assessor, Table, resampled, zone_path
+from .zones import zone_scenarios
 
-#: Ages are compared on this many structures: if their spots must be solved, with so many solves
-#: each, and if not.
-FEW_STRUCTURES, FEW_SOLVES, SOME_STRUCTURES = 12, 128, 64
+SOME_STRUCTURES = 64  # on which ages are compared
+FEW_STRUCTURES = 12  # in their place, if the spots must be solved
+FEW_SOLVES = 128  # for each of those few
 FIRST_AGES = 5
 BUDGET_YEARS = 10.0
 
@@ -39,72 +42,80 @@ class Trial(NamedTuple):
     costs: Sequence[float] = ()
 
 
-class _Taken(NamedTuple):
-    scenario: Scenario
-    decks: Decks
-    structures: Structures
-
-
 def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str, Any]]:
-    """Collective. The columns of all options, and by option what a result notes of it."""
-    scenario, columns, notes, taken = inspection.scenario, Table(), dict[str, Any](), {}
+    """The columns of all options, and what a result notes of each. Every rank must call it."""
+    scenario = inspection.scenario
+    notes: dict[str, Any] = {}
+    taken = {}
     for name, option in scenario.tables.options.items():
-        trials = _trials(inspection, table, name, *derived.age_choices(name, option))
+        trials = _trials(inspection, table, name, *age_choices(name, option))
         age = best_age(trials, scenario) if trials else None
-        taken[name], notes[name] = (
-            _take(inspection, table, name, age),
-            {"age": age, "trials": trials},
-        )
-    inspection.sources.prepare([deck for each in taken.values() for deck in each.decks])
+        taken[name] = _take(inspection, table, scenario.option(name, age))
+        notes[name] = {"age": age, "trials": trials}
+    inspection.sources.prepare([deck for decks, _ in taken.values() for deck in decks])
     if inspection.is_observed:
-        inspection.sources.hold_for([each[1:] for each in taken.values()], table["weight"])
-    for name, each in taken.items():
-        assessor, own = inspection.assessor(each.decks), table
+        inspection.sources.hold_for(list(taken.values()), table["weight"])
+    columns = Table()
+    for name, (decks, structures) in taken.items():
+        assessor = inspection.assessor(decks)
+        own = table
         if scenario.tables.options[name]:
-            own = _predicted(
-                inspection, assessor, each.structures, f"Option {name}", len(table["weight"])
-            )
+            every = np.arange(len(table["weight"]))
+            own = _predicted(inspection, assessor, structures, every, f"Option {name}")
             columns |= {option_path(name) + path: column for path, column in own.items()}
             columns[option_path(name) + "ages"] = assessor.ages
-        notes[name]["solver_error"] = _solver_error(inspection, assessor, each.structures, table)
+        notes[name]["solver_error"] = _solver_error(inspection, assessor, structures, table)
         if scenario.tables.costs:
             costs = own[bar_path(next(iter(scenario.tables.bars))) + "present_cost"]
-            notes[name]["patching"] = _patching(inspection, assessor, each.structures, table, costs)
+            notes[name]["patching"] = _patching(inspection, assessor, structures, table, costs)
     return columns, notes
 
 
-def _take(inspection: Inspection, table: Table, name: str, age: float | None) -> _Taken:
-    option = inspection.scenario.option(name, age)
-    return _Taken(option, inspection.plan.decks(option), inspection.structures_of(option, table))
+def _take(inspection: Inspection, table: Table, option: Scenario) -> tuple[Decks, Draws]:
+    return inspection.plan.decks(option), inspection.structures_of(option, table)
 
 
 def _predicted(
-    inspection: Inspection, assessor: Assessor, structures: Structures, label: str, count: int
+    inspection: Inspection, assessor: Assessor, structures: Draws, rows: Indices, label: str
 ) -> Table:
     def batch(some: slice) -> Table:
-        own = {key: column[some] for key, column in structures.items()}
+        own = {key: column[rows[some]] for key, column in structures.items()}
         return assessor.predictions(own, some.stop - some.start)
 
-    return joined(inspection.in_batches(assessor, batch, count, label))
+    return inspection.in_batches(assessor, batch, len(rows), label)
 
 
 def _solver_error(
-    inspection: Inspection, assessor: Assessor, structures: Structures, table: Table
-) -> dict[str, Any]:
-    """As `option_errors.changes` has it, found on a few of the structures."""
-    if (erring := option_errors.with_less_chloride(assessor)) is None:
+    inspection: Inspection, assessor: Assessor, structures: Draws, table: Table
+) -> dict[str, list[dict[str, float]]]:
+    """Each bar's changes in the mean cost, the median life and the last share, by solve.
+
+    They are those of a few structures, if the chloride were lower by the solvers' stated accuracy.
+    """
+    if not (solved := [each.zone for each in assessor.zones if each.solved]):
         return {}
+    lowered = replace(assessor, zones=[each.with_solver_error() for each in assessor.zones])
     rows = resampled(table, FEW_STRUCTURES if assessor.solves else SOME_STRUCTURES)
-    some = {key: column[rows] for key, column in structures.items()}
-    before, after = (
-        _predicted(inspection, each, some, "The solvers' error", len(rows))
-        for each in (assessor, erring)
-    )
-    return option_errors.changes(assessor, before, after)
+    before = _predicted(inspection, assessor, structures, rows, "The solvers' error")
+    after = _predicted(inspection, lowered, structures, rows, "The solvers' error")
+    horizon = assessor.scenario.analysis.horizon
+    whole = " ".join(solve_key(zone.scenario) for zone in solved)
+    found = {}
+    for bar in assessor.scenario.tables.bars:
+        cost = {}
+        for zone in solved if assessor.scenario.tables.costs else ():
+            path = f"{zone_path(zone.name)}{bar_path(bar)}present_cost"
+            change = zone.fraction * float(np.mean(after[path] - before[path]))
+            cost[f"{zone.name} {solve_key(zone.scenario)}"] = change
+        path = f"{bar_path(bar)}initiation/"
+        lives = [np.median(each[path + "life_year"].clip(max=horizon)) for each in (after, before)]
+        share = np.mean(after[path + "share"][:, -1] - before[path + "share"][:, -1])
+        found[bar] = [cost, {whole: float(lives[0] - lives[1])}, {whole: float(share)}]
+    return found
 
 
 def best_age(trials: list[Trial], scenario: Scenario) -> float:
-    """The cheapest. Without costs, the last that meets the target, or else the first."""
+    """The cheapest age. Without costs, the last that meets the target, or else the first."""
     if scenario.tables.costs:
         return min(trials, key=lambda trial: trial.cost).age
     target = scenario.analysis.target_probability
@@ -118,12 +129,12 @@ def _trials(
     path = bar_path(next(iter(scenario.tables.bars)))
 
     def tried(age: float) -> Trial:
-        _, decks, structures = _take(inspection, table, name, age)
-        spots = [inspection.sources.quick_spots(*deck, FEW_SOLVES) for deck in decks]
+        decks, structures = _take(inspection, table, scenario.option(name, age))
+        spots = [inspection.sources.trial_spots(*deck, FEW_SOLVES) for deck in decks]
         assessor = Assessor(scenario, spots)
         rows = resampled(table, FEW_STRUCTURES if assessor.solves else SOME_STRUCTURES)
-        some = {key: column[rows] for key, column in structures.items()}
-        found = _predicted(inspection, assessor, some, f"Option {name} at {age:g} years", len(rows))
+        label = f"Option {name} at {age:g} years"
+        found = _predicted(inspection, assessor, structures, rows, label)
         ahead = found[f"{path}initiation/share"].mean(axis=0)[assessor.ages >= assessor.costs_from]
         costs = found.get(f"{path}present_cost", np.zeros(1))
         return Trial(age, float(costs.mean()), float(ahead.max()), costs.tolist())
@@ -139,10 +150,12 @@ def _rounds_of_patching(option: Scenario) -> list[float]:
 
     A renewal at such an age just saves that round, so its cost has a sharp minimum there.
     """
-    today, horizon, ages = option.analysis.age or 0.0, option.analysis.horizon, list[float]()
+    ages: list[float] = []
     for zone in zone_scenarios(option).values():
-        if "costs.repair_interval" in (nominal := zone.nominal()) and renewals(zone, nominal):
-            ages += np.arange(today, horizon, nominal["costs.repair_interval"][0]).tolist()
+        repair = realize_costs(zone, zone.nominal()).repair if zone.tables.costs else None
+        if repair and renewals(zone, zone.nominal()):
+            _, (interval,) = repair
+            ages += np.arange(option.analysis.age or 0, option.analysis.horizon, interval).tolist()
     return ages
 
 
@@ -153,9 +166,12 @@ def searched(
     target: float,
     likely: Sequence[float] = (),
 ) -> list[Trial]:
-    """Whole years from `first` on: a few with the `likely` ones, and then those between which the
-    least cost lies, or the last year that meets the target."""
-    span, found = last - first, dict[float, Trial]()
+    """Try a few ages with the `likely` ones, in whole years from `first` on, and then bisect.
+
+    The bisection closes in on the least cost, and on the last year that meets the target.
+    """
+    span = last - first
+    found: dict[float, Trial] = {}
     wanted = {*np.linspace(0, math.floor(span), FIRST_AGES).round().tolist(), span}
     wanted |= {float(math.floor(age - first + 1e-6)) for age in likely if first <= age <= last}
     while wanted:
@@ -172,28 +188,29 @@ def searched(
 
 def budget_ages(scenario: Scenario) -> Floats:
     """The ends of the periods of a budget."""
-    now, horizon = scenario.analysis.age or 0.0, scenario.analysis.horizon
+    now = scenario.analysis.age or 0.0
+    horizon = scenario.analysis.horizon
     years = BUDGET_YEARS * math.ceil((horizon - now) / 12 / BUDGET_YEARS + 1e-9)
     return np.append(np.arange(now + years, horizon - 1e-6, years), horizon)
 
 
 def _patching(
-    inspection: Inspection, assessor: Assessor, structures: Structures, table: Table, costs: Floats
+    inspection: Inspection, assessor: Assessor, structures: Draws, table: Table, costs: Floats
 ) -> list[list[float]]:
-    """For each zone, as `ZoneSpots.patching` has it for one structure.
+    """Each zone's mean cost of repairs: the present one, then that before each budget's end.
 
     It is found on some of the structures, and scaled to agree with the present `costs` of all.
     """
-    rows, scenario = resampled(table, 2 * SOME_STRUCTURES), inspection.scenario
-    some, ages = {key: column[rows] for key, column in structures.items()}, budget_ages(scenario)
-    bar, today, found = assessor.mapped_bar, assessor.costs_from or 0.0, []
+    rows = resampled(table, 2 * SOME_STRUCTURES)
+    blocks = list(assessor.blocks({key: v[rows] for key, v in structures.items()}, len(rows)))
+    ages = budget_ages(inspection.scenario)
+    today = assessor.costs_from or 0.0
+    found = []
     for zone in assessor.zones:
         inspection.job.raise_if_stopped()
-        sums = [
-            zone.patching(*block, ages, bar, today) for block in assessor.blocks(some, len(rows))
-        ]
+        sums = [zone.patching(*block, ages, assessor.mapped_bar, today) for block in blocks]
         found.append(np.sum(sums, axis=0) / len(rows))
-    present = sum(each.zone.share * own[0] for each, own in zip(assessor.zones, found, strict=True))
+    present = sum(z.zone.fraction * own[0] for z, own in zip(assessor.zones, found, strict=True))
     missing = float(costs @ table["weight"] - costs[rows].mean())
     # A larger gap comes from a price of the works that is unknown, and not from the patching.
     scale = 1 + missing / present if abs(missing) < 0.1 * present else 1.0

@@ -9,20 +9,20 @@ from scipy import special, stats
 from ...common.arrays import Floats, Indices
 from ...common.errors import InputError
 from ...inputs.scenario.maps import places_in
-from ...inputs.scenario.schema import MapTable
+from ...inputs.scenario.observation_tables import MapTable
 
-#: Two populations count as shown from this separation on (Ashman et al. 1994), if their means are
-#: this many mV apart, and if the smaller has this share of the readings.
-SEPARATION, LEAST_GAP, LEAST_SHARE = 2.0, 100.0, 0.03
-#: In mV, against copper sulphate (ASTM C876): corroding steel is seldom above the first, and
-#: passive steel seldom below the second.
-HIGHEST_ACTIVE, LOWEST_PASSIVE = -200.0, -350.0
+SEPARATION = 2.0  # from which two populations count as shown (Ashman et al. 1994)
+LEAST_GAP = 100.0  # mV, between their means
+LEAST_SHARE = 0.03  # of the readings, in the smaller population
+HIGHEST_ACTIVE = -200.0  # mV against copper sulphate: corroding steel is seldom above (ASTM C876)
+LOWEST_PASSIVE = -350.0  # passive steel is seldom below
 LEAST_SD = 10.0
-CENTRES, RING_RATIO = 300, 1.3
+CENTRES = 300  # readings, around which correlations are summed
+RING_RATIO = 1.3
 
 
 class Populations(NamedTuple):
-    """Normal distributions, in mV."""
+    """The normal distributions of the potentials of corroding and of passive steel, in mV."""
 
     active_mean: float
     active_sd: float
@@ -30,16 +30,16 @@ class Populations(NamedTuple):
     passive_sd: float
 
     def log_ratio(self, potentials: Floats) -> Floats:
-        """Of the active density over the passive one. It never rises with the potential.
+        """The log of the active density over the passive one, kept from rising with the potential.
 
         Far out, the wider population would otherwise claim the readings on both sides.
         """
-        active, passive = self.active_sd**-2, self.passive_sd**-2
+        active = self.active_sd**-2
+        passive = self.passive_sd**-2
         if active != passive:
             turn = (active * self.active_mean - passive * self.passive_mean) / (active - passive)
             potentials = (np.minimum if active < passive else np.maximum)(potentials, turn)
-        densities = (stats.norm.logpdf(potentials, *each) for each in (self[:2], self[2:]))
-        return np.asarray(next(densities) - next(densities))
+        return stats.norm.logpdf(potentials, *self[:2]) - stats.norm.logpdf(potentials, *self[2:])
 
 
 class Potentials(NamedTuple):
@@ -60,25 +60,23 @@ def potentials_of(table: MapTable) -> Potentials | None:
 
 
 def populations_of(table: MapTable, volts: Floats) -> Populations:
-    """Those that are given, or else fitted to the readings."""
+    """The populations that a map states, or else those that fit its readings."""
     if table.active and table.passive:
         return Populations(table.active.mean, table.active.sd, table.passive.mean, table.passive.sd)
     return fitted_populations(volts)
 
 
 def fitted_populations(volts: Floats) -> Populations:
-    """By expectation maximization, from several starts. Raises InputError if there are not two."""
+    """Fit two populations by expectation maximization. Raises InputError if there are not two."""
     values, counts = np.unique(volts.round(), return_counts=True)
     starts = np.quantile(volts, (0.1, 0.3, 0.5, 0.7, 0.9))
-    likelihood, shares, means, sds = max(
-        (_mixture(values, counts, start) for start in starts), key=lambda found: found[0]
-    )
+    fits = (_mixture(values, counts, start) for start in starts)
+    likelihood, shares, means, sds = max(fits, key=lambda fit: fit[0])
     single = counts @ stats.norm.logpdf(values, volts.mean(), max(volts.std(), LEAST_SD))
-    gap, order = abs(means[1] - means[0]), means.argsort()
-    found = Populations(*np.column_stack([means, sds])[order].ravel().tolist())
+    found = Populations(*np.column_stack([means, sds])[means.argsort()].ravel().tolist())
     is_shown = (
         2 * (likelihood - single) > 3 * math.log(len(volts)) + 2  # Schwarz's criterion
-        and gap > max(SEPARATION * np.mean(sds**2) ** 0.5, LEAST_GAP)
+        and np.ptp(means) > max(SEPARATION * np.mean(sds**2) ** 0.5, LEAST_GAP)
         and shares.min() > max(LEAST_SHARE, 5 / len(volts))
         and found.active_mean < HIGHEST_ACTIVE
         and found.passive_mean > LOWEST_PASSIVE
@@ -94,7 +92,8 @@ def fitted_populations(volts: Floats) -> Populations:
 
 
 def _mixture(values: Floats, counts: Indices, start: float) -> tuple[float, Floats, Floats, Floats]:
-    parts, likelihood = np.array([values <= start, values > start]) + 1e-9, -math.inf
+    parts = np.array([values <= start, values > start]) + 1e-9
+    likelihood = -math.inf
     for _ in range(1000):
         sizes = parts @ counts
         means = parts @ (counts * values) / sizes
@@ -102,7 +101,8 @@ def _mixture(values: Floats, counts: Indices, start: float) -> tuple[float, Floa
         variances = np.maximum((parts * squares) @ counts / sizes, LEAST_SD**2)[:, None]
         shares = sizes / sizes.sum()
         logs = np.log(shares)[:, None] - (squares / variances + np.log(2 * np.pi * variances)) / 2
-        before, likelihood = likelihood, float(counts @ np.logaddexp(*logs))
+        before = likelihood
+        likelihood = float(counts @ np.logaddexp(*logs))
         parts = special.softmax(logs, axis=0) + 1e-300
         if likelihood - before < 1e-9 * counts.sum():
             break
@@ -110,9 +110,9 @@ def _mixture(values: Floats, counts: Indices, start: float) -> tuple[float, Floa
 
 
 def independent_readings(x: Floats, y: Floats, volts: Floats, zones: Indices) -> float:
-    """Their number, over the sum of one reading's correlations with all.
+    """The effective number of readings: all of them, over one's summed correlations with all.
 
-    That is summed in rings of growing distance, up to the first that shows none. The difference
+    Those are summed in rings of growing distance, up to the first that shows none. The difference
     between zones is modelled, and so is no correlation.
     """
     sizes = np.bincount(zones)

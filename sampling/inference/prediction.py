@@ -1,39 +1,59 @@
-"""What the spots of one zone come to, for each of some structures."""
+"""The shares, means and maps that the spots of one zone give on some structures."""
 
 import functools
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats, Indices, Mask
-from ...inputs.scenario.realization import new_deck_values, realize_costs
+from ...inputs.scenario.new_deck import new_deck_values
+from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.works import realize_costs
 from ...physics.costs import Spell
 from ...physics.outputs import limit_states, quantities
-from ...solvers.outcome import INITIATION, Outcome
+from ...solvers.outcome import INITIATION, Outcome, with_outputs
+from ..draws.importance import GROUPS
+from ..draws.input_map import Draws
 from .places import Weighting
-from .spots import GROUPS, Spots, outcome, spot_values
-from .zones import Structures, Zone
+from .solved_spots import SolvedSpots
+from .spots import ExactSpots, spot_batch
+from .zones import Zone
 
 ROWS = 1 << 16  # spots at a time
 _MOMENT = 1e-6  # years, by which the solvers round an age
+Spots = ExactSpots | SolvedSpots
+
+
+def outcome(
+    scenario: Scenario,
+    spots: Spots,
+    structures: Draws,
+    count: int,
+    today: float | None = None,
+    new_deck: Outcome | None = None,
+) -> Outcome:
+    """The events and outputs of the members of `spot_batch`, without their concentrations."""
+    batch = replace(spot_batch(scenario, spots.draws, structures, count), today=today)
+    ages = spots.initiation(structures, batch, count)[None]
+    chloride = np.zeros((1, len(scenario.tables.bars), ages.shape[-1], 0))
+    return with_outputs(batch, chloride, ages, (), new_deck)
 
 
 def events(found: Outcome, bar: int) -> dict[str, list[Spell]]:
-    """By their keys in a result."""
-    names = {each.key: each.name for each in limit_states() if each.name in found.outputs[bar]}
-    return {
-        key: found.spells(bar, name) for key, name in ({"initiation": INITIATION} | names).items()
-    }
+    """The spells of a bar's events, by their keys in a result."""
+    names = {"initiation": INITIATION}
+    names |= {each.key: each.name for each in limit_states() if each.name in found.outputs[bar]}
+    return {key: found.spells(bar, name) for key, name in names.items()}
 
 
-def counted(
+def weighted_counts(
     spells: Sequence[Spell], ages: Floats, labels: Indices, weights: Sequence[Floats | None]
 ) -> Floats:
-    """For each of `weights`, label × age: the spots that are in one of their spells.
+    """Count the spots that are in one of their spells, as set of weights × label × age.
 
-    An age at which steel is renewed shows its eve.
+    At the age of a renewal, the result is the state just before it.
     """
     size = (int(labels.max()) + 1) * (len(ages) + 1)
     found = np.zeros((len(weights), size))
@@ -50,16 +70,16 @@ def counted(
 
 
 class Prediction(NamedTuple):
-    """Columns by bar and key. The first axis is after and, with potentials, before those."""
+    """A zone's results by bar and key. A state is after a map's potentials, or before them."""
 
-    #: Then structure × group × age: each group's part of the share.
+    #: State × structure × group × age: each group's part of the share.
     shares: dict[tuple[int, str], Floats]
-    #: Then structure: the mean of a quantity.
+    #: State × structure: the mean of a quantity.
     means: dict[tuple[int, str], Floats]
-    #: Structure × group: its part of the spots.
+    #: Structure × group: each group's part of the spots.
     sizes: Floats
     log_likelihood: Floats
-    #: Structure: the age of the spot with the target's rank, where all count alike and for good.
+    #: The target's quantile of each structure's ages, if the spots have one life and equal weights.
     lives: dict[tuple[int, str], Floats]
 
 
@@ -67,22 +87,33 @@ class Prediction(NamedTuple):
 class ZoneSpots:
     zone: Zone
     spots: Spots
-    #: Those of the deck that replaces it.
+    #: The spots of the deck that replaces it.
     new: Spots | None = None
 
     @property
     def size(self) -> int:
-        return len(self.spots.groups)
+        return len(self.spots.draws.groups)
+
+    @property
+    def solved(self) -> list[SolvedSpots]:
+        return [each for each in (self.spots, self.new) if isinstance(each, SolvedSpots)]
+
+    def with_solver_error(self) -> "ZoneSpots":
+        def lowered(spots: Spots) -> Spots:
+            return replace(spots, is_lowered=True) if isinstance(spots, SolvedSpots) else spots
+
+        return ZoneSpots(self.zone, lowered(self.spots), self.new and lowered(self.new))
 
     @functools.cached_property
     def weighting(self) -> Weighting | None:
         places = self.zone.places
-        return places.on(self.zone.scenario, self.spots.drawn, self.size) if places else None
+        return places.on(self.zone.scenario, self.spots.draws.values, self.size) if places else None
 
-    def _outcome(self, structures: Structures, count: int, today: float | None) -> Outcome:
-        own, given, new = self.zone.own(structures), self.zone.given, None
-        if self.new and given.new_deck:
-            new = outcome(given.new_deck, self.new, new_deck_values(given, own), count)
+    def _outcome(self, structures: Draws, count: int, today: float | None) -> Outcome:
+        own = self.zone.own(structures)
+        new = None
+        if self.new and (new_deck := self.zone.given.new_deck):
+            new = outcome(new_deck, self.new, new_deck_values(self.zone.given, own), count)
             # A new deck's spots are not the old one's, so a map must not weigh them by their order.
             order = np.random.default_rng(0).permutation(self.size)
             new = new.taken((np.arange(count)[:, None] * self.size + order).ravel())
@@ -90,12 +121,13 @@ class ZoneSpots:
 
     def _is_active(self, found: Outcome, bar: int) -> Mask:
         assert self.zone.places is not None
-        age, spells = self.zone.places.age, found.spells(bar, INITIATION)
+        age = self.zone.places.age
+        spells = found.spells(bar, INITIATION)
         within = [(start <= age + _MOMENT) & (end >= age - _MOMENT) for start, end in spells]
-        return np.logical_or.reduce(within).reshape(-1, self.size)  # type: ignore[no-any-return]
+        return np.any(within, axis=0).reshape(-1, self.size)
 
     def _weights(self, found: Outcome, count: int, bar: int) -> tuple[list[Floats], Floats]:
-        """Of all spots, after and before the potentials; and the likelihood of those."""
+        """The spots' weights after and before the potentials, and the potentials' likelihood."""
         if self.weighting is None:
             return [np.full(count * self.size, 1 / self.size)], np.zeros(count)
         before = np.tile(self.weighting.before, count)
@@ -105,21 +137,21 @@ class ZoneSpots:
         return [after.ravel(), before], likelihood
 
     def predict(
-        self, structures: Structures, count: int, ages: Floats, bar: int, today: float | None
+        self, structures: Draws, count: int, ages: Floats, bar: int, today: float | None
     ) -> Prediction:
-        """`bar` is the one that the potentials are of. Costs count from `today`, if it is given."""
+        """Predict some structures. The potentials are of `bar`, and costs count from `today`."""
         found = self._outcome(structures, count, today)
         weights, likelihood = self._weights(found, count, bar)
-        labels = np.arange(count)[:, None] * GROUPS + self.spots.groups
+        labels = np.arange(count)[:, None] * GROUPS + self.spots.draws.groups
         sizes = np.bincount(labels.ravel(), weights[0]).reshape(count, -1)
         result = Prediction({}, {}, sizes, likelihood, {})
         target = self.zone.scenario.analysis.target_probability
         rank = max(int(np.ceil(self.size * target - 1e-9)), 1) - 1
         for number, outputs in enumerate(found.outputs):
             for key, spells in events(found, number).items():
-                counts = counted(spells, ages, labels, weights)
+                counts = weighted_counts(spells, ages, labels, weights)
                 result.shares[number, key] = counts.reshape(len(weights), count, -1, len(ages))
-                if self.weighting is None and len(spells) == 1 and self.zone.share == 1:
+                if self.weighting is None and len(spells) == 1 and self.zone.fraction == 1:
                     starts = spells[0].start.reshape(count, -1)
                     result.lives[number, key] = np.partition(starts, rank, axis=1)[:, rank]
             for output in quantities():
@@ -129,37 +161,34 @@ class ZoneSpots:
         return result
 
     def maps(
-        self, structures: Structures, count: int, ages: Floats, bar: int
+        self, structures: Draws, count: int, ages: Floats, bar: int
     ) -> dict[tuple[int, str], Floats]:
-        """By bar and event, class of places × age: probabilities, summed over the structures."""
+        """The probabilities by bar and event, as class of places × age, summed over structures."""
         assert self.weighting is not None
-        found, maps = self._outcome(structures, count, None), {}
+        found = self._outcome(structures, count, None)
         is_active = self._is_active(found, bar)
         labels = self.weighting.labels(is_active)
-        shape = (2 * count * self.weighting.places.masses.shape[1], len(ages))
+        size = 2 * count * self.weighting.places.masses.shape[1]
+        maps = {}
         for number in range(len(found.outputs)):
             for key, spells in events(found, number).items():
-                (some,), counts = counted(spells, ages, labels, [None]), np.zeros(shape)
-                counts[: len(some)] = some
+                (counts,) = weighted_counts(spells, ages, labels, [None])
+                counts = np.pad(counts, [(0, size - len(counts)), (0, 0)])
                 maps[number, key] = self.weighting.probabilities(is_active, counts)
         return maps
 
     def patching(
-        self, structures: Structures, count: int, ages: Floats, bar: int, today: float
+        self, structures: Draws, count: int, ages: Floats, bar: int, today: float
     ) -> Floats:
-        """Per m² and summed over the structures: the present cost of all repairs, and then what
-        they cost at today's prices before each age."""
-        scenario, found = self.zone.scenario, self._outcome(structures, count, today)
-        values: Mapping[str, Any] = spot_values(
-            scenario, self.spots, self.zone.own(structures), count
-        )
-        costs, weights = (
-            realize_costs(scenario, values, today),
-            self._weights(found, count, bar)[0][0],
-        )
-        damaged, plain = events(found, 0).get("damage", []), costs.undiscounted()
-        spent = [
-            costs.repairs(damaged, costs.horizon),
-            *(plain.repairs(damaged, age) for age in ages),
-        ]
+        """The present cost of all repairs, then their cost at today's prices before each age.
+
+        Both are per m², and summed over the structures.
+        """
+        found = self._outcome(structures, count, today)
+        batch = spot_batch(self.zone.scenario, self.spots.draws, self.zone.own(structures), count)
+        costs = realize_costs(self.zone.scenario, batch.values, today)
+        weights = self._weights(found, count, bar)[0][0]
+        damaged = events(found, 0).get("damage", [])
+        spent = [costs.repairs(damaged, costs.horizon)]
+        spent += [costs.undiscounted().repairs(damaged, age) for age in ages]
         return np.array([np.sum(weights * each) for each in spent])

@@ -1,15 +1,17 @@
 """The scenarios that can be assessed."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...common.errors import InputError
 from ...common.shown_units import showing
-from ...inputs.scenario.family import earliest_age
 from ...inputs.scenario.maps import places_in
+from ...inputs.scenario.observation_tables import CoreTable
 from ...inputs.scenario.observations import latest_age, marks
 from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.repair_options import earliest_age
 from ...inputs.scenario.scenario import Scenario
-from ...inputs.scenario.schema import CoreTable
 from ...physics.shapes import Deck, OwnMesh
 from ...solvers.cores import core_problem, cored_part
 from ..draws.input_map import keys_of
@@ -25,8 +27,8 @@ def core_name(number: int, core: CoreTable) -> str:
 
 
 def check_assessable(scenario: Scenario) -> None:
-    tables, unknown = scenario.tables, unknowns(scenario)
-    if (tables.surveys or tables.cores) and not unknown:
+    unknown = unknowns(scenario)
+    if (scenario.tables.surveys or scenario.tables.cores) and not unknown:
         raise InputError(
             'Observations can only teach of an input with scope = "structure", and there is none. '
             "Give that scope to what is not known of this structure, as in [concrete.factors] "
@@ -44,28 +46,22 @@ def check_assessable(scenario: Scenario) -> None:
 
 
 def _check_zone(scenario: Scenario, name: str, zone: Scenario) -> None:
-    tables, unknown, profile = (
-        scenario.tables,
-        keys_of(zone, "structure"),
-        zone.tables.present_profile,
-    )
+    tables = scenario.tables
+    unknown = keys_of(zone, "structure")
+    profile = zone.tables.present_profile
     for pair in zone.tables.correlation:
-        keys, start = list(map(zone.source_of, pair.between)), "correlation between {} and {} joins"
+        keys = list(map(zone.source_of, pair.between))
+        start = "correlation between {} and {} joins".format(*pair.between)
         if len({key in unknown for key in keys}) > 1:
             raise InputError(
-                f"{start.format(*pair.between)} a spot's input to the structure's. Give them one "
-                "scope, or remove it."
+                f"{start} a spot's input to the structure's. Give them one scope, or remove it."
             )
         if keys[0] in unknown and len({key in zone.own_keys for key in keys}) > 1:
             raise InputError(
-                f"{start.format(*pair.between)} an input of zone {name} to one that all share. "
+                f"{start} an input of zone {name} to one that all share. "
                 "Restate both in that zone, or neither."
             )
-    seen = {
-        f"surveys.{n}": each
-        for n, each in enumerate(tables.surveys, 1)
-        if each.zone in (None, name)
-    }
+    seen = {f"surveys.{n}": s for n, s in enumerate(tables.surveys, 1) if s.zone in (None, name)}
     for key, survey in seen.items():
         is_alone = survey.zone or not scenario.zones
         if is_alone and 0 < survey.share < 1 and not (keys_of(zone, "spot") or tables.map):
@@ -80,12 +76,8 @@ def _check_zone(scenario: Scenario, name: str, zone: Scenario) -> None:
                 f"{key} is from before present_profile.age, and no steel starts to corrode before "
                 "that. Remove one of them."
             )
-    ages = [
-        each.age
-        for each in (tables.map, *tables.cores)
-        if each and getattr(each, "zone", name) in (None, name)
-    ]
-    if ages and earliest_age(zone, "replacement") < max(ages):
+    cores = [core for core in tables.cores if core.zone in (None, name)]
+    if any(each and earliest_age(zone, "replacement") < each.age for each in (tables.map, *cores)):
         raise InputError(
             "A core or a map from after a [replacement] is of the new deck. Describe that one "
             "instead, with its own ages."
@@ -99,9 +91,11 @@ def _check_cores(scenario: Scenario) -> None:
             "The scenario was fitted to cores, and does not say which. Those must not be counted "
             'again under [[cores]]. If these are others, add fitted_to = "" to [concrete].'
         )
-    fitted, seen = set((tables.concrete.fitted_to or "").split()), dict[str, int]()
+    fitted = set((tables.concrete.fitted_to or "").split())
+    seen: dict[str, int] = {}
     for number, core in enumerate(tables.cores, 1):
-        own, name = set(marks(core.age, core.depths, core.chloride)), core_name(number, core)
+        own = set(marks(core.age, core.depths, core.chloride))
+        name = core_name(number, core)
         _check_place(zone_scenarios(scenario)[core.zone or ""], core, name)
         if len(own & fitted) >= max(len(own) / 2, min(len(own), 2)):
             raise InputError(
@@ -115,7 +109,8 @@ def _check_cores(scenario: Scenario) -> None:
 
 
 def _check_place(scenario: Scenario, core: CoreTable, name: str) -> None:
-    member, deepest = cored_part(nominal_member(scenario), coring_of(core)), max(core.depths)
+    member = cored_part(nominal_member(scenario), coring_of(core))
+    deepest = max(core.depths)
     if core.on_crack and not (member.cracks or core.at):
         raise InputError(f"Zone {core.zone} has no [cracks], and {name} is on one.")
     if isinstance(member, OwnMesh):
@@ -134,11 +129,9 @@ def _check_place(scenario: Scenario, core: CoreTable, name: str) -> None:
 
 def remarks(scenario: Scenario) -> list[str]:
     """What an assessment takes for granted, or may get wrong."""
-    found, zones, table = (
-        _place_remarks(scenario),
-        zone_scenarios(scenario).values(),
-        scenario.tables.map,
-    )
+    found = list(_place_remarks(scenario))
+    zones = zone_scenarios(scenario).values()
+    table = scenario.tables.map
     with showing(scenario.analysis.units):
         found += map_remarks(scenario)
     if not unknowns(scenario):
@@ -146,10 +139,11 @@ def remarks(scenario: Scenario) -> list[str]:
     if (latest := latest_age(scenario.tables)) > (scenario.analysis.age or np.inf) + 1e-6:
         found.append(f"An observation at {latest:g} years is from after analysis.age. Check both.")
     if table and not np.isnan(places_in(table.places).potential).all():
-        bar = table.bar or next(iter(scenario.tables.bars))
+        bar = list(scenario.tables.bars).index(table.bar) if table.bar else 0
+        members = list(map(nominal_member, zones))
         misleading = {
-            "a coated bar": any(zone.tables.bars[bar].holidays is not None for zone in zones),
-            "a membrane": any(zone.tables.membrane for zone in zones),
+            "a coated bar": any(member.bars[bar].holidays is not None for member in members),
+            "a membrane": any(member.membrane for member in members),
             "waterproofing": any(earliest_age(zone, "waterproofing") < table.age for zone in zones),
         }
         found += [
@@ -168,32 +162,25 @@ def remarks(scenario: Scenario) -> list[str]:
 
 
 def patch_lengths(scenario: Scenario) -> list[float]:
-    """Of the zones whose spots are worse for being longer."""
-    zones = zone_scenarios(scenario).values()
-    lengths = {
-        float(zone.nominal()["deck.length"][0])
-        for zone in zones
-        if (tables := zone.tables).deck
-        and (
-            tables.cracks
-            or tables.membrane
-            or zone.fields
-            or any(b.holidays is not None for b in tables.bars.values())
-        )
-    }
+    """The lengths of bar in a spot, in the zones where a longer spot is more likely to corrode."""
+    lengths = set()
+    for member in map(nominal_member, zone_scenarios(scenario).values()):
+        is_coated = any(bar.holidays is not None for bar in member.bars)
+        varies = is_coated or member.cracks or member.membrane or member.fields
+        if varies and isinstance(member, Deck):
+            lengths.add(float(member.length))
     return sorted(lengths)
 
 
-def _place_remarks(scenario: Scenario) -> list[str]:
+def _place_remarks(scenario: Scenario) -> Iterator[str]:
     """Where cores are taken to be, if a user's mesh leaves that open."""
-    member, remarks = nominal_member(scenario), []
+    member = nominal_member(scenario)
     for coring, cores in by_coring(scenario).items():
         if isinstance(member, OwnMesh) and coring.at is None:
             depths = drawn_depths(scenario, cores)
             points = core_problem(member, coring, depths, 1.0)[0].points
             start = points[: len(points) // len(depths)].mean(axis=0) / member.unit
-            remarks.append(
+            yield (
                 f"The cores at {coring.age:g} years are taken to be drilled near the steel, with "
                 f"at = [{', '.join(f'{each:.4g}' for each in start)}]. Give `at` if they were not."
             )
-    return remarks

@@ -1,191 +1,165 @@
-"""The profiles of cores that have no closed form, interpolated between solves.
+"""The profiles of cores that have no closed form, from a surrogate.
 
-The mesh is refined until the nominal profile settles. Each random input is then tried alone, and
-those that matter span the interpolation. That is tested on further solves, which are like the
-measured cores, and grows there until it holds. What error is left is added to the cores' own.
+The mesh is refined until the median profile settles. The random inputs are then screened one at a
+time, and those that matter span the surrogate. That is tested on further solves, which resemble the
+measured cores, and grows there until it holds. The error that is left is added to the cores' own.
 """
 
+import functools
 import logging
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
-from ...inputs.scenario.realization import realize, realize_batch
+from ...inputs.scenario.observation_tables import CoreTable
+from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
-from ...inputs.scenario.schema import CoreTable
 from ...solvers.batch import Batch, Method
-from ...solvers.cores import Coring, profile
+from ...solvers.cores import profile
 from ...solvers.routes import mesh_solver
-from ..draws.input_map import InputMap
+from ..draws.input_map import Draws, InputMap
 from ..draws.sequences import sobol_normals
+from ..job import Job
 from ..ranks.machine import usable_memory
 from ..ranks.world import World
-from .core_profiles import Profiles, drawn_depths
-from .design import MOST_NODES, REACH, Design
+from .core_profiles import Profiles, coring_of, drawn_depths
+from .dependence import Dependence, drawn_for, initial_chloride
+from .surrogate import REACH, Node, Surrogate
 
-#: As shares of the cores' error: the aim for the mesh and for the interpolation, the effect below
-#: which an input is left out, and the error of the calculation that gets a warning.
-TOLERANCE, NEGLIGIBLE, NOTABLE = 0.15, 0.03, 0.4
-REFINEMENTS = (1.0, 1.5, 2.25, 3.4)
-TRIED_SCORE = 2.5
-TESTS, CANDIDATES, ALIKE, WIDENING = 12, 4096, 256, 1.4
+TOLERANCE = 0.15  # of the cores' error: the aim for the mesh, and for the surrogate
+NEGLIGIBLE = 0.03  # of the cores' error: an input with less effect is left out
+NOTABLE = 0.4  # of the cores' error: a less accurate calculation gets a warning
+REFINEMENTS = (1.5, 2.25, 3.4)
+SCREENED_SCORE = 2.5
+CANDIDATES = 4096
+WIDENING = 1.4  # of the prior that the candidates come from
+SIMILAR = 256  # the candidates that are kept
+TESTS = 12
 
 log = logging.getLogger("chlordeck")
-Draws = Mapping[str, Floats]
 
 
 class SolvedCores:
-    """Of cores that were taken alike. Its methods are collective."""
+    """The solves for some cores that were taken alike. Every rank must call `profiles`."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        coring: Coring,
-        cores: list[CoreTable],
-        world: World,
-        between: Callable[[], None],
-    ) -> None:
-        self._scenario, self._coring, self._cores = scenario, coring, cores
-        self._world, self._between = world, between
+    def __init__(self, scenario: Scenario, cores: list[CoreTable], world: World, job: Job) -> None:
+        self._scenario = scenario
+        self._cores = cores
+        self._world = world
+        self._job = job
         measured = np.unique(np.concatenate([core.depths for core in cores]))
         self._depths = np.union1d(measured, drawn_depths(scenario, cores))
         self._measured = self._depths.searchsorted(measured)
         self._error = min(min(core.error) for core in cores)
-        self._scope = InputMap(scenario, list(scenario.random))
-        self._refinement, self._solves = scenario.analysis.refinement, 0
+        self._inputs = InputMap(scenario, list(scenario.random))
+        self._refinement = scenario.analysis.refinement
+        self._solves = 0
 
     def profiles(self) -> Profiles:
-        mesh_error = self._refine()
-        keys = self._shaping_keys()
-        design = Design.over(self._scenario, keys)
-        shares = self._at_nodes(design, 0)
+        mesh_error = 0.0 if self._scenario.kind == "mesh" else self._refine_mesh()
+        traced = Dependence(self._scenario)
+        keys = self._screened(traced.behind(replace(traced.members, bars=())))
+        surrogate = Surrogate(self._scenario, keys, self._at_nodes)
         while True:
-            chloride = self._interpolated(design, shares)
-            alike = self._alike(chloride, f"cores {len(shares)}")
-            tests = {key: column[:: ALIKE // TESTS][:TESTS] for key, column in alike.items()}
-            misses = self._solve(tests) * self._scale(tests) + self._initial(tests)
-            misses -= chloride(tests, self._depths)
-            error = math.sqrt((misses[:, self._measured] ** 2).mean(axis=0).max())
-            if error <= TOLERANCE * self._error or not keys:
+            spline = surrogate.spline(np.array(surrogate.solved))
+            chloride = functools.partial(self._chloride, spline)
+            similar = self._similar(chloride, f"cores {len(surrogate.solved)}")
+            tests = {key: column[:: SIMILAR // TESTS][:TESTS] for key, column in similar.items()}
+            errors = (self._solve(tests) - spline(tests)) * self._levels(tests)[1]
+            error = math.sqrt((errors[:, self._measured] ** 2).mean(axis=0).max())
+            if not surrogate.refine(error, error <= TOLERANCE * self._error, similar):
                 break
-            grown = design.grown(alike, max(len(shares) // 2, 4))
-            if not len(shares) < len(grown.nodes) <= MOST_NODES:
-                break
-            design, shares = grown, np.vstack([shares, self._at_nodes(grown, len(shares))])
         error = math.hypot(error, mesh_error)
         self._judge(error)
-        sources = {self._scenario.source_of(key) for key in self._scaling_keys()}
-        spots = [
-            key
-            for key, law in self._scenario.random.items()
-            if law.scope == "spot" and key in {*keys, *sources}
-        ]
+        levels = traced.behind((traced.members.surface, initial_chloride(traced.members)))
+        spots = drawn_for(self._scenario, {*keys, *levels}, "spot")
         return Profiles(InputMap(self._scenario, spots), chloride, error, self._solves)
 
-    def _refine(self) -> float:
-        """Returns the error of the mesh that it settles on, which falls at second order."""
-        typical = self._scope.values(np.zeros((1, len(self._scope.keys))))
-        if self._scenario.kind == "mesh":
-            return 0.0
-        chosen, scale, finer = self._refinement, self._scale(typical).item(), self._solve(typical)
-        for refinement in REFINEMENTS[1:]:
-            coarse, self._refinement = self._refinement, chosen * refinement
-            coarser, finer = finer, self._solve(typical)
-            change = scale * abs(finer - coarser)[0, self._measured].max()
+    def _refine_mesh(self) -> float:
+        """Settle on a mesh and return its error, by Richardson's estimate at second order."""
+        medians = self._medians(1)
+        chosen = self._refinement
+        finer = self._solve(medians)
+        for refinement in REFINEMENTS:
+            coarse = self._refinement
+            coarser = finer
+            self._refinement = chosen * refinement
+            finer = self._solve(medians)
+            change = self._levels(medians)[1].item() * abs(finer - coarser)[0, self._measured].max()
             if 1.8 * change <= TOLERANCE * self._error:
                 self._refinement = coarse
                 return float(1.8 * change)
         return float(0.8 * change)
 
-    def _shaping_keys(self) -> list[str]:
-        """The random inputs that change more than the scale of a profile."""
-        scenario = self._scenario
-        used = {scenario.source_of(k) for k in scenario.inputs if not k.startswith("bars.")}
-        keys = [key for key in scenario.random if key in used]
-        draws = self._scope.values(np.zeros((2 * len(keys) + 1, len(self._scope.keys))))
+    def _screened(self, candidates: set[str]) -> list[str]:
+        """The random inputs behind some keys that change more than the scale of a profile."""
+        sources = set(map(self._scenario.source_of, candidates))
+        keys = [key for key in self._inputs.keys if key in sources]
+        draws = self._medians(2 * len(keys) + 1)
         for number, key in enumerate(keys):
-            ends = InputMap(scenario, [key]).values(np.array([[-TRIED_SCORE], [TRIED_SCORE]]))
+            ends = InputMap(self._scenario, [key]).values(SCREENED_SCORE * np.array([[-1], [1]]))
             draws[key][2 * number : 2 * number + 2] = ends[key]
-        shares = self._solve(draws)
-        changes = abs((shares - shares[-1]) * self._scale(draws))[:-1, self._measured]
+        solved = self._solve(draws)
+        changes = abs((solved - solved[-1]) * self._levels(draws)[1])[:-1, self._measured]
         effects = changes.max(axis=1).reshape(-1, 2).max(axis=1)
         return [k for k, e in zip(keys, effects, strict=True) if e > NEGLIGIBLE * self._error]
 
-    def _scaling_keys(self) -> list[str]:
-        scaling = ("exposure.surface_chloride", "exposure.factors.", "concrete.initial_chloride")
-        return [key for key in self._scenario.inputs if key.startswith(scaling)]
+    def _medians(self, count: int) -> dict[str, Floats]:
+        return self._inputs.values(np.zeros((count, len(self._inputs.keys))))
 
-    def _at_nodes(self, design: Design, first: int) -> Floats:
-        nodes = [design.inputs_at(self._scenario, n) for n in range(first, len(design.nodes))]
-        typical = self._scope.values(np.zeros((len(nodes), len(self._scope.keys))))
-        return self._solve(typical | {key: np.array([n[key] for n in nodes]) for key in nodes[0]})
+    def _at_nodes(self, nodes: list[Node]) -> Floats:
+        columns = {key: np.array([node[key] for node in nodes]) for key in nodes[0]}
+        return self._solve(self._medians(len(nodes)) | columns)
 
-    def _interpolated(self, design: Design, shares: Floats) -> Callable[[Draws, Floats], Floats]:
-        spline = design.spline(shares)
+    def _chloride(self, normalised: Callable[[Draws], Floats], drawn: Draws, at: Floats) -> Floats:
+        initial, scale = self._levels(drawn)
+        return normalised(drawn)[:, self._depths.searchsorted(at)] * scale + initial
 
-        def chloride(drawn: Draws, depths: Floats) -> Floats:
-            found = spline(drawn)[:, self._depths.searchsorted(depths)]
-            return found * self._scale(drawn) + self._initial(drawn)
-
-        return chloride
-
-    def _alike(self, chloride: Callable[[Draws, Floats], Floats], name: str) -> dict[str, Floats]:
+    def _similar(self, chloride: Callable[[Draws, Floats], Floats], name: str) -> Draws:
         """Draws from a widened prior, of which those are kept that resemble one of the cores."""
-        scores = WIDENING * sobol_normals(0, name, len(self._scope.keys), 0, CANDIDATES)
-        draws, ranked = self._scope.values(scores.clip(-REACH, REACH)), []
+        scores = WIDENING * sobol_normals(0, name, len(self._inputs.keys), 0, CANDIDATES)
+        draws = self._inputs.values(scores.clip(-REACH, REACH))
         ours = chloride(draws, self._depths)
+        ranked = []
         for core in self._cores:
-            misses = (ours[:, self._depths.searchsorted(core.depths)] - core.chloride) / core.error
-            ranked.append((misses**2).sum(axis=1).argsort()[:ALIKE])
+            errors = (ours[:, self._depths.searchsorted(core.depths)] - core.chloride) / core.error
+            ranked.append((errors**2).sum(axis=1).argsort()[:SIMILAR])
         # Each row is a rank, and takes its draw from the cores in turn.
-        turns = np.random.default_rng(0).integers(len(ranked), size=ALIKE)
-        chosen = np.array(ranked)[turns, np.arange(ALIKE)]
+        turns = np.random.default_rng(0).integers(len(ranked), size=SIMILAR)
+        chosen = np.array(ranked)[turns, np.arange(SIMILAR)]
         return {key: column[chosen] for key, column in draws.items()}
 
     def _solve(self, draws: Draws) -> Floats:
-        """Row × depth: the chloride above the initial value, as a share of `_scale`."""
-        scenario, values = self._scenario, self._complete(draws)
-        method, count = Method(memory=usable_memory()), len(next(iter(values.values())))
+        """The normalised concentration, as row × depth."""
+        values = self._inputs.completed(draws)
+        initial, scale = self._levels(draws)
+        solvers = functools.partial(mesh_solver, self._scenario, Method(memory=usable_memory()))
+        coring = coring_of(self._cores[0])
 
         def one(row: int) -> Floats:
-            self._between()
+            self._job.raise_if_stopped()
             own = {key: column[row : row + 1] for key, column in values.items()}
-            numbers = {key: float(column[0]) for key, column in own.items()}
-            with Batch(scenario, own, numbers=None, subject="A core").naming_failures():
-                return profile(
-                    realize(scenario, numbers),
-                    self._coring,
-                    self._depths,
-                    self._refinement,
-                    lambda member: mesh_solver(scenario, method, member),
-                    numbers.get("exposure.convection_zone", 0.0),
-                )
+            batch = Batch(self._scenario, own, numbers=None, subject="A core")
+            with batch.naming_failures():
+                member = next(batch.each())
+                return profile(member, coring, self._depths, self._refinement, solvers, member.zone)
 
-        self._solves += count
-        solved = np.array(self._world.spread(one, range(count), "Solving cores", "profiles"))
-        return (solved - self._initial(draws)) / self._scale(draws)
+        self._solves += len(initial)
+        solved = self._world.spread(one, range(len(initial)), "Solving cores", "profiles")
+        return (np.array(solved) - initial) / scale
 
-    def _complete(self, draws: Draws) -> dict[str, Floats]:
-        count, laws = max(map(len, draws.values()), default=1), self._scenario.random
-        others = {key: np.full(count, law.typical()) for key, law in laws.items()}
-        return self._scenario.complete(others | dict(draws), count)
-
-    def _initial(self, draws: Draws) -> Floats:
-        return self._complete(draws)["concrete.initial_chloride"][:, None]
-
-    def _scale(self, draws: Draws) -> Floats:
-        """Surface − initial, but kept from 0."""
-        members, initial = (
-            realize_batch(self._scenario, self._complete(draws)),
-            self._initial(draws),
-        )
-        return np.hypot(members.surface - initial, 0.1 * (initial + self._error))
+    def _levels(self, draws: Draws) -> tuple[Floats, Floats]:
+        """The initial chloride, and the scale of a profile: surface − initial, but kept from 0."""
+        members = realize_batch(self._scenario, self._inputs.completed(draws))
+        initial = initial_chloride(members)
+        return initial, np.hypot(members.surface - initial, 0.1 * (initial + self._error))
 
     def _judge(self, error: float) -> None:
-        subject = f"The profiles of the cores at {self._coring.age:g} years"
+        subject = f"The profiles of the cores at {self._cores[0].age:g} years"
         if error > self._error:
             raise InputError(
                 f"{subject} could be calculated only to within {error:.2g}, and their error is "

@@ -1,4 +1,4 @@
-"""Where the spots of each zone get their ages from: the closed form, or a tested interpolation."""
+"""Where the spots of each zone get their ages from: the closed form, or a tested surrogate."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,18 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import new_deck_values
+from ...inputs.scenario.new_deck import new_deck_values
 from ...inputs.scenario.scenario import Scenario
+from ..draws.importance import GROUPS
+from ..draws.input_map import Draws
 from ..job import Job
-from ..store.layout import STRUCTURE, Case
-from .design import Design
-from .interpolation import Interpolation
-from .pool import Pool, Solves, pool_case, solved_directly
-from .prediction import ZoneSpots
+from ..store.layout import Case
+from .dependence import solved_for
+from .pool import Pool, placeholder, pool_case, solved_directly, spots_to_solve
+from .prediction import Spots, ZoneSpots
 from .solved_spots import REUSES
-from .spot_draws import SpotDraws, SpotPlan
-from .spots import GROUPS, ExactSpots, Spots, has_quick_form
-from .zones import Structures, Zone
+from .spot_draws import SpotPlan
+from .spot_surrogate import SpotSurrogate
+from .spots import ExactSpots, SpotDraws, has_exact_spots
+from .surrogate import Surrogate
+from .zones import Zone
 
 
 class Part(NamedTuple):
@@ -27,9 +30,16 @@ class Part(NamedTuple):
     draws: SpotDraws
     is_new: bool = False
 
-    def own(self, zone: Zone, structures: Structures) -> Structures:
+    def own(self, zone: Zone, structures: Draws) -> Draws:
         own = zone.own(structures)
         return new_deck_values(zone.given, own) if self.is_new else own
+
+    def signature(self) -> str:
+        """A text that two parts share if their solves are the same."""
+        scopes = {key: law.scope for key, law in self.scenario.random.items()}
+        flat = self.scenario.flat()
+        keys = [key for key in flat if not key.startswith(("title", "costs.", "replacement."))]
+        return repr([len(self.draws.groups), *((key, flat[key], scopes.get(key)) for key in keys)])
 
 
 Decks = list[tuple[Zone, list[Part]]]
@@ -38,70 +48,50 @@ Decks = list[tuple[Zone, list[Part]]]
 def parts_of(zone: Zone, plan: SpotPlan) -> list[Part]:
     parts = [Part(zone.scenario, plan.draws(zone.scenario))]
     if new := zone.given.new_deck:
-        parts.append(Part(new, plan._replace(kin=[new]).draws(new), is_new=True))
+        parts.append(Part(new, plan._replace(scenarios=[new]).draws(new), is_new=True))
     return parts
 
 
 def first_cases(zones: Sequence[Zone], plans: Sequence[SpotPlan]) -> list[Case]:
-    """Some of each kind that is to be solved, by which a job is sized."""
+    """Some cases of each kind that is to be solved, by which a job is sized."""
     cases: list[Case] = []
     for zone, plan in zip(zones, plans, strict=True):
-        for scenario in (*plan.kin, zone.given.new_deck):
-            if scenario and not has_quick_form(scenario):
-                design = Design.of(scenario)
-                structures = (
-                    design.structure(scenario, n) for n in range(1 if cases else len(design.nodes))
-                )
-                cases += [pool_case(scenario, each, plan.size // REUSES, 0) for each in structures]
-    return cases or [placeholder(zones[0])]
-
-
-def placeholder(zone: Zone) -> Case:
-    """The closed form needs no pool. One sample gives the file the form of any other."""
-    changes = {"analysis.samples": 1, "analysis.solver": "analytic"}
-    changes |= {"replacement": None} if zone.scenario.new_deck else {}
-    return Case(zone.scenario.with_changes(changes), {STRUCTURE: 0})
-
-
-def _likeness(part: Part) -> str:
-    """All that its solves depend on."""
-    idle, scenario = ("title", "costs.", "replacement."), part.scenario
-    scopes = {key: law.scope for key, law in scenario.random.items()}
-    keys = [(k, v, scopes.get(k)) for k, v in scenario.flat().items() if not k.startswith(idle)]
-    return repr([len(part.draws.groups), *keys])
+        for scenario in (*plan.scenarios, zone.given.new_deck):
+            if scenario and not has_exact_spots(scenario):
+                nodes = Surrogate(scenario, solved_for(scenario, "structure"), list).solved
+                samples = spots_to_solve(scenario, plan.size // REUSES)
+                cases += [pool_case(scenario, n, samples, 0) for n in nodes[: 1 if cases else None]]
+    return cases or [placeholder(zones[0].scenario)]
 
 
 class Sources:
-    """Its methods are collective."""
+    """The spots of all zones and options. Every rank must call each method."""
 
     def __init__(self, job: Job) -> None:
-        self.solves, self._job = Solves(job), job
-        #: By what their solves depend on, so that like parts share one.
-        self.interpolations: dict[str, Interpolation] = {}
+        self.pool = Pool(job)
+        #: One for each signature of a part.
+        self.surrogates: dict[str, SpotSurrogate] = {}
 
-    def _interpolation(self, part: Part) -> Interpolation | None:
-        if has_quick_form(part.scenario):
+    def _surrogate(self, part: Part) -> SpotSurrogate | None:
+        if has_exact_spots(part.scenario):
             return None
-        if (key := _likeness(part)) not in self.interpolations:
-            pool = Pool(part.scenario, self.solves, len(part.draws.groups) // REUSES)
-            self.interpolations[key] = Interpolation(part.scenario, pool, part.draws)
-        return self.interpolations[key]
+        if (key := part.signature()) not in self.surrogates:
+            self.surrogates[key] = SpotSurrogate(part.scenario, self.pool, part.draws)
+        return self.surrogates[key]
 
     def prepare(self, decks: Decks) -> None:
-        """Solve until each interpolation has passed the tests that it has been given."""
-        pending = [
-            each for _, parts in decks for part in parts if (each := self._interpolation(part))
-        ]
+        """Solve until each surrogate has passed the tests that it has been given, or given up."""
+        pending = [each for _, parts in decks for part in parts if (each := self._surrogate(part))]
         while pending := list(dict.fromkeys(pending)):
-            self.solves.complete()
-            pending = [each for each in pending if not each.passes()]
+            self.pool.complete()
+            pending = [each for each in pending if not each.is_ready()]
 
-    def hold_for(self, cases: Sequence[tuple[Decks, Structures]], weights: Floats) -> bool:
-        """Whether they also pass where the weighted structures lie. If not, they are made to."""
+    def hold_for(self, cases: Sequence[tuple[Decks, Draws]], weights: Floats) -> bool:
+        """Whether the surrogates pass where the weighted structures lie. If not, refine them."""
         states = {}
         for decks, structures in cases:
             for zone, part in ((zone, part) for zone, parts in decks for part in parts):
-                if each := self._interpolation(part):
+                if each := self._surrogate(part):
                     each.test_at(part.own(zone, structures), weights)
                     states[each] = each.state
         self.prepare([deck for decks, _ in cases for deck in decks])
@@ -109,27 +99,26 @@ class Sources:
 
     def spots(self, zone: Zone, parts: list[Part]) -> ZoneSpots:
         def of(part: Part) -> Spots:
-            found = self._interpolation(part)
-            return found.spots(part.draws) if found else ExactSpots(part.scenario, *part.draws)
+            found = self._surrogate(part)
+            return found.spots(part.draws) if found else ExactSpots(part.draws)
 
         return ZoneSpots(zone, *map(of, parts))
 
-    def quick_spots(self, zone: Zone, parts: list[Part], count: int) -> ZoneSpots:
-        """For a deck that is tried only once. Unless a like one has been solved, they are those
-        that `count` solves serve, and are solved anew for each structure."""
-        if has_quick_form(parts[0].scenario) or _likeness(parts[0]) in self.interpolations:
+    def trial_spots(self, zone: Zone, parts: list[Part], count: int) -> ZoneSpots:
+        """The spots of a deck that is tried only once, which is not worth a surrogate of its own.
+
+        Unless it has one already, they are the spots that `count` solves on each structure serve.
+        """
+        if has_exact_spots(parts[0].scenario) or parts[0].signature() in self.surrogates:
             self.prepare([(zone, parts)])
             return self.spots(zone, parts)
 
         def of(part: Part) -> Spots:
-            drawn, groups = part.draws
-            chosen = np.arange(len(groups)) % (len(groups) // REUSES) < count
-            draws = SpotDraws(
-                {key: column[chosen] for key, column in drawn.items()},
-                np.arange(chosen.sum()) % GROUPS,
-            )
-            if has_quick_form(part.scenario):
-                return ExactSpots(part.scenario, *draws)
-            return solved_directly(part.scenario, draws, self._job)
+            size = len(part.draws.groups)
+            few = part.draws.subset(np.arange(size) % (size // REUSES) < count)
+            draws = few._replace(groups=np.arange(len(few.groups)) % GROUPS)
+            if has_exact_spots(part.scenario):
+                return ExactSpots(draws)
+            return solved_directly(part.scenario, draws, self.pool.job)
 
         return ZoneSpots(zone, *map(of, parts))

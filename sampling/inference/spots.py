@@ -1,107 +1,80 @@
-"""The ages at which the spots of a structure start to corrode, by the closed form of a deck."""
+"""The spots of a structure, and the ages at which they start to corrode in a sound deck."""
 
-from collections.abc import Mapping
+import functools
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from ...common.arrays import Floats, Indices
+from ...common.arrays import Floats, Indices, Mask
 from ...inputs.scenario.realization import as_deck, nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
-from ...physics.diffusivity import Diffusivity
-from ...physics.exposure import Exposure
-from ...physics.member import Bar
+from ...physics.exposure import CONSTANT
 from ...physics.shapes import Deck
+from ...solvers import routes
 from ...solvers.analytic import closed_form
 from ...solvers.batch import Batch
-from ...solvers.outcome import Outcome, with_outputs
 from ..draws.importance import GROUPS as GROUPS
+from ..draws.input_map import Draws
 
 _UNFELT = 3.2  # in 2√τ: the underside's image of the surface is then below 1e-5
 
 
-class Spots(Protocol):
-    """The same spots serve every structure."""
+class SpotDraws(NamedTuple):
+    """The random inputs of the spots, and each one's group for the jackknife."""
 
-    @property
-    def drawn(self) -> Mapping[str, Floats]:
-        """The random inputs of each."""
+    values: Draws
+    groups: Indices
 
-    @property
-    def groups(self) -> Indices: ...
-
-    @property
-    def solves(self) -> bool:
-        """Whether they are solved when they are asked for."""
-
-    def initiation(self, structures: Mapping[str, Floats], batch: Batch, count: int) -> Floats:
-        """Bar × member, as in `Histories`. `batch` is all spots of the first of `count` structures,
-        and so on."""
+    def subset(self, chosen: Mask) -> "SpotDraws":
+        return SpotDraws({key: v[chosen] for key, v in self.values.items()}, self.groups[chosen])
 
 
-def spot_values(
-    scenario: Scenario, spots: Spots, structures: Mapping[str, Floats], count: int
-) -> dict[str, Floats]:
-    """Of all spots of the first structure, and so on. A constant stands once, which saves time."""
+@functools.lru_cache(maxsize=8)
+def has_seasons(scenario: Scenario) -> bool:
+    return nominal_member(scenario).diffusivity.seasons is not None
+
+
+def spot_batch(scenario: Scenario, spots: SpotDraws, structures: Draws, count: int) -> Batch:
+    """All spots of the first structure, then of the second. For speed, a constant stands once."""
     size = len(spots.groups)
-    drawn = {key: np.tile(column, count) for key, column in spots.drawn.items()}
+    drawn = {key: np.tile(column, count) for key, column in spots.values.items()}
     drawn |= {key: np.repeat(column, size) for key, column in structures.items()}
-    return scenario.complete(
-        drawn, count * size if "exposure.temperature.1" in scenario.inputs else 1
-    )
+    values = scenario.complete(drawn, count * size if has_seasons(scenario) else 1)
+    return Batch(scenario, values, None)
 
 
-def outcome(
-    scenario: Scenario,
-    spots: Spots,
-    structures: Mapping[str, Floats],
-    count: int,
-    today: float | None = None,
-    new_deck: Outcome | None = None,
-) -> Outcome:
-    """Of the members of `spot_values`. It has no concentrations."""
-    batch = Batch(scenario, spot_values(scenario, spots, structures, count), None, today=today)
-    ages = spots.initiation(structures, batch, count)[None]
-    chloride = np.zeros((1, len(scenario.tables.bars), ages.shape[-1], 0))
-    return with_outputs(batch, chloride, ages, (), new_deck)
-
-
-def has_quick_form(scenario: Scenario) -> bool:
-    """Whether erfc can be inverted for its age at initiation."""
+def has_exact_spots(scenario: Scenario) -> bool:
+    """Whether the closed form applies, and is a single erfc that can be inverted for the age."""
     deck = nominal_member(scenario)
-    is_sound = deck.parts <= {Deck, Bar, Diffusivity, Exposure}
-    return is_sound and deck.diffusivity.seasons is None and scenario.analysis.solver != "dolfinx"
+    is_erfc = isinstance(deck, Deck) and deck.exposure is CONSTANT and not has_seasons(scenario)
+    return is_erfc and routes.has_closed_form(deck, scenario)
 
 
 @dataclass(frozen=True)
 class ExactSpots:
-    scenario: Scenario
-    drawn: Mapping[str, Floats]
-    groups: Indices
-    solves: bool = False
+    """The spots of a sound deck: by inverting erfc, or where the underside is felt, the series."""
 
-    def initiation(self, structures: Mapping[str, Floats], batch: Batch, count: int) -> Floats:
-        analysis, decks = self.scenario.analysis, as_deck(batch.members)
-        found = np.empty((len(decks.bars), count * len(self.groups)))
+    draws: SpotDraws
+
+    def initiation(self, structures: Draws, batch: Batch, count: int) -> Floats:
+        """The ages as bar × member, for the `spot_batch` of `count` structures."""
+        decks = as_deck(batch.members)
+        horizon = batch.scenario.analysis.horizon
+        last = decks.diffusivity.tau(horizon)
+        found = np.empty((len(decks.bars), count * len(self.draws.groups)))
         for index, bar in enumerate(decks.bars):
             level = decks.normalised_threshold(bar).clip(1e-300)
-            scaled = special.erfcinv(np.minimum(level, 1 - 1e-16))
-            tau, last = (decks.cover / (2 * scaled)) ** 2, decks.diffusivity.tau(analysis.horizon)
+            tau = (decks.cover / (2 * special.erfcinv(np.minimum(level, 1 - 1e-16)))) ** 2
             ages = decks.diffusivity.age_at(np.minimum(tau, last))
             found[index] = np.where((tau <= last) & (level <= 1), ages, np.inf)[:, 0]
             reach = (2 * _UNFELT) ** 2 * np.minimum(tau, last)
-            thin = np.broadcast_to(
-                reach > (2 * decks.thickness - decks.cover) ** 2, (found.shape[1], 1)
-            )[:, 0]
-            if analysis.solver == "fem" and thin.any():
-                values = {
-                    key: np.broadcast_to(v, thin.shape)[thin] for key, v in batch.values.items()
-                }
-                slabs = realize_batch(self.scenario, values)
+            is_thin = reach > (2 * decks.thickness - decks.cover) ** 2
+            thin = np.broadcast_to(is_thin[:, 0], found.shape[1])
+            if routes.needs_mesh(batch.scenario) and thin.any():
+                values = {k: np.broadcast_to(v, thin.shape)[thin] for k, v in batch.values.items()}
+                slabs = realize_batch(batch.scenario, values)
                 level = slabs.normalised_threshold(slabs.bars[index])
-                found[index, thin] = closed_form.initiation(slabs, level, analysis.horizon, True)[
-                    :, 0
-                ]
-        return np.minimum(found, analysis.horizon, where=np.isfinite(found), out=found)
+                found[index, thin] = closed_form.initiation(slabs, level, horizon, True)[:, 0]
+        return np.minimum(found, horizon, where=np.isfinite(found), out=found)

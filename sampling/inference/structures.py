@@ -1,28 +1,26 @@
 """Many structures as one table: each one's inputs, shares, lives and likelihood."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats, Indices
-from ...inputs.scenario.realization import renewals
+from ...inputs.scenario.observation_tables import SurveyTable
 from ...inputs.scenario.scenario import Scenario
-from ...inputs.scenario.schema import SurveyTable
-from ...solvers.cores import Coring
+from ...inputs.scenario.works import renewals
 from ...solvers.crossing import first_crossing
-from ..store.layout import bar_path, escape, input_path
-from .core_likelihood import fit_core
-from .core_profiles import Profiles, coring_of
+from ..draws.importance import GROUPS
+from ..draws.input_map import Draws
+from ..store.layout import bar_path, escape
 from .prediction import ROWS, Prediction, ZoneSpots
-from .spots import GROUPS
-from .zones import Structures, Unknowns, zone_scenarios
+from .zones import zone_scenarios
 
 #: Columns by path, with one row for each structure.
 Table = dict[str, Floats]
-#: Before a path: the same without a map's potentials.
+#: The prefix of a column that leaves out a map's potentials.
 PRIOR = "prior/"
 OUTLOOK = (0.0, 10.0, 20.0, 30.0)  # years from today
 _TRACED = np.linspace(0, 1, 41) ** 1.5
@@ -35,7 +33,7 @@ def _observed_ages(scenario: Scenario) -> list[float]:
 
 
 def today(scenario: Scenario) -> float | None:
-    """`analysis.age`, or else the age of the latest observation."""
+    """The structure's present age: `analysis.age`, or else that of the latest observation."""
     seen = [*_observed_ages(scenario), *(core.age for core in scenario.tables.cores)]
     return scenario.analysis.age or max(seen, default=None)
 
@@ -48,7 +46,7 @@ def outlook(scenario: Scenario) -> list[float]:
 
 
 def marked_ages(scenario: Scenario) -> Floats:
-    """Enough to draw a curve, with those of the observations."""
+    """The ages at which spots are counted by group: enough for a curve, and the observed ones."""
     profiles = (zone.tables.present_profile for zone in zone_scenarios(scenario).values())
     jumps = [profile.age * (1 - 1e-4) for profile in profiles if profile]
     seen = [*_observed_ages(scenario), *jumps, today(scenario) or 0.0]
@@ -56,7 +54,7 @@ def marked_ages(scenario: Scenario) -> Floats:
 
 
 def all_ages(scenario: Scenario) -> Floats:
-    """Those of the shares. The table of a result has its own as `ages`, unless they are these."""
+    """The ages of the shares, in a stored table that has no column `ages`."""
     return np.union1d(marked_ages(scenario), scenario.times)
 
 
@@ -72,33 +70,31 @@ def survey_path(scenario: Scenario, survey: SurveyTable) -> str:
 def survey_shares(
     scenario: Scenario, table: Table, without: int | None = None, prior: bool = False
 ) -> Floats:
-    """Survey × structure, from all spots or `without` one group. It is never quite 0 or 1.
+    """The predicted shares as survey × structure, which are never quite 0 or 1.
 
-    A `prior` one is without the potentials of a map.
+    `without` leaves out one group of spots, and `prior` the potentials of a map.
     """
-    kept, marked, found = np.arange(GROUPS) != without, marked_ages(scenario), []
+    marked = marked_ages(scenario)
+    found = []
     for survey in scenario.tables.surveys:
         path = survey_path(scenario, survey)
         if prior and f"{PRIOR}{path}share" in table:
             found.append(table[f"{PRIOR}{path}share"][:, table["ages"].searchsorted(survey.age)])
             continue
-        counts = table[path + "counts"]
-        counts = counts[:, :, [int(marked.searchsorted(survey.age)), -1]][:, kept].sum(
-            axis=1, dtype=float
-        )
+        by_group = table[path + "counts"][:, :, [int(marked.searchsorted(survey.age)), -1]]
+        counts = by_group[:, np.arange(GROUPS) != without].sum(axis=1, dtype=float)
         found.append((counts[:, 0] + 0.1) / (counts[:, 1] + 0.2))
     return np.reshape(found, (len(found), len(table["scores"])))
 
 
 def log_likelihoods(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
-    """Observation × structure: the surveys, the cores, and then any potentials of a map."""
-    found, surveys = [], scenario.tables.surveys
-    for survey, share in zip(surveys, survey_shares(scenario, table, without), strict=True):
-        if survey.spots:
+    """The log-likelihoods as observation × structure: surveys, cores, and a map's potentials."""
+    shares = survey_shares(scenario, table, without)
+    found = []
+    for survey, share in zip(scenario.tables.surveys, shares, strict=True):
+        if spots := survey.spots:
             count = int(survey.reading)
-            found.append(
-                special.xlogy(count, share) + special.xlog1py(survey.spots - count, -share)
-            )
+            found.append(special.xlogy(count, share) + special.xlog1py(spots - count, -share))
         else:
             found.append(-(((share - survey.share) / survey.error) ** 2) / 2)
     of_map = [table["map/log_likelihood"]] if "map/log_likelihood" in table else []
@@ -114,8 +110,9 @@ def joined(tables: Sequence[Table]) -> Table:
 
 
 def resampled(table: Table, count: int) -> Indices:
-    """Rows in proportion to their weight, evenly along the input that is known best."""
-    scores, weights = table["scores"], table["weight"]
+    """Resample a table's rows systematically, along the input that is known best."""
+    scores = table["scores"]
+    weights = table["weight"]
     spreads = weights @ (scores - weights @ scores) ** 2
     order = scores[:, spreads.argmin()].argsort() if scores.size else np.arange(len(weights))
     count = count if len(weights) > 1 else 1
@@ -124,15 +121,16 @@ def resampled(table: Table, count: int) -> Indices:
 
 @dataclass(frozen=True)
 class Assessor:
-    """Of a scenario as it stands, or with the works of one option."""
+    """Predicts the shares and lives of structures, as they stand or after one option's works."""
 
-    #: As it stands.
+    #: The scenario without any option's works.
     scenario: Scenario
     zones: Sequence[ZoneSpots]
 
     @functools.cached_property
     def ages(self) -> Floats:
-        scenario, horizon = self.scenario, self.scenario.analysis.horizon
+        scenario = self.scenario
+        horizon = scenario.analysis.horizon
         given = [each.zone.given for each in self.zones]
         drops = [age[0] for zone in given for age in renewals(zone, zone.nominal())]
         more = [*outlook(scenario), *drops, *(age + 1e-3 for age in drops)]
@@ -142,7 +140,7 @@ class Assessor:
 
     @property
     def solves(self) -> bool:
-        return any(each.spots.solves or (each.new and each.new.solves) for each in self.zones)
+        return any(spots.solves for zone in self.zones for spots in zone.solved)
 
     @property
     def costs_from(self) -> float | None:
@@ -153,16 +151,16 @@ class Assessor:
         table = self.scenario.tables.map
         return list(self.scenario.tables.bars).index(table.bar) if table and table.bar else 0
 
-    def predictions(self, structures: Structures, count: int) -> Table:
+    def predictions(self, structures: Draws, count: int) -> Table:
         return joined([self._predictions(*some) for some in self.blocks(structures, count)])
 
-    def blocks(self, structures: Structures, count: int) -> Iterator[tuple[Structures, int]]:
+    def blocks(self, structures: Draws, count: int) -> Iterator[tuple[Draws, int]]:
         size = max(ROWS // max(zone.size for zone in self.zones), 1)
         for start in range(0, count, size):
             some = {key: column[start : start + size] for key, column in structures.items()}
             yield some, min(size, count - start)
 
-    def _predictions(self, structures: Structures, count: int) -> Table:
+    def _predictions(self, structures: Draws, count: int) -> Table:
         table: Table = {}
         found = [
             each.predict(structures, count, self.ages, self.mapped_bar, self.costs_from)
@@ -172,16 +170,18 @@ class Assessor:
         if self.scenario.zones:
             for each, own in zip(self.zones, found, strict=True):
                 table |= self._columns(own, each.size, zone_path(each.zone.name))
-            whole = _by_area(found, [each.zone.share for each in self.zones])
+            whole = _by_area(found, [each.zone.fraction for each in self.zones])
         if any(each.zone.places and each.zone.places.power for each in self.zones):
             table["map/log_likelihood"] = whole.log_likelihood
         return table | self._columns(whole, sum(each.size for each in self.zones), "")
 
     def _columns(self, found: Prediction, spots: int, zone: str) -> Table:
-        """`counts` are by group and marked age; last comes the size of the group."""
-        scenario, analysis, table = self.scenario, self.scenario.analysis, {}
-        names, marked = list(scenario.tables.bars), self.ages.searchsorted(marked_ages(scenario))
-        surveyed = {survey_path(scenario, survey) for survey in scenario.tables.surveys}
+        """A prediction's columns. `counts` are by group and marked age, then the group's size."""
+        analysis = self.scenario.analysis
+        names = list(self.scenario.tables.bars)
+        marked = self.ages.searchsorted(marked_ages(self.scenario))
+        surveyed = {survey_path(self.scenario, each) for each in self.scenario.tables.surveys}
+        table = {}
         for (bar, event), states in found.shares.items():
             path = f"{zone}{bar_path(names[bar])}{event}/"
             for state, by_group in zip(("", PRIOR), states, strict=False):
@@ -199,45 +199,15 @@ class Assessor:
         return table
 
 
-def _by_area(zones: Sequence[Prediction], shares: Sequence[float]) -> Prediction:
-    def mean(of: Callable[[Prediction], Floats]) -> Floats:
-        """A zone without potentials is the same before and after them."""
-        return np.asarray(sum(share * of(zone) for zone, share in zip(zones, shares, strict=True)))
+def _by_area(zones: Sequence[Prediction], fractions: Sequence[float]) -> Prediction:
+    def mean(values: Sequence[Floats]) -> Floats:
+        """Weigh by area. A zone without potentials is broadcast to before and after them."""
+        return np.asarray(sum(map(np.multiply, np.array(fractions), values)))
 
     return Prediction(
-        {key: mean(lambda zone, key=key: zone.shares[key]) for key in zones[0].shares},  # type: ignore[misc]
-        {key: mean(lambda zone, key=key: zone.means[key]) for key in zones[0].means},  # type: ignore[misc]
-        mean(lambda zone: zone.sizes),
+        {key: mean([zone.shares[key] for zone in zones]) for key in zones[0].shares},
+        {key: mean([zone.means[key] for zone in zones]) for key in zones[0].means},
+        mean([zone.sizes for zone in zones]),
         np.sum([zone.log_likelihood for zone in zones], axis=0),
         {},
     )
-
-
-def rows(
-    assessor: Assessor,
-    unknowns: Unknowns,
-    profiles: Mapping[Coring, Profiles],
-    scores: Floats,
-    first: int,
-) -> Table:
-    """Of the structures with these scores, the first of which has the number `first`."""
-    structures, cores = unknowns.values(scores), assessor.scenario.tables.cores
-    table, zones = (
-        assessor.predictions(structures, len(scores)),
-        {e.zone.name: e.zone for e in assessor.zones},
-    )
-    fits = [
-        fit_core(
-            profiles[coring_of(core)],
-            core,
-            zones[core.zone or ""].own(structures),
-            len(scores),
-            first,
-        )
-        for core in cores
-    ]
-    columns: Floats = np.reshape(fits, (len(cores), 3, len(scores))).transpose(1, 2, 0)
-    for leaf, column in zip(("log_likelihood", "residuals", "oddness"), columns, strict=True):
-        table[f"cores/{leaf}"] = column
-    table["cores/squared_distance"] = table["cores/oddness"]
-    return table | {"scores": scores} | {input_path(k): v for k, v in structures.items()}

@@ -10,37 +10,37 @@ from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Member
 from ...physics.treatments import DIGITS
 
-#: A step is at most this share of the horizon, and of the age.
-OF_HORIZON, OF_AGE = 1 / 200, 0.04
-#: After a treatment, as shares of the horizon: the chloride changes with the root of the time.
+OF_HORIZON = 1 / 200  # the longest step, as a fraction of the horizon
+OF_AGE = 0.04  # the longest step, as a fraction of the age
+#: After a treatment, as fractions of the horizon: the chloride changes with the root of the time.
 AFTER_TREATMENT = np.geomspace(1e-5, 0.02, 22)
-#: How far a straight line may be from a history: this share of its value plus `FLOOR`.
-DEVIATION, FLOOR = 0.002, 0.05
+DEVIATION = 0.002  # of a straight line from a history, as a fraction of its value plus FLOOR
+FLOOR = 0.05
 MOST_FOR_MODEL = 4000
 
 
 def output_times(scenario: Scenario) -> Floats:
-    """Fine enough for any spot. With a measured profile, they start at its age."""
-    horizon, profile = scenario.analysis.horizon, scenario.tables.present_profile
+    """Output times that are fine enough for any spot, from the age of any measured profile on."""
+    member = nominal_member(scenario)
+    horizon = scenario.analysis.horizon
     step = horizon * OF_HORIZON
     # The first age decides how fine the mesh is at the surface, so it is not made very small.
-    first, even_from = min(0.25, step / 2, scenario.analysis.step), step / OF_AGE
+    first = min(0.25, step / 2, scenario.analysis.step)
+    even_from = step / OF_AGE
     count = math.ceil(math.log(even_from / first) / OF_AGE)
     parts = [np.geomspace(first, even_from, count), np.arange(even_from, horizon - step / 2, step)]
-    member = nominal_member(scenario)
-    treatments = member.treatments
     parts.append(_for_peaks(member, horizon))
-    for start in treatments.starts if treatments else ():
+    for start in member.treatments.starts if member.treatments else ():
         if start > 0:
             parts += [np.array([start]), start + horizon * AFTER_TREATMENT]
     times = np.unique(np.concatenate(parts).round(DIGITS))
-    earliest = round(profile.age, DIGITS) if profile else 0.0
+    earliest = member.profile.age if member.profile else 0.0
     inside = times[(times > 0) & (times >= earliest) & (times < horizon * (1 - 1e-6))]
     return np.append(inside, horizon)
 
 
 def _for_peaks(member: Member, horizon: float) -> Floats:
-    """A history or a model may let the chloride rise and fall within a year."""
+    """Further ages, as a history or a model may let the chloride rise and fall within a year."""
     ages = [np.empty(0)]
     if not member.exposure.never_falls:
         corners = np.unique([0.0, *member.exposure.corners(), horizon])
@@ -52,9 +52,10 @@ def _for_peaks(member: Member, horizon: float) -> Floats:
     return np.concatenate(ages)
 
 
-def bends(ages: Floats, histories: Floats) -> Indices:
+def breakpoints(ages: Floats, histories: Floats) -> Indices:
     """The columns between which every row of `histories` is straight, by Douglas and Peucker."""
-    kept, spans = {0, len(ages) - 1}, [(0, len(ages) - 1)]
+    kept = {0, len(ages) - 1}
+    spans = [(0, len(ages) - 1)]
     while spans:
         start, end = spans.pop()
         if end - start < 2:

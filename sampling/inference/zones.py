@@ -4,20 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
-from ..draws.input_map import InputMap, keys_of
-from .places import Places
+from ..draws.input_map import Draws, InputMap, keys_of
+from .places import COVER, Places
 from .potentials import Potentials
-
-Structures = Mapping[str, Floats]
-WHOLE = ""
 
 
 def zone_scenarios(scenario: Scenario) -> Mapping[str, Scenario]:
-    return scenario.zones or {WHOLE: scenario}
+    return scenario.zones or {"": scenario}
 
 
 def zone_keys(name: str, zone: Scenario) -> dict[str, str]:
@@ -33,21 +28,18 @@ def unknowns(scenario: Scenario) -> list[str]:
 
 
 class Unknowns:
-    """From independent normal scores, one for each, to their values."""
+    """The `InputMap` of a structure's unknowns, across all of its zones."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.keys = unknowns(scenario)
-        self._zones = [
-            (InputMap(zone, list(keys)), keys)
-            for name, zone in zone_scenarios(scenario).items()
-            for keys in [zone_keys(name, zone)]
-        ]
+        zones = [(zone, zone_keys(name, zone)) for name, zone in zone_scenarios(scenario).items()]
+        self._zones = [(InputMap(zone, list(keys)), keys) for zone, keys in zones]
 
     def values(self, scores: Floats) -> dict[str, Floats]:
         found: dict[str, Floats] = {}
-        for scope, keys in self._zones:
-            own = scores[:, np.array([self.keys.index(key) for key in keys.values()], int)]
-            found |= {keys[key]: column for key, column in scope.values(own).items()}
+        for inputs, keys in self._zones:
+            own = scores[:, [self.keys.index(key) for key in keys.values()]]
+            found |= {keys[key]: column for key, column in inputs.values(own).items()}
         return found
 
 
@@ -55,25 +47,25 @@ class Unknowns:
 class Zone:
     name: str
     given: Scenario
-    #: That of its spots, whose covers span those of a map.
+    #: The scenario of its spots, whose covers span those of a map.
     scenario: Scenario
-    #: Of the whole area.
-    share: float
+    #: Its fraction of the whole area.
+    fraction: float
     places: Places | None
 
-    def own(self, structures: Structures) -> dict[str, Floats]:
+    def own(self, structures: Draws) -> dict[str, Floats]:
+        """The unknowns of some structures that this zone has, by its own keys."""
         return {key: structures[whole] for key, whole in zone_keys(self.name, self.given).items()}
 
 
 def zones_of(scenario: Scenario, potentials: Potentials | None) -> list[Zone]:
-    zones, table = [], scenario.tables.map
+    table = scenario.tables.map
+    zones = []
     for number, (name, given) in enumerate(zone_scenarios(scenario).items()):
         places = Places.of(table, number, given, potentials) if table else None
-        changes: dict[str, Any] = {
-            key: None for key in ("map", "options") if getattr(given.tables, key)
-        }
-        changes |= {"deck.cover": places.cover} if places and places.cover else {}
-        share = scenario.areas[name] / sum(scenario.areas.values()) if scenario.zones else 1.0
+        changes: dict[str, Any] = {k: None for k in ("map", "options") if getattr(given.tables, k)}
+        changes |= {COVER: places.cover} if places and places.cover else {}
+        fraction = scenario.areas[name] / sum(scenario.areas.values()) if scenario.zones else 1.0
         spots = given.with_changes(changes) if changes else given
-        zones.append(Zone(name, given, spots, share, places))
+        zones.append(Zone(name, given, spots, fraction, places))
     return zones

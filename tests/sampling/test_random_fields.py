@@ -97,7 +97,7 @@ def test_a_parameters_field_acts_as_its_own_values_say(tmp_path):
     [
         ({LENGTH: "1 mm"}, "more cells than the mesh can afford"),
         ({LENGTH: 0.25}, "correlation_length"),
-        ({"analysis.solver": "analytic"}, "is not modelled"),
+        ({"analysis.solver": "analytic"}, "cannot represent"),
         (
             {
                 "bars.black.threshold": {

@@ -1,16 +1,57 @@
-"""An assessment's interpolation between structures, against values calculated without it."""
+"""The surrogate alone and in an assessment, against values calculated without it."""
 
 from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import special
 
 import chlordeck
-from chlordeck.sampling.inference import interpolation
+from chlordeck.sampling.draws.input_map import InputMap
+from chlordeck.sampling.draws.sequences import sobol_normals
+from chlordeck.sampling.inference import spot_surrogate, surrogate
 from chlordeck.sampling.inference.solved_spots import SolvedSpots
-from chlordeck.sampling.inference.time_grid import DEVIATION, FLOOR, bends
+from chlordeck.sampling.inference.time_grid import DEVIATION, FLOOR, breakpoints
 
 FAULTS = Path(__file__).parents[1] / "faults/numbers"
+
+
+def refined(function, tolerance, **options):
+    """A surrogate of a function of the cover and the ageing, and its RMS error on fresh draws."""
+    changes = {"deck.cover": {"dist": "uniform", "min": 40, "max": 70, "unit": "mm"}}
+    changes["concrete.ageing"] = {"dist": "uniform", "min": 0.1, "max": 0.5}
+    scenario = chlordeck.load_scenario("thesis", changes)
+    inputs = InputMap(scenario, list(changes))
+    tests, fresh = (inputs.values(sobol_normals(seed, "test", 2, 0, 512)) for seed in (1, 2))
+    found = surrogate.Surrogate(
+        scenario, inputs.keys, lambda nodes: map(function, nodes), **options
+    )
+
+    def error(draws):
+        ours = found.spline(np.array(found.solved))(draws)
+        return np.sqrt(np.mean((ours - function(draws)) ** 2))
+
+    while found.refine(error(tests), error(tests) <= tolerance, tests):
+        pass
+    return len(found.solved), error(fresh)
+
+
+def erfc_profile(inputs):
+    return special.erfc(inputs["deck.cover"] / 0.1 * 10 ** inputs["concrete.ageing"])
+
+
+def test_the_surrogate_grows_only_until_it_meets_its_tolerance():
+    (few, rough), (more, fine) = (refined(erfc_profile, tolerance) for tolerance in (0.01, 2e-4))
+    assert few == 24 < more < 128 and fine < 4e-4 < rough < 0.01
+
+
+def test_the_surrogate_gives_up_on_noise_and_sooner_if_it_may_stall():
+    def noise(inputs):
+        return np.sin(1e7 * inputs["deck.cover"])
+
+    nodes, error = refined(noise, 0.01)
+    assert surrogate.MOST_NODES / 1.5 < nodes <= surrogate.MOST_NODES and error > 0.5
+    assert refined(noise, 0.01, may_stall=True)[0] < nodes
 
 
 def assessed(name, tmp_path, **options):
@@ -40,13 +81,13 @@ def test_a_crack_tip_near_the_bar(tmp_path):
 def test_the_share_where_the_history_bends(name, age, share, tmp_path):
     result, bar = assessed(name, tmp_path, structures=512)
     assert at(result, bar.share_median, age) == pytest.approx(share, abs=0.015)
-    assert result.sampling.interpolation_error <= interpolation.SHARE_TOLERANCE
+    assert result.sampling.interpolation_error <= spot_surrogate.SHARE_TOLERANCE
     assert result.sampling.tested_structures >= 16
 
 
 @pytest.mark.slow
-def test_an_interpolation_that_fails_gives_way_to_solving(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(interpolation, "MOST_NODES", 24)
+def test_a_surrogate_that_fails_gives_way_to_solving(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(surrogate, "MOST_NODES", 24)
     result, bar = assessed("crack-depth", tmp_path, structures=256)
     assert "failed its test, so every structure is solved" in caplog.text
     assert result.sampling.interpolation_error is None
@@ -92,11 +133,11 @@ def test_before_any_observation_the_mean_share_is_the_pf_of_a_run(seed, tmp_path
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_straight_lines_between_the_bends_follow_every_history(seed):
+def test_straight_lines_between_the_breakpoints_follow_every_history(seed):
     random, ages = np.random.default_rng(seed), np.linspace(0, 50, 400)
     kinks = random.uniform(5, 45, (4, 1))
     histories = random.uniform(0.1, 2, (4, 1)) * np.sqrt(np.maximum(ages - kinks, 0))
-    kept = bends(ages, histories)
+    kept = breakpoints(ages, histories)
     assert len(kept) < len(ages) / 2
     for history in histories:
         joined = np.interp(ages, ages[kept], history[kept])
@@ -107,14 +148,14 @@ def test_straight_lines_between_the_bends_follow_every_history(seed):
 def test_the_error_of_a_share_is_the_widest_gap_between_two_curves(delay, passed):
     """Spots start evenly from 20 to 120 years, so a year's delay is one point of the share."""
     solved = np.linspace(20, 120, 2001)
-    errors = interpolation.share_errors(solved + delay, solved, horizon=100, target=0.1)
+    errors = spot_surrogate.share_error(solved + delay, solved, horizon=100, target=0.1)
     assert errors.largest == pytest.approx(max(delay - 0.1, 0) / 100, abs=0.001)
     assert errors.passed == passed
 
 
 def test_chloride_that_climbs_back_past_an_earlier_peak_crosses_on_its_own_line():
     ages, history = np.array([0.0, 10, 20, 30]), np.array([0.0, 0.4, 0.1, 0.7])
-    spots = SolvedSpots({}, np.zeros(2, int), 1, ages, None)
+    spots = SolvedSpots(None, 1, ages, None)
     found = spots._crossing(history[None], np.array([0.2, 0.5]))
     assert found == pytest.approx([5, 20 + 10 * 0.4 / 0.6])
 
@@ -158,9 +199,9 @@ REPAIRS = {
 @pytest.mark.slow
 @pytest.mark.parametrize("name", REPAIRS)
 def test_solving_every_structure_gives_the_pf_and_the_cost_of_a_run(name, monkeypatch, caplog):
-    monkeypatch.setattr(interpolation, "SHARE_TOLERANCE", -1.0)
-    monkeypatch.setattr(interpolation, "MOST_NODES", 0)
-    monkeypatch.setattr(interpolation.Interpolation, "_add_tests", _one_test)
+    monkeypatch.setattr(spot_surrogate, "SHARE_TOLERANCE", -1.0)
+    monkeypatch.setattr(surrogate, "MOST_NODES", 0)
+    monkeypatch.setattr(spot_surrogate.SpotSurrogate, "_add_test", _one_test)
     scenario = chlordeck.load_scenario(REPAIRED, REPAIRS[name])
     solved = chlordeck.assess(scenario, samples=64, structures=256, ranks=1).bars["black"]
     assert "every structure is solved" in caplog.text
@@ -169,16 +210,16 @@ def test_solving_every_structure_gives_the_pf_and_the_cost_of_a_run(name, monkey
     assert solved.present_cost.mean == pytest.approx(run.present_cost_mean, rel=0.03)
 
 
-def _one_test(self, structures, add_tests=interpolation.Interpolation._add_tests):
+def _one_test(self, name, structures, add_test=spot_surrogate.SpotSurrogate._add_test):
     """One structure is enough for a test that must fail."""
-    return add_tests(self, {key: column[:1] for key, column in structures.items()})
+    add_test(self, name, {key: column[:1] for key, column in structures.items()})
 
 
 @pytest.mark.slow
-def test_an_error_that_more_structures_do_not_lower_ends_the_interpolation(monkeypatch, caplog):
+def test_an_error_that_more_structures_do_not_lower_ends_the_surrogate(monkeypatch, caplog):
     monkeypatch.setattr(
-        interpolation, "share_errors", lambda *_: interpolation._Errors(0.03, False)
+        spot_surrogate, "share_error", lambda *_: spot_surrogate.ShareError(0.03, False)
     )
-    monkeypatch.setattr(interpolation.Interpolation, "_add_tests", _one_test)
+    monkeypatch.setattr(spot_surrogate.SpotSurrogate, "_add_test", _one_test)
     chlordeck.assess(chlordeck.load_scenario(REPAIRED, DEEP), samples=64, structures=256, ranks=1)
-    assert "between 19 structures failed its test" in caplog.text
+    assert "from 19 structures failed its test" in caplog.text
