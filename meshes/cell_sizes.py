@@ -65,7 +65,7 @@ class Scales:
         slowest = diffusivity.at(horizon if late else earliest, averaged=True)
         briefest = earliest
         if not (batch or member.exposure.never_falls):
-            briefest = min(earliest, _since_last_corner(member, times))
+            briefest = min(earliest, since_last_corner(member, times))
         shortest = length(slowest * briefest, 10 * HAIR)
         first = length(diffusivity.at(float(times[0]), averaged=True) * float(times[0]), shortest)
         longest = length(diffusivity.tau(horizon) * head_start(member), shortest)
@@ -77,8 +77,8 @@ class Scales:
         return [Scales(self.horizon, self.earliest, *row) for row in lengths]
 
 
-def _since_last_corner(member: Member, times: Floats) -> float:
-    """In years: how soon an output follows a corner of the exposure, at the soonest."""
+def since_last_corner(member: Member, times: Floats) -> float:
+    """The fewest years by which an output time follows a corner of the exposure."""
     corners = np.array([0.0, *member.exposure.corners()])
     before = corners[corners.searchsorted(times * (1 - 1e-9)) - 1]
     return max(float((times - before).min()), SOONEST_AFTER_CORNER)

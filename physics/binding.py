@@ -5,10 +5,7 @@ C = p·s + bound(s), and ∂C/∂t = ∇·(D∇(p·s)).
 """
 
 import functools
-import hashlib
-import inspect
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,34 +13,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..common.arrays import Floats, Numbers
-from .model import DIFFUSION, Model, is_ficks_law, methods_of, returns_just, with_symbols
+from .model import Model
 
 
 class BindingModel(Model):
-    """The unknown is the total chloride, and only its free part diffuses."""
+    """Diffusion with binding: the unknown is the total chloride, and its free part diffuses."""
 
     def transport(self, s: Any) -> Any:
-        return super().transport(with_symbols(s, chloride=s.free))
+        return super().transport(type(s)(**vars(s) | {"chloride": s.free}))
 
 
 WITH_BINDING = BindingModel()
-_WITH_BINDING = "super().transport(with_symbols(s, chloride=s.free))"
-
-
-def edits() -> str:
-    """A hash of the built-in equations if they are not those that the short cuts solve, else ""."""
-    own: dict[str, Any] = {
-        name: each for name, each in vars(BindingModel).items() if inspect.isfunction(each)
-    }
-    is_plain = list(own) == ["transport"] and returns_just(own["transport"], _WITH_BINDING)
-    if is_plain and is_ficks_law(DIFFUSION):
-        return ""
-    methods: list[Any] = [*methods_of(DIFFUSION), *own.values()]
-    codes = (method.__code__ for method in methods)
-    described = repr([(code.co_code, code.co_names, code.co_consts) for code in codes])
-    return hashlib.sha256(re.sub(r" at 0x\w+", "", described).encode()).hexdigest()[:12]
-
-
 #: The bound chloride (kg/m³ of concrete), from s, α and β.
 ISOTHERMS: dict[str, Callable[[Numbers, Numbers, Numbers], Numbers]] = {
     "linear": lambda s, alpha, _: alpha * s,
@@ -68,11 +48,8 @@ class FreeChloride(NamedTuple):
     def __call__(self, total: Floats) -> Floats:
         return np.interp(total, self.totals, self.values)
 
-    def tangent(self, total: Floats) -> tuple[Floats, Floats]:
-        """φ and φ′, from one search of the table."""
-        piece = self.totals[1:-1].searchsorted(total)
-        slope, end = self.slopes[piece], np.maximum(piece, 1)  # the far ends would lose digits
-        return self.values[end] + slope * (total - self.totals[end]), slope
+    def slope(self, total: Floats) -> Floats:
+        return self.slopes[self.totals[1:-1].searchsorted(total)]
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ class Exposure:
         return [initial, full]
 
     @property
-    def is_busy(self) -> bool:
+    def has_many_corners(self) -> bool:
         """Whether it has many corners."""
         return False
 
@@ -130,7 +130,7 @@ class History(Exposure):
         return [initial, factors.min() * min(initial, full), factors.max() * max(initial, full)]
 
     @property
-    def is_busy(self) -> bool:
+    def has_many_corners(self) -> bool:
         return len(self._own_corners) > FEW_CORNERS
 
     def factor(self, age: Numbers) -> Numbers:

@@ -12,11 +12,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..common.arrays import Numbers
-from .binding import Binding, edits
+from .binding import Binding, BindingModel
 from .diffusivity import Diffusivity
+from .edits import edits, is_ficks_law
 from .exposure import CONSTANT, Exposure
 from .features import Cracks, Membrane
-from .model import DIFFUSION, Model, ModelTraits, is_ficks_law
+from .model import DIFFUSION, Model
 from .random_field import RandomFields
 from .repairs import PresentProfile
 from .section_loss import SectionLoss
@@ -45,6 +46,23 @@ class Obstacle:
     radius: Numbers
     #: Between the axes of two bars; None in a rectangular column.
     spacing: Numbers | None
+
+
+@dataclass(frozen=True)
+class ModelTraits:
+    """What the forms of a user's model show."""
+
+    #: The names of the symbols that it uses, such as "age" or "parameters.rate".
+    uses: frozenset[str]
+    #: The coordinates that it depends on, or has a direction along. It has no mirror across those.
+    axes: frozenset[int]
+    #: The groups of a user's mesh that it integrates over.
+    regions: tuple[str, ...]
+    fixes_chloride: bool
+    #: 3 if it can only be written on a 3-D mesh.
+    dimension: int
+    #: The hash of what it computes.
+    identity: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +115,15 @@ class Member:
     def is_linear(self) -> bool:
         """Whether its equation is Fick's law as it stands."""
         return is_ficks_law(self.model)
+
+    @functools.cached_property
+    def is_diffusion(self) -> bool:
+        """Whether its equation is Fick's law or binding, whose only time scale is τ = ∫D dt."""
+        return self.is_linear or (type(self.model) is BindingModel and not edits())
+
+    def uses(self, symbol: str) -> bool:
+        """Whether its equation may use a symbol of `Model`, such as "diffusion"."""
+        return self.traits is None or symbol in self.traits.uses
 
     @property
     def is_overlaid(self) -> bool:

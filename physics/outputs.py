@@ -4,7 +4,7 @@ The result file, the results in Python, the tables and the pages all loop over `
 """
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,15 @@ from ..common.arrays import Floats, Numbers
 from .backdating import corrosion_start
 from .costs import Costs, Spell
 from .member import Bar, Member
+from .model import CHLORIDE
+
+
+def corrosion_margin(at_steel: Mapping[str, Floats], bar: Bar) -> Floats:
+    """The limit state of initiation, from the named quantities at some points of a bar.
+
+    Corrosion starts when this margin first reaches 0 at any exposed point.
+    """
+    return at_steel[CHLORIDE] - bar.threshold
 
 
 @dataclass(frozen=True)
@@ -24,12 +33,16 @@ class SolvedBar:
     number: int
     costs: Costs | None
     horizon: float
-    #: At the output times. An assessment has none.
-    concentration: Floats
+    #: By name, each quantity at the steel: member × output time. An assessment has no times.
+    quantities: Mapping[str, Floats]
     #: A column of ages; infinity past the horizon.
     initiation: Floats
     #: If the steel is renewed: when its cover is damaged, in each of its lives.
     damaged: Sequence[Spell] | None = None
+
+    @property
+    def concentration(self) -> Floats:
+        return self.quantities[CHLORIDE]
 
     @property
     def bar(self) -> Bar:

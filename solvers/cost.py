@@ -11,7 +11,7 @@ from ..meshes.section import lay_out, without_idle_cracks
 from ..physics.member import Member
 from ..physics.shapes import Deck, OwnMesh, is_plain_deck
 from .discretization.problem import Problem
-from .discretization.schedule import has_constant_matrix
+from .discretization.tau import has_constant_matrix
 
 #: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The lattice route needs its
 #: band on top.
@@ -89,7 +89,7 @@ def rough_seconds(
     """For `run`, good to a factor of a few, which is enough to choose a number of ranks."""
     strip = member.cracks is not None and member.cracks.width is not None
     months = 12 * horizon if strip and member.diffusivity.seasons is not None else 0
-    if member.exposure.is_busy:
+    if member.exposure.has_many_corners:
         months += 2 * len(member.exposure.corners())
     if by_dolfinx:
         steady = 10e-6 if is_plain_deck(member) else 60e-6

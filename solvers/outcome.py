@@ -6,15 +6,18 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..common.arrays import Floats, Indices, Mask
-from ..inputs.scenario.realization import new_deck_values, realize_costs, renewals
+from ..common.arrays import Floats, Indices
+from ..inputs.scenario.new_deck import new_deck_values
 from ..inputs.scenario.scenario import Scenario
+from ..inputs.scenario.works import realize_costs, renewals
 from ..physics.assumptions import obeys_maximum_principle
 from ..physics.costs import Spell
+from ..physics.model import CHLORIDE
 from ..physics.outputs import OUTPUTS, Output, SolvedBar, limit_states, quantities
 from ..physics.shapes import Deck
 from . import routes
 from .batch import FAST, Batch, Method
+from .uncracked import Solution
 
 CRACKED, UNCRACKED = 0, 1
 INITIATION, LIVES = "initiation_year", "life_start_year"
@@ -23,35 +26,48 @@ _NEW_DECK_AGES = np.linspace(0, 1, 161)[1:] ** 1.5
 
 
 def by_life(name: str) -> str:
+    """The name of an event's age in each life of the steel, from that of its first age."""
     return name.replace("_year", "_by_life_year")
 
 
 def spells_of(ages: Floats, lives: Floats | None) -> list[Spell]:
-    """From the ages of an event, which have a column for each life if there are `lives`."""
+    """The spells past an event, from its ages: with `lives`, a column for each life."""
     if lives is None:
         return [Spell(ages)]
     return list(map(Spell, ages.T, [*lives.T[1:], np.inf]))
 
 
+def quantity_units(scenario: Scenario) -> dict[str, str]:
+    """The unit of each named quantity that leaves the solver of a scenario."""
+    model = scenario.tables.model
+    units = {CHLORIDE: "chloride", **(model.outputs if model else {})}
+    chloride = scenario.tables.concentration_unit
+    return {name: chloride if unit == "chloride" else unit for name, unit in units.items()}
+
+
 @dataclass(frozen=True)
 class Outcome:
-    #: CRACKED or UNCRACKED × bar × member × output time.
-    concentration: Floats
-    #: The same without the time. In years; infinity if it is past the horizon.
+    #: By name, the largest value on the steel: CRACKED or UNCRACKED × bar × member × output time.
+    quantities: Mapping[str, Floats]
+    #: CRACKED or UNCRACKED × bar × member, in years; infinity if it is past the horizon.
     initiation: Floats
     #: For each bar, the outputs that it has, by name: CRACKED or UNCRACKED × member (× time).
     outputs: list[dict[str, Floats]]
-    #: The names of those that were taken.
+    #: The names of the routes that were taken.
     routes: tuple[str, ...] = ()
     #: If the steel is renewed: member × life, the age at which each of its lives begins. The
     #: ages above are then the first ones, and `outputs` has those of each life too.
     lives: Floats | None = None
 
+    @property
+    def concentration(self) -> Floats:
+        return self.quantities[CHLORIDE]
+
     def taken(self, members: Indices) -> "Outcome":
-        """Some members, of steel that is not renewed."""
+        """The outcome of some members, whose steel is not renewed."""
+        chosen = {name: values[:, :, members] for name, values in self.quantities.items()}
         outputs = [{name: v[:, members] for name, v in bar.items()} for bar in self.outputs]
-        arrays = self.concentration[:, :, members], self.initiation[:, :, members]
-        return Outcome(*arrays, outputs, self.routes)
+        return Outcome(chosen, self.initiation[:, :, members], outputs, self.routes)
 
     def spells(self, bar: int, name: str, reference: int = CRACKED) -> list[Spell]:
         """When each member is past the event of this name, such as initiation_year."""
@@ -61,7 +77,7 @@ class Outcome:
     def of_bar(self, bar: int, reference: int = CRACKED) -> dict[str, Floats]:
         """Every array of one bar, by its name in a result file."""
         return {
-            "concentration": self.concentration[reference, bar],
+            **{name: values[reference, bar] for name, values in self.quantities.items()},
             INITIATION: self.initiation[reference, bar],
             **{name: values[reference] for name, values in self.outputs[bar].items()},
         }
@@ -78,67 +94,93 @@ def solve_batch(
     """Solve samples `first`, `first` + 1, … and call `between` after each one with a mesh."""
     count = len(next(iter(values.values())))
     batch = Batch(scenario, values, first + np.arange(count), method, between)
-    concentration = np.empty((2, len(scenario.tables.bars), count, len(batch.times)))
-    lives = 1 + sum(key.endswith(".below_bar") for key in scenario.inputs)
-    ages, taken = np.empty((2, lives * concentration.shape[1], count)), []
+    parts = []
+    taken: list[str] = []
     for route, chosen in routes.assign(batch):
         some = batch.subset(chosen)
         with some.naming_failures():
-            solution = route.solve(some)
-        for reference, histories in enumerate(solution):
-            concentration[reference][:, chosen], ages[reference][:, chosen] = histories
+            parts.append((chosen, route.solve(some)))
         taken.append(route.name)
-    broken = ~np.isfinite(concentration).all(axis=(0, 1, 3)) | np.isnan(ages).any(axis=(0, 1))
+    solution = Solution.gathered(parts, count)
+    ages = np.array([each.initiation for each in solution])
+    broken = np.isnan(ages).any(axis=(0, 1))
+    at_steel = {}
+    for name in quantity_units(scenario):
+        at_steel[name] = np.array([each.quantities[name] for each in solution])
+        broken |= ~np.isfinite(at_steel[name]).all(axis=(0, 1, 3))
     if broken.any():
         raise batch.failure(int(broken.argmax()), "the result is not a number")
-    new_deck = None
     if scenario.new_deck:
-        new_deck, is_new, chloride = _solve_new_deck(batch)
-        concentration[..., is_new], taken = chloride[..., is_new], [*taken, *new_deck.routes]
-    found = with_outputs(batch, concentration, ages, tuple(dict.fromkeys(taken)), new_deck)
-    if new_deck:  # the old deck's holidays say nothing of the new one's
-        found.concentration[..., is_new] = chloride[..., is_new]
+        return _with_new_deck(batch, at_steel, ages, taken)
+    return _with_outputs(batch, at_steel, ages, taken)
+
+
+def outcome_of_ages(
+    batch: Batch, ages: Floats, new_deck: Outcome | None, times: int = 0
+) -> Outcome:
+    """The outcome of members whose ages at initiation (bar × member) are known without a solve.
+
+    Their quantities are 0 at a number of output `times`.
+    """
+    shape = 1, len(batch.members.bars), ages.shape[-1], times
+    at_steel = {name: np.zeros(shape) for name in quantity_units(batch.scenario)}
+    return _with_outputs(batch, at_steel, ages[None], (), new_deck)
+
+
+def _with_new_deck(
+    batch: Batch, at_steel: Mapping[str, Floats], ages: Floats, taken: list[str]
+) -> Outcome:
+    """Solve the deck that replaces the old one, by its own age, and show it from then on."""
+    scenario = batch.scenario
+    assert scenario.new_deck is not None and batch.numbers is not None
+    horizon = batch.times[-1]
+    since = batch.times - batch.values["replacement.age"][:, None]
+    is_new = since > 1e-9
+    own = horizon * _NEW_DECK_AGES
+    if (since == since[0]).all() and "replacement.age" not in scenario.random:
+        own = np.append(since[0, is_new[0]], horizon)
+    new_deck = solve_batch(
+        scenario.new_deck.with_times(own),
+        new_deck_values(scenario, batch.values),
+        replace(batch.method, sharing=False),
+        first=int(batch.numbers[0]),
+        between=batch.between,
+    )
+    places = np.interp(since, own, np.arange(len(own)))[None, None]
+    below = np.minimum(places.astype(int), max(len(own) - 2, 0))
+    shown = {}
+    for name, values in new_deck.quantities.items():
+        low = np.take_along_axis(values, below, axis=-1)
+        high = np.take_along_axis(values, np.minimum(below + 1, len(own) - 1), axis=-1)
+        shown[name] = np.where(is_new, low + (places - below) * (high - low), at_steel[name])
+    copies = {name: values.copy() for name, values in shown.items()}
+    found = _with_outputs(batch, copies, ages, [*taken, *new_deck.routes], new_deck)
+    for name, values in found.quantities.items():  # the old deck's holidays say nothing of these
+        values[..., is_new] = shown[name][..., is_new]
     return found
 
 
-def _solve_new_deck(batch: Batch) -> tuple[Outcome, Mask, Floats]:
-    """Its outcome by its own age; where it stands, by member and time; and its chloride there."""
-    scenario, times = batch.scenario, batch.times
-    since = times - batch.values["replacement.age"][:, None]
-    assert scenario.new_deck is not None and batch.numbers is not None
-    own = times[-1] * _NEW_DECK_AGES
-    if (since == since[0]).all() and "replacement.age" not in scenario.random:
-        own = np.append(since[0][since[0] > 1e-9], times[-1])
-    values, first = new_deck_values(scenario, batch.values), int(batch.numbers[0])
-    method = replace(batch.method, sharing=False)
-    new = scenario.new_deck.with_times(own)
-    found = solve_batch(new, values, method, first=first, between=batch.between)
-    places = np.interp(since, own, np.arange(len(own)))
-    below = np.minimum(places.astype(int), max(len(own) - 2, 0))
-    low, high = (
-        np.take_along_axis(found.concentration, each[None, None], axis=-1)
-        for each in (below, np.minimum(below + 1, len(own) - 1))
-    )
-    return found, since > 1e-9, low + (places - below) * (high - low)
-
-
-def with_outputs(
+def _with_outputs(
     batch: Batch,
-    concentration: Floats,
+    at_steel: Mapping[str, Floats],
     ages: Floats,
-    taken: tuple[str, ...] = (),
+    taken: Sequence[str],
     new_deck: Outcome | None = None,
 ) -> Outcome:
     """Apply the rules that need no solver, such as no holiday, and add what follows initiation.
 
     `ages` has the bars once more for each removal to below them.
     """
-    scenario, members, outputs = batch.scenario, batch.members, []
+    scenario = batch.scenario
+    members = batch.members
     columns = {key: values[:, None] for key, values in batch.values.items()}
     costs = realize_costs(scenario, columns, batch.today) if scenario.tables.costs else None
-    count, lives, bars = ages.shape[-1], None, len(members.bars)
+    count = ages.shape[-1]
+    bars = len(members.bars)
+    lives = None
     if later := renewals(scenario, batch.values):
         lives = np.column_stack(np.broadcast_arrays(np.zeros(count), *later))
+    outputs = []
     for number, bar in enumerate(members.bars):
         if members.profile:
             ages[:, number] = np.maximum(ages[:, number], members.profile.age)
@@ -146,26 +188,33 @@ def with_outputs(
             ages[:, number, np.broadcast_to((bar.threshold <= members.initial)[:, 0], count)] = 0.0
         if isinstance(members, Deck) and bar.holidays is not None:
             coated = np.broadcast_to(~bar.exposed(members.length)[:, 0], count)
-            ages[:, number::bars, coated], concentration[:, number, coated] = np.inf, 0.0
+            ages[:, number::bars, coated] = np.inf
+            for values in at_steel.values():
+                values[:, number, coated] = 0.0
         found = []
-        for reference, chloride in enumerate(concentration[:, number]):
-            horizon, own = scenario.analysis.horizon, ages[reference, number::bars, :, None]
-            each = [SolvedBar(members, number, costs, horizon, chloride, age) for age in own]
+        for reference in range(len(ages)):
+            own = {name: values[reference, number] for name, values in at_steel.items()}
+            each = [
+                SolvedBar(members, number, costs, scenario.analysis.horizon, own, age)
+                for age in ages[reference, number::bars, :, None]
+            ]
             if lives is None:
                 found.append(_outputs(each[0]))
             else:
-                found.append(
-                    _of_lives(each, lives, new_deck.of_bar(number, reference) if new_deck else None)
-                )
+                last = new_deck.of_bar(number, reference) if new_deck else None
+                found.append(_of_lives(each, lives, last))
                 ages[reference, number] = found[-1].pop(INITIATION)
         outputs.append({name: np.array([each[name] for each in found]) for name in found[0]})
-    return Outcome(concentration, ages[:, :bars], outputs, taken, lives)
+    return Outcome(at_steel, ages[:, :bars], outputs, tuple(dict.fromkeys(taken)), lives)
 
 
 def _of_lives(
     solved: list[SolvedBar], lives: Floats, new_deck: Mapping[str, Floats] | None
 ) -> dict[str, Floats]:
-    """An event counts only before the steel is renewed. `new_deck` has those of the last life."""
+    """A bar's outputs over several lives of its steel, with `new_deck`'s as the last.
+
+    An event counts only before the steel is renewed.
+    """
     ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
     events = [
         {INITIATION: each.initiation[:, 0], **_outputs(each, limit_states())} for each in solved
@@ -209,13 +258,9 @@ def output_shapes(scenario: Scenario) -> list[dict[str, tuple[int, ...]]]:
 
 
 def _unsolved(scenario: Scenario) -> Outcome:
-    """Of the nominal member, as if it never corroded."""
-    bars, batch = len(scenario.tables.bars), Batch(scenario, scenario.nominal(), np.arange(1))
+    """The outcome of the nominal member, as if it never corroded."""
+    batch = Batch(scenario, scenario.nominal(), np.arange(1))
     lives = 1 + sum(key.endswith(".below_bar") for key in scenario.inputs)
-    chloride, ages = (
-        np.zeros((1, bars, 1, len(scenario.times))),
-        np.full((1, lives * bars, 1), np.inf),
-    )
-    return with_outputs(
-        batch, chloride, ages, (), _unsolved(scenario.new_deck) if scenario.new_deck else None
-    )
+    ages = np.full((lives * len(scenario.tables.bars), 1), np.inf)
+    new_deck = _unsolved(scenario.new_deck) if scenario.new_deck else None
+    return outcome_of_ages(batch, ages, new_deck, len(scenario.times))

@@ -5,22 +5,26 @@ ever finer until two solves agree. That follows from the scenario alone, so all 
 """
 
 import functools
+from collections.abc import Mapping
 
 import numpy as np
 
+from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.tasks import task
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
 from ..meshes.section import without_idle_cracks
+from ..physics.member import Member
+from ..physics.model import CHLORIDE
 from ..physics.shapes import Deck, OwnMesh
 from .batch import Batch
 from .cost import member_cost
 from .uncracked import solve_member
 
 RATIO = 1.5
-#: Of the range of the chloride. At second order, the coarser solve then errs by under 0.004.
+#: A fraction of each quantity's range. At second order, the coarser solve then errs by under 0.004.
 AGREEMENT = 0.002
 MOST_ROUNDS, MOST_UNKNOWNS = 5, 150_000
 
@@ -31,7 +35,7 @@ def refinement_of(batch: Batch) -> float:
 
 
 def is_resolved_by_trial(scenario: Scenario) -> bool:
-    """Not if the user has chosen the mesh or the refinement, nor in 3-D, for its cost."""
+    """Whether trial solves refine a user's model: not if the user has chosen, nor in 3-D."""
     member = nominal_member(scenario)
     is_chosen = isinstance(member, OwnMesh) or scenario.analysis.refinement != 1
     return bool(member.traits) and not (is_chosen or (member.obstacle and member.cracks))
@@ -44,24 +48,37 @@ def model_refinement(scenario: Scenario) -> float:
         return 1.0
     from .dolfinx import solver
 
-    member, times = nominal_member(scenario), scenario.times
+    member = nominal_member(scenario)
+    times = scenario.times
     scales = Scales.of(member, times)
     member = without_idle_cracks(member, scales) if isinstance(member, Deck) else member
     nominal = Batch(scenario, scenario.nominal(), numbers=None)
-    coarser, finest, change = None, 1.0, np.inf
+    coarser = None
+    finest = 1.0
+    change, name = np.inf, CHLORIDE
     with task("Finding a mesh for the model"), nominal.naming_failures():
         for refinement in RATIO ** np.arange(MOST_ROUNDS + 1):
             if member_cost(member, times, refinement, by_dolfinx=True).unknowns > MOST_UNKNOWNS:
                 break
-            finer = solve_member(member, scales, times, refinement, solver.solve)[0].concentration
+            finer = solve_member(member, scales, times, refinement, solver.solve)[0].quantities
             if coarser is not None:
-                span = np.ptp([*member.concentration_range(), finer.min(), finer.max()])
-                change = abs(finer - coarser).max() / (span or 1.0)
+                change, name = max((_change(member, name, coarser, finer), name) for name in finer)
                 if change < AGREEMENT:
                     return float(refinement / RATIO)
-            coarser, finest = finer, refinement
+            coarser = finer
+            finest = refinement
+    subject = "the chloride" if name == CHLORIDE else name
     raise InputError(
-        f"The model's solution does not settle: at a refinement of {finest:.3g}, the chloride at "
+        f"The model's solution does not settle: at a refinement of {finest:.3g}, {subject} at "
         f"the steel still changes by {change:.2g} of its range. Smooth its sudden terms, or set "
         f"its longest_step. To go on unchecked, set analysis.refinement above {finest:.3g}."
     )
+
+
+def _change(
+    member: Member, name: str, coarser: Mapping[str, Floats], finer: Mapping[str, Floats]
+) -> float:
+    """How far two solves differ in one quantity, as a fraction of its range."""
+    ends = member.concentration_range() if name == CHLORIDE else (0.0,)
+    span = np.ptp([*ends, finer[name].min(), finer[name].max()])
+    return float(abs(finer[name] - coarser[name]).max() / (span or 1.0))

@@ -90,19 +90,15 @@ def _one_by_one(batch: Batch, route: Route) -> Solution:
     refinement = refinement_of(batch)
     solved = []
     for row, member in enumerate(batch.each()):
-        own = Histories(exact.concentration[:, row], exact.initiation[:, row]) if exact else None
-        solved.append(solve_with_reference(member, batch.times, refinement, solvers, own))
-    return Solution(*map(_stacked, zip(*solved, strict=True)))
+        own = exact.of_members(row) if exact else None
+        solved.append((row, solve_with_reference(member, batch.times, refinement, solvers, own)))
+    return Solution.gathered(solved, len(batch))
 
 
 def _exact_reference(batch: Batch) -> Histories | None:
     if not has_exact_reference(batch.members):
         return None
     return closed_form.histories(batch.members, batch.times, slab=True)
-
-
-def _stacked(each: tuple[Histories, ...]) -> Histories:
-    return Histories(*(np.stack(arrays, axis=1) for arrays in zip(*each, strict=True)))
 
 
 def _shares_prisms(batch: Batch) -> Mask:

@@ -1,13 +1,13 @@
 """One member on a mesh, beside its uncracked reference."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Mask
 from ..meshes.cell_sizes import Scales
 from ..meshes.section import without_cracks, without_idle_cracks
 from ..physics.assumptions import PLAIN, SEALING, has_tight_strip, obeys_maximum_principle
@@ -38,6 +38,28 @@ class Solution(NamedTuple):
     cracked: Histories
     uncracked: Histories
 
+    @classmethod
+    def gathered(cls, parts: Sequence[tuple[Mask | int, "Solution"]], count: int) -> "Solution":
+        """The solution of a batch of `count`, from those of some members or of single ones."""
+        rows, solutions = zip(*parts, strict=True)
+        if np.ndim(rows[0]) and len(parts) == 1:
+            return parts[0][1]
+
+        def joined(arrays: Sequence[Floats], *times: int) -> Floats:
+            whole = np.empty((len(arrays[0]), count, *times))
+            for own, array in zip(rows, arrays, strict=True):
+                whole[:, own] = array
+            return whole
+
+        def histories(each: Sequence[Histories]) -> Histories:
+            quantities = {
+                name: joined([part.quantities[name] for part in each], values.shape[-1])
+                for name, values in each[0].quantities.items()
+            }
+            return Histories(quantities, joined([part.initiation for part in each]))
+
+        return cls(*map(histories, zip(*solutions, strict=True)))
+
 
 def has_exact_reference(member: Member) -> bool:
     """Whether it is a cracked deck that, without its cracks, has a closed form."""
@@ -47,7 +69,7 @@ def has_exact_reference(member: Member) -> bool:
 def solve_with_reference(
     member: Member, times: Floats, refinement: float, solvers: Solvers, exact: Histories | None
 ) -> Solution:
-    """`exact` is the closed form of the reference, if it has one."""
+    """Solve a member and its uncracked reference, whose closed form is `exact` if it has one."""
     scales = Scales.of(member, times)
     if isinstance(member, Deck):
         cracks = member.cracks
@@ -63,7 +85,8 @@ def solve_with_reference(
         uncracked, _ = solve_member(sound, scales, times, refinement, solvers.uncracked)
     if not cracks_only_add(member):
         return Solution(cracked, uncracked)
-    rise, noise = abs(member.surface - member.initial), math.inf
+    rise = abs(member.surface - member.initial)
+    noise = math.inf
     is_plain = member.is_linear and not (member.membrane or member.treatments)
     shortfall = (uncracked.concentration - cracked.concentration).max()
     if is_plain and shortfall > GROSS_SHORTFALL * rise + 1e-6 * member.surface:
@@ -92,7 +115,7 @@ def at_least(cracked: Histories, uncracked: Histories, noise: float = math.inf) 
     is_noise = (uncracked.concentration - cracked.concentration).max(axis=-1) <= noise
     highest = np.maximum(cracked.concentration, uncracked.concentration)
     earliest = np.minimum(cracked.initiation, uncracked.initiation)
-    return Histories(
+    return Histories.of_chloride(
         np.where(is_noise[..., None], highest, cracked.concentration),
         np.where(np.resize(is_noise, earliest.shape), earliest, cracked.initiation),
     )
@@ -105,12 +128,14 @@ def solve_member(
     is_bounded = obeys_maximum_principle(member)
     if is_bounded and member.membrane and member.membrane.speed == 0:  # nothing gets in
         bars = len(member.bars)
-        return Histories(np.full((bars, len(times)), member.initial), np.full(bars, math.inf)), None
-    problem, cracks = Problem.of(member, scales, times, refinement), member.cracks
+        untouched = np.full((bars, len(times)), member.initial)
+        return Histories.of_chloride(untouched, np.full(bars, math.inf)), None
+    problem = Problem.of(member, scales, times, refinement)
+    cracks = member.cracks
     is_overlaid_slab = is_bounded and member.is_overlaid and not member.obstacle
     if not (cracks and is_overlaid_slab and problem.section.x[-1] < cracks.spacing / 2):
         return bar_histories(problem, solver(problem)), None
     far = [problem.section.x[-1:]] * len(member.bars)
-    tau, values = solver(replace(problem, places=problem.places + far))
-    near, beyond = (PointValues(tau, part) for part in np.split(values, [-len(far)], axis=1))
-    return bar_histories(problem, near), bar_histories(replace(problem, places=far), beyond)
+    solved = solver(replace(problem, places=problem.places + far))
+    cracked = bar_histories(problem, solved.at(slice(-len(far))))
+    return cracked, bar_histories(replace(problem, places=far), solved.at(slice(-len(far), None)))

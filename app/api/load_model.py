@@ -133,6 +133,7 @@ def _described(instance: Model, text: str, modules: dict[str, str]) -> UserModel
         sha256=traits.identity,
         hashed="equation",
         parameters=dict(instance.parameters),
+        outputs=dict(instance._steel_outputs),
         text=text,
         modules=modules,
     )

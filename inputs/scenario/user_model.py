@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError, suggestion
-from ...physics.model import Model, ModelTraits
+from ...physics.member import ModelTraits
+from ...physics.model import Model
 from .distributions import Distribution
 from .documents import show
 from .inputs import Context, Input, SameAs, parameter_quantity, read_input

@@ -13,7 +13,7 @@ from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.works import realize_costs
 from ...physics.costs import Spell
 from ...physics.outputs import limit_states, quantities
-from ...solvers.outcome import INITIATION, Outcome, with_outputs
+from ...solvers.outcome import INITIATION, Outcome, outcome_of_ages
 from ..draws.importance import GROUPS
 from ..draws.input_map import Draws
 from .places import Weighting
@@ -36,9 +36,7 @@ def outcome(
 ) -> Outcome:
     """The events and outputs of the members of `spot_batch`, without their concentrations."""
     batch = replace(spot_batch(scenario, spots.draws, structures, count), today=today)
-    ages = spots.initiation(structures, batch, count)[None]
-    chloride = np.zeros((1, len(scenario.tables.bars), ages.shape[-1], 0))
-    return with_outputs(batch, chloride, ages, (), new_deck)
+    return outcome_of_ages(batch, spots.initiation(structures, batch, count), new_deck)
 
 
 def events(found: Outcome, bar: int) -> dict[str, list[Spell]]:

@@ -44,7 +44,7 @@ def _for_peaks(member: Member, horizon: float) -> Floats:
     ages = [np.empty(0)]
     if not member.exposure.never_falls:
         corners = np.unique([0.0, *member.exposure.corners(), horizon])
-        parts = 3 if member.exposure.is_busy else 30
+        parts = 3 if member.exposure.has_many_corners else 30
         places = np.arange(parts * (len(corners) - 1)) / parts
         ages.append(np.interp(places, np.arange(len(corners)), corners))
     if step := member.model.longest_step:

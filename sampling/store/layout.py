@@ -9,7 +9,7 @@ from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
 from ...physics.outputs import OUTPUTS
-from ...solvers.outcome import LIVES, by_life, output_shapes
+from ...solvers.outcome import INITIATION, LIVES, by_life, output_shapes, quantity_units
 
 FORMAT = "chlordeck results"
 FORMAT_VERSION = 2
@@ -91,12 +91,16 @@ def input_path(key: str) -> str:
 
 
 def _bar_columns(case: Case, name: str) -> dict[str, Column]:
-    scenario, costs = case.scenario, case.scenario.tables.costs
-    chloride, times = scenario.tables.concentration_unit, len(scenario.times)
+    scenario = case.scenario
+    costs = scenario.tables.costs
+    chloride = scenario.tables.concentration_unit
+    times = len(scenario.times)
     columns = {
-        "concentration": Column(times, chloride, "at the exposed steel; sample x time"),
-        "initiation_year": Column(None, "year", "age at initiation; inf if it is past the horizon"),
+        quantity: Column(times, unit, "at the exposed steel; sample x time")
+        for quantity, unit in quantity_units(scenario).items()
+        if not case.ages_only
     }
+    columns[INITIATION] = Column(None, "year", "age at initiation; inf if it is past the horizon")
     shapes = output_shapes(scenario)[list(scenario.tables.bars).index(name)]
     for output in OUTPUTS:
         if output.name in shapes and output.name in case.outputs:
@@ -110,8 +114,6 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
         for leaf in [leaf for leaf in columns if leaf != LIVES and by_life(leaf) in shapes]:
             if by_life(leaf) != leaf:
                 columns[by_life(leaf)] = Column(lives, "year", f"{leaf} within each life")
-    if case.ages_only:
-        del columns["concentration"]
     return columns
 
 

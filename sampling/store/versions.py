@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from ...common.version import VERSION
-from ...physics.binding import edits
+from ...physics.edits import edits
 
 #: Has an entry only if the built-in equation has been edited.
 EDITS = "edited equation"

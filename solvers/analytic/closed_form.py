@@ -89,4 +89,4 @@ def histories(members: Member, times: Floats, slab: bool) -> Histories:
     concentration = members.concentration(normalised_at(members, times[None, :], slab))
     levels = (members.normalised_threshold(bar) for bar in members.bars)
     ages = np.array([initiation(members, level, times[-1], slab)[:, 0] for level in levels])
-    return Histories(np.broadcast_to(concentration, (*ages.shape, len(times))), ages)
+    return Histories.of_chloride(np.broadcast_to(concentration, (*ages.shape, len(times))), ages)

@@ -11,7 +11,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...physics.treatments import Period
 from .schedule import Schedule
-from .stepping import Stage, State, march
+from .stepping import Stage, State, TimeLoop
 
 #: (step, stage, r) → w, where (M + h·K) w = M r with that stage's h, K and fixed nodes.
 #: The w of a first stage need only last until the next call.
@@ -25,13 +25,13 @@ class _Stages:
 
     def __init__(self, schedule: Schedule, solve: DeficitSolver) -> None:
         self._solve = solve
-        #: 1 − g in each stage.
-        self.unrisen: list[float] = (1 - schedule.surface).ravel().tolist()
+        #: The state on the fixed nodes, 1 − g, in each stage.
+        self.boundary_values: list[float] = (1 - schedule.surface).ravel().tolist()
 
     def solve(self, stage: Stage, before: Floats, guess: Floats) -> State:
         step, second = divmod(stage.number, 2)
-        if unrisen := self.unrisen[stage.number]:
-            values = self._solve(step, second, before - unrisen) + unrisen
+        if boundary := self.boundary_values[stage.number]:
+            values = self._solve(step, second, before - boundary) + boundary
         else:
             values = self._solve(step, second, before)
         return State(values, values)
@@ -41,10 +41,11 @@ def deficits(
     schedule: Schedule, size: int, solve: DeficitSolver, reset: StateReset | None = None
 ) -> Iterator[Floats]:
     """The deficit at the end of each step."""
-    stages, values = _Stages(schedule, solve), np.ones(size)
+    stages = _Stages(schedule, solve)
+    values = np.ones(size)
     for period, steps in schedule.periods():
         start = 1 - reset(period, 1 - values) if reset and period else values
-        marched = march(schedule, steps, stages, State(start, start))
-        for step, (_, (values, _)) in zip(steps, marched, strict=True):
-            unrisen = stages.unrisen[2 * step + 1]
-            yield values - unrisen if unrisen else values
+        marched = TimeLoop(schedule).march(steps, stages, State(start, start))
+        for step, (values, _) in zip(steps, marched, strict=True):
+            boundary = stages.boundary_values[2 * step + 1]
+            yield values - boundary if boundary else values

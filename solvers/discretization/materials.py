@@ -10,7 +10,7 @@ from ...common.arrays import Floats, Mask
 from ...physics.laws import crack_openness
 from ...physics.member import Member
 from ...physics.treatments import Layer, Period
-from .schedule import contrast
+from .tau import contrast
 
 RelativeDiffusivity = Callable[[float], float]
 

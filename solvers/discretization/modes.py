@@ -15,8 +15,9 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.tasks import task
 from ...physics.member import Member
+from ...physics.model import CHLORIDE
 from .problem import PointValues, Problem
-from .schedule import first_tau
+from .tau import first_tau
 
 #: The basis is complete once three more vectors change no normalised concentration by this much.
 TOLERANCE = 3e-4
@@ -63,7 +64,8 @@ def at_points(
     span = first_tau(member, problem.scales), tau.max()
     modes = _find_modes(matrices, probe, span, problem.refinement)
     surface, left = _remaining(modes.rates, member, tau)
-    return PointValues(tau, member.concentration(surface[:, None] - left @ modes.amplitudes))
+    chloride = member.concentration(surface[:, None] - left @ modes.amplitudes)
+    return problem.answer(tau, {CHLORIDE: chloride})
 
 
 def at_nodes(problem: Problem, matrices: Matrices) -> Iterator[Floats]:

@@ -1,11 +1,12 @@
 """One member as a finite element solver takes it, and the answer that it gives back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Numbers
+from ...common.arrays import Floats
 from ...inputs.scenario.realization import as_deck
 from ...meshes.barred_deck import ring_angles, steel_depths
 from ...meshes.cell_sizes import Scales
@@ -13,29 +14,29 @@ from ...meshes.column import steel_points
 from ...meshes.section import Section, lay_out
 from ...physics.assumptions import only_rises
 from ...physics.member import Member
+from ...physics.model import CHLORIDE
 from ...physics.shapes import Column, Deck, OwnMesh
 from .bar_points import exposed_points
-from .schedule import Schedule, feels_seasons, first_tau, plan
-
-SEARCH_POINTS = 160  # of τ, between which initiation is interpolated
+from .schedule import Clock, Schedule
+from .step_plan import plan
+from .tau import feels_seasons, first_tau, search_taus
 
 
 class PointValues(NamedTuple):
-    """The chloride at a problem's points: τ × point.
+    """What leaves a solver: named quantities at a problem's points, by real age."""
 
-    `tau` starts with the output times. The rest is a finer series, in which initiation is sought.
-    """
+    #: The output times in years, and then a finer series in which limit states are sought.
+    ages: Floats
+    #: By name: age × point. A short cut gives only CHLORIDE.
+    quantities: Mapping[str, Floats]
 
-    tau: Floats
-    concentration: Floats
+    @property
+    def concentration(self) -> Floats:
+        return self.quantities[CHLORIDE]
 
-
-def search_taus(outputs: Floats, onset: Numbers, refinement: float) -> Floats:
-    """The outputs, 0, and a series from `onset` on: of one member, or in rows for a batch."""
-    count, last = round(SEARCH_POINTS * refinement), outputs[..., -1:]
-    onset = np.minimum(onset, last)  # it is later if the chloride hardly moves at all
-    search = onset * np.exp(np.log(last / onset) * (np.arange(count) / count))
-    return np.concatenate([outputs, 0 * last, search], axis=-1)
+    def at(self, points: slice) -> "PointValues":
+        chosen = {name: values[:, points] for name, values in self.quantities.items()}
+        return PointValues(self.ages, chosen)
 
 
 @dataclass(frozen=True)
@@ -84,10 +85,11 @@ class Problem:
 
     @property
     def depths(self) -> Floats:
-        """Of a deck's points."""
+        """The depth of each of a deck's points."""
         if self.core is not None:
             return -self.core[:, 1]
-        deck, count = self.deck, len(self.points)
+        deck = self.deck
+        count = len(self.points)
         return steel_depths(deck, count) if deck.obstacle else np.full(count, deck.cover)
 
     def measured(self) -> Floats:
@@ -95,8 +97,10 @@ class Problem:
         assert self.member.treatments is not None
         return np.asarray(self.member.treatments.measured(self.depths))
 
-    def schedule(self) -> Schedule:
-        return plan(self.member, self.lattice, self.scales, self.times, self.refinement)
+    def schedule(self, landing: bool = False) -> Schedule:
+        """The planned time steps. With `landing`, one also ends at each output time."""
+        planned = plan(self.member, self.lattice, self.scales, self.times, self.refinement)
+        return planned.landing_on(self.times) if landing else planned
 
     def answer_taus(self) -> Floats:
         """The τ of an answer that needs no steps."""
@@ -106,41 +110,60 @@ class Problem:
             return tau
         return np.append(tau, self._search(self.schedule()))
 
+    def answer(self, readings: Floats, quantities: Mapping[str, Floats]) -> PointValues:
+        """The answer by real age, from values at clock readings that start with the outputs."""
+        later = Clock.of(self.member).age_at(readings[len(self.times) :])
+        return PointValues(np.concatenate([self.times, later]), quantities)
+
     def _search(self, schedule: Schedule) -> Floats:
-        """The τ before the horizon, at the knots of a schedule and between them."""
-        is_dense = feels_seasons(self.member) or self.member.exposure.is_busy
+        """The clock's readings before the horizon, at the knots of a schedule and between them."""
+        is_dense = feels_seasons(self.member) or self.member.exposure.has_many_corners
         parts = 1 if is_dense else 4
         places = np.arange(parts * (len(schedule.knots) - 1) + 1) / parts
         search = np.interp(places, places[::parts], schedule.knots)
-        return np.asarray(search[search < self.member.diffusivity.tau(self.times[-1:])])
+        return np.asarray(search[search < schedule.clock.reading(self.times[-1:])])
 
     def from_deficits(self, schedule: Schedule, deficits: Floats) -> PointValues:
         """The answer of a linear deck, from the deficit after each step and at each point."""
         normalised = np.vstack([np.zeros(deficits.shape[1]), schedule.surface[:, 1:] - deficits])
-        return self.between_steps(schedule, self.member.concentration(normalised))
+        return self.between_steps(schedule, {CHLORIDE: self.member.concentration(normalised)})
 
-    def between_steps(self, schedule: Schedule, at_knots: Floats) -> PointValues:
-        """The answer, from the chloride at each knot of a schedule and at each point."""
-        member, treatments = self.member, self.member.treatments
-        tau = np.concatenate([member.diffusivity.tau(self.times), self._search(schedule)])
+    def between_steps(self, schedule: Schedule, at_knots: Mapping[str, Floats]) -> PointValues:
+        """The answer, from each quantity at each knot of a schedule and at each point."""
+        wanted = np.concatenate([schedule.clock.reading(self.times), self._search(schedule)])
+        found = {
+            name: self._interpolated(name, schedule, values, wanted)
+            for name, values in at_knots.items()
+        }
+        return self.answer(wanted, found)
+
+    def _interpolated(
+        self, name: str, schedule: Schedule, at_knots: Floats, wanted: Floats
+    ) -> Floats:
+        member = self.member
         may_peak = not only_rises(member)
-        found = schedule.interpolate(at_knots, tau, may_peak)
+        found = schedule.interpolate(at_knots, wanted, may_peak)
         for period, steps in schedule.periods():
-            if not (treatments and period):
+            if not (member.treatments and period):
                 continue
             is_new = self.depths < (-np.inf if period.new_above is None else period.new_above)
             if not (period.changes or is_new.any()):
                 continue
-            depths, at_knots = treatments.below_top(self.depths, period.start), at_knots.copy()
-            for change in period.changes:
-                at_knots[steps.start] = change(depths, at_knots[steps.start])
-            at_knots[steps.start, is_new] = 0.0
+            # The knot of a repair holds the state before it. What follows starts from that after.
+            at_knots = at_knots.copy()
+            restart = at_knots[steps.start]
+            if name == CHLORIDE:
+                depths = member.treatments.below_top(self.depths, period.start)
+                for change in period.changes:
+                    restart[:] = change(depths, restart)
+                restart[is_new] = 0.0
+            else:  # the first step after a repair is short
+                restart[:] = at_knots[steps.start + 1]
             # A measured profile holds on its own day. New concrete shows from just after that.
-            is_later = tau >= schedule.knots[steps.start] * (
-                1 + (-1e-12 if period.changes else 1e-9)
-            )
-            found[is_later] = schedule.interpolate(at_knots, tau[is_later], may_peak)
-            if member.profile and period.start == member.profile.age:
+            delay = -1e-12 if period.changes else 1e-9
+            is_later = wanted >= schedule.knots[steps.start] * (1 + delay)
+            found[is_later] = schedule.interpolate(at_knots, wanted[is_later], may_peak)
+            if name == CHLORIDE and member.profile and period.start == member.profile.age:
                 # The computed past is shown only where it stays below what was measured.
-                found[~is_later] = np.minimum(found[~is_later], at_knots[steps.start])
-        return PointValues(tau, found)
+                found[~is_later] = np.minimum(found[~is_later], restart)
+        return found

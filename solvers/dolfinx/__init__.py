@@ -1,4 +1,4 @@
 """The general solver: any model on any tagged mesh, in DOLFINx and PETSc, on any number of ranks.
 
-Read `solver.py` first, and then `forms.py`, `weak_form.py` and `newton.py`.
+It works in real ages. docs/solver.md gives the order in which to read it, from `solver.py` on.
 """

@@ -1,5 +1,6 @@
 """The functions and constants on a real mesh that stand for a model's symbols."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,66 @@ from .versions import fem, function_space
 _FAR = 1e30  # m
 
 
-def coefficients_for(forms: Forms, member: Member, domain: Domain, space: Any) -> dict[Any, Any]:
-    """By symbol. Those that change with the age or the solution are left for the caller to set."""
-    s, mesh, shape = forms.symbols, domain.mesh, forms.shape
+class Coefficients(dict[Any, Any]):
+    """The DOLFINx function or constant of each symbol of some `Forms`."""
+
+    def __init__(
+        self, forms: Forms, problem: BoundaryValueProblem, domain: Domain, space: Any
+    ) -> None:
+        """`space` is that of the unknowns."""
+        super().__init__(_first_values(forms, problem.member, domain, space))
+        self._forms = forms
+        self._member = problem.member
+        self._materials = problem.materials.values()
+        self._material_cells = [domain.cells_of(name) for name in problem.materials]
+        self._cell_count = len(domain.origin)
+        self._full_surface = self._member.surface
+        self._diffusion_factor = np.ones(1)
+        fields = self._member.fields
+        if fields and fields.surface:
+            self._full_surface = self._full_surface * product_at(fields.surface, domain.coordinates)
+        if fields and fields.diffusion:
+            broken = self[forms.symbols.diffusion].function_space
+            points = broken.tabulate_dof_coordinates()[:, : forms.shape.dimension]
+            self._diffusion_factor = product_at(fields.diffusion, points).reshape(
+                self._cell_count, -1
+            )
+            for name in problem.materials.keys() - problem.of_concrete:
+                self._diffusion_factor[domain.cells_of(name)] = 1.0
+
+    def set_age(self, age: float) -> None:
+        """Set the age, and the surface value and the temperature that belong to it."""
+        s = self._forms.symbols
+        member = self._member
+        _assign(self[s.surface], member.exposure.surface(age, member.initial, self._full_surface))
+        self[s.age].value = age
+        if member.temperatures:  # that of the month which ends at this age, or has it within
+            month = max(math.ceil(12 * age - 1e-6) - 1, 0) % len(member.temperatures)
+            self[s.temperature].value = member.temperatures[month]
+
+    def relative_diffusivities(self, age: float) -> Floats:
+        """The diffusivity of the concrete and of each other material, over the concrete's."""
+        return np.array([1.0, *(ratio(age) for ratio in self._materials)])
+
+    def diffusivities(self, age: float) -> Floats:
+        """The diffusivity (m²/year) of each material. With binding, it is that of the pores."""
+        binding = self._member.binding
+        concrete = self._member.diffusivity.at(age) / (binding.free_fraction if binding else 1.0)
+        return float(concrete) * self.relative_diffusivities(age)
+
+    def set_transport(self, years: float, diffusivities: Floats) -> None:
+        """Set the length of a stage, and the diffusivity of each material."""
+        self[self._forms.step].value = years
+        by_cell = np.full((self._cell_count, 1), diffusivities[0])
+        for cells, own in zip(self._material_cells, diffusivities[1:], strict=True):
+            by_cell[cells] = own
+        _assign(self[self._forms.symbols.diffusion], (by_cell * self._diffusion_factor).ravel())
+
+
+def _first_values(forms: Forms, member: Member, domain: Domain, space: Any) -> dict[Any, Any]:
+    s = forms.symbols
+    mesh = domain.mesh
+    shape = forms.shape
     fields = member.fields.symbols if member.fields else frozenset()
     cellwise = function_space(mesh, shape, degree=0)
     spaces = {forms.u: space, forms.counted: cellwise, s.diffusion: cellwise}
@@ -43,25 +101,15 @@ def coefficients_for(forms: Forms, member: Member, domain: Domain, space: Any) -
     real = {symbol: fem.Function(own) for symbol, own in spaces.items()}
     for symbol, value in values.items():
         if symbol in real:
-            assign(real[symbol], value)
+            _assign(real[symbol], value)
         else:
             real[symbol] = fem.Constant(mesh, float(value))
     return real
 
 
-def assign(real: Any, value: Numbers) -> None:
-    """To a function, with its ghosts, or to a constant."""
+def _assign(real: Any, value: Numbers) -> None:
+    """Set a function, with its ghosts, or a constant."""
     if hasattr(real, "x"):
         real.x.array[:] = value
     else:
         real.value = value
-
-
-def diffusion_factor(problem: BoundaryValueProblem, domain: Domain, broken: Any) -> Floats:
-    """Cell × node of the discontinuous space: the concrete's random field, or 1 in a material."""
-    assert problem.member.fields is not None
-    points = broken.tabulate_dof_coordinates()[:, : problem.mesh.shape.dimension]
-    factor = product_at(problem.member.fields.diffusion, points).reshape(len(domain.origin), -1)
-    for name in problem.materials.keys() - problem.of_concrete:
-        factor[domain.cells_of(name)] = 1.0
-    return np.asarray(factor)

@@ -1,12 +1,23 @@
-"""The mass and the stiffness of Fick's law, where they never change in τ."""
+"""Fick's law without time steps, where its mass and stiffness matrices never change."""
 
 from collections.abc import Callable
+from typing import Any
 
 from petsc4py import PETSc
 
 from ...common.arrays import Floats
+from ...meshes.tagged import TaggedMesh
+from ..discretization import modes
+from ..discretization.problem import PointValues, Problem
+from .domain import steel_probe
 from .linear_solver import LinearSolver, diagonal_of, product_with
+from .member_problem import during
 from .weak_form import WeakForm
+
+
+def solve(problem: Problem, mesh: TaggedMesh, comm: Any) -> PointValues:
+    with WeakForm(during(problem, mesh, None), comm) as form:
+        return modes.at_points(problem, ConstantMatrices(form), steel_probe(problem, form.domain))
 
 
 class ConstantMatrices:
@@ -15,7 +26,7 @@ class ConstantMatrices:
     def __init__(self, form: WeakForm) -> None:
         self._form, self.size = form, form.size
         self.sum, self.largest = form.domain.sum, form.domain.largest
-        form.set_transport(1.0, form.relative_diffusivity(1.0))
+        form.coefficients.set_transport(1.0, form.coefficients.relative_diffusivities(1.0))
         self._mass = form.assemble(form.new_matrix(), "storage")
         self._stiffness = form.assemble(form.kept(self._mass.duplicate()), "transport")
         self.mass = product_with(self._mass, form.kept)

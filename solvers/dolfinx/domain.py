@@ -10,7 +10,9 @@ from ...common.arrays import Floats, Indices
 from ...meshes.cells import Shape
 from ...meshes.locating import locate
 from ...meshes.tagged import TaggedMesh, rows_among
+from ..discretization.problem import Problem
 from . import communicators
+from .member_problem import steel_points
 from .versions import (
     MPI,
     add_ghosts,
@@ -159,3 +161,11 @@ class Probe:
         found, around = np.zeros(len(self._is_ours)), self._domain.with_ghosts(values)[self._nodes]
         found[self._is_ours] = np.einsum("pn,pn->p", self._weights, around)
         return self._domain.sum(found)
+
+
+def steel_probe(problem: Problem, domain: Domain) -> Probe:
+    """Takes nodal values to the steel's points. A core's may lie in an overlay yet to be laid."""
+    points = steel_points(problem)
+    if problem.core is not None and problem.member.is_overlaid:
+        points = np.minimum(points, [np.inf, domain.tagged.points[:, 1].max()])
+    return Probe(domain, points)

@@ -14,11 +14,13 @@ from ...meshes.section import lay_out, without_idle_cracks
 from ...meshes.tagged import TaggedMesh
 from ...physics.assumptions import obeys_maximum_principle
 from ...physics.member import Member
+from ...physics.model import CHLORIDE
 from ...physics.shapes import Deck, is_plain_deck
 from ..cost import field_refinement
 from ..discretization import modes
 from ..discretization.problem import Problem
-from ..discretization.schedule import has_constant_matrix
+from ..discretization.stepping import TimeLoop
+from ..discretization.tau import has_constant_matrix
 from .cell_arrays import CellArrays, cell_arrays
 from .communicators import space_to_keep
 from .constant_matrices import ConstantMatrices
@@ -87,7 +89,7 @@ class FieldSolve:
 
     def frames(self) -> Iterator[tuple[Frame, CellArrays]]:
         for age, (form, values) in zip(self._problem.times, self._solved(), strict=True):
-            nodal = {TOTAL if form.has_total else "chloride": form.total(values)}
+            nodal = {TOTAL if form.has_total else "chloride": form.quantities(values)[CHLORIDE]}
             nodal |= zip(form.unknowns, values.reshape(-1, len(form.unknowns)).T, strict=True)
             frame = {name: self._everywhere(form, name, each, age) for name, each in nodal.items()}
             yield frame, cell_arrays(form.problem, self._mesh, age)
@@ -117,10 +119,10 @@ class FieldSolve:
                 for chloride in fields:
                     yield form, chloride
             return
-        waiting = member.diffusivity.tau(problem.times).tolist()
-        schedule = problem.schedule().landing_on(problem.times)
-        for tau, form, values in history(problem, self._mesh, schedule, self._comm):
-            while waiting and waiting[0] <= tau * (1 + 2e-9):
+        waiting = problem.times.tolist()
+        loop = TimeLoop(problem.schedule(landing=True))
+        for form, values in history(problem, self._mesh, loop, self._comm):
+            while waiting and loop.has_reached(waiting[0]):
                 waiting.pop(0)
                 yield form, values
 

@@ -9,31 +9,33 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...meshes.cells import Shape
+from ...physics.edits import is_ficks_law, methods_of
 from ...physics.member import Member
-from ...physics.model import DIFFUSION, Model, is_ficks_law, methods_of
+from ...physics.model import CHLORIDE, DIFFUSION, Model
 from .elements import DEGREE, abstract_mesh, element, ufl
 from .model_calls import EXPOSED_TAG, Symbols, equation_of
 from .named_equation import identity
 
 
 class Forms:
-    """`symbols` is what the model's methods get. The other coefficients are the solver's own."""
+    """A model's forms, with the `symbols` that its methods get and the solver's own ones."""
 
     def __init__(self, model: Model, shape: Shape, fields: frozenset[str] = frozenset()) -> None:
-        """`fields` names the symbols that are random fields."""
+        """Call the model's methods. `fields` names the symbols that are random fields."""
         self.shape = shape
         mesh = abstract_mesh(shape)
-        numbers, constant_numbers = itertools.count(), itertools.count()
+        numbers = itertools.count()
+        constant_numbers = itertools.count()
         space = ufl.FunctionSpace(mesh, element(shape.name, DEGREE, len(model.unknowns)))
         nodal, cellwise = (ufl.FunctionSpace(mesh, element(shape.name, d)) for d in (DEGREE, 0))
         broken = ufl.FunctionSpace(mesh, element(shape.name, DEGREE, continuous=False))
 
         def coefficient(own_space: Any) -> Any:
-            """Numbered from 0, since an old FFCx cannot compile one from the tenth on."""
+            """A coefficient, numbered from 0, as an old FFCx cannot compile the tenth."""
             return ufl.Coefficient(own_space, next(numbers))
 
         def constant() -> Any:
-            """Numbered from 0 too, so that the same forms are compiled in every process."""
+            """A constant, numbered from 0, so that every process compiles the same forms."""
             return ufl.Constant(mesh, count=next(constant_numbers))
 
         def scalar(name: str) -> Any:
@@ -43,8 +45,8 @@ class Forms:
         #: The free chloride: the isotherm of the first unknown, or without binding u itself. It is
         #: interpolated at the nodes, which keeps Newton's method converging at a sharp front.
         self.free = coefficient(space)
-        #: 1 in the cells whose storage counts, and on the faces that no membrane covers.
-        self.counted, self.uncovered = coefficient(cellwise), coefficient(nodal)
+        self.counted = coefficient(cellwise)  # 1 in the cells whose storage counts
+        self.uncovered = coefficient(nodal)  # 1 on the faces that no membrane covers
         #: The stage's length in years.
         self.step = constant()
         #: A deck's mesh goes on past its assessed length, and starts below its convection zone.
@@ -58,7 +60,8 @@ class Forms:
         # otherwise far too high.
         is_polynomial = is_ficks_law(model) and shape.is_simplex and shape.order == 1
         rule = {} if is_polynomial else {"quadrature_degree": 2 * DEGREE}
-        dx, tags = ufl.Measure("dx", mesh, metadata=rule), itertools.count(EXPOSED_TAG + 1)
+        dx = ufl.Measure("dx", mesh, metadata=rule)
+        tags = itertools.count(EXPOSED_TAG + 1)
         self.unknowns = _by_name(model, self.u)
         self.symbols = Symbols(
             **self.unknowns,
@@ -91,27 +94,27 @@ class Forms:
                 if not ufl.algorithms.expand_derivatives(derivative).empty():
                     self.definitions[f"{name} {label}"] = derivative
 
-        #: The expressions that are wanted at the nodes, by the model's method and the unknown.
-        self.expressions = {"total": equation.total}
+        #: By name, the expressions that leave the solver.
+        self.quantities = {CHLORIDE: equation.total, **equation.outputs}
+        #: All expressions that are wanted at the nodes.
+        self.expressions = {f"quantity {name}": value for name, value in self.quantities.items()}
         self.expressions |= {f"initial {name}": value for name, value in equation.initial.items()}
         self.expressions |= {f"fixed {name}": value for name, value in equation.fixed.items()}
         self._add_nodal_forms(ufl.TestFunction(nodal))
 
     def _add_nodal_forms(self, test: Any) -> None:
-        """With the nodes as quadrature points, a form's vector holds its integrand at each node.
+        """Add a form for each expression, whose quadrature points are the nodes.
 
         Unlike an `Expression` of DOLFINx, such a form need not be compiled for each mesh.
         """
-        s, nodes = self.symbols, self.shape.quadratic.nodes
+        nodes = self.shape.quadratic.nodes
         rule = {"quadrature_points": nodes, "quadrature_weights": np.ones(len(nodes))}
         at_nodes = ufl.Measure("dx", metadata={"quadrature_rule": "custom", **rule})
-        known = (s.initial, s.surface, *self.unknowns.values())
+        known = (self.symbols.initial, self.symbols.surface, *self.unknowns.values())
         for name, value in self.expressions.items():
             if not isinstance(value, int | float) and not any(value is each for each in known):
-                self.definitions |= {
-                    name: value * test * at_nodes,
-                    "nodal weights": test * at_nodes,
-                }
+                self.definitions[name] = value * test * at_nodes
+                self.definitions["nodal weights"] = test * at_nodes
 
     @functools.cached_property
     def binders(self) -> dict[str, Callable[..., Any]]:
@@ -126,7 +129,8 @@ _kept: dict[object, tuple[Model, Forms]] = {}
 
 
 def forms_of(member: Member, shape: Shape) -> Forms:
-    model, fields = member.model, member.fields.symbols if member.fields else frozenset()
+    model = member.model
+    fields = member.fields.symbols if member.fields else frozenset()
     key = id(model), methods_of(model), methods_of(DIFFUSION), shape, fields
     if key not in _kept:
         if member.traits and identity(model) != member.traits.identity:

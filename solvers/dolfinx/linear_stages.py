@@ -23,7 +23,7 @@ class LinearStages:
         self._matrix = form.assemble(form.new_matrix(), "storage")
         self._parts = [form.kept(self._matrix.copy())]
         for one_material in np.eye(1 + len(form.problem.materials)):
-            form.set_transport(1.0, one_material)
+            form.coefficients.set_transport(1.0, one_material)
             self._parts.append(form.assemble(form.kept(self._matrix.duplicate()), "transport"))
         self._products = [product_with(part, form.kept) for part in self._parts]
         self._linear = form.kept(LinearSolver(self._matrix, form.domain, symmetric=True))
@@ -31,9 +31,9 @@ class LinearStages:
 
     def solve(self, stage: Stage, before: Floats, guess: Floats) -> State:
         form = self._form
-        form.set_age(stage.age)
+        form.coefficients.set_age(stage.age)
         boundary = form.boundary(stage.age)
-        weights = np.append(1.0, stage.length * form.relative_diffusivity(stage.age))
+        weights = np.append(1.0, stage.years * form.coefficients.diffusivities(stage.age))
         drift = np.maximum(weights / self._factored, self._factored / weights).max()
         if drift > DRIFT or form.problem.penalty:
             self._factor(weights, boundary)

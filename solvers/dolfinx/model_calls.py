@@ -6,7 +6,6 @@ import traceback
 from collections.abc import Iterator, Mapping
 from types import SimpleNamespace
 from typing import Any, NamedTuple
-from unittest import mock
 
 from ...common.errors import InputError, suggestion
 from ...physics.model import Model
@@ -39,26 +38,36 @@ class Equation(NamedTuple):
     total: Any
     storage: Any
     transport: Any
+    #: The expression of each further quantity at the steel, by its name.
+    outputs: dict[str, Any]
+
+
+#: The methods that make up a model's equation.
+METHODS = Equation._fields[:-1]
 
 
 def equation_of(model: Model, s: Symbols) -> Equation:
-    """Raises InputError for a method that fails, or returns the wrong kind of thing."""
-    found = {}
-    for method in Equation._fields:
-        try:
-            # Asked for a number, UFL goes round in circles.
-            with mock.patch.object(ufl.core.expr.Expr, "__float__", _no_number):
-                found[method] = getattr(model, method)(s)
-        except Exception as error:
-            raise _traced(model, method, error) from None
-        if problem := _wrong_kind(model, method, found[method]):
-            raise mistake(model, method, problem)
-        if (depth := _depth(found[method])) > MOST_NESTED:
-            raise mistake(
-                model, method, f"has {depth:,} operations inside each other. {_IN_GROUPS}"
-            )
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), 500 + _CALLS_PER_LEVEL * depth))
-    return Equation(**found)
+    """Call a model's methods. Raises InputError for one that fails, or returns the wrong kind."""
+    outputs = {name: _called(model, name, s) for name in model._steel_outputs}
+    return Equation(**{method: _called(model, method, s) for method in METHODS}, outputs=outputs)
+
+
+def _called(model: Model, method: str, s: Symbols) -> Any:
+    # Asked for a number, UFL goes round in circles.
+    as_number = ufl.core.expr.Expr.__float__
+    ufl.core.expr.Expr.__float__ = _no_number
+    try:
+        value = getattr(model, method)(s)
+    except Exception as error:
+        raise _traced(model, method, error) from None
+    finally:
+        ufl.core.expr.Expr.__float__ = as_number
+    if problem := _wrong_kind(model, method, value):
+        raise mistake(model, method, problem)
+    if (depth := _depth(value)) > MOST_NESTED:
+        raise mistake(model, method, f"has {depth:,} operations inside each other. {_IN_GROUPS}")
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 500 + _CALLS_PER_LEVEL * depth))
+    return value
 
 
 def nodes(value: Any) -> Iterator[Any]:
@@ -125,7 +134,7 @@ def _wrong_kind(model: Model, method: str, value: Any) -> str | None:
         if isinstance(value, ufl.Form):
             return None
         return "must return a form: a sum of terms, each times a measure such as s.dx."
-    if method == "total":
+    if method not in ("initial", "fixed"):
         return None if _is_scalar(value) else "must return one expression, with no measure."
     if not (isinstance(value, Mapping) and all(map(_is_scalar, value.values()))):
         return 'must return a number or an expression by unknown, as in {"chloride": s.initial}.'

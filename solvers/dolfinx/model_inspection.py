@@ -7,7 +7,8 @@ from typing import Any
 
 from ...common.errors import InputError
 from ...meshes.cells import Shape
-from ...physics.model import Model, ModelTraits
+from ...physics.member import ModelTraits
+from ...physics.model import Model
 from .elements import ufl
 from .forms import Forms
 from .model_calls import mistake, nodes

@@ -69,8 +69,9 @@ class NamedEquation:
         return measures.get((integral.integral_type(), integral.subdomain_id()))
 
     def sha256(self) -> str:
-        """The hash of what the five methods return."""
-        return _hash(*map(self._of_value, self.equation))
+        """The hash of what the methods return. Released results hash no empty `outputs`."""
+        parts = self.equation if self.equation.outputs else self.equation[:-1]
+        return _hash(*map(self._of_value, parts))
 
     def _of_value(self, value: Any) -> str:
         if isinstance(value, Mapping):
@@ -137,7 +138,7 @@ def identity(model: Model) -> str:
         # It may be written for only one of them. UFL lets an index of another length pass.
         with contextlib.suppress(InputError, IndexError):
             equations.append((shape.dimension, NamedEquation(model, shape).sha256()))
-    units = sorted(model.parameters.items())
+    units = sorted(model.parameters.items()) + sorted(model._steel_outputs.items())
     return _hash(list(model.unknowns), units, float(model.longest_step or 0), equations)
 
 

@@ -17,7 +17,7 @@ SMALL_CORRECTION = 15
 
 
 class NewtonStages:
-    """Solves storage(u) + step·transport(u) = before, until no correction exceeds `tolerance`.
+    """Solves storage(u) + years·transport(u) = before, until no correction exceeds `tolerance`.
 
     The guess is given the fixed values, so corrections are 0 there.
     """
@@ -25,8 +25,10 @@ class NewtonStages:
     iterates = True
 
     def __init__(self, form: WeakForm, norm: RelativeNorm, tolerance: float) -> None:
-        self._form, self._tolerance, self._matrix = form, tolerance, form.new_matrix()
+        self._form = form
         self._norm = norm
+        self._tolerance = tolerance
+        self._matrix = form.new_matrix()
         self._solution, residual = map(form.kept, self._matrix.createVecs())
         self._linear = form.kept(LinearSolver(self._matrix, form.domain, symmetric=False))
         self._snes = snes = form.kept(PETSc.SNES().create(form.domain.comm))
@@ -39,16 +41,19 @@ class NewtonStages:
         snes.setOptionsPrefix("newton_")
         snes.setFromOptions()
         snes.setKSP(self._linear.ksp)
-        self._fixed_places, self._keeps_jacobian = np.array([-1]), False
+        self._fixed_places = np.array([-1])
+        self._keeps_jacobian = False
 
     def solve(self, stage: Stage, before: Floats, guess: Floats) -> State:
-        form, self._before = self._form, before
-        form.set_stage(stage)
+        form = self._form
+        self._before = before
+        form.coefficients.set_age(stage.age)
+        form.coefficients.set_transport(stage.years, form.coefficients.diffusivities(stage.age))
         form.set_values(guess)
         self._set_boundary(boundary := form.boundary(stage.age))
         self._solution.array[:] = guess
         self._solution.array[boundary.owned] = boundary.values[boundary.owned]
-        self._pull = boundary.penalty
+        self._pull = boundary.penalty  # 0, except at the edge of a membrane's defect
         if form.problem.penalty:
             self._pull = boundary.penalty * diagonal_of(self._assembled(boundary.values))
         self._snes.solve(None, self._solution)
@@ -62,21 +67,24 @@ class NewtonStages:
         return State(values, form.storage(values))
 
     def _set_boundary(self, boundary: Boundary) -> None:
-        form, self._boundary = self._form, boundary
+        form = self._form
+        self._boundary = boundary
         moved = not np.array_equal(boundary.places, self._fixed_places)
         if not form.domain.largest(np.array([moved], float)):
             return
-        count, self._fixed_places, self._bcs = len(form.unknowns), boundary.places, []
+        count = len(form.unknowns)
+        self._fixed_places = boundary.places
+        self._bcs = []
         for number in range(count):
             dofs = boundary.places[boundary.places % count == number].astype(np.int32)
             space = form.space.sub(number) if count > 1 else form.space
             self._bcs.append(fem.dirichletbc(PETSc.ScalarType(0), dofs, space))
 
     def _residual(self, _snes: Any, solution: Any, residual: Any) -> None:
-        form, boundary, values = self._form, self._boundary, solution.array_r
-        form.set_values(values)
-        excess = form.vector("residual") - self._before + self._pull * (values - boundary.values)
-        excess[boundary.owned] = 0.0
+        self._form.set_values(solution.array_r)
+        excess = self._form.vector("residual") - self._before
+        excess += self._pull * (solution.array_r - self._boundary.values)
+        excess[self._boundary.owned] = 0.0
         residual.array[:] = excess
 
     def _jacobian(self, _snes: Any, solution: Any, matrix: Any, _preconditioner: Any) -> None:

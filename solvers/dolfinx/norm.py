@@ -3,14 +3,25 @@
 import numpy as np
 
 from ...common.arrays import Floats, Numbers
+from ...physics.assumptions import obeys_maximum_principle
+from ..discretization.error_control import near_steel
+from ..discretization.problem import Problem
+from .domain import Domain
+from .member_problem import steel_points
+from .versions import MPI
 from .weak_form import WeakForm
 
 #: An unknown that starts at 0 counts as this large, at least.
 SMALLEST = 1e-10
+#: Weight of time-step errors far from the steel, for a user's model.
+FAR_WEIGHT = 0.15
 
 
 class RelativeNorm:
-    """Its range is at first that between concrete with the least and with the most chloride."""
+    """A maximum norm in which each unknown counts by its range.
+
+    That is at first the range between concrete with the least and with the most chloride.
+    """
 
     def __init__(self, form: WeakForm) -> None:
         self._largest, self._count = form.domain.largest, len(form.unknowns)
@@ -22,19 +33,29 @@ class RelativeNorm:
         self._ranges = np.where(spread > 1e-6 * size, spread, np.maximum(size, SMALLEST))
 
     def widen(self, values: Floats) -> None:
-        """To take in a solution."""
+        """Widen the ranges to take in a solution."""
         reached = self._by_unknown(values.reshape(-1, self._count) - self._start)
         self._ranges = np.maximum(self._ranges, reached)
 
     def widen_from_zero(self, values: Floats) -> None:
-        """Only for unknowns that have no range yet, since an iterate may be far out."""
+        """Give a range to the unknowns that have none yet. An iterate may mislead the others."""
         if (is_new := self._ranges <= SMALLEST).any():
             reached = self._by_unknown(values.reshape(-1, self._count))
             self._ranges = np.where(is_new, np.maximum(reached, SMALLEST), self._ranges)
 
     def __call__(self, error: Floats, weights: Numbers = 1.0) -> float:
-        """`weights` are those of the nodes."""
         return self._largest((error.reshape(-1, self._count) / self._ranges).T * weights)
 
     def _by_unknown(self, values: Floats) -> Floats:
         return np.array([self._largest(column) for column in values.T])
+
+
+def error_weights(problem: Problem, domain: Domain) -> Floats:
+    """How much the error at each node counts. Far from the steel, diffusion forgets it."""
+    from scipy.spatial import KDTree
+
+    distances = KDTree(steel_points(problem)).query(domain.coordinates[: domain.size])[0]
+    least = domain.comm.allreduce(distances.min(initial=np.inf), MPI.MIN)
+    weights = np.full(domain.size, 0.0 if obeys_maximum_principle(problem.member) else FAR_WEIGHT)
+    weights[near_steel(problem, distances, least)] = 1.0
+    return weights

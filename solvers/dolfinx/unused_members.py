@@ -11,11 +11,11 @@ from typing import Any
 
 from ...common.errors import InputError
 from ...physics.model import Model
-from .model_calls import Equation, mistake
+from .model_calls import METHODS, mistake
 from .named_equation import PLANE, SOLID, NamedEquation
 
 #: What the solver reads of a model.
-_MEMBERS = (*Equation._fields, "unknowns", "parameters", "limits", "longest_step")
+_MEMBERS = (*METHODS, "unknowns", "parameters", "limits", "longest_step")
 
 
 def check_all_used(model: Model) -> None:
@@ -29,7 +29,7 @@ def check_all_used(model: Model) -> None:
             raise mistake(model, name, f"is never used. Call it {meant}, or remove it.")
         if is_complete and inspect.isroutine(inspect.getattr_static(model, name, None)):
             problem = (
-                f"is never used, as the solver calls only {', '.join(Equation._fields)}. Call it "
+                f"is never used, as the solver calls only {', '.join(METHODS)}. Call it "
                 "from one of those, or start its name with _ if it serves something else."
             )
             raise mistake(model, name, problem)

@@ -1,11 +1,10 @@
-"""A model's forms on a real mesh: their coefficients at an age, and their assembly.
+"""A model's forms on a real mesh: their assembly, their nodal values and the Dirichlet condition.
 
 A vector of values holds the nodes that this rank owns, each with all of its unknowns in turn.
 """
 
 import contextlib
 import functools
-import math
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -14,10 +13,9 @@ from dolfinx.fem import petsc
 from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...meshes.tagged import EXPOSED
 from ...physics.assumptions import obeys_maximum_principle
-from ...physics.random_field import product_at
-from ..discretization.stepping import Stage
+from ...physics.model import CHLORIDE
 from .boundary_value_problem import BoundaryValueProblem
-from .coefficients import assign, coefficients_for, diffusion_factor
+from .coefficients import Coefficients
 from .domain import Domain
 from .forms import forms_of
 from .model_calls import EXPOSED_TAG
@@ -47,77 +45,40 @@ class Boundary(NamedTuple):
 
 
 class WeakForm(contextlib.ExitStack):
-    """Frees its PETSc objects when its `with` block ends."""
+    """The forms of one period on its mesh. Its PETSc objects are freed when its `with` ends."""
 
     def __init__(self, problem: BoundaryValueProblem, comm: Any) -> None:
         super().__init__()
-        self.problem, self.member, shape = problem, problem.member, problem.mesh.shape
+        self.problem = problem
+        self.member = member = problem.member
+        self.unknowns = member.model.unknowns
         self.domain = domain = Domain(problem.mesh, comm)
-        self.unknowns, self._forms = self.member.model.unknowns, forms_of(self.member, shape)
-        self.space, self.size = domain.space, domain.size * len(self.unknowns)
+        self.size = domain.size * len(self.unknowns)
+        self.space = domain.space
         if len(self.unknowns) > 1:
-            self.space = function_space(domain.mesh, shape, components=len(self.unknowns))
-
-        self._real = coefficients_for(self._forms, self.member, domain, self.space)
-        forms, fields = self._forms, self.member.fields
-        self._isotherm = None
-        if self.member.binding:
-            ends, bounded = self.member.concentration_range(), obeys_maximum_principle(self.member)
-            self._isotherm = self.member.binding.free_between(*ends, bounded)
-        self._real[forms.free] = fem.Function(self.space) if self._isotherm else self._real[forms.u]
-        self._material_cells = [domain.cells_of(name) for name in problem.materials]
-        self._full_surface, self._diffusion_factor = self.member.surface, np.ones(1)
-        if fields and fields.surface:
-            self._full_surface = self.member.surface * product_at(
-                fields.surface, domain.coordinates
+            self.space = function_space(
+                domain.mesh, problem.mesh.shape, components=len(self.unknowns)
             )
-        if fields and fields.diffusion:
-            broken = self._real[forms.symbols.diffusion].function_space
-            self._diffusion_factor = diffusion_factor(problem, domain, broken)
+        self._forms = forms = forms_of(member, problem.mesh.shape)
+        self.coefficients = Coefficients(forms, problem, domain, self.space)
+        self._u = self.coefficients[forms.u]
+        self._isotherm = None
+        if member.binding:
+            is_bounded = obeys_maximum_principle(member)
+            self._isotherm = member.binding.free_between(*member.concentration_range(), is_bounded)
+        self.coefficients[forms.free] = fem.Function(self.space) if self._isotherm else self._u
         self._bound_forms: dict[str, Any] = {}
 
     def kept(self, thing: Kept) -> Kept:
-        """A PETSc object, which is destroyed with this one."""
+        """Keep a PETSc object until the `with` block ends, and return it."""
         self.callback(thing.destroy)  # type: ignore[attr-defined]
         return thing
-
-    def set_stage(self, stage: Stage) -> None:
-        """A stage's length is in τ = ∫D dt, with the apparent D. The forms get years, and with
-        binding the D of the pores."""
-        apparent = float(self.member.diffusivity.at(stage.age))
-        binding = self.member.binding
-        concrete = apparent / binding.free_fraction if binding else apparent
-        self.set_age(stage.age)
-        self.set_transport(stage.length / apparent, concrete * self.relative_diffusivity(stage.age))
-
-    def set_age(self, age: float) -> None:
-        s, member = self._forms.symbols, self.member
-        surface = member.exposure.surface(age, member.initial, self._full_surface)
-        assign(self._real[s.surface], surface)
-        self._real[s.age].value = age
-        if member.temperatures:  # that of the month which ends at this age, or has it within
-            month = max(math.ceil(12 * age - 1e-6) - 1, 0) % len(member.temperatures)
-            self._real[s.temperature].value = member.temperatures[month]
-
-    def relative_diffusivity(self, age: float) -> Floats:
-        """Of the concrete, and then of each other material."""
-        return np.array([1.0, *(ratio(age) for ratio in self.problem.materials.values())])
-
-    def set_transport(self, years: float, diffusivities: Floats) -> None:
-        self._real[self._forms.step].value = years
-        by_cell = np.full(len(self.domain.origin), diffusivities[0])
-        for cells, own in zip(self._material_cells, diffusivities[1:], strict=True):
-            by_cell[cells] = own
-        assign(
-            self._real[self._forms.symbols.diffusion],
-            (by_cell[:, None] * self._diffusion_factor).ravel(),
-        )
 
     def set_values(self, values: Floats) -> None:
         self._set(self._forms.u, values)
         if self._isotherm:
-            free = self._isotherm(self._real[self._forms.u].x.array)
-            self._real[self._forms.free].x.array[:] = free
+            free = self._isotherm(self._u.x.array)
+            self.coefficients[self._forms.free].x.array[:] = free
 
     def vector(self, name: str) -> Floats:
         """The form of that name, assembled at the values that are set."""
@@ -129,8 +90,8 @@ class WeakForm(contextlib.ExitStack):
         return np.array(result.x.array[: self.domain.size if is_nodal else self.size])
 
     def storage(self, values: Floats, cells: Mask | bool = True) -> Floats:
-        """Of all cells, or of some of this rank's."""
-        counted = self._real[self._forms.counted].x.array
+        """The assembled storage of all cells, or of some of this rank's."""
+        counted = self.coefficients[self._forms.counted].x.array
         self.set_values(values)
         counted[: len(self.domain.origin)] = cells
         stored = self.vector("storage")
@@ -147,42 +108,44 @@ class WeakForm(contextlib.ExitStack):
         if (by_free := f"{name} derivative by free") in self._forms.definitions:
             petsc.assemble_matrix(matrix, self._bound(by_free), bcs or []).assemble()
             if self._isotherm:  # the chain rule
-                slopes, values = matrix.createVecRight(), self._real[self._forms.u].x.array
-                slopes.array[:], count = 1.0, len(self.unknowns)
-                _, slopes.array[::count] = self._isotherm.tangent(values[: self.size : count])
+                count = len(self.unknowns)
+                slopes = matrix.createVecRight()
+                slopes.array[:] = 1.0
+                slopes.array[::count] = self._isotherm.slope(self._u.x.array[: self.size : count])
                 matrix.diagonalScale(None, slopes)
                 slopes.destroy()
         petsc.assemble_matrix(matrix, self._bound(f"{name} derivative"), bcs or []).assemble()
         return matrix
 
     def initial_values(self, chloride: Numbers) -> Floats:
-        """Those of new concrete that holds some chloride."""
+        """The unknowns in new concrete that holds some chloride."""
         initial = self._forms.symbols.initial
         self._set(initial, chloride)
         values = np.column_stack([self._at_nodes(f"initial {name}") for name in self.unknowns])
         self._set(initial, self.member.initial)
         return values.ravel()
 
-    def total(self, values: Floats) -> Floats:
-        """The chloride that the steel meets, at each node."""
+    def quantities(self, values: Floats) -> dict[str, Floats]:
+        """The model's named quantities at each node. The first is CHLORIDE, its `total`."""
         self.set_values(values)
-        return self._at_nodes("total")
+        return {name: self._at_nodes(f"quantity {name}") for name in self._forms.quantities}
 
     @property
     def has_total(self) -> bool:
         """Whether the total is anything but the unknown "chloride"."""
-        return self._forms.expressions["total"] is not self._forms.unknowns.get("chloride")
+        return self._forms.quantities[CHLORIDE] is not self._forms.unknowns.get("chloride")
 
     def boundary(self, age: float) -> Boundary:
-        """At the age that is set."""
-        domain, count, nodes = self.domain, len(self.unknowns), self.domain.boundary_nodes
+        """The Dirichlet condition at an age, which must be the one that is set."""
+        domain = self.domain
+        nodes = domain.boundary_nodes
         strength = np.zeros(domain.size_with_ghosts)
         strength[nodes] = FIXED_PENALTY
         if self.problem.penalty:
             strength[nodes] = self.problem.penalty(age, domain.coordinates[nodes])
             # A model's surface terms act on the bare part: 1 for a firm penalty, 0 for none.
-            self._real[self._forms.uncovered].x.array[:] = strength / (1 + strength)
-        values, penalty = np.zeros((2, domain.size_with_ghosts, count))
+            self.coefficients[self._forms.uncovered].x.array[:] = strength / (1 + strength)
+        values, penalty = np.zeros((2, domain.size_with_ghosts, len(self.unknowns)))
         for number, name in enumerate(self.unknowns):
             if f"fixed {name}" in self._forms.expressions:
                 values[: domain.size, number] = self._at_nodes(f"fixed {name}")
@@ -192,17 +155,17 @@ class WeakForm(contextlib.ExitStack):
         return Boundary(places, values.ravel()[: self.size], penalty.ravel()[: self.size])
 
     def _at_nodes(self, name: str) -> Floats:
-        value, size = self._forms.expressions[name], self.domain.size
+        """One of the forms' `expressions` at each node. A bare symbol needs no assembly."""
+        value = self._forms.expressions[name]
+        size = self.domain.size
         if name in self._forms.definitions:
             return self.vector(name) / self._nodal_weights
         if isinstance(value, int | float):
             return np.full(size, float(value))
         for number, unknown in enumerate(self._forms.unknowns.values()):
             if value is unknown:
-                return np.array(
-                    self._real[self._forms.u].x.array[number :: len(self.unknowns)][:size]
-                )
-        real = self._real[value]
+                return np.array(self._u.x.array[number :: len(self.unknowns)][:size])
+        real = self.coefficients[value]
         return np.array(real.x.array[:size]) if hasattr(real, "x") else np.full(size, real.value)
 
     @functools.cached_property
@@ -214,19 +177,17 @@ class WeakForm(contextlib.ExitStack):
         return fem.Function(self.space)
 
     def _set(self, symbol: Any, owned: Numbers) -> None:
-        function = self._real[symbol]
+        function = self.coefficients[symbol]
         function.x.array[: self.size if symbol is self._forms.u else self.domain.size] = owned
         function.x.scatter_forward()
 
     def _bound(self, name: str) -> Any:
+        """The compiled form of that name, as a `dolfinx.fem.Form` on this mesh."""
         if name not in self._bound_forms:
-            self._bound_forms[name] = self._bind(name)
+            forms = self._forms
+            cells = {tag: self.domain.cells_of(region) for region, tag in forms.regions.items()}
+            has_facets = forms.definitions[name].integrals_by_type("exterior_facet")
+            facets = {EXPOSED_TAG: self.domain.facets_of(EXPOSED)} if has_facets else {}
+            space = self.space if name.startswith(_OF_UNKNOWNS) else self.domain.space
+            self._bound_forms[name] = forms.binders[name](space, self.coefficients, cells, facets)
         return self._bound_forms[name]
-
-    def _bind(self, name: str) -> Any:
-        forms, domain = self._forms, self.domain
-        cells = {tag: domain.cells_of(region) for region, tag in forms.regions.items()}
-        has_facets = forms.definitions[name].integrals_by_type("exterior_facet")
-        facets = {EXPOSED_TAG: domain.facets_of(EXPOSED)} if has_facets else {}
-        space = self.space if name.startswith(_OF_UNKNOWNS) else domain.space
-        return forms.binders[name](space, self._real, cells, facets)

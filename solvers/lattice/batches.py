@@ -15,9 +15,10 @@ from ...physics.member import Member
 from ..batch import Batch
 from ..crossing import first_crossing
 from ..discretization.bar_points import worst_distances
-from ..discretization.problem import Problem, search_taus
-from ..discretization.schedule import first_tau, has_strip, quiet_tau
-from ..histories import Histories, ages_at
+from ..discretization.problem import Problem
+from ..discretization.schedule import Clock
+from ..discretization.tau import first_tau, has_strip, quiet_tau, search_taus
+from ..histories import Histories
 from ..uncracked import Solution, at_least
 from .banded_system import assembled
 from .exponential import deficits_at
@@ -82,8 +83,8 @@ def solve(batch: Batch, exact: Histories | None) -> Solution:
     levels = np.array([decks.normalised_threshold(bar) for bar in decks.bars])
     order = tau.argsort(axis=1, kind="stable")
     in_order = np.take_along_axis(tau, order, 1), np.take_along_axis(normalised, order[None], 2)
-    ages = ages_at(decks, first_crossing(*in_order, levels).T, times[-1]).T
-    found = Histories(decks.concentration(normalised[..., : len(times)]), ages)
+    ages = Clock.of(decks).age_within(first_crossing(*in_order, levels).T, times[-1]).T
+    found = Histories.of_chloride(decks.concentration(normalised[..., : len(times)]), ages)
     return Solution(at_least(found, exact), exact) if exact else Solution(found, found)
 
 

@@ -15,18 +15,12 @@ import numpy as np
 from ...common.arrays import Floats, Indices
 from ...meshes.grading import node_positions
 from ...physics.binding import FreeChloride
+from ...physics.model import CHLORIDE
+from ..discretization.error_control import ErrorControl, near_steel
 from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import Part
 from ..discretization.problem import PointValues, Problem
-from ..discretization.stepping import (
-    MOST_ITERATIONS,
-    ErrorControl,
-    NotConverged,
-    Stage,
-    State,
-    march,
-    near_steel,
-)
+from ..discretization.stepping import MOST_ITERATIONS, NotConverged, Stage, State, TimeLoop
 from .banded_system import BandedSystem, assembled
 from .kernels import Struct, doubles, fixed_rows, indices, kernels
 from .lattice import Probe
@@ -105,13 +99,12 @@ def _isotherm(free: FreeChloride) -> Struct:
 
 
 def solve(problem: Problem) -> PointValues:
-    stages, schedule = BandedBinding(problem), problem.schedule()
+    stages = BandedBinding(problem)
     probe = Probe.at(problem, stages.system.number)
     control = ErrorControl(problem, lambda error: float(abs(error[stages.near]).max()))
-    start, steps = np.zeros(stages.size), range(len(schedule.knots) - 1)
-    taus, around = [0.0], [start[probe.rows]]
-    for tau, state in march(schedule, steps, stages, State(start, start), control):
-        taus.append(tau)
-        around.append(state.values[probe.rows])
+    loop = TimeLoop(problem.schedule())
+    start = np.zeros(stages.size)
+    states = loop.march(range(len(loop.schedule.steps)), stages, State(start, start), control)
+    around = [start[probe.rows], *(state.values[probe.rows] for state in states)]
     chloride = problem.deck.concentration(probe.at_points(np.array(around)))
-    return problem.between_steps(schedule.with_knots(np.array(taus)), chloride)
+    return problem.between_steps(loop.as_taken(), {CHLORIDE: chloride})

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ..discretization.problem import Problem
-from ..discretization.schedule import contrast
+from ..discretization.tau import contrast
 from .banded_system import assembled
 from .kernels import doubles, indices, kernels
 from .lattice import Probe

@@ -13,7 +13,8 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices
 from ..discretization.problem import Problem
-from ..discretization.schedule import GAMMA, Schedule, feels_seasons, has_constant_matrix
+from ..discretization.schedule import GAMMA, Schedule
+from ..discretization.tau import feels_seasons, has_constant_matrix
 from .banded_system import BandedSystem
 
 FEWEST_STEPS = 200  # below which it does not pay
@@ -30,7 +31,7 @@ DRIFT = 2e-3  # of the conductance within a step, above which it is taken in two
 def is_reducible(problem: Problem, schedule: Schedule) -> bool:
     """A refined solve is not, so it checks this."""
     deck = problem.deck
-    plain = (feels_seasons(deck) or deck.exposure.is_busy) and not (
+    plain = (feels_seasons(deck) or deck.exposure.has_many_corners) and not (
         deck.membrane or deck.treatments
     )
     long = len(schedule.time) > FEWEST_STEPS and schedule.time[-1, 1] > 3
@@ -40,7 +41,7 @@ def is_reducible(problem: Problem, schedule: Schedule) -> bool:
 def sample_steps(problem: Problem, schedule: Schedule) -> tuple[Schedule, int]:
     """The steps to take in full, and how many of them are the schedule's own first ones."""
     ages, horizon = np.append(0.0, schedule.time[:, 1]), problem.scales.horizon
-    if problem.member.exposure.is_busy:
+    if problem.member.exposure.has_many_corners:
         return _with_jumps(problem, schedule, min(int(ages.searchsorted(1 - 1e-6)), MOST_OWN))
     wanted = np.append(_spaced(1, horizon), horizon - np.arange(1, 5) / 4)
     own = int(ages.searchsorted(1 - 1e-6))

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...common.arrays import Floats
+from ...physics.model import CHLORIDE
 from ..discretization.deficits import deficits
 from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.problem import PointValues, Problem
-from ..discretization.schedule import Schedule, first_tau, has_constant_matrix
+from ..discretization.schedule import Schedule
+from ..discretization.tau import first_tau, has_constant_matrix
 from . import binding, reduced
 from .banded_system import assembled
 from .exponential import deficits_at
@@ -28,7 +30,7 @@ def _by_exponential(problem: Problem) -> PointValues:
     tau, onset = problem.answer_taus(), first_tau(problem.deck, problem.scales)
     number = numbering(problem.section.topology.columns, problem.section.topology.rows)
     found = deficits_at(problem, Probe.at(problem, number), onset, tau)
-    return PointValues(tau, problem.deck.concentration(1 - found))
+    return problem.answer(tau, {CHLORIDE: problem.deck.concentration(1 - found)})
 
 
 def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:

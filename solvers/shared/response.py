@@ -10,12 +10,13 @@ from ...common.arrays import Floats, Indices, Numbers
 from ...meshes.grading import node_positions
 from ...physics.exposure import CONSTANT
 from ...physics.member import Member
-from ...physics.shapes import Column, Deck
+from ...physics.shapes import Deck
 from ..analytic import superposition
 from ..crossing import first_age
 from ..discretization.bar_points import fixed_spans, worst_distances
 from ..discretization.problem import Problem
-from ..histories import Histories, is_in_zone, within_bounds
+from ..histories import Histories
+from ..maximum_principle import is_in_zone, within_bounds
 from ..uncracked import Solver
 
 MOST_CANDIDATES = 8
@@ -40,19 +41,17 @@ class Response:
             fine = node_positions(node_positions(node_positions(problem.section.x)))
             distances = fine if member.cracks else fine[:1]
             problem = replace(problem, places=[distances])
-        solved = solver(problem)
-        tau, rows = np.unique(solved.tau, return_index=True)
-        values = member.normalised(within_bounds(problem, solved)[rows])
-        surface, washing = (
-            member.exposure.factor(member.diffusivity.age_at(tau)),
-            member.surface < member.initial,
-        )
+        solved = within_bounds(problem, solver(problem))
+        tau, rows = np.unique(member.diffusivity.tau(solved.ages), return_index=True)
+        values = member.normalised(solved.concentration[rows])
+        surface = member.exposure.factor(solved.ages[rows])
+        washing = member.surface < member.initial
         if isinstance(member, Deck) and distances is not None:
             for index in range(len(distances)):
                 if fixed_spans(member, problem.section, distances[index : index + 1]):
                     values[:, index] = surface
             return cls(tau, values, distances, [], washing)
-        if isinstance(member, Column) and is_in_zone(member):
+        if is_in_zone(member):
             values[:] = surface[:, None]
         ends = np.cumsum([len(points) for points in problem.places])
         kept = [_worst_ones(part, washing) for part in np.split(values, ends[:-1], axis=1)]
@@ -70,7 +69,7 @@ class Response:
                 members.normalised_threshold(bar),
             )
             ages.append(first_age(highest, level, times[-1])[:, 0])
-        return Histories(members.concentration(np.array(normalised)), np.array(ages))
+        return Histories.of_chloride(members.concentration(np.array(normalised)), np.array(ages))
 
     @functools.cached_property
     def _so_far(self) -> "Response":

@@ -27,7 +27,7 @@ from ...physics.member import Bar, Member
 from ...physics.shapes import Deck, OwnMesh
 from ..batch import Batch
 from ..discretization.problem import Problem
-from ..discretization.schedule import first_tau, has_constant_matrix, has_strip
+from ..discretization.tau import first_tau, has_constant_matrix, has_strip
 from ..histories import Histories
 from ..uncracked import Solution, Solvers, at_least, cracks_only_add, has_exact_reference
 from .response import Response
@@ -95,12 +95,9 @@ def accepts(batch: Batch) -> Mask:
 
 def solve(batch: Batch, solvers: Solvers, exact: Histories | None) -> Solution:
     """`exact` is the closed form of the uncracked references, if they have one."""
-    shared, bars = shared_solve(batch.scenario), len(batch.members.bars)
+    shared = shared_solve(batch.scenario)
     assert shared is not None
-    found = [
-        Histories(np.empty((bars, len(batch), len(batch.times))), np.empty((bars, len(batch))))
-        for _ in Solution._fields
-    ]
+    parts = []
     is_washed = (batch.members.surface < batch.members.initial)[:, 0]
     for washing in np.unique(is_washed).tolist():
         rows = is_washed == washing
@@ -109,12 +106,11 @@ def solve(batch: Batch, solvers: Solvers, exact: Histories | None) -> Solution:
         solved = [each.histories(members, batch.times, shared.is_step) for each in responses]
         cracked, uncracked = solved[0], solved[-1]
         if shared.member.cracks and exact:
-            uncracked = Histories(exact.concentration[:, rows], exact.initiation[:, rows])
+            uncracked = exact.of_members(rows)
         if shared.member.cracks and cracks_only_add(shared.to_solve(washing)[0]):
             cracked = at_least(cracked, uncracked)
-        for whole, part in zip(found, (cracked, uncracked), strict=True):
-            whole.concentration[:, rows], whole.initiation[:, rows] = part
-    return Solution(*found)
+        parts.append((rows, Solution(cracked, uncracked)))
+    return Solution.gathered(parts, len(batch))
 
 
 def adopt(responses: Mapping[bytes, Response]) -> None:

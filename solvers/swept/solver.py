@@ -14,8 +14,9 @@ from ..discretization import modes
 from ..discretization.deficits import deficits
 from ..discretization.line import interpolation
 from ..discretization.problem import PointValues, Problem
-from ..discretization.schedule import Schedule, contrast, has_constant_matrix
+from ..discretization.schedule import Schedule
 from ..discretization.shared_factors import SHARED_RANGE, strip_stages
+from ..discretization.tau import contrast, has_constant_matrix
 from .prisms import Prisms
 
 #: The dense matrices grow with the fourth power of the refinement, and DOLFINx's with the third.

@@ -21,7 +21,9 @@ from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers import routes
 from chlordeck.solvers.analytic import closed_form
 from chlordeck.solvers.discretization.problem import Problem
-from chlordeck.solvers.discretization.schedule import Schedule, contrast
+from chlordeck.solvers.discretization.schedule import Schedule
+from chlordeck.solvers.discretization.stepping import TimeLoop
+from chlordeck.solvers.discretization.tau import contrast
 from chlordeck.solvers.dolfinx import solver as general
 from chlordeck.solvers.dolfinx.domain import Probe
 from chlordeck.solvers.dolfinx.member_problem import during, steel_points
@@ -82,7 +84,8 @@ def stepped(realized, section, steps, petsc, end=0.01):
     schedule = Schedule(realized, np.linspace(0, end, steps + 1), np.array([0, steps]))
     problem = Problem(realized, None, None, 1.0, section, [np.zeros(1)])
     if petsc:
-        for _, form, values in general.history(problem, section.tagged(), schedule, World().mpi()):
+        loop = TimeLoop(schedule)
+        for form, values in general.history(problem, section.tagged(), loop, World().mpi()):
             last = form.domain, values
         return Probe(last[0], steel_points(problem))(last[1])[0] / realized.surface
     return 1 - fast_path.deficits_at_points(problem, schedule)[-1, 0]
@@ -162,13 +165,13 @@ def test_folding_onto_half_a_spacing_equals_the_whole_row_of_cracks():
     scenario = deck("strip-aged", {"cracks.spacing": "0.13 m", "cracks.depth": "45 mm"})
     realized = nominal_deck(scenario)
     scales = Scales.of(realized, scenario.times)
-    (folded, _), _ = solve_member(realized, scales, scenario.times, 1.0, fast_path.solve)
+    folded, _ = solve_member(realized, scales, scenario.times, 1.0, fast_path.solve)
     # A membrane whose defects merge at once is no membrane, and its mesh is not folded.
     opened = nominal_deck(deck("membrane", {"membrane.defect_growth": "1e6 m/year"})).membrane
-    (whole, _), _ = solve_member(
+    whole, _ = solve_member(
         replace(realized, membrane=opened), scales, scenario.times, 1.5, fast_path.solve
     )
-    assert whole == pytest.approx(folded, abs=0.003 * realized.surface)
+    assert whole.concentration == pytest.approx(folded.concentration, abs=0.003 * realized.surface)
 
 
 @pytest.mark.parametrize("name", ["boundary-nominal", "strip-aged", "membrane"])
@@ -177,7 +180,7 @@ def test_the_fast_paths_matrices_are_those_that_dolfinx_assembles(name):
     problem = Problem.of(member, Scales.of(member, times), times, 1.0)
     section, system = problem.section, assembled(problem.section)
     with WeakForm(during(problem, section.tagged(), None), World().mpi()) as form:
-        form.set_transport(1e-4, form.relative_diffusivity(5.0))
+        form.coefficients.set_transport(1e-4, form.coefficients.relative_diffusivities(5.0))
         mass, flux = (
             sparse.csr_array(form.assemble(form.new_matrix(), name).getValuesCSR()[::-1])
             for name in ("storage", "transport")

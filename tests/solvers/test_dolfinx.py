@@ -14,6 +14,7 @@ from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.physics.model import Model
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.discretization.problem import Problem
+from chlordeck.solvers.discretization.stepping import TimeLoop
 from chlordeck.solvers.dolfinx import linear_solver, solver
 from chlordeck.solvers.dolfinx.member_problem import mesh_of
 from chlordeck.solvers.dolfinx.versions import ufl
@@ -112,8 +113,8 @@ def test_a_nonlinear_storage_is_conserved():
     member = replace(nominal_member(deck("boundary-nominal", SOUND)), model=Sealed())
     problem, comm = Problem.of(member, Scales.of(member, T), T, 2.0), World().mpi()
     amounts, highest = [], []
-    for _, form, values in solver.history(
-        problem, mesh_of(problem, comm), problem.schedule(), comm
+    for form, values in solver.history(
+        problem, mesh_of(problem, comm), TimeLoop(problem.schedule()), comm
     ):
         amounts.append(form.storage(values).sum())
         highest.append(values.max())
@@ -141,7 +142,7 @@ def test_the_references_bound_does_not_hide_a_solve_that_went_wrong(monkeypatch)
 
     def halved(*arguments):
         solved = solve(*arguments)
-        return solved._replace(concentration=solved.concentration / 2)
+        return solved._replace(quantities={"concentration": solved.concentration / 2})
 
     monkeypatch.setattr(solver, "solve", halved)
     with pytest.raises(chlordeck.SolveError, match="far less chloride"):

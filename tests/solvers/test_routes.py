@@ -1,5 +1,7 @@
 """Every short cut gives what DOLFINx does, and none is taken for a part that it does not list."""
 
+import functools
+import inspect
 import json
 from dataclasses import dataclass
 
@@ -201,6 +203,36 @@ def test_an_edit_to_the_built_in_equation_reaches_every_command(tmp_path, monkey
         chlordeck.run(scenario, samples=2, ranks=1).bars["black"].uncracked.service_life_year,
     ]
     assert found == pytest.approx([before.uncracked.initiation_year / 2] * 3, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "route"),
+    [
+        (
+            "        import ufl\n",
+            '        """Two\nlines."""\n# A note.\n        import ufl\n',
+            "lattice",
+        ),
+        ("return s.chloride", "return (  # the unknown\n s.chloride)", "lattice"),
+        ("return s.diffusion *", "return 2 * s.diffusion *", "dolfinx"),
+        ("import ufl\n", "import ufl\n        s.diffusion *= 2\n", "dolfinx"),
+        ("    def total", "    @functools.wraps(fixed)\n    def total", "dolfinx"),
+    ],
+)
+def test_only_an_edit_to_the_equation_switches_the_short_cuts_off(
+    before, after, route, tmp_path, monkeypatch
+):
+    text = inspect.getsource(Model)
+    assert before in text
+    path = tmp_path / "edited.py"
+    path.write_text(text.replace(before, after))
+    names = vars(inspect.getmodule(Model)) | {"functools": functools}
+    exec(compile(path.read_text(), path, "exec"), names)
+    for method in ("total", "transport"):
+        monkeypatch.setattr(Model, method, getattr(names["Model"], method))
+    scenario = deck("boundary-nominal")
+    taken = routes.assign(Batch(scenario, scenario.nominal(), None))
+    assert [each.name for each, _ in taken] == [route]
 
 
 @pytest.mark.parametrize("edited", [Model, BindingModel])
