@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import Any, TypedDict
 
 from ..common.errors import InputError
+from ..common.options import Option
 from .ranks.world import World
+from .store.target import FORCE, RESUME
 
 MAX_OWN_RANKS = 1024
 
@@ -47,12 +49,15 @@ class Execution:
 
     def __post_init__(self) -> None:
         if self.force and self.resume:
-            raise InputError("--force starts again and --resume continues. Choose one.")
+            raise InputError(
+                f"{FORCE} starts again and {RESUME} continues. Choose one.", FORCE, RESUME
+            )
+        ranks = Option("ranks", self.ranks)
         if self.ranks is not None and not 1 <= self.ranks <= MAX_OWN_RANKS:
             raise InputError(
-                f"-n {self.ranks} must be from 1 to {MAX_OWN_RANKS}. For more, use mpirun."
+                f"{ranks} must be from 1 to {MAX_OWN_RANKS}. For more, use mpirun.", ranks
             )
         if self.ranks not in (None, self.world.size) and self.world.size > 1:
             raise InputError(
-                f"-n {self.ranks} contradicts the {self.world.size} running ranks. Drop -n."
+                f"{ranks} contradicts the {self.world.size} running ranks. Drop it.", ranks
             )

@@ -12,25 +12,27 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..common.errors import Interrupted, SetupError
+from ..common.options import Option
 from ..common.tasks import task
 from ..inputs.scenario.user_model import UserModel
 from ..solvers.dolfinx.installation import check_present
+from ..solvers.routes import needs_mesh
 from . import resumption, workload
 from .execution import Execution
 from .older_models import names_model_by_text
 from .ranks import launcher
 from .ranks.environment import cores_per_task, launched
-from .ranks.libraries import needs_mesh, warm_up
+from .ranks.libraries import warm_up
 from .ranks.loop import Progress, fill
 from .ranks.stop_signals import QUEUE_SIGNALS, stop_requests
 from .resumption import Start
 from .store import side_files
-from .store.destinations import check_writable, report_folder
+from .store.destinations import check_writable, real_path, report_folder
 from .store.layout import Case
 from .store.lock import claim
 from .store.reader import ResultFile, open_results, open_unchecked
 from .store.stored_case import remembering_scenarios
-from .store.target import Target
+from .store.target import FORCE, RESUME, Target
 from .workload import Workload
 
 Result = TypeVar("Result")
@@ -67,7 +69,7 @@ class Job:
             return
         report = report_folder(self.path)
         if first and world.is_root and report.is_dir():
-            log.warning(f"{report} shows an earlier result. Make it again with `report --force`.")
+            log.warning(f"{report} shows an earlier result. Make it again: `report` with {FORCE}.")
         try:
             ranks = self._own_ranks(missing)
             with (
@@ -93,7 +95,8 @@ class Job:
         if self._stop.is_set():
             raise Interrupted(
                 f"Stopped with the finished solves saved in {self.path}. Repeat the command with "
-                "--resume to continue."
+                f"{RESUME} to continue.",
+                RESUME,
             )
 
     def _continues_older_model(self) -> bool:
@@ -140,7 +143,7 @@ class Job:
                 return True
         problem = "No mpiexec that works with this Python's MPI was found (see `chlordeck doctor`)."
         if self._execution.ranks:
-            raise SetupError(f"{problem} Use -n 1.")
+            raise SetupError(f"{problem} Use {Option('ranks', 1)}.", Option("ranks", 1))
         log.warning(f"{problem} Using one core.")
         return False
 
@@ -153,7 +156,7 @@ def open_job(
     made_from: SideFiles = side_files.existing,
 ) -> Iterator[Job]:
     """Claim `path`, once it is known that the job can be done."""
-    real = path.resolve() if path.is_symlink() else path
+    real = real_path(path)
     world, scenarios = execution.world, [case.scenario for case in cases]
     sharing = world.node().ranks if world.comm else execution.ranks or 1
     with contextlib.ExitStack() as stack:
@@ -161,8 +164,10 @@ def open_job(
         def take() -> Workload:
             check_writable(real, force=True)
             stack.enter_context(claim(real))
-            check_writable(real, execution.force or execution.resume, ", continue it with --resume")
-            if needs_mesh(scenarios):
+            check_writable(
+                real, execution.force or execution.resume, f", continue it with {RESUME}"
+            )
+            if any(map(needs_mesh, scenarios)):
                 check_present()
             busy = min(sharing, sum(scenario.analysis.samples for scenario in scenarios))
             return workload.estimate(scenarios, busy)

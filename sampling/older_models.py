@@ -15,6 +15,7 @@ from .ranks.chunks import Chunk, solved_columns
 from .store.layout import Case, bar_path
 from .store.reader import ResultFile
 from .store.stored_case import StoredCase
+from .store.target import FORCE
 
 MOST_CASES = MOST_SAMPLES = 3
 #: How far two solves of one equation may be apart: the chloride as a share of its range, and the
@@ -35,7 +36,8 @@ def check_same_results(path: Path, pairs: Sequence[tuple[Case, StoredCase | None
             raise InputError(
                 f"{path} cannot be resumed, as the model no longer gives the samples in it. A "
                 "value or a module that the model uses has changed. Restore that, or start again "
-                "with --force or another output."
+                f"with {FORCE} or another output.",
+                FORCE,
             )
 
 

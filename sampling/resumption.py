@@ -13,11 +13,9 @@ from .store import draft
 from .store.layout import Case
 from .store.reader import ResultFile, describe_damage, open_unchecked
 from .store.stored_case import StoredCase
-from .store.target import Target
+from .store.target import FORCE, Target
 from .store.versions import EDITS, versions
 from .store.writer import can_continue
-
-_REMEDY = "Restore that, or start again with --force or another output."
 
 log = logging.getLogger("chlordeck")
 
@@ -45,9 +43,7 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
     with open_unchecked(path) as earlier:
         slots = earlier.slots
         if earlier.versions.get(EDITS) != versions().get(EDITS):
-            raise InputError(
-                f"{path} cannot be resumed, as the built-in equation has been edited. {_REMEDY}"
-            )
+            raise _refusal(earlier, ", as the built-in equation has been edited. ")
         if cases[0].is_pool and earlier.cases[0].case.is_pool:
             cases, slots = _shared_pool(earlier, cases)
         else:
@@ -117,7 +113,6 @@ def _shared_pool(
 
 
 def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_least: bool) -> None:
-    start = f"{earlier.path} cannot be resumed"
     pairs = [(case, old) for case, old in zip(cases, earlier.slots, strict=False) if old]
     if (earlier.sweep, len(earlier.slots)) != (sweep, len(cases)) or any(
         old.settings != case.settings for case, old in pairs
@@ -125,12 +120,10 @@ def _check_same(earlier: ResultFile, cases: Sequence[Case], sweep: bool, at_leas
         was = f"a sweep over {len(earlier.slots)} cases" if earlier.sweep else "a single run"
         if earlier.cases[0].case.is_pool:
             was = "an assessment, whose solves follow from the inputs of the structure"
-        raise InputError(f"{start}: it holds {was}, and the cases have changed. {_REMEDY}")
+        raise _refusal(earlier, f": it holds {was}, and the cases have changed. ")
     for case, old in pairs:
         if old.case.ages_only and not case.ages_only:
-            raise InputError(
-                f"{start} with all samples: it has kept only what a nomogram needs. {_REMEDY}"
-            )
+            raise _refusal(earlier, " with all samples: it has kept only what a nomogram needs. ")
         _refuse_changes(earlier, _changes(case, old, at_least))
 
 
@@ -159,9 +152,12 @@ def _refuse_changes(earlier: ResultFile, changes: dict[str, Any], harmless: str 
             "\nThat is another model: its equation, or a value or a module that it uses, differs."
         )
     if lines:
-        raise InputError(
-            f"{earlier.path} cannot be resumed, as the scenario has changed:{lines}\n{_REMEDY}"
-        )
+        raise _refusal(earlier, f", as the scenario has changed:{lines}\n")
+
+
+def _refusal(earlier: ResultFile, cause: str) -> InputError:
+    remedy = f"Restore that, or start again with {FORCE} or another output."
+    return InputError(f"{earlier.path} cannot be resumed{cause}{remedy}", FORCE)
 
 
 def _shown(value: Any) -> str:

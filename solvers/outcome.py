@@ -134,7 +134,7 @@ def _with_new_deck(
     scenario = batch.scenario
     assert scenario.new_deck is not None and batch.numbers is not None
     horizon = batch.times[-1]
-    since = batch.times - batch.values["replacement.age"][:, None]
+    since = batch.times - renewals(scenario, batch.values)[-1][:, None]
     is_new = since > 1e-9
     own = horizon * _NEW_DECK_AGES
     if (since == since[0]).all() and "replacement.age" not in scenario.random:
@@ -260,7 +260,7 @@ def output_shapes(scenario: Scenario) -> list[dict[str, tuple[int, ...]]]:
 def _unsolved(scenario: Scenario) -> Outcome:
     """The outcome of the nominal member, as if it never corroded."""
     batch = Batch(scenario, scenario.nominal(), np.arange(1))
-    lives = 1 + sum(key.endswith(".below_bar") for key in scenario.inputs)
+    lives = 1 + len(renewals(scenario, batch.values)) - bool(scenario.new_deck)
     ages = np.full((lives * len(scenario.tables.bars), 1), np.inf)
     new_deck = _unsolved(scenario.new_deck) if scenario.new_deck else None
     return outcome_of_ages(batch, ages, new_deck, len(scenario.times))

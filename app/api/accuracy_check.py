@@ -4,6 +4,7 @@ import numpy as np
 
 from ..analysis.statistics.summary import AccuracyCheck
 from ..common.arrays import Floats
+from ..common.options import Option
 from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
@@ -37,8 +38,8 @@ def require_room(scenario: Scenario, sharing: int) -> None:
         lambda refinement: member_cost(member, scenario.times, _finer(member) * refinement, True),
         scenario.analysis.refinement,
         memory,
-        f"A {scenario.kind} that --check refines",
-        ", or drop --check",
+        f"A {scenario.kind} that {Option('check')} refines",
+        f", or drop {Option('check')}",
     )
 
 

@@ -11,12 +11,12 @@ from ..analysis.statistics.histories import BarHistories, Evaluation
 from ..inputs.scenario.given_inputs import checked_inputs, doubts
 from ..physics.outputs import OUTPUTS
 from ..sampling.ranks.chunks import largest_chunk
-from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..solvers.batch import Method
 from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
-from ..solvers.routes import NAMES
+from ..solvers.routes import NAMES, needs_mesh
 from .command import command
 from .load_scenario import Source, load_scenario
 
@@ -46,7 +46,7 @@ def evaluate(
         _doubted.add(kind)
     count, size = len(next(iter(values.values()))), largest_chunk(loaded)
     method = Method(memory=usable_memory() / world.node().ranks, sharing=True)
-    if needs_mesh([loaded]):
+    if needs_mesh(loaded):
         warm_up(world, [loaded])
         size = min(size, MOST_MESHED, -(-count // world.size))
 

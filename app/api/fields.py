@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
+from ..common.options import Option, removal
 from ..common.shown_units import showing
 from ..inputs.scenario.checks import MAX_FEATURES
 from ..inputs.scenario.realization import nominal_member
@@ -18,6 +19,7 @@ from ..sampling.store import field_files
 from ..sampling.store.destinations import check_output, real_path
 from ..sampling.store.lock import claim
 from ..solvers.resolution import model_refinement
+from ..solvers.routes import needs_mesh
 
 if TYPE_CHECKING:
     from ..solvers.dolfinx.fields import FieldSolve
@@ -39,11 +41,12 @@ def claim_fields(path: Path, scenario: Scenario, force: bool) -> Iterator[None]:
 
 def _check(path: Path, scenario: Scenario, force: bool) -> None:
     suffix = path.suffix.lower()
+    given = Option("fields", path)
     if suffix not in PICTURES + MESH_FILES:
-        raise InputError(f"--fields {path} must end in one of {', '.join(PICTURES + MESH_FILES)}.")
+        raise InputError(f"{given} must end in one of {', '.join(PICTURES + MESH_FILES)}.", given)
     check_member(scenario)
     if scenario.mesh_file and real_path(path) == real_path(scenario.mesh_file.path):
-        raise InputError(f"--fields {path} is the scenario's mesh. Choose another name.")
+        raise InputError(f"{given} is the scenario's mesh. Choose another name.", given)
     if suffix in MESH_FILES:
         field_files.check_series(path, len(scenario.times), force)
     else:
@@ -51,12 +54,13 @@ def _check(path: Path, scenario: Scenario, force: bool) -> None:
 
 
 def check_member(scenario: Scenario) -> None:
-    if scenario.analysis.solver == "analytic":
-        raise InputError('--fields needs a mesh. Set analysis.solver = "fem".')
+    fields = Option("fields")
+    if not needs_mesh(scenario):
+        raise InputError(f'{fields} needs a mesh. Set analysis.solver = "fem".', fields)
     if scenario.new_deck:
         raise InputError(
             "A field is of one member, and [replacement] makes two. Solve each by itself, the old "
-            "one with --set replacement=none."
+            f"one with {removal('replacement')}."
         )
     deck = nominal_member(scenario)
     rows = [row for row in (deck.cracks, deck.membrane) if row and is_plain_deck(deck)]

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..common.errors import InputError, suggestion
+from ..common.options import Option
 from ..inputs.scenario.inputs import parameter_quantity
 from ..inputs.scenario.schema import ModelTable
 from ..inputs.scenario.user_model import UserModel
@@ -49,7 +50,8 @@ def _located(source: str) -> tuple[Path, str | None]:
     if not path.exists() and file == Path(file).name and bundled.is_file():
         path = bundled
     if path.suffix != ".py":
-        raise InputError(f"--model {source} must be a Python file: FILE.py, or FILE.py:Class.")
+        given = Option("model", source)
+        raise InputError(f"{given} must be a Python file: FILE.py, or FILE.py:Class.", given)
     return path, name or None
 
 

@@ -1,7 +1,6 @@
 """Monte Carlo runs."""
 
 import functools
-import logging
 import math
 from dataclasses import replace
 from typing import Unpack
@@ -9,6 +8,8 @@ from typing import Unpack
 from ..analysis.labels.cautions import missed_precision, too_few_samples
 from ..analysis.statistics.summary import RunResult, summarize
 from ..common.errors import InputError
+from ..common.messages import warn
+from ..common.options import Option
 from ..inputs.scenario.schema import MAX_SAMPLES
 from ..sampling.draws.sequences import GROUP
 from ..sampling.execution import Execution, JobOptions
@@ -16,14 +17,13 @@ from ..sampling.job import Job, open_job
 from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
 from ..sampling.store.reader import ResultFile
+from ..solvers.routes import needs_mesh
 from .accuracy_check import MAX_CHECKED, check_accuracy, require_room
 from .command import command
 from .load_scenario import Source, load_for_sampling
 from .locations import Location, Output
 
 FINEST_PRECISION = 2e-4  # what MAX_SAMPLES plain samples give at Pf = 0.5
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Running")
@@ -49,12 +49,15 @@ def run(
     on standard error, and `comm` is a communicator to use in place of all ranks.
     """
     if precision is not None and not FINEST_PRECISION <= precision < 1:
+        given = Option("precision", precision)
         raise InputError(
-            f"--precision {precision} must be from {FINEST_PRECISION} to below 1. It is the "
-            "width of Pf's interval as a fraction: 0.01 for one percentage point."
+            f"{given} must be from {FINEST_PRECISION} to below 1. It is the width of Pf's "
+            "interval as a fraction: 0.01 for one percentage point.",
+            given,
         )
+    checked = Option("check", check)
     if not 0 <= check <= MAX_CHECKED:
-        raise InputError(f"--check {check} must be from 0 to {MAX_CHECKED:,}.")
+        raise InputError(f"{checked} must be from 0 to {MAX_CHECKED:,}.", checked)
     execution = Execution.of(options)
     world = execution.world
     path, resuming, _ = target = Output.of(output, execution)
@@ -62,13 +65,14 @@ def run(
         lambda: load_for_sampling(scenario, samples, seed, execution.changes, resuming)
     )
     case = Case(loaded, precision=precision)
-    if check and case.scenario.analysis.solver == "analytic":
+    if check and not needs_mesh(loaded):
         raise InputError(
-            '--check refines the mesh, and analysis.solver = "analytic" has none. Drop one.'
+            f'{checked} refines the mesh, and analysis.solver = "analytic" has none. Drop one.',
+            checked,
         )
     if check:
         sharing = world.node().ranks
-        world.on_root(lambda: require_room(case.scenario, min(sharing, check)))
+        world.on_root(lambda: require_room(loaded, min(sharing, check)))
     with open_job(path, execution, [case]) as job:
         if precision is None:
             job.complete([case], at_least=samples is None)
@@ -76,12 +80,12 @@ def run(
             _sample_until(job, case, precision, samples or MAX_SAMPLES)
         result = job.read(lambda results: summarize(results.cases[0], path))
     for warning in too_few_samples(loaded, result.samples) if world.is_root else ():
-        log.warning(warning)
+        warn(warning)
     if check > result.samples and world.is_root:
-        log.warning(f"--check {check} asks for more decks than the {result.samples:,} of the run.")
+        warn(f"{checked} asks for more decks than the {result.samples:,} of the run.", checked)
     if check:
         result = replace(
-            result, check=check_accuracy(job, case.scenario, min(check, result.samples), world)
+            result, check=check_accuracy(job, loaded, min(check, result.samples), world)
         )
     return target.held_by(result)
 
@@ -95,7 +99,8 @@ def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
         if width <= precision:
             return
         if count == most:
-            log.warning(*missed_precision(most, width, precision))
+            for warning in missed_precision(most, width, precision):
+                warn(warning)
             return
         # Sobol' intervals narrow faster than 1/√n, so its rounds stay small.
         wanted = count * min((width / precision) ** 2 * 1.02, 2 if sobol else 16)

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import logging
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -13,27 +12,27 @@ from ..analysis.statistics.consequences import area_left
 from ..analysis.statistics.histories import BarHistory, SolveResult
 from ..analysis.statistics.records import reached
 from ..common.errors import InputError
+from ..common.messages import warn
+from ..common.options import Option
 from ..inputs.scenario.realization import nominal_member, realize_batch
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.schema import MAX_SAMPLES
 from ..physics.backdating import corrosion_start
 from ..physics.outputs import OUTPUTS
 from ..sampling.draws.samples import draw
-from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.workload import announce
 from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
 from ..solvers.outcome import CRACKED, INITIATION, UNCRACKED, Outcome, by_life, solve_batch
-from ..solvers.routes import needs_dolfinx
+from ..solvers.routes import needs_dolfinx, needs_mesh
 from .command import command
 from .fields import claim_fields, write_fields
 from .functions import Functions
 from .load_scenario import Source, load_scenario, warn_of_unused
 from .locations import Location, as_path
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Solving")
@@ -57,10 +56,12 @@ def solve(
     if world.is_root:
         warn_of_unused(loaded)
     target = None if fields is None else as_path(fields)
-    if fast and not needs_mesh([loaded]) and world.is_root:
-        log.warning('--fast has no effect with analysis.solver = "analytic".')
+    if fast and not needs_mesh(loaded) and world.is_root:
+        idle = Option("fast", True)
+        warn(f'{idle} has no effect with analysis.solver = "analytic".', idle)
     if force and not target and world.is_root:
-        log.warning("--force has no effect without --fields.")
+        idle = Option("force", True)
+        warn(f"{idle} has no effect without {Option('fields')}.", idle)
     with contextlib.ExitStack() as claims:
         if target:
             world.on_root(lambda: claims.enter_context(claim_fields(target, loaded, force)))
@@ -104,26 +105,27 @@ def solve(
 
 
 def _chosen(scenario: Scenario, sample: int | None) -> Scenario:
+    option = Option("sample", 0 if sample is None else sample)
     if sample is None:
         for key in scenario.fields:
-            log.warning(f"{key} is uniform in the nominal member. --sample 0 has a random field.")
+            warn(f"{key} is uniform in the nominal member. {option} has a random field.", option)
         return scenario
     if isinstance(sample, bool) or not (isinstance(sample, Integral) and 0 <= sample < MAX_SAMPLES):
-        raise InputError(f"--sample {sample} must be a whole number from 0 to {MAX_SAMPLES - 1:,}.")
+        raise InputError(f"{option} must be a whole number from 0 to {MAX_SAMPLES - 1:,}.", option)
     if not scenario.random:
-        log.warning(f"--sample {sample} has no effect, as no input is random.")
+        warn(f"{option} has no effect, as no input is random.", option)
     return replace(scenario, chosen=draw(scenario, sample, sample + 1))
 
 
 def _solve_nominal(scenario: Scenario, world: World, fast: bool, fields: bool) -> Outcome:
-    if needs_mesh([scenario]):
+    if needs_mesh(scenario):
         # A split mesh shares its memory between the machines.
         machines = world.size / world.node().ranks
         world.on_root(lambda: _check_size(scenario, fast, fields, machines))
         warm_up(world, [scenario], FAST if fast else Method(dolfinx_on=world.mpi()))
         if fast and fields:
             warm_up(world, [scenario], Method(dolfinx_on=world.mpi()))
-    if fast or not needs_mesh([scenario]):
+    if fast or not needs_mesh(scenario):
         return world.on_root(lambda: solve_batch(scenario, scenario.nominal()))
     with world.aborting():
         return solve_batch(scenario, scenario.nominal(), Method(dolfinx_on=world.mpi()))

@@ -26,9 +26,10 @@ def not_representable(scenario: Scenario, parts: frozenset[object]) -> InputErro
     if scenario.tables.model:
         return InputError(f'{refusal} a model of your own. Use "fem".')
     tables = _TABLES | {kind: key for key, kind in SIMPLE_REPAIRS.items()}
-    for table in (table for part, table in tables.items() if part in parts):
+    if table := next((table for part, table in tables.items() if part in parts), None):
+        remedy = removal(table)
         return InputError(
-            f'{refusal} [{table}]. Use "fem", or remove the table ({removal(table)}).'
+            f'{refusal} [{table}]. Use "fem", or remove the table ({remedy}).', remedy
         )
     keys: dict[object, str] = {
         OwnMesh: "[mesh]",

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError, suggestion
+from ...common.options import Option
 from ...physics.member import ModelTraits
 from ...physics.model import Model
 from .distributions import Distribution
@@ -62,14 +63,18 @@ def with_model(
 ) -> ScenarioTables:
     """The tables with the model's record, and with its parameters read in their units."""
     record = given.table if given else tables.model
+    option = Option("model")
     if record and not (given or stored):
         raise InputError(
             f"The scenario was solved with the model {record.name}, and a scenario runs no code. "
-            "Give that with --model, or remove [model] and [parameters]."
+            f"Give that with {option}, or remove [model] and [parameters].",
+            option,
         )
     if record is None:
         if tables.parameters:
-            raise InputError("[parameters] belong to a model of your own. Give it with --model.")
+            raise InputError(
+                f"[parameters] belong to a model of your own. Give it with {option}.", option
+            )
         return tables
     place = f"{given.parameters_place}: " if given else ""
     for name in tables.parameters.keys() - record.parameters.keys():
@@ -125,10 +130,6 @@ def check_model(tables: ScenarioTables, traits: ModelTraits) -> None:
     binding, deck, cracks = tables.concrete.binding, tables.deck, tables.cracks
     obstructs = deck is not None and deck.bar_obstructs
     rules = [
-        (
-            tables.analysis.solver == "analytic",
-            'analysis.solver = "analytic" cannot represent a model of your own. Use "fem".',
-        ),
         (
             cracks and cracks.model == "boundary" and not traits.fixes_chloride,
             'cracks.model = "boundary" is fixed like the exposed face, but the model does not fix '

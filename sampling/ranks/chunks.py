@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...common.arrays import Floats
+from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...solvers.batch import FAST, Method
-from ...solvers.outcome import CRACKED, UNCRACKED, solve_batch
+from ...solvers.outcome import CRACKED, UNCRACKED, quantity_units, solve_batch
 from ...solvers.routes import needs_mesh
 from ..draws.samples import Uniform, draw, evenly, of_matrix
 from ..store import layout
@@ -116,10 +117,7 @@ class Dealer:
 
 def largest_chunk(scenario: Scenario) -> int:
     """The most samples whose arrays are small enough."""
-    width = len(scenario.times) * len(scenario.tables.bars) + _months(scenario)
+    width = len(scenario.times) * len(scenario.tables.bars) * len(quantity_units(scenario))
+    if nominal_member(scenario).diffusivity.seasons is not None:
+        width += int(12 * scenario.analysis.horizon)  # each sample has a table of its months
     return max(CHUNK_VALUES // width, 1)
-
-
-def _months(scenario: Scenario) -> int:
-    """A deck with seasons carries a table with a row for every month."""
-    return int(12 * scenario.analysis.horizon) if "exposure.temperature.1" in scenario.inputs else 0

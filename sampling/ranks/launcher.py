@@ -16,8 +16,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from ...common import errors
+from ...common.options import Option, spelling
+from ..store.target import RESUME
 from .environment import outside_any_job
 
 _OPEN_MPI = {
@@ -66,9 +69,9 @@ def _launch(
     stop: threading.Event,
     progress: Callable[[int, int], None],
 ) -> bool:
-    module = f"{__package__}.rank_program"
+    program = [sys.executable, "-P", "-m", f"{__package__}.rank_program", spelling(), str(ranks)]
     process = subprocess.Popen(
-        [launcher, "-n", str(ranks), sys.executable, "-P", "-m", module, str(ranks), *arguments],
+        [launcher, "-n", str(ranks), *program, *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -87,7 +90,7 @@ def _launch(
                     os.killpg(process.pid, signal.SIGKILL)
         control.close()
 
-    news: dict[str, object] = {}
+    news: dict[str, Any] = {}
     deadline = time.monotonic() + START_SECONDS + ranks
     threading.Thread(target=pass_on_stop, daemon=True).start()
     noise: list[str] = []
@@ -100,14 +103,14 @@ def _launch(
             if isinstance(counts := news.pop("progress", None), list):
                 progress(*counts)
     if "error" in news:
-        raise getattr(errors, str(news["error"]))(news["message"])
+        options = (Option(*each) for each in news["options"])
+        raise getattr(errors, news["error"])(news["message"], *options)
     if "started" in news and "finished" not in news:
+        saved = f"What was saved is intact; continue with {RESUME}."
         if stop.is_set():  # a queue signals the launcher too
-            raise errors.Interrupted("Stopped. What was saved is intact; continue with --resume.")
-        raise errors.ChlordeckError(
-            "A rank was lost. What was saved is intact; continue with --resume. The launcher "
-            "said:\n" + "".join(noise).strip()
-        )
+            raise errors.Interrupted(f"Stopped. {saved}", RESUME)
+        said = "".join(noise).strip()
+        raise errors.ChlordeckError(f"A rank was lost. {saved} The launcher said:\n{said}", RESUME)
     if "started" not in news:
         log.debug(f"{launcher} did not start the ranks: {''.join(noise)}")
     return "started" in news

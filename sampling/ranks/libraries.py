@@ -21,10 +21,15 @@ def needs_mesh(scenarios: Iterable[Scenario]) -> bool:
 
 @task("Loading and compiling the solver")
 def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) -> None:
-    """Collective. The first rank fills the cache, then one rank per node, and only then all."""
-    world.on_each(check_present)
+    """Load and compile what some scenarios need, if anything. Every rank must call this.
+
+    The first rank fills the cache, then one rank per node, and only then all.
+    """
     every = [each for scenario in scenarios for each in (scenario, scenario.new_deck) if each]
     kinds = {_kind(each): each for each in every if routes.needs_mesh(each)}.values()
+    if not kinds:
+        return
+    world.on_each(check_present)
     general = [nominal_member(each) for each in kinds if routes.needs_dolfinx(each, method)]
     if general:
         from ...meshes.gmsh_session import load_gmsh

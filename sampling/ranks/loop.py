@@ -21,10 +21,10 @@ from ...solvers.batch import Method
 from ...solvers.shared import sharing
 from ...solvers.shared.response import Response
 from ..store.layout import Case
-from ..store.target import Target
+from ..store.target import RESUME, Target
 from ..store.writer import Writer, open_writer
 from .chunks import Dealer, Solved, solve_chunk
-from .libraries import needs_mesh, warm_up
+from .libraries import warm_up
 from .machine import usable_memory
 from .world import World, attempt, wait_until
 
@@ -53,8 +53,7 @@ def fill(
             return writers[0].cases
 
         cases = world.on_root(begin)
-        if needs_mesh(case.scenario for case in cases):
-            warm_up(world, [case.scenario for case in cases])
+        warm_up(world, [case.scenario for case in cases])
         stack.enter_context(threadpool_limits(1))
         comm = world.comm.Dup() if world.size > 1 else None
         if comm:
@@ -143,7 +142,8 @@ class _Leader:
             raise Interrupted(f"Stopped before any sample was solved. {target.path} {kept}.")
         raise Interrupted(
             f"Stopped with {done:,} of {total:,} samples saved in {target.path}. Repeat the "
-            "command with --resume to continue."
+            f"command with {RESUME} to continue.",
+            RESUME,
         )
 
     def _next(self) -> Any:

@@ -1,4 +1,4 @@
-"""The program that `launcher.py` starts on each rank: SIZE [TARGET [FILE OF MODELS]]."""
+"""The program that `launcher.py` starts on each rank: SPELLING SIZE [TARGET [MODELS]]."""
 
 import gc
 import json
@@ -9,13 +9,14 @@ import threading
 from pathlib import Path
 
 from ...common.errors import ChlordeckError
+from ...common.options import spelt_as
 from ..store.target import Target
 from .stop_signals import stop_requests
 from .world import World
 
 
 def _tell(**news: object) -> None:
-    print(json.dumps({"chlordeck": news}), flush=True)
+    print(json.dumps({"chlordeck": news}, default=str), flush=True)
 
 
 def _stop_when_input_ends(stop: threading.Event) -> None:
@@ -23,8 +24,8 @@ def _stop_when_input_ends(stop: threading.Event) -> None:
     stop.set()
 
 
-def main(size: str, target: str = "", models_file: str = "") -> None:
-    with stop_requests() as stop:
+def main(spelling: str, size: str, target: str = "", models_file: str = "") -> None:
+    with spelt_as(spelling), stop_requests() as stop:
         from mpi4py import MPI
 
         world = World(MPI.COMM_WORLD)
@@ -39,15 +40,9 @@ def main(size: str, target: str = "", models_file: str = "") -> None:
                 from .loop import fill
 
                 models = pickle.loads(Path(models_file).read_bytes()) if models_file else []
-                fill(
-                    Target.from_json(target),
-                    models,
-                    world,
-                    stop,
-                    lambda *counts: tell(progress=counts),
-                )
+                fill(Target.from_json(target), models, world, stop, lambda *n: tell(progress=n))
         except ChlordeckError as error:
-            tell(error=type(error).__name__, message=str(error))
+            tell(error=type(error).__name__, message=str(error), options=error.options)
         tell(finished=True)
 
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from ...common.errors import CTRL_C_EXIT_CODE, ChlordeckError, SetupError
+from ...common.options import Option
 from ...common.tasks import counted
 from .environment import Launch, is_slurm_task, job_hidden, launched
 
@@ -187,7 +188,7 @@ def _foreign(launch: Launch) -> SetupError:
     return SetupError(
         f"The launcher that started these {launch.size} processes does not belong to this MPI "
         f"({mpi_name()}), so they cannot work together. Use the one that `chlordeck doctor` names, "
-        f"or `{_srun()}`, or no launcher and `-n {launch.size}`."
+        f"or `{_srun()}`, or no launcher and {Option('ranks', launch.size)}."
     )
 
 

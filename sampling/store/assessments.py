@@ -17,7 +17,7 @@ from ...inputs.scenario.scenario import Scenario
 from . import hdf5, mesh_copies
 from .destinations import writing
 from .older_scenarios import stored_document
-from .target import draft_name
+from .target import RESUME, draft_name
 
 GROUP = "assessment"
 
@@ -60,12 +60,14 @@ def write(path: Path, assessment: StoredAssessment) -> None:
 
 
 def read(path: Path) -> StoredAssessment:
-    remedy = "Repeat its `chlordeck assess` with --resume."
+    remedy = f"Repeat its `chlordeck assess` with {RESUME}."
     with hdf5.open_file(path) as file:
         table: dict[str, Floats] = {}
         try:
             if GROUP not in file:
-                raise InputError(f"{path} holds an assessment that is not finished. {remedy}")
+                raise InputError(
+                    f"{path} holds an assessment that is not finished. {remedy}", RESUME
+                )
             group = file[GROUP]
             texts = [hdf5.text(group[name]) for name in ("scenario", "notes")]
             group["structures"].visititems(
@@ -78,6 +80,8 @@ def read(path: Path) -> StoredAssessment:
         except InputError:
             raise
         except Exception:  # HDF5 reports damage by all kinds of exception
-            raise InputError(f"{path} is damaged: it has lost its assessment. {remedy}") from None
+            raise InputError(
+                f"{path} is damaged: it has lost its assessment. {remedy}", RESUME
+            ) from None
     notes = json.loads(texts[1])
     return StoredAssessment(scenario.with_remarks(notes.pop("warnings", ())), table, notes)

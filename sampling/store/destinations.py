@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import BinaryIO, Self
 
 from ...common.errors import InputError
-from .target import draft_name
+from .target import FORCE, draft_name
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 #: Of the files that a page puts into its folder.
 _PAGE_ENDINGS = (".html", ".png", ".pdf", ".csv", ".toml", ".msh")
 
 
-def check_output(path: Path, force: bool, advice: str = "") -> None:
+def check_output(path: Path, force: bool) -> None:
     """Refuse a picture, a table or a field before any work is done for it."""
     _protect_result(path)
-    check_writable(path, force, advice)
+    check_writable(path, force)
 
 
 def check_writable(path: Path, force: bool, advice: str = "") -> None:
@@ -29,7 +29,8 @@ def check_writable(path: Path, force: bool, advice: str = "") -> None:
             raise InputError(f"{path} is a folder or a device. Name a file.")
         if path.exists() and not force:
             raise InputError(
-                f"{path} exists already. Replace it with --force{advice}, or choose another name."
+                f"{path} exists already. Replace it with {FORCE}{advice}, or choose another name.",
+                FORCE,
             )
         if not path.parent.is_dir():
             raise InputError(
@@ -46,13 +47,11 @@ def check_writable(path: Path, force: bool, advice: str = "") -> None:
 def make_folder(folder: Path, force: bool, advice: str = "") -> None:
     """Create a folder for output. One that holds anything is used only with `force`."""
     try:
-        if (
-            not force
-            and folder.is_dir()
-            and any(not path.name.startswith(".page-") for path in folder.iterdir())
-        ):
+        held = folder.iterdir() if folder.is_dir() else ()
+        if not force and any(not path.name.startswith(".page-") for path in held):
             raise InputError(
-                f"{folder} is not empty. Write into it with --force{advice}, or choose another."
+                f"{folder} is not empty. Write into it with {FORCE}{advice}, or choose another.",
+                FORCE,
             )
         folder.mkdir(parents=True, exist_ok=True)
         for path in folder.iterdir():
@@ -70,7 +69,7 @@ def _protect_result(path: Path) -> None:
     with writing(path):
         if is_result(path):
             raise InputError(
-                f"{path} is a result file, and this output could replace it. Not even --force "
+                f"{path} is a result file, and this output could replace it. Not even {FORCE} "
                 "does that. Choose another name, or move the result."
             )
 

@@ -13,6 +13,7 @@ from ...inputs.scenario.realization import as_deck, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...physics.shapes import Deck
 from ...solvers.analytic import closed_form
+from ...solvers.routes import needs_mesh
 from ..draws.samples import draw
 from . import layout
 
@@ -56,7 +57,7 @@ def _surely_reached(scenario: Scenario, decks: Deck) -> Mask:
     """Where the chloride cannot be 0 (deck × time). Without a membrane, the closed form tells."""
     if decks.membrane:
         return np.minimum(decks.initial, decks.surface) > 0
-    meshed = scenario.analysis.solver != "analytic"
+    meshed = needs_mesh(scenario)
     share = closed_form.normalised_at(decks, scenario.times[None, :], slab=meshed)
     gained = (share > (0.01 if meshed else 1e-9)) & (decks.surface > decks.initial)
     return gained | (np.minimum(decks.initial, decks.surface) > 0)

@@ -10,8 +10,7 @@ from typing import Any
 import h5py
 
 from ...common.errors import InputError
-
-AFRESH = "Copy it again, or solve it anew with --force."
+from .target import FORCE
 
 
 class _GuardedFile(io.FileIO):
@@ -57,7 +56,7 @@ def open_file(path: Path, source: Any = None) -> Iterator[Any]:
             if "signature not found" in str(error):
                 raise foreign(path) from None
             state = "cut short" if "truncated" in str(error) else "damaged at its start"
-            raise InputError(f"{path} is {state}. {AFRESH}") from None
+            raise unreadable(path, state) from None
         try:
             yield file
         finally:
@@ -68,8 +67,13 @@ def open_file(path: Path, source: Any = None) -> Iterator[Any]:
 def foreign(path: Path) -> InputError:
     return InputError(
         f"{path} is not a chlordeck result file, or its start is lost. `chlordeck run` makes one, "
-        "and with --force replaces it."
+        f"and with {FORCE} replaces it.",
+        FORCE,
     )
+
+
+def unreadable(path: Path, state: str) -> InputError:
+    return InputError(f"{path} is {state}. Copy it again, or solve it anew with {FORCE}.", FORCE)
 
 
 def attribute(owner: Any, name: str) -> Any:

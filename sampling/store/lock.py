@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...common.errors import InputError
+from .destinations import writing
 from .target import draft_name
 
 
@@ -22,12 +23,8 @@ def claim(path: Path) -> Iterator[None]:
     lock = path.with_name(f".{path.name}.lock")
     drafts = draft_name(Path(glob.escape(path.name)), "?" * 32)
     while True:
-        try:
+        with writing(path):
             descriptor = os.open(lock, os.O_CREAT | os.O_RDWR, 0o666)
-        except OSError as error:
-            raise InputError(
-                f"{path} cannot be written: {error.strerror}. Choose another place."
-            ) from None
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:

@@ -3,18 +3,17 @@
 import contextlib
 import functools
 import json
-import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError
+from ...common.messages import warn
 from ...common.tasks import counted
 from . import checksums, hdf5, layout, mesh_copies
 from .stored_case import Span, StoredCase
-
-log = logging.getLogger("chlordeck")
+from .target import RESUME
 
 
 class ResultFile:
@@ -77,7 +76,7 @@ class ResultFile:
             return None
 
     def _beyond_repair(self) -> InputError:
-        return InputError(f"{self.path} is damaged: its description is unreadable. {hdf5.AFRESH}")
+        return hdf5.unreadable(self.path, "damaged: its description is unreadable")
 
     @property
     def routes(self) -> list[str]:
@@ -131,11 +130,9 @@ def open_results(path: Path) -> Iterator[ResultFile]:
     """A file whose samples can be trusted. One that was finished must still be whole."""
     with open_unchecked(path) as results:
         if damage := results.damage():
-            message = (
-                f"{describe_damage(path, damage)} Repeat its command with --resume to solve that "
-                "again."
-            )
+            remedy = f"Repeat its command with {RESUME} to solve that again."
+            message = f"{describe_damage(path, damage)} {remedy}"
             if results.complete or not results.has_every_dataset():
-                raise InputError(message)
-            log.warning(f"{message} Only the samples before the first gap are used.")
+                raise InputError(message, RESUME)
+            warn(f"{message} Only the samples before the first gap are used.", RESUME)
         yield results

@@ -4,6 +4,12 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...common.options import Option
+
+#: The options that replace a result file, and that continue one.
+FORCE = Option("force", True)
+RESUME = Option("resume", True)
+
 
 def draft_name(path: Path, run_id: str) -> Path:
     return path.with_name(f".{path.name}.{run_id}.tmp")

@@ -15,7 +15,7 @@ from ...common.errors import ChlordeckError, InputError
 from . import checksums, layout
 from .layout import Case
 from .reader import ResultFile, open_unchecked
-from .target import Target
+from .target import RESUME, Target
 
 SYNC_SECONDS = 10.0
 
@@ -89,7 +89,8 @@ class Writer:
         except OSError as error:
             raise ChlordeckError(
                 f"{self.target.path} cannot be written: {error.strerror}. What was saved is "
-                "intact; mend the cause and continue with --resume."
+                f"intact; mend the cause and continue with {RESUME}.",
+                RESUME,
             ) from None
 
 

@@ -31,7 +31,7 @@ class Coefficients(dict[Any, Any]):
         self._material_cells = [domain.cells_of(name) for name in problem.materials]
         self._cell_count = len(domain.origin)
         self._full_surface = self._member.surface
-        self._diffusion_factor = np.ones(1)
+        self._diffusion_factor: Floats = np.ones(1)
         fields = self._member.fields
         if fields and fields.surface:
             self._full_surface = self._full_surface * product_at(fields.surface, domain.coordinates)

@@ -1,4 +1,4 @@
-"""Named quantities leave the DOLFINx solver by real age, and a limit state is a margin among them."""
+"""Named quantities leave DOLFINx by real age, and a limit state is a margin among them."""
 
 import h5py
 import numpy as np
