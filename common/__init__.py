@@ -1,1 +1,1 @@
-"""Errors, warnings, progress and array types, which every other folder uses."""
+"""Errors, warnings, options, progress and array types, which every other folder uses."""

@@ -17,7 +17,7 @@ Numbers: TypeAlias = Any
 
 
 def at_least(value: Numbers, least: Numbers) -> Numbers:
-    """Unlike `np.maximum`, it leaves a float a float, whose arithmetic is several times faster."""
+    """The larger of two values. Unlike `np.maximum`, it keeps floats, which are faster."""
     if isinstance(value, float) and isinstance(least, float):
         return max(value, least)
     return np.maximum(value, least)

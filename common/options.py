@@ -13,7 +13,9 @@ from contextvars import ContextVar
 from numbers import Real
 from typing import Any, NamedTuple
 
-FLAGS, KEYWORDS, KEYS = "flags", "keywords", "keys"
+FLAGS = "flags"
+KEYWORDS = "keywords"
+KEYS = "keys"
 #: The flags that are not simply their keyword with hyphens.
 _FLAGS = {
     "age_year": "--age",

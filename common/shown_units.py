@@ -9,7 +9,9 @@ from contextvars import ContextVar
 from typing import NamedTuple, Self
 
 SYSTEMS = ("SI", "US")
-_INCH, _FOOT, _YEAR = 0.0254, 0.3048, 365.25 * 86400
+_INCH = 0.0254
+_FOOT = 0.3048
+_YEAR = 365.25 * 86400
 _system = ContextVar("system", default="SI")
 
 
@@ -27,7 +29,7 @@ def is_us() -> bool:
 
 
 class ShownUnit(NamedTuple):
-    """In each system: the factor on a value in the inner unit, and the name of the result's."""
+    """A unit for display: in SI and in US units, the factor from the inner unit, and a name."""
 
     si: tuple[float, str]
     us: tuple[float, str]
@@ -59,7 +61,7 @@ US_INPUTS = {
 
 
 class Sentence(str):
-    """Text for the JSON, in SI. `as_shown` gives it in the units that are being shown."""
+    """A sentence in SI for the JSON, with a twin in US units that `as_shown` can choose."""
 
     in_us_units: str
 

@@ -29,7 +29,8 @@ class Task:
         self.label = label
 
     def update(self, done: int, total: int) -> None:
-        self.done, self.total = done, total
+        self.done = done
+        self.total = total
 
 
 class Watcher(Protocol):
@@ -56,7 +57,8 @@ def watching(watcher: Watcher) -> Iterator[None]:
 
 @contextlib.contextmanager
 def task(label: str, unit: str = "", total: int = 0, major: bool = False) -> Iterator[Task]:
-    current, watcher = Task(label, unit, total, major=major), _watcher.get()
+    current = Task(label, unit, total, major=major)
+    watcher = _watcher.get()
     if watcher:
         watcher.begin(current)
     try:
@@ -67,7 +69,7 @@ def task(label: str, unit: str = "", total: int = 0, major: bool = False) -> Ite
 
 
 def counted(items: Collection[Item], label: str, unit: str) -> Iterator[Item]:
-    """The items one by one, as a task."""
+    """Yield the items one by one, and count them as the progress of a task."""
     with task(label, unit, len(items) if len(items) > 1 else 0) as current:
         for item in items:
             yield item

@@ -6,6 +6,8 @@ from typing import ClassVar
 
 from .units import conversion
 
+#: What stands in the place of a unit for the scenario's own unit of chloride.
+CHLORIDE = "chloride"
 #: No concrete holds more: its pores, full of saturated brine, would hold about a quarter of this.
 _MOST = {"concrete": 0.1, "binder": 0.6, "volume": 240.0}  # kg/kg, and kg/m³
 _MASSES = {"binder": "binder_content", "concrete": "density"}
@@ -28,7 +30,7 @@ class ChlorideUnit:
 
     @classmethod
     def parse(cls, text: str) -> "ChlorideUnit | None":
-        """A unit as it is typed into a scenario."""
+        """Read a unit as it is typed into a scenario, or return None if it is no such unit."""
         text = text.strip()
         if share := _SHARE.fullmatch(text.lower()):
             return cls(
@@ -50,12 +52,12 @@ class ChlorideUnit:
 
     @property
     def size(self) -> float:
-        """In kg of chloride per kg of the basis, or per m³ of concrete."""
+        """The unit in kg of chloride per kg of its basis, or per m³ of concrete."""
         return self.SHARES.get(self.measure) or conversion(self.measure, "kg/m^3")[0]
 
     @property
     def most(self) -> float:
-        """The highest value that can be physical."""
+        """The highest chloride content in this unit that can be physical."""
         return (
             _MOST[self.basis or "binder" if self.measure in self.SHARES else "volume"] / self.size
         )
@@ -66,7 +68,7 @@ class ChlorideUnit:
         )
 
     def contradicts(self, other: "ChlorideUnit") -> bool:
-        """ "%" alone agrees with "% binder"."""
+        """Whether two units differ in size or in basis. A bare % agrees with % binder."""
         bases = {self.basis, other.basis} - {None}
         return self.size != other.size or len(bases) > 1
 
@@ -83,7 +85,8 @@ class ChlorideBasis:
         """The factor that takes a value in `unit` to the scenario's unit."""
         if unit.strip() == self.unit.strip():
             return 1.0
-        source, goal = ChlorideUnit.parse(unit), ChlorideUnit.parse(self.unit)
+        source = ChlorideUnit.parse(unit)
+        goal = ChlorideUnit.parse(self.unit)
         if source is None:
             raise ValueError(
                 f"has the unit {unit}, which is not one of % binder, % concrete, ppm concrete, "

@@ -33,10 +33,11 @@ def read_text(path: Path, remedy: str, encoding: str | None = None) -> str:
 
 
 def decode(content: bytes, path: Path, remedy: str, encoding: str | None = None) -> str:
-    """Text with plain line ends and spaces.
+    """Decode a file's bytes into text with plain line ends and spaces.
 
-    A file that is not Unicode does not say which code page it is in. Numbers are the same in
-    all of them, so it is read as Windows-1252, with a warning that names may be off.
+    A file that is not Unicode does not say which code page it is in. Numbers are the same in all of
+    them, so it is read as Windows-1252, with a warning that names may be off. The libraries that
+    guess instead refuse short files, and misread a name at the end of a long one.
     """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
     if encoding is None and content[:2000].count(0) > len(content[:2000]) // 4:
@@ -59,6 +60,6 @@ def decode(content: bytes, path: Path, remedy: str, encoding: str | None = None)
 
 
 def named_file(folder: Path, name: str) -> Path:
-    """A file that a scenario in `folder` names, perhaps as Windows does, or from ~."""
+    """The path of a file that a scenario in `folder` names, perhaps with \\ or from ~."""
     note_users_text(name)
     return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)

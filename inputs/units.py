@@ -49,7 +49,7 @@ degree_Fahrenheit = 5 / 9 * kelvin; offset: 233.15 + 200 / 9 = degF = fahrenheit
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _FACTOR = r"[^\W\d]+(?:\^-?\d)?"
 _UNIT = re.compile(rf"(?:1|{_FACTOR})(?:\s*[*/]\s*{_FACTOR}|\s+{_FACTOR}){{0,3}}")
-#: Such as 1/2, 1 1/2 or 1-1/2.
+#: A fraction of an inch, such as 1/2, 1 1/2 or 1-1/2.
 FRACTION = r"(?:\d{1,3}[ -])?\d{1,2}/\d{1,2}"
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _WHOLE_UNITS = dict.fromkeys(('"', "″", "”", "''"), "in") | dict.fromkeys("'′", "ft")
@@ -82,7 +82,7 @@ def split_quantity(text: str) -> tuple[float, str]:
 
 
 def _with_exponent(text: str) -> str:
-    """With a power of ten, however it is written, as e-12."""
+    """A text with its power of ten written as e-12, however it was typed."""
     text = re.sub("10([⁻⁰¹²³⁴-⁹]+)", lambda raised: "10^" + raised[1].translate(_LOWERED), text)
     text = re.sub(r"[−–]", "-", text)
     power = r"10\s*(?:(?:\^|\*\*)\s*[({]?([-+]?\d+)[)}]?|(-\d+))"
@@ -94,7 +94,7 @@ def _with_exponent(text: str) -> str:
 
 @functools.cache
 def conversion(unit: str, target: str) -> tuple[float, float]:
-    """(scale, offset) such that a value in `unit` is value · scale + offset in `target`."""
+    """The scale and the offset that make a value in `unit` value · scale + offset in `target`."""
     if unit == target:
         return 1.0, 0.0
     if scaled := re.fullmatch(r"(1(?:\.0*)?[eE]-\d{1,2})\s*[*·]?\s*(\D.*)", _with_exponent(unit)):
@@ -104,7 +104,8 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
         return 1.0, 0.0
     import pint
 
-    source, goal = _parse(unit), _parse(target)
+    source = _parse(unit)
+    goal = _parse(target)
     try:
         offset, one = (_registry().convert(value, source, goal) for value in (0.0, 1.0))
     except pint.PintError:

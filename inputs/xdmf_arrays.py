@@ -10,7 +10,7 @@ from ..physics.mesh_file import MAX_MESH_BYTES, MeshFile
 
 
 def self_contained(file: MeshFile) -> MeshFile:
-    """Only the mesh and its tags are kept. A Gmsh file is whole as it is."""
+    """A mesh file that needs no other: an XDMF file gets the arrays of its mesh and its tags."""
     if not file.is_xdmf:
         return file
     try:
@@ -22,7 +22,8 @@ def self_contained(file: MeshFile) -> MeshFile:
 
 
 def _with_arrays(file: MeshFile) -> bytes:
-    root, whole = ElementTree.fromstring(file.content), Element("Xdmf", Version="3.0")
+    root = ElementTree.fromstring(file.content)
+    whole = Element("Xdmf", Version="3.0")
     if root.tag != "Xdmf":
         raise ValueError("is XML, but no XDMF file. Give a Gmsh file, or an XDMF file.")
     domain = ElementTree.SubElement(whole, "Domain")

@@ -24,7 +24,7 @@ _TURN = threading.RLock()
 
 
 def command(label: str) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
-    """`label` is shown as its progress whenever no part of it has a better one."""
+    """Decorate a public function. Progress shows `label` wherever no step has its own."""
 
     def decorate(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         signature = _spelt_out(function)

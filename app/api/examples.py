@@ -6,7 +6,7 @@ from pathlib import Path
 from ..common.errors import InputError, suggestion
 
 FOLDER = Path(__file__).parents[1] / "scenarios"
-#: Each with a scenario of its name, which cannot be solved without it.
+#: The bundled models. Each has a scenario of its name, which cannot be solved without it.
 MODELS = FOLDER / "models"
 #: The tutorial's scenario, with the files that it is made from.
 BRIDGE = FOLDER / "bridge"
@@ -19,7 +19,7 @@ def examples() -> dict[str, str]:
 
 
 def bundled() -> dict[str, Path]:
-    """Every file that can be asked for by name. That of a scenario has no ending."""
+    """Every bundled file by its name, which for a scenario is without the ending."""
     paths = sorted([*FOLDER.iterdir(), *MODELS.iterdir()])
     wanted = (path for path in paths if path.suffix in (".toml", ".geo", ".py"))
     of_bridge = sorted(BRIDGE.glob("bridge*"))

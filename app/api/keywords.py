@@ -36,7 +36,8 @@ _OPTION = re.compile(
 
 
 def _keyword(found: re.Match[str]) -> str:
-    flag, following = found[1] or found[2], found[3] or ""
+    flag = found[1] or found[2]
+    following = found[3] or ""
     name = _LISTS.get(flag) or _RENAMED.get(flag) or flag.replace("-", "_")
     if flag in _SWITCHES:
         return f"{name}=True{following}"

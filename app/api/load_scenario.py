@@ -49,9 +49,9 @@ def load(
     label: str = "",
     model: UserModel | None = None,
 ) -> Scenario:
-    """`resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone.
+    """Load a scenario for a command, and log each of its warnings once, after `label`.
 
-    `label` goes before each warning.
+    `resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone.
     """
     if isinstance(source, Scenario):
         source = replace(source, model=model) if model else source
@@ -108,7 +108,7 @@ def _idle_changes(scenario: Scenario, changes: Changes) -> Iterator[str]:
 
 
 def warn_of_unused(scenario: Scenario) -> None:
-    """For every command but `assess`."""
+    """Warn of the tables that only `assess` and `compare` use."""
     for warning in unused_observations(scenario):
         log.warning(warning)
     if scenario.zones:

@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 
 
 def as_path(location: Location) -> Path:
-    """With ~ for the home folder."""
+    """The path that a caller gives, with ~ expanded to the home folder."""
     if not isinstance(location, str | os.PathLike):
         raise InputError(f"A {type(location).__name__} is no path. Give text, or a Path.")
     note_users_text(os.fspath(location))
@@ -27,7 +27,7 @@ def as_path(location: Location) -> Path:
 
 class Output(NamedTuple):
     path: Path
-    #: The same, if it is to be resumed.
+    #: The same path, if the result is to be resumed.
     resuming: Path | None
     #: A temporary folder, which goes when the last result that holds it does.
     scratch: Any = None
@@ -59,7 +59,7 @@ class Scratch:
         weakref.finalize(self, _remove, self.path, os.getpid())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A pickled result has its numbers, and no claim on the file."""
+        """Pickle the folder as None, so that a pickled result has no claim on its file."""
         return type(None), ()
 
 

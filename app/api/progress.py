@@ -15,7 +15,8 @@ from ..common.tasks import Task, watching
 
 TICK = 0.1
 #: Silence lasts for a fifteenth of the time spent so far, within these limits (s).
-SHORTEST_SILENCE, LONGEST_SILENCE = 3.0, 60.0
+SHORTEST_SILENCE = 3.0
+LONGEST_SILENCE = 60.0
 
 
 @contextlib.contextmanager
@@ -84,7 +85,7 @@ class _Display:
 
 
 class _Lines(_Display):
-    """A line for each tenth of a task, at most one a second, and one after any long silence."""
+    """Progress in a log: a line for each tenth of a task, and one after any long silence."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -93,7 +94,8 @@ class _Lines(_Display):
         self._last: tuple[Task | None, str, int] = (None, "", 0)
 
     def _show(self, task: Task) -> None:
-        now, outlook = time.monotonic(), self._outlook(task)
+        now = time.monotonic()
+        outlook = self._outlook(task)
         tenth = 10 * task.done // task.total if task.total else 0
         allowed = min(max((now - self._began) / 15, SHORTEST_SILENCE), LONGEST_SILENCE)
         said = self._last[1:] if self._last[0] is task else ("", 0)

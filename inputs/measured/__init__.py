@@ -1,1 +1,1 @@
-"""A spreadsheet → tables, profiles and values. Knows nothing of scenarios."""
+"""Reading spreadsheets into tables, profiles and values. This knows nothing of scenarios."""

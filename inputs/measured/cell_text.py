@@ -22,7 +22,7 @@ _COMPARISONS = {
     "=": operator.eq,
     "<>": operator.ne,
 }
-_RAISED = str.maketrans("0123456789-−)", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁾", ",")
+_SUPERSCRIPT = str.maketrans("0123456789-−)", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁾", ",")
 
 
 def text_of(value: Any, number_format: str = "General") -> str:
@@ -45,7 +45,7 @@ def text_of(value: Any, number_format: str = "General") -> str:
 
 
 def text_as_shown(value: float, shown: str) -> str:
-    """For a file that keeps the shown text, with its rounded number, beside the value."""
+    """The text that a cell shows, with all digits of `value` in place of its rounded number."""
     if re.search("[<>≤≥]", shown):
         return tidy_cell(shown)
     parts = re.fullmatch(r"(\D*?)[.,]?\d(?:[\d.,'’/\s]*\d)?(?:[eE][-+]?\d+)?(.*)", shown)
@@ -55,27 +55,28 @@ def text_as_shown(value: float, shown: str) -> str:
 
 
 def joined_runs(runs: Iterable[tuple[str, bool]]) -> str:
-    """Each run of text says whether it is raised. One that is must not join a number's digits."""
+    """Join runs of text, each marked as superscript or not, keeping those out of any number."""
     text = ""
-    for is_raised, parts in groupby(runs, key=operator.itemgetter(1)):
+    for is_superscript, parts in groupby(runs, key=operator.itemgetter(1)):
         run = "".join(part for part, _ in parts)
-        if not is_raised or text[-1:].isalpha():
+        if not is_superscript or text[-1:].isalpha():
             text += run
         elif not re.fullmatch(r"([a-z]|\*+)\)?\s*", run):
-            text += run.translate(_RAISED)
+            text += run.translate(_SUPERSCRIPT)
     return tidy_cell(text)
 
 
 def _digits(value: float) -> str:
-    """Written so that no rule about decimal marks can misread it."""
+    """The digits of a number, written so that no rule about decimal marks can misread them."""
     text = f"{value:.15g}"
     return f"{text}e0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
 
 
 def _framed(before: str, value: float, after: str) -> str:
-    """A sign or brackets in the format only repeat the value's own sign."""
+    """A number between its format's texts, without any sign or brackets that repeat its sign."""
     if before.rstrip().endswith("("):
-        before, after = before.rstrip()[:-1], after.replace(")", "", 1)
+        before = before.rstrip()[:-1]
+        after = after.replace(")", "", 1)
     return tidy_cell(before.rstrip("+-−") + _digits(value) + after.removesuffix("-"))
 
 
@@ -101,7 +102,7 @@ def _section(value: float, tokens: list[str]) -> list[str]:
 
 
 def _literal(token: str) -> str:
-    """Padding, colours and conditions show no text."""
+    """The text that a format's token shows, which is none for padding, colours and conditions."""
     if token[0] in "_*[":
         return ""
     return token[1:] if token[0] == "\\" else token.strip('"')

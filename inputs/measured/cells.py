@@ -30,14 +30,14 @@ _DATE = re.compile(
 class Measure(NamedTuple):
     #: One number, or the two ends of a range, as they are written.
     numbers: tuple[str, ...]
-    #: As a heading would state it, in brackets. Empty if there is none.
+    #: The unit in brackets, as a heading would state it, or else empty.
     unit: str
-    #: A sign such as < before it.
+    #: Any sign before the number, such as <.
     bound: str
 
     @property
     def rough(self) -> float:
-        """Good enough as evidence. The value that counts is read with the file's decimal mark."""
+        """The value as evidence for a role. The exact one needs the file's decimal mark."""
         return sum(map(_rough, self.numbers)) / len(self.numbers)
 
 
@@ -49,7 +49,7 @@ def _rough(text: str) -> float:
 
 
 def fraction(text: str) -> float | None:
-    """Of an inch, as in "1 1/2". None if it is no proper half, quarter, eighth and so on."""
+    """The value of a fraction of an inch such as "1 1/2", or None if it is no usual one."""
     *whole, above, below = map(int, re.findall(r"\d+", text))
     return sum(whole) + above / below if below in (2, 4, 8, 16, 32) and above < below else None
 
@@ -71,18 +71,16 @@ def measure(cell: str) -> Measure | None:
         unit = cell[found.end("first") :].strip()
     unit = f"({unit.replace(chr(39) * 2, 'in')})" if unit else ""
     # "1 A" is a name, where "1 m" is a length.
-    if unit and not (
-        headings.parse(unit).is_unit_only and unit not in ("(A)", "(a)", "(D)", "(M)", "(H)", "(Y)")
-    ):
+    if unit in ("(A)", "(a)", "(D)", "(M)", "(H)", "(Y)"):
         return None
-    if unit and headings.parse(unit).other_unit:
+    if unit and (not headings.parse(unit).is_unit_only or headings.parse(unit).other_unit):
         return None
     numbers = tuple(filter(None, (found["first"], found["second"])))
     return Measure(numbers, unit, found["bound"] or "")
 
 
 def is_number(cell: str) -> bool:
-    """A time such as "90 days" is not counted: it heads or labels as often as not."""
+    """Whether a cell is a number. A time such as "90 days" is not, as it is often a label."""
     found = measure(cell)
     return bool(found and not (found.unit and headings.parse(found.unit).time_unit))
 
@@ -100,10 +98,10 @@ def is_undetected(cell: str) -> bool:
 
 
 def is_comment(cell: str) -> bool:
-    """Neither a spreadsheet's error, such as #DIV/0!, nor the core #1 starts a comment."""
+    """Whether a cell starts a comment with #. An error such as #DIV/0! or the core #1 does not."""
     return bool(re.match(r"#(?!\d|N/A|formula|[A-Z/0]+[!?]|#*$)", cell))
 
 
 def shape(cell: str) -> str:
-    """The same for labels of one kind: "P-12" and "Q-7" both give a-9."""
+    """The pattern of letters and digits in a label: "P-12" and "Q-7" both give a-9."""
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", cell.replace(" ", "")))

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,13 +15,16 @@ from . import headings
 from .cells import is_date, is_missing, is_undetected, measure
 from .headings import Heading
 from .sheets import Options, Row, Sheet
-from .vocabulary import is_summary, meanings
+from .vocabulary import is_summary
 from .workbooks import UNCALCULATED
+
+#: The meanings of the words that head the numbers of rows, such as "Point no.".
+NUMBERING = ("index", "label", "filler")
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    #: As the user counts it, from 1. In a table that runs across, this is a row's.
+    #: The column's number from 1, which in a transposed table is that of the user's row.
     number: int
     heading: Heading
     #: The lines of its heading, without their units.
@@ -39,19 +42,19 @@ class Column:
         return cls(number, headings.parse(headings.joined(lines)), tuple(own), tuple(cells))
 
     def name_among(self, columns: Sequence["Column"]) -> str:
-        """What its profile is called: the lines of its heading that not all of these have."""
+        """The name of the column's profile: its heading's lines that `columns` do not share."""
         own = [line for line in self.lines if not all(line in column.lines for column in columns)]
         return " ".join(own or self.lines)
 
     @functools.cached_property
     def values(self) -> Floats:
-        """Rough, as evidence. NaN where a cell is no number."""
+        """The column's numbers as evidence for a role, with NaN where a cell is no number."""
         found = (measure(cell) for cell in self.cells)
         return np.array([each.rough if each else np.nan for each in found])
 
     @functools.cached_property
     def kind(self) -> str:
-        """What most of its cells hold: "number", "time", "date" or "text". Or "empty"."""
+        """What most of the cells hold: "number", "time", "date" or "text", or else "empty"."""
         filled = [cell for cell in self.cells if not is_missing(cell)]
         if not filled:
             return "empty"
@@ -74,42 +77,35 @@ class Column:
         return any(each.chloride_units for each in (self.heading, *self.cell_units))
 
     @property
+    def has_unit(self) -> bool:
+        return self.has_length or self.has_content_unit
+
+    @property
     def varies(self) -> bool:
         return len({cell for cell in self.cells if not is_missing(cell)}) > 1
 
     @property
-    def counts_rows(self) -> bool:
-        """Whether it is 1, 2, 3, …, once or again and again, under no heading or a fitting one."""
-        fitting = {"index", "label", "position", "filler"}
-        if (
-            not all(meanings(word) & fitting for word in self.heading.words)
-            or self.has_length
-            or self.has_content_unit
-        ):
+    def is_row_counter(self) -> bool:
+        """Whether the column counts 1, 2, 3, …, perhaps repeatedly, and its heading allows that."""
+        if self.has_unit or re.search(r"\d", self.heading.text):
             return False
-        if (
-            self.kind != "number"
-            or (self.values % 1 != 0).any()
-            or re.search(r"\d", self.heading.text)
-        ):
+        if not self.heading.all_words_mean("index", "label", "position", "filler"):
             return False
-        return bool(
-            self.values[0] <= 1
-            and ((np.diff(self.values) == 1) | (self.values[1:] == self.values[0])).all()
-            and np.diff(self.values)[:1].all()
-        )
+        if self.kind != "number" or (self.values % 1 != 0).any():
+            return False
+        steps = np.diff(self.values)
+        goes_on = (steps == 1) | (self.values[1:] == self.values[0])
+        return bool(self.values[0] <= 1 and goes_on.all() and steps[:1].all())
 
     @functools.cached_property
-    def numbers_rows(self) -> bool:
-        """Whether its numbers are consecutive, or rise under "No." or "Point"."""
+    def is_serial_number(self) -> bool:
+        """Whether the column's numbers are consecutive, or rise under "No." or "Point"."""
         heading = self.heading
-        if self.has_length or self.has_content_unit or re.search(r"[\d(\[/]", heading.text):
+        if self.has_unit or re.search(r"[\d(\[/]", heading.text):
             return False
         numbers = self.values[~np.isnan(self.values)]
         steps = np.diff(numbers)
-        naming = heading.says("index", "label") and all(
-            meanings(word) & {"index", "label", "filler"} for word in heading.words
-        )
+        naming = heading.says("index", "label") and heading.all_words_mean(*NUMBERING)
         if (numbers % 1).any():
             return False
         if (steps == 1).all():
@@ -118,7 +114,7 @@ class Column:
 
     @property
     def is_name_like(self) -> bool:
-        """Whether its heading reads as the name of a core: "Core 2", "B", "K3", "North"."""
+        """Whether the heading reads as the name of a core: "Core 2", "B", "K3", "North"."""
         return self.named or is_name(self.heading)
 
     def without(self, rows: set[int]) -> "Column":
@@ -135,19 +131,19 @@ def is_name(heading: Heading) -> bool:
 
 
 class Frame(NamedTuple):
-    """The columns of one table, with the way to speak of their places."""
+    """The columns of one table, which can name their places in an error."""
 
     sheet: Sheet
     columns: list[Column]
     #: The user's number for each of the rows.
     numbers: list[int]
     #: Whether the depths run across, so that what are columns here are the user's rows.
-    turned: bool = False
+    transposed: bool = False
 
     @property
     def row_word(self) -> str:
         """What the user calls a row of this frame."""
-        return "column" if self.turned else "row"
+        return "column" if self.transposed else "row"
 
     def _row_place(self, index: int) -> str:
         return f"{self.sheet.place}, {self.row_word} {self.numbers[index]}"
@@ -158,9 +154,14 @@ class Frame(NamedTuple):
     def at_column(self, column: Column, problem: str, *options: Option) -> InputError:
         return InputError(f"{self.sheet.place}, {self.describe(column)}: {problem}", *options)
 
+    def unconfirmed(self, indices: Iterable[int], options: Options) -> list[int]:
+        """The rows among `indices` that the user has not said to keep."""
+        kept = self.sheet.chosen(options.keep_rows)
+        return [index for index in indices if self.numbers[index] not in kept]
+
     def bad_rows(self, indices: Sequence[int], problem: str, options: Options) -> InputError:
         """The error for rows that cannot be used, with the option that leaves them out."""
-        if self.turned:
+        if self.transposed:
             return self.at_row(indices[0], f"{problem} Correct it in the file.")
         drop = options.with_rows("drop_rows", self.sheet, (self.numbers[k] for k in indices))
         return self.at_row(indices[0], f"{problem} Correct it, or leave it out with {drop}.", drop)
@@ -174,24 +175,20 @@ class Frame(NamedTuple):
         return value
 
     def describe(self, column: Column) -> str:
-        word = "row" if self.turned else "column"
+        word = "row" if self.transposed else "column"
         text = " ".join(column.heading.text.split())
         return f"{word} {column.number}" + (f' "{text[:60]}"' if text else "")
 
-    def handle(self, column: Column) -> str:
-        """The shortest text by which an option names this column and no other."""
+    def short_name(self, column: Column) -> str:
+        """The shortest text by which an option names one column and no other."""
         for text in (headings.without_unit(column.heading.text), str(column.number)):
-            if (
-                len(text) < 30
-                and text.isprintable()
-                and not text.startswith("-")
-                and self.find(text) == [column]
-            ):
+            can_be_typed = len(text) < 30 and text.isprintable() and not text.startswith("-")
+            if can_be_typed and self.find(text) == [column]:
                 return text
         return f"#{column.number}"
 
     def find(self, name: str) -> list[Column]:
-        """By heading, with or without its unit, or by number. "#3" is always the third."""
+        """The columns that a user names, by heading or by number. "#3" is always the third."""
         wanted = " ".join(name.casefold().split())
         spellings = (
             lambda c: f"#{c.number}",
@@ -214,8 +211,8 @@ def frame_of(sheet: Sheet, lines: Sequence[Sequence[str]], rows: Sequence[Row]) 
     return Frame(sheet, columns, [row.number for row in rows])
 
 
-def fall(values: Floats, depths: Floats) -> float:
-    """The mean of the deepest third as a share of the shallowest's. NaN if it cannot be told."""
+def depth_ratio(values: Floats, depths: Floats) -> float:
+    """The mean of the deepest third of a profile over that of the shallowest, or NaN if unknown."""
     known = ~(np.isnan(values) | np.isnan(depths))
     if known.sum() < 2 or values[known].min() < 0:
         return np.nan

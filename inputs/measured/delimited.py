@@ -38,7 +38,8 @@ def split(text: str, path: Path, decimal: str | None) -> Delimited:
         raise InputError(
             f"{path} declares {delimiter} as its separator. Remove that line."
         ) from None
-    rows, start = {}, 0
+    rows = {}
+    start = 0
     try:
         for cells in reader:
             if _swallows_rows(lines[start : reader.line_num], cells, delimiter):
@@ -86,7 +87,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
 
 
 def _longest_run(lines: list[str], mark: str) -> int:
-    """Prose has commas too, so theirs must split the lines evenly, and set a number apart."""
+    """The most lines in a row that `mark` splits. Commas must split evenly, around a number."""
     groups = groupby(lines, lambda line: _splits(mark, line))
     runs = [list(run) for is_split, run in groups if is_split]
     return max((len(run) for run in runs if mark != "," or any(map(_has_number, run))), default=0)
@@ -114,7 +115,7 @@ def _splits(mark: str, line: str) -> int:
 
 
 def _is_one_column(lines: list[str], decimal: str | None) -> bool:
-    """One column with decimal commas shows by its header, which has no comma."""
+    """Whether the lines are one column with decimal commas, under a header that has no comma."""
     pairs = [
         k
         for k, line in enumerate(lines)

@@ -1,6 +1,6 @@
 """What a heading, a name or a title says: its words' meanings, and its units.
 
-It only reports. What a column is for is decided from this and from its values, in `profiles/`.
+A `Heading` only reports. A column's role is decided from it and from the values, in `profiles/`.
 """
 
 import functools
@@ -42,6 +42,8 @@ _OTHER_IN_BRACKETS = re.compile(
 )
 #: The words that say which quantity a column holds, as opposed to whose.
 _OF_QUANTITY = {"chloride", "content", "filler", "error", "initial"}
+#: The meanings of the words that may stand between a share and its basis.
+_BEFORE_BASIS = {"filler", "chloride", "content", "total", "start"}
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Heading:
     meanings: frozenset[str]
     length_unit: str | None
     time_unit: str | None
-    #: More than one is a contradiction.
+    #: The units of chloride that it states. More than one is a contradiction.
     chloride_units: tuple[ChlorideUnit, ...]
     #: What looks like a unit and is none of the above, such as mol/l or a power of ten.
     other_unit: str | None
@@ -60,36 +62,39 @@ class Heading:
     def says(self, *wanted: str) -> bool:
         return not self.meanings.isdisjoint(wanted)
 
-    def is_only(self, *wanted: str) -> bool:
-        """Whether that is all it says: "Sulfate content (%)" does, "Sulfate tank 2" does not."""
-        return self.says(*wanted) and not self.beyond(*wanted)
+    def all_words_mean(self, *wanted: str) -> bool:
+        return all(not meanings(word).isdisjoint(wanted) for word in self.words)
 
-    def beyond(self, *wanted: str) -> tuple[str, ...]:
-        """Its identity without the words of these meanings."""
+    def is_only(self, *wanted: str) -> bool:
+        """Whether the heading means only this: "Sulfate (%)" does, "Sulfate tank 2" does not."""
+        return self.says(*wanted) and not self.words_without(*wanted)
+
+    def words_without(self, *wanted: str) -> tuple[str, ...]:
+        """The words of the heading's `identity` that have none of these meanings."""
         rest = (w for w in self.identity if len(w) == 1 or not meanings(w) & {*wanted})
         numbers = re.findall(r"(\d+) ?%", self.text) + re.findall(r"(?i)\bso([34])", self.text)
         return tuple(word for word in rest if word not in numbers)
 
     def is_derived(self, others: Sequence["Heading"]) -> bool:
-        """Whether it names a computed curve, alone or after one of `others`: "Core 1 fit"."""
+        """Whether the heading names a computed curve: "Fit", or "Core 1 fit" beside "Core 1"."""
         computed = ("derived", "prescribed", "curve", "statistic", "mean", "start", "end")
-        rest = set(self.beyond(*computed))
+        rest = set(self.words_without(*computed))
         if not (self.says("derived") or (self.says("prescribed") and self.says("curve"))):
             return False
         measured = [set(other.identity) for other in others if not other.says("derived")]
-        specific = bool(self.beyond(*computed, "label"))
+        specific = bool(self.words_without(*computed, "label"))
         return not rest or any(rest == own or (specific and rest < own) for own in measured)
 
     @functools.cached_property
     def identity(self) -> tuple[str, ...]:
-        """What tells this column from others of its quantity: "Cl core 2 (%)" gives core and 2."""
+        """The words that tell a column from others of its quantity: core and 2 in "Cl core 2"."""
         own = [word for word in self.words if len(word) == 1 or not meanings(word) & _OF_QUANTITY]
         return (*own, *re.findall(r"\d+", without_unit(self.text)))
 
     @property
     def is_unit_only(self) -> bool:
         has_unit = self.length_unit or self.time_unit or self.chloride_units or self.other_unit
-        return bool(has_unit) and all("filler" in meanings(word) for word in self.words)
+        return bool(has_unit) and self.all_words_mean("filler")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -125,7 +130,7 @@ def parse(text: str) -> Heading:
 
 
 def _without_amount(found: re.Match[str]) -> str:
-    """In "Core 1 % binder" the number belongs to the name."""
+    """Blank out an amount such as "3 % NaCl", but not the core's number in "Core 1 % binder"."""
     basis = found[1] and meanings(found[1]) & {"binder", "concrete", "filler"}
     return found[0] if basis else " "
 
@@ -143,7 +148,8 @@ def _chloride_units(text: str) -> tuple[tuple[ChlorideUnit, ...], str]:
     units = []
     for measure, pattern in _MEASURES.items():
         while found := re.search(pattern, text):
-            before, after = text[: found.start()], text[found.end() :]
+            before = text[: found.start()]
+            after = text[found.end() :]
             basis = None
             if measure in ChlorideUnit.SHARES:
                 basis, after = _basis_after(after)
@@ -171,35 +177,25 @@ def _basis_after(text: str) -> tuple[str | None, str]:
         sample = found[0] in ("sample", "probe", "specimen") and not closed
         if (basis := "concrete" if sample else _basis_of(found[0])) and not _is_grade(text, found):
             return basis, (")" if closed else "") + text[found.end() :]
-        if len(found[0]) > 2 and meanings(found[0]) - {
-            "filler",
-            "chloride",
-            "content",
-            "total",
-            "start",
-        }:
+        if len(found[0]) > 2 and meanings(found[0]) - _BEFORE_BASIS:
             break
     return None, text
 
 
 def _basis_before(text: str) -> tuple[str | None, str]:
-    """As in "Cl by weight of cement (%)". In "Cement A, Cl (%)" the cement is only a name."""
+    """The basis before a share, as in "Cl by weight of cement (%)", but not "Cement A, Cl (%)"."""
     found = list(re.finditer(r"[^\W\d_]+", text))
     for index in range(len(found) - 1, 0, -1):
         basis = _basis_of(found[index][0])
         after_chloride = any("chloride" in meanings(each[0]) for each in found[:index])
-        if (
-            basis
-            and after_chloride
-            and found[index - 1][0] != "in"
-            and not _is_grade(text, found[index])
-        ):
+        is_name = found[index - 1][0] == "in" or _is_grade(text, found[index])
+        if basis and after_chloride and not is_name:
             return basis, text[: found[index].start()] + text[found[index].end() :]
     return None, text
 
 
 def _is_grade(text: str, word: re.Match[str]) -> bool:
-    """ "CEM III", "cement B" and "concrete C30" name a material."""
+    """Whether a word names a material by its grade, as in "CEM III" or "concrete C30"."""
     return bool(re.match(r"[ _]*(?:[iv]+\b|[a-z]?\d{1,2}\b|[a-z]\b(?![./]))", text[word.end() :]))
 
 
@@ -220,7 +216,8 @@ def ages_in(name: str) -> list[StatedAge]:
     ):
         symbol = {"d": "day", "y": "year"}.get(match[2])
         unit = symbol or _unit_of(fold(match[2]), TIMES, {}, set())
-        before, after = name[: match.start()], name[match.end() :]
+        before = name[: match.start()]
+        after = name[match.end() :]
         beside = [
             *words(fold(re.split(r"[,;]|\d", before)[-1]))[-3:],
             *words(fold(re.split(r"[,;]|\d", after)[0]))[:2],

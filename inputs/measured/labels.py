@@ -1,16 +1,16 @@
 """What the labels of rows say: to which rows they apply, and which rows do not belong."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...common.errors import InputError
 from . import cells
 from .columns import Frame
-from .sheets import Options, Row, Sheet
+from .sheets import Options, Row, Sheet, consecutive
 
 
 def filled_down(texts: Sequence[str]) -> list[str]:
-    """A name that is written once holds for the rows below it."""
+    """Fill each empty cell of a column of names with the last name above it."""
     filled: list[str] = []
     for text in texts:
         filled.append(text or (filled[-1] if filled else ""))
@@ -18,9 +18,9 @@ def filled_down(texts: Sequence[str]) -> list[str]:
 
 
 def odd_rows(frame: Frame, options: Options, indices: Sequence[int], problem: str) -> InputError:
-    """The question of whether some rows are measurements."""
+    """The error that asks whether some rows are measurements, to be dropped or kept."""
     error = frame.bad_rows(indices, f"{problem}.", options)
-    if frame.turned:
+    if frame.transposed:
         return error
     keep = options.with_rows("keep_rows", frame.sheet, (frame.numbers[k] for k in indices))
     return InputError(f"{error} To use it as it is, add {keep}.", *error.options, keep)
@@ -41,33 +41,27 @@ def check_garbled_rows(sheet: Sheet, rows: Sequence[Row], options: Options) -> N
 
 
 def _is_full_date(cell: str) -> bool:
-    """55.0.14 could be a short one."""
+    """Whether a cell is surely a date, and no garbled number such as 55.0.14."""
     return cells.is_date(cell) and not re.fullmatch(r"\d\d?\.\d\d?\.\d\d", cell)
 
 
 def _is_mostly_digits(row: Row) -> bool:
-    first, marks = row.cells[0], [mark for mark in row.text if mark.isalnum()]
+    first = row.cells[0]
+    marks = [mark for mark in row.text if mark.isalnum()]
     if not first or cells.is_comment(first) or any(map(_is_full_date, row.cells)):
         return False
     has_several = len(re.findall(r"\d+", row.text)) > 1
     return has_several and sum(map(str.isdecimal, marks)) >= 0.7 * len(marks)
 
 
-def unlike(labels: Sequence[str]) -> list[int]:
-    """The few labels that differ in kind from all the others, as "Blank" does among S1, S2, S3."""
+def odd_labels(labels: Sequence[str]) -> list[int]:
+    """The indices of the few labels that differ in kind, as "Blank" does among S1, S2, S3."""
     shapes = ["9" in cells.shape(label) for label in labels]
     odd = [index for index, numbered in enumerate(shapes) if not numbered]
     return odd if len(labels) - len(odd) >= max(3, len(odd)) else []
 
 
-def spans(numbers: Sequence[int]) -> str:
-    """As in "2-6, 9"."""
-    found: list[list[int]] = []
-    for number in sorted(numbers):
-        if found and found[-1][-1] == number - 1:
-            found[-1][1:] = [number]
-        else:
-            found.append([number])
-    return ", ".join("-".join(map(str, span)) for span in found[:12]) + (
-        ", …" if len(found) > 12 else ""
-    )
+def spans(numbers: Iterable[int]) -> str:
+    """Row numbers as text, with consecutive ones joined, as in "2-6, 9"."""
+    texts = [f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in consecutive(numbers)]
+    return ", ".join(texts[:12]) + (", …" if texts[12:] else "")

@@ -27,20 +27,20 @@ _UNIT_KEYS = {"x": "position_unit", "y": "position_unit", "cover": "cover_unit"}
 _UNIT_AFTER = re.compile(r"(.+?)[ _,/]+(mm|cm|m|in|ft|mv|v)", re.IGNORECASE)
 _VOLTS = re.compile(r"([-−–]?) ?(m?)v\b.*", re.IGNORECASE)
 _LETTERS = re.compile(r"[A-Za-z]{1,2}")
-#: Such as 12+01.5 in feet, or 1+201 in metres.
+#: A station, such as 12+01.5 in feet, or 1+201 in metres.
 _STATION = re.compile(r"(\d+)\+(\d{2,3}(?:\.\d+)?)")
 _ELECTRODE = re.compile(r"Ag ?/ ?AgCl|\bSCE\b|(?i:calomel|silver.chloride)")
 LARGEST_VOLTS = 2.0
 
 
 class Readings(NamedTuple):
-    """One for each place, in metres and mV. A blank one is NaN."""
+    """The position and the readings of each place, in metres and mV. A blank one is NaN."""
 
     x: Floats
     y: Floats
     cover: Floats
     potential: Floats
-    #: Empty texts if the file has none.
+    #: The zone of each place, or empty texts if the file has none.
     zone: list[str]
     #: Where each stands in its file, for messages.
     origins: list[str]
@@ -53,13 +53,13 @@ class MapOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     #: position_unit, cover_unit and potential_unit, where the file lacks them.
     units: Mapping[str, str] = field(default_factory=dict)
-    #: Of a grid: what it holds, and the distance (m) from one letter's line to the next one's.
+    #: What a grid holds, and the distance (m) from one letter's line to the next one's.
     readings: str | None = None
     spacing: float | None = None
 
 
 def read_map(path: Path, options: MapOptions) -> Readings:
-    """The sheets of sheet = "all" lie side by side."""
+    """Read a file of readings by position. With sheet = "all", its sheets lie side by side."""
     sheets = read_sheets(path, options.reading)
     if len(sheets) > 1 and options.reading.sheet != EVERY_SHEET:
         *single, every = sheet_choices([*(sheet.name for sheet in sheets), EVERY_SHEET])
@@ -97,7 +97,8 @@ def joined(parts: Sequence[Readings]) -> Readings:
 def _name_and_unit(heading: str) -> tuple[str, str]:
     name, unit = split_heading(heading)
     if not unit and (after := _UNIT_AFTER.fullmatch(name)):
-        name, unit = after[1], after[2]
+        name = after[1]
+        unit = after[2]
     return plain_name(name), unit
 
 
@@ -119,7 +120,8 @@ def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
         return None
     table = table_of(sheet, options.reading, is_header)
     assert table is not None
-    headings, columns = table.headings, {}
+    headings = table.headings
+    columns = {}
     for role in NAMES:
         if len(found := _find(headings, role, options)) > 1:
             both = " and ".join(f'"{headings[k]}"' for k in found[:2])
@@ -149,7 +151,8 @@ def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
         cells = [(row, columns[role]) for row in rows]
         return _numbers(sheet, cells, role, _name_and_unit(headings[columns[role]])[1], options)
 
-    x, y = values("x"), values("y")
+    x = values("x")
+    y = values("y")
     for index in np.flatnonzero(np.isnan(x + y))[:1]:
         raise InputError(f"{sheet.place}, row {rows[index].number} lacks its x or its y.")
     zones = [row.cell(columns["zone"]) if "zone" in columns else "" for row in rows]
@@ -158,10 +161,11 @@ def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
 
 
 def _of_grid(sheet: Sheet, options: MapOptions) -> Readings:
-    """The first row has the positions along x, and the first column those along y."""
+    """Read a grid, whose first row has the positions along x, and first column those along y."""
     rows = kept_rows(sheet, options.reading)
     first = next((k for k, row in enumerate(rows) if len(list(filter(None, row.cells[1:]))) > 1), 0)
-    header, body = rows[first], [row for row in rows[first + 1 :] if any(row.cells[1:])]
+    header = rows[first]
+    body = [row for row in rows[first + 1 :] if any(row.cells[1:])]
     columns = [k for k, cell in enumerate(header.cells) if k and cell]
     is_axis = [
         re.match(r"[-−+]?[.,]?\d", header.cell(k)) or _LETTERS.fullmatch(header.cell(k))
@@ -181,25 +185,25 @@ def _of_grid(sheet: Sheet, options: MapOptions) -> Readings:
         r"[(\[](mm|cm|m|in|ft)[)\]]", remarks.replace(named[0] if named else "\0", "")
     )
     cells = [(row, column) for row in body for column in columns]
-    role = options.readings or (named[1].lower() if named else _negative(sheet, cells))
-    values, unit = (
-        _numbers(sheet, cells, role, (named and named[2]) or "", options),
-        stated and stated[1],
-    )
+    role = options.readings or (named[1].lower() if named else _role_by_sign(sheet, cells))
+    values = _numbers(sheet, cells, role, (named and named[2]) or "", options)
+    unit = stated and stated[1]
     across = _axis(sheet, [(header, column) for column in columns], unit or "", options)
     down = _axis(sheet, [(row, 0) for row in body], unit or "", options)
-    x, y = np.tile(across, len(down)), np.repeat(down, len(across))
+    x = np.tile(across, len(down))
+    y = np.repeat(down, len(across))
     if re.search(r"\bx\b[^\\]*\\.*\by\b", header.cell(0), re.IGNORECASE):
         x, y = y, x
-    kept, blank = ~np.isnan(values), np.full(len(cells), np.nan)
+    kept = ~np.isnan(values)
+    blank = np.full(len(cells), np.nan)
     origins = [f"{sheet.place}, row {row.number}, column {k + 1}" for row, k in cells]
     cover, potential = (values, blank) if role == "cover" else (blank, values)
     origins = np.array(origins)[kept].tolist()
     return Readings(x[kept], y[kept], cover[kept], potential[kept], [""] * len(origins), origins)
 
 
-def _negative(sheet: Sheet, cells: list[tuple[Row, int]]) -> str:
-    """Only potentials are."""
+def _role_by_sign(sheet: Sheet, cells: list[tuple[Row, int]]) -> str:
+    """The role of a grid that does not state one: "potential" if its values are negative."""
     found = [number[0] for cell in cells[:500] if (number := number_in(sheet, *cell))]
     if not (found and np.median(found) < 0):
         raise InputError(
@@ -230,7 +234,7 @@ def _axis(sheet: Sheet, cells: list[tuple[Row, int]], unit: str, options: MapOpt
 def _numbers(
     sheet: Sheet, cells: list[tuple[Row, int]], role: str, unit: str, options: MapOptions
 ) -> Floats:
-    """In metres or mV. `unit` is that of the heading."""
+    """The numbers in some cells, in metres or mV. `unit` is that of their heading."""
     known: dict[str, tuple[float, str] | None] = {}
     for row, column in cells:
         if (text := row.cell(column)) in known:

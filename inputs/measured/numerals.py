@@ -14,12 +14,12 @@ DIGITS = r"(?:\d+(?:[.,']\d+| \d{3}(?![\d/]))*(?:\.(?!\.))?|[.,]\d+)(?:[eE][-+]?
 #: 1,234 or 1.234, which is a little over one to some and a little over a thousand to others.
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = str.maketrans("−（）［］％", "-()[]%")
-_RAISED = re.compile(r"((?<![\d.,])10|\d)(⁽?⁻?[⁰¹²³⁴-⁹]+⁾?)(?![⁰¹²³⁴-⁹⁄/])")
-_RAISED_BEFORE = re.compile(r"(?<![^\s<>])⁽?[⁰¹²³⁴-⁹]+⁾? ?(?=[.,]?\d)")
+_SUPERSCRIPT = re.compile(r"((?<![\d.,])10|\d)(⁽?⁻?[⁰¹²³⁴-⁹]+⁾?)(?![⁰¹²³⁴-⁹⁄/])")
+_SUPERSCRIPT_BEFORE = re.compile(r"(?<![^\s<>])⁽?[⁰¹²³⁴-⁹]+⁾? ?(?=[.,]?\d)")
 
 
 def _power_or_footnote(found: re.Match[str]) -> str:
-    """After 10, raised digits may be a power, so they stay. Other ones mark a footnote."""
+    """Keep superscript digits after 10 as a power, and drop other ones as a footnote's mark."""
     if found[1] == "10":
         return "10^" + unicodedata.normalize("NFKC", found[2]).replace("−", "-")
     return found[1]
@@ -29,7 +29,7 @@ def tidy_cell(text: str) -> str:
     """A cell without padding, odd blanks and digits, or a spreadsheet's marks for text."""
     text = unicodedata.normalize("NFC", text).translate(_PLAIN).strip()
     if not text.isascii():
-        text = _RAISED.sub(_power_or_footnote, _RAISED_BEFORE.sub("", text))
+        text = _SUPERSCRIPT.sub(_power_or_footnote, _SUPERSCRIPT_BEFORE.sub("", text))
         folded = unicodedata.normalize("NFKC", text).replace("’", "'")
         text = folded if re.fullmatch(rf"[-+<>]?{DIGITS} ?%?", folded) else text
     return re.sub(
@@ -61,7 +61,7 @@ class Numerals:
         return cls(marks.pop() if len(marks) == 1 else "")
 
     def read(self, text: str, cell: str) -> float | None:
-        """The number `text`, or None if it is none. `cell` names its place, if it is ambiguous."""
+        """The number in `text`, or None if it is none. An ambiguous one's error names `cell`."""
         if not re.fullmatch(rf"[-+]?{DIGITS}", text):
             return None
         # Against the file's own decimal mark, 1,234 is more likely a slip than a thousand.

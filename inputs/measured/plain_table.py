@@ -15,7 +15,7 @@ _UNIT_ALONE = re.compile(r"[(\[]?(?:[cm]?m|in|ft|m?V|%|-|(?:year|month|day)s?|co
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """Its name, and the unit in brackets after that, if there is one."""
+    """The name in a heading, and the unit in brackets after it, or else ""."""
     found = _WITH_UNIT.fullmatch(heading)
     return (found[1], found[2].strip()) if found else (heading, "")
 
@@ -31,7 +31,7 @@ class PlainTable:
     rows: list[Row]
 
     def column(self, names: Iterable[str]) -> int | None:
-        """The one whose heading is among `names`."""
+        """The index of the column whose heading is among `names`, or None."""
         wanted = set(map(plain_name, names))
         found = [k for k, heading in enumerate(self.headings) if plain_name(heading) in wanted]
         if len(found) > 1:
@@ -40,7 +40,7 @@ class PlainTable:
         return found[0] if found else None
 
     def named(self, heading: str) -> int:
-        """The column that the user has named, with or without its unit."""
+        """The index of the column that the user has named, with or without its unit."""
         found = self.headings.index(heading) if heading in self.headings else self.column([heading])
         if found is None:
             hint = suggestion(heading, filter(None, self.headings))
@@ -52,7 +52,7 @@ class PlainTable:
 
 
 def number_in(sheet: Sheet, row: Row, column: int) -> tuple[float, str] | None:
-    """A cell's number with any unit of its own. None if it is blank."""
+    """The number in a cell with any unit of its own, or None if the cell is blank."""
     if is_missing(cell := row.cell(column)):
         return None
     place = f'{sheet.place}, row {row.number}, column {column + 1}: "{cell[:60]}"'
@@ -86,8 +86,7 @@ def _with_units(headings: Sequence[str], units: Row) -> list[str]:
 def table_of(
     sheet: Sheet, options: Options, is_header: Callable[[Sequence[str]], bool]
 ) -> PlainTable | None:
-    """From the first row that `is_header` on. Titles above it are passed over, and a row of units
-    below it joins the headings."""
+    """The table under the first row that `is_header`, whose headings take in any row of units."""
     rows = kept_rows(sheet, options)
     for index, row in enumerate(rows):
         if is_header(row.cells):

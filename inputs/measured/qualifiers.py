@@ -10,13 +10,15 @@ from .vocabulary import fold, meanings, words
 
 
 def with_qualifiers(frame: Frame, exempt: Sequence[Column] = ()) -> Frame:
-    """The columns in `exempt` have been given a role by the user."""
+    """Merge each column of units or flags into the one that it qualifies, unless it is `exempt`."""
     columns = {column.number: column for column in frame.columns}
     for helper in (c for c in frame.columns if c not in exempt and c.kind != "empty"):
         if _holds_units(helper):
-            qualify, owners = _with_units, _unit_owners(frame, helper)
+            qualify = _with_units
+            owners = _unit_owners(frame, helper)
         elif _holds_flags(helper):
-            qualify, owners = _with_flags, _flag_owners(frame, helper)
+            qualify = _with_flags
+            owners = _flag_owners(frame, helper)
         else:
             continue
         if not owners:
@@ -50,8 +52,9 @@ def _sign(cell: str, flagged: bool) -> str:
 
 
 def _holds_flags(column: Column) -> bool:
-    """A core may be called "ND" and an operator "DL", but then no cell is empty."""
-    heading, filled = column.heading, [c for c in column.cells if not cells.is_missing(c)]
+    """Whether a column holds flags. A full one of "ND" or "DL" may be names, and does not."""
+    heading = column.heading
+    filled = [c for c in column.cells if not cells.is_missing(c)]
     if any(map(cells.measure, filled)) or heading.says("label", "chloride"):
         return False
     signs = [cell for cell in set(filled) if _sign(cell, heading.says("flag"))]
@@ -59,19 +62,21 @@ def _holds_flags(column: Column) -> bool:
     return any(sparse or heading.says("flag") or not cell.isalpha() for cell in signs)
 
 
+def _numeric(frame: Frame) -> list[Column]:
+    return [c for c in frame.columns if c.kind == "number" and not c.is_row_counter]
+
+
 def _measured(frame: Frame) -> list[Column]:
     aside = ("depth", "start", "end", "age", "date")
     return [
         c
-        for c in frame.columns
-        if c.kind == "number"
-        and not c.counts_rows
-        and (c.heading.says("chloride") or c.has_content_unit or not c.heading.says(*aside))
+        for c in _numeric(frame)
+        if (c.heading.says("chloride") or c.has_content_unit or not c.heading.says(*aside))
     ]
 
 
 def _beside(frame: Frame, helper: Column, candidates: Sequence[Column]) -> list[Column]:
-    """Its neighbour, on the one side where every column with its heading has one."""
+    """The neighbour of a column, on the one side where every column with its heading has one."""
     places = {frame.columns.index(column): column for column in candidates}
     alike = [k for k, c in enumerate(frame.columns) if c.heading.text == helper.heading.text]
     sides = [side for side in (-1, 1) if all(k + side in places for k in alike)]
@@ -86,7 +91,7 @@ def _of_content(columns: Sequence[Column]) -> list[Column]:
 def _unit_owners(frame: Frame, helper: Column) -> list[Column]:
     units = [headings.parse(f"({cell})") for cell in set(helper.cells)]
     if any(unit.length_unit or unit.time_unit for unit in units):
-        numeric = [c for c in frame.columns if c.kind == "number" and not c.counts_rows]
+        numeric = _numeric(frame)
         left = [c for c in numeric if c.number == helper.number - 1]
         return left or _beside(frame, helper, numeric)
     measured = [column for column in _measured(frame) if not column.has_length]
@@ -108,7 +113,7 @@ def _flag_owners(frame: Frame, helper: Column) -> list[Column]:
 
 def _with_units(column: Column, helper: Column) -> Column:
     units = filled_down(helper.cells)
-    if len(set(units)) == 1 and not (column.has_length or column.has_content_unit):
+    if len(set(units)) == 1 and not column.has_unit:
         return replace(column, heading=headings.parse(f"{column.heading.text} ({units[0]})"))
     pairs = zip(column.cells, units, strict=True)
     return replace(column, cells=tuple(f"{c} {u}".strip() if _is_bare(c) else c for c, u in pairs))

@@ -15,7 +15,8 @@ from . import delimited, workbooks
 from .cells import measure
 from .numerals import Numerals
 
-MAX_ROWS, MAX_COLUMNS = 1_000_000, 1_000
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 1_000
 EVERY_SHEET = "all"
 
 
@@ -37,7 +38,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Options:
-    """What any file may leave open."""
+    """The answers to what any file of tables may leave open."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -60,9 +61,9 @@ Chosen = TypeVar("Chosen", bound=Options)
 @dataclass(frozen=True)
 class Sheet:
     path: Path
-    #: Empty for a text file.
+    #: The sheet's name, which is empty for a text file.
     name: str
-    #: Without the empty ones, whose places show as gaps in the row numbers.
+    #: The rows that are not empty. The others show as gaps in the row numbers.
     rows: list[Row]
     numerals: Numerals
     #: Whether it is read together with others, so that a message or an option must name it.
@@ -77,10 +78,9 @@ class Sheet:
         return f"{self.name}:{row}" if self.among_others else row
 
     def addresses(self, numbers: Iterable[int]) -> list[int | str]:
-        """With three or more rows in a run as one, such as "9-14"."""
+        """Rows as the options name them, with three or more in a run as one, such as "9-14"."""
         found: list[int | str] = []
-        for _, pairs in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]):
-            run = [number for _, number in pairs]
+        for run in consecutive(numbers):
             found += [f"{self.address(run[0])}-{run[-1]}"] if run[2:] else map(self.address, run)
         return found
 
@@ -91,15 +91,21 @@ class Sheet:
         return {row.number for span in spans for row in self.rows if row.number in span}
 
 
+def consecutive(numbers: Iterable[int]) -> list[list[int]]:
+    """Row numbers, sorted into runs without a gap."""
+    runs = groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0])
+    return [[number for _, number in run] for _, run in runs]
+
+
 def sheet_of(name: str, columns: Mapping[str, Sequence[str]]) -> Sheet:
-    """A table that is in no file: the text of each cell, by heading."""
+    """A sheet made from the text of each column's cells, for a table that is in no file."""
     rows = [list(columns), *map(list, zip_longest(*columns.values(), fillvalue=""))]
     listed = [Row(number, cells) for number, cells in enumerate(rows, 1) if any(cells)]
     return Sheet(Path(name), "", listed, Numerals(".", is_chosen=True))
 
 
 def read_sheets(path: Path, options: Options) -> list[Sheet]:
-    """The sheet that `options` choose, or else all that are visible and not empty."""
+    """Read the sheet that `options` choose, or else all that are visible and not empty."""
     if options.decimal not in (None, "point", "comma"):
         decimal = Option("decimal", options.decimal)
         raise InputError(f"{decimal} must be point or comma.", decimal)
@@ -139,7 +145,7 @@ def sheet_choices(names: Iterable[str]) -> list[Option]:
 
 
 def which_sheet(sheets: Sequence[Sheet], contents: str, others: str) -> InputError:
-    """The question of which sheet to read, where several have `contents` such as "profiles"."""
+    """The error that asks which sheet to read, where several have `contents` such as profiles."""
     names = [sheet.name for sheet in sheets]
     choices = sheet_choices([*names, EVERY_SHEET])
     return InputError(
@@ -198,7 +204,7 @@ def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) 
 
 
 def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: object) -> None:
-    """Say so if `read` gives what it `found` without the rows to keep, too."""
+    """Warn if `read` gives what it `found` without the option `keep_rows` too."""
     if not options.keep_rows:
         return
     try:

@@ -15,7 +15,7 @@ from .vocabulary import fold, is_summary, meanings, words
 
 
 def statistics(values: Floats) -> list[Floats]:
-    """What a sheet may compute from two or more values, along their first axis."""
+    """The mean, the sum and both standard deviations of values, along their first axis."""
     spreads = [values.std(axis=0, ddof=freedom) for freedom in (0, 1)]
     return [*(each(values, axis=0) for each in (np.mean, np.sum)), *spreads]
 
@@ -34,21 +34,21 @@ def sums_up(column: Column, others: Sequence[int], index: int, median: bool = Tr
 
 
 def is_rounded(column: Column, index: int, exact: float) -> bool:
-    cell, value = column.cells[index].lower().removesuffix("e0"), column.values[index]
+    cell = column.cells[index].lower().removesuffix("e0")
+    value = column.values[index]
     digits = re.search(r"[.,](\d+)", cell)
     slack = 0.005 * abs(value) if "e" in cell else 0.51 * 10.0 ** -len(digits[1] if digits else "")
     return bool(abs(value - exact) <= slack)
 
 
 def could_be_name(text: str) -> bool:
-    """ "Median" is a part of a road too, and "MW" may be the initials of anything."""
+    """Whether a statistic's word could be a name: a road has a "Median", and "MW" is initials."""
     found = words(fold(re.sub(r"[(\[].*", "", text)))
     return len(found) == 1 and (len(found[0]) == 2 or "homonym" in meanings(found[0]))
 
 
 def summary_rows(frame: Frame, options: Options) -> set[int]:
     """The indices of rows that a word such as "Mean" labels, unless all of them are."""
-    kept = frame.sheet.chosen(options.keep_rows)
     found: set[int] = set()
     for column in (c for c in frame.columns if not c.heading.says("remark")):
         labelled = _labelled(column)
@@ -56,12 +56,12 @@ def summary_rows(frame: Frame, options: Options) -> set[int]:
         if len(every) == len(column.cells):
             continue
         for label, rows in labelled.items():
-            rows = [index for index in rows if frame.numbers[index] not in kept]
+            rows = frame.unconfirmed(rows, options)
             if not rows or (len(every) > 1 and all(map(_is_total, labelled))):
                 continue
             alone = len(labelled) == 1
             doubtful = len(rows) > 1 or (alone and could_be_name(label))
-            if not (doubtful and column.kind == "text") or _is_borne_out(frame, rows, every):
+            if not (doubtful and column.kind == "text") or _values_confirm(frame, rows, every):
                 found.update(rows)
             elif not (alone and len(rows) > 1 and "homonym" in meanings(fold(label))):
                 raise odd_rows(frame, options, rows, f'"{label}" could sum up others, or be a name')
@@ -78,11 +78,11 @@ def _labelled(column: Column) -> dict[str, list[int]]:
 
 
 def _is_total(label: str) -> bool:
-    """Several rows of "Total" hold total chloride."""
+    """Whether a label only says "Total", which on several rows means total chloride."""
     return all("total" in meanings(word) for word in words(fold(label)))
 
 
-def _is_borne_out(frame: Frame, rows: Sequence[int], summaries: set[int]) -> bool:
+def _values_confirm(frame: Frame, rows: Sequence[int], summaries: set[int]) -> bool:
     """Whether these rows lack a number that measurements have, or mostly hold statistics."""
     numeric = [column for column in frame.columns if column.kind == "number"]
     others = [index for index in range(len(frame.numbers)) if index not in summaries]
@@ -106,7 +106,7 @@ def _is_borne_out(frame: Frame, rows: Sequence[int], summaries: set[int]) -> boo
 
 
 def _is_shared(column: Column, group: Sequence[int], index: int) -> bool:
-    """A depth that recurs in the group is no evidence, though it be the middle one."""
+    """Whether a cell's value recurs in the group, as a depth does, and so is no sign of a mean."""
     same = sum(column.cells[k] == column.cells[index] for k in group)
     return same > 1 or (same == 1 and len(group) > 3)
 

@@ -11,7 +11,7 @@ _WORD = re.compile(r"n°|[^\W\d_]+|[±#]")
 
 
 def fold(text: str) -> str:
-    """Lower case without accents or raised digits, and with the words of camelCase apart.
+    """A text in lower case, without accents or superscripts, and with camelCase words apart.
 
     SO4 becomes a word, as its digit would otherwise make it a core's name.
     """
@@ -44,7 +44,7 @@ def _patterns(of_lengths: bool = False) -> dict[str, re.Pattern[str]]:
 
 @functools.lru_cache(maxsize=4096)
 def meanings(word: str) -> frozenset[str]:
-    """Of one folded word."""
+    """The meanings that `words.toml` gives to one folded word."""
     found = {name for name, pattern in _patterns().items() if pattern.fullmatch(word[:60])}
     return frozenset(found | {"other"} if found & {"substance", "unrelated"} else found)
 

@@ -16,8 +16,10 @@ from xml.etree import ElementTree
 
 from .cell_text import joined_runs, text_as_shown, text_of
 
-MAX_CELLS, MAX_UNPACKED = 20_000_000, 200e6
-OLD_EXCEL, ZIPPED = b"\xd0\xcf\x11\xe0", b"PK\3\4"
+MAX_CELLS = 20_000_000
+MAX_UNPACKED = 200e6
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+ZIPPED = b"PK\3\4"
 UNCALCULATED = "#formula that was never calculated"
 #: Excel's "Strict Open XML" differs in the names of its namespaces.
 _STRICT = {
@@ -39,7 +41,7 @@ class Merge(NamedTuple):
 class Grid:
     name: str
     hidden: bool
-    #: By row, counted from 0. Empty rows may be left out.
+    #: The cells by row, counted from 0. Empty rows may be left out.
     rows: dict[int, list[str]] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
@@ -47,7 +49,7 @@ class Grid:
 
 
 def read_workbook(content: bytes) -> list[Grid]:
-    """Raises whatever its library does if the file is broken."""
+    """Read each sheet of a workbook. A broken file raises whatever its library raises."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         if content.startswith(OLD_EXCEL):
@@ -64,7 +66,7 @@ def read_workbook(content: bytes) -> list[Grid]:
 
 
 def _unmerge(grid: Grid) -> None:
-    """A merged cell's text holds for all that it covers, unless it is a title or a number's row."""
+    """Copy a merged cell's text to all that it covers, but not a title, nor a number sideways."""
     starts = (
         next(k for k, cell in enumerate(row) if cell) for row in grid.rows.values() if any(row)
     )
@@ -99,7 +101,7 @@ def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
 
 
 def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
-    """A library that writes formulas cannot calculate them. It saves 0, and sets this flag."""
+    """Whether a workbook asks to be calculated, as one does whose writer saved formulas as 0."""
     books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
     return any(re.search(rb'fullCalcOnLoad="(1|true)"', book) for book in books)
 
@@ -120,19 +122,22 @@ def _xlsx(archive: zipfile.ZipFile) -> Iterator[Grid]:
     formulas = openpyxl.load_workbook(content)
     placeholders = (None, 0) if _awaits_calculation(archive) else (None,)
     for sheet in values.worksheets:
-        grid, size = Grid(sheet.title, sheet.sheet_state != "visible"), 0
+        grid = Grid(sheet.title, sheet.sheet_state != "visible")
+        size = 0
         # The public ways to go through a sheet make every cell up to the last formatted one.
         for (row, column), source in sorted(formulas[sheet.title]._cells.items()):
             if source.value is None:
                 continue
-            cell, cells = sheet.cell(row, column), grid.rows.setdefault(row - 1, [])
+            cell = sheet.cell(row, column)
+            cells = grid.rows.setdefault(row - 1, [])
             size += column - len(cells)
             _check_size(sheet.title, size)
             cells += [""] * (column - 1 - len(cells))
             is_formula = source.data_type == "f" and cell.data_type not in ("str", "b")
             is_placeholder = is_formula and cell.value in placeholders
             cells.append(UNCALCULATED if is_placeholder else _xlsx_text(cell))
-        rows, columns = sheet.row_dimensions, sheet.column_dimensions
+        rows = sheet.row_dimensions
+        columns = sheet.column_dimensions
         grid.hidden_rows = [range(k - 1, k) for k, each in rows.items() if each.hidden]
         grid.hidden_columns = [range(c.min - 1, c.max) for c in columns.values() if c.hidden]
         grid.merges = [
@@ -162,7 +167,8 @@ def _xls(content: bytes) -> Iterator[Grid]:
         return text_of(value, book.format_map[style.format_key].format_str or "")
 
     for sheet in book.sheets():
-        grid, runs = Grid(sheet.name, bool(sheet.visibility)), sheet.rich_text_runlist_map
+        grid = Grid(sheet.name, bool(sheet.visibility))
+        runs = sheet.rich_text_runlist_map
         for row in range(sheet.nrows):
             grid.rows[row] = [shown(c, runs.get((row, k))) for k, c in enumerate(sheet.row(row))]
         grid.merges = [Merge(range(*area[:2]), range(*area[2:])) for area in sheet.merged_cells]
@@ -180,7 +186,7 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
 
 
 def _ods(content: bytes) -> Iterator[Grid]:
-    """Equal neighbours are written once with a count, up to a million for the empty ones."""
+    """Read an OpenDocument's sheets, in which equal neighbours are written once with a count."""
     if b"<!DOCTYPE" in content:
         raise ValueError("it has a document type, which no spreadsheet writes")
     root = ElementTree.fromstring(content)
@@ -199,7 +205,8 @@ def _ods(content: bytes) -> Iterator[Grid]:
     def hidden(table: Any, way: str) -> Iterator[range]:
         end = 0
         for line in table.iter(f"{_TABLE}table-{way}"):
-            start, end = end, end + count(line, f"{way}s-repeated")
+            start = end
+            end = end + count(line, f"{way}s-repeated")
             if line.get(f"{_TABLE}visibility", "visible") != "visible":
                 yield range(start, end)
 
@@ -213,7 +220,8 @@ def _ods(content: bytes) -> Iterator[Grid]:
         index = size = 0
         for row in table.iter(f"{_TABLE}table-row"):
             cells: list[str] = []
-            column, copies = 0, count(row, "rows-repeated")
+            column = 0
+            copies = count(row, "rows-repeated")
             for cell in row:
                 repeats = count(cell, "columns-repeated")
                 if text := _ods_text(cell, raised):
@@ -225,20 +233,23 @@ def _ods(content: bytes) -> Iterator[Grid]:
                         grid.merges.append(Merge(*area))
                 column += repeats
             grid.rows |= {index + k: list(cells) for k in range(copies if cells else 0)}
-            index, size = index + copies, size + copies * len(cells)
+            index = index + copies
+            size = size + copies * len(cells)
         yield grid
 
 
 def _ods_text(cell: Any, raised: set[str]) -> str:
-    """`raised` names the styles of superscripts."""
-    kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
+    """The text of an OpenDocument's cell. `raised` names the styles of superscripts."""
+    kind = cell.get(f"{_OFFICE}value-type")
+    paragraphs = cell.findall(f"{_TEXT}p")
     shown = " ".join(joined_runs(_ods_runs(paragraph, raised)) for paragraph in paragraphs)
     if cell.tag != f"{_TABLE}table-cell":
         return ""  # covered by a merged one
     if kind == "date":
         return f"date {cell.get(f'{_OFFICE}date-value')}"
     if kind in ("float", "percentage", "currency") and not shown.startswith(("#", "Err:")):
-        value, percent = float(cell.get(f"{_OFFICE}value")), kind == "percentage"
+        value = float(cell.get(f"{_OFFICE}value"))
+        percent = kind == "percentage"
         if not paragraphs:
             return text_of(value, "0%" if percent else "General")
         if percent:
@@ -248,9 +259,9 @@ def _ods_text(cell: Any, raised: set[str]) -> str:
 
 
 def _ods_runs(element: Any, raised: set[str]) -> Iterator[tuple[str, bool]]:
-    is_raised = element.get(f"{_TEXT}style-name") in raised
+    is_superscript = element.get(f"{_TEXT}style-name") in raised
     blank = " " if element.tag in (f"{_TEXT}s", f"{_TEXT}line-break") else ""
-    yield element.text or blank, is_raised
+    yield element.text or blank, is_superscript
     for part in element:
         yield from _ods_runs(part, raised)
-        yield part.tail or "", is_raised
+        yield part.tail or "", is_superscript

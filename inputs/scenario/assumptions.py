@@ -11,11 +11,12 @@ _OF_SCATTER = re.compile(r"\b(cov|sd)\s*=.*#\s*ASSUMED: its (scatter|spread)\b")
 
 
 def marked(text: str) -> Iterator[str]:
-    """The mark is a comment that starts with the word, on the key's line or the one above.
+    """Yield each key that has a comment starting with ASSUMED, on its line or the one above.
 
     "ASSUMED: its scatter" marks only the `cov` or `sd` of a distribution.
     """
-    table, above = "", False
+    table = ""
+    above = False
     for line in text.split("\n"):
         if heading := _TABLE.match(line):
             table = _plain(heading[1]) + "."
@@ -26,7 +27,7 @@ def marked(text: str) -> Iterator[str]:
 
 
 def still_assumed(keys: Iterable[str], changed: Iterable[str]) -> list[str]:
-    """Setting a key or its table makes it the user's own. Setting only its mean does not."""
+    """The assumed keys that are not set, nor in a table that is set. A new mean leaves the mark."""
     changes = [_plain(key) + "." for key in changed]
     return [key for key in keys if not any(f"{key}.".startswith(new) for new in changes)]
 

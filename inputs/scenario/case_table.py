@@ -16,7 +16,7 @@ from ...common.options import Option
 from ...common.tasks import counted
 from ..measured.cells import is_missing, measure
 from ..measured.plain_table import PlainTable, one_sheet, plain_name, split_heading, table_of
-from ..measured.sheets import Options, Row
+from ..measured.sheets import Options, Row, consecutive
 from .documents import parse_value
 from .keys import known_keys
 from .scenario import Scenario
@@ -24,9 +24,13 @@ from .schema import ScenarioTables
 from .variants import Variant
 
 MAX_ROWS = 20_000
-MOST_PROBLEMS, MOST_ROWS = 200, 12
+MOST_PROBLEMS = 200
+MOST_ROWS = 12
 #: What a column may be mapped to, beside a key. In a case's settings, COLUMNS has all of its cells.
-NAME, BUILT, KEEP, COLUMNS = "name", "built", "keep", "columns"
+NAME = "name"
+BUILT = "built"
+KEEP = "keep"
+COLUMNS = "columns"
 _OF_BUILT = (BUILT, "year built", "year of construction", "construction year")
 #: Headings that are too likely to be meant as an input to be carried along unasked.
 _INPUTS = {
@@ -50,7 +54,7 @@ log = logging.getLogger("chlordeck")
 class CaseRow(NamedTuple):
     number: int
     name: str
-    #: Raises InputError.
+    #: The function that makes the row's variant, and raises InputError for a bad row.
     variant: Callable[[], Variant]
 
 
@@ -62,8 +66,9 @@ class CaseTable:
     rows: list[CaseRow]
 
     def each(self, make: Callable[[Variant], Made]) -> list[Made]:
-        """Of every row. If any is bad, the error names all that are."""
-        made, problems = [], dict[str, list[CaseRow]]()
+        """Apply `make` to the variant of every row. One error names all rows that are bad."""
+        made = []
+        problems = dict[str, list[CaseRow]]()
         for row in counted(self.rows, "Preparing", "cases"):
             try:
                 made.append(make(row.variant()))
@@ -81,20 +86,15 @@ class CaseTable:
 
 def _named(rows: Sequence[CaseRow]) -> str:
     if len(rows) > MOST_ROWS:
-        return "rows " + ", ".join(_stretches([row.number for row in rows]))
+        runs = consecutive(row.number for row in rows)
+        return "rows " + ", ".join(f"{r[0]} to {r[-1]}" if r[1:] else str(r[0]) for r in runs)
     return ", ".join(f"row {r.number}" + (f" ({r.name[:40]})" if r.name else "") for r in rows)
-
-
-def _stretches(numbers: Sequence[int]) -> Iterable[str]:
-    known = set(numbers)
-    firsts, lasts = ([k for k in numbers if k + side not in known] for side in (-1, 1))
-    return (f"{a}" if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))
 
 
 def read_cases(
     path: Path, base: Scenario, mapped: Mapping[str, str], year: int | None, options: Options
 ) -> CaseTable:
-    """`mapped` has the key, or NAME, BUILT or KEEP, for some headings. `year` is today's."""
+    """Read a table of cases in `year`. `mapped` gives some headings a key, NAME, BUILT or KEEP."""
     sheet = one_sheet(path, options)
     named = {NAME, *(plain_name(heading) for heading, role in mapped.items() if role == NAME)}
     table = table_of(sheet, options, lambda cells: not named.isdisjoint(map(plain_name, cells)))
@@ -128,11 +128,10 @@ def read_cases(
 
 def _roles(table: PlainTable, base: Scenario, mapped: Mapping[str, str]) -> dict[str, int]:
     """The column of the name, of the year of construction, and of each key."""
-    place, headings = table.sheet.place, table.headings
-    given, roles = (
-        {table.named(heading): role for heading, role in mapped.items()},
-        dict[str, int](),
-    )
+    place = table.sheet.place
+    headings = table.headings
+    given = {table.named(heading): role for heading, role in mapped.items()}
+    roles: dict[str, int] = {}
     for column in range(max(len(row.cells) for row in table.rows)):
         if not (column < len(headings) and headings[column]):
             if filled := next((row for row in table.rows if row.cell(column)), None):
@@ -160,7 +159,8 @@ def _roles(table: PlainTable, base: Scenario, mapped: Mapping[str, str]) -> dict
 
 
 def _role(heading: str, base: Scenario, taken: Iterable[str]) -> str:
-    name, plain = split_heading(heading)[0], plain_name(heading)
+    name = split_heading(heading)[0]
+    plain = plain_name(heading)
     if plain == NAME or plain in _OF_BUILT:
         role = NAME if plain == NAME else BUILT
         return KEEP if role in taken else role
@@ -239,7 +239,7 @@ def _is_blank(cell: str) -> bool:
 
 
 def _value(table: PlainTable, row: Row, column: int) -> Any:
-    """A number gets the unit of its heading, unless it has its own. Other text is read as TOML."""
+    """The value in a cell: a number with its own unit or its heading's, or else TOML."""
     if not measure(cell := row.cell(column)):
         return parse_value(cell.lower() if cell in ("TRUE", "FALSE") else cell)
     number, unit = table.number(row, column) or (0.0, "")

@@ -14,11 +14,12 @@ from ...common.errors import InputError, suggestion
 from ...common.shown_units import AREA, DIFFUSION, US_INPUTS, is_us
 from ...physics.mesh_file import MeshFile
 from ...physics.random_field import score_key
+from ..chloride import CHLORIDE
 from ..units import conversion
 from ..xdmf_arrays import self_contained
 from .distributions import Distribution
 from .field_checks import fields_among
-from .inputs import CHLORIDE, Input, Quantity, SameAs, write_input
+from .inputs import Input, Quantity, SameAs, write_input
 from .keys import key_of, leaves, to_document
 from .member_checks import kind_of
 from .schema import AnalysisTable, ScenarioTables

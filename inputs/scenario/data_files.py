@@ -6,13 +6,12 @@ from typing import Any
 
 from ...common.errors import InputError
 from ...common.options import KEYS, spelt_as
-from ..chloride import ChlorideUnit
+from ..chloride import CHLORIDE, ChlorideUnit
 from ..measured.sheets import check_kept_rows
 from ..measured.surveys import anthill
 from ..measured.surveys.histogram_file import read_histogram
 from ..measured.surveys.survey_file import read_values
 from ..measured.surveys.survey_options import SurveyOptions
-from ..measured.surveys.survey_units import CHLORIDE
 from ..text import named_file
 from ..units import conversion
 from .file_keys import TEXT_KEYS
@@ -71,12 +70,13 @@ def _read(
 
 
 def _closed(path: Path, edges: list[float], table: dict[str, Any], unit: str | None) -> list[Any]:
-    """`min` and `max` end the open bins. The question offers the width of the bin beside each."""
+    """The edges with `min` and `max` as the ends of any open bins, which therefore need them."""
     ends = {"min": 0, "max": -1}
     opened = {name: place for name, place in ends.items() if math.isinf(edges[place])}
     if missing := [name for name in opened if name not in table]:
         known = [edge for edge in edges if math.isfinite(edge)]
-        low, high = known[:2], known[-2:]
+        low = known[:2]
+        high = known[-2:]
         guesses = {"min": max(2 * low[0] - low[-1], min(low[0], 0)), "max": 2 * high[-1] - high[0]}
         keys = ", ".join(f"{name} = {guesses[name]:g}" for name in missing)
         raise InputError(
@@ -90,7 +90,7 @@ def _closed(path: Path, edges: list[float], table: dict[str, Any], unit: str | N
 
 
 def _factor(path: Path, in_file: str, stated: str, inner: str) -> float:
-    """The two units must agree, but for a power of ten in the file's heading."""
+    """The factor from a file's unit to the stated one. They may differ only by a power of ten."""
     if inner == CHLORIDE:
         units = [ChlorideUnit.parse(unit) for unit in (in_file, stated)]
         if units[0] and units[1] and not units[0].contradicts(units[1]):
@@ -99,7 +99,8 @@ def _factor(path: Path, in_file: str, stated: str, inner: str) -> float:
         return 1.0
     else:
         try:
-            ours, theirs = conversion(in_file, inner), conversion(stated, inner)
+            ours = conversion(in_file, inner)
+            theirs = conversion(stated, inner)
         except ValueError as problem:
             raise InputError(f"It {problem}.") from None
         if math.isclose(ours[0], theirs[0]) and math.isclose(ours[1], theirs[1]):

@@ -35,7 +35,7 @@ Curve = Callable[[Numbers], Numbers]
 
 @dataclass(frozen=True)
 class Distribution:
-    """A random input. `mean` and `sd` describe it before it is cut to `min` and `max`."""
+    """A random input. `mean` and `sd` describe it before it is truncated to `min` and `max`."""
 
     dist: str
     mean: float = math.nan
@@ -49,7 +49,7 @@ class Distribution:
     nominal: float | None = None
     #: Whether it varies from "spot" to spot, or has one unknown value for the "structure".
     scope: str = SCOPES[0]
-    #: In metres, if it is a random field.
+    #: The correlation length in metres, if it is a random field.
     correlation_length: float | None = None
     #: The input's physical range, which cuts the distribution further.
     bounds: tuple[float, float] = (-math.inf, math.inf)
@@ -63,7 +63,7 @@ class Distribution:
         return self if bounds == self.bounds else replace(self, bounds=bounds)
 
     def mass(self) -> float:
-        """The share of the uncut distribution that the cuts leave."""
+        """The probability that the untruncated distribution has within the support."""
         below, upto = self._window
         return max(upto - below, 0.0)
 
@@ -86,9 +86,9 @@ class Distribution:
         return self.mean if math.isfinite(self.mean) else _drawn_mean(self)
 
     def moved_mean(self) -> float | None:
-        """The mean of the draws, if the cuts take it materially away from the written one.
+        """The mean of the draws, or None if truncation leaves it near the written one.
 
-        That is by more than a tenth of the sd, or a twentieth of the mean.
+        Near is within both a tenth of the sd and a twentieth of the mean.
         """
         if not math.isfinite(self.mean) or self.mass() > 1 - 1e-4:
             return None
@@ -108,12 +108,16 @@ class Distribution:
 
     @functools.cached_property
     def _curves(self) -> tuple[Curve, Curve]:
-        mean, sd, low, high = self.mean, self.sd, self.min, self.max
+        mean = self.mean
+        sd = self.sd
+        low = self.min
+        high = self.max
         match self.dist:
             case "normal":
-                return lambda x: _normal_cdf(
-                    (x - mean) / sd
-                ), lambda p: mean + sd * _special().ndtri(p)
+                return (
+                    lambda x: _normal_cdf((x - mean) / sd),
+                    lambda p: mean + sd * _special().ndtri(p),
+                )
             case "lognormal":
                 sigma = math.sqrt(math.log1p((sd / mean) ** 2))
                 median = mean * math.exp(-(sigma**2) / 2)
@@ -122,7 +126,8 @@ class Distribution:
                     lambda p: median * np.exp(sigma * _special().ndtri(p)),
                 )
             case "gamma":
-                shape, scale = (mean / sd) ** 2, sd**2 / mean
+                shape = (mean / sd) ** 2
+                scale = sd**2 / mean
                 return (
                     lambda x: _special().gammainc(shape, np.maximum(x, 0) / scale),
                     lambda p: scale * _special().gammaincinv(shape, p),
@@ -130,7 +135,8 @@ class Distribution:
             case "beta":
                 share = (mean - low) / (high - low)
                 total = (mean - low) * (high - mean) / sd**2 - 1
-                a, b = share * total, (1 - share) * total
+                a = share * total
+                b = (1 - share) * total
                 return (
                     lambda x: _special().betainc(a, b, np.clip((x - low) / (high - low), 0, 1)),
                     lambda p: low + (high - low) * _special().betaincinv(a, b, p),
@@ -189,7 +195,8 @@ def _weibull_shape(cov: float) -> float:
 
 
 def _triangular(low: float, mode: float, high: float) -> tuple[Curve, Curve]:
-    rise, fall = (high - low) * (mode - low), (high - low) * (high - mode)
+    rise = (high - low) * (mode - low)
+    fall = (high - low) * (high - mode)
 
     def cdf(x: Numbers) -> Numbers:
         if x <= low or x >= high:

@@ -1,4 +1,4 @@
-"""Scenario files as nested dictionaries: reading them, and changing keys as `--set` does."""
+"""Scenario files as nested dictionaries: reading them, and changing their keys."""
 
 import copy
 import json
@@ -18,7 +18,7 @@ Document = dict[str, Any]
 REMOVE = "none"
 #: The first line of a scenario from `fit`, which in release 0.1 wrote no key `fitted`.
 _BY_FIT = re.compile(r"# Fitted to \d+ measured profile")
-#: Setting one of a pair takes the other away.
+#: Pairs of keys of which setting one removes the other.
 EXCLUSIVE = {"sd": "cov", "cov": "sd"}
 EXCLUSIVE |= {"target_beta": "target_probability", "target_probability": "target_beta"}
 
@@ -34,7 +34,7 @@ def read(path: Path) -> Document:
 
 
 def of(tables: Mapping[str, Any]) -> Document:
-    """A caller's own tables, as a file would give them. A key may be dotted."""
+    """The document of a caller's own tables, whose keys may be dotted."""
     nesting.check_value(tables, "The scenario")
     if odd := [key for key in tables if not isinstance(key, str)]:
         raise InputError(f"The scenario has the key {odd[0]!r}, which is no text.")

@@ -59,7 +59,7 @@ def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
 def _unusual(
     key: str, quantity: Quantity, median: Callable[[], float], tables: ScenarioTables
 ) -> Iterator[str]:
-    """A value that is possible, but more likely in a wrong unit."""
+    """Warn of a value that is possible, but more likely in a wrong unit."""
     if key == "cracks.diffusion":
         if not USUAL_IN_CRACKS[0] <= median() <= USUAL_IN_CRACKS[1]:
             yield f"{key} = {median():.3g} m^2/s is far from the 2e-9 of water. Check its unit."
@@ -109,7 +109,7 @@ def _idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[t
 
 
 def plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[str]:
-    """Who reads prices per ft² may have typed them so."""
+    """Warn of each price without a unit in a scenario with US units, as it is still per m²."""
     if tables.analysis.units != "US":
         return
     for path, value, quantity in leaves(tables):

@@ -10,14 +10,15 @@ from .ranges import Ranges
 from .refusals import not_modelled
 from .schema import ScenarioTables
 
-#: By the symbol of the model that they vary, how their keys start.
+#: The prefixes of the keys that may be random fields, by the model's symbol that they vary.
 FIELD_KEYS = {
     "diffusion": ("concrete.diffusion", "concrete.factors."),
     "surface": ("exposure.surface_chloride", "exposure.factors."),
     "parameters": ("parameters.",),
 }
 #: The most squares of one correlation length in a member's section, and lengths along a side.
-MOST_SQUARES, MOST_ALONG = 4000, 1000
+MOST_SQUARES = 4000
+MOST_ALONG = 1000
 
 
 def fields_among(inputs: Mapping[str, Input]) -> dict[str, Distribution]:
@@ -55,7 +56,7 @@ def check_fields(ranges: Ranges, tables: ScenarioTables) -> None:
 
 
 def _least_length(ranges: Ranges) -> float:
-    """0 for a user's mesh, whose own cells decide."""
+    """The shortest correlation length that can be meshed, or 0 for a user's own mesh."""
     sides = ("deck.length", "deck.thickness", "column.width", "column.depth", "column.diameter")
     sizes = [ranges.quantile(key, 0.999) for key in sides if key in ranges.inputs] or [0.0]
     return max(math.sqrt(sizes[0] * sizes[-1] / MOST_SQUARES), max(sizes) / MOST_ALONG)

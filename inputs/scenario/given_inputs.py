@@ -8,17 +8,17 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
-from ..chloride import ChlorideUnit
+from ..chloride import CHLORIDE, ChlorideUnit
 from . import documents
 from .doubts import idle_keys
-from .inputs import CHLORIDE, Quantity
-from .limits import check_inputs, fit_together
+from .inputs import Quantity
+from .limits import FASTEST_DIFFUSION, check_inputs, fit_together
 from .ranges import Ranges
 from .scenario import Scenario
 
 
 def checked_inputs(scenario: Scenario, given: Mapping[str, Any]) -> dict[str, Floats]:
-    """Every input of each member. Those that are not given are nominal."""
+    """Check the arrays of a caller, and complete them with the nominal values of other inputs."""
     if not hasattr(given, "keys"):
         raise InputError('`inputs` must be a dict of arrays, such as {"deck.cover": [0.05, 0.06]}.')
     columns = {scenario.known(str(key)): _column(scenario, key, given[key]) for key in given}
@@ -36,7 +36,7 @@ def checked_inputs(scenario: Scenario, given: Mapping[str, Any]) -> dict[str, Fl
 
 
 class _Rows(Ranges):
-    """Columns of values in place of distributions. A row out of range is refused, not cut."""
+    """The limits of `Ranges` for columns of values, in which a row out of range is refused."""
 
     def __init__(self, values: Mapping[str, Floats], quantities: Mapping[str, Quantity]) -> None:
         super().__init__({key: float(column[0]) for key, column in values.items()}, quantities)
@@ -48,14 +48,14 @@ class _Rows(Ranges):
     def combinations(self, keys: Sequence[str]) -> list[list[float]]:
         return list(np.unique([self._values[key] for key in keys], axis=1).T.tolist())
 
-    def cut(self, key: str, low: float, high: float, rule: str) -> None:
+    def truncate(self, key: str, low: float, high: float, rule: str) -> None:
         column = self._values[key]
         if (broken := (column < low) | (column > high)).any():
             row = broken.argmax()
             raise InputError(f"In row {row}, {key} = {column[row]:g} must be {rule}.")
 
     def limit(self, key: str, low: float, high: float, rule: str) -> None:
-        self.cut(key, low, high, rule)
+        self.truncate(key, low, high, rule)
 
     def order(self, small: str, large: str, problem: str, samples: int) -> None:
         self.fit({small: 1.0}, large, problem, samples)
@@ -72,40 +72,43 @@ class _Rows(Ranges):
 
 
 def doubts(scenario: Scenario, given: Iterable[str], values: Mapping[str, Floats]) -> list[str]:
-    """A file's own checks, on the rows in which a given input is least and greatest."""
+    """The warnings that a file would get, for the rows in which an input is least or greatest."""
     rows = {int(end(values[key])) for key in given for end in (np.argmin, np.argmax)}
-    tables, found = scenario.tables.model_copy(update={"correlation": ()}), []
+    tables = scenario.tables.model_copy(update={"correlation": ()})
+    found = []
     for row in sorted(rows):
         member = {key: float(column[row]) for key, column in values.items()}
         try:
             _, warnings = check_inputs(member, scenario.quantities, tables)
         except InputError as error:
-            raise InputError(f"In row {row}: {error}") from None
+            raise InputError(f"In row {row}: {error}", *error.options) from None
         found += [warning for warning in warnings if warning not in scenario.doubts]
     return found + [warning for key in given for warning in _idle(scenario, key)]
 
 
 @functools.lru_cache(maxsize=256)
 def _idle(scenario: Scenario, key: str) -> list[str]:
-    """What a file that states this key is told, if the key has no effect there."""
+    """The warnings that a file would get for stating `key`, if that has no effect in it."""
     written = documents.changed(scenario.source[0], {key: 0}) if key.count(".") == 1 else {}
     warnings = idle_keys(written, scenario.tables) if written else []
     return [warning for warning in warnings if warning not in scenario.doubts]
 
 
 def _column(scenario: Scenario, key: str, raw: Any) -> Floats:
-    quantity, unit = scenario.quantities[scenario.known(str(key))], scenario.unit_of(key)
+    quantity = scenario.quantities[scenario.known(str(key))]
+    unit = scenario.unit_of(key)
     try:
         column = np.ma.array(raw, dtype=float, copy=True).filled(np.nan)
     except (TypeError, ValueError):
         raise InputError(f"`inputs` has {key} as no numbers. Give them plain, in {unit}.") from None
     if column.ndim > 1 or not column.size:
         raise InputError(f"`inputs` has {key} in the shape {column.shape}. Give one row of values.")
-    low, high = quantity.low, min(quantity.high, quantity.limit)
+    low = quantity.low
+    high = min(quantity.high, quantity.limit)
     if quantity.unit == CHLORIDE and (chloride := ChlorideUnit.parse(unit)):
         high = chloride.most
     elif quantity.unit == "m^2/s":
-        high = 1e-6
+        high = FASTEST_DIFFUSION
     if (broken := ~np.isfinite(column).ravel()).any():
         raise InputError(f"In row {broken.argmax()}, {key} is missing, or not a finite number.")
     if (broken := ((column < low) | (column > high)).ravel()).any():

@@ -27,7 +27,7 @@ _FACTORS = ("factor", "factors")
 
 
 def with_history(document: dict[str, Any], folder: Path) -> None:
-    """Puts numbers in the place of its `file`, and makes lists of single values."""
+    """Replace a history's `file` by its numbers, and single values by lists, in `document`."""
     exposure = document.get("exposure")
     if not (isinstance(exposure, dict) and isinstance(table := exposure.get("history"), dict)):
         return
@@ -55,9 +55,11 @@ def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
     )
     if in_file and stated and headings.parse(f"({stated})").time_unit != in_file:
         raise InputError(f"{path} has its ages in {in_file}, not in {stated}. Remove `unit`.")
-    ages, factors = [], []
+    ages = []
+    factors = []
     for row in table.rows:
-        age, value = table.number(row, when), table.number(row, factor)
+        age = table.number(row, when)
+        value = table.number(row, factor)
         if age is None and value is None:
             continue
         if age is None or value is None:
@@ -72,12 +74,12 @@ def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
 
 
 def is_long(table: HistoryTable | None) -> bool:
-    """The points of a long history are plain numbers, and no inputs."""
+    """Whether a history has so many points that they are plain numbers, and no inputs."""
     return table is not None and len(table.ages) > MAX_RANDOM_POINTS
 
 
 def keys_of(table: HistoryTable, name: str) -> list[str]:
-    """Those of its "ages" or its "factors"."""
+    """The keys of the inputs in a history's "ages" or "factors"."""
     count = len(table.ages)
     return [f"{KEY}.{name}.{k + 1}" for k in range(count)] if count > 1 else [f"{KEY}.{name}"]
 
@@ -109,7 +111,8 @@ def doubts(tables: ScenarioTables) -> Iterator[str]:
             "cycle, add repeats = true."
         )
     if history and history.repeats and tables.replacement:
-        age, cycle = tables.replacement.age, history.ages[-1]
+        age = tables.replacement.age
+        cycle = history.ages[-1]
         if type(age) is type(cycle) is float and abs(math.remainder(age, cycle)) > 0.01 * cycle:
             yield f"{KEY} starts its cycle anew at replacement.age, which shifts the seasons."
 

@@ -44,7 +44,8 @@ def with_implied(document: dict[str, Any]) -> dict[str, Any]:
         is_deep = isinstance(overlay, dict) and "below_bar" in overlay
         if is_deep and re.fullmatch(r"\s*0+(\.0*)?\s*[a-z]*\s*", str(overlay.get("thickness"))):
             del overlay["thickness"]
-    mesh, materials = document.get("mesh"), document.get("materials")
+    mesh = document.get("mesh")
+    materials = document.get("materials")
     if isinstance(mesh, dict) and isinstance(groups := mesh.get("groups"), dict):
         groups |= {name: [own] for name, own in groups.items() if not isinstance(own, list)}
     for material in materials.values() if isinstance(materials, dict) else ():

@@ -13,12 +13,11 @@ from pydantic import PlainValidator, ValidationInfo
 from ...common.arrays import Numbers
 from ...common.errors import InputError, suggestion
 from ...common.options import Option
-from ..chloride import ChlorideBasis
+from ..chloride import CHLORIDE, ChlorideBasis
 from ..units import conversion, split_quantity, tidy
 from .distributions import FAMILIES, POSITIVE_FAMILIES, SCOPES, Distribution
 from .documents import show
 
-CHLORIDE = "chloride"  # stands for the scenario's concentration unit
 TINY = 1e-30  # the lower bound of inputs that must be above zero
 FILE_OPTIONS = ("file", "column", "sheet", "encoding", "decimal", "drop_rows", "keep_rows")
 _UNITS_IN_USE = {
@@ -33,7 +32,7 @@ _LISTS = ("edges", "counts", "values")
 
 @dataclass(frozen=True)
 class SameAs:
-    """Takes the draw of another input."""
+    """An input that takes the draw of another one."""
 
     key: str
 
@@ -108,7 +107,7 @@ class Quantity:
         return " and ".join(parts)
 
     def percent_hint(self, value: float) -> str:
-        """For a share that may have been typed in %."""
+        """A sentence for a share that may have been typed in %, or else ""."""
         if not (self.fraction and self.low <= value / 100 <= self.high):
             return ""
         return f" {value:g} means {100 * value:g} %. For {value:g} %, write {value / 100:g}."
@@ -118,7 +117,7 @@ _CORRELATION_LENGTH = Quantity("m", '"0.25 m"', TINY)
 
 
 def parameter_quantity(unit: str) -> Quantity:
-    """Of a model's parameter, in the unit that the model names: "1" is none."""
+    """The quantity of a model's parameter, from the unit that the model names, or "1" for none."""
     unit = "" if unit.strip() == "1" else unit
     return Quantity(unit, "0.5" if unit in ("", CHLORIDE) else f'"1 {unit}"', -math.inf)
 
@@ -134,7 +133,10 @@ class Context:
 
 
 def read_input(raw: Any, quantity: Quantity, context: Context) -> Input:
-    """Raises ValueError with the end of a sentence that starts with the key and its value."""
+    """Read a constant, a distribution or a link.
+
+    A fault raises ValueError with the end of a sentence that starts with the key and its value.
+    """
     if not isinstance(raw, Mapping):
         return read_constant(raw, quantity, context)
     if "same_as" in raw:
@@ -203,7 +205,7 @@ def _conversion(unit: str, quantity: Quantity, context: Context) -> tuple[float,
 def _number(
     raw: Any, unit: str | None, quantity: Quantity, context: Context, spread: bool = False
 ) -> float:
-    """A number in inner units. A spread is a difference, so a temperature offset drops out."""
+    """Read a number into inner units. A `spread` is a difference, so it takes no offset."""
     remedy = f"Write it like {quantity.example}."
     if quantity.per_area:
         remedy = f'Write it like {quantity.example}, which is per m², or like "8 / ft^2".'
@@ -271,7 +273,10 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
     if "cov" in parameters:
         parameters["sd"] = tidy(parameters.pop("cov") * abs(parameters["mean"]))
     distribution = Distribution(family, scope=scope, correlation_length=length, **parameters)
-    _check(distribution)
+    if rule := _impossibility(distribution):
+        raise ValueError(f"is an impossible distribution: {rule}.")
+    if not distribution.mass() > 1e-9:
+        raise ValueError("has next to no probability between min and max. Check them and the unit.")
     return distribution
 
 
@@ -298,30 +303,24 @@ def _parameters(
     return parameters
 
 
-def _check(d: Distribution) -> None:
-    widest = (d.mean - d.min) * (d.max - d.mean)
-    rules = [
-        (d.min >= d.max, "min must be below max"),
-        (d.dist in POSITIVE_FAMILIES and d.mean <= 0, "its mean must be above 0"),
-        (d.sd <= 0, "its spread must be above 0 (for none, write a constant)"),
-        (d.dist == "beta" and not d.min < d.mean < d.max, "mean must lie between min and max"),
-        (
-            d.dist == "beta" and d.sd**2 >= widest,
-            "sd must be below sqrt((mean − min)·(max − mean))",
-        ),
-        (d.mode < d.min or d.mode > d.max, "mode must lie between min and max"),
-        (
-            d.dist == "histogram" and len(d.edges) != len(d.counts) + 1,
-            "it needs one more edge than counts",
-        ),
-        (any(a >= b for a, b in pairwise(d.edges)), "edges must increase"),
-        (
-            d.dist == "histogram" and (min(d.counts) < 0 or sum(d.counts) <= 0),
-            "counts must not be negative, nor all zero",
-        ),
-    ]
-    for broken, rule in rules:
-        if broken:
-            raise ValueError(f"is an impossible distribution: {rule}.")
-    if not d.mass() > 1e-9:
-        raise ValueError("has next to no probability between min and max. Check them and the unit.")
+def _impossibility(d: Distribution) -> str | None:
+    """The first rule of its family that a distribution breaks, if any."""
+    if d.min >= d.max:
+        return "min must be below max"
+    if d.dist in POSITIVE_FAMILIES and d.mean <= 0:
+        return "its mean must be above 0"
+    if d.sd <= 0:
+        return "its spread must be above 0 (for none, write a constant)"
+    if d.dist == "beta" and not d.min < d.mean < d.max:
+        return "mean must lie between min and max"
+    if d.dist == "beta" and d.sd**2 >= (d.mean - d.min) * (d.max - d.mean):
+        return "sd must be below sqrt((mean − min)·(max − mean))"
+    if d.mode < d.min or d.mode > d.max:
+        return "mode must lie between min and max"
+    if d.dist == "histogram" and len(d.edges) != len(d.counts) + 1:
+        return "it needs one more edge than counts"
+    if any(a >= b for a, b in pairwise(d.edges)):
+        return "edges must increase"
+    if d.dist == "histogram" and (min(d.counts) < 0 or sum(d.counts) <= 0):
+        return "counts must not be negative, nor all zero"
+    return None

@@ -77,7 +77,7 @@ def leaves(table: Table, path: Path = ()) -> Iterator[tuple[Path, Any, Quantity 
 
 
 def key_of(path: Path) -> str:
-    """The dotted key. List entries count from 1, so January is exposure.temperature.1."""
+    """The dotted key of a path. Lists count from 1, so January is exposure.temperature.1."""
     return ".".join(part if isinstance(part, str) else str(part + 1) for part in path)
 
 

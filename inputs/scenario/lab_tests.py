@@ -8,7 +8,7 @@ from .ranges import Ranges
 from .refusals import stands_in
 from .schema import ScenarioTables
 
-#: By key: the usual range in the inner unit, and that range in words.
+#: The usual range of each key, in the inner unit and in words.
 _USUAL = {
     "concrete.test.charge": (50.0, 15_000.0, "50 to 15,000 coulomb"),
     "concrete.test.resistivity": (15.0, 4000.0, "1.5 to 400 kohm cm"),
@@ -37,7 +37,8 @@ def check(concrete: ConcreteTable) -> None:
 
 def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     for key in (key for key in _USUAL if key in ranges.inputs):
-        (low, high, usual), median = _USUAL[key], ranges.quantile(key, 0.5)
+        (low, high, usual) = _USUAL[key]
+        median = ranges.quantile(key, 0.5)
         if not low <= median <= high:
             yield f"{key} is far outside the usual {usual}. Check its unit."
         elif key.endswith("charge") and median > HEATING_CHARGE:

@@ -53,7 +53,7 @@ def check(tables: ScenarioTables) -> None:
 
 
 def fit_removal(ranges: Ranges, tables: ScenarioTables) -> None:
-    """Some of the slab must be left under a removal to below the bar."""
+    """Refuse a removal to below the bar that would go through the whole slab."""
     for key in (key for key in ranges.inputs if key.endswith(".below_bar")):
         parts = ["deck.cover", key, *(["deck.bar_diameter"] if tables.has_bar_diameter else [])]
         deepest = sum(ranges.quantile(part, 0.999) for part in parts)
@@ -101,7 +101,7 @@ def _check_costs(costs: CostsTable, tables: ScenarioTables) -> None:
 
 
 def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
-    """What is defined, but probably not meant."""
+    """Warn of works, damage and costs that are valid, but probably not meant."""
     inputs = ranges.inputs
 
     def usual(key: str) -> float:

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping
 
 from ...common.errors import InputError
-from ..chloride import ChlorideUnit
+from ..chloride import CHLORIDE, ChlorideUnit
 from . import histories, life_checks, member_checks
 from .correlation import copula
 from .distributions import Distribution
 from .doubts import of_values
 from .field_checks import check_fields
-from .inputs import CHLORIDE, Input, Quantity, SameAs
+from .inputs import Input, Quantity, SameAs
 from .ranges import Ranges
 from .schema import ScenarioTables
 
@@ -21,10 +21,10 @@ MAX_FEATURES = 200  # cracks, or defects, along a length that has both
 def check_inputs(
     written: Mapping[str, Input], quantities: Mapping[str, Quantity], tables: ScenarioTables
 ) -> tuple[dict[str, Input], list[str]]:
-    """The inputs with links resolved and distributions cut to range, and any warnings."""
+    """The inputs with links resolved and distributions truncated to range, and any warnings."""
     ranges = Ranges(written, quantities)
     for key, quantity in quantities.items():
-        ranges.cut(key, quantity.low, quantity.high, quantity.describe_range())
+        ranges.truncate(key, quantity.low, quantity.high, quantity.describe_range())
         ranges.limit(key, -math.inf, quantity.limit, f"at most {quantity.show(quantity.limit)}")
     fit_together(ranges, tables)
     histories.check_level(ranges, tables)
@@ -34,7 +34,7 @@ def check_inputs(
 
 
 def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
-    """The limits that one input sets for another."""
+    """Apply the limits that one input sets for another, such as the thickness for the cover."""
     samples = tables.analysis.samples
     member_checks.fit_dimensions(ranges, tables)
     histories.check_ages(ranges, tables)

@@ -14,7 +14,7 @@ from ...common.messages import warn
 from ..text import named_file
 from .file_keys import FILE_KEYS, as_list, file_options, reading_file
 from .inputs import read_option
-from .observation_tables import MapTable
+from .observation_tables import LARGEST_POTENTIAL, MapTable
 from .quantities import SPACING
 from .refusals import missing, no_bar
 from .schema import ScenarioTables
@@ -25,22 +25,21 @@ if TYPE_CHECKING:
 MAX_PLACES = 500_000
 #: Places times output times, which is the size of each map of a result.
 MAX_VALUES = 20_000_000
-#: In metres: the covers that a median reading may have.
+#: The range of covers (m) that a median reading may have.
 POSSIBLE_COVER = (0.005, 0.3)
-LARGEST_POTENTIAL = 1500.0  # mV
 _UNITS = ("position_unit", "cover_unit", "potential_unit")
 _OF_FILE = ("columns", *_UNITS, "readings", "spacing", "zone")
 _HEADER = "x (m),y (m),cover (m),potential (mV),zone"
 
 
 class Places(NamedTuple):
-    """In the order of the file, in metres and mV. A blank reading is NaN."""
+    """The places of a map in the order of its file, in metres and mV. A blank reading is NaN."""
 
     x: Floats
     y: Floats
     cover: Floats
     potential: Floats
-    #: By the order of the scenario's zones, from 0.
+    #: The index of each place's zone among the scenario's, from 0.
     zone: Indices
 
 
@@ -56,7 +55,7 @@ def places_in(text: str) -> Places:
 
 
 def with_map(document: dict[str, Any], folder: Path) -> None:
-    """Puts `places` in the place of its files."""
+    """Replace the files of [map] by the text `places`, in `document` itself."""
     if not isinstance(table := document.get("map"), dict) or "places" in table:
         return
     if "file" not in table:
@@ -77,7 +76,8 @@ def with_map(document: dict[str, Any], folder: Path) -> None:
 def _read(table: Mapping[str, Any], folder: Path) -> "Readings":
     from ..measured.map_file import NAMES, MapOptions, read_map
 
-    columns, readings = table.get("columns", {}), table.get("readings")
+    columns = table.get("columns", {})
+    readings = table.get("readings")
     if not isinstance(columns, Mapping) or columns.keys() - NAMES.keys():
         raise InputError(
             f'`columns` names some of {", ".join(NAMES)}, as in columns.x = "Station".'
@@ -123,7 +123,7 @@ def _check_readings(path: Path, found: "Readings", unit: str) -> None:
             f'= "-mV" or "-V".'
         )
     is_odd = (found.cover <= 0) | (found.cover > 0.5) | (abs(found.potential) > LARGEST_POTENTIAL)
-    is_odd |= np.isin(found.potential, _stand_ins(volts))
+    is_odd |= np.isin(found.potential, _missing_value_codes(volts))
     for index in np.flatnonzero(is_odd)[:1]:
         raise InputError(
             f"{found.origins[index]} has a reading that no deck gives. Check its unit; if it "
@@ -131,7 +131,7 @@ def _check_readings(path: Path, found: "Readings", unit: str) -> None:
         )
 
 
-def _stand_ins(volts: Floats) -> list[float]:
+def _missing_value_codes(volts: Floats) -> list[float]:
     """The values that seem to be written for "no reading": 999, or an end that stands out."""
     values, counts = np.unique(volts, return_counts=True)
     found = [-999.0, 999.0]
@@ -143,12 +143,14 @@ def _stand_ins(volts: Floats) -> list[float]:
 
 
 def _aligned(files: list["Readings"]) -> list["Readings"]:
-    """A position within a tenth of the grid's step from one in an earlier file becomes that one."""
+    """Snap each position to one in an earlier file that is within a tenth of the grid's step."""
     from scipy.spatial import KDTree
 
-    known, aligned = np.column_stack([files[0].x, files[0].y]), files[:1]
+    known = np.column_stack([files[0].x, files[0].y])
+    aligned = files[:1]
     for each in files[1:]:
-        tree, own = KDTree(known), np.column_stack([each.x, each.y])
+        tree = KDTree(known)
+        own = np.column_stack([each.x, each.y])
         steps = [np.median(KDTree(p).query(p[:2000], 2)[0][:, 1]) for p in (known, own)]
         distances, nearest = tree.query(own)
         is_same = distances <= min(*steps, 1.0) / 10
@@ -159,12 +161,12 @@ def _aligned(files: list["Readings"]) -> list["Readings"]:
 
 
 def _by_position(found: "Readings") -> tuple[Any, Indices, Indices]:
-    """Positions count as the same within 0.1 mm."""
+    """The distinct positions to 0.1 mm, the first reading of each, and each reading's position."""
     return np.unique((found.x + 1j * found.y).round(4), return_index=True, return_inverse=True)
 
 
 def _as_text(found: "Readings", zones: list[str]) -> str:
-    """Readings of one position, from several files, become one place."""
+    """The places as CSV, in which readings of one position from several files become one row."""
     _, first, place = _by_position(found)
     numbers = {name: _zone_number(name, zones, found) for name in dict.fromkeys(found.zone)}
     zone = np.array([numbers[name] for name in found.zone], float)

@@ -10,7 +10,7 @@ from .refusals import missing, needs, not_modelled
 from .schema import ScenarioTables
 
 KINDS = ("deck", "column", "mesh")
-#: Below it, a Freundlich isotherm is a step.
+#: The least exponent of a Freundlich isotherm, below which it is a step.
 LEAST_EXPONENT = 0.05
 
 
@@ -93,7 +93,7 @@ def fit_dimensions(ranges: Ranges, tables: ScenarioTables) -> None:
     kind = kind_of(tables)
     if (binding := tables.concrete.binding) and binding.isotherm == "freundlich":
         rule = f"from {LEAST_EXPONENT:g} to 1 in Freundlich's isotherm"
-        ranges.cut("concrete.binding.beta", LEAST_EXPONENT, 1.0, rule)
+        ranges.truncate("concrete.binding.beta", LEAST_EXPONENT, 1.0, rule)
     if tables.deck:
         ranges.order("deck.cover", "deck.thickness", "lies beyond the slab", samples)
         if tables.deck.bar_obstructs:
@@ -118,7 +118,7 @@ def fit_dimensions(ranges: Ranges, tables: ScenarioTables) -> None:
 
 
 def _check_ring(diameter: float, cover: float, bar: float, arc: float) -> None:
-    """The circle through a round column's bars has room for their spacing, and they stay apart."""
+    """Refuse bars of a round column that touch, or whose spacing is longer than their circle."""
     ring = diameter - 2 * cover - bar
     if arc > 1.001 * math.pi * ring:
         raise InputError(

@@ -5,47 +5,26 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator, StrictBool
 
 from ..units import conversion
+from .inputs import TINY, Input, Quantity
 from .quantities import (
     Age,
     Ageing,
-    Alpha,
     BarDiameter,
     BarSpacing,
-    Beta,
-    Charge,
     Content,
-    CorrosionRate,
     Cover,
-    CrackDensity,
     Density,
     Depth,
     Diffusion,
-    DiscDiameter,
     Duration,
-    Exponent,
     Factor,
-    FlyAsh,
-    Growth,
-    Holidays,
-    Length,
     Offset,
-    Pitting,
-    PoreSolution,
-    Porosity,
     Price,
-    ReferenceAge,
-    Resistivity,
     Salting,
-    SectionLimit,
     Sensitivity,
     Side,
-    SilicaFume,
-    Slag,
     Spacing,
     Temperature,
-    Thickness,
-    WaterCement,
-    Width,
 )
 from .table import Table
 
@@ -61,9 +40,9 @@ def _default(raw: Any) -> Any:
 
 
 class DeckTable(Table):
-    thickness: Thickness
+    thickness: Annotated[Input, Quantity("m", '"230 mm"', TINY, limit=10.0)]
     cover: Cover
-    length: Length = 1.0
+    length: Annotated[Input, Quantity("m", '"1 m"', TINY, limit=100.0)] = 1.0
     bar_diameter: BarDiameter | None = None
     bar_spacing: BarSpacing | None = None
     bar_obstructs: StrictBool = False
@@ -103,7 +82,7 @@ def _group_names(raw: Any) -> str:
 class MeshTable(Table):
     file: str
     unit: Annotated[str, PlainValidator(_unit_of_length)]
-    #: If it is given, the file must have this hash. A resolved scenario has it.
+    #: The hash that the file must have, if it is given. A resolved scenario has it.
     sha256: str | None = None
     #: The file's own groups or tags, by the name that the scenario uses.
     groups: dict[str, list[Annotated[str, PlainValidator(_group_names)]]] = Field(default={})
@@ -121,16 +100,16 @@ class MaterialTable(Table):
 
 class BindingTable(Table):
     isotherm: Literal["linear", "langmuir", "freundlich"]
-    alpha: Alpha
-    beta: Beta | None = None
-    porosity: Porosity
+    alpha: Annotated[Input, Quantity("", "1.05", limit=1000.0)]
+    beta: Annotated[Input, Quantity("", "0.36", limit=1000.0)] | None = None
+    porosity: Annotated[Input, Quantity("", "0.08", 1e-3, 1.0, fraction=True)]
 
 
 class MixTable(Table):
-    water_cement: WaterCement
-    fly_ash: FlyAsh = 0.0
-    silica_fume: SilicaFume = 0.0
-    slag: Slag | None = None
+    water_cement: Annotated[Input, Quantity("", "0.42", 0.2, 0.8)]
+    fly_ash: Annotated[Input, Quantity("", "20", high=50.0, percent=True)] = 0.0
+    silica_fume: Annotated[Input, Quantity("", "5", high=15.0, percent=True)] = 0.0
+    slag: Annotated[Input, Quantity("", "35", high=70.0, percent=True)] | None = None
 
 
 def _not_of_the_bulk(raw: Any) -> None:
@@ -141,14 +120,14 @@ def _not_of_the_bulk(raw: Any) -> None:
 
 
 class LabTestTable(Table):
-    #: By ASTM C1202.
-    charge: Charge | None = None
+    #: The charge passed in ASTM C1202.
+    charge: Annotated[Input, Quantity("coulomb", '"2000 coulomb"', TINY)] | None = None
     #: The disc that the charge refers to.
-    diameter: DiscDiameter | None = None
-    #: Of the bulk.
-    resistivity: Resistivity | None = None
+    diameter: Annotated[Input, Quantity("m", '"95 mm"', 0.02, limit=0.3)] | None = None
+    #: The bulk resistivity.
+    resistivity: Annotated[Input, Quantity("ohm*m", '"10 kohm cm"', TINY)] | None = None
     surface_resistivity: Annotated[None, PlainValidator(_not_of_the_bulk)] = None
-    pore_solution: PoreSolution
+    pore_solution: Annotated[Input, Quantity("ohm*m", '"0.1 ohm m"', TINY)]
 
 
 class ConcreteTable(Table):
@@ -156,7 +135,7 @@ class ConcreteTable(Table):
     ageing: Ageing | None = None
     mix: MixTable | None = None
     test: LabTestTable | None = None
-    reference_age: ReferenceAge = _default("28 day")
+    reference_age: Annotated[Input, Quantity("year", '"28 day"', TINY)] = _default("28 day")
     ageing_form: Literal["instantaneous", "apparent"] = "instantaneous"
     ageing_stops: Age | None = None
     factors: dict[str, Factor] = Field(default={})
@@ -168,7 +147,7 @@ class ConcreteTable(Table):
     binding: BindingTable | None = None
     #: Whether `diffusion` comes from profiles of total chloride, and so contains the binding.
     fitted: StrictBool | None = None
-    #: The marks of those profiles' points, so that none is counted again as an observation.
+    #: The hashes of those profiles' points, so that none is counted again as an observation.
     fitted_to: str | None = None
 
 
@@ -184,7 +163,7 @@ class ExposureTable(Table):
     #: One value, or twelve. The loader wraps a single value in a list.
     temperature: list[Temperature] | None = None
     build_up: Duration | None = None
-    build_up_exponent: Exponent | None = None
+    build_up_exponent: Annotated[Input, Quantity("", "0.4", limit=3.0)] | None = None
     history: HistoryTable | None = None
     convection_zone: Depth | None = None
 
@@ -194,30 +173,30 @@ class CracksTable(Table):
     depth: Depth
     spacing: Spacing | None = None
     #: The length of crack per area, in place of the spacing, which is its inverse.
-    density: CrackDensity | None = None
-    width: Width | None = None
+    density: Annotated[Input, Quantity("1/m", '"0.5 m/m^2"', 1e-6, limit=1e4)] | None = None
+    width: Annotated[Input, Quantity("m", '"0.3 mm"')] | None = None
     offset: Offset = _default(ANYWHERE)
-    #: Of a strip that is fully open.
+    #: The diffusion coefficient in a strip that is fully open.
     diffusion: Diffusion | None = None
 
 
 class MembraneTable(Table):
     defect_spacing: Spacing
-    defect_growth: Growth
+    defect_growth: Annotated[Input, Quantity("m/year", '"10 mm/year"')]
     defect_offset: Offset = _default(ANYWHERE)
 
 
 class BarTable(Table):
     threshold: Content
-    holidays: Holidays | None = None
+    holidays: Annotated[Input, Quantity("1/m", '"5 /m"', limit=10_000.0)] | None = None
     holiday_offset: Offset | None = None
     propagation: Duration | None = None
-    corrosion_rate: CorrosionRate | None = None
+    corrosion_rate: Annotated[Input, Quantity("m/year", '"25 um/year"', TINY)] | None = None
     critical_loss: Depth | None = None
     cover_cracking: Literal["alonso"] | None = None
-    pitting: Pitting | None = None
+    pitting: Annotated[Input, Quantity("", "6", 1.0, limit=1000.0)] | None = None
     #: The share of the area that is lost at failure.
-    section_limit: SectionLimit | None = None
+    section_limit: Annotated[Input, Quantity("", "0.1", TINY, 1.0, fraction=True)] | None = None
     cost: Price | None = None
 
     @property

@@ -49,7 +49,9 @@ def explain(error: ValidationError) -> InputError:
 
 
 def _sentence(found: Any) -> str:
-    path, kind, context = found["loc"], found["type"], found.get("ctx", {})
+    path = found["loc"]
+    kind = found["type"]
+    context = found.get("ctx", {})
     key = key_of(path)
     if kind == "missing":
         return f"{key} is missing. {_how_to_add(path)}"
@@ -89,7 +91,8 @@ def _how_to_add(path: Path) -> str:
 
 
 def _closest(path: Path) -> str:
-    table, name = table_at(path[:-1]), str(path[-1])
+    table = table_at(path[:-1])
+    name = str(path[-1])
     siblings = list(table.model_fields) if table else []
     elsewhere = [key for key in known_keys() if key.rpartition(".")[2] == name]
     if elsewhere:

@@ -18,8 +18,9 @@ _LONG_KEY = re.compile(rf"(?:\.[^.,=\[\]{{}}\n]*+){{{MAX_DEPTH}}}")
 
 
 def check_text(text: str, name: str) -> None:
-    """Look at TOML before it is parsed."""
-    bare, depth = _TEXTS.sub("", text), 0
+    """Refuse TOML that is nested too deeply, before it is parsed."""
+    bare = _TEXTS.sub("", text)
+    depth = 0
     for bracket in re.finditer(r"[\[\]{}]", bare):
         depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
         if depth > MAX_DEPTH:

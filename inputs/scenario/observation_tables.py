@@ -5,26 +5,24 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, StrictBool, ValidationInfo
 
 from ..units import split_quantity
-from .inputs import read_constant
+from .inputs import Quantity, read_constant
 from .quantities import (
+    DIFFUSION,
     SHARE,
     CoreDepth,
-    CoreDiameter,
-    CoverError,
     Error,
     FixedContent,
-    FixedDiffusion,
     Reading,
-    ShareError,
     Time,
 )
 from .table import Table
 
 MAX_DEPTHS = 500
+LARGEST_POTENTIAL = 1500.0  # mV
 
 
 def _count_or_share(raw: Any, info: ValidationInfo) -> int | str:
-    """A share is kept as a text in %, so that it is never taken for a count."""
+    """Read a count, or a share, which is kept as a text in % so that it is never taken for one."""
     if type(raw) is int and raw >= 0:
         return raw
     assert info.context is not None
@@ -35,7 +33,8 @@ def _millivolts(raw: Any) -> float:
     number, unit = split_quantity(raw) if isinstance(raw, str) else (raw, "mV")
     if type(number) not in (int, float) or unit not in ("", "mV", "V"):
         raise ValueError('must be a potential, such as -400 or "-0.4 V".')
-    if 0 < abs(value := number * (1000.0 if unit == "V" else 1.0)) < 2 or not abs(value) < 1500:
+    value = number * (1000.0 if unit == "V" else 1.0)
+    if 0 < abs(value) < 2 or not abs(value) < LARGEST_POTENTIAL:
         raise ValueError("is taken in mV, and no deck has that. Check its unit.")
     return float(value)
 
@@ -48,7 +47,7 @@ class SurveyTable(Table):
     corroding: Annotated[int | str, PlainValidator(_count_or_share)] | None = None
     damaged: Annotated[int | str, PlainValidator(_count_or_share)] | None = None
     spots: int | None = Field(None, ge=1, le=10_000_000, strict=True)
-    error: ShareError | None = None
+    error: Annotated[float, Quantity("", '"3 %"', 1e-4, 0.5, fraction=True)] | None = None
 
     @property
     def reading(self) -> int | str:
@@ -56,11 +55,9 @@ class SurveyTable(Table):
 
     @property
     def share(self) -> float:
-        return (
-            int(self.reading) / self.spots
-            if self.spots
-            else float(str(self.reading).rstrip("%")) / 100
-        )
+        if self.spots:
+            return int(self.reading) / self.spots
+        return float(str(self.reading).rstrip("%")) / 100
 
     @property
     def event(self) -> str:
@@ -68,7 +65,7 @@ class SurveyTable(Table):
 
 
 class PopulationTable(Table):
-    """Of half-cell potentials, in mV."""
+    """The normal distribution of the half-cell potentials (mV) of active or of passive steel."""
 
     mean: Annotated[float, PlainValidator(_millivolts)]
     sd: Annotated[float, PlainValidator(_millivolts)] = Field(gt=0)
@@ -76,9 +73,9 @@ class PopulationTable(Table):
 
 class MapTable(Table):
     age: Time
-    #: What its files hold, as CSV.
+    #: The readings of its files, as CSV.
     places: str = Field(repr=False)
-    cover_error: CoverError | None = None
+    cover_error: Annotated[float, Quantity("m", '"4 mm"', 1e-3, 0.05)] | None = None
     bar: str | None = None
     active: PopulationTable | None = None
     passive: PopulationTable | None = None
@@ -91,12 +88,12 @@ class CoreTable(Table):
     zone: str | None = None
     depths: list[CoreDepth] = Field(min_length=1, max_length=MAX_DEPTHS)
     chloride: list[Reading]
-    #: One for all depths, or one for each.
+    #: The sd of a reading: one for all depths, or one for each.
     error: list[Error]
-    #: Then each value is the mean over a disc of the diameter, which is centred on a crack.
+    #: Whether each value is the mean over a disc of the diameter that is centred on a crack.
     on_crack: StrictBool | None = None
-    diameter: CoreDiameter | None = None
-    #: In a user's mesh: where it was drilled into the exposed surface, in the mesh's unit.
+    diameter: Annotated[float, Quantity("m", '"45 mm"', 1e-3, limit=0.5)] | None = None
+    #: Where it was drilled into the exposed surface of a user's mesh, in the mesh's unit.
     at: list[float] | None = Field(None, min_length=2, max_length=3)
 
 
@@ -104,6 +101,6 @@ class ProfileTable(Table):
     age: Time
     depths: list[CoreDepth] = Field(min_length=1, max_length=MAX_DEPTHS)
     chloride: list[FixedContent]
-    #: Those of the place where it was measured, if a spot with others is to have it scaled.
-    diffusion: FixedDiffusion | None = None
+    #: The inputs at the place where it was measured. A spot with other values gets it scaled.
+    diffusion: Annotated[float, DIFFUSION] | None = None
     surface_chloride: FixedContent | None = None

@@ -15,7 +15,7 @@ NEGATIVE = 5.0
 
 
 def marks(age: float, depths: Iterable[float], chloride: Iterable[float]) -> list[str]:
-    """A short mark for each point of a profile, which is the same wherever it is written."""
+    """A short hash of each point of a profile, which is the same wherever the point is written."""
     points = (
         f"{age:.2g} {depth:.3g} {value:.3g}" for depth, value in zip(depths, chloride, strict=True)
     )
@@ -23,7 +23,7 @@ def marks(age: float, depths: Iterable[float], chloride: Iterable[float]) -> lis
 
 
 def latest_age(tables: ScenarioTables) -> float:
-    """Of any survey, core or map; 0 without one."""
+    """The age of the latest survey, core or map, or 0 if there is none."""
     return max(
         (each.age for each in (*tables.surveys, *tables.cores, tables.map) if each), default=0.0
     )
@@ -57,7 +57,7 @@ def _check_survey(key: str, survey: SurveyTable, tables: ScenarioTables) -> None
 
 
 def _check_count(key: str, survey: SurveyTable) -> None:
-    """A count goes with the number of spots, and a share of the area with its error."""
+    """Refuse a count without its number of spots, and a share of the area without its error."""
     count = survey.reading
     as_share = f'For a share of the area, write "{count} %".'
     if isinstance(count, str):

@@ -14,7 +14,7 @@ from .documents import EXCLUSIVE, REMOVE, Document, show
 from .keys import table_at
 
 Path = tuple[str, ...]
-#: These are only replaced as a whole.
+#: The tables that are only replaced as a whole.
 _WHOLE = (("exposure", "history"), ("present_profile",))
 #: Keys that stand in for each other, so that restating one removes the other.
 _INSTEAD: dict[Path, str] = {
@@ -56,7 +56,8 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ())
     result = dict(base)
     is_nested = path[:1] in (("zones",), ("replacement",))
     for name, value in changes.items():
-        here, old = (*path, name), result.get(name)
+        here = (*path, name)
+        old = result.get(name)
         if (other := _INSTEAD.get(here)) and other not in changes and value != REMOVE:
             result.pop(other, None)
         if value == REMOVE and not is_nested:

@@ -31,7 +31,8 @@ def doubts(profile: ProfileTable, ranges: Ranges, tables: ScenarioTables) -> Ite
 
 
 def _of_depths(profile: ProfileTable, ranges: Ranges) -> Iterator[str]:
-    deepest, last = profile.depths[-1], profile.chloride[-1]
+    deepest = profile.depths[-1]
+    last = profile.chloride[-1]
     initial = ranges.quantile("concrete.initial_chloride", 0.5)
     if deepest > ranges.quantile("deck.thickness", 0.5):
         yield "present_profile.depths go deeper than deck.thickness. Check their unit."
@@ -47,7 +48,7 @@ def _of_depths(profile: ProfileTable, ranges: Ranges) -> Iterator[str]:
 
 
 def _of_scaling(profile: ProfileTable, ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
-    """Scatter between spots is meant to scale it. A mean that has been changed seldom is."""
+    """Warn if the mean inputs scale the measured profile, as only their scatter is meant to."""
 
     def mean(key: str, table: str, factors: Iterable[str]) -> float:
         keys = [key, *(f"{table}.factors.{name}" for name in factors)]

@@ -58,7 +58,7 @@ def _cores(key: str, table: dict[str, Any], context: Context) -> list[dict[str, 
 
 
 def _mean(table: dict[str, Any], context: Context) -> dict[str, Any]:
-    """Of the profiles of the highest age."""
+    """The table of a present profile that is the mean of the oldest profiles in its file."""
     others = ["diffusion", "surface_chloride"]
     found = _read("present_profile", table, others, context)
     today = max(profile.age for profile, _ in found)
@@ -67,8 +67,9 @@ def _mean(table: dict[str, Any], context: Context) -> dict[str, Any]:
 
 
 def mean_profile(profiles: Sequence[np.ndarray]) -> np.ndarray:
-    """Rows of depth and chloride: at each depth of any, the mean of those that reach it."""
-    depths, curves = np.unique(np.concatenate([points[:, 0] for points in profiles])), []
+    """The mean of profiles, as rows of depth and chloride, over those that reach each depth."""
+    depths = np.unique(np.concatenate([points[:, 0] for points in profiles]))
+    curves = []
     for points in profiles:
         levels, group = np.unique(points[:, 0], return_inverse=True)
         means = np.bincount(group, points[:, 1]) / np.bincount(group)

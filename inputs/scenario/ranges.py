@@ -1,7 +1,8 @@
-"""Cutting the inputs to their ranges, and to each other."""
+"""Truncating the inputs to their ranges, and to each other."""
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +11,11 @@ from ...common.errors import InputError, suggestion
 from .distributions import Distribution
 from .inputs import Input, Quantity, SameAs
 
-NOTABLE_CUT = 0.001
+NOTABLE_LOSS = 0.001
 
 
 class Ranges:
-    """The inputs while they are being cut, one range after another."""
+    """The inputs of a scenario while they are being truncated, to one range after another."""
 
     def __init__(self, written: Mapping[str, Input], quantities: Mapping[str, Quantity]) -> None:
         self.quantities = quantities
@@ -47,7 +48,7 @@ class Ranges:
         return [[self.quantile(key, 0.5) for key in keys]]
 
     def _narrow(self, key: str, low: float, high: float, rule: str) -> float:
-        """Cut an input to [low, high] and return the share of it that is lost."""
+        """Truncate an input to [low, high], and return the probability that it loses."""
         source, value = self._source(key)
         single = value.nominal if isinstance(value, Distribution) else value
         if isinstance(value, Distribution):
@@ -60,39 +61,43 @@ class Ranges:
             raise InputError(f"{key} = {shown} is out of range: it must be {rule}.")
         return 1 - cut.mass() / value.mass() if isinstance(value, Distribution) else 0.0
 
-    def cut(self, key: str, low: float, high: float, rule: str) -> None:
+    def truncate(self, key: str, low: float, high: float, rule: str) -> None:
+        """Truncate an input to its physical range, with a warning if it loses much."""
         quantity = self.quantities[key]
         hint = quantity.percent_hint(self.quantile(key, 0.5)) if quantity.fraction else ""
         lost = self._narrow(key, low, high, rule)
         start = f"{key} must be {rule}, which cuts off {100 * lost:.3g} % of its distribution"
         if lost > 0.5 + 1e-9:
             raise InputError(f"{start}. Check its parameters and unit, or set min and max.{hint}")
-        if lost > NOTABLE_CUT:
+        if lost > NOTABLE_LOSS:
             self.warnings.append(f"{start}.")
 
     def limit(self, key: str, low: float, high: float, rule: str) -> None:
+        """Truncate an input to a limit of the program, and refuse it if it loses much."""
         lost = self._narrow(key, low, high, rule)
-        if lost > NOTABLE_CUT:
+        if lost > NOTABLE_LOSS:
             raise InputError(
                 f"{key} has {100 * lost:.3g} % of its distribution past the limit: it must be "
                 f"{rule}. Bound it with min or max."
             )
 
     def order(self, small: str, large: str, problem: str, samples: int) -> None:
-        """Keep `small` below `large`."""
-        lower, upper = self._source(small)[1], self._source(large)[1]
+        """Keep the input `small` below the input `large`."""
+        lower = self._source(small)[1]
+        upper = self._source(large)[1]
+        terms: Any = [(1.0, lower), (-1.0, upper)]
         if not isinstance(upper, Distribution):
-            self.cut(small, -math.inf, upper * (1 - 1e-12), f"below {large} = {upper:g} m")
+            self.truncate(small, -math.inf, upper * (1 - 1e-12), f"below {large} = {upper:g} m")
         elif not isinstance(lower, Distribution):
-            self.cut(large, lower * (1 + 1e-12), math.inf, f"above {small} = {lower:g} m")
-        elif lower.typical() >= upper.typical() or _overlap(lower, upper) * samples > 0.01:
+            self.truncate(large, lower * (1 + 1e-12), math.inf, f"above {small} = {lower:g} m")
+        elif lower.typical() >= upper.typical() or _can_exceed(0.0, terms, samples):
             raise InputError(
                 f"{small} {problem} ({large}) in some draws. Give {small} a max that is below "
                 f"the min of {large}."
             )
 
     def fit(self, parts: Mapping[str, float], whole: str, problem: str, samples: int) -> None:
-        """Keep a weighted sum of inputs below `whole`. One that alone is random is cut to fit."""
+        """Keep a weighted sum of inputs below `whole`. If only one is random, it is truncated."""
         weights = {**parts, whole: -1.0}
         laws = {key: self._source(key)[1] for key in weights}
         fixed = sum(weights[key] * law for key, law in laws.items() if isinstance(law, float))
@@ -106,31 +111,25 @@ class Ranges:
             (key,) = random
             bound = -fixed / weights[key]
             if weights[key] > 0:
-                self.cut(key, -math.inf, bound * (1 - 1e-9), f"below {bound:g} m, as {rule}")
+                self.truncate(key, -math.inf, bound * (1 - 1e-9), f"below {bound:g} m, as {rule}")
             else:
-                self.cut(key, bound * (1 + 1e-9), math.inf, f"above {bound:g} m, as {rule}")
-        elif (
-            random and _excess(fixed, [(weights[k], v) for k, v in random.items()]) * samples > 0.01
-        ):
+                self.truncate(key, bound * (1 + 1e-9), math.inf, f"above {bound:g} m, as {rule}")
+        elif random and _can_exceed(fixed, [(weights[k], v) for k, v in random.items()], samples):
             raise InputError(
                 f"{problem} in some draws: {rule}. Bound {' and '.join(random)} with min and max."
             )
 
 
-def _overlap(lower: Distribution, upper: Distribution) -> float:
-    """P(lower ≥ upper)."""
-    return _excess(0.0, [(1.0, lower), (-1.0, upper)])
-
-
-def _excess(fixed: float, terms: list[tuple[float, Distribution]]) -> float:
-    """P(fixed + Σ weight·input ≥ 0), on a grid that is fine in the tails."""
-    tail = np.geomspace(1e-12, 0.5, 200 if len(terms) < 3 else 60)
+def _can_exceed(fixed: float, terms: list[tuple[float, Distribution]], samples: int) -> bool:
+    """Whether fixed + Σ weight·input ≥ 0 in some sample of more than 1 run in 100."""
+    tail = np.geomspace(1e-12, 0.5, 200 if len(terms) < 3 else 60)  # a grid that is fine there
     edges = np.concatenate([tail, 1 - tail[-2::-1]])
-    middles, masses = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+    middles = (edges[1:] + edges[:-1]) / 2
+    masses = np.diff(edges)
     sums: Floats = np.array(fixed)
     for weight, law in terms:
         sums = np.add.outer(sums, weight * law.quantile(middles))
     chance = sums >= 0
     for _ in terms:
         chance = chance @ masses
-    return float(chance)
+    return float(chance) * samples > 0.01

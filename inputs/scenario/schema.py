@@ -3,7 +3,7 @@
 Each key is declared once: here, or in `member_tables`, `works_tables` or `observation_tables`.
 """
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -22,7 +22,10 @@ from .member_tables import (
     MeshTable,
 )
 from .observation_tables import CoreTable, MapTable, ProfileTable, SurveyTable
-from .quantities import Area, Time
+from .quantities import (
+    AREA,
+    Time,
+)
 from .table import Table
 from .works_tables import (
     CostsTable,
@@ -35,11 +38,6 @@ from .works_tables import (
 
 MAX_SAMPLES = 100_000_000
 MAX_OUTPUT_TIMES = 2_000
-MAX_BARS = 100
-MAX_MATERIALS = 100
-MAX_PARAMETERS = 100
-MAX_OVERLAYS = 100
-MAX_CAVEATS = 100
 MAX_OBSERVATIONS = 200
 MAX_ZONES = MAX_OPTIONS = 50
 MAX_REFINEMENT = 64
@@ -51,16 +49,16 @@ class AnalysisTable(Table):
     samples: int = Field(10_000, ge=1, le=MAX_SAMPLES, strict=True)
     seed: int = Field(1, ge=0, lt=2**63, strict=True)
     target_probability: float = Field(0.25, gt=0, lt=1, strict=True)
-    #: If it is given, `target_probability` follows from it.
+    #: The target reliability index. If it is given, `target_probability` follows from it.
     target_beta: float | None = Field(None, gt=-6, lt=8, strict=True)
     refinement: float = Field(1.0, ge=1, le=MAX_REFINEMENT, strict=True)
     solver: Literal["fem", "dolfinx", "analytic"] = "fem"
     sampler: Literal["random", "lhs", "sobol"] = "random"
     #: Today's age of an existing structure, from which the remaining life is counted.
     age: Time | None = None
-    #: Of the structure, for `assess` to give square metres.
-    area: Area | None = None
-    #: In which results are shown.
+    #: The area of the structure, for `assess` to give square metres.
+    area: Annotated[float, AREA] | None = None
+    #: The units in which results are shown.
     units: Literal["SI", "US"] | None = None
 
 
@@ -95,33 +93,33 @@ class ScenarioTables(Table):
     #: The keys whose values are placeholders. A comment ASSUMED in the file puts its key here.
     assumed: list[str] = Field(default=[])
     #: What a reader of the results must know, such as the doubts of a fit.
-    caveats: list[str] = Field([], max_length=MAX_CAVEATS)
+    caveats: list[str] = Field([], max_length=100)
     deck: DeckTable | None = None
     column: ColumnTable | None = None
     mesh: MeshTable | None = None
     concrete: ConcreteTable
-    materials: dict[str, MaterialTable] = Field({}, max_length=MAX_MATERIALS)
+    materials: dict[str, MaterialTable] = Field({}, max_length=100)
     exposure: ExposureTable
     cracks: CracksTable | None = None
     membrane: MembraneTable | None = None
-    overlays: dict[str, OverlayTable] = Field({}, max_length=MAX_OVERLAYS)
+    overlays: dict[str, OverlayTable] = Field({}, max_length=100)
     crack_sealing: CrackSealingTable | None = None
     waterproofing: WaterproofingTable | None = None
     replacement: ReplacementTable | None = None
     sealer: SealerTable | None = None
     costs: CostsTable | None = None
-    bars: dict[str, BarTable] = Field(min_length=1, max_length=MAX_BARS)
+    bars: dict[str, BarTable] = Field(min_length=1, max_length=100)
     analysis: AnalysisTable = Field(default_factory=lambda: AnalysisTable.model_validate({}))
     correlation: list[CorrelationTable] = Field(default=[])
     present_profile: ProfileTable | None = None
     surveys: list[SurveyTable] = Field([], max_length=MAX_OBSERVATIONS)
     cores: list[CoreTable] = Field([], max_length=MAX_OBSERVATIONS)
     map: MapTable | None = None
-    #: Each restates some tables. Those of a zone come with its `area`.
+    #: Each zone or option restates some tables. A zone also has its `area`.
     zones: dict[str, dict[str, Any]] = Field({}, max_length=MAX_ZONES)
     options: dict[str, dict[str, Any]] = Field({}, max_length=MAX_OPTIONS)
-    #: Inputs, once `with_model` has read them in the model's units.
-    parameters: dict[str, Any] = Field({}, max_length=MAX_PARAMETERS)
+    #: The model's parameters, which are inputs once `with_model` has read them in its units.
+    parameters: dict[str, Any] = Field({}, max_length=100)
     model: ModelTable | None = None
 
     @property

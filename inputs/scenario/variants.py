@@ -25,7 +25,7 @@ class Variant:
         return scenario.with_remarks(self.remarks) if self.remarks else scenario
 
     def __or__(self, other: "Variant") -> "Variant":
-        """Both at once."""
+        """The variant that makes the changes of both."""
         return Variant(
             {**self.name, **other.name},
             {**self.changes, **other.changes},

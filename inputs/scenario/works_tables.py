@@ -1,26 +1,24 @@
 """The tables of what is done to a member, and of what that costs."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, StrictBool
 
 from ...physics.repairs import SIMPLE_REPAIRS
+from .inputs import TINY, Input, Quantity
 from .quantities import (
     Age,
     Ageing,
-    BelowBar,
     Depth,
     Diffusion,
     Duration,
     Interval,
-    Layer,
     Price,
     Share,
     YearlyRate,
 )
 from .table import Table
 
-MAX_APPLICATIONS = 200
 #: The tables of what is done once, at an age.
 WORKS = ("overlays", *SIMPLE_REPAIRS, "replacement")
 
@@ -28,9 +26,9 @@ WORKS = ("overlays", *SIMPLE_REPAIRS, "replacement")
 class OverlayTable(Table):
     age: Duration
     milling: Depth = 0.0
-    #: In place of the milling. The thickness is then that above the old top.
-    below_bar: BelowBar | None = None
-    thickness: Layer | None = None
+    #: The removal below the bar, in place of milling. The thickness is then that above the old top.
+    below_bar: Annotated[Input, Quantity("m", '"25 mm"', 1e-3, limit=1.0)] | None = None
+    thickness: Annotated[Input, Quantity("m", '"40 mm"', TINY, limit=1.0)] | None = None
     diffusion: Diffusion
     ageing: Ageing = 0.0
     cracked: StrictBool = False
@@ -71,7 +69,7 @@ class ReplacementTable(Table):
 class SealerTable(Table):
     efficiency: Share
     life: Interval
-    applications: int = Field(1, ge=1, le=MAX_APPLICATIONS, strict=True)
+    applications: int = Field(1, ge=1, le=200, strict=True)
     cost: Price | None = None
 
 

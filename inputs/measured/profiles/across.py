@@ -1,4 +1,4 @@
-"""A table whose depths run along a row, with a profile in each row below. It is turned upright."""
+"""A table whose depths run along a row, with a profile in each row below. It is transposed."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from ....common.options import Option
 from .. import headings
 from ..cells import is_comment, is_missing, is_number, measure
-from ..columns import Column, Frame, fall
+from ..columns import Column, Frame, depth_ratio
 from ..sheets import Row, Sheet
 from .profile_options import ProfileOptions
 from .tables import Table, names_depth
@@ -26,7 +26,7 @@ class Across(NamedTuple):
     unused: dict[int, str]
 
 
-def turn(sheet: Sheet, rows: Sequence[Row], options: ProfileOptions) -> Across | None:
+def transpose(sheet: Sheet, rows: Sequence[Row], options: ProfileOptions) -> Across | None:
     for index, row in enumerate(rows[:50]):
         if len(depths := _depths(row)) < 3 or is_comment(row.cells[0]):
             continue
@@ -38,14 +38,14 @@ def turn(sheet: Sheet, rows: Sequence[Row], options: ProfileOptions) -> Across |
         body = [r for r in rows[index + 1 :] if sum(is_number(r.cell(k)) for k in depths) > 1]
         with_units = not any(map(_is_plain, depths.values()))
         if body and (stated or with_units) and _runs_across(sheet, row, depths, body, options):
-            return _turned(sheet, rows, index, depths, body, stated)
+            return _transposed(sheet, rows, index, depths, body, stated)
         if body:
             return None  # the first row of numbers, and no row of depths
     return None
 
 
 def _states_depth(cell: str) -> bool:
-    """As "Depth (mm)" does, and "Chloride (%) at depth (mm)"."""
+    """Whether a cell announces depths, as "Depth (mm)" and "Chloride (%) at depth (mm)" do."""
     heading = headings.parse(cell)
     if heading.chloride_units:
         return bool(heading.says("depth") and heading.length_unit and not heading.says("other"))
@@ -78,7 +78,7 @@ def _is_plain(cell: str) -> bool:
 def _runs_across(
     sheet: Sheet, row: Row, depths: dict[int, str], body: Sequence[Row], options: ProfileOptions
 ) -> bool:
-    """Numbers below the word "depth" are depths, if the numbers beside it name cores."""
+    """Whether the depths run along `row`, and not down the column under the word "depth"."""
     named = [k for k in range(min(depths)) if row.cell(k) and names_depth(row.cell(k))]
     below = [k for k in named if all(is_number(other.cell(k)) for other in body[:3])]
     if len(named) > 1 and not options.layout:  # from and to, down the columns
@@ -88,8 +88,8 @@ def _runs_across(
     if not all(other.cell(below[-1]).isdecimal() for other in body):
         return False
     grid = np.array([Column.of(0, [], [other.cell(k) for k in depths]).values for other in body])
-    along = [fall(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid]
-    down = [fall(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid.T]
+    along = [depth_ratio(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid]
+    down = [depth_ratio(values, np.arange(len(values), dtype=float)) < 0.7 for values in grid.T]
     if all(along) and all(down):
         layouts = [Option("layout", way) for way in ("down", "across")]
         raise Frame(sheet, [], [row.number]).at_row(
@@ -101,7 +101,7 @@ def _runs_across(
     return all(along)
 
 
-def _turned(
+def _transposed(
     sheet: Sheet,
     rows: Sequence[Row],
     index: int,
@@ -138,7 +138,7 @@ def _turned(
         for k, column in others.items()
         if k not in naming and column.kind != "empty"
     }
-    frame = Frame(sheet, columns, [k + 1 for k in depths], turned=True)
+    frame = Frame(sheet, columns, [k + 1 for k in depths], transposed=True)
     return Across(Table(list(rows[:index]), [header], body, notes), frame, unused)
 
 
@@ -156,8 +156,9 @@ def _names_rows(column: Column, leading: bool) -> bool:
 
 
 def _part(column: Column, place: int) -> str:
-    """A row's cell as a part of its name. An age takes its heading's unit."""
-    heading, cell = column.heading, column.cells[place]
+    """What a cell adds to the name of its row's profile. An age takes its heading's unit."""
+    heading = column.heading
+    cell = column.cells[place]
     if heading.says("label", "age", "exposure"):  # written once for several rows
         cell = next((c for c in reversed(column.cells[: place + 1]) if not is_missing(c)), "")
     if is_number(cell) and heading.time_unit:

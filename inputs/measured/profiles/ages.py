@@ -14,7 +14,7 @@ from ..labels import filled_down
 from ..sheets import Row, Sheet
 from .profile_options import ProfileOptions
 from .roles import Roles
-from .row_roles import at_tops
+from .row_roles import moved_to_top
 
 TOLERANCE = 0.02  # "1 year" and "360 days" do not contradict each other
 LONGEST = 3000.0  # years
@@ -62,11 +62,8 @@ def _says_age(column: Column) -> bool:
     if column.kind == "time":
         return True
     calendar = all(1850 <= value <= 2200 for value in column.values if not math.isnan(value))
-    if (
-        column.kind != "number"
-        or (calendar and heading.time_unit in (None, "year"))
-        or headings.ages_in(heading.text)
-    ):
+    is_year = calendar and heading.time_unit in (None, "year")
+    if column.kind != "number" or is_year or headings.ages_in(heading.text):
         return False
     timed = heading.time_unit and (heading.says("exposure") or heading.words in ((), ("t",)))
     return bool(heading.says("age") or timed)
@@ -78,15 +75,16 @@ def _rough_years(column: Column) -> list[str]:
 
 
 def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
-    """An age that is written once holds for the rows below, up to the next name on its left."""
-    frame, options = roles.frame, roles.options
+    """The age of each row. One that is written once holds down to the next name on its left."""
+    frame = roles.frame
+    options = roles.options
     names = [
-        filled_down(at_tops(c.cells, depths))
+        filled_down(moved_to_top(c.cells, depths))
         for c in frame.columns[: frame.columns.index(column)]
         if c.kind == "text" and c.heading.says("label")
     ]
     ages: list[Age | None] = []
-    for index, text in enumerate(at_tops(column.cells, depths)):
+    for index, text in enumerate(moved_to_top(column.cells, depths)):
         if cells.is_missing(text):
             same = index and not text and all(name[index] == name[index - 1] for name in names)
             ages.append(ages[-1] if same else None)
@@ -96,7 +94,8 @@ def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
             problem = f'the age "{text[:60]}" must be one number above 0.'
             raise frame.bad_rows([index], problem, options)
         number = frame.number(index, found.numbers[0], text, options)
-        own, given = headings.parse(found.unit).time_unit, roles.verdicts[column.number].unit
+        own = headings.parse(found.unit).time_unit
+        given = roles.verdicts[column.number].unit
         unit = (
             own or given or column.heading.time_unit or _unit_that_agrees(number, column, options)
         )
@@ -112,7 +111,7 @@ def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
 
 
 def _unit_that_agrees(number: float, column: Column, options: ProfileOptions) -> str | None:
-    """A single age without a unit is confirmed by the same number in --age."""
+    """The unit in which a column's single bare age equals the age that the user gave, if any."""
     units = () if column.varies or not options.age else ("year", "month", "week", "day")
     return next(
         (u for u in units if _same(number * conversion(u, "year")[0], options.age or 0)), None
@@ -149,10 +148,10 @@ def in_name(
     return found[0]
 
 
-def settle(
+def exposure_time(
     sheet: Sheet, name: str, stated: float | None, remarks: Sequence[Row], options: ProfileOptions
 ) -> float:
-    """The age of the profile `name`, of which the file has `stated`. `remarks` are its titles."""
+    """The years of exposure of the profile `name`: as `stated`, in a title, or from the user."""
     given = options.age
     if given is not None and options.age_from == "option":
         return given
@@ -163,21 +162,19 @@ def settle(
             )
         return stated
     said = {round(years, 9): row for row in remarks for years in _ages_in_title(row)}
+    first = next(iter(said.values()), None)
     if len(said) == 1 and options.age_from == "file":
         return next(iter(said))
     if given is None:
-        found = "".join(
-            f' Row {row.number} says "{row.text[:60]}".' for row in list(said.values())[:1]
-        )
+        found = f' Row {first.number} says "{first.text[:60]}".' if first else ""
         example = Option("age", f"{next(iter(said)) if len(said) == 1 else 32.5:.6g} year")
         raise InputError(
             f"The time of exposure of {name} is missing.{found} Add {example}, or a column "
             '"Age (years)".',
             _AGE,
         )
-    if said and not any(_same(years, given) for years in said):
-        row = next(iter(said.values()))
-        raise _contradiction(f'{sheet.place}, row {row.number} says "{row.text[:60]}"', options)
+    if first and not any(_same(years, given) for years in said):
+        raise _contradiction(f'{sheet.place}, row {first.number} says "{first.text[:60]}"', options)
     return given
 
 

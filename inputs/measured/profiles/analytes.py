@@ -11,19 +11,20 @@ from ..sheets import Options, Row
 from .tables import Table
 
 
-def foreign_rows(table: Table, frame: Frame, options: Options, earlier: Sequence[Row]) -> set[int]:
-    """Their indices. `earlier` are the titles of the sheet's tables above this one."""
-    if frame.turned:
+def non_chloride_rows(
+    table: Table, frame: Frame, options: Options, earlier: Sequence[Row]
+) -> set[int]:
+    """The indices of rows that are no measured chloride. `earlier` are the titles further up."""
+    if frame.transposed:
         return set()
-    kept = frame.sheet.chosen(options.keep_rows)
+    open_rows = frame.unconfirmed(range(len(frame.numbers)), options)
     headed = any(c.kind == "number" and c.heading.says("chloride") for c in frame.columns)
     found: set[int] = set()
     doubts: list[tuple[str, list[int]]] = []
     for labels, siblings in _labellings(table, frame, earlier):
         by_label = defaultdict(list)
-        for index, label in enumerate(labels):
-            if label and frame.numbers[index] not in kept:
-                by_label[label].append(index)
+        for index in (index for index in open_rows if labels[index]):
+            by_label[labels[index]].append(index)
         listed = any(headings.parse(text).is_only("chloride", "total") for text in siblings)
         for label, rows in by_label.items():
             heading = headings.parse(label)
@@ -31,8 +32,8 @@ def foreign_rows(table: Table, frame: Frame, options: Options, earlier: Sequence
                 found.update(rows)
             elif _is_doubtful(heading, headed, listed) and (len(siblings) > 1 or not headed):
                 doubts.append((label, rows))
-    if not (found or headed) and (subject := _subject(earlier, table.titles)):
-        doubts.append((subject, [k for k, n in enumerate(frame.numbers) if n not in kept]))
+    if not (found or headed) and (subject := _other_substance(earlier, table.titles)):
+        doubts.append((subject, open_rows))
     for label, rows in doubts:
         if rows := [index for index in rows if index not in found]:
             raise odd_rows(frame, options, rows, f'"{label[:60]}" may be no measured chloride')
@@ -40,7 +41,10 @@ def foreign_rows(table: Table, frame: Frame, options: Options, earlier: Sequence
 
 
 def _is_doubtful(heading: Heading, headed: bool, listed: bool) -> bool:
-    """`headed`: a column's heading says "chloride". `listed`: another label of this kind does."""
+    """Whether a label may name something other than measured chloride.
+
+    `headed` says that a column's heading has the word "chloride", and `listed` that a label has.
+    """
     if heading.is_only("substance") or heading.is_only("prescribed"):
         return True
     if headed or heading.says("chloride"):
@@ -49,7 +53,7 @@ def _is_doubtful(heading: Heading, headed: bool, listed: bool) -> bool:
 
 
 def _is_derived(heading: Heading, siblings: set[str]) -> bool:
-    """ "Fitted curve", or "Core 1 fit" beside "Core 1"."""
+    """Whether a label names a computed curve: "Fitted curve", or "Core 1 fit" beside "Core 1"."""
     others = [headings.parse(text) for text in siblings if text != heading.text]
     return bool(others) and heading.is_derived(others)
 
@@ -57,7 +61,7 @@ def _is_derived(heading: Heading, siblings: set[str]) -> bool:
 def _labellings(
     table: Table, frame: Frame, earlier: Sequence[Row]
 ) -> Iterator[tuple[list[str], set[str]]]:
-    """A label for each row, and all labels of that kind: from each column of names, then titles."""
+    """Yield each row's label with all labels of its kind, from columns of names and from titles."""
     for column in frame.columns:
         if column.kind == "text" and column.cells[0] and not column.heading.says("remark"):
             labels = filled_down(column.cells)
@@ -70,8 +74,8 @@ def _labellings(
         yield [frame.sheet.name] * len(frame.numbers), set()
 
 
-def _subject(earlier: Sequence[Row], own: Sequence[Row]) -> str | None:
-    """Another substance, if the last title above that names any names only that."""
+def _other_substance(earlier: Sequence[Row], own: Sequence[Row]) -> str | None:
+    """The text of the nearest title that names a substance, unless that substance is chloride."""
     for row in reversed([*earlier, *own]):
         heading = headings.parse(row.text)
         if heading.says("chloride"):

@@ -27,7 +27,7 @@ class CellValues:
         self._units = units
 
     def depth(self, sources: Sequence[Column], index: int) -> float:
-        """The middle of the layer, in metres."""
+        """The depth of a row in metres, which for a layer is its middle."""
         ends = []
         for source in sources:
             text = source.cells[index]
@@ -67,7 +67,8 @@ class CellValues:
         return value
 
     def chloride(self, column: Column, index: int) -> float | None:
-        text, choice = column.cells[index], self._options.below_limit
+        text = column.cells[index]
+        choice = self._options.below_limit
         if cells.is_missing(text):
             return None
         undetected = cells.is_undetected(text)
@@ -85,16 +86,13 @@ class CellValues:
         share = BELOW_LIMIT[choice]
         return share and share * self._content(column, index, text.lstrip("<≤= "))
 
-    def beside(self, column: Column, helpers: Sequence[Column], index: int) -> float | None:
-        """The error or the initial value that belongs to a column of chloride."""
+    def helper_value(self, column: Column, helpers: Sequence[Column], index: int) -> float | None:
+        """A row's error or initial value, from the `helpers` of a column of chloride."""
         for helper in helpers:
             if not cells.is_missing(helper.cells[index]):
                 units = (*helper.heading.chloride_units, *filter(None, [self._units[column]]))
-                if (
-                    self._roles.role(helper) == "initial"
-                    and units
-                    and units[0].contradicts(units[-1])
-                ):
+                is_initial = self._roles.role(helper) == "initial"
+                if is_initial and units and units[0].contradicts(units[-1]):
                     own = "concrete.initial_chloride" if spelling() == KEYS else Option("initial")
                     raise self._roles.doubt(
                         helper,

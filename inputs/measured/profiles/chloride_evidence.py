@@ -3,33 +3,32 @@
 import numpy as np
 
 from ....common.arrays import Floats
+from ....common.errors import InputError
 from .. import headings
-from ..columns import Column, fall
+from ..columns import Column, depth_ratio
 from ..vocabulary import meanings
 from .roles import DEPTH_ROLES, Roles
 
 #: A column whose deepest values are below these shares of its shallowest could be, or is plainly,
 #: a profile.
-COULD_FALL, FALLS = 0.8, 0.6
+COULD_FALL = 0.8
+FALLS = 0.6
 
 
 def depth_columns(roles: Roles, column: Column) -> list[Column]:
-    """The depths of a column: one, or a layer's two ends. They are the nearest on their side."""
-    columns, depths = roles.frame.columns, roles.having(*DEPTH_ROLES)
+    """The nearest column of depths for a column of chloride, or the two of a layer's ends."""
+    columns = roles.frame.columns
+    depths = roles.having(*DEPTH_ROLES)
     if [roles.role(c) for c in depths].count("depth") == 0 and len(depths) == 2:
         return depths
     if len(depths) == 1:
         return depths
     place = columns.index(column)
-    left, right = (
-        [c for c in depths if (columns.index(c) < place) == side] for side in (True, False)
-    )
-    leading = any(
-        c.kind == "number" and evidence(c) > 1 for c in columns[: columns.index(depths[0])]
-    )
-    trailing = not any(
-        c.kind == "number" and evidence(c) > 1 for c in columns[columns.index(depths[-1]) + 1 :]
-    )
+    left = [c for c in depths if columns.index(c) < place]
+    right = [c for c in depths if c not in left]
+    is_chloride = [c.kind == "number" and evidence(c) > 1 for c in columns]
+    leading = any(is_chloride[: columns.index(depths[0])])
+    trailing = not any(is_chloride[columns.index(depths[-1]) + 1 :])
     nearest = right[:2] if not left or (right and leading and trailing) else left[:-3:-1]
     return nearest[:1] if roles.role(nearest[0]) == "depth" else nearest
 
@@ -39,7 +38,7 @@ def depths_of(roles: Roles, column: Column) -> Floats:
 
 
 def evidence(column: Column) -> int:
-    """3 for the word "chloride", 2 for a unit or word of content, and otherwise 1."""
+    """Score a column as chloride: 3 for that word, 2 for a unit or word of content, and else 1."""
     heading = column.heading
     if heading.says("chloride") and not heading.says("other"):
         return 3
@@ -63,21 +62,21 @@ def could_be_content(column: Column) -> bool:
     if column.kind != "number":  # so that its cells are refused, one by one
         return column.kind == "text" and heading.says("chloride") and column.has_content_unit
     # "Core" heads the numbers of cores, and "Core 1" the chloride of one.
-    naming = heading.words and all(meanings(word) & {"label", "index"} for word in heading.words)
+    naming = heading.words and heading.all_words_mean("label", "index")
     naming = naming and not (column.has_content_unit or any(map(str.isdecimal, heading.identity)))
     whole = all(cell.isdecimal() or not cell for cell in column.cells)
     recurring = 2 * len(set(column.cells)) <= len(column.cells)
-    return not (column.counts_rows or (naming and (whole or recurring))) and is_content(column)
+    return not (column.is_row_counter or (naming and (whole or recurring))) and is_content(column)
 
 
 def falls(roles: Roles, column: Column, share: float) -> bool:
-    depths = depths_of(roles, column)
+    ratio = depth_ratio(column.values, depths_of(roles, column))
     changes = column.values[1:] != column.values[:-1]
     # A quantity that is constant within each of several stacked profiles is none of them.
-    return bool(fall(column.values, depths) < share and 2 * changes.sum() >= len(changes) - 1)
+    return bool(ratio < share and 2 * changes.sum() >= len(changes) - 1)
 
 
-def could_be_profile(roles: Roles, column: Column) -> Exception:
+def could_be_profile(roles: Roles, column: Column) -> InputError:
     return roles.doubt(
         column, "this could be a profile of chloride too.", chloride="if it is", ignore="if not"
     )

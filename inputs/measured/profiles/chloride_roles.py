@@ -30,40 +30,22 @@ def find_chloride(roles: Roles) -> None:
     candidates = [column for column in roles.undecided if could_be_content(column)]
     errors = [column for column in candidates if says_error(column, candidates)]
     candidates = [column for column in candidates if column not in errors]
-    if roles.options.columns:
-        chosen = []
-    else:
+    if not roles.options.columns:
         chosen = _best_candidates(roles, candidates, given)
-        _check_the_rest(
-            roles,
-            [c for c in candidates if c not in chosen and not roles.role(c)],
-            [*given, *chosen],
-        )
-        _check_namesakes(roles, [*given, *chosen])
-    for column in chosen:
-        roles.give(
-            column,
-            "chloride",
-            ""
-            if evidence(column) > 1
-            else ("it falls with depth" if falls(roles, column, FALLS) else ""),
-        )
+        rest = [column for column in candidates if column not in chosen and not roles.role(column)]
+        _check_unchosen(roles, rest, [*given, *chosen])
+        _check_lookalikes(roles, [*given, *chosen])
+        for column in chosen:
+            by_shape = evidence(column) == 1 and falls(roles, column, FALLS)
+            roles.give(column, "chloride", "it falls with depth" if by_shape else "")
     if not roles.having("chloride"):
-        first = next(
-            (
-                c
-                for c in roles.frame.columns
-                if c.kind == "number" and roles.role(c) not in DEPTH_ROLES
-            ),
-            None,
-        )
-        if first is None:
-            raise roles.frame.at_row(
-                0, "this table has depths, and no column of chloride beside them."
-            )
-        raise roles.doubt(
-            first, "this is not plainly chloride, and no other column is.", chloride="if it is"
-        )
+        depths = roles.having(*DEPTH_ROLES)
+        others = [c for c in roles.frame.columns if c.kind == "number" and c not in depths]
+        if not others:
+            problem = "this table has depths, and no column of chloride beside them."
+            raise roles.frame.at_row(0, problem)
+        problem = "this is not plainly chloride, and no other column is."
+        raise roles.doubt(others[0], problem, chloride="if it is")
     for column in errors:
         check_error(roles, column)
 
@@ -80,7 +62,7 @@ def _best_candidates(roles: Roles, candidates: list[Column], given: list[Column]
             roles.give(column, "ignore", "you chose another")
     best = [column for column in best if not roles.role(column)]
     if level < 3:
-        best = _without_the_word(roles, best, given)
+        best = _by_name_or_shape(roles, best, given)
     for first, second in combinations(best[:60], 2):
         if _are_rivals(first, second):
             raise roles.rivals(
@@ -92,8 +74,8 @@ def _best_candidates(roles: Roles, candidates: list[Column], given: list[Column]
     return best
 
 
-def _without_the_word(roles: Roles, best: list[Column], given: list[Column]) -> list[Column]:
-    """Where no heading says chloride, a column must be named like a core or fall like a profile."""
+def _by_name_or_shape(roles: Roles, best: list[Column], given: list[Column]) -> list[Column]:
+    """The columns that are named like cores or fall like profiles, where none says chloride."""
     named = [column for column in (*given, *best) if column.is_name_like]
     plain = [c for c in best if c in named or not c.heading.text or falls(roles, c, FALLS)]
     if len(best) == 1 and not given:
@@ -108,16 +90,13 @@ def _without_the_word(roles: Roles, best: list[Column], given: list[Column]) -> 
 
 def _are_rivals(first: Column, second: Column) -> bool:
     """Whether two columns are two kinds of one profile's chloride, rather than two profiles."""
-    a, b = first.heading, second.heading
+    a = first.heading
+    b = second.heading
     if a.says("free") != b.says("free") and not (first.named or second.named):
         free, other = (a, b) if a.says("free") else (b, a)
-        if free.says("chloride") or set(free.beyond("free")) <= set(other.identity):
+        if free.says("chloride") or set(free.words_without("free")) <= set(other.identity):
             return True
-    if (
-        a.chloride_units
-        and b.chloride_units
-        and a.chloride_units[0].contradicts(b.chloride_units[0])
-    ):
+    if any(one.contradicts(two) for one in a.chloride_units[:1] for two in b.chloride_units[:1]):
         return True
     if a.identity == b.identity or (first.is_name_like and second.is_name_like):
         return False
@@ -128,15 +107,15 @@ def _are_rivals(first: Column, second: Column) -> bool:
     return agree(first.values, factor * second.values, 0.015)
 
 
-def _check_the_rest(roles: Roles, rest: Sequence[Column], chosen: Sequence[Column]) -> None:
+def _check_unchosen(roles: Roles, rest: Sequence[Column], chosen: Sequence[Column]) -> None:
     for column in rest:
         sibling = column.is_name_like and column.varies and any(c.is_name_like for c in chosen)
         if falls(roles, column, COULD_FALL) or (sibling and column.heading.says("label")):
             raise could_be_profile(roles, column)
 
 
-def _check_namesakes(roles: Roles, chosen: Sequence[Column]) -> None:
-    """Among cores, "PH1" or "Crack" may be one too, if it has their unit and falls as they do."""
+def _check_lookalikes(roles: Roles, chosen: Sequence[Column]) -> None:
+    """Ask about a column such as "PH1" or "Crack" that has the cores' unit and falls as they do."""
     units = {column.heading.chloride_units for column in chosen if column.heading.identity}
     for column in roles.undecided:
         heading = column.heading

@@ -30,8 +30,9 @@ def _statements(remarks: Sequence[Row], meaning: str) -> list[Heading]:
 
 
 def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
-    """For the cells that have no unit of their own."""
-    options, frame = roles.options, roles.frame
+    """The unit of a column of depths, for those of its cells that have none of their own."""
+    options = roles.options
+    frame = roles.frame
     partners = [
         c.heading
         for c in roles.having(*DEPTH_ROLES)
@@ -73,8 +74,9 @@ def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
 
 
 def chloride_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> ChlorideUnit | None:
-    """None if nothing states it, or if the user has confirmed one that does not convert."""
-    options, heading = roles.options, column.heading
+    """The unit of a column of chloride, or None if none is stated or it does not convert."""
+    options = roles.options
+    heading = column.heading
     given = options.chloride_unit
     if heading.other_unit:
         written = headings.bracketed(heading.text) or heading.other_unit
@@ -120,12 +122,13 @@ def chloride_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> Chlor
 
 
 def _in_cells(roles: Roles, column: Column) -> list[ChlorideUnit]:
-    """Cells in several shares of one basis, as % and ppm of concrete, count as in the first."""
+    """The units in a column's cells. Shares of one basis, as % and ppm, count as the first."""
     written = (headings.parse(found.unit) for found in map(measure, column.cells) if found)
     units = list(dict.fromkeys(unit for each in written for unit in each.chloride_units))
     if len({unit.size for unit in units}) < 2 or any(u.measure not in u.SHARES for u in units):
         return units
-    given, bases = roles.options.chloride_unit, {unit.basis for unit in units}
+    given = roles.options.chloride_unit
+    bases = {unit.basis for unit in units}
     if len(bases) == 1 and units[0].basis:
         return units[:1]
     if given and given.basis and bases <= {None, given.basis}:
@@ -145,7 +148,7 @@ def _in_cells(roles: Roles, column: Column) -> list[ChlorideUnit]:
 def _with_basis_in_words(
     heading: Heading, remarks: Sequence[Row], shares: Sequence[ChlorideUnit]
 ) -> list[ChlorideUnit]:
-    """The basis may stand apart from the %: in a heading above cells with it, or in a footnote."""
+    """The first of `shares` with the basis that a heading or its footnote states apart from it."""
     texts = [f"{heading.text} (%)"]
     if mark := re.search(r"[*†]+", heading.text):
         notes = (re.match(rf"{re.escape(mark[0])}([^*†].*)", row.text) for row in remarks)

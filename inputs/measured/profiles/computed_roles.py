@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....common.errors import InputError
 from ..columns import Column, agree, is_name
 from ..summaries import could_be_name, statistics
 from ..vocabulary import is_summary
@@ -54,7 +55,7 @@ def set_summaries_aside(
 
 
 def _sums_up(column: Column, cores: Sequence[Column]) -> bool:
-    """Whether it is a statistic of all cores, or of the last few before it."""
+    """Whether a column is a statistic of all cores, or of the last few before it."""
     before = [core for core in cores if core.number < column.number]
     for group in (cores, *(before[-count:] for count in range(2, 10))):
         grid = np.array([core.values for core in group])
@@ -67,11 +68,12 @@ def _sums_up(column: Column, cores: Sequence[Column]) -> bool:
 
 
 def _check_unmarked(roles: Roles, column: Column, cores: Sequence[Column]) -> None:
-    """A column that is named unlike the cores may be computed from them, under any word."""
+    """Ask about a column that is named unlike the cores, and could be computed from them."""
     if len(cores) < 2:
         return
     grid = np.array([core.values for core in cores])
-    mean, kinds = grid.mean(axis=0), {_kind_of_name(core) for core in cores}
+    mean = grid.mean(axis=0)
+    kinds = {_kind_of_name(core) for core in cores}
     if not is_name(column.heading) and any(
         agree(column.values, total, 0.005) for total in (mean, grid.sum(axis=0))
     ):
@@ -86,11 +88,11 @@ def _check_unmarked(roles: Roles, column: Column, cores: Sequence[Column]) -> No
 
 
 def _kind_of_name(column: Column) -> frozenset[str]:
-    """The same for "Core 1" and "Core B"."""
+    """The longer words of a heading, which are the same for "Core 1" and "Core B"."""
     return frozenset(word for word in column.heading.words if len(word) > 2)
 
 
-def _doubt(roles: Roles, column: Column, problem: str) -> Exception:
+def _doubt(roles: Roles, column: Column, problem: str) -> InputError:
     return roles.doubt(
         column, problem, ignore="if it was computed", chloride="if it is a profile of its own"
     )

@@ -32,7 +32,7 @@ def find_depths(roles: Roles) -> None:
 
 
 def _evidence(column: Column) -> int:
-    """3 for the word "depth", 2 for a weaker word with a length, 1 for either of those alone."""
+    """Score a column as depth: 3 for that word, else 1 each for a word of position and a length."""
     heading = column.heading
     measured = column.kind == "number" or (
         heading.says("depth")
@@ -40,15 +40,12 @@ def _evidence(column: Column) -> int:
         and (column.has_length or column.kind == "date")
     )
     foreign = heading.says("other", "error", "derived") or column.has_content_unit
-    if (
-        not measured
-        or foreign
-        or not column.varies
-        or (column.counts_rows and not heading.says("depth"))
-    ):
+    if not measured or foreign or not column.varies:
         return 0
     if heading.says("depth"):
         return 0 if heading.says("chloride") and not column.has_length else 3
+    if column.is_row_counter:
+        return 0
     placed = bool(_end(column)) or (heading.says("position") and len(heading.words) < 5)
     own = headings.parse(column.lines[-1]) if column.lines else heading
     if own.says("chloride", "label") and not (placed and column.has_length):
@@ -78,7 +75,7 @@ def _end(column: Column) -> str | None:
 
 
 def _neighbours(roles: Roles, columns: Sequence[Column]) -> list[list[Column]]:
-    """The candidates in sets, between which stands something that could be chloride."""
+    """Group the candidates for the depth, with a new group after whatever could be chloride."""
     ends = [_end(column) for column in columns]
     if ends.count("from") == ends.count("to") == 1 and len(columns) == 2:
         return [list(columns)]
@@ -86,7 +83,7 @@ def _neighbours(roles: Roles, columns: Sequence[Column]) -> list[list[Column]]:
     for column in roles.frame.columns:
         if column in columns:
             groups[-1].append(column)
-        elif column.kind == "number" and not (column.has_length or column.counts_rows):
+        elif column.kind == "number" and not (column.has_length or column.is_row_counter):
             groups.append([])
     filled = list(filter(None, groups))
     # Nothing follows the last set? Then it belongs to no further profile, unless all stand so.
@@ -106,7 +103,8 @@ def _metres(column: Column) -> Floats:
 
 def _is_layer(start: Column, end: Column) -> bool:
     known = ~(np.isnan(start.values) | np.isnan(end.values))
-    low, high = start.values[known], end.values[known]
+    low = start.values[known]
+    high = end.values[known]
     if not (len(low) and (low < high).mean() > 0.8):
         return False
     if (_end(start), _end(end)) == ("from", "to"):
@@ -115,7 +113,7 @@ def _is_layer(start: Column, end: Column) -> bool:
 
 
 def _complete(roles: Roles, group: Sequence[Column]) -> None:
-    """The user has named a depth here. One end of a layer takes the other, if that is plain."""
+    """Find the other end of a layer of which the user has named one, or ask for it."""
     said = [column for column in group if roles.role(column) in DEPTH_ROLES]
     if len(said) == 1 and (role := roles.role(said[0])) != "depth":
         other = "to" if role == "from" else "from"
@@ -157,19 +155,14 @@ def _choose(roles: Roles, group: Sequence[Column]) -> None:
 
 
 def _with_other_end(roles: Roles, depth: Column) -> None:
-    """A heading may stand over only one of a layer's two ends, as a merged cell does in CSV."""
+    """Take a column as the depth, or as a layer's end if the other end has no heading."""
     numeric = [column for column in roles.frame.columns if column.kind == "number"]
     place = numeric.index(depth) if depth in numeric else -2
     for other in (numeric[k] for k in (place + 1, place - 1) if 0 <= k < len(numeric)):
         start, end = (depth, other) if other.number > depth.number else (other, depth)
         unexplained = not (other.heading.meanings - {"start", "end", "filler"})
-        if (
-            roles.role(other)
-            or not unexplained
-            or other.has_content_unit
-            or not _rises(other)
-            or (other.counts_rows and other is start)
-        ):
+        is_free = unexplained and not (roles.role(other) or other.has_content_unit)
+        if not (is_free and _rises(other)) or (other.is_row_counter and other is start):
             continue
         if _is_layer(start, end):
             roles.give(start, "from", "its layers join")
@@ -183,14 +176,14 @@ def _with_other_end(roles: Roles, depth: Column) -> None:
 
 
 def _by_values_alone(roles: Roles) -> None:
-    """Without a word or unit of depth, it is the first column, if that rises as depths do."""
+    """Find the depth where no word or unit marks it: the first column that rises as depths do."""
     numeric = [
         c for c in roles.undecided if c.kind == "number" and c.varies and not c.has_content_unit
     ]
     unexplained = [
         c for c in numeric if not c.heading.says("chloride", "other", "age", "label", "index")
     ]
-    if len(unexplained) > 2 and unexplained[0].counts_rows and _rises(unexplained[1]):
+    if len(unexplained) > 2 and unexplained[0].is_row_counter and _rises(unexplained[1]):
         del unexplained[0]
     rising = [column for column in unexplained if _rises(column)]
     if not rising:

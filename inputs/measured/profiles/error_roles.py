@@ -11,7 +11,7 @@ from .roles import Roles
 
 
 def says_error(column: Column, candidates: Sequence[Column]) -> bool:
-    """In "Core SE", or beside "NW", those letters are a direction."""
+    """Whether a heading names an error. SE in "Core SE", or beside "NW", is a direction."""
     words = [word for word in column.heading.words if "error" in meanings(word)]
     if words == ["se"]:
         others = [c.heading.identity for c in candidates if c is not column]
@@ -21,8 +21,9 @@ def says_error(column: Column, candidates: Sequence[Column]) -> bool:
 
 
 def owners(roles: Roles, helper: Column) -> list[Column]:
-    """The chloride that an error or an initial value belongs to."""
-    chlorides, columns = roles.having("chloride"), roles.frame.columns
+    """The columns of chloride that a column of errors or of initial values belongs to."""
+    chlorides = roles.having("chloride")
+    columns = roles.frame.columns
     identity = helper.heading.identity
     if identity and (same := [c for c in chlorides if c.heading.identity == identity]):
         return same
@@ -50,11 +51,8 @@ def check_error(roles: Roles, column: Column) -> None:
     units = {unit for c in (column, *measured) for unit in c.heading.chloride_units}
     other_unit = any(a.contradicts(b) for a, b in combinations(units, 2))
     relative = "rel" in "".join(word[:3] for word in column.heading.words)
-    if (
-        other_unit
-        or relative
-        or not np.nanmax(column.values, initial=0) <= 0.4 * np.nanmax(grid, initial=0)
-    ):
+    is_small = np.nanmax(column.values, initial=0) <= 0.4 * np.nanmax(grid, initial=0)
+    if other_unit or relative or not is_small:
         raise roles.doubt(
             column,
             "its heading says that it is an error, but its unit or its size does not suit the "

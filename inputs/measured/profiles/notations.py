@@ -31,7 +31,7 @@ def in_plain_notation(sheet: Sheet, rows: Sequence[Row]) -> list[Row]:
 def _stretches(
     rows: Sequence[Row], place: int, fits: Callable[[str], object]
 ) -> list[tuple[list[Row], list[Row]]]:
-    """The rows of text above, and the cells in a notation, where no plain number is among them."""
+    """Each run of a column's cells that mostly `fits` a notation, with the text above it."""
     found: list[tuple[list[Row], list[Row], list[Row]]] = []
     above: list[Row] = []
     for row in rows:
@@ -47,7 +47,7 @@ def _stretches(
 
 
 def _slashed_layers(above: Sequence[Row], body: Sequence[Row], place: int) -> None:
-    """ "10/20" is a layer, unless the column could be in fractions of an inch."""
+    """Rewrite "10/20" as the layer "10–20", unless the column could be in fractions of an inch."""
     texts = [row.cells[place] for row in above[-2:]]
     unit = headings.parse(headings.joined(texts)).length_unit
     matches = [found for row in body if (found := _SLASHED.fullmatch(row.cells[place]))]
@@ -55,7 +55,8 @@ def _slashed_layers(above: Sequence[Row], body: Sequence[Row], place: int) -> No
     if not any(map(names_depth, texts)) or unit == "in" or (fractions and not unit):
         return
     for row, found in zip(body, matches, strict=True):
-        start, end = cells.measure(found[1]), cells.measure(found[2])
+        start = cells.measure(found[1])
+        end = cells.measure(found[2])
         if start and end and start.rough < end.rough:
             row.cells[place] = f"{found[1]}–{found[2]}{found[3] or ''}"
 
@@ -67,10 +68,11 @@ def _two_numbers(cell: str) -> tuple[cells.Measure, cells.Measure] | None:
 
 
 def _first_of_two_units(above: Sequence[Row], body: Sequence[Row], place: int) -> None:
-    """ "0.5 (13)" under "Depth, in. (mm)". The two numbers must be one length."""
+    """Rewrite "0.5 (13)" under "Depth, in. (mm)" as 0.5, if the two numbers are one value."""
     if not above or not (heading := _TWICE.fullmatch(above[-1].cells[place])):
         return
-    first, second = headings.parse(heading[1]), headings.parse(f"({heading[2]})")
+    first = headings.parse(heading[1])
+    second = headings.parse(f"({heading[2]})")
     if first.length_unit and second.length_unit:
         factor = conversion(first.length_unit, second.length_unit)[0]
         pairs = filter(None, (_two_numbers(row.cells[place]) for row in body))
@@ -83,7 +85,7 @@ def _first_of_two_units(above: Sequence[Row], body: Sequence[Row], place: int) -
 
 
 def _without_errors(sheet: Sheet, body: Sequence[Row], place: int) -> None:
-    """A ± may be one standard deviation, two, or half a layer, so only the value is used."""
+    """Drop what follows ±, which could be one standard deviation, two, or half a layer."""
     warn(
         f"{sheet.place}, column {place + 1}: what follows ± is not used. To weight the fit, give "
         'standard deviations in a column "sd".'

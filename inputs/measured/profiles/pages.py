@@ -16,7 +16,7 @@ from .tables import Table, names_depth
 def joined_pages(sheet: Sheet, tables: Sequence[Table], options: ProfileOptions) -> list[Table]:
     joined: list[Table] = []
     for table in tables:
-        if joined and _goes_on(sheet, joined[-1], table, options):
+        if joined and _continues(sheet, joined[-1], table, options):
             joined[-1].notes += [*table.titles, *table.header, *table.notes]
             joined[-1].rows += table.rows
         else:
@@ -24,8 +24,8 @@ def joined_pages(sheet: Sheet, tables: Sequence[Table], options: ProfileOptions)
     return joined
 
 
-def _goes_on(sheet: Sheet, above: Table, table: Table, options: ProfileOptions) -> bool:
-    """It has the same header, its depths carry on, and no title gives it a name of its own."""
+def _continues(sheet: Sheet, above: Table, table: Table, options: ProfileOptions) -> bool:
+    """Whether a table continues the one above: the same header, deeper rows and no new name."""
     if not table.header or [r.filled for r in above.header] != [r.filled for r in table.header]:
         return False
     places = [k for row in table.header for k, cell in enumerate(row.cells) if names_depth(cell)]

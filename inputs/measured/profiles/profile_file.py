@@ -22,7 +22,7 @@ from ..sheets import (
     which_sheet,
 )
 from . import across
-from .analytes import foreign_rows
+from .analytes import non_chloride_rows
 from .notations import in_plain_notation
 from .pages import joined_pages
 from .profile_options import ProfileOptions
@@ -31,7 +31,8 @@ from .reading import TableReading
 from .roles import check_names
 from .tables import Table, find_tables, names_depth
 
-MAX_PROFILES, MAX_POINTS = 500, 50_000
+MAX_PROFILES = 500
+MAX_POINTS = 50_000
 
 
 class Measured(NamedTuple):
@@ -51,7 +52,7 @@ class _Read(NamedTuple):
 
 
 def read_profiles(path: Path, options: ProfileOptions, given: Sheet | None = None) -> Measured:
-    """From a file, unless its one sheet is `given`."""
+    """Read the profiles in a file, or in the `given` sheet that stands in for it."""
     measured = _read_profiles(path, options, given)
     check_kept_rows(lambda other: _read_profiles(path, other, given), options, measured)
     return measured
@@ -70,7 +71,8 @@ def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> 
             f"{path} holds no profile. It needs a column of depths and one of chloride."
         )
     check_names(frames, options)
-    measured, limits = Measured([], []), False
+    measured = Measured([], [])
+    limits = False
     for sheet in sheets:
         for read in _read_tables(sheet, found[sheet.name], options):
             measured.reading.append(read.reading)
@@ -88,7 +90,7 @@ def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> 
         for sheet in every
         if sheet.name not in found
     )
-    _number_namesakes(measured.profiles)
+    _number_equal_names(measured.profiles)
     return measured
 
 
@@ -97,7 +99,7 @@ def _read_tables(
 ) -> Iterator[_Read]:
     earlier: list[Row] = []
     for number, (table, frame) in enumerate(tables, 1):
-        foreign = foreign_rows(table, frame, options, earlier)
+        foreign = non_chloride_rows(table, frame, options, earlier)
         earlier += table.titles
         left_out = {
             "dropped": sorted(sheet.chosen(options.drop_rows)) if number == 1 else [],
@@ -128,10 +130,10 @@ def _tables(sheet: Sheet, options: ProfileOptions) -> list[_Found]:
     dropped = sheet.chosen(options.drop_rows)
     rows = in_plain_notation(sheet, [row for row in sheet.rows if row.number not in dropped])
     check_garbled_rows(sheet, rows, options)
-    if turned := across.turn(sheet, rows, options):
-        for number, heading in turned.unused.items():
+    if transposed := across.transpose(sheet, rows, options):
+        for number, heading in transposed.unused.items():
             warn(f'{sheet.place}: column {number} "{heading}" is not used.')
-        return [_Found(turned.table, turned.frame)]
+        return [_Found(transposed.table, transposed.frame)]
     tables = joined_pages(sheet, find_tables(rows), options)
     for table in tables:
         headed = max((len(row.cells) for row in table.header), default=table.width)
@@ -144,16 +146,16 @@ def _tables(sheet: Sheet, options: ProfileOptions) -> list[_Found]:
 
 
 def _sheets_of_profiles(sheets: Sequence[Sheet], options: ProfileOptions) -> list[Sheet]:
-    """Several are read together if each is named like a core, and no two are copies."""
+    """The sheets to read. Several are read unasked only if they are different cores by name."""
     if len(sheets) == 1:
         return list(sheets)
     tables = {sheet.name: find_tables(in_plain_notation(sheet, sheet.rows)) for sheet in sheets}
-    turned = {
+    transposed = {
         sheet.name
         for sheet in sheets
-        if across.turn(sheet, sheet.rows, replace(options, layout="across"))
+        if across.transpose(sheet, sheet.rows, replace(options, layout="across"))
     }
-    headed = [s for s in sheets if s.name in turned or any(map(_has_depth, tables[s.name]))]
+    headed = [s for s in sheets if s.name in transposed or any(map(_has_depth, tables[s.name]))]
     chosen = headed or [sheet for sheet in sheets if tables[sheet.name]] or list(sheets[:1])
     if len(chosen) == 1:
         return chosen
@@ -162,14 +164,9 @@ def _sheets_of_profiles(sheets: Sequence[Sheet], options: ProfileOptions) -> lis
         tuple(tuple(row.filled) for table in tables[s.name] for row in table.rows[:2]) or s.name
         for s in chosen
     ]
-    alike = len({tuple(w for w in name.words if len(w) > 2) for name in names}) == 1 or all(
-        name.says("place") for name in names
-    )
-    plain = (
-        alike
-        and all(map(is_name, names))
-        and not any(name.says("mean", "derived", "free") for name in names)
-    )
+    stems = {tuple(word for word in name.words if len(word) > 2) for name in names}
+    alike = len(stems) == 1 or all(name.says("place") for name in names)
+    plain = alike and all(is_name(n) and not n.says("mean", "derived", "free") for n in names)
     if options.sheet != EVERY_SHEET and not (plain and len(set(numbers)) == len(numbers)):
         raise which_sheet(chosen, "profiles", "cores")
     return [replace(sheet, among_others=True) for sheet in chosen]
@@ -184,8 +181,9 @@ def _has_depth(table: Table) -> bool:
     )
 
 
-def _number_namesakes(profiles: Sequence[Profile]) -> None:
-    counts, seen = Counter(profile.name for profile in profiles), Counter[str]()
+def _number_equal_names(profiles: Sequence[Profile]) -> None:
+    counts = Counter(profile.name for profile in profiles)
+    seen = Counter[str]()
     for profile in profiles:
         if counts[profile.name] > 1:
             seen[profile.name] += 1

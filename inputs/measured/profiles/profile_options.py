@@ -27,13 +27,13 @@ _CHOICES = {
 class Assignment(NamedTuple):
     column: str
     role: str
-    #: Of a depth or an age.
+    #: The unit of a depth or an age.
     unit: str | None
 
 
 @dataclass(frozen=True)
 class ProfileOptions(Options):
-    #: Each as COLUMN=ROLE or COLUMN=ROLE:UNIT.
+    #: The roles that the user gives, each as COLUMN=ROLE or COLUMN=ROLE:UNIT.
     roles: Sequence[str] = ()
     #: The columns of chloride, if these are the only ones.
     columns: Sequence[str] = ()
@@ -42,7 +42,7 @@ class ProfileOptions(Options):
     below_limit: str | None = None
     repeats: str | None = None
     layout: str | None = None
-    #: In years.
+    #: The time of exposure in years.
     age: float | None = None
     age_from: str | None = None
     #: The column that says which zone a profile is from.

@@ -44,8 +44,10 @@ class ProfileTable:
     def __init__(
         self, table: Table, frame: Frame, options: ProfileOptions, remarks: Sequence[Row]
     ) -> None:
-        """Makes the reading. `remarks` are the rows of text that may state a unit or an age."""
-        self._table, self._options, self._remarks = table, options, remarks
+        """Give each column its role. `remarks` are rows of text that may state a unit or an age."""
+        self._table = table
+        self._options = options
+        self._remarks = remarks
         summaries = summary_rows(frame, options)
         self._summaries = [frame.numbers[index] for index in sorted(summaries)]
         frame = frame.without(summaries) if len(summaries) < len(frame.numbers) else frame
@@ -79,25 +81,14 @@ class ProfileTable:
                 self._helpers[str(roles.role(helper))].setdefault(owner, []).append(helper)
 
     def reading(self, left_out: dict[str, list[int]]) -> TableReading:
-        """`left_out` are the rows that were taken from the table before, by role."""
-        columns = []
-        for column in self._frame.columns:
-            if verdict := self._roles.verdicts.get(column.number):
-                timed = verdict.role == "age" and (verdict.unit or column.heading.time_unit)
-                unit = (
-                    self._lengths.get(column) or self._units.get(column) or (timed and f"{timed}s")
-                )
-                unit = unit or (verdict.role == "chloride" and self._options.unit)
-                columns.append(
-                    ColumnReading(
-                        column.number,
-                        column.heading.text,
-                        verdict.role,
-                        str(unit) if unit else None,
-                        verdict.reason,
-                    )
-                )
-        table, summaries = self._table, [] if self._frame.turned else self._summaries
+        """The roles of the table's columns and rows. `left_out` has the rows removed before."""
+        columns = [
+            ColumnReading(c.number, c.heading.text, verdict.role, self._unit(c), verdict.reason)
+            for c in self._frame.columns
+            if (verdict := self._roles.verdicts.get(c.number))
+        ]
+        table = self._table
+        summaries = [] if self._frame.transposed else self._summaries
         parts = {
             "title": table.titles,
             "heading": table.header,
@@ -111,10 +102,17 @@ class ProfileTable:
         rows |= {"summary": summaries} | left_out
         return TableReading(
             self._frame.sheet.name,
-            self._frame.turned,
+            self._frame.transposed,
             columns,
             {role: numbers for role, numbers in rows.items() if numbers},
         )
+
+    def _unit(self, column: Column) -> str | None:
+        verdict = self._roles.verdicts[column.number]
+        if verdict.role == "chloride":
+            return str(self._units[column] or self._options.unit or "") or None
+        timed = verdict.role == "age" and (verdict.unit or column.heading.time_unit)
+        return f"{timed}s" if timed else self._lengths.get(column)
 
     @property
     def has_limits(self) -> bool:
@@ -122,19 +120,19 @@ class ProfileTable:
         return any(cells.is_undetected(text) or text.startswith(("<", "≤")) for text in texts)
 
     def profiles(self, title: str) -> list[Profile]:
-        roles, found = self._roles, []
+        roles = self._roles
+        found = []
         labels = [row_roles.label_values(column, self._depths) for column in roles.having("label")]
         grouping = self._frame.find(self._options.group or "")[:1]
         zones = [row_roles.label_values(column, self._depths) for column in grouping]
         for column in self._units:
-            own = (
-                (column.name_among(list(self._units)) or f"column {column.number}")
-                if len(self._units) > 1
-                else ""
-            )
+            own = ""
+            if len(self._units) > 1:
+                own = column.name_among(list(self._units)) or f"column {column.number}"
             values = [self._values.chloride(column, index) for index in range(len(column.cells))]
             self._warn_of_gaps(column, own)
-            sources, errors = depth_columns(roles, column), self._helpers["error"].get(column, [])
+            sources = depth_columns(roles, column)
+            errors = self._helpers["error"].get(column, [])
             for group in self._groups:
                 measured = [index for index in group if values[index] is not None]
                 for section, rows in self._sections(column, measured):
@@ -142,7 +140,7 @@ class ProfileTable:
                     profile = self._profile(column, rows, ", ".join(filter(None, parts)))
                     profile.group = zones[0][rows[0]] if zones else ""
                     for index in rows:
-                        error = self._values.beside(column, errors, index)
+                        error = self._values.helper_value(column, errors, index)
                         profile.points.append(
                             (self._values.depth(sources, index), values[index] or 0.0, error)
                         )
@@ -150,24 +148,21 @@ class ProfileTable:
         return found
 
     def _sections(self, column: Column, rows: list[int]) -> list[tuple[str, list[int]]]:
-        """Depths that start again begin another profile, after a title or an empty row."""
-        depths, numbers = depths_of(self._roles, column), self._frame.numbers
+        """Split rows into named profiles where the depths start again after a title or a gap."""
+        depths = depths_of(self._roles, column)
+        numbers = self._frame.numbers
         runs = row_roles.runs(rows, depths) if rows else []
         choice = self._options.repeats
         shuffled = 3 * sum(len(run) for run in runs if len(set(depths[run])) > 2) < 2 * len(rows)
-        if (
-            len(runs) < 2
-            or choice == "pool"
-            or (shuffled and choice is None)
-            or max(map(len, runs[1:])) < 2
-        ):
+        is_pooled = choice == "pool" or (shuffled and choice is None)
+        if is_pooled or all(len(run) < 2 for run in runs[1:]):
             return [("", rows)] if rows else []
         notes = {row.number: row for row in self._table.notes}
         spaced = all(b - a > 1 for a, b in pairwise(numbers))
         for run in runs[1:]:
             above = numbers[run[0]] - 1
             if choice is None and (
-                above in numbers or (spaced and above not in notes) or self._frame.turned
+                above in numbers or (spaced and above not in notes) or self._frame.transposed
             ):
                 raise self._frame.at_row(
                     run[0],
@@ -187,20 +182,18 @@ class ProfileTable:
         return sections
 
     def _profile(self, column: Column, rows: list[int], series: str) -> Profile:
-        sheet, options = self._frame.sheet, self._options
+        sheet = self._frame.sheet
+        options = self._options
         left = [c for c in self._ages if c.number < column.number]
-        age = (
-            self._ages[left[-1] if left else next(iter(self._ages))][rows[0]]
-            if self._ages
-            else None
-        )
+        nearest = left[-1] if left else next(iter(self._ages), None)
+        age = self._ages[nearest][rows[0]] if nearest else None
         if age is None and (stated := ages.in_name(self._frame, column, series, options)):
             age = ages.Age(stated.years, stated.written)
             series = stated.rest if stated.written in series else series
         name = ", ".join(filter(None, [series, age and age.written])) or sheet.path.stem
-        years = ages.settle(sheet, name, age.years if age else None, self._remarks, options)
+        years = ages.exposure_time(sheet, name, age.years if age else None, self._remarks, options)
         helpers = self._helpers["initial"].get(column, [])
-        initials = {self._values.beside(column, helpers, index) for index in rows} - {None}
+        initials = {self._values.helper_value(column, helpers, index) for index in rows} - {None}
         if len(initials) > 1:
             raise self._roles.doubt(
                 self._roles.having("initial")[0],

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from ..labels import spans
 
+_ROLE_WORDS = {"ignore": "not used", "from": "layer from", "to": "layer to"}
+
 
 @dataclass(frozen=True)
 class ColumnReading:
-    #: From 1. In a table that runs across, this is a row.
+    #: The column's number from 1, which in a transposed table is that of the user's row.
     number: int
     heading: str
     #: depth, from, to, chloride, error, age, initial, label or ignore.
@@ -17,20 +19,15 @@ class ColumnReading:
     reason: str = ""
 
     def describe(self) -> str:
-        role = {"ignore": "not used", "from": "layer from", "to": "layer to"}.get(
-            self.role, self.role
-        )
-        unit = (
-            f" in {self.unit}"
-            if self.unit
-            else (", unit not stated" if self.role == "chloride" else "")
-        )
+        role = _ROLE_WORDS.get(self.role, self.role)
+        unstated = ", unit not stated" if self.role == "chloride" else ""
+        unit = f" in {self.unit}" if self.unit else unstated
         return role + unit + (f" ({self.reason})" if self.reason else "")
 
 
 @dataclass(frozen=True)
 class TableReading:
-    #: Empty for a text file.
+    #: The sheet's name, which is empty for a text file.
     sheet: str
     #: Whether the depths run along a row.
     across: bool
@@ -40,7 +37,7 @@ class TableReading:
     rows: dict[str, list[int]]
 
     def lines(self) -> list[str]:
-        """A few lines. Neighbouring columns of one role share theirs."""
+        """The reading in a few lines of text, in which the columns of one role share a line."""
         rows = "; ".join(f"{role} {spans(numbers)}" for role, numbers in self.rows.items())
         lines = [f"{f'Sheet {self.sheet}, rows' if self.sheet else 'Rows'}: {rows}"]
         shared: dict[str, list[ColumnReading]] = {}
@@ -48,9 +45,8 @@ class TableReading:
             shared.setdefault(column.describe(), []).append(column)
         for description, columns in shared.items():
             names = [" ".join(column.heading.split())[:40] for column in columns if column.heading]
-            shown = ", ".join(f'"{name}"' for name in list(dict.fromkeys(names))[:4]) + (
-                ", …" if len(set(names)) > 4 else ""
-            )
+            quoted = [f'"{name}"' for name in dict.fromkeys(names)]
+            shown = ", ".join(quoted[:4]) + (", …" if quoted[4:] else "")
             word = ("row" if self.across else "column") + ("s" if len(columns) > 1 else "")
             place = f"{word} {spans([column.number for column in columns])} {shown}"
             lines.append(f"  {place.strip()}: {description}")

@@ -16,22 +16,22 @@ DEPTH_ROLES = ("depth", "from", "to")
 
 class Verdict(NamedTuple):
     role: str
-    #: Why, if the role is not plain from the heading.
+    #: The reason, if the role is not plain from the heading.
     reason: str = ""
     #: The unit that the user gave with the role.
     unit: str | None = None
-    by_user: bool = False
 
 
 class Roles:
-    """The verdicts on one table's columns, by their numbers, as they are reached."""
+    """The roles of one table's columns, by their numbers, as they are decided."""
 
     def __init__(self, frame: Frame, options: ProfileOptions) -> None:
-        self.frame, self.options = frame, options
+        self.frame = frame
+        self.options = options
         self.verdicts: dict[int, Verdict] = {}
         for name, role, unit in options.assignments:
             for column in frame.find(name):
-                self.verdicts[column.number] = Verdict(role, "as you said", unit, by_user=True)
+                self.verdicts[column.number] = Verdict(role, "as you said", unit)
 
     def give(self, column: Column, role: str, reason: str = "") -> None:
         self.verdicts.setdefault(column.number, Verdict(role, reason))
@@ -50,16 +50,16 @@ class Roles:
         ]
 
     def option(self, column: Column, role: str) -> Option:
-        return Option("roles", [f"{self.frame.handle(column)}={role}"])
+        return Option("roles", [f"{self.frame.short_name(column)}={role}"])
 
     def doubt(self, column: Column, problem: str, **answers: str) -> InputError:
-        """A question about one column. `answers` say, by role, when that one is right."""
+        """The error that asks for a column's role. `answers` say when each role is right."""
         choices = [self.option(column, role) for role in answers]
         cases = (f"{choice} {case}" for choice, case in zip(choices, answers.values(), strict=True))
         return self.frame.at_column(column, f"{problem} Add {', or '.join(cases)}.", *choices)
 
     def rivals(self, columns: Sequence[Column], what: str, role: str, more: str = "") -> InputError:
-        """The question of which of several columns has a role that only one can have."""
+        """The error that asks which of several columns has a role that only one can have."""
         names = " and ".join(map(self.frame.describe, columns[:6]))
         choices = [self.option(column, role) for column in columns[:6]]
         question = f"{names} could each be {what}. Choose with {either(choices)}.{more}"
@@ -70,7 +70,7 @@ def check_names(frames: Sequence[Frame], options: ProfileOptions) -> None:
     """Refuse an option that names a column which no table has."""
     for name, _, _ in options.assignments:
         if not any(frame.find(name) for frame in frames):
-            known = dict.fromkeys(frame.handle(c) for frame in frames for c in frame.columns)
+            known = dict.fromkeys(frame.short_name(c) for frame in frames for c in frame.columns)
             raise InputError(
                 f"{frames[0].sheet.path} has no column {name}. {suggestion(name, known)}"
             )

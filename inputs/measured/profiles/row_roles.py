@@ -10,7 +10,7 @@ from ....common.arrays import Floats
 from ....common.errors import InputError
 from .. import cells
 from ..columns import Column
-from ..labels import filled_down, odd_rows, unlike
+from ..labels import filled_down, odd_labels, odd_rows
 from ..vocabulary import fold, meanings, words
 from .roles import DEPTH_ROLES, Roles
 
@@ -18,7 +18,7 @@ Groups = list[list[int]]
 
 
 def check_depths(roles: Roles) -> None:
-    """Every row with numbers has a depth, or else it is asked about."""
+    """Refuse a row whose depth is a date, or other text."""
     for column in roles.having(*DEPTH_ROLES):
         if dates := [k for k, cell in enumerate(column.cells) if cells.is_date(cell)]:
             raise roles.frame.at_row(
@@ -27,18 +27,14 @@ def check_depths(roles: Roles) -> None:
                 'turns a layer such as "5-10" into a date. Format the column as text, and type the '
                 "layers again.",
             )
-        odd = [
-            k
-            for k, cell in enumerate(column.cells)
-            if not (cells.is_number(cell) or cells.is_missing(cell))
-        ]
-        if odd:
+        filled = (k for k, cell in enumerate(column.cells) if not cells.is_missing(cell))
+        if odd := [k for k in filled if not cells.is_number(column.cells[k])]:
             problem = f'"{column.cells[odd[0]][:60]}" is no depth.'
             raise roles.frame.bad_rows(odd, problem, roles.options)
 
 
-def at_tops(texts: Sequence[str], depths: Floats) -> list[str]:
-    """Cells that are written once for each profile, but beside its middle, moved to its top."""
+def moved_to_top(texts: Sequence[str], depths: Floats) -> list[str]:
+    """Move each name that is written once, beside the middle of its profile, to the top row."""
     stretches = [] if texts[0] else runs(range(len(texts)), depths)
     filled = [[texts[index] for index in run if texts[index]] for run in stretches]
     if len(stretches) < 2 or any(len(own) != 1 for own in filled):
@@ -48,8 +44,8 @@ def at_tops(texts: Sequence[str], depths: Floats) -> list[str]:
 
 
 def label_values(column: Column, depths: Floats) -> list[str]:
-    """With one spelling for each name. "a" and "A" stay apart if they have depths in common."""
-    written = filled_down(at_tops(column.cells, depths))
+    """Each row's label in one spelling. "a" and "A" stay apart if they have depths in common."""
+    written = filled_down(moved_to_top(column.cells, depths))
     texts = [" ".join(cell.removeprefix("date ").split()) for cell in written]
     spellings: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for index, text in enumerate(texts):
@@ -79,7 +75,8 @@ def _known(rows: Sequence[int], depths: Floats) -> Floats:
 
 
 def _overlap(first: Sequence[int], second: Sequence[int], depths: Floats) -> bool:
-    a, b = _known(first, depths), _known(second, depths)
+    a = _known(first, depths)
+    b = _known(second, depths)
     return bool(len(a) and len(b) and a.min() < b.max() and b.min() < a.max())
 
 
@@ -88,9 +85,10 @@ def _repeated(group: Sequence[int], depths: Floats) -> int:
 
 
 def runs(group: Sequence[int], depths: Floats) -> Groups:
-    """The rows in stretches, each of which goes one way in depth."""
+    """Split rows into runs in which the depth only rises or only falls."""
     found: Groups = [[]]
-    way, last = 0.0, np.nan
+    way = 0.0
+    last = np.nan
     for index in group:
         step = np.sign(depths[index] - last)
         if step * way < 0:
@@ -131,21 +129,17 @@ def _in_blocks(keys: Sequence[Hashable], rows: Sequence[int]) -> bool:
 
 def _names_specimens(column: Column) -> bool:
     heading = column.heading
-    if heading.says("other", "date", "remark") or heading.other_unit or column.counts_rows:
+    if heading.says("other", "date", "remark") or heading.other_unit or column.is_row_counter:
         return False
     if column.kind == "text" or heading.says("curing"):
         return heading.says("label", "index", "curing")
-    naming = all(meanings(word) & {"label", "index"} for word in heading.words)
-    return bool(heading.words) and naming and not (column.has_length or column.has_content_unit)
+    return bool(heading.words) and heading.all_words_mean("label", "index") and not column.has_unit
 
 
 def find_labels(roles: Roles, depths: Floats, groups: Groups) -> Groups:
-    """Decide on every column that is left. `groups` are the rows of each age."""
+    """Give the remaining columns their roles, and split the `groups` of rows by their labels."""
     everything = range(len(depths))
-    keys = {
-        column: label_values(column, depths)
-        for column in (*roles.having("label"), *roles.undecided)
-    }
+    keys = {c: label_values(c, depths) for c in (*roles.having("label"), *roles.undecided)}
     for column in roles.having("label"):
         groups = split(groups, keys[column])
     # Names before numbers, and those in blocks first: "Sample" may count within each "Core".
@@ -188,58 +182,39 @@ def _check_separator(roles: Roles, column: Column, trusted: bool, keys: Sequence
         both = roles.option(column, "label")
         raise InputError(f"{error} Or add {both} to fit both.", *error.options, both)
     if not trusted and (column.kind != "text" or column.heading.says("remark")):
-        dated = (
-            " Their ages need a column of their own."
-            if column.kind == "date" or bool(column.heading.time_unit)
-            else ""
-        )
-        raise roles.doubt(
-            column,
-            "the depths come again for each of its values, so it could tell profiles "
-            f"apart.{dated}",
-            label="if it does",
-            ignore="if not",
-        )
+        problem = "the depths come again for each of its values, so it could tell profiles apart."
+        if column.kind == "date" or column.heading.time_unit:
+            problem += " Their ages need a column of their own."
+        raise roles.doubt(column, problem, label="if it does", ignore="if not")
 
 
 def _check_odd_label(roles: Roles, column: Column, groups: Groups, keys: Sequence[str]) -> None:
-    kept = roles.frame.sheet.chosen(roles.options.keep_rows)
     for group in groups:
         counts = Counter(keys[index] for index in group)
         if len(counts) == len(group):
-            odd = [group[k] for k in unlike([keys[index] for index in group])]
+            odd = [group[k] for k in odd_labels([keys[index] for index in group])]
         else:
             lone = len(counts) == 2 and min(counts.values()) == 1 and len(group) > 3
             odd = [index for index in group if lone and counts[keys[index]] == 1]
-        if odd := [index for index in odd if roles.frame.numbers[index] not in kept]:
-            raise _odd_row(roles, odd, f'its label "{keys[odd[0]][:60]}" is unlike the others\'')
+        if odd and (odd := roles.frame.unconfirmed(odd, roles.options)):
+            problem = f'its label "{keys[odd[0]][:60]}" is unlike the others\''
+            raise odd_rows(roles.frame, roles.options, odd, problem)
 
 
 def _check_lone_rows(roles: Roles, groups: Groups) -> None:
-    kept = roles.frame.sheet.chosen(roles.options.keep_rows)
-    lone = [
-        group[0]
-        for group in groups
-        if len(group) == 1 and roles.frame.numbers[group[0]] not in kept
-    ]
+    lone = roles.frame.unconfirmed((rows[0] for rows in groups if len(rows) == 1), roles.options)
     if lone and max(map(len, groups)) > 2:
-        raise _odd_row(roles, lone, "no other row has its label and age")
-
-
-def _odd_row(roles: Roles, indices: Sequence[int], problem: str) -> InputError:
-    return odd_rows(roles.frame, roles.options, indices, problem)
+        raise odd_rows(roles.frame, roles.options, lone, "no other row has its label and age")
 
 
 def check_last_rows(roles: Roles, depths: Floats) -> None:
-    """A row with the mean depth and the mean chloride of all above it sums them up."""
-    kept, chloride = roles.frame.sheet.chosen(roles.options.keep_rows), roles.having("chloride")[0]
-    for index in range(max(len(depths) - 4, 3), len(depths)):
+    """Ask about a last row that has the mean depth and the mean chloride of those above it."""
+    chloride = roles.having("chloride")[0]
+    last = range(max(len(depths) - 4, 3), len(depths))
+    for index in roles.frame.unconfirmed(last, roles.options):
         above = (_known(range(index), values) for values in (depths, chloride.values))
         own = (depths[index], chloride.values[index])
         means = (len(v) and abs(v.mean() - x) <= 0.01 * x for v, x in zip(above, own, strict=True))
-        if (
-            depths[index] < depths[index - 1]
-            and all(means)
-            and roles.frame.numbers[index] not in kept
-        ):
-            raise _odd_row(roles, range(index, len(depths)), "it equals the mean of the rows above")
+        if depths[index] < depths[index - 1] and all(means):
+            rows = range(index, len(depths))
+            raise odd_rows(roles.frame, roles.options, rows, "it equals the mean of the rows above")

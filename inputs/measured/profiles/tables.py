@@ -50,7 +50,7 @@ def _numbers(row: Row) -> int:
 
 
 def _is_age_row(row: Row) -> bool:
-    """As in "Age (years), 5, 20": a line of the header, which gives each column its age."""
+    """Whether a row gives each column its age, as "Age (years), 5, 20" does."""
     label, *rest = row.filled
     heading = headings.parse(label)
     timed = heading.time_unit or all(map(headings.ages_in, rest))
@@ -76,7 +76,7 @@ def _depth_places(row: Row) -> list[int]:
 
 
 def _is_header(row: Row, following: Sequence[Row]) -> bool:
-    """It names a depth, with numbers below. Cores may be called 1, 2, 3, so it can hold numbers."""
+    """Whether a row names a depth with numbers below. Cores may be called 1, 2, 3 in it."""
     if len(row.filled) < 2 or is_comment(row.cells[0]) or not (named := _depth_places(row)):
         return False
     if _numbers(row):
@@ -99,9 +99,11 @@ def find_tables(rows: Sequence[Row]) -> list[Table]:
     while index < len(rows):
         if span := starts.get(index):
             tables.append(Table(loose, list(rows[span.start : span.stop])))
-            loose, index = [], span.stop
+            loose = []
+            index = span.stop
             continue
-        row, index = rows[index], index + 1
+        row = rows[index]
+        index = index + 1
         if not tables and not starts and _numbers(row) > 1:
             tables.append(_unnamed_table(loose))
             loose = []
@@ -117,12 +119,12 @@ def find_tables(rows: Sequence[Row]) -> list[Table]:
         if not empty.rows:  # a title that looked like a header
             following.titles[:0] = [*empty.titles, *empty.header]
     for table, following in zip_longest(tables, tables[1:]):
-        _raise_ages(table, following)
+        _move_ages_to_header(table, following)
     return [table for table in tables if table.rows]
 
 
-def _raise_ages(table: Table, following: Table | None) -> None:
-    """A row of ages below the data belongs to the header, unless it may be the next one's title."""
+def _move_ages_to_header(table: Table, following: Table | None) -> None:
+    """Move a row of ages below the data into the header, unless it may title the next table."""
     if len(table.rows) < 2 or not _is_age_row(last := table.rows[-1]):
         return
     if not following or (following.titles or following.header)[0].number > last.number + 1:
@@ -138,26 +140,29 @@ def _unnamed_table(above: list[Row]) -> Table:
 
 
 def _header_spans(rows: Sequence[Row]) -> dict[int, range]:
-    """The rows of each header, by its first."""
+    """The indices of each header's rows, by the first of them."""
     found: list[int] = []
     for k, row in enumerate(rows):
         # A number under the depth's heading makes it data, even beside a slip such as "x".
         is_data = found and any(is_number(row.cell(c)) for c in _depth_places(rows[found[-1]]))
         if not is_data and _is_header(row, rows[k + 1 : k + 5]):
             found.append(k)
-    spans, taken = {}, 0
+    spans = {}
+    taken = 0
     for main in found:
         # Of two in a row, the lower is the header, unless it only adds units or "from" and "to".
         if main < taken or (main + 1 in found and not _adds_to(rows[main + 1], rows[main])):
             continue
-        start, stop = main, main + 1
+        start = main
+        stop = main + 1
         while stop < min(len(rows), main + 3) and _is_lower_line(rows[stop], rows[main]):
             stop += 1
         while start > max(taken, main - 2) and _is_upper_line(
             rows[start - 1], rows[start], rows[main]
         ):
             start -= 1
-        spans[start], taken = range(start, stop), stop
+        spans[start] = range(start, stop)
+        taken = stop
     return spans
 
 
@@ -181,7 +186,7 @@ def _is_lower_line(row: Row, main: Row) -> bool:
 
 
 def _is_upper_line(row: Row, below: Row, main: Row) -> bool:
-    """Names over groups of columns. A title starts above the depths, of which there is one set."""
+    """Whether a row has names over groups of columns, and so is part of a header and no title."""
     if row.number != below.number - 1 or is_comment(row.cells[0]):
         return False
     depths = _depth_places(main)

@@ -12,7 +12,7 @@ from ...text import read_text
 from .histogram_file import Histogram
 
 #: A discrete value becomes a bin of this share of the distance between values.
-SLIVER = 1e-9
+DISCRETE_WIDTH = 1e-9
 
 
 def is_anthill(path: Path) -> bool:
@@ -20,7 +20,7 @@ def is_anthill(path: Path) -> bool:
 
 
 def read_anthill(path: Path, encoding: str | None) -> Histogram:
-    """Continuous: equal bins from Min to Max. Discrete: evenly spaced values, both included."""
+    """Read a .dis file, as equal bins from Min to Max, or as evenly spaced discrete values."""
     text = read_text(path, "Save it as UTF-8.", encoding)
     head, *tail = re.split(r"(?im)^\s*\[bins\]\s*$", text)
     keys = {k.lower(): v.strip() for k, v in re.findall(r"(?m)^[ \t]*(\w+)[ \t]*=(.*)$", head)}
@@ -54,7 +54,7 @@ def read_anthill(path: Path, encoding: str | None) -> Histogram:
     if kind == "continuous":
         return Histogram(np.linspace(low, high, len(counts) + 1).tolist(), counts, None)
     values = np.linspace(low, high, len(counts))
-    width = max(SLIVER * (values[1] - values[0]), 1e-11 * max(abs(low), abs(high)))
+    width = max(DISCRETE_WIDTH * (values[1] - values[0]), 1e-11 * max(abs(low), abs(high)))
     starts = np.minimum(values, high - width)
     edges = np.column_stack([starts, starts + width]).ravel()
     return Histogram(edges.tolist(), [each for count in counts for each in (count, 0.0)][:-1], None)

@@ -24,9 +24,9 @@ class Bin(NamedTuple):
 def find_bins(
     frame: Frame, limits: Sequence[Column], counts: Column, options: SurveyOptions
 ) -> list[Bin]:
-    """In rising order."""
+    """The bins that the columns of `limits` define, in rising order."""
     rows = list(range(len(frame.numbers)))
-    if len(limits) == 1 and _is_excels(limits[0]):
+    if len(limits) == 1 and _has_excel_bins(limits[0]):
         marks = [numbers_in(frame, limits[0], index, options)[0] for index in rows[:-1]]
         pairs = pairwise([-math.inf, *marks, math.inf])
         return [Bin(start, end, row) for (start, end), row in zip(pairs, rows, strict=True)]
@@ -38,8 +38,8 @@ def find_bins(
     return sorted(Bin(ends[0], ends[1], row) for ends, row in zip(every, rows, strict=True))
 
 
-def _is_excels(limit: Column) -> bool:
-    """Excel counts up to each number, and ends with the bin "More"."""
+def _has_excel_bins(limit: Column) -> bool:
+    """Whether a column has Excel's bins, which count up to each number and end with "More"."""
     *marks, last = limit.cells
     single = all(found and len(found.numbers) == 1 for found in map(cells.measure, marks))
     more = headings.parse(last).says("above") and not any(map(str.isdecimal, last))
@@ -69,7 +69,7 @@ def _open_end(cell: str) -> tuple[str, float] | None:
 
 
 def _between_marks(frame: Frame, marks: list[float], limit: Column, counts: Column) -> list[Bin]:
-    """From edges with one count fewer, or from centres."""
+    """The bins from one number in each row: edges with one count fewer, or centres."""
     rows = list(range(len(marks)))
     if not (counts.cells[0] and counts.cells[-1]):
         rows = [index for index in rows if counts.cells[index]]
@@ -93,7 +93,7 @@ def _between_marks(frame: Frame, marks: list[float], limit: Column, counts: Colu
 def edges_and_counts(
     frame: Frame, bins: Sequence[Bin], counts: Sequence[float]
 ) -> tuple[list[float], list[float]]:
-    """A gap becomes an empty bin. An open bin that is empty is left out."""
+    """The edges and counts of bins. A gap becomes an empty bin, and an empty open one goes."""
     edges: list[float] = []
     weights: list[float] = []
     for (start, end, row), count in zip(_without_rounding(bins), counts, strict=True):
@@ -115,7 +115,7 @@ def edges_and_counts(
 
 
 def _without_rounding(bins: Sequence[Bin]) -> Sequence[Bin]:
-    """Classes of whole numbers, as 40–49 and 50–59, meet halfway."""
+    """Widen classes of whole numbers, such as 40–49 and 50–59, so that they meet halfway."""
     closed = [each for each in bins if math.isfinite(each.end - each.start)]
     whole = all(each.start % 1 == 0 and each.end - each.start > 1 for each in closed)
     if len(closed) < 3 or not whole or any(b.start - a.end != 1 for a, b in pairwise(closed)):

@@ -51,19 +51,19 @@ def _named_column(frame: Frame, name: str) -> Column:
         numbers = " or ".join(f'"#{column.number}"' for column in found)
         raise InputError(f"{frame.sheet.path} has several columns {name}. Choose {numbers}.")
     if not found:
-        known = [frame.handle(column) for column in frame.columns]
+        known = [frame.short_name(column) for column in frame.columns]
         raise InputError(f"{frame.sheet.path} has no column {name}. {suggestion(name, known)}")
     return found[0]
 
 
 def _limits(frame: Frame, counts: Sequence[Column]) -> list[Column]:
-    """One column of ranges, edges or centres, or two of ends."""
+    """The columns that define the bins: one of ranges, edges or centres, or two of ends."""
     numeric = [c for c in frame.columns if any(map(cells.measure, c.cells))]
     free = [
         c for c in numeric if not (c in counts or says_count(c) or c.heading.says("cumulative"))
     ]
     ranged = [c for c in free if any(len(m.numbers) > 1 for m in map(cells.measure, c.cells) if m)]
-    free = [c for c in free if not c.numbers_rows] or free
+    free = [c for c in free if not c.is_serial_number] or free
     ends = [c for c in free if c.heading.says("start", "end") and not c.heading.says("middle")]
     if ranged or len(ends) == 2:
         return ranged[:1] or ends
@@ -84,7 +84,7 @@ def _no_histogram(frame: Frame) -> InputError:
 
 
 def _are_ends(first: Column, second: Column) -> bool:
-    """Each bin starts where the one before it ends."""
+    """Whether two columns are the ends of bins, each of which starts where another ends."""
     joined = (np.isin(a.values, b.values).sum() for a, b in ((first, second), (second, first)))
     return bool(
         max(joined) >= max((len(first.cells) - 1) / 2, 1) and (first.values != second.values).all()
@@ -94,7 +94,7 @@ def _are_ends(first: Column, second: Column) -> bool:
 def _counts(frame: Frame, limits: Sequence[Column]) -> Column:
     numeric = [c for c in frame.columns if c not in limits and any(map(cells.measure, c.cells))]
     numeric = [c for c in numeric if not (c.has_length or c.heading.says("middle"))]
-    indices = [c for c in numeric if c.numbers_rows and not c.heading.is_only("count")]
+    indices = [c for c in numeric if c.is_serial_number and not c.heading.is_only("count")]
     numeric = [column for column in numeric if column not in indices] or numeric[-1:]
     if not numeric:
         raise _no_histogram(frame)
@@ -103,7 +103,7 @@ def _counts(frame: Frame, limits: Sequence[Column]) -> Column:
         own = said + [column for column in own if column not in said and column.is_name_like]
     shares = [column.values / (np.nansum(column.values) or 1) for column in own]
     if not all(agree(shares[0], other, 0.03) for other in shares[1:]):
-        names = [frame.handle(column) for column in own]
+        names = [frame.short_name(column) for column in own]
         choices = [column_option(name) for name in names[:6]]
         every = column_option(*names)
         raise frame.at_row(
@@ -114,7 +114,7 @@ def _counts(frame: Frame, limits: Sequence[Column]) -> Column:
             every,
         )
     if _seems_cumulative(column := own[0]):
-        confirmed = column_option(frame.handle(column))
+        confirmed = column_option(frame.short_name(column))
         raise frame.at_column(
             column,
             'it rises to a whole, as running totals do. If it holds those, head it "Cumulative". '
@@ -133,7 +133,7 @@ def _seems_cumulative(column: Column) -> bool:
 def _weights(
     frame: Frame, column: Column, bins: Sequence[Bin], options: SurveyOptions
 ) -> list[float]:
-    """Of bins in rising order. Running totals give their steps."""
+    """The count of each of the rising `bins`, which for running totals is their step."""
     values = [numbers_in(frame, column, each.row, options)[0] for each in bins]
     if not column.heading.says("cumulative"):
         return values

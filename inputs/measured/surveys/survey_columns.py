@@ -8,12 +8,12 @@ import numpy as np
 
 from ....common.errors import InputError, suggestion
 from ....common.options import Option, either
+from ...chloride import CHLORIDE
 from .. import cells, headings
-from ..columns import Column, Frame
+from ..columns import NUMBERING, Column, Frame
 from ..vocabulary import is_summary, lengths_in, meanings
 from .survey_options import SurveyOptions, column_option
 from .survey_table import SurveyTable
-from .survey_units import CHLORIDE
 
 
 class Series(NamedTuple):
@@ -22,16 +22,18 @@ class Series(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        """By which `column` may call it, the most natural first."""
-        text, title = " ".join(self.column.heading.text.split()), self.table.title
-        short, number = headings.without_unit(text), self.column.number
+        """The names by which the key `column` may choose this series, the most natural first."""
+        text = " ".join(self.column.heading.text.split())
+        title = self.table.title
+        short = headings.without_unit(text)
+        number = self.column.number
         every = [short, text, title, f"{title} {short}".strip(), str(number), f"#{number}"]
         return [name for name in (*every, f"#{number}:{self.table.frame.numbers[0]}") if name]
 
 
 def numeric_columns(frame: Frame) -> list[Column]:
     numeric = [c for c in frame.columns if any(map(cells.measure, c.cells))]
-    return [column for column in numeric if not column.numbers_rows] or numeric
+    return [column for column in numeric if not column.is_serial_number] or numeric
 
 
 def value_series(tables: Sequence[SurveyTable], options: SurveyOptions, inner: str) -> list[Series]:
@@ -41,7 +43,7 @@ def value_series(tables: Sequence[SurveyTable], options: SurveyOptions, inner: s
     credible = [each for each in found if not _objection(each.column, inner, options.key)]
     if not credible:
         table, column = found[0]
-        confirmed = column_option(_handle(found[0], found))
+        confirmed = column_option(_short_name(found[0], found))
         raise table.frame.at_column(
             column,
             f"its heading says that it is {_objection(column, inner, options.key)}. If it holds "
@@ -67,7 +69,7 @@ def _objection(column: Column, inner: str, key: str) -> str | None:
 
 
 def _candidates(table: SurveyTable, inner: str, key: str) -> list[Column]:
-    """Numbers in no order under "Point" or "Span" name places, beside a plain measurement."""
+    """The columns that could hold the values, without those that only number or place the rows."""
     numeric = numeric_columns(table.frame)
     if len(numeric) > 2 and _is_grid(numeric[1:]) and not _is_grid(numeric):
         steps = np.diff(numeric[0].values)
@@ -80,15 +82,10 @@ def _candidates(table: SurveyTable, inner: str, key: str) -> list[Column]:
 
 def _names_places(column: Column) -> bool:
     heading = column.heading
-    return (
-        heading.says("index", "label")
-        and not heading.says("content", "count")
-        and all(meanings(word) & {"index", "label", "filler"} for word in heading.words)
-        and not (
-            column.has_length or column.has_content_unit or re.search(r"[\d(\[/]", heading.text)
-        )
-        and not (column.values % 1 > 0).any()
-    )
+    if column.has_unit or re.search(r"[\d(\[/]", heading.text) or heading.says("content", "count"):
+        return False
+    is_whole = not (column.values % 1 > 0).any()
+    return heading.says("index", "label") and heading.all_words_mean(*NUMBERING) and is_whole
 
 
 def _are_alike_in_size(columns: Sequence[Column]) -> bool:
@@ -99,7 +96,7 @@ def _are_alike_in_size(columns: Sequence[Column]) -> bool:
 
 
 def _is_grid(columns: Sequence[Column]) -> bool:
-    """Columns of like values under A, B, C or B, D, F, under "Line 1", or under bare positions."""
+    """Whether columns of like values stand under A, B, C, under "Line 1", or under positions."""
     texts = [column.heading.text for column in columns]
     marks = [re.fullmatch(r"(.*?)\b([A-Z]|\d+(?:[.,]\d+)?)\b(\D*)", text) for text in texts]
     if len(columns) > 2 and not any(texts[1:]):
@@ -108,8 +105,7 @@ def _is_grid(columns: Sequence[Column]) -> bool:
     if len(found) < len(texts) or len({(mark[1], mark[3]) for mark in found}) > 1:
         return False
     letters = "".join(mark[2] for mark in found if mark[2].isalpha())
-    stem = headings.parse(found[0][1])
-    placing = all(meanings(word) & {"label", "index", "curve", "content"} for word in stem.words)
+    placing = headings.parse(found[0][1]).all_words_mean("label", "index", "curve", "content")
     places = [ord(letter) - ord("A") for letter in letters]
     steps = set(np.diff(places).tolist()) or {1}
     ordered = len(steps) == 1 and 0 <= min(places, default=0) < min(steps)
@@ -117,12 +113,12 @@ def _is_grid(columns: Sequence[Column]) -> bool:
 
 
 def _kind(text: str) -> tuple[str, ...]:
-    """The same for "Span 1" and "Span B", and for "Cover (mm)" and "Cover (cm)"."""
+    """The words of a heading, which are the same for "Span 1" and "Span B", and in any unit."""
     return tuple(word for word in headings.parse(text).words if len(word) > 1)
 
 
 def _are_one_survey(found: Sequence[Series]) -> bool:
-    """They have one heading or form a grid, and no title tells them apart but by a number."""
+    """Whether columns have one heading or form a grid, under titles that differ only by number."""
     first, *later = {id(each.table): each.table for each in found}.values()
     titles = (headings.parse(table.title) for table in later if table.title)
     if any(_kind(t.text) != _kind(first.title) and not t.says("page") for t in titles):
@@ -158,14 +154,15 @@ def _everything(tables: Sequence[SurveyTable]) -> list[Series]:
     ]
 
 
-def _handle(series: Series, found: Sequence[Series]) -> str:
+def _short_name(series: Series, found: Sequence[Series]) -> str:
     every = _everything(list({id(each.table): each.table for each in found}.values()))
     short = (name for name in series.names if len(name) < 40)
     return next((n for n in short if _called(n, every) == [series]), series.names[-1])
 
 
 def _named(tables: Sequence[SurveyTable], options: SurveyOptions) -> list[Series]:
-    every, chosen = _everything(tables), list[Series]()
+    every = _everything(tables)
+    chosen = list[Series]()
     for name in options.column:
         if not (found := _called(name, every)):
             known = dict.fromkeys(each.names[0] for each in every)
@@ -186,14 +183,10 @@ def says_count(column: Column) -> bool:
 
 
 def is_tally(found: Sequence[Series]) -> bool:
-    """Whether these are values, and how often each of them came."""
+    """Whether two columns hold values, and how often each of them came."""
     counts = [each.column for each in found if says_count(each.column)]
-    return (
-        len(found) == 2
-        and found[0].table is found[1].table
-        and len(counts) == 1
-        and not (counts[0].values % 1 > 0).any()
-    )
+    is_pair = len(found) == 2 and found[0].table is found[1].table
+    return is_pair and len(counts) == 1 and not (counts[0].values % 1 > 0).any()
 
 
 def _likeness(column: Column, key: str) -> tuple[int, bool, int]:
@@ -201,7 +194,8 @@ def _likeness(column: Column, key: str) -> tuple[int, bool, int]:
 
     Among equals, evenly rising numbers come last.
     """
-    heading, words = column.heading, key.split("_")
+    heading = column.heading
+    words = key.split("_")
     steps = np.diff(column.values)
     rises_evenly = len(steps) > 1 and steps[0] > 0 and np.allclose(steps, steps[0])
     same = sum(word in heading.words for word in words)
@@ -214,7 +208,7 @@ def _which(
     choices: Sequence[Series], found: Sequence[Series], options: SurveyOptions
 ) -> InputError:
     def option(some: Sequence[Series]) -> Option:
-        return column_option(*(_handle(each, found) for each in some))
+        return column_option(*(_short_name(each, found) for each in some))
 
     tally = is_tally(choices)
     likeliest = sorted(choices, key=lambda each: _likeness(each.column, options.key), reverse=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....common.errors import InputError
 from ....common.messages import warn
-from ...chloride import ChlorideUnit
+from ...chloride import CHLORIDE, ChlorideUnit
 from ...units import conversion, tidy
 from .. import cells
 from ..columns import Column
@@ -17,7 +17,7 @@ from .survey_columns import Series, is_tally, says_count, value_series
 from .survey_options import SurveyOptions
 from .survey_rows import check_rows, numbers_in
 from .survey_table import read_tables
-from .survey_units import CHLORIDE, unit_of
+from .survey_units import unit_of
 
 _OF_TIME = {"date", "age", "month", "week", "day", "hour"}
 
@@ -28,7 +28,7 @@ class Values(NamedTuple):
 
 
 def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
-    """`inner` is a unit of the quantity that is wanted, or "chloride", "%" or nothing."""
+    """Read the values of a quantity whose unit is `inner`, which may be "chloride", "%" or ""."""
     tables = read_tables(path, options)
     chosen = value_series(tables, options, inner)
     if is_tally(chosen):
@@ -51,7 +51,7 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
 
 
 def _refuse_seasons(path: Path, chosen: Sequence[Series]) -> None:
-    """A sample keeps its draw for life, so temperatures over time are no distribution."""
+    """Refuse temperatures over time as a distribution, since a sample keeps its draw for life."""
     is_dated = any(
         column.varies and _is_of_time(column)
         for each in chosen
@@ -75,26 +75,29 @@ def _is_of_time(column: Column) -> bool:
 
 
 def _values(series: Series, chosen: Sequence[Series], options: SurveyOptions, inner: str) -> Values:
-    frame, column = series.table.frame, series.column
+    frame = series.table.frame
+    column = series.column
     filled = [index for index, cell in enumerate(column.cells) if not cells.is_missing(cell)]
     values = [numbers_in(frame, column, index, options)[0] for index in filled]
     if empty := set(frame.numbers) - {frame.numbers[index] for index in filled}:
-        warn(f"{frame.sheet.place}: no value in {frame.row_word} {spans(list(empty))}.")
+        warn(f"{frame.sheet.place}: no value in {frame.row_word} {spans(empty)}.")
     if not column.heading.text:  # one heading may stand over a whole grid
         column = next(each.column for each in chosen if each.table is series.table)
     return Values(values, unit_of(frame, [column], series.table.remarks, options, inner))
 
 
 def _factor(series: Series, unit: str | None, goal: str | None, inner: str) -> float:
-    """From the unit of one column to that of the first."""
+    """The factor from the `unit` of one column to the `goal`, which is that of the first."""
     if unit == goal:
         return 1.0
     if unit and goal and inner != CHLORIDE:
-        (ours, shift), (theirs, other_shift) = conversion(unit, inner), conversion(goal, inner)
+        (ours, shift) = conversion(unit, inner)
+        (theirs, other_shift) = conversion(goal, inner)
         if shift == other_shift == 0:
             return ours / theirs
     elif unit and goal:
-        own, first = ChlorideUnit.parse(unit), ChlorideUnit.parse(goal)
+        own = ChlorideUnit.parse(unit)
+        first = ChlorideUnit.parse(goal)
         if own and first and own.is_complete and first.is_complete and own.basis == first.basis:
             return own.size / first.size
     raise series.table.frame.at_column(
@@ -106,7 +109,8 @@ def _factor(series: Series, unit: str | None, goal: str | None, inner: str) -> f
 
 def _tally(chosen: Sequence[Series], options: SurveyOptions, inner: str) -> Values:
     (table, column), (_, counts) = sorted(chosen, key=lambda each: says_count(each.column))
-    frame, values = table.frame, list[float]()
+    frame = table.frame
+    values = list[float]()
     for index in range(len(frame.numbers)):
         (value,), (count,) = (numbers_in(frame, c, index, options) for c in (column, counts))
         if not 0 <= count <= MAX_ROWS - len(values):

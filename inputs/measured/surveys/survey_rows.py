@@ -7,7 +7,7 @@ import numpy as np
 from ....common.messages import warn
 from .. import cells, headings
 from ..columns import Column, Frame
-from ..labels import odd_rows, spans, unlike
+from ..labels import odd_labels, odd_rows, spans
 from ..summaries import is_rounded, summary_rows, sums_up
 from ..vocabulary import is_summary
 from .survey_options import SurveyOptions
@@ -26,13 +26,9 @@ def without_summaries(frame: Frame, options: SurveyOptions) -> Frame:
 
 
 def _among_summaries(frame: Frame, summaries: set[int], options: SurveyOptions) -> set[int]:
-    """The few rows after the first summary: "n" is one too, and any other is in doubt."""
-    kept = frame.sheet.chosen(options.keep_rows)
-    later = [
-        k
-        for k in range(min(summaries), len(frame.numbers))
-        if k not in summaries and frame.numbers[k] not in kept
-    ]
+    """The rows "n" among the last few after a summary. Any other row there is asked about."""
+    below = (k for k in range(min(summaries), len(frame.numbers)) if k not in summaries)
+    later = frame.unconfirmed(below, options)
     later = [k for k in later if any(cells.measure(column.cells[k]) for column in frame.columns)]
     counts = {k for k in later if any(column.cells[k].lower() == "n" for column in frame.columns)}
     if len(later) > 3 or not min(summaries):
@@ -44,7 +40,6 @@ def _among_summaries(frame: Frame, summaries: set[int], options: SurveyOptions) 
 
 def check_rows(frame: Frame, measured: Sequence[Column], options: SurveyOptions) -> None:
     """Ask about rows that do not belong: by their labels, or as they sum up those above."""
-    kept = frame.sheet.chosen(options.keep_rows)
     used = [
         k for k in range(len(frame.numbers)) if any(cells.measure(c.cells[k]) for c in measured)
     ]
@@ -56,13 +51,13 @@ def check_rows(frame: Frame, measured: Sequence[Column], options: SurveyOptions)
         if column.kind == "number" or all(texts):
             odd |= {
                 used[k]
-                for k in unlike(texts)
-                if texts[k] or (k >= len(texts) - 4 and column.numbers_rows)
+                for k in odd_labels(texts)
+                if texts[k] or (k >= len(texts) - 4 and column.is_serial_number)
             }
     if not any(all("9" in cells.shape(c.cells[k]) for k in used) for c in labels):
         for column in measured:
             odd |= _sums_at_the_end(frame, column, beside)
-    if doubtful := sorted(k for k in odd if frame.numbers[k] not in kept):
+    if doubtful := frame.unconfirmed(sorted(odd), options):
         raise odd_rows(frame, options, doubtful, _ODD)
 
 
@@ -74,7 +69,7 @@ def _said_not_measured(column: Column, used: Sequence[int]) -> list[int]:
         if is_summary(cell):  # as a label, it has been weighed already
             return column.heading.says("remark")
         heading = headings.parse(cell)
-        rest = heading.beyond(*said, "position", "depth", "other", "label")
+        rest = heading.words_without(*said, "position", "depth", "other", "label")
         return heading.says(*said) and all(len(word) == 1 or word.isdecimal() for word in rest)
 
     texts = set(filter(says_so, set(column.cells))) if column.kind == "text" else set()
@@ -83,10 +78,11 @@ def _said_not_measured(column: Column, used: Sequence[int]) -> list[int]:
 
 
 def _sums_at_the_end(frame: Frame, column: Column, beside: Sequence[Column]) -> set[int]:
-    """Any statistic of the rows above, if it is set apart. Their sum stands out by itself."""
+    """The last rows, if they start with the sum of those above, or a statistic set apart."""
     used = np.flatnonzero(~np.isnan(column.values)).tolist()
     for count in range(max(len(used) - 5, 3), len(used)):
-        above, last = used[:count], used[count]
+        above = used[:count]
+        last = used[count]
         set_apart = (
             frame.numbers[last] > frame.numbers[above[-1]] + 1
             and frame.numbers[used[1]] == frame.numbers[used[0]] + 1

@@ -64,8 +64,8 @@ def _tables(sheet: Sheet, options: SurveyOptions) -> Iterator[SurveyTable]:
         notes.append(rows.pop())
     if not any(map(_places, rows)):
         raise InputError(f"{sheet.place} has no numbers.")
-    if turned := _turned(sheet, rows):
-        frame, titles = turned
+    if transposed := _transposed(sheet, rows):
+        frame, titles = transposed
         yield SurveyTable(without_summaries(frame, options), "", [*titles, *notes])
         return
     blocks = _blocks(rows)
@@ -84,9 +84,9 @@ def _tables(sheet: Sheet, options: SurveyOptions) -> Iterator[SurveyTable]:
 
 
 def _with_title_over_grid(block: _Block) -> _Block:
-    """A lone heading over the numbers of the rows speaks of the columns beside them."""
+    """Make a title of a lone heading over row numbers, as it speaks of the columns beside them."""
     lone = len(block.header) == 1 and block.header[0].filled == block.header[0].cells[:1]
-    numbering = Column.of(1, [], [row.cell(0) for row in block.rows]).counts_rows
+    numbering = Column.of(1, [], [row.cell(0) for row in block.rows]).is_row_counter
     if lone and numbering and len(block.rows) > 2 and len(block.rows[0].filled) > 1:
         return _Block([*block.titles, *block.header], [], block.rows)
     return block
@@ -96,21 +96,24 @@ def _places(row: Row) -> frozenset[int]:
     return frozenset(k for k, cell in enumerate(row.cells) if cells.measure(cell))
 
 
-def _turned(sheet: Sheet, rows: Sequence[Row]) -> tuple[Frame, list[Row]] | None:
-    """A survey along a row, after its heading or below it. With the titles above."""
+def _transposed(sheet: Sheet, rows: Sequence[Row]) -> tuple[Frame, list[Row]] | None:
+    """The frame of a survey that runs along a row, with the titles above it, or None."""
     numeric = [k for k, row in enumerate(rows) if len(_places(row)) > 2]
     if not numeric or any(map(_places, rows[numeric[-1] + 1 :])):
         return None
-    first, body = numeric[0], rows[numeric[0] : numeric[-1] + 1]
+    first = numeric[0]
+    body = rows[numeric[0] : numeric[-1] + 1]
     above = rows[first - 1] if first else Row(0, [])
     if len(body) == 1 and 0 in _places(body[0]) and len(above.filled) < 2:
-        body, first = [Row(body[0].number, [above.text, *body[0].cells])], max(first - 1, 0)
+        body = [Row(body[0].number, [above.text, *body[0].cells])]
+        first = max(first - 1, 0)
         shift = 0
     elif any(_is_heading(row.cell(0)) for row in body) and not any(0 in _places(r) for r in body):
         if len(above.filled) > 2:
             if any(map(_is_heading, above.cells[1:])):
                 return None
-            body, first = [above, *body], first - 1
+            body = [above, *body]
+            first = first - 1
         shift = 1
     else:
         return None
@@ -119,11 +122,11 @@ def _turned(sheet: Sheet, rows: Sequence[Row]) -> tuple[Frame, list[Row]] | None
     if len(body) > len(places):
         return None
     columns = [Column.of(row.number, [row.cell(0)], [row.cell(k) for k in places]) for row in body]
-    return Frame(sheet, columns, [k + shift for k in places], turned=True), list(rows[:first])
+    return Frame(sheet, columns, [k + shift for k in places], transposed=True), list(rows[:first])
 
 
 def _blocks(rows: Sequence[Row]) -> list[_Block]:
-    """A new heading, or a name after an empty row, begins another block."""
+    """Split rows into tables at each new heading, and at each name after an empty row."""
     first = _first_row_of_data(rows)
     blocks = [_headed(rows[:first], [])]
     loose: list[Row] = []
@@ -192,7 +195,8 @@ def _first_row_of_data(rows: Sequence[Row]) -> int:
 
 def _heads_a_grid(rows: Sequence[Row], index: int) -> bool:
     """Whether a row holds the numbers or positions of a grid's columns, after an odd corner."""
-    row, below = rows[index], rows[index + 1 : index + 4]
+    row = rows[index]
+    below = rows[index + 1 : index + 4]
     if not below or cells.measure(row.cell(0)) or (index and len(rows[index - 1].filled) > 1):
         return False
     steps = np.diff([found.rough for found in map(cells.measure, row.cells) if found])

@@ -7,14 +7,13 @@ import numpy as np
 
 from ....common.errors import InputError
 from ....common.options import Option
-from ...chloride import ChlorideUnit
+from ...chloride import CHLORIDE, ChlorideUnit
 from ...units import conversion
 from .. import cells, headings
 from ..columns import Column, Frame
 from ..sheets import Row
 from .survey_options import SurveyOptions
 
-CHLORIDE = "chloride"
 _POWER = re.compile(r"(?:[x×*·]\s*)?(?:10\s*\^?\s*\(?[-−–⁻]\s*[\d⁰¹²³⁴-⁹]+|\b1?[eE]-\d+)")
 
 
@@ -25,7 +24,7 @@ def unit_of(
     options: SurveyOptions,
     inner: str,
 ) -> str | None:
-    """The unit that the file states for a quantity whose own is `inner`. It must state only one."""
+    """The one unit that a file states for a quantity whose inner unit is `inner`, or None."""
     texts = [(c, heading) for c in columns for heading in (c.heading, *c.cell_units)]
     texts = [(c, h) for c, h in texts if not cells.measure(h.text)]  # not a position in a grid
     found = {
@@ -53,11 +52,12 @@ def unit_of(
 
 
 def _agree(first: str, second: str | None, inner: str) -> bool:
-    """Two spellings of one unit do, as in and ", and so do % and % binder."""
+    """Whether two units are the same, as in and " are, and also % and % binder."""
     if first == second or inner == "%":
         return True
     if inner == CHLORIDE:
-        ours, theirs = ChlorideUnit.parse(first), ChlorideUnit.parse(second or "")
+        ours = ChlorideUnit.parse(first)
+        theirs = ChlorideUnit.parse(second or "")
         return bool(ours and theirs and not ours.contradicts(theirs))
     try:
         return bool(np.allclose(conversion(first, inner), conversion(second or "", inner), atol=0))
@@ -66,7 +66,7 @@ def _agree(first: str, second: str | None, inner: str) -> bool:
 
 
 def _title(text: str) -> headings.Heading:
-    """At the end of "All values in m" or "Unit: in", those letters are a unit."""
+    """Parse a title, in which a last "m" or "in" is a unit: "All values in m", "Unit: in"."""
     return headings.parse(re.sub(r"(\b(?:in|en) |: ?)(m|in)\.?$", r"\1(\2)", text.strip()))
 
 
@@ -74,7 +74,7 @@ def speaks_of_values(text: str, column: Column | None = None) -> bool:
     """Whether a title gives a unit and names no other quantity: "All values in cm"."""
     heading = _title(text)
     own = column.heading.words if column else ()
-    rest = set(heading.beyond("unit")) - set(own)
+    rest = set(heading.words_without("unit")) - set(own)
     has_unit = heading.length_unit or heading.chloride_units or heading.other_unit
     return bool(has_unit) and not rest and not cells.measure(text)
 
@@ -127,7 +127,7 @@ def _units(frame: Frame, column: Column, heading: headings.Heading, inner: str) 
 
 
 def _unit_texts(heading: str) -> list[str]:
-    """What could be a unit: each bracket and any word with a slash, with the power of ten."""
+    """The parts of a heading that could be a unit, each with the heading's power of ten."""
     power = _POWER.search(heading)
     rest = _POWER.sub(" ", heading)
     parts = [
