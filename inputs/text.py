@@ -1,8 +1,10 @@
-"""The one place where a user's text file is decoded."""
+"""Finding the files that a user names, and decoding their text."""
 
 import codecs
 import os
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 from ..common.errors import InputError
 from ..common.messages import note_users_text, warn
@@ -57,6 +59,27 @@ def decode(content: bytes, path: Path, remedy: str, encoding: str | None = None)
         raise InputError(f"{path} is not a text file. {remedy}")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     return text.replace("\ufeff", "").replace("\u200b", "").replace("\xa0", " ")
+
+
+def with_full_paths(key: str, value: Any, folder: Path, others: Collection[Path]) -> Any:
+    """The value of a key, with the full path of each `file` that it names from `folder`.
+
+    `others` are the folders of the scenarios. A file that lies only there keeps its name.
+    """
+    if isinstance(value, dict):
+        return {name: with_full_paths(name, item, folder, others) for name, item in value.items()}
+    if isinstance(value, list):
+        return [with_full_paths(key, item, folder, others) for item in value]
+    if key.rpartition(".")[2] != "file" or not isinstance(value, str) or value == "none":
+        return value
+    here = named_file(folder.absolute(), value)
+    beside = {named_file(other.absolute(), value) for other in others} - {here}
+    found = sorted(filter(os.path.isfile, beside))
+    if not beside or (found and not os.path.isfile(here)):  # noqa: PTH113 (it never raises)
+        return value
+    if found and not here.samefile(found[0]):
+        warn(f"{value} is taken from {here.parent}, and not from {found[0].parent}.")
+    return str(here)
 
 
 def named_file(folder: Path, name: str) -> Path:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,25 +30,36 @@ def split(text: str, path: Path, decimal: str | None) -> Delimited:
     text = "\n" + text[declared.end() :] if declared else text
     lines = text.split("\n")
     delimiter = declared[1] if declared else _delimiter(lines[:_LINES_LOOKED_AT], decimal)
+    rows: dict[int, list[str]] = {}
+    start = width = 0
+    for end, cells in _records(lines, delimiter, path):
+        own = lines[start:end]
+        if _has_ditto(cells, delimiter, width) or _swallows_rows(own, cells, delimiter):
+            raise InputError(
+                f"{path}, row {start + 1}: a quote is never closed. Remove it, or if it is a ditto "
+                "mark, write out what it stands for."
+            )
+        rows[end] = list(map(tidy_cell, cells))
+        start = end
+        width = max(width, len(cells))
+    return Delimited(delimiter, rows)
+
+
+def _records(lines: list[str], delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number of each row's last line, with its cells."""
     if delimiter == " ":
-        return Delimited(delimiter, dict(enumerate(map(_words, lines), 1)))
+        yield from enumerate(map(_words, lines), 1)
+        return
     try:
         reader = _reader(lines, delimiter)
     except (TypeError, ValueError):
         raise InputError(
             f"{path} declares {delimiter} as its separator. Remove that line."
         ) from None
-    rows = {}
-    start = 0
     try:
-        for cells in reader:
-            if _swallows_rows(lines[start : reader.line_num], cells, delimiter):
-                raise InputError(f"{path}, row {start + 1}: a quote is never closed. Remove it.")
-            start = reader.line_num
-            rows[start] = list(map(tidy_cell, cells))
+        yield from ((reader.line_num, cells) for cells in reader)
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: {error}. Check its quotes.") from None
-    return Delimited(delimiter, rows)
 
 
 def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
@@ -60,9 +71,23 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
     )
 
 
+def _has_ditto(cells: list[str], delimiter: str, width: int) -> bool:
+    """Whether a quote that stands alone has opened a cell, and taken in rows or moved numbers."""
+    for index, cell in enumerate(cells):
+        if not (cell.startswith(delimiter) or cell.lstrip(" ").startswith((delimiter, "\n"))):
+            continue
+        pieces = [piece.strip() for piece in cell.replace("\n", delimiter).split(delimiter)]
+        # A remark may start with a line break, but no cell can follow the last column.
+        is_remark = cell.lstrip(" ").startswith("\n") and not 1 < index + 1 == width
+        moved = [] if is_remark else cells[index + 1 :]
+        if any(map(is_number, [*pieces, *moved])) or ("\n" in cell and not pieces[-1]):
+            return True
+    return False
+
+
 def _swallows_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:
-    """Whether a row spans several lines by a stray quote, such as a ditto mark."""
-    if len(lines) < 2 or not any(re.search(r"\n[^\n]*\d", cell) for cell in cells):
+    """Whether a row spans several lines by a quote that its writer did not close."""
+    if len(lines) < 2 or not any(re.search(r"^ *\n|\n[^\n]*\d", cell) for cell in cells):
         return False
     try:
         next(_reader(lines, delimiter, strict=True))
@@ -76,12 +101,15 @@ def _swallows_rows(lines: list[str], cells: list[str], delimiter: str) -> bool:
 def _delimiter(lines: list[str], decimal: str | None) -> str:
     """The mark that splits the most lines in a row, as it does all of a valid CSV file.
 
-    Unless that is a comma, it must also be in more lines than the numbers that lack it.
+    Unless that is a comma, it must also be in more lines than the numbers that lack it, and it must
+    set some number apart if commas do so in most of its lines.
     """
     lines = [line for line in _QUOTED.sub("0.0", "\n".join(lines)).split("\n") if line.strip()]
     best = max(_MARKS, key=lambda mark: _longest_run(lines, mark))
     lacking = [line for line in lines if _has_number(line) and not _splits(best, line)]
-    if best != "," and _longest_run(lines, best) > len(lacking):
+    run = _longest_run(lines, best)
+    has_number = any(is_number(cell.strip()) for line in lines for cell in line.split(best))
+    if best != "," and run > len(lacking) and (has_number or run >= 2 * _longest_run(lines, ",")):
         return best
     return ";" if _is_one_column(lines, decimal) else ","
 
@@ -132,6 +160,6 @@ def _words(line: str) -> list[str]:
     """The fields of a line that blanks separate. Brackets and ranges stay with their field."""
     line = re.sub(r"(?<=\d) ?(–|—| - | to ) ?(?=\d)", "–", line.strip())
     if re.search(r"\S  +\S", line) and not all(map(is_number, line.split())):
-        return [tidy_cell(word) for word in re.split(r"\s\s+|\t", line)]
+        return re.split(r"\s\s+|\t", line)
     words = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]', line)
-    return [tidy_cell(word.strip('"')) for word in words]
+    return [word.strip('"') for word in words]

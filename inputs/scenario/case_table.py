@@ -17,6 +17,7 @@ from ...common.tasks import counted
 from ..measured.cells import is_missing, measure
 from ..measured.plain_table import PlainTable, one_sheet, plain_name, split_heading, table_of
 from ..measured.sheets import Options, Row, consecutive
+from ..text import with_full_paths
 from .documents import parse_value
 from .keys import known_keys
 from .scenario import Scenario
@@ -120,7 +121,7 @@ def read_cases(
     for row in table.rows:
         name = row.cell(roles[NAME])
         earlier = first.setdefault(name, row.number)
-        variant = functools.partial(_variant, table, roles, row, earlier, year)
+        variant = functools.partial(_variant, table, roles, row, earlier, year, base.source[1])
         rows.append(CaseRow(row.number, name, variant))
     keys = ["analysis.age" if role == BUILT else role for role in roles if role != NAME]
     return CaseTable(sheet.place, keys, rows)
@@ -213,14 +214,18 @@ def _announce(table: PlainTable, base: Scenario, roles: Mapping[str, int], year:
 
 
 def _variant(
-    table: PlainTable, roles: Mapping[str, int], row: Row, earlier: int, year: int
+    table: PlainTable, roles: Mapping[str, int], row: Row, earlier: int, year: int, home: Path
 ) -> Variant:
+    """The variant in a row. A file that it names lies beside the table, or else in `home`."""
     if not (name := row.cell(roles[NAME])):
         raise InputError("It has no name.")
     if earlier != row.number:
         raise InputError(f"Row {earlier} has the same name.")
     filled = {r: k for r, k in roles.items() if r != NAME and not _is_blank(row.cell(k))}
-    changes = {role: _value(table, row, column) for role, column in filled.items()}
+    changes = {
+        role: with_full_paths(role, _value(table, row, column), table.sheet.path.parent, [home])
+        for role, column in filled.items()
+    }
     if BUILT in changes and "analysis.age" in changes:
         raise InputError("It has both an age and a year of construction. Keep one.")
     if BUILT in changes:

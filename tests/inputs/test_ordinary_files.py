@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import chlordeck
+from chlordeck.inputs.measured.cells import is_number
 from chlordeck.inputs.measured.delimited import split
 
 FAULTS = Path(__file__).parents[1] / "faults/files"
@@ -74,6 +75,62 @@ def test_a_file_that_was_typed_by_hand_is_split_as_it_was_meant(text, last):
 def test_a_stray_quote_never_swallows_a_row(rows):
     with pytest.raises(chlordeck.InputError, match="row 2: a quote is never closed"):
         split(f"depth,chloride,remark\n{rows}", Path("a.csv"), None)
+
+
+@settings(max_examples=500)
+@given(
+    st.sampled_from([",", ", ", ";", "\t", "|", " "]),
+    st.permutations(range(4)),
+    st.lists(st.sampled_from(["dry", '"dry; sound"', 'spall_2"']), min_size=3, max_size=6),
+    st.sets(st.tuples(st.integers(1, 5), st.integers(0, 3)), min_size=1, max_size=5),
+    st.sampled_from(["", "\n"]),
+)
+def test_ditto_marks_never_lose_or_move_a_number(delimiter, order, remarks, dittos, end):
+    rows = [["north", f"{k}5", f"4{k}.5", remark] for k, remark in enumerate(remarks)]
+    rows = [['"' if (k, c) in dittos else row[c] for c in order] for k, row in enumerate(rows)]
+    header = [["Face", "Depth", "Cover", "Remark"][c] for c in order]
+    text = "\n".join(map(delimiter.join, [header, *rows])) + end
+
+    def numbers(table):
+        return [(k, cell) for row in table for k, cell in enumerate(row) if is_number(cell)]
+
+    try:
+        found = split(text, Path("a.csv"), None)
+    except chlordeck.InputError as refusal:
+        assert any(f"row {k + 2}: a quote is never closed" in str(refusal) for k, _ in dittos)
+    else:
+        assume(delimiter != " " or found.delimiter == " ")  # unsplit lines have no column to read
+        read = numbers(found.rows.values())
+        assert read == numbers([header, *rows]) or not read  # every reader refuses the latter
+
+
+@pytest.mark.parametrize("cell", ["\nsee photo", "see photo\n", "retest:\n30,0.9\nend"])
+def test_a_remark_of_several_lines_is_no_ditto_mark(cell):
+    text = f'Decimal mark,","\nRemark,Cover\n"{cell}",41\nok,47\n'
+    assert [row[1] for row in split(text, Path("a"), None).rows.values() if row][2:] == ["41", "47"]
+
+
+def test_a_mark_that_sets_no_number_apart_is_not_the_separator():
+    text = "Cover (mm),Remark (state; crack)\n41.5,dry; sound\n52.5,dry; sound\n"
+    assert split(text, Path("a"), None).rows[3] == ["52.5", "dry; sound"]
+    only_text = "Bridges, 2021\nname;deck.cover.file\nA;a.csv\n"
+    assert split(only_text, Path("a"), None).rows[3] == ["A", "a.csv"]
+
+
+def test_a_file_in_a_table_of_cases_is_beside_that_table(tmp_path, caplog):
+    (tmp_path / "decks").mkdir()
+    (tmp_path / "decks/deck.toml").write_text(INVENTORY.read_text())
+    for name, cover in {"x.csv": 30, "decks/x.csv": 70, "decks/only.csv": 60}.items():
+        (tmp_path / name).write_text(f"Cover (mm)\n{cover - 1}\n{cover}\n{cover + 1}\n")
+    (tmp_path / "cases.csv").write_text("name,deck.cover.file\nA,x.csv\nB,only.csv\n")
+    cover = {"dist": "data", "file": "only.csv"}
+    base = chlordeck.load_scenario(tmp_path / "decks/deck.toml", {"deck.cover": cover})
+    swept = chlordeck.sweep(base, cases=tmp_path / "cases.csv", samples=20, ranks=1)
+    for case, file in zip(swept.cases, ["x.csv", "decks/only.csv"], strict=True):
+        own = base.with_changes({"deck.cover.file": tmp_path / file})
+        alone = chlordeck.run(own, samples=20, ranks=1).bars["black"]
+        assert case.result.bars["black"].service_life_year == alone.service_life_year
+    assert f"x.csv is taken from {tmp_path}, and not from {tmp_path / 'decks'}." in caplog.messages
 
 
 def test_semicolons_in_one_column_of_a_table_of_cases():
