@@ -14,7 +14,7 @@ from ...common.options import Option
 from . import headings
 from .cells import is_date, is_missing, is_undetected, measure
 from .headings import Heading
-from .sheets import Options, Row, Sheet
+from .sheets import Row, Sheet
 from .vocabulary import is_summary
 from .workbooks import UNCALCULATED
 
@@ -154,24 +154,24 @@ class Frame(NamedTuple):
     def at_column(self, column: Column, problem: str, *options: Option) -> InputError:
         return InputError(f"{self.sheet.place}, {self.describe(column)}: {problem}", *options)
 
-    def unconfirmed(self, indices: Iterable[int], options: Options) -> list[int]:
+    def unconfirmed(self, indices: Iterable[int]) -> list[int]:
         """The rows among `indices` that the user has not said to keep."""
-        kept = self.sheet.chosen(options.keep_rows)
+        kept = self.sheet.chosen(self.sheet.options.keep_rows)
         return [index for index in indices if self.numbers[index] not in kept]
 
-    def bad_rows(self, indices: Sequence[int], problem: str, options: Options) -> InputError:
+    def bad_rows(self, indices: Sequence[int], problem: str) -> InputError:
         """The error for rows that cannot be used, with the option that leaves them out."""
         if self.transposed:
             return self.at_row(indices[0], f"{problem} Correct it in the file.")
-        drop = options.with_rows("drop_rows", self.sheet, (self.numbers[k] for k in indices))
+        drop = self.sheet.option_for("drop_rows", (self.numbers[k] for k in indices))
         return self.at_row(indices[0], f"{problem} Correct it, or leave it out with {drop}.", drop)
 
-    def number(self, index: int, text: str, cell: str, options: Options) -> float:
+    def number(self, index: int, text: str, cell: str) -> float:
         """Read the number `text`, which stands in a `cell` of the row `index`."""
         quoted = f'"{cell[:60]}"'
         value = self.sheet.numerals.read(text, f"{self._row_place(index)}: {quoted}")
         if value is None:
-            raise self.bad_rows([index], f"{quoted} is not a number.", options)
+            raise self.bad_rows([index], f"{quoted} is not a number.")
         return value
 
     def describe(self, column: Column) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from ...common.errors import InputError
 from . import cells
 from .columns import Frame
-from .sheets import Options, Row, Sheet, consecutive
+from .sheets import Row, Sheet, consecutive
 
 
 def filled_down(texts: Sequence[str]) -> list[str]:
@@ -17,22 +17,22 @@ def filled_down(texts: Sequence[str]) -> list[str]:
     return filled
 
 
-def odd_rows(frame: Frame, options: Options, indices: Sequence[int], problem: str) -> InputError:
+def odd_rows(frame: Frame, indices: Sequence[int], problem: str) -> InputError:
     """The error that asks whether some rows are measurements, to be dropped or kept."""
-    error = frame.bad_rows(indices, f"{problem}.", options)
+    error = frame.bad_rows(indices, f"{problem}.")
     if frame.transposed:
         return error
-    keep = options.with_rows("keep_rows", frame.sheet, (frame.numbers[k] for k in indices))
+    keep = frame.sheet.option_for("keep_rows", (frame.numbers[k] for k in indices))
     return InputError(f"{error} To use it as it is, add {keep}.", *error.options, keep)
 
 
-def check_garbled_rows(sheet: Sheet, rows: Sequence[Row], options: Options) -> None:
+def check_garbled_rows(sheet: Sheet, rows: Sequence[Row]) -> None:
     """Ask about a row of digits without any number, such as "55;0.14" among commas."""
     numeric = {row.number for row in rows if any(map(cells.measure, row.cells))}
     for row in rows:
         beside_data = {row.number - 1, row.number + 1} & numeric
         if beside_data and row.number not in numeric and _is_mostly_digits(row):
-            drop = options.with_rows("drop_rows", sheet, [row.number])
+            drop = sheet.option_for("drop_rows", [row.number])
             raise InputError(
                 f'{sheet.place}, row {row.number}: "{row.text[:60]}" looks like a measurement, but '
                 f"has no number. Check its separators and digits, or leave it out with {drop}.",

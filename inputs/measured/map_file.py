@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
@@ -10,11 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import InputError, suggestion
+from ...common.errors import InputError
 from ...common.messages import warn
 from ..units import conversion
 from .plain_table import kept_rows, number_in, plain_name, split_heading, table_of
-from .sheets import EVERY_SHEET, Options, Row, Sheet, check_addresses, read_sheets, sheet_choices
+from .sheets import (
+    EVERY_SHEET,
+    Options,
+    Row,
+    Sheet,
+    check_addresses,
+    no_column,
+    read_sheets,
+    sheet_choices,
+)
 
 NAMES = {
     "x": ("x",),
@@ -69,7 +78,7 @@ def read_map(path: Path, options: MapOptions) -> Readings:
             *single,
             every,
         )
-    check_addresses(sheets, options.reading)
+    check_addresses(sheets)
     parts: list[Readings] = []
     for sheet in sheets:
         if other := _ELECTRODE.search(" ".join(row.text for row in sheet.rows[:12])):
@@ -111,14 +120,14 @@ def _find(cells: Sequence[str], role: str, options: MapOptions) -> list[int]:
 
 
 def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
-    top = Sheet(sheet.path, sheet.name, sheet.rows[:50], sheet.numerals)
+    top = replace(sheet, rows=sheet.rows[:50])
 
     def is_header(cells: Sequence[str]) -> bool:
         return all(_find(cells, axis, options) for axis in "xy")
 
-    if table_of(top, options.reading, is_header) is None:
+    if table_of(top, is_header) is None:
         return None
-    table = table_of(sheet, options.reading, is_header)
+    table = table_of(sheet, is_header)
     assert table is not None
     headings = table.headings
     columns = {}
@@ -129,9 +138,7 @@ def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
         if found:
             columns[role] = found[0]
         elif named := options.columns.get(role):
-            raise InputError(
-                f'{sheet.place} has no column "{named}". {suggestion(named, headings)}'
-            )
+            raise no_column(sheet, named, headings)
     others = [f'"{cell}"' for k, cell in enumerate(headings) if cell and k not in columns.values()]
     if not columns.keys() & {"cover", "potential"}:
         raise InputError(
@@ -162,7 +169,7 @@ def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
 
 def _of_grid(sheet: Sheet, options: MapOptions) -> Readings:
     """Read a grid, whose first row has the positions along x, and first column those along y."""
-    rows = kept_rows(sheet, options.reading)
+    rows = kept_rows(sheet)
     first = next((k for k, row in enumerate(rows) if len(list(filter(None, row.cells[1:]))) > 1), 0)
     header = rows[first]
     body = [row for row in rows[first + 1 :] if any(row.cells[1:])]

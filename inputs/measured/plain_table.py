@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...common.errors import InputError, suggestion
+from ...common.errors import InputError
 from ...common.options import either
 from .cells import is_comment, is_missing, measure
-from .sheets import Options, Row, Sheet, check_addresses, read_sheets, sheet_choices
+from .sheets import Options, Row, Sheet, check_addresses, no_column, read_sheets, sheet_choices
 
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^)\]]*)[)\]]\s*")
 _UNIT_ALONE = re.compile(r"[(\[]?(?:[cm]?m|in|ft|m?V|%|-|(?:year|month|day)s?|coulombs?)[)\]]?")
@@ -43,8 +43,7 @@ class PlainTable:
         """The index of the column that the user has named, with or without its unit."""
         found = self.headings.index(heading) if heading in self.headings else self.column([heading])
         if found is None:
-            hint = suggestion(heading, filter(None, self.headings))
-            raise InputError(f'{self.sheet.place} has no column "{heading}". {hint}')
+            raise no_column(self.sheet, heading, self.headings)
         return found
 
     def number(self, row: Row, column: int) -> tuple[float, str] | None:
@@ -69,13 +68,12 @@ def one_sheet(path: Path, options: Options) -> Sheet:
     if len(sheets) > 1:
         choices = sheet_choices(sheet.name for sheet in sheets)
         raise InputError(f"{path} has several sheets. Choose one: {either(choices[:8])}.", *choices)
-    check_addresses(sheets, options)
+    check_addresses(sheets)
     return sheets[0]
 
 
-def kept_rows(sheet: Sheet, options: Options) -> list[Row]:
-    dropped = sheet.chosen(options.drop_rows)
-    return [row for row in sheet.rows if row.number not in dropped and not is_comment(row.cell(0))]
+def kept_rows(sheet: Sheet) -> list[Row]:
+    return [row for row in sheet.used_rows if not is_comment(row.cell(0))]
 
 
 def _with_units(headings: Sequence[str], units: Row) -> list[str]:
@@ -83,11 +81,9 @@ def _with_units(headings: Sequence[str], units: Row) -> list[str]:
     return [f"{h} ({unit})" if unit else h for h, unit in zip(headings, found, strict=True)]
 
 
-def table_of(
-    sheet: Sheet, options: Options, is_header: Callable[[Sequence[str]], bool]
-) -> PlainTable | None:
+def table_of(sheet: Sheet, is_header: Callable[[Sequence[str]], bool]) -> PlainTable | None:
     """The table under the first row that `is_header`, whose headings take in any row of units."""
-    rows = kept_rows(sheet, options)
+    rows = kept_rows(sheet)
     for index, row in enumerate(rows):
         if is_header(row.cells):
             below = [each for each in rows[index + 1 :] if each.cells != row.cells]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby, zip_longest
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -46,14 +46,6 @@ class Options:
     drop_rows: Sequence[int | str] = ()
     keep_rows: Sequence[int | str] = ()
 
-    def with_rows(self, keyword: str, sheet: "Sheet", numbers: Iterable[int]) -> Option:
-        """The option "drop_rows" or "keep_rows" that takes in these rows too.
-
-        A flag can be added again. A keyword or a key is written once, so it repeats its rows.
-        """
-        given = () if spelling() == FLAGS else getattr(self, keyword)
-        return Option(keyword, [*given, *sheet.addresses(numbers)])
-
 
 Chosen = TypeVar("Chosen", bound=Options)
 
@@ -66,6 +58,8 @@ class Sheet:
     #: The rows that are not empty. The others show as gaps in the row numbers.
     rows: list[Row]
     numerals: Numerals
+    #: The options that it was read with, which say which of its rows to drop and to keep.
+    options: Options = field(default_factory=Options)
     #: Whether it is read together with others, so that a message or an option must name it.
     among_others: bool = False
 
@@ -73,16 +67,25 @@ class Sheet:
     def place(self) -> str:
         return f"{self.path}, sheet {self.name}" if self.among_others else str(self.path)
 
+    @property
+    def used_rows(self) -> list[Row]:
+        """The rows that the user has not dropped."""
+        dropped = self.chosen(self.options.drop_rows)
+        return [row for row in self.rows if row.number not in dropped]
+
     def address(self, row: int) -> int | str:
         """A row as the options name it."""
         return f"{self.name}:{row}" if self.among_others else row
 
-    def addresses(self, numbers: Iterable[int]) -> list[int | str]:
-        """Rows as the options name them, with three or more in a run as one, such as "9-14"."""
-        found: list[int | str] = []
+    def option_for(self, keyword: str, numbers: Iterable[int]) -> Option:
+        """The option "drop_rows" or "keep_rows" that takes in these rows too, as in [7, "9-14"].
+
+        A flag can be added again. A keyword or a key is written once, so it repeats its rows.
+        """
+        found = [] if spelling() == FLAGS else list(getattr(self.options, keyword))
         for run in consecutive(numbers):
             found += [f"{self.address(run[0])}-{run[-1]}"] if run[2:] else map(self.address, run)
-        return found
+        return Option(keyword, found)
 
     def chosen(self, addresses: Sequence[int | str]) -> set[int]:
         sheet = f"(?:{re.escape(self.name)}:)" + ("?" if not self.among_others else "")
@@ -134,7 +137,8 @@ def read_sheets(path: Path, options: Options) -> list[Sheet]:
         measures = filter(None, map(measure, texts))
         numbers = (number for found in measures for number in found.numbers)
         if rows:
-            sheets.append(Sheet(path, name, rows, Numerals.of(numbers, options.decimal, delimiter)))
+            numerals = Numerals.of(numbers, options.decimal, delimiter)
+            sheets.append(Sheet(path, name, rows, numerals, options))
     if not sheets:
         raise InputError(f"{path} is empty.")
     return sheets
@@ -142,6 +146,11 @@ def read_sheets(path: Path, options: Options) -> list[Sheet]:
 
 def sheet_choices(names: Iterable[str]) -> list[Option]:
     return [Option("sheet", name) for name in names]
+
+
+def no_column(sheet: Sheet, name: str, known: Iterable[str]) -> InputError:
+    hint = suggestion(name, dict.fromkeys(filter(None, known)))
+    return InputError(f"{sheet.path} has no column {name}. {hint}")
 
 
 def which_sheet(sheets: Sequence[Sheet], contents: str, others: str) -> InputError:
@@ -167,11 +176,8 @@ def _chosen_grids(content: bytes, path: Path, options: Options) -> dict[str, dic
     if options.sheet not in (None, EVERY_SHEET, *names):
         hint = suggestion(str(options.sheet), names)
         raise InputError(f"{path} has no sheet {options.sheet}. {hint}", *sheet_choices(names))
-    chosen = [
-        grid
-        for grid in grids
-        if (grid.name == options.sheet if options.sheet in names else not grid.hidden)
-    ]
+    named = [grid for grid in grids if grid.name == options.sheet]
+    chosen = named or [grid for grid in grids if not grid.hidden]
     for grid in chosen:
         place = f"{path}, sheet {grid.name}" if len(chosen) > 1 else str(path)
         _tell_what_is_not_shown(grid, place, options)
@@ -180,9 +186,8 @@ def _chosen_grids(content: bytes, path: Path, options: Options) -> dict[str, dic
 
 def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) -> None:
     filled = [Row(index + 1, cells) for index, cells in grid.rows.items() if any(cells)]
-    sheet = Sheet(Path(place), grid.name, filled, Numerals(""))
-    dropped = sheet.chosen(options.drop_rows)
-    rows = [row for row in filled if row.number not in dropped]
+    sheet = Sheet(Path(place), grid.name, filled, Numerals(""), options)
+    rows = sheet.used_rows
     if waiting := [row.number for row in rows if workbooks.UNCALCULATED in row.cells]:
         warn(
             f"{place} was never calculated, so a formula in row {min(waiting)} has no value. "
@@ -191,7 +196,7 @@ def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) 
     last = max((row.number for row in rows), default=0)
     unseen = {index + 1 for span in grid.hidden_rows for index in span[:last]}
     if hidden := [row.number for row in rows if row.number in unseen]:
-        drop = options.with_rows("drop_rows", sheet, hidden)
+        drop = sheet.option_for("drop_rows", hidden)
         problem = "has hidden rows, which are read like the others"
         warn(f"{place} {problem}. To leave them out, add {drop}.", drop)
     width = max((len(row.cells) for row in rows), default=0)
@@ -222,10 +227,10 @@ def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: ob
         )
 
 
-def check_addresses(sheets: Sequence[Sheet], options: Options) -> None:
+def check_addresses(sheets: Sequence[Sheet]) -> None:
     """Refuse a row to drop or to keep that names no row, or could name one on each sheet."""
     for name in ("drop_rows", "keep_rows"):
-        for address in getattr(options, name):
+        for address in getattr(sheets[0].options, name):
             if any(sheet.chosen([address]) for sheet in sheets):
                 continue
             given = Option(name, [address])

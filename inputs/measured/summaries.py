@@ -10,7 +10,6 @@ from ...common.arrays import Floats
 from . import cells
 from .columns import Column, Frame
 from .labels import filled_down, odd_rows
-from .sheets import Options
 from .vocabulary import fold, is_summary, meanings, words
 
 
@@ -47,7 +46,7 @@ def could_be_name(text: str) -> bool:
     return len(found) == 1 and (len(found[0]) == 2 or "homonym" in meanings(found[0]))
 
 
-def summary_rows(frame: Frame, options: Options) -> set[int]:
+def summary_rows(frame: Frame) -> set[int]:
     """The indices of rows that a word such as "Mean" labels, unless all of them are."""
     found: set[int] = set()
     for column in (c for c in frame.columns if not c.heading.says("remark")):
@@ -56,7 +55,7 @@ def summary_rows(frame: Frame, options: Options) -> set[int]:
         if len(every) == len(column.cells):
             continue
         for label, rows in labelled.items():
-            rows = frame.unconfirmed(rows, options)
+            rows = frame.unconfirmed(rows)
             if not rows or (len(every) > 1 and all(map(_is_total, labelled))):
                 continue
             alone = len(labelled) == 1
@@ -64,7 +63,7 @@ def summary_rows(frame: Frame, options: Options) -> set[int]:
             if not (doubtful and column.kind == "text") or _values_confirm(frame, rows, every):
                 found.update(rows)
             elif not (alone and len(rows) > 1 and "homonym" in meanings(fold(label))):
-                raise odd_rows(frame, options, rows, f'"{label}" could sum up others, or be a name')
+                raise odd_rows(frame, rows, f'"{label}" could sum up others, or be a name')
     return found
 
 

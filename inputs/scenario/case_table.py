@@ -98,7 +98,7 @@ def read_cases(
     """Read a table of cases in `year`. `mapped` gives some headings a key, NAME, BUILT or KEEP."""
     sheet = one_sheet(path, options)
     named = {NAME, *(plain_name(heading) for heading, role in mapped.items() if role == NAME)}
-    table = table_of(sheet, options, lambda cells: not named.isdisjoint(map(plain_name, cells)))
+    table = table_of(sheet, lambda cells: not named.isdisjoint(map(plain_name, cells)))
     if table is None:
         example = _mapping("Structure number", NAME)
         raise InputError(

@@ -44,9 +44,8 @@ def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
     from ..measured import headings
     from ..measured.plain_table import one_sheet, plain_name, split_heading, table_of
 
-    table = table_of(
-        one_sheet(path, options), options, lambda row: any(plain_name(c) in _FACTORS for c in row)
-    )
+    sheet = one_sheet(path, options)
+    table = table_of(sheet, lambda row: any(plain_name(cell) in _FACTORS for cell in row))
     when, factor = (table.column(_TIMES), table.column(_FACTORS)) if table else (None, None)
     if table is None or when is None or factor is None:
         raise InputError(f'{path} needs two headings, such as "age (month)" and "factor".')

@@ -92,8 +92,8 @@ def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
         found = cells.measure(text)
         if not found or len(found.numbers) > 1 or found.bound or not found.rough > 0:
             problem = f'the age "{text[:60]}" must be one number above 0.'
-            raise frame.bad_rows([index], problem, options)
-        number = frame.number(index, found.numbers[0], text, options)
+            raise frame.bad_rows([index], problem)
+        number = frame.number(index, found.numbers[0], text)
         own = headings.parse(found.unit).time_unit
         given = roles.verdicts[column.number].unit
         unit = (

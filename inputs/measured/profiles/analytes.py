@@ -7,17 +7,15 @@ from .. import headings
 from ..columns import Frame, is_name
 from ..headings import Heading
 from ..labels import filled_down, odd_rows
-from ..sheets import Options, Row
+from ..sheets import Row
 from .tables import Table
 
 
-def non_chloride_rows(
-    table: Table, frame: Frame, options: Options, earlier: Sequence[Row]
-) -> set[int]:
+def non_chloride_rows(table: Table, frame: Frame, earlier: Sequence[Row]) -> set[int]:
     """The indices of rows that are no measured chloride. `earlier` are the titles further up."""
     if frame.transposed:
         return set()
-    open_rows = frame.unconfirmed(range(len(frame.numbers)), options)
+    open_rows = frame.unconfirmed(range(len(frame.numbers)))
     headed = any(c.kind == "number" and c.heading.says("chloride") for c in frame.columns)
     found: set[int] = set()
     doubts: list[tuple[str, list[int]]] = []
@@ -36,7 +34,7 @@ def non_chloride_rows(
         doubts.append((subject, open_rows))
     for label, rows in doubts:
         if rows := [index for index in rows if index not in found]:
-            raise odd_rows(frame, options, rows, f'"{label[:60]}" may be no measured chloride')
+            raise odd_rows(frame, rows, f'"{label[:60]}" may be no measured chloride')
     return found
 
 

@@ -22,7 +22,6 @@ class CellValues:
     ) -> None:
         self._roles = roles
         self._frame = roles.frame
-        self._options = roles.options
         self._lengths = lengths
         self._units = units
 
@@ -34,12 +33,12 @@ class CellValues:
             found = cells.measure(text)
             own = found and headings.parse(found.unit).length_unit
             if not found or found.bound or (found.unit and not own):
-                raise self._frame.bad_rows([index], f'"{text[:60]}" is no depth.', self._options)
+                raise self._frame.bad_rows([index], f'"{text[:60]}" is no depth.')
             unit = own or self._lengths[source]
             for number in found.numbers:
                 value = cells.fraction(number) if "/" in number and unit == "in" else None
                 if value is None:
-                    value = self._frame.number(index, number, text, self._options)
+                    value = self._frame.number(index, number, text)
                 ends.append(value * conversion(unit, "m")[0])
         if not 0 <= min(ends) <= max(ends) <= DEEPEST:
             raise self._frame.at_row(
@@ -54,21 +53,21 @@ class CellValues:
         plain = found and len(found.numbers) == 1 and not found.bound
         fitting = found and plain and (not found.unit or headings.parse(found.unit).chloride_units)
         digits = found.numbers[0] if found and fitting else ""
-        value = self._frame.number(index, digits, text, self._options)
+        value = self._frame.number(index, digits, text)
         unit = self._units.get(column)
         own = headings.parse(found.unit).chloride_units if found else ()
         if unit and own and {own[0].measure, unit.measure} <= unit.SHARES.keys():
             value = tidy(value * own[0].size / unit.size)
         if value < 0:
-            raise self._frame.bad_rows([index], f"the chloride {text} is negative.", self._options)
+            raise self._frame.bad_rows([index], f"the chloride {text} is negative.")
         if unit and value > unit.most:
             problem = f"{unit.impossible(value)} Check the unit, and then the value."
-            raise self._frame.bad_rows([index], problem, self._options)
+            raise self._frame.bad_rows([index], problem)
         return value
 
     def chloride(self, column: Column, index: int) -> float | None:
         text = column.cells[index]
-        choice = self._options.below_limit
+        choice = self._roles.options.below_limit
         if cells.is_missing(text):
             return None
         undetected = cells.is_undetected(text)

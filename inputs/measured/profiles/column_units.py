@@ -31,7 +31,6 @@ def _statements(remarks: Sequence[Row], meaning: str) -> list[Heading]:
 
 def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
     """The unit of a column of depths, for those of its cells that have none of their own."""
-    options = roles.options
     frame = roles.frame
     partners = [
         c.heading
@@ -53,7 +52,7 @@ def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
     stated = stated or next(
         (next(iter(units)) for units in (in_cells, in_titles) if len(units) == 1), None
     )
-    given = roles.verdicts[column.number].unit or options.length_unit
+    given = roles.verdicts[column.number].unit or roles.options.length_unit
     if odd := column.heading.other_unit:
         raise frame.at_column(
             column, f'"{odd}" is no unit of depth. Write the depths in mm, cm, m or in.'

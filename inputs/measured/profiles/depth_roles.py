@@ -187,7 +187,7 @@ def _by_values_alone(roles: Roles) -> None:
         del unexplained[0]
     rising = [column for column in unexplained if _rises(column)]
     if not rising:
-        drop = roles.options.with_rows("drop_rows", roles.frame.sheet, roles.frame.numbers)
+        drop = roles.frame.sheet.option_for("drop_rows", roles.frame.numbers)
         example = Option("roles", ["1=depth"])
         raise roles.frame.at_row(
             0,

@@ -40,17 +40,6 @@ class Measured(NamedTuple):
     profiles: list[Profile]
 
 
-class _Found(NamedTuple):
-    table: Table
-    frame: Frame
-
-
-class _Read(NamedTuple):
-    reading: TableReading
-    profiles: list[Profile]
-    has_limits: bool
-
-
 def read_profiles(path: Path, options: ProfileOptions, given: Sheet | None = None) -> Measured:
     """Read the profiles in a file, or in the `given` sheet that stands in for it."""
     measured = _read_profiles(path, options, given)
@@ -59,11 +48,11 @@ def read_profiles(path: Path, options: ProfileOptions, given: Sheet | None = Non
 
 
 def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> Measured:
-    every = [given] if given else read_sheets(path, options)
+    every = [replace(given, options=options)] if given else read_sheets(path, options)
     if sum(len(sheet.rows) for sheet in every) > MAX_POINTS:
         raise InputError(f"{path} is past the limit of {MAX_POINTS:,} rows of profiles. Split it.")
     sheets = _sheets_of_profiles(every, options)
-    check_addresses(sheets, options)
+    check_addresses(sheets)
     found = {sheet.name: _tables(sheet, options) for sheet in sheets}
     frames = [frame for tables in found.values() for _, frame in tables]
     if not frames:
@@ -74,10 +63,10 @@ def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> 
     measured = Measured([], [])
     limits = False
     for sheet in sheets:
-        for read in _read_tables(sheet, found[sheet.name], options):
-            measured.reading.append(read.reading)
-            measured.profiles.extend(read.profiles)
-            limits |= read.has_limits
+        for reading, profiles, has_limits in _read_tables(sheet, found[sheet.name], options):
+            measured.reading.append(reading)
+            measured.profiles.extend(profiles)
+            limits |= has_limits
             if len(measured.profiles) > MAX_PROFILES:
                 raise InputError(f"{path} is past the limit of {MAX_PROFILES} profiles. Split it.")
     if not measured.profiles:
@@ -95,11 +84,12 @@ def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> 
 
 
 def _read_tables(
-    sheet: Sheet, tables: Sequence[_Found], options: ProfileOptions
-) -> Iterator[_Read]:
+    sheet: Sheet, tables: Sequence[tuple[Table, Frame]], options: ProfileOptions
+) -> Iterator[tuple[TableReading, list[Profile], bool]]:
+    """Yield each table's reading, its profiles, and whether it has a detection limit."""
     earlier: list[Row] = []
     for number, (table, frame) in enumerate(tables, 1):
-        foreign = non_chloride_rows(table, frame, options, earlier)
+        foreign = non_chloride_rows(table, frame, earlier)
         earlier += table.titles
         left_out = {
             "dropped": sorted(sheet.chosen(options.drop_rows)) if number == 1 else [],
@@ -112,28 +102,27 @@ def _read_tables(
             )
         if len(foreign) == len(frame.numbers):
             rows = {role: numbers for role, numbers in left_out.items() if numbers}
-            yield _Read(TableReading(sheet.name, False, [], rows), [], False)
+            yield TableReading(sheet.name, False, [], rows), [], False
             continue
         # Of several tables, each has a title of its own, and shares only those above the first.
         remarks = [*tables[0].table.titles[:-1], *table.titles, *table.notes]
         title = _title(table) or f"profile {number}" if len(tables) > 1 else ""
         read = ProfileTable(table, frame.without(foreign), options, remarks)
         name = ", ".join(filter(None, [sheet.name * sheet.among_others, title]))
-        yield _Read(read.reading(left_out), read.profiles(name), read.has_limits)
+        yield read.reading(left_out), read.profiles(name), read.has_limits
 
 
 def _title(table: Table) -> str:
     return table.titles[-1].text.lstrip("# ") if table.titles else ""
 
 
-def _tables(sheet: Sheet, options: ProfileOptions) -> list[_Found]:
-    dropped = sheet.chosen(options.drop_rows)
-    rows = in_plain_notation(sheet, [row for row in sheet.rows if row.number not in dropped])
-    check_garbled_rows(sheet, rows, options)
+def _tables(sheet: Sheet, options: ProfileOptions) -> list[tuple[Table, Frame]]:
+    rows = in_plain_notation(sheet, sheet.used_rows)
+    check_garbled_rows(sheet, rows)
     if transposed := across.transpose(sheet, rows, options):
         for number, heading in transposed.unused.items():
             warn(f'{sheet.place}: column {number} "{heading}" is not used.')
-        return [_Found(transposed.table, transposed.frame)]
+        return [(transposed.table, transposed.frame)]
     tables = joined_pages(sheet, find_tables(rows), options)
     for table in tables:
         headed = max((len(row.cells) for row in table.header), default=table.width)
@@ -142,7 +131,7 @@ def _tables(sheet: Sheet, options: ProfileOptions) -> list[_Found]:
                 f"{sheet.place}, row {longer[0].number}: it has more cells than the header. If "
                 "commas are also decimal marks, save the file with semicolons."
             )
-    return [_Found(table, frame_of(sheet, table.lines(), table.rows)) for table in tables]
+    return [(table, frame_of(sheet, table.lines(), table.rows)) for table in tables]
 
 
 def _sheets_of_profiles(sheets: Sequence[Sheet], options: ProfileOptions) -> list[Sheet]:

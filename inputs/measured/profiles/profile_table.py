@@ -48,7 +48,7 @@ class ProfileTable:
         self._table = table
         self._options = options
         self._remarks = remarks
-        summaries = summary_rows(frame, options)
+        summaries = summary_rows(frame)
         self._summaries = [frame.numbers[index] for index in sorted(summaries)]
         frame = frame.without(summaries) if len(summaries) < len(frame.numbers) else frame
         assigned = [column for each in options.assignments for column in frame.find(each.column)]

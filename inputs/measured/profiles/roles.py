@@ -6,9 +6,10 @@ Where the evidence leaves two answers, this stops with the question and the opti
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ....common.errors import InputError, suggestion
+from ....common.errors import InputError
 from ....common.options import Option, either
 from ..columns import Column, Frame
+from ..sheets import no_column
 from .profile_options import ProfileOptions
 
 DEPTH_ROLES = ("depth", "from", "to")
@@ -70,7 +71,5 @@ def check_names(frames: Sequence[Frame], options: ProfileOptions) -> None:
     """Refuse an option that names a column which no table has."""
     for name, _, _ in options.assignments:
         if not any(frame.find(name) for frame in frames):
-            known = dict.fromkeys(frame.short_name(c) for frame in frames for c in frame.columns)
-            raise InputError(
-                f"{frames[0].sheet.path} has no column {name}. {suggestion(name, known)}"
-            )
+            known = (frame.short_name(c) for frame in frames for c in frame.columns)
+            raise no_column(frames[0].sheet, name, known)

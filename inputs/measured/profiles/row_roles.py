@@ -30,7 +30,7 @@ def check_depths(roles: Roles) -> None:
         filled = (k for k, cell in enumerate(column.cells) if not cells.is_missing(cell))
         if odd := [k for k in filled if not cells.is_number(column.cells[k])]:
             problem = f'"{column.cells[odd[0]][:60]}" is no depth.'
-            raise roles.frame.bad_rows(odd, problem, roles.options)
+            raise roles.frame.bad_rows(odd, problem)
 
 
 def moved_to_top(texts: Sequence[str], depths: Floats) -> list[str]:
@@ -178,7 +178,7 @@ def _check_separator(roles: Roles, column: Column, trusted: bool, keys: Sequence
     if len(set(is_other_kind.values())) > 1 and not trusted:
         rows = [index for index, key in enumerate(keys) if is_other_kind.get(key)]
         problem = f'the rows of "{keys[rows[0]]}" are another kind of chloride than the others.'
-        error = roles.frame.bad_rows(rows, problem, roles.options)
+        error = roles.frame.bad_rows(rows, problem)
         both = roles.option(column, "label")
         raise InputError(f"{error} Or add {both} to fit both.", *error.options, both)
     if not trusted and (column.kind != "text" or column.heading.says("remark")):
@@ -196,25 +196,25 @@ def _check_odd_label(roles: Roles, column: Column, groups: Groups, keys: Sequenc
         else:
             lone = len(counts) == 2 and min(counts.values()) == 1 and len(group) > 3
             odd = [index for index in group if lone and counts[keys[index]] == 1]
-        if odd and (odd := roles.frame.unconfirmed(odd, roles.options)):
+        if odd and (odd := roles.frame.unconfirmed(odd)):
             problem = f'its label "{keys[odd[0]][:60]}" is unlike the others\''
-            raise odd_rows(roles.frame, roles.options, odd, problem)
+            raise odd_rows(roles.frame, odd, problem)
 
 
 def _check_lone_rows(roles: Roles, groups: Groups) -> None:
-    lone = roles.frame.unconfirmed((rows[0] for rows in groups if len(rows) == 1), roles.options)
+    lone = roles.frame.unconfirmed(rows[0] for rows in groups if len(rows) == 1)
     if lone and max(map(len, groups)) > 2:
-        raise odd_rows(roles.frame, roles.options, lone, "no other row has its label and age")
+        raise odd_rows(roles.frame, lone, "no other row has its label and age")
 
 
 def check_last_rows(roles: Roles, depths: Floats) -> None:
     """Ask about a last row that has the mean depth and the mean chloride of those above it."""
     chloride = roles.having("chloride")[0]
     last = range(max(len(depths) - 4, 3), len(depths))
-    for index in roles.frame.unconfirmed(last, roles.options):
+    for index in roles.frame.unconfirmed(last):
         above = (_known(range(index), values) for values in (depths, chloride.values))
         own = (depths[index], chloride.values[index])
         means = (len(v) and abs(v.mean() - x) <= 0.01 * x for v, x in zip(above, own, strict=True))
         if depths[index] < depths[index - 1] and all(means):
             rows = range(index, len(depths))
-            raise odd_rows(roles.frame, roles.options, rows, "it equals the mean of the rows above")
+            raise odd_rows(roles.frame, rows, "it equals the mean of the rows above")

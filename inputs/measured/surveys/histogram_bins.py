@@ -9,7 +9,6 @@ from typing import NamedTuple
 from ....common.messages import warn
 from .. import cells, headings
 from ..columns import Column, Frame
-from .survey_options import SurveyOptions
 from .survey_rows import numbers_in
 
 
@@ -21,16 +20,14 @@ class Bin(NamedTuple):
     row: int
 
 
-def find_bins(
-    frame: Frame, limits: Sequence[Column], counts: Column, options: SurveyOptions
-) -> list[Bin]:
+def find_bins(frame: Frame, limits: Sequence[Column], counts: Column) -> list[Bin]:
     """The bins that the columns of `limits` define, in rising order."""
     rows = list(range(len(frame.numbers)))
     if len(limits) == 1 and _has_excel_bins(limits[0]):
-        marks = [numbers_in(frame, limits[0], index, options)[0] for index in rows[:-1]]
+        marks = [numbers_in(frame, limits[0], index)[0] for index in rows[:-1]]
         pairs = pairwise([-math.inf, *marks, math.inf])
         return [Bin(start, end, row) for (start, end), row in zip(pairs, rows, strict=True)]
-    every = [_ends(frame, limits, index, options) for index in rows]
+    every = [_ends(frame, limits, index) for index in rows]
     if single := [index for index in rows if len(every[index]) == 1]:
         if len(single) < len(rows):
             raise frame.at_row(single[0], "this bin has no width. Correct it.")
@@ -46,15 +43,13 @@ def _has_excel_bins(limit: Column) -> bool:
     return bool(marks) and single and more
 
 
-def _ends(
-    frame: Frame, limits: Sequence[Column], index: int, options: SurveyOptions
-) -> list[float]:
+def _ends(frame: Frame, limits: Sequence[Column], index: int) -> list[float]:
     if len(limits) == 1 and (opened := _open_end(limits[0].cells[index])):
         number, end = opened
         plain = replace(limits[0], cells=(number,) * (index + 1))
-        return sorted([end, *numbers_in(frame, plain, index, options)])
+        return sorted([end, *numbers_in(frame, plain, index)])
     most = 3 - len(limits)
-    return sorted(end for c in limits for end in numbers_in(frame, c, index, options, most))
+    return sorted(end for c in limits for end in numbers_in(frame, c, index, most))
 
 
 def _open_end(cell: str) -> tuple[str, float] | None:

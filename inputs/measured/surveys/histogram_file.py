@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.errors import InputError, suggestion
+from ....common.errors import InputError
 from ....common.options import Option, either
 from .. import cells
 from ..columns import Column, Frame, agree
+from ..sheets import no_column
 from .histogram_bins import Bin, edges_and_counts, find_bins
 from .survey_columns import says_count
 from .survey_options import SurveyOptions, column_option
@@ -34,15 +35,15 @@ def read_histogram(path: Path, options: SurveyOptions, inner: str) -> Histogram:
         if second.sheet.among_others:
             raise second.at_row(0, f"{problem} Choose one sheet.", Option("sheet"))
         later = (row.number for row in second.sheet.rows if row.number > frame.numbers[-1])
-        drop = options.with_rows("drop_rows", second.sheet, later)
+        drop = second.sheet.option_for("drop_rows", later)
         raise second.at_row(0, f"{problem} To use the first, add {drop}.", drop)
     named = [_named_column(frame, name) for name in options.column]
     limits = _limits(frame, named)
     counts = named or [_counts(frame, limits)]
-    bins = find_bins(frame, limits, counts[0], options)
-    weights = np.sum([_weights(frame, column, bins, options) for column in counts], axis=0)
+    bins = find_bins(frame, limits, counts[0])
+    weights = np.sum([_weights(frame, column, bins) for column in counts], axis=0)
     edges, totals = edges_and_counts(frame, bins, weights.tolist())
-    return Histogram(edges, totals, unit_of(frame, limits, table.remarks, options, inner))
+    return Histogram(edges, totals, unit_of(frame, limits, table.remarks, options.unit, inner))
 
 
 def _named_column(frame: Frame, name: str) -> Column:
@@ -51,8 +52,7 @@ def _named_column(frame: Frame, name: str) -> Column:
         numbers = " or ".join(f'"#{column.number}"' for column in found)
         raise InputError(f"{frame.sheet.path} has several columns {name}. Choose {numbers}.")
     if not found:
-        known = [frame.short_name(column) for column in frame.columns]
-        raise InputError(f"{frame.sheet.path} has no column {name}. {suggestion(name, known)}")
+        raise no_column(frame.sheet, name, map(frame.short_name, frame.columns))
     return found[0]
 
 
@@ -130,11 +130,9 @@ def _seems_cumulative(column: Column) -> bool:
     return bool(whole and (np.diff(values) >= 0).all() and not column.heading.says("cumulative"))
 
 
-def _weights(
-    frame: Frame, column: Column, bins: Sequence[Bin], options: SurveyOptions
-) -> list[float]:
+def _weights(frame: Frame, column: Column, bins: Sequence[Bin]) -> list[float]:
     """The count of each of the rising `bins`, which for running totals is their step."""
-    values = [numbers_in(frame, column, each.row, options)[0] for each in bins]
+    values = [numbers_in(frame, column, each.row)[0] for each in bins]
     if not column.heading.says("cumulative"):
         return values
     steps = np.diff(values, prepend=0.0)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....common.errors import InputError, suggestion
+from ....common.errors import InputError
 from ....common.options import Option, either
 from ...chloride import CHLORIDE
 from .. import cells, headings
 from ..columns import NUMBERING, Column, Frame
+from ..sheets import no_column
 from ..vocabulary import is_summary, lengths_in, meanings
 from .survey_options import SurveyOptions, column_option
 from .survey_table import SurveyTable
@@ -165,9 +166,7 @@ def _named(tables: Sequence[SurveyTable], options: SurveyOptions) -> list[Series
     chosen = list[Series]()
     for name in options.column:
         if not (found := _called(name, every)):
-            known = dict.fromkeys(each.names[0] for each in every)
-            path = tables[0].frame.sheet.path
-            raise InputError(f"{path} has no column {name}. {suggestion(name, known)}")
+            raise no_column(tables[0].frame.sheet, name, (each.names[0] for each in every))
         if not _are_one_survey(found):
             raise _which(found, every, options)
         chosen += [each for each in found if each not in chosen]

@@ -38,7 +38,7 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
     parts = [_values(each, chosen, options, inner) for each in chosen]
     for table in tables:
         if columns := [each.column for each in chosen if each.table is table]:
-            check_rows(table.frame, columns, options)
+            check_rows(table.frame, columns)
     values = [
         value * factor if factor == 1 else tidy(value * factor)
         for each, part in zip(chosen, parts, strict=True)
@@ -78,12 +78,12 @@ def _values(series: Series, chosen: Sequence[Series], options: SurveyOptions, in
     frame = series.table.frame
     column = series.column
     filled = [index for index, cell in enumerate(column.cells) if not cells.is_missing(cell)]
-    values = [numbers_in(frame, column, index, options)[0] for index in filled]
+    values = [numbers_in(frame, column, index)[0] for index in filled]
     if empty := set(frame.numbers) - {frame.numbers[index] for index in filled}:
         warn(f"{frame.sheet.place}: no value in {frame.row_word} {spans(empty)}.")
     if not column.heading.text:  # one heading may stand over a whole grid
         column = next(each.column for each in chosen if each.table is series.table)
-    return Values(values, unit_of(frame, [column], series.table.remarks, options, inner))
+    return Values(values, unit_of(frame, [column], series.table.remarks, options.unit, inner))
 
 
 def _factor(series: Series, unit: str | None, goal: str | None, inner: str) -> float:
@@ -112,9 +112,9 @@ def _tally(chosen: Sequence[Series], options: SurveyOptions, inner: str) -> Valu
     frame = table.frame
     values = list[float]()
     for index in range(len(frame.numbers)):
-        (value,), (count,) = (numbers_in(frame, c, index, options) for c in (column, counts))
+        (value,), (count,) = (numbers_in(frame, c, index) for c in (column, counts))
         if not 0 <= count <= MAX_ROWS - len(values):
             raise frame.at_row(index, f"counts must add up to between 0 and {MAX_ROWS:,}.")
         values += [value] * int(count)
-    check_rows(frame, [column, counts], options)
-    return Values(values, unit_of(frame, [column], table.remarks, options, inner))
+    check_rows(frame, [column, counts])
+    return Values(values, unit_of(frame, [column], table.remarks, options.unit, inner))

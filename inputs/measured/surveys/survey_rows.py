@@ -10,35 +10,34 @@ from ..columns import Column, Frame
 from ..labels import odd_labels, odd_rows, spans
 from ..summaries import is_rounded, summary_rows, sums_up
 from ..vocabulary import is_summary
-from .survey_options import SurveyOptions
 
 _ODD = "its label or its value is unlike a measurement's"
 
 
-def without_summaries(frame: Frame, options: SurveyOptions) -> Frame:
-    summaries = summary_rows(frame, options)
+def without_summaries(frame: Frame) -> Frame:
+    summaries = summary_rows(frame)
     if not summaries or len(summaries) == len(frame.numbers):
         return frame
-    summaries |= _among_summaries(frame, summaries, options)
+    summaries |= _among_summaries(frame, summaries)
     numbers = spans([frame.numbers[index] for index in summaries])
     warn(f"{frame.sheet.place}: {frame.row_word} {numbers} sums up the others, and is left out.")
     return frame.without(summaries)
 
 
-def _among_summaries(frame: Frame, summaries: set[int], options: SurveyOptions) -> set[int]:
+def _among_summaries(frame: Frame, summaries: set[int]) -> set[int]:
     """The rows "n" among the last few after a summary. Any other row there is asked about."""
     below = (k for k in range(min(summaries), len(frame.numbers)) if k not in summaries)
-    later = frame.unconfirmed(below, options)
+    later = frame.unconfirmed(below)
     later = [k for k in later if any(cells.measure(column.cells[k]) for column in frame.columns)]
     counts = {k for k in later if any(column.cells[k].lower() == "n" for column in frame.columns)}
     if len(later) > 3 or not min(summaries):
         return set()
     if others := sorted(set(later) - counts):
-        raise odd_rows(frame, options, others, _ODD)
+        raise odd_rows(frame, others, _ODD)
     return counts
 
 
-def check_rows(frame: Frame, measured: Sequence[Column], options: SurveyOptions) -> None:
+def check_rows(frame: Frame, measured: Sequence[Column]) -> None:
     """Ask about rows that do not belong: by their labels, or as they sum up those above."""
     used = [
         k for k in range(len(frame.numbers)) if any(cells.measure(c.cells[k]) for c in measured)
@@ -57,8 +56,8 @@ def check_rows(frame: Frame, measured: Sequence[Column], options: SurveyOptions)
     if not any(all("9" in cells.shape(c.cells[k]) for k in used) for c in labels):
         for column in measured:
             odd |= _sums_at_the_end(frame, column, beside)
-    if doubtful := frame.unconfirmed(sorted(odd), options):
-        raise odd_rows(frame, options, doubtful, _ODD)
+    if doubtful := frame.unconfirmed(sorted(odd)):
+        raise odd_rows(frame, doubtful, _ODD)
 
 
 def _said_not_measured(column: Column, used: Sequence[int]) -> list[int]:
@@ -95,17 +94,14 @@ def _sums_at_the_end(frame: Frame, column: Column, beside: Sequence[Column]) -> 
     return set()
 
 
-def numbers_in(
-    frame: Frame, column: Column, index: int, options: SurveyOptions, most: int = 1
-) -> list[float]:
+def numbers_in(frame: Frame, column: Column, index: int, most: int = 1) -> list[float]:
     """The number in a cell or, if `most` allows, the two ends of its range."""
     text = column.cells[index]
     found = cells.measure(text)
     if not found or found.bound or len(found.numbers) > most:
-        raise frame.bad_rows([index], f'"{text[:60]}" is not a number.', options)
+        raise frame.bad_rows([index], f'"{text[:60]}" is not a number.')
     inches = "in" in {h.length_unit for h in (column.heading, headings.parse(found.unit))}
     return [
-        (inches and "/" in number and cells.fraction(number))
-        or frame.number(index, number, text, options)
+        (inches and "/" in number and cells.fraction(number)) or frame.number(index, number, text)
         for number in found.numbers
     ]

@@ -39,8 +39,8 @@ class _Block(NamedTuple):
 
 def read_tables(path: Path, options: SurveyOptions) -> list[SurveyTable]:
     sheets = _chosen_sheets(read_sheets(path, options), options)
-    check_addresses(sheets, options)
-    return [table for sheet in sheets for table in _tables(sheet, options)]
+    check_addresses(sheets)
+    return [table for sheet in sheets for table in _tables(sheet)]
 
 
 def _chosen_sheets(sheets: Sequence[Sheet], options: SurveyOptions) -> list[Sheet]:
@@ -52,12 +52,11 @@ def _chosen_sheets(sheets: Sequence[Sheet], options: SurveyOptions) -> list[Shee
     return [replace(sheet, among_others=True) for sheet in filled]
 
 
-def _tables(sheet: Sheet, options: SurveyOptions) -> Iterator[SurveyTable]:
-    dropped = sheet.chosen(options.drop_rows)
-    rows = [row for row in sheet.rows if row.number not in dropped]
+def _tables(sheet: Sheet) -> Iterator[SurveyTable]:
+    rows = sheet.used_rows
     rows = [row for row in rows if len(row.filled) < 2 or not all(map(cells.is_missing, row.cells))]
     if any(len(row.filled) > 1 for row in rows):  # one column has its own question for a slip
-        check_garbled_rows(sheet, rows, options)
+        check_garbled_rows(sheet, rows)
     notes = [row for row in rows if cells.is_comment(row.cells[0])]
     rows = [row for row in rows if not cells.is_comment(row.cells[0])]
     while rows and not _places(rows[-1]) and speaks_of_values(rows[-1].text):
@@ -66,7 +65,7 @@ def _tables(sheet: Sheet, options: SurveyOptions) -> Iterator[SurveyTable]:
         raise InputError(f"{sheet.place} has no numbers.")
     if transposed := _transposed(sheet, rows):
         frame, titles = transposed
-        yield SurveyTable(without_summaries(frame, options), "", [*titles, *notes])
+        yield SurveyTable(without_summaries(frame), "", [*titles, *notes])
         return
     blocks = _blocks(rows)
     for block in map(_with_title_over_grid, blocks):
@@ -77,7 +76,7 @@ def _tables(sheet: Sheet, options: SurveyOptions) -> Iterator[SurveyTable]:
         if width == 1:  # a comma in the heading of the only column
             header = [Row(row.number, [", ".join(row.filled)]) for row in header]
         frame = frame_of(sheet, [[row.cell(k) for row in header] for k in range(width)], block.rows)
-        frame = with_qualifiers(without_summaries(frame, options))
+        frame = with_qualifiers(without_summaries(frame))
         shared = [] if block.rows is blocks[0].rows else blocks[0].titles
         title = block.titles[-1].text if block.titles else ""
         yield SurveyTable(frame, title, [*shared, *block.titles, *notes])

@@ -12,19 +12,14 @@ from ...units import conversion
 from .. import cells, headings
 from ..columns import Column, Frame
 from ..sheets import Row
-from .survey_options import SurveyOptions
 
 _POWER = re.compile(r"(?:[x×*·]\s*)?(?:10\s*\^?\s*\(?[-−–⁻]\s*[\d⁰¹²³⁴-⁹]+|\b1?[eE]-\d+)")
 
 
 def unit_of(
-    frame: Frame,
-    columns: Sequence[Column],
-    remarks: Sequence[Row],
-    options: SurveyOptions,
-    inner: str,
+    frame: Frame, columns: Sequence[Column], remarks: Sequence[Row], given: str | None, inner: str
 ) -> str | None:
-    """The one unit that a file states for a quantity whose inner unit is `inner`, or None."""
+    """The one unit that a file states for a quantity in `inner`. `given` is the user's, if any."""
     texts = [(c, heading) for c in columns for heading in (c.heading, *c.cell_units)]
     texts = [(c, h) for c, h in texts if not cells.measure(h.text)]  # not a position in a grid
     found = {
@@ -36,9 +31,9 @@ def unit_of(
             found[other], f"it has both {unit} and {other} as its unit. Keep one."
         )
     for row, said, plainly in _in_remarks(frame, columns[0], remarks, inner):
-        rival = unit or (None if plainly else options.unit)
+        rival = unit or (None if plainly else given)
         if (plainly or not unit) and rival and not _agree(said, rival, inner):
-            drop = options.with_rows("drop_rows", frame.sheet, [row.number])
+            drop = frame.sheet.option_for("drop_rows", [row.number])
             answers = [drop] if unit else [Option("unit", said), drop]
             remedy = "Correct the file" if unit else f"Write {answers[0]}"
             raise InputError(
