@@ -105,7 +105,8 @@ def _read_tables(
             yield TableReading(sheet.name, False, [], rows), [], False
             continue
         # Of several tables, each has a title of its own, and shares only those above the first.
-        remarks = [*tables[0].table.titles[:-1], *table.titles, *table.notes]
+        first, _ = tables[0]
+        remarks = [*first.titles[:-1], *table.titles, *table.notes]
         title = _title(table) or f"profile {number}" if len(tables) > 1 else ""
         read = ProfileTable(table, frame.without(foreign), options, remarks)
         name = ", ".join(filter(None, [sheet.name * sheet.among_others, title]))
