@@ -35,7 +35,7 @@ GRAZING = 1e-3  # of the lengths around it: how close a tip may come to the bar'
 
 
 def ring_angles(deck: Deck) -> Floats:
-    """From the bar's top, of the points among which the worst one of a ring lies."""
+    """The angles from a bar's top of the points among which the worst one of a ring lies."""
     if is_monotonic_in_depth(deck):
         return np.array([0.0 if deck.surface >= deck.initial else np.pi])
     # A joint may touch the top, and the chloride then changes fastest beside it.
@@ -48,13 +48,13 @@ def ring_angles(deck: Deck) -> Floats:
 
 
 def steel_depths(deck: Deck, count: int) -> Floats:
-    """Of `count` points, which go through `ring_angles` again and again."""
+    """The depths of `count` points that go through `ring_angles` again and again."""
     assert deck.obstacle is not None
     return _cover(deck) + deck.obstacle.radius * (1 - np.cos(np.resize(ring_angles(deck), count)))
 
 
 def steel_points(deck: Deck, x: Floats) -> Floats:
-    """`x` has each place along the bar once for each of `ring_angles`."""
+    """The steel's coordinates, if `x` has each place once for each of `ring_angles`."""
     assert deck.obstacle is not None
     y = -steel_depths(deck, len(x))
     z = deck.obstacle.radius * np.sin(np.resize(ring_angles(deck), len(x))).round(12)
@@ -64,7 +64,7 @@ def steel_points(deck: Deck, x: Floats) -> Floats:
 def barred_mesh(
     deck: Deck, scales: Scales, length: float, refinement: float, whole: bool = False
 ) -> TaggedMesh:
-    """`length` is how far along the bar it goes. A `whole` one is accurate everywhere."""
+    """The mesh of a deck over `length` along the bar. A `whole` one is accurate everywhere."""
     if deck.cracks is None:
         return _Layout(deck, scales, refinement, whole).section()
     section, x, layers = swept_section(deck, scales, length, refinement, whole)
@@ -78,7 +78,7 @@ def barred_mesh(
 
 
 class SweptSection(NamedTuple):
-    #: Its region CRACK is the part above the tip.
+    #: The section, whose region CRACK is the part above the tip.
     section: TaggedMesh
     #: The planes that it is swept through, from the middle of a crack.
     x: Floats
@@ -96,7 +96,7 @@ def swept_section(
 
 
 def _cover(deck: Deck) -> float:
-    """A joint at the bar would leave a cusp, so the bar then lies a hair deeper."""
+    """The bar's depth in the mesh, a little below any joint that would leave a cusp at it."""
     assert deck.obstacle is not None
     levels = deck.treatments.levels if deck.is_overlaid and deck.treatments else []
     lowest = max((level for level in levels if level <= deck.cover), default=-math.inf)
@@ -104,7 +104,7 @@ def _cover(deck: Deck) -> float:
 
 
 class _Layout:
-    """In the section, z runs across the bars, and depths count down."""
+    """The outline and cell sizes of a section, in which z runs across the bars."""
 
     def __init__(self, deck: Deck, scales: Scales, refinement: float, whole: bool) -> None:
         assert deck.obstacle is not None and deck.obstacle.spacing is not None
@@ -126,11 +126,7 @@ class _Layout:
                 depth = level - hair if depth < level else level + hair
         if bottom - depth < SHALLOW * min(top, bottom - under) / refinement + hair:
             depth = bottom
-        near = (
-            level
-            for level in self._levels
-            if abs(depth - level) < SHALLOW * (top - level) / refinement
-        )
+        near = (at for at in self._levels if abs(depth - at) < SHALLOW * (top - at) / refinement)
         self._tip = next(near, max(depth, summit))
 
     def section(self) -> TaggedMesh:
@@ -154,7 +150,7 @@ class _Layout:
         return replace(mesh, regions={CRACK: cracked} if len(cracked) else {})
 
     def _layer_spots(self) -> list[Spot]:
-        """Triangles cannot be flat, so they are fine only above the bar, and less so in 3-D."""
+        """The sizes for overlays: fine only above the bar, as triangles cannot be flat."""
         deck, spots = self._deck, []
         features = layers.layer_features(deck, self._scales, 1.0) if deck.treatments else []
         for upper, lower, size, _ in features:
@@ -185,14 +181,13 @@ class _Layout:
         ]
 
     def _tip_size(self, z: float) -> float:
-        """As for a plane section, from the distance between this part of the tip and the steel."""
+        """The cell size at a point of the tip, from its distance to the steel."""
         assert self._deck.cracks is not None
         distance = math.hypot(z, self._tip - self._top)
         around = min(self._scales.first, max(self._top, self._tip), self._deck.cracks.spacing)
         size = TIP_SHARE * math.sqrt(distance * max(around, distance))
-        size *= max(1.0, abs(self._tip - self._top) / (self._tip - self._summit)) * (
-            1 + z / max(self._top, self._radius)
-        )
+        deeper = max(1.0, abs(self._tip - self._top) / (self._tip - self._summit))
+        size *= deeper * (1 + z / max(self._top, self._radius))
         return max(size / self._refinement**2, (self._deck.cracks.width or 0.0) / 20)
 
     def _tip_spots(self) -> list[Spot]:

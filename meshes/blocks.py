@@ -82,8 +82,6 @@ def _read(model: Any) -> BlockMesh:
     }
     for dimension, tag in model.getPhysicalGroups():
         entities = model.getEntitiesForPhysicalGroup(dimension, tag)
-        nodes = np.concatenate(
-            [model.mesh.getElementsByType(_SHAPES[dimension], e)[1] for e in entities]
-        )
-        groups[tag] = number[nodes].reshape(-1, 2 * dimension)
+        nodes = [model.mesh.getElementsByType(_SHAPES[dimension], e)[1] for e in entities]
+        groups[tag] = number[np.concatenate(nodes)].reshape(-1, 2 * dimension)
     return BlockMesh(np.rint(coordinates.reshape(-1, 3)[:, :2]).astype(np.int64), groups)

@@ -52,7 +52,7 @@ class Scales:
 
     @classmethod
     def of(cls, member: Member, times: Floats) -> "Scales":
-        """Of a batch, the lengths are columns."""
+        """The scales of a member, whose lengths are columns for a batch."""
         horizon, diffusivity = float(times[-1]), member.diffusivity
         earliest = min(0.1, horizon / 1000, float(times[0]) / 2)
         batch = isinstance(diffusivity.diffusion, np.ndarray) and diffusivity.diffusion.ndim > 0
@@ -72,7 +72,7 @@ class Scales:
         return cls(horizon, earliest, shortest, longest, first)
 
     def each(self) -> list["Scales"]:
-        """Those of a batch, member by member."""
+        """The scales of each member of a batch."""
         lengths = np.hstack([self.shortest, self.longest, self.first]).tolist()
         return [Scales(self.horizon, self.earliest, *row) for row in lengths]
 
@@ -85,14 +85,14 @@ def since_last_corner(member: Member, times: Floats) -> float:
 
 
 def head_start(member: Member) -> float:
-    """How much faster than τ the first traces travel. Above 1 if binding is being undone."""
+    """How much faster than τ the first traces of chloride travel; above 1 as binding is undone."""
     if not obeys_maximum_principle(member):
         return UNKNOWN_HEAD_START
     return max(float(member.binding.normalised_free.slopes[0]), 1.0) if member.binding else 1.0
 
 
 def sharpness(member: Member) -> float:
-    """From 0 for plain diffusion to 1 for a front with a foot, as Freundlich's isotherm makes."""
+    """How sharp a member's front is, from 0 for Fick's law to 1 for Freundlich's isotherm."""
     if member.binding is None:
         return 0.0
     foot = float(member.binding.normalised_free(np.array([FOOT]))[0]) / FOOT
@@ -108,10 +108,8 @@ def gap_to_bar(member: Member) -> Numbers:
         from .own_mesh import users_mesh
 
         ages = np.geomspace(1e-5, 1, 30) * member.diffusivity.horizon
-        leads = [
-            (own.tau(ages) / member.diffusivity.tau(ages)).max()
-            for own in member.permeable.values()
-        ]
+        concrete = member.diffusivity.tau(ages)
+        leads = [(own.tau(ages) / concrete).max() for own in member.permeable.values()]
         return users_mesh(member).gap / math.sqrt(max([1.0, *leads]))
     assert isinstance(member, Deck | Column)
     if member.cracks is None:
@@ -134,10 +132,8 @@ def cover_features(deck: Deck, scales: Scales, refinement: float) -> list[Featur
         cover = max(deck.cover, min(scales.shortest, deck.thickness))
         across, at_bar = FRONT_CELLS["plane" if deck.cracks or deck.membrane else "line"]
         fronts = [
-            Feature(0.0, deck.cover, cover / (COVER_CELLS + sharp * across), 1 + 0.3 / sharp**0.5),
-            Feature(
-                deck.cover, deck.cover, cover / (COVER_CELLS + sharp * at_bar), 1 + 0.2 / sharp**0.5
-            ),
+            Feature(start, deck.cover, cover / (COVER_CELLS + sharp * cells), 1 + rise / sharp**0.5)
+            for start, cells, rise in ((0.0, across, 0.3), (deck.cover, at_bar, 0.2))
         ]
         features += [feature.refined(refinement) for feature in fronts]
     return features
@@ -192,9 +188,8 @@ def crack_features(
     front = max(min(0.8 * scales.shortest, 0.25 * scales.first), gap_to_bar(deck) / 6)
     # The closer a crack comes to the bar, the more of the bar's chloride arrives sideways.
     ratio = FRONT_RATIO + SHALLOW_GAIN * gap_to_bar(deck) / max(deck.cover, HAIR)
-    sharper = 1 + (SIDEWAYS_UNSEEN if _is_worst_at_crack(deck) else SIDEWAYS_FRONT) * sharpness(
-        deck
-    )
+    for_front = SIDEWAYS_UNSEEN if _is_worst_at_crack(deck) else SIDEWAYS_FRONT
+    sharper = 1 + for_front * sharpness(deck)
     sideways = [Feature(0.0, 0.0, front, ratio).refined(refinement * sharper)]
     if deck.diffusivity.seasons is not None and strip_nears_bar(deck):
         # The seasons swing the chloride in a skin of the strip's wall, and so that in the strip.
@@ -230,9 +225,8 @@ def defect_features(
     swept = min(defects.speed * scales.horizon, defects.spacing / 2)
     size = SWEPT_SIZE * cover * MEMBRANE_COARSENING
     # What counts is the defect's width once chloride can first have come near the bar.
-    arrival = min(
-        max(deck.diffusivity.age_at((cover / 3) ** 2), scales.earliest), scales.horizon / 3
-    )
+    near_bar = deck.diffusivity.age_at((cover / 3) ** 2)
+    arrival = min(max(near_bar, scales.earliest), scales.horizon / 3)
     birth = max(min(size, defects.speed * arrival), HAIR * refinement)
     low, high = span if folded else (-cover, deck.length + cover)
     sideways = []

@@ -26,7 +26,7 @@ _MIDDLES = {
     "tetrahedron": "01 12 20 30 32 31",
     "hexahedron": "01 03 04 12 15 23 26 37 45 47 56 67 0321 0154 0473 1265 2376 4567 01234567",
 }
-#: The same in the order of VTK and XDMF, where that differs.
+#: The further nodes in the order of VTK and XDMF, where that differs.
 _VTK_MIDDLES = _MIDDLES | {
     "tetrahedron": "01 12 20 03 13 23",
     "hexahedron": "01 12 23 30 45 56 67 74 04 15 26 37 0374 1265 0154 3267 0123 4567 01234567",
@@ -65,14 +65,14 @@ class Shape:
 
     @property
     def vtk_order(self) -> list[int]:
-        """Its nodes, in the order of VTK and XDMF."""
+        """A cell's nodes in the order of VTK and XDMF."""
         parents = [set(corners) for corners in self.parents]
         middles = (set(map(int, each)) for each in _VTK_MIDDLES[self.name].split())
         return [*range(self.corners), *(parents.index(each) for each in middles if each in parents)]
 
     @property
     def facets(self) -> list[list[int]]:
-        """The corners of each."""
+        """The corners of each facet."""
         if self.is_simplex:
             return [list(c) for c in itertools.combinations(range(self.corners), self.dimension)]
         return [each for each in self.quadratic.parents if len(each) == self.corners // 2]
@@ -84,15 +84,14 @@ class Shape:
 
     @property
     def nodes(self) -> Floats:
-        """In the reference cell, which is the unit simplex or cube."""
+        """The nodes' coordinates in the reference cell, which is the unit simplex or cube."""
         return _reference(self)[0]
 
     def lattice(self, parts: int) -> Floats:
         """The reference points that cut each edge into equal parts."""
         steps = itertools.product(range(parts + 1), repeat=self.dimension)
-        return (
-            np.array([each for each in steps if sum(each) <= parts or not self.is_simplex]) / parts
-        )
+        inside = [each for each in steps if sum(each) <= parts or not self.is_simplex]
+        return np.array(inside) / parts
 
     def values(self, points: Floats) -> Floats:
         """Each node's shape function at reference points: point × node."""
@@ -100,7 +99,7 @@ class Shape:
         return (points[:, None, :] ** powers).prod(axis=2) @ inverse
 
     def gradients(self, points: Floats) -> Floats:
-        """Point × direction × node."""
+        """The shape functions' gradients at reference points: point × direction × node."""
         _, powers, inverse = _reference(self)
         lowered = np.maximum(powers - np.eye(self.dimension, dtype=int)[:, None, :], 0)
         return ((points[:, None, None, :] ** lowered).prod(axis=3) * powers.T) @ inverse
@@ -122,18 +121,11 @@ def _reference(shape: Shape) -> tuple[Floats, Floats, Floats]:
     """The nodes, the powers of the monomials, and the map from those to the shape functions."""
     corners = np.array(_CORNERS[shape.name], float)
     nodes = np.array([corners[each].mean(axis=0) for each in shape.parents])
-    powers = np.array(
-        [
-            each
-            for each in itertools.product(range(shape.order + 1), repeat=shape.dimension)
-            if (
-                sum(each) <= shape.order
-                if shape.is_simplex
-                else shape.complete or each.count(2) < 2
-            )
-        ],
-        int,
-    )
+    powers = np.array(list(itertools.product(range(shape.order + 1), repeat=shape.dimension)), int)
+    if shape.is_simplex:
+        powers = powers[powers.sum(axis=1) <= shape.order]
+    elif not shape.complete:
+        powers = powers[(powers == 2).sum(axis=1) < 2]
     return nodes, powers, np.linalg.inv((nodes[:, None, :] ** powers).prod(axis=2))
 
 

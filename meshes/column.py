@@ -30,7 +30,7 @@ def bar_centre(column: Column) -> tuple[float, float]:
 
 
 def wedge_angle(column: Column) -> float:
-    """From a bar to half way to the next."""
+    """The angle from a bar to half way to the next."""
     if column.obstacle is None or column.obstacle.spacing is None:
         return PLAIN_WEDGE
     angle = float(min(column.obstacle.spacing / 2 / bar_centre(column)[0], math.pi))
@@ -43,14 +43,12 @@ def mirrors(column: Column) -> list[Floats]:
         return [np.diag([x, y]) for x in (1.0, -1.0) for y in (1.0, -1.0)]
     angle = 2 * wedge_angle(column)
     turns = angle * np.arange(max(math.floor(2 * math.pi / angle + 1e-6), 1))
-    rotations = (
-        np.array([[c, -s], [s, c]]) for c, s in zip(np.cos(turns), np.sin(turns), strict=True)
-    )
+    rotations = (np.array([[np.cos(t), -np.sin(t)], [np.sin(t), np.cos(t)]]) for t in turns)
     return [rotation * (1, side) for rotation in rotations for side in (1, -1)]
 
 
 def steel_points(column: Column) -> Floats:
-    """The bar's outline, or its place if it does not obstruct. Without symmetry, of all bars."""
+    """The points of the bar's outline, or its place alone; of all bars without symmetry."""
     points = np.array([bar_centre(column)])
     if column.obstacle:
         angles = np.arange(33 if column.is_round else 64) * np.pi / 32
@@ -61,13 +59,12 @@ def steel_points(column: Column) -> Floats:
 
 
 def column_mesh(column: Column, refinement: float, whole: bool = False) -> TaggedMesh:
-    """A `whole` one is accurate everywhere, and not only at the bar."""
+    """The mesh of a column. A `whole` one is accurate everywhere, and not only at the bar."""
     loops, spots = (_wedge if column.is_round else _quarter)(column)
     largest = max(column.halves) / (3 if column.is_round else 2)
     if whole:
-        largest = min(
-            largest, max(column.cover / 2, math.sqrt(column.halves[0] * column.halves[-1]) / 25)
-        )
+        size = math.sqrt(column.halves[0] * column.halves[-1])
+        largest = min(largest, max(column.cover / 2, size / 25))
     if column.traits:
         largest = min(largest, max(column.cover, min(column.halves) / 12))
     if column.fields:
@@ -85,9 +82,8 @@ def _joined(part: TaggedMesh, matrices: list[Floats]) -> TaggedMesh:
     first = [min(same) for same in KDTree(points).query_ball_point(points, 1e-10)]
     kept, numbers = np.unique(first, return_inverse=True)
     images = numbers.reshape(len(matrices), -1)
-    cells, exposed = (
-        np.concatenate(images[:, each]) for each in (part.cells, part.boundaries[EXPOSED])
-    )
+    cells = np.concatenate(images[:, part.cells])
+    exposed = np.concatenate(images[:, part.boundaries[EXPOSED]])
     return TaggedMesh(points[kept], part.shape, cells, {}, {EXPOSED: exposed})
 
 

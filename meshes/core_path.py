@@ -22,14 +22,14 @@ class CorePath(NamedTuple):
     axes: Floats
 
     def points(self, depths: Floats, across: Floats) -> Floats:
-        """Depth × place in a slice × coordinate. `across` has a column for each further axis."""
+        """A core's points as depth × place × coordinate, with `across` the places in a slice."""
         return self.start + depths[:, None, None] * self.axes[0] + across @ self.axes[1:]
 
 
 def core_path(
     member: OwnMesh, at: tuple[float, ...] | None, depths: Floats, across: Floats
 ) -> CorePath:
-    """At right angles to the exposed surface: at `at`, or as near to the first bar as it fits.
+    """A core's path, normal to the exposed surface: at `at`, or as near the first bar as fits.
 
     Raises ValueError with the end of a sentence about the core.
     """

@@ -14,7 +14,7 @@ from .tagged import TaggedMesh
 
 
 class Swept(NamedTuple):
-    """Simplex × corner: the node that was swept, and the plane that it has reached."""
+    """Swept simplices, with each corner's original node and the plane that it has reached."""
 
     nodes: Indices
     planes: Indices
@@ -50,17 +50,15 @@ class Extrusion:
         amid = _nodes_amid(section, nodes[:, first], nodes[:, second])
         cells = (planes[:, first] + planes[:, second]) * self._count + amid
         x = np.interp(np.arange(2 * len(self._x) - 1) / 2, range(len(self._x)), self._x)
-        points = np.column_stack(
-            [np.repeat(x, self._count), np.tile(section.points[:, ::-1], (len(x), 1))]
-        )
+        across = np.tile(section.points[:, ::-1], (len(x), 1))
+        points = np.column_stack([np.repeat(x, self._count), across])
         return TaggedMesh(points, shape, cells, regions, boundaries)
 
     def cells(self, region: str, layers: int) -> Indices:
-        """Those swept from a region of the section, in the first `layers`."""
+        """The cells that were swept from a region of the section, in the first `layers`."""
         swept = self._swept
-        return np.flatnonzero(
-            np.isin(swept.origin, self._section.regions[region]) & (swept.layer < layers)
-        )
+        in_region = np.isin(swept.origin, self._section.regions[region])
+        return np.flatnonzero(in_region & (swept.layer < layers))
 
     def wall(self, boundary: str) -> Indices:
         """The facets swept from a boundary of the section."""

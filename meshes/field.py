@@ -12,7 +12,7 @@ from .tagged import TaggedMesh
 
 
 class Plane(NamedTuple):
-    """Where one coordinate has a value."""
+    """The plane on which one coordinate has a value."""
 
     axis: int
     level: float
@@ -42,7 +42,7 @@ class Field:
         return cut_cells(self.mesh, plane, self.concentration.transpose(1, 2, 0))
 
     def on_lattice(self) -> tuple[Floats, Floats, Floats]:
-        """Of a plain deck: x, the depth, and the concentration (time × depth × x)."""
+        """A plain deck's x, its depths, and the concentration as time × depth × x."""
         places = node_places(self.mesh, self.mesh.cells) * (1, -1)
         lines, indices = [], []
         for axis in (0, 1):
@@ -55,7 +55,7 @@ class Field:
 
 
 def node_places(mesh: TaggedMesh, cells: Indices) -> Floats:
-    """Cell × node of a quadratic cell × coordinate."""
+    """The coordinates of quadratic cells' nodes, as cell × node × coordinate."""
     if mesh.shape.order == 2:
         return mesh.points[cells]
     places = mesh.shape.values(mesh.shape.quadratic.nodes) @ mesh.points[cells]
@@ -102,7 +102,7 @@ _CROSSINGS = {
 
 
 def _sliced(data: Floats, origin: Indices, plane: Plane | None) -> Cut:
-    """`data` is simplex × corner × (coordinates, and then values)."""
+    """The cut of simplices by a plane. `data` is simplex × corner × (coordinates, values)."""
     if plane is None:
         return Cut(data[..., :2], data[..., 2:], origin)
     order = data[..., plane.axis].argsort(axis=1)
@@ -117,6 +117,5 @@ def _sliced(data: Floats, origin: Indices, plane: Plane | None) -> Cut:
             pieces.append(data[rows, low] + part * (data[rows, high] - data[rows, low]))
             origins.append(origin[rows[:, 0]])
     found = np.concatenate(pieces)
-    return Cut(
-        np.delete(found[..., :3], plane.axis, axis=2), found[..., 3:], np.concatenate(origins)
-    )
+    in_plane = np.delete(found[..., :3], plane.axis, axis=2)
+    return Cut(in_plane, found[..., 3:], np.concatenate(origins))

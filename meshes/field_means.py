@@ -9,12 +9,12 @@ from ..physics.shapes import Column, Deck, OwnMesh
 from .own_mesh import users_mesh
 from .tagged import EXPOSED
 
-#: Of the midpoint rule, along one side.
+#: The points of the midpoint rule along one side.
 FEWEST_POINTS, MOST_POINTS = 8, 128
 
 
 def means(member: Member) -> dict[str, float]:
-    """By key."""
+    """The mean of each of a member's random fields, by its key."""
     assert member.fields is not None
     found = {}
     for field in member.fields.every:
@@ -33,9 +33,8 @@ def _quadrature(
     if isinstance(member, OwnMesh):
         return _of_own_mesh(member, on_surface)
     if isinstance(member, Deck):
-        return _grid(
-            midpoints(0, member.length), [0.0] if on_surface else midpoints(0, -member.thickness)
-        ), None
+        heights = np.zeros(1) if on_surface else midpoints(0, -member.thickness)
+        return _grid(midpoints(0, member.length), heights), None
     assert isinstance(member, Column)
     if member.is_round:
         (radius,) = member.halves

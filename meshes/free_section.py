@@ -21,7 +21,7 @@ FINEST = 1e-6  # of the section's size, which Gmsh still resolves
 
 
 def is_affordable(deck: Deck, scales: Scales, refinement: float) -> bool:
-    """Triangles cannot be long and thin, and Gmsh does not follow a membrane's moving edges."""
+    """Whether free triangles can mesh a deck. They cannot be thin, or follow a membrane."""
     if deck.membrane or deck.cover < 1e3 * FINEST * deck.thickness:
         return False
     if deck.cracks is None:
@@ -37,7 +37,7 @@ def _wall_size(deck: Deck, scales: Scales) -> float:
 
 
 def free_mesh(deck: Deck, scales: Scales, length: float, refinement: float) -> TaggedMesh:
-    """From a crack's middle to `length`, through the whole thickness."""
+    """The triangles from a crack's middle to `length`, through the whole thickness."""
     cracks, cover, bottom = deck.cracks, deck.cover, deck.thickness
     depth = min(cracks.depth, bottom) if cracks else 0.0
     half = (cracks.width or 0.0) / 2 if cracks else 0.0
@@ -78,7 +78,7 @@ def _crack_spots(
 
 
 def _with_strip(mesh: TaggedMesh, half: float, layers: int) -> TaggedMesh:
-    """The left side is swept back to x = 0, as free triangles would lock in so thin a strip."""
+    """The mesh with its left side swept back to x = 0, as free triangles lock in a strip."""
     wall = mesh.boundaries[CRACK]
     side = np.concatenate([wall, mesh.boundaries.get("below", wall[:0])])
     nodes, local = np.unique(side, return_inverse=True)
@@ -88,12 +88,7 @@ def _with_strip(mesh: TaggedMesh, half: float, layers: int) -> TaggedMesh:
     x = half * (1 - (np.arange(1, layers + 1) / layers) ** 2)
     points = np.column_stack([np.repeat(x, len(nodes)), np.tile(mesh.points[nodes, 1], layers)])
     mouth = numbers[:, mesh.points[nodes, 1].argmax()]
-    return replace(
-        mesh,
-        points=np.vstack([mesh.points, points]),
-        cells=np.vstack([mesh.cells, numbers[swept.planes, swept.nodes]]),
-        regions={STRIP: len(mesh.cells) + np.flatnonzero(swept.origin < len(wall))},
-        boundaries={
-            EXPOSED: np.vstack([mesh.boundaries[EXPOSED], np.column_stack([mouth[:-1], mouth[1:]])])
-        },
-    )
+    cells = np.vstack([mesh.cells, numbers[swept.planes, swept.nodes]])
+    regions = {STRIP: len(mesh.cells) + np.flatnonzero(swept.origin < len(wall))}
+    top = np.vstack([mesh.boundaries[EXPOSED], np.column_stack([mouth[:-1], mouth[1:]])])
+    return TaggedMesh(np.vstack([mesh.points, points]), mesh.shape, cells, regions, {EXPOSED: top})

@@ -38,7 +38,7 @@ def load_gmsh() -> Any:
 
 @functools.cache
 def _started() -> Any:
-    """Without the user's option files and without taking over Ctrl-C."""
+    """Gmsh, started without the user's option files and without taking over Ctrl-C."""
     try:
         with handlers_kept():
             import gmsh

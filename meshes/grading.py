@@ -19,7 +19,7 @@ class Feature(NamedTuple):
     ratio: float
 
     def refined(self, refinement: float, order: float = 1.0) -> "Feature":
-        """A singular point needs an `order` above 1 to keep up with the smooth parts."""
+        """The feature with finer cells. A singular point needs an `order` above 1 to keep up."""
         start, end, size, ratio = self
         return Feature(start, end, size / refinement**order, ratio ** (1 / refinement))
 

@@ -15,7 +15,7 @@ MOST_LISTED = 20
 
 class Groups:
     def __init__(self, msh: Msh, aliases: Mapping[str, Sequence[str]]) -> None:
-        """`aliases` are those of [mesh.groups]: the file's own groups, by the scenario's name."""
+        """Take a file's groups, with the `aliases` of [mesh.groups] by the scenario's names."""
         self._msh, self._aliases, self._asked = msh, aliases, set[str]()
 
     def find(self, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
@@ -54,7 +54,7 @@ def _physical_group(msh: Msh, name: str, purpose: str, dimensions: list[int]) ->
 
 
 def _tagged(msh: Msh, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
-    """The first group of each block is its full name, such as facets:3."""
+    """The blocks with a tag. The first group of each is its full name, such as facets:3."""
     fitting = [b for b in msh.blocks if b.groups and b.shape.dimension in dimensions]
     found = [block for block in fitting if name in block.groups]
     if len({block.groups[-1] for block in found}) > 1:

@@ -19,7 +19,7 @@ RATIO = 2.0
 COARSENING = 0.8  # the refinement that the wider tolerance under an overlay allows
 FRONT_REFINEMENT = 4.0  # the further one for the sharpest front of binding
 PROFILE_CELLS = 12  # the fewest across the cover, for the kinks of a measured profile
-END_SHARE = 0.02  # the same where a crack ends at a joint
+END_SHARE = 0.02  # of the way to the bar: the cell where a crack ends at a joint
 
 
 def _gained(deck: Deck, period: Period, end: float) -> float:
@@ -43,7 +43,7 @@ def _contrast(deck: Deck, layer: Layer, scales: Scales) -> float:
 
 
 def layer_features(deck: Deck, scales: Scales, refinement: float) -> list[Feature]:
-    """The grading in depth."""
+    """The grading in depth that overlays and a present profile need."""
     assert deck.treatments is not None
     features = []
 

@@ -38,9 +38,8 @@ def _candidates(mesh: TaggedMesh, points: Floats) -> tuple[Indices, Indices]:
     """Pairs of a cell and a point that is in its box."""
     low, high = mesh.boxes
     centre, half = (low + high) / 2, (high - low) * (0.5 + BULGE)
-    near = np.flatnonzero(
-        ((centre + half >= points.min(axis=0)) & (centre - half <= points.max(axis=0))).all(axis=1)
-    )
+    overlaps = (centre + half >= points.min(axis=0)) & (centre - half <= points.max(axis=0))
+    near = np.flatnonzero(overlaps.all(axis=1))
     if len(near) * len(points) < BLOCK_CELLS:
         cells, owners = np.repeat(near, len(points)), np.tile(np.arange(len(points)), len(near))
     else:
@@ -55,20 +54,19 @@ def _candidates(mesh: TaggedMesh, points: Floats) -> tuple[Indices, Indices]:
 
 @functools.cache
 def _curvature(shape: Shape) -> Floats:
-    """Takes a cell's nodes to what is left of them after the best affine fit."""
+    """The matrix that takes a cell's nodes to their residual after the best affine fit."""
     affine = np.column_stack([np.ones(len(shape.nodes)), shape.nodes])
     return np.eye(len(affine)) - affine @ np.linalg.pinv(affine)
 
 
 def _pull_back(mesh: TaggedMesh, cells: Indices, points: Floats) -> Floats:
-    """Newton's method on each cell's map. It gives NaN where that does not settle."""
+    """Reference coordinates by Newton's method on each cell's map; NaN where that fails."""
     shape, nodes = mesh.shape, mesh.points[mesh.cells[cells]] - points[:, None, :]
     reference = np.tile(shape.nodes.mean(axis=0), (len(cells), 1))
     moving = np.arange(len(cells))
     # One iteration is exact for a cell that is an affine image of the reference cell.
-    is_affine = abs(_curvature(shape) @ nodes).max(axis=(1, 2)) <= 1e-9 * np.ptp(nodes, axis=1).min(
-        axis=1
-    )
+    bend = abs(_curvature(shape) @ nodes).max(axis=(1, 2))
+    is_affine = bend <= 1e-9 * np.ptp(nodes, axis=1).min(axis=1)
     for _ in range(12):
         here, corners = reference[moving], nodes[moving]
         miss = shape.values(here)[:, None, :] @ corners

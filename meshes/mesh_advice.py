@@ -16,7 +16,7 @@ from .tagged import EXPOSED, TaggedMesh
 #: The fewest cells across the cover that keep the error near 0.003, and the further ones that the
 #: sharpest front of bound chloride needs.
 COVER_CELLS, FRONT_CELLS = 2, 14
-#: The same between the steel and a place where the exposed surface ends, if that is within so
+#: The fewest cells between the steel and an end of the exposed surface, if that is within so
 #: many covers.
 END_CELLS, END_REACH = 20, 3.0
 MOST_ENDS = 50
@@ -32,18 +32,18 @@ class Cover(NamedTuple):
     depth: float
     #: The size of the cells along it.
     cells: float
-    #: Its end on the bar, and the vector from there to the surface.
+    #: The way's end on the bar, and the vector from there to the surface.
     steel: Floats
     way: Floats
 
 
 def place(point: Floats, unit: float) -> str:
-    """In the file's own coordinates."""
+    """A point as text, in the file's own coordinates."""
     return "(" + ", ".join(f"{each / unit:.6g}" for each in point.round(9) + 0.0) + ")"
 
 
 def of_covers(covers: Mapping[str, Cover], sharpness: float) -> Iterator[str]:
-    """`sharpness` is that of the front, from 0 without binding to 1."""
+    """Warnings of coarse cells in the covers, for a front of a `sharpness` from 0 to 1."""
     count = COVER_CELLS + FRONT_CELLS * sharpness**2
     for name, (depth, cells, _, _) in covers.items():
         if depth < THINNEST_COVER:
@@ -61,9 +61,8 @@ def _ridges(facets: Indices) -> tuple[Indices, Indices, Indices]:
     corners = facets.shape[1]
     sides = [[0], [1]] if corners == 2 else list(itertools.pairwise([*range(corners), 0]))
     ridges = np.sort(facets[:, sides].reshape(-1, len(sides[0])), axis=1)
-    numbers = np.unique(
-        ridges @ (int(facets.max()) + 1) ** np.arange(len(sides[0])), return_inverse=True
-    )[1]
+    keys = ridges @ (int(facets.max()) + 1) ** np.arange(len(sides[0]))
+    numbers = np.unique(keys, return_inverse=True)[1]
     return ridges, np.repeat(np.arange(len(facets)), len(sides)), numbers
 
 
@@ -77,15 +76,13 @@ def _outward(points: Floats, facets: Indices, ridges: Indices) -> Floats:
 
 
 def of_exposed_ends(mesh: TaggedMesh, steel: Floats, cover: float, unit: float) -> Iterator[str]:
-    """Where concrete goes on past the end of the exposed surface, the field is singular."""
+    """A warning of coarse cells where the exposed surface ends, and the field is singular."""
     facets, corners = mesh.boundaries[EXPOSED], mesh.cells[:, : mesh.shape.corners]
     ridges, owners, numbers = _ridges(facets)
     free = np.flatnonzero(np.bincount(numbers)[numbers] == 1)
     ridges, middles = ridges[free], mesh.points[ridges[free]].mean(axis=1)
-    onward, distances = (
-        _outward(mesh.points, facets[owners[free]], ridges),
-        KDTree(steel).query(middles)[0],
-    )
+    onward = _outward(mesh.points, facets[owners[free]], ridges)
+    distances = KDTree(steel).query(middles)[0]
     nearest = distances.argsort()[: min(MOST_ENDS, (distances < END_REACH * cover).sum())]
     corners = corners[np.isin(corners, ridges[nearest]).any(axis=1)]
     for end in nearest:
@@ -103,7 +100,7 @@ def of_exposed_ends(mesh: TaggedMesh, steel: Floats, cover: float, unit: float) 
 
 
 def of_outline(name: str, points: Floats, facets: Indices) -> Iterator[str]:
-    """Of a bar's straight-sided surface."""
+    """A warning if a bar's straight-sided surface looks like a coarse circle."""
     ridges, owners, numbers = _ridges(facets)
     order = numbers.argsort(kind="stable")
     onward, paired = _outward(points, facets[owners], ridges)[order], np.diff(numbers[order]) == 0

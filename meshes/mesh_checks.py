@@ -24,7 +24,7 @@ _JOIN = "Join them in Gmsh with BooleanFragments or Coherence."
 
 
 def count_unknowns(mesh: TaggedMesh) -> int:
-    """Exact for second-order cells; otherwise from Euler's formula, to within a few percent."""
+    """A mesh's unknowns: exact at second order, else by Euler's formula to a few percent."""
     points, cells, name = len(mesh.points), len(mesh.cells), mesh.shape.name
     if mesh.shape.order == 2:
         return points
@@ -50,7 +50,7 @@ def check_size(mesh: TaggedMesh, unit: float, unknowns: int) -> None:
 
 
 def check_cells(mesh: TaggedMesh, numbers: Indices, entities: Indices, unit: float) -> None:
-    """The cells of one entity must turn the same way. Which way is Gmsh's own affair."""
+    """Refuse flat cells, and those that turn the other way than the rest of their entity."""
     jacobians, (low, high) = mesh.jacobians(), mesh.boxes
     flat = abs(jacobians).max(axis=1) <= FLAT * (high - low).max(axis=1) ** mesh.shape.dimension
     entity = np.unique(entities, return_inverse=True)[1]
@@ -84,8 +84,7 @@ def check_groups(mesh: TaggedMesh, materials: Iterable[str]) -> None:
 
 
 def check_joints(mesh: TaggedMesh, unit: float) -> list[str]:
-    """Parts that were meshed one by one do not share nodes, so no chloride would pass. Returns
-    any warning."""
+    """Refuse parts that share no nodes, as no chloride would pass. Returns any warning."""
     corners, count = mesh.cells[:, : mesh.shape.corners], len(mesh.points)
     links = (np.repeat(corners[:, 0], corners.shape[1] - 1), corners[:, 1:].ravel())
     graph = sparse.coo_array((np.ones(len(links[0]), bool), links), (count, count))
@@ -121,7 +120,7 @@ def check_joints(mesh: TaggedMesh, unit: float) -> list[str]:
 def check_steel(
     mesh: TaggedMesh, steel: Mapping[str, Floats], surface: Floats, unit: float
 ) -> tuple[float, dict[str, Cover]]:
-    """Returns a lower bound of the thinnest cover, and each bar's."""
+    """Refuse steel outside the concrete. Returns a bound of the thinnest cover, and each one."""
     tree, (low, high) = KDTree(surface, balanced_tree=False), mesh.boxes
     gaps, covers = [], {}
     for name, points in steel.items():

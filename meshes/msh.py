@@ -33,7 +33,7 @@ class Block(NamedTuple):
     shape: Shape
     #: Element × node, as rows of the points.
     nodes: Indices
-    #: Their numbers in the file.
+    #: The elements' numbers in the file.
     numbers: Indices
     entity: int
     #: The names of their physical groups. One without a name goes by its number.
@@ -43,7 +43,7 @@ class Block(NamedTuple):
 class Msh(NamedTuple):
     points: Floats
     blocks: list[Block]
-    #: Of the physical groups that the file declares, with elements or not.
+    #: The names of the physical groups that the file declares, with elements or not.
     names: list[str]
     is_periodic: bool
     #: If not, its groups are tags, and its cells may each turn their own way.
@@ -51,7 +51,7 @@ class Msh(NamedTuple):
 
 
 def parse(content: bytes) -> Msh:
-    """Raises ValueError with the end of a sentence that starts with the file's name."""
+    """Read a Gmsh file. A ValueError's text follows the file's name in a sentence."""
     sections = _sections(content)
     header = sections["MeshFormat"].split(None, 3)
     version = header[0].decode("ascii", "replace")[:10] if header else "?"
@@ -122,7 +122,7 @@ class _Numbers:
         self._all = np.empty(0) if types else np.fromstring(content, sep=" ")
 
     def take(self, kind: str, count: int = 1) -> Floats:
-        """`kind` is "int", "size" or "float"."""
+        """The next `count` numbers of a `kind`, which is "int", "size" or "float"."""
         if count < 0:
             raise ValueError
         if self._types:
@@ -151,10 +151,9 @@ class _Reader:
         self.names = {(int(d), abs(int(tag))): _text(name).strip() for d, tag, name in lines}
 
     def _groups(self, dimension: int, tags: Indices) -> tuple[str, ...]:
-        """A tag is unique only within its dimension."""
-        return tuple(
-            self.names.get((dimension, tag)) or str(tag) for tag in abs(tags).tolist() if tag
-        )
+        """The names of some physical tags, each of which is unique only within its dimension."""
+        given = filter(None, abs(tags).tolist())
+        return tuple(self.names.get((dimension, tag)) or str(tag) for tag in given)
 
     def version_4(self) -> tuple[Indices, Floats, list[Block]]:
         groups = dict(self._entities("Entities")) | dict(self._entities("PartitionedEntities"))
@@ -216,7 +215,7 @@ class _Reader:
         return tags, points, blocks
 
     def _parametric_nodes(self, count: int, body: bytes) -> tuple[Indices, Floats]:
-        """After its place, a node has its entity, and its parameters on a curve or a surface."""
+        """The tags and places of nodes that are listed with their entity and parameters."""
         numbers, tags, points = _Numbers(body, self._types), [], []
         for _ in range(count):
             tags.append(numbers.one("int"))
@@ -239,9 +238,8 @@ class _Reader:
             if min(each, labels + 1) < 1:
                 raise ValueError
             length = 3 + each * width if self._types else 2 + width
-            table = flat[: min(len(flat) // length, left // each, 20_000) * length].reshape(
-                -1, length
-            )
+            most = min(len(flat) // length, left // each, 20_000)
+            table = flat[: most * length].reshape(-1, length)
             heads = table[:, 0 if self._types else 1 : 3]
             count = int(np.append((heads != heads[0]).any(axis=1), True).argmax())
             rows = table[:count, 3:] if self._types else np.delete(table[:count], [1, 2], axis=1)

@@ -17,11 +17,11 @@ _LINE, _TRIANGLE = 1, 2  # Gmsh's numbers
 
 
 class Side(NamedTuple):
-    """From `start` to the start of the next side."""
+    """A line or an arc, from `start` to the start of the next side."""
 
     start: Point
     group: str | None = None
-    #: Of an arc, which must be less than half a circle.
+    #: The centre of an arc, which must be less than half a circle.
     centre: Point | None = None
 
 
@@ -29,7 +29,7 @@ Loop = Sequence[Side]
 
 
 class Spot(NamedTuple):
-    """Cells have `size` in a box, or within `radius` of a point, and grow with the distance."""
+    """A box, or a disc of `radius`, in which cells have `size`. They grow away from it."""
 
     low: Point
     high: Point
@@ -48,7 +48,7 @@ class Spot(NamedTuple):
 def triangulate(
     regions: Mapping[str, Sequence[Loop]], spots: Sequence[Spot], largest: float
 ) -> TaggedMesh:
-    """Each region is a loop of sides, and then its holes. With any arc, the cells are curved."""
+    """Mesh regions, each a loop of sides and then its holes. An arc makes the cells curved."""
     with scratch_model() as model:
         surfaces, curves = _draw(model.geo, regions)
         model.geo.synchronize()

@@ -19,7 +19,7 @@ from .tagged import EXPOSED, TaggedMesh
 @dataclass(frozen=True, eq=False)
 class UsersMesh:
     mesh: TaggedMesh
-    #: The same without its impermeable materials, and the numbers of the cells that are left.
+    #: The mesh without its impermeable materials, and the numbers of the cells that are left.
     permeable: tuple[TaggedMesh, Indices]
     #: For each bar, the points among which its worst one lies.
     steel: list[Floats]
@@ -36,7 +36,7 @@ _kept: dict[tuple[object, ...], UsersMesh] = {}
 
 
 def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
-    """Raises InputError with the cause if the file will not do. `ready` is another rank's copy."""
+    """A member's mesh, read and checked once. `ready` is another rank's copy of it."""
     regions = member.traits.regions if member.traits else ()
     materials = tuple((name, own is None) for name, own in member.materials.items())
     key = member.file, member.unit, member.steel, materials, member.aliases, regions
@@ -98,9 +98,8 @@ def _read(member: OwnMesh, of_model: tuple[str, ...]) -> UsersMesh:
     deepest = max(cover.depth for cover in covers.values())
     warnings += mesh_advice.of_exposed_ends(mesh, np.concatenate(steel), deepest, unit)
     for name, blocks in groups.items():
-        flat = [
-            b.nodes for b in blocks if b.shape.order == 1 and b.shape.dimension == dimension - 1
-        ]
+        sides = (block for block in blocks if block.shape.dimension == dimension - 1)
+        flat = [block.nodes for block in sides if block.shape.order == 1]
         if flat and len({nodes.shape[1] for nodes in flat}) == 1:
             warnings += mesh_advice.of_outline(name, points, np.concatenate(flat))
     permeable = mesh, np.arange(len(mesh.cells))
@@ -130,7 +129,7 @@ def _body(msh: Msh) -> list[Block]:
 
 
 def _flattened(points: Floats, body: list[Block]) -> Floats:
-    """A 2-D mesh may lie in any plane. One that is parallel to two axes keeps their coordinates."""
+    """A 2-D mesh's coordinates in its own plane. One parallel to two axes keeps theirs."""
     if body[0].shape.dimension == 3:
         return points
     used = points[np.concatenate([block.nodes[:, : block.shape.corners].ravel() for block in body])]
@@ -147,14 +146,12 @@ def _flattened(points: Floats, body: list[Block]) -> Floats:
             "(gmsh -3) and give that a Physical Volume."
         )
     # What lies off the plane is outside the concrete, and is refused if a bar needs it.
-    return (
-        np.where(abs(height)[:, None] > 1e-4 * spans.max(), 1e3 * spans.max(), 0.0)
-        + points @ axes[:2].T
-    )
+    is_off = abs(height)[:, None] > 1e-4 * spans.max()
+    return np.where(is_off, 1e3 * spans.max(), 0.0) + points @ axes[:2].T
 
 
 def _distinct(cells: Indices) -> tuple[Indices, Indices, Indices]:
-    """Format 2 lists a cell once for each of its groups.
+    """Merge the repeats of a cell, which format 2 lists once for each of its groups.
 
     Returns the distinct cells, the first row of each, and which of them each row is.
     """
@@ -178,7 +175,7 @@ def _samples(points: Floats, blocks: list[Block]) -> Floats:
 
 
 def _completed(mesh: TaggedMesh) -> TaggedMesh:
-    """Gives cells of 8 or 20 nodes those amid their faces and insides."""
+    """The mesh with nodes amid the faces and insides of cells that have only 8 or 20."""
     if mesh.shape.complete:
         return mesh
     shape: Shape = mesh.shape.quadratic

@@ -18,7 +18,7 @@ FRONT_CELLS = 24.0  # per cover, beside the steel, where binding makes a sharp f
 def cover_spots(
     member: Member, low: Point, high: Point, cover: float, steel: Point, radius: float = 0.0
 ) -> list[Spot]:
-    """For the box through which the chloride comes to the steel, within `radius` of `steel`."""
+    """The cell sizes in the box through which chloride comes to within `radius` of `steel`."""
     spots = [Spot(low, high, cover / COVER_CELLS, GROWTH)]
     if sharp := sharpness(member):
         fine = cover / (COVER_CELLS + sharp * FRONT_CELLS)
@@ -27,7 +27,7 @@ def cover_spots(
 
 
 def bar_spots(centre: Point, radius: float, gaps: list[tuple[Point, float]]) -> list[Spot]:
-    """`gaps` are the points of the bar that face a boundary, each with its distance from it."""
+    """The cell sizes around a bar, with `gaps` its points that face a boundary, and how far."""
     narrow = [
         Spot.at(point, max(min(0.5 * math.sqrt(radius * gap), 3 * gap), radius / 200), GROWTH)
         for point, gap in gaps

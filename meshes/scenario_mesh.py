@@ -12,7 +12,7 @@ FEWEST_CELLS, FIELD_REACH = 2.0, 1.5
 
 
 def mesh_warnings(scenario: Scenario) -> list[str]:
-    """Raises InputError if the mesh will not do."""
+    """The warnings about a scenario's own mesh. Raises InputError if that will not do."""
     if scenario.mesh_file is None:
         return []
     from .cell_sizes import sharpness

@@ -46,7 +46,7 @@ class Section:
         return (self.fold.distance(x) if self.fold else x).clip(self.x[0], self.x[-1])
 
     def tagged(self) -> TaggedMesh:
-        """For the general solver, in which y points up."""
+        """The section as a mesh for DOLFINx, in which y points up."""
         made = build_mesh(self.topology)
         i, j = made.vertices.T
         return TaggedMesh(
@@ -77,7 +77,7 @@ def without_idle_cracks(deck: Deck, scales: Scales) -> Deck:
 
 
 def without_cracks(member: Kind) -> Kind:
-    """And so without their sealing."""
+    """A member without its cracks, and so without their sealing."""
     treatments = member.treatments
     if treatments:
         others = tuple(each for each in treatments.repairs if not isinstance(each, CrackSealing))
@@ -125,9 +125,8 @@ def lay_out(
         across += [Feature(x, x, size, ratio) for x in faces for _, _, size, ratio in sideways]
         down += tip
     if membrane:
-        sideways, top = cell_sizes.defect_features(
-            deck, scales, (start, end), bool(fold), refinement
-        )
+        span = start, end
+        sideways, top = cell_sizes.defect_features(deck, scales, span, bool(fold), refinement)
         across += sideways
         down += top
 
@@ -149,17 +148,12 @@ def _extent(deck: Deck, scales: Scales, fold: Row | None) -> tuple[float, float,
     half = (cracks.width or 0.0) / 2 if cracks else 0.0
     if fold:
         exposed = membrane.speed * scales.horizon if membrane else half
-        start, end = (
-            0.0,
-            min(fold.spacing / 2, exposed + REACH * layers.farthest_reach(deck, scales)),
-        )
+        start = 0.0
+        end = min(fold.spacing / 2, exposed + REACH * layers.farthest_reach(deck, scales))
         edges = [0.0, half] if cracks else []
     else:
-        start, end = (
-            _window(deck, scales)
-            if cracks or membrane or lacks_symmetry(deck)
-            else (0.0, deck.length)
-        )
+        varies = cracks or membrane or lacks_symmetry(deck)
+        start, end = _window(deck, scales) if varies else (0.0, deck.length)
         centres = cracks.between(start, end).tolist() if cracks else []
         edges = [centre + side for centre in centres for side in (-half, half)]
     # A crack at either end is taken in whole, and leaves no sliver beside it.
@@ -169,14 +163,13 @@ def _extent(deck: Deck, scales: Scales, fold: Row | None) -> tuple[float, float,
 
 
 def _window(deck: Deck, scales: Scales) -> tuple[float, float]:
-    """However fast the concrete, chloride does not travel past several defects unabsorbed."""
+    """The span to mesh: the assessed length, and a margin that chloride does not cross."""
     row = deck.membrane or deck.cracks
     longest = scales.longest
     if not obeys_maximum_principle(deck):  # whose head start is a guess, and far too generous here
         longest *= UNKNOWN_REACH / math.sqrt(cell_sizes.head_start(deck))
     margin = min(MARGIN * longest, 6 * max(row.spacing if row else 0.0, deck.thickness))
     if deck.cracks and deck.cracks.width:
-        margin = (
-            margin / (1 - min(deck.cracks.width / deck.cracks.spacing, 0.5)) + deck.cracks.width
-        )
+        solid = 1 - min(deck.cracks.width / deck.cracks.spacing, 0.5)
+        margin = margin / solid + deck.cracks.width
     return -margin, deck.length + margin

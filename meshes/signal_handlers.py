@@ -18,7 +18,7 @@ _set = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(
 
 @contextlib.contextmanager
 def handlers_kept() -> Iterator[None]:
-    """Signals that come in the meantime wait: an exception would crash a half-loaded library."""
+    """Restore the signal handlers after a block, and defer signals while a library loads."""
     with _deferred():
         handlers = {number: _get(number) for number in _KEPT}
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _KEPT)
@@ -43,7 +43,7 @@ def handlers_kept() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _deferred() -> Iterator[None]:
-    """A mask is not enough: another thread would take the signal, and the main one handle it."""
+    """Defer Python's handlers. With a mask alone, another thread would take the signal."""
     in_main = threading.current_thread() is threading.main_thread()
     waiting: list[int] = []
     handlers = {

@@ -27,18 +27,17 @@ class TaggedMesh:
     boundaries: Mapping[str, Indices] = field(default_factory=dict)
 
     def jacobians(self) -> Floats:
-        """Cell × sample point. A sound cell has one sign throughout, which is its orientation."""
+        """The determinants as cell × sample point. A sound cell has one sign throughout."""
         shape, centre = self.shape, self.shape.nodes.mean(axis=0)
         affine = shape.is_simplex and shape.order == 1
         samples = centre[None] if affine else centre + 0.85 * (shape.quadratic.nodes - centre)
         gradients = shape.gradients(samples)
         blocks = np.array_split(self.cells, len(self.cells) // BLOCK_CELLS + 1)
-        return np.concatenate(
-            [np.linalg.det(gradients @ self.points[block][:, None]) for block in blocks]
-        )
+        parts = [np.linalg.det(gradients @ self.points[block][:, None]) for block in blocks]
+        return np.concatenate(parts)
 
     def subset(self, chosen: Indices) -> "TaggedMesh":
-        """Some cells, with what they have of each group."""
+        """The mesh of some cells, with what they have of each group."""
         cells = self.cells[chosen]
         used, sides = np.unique(cells), cells[:, self.shape.facets]
         regions = {name: np.flatnonzero(np.isin(chosen, own)) for name, own in self.regions.items()}
@@ -46,9 +45,8 @@ class TaggedMesh:
             name: used.searchsorted(facets[rows_among(facets, sides.reshape(-1, sides.shape[2]))])
             for name, facets in self.boundaries.items()
         }
-        return TaggedMesh(
-            self.points[used], self.shape, used.searchsorted(cells), regions, boundaries
-        )
+        points = self.points[used]
+        return TaggedMesh(points, self.shape, used.searchsorted(cells), regions, boundaries)
 
     @property
     def centres(self) -> Floats:

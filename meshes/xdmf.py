@@ -23,7 +23,7 @@ class _Unsupported(Exception):
 
 
 def parse(content: bytes) -> Msh:
-    """Of a text that holds its arrays. Raises ValueError with the end of a sentence."""
+    """Read XDMF with inline arrays. A ValueError's text follows the file's name in a sentence."""
     grids = ElementTree.fromstring(content).findall("Domain/Grid")
     geometries = [item for grid in grids for item in grid.findall("Geometry/DataItem")]
     if not geometries:
@@ -45,7 +45,7 @@ def parse(content: bytes) -> Msh:
 
 
 def _numbers(item: Element | None) -> Floats:
-    """A row for each node or cell."""
+    """The numbers of a DataItem, with a row for each node or cell."""
     assert item is not None
     sizes = [int(size) for size in item.get("Dimensions", "").split()]
     values = np.array((item.text or "").split(), float).reshape(sizes)

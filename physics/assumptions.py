@@ -24,12 +24,12 @@ _FIRST_DAYS = 0.01
 
 
 def obeys_maximum_principle(member: Member) -> bool:
-    """Whether its chloride stays between the values that it starts from and is fixed at."""
+    """Whether a member's chloride stays between its initial and its boundary values."""
     return member.parts <= _BOUNDED
 
 
 def has_tight_strip(member: Member) -> Numbers:
-    """Whether its strips conduct less than the concrete at some age. Of a batch, it is a column.
+    """Whether a member's strips ever conduct less than its concrete; a column for a batch.
 
     The steel then has less chloride at a crack than beside it.
     """
@@ -53,6 +53,6 @@ def only_rises(member: Member) -> bool:
 
 
 def lacks_symmetry(member: Member) -> bool:
-    """Whether its solution may differ between mirror images: along a deck, or around a column."""
+    """Whether the solution may differ between mirror images along a deck or around a column."""
     axes = member.traits.axes if member.traits else frozenset()
     return bool(member.fields or (0 in axes if isinstance(member, Deck) else axes))

@@ -17,7 +17,7 @@ _DEPTHS_ON_BAR = np.linspace(0, 1, 17)
 
 
 def corrosion_start(members: Member, bar: Bar, initiation: Floats) -> Floats:
-    """For a batch: `initiation` (a column), dated back where it is the profile's own age."""
+    """Date a column of initiation ages back, where a present profile finds corrosion under way."""
     treatments, profile = members.treatments, members.profile
     if treatments is None or profile is None:
         return initiation
@@ -29,18 +29,15 @@ def corrosion_start(members: Member, bar: Bar, initiation: Floats) -> Floats:
         special.erfcinv(((value - profile.base) / rise).clip(1e-300, 1 - 1e-12))
         for value in (at_steel, bar.threshold)
     )
-    tau = (
-        members.diffusivity.tau(np.full_like(now, profile.age))
-        * np.minimum(now / critical, 1.0) ** 2
-    )
+    measured = members.diffusivity.tau(np.full_like(now, profile.age))
+    tau = measured * np.minimum(now / critical, 1.0) ** 2
     start = np.where(bar.threshold <= profile.base, 0.0, members.diffusivity.age_at(tau))
-    return np.where(
-        initiation <= profile.age * (1 + 1e-9), np.minimum(start, initiation), initiation
-    )
+    is_under_way = initiation <= profile.age * (1 + 1e-9)
+    return np.where(is_under_way, np.minimum(start, initiation), initiation)
 
 
 def _at_top(profile: PresentProfile) -> Floats:
-    """The line through the first two points, taken to the top; or the highest value, if more."""
+    """A profile's value at the top: extrapolated from two points, or its highest if more."""
     highest = profile.chloride.max()
     if len(profile.depths) > 1:
         slope = np.diff(profile.chloride)[0] / np.diff(profile.depths)[0]
@@ -54,16 +51,11 @@ def _cover_then(treatments: Treatments, age: float) -> Floats:
     if not treatments.moves_top:
         return np.asarray(cover)
     nothing = np.zeros_like(cover)
-    works = np.array(
-        [
-            (
-                event.age,
-                nothing if event.removes is None else event.removes,
-                event.adds.thickness if event.adds else nothing,
-            )
-            for event in treatments.new_tops
-        ]
-    )
+    rows = []
+    for event in treatments.new_tops:
+        milling = nothing if event.removes is None else event.removes
+        rows.append((event.age, milling, event.adds.thickness if event.adds else nothing))
+    works = np.array(rows)
     order = works[:, :1].argsort(axis=0, kind="stable")
     for laid, milling, thickness in np.take_along_axis(works, order, axis=0):
         overlaid = np.maximum(cover - milling, 0.0) + thickness

@@ -68,7 +68,7 @@ class Binding:
         return self.porosity * free + ISOTHERMS[self.isotherm](free, self.alpha, self.beta)
 
     def free(self, total: Numbers) -> Numbers:
-        """The inverse of `total`: bisection on ln s, and a straight line in the last interval.
+        """The free chloride of a total, by bisection on ln s and a line in the last interval.
 
         The number of steps is fixed, so that the answer is the same in any batch.
         """
@@ -94,14 +94,13 @@ class Binding:
 
     @functools.cached_property
     def normalised_free(self) -> FreeChloride:
-        """Of one member, with both the total and φ from 0 at the start to 1 at the surface."""
-        free = self.free(
-            self.initial + (_apart(self.surface, self.initial) - self.initial) * _TOTALS
-        )
+        """One member's isotherm, with the total and φ from 0 at the start to 1 at the surface."""
+        rise = _apart(self.surface, self.initial) - self.initial
+        free = self.free(self.initial + rise * _TOTALS)
         return _tabulated(_TOTALS, (free - free[0]) / (free[-1] - free[0]))
 
     def free_between(self, low: float, high: float, bounded: bool) -> FreeChloride:
-        """Of one member, per volume of concrete and in the scenario's unit.
+        """One member's isotherm, per volume of concrete and in the scenario's unit.
 
         Unless the chloride is `bounded` by the two values, the table goes from 0 to far above.
         """
@@ -125,6 +124,6 @@ def _tabulated(totals: Floats, values: Floats) -> FreeChloride:
 
 
 def _apart(end: Numbers, start: Numbers) -> Numbers:
-    """`end`, unless it is too close to `start` to take a slope between them."""
+    """The value `end`, moved away from `start` if it is too close to take a slope."""
     least = 1e-4 * np.maximum(start, 1e-6)
     return np.where(abs(end - start) < least, start + least, end)

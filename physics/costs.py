@@ -19,7 +19,7 @@ class Spell(NamedTuple):
 
 
 class Payments(NamedTuple):
-    """Up to `most` equal ones, the first at `age`."""
+    """A series of up to `most` equal payments, the first at `age`."""
 
     price: Numbers
     age: Numbers
@@ -27,7 +27,7 @@ class Payments(NamedTuple):
     most: float = 1.0
     #: None is made from this age on.
     until: Numbers = np.inf
-    #: Of works whose unused years are credited at the horizon.
+    #: The life of works whose unused years are credited at the horizon.
     service_life: Numbers | None = None
 
 
@@ -41,7 +41,7 @@ class Parts(NamedTuple):
 @dataclass(frozen=True)
 class Costs:
     construction: Numbers
-    #: Of each bar.
+    #: The cost of each bar.
     steel: tuple[Numbers, ...]
     treatments: tuple[Payments, ...]
     #: The price of one round of repairs, and the years between two.
@@ -53,7 +53,7 @@ class Costs:
     today: float | None = None
 
     def parts(self, bar: int, damaged: Sequence[Spell], before: Numbers) -> Parts:
-        """Of what is paid before an age, if the bar's cover is damaged in these spells."""
+        """The present cost by kind before an age, if the bar's cover is damaged in some spells."""
         treatments = sum(
             self.worth(payments, before) - self.credit(payments, before)
             for payments in self.treatments
@@ -86,7 +86,7 @@ class Costs:
         return price * np.exp(self.growth * (age - today)) * np.expm1(count * rate) / np.expm1(rate)
 
     def credit(self, payments: Payments, before: Numbers) -> Numbers:
-        """For the life that works have left at the horizon, unless they are gone by then."""
+        """The present worth of the life that works have left at the horizon."""
         price, age, _, _, until, life = payments
         if life is None:
             return 0.0

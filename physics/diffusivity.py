@@ -14,7 +14,7 @@ from ..common.arrays import Floats, Indices, Numbers, at_least
 
 @dataclass(frozen=True)
 class Diffusivity:
-    """Converts between age t (years) and τ (m²)."""
+    """A concrete's diffusion coefficient over time, and the map from age (years) to τ (m²)."""
 
     diffusion: Numbers  # m²/year at the reference age, with all constant factors
     ageing: Numbers
@@ -86,13 +86,12 @@ class Diffusivity:
         return tau if self.stops is None else tau + self._final * (time - young)
 
     def _month(self, time: Numbers) -> Indices:
-        return np.minimum(np.floor(12 * np.asarray(time)), 12 * math.ceil(self.horizon) - 1).astype(
-            int
-        )
+        last = 12 * math.ceil(self.horizon) - 1
+        return np.minimum(np.floor(12 * np.asarray(time)), last).astype(int)
 
     @functools.cached_property
     def _months(self) -> tuple[Floats, Floats, Floats]:
-        """For each month: τ at its start without and with the seasons, and its factor."""
+        """Tables by month: τ at its start without and with the seasons, and its factor on D."""
         assert self.seasons is not None
         years = math.ceil(self.horizon)
         edges = np.atleast_2d(self._aged(np.arange(12 * years + 1) / 12))

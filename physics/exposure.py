@@ -25,20 +25,19 @@ class Exposure:
         return initial + (full - initial) * self.factor(age)
 
     def extremes(self, initial: float, full: float) -> list[float]:
-        """Values between which the surface stays."""
+        """Some values between which the surface chloride stays."""
         return [initial, full]
 
     @property
     def has_many_corners(self) -> bool:
-        """Whether it has many corners."""
         return False
 
     def factor(self, age: Numbers) -> Numbers:
-        """0 where the surface has the initial chloride, and 1 where it has its full value."""
+        """The normalised surface value: 0 at the initial chloride, and 1 at the full value."""
         return np.ones_like(age)
 
     def corners(self) -> list[float]:
-        """Of one member: the ages at which the factor has a kink. Time steps end on them."""
+        """The ages at which one member's factor has a kink, and so a time step must end."""
         return []
 
     @property
@@ -53,7 +52,7 @@ class Exposure:
 
 @dataclass(frozen=True)
 class BuildUp(Exposure):
-    """A rise with (age/duration)^exponent."""
+    """A surface value that rises with (age/duration)^exponent."""
 
     duration: Numbers  # years
     exponent: Numbers
@@ -73,7 +72,7 @@ class BuildUp(Exposure):
         return self._years_to(factor)
 
     def _years_to(self, factor: Numbers) -> Numbers:
-        """Without a sealer."""
+        """The years in which the surface reaches a factor without a sealer."""
         return self.duration * factor ** (1 / np.maximum(self.exponent, 1e-9))
 
     def _unsealed_years(self, age: Numbers) -> Numbers:
@@ -82,7 +81,7 @@ class BuildUp(Exposure):
 
 @dataclass(frozen=True)
 class SealedBuildUp(BuildUp):
-    """A sealer slows the rise, and each of its applications wears off linearly."""
+    """A build-up that a sealer slows, with each application wearing off linearly."""
 
     efficiency: Numbers
     life: Numbers  # years
@@ -146,14 +145,12 @@ class History(Exposure):
 
     @functools.cached_property
     def _points(self) -> tuple[Floats, Floats]:
-        """Of one member, up to the horizon. No two have the same age."""
+        """One member's ages and factors up to the horizon, no two with the same age."""
         ages, factors = np.array(self.ages), np.array(self.factors)
         if self.repeats:
             cycles = np.arange(math.ceil(self.horizon / ages[-1]))
-            ages, factors = (
-                (ages + ages[-1] * cycles[:, None]).ravel(),
-                np.tile(factors, len(cycles)),
-            )
+            ages = (ages + ages[-1] * cycles[:, None]).ravel()
+            factors = np.tile(factors, len(cycles))
         is_new = np.append(True, (np.diff(ages) > JUMP / 100) | (np.diff(factors) != 0))
         shifts = JUMP * np.arange(is_new.sum())
         return np.maximum.accumulate(ages[is_new] - shifts) + shifts, factors[is_new]

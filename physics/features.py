@@ -19,7 +19,7 @@ class Row:
     offset: Numbers
 
     def distance(self, x: Numbers) -> Numbers:
-        """From x to the nearest feature."""
+        """The distance from x to the nearest feature."""
         return abs((x / self.spacing - self.offset + 0.5) % 1.0 - 0.5) * self.spacing
 
     def between(self, start: float, end: float) -> Floats:

@@ -67,7 +67,7 @@ class ModelTraits:
 
 @dataclass(frozen=True, kw_only=True)
 class Member:
-    #: The apparent one: binding lowers it by the fraction of the added chloride that stays free.
+    #: The apparent diffusivity, which binding lowers by the fraction of chloride that stays free.
     diffusivity: Diffusivity
     initial: Numbers
     surface: Numbers
@@ -76,11 +76,11 @@ class Member:
     #: The depth of the convection zone. Its other lengths count from below that.
     zone: Numbers = 0.0
     model: Model = field(default=DIFFUSION, repr=False)
-    #: Of a user's model.
+    #: What a user's model uses; None for the built-in equations.
     traits: ModelTraits | None = None
-    #: One, or one for each month, if the model uses them.
+    #: One temperature, or one for each month, if the model uses them.
     temperatures: tuple[Numbers, ...] | None = None
-    #: The model's, by name.
+    #: The model's parameters, by name.
     parameters: Mapping[str, Numbers] = field(default_factory=dict)
     #: None also for a linear isotherm, which only lowers the diffusivity.
     binding: Binding | None = None
@@ -92,7 +92,7 @@ class Member:
 
     @functools.cached_property
     def parts(self) -> frozenset[object]:
-        """The classes that it is made of, and the names of any other optional fields that are set.
+        """The classes that a member is made of, and the names of other optional fields it has.
 
         They are found by looking, so a new one needs no flag to be kept from the short cuts.
         """
@@ -113,16 +113,16 @@ class Member:
 
     @functools.cached_property
     def is_linear(self) -> bool:
-        """Whether its equation is Fick's law as it stands."""
+        """Whether the member's equation is Fick's law, unedited."""
         return is_ficks_law(self.model)
 
     @functools.cached_property
     def is_diffusion(self) -> bool:
-        """Whether its equation is Fick's law or binding, whose only time scale is τ = ∫D dt."""
+        """Whether the equation is Fick's law or binding, whose only time scale is τ = ∫D dt."""
         return self.is_linear or (type(self.model) is BindingModel and not edits())
 
     def uses(self, symbol: str) -> bool:
-        """Whether its equation may use a symbol of `Model`, such as "diffusion"."""
+        """Whether the member's equation may use a symbol of `Model`, such as "diffusion"."""
         return self.traits is None or symbol in self.traits.uses
 
     @property
@@ -137,25 +137,25 @@ class Member:
         return self.exposure.surface(age, self.initial, self.surface)
 
     def concentration_range(self) -> tuple[float, float]:
-        """Of one member: the values that it starts from, or is fixed at."""
+        """The lowest and the highest chloride that one member starts from or is exposed to."""
         values = self.exposure.extremes(self.initial, self.surface) + self.starting_values()
         return min(values), max(values)
 
     def starting_values(self) -> list[float]:
-        """Of one member: the chloride in its concrete, its overlays and its present profile."""
+        """The chloride in one member's concrete, its overlays and its present profile."""
         values = [self.initial, 0.0] if self.is_overlaid else [self.initial]
         if profile := self.profile:
             values += list(profile.at(profile.stretch * profile.depths))
         return values
 
     def concentration(self, normalised: Numbers) -> Numbers:
-        """The normalised concentration is 0 for the initial chloride, and 1 for the surface's."""
+        """The chloride at a normalised concentration: 0 is the initial one, 1 the surface's."""
         return self.initial + (self.surface - self.initial) * normalised
 
     def normalised(self, concentration: Numbers) -> Numbers:
         return (concentration - self.initial) / (self.surface - self.initial)
 
     def normalised_threshold(self, bar: Bar) -> Numbers:
-        """Corrosion starts at once if it is 0 or less, and never if it is above 1."""
+        """A bar's threshold, normalised: reached at once if 0 or less, and never if above 1."""
         rise = np.maximum(self.surface - self.initial, 1e-100)
         return (bar.threshold - self.initial) / rise

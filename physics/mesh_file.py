@@ -12,7 +12,7 @@ MAX_MESH_BYTES = 500_000_000
 
 @dataclass(frozen=True)
 class MeshFile:
-    """Two are equal if their content is."""
+    """A mesh file's content, by which two of them are equal or not."""
 
     path: Path = field(compare=False)
     sha256: str
@@ -24,7 +24,7 @@ class MeshFile:
 
     @property
     def suffix(self) -> str:
-        """That of a copy."""
+        """The file name ending that suits the content."""
         return ".xdmf" if self.is_xdmf else ".msh"
 
     @classmethod

@@ -31,7 +31,7 @@ class Model:
     _steel_outputs: ClassVar[Mapping[str, str]] = {}
 
     def initial(self, s: Any) -> dict[str, Any]:
-        """Each unknown in new concrete."""
+        """The value of each unknown in new concrete."""
         return {"chloride": s.initial}
 
     def fixed(self, s: Any) -> dict[str, Any]:

@@ -54,12 +54,12 @@ class SolvedBar:
         return corrosion_start(self.members, self.bar, self.initiation)
 
     def after(self, years: Numbers) -> Floats:
-        """What happened before a present profile is given that profile's age."""
+        """The age some years after corrosion began, but not before a present profile's age."""
         return np.maximum(self.start + years, self.initiation)
 
 
 class Output(NamedTuple):
-    #: In the result file, and in the results of `solve` and `evaluate`.
+    #: The name in the result file, and in the results of `solve` and `evaluate`.
     name: str
     #: {chloride} and {currency} stand for the scenario's.
     unit: str
@@ -73,7 +73,7 @@ class Output(NamedTuple):
 
     @property
     def key(self) -> str:
-        """In the results of `run` and `assess`."""
+        """The output's name in the results of `run` and `assess`."""
         return self.name.removesuffix("_year")
 
     @property

@@ -25,13 +25,13 @@ class RandomField:
     #: The inverse of its distribution function.
     quantile: Callable[[Floats], Floats]
     length: float
-    #: Its mean over the member, which stands for it wherever one number is needed.
+    #: The field's mean over the member, which stands for it wherever one number is needed.
     mean: Numbers
     #: The normal score at the origin, which also seeds all the rest. Without, it is uniform.
     score: Numbers | None
 
     def at(self, points: Floats) -> Floats:
-        """Of one member."""
+        """The values of one member's field at some points."""
         from scipy import special
 
         if self.score is None:
@@ -44,7 +44,7 @@ class RandomField:
         return self.quantile(special.ndtr(np.concatenate(scores).astype(float)))
 
     def factor(self, points: Floats) -> Floats:
-        """Relative to its mean."""
+        """The field at some points, relative to its mean."""
         return self.at(points) / self.mean if self.mean else np.ones(len(points))
 
     @functools.cached_property
@@ -60,7 +60,7 @@ class RandomField:
 
 @dataclass(frozen=True)
 class RandomFields:
-    """Those of a member, by what they vary."""
+    """A member's random fields, by what they vary."""
 
     diffusion: tuple[RandomField, ...]
     surface: tuple[RandomField, ...]
@@ -88,5 +88,5 @@ def product_at(fields: tuple[RandomField, ...], points: Floats) -> Floats:
 
 
 def score_key(key: str) -> str:
-    """Under which a sample's values have a field's `score`."""
+    """The key under which a sample's values hold a field's `score`."""
     return f"{key} score"

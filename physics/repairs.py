@@ -14,7 +14,7 @@ ChlorideChange = Callable[[Floats, Floats], Floats]
 
 
 class NewLayer(NamedTuple):
-    """Concrete without chloride."""
+    """A layer of new concrete, without chloride."""
 
     thickness: Numbers
     #: From the day it is laid, and without the seasons.
@@ -56,7 +56,7 @@ class Overlay(Repair):
 
 @dataclass(frozen=True)
 class DeepOverlay(Repair):
-    """It takes the concrete away from around the bar, which renews the steel."""
+    """An overlay that takes the concrete away from around the bar, which renews the steel."""
 
     age: Numbers
     below_bar: Numbers

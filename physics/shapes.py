@@ -46,5 +46,5 @@ class OwnMesh(Member):
 
 
 def is_plain_deck(member: Member) -> bool:
-    """Whether it is the papers' deck, whose section is a mesh of rectangles."""
+    """Whether a member is a deck without obstructing bars, meshed in rectangles."""
     return isinstance(member, Deck) and member.obstacle is None

@@ -18,7 +18,7 @@ from .repairs import ChlorideChange, Event, PresentProfile, Repair
 
 #: Ages are rounded to this many digits (30 s), and depths too (1 µm), so that none nearly agree.
 DIGITS = 6
-_MOMENT = 2e-8  # years: an age this soon after a treatment is its eve, with a rounding error
+_MOMENT = 2e-8  # years: an age this soon after a treatment counts as just before it
 _FILM = 1e-10  # m
 
 
@@ -34,7 +34,7 @@ class Layer(NamedTuple):
 
     @property
     def curing(self) -> float:
-        """Its first days (in years), in which the solvers take its mean coefficient.
+        """The first span (years) of an overlay, in which solvers take its mean coefficient.
 
         With ageing, the true one starts at infinity, and no time step could follow it.
         """
@@ -48,7 +48,7 @@ class Period(NamedTuple):
     start: float
     #: The depth at which the surface value acts.
     top: float
-    #: Those of which something is left, from the top down.
+    #: The layers of which something is left, from the top down.
     layers: tuple[Layer, ...]
     sealed: bool
     #: What happens at its start: changes to the chloride, and then new concrete above this depth.
@@ -61,7 +61,7 @@ class Period(NamedTuple):
         return next((layer for layer in self.layers if depth < layer.joint), None)
 
     def is_cracked_at(self, depth: float) -> bool:
-        """Above the cracks' tips."""
+        """Whether the cracks are open at a depth, if their tips lie below it."""
         layer = self.layer_at(depth)
         return not self.sealed and (layer is None or layer.cracked)
 
@@ -89,7 +89,7 @@ class Treatments:
     #: The convection zone, which every new top has too.
     zone: Numbers
     horizon: float
-    #: The concrete's.
+    #: The diffusivity of the concrete as it was built.
     diffusivity: Diffusivity
 
     @functools.cached_property
@@ -124,7 +124,7 @@ class Treatments:
 
     @functools.cached_property
     def layers(self) -> list[Layer]:
-        """In the order of their laying, up to the horizon. Milling alone leaves an empty one."""
+        """The overlays up to the horizon, in order. Milling alone leaves an empty one."""
         layers, surface, cover = [], -self.zone, float(self.cover)
 
         def level(depth: float) -> float:
@@ -144,7 +144,7 @@ class Treatments:
 
     @functools.cached_property
     def periods(self) -> list[Period]:
-        """The first starts at age 0, with whatever is done then."""
+        """The periods between repairs. The first starts at age 0, with whatever is done then."""
         by_age: dict[float, list[Event]] = {0.0: []}
         for event in self.events:
             by_age.setdefault(round(event.age, DIGITS), []).append(event)
@@ -174,7 +174,7 @@ class Treatments:
         return self.before(age + 2 * _MOMENT)
 
     def below_top(self, depth: Numbers, age: float) -> Numbers:
-        """A depth as it is measured on the deck, just before an age."""
+        """A depth as it would be measured from the deck's top, just before an age."""
         top = self.before(age).top if age else 0.0
         return depth + self.zone - top
 
@@ -185,7 +185,7 @@ class Treatments:
 
     @functools.cached_property
     def summit(self) -> float:
-        """The highest top."""
+        """The depth of the highest top that the deck ever has."""
         return min(period.top for period in self.periods)
 
     @functools.cached_property

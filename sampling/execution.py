@@ -44,7 +44,7 @@ class Execution:
 
     @property
     def changes(self) -> dict[str, Any]:
-        """To the scenario."""
+        """The changes that these options make to a scenario."""
         return {} if self.solver is None else {"analysis.solver": self.solver}
 
     def __post_init__(self) -> None:

@@ -44,7 +44,7 @@ log = logging.getLogger("chlordeck")
 
 
 class Job:
-    """A claimed result file. Its methods are collective."""
+    """A claimed result file. Every rank must call each method, except `raise_if_stopped`."""
 
     def __init__(
         self,
@@ -91,7 +91,7 @@ class Job:
         return self._execution.world.on_root(on_file)
 
     def raise_if_stopped(self) -> None:
-        """For long work between the solves, as the job holds back the signals. Not collective."""
+        """Raise Interrupted after a signal, for long work between the solves."""
         if self._stop.is_set():
             raise Interrupted(
                 f"Stopped with the finished solves saved in {self.path}. Repeat the command with "
@@ -114,7 +114,7 @@ class Job:
         return start._replace(target=replace(start.target, side_files=stale))
 
     def _own_ranks(self, missing: Sequence[int]) -> int:
-        """How many ranks this process should start: none beside itself if it is one of several."""
+        """The number of ranks that this process should start; 1 if it is one of several."""
         world, launch = self._execution.world, launched()
         if world.comm:
             idle = launch and launch.by_slurm and cores_per_task() > 1
@@ -164,9 +164,8 @@ def open_job(
         def take() -> Workload:
             check_writable(real, force=True)
             stack.enter_context(claim(real))
-            check_writable(
-                real, execution.force or execution.resume, f", continue it with {RESUME}"
-            )
+            may_exist = execution.force or execution.resume
+            check_writable(real, may_exist, f", continue it with {RESUME}")
             if any(map(needs_mesh, scenarios)):
                 check_present()
             busy = min(sharing, sum(scenario.analysis.samples for scenario in scenarios))

@@ -39,7 +39,7 @@ def begin(path: Path, cases: Sequence[Case], sweep: bool) -> Start:
 
 
 def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> Start:
-    """A file that cannot be filled as it is gets a draft, which takes over its whole samples."""
+    """Take up a file, or a draft with its whole samples if it cannot be filled as it is."""
     with open_unchecked(path) as earlier:
         slots = earlier.slots
         if earlier.versions.get(EDITS) != versions().get(EDITS):
@@ -92,7 +92,7 @@ def _whole(old: StoredCase | None) -> int:
 def _shared_pool(
     earlier: ResultFile, cases: Sequence[Case]
 ) -> tuple[list[Case], list[StoredCase | None]]:
-    """An assessment adds structures as it goes, so the file may hold fewer, more or other ones.
+    """Match an assessment's cases to a file that may hold fewer, more or other structures.
 
     Returns the cases that the file is to hold, and for each the stored one that it can use.
     """

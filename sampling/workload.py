@@ -44,13 +44,13 @@ class Workload(NamedTuple):
         return max(min(usable_cores(), int(self._total(samples) / 2), sum(samples), fitting), 1)
 
     def _total(self, samples: Sequence[int]) -> float:
-        """Cases past the estimated ones, as an assessment adds them, cost the mean of those."""
+        """The seconds of all samples. Cases that an assessment adds later cost the mean."""
         seconds = itertools.chain(self.seconds, itertools.repeat(statistics.fmean(self.seconds)))
         return sum(count * each for count, each in zip(samples, seconds, strict=False))
 
 
 def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
-    """Refuses a job whose decks do not fit into this machine's memory, `sharing` at a time."""
+    """The size of a job. Raises InputError unless `sharing` of its decks fit into memory."""
     memory, largest, seconds = usable_memory() / sharing, Cost(0, 0.0), []
     advice = f", or start fewer than {sharing} ranks on each machine" if sharing > 1 else ""
     for scenario in counted(scenarios, "Estimating the work", "cases"):

@@ -26,9 +26,9 @@ class Method:
 
     #: A communicator over which DOLFINx splits each mesh. No other route is then taken.
     dolfinx_on: Any = None
-    #: In place of the scenario's.
+    #: A refinement in place of the scenario's.
     refinement: float | None = None
-    #: In bytes. A member that needs more is refused.
+    #: The memory in bytes. A member that needs more is refused.
     memory: float = math.inf
     #: Whether one solve may serve many samples.
     sharing: bool = False
@@ -36,7 +36,7 @@ class Method:
     independent: bool = False
 
     def admit(self, problem: Problem, by_dolfinx: bool) -> None:
-        """Refuse a member that does not fit."""
+        """Refuse a problem that does not fit into the memory."""
         if not Cost.of(problem, by_dolfinx).fits(self.memory):
             member, times = problem.member, problem.times
             cost_at = functools.partial(member_cost, member, times, by_dolfinx=by_dolfinx)
@@ -68,7 +68,7 @@ class Batch:
 
     @functools.cached_property
     def members(self) -> Member:
-        """All of them as one member whose numbers are columns."""
+        """The whole batch as one member whose numbers are columns."""
         return realize_batch(self.scenario, self.values)
 
     @property
@@ -90,7 +90,7 @@ class Batch:
         return self.in_turn(each_member(self.scenario, self.values))
 
     def in_turn(self, items: Iterable[Item]) -> Iterator[Item]:
-        """One item for each sample. While one is worked on, an error names its sample."""
+        """Yield one item for each sample, so that an error names the sample in hand."""
         for row, item in enumerate(items):
             self._row = row
             yield item

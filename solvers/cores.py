@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from .uncracked import Solver
 
 #: Gauss points on each side of a slice's middle, where a crack gives the chloride a kink.
 HALF_SLICE = 12
-#: In metres: the length of deck around a core, if any other would give the same.
+#: The length (m) of deck around a core, if any other would give the same.
 SHORT_DECK = 0.1
 
 
@@ -29,7 +30,7 @@ class Coring(NamedTuple):
     on_crack: bool = False
     #: If it is given, each value is the mean over a disc.
     diameter: float | None = None
-    #: In a user's mesh.
+    #: The place where it was drilled, in a user's mesh.
     at: tuple[float, ...] | None = None
     zone: str = ""
 
@@ -41,11 +42,8 @@ def cored_part(member: Member, coring: Coring) -> Member:
     """
     member = replace(member, obstacle=None, fields=None, bars=member.bars[:1])
     if treatments := member.treatments:
-        earlier = tuple(
-            repair
-            for repair in treatments.repairs
-            if round(repair.events()[0].age, DIGITS) < coring.age
-        )
+        ages = (round(repair.events()[0].age, DIGITS) for repair in treatments.repairs)
+        earlier = tuple(compress(treatments.repairs, (age < coring.age for age in ages)))
         treatments = replace(treatments, repairs=earlier, horizon=coring.age)
         member = replace(member, treatments=treatments if earlier else None)
     return member if coring.on_crack else without_cracks(member)
@@ -71,7 +69,7 @@ def profile(
 def core_problem(
     member: Member, coring: Coring, depths: Floats, refinement: float
 ) -> tuple[Problem, Floats]:
-    """Its points are those of each slice in turn. Second come their weights within a slice."""
+    """The problem whose points are a core's slices in turn, and their weights in a slice."""
     part, times = cored_part(member, coring), np.array([coring.age])
     if isinstance(part, Column) and not (part.is_round or lacks_symmetry(part)):
         part = _as_slab(part)
@@ -96,7 +94,7 @@ def core_problem(
 
 
 def slice_points(diameter: float | None, dimensions: int = 1) -> tuple[Floats, Floats]:
-    """Point × direction, and weights, for the mean over a disc. Along one direction, by chords."""
+    """The points (point × direction) and weights for the mean over a disc, or by chords."""
     if diameter is None:
         return np.zeros((1, dimensions)), np.ones(1)
     nodes, weights = np.polynomial.legendre.leggauss(HALF_SLICE)
@@ -112,14 +110,14 @@ def slice_points(diameter: float | None, dimensions: int = 1) -> tuple[Floats, F
 
 
 def _as_slab(column: Column) -> Deck:
-    """The middle of its wider face, away from the corners."""
+    """A slab that stands for the middle of a column's wider face, away from the corners."""
     common = {name: getattr(column, name) for name in Member.__dataclass_fields__}
     half = min(column.halves)
     return Deck(thickness=half, cover=min(column.cover, half / 2), length=SHORT_DECK, **common)
 
 
 def _centred(deck: Deck, deepest: float, coring: Coring) -> Deck:
-    """With the core in the middle of its length, and a mesh that is fine down to `deepest`."""
+    """The deck with the core in the middle of its length, finely meshed down to `deepest`."""
     length = deck.length if lacks_symmetry(deck) else max(SHORT_DECK, coring.diameter or 0.0)
     cracks, membrane = deck.cracks, deck.membrane
     if cracks:

@@ -18,7 +18,7 @@ from .discretization.tau import has_constant_matrix
 DOLFINX_BYTES, LATTICE_BYTES = {2: 2400, 3: 4000}, 1500
 #: The band solver counts its entries in C ints.
 LARGEST_BAND = 2**31 - 1
-#: Of the unstructured meshes at refinement 1, by dimension. They differ by a factor of a few.
+#: The unknowns of an unstructured mesh at refinement 1, by dimension, to a factor of a few.
 USUAL_UNKNOWNS = {2: 600, 3: 15_000}
 
 
@@ -38,10 +38,8 @@ class Cost(NamedTuple):
             from ..meshes.own_mesh import users_mesh
 
             own = users_mesh(member)
-            each, remedy = (
-                DOLFINX_BYTES[own.mesh.shape.dimension],
-                "Use a coarser mesh, or ask for more memory",
-            )
+            each = DOLFINX_BYTES[own.mesh.shape.dimension]
+            remedy = "Use a coarser mesh, or ask for more memory"
             return cls(own.unknowns, each * own.unknowns, remedy=remedy)
         if not is_plain_deck(member):
             dimension = 3 if member.cracks else 2
@@ -68,7 +66,7 @@ def gigabytes(size: float) -> str:
 
 
 def field_refinement(member: Member, refinement: float) -> float:
-    """The default mesh is accurate at the bar only; a plane field has to look right everywhere."""
+    """The refinement at which a plane field looks right everywhere, and not only at the bar."""
     solid = isinstance(member, OwnMesh) or (member.obstacle and member.cracks)
     return refinement if solid or member.binding else max(refinement, 2.0)
 
@@ -86,7 +84,7 @@ def member_cost(
 def rough_seconds(
     member: Member, cost: Cost, horizon: float, refinement: float, by_dolfinx: bool
 ) -> float:
-    """For `run`, good to a factor of a few, which is enough to choose a number of ranks."""
+    """The time of one sample to a factor of a few, which is enough to choose the ranks."""
     strip = member.cracks is not None and member.cracks.width is not None
     months = 12 * horizon if strip and member.diffusivity.seasons is not None else 0
     if member.exposure.has_many_corners:
@@ -99,12 +97,10 @@ def rough_seconds(
     elif member.treatments:
         each = 10e-6 * (len(member.treatments.periods) + months / 20)
     else:
-        stepped = (
-            member.membrane or member.exposure.end or (strip and member.diffusivity.ageing > 0)
-        )
-        each = (10e-6 if stepped else 2.5e-6) + 0.3e-6 * months / (
-            10 if refinement == 1 and not member.membrane else 1
-        )
+        ages = strip and member.diffusivity.ageing > 0
+        stepped = member.membrane or member.exposure.end or ages
+        per_month = 0.03e-6 if refinement == 1 and not member.membrane else 0.3e-6
+        each = (10e-6 if stepped else 2.5e-6) + per_month * months
     return cost.unknowns * refinement * each
 
 
@@ -115,7 +111,7 @@ def require_fit(
     subject: str,
     advice: str = "",
 ) -> Cost:
-    """The cost at `refinement`. If that is too high, the error names a refinement that fits."""
+    """The cost at `refinement`. If that is too high, raise an error that names one that fits."""
     cost = cost_at(refinement)
     if cost.fits(memory):
         return cost

@@ -10,7 +10,7 @@ _PARTS, _ROUNDS = 5, 5
 
 
 def first_crossing(times: Floats, values: Floats, level: Numbers) -> Floats:
-    """Along the last axis, with straight lines between the values. Infinity if there is none.
+    """The first time at which `values` reach `level`, linear along the last axis; or infinity.
 
     `times` and `level` broadcast against `values`, and `level` has a last axis of one.
     """
@@ -28,7 +28,7 @@ def first_crossing(times: Floats, values: Floats, level: Numbers) -> Floats:
 
 
 def first_age(history: Callable[[Floats], Floats], level: Floats, horizon: float) -> Floats:
-    """The same for histories (rows) that rise from 0, and can be evaluated at any ages.
+    """The first age at which rising histories (rows), given as a function, reach `level`.
 
     It narrows a bracket a fixed number of times. Unlike an iteration to a tolerance, that gives
     a member the same answer in any batch. The search is in the fourth root of the age.

@@ -28,9 +28,8 @@ def within_bounds(problem: Problem, solved: PointValues) -> PointValues:
     may_ripple = member.binding and problem.lattice and problem.deck.cover <= 0
     if not (may_ripple or abs(values - (low + high) / 2).max() <= high - low + 1e-6 * high):
         raise ArithmeticError("the solution left its physical range")
-    values = values.clip(
-        low, high if member.exposure.never_falls else _highest_yet(member, solved.ages)
-    )
+    highest = high if member.exposure.never_falls else _highest_yet(member, solved.ages)
+    values = values.clip(low, highest)
     if member.binding and isinstance(member, OwnMesh) and only_rises(member):
         # The true history never turns. Coarse cells give a ripple that runs ahead of a front.
         monotonic = np.minimum if member.surface >= member.initial else np.maximum

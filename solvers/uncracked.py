@@ -62,7 +62,7 @@ class Solution(NamedTuple):
 
 
 def has_exact_reference(member: Member) -> bool:
-    """Whether it is a cracked deck that, without its cracks, has a closed form."""
+    """Whether a member is a cracked deck that, without its cracks, has a closed form."""
     return bool(member.cracks) and member.parts <= PLAIN | SEALING | {Deck, Cracks}
 
 
@@ -111,7 +111,7 @@ def cracks_only_add(member: Member) -> bool:
 
 
 def at_least(cracked: Histories, uncracked: Histories, noise: float = math.inf) -> Histories:
-    """No bar has less chloride than its reference, unless it falls short by more than `noise`."""
+    """The cracked histories, raised to their reference unless short by more than `noise`."""
     is_noise = (uncracked.concentration - cracked.concentration).max(axis=-1) <= noise
     highest = np.maximum(cracked.concentration, uncracked.concentration)
     earliest = np.minimum(cracked.initiation, uncracked.initiation)
@@ -124,7 +124,7 @@ def at_least(cracked: Histories, uncracked: Histories, noise: float = math.inf) 
 def solve_member(
     member: Member, scales: Scales, times: Floats, refinement: float, solver: Solver
 ) -> tuple[Histories, Histories | None]:
-    """The member, and its reference if the same solve shows that, far from a crack."""
+    """A member's histories, and its reference's if the same solve shows that far from a crack."""
     is_bounded = obeys_maximum_principle(member)
     if is_bounded and member.membrane and member.membrane.speed == 0:  # nothing gets in
         bars = len(member.bars)

@@ -44,7 +44,7 @@ def require_room(scenario: Scenario, sharing: int) -> None:
 
 
 def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> AccuracyCheck:
-    """Collective. Takes the first `count` samples, which are as random as any."""
+    """Solve a run's first `count` samples again, and compare. Every rank must call this."""
     nominal, horizon = nominal_member(scenario), scenario.analysis.horizon
     refinement = _finer(nominal) * scenario.analysis.refinement
     method = Method(World().mpi(), refinement, usable_memory(), independent=True)
@@ -64,10 +64,8 @@ def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> Ac
 
     def compare(sample: int) -> tuple[float, float, bool]:
         values = draw(scenario, sample, sample + 1)
-        fine, (member,) = (
-            solve_batch(scenario, values, method, first=sample),
-            each_member(scenario, values),
-        )
+        fine = solve_batch(scenario, values, method, first=sample)
+        (member,) = each_member(scenario, values)
         rise = abs(member.surface - member.initial)
         gap = abs(fine.concentration[:, :, 0] - concentration[:, :, sample]).max()
         ages = np.minimum([fine.initiation[:, :, 0], initiation[:, :, sample]], horizon)

@@ -48,20 +48,10 @@ def doctor(comm: Any = None) -> list[Finding]:
         return findings[-1].ok
 
     check("versions", lambda: ", ".join(" ".join(pair) for pair in versions().items()))
-    check(
-        "figures",
-        lambda: _version_of("matplotlib.figure", "matplotlib"),
-        "Run: pip install -U matplotlib",
-    )
-    if (
-        check(
-            "MPI",
-            lambda: f"{mpi_name()}; {world.size} rank{'s' if world.size > 1 else ''} running",
-            HOW_TO_INSTALL,
-        )
-        and not world.comm
-        and (launch is None or launch.by_slurm)
-    ):
+    check("figures", _matplotlib, "Run: pip install -U matplotlib")
+    running = f"{world.size} rank{'s' if world.size > 1 else ''} running"
+    has_mpi = check("MPI", lambda: f"{mpi_name()}; {running}", HOW_TO_INSTALL)
+    if has_mpi and not world.comm and (launch is None or launch.by_slurm):
         check("launcher", _launcher)
     stack = [check("Gmsh", _gmsh), check("FEniCSx", _fenicsx)]
     if stack[1]:
@@ -71,9 +61,10 @@ def doctor(comm: Any = None) -> list[Finding]:
     return findings
 
 
-def _version_of(module: str, package: str) -> str:
-    importlib.import_module(module)
-    return f"{package} {importlib.import_module(package).__version__}"
+def _matplotlib() -> str:
+    import matplotlib.figure
+
+    return f"matplotlib {matplotlib.__version__}"
 
 
 def _launcher() -> str:
@@ -133,15 +124,14 @@ def _cache(world: World) -> str:
 
 
 def _solve(world: World) -> str:
-    """Without its cracks, the nominal deck has a closed form."""
+    """Hold both solvers to the closed form of the nominal deck without its cracks."""
     from .solve import solve
 
     sound = load_scenario("thesis-nominal", {"cracks": None, "deck.thickness": "1 m"})
-    exact = solve(sound.with_changes({"analysis.solver": "analytic"}), comm=world.comm).bars[
-        "black"
-    ]
+    exact = solve(sound.with_changes({"analysis.solver": "analytic"}), comm=world.comm)
     found = [solve(sound, fast=fast, comm=world.comm).bars["black"] for fast in (True, False)]
-    error = max(abs(bar.concentration - exact.concentration).max() for bar in found) / 0.6
+    known = exact.bars["black"].concentration
+    error = max(abs(bar.concentration - known).max() for bar in found) / 0.6
     if not error < 0.003:
         raise ArithmeticError(
             f"The solvers are {error:.2g} of the surface value off the closed form"

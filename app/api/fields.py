@@ -71,7 +71,7 @@ def check_member(scenario: Scenario) -> None:
 
 
 def write_fields(path: Path, scenario: Scenario, world: World) -> None:
-    """All ranks solve, and the first one writes."""
+    """Solve for the field on all ranks, and write it on the first."""
     if path.suffix.lower() in MESH_FILES:
         _write_series(path, scenario, world)
     else:

@@ -28,7 +28,7 @@ ModelSource = Model | Location
 
 
 def load_model(source: ModelSource) -> UserModel:
-    """`source` is an instance, or a path: FILE.py, or FILE.py:Class."""
+    """Load and check a model from an instance, or a path: FILE.py, or FILE.py:Class."""
     if isinstance(source, Model):
         return _described(copy.deepcopy(source), _text_of(type(source)), {})
     if not isinstance(source, str | os.PathLike):
@@ -105,7 +105,7 @@ def _users_classes(kind: type) -> list[type]:
 
 
 def _text_of(kind: type) -> str:
-    """Of its classes. Where Python has kept none, as in some notebooks, of their methods."""
+    """The source of a model's classes or, as in some notebooks, only of their methods."""
     texts = []
     for each in _users_classes(kind):
         try:
@@ -143,7 +143,7 @@ def _described(instance: Model, text: str, modules: dict[str, str]) -> UserModel
 
 
 def _pickled(instance: Model) -> tuple[bytes, tuple[str, ...]]:
-    """With its classes' code, as other ranks may not find them, or find them changed."""
+    """Pickle a model with its classes' code, which other ranks may lack or find changed."""
     import cloudpickle
 
     names = {kind.__module__ for kind in _users_classes(type(instance))}

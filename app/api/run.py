@@ -84,14 +84,13 @@ def run(
     if check > result.samples and world.is_root:
         warn(f"{checked} asks for more decks than the {result.samples:,} of the run.", checked)
     if check:
-        result = replace(
-            result, check=check_accuracy(job, loaded, min(check, result.samples), world)
-        )
+        accuracy = check_accuracy(job, loaded, min(check, result.samples), world)
+        result = replace(result, check=accuracy)
     return target.held_by(result)
 
 
 def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
-    """Each round's size follows from the samples before it, never from ranks or restarts."""
+    """Sample to a precision, in rounds whose sizes never follow from ranks or restarts."""
     count, sobol = min(GROUP, most), case.scenario.analysis.sampler == "sobol"
     while True:
         job.complete([with_samples(case, count)], at_least=True)

@@ -134,9 +134,8 @@ def _solve_nominal(scenario: Scenario, world: World, fast: bool, fields: bool) -
 def _check_size(scenario: Scenario, fast: bool, fields: bool, machines: float) -> None:
     member, times = nominal_member(scenario), scenario.times
     memory, refinement, kind = usable_memory(), scenario.analysis.refinement, scenario.kind
-    cost_at = functools.partial(
-        member_cost, member, times, by_dolfinx=not fast or needs_dolfinx(scenario)
-    )
+    by_dolfinx = not fast or needs_dolfinx(scenario)
+    cost_at = functools.partial(member_cost, member, times, by_dolfinx=by_dolfinx)
     costs = [require_fit(cost_at, refinement, memory * (1 if fast else machines), f"The {kind}")]
 
     def field_cost(refinement: float) -> Cost:

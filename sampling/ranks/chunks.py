@@ -39,7 +39,7 @@ class Solved(NamedTuple):
 
 
 def _numbers(case: Case) -> Uniform | None:
-    """Those of a case that is no plain run."""
+    """The source of a case's uniform numbers, if it is no plain run."""
     if MATRIX in case.settings:
         return functools.partial(of_matrix, case.settings[MATRIX])
     return evenly if case.is_pool else None

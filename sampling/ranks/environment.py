@@ -56,7 +56,7 @@ def is_slurm_task() -> bool:
 
 
 def _in_interactive_shell() -> bool:
-    """A shell from `srun --pty` has a task's variables, and is the only task with a terminal."""
+    """Whether this runs in a shell from `srun --pty`, the only task with a terminal."""
     try:
         os.close(os.open("/dev/tty", os.O_RDONLY))
     except OSError:

@@ -118,7 +118,7 @@ def _launch(
 
 @contextlib.contextmanager
 def _killed_on_error(group: int) -> Iterator[None]:
-    """After a second Ctrl-C, say, the ranks must not go on with their decks."""
+    """Kill a process group if the block fails, as after a second Ctrl-C."""
     try:
         yield
     except BaseException:

@@ -59,7 +59,7 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
 
 
 def _share_mesh(world: World, member: Member) -> None:
-    """A user's mesh is read and checked on one rank only."""
+    """Read and check a user's mesh on the first rank, and give it to the others."""
     if isinstance(member, OwnMesh):
         from ...meshes.own_mesh import users_mesh
 
@@ -67,15 +67,9 @@ def _share_mesh(world: World, member: Member) -> None:
 
 
 def _kind(scenario: Scenario) -> tuple[object, ...]:
-    """Scenarios that agree in this need the same compiled code."""
+    """A key that two scenarios share if they need the same compiled code."""
     member = nominal_member(scenario)
     fields = member.fields and member.fields.symbols
     is_round = isinstance(member, Column) and member.is_round
-    return (
-        scenario.analysis.solver,
-        scenario.mesh_file,
-        scenario.model,
-        member.parts,
-        is_round,
-        fields,
-    )
+    solver = scenario.analysis.solver
+    return solver, scenario.mesh_file, scenario.model, member.parts, is_round, fields

@@ -40,7 +40,7 @@ def fill(
     stop: threading.Event,
     progress: Progress,
 ) -> None:
-    """Collective. Every rank raises the same error, or Interrupted if `stop` is set on any.
+    """Solve what a file lacks. All ranks raise the same error, or Interrupted after any `stop`.
 
     The file only names the model of a case, so the caller gives those.
     """
@@ -73,11 +73,9 @@ def fill(
 def _with_model(case: Case, models: Sequence[UserModel]) -> Case:
     recorded = case.scenario.tables.model
     given = (each for each in models if recorded and each.table.sha256 == recorded.sha256)
-    return (
-        replace(case, scenario=replace(case.scenario, model=next(given, None)))
-        if recorded
-        else case
-    )
+    if not recorded:
+        return case
+    return replace(case, scenario=replace(case.scenario, model=next(given, None)))
 
 
 def _shared_responses(case: Case, method: Method) -> dict[bytes, Response]:

@@ -22,7 +22,7 @@ def usable_cores() -> int:
 
 
 def usable_memory() -> float:
-    """In bytes, for all ranks on this machine together."""
+    """The memory in bytes, for all ranks on this machine together."""
     limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
     with contextlib.suppress(OSError):
         free = re.findall(r"MemAvailable: *(\d+) kB", Path("/proc/meminfo").read_text())

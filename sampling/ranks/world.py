@@ -22,7 +22,7 @@ log = logging.getLogger("chlordeck")
 
 
 def wait_until(ready: Callable[[], Any]) -> None:
-    """Unlike a blocking MPI call, this leaves the core to others and lets signals through."""
+    """Wait without a blocking MPI call, which would hold the core and keep signals out."""
     pause = 2e-5
     while not ready():
         time.sleep(pause)
@@ -70,7 +70,7 @@ class World:
     def spread(
         self, action: Callable[[int], Result], items: range, label: str, unit: str = "decks"
     ) -> list[Result]:
-        """`action` of each item, with the items dealt round the ranks. All get all results."""
+        """The result of `action` for each item, on every rank, with the items dealt round them."""
         mine = items[self.comm.rank :: self.size] if self.comm else items
         done: dict[int, Result] = {}
         work = counted(mine, label, unit)
@@ -101,7 +101,7 @@ class World:
             raise error
 
     def node(self) -> Node:
-        """Collective. This rank's place among those on its machine."""
+        """This rank's place among those on its machine. Every rank must call this."""
         if self.size == 1:
             return Node(1, 0)
         shared = self.comm.Split_type(load_mpi().COMM_TYPE_SHARED)
@@ -111,7 +111,7 @@ class World:
 
     @contextlib.contextmanager
     def aborting(self, unless: Any = ()) -> Iterator[None]:
-        """For code in which ranks wait for each other: an error on one must end them all.
+        """End all ranks at an error on one, in a block where they wait for each other.
 
         So must Ctrl-C, which reaches each at another point. Errors of the type `unless` are known
         to be raised on every rank, and pass.
@@ -146,7 +146,7 @@ def attempt(action: Callable[[], Result]) -> tuple[Result | None, ChlordeckError
 
 
 def load_mpi() -> Any:
-    """mpi4py's module, which this leaves to be started."""
+    """The module mpi4py.MPI, loaded but not started."""
     try:
         if "mpi4py.MPI" not in sys.modules:
             import mpi4py

@@ -38,7 +38,7 @@ def _checksum(texts: list[str], table: Mapping[str, Floats]) -> int:
 
 
 def write(path: Path, assessment: StoredAssessment) -> None:
-    """Into a copy that then takes the file's place, so that a kill loses nothing."""
+    """Add an assessment to a copy of the file, which then replaces it, so a kill loses nothing."""
     notes = {**assessment.notes, "warnings": assessment.scenario.remarks}
     texts = [assessment.scenario.to_toml(), json.dumps(notes)]
     draft = draft_name(path, "0" * 32)

@@ -9,7 +9,7 @@ from ...common.arrays import Floats, Indices
 
 
 def of_samples(start: int, columns: Mapping[str, Floats]) -> Indices:
-    """One for each row: of its index, and then of its values in the order of their paths."""
+    """Each row's checksum: of its index, and then of its values in the order of their paths."""
     count = len(next(iter(columns.values())))
     parts = [np.arange(start, start + count), *(columns[path] for path in sorted(columns))]
     rows = np.ascontiguousarray(np.column_stack(parts), "<f8")

@@ -12,7 +12,7 @@ from ...common.errors import InputError
 from .target import FORCE, draft_name
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-#: Of the files that a page puts into its folder.
+#: The endings of the files that a page puts into its folder.
 _PAGE_ENDINGS = (".html", ".png", ".pdf", ".csv", ".toml", ".msh")
 
 
@@ -23,7 +23,7 @@ def check_output(path: Path, force: bool) -> None:
 
 
 def check_writable(path: Path, force: bool, advice: str = "") -> None:
-    """The same for a result file, which alone may take the place of another."""
+    """Refuse a result file that cannot be written. Only such a file may replace another."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a folder or a device. Name a file.")
@@ -75,7 +75,7 @@ def _protect_result(path: Path) -> None:
 
 
 def is_result(path: Path) -> bool:
-    """By its content, whatever its name, and also if it is unfinished or damaged."""
+    """Whether a file is a result by its content, even an unfinished or a damaged one."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
@@ -163,7 +163,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def side_file(result: Path, ending: str) -> Path:
-    """Where its plot or table is to be written. Refused if another result has that name."""
+    """The path of a result's plot or table. Refused if another result has that name."""
     path = side_name(result, ending)
     _protect_result(path)
     return path
@@ -174,5 +174,5 @@ def side_name(result: Path, ending: str) -> Path:
 
 
 def report_folder(result: Path) -> Path:
-    """Where its report goes by default."""
+    """The folder that a result's report goes to by default."""
     return result.with_name(f"{result.stem}-report")

@@ -141,7 +141,7 @@ def _first_routes(before: StoredCase | None) -> Any:
 
 
 def _first_content(case: Case, rows: slice, before: StoredCase | None) -> dict[str, Any]:
-    """NaN, which claims the disk space, or an earlier file's samples where they are whole."""
+    """A draft's first rows: an earlier file's whole samples, or NaN to claim the space."""
     count = rows.stop - rows.start
     columns = {path: np.full(c.shape(count), np.nan) for path, c in layout.columns(case).items()}
     marks = {name: np.zeros(count, dtype) for name, dtype in layout.MARKS.items()}

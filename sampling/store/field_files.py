@@ -69,7 +69,7 @@ def check_series(path: Path, ages: int, force: bool) -> None:
 
 @contextlib.contextmanager
 def open_series(path: Path, mesh: TaggedMesh) -> Iterator[AddFrame]:
-    """The files take their names once all are whole."""
+    """Open a series for ParaView, whose files take their names once all are whole."""
     write = _write_xdmf if is_xdmf(path) else _write_pvd
     earlier = _listed_pieces(path)
     with Drafts(path) as drafts, write(path, mesh, drafts) as add_frame:
@@ -102,7 +102,7 @@ class _FailingLate(contextlib.AbstractContextManager["_FailingLate"]):
 
 @contextlib.contextmanager
 def _write_xdmf(path: Path, mesh: TaggedMesh, drafts: Drafts) -> Iterator[AddFrame]:
-    """In DOLFINx's layout, which scripts that read the arrays rely on."""
+    """Write XDMF in DOLFINx's layout, which scripts that read the arrays rely on."""
     arrays = arrays_file(path)
     root = Element("Xdmf", {"Version": "3.0", "xmlns:xi": "http://www.w3.org/2001/XInclude"})
     domain = _child(root, "Domain")
@@ -215,7 +215,7 @@ def _widened(values: Any) -> Any:
 
 
 def _data_array(parent: Element, values: Any, **attributes: object) -> None:
-    """One compressed block, after a header with the number of blocks and their sizes."""
+    """Add an array as one compressed block, after a header with the blocks' number and sizes."""
     kind = {"f": "Float64", "i": "Int64", "u": "UInt8"}[values.dtype.kind]
     packed = zlib.compress(values.tobytes(), level=1)
     header = np.array([1, values.nbytes, values.nbytes, len(packed)], "<u8").tobytes()

@@ -44,9 +44,8 @@ def consistent(scenario: Scenario, start: int, columns: Mapping[str, Floats]) ->
                 whole &= (agrees | (bar.threshold <= decks.initial)).all(axis=1)
                 chloride = columns[path + "concentration"]
                 earlier = np.maximum.accumulate(chloride, axis=1) > decks.initial + slack
-                whole &= ~((chloride == 0) & ((reached & bar.exposed(decks.length)) | earlier)).any(
-                    axis=1
-                )
+                has_chloride = (reached & bar.exposed(decks.length)) | earlier
+                whole &= ~((chloride == 0) & has_chloride).any(axis=1)
                 if bar.propagation is not None:
                     damage = columns[path + "damage_year"]
                     whole &= np.isclose(damage, (age + bar.propagation)[:, 0])
@@ -54,7 +53,7 @@ def consistent(scenario: Scenario, start: int, columns: Mapping[str, Floats]) ->
 
 
 def _surely_reached(scenario: Scenario, decks: Deck) -> Mask:
-    """Where the chloride cannot be 0 (deck × time). Without a membrane, the closed form tells."""
+    """Where the chloride cannot be 0 (deck × time), as far as the closed form tells."""
     if decks.membrane:
         return np.minimum(decks.initial, decks.surface) > 0
     meshed = needs_mesh(scenario)

@@ -14,7 +14,7 @@ from .target import FORCE
 
 
 class _GuardedFile(io.FileIO):
-    """HDF5 keeps texts in heaps that have no checksum, and loops for ever on a zeroed one."""
+    """A file that checks HDF5's heaps of texts, as HDF5 loops for ever on a zeroed one."""
 
     def readinto(self, buffer: Any) -> int:
         start = self.tell()
@@ -24,7 +24,7 @@ class _GuardedFile(io.FileIO):
         return count
 
     def _heap_is_whole(self, start: int) -> bool:
-        """Walk its objects, as the HDF5 file format specification lays out a global heap."""
+        """Whether a global heap's objects follow each other as HDF5's specification has them."""
 
         def header(offset: int) -> tuple[int, int]:
             raw = os.pread(self.fileno(), 16, start + offset)
@@ -87,6 +87,6 @@ def text(dataset: Any) -> str:
 
 
 def _check_type(item: Any) -> None:
-    """HDF5 crashes as it reads a text whose type is damaged into that of a sequence."""
+    """Refuse any type but text or integer, as HDF5 crashes on a text damaged into a sequence."""
     if item.get_type().get_class() not in (h5py.h5t.STRING, h5py.h5t.INTEGER):
         raise ValueError("a text or a number has another type")

@@ -49,7 +49,7 @@ class Case:
             object.__setattr__(self, "scenario", self.scenario.with_times(self.settings[TIMES]))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A scenario travels as its document, which lacks those times."""
+        """Pickle a case by its fields, since a scenario's document lacks a pool's times."""
         return Case, (self.scenario, self.settings, self.ages_only, self.outputs, self.precision)
 
     @property
@@ -58,7 +58,7 @@ class Case:
 
     @functools.cached_property
     def bar_columns(self) -> dict[str, dict[str, "Column"]]:
-        """By bar, its datasets by their names."""
+        """The datasets of each bar, by the bar's name and their own."""
         return {name: _bar_columns(self, name) for name in self.scenario.tables.bars}
 
 
@@ -105,9 +105,8 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
     for output in OUTPUTS:
         if output.name in shapes and output.name in case.outputs:
             unit = output.unit.format(chloride=chloride, currency=(costs and costs.currency) or 1)
-            columns[output.name] = Column(
-                times if shapes[output.name] else None, unit, output.description
-            )
+            width = times if shapes[output.name] else None
+            columns[output.name] = Column(width, unit, output.description)
     if LIVES in shapes:
         (lives,) = shapes[LIVES]
         columns[LIVES] = Column(lives, "year", "age from which the steel is new; sample x life")

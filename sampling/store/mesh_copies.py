@@ -25,31 +25,27 @@ def write(file: Any, meshes: Iterable[MeshFile | None]) -> None:
 
 
 def stored_in(file: Any) -> MeshSource:
-    """Raises whatever HDF5 or zlib do, if a copy is damaged. A scenario checks its hash."""
+    """The source of the meshes in a result file. It raises if a copy is damaged."""
     contents: dict[str | None, MeshFile] = {}
 
     def source(path: Path, sha256: str | None) -> MeshFile:
         if sha256 not in contents:
             packed = file[f"{GROUP}/{sha256}"][()].tobytes()
-            contents[sha256] = MeshFile.of(
-                path, zlib.decompressobj().decompress(packed, MAX_MESH_BYTES)
-            )
+            content = zlib.decompressobj().decompress(packed, MAX_MESH_BYTES)
+            contents[sha256] = MeshFile.of(path, content)
         return MeshFile(path.absolute(), contents[sha256].sha256, contents[sha256].content)
 
     return source
 
 
 def disk_or_result(result: Path) -> MeshSource:
-    """For resuming: a mesh that is no longer on the disk is taken from the result."""
+    """The source of meshes for resuming: the disk, or else the copy in the result."""
 
     def source(path: Path, sha256: str | None) -> MeshFile:
         if not path.exists():
             with contextlib.suppress(Exception), hdf5.open_file(result) as file:
-                named = [
-                    key
-                    for key, each in file[GROUP].items()
-                    if hdf5.attribute(each, "name") == path.name
-                ]
+                copies = file[GROUP].items()
+                named = [key for key, each in copies if hdf5.attribute(each, "name") == path.name]
                 (key,) = [sha256] if sha256 else named
                 return stored_in(file)(path, key)
         return from_disk(path, sha256)

@@ -7,7 +7,7 @@ from ...inputs.scenario import documents
 
 
 def stored_document(text: str) -> dict[str, Any]:
-    """Before the key `concrete.test.diameter`, a charge referred to a disc of 100 mm."""
+    """A stored scenario's document, with the 100 mm disc of a charge that states none."""
     document = documents.parse(text)
     tests = list(_lab_tests(document))
     if not any("diameter" in test for test in tests):

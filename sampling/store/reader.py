@@ -38,7 +38,7 @@ class ResultFile:
             raise self._beyond_repair()
 
     def _read_description(self, file: Any) -> int:
-        """Returns the number of cases."""
+        """Read and check the file's header, and return the number of its cases."""
         attribute = functools.partial(hdf5.attribute, file)
         if "format" not in file.attrs or attribute("format") != layout.FORMAT:
             raise self._beyond_repair() if "run_id" in file.attrs else hdf5.foreign(self.path)
@@ -65,13 +65,9 @@ class ResultFile:
 
     def _case(self, file: Any, index: int) -> StoredCase | None:
         try:
-            return StoredCase(
-                file[layout.case_path(index, self.sweep)],
-                self.version,
-                self.complete,
-                self._meshes,
-                (self.run_id, index),
-            )
+            group = file[layout.case_path(index, self.sweep)]
+            place = self.run_id, index
+            return StoredCase(group, self.version, self.complete, self._meshes, place)
         except Exception:
             return None
 
@@ -80,7 +76,7 @@ class ResultFile:
 
     @property
     def routes(self) -> list[str]:
-        """Those that solved any of its cases."""
+        """The names of the routes that solved any of the file's cases."""
         taken = {name for case in self.cases for name in case.routes}
         return [name for name in layout.ROUTES if name in taken]
 
@@ -120,7 +116,7 @@ def describe_damage(path: Path, damage: Sequence[str]) -> str:
 
 @contextlib.contextmanager
 def open_unchecked(path: Path, source: Any = None) -> Iterator[ResultFile]:
-    """For the writer, which mends what is lost. `source` is the file, if it is open already."""
+    """Open a file that may be damaged, for the writer. `source` is the file if it is open."""
     with hdf5.open_file(path, source) as file:
         yield ResultFile(file, path)
 

@@ -12,7 +12,7 @@ STAMP = "chlordeck"
 
 
 def existing(result: Path) -> list[Path]:
-    """Those that chlordeck wrote. A user's own file of the same name is none of them."""
+    """The plot and table that chlordeck wrote beside a result, and none of the user's own."""
     plot, table = (side_name(result, ending) for ending in (".png", ".csv"))
     picture, header = _start(plot), _start(table).partition(b"\n")[0]
     ours = {
@@ -32,7 +32,7 @@ def _start(path: Path) -> bytes:
 
 
 def _has_unstamped_plots(result: Path) -> bool:
-    """The release that wrote format 1 did not stamp them."""
+    """Whether a result is of format 1, whose release did not stamp its plots."""
     try:
         with open_unchecked(result) as results:
             return results.version == 1

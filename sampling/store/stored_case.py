@@ -37,7 +37,7 @@ def sample_blocks(case: Case, count: int) -> Iterator[slice]:
 
 @contextlib.contextmanager
 def remembering_scenarios() -> Iterator[None]:
-    """A job opens its file several times, and checks each of its scenarios only once."""
+    """Check each stored scenario only once in a block that opens its file several times."""
     token = _remembered.set({})
     try:
         yield
@@ -71,17 +71,17 @@ class _Place(NamedTuple):
 class Census(NamedTuple):
     #: The samples that are still to be solved, for whatever reason.
     missing: list[Span]
-    #: Those of them that had been solved, and are damaged.
+    #: The missing samples that had been solved, and are damaged.
     lost: list[Span]
 
 
 class StoredCase:
-    """Of an unfinished run, it gives the samples before the first gap."""
+    """One case of a result file. An unfinished one gives the samples before the first gap."""
 
     def __init__(
         self, group: Any, version: int, complete: bool, meshes: MeshSource, place: tuple[str, int]
     ) -> None:
-        """Raises whatever HDF5 does, or ValueError, if the case's description is damaged."""
+        """Read a case's description. Raises ValueError, or whatever HDF5 does, if it is damaged."""
         self._group, self._version, self._complete = group, version, complete
         self._limit: int | None = None
         #: The file's `run_id`, and the number of this case in it.
@@ -94,7 +94,7 @@ class StoredCase:
         scenario = scenario_in(text, meshes)
 
         def optional(name: str, default: Any) -> Any:
-            """An attribute that older files lack."""
+            """An attribute that older files lack, or its default."""
             return json.loads(hdf5.attribute(group, name)) if name in group.attrs else default
 
         if remarks := optional("warnings", ()):
@@ -114,13 +114,13 @@ class StoredCase:
 
     @property
     def samples(self) -> int:
-        """Later samples are left out, as those that finish first need not be typical."""
+        """The number of samples before the first gap. Those that finish first are not typical."""
         missing = self.census.missing
         return min(missing[0][0] if missing else self.requested, self._limit or self.requested)
 
     @property
     def routes(self) -> list[str]:
-        """Those that solved its samples. None are known of an older file, or a damaged list."""
+        """The routes that solved the samples. An older file, or a damaged list, gives none."""
         with contextlib.suppress(Exception):
             return [name for name in layout.ROUTES if name.encode() in self._written_routes]
         return []
@@ -131,7 +131,7 @@ class StoredCase:
 
     @functools.cached_property
     def _places(self) -> dict[str, _Place | None]:
-        """Of each dataset with a row per sample; None if it is absent or of another shape."""
+        """The place of each dataset with a row per sample; None if absent or of another shape."""
         shapes = {path: column.shape(self.requested) for path, column in self._columns.items()}
         shapes |= dict.fromkeys(layout.MARKS if self._version > 1 else ["done"], (self.requested,))
         places: dict[str, _Place | None] = dict.fromkeys(shapes)
@@ -187,9 +187,8 @@ class StoredCase:
         except Exception:
             return Block({}, ~none, none)
         if stored is None:
-            return Block(
-                columns, done, done & format_1.consistent(self.scenario, rows.start, columns)
-            )
+            is_consistent = format_1.consistent(self.scenario, rows.start, columns)
+            return Block(columns, done, done & is_consistent)
         return Block(columns, done, done & (stored == checksums.of_samples(rows.start, columns)))
 
     def offsets(self) -> dict[str, int] | None:

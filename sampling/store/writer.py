@@ -55,7 +55,7 @@ class Writer:
     def write(
         self, case: int, start: int, rows: Mapping[str, Floats], routes: Iterable[str]
     ) -> None:
-        """`rows` come from `as_rows`, and were solved by these `routes`."""
+        """Store `rows` from `as_rows`, and note the `routes` that solved them."""
         for route in routes:
             text = np.array(route, layout.ROUTE_TYPE).tobytes()
             self._put(text, self._offsets[case]["route"] + layout.ROUTES.index(route) * len(text))

@@ -40,7 +40,7 @@ def _bessel_roots() -> Floats:
 
 
 def cylinder_response(depth: Numbers, tau: Numbers, radius: Numbers) -> Floats:
-    """The same in a round column: Crank (1975), equations 5.22 and, for early times, 5.24."""
+    """The step response of a round column: Crank (1975), equations 5.22 and, early, 5.24."""
     place, time = np.maximum(1 - depth / radius, 1e-9), np.maximum(tau / radius**2, 1e-200)
     late = 1.0
     for root in _bessel_roots():
@@ -77,7 +77,7 @@ def normalised_at(members: Member, time: Floats, slab: bool) -> Floats:
 
 
 def initiation(members: Member, level: Floats, horizon: float, slab: bool) -> Floats:
-    """When that reaches `level` (a column), or infinity if that is past the horizon."""
+    """The age at which the bar's normalised concentration reaches `level`, or infinity."""
     if slab or members.exposure is not CONSTANT or not isinstance(members, Deck):
         return first_age(lambda time: normalised_at(members, time, slab), level, horizon)
     tau = (members.cover / (2 * special.erfcinv(level.clip(1e-300, 1 - 1e-16)))) ** 2

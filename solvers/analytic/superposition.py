@@ -16,7 +16,7 @@ Step = Callable[[Floats], Floats]
 
 
 def normalised_at(members: Member, time: Floats, step: Step) -> Floats:
-    """For a batch of members (rows) at some times (columns)."""
+    """The normalised concentration of a batch (rows) at some ages (columns), by Duhamel."""
     tau, exposure = members.diffusivity.tau(time), members.exposure
     if exposure is CONSTANT:
         return step(tau)

@@ -21,9 +21,8 @@ from ...physics.shapes import Deck
 def may_drain(deck: Member) -> bool:
     """Whether the steel at a crack can have less chloride than the steel beside it."""
     is_covered = deck.is_overlaid or (deck.treatments and deck.treatments.closes_surface)
-    return bool(
-        deck.membrane or (is_covered and deck.cracks and deck.cracks.width) or has_tight_strip(deck)
-    )
+    has_covered_strip = is_covered and deck.cracks and deck.cracks.width
+    return bool(deck.membrane or has_covered_strip or has_tight_strip(deck))
 
 
 def _is_worst_at_an_end(deck: Deck) -> bool:
@@ -104,10 +103,10 @@ def fixed_spans(deck: Deck, section: Section, x: Floats) -> list[tuple[float, fl
 
 
 def worst_distances(decks: Deck, bar: Bar, washing: bool) -> Floats:
-    """For a batch without a membrane: from each bar's worst point to the nearest crack (a column).
+    """The distance from each deck's worst point of a bar to the nearest crack (a column).
 
-    That point is the one nearest to a crack or, if chloride is `washing` out, the farthest. That
-    does not hold beside a tight strip.
+    The worst point is the nearest to a crack or, if chloride is `washing` out, the farthest. That
+    does not hold beside a tight strip, or under a membrane.
     """
     cracks, length = decks.cracks, decks.length
     assert cracks is not None

@@ -29,7 +29,7 @@ def mouth_distances(deck: Deck, section: Section) -> Floats:
 
 
 def _with_upper_rows(deck: Deck, section: Section, nodes: Indices) -> Indices:
-    """The top and the cracks, and all that lies above the lowest top that overlays leave."""
+    """The nodes of the top and the cracks, and all above the lowest top that overlays leave."""
     if not (deck.treatments and deck.treatments.layers):
         return nodes
     lowest = max(period.top for period in deck.treatments.periods)
@@ -79,7 +79,7 @@ class FixedNodes:
         self._slack = self._span * self._half / FULL_PENALTY
 
     def penalty(self, time: Numbers) -> Numbers:
-        """Of each node. Without treatments, `time` may be a column of ages."""
+        """The penalty of each node at an age. Without treatments, `time` may be a column."""
         if self._treatments is None:
             return self._wetted(time)
         return self._wetted(time) * self._fixed_in[self._treatments.before(time).start]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices, Numbers
 
-#: Of a cell of length 1.
+#: The matrices of a cell of length 1.
 STIFFNESS = np.array([[7, -8, 1], [-8, 16, -8], [1, -8, 7]]) / 3
 MASS = np.array([[4, 2, -1], [2, 16, 2], [-1, 2, 4]]) / 30
 

@@ -16,13 +16,13 @@ RelativeDiffusivity = Callable[[float], float]
 
 
 class Part(NamedTuple):
-    """What lies between two joints, within a crack's strip or beside it."""
+    """The material between two joints, within a crack's strip or beside it."""
 
     depth: float
     in_strip: bool
 
     def during(self, member: Member, period: Period | None, ages: Floats) -> Floats:
-        """Its relative diffusivity at some ages of one period."""
+        """The part's diffusivity over the concrete's, at some ages of one period."""
         if period and period.waterproof and self.depth < period.top:
             return np.full_like(ages, 1e-12)  # it is not there, and must not let anything in
         layer = period.layer_at(self.depth) if period else None
@@ -43,9 +43,8 @@ def parts(member: Member, depths: Floats, in_strip: Mask) -> Iterator[tuple[Part
     """The parts of a treated deck with their cells, from the depth of each cell's centre."""
     assert member.treatments is not None
     treatments = member.treatments
-    edges = (
-        treatments.levels if treatments.closes_surface else [treatments.summit, *treatments.joints]
-    )
+    joints = [treatments.summit, *treatments.joints]
+    edges = treatments.levels if treatments.closes_surface else joints
     band = np.searchsorted(edges, depths) - 1
     for number, depth in enumerate(edges):
         for strip in (False, True):
@@ -54,7 +53,7 @@ def parts(member: Member, depths: Floats, in_strip: Mask) -> Iterator[tuple[Part
 
 
 def _of_layer(member: Member, layer: Layer, ages: Floats) -> Floats:
-    """The seasons act on both materials alike, and drop out."""
+    """An overlay's diffusivity over the concrete's. The seasons act on both, and drop out."""
     concrete, own, days = replace(member.diffusivity, seasons=None), layer.diffusivity, layer.curing
     fresh = own.tau(days) / (concrete.tau(layer.age + days) - concrete.tau(layer.age))
     since = ages * (1 - 1e-11) - layer.age

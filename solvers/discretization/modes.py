@@ -28,7 +28,7 @@ WATCHED_NODES = 2000  # of a whole field, by which its modes are judged
 
 
 class Matrices(Protocol):
-    """M and K, as they act on this rank's part of a field."""
+    """The mass M and the stiffness K, as they act on this rank's part of a field."""
 
     size: int
 
@@ -37,17 +37,17 @@ class Matrices(Protocol):
     def stiffness(self, field: Floats) -> Floats: ...
 
     def inverse(self, shift: float) -> Callable[[Floats], Floats]:
-        """Solves (M + shift·K)·w = load, for a w that is 0 on the fixed nodes."""
+        """A function that solves (M + shift·K)·w = load, with w = 0 on the fixed nodes."""
 
     def sum(self, values: Floats) -> Floats:
-        """Over the ranks."""
+        """The sum of an array over the ranks."""
 
     def largest(self, values: Floats) -> float:
         """The largest magnitude on any rank."""
 
 
 class Modes(NamedTuple):
-    """The deficit is Σ exp(−rate·τ)·amplitude over the modes."""
+    """The deficit as a sum over modes, Σ exp(−rate·τ)·amplitude."""
 
     rates: Floats
     #: Mode × basis vector, and basis vector × node.
@@ -82,9 +82,8 @@ def _remaining(rates: Floats, member: Member, tau: Floats) -> tuple[Floats, Floa
     """The exposure's factor at each τ, and what is left of each mode."""
     exposure, diffusivity = member.exposure, member.diffusivity
     if not exposure.end:
-        return exposure.factor(np.ones(len(tau))), _decay(tau[:, None] * rates) * exposure.factor(
-            1.0
-        )
+        left = _decay(tau[:, None] * rates) * exposure.factor(1.0)
+        return exposure.factor(np.ones(len(tau))), left
     # Duhamel's integral, with the surface value linear in τ between many points.
     last, corners = min(exposure.end, float(diffusivity.age_at(tau.max()))), exposure.corners()
     ages = last * np.linspace(0, 1, RAMP_POINTS * (10 if corners[1:] else 1)) ** 2
@@ -109,7 +108,7 @@ def _find_modes(
     span: tuple[float, float],
     refinement: float,
 ) -> Modes:
-    """Enough of them for the values that `watch` takes from a field, over the `span` of τ."""
+    """Enough modes for the values that `watch` takes from a field, over the `span` of τ."""
     space = _KrylovSpace(matrices, SHIFT * math.sqrt(span[0] * span[1]))
     taus = np.geomspace(*span, 30)
     watched, earlier = [], np.array(np.inf)
@@ -139,10 +138,8 @@ class _KrylovSpace:
         self._start = self._mass(np.ones(matrices.size))
         self._load = self._start
         #: Room for the basis, and for M times each of its vectors.
-        self._room, self._projected = (
-            np.empty((2, 32, matrices.size)),
-            np.empty((MOST_VECTORS,) * 2),
-        )
+        self._room = np.empty((2, 32, matrices.size))
+        self._projected = np.empty((MOST_VECTORS, MOST_VECTORS))
         self.basis = self._room[0, :0]
 
     def extend(self) -> bool:
@@ -164,7 +161,7 @@ class _KrylovSpace:
         return True
 
     def modes(self) -> tuple[Floats, Floats]:
-        """Their rates, and each one's part of the deficit at the start, by basis vector."""
+        """The modes' rates, and each one's part of the deficit at the start, by basis vector."""
         count = len(self.basis)
         rates, vectors = np.linalg.eigh(self._projected[:count, :count], UPLO="L")
         start = self._sum(self.basis @ self._start)

@@ -29,7 +29,7 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, member: Member) -> "Clock":
-        """For diffusion it is τ = ∫D dt, and for any other equation the age in years.
+        """The clock of a member: τ = ∫D dt for diffusion, and the age for any other equation.
 
         If such an equation uses an ageing D, which is infinite at 0, the age is graded to
         age^(1 − ageing). That is the usual remedy for a singular coefficient.
@@ -109,7 +109,7 @@ class Schedule:
         return GAMMA * np.diff(self.knots)
 
     def stencils(self, readings: Floats) -> tuple[Indices, Floats, Indices]:
-        """For cubic interpolation to each reading: four knots, their weights, and the step."""
+        """The four knots, their weights and the step, for cubic interpolation to each reading."""
         steps = np.arange(len(self.knots) - 1)
         segment = self.breaks.searchsorted(steps, side="right")
         first, last = self.breaks[segment - 1], self.breaks[segment]

@@ -33,7 +33,7 @@ def factorizations(sizes: Floats, stages: Floats, shared_range: float) -> dict[i
 
 
 class StripStages(NamedTuple):
-    """Each has a row for every step, with its first stage and then its second."""
+    """The plan of shared factorizations, with a row for each step and its two stages."""
 
     #: The strip's conductance in the factor that the stage starts; 0 if it keeps the last one.
     factored: Floats

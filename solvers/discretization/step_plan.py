@@ -137,9 +137,7 @@ def plan(
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
             inner = _with_months(inner, clock.reading(months), low, needs.month_parts * pace)
         if member.exposure.has_many_corners:
-            corners = np.union1d(
-                clock.reading(np.array(member.exposure.corners())), clock.reading(times)
-            )
+            corners = np.unique(clock.reading(np.append(member.exposure.corners(), times)))
             inner = _with_corners(inner, corners, low, needs.between_corners, pace)
         if longest := _longest_step(member, scales):
             inner = _limited(clock, low, inner, longest / pace)

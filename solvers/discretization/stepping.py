@@ -92,9 +92,8 @@ class TimeLoop:
                     if control and not control.accepts(reached.values - by_euler, start, step):
                         continue
                     if solver.iterates and start > knots[steps[0]]:
-                        slope = (
-                            by_euler - state.values + (reached.values - by_euler) / GAMMA
-                        ) / step
+                        correction = (reached.values - by_euler) / GAMMA
+                        slope = (by_euler - state.values + correction) / step
                     state = reached
                     start = end
                     self._taken.append(end)

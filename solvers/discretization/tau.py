@@ -27,9 +27,8 @@ def contrast(member: Member, time: Numbers) -> Numbers:
         return np.zeros_like(time)
     rate = member.diffusivity.at(time, averaged=not feels_seasons(member))
     # D is unbounded at t = 0, where a strip would then not conduct at all.
-    return crack_openness(member.cracks.width) * (
-        at_least(member.cracks.open_diffusion / rate, 1e-6) - 1
-    )
+    when_open = at_least(member.cracks.open_diffusion / rate, 1e-6)
+    return crack_openness(member.cracks.width) * (when_open - 1)
 
 
 def feels_seasons(member: Member) -> bool:

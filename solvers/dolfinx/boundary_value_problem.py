@@ -10,7 +10,7 @@ from ...physics.member import Member
 
 @dataclass(frozen=True)
 class BoundaryValueProblem:
-    #: It gives the model with its parameters, the concrete's diffusivity, and the surface value.
+    #: The source of the model, its parameters, the concrete's diffusivity and the surface value.
     member: Member
     #: The model's fixed values hold on all of its tagged boundaries. Any other face is sealed.
     mesh: TaggedMesh

@@ -16,7 +16,7 @@ ABSENT, CRACK_STRIP, FIRST_OVERLAY = -1, 1, 2
 
 
 def cell_arrays(problem: BoundaryValueProblem, whole: TaggedMesh, age: float) -> CellArrays:
-    """For each cell of the mesh that has every layer. The diffusion is in m²/s."""
+    """The material and the diffusion (m²/s) of each cell of the mesh that has every layer."""
     diffusion, fields = np.zeros(len(whole.cells)), problem.member.fields
     diffusion[problem.cells] = _diffusion(problem, age) / SECONDS_PER_YEAR
     found: CellArrays = {"material": _materials(problem, whole, age), "diffusion": diffusion}

@@ -23,7 +23,7 @@ class Coefficients(dict[Any, Any]):
     def __init__(
         self, forms: Forms, problem: BoundaryValueProblem, domain: Domain, space: Any
     ) -> None:
-        """`space` is that of the unknowns."""
+        """Make the functions and constants. `space` is the function space of the unknowns."""
         super().__init__(_first_values(forms, problem.member, domain, space))
         self._forms = forms
         self._member = problem.member
@@ -38,9 +38,8 @@ class Coefficients(dict[Any, Any]):
         if fields and fields.diffusion:
             broken = self[forms.symbols.diffusion].function_space
             points = broken.tabulate_dof_coordinates()[:, : forms.shape.dimension]
-            self._diffusion_factor = product_at(fields.diffusion, points).reshape(
-                self._cell_count, -1
-            )
+            at_nodes = product_at(fields.diffusion, points)
+            self._diffusion_factor = at_nodes.reshape(self._cell_count, -1)
             for name in problem.materials.keys() - problem.of_concrete:
                 self._diffusion_factor[domain.cells_of(name)] = 1.0
 

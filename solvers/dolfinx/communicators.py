@@ -61,7 +61,7 @@ def space_to_keep(space: Any) -> Any:
 
 
 def _shared(index_map: Any, comm: Any) -> Any:
-    """Each index map holds a communicator. On one rank, all maps of one size are the same."""
+    """An index map to share, as each holds a communicator. On one rank, its size defines it."""
     if comm.size > 1:
         return index_map
     if len(_serial_maps) >= _MOST_SHARED and index_map.size_local not in _serial_maps:

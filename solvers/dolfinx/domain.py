@@ -26,14 +26,13 @@ from .versions import (
 
 
 class Domain:
-    """Every rank has the whole tagged mesh. An array of nodal values holds those that it owns."""
+    """A tagged mesh in DOLFINx. An array of nodal values holds the nodes that this rank owns."""
 
     def __init__(self, tagged: TaggedMesh, comm: Any) -> None:
         communicators.require_enough(comm)
         self.tagged, self.comm, shape = tagged, comm, tagged.shape
-        cells, points = (
-            np.array_split(a, comm.size)[comm.rank] for a in (tagged.cells, tagged.points)
-        )
+        cells = np.array_split(tagged.cells, comm.size)[comm.rank]
+        points = np.array_split(tagged.points, comm.size)[comm.rank]
         self.mesh = mesh = create_mesh(comm, shape, cells, points)
         communicators.count(mesh)
         #: Quadratic elements for one unknown.
@@ -48,20 +47,20 @@ class Domain:
 
     @functools.cached_property
     def coordinates(self) -> Floats:
-        """Of the nodes, with the ghosts."""
+        """The coordinates of this rank's nodes, with the ghosts."""
         return np.asarray(self.space.tabulate_dof_coordinates()[:, : self.tagged.shape.dimension])
 
     def cells_of(self, region: str) -> Indices:
         return np.flatnonzero(np.isin(self.origin, self.tagged.regions[region])).astype(np.int32)
 
     def facets_of(self, boundary: str) -> Indices:
-        """Rows of a cell, and of DOLFINx's number of one of its facets."""
+        """The facets of a named boundary, as rows of a cell and DOLFINx's number of its facet."""
         cells, sides = self._sides(self.tagged.boundaries[boundary])
         return np.column_stack([cells, facet_order(self.tagged.shape)[sides]]).astype(np.int32)
 
     @functools.cached_property
     def boundary_nodes(self) -> Indices:
-        """Those on any tagged boundary, with the ghosts."""
+        """This rank's nodes on any tagged boundary, with the ghosts."""
         cells, sides = self._sides(np.concatenate(list(self.tagged.boundaries.values())))
         marks = self.scratch.x.array
         marks[:] = 0
@@ -82,7 +81,7 @@ class Domain:
         return near[cells], side
 
     def by_cell(self, values: Floats) -> Floats:
-        """Cell of the tagged mesh × node × unknown, on every rank."""
+        """Nodal values as cell of the tagged mesh × node × unknown, on every rank."""
         count = round(self.sum(np.array([len(values)], float))[0] / self._global_size)
         found = np.zeros((len(self.tagged.cells), self.nodes.shape[1], count))
         for unknown in range(count):
@@ -90,7 +89,7 @@ class Domain:
         return self.sum(found)
 
     def from_cells(self, by_cell: Floats, otherwise: Floats) -> Floats:
-        """The inverse of `by_cell`. A node whose cells all have NaN keeps its other value."""
+        """Nodal values from those `by_cell`. A node whose cells all have NaN keeps `otherwise`."""
         own, values = by_cell[self.origin], otherwise.reshape(self.size, by_cell.shape[2]).copy()
         is_known = ~np.isnan(own[..., 0])
         counts = self._summed(self.nodes[is_known], np.ones(is_known.sum()))
@@ -124,7 +123,7 @@ class Domain:
         return rows, numbering.size_local
 
     def with_ghosts(self, values: Floats) -> Floats:
-        """Valid until the next call."""
+        """Nodal values followed by those of the ghosts, valid until the next call."""
         if self.comm.size == 1:
             return values
         self.scratch.x.array[: self.size] = values
@@ -132,7 +131,7 @@ class Domain:
         return self.scratch.x.array
 
     def sum(self, values: Floats) -> Floats:
-        """Over the ranks."""
+        """The sum of an array over the ranks, in place."""
         if self.comm.size > 1:
             self.comm.Allreduce(MPI.IN_PLACE, values)
         return values
@@ -145,7 +144,7 @@ class Domain:
 
 
 class Probe:
-    """Takes nodal values to those at some points, on every rank."""
+    """A function from nodal values to those at some points, on every rank."""
 
     def __init__(self, domain: Domain, points: Floats) -> None:
         found = locate(domain.tagged, points)
@@ -164,7 +163,7 @@ class Probe:
 
 
 def steel_probe(problem: Problem, domain: Domain) -> Probe:
-    """Takes nodal values to the steel's points. A core's may lie in an overlay yet to be laid."""
+    """The probe of a problem's points. A core's may lie in an overlay that is yet to be laid."""
     points = steel_points(problem)
     if problem.core is not None and problem.member.is_overlaid:
         points = np.minimum(points, [np.inf, domain.tagged.points[:, 1].max()])

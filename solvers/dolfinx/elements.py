@@ -34,5 +34,5 @@ def element(cell: str, degree: int, components: int = 1, continuous: bool = True
 
 
 def abstract_mesh(shape: Shape) -> Any:
-    """On it, a form is compiled once for all meshes of a shape."""
+    """A mesh without cells, on which a form is compiled once for all meshes of a shape."""
     return ufl.Mesh(element(shape.name, shape.order, shape.dimension))

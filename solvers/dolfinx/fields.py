@@ -37,7 +37,7 @@ Frame = dict[str, Floats]
 
 
 class FieldSolve:
-    """On the ranks of `comm`. A plain deck has its whole assessed length."""
+    """A solve of a whole member on the ranks of `comm`, with a deck's whole assessed length."""
 
     def __init__(self, member: Member, times: Floats, refinement: float, comm: Any) -> None:
         scales = Scales.of(member, times)
@@ -50,7 +50,7 @@ class FieldSolve:
         self._problem, self._comm, self._mesh = problem, comm, mesh_of(problem, comm, whole=True)
 
     def gather(self) -> Field:
-        """The total chloride, on every rank."""
+        """The field of the total chloride, on every rank."""
         totals = np.array([next(iter(frame.values())) for frame, _ in self.frames()])
         return Field(self._mesh, self._problem.times, totals, steel_points(self._problem))
 
@@ -82,7 +82,7 @@ class FieldSolve:
 
     @functools.cached_property
     def _domain(self) -> Domain:
-        """With every cell there will ever be. A deck's mesh starts below its convection zone."""
+        """The mesh with every cell there will ever be, shifted below a deck's convection zone."""
         member, points = self._problem.member, self._mesh.points.copy()
         points[:, 1] -= member.zone if isinstance(member, Deck) else 0.0
         return Domain(replace(self._mesh, points=points), self._comm)
@@ -95,7 +95,7 @@ class FieldSolve:
             yield frame, cell_arrays(form.problem, self._mesh, age)
 
     def _everywhere(self, form: WeakForm, name: str, values: Floats, age: float) -> Floats:
-        """What is milled away or not yet laid has the surface value, and what is impermeable 0."""
+        """Values in every cell: the surface's where a layer is absent, and 0 if impermeable."""
         member, own = form.member, form.domain.by_cell(values)
         if obeys_maximum_principle(member):
             own = own.clip(*member.concentration_range())
@@ -109,9 +109,8 @@ class FieldSolve:
 
     def _solved(self) -> Iterator[tuple[WeakForm, Floats]]:
         problem, member = self._problem, self._problem.member
-        is_closed = (
-            member.membrane and member.membrane.speed == 0 and obeys_maximum_principle(member)
-        )
+        is_sealed = member.membrane and member.membrane.speed == 0
+        is_closed = is_sealed and obeys_maximum_principle(member)
         if is_closed or has_constant_matrix(member):
             with WeakForm(during(problem, self._mesh, None), self._comm) as form:
                 untouched = (np.full(form.size, member.initial) for _ in problem.times)
@@ -144,7 +143,7 @@ class FieldSpace:
 
 
 def _second_order(mesh: TaggedMesh, dofs: Indices) -> TaggedMesh:
-    """A node for each of the `dofs` (cell × node), numbered in the order of the cells."""
+    """The mesh with a node for each of the `dofs` (cell × node), numbered in cell order."""
     _, first, node = np.unique(dofs.ravel(), return_index=True, return_inverse=True)
     order = first.argsort()
     points = node_places(mesh, mesh.cells).reshape(-1, mesh.shape.dimension)[first[order]]

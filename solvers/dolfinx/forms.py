@@ -118,7 +118,7 @@ class Forms:
 
     @functools.cached_property
     def binders(self) -> dict[str, Callable[..., Any]]:
-        """By name, what binds each compiled form to a real mesh."""
+        """For each compiled form, by name, the function that binds it to a real mesh."""
         from .compiler import compiled  # which loads DOLFINx
 
         return dict(zip(self.definitions, compiled(list(self.definitions.values())), strict=True))

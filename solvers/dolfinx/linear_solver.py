@@ -15,7 +15,7 @@ from ...common.errors import InputError
 from ...meshes.tagged import TaggedMesh
 from .domain import Domain
 
-#: In unknowns. In 3-D a factorization's work grows with their square.
+#: The most unknowns that are factored, by dimension. In 3-D the work grows with their square.
 LARGEST_FACTORED = {2: 3_000_000, 3: 60_000}
 #: Multigrid is slow on long, thin cells, such as those beside a crack.
 LARGEST_STRETCHED, STRETCHED = 600_000, 8.0
@@ -27,7 +27,7 @@ USERS_RESIDUAL, LARGEST_RESIDUAL = 1e-9, 1e-4
 
 
 class LinearSolver:
-    """Call `update` whenever the matrix has changed."""
+    """A PETSc solver of one matrix. Call `update` whenever that matrix has changed."""
 
     def __init__(self, matrix: Any, domain: Domain, symmetric: bool) -> None:
         comm, size, mesh = domain.comm, matrix.getSize()[0], domain.tagged
@@ -38,9 +38,8 @@ class LinearSolver:
         matrix.setOption(PETSc.Mat.Option.SPD, symmetric)
         pc, self._interpolation, self._matrix = ksp.getPC(), None, matrix
         dimension, self._needs_mumps_options = mesh.shape.dimension, False
-        self.is_exact = size <= LARGEST_FACTORED[dimension] or (
-            size <= LARGEST_STRETCHED and _is_stretched(mesh)
-        )
+        is_small = size <= LARGEST_FACTORED[dimension]
+        self.is_exact = is_small or (size <= LARGEST_STRETCHED and _is_stretched(mesh))
         if self.is_exact:
             ksp.setType("preonly")
             pc.setType("cholesky" if symmetric else "lu")
@@ -60,7 +59,7 @@ class LinearSolver:
             self._follow_options(symmetric, "chlordeck_ksp_type" in options)
 
     def _follow_options(self, symmetric: bool, has_method: bool) -> None:
-        """`preonly` solves a system only with a factorization, so any other needs iterations."""
+        """Apply the user's options, with a Krylov method if they choose no factorization."""
         ksp = self.ksp
         ksp.setTolerances(rtol=USERS_RESIDUAL, max_it=MOST_ITERATIONS)
         ksp.setFromOptions()
@@ -71,7 +70,7 @@ class LinearSolver:
         self.is_exact = factored and ksp.getType() == "preonly"
 
     def update(self) -> None:
-        """A factorization follows the matrix by itself, but the coarse level does not."""
+        """Take in a changed matrix, which multigrid's coarse level does not follow by itself."""
         pc = self.ksp.getPC()
         if self._needs_mumps_options and not self._is_checked:  # they need an assembled matrix
             _set_up_mumps(pc, self._matrix.getSize()[0], self._matrix.getComm().getSize())
@@ -93,7 +92,7 @@ class LinearSolver:
         return self._solution.array_r.copy()
 
     def _check_residual(self) -> None:
-        """PETSc reports success for whatever the options asked, however loose that was."""
+        """Refuse a large true residual, as PETSc reports success however loose the options."""
         residual = self._load.duplicate()
         self.ksp.getOperators()[0].mult(self._solution, residual)
         residual.axpy(-1.0, self._load)
@@ -156,7 +155,7 @@ def _set_up_mumps(pc: Any, size: int, ranks: int) -> None:
 
 
 def _use_multigrid(pc: Any, domain: Domain, unknowns: int) -> Any:
-    """The diagonal, plus algebraic multigrid on the linear elements of the same mesh.
+    """Precondition by the diagonal, plus algebraic multigrid on the mesh's linear elements.
 
     Algebraic multigrid on the quadratic ones takes fewer iterations, but more time and memory.
     Returns the interpolation between the two.

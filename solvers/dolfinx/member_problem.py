@@ -24,7 +24,7 @@ from .boundary_value_problem import BoundaryValueProblem
 
 
 def shapes_for(member: Member) -> list[Shape]:
-    """Those of the cells of a member, and of its uncracked reference."""
+    """The shapes of the cells of a member, and of its uncracked reference."""
     if isinstance(member, OwnMesh):
         return [users_mesh(member).mesh.shape]
     if is_plain_deck(member):
@@ -48,9 +48,9 @@ def can_control_steps(member: Member) -> bool:
 
 
 def mesh_of(problem: Problem, comm: Any, free: bool = False, whole: bool = False) -> TaggedMesh:
-    """Collective. `free` asks for a deck's second mesh, `whole` for one that is good everywhere.
+    """The mesh of a problem, with every layer that there will ever be. Every rank calls this.
 
-    It has every layer that there will ever be.
+    `free` asks for a deck's second mesh, and `whole` for one that is accurate everywhere.
     """
     if isinstance(problem.member, OwnMesh):
         return users_mesh(problem.member).mesh
@@ -74,7 +74,7 @@ def _generated(problem: Problem, free: bool, whole: bool) -> TaggedMesh:
 
 
 def steel_points(problem: Problem) -> Floats:
-    """The coordinates at which the chloride is wanted."""
+    """The coordinates at which a problem's quantities are wanted."""
     if not isinstance(deck := problem.member, Deck):
         return problem.points
     if deck.obstacle:

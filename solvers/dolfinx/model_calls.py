@@ -92,12 +92,12 @@ def _no_number(_: Any) -> float:
 
 
 def mistake(model: Model, member: str, problem: str) -> InputError:
-    """`problem` goes on from the name of one of the model's methods or attributes."""
+    """An error at the user's line, in which `problem` follows the name of the `member`."""
     return InputError(f"{place_of(model, member)}: {type(model).__name__}.{member} {problem}")
 
 
 def place_of(model: Model, member: str) -> str:
-    """The file and the line where the user's class defines it, or else where the class begins."""
+    """The file and the line where the user's class defines `member`, or else where it begins."""
     own = [kind for kind in type(model).__mro__ if issubclass(kind, Model) and kind is not Model]
     owner = next((kind for kind in own if member in vars(kind)), type(model))
     if code := getattr(vars(owner).get(member), "__code__", None):
@@ -113,7 +113,7 @@ def place_of(model: Model, member: str) -> str:
 
 
 def _traced(model: Model, method: str, error: BaseException) -> InputError:
-    """At the innermost call that is in the file of one of the user's classes."""
+    """An error at the innermost call that is in the file of one of the user's classes."""
     kinds = (kind for kind in type(model).__mro__ if kind is not Model)
     functions = (each for kind in kinds for each in vars(kind).values() if inspect.isfunction(each))
     files = {function.__code__.co_filename for function in functions}

@@ -29,10 +29,10 @@ _WRAPPERS = ("Conj", "Real", "Variable")
 
 
 class NamedEquation:
-    """Each symbol is a coefficient of its own here, so that its use can be seen."""
+    """A model's equation with a coefficient for each symbol, so that its use can be seen."""
 
     def __init__(self, model: Model, shape: Shape) -> None:
-        """Raises InputError for a method that fails, or returns the wrong kind of thing."""
+        """Call the model's methods. Raises InputError for one that fails."""
         mesh = abstract_mesh(shape)
         space = ufl.FunctionSpace(mesh, element(shape.name, 2))
         #: The name of each symbol, as it follows `s.`.

@@ -55,7 +55,7 @@ def facet_order(shape: Shape) -> Indices:
 
 
 def create_mesh(comm: Any, shape: Shape, cells: Indices, points: Floats) -> Any:
-    """`cells` list their nodes as Gmsh does. The rows of all ranks, in turn, are the mesh."""
+    """A DOLFINx mesh from the rows of all ranks in turn, with the nodes in Gmsh's order."""
     cells = np.ascontiguousarray(cells[:, node_order(shape)], np.int64)
     points = np.ascontiguousarray(points)
     domain = abstract_mesh(shape)
@@ -113,7 +113,7 @@ def with_index_maps(space: Any, exchange: Callable[[Any, Any], Any]) -> Any:
 
 
 def cell_dofs(space: Any, cells: int) -> Indices:
-    """Cell × node, of the first `cells`."""
+    """The degrees of freedom of the first `cells`, as cell × node."""
     listed = space.dofmap.list
     return np.asarray(listed.array.reshape(listed.num_nodes, -1) if _OLD else listed)[:cells]
 

@@ -31,7 +31,7 @@ Kept = TypeVar("Kept")
 
 
 class Boundary(NamedTuple):
-    """The Dirichlet condition at one age. The last two are vectors of values."""
+    """The Dirichlet condition at one age, with `values` and `penalty` as vectors of values."""
 
     #: The places in a vector of values that are fixed, with this rank's ghosts after its own.
     places: Indices
@@ -53,12 +53,11 @@ class WeakForm(contextlib.ExitStack):
         self.member = member = problem.member
         self.unknowns = member.model.unknowns
         self.domain = domain = Domain(problem.mesh, comm)
-        self.size = domain.size * len(self.unknowns)
+        count = len(self.unknowns)
+        self.size = domain.size * count
         self.space = domain.space
-        if len(self.unknowns) > 1:
-            self.space = function_space(
-                domain.mesh, problem.mesh.shape, components=len(self.unknowns)
-            )
+        if count > 1:
+            self.space = function_space(domain.mesh, problem.mesh.shape, components=count)
         self._forms = forms = forms_of(member, problem.mesh.shape)
         self.coefficients = Coefficients(forms, problem, domain, self.space)
         self._u = self.coefficients[forms.u]

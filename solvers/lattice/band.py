@@ -53,7 +53,7 @@ class Band:
 
     @property
     def pointer(self) -> Any:
-        """For a kernel that may factor it."""
+        """The band as C sees it, for a kernel that may factor it."""
         self._struct.pointer.band = _storage(self._stored)
         return self._struct.pointer
 
@@ -66,7 +66,7 @@ class Band:
 
 
 def _aligned(count: int) -> Floats:
-    """Zeros that start a line of the cache."""
+    """An array of zeros that starts on a line of the processor's cache."""
     spare = np.zeros(count + 8)
     return spare[-spare.ctypes.data % 64 // 8 :][:count]
 

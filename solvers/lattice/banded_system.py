@@ -89,7 +89,7 @@ class BandedSystem:
     def split_stiffness(
         self, parts: Sequence[Mask], applied: Mask
     ) -> tuple[Floats, Callable[[Floats], Floats]]:
-        """For `blend`, the stiffness of each of some sets of cells (column × row).
+        """The stiffness of each of some sets of cells (column × row), for `blend`.
 
         With it comes the product of the `applied` ones with a field: part × row. A set must be the
         same in all columns of a strip, and in all others.
@@ -121,7 +121,7 @@ class BandedSystem:
         return order % len(rows), keys % self.size, np.bincount(keys // self.size).cumsum()
 
     def projected(self, basis: Floats) -> list[Floats]:
-        """The whole stiffness and that of any strips, on the space of some columns."""
+        """The whole stiffness and that of any strips, projected on the columns of `basis`."""
         from scipy import sparse
 
         order, columns, ends = self._by_rows
@@ -139,7 +139,7 @@ class BandedSystem:
         return np.flatnonzero(self.band.parts[1] != 0) if self.has_strip else np.zeros(0, int)
 
     def stiffness_diagonals(self) -> Floats:
-        """That of the whole stiffness, and that of the strips'."""
+        """The diagonal of the whole stiffness, and that of the strips' stiffness."""
         rows, columns = self._entries
         diagonals = np.zeros((2, self.size))
         diagonals[:, rows[rows == columns]] = self.band.parts[:, rows == columns]
@@ -160,13 +160,13 @@ class BandedSystem:
 
 
 def _neighbours(cells: int) -> Indices:
-    """2 × pair: the nodes of a line that share a cell."""
+    """The pairs of nodes of a line that share a cell, as 2 × pair."""
     within = np.indices((3, 3)).reshape(2, 1, 9) + 2 * np.arange(cells)[:, None]
     return np.unique(within.reshape(2, -1), axis=1) if cells else np.zeros((2, 1), int)
 
 
 def _line(cells: int, pairs: Indices) -> Struct:
-    """`pairs` are its two nodes for each entry of the band."""
+    """A `Line` for the kernels. `pairs` are its two nodes for each entry of the band."""
     stiffness, mass = map(doubles, np.zeros((2, 2 * cells + 1, 5)))
     places = ints(5 * pairs[0] + (pairs[1] - pairs[0] + 2))
     return Struct("Line", cells=cells, stiffness=stiffness, mass=mass, places=places)

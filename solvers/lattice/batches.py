@@ -51,7 +51,7 @@ def _is_usual(batch: Batch) -> Mask:
 
 
 def solve(batch: Batch, exact: Histories | None) -> Solution:
-    """`exact` is the closed form of the uncracked references, for decks that have cracks.
+    """Solve a batch of decks. `exact` is the closed form of their uncracked references.
 
     Either all of the decks have an ageing strip, or none.
     """
@@ -96,9 +96,6 @@ def _by_steps(batch: Batch, problems: list[Problem], probes: list[Probe], tau: F
         for problem, probe, plan in zip(batch.in_turn(problems), probes, plans, strict=True)
     ]
     start = np.ones((1, len(batch.members.bars)))
-    return np.array(
-        [
-            plan.schedule.interpolate(np.concatenate([start, found]), own)
-            for plan, found, own in zip(batch.in_turn(plans), stepped, tau, strict=True)
-        ]
-    )
+    each = zip(batch.in_turn(plans), stepped, tau, strict=True)
+    rows = [plan.schedule.interpolate(np.vstack([start, found]), own) for plan, found, own in each]
+    return np.array(rows)

@@ -32,7 +32,7 @@ BUCKETS = 2048  # of the guide to the isotherm's table
 
 
 class BandedBinding:
-    """Its values are normalised concentrations."""
+    """A `StageSolver` for binding on the band, whose values are normalised concentrations."""
 
     iterates = True
 

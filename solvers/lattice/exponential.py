@@ -38,7 +38,7 @@ def _interpolation(degree: int) -> tuple[Floats, Floats]:
 
 
 def deficits_at(problem: Problem, probe: Probe, onset: float, tau: Floats) -> Floats:
-    """τ × point. It is accurate from the τ `onset` on."""
+    """The deficit as τ × point, accurate from the τ `onset` on."""
     system = assembled(problem.section)
     strength = float(contrast(problem.deck, np.ones(1))[0]) if system.has_strip else 0.0
     degree, shift = degree_and_shift(onset, problem.scales.longest**2, problem.refinement)

@@ -33,7 +33,7 @@ def kernels() -> Any:
 
 
 def doubles(array: Floats) -> Any:
-    """Of a contiguous array, which C may write to."""
+    """A C pointer to a contiguous array, which C may write to."""
     return ffi.from_buffer("double[]", array)
 
 
@@ -46,7 +46,7 @@ def indices(array: Indices) -> Any:
 
 
 class Struct:
-    """One of `kernels.h`. It keeps the arrays alive that its fields point to."""
+    """A struct of `kernels.h`, which keeps alive the arrays that its fields point to."""
 
     def __init__(self, name: str, **fields: Any) -> None:
         kernels()
@@ -54,6 +54,6 @@ class Struct:
 
 
 def fixed_rows(rows: Indices, penalty: Numbers) -> Struct:
-    """`penalty` is one number, one for each row, or such a row for each stage."""
+    """The fixed rows for a kernel, with one `penalty`, one for each, or those by stage."""
     penalties = np.full(len(rows), penalty) if np.ndim(penalty) == 0 else penalty
     return Struct("Fixed", count=len(rows), rows=indices(rows), penalties=doubles(penalties))

@@ -19,7 +19,7 @@ Numbering = Callable[[Numbers, Numbers], Indices]
 
 
 def numbering(columns: int, rows: int) -> Numbering:
-    """From node (i, j) to its row in a system. It runs along the shorter side first.
+    """The map from node (i, j) to its row in a system, along the shorter side first.
 
     With 0 `columns`, the three nodes across a section of one column share a row.
     """
@@ -42,7 +42,7 @@ def _stencil(vertices: Sequence[float], point: float) -> tuple[int, tuple[float,
 
 
 class Probe(NamedTuple):
-    """Takes the values in some rows of a system to those at some points."""
+    """The weights that take the values in some rows of a system to those at some points."""
 
     rows: Indices
     #: Point × row, dense or sparse.
@@ -50,7 +50,7 @@ class Probe(NamedTuple):
 
     @classmethod
     def at(cls, problem: Problem, number: Numbering) -> "Probe":
-        """For a problem's points."""
+        """The probe of a problem's points."""
         from scipy import sparse
 
         i, across = interpolation(problem.section.x, problem.points)
@@ -61,7 +61,7 @@ class Probe(NamedTuple):
 
     @classmethod
     def on_bar(cls, problem: Problem, x: Sequence[float]) -> "Probe":
-        """For a few places along the bar, at which plain Python is quicker."""
+        """The probe of a few places along the bar, for which plain Python is quicker."""
         section, rows, weights = problem.section, [], np.zeros((len(x), 9 * len(x)))
         number = numbering(section.topology.columns, section.topology.rows)
         j, down = _stencil(section.y.tolist(), problem.deck.cover)
@@ -73,5 +73,5 @@ class Probe(NamedTuple):
         return cls(np.array(rows), weights)
 
     def at_points(self, values: Floats) -> Floats:
-        """From time × row to time × point."""
+        """The values as time × point, from those as time × row."""
         return np.asarray(self.weights @ values.T).T

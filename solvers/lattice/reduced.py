@@ -29,11 +29,10 @@ DRIFT = 2e-3  # of the conductance within a step, above which it is taken in two
 
 
 def is_reducible(problem: Problem, schedule: Schedule) -> bool:
-    """A refined solve is not, so it checks this."""
+    """Whether a reduced basis pays. A refined solve never takes one, and so checks it."""
     deck = problem.deck
-    plain = (feels_seasons(deck) or deck.exposure.has_many_corners) and not (
-        deck.membrane or deck.treatments
-    )
+    has_cycles = feels_seasons(deck) or deck.exposure.has_many_corners
+    plain = has_cycles and not (deck.membrane or deck.treatments)
     long = len(schedule.time) > FEWEST_STEPS and schedule.time[-1, 1] > 3
     return bool(plain and long and problem.refinement == 1)
 
@@ -55,8 +54,7 @@ def _spaced(first: float, last: float, ratio: float = STEP_RATIO) -> Floats:
 
 
 def _with_jumps(problem: Problem, schedule: Schedule, own: int) -> tuple[Schedule, int]:
-    """Any history is a sum of jumps, so the samples follow some: at several ages if the strip's
-    conductance changes, since a late jump then has other patterns than an early one."""
+    """The sample steps for a history of the salt, which follow some jumps at several ages."""
     start, horizon = schedule.time[own - 1, 1], problem.scales.horizon
     jumps = np.array([start, horizon])
     if not has_constant_matrix(problem.member):
@@ -110,7 +108,7 @@ def continued(
 
 
 def _basis(samples: Floats, mass: Floats) -> Floats:
-    """Columns that are orthonormal in the mass. Small cells count like large ones in the choice."""
+    """A basis that is orthonormal in the mass, chosen with small cells counting like large."""
     squares, weights = np.linalg.eigh(samples @ samples.T)
     kept = squares > max(min(LEFT_OUT**2 * len(mass), 1e-6 * squares[-1]), 1e-15 * squares[-1])
     patterns = samples.T @ (weights[:, kept] / np.sqrt(squares[kept]))

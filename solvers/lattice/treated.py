@@ -22,7 +22,7 @@ from .kernels import fixed_rows
 
 
 class TreatedStages:
-    """A `DeficitSolver`."""
+    """A `DeficitSolver` for a deck with repairs, whose steps share factorizations."""
 
     def __init__(
         self, system: BandedSystem, fixed_nodes: FixedNodes, schedule: Schedule, problem: Problem
@@ -48,14 +48,14 @@ class TreatedStages:
         lagging = (abs(lags) > 1e-12 * sizes.min()).any(axis=0)
         self._steps, self._firsts = sizes.tolist(), set(firsts)
         ahead = np.outer(sizes / np.append(np.inf, sizes[:-1]), (GAMMA, 1.0)).reshape(-1, 1)
-        #: Of the parts that lag: their fluxes after the last two steps, and the weights on those.
+        #: The fluxes of the parts that lag, after the last two steps, and the weights on those.
         self._fluxes = np.zeros((2 * lagging.sum(), system.size))
         self._lags = np.hstack([lags[:, lagging] * (1 + ahead), lags[:, lagging] * -ahead])
         self._true = true[:, lagging, None]
         self._pieces, self._apply = system.split_stiffness(cells, lagging)
 
     def _share(self, true: Floats, stages: slice, sizes: Floats, shared_range: float) -> None:
-        """Within a period, by whichever part changes most from one stage to the next."""
+        """Plan one period's factorizations, by whichever part changes most between stages."""
         changes = abs(np.diff(np.log(true[stages]), axis=0)).max(axis=1)
         drift = np.exp(np.append(0.0, np.minimum(changes, 0.5).cumsum()) % 500)
         starts = [stages.start + k for k in factorizations(sizes, drift, shared_range)]

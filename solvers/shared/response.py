@@ -59,21 +59,19 @@ class Response:
         return cls(tau, np.hstack(kept), None, np.split(np.arange(ends[-1]), ends[:-1]), washing)
 
     def histories(self, members: Member, times: Floats, is_step: bool) -> Histories:
-        """Of a batch. The response to a step is superposed for each member's own exposure."""
+        """The histories of a batch. A step's response is superposed for each one's exposure."""
         members = members if is_step else replace(members, exposure=CONSTANT)
         normalised, ages = [], []
         for index, bar in enumerate(members.bars):
             normalised.append(self._history(members, index)(times[None, :]))
-            highest, level = (
-                self._so_far._history(members, index),
-                members.normalised_threshold(bar),
-            )
+            highest = self._so_far._history(members, index)
+            level = members.normalised_threshold(bar)
             ages.append(first_age(highest, level, times[-1])[:, 0])
         return Histories.of_chloride(members.concentration(np.array(normalised)), np.array(ages))
 
     @functools.cached_property
     def _so_far(self) -> "Response":
-        """The highest value up to each τ, whose crossing is the first."""
+        """The response's running maximum, whose crossing of a level is the first."""
         return replace(self, values=np.maximum.accumulate(self.values))
 
     def _history(self, members: Member, bar: int) -> Callable[[Floats], Floats]:
@@ -86,9 +84,8 @@ class Response:
         x = self.distances
         if x is None:  # the worst point may move, and a build-up mixes several times
             points = self.candidates[bar]
-            return [
-                self._at(k) for k in (points[-1:] if members.exposure is CONSTANT else points[:-1])
-            ]
+            chosen = points[-1:] if members.exposure is CONSTANT else points[:-1]
+            return list(map(self._at, chosen))
         if len(x) == 1:
             return [self._at(0)]
         assert isinstance(members, Deck)
@@ -119,9 +116,5 @@ def _worst_ones(values: Floats, washing: bool) -> Floats:
     worst = (values.argmin if washing else values.argmax)(axis=1)
     envelope = values[np.arange(len(values)), worst]
     levels = np.linspace(0.02, 0.9, MOST_CANDIDATES) * envelope[-1]
-    return np.column_stack(
-        [
-            values[:, np.unique(worst[np.maximum.accumulate(envelope).searchsorted(levels)])],
-            envelope,
-        ]
-    )
+    chosen = np.unique(worst[np.maximum.accumulate(envelope).searchsorted(levels)])
+    return np.column_stack([values[:, chosen], envelope])

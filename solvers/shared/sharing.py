@@ -44,7 +44,7 @@ _responses: OrderedDict[bytes, Response] = OrderedDict()
 
 @dataclass(frozen=True)
 class SharedSolve:
-    #: It stands in for every sample, over the lengths and at the times that they need.
+    #: A stand-in for every sample, with the lengths and the times that they need.
     member: Member
     scales: Scales
     times: Floats
@@ -88,13 +88,13 @@ class SharedSolve:
 
 
 def accepts(batch: Batch) -> Mask:
-    """The others, which lie far out in the tails, are solved one by one."""
+    """The samples that a scenario's shared solve covers, which those far in the tails are not."""
     shared = shared_solve(batch.scenario) if batch.method.sharing else None
     return shared.covers(batch.members, batch.times) if shared else np.zeros(len(batch), bool)
 
 
 def solve(batch: Batch, solvers: Solvers, exact: Histories | None) -> Solution:
-    """`exact` is the closed form of the uncracked references, if they have one."""
+    """Read a batch from the shared solve. `exact` is its references' closed form, if any."""
     shared = shared_solve(batch.scenario)
     assert shared is not None
     parts = []
@@ -165,7 +165,7 @@ def _agree(batch: Any, one: Any, free: frozenset[str]) -> Any:
 
 
 def _needs(members: Member, times: Floats) -> Scales:
-    """A build-up adds steps at all ages, so what happened just before an output counts too."""
+    """The lengths that members need of a step response, with those of a build-up's last part."""
     scales = Scales.of(members, times)
     if members.exposure is CONSTANT:
         return scales
@@ -175,7 +175,7 @@ def _needs(members: Member, times: Floats) -> Scales:
 
 
 def _pilot(scenario: Scenario, count: int) -> dict[str, Floats]:
-    """Draws that have a seed of their own."""
+    """Some draws of a scenario's inputs, with a seed of their own."""
     draws = {
         key: law.quantile(np.random.default_rng(zlib.crc32(key.encode())).random(count))
         for key, law in scenario.random.items()

@@ -25,7 +25,7 @@ from .section import Subdomain, split_at_tip
 
 
 class Prisms:
-    """Its fields are flat, and hold the deficit, which is 0 on the top and on a boundary crack."""
+    """The matrices of a swept mesh. A field is a flat deficit, 0 on the Dirichlet boundary."""
 
     def __init__(self, swept: SweptSection) -> None:
         self._subdomains, self._cut = split_at_tip(swept.section)
@@ -42,7 +42,7 @@ class Prisms:
         return self._product(self._line[1], self._section_mass, field)
 
     def stiffness(self, field: Floats, contrast: float) -> Floats:
-        """`contrast` is a strip's conductance, less 1."""
+        """The stiffness times a field, with `contrast` a strip's relative conductance less 1."""
         parts = (
             self._flux(each, self._weighted(each, contrast), field) for each in self._subdomains
         )
@@ -53,7 +53,7 @@ class Prisms:
         return sum((self._flux(each, self._strip, field) for each in cracked), np.zeros(self.size))
 
     def inverse(self, step: float, contrast: float) -> Callable[[Floats], Floats]:
-        """Solves (M + step·K)·w = load."""
+        """A function that solves (M + step·K)·w = load."""
         sides, free = [], slice(self._first_free, None)
         for each in self._subdomains:
             stiffness, mass = step * self._weighted(each, contrast)
@@ -106,7 +106,7 @@ class _Diagonalized:
         self.to_modes = self.modes.T @ with_stiffness[rows, rows_of_cut]
 
     def schur_complements(self) -> Floats:
-        """On the cut, for each mode of the line."""
+        """The Schur complement on the cut, for each mode of the line."""
         eigenvalues = self._eigenvalues[..., None]
         coupling, own = (
             eigenvalues * mass + stiffness
@@ -121,7 +121,7 @@ class _Diagonalized:
         return self.modes.T @ inner @ self._subdomain.modes / self._diagonal
 
     def reaction(self, amplitudes: Floats) -> Floats:
-        """Their load on the cut."""
+        """The load that some amplitudes put on the cut."""
         mass, stiffness = self._subdomain.to_cut
         return self.to_modes.T @ (self._eigenvalues * (amplitudes @ mass) + amplitudes @ stiffness)
 
@@ -134,7 +134,7 @@ class _Diagonalized:
 
 
 def _cut_solver(upper: _Diagonalized, lower: _Diagonalized) -> Callable[[Floats], Floats]:
-    """From a load on the cut to the values there.
+    """A function from a load on the cut to the values there.
 
     In the upper subdomain's modes, its own Schur complement is block diagonal and the lower one's
     nearly so. Those blocks are the preconditioner.

@@ -23,7 +23,7 @@ class Subdomain:
         self.is_cracked = is_cracked
         #: Sparse, on all nodes of the section.
         self.mass, self.stiffness = assemble(mesh, cells)
-        #: Its nodes that lie neither on the cut nor on the top.
+        #: The subdomain's nodes that lie neither on the cut nor on the top.
         self.inner = inner = np.setdiff1d(mesh.cells[cells], np.append(cut, _top_nodes(mesh)))
         mass, stiffness = self.mass[inner], self.stiffness[inner]
         #: The modes are columns, and orthonormal in the mass.
@@ -36,7 +36,7 @@ class Subdomain:
 
 
 def split_at_tip(mesh: TaggedMesh) -> tuple[list[Subdomain], Indices]:
-    """With the nodes that they share. A crack that goes through leaves one subdomain."""
+    """The subdomains above and below the tip, and their shared nodes. There may be only one."""
     upper = mesh.regions.get(CRACK, np.zeros(0, int))
     lower = np.setdiff1d(np.arange(len(mesh.cells)), upper)
     cut = np.intersect1d(mesh.cells[upper], mesh.cells[lower])
@@ -55,9 +55,8 @@ def assemble(mesh: TaggedMesh, cells: Indices) -> tuple[Any, Any]:
     stiffness = np.einsum("cp,cpdi,cpdj->cij", areas, gradients, gradients, optimize=True)
     places = np.repeat(nodes, nodes.shape[1]), np.tile(nodes, nodes.shape[1]).ravel()
     shape = (len(mesh.points),) * 2
-    return sparse.csr_array((mass.ravel(), places), shape), sparse.csr_array(
-        (stiffness.ravel(), places), shape
-    )
+    mass_matrix = sparse.csr_array((mass.ravel(), places), shape)
+    return mass_matrix, sparse.csr_array((stiffness.ravel(), places), shape)
 
 
 @functools.cache

@@ -45,7 +45,7 @@ def solve(problem: Problem) -> PointValues:
 
 
 def _probe(swept: SweptSection, points: Floats) -> Callable[[Floats], Floats]:
-    """Takes a field to its values at some points (x, y, z)."""
+    """A function from a field to its values at some points (x, y, z)."""
     section = swept.section
     found = locate(section, points[:, :0:-1])
     if not found.overshoot.max() < 0.2:
