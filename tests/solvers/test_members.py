@@ -15,6 +15,7 @@ from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.analytic import closed_form
 from chlordeck.solvers.discretization.problem import Problem
+from chlordeck.solvers.dolfinx import domain
 from chlordeck.solvers.dolfinx import solver as general
 
 
@@ -112,7 +113,7 @@ def test_a_bar_across_a_crack_has_the_most_chloride_on_top_and_the_least_below(d
     ring = np.column_stack(
         [0 * turns + 0.01, -0.058 + 0.008 * np.cos(turns), 0.008 * np.sin(turns)]
     )
-    monkeypatch.setattr(general, "steel_points", lambda _: ring)
+    monkeypatch.setattr(domain, "steel_points", lambda _: ring)
     share = member.normalised(general.solve(problem, comm).concentration[:3])
     assert share.max(axis=1) == pytest.approx(share[:, 0], abs=5e-4)
     assert share.min(axis=1) == pytest.approx(share[:, -1], abs=5e-4)
