@@ -1,1 +1,1 @@
-"""Results for a caller in Python: as a short table, as pandas and xarray, and on an axis."""
+"""Results for a caller in Python: as pandas and xarray objects, and on an axis."""

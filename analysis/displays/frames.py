@@ -64,7 +64,7 @@ def _with_uncracked(
 
 
 def _of_history(bar: Any) -> dict[str, Floats]:
-    """What a member of `evaluate` has once is repeated for each year."""
+    """The columns of a solved bar. A value that a member has once is repeated for each year."""
     found, shape = {}, bar.concentration.shape
     for name in ("concentration", "remaining_area", *_outputs()):
         if np.ndim(values := getattr(bar, name, 0.0)):
@@ -193,7 +193,7 @@ def _inputs(case: StoredCase) -> dict[str, Floats]:
 
 
 def _of_bars(case: StoredCase, leaves: Iterable[str]) -> dict[str, dict[str, Floats]]:
-    """By column and then by bar."""
+    """The stored samples of some datasets of every bar, by column and then by bar."""
     found: dict[str, dict[str, Floats]] = {}
     for uncracked in (False, True) if case.scenario.tables.cracks else (False,):
         for leaf, name in itertools.product(leaves, case.scenario.tables.bars):

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..documents.phrases import variants
 from ..figures import assessment_figures, curve_figures, index_figures, option_figures, style
 from ..labels.wording import short, unit_label
 from ..statistics.assessment import AssessResult
@@ -13,7 +14,6 @@ from ..statistics.indices import SensitivityResult
 from ..statistics.records import Curves
 from ..statistics.summary import RunResult
 from ..statistics.sweep_summary import SweepResult
-from ..text.phrases import variants
 
 MOST_LINES = 200
 

@@ -1,6 +1,6 @@
 """Figures of an assessment: before and after the observations, with those on top."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from ...common.arrays import Floats
 from ...common.shown_units import AREA, DEPTH
+from ...inputs.scenario.observation_tables import CoreTable
 from ...inputs.scenario.scenario import Scenario
-from ...inputs.scenario.schema import CoreTable
 from ...physics.outputs import limit_states
 from ...sampling.inference.core_profiles import coring_of
 from ...solvers.cores import Coring
@@ -17,21 +17,24 @@ from ..labels.names import axis_label, name_of
 from ..labels.wording import listed, short, unit_label
 from ..statistics.assessment import AssessResult, Shares
 from ..statistics.probability import clopper_pearson, weighted_quantiles
-from ..text.assessment_words import observed
 from . import style
 
 BEFORE, AFTER = style.COLOURS[7], style.COLOURS[0]
 MOST_NAMED, MOST_ZONES = 6, 11
 
 
-def _band(ax: Any, x: Floats, curves: Sequence[Floats], colour: str, label: str) -> None:
+def _band(ax: Any, x: Floats, curves: Iterable[Floats], colour: str, label: str) -> None:
     low, median, high = curves
-    ax.fill_between(x, low, high, color=colour, alpha=0.22, linewidth=0)
-    ax.plot(x, median, "--" if colour == BEFORE else "-", color=colour, label=label)
+    look = {"color": colour, "linestyle": "--" if colour == BEFORE else "-"}
+    style.band(ax, x, (median, low, high), label, look, 0.22)
+
+
+def _share_band(ax: Any, found: Shares, colour: str, label: str) -> None:
+    _band(ax, found.trace.ages, 100 * np.array(found.trace[2:]), colour, label)
 
 
 def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") -> Figure:
-    """A panel for each bar that has the event: of the whole, and of each zone."""
+    """The share that has an event over time, in a panel for each bar of the whole and the zones."""
     words = {output.key: output.state for output in limit_states()}
     parts = {None: result.bars} | {name: zone.bars for name, zone in result.zones.items()}
     states: dict[tuple[str | None, str], list[Any]] = {
@@ -43,23 +46,11 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
         if event == "initiation" or getattr(bar, event)
     }
     figure, axes = style.panels(len(states), columns=2, height=3.2, sharey=True)
-    seen, horizon = observed(result), result.times_year[-1]
+    seen, horizon = result.observed(), result.times_year[-1]
     for ax, ((zone, name), (before, after)) in zip(axes, states.items(), strict=True):
         if seen:
-            _band(
-                ax,
-                before.trace.ages,
-                100 * np.array(before.trace[2:]),
-                BEFORE,
-                "before the observations",
-            )
-        _band(
-            ax,
-            after.trace.ages,
-            100 * np.array(after.trace[2:]),
-            AFTER,
-            "after them" if seen else "median",
-        )
+            _share_band(ax, before, BEFORE, "before the observations")
+        _share_band(ax, after, AFTER, "after them" if seen else "median")
         _mark_target(ax, after, result)
         _mark_surveys(ax, scenario, zone, name, event)
         titles = [(zone or "whole") if result.zones else "", name if len(result.bars) > 1 else ""]
@@ -83,24 +74,12 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
 
 
 def draw_bars(ax: Any, result: AssessResult) -> None:
-    """Every bar after the observations and, if there is only one, before them too."""
+    """Draw each bar's corroding share after the observations, and a lone bar's before them."""
     for index, (name, bar) in enumerate(result.bars.items()):
-        if bar.prior and len(result.bars) == 1 and observed(result):
-            _band(
-                ax,
-                bar.trace.ages,
-                100 * np.array(bar.prior.trace[2:]),
-                BEFORE,
-                "before the observations",
-            )
-        _band(
-            ax,
-            bar.trace.ages,
-            100 * np.array(bar.trace[2:]),
-            style.series(index)["color"],
-            short(name),
-        )
-    ax.axhline(100 * result.target_probability, linestyle=":", color=style.GREY, label="target")
+        if bar.prior and len(result.bars) == 1 and result.observed():
+            _share_band(ax, bar.prior, BEFORE, "before the observations")
+        _share_band(ax, bar, style.series(index)["color"], short(name))
+    style.mark_target(ax, result.target_probability)
     ax.set(xlabel=style.AGE, ylabel="Share that corrodes (%)", xlim=(0, None), ylim=(0, 100))
 
 
@@ -111,27 +90,12 @@ def _area_axis(ax: Any, scale: float) -> None:
 
 
 def _mark_target(ax: Any, found: Shares, result: AssessResult) -> None:
-    target, horizon = 100 * result.target_probability, result.times_year[-1]
-    ax.axhline(
-        target, linestyle=":", color=style.GREY, linewidth=1, label=f"target, {target:.3g} %"
-    )
-    if found.life_low_year is not None:
-        ends = (
-            found.life_low_year,
-            horizon if found.life_high_year is None else found.life_high_year,
-        )
-        ax.plot(
-            ends,
-            [target] * 2,
-            color=AFTER,
-            linewidth=4,
-            solid_capstyle="butt",
-            label="band of the life",
-        )
-    if (age := result.age_year) is not None:
-        ax.axvline(
-            age, color="black", linewidth=1, linestyle=(0, (6, 3)), label=f"today, age {age:g}"
-        )
+    style.mark_target(ax, result.target_probability)
+    if (start := found.life_low_year) is not None:
+        end = result.times_year[-1] if found.life_high_year is None else found.life_high_year
+        level = 100 * result.target_probability
+        ax.hlines(level, start, end, color=AFTER, linewidth=4, label="band of the life")
+    style.mark_today(ax, result.age_year)
 
 
 def _mark_surveys(ax: Any, scenario: Scenario, zone: str | None, bar: str, event: str) -> None:
@@ -148,11 +112,11 @@ def _mark_surveys(ax: Any, scenario: Scenario, zone: str | None, bar: str, event
 def profiles(
     bands: Mapping[Coring, Sequence[Floats]], cores: Sequence[CoreTable], unit: str
 ) -> Figure:
-    """For each coring: the depths, and one spot's quantiles before and after the observations."""
+    """The cores of each coring, on one spot's quantiles before and after the observations."""
     figure, axes = style.panels(len(bands), columns=2, height=3.2, sharey=True)
     for ax, (coring, (depths, before, after)) in zip(axes, bands.items(), strict=True):
-        _band(ax, DEPTH.scale * depths, list(before), BEFORE, "a spot, before the observations")
-        _band(ax, DEPTH.scale * depths, list(after), AFTER, "after them")
+        _band(ax, DEPTH.scale * depths, before, BEFORE, "a spot, before the observations")
+        _band(ax, DEPTH.scale * depths, after, AFTER, "after them")
         for index, core in enumerate(cores):
             if coring_of(core) == coring:
                 named = len(cores) <= MOST_NAMED
@@ -169,36 +133,10 @@ def profiles(
     return figure
 
 
-def present_profile(scenario: Scenario) -> Figure:
-    figure, (ax,) = style.panels()
-    profile, nominal = scenario.tables.present_profile, scenario.nominal()
-    assert profile is not None
-    ax.plot(
-        DEPTH.scale * np.array(profile.depths),
-        profile.chloride,
-        "o-",
-        label=f"measured at {profile.age:g} years",
-    )
-    cover = DEPTH.scale * nominal["deck.cover"][0]
-    ax.axvline(cover, color="black", linewidth=1.4, label=f"cover, {cover:.3g} {DEPTH}")
-    for index, name in enumerate(scenario.tables.bars):
-        level, dashes = nominal[f"bars.{name}.threshold"][0], style.DASHES[1 + index % 3]
-        ax.axhline(
-            level,
-            color=style.GREY,
-            linestyle=dashes,
-            label=f"threshold of {short(name)}, {level:.3g}",
-        )
-    unit = unit_label(scenario.tables.concentration_unit)
-    ax.set(xlabel=f"Depth ({DEPTH})", ylabel=f"Chloride ({unit})", xlim=(0, None), ylim=(0, None))
-    style.legend(figure, 3)
-    return figure
-
-
 def learnt(
     scenario: Scenario, values: Mapping[str, Floats], before: Floats, after: Floats
 ) -> Figure:
-    """Each input of the structure, as a histogram with each of the two weights."""
+    """A histogram of each input of the structure, before and after the observations."""
     figure, axes = style.panels(len(values), columns=2)
     for ax, (key, column) in zip(axes, values.items(), strict=True):
         column = scenario.display(key)[0] * column

@@ -1,5 +1,6 @@
 """Figures of what corrosion leads to: the steel that is left, and the cost."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -21,9 +22,8 @@ def areas(times: Floats, by_bar: Mapping[str, RemainingArea]) -> Figure:
     for index, (name, area) in enumerate(by_bar.items()):
         mean, low, median, high = (100 * np.append(1.0, each) for each in vars(area).values())
         look = style.series(index, len(ages))
-        ax.plot(ages, median, label=f"{short(name)}, median", **look)
+        style.band(ax, ages, (median, low, high), f"{short(name)}, median", look)
         ax.plot(ages, mean, "--", color=look["color"], linewidth=1, label=f"{short(name)}, mean")
-        ax.fill_between(ages, low, high, color=look["color"], alpha=0.15, linewidth=0)
     ax.set(xlabel=style.AGE, ylabel="Area of steel that is left (%)", xlim=(0, times[-1]))
     style.legend(figure)
     return figure
@@ -41,7 +41,7 @@ def costs_over_time(ages: Floats, costs: Mapping[str, Floats], unit: str) -> Fig
 
 
 def cost_parts(costs: Mapping[str, PresentCost], unit: str) -> Figure:
-    """Stacked means, each over a line that spans the middle 90 % of its samples."""
+    """The mean parts of each cost, stacked, over a line for the middle 90 % of its samples."""
     figure, (ax,) = style.panels()
     figure.set_figheight(1.1 + 0.5 * len(costs))
     rows, left = np.arange(len(costs)), np.zeros(len(costs))
@@ -60,7 +60,7 @@ def cost_parts(costs: Mapping[str, PresentCost], unit: str) -> Figure:
         ax.annotate(
             money(total, total), (total, row), (4, 0), textcoords="offset points", va="center"
         )
-    ax.set_yticks(rows, [short(name) for name in costs])
+    ax.set_yticks(rows, [textwrap.fill(short(name, 70), 36) for name in costs])
     ax.set(
         xlabel=f"Present cost ({unit})", xlim=(0, max(1.12 * left.max(), 1.02 * spans.max()) or 1)
     )
@@ -80,8 +80,7 @@ def cost_against(
         x = [place for place, _ in points]
         mean, low, high = np.array([(c.mean, c.mean_low, c.mean_high) for _, c in points]).T
         look = style.series(index)
-        ax.plot(x, mean, label=short(name, 80), **look)
-        ax.fill_between(x, low, high, color=look["color"], alpha=0.18, linewidth=0)
+        style.band(ax, x, (mean, low, high), short(name, 80), look, 0.18)
         star = {"markersize": 12, "markeredgecolor": "black", "markerfacecolor": look["color"]}
         ax.plot([x[mean.argmin()]], [mean.min()], "*", zorder=5, **star)
     ax.plot([], [], "k*", markersize=9, markerfacecolor="white", label="lowest")

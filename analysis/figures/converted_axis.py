@@ -15,15 +15,7 @@ class _Places(AutoLocator):
         return np.divide(super().tick_values(vmin * self._scale, vmax * self._scale), self._scale)
 
 
-class _Numbers(Formatter):
-    def __init__(self, scale: float) -> None:
-        self._scale = scale
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return self.fix_minus(f"{x * self._scale + 0.0:.8g}")
-
-
 def convert(axis: Any, scale: float) -> None:
     if scale != 1:
         axis.set_major_locator(_Places(scale))
-        axis.set_major_formatter(_Numbers(scale))
+        axis.set_major_formatter(lambda x, _: Formatter.fix_minus(f"{x * scale + 0.0:.8g}"))

@@ -1,17 +1,18 @@
 """Figures of probability over time. Every curve starts at age 0."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..labels.names import name_of
-from ..labels.wording import listed, short, years
+from ..labels.names import capital, name_of
+from ..labels.wording import listed, short, unit_label, years
 from ..statistics.probability import reliability_index, scaled_target
+from ..statistics.specification import DesignResult
 from ..statistics.summary import Curve, RunResult, events_of
 from ..statistics.sweep_summary import SweepResult
-from ..text.tabulation import in_order
 from . import style
 
 MOST_PANELS = 12
@@ -24,18 +25,17 @@ _CAVEAT: Any = {"fontsize": 8.5, "color": style.WARNING}
 def _draw_curve(
     ax: Any, curve: Curve, index: int, label: str, beta: bool = False, **changes: Any
 ) -> None:
-    """One probability with its 95 % band, in percent or as β."""
+    """Draw one probability with its 95 % band, in percent or as β."""
     assert curve.trace
     ages, values = curve.trace.ages, np.array(curve.trace[1:])
     values = np.ma.masked_invalid(reliability_index(values)) if beta else 100 * values
     marks = ages.searchsorted(ages[-1] * np.linspace(0.1, 1, 10) * (1 - 1e-9)).tolist()
     look = style.series(index) | {"markevery": marks} | changes
-    ax.plot(ages, values[0], label=label, **look)
-    ax.fill_between(ages, values[1], values[2], color=look["color"], alpha=0.18, linewidth=0)
+    style.band(ax, ages, values, label, look, 0.18)
 
 
 def _mark_life(ax: Any, age: float | None, height: float, index: int, label: str = "") -> None:
-    """A star where a curve meets the target, and a line from there down to its age."""
+    """Draw a star where a curve meets the target, and a line from there down to the axis."""
     if age is not None:
         colour = style.series(index)["color"]
         look = {"markersize": 11, "markeredgecolor": "black", "markeredgewidth": 0.6}
@@ -48,20 +48,9 @@ def _explain_stars(ax: Any, curves: Iterable[Curve]) -> None:
         ax.plot([], [], "k*", markersize=9, markerfacecolor="white", label="service life")
 
 
-def _mark_today(ax: Any, ages: Iterable[float | None]) -> None:
-    for age in sorted({age for age in ages if age is not None}):
-        ax.axvline(
-            age, color="black", linewidth=1, linestyle=(0, (6, 3)), label=f"today, age {age:g}"
-        )
-
-
 def _assumed(keys: Iterable[str]) -> str:
-    """A picture travels without its page, so it names the placeholders itself."""
+    """The label that names a figure's placeholders, since a picture travels without its page."""
     return short(f"ASSUMED: {listed([name_of(key) for key in keys])}", 300)
-
-
-def _target_label(target: float) -> str:
-    return f"target, {100 * target:.3g} %"
 
 
 def _percent_axis(ax: Any) -> None:
@@ -97,7 +86,7 @@ def draw_over_time(
             dashed = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
             _draw_curve(ax, curve, index, f"{short(name)}, uncracked", beta, **dashed)
     ages, grey = np.linspace(0, horizon, 101), {"color": style.GREY, "linewidth": 1}
-    ax.plot(ages, shown(np.full(101, target)), ":", label=_target_label(target), **grey)
+    ax.plot(ages, shown(np.full(101, target)), ":", label=f"target, {100 * target:.3g} %", **grey)
     if scaled:
         rising = shown(scaled_target(target, ages, horizon))
         ax.plot(ages, rising, "-.", label="target scaled over time", **grey)
@@ -113,13 +102,13 @@ def draw_over_time(
         what = "life" if event == "initiation" else f"{words} at"
         label = f"{short(name)}: {what} {years(life, horizon)}"
         _mark_life(ax, life, float(shown(np.array(target))), index, label)
-    _mark_today(ax, [result.age_year])
+    style.mark_today(ax, result.age_year)
     if result.assumed:
         ax.set_title(_assumed(result.assumed), wrap=True, **_CAVEAT)
 
 
 def draw_cases(ax: Any, sweep: SweepResult) -> None:
-    """Every bar of every case."""
+    """Draw the Pf of every bar of every case of a sweep."""
     curves = [(case, name, bar) for case in sweep.cases for name, bar in case.result.bars.items()]
     for index, (case, name, bar) in enumerate(curves):
         words = [*case.shown.values(), *([name] if len(case.result.bars) > 1 else [])]
@@ -128,8 +117,10 @@ def draw_cases(ax: Any, sweep: SweepResult) -> None:
     _percent_axis(ax)
 
 
-def _overlay(groups: Mapping[str, Mapping[str, tuple[RunResult, Curve]]]) -> Figure:
-    """A panel for each group, with one curve per label."""
+def _overlay(
+    groups: Mapping[str, Mapping[str, tuple[RunResult, Curve]]], assumed: Sequence[str]
+) -> Figure:
+    """A figure of Pf over time, with a panel for each group and a curve for each label."""
     figure, axes = style.panels(len(groups), columns=2, height=3.0, sharey=True)
     labels = list(dict.fromkeys(label for curves in groups.values() for label in curves))
     for ax, (name, curves) in zip(axes, groups.items(), strict=True):
@@ -141,20 +132,25 @@ def _overlay(groups: Mapping[str, Mapping[str, tuple[RunResult, Curve]]]) -> Fig
         results = [result for result, _ in curves.values()]
         horizon = max(result.times_year[-1] for result in results)
         for target in sorted({result.target_probability for result in results}):
-            line = [0, horizon], [100 * target] * 2
-            ax.plot(*line, ":", color=style.GREY, linewidth=1, label=_target_label(target))
-        _mark_today(ax, (result.age_year for result in results))
+            style.mark_target(ax, target)
+        for age in dict.fromkeys(result.age_year for result in results):
+            style.mark_today(ax, age)
         ax.set(title=name, xlabel=style.AGE, xlim=(0, 1.01 * horizon))
     for ax in axes[::2]:
         ax.set_ylabel(PF)
     _percent_axis(max(axes, key=lambda ax: ax.dataLim.y1))
     _explain_stars(axes[-1], (curve for each in groups.values() for _, curve in each.values()))
+    if assumed:
+        figure.suptitle(_assumed(assumed), **_CAVEAT)
     style.legend(figure)
     return figure
 
 
-def sweep_overlays(sweep: SweepResult) -> Iterator[Figure]:
-    """A panel per bar. With too many cases for that, only the last key varies within a panel."""
+def sweep_overlays(sweep: SweepResult) -> list[Callable[[], Figure]]:
+    """The functions that draw a sweep's figures, with a panel per bar.
+
+    With too many cases for that, only the last key varies within a panel.
+    """
     groups: dict[str, dict[str, tuple[RunResult, Curve]]] = {}
     few = len(sweep.cases) <= FEW_CASES
     for case in sweep.cases:
@@ -166,23 +162,40 @@ def sweep_overlays(sweep: SweepResult) -> Iterator[Figure]:
         for name, bar in case.result.bars.items():
             curves = groups.setdefault("\n".join(short(w, 120) for w in [name, *fixed]), {})
             curves[", ".join(varied)] = case.result, bar
-    names = list(groups)
-    for start in range(0, len(names), MOST_PANELS):
-        figure = _overlay({name: groups[name] for name in names[start : start + MOST_PANELS]})
-        if sweep.assumed():
-            figure.suptitle(_assumed(sweep.assumed()), **_CAVEAT)
-        yield figure
+    panels = list(groups.items())
+    return [
+        functools.partial(_overlay, dict(panels[start : start + MOST_PANELS]), sweep.assumed())
+        for start in range(0, len(panels), MOST_PANELS)
+    ]
 
 
 def alternatives(comparison: SweepResult) -> Figure:
-    """Every bar of every scenario in one panel, in the order of the ranking."""
+    """The Pf of every bar of every scenario in one panel, in the order of the ranking."""
     curves = {}
-    for name, case, bar in in_order(comparison):
+    for name, case, bar in comparison.in_order():
         result = comparison.cases[case].result
         curves[name] = result, result.bars[bar]
-    figure = _overlay({"": curves})
-    if comparison.assumed():
-        figure.suptitle(_assumed(comparison.assumed()), **_CAVEAT)
+    return _overlay({"": curves}, comparison.assumed())
+
+
+def design_trials(cases: Sequence[DesignResult]) -> Figure:
+    """Pf at the design life against the value that was tried, with the value to specify."""
+    figure, (ax,) = style.panels()
+    scale, unit = cases[0].display
+    for index, case in enumerate(cases):
+        columns = ([trial[name] for trial in case.trials] for name in case.trials[0])
+        values, pf, low, high = np.array(list(columns)) * [[scale], [100], [100], [100]]
+        look = style.series(index) | {"linestyle": "", "label": short(case.name) or "trial"}
+        ax.plot(values, pf, **look)
+        ax.vlines(values, low, high, color=look["color"], linewidth=1)
+        target = case.target_probability
+        style.mark_target(ax, target)
+        specified = case.rounded(case.specified)
+        _mark_life(ax, specified, 100 * target, index, f"specify {specified or 0:,g}")
+    label = capital(cases[0].variable) + (f" ({unit_label(unit)})" if unit else "")
+    ax.set(xlabel=label, ylabel=PF)
+    _percent_axis(ax)
+    style.legend(figure)
     return figure
 
 
@@ -205,18 +218,8 @@ def against_published(
         _draw_curve(ax, curve, index, ours, **(plain if published else {}))
         _mark_life(ax, life, lives_at or 0, index)
         if points := published.get(label):
-            look = style.series(index) | {
-                "markersize": 6,
-                "markerfacecolor": "none",
-                "linestyle": "",
-            }
-            ax.plot(
-                list(points),
-                list(points.values()),
-                label=f"{label}, published",
-                clip_on=False,
-                **look,
-            )
+            look = style.published(index) | {"clip_on": False}
+            ax.plot(list(points), list(points.values()), label=f"{label}, published", **look)
     for (label, line), dashes in zip(targets.items(), (":", "-."), strict=False):
         ax.plot(*line, dashes, color=style.GREY, linewidth=1, label=label)
     _explain_stars(ax, curves.values() if lives_at else ())

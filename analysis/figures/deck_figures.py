@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...common.arrays import Floats
 from ...common.shown_units import DEPTH, LENGTH
-from ...inputs.scenario.realization import nominal_deck
+from ...inputs.scenario.realization import nominal_deck, nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import summit
 from ...physics.assumptions import obeys_maximum_principle
@@ -25,13 +25,9 @@ from .converted_axis import convert
 MOST_MARKS = 120
 
 
-def _zone(scenario: Scenario) -> float:
-    return float(scenario.nominal().get("exposure.convection_zone", [0.0])[0])
-
-
-def mark_overlays(ax: Any, scenario: Scenario, time: float) -> float:
-    """Blanks what is not there at `time`, and draws the joints. Returns the top's depth."""
-    if (treatments := nominal_deck(scenario).treatments) is None:
+def mark_overlays(ax: Any, deck: Deck, time: float) -> float:
+    """Blank what is not there at `time`, draw the joints, and return the depth of the top."""
+    if (treatments := deck.treatments) is None:
         return 0.0
     period = treatments.before(time)
     if period.top > treatments.summit:
@@ -39,40 +35,41 @@ def mark_overlays(ax: Any, scenario: Scenario, time: float) -> float:
             DEPTH.scale * treatments.summit, DEPTH.scale * period.top, color="white", zorder=1.9
         )
     for layer in period.layers:
-        depth = DEPTH.scale * (layer.joint + _zone(scenario))
+        depth = DEPTH.scale * (layer.joint + deck.zone)
         ax.axhline(depth, color=style.COLOURS[4], linewidth=1.3, label="underside of an overlay")
     return DEPTH.scale * period.top
 
 
-def _open_parts(deck: Deck, time: float, zone: float) -> list[tuple[float, float]]:
-    """The depths between which the cracks are cracks at `time`, if they go that deep."""
+def _open_parts(deck: Deck, time: float) -> list[tuple[float, float]]:
+    """The ranges of depth in which a crack, if it goes that deep, is open at `time`."""
     if deck.treatments is None:
         return [(0.0, np.inf)]
     period = deck.treatments.before(time)
+    zone = deck.zone
     edges = [period.top - zone, *(layer.joint for layer in period.layers), np.inf]
     spans = (span for span in pairwise(edges) if period.is_cracked_at(span[0]))
     return [(DEPTH.scale * (upper + zone), DEPTH.scale * (lower + zone)) for upper, lower in spans]
 
 
 def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> None:
-    """The bar with its holidays, the cracks, and the membrane at `time`."""
-    deck, nominal = nominal_deck(scenario), scenario.nominal()
-    cover, thickness = (DEPTH.scale * nominal[f"deck.{key}"][0] for key in ("cover", "thickness"))
+    """Draw the bar with its holidays, the cracks, and the membrane at `time`."""
+    deck = nominal_deck(scenario)
+    cover = DEPTH.scale * (deck.cover + deck.zone)
+    thickness = DEPTH.scale * (deck.thickness + deck.zone)
     ax.axhline(cover, color=ink, linewidth=1.6, label=f"bar, cover {cover:.3g} {DEPTH}")
-    top = mark_overlays(ax, scenario, time)
+    top = mark_overlays(ax, deck, time)
     if deck.cracks:
-        depth = min(DEPTH.scale * nominal["cracks.depth"][0], thickness)
+        depth = min(DEPTH.scale * (deck.cracks.depth + deck.zone), thickness)
         places = deck.cracks.between(0, deck.length)[: 10 * MOST_MARKS]
         label = f"cracks, {depth:.3g} {DEPTH} deep, every {LENGTH.text(deck.cracks.spacing)}"
-        for upper, lower in _open_parts(deck, time, _zone(scenario)):
+        for upper, lower in _open_parts(deck, time):
             ends = max(upper, top), min(lower, depth)
             if ends[0] < ends[1]:
                 ax.vlines(places, *ends, color=style.COLOURS[1], linewidth=1.8, label=label)
     for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
         if bar.holidays:
-            places = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)[
-                : MOST_MARKS * 10
-            ]
+            holidays = Row(1 / bar.holidays, bar.holiday_offset)
+            places = holidays.between(0, deck.length)[: 10 * MOST_MARKS]
             look = {
                 "marker": style.series(index)["marker"],
                 "markersize": 6 if len(places) < 30 else 3,
@@ -118,7 +115,7 @@ def _sections(count: int) -> tuple[Figure, list[Any]]:
 
 
 def drawn_age(scenario: Scenario) -> float:
-    """The first output time or, to show the overlays, the last."""
+    """The age at which a deck is drawn: the first output time or, to show overlays, the last."""
     return float(scenario.times[-1 if scenario.tables.overlays else 0])
 
 
@@ -127,7 +124,7 @@ def drawing(scenario: Scenario, x: Floats | None = None, y: Floats | None = None
     figure, (ax,) = _sections(1)
     ax.set_facecolor("#ECE9E2")
     if x is not None and y is not None:
-        depths = DEPTH.scale * (y + _zone(scenario))
+        depths = DEPTH.scale * (y + nominal_deck(scenario).zone)
         ax.vlines(x, depths[0], depths[-1], color="#999999", linewidth=0.4)
         ax.hlines(depths, x[0], x[-1], color="#999999", linewidth=0.4)
     _outline(ax, scenario, drawn_age(scenario))
@@ -139,8 +136,8 @@ def threshold_lines(
     scenario: Scenario, highest: float
 ) -> Iterator[tuple[float, str, dict[str, Any]]]:
     """The level, label and look of each threshold's contour: steel on its salty side corrodes."""
-    nominal = scenario.nominal()
-    levels = {name: nominal[f"bars.{name}.threshold"][0] for name in scenario.tables.bars}
+    bars = zip(scenario.tables.bars, nominal_member(scenario).bars, strict=True)
+    levels = {name: bar.threshold for name, bar in bars}
     halo = [withStroke(linewidth=3.2, foreground="white")]
     for index, (level, names) in enumerate(by_value(levels).items()):
         colour, dashes = style.COLOURS[(8, 2, 4, 3)[index % 4]], style.DASHES[1 + index % 3]
@@ -170,9 +167,11 @@ def contours(
 ) -> Figure:
     """The chloride (time × y × x) in the section, one panel per time, with the thresholds."""
     figure, axes = _sections(len(times))
-    levels, zone = colour_levels(nominal_deck(scenario), values), _zone(scenario)
-    if zone:
-        y, values = np.append(y[0], y + zone), np.concatenate([values[:, :1], values], axis=1)
+    deck = nominal_deck(scenario)
+    levels = colour_levels(deck, values)
+    if deck.zone:
+        y = np.append(y[0], y + deck.zone)
+        values = np.concatenate([values[:, :1], values], axis=1)
     for ax, time, frame in zip(axes, times, values, strict=True):
         frame = frame.clip(levels[0], levels[-1])
         filled = ax.contourf(x, DEPTH.scale * y, frame, levels, cmap="Blues")

@@ -1,63 +1,69 @@
 """Chloride against depth, with the cover and the thresholds that it is judged by."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from ...common.shown_units import DEPTH
+from ...inputs.scenario.realization import nominal_deck
+from ...inputs.scenario.scenario import Scenario
 from ..labels.wording import by_value, short, unit_label
 from ..statistics.depth_profiles import CrackProfiles, DepthProfiles
 from . import style
 
 
-def against_depth(profiles: DepthProfiles, unit: str, today: float | None, title: str) -> Figure:
-    """Medians as lines, and the middle 90 % of the decks as bands."""
-    figure, (ax,) = style.panels()
-    depth = DEPTH.scale * profiles.depth_m
-    for index, (age, (low, median, high)) in enumerate(profiles.chloride.items()):
-        look = style.series(index, len(depth))
-        ax.plot(
-            depth, median, label=f"{age:g} years" + (" (today)" if age == today else ""), **look
-        )
-        ax.fill_between(depth, low, high, color=look["color"], alpha=0.12, linewidth=0)
-    low, median, high = DEPTH.scale * profiles.cover_m
+def _frame(
+    ax: Any, unit: str, cover: Sequence[float], thresholds: Mapping[str, Sequence[float]]
+) -> None:
+    """Label the axes, and mark the cover (m) and each bar's threshold as (low, median, high)."""
+    low, median, high = DEPTH.scale * np.array(cover)
     ax.axvline(median, color="black", linewidth=1.4, label=f"cover, {median:.3g} {DEPTH}")
     ax.axvspan(low, high, color="black", alpha=0.07, linewidth=0)
-    spreads = {name: tuple(spread) for name, spread in profiles.thresholds.items()}
-    for index, ((low, median, high), names) in enumerate(by_value(spreads).items()):
+    for index, ((low, median, high), names) in enumerate(by_value(thresholds).items()):
         dashes = style.DASHES[1 + index % 3]
         label = f"threshold of {short(names)}, {median:.3g}"
         ax.axhline(median, color=style.GREY, linestyle=dashes, linewidth=1.4, label=label)
         ax.axhspan(low, high, color="black", alpha=0.07, linewidth=0)
-    ax.set(
-        title=title,
-        xlabel=f"Depth ({DEPTH})",
-        ylabel=f"Chloride ({unit_label(unit)})",
-        xlim=(0, depth[-1]),
-        ylim=(0, None),
-    )
-    style.legend(figure, 3)
+    ax.set(xlabel=f"Depth ({DEPTH})", ylabel=f"Chloride ({unit_label(unit)})", ylim=(0, None))
+    style.legend(ax.figure, 3)
+
+
+def against_depth(profiles: DepthProfiles, unit: str, today: float | None, title: str) -> Figure:
+    """The chloride against depth at some ages: medians, and the middle 90 % of the samples."""
+    figure, (ax,) = style.panels()
+    depth = DEPTH.scale * profiles.depth_m
+    for index, (age, (low, median, high)) in enumerate(profiles.chloride.items()):
+        label = f"{age:g} years" + (" (today)" if age == today else "")
+        style.band(ax, depth, (median, low, high), label, style.series(index, len(depth)), 0.12)
+    thresholds = {name: tuple(spread) for name, spread in profiles.thresholds.items()}
+    _frame(ax, unit, tuple(profiles.cover_m), thresholds)
+    ax.set(title=title, xlim=(0, depth[-1]))
     return figure
 
 
 def on_crack(profiles: CrackProfiles, unit: str, age: float) -> Figure:
     figure, (ax,) = style.panels()
-    depth, cores = (
-        DEPTH.scale * profiles.depth_m,
-        {"on a crack": profiles.on_crack, "sound": profiles.sound},
-    )
+    depth = DEPTH.scale * profiles.depth_m
+    cores = {"on a crack": profiles.on_crack, "sound": profiles.sound}
     for index, (label, chloride) in enumerate(cores.items()):
-        look = style.series(1 - index, len(depth))
-        low, median, high = np.quantile(chloride, (0, 0.5, 1), axis=0)
-        ax.plot(depth, median, label=label, **look)
-        ax.fill_between(depth, low, high, color=look["color"], alpha=0.12, linewidth=0)
-    cover = f"cover, {DEPTH.text(profiles.cover_m)}"
-    ax.axvline(DEPTH.scale * profiles.cover_m, color="black", linewidth=1.4, label=cover)
-    ax.set(
-        title=f"Cores at {age:g} years",
-        xlabel=f"Depth ({DEPTH})",
-        ylabel=f"Chloride ({unit_label(unit)})",
-        xlim=(0, depth[-1]),
-        ylim=(0, None),
-    )
-    style.legend(figure)
+        curves = np.quantile(chloride, (0.5, 0, 1), axis=0)
+        style.band(ax, depth, curves, label, style.series(1 - index, len(depth)), 0.12)
+    _frame(ax, unit, [profiles.cover_m] * 3, {})
+    ax.set(title=f"Cores at {age:g} years", xlim=(0, depth[-1]))
+    return figure
+
+
+def present_profile(scenario: Scenario) -> Figure:
+    figure, (ax,) = style.panels()
+    profile = scenario.tables.present_profile
+    assert profile is not None
+    depth = DEPTH.scale * np.array(profile.depths)
+    ax.plot(depth, profile.chloride, "o-", label=f"measured at {profile.age:g} years")
+    deck = nominal_deck(scenario)
+    bars = zip(scenario.tables.bars, deck.bars, strict=True)
+    thresholds = {name: (float(bar.threshold),) * 3 for name, bar in bars}
+    _frame(ax, scenario.tables.concentration_unit, [float(deck.cover + deck.zone)] * 3, thresholds)
+    ax.set_xlim(0, None)
     return figure

@@ -45,7 +45,7 @@ class FigureWriter:
         self._warm = False
 
     def print(self, figure: Figure, paths: list[Path]) -> None:
-        """The files are there after `finish`."""
+        """Start to write a figure into its files. They are complete after `finish`."""
         order = Order(figure, paths)
         if len(self._running) > self._most:
             self._collect()
@@ -75,7 +75,7 @@ class FigureWriter:
         return True
 
     def _collect(self) -> None:
-        """What a copy failed at is done again here, where its error can be told."""
+        """Write the oldest copy's figure. If that copy failed, draw it here to see the error."""
         copy, answer, order = self._running.popleft()
         with answer:
             try:

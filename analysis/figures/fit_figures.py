@@ -1,6 +1,7 @@
 """Figures of measured profiles with their fits."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,7 +12,8 @@ from ..fitting.misfit import Steel
 from ..labels.wording import short
 from . import style
 
-PER_FIGURE = 6
+MEASURED, FITTED = style.COLOURS[:2]
+_MARK: Any = {"color": style.GREY, "linewidth": 1}
 
 
 def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) -> Figure:
@@ -24,45 +26,25 @@ def profiles(fits: Sequence[ProfileFit], unit: str, steel: Steel | None = None) 
         row, column = divmod(index, columns)
         upper = figure.add_subplot(grid[2 * row, column])
         lower = figure.add_subplot(grid[2 * row + 1, column], sharex=upper)
-        depth, used = DEPTH.scale * fit.depth_m, slice(fit.skipped, None)
-        upper.plot(depth[used], fit.chloride[used], "o", color=style.COLOURS[0], label="measured")
+        depth = DEPTH.scale * fit.depth_m
+        skipped = slice(fit.skipped)
+        used = slice(fit.skipped, None)
+        upper.plot(depth[used], fit.chloride[used], "o", color=MEASURED, label="measured")
         if fit.skipped:
             upper.plot(
-                depth[: fit.skipped],
-                fit.chloride[: fit.skipped],
-                "x",
-                color=style.GREY,
-                label="skipped",
+                depth[skipped], fit.chloride[skipped], "x", color=style.GREY, label="skipped"
             )
         if not fit.problem:
             smooth = np.linspace(0, fit.depth_m[-1], 100)
-            upper.plot(
-                DEPTH.scale * smooth, fit.curve(smooth), color=style.COLOURS[1], label="erfc fit"
-            )
-            lower.plot(
-                depth[used],
-                (fit.chloride - fit.curve(fit.depth_m))[used],
-                "o",
-                color=style.COLOURS[0],
-            )
+            upper.plot(DEPTH.scale * smooth, fit.curve(smooth), color=FITTED, label="erfc fit")
+            residuals = fit.chloride - fit.curve(fit.depth_m)
+            lower.plot(depth[used], residuals[used], "o", color=MEASURED)
         if steel and steel.depth < 1.3 * fit.depth_m[-1]:
             cover = "cover" if steel.known else "assumed cover"
-            upper.axvline(
-                DEPTH.scale * steel.depth,
-                color=style.GREY,
-                linestyle="--",
-                linewidth=1,
-                label=cover,
-            )
-            lower.axvline(DEPTH.scale * steel.depth, color=style.GREY, linestyle="--", linewidth=1)
-        if steel and steel.threshold:
-            upper.axhline(
-                steel.threshold,
-                color=style.GREY,
-                linestyle=":",
-                linewidth=1,
-                label=f"threshold, {steel.threshold:.3g}",
-            )
+            for ax in (upper, lower):
+                ax.axvline(DEPTH.scale * steel.depth, linestyle="--", label=cover, **_MARK)
+        if steel and (level := steel.threshold):
+            upper.axhline(level, linestyle=":", label=f"threshold, {level:.3g}", **_MARK)
         lower.margins(y=0.15)
         lower.axhline(0, color="black", linewidth=0.8)
         name = short(fit.name, 30) + ("\ncannot be fitted" if fit.problem else "")

@@ -53,7 +53,7 @@ def find_fonts(figure: Figure) -> str:
 
 
 def _width(text: Text, words: str) -> float:
-    """In inches."""
+    """The width in inches of some words in the font of `text`."""
     font = text.get_fontproperties()
     lines = filter(None, words.split("\n"))
     sizes = (text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)

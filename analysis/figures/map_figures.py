@@ -1,6 +1,6 @@
 """A result over two inputs, as a chart to read values from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 
 from ...common.arrays import Floats
 from ..labels.wording import short
+from ..statistics.nomogram import Nomogram
 from . import style
 
 MOST_NUMBERS = 7
@@ -56,13 +57,11 @@ def _clear_place(ax: Any, x: Floats, y: Floats, numbered: Floats, wanted: float)
     return int((room - 60 * abs(np.linspace(0, 1, len(x)) - wanted)).argmax())
 
 
-def nomogram(
-    axes: Axes,
-    lives: Mapping[str, Floats],
-    lines: Mapping[str, Sequence[tuple[float, Floats, Floats]]],
-    horizon: float,
-) -> Figure:
-    """A panel for each bar: its lines (life, x, y), and the lives at the computed points."""
+def nomogram(chart: Nomogram, footnote: str) -> Figure:
+    """A nomogram, with a panel for each bar: lines of equal life, and the computed lives."""
+    lives = chart.service_life_year
+    horizon = chart.horizon_year
+    axes = [(axis.label, axis.values) for axis in chart.axes]
     figure, panels = style.panels(len(lives), columns=2, height=3.6, sharey=True)
     if len(lives) > 1:
         figure.set_figwidth(8.4)
@@ -86,13 +85,14 @@ def nomogram(
                 color=style.GREY,
                 path_effects=[withStroke(linewidth=2, foreground="white")],
             )
-        for index, (life, across, down) in enumerate(lines[name]):
+        for index, line in enumerate(chart.lines[name]):
+            across, down = (a.scale * v for a, v in zip(chart.axes, line.values, strict=True))
             ax.plot(across, down, color=style.COLOURS[0], linewidth=1.5)
             place = _clear_place(ax, across, down, numbered, 0.4 + 0.2 * (index % 2))
             ax.text(
                 across[place],
                 down[place],
-                f"{life:g}",
+                f"{line.life_year:g}",
                 ha="center",
                 va="center",
                 color=style.COLOURS[0],
@@ -100,4 +100,6 @@ def nomogram(
                 fontsize=8.5,
                 bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
             )
+    style.title(figure, chart.title)
+    style.footnote(figure, footnote)
     return figure

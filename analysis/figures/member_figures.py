@@ -27,7 +27,7 @@ MOST_EDGES = 30_000  # of a mesh, beyond which its lines would be a grey blur
 
 
 def _panels(views: list[View], columns: int, shapes: list[float]) -> tuple[Figure, Any]:
-    """A row for each view, whose height over its width is in `shapes`."""
+    """An empty figure with a row for each view, whose height over its width is in `shapes`."""
     width = 8.4 if columns > 1 else 6.0
     heights = [min(max(shape * (width - 1.6) / columns, 0.8), 4.2) + 0.75 for shape in shapes]
     figure = Figure(figsize=(width, 0.4 + sum(heights)), layout="constrained")
@@ -53,7 +53,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
         return deck_figures.contours(scenario, x, y, field.times, values)
     if field.mesh.shape.dimension == 2 and isinstance(member, Deck):  # its cracks change nothing
         member = replace(member, cracks=None)
-    views = views_of(member, scenario.nominal().get("exposure.convection_zone", [0.0])[0])
+    views = views_of(member)
     cuts = [field.cut(view.plane) for view in views]
     levels = deck_figures.colour_levels(member, field.concentration)
     figure, axes = _panels(views, len(field.times), list(map(_shape, views, cuts)))
@@ -74,7 +74,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
             if isinstance(member, OwnMesh):
                 _mark_boundaries(ax, member, field.mesh, view, cut)
             elif isinstance(member, Deck):
-                deck_figures.mark_overlays(ax, scenario, time)
+                deck_figures.mark_overlays(ax, member, time)
             ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])))
         if view.downward:
             row[0].set_ylim(
@@ -91,7 +91,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
 
 
 def _joined(view: View, cut: Cut) -> tuple[Triangulation, Floats]:
-    """Triangles that share their corners, so that a contour is one line."""
+    """A cut's triangles with shared corners, so that a contour is one line, and their values."""
     points = view.placed(cut.corners.reshape(-1, 2))
     keys = np.rint(points * (1e8 / abs(points).max())).astype(np.int64) @ (1 << 29, 1)
     _, first, corners = np.unique(keys, return_index=True, return_inverse=True)
@@ -108,7 +108,7 @@ def _mark_exposed(ax: Any, mesh: TaggedMesh, view: View, colour: str) -> None:
 
 
 def _mark_boundaries(ax: Any, member: OwnMesh, mesh: TaggedMesh, view: View, cut: Cut) -> None:
-    """The exposed sides, and the outline of each material. An impermeable one is filled."""
+    """Draw a mesh's exposed sides and its materials' outlines. An impermeable one is filled."""
     for index, (name, cells) in enumerate(mesh.regions.items()):
         triangles = cut.corners[np.isin(cut.origin, cells)]
         if name in member.materials and name not in member.permeable:
@@ -126,7 +126,7 @@ def _mark_boundaries(ax: Any, member: OwnMesh, mesh: TaggedMesh, view: View, cut
 
 
 def _mark_holidays(ax: Any, scenario: Scenario, deck: Deck, depth: float) -> None:
-    """Each at its distance from the nearest crack."""
+    """Draw each holiday at its distance from the nearest crack."""
     assert deck.cracks is not None
     for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
         if bar.holidays:
@@ -155,7 +155,7 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
                 (steel.min(axis=0) + steel.max(axis=0))[None] * (0.5, 0.5 * (not member.is_round))
             )
         else:
-            depth = DEPTH.scale * scenario.nominal()["deck.cover"][0] + radius
+            depth = DEPTH.scale * (member.cover + member.zone) + radius
             centres = np.array([(DEPTH.scale * shift[0], depth) for _, shift in view.copies])
             if view.plane and view.plane.axis == 2:
                 ax.axhspan(depth - radius, depth + radius, **look)
@@ -180,33 +180,17 @@ def _mark_groups(ax: Any, member: OwnMesh, view: View) -> None:
 
 
 def drawing(scenario: Scenario) -> Figure:
-    """To scale, across the bars. It needs neither FEniCSx nor Gmsh."""
+    """The nominal member to scale, across its bars. It needs neither FEniCSx nor Gmsh."""
     member = nominal_member(scenario)
     if isinstance(member, OwnMesh):
         return _mesh_drawing(member)
-    nominal = {
-        key.rpartition(".")[2]: DEPTH.scale * values[0]
-        for key, values in scenario.nominal().items()
-        if key.startswith(scenario.kind)
-    }
+    assert isinstance(member, Deck | Column)
     figure, (ax,) = style.panels()
     figure.set_size_inches(5.6, 3.6)
-    radius, cover = (
-        DEPTH.scale * member.obstacle.radius if member.obstacle else 0.0,
-        nominal["cover"],
-    )
-    inset, look = cover + radius, {"facecolor": CONCRETE, "edgecolor": SALT, "linewidth": 2.5}
-    if isinstance(member, Deck):
-        width, centres = (
-            3 * nominal["bar_spacing"],
-            [(k * nominal["bar_spacing"], inset) for k in (0.5, 1.5, 2.5)],
-        )
-        ax.add_patch(Rectangle((0, 0), width, nominal["thickness"], facecolor=CONCRETE))
-        ax.plot([0, width], [0, 0], color=SALT, linewidth=2.5, label="exposed")
-        ax.set(xlabel=f"Across the bars ({DEPTH})", ylabel=f"Depth ({DEPTH})")
-        ax.invert_yaxis()
-    else:
-        centres = _column_outline(ax, nominal, inset, bool(radius), look | {"label": "exposed"})
+    radius = DEPTH.scale * member.obstacle.radius if member.obstacle else 0.0
+    cover = DEPTH.scale * (member.cover + member.zone)
+    outline = _deck_outline if isinstance(member, Deck) else _column_outline
+    centres = outline(ax, member, cover + radius)
     label = f"{f'bars of {2 * radius:.3g} {DEPTH}' if radius else 'bar'}, cover {cover:.3g} {DEPTH}"
     for centre in centres:
         ax.add_patch(Circle(centre, radius or cover / 10, color="black", linewidth=0, label=label))
@@ -217,18 +201,30 @@ def drawing(scenario: Scenario) -> Figure:
     return figure
 
 
-def _column_outline(
-    ax: Any, sizes: dict[str, float], inset: float, obstructs: bool, look: dict[str, Any]
-) -> list[tuple[float, float]]:
-    """Returns the bars' centres."""
+def _deck_outline(ax: Any, deck: Any, inset: float) -> list[tuple[float, float]]:
+    """Draw a deck's concrete around three bars at the depth `inset`, and return their centres."""
+    spacing = DEPTH.scale * deck.obstacle.spacing
+    thickness = DEPTH.scale * (deck.thickness + deck.zone)
+    ax.add_patch(Rectangle((0, 0), 3 * spacing, thickness, facecolor=CONCRETE))
+    ax.plot([0, 3 * spacing], [0, 0], color=SALT, linewidth=2.5, label="exposed")
+    ax.set(xlabel=f"Across the bars ({DEPTH})", ylabel=f"Depth ({DEPTH})")
+    ax.invert_yaxis()
+    return [(k * spacing, inset) for k in (0.5, 1.5, 2.5)]
+
+
+def _column_outline(ax: Any, column: Any, inset: float) -> list[tuple[float, float]]:
+    """Draw a column's concrete, and return the centres of its bars, which lie `inset` deep."""
+    look: Any = {"facecolor": CONCRETE, "edgecolor": SALT, "linewidth": 2.5, "label": "exposed"}
+    halves = [DEPTH.scale * (half + column.zone) for half in column.halves]
     ax.set(xlabel=f"x ({DEPTH})", ylabel=f"y ({DEPTH})")
-    if "diameter" in sizes:
-        ring = sizes["diameter"] / 2 - inset
-        ax.add_patch(Circle((0, 0), sizes["diameter"] / 2, **look))
-        count = max(round(2 * np.pi * ring / sizes["bar_spacing"]), 1) if obstructs else 1
+    if column.is_round:
+        ring = halves[0] - inset
+        ax.add_patch(Circle((0, 0), halves[0], **look))
+        spacing = DEPTH.scale * column.obstacle.spacing if column.obstacle else np.inf
+        count = max(round(2 * np.pi * ring / spacing), 1)
         turns = 2 * np.pi * np.arange(count) / count
         return list(zip(ring * np.sin(turns), ring * np.cos(turns), strict=True))
-    x, y = sizes["width"] / 2, sizes["depth"] / 2
+    x, y = halves
     ax.add_patch(Rectangle((-x, -y), 2 * x, 2 * y, **look))
     return [(i * (x - inset), j * (y - inset)) for i in (1, -1) for j in (1, -1)]
 
@@ -236,7 +232,7 @@ def _column_outline(
 def _mesh_drawing(member: OwnMesh) -> Figure:
     from ...meshes.own_mesh import users_mesh
 
-    mesh, views = users_mesh(member).mesh, views_of(member, 0.0)
+    mesh, views = users_mesh(member).mesh, views_of(member)
     cuts = [cut_cells(mesh, view.plane) for view in views]
     figure, axes = _panels(views, 1, list(map(_shape, views, cuts)))
     for view, cut, (ax,) in zip(views, cuts, axes, strict=True):

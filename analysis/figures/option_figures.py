@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from ...common.shown_units import AREA
@@ -16,19 +17,12 @@ def draw_shares(ax: Any, result: OptionsResult, event: str = "initiation") -> No
     for index, name in enumerate(result.options):
         bar = result.bar_of(name)
         trace = (bar if event == "initiation" else getattr(bar, event)).trace
+        curves = 100 * np.array([trace.median, trace.low, trace.high])
         look = style.series(index, len(trace.ages))
-        ax.plot(trace.ages, 100 * trace.median, label=short(titled(name, result)), **look)
-        ax.fill_between(
-            trace.ages,
-            100 * trace.low,
-            100 * trace.high,
-            color=look["color"],
-            alpha=0.1,
-            linewidth=0,
-        )
+        style.band(ax, trace.ages, curves, short(titled(name, result)), look, 0.1)
     if event == "initiation":
-        ax.axhline(100 * result.target_probability, linestyle=":", color=style.GREY, label="target")
-    ax.axvline(result.age_year, color="black", linewidth=1, linestyle=(0, (6, 3)), label="today")
+        style.mark_target(ax, result.target_probability)
+    style.mark_today(ax, result.age_year)
     state = "corrodes" if event == "initiation" else "is damaged"
     ax.set(xlabel=style.AGE, ylabel=f"Share that {state} (%)", ylim=(0, None))
     ax.set_xlim(max(result.age_year - 10, 0), trace.ages[-1])
@@ -49,10 +43,8 @@ def costs(result: OptionsResult) -> Figure:
     figure, (ax,) = style.panels()
     figure.set_figheight(1.3 + 0.4 * len(result.ranking))
     for row, option in enumerate(result.ranking):
-        band, patching = (
-            result.bar_of(option.name).present_cost,
-            result.budget[option.name].present_patching,
-        )
+        band = result.bar_of(option.name).present_cost
+        patching = result.budget[option.name].present_patching
         assert band is not None
         works = max(band.mean - patching, 0.0)
         ax.barh(row, works, 0.6, color=style.COLOURS[0])[0].set_label("works, less the credit")
@@ -79,9 +71,7 @@ def timing(result: OptionsResult) -> Figure:
                 axes[0].plot(own.ages_year, own.present_cost_mean, **look)
     if result.budget:
         convert(axes[0].yaxis, 1 / AREA.scale)
-    axes[-1].axhline(
-        100 * result.target_probability, linestyle=":", color=style.GREY, label="target"
-    )
+    style.mark_target(axes[-1], result.target_probability)
     axes[0].set(
         xlabel="Age at the works (years)", ylabel=f"Mean present cost ({per_area(result.currency)})"
     )

@@ -25,7 +25,7 @@ WIDTH, PANEL_HEIGHTS = 8.4, (1.0, 2.2)  # inches
 
 
 class Plan:
-    """Each pixel shows the nearest place, if that is near. The longer side lies across the page."""
+    """A deck from above, in which a pixel shows its nearest place. The longer side lies across."""
 
     def __init__(self, places: Places, zones: Sequence[str]) -> None:
         is_turned = np.ptp(places.y) > np.ptp(places.x)
@@ -91,7 +91,7 @@ class Plan:
 
 
 def potentials(found: MapResult, readings: Floats, corroding: float) -> Figure:
-    """The readings, on the two populations in the proportion that was found."""
+    """A histogram of half-cell potentials, on the two populations in the proportion found."""
     figure, (ax,) = style.panels()
     ax.hist(
         readings,

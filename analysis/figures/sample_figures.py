@@ -51,7 +51,7 @@ def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
 
 
 def bar_histograms(cells: Mapping[str, tuple[BarSamples, int]], reliability: bool) -> Figure:
-    """A panel for each (bar, index of an output time), of concentration or reliability."""
+    """Histograms of the chloride or of the reliability function, for each (bar, output time)."""
     figure, axes = style.panels(len(cells), height=2.3, sharex=True)
     readers = [
         functools.partial(bar.reliability if reliability else bar.concentration, time)
@@ -98,21 +98,11 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
     margin, scenario = joined(bar.reliability(time, ANTS)), bar.case.scenario
     for ax, key in zip(axes, keys, strict=True):
         values = scenario.display(key)[0] * bar.case.head(input_path(key), ANTS)
-        for chosen, colour, label in (
-            (margin > 0, SOUND, "sound"),
-            (margin <= 0, CORRODING, "corroding"),
+        for index, (label, chosen) in enumerate(
+            (("sound", margin > 0), ("corroding", margin <= 0))
         ):
-            ax.plot(
-                values[chosen],
-                margin[chosen],
-                ".",
-                color=colour,
-                markersize=2.8 if len(keys) > 1 else 4.5,
-                alpha=0.6,
-                markeredgewidth=0,
-                label=label,
-                rasterized=True,
-            )
+            look = style.dots(index, 2.8 if len(keys) > 1 else 4.5)
+            ax.plot(values[chosen], margin[chosen], alpha=0.6, label=label, **look)
         ax.axhline(0, color="black", linewidth=0.8)
         ax.set_xlabel(axis_label(scenario, key))
     figure.supylabel(
@@ -123,17 +113,14 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
 
 
 def sensitivities(found: Mapping[str, Sensitivity]) -> Figure:
-    """A panel for each title. A bar's own keys lose its name, so that panels share a legend."""
+    """Rank correlations over time, with a panel for each title and one legend for all the bars."""
     figure, axes = style.panels(len(found), columns=2, sharey=True)
     names: dict[str, int] = {}
     for ax, (title, result) in zip(axes, found.items(), strict=True):
-        for key, rank, low, high in zip(
-            result.keys, result.rank, result.low, result.high, strict=True
-        ):
+        for key, *curves in zip(result.keys, result.rank, result.low, result.high, strict=True):
             name = name_of(key, with_bar=False)
             look = style.series(names.setdefault(name, len(names)), len(result.times))
-            ax.plot(result.times, rank, label=name, **look)
-            ax.fill_between(result.times, low, high, color=look["color"], alpha=0.15, linewidth=0)
+            style.band(ax, result.times, curves, name, look)
         ax.axhline(0, color="black", linewidth=0.8)
         ax.set(title=short(title), xlabel=style.AGE, xlim=(0, None))
     figure.supylabel("Rank correlation with the reliability function", fontsize=9.5)
@@ -144,10 +131,9 @@ def sensitivities(found: Mapping[str, Sensitivity]) -> Figure:
 def convergence(bars: Sequence[BarSamples], age: float) -> Figure:
     figure, (ax,) = style.panels()
     for index, bar in enumerate(bars):
-        counts, pf, low, high = bar_statistics.convergence(bar, age)
+        counts, *curves = bar_statistics.convergence(bar, age)
         look = style.series(index, len(counts))
-        ax.plot(counts, 100 * pf, label=short(bar.name), **look)
-        ax.fill_between(counts, 100 * low, 100 * high, color=look["color"], alpha=0.15, linewidth=0)
+        style.band(ax, counts, 100 * np.array(curves), short(bar.name), look)
     ax.set(xlabel="Number of samples", ylabel=f"Pf at {age:g} years (%)")
     if bars[0].case.samples >= 1000:  # two powers of ten are in view
         ax.set_xscale("log")

@@ -59,7 +59,7 @@ log = logging.getLogger("chlordeck")
 
 @contextlib.contextmanager
 def drawing() -> Iterator[None]:
-    """Make and save figures inside this. It leaves the caller's Matplotlib as it was."""
+    """The context in which figures are made and saved. It restores the caller's settings."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with _TURN, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         # `save` says this once, with the remedy.
@@ -84,13 +84,44 @@ def panels(
 
 
 def series(index: int, points: int = 10) -> dict[str, Any]:
-    """Once the colours are used up, they come again with other dashes."""
+    """The look of a figure's nth curve. Once the colours are used up, the dashes change."""
     return {
         "color": COLOURS[index % len(COLOURS)],
         "linestyle": DASHES[index // len(COLOURS) % len(DASHES)],
         "marker": MARKERS[index % len(MARKERS)],
         "markevery": max(points // 10, 1),
     }
+
+
+def dots(index: int, size: float) -> dict[str, Any]:
+    """The look of a cloud of samples, which a PDF holds as a picture."""
+    look = {"linestyle": "", "marker": ".", "markeredgewidth": 0, "rasterized": True}
+    return look | {"color": COLOURS[index], "markersize": size}
+
+
+def published(index: int) -> dict[str, Any]:
+    """The look of a paper's values beside our curve of the same index."""
+    return series(index) | {"markersize": 6, "markerfacecolor": "none", "linestyle": ""}
+
+
+def band(
+    ax: Any, x: Any, curves: Any, label: str, look: dict[str, Any], alpha: float = 0.15
+) -> None:
+    """Draw the first of three curves as a line, and shade between the other two."""
+    middle, low, high = curves
+    ax.plot(x, middle, label=label, **look)
+    ax.fill_between(x, low, high, color=look["color"], alpha=alpha, linewidth=0)
+
+
+def mark_today(ax: Any, age: float | None) -> None:
+    if age is not None:
+        ax.axvline(age, color="black", linewidth=1, dashes=(6, 3), label=f"today, age {age:g}")
+
+
+def mark_target(ax: Any, probability: float) -> None:
+    """Draw a target across an axis that is in percent."""
+    level = 100 * probability
+    ax.axhline(level, linestyle=":", color=GREY, linewidth=1, label=f"target, {level:.3g} %")
 
 
 def title(figure: Figure, text: str) -> None:
@@ -106,7 +137,7 @@ def footnote(figure: Figure, text: str) -> None:
 
 
 def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
-    """One legend below all panels. Unlike Matplotlib's own, it keeps names that start with _."""
+    """Put one legend below all panels. Unlike Matplotlib's, it keeps names that start with _."""
     artists = itertools.chain.from_iterable(
         [*ax.lines, *ax.collections, *ax.patches] for ax in figure.axes
     )
@@ -134,13 +165,13 @@ def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
 
 
 def log_ticks(axis: Any) -> None:
-    """Plain labels for a logarithmic axis, whose default ones need math text."""
+    """Give a logarithmic axis plain labels, since the default ones need math text."""
     axis.set_major_formatter(lambda value, _: f"{value:g}" if value < 1000 else f"{value:,.0f}")
     axis.set_minor_formatter(lambda value, _: "")
 
 
 def save(figure: Figure, path: Path) -> str:
-    """Returns a remark on any missing glyph."""
+    """Write a figure into a file, and return a remark on any missing glyph."""
     remark = check_fonts(figure, path.name)
     write_output(path, *render(figure, path.suffix[1:].lower()))
     return remark

@@ -32,7 +32,7 @@ class View(NamedTuple):
         )
 
 
-def views_of(member: Member, zone: float) -> list[View]:
+def views_of(member: Member) -> list[View]:
     if isinstance(member, OwnMesh):
         return _of_own_mesh(member)
     if isinstance(member, Column):
@@ -49,11 +49,11 @@ def views_of(member: Member, zone: float) -> list[View]:
         [np.diag([side, -1.0]) for side in (1, -1)],
         (f"Across the bars ({DEPTH})", f"Depth ({DEPTH})"),
     )
-    shifts = [(k * member.obstacle.spacing, zone) for k in (0, 1)]
+    shifts = [(k * member.obstacle.spacing, member.zone) for k in (0, 1)]
     if member.cracks is None:
         return [View("", None, [(m, shift) for m in flips for shift in shifts], labels, True)]
     across = [(mirror[:, ::-1], shift) for mirror in flips for shift in shifts]
-    along = [(mirror, (0.0, zone)) for mirror in flips]
+    along = [(mirror, (0.0, member.zone)) for mirror in flips]
     return [
         View(
             "through the bar", Plane(2, 1e-9), along, (f"From the crack ({DEPTH})", labels[1]), True
@@ -63,7 +63,7 @@ def views_of(member: Member, zone: float) -> list[View]:
 
 
 def _symmetries(column: Column) -> list[Floats]:
-    """A round column shows a few of its bars, with the middle one on top."""
+    """The matrices that copy a column's solved part. A round one shows only a few bars, on top."""
     if lacks_symmetry(column):
         return [np.eye(2)]
     images = mirrors(column)
@@ -76,7 +76,7 @@ def _symmetries(column: Column) -> list[Floats]:
 
 
 def _of_own_mesh(member: OwnMesh) -> list[View]:
-    """A body is cut twice, along the first bar's shortest way to the surface."""
+    """The views of a user's mesh. A solid is cut twice, along the first bar's cover."""
     from ...meshes.own_mesh import users_mesh
 
     own, as_it_is = users_mesh(member), [(np.eye(2), (0.0, 0.0))]

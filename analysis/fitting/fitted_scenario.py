@@ -32,14 +32,14 @@ rank = 0.9999
 
 
 class Threshold(NamedTuple):
-    #: Its mean, in the unit of the chloride.
+    #: The mean, in the unit of the chloride.
     value: float
     #: The right-hand side of its line, with the comment.
     text: str
 
 
 def usual_threshold(unit: ChlorideUnit) -> Threshold:
-    """Until the user has one: fib Bulletin 34's for binder, and otherwise Life-365's."""
+    """The placeholder for a threshold: fib Bulletin 34's for binder, and otherwise Life-365's."""
     if unit.basis == "binder":
         law = '{ dist = "beta", mean = 0.6, sd = 0.15, min = 0.2, max = 2, unit = "% binder" }'
         return Threshold(0.006 / unit.size, f"{law}   # ASSUMED: fib Bulletin 34")
@@ -60,7 +60,7 @@ def scenario_text(
     threshold: float | None,
     from_profile: bool = False,
 ) -> str:
-    """The scatter between the profiles is the spots'; the error of their mean is the structure's.
+    """A scenario in which spots scatter as the profiles do, and the structure as their mean may.
 
     `cover` (m) and `threshold` are the user's, or None. `from_profile` starts it from the mean of
     the latest profiles.
@@ -150,7 +150,7 @@ def zones_text(
     cover: float | None,
     threshold: float | None,
 ) -> str | None:
-    """One scenario, in which each zone has its own values. None if no profile fits well."""
+    """The text of one scenario with each zone's own values. None if no profile fits well."""
     if not (sound := [fit for zone in zones if not zone.is_poor for fit in zone.fits]):
         return None
     poor = [fit for zone in zones for fit in (*zone.left_out, *zone.fits) if fit.poor]

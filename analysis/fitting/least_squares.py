@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ...common.arrays import Floats
+from ...common.options import Option
 from ...common.shown_units import DEPTH, DIFFUSION
 from ...physics.laws import SECONDS_PER_YEAR
 from ..statistics.records import Record
@@ -19,7 +20,7 @@ LARGEST_AGEING_ERROR, CORE_SCATTER, LARGEST_SCATTER_EFFECT = 0.15, 0.2, 0.25
 
 @dataclass(frozen=True)
 class ProfileFit(Record):
-    """C = initial + (surface − initial)·erfc(x / 2√(D·age)). Without a fit, `problem` says why."""
+    """A fit of C = initial + (surface − initial)·erfc(x / 2√(D·age)), or the `problem` with it."""
 
     name: str
     age_year: float
@@ -35,7 +36,7 @@ class ProfileFit(Record):
     #: The apparent coefficient: the mean of D over the age.
     diffusion_m2_s: float | None = None
     diffusion_m2_s_se: float | None = None
-    #: Of the surface chloride and the diffusion coefficient, in that order.
+    #: The covariance of the surface chloride and the diffusion coefficient, in that order.
     covariance: Floats | None = None
     r_squared: float | None = None
     #: Whether erfc misses the profile's shape, or its chloride at the steel.
@@ -47,7 +48,7 @@ class ProfileFit(Record):
         return ([f"It cannot be fitted, as {self.problem}."] if self.problem else []) + self.notes
 
     def cells(self) -> list[str]:
-        """Its row of a table: name, age, surface chloride, D, and R²."""
+        """The fit's row of a table: name, age, surface chloride, D, and R²."""
         values, scale = ["cannot be fitted", "", ""], DIFFUSION.scale
         if self.diffusion_m2_s is not None and self.diffusion_m2_s_se is not None:
             values = [
@@ -74,7 +75,7 @@ def fit_profile(
     skip: int,
     errors: Floats | None,
 ) -> ProfileFit:
-    """Standard errors follow from `errors` if there are any, and else from the residuals."""
+    """Fit erfc to a profile. Standard errors follow from `errors`, or else from the residuals."""
     order = np.lexsort((chloride, depth))
     depth, chloride = depth[order], chloride[order]
     x, rise = depth[skip:], chloride[skip:] - initial
@@ -89,7 +90,7 @@ def fit_profile(
         )
 
     def misfit(log_spread: float) -> tuple[float, float]:
-        """The amplitude is linear, so it is solved for at each spread 2√(D·t)."""
+        """The sum of squares at a spread 2√(D·t), and the amplitude that minimises it."""
         shape = weights * special.erfc(x / math.exp(log_spread))
         amplitude = shape @ (weights * rise) / (shape @ shape)
         return float(((weights * rise - amplitude * shape) ** 2).sum()), float(amplitude)
@@ -144,7 +145,7 @@ def fit_profile(
 
 
 def _peak_notes(every_depth: Floats, depth: Floats, rise: Floats) -> list[str]:
-    """A peak below the surface. Skipping to it is advised if a falling profile lies behind it."""
+    """A note on any peak below the surface, with advice to skip to it if the profile then falls."""
     peak = depth[rise.argmax()]
     if peak == depth[0]:
         return []
@@ -152,7 +153,7 @@ def _peak_notes(every_depth: Floats, depth: Floats, rise: Floats) -> list[str]:
         return [f"The highest value lies {DEPTH.text(peak)} deep, and not at the surface."]
     return [
         f"The peak lies {DEPTH.text(peak)} below the surface, as after wetting and drying. To fit "
-        f"from the peak on, use --skip {(every_depth < peak).sum()}."
+        f"from the peak on, use {Option('skip', int((every_depth < peak).sum()))}."
     ]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ...common.options import Option
 from ...common.shown_units import DEPTH
 from .least_squares import ProfileFit
 
@@ -30,7 +31,9 @@ class Steel(NamedTuple):
     def describe(self) -> str:
         depth = f"{DEPTH.text(self.depth)}"
         return (
-            f"the steel at {depth}" if self.known else f"an assumed cover of {depth} (see --cover)"
+            f"the steel at {depth}"
+            if self.known
+            else f"an assumed cover of {depth} (see {Option('cover')})"
         )
 
 
@@ -87,12 +90,12 @@ def _level_tail(fit: ProfileFit, depth: Floats, measured: Floats, rise: float) -
     return (
         f"From {DEPTH.text(levels[-count])} on, the chloride levels off at {level:.2g}, above "
         f"the assumed background of {fit.initial_chloride:.2g}. If it was there from the start, "
-        f"fit again with --initial {level:.2g}."
+        f"fit again with {Option('initial', float(f'{level:.2g}'))}."
     )
 
 
 def _too_shallow(deepest: float, share: float, steel: Steel) -> str | None:
-    """`share` of (surface − initial) is left at the deepest point: the front lies beyond it."""
+    """A note if the front lies beyond the deepest point, where `share` of the rise is left."""
     if deepest >= 0.75 * steel.depth or share <= 0.05:
         return None
     return (

@@ -3,17 +3,44 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.options import Option
 from ...inputs.chloride import ChlorideUnit
 from ...inputs.measured.profiles.profile_table import Profile
+from ...inputs.measured.profiles.reading import TableReading
+from ..statistics.records import Record
 from .fitted_scenario import USUAL_COVER, usual_threshold
 from .least_squares import AgeingFit, ProfileFit, fit_profile
 from .misfit import Steel, with_doubts
 from .series import Series
 from .surface_growth import GrowthFit
+
+
+@dataclass(frozen=True)
+class FitResult(Record):
+    """The fits of a file's profiles, and the files that were written of them."""
+
+    DOCUMENT = "fit"
+
+    profiles: list[ProfileFit]
+    #: One for each series of profiles that has several ages.
+    ageing: list[AgeingFit]
+    #: As far as the file or the caller states it.
+    concentration_unit: str | None
+    #: What was written, if there was a folder to write to.
+    page: Path | None = None
+    scenarios: Sequence[Path] = ()
+    #: The scenarios that start from the measured chloride, where erfc fits badly.
+    profile_scenarios: Sequence[Path] = ()
+    #: For each table of the file, what its columns and rows were taken for.
+    reading: Sequence[TableReading] = ()
+    #: One for each series whose scenario has a rising surface value.
+    surface_growth: Sequence[GrowthFit] = ()
+    unit_system: str | None = None
 
 
 @dataclass(frozen=True)
@@ -31,13 +58,14 @@ class FitOptions:
             if value is not None and not (
                 math.isfinite(value) and (value > 0 or (value == 0 and least != "above 0"))
             ):
-                raise InputError(f"--{name} {value} must be a number {least}.")
+                option = Option(name, value)
+                raise InputError(f"{option} must be a number {least}.", option)
 
 
 @dataclass(frozen=True)
 class ProfileFits:
     fits: list[ProfileFit]
-    #: Those that could be fitted, by concrete.
+    #: The profiles that could be fitted, by concrete.
     series: list[Series]
     unit: ChlorideUnit | None
     steel: Steel
@@ -48,9 +76,9 @@ class ProfileFits:
     @classmethod
     def of(cls, profiles: Sequence[Profile], name: str, options: FitOptions) -> "ProfileFits":
         unit = common_unit(profiles)
-        for option in ("initial", "threshold"):
-            if unit and (value := getattr(options, option) or 0) > unit.most:
-                raise InputError(f"--{option}: {unit.impossible(value)}")
+        for option in (Option("initial"), Option("threshold")):
+            if unit and (value := getattr(options, option.keyword) or 0) > unit.most:
+                raise InputError(f"{option}: {unit.impossible(value)}", option)
         usual = usual_threshold(unit).value if unit and unit.is_complete else None
         steel = Steel(options.cover or USUAL_COVER, options.threshold or usual, bool(options.cover))
         fits = [_fit(profile, options, steel) for profile in profiles]
@@ -72,7 +100,8 @@ def _fit(profile: Profile, options: FitOptions, steel: Steel) -> ProfileFit:
     if not (errors > 0).all() and not np.isnan(errors).all():
         raise InputError(
             f"{profile.name} has a measurement error that is empty or not above 0. Fill it in, or "
-            "add --error."
+            f"add {Option('error')}.",
+            Option("error"),
         )
     start = (profile.initial or 0.0) if options.initial is None else options.initial
     weights = errors if (errors > 0).all() else None
@@ -85,8 +114,11 @@ def _series(
 ) -> dict[str, list[ProfileFit]]:
     """The fits of one concrete: those of a zone, those that share a name if names recur, or all."""
     if any(each.group for each in profiles):
+        group = Option("group")
         for lacking in (each for each in profiles if not each.group):
-            raise InputError(f"{lacking.name} has no entry in the column of --group. Fill it in.")
+            raise InputError(
+                f"{lacking.name} has no entry in the column of {group}. Fill it in.", group
+            )
     recurring = len({profile.series for profile in profiles}) < len(profiles)
     groups: dict[str, list[ProfileFit]] = {}
     for profile, found in zip(profiles, fits, strict=True):
@@ -102,6 +134,8 @@ def common_unit(profiles: Sequence[Profile]) -> ChlorideUnit | None:
     if any(first.contradicts(second) for first in stated for second in stated):
         raise InputError(
             f"The chloride is in {' and in '.join(map(str, stated))}. Fit one kind at a time, with "
-            "--column or --sheet."
+            f"{Option('columns')} or {Option('sheet')}.",
+            Option("columns"),
+            Option("sheet"),
         )
     return max(stated, key=lambda unit: unit.is_complete, default=None)

@@ -43,7 +43,7 @@ class Pooled(NamedTuple):
 @dataclass(frozen=True)
 class Series:
     name: str
-    #: Those that are pooled: without the poor ones, unless all are.
+    #: The fits that are pooled: without the poor ones, unless all are.
     fits: Sequence[ProfileFit]
     left_out: Sequence[ProfileFit]
     ageing: AgeingFit | None
@@ -77,7 +77,7 @@ class Series:
 
     @property
     def note(self) -> str | None:
-        """Of earlier profiles that give none of its values."""
+        """A note on the earlier profiles that give none of the series' values, if there are any."""
         earlier = [fit.name for fit in self.fits if SAME_AGE * fit.age_year < self.today]
         if not earlier or _used(self.ageing):
             return None
@@ -98,7 +98,7 @@ class Series:
 
     @property
     def surface(self) -> Pooled:
-        """Today's."""
+        """Today's surface chloride, pooled over the latest profiles."""
         columns = [(f.age_year, f.surface_chloride, f.surface_chloride_se) for f in self.latest]
         ages, values, errors = np.array(columns, float).T
         gain = (self.today / ages) ** (self.growth.exponent if self.growth else 0.0)
@@ -106,7 +106,7 @@ class Series:
 
     @property
     def diffusion(self) -> Pooled:
-        """The apparent one of today. Earlier profiles count only by way of an ageing exponent."""
+        """Today's apparent coefficient. Earlier profiles count only through an ageing exponent."""
         exponent = _used(self.ageing)
         fits = self.refitted if exponent else self.latest
         columns = [(fit.age_year, fit.diffusion_m2_s, fit.diffusion_m2_s_se) for fit in fits]

@@ -16,7 +16,7 @@ from ...physics.laws import SECONDS_PER_YEAR
 from ..statistics.records import Record
 from .least_squares import ProfileFit
 
-#: Of every second marine series: the mean and the sd of m, and the scatter of ln(surface).
+#: From every second marine series: the mean and the sd of m, and the scatter of ln(surface).
 USUAL_EXPONENT, EXPONENT_SD, USUAL_SCATTER = 0.25, 0.17, 0.17
 #: The weight of that scatter beside the profiles' own, in degrees of freedom.
 USUAL_WEIGHT = 0.5
@@ -47,7 +47,7 @@ class GrowthFit(Record):
 
 
 def fit_growth(name: str, fits: Sequence[ProfileFit]) -> GrowthFit | None:
-    """None if the surface value is to stay as it is."""
+    """Fit the rise of the surface value with age. None if it is to stay as it is."""
     ages = np.array([fit.age_year for fit in fits])
     rises = np.log([(fit.surface_chloride or 0.0) - fit.initial_chloride for fit in fits])
     centred, today = np.log(ages) - np.log(ages).mean(), float(ages.max())
@@ -70,14 +70,14 @@ def fit_growth(name: str, fits: Sequence[ProfileFit]) -> GrowthFit | None:
 
 
 def rising_shape(z: Floats, power: float) -> Floats:
-    """In place of erfc(z), under a surface value that rises with τ^power (Crank 1975, 3.3)."""
+    """The profile under a surface value that rises with τ^power (Crank 1975, 3.3)."""
     order = power + 0.5
     at_surface = math.sqrt(math.pi) / special.gamma(order + 0.5)
     return np.exp(-(z**2)) * special.hyperu(order, 0.5, np.clip(z**2, 1e-14, 700)) / at_surface
 
 
 def under_growth(fit: ProfileFit, power: float) -> ProfileFit:
-    """The same points, fitted with that shape. A late rise needs a higher D to reach as deep."""
+    """A profile fitted anew for a rising surface value, which needs a higher D to reach as deep."""
     assert fit.diffusion_m2_s and fit.diffusion_m2_s_se is not None and fit.surface_chloride
     depth, rise = fit.depth_m[fit.skipped :], fit.chloride[fit.skipped :] - fit.initial_chloride
     spread = 2 * math.sqrt(fit.diffusion_m2_s * fit.age_year * SECONDS_PER_YEAR)

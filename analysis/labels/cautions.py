@@ -1,16 +1,17 @@
-"""The warnings that bear on a result, as every page of a report shows them."""
+"""The warnings that bear on a result, for the log and for its document."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 
+from ...common.options import Option
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.scenario_mesh import mesh_warnings
-
-MOST_NAMES, MOST_WARNINGS = 5, 30
+from .names import name_of
+from .wording import listed
 
 
 def unused_observations(scenario: Scenario) -> list[str]:
-    """For every command but `assess`."""
+    """A warning if the scenario has observations, which every command but `assess` ignores."""
     tables = scenario.tables
     given = {"[[surveys]]": tables.surveys, "[[cores]]": tables.cores, "[map]": tables.map}
     unused = [name for name, observations in given.items() if observations]
@@ -22,49 +23,41 @@ def unused_observations(scenario: Scenario) -> list[str]:
     ]
 
 
-def _of_cracks(scenario: Scenario) -> list[str]:
-    """How its model of cracks has compared with cores, for a report. See docs/validation.md."""
-    if any(
-        each.tables.cracks and each.tables.cracks.model == "boundary"
-        for each in (scenario, *scenario.zones.values())
-    ):
-        return [
-            "A boundary crack has the surface's chloride all the way down. For 47 cores through "
-            "cracks in ten Florida bridges, it gave a median of 6.8 times the measured chloride, "
-            "and was within a factor of 2 for only 10. So expect these results to be too early."
-        ]
-    return []
-
-
-def _of_lab_test(scenario: Scenario) -> list[str]:
-    if not any(each.tables.concrete.test for each in (scenario, *scenario.zones.values())):
-        return []
-    return [
-        "The diffusion coefficient follows from an electrical test, by Nernst and Einstein. Values "
-        "in the field lie a factor of about 2 from such lines (Sagüés and Kranc 2001). Only "
-        "[concrete.factors] carry that scatter."
-    ]
-
-
 def of_inputs(scenario: Scenario) -> list[str]:
     return [*scenario.warnings, *mesh_warnings(scenario), *_of_model(scenario)]
 
 
 def _of_model(scenario: Scenario) -> list[str]:
-    """Where the mesh is not found by trial."""
+    """A warning if a user's model is solved on a mesh that was not refined by trial for it."""
     tables = scenario.tables
     is_solid = tables.deck and tables.deck.bar_obstructs and tables.cracks
     if not (tables.model and (tables.mesh or is_solid or tables.analysis.refinement != 1)):
         return []
-    remedy = "Solve once more on a finer mesh." if tables.mesh else "Measure it with run --check."
+    remedy = f"Measure it with {Option('check')} of `run`."
+    if tables.mesh:
+        remedy = "Solve once more on a finer mesh."
     return [
         f"The error of this mesh is known for Fick's law, not for {tables.model.name}. {remedy}"
     ]
 
 
 def of_models(scenario: Scenario) -> list[str]:
-    """How what it assumes has compared with measurements."""
-    return [*_of_cracks(scenario), *_of_lab_test(scenario)]
+    """Warnings of how a scenario's models have compared with cores. See docs/validation.md."""
+    parts = [each.tables for each in (scenario, *scenario.zones.values())]
+    found = []
+    if any(each.cracks and each.cracks.model == "boundary" for each in parts):
+        found.append(
+            "A boundary crack has the surface's chloride all the way down. For 47 cores through "
+            "cracks in ten Florida bridges, it gave a median of 6.8 times the measured chloride, "
+            "and was within a factor of 2 for only 10. So expect these results to be too early."
+        )
+    if any(each.concrete.test for each in parts):
+        found.append(
+            "The diffusion coefficient follows from an electrical test, by Nernst and Einstein. "
+            "Values in the field lie a factor of about 2 from such lines (Sagüés and Kranc 2001). "
+            "Only [concrete.factors] carry that scatter."
+        )
+    return found
 
 
 def too_few_samples(scenario: Scenario, samples: int | None = None) -> list[str]:
@@ -79,33 +72,14 @@ def too_few_samples(scenario: Scenario, samples: int | None = None) -> list[str]
     ]
 
 
-def of_run(scenario: Scenario) -> list[str]:
-    return [
-        *unused_observations(scenario),
-        *of_inputs(scenario),
-        *too_few_samples(scenario),
-        *of_models(scenario),
-    ]
-
-
-def of_cases(scenarios: Mapping[str, Scenario]) -> list[str]:
-    """Each warning once, after the names of its cases unless all have it."""
-    found: dict[str, list[str]] = {}
-    for name, scenario in scenarios.items():
-        for warning in dict.fromkeys(of_run(scenario)):
-            found.setdefault(warning, []).append(name)
-    lines = [
-        warning if len(names) == len(scenarios) else f"{_some(names)}: {warning}"
-        for warning, names in found.items()
-    ]
-    if (others := len(lines) - MOST_WARNINGS) > 0:
-        lines[MOST_WARNINGS:] = [f"The cases have {others:,} more such warnings."]
-    return lines
-
-
-def _some(names: list[str]) -> str:
-    shown, others = "; ".join(names[:MOST_NAMES]), len(names) - MOST_NAMES
-    return f"{shown} and {others:,} more" if others > 0 else shown
+def assumed_text(keys: Sequence[str]) -> str:
+    """The sentence that names a scenario's placeholders. It is empty if there are none."""
+    if not keys:
+        return ""
+    return (
+        f"ASSUMED, not measured: {listed([name_of(key) for key in keys])}. The results hold only "
+        f"as far as {'these placeholders do' if len(keys) > 1 else 'this placeholder does'}."
+    )
 
 
 def missed_precision(samples: int, widest: float, asked: float | None) -> list[str]:
@@ -113,5 +87,5 @@ def missed_precision(samples: int, widest: float, asked: float | None) -> list[s
         return []
     return [
         f"After {samples:,} samples the widest interval is {widest:.3g}, not {asked:g}. "
-        "Allow more with --samples."
+        f"Allow more with {Option('samples')}."
     ]

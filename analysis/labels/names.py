@@ -70,7 +70,7 @@ _PARAMETERS = {
 
 
 def name_of(key: str, with_bar: bool = True) -> str:
-    """Of an input, one of its parameters, or a sweep's multiplier ("KEY x")."""
+    """The words for an input, one of its parameters, or a sweep's multiplier ("KEY x")."""
     if key.endswith(" x"):
         return f"factor on the {name_of(key[:-2], with_bar)}"
     if key.startswith(("zones.", "options.")) and key.count(".") > 1:
@@ -116,12 +116,17 @@ def capital(text: str) -> str:
     return text if text.startswith(("α", "β")) else text[:1].upper() + text[1:]
 
 
+def variable_name(scenario: Scenario, key: str) -> str:
+    """The words for what `design` varies. A whole distribution is known by its mean."""
+    return name_of(f"{key}.mean" if key in scenario.random else key)
+
+
 def unit_text(key: str, unit: str) -> str:
     return "share of the spacing" if key.endswith("offset") and not unit else unit_label(unit)
 
 
 def axis_label(scenario: Scenario, key: str) -> str:
-    """An input, or one of its parameters, with the unit that `Scenario.display` gives."""
+    """The name of an input or of its parameter, with the unit that `Scenario.display` gives."""
     owner, own = scenario.owner(key)
     source = key if own in owner.inputs else key.rpartition(".")[0]
     unit = unit_text(source, short(scenario.display(source)[1]))
@@ -129,14 +134,14 @@ def axis_label(scenario: Scenario, key: str) -> str:
 
 
 def setting(value: Any) -> str:
-    """A swept value."""
+    """The text of a value that a sweep sets."""
     if isinstance(value, str):
         return value
     return f"{value:g}" if isinstance(value, float) else show(value)
 
 
 def setting_with_unit(scenario: Scenario, key: str, value: Any) -> str:
-    """A distribution's parameter may be swept as a bare number, in the unit of its file."""
+    """The text of a swept value, with its unit even if it was given as a bare number."""
     owner, _, parameter = key.rpartition(".")
     number = getattr(scenario.random.get(owner), parameter, None)
     if isinstance(value, str) or not isinstance(number, float):

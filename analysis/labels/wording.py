@@ -1,6 +1,7 @@
 """Numbers and names in words, the same on the terminal, in a figure and on the page."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -34,7 +35,7 @@ def per_area(currency: str | None) -> str:
 
 
 def target_text(probability: float, beta: float | None = None) -> str:
-    """With the reliability index, if it was given as one."""
+    """A target in percent, with its reliability index if it was given as one."""
     if beta is None:
         return f"{100 * probability:g} %"
     return f"{100 * probability:.3g} % (β = {beta:g})"
@@ -44,6 +45,11 @@ def short(text: str, width: int = 40) -> str:
     """A user's text on one line, cut to fit a figure."""
     text = "".join(c if c.isprintable() else " " for c in text)
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def slug(name: str) -> str:
+    """A part of a file name, from a user's text."""
+    return "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:40]
 
 
 def unit_label(unit: str) -> str:
@@ -60,15 +66,3 @@ def by_value(values: Mapping[str, Any]) -> dict[Any, str]:
         value: listed([name for name in values if values[name] == value])
         for value in values.values()
     }
-
-
-def columns(rows: Sequence[Sequence[str]], left: int = 0) -> str:
-    """Aligned columns, the first `left` of them to the left."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if index < left else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    )

@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ...common.arrays import Floats
+from ...common.options import Option
 from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import OUTPUTS
+from ...sampling.draws.importance import GROUPS, effective_size
 from ...sampling.inference.core_profiles import Profiles, by_coring, drawn_depths
 from ...sampling.inference.rules import patch_lengths
-from ...sampling.inference.spots import GROUPS
 from ...sampling.inference.structures import (
     PRIOR,
     Table,
@@ -23,15 +26,19 @@ from ...sampling.inference.structures import (
     today,
     zone_path,
 )
-from ...sampling.inference.weighting import effective, normalized
 from ...sampling.inference.zones import unknowns, zone_keys, zone_scenarios
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import bar_path, input_path
 from ...solvers.cores import Coring
+from ..labels.wording import listed
 from .bands import LEVELS, Band
 from .observations import MapResult, Observation, map_result, observations
 from .probability import weighted_quantiles
 from .records import Record, Stored, reached
+
+#: The sampling errors of a share and of a life that get a warning.
+NOTABLE_SHARE = 0.03
+NOTABLE_LIFE = 0.06
 
 
 class ShareTrace(NamedTuple):
@@ -42,7 +49,7 @@ class ShareTrace(NamedTuple):
     high: Floats
 
     def at(self, age: float) -> tuple[float, float, float]:
-        """Low, median and high."""
+        """The low end, the median and the high end of the share at an age."""
         low, median, high = (float(np.interp(age, self.ages, values)) for values in self[2:])
         return low, median, high
 
@@ -98,6 +105,12 @@ class Learnt(Record):
     posterior: Band
     prior: Band
 
+    def change(self) -> tuple[float, float]:
+        """The width of the posterior band and the shift of its median, over the prior's width."""
+        width = self.prior.high - self.prior.low or 1.0
+        shift = abs(self.posterior.median - self.prior.median)
+        return (self.posterior.high - self.posterior.low) / width, shift / width
+
 
 @dataclass(frozen=True)
 class Sampling(Record):
@@ -113,10 +126,29 @@ class Sampling(Record):
     interpolation_error: float | None
     tested_structures: int = 1
 
+    def doubts(self) -> list[str]:
+        """Warnings if the errors are notable, or were barely tested."""
+        found = []
+        if self.share_error > NOTABLE_SHARE or self.life_error > NOTABLE_LIFE:
+            found.append(
+                f"The sampling error is up to {100 * self.share_error:.1f} points of a share, and "
+                f"{100 * self.life_error:.0f} % of a life. Raise {Option('samples')} and "
+                f"{Option('structures')}."
+            )
+        if self.tested_structures == 1:
+            found.append(
+                "This result's surrogate was tested on one structure only, and may be far out. "
+                f"Repeat its `assess` with {Option('resume', True)}."
+            )
+        return found
+
 
 @dataclass(frozen=True)
 class AssessResult(Stored):
     """Shares and lives as bands over structures, after the observations and in `prior` before."""
+
+    DOCUMENT = "assessment"
+    UNLISTED = ("is_random",)
 
     title: str
     file: Path
@@ -144,6 +176,14 @@ class AssessResult(Stored):
     #: Today, and each of the next three decades that lies within the horizon.
     outlook_year: list[float] = field(default_factory=list)
     target_beta: float | None = None
+    #: False if no input is random, in any zone or option. No band then has a width.
+    is_random: bool = True
+
+    def observed(self) -> str:
+        """The observations that were used, in words. It is empty if there are none."""
+        counts = {"survey": self.surveys, "core": self.cores}
+        names = [f"{n} {name}{'s' if n > 1 else ''}" for name, n in counts.items() if n]
+        return listed([*names, *(["a map of potentials"] if self.map and self.map.active else [])])
 
 
 def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
@@ -155,9 +195,11 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         )
         for key in unknowns(scenario)
     }
+    options = (scenario.option(name, own["age"]) for name, own in notes.get("taken", {}).items())
+    zones = (zone for each in chain([scenario], options) for zone in zone_scenarios(each).values())
     sampling = Sampling(
         len(after),
-        effective(after),
+        effective_size(after),
         notes["spots"],
         notes["solves"],
         *_errors(scenario, table),
@@ -192,13 +234,14 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         route=notes.get("route", []),
         unit_system=scenario.analysis.units,
         target_beta=scenario.analysis.target_beta,
+        is_random=tables.map is not None or any(zone.random for zone in zones),
     )
 
 
 def core_bands(
     scenario: Scenario, profiles: Mapping[Coring, Profiles], table: Mapping[str, Floats]
 ) -> list[Any]:
-    """For the cores of each coring: before and after the observations × level × drawn depth."""
+    """The chloride for each coring's figure, as (before, after) × quantile × drawn depth."""
     bands = []
     for coring, cores in by_coring(scenario).items():
         depths, weights = drawn_depths(scenario, cores), (table["prior_weight"], table["weight"])
@@ -210,7 +253,7 @@ def core_bands(
 
 
 def _bars(scenario: Scenario, table: Table, zone: str | None) -> dict[str, BarShares]:
-    """Of a zone, or of the whole."""
+    """The shares of each bar, in a zone or in the whole structure."""
     area = scenario.areas[zone] if zone else scenario.area
     prior = table | {
         path.removeprefix(PRIOR): v for path, v in table.items() if path.startswith(PRIOR)
@@ -268,12 +311,14 @@ def _shares(
 
 
 def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
-    """By the jackknife, which leaves out one group of spots and of structures at a time."""
+    """The largest standard errors of a share and of a life, by the jackknife over the groups."""
     ages, target = marked_ages(scenario), scenario.analysis.target_probability
     shares, lives = [], []
     for group in range(GROUPS):
         kept = (table["group"] != group) | (len(table["group"]) == 1)
-        weights = normalized((table["log_ratio"] + log_likelihood(scenario, table, group))[kept])
+        weights = special.softmax(
+            (table["log_ratio"] + log_likelihood(scenario, table, group))[kept]
+        )
         for name in scenario.tables.bars:
             counts = table[bar_path(name) + "initiation/counts"][kept].astype(float)
             counts = counts.sum(axis=1) - counts[:, group]

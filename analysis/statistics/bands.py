@@ -11,7 +11,7 @@ LEVELS = (0.05, 0.5, 0.95)
 
 @dataclass(frozen=True)
 class Band(Record):
-    """Over structures: the mean, and the 5, 50 and 95 % quantiles."""
+    """A value's mean and its 5, 50 and 95 % quantiles over the structures."""
 
     mean: float
     low: float

@@ -8,7 +8,7 @@ from scipy import special
 
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.inputs import SameAs
-from ...inputs.scenario.realization import nominal_member
+from ...inputs.scenario.realization import nominal_member, realize_bar
 from ...physics.assumptions import only_rises
 from ...sampling.store.layout import bar_path, input_path
 from ...sampling.store.stored_case import StoredCase, blocks
@@ -33,14 +33,16 @@ class BarSamples:
         return self.case.read(self._path("initiation_year"))
 
     def concentration(self, time: int, count: int | None = None) -> Iterator[Floats]:
-        """At the output time with this index; of the first `count` samples, or of all."""
+        """The chloride at the output time with this index, in the first `count` samples or all."""
         dataset = self.case.dataset(self._path("concentration"))
         return (dataset[rows][:, time].copy() for rows in self._blocks(count))
 
     def threshold(self, count: int | None = None) -> Iterator[Floats]:
-        return (
-            self.case.values(f"bars.{self.name}.threshold", rows) for rows in self._blocks(count)
-        )
+        return map(self._threshold, self._blocks(count))
+
+    def _threshold(self, rows: slice) -> Floats:
+        bar = realize_bar(self.case.scenario, self.name, self.case.inputs(rows))
+        return np.ravel(bar.threshold)
 
     def reliability(self, time: int, count: int | None = None) -> Iterator[Floats]:
         """The reliability function, threshold − concentration, which is ≤ 0 once corroding.
@@ -53,7 +55,7 @@ class BarSamples:
 
     def _margin(self, rows: slice, time: int) -> Floats:
         highest = self.case.dataset(self._path("concentration"))[rows][:, : time + 1].max(axis=1)
-        margin = self.case.values(f"bars.{self.name}.threshold", rows) - highest
+        margin = self._threshold(rows) - highest
         begun = (
             self.case.dataset(self._path("initiation_year"))[rows] <= self.case.scenario.times[time]
         )
@@ -116,7 +118,7 @@ class Sensitivity:
 
 
 def sensitivity(bar: BarSamples) -> Sensitivity:
-    """The interval is Fisher's, with the variance of Bonett and Wright (2000).
+    """A bar's rank correlations, with Fisher's interval after Bonett and Wright (2000).
 
     Where nothing varies yet, the correlation is NaN.
     """

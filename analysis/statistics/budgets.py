@@ -15,7 +15,7 @@ from .records import Record
 
 @dataclass(frozen=True)
 class Works(Record):
-    """At the mean of its inputs."""
+    """One repair or replacement in an option's budget, at the mean of its inputs."""
 
     name: str
     zone: str | None
@@ -41,7 +41,7 @@ class Budget(Record):
 
 
 def planned_works(option: Scenario) -> list[Works]:
-    """Those from today on, in the order of their ages."""
+    """An option's works from today on, in the order of their ages."""
     today, horizon, planned = option.analysis.age or 0.0, option.analysis.horizon, []
     for zone, own in zone_scenarios(option).items():
         means = {key: np.array([law.expectation()]) for key, law in own.random.items()}

@@ -26,7 +26,7 @@ class Conflict(NamedTuple):
 
 
 def find_conflicts(scenario: Scenario, table: Table) -> list[Conflict]:
-    """The worst first. Among many observations, one has to be all the less likely to count."""
+    """The conflicts, the worst first, with Bonferroni's correction for many observations."""
     each = log_likelihoods(scenario, table)
     count = len(each)
     # For each observation: the weights that all the others give the structures.
@@ -42,7 +42,7 @@ def find_conflicts(scenario: Scenario, table: Table) -> list[Conflict]:
 
 
 def _of_surveys(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conflict]:
-    """Against the prior, and then against what the other observations predict."""
+    """The surveys that conflict with the prior, or else with the other observations."""
     pairs = zip(scenario.tables.surveys, survey_shares(scenario, table), strict=True)
     before = special.softmax(table["log_ratio"])  # with the later rounds, which reach the tails
     for number, (survey, share) in enumerate(pairs, 1):
@@ -75,8 +75,11 @@ def _of_surveys(scenario: Scenario, table: Table, others: Floats) -> Iterator[Co
 
 def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conflict]:
     for index, core in enumerate(scenario.tables.cores):
-        residuals, oddness = (table[f"cores/{leaf}"][:, index] for leaf in ("residuals", "oddness"))
-        chance = float(others[index] @ special.chdtrc(len(core.depths), residuals + oddness))
+        residuals = table["cores/residuals"][:, index]
+        squared_distance = table["cores/squared_distance"][:, index]
+        chance = float(
+            others[index] @ special.chdtrc(len(core.depths), residuals + squared_distance)
+        )
         least, usual = float(residuals.min()), float(table["weight"] @ residuals)
         error = float(np.sqrt(np.mean(np.square(core.error))))
         miss = error * (min(least, usual) / len(core.depths)) ** 0.5

@@ -38,7 +38,7 @@ class RemainingArea(Record):
 
 @dataclass(frozen=True)
 class PresentCost(Record):
-    """Per m², at today's prices."""
+    """The present cost of a bar over a run's samples, per m² and at today's prices."""
 
     #: With its 95 % interval.
     mean: float
@@ -79,7 +79,7 @@ def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingAre
 def area_left(
     scenario: Scenario, name: str, inputs: Mapping[str, Floats], starts: Floats, lives: Floats
 ) -> Floats:
-    """Member × output time. A removal stops the loss, and only a new deck has its whole area."""
+    """The steel left (member × output time). A removal stops the loss; a new deck undoes it."""
     times, ends = scenario.times, np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
     years = (np.minimum(times, ends[..., None]) - starts[..., None]).clip(0)
     old = realize_bar(scenario, name, inputs).section
@@ -110,7 +110,7 @@ def cost_over_time(case: StoredCase, name: str, ages: Floats) -> Floats:
 
 
 def _sums(case: StoredCase, name: str, uncracked: bool, ages: Floats) -> Iterator[Floats]:
-    """Part × age, summed over each block of samples."""
+    """The present cost paid before each age (part × age), summed over each block of samples."""
     scenario, path = case.scenario, bar_path(name, uncracked)
     is_renewed = case.has(path + LIVES)
     damage = path + (by_life("damage_year") if is_renewed else "damage_year")

@@ -10,9 +10,9 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.shown_units import Sentence
 from ...inputs.scenario.scenario import Scenario
+from ...sampling.draws.importance import effective_size
 from ...sampling.inference.options import Trial, option_path
 from ...sampling.inference.structures import Table, resampled
-from ...sampling.inference.weighting import effective
 from ...sampling.inference.zones import unknowns
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import bar_path, input_path
@@ -27,7 +27,7 @@ from .solver_errors import SolverError
 
 @dataclass(frozen=True)
 class Timing(Record):
-    """Of an option whose age is a range or a list."""
+    """The ages that were tried for an option whose age is a range or a list."""
 
     #: The ages that were tried. For each: the mean present cost, None without costs, and the
     #: highest mean share that corrodes from today on.
@@ -47,6 +47,8 @@ class Timing(Record):
 @dataclass(frozen=True)
 class OptionsResult(Stored):
     """The options of one structure, from today on. Costs are per m², at today's value."""
+
+    DOCUMENT = "options"
 
     title: str
     file: Path
@@ -77,7 +79,7 @@ class OptionsResult(Stored):
 
 
 def option_table(table: Table, name: str) -> Table:
-    """The assessment's own, with the columns that an option changes and without the map."""
+    """An assessment's table with the columns that an option changes, and without the map."""
     start = option_path(name)
     own = {path.removeprefix(start): v for path, v in table.items() if path.startswith(start)}
     own.pop("map/log_likelihood", None)
@@ -143,15 +145,15 @@ def _by_life(options: dict[str, AssessResult], bar: str, errors: list[SolverErro
 def _by_cost(
     options: list[Option], costs: Floats, weights: Floats, works: Floats, errors: list[SolverError]
 ) -> list[Option]:
-    """`costs` are option × structure. They, `works` and `errors` are in the scenario's order."""
+    """Rank the options by `costs` (option × structure). All arrays are in the scenario's order."""
     by_cost = CostOrder(sorted(options, key=lambda each: each.case), costs @ weights, works, errors)
     extra = costs - costs[by_cost.order[0]]
-    variances = (extra - (extra @ weights)[:, None]) ** 2 @ weights / effective(weights)
+    variances = (extra - (extra @ weights)[:, None]) ** 2 @ weights / effective_size(weights)
     return by_cost.ranked(by_cost.chances(costs) @ weights, (1.96 * variances**0.5).tolist())
 
 
 def _timing(name: str, notes: dict[str, Any], option: AssessResult, scenario: Scenario) -> Timing:
-    """The trials have fewer structures, so their costs are shifted to agree with the option's."""
+    """An option's trials. They have fewer structures, so their costs are shifted to its own."""
     trials, age = _trials(notes), notes["age"]
     band, costs, of_works = next(iter(option.bars.values())).present_cost, None, None
     if band:
@@ -171,7 +173,7 @@ def _timing(name: str, notes: dict[str, Any], option: AssessResult, scenario: Sc
 
 
 def _value_of_information(costs: Floats, table: Table, notes: dict[str, Any]) -> float:
-    """`costs` are option × structure. Who knew the structure could choose another age too.
+    """The expected value of perfect information, from `costs` (option × structure) and the ages.
 
     That further saving is found on the few structures on which the ages were tried.
     """

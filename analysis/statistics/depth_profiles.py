@@ -11,22 +11,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import each_member, nominal_member, realize
+from ...inputs.scenario.realization import as_deck, each_member, nominal_member, realize
 from ...inputs.scenario.scenario import Scenario
-from ...physics.assumptions import GEOMETRY, PLAIN, SEALING
-from ...physics.features import Membrane
-from ...physics.shapes import Column, Deck, OwnMesh
+from ...meshes.section import without_cracks
+from ...physics.shapes import Column, Deck
 from ...sampling.store.stored_case import StoredCase, blocks
 from ...solvers.analytic.closed_form import normalised_at
 from ...solvers.cores import Coring, cored_part, profile
-from ...solvers.lattice import solver as lattice
-from ...solvers.routes import ON_LATTICE
+from ...solvers.routes import has_closed_form, needs_mesh, solver_without_dolfinx
 
 DECKS = 2000
 DEPTHS = 49
 CORE_DIAMETER = 0.045  # m
 #: The samples whose cores are solved: with Fick's law, and with binding or a membrane.
-CORED, SLOWLY_CORED = 33, 7
+CORED = 33
+SLOWLY_CORED = 7
 #: Every spread here is these quantiles over the decks.
 QUANTILES = (0.05, 0.5, 0.95)
 
@@ -43,45 +42,46 @@ class DepthProfiles:
 
 
 def has_profiles(scenario: Scenario) -> bool:
-    """Whether, without its cracks, membrane and bars, it has a closed form."""
-    known = PLAIN | SEALING | (GEOMETRY - {OwnMesh}) | {Membrane}
-    return nominal_member(scenario).parts <= known
+    """Whether a scenario's member has a closed form, without its cracks, membrane and bars."""
+    sound = without_cracks(nominal_member(scenario))
+    return has_closed_form(replace(sound, membrane=None, obstacle=None))
 
 
 def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
-    """Of the first decks, as they would be without cracks, a membrane or bars.
+    """The profiles of the first samples, as they would be without cracks, a membrane or bars.
 
     In a rectangular column the depth is that below both faces, along the diagonal of a corner.
     """
-    scenario, count = case.scenario, min(case.samples, DECKS)
-    values = case.inputs(slice(0, count))
-    cover = np.quantile(values[f"{scenario.kind}.cover"], QUANTILES)
-    sides = [values.get(f"column.{side}", np.inf) for side in ("width", "depth", "diameter")]
-    deepest = min(np.min(values.get("deck.thickness", np.inf)), *(np.min(s) / 2 for s in sides))
+    scenario = case.scenario
+    count = min(case.samples, DECKS)
+    is_seasonal = nominal_member(scenario).diffusivity.seasons is not None
+    months = 12 * math.ceil(scenario.analysis.horizon)  # a seasonal diffusivity has a table of them
+    drawn = _members(case, slice(0, count))
+    cover = np.quantile(drawn.cover + drawn.zone, QUANTILES)
+    sizes = drawn.halves if isinstance(drawn, Column) else (drawn.thickness,)
+    deepest = min(np.min(size + drawn.zone) for size in sizes)
     depths = np.linspace(0, min(1.5 * cover[-1], deepest), DEPTHS)
     chloride = np.empty((len(ages), count, DEPTHS))
-    months = 12 * math.ceil(scenario.analysis.horizon)  # a seasonal diffusivity has a table of them
-    for rows in blocks(count, months if "exposure.temperature.1" in values else DEPTHS):
-        some = {key: column[rows] for key, column in values.items()}
-        below_zone = np.maximum(depths - some.get("exposure.convection_zone", 0.0), 0.0)
-        members = realize(scenario, some)
-        assert isinstance(members, Deck | Column)
-        decks = replace(members, cover=below_zone)
+    for rows in blocks(count, months if is_seasonal else DEPTHS):
+        members = _members(case, rows)
+        probes = replace(members, cover=np.maximum(depths - members.zone, 0.0))
         for index, age in enumerate(ages):
-            share = normalised_at(
-                decks, np.full((1, 1), age), slab=scenario.analysis.solver != "analytic"
-            )
-            chloride[index, rows] = decks.concentration(share)
+            normalised = normalised_at(probes, np.full((1, 1), age), slab=needs_mesh(scenario))
+            chloride[index, rows] = probes.concentration(normalised)
+    bars = zip(scenario.tables.bars, drawn.bars, strict=True)
     return DepthProfiles(
         depths,
         {age: np.quantile(c, QUANTILES, axis=0) for age, c in zip(ages, chloride, strict=True)},
         cover,
-        {
-            name: np.quantile(values[f"bars.{name}.threshold"], QUANTILES)
-            for name in scenario.tables.bars
-        },
+        {name: np.quantile(bar.threshold, QUANTILES) for name, bar in bars},
         count,
     )
+
+
+def _members(case: StoredCase, rows: slice) -> Deck | Column:
+    members = realize(case.scenario, case.inputs(rows))
+    assert isinstance(members, Deck | Column)
+    return members
 
 
 @dataclass(frozen=True)
@@ -95,19 +95,20 @@ class CrackProfiles:
 
 
 def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
-    """None without cracks, or if the lattice cannot solve the deck."""
-    scenario, coring = case.scenario, Coring(age, True, CORE_DIAMETER)
+    """Cores on a crack and in sound concrete. None without cracks, or if they need DOLFINx."""
+    scenario = case.scenario
+    coring = Coring(age, True, CORE_DIAMETER)
     part = cored_part(nominal_member(scenario), coring)
-    if not part.cracks or not any(part.parts <= route.parts for route in ON_LATTICE):
+    if not part.cracks or (solver := solver_without_dolfinx(part)) is None:
         return None
     count = min(case.samples, SLOWLY_CORED if part.binding or part.membrane else CORED)
     values = {key: column[:, 0] for key, column in case.inputs(slice(0, count)).items()}
-    deepest = min(1.5 * np.median(values["deck.cover"]), 0.9 * values["deck.thickness"].min())
-    depths, zones = np.linspace(0, deepest, 31), values.get("exposure.convection_zone", [0] * count)
-    members = list(zip(each_member(scenario, values), zones, strict=True))
-    found = (
-        [profile(each, where, depths, 1.0, lambda _: lattice.solve, zone) for each, zone in members]
+    decks = list(map(as_deck, each_member(scenario, values)))
+    cover = float(np.median([deck.cover + deck.zone for deck in decks]))
+    thinnest = np.min([deck.thickness + deck.zone for deck in decks])
+    depths = np.linspace(0, min(1.5 * cover, 0.9 * thinnest), 31)
+    on_crack, sound = (
+        np.array([profile(deck, where, depths, 1.0, lambda _: solver, deck.zone) for deck in decks])
         for where in (coring, Coring(age))
     )
-    on_crack, sound = map(np.array, found)
-    return CrackProfiles(depths, on_crack, sound, float(np.median(values["deck.cover"])))
+    return CrackProfiles(depths, on_crack, sound, cover)

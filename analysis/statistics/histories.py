@@ -29,6 +29,7 @@ class BarHistory(Record):
 class SolveResult(Curves):
     """One member, at its nominal inputs or at those of one sample."""
 
+    DOCUMENT = "solve"
     UNLISTED = ("_functions",)
 
     title: str
@@ -37,7 +38,7 @@ class SolveResult(Curves):
     cracked: bool
     bars: dict[str, BarHistory]
     currency: str | None = None
-    #: Its number in a run, from 0; None for the nominal member.
+    #: The member's number in a run, from 0; None for the nominal member.
     sample: int | None = None
     _functions: Any = dataclasses.field(default=None, compare=False)
 
@@ -51,7 +52,7 @@ class SolveResult(Curves):
 
 @dataclass(frozen=True)
 class BarHistories(Record):
-    """With a row for each member. An age past the horizon is infinite."""
+    """One bar's results, with a row for each member. An age past the horizon is infinite."""
 
     #: Member × output time.
     concentration: Floats
@@ -66,6 +67,8 @@ class BarHistories(Record):
 @dataclass(frozen=True)
 class Evaluation(Curves):
     """The members that `evaluate` was given."""
+
+    DOCUMENT = "evaluation"
 
     title: str
     times_year: Floats

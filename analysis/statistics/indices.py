@@ -8,6 +8,7 @@ from scipy import special
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
+from ...common.options import Option
 from ...common.tasks import counted
 from ...sampling.store.layout import MATRIX, bar_path
 from ...sampling.store.reader import ResultFile
@@ -17,12 +18,14 @@ from .records import Origin, Record, Stored
 RESAMPLES = 100
 #: With fewer samples than this on either side of the threshold, the indices are NaN.
 FEWEST = 10
+#: An input whose total index stays below this is left out of a figure.
+NEGLIGIBLE = 0.01
 BLOCK_VALUES = 1 << 21
 
 
 @dataclass(frozen=True)
 class BarIndices(Record):
-    """By input, at each output time, with 95 % intervals. NaN while next to nothing varies."""
+    """A bar's indices by input and output time, with 95 % intervals. NaN while little varies."""
 
     pf: Floats
     #: The share of the variance that knowing this input alone would remove.
@@ -39,6 +42,8 @@ class BarIndices(Record):
 class SensitivityResult(Stored):
     """Which inputs decide whether the steel has started to corrode."""
 
+    DOCUMENT = "sensitivity"
+
     title: str
     file: Path
     times_year: Floats
@@ -49,7 +54,7 @@ class SensitivityResult(Stored):
 
 
 def estimate(outputs: Floats) -> Floats:
-    """From matrix (A, B, then each AB) × time × sample to first order and total × input × time.
+    """Sobol' indices (kind × input × time) from outputs (A, B, then each AB) × time × sample.
 
     It is the estimator of Saltelli et al. (2010).
     """
@@ -69,8 +74,9 @@ def estimate(outputs: Floats) -> Floats:
 def summarize_indices(results: ResultFile) -> SensitivityResult:
     first = results.cases[0]
     if not results.complete:
+        resume = Option("resume", True)
         raise InputError(
-            f"{results.path} is not finished. Repeat its `chlordeck sensitivity` with --resume."
+            f"{results.path} is not finished. Repeat its `sensitivity` with {resume}.", resume
         )
     keys = [case.settings[MATRIX] for case in results.cases[2:]]
     times, count, bars = first.scenario.times, first.samples, {}
@@ -99,7 +105,7 @@ def summarize_indices(results: ResultFile) -> SensitivityResult:
 
 
 def _with_intervals(ages: Floats, times: Floats) -> Floats:
-    """Kind × (estimate, low, high) × input × time.
+    """Sobol' indices with intervals, as kind × (estimate, low, high) × input × time.
 
     The bootstrap takes the samples as independent, so its intervals are on the wide side.
     """

@@ -37,7 +37,7 @@ class Line(NamedTuple):
 
 
 def life_lines(level: float, lives: Floats, pf: Floats, target: float, samples: int) -> list[Line]:
-    """Where the life is `level`, from the `lives` and from `pf` at that age, on a grid."""
+    """The lines on which the life is `level`, from a grid of `lives` and of `pf` at that age."""
     with np.errstate(divide="ignore"):
         by_life = np.log(level / lives)
     usable = np.minimum(pf, 1 - pf) * samples >= FEWEST
@@ -92,7 +92,7 @@ def _crossing(values: Floats, start: int) -> tuple[float, float]:
 
 
 def _borrowed_crossing(rows: Floats, line: int, start: int) -> tuple[float, float]:
-    """As `_crossing`, for a row that the horizon cuts short. It takes the shape of those beside."""
+    """The error and place of a zero in a row that the horizon cuts short, from the rows beside."""
     ends = [k for k in (start, start + 1) if np.isfinite(rows[line, k])]
 
     def shaped_as(other: int) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ...common.arrays import Floats
 from ...inputs.scenario.maps import places_in
@@ -13,7 +14,7 @@ from ...sampling.inference.inspection import map_ages
 from ...sampling.inference.rules import core_name
 from ...sampling.inference.structures import Table, survey_shares
 from ...sampling.store.layout import bar_path
-from .bands import Band
+from .bands import LEVELS, Band
 from .records import Record
 
 
@@ -67,7 +68,7 @@ class PlaceProbability(Record):
 
 @dataclass(frozen=True)
 class BarMap(PlaceProbability):
-    """Of corrosion."""
+    """The probability of corrosion at each place of a map, and that of each later event."""
 
     damage: PlaceProbability | None = None
     section_failure: PlaceProbability | None = None
@@ -75,7 +76,7 @@ class BarMap(PlaceProbability):
 
 @dataclass(frozen=True)
 class MapResult(Record):
-    """The places are in the order of the file."""
+    """The probabilities at the places of a map, in the order of its file."""
 
     x_m: Floats
     y_m: Floats
@@ -91,7 +92,7 @@ class MapResult(Record):
     UNLISTED = ("ages", "classes")
 
     def at(self, found: PlaceProbability, age: float) -> Floats:
-        """Of each place, at an output time, today or a decade from today."""
+        """Each place's probability at an output time, today or a decade from today."""
         return np.asarray(found.by_class[:, abs(self.ages - age).argmin()][self.classes])
 
 
@@ -128,3 +129,13 @@ def map_result(
     independent = potentials[-1] if potentials else None
     age = scenario.tables.map.age
     return MapResult(places.x, places.y, age, bars, active, passive, independent, ages, classes)
+
+
+def chance_scatter(scenario: Scenario, found: MapResult, age: float) -> float:
+    """Half the 90 % band of the first bar's corroding share, if each place corrodes by chance."""
+    assert scenario.tables.map is not None
+    zone = places_in(scenario.tables.map.places).zone
+    chances = found.at(next(iter(found.bars.values())), age)
+    areas = np.array([*scenario.areas.values()] or [1.0])
+    weights = areas[zone] / areas.sum() / np.bincount(zone)[zone]
+    return float(special.ndtri(LEVELS[-1]) * np.sqrt(weights**2 @ (chances * (1 - chances))))

@@ -42,7 +42,7 @@ def count_by_replicate(ages: Iterable[Floats], times: Floats) -> tuple[Indices, 
 
 
 def _changes(block: Floats) -> Iterator[tuple[int, Floats]]:
-    """Each sample is counted in once more often than out, if only at an infinite age."""
+    """The ages at which samples fail (+1) or are renewed (−1). Each ends failed, if at infinity."""
     if block.ndim == 1:
         yield 1, block
         return
@@ -131,7 +131,7 @@ def order_statistics(read: Reader, ranks: Iterable[int], limit: float) -> list[f
 
 
 def weighted_quantiles(values: Floats, weights: Floats, levels: Sequence[float]) -> Floats:
-    """Along the first axis, which becomes that of the levels. The weights sum to 1."""
+    """Quantiles along the first axis, which becomes that of the levels. The weights sum to 1."""
     order = values.argsort(axis=0, kind="stable")
     below = weights[order].cumsum(axis=0)
     ranks = np.array([(below < level).sum(axis=0) for level in levels]).clip(0, len(values) - 1)

@@ -39,7 +39,7 @@ class Option(Record):
     rank_by_cost: int | None = None
     #: The share of the samples in which it is the cheapest. A tie is split.
     probability_cheapest: float | None = None
-    #: Its mean cost above that of the first, with an interval for sampling and the solvers' error.
+    #: The mean cost above that of the first, with an interval for sampling and the solvers' error.
     extra_cost: float | None = None
     extra_cost_low: float | None = None
     extra_cost_high: float | None = None
@@ -48,7 +48,7 @@ class Option(Record):
 
 
 def rank(stored: Sequence[StoredCase], cases: Sequence[SweepCase]) -> list[Option]:
-    """The best first: the cheapest or, without costs, the longest-lived. Empty if that is moot."""
+    """Every bar of every case, the cheapest or longest-lived first. Empty if none is a choice."""
     priced = len({_terms(case) for case in stored}) == 1 and stored[0].scenario.tables.costs
     options = _options_of(cases)
     if any(key.startswith(("costs.", "analysis.")) for key in cases[0].settings):
@@ -63,7 +63,7 @@ def rank(stored: Sequence[StoredCase], cases: Sequence[SweepCase]) -> list[Optio
 
 
 def _terms(case: StoredCase) -> tuple[Any, ...]:
-    """Costs can be set side by side, sample by sample, if their cases agree in these."""
+    """The settings in which cases must agree for their costs to be compared sample by sample."""
     costs, analysis = case.scenario.tables.costs, case.scenario.analysis
     return costs and costs.currency, analysis.horizon, analysis.seed, analysis.sampler
 
@@ -80,7 +80,7 @@ def _options_of(cases: Sequence[SweepCase]) -> list[Option]:
 
 
 def ranks_by_life(options: Sequence[Option], errors: Sequence[SolverError]) -> list[Option]:
-    """Each is ranked behind those that surely last longer. Past the horizon, Pf at it decides."""
+    """Rank each option behind those that surely last longer. Past the horizon, Pf decides."""
     lives = np.array([option.service_life_year for option in options], float)  # None is NaN
     pfs = np.array([option.pf_at_horizon for option in options])
     of_life = Differences([each.life for each in errors])
@@ -101,7 +101,7 @@ class CostOrder:
     def __init__(
         self, options: Sequence[Option], means: Floats, works: Floats, errors: Sequence[SolverError]
     ) -> None:
-        """`works` is the part of each mean that is no patching, and so has no such error."""
+        """Order the options. `works` is the part of each mean that has no error of the solvers."""
         differences = Differences([each.cost for each in errors])
         slack = _TIE * abs(means).max()
         self._options, self._means = options, means
@@ -116,7 +116,7 @@ class CostOrder:
         self._errors = differences.beside(self.order[0])
 
     def chances(self, costs: Floats) -> Floats:
-        """Option × sample: 1 for the cheapest, which a tie splits."""
+        """Which option is the cheapest in each sample, as 1 in option × sample. A tie splits it."""
         is_first = np.equal(self._ranks, 1)
         least = costs.min(axis=0)
         relative_error = self._errors[is_first].max() / (abs(self._means[self.order[0]]) or 1)
@@ -125,7 +125,7 @@ class CostOrder:
         return np.asarray(cheapest / cheapest.sum(axis=0))
 
     def ranked(self, chances: Floats, noise: Sequence[float]) -> list[Option]:
-        """`noise` is half the 95 % interval of sampling, for each cost above the first."""
+        """The options in order. `noise` is half the 95 % interval of each cost above the first."""
         ranked = []
         for number in self.order:
             extra = float(self._means[number] - self._means[self.order[0]])
@@ -174,7 +174,7 @@ def _by_cost(
 
 
 def tied_with_first(options: Sequence[Option]) -> list[Option]:
-    """The others whose cost, or without costs whose life, cannot be told from the first one's."""
+    """The other options whose cost, or without costs whose life, cannot be told from the best."""
     return [each for each in options[1:] if (each.rank_by_cost or each.rank_by_life) == 1]
 
 
@@ -214,7 +214,7 @@ def tie_in_words(tied: Sequence[Option], names: Sequence[str], currency: str | N
 
 
 def recommend(options: Sequence[Option], result: RunResult) -> str:
-    """`result` is that of any case."""
+    """The recommendation among ranked options, in sentences. `result` is that of any case."""
     (best, second, *_), horizon = options, result.times_year[-1]
     share = f"{100 * (best.probability_cheapest or 0):.0f} % of the samples"
     longest = min(options, key=lambda option: option.rank_by_life)

@@ -17,7 +17,7 @@ WORTH_KNOWING = 0.005
 
 
 class Turn(NamedTuple):
-    """Where a rival is cheaper: in a share of the structures, which one input may tell."""
+    """The share of the structures in which a rival is cheaper, and any input that tells which."""
 
     rival: str
     key: str | None
@@ -27,7 +27,7 @@ class Turn(NamedTuple):
 
 
 def amount(value: float, result: Any) -> str:
-    """Per m², and for the whole area."""
+    """A cost in words, per unit of area and for the whole area."""
     text = f"{money(value, value)} {per_area(result.currency)}"
     if not result.area_m2:
         return text
@@ -50,7 +50,7 @@ def has_unknowns(result: Any) -> bool:
 
 
 def recommend(result: Any) -> str:
-    """`result` is an `OptionsResult`."""
+    """The recommendation of an `OptionsResult`, in sentences."""
     best, *others = result.ranking
     name = titled(best.name, result, in_sentence=True)
     horizon = result.options[best.name].times_year[-1]
@@ -87,7 +87,7 @@ def recommend(result: Any) -> str:
 
 
 def _of_target(result: Any, first: str) -> list[str]:
-    """Whether the first option meets the target. The sentences call that option `first`."""
+    """Sentences on whether the best option, which they call `first`, meets the target."""
     best, target = result.ranking[0].name, result.target_probability
     goal = f"the target of {target_text(target, result.target_beta)}"
     if result.highest_share(best) <= target:
@@ -127,7 +127,7 @@ def _choices(result: Any) -> tuple[Any, Floats, Floats]:
 
 
 def overturned_by(result: Any, turn: Turn | None) -> list[str]:
-    """What would make another option the cheapest, each with all else as it is but the ages."""
+    """Sentences on what would make another option the cheapest, at its best age."""
     (best, *others), found = result.ranking, list[str]()
     if best.present_cost_mean is None or not others:
         return found
@@ -136,7 +136,7 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
     is_best = np.isin(names, [best.name, *tied])
 
     def first_change(changes: Floats, works: Floats, patches: Floats) -> tuple[float, str] | None:
-        """`works` and `patches` say whose costs of that kind change."""
+        """The least change (%) of the flagged works and patches that lets a rival win, and it."""
         factors = changes[:, None] / 100
         costs = of_works * (1 + works * factors) + patching * (1 + patches * factors)
         winners = costs.argmin(axis=1)
@@ -175,9 +175,19 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
 
 
 def worth_of_inspecting(result: Any) -> str:
+    """Sentences on the value of perfect information, if the structure has unknowns and costs."""
     if (value := result.value_of_information) is None or not has_unknowns(result):
         return ""
-    if value < WORTH_KNOWING * abs(result.ranking[0].present_cost_mean):
+    cost = abs(result.ranking[0].present_cost_mean)
+    # The saving comes from the structures in which a rival wins, and has that rival's error.
+    error = sum(each.probability_cheapest * each.extra_cost_solver_error for each in result.ranking)
+    if value <= error + 1e-9 * cost:
+        beyond = f" beyond the solvers' error of {money(error, cost)} {per_area(result.currency)}"
+        return (
+            f"Knowing the structure exactly would save nothing{beyond * bool(error)} (the value of "
+            "perfect information). So no gain from more inspection can be resolved."
+        )
+    if value < WORTH_KNOWING * cost:
         advice = "So more inspection would hardly change this choice."
     else:
         advice = "No inspection is worth more than that for this choice, and a real one less."

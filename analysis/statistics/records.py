@@ -3,7 +3,6 @@
 import importlib
 import math
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
@@ -11,12 +10,14 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from ...common.errors import InputError
-from ...common.shown_units import Sentence, showing
+from ...common.shown_units import Sentence
 
 
 class Record:
-    """It shows as a short table, in the terminal and in Jupyter."""
+    """A plain result, which shows its answer when it is printed or is a notebook cell's value."""
 
+    #: The module in `analysis/documents/` that says what there is to say of it.
+    DOCUMENT: ClassVar[str] = "members"
     #: The members that serve the figures only, and stay out of the JSON.
     UNLISTED: ClassVar[tuple[str, ...]] = ()
 
@@ -25,7 +26,7 @@ class Record:
 
     @classmethod
     def with_outputs(cls, **members: Any) -> Self:
-        """An output that the class does not declare becomes a member all the same."""
+        """Make a record that also has the outputs which its class does not declare."""
         declared = {each.name for each in fields(cls)}  # type: ignore[arg-type]
         record = cls(**{name: value for name, value in members.items() if name in declared})
         vars(record).update(members)
@@ -37,15 +38,10 @@ class Record:
         return {name: plain(value) for name, value in vars(self).items() if name not in hidden}
 
     def __repr__(self) -> str:
-        with self._in_its_units():
-            return str(_display("overviews").as_text(self))
+        return str(_module("media.text").for_print(_module("documents").document_of(self)))
 
     def _repr_html_(self) -> str:
-        with self._in_its_units():
-            return str(_display("overviews").as_html(self))
-
-    def _in_its_units(self) -> AbstractContextManager[None]:
-        return showing(getattr(self, "unit_system", None))
+        return str(_module("media.markup").for_notebook(_module("documents").document_of(self)))
 
 
 @dataclass(frozen=True)
@@ -54,24 +50,24 @@ class Curves(Record):
 
     #: The names of the routes that solved it. Empty for a file that did not record them.
     route: list[str] = field(default_factory=list, kw_only=True)
-    #: Its scenario's `analysis.units`, in which it is shown. Its numbers are in SI all the same.
+    #: The scenario's `analysis.units`, in which it is shown. The numbers are in SI all the same.
     unit_system: str | None = field(default=None, kw_only=True)
 
     def to_pandas(self) -> Any:
-        """Its curves as a pandas DataFrame, indexed by their dimensions."""
-        return _display("frames").to_pandas(self)
+        """The curves as a pandas DataFrame, indexed by their dimensions."""
+        return _module("displays.frames").to_pandas(self)
 
     def to_xarray(self) -> Any:
-        """Its curves as an xarray Dataset, with such dimensions as bar and year."""
-        return _display("frames").to_xarray(self)
+        """The curves as an xarray Dataset, with such dimensions as bar and year."""
+        return _module("displays.frames").to_xarray(self)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw its main curves on a Matplotlib axis, by default a new one, and return that."""
-        return _display("plots").plot(self, ax)
+        """Draw the main curves on a Matplotlib axis, by default a new one, and return that."""
+        return _module("displays.plots").plot(self, ax)
 
 
 class Origin(NamedTuple):
-    """Where in its file a result is."""
+    """The run and the case from which a result was read."""
 
     run_id: str = ""
     case: int = 0
@@ -93,16 +89,16 @@ class Stored(Curves):
 class Sampled(Stored):
     def samples_to_pandas(self) -> Any:
         """A row for each sample: its random inputs, and each bar's ages and cost."""
-        return _display("frames").samples_to_pandas(self)
+        return _module("displays.frames").samples_to_pandas(self)
 
     def samples_to_xarray(self) -> Any:
-        """The same as a Dataset, with each bar's chloride over time too."""
-        return _display("frames").samples_to_xarray(self)
+        """The samples as an xarray Dataset, with each bar's chloride over time too."""
+        return _module("displays.frames").samples_to_xarray(self)
 
 
-def _display(name: str) -> Any:
-    """These know every kind of result, and so can only be loaded after all of them."""
-    return importlib.import_module(f"..displays.{name}", __package__)
+def _module(name: str) -> Any:
+    """A module of `analysis/` that knows the results, and so can only be loaded after them."""
+    return importlib.import_module(f"..{name}", __package__)
 
 
 def plain(value: Any) -> Any:

@@ -47,7 +47,7 @@ class Differences:
         self._squares = np.array([sum(v**2 for v in each.values()) for each in changes], float)
 
     def beside(self, alternative: int) -> Floats:
-        """For each alternative, the error of its difference from this one."""
+        """The error of each alternative's difference from this one."""
         shared = self._table @ self._table[alternative].toarray().ravel()
         return np.sqrt((self._squares + self._squares[alternative] - 2 * shared).clip(0))
 
@@ -64,7 +64,7 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
     lives = case.head(path + LIVES, count) if is_renewed else np.zeros((count, 1))
 
     def ages_of(event: str) -> Floats:
-        """Sample × life."""
+        """The ages of an event, as sample × life."""
         return case.head(path + (by_life(event) if is_renewed else event), count).reshape(count, -1)
 
     members = [realize_batch(scenario, inputs)] * lives.shape[1]
@@ -96,7 +96,7 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
 def _years_per_rise(
     members: Member, bar: int, times: Floats, chloride: Floats, born: Floats, start: Floats
 ) -> Floats:
-    """A column: the inverse slope of the normalised chloride, on its way up to the threshold.
+    """The years that a unit of normalised chloride takes near the threshold, as a column.
 
     The slope is taken from an output time shortly before the `start` of corrosion, or else from the
     age at which the steel was `born`. It is 0 where corrosion never starts, or starts at once.

@@ -1,7 +1,6 @@
 """What `design` finds: for one scenario, and for each row of a table of cases."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from .records import Record
 
 @dataclass(frozen=True)
 class DesignResult(Record):
-    """Values are in `unit`. Of a whole distribution they are its mean."""
+    """The value of one input that meets a target, in `unit`. For a distribution it is the mean."""
 
     key: str
     unit: str
@@ -32,7 +31,7 @@ class DesignResult(Record):
     bound: str | None = None
     #: Where that is a mean: the value that 95 % of the site's results must then meet.
     fractile: float | None = None
-    #: Of a row of a table: its name, and its other cells by their headings.
+    #: The name of its row in a table, and that row's other cells by their headings.
     name: str = ""
     columns: dict[str, str] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
@@ -40,11 +39,16 @@ class DesignResult(Record):
     unit_system: str | None = None
     #: The factor to the unit that people read, and that unit.
     display: tuple[float, str] = (1.0, "")
+    #: What was varied, and the statement, in words where the JSON has keys.
+    variable: str = ""
+    in_words: str = ""
+    is_random: bool = True
 
-    UNLISTED = ("display",)
+    DOCUMENT = "design"
+    UNLISTED = ("display", "variable", "in_words", "is_random")
 
     def rounded(self, value: float | None) -> float | None:
-        """In the unit that people read, to three digits and towards the safe side."""
+        """A value in the unit that people read, to three digits and towards the safe side."""
         return None if value is None else safely(self.display[0] * value, self.bound == "minimum")
 
 
@@ -52,15 +56,13 @@ class DesignResult(Record):
 class Specification(Record):
     """A design for each row of a table of cases."""
 
+    DOCUMENT = "design"
+
     key: str
     cases: list[DesignResult]
     route: list[str]
     page: Path | None = None
     unit_system: str | None = None
-
-
-def assumed_in(cases: Iterable[DesignResult]) -> list[str]:
-    return list(dict.fromkeys(key for case in cases for key in case.assumed))
 
 
 def safely(value: float, upwards: bool) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
+from ...common.options import Option
 from ...physics.outputs import OUTPUTS, limit_states
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import BLOCK_VALUES, StoredCase
@@ -60,6 +61,12 @@ class Curve(Record):
 
     UNLISTED = ("trace",)
 
+    def standing(self, target: float) -> str:
+        """Whether a target is "met" or "missed" at the horizon, or too "close" to call."""
+        if self.pf_high[-1] < target:
+            return "met"
+        return "missed" if self.pf_low[-1] > target else "close"
+
 
 @dataclass(frozen=True)
 class BarResult(Curve):
@@ -99,6 +106,8 @@ class AccuracyCheck(Record):
 class RunResult(Sampled):
     """The probabilities of a run. `samples` is their number; see `samples_to_pandas` for them."""
 
+    DOCUMENT = "run"
+
     title: str
     file: Path
     times_year: Floats
@@ -135,7 +144,7 @@ class SweepCase(Record):
     notes: list[str] = field(default_factory=list)
     #: The settings as text, each with its unit.
     shown: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
-    #: Of a row of a table of cases. Its cells are `settings["columns"]`.
+    #: The name of its row in a table of cases. The row's cells are `settings["columns"]`.
     name: str = ""
 
     UNLISTED = ("shown",)
@@ -150,7 +159,10 @@ def events_of(bar: Any) -> dict[str, Any]:
 def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResult:
     scenario = case.scenario
     if not case.samples:
-        raise InputError(f"{path} holds no finished sample yet. Continue its run with --resume.")
+        resume = Option("resume", True)
+        raise InputError(
+            f"{path} holds no finished sample yet. Continue its run with {resume}.", resume
+        )
     age = scenario.analysis.age if age is None else age
     cracked = scenario.tables.cracks is not None
     bars = {}

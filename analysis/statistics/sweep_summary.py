@@ -17,24 +17,34 @@ from .records import Origin, Sampled, plain
 from .summary import SweepCase, summarize
 from .urgency import Urgency, by_urgency, doubts
 
+IGNORES_OBSERVATIONS = "This ignores the surveys and cores, which can change the order."
+
 
 @dataclass(frozen=True)
 class SweepResult(Sampled):
     """The cases of a sweep, or the alternatives of a comparison."""
 
+    DOCUMENT = "sweep"
+
     file: Path
     complete: bool
-    #: Of a partial sweep, the cases that have begun.
+    #: A partial sweep has only the cases that have begun.
     cases: list[SweepCase]
     #: Every case's bars, the best first: for a comparison, or for a sweep with costs.
     ranking: list[Option] = field(default_factory=list)
     recommendation: str = ""
-    #: Of a table of cases: each one, the most urgent first.
+    #: The rows of a table of cases, the most urgent first.
     urgency: list[Urgency] = field(default_factory=list)
 
     @property
     def is_comparison(self) -> bool:
         return list(self.cases[0].settings) == [ALTERNATIVE]
+
+    def in_order(self) -> list[tuple[str, int, str]]:
+        """The name, case and bar of each alternative. One that has only begun has no ranking."""
+        first = self.cases[0]
+        alone = [(str(*first.settings.values()), 0, bar) for bar in first.result.bars]
+        return [(option.name, option.case, option.bar) for option in self.ranking] or alone
 
     def assumed(self) -> list[str]:
         """The keys that are placeholders in any case."""
@@ -48,7 +58,7 @@ def summarize_sweep(results: ResultFile, age: float | None = None) -> SweepResul
     options = [] if is_table else rank(begun, cases)  # its rows are no alternatives
     doubt = ""
     if options and any(unused_observations(case.scenario) for case in begun):
-        doubt = " This ignores the surveys and cores, which can change the order."
+        doubt = f" {IGNORES_OBSERVATIONS}"
     advice = Sentence.of(lambda: recommend(options, cases[0].result) + doubt) if options else ""
     return SweepResult(
         results.path,
@@ -88,7 +98,7 @@ def _averages(scenario: Scenario, key: str) -> str:
 
 
 def idle_warnings(result: SweepResult) -> list[str]:
-    """Of each swept key along which every case has the same outcome."""
+    """A warning for each swept key that changes nothing, or the doubts of a table's ranking."""
     if result.urgency:
         return doubts(result.urgency, result.cases)
     outcomes = [repr(plain([case.result.times_year, case.result.bars])) for case in result.cases]

@@ -27,7 +27,7 @@ class Urgency(Record):
     rank: int = 0
 
     def order(self) -> tuple[float, float, float]:
-        """A case without an age counts as new."""
+        """The key that sorts the most urgent case first. A case without an age counts as new."""
         left = self.service_life_year if self.age_year is None else self.remaining_life_year
         return math.inf if left is None else left, -(self.pf_today or 0.0), -self.pf_at_horizon
 
@@ -56,7 +56,7 @@ def _bars(number: int, case: SweepCase) -> list[Urgency]:
 
 
 def doubts(ranked: Sequence[Urgency], cases: Sequence[SweepCase]) -> list[str]:
-    """Where the order may be wrong."""
+    """Warnings of where the order of urgency may be wrong."""
     found, ageless = [], sum(each.age_year is None for each in ranked)
     if 0 < ageless < len(ranked):
         found.append(f"{ageless:,} of the cases have no age, and are ranked as if they were new.")

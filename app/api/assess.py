@@ -7,15 +7,15 @@ from typing import Any, Unpack
 
 from ..analysis.statistics.assessment import AssessResult, core_bands, summarize_assessment
 from ..analysis.statistics.conflicts import IMPOSSIBLE, find_conflicts
-from ..analysis.text.assessment_words import doubts
 from ..common.errors import InputError
+from ..common.options import Option
 from ..inputs.scenario.scenario import Scenario
+from ..sampling.draws.importance import effective_size
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.inference.inspection import Inspection, Plan
 from ..sampling.inference.options import take_options
 from ..sampling.inference.rules import check_assessable, remarks
 from ..sampling.inference.structures import Table
-from ..sampling.inference.weighting import effective
 from ..sampling.inference.zones import unknowns
 from ..sampling.job import open_job
 from ..sampling.store import assessments
@@ -23,7 +23,8 @@ from .command import command
 from .load_scenario import Source, load
 from .locations import Location, Output
 
-STRUCTURES, MAX_STRUCTURES = 2048, 2**16
+STRUCTURES = 2048
+MAX_STRUCTURES = 2**16
 FEWEST_EFFECTIVE = 50
 
 log = logging.getLogger("chlordeck")
@@ -67,10 +68,11 @@ def assessed(
     structures: int,
     with_options: bool = False,
 ) -> assessments.StoredAssessment:
-    """Collective. It is written to `path` too."""
+    """Assess a scenario, and write the assessment to `path`. Every rank must call this."""
     check_assessable(scenario)
     if not 256 <= structures <= MAX_STRUCTURES:
-        raise InputError(f"--structures {structures} must be from 256 to {MAX_STRUCTURES:,}.")
+        option = Option("structures", structures)
+        raise InputError(f"{option} must be from 256 to {MAX_STRUCTURES:,}.", option)
     world, said = execution.world, remarks(scenario)
     for remark in said if world.is_root else ():
         log.warning(remark)
@@ -79,9 +81,9 @@ def assessed(
     with open_job(path, execution, cases) as job:
         inspection = Inspection(plan, job, execution)
         table = inspection.weigh(structures, functools.partial(_refuse_impossible, scenario))
-        counted = f"--samples {samples} " if samples else ""
+        sizes = [Option("samples", samples), Option("structures", structures)]
         notes: dict[str, Any] = {
-            "options": f"{counted}--structures {structures}",
+            "options": " ".join(each.as_flag() for each in sizes if each.value),
             "core_bands": core_bands(scenario, inspection.profiles, table),
             "conflicts": [conflict.text for conflict in find_conflicts(scenario, table)][:5],
         }
@@ -94,19 +96,20 @@ def assessed(
 
 
 def warn_of_doubts(result: AssessResult) -> None:
-    for warning in (*result.conflicts, *doubts(result)):
+    for warning in (*result.conflicts, *result.sampling.doubts()):
         log.warning(warning)
 
 
 def _refuse_impossible(scenario: Scenario, table: Table) -> None:
-    """Raises the conflicts, if no band can be given."""
-    found, count = find_conflicts(scenario, table), effective(table["weight"])
+    """Raise an InputError that names the conflicts, if they are too strong to give a band."""
+    found = find_conflicts(scenario, table)
+    count = effective_size(table["weight"])
     texts = [conflict.text for conflict in found][:5]
     if found and found[0].chance < IMPOSSIBLE:
         raise InputError("\n".join([*texts, "That is all but impossible, so no band is given."]))
     if unknowns(scenario) and count < FEWEST_EFFECTIVE:
         too_few = (
             f"The observations leave an effective sample size of {count:.0f} structures, too few "
-            "for a band. Raise --structures, or the errors of the observations."
+            f"for a band. Raise {Option('structures')}, or the errors of the observations."
         )
-        raise InputError("\n".join([*texts, too_few]))
+        raise InputError("\n".join([*texts, too_few]), Option("structures"))

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from ..analysis.labels.wording import listed
 from ..common.errors import InputError
+from ..common.options import Option
 from ..inputs.measured.sheets import Options
 from ..inputs.scenario.case_table import CaseTable, read_cases
 from ..inputs.scenario.scenario import Scenario
@@ -22,12 +24,14 @@ class TableOptions(NamedTuple):
     drop_rows: Sequence[int | str]
 
     def read(self, base: Scenario, varied: Iterable[str]) -> CaseTable | None:
-        """`varied` are the keys that the command sets itself."""
+        """The table, if one is given. It must not set `varied`, the command's own keys."""
         if self.cases is None:
             if any(self[1:]):
+                cases, *others = map(Option, self._fields)
                 raise InputError(
-                    "--column, --year, --sheet, --decimal, --encoding and --drop-row describe a "
-                    "table. Add --cases, or leave them out."
+                    f"{listed(list(map(str, others)))} describe a table. Add {cases}, or leave "
+                    "them out.",
+                    cases,
                 )
             return None
         reading = Options(self.sheet, self.encoding, self.decimal, self.drop_rows)
@@ -46,9 +50,10 @@ class TableOptions(NamedTuple):
         for text in [self.columns] if isinstance(self.columns, str) else self.columns:
             heading, _, role = (part.strip() for part in text.rpartition("="))
             if not (heading and role) or heading in mapped:
+                given = Option("columns", [text])
+                example = Option("columns", {"Cover (in)": "deck.cover.mean"})
                 raise InputError(
-                    f'--column "{text}" must be HEADING=KEY, once for each heading, as in --column '
-                    '"Cover (in)=deck.cover.mean".'
+                    f"{given} must be HEADING=KEY, once for each heading, as in {example}.", given
                 )
             mapped[heading] = role
         return mapped

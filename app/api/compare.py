@@ -11,6 +11,7 @@ from ..analysis.statistics.decision import OptionsResult, summarize_options
 from ..analysis.statistics.ranking import ALTERNATIVE, skews
 from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
+from ..common.options import Option
 from ..inputs.scenario.scenario import Changes, Scenario
 from ..sampling.draws.samples import sobol_dimension
 from ..sampling.execution import Execution, JobOptions
@@ -62,7 +63,8 @@ def compare(
         scenario = execution.world.on_root(read)
         return target.held_by(_of_options(scenario, path, execution, samples, structures))
     if structures is not None:
-        raise InputError("--structures goes only with one scenario that has [options].")
+        option = Option("structures")
+        raise InputError(f"{option} goes only with one scenario that has [options].", option)
 
     def prepare() -> list[Case]:
         loaded, given = {}, None if model is None else load_model(model)
@@ -71,8 +73,8 @@ def compare(
                 found = load(source, changes, resuming, label=f"{name}: ", model=given)
                 loaded[name] = load_for_sampling(found, samples, seed, execution.changes)
             except InputError as error:
-                note = "\nEvery change of --set applies to all the scenarios." if changes else ""
-                raise InputError(f"{name}: {error}{note}") from None
+                note = f"\nEvery change of {Option('changes')} applies to all the scenarios."
+                raise InputError(f"{name}: {error}{note * bool(changes)}", *error.options) from None
         _check_terms(loaded)
         for warning in too_few_samples(next(iter(loaded.values()))):
             log.warning(warning)
@@ -83,7 +85,7 @@ def compare(
 
 
 def _single(scenarios: Any) -> Source | None:
-    """A dict with the table `bars` is one scenario. Any other names several."""
+    """The one scenario, or None for several. A dict is one scenario if it has the table `bars`."""
     if isinstance(scenarios, str | os.PathLike | Scenario):
         return scenarios
     if isinstance(scenarios, Mapping):
@@ -146,7 +148,7 @@ def _terms(scenario: Scenario) -> dict[str, Any]:
 
 
 def _check_terms(scenarios: Mapping[str, Scenario]) -> None:
-    """Lives and costs are only worth comparing on the same terms."""
+    """Refuse scenarios whose horizon, target or currency differ, since they cannot be ranked."""
     (leader, first), *others = scenarios.items()
     for name, scenario in others:
         for (key, ours), theirs in zip(
@@ -155,7 +157,7 @@ def _check_terms(scenarios: Mapping[str, Scenario]) -> None:
             if ours != theirs:
                 raise InputError(
                     f"{key} is {ours} in {leader}, but {theirs} in {name}, so they cannot be "
-                    "ranked. Make it the same; --set changes it in all of them."
+                    f"ranked. Make it the same; {Option('changes')} changes it in all of them."
                 )
     for warning in skews(scenarios):
         log.warning(warning)

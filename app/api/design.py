@@ -11,10 +11,13 @@ from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
+from ..analysis.documents import document_of
+from ..analysis.labels.names import variable_name
 from ..analysis.statistics.specification import DesignResult, Specification
 from ..analysis.statistics.summary import BarResult
 from ..common.arrays import Mask
 from ..common.errors import InputError, Interrupted, suggestion
+from ..common.options import Option
 from ..common.shown_units import Sentence, showing
 from ..common.tasks import counted
 from ..inputs.scenario.assumptions import still_assumed
@@ -80,7 +83,7 @@ def design(
     execution = Execution.of(options)
     world, changes = execution.world, target_change(pf, beta)
     if life is not None:
-        read_option("--life", life, AGE)  # so that a fault is told by this name
+        read_option(Option("life"), life, AGE)  # so that a fault is told by this name
         changes |= {"analysis.horizon": life, "analysis.step": life}
     table = TableOptions(cases, columns, year, sheet, decimal, encoding, drop_rows)
 
@@ -94,16 +97,22 @@ def design(
         if output is not None:
             make_folder(as_path(output), force)
         elif force:
-            log.warning("--force has no effect without -o.")
+            log.warning(f"{Option('force', True)} has no effect without {Option('output')}.")
         return tasks
 
     tasks = world.on_root(prepared)
     found = [_designed(each, execution) for each in counted(tasks, "Designing", "cases")]
-    page = None if output is None else world.on_root(lambda: _write(as_path(output), found, tasks))
-    if cases is None:
-        return replace(found[0], page=page)
     routes = [name for name in NAMES if any(name in each.route for each in found)]
-    return Specification(key, found, routes, page, found[0].unit_system)
+    specification = Specification(key, found, routes, unit_system=found[0].unit_system)
+    result: DesignResult | Specification = found[0] if cases is None else specification
+    if output is None:
+        return result
+    from ..analysis.media.page import write_page
+
+    page = as_path(output) / "specification.html"
+    scenarios = [each.case.scenario for each in tasks]
+    world.on_root(lambda: write_page(document_of(result, scenarios), page))
+    return replace(result, page=page)
 
 
 class _Task(NamedTuple):
@@ -113,7 +122,7 @@ class _Task(NamedTuple):
 
 
 def _ageless(row: Variant) -> Variant:
-    """Today's age plays no part in a design, and may lie past the design life."""
+    """A row without today's age, which plays no part in a design and may lie past its life."""
     return replace(row, changes={k: v for k, v in row.changes.items() if k != "analysis.age"})
 
 
@@ -124,23 +133,21 @@ def _task(case: Case, key: str, limits: Limits, bar: str | None) -> _Task:
     variable, names = DesignVariable.of(base, key, limits), _bars(base, bar, key)
     rarer = min(analysis.target_probability, 1 - analysis.target_probability)
     if base.random and rarer * analysis.samples < 10:
+        enough = Option("samples", math.ceil(100 / rarer))
         raise InputError(
             f"A target of {analysis.target_probability:.3g} cannot be told from "
-            f"{analysis.samples:,} samples. Use --samples {math.ceil(100 / rarer)}."
+            f"{analysis.samples:,} samples. Use {enough}.",
+            enough,
         )
     return _Task(Case(base, case.settings), variable, names)
 
 
-def _write(folder: Path, found: list[DesignResult], tasks: list[_Task]) -> Path:
-    from ..analysis.pages.specification_page import write_specification
-
-    with showing(found[0].unit_system):
-        return write_specification(folder, found, [each.case.scenario for each in tasks])
-
-
 def _designed(task: _Task, execution: Execution) -> DesignResult:
-    (case, variable, _), (search, routes) = task, _searched(task, execution)
-    base, key = case.scenario, variable.key
+    case, variable, _ = task
+    search, routes = _searched(task, execution)
+    base = case.scenario
+    key = variable.key
+    name = variable_name(base, key)
     rows = [
         {"value": variable.at(place)}
         | {name: float(getattr(trial, name)[-1]) for name in ("pf", "pf_low", "pf_high")}
@@ -155,7 +162,9 @@ def _designed(task: _Task, execution: Execution) -> DesignResult:
         value=search.value(search.middle),
         value_low=search.value(search.low),
         value_high=search.value(search.high),
-        statement=Sentence.of(search.statement),
+        statement=Sentence.of(
+            lambda: search.statement(f"the mean of {key}" if key in base.random else key)
+        ),
         life_year=base.analysis.horizon,
         target_probability=base.analysis.target_probability,
         trials=rows,
@@ -169,11 +178,14 @@ def _designed(task: _Task, execution: Execution) -> DesignResult:
         assumed=still_assumed(base.assumed, [] if key in base.random else [key]),
         unit_system=base.analysis.units,
         display=display,
+        variable=name,
+        in_words=Sentence.of(lambda: search.statement(f"the {name}")),
+        is_random=bool(base.random),
     )
 
 
 def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
-    """With the routes that it took."""
+    """The search for one case, and the names of the routes that solved its trials."""
     (case, variable, names), world = task, execution.world
     base, key, target = case.scenario, variable.key, case.scenario.analysis.target_probability
     label = f"{case.settings[NAME]}: " if case.settings else ""
@@ -238,7 +250,8 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
 
 def target_change(pf: float | None, beta: float | None) -> dict[str, Any]:
     if pf is not None and beta is not None:
-        raise InputError("--pf and --beta say the same thing. Give one.")
+        both = Option("pf"), Option("beta")
+        raise InputError("{} and {} say the same thing. Give one.".format(*both), *both)
     given = {"analysis.target_probability": pf, "analysis.target_beta": beta}
     return {key: float(value) for key, value in given.items() if value is not None}
 

@@ -17,7 +17,7 @@ from ..inputs.scenario.scenario import Scenario
 from ..physics.costs import Spell
 from ..sampling.draws.samples import draw_chosen
 from ..sampling.ranks.chunks import largest_chunk
-from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import bar_path
@@ -26,13 +26,13 @@ from ..solvers.batch import Method
 from ..solvers.outcome import INITIATION, LIVES, by_life, solve_batch, spells_of
 from .design_variable import DesignVariable
 
-#: Of the value, or of the range if that starts at 0.
+#: The last bracket as a share of the value, or of the range if that starts at 0.
 RESOLUTION = 5e-4
 CURVES = ("pf", "pf_low", "pf_high")
 
 
 class Bisection:
-    """Positions run from 0 to 1 along the range of the variable. Every rank calls `crossing`."""
+    """A bisection over positions from 0 to 1 in a variable's range. Every rank calls `crossing`."""
 
     def __init__(
         self, base: Scenario, variable: DesignVariable, bars: Sequence[str], world: World
@@ -42,7 +42,7 @@ class Bisection:
         self.corroding: dict[float, Mask] = {}
 
     def stored(self, case: StoredCase) -> Mask:
-        """Bar × sample of a trial, as `corroding` holds it."""
+        """Whether each bar corrodes in each sample of a stored trial, as bar × sample."""
         found = []
         for path in map(bar_path, self._bars):
             lives = case.head(path + LIVES, case.samples) if case.has(path + LIVES) else None
@@ -58,8 +58,7 @@ class Bisection:
         brackets = [pair for pair in pairwise(meets) if meets[pair[0]] != meets[pair[1]]]
         left, right = min(brackets, key=lambda pair: max(pair[0] - near, near - pair[1]))
         good, bad = (left, right) if meets[left] else (right, left)
-        if needs_mesh([self._base]):
-            warm_up(self._world, [self._base])
+        warm_up(self._world, [self._base])
         low, high = self._variable.low, self._variable.high
         while abs(good - bad) * (math.log(high / low) if low > 0 else 1.0) > RESOLUTION:
             middle = (good + bad) / 2

@@ -71,7 +71,7 @@ def search_between(
 def monotonic_stretches(
     trials: Mapping[float, BarResult], target: float
 ) -> list[tuple[float, float]]:
-    """Splits the positions from 0 to 1 so that Pf crosses the target at most once in each part."""
+    """Split the positions from 0 to 1 so that Pf crosses the target at most once in each part."""
     places = sorted(trials)
     misses = np.array([trials[place].pf[-1] - target for place in places])
     sides = np.split(np.arange(len(places)), np.flatnonzero(np.diff(misses <= 0)) + 1)

@@ -14,13 +14,13 @@ FRACTILE = 0.95
 
 @dataclass(frozen=True)
 class Search:
-    """Positions run from 0 to 1 along the range of the variable."""
+    """A finished search, whose positions run from 0 to 1 along the range of the variable."""
 
     base: Scenario
     variable: DesignVariable
     bars: Sequence[str]
     trials: Mapping[float, BarResult]
-    #: Of the last crossing and of its interval; None where the range has none.
+    #: The positions of the last crossing and of its interval; None where the range has none.
     middle: float | None
     low: float | None
     high: float | None
@@ -54,9 +54,11 @@ class Search:
     def _shown(self, position: float) -> str:
         return self.base.shown(self.variable.input, self.variable.at(position))
 
-    def statement(self) -> str:
-        analysis, key, trials = self.base.analysis, self.variable.key, self.trials
-        what = f"the mean of {key}" if key in self.base.random else key
+    def statement(self, what: str) -> str:
+        """The outcome in sentences, which call the variable `what`."""
+        analysis = self.base.analysis
+        key = self.variable.key
+        trials = self.trials
         beta = "" if analysis.target_beta is None else f" (β ≥ {analysis.target_beta:g})"
         goal = (
             f"Pf ≤ {100 * analysis.target_probability:.3g} %{beta} at {analysis.horizon:g} years "

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.options import FLAGS, Option, spelling
 from ..inputs.scenario.distributions import Distribution
 from ..inputs.scenario.inputs import Quantity, SameAs, read_option
 from ..inputs.scenario.scenario import Scenario
@@ -28,7 +29,7 @@ class DesignVariable:
     #: The input that `key` is, or is a parameter of.
     input: str
     quantity: Quantity
-    #: Its value in the scenario; of a whole distribution, the mean.
+    #: The value in the scenario; for a whole distribution, the mean.
     present: float
     low: float = math.nan
     high: float = math.nan
@@ -57,9 +58,11 @@ class DesignVariable:
             span = _SPANS.get(quantity.unit, 4.0)
             low, high = (variable._furthest(scenario, factor) for factor in (1 / span, span))
         if not low < high:
+            example = Option("vary", "deck.cover=30..120 mm")
+            if spelling() != FLAGS:
+                example = Option("limits", ["30 mm", "120 mm"])
             raise InputError(
-                f'{key} needs a range with two different ends, as in --vary "deck.cover=30..120 '
-                'mm".'
+                f"{key} needs a range with two different ends, as in {example}.", example
             )
         return cls(key, name, quantity, value, low, high)
 

@@ -3,25 +3,25 @@
 import contextlib
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 
-from ..analysis.fitting.least_squares import AgeingFit, ProfileFit
-from ..analysis.fitting.profile_fits import FitOptions, ProfileFits, common_unit
-from ..analysis.fitting.surface_growth import GrowthFit
-from ..analysis.statistics.records import Record
+from ..analysis.documents import document_of
+from ..analysis.documents.fit import FitSource
+from ..analysis.fitting.profile_fits import FitOptions, FitResult, ProfileFits, common_unit
+from ..analysis.fitting.scenario_files import scenario_files, unit_doubts
 from ..common.errors import InputError
 from ..common.messages import collected_warnings, note_users_text
+from ..common.options import Option
 from ..common.shown_units import SYSTEMS, showing
 from ..common.tasks import task
 from ..inputs.chloride import ChlorideBasis, ChlorideUnit
 from ..inputs.measured.profiles.column_units import UNITS
 from ..inputs.measured.profiles.profile_file import read_profiles
 from ..inputs.measured.profiles.profile_options import ProfileOptions
-from ..inputs.measured.profiles.reading import TableReading
 from ..inputs.measured.sheets import sheet_of
 from ..inputs.scenario.inputs import Context, read_constant, read_option
 from ..inputs.scenario.quantities import AGE, CONTENT, COVER
@@ -30,25 +30,6 @@ from .keywords import for_python
 from .locations import Location, as_path
 
 log = logging.getLogger("chlordeck")
-
-
-@dataclass(frozen=True)
-class FitResult(Record):
-    profiles: list[ProfileFit]
-    #: One for each series of profiles that has several ages.
-    ageing: list[AgeingFit]
-    #: As far as the file or the caller states it.
-    concentration_unit: str | None
-    #: What was written, if there was a folder to write to.
-    page: Path | None = None
-    scenarios: Sequence[Path] = ()
-    #: Those that start from the measured chloride, where erfc fits badly.
-    profile_scenarios: Sequence[Path] = ()
-    #: For each table of the file, what its columns and rows were taken for.
-    reading: Sequence[TableReading] = ()
-    #: One for each series whose scenario has a rising surface value.
-    surface_growth: Sequence[GrowthFit] = ()
-    unit_system: str | None = None
 
 
 @for_python()
@@ -101,10 +82,12 @@ def fit(
     """
     note_users_text([columns, roles, sheet, unit])
     if units not in (None, *SYSTEMS):
-        raise InputError(f"--units {units} must be SI or US.")
-    depth = None if cover is None else read_option("--cover", cover, replace(COVER, limit=2.0))
+        raise InputError(f"{Option('units', units)} must be SI or US.", Option("units", units))
+    depth = (
+        None if cover is None else read_option(Option("cover"), cover, replace(COVER, limit=2.0))
+    )
     if force and output is None:
-        log.warning("--force has no effect without -o.")
+        log.warning(f"{Option('force', True)} has no effect without {Option('output')}.")
     table = _table(file, depths, chloride)
     if depths is not None and table:
         roles = ["1=depth", *(f"{number}=chloride" for number in range(2, len(table) + 1))]
@@ -123,7 +106,7 @@ def fit(
         below_limit=below_limit,
         repeats=repeats,
         layout=layout,
-        age=None if age is None else read_option("--age", age, AGE),
+        age=None if age is None else read_option(Option("age"), age, AGE),
         age_from=age_from,
         group=group,
     )
@@ -132,8 +115,8 @@ def fit(
     with collected_warnings() as remarks:
         measured = read_profiles(path, options, given)
     own_unit = common_unit(measured.profiles)
-    initial = _chloride("--initial", initial, own_unit)
-    fitting = FitOptions(initial, skip, error, depth, _chloride("--threshold", threshold, own_unit))
+    initial = _chloride("initial", initial, own_unit)
+    fitting = FitOptions(initial, skip, error, depth, _chloride("threshold", threshold, own_unit))
     with showing(units):
         found = ProfileFits.of(measured.profiles, path.stem, fitting)
     _warn(found)
@@ -148,30 +131,43 @@ def fit(
     )
     if output is None:
         return result
-    from ..analysis.pages.fit_page import write_fit
-
     highest = max(float(each.chloride.max()) for each in found.fits)
     if shown_unit is None and highest > 20:
         raise InputError(
             f"{path} does not say what its chloride, up to {highest:,g}, is measured in, and a "
-            f"scenario needs that. Add --unit with {UNITS}."
+            f"scenario needs that. Add {Option('unit')} with {UNITS}.",
+            Option("unit"),
         )
     make_folder(as_path(output), force)
     with showing(units):
-        page, written = write_fit(
-            as_path(output), path.name, found, measured.reading, shown_unit, remarks
-        )
-    measuring = [file for file in written if file.name.startswith("from-profile")]
-    fitted = [file for file in written if file not in measuring]
-    return replace(result, page=page, scenarios=fitted, profile_scenarios=measuring)
+        has_scenarios = found.unit is not None or not shown_unit
+        files = scenario_files(found, path.stem) if has_scenarios else None
+    return _with_page(result, FitSource(path.name, found, remarks, files), as_path(output))
 
 
-def _chloride(option: str, given: float | str | None, unit: ChlorideUnit | None) -> float | None:
+def _with_page(result: FitResult, source: FitSource, folder: Path) -> FitResult:
+    """Write the page and the scenarios of a fit, and return the result with their paths."""
+    from ..analysis.media.page import write_page
+
+    for doubt in unit_doubts(source.found) if source.scenarios is not None else ():
+        log.warning(doubt)
+    write_page(document_of(result, source), folder / "fit.html")
+    files = source.scenarios or ()
+    return replace(
+        result,
+        page=folder / "fit.html",
+        scenarios=[folder / each.name for each in files if not each.is_measured],
+        profile_scenarios=[folder / each.name for each in files if each.is_measured],
+    )
+
+
+def _chloride(name: str, given: float | str | None, unit: ChlorideUnit | None) -> float | None:
     """A number in the file's unit, or with its own unit, as in a scenario."""
     if not isinstance(given, str):
         return given
     with contextlib.suppress(ValueError):
         return float(given)
+    option = Option(name, given)
     try:
         return read_constant(given, CONTENT, Context(ChlorideBasis(str(unit or "")), Path()))
     except ValueError as problem:
@@ -181,15 +177,17 @@ def _chloride(option: str, given: float | str | None, unit: ChlorideUnit | None)
             and "concrete.density" not in str(problem)
             and "binder_content" not in str(problem)
         ):
-            raise InputError(f'{option} "{given}" {problem}') from None
+            raise InputError(f"{option} {problem}", option) from None
     if unit is None or not unit.is_complete:
         raise InputError(
-            f'{option} "{given}" cannot be converted, as the file does not give its whole unit. '
-            f"Add --unit with {UNITS}, or give a plain number."
+            f"{option} cannot be converted, as the file does not give its whole unit. Add "
+            f"{Option('unit')} with {UNITS}, or give a plain number.",
+            option,
         )
     raise InputError(
-        f'{option} "{given}" does not convert to the file\'s {unit}. Give it in that unit, or in '
-        "another of the same basis: between binder and concrete it depends on the mix."
+        f"{option} does not convert to the file's {unit}. Give it in that unit, or in another of "
+        "the same basis: between binder and concrete it depends on the mix.",
+        option,
     )
 
 

@@ -1,22 +1,24 @@
 """The service life over two inputs, as a chart to read values from."""
 
 import itertools
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Unpack
 
 import numpy as np
 
-from ..analysis.labels.names import name_of
+from ..analysis.labels.cautions import assumed_text
+from ..analysis.labels.names import axis_label
 from ..analysis.labels.wording import listed
 from ..analysis.statistics.life_lines import life_lines
-from ..analysis.statistics.records import Record
+from ..analysis.statistics.nomogram import Axis, LifeLine, Nomogram
 from ..analysis.statistics.sweep_summary import SweepResult
-from ..analysis.text.verdict import assumed_text
 from ..common.arrays import Floats
 from ..common.errors import InputError
+from ..common.options import Option
+from ..common.shown_units import showing
 from ..common.tasks import counted
+from ..inputs.scenario.realization import nominal_member
+from ..inputs.scenario.scenario import Scenario
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .command import command
@@ -30,41 +32,6 @@ LEVELS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1)
 #: Lines that may be off by more than this share of an input's value get a note.
 TOLERANCE = 0.02
 SEASONS = "The seasons move a life by some months either way, which the lines smooth over."
-
-
-@dataclass(frozen=True)
-class LifeLine(Record):
-    """The pairs of values that give one service life."""
-
-    life_year: float
-    #: The first input along the line, and the second.
-    values: list[Floats]
-    #: An estimate of how far the grid's coarseness may move the line, as a share of the value of
-    #: the input that matters more there.
-    error: float
-
-
-@dataclass(frozen=True)
-class Nomogram(Record):
-    """The service life over two inputs."""
-
-    file: Path
-    keys: list[str]
-    units: list[str]
-    values: list[Floats]
-    #: By bar: first input × second input. Infinite (None in JSON) if it is past the horizon.
-    service_life_year: dict[str, Floats]
-    horizon_year: float
-    target_probability: float
-    #: What a reader of the chart must know, such as that a cut moves a mean.
-    notes: Sequence[str] = ()
-    #: By bar.
-    lines: dict[str, list[LifeLine]] = field(default_factory=dict)
-    #: The keys that the scenario marks as placeholders.
-    assumed: list[str] = field(default_factory=list)
-    #: The names of the routes that solved it.
-    route: list[str] = field(default_factory=list)
-    unit_system: str | None = None
 
 
 @command("Making the nomogram")
@@ -125,19 +92,11 @@ def nomogram(
         for end in (variable.low, variable.high)
     )
     lines = {name: _lines(found, name, lives[name], variables) for name in lives}
-    seasons = SEASONS * ("exposure.temperature.1" in base.inputs)
-    assumed = found.assumed()
-    notes = list(
-        filter(
-            None,
-            [
-                *ends,
-                _coarseness(lines, points),
-                seasons,
-                assumed_text([name_of(key) for key in assumed]),
-            ],
-        )
-    )
+    notes = [*ends, _coarseness(lines, points)]
+    if nominal_member(base).diffusivity.seasons is not None:
+        notes.append(SEASONS)
+    with showing(base.analysis.units):
+        axes = [_axis(base, *each) for each in zip(variables, values, strict=True)]
     return Nomogram(
         path,
         list(vary),
@@ -146,12 +105,22 @@ def nomogram(
         lives,
         base.analysis.horizon,
         base.analysis.target_probability,
-        notes,
+        list(filter(None, [*notes, assumed_text(found.assumed())])),
         lines,
-        assumed,
+        found.assumed(),
         found.route,
         base.analysis.units,
+        base.title,
+        axes,
     )
+
+
+def _axis(base: Scenario, variable: DesignVariable, values: Floats) -> Axis:
+    scale, unit = base.display(variable.input)
+    is_whole = variable.key in base.random
+    label = axis_label(base, variable.key + ".mean" * is_whole)
+    heading = "mean " * is_whole + variable.key + (f" ({unit})" if unit else "")
+    return Axis(label, heading, scale, scale * values)
 
 
 def _lines(
@@ -185,6 +154,6 @@ def _coarseness(lines: Mapping[str, list[LifeLine]], points: int) -> str:
     lives = listed([f"{life:g}" for life in sorted({line.life_year for line in rough})])
     return (
         f"With {points} points along each input, the lines for {lives} years may be off by about "
-        f"{100 * max(line.error for line in rough):.0f} % of an input's value. Use more --points "
-        "or narrower ranges."
+        f"{100 * max(line.error for line in rough):.0f} % of an input's value. Raise "
+        f"{Option('points')}, or narrow the ranges."
     )

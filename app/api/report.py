@@ -1,39 +1,35 @@
 """The report of a result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ..analysis.figures import style
-from ..analysis.pages import run_page
-from ..analysis.pages.assessment_page import assessment_report
-from ..analysis.pages.comparison_page import comparison_report
-from ..analysis.pages.inventory_page import inventory_report
-from ..analysis.pages.options_page import options_report
-from ..analysis.pages.page import Document, slug
-from ..analysis.pages.sensitivity_page import sensitivity_report
-from ..analysis.pages.sweep_page import sweep_report
-from ..analysis.statistics.assessment import AssessResult
-from ..analysis.statistics.decision import OptionsResult
-from ..analysis.statistics.indices import SensitivityResult
+from ..analysis.documents import document_of
+from ..analysis.documents.source import Source
+from ..analysis.labels.wording import slug
+from ..analysis.media.page import write_page
 from ..analysis.statistics.records import Record
 from ..analysis.statistics.summary import RunResult
 from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
-from ..common.shown_units import showing
+from ..common.options import Option
 from ..common.tasks import task
-from ..sampling.store import assessments
+from ..inputs.scenario.scenario import Scenario
 from ..sampling.store.destinations import make_folder, report_folder
-from ..sampling.store.reader import ResultFile, open_results
+from ..sampling.store.reader import open_results
 from .keywords import for_python
 from .locations import Location, as_path
 from .read_result import Result, result_of
 
 
 @dataclass(frozen=True)
-class Report(Document):
+class Report(Record):
+    """A page, the files that were written with it, and the result that it shows."""
+
+    page: Path
+    files: list[Path]
     result: Result
 
 
@@ -60,7 +56,7 @@ def report(
     at_years = None if at_years is None else np.ravel(at_years).astype(float).tolist()
     given = file if isinstance(file, Result) else None
     path = file.file if isinstance(file, Result) else as_path(file)
-    with task("Making the report"), open_results(path) as results, style.drawing():
+    with task("Making the report"), open_results(path) as results:
         folder = as_path(output) if output else report_folder(path)
         scenario = max((case.scenario for case in results.cases), key=lambda s: s.analysis.horizon)
         if given and given.scratch and not output:
@@ -70,30 +66,29 @@ def report(
                 f"Today's age, {age_year:g}, must be from 0 to the horizon, "
                 f"{scenario.analysis.horizon:g} years."
             )
-        result, ages = result_of(results, age_year), sorted(set(at_years or ()))
+        result = result_of(results, age_year)
+        ages = sorted(set(at_years or ()))
         if given:
             given.check_file(results)
         if not isinstance(result, RunResult | SweepResult) and (ages or age_year is not None):
-            raise InputError("--at and --age go only with a run, a sweep or a comparison.")
-        times = run_page.chosen_times(scenario, at_years)
+            at, age = Option("at_years"), Option("age_year")
+            raise InputError(
+                f"{at} and {age} go only with a run, a sweep or a comparison.", at, age
+            )
+        _check_ages(scenario, ages)
         make_folder(folder, force)
-        with showing(result.unit_system):
-            document = _page(results, result, folder, ages, times)
-    return Report(document.page, document.files, result)
+        document = document_of(result, Source(results, ages))
+        page = folder / "report.html"
+        files = write_page(replace(document, title=document.title or path.stem), page)
+    return Report(page, files, result)
 
 
-def _page(
-    results: ResultFile, result: Result, folder: Path, ages: list[float], times: list[int]
-) -> Document:
-    if isinstance(result, AssessResult):
-        return assessment_report(results, assessments.read(results.path), result, folder)
-    if isinstance(result, OptionsResult):
-        return options_report(results, assessments.read(results.path), result, folder)
-    if isinstance(result, SensitivityResult):
-        return sensitivity_report(results, result, folder)
-    if isinstance(result, SweepResult):
-        if result.urgency:
-            return inventory_report(results, result, folder, ages)
-        make = comparison_report if result.is_comparison else sweep_report
-        return make(results, result, folder, ages)
-    return run_page.run_report(results, result, folder, times)
+def _check_ages(scenario: Scenario, ages: Sequence[float]) -> None:
+    for age in ages:
+        if not np.isclose(scenario.times, age).any():
+            at = Option("at_years", [int(age) if age.is_integer() else age])
+            raise InputError(
+                f"{at} is not an output time. This run has every {scenario.analysis.step:g} years, "
+                f"up to {scenario.times[-1]:g}.",
+                at,
+            )

@@ -2,24 +2,29 @@
 
 import functools
 import logging
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import Unpack
 
-from ..analysis.figures import style
-from ..analysis.pages.folder import page_files
+from ..analysis.documents import document_of
+from ..analysis.media.folder import page_files
+from ..analysis.media.page import write_page
+from ..analysis.statistics.reproduction import Study
 from ..common.errors import InputError, suggestion
 from ..common.tasks import task
 from ..inputs.scenario.variants import Variant
 from ..sampling.execution import Execution, JobOptions
-from ..sampling.ranks.libraries import needs_mesh, warm_up
+from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import make_folder
 from ..sampling.store.layout import Case
 from ..sampling.store.reader import open_results
+from ..sampling.store.target import RESUME
 from ..solvers.batch import Method
+from ..solvers.routes import needs_mesh
 from ..studies import ghosh2017, kernou2017, konecny2007, konecny2017
-from ..studies.workbench import INDEX, Shelf, Study, Workbench
+from ..studies.workbench import INDEX, Shelf, Workbench
 from .command import command
 from .load_scenario import load_scenario
 from .locations import Location, as_path
@@ -67,7 +72,7 @@ def reproduce(
             make_folder(
                 as_path(output) / name,
                 execution.force or execution.resume,
-                ", continue it with --resume",
+                f", continue it with {RESUME}",
             )
         return planned
 
@@ -76,17 +81,17 @@ def reproduce(
         log.info(f"{name}: {len(cases)} cases.")
         path = as_path(output) / name / "results.h5"
         run_cases(cases, path, execution, made_from=lambda file: page_files(file.with_name(INDEX)))
-        if needs_mesh(case.scenario for case in cases):
+        if any(needs_mesh(case.scenario) for case in cases):
             warm_up(world, [load_scenario("thesis")], Method(dolfinx_on=World().mpi()))
         done[name] = world.on_root(functools.partial(_present, STUDIES[name], path, shelf, quick))
     return done
 
 
 def _cases(study: ModuleType, shelf: Shelf, quick: bool, execution: Execution) -> list[Case]:
-    """A case that the study solves by the closed form stays so."""
+    """A study's cases with the command's options. One that has the closed form keeps it."""
     cases = []
     for name, scenario in study.cases(shelf).items():
-        changes = execution.changes if needs_mesh([scenario]) else {}
+        changes = execution.changes if needs_mesh(scenario) else {}
         if quick:
             changes["analysis.samples"] = max(round(QUICK_SHARE * scenario.analysis.samples), 20)
         cases.append(Case.of(scenario, Variant({"case": name}, changes)))
@@ -95,9 +100,9 @@ def _cases(study: ModuleType, shelf: Shelf, quick: bool, execution: Execution) -
 
 @task("Drawing the study")
 def _present(study: ModuleType, path: Path, shelf: Shelf, quick: bool) -> Study:
-    with open_results(path) as results, style.drawing():
-        bench = Workbench(results, shelf, study.TITLE, study.CITATION, quick)
+    with open_results(path) as results:
+        bench = Workbench(results, shelf)
         study.compare(bench)
-        bench.show_comparisons(study.METHOD)
-        study.draw(bench)
-        return bench.finish(study.SCENARIOS)
+        found = Study(path.with_name(INDEX), [], bench.comparisons)
+        files = write_page(document_of(found, bench.paper(study, quick)), found.page)
+    return replace(found, files=files)

@@ -5,6 +5,7 @@ from typing import Unpack
 
 from ..analysis.statistics.indices import SensitivityResult, summarize_indices
 from ..common.errors import InputError
+from ..common.options import Option, removal
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import open_job
 from ..sampling.store.layout import MATRIX, Case
@@ -12,7 +13,9 @@ from .command import command
 from .load_scenario import Source, load_for_sampling
 from .locations import Location, Output
 
-SAMPLES, FEWEST, MOST = 1024, 64, 2**20
+SAMPLES = 1024
+FEWEST = 64
+MOST = 2**20
 
 log = logging.getLogger("chlordeck")
 
@@ -32,16 +35,19 @@ def sensitivity(
     inputs must be independent. The rest is as in `run`.
     """
     if not FEWEST <= samples <= MOST:
-        raise InputError(f"--samples {samples} must be from {FEWEST} to {MOST:,}.")
-    execution, count = Execution.of(options), 1 << (int(samples) - 1).bit_length()
+        option = Option("samples", samples)
+        raise InputError(f"{option} must be from {FEWEST} to {MOST:,}.", option)
+    execution = Execution.of(options)
+    count = 1 << (int(samples) - 1).bit_length()
     path, resuming, _ = target = Output.of(output, execution)
     loaded = execution.world.on_root(
         lambda: load_for_sampling(scenario, count, seed, execution.changes, resuming)
     )
     if pairs := loaded.tables.correlation:
         raise InputError(
-            "Sobol' indices need independent inputs, but [[correlation]] joins {} and {}. Remove "
-            "it (--set correlation=none).".format(*pairs[0].between)
+            "Sobol' indices need independent inputs, but [[correlation]] joins "
+            f"{' and '.join(pairs[0].between)}. Remove it ({removal('correlation')}).",
+            removal("correlation"),
         )
     if not loaded.random:
         raise InputError("The scenario has no random input. Give one a distribution.")

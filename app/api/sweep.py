@@ -12,6 +12,7 @@ from ..analysis.labels.names import setting
 from ..analysis.statistics.records import plain
 from ..analysis.statistics.sweep_summary import SweepResult, idle_warnings, summarize_sweep
 from ..common.errors import InputError
+from ..common.options import Option
 from ..common.shown_units import showing
 from ..common.tasks import counted
 from ..inputs.scenario.case_table import COLUMNS, MAX_ROWS, CaseTable
@@ -64,7 +65,7 @@ def sweep(
     world = execution.world
     for name, given in (("samples", samples), ("seed", seed), ("solver", execution.solver)):
         if given is not None and f"analysis.{name}" in (vary or {}) and world.is_root:
-            log.warning(f"--{name} has no effect, as analysis.{name} is varied.")
+            log.warning(f"{Option(name)} has no effect, as analysis.{name} is varied.")
     path, resuming, _ = target = Output.of(output, execution)
     table = TableOptions(cases, columns, year, sheet, decimal, encoding, drop_rows)
 
@@ -96,9 +97,12 @@ def grid(
     base: Scenario, vary: Mapping[str, Sequence[Any]], scale: Mapping[str, Sequence[float]]
 ) -> list[Case]:
     if not (vary or scale):
+        values = Option("vary", {"deck.cover": ["50 mm", "75 mm"]})
+        factors = Option("scale", {"concrete.diffusion": [1, 0.1]})
         raise InputError(
-            'There is nothing to sweep. Add a table of cases, --vary "deck.cover=50,75 mm" or '
-            '--scale "concrete.diffusion=1,0.1".'
+            f"There is nothing to sweep. Add a table of cases, {values} or {factors}.",
+            values,
+            factors,
         )
     cases = [Case.of(base, each) for each in counted(_variants(vary, scale), "Preparing", "cases")]
     warn_of_cases(base, cases)
@@ -129,7 +133,7 @@ def _check_count(count: int, limit: int) -> None:
 
 
 def _of_table(base: Scenario, table: CaseTable, variants: Sequence[Variant]) -> list[Case]:
-    """Each row with each variant. So many cases keep only their ages, which give every Pf."""
+    """The cases of each row with each variant. They keep only their ages, which give every Pf."""
     _check_count(len(table.rows) * len(variants), MAX_ROWS)
     rows = table.each(lambda row: [Case.of(base, row | each, ages_only=True) for each in variants])
     cases = [case for row in rows for case in row]

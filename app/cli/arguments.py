@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
+from ..common.options import Option
 from ..common.tasks import task
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable, side_file
@@ -22,11 +23,11 @@ def load(
     scenario: str,
     settings: list[str] | None,
     model: str | None,
-    overriding: Mapping[str, str] | None = None,
+    overriding: Mapping[str, Option | str] | None = None,
     resuming: Path | None = None,
     zone: str | None = None,
 ) -> "Scenario":
-    """`overriding` names, by key, another option that sets it afterwards."""
+    """Read a command's scenario. `overriding` has, by key, any option that sets it afterwards."""
     from ..api import load_scenario as api
 
     warn_of_overrides(settings, overriding or {})
@@ -43,21 +44,23 @@ def load(
     return World.find().on_root(read)
 
 
-def warn_of_overrides(settings: list[str] | None, overriding: Mapping[str, str]) -> None:
+def warn_of_overrides(settings: list[str] | None, overriding: Mapping[str, Option | str]) -> None:
     from ..inputs.scenario.documents import split_assignment
 
     keys = [split_assignment(setting)[0] for setting in settings or ()]
     for index, key in enumerate(keys):
-        later = dict.fromkeys(keys[index + 1 :], "a later --set") | dict(overriding)
+        later = dict.fromkeys(keys[index + 1 :], f"a later {Option('changes')}") | dict(overriding)
         for other, option in later.items():
             if f"{key}.".startswith(f"{other}."):
-                log.warning(f"--set {key} has no effect, as {option} replaces it.")
+                log.warning(f"{Option('changes', key)} has no effect, as {option} replaces it.")
 
 
-def sampling_keys(samples: int | None, seed: int | None, solver: str | None) -> dict[str, str]:
-    """The keys that these options set, if they are given."""
+def sampling_keys(
+    samples: int | None, seed: int | None, solver: str | None
+) -> dict[str, Option | str]:
+    """The options of sampling that are given, by the scenario key that each sets."""
     given = {"samples": samples, "seed": seed, "solver": solver}
-    return {f"analysis.{name}": f"--{name}" for name, value in given.items() if value is not None}
+    return {f"analysis.{name}": Option(name) for name, value in given.items() if value is not None}
 
 
 def job_options(ranks: int | None, resume: bool, force: bool, solver: str | None) -> "JobOptions":
@@ -73,7 +76,7 @@ def beside(file: Path, ending: str, force: bool, resume: bool) -> Path:
     companion = side_file(file, ending)
 
     def check() -> None:
-        check_writable(file, force or resume, ", continue it with --resume")
+        check_writable(file, force or resume, f", continue it with {Option('resume', True)}")
         ours = False
         if resume and companion.exists():
             from ..sampling.store import side_files
@@ -86,7 +89,7 @@ def beside(file: Path, ending: str, force: bool, resume: bool) -> Path:
 
 
 def share_unit(texts: list[str]) -> list[str]:
-    """In "50, 75 mm", the last unit serves the bare numbers before it."""
+    """Give the last value's unit to the bare numbers before it, as in "50, 75 mm"."""
     number = r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?+\s*"
     unit = re.fullmatch(number + r"([^\d\s.].*)", texts[-1])
     return [

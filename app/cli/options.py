@@ -1,9 +1,14 @@
 """The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+
+def valued(metavar: str, description: str, *flags: str) -> Any:
+    """An option that takes a value, which its help calls `metavar`."""
+    return typer.Option(*flags, metavar=metavar, help=description)
 
 
 def example_names() -> list[str]:
@@ -13,7 +18,7 @@ def example_names() -> list[str]:
 
 
 def scenario_names(incomplete: str) -> list[str]:
-    """For the shell's completion, which falls back on all files if there is none."""
+    """The scenarios that the shell completes. It falls back on all files if there is none."""
     names = [*(path.name for path in Path().glob("*.toml")), *example_names()]
     return sorted(name for name in names if name.startswith(incomplete))
 
@@ -28,83 +33,55 @@ ScenarioName = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="KEY=VALUE",
-        help='Change a key, as in "deck.cover=60 mm". The value none removes it.',
+    valued(
+        "KEY=VALUE", 'Change a key, as in "deck.cover=60 mm". The value none removes it.', "--set"
     ),
 ]
 ResultFile = Annotated[
     Path | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="FILE.h5",
-        help="The result file. By default, named after the scenario.",
-    ),
+    valued("FILE.h5", "The result file. By default, named after the scenario.", "--output", "-o"),
 ]
-Folder = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
-]
-Zone = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="One of the scenario's zones, as a deck of its own."),
-]
-Samples = Annotated[int | None, typer.Option(metavar="N", help="The number of realizations.")]
-Seed = Annotated[int | None, typer.Option(metavar="S", help="The seed of the random draws.")]
+Folder = Annotated[Path | None, valued("DIR", "The folder to write to.", "--output", "-o")]
+Zone = Annotated[str | None, valued("NAME", "One of the scenario's zones, as a deck of its own.")]
+Samples = Annotated[int | None, valued("N", "The number of realizations.")]
+Seed = Annotated[int | None, valued("S", "The seed of the random draws.")]
 ModelFile = Annotated[
     str | None,
-    typer.Option(
-        metavar="FILE.py",
-        help="Solve the chlordeck.Model in this file, which is run. Of several, FILE.py:Class.",
+    valued(
+        "FILE.py",
+        "Solve the chlordeck.Model in this file, which is run. Of several, FILE.py:Class.",
     ),
 ]
 Solver = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME",
-        help="fem (the fastest route that applies), dolfinx (no short cut) or analytic.",
-    ),
+    valued("NAME", "fem (the fastest route that applies), dolfinx (no short cut) or analytic."),
 ]
 Ranks = Annotated[
     int | None,
-    typer.Option(
-        "--ranks",
-        "-n",
-        metavar="RANKS",
-        help="MPI ranks to start. By default, one per core if that pays.",
-    ),
+    valued("RANKS", "MPI ranks to start. By default, one per core if that pays.", "--ranks", "-n"),
 ]
 Resume = Annotated[
     bool, typer.Option("--resume", help="Continue, or extend, what the output holds.")
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace existing output.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-Cases = Annotated[
-    Path | None, typer.Option(metavar="TABLE", help="A CSV file or workbook, with a row per case.")
-]
+Cases = Annotated[Path | None, valued("TABLE", "A CSV file or workbook, with a row per case.")]
 CaseColumns = Annotated[
     list[str] | None,
-    typer.Option(
+    valued(
+        "HEADING=KEY",
+        "What a column of --cases gives: a key, or name, built or keep. May be repeated.",
         "--column",
-        metavar="HEADING=KEY",
-        help="What a column of --cases gives: a key, or name, built or keep. May be repeated.",
     ),
 ]
 Year = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="The year in which ages are counted. By default, this one."),
+    int | None, valued("N", "The year in which ages are counted. By default, this one.")
 ]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
+Sheet = Annotated[str | None, valued("NAME", "The sheet of a workbook.")]
 Decimal = Annotated[
-    str | None,
-    typer.Option(metavar="point|comma", help="Where a number such as 1,234 could be either."),
+    str | None, valued("point|comma", "Where a number such as 1,234 could be either.")
 ]
-Encoding = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The code page of a table that is not Unicode."),
-]
+Encoding = Annotated[str | None, valued("NAME", "The code page of a table that is not Unicode.")]
 DropRows = Annotated[
-    list[str] | None,
-    typer.Option("--drop-row", metavar="ROW", help="A row of --cases to leave out, or 9-14."),
+    list[str] | None, valued("ROW", "A row of --cases to leave out, or 9-14.", "--drop-row")
 ]

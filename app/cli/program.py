@@ -13,6 +13,7 @@ import typer
 
 from ..api.progress import showing_progress
 from ..common.errors import ChlordeckError, Interrupted
+from ..common.options import FLAGS, spelt_as
 from ..common.version import VERSION
 from ..sampling.ranks import environment
 from ..sampling.ranks.stop_signals import remember_warnings
@@ -84,7 +85,7 @@ class _Handler(logging.Handler):
 
 
 class _WarnOnce(logging.Filter):
-    """A sweep reads the same data file for each of its cases."""
+    """Drops a repeated warning, as of a data file that a sweep reads for each of its cases."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -124,7 +125,7 @@ def execute(interrupted: Callable[[], bool]) -> int:
         if sys.argv[1:] and not _WITHOUT_MPI & set(sys.argv):
             world = World.find()
         first = first and world.is_root
-        with world.aborting(unless=ChlordeckError), _voice(first):
+        with world.aborting(unless=ChlordeckError), _voice(first), spelt_as(FLAGS):
             try:
                 code = _dispatch()
             finally:
@@ -145,7 +146,7 @@ def execute(interrupted: Callable[[], bool]) -> int:
 
 @contextlib.contextmanager
 def _voice(first: bool) -> Iterator[None]:
-    """Only the first rank speaks. The others would repeat it, usage errors included."""
+    """Silence every rank but the first, since they would repeat it, usage errors included."""
     with contextlib.ExitStack() as stack:
         if first:
             stack.enter_context(showing_progress())

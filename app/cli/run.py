@@ -1,66 +1,40 @@
 """`chlordeck run`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
-
-from ..common.tasks import task
-from ..sampling.ranks.world import World
-from . import terminal
+from ..common.options import Option
+from . import options, terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
-from .options import (
-    Force,
-    Json,
-    ModelFile,
-    Ranks,
-    ResultFile,
-    Resume,
-    Samples,
-    ScenarioName,
-    Seed,
-    Settings,
-    Solver,
-    Zone,
-)
-
-if TYPE_CHECKING:
-    from ..analysis.statistics.summary import RunResult
+from .options import valued
 
 
 def run(
-    scenario: ScenarioName,
-    file: ResultFile = None,
-    samples: Samples = None,
-    seed: Seed = None,
-    settings: Settings = None,
-    zone: Zone = None,
-    model: ModelFile = None,
-    solver: Solver = None,
-    ranks: Ranks = None,
+    scenario: options.ScenarioName,
+    file: options.ResultFile = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    zone: options.Zone = None,
+    model: options.ModelFile = None,
+    solver: options.Solver = None,
+    ranks: options.Ranks = None,
     precision: Annotated[
         float | None,
-        typer.Option(
-            metavar="P",
-            help=(
-                "Sample until no interval of Pf is wider than P (a fraction). --samples is then "
-                "the most to take."
-            ),
+        valued(
+            "P",
+            "Sample until no interval of Pf is wider than P (a fraction). --samples is then "
+            "the most to take.",
         ),
     ] = None,
     check: Annotated[
-        int,
-        typer.Option(
-            metavar="N",
-            help="Solve N of the decks again, refined, and report the worst difference.",
-        ),
+        int, valued("N", "Solve N of the decks again, refined, and report the worst difference.")
     ] = 0,
-    resume: Resume = False,
-    force: Force = False,
-    json: Json = False,
+    resume: options.Resume = False,
+    force: options.Force = False,
+    json: options.Json = False,
 ) -> None:
     """Solve random decks for the probability of corrosion by year."""
-    limit = {"analysis.samples": "--precision"} if precision is not None else {}
+    limit = {"analysis.samples": Option("precision")} if precision is not None else {}
     file = file or named_after(scenario, ".h5")
     loaded = load(
         scenario,
@@ -82,14 +56,5 @@ def run(
         check=check,
         **job_options(ranks, resume, force, solver),
     )
-    terminal.emit(result, json, terminal.run_text)
-    World.find().on_root(lambda: _plot(result, plot))
-
-
-@task("Drawing")
-def _plot(result: "RunResult", path: Path) -> None:
-    from ..analysis.figures import curve_figures, style
-
-    with style.drawing():
-        style.save(curve_figures.over_time(result), path)
-    terminal.wrote(result.file, path)
+    terminal.emit(result, json)
+    terminal.save_beside(result, plot)

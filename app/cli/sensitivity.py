@@ -1,47 +1,25 @@
 """`chlordeck sensitivity`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-import typer
-
-from ..common.tasks import task
-from ..sampling.ranks.world import World
-from . import terminal
+from . import options, terminal
 from .arguments import beside, job_options, load, named_after, sampling_keys
-from .options import (
-    Force,
-    Json,
-    ModelFile,
-    Ranks,
-    ResultFile,
-    Resume,
-    ScenarioName,
-    Seed,
-    Settings,
-    Solver,
-    Zone,
-)
-
-if TYPE_CHECKING:
-    from ..analysis.statistics.indices import SensitivityResult
+from .options import valued
 
 
 def sensitivity(
-    scenario: ScenarioName,
-    file: ResultFile = None,
-    samples: Annotated[
-        int, typer.Option(metavar="N", help="The realizations for each random input.")
-    ] = 1024,
-    seed: Seed = None,
-    settings: Settings = None,
-    zone: Zone = None,
-    model: ModelFile = None,
-    solver: Solver = None,
-    ranks: Ranks = None,
-    resume: Resume = False,
-    force: Force = False,
-    json: Json = False,
+    scenario: options.ScenarioName,
+    file: options.ResultFile = None,
+    samples: Annotated[int, valued("N", "The realizations for each random input.")] = 1024,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    zone: options.Zone = None,
+    model: options.ModelFile = None,
+    solver: options.Solver = None,
+    ranks: options.Ranks = None,
+    resume: options.Resume = False,
+    force: options.Force = False,
+    json: options.Json = False,
 ) -> None:
     """Find which inputs decide whether the steel corrodes: Sobol' indices over time."""
     file = file or named_after(scenario, "-sensitivity.h5")
@@ -53,27 +31,5 @@ def sensitivity(
     result = api.sensitivity(
         loaded, file, samples=samples, seed=seed, **job_options(ranks, resume, force, solver)
     )
-    terminal.emit(result, json, text)
-    World.find().on_root(lambda: _plot(result, plot))
-
-
-def text(result: "SensitivityResult") -> str:
-    from ..analysis.text import tabulation
-
-    parts = [result.title]
-    for name in result.bars:
-        header, rows = tabulation.indices_in_words(result, name, str)
-        parts.append(
-            f"Bar {name}: total (first order) Sobol' "
-            f"index\n{terminal.columns([header, *rows], left=1)}"
-        )
-    return "\n\n".join(filter(None, [*parts, terminal.caveats(result.assumed)]))
-
-
-@task("Drawing")
-def _plot(result: "SensitivityResult", path: Path) -> None:
-    from ..analysis.figures import index_figures, style
-
-    with style.drawing():
-        style.save(index_figures.over_time(result), path)
-    terminal.wrote(result.file, path)
+    terminal.emit(result, json)
+    terminal.save_beside(result, plot)

@@ -13,7 +13,7 @@ from ..common.arrays import Floats
 
 
 class Estimate(NamedTuple):
-    """None is a time that is not reached."""
+    """A number with its 95 % interval. None is a time that is not reached."""
 
     value: float | None
     low: float | None
@@ -21,7 +21,7 @@ class Estimate(NamedTuple):
 
 
 def share(chosen: np.ndarray) -> Estimate:
-    """In percent."""
+    """The percentage of the samples that are chosen."""
     low, high = clopper_pearson(int(chosen.sum()), len(chosen))
     return Estimate(100 * float(chosen.mean()), 100 * float(low), 100 * float(high))
 
@@ -53,7 +53,7 @@ def _gaps(first: BarSamples, second: BarSamples, ages: Floats) -> Floats:
 
 
 def gap(first: BarSamples, second: BarSamples, age: float) -> Estimate:
-    """In points."""
+    """The first bar's Pf less the second's at an age, in percentage points."""
     return Estimate(*(100 * _gaps(first, second, np.array([age]))[:, 0]).tolist())
 
 

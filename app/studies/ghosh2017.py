@@ -1,12 +1,13 @@
 """Four kinds of steel in a cracked deck of high-performance concrete."""
 
+from ..analysis.documents.blocks import Blocks, CsvFile, Figure, Heading, Table
 from ..analysis.figures import sample_figures
 from ..analysis.statistics.bar_statistics import Sensitivity, sensitivity
+from ..analysis.statistics.reproduction import CALIBRATED
 from ..inputs.scenario.scenario import Scenario
 from . import estimates
-from .comparison import CALIBRATED
 from .published import GHOSH
-from .workbench import Shelf, Workbench
+from .workbench import Shelf, Workbench, numbered
 
 TITLE = "Ghosh, Konečný, Lehner and Tikalsky 2017, reproduced"
 CITATION = (
@@ -28,6 +29,7 @@ METHOD = (
 )
 SCENARIOS = ("ghosh2017",)
 CASE = "four steels"
+TARGET = {"target, 25 %": ([0, 100], [25, 25])}
 #: The ages (sections 5.2 and 5.3) at which a bar reaches a Pf in percent.
 BETWEEN = {"black": {12.6: 25}, "galvanized": {70.6: 25}, "epoxy": {60.0: 20}}
 THRESHOLD_CLAIMS = {
@@ -63,55 +65,57 @@ def compare(bench: Workbench) -> None:
     )
 
 
-def draw(bench: Workbench) -> None:
-    page, bars = bench.page, {name: bench.bar(CASE, name) for name in GHOSH}
-    page.heading("The four steels")
-    last = sample_figures.at_ages(bars["epoxy"], [len(bench.result(CASE).times_year) - 1])
-    page.figure(
-        "figure-8a",
-        sample_figures.bar_histograms(last, False),
-        "Figure 8a. Chloride at the worst holiday. It is zero where the metre has none.",
-    )
-    page.figure(
-        "figure-8b",
-        sample_figures.bar_histograms(last, True),
-        "Figure 8b. The reliability function of the epoxy-coated bar.",
-    )
-    target = {"target, 25 %": ([0, 100], [25, 25])}
-    bench.curves(
+def picture(bench: Workbench) -> tuple[Figure, CsvFile]:
+    return bench.curves(
         "figure-9a",
         "Figure 9a. With cracks. The published values at 5 and 100 years served for calibration; "
         "the three between them did not.",
-        {name: bench.curve(CASE, name) for name in bars},
+        {name: bench.curve(CASE, name) for name in GHOSH},
         {name: {**ends, **BETWEEN.get(name, {})} for name, ends in GHOSH.items()},
-        target,
+        TARGET,
     )
-    bench.curves(
+
+
+def draw(bench: Workbench) -> Blocks:
+    bars = {name: bench.bar(CASE, name) for name in GHOSH}
+    yield Heading("The four steels")
+    last = sample_figures.at_ages(bars["epoxy"], [len(bench.result(CASE).times_year) - 1])
+    yield numbered(
+        "8a",
+        sample_figures.bar_histograms(last, False),
+        "Chloride at the worst holiday. It is zero where the metre has none.",
+    )
+    yield numbered(
+        "8b",
+        sample_figures.bar_histograms(last, True),
+        "The reliability function of the epoxy-coated bar.",
+    )
+    yield from bench.curves(
         "figure-9b",
         "Figure 9b. Without cracks.",
         {name: bench.curve(CASE, name, uncracked=True) for name in bars},
         None,
-        target,
+        TARGET,
     )
 
-    page.heading("Sensitivity over time")
+    yield Heading("Sensitivity over time")
     found = {name: sensitivity(bar) for name, bar in bars.items()}
     for number, name in ((10, "epoxy"), (11, "black")):
-        page.figure(
-            f"figure-{number}",
+        yield numbered(
+            number,
             sample_figures.sensitivities({name: found[name]}),
-            f"Figure {number}. The {name} bar. Above zero, more of an input protects the steel.",
+            f"The {name} bar. Above zero, more of an input protects the steel.",
         )
-    page.figure("figure-12", sample_figures.sensitivities(found), "Figure 12. All four steels.")
+    yield numbered(12, sample_figures.sensitivities(found), "All four steels.")
     rows = [
         [name, key, age, rank]
         for name, each in found.items()
         for key, ranks in zip(each.keys, each.rank, strict=True)
         for age, rank in zip(each.times, ranks, strict=True)
     ]
-    page.data("figure-12", ["bar", "input", "year", "rank_correlation"], rows)
-    page.table(
-        None,
+    yield CsvFile.of("figure-12", ["bar", "input", "year", "rank_correlation"], rows)
+    yield Table(
+        "The paper's findings beside our rank correlations, with their 95 % intervals.",
         ["Bar", "Input", "Section 5.3", "Ours at 5 years", "Ours at 100 years"],
         [
             [name, words, claim, *(_correlation(found[name], key, time) for time in (0, -1))]
@@ -121,7 +125,6 @@ def draw(bench: Workbench) -> None:
                 ("crack spacing", "cracks.spacing", "significant"),
             )
         ],
-        "The paper's findings beside our rank correlations, with their 95 % intervals.",
     )
 
 

@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import interpolate, special
 
+from ..analysis.documents.blocks import Blocks, CsvFile, Figure, Heading, Paragraph
+from ..analysis.documents.fit import fits_table
 from ..analysis.figures import fit_figures, map_figures
 from ..analysis.fitting.least_squares import ProfileFit
-from ..analysis.pages.fit_page import fit_table
+from ..analysis.statistics.reproduction import CALIBRATED, PREDICTED
 from ..api.examples import FOLDER
 from ..api.fit import fit
 from ..inputs.scenario.scenario import Scenario
 from ..physics.laws import SECONDS_PER_YEAR
 from . import estimates
 from . import kernou2017_life as life
-from .comparison import CALIBRATED, PREDICTED
 from .kernou2017_life import BAR
-from .workbench import Shelf, Workbench
+from .workbench import Shelf, Workbench, numbered
 
 TITLE = "Kernou and Kaci 2017, reproduced"
 CITATION = (
@@ -57,6 +58,8 @@ GAPS = (
 )  # fmt: skip
 #: By figure, the age at which the curves of the least and the most scatter cross.
 CROSSINGS = {3: 25, 5: 30}
+#: The figure and the reading that lead the page.
+LEADING = (2, STATED)
 
 
 class Variation(NamedTuple):
@@ -141,7 +144,7 @@ def _case(figure: int, value: Any, reading: str = STATED) -> str:
 
 
 def _readings(figure: int) -> tuple[str, ...]:
-    """The figures from 8 on vary what the second reading leaves out."""
+    """The readings that have a figure. Those from 8 on vary what the second one leaves out."""
     return (STATED, FITTED) if figure < 8 else (STATED,)
 
 
@@ -207,36 +210,44 @@ def compare(bench: Workbench) -> None:
     life.compare(bench)
 
 
-def draw(bench: Workbench) -> None:
-    page = bench.page
-    page.heading("The measured profiles")
-    page.figure(
+def _variation(bench: Workbench, number: int, reading: str) -> tuple[Figure, CsvFile]:
+    figure = FIGURES[number]
+    curves = {
+        figure.label.format(value): bench.curve(_case(number, value, reading), BAR)
+        for value in figure.values
+    }
+    return bench.curves(
+        f"figure-{number}" + ("-by-table-2" if reading == FITTED else ""),
+        f"Figure {number}. {figure.title}, with the inputs {reading}."
+        + (f" {figure.assumed} assumed." if figure.assumed else ""),
+        curves,
+    )
+
+
+def picture(bench: Workbench) -> tuple[Figure, CsvFile]:
+    return _variation(bench, *LEADING)
+
+
+def draw(bench: Workbench) -> Blocks:
+    yield Heading("The measured profiles")
+    yield Figure.drawn(
         "table-1",
         fit_figures.profiles(_fits(), "% concrete"),
         "The paper's table 1, with least-squares fits to all points.",
     )
-    fit_table(
-        page,
+    yield from fits_table(
         "table-2",
         _fits(),
         "Our fits, with standard errors from their residuals. These are larger than those above, "
         "which allow only for the paper's measurement error of 0.02.",
     )
-    page.heading("Parameter studies")
-    for number, figure in FIGURES.items():
+    yield Heading("Parameter studies")
+    for number in FIGURES:
         for reading in _readings(number):
-            curves = {
-                figure.label.format(value): bench.curve(_case(number, value, reading), BAR)
-                for value in figure.values
-            }
-            bench.curves(
-                f"figure-{number}" + ("-by-table-2" if reading == FITTED else ""),
-                f"Figure {number}. {figure.title}, with the inputs {reading}."
-                + (f" {figure.assumed} assumed." if figure.assumed else ""),
-                curves,
-            )
+            if (number, reading) != LEADING:
+                yield from _variation(bench, number, reading)
 
-    page.heading("Service life")
+    yield Heading("Service life")
     found = [
         [bench.pf(_case(13, (cover, d)), BAR, 50) for d in DIFFUSIONS.tolist()]
         for cover in COVERS.tolist()
@@ -252,25 +263,24 @@ def draw(bench: Workbench) -> None:
         [1, 5, 10, 25, 50, 75, 90],
         "Pf at 50 years (%)",
     )
-    page.figure(
-        "figure-13",
+    yield numbered(
+        13,
         chart,
-        "Figure 13. Pf over cover and diffusion. The ranges and the design life of 50 years are "
-        "assumed.",
+        "Pf over cover and diffusion. The ranges and the design life of 50 years are assumed.",
     )
     columns = [f"D = {d:g} mm2/year{end}" for end in ("", ", low", ", high") for d in DIFFUSIONS]
-    page.data(
+    yield CsvFile.of(
         "figure-13", ["cover_mm", *columns], np.column_stack([COVERS, pf, low, high]).tolist()
     )
-    life.draw(bench)
+    yield from life.draw(bench)
 
-    page.heading("What cannot be recomputed")
-    page.text(
+    yield Heading("What cannot be recomputed")
+    yield Paragraph(
         "Figure 1 is a photograph. Figure 11 takes its curves of corrosion rate and threshold "
         "from elsewhere and gives only the one value that is used above, and figure 12 rests on "
         "them."
     )
-    page.text(
+    yield Paragraph(
         "The differences in Pf that the paper quotes for figures 7 and 8 cannot be compared, as "
         "it does not give the values that it varied. Nor does it give the inputs behind its "
         "Weibull fit."

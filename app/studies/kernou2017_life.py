@@ -3,16 +3,17 @@
 import numpy as np
 from scipy import special
 
+from ..analysis.documents.blocks import Blocks, CsvFile, Figure, Heading, Table
 from ..analysis.figures import sample_figures, style
 from ..analysis.fitting.least_squares import fit_weibull
 from ..analysis.statistics.bar_statistics import joined
+from ..analysis.statistics.reproduction import CALIBRATED
 from ..common.arrays import Floats, Numbers
 from ..inputs.scenario.realization import as_deck, realize
 from ..inputs.scenario.scenario import Scenario
 from ..physics.shapes import Deck
 from ..sampling.store.layout import bar_path
 from . import estimates
-from .comparison import CALIBRATED
 from .estimates import Estimate
 from .workbench import Workbench
 
@@ -85,13 +86,12 @@ def compare(bench: Workbench) -> None:
                 bench.compare("Conclusion", f"extra cover ({unit}) {where}", 12.5, more)
 
 
-def draw(bench: Workbench) -> None:
-    _weibull(bench)
-    page = bench.page
-    page.heading("Propagation")
+def draw(bench: Workbench) -> Blocks:
+    yield from _weibull(bench)
+    yield Heading("Propagation")
     times, bar = bench.result("propagation").times_year, bench.result("propagation").bars[BAR]
     assert bar.damage
-    bench.curves(
+    yield from bench.curves(
         "propagation",
         "Section IV.13. Initiation, and damage after a corrosion rate of 25 µm a year with a cov "
         "of 0.5. The paper gives no critical loss: 12.5 mm is what makes its 500 years. The mean "
@@ -100,29 +100,25 @@ def draw(bench: Workbench) -> None:
         quantity="Probability (%)",
     )
     start, damage = _damage(bench)
-    page.table(
-        None,
+    yield Table(
+        "The probabilities, with their 95 % intervals.",
         ["Age (years)", "Initiation (%)", "Damage (%)"],
         [
             [age, *(bench.shown(estimates.share(ages <= age)) for ages in (start, damage))]
             for age in (50, 100, 300, 500)
         ],
-        "The probabilities, with their 95 % intervals.",
     )
-    page.heading("The cover for 50 years")
+    yield Heading("The cover for 50 years")
     rows = [
         [reading, 100 * target, plain, *needed]
         for reading in LIVES
         for target in TARGETS
         for plain, needed in [covers(bench, reading, target)]
     ]
-    page.table(
-        "covers",
-        ["reading", "target_percent", "deterministic_mm", "probabilistic_mm", "low_mm", "high_mm"],
-        rows,
+    yield Table(
         "The conclusion's comparison. The deterministic cover takes every input at its mean. The "
         "paper gives neither its covers nor its target, on which the difference depends.",
-        headings=[
+        [
             "Reading",
             "Target Pf (%)",
             "Deterministic cover (mm)",
@@ -130,10 +126,20 @@ def draw(bench: Workbench) -> None:
             "95 % interval from",
             "to",
         ],
+        rows,
     )
+    header = [
+        "reading",
+        "target_percent",
+        "deterministic_mm",
+        "probabilistic_mm",
+        "low_mm",
+        "high_mm",
+    ]
+    yield CsvFile.of("covers", header, rows)
 
 
-def _weibull(bench: Workbench) -> None:
+def _weibull(bench: Workbench) -> Blocks:
     edges = np.linspace(0, 300, 61)
     figure, axes = style.panels(len(LIVES), columns=2, height=3.0)
     for ax, reading in zip(axes, LIVES, strict=True):
@@ -158,7 +164,7 @@ def _weibull(bench: Workbench) -> None:
         )
     style.legend(figure)
     censored = 100 * np.isinf(_lives(bench, "as stated")).mean()
-    bench.page.figure(
+    yield Figure.drawn(
         "weibull",
         figure,
         "The time to initiation, and three-parameter Weibull laws. Section V takes its times from "

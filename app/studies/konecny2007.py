@@ -2,18 +2,19 @@
 
 import numpy as np
 
+from ..analysis.documents.blocks import Blocks, CsvFile, Figure, Heading, Table
 from ..analysis.figures import sample_figures, style
 from ..analysis.labels.names import capital, name_of
 from ..analysis.labels.wording import percent
 from ..analysis.statistics.bar_statistics import joined, sensitivity
+from ..analysis.statistics.reproduction import CALIBRATED, PREDICTED
 from ..inputs.scenario.scenario import Scenario
 from . import konecny2007_annex as annex
 from . import konecny2007_parametric as parametric
 from . import konecny2007_sound as sound
-from .comparison import CALIBRATED, PREDICTED
 from .konecny2007_sound import UNIT
 from .published import THESIS
-from .workbench import Shelf, Workbench
+from .workbench import Shelf, Workbench, numbered
 
 TITLE = "Konečný 2007, reproduced"
 CITATION = (
@@ -75,28 +76,37 @@ def compare(bench: Workbench) -> None:
     annex.compare(bench)
 
 
-def draw(bench: Workbench) -> None:
-    sound.draw(bench)
-    _two_dimensions(bench)
-    parametric.draw(bench)
-    annex.draw(bench)
+def picture(bench: Workbench) -> tuple[Figure, CsvFile]:
+    labels = {label: label + (" (calibrated)" if label in SOUND else "") for label in ROWS}
+    target = 100 * bench.cases["2-D"].scenario.analysis.target_probability
+    return bench.curves(
+        "figure-45",
+        "Figure 45. Pf over time, with the thesis's values as markers and our lives as stars.",
+        {labels[label]: bench.curve(*row) for label, row in ROWS.items()},
+        {labels[label]: dict(zip(DECADES, row, strict=True)) for label, row in THESIS.items()},
+        {f"target, {target:g} %": ([0, 100], [target, target])},
+        lives_at=target,
+    )
 
 
-def _two_dimensions(bench: Workbench) -> None:
-    page, case = bench.page, bench.cases["2-D"]
+def draw(bench: Workbench) -> Blocks:
+    yield from sound.draw(bench)
+    yield from _two_dimensions(bench)
+    yield from parametric.draw(bench)
+    yield from annex.draw(bench)
+
+
+def _two_dimensions(bench: Workbench) -> Blocks:
+    case = bench.cases["2-D"]
     epoxy, black, exact = (
         bench.bar("2-D", "epoxy"),
         bench.bar("2-D", "black"),
         bench.bar("closed form", "black"),
     )
-    page.heading("The 2-D study")
-    page.figure(
-        "figure-29", bench.field("thesis-nominal", [10]), "Figure 29. Chloride in the nominal deck."
-    )
-    page.figure(
-        "figure-30",
-        sample_figures.convergence([epoxy], 10),
-        "Figure 30. The estimate as samples are added.",
+    yield Heading("The 2-D study")
+    yield numbered(29, bench.field("thesis-nominal", [10]), "Chloride in the nominal deck.")
+    yield numbered(
+        30, sample_figures.convergence([epoxy], 10), "The estimate as samples are added."
     )
 
     figure, (ax,) = style.panels()
@@ -107,23 +117,19 @@ def _two_dimensions(bench: Workbench) -> None:
         case.samples,
     )
     ax.set_xlabel("Position of the first crack (m)")
-    page.figure("figure-31", figure, "Figure 31. The position of the first crack.")
+    yield numbered(31, figure, "The position of the first crack.")
 
     cells = sample_figures.at_ages(epoxy, [0, 1, 2, 4, 9])
-    page.figure(
-        "figure-32",
-        sample_figures.bar_histograms(cells, False),
-        "Figure 32. Chloride at the worst holiday.",
+    yield numbered(
+        32, sample_figures.bar_histograms(cells, False), "Chloride at the worst holiday."
     )
-    page.figure(
-        "figure-33",
-        sample_figures.input_histograms(case, ["bars.epoxy.threshold"]),
-        "Figure 33. The threshold.",
+    yield numbered(
+        33, sample_figures.input_histograms(case, ["bars.epoxy.threshold"]), "The threshold."
     )
-    page.figure(
-        "figure-34",
+    yield numbered(
+        34,
         sample_figures.bar_histograms(cells, True),
-        "Figure 34. The reliability function. Its left peak is the cracks that pass the bar.",
+        "The reliability function. Its left peak is the cracks that pass the bar.",
     )
 
     found = sensitivity(epoxy)
@@ -137,69 +143,44 @@ def _two_dimensions(bench: Workbench) -> None:
         color=style.COLOURS[0],
     )
     ax.set_xlabel("Rank correlation with the reliability function at 10 years")
-    page.figure(
-        "figure-35",
+    yield numbered(
+        35,
         figure,
-        "Figure 35. Sensitivity. The thesis's order is crack depth, diffusion, cover, threshold, "
-        "holidays.",
+        "Sensitivity. The thesis's order is crack depth, diffusion, cover, threshold, holidays.",
     )
     for number, key in ANTHILLS.items():
-        page.figure(
-            f"figure-{number}",
+        yield numbered(
+            number,
             sample_figures.anthills(epoxy, 0, [key]),
-            f"Figure {number}. The reliability function against the {name_of(key)}.",
+            f"The reliability function against the {name_of(key)}.",
         )
 
     last = len(case.scenario.times) - 1
     three = {"epoxy": (epoxy, last), "black": (black, last), "closed form": (exact, last)}
     two = {name: three[name] for name in ("epoxy", "closed form")}
-    page.figure(
-        "figure-42",
+    yield numbered(
+        42,
         sample_figures.bar_histograms(two, False),
-        "Figure 42. Chloride at 100 years, with and without cracks.",
+        "Chloride at 100 years, with and without cracks.",
     )
     figure, (ax,) = style.panels()
-    ax.plot(
-        *(joined(bar.concentration(last, sample_figures.ANTS)) for bar in (epoxy, exact)),
-        ".",
-        markersize=2,
-        color=style.COLOURS[0],
-        rasterized=True,
-    )
+    chloride = (joined(bar.concentration(last, sample_figures.ANTS)) for bar in (epoxy, exact))
+    ax.plot(*chloride, **style.dots(0, 3))
     ax.set(
         xlabel=f"Chloride at the worst holiday, cracked ({UNIT})",
         ylabel=f"Chloride by the closed form ({UNIT})",
     )
-    page.figure(
-        "figure-43",
-        figure,
-        "Figure 43. The same decks at 100 years. Those at zero have no holiday.",
-    )
-    page.figure(
-        "figure-44",
-        sample_figures.bar_histograms(three, True),
-        "Figure 44. The reliability function at 100 years.",
+    yield numbered(43, figure, "The same decks at 100 years. Those at zero have no holiday.")
+    yield numbered(
+        44, sample_figures.bar_histograms(three, True), "The reliability function at 100 years."
     )
 
     curves = {label: bench.curve(*row) for label, row in ROWS.items()}
     table = [
-        [age, *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for _, c in curves.values())]
+        [str(age), *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for _, c in curves.values())]
         for k, age in enumerate(DECADES)
     ]
-    page.table(
-        "table-3",
-        ["year", *curves],
-        table,
-        "Table 3. Pf per metre in %, with its 95 % interval.",
-        headings=["Age (years)", *curves],
+    yield Table(
+        "Table 3. Pf per metre in %, with its 95 % interval.", ["Age (years)", *curves], table
     )
-    labels = {label: label + (" (calibrated)" if label in SOUND else "") for label in ROWS}
-    target = 100 * case.scenario.analysis.target_probability
-    bench.curves(
-        "figure-45",
-        "Figure 45. Pf over time, with the thesis's values as markers and our lives as stars.",
-        {labels[label]: curve for label, curve in curves.items()},
-        {labels[label]: dict(zip(DECADES, row, strict=True)) for label, row in THESIS.items()},
-        {f"target, {target:g} %": ([0, 100], [target, target])},
-        lives_at=target,
-    )
+    yield CsvFile.of("table-3", ["year", *curves], table)

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from ..analysis.documents.blocks import Blocks, CsvFile, Heading, Table
 from ..analysis.figures import style
 from ..api.solve import BarHistory
-from .workbench import Workbench
+from ..inputs.scenario.realization import nominal_member
+from .workbench import Workbench, numbered
 
 DECK = "thesis-nominal"
 AGES = (10, 20, 30, 40, 50)
@@ -47,65 +49,43 @@ def compare(bench: Workbench) -> None:
         )
 
 
-def draw(bench: Workbench) -> None:
-    page = bench.page
-    page.heading("The single decks of annex A")
+def draw(bench: Workbench) -> Blocks:
+    yield Heading("The single decks of annex A")
 
-    def history(number: int, caption: str, changes: dict[str, Any]) -> None:
+    deck = bench.shelf.load(DECK)
+    threshold = nominal_member(deck).bars[list(deck.tables.bars).index("black")].threshold
+
+    def history(number: int, caption: str, changes: dict[str, Any]) -> Blocks:
         figure, (ax,) = style.panels()
-        for index, (name, found) in enumerate(
-            _histories(bench, changes | {"analysis.step": "1 year"}).items()
-        ):
-            colour = style.COLOURS[index]
-            ax.plot(
-                range(51), [0, *found.concentration], style.DASHES[index], color=colour, label=name
-            )
+        yearly = _histories(bench, changes | {"analysis.step": "1 year"})
+        for index, (name, found) in enumerate(yearly.items()):
+            look = {"color": style.COLOURS[index], "linestyle": style.DASHES[index]}
+            ax.plot(range(51), [0, *found.concentration], label=name, **look)
             if not changes and index < 3:
-                ax.plot(
-                    AGES,
-                    PUBLISHED[name][0],
-                    style.MARKERS[index],
-                    color=colour,
-                    markerfacecolor="none",
-                    markersize=6,
-                    label=f"{name}, published",
-                )
-        ax.axhline(
-            bench.shelf.load(DECK).nominal()["bars.black.threshold"][0],
-            color=style.GREY,
-            linewidth=0.8,
-            label="threshold",
-        )
+                values, _ = PUBLISHED[name]
+                ax.plot(AGES, values, label=f"{name}, published", **style.published(index))
+        ax.axhline(threshold, color=style.GREY, linewidth=0.8, label="threshold")
         ax.set(xlabel=style.AGE, ylabel="Chloride at the steel (% binder)", xlim=(0, 51))
         style.legend(figure)
-        page.figure(f"figure-{number}", figure, f"Figure {number}. {caption}")
+        yield numbered(number, figure, caption)
 
-    page.figure(
-        "figure-57",
+    yield numbered(
+        57,
         bench.mesh(DECK),
-        "Figure 57. The nominal deck and its mesh of quadratic cells. A solve needs only half a "
+        "The nominal deck and its mesh of quadratic cells. A solve needs only half a "
         "crack spacing of it.",
     )
-    page.figure(
-        "figure-58", bench.field(DECK, [10], lines=True), "Figure 58. Chloride after 10 years."
-    )
-    page.figure(
-        "figure-59", bench.field(DECK, [10, 50]), "Figure 59. Chloride after 10 and 50 years."
-    )
+    yield numbered(58, bench.field(DECK, [10], lines=True), "Chloride after 10 years.")
+    yield numbered(59, bench.field(DECK, [10, 50]), "Chloride after 10 and 50 years.")
     rows = [[name, *found.concentration] for name, found in _histories(bench, {}).items()]
-    page.table(
-        "table-6",
-        ["bar", *(f"{age} years" for age in AGES)],
-        rows,
-        "Table 6. Chloride at the steel, % binder.",
+    header = ["bar", *(f"{age} years" for age in AGES)]
+    yield Table("Table 6. Chloride at the steel, % binder.", header, rows)
+    yield CsvFile.of("table-6", header, rows)
+    yield from history(60, "The nominal deck.", {})
+    yield from history(61, "Ten holidays per metre.", {"bars.epoxy.holidays": "10 /m"})
+    yield from history(62, "No holidays.", {"bars.epoxy.holidays": "0 /m"})
+    yield numbered(
+        63, bench.mesh(DECK, FAR), "With cracks 30 m apart, none is near the assessed metre."
     )
-    history(60, "The nominal deck.", {})
-    history(61, "Ten holidays per metre.", {"bars.epoxy.holidays": "10 /m"})
-    history(62, "No holidays.", {"bars.epoxy.holidays": "0 /m"})
-    page.figure(
-        "figure-63",
-        bench.mesh(DECK, FAR),
-        "Figure 63. With cracks 30 m apart, none is near the assessed metre.",
-    )
-    history(64, "Cracks 30 m apart.", FAR)
-    history(65, "A crack 38 mm deep.", DEEPER)
+    yield from history(64, "Cracks 30 m apart.", FAR)
+    yield from history(65, "A crack 38 mm deep.", DEEPER)

@@ -6,6 +6,7 @@ The four holiday rates are four bars of one deck, so 14 runs give all 50 cases.
 from itertools import product
 from typing import Any
 
+from ..analysis.documents.blocks import Blocks, CsvFile, Heading, Paragraph, Table
 from ..inputs.scenario.scenario import Scenario
 from .workbench import Shelf, Workbench
 
@@ -20,7 +21,7 @@ def _case(dc: float = 1, cd: float = FULL_DEPTH, cs: float = 1) -> str:
 
 
 def _steel(bar: str) -> str:
-    """The thesis's m is the most holidays that a metre may have."""
+    """A bar's name in words. The thesis's m is the most holidays that a metre may have."""
     return (
         bar if bar == "black" else f"epoxy, up to {bar[1:]} holiday{'s' if bar != 'm1' else ''}/m"
     )
@@ -59,49 +60,50 @@ def compare(bench: Workbench) -> None:
         )
 
 
-def draw(bench: Workbench) -> None:
-    page = bench.page
-    page.heading("The parametric study")
-    page.text(
+def draw(bench: Workbench) -> Blocks:
+    yield Heading("The parametric study")
+    yield Paragraph(
         "The study multiplies the diffusion coefficient (dc in the thesis) and the crack spacing "
         "(cs), limits the crack depth to a share of the slab (5·cd), and varies the most holidays "
         "that a metre of coated bar may have (m)."
     )
 
-    def rates(number: int, dc: float, published: dict[str, dict[int, float]]) -> None:
+    def rates(number: int, dc: float, published: dict[str, dict[int, float]]) -> Blocks:
         curves = {
             _steel(bar): bench.curve(_case(dc), bar) for bar in ("m1", "m10", "m100", "black")
         }
         curves["black, uncracked"] = bench.curve(_case(dc), "black", uncracked=True)
-        bench.curves(
+        yield from bench.curves(
             f"figure-{number}",
             f"Figure {number}. The holiday rate, with the diffusion × {dc:g}.",
             curves,
             {_steel(bar): values for bar, values in published.items()},
         )
 
-    def varied(number: int, caption: str, named: dict[str, str]) -> None:
+    def varied(number: int, caption: str, named: dict[str, str]) -> Blocks:
         curves = {
             f"{_steel(bar)}; {label}": bench.curve(case, bar)
             for bar in ("m10", "black")
             for label, case in named.items()
         }
-        bench.curves(f"figure-{number}", f"Figure {number}. {caption}", curves)
+        yield from bench.curves(f"figure-{number}", f"Figure {number}. {caption}", curves)
 
-    rates(46, 1, {"m1": {10: 2, 100: 44}, "m100": {10: 25, 100: 93}})
-    varied(
+    yield from rates(46, 1, {"m1": {10: 2, 100: 44}, "m100": {10: 25, 100: 93}})
+    yield from varied(
         47,
         "The crack spacing.",
         {f"crack spacing × {cs:g}": _case(cs=cs) for cs in (0.5, 1, 5, 10)},
     )
-    varied(
+    yield from varied(
         48,
         "The crack depth.",
         {f"cracks up to {500 * cd:g} % of the slab": _case(cd=cd) for cd in (0.15, 0.2)},
     )
-    varied(49, "The diffusion coefficient.", {f"diffusion × {dc:g}": _case(dc) for dc in (1, 0.1)})
-    rates(50, 0.1, {"m10": {10: 2, 100: 12}})
-    varied(
+    yield from varied(
+        49, "The diffusion coefficient.", {f"diffusion × {dc:g}": _case(dc) for dc in (1, 0.1)}
+    )
+    yield from rates(50, 0.1, {"m10": {10: 2, 100: 12}})
+    yield from varied(
         51,
         "The crack spacing, with the diffusion × 0.1.",
         {f"crack spacing × {cs:g}": _case(0.1, cs=cs) for cs in (0.5, 1, 5, 10)},
@@ -125,14 +127,15 @@ def draw(bench: Workbench) -> None:
             shown["black"].append([number, dc, 500 * cd, cs, *map(bench.shown, found[3:])])
     columns = [f"{bar}, {age} y" for bar in shown for age in ages]
     ends_of = [f"{column}, {end}" for column in columns for end in ("low", "high")]
-    page.data("table-7", ["case", "dc", "cd", "m", "cs", "samples", *columns, *ends_of], rows)
+    yield CsvFile.of(
+        "table-7", ["case", "dc", "cd", "m", "cs", "samples", *columns, *ends_of], rows
+    )
     factors = ["Case", "Diffusion ×", "Deepest crack (% of slab)", "Crack spacing ×"]
     years = [f"{age} years" for age in ages]
-    page.table(
-        None,
-        [*factors, "Most holidays per metre", *years],
-        shown["epoxy"],
+    yield Table(
         "Pf of the epoxy-coated bar in %, with its interval, for all 50 cases, numbered as in the "
         "thesis's table 7.",
+        [*factors, "Most holidays per metre", *years],
+        shown["epoxy"],
     )
-    page.table(None, [*factors, *years], shown["black"], "The same for the black bar.")
+    yield Table("The same for the black bar.", [*factors, *years], shown["black"])

@@ -1,7 +1,8 @@
 """Strip cracks in ageing concrete, directly exposed (P1) and under a membrane (P2)."""
 
+from ..analysis.documents.blocks import Blocks, CsvFile, Figure, Heading, Table
 from ..inputs.scenario.scenario import Scenario
-from .workbench import Shelf, Workbench
+from .workbench import Shelf, Workbench, numbered
 
 TITLE = "Konečný and Lehner 2017, reproduced"
 CITATION = (
@@ -75,54 +76,53 @@ def compare(bench: Workbench) -> None:
                 )
 
 
-def draw(bench: Workbench) -> None:
-    page = bench.page
-    page.heading("Single decks")
-    page.figure(
-        "figure-2",
-        bench.field("konecny2017-exposed-nominal", [20]),
-        "Figure 2. Chloride in the directly exposed deck.",
-    )
-    page.figure(
-        "figure-3",
-        bench.field("konecny2017-exposed-nominal", [20], lines=True),
-        "Figure 3. The same, with isolines.",
-    )
-    page.figure(
-        "figure-3-membrane",
-        bench.field("konecny2017-membrane-nominal", [10, 20, 50], lines=True),
-        "The deck under a membrane, as its defect widens over the crack.",
-    )
-    starts = {refinement: _initiation(bench, refinement) for refinement in (1, 2)}
-    page.table(
-        "refinement",
-        ["refinement", *VARIANTS],
-        [[key, *found.values()] for key, found in starts.items()],
-        "Initiation (years) of the single decks, on the default mesh and on one twice as fine.",
-        headings=["Refinement", *LABELS.values()],
-    )
-
-    page.heading("Probabilities")
+def picture(bench: Workbench) -> tuple[Figure, CsvFile]:
     curves = {LABELS[name]: bench.curve(deck, bar) for name, (deck, bar, *_) in VARIANTS.items()}
     published = {
         LABELS[name]: {age: pf}
         | {life: level for life, level in zip(lives, LEVELS, strict=True) if life}
         for name, (_, _, age, pf, lives) in VARIANTS.items()
     }
-    bench.curves(
+    return bench.curves(
         "figure-4",
         "Figure 4. Pf over time, with the paper's values as markers.",
         curves,
         published,
     )
-    rows = [
+
+
+def draw(bench: Workbench) -> Blocks:
+    yield Heading("Single decks")
+    yield numbered(
+        2,
+        bench.field("konecny2017-exposed-nominal", [20]),
+        "Chloride in the directly exposed deck.",
+    )
+    yield numbered(
+        3, bench.field("konecny2017-exposed-nominal", [20], lines=True), "The same, with isolines."
+    )
+    yield Figure.drawn(
+        "figure-3-membrane",
+        bench.field("konecny2017-membrane-nominal", [10, 20, 50], lines=True),
+        "The deck under a membrane, as its defect widens over the crack.",
+    )
+    starts = {refinement: _initiation(bench, refinement) for refinement in (1, 2)}
+    rows = [[key, *found.values()] for key, found in starts.items()]
+    caption = (
+        "Initiation (years) of the single decks, on the default mesh and on one twice as fine."
+    )
+    yield Table(caption, ["Refinement", *LABELS.values()], rows)
+    yield CsvFile.of("refinement", ["refinement", *VARIANTS], rows)
+
+    yield Heading("Probabilities")
+    ages = [
         [name, starts[1][name], *(bench.life(deck, bar, level / 100).value for level in LEVELS)]
         for name, (deck, bar, *_) in VARIANTS.items()
     ]
-    page.table(
-        "table-3",
-        ["variant", "single deck", *(f"Pf = {level} %" for level in LEVELS)],
-        rows,
+    header = ["variant", "single deck", *(f"Pf = {level} %" for level in LEVELS)]
+    caption = (
         "Table 3. Years to initiation. A dash is more than 100. The intervals are in the first "
-        "table.",
+        "table."
     )
+    yield Table(caption, header, ages)
+    yield CsvFile.of("table-3", header, ages)

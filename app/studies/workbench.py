@@ -1,31 +1,36 @@
 """What every study works with: its scenario files, its results and its page.
 
-A study is a module with TITLE, CITATION, METHOD and SCENARIOS, and three functions: `cases` names
-its Monte Carlo runs, `compare` sets published numbers beside ours, and `draw` fills the page.
+A study is a module with TITLE, CITATION, METHOD and SCENARIOS, and four functions: `cases` names
+its Monte Carlo runs, `compare` sets published numbers beside ours, `picture` gives the figure that
+leads the page, and `draw` yields the other sections.
 """
 
 import functools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as Drawing
 
+from ..analysis.documents.blocks import Attachment, Blocks, CsvFile, Figure, Heading, Paragraph
+from ..analysis.documents.inputs import inputs_table
+from ..analysis.documents.outline import Note, Rank
+from ..analysis.documents.reproduction import Paper, in_ascii
 from ..analysis.figures import curve_figures, deck_figures
 from ..analysis.labels.wording import percent
-from ..analysis.pages.inputs_table import add_inputs
-from ..analysis.pages.page import Page
 from ..analysis.statistics.bar_statistics import BarSamples
-from ..analysis.statistics.records import Record
+from ..analysis.statistics.reproduction import PREDICTED, Comparison
+from ..analysis.statistics.reproduction import Study as Study
 from ..analysis.statistics.summary import Curve, RunResult, summarize
-from ..analysis.text.verdict import NOISE_ONLY
 from ..api.examples import FOLDER, examples
 from ..api.load_scenario import load_scenario
 from ..api.solve import SolveResult, solve
 from ..common.arrays import Floats
 from ..common.errors import InputError, suggestion
+from ..common.options import Option
 from ..inputs.scenario.realization import nominal_deck
 from ..inputs.scenario.scenario import Changes, Scenario
 from ..inputs.text import read_text
@@ -33,7 +38,6 @@ from ..sampling.ranks.world import World
 from ..sampling.store.reader import ResultFile
 from ..sampling.store.stored_case import StoredCase
 from . import estimates
-from .comparison import HEADINGS, PREDICTED, Comparison
 from .estimates import Estimate
 
 INDEX = "index.html"
@@ -46,7 +50,7 @@ class Shelf:
     folder: Path | None
 
     def names(self) -> list[str]:
-        """Of the user's own scenarios."""
+        """The names of the user's own scenarios."""
         return [path.stem for path in self.folder.glob("*.toml")] if self.folder else []
 
     def check(self) -> None:
@@ -54,9 +58,10 @@ class Shelf:
             return
         names = self.names()
         if not names:
+            option = Option("scenarios", self.folder)
             raise InputError(
-                f"--scenarios {self.folder} holds no .toml file. Copy one there with `chlordeck "
-                "examples NAME`."
+                f"{option} holds no .toml file. Copy one there with `chlordeck examples NAME`.",
+                option,
             )
         for name in names:
             if name not in examples():
@@ -82,29 +87,20 @@ class Shelf:
         return scenario.with_changes(changes)
 
 
-@dataclass(frozen=True)
-class Study(Record):
-    page: Path
-    files: list[Path]
-    comparisons: list[Comparison]
-
-
-def _in_file(value: Any) -> Any:
-    """A CSV that is all ASCII needs no byte order mark before its first column's name."""
-    return value.replace("×", "x") if isinstance(value, str) else value
+def numbered(number: int | str, figure: Drawing, caption: str) -> Figure:
+    """A figure under the number that it has in its paper."""
+    return Figure.drawn(f"figure-{number}", figure, f"Figure {number}. {caption}")
 
 
 class Workbench:
-    def __init__(
-        self, results: ResultFile, shelf: Shelf, title: str, citation: str, quick: bool
-    ) -> None:
-        self.shelf, self._path = shelf, results.path
+    """The results of a study's cases, and the published numbers that have been set beside them."""
+
+    def __init__(self, results: ResultFile, shelf: Shelf) -> None:
+        self.shelf = shelf
         self.cases: dict[str, StoredCase] = {case.settings["case"]: case for case in results.cases}
-        self.page = Page(results.path.parent, title, citation)
-        self._comparisons: list[Comparison] = []
+        self.comparisons: list[Comparison] = []
         self.result = functools.cache(self._result)
-        if quick:
-            self.page.alert("A quick trial with very few samples. Its probabilities mean little.")
+        self._path = results.path
 
     def _result(self, case: str) -> RunResult:
         return summarize(self.cases[case], self._path)
@@ -119,7 +115,7 @@ class Workbench:
         ) or result.bars[name]
 
     def pf(self, case: str, name: str, age: float, uncracked: bool = False) -> Estimate:
-        """In percent, at any age."""
+        """The Pf of a case's bar in percent, at any age."""
         return estimates.pf(self.bar(case, name, uncracked), age)
 
     def life(self, case: str, name: str, probability: float) -> Estimate:
@@ -132,7 +128,7 @@ class Workbench:
     def single(self, name: str, changes: Changes = ()) -> SolveResult:
         return solve(self.shelf.load(name, changes), comm=World().mpi())
 
-    def field(self, name: str, ages: Sequence[float], lines: bool = False) -> Figure:
+    def field(self, name: str, ages: Sequence[float], lines: bool = False) -> Drawing:
         from ..solvers.dolfinx.fields import FieldSolve
 
         scenario = self.shelf.load(name)
@@ -141,7 +137,7 @@ class Workbench:
         x, y, values = field.on_lattice()
         return deck_figures.contours(scenario, x, y, field.times, values, lines)
 
-    def mesh(self, name: str, changes: Changes = ()) -> Figure:
+    def mesh(self, name: str, changes: Changes = ()) -> Drawing:
         from ..meshes.cell_sizes import Scales
         from ..meshes.section import lay_out
 
@@ -160,7 +156,7 @@ class Workbench:
         bound: bool = False,
     ) -> None:
         value, low, high = ours if isinstance(ours, Estimate) else (ours, None, None)
-        self._comparisons.append(
+        self.comparisons.append(
             Comparison(source, quantity, role, published, value, bound, low, high)
         )
 
@@ -172,52 +168,49 @@ class Workbench:
         published: Mapping[str, Mapping[Any, float]] | None = None,
         targets: Mapping[str, tuple[Any, Any]] | None = None,
         **look: Any,
-    ) -> None:
+    ) -> tuple[Figure, CsvFile]:
         """A figure of Pf over time, and its numbers as a file."""
         lines = {label: curve for label, (_, curve) in curves.items()}
-        figure = curve_figures.against_published(lines, published or {}, targets or {}, **look)
-        self.page.figure(name, figure, caption)
+        draw = functools.partial(
+            curve_figures.against_published, lines, published or {}, targets or {}, **look
+        )
         rows = [
-            [_in_file(label), *numbers]
+            [in_ascii(label), *numbers]
             for label, (times, c) in curves.items()
             for numbers in zip(times, c.pf, c.pf_low, c.pf_high, strict=True)
         ]
-        self.page.data(name, ["curve", "year", "pf", "pf_low", "pf_high"], rows)
+        header = ["curve", "year", "pf", "pf_low", "pf_high"]
+        return Figure(name, caption, draw), CsvFile.of(name, header, rows)
 
-    def show_comparisons(self, method: Sequence[str]) -> None:
-        self.page.heading("Published numbers beside ours")
-        for paragraph in method:
-            self.page.text(paragraph)
-        self.page.text(NOISE_ONLY)
-        self.page.table(
-            None,
-            [heading.capitalize() for heading in HEADINGS],
-            [row.cells() for row in self._comparisons],
-            "A calibrated number was used to reconstruct an input, or nearly repeats one that "
-            "was, so its agreement shows nothing. A predicted one was not.",
-        )
-        self.page.data(
-            "comparison",
-            [field.name for field in fields(Comparison)],
-            [list(map(_in_file, row.to_dict().values())) for row in self._comparisons],
+    def paper(self, study: ModuleType, quick: bool) -> Paper:
+        notes = [
+            Note(
+                f"{name}.toml is your own. What this page says of reconstruction and calibration "
+                "describes the bundled one.",
+                Rank.DOUBT,
+            )
+            for name in study.SCENARIOS
+            if self.shelf.path(name).parent != FOLDER
+        ]
+        if quick:
+            text = "A quick trial with very few samples. Its probabilities mean little."
+            notes.append(Note(text, Rank.UNFINISHED))
+        sections = functools.partial(self._sections, study)
+        return Paper(
+            study.TITLE, study.CITATION, study.METHOD, notes, study.picture(self), sections
         )
 
-    def finish(self, scenarios: Sequence[str]) -> Study:
-        page = self.page
-        page.heading("Inputs")
-        page.text(
+    def _sections(self, study: ModuleType) -> Blocks:
+        yield from study.draw(self)
+        yield Heading("Inputs")
+        yield Paragraph(
             "The scenario files are beside this page: "
-            f"{', '.join(f'{name}.toml' for name in scenarios)}. To use measured histograms, copy "
-            "one into a folder, edit it, and repeat the study with --scenarios FOLDER."
+            f"{', '.join(f'{name}.toml' for name in study.SCENARIOS)}. To use measured histograms, "
+            "copy one into a folder, edit it, and repeat the study with "
+            f"{Option('scenarios', 'FOLDER')}."
         )
-        for name in scenarios:
-            if self.shelf.path(name).parent != FOLDER:
-                page.alert(
-                    f"{name}.toml is your own. What this page says of reconstruction and "
-                    "calibration describes the bundled one."
-                )
-            page.attach(f"{name}.toml", read_text(self.shelf.path(name), "Save it as UTF-8."))
+        for name in study.SCENARIOS:
+            yield Attachment(f"{name}.toml", read_text(self.shelf.path(name), "Save it as UTF-8."))
         name, case = next(iter(self.cases.items()))
-        add_inputs(page, case, f"The inputs of the case “{name}”, with {case.samples:,} samples.")
-        document = page.finish(INDEX)
-        return Study(document.page, document.files, self._comparisons)
+        caption = f"The inputs of the case “{name}”, with {case.samples:,} samples."
+        yield from inputs_table(case.scenario, caption, case)

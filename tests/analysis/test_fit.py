@@ -32,8 +32,8 @@ def test_kernous_table_1_gives_the_least_squares_values():
     assert (a.diffusion_m2_s * YEAR * 1e6, b.diffusion_m2_s * YEAR * 1e6) == pytest.approx(
         (10.68, 9.07), abs=5e-3
     )
-    assert "--skip 1" in a.notes[0]
-    assert "--skip" not in "".join(chlordeck.fit(CORES, "32.5 year", skip=1).profiles[0].notes)
+    assert "skip=1" in a.notes[0]
+    assert "skip" not in "".join(chlordeck.fit(CORES, "32.5 year", skip=1).profiles[0].notes)
 
 
 @pytest.mark.parametrize("error", [None, 0.02])

@@ -89,7 +89,7 @@ def test_a_hump_stays_out_of_the_pooled_values(tmp_path):
 
 def test_a_tail_above_the_background_is_named(tmp_path):
     seen = erfc_profile(25, 2, 3, initial=0.15)
-    assert any("--initial 0.15" in note for note in fitted(tmp_path, 25, seen).profiles[0].notes)
+    assert any("initial=0.15" in note for note in fitted(tmp_path, 25, seen).profiles[0].notes)
     assert not fitted(tmp_path, 25, seen, initial=0.15).profiles[0].notes
 
 

@@ -13,6 +13,8 @@ from scipy.special import erfc, erfcinv
 from test_report import Parsed, table
 
 import chlordeck
+from chlordeck.analysis.documents import document_of
+from chlordeck.analysis.documents.phrases import early_corrosion
 from chlordeck.analysis.figures import (
     curve_figures,
     deck_figures,
@@ -21,9 +23,8 @@ from chlordeck.analysis.figures import (
     style,
 )
 from chlordeck.analysis.labels.names import name_of
+from chlordeck.analysis.media.text import for_terminal
 from chlordeck.analysis.statistics.bar_statistics import Sensitivity
-from chlordeck.analysis.text.verdict import early_corrosion
-from chlordeck.cli.terminal import result_text
 
 YEAR = 365.25 * 86400
 DECK = """
@@ -82,13 +83,14 @@ def test_curve_is_right_before_the_first_output_time_and_marks_the_life_and_toda
 
 
 def test_placeholders_and_the_meaning_of_the_interval_lead_the_report(report):
-    verdict, rest = Parsed(report.page).text.split("A star marks")
+    verdict, rest = Parsed(report.page).text.split("Probability Pf of corrosion")
+    printed = for_terminal(document_of(report.result))
     assert "ASSUMED, not measured: cover and density" in verdict
     assert "Cover (ASSUMED)" in rest and "Density (ASSUMED)" in rest
     marked = [row["input"] for row in table(report.page.with_name("inputs.csv")) if row["assumed"]]
     assert marked == report.result.to_dict()["assumed"] == ["deck.cover", "concrete.density"]
-    assert "ASSUMED, not measured: deck.cover" in result_text(report.result)
-    assert all("sampling noise only" in text for text in (verdict, result_text(report.result)))
+    assert "ASSUMED, not measured: cover and density" in printed
+    assert all("sampling noise only" in text for text in (verdict, printed))
 
 
 def test_chloride_against_depth_is_erfc_below_the_convection_zone(tmp_path):

@@ -180,8 +180,8 @@ def test_shares_by_year_are_given_before_and_after_the_surveys(shown, folder):
 
 def test_what_was_expected_today_without_the_surveys_is_the_priors(shown):
     expected = percent(share_band(TODAY, weights=BEFORE))
-    assert shown["terminal"].cell("corroding today", "before")[:3] == expected
-    assert shown["page"].numbers(f"before the observations.{{0,40}}? {BAND}") == expected
+    for place in ("terminal", "page"):
+        assert shown[place].cell("corroding today", "before")[:3] == expected
 
 
 @pytest.mark.parametrize(
@@ -290,8 +290,8 @@ def test_the_sampling_error_is_shown_in_percent_of_what_the_json_has(shown, fold
 def test_a_life_past_the_horizon_leaves_more_than_the_years_until_then():
     scenario = chlordeck.load_scenario(DECK, {"analysis.horizon": "28 year", "surveys": None})
     shown = quoted.notebook(chlordeck.assess(scenario, samples=256, structures=256, ranks=1))
-    assert shown.numbers("remaining life more than # years") == Rounded(28 - TODAY)
-    assert shown.numbers("corrodes more than # years") == Rounded(28)
+    assert shown.numbers("remaining life: more than # years") == Rounded(28 - TODAY)
+    assert shown.numbers("corrodes: more than # years") == Rounded(28)
 
 
 @pytest.mark.slow

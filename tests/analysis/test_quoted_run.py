@@ -116,12 +116,12 @@ def test_pf_is_the_share_of_samples_that_have_started(shown, start, age):
     assert shown["page"].cell(f"^{age} ", "black", "Pf") == pf
 
 
-def test_pf_is_singled_out_at_the_horizon_and_today(shown, start):
+@pytest.mark.parametrize("place", EVERYWHERE)
+def test_pf_is_singled_out_at_the_horizon_and_today(shown, start, place):
     last = Rounded(percent_with_interval(start <= HORIZON))
-    assert shown["notebook"].cell("black", f"Pf at {HORIZON} years") == last
-    assert shown["page"].numbers(rf"At {HORIZON} years it is # \(#-#\)") == last
+    assert shown[place].numbers(rf"At {HORIZON} years it is # \(#-#\)") == last
     today = Rounded(percent_with_interval(start <= TODAY))
-    assert shown["page"].numbers(r"Today it is # \(#-#\)") == today
+    assert shown[place].numbers(r"Today it is # \(#-#\)") == today
 
 
 @pytest.mark.parametrize("event, delay", [("damage", TO_DAMAGE), ("section failure", TO_FAILURE)])
@@ -145,19 +145,19 @@ def test_steel_that_is_left_is_a_circle_of_shrinking_radius(shown, start, folder
 @pytest.mark.parametrize("place", EVERYWHERE)
 def test_mean_cost_is_the_sum_of_discounted_payments(shown, start, place):
     mean = quoted.mean_with_interval(cost(start))
-    assert shown[place].cell(r"black.*\(", "^mean") == Rounded(mean)
+    assert shown[place].numbers(r"present cost: # \(# to #\) USD/m²") == Rounded(mean)
 
 
 def test_cost_has_the_spread_and_the_parts_of_the_samples(shown, start):
     middle = Rounded(np.quantile(cost(start), [0.05, 0.95]))
-    assert shown["terminal"].cell("black", "5 to 95", "cost") == middle
-    assert shown["terminal"].cell("black", "sd", "cost") == Rounded(cost(start).std(ddof=1))
-    assert shown["page"].cell("black", "middle 90", "cost") == middle
-    parts = {"construction": 120, "steel": 15, "treatments": 0, "repairs": repairs(start).mean()}
-    for part, value in parts.items():
-        assert shown["page"].cell("black", part, "cost") == Rounded(value)
     mean = Rounded(quoted.mean_with_interval(cost(start)))
-    assert shown["page"].numbers(r"present cost: # \(# to #\) USD/m²") == mean
+    parts = {"construction": 120, "steel": 15, "treatments": 0, "repairs": repairs(start).mean()}
+    for place in (shown["terminal"], shown["page"]):
+        assert place.cell("black", "^mean", "cost") == mean
+        assert place.cell("black", "middle 90", "cost") == middle
+        assert place.cell("black", "sd", "cost") == Rounded(cost(start).std(ddof=1))
+        for part, value in parts.items():
+            assert place.cell("black", part, "cost") == Rounded(value)
 
 
 def test_cost_over_time_counts_what_has_been_paid(start, folder):
@@ -218,7 +218,7 @@ def test_us_units_are_inches_feet_and_square_feet(tmp_path, start, cover):
     shown = quoted.everywhere(tmp_path, "run", quoted.write(tmp_path, DECK), *settings)
     mean = Rounded(quoted.mean_with_interval(cost(start)) * FOOT**2)
     assert shown["terminal"].cell("black", "mean", "USD/ft²") == mean
-    assert shown["notebook"].cell("black", "cost") == mean
+    assert shown["notebook"].numbers(r"cost: # \(# to #\) USD/ft²") == mean
     page = shown["page"]
     assert page.cell("black", "^mean", "USD/ft²") == mean
     assert page.numbers("length of bar of # ft") == Rounded(2 / FOOT)
@@ -251,7 +251,7 @@ def test_a_missed_precision_is_the_widest_binomial_interval(start, caplog):
 def test_a_life_past_the_horizon_leaves_more_than_the_years_until_then():
     scenario = chlordeck.load_scenario(DECK, {"analysis.horizon": "20 year"})
     shown = quoted.notebook(chlordeck.run(scenario, ranks=1))
-    assert shown.numbers("black more than # years") == Rounded(20)
+    assert shown.numbers("service life: more than # years") == Rounded(20)
     assert shown.numbers("more than # years left") == Rounded(20 - TODAY)
 
 

@@ -85,7 +85,7 @@ def test_each_case_has_what_is_left_today_and_pf_at_a_chosen_age(swept, start, f
     row = f"{cover} mm"
     left = life_with_interval(start(cover), 0.25)[0] - 12
     assert swept["page"].cell(row, "left at the age of 12") == Rounded(left)
-    assert swept["terminal"].numbers(f"{row} black .*? # years left") == Rounded(left)
+    assert swept["terminal"].cell(row, "left at the age of 12") == Rounded(left)
     pf = percent_with_interval(start(cover) <= 40)
     assert swept["page"].cell(row, "Pf at 40 years") == Rounded(pf)
     listed = quoted.csv_rows(folder / "report/comparison.csv")[COVERS.index(cover)]

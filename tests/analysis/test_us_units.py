@@ -8,7 +8,7 @@ from conftest import deck
 from matplotlib.text import Text
 
 import chlordeck
-from chlordeck.analysis.pages.page import Page
+from chlordeck.analysis.figures import style
 
 STRUCTURES = Path(__file__).parents[1] / "structures"
 US = {"analysis.units": "US"}
@@ -21,15 +21,16 @@ def shown(monkeypatch):
     """Gives the text of a page without its listings, and that of all its figures."""
     texts = []
 
-    def figure(page, name, drawn, caption):
+    def render(drawn, *kinds):
         drawn.draw_without_rendering()
-        texts.extend([caption, *(each.get_text() for each in drawn.findobj(Text))])
+        texts.extend(each.get_text() for each in drawn.findobj(Text))
+        return [b""] * len(kinds)
 
     def of(page):
         html = re.sub(r"(?s)<(style|pre)\b.*?</\1>", "", page.read_text())
         return "\n".join([*texts, re.sub(r"<[^>]*>", "\n", html)])
 
-    monkeypatch.setattr(Page, "figure", figure)
+    monkeypatch.setattr(style, "render", render)
     return of
 
 

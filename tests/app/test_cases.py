@@ -105,7 +105,7 @@ def test_all_bad_rows_are_named_before_any_work(tmp_path):
         ("deck.covr (mm)", "deck.cover"),
         ("dek.cover.mean", "looks like"),
         ("Deck_Cover", "looks like"),
-        ("cover (mm)", "cover=deck.cover.mean"),
+        ("cover (mm)", '"cover": "deck.cover.mean"'),
         ("built", "two columns"),
         ("RCPT", "concrete.test.charge"),
         ("", "no heading"),
@@ -140,7 +140,8 @@ def test_a_design_of_one_case_writes_its_page_too(tmp_path):
     found = chlordeck.design(DECK, "deck.cover", life="50 year", output=tmp_path / "page")
     assert life(1000 * found.value) == pytest.approx(50, rel=0.01)
     assert found.bound == "minimum" and found.fractile < found.value < found.specified
-    assert found.statement in found.page.read_text().replace("&#39;", "'")
+    in_words = found.statement.replace("the mean of deck.cover", "the mean cover")
+    assert in_words in found.page.read_text().replace("&#39;", "'")
 
 
 @pytest.mark.parametrize(

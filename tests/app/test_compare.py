@@ -56,7 +56,7 @@ def test_the_ranking_follows_from_the_stored_samples(tmp_path):
 
     page = chlordeck.report(tmp_path / "c.h5").page
     text = page.read_text()
-    order = ["Recommendation", "Cost over time", "The parts of the cost", "Probability over time"]
+    order = ["Present cost", "Cost over time", "Each alternative", "How the alternatives differ"]
     places = [text.index(f">{heading}</h2>") for heading in order]
     assert places == sorted(places) and "<b>" not in text
     assert result.recommendation in html.unescape(text)

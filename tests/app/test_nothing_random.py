@@ -24,7 +24,7 @@ def test_without_a_random_input_no_interval_has_a_width():
     assert bar.pf.tolist() == bar.pf_low.tolist() == bar.pf_high.tolist()
     assert bar.pf.tolist() == (result.times_year >= AGE).tolist()
     assert bar.service_life_year == pytest.approx(AGE, rel=1e-4)
-    assert "nothing is random" in repr(result)
+    assert "Nothing is random" in repr(result)
 
 
 @pytest.mark.slow

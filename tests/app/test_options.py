@@ -39,9 +39,9 @@ def test_report_of_a_sweep_takes_the_age_and_the_years(shell):
         bar = case.result.bars["black"]
         assert float(row["remaining_life_year"]) == pytest.approx(bar.service_life_year - 12)
         assert float(row["pf_at_30_year"]) == pytest.approx(bar.pf[2])
-    assert "left at the age of 12" in done.out
+    assert "Left at the age of 12" in done.out
     assert [row["note"] for row in rows] == [f"deck.cover averages {cut_mean(50):.1f} mm", ""]
-    assert rows[0]["note"] in done.out
+    assert f"The cover averages {cut_mean(50):.1f} mm" in done.out
 
 
 @pytest.mark.parametrize(

@@ -300,7 +300,7 @@ def test_an_evaluation_shows_its_ages_and_refuses_masked_rows():
     ("call", "words"),
     [
         (lambda: chlordeck.design("thesis", "deck.cover", life=50), "`life` = 50 has no unit"),
-        (lambda: chlordeck.sweep("thesis"), r'scale=."concrete.diffusion": "1,0.1"}\.$'),
+        (lambda: chlordeck.sweep("thesis"), r'scale=."concrete.diffusion": \[1, 0.1\]}\.$'),
         (lambda: chlordeck.report(chlordeck.solve("thesis", fast=True)), "Only a run, a sweep"),
     ],
 )

@@ -51,22 +51,22 @@ def test_the_chloride_of_each_year_is_erfc(terminal):
 
 
 def test_damage_and_failure_follow_the_start_at_the_rate_of_corrosion(terminal):
-    assert terminal.numbers("starts after black # years") == Rounded(START)
+    assert terminal.numbers("starts after # years") == Rounded(START)
     assert terminal.numbers("damage at #") == Rounded(DAMAGE)
     assert terminal.numbers("failure at #") == Rounded(START + 10 * (1 - np.sqrt(0.95)) / 0.01)
     left = 100 * (1 - 0.01 * (50 - START) / 10) ** 2
-    assert terminal.numbers("left at # years black # %") == Rounded(50, left)
+    assert terminal.numbers("left at # years: # %") == Rounded(50, left)
 
 
 def test_the_cost_is_construction_and_two_discounted_repairs(terminal):
     cost = 90 + 100 * (1.04**-DAMAGE + 1.04 ** -(DAMAGE + 25))
-    assert terminal.numbers("USD/m² black #") == Rounded(cost)
+    assert terminal.numbers("cost: # USD/m²") == Rounded(cost)
 
 
 def test_a_notebook_shows_the_start_and_the_last_chloride():
     shown = quoted.notebook(chlordeck.solve(DECK, fast=True))
-    assert shown.cell("black", "starts") == Rounded(START)
-    assert shown.cell("black", "at 50 years") == Rounded(chloride(50))
+    assert shown.numbers("starts after # years") == Rounded(START)
+    assert shown.numbers("steel at 50 years: #") == Rounded(chloride(50))
 
 
 def test_a_replaced_deck_starts_again_as_long_after_its_replacement(tmp_path):

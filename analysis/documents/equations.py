@@ -1,0 +1,108 @@
+"""The equations behind an assessment, as its page lists them."""
+
+from collections.abc import Iterator
+
+from ...common.shown_units import DEPTH
+from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.works import works
+from ...physics.laws import OPEN_WIDTH
+from ...sampling.inference.zones import zone_scenarios
+
+Equation = tuple[str, str]
+
+
+def equations(scenario: Scenario, from_today: bool, others: list[Scenario]) -> list[Equation]:
+    """Each equation after what it describes. `others` are the scenario with each option."""
+    zones = (zone for each in (scenario, *others) for zone in zone_scenarios(each).values())
+    found = [each for zone in zones for each in _of_member(zone)]
+    return list(
+        dict.fromkeys([*found, *_of_observations(scenario), *_of_costs(scenario, from_today)])
+    )
+
+
+def _of_member(scenario: Scenario) -> Iterator[Equation]:
+    tables, concrete, exposure = scenario.tables, scenario.tables.concrete, scenario.tables.exposure
+    if tables.model:
+        yield "Transport", f"That of the model {tables.model.name}, in model.py"
+    elif concrete.binding:
+        yield (
+            "Transport",
+            f"∂C/∂t = ∇·(D∇(p·s)), C = p·s + bound(s): {concrete.binding.isotherm} isotherm",
+        )
+    else:
+        yield "Transport", "∂C/∂t = ∇·(D∇C): Fick's second law, with C = Cs on the exposed face"
+    if concrete.test:
+        yield "D from the lab's test", "Nernst–Einstein: D = D_water·ρ_pore solution/ρ_concrete"
+    if scenario.inputs.get("concrete.ageing", 1):
+        of = "The mean of D up to the age t" if concrete.ageing_form == "apparent" else "D(t)"
+        yield "Ageing", f"{of} = D_ref·(t_ref/t)^n"
+    if exposure.temperature:
+        yield "Temperature", "D is multiplied by exp(b·(1/T_ref − 1/T))"
+    if exposure.build_up is not None:
+        yield "Surface chloride", "Cs(t) = C₀ + (Cs − C₀)·min(t/t_build-up, 1)^m"
+    if exposure.history:
+        yield "History", "Cs(t) is multiplied by a factor that is linear between the given ages"
+    if tables.cracks and tables.cracks.model == "strip":
+        yield (
+            "Cracks",
+            f"Strips with their own D, in full from a width of {DEPTH.text(OPEN_WIDTH, '.2g')} "
+            "(Konečný and Lehner 2017)",
+        )
+    elif tables.cracks:
+        yield "Cracks", "C = Cs all along each crack (Konečný 2007)"
+    for key in works(scenario):
+        if f"{key}.below_bar" in scenario.inputs:
+            yield (
+                "Removal below the bar",
+                "New concrete has C = 0 and its own D; the steel is passive again",
+            )
+        elif words := _WORKS.get(key.partition(".")[0]):
+            yield words
+    yield "Corrosion", "It starts when C at the steel first reaches the threshold"
+    if any(bar.has_damage for bar in tables.bars.values()):
+        yield "Damage", "It follows the start of corrosion after the propagation time"
+
+
+_WORKS = {
+    "overlays": (
+        "Overlay",
+        "Milling takes the chloride away; the new layer has C = 0 and its own D",
+    ),
+    "waterproofing": ("Waterproofing", "No flux through the top or into a crack while it lasts"),
+    "crack_sealing": ("Crack sealing", "A sealed crack conducts as the concrete does"),
+    "replacement": ("Replacement", "A new member, whose own age counts from that day"),
+}
+
+
+def _of_observations(scenario: Scenario) -> Iterator[Equation]:
+    tables = scenario.tables
+    if scenario.zones:
+        yield "Whole structure", "Its share is the mean of the zones' shares, by area"
+    if tables.surveys or tables.cores or tables.map:
+        yield (
+            "Updating",
+            "Bayes' rule: a structure's weight ∝ its prior × the likelihood of all observations",
+        )
+    if any(survey.spots for survey in tables.surveys):
+        yield "A count of spots", "Binomial in the structure's share"
+    if any(survey.error for survey in tables.surveys):
+        yield "A surveyed share", "Normal about the structure's share, with the survey's error"
+    if tables.cores:
+        yield "A core", "Normal about the calculated profile, averaged over the inputs of its spot"
+    if tables.map:
+        yield (
+            "A place of the map",
+            "P(corroding | V) = P·f_a(V) / (P·f_a(V) + (1 − P)·f_p(V)). P is for a cover that "
+            "is normal about its reading, and f is the density of active or passive potentials",
+        )
+
+
+def _of_costs(scenario: Scenario, from_today: bool) -> Iterator[Equation]:
+    if scenario.tables.costs:
+        start = "today" if from_today else "construction"
+        yield "Present cost", f"Σ price·((1 + inflation)/(1 + discount rate))^(years from {start})"
+        yield "Patching", "A spot is repaired once it is damaged, and again at each interval"
+        yield (
+            "Life that is left",
+            "Works with a service life are credited its unused share at the horizon",
+        )

@@ -1,0 +1,55 @@
+"""The document of one solved member."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...physics.outputs import limit_states, quantities
+from ..labels.wording import money, per_area, years
+from ..statistics.histories import BarHistory, SolveResult
+from . import notes
+from .blocks import Blocks, Table, Verdict
+from .outline import Document
+from .phrases import variants
+
+
+def document(result: SolveResult, assumed: Sequence[str] | None = None) -> Document:
+    """The document of one member. `assumed` are the keys that are marked as placeholders."""
+    return Document(
+        result.title,
+        "The nominal member." if result.sample is None else f"Sample {result.sample}.",
+        [_verdict(name, bar, result) for name, bar in variants(result).items()],
+        [notes.assumed(assumed or ())],
+        evidence=lambda: _by_year(result),
+    )
+
+
+def _verdict(name: str, bar: BarHistory, result: SolveResult) -> Verdict:
+    horizon = result.times_year[-1]
+    later = {output.label: getattr(bar, output.name) for output in limit_states()}
+    events = [f"Corrosion starts after {years(bar.initiation_year, horizon)}"]
+    events += [f"{label} at {age:.1f}" for label, age in later.items() if age is not None]
+    anew = getattr(bar, "initiation_by_life_year", [])[1:]
+    events += [f"again at {age:.1f}, once renewed" for age in anew if age <= horizon]
+    unit = result.concentration_unit
+    lines = [f"Chloride at the steel at {horizon:g} years: {bar.concentration[-1]:.4g} {unit}."]
+    if bar.remaining_area is not None:
+        lines.append(f"Steel left at {horizon:g} years: {100 * bar.remaining_area[-1]:.1f} %.")
+    if (cost := bar.present_cost) is not None:
+        lines.append(f"Present cost: {money(cost, cost)} {per_area(result.currency)}.")
+    for output in quantities():
+        if not output.has_section and (value := getattr(bar, output.name)) is not None:
+            own = output.unit.format(chloride=unit, currency=result.currency)
+            text = f"{np.ravel(value)[-1]:.4g} {own}".removesuffix(" 1")
+            lines.append(f"{output.label.capitalize()}: {text}.")
+    return Verdict(f"Bar {name}", "; ".join(events), lines)
+
+
+def _by_year(result: SolveResult) -> Blocks:
+    bars = variants(result)
+    rows = [
+        [f"{time:g}", *(f"{bar.concentration[k]:.4f}" for bar in bars.values())]
+        for k, time in enumerate(result.times_year)
+    ]
+    caption = f"Chloride at the steel, in {result.concentration_unit}."
+    yield Table(caption, ["Age (years)", *bars], rows)

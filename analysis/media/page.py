@@ -1,0 +1,80 @@
+"""A document as one self-contained HTML page, with its figures and tables as files beside it."""
+
+import base64
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...common.shown_units import showing
+from ...common.version import VERSION
+from ...sampling.store.destinations import write_output, writing
+from ..documents.blocks import Attachment, CsvFile, Figure
+from ..documents.outline import Document
+from ..figures import style
+from ..figures.figure_writer import FigureWriter
+from .files import csv_bytes
+from .folder import listing, replace_page
+from .markup import template
+
+PIXELS_PER_INCH = 108
+
+
+class Picture(NamedTuple):
+    """A figure that has been drawn into a PNG file."""
+
+    file: Path
+    caption: str
+    width: int
+
+    def embedded(self) -> str:
+        return base64.b64encode(self.file.read_bytes()).decode()
+
+
+def write_page(document: Document, page: Path) -> list[Path]:
+    """Write a page in place of any earlier one, and return the files that came with it.
+
+    The earlier page stays whole until this one is finished.
+    """
+    with writing(page.parent):
+        scratch = tempfile.TemporaryDirectory(prefix=".page-", dir=page.parent)
+    with scratch, style.drawing(), showing(document.units):
+        staging = Path(scratch.name)
+        blocks, files = _write_files(document, staging)
+        with writing(page):
+            text = template("page.html").render(
+                document=document, blocks=blocks, version=VERSION, files=listing(files)
+            )
+            write_output(staging / page.name, text.encode())
+            replace_page(page, staging)
+    return [page.with_name(file.name) for file in files]
+
+
+def _write_files(document: Document, folder: Path) -> tuple[list[Any], list[Path]]:
+    """Write a document's files. Returns the blocks that the page shows, and those files."""
+    blocks: list[Any] = []
+    files = []
+    writer = FigureWriter()
+
+    def write(name: str, content: bytes) -> None:
+        files.append(folder / name)
+        with writing(files[-1]):
+            files[-1].write_bytes(content)
+
+    for block in document.whole():
+        match block:
+            case Figure(name, caption, draw):
+                figure = draw()
+                paths = [folder / f"{name}.png", folder / f"{name}.pdf"]
+                caption = f"{caption} {style.check_fonts(figure, paths[0].name)}".strip()
+                width = round(PIXELS_PER_INCH * figure.get_figwidth())
+                blocks.append(Picture(paths[0], caption, width))
+                writer.print(figure, paths)
+                files += paths
+            case CsvFile(name):
+                write(f"{name}.csv", csv_bytes(block))
+            case Attachment(name, content):
+                write(name, content.encode() if isinstance(content, str) else content)
+            case _:
+                blocks.append(block)
+    writer.finish()
+    return blocks, files

@@ -1,0 +1,42 @@
+"""A table's cells as text, for every medium."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..documents.blocks import Cell, Table
+from ..labels.wording import short
+
+#: The most rows, and the most characters of a cell, that a notebook shows.
+MOST_ROWS = 20
+WIDEST_CELL = 70
+_NUMERIC = re.compile(r"(?!.* years)[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    is_numeric: bool
+
+
+def _text(value: Cell) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or not math.isfinite(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def columns_of(table: Table) -> Iterator[Column]:
+    for index, heading in enumerate(table.header):
+        cells = [_text(row[index]) for row in table.rows]
+        yield Column(heading, cells, all(map(_NUMERIC.fullmatch, cells)))
+
+
+def abridged(table: Table) -> Table:
+    """A table with few rows and short cells, for a notebook."""
+    rows = [[short(_text(cell), WIDEST_CELL) for cell in row] for row in table.rows[:MOST_ROWS]]
+    if (others := len(table.rows) - MOST_ROWS) > 0:
+        rows.append([f"and {others:,} more", *[""] * (len(table.header) - 1)])
+    return table._replace(rows=rows)

@@ -1,1 +1,0 @@
-"""HTML pages, with their figures and tables as files."""
