@@ -85,22 +85,18 @@ class Pool:
             self.job.complete(self.cases, sweep=True, at_least=True)
             self._solved = len(self.cases)
 
-    def histories(
-        self, numbers: Sequence[int], spots: int, ages: Indices | slice = slice(None)
-    ) -> Floats:
-        """The normalised concentration, as bar × structure × solved spot × age."""
 
-        def read(results: ResultFile) -> Floats:
-            found = []
-            for case in (results.cases[number] for number in numbers):
-                values = {key: v[:, 0] for key, v in case.inputs(slice(0, spots)).items()}
-                members = realize_batch(case.scenario, values)
-                paths = [bar_path(name) + "concentration" for name in case.scenario.tables.bars]
-                stored = (case.head(path, spots) for path in paths)
-                found.append([normalised_histories(members, each)[:, ages] for each in stored])
-            return np.stack(found, axis=1)
-
-        return self.job.read(read)
+def stored_histories(
+    results: ResultFile, numbers: Sequence[int], spots: int, ages: Indices | slice = slice(None)
+) -> Floats:
+    """The normalised concentration of some cases, as bar × structure × solved spot × age."""
+    found = []
+    for case in (results.cases[number] for number in numbers):
+        values = {key: column[:, 0] for key, column in case.inputs(slice(0, spots)).items()}
+        members = realize_batch(case.scenario, values)
+        paths = [bar_path(name) + "concentration" for name in case.scenario.tables.bars]
+        found.append([normalised_histories(members, case.head(p, spots))[:, ages] for p in paths])
+    return np.stack(found, axis=1)
 
 
 def solved_directly(given: Scenario, draws: SpotDraws, job: Job) -> SolvedSpots:

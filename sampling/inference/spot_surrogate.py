@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Indices
 from ...common.options import Option
 from ...inputs.scenario.scenario import Scenario
 from ..draws.input_map import Draws, InputMap, keys_of
 from ..draws.sequences import sobol_normals
+from ..store.reader import ResultFile
 from .dependence import solved_for
-from .pool import Pool, solved_directly, spots_to_solve
+from .pool import Pool, solved_directly, spots_to_solve, stored_histories
 from .solved_spots import REUSES, SolvedSpots, history_ages
 from .spots import SpotDraws, spot_batch
 from .surrogate import REACH, Surrogate
@@ -84,6 +85,7 @@ class SpotSurrogate:
         #: By "prior" and "posterior": the tested structures, and their numbers in the pool.
         self._tests: dict[str, tuple[Draws, list[int]]] = {}
         self._posterior: tuple[Draws, Floats] = {}, np.empty(0)
+        #: None while a test is outstanding, or has failed.
         self._spots: SolvedSpots | None = None
         self._has_failed = False
         #: The error on each tested structure, once all have passed.
@@ -111,10 +113,11 @@ class SpotSurrogate:
 
     def is_ready(self) -> bool:
         """Whether it has passed its tests, or has given up. If neither, it has added more nodes."""
-        if self.errors or self._has_failed:
+        if self._spots or self._has_failed:
             return True
-        self._spots = self._spots or self._fitted()
-        by_test = {name: self._errors(self._spots, *test) for name, test in self._tests.items()}
+        kept, table, tested = self._pool.job.read(self._read)
+        spots = self._fitted(kept, table)
+        by_test = {name: self._errors(spots, name, solved) for name, solved in tested.items()}
         errors = [each for found in by_test.values() for each in found]
         worst = _worst(errors)
         nodes = len(self._surrogate.solved)
@@ -123,30 +126,34 @@ class SpotSurrogate:
         else:
             candidates = self._from_prior(f"nodes {nodes}", 4 * self._surrogate.growth, 1.3)
         has_grown = self._surrogate.refine(*worst, candidates)
+        self.errors = errors if worst.passed else []
         if worst.passed:
-            self.errors = errors
-            return True
-        self._spots = None
-        self._has_failed = not has_grown
-        if has_grown:
+            self._spots = spots
+        elif has_grown:
             log.info(
                 f"The surrogate from {nodes} structures errs by up to {100 * worst.largest:.1f} "
                 f"points of a share, so {len(self._surrogate.solved) - nodes} more are solved."
             )
         else:
+            self._has_failed = True
             log.warning(
                 f"The surrogate from {nodes} structures failed its test, so every structure is "
                 f"solved, with {self._solved:,} solve{'s' if self._solved > 1 else ''} each. Fewer "
                 f"{Option('structures')}, or more ranks under mpirun, make that shorter."
             )
-        return self._has_failed
+        return not has_grown
 
-    def _fitted(self) -> SolvedSpots:
-        numbers = self._surrogate.solved
-        sample = self._pool.histories(numbers, min(self._solved, _LOOKED_AT // len(numbers) + 1))
+    def _read(self, results: ResultFile) -> tuple[Indices, Floats, dict[str, Floats]]:
+        """The ages that are kept, the nodes' histories at those, and the histories of each test."""
+        nodes = self._surrogate.solved
+        sample = stored_histories(results, nodes, min(self._solved, _LOOKED_AT // len(nodes) + 1))
         kept = breakpoints(self._ages, sample.reshape(-1, len(self._ages)))
-        table = self._pool.histories(numbers, self._solved, kept)
-        weights_of = self._surrogate.spline(np.eye(len(numbers)))
+        spots = min(self._solved, TESTED_SPOTS)
+        tested = {name: stored_histories(results, t[1], spots) for name, t in self._tests.items()}
+        return kept, stored_histories(results, nodes, self._solved, kept), tested
+
+    def _fitted(self, kept: Indices, table: Floats) -> SolvedSpots:
+        weights_of = self._surrogate.spline(np.eye(table.shape[1]))
 
         def histories(structures: Draws, _: Draws) -> Floats:
             if not self._surrogate.axes:
@@ -159,9 +166,9 @@ class SpotSurrogate:
     def _add_test(self, name: str, structures: Draws) -> None:
         rows = np.transpose(list(structures.values())).tolist()
         each = [dict(zip(structures, row, strict=True)) for row in rows]
-        spots = spots_to_solve(self._scenario, TESTED_SPOTS)
+        spots = min(self._solved, TESTED_SPOTS)
         self._tests[name] = structures, self._pool.add(self._scenario, each, spots)
-        self.errors = []
+        self._spots = None
 
     def _from_prior(self, name: str, count: int, spread: float) -> Draws:
         scores = sobol_normals(0, name, len(self._inputs.keys), 0, count)
@@ -175,10 +182,10 @@ class SpotSurrogate:
         chosen = order[reached.searchsorted((np.arange(count) + 0.5) / count * reached[-1])]
         return {key: column[chosen] for key, column in structures.items()}
 
-    def _errors(self, spots: SolvedSpots, tested: Draws, numbers: list[int]) -> list[ShareError]:
+    def _errors(self, spots: SolvedSpots, test: str, stored: Floats) -> list[ShareError]:
         """For each tested structure, the worst error of its bars, in any of their lives."""
-        ours = spots.first(min(TESTED_SPOTS, spots.solved))
-        stored = self._pool.histories(numbers, ours.solved)
+        tested, numbers = self._tests[test]
+        ours = spots.first(stored.shape[2])
         solved = replace(ours, ages=self._ages, histories=lambda *_: stored)
         batch = spot_batch(self._scenario, ours.draws, tested, len(numbers))
         ages = [each.initiation(tested, batch, len(numbers)) for each in (ours, solved)]
