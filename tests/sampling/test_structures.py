@@ -2,17 +2,21 @@
 
 import functools
 import json
+import lzma
 import operator
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from gmsh_files import SQUARE, write_mesh, write_scenario
 
 import chlordeck
+from chlordeck.sampling import job
 
 STRUCTURES = Path(__file__).parents[1] / "structures"
 INSPECTIONS = Path(__file__).parents[1] / "inspections"
+RESULTS = Path(__file__).parents[1] / "results"
 QUICK = {"samples": 64, "structures": 256, "ranks": 1, "force": True}
 
 
@@ -54,3 +58,18 @@ def test_core_in_a_mesh_says_where_it_is_taken_to_be(tmp_path, caplog):
         0.7, abs=0.005
     )
     assert "at = [0, 35]" in caplog.text or "at = [0, 45]" in caplog.text
+
+
+def test_a_released_assessment_opens_and_resumes_without_a_solve(tmp_path, monkeypatch):
+    path = tmp_path / "a.h5"
+    path.write_bytes(lzma.decompress((RESULTS / "format-2-assessment.h5.xz").read_bytes()))
+    with h5py.File(path) as file:
+        table = file["assessment/structures"]
+        last = table["weight"][()] @ table["bars/black/initiation/share"][:, -1]
+    stored = chlordeck.read_result(path).bars["black"]
+    assert stored.share_mean[-1] == pytest.approx(last)
+    monkeypatch.setattr(job, "fill", None)
+    options = QUICK | {"force": False, "resume": True}
+    again = chlordeck.assess(RESULTS / "format-2-assessment.toml", path, **options).bars["black"]
+    assert again.share_mean == pytest.approx(stored.share_mean, abs=1e-6)
+    assert again.life_median_year == pytest.approx(stored.life_median_year)
