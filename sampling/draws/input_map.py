@@ -30,7 +30,7 @@ def values_at_quantile(scenario: Scenario, probability: float) -> dict[str, Floa
 
 @dataclass(frozen=True)
 class InputMap:
-    """Gives some of a scenario's random inputs their distributions and their correlations."""
+    """The map to some of a scenario's random inputs, with their distributions and correlations."""
 
     scenario: Scenario
     keys: Sequence[str]

@@ -29,7 +29,7 @@ from .time_grid import output_times
 
 
 def spots_to_solve(scenario: Scenario, spots: int) -> int:
-    """One solve serves all spots, if they differ in nothing that it depends on."""
+    """The solves for some spots: just one, if they differ in nothing that a solve depends on."""
     return spots if solved_for(scenario, "spot") else 1
 
 

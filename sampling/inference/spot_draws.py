@@ -33,7 +33,7 @@ class SpotPlan(NamedTuple):
 
     @classmethod
     def of(cls, zones: Sequence[Zone], samples: int | None, whole: Scenario) -> "SpotPlan":
-        """By default, enough spots to resolve the target, and a finer share than any survey."""
+        """Plan `samples` spots, or enough to resolve the target and to be finer than any survey."""
         scenarios = [zone.scenario for zone in zones]
         is_exact = all(map(has_exact_spots, scenarios))
         usual, most, limit = EXACT_SPOTS if is_exact else SOLVED_SPOTS

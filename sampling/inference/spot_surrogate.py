@@ -62,7 +62,7 @@ def _worst(errors: list[ShareError]) -> ShareError:
 class SpotSurrogate:
     """The spots of one deck on any structure. Every rank must call each method.
 
-    It only adds its nodes and its tests to the pool, which must be solved before `is_ready`.
+    Nodes and tests are only added to the pool, which must be solved before `is_ready` is called.
     """
 
     def __init__(self, scenario: Scenario, pool: Pool, draws: SpotDraws) -> None:
@@ -112,7 +112,7 @@ class SpotSurrogate:
             self._add_test("posterior", self._from_posterior(math.ceil(self._test_count / 2)))
 
     def is_ready(self) -> bool:
-        """Whether it has passed its tests, or has given up. If neither, it has added more nodes."""
+        """Whether the surrogate has passed its tests or given up. If not, it has more nodes."""
         if self._spots or self._has_failed:
             return True
         kept, table, tested = self._pool.job.read(self._read)

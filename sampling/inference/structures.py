@@ -121,7 +121,7 @@ def resampled(table: Table, count: int) -> Indices:
 
 @dataclass(frozen=True)
 class Assessor:
-    """Predicts the shares and lives of structures, as they stand or after one option's works."""
+    """A predictor of structures' shares and lives, as they stand or after an option's works."""
 
     #: The scenario without any option's works.
     scenario: Scenario

@@ -34,7 +34,7 @@ Node = dict[str, float]
 
 
 class Surrogate:
-    """Stands in for a solver as a function of some random inputs.
+    """A surrogate for a solver's result, as a function of some random inputs.
 
     `solve` gives one result for each node that it is handed, and `solved` collects them. With
     `may_stall`, refinement ends as soon as more nodes stop helping.
@@ -71,7 +71,7 @@ class Surrogate:
         return max(len(self._nodes) // 2, 4)
 
     def coordinates(self, draws: Draws) -> Floats:
-        """Row × axis, from the prior's median and in its standard deviations."""
+        """The draws as row × axis, from the prior's median and in its standard deviations."""
         return (self._unscaled(draws) - self._centre) / self._scale
 
     def spline(self, values: Floats) -> Callable[[Draws], Floats]:

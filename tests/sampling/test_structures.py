@@ -73,3 +73,15 @@ def test_a_released_assessment_opens_and_resumes_without_a_solve(tmp_path, monke
     again = chlordeck.assess(RESULTS / "format-2-assessment.toml", path, **options).bars["black"]
     assert again.share_mean == pytest.approx(stored.share_mean, abs=1e-6)
     assert again.life_median_year == pytest.approx(stored.life_median_year)
+
+
+@pytest.mark.slow
+def test_a_sound_core_is_solved_by_dolfinx_if_the_scenario_asks_for_that():
+    scenario = chlordeck.load_scenario(RESULTS / "format-2-assessment.toml", {"cracks": None})
+    exact, solved = (
+        chlordeck.assess(scenario.with_changes({"analysis.solver": name}), **QUICK)
+        for name in ("fem", "dolfinx")
+    )
+    assert exact.sampling.solves == 0 and solved.sampling.solves > 1  # one serves all spots
+    for key, learnt in exact.inputs.items():
+        assert vars(solved.inputs[key].posterior) == pytest.approx(vars(learnt.posterior), rel=0.03)
