@@ -138,7 +138,6 @@ class Inspection:
         columns: Floats = np.reshape(fits, (len(fits), 3, len(scores))).transpose(1, 2, 0)
         table = assessor.predictions(structures, len(scores)) | {"scores": scores}
         table |= {f"cores/{name}": v for name, v in zip(CoreFit._fields, columns, strict=True)}
-        table["cores/oddness"] = table["cores/squared_distance"]
         return table | {input_path(key): column for key, column in structures.items()}
 
     def in_batches(

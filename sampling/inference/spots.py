@@ -15,7 +15,6 @@ from ...physics.shapes import Deck
 from ...solvers import routes
 from ...solvers.analytic import closed_form
 from ...solvers.batch import Batch
-from ..draws.importance import GROUPS as GROUPS
 from ..draws.input_map import Draws
 
 _UNFELT = 3.2  # in 2√τ: the underside's image of the surface is then below 1e-5
