@@ -10,6 +10,8 @@ import pytest
 from conftest import ENVIRONMENT
 from test_layout import STAGES
 
+import chlordeck
+
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
 
@@ -46,6 +48,7 @@ def test_the_changes_work(tmp_path):
     for path, old, new in changes():
         file = package / path
         file.write_text(file.read_text("utf-8").replace(old, new), "utf-8")
+    chlordeck.run("thesis-1d", tmp_path / "before.h5", samples=20, ranks=1)
     command = [sys.executable, "-P", "-m", "pytest", "-q", ROOT / "tests/walk_throughs.py"]
     done = subprocess.run(
         [*command, "--basetemp", tmp_path / "scratch"],

@@ -1,6 +1,5 @@
 """Tests of what CONTRIBUTING.md adds. test_contributing.py runs them on a changed copy."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,8 @@ import series
 from conftest import deck
 
 import chlordeck
+from chlordeck.analysis.statistics.depth_profiles import depth_profiles
+from chlordeck.sampling.store.reader import open_results
 
 TESTS = Path(__file__).parent
 SITE = {"dist": "lognormal", "mean": 1, "cov": 0.3}
@@ -25,17 +26,21 @@ def test_wear_reduces_the_cover(tmp_path):
     run = chlordeck.run(sound_deck({"deck.wear": wear}), tmp_path / "r.h5", samples=64, ranks=1)
     drawn = quoted.stored(tmp_path / "r.h5", "inputs/deck.wear")
     exact = [0.6 * series.slab(0.075 - each, RATE * run.times_year, 0.23 - each) for each in drawn]
-    assert drawn.mean() == pytest.approx(0.02, abs=5e-4)
+    assert 0.01 < drawn.min() < 0.012 and 0.028 < drawn.max() < 0.03
     assert run.bars["black"].concentration_mean == pytest.approx(np.mean(exact, axis=0), abs=0.001)
 
 
 def test_the_page_of_a_worn_deck_agrees_with_its_run(tmp_path):
+    """The page draws the chloride against depth, and marks the steel in it."""
     scenario = sound_deck({"deck.wear": "30 mm", "concrete.factors.site": SITE})
     chlordeck.run(scenario, tmp_path / "r.h5", samples=256, ranks=1)
-    page = quoted.report(tmp_path / "r.h5")
-    assert page.says("wear")
-    rows = quoted.csv_rows(tmp_path / "report/profiles.csv")
-    assert not rows, rows[:2]
+    stored = quoted.stored(tmp_path / "r.h5", "bars/black/concentration")
+    with open_results(tmp_path / "r.h5") as results:
+        drawn = depth_profiles(results.cases[0], [100.0])
+    at_steel = np.interp(drawn.cover_m[1], drawn.depth_m, drawn.chloride[100.0][1])
+    assert drawn.cover_m[1] == pytest.approx(0.075)
+    assert at_steel == pytest.approx(np.median(stored[:, -1]), abs=0.001)
+    assert quoted.report(tmp_path / "r.h5").says("wear")
 
 
 @pytest.mark.parametrize("solver", ["analytic", "fem"])
@@ -70,12 +75,12 @@ def test_a_new_output_reaches_every_result(tmp_path):
     assert shares.spalling.life_median_year == pytest.approx(shares.life_median_year + 7)
 
 
-def test_a_file_from_before_a_new_output_opens_and_resumes(tmp_path):
-    path = Path(shutil.copy(TESTS / "results/format-2-run.h5", tmp_path))
-    before = chlordeck.read_result(path)
-    assert {bar.peak_chloride_mean for bar in before.bars.values()} == {None}
-    more = before.samples + 8
-    assert chlordeck.run(before.scenario, path, samples=more, resume=True, ranks=1).samples == more
+def test_a_file_from_before_a_new_output_opens_and_resumes():
+    path = Path(chlordeck.__file__).parents[1] / "before.h5"
+    for name, bar in chlordeck.read_result(path).bars.items():
+        starts = quoted.stored(path, f"bars/{name}/initiation_year")
+        assert bar.peak_chloride_mean is None and bar.pf[-1] == np.isfinite(starts).mean()
+    assert chlordeck.run("thesis-1d", path, samples=40, resume=True, ranks=1).samples == 40
 
 
 def test_a_new_repair_is_solved_by_dolfinx():
@@ -90,10 +95,9 @@ def test_a_new_repair_is_solved_by_dolfinx():
 
 
 def test_a_new_repair_is_paid_at_its_age():
-    costs = {"construction": 0, "repair": 0, "discount_rate": 0.03}
+    costs = {"construction": 0, "discount_rate": 0.03}
     extraction = {"age": "25 year", "efficiency": 0.6, "cost": 100}
-    lasting = {"bars.black.propagation": "200 year", "bars.epoxy": None}
-    result = chlordeck.solve(sound_deck({"extraction": extraction, "costs": costs, **lasting}))
+    result = chlordeck.solve(sound_deck({"extraction": extraction, "costs": costs}))
     assert result.bars["black"].present_cost == pytest.approx(100 / 1.03**25)
 
 
