@@ -64,6 +64,7 @@ def solved_for(scenario: Scenario, scope: str) -> list[str]:
     costs = realize_costs(scenario, traced.values) if scenario.tables.costs else None
     bars = [dataclasses.replace(b, threshold=0, propagation=0, section=None) for b in members.bars]
     afterwards = traced.behind((members.bars, costs, renewals(scenario, traced.values)))
+    afterwards |= {f"{scenario.kind}.bar_diameter"}  # a member may make no use of it at all
     afterwards -= traced.behind(dataclasses.replace(members, bars=tuple(bars)))
     afterwards |= _scaling(traced) | {key for key in traced.keys if key.startswith(NEW_DECK)}
     return drawn_for(scenario, set(traced.keys) - afterwards, scope)

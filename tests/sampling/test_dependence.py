@@ -99,3 +99,9 @@ BINDING = {"concrete.binding": {"isotherm": "langmuir", "alpha": 1, "beta": 1, "
 def test_only_what_changes_the_normalised_chloride_is_solved_for(changes, solved):
     scenario = deck("boundary-nominal", changes)
     assert solved_for(scenario, "spot") == solved
+
+
+def test_a_bar_diameter_that_nothing_uses_takes_no_solves():
+    diameter = uniform(12, 20, "mm", scope="structure")
+    scenario = chlordeck.load_scenario(SOUND, SOLVED | {"deck.bar_diameter": diameter})
+    assert solved_for(scenario, "structure") == []
