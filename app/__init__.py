@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .analysis.statistics.decision import OptionsResult
     from .analysis.statistics.histories import BarHistory, Evaluation, SolveResult
     from .analysis.statistics.indices import SensitivityResult
+    from .analysis.statistics.reproduction import Comparison, Study
     from .analysis.statistics.specification import DesignResult, Specification
     from .analysis.statistics.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase
     from .analysis.statistics.sweep_summary import SweepResult
@@ -37,8 +38,6 @@ if TYPE_CHECKING:
     from .api.sweep import sweep
     from .inputs.scenario.scenario import Scenario
     from .physics.model import Model
-    from .studies.comparison import Comparison
-    from .studies.workbench import Study
 
 _HOMES = {
     "analysis.fitting.least_squares": ("AgeingFit", "ProfileFit"),
@@ -72,8 +71,7 @@ _HOMES = {
     "api.sensitivity": ("sensitivity",),
     "analysis.statistics.histories": ("BarHistory", "Evaluation", "SolveResult"),
     "analysis.statistics.indices": ("SensitivityResult",),
-    "studies.comparison": ("Comparison",),
-    "studies.workbench": ("Study",),
+    "analysis.statistics.reproduction": ("Comparison", "Study"),
     "api.sweep": ("sweep",),
 }
 

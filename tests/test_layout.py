@@ -15,8 +15,8 @@ common physics inputs inputs.measured inputs.scenario meshes
 solvers.c_compiler solvers.code_cache solvers.discretization solvers solvers.analytic
 solvers.shared solvers.lattice solvers.swept solvers.dolfinx solvers.resolution solvers.routes
 solvers.outcome sampling.draws sampling.store sampling.ranks sampling sampling.inference
-analysis analysis.labels analysis.statistics analysis.fitting analysis.text
-analysis.figures analysis.pages analysis.displays api studies api.reproduce cli
+analysis analysis.labels analysis.statistics analysis.fitting analysis.figures
+analysis.documents analysis.media analysis.displays api studies api.reproduce cli
 """
 #: Pairs that the order would allow, and that must stay apart all the same.
 APART = {("solvers.lattice", "solvers.dolfinx")}

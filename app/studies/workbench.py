@@ -23,7 +23,6 @@ from ..analysis.figures import curve_figures, deck_figures
 from ..analysis.labels.wording import percent
 from ..analysis.statistics.bar_statistics import BarSamples
 from ..analysis.statistics.reproduction import PREDICTED, Comparison
-from ..analysis.statistics.reproduction import Study as Study
 from ..analysis.statistics.summary import Curve, RunResult, summarize
 from ..api.examples import FOLDER, examples
 from ..api.load_scenario import load_scenario

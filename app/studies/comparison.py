@@ -1,3 +1,0 @@
-"""The former place of `Comparison`."""
-
-from ..analysis.statistics.reproduction import Comparison as Comparison
