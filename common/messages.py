@@ -1,4 +1,4 @@
-"""Warnings that a result must carry, and the user's own text within messages."""
+"""Warnings, which are logged and can also be collected for a result to carry."""
 
 import contextlib
 import logging
@@ -17,7 +17,6 @@ class _Collector(NamedTuple):
 
 
 _collector: ContextVar[_Collector | None] = ContextVar("collector", default=None)
-_users_texts: ContextVar[set[str] | None] = ContextVar("users_texts", default=None)
 
 
 def warn(text: str, *options: Option) -> None:
@@ -34,31 +33,9 @@ def warn(text: str, *options: Option) -> None:
 
 @contextlib.contextmanager
 def collected_warnings(silent: bool = False) -> Iterator[list[str]]:
+    """Collect the texts of the block's warnings in a list. If `silent`, they are not logged."""
     token = _collector.set(collector := _Collector([], silent))
     try:
         yield collector.warnings
     finally:
         _collector.reset(token)
-
-
-def note_users_text(given: object) -> None:
-    """Paths and names, which a message must show as they are, even if they look like options."""
-    if (texts := _users_texts.get()) is None:
-        return
-    if isinstance(given, str) and "-" in given:
-        texts.add(given)
-    elif isinstance(given, dict):
-        note_users_text([*given, *given.values()])
-    elif isinstance(given, list | tuple) and len(given) < 1000:  # a longer one holds numbers
-        for part in given:
-            note_users_text(part)
-
-
-@contextlib.contextmanager
-def users_texts() -> Iterator[set[str]]:
-    outer = _users_texts.get()
-    token = _users_texts.set(texts := set() if outer is None else outer)
-    try:
-        yield texts
-    finally:
-        _users_texts.reset(token)

@@ -28,7 +28,7 @@ _FLAGS = {
     "ranks": "-n",
     "roles": "--role",
 }
-_spelling = ContextVar("spelling", default=FLAGS)
+_spelling = ContextVar("spelling", default=KEYWORDS)
 
 
 @contextlib.contextmanager

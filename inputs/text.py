@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
-from ..common.messages import note_users_text, warn
+from ..common.messages import warn
 
 MAX_FILE_BYTES = 50_000_000
 _MARKS = (
@@ -84,5 +84,4 @@ def with_full_paths(key: str, value: Any, folder: Path, others: Collection[Path]
 
 def named_file(folder: Path, name: str) -> Path:
     """The path of a file that a scenario in `folder` names, perhaps with \\ or from ~."""
-    note_users_text(name)
     return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)

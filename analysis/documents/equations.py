@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from ...common.shown_units import DEPTH
 from ...inputs.scenario.scenario import Scenario
-from ...inputs.scenario.works import works
 from ...physics.laws import OPEN_WIDTH
 from ...sampling.inference.zones import zone_scenarios
 
@@ -50,7 +49,7 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         )
     elif tables.cracks:
         yield "Cracks", "C = Cs all along each crack (Konečný 2007)"
-    for key in works(scenario):
+    for key in scenario.tables.works:
         if f"{key}.below_bar" in scenario.inputs:
             yield (
                 "Removal below the bar",

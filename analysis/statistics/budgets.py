@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import payments_for, realize_costs, works
 from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.works import payments_for, realize_costs
 from ...sampling.inference.options import budget_ages
 from ...sampling.inference.zones import zone_scenarios
 from .records import Record
@@ -48,7 +48,7 @@ def planned_works(option: Scenario) -> list[Works]:
         values = {key: float(column[0]) for key, column in own.complete(means, 1).items()}
         costs, area = realize_costs(own, values, today), option.areas.get(zone, option.area)
         share = option.areas[zone] / sum(option.areas.values()) if zone else 1.0
-        for key in works(own):
+        for key in own.tables.works:
             payments, age = payments_for(key, values), values[f"{key}.age"]
             if not today - 1e-6 <= age < min(payments.until, horizon):
                 continue

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import (
-    new_deck_values,
-    realize_bar,
-    realize_batch,
-    realize_costs,
-)
+from ...inputs.scenario.new_deck import new_deck_values
+from ...inputs.scenario.realization import realize_bar, realize_batch
 from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.works import realize_costs
 from ...physics.backdating import corrosion_start
 from ...physics.costs import Parts, Spell
 from ...sampling.store.layout import bar_path

@@ -12,7 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import new_deck_values, realize_batch, realize_costs
+from ...inputs.scenario.new_deck import new_deck_values
+from ...inputs.scenario.realization import realize_batch
+from ...inputs.scenario.works import realize_costs
 from ...physics.member import Member
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase

@@ -9,11 +9,9 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any, ParamSpec, TypeVar
 
-from ..common.messages import note_users_text
 from ..common.tasks import is_watched, task
 from ..sampling.execution import Execution
 from ..sampling.ranks.world import World
-from .keywords import for_python
 from .progress import showing_progress
 
 Arguments = ParamSpec("Arguments")
@@ -33,8 +31,6 @@ def command(label: str) -> Callable[[Callable[Arguments, Result]], Callable[Argu
         def in_turn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
             given = signature.bind(*arguments, **keywords).arguments  # refuses an unknown keyword
             with _TURN, contextlib.ExitStack() as stack:
-                stack.enter_context(for_python())
-                note_users_text(list(given.values()))
                 world = World.find(given.get("comm"))
                 stack.enter_context(world.aborting(unless=Exception))
                 if given.get("progress") and world.is_root and not is_watched():

@@ -10,7 +10,7 @@ from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.options import Option, removal
 from ..common.shown_units import showing
-from ..inputs.scenario.checks import MAX_FEATURES
+from ..inputs.scenario.limits import MAX_FEATURES
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..physics.shapes import Deck, is_plain_deck

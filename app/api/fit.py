@@ -14,7 +14,7 @@ from ..analysis.documents.fit import FitSource
 from ..analysis.fitting.profile_fits import FitOptions, FitResult, ProfileFits, common_unit
 from ..analysis.fitting.scenario_files import scenario_files, unit_doubts
 from ..common.errors import InputError
-from ..common.messages import collected_warnings, note_users_text
+from ..common.messages import collected_warnings
 from ..common.options import Option
 from ..common.shown_units import SYSTEMS, showing
 from ..common.tasks import task
@@ -26,13 +26,11 @@ from ..inputs.measured.sheets import sheet_of
 from ..inputs.scenario.inputs import Context, read_constant, read_option
 from ..inputs.scenario.quantities import AGE, CONTENT, COVER
 from ..sampling.store.destinations import make_folder
-from .keywords import for_python
 from .locations import Location, as_path
 
 log = logging.getLogger("chlordeck")
 
 
-@for_python()
 @task("Fitting")
 def fit(
     file: Location | Mapping[str, Any] | None = None,
@@ -80,7 +78,6 @@ def fit(
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as
     {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/files.md describes the others.
     """
-    note_users_text([columns, roles, sheet, unit])
     if units not in (None, *SYSTEMS):
         raise InputError(f"{Option('units', units)} must be SI or US.", Option("units", units))
     depth = (

@@ -20,7 +20,6 @@ from ..inputs.scenario.scenario import Changes, Scenario, read_scenario
 from ..inputs.scenario.sub_scenarios import inside
 from ..inputs.scenario.user_model import UserModel
 from .examples import bundled, examples
-from .keywords import for_python
 from .load_model import ModelSource, load_model
 from .locations import Location, as_path
 
@@ -29,7 +28,6 @@ Source = Location | Mapping[str, Any] | Scenario
 log = logging.getLogger("chlordeck")
 
 
-@for_python()
 def load_scenario(
     source: Source, changes: Changes = (), *, model: ModelSource | None = None
 ) -> Scenario:

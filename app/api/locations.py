@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ..common.errors import InputError
-from ..common.messages import note_users_text
 from ..common.options import Option
 from ..sampling.execution import Execution
 
@@ -21,7 +20,6 @@ def as_path(location: Location) -> Path:
     """The path that a caller gives, with ~ expanded to the home folder."""
     if not isinstance(location, str | os.PathLike):
         raise InputError(f"A {type(location).__name__} is no path. Give text, or a Path.")
-    note_users_text(os.fspath(location))
     return Path(os.path.expanduser(location))  # noqa: PTH111 (it leaves an unknown user as it is)
 
 

@@ -8,13 +8,11 @@ from ..analysis.statistics.sweep_summary import SweepResult, summarize_sweep
 from ..sampling.store import assessments
 from ..sampling.store.layout import MATRIX
 from ..sampling.store.reader import ResultFile, open_results
-from .keywords import for_python
 from .locations import Location, as_path
 
 Result = RunResult | SweepResult | AssessResult | OptionsResult | SensitivityResult
 
 
-@for_python()
 def read_result(path: Location) -> Result:
     """The result in any command's HDF5 file, whole or partial. Needs no FEniCSx."""
     with open_results(as_path(path)) as results:

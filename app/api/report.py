@@ -19,7 +19,6 @@ from ..common.tasks import task
 from ..inputs.scenario.scenario import Scenario
 from ..sampling.store.destinations import make_folder, report_folder
 from ..sampling.store.reader import open_results
-from .keywords import for_python
 from .locations import Location, as_path
 from .read_result import Result, result_of
 
@@ -33,7 +32,6 @@ class Report(Record):
     result: Result
 
 
-@for_python()
 def report(
     file: Location | Result,
     output: Location | None = None,

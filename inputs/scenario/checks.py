@@ -6,7 +6,6 @@ from ...common.errors import InputError, suggestion
 from . import histories, lab_tests, life_checks, maps, member_checks, observations
 from .implied import probability_of
 from .keys import key_of, leaves
-from .limits import MAX_FEATURES as MAX_FEATURES  # MOVED
 from .member_tables import CracksTable
 from .refusals import missing, needs, stands_in
 from .schema import MAX_OUTPUT_TIMES, AnalysisTable, ScenarioTables

@@ -17,19 +17,13 @@ from ...physics.random_field import RandomField, RandomFields, score_key
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import Treatments
-from .concrete import diffusion_of as diffusion_of  # MOVED
 from .concrete import other_material, realize_binding, realize_diffusivity
 from .field_checks import FIELD_KEYS
 from .inputs import Values
 from .member_tables import CracksTable
-from .new_deck import new_deck_values as new_deck_values  # MOVED
 from .scenario import Scenario
 from .surface import surface_exposure
-from .works import payments_for as payments_for  # MOVED
-from .works import realize_costs as realize_costs  # MOVED
-from .works import realize_repairs as _repairs
-from .works import renewals as renewals  # MOVED
-from .works import works as works  # MOVED
+from .works import realize_repairs
 
 
 def realize(scenario: Scenario, values: Values) -> Member:
@@ -79,7 +73,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
             values["membrane.defect_offset"],
             values["membrane.defect_growth"] / 2,
         )
-    if repairs := _repairs(scenario, values, material):
+    if repairs := realize_repairs(scenario, values, material):
         horizon = scenario.analysis.horizon
         parts["treatments"] = Treatments(repairs, parts["cover"], zone, horizon, diffusivity)
     # Both of these keep surface − initial from 0, by which concentrations are normalised.

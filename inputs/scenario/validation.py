@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from ...common.errors import InputError
-from ...common.messages import collected_warnings, note_users_text
+from ...common.messages import collected_warnings
 from ...common.options import removal
 from ...physics.mesh_file import MeshFile
 from ..chloride import ChlorideBasis
@@ -50,7 +50,6 @@ class Origin(NamedTuple):
 def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables:
     """Check a document, except for what its replacement, its zones and its options restate."""
     nesting.check_value(document, "The scenario")
-    note_users_text([document, str(origin.folder.absolute())])
     with collected_warnings() as remarks:
         written, context = _read_tables(document, origin.folder)
     tables = with_model(written, origin.model, origin.stored, context)

@@ -59,10 +59,6 @@ def _profile(scenario: Scenario, table: ProfileTable, values: Values) -> Present
     return PresentProfile(round(table.age, DIGITS), depths, chloride, stretch, gain, base)
 
 
-def works(scenario: Scenario) -> list[str]:  # MOVED
-    return scenario.tables.works
-
-
 def renewals(scenario: Scenario, values: Values) -> list[Numbers]:
     """The ages from which the steel is passive again, in order. A replacement's is the last."""
     deep = [values[f"{key}.age"] for key in scenario.tables.works if f"{key}.below_bar" in values]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...inputs.scenario.scenario import MeshSource, from_disk
+from ...inputs.scenario.checked import MeshSource, from_disk
 from ...physics.mesh_file import MAX_MESH_BYTES, MeshFile
 from . import hdf5
 

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Mask
-from ...inputs.scenario.scenario import MeshSource, Scenario
+from ...inputs.scenario.checked import MeshSource
+from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import OUTPUTS
 from . import checksums, format_1, hdf5, layout
 from .layout import Case

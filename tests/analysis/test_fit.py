@@ -11,7 +11,6 @@ import chlordeck
 from chlordeck.analysis.fitting.least_squares import fit_ageing, fit_profile, fit_weibull
 from chlordeck.analysis.fitting.misfit import Steel, with_doubts
 from chlordeck.api.examples import FOLDER
-from chlordeck.api.keywords import in_keywords
 
 YEAR = 365.25 * 86400
 DEPTH = np.arange(2.5, 60, 5) / 1000
@@ -196,9 +195,7 @@ def test_scenario_does_not_claim_a_basis_that_the_file_lacks(tmp_path, caplog):
 def test_each_warning_goes_to_the_logger(caplog):
     first = chlordeck.fit(CORES, "32.5 year").profiles[0]
     assert first.notes
-    assert all(
-        caplog.messages.count(in_keywords(f"{first.name}: {note}")) == 1 for note in first.notes
-    )
+    assert all(caplog.messages.count(f"{first.name}: {note}") == 1 for note in first.notes)
 
 
 def test_command_prints_each_warning_once(shell):

@@ -18,7 +18,6 @@ from series import YEAR
 
 import chlordeck
 from chlordeck.analysis.statistics import indices
-from chlordeck.api.keywords import in_keywords
 
 ROOT = Path(__file__).parents[2]
 SOUND = {
@@ -126,20 +125,6 @@ def test_fit_takes_arrays_and_frames():
     for given, words in (({}, 'depth_unit="mm"'), ({"chloride": [1, 2]}, "one value for each")):
         with pytest.raises(chlordeck.InputError, match=words):
             chlordeck.fit(age="10 year", **{"depths": depths, "chloride": chloride[0]} | given)
-
-
-@pytest.mark.parametrize(
-    ("message", "expected"),
-    [
-        ("Remove it (--set cracks=none).", 'Remove it (changes={"cracks": None}).'),
-        ("Add --role 'a b=ignore' --role C=age.", 'Add roles=["a b=ignore", "C=age"].'),
-        ("--samples has no effect; use -n 1.", "`samples` has no effect; use ranks=1."),
-        ('Add --age "32.5 year", or --drop-row 7.', 'Add age="32.5 year", or drop_rows=[7].'),
-        ("my--force.csv is - not -3 nor --forced", "my--force.csv is - not -3 nor --forced"),
-    ],
-)
-def test_messages_name_the_keyword(message, expected):
-    assert in_keywords(message) == expected
 
 
 @pytest.mark.parametrize("name", ["thesis", "thesis-nominal", "option-overlay"])

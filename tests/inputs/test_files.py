@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chlordeck
+from chlordeck.common.options import FLAGS, spelt_as
 from chlordeck.inputs.measured.profiles.profile_file import read_profiles
 from chlordeck.inputs.measured.profiles.profile_options import ProfileOptions
 
@@ -23,7 +24,8 @@ def lines(pattern, *columns):
 def points(folder, content, **options):
     path = folder / "cores.txt"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    found = read_profiles(path, ProfileOptions(age=32, **options)).profiles
+    with spelt_as(FLAGS):
+        found = read_profiles(path, ProfileOptions(age=32, **options)).profiles
     return {
         profile.name: [(round(1000 * x, 6), c) for x, c, _ in profile.points] for profile in found
     }
@@ -161,7 +163,7 @@ def test_workbook_gives_its_numbers_and_asks_which_sheet(tmp_path):
     ] == A
     book.copy_worksheet(sheet)["B5"] = "=B4/2"
     book.save(path)
-    with pytest.raises(chlordeck.InputError, match="--sheet Cores"):
+    with pytest.raises(chlordeck.InputError, match='sheet="Cores"'):
         read_profiles(path, ProfileOptions(age=1))
     with pytest.raises(chlordeck.InputError, match=r"row 5.*formula"):
         read_profiles(path, ProfileOptions(age=1, sheet="Cores Copy"))

@@ -166,7 +166,7 @@ def add_unknown(part, monkeypatch):
     if part == "member":
         monkeypatch.setattr(realization, "Deck", Slab)
     elif part == "repair":
-        monkeypatch.setattr(realization, "_repairs", lambda *_: (Nothing(),))
+        monkeypatch.setattr(realization, "realize_repairs", lambda *_: (Nothing(),))
     else:
         with_parts(monkeypatch, **{part: {"model": Same(), "exposure": Steady()}[part]})
 

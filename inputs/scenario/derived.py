@@ -1,3 +1,0 @@
-"""This name has moved."""  # MOVED
-
-from .repair_options import age_choices as age_choices
