@@ -1,1 +1,1 @@
-"""From a user's files to checked inputs: units, scenarios and measurements."""
+"""The way from a user's files to checked inputs: units, scenarios and measurements."""

@@ -1,4 +1,4 @@
-"""From the inputs under [concrete] to diffusivities and the binding of chloride."""
+"""The diffusivities and the binding of chloride that the inputs under [concrete] give."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""From the inputs of a scenario to the members that a solver takes."""
+"""The members that a solver takes, made from values of a scenario's inputs."""
 
 import functools
 from collections.abc import Callable, Iterator, Mapping

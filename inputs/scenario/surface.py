@@ -1,4 +1,4 @@
-"""From the inputs under [exposure] and [sealer] to the chloride at a member's surface."""
+"""The chloride at a member's surface, from the inputs under [exposure] and [sealer]."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""From one scenario document to its checked tables: data files, schema, rules and ranges."""
+"""The checking of one scenario document: its data files, its schema, its rules and its ranges."""
 
 import copy
 from collections.abc import Mapping

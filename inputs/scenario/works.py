@@ -1,4 +1,4 @@
-"""From the inputs of the works on a member to its repairs, its renewals and their costs."""
+"""A member's repairs, its renewals and their costs, from the inputs of the works on it."""
 
 from collections.abc import Callable
 from dataclasses import fields, replace

@@ -17,7 +17,8 @@ def profile_outcome(path, seed):
     try:
         found = read_profiles(path, ProfileOptions(age=dressed.age and 20.0)).profiles
     except chlordeck.InputError as question:
-        return "asked" if re.search(r" --[a-z-]+ \S", str(question)) else f"refused: {question}"
+        has_answer = any(option.value for option in question.options)
+        return "asked" if has_answer else f"refused: {question}"
     ours = [(p.age, [(round(1000 * x, 2), c) for x, c, _ in p.points]) for p in found]
     units = {p.unit and str(p.unit) for p in found}
     plain = all(error is None for p in found for _, _, error in p.points)
