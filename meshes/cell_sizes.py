@@ -60,13 +60,8 @@ class Scales:
         def length(rate: Numbers, floor: Numbers) -> Numbers:
             return np.maximum(np.sqrt(rate), floor) if batch else max(math.sqrt(rate), floor)
 
-        # A defect, a treatment or a history may act at any age, and so on the densest concrete.
-        late = member.membrane or member.treatments or not member.exposure.never_falls
-        slowest = diffusivity.at(horizon if late else earliest, averaged=True)
-        briefest = earliest
-        if not (batch or member.exposure.never_falls):
-            briefest = min(earliest, since_last_corner(member, times))
-        shortest = length(slowest * briefest, 10 * HAIR)
+        age, years = briefest_span(member, times, earliest, by_corners=not batch)
+        shortest = length(diffusivity.at(age, averaged=True) * years, 10 * HAIR)
         first = length(diffusivity.at(float(times[0]), averaged=True) * float(times[0]), shortest)
         longest = length(diffusivity.tau(horizon) * head_start(member), shortest)
         return cls(horizon, earliest, shortest, longest, first)
@@ -77,11 +72,18 @@ class Scales:
         return [Scales(self.horizon, self.earliest, *row) for row in lengths]
 
 
-def since_last_corner(member: Member, times: Floats) -> float:
-    """The fewest years by which an output time follows a corner of the exposure."""
+def briefest_span(
+    member: Member, times: Floats, earliest: float, by_corners: bool = True
+) -> tuple[float, float]:
+    """The age at which the briefest change has to be resolved, and its length in years."""
+    # A defect, a treatment or a history may act at any age, and so on the densest concrete.
+    is_late = member.membrane or member.treatments or not member.exposure.never_falls
+    age = float(times[-1]) if is_late else earliest
+    if member.exposure.never_falls or not by_corners:
+        return age, earliest
     corners = np.array([0.0, *member.exposure.corners()])
     before = corners[corners.searchsorted(times * (1 - 1e-9)) - 1]
-    return max(float((times - before).min()), SOONEST_AFTER_CORNER)
+    return age, min(earliest, max(float((times - before).min()), SOONEST_AFTER_CORNER))
 
 
 def head_start(member: Member) -> float:

@@ -17,14 +17,7 @@ from .cells import GMSH_TYPES, Shape
 
 SAVE_AS = "Save it from Gmsh in the format 4.1 or 2.2 (gmsh -format msh41)"
 _NODES = ("Nodes", "ParametricNodes")
-_OTHER_TYPES = {
-    6: "prisms",
-    13: "prisms",
-    18: "prisms",
-    7: "pyramids",
-    14: "pyramids",
-    19: "pyramids",
-}
+_OTHER_TYPES = dict.fromkeys((6, 13, 18), "prisms") | dict.fromkeys((7, 14, 19), "pyramids")
 
 
 class Block(NamedTuple):
@@ -64,7 +57,7 @@ def parse(content: bytes) -> Msh:
             warnings.simplefilter("error")  # an old NumPy only warns of a word among numbers
             reader = _Reader(sections, binary=int(header[1]) == 1, size=int(header[2]))
             tags, points, blocks = reader.version_4() if version[0] == "4" else reader.version_2()
-    except _Unsupported as problem:
+    except Unsupported as problem:
         raise ValueError(str(problem)) from None
     except (ValueError, IndexError, KeyError, TypeError, OverflowError, Warning):
         raise ValueError(f"is damaged: its numbers do not fit its format. {SAVE_AS}.") from None
@@ -85,8 +78,8 @@ def parse(content: bytes) -> Msh:
     return Msh(points[order], filled, list(reader.names.values()), is_periodic)
 
 
-class _Unsupported(Exception):
-    pass
+class Unsupported(Exception):
+    """A mesh file is whole, but holds something that is not read."""
 
 
 def _sections(content: bytes) -> dict[str, bytes]:
@@ -258,12 +251,12 @@ def _counted(section: bytes) -> tuple[int, bytes]:
 
 def _shape(kind: int) -> Shape:
     if kind in _OTHER_TYPES:
-        raise _Unsupported(
+        raise Unsupported(
             f"has {_OTHER_TYPES[kind]}, which are not solved, alone or mixed with other cell "
             "types. Mesh it with only tetrahedra, or only hexahedra."
         )
     if kind not in GMSH_TYPES:
-        raise _Unsupported(
+        raise Unsupported(
             f"has elements of Gmsh's type {kind}, which is not read. Use Mesh.ElementOrder = 1 or "
             "2."
         )

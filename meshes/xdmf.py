@@ -12,14 +12,10 @@ import numpy as np
 
 from ..common.arrays import Floats
 from .cells import GMSH_TYPES, Shape
-from .msh import Block, Msh
+from .msh import Block, Msh, Unsupported
 
 _SHAPES = {"polyvertex": "point", "polyline": "line", "edge": "line"}
 MOST_TAGS = 100_000
-
-
-class _Unsupported(Exception):
-    pass
 
 
 def parse(content: bytes) -> Msh:
@@ -34,7 +30,7 @@ def parse(content: bytes) -> Msh:
         points = _numbers(geometries[0])
         points = np.pad(points, [(0, 0), (0, 3 - points.shape[1])])
         blocks = [block for number, grid in enumerate(grids) for block in _blocks(grid, number)]
-    except _Unsupported as problem:
+    except Unsupported as problem:
         raise ValueError(str(problem)) from None
     except (ValueError, IndexError, AssertionError):
         raise ValueError("is damaged: its arrays do not have the sizes that it states.") from None
@@ -69,7 +65,7 @@ def _blocks(grid: Element, number: int) -> Iterator[Block]:
         order = values[:, 0].argsort(kind="stable")
         tags, starts = np.unique(values[order, 0].astype(np.int64), return_index=True)
         if len(tags) > MOST_TAGS:
-            raise _Unsupported(f"has over {MOST_TAGS:,} different numbers in its tags {name}.")
+            raise Unsupported(f"has over {MOST_TAGS:,} different numbers in its tags {name}.")
         for tag, chosen in zip(tags.tolist(), np.split(order, starts[1:]), strict=True):
             yield Block(shape, nodes[chosen], chosen, number, (f"{name}:{tag}", str(tag), name))
 
@@ -79,7 +75,7 @@ def _shape(kind: str, nodes: int) -> Shape:
     for shape in GMSH_TYPES.values():
         if shape.name == _SHAPES.get(name, name) and len(shape.parents) == nodes:
             return shape
-    raise _Unsupported(
+    raise Unsupported(
         f"has cells of the type {kind}, which is not read. Use triangles, quadrilaterals, "
         "tetrahedra or hexahedra, of order 1 or 2."
     )

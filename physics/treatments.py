@@ -111,10 +111,6 @@ class Treatments:
         return sorted(round(event.age, DIGITS) for event in deep)
 
     @property
-    def renews_steel(self) -> bool:
-        return any(event.removes_below_bar is not None for event in self.events)
-
-    @property
     def closes_surface(self) -> bool:
         return any(event.closes_surface for event in self.events)
 

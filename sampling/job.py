@@ -1,7 +1,6 @@
 """A whole job on one result file: claim it, make or resume it, and have it filled."""
 
 import contextlib
-import logging
 import pickle
 import signal
 import tempfile
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..common.errors import Interrupted, SetupError
+from ..common.messages import log
 from ..common.options import Option
 from ..common.tasks import task
 from ..inputs.scenario.user_model import UserModel
@@ -40,8 +40,6 @@ Result = TypeVar("Result")
 SideFiles = Callable[[Path], Sequence[Path]]
 STOPPING = "Stopping after the decks in hand (Ctrl-C again ends it at once)"
 
-log = logging.getLogger("chlordeck")
-
 
 class Job:
     """A claimed result file. Every rank must call each method, except `raise_if_stopped`."""
@@ -69,7 +67,7 @@ class Job:
             return
         report = report_folder(self.path)
         if first and world.is_root and report.is_dir():
-            log.warning(f"{report} shows an earlier result. Make it again: `report` with {FORCE}.")
+            log.warning(f"{report} shows an earlier result. Repeat its report with {FORCE}.")
         try:
             ranks = self._own_ranks(missing)
             with (

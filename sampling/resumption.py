@@ -1,12 +1,12 @@
 """Taking up an earlier result file: is it the same job, and what does it still need?"""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..common.errors import InputError
+from ..common.messages import log
 from ..inputs.scenario.documents import show
 from .older_models import check_same_results, names_model_by_text
 from .store import draft
@@ -16,8 +16,6 @@ from .store.stored_case import StoredCase
 from .store.target import FORCE, Target
 from .store.versions import EDITS, versions
 from .store.writer import can_continue
-
-log = logging.getLogger("chlordeck")
 
 
 class Start(NamedTuple):

@@ -2,12 +2,12 @@
 
 import functools
 import itertools
-import logging
 import statistics
 import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..common.messages import log
 from ..common.tasks import counted
 from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
@@ -23,8 +23,6 @@ NOTABLE_UNKNOWNS = 20_000  # from here on one deck takes seconds
 WORTH_SECONDS = 5.0  # of work on one core, below which starting ranks costs more than it saves
 READING_SECONDS = 2e-5  # of a sample from a shared solve, which more ranks do not make faster
 RANK_BYTES = 300e6  # the libraries, and the meshes that a rank keeps
-
-log = logging.getLogger("chlordeck")
 
 
 class Workload(NamedTuple):

@@ -10,7 +10,6 @@ import contextlib
 import errno
 import hashlib
 import json
-import logging
 import os
 import shutil
 import tempfile
@@ -19,13 +18,12 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ..common.errors import SetupError
+from ..common.messages import log
 from .c_compiler import DISK_FULL, ROOM_MIB, check_compiler, check_room, compiler_settings
 
 Build = Callable[[Path], object]
 
 _CHECKSUMS = "checksums.json"
-
-log = logging.getLogger("chlordeck")
 
 
 def compiled_folder(kind: str, sources: Sequence[str], build: Build) -> Path:

@@ -55,10 +55,9 @@ def profile(
     depths: Floats,
     refinement: float,
     solver_of: Callable[[Member], Solver],
-    zone: float = 0.0,
 ) -> Floats:
-    """The chloride at depths below the top of that day. `zone` is the convection zone."""
-    problem, weights = core_problem(member, coring, (depths - zone).clip(0), refinement)
+    """The chloride at depths below the top of that day. `solver_of` gives a member's solver."""
+    problem, weights = core_problem(member, coring, (depths - member.zone).clip(0), refinement)
     part = problem.member
     if part.membrane and part.membrane.speed == 0 and not (part.traits or part.treatments):
         return np.full(len(depths), part.initial)

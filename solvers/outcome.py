@@ -1,5 +1,6 @@
 """From the inputs of some samples to all that is stored of each bar."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -99,7 +100,7 @@ def solve_batch(
     for route, chosen in routes.assign(batch):
         some = batch.subset(chosen)
         with some.naming_failures():
-            parts.append((chosen, route.solve(some)))
+            parts.append((chosen, route.solve(some, route)))
         taken.append(route.name)
     solution = Solution.gathered(parts, count)
     ages = np.array([each.initiation for each in solution])
@@ -153,8 +154,7 @@ def _with_new_deck(
         low = np.take_along_axis(values, below, axis=-1)
         high = np.take_along_axis(values, np.minimum(below + 1, len(own) - 1), axis=-1)
         shown[name] = np.where(is_new, low + (places - below) * (high - low), at_steel[name])
-    copies = {name: values.copy() for name, values in shown.items()}
-    found = _with_outputs(batch, copies, ages, [*taken, *new_deck.routes], new_deck)
+    found = _with_outputs(batch, copy.deepcopy(shown), ages, [*taken, *new_deck.routes], new_deck)
     for name, values in found.quantities.items():  # the old deck's holidays say nothing of these
         values[..., is_new] = shown[name][..., is_new]
     return found

@@ -56,14 +56,11 @@ class Route(NamedTuple):
     #: The classes that a member may be made of.
     parts: frozenset[object]
     #: Solves a batch. If it needs one mesh solved at a time, it takes the row's `solvers`.
-    strategy: Callable[[Batch, "Route"], Solution]
+    solve: Callable[[Batch, "Route"], Solution]
     solver: Callable[[Method, Problem], PointValues] | None = None
     accepts: Callable[[Batch], Mask] = every_sample
     #: The solver of the uncracked reference, if that is another.
     reference: Callable[[Method, Problem], PointValues] | None = None
-
-    def solve(self, batch: Batch) -> Solution:
-        return self.strategy(batch, self)
 
     def solvers(self, method: Method) -> Solvers:
         assert self.solver is not None
@@ -127,7 +124,6 @@ SHORT_CUTS = (
 )
 DOLFINX = Route("dolfinx", frozenset(), _one_by_one, _by_dolfinx)
 NAMES = ("analytic", "shared", "lattice", "dolfinx", "swept")
-ON_LATTICE = SHORT_CUTS[5:7]
 
 
 def routes_for(scenario: Scenario, member: Member, method: Method = FAST) -> list[Route]:
@@ -203,4 +199,4 @@ def shared_route(scenario: Scenario) -> Route | None:
     """The route by which one solve serves a run, apart from any samples far out in the tails."""
     nominal = Batch(scenario, scenario.nominal(), None, Method(sharing=True))
     route, _ = next(assign(nominal))
-    return route if route.strategy is _by_shared_solve else None
+    return route if route.solve is _by_shared_solve else None

@@ -108,7 +108,7 @@ def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
     thinnest = np.min([deck.thickness + deck.zone for deck in decks])
     depths = np.linspace(0, min(1.5 * cover, 0.9 * thinnest), 31)
     on_crack, sound = (
-        np.array([profile(deck, where, depths, 1.0, lambda _: solver, deck.zone) for deck in decks])
+        np.array([profile(deck, where, depths, 1.0, lambda _: solver) for deck in decks])
         for where in (coring, Coring(age))
     )
     return CrackProfiles(depths, on_crack, sound, cover)

@@ -1,6 +1,5 @@
 """`evaluate`: members with given inputs, for other tools to call."""
 
-import logging
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.statistics.histories import BarHistories, Evaluation
+from ..common.messages import log
 from ..inputs.scenario.given_inputs import checked_inputs, doubts
 from ..physics.outputs import OUTPUTS
 from ..sampling.ranks.chunks import largest_chunk
@@ -23,7 +23,6 @@ from .load_scenario import Source, load_scenario
 MOST_MESHED = 256  # in one piece of work
 
 _doubted: set[str] = set()  # a tool may call it thousands of times, and gets each warning once
-log = logging.getLogger("chlordeck")
 
 
 @command("Evaluating")

@@ -146,7 +146,7 @@ class SolvedCores:
             batch = Batch(self._scenario, own, numbers=None, subject="A core")
             with batch.naming_failures():
                 member = next(batch.each())
-                return profile(member, coring, self._depths, self._refinement, solvers, member.zone)
+                return profile(member, coring, self._depths, self._refinement, solvers)
 
         self._solves += len(initial)
         solved = self._world.spread(one, range(len(initial)), "Solving cores", "profiles")

@@ -6,7 +6,6 @@ standard input closes, which also happens if this process is killed.
 
 import contextlib
 import json
-import logging
 import os
 import shutil
 import signal
@@ -19,6 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common import errors
+from ...common.messages import log
 from ...common.options import Option, spelling
 from ..store.target import RESUME
 from .environment import outside_any_job
@@ -32,8 +32,6 @@ _OPEN_MPI = {
     "PRTE_MCA_hwloc_default_binding_policy": "none",
 }
 START_SECONDS = 90.0
-
-log = logging.getLogger("chlordeck")
 
 
 def launchers() -> list[str]:

@@ -15,10 +15,6 @@ from ...solvers.dolfinx.member_problem import shapes_for
 from .world import World
 
 
-def needs_mesh(scenarios: Iterable[Scenario]) -> bool:
-    return any(map(routes.needs_mesh, scenarios))
-
-
 @task("Loading and compiling the solver")
 def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) -> None:
     """Load and compile what some scenarios need, if anything. Every rank must call this.

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import logging
 import os
 import sys
 import time
@@ -12,13 +11,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from ...common.errors import CTRL_C_EXIT_CODE, ChlordeckError, SetupError
+from ...common.messages import log
 from ...common.options import Option
 from ...common.tasks import counted
 from .environment import Launch, is_slurm_task, job_hidden, launched
 
 Result = TypeVar("Result")
-
-log = logging.getLogger("chlordeck")
 
 
 def wait_until(ready: Callable[[], Any]) -> None:

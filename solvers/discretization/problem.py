@@ -18,7 +18,7 @@ from ...physics.model import CHLORIDE
 from ...physics.shapes import Column, Deck, OwnMesh
 from .bar_points import exposed_points
 from .schedule import Clock, Schedule
-from .step_plan import plan
+from .step_plan import Planner
 from .tau import feels_seasons, first_tau, search_taus
 
 
@@ -99,8 +99,8 @@ class Problem:
 
     def schedule(self, landing: bool = False) -> Schedule:
         """The planned time steps. With `landing`, one also ends at each output time."""
-        planned = plan(self.member, self.lattice, self.scales, self.times, self.refinement)
-        return planned.landing_on(self.times) if landing else planned
+        planner = Planner(self.member, self.lattice, self.scales, self.times, self.refinement)
+        return planner.schedule().landing_on(self.times) if landing else planner.schedule()
 
     def answer_taus(self) -> Floats:
         """The τ of an answer that needs no steps."""
@@ -132,8 +132,7 @@ class Problem:
         """The answer, from each quantity at each knot of a schedule and at each point."""
         wanted = np.concatenate([schedule.clock.reading(self.times), self._search(schedule)])
         found = {
-            name: self._interpolated(name, schedule, values, wanted)
-            for name, values in at_knots.items()
+            name: self._interpolated(name, schedule, at_knots[name], wanted) for name in at_knots
         }
         return self.answer(wanted, found)
 

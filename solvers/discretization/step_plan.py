@@ -8,12 +8,11 @@ follow from ages alone, and error control then cuts them where the equation need
 
 import math
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ...common.arrays import Floats
-from ...meshes.cell_sizes import Scales, gap_to_bar, since_last_corner
+from ...meshes.cell_sizes import Scales, briefest_span, gap_to_bar
 from ...meshes.section import Section
 from ...physics.member import Member
 from ...physics.shapes import Deck
@@ -30,119 +29,127 @@ EDGE_TRAVEL = 0.9  # covers per step
 CORNER_STEP = 0.02  # τ per step, in the square of the way to the steel
 MOST_BETWEEN_CORNERS = 12  # steps
 FEWEST_WITH_AGE = 200  # steps over the horizon
+_ENDS = np.append(0.0, np.geomspace(1e-9, 0.05, 40))
+_PROBES = np.concatenate([_ENDS, np.linspace(0.08, 0.92, 24), 1 - _ENDS[:15:-1], [1.0]])
 
 
-class TimeScales(NamedTuple):
-    """What an equation needs of its steps. Spans are on its clock."""
+class Planner:
+    """The planner of one member's steps. Its spans of time are on the member's clock."""
 
-    #: The first span that has to be resolved: in any member, and in young concrete.
-    onset: float
-    young: float
-    #: The age up to which a step ends with each month, and the steps in a month.
-    monthly_until: float
-    month_parts: int = 1
-    #: The longest step between two corners of a history.
-    between_corners: float = math.inf
-    #: A step so short that the steel does not notice how far a defect's edge moves in it.
-    unnoticed: float = 1e-100
+    def __init__(
+        self,
+        member: Member,
+        section: Section | None,
+        scales: Scales,
+        times: Floats,
+        refinement: float,
+    ) -> None:
+        self._member = member
+        self._section = section
+        self._scales = scales
+        self._times = times
+        self._clock = clock = Clock.of(member)
+        self._pace = min(refinement, max(4.0, math.sqrt(refinement)))  # for very fine meshes
+        if member.is_diffusion:
+            young = float(member.diffusivity.at(scales.earliest, averaged=True)) * scales.earliest
+            onset = first_tau(member, scales)
+        else:
+            young = clock.rate(scales.earliest) * scales.earliest
+            age, years = briefest_span(member, times, scales.earliest)
+            onset = clock.rate(age) * years
+        #: The scale of the first step after a jump, and of that after age 0.
+        self._onset = self._opening = onset / self._pace**2
+        if member.treatments and not member.membrane:
+            # Treatments need short steps at any age, but young concrete is faster than that.
+            self._opening = max(onset, young) / self._pace**2
 
-    @classmethod
-    def of_diffusion(cls, member: Member, scales: Scales) -> "TimeScales":
-        diffusivity = member.diffusivity
-        has_seasons = diffusivity.seasons is not None
+    def schedule(self) -> Schedule:
+        member = self._member
+        clock = self._clock
+        horizon = self._scales.horizon
+        wettings = _crack_wettings(member, self._section)
+        jumps, kinks = _sudden_changes(member)
+        merged = member.membrane and member.membrane.spacing / 2 / member.membrane.speed
+        breaks = {age for age in [*jumps, *wettings, *kinks, merged] if age and age < horizon}
+        knots = [np.zeros(1)]
+        origin = -self._opening  # steps grow with the time since this, just before the last jump
+        for start, stop in pairwise(sorted({0.0, horizon, *breaks})):
+            low, high = float(clock.reading(start)), float(clock.reading(stop))
+            if high - low <= 1e-12 * high:
+                continue
+            if start in jumps or start in wettings:
+                following = self._times[self._times >= start * (1 + 1e-9)]
+                wait = float(clock.reading(following[0])) - low if len(following) else math.inf
+                origin = low - max(min(self._onset, wait / 6), self._onset / 1000)
+            # Fast defects meet when their edges have only just passed the last steel.
+            if isinstance(member, Deck) and member.membrane and start == merged:
+                passage = min(member.cover / member.membrane.speed, start)
+                origin = max(origin, min(float(clock.reading(start - passage)), low - self._onset))
+            # A strip draws chloride from a defect that is still approaching it.
+            last_step = math.inf
+            if stop < horizon and stop in wettings and has_strip(member):
+                previous = self._times[self._times < stop * (1 - 1e-9)].max(initial=0.0)
+                last_step = high - float(clock.reading(stop - min(0.1 * stop, stop - previous)))
+            growing = self._equidistributed(low, high, origin, last_step)
+            knots.append(self._with_cycles(growing, low, start, stop))
+        return Schedule(member, np.concatenate(knots), np.cumsum(list(map(len, knots))) - 1)
+
+    def _equidistributed(self, low: float, high: float, origin: float, last_step: float) -> Floats:
+        """The ends of steps from `low` to `high`, each as long as the strictest limit allows.
+
+        They grow from `origin` and, if `last_step` is finite, shrink to about that at the end.
+        """
+        member = self._member
+        clock = self._clock
+        pace = self._pace
+        growth = (MEMBRANE_GROWTH if member.membrane else GROWTH) / pace
+        # Strong ageing packs most of a life into the clock's last percent, so probe in years too.
+        start, stop = clock.age_at(np.array([low, high]))
+        in_years = clock.reading(start + (stop - start) * _PROBES[1:-1])
+        probes = np.sort(np.append(low + (high - low) * _PROBES, in_years)).clip(low, high)
+        time = clock.age_at(probes)
+        young = max(float(clock.age_at(self._opening)), self._scales.earliest / 4)
+        since_jump = probes - low + max(low - origin, 1e-15 * low)
+        needs = [
+            np.diff(np.log(probes + self._opening)) / growth,
+            np.diff(np.log(time + young)) / growth / 1.3,
+            np.diff(np.log(since_jump)) / min(JUMP_GROWTH / pace, 1.7 * growth),
+        ]
+        for layer in member.treatments.after(start).layers if member.treatments else ():
+            since = np.maximum(time - layer.age, 0.0) + layer.curing
+            needs.append(np.diff(np.log(since)) * pace / LAYER_GROWTH)
+        if last_step < math.inf:
+            needs.append(-np.diff(np.log(high - probes + last_step / 2)) * pace / JUMP_GROWTH)
+        if isinstance(member, Deck) and member.membrane and (section := self._section):
+            cover = max(member.cover, 0.002)
+            reach = section.x[[0, -1]] if section.fold else (0.0, member.membrane.spacing / 2)
+            travel = np.diff((member.membrane.speed * time).clip(*reach)) / (EDGE_TRAVEL * cover)
+            if member.is_diffusion:  # a defect's edge may jump further if the bar is slow to notice
+                travel = np.minimum(travel, np.diff(probes) / (0.03 * cover**2))
+            needs.append(pace * travel)
+        total = np.append(0.0, np.max(needs, axis=0).cumsum())
+        block = 1 if member.membrane else round(BLOCK * pace)
+        blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
+        ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, probes), high]
+        return np.interp(np.arange(1, blocks * block + 1) / block, range(blocks + 1), ends)
+
+    def _with_cycles(self, knots: Floats, low: float, start: float, stop: float) -> Floats:
+        """Add the knots that seasons, a history of the salt and a model need between two ages."""
+        member = self._member
+        has_seasons = member.is_diffusion and member.diffusivity.seasons is not None
         # With seasons, a steady rise of the surface value is uneven in τ.
-        until = math.inf if feels_seasons(member) else has_seasons * member.exposure.end
-        is_near = has_seasons and not member.membrane and swing_reaches_bar(member)
-        return cls(
-            onset=first_tau(member, scales),
-            young=float(diffusivity.at(scales.earliest, averaged=True)) * scales.earliest,
-            monthly_until=until,
-            month_parts=2 if is_near else 1,
-            between_corners=CORNER_STEP * gap_to_bar(member) ** 2 + 1e-30,
-            unnoticed=0.03 * _cover(member) ** 2,
-        )
-
-    @classmethod
-    def of_any_equation(cls, member: Member, scales: Scales, times: Floats) -> "TimeScales":
-        rate = Clock.of(member).rate
-        young = rate(scales.earliest) * scales.earliest
-        onset = young
-        if member.membrane or member.treatments or not member.exposure.never_falls:
-            briefest = math.inf if member.exposure.never_falls else since_last_corner(member, times)
-            onset = rate(scales.horizon) * min(scales.earliest, briefest)
-        return cls(onset, young, math.inf if feels_seasons(member) else 0.0)
-
-
-class Discontinuity(NamedTuple):
-    """A sudden change, after which steps start small again."""
-
-    reading: float
-    #: The scale of the first step after it.
-    first_step: float
-
-
-class Interval(NamedTuple):
-    """The clock's readings from one break of a schedule to the next."""
-
-    low: float
-    high: float
-    last_jump: Discontinuity
-    #: The scale of its last step, if steps must shrink towards its end; otherwise infinity.
-    last_step: float
-
-
-def plan(
-    member: Member, section: Section | None, scales: Scales, times: Floats, refinement: float
-) -> Schedule:
-    pace = min(refinement, max(4.0, math.sqrt(refinement)))  # keeps very fine meshes affordable
-    clock = Clock.of(member)
-    if member.is_diffusion:
-        needs = TimeScales.of_diffusion(member, scales)
-    else:
-        needs = TimeScales.of_any_equation(member, scales, times)
-    onset = needs.onset / pace**2
-    # Treatments need short steps at any age, but young concrete is faster than that allows for.
-    is_treated = member.treatments and not member.membrane
-    opening = max(onset, needs.young / pace**2) if is_treated else onset
-
-    wettings = _crack_wettings(member, section, scales)
-    jumps, kinks = _sudden_changes(member)
-    jumps += wettings
-    merged = member.membrane and member.membrane.spacing / 2 / member.membrane.speed
-    within = (age for age in [*jumps, *kinks, merged] if age and age < scales.horizon)
-    knots = [np.zeros(1)]
-    jump = Discontinuity(0.0, opening)
-    for start, stop in pairwise(sorted({0.0, scales.horizon, *within})):
-        low, high = float(clock.reading(start)), float(clock.reading(stop))
-        if high - low <= 1e-12 * high:
-            continue
-        if start in jumps:
-            following = times[times.searchsorted(start * (1 + 1e-9)) :][:1]
-            wait = float(clock.reading(following[0])) - low if len(following) else math.inf
-            jump = Discontinuity(low, max(min(onset, wait / 6), onset / 1000))
-        # Fast defects meet when their edges have only just passed the last steel.
-        if isinstance(member, Deck) and member.membrane and start == merged:
-            passage = min(member.cover / member.membrane.speed, start)
-            recent = max(low - float(clock.reading(start - passage)), onset)
-            if recent < low - jump.reading + jump.first_step:
-                jump = Discontinuity(low, recent)
-        # A strip draws chloride from a defect that is still approaching it.
-        lead = math.inf
-        if stop in wettings and has_strip(member):
-            previous = times[times < stop * (1 - 1e-9)].max(initial=0.0)
-            lead = high - float(clock.reading(stop - min(0.1 * stop, stop - previous)))
-        interval = Interval(low, high, jump, lead)
-        inner = _equidistribute(member, section, scales, interval, opening, needs.unnoticed, pace)
-        if stop <= needs.monthly_until:
+        if feels_seasons(member) or (has_seasons and stop <= member.exposure.end):
             months = np.arange(math.floor(12 * start) + 1, math.ceil(12 * stop)) / 12
-            inner = _with_months(inner, clock.reading(months), low, needs.month_parts * pace)
+            parts = 2 if has_seasons and swing_reaches_bar(member) and not member.membrane else 1
+            knots = _with_months(knots, self._clock.reading(months), low, parts * self._pace)
         if member.exposure.has_many_corners:
-            corners = np.unique(clock.reading(np.append(member.exposure.corners(), times)))
-            inner = _with_corners(inner, corners, low, needs.between_corners, pace)
-        if longest := _longest_step(member, scales):
-            inner = _limited(clock, low, inner, longest / pace)
-        knots.append(inner)
-    return Schedule(member, np.concatenate(knots), np.cumsum(list(map(len, knots))) - 1)
+            corners = self._clock.reading(np.append(member.exposure.corners(), self._times))
+            longest = CORNER_STEP * gap_to_bar(member) ** 2 if member.is_diffusion else math.inf
+            knots = _with_corners(knots, np.unique(corners), low, longest + 1e-30, self._pace)
+        years = member.model.longest_step
+        if not years and member.traits and member.uses("age"):
+            years = self._scales.horizon / FEWEST_WITH_AGE
+        return _limited(self._clock, low, knots, years / self._pace) if years else knots
 
 
 def _with_corners(
@@ -156,17 +163,6 @@ def _with_corners(
     merged = np.sort(np.concatenate([np.interp(places, range(len(edges)), edges), knots]))
     merged = merged[np.append(np.diff(merged) > 1e-9 * merged[1:], True)]
     return np.append(merged[:-1][merged[:-1] > low * (1 + 1e-9)], knots[-1])
-
-
-def _cover(member: Member) -> float:
-    return max(member.cover, 0.002) if isinstance(member, Deck) else 0.0
-
-
-def _longest_step(member: Member, scales: Scales) -> float | None:
-    """The longest step in years. A model that uses the age and names no limit gets one."""
-    if member.model.longest_step or not (member.traits and "age" in member.traits.uses):
-        return member.model.longest_step
-    return scales.horizon / FEWEST_WITH_AGE
 
 
 def _limited(clock: Clock, start: float, knots: Floats, longest: float) -> Floats:
@@ -194,58 +190,11 @@ def _sudden_changes(member: Member) -> tuple[list[float], list[float]]:
     return jumps, kinks
 
 
-def _crack_wettings(member: Member, section: Section | None, scales: Scales) -> set[float]:
+def _crack_wettings(member: Member, section: Section | None) -> set[float]:
     if not (isinstance(member, Deck) and member.membrane and section and section.topology.cracks):
         return set()
     ages = mouth_distances(member, section) / member.membrane.speed
-    return {float(age) for age in ages if 0 < age < scales.horizon}
-
-
-def _equidistribute(
-    member: Member,
-    section: Section | None,
-    scales: Scales,
-    interval: Interval,
-    onset: float,
-    unnoticed: float,
-    pace: float,
-) -> Floats:
-    """The ends of steps over `interval`, each as long as the strictest of several limits allows."""
-    low, high, jump, last_step = interval
-    clock = Clock.of(member)
-    growth = (MEMBRANE_GROWTH if member.membrane else GROWTH) / pace
-    # Strong ageing packs most of a life into the clock's last percent, so probe in years too.
-    start, stop = clock.age_at(np.array([low, high]))
-    in_years = clock.reading(start + (stop - start) * _PROBES[1:-1])
-    probes = np.sort(np.append(low + (high - low) * _PROBES, in_years)).clip(low, high)
-    time = clock.age_at(probes)
-    young = max(float(clock.age_at(onset)), scales.earliest / 4)
-    since_jump = probes - jump.reading + jump.first_step
-    needs = [
-        np.diff(np.log(probes + onset)) / growth,
-        np.diff(np.log(time + young)) / growth / 1.3,
-        np.diff(np.log(since_jump)) / min(JUMP_GROWTH / pace, 1.7 * growth),
-    ]
-    for layer in member.treatments.after(start).layers if member.treatments else ():
-        since = np.maximum(time - layer.age, 0.0) + layer.curing
-        needs.append(np.diff(np.log(since)) * pace / LAYER_GROWTH)
-    if last_step < math.inf:
-        needs.append(-np.diff(np.log(high - probes + last_step / 2)) * pace / JUMP_GROWTH)
-    if isinstance(member, Deck) and member.membrane and section:
-        # A defect's edge may jump a distance only if the bar is slow to notice.
-        reach = section.x[[0, -1]] if section.fold else (0.0, member.membrane.spacing / 2)
-        edge = (member.membrane.speed * time).clip(*reach)
-        travel = np.diff(edge) / (EDGE_TRAVEL * _cover(member))
-        needs.append(pace * np.minimum(travel, np.diff(probes) / unnoticed))
-    total = np.append(0.0, np.max(needs, axis=0).cumsum())
-    block = 1 if member.membrane else round(BLOCK * pace)
-    blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
-    ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, probes), high]
-    return np.interp(np.arange(1, blocks * block + 1) / block, range(blocks + 1), ends)
-
-
-_ENDS = np.append(0.0, np.geomspace(1e-9, 0.05, 40))
-_PROBES = np.concatenate([_ENDS, np.linspace(0.08, 0.92, 24), 1 - _ENDS[:15:-1], [1.0]])
+    return set(ages[ages > 0].tolist())
 
 
 def _with_months(knots: Floats, months: Floats, low: float, parts: float) -> Floats:

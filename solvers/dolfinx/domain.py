@@ -82,7 +82,7 @@ class Domain:
 
     def by_cell(self, values: Floats) -> Floats:
         """Nodal values as cell of the tagged mesh × node × unknown, on every rank."""
-        count = round(self.sum(np.array([len(values)], float))[0] / self._global_size)
+        count = self.comm.allreduce(len(values)) // self.space.dofmap.index_map.size_global
         found = np.zeros((len(self.tagged.cells), self.nodes.shape[1], count))
         for unknown in range(count):
             found[self.origin, :, unknown] = self.with_ghosts(values[unknown::count])[self.nodes]
@@ -102,10 +102,6 @@ class Domain:
         self.scratch.x.array[:] = np.bincount(nodes, values, self.size_with_ghosts)
         add_ghosts(self.scratch)
         return np.array(self.scratch.x.array[: self.size])
-
-    @property
-    def _global_size(self) -> int:
-        return int(self.space.dofmap.index_map.size_global)
 
     def from_linear(self) -> tuple[Any, int]:
         """This rank's rows of the interpolation from linear elements, and how many it owns."""

@@ -213,10 +213,10 @@ def test_side_files_go_with_the_result_that_they_show_but_the_users_own_stay(she
 @pytest.mark.slow
 def test_new_report_leaves_nothing_of_the_old_one_unmentioned(tmp_path, caplog):
     bars = {"bars": {"first": {"threshold": 0.3}, "second": {"threshold": 0.4}}}
-    constant = {"deck.cover": "50 mm", "concrete.diffusion": "2e-12 m^2/s"}
-    chlordeck.run(sound(constant | bars), tmp_path / "a.h5", samples=5)
+    chlordeck.run(sound({"concrete.diffusion": "2e-12 m^2/s"} | bars), tmp_path / "a.h5", samples=5)
     folder = chlordeck.report(tmp_path / "a.h5").page.parent
     (folder / "notes.csv").write_text("mine")
+    assert (folder / "bar-2-second-reliability.png").exists()
     (folder / "bar-2-second-reliability.png").write_text("edited")
     chlordeck.sweep(sound(), tmp_path / "a.h5", vary=VARY, samples=5, force=True)
     new = chlordeck.report(tmp_path / "a.h5", force=True)

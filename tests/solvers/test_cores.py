@@ -27,9 +27,8 @@ ON_CRACK = Coring(AGE, True, 0.045)
 
 def cored(source, changes=(), coring=None, model=None, depths=DEPTHS):
     scenario = chlordeck.load_scenario(source, changes, model=model)
-    zone = scenario.inputs.get("exposure.convection_zone", 0.0)
     member, coring = nominal_member(scenario), coring or Coring(AGE)
-    return profile(member, coring, depths, 1.5, lambda m: mesh_solver(scenario, FAST, m), zone)
+    return profile(member, coring, depths, 1.5, lambda m: mesh_solver(scenario, FAST, m))
 
 
 def over_disc(at_distance, radius=0.0225):
