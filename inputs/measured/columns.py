@@ -11,6 +11,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.options import Option
+from ..units import conversion
 from . import headings
 from .cells import is_date, is_missing, is_undetected, measure
 from .headings import Heading
@@ -67,6 +68,12 @@ class Column:
     def cell_units(self) -> list[Heading]:
         units = {found.unit for found in map(measure, self.cells) if found and found.unit}
         return [headings.parse(unit) for unit in sorted(units)]
+
+    def values_in(self, goal: str, assumed: str) -> Floats:
+        """The `values` in "m" or "year", from the unit that is stated, or else the `assumed`."""
+        stated = (*self.cell_units, self.heading)
+        units = (each.length_unit if goal == "m" else each.time_unit for each in stated)
+        return self.values * conversion(next(filter(None, units), assumed), goal)[0]
 
     @property
     def has_length(self) -> bool:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...common.errors import InputError
 from .cells import is_number
@@ -19,13 +19,8 @@ _DECIMAL = re.compile(r"\W*\d+(?:,\d+)?(?:[^\d,.]+\d+(?:,\d+)?)?[^\d,]*")
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"')  # after a digit, it is an inch
 
 
-class Delimited(NamedTuple):
-    delimiter: str
-    #: The cells of each row, by the number of its last line.
-    rows: dict[int, list[str]]
-
-
-def split(text: str, path: Path, decimal: str | None) -> Delimited:
+def split(text: str, path: Path, decimal: str | None) -> tuple[str, dict[int, list[str]]]:
+    """The separator of a text, and the cells of each row by the number of its last line."""
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     text = "\n" + text[declared.end() :] if declared else text
     lines = text.split("\n")
@@ -42,7 +37,7 @@ def split(text: str, path: Path, decimal: str | None) -> Delimited:
         rows[end] = list(map(tidy_cell, cells))
         start = end
         width = max(width, len(cells))
-    return Delimited(delimiter, rows)
+    return delimiter, rows
 
 
 def _records(lines: list[str], delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:

@@ -92,6 +92,11 @@ class Heading:
         return (*own, *re.findall(r"\d+", without_unit(self.text)))
 
     @property
+    def stem(self) -> tuple[str, ...]:
+        """The longer words of the heading, which are the same for "Core 1" and "Core B"."""
+        return tuple(word for word in self.words if len(word) > 2)
+
+    @property
     def is_unit_only(self) -> bool:
         has_unit = self.length_unit or self.time_unit or self.chloride_units or self.other_unit
         return bool(has_unit) and self.all_words_mean("filler")
@@ -200,12 +205,12 @@ def _is_grade(text: str, word: re.Match[str]) -> bool:
 
 
 class StatedAge(NamedTuple):
-    #: The name without it.
-    rest: str
-    written: str
     years: float
+    written: str
+    #: The name without the age.
+    rest: str = ""
     #: Whether it could as well be a part of the name, as in "Core 1 d".
-    doubtful: bool
+    doubtful: bool = False
 
 
 def ages_in(name: str) -> list[StatedAge]:
@@ -228,7 +233,7 @@ def ages_in(name: str) -> list[StatedAge]:
             numbers = any(meanings(word) & {"label", "index"} for word in words(fold(before))[-1:])
             numbers = numbers and not re.search(r"[\d,;(]\s*$", before)
             doubtful = bool(symbol) and (numbers or (symbol == "day" and number < 7))
-            found.append(StatedAge(rest, match[0], number * conversion(unit, "year")[0], doubtful))
+            found.append(StatedAge(number * conversion(unit, "year")[0], match[0], rest, doubtful))
     return found
 
 

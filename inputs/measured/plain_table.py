@@ -46,9 +46,6 @@ class PlainTable:
             raise no_column(self.sheet, heading, self.headings)
         return found
 
-    def number(self, row: Row, column: int) -> tuple[float, str] | None:
-        return number_in(self.sheet, row, column)
-
 
 def number_in(sheet: Sheet, row: Row, column: int) -> tuple[float, str] | None:
     """The number in a cell with any unit of its own, or None if the cell is blank."""

@@ -11,7 +11,7 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 from xml.etree import ElementTree
 
 from .cell_text import joined_runs, text_as_shown, text_of
@@ -32,18 +32,14 @@ _STRICT = {
 }
 
 
-class Merge(NamedTuple):
-    rows: range
-    columns: range
-
-
 @dataclass
 class Grid:
     name: str
     hidden: bool
     #: The cells by row, counted from 0. Empty rows may be left out.
     rows: dict[int, list[str]] = field(default_factory=dict)
-    merges: list[Merge] = field(default_factory=list)
+    #: The rows and the columns of each merged cell.
+    merges: list[tuple[range, range]] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
 
@@ -141,7 +137,7 @@ def _xlsx(archive: zipfile.ZipFile) -> Iterator[Grid]:
         grid.hidden_rows = [range(k - 1, k) for k, each in rows.items() if each.hidden]
         grid.hidden_columns = [range(c.min - 1, c.max) for c in columns.values() if c.hidden]
         grid.merges = [
-            Merge(range(area.min_row - 1, area.max_row), range(area.min_col - 1, area.max_col))
+            (range(area.min_row - 1, area.max_row), range(area.min_col - 1, area.max_col))
             for area in sheet.merged_cells.ranges
         ]
         yield grid
@@ -171,7 +167,7 @@ def _xls(content: bytes) -> Iterator[Grid]:
         runs = sheet.rich_text_runlist_map
         for row in range(sheet.nrows):
             grid.rows[row] = [shown(c, runs.get((row, k))) for k, c in enumerate(sheet.row(row))]
-        grid.merges = [Merge(range(*area[:2]), range(*area[2:])) for area in sheet.merged_cells]
+        grid.merges = [(range(*area[:2]), range(*area[2:])) for area in sheet.merged_cells]
         grid.hidden_rows, grid.hidden_columns = (
             [range(k, k + 1) for k, each in lines.items() if each.hidden]
             for lines in (sheet.rowinfo_map, sheet.colinfo_map)
@@ -230,7 +226,7 @@ def _ods(content: bytes) -> Iterator[Grid]:
                     rows, columns = (count(cell, f"{way}-spanned") for way in ("rows", "columns"))
                     if rows * columns > 1:
                         area = range(index, index + rows), range(column, column + columns)
-                        grid.merges.append(Merge(*area))
+                        grid.merges.append(area)
                 column += repeats
             grid.rows |= {index + k: list(cells) for k in range(copies if cells else 0)}
             index = index + copies

@@ -15,10 +15,17 @@ from ...common.messages import warn
 from ...common.options import Option
 from ...common.tasks import counted
 from ..measured.cells import is_missing, measure
-from ..measured.plain_table import PlainTable, one_sheet, plain_name, split_heading, table_of
+from ..measured.plain_table import (
+    PlainTable,
+    number_in,
+    one_sheet,
+    plain_name,
+    split_heading,
+    table_of,
+)
 from ..measured.sheets import Options, Row, consecutive
 from ..text import with_full_paths
-from .documents import parse_value
+from .documents import REMOVE, parse_value
 from .keys import known_keys
 from .scenario import Scenario
 from .schema import ScenarioTables
@@ -221,10 +228,11 @@ def _variant(
         raise InputError("It has no name.")
     if earlier != row.number:
         raise InputError(f"Row {earlier} has the same name.")
-    filled = {r: k for r, k in roles.items() if r != NAME and not _is_blank(row.cell(k))}
+    given = {k for k, cell in enumerate(row.cells) if cell == REMOVE or not is_missing(cell)}
     changes = {
         role: with_full_paths(role, _value(table, row, column), table.sheet.path.parent, [home])
-        for role, column in filled.items()
+        for role, column in roles.items()
+        if role != NAME and column in given
     }
     if BUILT in changes and "analysis.age" in changes:
         raise InputError("It has both an age and a year of construction. Keep one.")
@@ -239,15 +247,11 @@ def _variant(
     return Variant({NAME: name, COLUMNS: cells}, changes, remarks=remarks)
 
 
-def _is_blank(cell: str) -> bool:
-    return is_missing(cell) and cell != "none"  # which removes a key, as in a change
-
-
 def _value(table: PlainTable, row: Row, column: int) -> Any:
     """The value in a cell: a number with its own unit or its heading's, or else TOML."""
     if not measure(cell := row.cell(column)):
         return parse_value(cell.lower() if cell in ("TRUE", "FALSE") else cell)
-    number, unit = table.number(row, column) or (0.0, "")
+    number, unit = number_in(table.sheet, row, column) or (0.0, "")
     if unit := unit or split_heading(table.headings[column])[1].strip("-–"):
         return f"{number!r} {unit.lower() if unit in ('MM', 'CM', 'M', 'IN', 'FT') else unit}"
     return int(number) if number.is_integer() and abs(number) < 2**53 else number

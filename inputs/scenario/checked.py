@@ -18,10 +18,8 @@ from ..chloride import CHLORIDE
 from ..units import conversion
 from ..xdmf_arrays import self_contained
 from .distributions import Distribution
-from .field_checks import fields_among
 from .inputs import Input, Quantity, SameAs, write_input
 from .keys import key_of, leaves, to_document
-from .member_checks import kind_of
 from .schema import AnalysisTable, ScenarioTables
 from .user_model import UserModel
 
@@ -91,10 +89,9 @@ class CheckedTables:
     def area(self) -> float | None:
         return sum(self.areas.values()) or self.analysis.area
 
-    @functools.cached_property
+    @property
     def kind(self) -> str:
-        """The name of the member's table: "deck", "column" or "mesh"."""
-        return kind_of(self.tables)
+        return self.tables.kind
 
     @property
     def assumed(self) -> list[str]:
@@ -111,6 +108,9 @@ class CheckedTables:
         )
         return (*self.tables.caveats, *self.remarks, *self.doubts, *moved)
 
+    def with_tables(self, **tables: Any) -> "CheckedTables":
+        return replace(self, tables=self.tables.model_copy(update=tables))
+
     def same_mesh(self, path: Path, sha256: str | None) -> MeshFile:
         """A `MeshSource` that does not read this scenario's mesh a second time."""
         kept = self.mesh_file
@@ -123,7 +123,7 @@ class CheckedTables:
     @functools.cached_property
     def fields(self) -> dict[str, Distribution]:
         """The random inputs that vary within a member."""
-        return fields_among(self.inputs)
+        return {key: law for key, law in self.random.items() if law.correlation_length}
 
     @functools.cached_property
     def moved_means(self) -> dict[str, float]:

@@ -8,13 +8,13 @@ from ...common.errors import InputError
 from ...common.options import KEYS, spelt_as
 from ..chloride import CHLORIDE, ChlorideUnit
 from ..measured.sheets import check_kept_rows
-from ..measured.surveys import anthill
+from ..measured.surveys.anthill import read_anthill
 from ..measured.surveys.histogram_file import read_histogram
 from ..measured.surveys.survey_file import read_values
-from ..measured.surveys.survey_options import SurveyOptions
+from ..measured.surveys.survey_table import SurveyOptions
 from ..text import named_file
 from ..units import conversion
-from .file_keys import TEXT_KEYS
+from .file_keys import TEXT_KEYS, as_list
 
 _ROWS = ("drop_rows", "keep_rows")
 
@@ -35,8 +35,7 @@ def with_numbers(
     if not all(isinstance(given.get(key, []), list) for key in _ROWS):
         raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
     if "column" in table:
-        names = table.pop("column")
-        given["column"] = list(map(str, names if isinstance(names, list | tuple) else [names]))
+        given["column"] = list(map(str, as_list(table.pop("column"))))
     stated = table.get("unit") if isinstance(table.get("unit"), str) else None
     path = named_file(folder, name)
     try:
@@ -58,7 +57,7 @@ def with_numbers(
 def _read(
     family: str, path: Path, inner: str, given: dict[str, Any], unit: str | None, key: str
 ) -> dict[str, Any]:
-    if not anthill.is_anthill(path):
+    if path.suffix.lower() != ".dis":
         read = read_values if family == "data" else read_histogram
         options = SurveyOptions(**given, unit=unit, key=key)
         found = read(path, options, inner)
@@ -66,7 +65,7 @@ def _read(
         return found._asdict()
     if family == "data" or given.keys() - {"encoding"}:
         raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')
-    return anthill.read_anthill(path, given.get("encoding"))._asdict()
+    return read_anthill(path, given.get("encoding"))._asdict()
 
 
 def _closed(path: Path, edges: list[float], table: dict[str, Any], unit: str | None) -> list[Any]:

@@ -1,7 +1,9 @@
 """Scenario files as nested dictionaries: reading them, and changing their keys."""
 
 import copy
+import functools
 import json
+import operator
 import os
 import re
 import tomllib
@@ -55,6 +57,10 @@ def parse(text: str, name: str = "The scenario") -> Document:
         ) from None
     nesting.check_value(document, name)
     return document
+
+
+def value_at(document: Any, path: Iterable[str | int]) -> Any:
+    return functools.reduce(operator.getitem, path, document)
 
 
 def without(document: Mapping[str, Any], *names: str) -> Document:

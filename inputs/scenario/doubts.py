@@ -1,29 +1,47 @@
 """The warnings of a scenario that is valid, but probably not what was meant."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from . import histories, lab_tests, life_checks, maps, profile_checks
-from .inputs import Quantity, SameAs
+from . import histories, life_checks, maps, profile_checks
+from .documents import value_at
+from .inputs import SameAs
 from .keys import key_of, leaves
-from .member_checks import kind_of
 from .member_tables import ConcreteTable
 from .ranges import Ranges
 from .schema import ScenarioTables
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 USUAL_IN_CRACKS = (1e-13, 1e-7)
-LEAST_USUAL_COVER = 0.002  # m
-LARGEST_USUAL = {"cracks.width": 0.02, "cracks.depth": 3.0, "cracks.spacing": 90.0}  # m
-LARGEST_USUAL |= {"deck.thickness": 20.0, "membrane.defect_spacing": 90.0}
+#: The usual range of other inputs, by their table and their name, with the unit of that range.
+_USUAL = {
+    ("deck", "cover"): (2.0, math.inf, "mm"),
+    ("column", "cover"): (2.0, math.inf, "mm"),
+    ("deck", "thickness"): (0.0, 20.0, "m"),
+    ("cracks", "width"): (0.0, 0.02, "m"),
+    ("cracks", "depth"): (0.0, 3.0, "m"),
+    ("cracks", "spacing"): (0.0, 90.0, "m"),
+    ("membrane", "defect_spacing"): (0.0, 90.0, "m"),
+    ("bars", "corrosion_rate"): (1e-5, 2.0, "mm/year"),
+    ("bars", "critical_loss"): (0.0, 3.0, "mm"),
+    ("overlays", "thickness"): (1.0, 1000.0, "mm"),
+}
+#: The usual range of each key, in the inner unit and in words.
+_USUAL_IN_TESTS = {
+    "concrete.test.charge": (50.0, 15_000.0, "50 to 15,000 coulomb"),
+    "concrete.test.resistivity": (15.0, 4000.0, "1.5 to 400 kohm cm"),
+    "concrete.test.pore_solution": (0.02, 1.0, "0.02 to 1 ohm m"),
+}
+HEATING_CHARGE = 4000.0  # coulomb
 SEASONAL_SPREAD = 10.0  # K between the 10 % and the 90 % quantile of some temperatures
 
 
 def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     """Warnings of values, and of combinations of them, that are possible but unlikely."""
     yield from life_checks.doubts(ranges, tables)
-    yield from lab_tests.doubts(ranges, tables)
+    yield from _of_lab_test(ranges, tables)
     if tables.concrete.binding and tables.concrete.fitted:
         yield (
             "concrete.diffusion was fitted to total chloride, so it contains the binding already. "
@@ -52,14 +70,33 @@ def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         yield from maps.idle_keys(tables.map)
     if tables.present_profile:
         yield from profile_checks.doubts(tables.present_profile, ranges, tables)
-    for key, quantity in ranges.quantities.items():
-        yield from _unusual(key, quantity, functools.partial(ranges.quantile, key, 0.5), tables)
+    for key in ranges.quantities:
+        yield from _unusual(key, ranges, tables)
 
 
-def _unusual(
-    key: str, quantity: Quantity, median: Callable[[], float], tables: ScenarioTables
-) -> Iterator[str]:
+def _of_lab_test(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
+    for key in (key for key in _USUAL_IN_TESTS if key in ranges.inputs):
+        low, high, usual = _USUAL_IN_TESTS[key]
+        median = ranges.median(key)
+        if not low <= median <= high:
+            yield f"{key} is far outside the usual {usual}. Check its unit."
+        elif key.endswith("charge") and median > HEATING_CHARGE:
+            yield (
+                f"A charge above {HEATING_CHARGE:,.0f} coulomb has heated the specimen, so the "
+                "diffusion that follows from it is too high. A resistivity avoids that."
+            )
+    if tables.concrete.test and tables.concrete.binding:
+        yield (
+            "[concrete.test] gives the coefficient of the whole concrete, and [concrete.binding] "
+            "takes it for that in the pores, which makes the life too long. Multiply it by "
+            "1/porosity under [concrete.factors]."
+        )
+
+
+def _unusual(key: str, ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     """Warn of a value that is possible, but more likely in a wrong unit."""
+    quantity = ranges.quantities[key]
+    median = functools.partial(ranges.median, key)  # which for most inputs is never needed
     if key == "cracks.diffusion":
         if not USUAL_IN_CRACKS[0] <= median() <= USUAL_IN_CRACKS[1]:
             yield f"{key} = {median():.3g} m^2/s is far from the 2e-9 of water. Check its unit."
@@ -73,39 +110,36 @@ def _unusual(
                 f"{high:g} m^2/s. Check its unit."
                 + (" Or write impermeable = true." if is_tight else "")
             )
-    if key in ("deck.cover", "column.cover") and median() < LEAST_USUAL_COVER:
-        yield f"{key} = {1000 * median():.3g} mm is next to none. Check its unit."
-    if key in LARGEST_USUAL and median() > LARGEST_USUAL[key]:
-        yield f"{key} = {median():.3g} m is far more than usual. Check its unit."
+    table, *_, name = key.split(".")
+    if usual := _USUAL.get((table, name)):
+        low, high, unit = usual
+        if not low <= (value := median() * (1000 if unit.startswith("mm") else 1)) <= high:
+            side = "more" if value > high else "less"
+            yield f"{key} = {value:.3g} {unit} is far {side} than usual. Check its unit."
     if quantity.percent and 0 < (share := median()) < 1:
         yield f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write {100 * share:g}."
 
 
-def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> list[str]:
+def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[str]:
     """Warnings of keys that are given, and that the rest of the scenario leaves without effect."""
-    return [f"{key} has no effect {reason}." for key, reason in _idle_keys(written, tables)]
-
-
-def _idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[tuple[str, str]]:
-    kind = kind_of(tables)
-    concrete = tables.concrete
+    kind = tables.kind
     corrodes = any(bar.corrosion_rate is not None for bar in tables.bars.values())
     for name in ["bar_spacing"] if corrodes else ["bar_diameter", "bar_spacing"]:
         if name in written[kind] and "bar_obstructs" not in written[kind]:  # false is a choice
-            yield f"{kind}.{name}", f"without {kind}.bar_obstructs = true"
+            yield f"{kind}.{name} has no effect without {kind}.bar_obstructs = true."
     if tables.cracks and tables.cracks.model == "boundary" and tables.cracks.width is not None:
-        yield "cracks.width", 'with cracks.model = "boundary"'
+        yield 'cracks.width has no effect with cracks.model = "boundary".'
     for name in ("temperature_sensitivity", "reference_temperature"):
-        is_given = getattr(concrete, name) != ConcreteTable.model_fields[name].default
+        is_given = getattr(tables.concrete, name) != ConcreteTable.model_fields[name].default
         if is_given and not tables.exposure.temperature:
-            yield f"concrete.{name}", "without exposure.temperature"
+            yield f"concrete.{name} has no effect without exposure.temperature."
     if tables.analysis.solver == "analytic" and tables.analysis.refinement != 1:
-        yield "analysis.refinement", 'with analysis.solver = "analytic"'
+        yield 'analysis.refinement has no effect with analysis.solver = "analytic".'
     others: list[Any] = [*tables.materials.values(), *tables.overlays.values()]
     ages = written["concrete"].keys() & {"ageing", "mix"} or any(each.ageing for each in others)
     for name in ("reference_age", "ageing_form", "ageing_stops"):
         if name in written["concrete"] and not ages:
-            yield f"concrete.{name}", "without concrete.ageing"
+            yield f"concrete.{name} has no effect without concrete.ageing."
 
 
 def plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[str]:
@@ -114,9 +148,7 @@ def plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator
         return
     for path, value, quantity in leaves(tables):
         if quantity and quantity.per_area and value and not isinstance(value, SameAs):
-            typed: Any = written
-            for name in path:
-                typed = typed[name]
+            typed = value_at(written, path)
             if not any(mark in str(typed) for mark in ("/", "per ")):
                 yield (
                     f"{key_of(path)} has no unit, so it is per m², also with US units. For a price "

@@ -32,4 +32,4 @@ def file_options(key: str, table: Mapping[str, Any], others: Sequence[str]) -> O
 
 
 def as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value]

@@ -42,7 +42,7 @@ def with_history(document: dict[str, Any], folder: Path) -> None:
 
 def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
     from ..measured import headings
-    from ..measured.plain_table import one_sheet, plain_name, split_heading, table_of
+    from ..measured.plain_table import number_in, one_sheet, plain_name, split_heading, table_of
 
     sheet = one_sheet(path, options)
     table = table_of(sheet, lambda row: any(plain_name(cell) in _FACTORS for cell in row))
@@ -57,8 +57,8 @@ def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
     ages = []
     factors = []
     for row in table.rows:
-        age = table.number(row, when)
-        value = table.number(row, factor)
+        age = number_in(sheet, row, when)
+        value = number_in(sheet, row, factor)
         if age is None and value is None:
             continue
         if age is None or value is None:
@@ -122,7 +122,7 @@ def check_level(ranges: Ranges, tables: ScenarioTables) -> None:
     if not (history and (unit := ChlorideUnit.parse(tables.concentration_unit))):
         return
     factor = max((each for each in history.factors if type(each) is float), default=0.0)
-    top = factor * ranges.quantile("exposure.surface_chloride", 0.5)
+    top = factor * ranges.median("exposure.surface_chloride")
     remedy = f'For {factor:g} %, write "{factor:g} %".'
     if factor > 1 and top > unit.most:
         problem = f"has a factor of {factor:g} on the surface chloride: {unit.impossible(top)}"
@@ -149,13 +149,12 @@ def check_ages(ranges: Ranges, tables: ScenarioTables) -> None:
                 f"{keys[number]} can come before {keys[number - 1]}. Sort the ages, and keep any "
                 "random ones apart with min and max. For a jump, give one age twice."
             )
-    horizon = tables.analysis.horizon
-    if spans[0][0] >= horizon and len(spans) > 1:
+    if spans[0][0] >= tables.analysis.horizon and len(spans) > 1:
         raise InputError(
             f"{KEY} starts at {spans[0][0]:g} years, past analysis.horizon. Its ages count from "
             "casting, and are no dates."
         )
-    cycles = math.ceil(horizon / max(spans[-1][0], 1e-9)) if history.repeats else 1
+    cycles = math.ceil(tables.analysis.horizon / max(spans[-1][0], 1e-9)) if history.repeats else 1
     if cycles * len(spans) > MAX_CORNERS:
         raise InputError(
             f"{KEY} has {cycles * len(spans):,} ages up to the horizon, past the limit of "

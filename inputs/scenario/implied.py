@@ -49,14 +49,9 @@ def with_implied(document: dict[str, Any]) -> dict[str, Any]:
     if isinstance(mesh, dict) and isinstance(groups := mesh.get("groups"), dict):
         groups |= {name: [own] for name, own in groups.items() if not isinstance(own, list)}
     for material in materials.values() if isinstance(materials, dict) else ():
-        if isinstance(material, dict):
-            _complete_material(material)
+        if isinstance(material, dict) and _ZERO.fullmatch(str(material.get("diffusion"))):
+            del material["diffusion"]
+            material.setdefault("impermeable", True)
+        elif isinstance(material, dict) and "diffusion" in material:
+            material.setdefault("ageing", 0)
     return document
-
-
-def _complete_material(material: dict[str, Any]) -> None:
-    if _ZERO.fullmatch(str(material.get("diffusion"))):
-        del material["diffusion"]
-        material.setdefault("impermeable", True)
-    if "diffusion" in material:
-        material.setdefault("ageing", 0)

@@ -241,7 +241,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
     for name in table.keys() - allowed:
         hint = suggestion({"std": "sd", "sigma": "sd"}.get(name, name), dict.fromkeys(allowed))
         raise ValueError(f"has {name}, which a {family} distribution does not take. {hint}")
-    if table.keys() & set(FILE_OPTIONS):
+    if table.keys() & FILE_OPTIONS:
         from .data_files import with_numbers
 
         table = with_numbers(

@@ -28,11 +28,6 @@ def quantity_of(table: type[Table], name: str) -> Quantity | None:
     return next(filter(None, found), None)
 
 
-@functools.cache
-def _quantities(table: type[Table]) -> dict[str, Quantity | None]:
-    return {name: quantity_of(table, name) for name in table.model_fields}
-
-
 def table_at(path: Path) -> type[Table] | None:
     """The kind of table that holds the keys under `path`."""
     table: Any = ScenarioTables
@@ -57,9 +52,10 @@ def known_keys(table: type[Table] = ScenarioTables, prefix: str = "") -> Iterato
 
 def leaves(table: Table, path: Path = ()) -> Iterator[tuple[Path, Any, Quantity | None]]:
     """Each value that is set, with its path and, if it is physical, its quantity."""
-    for name, quantity in _quantities(type(table)).items():
-        if (value := getattr(table, name)) is None:
+    for name, value in table:
+        if value is None:
             continue
+        quantity = quantity_of(type(table), name)
         items: list[tuple[Path, Any]] = [((*path, name), value)]
         if isinstance(value, dict):
             items = [((*path, name, key), item) for key, item in value.items()]

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from ...common.errors import InputError
 from ...common.options import removal
 from ...physics.repairs import SIMPLE_REPAIRS
-from .member_checks import kind_of
 from .member_tables import BarTable
 from .ranges import Ranges
 from .refusals import missing, needs, not_modelled, stands_in
@@ -14,19 +13,13 @@ from .schema import ScenarioTables
 from .works_tables import CostsTable
 
 USUAL_RATE = 0.15  # per year
-_USUAL = {
-    ("bars", "corrosion_rate"): (1e-5, 2.0, "mm/year"),
-    ("bars", "critical_loss"): (0.0, 3.0, "mm"),
-    ("overlays", "thickness"): (1.0, 1000.0, "mm"),
-}
 _REPAIR = {"repair": "400", "repair_share": "0.1", "repair_interval": '"10 year"'}
 
 
 def check(tables: ScenarioTables) -> None:
-    kind = kind_of(tables)
     for name in ("overlays", *SIMPLE_REPAIRS):
-        if getattr(tables, name) and kind != "deck":
-            raise not_modelled(f"[{name}]", f"[{kind}]")
+        if getattr(tables, name) and not tables.deck:
+            raise not_modelled(f"[{name}]", f"[{tables.kind}]")
     for name in ("overlays", "waterproofing"):
         if getattr(tables, name) and tables.membrane:
             raise not_modelled(f"[{name}]", "[membrane]")
@@ -75,7 +68,7 @@ def _check_damage(key: str, bar: BarTable, tables: ScenarioTables) -> None:
         if tables.mesh:
             raise InputError(f"{each} is not modelled with [mesh].")
         if not tables.has_bar_diameter:
-            raise needs(each, f"{kind_of(tables)}.bar_diameter", '"16 mm"')
+            raise needs(each, f"{tables.kind}.bar_diameter", '"16 mm"')
         if not corrodes:
             raise needs(each, f"{key}.corrosion_rate", '"25 um/year"')
     if corrodes and tables.has_bar_diameter:  # the rate then gives the loss of section
@@ -103,14 +96,8 @@ def _check_costs(costs: CostsTable, tables: ScenarioTables) -> None:
 def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     """Warn of works, damage and costs that are valid, but probably not meant."""
     inputs = ranges.inputs
-
-    def usual(key: str) -> float:
-        return ranges.quantile(key, 0.5)
-
-    def usual_age(name: str) -> float:
-        return usual(f"{name}.age") if f"{name}.age" in inputs else 0.0
-
-    end = usual_age("replacement") if tables.replacement else math.inf
+    usual = ranges.median
+    end = usual("replacement.age") if tables.replacement else math.inf
     paid_from = (tables.analysis.age or 0.0) if tables.options else 0.0
     for name in [*tables.works, *["sealer"] * bool(tables.sealer)]:
         if f"{name}.service_life" in inputs and not (tables.costs and f"{name}.cost" in inputs):
@@ -118,14 +105,15 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         lives = [usual(key) for key in (f"{name}.life", f"{name}.service_life") if key in inputs]
         if len(lives) == 2 and lives[0] < lives[1]:
             yield f"{name}.service_life outlasts {name}.life, so it is credited for idle years."
-        if f"{name}.age" in inputs and usual(f"{name}.age") >= tables.analysis.horizon:
+        age = 0.0 if name == "sealer" else usual(f"{name}.age")
+        if age >= tables.analysis.horizon:
             yield (
-                f"{name}.age = {usual(f'{name}.age'):g} year is not before analysis.horizon, so it "
-                "has no effect and no cost."
+                f"{name}.age = {age:g} year is not before analysis.horizon, so it has no effect "
+                "and no cost."
             )
-        elif name != "replacement" and f"{name}.age" in inputs and usual(f"{name}.age") >= end:
+        elif name != "replacement" and age >= end:
             yield f"[{name}] does not come before the replacement, so it has no effect and no cost."
-        elif tables.costs and usual_age(name) >= paid_from and f"{name}.cost" not in inputs:
+        elif tables.costs and age >= paid_from and f"{name}.cost" not in inputs:
             yield f"[{name}] has no cost, so it counts as free."
     yield from _milling_doubts(ranges, tables)
     for key in inputs:
@@ -134,10 +122,6 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
             yield f"{key} has no effect without [costs]."
         if key in ("costs.discount_rate", "costs.inflation") and abs(usual(key)) > USUAL_RATE:
             yield f"{key} is unusually high:{ranges.quantities[key].percent_hint(usual(key))}"
-        table, *_, field = key.split(".")
-        low, high, unit = _USUAL.get((table, field), (0.0, math.inf, ""))
-        if unit and not low <= 1000 * usual(key) <= high:
-            yield f"{key} = {1000 * usual(key):.3g} {unit} is far from the usual. Check its unit."
     for name, bar in tables.bars.items():
         if bar.section_limit is not None and (lost := usual(f"bars.{name}.section_limit")) > 0.5:
             yield (
@@ -153,10 +137,10 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
 
 def _milling_doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     keys = [f"overlays.{name}" for name in tables.overlays]
-    above = ranges.quantile("deck.cover", 0.5) if keys else 0.0
+    above = ranges.median("deck.cover") if keys else 0.0
     plugs: dict[str, float] = {}  # the uncracked overlays, each with its underside over the bar
-    for key in sorted(keys, key=lambda key: ranges.quantile(f"{key}.age", 0.5)):
-        if (milling := ranges.quantile(f"{key}.milling", 0.5)) > above * (1 + 1e-9):
+    for key in sorted(keys, key=lambda key: ranges.median(f"{key}.age")):
+        if (milling := ranges.median(f"{key}.milling")) > above * (1 + 1e-9):
             yield (
                 f"{key}.milling = {1000 * milling:.3g} mm goes past the bar, so it stops there, "
                 f"after {1000 * above:.3g} mm."
@@ -170,4 +154,4 @@ def _milling_doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
                 "cracks. If they go through both, set cracked = true for that too."
             )
         if f"{key}.thickness" in ranges.inputs:
-            above += ranges.quantile(f"{key}.thickness", 0.5)
+            above += ranges.median(f"{key}.thickness")

@@ -9,13 +9,22 @@ from . import histories, life_checks, member_checks
 from .correlation import copula
 from .distributions import Distribution
 from .doubts import of_values
-from .field_checks import check_fields
 from .inputs import Input, Quantity, SameAs
 from .ranges import Ranges
+from .refusals import not_modelled
 from .schema import ScenarioTables
 
 FASTEST_DIFFUSION = 1e-6  # m²/s
 MAX_FEATURES = 200  # cracks, or defects, along a length that has both
+#: The prefixes of the keys that may be random fields, by the model's symbol that they vary.
+FIELD_KEYS = {
+    "diffusion": ("concrete.diffusion", "concrete.factors."),
+    "surface": ("exposure.surface_chloride", "exposure.factors."),
+    "parameters": ("parameters.",),
+}
+#: The most squares of one correlation length in a member's section, and lengths along a side.
+MOST_SQUARES = 4000
+MOST_ALONG = 1000
 
 
 def check_inputs(
@@ -28,7 +37,7 @@ def check_inputs(
         ranges.limit(key, -math.inf, quantity.limit, f"at most {quantity.show(quantity.limit)}")
     fit_together(ranges, tables)
     histories.check_level(ranges, tables)
-    check_fields(ranges, tables)
+    _check_fields(ranges, tables)
     copula(tables.correlation, ranges.inputs)
     return ranges.inputs, [*ranges.warnings, *of_values(ranges, tables)]
 
@@ -82,3 +91,38 @@ def check_physical(
                 f"{key}: {high:.3g} m^2/s cannot be physical: chloride diffuses at 2e-9 m^2/s in "
                 "open water. Check its unit and its power of ten."
             )
+
+
+def _check_fields(ranges: Ranges, tables: ScenarioTables) -> None:
+    linked = {each.key for each in ranges.inputs.values() if isinstance(each, SameAs)}
+    correlated = {key for pair in tables.correlation for key in pair.between}
+    for key, law in ranges.inputs.items():
+        if not (isinstance(law, Distribution) and (length := law.correlation_length)):
+            continue
+        others = {
+            'scope = "structure"': law.scope != "spot",
+            "same_as": key in linked,
+            "[[correlation]]": key in correlated,
+            "deck.bar_obstructs": tables.deck and tables.deck.bar_obstructs,
+            "[present_profile]": tables.present_profile,
+            "[[cores]]": tables.cores,
+        }
+        if not key.startswith(sum(FIELD_KEYS.values(), ())):
+            raise InputError(
+                f"{key} cannot have a correlation_length. That is for the diffusion, the surface "
+                "chloride, their factors and [parameters]."
+            )
+        for other in (name for name, is_given in others.items() if is_given):
+            raise not_modelled(f"{key}.correlation_length", other)
+        if length < (least := _least_length(ranges)):
+            raise InputError(
+                f"{key}.correlation_length = {length:g} m needs more cells than the mesh can "
+                f"afford. Use {least:.2g} m or more, or a smaller member."
+            )
+
+
+def _least_length(ranges: Ranges) -> float:
+    """The shortest correlation length that can be meshed, or 0 for a user's own mesh."""
+    sides = ("deck.length", "deck.thickness", "column.width", "column.depth", "column.diameter")
+    sizes = [ranges.quantile(key, 0.999) for key in sides if key in ranges.inputs] or [0.0]
+    return max(math.sqrt(sizes[0] * sizes[-1] / MOST_SQUARES), max(sizes) / MOST_ALONG)

@@ -9,27 +9,18 @@ from .ranges import Ranges
 from .refusals import missing, needs, not_modelled
 from .schema import ScenarioTables
 
-KINDS = ("deck", "column", "mesh")
 #: The least exponent of a Freundlich isotherm, below which it is a step.
 LEAST_EXPONENT = 0.05
 
 
-def kind_of(tables: ScenarioTables) -> str:
-    kinds = [name for name in KINDS if getattr(tables, name)]
-    if not kinds:
-        raise InputError("deck is missing. Add a [deck] table, or a [column] or a [mesh].")
-    if len(kinds) > 1:
-        remedy = removal(kinds[0])
-        raise InputError(
-            f"The scenario has both [{kinds[0]}] and [{kinds[1]}], and takes one member. Remove "
-            f"one ({remedy}).",
-            remedy,
-        )
-    return kinds[0]
-
-
 def check(tables: ScenarioTables) -> None:
-    kind = kind_of(tables)
+    if not (kind := tables.kind):
+        raise InputError("deck is missing. Add a [deck] table, or a [column] or a [mesh].")
+    for other in ("column", "mesh"):
+        if other != kind and getattr(tables, other):
+            remedy = removal(kind)
+            both = f"The scenario has both [{kind}] and [{other}], and takes one member."
+            raise InputError(f"{both} Remove one ({remedy}).", remedy)
     member = getattr(tables, kind)
     obstructs = getattr(member, "bar_obstructs", False)
     of_decks = [f"[{name}]" for name in ("cracks", "membrane") if getattr(tables, name)]
@@ -90,7 +81,7 @@ def _check_binding(binding: BindingTable) -> None:
 def fit_dimensions(ranges: Ranges, tables: ScenarioTables) -> None:
     """Keep the bars inside the member and apart from each other, and the isotherm concave."""
     samples = tables.analysis.samples
-    kind = kind_of(tables)
+    kind = tables.kind
     if (binding := tables.concrete.binding) and binding.isotherm == "freundlich":
         rule = f"from {LEAST_EXPONENT:g} to 1 in Freundlich's isotherm"
         ranges.truncate("concrete.binding.beta", LEAST_EXPONENT, 1.0, rule)

@@ -33,7 +33,7 @@ def with_new_deck(whole: CheckedTables, origin: Origin) -> CheckedTables:
     resolved = overrides.resolved(_as_built(whole.document()), after, changes)
     names = (changes.keys() | resolved.keys()) - {"assumed", "correlation"}
     table = table.model_copy(update={name: resolved.get(name) for name in names})
-    whole = sub_scenarios.with_tables(whole, replacement=table)
+    whole = whole.with_tables(replacement=table)
     whole = sub_scenarios.with_doubts(whole, "replacement", new)
     return _with_inputs_of(whole, new, sub_scenarios.own_keys(whole, new, changes))
 

@@ -6,15 +6,7 @@ from pydantic import Field, PlainValidator, StrictBool, ValidationInfo
 
 from ..units import split_quantity
 from .inputs import Quantity, read_constant
-from .quantities import (
-    DIFFUSION,
-    SHARE,
-    CoreDepth,
-    Error,
-    FixedContent,
-    Reading,
-    Time,
-)
+from .quantities import DIFFUSION, SHARE, CoreDepth, Error, FixedContent, Reading, Time
 from .table import Table
 
 MAX_DEPTHS = 500

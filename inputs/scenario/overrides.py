@@ -16,6 +16,8 @@ from .keys import table_at
 Path = tuple[str, ...]
 #: The tables that are only replaced as a whole.
 _WHOLE = (("exposure", "history"), ("present_profile",))
+#: A value with any of these keys is complete, and no change to some parameters of another.
+_COMPLETE = {"dist", "same_as", "from", "to"}
 #: Keys that stand in for each other, so that restating one removes the other.
 _INSTEAD: dict[Path, str] = {
     ("cracks", "spacing"): "density",
@@ -66,7 +68,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ())
             result.pop(name, None)
         elif isinstance(value, Mapping) and is_table(here):
             result[name] = merged(old if isinstance(old, Mapping) else {}, value, here)
-        elif isinstance(value, Mapping) and here not in _WHOLE and _is_partial(value):
+        elif isinstance(value, Mapping) and here not in _WHOLE and not value.keys() & _COMPLETE:
             if not (isinstance(old, Mapping) or is_nested):
                 raise InputError(
                     f"{'.'.join(here)} = {show(value)} has no `dist`, and there is no distribution "
@@ -78,10 +80,6 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ())
         else:
             result[name] = copy.deepcopy(value)
     return result
-
-
-def _is_partial(value: Mapping[str, Any]) -> bool:
-    return not value.keys() & {"dist", "same_as", "from", "to"}
 
 
 def resolved(

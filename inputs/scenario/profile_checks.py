@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 
 from ...common.errors import InputError
-from .distributions import Distribution
-from .inputs import SameAs
 from .observation_tables import ProfileTable
 from .ranges import Ranges
 from .schema import ScenarioTables
@@ -33,12 +31,12 @@ def doubts(profile: ProfileTable, ranges: Ranges, tables: ScenarioTables) -> Ite
 def _of_depths(profile: ProfileTable, ranges: Ranges) -> Iterator[str]:
     deepest = profile.depths[-1]
     last = profile.chloride[-1]
-    initial = ranges.quantile("concrete.initial_chloride", 0.5)
-    if deepest > ranges.quantile("deck.thickness", 0.5):
+    initial = ranges.median("concrete.initial_chloride")
+    if deepest > ranges.median("deck.thickness"):
         yield "present_profile.depths go deeper than deck.thickness. Check their unit."
     elif last - initial > 0.05 * (max(profile.chloride) - initial) > 0:
         worst = ""
-        if deepest < ranges.quantile("deck.cover", 0.5):
+        if deepest < ranges.median("deck.cover"):
             worst = ", above all for steel that lies deeper"
         yield (
             f"present_profile ends at {1000 * deepest:.3g} mm, with {last:.3g} of chloride. All "
@@ -52,10 +50,10 @@ def _of_scaling(profile: ProfileTable, ranges: Ranges, tables: ScenarioTables) -
 
     def mean(key: str, table: str, factors: Iterable[str]) -> float:
         keys = [key, *(f"{table}.factors.{name}" for name in factors)]
-        return math.prod(_mean(ranges, each) for each in keys)
+        return math.prod(ranges.mean(each) for each in keys)
 
     if profile.surface_chloride is not None:
-        initial = _mean(ranges, "concrete.initial_chloride")
+        initial = ranges.mean("concrete.initial_chloride")
         surface = mean("exposure.surface_chloride", "exposure", tables.exposure.factors)
         gain = (surface - initial) / (profile.surface_chloride - initial)
         if abs(gain - 1) > NOTABLE_SCALING:
@@ -75,10 +73,3 @@ def _of_scaling(profile: ProfileTable, ranges: Ranges, tables: ScenarioTables) -
                 f"present_profile.diffusion is {profile.diffusion:.3g} m^2/s. To change only the "
                 "coefficient of the future, remove present_profile.diffusion."
             )
-
-
-def _mean(ranges: Ranges, key: str) -> float:
-    value = ranges.inputs[key]
-    if isinstance(value, SameAs):
-        return _mean(ranges, value.key)
-    return value.expectation() if isinstance(value, Distribution) else value

@@ -43,9 +43,16 @@ class Ranges:
         value = self._source(key)[1]
         return float(value.quantile(probability)) if isinstance(value, Distribution) else value
 
+    def median(self, key: str) -> float:
+        return self.quantile(key, 0.5)
+
+    def mean(self, key: str) -> float:
+        value = self._source(key)[1]
+        return value.expectation() if isinstance(value, Distribution) else value
+
     def combinations(self, keys: Sequence[str]) -> list[list[float]]:
         """The values of some inputs that a check should try together."""
-        return [[self.quantile(key, 0.5) for key in keys]]
+        return [[self.median(key) for key in keys]]
 
     def _narrow(self, key: str, low: float, high: float, rule: str) -> float:
         """Truncate an input to [low, high], and return the probability that it loses."""
@@ -64,7 +71,7 @@ class Ranges:
     def truncate(self, key: str, low: float, high: float, rule: str) -> None:
         """Truncate an input to its physical range, with a warning if it loses much."""
         quantity = self.quantities[key]
-        hint = quantity.percent_hint(self.quantile(key, 0.5)) if quantity.fraction else ""
+        hint = quantity.percent_hint(self.median(key)) if quantity.fraction else ""
         lost = self._narrow(key, low, high, rule)
         start = f"{key} must be {rule}, which cuts off {100 * lost:.3g} % of its distribution"
         if lost > 0.5 + 1e-9:
@@ -105,7 +112,7 @@ class Ranges:
         terms = " + ".join(f"{weight:g}·{key}".removeprefix("1·") for key, weight in parts.items())
         rule = f"{terms} must be below {whole}"
         if fixed + sum(weights[key] * law.typical() for key, law in random.items()) >= 0:
-            values = ", ".join(f"{key} = {self.quantile(key, 0.5):g} m" for key in weights)
+            values = ", ".join(f"{key} = {self.median(key):g} m" for key in weights)
             raise InputError(f"{problem}: {rule}, but {values}. Check them and their units.")
         if len(random) == 1:
             (key,) = random

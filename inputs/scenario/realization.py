@@ -18,8 +18,8 @@ from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import Treatments
 from .concrete import other_material, realize_binding, realize_diffusivity
-from .field_checks import FIELD_KEYS
 from .inputs import Values
+from .limits import FIELD_KEYS
 from .member_tables import CracksTable
 from .scenario import Scenario
 from .surface import surface_exposure

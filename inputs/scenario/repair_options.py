@@ -1,8 +1,6 @@
 """The [options] of an existing structure: each the scenario with other works from today on."""
 
 import copy
-import functools
-import operator
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +10,7 @@ from ...common.arrays import Floats
 from ...common.errors import InputError, suggestion
 from . import overrides, sub_scenarios
 from .checked import CheckedTables
-from .documents import Document, show, without
+from .documents import Document, show, value_at, without
 from .inputs import read_option
 from .new_deck import with_new_deck
 from .observations import latest_age
@@ -22,10 +20,6 @@ from .surface import surface_exposure
 from .validation import Origin, check_document
 from .works_tables import WORKS
 from .zones import with_zones
-
-_EARLIER_WATERPROOFING = (
-    " Describe the earlier one by its effect instead: start from a [present_profile]."
-)
 
 
 def with_options(whole: CheckedTables, origin: Origin) -> CheckedTables:
@@ -50,7 +44,7 @@ def with_options(whole: CheckedTables, origin: Origin) -> CheckedTables:
         resolved = without(overrides.resolved(base, taken.document(), option), "assumed")
         stored[name] = _with_ages(resolved, _open_ages(option))
         whole = sub_scenarios.with_doubts(whole, f"options.{name}", taken)
-    return sub_scenarios.with_tables(whole, options=stored)
+    return whole.with_tables(options=stored)
 
 
 def age_choices(name: str, option: Mapping[str, Any]) -> tuple[list[float], bool]:
@@ -100,7 +94,8 @@ def earliest_age(scenario: CheckedTables, works: str) -> float:
 
 def _open_ages(option: Mapping[str, Any]) -> dict[overrides.Path, Any]:
     """The ages that an option gives as a range or a list, by their paths."""
-    ages = {path: _at(option, path) for path in overrides.restated(option) if path[-1] == "age"}
+    paths = (path for path in overrides.restated(option) if path[-1] == "age")
+    ages = {path: value_at(option, path) for path in paths}
     return {
         path: age
         for path, age in ages.items()
@@ -111,12 +106,8 @@ def _open_ages(option: Mapping[str, Any]) -> dict[overrides.Path, Any]:
 def _with_ages(option: Mapping[str, Any], ages: Mapping[overrides.Path, Any]) -> Document:
     changed = copy.deepcopy(dict(option))
     for path, age in ages.items():
-        _at(changed, path[:-1])["age"] = age
+        value_at(changed, path[:-1])["age"] = age
     return changed
-
-
-def _at(tables: Any, path: overrides.Path) -> Any:
-    return functools.reduce(operator.getitem, path, tables)
 
 
 def _check_today(whole: CheckedTables) -> None:
@@ -172,10 +163,9 @@ def _table_of(key: str) -> str:
 
 def _check_works(works: str, age_before: float, age_after: float, today: float) -> None:
     if "." not in works and age_before < today <= age_after:
-        raise InputError(
-            f"The scenario has a [{works}] from before today, and only one is modelled."
-            + (_EARLIER_WATERPROOFING if works == "waterproofing" else "")
-        )
+        problem = f"The scenario has a [{works}] from before today, and only one is modelled."
+        remedy = "Describe the earlier one by its effect instead: start from a [present_profile]."
+        raise InputError(f"{problem} {remedy}" if works == "waterproofing" else problem)
     for age in (age_before, age_after):
         if age < today - 1e-6:
             raise InputError(

@@ -108,9 +108,8 @@ class Scenario(CheckedTables):
     def times(self) -> Floats:
         """The output times in years: each multiple of the step, and the horizon."""
         step = self.analysis.step
-        horizon = self.analysis.horizon
-        multiples = np.arange(1, math.ceil(horizon / step - 1e-9)) * step
-        return np.append(multiples.round(12), horizon)
+        multiples = np.arange(1, math.ceil(self.analysis.horizon / step - 1e-9)) * step
+        return np.append(multiples.round(12), self.analysis.horizon)
 
     def with_times(self, times: Sequence[float] | Floats) -> "Scenario":
         """A copy with these output times, which end at the horizon. A further copy loses them."""

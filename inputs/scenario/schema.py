@@ -22,10 +22,7 @@ from .member_tables import (
     MeshTable,
 )
 from .observation_tables import CoreTable, MapTable, ProfileTable, SurveyTable
-from .quantities import (
-    AREA,
-    Time,
-)
+from .quantities import AREA, Time
 from .table import Table
 from .works_tables import (
     CostsTable,
@@ -39,8 +36,6 @@ from .works_tables import (
 MAX_SAMPLES = 100_000_000
 MAX_OUTPUT_TIMES = 2_000
 MAX_OBSERVATIONS = 200
-MAX_ZONES = MAX_OPTIONS = 50
-MAX_REFINEMENT = 64
 
 
 class AnalysisTable(Table):
@@ -51,7 +46,7 @@ class AnalysisTable(Table):
     target_probability: float = Field(0.25, gt=0, lt=1, strict=True)
     #: The target reliability index. If it is given, `target_probability` follows from it.
     target_beta: float | None = Field(None, gt=-6, lt=8, strict=True)
-    refinement: float = Field(1.0, ge=1, le=MAX_REFINEMENT, strict=True)
+    refinement: float = Field(1.0, ge=1, le=64, strict=True)
     solver: Literal["fem", "dolfinx", "analytic"] = "fem"
     sampler: Literal["random", "lhs", "sobol"] = "random"
     #: Today's age of an existing structure, from which the remaining life is counted.
@@ -116,11 +111,16 @@ class ScenarioTables(Table):
     cores: list[CoreTable] = Field([], max_length=MAX_OBSERVATIONS)
     map: MapTable | None = None
     #: Each zone or option restates some tables. A zone also has its `area`.
-    zones: dict[str, dict[str, Any]] = Field({}, max_length=MAX_ZONES)
-    options: dict[str, dict[str, Any]] = Field({}, max_length=MAX_OPTIONS)
+    zones: dict[str, dict[str, Any]] = Field({}, max_length=50)
+    options: dict[str, dict[str, Any]] = Field({}, max_length=50)
     #: The model's parameters, which are inputs once `with_model` has read them in its units.
     parameters: dict[str, Any] = Field({}, max_length=100)
     model: ModelTable | None = None
+
+    @property
+    def kind(self) -> str:
+        """The name of the member's table: "deck", "column" or "mesh", or "" if there is none."""
+        return "deck" if self.deck else "column" if self.column else "mesh" if self.mesh else ""
 
     @property
     def has_bar_diameter(self) -> bool:

@@ -16,7 +16,6 @@ from .overrides import restated_prefixes
 
 #: The tables that belong to the whole structure, and so to no zone and no new deck.
 OF_WHOLE = ("zones", "options", "map", "surveys", "cores")
-_SAME_TERMS = {"currency", "discount_rate", "inflation"}
 
 
 @contextlib.contextmanager
@@ -42,10 +41,6 @@ def with_doubts(whole: CheckedTables, table: str, part: CheckedTables) -> Checke
     return replace(whole, doubts=(*whole.doubts, *new))
 
 
-def with_tables(whole: CheckedTables, **tables: Any) -> CheckedTables:
-    return replace(whole, tables=whole.tables.model_copy(update=tables))
-
-
 def own_keys(whole: CheckedTables, part: CheckedTables, changes: Mapping[str, Any]) -> set[str]:
     """The inputs of a part that its `changes` restate, or that the whole scenario lacks."""
     prefixes = restated_prefixes(changes)
@@ -66,7 +61,7 @@ def check_same_bars(whole: CheckedTables, part: CheckedTables) -> None:
 
 def check_same_terms(changes: Mapping[str, Any]) -> None:
     costs = changes.get("costs", {})
-    if not isinstance(costs, Mapping) or costs.keys() & _SAME_TERMS:
+    if not isinstance(costs, Mapping) or costs.keys() & {"currency", "discount_rate", "inflation"}:
         raise InputError(
             "The currency, the discount rate and the inflation belong in [costs] alone."
         )

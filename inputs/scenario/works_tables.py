@@ -6,17 +6,7 @@ from pydantic import Field, StrictBool
 
 from ...physics.repairs import SIMPLE_REPAIRS
 from .inputs import TINY, Input, Quantity
-from .quantities import (
-    Age,
-    Ageing,
-    Depth,
-    Diffusion,
-    Duration,
-    Interval,
-    Price,
-    Share,
-    YearlyRate,
-)
+from .quantities import Age, Ageing, Depth, Diffusion, Duration, Interval, Price, Share, YearlyRate
 from .table import Table
 
 #: The tables of what is done once, at an age.

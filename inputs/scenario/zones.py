@@ -46,7 +46,7 @@ def with_zones(whole: CheckedTables, origin: Origin) -> CheckedTables:
             f"The zones cover {total:g} m^2, and analysis.area is {stated:g} m^2. Add a zone for "
             "the rest, or remove analysis.area."
         )
-    return replace(sub_scenarios.with_tables(whole, zones=stored), zones=zones, areas=areas)
+    return replace(whole.with_tables(zones=stored), zones=zones, areas=areas)
 
 
 def _area(name: str, zone: Mapping[str, Any]) -> float:

@@ -45,9 +45,9 @@ def test_any_valid_csv_file_gives_its_cells_back(delimiter, values, order, title
     rows = [[row[k] for k in order] for row in rows]
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
-    found = split(title + text.getvalue(), Path("a.csv"), None)
-    assert found.delimiter == delimiter
-    assert [row for row in found.rows.values() if row][bool(title) :] == rows
+    mark, found = split(title + text.getvalue(), Path("a.csv"), None)
+    assert mark == delimiter
+    assert [row for row in found.values() if row][bool(title) :] == rows
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_any_valid_csv_file_gives_its_cells_back(delimiter, values, order, title
     ],
 )
 def test_a_file_that_was_typed_by_hand_is_split_as_it_was_meant(text, last):
-    assert [row for row in split(text, Path("a"), None).rows.values() if any(row)][-1] == last
+    assert [row for row in split(text, Path("a"), None)[1].values() if any(row)][-1] == last
 
 
 @pytest.mark.parametrize(
@@ -95,26 +95,26 @@ def test_ditto_marks_never_lose_or_move_a_number(delimiter, order, remarks, ditt
         return [(k, cell) for row in table for k, cell in enumerate(row) if is_number(cell)]
 
     try:
-        found = split(text, Path("a.csv"), None)
+        mark, found = split(text, Path("a.csv"), None)
     except chlordeck.InputError as refusal:
         assert any(f"row {k + 2}: a quote is never closed" in str(refusal) for k, _ in dittos)
     else:
-        assume(delimiter != " " or found.delimiter == " ")  # unsplit lines have no column to read
-        read = numbers(found.rows.values())
+        assume(delimiter != " " or mark == " ")  # unsplit lines have no column to read
+        read = numbers(found.values())
         assert read == numbers([header, *rows]) or not read  # every reader refuses the latter
 
 
 @pytest.mark.parametrize("cell", ["\nsee photo", "see photo\n", "retest:\n30,0.9\nend"])
 def test_a_remark_of_several_lines_is_no_ditto_mark(cell):
     text = f'Decimal mark,","\nRemark,Cover\n"{cell}",41\nok,47\n'
-    assert [row[1] for row in split(text, Path("a"), None).rows.values() if row][2:] == ["41", "47"]
+    assert [row[1] for row in split(text, Path("a"), None)[1].values() if row][2:] == ["41", "47"]
 
 
 def test_a_mark_that_sets_no_number_apart_is_not_the_separator():
     text = "Cover (mm),Remark (state; crack)\n41.5,dry; sound\n52.5,dry; sound\n"
-    assert split(text, Path("a"), None).rows[3] == ["52.5", "dry; sound"]
+    assert split(text, Path("a"), None)[1][3] == ["52.5", "dry; sound"]
     only_text = "Bridges, 2021\nname;deck.cover.file\nA;a.csv\n"
-    assert split(only_text, Path("a"), None).rows[3] == ["A", "a.csv"]
+    assert split(only_text, Path("a"), None)[1][3] == ["A", "a.csv"]
 
 
 def test_a_file_in_a_table_of_cases_is_beside_that_table(tmp_path, caplog):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ....common.arrays import Floats
 from ....common.errors import InputError
@@ -10,6 +9,7 @@ from ....common.options import Option, either
 from ...units import conversion
 from .. import cells, headings
 from ..columns import Column, Frame
+from ..headings import StatedAge
 from ..labels import filled_down
 from ..sheets import Row, Sheet
 from .profile_options import ProfileOptions
@@ -23,16 +23,11 @@ _FROM_FILE = Option("age_from", "file")
 _FROM_OPTION = Option("age_from", "option")
 
 
-class Age(NamedTuple):
-    years: float
-    written: str
-
-
 def find_age(roles: Roles) -> None:
     candidates = [column for column in roles.undecided if _says_age(column)]
     if roles.having("age") or roles.options.age_from == "option":
         return
-    if len(candidates) > 1 and len({tuple(_rough_years(column)) for column in candidates}) > 1:
+    if len({tuple(f"{age:.2g}" for age in c.values_in("year", "year")) for c in candidates}) > 1:
         raise roles.rivals(candidates, "the time of exposure", "age")
     for column in candidates[:1]:
         heading = column.heading
@@ -69,12 +64,7 @@ def _says_age(column: Column) -> bool:
     return bool(heading.says("age") or timed)
 
 
-def _rough_years(column: Column) -> list[str]:
-    unit = next(filter(None, (h.time_unit for h in (*column.cell_units, column.heading))), "year")
-    return [f"{years:.2g}" for years in column.values * conversion(unit, "year")[0]]
-
-
-def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
+def row_ages(roles: Roles, column: Column, depths: Floats) -> list[StatedAge | None]:
     """The age of each row. One that is written once holds down to the next name on its left."""
     frame = roles.frame
     options = roles.options
@@ -83,7 +73,7 @@ def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
         for c in frame.columns[: frame.columns.index(column)]
         if c.kind == "text" and c.heading.says("label")
     ]
-    ages: list[Age | None] = []
+    ages: list[StatedAge | None] = []
     for index, text in enumerate(moved_to_top(column.cells, depths)):
         if cells.is_missing(text):
             same = index and not text and all(name[index] == name[index - 1] for name in names)
@@ -106,7 +96,7 @@ def row_ages(roles: Roles, column: Column, depths: Floats) -> list[Age | None]:
             raise frame.at_row(
                 index, f'the age "{text}" is over {LONGEST:,.0f} years. Check it and its unit.'
             )
-        ages.append(Age(years, text if own else f"{number:g}"))
+        ages.append(StatedAge(years, text if own else f"{number:g}"))
     return ages
 
 
@@ -122,9 +112,7 @@ def _same(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=TOLERANCE)
 
 
-def in_name(
-    frame: Frame, column: Column, series: str, options: ProfileOptions
-) -> headings.StatedAge | None:
+def in_name(frame: Frame, column: Column, series: str, options: ProfileOptions) -> StatedAge | None:
     """The age in a profile's name, or else in its column's heading."""
     found = headings.ages_in(series) or headings.ages_in(column.heading.text)
     if not found or options.age_from == "option":

@@ -73,23 +73,18 @@ def _check_unmarked(roles: Roles, column: Column, cores: Sequence[Column]) -> No
         return
     grid = np.array([core.values for core in cores])
     mean = grid.mean(axis=0)
-    kinds = {_kind_of_name(core) for core in cores}
+    kinds = {frozenset(core.heading.stem) for core in cores}
     if not is_name(column.heading) and any(
         agree(column.values, total, 0.005) for total in (mean, grid.sum(axis=0))
     ):
         raise _doubt(roles, column, "this equals the mean or the sum of the other columns.")
     known = ~np.isnan(mean + column.values)
-    if len(kinds) == 1 and _kind_of_name(column) not in kinds and known.sum() > 3:
+    if len(kinds) == 1 and frozenset(column.heading.stem) not in kinds and known.sum() > 3:
         terms = np.column_stack([mean, grid.std(axis=0)])[known]
         weights = np.linalg.lstsq(terms, column.values[known], rcond=None)[0]
         distinct = not agree(grid[0] * mean[known].sum(), mean * grid[0][known].sum(), 0.01)
         if distinct and agree(column.values[known], terms @ weights, 0.001):
             raise _doubt(roles, column, "this follows from the other columns' mean and scatter.")
-
-
-def _kind_of_name(column: Column) -> frozenset[str]:
-    """The longer words of a heading, which are the same for "Core 1" and "Core B"."""
-    return frozenset(word for word in column.heading.words if len(word) > 2)
 
 
 def _doubt(roles: Roles, column: Column, problem: str) -> InputError:

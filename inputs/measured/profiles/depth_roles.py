@@ -5,9 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ....common.arrays import Floats
 from ....common.options import Option
-from ...units import conversion
 from .. import headings
 from ..columns import Column, agree
 from ..vocabulary import meanings
@@ -21,10 +19,11 @@ def find_depths(roles: Roles) -> None:
         _by_values_alone(roles)
         return
     best = max(map(_evidence, candidates), default=0)
+    named = {column.heading.text for column in given}
     for group in _neighbours(roles, [*candidates, *given]):
         if any(column in given for column in group):
             _complete(roles, group)
-        elif max(map(_evidence, group)) == best or _repeats(group, given):
+        elif max(map(_evidence, group)) == best or any(c.heading.text in named for c in group):
             _choose(roles, group)
     for column in candidates:
         if _evidence(column) == 3 or (_end(column) and column.has_length):
@@ -92,15 +91,6 @@ def _neighbours(roles: Roles, columns: Sequence[Column]) -> list[list[Column]]:
     return filled
 
 
-def _repeats(group: Sequence[Column], given: Sequence[Column]) -> bool:
-    return any(column.heading.text == other.heading.text for column in group for other in given)
-
-
-def _metres(column: Column) -> Floats:
-    unit = next(filter(None, (h.length_unit for h in (*column.cell_units, column.heading))), "mm")
-    return column.values * conversion(unit, "m")[0]
-
-
 def _is_layer(start: Column, end: Column) -> bool:
     known = ~(np.isnan(start.values) | np.isnan(end.values))
     low = start.values[known]
@@ -136,7 +126,8 @@ def _choose(roles: Roles, group: Sequence[Column]) -> None:
     pairs = [p for a, b in combinations(group, 2) for p in ((a, b), (b, a)) if _is_layer(*p)]
     best = max(map(_evidence, group))
     single = [c for c in group if _evidence(c) == best and not any(c in pair for pair in pairs)]
-    middles = [(_metres(a) + _metres(b)) / 2 for a, b in pairs] + [_metres(c) for c in single]
+    metres = {column: column.values_in("m", "mm") for column in group}
+    middles = [(metres[a] + metres[b]) / 2 for a, b in pairs] + [metres[c] for c in single]
     if not all(agree(middles[0], other, 0.03) for other in middles[1:]):
         rivals = [*single, *dict.fromkeys(column for pair in pairs for column in pair)]
         raise roles.rivals(rivals, "the depth", "depth")

@@ -107,14 +107,11 @@ def _read_tables(
         # Of several tables, each has a title of its own, and shares only those above the first.
         first, _ = tables[0]
         remarks = [*first.titles[:-1], *table.titles, *table.notes]
-        title = _title(table) or f"profile {number}" if len(tables) > 1 else ""
+        own = table.titles[-1].text.lstrip("# ") if table.titles else ""
+        title = own or f"profile {number}" if len(tables) > 1 else ""
         read = ProfileTable(table, frame.without(foreign), options, remarks)
         name = ", ".join(filter(None, [sheet.name * sheet.among_others, title]))
         yield read.reading(left_out), read.profiles(name), read.has_limits
-
-
-def _title(table: Table) -> str:
-    return table.titles[-1].text.lstrip("# ") if table.titles else ""
 
 
 def _tables(sheet: Sheet, options: ProfileOptions) -> list[tuple[Table, Frame]]:
@@ -154,8 +151,7 @@ def _sheets_of_profiles(sheets: Sequence[Sheet], options: ProfileOptions) -> lis
         tuple(tuple(row.filled) for table in tables[s.name] for row in table.rows[:2]) or s.name
         for s in chosen
     ]
-    stems = {tuple(word for word in name.words if len(word) > 2) for name in names}
-    alike = len(stems) == 1 or all(name.says("place") for name in names)
+    alike = len({name.stem for name in names}) == 1 or all(name.says("place") for name in names)
     plain = alike and all(is_name(n) and not n.says("mean", "derived", "free") for n in names)
     if options.sheet != EVERY_SHEET and not (plain and len(set(numbers)) == len(numbers)):
         raise which_sheet(chosen, "profiles", "cores")

@@ -73,7 +73,7 @@ class ProfileTable:
         self._units = {
             c: column_units.chloride_unit(roles, c, remarks) for c in roles.having("chloride")
         }
-        self._values = CellValues(roles, self._lengths, self._units)
+        self._values = CellValues(frame, roles, self._lengths, self._units)
         #: For each column of chloride, its columns of errors and of initial values.
         self._helpers: dict[str, dict[Column, list[Column]]] = {"error": {}, "initial": {}}
         for helper in roles.having(*self._helpers):
@@ -187,9 +187,8 @@ class ProfileTable:
         left = [c for c in self._ages if c.number < column.number]
         nearest = left[-1] if left else next(iter(self._ages), None)
         age = self._ages[nearest][rows[0]] if nearest else None
-        if age is None and (stated := ages.in_name(self._frame, column, series, options)):
-            age = ages.Age(stated.years, stated.written)
-            series = stated.rest if stated.written in series else series
+        if age is None and (age := ages.in_name(self._frame, column, series, options)):
+            series = age.rest if age.written in series else series
         name = ", ".join(filter(None, [series, age and age.written])) or sheet.path.stem
         years = ages.exposure_time(sheet, name, age.years if age else None, self._remarks, options)
         helpers = self._helpers["initial"].get(column, [])

@@ -15,10 +15,6 @@ from .histogram_file import Histogram
 DISCRETE_WIDTH = 1e-9
 
 
-def is_anthill(path: Path) -> bool:
-    return path.suffix.lower() == ".dis"
-
-
 def read_anthill(path: Path, encoding: str | None) -> Histogram:
     """Read a .dis file, as equal bins from Min to Max, or as evenly spaced discrete values."""
     text = read_text(path, "Save it as UTF-8.", encoding)

@@ -13,9 +13,8 @@ from ..columns import Column, Frame, agree
 from ..sheets import no_column
 from .histogram_bins import Bin, edges_and_counts, find_bins
 from .survey_columns import says_count
-from .survey_options import SurveyOptions, column_option
 from .survey_rows import numbers_in
-from .survey_table import read_tables
+from .survey_table import SurveyOptions, column_option, read_tables
 from .survey_units import unit_of
 
 

@@ -13,8 +13,7 @@ from .. import cells, headings
 from ..columns import NUMBERING, Column, Frame
 from ..sheets import no_column
 from ..vocabulary import is_summary, lengths_in, meanings
-from .survey_options import SurveyOptions, column_option
-from .survey_table import SurveyTable
+from .survey_table import SurveyOptions, SurveyTable, column_option
 
 
 class Series(NamedTuple):

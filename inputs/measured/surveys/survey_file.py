@@ -14,9 +14,8 @@ from ..labels import spans
 from ..sheets import MAX_ROWS
 from ..vocabulary import fold, meanings, words
 from .survey_columns import Series, is_tally, says_count, value_series
-from .survey_options import SurveyOptions
 from .survey_rows import check_rows, numbers_in
-from .survey_table import read_tables
+from .survey_table import SurveyOptions, read_tables
 from .survey_units import unit_of
 
 _OF_TIME = {"date", "age", "month", "week", "day", "hour"}

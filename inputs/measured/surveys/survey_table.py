@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,16 +11,31 @@ import numpy as np
 
 from ....common.errors import InputError
 from ....common.messages import warn
+from ....common.options import Option
 from .. import cells, headings
 from ..columns import Column, Frame, frame_of, is_name
 from ..labels import check_garbled_rows
 from ..qualifiers import with_qualifiers
-from ..sheets import EVERY_SHEET, Row, Sheet, check_addresses, read_sheets, which_sheet
+from ..sheets import EVERY_SHEET, Options, Row, Sheet, check_addresses, read_sheets, which_sheet
 from ..summaries import could_be_name
 from ..vocabulary import is_summary
-from .survey_options import SurveyOptions
 from .survey_rows import without_summaries
 from .survey_units import speaks_of_values
+
+
+@dataclass(frozen=True)
+class SurveyOptions(Options):
+    """The keys of a distribution that answer the reader's questions about its file."""
+
+    #: The names of the columns to read. Several are taken together.
+    column: Sequence[str] = ()
+    unit: str | None = None
+    #: The last part of the key that the values are for, such as "cover".
+    key: str = ""
+
+
+def column_option(*names: str) -> Option:
+    return Option("column", list(names) if names[1:] else names[0])
 
 
 class SurveyTable(NamedTuple):
