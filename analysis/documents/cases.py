@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.shown_units import as_shown
 from ..labels.names import capital, name_of, setting
-from ..labels.wording import per_area
+from ..labels.wording import per_area, target_text
 from ..statistics.summary import BarResult, SweepCase
 from ..statistics.sweep_summary import SweepResult
 from . import notes
@@ -60,7 +60,8 @@ def cases_table(sweep: SweepResult) -> Table:
     """The life, Pf and cost of each bar of each case, and whether it meets the target."""
     results = [case.result for case in sweep.cases]
     end = _if_common((r.times_year[-1] for r in results), "{:g} years", "the horizon")
-    target = _if_common((100 * r.target_probability for r in results), "Target of {:.3g} %", "")
+    targets = [target_text(r.target_probability, r.target_beta) for r in results]
+    target = _if_common(targets, "Target of {}", "")
     today = _if_common((r.age_year for r in results), "Left at the age of {:g}", "Left today")
     unit = _if_common((per_area(r.currency) for r in results), " ({})", "")
     stubs, bars = _bars(sweep)
@@ -69,7 +70,7 @@ def cases_table(sweep: SweepResult) -> Table:
         horizon = case.result.times_year[-1]
         age = case.result.age_year
         goal = case.result.target_probability
-        own_target = "" if target else f" ({100 * goal:.3g} %)"
+        own_target = "" if target else f" ({target_text(goal, case.result.target_beta)})"
         own_unit = "" if unit else f" {per_area(case.result.currency)}"
         found.append(
             {
@@ -82,7 +83,7 @@ def cases_table(sweep: SweepResult) -> Table:
         )
     header, rows = by_heading(found)
     return Table(
-        "The service life ends when Pf reaches the target.",
+        f"The service life ends when Pf reaches the target, which is met if that is after {end}.",
         [*stubs, *header],
         [[*names, *row] for (names, _, _), row in zip(bars, rows, strict=True)],
         stubs=len(stubs) if len(stubs) <= 2 + MOST_KEYS else 2,

@@ -46,14 +46,9 @@ def unfinished(progress: str) -> Note:
 
 def on_scenario(scenario: Scenario) -> Iterator[Note]:
     """The notes on a scenario's inputs, files and models, whatever the command."""
-    doubts = {*scenario.tables.caveats, *scenario.doubts}
+    readings = set(scenario.warnings) - {*scenario.tables.caveats, *scenario.doubts}
     for text in cautions.of_inputs(scenario):
-        if text in scenario.remarks:
-            rank = Rank.READING
-        elif text in scenario.warnings and text not in doubts:  # a mean that a cut has moved
-            rank = Rank.REMARK
-        else:
-            rank = Rank.DOUBT
+        rank = Rank.READING if text in readings else Rank.DOUBT
         if part := _IN_PART.fullmatch(text):
             yield Note(part[3], rank, f"{part[1].capitalize()} “{part[2]}”")
         else:

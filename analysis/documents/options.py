@@ -172,10 +172,11 @@ def _budget(result: OptionsResult, option: str, stem: str) -> Blocks:
     yield CsvFile.of(f"{stem}-budget", header, rows)
     total = sum(float(row[-1] or 0) for row in rows) if result.area_m2 else None
     rate = None if result.options[option].zones else sum(float(row[-2] or 0) for row in rows)
+    rows = [*rows, ["", "in all", "", None, rate, total]]
     yield Table(
         f"{titled(option, result)}: what is paid, at today's prices and not discounted.",
         list(map(capital, header)),
-        [*rows, ["", "in all", "", None, rate, total]],
+        rows,
         stubs=2,
         flagged=[index for index, row in enumerate(rows) if row[1] != PATCHING],
     )

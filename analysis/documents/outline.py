@@ -19,7 +19,7 @@ class Rank(IntEnum):
     CONFLICT = 2  # with the observations, or with a check
     ASSUMED = 3
     DOUBT = 4  # of an input, the model or the sampling
-    READING = 5  # how a user's file was taken
+    READING = 5  # how a file or a distribution of the user's was taken
     REMARK = 6
 
 

@@ -25,9 +25,8 @@ def document(sweep: SweepResult, source: Source | None = None) -> Document:
         return comparison.document(sweep, source)
     found = list(cases.shared_notes(sweep, source))
     if source:
-        named = {
-            f"Case {number}": case.scenario for number, case in enumerate(source.results.cases, 1)
-        }
+        begun_first = sorted(source.results.cases, key=lambda case: not case.samples)
+        named = {f"Case {number}": case.scenario for number, case in enumerate(begun_first, 1)}
         found += notes.ranked(Rank.DOUBT, idle_warnings(sweep) if sweep.complete else ())
         found += notes.on_cases(named)
     count = len(source.results.cases if source else sweep.cases)
