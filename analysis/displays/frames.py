@@ -65,7 +65,8 @@ def _with_uncracked(
 
 def _of_history(bar: Any) -> dict[str, Floats]:
     """The columns of a solved bar. A value that a member has once is repeated for each year."""
-    found, shape = {}, bar.concentration.shape
+    found = {}
+    shape = bar.concentration.shape
     for name in ("concentration", "remaining_area", *_outputs()):
         if np.ndim(values := getattr(bar, name, 0.0)):
             found[name] = np.broadcast_to(np.reshape(values, (*shape[:-1], -1)), shape)
@@ -108,15 +109,13 @@ def _pieces(result: Curves) -> list[Piece]:
             for name, bar in result.bars.items()
             for key in bar.total
         ]
-    if isinstance(result, AssessResult) and result.zones:
+    if isinstance(result, AssessResult):
         parts = {"": result.bars} | {name: zone.bars for name, zone in result.zones.items()}
         return [
-            Piece({"zone": zone, "bar": name}, axes, _of_shares(bar))
+            Piece(({"zone": zone} if result.zones else {}) | {"bar": name}, axes, _of_shares(bar))
             for zone, bars in parts.items()
             for name, bar in bars.items()
         ]
-    if isinstance(result, AssessResult):
-        return [Piece({"bar": name}, axes, _of_shares(bar)) for name, bar in result.bars.items()]
     if isinstance(result, Evaluation):
         axes = {"sample": np.arange(len(next(iter(result.bars.values())).concentration)), **axes}
     columns = _of_bar if isinstance(result, RunResult) else _of_history
@@ -127,7 +126,8 @@ def _pieces(result: Curves) -> list[Piece]:
 
 
 def _frame(pieces: Iterable[Piece]) -> Any:
-    pandas, frames = _library("pandas"), []
+    pandas = _library("pandas")
+    frames = []
     for place, axes, columns in pieces:
         levels = [*([value] for value in place.values()), *axes.values()]
         index = pandas.MultiIndex.from_product(levels, names=[*place, *axes])
@@ -154,7 +154,8 @@ def to_pandas(result: Curves) -> Any:
 
 
 def to_xarray(result: Curves) -> Any:
-    xarray, frame = _library("xarray"), _frame(_pieces(result))
+    xarray = _library("xarray")
+    frame = _frame(_pieces(result))
     order = {
         name: frame.index.unique(name)
         for name in ("option", "zone", "bar", "input")
@@ -228,7 +229,8 @@ def samples_to_xarray(result: Sampled) -> Any:
     xarray = _library("xarray")
 
     def dataset(case: StoredCase) -> Any:
-        scenario, names = case.scenario, list(case.scenario.tables.bars)
+        scenario = case.scenario
+        names = list(case.scenario.tables.bars)
         found = {
             key: ("sample", v, {"units": scenario.unit_of(key)}) for key, v in _inputs(case).items()
         }

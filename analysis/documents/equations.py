@@ -20,7 +20,9 @@ def equations(scenario: Scenario, from_today: bool, others: list[Scenario]) -> l
 
 
 def _of_member(scenario: Scenario) -> Iterator[Equation]:
-    tables, concrete, exposure = scenario.tables, scenario.tables.concrete, scenario.tables.exposure
+    tables = scenario.tables
+    concrete = scenario.tables.concrete
+    exposure = scenario.tables.exposure
     if tables.model:
         yield "Transport", f"That of the model {tables.model.name}, in model.py"
     elif concrete.binding:

@@ -11,11 +11,10 @@ from ..statistics.summary import SweepCase
 from ..statistics.sweep_summary import SweepResult
 from ..statistics.urgency import Urgency, doubts
 from . import cases, notes
-from .blocks import Blocks, CsvFile, Figure, Heading, Rows, Table, Verdict, by_heading
-from .inputs import inputs_table
+from .blocks import CsvFile, Figure, Rows, Table, Verdict, by_heading
 from .outline import Document, Note, Rank
 from .phrases import life, mean_cost, pf_at, remaining
-from .source import FIRST_CASE, Source, repeating
+from .source import Source, first_case
 
 #: The most cases that are listed without a page, and on one.
 MOST_BRIEFLY = 60
@@ -45,7 +44,9 @@ def document(sweep: SweepResult, source: Source | None = None) -> Document:
         ),
         [_ranking(sweep, is_page=source is not None)],
         CsvFile("inventory", lambda: _numbers(sweep, source.ages if source else ())),
-        details=lambda: _details(source) if source else (),
+        details=lambda: (
+            first_case(source, "The inputs of the table's first row.") if source else ()
+        ),
     )
 
 
@@ -120,11 +121,3 @@ def _numbers(sweep: SweepResult, ages: Sequence[float]) -> Rows:
             results = rows[k][first_result:]
             found.append([each.rank, each.name, *results, today and today[0], *own.values()])
     return cases.with_own_headings(["rank", NAME, *header[first_result:], "pf_today"], own), found
-
-
-def _details(source: Source) -> Blocks:
-    first = source.results.cases[0]
-    yield Heading("Inputs")
-    caption = f"The inputs of the table's first case, {first.settings[NAME]}."
-    yield from inputs_table(first.scenario, caption, first)
-    yield from repeating(source.results, FIRST_CASE, first.scenario)

@@ -8,14 +8,16 @@ from .. import figures
 from ..labels.names import capital, name_of
 from ..statistics.indices import NEGLIGIBLE, BarIndices, SensitivityResult
 from . import notes
-from .blocks import Blocks, CsvFile, Figure, Heading, Rows, Table, Verdict
-from .inputs import inputs_table
+from .blocks import CsvFile, Figure, Rows, Table, Verdict
 from .outline import Document
-from .source import Source, repeating
+from .source import Source, first_case
+
+SPREAD_MATTERS = "An index depends on the spread that its input is given here."
 
 
 def document(result: SensitivityResult, source: Source | None = None) -> Document:
     inputs = len(next(iter(result.bars.values())).total)
+    command = f"chlordeck sensitivity scenario.toml {Option('samples', result.samples).as_flag()}"
     found = [notes.assumed(result.assumed)]
     if source:
         found += notes.on_run(source.results.cases[0].scenario)
@@ -35,7 +37,7 @@ def document(result: SensitivityResult, source: Source | None = None) -> Documen
         ),
         [_table(name, bar, result) for name, bar in result.bars.items() if len(_known(bar))],
         CsvFile("indices", lambda: _numbers(result)),
-        details=lambda: _details(result, source) if source else (),
+        details=lambda: first_case(source, SPREAD_MATTERS, command) if source else (),
     )
 
 
@@ -83,12 +85,3 @@ def _numbers(result: SensitivityResult) -> Rows:
         for numbers in zip(result.times_year, *(vars(bar)[k][key] for k in kinds), strict=True)
     ]
     return ["bar", "input", "year", *kinds], rows
-
-
-def _details(result: SensitivityResult, source: Source) -> Blocks:
-    first = source.results.cases[0]
-    yield Heading("Inputs")
-    caption = "An index depends on the spread that its input is given here."
-    yield from inputs_table(first.scenario, caption, first)
-    command = f"chlordeck sensitivity scenario.toml {Option('samples', result.samples).as_flag()}"
-    yield from repeating(source.results, command, first.scenario)

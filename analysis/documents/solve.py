@@ -1,4 +1,4 @@
-"""The document of one solved member."""
+"""The document of one solved member, or of the many that `evaluate` was given."""
 
 from collections.abc import Sequence
 
@@ -6,15 +6,18 @@ import numpy as np
 
 from ...physics.outputs import limit_states, quantities
 from ..labels.wording import money, per_area, years
-from ..statistics.histories import BarHistory, SolveResult
+from ..statistics.histories import BarHistory, Evaluation, SolveResult
+from ..statistics.records import reached
 from . import notes
 from .blocks import Blocks, Table, Verdict
 from .outline import Document
 from .phrases import variants
 
 
-def document(result: SolveResult, assumed: Sequence[str] | None = None) -> Document:
-    """The document of one member. `assumed` are the keys that are marked as placeholders."""
+def document(result: SolveResult | Evaluation, assumed: Sequence[str] | None = None) -> Document:
+    """The document of the members. `assumed` are the keys that are marked as placeholders."""
+    if isinstance(result, Evaluation):
+        return _of_many(result)
     return Document(
         result.title,
         "The nominal member." if result.sample is None else f"Sample {result.sample}.",
@@ -53,3 +56,15 @@ def _by_year(result: SolveResult) -> Blocks:
     ]
     caption = f"Chloride at the steel, in {result.concentration_unit}."
     yield Table(caption, ["Age (years)", *bars], rows)
+
+
+def _of_many(result: Evaluation) -> Document:
+    horizon = result.times_year[-1]
+    ages = {name: bar.initiation_year for name, bar in variants(result).items()}
+    rows = [
+        [name, *(years(reached(pick(own)), horizon) for pick in (np.min, np.median, np.max))]
+        for name, own in ages.items()
+    ]
+    table = Table("The age at initiation.", ["Bar", "Earliest", "Median", "Latest"], rows)
+    count = len(next(iter(ages.values())))
+    return Document(result.title, f"{count:,} rows of inputs.", summary=[table])

@@ -9,6 +9,7 @@ from ...inputs.scenario.scenario import Scenario
 from ...sampling.store.reader import ResultFile
 from ..labels.wording import listed
 from .blocks import Attachment, Blocks, Heading, Listing, Paragraph
+from .inputs import inputs_table
 
 LONGEST_SHOWN = 30_000  # characters of a scenario, past which it is only a file
 FIRST_CASE = "chlordeck run scenario.toml   # the first case; the others differ as in the table"
@@ -27,6 +28,14 @@ def origin(results: ResultFile) -> str:
         f"From {results.path.name}, begun {results.created} with {versions}. The number of ranks "
         "does not matter."
     )
+
+
+def first_case(source: Source, caption: str, command: str = FIRST_CASE) -> Blocks:
+    """The last sections of a page of many cases: the first one's inputs, and how to repeat it."""
+    first = source.results.cases[0]
+    yield Heading("Inputs")
+    yield from inputs_table(first.scenario, caption, first)
+    yield from repeating(source.results, command, first.scenario)
 
 
 def repeating(

@@ -9,10 +9,9 @@ from ..statistics.sweep_summary import SweepResult, idle_warnings
 from . import cases, comparison, inventory, notes
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table, Verdict
 from .costs import MOST_DRAWN, WHAT_COUNTS
-from .inputs import inputs_table
 from .outline import Document, Rank
 from .phrases import cost_spread, mean_cost
-from .source import FIRST_CASE, Source, repeating
+from .source import Source, first_case
 
 PROBABILITY = "The probability that corrosion has started."
 
@@ -63,16 +62,13 @@ def _verdict(sweep: SweepResult) -> Verdict:
 
 
 def _details(sweep: SweepResult, source: Source) -> Blocks:
-    first = source.results.cases[0]
     yield from cases.pf_by_age(sweep, source.ages)
     if others := figures.curve_figures.sweep_overlays(sweep)[1:]:
         yield Heading("The other cases over time")
         for number, draw in enumerate(others, 2):
             yield Figure(f"probability-{number}", PROBABILITY, draw)
     yield from _costs(sweep, source)
-    yield Heading("Inputs")
-    yield from inputs_table(first.scenario, "The inputs of the first case.", first)
-    yield from repeating(source.results, FIRST_CASE, first.scenario)
+    yield from first_case(source, "The inputs of the first case.")
 
 
 def _costs(sweep: SweepResult, source: Source) -> Blocks:

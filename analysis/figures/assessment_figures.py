@@ -13,14 +13,16 @@ from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import limit_states
 from ...sampling.inference.core_profiles import coring_of
 from ...solvers.cores import Coring
-from ..labels.names import axis_label, name_of
-from ..labels.wording import listed, short, unit_label
+from ..labels.names import axis_label
+from ..labels.wording import short, unit_label
 from ..statistics.assessment import AssessResult, Shares
 from ..statistics.probability import clopper_pearson, weighted_quantiles
 from . import style
 
-BEFORE, AFTER = style.COLOURS[7], style.COLOURS[0]
-MOST_NAMED, MOST_ZONES = 6, 11
+BEFORE = style.COLOURS[7]
+AFTER = style.COLOURS[0]
+MOST_NAMED = 6
+MOST_ZONES = 11
 
 
 def _band(ax: Any, x: Floats, curves: Iterable[Floats], colour: str, label: str) -> None:
@@ -46,7 +48,7 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
         if event == "initiation" or getattr(bar, event)
     }
     figure, axes = style.panels(len(states), columns=2, height=3.2, sharey=True)
-    seen, horizon = result.observed(), result.times_year[-1]
+    seen = result.observed()
     for ax, ((zone, name), (before, after)) in zip(axes, states.items(), strict=True):
         if seen:
             _share_band(ax, before, BEFORE, "before the observations")
@@ -57,18 +59,15 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
         ax.set(
             title=short(", ".join(filter(None, titles))),
             xlabel=style.AGE,
-            xlim=(0, 1.01 * horizon),
+            xlim=(0, 1.01 * result.times_year[-1]),
             ylim=(0, 100),
         )
         if result.area_m2 and ax is axes[-1] and not result.zones:
             _area_axis(ax, result.area_m2 / 100)
     for ax in axes[::2]:
         ax.set_ylabel(f"Share that is {words.get(event, 'corroding')} (%)")
-    assumed = f"ASSUMED: {listed([name_of(key) for key in result.assumed])}"
-    if result.assumed:
-        figure.suptitle(short(assumed, 300), fontsize=8.5, color=style.WARNING)
-    else:
-        style.title(figure, result.title)
+    style.title(figure, result.title)
+    style.name_placeholders(figure.suptitle, result.assumed)
     style.legend(figure, 3)
     return figure
 

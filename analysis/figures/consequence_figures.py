@@ -44,11 +44,13 @@ def cost_parts(costs: Mapping[str, PresentCost], unit: str) -> Figure:
     """The mean parts of each cost, stacked, over a line for the middle 90 % of its samples."""
     figure, (ax,) = style.panels()
     figure.set_figheight(1.1 + 0.5 * len(costs))
-    rows, left = np.arange(len(costs)), np.zeros(len(costs))
+    rows = np.arange(len(costs))
+    left = np.zeros(len(costs))
     for index, part in enumerate(next(iter(costs.values())).parts):
         widths = np.array([cost.parts[part] for cost in costs.values()])
         if widths.any():
-            colour, hatch = style.COLOURS[(7, 5, 4, 1)[index]], _HATCHES[index]
+            colour = style.COLOURS[(7, 5, 4, 1)[index]]
+            hatch = _HATCHES[index]
             bars = ax.barh(rows, widths, 0.5, left, color=colour, hatch=hatch, edgecolor="white")
             bars[0].set_label(part)
         left = left + widths

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..labels.names import capital, name_of
-from ..labels.wording import listed, short, unit_label, years
+from ..labels.wording import short, unit_label, years
 from ..statistics.probability import reliability_index, scaled_target
 from ..statistics.specification import DesignResult
 from ..statistics.summary import Curve, RunResult, events_of
@@ -19,7 +19,6 @@ MOST_PANELS = 12
 #: The most cases that share a panel whatever they differ in.
 FEW_CASES = 8
 PF = "Probability of corrosion initiation (%)"
-_CAVEAT: Any = {"fontsize": 8.5, "color": style.WARNING}
 
 
 def _draw_curve(
@@ -27,7 +26,8 @@ def _draw_curve(
 ) -> None:
     """Draw one probability with its 95 % band, in percent or as β."""
     assert curve.trace
-    ages, values = curve.trace.ages, np.array(curve.trace[1:])
+    ages = curve.trace.ages
+    values = np.array(curve.trace[1:])
     values = np.ma.masked_invalid(reliability_index(values)) if beta else 100 * values
     marks = ages.searchsorted(ages[-1] * np.linspace(0.1, 1, 10) * (1 - 1e-9)).tolist()
     look = style.series(index) | {"markevery": marks} | changes
@@ -48,11 +48,6 @@ def _explain_stars(ax: Any, curves: Iterable[Curve]) -> None:
         ax.plot([], [], "k*", markersize=9, markerfacecolor="white", label="service life")
 
 
-def _assumed(keys: Iterable[str]) -> str:
-    """The label that names a figure's placeholders, since a picture travels without its page."""
-    return short(f"ASSUMED: {listed([name_of(key) for key in keys])}", 300)
-
-
 def _percent_axis(ax: Any) -> None:
     ax.set_ylim(0, min(1.06 * ax.dataLim.y1, 101) if ax.dataLim.y1 > 0 else 1)
 
@@ -71,7 +66,8 @@ def over_time(
 def draw_over_time(
     ax: Any, result: RunResult, beta: bool = False, event: str = "initiation", scaled: bool = False
 ) -> None:
-    horizon, target = result.times_year[-1], result.target_probability
+    horizon = result.times_year[-1]
+    target = result.target_probability
     shown = reliability_index if beta else lambda pf: 100 * pf
     lives = {}
     for index, (name, bar) in enumerate(result.bars.items()):
@@ -85,7 +81,8 @@ def draw_over_time(
         ):
             dashed = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
             _draw_curve(ax, curve, index, f"{short(name)}, uncracked", beta, **dashed)
-    ages, grey = np.linspace(0, horizon, 101), {"color": style.GREY, "linewidth": 1}
+    ages = np.linspace(0, horizon, 101)
+    grey = {"color": style.GREY, "linewidth": 1}
     ax.plot(ages, shown(np.full(101, target)), ":", label=f"target, {100 * target:.3g} %", **grey)
     if scaled:
         rising = shown(scaled_target(target, ages, horizon))
@@ -103,8 +100,7 @@ def draw_over_time(
         label = f"{short(name)}: {what} {years(life, horizon)}"
         _mark_life(ax, life, float(shown(np.array(target))), index, label)
     style.mark_today(ax, result.age_year)
-    if result.assumed:
-        ax.set_title(_assumed(result.assumed), wrap=True, **_CAVEAT)
+    style.name_placeholders(ax.set_title, result.assumed, wrap=True)
 
 
 def draw_cases(ax: Any, sweep: SweepResult) -> None:
@@ -140,8 +136,7 @@ def _overlay(
         ax.set_ylabel(PF)
     _percent_axis(max(axes, key=lambda ax: ax.dataLim.y1))
     _explain_stars(axes[-1], (curve for each in groups.values() for _, curve in each.values()))
-    if assumed:
-        figure.suptitle(_assumed(assumed), **_CAVEAT)
+    style.name_placeholders(figure.suptitle, assumed)
     style.legend(figure)
     return figure
 

@@ -22,7 +22,8 @@ from ..labels.wording import by_value, short, unit_label
 from . import style
 from .converted_axis import convert
 
-MOST_MARKS = 120
+MOST_MARKS = 1200
+_HOLIDAY = {"color": "white", "markeredgecolor": "black", "linestyle": "", "zorder": 4}
 
 
 def mark_overlays(ax: Any, deck: Deck, time: float) -> float:
@@ -51,58 +52,39 @@ def _open_parts(deck: Deck, time: float) -> list[tuple[float, float]]:
     return [(DEPTH.scale * (upper + zone), DEPTH.scale * (lower + zone)) for upper, lower in spans]
 
 
-def _outline(ax: Any, scenario: Scenario, time: float, ink: str = "black") -> None:
+def holidays(scenario: Scenario, deck: Deck) -> Iterator[tuple[Floats, dict[str, Any]]]:
+    """The places of each coated bar's holidays along a deck, and the look of their marks."""
+    for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
+        if bar.holidays:
+            places = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)[:MOST_MARKS]
+            look = style.series(index) | _HOLIDAY | {"markersize": 6 if len(places) < 30 else 3}
+            yield places, look | {"label": f"holidays of {short(name, 24)}"}
+
+
+def _outline(ax: Any, scenario: Scenario, time: float) -> None:
     """Draw the bar with its holidays, the cracks, and the membrane at `time`."""
     deck = nominal_deck(scenario)
     cover = DEPTH.scale * (deck.cover + deck.zone)
     thickness = DEPTH.scale * (deck.thickness + deck.zone)
-    ax.axhline(cover, color=ink, linewidth=1.6, label=f"bar, cover {cover:.3g} {DEPTH}")
+    ax.axhline(cover, color="black", linewidth=1.6, label=f"bar, cover {cover:.3g} {DEPTH}")
     top = mark_overlays(ax, deck, time)
     if deck.cracks:
         depth = min(DEPTH.scale * (deck.cracks.depth + deck.zone), thickness)
-        places = deck.cracks.between(0, deck.length)[: 10 * MOST_MARKS]
+        places = deck.cracks.between(0, deck.length)[:MOST_MARKS]
         label = f"cracks, {depth:.3g} {DEPTH} deep, every {LENGTH.text(deck.cracks.spacing)}"
         for upper, lower in _open_parts(deck, time):
             ends = max(upper, top), min(lower, depth)
             if ends[0] < ends[1]:
                 ax.vlines(places, *ends, color=style.COLOURS[1], linewidth=1.8, label=label)
-    for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
-        if bar.holidays:
-            holidays = Row(1 / bar.holidays, bar.holiday_offset)
-            places = holidays.between(0, deck.length)[: 10 * MOST_MARKS]
-            look = {
-                "marker": style.series(index)["marker"],
-                "markersize": 6 if len(places) < 30 else 3,
-            }
-            label = f"holidays of {short(name, 24)}"
-            ax.plot(
-                places,
-                np.full(len(places), cover),
-                "w",
-                linestyle="",
-                markeredgecolor=ink,
-                label=label,
-                **look,
-            )
+    for places, look in holidays(scenario, deck):
+        ax.plot(places, np.full(len(places), cover), **look)
     if membrane := deck.membrane:
         half = min(membrane.speed * time, membrane.spacing / 2)
-        centres = membrane.between(-membrane.spacing, deck.length + membrane.spacing)[
-            : 10 * MOST_MARKS
-        ]
-        starts, ends = centres[:-1] + half, centres[1:] - half
-        ax.hlines(
-            np.zeros(len(starts)),
-            starts,
-            ends,
-            color="black",
-            linewidth=7,
-            label="membrane, where intact",
-        )
-    ax.set(
-        xlim=(0, deck.length),
-        ylim=(thickness, DEPTH.scale * summit(deck)),
-        ylabel=f"Depth ({DEPTH})",
-    )
+        defects = membrane.between(-membrane.spacing, deck.length + membrane.spacing)[:MOST_MARKS]
+        intact = defects[:-1] + half, defects[1:] - half
+        ax.hlines(0 * intact[0], *intact, "black", linewidth=7, label="membrane, where intact")
+    ax.set(xlim=(0, deck.length), ylim=(thickness, DEPTH.scale * summit(deck)))
+    ax.set_ylabel(f"Depth ({DEPTH})")
     ax.grid(False)
 
 
@@ -140,7 +122,8 @@ def threshold_lines(
     levels = {name: bar.threshold for name, bar in bars}
     halo = [withStroke(linewidth=3.2, foreground="white")]
     for index, (level, names) in enumerate(by_value(levels).items()):
-        colour, dashes = style.COLOURS[(8, 2, 4, 3)[index % 4]], style.DASHES[1 + index % 3]
+        colour = style.COLOURS[(8, 2, 4, 3)[index % 4]]
+        dashes = style.DASHES[1 + index % 3]
         look = {"color": colour, "linestyle": dashes, "linewidth": 1.6, "path_effects": halo}
         label = f"threshold of {short(names)}, {level:.3g}"
         yield level, label + (" (not reached)" if int(level > highest) else ""), look
@@ -149,7 +132,8 @@ def threshold_lines(
 def colour_levels(member: Member, values: Floats) -> Floats:
     low, high = member.concentration_range()
     if not obeys_maximum_principle(member):
-        low, high = max(min(low, values.min()), 0.0), max(high, values.max())
+        low = max(min(low, values.min()), 0.0)
+        high = max(high, values.max())
     return np.asarray(MaxNLocator(12).tick_values(low, max(high, low + 1e-6)))
 
 

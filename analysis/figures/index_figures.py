@@ -24,7 +24,8 @@ def notable(result: SensitivityResult) -> list[str]:
 
 
 def draw_indices(ax: Any, result: SensitivityResult, bar: str, kind: str) -> None:
-    found, times = vars(result.bars[bar]), result.times_year
+    found = vars(result.bars[bar])
+    times = result.times_year
     for index, key in enumerate(notable(result)):
         curves = [found[kind + end][key] for end in ("", "_low", "_high")]
         style.band(ax, times, curves, capital(name_of(key)), style.series(index, len(times)))

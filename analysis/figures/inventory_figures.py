@@ -19,7 +19,8 @@ def most_urgent(sweep: SweepResult) -> Figure:
     labels = []
     for row, each in enumerate(shown):
         case = sweep.cases[each.case]
-        bar, horizon = case.result.bars[each.bar], case.result.times_year[-1]
+        bar = case.result.bars[each.bar]
+        horizon = case.result.times_year[-1]
         lives = bar.service_life_year, bar.service_life_low_year, bar.service_life_high_year
         left = [max((horizon if end is None else end) - (each.age_year or 0), 0) for end in lives]
         _interval(axes[0], row, left, ">" if each.service_life_year is None else "o")

@@ -52,7 +52,8 @@ def bands(axes: Axes, values: Floats, levels: Sequence[float], quantity: str) ->
 def _clear_place(ax: Any, x: Floats, y: Floats, numbered: Floats, wanted: float) -> int:
     """The point of a line, near a share of its length, that is farthest from the numbers."""
     ax.autoscale_view()
-    line, others = ax.transData.transform(np.column_stack([x, y])), ax.transData.transform(numbered)
+    line = ax.transData.transform(np.column_stack([x, y]))
+    others = ax.transData.transform(numbered)
     room = np.linalg.norm(line[:, None] - others - (0, 6), axis=2).min(axis=1)
     return int((room - 60 * abs(np.linspace(0, 1, len(x)) - wanted)).argmax())
 
@@ -60,7 +61,6 @@ def _clear_place(ax: Any, x: Floats, y: Floats, numbered: Floats, wanted: float)
 def nomogram(chart: Nomogram, footnote: str) -> Figure:
     """A nomogram, with a panel for each bar: lines of equal life, and the computed lives."""
     lives = chart.service_life_year
-    horizon = chart.horizon_year
     axes = [(axis.label, axis.values) for axis in chart.axes]
     figure, panels = style.panels(len(lives), columns=2, height=3.6, sharey=True)
     if len(lives) > 1:
@@ -76,7 +76,9 @@ def nomogram(chart: Nomogram, footnote: str) -> Figure:
         numbered = np.reshape(np.meshgrid(x[::every], y[::every]), (2, -1)).T
         for (i, j), life in np.ndenumerate(grid[::every, ::every]):
             ax.annotate(
-                f">{horizon:g}" if life > horizon else f"{life:.{int(life < 10)}f}",
+                f">{chart.horizon_year:g}"
+                if life > chart.horizon_year
+                else f"{life:.{int(life < 10)}f}",
                 (x[i * every], y[j * every]),
                 (0, 2),
                 textcoords="offset points",

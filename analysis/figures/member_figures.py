@@ -13,16 +13,18 @@ from ...common.arrays import Floats
 from ...common.shown_units import DEPTH
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
+from ...meshes.cell_sizes import summit
 from ...meshes.field import Cut, Field, cut_cells, cut_facets
 from ...meshes.tagged import EXPOSED, TaggedMesh
-from ...physics.features import Row
 from ...physics.member import Member
 from ...physics.shapes import Column, Deck, OwnMesh
 from ..labels.wording import short, unit_label
 from . import deck_figures, style
 from .views import View, views_of
 
-CONCRETE, IMPERMEABLE, SALT = "#ECE9E2", "#BBBBBB", style.COLOURS[0]
+CONCRETE = "#ECE9E2"
+IMPERMEABLE = "#BBBBBB"
+SALT = style.COLOURS[0]
 MOST_EDGES = 30_000  # of a mesh, beyond which its lines would be a grey blur
 
 
@@ -66,9 +68,8 @@ def contours(scenario: Scenario, field: Field) -> Figure:
             )
             for level, _, look in lines:
                 if frame.min() < level < frame.max():
-                    for segment in ax.tricontour(triangles, frame, [level], linewidths=0).allsegs[
-                        0
-                    ]:
+                    contour = ax.tricontour(triangles, frame, [level], linewidths=0)
+                    for segment in contour.allsegs[0]:
                         ax.plot(*segment.T, **look)
             _mark_steel(ax, scenario, member, view, field.steel)
             if isinstance(member, OwnMesh):
@@ -77,10 +78,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
                 deck_figures.mark_overlays(ax, member, time)
             ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])))
         if view.downward:
-            row[0].set_ylim(
-                triangles.y.max(),
-                DEPTH.scale * member.treatments.summit if member.treatments else 0,
-            )
+            row[0].set_ylim(triangles.y.max(), DEPTH.scale * summit(member))
     for _, label, look in lines:
         axes[-1, -1].plot([], [], label=label, **look)
     unit = unit_label(scenario.tables.concentration_unit)
@@ -125,21 +123,6 @@ def _mark_boundaries(ax: Any, member: OwnMesh, mesh: TaggedMesh, view: View, cut
     _mark_exposed(ax, mesh, view, style.COLOURS[4])
 
 
-def _mark_holidays(ax: Any, scenario: Scenario, deck: Deck, depth: float) -> None:
-    """Draw each holiday at its distance from the nearest crack."""
-    assert deck.cracks is not None
-    for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
-        if bar.holidays:
-            x = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)
-            x = DEPTH.scale * deck.cracks.distance(x[: deck_figures.MOST_MARKS])
-            look = {
-                "markeredgecolor": "black",
-                "label": f"holidays of {short(name, 24)}",
-                "zorder": 4,
-            }
-            ax.plot(x, np.full(len(x), depth), "w" + style.series(index)["marker"], **look)
-
-
 def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: Floats) -> None:
     if isinstance(member, OwnMesh):
         _mark_groups(ax, member, view)
@@ -159,7 +142,10 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
             centres = np.array([(DEPTH.scale * shift[0], depth) for _, shift in view.copies])
             if view.plane and view.plane.axis == 2:
                 ax.axhspan(depth - radius, depth + radius, **look)
-                _mark_holidays(ax, scenario, member, depth)
+                assert member.cracks is not None
+                for places, mark in deck_figures.holidays(scenario, member):
+                    x = DEPTH.scale * member.cracks.distance(places)
+                    ax.plot(x, np.full(len(x), depth), **mark)
                 return
         for centre in centres:
             ax.add_patch(Circle(centre, radius, **look))
@@ -174,8 +160,10 @@ def _mark_groups(ax: Any, member: OwnMesh, view: View) -> None:
             off = abs(points[:, view.plane.axis] - view.plane.level)
             near = off <= 0.01 * np.ptp(own.mesh.points[:, view.plane.axis])
             points = np.delete(points[near], view.plane.axis, axis=1)
-        colour, size = style.COLOURS[(6, 1, 4, 3)[index % 4]], 5 if len(points) < 5 else 1.5
-        marker, label = style.series(index)["marker"], f"bar {short(name, 30)}"
+        colour = style.COLOURS[(6, 1, 4, 3)[index % 4]]
+        size = 5 if len(points) < 5 else 1.5
+        marker = style.series(index)["marker"]
+        label = f"bar {short(name, 30)}"
         ax.plot(*view.placed(points).T, marker, color=colour, markersize=size, label=label)
 
 
@@ -232,7 +220,8 @@ def _column_outline(ax: Any, column: Any, inset: float) -> list[tuple[float, flo
 def _mesh_drawing(member: OwnMesh) -> Figure:
     from ...meshes.own_mesh import users_mesh
 
-    mesh, views = users_mesh(member).mesh, views_of(member)
+    mesh = users_mesh(member).mesh
+    views = views_of(member)
     cuts = [cut_cells(mesh, view.plane) for view in views]
     figure, axes = _panels(views, 1, list(map(_shape, views, cuts)))
     for view, cut, (ax,) in zip(views, cuts, axes, strict=True):

@@ -21,7 +21,8 @@ from .converted_axis import convert
 
 LEVELS = (0, 5, 15, 30, 50, 70, 90, 100)  # %
 PIXELS = 900  # along the deck
-WIDTH, PANEL_HEIGHTS = 8.4, (1.0, 2.2)  # inches
+WIDTH = 8.4  # inches
+PANEL_HEIGHTS = (1.0, 2.2)
 
 
 class Plan:
@@ -31,12 +32,14 @@ class Plan:
         is_turned = np.ptp(places.y) > np.ptp(places.x)
         self._labels = [f"{axis} ({LENGTH})" for axis in ("yx" if is_turned else "xy")]
         points = np.column_stack([places.x, places.y])[:, :: -1 if is_turned else 1]
-        tree, spans = KDTree(points), np.ptp(points, axis=0)
+        tree = KDTree(points)
+        spans = np.ptp(points, axis=0)
         nearest = np.median(tree.query(points[:2000], 2)[0][:, 1]) if len(points) > 1 else 1.0
         # Lines of readings lie further apart than the readings along one.
         step = max(nearest, min(spans.prod() / len(points) / nearest, spans[1]))
         margins = np.minimum([np.diff(np.unique(c)).min(initial=step) for c in points.T], step) / 2
-        low, high = points.min(axis=0) - margins, points.max(axis=0) + margins
+        low = points.min(axis=0) - margins
+        high = points.max(axis=0) + margins
         self._extent = low[0], high[0], low[1], high[1]
         self._height = float(np.clip(6.6 * (high - low)[1] / (high - low)[0], *PANEL_HEIGHTS))
         self._axes = (

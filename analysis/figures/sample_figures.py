@@ -95,7 +95,8 @@ def at_ages(bar: BarSamples, times: Iterable[int]) -> dict[str, tuple[BarSamples
 def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
     """The reliability function against each input."""
     figure, axes = style.panels(len(keys), height=2.2, sharey=True)
-    margin, scenario = joined(bar.reliability(time, ANTS)), bar.case.scenario
+    margin = joined(bar.reliability(time, ANTS))
+    scenario = bar.case.scenario
     for ax, key in zip(axes, keys, strict=True):
         values = scenario.display(key)[0] * bar.case.head(input_path(key), ANTS)
         for index, (label, chosen) in enumerate(
@@ -145,7 +146,8 @@ def convergence(bars: Sequence[BarSamples], age: float) -> Figure:
 def initiation_times(bars: Sequence[BarSamples]) -> Figure:
     figure, axes = style.panels(len(bars), columns=2, sharey=True)
     for ax, bar in zip(axes, bars, strict=True):
-        count, horizon = bar.case.samples, bar.case.scenario.analysis.horizon
+        count = bar.case.samples
+        horizon = bar.case.scenario.analysis.horizon
         draw_histogram(ax, bar.initiation, count, np.linspace(0, horizon, 21))
         censored = 100 * sum(np.isinf(block).sum() for block in bar.initiation()) / count
         label = f"censored: not corroding after {horizon:g} years"

@@ -7,7 +7,7 @@ import logging
 import textwrap
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 
 from ...sampling.store.destinations import write_output
 from ...sampling.store.side_files import STAMP
-from ..labels.wording import short
+from ..labels.names import name_of
+from ..labels.wording import listed, short
 from . import fonts
 
 #: Okabe and Ito's palette, and four darker colours. Each has its own marker, for grey print.
@@ -27,7 +28,6 @@ COLOURS = (
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "p", "<", ">", "h", "d")
 DASHES = ("-", "--", "-.", ":")
 GREY = "#555555"
-WARNING = "#A34700"
 AGE = "Age (years)"
 
 _SETTINGS: Any = {
@@ -127,6 +127,13 @@ def mark_target(ax: Any, probability: float) -> None:
 def title(figure: Figure, text: str) -> None:
     if text:
         figure.suptitle(textwrap.fill(short(text, 160), 80), fontsize=10.5)
+
+
+def name_placeholders(set_title: Callable[..., Any], keys: Sequence[str], **look: Any) -> None:
+    """Make any assumed keys a title, since a picture travels without its page."""
+    if keys:
+        text = short(f"ASSUMED: {listed([name_of(key) for key in keys])}", 300)
+        set_title(text, fontsize=8.5, color="#A34700", **look)
 
 
 def footnote(figure: Figure, text: str) -> None:

@@ -45,10 +45,8 @@ def views_of(member: Member) -> list[View]:
             )
         ]
     assert isinstance(member, Deck) and member.obstacle and member.obstacle.spacing
-    flips, labels = (
-        [np.diag([side, -1.0]) for side in (1, -1)],
-        (f"Across the bars ({DEPTH})", f"Depth ({DEPTH})"),
-    )
+    flips = [np.diag([side, -1.0]) for side in (1, -1)]
+    labels = (f"Across the bars ({DEPTH})", f"Depth ({DEPTH})")
     shifts = [(k * member.obstacle.spacing, member.zone) for k in (0, 1)]
     if member.cracks is None:
         return [View("", None, [(m, shift) for m in flips for shift in shifts], labels, True)]
@@ -79,10 +77,12 @@ def _of_own_mesh(member: OwnMesh) -> list[View]:
     """The views of a user's mesh. A solid is cut twice, along the first bar's cover."""
     from ...meshes.own_mesh import users_mesh
 
-    own, as_it_is = users_mesh(member), [(np.eye(2), (0.0, 0.0))]
+    own = users_mesh(member)
+    as_it_is = [(np.eye(2), (0.0, 0.0))]
     if own.mesh.shape.dimension == 2:
         return [View("", None, as_it_is, (f"x ({DEPTH})", f"y ({DEPTH})"))]
-    low, high = own.mesh.points.min(axis=0), own.mesh.points.max(axis=0)
+    low = own.mesh.points.min(axis=0)
+    high = own.mesh.points.max(axis=0)
     _, _, focus, way = next(iter(own.covers.values()))
     inside = focus.clip(low + 1e-6 * (high - low), high - 1e-6 * (high - low))
     views = []

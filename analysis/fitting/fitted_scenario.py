@@ -65,7 +65,8 @@ def scenario_text(
     `cover` (m) and `threshold` are the user's, or None. `from_profile` starts it from the mean of
     the latest profiles.
     """
-    fits, today = series.fits, series.today
+    fits = series.fits
+    today = series.today
     mean_cover = f"{DEPTH.scale * (cover or USUAL_COVER):.6g}"
     cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "{DEPTH}" }}'
     cover_mark = "ASSUMED: its scatter" if cover else "ASSUMED"
@@ -188,11 +189,14 @@ initial_chloride = {series.initial:.6g}
 
 
 def _exposure(series: Series) -> str:
-    surface, growth = series.surface, series.growth
+    surface = series.surface
+    growth = series.growth
     if growth is None:
         return f"surface_chloride = {_of_spots(surface)}\nfactors.site = {_of_structure(surface)}\n"
-    ratio, scores = growth.build_up_year / series.today, np.linspace(-2.5, 2.5, 11)
-    gain, shares = ratio**growth.exponent, special.ndtr(scores)
+    ratio = growth.build_up_year / series.today
+    scores = np.linspace(-2.5, 2.5, 11)
+    gain = ratio**growth.exponent
+    shares = special.ndtr(scores)
     # A normal distribution, cut at 0. As histograms, it and the factor have the same quantiles.
     cut = special.ndtr(-growth.exponent / growth.exponent_sd)
     edges = growth.exponent + growth.exponent_sd * special.ndtri(cut + (1 - cut) * shares)
@@ -220,7 +224,7 @@ factors.growth = {law(ratio**edges, gain)}
 
 
 def _profile_table(series: Series) -> str:
-    fits, surface = series.latest, series.surface.mean
+    fits = series.latest
     points = mean_profile([np.column_stack([fit.depth_m, fit.chloride]) for fit in fits])
     depths = [f'"{1000 * depth:.6g} mm"' for depth in points[:, 0]]
     chloride = [f"{max(value, 0):.4g}" for value in points[:, 1]]
@@ -236,7 +240,7 @@ depths = {listed(depths)}
 chloride = {listed(chloride)}
 # A spot with another coefficient has it deeper or shallower, and with more salt higher.
 diffusion = "{series.diffusion.mean:.6g} m^2/s"
-""" + ("" if series.growth else f"surface_chloride = {surface:.6g}\n")
+""" + ("" if series.growth else f"surface_chloride = {series.surface.mean:.6g}\n")
 
 
 def _of_spots(pooled: Pooled, unit: str = "") -> str:

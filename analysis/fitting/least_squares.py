@@ -15,7 +15,9 @@ from ..statistics.records import Record
 
 #: An exponent is determined if its standard error is at most this, and if a modest scatter of ln D
 #: between cores, which their own errors do not show, would move it by at most the third value.
-LARGEST_AGEING_ERROR, CORE_SCATTER, LARGEST_SCATTER_EFFECT = 0.15, 0.2, 0.25
+LARGEST_AGEING_ERROR = 0.15
+CORE_SCATTER = 0.2
+LARGEST_SCATTER_EFFECT = 0.25
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ class ProfileFit(Record):
 
     def cells(self) -> list[str]:
         """The fit's row of a table: name, age, surface chloride, D, and R²."""
-        values, scale = ["cannot be fitted", "", ""], DIFFUSION.scale
+        values = ["cannot be fitted", "", ""]
+        scale = DIFFUSION.scale
         if self.diffusion_m2_s is not None and self.diffusion_m2_s_se is not None:
             values = [
                 f"{self.surface_chloride:.4g} ± {self.surface_chloride_se:.2g}",
@@ -77,8 +80,10 @@ def fit_profile(
 ) -> ProfileFit:
     """Fit erfc to a profile. Standard errors follow from `errors`, or else from the residuals."""
     order = np.lexsort((chloride, depth))
-    depth, chloride = depth[order], chloride[order]
-    x, rise = depth[skip:], chloride[skip:] - initial
+    depth = depth[order]
+    chloride = chloride[order]
+    x = depth[skip:]
+    rise = chloride[skip:] - initial
     weights = np.ones(len(x)) if errors is None else 1 / errors[order][skip:]
     result = ProfileFit(name, age, initial, depth, chloride, min(skip, len(depth)), [])
     if len(np.unique(x)) < 3:
@@ -179,14 +184,16 @@ def fit_ageing(name: str, fits: Sequence[ProfileFit]) -> AgeingFit:
     ages, values, errors = np.array(
         [(f.age_year, f.diffusion_m2_s, f.diffusion_m2_s_se) for f in fits], float
     ).T
-    centred, logs = np.log(ages) - np.log(ages).mean(), np.log(values)
+    centred = np.log(ages) - np.log(ages).mean()
+    logs = np.log(values)
     weights = centred / (centred @ centred)
     slope = weights @ logs
     variance = weights**2 @ (errors / values) ** 2
     if len(fits) > 2:
         residuals = logs - logs.mean() - slope * centred
         variance = max(variance, residuals @ residuals / (len(fits) - 2) / (centred @ centred))
-    ageing, error = float(-slope), math.sqrt(variance)
+    ageing = float(-slope)
+    error = math.sqrt(variance)
     problem = None
     if CORE_SCATTER / math.sqrt(centred @ centred) > LARGEST_SCATTER_EFFECT:
         problem = (
@@ -208,11 +215,9 @@ def fit_weibull(ages: Floats, horizon: float) -> tuple[float, float, float]:
     seen = ages[np.isfinite(ages)]
 
     def surprise(point: Floats) -> float:
-        scale, shape, origin = (
-            math.exp(point[0]),
-            math.exp(point[1]),
-            seen.min() * special.expit(point[2]),
-        )
+        scale = math.exp(point[0])
+        shape = math.exp(point[1])
+        origin = seen.min() * special.expit(point[2])
         reduced = (seen - origin) / scale
         density = (shape - 1) * np.log(reduced + 1e-300) + math.log(shape / scale) - reduced**shape
         return float(

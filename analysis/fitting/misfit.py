@@ -16,9 +16,11 @@ CHANCE = 0.01
 #: A pattern matters from this share of (surface − initial) on.
 NOTABLE = 0.03
 #: A fit is poor below the first R², or below the second if the profile has a buried hump.
-POOR, POOR_WITH_HUMP = 0.8, 0.95
+POOR = 0.8
+POOR_WITH_HUMP = 0.95
 #: The apparent D of concretes, from the densest to the most porous (m²/s).
-LOWEST_DIFFUSION, HIGHEST_DIFFUSION = 2e-14, 1e-10
+LOWEST_DIFFUSION = 2e-14
+HIGHEST_DIFFUSION = 1e-10
 
 
 class Steel(NamedTuple):
@@ -40,7 +42,8 @@ class Steel(NamedTuple):
 def with_doubts(fit: ProfileFit, steel: Steel) -> ProfileFit:
     if fit.surface_chloride is None or fit.diffusion_m2_s is None:
         return fit
-    depth, measured = fit.depth_m[fit.skipped :], fit.chloride[fit.skipped :]
+    depth = fit.depth_m[fit.skipped :]
+    measured = fit.chloride[fit.skipped :]
     rise = fit.surface_chloride - fit.initial_chloride
     if poor := _poor(fit, depth, measured):
         return replace(fit, notes=[*fit.notes, poor], misshapen=True, poor=True)
@@ -143,7 +146,8 @@ def _at_steel(
     excess = fit.curve(levels) - means
     nearest = abs(levels - steel.depth).argsort(kind="stable")[:3]
     here = nearest[0]
-    ours, theirs = means[here] + excess[here], means[here]
+    ours = means[here] + excess[here]
+    theirs = means[here]
     one_sided = (np.sign(excess[nearest]) == np.sign(excess[here])).sum() == len(nearest)
     # Successive differences cancel a smooth misfit, and leave the scatter.
     around = np.sort(abs(levels - steel.depth).argsort(kind="stable")[:8])

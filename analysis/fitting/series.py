@@ -14,7 +14,8 @@ from .least_squares import AgeingFit, ProfileFit, fit_ageing
 from .surface_growth import SAME_AGE, GrowthFit, fit_growth, under_growth
 
 #: With fewer cores than this, the scatter between spots is taken to be at least the usual one.
-ENOUGH_CORES, USUAL_SCATTER = 5, 0.2
+ENOUGH_CORES = 5
+USUAL_SCATTER = 0.2
 FEWEST_DEGREES = 4  # of Student's t, which widens the error of a mean of few
 
 
@@ -29,7 +30,8 @@ class Pooled(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats, errors: Floats) -> "Pooled":
-        count, mean = len(values), float(values.mean())
+        count = len(values)
+        mean = float(values.mean())
         seen = values.std(ddof=1) / mean if count > 1 else 0.0
         fitting = np.mean(errors**2) ** 0.5 / mean
         least = USUAL_SCATTER if count < ENOUGH_CORES else 0.0
@@ -55,9 +57,10 @@ class Series:
     def of(cls, name: str, given: Sequence[ProfileFit]) -> "Series":
         fits = [fit for fit in given if not fit.poor] or given
         left_out = [fit for fit in given if fit.poor and len(fits) < len(given)]
-        is_sound, has_ages = not fits[0].poor, len({fit.age_year for fit in fits}) > 1
+        has_ages = len({fit.age_year for fit in fits}) > 1
         ageing = fit_ageing(name, fits) if has_ages else None
-        growth, refitted = fit_growth(name, fits) if is_sound else None, fits
+        growth = fit_growth(name, fits) if not fits[0].poor else None
+        refitted = fits
         if growth:
             refitted = [under_growth(fit, growth.exponent / (1 - _used(ageing))) for fit in fits]
             ageing = ageing and fit_ageing(name, refitted)

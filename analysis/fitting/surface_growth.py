@@ -17,7 +17,9 @@ from ..statistics.records import Record
 from .least_squares import ProfileFit
 
 #: From every second marine series: the mean and the sd of m, and the scatter of ln(surface).
-USUAL_EXPONENT, EXPONENT_SD, USUAL_SCATTER = 0.25, 0.17, 0.17
+USUAL_EXPONENT = 0.25
+EXPONENT_SD = 0.17
+USUAL_SCATTER = 0.17
 #: The weight of that scatter beside the profiles' own, in degrees of freedom.
 USUAL_WEIGHT = 0.5
 #: Assumed: how far the exponent of the years to come may differ from that of the years so far.
@@ -50,10 +52,14 @@ def fit_growth(name: str, fits: Sequence[ProfileFit]) -> GrowthFit | None:
     """Fit the rise of the surface value with age. None if it is to stay as it is."""
     ages = np.array([fit.age_year for fit in fits])
     rises = np.log([(fit.surface_chloride or 0.0) - fit.initial_chloride for fit in fits])
-    centred, today = np.log(ages) - np.log(ages).mean(), float(ages.max())
-    spread, slope, precision = float(centred @ centred), 0.0, 0.0
+    centred = np.log(ages) - np.log(ages).mean()
+    today = float(ages.max())
+    spread = float(centred @ centred)
+    slope = 0.0
+    precision = 0.0
     if today > SAME_AGE * ages.min():
-        slope, spare = float(centred @ rises) / spread, len(fits) - 2
+        slope = float(centred @ rises) / spread
+        spare = len(fits) - 2
         squares = float(((rises - rises.mean() - slope * centred) ** 2).sum())
         if spare and slope + 3 * math.sqrt(squares / spare / spread) < LEVEL:
             return None
@@ -79,11 +85,11 @@ def rising_shape(z: Floats, power: float) -> Floats:
 def under_growth(fit: ProfileFit, power: float) -> ProfileFit:
     """A profile fitted anew for a rising surface value, which needs a higher D to reach as deep."""
     assert fit.diffusion_m2_s and fit.diffusion_m2_s_se is not None and fit.surface_chloride
-    depth, rise = fit.depth_m[fit.skipped :], fit.chloride[fit.skipped :] - fit.initial_chloride
+    rise = fit.chloride[fit.skipped :] - fit.initial_chloride
     spread = 2 * math.sqrt(fit.diffusion_m2_s * fit.age_year * SECONDS_PER_YEAR)
 
     def misfit(stretch: float) -> tuple[float, float]:
-        shape = rising_shape(depth / (stretch * spread), power)
+        shape = rising_shape(fit.depth_m[fit.skipped :] / (stretch * spread), power)
         amplitude = float(shape @ rise / (shape @ shape))
         return float(((rise - amplitude * shape) ** 2).sum()), amplitude
 

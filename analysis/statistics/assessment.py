@@ -187,8 +187,12 @@ class AssessResult(Stored):
 
 
 def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
-    scenario, table, notes = stored.scenario, dict(stored.table), stored.notes
-    tables, after, before = scenario.tables, table["weight"], table["prior_weight"]
+    scenario = stored.scenario
+    table = dict(stored.table)
+    notes = stored.notes
+    tables = scenario.tables
+    after = table["weight"]
+    before = table["prior_weight"]
     inputs = {
         key: Learnt(
             scenario.unit_of(key), *(Band.of(table[input_path(key)], w) for w in (after, before))
@@ -244,7 +248,8 @@ def core_bands(
     """The chloride for each coring's figure, as (before, after) × quantile × drawn depth."""
     bands = []
     for coring, cores in by_coring(scenario).items():
-        depths, weights = drawn_depths(scenario, cores), (table["prior_weight"], table["weight"])
+        depths = drawn_depths(scenario, cores)
+        weights = (table["prior_weight"], table["weight"])
         keys = zone_keys(coring.zone, zone_scenarios(scenario)[coring.zone])
         own = {key: table[input_path(whole)] for key, whole in keys.items()}
         both = [profiles[coring].quantiles(own, w, depths, np.array(LEVELS)) for w in weights]
@@ -262,7 +267,8 @@ def _bars(scenario: Scenario, table: Table, zone: str | None) -> dict[str, BarSh
     def members(own: Table, start: str, weights: Floats) -> dict[str, Any]:
         found = dict(vars(_shares(scenario, own, f"{start}initiation", weights, area)))
         for output in OUTPUTS:
-            path, found[output.key] = start + output.key, None
+            path = start + output.key
+            found[output.key] = None
             if f"{path}/share" in own:
                 found[output.key] = _shares(scenario, own, path, weights, area)
             elif path in own:
@@ -282,12 +288,11 @@ def _bars(scenario: Scenario, table: Table, zone: str | None) -> dict[str, BarSh
 def _shares(
     scenario: Scenario, table: Table, path: str, weights: Floats, area: float | None
 ) -> Shares:
-    ages, now = table.get("ages", all_ages(scenario)), today(scenario)
+    ages = table.get("ages", all_ages(scenario))
+    now = today(scenario)
     used = weights > 1e-12
-    table, weights = (
-        {leaf: table[f"{path}/{leaf}"][used] for leaf in ("share", "life_year")},
-        weights[used],
-    )
+    table = {leaf: table[f"{path}/{leaf}"][used] for leaf in ("share", "life_year")}
+    weights = weights[used]
     share = table["share"]
     bands = np.vstack([weights @ share, weighted_quantiles(share, weights, LEVELS)]).clip(0.0, 1.0)
     mean, low, median, high = outputs = bands[:, ages.searchsorted(scenario.times)]
@@ -312,8 +317,10 @@ def _shares(
 
 def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
     """The largest standard errors of a share and of a life, by the jackknife over the groups."""
-    ages, target = marked_ages(scenario), scenario.analysis.target_probability
-    shares, lives = [], []
+    ages = marked_ages(scenario)
+    target = scenario.analysis.target_probability
+    shares = []
+    lives = []
     for group in range(GROUPS):
         kept = (table["group"] != group) | (len(table["group"]) == 1)
         weights = special.softmax(

@@ -67,8 +67,8 @@ class BarSamples:
 
     def inputs(self) -> list[str]:
         """The random inputs that bear on this bar's initiation."""
-        scenario, keys = self.case.scenario, []
-        for key, value in scenario.inputs.items():
+        keys = []
+        for key, value in self.case.scenario.inputs.items():
             owner, _, field = key.removeprefix("bars.").rpartition(".")
             if key.startswith("costs.") or (field == "cost" and not owner.endswith(".factors")):
                 continue
@@ -76,7 +76,7 @@ class BarSamples:
                 owner == self.name and field not in _AFTER_INITIATION
             ):
                 source = value.key if isinstance(value, SameAs) else key
-                keys += [key] if source in scenario.random else []
+                keys += [key] if source in self.case.scenario.random else []
         return keys
 
 
@@ -122,7 +122,8 @@ def sensitivity(bar: BarSamples) -> Sensitivity:
 
     Where nothing varies yet, the correlation is NaN.
     """
-    count, times = min(bar.case.samples, RANKED_SAMPLES), bar.case.scenario.times
+    count = min(bar.case.samples, RANKED_SAMPLES)
+    times = bar.case.scenario.times
     chosen = np.unique(np.linspace(0, len(times) - 1, RANKED_TIMES).round().astype(int))
     keys = bar.inputs()
 
@@ -147,7 +148,8 @@ def convergence(bar: BarSamples, age: float) -> tuple[Indices, Floats, Floats, F
     """Pf at `age` from the first n samples, for a range of n, with its binomial interval."""
     total = bar.case.samples
     counts = np.unique(np.geomspace(min(30, total), total, 150).round().astype(int))
-    failures, seen = np.zeros(len(counts)), 0
+    failures = np.zeros(len(counts))
+    seen = 0
     for block in bar.initiation():
         failures += np.append(0, np.cumsum(block <= age))[(counts - seen).clip(0, len(block))]
         seen += len(block)

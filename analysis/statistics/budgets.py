@@ -42,14 +42,18 @@ class Budget(Record):
 
 def planned_works(option: Scenario) -> list[Works]:
     """An option's works from today on, in the order of their ages."""
-    today, horizon, planned = option.analysis.age or 0.0, option.analysis.horizon, []
+    today = option.analysis.age or 0.0
+    horizon = option.analysis.horizon
+    planned = []
     for zone, own in zone_scenarios(option).items():
         means = {key: np.array([law.expectation()]) for key, law in own.random.items()}
         values = {key: float(column[0]) for key, column in own.complete(means, 1).items()}
-        costs, area = realize_costs(own, values, today), option.areas.get(zone, option.area)
+        costs = realize_costs(own, values, today)
+        area = option.areas.get(zone, option.area)
         share = option.areas[zone] / sum(option.areas.values()) if zone else 1.0
         for key in own.tables.works:
-            payments, age = payments_for(key, values), values[f"{key}.age"]
+            payments = payments_for(key, values)
+            age = values[f"{key}.age"]
             if not today - 1e-6 <= age < min(payments.until, horizon):
                 continue
             price = values.get(f"{key}.cost")
@@ -65,7 +69,8 @@ def net_of_works(planned: list[Works]) -> float:
 
 
 def budget_of(scenario: Scenario, name: str, notes: dict[str, Any]) -> Budget:
-    spent, shares = np.array(notes["patching"]), np.array([*scenario.areas.values()] or [1.0])
+    spent = np.array(notes["patching"])
+    shares = np.array([*scenario.areas.values()] or [1.0])
     by_period = np.diff(spent[:, 1:], axis=1, prepend=0.0)
     return Budget(
         planned_works(scenario.option(name, notes["age"])),

@@ -17,7 +17,8 @@ from ..labels.names import name_of
 from .probability import weighted_quantiles
 
 #: A chance below the first is a conflict. Below the second, no band means anything.
-UNLIKELY, IMPOSSIBLE = 1e-3, 1e-6
+UNLIKELY = 1e-3
+IMPOSSIBLE = 1e-6
 
 
 class Conflict(NamedTuple):
@@ -52,10 +53,8 @@ def _of_surveys(scenario: Scenario, table: Table, others: Floats) -> Iterator[Co
             reading = f"{found} of {spots} spots ({100 * survey.share:.3g} %)"
         else:
             excess = (survey.share - share) / survey.error
-            tails, reading = (
-                (special.ndtr(excess), special.ndtr(-excess)),
-                f"{100 * survey.share:.3g} %",
-            )
+            tails = (special.ndtr(excess), special.ndtr(-excess))
+            reading = f"{100 * survey.share:.3g} %"
         for weights, against in (
             (before, "the scenario"),
             (others[number - 1], "the other observations"),
@@ -80,7 +79,8 @@ def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conf
         chance = float(
             others[index] @ special.chdtrc(len(core.depths), residuals + squared_distance)
         )
-        least, usual = float(residuals.min()), float(table["weight"] @ residuals)
+        least = float(residuals.min())
+        usual = float(table["weight"] @ residuals)
         error = float(np.sqrt(np.mean(np.square(core.error))))
         miss = error * (min(least, usual) / len(core.depths)) ** 0.5
         if special.chdtrc(len(core.depths), least) < UNLIKELY:
@@ -101,7 +101,8 @@ def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conf
 
 
 def _of_prior(scenario: Scenario, table: Table) -> Iterator[Conflict]:
-    keys, shift = unknowns(scenario), table["weight"] @ table["scores"]
+    keys = unknowns(scenario)
+    shift = table["weight"] @ table["scores"]
     if keys:
         key = keys[int(abs(shift).argmax())]
         values = table[input_path(key)]

@@ -51,7 +51,8 @@ class PresentCost(Record):
 
 
 def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingArea | None:
-    scenario, count = case.scenario, min(case.samples, SPREAD_SAMPLES)
+    scenario = case.scenario
+    count = min(case.samples, SPREAD_SAMPLES)
     corrodes = scenario.tables.bars[name].corrosion_rate is not None
     if case.case.ages_only or not (corrodes and scenario.tables.has_bar_diameter):
         return None
@@ -77,15 +78,16 @@ def area_left(
     scenario: Scenario, name: str, inputs: Mapping[str, Floats], starts: Floats, lives: Floats
 ) -> Floats:
     """The steel left (member × output time). A removal stops the loss; a new deck undoes it."""
-    times, ends = scenario.times, np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
-    years = (np.minimum(times, ends[..., None]) - starts[..., None]).clip(0)
+    ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
+    years = (np.minimum(scenario.times, ends[..., None]) - starts[..., None]).clip(0)
     old = realize_bar(scenario, name, inputs).section
     assert old is not None
     if scenario.new_deck is None:
         return np.asarray(old.remaining(years.sum(axis=1)))
     new = realize_bar(scenario.new_deck, name, new_deck_values(scenario, inputs)).section or old
-    before, after = old.remaining(years[:, :-1].sum(axis=1)), new.remaining(years[:, -1])
-    return np.asarray(np.where(times > lives[:, -1:], after, before))
+    before = old.remaining(years[:, :-1].sum(axis=1))
+    after = new.remaining(years[:, -1])
+    return np.asarray(np.where(scenario.times > lives[:, -1:], after, before))
 
 
 def present_cost(case: StoredCase, name: str, uncracked: bool) -> PresentCost | None:
@@ -108,7 +110,8 @@ def cost_over_time(case: StoredCase, name: str, ages: Floats) -> Floats:
 
 def _sums(case: StoredCase, name: str, uncracked: bool, ages: Floats) -> Iterator[Floats]:
     """The present cost paid before each age (part × age), summed over each block of samples."""
-    scenario, path = case.scenario, bar_path(name, uncracked)
+    scenario = case.scenario
+    path = bar_path(name, uncracked)
     is_renewed = case.has(path + LIVES)
     damage = path + (by_life("damage_year") if is_renewed else "damage_year")
     for rows in blocks(case.samples, max(len(ages), len(scenario.inputs))):

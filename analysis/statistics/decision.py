@@ -87,7 +87,9 @@ def option_table(table: Table, name: str) -> Table:
 
 
 def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
-    scenario, notes, weights = stored.scenario, stored.notes["taken"], stored.table["weight"]
+    scenario = stored.scenario
+    notes = stored.notes["taken"]
+    weights = stored.table["weight"]
     tables = {name: option_table(dict(stored.table), name) for name in notes}
     options = {
         name: replace(summarize_assessment(stored._replace(table=table), path), map=None)
@@ -107,7 +109,8 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         rankings[bar] = _by_cost(by_life, costs[bar], weights, works, errors) if costs else by_life
         for each in rankings[bar]:
             vars(options[each.name].bars[bar])["probability_cheapest"] = each.probability_cheapest
-    first, any_option = next(iter(costs.values()), None), next(iter(options.values()))
+    first = next(iter(costs.values()), None)
+    any_option = next(iter(options.values()))
     result = OptionsResult(
         scenario.title,
         path,
@@ -154,8 +157,11 @@ def _by_cost(
 
 def _timing(name: str, notes: dict[str, Any], option: AssessResult, scenario: Scenario) -> Timing:
     """An option's trials. They have fewer structures, so their costs are shifted to its own."""
-    trials, age = _trials(notes), notes["age"]
-    band, costs, of_works = next(iter(option.bars.values())).present_cost, None, None
+    trials = _trials(notes)
+    age = notes["age"]
+    band = next(iter(option.bars.values())).present_cost
+    costs = None
+    of_works = None
     if band:
         shift = band.mean - next(each.cost for each in trials if each.age == age)
         costs = [each.cost + shift for each in trials]
@@ -177,7 +183,8 @@ def _value_of_information(costs: Floats, table: Table, notes: dict[str, Any]) ->
 
     That further saving is found on the few structures on which the ages were tried.
     """
-    weights, best = table["weight"], costs.min(axis=0)
+    weights = table["weight"]
+    best = costs.min(axis=0)
     at_any_age: dict[int, Floats] = {}
     for own, option in zip(costs, notes.values(), strict=True):
         if trials := {trial.age: np.array(trial.costs) for trial in _trials(option)}:
@@ -195,20 +202,22 @@ def _trials(notes: dict[str, Any]) -> list[Trial]:
 
 def _turn(stored: StoredAssessment, costs: Floats, ranking: list[Option]) -> Turn | None:
     """The input of the structure that best tells where the likeliest rival is cheaper."""
-    (best, *others), weights, scenario = ranking, stored.table["weight"], stored.scenario
+    (best, *others) = ranking
+    weights = stored.table["weight"]
     rival = max(others, key=lambda option: option.probability_cheapest or 0.0, default=None)
     if rival is None or (rival.probability_cheapest or 0.0) < 0.01:
         return None
     error = (rival.extra_cost_solver_error or 0.0) if rival.rank_by_cost == 1 else 0.0
-    wins, found = costs[rival.case] < costs[best.case] - error, []
+    wins = costs[rival.case] < costs[best.case] - error
+    found = []
     if (share := float(weights @ wins)) < 0.01:  # they cost the same
         return None
-    for key in unknowns(scenario) if share < 0.999 else ():
+    for key in unknowns(stored.scenario) if share < 0.999 else ():
         values = stored.table[input_path(key)]
         low, high = weighted_quantiles(values, weights, (share, 1 - share))
         for side, limit, beyond in (("below", low, values <= low), ("above", high, values >= high)):
             agreement = float(weights @ (wins & beyond)) / share
-            shown = Sentence.of(partial(scenario.shown, key, limit))
+            shown = Sentence.of(partial(stored.scenario.shown, key, limit))
             found.append((agreement, Turn(rival.name, key, side, shown, share)))
     agreement, turn = max(found, default=(0.0, None))
     return turn if agreement > 0.7 else Turn(rival.name, None, "", "", share)

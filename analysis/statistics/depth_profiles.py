@@ -96,14 +96,13 @@ class CrackProfiles:
 
 def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
     """Cores on a crack and in sound concrete. None without cracks, or if they need DOLFINx."""
-    scenario = case.scenario
     coring = Coring(age, True, CORE_DIAMETER)
-    part = cored_part(nominal_member(scenario), coring)
+    part = cored_part(nominal_member(case.scenario), coring)
     if not part.cracks or (solver := solver_without_dolfinx(part)) is None:
         return None
     count = min(case.samples, SLOWLY_CORED if part.binding or part.membrane else CORED)
     values = {key: column[:, 0] for key, column in case.inputs(slice(0, count)).items()}
-    decks = list(map(as_deck, each_member(scenario, values)))
+    decks = list(map(as_deck, each_member(case.scenario, values)))
     cover = float(np.median([deck.cover + deck.zone for deck in decks]))
     thinnest = np.min([deck.thickness + deck.zone for deck in decks])
     depths = np.linspace(0, min(1.5 * cover, 0.9 * thinnest), 31)

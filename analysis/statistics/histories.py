@@ -68,7 +68,7 @@ class BarHistories(Record):
 class Evaluation(Curves):
     """The members that `evaluate` was given."""
 
-    DOCUMENT = "evaluation"
+    DOCUMENT = "solve"
 
     title: str
     times_year: Floats

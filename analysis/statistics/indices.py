@@ -60,13 +60,16 @@ def estimate(outputs: Floats) -> Floats:
     """
     from scipy import stats
 
-    a, b, mixed = outputs[0], outputs[1], outputs[2:]
+    a = outputs[0]
+    b = outputs[1]
+    mixed = outputs[2:]
     if hasattr(stats, "sobol_indices") and a.size * len(mixed) > a.shape[1]:
         found = stats.sobol_indices(func={"f_A": a, "f_B": b, "f_AB": mixed}, n=a.shape[1])
         both = np.reshape([found.first_order, found.total_order], (2, len(a), len(mixed)))
         return both.transpose(0, 2, 1)
     # SciPy before 1.11, as Debian 12 has it, lacks that function, and all fail on a single index.
-    mean, variance = outputs[:2].mean(axis=(0, 2))[:, None], outputs[:2].var(axis=(0, 2))
+    mean = outputs[:2].mean(axis=(0, 2))[:, None]
+    variance = outputs[:2].var(axis=(0, 2))
     terms = np.array([(b - mean) * (mixed - a), (a - mixed) ** 2 / 2])
     return terms.mean(axis=3) / np.where(variance, variance, np.inf)
 
@@ -79,7 +82,9 @@ def summarize_indices(results: ResultFile) -> SensitivityResult:
             f"{results.path} is not finished. Repeat its `sensitivity` with {resume}.", resume
         )
     keys = [case.settings[MATRIX] for case in results.cases[2:]]
-    times, count, bars = first.scenario.times, first.samples, {}
+    times = first.scenario.times
+    count = first.samples
+    bars = {}
     for name in counted(list(first.scenario.tables.bars), "Estimating", "bars"):
         ages = np.array(
             [case.head(bar_path(name) + "initiation_year", count) for case in results.cases]
@@ -90,14 +95,14 @@ def summarize_indices(results: ResultFile) -> SensitivityResult:
         found[..., np.minimum(begun, 2 * count - begun) < FEWEST] = np.nan
         by_key = (dict(zip(keys, each, strict=True)) for each in found.reshape(6, len(keys), -1))
         bars[name] = BarIndices(begun / (2 * count), *by_key)
-    scenario, origin = first.scenario, Origin(results.run_id)
+    origin = Origin(results.run_id)
     return SensitivityResult(
-        scenario.title,
+        first.scenario.title,
         results.path,
         times,
         count,
         bars,
-        scenario.assumed,
+        first.scenario.assumed,
         origin=origin,
         route=results.routes,
         unit_system=results.cases[0].scenario.analysis.units,
@@ -109,10 +114,12 @@ def _with_intervals(ages: Floats, times: Floats) -> Floats:
 
     The bootstrap takes the samples as independent, so its intervals are on the wide side.
     """
-    begun, random = (ages[:, None] <= times[:, None]).astype(float), np.random.default_rng(0)
+    begun = (ages[:, None] <= times[:, None]).astype(float)
+    random = np.random.default_rng(0)
     again = [
         estimate(begun[..., random.integers(ages.shape[1], size=ages.shape[1])])
         for _ in range(RESAMPLES)
     ]
-    found, half = estimate(begun), np.std(again, axis=0, ddof=1) * special.ndtri(1 - TAIL)
+    found = estimate(begun)
+    half = np.std(again, axis=0, ddof=1) * special.ndtri(1 - TAIL)
     return np.stack([found, found - half, found + half], axis=1)

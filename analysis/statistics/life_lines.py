@@ -44,7 +44,8 @@ def life_lines(level: float, lives: Floats, pf: Floats, target: float, samples: 
     by_beta = np.where(usable, special.ndtri(pf) - special.ndtri(target), np.nan)
     lines = []
     for edges in _chains(lives <= level):
-        points, errors = np.array([edge[:2] for edge in edges], float), np.zeros((len(edges), 2))
+        points = np.array([edge[:2] for edge in edges], float)
+        errors = np.zeros((len(edges), 2))
         for row, (i, j, axis) in enumerate(edges):
             beta, life = (field if axis else field.T for field in (by_beta, by_life))
             line, start = (i, j) if axis else (j, i)
@@ -123,7 +124,8 @@ def _smooth(points: Floats, errors: Floats) -> Line:
         if min(math.dist(points[index], points[k]) for k in (kept[-1], -1)) > _CLOSE:
             kept.append(index)
     kept.append(len(points) - 1)
-    points, errors = points[kept], errors[kept]
+    points = points[kept]
+    errors = errors[kept]
     way = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1) + 1e-9))
     curve = interpolate.PchipInterpolator(way, points)
     tangent = curve(way, 1)

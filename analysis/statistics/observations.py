@@ -101,11 +101,9 @@ def map_result(
 ) -> MapResult | None:
     if scenario.tables.map is None or "map/class" not in table:
         return None
-    places, ages, classes = (
-        places_in(scenario.tables.map.places),
-        map_ages(scenario),
-        table["map/class"],
-    )
+    places = places_in(scenario.tables.map.places)
+    ages = map_ages(scenario)
+    classes = table["map/class"]
 
     def of(path: str) -> dict[str, Floats]:
         by_class = table[path].astype(float).round(4)

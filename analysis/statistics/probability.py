@@ -30,7 +30,8 @@ def count_by_replicate(ages: Iterable[Floats], times: Floats) -> tuple[Indices, 
     Where steel is renewed, a block is sample × life × (start, end), and a failure lasts that long.
     """
     bins = len(times) + 1
-    counts, seen = np.zeros(REPLICATES * bins, dtype=np.int64), 0
+    counts = np.zeros(REPLICATES * bins, dtype=np.int64)
+    seen = 0
     for block in ages:
         replicate = np.arange(seen, seen + len(block)) % REPLICATES
         for sign, change in _changes(block):
@@ -61,7 +62,8 @@ def estimate(
     1998). Where there is too little scatter to go by, the plain number stays.
     """
     failures, sizes = count_by_replicate(ages, times)
-    samples, failed = sizes.sum(), failures.sum(axis=0)
+    samples = sizes.sum()
+    failed = failures.sum(axis=0)
     pf = failed / samples
     worth = np.full(len(times), float(samples))
     if stratified and samples >= 2 * REPLICATES:
@@ -80,14 +82,18 @@ def mean_estimate(values: Iterable[Floats], stratified: bool) -> tuple[float, fl
 
     With stratified samples, the interval comes from the scatter between replicates.
     """
-    sums, sizes, squares, origin = np.zeros(REPLICATES), np.zeros(REPLICATES), 0.0, None
+    sums = np.zeros(REPLICATES)
+    sizes = np.zeros(REPLICATES)
+    squares = 0.0
+    origin = None
     for block in values:
         origin = float(block[0]) if origin is None else origin
         replicate = (int(sizes.sum()) + np.arange(len(block))) % REPLICATES
         sums += np.bincount(replicate, block - origin, REPLICATES)
         sizes += np.bincount(replicate, minlength=REPLICATES)
         squares += float(((block - origin) ** 2).sum())
-    samples, shift = sizes.sum(), sums.sum() / sizes.sum()
+    samples = sizes.sum()
+    shift = sums.sum() / sizes.sum()
     freedom = max(samples - 1, 1)
     sd = math.sqrt(max(squares - samples * shift**2, 0.0) / freedom)
     error = sd / math.sqrt(samples)
@@ -105,7 +111,8 @@ def reliability_index(pf: Floats) -> Floats:
 def quantile_ranks(samples: int, probability: float) -> tuple[int, int, int]:
     """The ranks (from 1) of a quantile and of its 95 % interval, which may lie outside 1…n."""
     spread = 6 * math.sqrt(samples) + 1
-    low, high = samples * probability - spread, samples * probability + spread
+    low = samples * probability - spread
+    high = samples * probability + spread
     ranks = np.arange(max(int(low), 0), min(int(high), samples) + 1)
     cdf = special.bdtr(ranks, samples, probability)
     lower, upper = ranks[cdf.searchsorted([TAIL, 1 - TAIL])].tolist()

@@ -64,7 +64,8 @@ def rank(stored: Sequence[StoredCase], cases: Sequence[SweepCase]) -> list[Optio
 
 def _terms(case: StoredCase) -> tuple[Any, ...]:
     """The settings in which cases must agree for their costs to be compared sample by sample."""
-    costs, analysis = case.scenario.tables.costs, case.scenario.analysis
+    costs = case.scenario.tables.costs
+    analysis = case.scenario.analysis
     return costs and costs.currency, analysis.horizon, analysis.seed, analysis.sampler
 
 
@@ -87,9 +88,9 @@ def ranks_by_life(options: Sequence[Option], errors: Sequence[SolverError]) -> l
     of_pf = Differences([each.pf for each in errors])
     ranked = []
     for number, option in enumerate(options):
-        life, pf = lives[number], pfs[number]
+        life = lives[number]
         lives_longer = lives - life > np.maximum(_SAME_LIFE * life, of_life.beside(number))
-        has_lower_pf = pf - pfs > np.maximum(_SAME_LIFE * pfs, of_pf.beside(number))
+        has_lower_pf = pfs[number] - pfs > np.maximum(_SAME_LIFE * pfs, of_pf.beside(number))
         longer = np.where(np.isnan(lives), has_lower_pf, lives_longer)
         ranked.append(replace(option, rank_by_life=int(longer.sum()) + 1))
     return ranked
@@ -104,7 +105,8 @@ class CostOrder:
         """Order the options. `works` is the part of each mean that has no error of the solvers."""
         differences = Differences([each.cost for each in errors])
         slack = _TIE * abs(means).max()
-        self._options, self._means = options, means
+        self._options = options
+        self._means = means
         self._ranks = [
             1 + int((means < mean - differences.beside(number) - slack).sum())
             for number, mean in enumerate(means)
@@ -215,7 +217,8 @@ def tie_in_words(tied: Sequence[Option], names: Sequence[str], currency: str | N
 
 def recommend(options: Sequence[Option], result: RunResult) -> str:
     """The recommendation among ranked options, in sentences. `result` is that of any case."""
-    (best, second, *_), horizon = options, result.times_year[-1]
+    (best, second, *_) = options
+    horizon = result.times_year[-1]
     share = f"{100 * (best.probability_cheapest or 0):.0f} % of the samples"
     longest = min(options, key=lambda option: option.rank_by_life)
     life = years(longest.service_life_year, horizon)
@@ -230,7 +233,8 @@ def recommend(options: Sequence[Option], result: RunResult) -> str:
             f"{longest.name} lasts longest: {life}. Next is {second.name}, with "
             f"{years(second.service_life_year, horizon)}. Add [costs] to rank them by cost."
         )
-    unit, scale = per_area(result.currency), best.present_cost_mean
+    unit = per_area(result.currency)
+    scale = best.present_cost_mean
     ends = (money(end, scale) for end in (second.extra_cost_low, second.extra_cost_high))
     rivals = [o.name for o in options[1:] if not is_settled([best, o])]
     if tied := tied_with_first(options):

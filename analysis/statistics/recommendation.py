@@ -11,7 +11,8 @@ from ..labels.wording import listed, money, per_area, short, target_text, years
 from .ranking import tie_in_words, tied_with_first
 
 #: The chance of being the cheapest from which an option is a clear choice, and a likely one.
-CLEAR, LIKELY = 0.9, 0.65
+CLEAR = 0.9
+LIKELY = 0.65
 #: Knowing the structure is worth mentioning from this share of the cost on.
 WORTH_KNOWING = 0.005
 
@@ -41,7 +42,8 @@ def quoted(name: str) -> str:
 
 
 def titled(name: str, result: Any, in_sentence: bool = False) -> str:
-    timing, shown = result.timing.get(name), quoted(name) if in_sentence else name
+    timing = result.timing.get(name)
+    shown = quoted(name) if in_sentence else name
     return f"{shown} at {timing.age_year:g} years" if timing else shown
 
 
@@ -53,11 +55,10 @@ def recommend(result: Any) -> str:
     """The recommendation of an `OptionsResult`, in sentences."""
     best, *others = result.ranking
     name = titled(best.name, result, in_sentence=True)
-    horizon = result.options[best.name].times_year[-1]
     tied = [best, *tied_with_first(result.ranking)]
     names = [titled(each.name, result, in_sentence=True) for each in tied]
     if best.present_cost_mean is None:
-        life = years(best.service_life_year, horizon)
+        life = years(best.service_life_year, result.options[best.name].times_year[-1])
         lead = f"{name} ranks first: its life is {life}"
         if len(tied) > 1:
             lead = (
@@ -88,7 +89,8 @@ def recommend(result: Any) -> str:
 
 def _of_target(result: Any, first: str) -> list[str]:
     """Sentences on whether the best option, which they call `first`, meets the target."""
-    best, target = result.ranking[0].name, result.target_probability
+    best = result.ranking[0].name
+    target = result.target_probability
     goal = f"the target of {target_text(target, result.target_beta)}"
     if result.highest_share(best) <= target:
         return [f"With {first}, the mean share that corrodes stays within {goal}."]
@@ -128,7 +130,8 @@ def _choices(result: Any) -> tuple[Any, Floats, Floats]:
 
 def overturned_by(result: Any, turn: Turn | None) -> list[str]:
     """Sentences on what would make another option the cheapest, at its best age."""
-    (best, *others), found = result.ranking, list[str]()
+    (best, *others) = result.ranking
+    found = list[str]()
     if best.present_cost_mean is None or not others:
         return found
     names, of_works, patching = _choices(result)
@@ -144,7 +147,9 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
             return abs(changes[step]), quoted(names[winners[step]])
         return None
 
-    more, less, nobody = np.arange(1.0, 301), -np.arange(1.0, 100), np.zeros(len(names))
+    more = np.arange(1.0, 301)
+    less = -np.arange(1.0, 100)
+    nobody = np.zeros(len(names))
     questions: dict[str, tuple[Floats, Floats, Floats]] = {
         "patching costs {} % more": (more, nobody, nobody + 1),
         "patching costs {} % less": (less, nobody, nobody + 1),

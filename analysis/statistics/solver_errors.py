@@ -60,7 +60,8 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
     error = allowed_error(scenario)
     if not error or case.case.ages_only:
         return SolverError()
-    count, path = min(case.samples, SAMPLES), bar_path(bar)
+    count = min(case.samples, SAMPLES)
+    path = bar_path(bar)
     inputs = {key: column[:, 0] for key, column in case.inputs(slice(0, count)).items()}
     is_renewed = case.has(path + LIVES)
     lives = case.head(path + LIVES, count) if is_renewed else np.zeros((count, 1))
@@ -73,7 +74,8 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
     if scenario.new_deck:
         members[-1] = realize_batch(scenario.new_deck, new_deck_values(scenario, inputs))
     number = list(scenario.tables.bars).index(bar)
-    chloride, starts = case.head(path + "concentration", count), ages_of(INITIATION)
+    chloride = case.head(path + "concentration", count)
+    starts = ages_of(INITIATION)
     delays = error * np.hstack(
         [
             _years_per_rise(member, number, scenario.times, chloride, born[:, None], start[:, None])
@@ -82,7 +84,8 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
     )
 
     def results(later: Floats) -> Floats:
-        analysis, cost = scenario.analysis, 0.0
+        analysis = scenario.analysis
+        cost = 0.0
         if scenario.tables.costs and case.has(path + "damage_year"):
             costs = realize_costs(scenario, inputs)
             damaged = spells_of(ages_of("damage_year") + later, lives)
@@ -91,7 +94,8 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
         life = first[int(analysis.target_probability * count)]
         return np.array([cost, min(life, analysis.horizon), np.mean(first <= analysis.horizon)])
 
-    key, changes = solve_key(scenario), results(delays) - results(np.zeros_like(delays))
+    key = solve_key(scenario)
+    changes = results(delays) - results(np.zeros_like(delays))
     return SolverError(*({key: change} for change in changes.tolist()))
 
 

@@ -214,8 +214,9 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
 
 
 def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
-    analysis, times = case.scenario.analysis, case.scenario.times
-    (bar, _, leaf), stratified = path.rpartition("/"), analysis.sampler != "random"
+    analysis = case.scenario.analysis
+    (bar, _, leaf) = path.rpartition("/")
+    stratified = analysis.sampler != "random"
 
     is_renewed = case.has(f"{bar}/{LIVES}")
     # A single block is read only once.
@@ -251,9 +252,9 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
     marked = [each for each in (1.0, life, age) if each and each <= analysis.horizon]
     if life and not case.scenario.random:  # Pf jumps there
         marked.append(life * (1 - 1e-9))
-    ages = np.unique(np.concatenate([times, analysis.horizon * _TRACED, marked]))
+    ages = np.unique(np.concatenate([case.scenario.times, analysis.horizon * _TRACED, marked]))
     trace = Trace(ages, *estimate(ages))
-    pf, low, high = (values[ages.searchsorted(times)] for values in trace[1:])
+    pf, low, high = (values[ages.searchsorted(case.scenario.times)] for values in trace[1:])
     return Curve(
         pf,
         low,

@@ -34,7 +34,8 @@ class Urgency(Record):
 
 def by_urgency(cases: Sequence[SweepCase]) -> list[Urgency]:
     worst = (min(_bars(number, case), key=Urgency.order) for number, case in enumerate(cases))
-    ranked, ranks = sorted(worst, key=Urgency.order), dict[tuple[float, ...], int]()
+    ranked = sorted(worst, key=Urgency.order)
+    ranks = dict[tuple[float, ...], int]()
     return [replace(u, rank=ranks.setdefault(u.order(), k)) for k, u in enumerate(ranked, 1)]
 
 
@@ -57,7 +58,8 @@ def _bars(number: int, case: SweepCase) -> list[Urgency]:
 
 def doubts(ranked: Sequence[Urgency], cases: Sequence[SweepCase]) -> list[str]:
     """Warnings of where the order of urgency may be wrong."""
-    found, ageless = [], sum(each.age_year is None for each in ranked)
+    found = []
+    ageless = sum(each.age_year is None for each in ranked)
     if 0 < ageless < len(ranked):
         found.append(f"{ageless:,} of the cases have no age, and are ranked as if they were new.")
     longest = max((u.order()[0] for u in ranked if u.service_life_year is not None), default=0.0)

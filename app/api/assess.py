@@ -50,7 +50,8 @@ def assess(
     """
     execution = Execution.of(options)
     path, resuming, _ = target = Output.of(output, execution)
-    world, changes = execution.world, {} if seed is None else {"analysis.seed": seed}
+    world = execution.world
+    changes = {} if seed is None else {"analysis.seed": seed}
     loaded = world.on_root(lambda: load(scenario, changes | execution.changes, resuming))
     if loaded.tables.options and world.is_root:
         log.info("This is the structure as it stands. `chlordeck compare` takes its [options].")
@@ -73,7 +74,8 @@ def assessed(
     if not 256 <= structures <= MAX_STRUCTURES:
         option = Option("structures", structures)
         raise InputError(f"{option} must be from 256 to {MAX_STRUCTURES:,}.", option)
-    world, said = execution.world, remarks(scenario)
+    world = execution.world
+    said = remarks(scenario)
     for remark in said if world.is_root else ():
         log.warning(remark)
     plan = Plan(scenario := scenario.with_remarks(said), samples)
@@ -89,7 +91,8 @@ def assessed(
         }
         if with_options:
             columns, taken = take_options(inspection, table)
-            table, notes = table | columns, notes | {"taken": taken}
+            table = table | columns
+            notes = notes | {"taken": taken}
         stored = assessments.StoredAssessment(scenario, table, notes | inspection.notes())
         world.on_root(lambda: assessments.write(job.path, stored))
     return stored

@@ -67,7 +67,8 @@ def compare(
         raise InputError(f"{option} goes only with one scenario that has [options].", option)
 
     def prepare() -> list[Case]:
-        loaded, given = {}, None if model is None else load_model(model)
+        loaded = {}
+        given = None if model is None else load_model(model)
         for name, source in _named(cast(Any, scenarios)).items():
             try:
                 found = load(source, changes, resuming, label=f"{name}: ", model=given)
@@ -138,10 +139,10 @@ def _long_name(source: Source) -> str:
 
 
 def _terms(scenario: Scenario) -> dict[str, Any]:
-    costs, analysis = scenario.tables.costs, scenario.analysis
+    costs = scenario.tables.costs
     return {
-        "analysis.horizon": f"{analysis.horizon:g} year",
-        "analysis.target_probability": analysis.target_probability,
+        "analysis.horizon": f"{scenario.analysis.horizon:g} year",
+        "analysis.target_probability": scenario.analysis.target_probability,
         "[costs]": "given" if costs else "missing",
         "costs.currency": costs and f'"{costs.currency}"',
     }

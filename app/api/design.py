@@ -81,7 +81,7 @@ def design(
     folder `output` gets a page and a CSV file.
     """
     execution = Execution.of(options)
-    world, changes = execution.world, target_change(pf, beta)
+    changes = target_change(pf, beta)
     if life is not None:
         read_option(Option("life"), life, AGE)  # so that a fault is told by this name
         changes |= {"analysis.horizon": life, "analysis.step": life}
@@ -100,7 +100,7 @@ def design(
             log.warning(f"{Option('force', True)} has no effect without {Option('output')}.")
         return tasks
 
-    tasks = world.on_root(prepared)
+    tasks = execution.world.on_root(prepared)
     found = [_designed(each, execution) for each in counted(tasks, "Designing", "cases")]
     routes = [name for name in NAMES if any(name in each.route for each in found)]
     specification = Specification(key, found, routes, unit_system=found[0].unit_system)
@@ -111,7 +111,7 @@ def design(
 
     page = as_path(output) / "specification.html"
     scenarios = [each.case.scenario for each in tasks]
-    world.on_root(lambda: write_page(document_of(result, scenarios), page))
+    execution.world.on_root(lambda: write_page(document_of(result, scenarios), page))
     return replace(result, page=page)
 
 
@@ -130,7 +130,8 @@ def _task(case: Case, key: str, limits: Limits, bar: str | None) -> _Task:
     analysis = case.scenario.analysis
     base = case.scenario.with_changes({"analysis.step": f"{analysis.horizon} year"})
     base = base.with_remarks(case.scenario.remarks)
-    variable, names = DesignVariable.of(base, key, limits), _bars(base, bar, key)
+    variable = DesignVariable.of(base, key, limits)
+    names = _bars(base, bar, key)
     rarer = min(analysis.target_probability, 1 - analysis.target_probability)
     if base.random and rarer * analysis.samples < 10:
         enough = Option("samples", math.ceil(100 / rarer))
@@ -186,8 +187,11 @@ def _designed(task: _Task, execution: Execution) -> DesignResult:
 
 def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
     """The search for one case, and the names of the routes that solved its trials."""
-    (case, variable, names), world = task, execution.world
-    base, key, target = case.scenario, variable.key, case.scenario.analysis.target_probability
+    (case, variable, names) = task
+    world = execution.world
+    base = case.scenario
+    key = variable.key
+    target = case.scenario.analysis.target_probability
     label = f"{case.settings[NAME]}: " if case.settings else ""
     trials: dict[float, BarResult] = {}
     taken: set[str] = set()

@@ -37,7 +37,10 @@ class Bisection:
     def __init__(
         self, base: Scenario, variable: DesignVariable, bars: Sequence[str], world: World
     ) -> None:
-        self._base, self._variable, self._bars, self._world = base, variable, bars, world
+        self._base = base
+        self._variable = variable
+        self._bars = bars
+        self._world = world
         #: By position, bar × sample: whether it corrodes at the design life.
         self.corroding: dict[float, Mask] = {}
 
@@ -59,7 +62,8 @@ class Bisection:
         left, right = min(brackets, key=lambda pair: max(pair[0] - near, near - pair[1]))
         good, bad = (left, right) if meets[left] else (right, left)
         warm_up(self._world, [self._base])
-        low, high = self._variable.low, self._variable.high
+        low = self._variable.low
+        high = self._variable.high
         while abs(good - bad) * (math.log(high / low) if low > 0 else 1.0) > RESOLUTION:
             middle = (good + bad) / 2
             self.corroding[middle] = self._between(middle, good, bad)

@@ -29,7 +29,8 @@ def home_in(
     if above is None or below is None:
         return
     attempt(first := (above + below) / 2)
-    found, step = trials[first], (above - below) / 2 / math.sqrt(SCOUTS)
+    found = trials[first]
+    step = (above - below) / 2 / math.sqrt(SCOUTS)
     # A step raises Pf by about the half-width of its interval, which is the unit of this too.
     excess = 2 * (found.pf[-1] - target) / (found.pf_high[-1] - found.pf_low[-1])
     for aim in (-1.6, 1.6, -3.5, 3.5):
@@ -99,7 +100,8 @@ def crossing(
         if not len(changes):
             return None
         pair = changes[0] + np.arange(2)
-        left, right = places[pair[0]], places[pair[1]]
+        left = places[pair[0]]
+        right = places[pair[1]]
         misses = special.ndtri(values[pair].clip(1e-7, 1 - 1e-7)) - special.ndtri(target)
         share = float(misses[0] / (misses[0] - misses[1]))
         nearest = trials[places[pair[abs(misses).argmin()]]]

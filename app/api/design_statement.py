@@ -86,7 +86,9 @@ class Search:
         return " ".join(filter(None, sentences))
 
     def _of_crossing(self, what: str, goal: str, middle: float) -> list[str]:
-        low, high, shown = self.low, self.high, self._shown
+        low = self.low
+        high = self.high
+        shown = self._shown
         interval = (
             f"{'below ' if low is None and self.variable.low > 0 else ''}{shown(low or 0)} to "
             f"{'above ' if high is None else ''}{shown(1 if high is None else high)}"
@@ -122,7 +124,8 @@ class Search:
     def _without_crossing(self, span: str, goal: str, nearest: float) -> list[str]:
         if self.outcome == "all":
             return [f"Every value of {span} gives {goal}."]
-        best, target = self.trials[nearest], self.base.analysis.target_probability
+        best = self.trials[nearest]
+        target = self.base.analysis.target_probability
         sentences = [
             f"No value of {span} gives {goal}.",
             f"The lowest Pf is {100 * best.pf[-1]:.3g} %, at {self._shown(nearest)}.",

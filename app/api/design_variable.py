@@ -40,7 +40,8 @@ class DesignVariable:
         name = (
             owner if parameter in _PARAMETERS and owner in scenario.random else scenario.known(key)
         )
-        value, quantity = scenario.inputs[name], scenario.quantities[name]
+        value = scenario.inputs[name]
+        quantity = scenario.quantities[name]
         if isinstance(value, SameAs):
             raise InputError(f"{key} is the same draw as {value.key}. Vary that one.")
         if isinstance(value, Distribution):
@@ -53,7 +54,8 @@ class DesignVariable:
             for end in (low, high):
                 variable.applied(scenario, end)
         elif is_treatment(key) and key.endswith(".age") and key not in scenario.random:
-            low, high = 0.0, scenario.analysis.horizon
+            low = 0.0
+            high = scenario.analysis.horizon
         else:
             span = _SPANS.get(quantity.unit, 4.0)
             low, high = (variable._furthest(scenario, factor) for factor in (1 / span, span))

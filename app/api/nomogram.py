@@ -54,9 +54,8 @@ def nomogram(
     if len(vary) != 2 or not 2 <= points <= 40:
         raise InputError("A nomogram takes two different inputs, and from 2 to 40 points for each.")
     execution = Execution.of(options)
-    world = execution.world
     path, resuming, _ = Output.of(output, execution)
-    base = world.on_root(
+    base = execution.world.on_root(
         lambda: load_for_sampling(scenario, samples, seed, execution.changes, resuming)
     )
     variables = [DesignVariable.of(base, key, limits) for key, limits in vary.items()]
@@ -75,7 +74,7 @@ def nomogram(
         warn_of_cases(base, cases)
         return cases
 
-    cases = world.on_root(grid)
+    cases = execution.world.on_root(grid)
     found = run_cases(cases, path, execution, at_least=samples is None)
     lives = {
         name: np.nan_to_num(
@@ -126,7 +125,8 @@ def _axis(base: Scenario, variable: DesignVariable, values: Floats) -> Axis:
 def _lines(
     found: SweepResult, name: str, lives: Floats, variables: list[DesignVariable]
 ) -> list[LifeLine]:
-    first, cells = found.cases[0].result, len(lives) - 1
+    first = found.cases[0].result
+    cells = len(lives) - 1
     traces = [trace for case in found.cases if (trace := case.result.bars[name].trace)]
 
     def values(points: Floats) -> Floats:
@@ -141,7 +141,8 @@ def _lines(
     for level in (share * first.times_year[-1] for share in LEVELS):
         pf = np.reshape([trace.at(level)[0] for trace in traces], lives.shape)
         for line in life_lines(level, lives, pf, first.target_probability, first.samples):
-            here, moved = values(line.crossings), values(line.crossings + line.errors)
+            here = values(line.crossings)
+            moved = values(line.crossings + line.errors)
             error = ((moved - here) / np.maximum(moved, 1e-300)).min(axis=0).max()
             lines.append(LifeLine(float(level), list(values(line.points)), float(error)))
     return lines

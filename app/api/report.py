@@ -69,7 +69,8 @@ def report(
         if given:
             given.check_file(results)
         if not isinstance(result, RunResult | SweepResult) and (ages or age_year is not None):
-            at, age = Option("at_years"), Option("age_year")
+            at = Option("at_years")
+            age = Option("age_year")
             raise InputError(
                 f"{at} and {age} go only with a run, a sweep or a comparison.", at, age
             )

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import typer
+
 from ..common.errors import InputError
 from ..common.options import Option
 from ..common.tasks import task
@@ -15,77 +17,77 @@ from .terminal import log
 
 if TYPE_CHECKING:
     from ..inputs.scenario.scenario import Scenario
-    from ..sampling.execution import JobOptions
+
+#: By key, the option or the command that sets it after `--set` has.
+Overriding = Mapping[str, Option | str]
 
 
-@task("Reading the scenario")
-def load(
-    scenario: str,
-    settings: list[str] | None,
-    model: str | None,
-    overriding: Mapping[str, Option | str] | None = None,
-    resuming: Path | None = None,
-    zone: str | None = None,
-) -> "Scenario":
-    """Read a command's scenario. `overriding` has, by key, any option that sets it afterwards."""
-    from ..api import load_scenario as api
+class Call:
+    """The options that a command was given. Its parameters have the names of the API's keywords."""
 
-    warn_of_overrides(settings, overriding or {})
+    def __init__(self, context: typer.Context) -> None:
+        self.given = {name: v for name, v in context.params.items() if v not in (None, ())}
 
-    def read() -> "Scenario":
-        given = None if model is None else api.load_model(model)
-        loaded = api.load(scenario, with_own_files(settings, [scenario]), resuming, model=given)
-        if zone is None:
-            return loaded
-        for warning in api.unused_observations(loaded):
-            log.warning(warning)
-        return loaded.zone(zone)
+    def keywords(self, *own: str) -> dict[str, Any]:
+        """The keywords for the API: all but the `own` of the command, and those of `load`."""
+        used = (*own, "scenario", "settings", "model", "zone", "json")
+        return {name: value for name, value in self.given.items() if name not in used}
 
-    return World.find().on_root(read)
+    @task("Reading the scenario")
+    def load(self, file: Path | None = None, overriding: Overriding | None = None) -> "Scenario":
+        """Read the scenario, with the help of the result `file` if that is being resumed."""
+        from ..api import load_scenario as api
 
+        self.warn_of_overrides(overriding)
+        name = self.given["scenario"]
 
-def warn_of_overrides(settings: list[str] | None, overriding: Mapping[str, Option | str]) -> None:
-    from ..inputs.scenario.documents import split_assignment
+        def read() -> "Scenario":
+            model = api.load_model(self.given["model"]) if "model" in self.given else None
+            changes = with_own_files(self.given.get("settings"), [name])
+            loaded = api.load(
+                name, changes, file if self.given.get("resume") else None, model=model
+            )
+            if "zone" not in self.given:
+                return loaded
+            for warning in api.unused_observations(loaded):
+                log.warning(warning)
+            return loaded.zone(self.given["zone"])
 
-    keys = [split_assignment(setting)[0] for setting in settings or ()]
-    for index, key in enumerate(keys):
-        later = dict.fromkeys(keys[index + 1 :], f"a later {Option('changes')}") | dict(overriding)
-        for other, option in later.items():
-            if f"{key}.".startswith(f"{other}."):
-                log.warning(f"{Option('changes', key)} has no effect, as {option} replaces it.")
+        return World.find().on_root(read)
 
+    def warn_of_overrides(self, overriding: Overriding | None = None) -> None:
+        """Warn of each change of a key that a later change or another option replaces."""
+        from ..inputs.scenario.documents import split_assignment
 
-def sampling_keys(
-    samples: int | None, seed: int | None, solver: str | None
-) -> dict[str, Option | str]:
-    """The options of sampling that are given, by the scenario key that each sets."""
-    given = {"samples": samples, "seed": seed, "solver": solver}
-    return {f"analysis.{name}": Option(name) for name, value in given.items() if value is not None}
+        sampling = (name for name in ("samples", "seed", "solver") if name in self.given)
+        options = {**{f"analysis.{name}": Option(name) for name in sampling}, **(overriding or {})}
+        keys = [split_assignment(setting)[0] for setting in self.given.get("settings", ())]
+        for index, key in enumerate(keys):
+            later = dict.fromkeys(keys[index + 1 :], f"a later {Option('changes')}") | options
+            for other, option in later.items():
+                if f"{key}.".startswith(f"{other}."):
+                    log.warning(f"{Option('changes', key)} has no effect, as {option} replaces it.")
 
+    def beside(self, file: Path, *endings: str) -> list[Path]:
+        """The companions of a result file, checked before any work."""
+        companions = [side_file(file, ending) for ending in endings]
+        force = self.given["force"]
+        resume = self.given["resume"]
 
-def job_options(ranks: int | None, resume: bool, force: bool, solver: str | None) -> "JobOptions":
-    return {"solver": solver, "ranks": ranks, "resume": resume, "force": force, "progress": True}
+        def check() -> None:
+            from ..sampling.store import side_files
+
+            check_writable(file, force or resume, f", continue it with {Option('resume', True)}")
+            ours = side_files.existing(file) if resume else []
+            for companion in companions:
+                check_writable(companion, force or companion in ours)
+
+        World.find().on_root(check)
+        return companions
 
 
 def named_after(scenario: str, ending: str) -> Path:
     return Path(Path(scenario).name.removesuffix(".toml") + ending)
-
-
-def beside(file: Path, ending: str, force: bool, resume: bool) -> Path:
-    """A companion of a result file, checked before any work."""
-    companion = side_file(file, ending)
-
-    def check() -> None:
-        check_writable(file, force or resume, f", continue it with {Option('resume', True)}")
-        ours = False
-        if resume and companion.exists():
-            from ..sampling.store import side_files
-
-            ours = companion in side_files.existing(file)
-        check_writable(companion, force or ours)
-
-    World.find().on_root(check)
-    return companion
 
 
 def share_unit(texts: list[str]) -> list[str]:
@@ -106,7 +108,8 @@ def axes(assignments: list[str] | None) -> dict[str, list[Any]]:
     for key, text in map(split_assignment, assignments or ()):
         if key in found:
             raise InputError(f"{key} is given twice. List its values once, with commas.")
-        parts, depth = [""], 0
+        parts = [""]
+        depth = 0
         for token in re.findall(r'(?<!\d)"[^"]*"|.', text):
             depth += (token in ("{", "[")) - (token in ("}", "]"))
             if token == "," and not depth:

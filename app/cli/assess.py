@@ -2,12 +2,15 @@
 
 from typing import Annotated
 
+import typer
+
 from . import options, terminal
-from .arguments import beside, job_options, load, named_after, sampling_keys
+from .arguments import Call, named_after
 from .options import valued
 
 
 def assess(
+    context: typer.Context,
     scenario: options.ScenarioName,
     file: options.ResultFile = None,
     samples: Annotated[int | None, valued("N", "The spots of a structure that are solved.")] = None,
@@ -22,21 +25,12 @@ def assess(
     json: options.Json = False,
 ) -> None:
     """Learn from surveys and cores how much of a structure corrodes, and what life it has left."""
+    call = Call(context)
     file = file or named_after(scenario, "-assessment.h5")
-    own = dict.fromkeys(("analysis.samples", "analysis.sampler"), "`assess`")
-    loaded = load(
-        scenario, settings, model, own | sampling_keys(None, seed, solver), file if resume else None
-    )
-    plot = beside(file, ".png", force, resume)
+    loaded = call.load(file, dict.fromkeys(("analysis.samples", "analysis.sampler"), "`assess`"))
+    companions = call.beside(file, ".png")
     from ..api import assess as api
 
-    result = api.assess(
-        loaded,
-        file,
-        samples=samples,
-        structures=structures,
-        seed=seed,
-        **job_options(ranks, resume, force, solver),
-    )
+    result = api.assess(loaded, file, progress=True, **call.keywords("file"))
     terminal.emit(result, json)
-    terminal.save_beside(result, plot)
+    terminal.save_beside(result, *companions)

@@ -7,12 +7,13 @@ import typer
 
 from ..sampling.ranks.world import World
 from . import options, terminal
-from .arguments import beside, job_options, sampling_keys, warn_of_overrides
+from .arguments import Call
 from .named_files import with_own_files
 from .options import valued
 
 
 def compare(
+    context: typer.Context,
     scenarios: Annotated[
         list[str],
         typer.Argument(
@@ -35,20 +36,14 @@ def compare(
     json: options.Json = False,
 ) -> None:
     """Rank a structure's options from today on, or several scenarios with the same draws."""
-    warn_of_overrides(settings, sampling_keys(samples, seed, solver))
-    plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
+    call = Call(context)
+    call.warn_of_overrides()
+    companions = call.beside(file, ".png", ".csv")
     from ..api import compare as api
 
-    result = api.compare(
-        scenarios,
-        file,
-        changes=World.find().on_root(lambda: with_own_files(settings, scenarios)),
-        model=model,
-        samples=samples,
-        seed=seed,
-        structures=structures,
-        **job_options(ranks, resume, force, solver),
-    )
+    changes = World.find().on_root(lambda: with_own_files(settings, scenarios))
+    keywords = call.keywords("scenarios", "file")
+    result = api.compare(scenarios, file, changes=changes, model=model, progress=True, **keywords)
     terminal.emit(result, json)
-    terminal.save_beside(result, plot, table)
+    terminal.save_beside(result, *companions)
     terminal.log.info(f"`chlordeck report {file}` makes its page.")

@@ -9,11 +9,12 @@ import typer
 from ..common.errors import InputError
 from ..common.options import Option
 from . import options, terminal
-from .arguments import beside, job_options, load, named_after, sampling_keys, share_unit
+from .arguments import Call, named_after, share_unit
 from .options import valued
 
 
 def design(
+    context: typer.Context,
     scenario: options.ScenarioName,
     vary: Annotated[
         list[str],
@@ -70,17 +71,19 @@ def design(
     json: options.Json = False,
 ) -> None:
     """Find the value of one input that meets a target, or chart the service life over two."""
+    call = Call(context)
     ranges = dict(map(_range, vary))
-    overriding = sampling_keys(samples, seed, solver)
+    overriding = {}
     varying = Option("vary")
     if life:
         overriding |= dict.fromkeys(("analysis.horizon", "analysis.step"), Option("life"))
     if (pf, beta) != (None, None):
         targets = "analysis.target_probability", "analysis.target_beta"
         overriding |= dict.fromkeys(targets, Option("pf" if beta is None else "beta"))
-    resuming = (file or named_after(scenario, "-nomogram.h5")) if resume else None
-    loaded = load(scenario, settings, model, overriding, resuming, zone=zone)
+    chart_file = file or named_after(scenario, "-nomogram.h5")
+    loaded = call.load(chart_file, overriding)
     from ..api import design as api
+    from ..api.cases import TableOptions
     from ..api.nomogram import nomogram
 
     if len(vary) == 1:
@@ -96,56 +99,28 @@ def design(
                 f"{option} has no effect with one {varying}: it belongs to a nomogram."
             )
         ((key, limits),) = ranges.items()
-        found = api.design(
-            loaded,
-            key,
-            limits,
-            life=life,
-            pf=pf,
-            beta=beta,
-            bar=bar,
-            samples=samples,
-            seed=seed,
-            output=file or (named_after(scenario, "-specification") if cases else None),
-            force=force,
-            cases=cases,
-            columns=columns or (),
-            year=year,
-            sheet=sheet,
-            decimal=decimal,
-            encoding=encoding,
-            drop_rows=drop_rows or (),
-            ranks=ranks,
-            solver=solver,
-        )
+        output = file or (named_after(scenario, "-specification") if cases else None)
+        keywords = call.keywords("vary", "file", "resume", "points", "keep_samples")
+        found = api.design(loaded, key, limits, output=output, **keywords)
         terminal.emit(found, json)
         if found.page:
             terminal.wrote(found.page, found.page.with_suffix(".csv"))
         return
-    if any((cases, columns, year, sheet, decimal, encoding, drop_rows)):
+    if call.given.keys() & set(TableOptions._fields):
         raise InputError(
             f"A nomogram takes no table of cases. Drop one {varying}, or the table.", varying
         )
-    if life or bar:
+    if (life, bar) != (None, None):
         both = Option("life"), Option("bar")
         raise InputError(
             "A nomogram shows every life and every bar. Drop {} and {}.".format(*both), *both
         )
     loaded = loaded.with_changes(api.target_change(pf, beta))
-    file = file or named_after(scenario, "-nomogram.h5")
-    plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
-    chart = nomogram(
-        loaded,
-        file,
-        ranges,
-        points=6 if points is None else points,
-        keep_samples=keep_samples,
-        samples=samples,
-        seed=seed,
-        **job_options(ranks, resume, force, solver),
-    )
-    terminal.emit(chart, json)
-    terminal.save_beside(chart, plot, table)
+    companions = call.beside(chart_file, ".png", ".csv")
+    keywords = call.keywords("vary", "file", "pf", "beta")
+    result = nomogram(loaded, chart_file, ranges, progress=True, **keywords)
+    terminal.emit(result, json)
+    terminal.save_beside(result, *companions)
 
 
 def _range(text: str) -> tuple[str, Any]:

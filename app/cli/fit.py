@@ -8,6 +8,7 @@ import typer
 from ..common.errors import InputError
 from ..sampling.ranks.world import World
 from . import options, terminal
+from .arguments import Call
 from .options import valued
 
 
@@ -97,9 +98,7 @@ def fit(
     """
     from ..api import fit as api
 
-    # The parameters have the names of the function's keywords.
-    keywords = {k: v for k, v in context.params.items() if k != "json" and v is not None}
-    result = World.find().on_root(lambda: api.fit(**keywords))
+    result = World.find().on_root(lambda: api.fit(**Call(context).keywords()))
     terminal.emit(result, json)
     if result.page:
         terminal.wrote(result.page, *result.scenarios, *result.profile_scenarios)

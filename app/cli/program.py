@@ -120,7 +120,8 @@ def execute(interrupted: Callable[[], bool]) -> int:
     launch = environment.launched()
     first = launch is None or launch.rank == 0
     _start()
-    world, code = World(), 0
+    world = World()
+    code = 0
     try:
         if sys.argv[1:] and not _WITHOUT_MPI & set(sys.argv):
             world = World.find()

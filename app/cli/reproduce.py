@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from . import options, terminal
-from .arguments import job_options
+from .arguments import Call
 from .options import valued
 
 _STUDIES = ["konecny2007", "ghosh2017", "konecny2017", "kernou2017"]
 
 
 def reproduce(
+    context: typer.Context,
     study: Annotated[
         str | None,
         typer.Argument(
@@ -21,7 +22,7 @@ def reproduce(
             autocompletion=lambda: _STUDIES,
         ),
     ] = None,
-    folder: options.Folder = None,
+    output: options.Folder = None,
     quick: Annotated[
         bool,
         typer.Option("--quick", help="Few samples: a trial of the machinery, not of the numbers."),
@@ -39,13 +40,7 @@ def reproduce(
     """Compute a paper's figures and tables, and set its numbers beside ours."""
     from ..api import reproduce as api
 
-    done = api.reproduce(
-        study,
-        folder or "reproduction",
-        quick=quick,
-        scenarios=scenarios,
-        **job_options(ranks, resume, force, solver),
-    )
+    done = api.reproduce(progress=True, **Call(context).keywords())
     if json:
         terminal.print_json({"studies": done})
         return

@@ -2,13 +2,16 @@
 
 from typing import Annotated
 
+import typer
+
 from ..common.options import Option
 from . import options, terminal
-from .arguments import beside, job_options, load, named_after, sampling_keys
+from .arguments import Call, named_after
 from .options import valued
 
 
 def run(
+    context: typer.Context,
     scenario: options.ScenarioName,
     file: options.ResultFile = None,
     samples: options.Samples = None,
@@ -34,27 +37,13 @@ def run(
     json: options.Json = False,
 ) -> None:
     """Solve random decks for the probability of corrosion by year."""
-    limit = {"analysis.samples": Option("precision")} if precision is not None else {}
+    call = Call(context)
     file = file or named_after(scenario, ".h5")
-    loaded = load(
-        scenario,
-        settings,
-        model,
-        limit | sampling_keys(samples, seed, solver),
-        file if resume else None,
-        zone=zone,
-    )
-    plot = beside(file, ".png", force, resume)
+    is_open = precision is not None and samples is None
+    loaded = call.load(file, {"analysis.samples": Option("precision")} if is_open else {})
+    companions = call.beside(file, ".png")
     from ..api import run as api
 
-    result = api.run(
-        loaded,
-        file,
-        samples=samples,
-        seed=seed,
-        precision=precision,
-        check=check,
-        **job_options(ranks, resume, force, solver),
-    )
+    result = api.run(loaded, file, progress=True, **call.keywords("file"))
     terminal.emit(result, json)
-    terminal.save_beside(result, plot)
+    terminal.save_beside(result, *companions)

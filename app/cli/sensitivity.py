@@ -2,12 +2,15 @@
 
 from typing import Annotated
 
+import typer
+
 from . import options, terminal
-from .arguments import beside, job_options, load, named_after, sampling_keys
+from .arguments import Call, named_after
 from .options import valued
 
 
 def sensitivity(
+    context: typer.Context,
     scenario: options.ScenarioName,
     file: options.ResultFile = None,
     samples: Annotated[int, valued("N", "The realizations for each random input.")] = 1024,
@@ -22,14 +25,12 @@ def sensitivity(
     json: options.Json = False,
 ) -> None:
     """Find which inputs decide whether the steel corrodes: Sobol' indices over time."""
+    call = Call(context)
     file = file or named_after(scenario, "-sensitivity.h5")
-    own = sampling_keys(samples, seed, solver) | {"analysis.sampler": "`sensitivity`"}
-    loaded = load(scenario, settings, model, own, file if resume else None, zone=zone)
-    plot = beside(file, ".png", force, resume)
+    loaded = call.load(file, {"analysis.sampler": "`sensitivity`"})
+    companions = call.beside(file, ".png")
     from ..api import sensitivity as api
 
-    result = api.sensitivity(
-        loaded, file, samples=samples, seed=seed, **job_options(ranks, resume, force, solver)
-    )
+    result = api.sensitivity(loaded, file, progress=True, **call.keywords("file"))
     terminal.emit(result, json)
-    terminal.save_beside(result, plot)
+    terminal.save_beside(result, *companions)

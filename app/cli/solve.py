@@ -7,11 +7,12 @@ import typer
 
 from ..common.options import Option
 from . import options, terminal
-from .arguments import load
+from .arguments import Call
 from .options import valued
 
 
 def solve(
+    context: typer.Context,
     scenario: options.ScenarioName,
     settings: options.Settings = None,
     zone: options.Zone = None,
@@ -32,19 +33,15 @@ def solve(
     json: options.Json = False,
 ) -> None:
     """Solve one member, at the nominal or median value of each input."""
-    loaded = load(scenario, settings, model, zone=zone)
-    idle = [
-        "samples",
-        "target_probability",
-        "age",
-        *(["seed", "sampler"] if sample is None else []),
-    ]
+    call = Call(context)
+    loaded = call.load()
+    idle = ["samples", "target_probability", "age"] + ["seed", "sampler"] * (sample is None)
     for key in (setting.partition("=")[0].strip() for setting in settings or ()):
         if key.removeprefix("analysis.") in idle:
             terminal.log.warning(f"{Option('changes', key)} has no effect on a single deck.")
     from ..api import solve as api
 
-    result = api.solve(loaded, fields=fields, sample=sample, fast=fast, force=force)
+    result = api.solve(loaded, **call.keywords())
     terminal.emit(result, json, loaded.assumed)
     if fields:
         terminal.wrote(fields)

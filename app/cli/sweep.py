@@ -2,17 +2,20 @@
 
 from typing import Annotated
 
+import typer
+
 from ..common.errors import InputError
 from ..common.options import Option
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import side_file
 from . import options, terminal
-from .arguments import axes, beside, job_options, load, named_after, sampling_keys
+from .arguments import Call, axes, named_after
 from .named_files import in_current_folder
 from .options import valued
 
 
 def sweep(
+    context: typer.Context,
     scenario: options.ScenarioName,
     vary: Annotated[
         list[str] | None, valued("KEY=V1,V2", 'Values of any key, as in "deck.cover=50,75 mm".')
@@ -40,37 +43,22 @@ def sweep(
     json: options.Json = False,
 ) -> None:
     """Run a grid or a table of cases with the same random draws, and compare them."""
+    call = Call(context)
     values = World.find().on_root(lambda: in_current_folder("", axes(vary), [scenario]))
-    factors = axes(scale)
+    keywords = call.keywords("file") | {"vary": values, "scale": axes(scale)}
     file = file or named_after(scenario, "-sweep.h5")
-    overriding = sampling_keys(samples, seed, solver) | dict.fromkeys(values, Option("vary"))
-    loaded = load(scenario, settings, model, overriding, file if resume else None, zone=zone)
+    loaded = call.load(file, dict.fromkeys(values, Option("vary")))
     if cases and side_file(file, ".csv").resolve() == cases.resolve():
         output = Option("output")
         raise InputError(
             f"The table beside {file} would replace {cases}. Choose another {output}.", output
         )
-    plot, table = (beside(file, ending, force, resume) for ending in (".png", ".csv"))
+    companions = call.beside(file, ".png", ".csv")
     from ..api import sweep as api
 
-    result = api.sweep(
-        loaded,
-        file,
-        vary=values,
-        scale=factors,
-        samples=samples,
-        seed=seed,
-        cases=cases,
-        columns=columns or (),
-        year=year,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        drop_rows=drop_rows or (),
-        **job_options(ranks, resume, force, solver),
-    )
+    result = api.sweep(loaded, file, progress=True, **keywords)
     terminal.emit(result, json)
-    terminal.save_beside(result, plot, table)
+    terminal.save_beside(result, *companions)
     if World.find().is_root and not result.urgency:
         from ..analysis.figures.curve_figures import sweep_overlays
 

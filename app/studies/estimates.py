@@ -41,11 +41,13 @@ def life(bar: BarSamples, probability: float) -> Estimate:
 
 def _gaps(first: BarSamples, second: BarSamples, ages: Floats) -> Floats:
     """The first Pf less the second, and its two limits, by age. Both have the same draws."""
-    a, b = joined(first.initiation()), joined(second.initiation())
+    a = joined(first.initiation())
+    b = joined(second.initiation())
     by_a, by_b, by_both = (
         np.sort(each).searchsorted(ages, "right") / len(a) for each in (a, b, np.maximum(a, b))
     )
-    gap, differing = by_a - by_b, by_a + by_b - 2 * by_both
+    gap = by_a - by_b
+    differing = by_a + by_b - 2 * by_both
     # One more deck that differs keeps the interval open where none does.
     variance = (differing + 1 / len(a) - gap**2) / len(a)
     half = special.ndtri(1 - TAIL) * np.sqrt(variance)

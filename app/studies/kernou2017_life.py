@@ -54,11 +54,9 @@ def covers(bench: Workbench, reading: str, target: float) -> tuple[float, Estima
     scenario = case.scenario
     means = {key: np.array([law.expectation()]) for key, law in scenario.random.items()}
     mean = as_deck(realize(scenario, scenario.complete(means, 1)))
-    drawn = as_deck(
-        realize(scenario, {k: case.values(k, slice(0, case.samples)) for k in scenario.inputs})
-    )
+    drawn = as_deck(realize(scenario, case.inputs(slice(0, case.samples))))
     # Each deck's cover keeps its ratio to the mean, so each deck needs a mean of its own.
-    needed = np.asarray(1000 * _front(drawn) * mean.cover / drawn.cover)
+    needed = np.ravel(1000 * _front(drawn) * mean.cover / drawn.cover)
     return 1000 * np.asarray(_front(mean)).item(), estimates.quantile(needed, 1 - target)
 
 
@@ -89,7 +87,8 @@ def compare(bench: Workbench) -> None:
 def draw(bench: Workbench) -> Blocks:
     yield from _weibull(bench)
     yield Heading("Propagation")
-    times, bar = bench.result("propagation").times_year, bench.result("propagation").bars[BAR]
+    times = bench.result("propagation").times_year
+    bar = bench.result("propagation").bars[BAR]
     assert bar.damage
     yield from bench.curves(
         "propagation",

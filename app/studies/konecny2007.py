@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..analysis.documents.blocks import Blocks, CsvFile, Figure, Heading, Table
+from ..analysis.documents.phrases import pf
 from ..analysis.figures import sample_figures, style
 from ..analysis.labels.names import capital, name_of
-from ..analysis.labels.wording import percent
 from ..analysis.statistics.bar_statistics import joined, sensitivity
 from ..analysis.statistics.reproduction import CALIBRATED, PREDICTED
+from ..inputs.scenario.realization import realize
 from ..inputs.scenario.scenario import Scenario
 from . import konecny2007_annex as annex
 from . import konecny2007_parametric as parametric
@@ -98,11 +99,9 @@ def draw(bench: Workbench) -> Blocks:
 
 def _two_dimensions(bench: Workbench) -> Blocks:
     case = bench.cases["2-D"]
-    epoxy, black, exact = (
-        bench.bar("2-D", "epoxy"),
-        bench.bar("2-D", "black"),
-        bench.bar("closed form", "black"),
-    )
+    epoxy = bench.bar("2-D", "epoxy")
+    black = bench.bar("2-D", "black")
+    exact = bench.bar("closed form", "black")
     yield Heading("The 2-D study")
     yield numbered(29, bench.field("thesis-nominal", [10]), "Chloride in the nominal deck.")
     yield numbered(
@@ -110,11 +109,10 @@ def _two_dimensions(bench: Workbench) -> Blocks:
     )
 
     figure, (ax,) = style.panels()
-    rows = slice(0, case.samples)
+    cracks = realize(case.scenario, case.inputs(slice(0, case.samples))).cracks
+    assert cracks is not None
     sample_figures.draw_histogram(
-        ax,
-        lambda: [case.values("cracks.offset", rows) * case.values("cracks.spacing", rows)],
-        case.samples,
+        ax, lambda: [np.ravel(cracks.offset * cracks.spacing)], case.samples
     )
     ax.set_xlabel("Position of the first crack (m)")
     yield numbered(31, figure, "The position of the first crack.")
@@ -177,8 +175,7 @@ def _two_dimensions(bench: Workbench) -> Blocks:
 
     curves = {label: bench.curve(*row) for label, row in ROWS.items()}
     table = [
-        [str(age), *(percent(c.pf[k], c.pf_low[k], c.pf_high[k]) for _, c in curves.values())]
-        for k, age in enumerate(DECADES)
+        [str(age), *(pf(curve, k) for _, curve in curves.values())] for k, age in enumerate(DECADES)
     ]
     yield Table(
         "Table 3. Pf per metre in %, with its 95 % interval.", ["Age (years)", *curves], table

@@ -17,7 +17,8 @@ PUBLISHED = {
     "uncracked": ((0.11, 0.20, 0.26, 0.30, 0.32), 19.5),
     "closed form": ((0.11, 0.20, 0.26, 0.30, 0.32), 19.6),
 }
-FAR, DEEPER = {"cracks.spacing": "30 m"}, {"cracks.depth": "38 mm"}
+FAR = {"cracks.spacing": "30 m"}
+DEEPER = {"cracks.depth": "38 mm"}
 
 
 def _histories(bench: Workbench, changes: dict[str, Any]) -> dict[str, BarHistory]:

@@ -28,7 +28,8 @@ def _steel(bar: str) -> str:
 
 
 def cases(shelf: Shelf) -> dict[str, Scenario]:
-    base, found = shelf.load("thesis-parametric"), {}
+    base = shelf.load("thesis-parametric")
+    found = {}
     for dc, cd, cs in GRID:
         scenario = base.scaled("concrete.diffusion", dc).scaled("cracks.depth", cd / FULL_DEPTH)
         # The thesis took a tenth of the samples for the cases that it does not plot.
@@ -114,7 +115,8 @@ def draw(bench: Workbench) -> Blocks:
         (0.1, 0.2, 10, 0.5),
         (1, 0.2, 10, 0.5),
     ]
-    ages, rows = (10, 50, 100), []
+    ages = (10, 50, 100)
+    rows = []
     shown: dict[str, list[list[Any]]] = {"epoxy": [], "black": []}
     for number, (dc, cd, m, cs) in enumerate(combinations, 1):
         case = _case(dc, cd, cs)

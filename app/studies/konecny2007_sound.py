@@ -25,8 +25,10 @@ def compare(bench: Workbench) -> None:
 def draw(bench: Workbench) -> Blocks:
     bar = bench.bar("1-D", "black")
     yield Heading("The 1-D study")
-    scenario, count = bar.case.scenario, min(bar.case.samples, 1000)
-    times, spread = scenario.times, np.linspace(0, 1, count)
+    scenario = bar.case.scenario
+    count = min(bar.case.samples, 1000)
+    times = scenario.times
+    spread = np.linspace(0, 1, count)
     decks = as_deck(
         realize(scenario, {key: bar.case.values(key, slice(0, count)) for key in scenario.inputs})
     )

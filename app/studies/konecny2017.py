@@ -84,10 +84,7 @@ def picture(bench: Workbench) -> tuple[Figure, CsvFile]:
         for name, (_, _, age, pf, lives) in VARIANTS.items()
     }
     return bench.curves(
-        "figure-4",
-        "Figure 4. Pf over time, with the paper's values as markers.",
-        curves,
-        published,
+        "figure-4", "Figure 4. Pf over time, with the paper's values as markers.", curves, published
     )
 
 
