@@ -48,7 +48,7 @@ def document(
             f"Pf at the design life in each trial. A star marks the value to specify.{drawn}",
             lambda: figures.curve_figures.design_trials(cases[:MOST_DRAWN]),
         ),
-        [_table(cases, is_random, bool(scenarios))] if is_table or scenarios else [],
+        [_table(cases, is_random, bool(scenarios))] if is_table else [],
         CsvFile("specification", lambda: _numbers(cases)),
         lambda: _statements("Cases without a value to specify", unsettled),
         lambda: _details(cases[0], settled, scenarios) if scenarios else (),

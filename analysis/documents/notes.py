@@ -50,7 +50,7 @@ def on_scenario(scenario: Scenario) -> Iterator[Note]:
     for text in cautions.of_inputs(scenario):
         rank = Rank.READING if text in readings else Rank.DOUBT
         if part := _IN_PART.fullmatch(text):
-            yield Note(part[3], rank, f"{part[1].capitalize()} “{part[2]}”")
+            yield Note(part[3], rank, "Zone " * (part[1] == "zone") + f"“{part[2]}”")
         else:
             yield Note(text, rank)
     yield from ranked(Rank.DOUBT, cautions.of_models(scenario))

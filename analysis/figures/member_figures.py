@@ -77,7 +77,7 @@ def contours(scenario: Scenario, field: Field) -> Figure:
             elif isinstance(member, Deck):
                 deck_figures.mark_overlays(ax, member, time)
             ax.set_title(", ".join(filter(None, [f"{time:g} years", view.title])))
-        if view.downward:
+        if view.downward and isinstance(member, Deck):
             row[0].set_ylim(triangles.y.max(), DEPTH.scale * summit(member))
     for _, label, look in lines:
         axes[-1, -1].plot([], [], label=label, **look)

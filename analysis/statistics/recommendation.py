@@ -189,8 +189,8 @@ def worth_of_inspecting(result: Any) -> str:
     if value <= error + 1e-9 * cost:
         beyond = f" beyond the solvers' error of {money(error, cost)} {per_area(result.currency)}"
         return (
-            f"Knowing the structure exactly would save nothing{beyond * bool(error)} (the value of "
-            "perfect information). So no gain from more inspection can be resolved."
+            f"Knowing the structure exactly would save nothing{beyond * (error > cost / 1000)} "
+            "(the value of perfect information). So no gain from more inspection can be resolved."
         )
     if value < WORTH_KNOWING * cost:
         advice = "So more inspection would hardly change this choice."

@@ -73,7 +73,7 @@ def design(
     """Find the value of one input that meets a target, or chart the service life over two."""
     call = Call(context)
     ranges = dict(map(_range, vary))
-    overriding = {}
+    overriding: dict[str, Option] = {}
     varying = Option("vary")
     if life:
         overriding |= dict.fromkeys(("analysis.horizon", "analysis.step"), Option("life"))

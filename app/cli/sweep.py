@@ -45,7 +45,7 @@ def sweep(
     """Run a grid or a table of cases with the same random draws, and compare them."""
     call = Call(context)
     values = World.find().on_root(lambda: in_current_folder("", axes(vary), [scenario]))
-    keywords = call.keywords("file") | {"vary": values, "scale": axes(scale)}
+    factors = axes(scale)
     file = file or named_after(scenario, "-sweep.h5")
     loaded = call.load(file, dict.fromkeys(values, Option("vary")))
     if cases and side_file(file, ".csv").resolve() == cases.resolve():
@@ -56,7 +56,8 @@ def sweep(
     companions = call.beside(file, ".png", ".csv")
     from ..api import sweep as api
 
-    result = api.sweep(loaded, file, progress=True, **keywords)
+    keywords = call.keywords("file", "vary", "scale")
+    result = api.sweep(loaded, file, vary=values, scale=factors, progress=True, **keywords)
     terminal.emit(result, json)
     terminal.save_beside(result, *companions)
     if World.find().is_root and not result.urgency:

@@ -173,7 +173,7 @@ def test_nomogram_agrees_with_design_or_says_that_its_grid_is_too_coarse(tmp_pat
         found = chlordeck.design(scenario, "deck.cover", ("30 mm", "250 mm"), **options)
         assert covers[k] == pytest.approx(found.value, rel=0.02)
     coarse = chlordeck.nomogram("fib34", tmp_path / "coarse.h5", vary, points=2, **options)
-    assert not chart.notes and "--points" in coarse.notes[0]
+    assert not chart.notes and "`points`" in coarse.notes[0]
 
 
 @pytest.mark.parametrize("sampler", ["random", "lhs"])
