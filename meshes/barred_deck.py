@@ -62,7 +62,7 @@ def steel_points(deck: Deck, x: Floats) -> Floats:
 
 
 def barred_mesh(
-    deck: Deck, scales: Scales, length: float, refinement: float, whole: bool = False
+    deck: Deck, scales: Scales, length: float, refinement: float, whole: bool
 ) -> TaggedMesh:
     """The mesh of a deck over `length` along the bar. A `whole` one is accurate everywhere."""
     if deck.cracks is None:
@@ -144,7 +144,7 @@ class _Layout:
         if self._whole:
             largest = min(largest, max(top / 2, math.sqrt(width * bottom) / 12))
         depths = sorted({*self._levels, tip, bottom})
-        parts = {f"{upper}": [self._loop(upper, lower)] for upper, lower in pairwise(depths)}
+        parts = [[self._loop(upper, lower)] for upper, lower in pairwise(depths)]
         mesh = triangulate(parts, spots + self._layer_spots(), largest / self._refinement)
         cracked = np.flatnonzero(-mesh.centres[:, 1] < tip)
         return replace(mesh, regions={CRACK: cracked} if len(cracked) else {})

@@ -70,7 +70,7 @@ def column_mesh(column: Column, refinement: float, whole: bool = False) -> Tagge
     if column.fields:
         largest = min(largest, column.fields.shortest / FIELD_CELLS)
     spots = [spot.refined(refinement) for spot in spots]
-    part = triangulate({"concrete": loops}, spots, largest / refinement)
+    part = triangulate([loops], spots, largest / refinement)
     return _joined(part, mirrors(column)) if lacks_symmetry(column) else part
 
 

@@ -1,7 +1,5 @@
 """Where a core goes into a user's mesh."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..common.arrays import Floats
@@ -15,22 +13,12 @@ OVERSHOOT = 0.1
 MOST_TRIED = 200
 
 
-class CorePath(NamedTuple):
-    #: On the exposed surface (m).
-    start: Floats
-    #: Unit vectors: into the concrete, and then those along the surface.
-    axes: Floats
-
-    def points(self, depths: Floats, across: Floats) -> Floats:
-        """A core's points as depth × place × coordinate, with `across` the places in a slice."""
-        return self.start + depths[:, None, None] * self.axes[0] + across @ self.axes[1:]
-
-
-def core_path(
+def core_points(
     member: OwnMesh, at: tuple[float, ...] | None, depths: Floats, across: Floats
-) -> CorePath:
-    """A core's path, normal to the exposed surface: at `at`, or as near the first bar as fits.
+) -> Floats:
+    """A core's points, slice by slice, with `across` the places within a slice.
 
+    The core is normal to the exposed surface: at `at`, or as near the first bar as it fits.
     Raises ValueError with the end of a sentence about the core.
     """
     own = users_mesh(member)
@@ -58,10 +46,11 @@ def core_path(
         )
     for facet, start in starts:
         for side in (1, -1):
-            path = CorePath(start, side * axes[facet])
-            points = path.points(depths, across).reshape(-1, dimension)
+            inward, along = side * axes[facet, 0], side * axes[facet, 1:]
+            points = start + depths[:, None, None] * inward + across @ along
+            points = points.reshape(-1, dimension)
             if locate(mesh, points).overshoot.max() < OVERSHOOT:
-                return path
+                return points
     raise ValueError(
         "leaves the concrete, or meets an impermeable part. Check its depths and diameter, and "
         "give the point where it was drilled as `at`"

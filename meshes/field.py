@@ -8,6 +8,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Indices
 from .cells import Shape
+from .grading import node_positions
 from .tagged import TaggedMesh
 
 
@@ -46,8 +47,7 @@ class Field:
         places = node_places(self.mesh, self.mesh.cells) * (1, -1)
         lines, indices = [], []
         for axis in (0, 1):
-            vertices = np.repeat(np.unique(places[:, :4, axis]), 2)
-            lines.append((vertices[:-1] + vertices[1:]) / 2)
+            lines.append(node_positions(np.unique(places[:, :4, axis])))
             indices.append(((lines[-1][1:] + lines[-1][:-1]) / 2).searchsorted(places[..., axis]))
         values = np.zeros((len(self.times), len(lines[1]), len(lines[0])))
         values[:, indices[1], indices[0]] = self.concentration

@@ -55,7 +55,7 @@ def free_mesh(deck: Deck, scales: Scales, length: float, refinement: float) -> T
     floor = FINEST * max(length, bottom)
     spots = [spot._replace(size=max(spot.size, floor)) for spot in spots]
     largest = max(length, bottom) / 4 / refinement
-    mesh = triangulate({"concrete": [sides]}, spots, largest)
+    mesh = triangulate([[sides]], spots, largest)
     if half:
         return _with_strip(mesh, half, math.ceil(2 * refinement))
     return replace(mesh, boundaries={k: v for k, v in mesh.boundaries.items() if k != "below"})

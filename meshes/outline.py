@@ -1,7 +1,7 @@
 """Unstructured triangles on a plane outline of lines and arcs, by Gmsh."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -46,16 +46,16 @@ class Spot(NamedTuple):
 
 
 def triangulate(
-    regions: Mapping[str, Sequence[Loop]], spots: Sequence[Spot], largest: float
+    surfaces: Sequence[Sequence[Loop]], spots: Sequence[Spot], largest: float
 ) -> TaggedMesh:
-    """Mesh regions, each a loop of sides and then its holes. An arc makes the cells curved."""
+    """Mesh surfaces, each a loop of sides and then its holes. An arc makes the cells curved."""
     with scratch_model() as model:
-        surfaces, curves = _draw(model.geo, regions)
+        drawn, curves = _draw(model.geo, surfaces)
         model.geo.synchronize()
         _set_sizes(model.mesh.field, spots, largest)
         model.mesh.generate(2)
         tags, coordinates, _ = model.mesh.getNodes(returnParametricCoord=False)
-        blocks = [model.mesh.getElementsByType(_TRIANGLE, tag)[1] for tag in surfaces]
+        blocks = [model.mesh.getElementsByType(_TRIANGLE, tag)[1] for tag in drawn]
         lines = {
             side: model.mesh.getElementsByType(_LINE, tag)[1]
             for side, tag in curves.items()
@@ -67,23 +67,17 @@ def triangulate(
     order = tags.argsort()
     points = coordinates.reshape(-1, 3)[order[tags[order].searchsorted(used)], :2]
     segments = {side: used.searchsorted(nodes).reshape(-1, 2) for side, nodes in lines.items()}
-    ends = np.cumsum([len(block) // 3 for block in blocks])
-    mesh = TaggedMesh(
-        points,
-        Shape("triangle"),
-        cells.reshape(-1, 3),
-        dict(zip(regions, np.split(np.arange(ends[-1]), ends[:-1]), strict=True)),
-        {
-            name: np.concatenate([each for side, each in segments.items() if side.group == name])
-            for name in dict.fromkeys(side.group for side in segments)
-            if name
-        },
-    )
+    boundaries = {
+        name: np.concatenate([each for side, each in segments.items() if side.group == name])
+        for name in dict.fromkeys(side.group for side in segments)
+        if name
+    }
+    mesh = TaggedMesh(points, Shape("triangle"), cells.reshape(-1, 3), boundaries=boundaries)
     arcs = [(side.centre, each) for side, each in segments.items() if side.centre]
     return _curved(mesh, arcs) if arcs else mesh
 
 
-def _draw(geo: Any, regions: Mapping[str, Sequence[Loop]]) -> tuple[list[int], dict[Side, int]]:
+def _draw(geo: Any, surfaces: Sequence[Sequence[Loop]]) -> tuple[list[int], dict[Side, int]]:
     point = functools.cache(lambda where: geo.addPoint(*where, 0.0))
     shared: dict[tuple[Point, Point], int] = {}
     curves: dict[Side, int] = {}
@@ -100,7 +94,7 @@ def _draw(geo: Any, regions: Mapping[str, Sequence[Loop]]) -> tuple[list[int], d
     def loop(sides: Loop) -> Any:
         return geo.addCurveLoop(list(map(curve, sides, [*sides[1:], sides[0]])))
 
-    return [geo.addPlaneSurface(list(map(loop, loops))) for loops in regions.values()], curves
+    return [geo.addPlaneSurface(list(map(loop, loops))) for loops in surfaces], curves
 
 
 def _set_sizes(field: Any, spots: Sequence[Spot], largest: float) -> None:

@@ -64,16 +64,15 @@ def cracks_matter(cracks: Cracks, mouth: float = 0.0) -> Numbers:
     return (cracks.depth >= mouth + 10 * HAIR) & is_open
 
 
-def without_idle_cracks(deck: Deck, scales: Scales) -> Deck:
-    """The deck, less cracks that are too shallow, too narrow or too far off to matter."""
-    cracks = deck.cracks
-    laid = deck.treatments.layers if deck.treatments else []
+def without_idle_cracks(member: Kind, scales: Scales) -> Kind:
+    """A member, less cracks that are too shallow, too narrow or too far off to matter."""
+    cracks = member.cracks
+    if cracks is None or not isinstance(member, Deck):
+        return member
+    laid = member.treatments.layers if member.treatments else []
     mouth = min([0.0, *(layer.top for layer in laid if layer.cracked)])
-    idle = cracks is not None and (
-        not cracks_matter(cracks, mouth)
-        or (deck.membrane and not len(cracks.between(*_window(deck, scales))))
-    )
-    return without_cracks(deck) if idle else deck
+    is_far = member.membrane and not len(cracks.between(*_window(member, scales)))
+    return without_cracks(member) if is_far or not cracks_matter(cracks, mouth) else member
 
 
 def without_cracks(member: Kind) -> Kind:

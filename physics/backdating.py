@@ -48,7 +48,7 @@ def _at_top(profile: PresentProfile) -> Floats:
 def _cover_then(treatments: Treatments, age: float) -> Floats:
     """The depth of the steel below the top, after the overlays that are laid before `age`."""
     cover = treatments.cover + treatments.zone
-    if not treatments.moves_top:
+    if not treatments.new_tops:
         return np.asarray(cover)
     nothing = np.zeros_like(cover)
     rows = []

@@ -69,10 +69,6 @@ class BuildUp(Exposure):
         return self.age_at(1.0)
 
     def age_at(self, factor: Numbers) -> Numbers:
-        return self._years_to(factor)
-
-    def _years_to(self, factor: Numbers) -> Numbers:
-        """The years in which the surface reaches a factor without a sealer."""
         return self.duration * factor ** (1 / np.maximum(self.exponent, 1e-9))
 
     def _unsealed_years(self, age: Numbers) -> Numbers:
@@ -92,7 +88,8 @@ class SealedBuildUp(BuildUp):
         return [*reapplied[reapplied < self.end].tolist(), float(self.end)]
 
     def age_at(self, factor: Numbers) -> Numbers:
-        years, efficiency = self._years_to(factor), self.efficiency
+        years = super().age_at(factor)  # without the sealer
+        efficiency = self.efficiency
         per_application = self.life * (1 - efficiency / 2)
         whole = np.minimum(np.floor(years / per_application), self.applications)
         rest = np.maximum(years - whole * per_application, 0.0) / self.life

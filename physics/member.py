@@ -127,7 +127,7 @@ class Member:
 
     @property
     def is_overlaid(self) -> bool:
-        return bool(self.treatments and self.treatments.moves_top)
+        return bool(self.treatments and self.treatments.new_tops)
 
     @property
     def profile(self) -> PresentProfile | None:

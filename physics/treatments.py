@@ -100,10 +100,6 @@ class Treatments:
     def new_tops(self) -> list[Event]:
         return [event for event in self.events if event.removes is not None or event.adds]
 
-    @property
-    def moves_top(self) -> bool:
-        return bool(self.new_tops)
-
     @functools.cached_property
     def renewals(self) -> list[float]:
         """The ages from which the steel is passive again."""
@@ -173,11 +169,6 @@ class Treatments:
         """A depth as it would be measured from the deck's top, just before an age."""
         top = self.before(age).top if age else 0.0
         return depth + self.zone - top
-
-    def measured(self, depth: Numbers) -> Numbers:
-        """The profile's chloride at a depth. An overlay of the same age is laid after it."""
-        assert self.profile is not None
-        return self.profile.at(self.below_top(depth, self.profile.age))
 
     @functools.cached_property
     def summit(self) -> float:

@@ -129,10 +129,9 @@ def _centred(deck: Deck, deepest: float, coring: Coring) -> Deck:
 
 
 def _in_mesh(member: OwnMesh, coring: Coring, depths: Floats) -> tuple[Floats, Floats]:
-    from ..meshes.core_path import core_path
+    from ..meshes.core_path import core_points
     from ..meshes.own_mesh import users_mesh
 
     dimension = users_mesh(member).mesh.shape.dimension
     across, weights = slice_points(coring.diameter, dimension - 1)
-    path = core_path(member, coring.at, depths, across)
-    return path.points(depths, across).reshape(-1, dimension), weights
+    return core_points(member, coring.at, depths, across), weights

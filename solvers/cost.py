@@ -11,7 +11,7 @@ from ..meshes.section import lay_out, without_idle_cracks
 from ..physics.member import Member
 from ..physics.shapes import Deck, OwnMesh, is_plain_deck
 from .discretization.problem import Problem
-from .discretization.tau import has_constant_matrix
+from .discretization.tau import has_constant_matrix, has_strip
 
 #: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The lattice route needs its
 #: band on top.
@@ -85,7 +85,7 @@ def rough_seconds(
     member: Member, cost: Cost, horizon: float, refinement: float, by_dolfinx: bool
 ) -> float:
     """The time of one sample to a factor of a few, which is enough to choose the ranks."""
-    strip = member.cracks is not None and member.cracks.width is not None
+    strip = has_strip(member)
     months = 12 * horizon if strip and member.diffusivity.seasons is not None else 0
     if member.exposure.has_many_corners:
         months += 2 * len(member.exposure.corners())

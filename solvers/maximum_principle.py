@@ -20,7 +20,10 @@ from .discretization.tau import quiet_tau
 def within_bounds(problem: Problem, solved: PointValues) -> PointValues:
     """The chloride without overshoots, and without the noise from before any can have arrived."""
     member = problem.member
-    initial = np.minimum(problem.measured(), member.initial) if member.profile else member.initial
+    initial = member.initial
+    if member.treatments and (profile := member.profile):
+        depths = member.treatments.below_top(problem.depths, profile.age)
+        initial = np.minimum(profile.at(depths), initial)
     is_quiet = member.diffusivity.tau(solved.ages) <= quiet_tau(member) * (1 + 1e-12)
     values = np.where(is_quiet[:, None], initial, solved.concentration)
     low, high = member.concentration_range()

@@ -70,9 +70,9 @@ class Outcome:
         outputs = [{name: v[:, members] for name, v in bar.items()} for bar in self.outputs]
         return Outcome(chosen, self.initiation[:, :, members], outputs, self.routes)
 
-    def spells(self, bar: int, name: str, reference: int = CRACKED) -> list[Spell]:
+    def spells(self, bar: int, name: str) -> list[Spell]:
         """When each member is past the event of this name, such as initiation_year."""
-        arrays = self.of_bar(bar, reference)
+        arrays = self.of_bar(bar)
         return spells_of(arrays[name if self.lives is None else by_life(name)], self.lives)
 
     def of_bar(self, bar: int, reference: int = CRACKED) -> dict[str, Floats]:

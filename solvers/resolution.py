@@ -18,7 +18,7 @@ from ..meshes.cell_sizes import Scales
 from ..meshes.section import without_idle_cracks
 from ..physics.member import Member
 from ..physics.model import CHLORIDE
-from ..physics.shapes import Deck, OwnMesh
+from ..physics.shapes import OwnMesh
 from .batch import Batch
 from .cost import member_cost
 from .uncracked import solve_member
@@ -27,11 +27,6 @@ RATIO = 1.5
 #: A fraction of each quantity's range. At second order, the coarser solve then errs by under 0.004.
 AGREEMENT = 0.002
 MOST_ROUNDS, MOST_UNKNOWNS = 5, 150_000
-
-
-def refinement_of(batch: Batch) -> float:
-    chosen = batch.method.refinement or batch.scenario.analysis.refinement
-    return chosen * model_refinement(batch.scenario) if batch.members.traits else chosen
 
 
 def is_resolved_by_trial(scenario: Scenario) -> bool:
@@ -51,7 +46,7 @@ def model_refinement(scenario: Scenario) -> float:
     member = nominal_member(scenario)
     times = scenario.times
     scales = Scales.of(member, times)
-    member = without_idle_cracks(member, scales) if isinstance(member, Deck) else member
+    member = without_idle_cracks(member, scales)
     nominal = Batch(scenario, scenario.nominal(), numbers=None)
     coarser = None
     finest = 1.0

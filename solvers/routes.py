@@ -27,7 +27,7 @@ from .discretization.problem import PointValues, Problem
 from .histories import Histories
 from .lattice import batches
 from .lattice import solver as lattice
-from .resolution import refinement_of
+from .resolution import model_refinement
 from .shared import sharing
 from .swept import solver as swept
 from .uncracked import Solution, Solver, Solvers, has_exact_reference, solve_with_reference
@@ -84,7 +84,9 @@ def _all_at_once(batch: Batch, _: Route) -> Solution:
 def _one_by_one(batch: Batch, route: Route) -> Solution:
     solvers = route.solvers(batch.method)
     exact = _exact_reference(batch)
-    refinement = refinement_of(batch)
+    refinement = batch.refinement
+    if batch.members.traits:
+        refinement *= model_refinement(batch.scenario)
     solved = []
     for row, member in enumerate(batch.each()):
         own = exact.of_members(row) if exact else None

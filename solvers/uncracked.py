@@ -101,13 +101,8 @@ def cracks_only_add(member: Member) -> bool:
 
     It does not for a strip that is tighter than the concrete, or if the surface washes it out.
     """
-    if (
-        has_tight_strip(member)
-        or member.surface < member.initial
-        or not member.exposure.never_falls
-    ):
-        return False
-    return obeys_maximum_principle(member)
+    may_wash_out = member.surface < member.initial or not member.exposure.never_falls
+    return obeys_maximum_principle(member) and not (has_tight_strip(member) or may_wash_out)
 
 
 def at_least(cracked: Histories, uncracked: Histories, noise: float = math.inf) -> Histories:

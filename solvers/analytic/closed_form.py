@@ -1,7 +1,5 @@
 """The exact solutions for a sound deck and for plain columns, on whole batches at once."""
 
-import functools
-
 import numpy as np
 from scipy import special
 
@@ -14,7 +12,8 @@ from ..histories import Histories
 from . import superposition
 
 _SLAB_SWITCH = 0.25  # τ/thickness² at which the series of images gives way to Fourier's
-_CYLINDER_SWITCH, _CYLINDER_TERMS = 1.5e-3, 32  # τ/radius² from which Bessel's series is used
+_CYLINDER_SWITCH = 1.5e-3  # τ/radius² from which Bessel's series is used
+_BESSEL_ROOTS = special.jn_zeros(0, 32)
 
 
 def step_response(depth: Numbers, tau: Numbers, thickness: Numbers | None) -> Floats:
@@ -34,16 +33,11 @@ def step_response(depth: Numbers, tau: Numbers, thickness: Numbers | None) -> Fl
     return np.where(tau < _SLAB_SWITCH * thickness**2, images, fourier)
 
 
-@functools.cache
-def _bessel_roots() -> Floats:
-    return special.jn_zeros(0, _CYLINDER_TERMS)
-
-
 def cylinder_response(depth: Numbers, tau: Numbers, radius: Numbers) -> Floats:
     """The step response of a round column: Crank (1975), equations 5.22 and, early, 5.24."""
     place, time = np.maximum(1 - depth / radius, 1e-9), np.maximum(tau / radius**2, 1e-200)
     late = 1.0
-    for root in _bessel_roots():
+    for root in _BESSEL_ROOTS:
         weight = 2 * special.j0(root * place) / (root * special.j1(root))
         late = late - weight * np.exp(-np.minimum(root**2 * time, 100.0))
     z = (1 - place) / (2 * np.sqrt(time))

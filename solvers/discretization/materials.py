@@ -21,13 +21,16 @@ class Part(NamedTuple):
     depth: float
     in_strip: bool
 
+    def is_open_strip(self, period: Period | None) -> bool:
+        return self.in_strip and (period is None or period.is_cracked_at(self.depth))
+
     def during(self, member: Member, period: Period | None, ages: Floats) -> Floats:
         """The part's diffusivity over the concrete's, at some ages of one period."""
         if period and period.waterproof and self.depth < period.top:
             return np.full_like(ages, 1e-12)  # it is not there, and must not let anything in
         layer = period.layer_at(self.depth) if period else None
         solid = _of_layer(member, layer, ages) if layer else np.ones_like(ages)
-        if not self.in_strip or (period and not period.is_cracked_at(self.depth)):
+        if not self.is_open_strip(period):
             return solid
         assert member.cracks is not None
         return 1 + contrast(member, ages) + (1 - crack_openness(member.cracks.width)) * (solid - 1)

@@ -92,11 +92,6 @@ class Problem:
         count = len(self.points)
         return steel_depths(deck, count) if deck.obstacle else np.full(count, deck.cover)
 
-    def measured(self) -> Floats:
-        """The present profile at each point."""
-        assert self.member.treatments is not None
-        return np.asarray(self.member.treatments.measured(self.depths))
-
     def schedule(self, landing: bool = False) -> Schedule:
         """The planned time steps. With `landing`, one also ends at each output time."""
         planner = Planner(self.member, self.lattice, self.scales, self.times, self.refinement)

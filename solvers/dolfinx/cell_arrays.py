@@ -45,7 +45,7 @@ def _materials(problem: BoundaryValueProblem, whole: TaggedMesh, age: float) -> 
     if treatments := member.treatments:
         period, ages = treatments.before(age), [layer.age for layer in treatments.layers]
         for part, cells in parts(member, -whole.centres[:, 1], in_strip):
-            if not (part.in_strip and period.is_cracked_at(part.depth)):
+            if not part.is_open_strip(period):
                 layer = period.layer_at(part.depth)
                 numbers[cells] = FIRST_OVERLAY + ages.index(layer.age) if layer else 0
         numbers[np.setdiff1d(np.arange(len(numbers)), problem.cells)] = ABSENT

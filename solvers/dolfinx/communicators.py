@@ -18,24 +18,20 @@ _RESERVE = 30
 #: The most index maps that are held for later meshes to share.
 _MOST_SHARED = 64
 
-_meshes: "weakref.WeakSet[Any]" = weakref.WeakSet()
+#: Every DOLFINx mesh that is alive. Whoever makes one adds it.
+meshes: "weakref.WeakSet[Any]" = weakref.WeakSet()
 _serial_maps: dict[int, Any] = {}
-
-
-def count(mesh: Any) -> None:
-    """Note a new mesh, for `require_enough`."""
-    _meshes.add(mesh)
 
 
 def require_enough(comm: Any) -> None:
     """Make sure that another mesh can be made. Every rank must call this."""
-    if comm.allreduce(len(_meshes), MPI.MAX) <= _FEW_MESHES or _has_reserve(comm):
+    if comm.allreduce(len(meshes), MPI.MAX) <= _FEW_MESHES or _has_reserve(comm):
         return
     gc.collect()
     _serial_maps.clear()
     if not _has_reserve(comm):
         raise ChlordeckError(
-            f"MPI has no communicators left, as {len(_meshes):,} meshes are still in use. Each "
+            f"MPI has no communicators left, as {len(meshes):,} meshes are still in use. Each "
             "field holds one. Keep fewer fields, or only their values: field.x.array.copy()."
         )
 
@@ -56,7 +52,7 @@ def _has_reserve(comm: Any) -> bool:
 def space_to_keep(space: Any) -> Any:
     """A copy of a function space, with the same numbering, that holds fewer communicators."""
     copy = with_index_maps(space, _shared)
-    count(copy.mesh)
+    meshes.add(copy.mesh)
     return copy
 
 

@@ -1,23 +1,12 @@
 """Fick's law without time steps, where its mass and stiffness matrices never change."""
 
 from collections.abc import Callable
-from typing import Any
 
 from petsc4py import PETSc
 
 from ...common.arrays import Floats
-from ...meshes.tagged import TaggedMesh
-from ..discretization import modes
-from ..discretization.problem import PointValues, Problem
-from .domain import steel_probe
 from .linear_solver import LinearSolver, diagonal_of, product_with
-from .member_problem import during
 from .weak_form import WeakForm
-
-
-def solve(problem: Problem, mesh: TaggedMesh, comm: Any) -> PointValues:
-    with WeakForm(during(problem, mesh, None), comm) as form:
-        return modes.at_points(problem, ConstantMatrices(form), steel_probe(problem, form.domain))
 
 
 class ConstantMatrices:

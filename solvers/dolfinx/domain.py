@@ -34,7 +34,7 @@ class Domain:
         cells = np.array_split(tagged.cells, comm.size)[comm.rank]
         points = np.array_split(tagged.points, comm.size)[comm.rank]
         self.mesh = mesh = create_mesh(comm, shape, cells, points)
-        communicators.count(mesh)
+        communicators.meshes.add(mesh)
         #: Quadratic elements for one unknown.
         self.space = function_space(mesh, shape)
         self.scratch = fem.Function(self.space)

@@ -26,6 +26,7 @@ from .communicators import space_to_keep
 from .constant_matrices import ConstantMatrices
 from .domain import Domain
 from .member_problem import during, mesh_of, steel_points
+from .repairs import on_whole_mesh
 from .solver import history
 from .versions import fem
 from .weak_form import WeakForm
@@ -41,7 +42,7 @@ class FieldSolve:
 
     def __init__(self, member: Member, times: Floats, refinement: float, comm: Any) -> None:
         scales = Scales.of(member, times)
-        member = without_idle_cracks(member, scales) if isinstance(member, Deck) else member
+        member = without_idle_cracks(member, scales)
         problem = Problem.of(member, scales, times, field_refinement(member, refinement))
         if is_plain_deck(member):
             section = lay_out(problem.deck, scales, problem.refinement, unfolded=True)
@@ -96,16 +97,16 @@ class FieldSolve:
 
     def _everywhere(self, form: WeakForm, name: str, values: Floats, age: float) -> Floats:
         """Values in every cell: the surface's where a layer is absent, and 0 if impermeable."""
-        member, own = form.member, form.domain.by_cell(values)
+        member = form.member
+        own = on_whole_mesh(form, values, self._mesh)
         if obeys_maximum_principle(member):
             own = own.clip(*member.concentration_range())
-        if len(own) == len(self._mesh.cells):
+        if len(form.problem.cells) == len(own):
             return own[..., 0]
-        whole, domain = np.full((len(self._mesh.cells), *own.shape[1:]), np.nan), self._domain
-        whole[form.problem.cells] = own
+        domain = self._domain
         is_outside = isinstance(member, Deck) and name in (TOTAL, "chloride")
         elsewhere = np.full(domain.size, member.surface_at(age) if is_outside else 0.0)
-        return domain.by_cell(domain.from_cells(whole, elsewhere))[..., 0]
+        return domain.by_cell(domain.from_cells(own, elsewhere))[..., 0]
 
     def _solved(self) -> Iterator[tuple[WeakForm, Floats]]:
         problem, member = self._problem, self._problem.member

@@ -119,9 +119,7 @@ def _repaired(
     for part, chosen in parts(member, -whole.centres[cells, 1], in_strip):
         regions[repr(part)] = np.flatnonzero(chosen)
         materials[repr(part)] = part.relative_diffusivity(member)
-        if not (
-            period.layer_at(part.depth) or (part.in_strip and period.is_cracked_at(part.depth))
-        ):
+        if not (period.layer_at(part.depth) or part.is_open_strip(period)):
             of_concrete.add(repr(part))
     mesh = TaggedMesh(whole.points[used], shape, used.searchsorted(nodes), regions, boundaries)
     return mesh, materials, of_concrete

@@ -10,8 +10,8 @@ from ..discretization.stepping import State
 from .weak_form import WeakForm
 
 
-def to_carry(form: WeakForm, values: Floats, whole: TaggedMesh) -> Floats:
-    """The unknowns by cell of the mesh that has every layer, with NaN where there is none."""
+def on_whole_mesh(form: WeakForm, values: Floats, whole: TaggedMesh) -> Floats:
+    """Nodal values by cell of the mesh that has every layer, with NaN where there is none."""
     by_cell = form.domain.by_cell(values)
     carried = np.full((len(whole.cells), *by_cell.shape[1:]), np.nan)
     carried[form.problem.cells] = by_cell

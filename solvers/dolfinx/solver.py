@@ -8,17 +8,18 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...meshes.tagged import TaggedMesh
+from ..discretization import modes
 from ..discretization.error_control import ErrorControl
 from ..discretization.problem import PointValues, Problem
 from ..discretization.stepping import NEWTON_TOLERANCE, TimeLoop
 from ..discretization.tau import has_constant_matrix
-from . import constant_matrices
+from .constant_matrices import ConstantMatrices
 from .domain import steel_probe
 from .linear_stages import LinearStages
 from .member_problem import can_control_steps, during, has_free_mesh, mesh_of
 from .newton import NewtonStages
 from .norm import RelativeNorm, error_weights
-from .repairs import carried_over, repaired, to_carry
+from .repairs import carried_over, on_whole_mesh, repaired
 from .versions import MPI
 from .weak_form import WeakForm
 
@@ -32,7 +33,9 @@ def solve(problem: Problem, comm: Any = None, independent: bool = False) -> Poin
     mesh = mesh_of(problem, comm, free=independent and has_free_mesh(problem))
     controlled = independent and can_control_steps(problem.member)
     if has_constant_matrix(problem.member) and not controlled:  # Fick's law, without steps
-        return constant_matrices.solve(problem, mesh, comm)
+        with WeakForm(during(problem, mesh, None), comm) as form:
+            matrices = ConstantMatrices(form)
+            return modes.at_points(problem, matrices, steel_probe(problem, form.domain))
 
     loop = TimeLoop(problem.schedule(landing=controlled))
     probe_on = functools.lru_cache(maxsize=1)(functools.partial(steel_probe, problem))
@@ -76,4 +79,4 @@ def history(
                 yield form, values
 
             if number < len(periods):
-                carried = to_carry(form, values, mesh)
+                carried = on_whole_mesh(form, values, mesh)

@@ -37,9 +37,9 @@ void lattice_stiffness(const Line *slow, const Line *fast, int entries, double *
 
 void chebyshev_moments(Band *b, int degree, int count, const intptr_t *rows, double *moments);
 
-/* What a time step of a linear deck needs. `time_steps.py` fills it in. */
+/* A time step of a linear deck, from `time_steps.py`. `boundary` is 1 - u on the fixed nodes. */
 typedef struct {
-    double size, factored[2], unrisen[2], lags[2][2];
+    double size, factored[2], boundary[2], lags[2][2];
 } Step;
 
 int take_steps(Band *b, double gamma, int strip_entries, const int *strip, int count,

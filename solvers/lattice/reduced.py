@@ -1,4 +1,4 @@
-"""The lattice route for seasons in a strip, or a busy history: many steps, on few unknowns.
+"""The lattice route for seasons in a strip, or a history with many corners, on a reduced basis.
 
 The first year is solved in full, and the rest in long steps. All fields lie close to the space that
 those samples span, so the equation is projected on it (proper orthogonal decomposition). Its matrix
@@ -40,10 +40,10 @@ def is_reducible(problem: Problem, schedule: Schedule) -> bool:
 def sample_steps(problem: Problem, schedule: Schedule) -> tuple[Schedule, int]:
     """The steps to take in full, and how many of them are the schedule's own first ones."""
     ages, horizon = np.append(0.0, schedule.time[:, 1]), problem.scales.horizon
-    if problem.member.exposure.has_many_corners:
-        return _with_jumps(problem, schedule, min(int(ages.searchsorted(1 - 1e-6)), MOST_OWN))
-    wanted = np.append(_spaced(1, horizon), horizon - np.arange(1, 5) / 4)
     own = int(ages.searchsorted(1 - 1e-6))
+    if problem.member.exposure.has_many_corners:
+        return _with_jumps(problem, schedule, min(own, MOST_OWN))
+    wanted = np.append(_spaced(1, horizon), horizon - np.arange(1, 5) / 4)
     knots = np.union1d(np.arange(own + 1), ages[:-1].searchsorted(wanted - 1e-6))
     return Schedule(problem.member, schedule.knots[knots], schedule.breaks[:1]), own
 

@@ -5,7 +5,6 @@ import numpy as np
 from ...common.arrays import Floats
 from ...physics.model import CHLORIDE
 from ..discretization.deficits import deficits
-from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import Schedule
 from ..discretization.tau import first_tau, has_constant_matrix
@@ -38,8 +37,7 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
     system = assembled(problem.section)
     probe = Probe.at(problem, system.number)
     if problem.deck.treatments:
-        fixed = FixedNodes(problem.deck, problem.section, system.fixed)
-        stages = TreatedStages(system, fixed, schedule, problem)
+        stages = TreatedStages(system, schedule, problem)
         fields = deficits(schedule, system.size, stages, stages.reset)
         found = np.array([field.take(probe.rows) for field in fields])
     elif reduced.is_reducible(problem, schedule):

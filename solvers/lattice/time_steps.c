@@ -29,16 +29,16 @@ int take_steps(Band *b, double gamma, int strip_entries, const int *strip, int c
             if (step->factored[stage] && band_factor(b, step->size, step->size * contrast, &fixed))
                 return 1;
             fixed.penalties += moves ? fixed.count : 0;
-            const double unrisen = step->unrisen[stage];
+            const double boundary = step->boundary[stage];
             const double on_last = step->lags[stage][0], on_earlier = step->lags[stage][1];
             for (int i = 0; i < size; i++)
-                vector[i] = mass[i] * (state[i] - unrisen) - on_last * last[i]
+                vector[i] = mass[i] * (state[i] - boundary) - on_last * last[i]
                             - on_earlier * earlier[i];
             band_solve(b);
             /* The first stage leaves what the second starts from, and that one the new state. */
             const double reach = stage ? 1 : 1 / gamma - 1;
             for (int i = 0; i < size; i++)
-                state[i] = (1 - reach) * state[i] + reach * (vector[i] + unrisen);
+                state[i] = (1 - reach) * state[i] + reach * (vector[i] + boundary);
         }
         for (int n = 0; n < watched; n++)
             *deficits++ = vector[rows[n]];

@@ -24,10 +24,10 @@ from .kernels import fixed_rows
 class TreatedStages:
     """A `DeficitSolver` for a deck with repairs, whose steps share factorizations."""
 
-    def __init__(
-        self, system: BandedSystem, fixed_nodes: FixedNodes, schedule: Schedule, problem: Problem
-    ) -> None:
-        self._system, self._fixed_nodes, self._problem = system, fixed_nodes, problem
+    def __init__(self, system: BandedSystem, schedule: Schedule, problem: Problem) -> None:
+        self._system = system
+        self._problem = problem
+        self._fixed_nodes = fixed_nodes = FixedNodes(problem.deck, problem.section, system.fixed)
         self._mass = system.mass.copy()
         self._fixed, self._ages = system.number(*fixed_nodes.nodes.T), schedule.time.tolist()
         deck, sizes = problem.deck, schedule.steps
@@ -63,13 +63,13 @@ class TreatedStages:
             self._factored[first:end] = np.sqrt(true[first] * true[end - 1])
         self._starts.update(starts)
 
-    def __call__(self, step: int, stage: int, lack: Floats) -> Floats:
+    def __call__(self, step: int, stage: int, before: Floats) -> Floats:
         system, index = self._system, 2 * step + stage
         if index in self._starts:
             system.blend(self._factored[index], self._pieces)
             penalty = self._fixed_nodes.penalty(self._ages[step][stage])
             system.factor(self._steps[step], 0.0, fixed_rows(self._fixed, penalty))
-        load, fresh = system.load(system.mass, lack), step in self._firsts
+        load, fresh = system.load(system.mass, before), step in self._firsts
         if self._lags.size and not fresh:
             load -= self._lags[index] @ self._fluxes
         deficit = system.solve()

@@ -24,7 +24,7 @@ from ...physics.assumptions import has_tight_strip
 from ...physics.diffusivity import Diffusivity
 from ...physics.exposure import CONSTANT
 from ...physics.member import Bar, Member
-from ...physics.shapes import Deck, OwnMesh
+from ...physics.shapes import OwnMesh
 from ..batch import Batch
 from ..discretization.problem import Problem
 from ..discretization.tau import first_tau, has_constant_matrix, has_strip
@@ -72,19 +72,16 @@ class SharedSolve:
         self, refinement: float, solvers: Solvers, washing: bool = False
     ) -> dict[bytes, Response]:
         """The response of each of `to_solve`, by the key under which other ranks `adopt` it."""
+        seasons = self.member.diffusivity.seasons
+        months = None if seasons is None else seasons.tolist()
         found = {}
         for member, solver in zip(self.to_solve(washing), solvers, strict=False):
-            key = self._key(member, refinement)
+            key = repr((member, self.scales, self.times.tolist(), refinement, months)).encode()
             if key not in _responses:
                 problem = Problem.of(member, self.scales, self.times, refinement)
                 adopt({key: Response.of(problem, solver)})
             found[key] = _responses[key]
         return found
-
-    def _key(self, member: Member, refinement: float) -> bytes:
-        seasons = member.diffusivity.seasons
-        months = None if seasons is None else seasons.tolist()
-        return repr((member, self.scales, self.times.tolist(), refinement, months)).encode()
 
 
 def accepts(batch: Batch) -> Mask:
@@ -124,7 +121,7 @@ def shared_solve(scenario: Scenario) -> SharedSolve | None:
     """The solve that serves the samples of a scenario with Fick's law, if there is one."""
     nominal, times = nominal_member(scenario), scenario.times
     scales = Scales.of(nominal, times)
-    member = without_idle_cracks(nominal, scales) if isinstance(nominal, Deck) else nominal
+    member = without_idle_cracks(nominal, scales)
     if has_tight_strip(member):  # a sample is read at the point that is nearest to a crack
         return None
     is_step = has_constant_matrix(member)

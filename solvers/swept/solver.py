@@ -80,11 +80,11 @@ class _Stages:
         #: The strip's stiffness times the deficit, after the last step and the one before.
         self._fluxes = np.zeros((2, prisms.size))
 
-    def __call__(self, step: int, stage: int, lack: Floats) -> Floats:
+    def __call__(self, step: int, stage: int, before: Floats) -> Floats:
         prisms, lags = self._prisms, self._plan.lags[step].reshape(2, 2)
         if conductance := self._plan.factored[step, stage]:
             self._solve = prisms.inverse(self._steps[step], conductance - 1)
-        deficit = self._solve(prisms.mass(lack) - lags[stage] @ self._fluxes)
+        deficit = self._solve(prisms.mass(before) - lags[stage] @ self._fluxes)
         if stage:
             self._fluxes = np.array([prisms.strip_stiffness(deficit), self._fluxes[0]])
         return deficit
