@@ -67,9 +67,8 @@ class Planner:
         member = self._member
         clock = self._clock
         horizon = self._scales.horizon
-        wettings = _crack_wettings(member, self._section)
         jumps, kinks = _sudden_changes(member)
-        merged = member.membrane and member.membrane.spacing / 2 / member.membrane.speed
+        wettings, merged = _defect_ages(member, self._section)
         breaks = {age for age in [*jumps, *wettings, *kinks, merged] if age and age < horizon}
         knots = [np.zeros(1)]
         origin = -self._opening  # steps grow with the time since this, just before the last jump
@@ -190,11 +189,12 @@ def _sudden_changes(member: Member) -> tuple[list[float], list[float]]:
     return jumps, kinks
 
 
-def _crack_wettings(member: Member, section: Section | None) -> set[float]:
-    if not (isinstance(member, Deck) and member.membrane and section and section.topology.cracks):
-        return set()
+def _defect_ages(member: Member, section: Section | None) -> tuple[set[float], float]:
+    """The ages at which a membrane's defects reach each crack, and that at which they merge."""
+    if not (isinstance(member, Deck) and section and member.membrane and member.membrane.speed):
+        return set(), math.inf
     ages = mouth_distances(member, section) / member.membrane.speed
-    return set(ages[ages > 0].tolist())
+    return set(ages[ages > 0].tolist()), member.membrane.spacing / 2 / member.membrane.speed
 
 
 def _with_months(knots: Floats, months: Floats, low: float, parts: float) -> Floats:

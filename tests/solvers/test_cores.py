@@ -114,3 +114,9 @@ def test_core_under_a_membrane_lies_between_a_defect_and_the_middle():
     on_defect = cored(DECK, {"membrane": membrane | {"defect_offset": 0}})
     assert on_defect == pytest.approx(SOUND, abs=0.015)
     assert cored(DECK, {"membrane": membrane | {"defect_offset": 1}}).max() < 0.001
+
+
+def test_defects_that_never_grow_let_nothing_into_a_core_on_a_sealed_crack():
+    membrane = {"defect_spacing": "1 m", "defect_growth": "0 mm/year", "defect_offset": 0.5}
+    changes = {"membrane": membrane, "cracks": THROUGH, "crack_sealing.age": "5 year"}
+    assert cored(DECK, changes, ON_CRACK).max() < 1e-6

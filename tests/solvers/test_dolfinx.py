@@ -51,6 +51,18 @@ def test_a_sink_or_a_source_is_not_clipped(rate):
     assert found == pytest.approx(SURFACE * exact, abs=0.002, rel=0.003)
 
 
+def test_a_sink_acts_alone_under_defects_that_never_grow():
+    changes = SOUND | {
+        "membrane": {"defect_spacing": "1 m", "defect_growth": "0 mm/year", "defect_offset": 0.5},
+        "deck.length": "0.1 m",
+        "concrete.initial_chloride": 0.1,
+        "parameters.rate": "-0.02 / year",
+    }
+    scenario = chlordeck.load_scenario(document(), changes, model=Production())
+    found = chlordeck.solve(scenario, fast=True).bars["black"].concentration
+    assert found == pytest.approx(0.1 * np.exp(-0.02 * T), abs=0.0005)
+
+
 class SurfaceTransfer(Model):
     def fixed(self, s):
         return {}
