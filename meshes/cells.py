@@ -80,7 +80,8 @@ class Shape:
     @property
     def facet_nodes(self) -> Indices:
         """All nodes of each facet."""
-        return _facet_nodes(self)
+        parents = list(enumerate(map(set, self.parents)))
+        return np.array([[k for k, each in parents if each <= set(facet)] for facet in self.facets])
 
     @property
     def nodes(self) -> Floats:
@@ -108,12 +109,6 @@ class Shape:
         """How far outside the reference cell each point is; negative inside."""
         far = points.sum(axis=1) if self.is_simplex else points.max(axis=1)
         return np.maximum(-points.min(axis=1), far - 1)
-
-
-@functools.cache
-def _facet_nodes(shape: Shape) -> Indices:
-    parents = list(enumerate(map(set, shape.parents)))
-    return np.array([[k for k, each in parents if each <= set(facet)] for facet in shape.facets])
 
 
 @functools.cache

@@ -54,6 +54,6 @@ class Struct:
 
 
 def fixed_rows(rows: Indices, penalty: Numbers) -> Struct:
-    """The fixed rows for a kernel, with one `penalty`, one for each, or those by stage."""
+    """A kernel's fixed rows. `penalty` is one number, one for each row, or stage × row."""
     penalties = np.full(len(rows), penalty) if np.ndim(penalty) == 0 else penalty
     return Struct("Fixed", count=len(rows), rows=indices(rows), penalties=doubles(penalties))

@@ -27,9 +27,9 @@ class Response:
     tau: Floats
     #: The normalised concentration, τ × point. In a strip it can fall with the seasons.
     values: Floats
-    #: In a deck, the distance of each point from the crack. Otherwise the points of each bar that
-    #: are its worst at some time, and last one that is the worst at all times.
+    #: In a deck, the distance of each point from the crack.
     distances: Floats | None
+    #: In another member, by bar: the columns that are its worst at some τ, and then their envelope.
     candidates: list[Indices]
     #: Whether the surface is below the initial value, so that the least value is the worst.
     washing: bool
