@@ -3,7 +3,6 @@
 Only the caller gives a model. The table [model] of a scenario just records which one that was.
 """
 
-import functools
 import hashlib
 import sys
 from collections.abc import Iterator, Mapping
@@ -80,26 +79,22 @@ def with_model(
     for name in tables.parameters.keys() - record.parameters.keys():
         hint = suggestion(name, record.parameters) if record.parameters else "It has none."
         raise InputError(f"{place}{record.name} has no parameter {name}. {hint}")
-    read = functools.partial(_parameter, tables.parameters, context, place)
-    values = {name: read(name, unit) for name, unit in record.parameters.items()}
+    values = {}
+    for name, unit in record.parameters.items():
+        quantity = parameter_quantity(unit)
+        if name not in tables.parameters:
+            raise InputError(
+                f"{place}the model needs parameters.{name}. Add a line such as {name} = "
+                f"{quantity.example} under [parameters]."
+            )
+        written = tables.parameters[name]
+        try:
+            values[name] = read_input(written, quantity, replace(context, key=name))
+        except ValueError as problem:
+            raise InputError(f"{place}parameters.{name} = {show(written)} {problem}") from None
     if given:
         _check_limits(values, given)
     return tables.model_copy(update={"model": record, "parameters": values})
-
-
-def _parameter(
-    written: Mapping[str, Any], context: Context, place: str, name: str, unit: str
-) -> Input:
-    quantity = parameter_quantity(unit)
-    if name not in written:
-        raise InputError(
-            f"{place}the model needs parameters.{name}. Add a line such as {name} = "
-            f"{quantity.example} under [parameters]."
-        )
-    try:
-        return read_input(written[name], quantity, replace(context, key=name))
-    except ValueError as problem:
-        raise InputError(f"{place}parameters.{name} = {show(written[name])} {problem}") from None
 
 
 def _check_limits(values: Mapping[str, Input], model: UserModel) -> None:
@@ -109,7 +104,8 @@ def _check_limits(values: Mapping[str, Input], model: UserModel) -> None:
                 f"{model.parameters_place}: {model.table.name}.limits must give some of its "
                 f'parameters a lowest and a highest value, as in {{"rate": (0, 1)}}, not {name}.'
             )
-        value, (low, high) = values[name], limits
+        low, high = limits
+        value = values[name]
         if isinstance(value, SameAs):
             value = values.get(value.key.removeprefix("parameters."), value)
         if isinstance(value, SameAs):
@@ -127,41 +123,33 @@ def _check_limits(values: Mapping[str, Input], model: UserModel) -> None:
 
 def check_model(tables: ScenarioTables, traits: ModelTraits) -> None:
     """Refuse what a model cannot be solved with."""
-    binding, deck, cracks = tables.concrete.binding, tables.deck, tables.cracks
-    obstructs = deck is not None and deck.bar_obstructs
-    rules = [
-        (
-            cracks and cracks.model == "boundary" and not traits.fixes_chloride,
+    if tables.cracks and tables.cracks.model == "boundary" and not traits.fixes_chloride:
+        raise InputError(
             'cracks.model = "boundary" is fixed like the exposed face, but the model does not fix '
-            'the chloride there. Use cracks.model = "strip".',
-        ),
-        (
-            binding and binding.isotherm != "linear" and "free" not in traits.uses,
+            'the chloride there. Use cracks.model = "strip".'
+        )
+    binding = tables.concrete.binding
+    if binding and binding.isotherm != "linear" and "free" not in traits.uses:
+        raise InputError(
             "The model does not use s.free, so it would ignore [concrete.binding]. Let the "
-            "gradient of s.free drive its flux, or remove that table.",
-        ),
-        (
-            "temperature" in traits.uses and not tables.exposure.temperature,
+            "gradient of s.free drive its flux, or remove that table."
+        )
+    if "temperature" in traits.uses and not tables.exposure.temperature:
+        raise InputError(
             "The model uses s.temperature, so it needs exposure.temperature. Add that, and "
-            'concrete.temperature_sensitivity = "0 K" if D is not to follow it.',
-        ),
-        (
-            traits.regions and not tables.mesh,
-            "The model uses s.region, which names a group of a mesh of your own. Add [mesh].",
-        ),
-        (
-            obstructs and traits.axes - {1},
+            'concrete.temperature_sensitivity = "0 K" if D is not to follow it.'
+        )
+    if traits.regions and not tables.mesh:
+        raise InputError(
+            "The model uses s.region, which names a group of a mesh of your own. Add [mesh]."
+        )
+    if tables.deck and tables.deck.bar_obstructs and traits.axes - {1}:
+        raise InputError(
             "The model varies along the bar or across it, or has such a direction. That is not "
-            "modelled together with deck.bar_obstructs: use a [mesh] of your own.",
-        ),
-        (
-            traits.dimension == 3 and not tables.mesh,
-            "The model is written for three dimensions, so it needs a 3-D [mesh].",
-        ),
-    ]
-    for is_broken, message in rules:
-        if is_broken:
-            raise InputError(message)
+            "modelled together with deck.bar_obstructs: use a [mesh] of your own."
+        )
+    if traits.dimension == 3 and not tables.mesh:
+        raise InputError("The model is written for three dimensions, so it needs a 3-D [mesh].")
 
 
 def idle_inputs(tables: ScenarioTables, traits: ModelTraits) -> Iterator[str]:
