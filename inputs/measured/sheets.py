@@ -48,6 +48,7 @@ class Options:
 
 
 Chosen = TypeVar("Chosen", bound=Options)
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -208,10 +209,11 @@ def _tell_what_is_not_shown(grid: workbooks.Grid, place: str, options: Options) 
         )
 
 
-def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: object) -> None:
-    """Warn if `read` gives what it `found` without the option `keep_rows` too."""
+def read_and_check_kept_rows(read: Callable[[Chosen], Found], options: Chosen) -> Found:
+    """Call `read` with the options, and warn if it gives the same without their `keep_rows`."""
+    found = read(options)
     if not options.keep_rows:
-        return
+        return found
     try:
         with collected_warnings(silent=True):
             same = read(replace(options, keep_rows=())) == found
@@ -225,6 +227,7 @@ def check_kept_rows(read: Callable[[Chosen], object], options: Chosen, found: ob
             f"are read too. To leave rows out, name them as in {example}.",
             keep,
         )
+    return found
 
 
 def check_addresses(sheets: Sequence[Sheet]) -> None:

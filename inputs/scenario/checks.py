@@ -4,7 +4,7 @@ import math
 
 from ...common.errors import InputError, suggestion
 from . import histories, life_checks, maps, member_checks, observations
-from .implied import probability_of
+from .distributions import normal_cdf
 from .keys import key_of, leaves
 from .member_tables import ConcreteTable, CracksTable
 from .refusals import missing, needs, stands_in
@@ -84,7 +84,7 @@ def _check_cracks(cracks: CracksTable) -> None:
 
 def _check_analysis(analysis: AnalysisTable) -> None:
     beta = analysis.target_beta
-    if beta is not None and not math.isclose(probability_of(beta), analysis.target_probability):
+    if beta is not None and not math.isclose(normal_cdf(-beta), analysis.target_probability):
         raise stands_in("analysis.target_beta", "analysis.target_probability")
     if analysis.step > analysis.horizon:
         raise InputError(

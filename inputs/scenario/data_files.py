@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from ...common.errors import InputError
-from ...common.options import KEYS, spelt_as
-from ..chloride import CHLORIDE, ChlorideUnit
-from ..measured.sheets import check_kept_rows
+from ..chloride import CHLORIDE
+from ..measured.sheets import read_and_check_kept_rows
 from ..measured.surveys.anthill import read_anthill
 from ..measured.surveys.histogram_file import read_histogram
 from ..measured.surveys.survey_file import read_values
 from ..measured.surveys.survey_table import SurveyOptions
+from ..measured.surveys.survey_units import are_same_unit
 from ..text import named_file
 from ..units import conversion
-from .file_keys import TEXT_KEYS, as_list
+from .file_keys import TEXT_KEYS, as_list, reading_file
 
 _ROWS = ("drop_rows", "keep_rows")
 
@@ -31,16 +31,15 @@ def with_numbers(
     if not isinstance(name, str) or table.keys() & {"values", "edges", "counts"}:
         raise ValueError('needs either its numbers, or a path such as file = "cover.csv".')
     given: dict[str, Any] = {each: str(table.pop(each)) for each in TEXT_KEYS if each in table}
-    given |= {key: table.pop(key) for key in _ROWS if key in table}
-    if not all(isinstance(given.get(key, []), list) for key in _ROWS):
+    given |= {each: table.pop(each) for each in _ROWS if each in table}
+    if not all(isinstance(given.get(each, []), list) for each in _ROWS):
         raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
     if "column" in table:
         given["column"] = list(map(str, as_list(table.pop("column"))))
     stated = table.get("unit") if isinstance(table.get("unit"), str) else None
     path = named_file(folder, name)
-    try:
-        with spelt_as(KEYS):
-            numbers = _read(family, path, inner, given, stated, key)
+    with reading_file():  # the caller names the key
+        numbers = _read(family, path, inner, given, stated, key)
         unit = numbers.pop("unit")
         if unit and stated:
             factor = _factor(path, unit, stated, inner)
@@ -49,8 +48,6 @@ def with_numbers(
             unit = max(unit, stated, key=len) if inner == CHLORIDE else stated
         if family == "histogram":
             numbers["edges"] = _closed(path, numbers["edges"], table, unit or stated)
-    except InputError as error:
-        raise InputError(f"cannot be used. {error}", *error.options) from None
     return table | numbers | ({"unit": unit} if unit else {})
 
 
@@ -60,9 +57,7 @@ def _read(
     if path.suffix.lower() != ".dis":
         read = read_values if family == "data" else read_histogram
         options = SurveyOptions(**given, unit=unit, key=key)
-        found = read(path, options, inner)
-        check_kept_rows(lambda other: read(path, other, inner), options, found)
-        return found._asdict()
+        return read_and_check_kept_rows(lambda each: read(path, each, inner), options)._asdict()
     if family == "data" or given.keys() - {"encoding"}:
         raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')
     return read_anthill(path, given.get("encoding"))._asdict()
@@ -90,12 +85,9 @@ def _closed(path: Path, edges: list[float], table: dict[str, Any], unit: str | N
 
 def _factor(path: Path, in_file: str, stated: str, inner: str) -> float:
     """The factor from a file's unit to the stated one. They may differ only by a power of ten."""
-    if inner == CHLORIDE:
-        units = [ChlorideUnit.parse(unit) for unit in (in_file, stated)]
-        if units[0] and units[1] and not units[0].contradicts(units[1]):
+    if inner in (CHLORIDE, "%"):
+        if are_same_unit(in_file, stated, inner):
             return 1.0
-    elif inner == "%":
-        return 1.0
     else:
         try:
             ours = conversion(in_file, inner)

@@ -115,14 +115,14 @@ class Distribution:
         match self.dist:
             case "normal":
                 return (
-                    lambda x: _normal_cdf((x - mean) / sd),
+                    lambda x: normal_cdf((x - mean) / sd),
                     lambda p: mean + sd * _special().ndtri(p),
                 )
             case "lognormal":
                 sigma = math.sqrt(math.log1p((sd / mean) ** 2))
                 median = mean * math.exp(-(sigma**2) / 2)
                 return (
-                    lambda x: _normal_cdf(np.log(np.maximum(x, 0) / median) / sigma),
+                    lambda x: normal_cdf(np.log(np.maximum(x, 0) / median) / sigma),
                     lambda p: median * np.exp(sigma * _special().ndtri(p)),
                 )
             case "gamma":
@@ -179,7 +179,7 @@ def _special() -> Any:
     return special
 
 
-def _normal_cdf(z: float) -> float:
+def normal_cdf(z: float) -> float:
     return math.erfc(-z / math.sqrt(2)) / 2
 
 

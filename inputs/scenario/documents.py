@@ -30,8 +30,8 @@ def read(path: Path) -> Document:
     document = parse(text, str(path))
     if (marks := list(assumptions.marked(text))) and isinstance(document.get("assumed", []), list):
         document["assumed"] = [*document.get("assumed", []), *marks]
-    if _BY_FIT.match(text) and isinstance(document.get("concrete"), dict):
-        document["concrete"].setdefault("fitted", True)
+    if _BY_FIT.match(text):
+        table_in(document, "concrete").setdefault("fitted", True)
     return document
 
 
@@ -63,6 +63,12 @@ def value_at(document: Any, path: Iterable[str | int]) -> Any:
     return functools.reduce(operator.getitem, path, document)
 
 
+def table_in(document: Mapping[str, Any], name: str) -> Document:
+    """A table of an unchecked document, or a loose empty one if it is absent or is no table."""
+    table = document.get(name)
+    return table if isinstance(table, dict) else {}
+
+
 def without(document: Mapping[str, Any], *names: str) -> Document:
     return {name: value for name, value in document.items() if name not in names}
 
@@ -73,10 +79,10 @@ def show(value: Any) -> str:
         text = "{ " + ", ".join(f"{key} = {show(item)}" for key, item in value.items()) + " }"
     elif isinstance(value, list | tuple):
         text = "[" + ", ".join(map(show, value[:7])) + (", …]" if len(value) > 7 else "]")
+    elif isinstance(value, str | bool):
+        text = json.dumps(value, ensure_ascii=False)
     else:
-        text = (
-            json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
-        )
+        text = str(value)
     return text if len(text) <= 200 else text[:199] + "…"
 
 

@@ -13,13 +13,13 @@ FILE_KEYS = ("file", *TEXT_KEYS, "drop_rows")
 
 
 @contextlib.contextmanager
-def reading_file(key: str) -> Iterator[None]:
-    """Make the reader's messages name the table `key`, and its options as keys of that table."""
+def reading_file(key: str = "") -> Iterator[None]:
+    """Spell the reader's options as a scenario's keys, and start its errors with the file's key."""
     try:
         with spelt_as(KEYS):
             yield
     except InputError as error:
-        raise InputError(f"{key}.file cannot be used. {error}", *error.options) from None
+        raise InputError(f"{key} cannot be used. {error}".lstrip(), *error.options) from None
 
 
 def file_options(key: str, table: Mapping[str, Any], others: Sequence[str]) -> Options:

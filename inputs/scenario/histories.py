@@ -10,6 +10,7 @@ from ...common.errors import InputError
 from ..chloride import ChlorideUnit
 from ..measured.sheets import Options
 from ..text import named_file
+from .documents import table_in
 from .file_keys import as_list, file_options, reading_file
 from .inputs import SameAs
 from .member_tables import HistoryTable
@@ -28,12 +29,11 @@ _FACTORS = ("factor", "factors")
 
 def with_history(document: dict[str, Any], folder: Path) -> None:
     """Replace a history's `file` by its numbers, and single values by lists, in `document`."""
-    exposure = document.get("exposure")
-    if not (isinstance(exposure, dict) and isinstance(table := exposure.get("history"), dict)):
-        return
+    exposure = table_in(document, "exposure")
+    table = table_in(exposure, "history")
     if "file" in table:
         options = file_options(KEY, table, ["repeats", "unit"])
-        with reading_file(KEY):
+        with reading_file(f"{KEY}.file"):
             read = _read(named_file(folder, str(table["file"])), options, table.get("unit"))
         table = exposure["history"] = read | {"repeats": table.get("repeats", False)}
     for name in table.keys() & {"ages", "factors"}:
@@ -49,11 +49,11 @@ def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
     when, factor = (table.column(_TIMES), table.column(_FACTORS)) if table else (None, None)
     if table is None or when is None or factor is None:
         raise InputError(f'{path} needs two headings, such as "age (month)" and "factor".')
-    in_file = (
-        headings.parse(table.headings[when]).time_unit or split_heading(table.headings[when])[1]
-    )
+    heading = table.headings[when]
+    in_file = headings.parse(heading).time_unit or split_heading(heading)[1]
     if in_file and stated and headings.parse(f"({stated})").time_unit != in_file:
         raise InputError(f"{path} has its ages in {in_file}, not in {stated}. Remove `unit`.")
+    factor_unit = split_heading(table.headings[factor])[1].strip("-")
     ages = []
     factors = []
     for row in table.rows:
@@ -66,10 +66,8 @@ def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
         if not (unit := age[1] or in_file or stated):
             raise InputError(f'{path} does not say what its ages are in. Add unit = "year".')
         ages.append(f"{age[0]!r} {unit}")
-        factors.append(
-            f"{value[0]!r} {value[1] or split_heading(table.headings[factor])[1].strip('-')}"
-        )
-    return {"ages": ages, "factors": [each.strip() for each in factors]}
+        factors.append(f"{value[0]!r} {value[1] or factor_unit}".strip())
+    return {"ages": ages, "factors": factors}
 
 
 def is_long(table: HistoryTable | None) -> bool:
@@ -135,13 +133,10 @@ def check_ages(ranges: Ranges, tables: ScenarioTables) -> None:
     if (history := tables.exposure.history) is None:
         return
     keys = keys_of(history, "ages")
-
-    def span(key: str, written: Any) -> tuple[float, float]:
-        if is_long(history):
-            return written, written
-        return ranges.quantile(key, 1e-9), ranges.quantile(key, 1 - 1e-9)
-
-    spans = [span(*pair) for pair in zip(keys, history.ages, strict=True)]
+    if is_long(history):
+        spans: list[Any] = [(age, age) for age in history.ages]
+    else:
+        spans = [(ranges.quantile(key, 1e-9), ranges.quantile(key, 1 - 1e-9)) for key in keys]
     for number, (earlier, later) in enumerate(pairwise(spans), 1):
         is_same_draw = history.ages[number] == SameAs(keys[number - 1])
         if earlier[1] > later[0] and not is_same_draw:

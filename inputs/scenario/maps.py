@@ -12,6 +12,7 @@ from ...common.arrays import Floats, Indices
 from ...common.errors import InputError, suggestion
 from ...common.messages import warn
 from ..text import named_file
+from .documents import table_in
 from .file_keys import FILE_KEYS, as_list, file_options, reading_file
 from .inputs import read_option
 from .observation_tables import LARGEST_POTENTIAL, MapTable
@@ -65,8 +66,8 @@ def with_map(document: dict[str, Any], folder: Path) -> None:
     shared = {name: table.pop(name) for name in (*FILE_KEYS, *_OF_FILE) if name in table}
     files = as_list(shared.pop("file"))
     given = [shared | (each if isinstance(each, dict) else {"file": each}) for each in files]
-    zones = list(document["zones"]) if isinstance(document.get("zones"), dict) else []
-    with reading_file("map"):
+    zones = list(table_in(document, "zones"))
+    with reading_file("map.file"):
         if not given or not all("file" in each for each in given):
             raise InputError("Each of its entries must name a file.")
         read = _aligned([_read(each, folder) for each in given])

@@ -97,7 +97,7 @@ def _read(
     given["age"] = read_option(f"{key}.age", table["age"], AGE) if "age" in table else None
     given["group"] = str(table["zone_column"]) if "zone_column" in table else None
     path = named_file(context.folder, str(table["file"]))
-    with reading_file(key):
+    with reading_file(f"{key}.file"):
         profiles = read_profiles(path, ProfileOptions(**given)).profiles
         return [(each, _points(path, each, skip, given.get("unit"), context)) for each in profiles]
 

@@ -16,6 +16,7 @@ from ..chloride import ChlorideBasis
 from ..text import named_file
 from . import checks, doubts, histories, limits, maps, nesting
 from .checked import OBSERVATION_KEYS, CheckedTables, MeshSource
+from .documents import table_in
 from .implied import with_implied
 from .inputs import Context, Input, Quantity, read_option
 from .keys import key_of, leaves
@@ -98,11 +99,11 @@ def _read_tables(written: Mapping[str, Any], folder: Path) -> tuple[ScenarioTabl
 
 
 def _basis(document: Mapping[str, Any]) -> ChlorideBasis:
-    concrete = document.get("concrete")
+    concrete = table_in(document, "concrete")
     masses = {
         name: read_option(f"concrete.{name}", concrete[name], DENSITY)
         for name in ("binder_content", "density")
-        if isinstance(concrete, dict) and name in concrete
+        if name in concrete
     }
     return ChlorideBasis(str(document.get("concentration_unit", "% binder")), **masses)
 

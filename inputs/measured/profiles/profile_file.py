@@ -17,7 +17,7 @@ from ..sheets import (
     Row,
     Sheet,
     check_addresses,
-    check_kept_rows,
+    read_and_check_kept_rows,
     read_sheets,
     which_sheet,
 )
@@ -42,9 +42,7 @@ class Measured(NamedTuple):
 
 def read_profiles(path: Path, options: ProfileOptions, given: Sheet | None = None) -> Measured:
     """Read the profiles in a file, or in the `given` sheet that stands in for it."""
-    measured = _read_profiles(path, options, given)
-    check_kept_rows(lambda other: _read_profiles(path, other, given), options, measured)
-    return measured
+    return read_and_check_kept_rows(lambda each: _read_profiles(path, each, given), options)
 
 
 def _read_profiles(path: Path, options: ProfileOptions, given: Sheet | None) -> Measured:

@@ -26,13 +26,13 @@ def unit_of(
         unit: column for column, heading in texts for unit in _units(frame, column, heading, inner)
     }
     unit = max(found, key=len, default=None)
-    if other := next((each for each in found if not _agree(each, unit, inner)), None):
+    if other := next((each for each in found if not are_same_unit(each, unit, inner)), None):
         raise frame.at_column(
             found[other], f"it has both {unit} and {other} as its unit. Keep one."
         )
     for row, said, plainly in _in_remarks(frame, columns[0], remarks, inner):
         rival = unit or (None if plainly else given)
-        if (plainly or not unit) and rival and not _agree(said, rival, inner):
+        if (plainly or not unit) and rival and not are_same_unit(said, rival, inner):
             drop = frame.sheet.option_for("drop_rows", [row.number])
             answers = [drop] if unit else [Option("unit", said), drop]
             remedy = "Correct the file" if unit else f"Write {answers[0]}"
@@ -46,7 +46,7 @@ def unit_of(
     return unit
 
 
-def _agree(first: str, second: str | None, inner: str) -> bool:
+def are_same_unit(first: str, second: str | None, inner: str) -> bool:
     """Whether two units are the same, as in and " are, and also % and % binder."""
     if first == second or inner == "%":
         return True
@@ -115,8 +115,7 @@ def _units(frame: Frame, column: Column, heading: headings.Heading, inner: str) 
         raise frame.at_column(
             column,
             f'its unit, "{headings.bracketed(heading.text) or stated}", is not understood for this '
-            "input. "
-            f"Convert the column to {wanted}, and head it so.",
+            f"input. Convert the column to {wanted}, and head it so.",
         )
     return []
 
