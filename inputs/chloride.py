@@ -58,9 +58,8 @@ class ChlorideUnit:
     @property
     def most(self) -> float:
         """The highest chloride content in this unit that can be physical."""
-        return (
-            _MOST[self.basis or "binder" if self.measure in self.SHARES else "volume"] / self.size
-        )
+        basis = (self.basis or "binder") if self.measure in self.SHARES else "volume"
+        return _MOST[basis] / self.size
 
     def impossible(self, value: float) -> str:
         return (

@@ -46,10 +46,8 @@ def text_of(value: Any, number_format: str = "General") -> str:
 
 def text_as_shown(value: float, shown: str) -> str:
     """The text that a cell shows, with all digits of `value` in place of its rounded number."""
-    if re.search("[<>≤≥]", shown):
-        return tidy_cell(shown)
     parts = re.fullmatch(r"(\D*?)[.,]?\d(?:[\d.,'’/\s]*\d)?(?:[eE][-+]?\d+)?(.*)", shown)
-    if not parts:
+    if not parts or re.search("[<>≤≥]", shown):
         return tidy_cell(shown)
     return _framed(parts[1], value, parts[2])
 

@@ -16,6 +16,7 @@ _MARKS = "\t;| ,"
 _LINES_LOOKED_AT = 1000
 #: A number or a range with decimal commas, and perhaps a sign or a unit.
 _DECIMAL = re.compile(r"\W*\d+(?:,\d+)?(?:[^\d,.]+\d+(?:,\d+)?)?[^\d,]*")
+_WITH_COMMA = re.compile(r"\s*-?\d+,\d+(e[-+]?\d+)?\s*")
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"')  # after a digit, it is an inch
 
 
@@ -139,11 +140,7 @@ def _splits(mark: str, line: str) -> int:
 
 def _is_one_column(lines: list[str], decimal: str | None) -> bool:
     """Whether the lines are one column with decimal commas, under a header that has no comma."""
-    pairs = [
-        k
-        for k, line in enumerate(lines)
-        if re.fullmatch(r"\s*-?\d+,\d+(e[-+]?\d+)?\s*", line.lower())
-    ]
+    pairs = [k for k, line in enumerate(lines) if _WITH_COMMA.fullmatch(line.lower())]
     data = [line for line in lines if any(map(is_number, re.split(r"[\t;|,\s]", line)))]
     if not pairs or not all(re.fullmatch(r"[^,.]*(,\d[^,.]*)?", line) for line in data):
         return False

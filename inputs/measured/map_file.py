@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain
+from dataclasses import dataclass, replace
+from itertools import chain, compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,12 +59,12 @@ class Readings(NamedTuple):
 class MapOptions:
     reading: Options
     #: The heading of each of NAMES that has another.
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str]
     #: position_unit, cover_unit and potential_unit, where the file lacks them.
-    units: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str]
     #: What a grid holds, and the distance (m) from one letter's line to the next one's.
-    readings: str | None = None
-    spacing: float | None = None
+    readings: str | None
+    spacing: float | None
 
 
 def read_map(path: Path, options: MapOptions) -> Readings:
@@ -106,8 +106,7 @@ def joined(parts: Sequence[Readings]) -> Readings:
 def _name_and_unit(heading: str) -> tuple[str, str]:
     name, unit = split_heading(heading)
     if not unit and (after := _UNIT_AFTER.fullmatch(name)):
-        name = after[1]
-        unit = after[2]
+        return plain_name(after[1]), after[2]
     return plain_name(name), unit
 
 
@@ -120,15 +119,12 @@ def _find(cells: Sequence[str], role: str, options: MapOptions) -> list[int]:
 
 
 def _of_rows(sheet: Sheet, options: MapOptions) -> Readings | None:
-    top = replace(sheet, rows=sheet.rows[:50])
-
     def is_header(cells: Sequence[str]) -> bool:
         return all(_find(cells, axis, options) for axis in "xy")
 
-    if table_of(top, is_header) is None:
+    top = replace(sheet, rows=sheet.rows[:50])
+    if not (table := table_of(top, is_header) and table_of(sheet, is_header)):
         return None
-    table = table_of(sheet, is_header)
-    assert table is not None
     headings = table.headings
     columns = {}
     for role in NAMES:
@@ -188,24 +184,24 @@ def _of_grid(sheet: Sheet, options: MapOptions) -> Readings:
         raise InputError(f"{sheet.place}, row {row.number} is longer than the row of positions.")
     remarks = " ".join([*(row.text for row in rows[:first]), header.cell(0)])
     named = re.search(r"(cover|potential)[a-z ]*(?:[(\[]([^)\]]*)[)\]])?", remarks, re.IGNORECASE)
-    stated = re.search(
-        r"[(\[](mm|cm|m|in|ft)[)\]]", remarks.replace(named[0] if named else "\0", "")
-    )
+    rest = remarks.replace(named[0], "") if named else remarks
+    stated = re.search(r"[(\[](mm|cm|m|in|ft)[)\]]", rest)
     cells = [(row, column) for row in body for column in columns]
     role = options.readings or (named[1].lower() if named else _role_by_sign(sheet, cells))
     values = _numbers(sheet, cells, role, (named and named[2]) or "", options)
-    unit = stated and stated[1]
-    across = _axis(sheet, [(header, column) for column in columns], unit or "", options)
-    down = _axis(sheet, [(row, 0) for row in body], unit or "", options)
+    unit = stated[1] if stated else ""
+    across = _axis(sheet, [(header, column) for column in columns], unit, options)
+    down = _axis(sheet, [(row, 0) for row in body], unit, options)
     x = np.tile(across, len(down))
     y = np.repeat(down, len(across))
     if re.search(r"\bx\b[^\\]*\\.*\by\b", header.cell(0), re.IGNORECASE):
         x, y = y, x
     kept = ~np.isnan(values)
     blank = np.full(len(cells), np.nan)
-    origins = [f"{sheet.place}, row {row.number}, column {k + 1}" for row, k in cells]
+    origins = [
+        f"{sheet.place}, row {row.number}, column {k + 1}" for row, k in compress(cells, kept)
+    ]
     cover, potential = (values, blank) if role == "cover" else (blank, values)
-    origins = np.array(origins)[kept].tolist()
     return Readings(x[kept], y[kept], cover[kept], potential[kept], [""] * len(origins), origins)
 
 

@@ -191,7 +191,6 @@ def _ods(content: bytes) -> Iterator[Grid]:
         for style in root.iter(f"{_STYLE}style")
         if any(part.get(f"{_TABLE}display") == "false" for part in style)
     }
-
     raised = {
         style.get(f"{_STYLE}name", "")
         for style in root.iter(f"{_STYLE}style")

@@ -3,7 +3,6 @@
 import datetime
 import difflib
 import functools
-import logging
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ...common.errors import InputError, suggestion
-from ...common.messages import warn
+from ...common.messages import log, warn
 from ...common.options import Option
 from ...common.tasks import counted
 from ..measured.cells import is_missing, measure
@@ -55,8 +54,6 @@ _INPUTS = {
     "resistivity": "concrete.test.resistivity",
 }
 Made = TypeVar("Made")
-
-log = logging.getLogger("chlordeck")
 
 
 class CaseRow(NamedTuple):

@@ -80,20 +80,18 @@ class Quantity:
 
     def likely_units(self, number: float) -> list[str]:
         """The units in which a bare number would be of a usual size: 0.06 of cover is in m."""
-        usual = (
-            split_quantity(self.example.strip('"'))[0] * conversion(self.usual_unit, self.unit)[0]
-        )
         if self.unit == "K" and self.low:
             return ["K"] if number > 170 else ["degC", "degF"] if number > 25 else ["degC"]
-        units = dict.fromkeys([self.usual_unit, *_UNITS_IN_USE.get(self.unit, ())])
         if not 0 < abs(number) < 1e100:
             return [self.usual_unit]
-        off = {
-            unit: abs(math.log(abs(number) * conversion(unit, self.unit)[0] / usual))
-            for unit in units
-        }
         if self.unit == "year":  # any number of days or years is an ordinary age
             return ["year"] if number < 28 else ["year", "day"]
+        example = split_quantity(self.example.strip('"'))[0]
+        usual = example * conversion(self.usual_unit, self.unit)[0]
+        off = {
+            unit: abs(math.log(abs(number) * conversion(unit, self.unit)[0] / usual))
+            for unit in (self.usual_unit, *_UNITS_IN_USE.get(self.unit, ()))
+        }
         return [unit for unit in off if off[unit] < math.log(4)] or [min(off, key=off.__getitem__)]
 
     def show(self, value: float) -> str:

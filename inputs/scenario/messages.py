@@ -59,10 +59,9 @@ def _sentence(found: Any) -> str:
     if kind == "extra_forbidden":
         return f"{start} is not a known key. {_ABSENT.get(key) or _closest(path)}"
     if kind == "value_error":
-        current = path[-1] == "corrosion_rate" and "A/" in start
-        return f"{start} {context['error']}" + (
-            " 1 µA/cm² removes 11.6 um/year." if current else ""
-        )
+        is_current = path[-1] == "corrosion_rate" and "A/" in start
+        hint = " 1 µA/cm² removes 11.6 um/year." if is_current else ""
+        return f"{start} {context['error']}{hint}"
     if kind == "literal_error":
         return f"{start} is not known. Choose {context['expected']}.".replace("'", '"')
     if kind in _BOUNDS:
@@ -99,6 +98,6 @@ def _closest(path: Path) -> str:
         return f"Did you mean {elsewhere[0]}?"
     close = difflib.get_close_matches(name.lower(), siblings, n=1)
     close = close or [sibling for sibling in siblings if name.lower() in sibling]
-    return (
-        f"Did you mean {key_of((*path[:-1], close[0]))}?" if close else suggestion(name, siblings)
-    )
+    if close:
+        return f"Did you mean {key_of((*path[:-1], close[0]))}?"
+    return suggestion(name, siblings)

@@ -19,9 +19,7 @@ def depth_columns(roles: Roles, column: Column) -> list[Column]:
     """The nearest column of depths for a column of chloride, or the two of a layer's ends."""
     columns = roles.frame.columns
     depths = roles.having(*DEPTH_ROLES)
-    if [roles.role(c) for c in depths].count("depth") == 0 and len(depths) == 2:
-        return depths
-    if len(depths) == 1:
+    if len(depths) == 1 or (len(depths) == 2 and not roles.having("depth")):
         return depths
     place = columns.index(column)
     left = [c for c in depths if columns.index(c) < place]

@@ -41,9 +41,8 @@ def depth_unit(roles: Roles, column: Column, remarks: Sequence[Row]) -> str:
     ]
     in_cells = {unit.length_unit for unit in column.cell_units}
     in_titles = {heading.length_unit for heading in _statements(remarks, "depth")} - {None}
-    stated = next(
-        filter(None, (heading.length_unit for heading in (column.heading, *partners))), None
-    )
+    in_headings = (heading.length_unit for heading in (column.heading, *partners))
+    stated = next(filter(None, in_headings), None)
     if stated and (others := sorted(filter(None, in_cells - {stated}))):
         warn(
             f"{frame.sheet.place}, {frame.describe(column)}: its heading says {stated}, but its "

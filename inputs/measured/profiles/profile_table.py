@@ -141,9 +141,8 @@ class ProfileTable:
                     profile.group = zones[0][rows[0]] if zones else ""
                     for index in rows:
                         error = self._values.helper_value(column, errors, index)
-                        profile.points.append(
-                            (self._values.depth(sources, index), values[index] or 0.0, error)
-                        )
+                        depth = self._values.depth(sources, index)
+                        profile.points.append((depth, values[index] or 0.0, error))
                     found.append(profile)
         return found
 
@@ -176,9 +175,8 @@ class ProfileTable:
             previous = numbers[run[0] - 1] if run[0] else 0
             above_it = [row for n, row in notes.items() if previous < n < numbers[run[0]]]
             above_it = above_it or (self._table.titles[-1:] if count == 1 and notes else [])
-            sections.append(
-                (above_it[-1].text.lstrip("# ") if above_it else f"profile {count}", run)
-            )
+            name = above_it[-1].text.lstrip("# ") if above_it else f"profile {count}"
+            sections.append((name, run))
         return sections
 
     def _profile(self, column: Column, rows: list[int], series: str) -> Profile:

@@ -64,11 +64,8 @@ def _as_ages(row: Row) -> Row:
     suffix = f" {label.time_unit}s" if label.time_unit else ""
     if label.says("curing"):
         suffix += " curing"
-    ages = (cell + suffix if is_number(cell) else cell for cell in row.cells)
-    return Row(
-        row.number,
-        [age if measure(cell) else "" for cell, age in zip(row.cells, ages, strict=True)],
-    )
+    stated = (cell if measure(cell) else "" for cell in row.cells)
+    return Row(row.number, [cell + suffix if is_number(cell) else cell for cell in stated])
 
 
 def _depth_places(row: Row) -> list[int]:
@@ -83,9 +80,9 @@ def _is_header(row: Row, following: Sequence[Row]) -> bool:
         # Otherwise it is data with a core called "Top", or a title such as "Cover (mm), 45".
         whole = all(re.fullmatch(r"\d+([-.]\d)?", cell) for cell in row.cells if is_number(cell))
         called = len(row.filled) > 2 or headings.parse(row.cell(named[0])).says("depth")
-        following = [below for below in following if not _is_age_row(below)][
-            : int(whole and called)
-        ]
+        if not (whole and called):
+            return False
+        following = [below for below in following if not _is_age_row(below)][:1]
     return any(
         is_number(below.cell(k)) or is_date(below.cell(k)) for k in named for below in following
     )

@@ -10,7 +10,7 @@ from ....common.errors import InputError
 from ....common.options import Option, either
 from ...chloride import CHLORIDE
 from .. import cells, headings
-from ..columns import NUMBERING, Column, Frame
+from ..columns import NUMBERING, Column
 from ..sheets import no_column
 from ..vocabulary import is_summary, lengths_in, meanings
 from .survey_table import SurveyOptions, SurveyTable, column_option
@@ -29,11 +29,6 @@ class Series(NamedTuple):
         number = self.column.number
         every = [short, text, title, f"{title} {short}".strip(), str(number), f"#{number}"]
         return [name for name in (*every, f"#{number}:{self.table.frame.numbers[0]}") if name]
-
-
-def numeric_columns(frame: Frame) -> list[Column]:
-    numeric = [c for c in frame.columns if any(map(cells.measure, c.cells))]
-    return [column for column in numeric if not column.is_serial_number] or numeric
 
 
 def value_series(tables: Sequence[SurveyTable], options: SurveyOptions, inner: str) -> list[Series]:
@@ -70,7 +65,8 @@ def _objection(column: Column, inner: str, key: str) -> str | None:
 
 def _candidates(table: SurveyTable, inner: str, key: str) -> list[Column]:
     """The columns that could hold the values, without those that only number or place the rows."""
-    numeric = numeric_columns(table.frame)
+    numeric = [c for c in table.frame.columns if any(map(cells.measure, c.cells))]
+    numeric = [column for column in numeric if not column.is_serial_number] or numeric
     if len(numeric) > 2 and _is_grid(numeric[1:]) and not _is_grid(numeric):
         steps = np.diff(numeric[0].values)
         if len(steps) and (steps > 0).all() and np.allclose(steps, steps[0]):

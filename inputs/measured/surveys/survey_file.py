@@ -38,12 +38,10 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
     for table in tables:
         if columns := [each.column for each in chosen if each.table is table]:
             check_rows(table.frame, columns)
-    values = [
-        value * factor if factor == 1 else tidy(value * factor)
-        for each, part in zip(chosen, parts, strict=True)
-        for factor in [_factor(each, part.unit, parts[0].unit, inner)]
-        for value in part.values
-    ]
+    values = []
+    for each, part in zip(chosen, parts, strict=True):
+        factor = _factor(each, part.unit, parts[0].unit, inner)
+        values += part.values if factor == 1 else [tidy(value * factor) for value in part.values]
     if len(chosen) > 1 and not options.column:
         warn(f"{path}: {len(chosen)} columns are taken as one survey of {len(values)} values.")
     return Values(values, parts[0].unit)
@@ -90,8 +88,8 @@ def _factor(series: Series, unit: str | None, goal: str | None, inner: str) -> f
     if unit == goal:
         return 1.0
     if unit and goal and inner != CHLORIDE:
-        (ours, shift) = conversion(unit, inner)
-        (theirs, other_shift) = conversion(goal, inner)
+        ours, shift = conversion(unit, inner)
+        theirs, other_shift = conversion(goal, inner)
         if shift == other_shift == 0:
             return ours / theirs
     elif unit and goal:

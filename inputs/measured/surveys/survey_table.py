@@ -131,8 +131,7 @@ def _transposed(sheet: Sheet, rows: Sequence[Row]) -> tuple[Frame, list[Row]] | 
         shift = 1
     else:
         return None
-    places = range(1, max(len(row.cells) for row in body))
-    places = range(1, max(k for k in places if any(row.cell(k) for row in body)) + 1)
+    places = range(1, max(k for row in body for k, cell in enumerate(row.cells) if cell) + 1)
     if len(body) > len(places):
         return None
     columns = [Column.of(row.number, [row.cell(0)], [row.cell(k) for k in places]) for row in body]
