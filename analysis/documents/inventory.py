@@ -117,7 +117,7 @@ def _numbers(sweep: SweepResult, ages: Sequence[float]) -> Rows:
         case = sweep.cases[each.case]
         own = case.settings[COLUMNS] | _varied(case)
         for k, bar in enumerate(case.result.bars.values(), starts[each.case]):
-            today = None if each.age_year is None or not bar.trace else bar.trace.at(each.age_year)
+            today = None if each.age_year is None else bar.trace.at(each.age_year)[0]
             results = rows[k][first_result:]
-            found.append([each.rank, each.name, *results, today and today[0], *own.values()])
+            found.append([each.rank, each.name, *results, today, *own.values()])
     return cases.with_own_headings(["rank", NAME, *header[first_result:], "pf_today"], own), found

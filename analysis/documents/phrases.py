@@ -33,7 +33,6 @@ def pf(curve: Curve, time: int = -1) -> str:
 
 def pf_at(curve: Curve, age: float) -> str:
     """Pf in percent with its interval, at any age."""
-    assert curve.trace
     return percent(*curve.trace.at(age))
 
 

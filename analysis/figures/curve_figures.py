@@ -25,7 +25,6 @@ def _draw_curve(
     ax: Any, curve: Curve, index: int, label: str, beta: bool = False, **changes: Any
 ) -> None:
     """Draw one probability with its 95 % band, in percent or as β."""
-    assert curve.trace
     ages = curve.trace.ages
     values = np.array(curve.trace[1:])
     values = np.ma.masked_invalid(reliability_index(values)) if beta else 100 * values
@@ -74,11 +73,7 @@ def draw_over_time(
         if curve := events_of(bar).get(event):
             _draw_curve(ax, curve, index, short(name), beta)
             lives[index] = name, curve.service_life_year
-        if (
-            result.cracked
-            and (uncracked := bar.uncracked)
-            and (curve := events_of(uncracked).get(event))
-        ):
+        if result.cracked and (curve := events_of(bar.uncracked).get(event)):
             dashed = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.1}
             _draw_curve(ax, curve, index, f"{short(name)}, uncracked", beta, **dashed)
     ages = np.linspace(0, horizon, 101)
@@ -121,10 +116,9 @@ def _overlay(
     labels = list(dict.fromkeys(label for curves in groups.values() for label in curves))
     for ax, (name, curves) in zip(axes, groups.items(), strict=True):
         for label, (result, curve) in curves.items():
-            _draw_curve(ax, curve, labels.index(label), short(label, 200))
-            _mark_life(
-                ax, curve.service_life_year, 100 * result.target_probability, labels.index(label)
-            )
+            index = labels.index(label)
+            _draw_curve(ax, curve, index, short(label, 200))
+            _mark_life(ax, curve.service_life_year, 100 * result.target_probability, index)
         results = [result for result, _ in curves.values()]
         horizon = max(result.times_year[-1] for result in results)
         for target in sorted({result.target_probability for result in results}):

@@ -24,10 +24,9 @@ def most_urgent(sweep: SweepResult) -> Figure:
         lives = bar.service_life_year, bar.service_life_low_year, bar.service_life_high_year
         left = [max((horizon if end is None else end) - (each.age_year or 0), 0) for end in lives]
         _interval(axes[0], row, left, ">" if each.service_life_year is None else "o")
-        assert bar.trace is not None
         shares = bar.trace.at((each.age_year or 0.0) if is_aged else horizon)
         _interval(axes[1], row, [100 * share for share in shares], "o")
-        labels.append(short(", ".join(list(case.shown.values())), 32))
+        labels.append(short(", ".join(case.shown.values()), 32))
     axes[0].set_yticks(range(len(shown)), labels)
     axes[0].set_ylim(len(shown) - 0.4, -0.6)
     axes[0].set(xlabel=f"{'Remaining' if is_aged else 'Service'} life (years)", xlim=(0, None))

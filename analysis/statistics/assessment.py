@@ -291,12 +291,11 @@ def _shares(
     ages = table.get("ages", all_ages(scenario))
     now = today(scenario)
     used = weights > 1e-12
-    table = {leaf: table[f"{path}/{leaf}"][used] for leaf in ("share", "life_year")}
     weights = weights[used]
-    share = table["share"]
+    share = table[f"{path}/share"][used]
     bands = np.vstack([weights @ share, weighted_quantiles(share, weights, LEVELS)]).clip(0.0, 1.0)
     mean, low, median, high = outputs = bands[:, ages.searchsorted(scenario.times)]
-    lives = [*map(reached, weighted_quantiles(table["life_year"], weights, LEVELS))]
+    lives = [*map(reached, weighted_quantiles(table[f"{path}/life_year"][used], weights, LEVELS))]
     left = [None if life is None or now is None else max(life - now, 0.0) for life in lives]
     return Shares(
         mean,
@@ -335,11 +334,10 @@ def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
             rising = np.maximum.accumulate(bands, axis=1) + 1e-12 * ages
             lives.append([np.interp(target, band, ages) for band in rising])
 
-    def error(values: Floats) -> Floats:
-        return np.reshape(values, (GROUPS, -1)).std(axis=0) * (GROUPS - 1) ** 0.5
+    def error(by_group: Floats) -> Floats:
+        return by_group.std(axis=0) * (GROUPS - 1) ** 0.5
 
+    lives_by_group = np.reshape(lives, (GROUPS, -1))
     # A life of a few years or less is judged as if it were five.
-    relative = error(np.array(lives)) / np.maximum(
-        np.reshape(lives, (GROUPS, -1)).mean(axis=0), 5.0
-    )
-    return float(error(np.array(shares)).max()), float(relative.max())
+    relative = error(lives_by_group) / np.maximum(lives_by_group.mean(axis=0), 5.0)
+    return float(error(np.reshape(shares, (GROUPS, -1))).max()), float(relative.max())

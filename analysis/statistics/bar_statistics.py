@@ -17,6 +17,7 @@ from .probability import TAIL, Reader, clopper_pearson
 #: Rank correlations use at most this many samples, which fixes them to about ±0.009.
 RANKED_SAMPLES = 50_000
 RANKED_TIMES = 25
+BINS = 40
 _AFTER_INITIATION = ("propagation", "corrosion_rate", "critical_loss", "pitting", "section_limit")
 
 
@@ -56,9 +57,8 @@ class BarSamples:
     def _margin(self, rows: slice, time: int) -> Floats:
         highest = self.case.dataset(self._path("concentration"))[rows][:, : time + 1].max(axis=1)
         margin = self._threshold(rows) - highest
-        begun = (
-            self.case.dataset(self._path("initiation_year"))[rows] <= self.case.scenario.times[time]
-        )
+        initiation = self.case.dataset(self._path("initiation_year"))[rows]
+        begun = initiation <= self.case.scenario.times[time]
         return np.where(begun, np.minimum(margin, -1e-12), np.maximum(margin, 1e-12))
 
     def _blocks(self, count: int | None) -> Iterator[slice]:
@@ -93,16 +93,15 @@ def histogram(read: Reader, edges: Floats) -> Indices:
     return np.sum([np.histogram(block, edges)[0] for block in read()], axis=0)
 
 
-def bins(low: float, high: float, count: int = 40) -> Floats:
+def bins(low: float, high: float) -> Floats:
     margin = 0.0 if high - low > 1e-9 * abs(high) else 0.05 * abs(high) or 0.05
-    return np.linspace(low - margin, high + margin, count + 1)
+    return np.linspace(low - margin, high + margin, BINS + 1)
 
 
 def moments(read: Reader, count: int) -> tuple[float, float]:
     mean = sum(float(block.sum()) for block in read()) / count
-    return mean, (
-        sum(float(((block - mean) ** 2).sum()) for block in read()) / max(count - 1, 1)
-    ) ** 0.5
+    squares = sum(float(((block - mean) ** 2).sum()) for block in read())
+    return mean, (squares / max(count - 1, 1)) ** 0.5
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ...sampling.inference.rules import core_name
 from ...sampling.inference.structures import Table, log_likelihoods, survey_shares
 from ...sampling.inference.zones import unknowns, zone_scenarios
 from ...sampling.store.layout import input_path
-from ..labels.names import name_of
+from ..labels.names import capital, name_of
 from .probability import weighted_quantiles
 
 #: A chance below the first is a conflict. Below the second, no band means anything.
@@ -36,9 +36,8 @@ def find_conflicts(scenario: Scenario, table: Table) -> list[Conflict]:
     )
     surveys = len(scenario.tables.surveys)
     found = [*_of_surveys(scenario, table, others), *_of_cores(scenario, table, others[surveys:])]
-    found = [Conflict(chance * count, text) for chance, text in found] + list(
-        _of_prior(scenario, table)
-    )
+    found = [Conflict(chance * count, text) for chance, text in found]
+    found += _of_prior(scenario, table)
     return sorted(conflict for conflict in found if conflict.chance < UNLIKELY)
 
 
@@ -76,14 +75,13 @@ def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conf
     for index, core in enumerate(scenario.tables.cores):
         residuals = table["cores/residuals"][:, index]
         squared_distance = table["cores/squared_distance"][:, index]
-        chance = float(
-            others[index] @ special.chdtrc(len(core.depths), residuals + squared_distance)
-        )
+        points = len(core.depths)
+        chance = float(others[index] @ special.chdtrc(points, residuals + squared_distance))
         least = float(residuals.min())
         usual = float(table["weight"] @ residuals)
         error = float(np.sqrt(np.mean(np.square(core.error))))
-        miss = error * (min(least, usual) / len(core.depths)) ** 0.5
-        if special.chdtrc(len(core.depths), least) < UNLIKELY:
+        miss = error * (min(least, usual) / points) ** 0.5
+        if special.chdtrc(points, least) < UNLIKELY:
             cause = (
                 f"the best curve that the inputs allow misses it by {miss:.2g} on average, against "
                 f"an error of {error:.2g}. Leave out points in the convection zone, widen the "
@@ -96,8 +94,8 @@ def _of_cores(scenario: Scenario, table: Table, others: Floats) -> Iterator[Conf
             )
         if zone_scenarios(scenario)[core.zone or ""].tables.cracks and not core.on_crack:
             cause += ". If it was centred on a crack, add on_crack = true"
-        name = core_name(index + 1, core)
-        yield Conflict(chance, f"{name[0].upper()}{name[1:]} conflicts with the scenario: {cause}.")
+        name = capital(core_name(index + 1, core))
+        yield Conflict(chance, f"{name} conflicts with the scenario: {cause}.")
 
 
 def _of_prior(scenario: Scenario, table: Table) -> Iterator[Conflict]:

@@ -15,12 +15,12 @@ from ...physics.costs import Parts, Spell
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase, blocks
 from ...solvers.outcome import INITIATION, LIVES, by_life, spells_of
+from .bands import LEVELS
 from .probability import mean_estimate
 from .records import Record
 
 #: Quantiles and curves over time use at most this many samples. A cost's mean uses all.
 SPREAD_SAMPLES = 50_000
-QUANTILES = (0.05, 0.5, 0.95)
 
 
 @dataclass(frozen=True)
@@ -60,18 +60,17 @@ def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingAre
     bar = realize_bar(scenario, name, inputs)
     section = bar.section
     assert section is not None
-    start = case.head(bar_path(name, uncracked) + "initiation_year", count)[:, None]
+    path = bar_path(name, uncracked)
+    start = case.head(path + INITIATION, count)[:, None]
     if scenario.tables.present_profile:
         start = corrosion_start(realize_batch(scenario, inputs), bar, start)
-    path = bar_path(name, uncracked)
     if case.has(path + LIVES):
         ages, lives = (case.head(path + leaf, count) for leaf in (by_life(INITIATION), LIVES))
-        areas = iter(
-            area_left(scenario, name, inputs, np.column_stack([start[:, 0], ages[:, 1:]]), lives).T
-        )
+        starts = np.column_stack([start[:, 0], ages[:, 1:]])
+        areas = iter(area_left(scenario, name, inputs, starts, lives).T)
     else:
         areas = (section.remaining(time - start)[:, 0] for time in scenario.times)
-    return RemainingArea(*np.array([[a.mean(), *np.quantile(a, QUANTILES)] for a in areas]).T)
+    return RemainingArea(*np.array([[a.mean(), *np.quantile(a, LEVELS)] for a in areas]).T)
 
 
 def area_left(
@@ -94,7 +93,7 @@ def present_cost(case: StoredCase, name: str, uncracked: bool) -> PresentCost | 
     if not case.has(path := bar_path(name, uncracked) + "present_cost"):
         return None
     mean, half, sd = mean_estimate(case.read(path), case.scenario.analysis.sampler != "random")
-    low, middle, high = np.quantile(case.head(path, SPREAD_SAMPLES), QUANTILES).tolist()
+    low, middle, high = np.quantile(case.head(path, SPREAD_SAMPLES), LEVELS).tolist()
     parts = {}
     if not case.case.ages_only:
         sums = sum(_sums(case, name, uncracked, case.scenario.times[-1:]))

@@ -19,6 +19,7 @@ from ...sampling.store.stored_case import StoredCase, blocks
 from ...solvers.analytic.closed_form import normalised_at
 from ...solvers.cores import Coring, cored_part, profile
 from ...solvers.routes import has_closed_form, needs_mesh, solver_without_dolfinx
+from .bands import LEVELS
 
 DECKS = 2000
 DEPTHS = 49
@@ -26,14 +27,12 @@ CORE_DIAMETER = 0.045  # m
 #: The samples whose cores are solved: with Fick's law, and with binding or a membrane.
 CORED = 33
 SLOWLY_CORED = 7
-#: Every spread here is these quantiles over the decks.
-QUANTILES = (0.05, 0.5, 0.95)
 
 
 @dataclass(frozen=True)
 class DepthProfiles:
     depth_m: Floats
-    #: By age: quantile × depth.
+    #: By age: quantile × depth. Here and below, the quantiles are `LEVELS` over the decks.
     chloride: dict[float, Floats]
     cover_m: Floats
     #: By bar.
@@ -57,7 +56,7 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
     is_seasonal = nominal_member(scenario).diffusivity.seasons is not None
     months = 12 * math.ceil(scenario.analysis.horizon)  # a seasonal diffusivity has a table of them
     drawn = _members(case, slice(0, count))
-    cover = np.quantile(drawn.cover + drawn.zone, QUANTILES)
+    cover = np.quantile(drawn.cover + drawn.zone, LEVELS)
     sizes = drawn.halves if isinstance(drawn, Column) else (drawn.thickness,)
     deepest = min(np.min(size + drawn.zone) for size in sizes)
     depths = np.linspace(0, min(1.5 * cover[-1], deepest), DEPTHS)
@@ -71,9 +70,9 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
     bars = zip(scenario.tables.bars, drawn.bars, strict=True)
     return DepthProfiles(
         depths,
-        {age: np.quantile(c, QUANTILES, axis=0) for age, c in zip(ages, chloride, strict=True)},
+        {age: np.quantile(c, LEVELS, axis=0) for age, c in zip(ages, chloride, strict=True)},
         cover,
-        {name: np.quantile(bar.threshold, QUANTILES) for name, bar in bars},
+        {name: np.quantile(bar.threshold, LEVELS) for name, bar in bars},
         count,
     )
 

@@ -95,7 +95,6 @@ def summarize_indices(results: ResultFile) -> SensitivityResult:
         found[..., np.minimum(begun, 2 * count - begun) < FEWEST] = np.nan
         by_key = (dict(zip(keys, each, strict=True)) for each in found.reshape(6, len(keys), -1))
         bars[name] = BarIndices(begun / (2 * count), *by_key)
-    origin = Origin(results.run_id)
     return SensitivityResult(
         first.scenario.title,
         results.path,
@@ -103,9 +102,9 @@ def summarize_indices(results: ResultFile) -> SensitivityResult:
         count,
         bars,
         first.scenario.assumed,
-        origin=origin,
+        origin=Origin(results.run_id),
         route=results.routes,
-        unit_system=results.cases[0].scenario.analysis.units,
+        unit_system=first.scenario.analysis.units,
     )
 
 

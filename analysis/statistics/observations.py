@@ -105,22 +105,16 @@ def map_result(
     ages = map_ages(scenario)
     classes = table["map/class"]
 
-    def of(path: str) -> dict[str, Floats]:
+    def of(path: str) -> PlaceProbability:
         by_class = table[path].astype(float).round(4)
-        return {
-            "probability": by_class[:, ages.searchsorted(scenario.times)][classes],
-            "by_class": by_class,
-        }  # type: ignore[index]
+        return PlaceProbability(by_class[:, ages.searchsorted(scenario.times)][classes], by_class)
 
     bars = {}
     for name in scenario.tables.bars:
         path = f"map/{bar_path(name)}"
-        later = {
-            each.key: PlaceProbability(**of(path + each.key))
-            for each in limit_states()
-            if path + each.key in table
-        }
-        bars[name] = BarMap.with_outputs(**of(f"{path}initiation"), **later)
+        events = [each.key for each in limit_states() if path + each.key in table]
+        later = {event: of(path + event) for event in events}
+        bars[name] = BarMap.with_outputs(**vars(of(f"{path}initiation")), **later)
     active, passive = (
         {"mean": potentials[k], "sd": potentials[k + 1]} if potentials else None for k in (0, 2)
     )

@@ -57,7 +57,7 @@ class Curve(Record):
     #: At age 0, and at the age of one year (None if the horizon is shorter).
     pf_at_once: float = field(default=0.0, kw_only=True)
     pf_first_year: float | None = field(default=None, kw_only=True)
-    trace: Trace | None = field(default=None, kw_only=True, repr=False, compare=False)
+    trace: Trace = field(kw_only=True, repr=False, compare=False)
 
     UNLISTED = ("trace",)
 
@@ -215,9 +215,8 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
 
 def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
     analysis = case.scenario.analysis
-    (bar, _, leaf) = path.rpartition("/")
-    stratified = analysis.sampler != "random"
-
+    target = analysis.target_probability
+    bar, _, leaf = path.rpartition("/")
     is_renewed = case.has(f"{bar}/{LIVES}")
     # A single block is read only once.
     few = list(case.read(path)) if case.samples <= BLOCK_VALUES and not is_renewed else None
@@ -226,26 +225,23 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
         if not is_renewed:
             yield from few or case.read(path)
             return
-        for ages, lives in zip(
-            *(case.read(f"{bar}/{n}") for n in (by_life(leaf), LIVES)), strict=True
-        ):
+        by_lives = case.read(f"{bar}/{by_life(leaf)}")
+        for ages, lives in zip(by_lives, case.read(f"{bar}/{LIVES}"), strict=True):
             ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
             yield np.stack([ages, ends], axis=-1)
 
     def estimate(ages: Floats) -> tuple[Floats, Floats, Floats]:
-        pf, low, high = probability.estimate(read(), ages, stratified)
+        pf, low, high = probability.estimate(read(), ages, stratified=analysis.sampler != "random")
         return (pf, low, high) if case.scenario.random else (pf, pf, pf)
 
-    if is_renewed and case.scenario.random:  # Pf may fall, so no order statistic will do
+    if not case.scenario.random:
+        lives = [float(case.head(path, 1)[0])] * 3
+    elif is_renewed:  # Pf may fall, so no order statistic will do
         fine = np.linspace(0, analysis.horizon, 2001)
         pf, low, high = estimate(fine)
-        lives = first_crossing(
-            fine, np.array([pf, high, low]), analysis.target_probability
-        ).tolist()
-    elif not case.scenario.random:
-        lives = [float(case.head(path, 1)[0])] * 3
+        lives = first_crossing(fine, np.array([pf, high, low]), target).tolist()
     else:
-        ranks = probability.quantile_ranks(case.samples, analysis.target_probability)
+        ranks = probability.quantile_ranks(case.samples, target)
         lives = probability.order_statistics(read, ranks, analysis.horizon)
     life, earliest, latest = map(reached, lives)
     remaining = None if life is None or age is None else max(life - age, 0.0)

@@ -49,7 +49,7 @@ def _bars(number: int, case: SweepCase) -> list[Urgency]:
             age,
             bar.service_life_year,
             bar.remaining_life_year,
-            bar.trace.at(age)[0] if bar.trace and age is not None else None,
+            None if age is None else bar.trace.at(age)[0],
             float(bar.pf[-1]),
         )
         for name, bar in case.result.bars.items()
