@@ -70,9 +70,7 @@ def scenario_text(
     mean_cover = f"{DEPTH.scale * (cover or USUAL_COVER):.6g}"
     cover_law = f'{{ dist = "lognormal", mean = {mean_cover}, cov = 0.15, unit = "{DEPTH}" }}'
     cover_mark = "ASSUMED: its scatter" if cover else "ASSUMED"
-    listed = "".join(
-        f"    {json.dumps(note, ensure_ascii=False)},\n" for note in _caveats(series, from_profile)
-    )
+    listed = "".join(f"    {_quoted(note)},\n" for note in _caveats(series, from_profile))
     doubts = f"caveats = [                         # a report repeats these\n{listed}]\n"
     points = [mark for f in fits for mark in marks(f.age_year, f.depth_m, f.chloride)]
     text = f"""\
@@ -82,7 +80,7 @@ def scenario_text(
 # Lines marked ASSUMED are not from the measurements: put in the structure's own values,
 # and remove the mark, which reports pass on.
 
-title = {json.dumps(short(series.name, 120), ensure_ascii=False)}
+title = {_quoted(short(series.name, 120))}
 concentration_unit = "{unit}"
 {doubts if listed else ""}
 [deck]
@@ -115,30 +113,30 @@ horizon = "{50 * math.ceil(max(today + 50, 100) / 50)} year"
     return text + (_profile_table(series) if from_profile else "")
 
 
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
 def _caveats(series: Series, from_profile: bool) -> list[str]:
-    notes = [
-        f"Fit of {short(fit.name, 40)}: {short(note, 400)}"
-        for fit in series.fits
-        for note in fit.notes
-    ]
+    notes = []
+    if names := [short(fit.name, 40) for fit in series.left_out]:
+        notes.append(f"Left out, as erfc does not describe them: {short('; '.join(names), 300)}.")
+    if series.note:
+        notes.append(series.note)
     if from_profile:
         doubt = "a poor fit, and may be far out" if series.is_poor else "the fit"
-        notes = [
+        return [
+            *notes,
             "It starts from the measured chloride, since erfc fits that badly. The coefficient "
-            f"that takes it on from there is still that of {doubt}."
+            f"that takes it on from there is still that of {doubt}.",
         ]
-    elif series.is_misfit:
-        notes.insert(
-            0,
+    if series.is_misfit:
+        notes.append(
             "erfc fits badly. The scenario named from-profile starts from the measured chloride "
-            "instead.",
+            "instead."
         )
-    if series.note:
-        notes.insert(0, series.note)
-    if names := [short(fit.name, 40) for fit in series.left_out]:
-        notes.insert(
-            0, f"Left out, as erfc does not describe them: {short('; '.join(names), 300)}."
-        )
+    for fit in series.fits:
+        notes += [f"Fit of {short(fit.name, 40)}: {short(note, 400)}" for note in fit.notes]
     if len(notes) > MOST_CAVEATS:
         notes[MOST_CAVEATS:] = [f"The fit's page has {len(notes) - MOST_CAVEATS} more such notes."]
     return notes
@@ -159,11 +157,7 @@ def zones_text(
     text += "\n# Each zone has the values above, apart from those that it restates.\n"
     shared = set(text.splitlines(keepends=True))
     for zone in zones:
-        name = (
-            zone.name
-            if re.fullmatch(r"[A-Za-z0-9_-]+", zone.name)
-            else json.dumps(zone.name, ensure_ascii=False)
-        )
+        name = zone.name if re.fullmatch(r"[A-Za-z0-9_-]+", zone.name) else _quoted(zone.name)
         text += f'\n[zones.{name}]\narea = "100 m^2"                    # ASSUMED\n'
         if zone.is_poor:
             text += (

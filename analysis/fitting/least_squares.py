@@ -64,9 +64,8 @@ class ProfileFit(Record):
     def curve(self, depth: Floats) -> Floats:
         assert self.surface_chloride is not None and self.diffusion_m2_s is not None
         spread = 2 * math.sqrt(self.diffusion_m2_s * self.age_year * SECONDS_PER_YEAR)
-        return self.initial_chloride + (
-            self.surface_chloride - self.initial_chloride
-        ) * special.erfc(depth / spread)
+        rise = self.surface_chloride - self.initial_chloride
+        return self.initial_chloride + rise * special.erfc(depth / spread)
 
 
 def fit_profile(
@@ -179,8 +178,8 @@ class AgeingFit(Record):
 
 
 def fit_ageing(name: str, fits: Sequence[ProfileFit]) -> AgeingFit:
-    """A line through ln D over ln age. Its error is the larger of two: that which the errors of D
-    give, and that which their scatter about the line gives."""
+    """Fit the ageing exponent as the slope of ln D over ln age. Its error is that from the errors
+    of D or that from their scatter about the line, whichever is larger."""
     ages, values, errors = np.array(
         [(f.age_year, f.diffusion_m2_s, f.diffusion_m2_s_se) for f in fits], float
     ).T

@@ -31,12 +31,10 @@ class Steel(NamedTuple):
     known: bool
 
     def describe(self) -> str:
-        depth = f"{DEPTH.text(self.depth)}"
-        return (
-            f"the steel at {depth}"
-            if self.known
-            else f"an assumed cover of {depth} (see {Option('cover')})"
-        )
+        depth = DEPTH.text(self.depth)
+        if self.known:
+            return f"the steel at {depth}"
+        return f"an assumed cover of {depth} (see {Option('cover')})"
 
 
 def with_doubts(fit: ProfileFit, steel: Steel) -> ProfileFit:
@@ -45,26 +43,23 @@ def with_doubts(fit: ProfileFit, steel: Steel) -> ProfileFit:
     depth = fit.depth_m[fit.skipped :]
     measured = fit.chloride[fit.skipped :]
     rise = fit.surface_chloride - fit.initial_chloride
-    if poor := _poor(fit, depth, measured):
+    # The distinct depths, and the mean of the chloride that was measured at each.
+    levels, group = np.unique(depth, return_inverse=True)
+    means = np.bincount(group, measured) / np.bincount(group)
+    if poor := _poor(fit, levels, means):
         return replace(fit, notes=[*fit.notes, poor], misshapen=True, poor=True)
     notes = (
         _pattern(depth, fit.curve(depth) - measured, rise),
-        _at_steel(fit, depth, measured, rise, steel),
+        _at_steel(fit, levels, means, rise, steel),
         _too_shallow(depth[-1], (measured[-1] - fit.initial_chloride) / rise, steel),
         _unlike_concrete(fit.diffusion_m2_s),
-        _level_tail(fit, depth, measured, rise),
+        _level_tail(fit, levels, means, rise),
     )
     return replace(fit, notes=[*fit.notes, *filter(None, notes)], misshapen=any(notes[:2]))
 
 
-def _by_depth(depth: Floats, measured: Floats) -> tuple[Floats, Floats]:
-    levels, group = np.unique(depth, return_inverse=True)
-    return levels, np.bincount(group, measured) / np.bincount(group)
-
-
-def _poor(fit: ProfileFit, depth: Floats, measured: Floats) -> str | None:
+def _poor(fit: ProfileFit, levels: Floats, means: Floats) -> str | None:
     assert fit.r_squared is not None
-    levels, means = _by_depth(depth, measured)
     # A hump is a rise after a fall. A peak just below the surface is none.
     falling = int(means[: len(means) // 2].argmax())
     again = means[falling:] - np.minimum.accumulate(means[falling:])
@@ -80,9 +75,8 @@ def _poor(fit: ProfileFit, depth: Floats, measured: Floats) -> str | None:
     )
 
 
-def _level_tail(fit: ProfileFit, depth: Floats, measured: Floats, rise: float) -> str | None:
-    """Whether the deepest points keep a level that the fit has long fallen below."""
-    levels, means = _by_depth(depth, measured)
+def _level_tail(fit: ProfileFit, levels: Floats, means: Floats, rise: float) -> str | None:
+    """A note if the deepest points keep a level that the fit has long fallen below."""
     count = 3 if len(levels) > 5 else 2
     tail = means[-count:] - fit.initial_chloride
     is_level = tail.min() > max(0.015 * rise, 0.7 * tail.max())
@@ -118,7 +112,7 @@ def _unlike_concrete(diffusion: float) -> str | None:
 
 
 def _pattern(depth: Floats, excess: Floats, rise: float) -> str | None:
-    """An F-test of whether a quartic in depth explains the residuals.
+    """A note if a quartic in depth explains the residuals, by an F-test.
 
     The fit has already taken two of its five terms' worth out of them.
     """
@@ -139,18 +133,18 @@ def _pattern(depth: Floats, excess: Floats, rise: float) -> str | None:
 
 
 def _at_steel(
-    fit: ProfileFit, depth: Floats, measured: Floats, rise: float, steel: Steel
+    fit: ProfileFit, levels: Floats, means: Floats, rise: float, steel: Steel
 ) -> str | None:
-    """Whether the fit misses the three points nearest to the steel, on one side and by much."""
-    levels, means = _by_depth(depth, measured)
+    """A note if the fit misses the three points nearest to the steel, on one side and by much."""
     excess = fit.curve(levels) - means
-    nearest = abs(levels - steel.depth).argsort(kind="stable")[:3]
+    by_distance = abs(levels - steel.depth).argsort(kind="stable")
+    nearest = by_distance[:3]
     here = nearest[0]
     ours = means[here] + excess[here]
     theirs = means[here]
-    one_sided = (np.sign(excess[nearest]) == np.sign(excess[here])).sum() == len(nearest)
+    one_sided = (np.sign(excess[nearest]) == np.sign(excess[here])).all()
     # Successive differences cancel a smooth misfit, and leave the scatter.
-    around = np.sort(abs(levels - steel.depth).argsort(kind="stable")[:8])
+    around = np.sort(by_distance[:8])
     scatter = 1.05 * np.median(abs(np.diff(excess[around])))
     stands_out = (
         abs(excess[nearest].mean()) > 1.5 * scatter
@@ -158,9 +152,8 @@ def _at_steel(
         else abs(excess[here]) > 4 * scatter
     )
     matters = 0.25 * steel.threshold if steel.threshold else 0.02 * rise
-    if not (
-        stands_out and abs(excess[here]) > matters and max(ours, theirs) > 1.2 * min(ours, theirs)
-    ):
+    is_large = abs(excess[here]) > matters and max(ours, theirs) > 1.2 * min(ours, theirs)
+    if not (stands_out and is_large):
         return None
     where = steel.describe()
     against = f", against a threshold of {steel.threshold:.3g}" if steel.threshold else ""

@@ -54,10 +54,9 @@ class FitOptions:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            least = "from 0 up" if name in ("initial", "skip") else "above 0"
-            if value is not None and not (
-                math.isfinite(value) and (value > 0 or (value == 0 and least != "above 0"))
-            ):
+            may_be_zero = name in ("initial", "skip")
+            if value is not None and not (0 < value < math.inf or (value == 0 and may_be_zero)):
+                least = "from 0 up" if may_be_zero else "above 0"
                 option = Option(name, value)
                 raise InputError(f"{option} must be a number {least}.", option)
 
@@ -113,19 +112,16 @@ def _series(
     profiles: Sequence[Profile], fits: Sequence[ProfileFit], name: str
 ) -> dict[str, list[ProfileFit]]:
     """The fits of one concrete: those of a zone, those that share a name if names recur, or all."""
-    if any(each.group for each in profiles):
+    lacking = [each.name for each in profiles if not each.group]
+    if 0 < len(lacking) < len(profiles):
         group = Option("group")
-        for lacking in (each for each in profiles if not each.group):
-            raise InputError(
-                f"{lacking.name} has no entry in the column of {group}. Fill it in.", group
-            )
+        raise InputError(f"{lacking[0]} has no entry in the column of {group}. Fill it in.", group)
     recurring = len({profile.series for profile in profiles}) < len(profiles)
     groups: dict[str, list[ProfileFit]] = {}
     for profile, found in zip(profiles, fits, strict=True):
         if not found.problem:
-            groups.setdefault(profile.group or (recurring and profile.series) or name, []).append(
-                found
-            )
+            concrete = profile.group or (recurring and profile.series) or name
+            groups.setdefault(concrete, []).append(found)
     return groups
 
 
