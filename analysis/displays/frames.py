@@ -125,10 +125,10 @@ def _pieces(result: Curves) -> list[Piece]:
     ]
 
 
-def _frame(pieces: Iterable[Piece]) -> Any:
+def _frame(result: Curves) -> Any:
     pandas = _library("pandas")
     frames = []
-    for place, axes, columns in pieces:
+    for place, axes, columns in _pieces(result):
         levels = [*([value] for value in place.values()), *axes.values()]
         index = pandas.MultiIndex.from_product(levels, names=[*place, *axes])
         frames.append(pandas.DataFrame({name: np.ravel(v) for name, v in columns.items()}, index))
@@ -147,7 +147,7 @@ def _settings(sweep: SweepResult) -> dict[str, list[Any]]:
 
 
 def to_pandas(result: Curves) -> Any:
-    frame = _frame(_pieces(result))
+    frame = _frame(result)
     for key, values in _settings(result).items() if isinstance(result, SweepResult) else ():
         frame[key] = [values[case] for case in frame.index.get_level_values("case")]
     return frame
@@ -155,15 +155,10 @@ def to_pandas(result: Curves) -> Any:
 
 def to_xarray(result: Curves) -> Any:
     xarray = _library("xarray")
-    frame = _frame(_pieces(result))
-    order = {
-        name: frame.index.unique(name)
-        for name in ("option", "zone", "bar", "input")
-        if name in frame.index.names
-    }
-    found = xarray.Dataset.from_dataframe(frame).sel(
-        {name: list(each) for name, each in order.items()}
-    )
+    frame = _frame(result)
+    named = [name for name in ("option", "zone", "bar", "input") if name in frame.index.names]
+    order = {name: list(frame.index.unique(name)) for name in named}
+    found = xarray.Dataset.from_dataframe(frame).sel(order)
     if isinstance(result, Evaluation):
         bars = result.bars.values()
         once = [n for n in _outputs() if any(np.ndim(getattr(bar, n)) == 1 for bar in bars)]
@@ -171,13 +166,8 @@ def to_xarray(result: Curves) -> Any:
         found = found.assign({name: found[name].isel(year=0, drop=True) for name in ages})
     if isinstance(result, SweepResult):
         found = found.assign_coords({key: ("case", v) for key, v in _settings(result).items()})
-    return found.assign_attrs(
-        {
-            name: getattr(result, name)
-            for name in ("title", "concentration_unit")
-            if hasattr(result, name)
-        }
-    )
+    names = [name for name in ("title", "concentration_unit") if hasattr(result, name)]
+    return found.assign_attrs({name: getattr(result, name) for name in names})
 
 
 def _each_case(result: Sampled, convert: Callable[[StoredCase], Any]) -> list[Any]:
@@ -218,11 +208,9 @@ def samples_to_pandas(result: Sampled) -> Any:
         return pandas.DataFrame(_inputs(case) | columns).rename_axis("sample")
 
     frames = _each_case(result, frame)
-    return (
-        pandas.concat(dict(enumerate(frames)), names=["case"])
-        if isinstance(result, SweepResult)
-        else frames[0]
-    )
+    if not isinstance(result, SweepResult):
+        return frames[0]
+    return pandas.concat(dict(enumerate(frames)), names=["case"])
 
 
 def samples_to_xarray(result: Sampled) -> Any:
@@ -231,10 +219,9 @@ def samples_to_xarray(result: Sampled) -> Any:
     def dataset(case: StoredCase) -> Any:
         scenario = case.scenario
         names = list(case.scenario.tables.bars)
-        found = {
+        variables: dict[str, Any] = {
             key: ("sample", v, {"units": scenario.unit_of(key)}) for key, v in _inputs(case).items()
         }
-        variables: dict[str, Any] = dict(found)
         for leaf, by_bar in _of_bars(case, ("concentration", *_outputs())).items():
             absent = np.full_like(next(iter(by_bar.values())), np.nan)
             values = np.array([by_bar.get(name, absent) for name in names])

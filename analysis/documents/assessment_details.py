@@ -114,13 +114,12 @@ def _observations(result: AssessResult) -> Blocks:
     for each in result.observations:
         bands = [(band.low, band.median, band.high) for band in (each.before, each.after)]
         if each.observed is None:
-            cells = ["a profile", *(f"missed by {band[1]:.1f} errors" for band in bands)]
+            found = "a profile"
+            predicted = [f"missed by {median:.1f} errors" for _, median, _ in bands]
         else:
-            cells = [
-                f"{share(each.observed)} % {each.kind}",
-                *(share_band(b, result) for b in bands),
-            ]
-        rows.append([each.name, each.zone or "all", f"{each.age_year:g}", *cells])
+            found = f"{share(each.observed)} % {each.kind}"
+            predicted = [share_band(band, result) for band in bands]
+        rows.append([each.name, each.zone or "all", f"{each.age_year:g}", found, *predicted])
     header = ["observation", "zone", "age (years)", "found", "predicted before", "after"]
     caption = (
         "Each observation beside the structure's own value, before and after all of them. A "

@@ -11,18 +11,17 @@ Equation = tuple[str, str]
 
 
 def equations(scenario: Scenario, from_today: bool, others: list[Scenario]) -> list[Equation]:
-    """Each equation after what it describes. `others` are the scenario with each option."""
+    """The pairs of a subject and its equation. `others` are the scenario with each option."""
     zones = (zone for each in (scenario, *others) for zone in zone_scenarios(each).values())
     found = [each for zone in zones for each in _of_member(zone)]
-    return list(
-        dict.fromkeys([*found, *_of_observations(scenario), *_of_costs(scenario, from_today)])
-    )
+    found += [*_of_observations(scenario), *_of_costs(scenario, from_today)]
+    return list(dict.fromkeys(found))
 
 
 def _of_member(scenario: Scenario) -> Iterator[Equation]:
     tables = scenario.tables
-    concrete = scenario.tables.concrete
-    exposure = scenario.tables.exposure
+    concrete = tables.concrete
+    exposure = tables.exposure
     if tables.model:
         yield "Transport", f"That of the model {tables.model.name}, in model.py"
     elif concrete.binding:
@@ -51,7 +50,7 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         )
     elif tables.cracks:
         yield "Cracks", "C = Cs all along each crack (Konečný 2007)"
-    for key in scenario.tables.works:
+    for key in tables.works:
         if f"{key}.below_bar" in scenario.inputs:
             yield (
                 "Removal below the bar",

@@ -13,7 +13,6 @@ from . import notes
 from .blocks import (
     Attachment,
     Blocks,
-    Cell,
     CsvFile,
     Figure,
     Heading,
@@ -103,7 +102,7 @@ def fits_table(name: str, fits: Sequence[ProfileFit], caption: str, unit: str = 
         "R²",
     ]
     yield Table(caption, header, [fit.cells() for fit in fits])
-    rows: list[list[Cell]] = [[fit.name, *(getattr(fit, c) for c in _COLUMNS)] for fit in fits]
+    rows = [[fit.name, *(getattr(fit, c) for c in _COLUMNS)] for fit in fits]
     yield CsvFile.of(name, ["profile", *_COLUMNS], rows)
 
 

@@ -64,7 +64,9 @@ class Document:
 
     def remarks(self) -> list[Paragraph]:
         """The notes that do not stand beside the answer."""
-        return [Paragraph(note.text) for note in merged(self.notes)[self._count_beside() :]]
+        notes = merged(self.notes)
+        beside = sum(note.rank < Rank.REMARK for note in notes[:MOST_BESIDE])
+        return [Paragraph(note.text) for note in notes[beside:]]
 
     def whole(self) -> Blocks:
         yield from self._verdicts_and_cautions()
@@ -79,9 +81,6 @@ class Document:
 
     def solved_by(self) -> str:
         return f"Route: {', '.join(self.route)}." if self.route else ""
-
-    def _count_beside(self) -> int:
-        return min(sum(note.rank < Rank.REMARK for note in merged(self.notes)), MOST_BESIDE)
 
     def _verdicts_and_cautions(self) -> Blocks:
         if self.verdicts:

@@ -92,10 +92,9 @@ def outlook(result: AssessResult, bar: str, caption: str, by_zone: bool = True) 
         for age in ages:
             row = [title if age == ages[0] else "", when(age, ages[0])]
             for band in (shares.trace.at(age) for shares in (own, own.damage) if shares):
-                row += [
-                    share_band(band, result),
-                    *([area_band(band, area, result)] if area else []),
-                ]
+                row.append(share_band(band, result))
+                if area:
+                    row.append(area_band(band, area, result))
             rows.append(row)
     header = ["Part", "When"]
     for state in ("Corroding", "Damaged") if result.bars[bar].damage else ("Corroding",):

@@ -17,6 +17,7 @@ from ..labels.names import axis_label
 from ..labels.wording import short, unit_label
 from ..statistics.assessment import AssessResult, Shares
 from ..statistics.probability import clopper_pearson, weighted_quantiles
+from ..statistics.summary import events_of
 from . import style
 
 BEFORE = style.COLOURS[7]
@@ -39,18 +40,16 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
     """The share that has an event over time, in a panel for each bar of the whole and the zones."""
     words = {output.key: output.state for output in limit_states()}
     parts = {None: result.bars} | {name: zone.bars for name, zone in result.zones.items()}
-    states: dict[tuple[str | None, str], list[Any]] = {
-        (zone, name): [
-            each if event == "initiation" else getattr(each, event) for each in (bar.prior, bar)
-        ]
+    states = {
+        (zone, name): (events_of(bar.prior).get(event), events_of(bar)[event])
         for zone, bars in list(parts.items())[: 1 + MOST_ZONES]
         for name, bar in bars.items()
-        if event == "initiation" or getattr(bar, event)
+        if event in events_of(bar)
     }
     figure, axes = style.panels(len(states), columns=2, height=3.2, sharey=True)
     seen = result.observed()
     for ax, ((zone, name), (before, after)) in zip(axes, states.items(), strict=True):
-        if seen:
+        if seen and before:
             _share_band(ax, before, BEFORE, "before the observations")
         _share_band(ax, after, AFTER, "after them" if seen else "median")
         _mark_target(ax, after, result)
@@ -63,7 +62,7 @@ def shares(result: AssessResult, scenario: Scenario, event: str = "initiation") 
             ylim=(0, 100),
         )
         if result.area_m2 and ax is axes[-1] and not result.zones:
-            _area_axis(ax, result.area_m2 / 100)
+            _area_axis(ax, result.area_m2)
     for ax in axes[::2]:
         ax.set_ylabel(f"Share that is {words.get(event, 'corroding')} (%)")
     style.title(figure, result.title)
@@ -82,8 +81,8 @@ def draw_bars(ax: Any, result: AssessResult) -> None:
     ax.set(xlabel=style.AGE, ylabel="Share that corrodes (%)", xlim=(0, None), ylim=(0, 100))
 
 
-def _area_axis(ax: Any, scale: float) -> None:
-    scale *= AREA.scale
+def _area_axis(ax: Any, area_m2: float) -> None:
+    scale = area_m2 / 100 * AREA.scale
     right = ax.secondary_yaxis("right", functions=(lambda s: s * scale, lambda a: a / scale))
     right.set_ylabel(f"Area ({AREA})")
 

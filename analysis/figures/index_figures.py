@@ -13,12 +13,10 @@ from . import style
 MOST_INPUTS = 10
 
 
-def notable(result: SensitivityResult) -> list[str]:
-    highest: dict[str, float] = {}
-    for bar in result.bars.values():
-        highest |= {
-            key: max(highest.get(key, 0), np.nan_to_num(v).max()) for key, v in bar.total.items()
-        }
+def _notable(result: SensitivityResult) -> list[str]:
+    """The inputs with the highest total index of any bar at any time, the highest first."""
+    totals = [bar.total for bar in result.bars.values()]
+    highest = {key: np.nan_to_num([each[key] for each in totals]).max() for key in totals[0]}
     keys = sorted(highest, key=lambda key: -highest[key])[:MOST_INPUTS]
     return [key for key in keys if highest[key] >= NEGLIGIBLE]
 
@@ -26,7 +24,7 @@ def notable(result: SensitivityResult) -> list[str]:
 def draw_indices(ax: Any, result: SensitivityResult, bar: str, kind: str) -> None:
     found = vars(result.bars[bar])
     times = result.times_year
-    for index, key in enumerate(notable(result)):
+    for index, key in enumerate(_notable(result)):
         curves = [found[kind + end][key] for end in ("", "_low", "_high")]
         style.band(ax, times, curves, capital(name_of(key)), style.series(index, len(times)))
     label = "Total Sobol' index" if kind == "total" else "First-order Sobol' index"

@@ -134,9 +134,8 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
         radius = DEPTH.scale * member.obstacle.radius
         look: dict[str, Any] = {"color": "black", "linewidth": 0, "label": "bar", "zorder": 3}
         if isinstance(member, Column):
-            centres = view.placed(
-                (steel.min(axis=0) + steel.max(axis=0))[None] * (0.5, 0.5 * (not member.is_round))
-            )
+            x, y = (steel.min(axis=0) + steel.max(axis=0)) / 2
+            centres = view.placed(np.array([(x, 0.0 if member.is_round else y)]))
         else:
             depth = DEPTH.scale * (member.cover + member.zone) + radius
             centres = np.array([(DEPTH.scale * shift[0], depth) for _, shift in view.copies])
@@ -152,7 +151,7 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
 
 
 def _mark_groups(ax: Any, member: OwnMesh, view: View) -> None:
-    from ...meshes.own_mesh import users_mesh
+    from ...meshes.own_mesh import users_mesh  # which loads scipy.spatial
 
     own = users_mesh(member)
     for index, (name, points) in enumerate(zip(member.steel, own.steel, strict=True)):
@@ -218,7 +217,7 @@ def _column_outline(ax: Any, column: Any, inset: float) -> list[tuple[float, flo
 
 
 def _mesh_drawing(member: OwnMesh) -> Figure:
-    from ...meshes.own_mesh import users_mesh
+    from ...meshes.own_mesh import users_mesh  # which loads scipy.spatial
 
     mesh = users_mesh(member).mesh
     views = views_of(member)
@@ -239,11 +238,8 @@ def _mesh_drawing(member: OwnMesh) -> Figure:
             ax.add_collection(PolyCollection(list(DEPTH.scale * cut.corners[chosen]), **look))
         if view.plane is None and len(mesh.cells) < MOST_EDGES:
             sides = mesh.cells[:, mesh.shape.facets].reshape(-1, 2)
-            ax.add_collection(
-                LineCollection(
-                    list(DEPTH.scale * mesh.points[sides]), color="#888888", linewidth=0.25
-                )
-            )
+            edges = list(DEPTH.scale * mesh.points[sides])
+            ax.add_collection(LineCollection(edges, color="#888888", linewidth=0.25))
         _mark_exposed(ax, mesh, view, SALT)
         _mark_groups(ax, member, view)
         ax.set_title(view.title, loc="left")

@@ -9,14 +9,14 @@ from ...common.shown_units import AREA
 from ..labels.wording import per_area, short
 from ..statistics.decision import OptionsResult
 from ..statistics.recommendation import titled
+from ..statistics.summary import events_of
 from . import style
 from .converted_axis import convert
 
 
 def draw_shares(ax: Any, result: OptionsResult, event: str = "initiation") -> None:
     for index, name in enumerate(result.options):
-        bar = result.bar_of(name)
-        trace = (bar if event == "initiation" else getattr(bar, event)).trace
+        trace = events_of(result.bar_of(name))[event].trace
         curves = 100 * np.array([trace.median, trace.low, trace.high])
         look = style.series(index, len(trace.ages))
         style.band(ax, trace.ages, curves, short(titled(name, result)), look, 0.1)
@@ -69,12 +69,11 @@ def timing(result: OptionsResult) -> Figure:
             axes[-1].plot(own.ages_year, [100 * each for each in own.highest_share], **look)
             if own.present_cost_mean:
                 axes[0].plot(own.ages_year, own.present_cost_mean, **look)
+    age_label = "Age at the works (years)"
     if result.budget:
+        axes[0].set(xlabel=age_label, ylabel=f"Mean present cost ({per_area(result.currency)})")
         convert(axes[0].yaxis, 1 / AREA.scale)
     style.mark_target(axes[-1], result.target_probability)
-    axes[0].set(
-        xlabel="Age at the works (years)", ylabel=f"Mean present cost ({per_area(result.currency)})"
-    )
-    axes[-1].set(xlabel="Age at the works (years)", ylabel="Most that corrodes (%)", ylim=(0, None))
+    axes[-1].set(xlabel=age_label, ylabel="Most that corrodes (%)", ylim=(0, None))
     style.legend(figure)
     return figure

@@ -26,11 +26,8 @@ def draw_histogram(
     ax: Any, read: Reader, count: int, edges: Floats | None = None, **look: Any
 ) -> None:
     edges = bar_statistics.bins(*bar_statistics.extent(read)) if edges is None else edges
-    ax.stairs(
-        100 * bar_statistics.histogram(read, edges) / count,
-        edges,
-        **({"fill": True, "color": SOUND} | look),
-    )
+    shares = 100 * bar_statistics.histogram(read, edges) / count
+    ax.stairs(shares, edges, **({"fill": True, "color": SOUND} | look))
     ax.set_ylabel(SHARE)
 
 
@@ -96,12 +93,11 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
     """The reliability function against each input."""
     figure, axes = style.panels(len(keys), height=2.2, sharey=True)
     margin = joined(bar.reliability(time, ANTS))
+    states = {"sound": margin > 0, "corroding": margin <= 0}
     scenario = bar.case.scenario
     for ax, key in zip(axes, keys, strict=True):
         values = scenario.display(key)[0] * bar.case.head(input_path(key), ANTS)
-        for index, (label, chosen) in enumerate(
-            (("sound", margin > 0), ("corroding", margin <= 0))
-        ):
+        for index, (label, chosen) in enumerate(states.items()):
             look = style.dots(index, 2.8 if len(keys) > 1 else 4.5)
             ax.plot(values[chosen], margin[chosen], alpha=0.6, label=label, **look)
         ax.axhline(0, color="black", linewidth=0.8)

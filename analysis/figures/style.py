@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import itertools
 import logging
 import textwrap
 import threading
@@ -14,6 +13,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from ...common.messages import log
 from ...sampling.store.destinations import write_output
 from ...sampling.store.side_files import STAMP
 from ..labels.names import name_of
@@ -54,15 +54,13 @@ _SETTINGS: Any = {
 _TURN = threading.RLock()  # Matplotlib's settings belong to the whole process
 _told: set[str] = set()  # the missing characters that this turn has warned of
 
-log = logging.getLogger("chlordeck")
-
 
 @contextlib.contextmanager
 def drawing() -> Iterator[None]:
     """The context in which figures are made and saved. It restores the caller's settings."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with _TURN, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        # `save` says this once, with the remedy.
+        # `check_fonts` says this once, with the remedy.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         _told.clear()
         yield
@@ -137,17 +135,14 @@ def name_placeholders(set_title: Callable[..., Any], keys: Sequence[str], **look
 
 
 def footnote(figure: Figure, text: str) -> None:
-    if text:
-        lines = textwrap.fill(short(text, 1500), round(17 * figure.get_figwidth()))
-        figure.set_figheight(figure.get_figheight() + 0.14 * len(lines.splitlines()))
-        figure.supxlabel(lines, fontsize=7.5)
+    lines = textwrap.fill(short(text, 1500), round(17 * figure.get_figwidth()))
+    figure.set_figheight(figure.get_figheight() + 0.14 * len(lines.splitlines()))
+    figure.supxlabel(lines, fontsize=7.5)
 
 
 def legend(figure: Figure, columns: int = 4, markerscale: float = 1.0) -> None:
     """Put one legend below all panels. Unlike Matplotlib's, it keeps names that start with _."""
-    artists = itertools.chain.from_iterable(
-        [*ax.lines, *ax.collections, *ax.patches] for ax in figure.axes
-    )
+    artists = (each for ax in figure.axes for each in (*ax.lines, *ax.collections, *ax.patches))
     labelled = {
         str(artist.get_label()): artist
         for artist in artists
@@ -185,6 +180,7 @@ def save(figure: Figure, path: Path) -> str:
 
 
 def check_fonts(figure: Figure, name: str) -> str:
+    """Lend a figure the fonts that it needs, and return a remark on any glyph that none has."""
     if not (missing := fonts.find_fonts(figure)):
         return ""
     remark = f"No installed font has {short(missing)}, so the figure shows boxes there."

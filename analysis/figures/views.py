@@ -36,14 +36,7 @@ def views_of(member: Member) -> list[View]:
     if isinstance(member, OwnMesh):
         return _of_own_mesh(member)
     if isinstance(member, Column):
-        return [
-            View(
-                "",
-                None,
-                [(each, (0.0, 0.0)) for each in _symmetries(member)],
-                (f"x ({DEPTH})", f"y ({DEPTH})"),
-            )
-        ]
+        return [_whole_section(_symmetries(member))]
     assert isinstance(member, Deck) and member.obstacle and member.obstacle.spacing
     flips = [np.diag([side, -1.0]) for side in (1, -1)]
     labels = (f"Across the bars ({DEPTH})", f"Depth ({DEPTH})")
@@ -58,6 +51,11 @@ def views_of(member: Member) -> list[View]:
         ),
         View("in the crack", Plane(0, 1e-9), across, labels, True),
     ]
+
+
+def _whole_section(matrices: list[Floats]) -> View:
+    copies = [(matrix, (0.0, 0.0)) for matrix in matrices]
+    return View("", None, copies, (f"x ({DEPTH})", f"y ({DEPTH})"))
 
 
 def _symmetries(column: Column) -> list[Floats]:
@@ -75,12 +73,12 @@ def _symmetries(column: Column) -> list[Floats]:
 
 def _of_own_mesh(member: OwnMesh) -> list[View]:
     """The views of a user's mesh. A solid is cut twice, along the first bar's cover."""
-    from ...meshes.own_mesh import users_mesh
+    from ...meshes.own_mesh import users_mesh  # which loads scipy.spatial
 
     own = users_mesh(member)
-    as_it_is = [(np.eye(2), (0.0, 0.0))]
     if own.mesh.shape.dimension == 2:
-        return [View("", None, as_it_is, (f"x ({DEPTH})", f"y ({DEPTH})"))]
+        return [_whole_section([np.eye(2)])]
+    as_it_is = [(np.eye(2), (0.0, 0.0))]
     low = own.mesh.points.min(axis=0)
     high = own.mesh.points.max(axis=0)
     _, _, focus, way = next(iter(own.covers.values()))

@@ -38,12 +38,6 @@ _NAMES = {
     "membrane.defect_growth": "growth of membrane defects",
     "membrane.defect_offset": "position of the first membrane defect",
     "crack_sealing.age": "age at crack sealing",
-    "crack_sealing.life": "life of the crack sealing",
-    "crack_sealing.cost": "cost of the crack sealing",
-    "sealer.efficiency": "efficiency of the sealer",
-    "sealer.life": "life of the sealer",
-    "sealer.applications": "applications of the sealer",
-    "sealer.cost": "cost of the sealer",
     "costs.construction": "cost of construction",
     "costs.repair": "cost of a repair",
     "costs.repair_share": "share of the area that is repaired",
@@ -107,7 +101,7 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{start} overlay “{short(owner[9:], 60)}”"
     if owner == "exposure.temperature" and last.isdecimal():
         return f"temperature in {calendar.month_name[int(last)]}"
-    if owner in SIMPLE_REPAIRS and key not in _NAMES:
+    if owner in ("sealer", *SIMPLE_REPAIRS) and key not in _NAMES:
         return f"{words} of the {owner.replace('_', ' ')}"
     return _NAMES.get(key, words)
 

@@ -7,15 +7,14 @@ the user's own, and not those that the user has edited.
 import contextlib
 import html
 import json
-import logging
 import re
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
-_LISTING = re.compile(rb'<meta name="chlordeck-files" content="([^"]*)">')
+from ...common.messages import log
 
-log = logging.getLogger("chlordeck")
+_LISTING = re.compile(rb'<meta name="chlordeck-files" content="([^"]*)">')
 
 
 def listing(files: Iterable[Path]) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 
-from ...common.shown_units import showing
 from ..documents.blocks import Table
 from ..documents.outline import Document
 from .tables import Column, abridged, columns_of
@@ -59,6 +58,5 @@ def template(name: str) -> Any:
 
 
 def for_notebook(document: Document) -> str:
-    with showing(document.units):
-        blocks = [abridged(b) if isinstance(b, Table) else b for b in document.answer()]
-        return str(template("notebook.html").render(document=document, blocks=blocks))
+    blocks = list(map(abridged, document.answer()))
+    return str(template("notebook.html").render(document=document, blocks=blocks))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..documents.blocks import Cell, Table
+from ..documents.blocks import Block, Cell, Table
 from ..labels.wording import short
 
 #: The most rows, and the most characters of a cell, that a notebook shows.
@@ -34,9 +34,11 @@ def columns_of(table: Table) -> Iterator[Column]:
         yield Column(heading, cells, all(map(_NUMERIC.fullmatch, cells)))
 
 
-def abridged(table: Table) -> Table:
-    """A table with few rows and short cells, for a notebook."""
-    rows = [[short(_text(cell), WIDEST_CELL) for cell in row] for row in table.rows[:MOST_ROWS]]
-    if (others := len(table.rows) - MOST_ROWS) > 0:
-        rows.append([f"and {others:,} more", *[""] * (len(table.header) - 1)])
-    return table._replace(rows=rows)
+def abridged(block: Block) -> Block:
+    """A block as a notebook shows it: a table has few rows and short cells."""
+    if not isinstance(block, Table):
+        return block
+    rows = [[short(_text(cell), WIDEST_CELL) for cell in row] for row in block.rows[:MOST_ROWS]]
+    if (others := len(block.rows) - MOST_ROWS) > 0:
+        rows.append([f"and {others:,} more", *[""] * (len(block.header) - 1)])
+    return block._replace(rows=rows)

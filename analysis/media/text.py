@@ -21,9 +21,7 @@ def for_terminal(document: Document) -> str:
 
 
 def for_print(document: Document) -> str:
-    with showing(document.units):
-        blocks = [abridged(b) if isinstance(b, Table) else b for b in document.answer()]
-        return _joined(document, blocks)
+    return _joined(document, map(abridged, document.answer()))
 
 
 def _joined(document: Document, blocks: Iterable[Block]) -> str:
