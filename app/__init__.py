@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from .inputs.scenario.scenario import Scenario
     from .physics.model import Model
 
+#: Where the public names are defined. A name that is not listed has its own module in `api`.
 _HOMES = {
     "analysis.fitting.least_squares": ("AgeingFit", "ProfileFit"),
     "analysis.statistics.summary": (
@@ -53,26 +54,15 @@ _HOMES = {
     "analysis.statistics.decision": ("OptionsResult",),
     "analysis.statistics.specification": ("DesignResult", "Specification"),
     "physics.model": ("Model",),
-    "api.assess": ("assess",),
-    "api.compare": ("compare",),
-    "api.design": ("design",),
-    "api.nomogram": ("Nomogram", "nomogram"),
-    "api.doctor": ("Finding", "doctor"),
-    "api.fit": ("FitResult", "fit"),
-    "api.examples": ("example", "examples"),
-    "api.load_scenario": ("load_scenario",),
+    "api.nomogram": ("Nomogram",),
+    "api.doctor": ("Finding",),
+    "api.fit": ("FitResult",),
+    "api.examples": ("example",),
     "inputs.scenario.scenario": ("Scenario",),
-    "api.report": ("Report", "report"),
-    "api.reproduce": ("reproduce",),
-    "api.read_result": ("read_result",),
-    "api.run": ("run",),
-    "api.solve": ("solve",),
-    "api.evaluate": ("evaluate",),
-    "api.sensitivity": ("sensitivity",),
+    "api.report": ("Report",),
     "analysis.statistics.histories": ("BarHistory", "Evaluation", "SolveResult"),
     "analysis.statistics.indices": ("SensitivityResult",),
     "analysis.statistics.reproduction": ("Comparison", "Study"),
-    "api.sweep": ("sweep",),
 }
 
 __all__ = [
@@ -127,10 +117,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = next((home for home, names in _HOMES.items() if name in names), f"api.{name}")
+    return getattr(importlib.import_module(f"{__name__}.{home}"), name)
 
 
 def __dir__() -> list[str]:

@@ -26,7 +26,7 @@ from .ranks.libraries import warm_up
 from .ranks.loop import Progress, fill
 from .ranks.stop_signals import QUEUE_SIGNALS, stop_requests
 from .resumption import Start
-from .store import side_files
+from .store import draft, side_files
 from .store.destinations import check_writable, real_path, report_folder
 from .store.layout import Case
 from .store.lock import claim
@@ -52,12 +52,12 @@ class Job:
         stop: threading.Event,
         stale: Callable[[], Sequence[Path]],
     ) -> None:
-        self.path, self._execution, self._work, self._stop = path, execution, work, stop
+        self.path, self.execution, self._work, self._stop = path, execution, work, stop
         self._stale, self._continuing, self._run_id = stale, execution.resume, ""
 
     def complete(self, cases: Sequence[Case], sweep: bool = False, at_least: bool = False) -> None:
         """Make the file hold all samples of `cases`. With `at_least`, it may hold more."""
-        world = self._execution.world
+        world = self.execution.world
         models = list({case.scenario.model for case in cases if case.scenario.model})
         if world.on_root(lambda: bool(models) and self._continues_older_model()):
             warm_up(world, [case.scenario for case in cases])  # the first rank solves some again
@@ -71,7 +71,7 @@ class Job:
         try:
             ranks = self._own_ranks(missing)
             with (
-                task("Solving", "samples", major=self._execution.progress) as solving,
+                task("Solving", "samples", major=self.execution.progress) as solving,
                 stop_requests([signal.SIGINT], self._stop, lambda: solving.rename(STOPPING)),
             ):
                 if not (ranks > 1 and self._filled_by(ranks, target, models, solving.update)):
@@ -86,7 +86,7 @@ class Job:
                 results.check_identity(self._run_id)
                 return action(results)
 
-        return self._execution.world.on_root(on_file)
+        return self.execution.world.on_root(on_file)
 
     def raise_if_stopped(self) -> None:
         """Raise Interrupted after a signal, for long work between the solves."""
@@ -108,12 +108,13 @@ class Job:
         if self._continuing and self.path.exists():
             start = resumption.resume(self.path, cases, sweep, at_least)
         else:
-            start = resumption.begin(self.path, cases, sweep)
+            missing = [case.scenario.analysis.samples for case in cases]
+            start = Start(draft.create(self.path, cases, sweep), missing)
         return start._replace(target=replace(start.target, side_files=stale))
 
     def _own_ranks(self, missing: Sequence[int]) -> int:
         """The number of ranks that this process should start; 1 if it is one of several."""
-        world, launch = self._execution.world, launched()
+        world, launch = self.execution.world, launched()
         if world.comm:
             idle = launch and launch.by_slurm and cores_per_task() > 1
             if idle and world.is_root and self._work.is_worth_ranks(missing):
@@ -122,8 +123,8 @@ class Job:
                     f"use them all, ask Slurm for {world.size * cores_per_task()} one-core tasks."
                 )
             return 1
-        if self._execution.ranks or (launch and not launch.by_slurm):  # `mpirun -n 1` means one
-            return self._execution.ranks or 1
+        if self.execution.ranks or (launch and not launch.by_slurm):  # `mpirun -n 1` means one
+            return self.execution.ranks or 1
         return self._work.suitable_ranks(missing)
 
     def _filled_by(
@@ -140,7 +141,7 @@ class Job:
             if launcher.start_ranks(ranks, arguments, self._stop, progress):
                 return True
         problem = "No mpiexec that works with this Python's MPI was found (see `chlordeck doctor`)."
-        if self._execution.ranks:
+        if self.execution.ranks:
             raise SetupError(f"{problem} Use {Option('ranks', 1)}.", Option("ranks", 1))
         log.warning(f"{problem} Using one core.")
         return False

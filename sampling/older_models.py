@@ -5,17 +5,15 @@ or to an attribute of its instance. So some of the stored samples are solved aga
 """
 
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 
-from ..common.errors import InputError
 from ..inputs.scenario.realization import nominal_member
-from .ranks.chunks import Chunk, solved_columns
+from .ranks.chunks import Chunk, solve_chunk
 from .store.layout import Case, bar_path
 from .store.reader import ResultFile
 from .store.stored_case import StoredCase
-from .store.target import FORCE
 
 MOST_CASES = MOST_SAMPLES = 3
 #: How far two solves of one equation may be apart: the chloride as a share of its range, and the
@@ -28,23 +26,17 @@ def names_model_by_text(earlier: ResultFile) -> bool:
     return any(record and record.hashed == "text" for record in records)
 
 
-def check_same_results(path: Path, pairs: Sequence[tuple[Case, StoredCase | None]]) -> None:
-    """Refuse a model that does not give the first stored samples again."""
+def gives_same_results(pairs: Sequence[tuple[Case, StoredCase | None]]) -> bool:
+    """Whether the cases' model gives the first stored samples again."""
     solved = [(case, old) for case, old in pairs if old and old.samples and case.scenario.model]
-    for number in np.linspace(0, len(solved) - 1, min(len(solved), MOST_CASES), dtype=int):
-        if not _agree(*solved[number]):
-            raise InputError(
-                f"{path} cannot be resumed, as the model no longer gives the samples in it. A "
-                "value or a module that the model uses has changed. Restore that, or start again "
-                f"with {FORCE} or another output.",
-                FORCE,
-            )
+    chosen = np.linspace(0, len(solved) - 1, min(len(solved), MOST_CASES), dtype=int)
+    return all(_agree(*solved[number]) for number in chosen)
 
 
 def _agree(case: Case, old: StoredCase) -> bool:
     scenario = case.scenario
     count = min(old.samples, MOST_SAMPLES)
-    columns, _ = solved_columns(case, Chunk(0, 0, count))
+    columns = solve_chunk(replace(case, ages_only=False), Chunk(0, 0, count)).rows
     if old.case.ages_only:
         name, highest = "initiation_year", scenario.analysis.horizon
         tolerance = AGE_TOLERANCE * highest

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..common.errors import InputError
 from ..common.messages import log
 from ..inputs.scenario.documents import show
-from .older_models import check_same_results, names_model_by_text
+from .older_models import gives_same_results, names_model_by_text
 from .store import draft
 from .store.layout import Case
 from .store.reader import ResultFile, describe_damage, open_unchecked
@@ -32,10 +32,6 @@ def with_samples(case: Case, samples: int) -> Case:
     return replace(case, scenario=larger.with_remarks(case.scenario.remarks))
 
 
-def begin(path: Path, cases: Sequence[Case], sweep: bool) -> Start:
-    return Start(draft.create(path, cases, sweep), [c.scenario.analysis.samples for c in cases])
-
-
 def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> Start:
     """Take up a file, or a draft with its whole samples if it cannot be filled as it is."""
     with open_unchecked(path) as earlier:
@@ -47,8 +43,12 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
         else:
             _check_same(earlier, cases, sweep, at_least)
         pairs = list(zip(cases, slots, strict=True))
-        if by_text := names_model_by_text(earlier):
-            check_same_results(path, pairs)
+        if (by_text := names_model_by_text(earlier)) and not gives_same_results(pairs):
+            raise _refusal(
+                earlier,
+                ", as the model no longer gives the samples in it. A value or a module that the "
+                "model uses has changed. ",
+            )
         if damage := earlier.damage():
             log.warning(f"{describe_damage(path, damage)} That is solved again.")
         wanted = [_covering(case, old) for case, old in pairs]
@@ -95,10 +95,10 @@ def _shared_pool(
     Returns the cases that the file is to hold, and for each the stored one that it can use.
     """
     pairs = list(zip(cases, earlier.slots, strict=False))
-    for case, old in pairs[:1]:
-        if old:
-            # A pool without times of its own chose them by its step.
-            _refuse_changes(earlier, _changes(case, old, True), "analysis.step")
+    if first := earlier.slots[0]:
+        changes = _changes(cases[0], first, True)
+        changes.pop("analysis.step", None)  # a pool without times of its own chose them by it
+        _refuse_changes(earlier, changes)
     slots = [
         old if old and old.settings == case.settings and not _changes(case, old, True) else None
         for case, old in pairs
@@ -139,11 +139,10 @@ def _changes(case: Case, old: StoredCase, at_least: bool) -> dict[str, Any]:
     return changes
 
 
-def _refuse_changes(earlier: ResultFile, changes: dict[str, Any], harmless: str = "") -> None:
+def _refuse_changes(earlier: ResultFile, changes: dict[str, Any]) -> None:
     lines = "".join(
         f"\n  {key}: was {_shown(before)}, is now {_shown(now)}"
         for key, (before, now) in changes.items()
-        if key != harmless
     )
     if "model.sha256" in changes:
         lines += (

@@ -1,13 +1,13 @@
 """An existing structure: what its inspection says of the share that corrodes, and of its life."""
 
 import functools
-import logging
 from pathlib import Path
 from typing import Any, Unpack
 
 from ..analysis.statistics.assessment import AssessResult, core_bands, summarize_assessment
 from ..analysis.statistics.conflicts import IMPOSSIBLE, find_conflicts
 from ..common.errors import InputError
+from ..common.messages import log
 from ..common.options import Option
 from ..inputs.scenario.scenario import Scenario
 from ..sampling.draws.importance import effective_size
@@ -15,6 +15,7 @@ from ..sampling.execution import Execution, JobOptions
 from ..sampling.inference.inspection import Inspection, Plan
 from ..sampling.inference.options import take_options
 from ..sampling.inference.rules import check_assessable, remarks
+from ..sampling.inference.sources import first_cases
 from ..sampling.inference.structures import Table
 from ..sampling.inference.zones import unknowns
 from ..sampling.job import open_job
@@ -26,8 +27,6 @@ from .locations import Location, Output
 STRUCTURES = 2048
 MAX_STRUCTURES = 2**16
 FEWEST_EFFECTIVE = 50
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Assessing")
@@ -79,9 +78,9 @@ def assessed(
     for remark in said if world.is_root else ():
         log.warning(remark)
     plan = Plan(scenario := scenario.with_remarks(said), samples)
-    cases = world.on_root(plan.first_cases)
+    cases = world.on_root(lambda: first_cases(plan.zones, plan.spots))
     with open_job(path, execution, cases) as job:
-        inspection = Inspection(plan, job, execution)
+        inspection = Inspection(plan, job)
         table = inspection.weigh(structures, functools.partial(_refuse_impossible, scenario))
         sizes = [Option("samples", samples), Option("structures", structures)]
         notes: dict[str, Any] = {
@@ -92,7 +91,7 @@ def assessed(
         if with_options:
             columns, taken = take_options(inspection, table)
             table = table | columns
-            notes = notes | {"taken": taken}
+            notes["taken"] = taken
         stored = assessments.StoredAssessment(scenario, table, notes | inspection.notes())
         world.on_root(lambda: assessments.write(job.path, stored))
     return stored

@@ -1,6 +1,5 @@
 """Alternatives side by side: several scenarios with the same random draws, in one file."""
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,6 +10,7 @@ from ..analysis.statistics.decision import OptionsResult, summarize_options
 from ..analysis.statistics.ranking import ALTERNATIVE, skews
 from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
+from ..common.messages import log
 from ..common.options import Option
 from ..inputs.scenario.scenario import Changes, Scenario
 from ..sampling.draws.samples import sobol_dimension
@@ -24,8 +24,6 @@ from .locations import Location, Output
 from .sweep import run_cases
 
 MAX_ALTERNATIVES = 50
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Comparing")
@@ -55,9 +53,7 @@ def compare(
         own = execution.changes | ({} if seed is None else {"analysis.seed": seed})
 
         def read() -> Scenario:
-            found = load(
-                single, changes, resuming, model=None if model is None else load_model(model)
-            )
+            found = load(single, changes, resuming, model=load_model(model))
             return load(found, own)
 
         scenario = execution.world.on_root(read)
@@ -68,7 +64,7 @@ def compare(
 
     def prepare() -> list[Case]:
         loaded = {}
-        given = None if model is None else load_model(model)
+        given = load_model(model)
         for name, source in _named(cast(Any, scenarios)).items():
             try:
                 found = load(source, changes, resuming, label=f"{name}: ", model=given)
@@ -152,10 +148,8 @@ def _check_terms(scenarios: Mapping[str, Scenario]) -> None:
     """Refuse scenarios whose horizon, target or currency differ, since they cannot be ranked."""
     (leader, first), *others = scenarios.items()
     for name, scenario in others:
-        for (key, ours), theirs in zip(
-            _terms(first).items(), _terms(scenario).values(), strict=True
-        ):
-            if ours != theirs:
+        for key, ours in _terms(first).items():
+            if ours != (theirs := _terms(scenario)[key]):
                 raise InputError(
                     f"{key} is {ours} in {leader}, but {theirs} in {name}, so they cannot be "
                     f"ranked. Make it the same; {Option('changes')} changes it in all of them."

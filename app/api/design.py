@@ -1,7 +1,6 @@
 """The value of one input that meets a target."""
 
 import contextlib
-import logging
 import math
 import tempfile
 from collections.abc import Sequence
@@ -17,6 +16,7 @@ from ..analysis.statistics.specification import DesignResult, Specification
 from ..analysis.statistics.summary import BarResult
 from ..common.arrays import Mask
 from ..common.errors import InputError, Interrupted, suggestion
+from ..common.messages import log
 from ..common.options import Option
 from ..common.shown_units import Sentence, showing
 from ..common.tasks import counted
@@ -43,8 +43,6 @@ from .locations import Location, as_path
 from .sweep import run_cases, warn_of_cases
 
 SCANNED = 9  # evenly placed trials, where Pf need not be monotonic
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Designing")
@@ -187,19 +185,15 @@ def _designed(task: _Task, execution: Execution) -> DesignResult:
 
 def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
     """The search for one case, and the names of the routes that solved its trials."""
-    (case, variable, names) = task
+    case, variable, names = task
     world = execution.world
     base = case.scenario
     key = variable.key
-    target = case.scenario.analysis.target_probability
+    target = base.analysis.target_probability
     label = f"{case.settings[NAME]}: " if case.settings else ""
     trials: dict[float, BarResult] = {}
     taken: set[str] = set()
     bisection = Bisection(base, variable, names, world)
-
-    def shown(position: float) -> str:
-        with showing(base.analysis.units):
-            return base.shown(variable.input, variable.at(position))
 
     with contextlib.ExitStack() as stack:
         scratch = world.on_root(
@@ -225,7 +219,9 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
             trials[position] = solved(position, base.analysis.samples)
             bisection.corroding[position] = world.on_root(last_trial)
             pf = 100 * trials[position].pf[-1]
-            log.info(f"{label}{key} = {shown(position)}: Pf = {pf:.3g} %")
+            with showing(base.analysis.units):
+                shown = base.shown(variable.input, variable.at(position))
+            log.info(f"{label}{key} = {shown}: Pf = {pf:.3g} %")
 
         few = base.analysis.samples // SCOUTS
         if base.random and not is_treatment(key) and min(target, 1 - target) * few >= 20:
@@ -260,7 +256,7 @@ def target_change(pf: float | None, beta: float | None) -> dict[str, Any]:
     return {key: float(value) for key, value in given.items() if value is not None}
 
 
-def _bars(scenario: Scenario, bar: str | None, key: str = "") -> list[str]:
+def _bars(scenario: Scenario, bar: str | None, key: str) -> list[str]:
     names = list(scenario.tables.bars)
     if bar is not None and bar not in names:
         raise InputError(f"The scenario has no bar {bar}. {suggestion(bar, names)}")

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,18 +27,8 @@ PICTURES = (".png", ".svg", ".pdf")
 MESH_FILES = (".xdmf", ".pvd")
 
 
-@contextlib.contextmanager
-def claim_fields(path: Path, scenario: Scenario, force: bool) -> Iterator[None]:
-    """Check that the field can be written, and hold its files against other jobs."""
-    _check(path, scenario, force)
-    with contextlib.ExitStack() as stack:
-        stack.enter_context(claim(real_path(path)))
-        if field_files.is_xdmf(path):  # a run may be about to give its result this name
-            stack.enter_context(claim(real_path(field_files.arrays_file(path))))
-        yield
-
-
-def _check(path: Path, scenario: Scenario, force: bool) -> None:
+def claim_fields(path: Path, scenario: Scenario, force: bool, stack: contextlib.ExitStack) -> None:
+    """Check that the field can be written, and hold its files until `stack` closes."""
     suffix = path.suffix.lower()
     given = Option("fields", path)
     if suffix not in PICTURES + MESH_FILES:
@@ -51,6 +40,9 @@ def _check(path: Path, scenario: Scenario, force: bool) -> None:
         field_files.check_series(path, len(scenario.times), force)
     else:
         check_output(path, force)
+    stack.enter_context(claim(real_path(path)))
+    if field_files.is_xdmf(path):  # a run may be about to give its result this name
+        stack.enter_context(claim(real_path(field_files.arrays_file(path))))
 
 
 def check_member(scenario: Scenario) -> None:

@@ -1,7 +1,6 @@
 """From a file of measured profiles to fitted parameters, a page and scenarios."""
 
 import contextlib
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,7 @@ from ..analysis.documents.fit import FitSource
 from ..analysis.fitting.profile_fits import FitOptions, FitResult, ProfileFits, common_unit
 from ..analysis.fitting.scenario_files import scenario_files, unit_doubts
 from ..common.errors import InputError
-from ..common.messages import collected_warnings
+from ..common.messages import collected_warnings, log
 from ..common.options import Option
 from ..common.shown_units import SYSTEMS, showing
 from ..common.tasks import task
@@ -27,8 +26,6 @@ from ..inputs.scenario.inputs import Context, read_constant, read_option
 from ..inputs.scenario.quantities import AGE, CONTENT, COVER
 from ..sampling.store.destinations import make_folder
 from .locations import Location, as_path
-
-log = logging.getLogger("chlordeck")
 
 
 @task("Fitting")
@@ -168,12 +165,8 @@ def _chloride(name: str, given: float | str | None, unit: ChlorideUnit | None) -
     try:
         return read_constant(given, CONTENT, Context(ChlorideBasis(str(unit or "")), Path()))
     except ValueError as problem:
-        if (
-            unit
-            and unit.is_complete
-            and "concrete.density" not in str(problem)
-            and "binder_content" not in str(problem)
-        ):
+        needs_mix = "concrete.density" in str(problem) or "binder_content" in str(problem)
+        if unit and unit.is_complete and not needs_mix:
             raise InputError(f"{option} {problem}", option) from None
     if unit is None or not unit.is_complete:
         raise InputError(
@@ -205,7 +198,7 @@ def _table(file: Any, depths: Any, chloride: Any) -> dict[str, list[str]] | None
             raise InputError(
                 "`chloride` must have one value for each of `depths`, in each profile."
             )
-    elif any(names := getattr(getattr(file, "index", None), "names", ())) and names:
+    elif any(getattr(getattr(file, "index", None), "names", ())):
         file = file.reset_index()  # a DataFrame's named index is a column too
     return {
         str(name): [_cell(value) for value in np.ravel(np.asarray(file[name], dtype=object))]

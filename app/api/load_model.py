@@ -27,8 +27,10 @@ from .model_modules import importing_beside
 ModelSource = Model | Location
 
 
-def load_model(source: ModelSource) -> UserModel:
-    """Load and check a model from an instance, or a path: FILE.py, or FILE.py:Class."""
+def load_model(source: ModelSource | None) -> UserModel | None:
+    """Load and check a model, if one is given: an instance, FILE.py, or FILE.py:Class."""
+    if source is None:
+        return None
     if isinstance(source, Model):
         return _described(copy.deepcopy(source), _text_of(type(source)), {})
     if not isinstance(source, str | os.PathLike):

@@ -1,6 +1,5 @@
 """Finding a scenario: a file, or one of the bundled examples."""
 
-import logging
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -10,7 +9,7 @@ from typing import Any
 from ..analysis.labels.cautions import of_inputs, unused_observations
 from ..analysis.labels.wording import listed
 from ..common.errors import InputError, suggestion
-from ..common.messages import warn
+from ..common.messages import log, warn
 from ..common.options import Option
 from ..common.shown_units import showing
 from ..inputs.scenario import documents
@@ -25,8 +24,6 @@ from .locations import Location, as_path
 
 Source = Location | Mapping[str, Any] | Scenario
 
-log = logging.getLogger("chlordeck")
-
 
 def load_scenario(
     source: Source, changes: Changes = (), *, model: ModelSource | None = None
@@ -37,7 +34,7 @@ def load_scenario(
     the logger "chlordeck". `model` is an instance of your own `Model`, or its file as "FILE.py" or
     "FILE.py:Class". It then holds wherever the scenario is used.
     """
-    return load(source, changes, model=None if model is None else load_model(model))
+    return load(source, changes, model=load_model(model))
 
 
 def load(
@@ -126,13 +123,13 @@ def load_for_sampling(
     source: Source,
     samples: int | None,
     seed: int | None,
-    changes: Mapping[str, Any] | None = None,
+    changes: Mapping[str, Any],
     resuming: Location | None = None,
 ) -> Scenario:
     """The scenario with a command's own `samples` and `seed`, where they are given."""
     given = {"analysis.samples": samples, "analysis.seed": seed}
     given = {key: value for key, value in given.items() if value is not None}
-    scenario = load(source, {**given, **(changes or {})}, resuming)
+    scenario = load(source, {**given, **changes}, resuming)
     warn_of_unused(scenario)
     if seed is not None and not scenario.random:
         idle = Option("seed", seed)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ..common.errors import InputError
-from ..common.options import Option
 from ..sampling.execution import Execution
+from ..sampling.store.target import RESUME
 
 Location = str | os.PathLike[str]
 Result = TypeVar("Result")
@@ -35,8 +35,7 @@ class Output(NamedTuple):
         if output is not None:
             return cls(as_path(output), as_path(output) if execution.resume else None)
         if execution.resume:
-            resume = Option("resume", True)
-            raise InputError(f"{resume} needs the output to continue. Give its path.", resume)
+            raise InputError(f"{RESUME} needs the output to continue. Give its path.", RESUME)
         folder = Scratch() if execution.world.is_root else None
         place = execution.world.on_root(lambda: folder.path if folder else Path())
         return cls(place / "result.h5", None, folder)

@@ -76,14 +76,7 @@ def nomogram(
 
     cases = execution.world.on_root(grid)
     found = run_cases(cases, path, execution, at_least=samples is None)
-    lives = {
-        name: np.nan_to_num(
-            np.array([c.result.bars[name].service_life_year for c in found.cases], float),
-            nan=np.inf,
-            posinf=np.inf,
-        ).reshape(points, points)
-        for name in base.tables.bars
-    }
+    lives = {name: _lives(found, name).reshape(points, points) for name in base.tables.bars}
     units = [base.unit_of(variable.input) for variable in variables]
     ends = (
         variable.caveat(base, end)
@@ -112,6 +105,11 @@ def nomogram(
         base.title,
         axes,
     )
+
+
+def _lives(found: SweepResult, bar: str) -> Floats:
+    lives = (case.result.bars[bar].service_life_year for case in found.cases)
+    return np.array([np.inf if life is None else life for life in lives], float)
 
 
 def _axis(base: Scenario, variable: DesignVariable, values: Floats) -> Axis:

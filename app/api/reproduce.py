@@ -1,7 +1,6 @@
 """The papers' figures and tables, computed from scenario files."""
 
 import functools
-import logging
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
@@ -12,6 +11,7 @@ from ..analysis.media.folder import page_files
 from ..analysis.media.page import write_page
 from ..analysis.statistics.reproduction import Study
 from ..common.errors import InputError, suggestion
+from ..common.messages import log
 from ..common.tasks import task
 from ..inputs.scenario.variants import Variant
 from ..sampling.execution import Execution, JobOptions
@@ -37,8 +37,6 @@ STUDIES = {
     "kernou2017": kernou2017,
 }
 QUICK_SHARE = 0.004
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Reproducing")

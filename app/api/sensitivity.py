@@ -1,10 +1,10 @@
 """Which inputs decide whether the steel corrodes."""
 
-import logging
 from typing import Unpack
 
 from ..analysis.statistics.indices import SensitivityResult, summarize_indices
 from ..common.errors import InputError
+from ..common.messages import log
 from ..common.options import Option, removal
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import open_job
@@ -16,8 +16,6 @@ from .locations import Location, Output
 SAMPLES = 1024
 FEWEST = 64
 MOST = 2**20
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Finding sensitivities")

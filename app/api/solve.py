@@ -23,6 +23,7 @@ from ..sampling.draws.samples import draw
 from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
+from ..sampling.store.target import FORCE
 from ..sampling.workload import announce
 from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
@@ -60,11 +61,10 @@ def solve(
         idle = Option("fast", True)
         warn(f'{idle} has no effect with analysis.solver = "analytic".', idle)
     if force and not target and world.is_root:
-        idle = Option("force", True)
-        warn(f"{idle} has no effect without {Option('fields')}.", idle)
+        warn(f"{FORCE} has no effect without {Option('fields')}.", FORCE)
     with contextlib.ExitStack() as claims:
         if target:
-            world.on_root(lambda: claims.enter_context(claim_fields(target, loaded, force)))
+            world.on_root(lambda: claim_fields(target, loaded, force, claims))
         outcome = _solve_nominal(loaded, world, fast, bool(target))
         if target:
             write_fields(target, loaded, world)

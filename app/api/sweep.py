@@ -1,7 +1,6 @@
 """Parameter studies: a grid of scenarios with the same random draws, in one file."""
 
 import itertools
-import logging
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from ..analysis.labels.names import setting
 from ..analysis.statistics.records import plain
 from ..analysis.statistics.sweep_summary import SweepResult, idle_warnings, summarize_sweep
 from ..common.errors import InputError
+from ..common.messages import log
 from ..common.options import Option
 from ..common.shown_units import showing
 from ..common.tasks import counted
@@ -30,8 +30,6 @@ from .locations import Location, Output
 
 MAX_CASES = 2_000
 MOST_WARNINGS = 8
-
-log = logging.getLogger("chlordeck")
 
 
 @command("Sweeping")
@@ -71,9 +69,22 @@ def sweep(
 
     def prepared() -> list[Case]:
         base = load_for_sampling(scenario, samples, seed, execution.changes, resuming)
-        if rows := table.read(base, vary or ()):
-            return _of_table(base, rows, _variants(vary or {}, scale or {}))
-        return grid(base, vary or {}, scale or {})
+        rows = table.read(base, vary or ())
+        variants = _variants(vary or {}, scale or {})
+        if rows:
+            found = _of_table(base, rows, variants)
+        elif vary or scale:
+            found = [Case.of(base, each) for each in counted(variants, "Preparing", "cases")]
+        else:
+            values = Option("vary", {"deck.cover": ["50 mm", "75 mm"]})
+            factors = Option("scale", {"concrete.diffusion": [1, 0.1]})
+            raise InputError(
+                f"There is nothing to sweep. Add a table of cases, {values} or {factors}.",
+                values,
+                factors,
+            )
+        warn_of_cases(base, found)
+        return found
 
     result = run_cases(world.on_root(prepared), path, execution, at_least=samples is None)
     for warning in idle_warnings(result) if world.is_root else ():
@@ -91,22 +102,6 @@ def run_cases(
     with open_job(path, execution, cases, made_from) as job:
         job.complete(cases, sweep=True, at_least=at_least)
         return job.read(summarize_sweep)
-
-
-def grid(
-    base: Scenario, vary: Mapping[str, Sequence[Any]], scale: Mapping[str, Sequence[float]]
-) -> list[Case]:
-    if not (vary or scale):
-        values = Option("vary", {"deck.cover": ["50 mm", "75 mm"]})
-        factors = Option("scale", {"concrete.diffusion": [1, 0.1]})
-        raise InputError(
-            f"There is nothing to sweep. Add a table of cases, {values} or {factors}.",
-            values,
-            factors,
-        )
-    cases = [Case.of(base, each) for each in counted(_variants(vary, scale), "Preparing", "cases")]
-    warn_of_cases(base, cases)
-    return cases
 
 
 def _variants(
@@ -136,9 +131,7 @@ def _of_table(base: Scenario, table: CaseTable, variants: Sequence[Variant]) -> 
     """The cases of each row with each variant. They keep only their ages, which give every Pf."""
     _check_count(len(table.rows) * len(variants), MAX_ROWS)
     rows = table.each(lambda row: [Case.of(base, row | each, ages_only=True) for each in variants])
-    cases = [case for row in rows for case in row]
-    warn_of_cases(base, cases)
-    return cases
+    return [case for row in rows for case in row]
 
 
 def warn_of_cases(base: Scenario, cases: Sequence[Case]) -> None:

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from ..common.errors import InputError
+from ..common.messages import log
 from ..common.options import Option
 from ..common.tasks import task
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import check_writable, side_file
 from .named_files import with_own_files
-from .terminal import log
 
 if TYPE_CHECKING:
     from ..inputs.scenario.scenario import Scenario
@@ -42,11 +42,10 @@ class Call:
         name = self.given["scenario"]
 
         def read() -> "Scenario":
-            model = api.load_model(self.given["model"]) if "model" in self.given else None
+            model = api.load_model(self.given.get("model"))
             changes = with_own_files(self.given.get("settings"), [name])
-            loaded = api.load(
-                name, changes, file if self.given.get("resume") else None, model=model
-            )
+            resuming = file if self.given.get("resume") else None
+            loaded = api.load(name, changes, resuming, model=model)
             if "zone" not in self.given:
                 return loaded
             for warning in api.unused_observations(loaded):

@@ -32,5 +32,4 @@ def assess(
     from ..api import assess as api
 
     result = api.assess(loaded, file, progress=True, **call.keywords("file"))
-    terminal.emit(result, json)
-    terminal.save_beside(result, *companions)
+    terminal.emit_and_save(result, json, *companions)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..common.messages import log
 from ..sampling.ranks.world import World
 from . import options, terminal
 from .arguments import Call
@@ -44,6 +45,5 @@ def compare(
     changes = World.find().on_root(lambda: with_own_files(settings, scenarios))
     keywords = call.keywords("scenarios", "file")
     result = api.compare(scenarios, file, changes=changes, model=model, progress=True, **keywords)
-    terminal.emit(result, json)
-    terminal.save_beside(result, *companions)
-    terminal.log.info(f"`chlordeck report {file}` makes its page.")
+    terminal.emit_and_save(result, json, *companions)
+    log.info(f"`chlordeck report {file}` makes its page.")

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..common.errors import InputError
+from ..common.messages import log
 from ..common.options import Option
 from . import options, terminal
 from .arguments import Call, named_after, share_unit
@@ -95,9 +96,7 @@ def design(
             )
         idle = {Option("points"): points is not None, Option("keep_samples"): keep_samples}
         for option in filter(idle.get, idle):
-            terminal.log.warning(
-                f"{option} has no effect with one {varying}: it belongs to a nomogram."
-            )
+            log.warning(f"{option} has no effect with one {varying}: it belongs to a nomogram.")
         ((key, limits),) = ranges.items()
         output = file or (named_after(scenario, "-specification") if cases else None)
         keywords = call.keywords("vary", "file", "resume", "points", "keep_samples")
@@ -119,8 +118,7 @@ def design(
     companions = call.beside(chart_file, ".png", ".csv")
     keywords = call.keywords("vary", "file", "pf", "beta")
     result = nomogram(loaded, chart_file, ranges, progress=True, **keywords)
-    terminal.emit(result, json)
-    terminal.save_beside(result, *companions)
+    terminal.emit_and_save(result, json, *companions)
 
 
 def _range(text: str) -> tuple[str, Any]:

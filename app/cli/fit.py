@@ -82,9 +82,7 @@ def fit(
     encoding: Annotated[
         str | None, valued("NAME", "The code page of a file that is not Unicode, such as cp1250.")
     ] = None,
-    decimal: Annotated[
-        str | None, valued("point|comma", "Where a number such as 1,234 could be either.")
-    ] = None,
+    decimal: options.Decimal = None,
     units: Annotated[
         str | None, valued("SI|US", "The units of the page, and of the scenarios' reports.")
     ] = None,

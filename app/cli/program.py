@@ -13,6 +13,7 @@ import typer
 
 from ..api.progress import showing_progress
 from ..common.errors import ChlordeckError, Interrupted
+from ..common.messages import log
 from ..common.options import FLAGS, spelt_as
 from ..common.version import VERSION
 from ..sampling.ranks import environment
@@ -77,24 +78,21 @@ def _options(
 
 
 class _Handler(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        # A progress bar stands in for sys.stderr while it shows, and keeps lines clear of itself.
-        with contextlib.suppress(OSError):
-            print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
-
-
-class _WarnOnce(logging.Filter):
-    """Drops a repeated warning, as of a data file that a sweep reads for each of its cases."""
+    """Prints the log, but no warning twice, as of a data file that a sweep reads for each case."""
 
     def __init__(self) -> None:
         super().__init__()
         self._seen: set[str] = set()
 
-    def filter(self, record: logging.LogRecord) -> bool:
-        repeated = record.levelno >= logging.WARNING and record.getMessage() in self._seen
-        self._seen.add(record.getMessage())
-        return not repeated
+    def emit(self, record: logging.LogRecord) -> None:
+        text = record.getMessage()
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        if prefix and text in self._seen:
+            return
+        self._seen.add(text)
+        # A progress bar stands in for sys.stderr while it shows, and keeps lines clear of itself.
+        with contextlib.suppress(OSError):
+            print(prefix + printable(text), file=sys.stderr, flush=True)
 
 
 def _start() -> None:
@@ -104,10 +102,7 @@ def _start() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    handler = _Handler()
-    handler.addFilter(_WarnOnce())
-    log = logging.getLogger("chlordeck")
-    log.addHandler(handler)
+    log.addHandler(_Handler())
     log.setLevel(logging.INFO)
     log.propagate = False
     # Matplotlib copes with a read-only home, but says so at length.
@@ -128,7 +123,9 @@ def execute(interrupted: Callable[[], bool]) -> int:
         first = first and world.is_root
         with world.aborting(unless=ChlordeckError), _voice(first), spelt_as(FLAGS):
             try:
-                code = _dispatch()
+                app(prog_name="chlordeck")
+            except SystemExit as end:
+                code = int(end.code or 0)
             finally:
                 if interrupted():  # Typer, or a library, has made something else of it
                     raise KeyboardInterrupt
@@ -152,15 +149,7 @@ def _voice(first: bool) -> Iterator[None]:
         if first:
             stack.enter_context(showing_progress())
         else:
-            logging.getLogger("chlordeck").setLevel(logging.CRITICAL)
+            log.setLevel(logging.CRITICAL)
             stack.enter_context(contextlib.redirect_stdout(io.StringIO()))
             stack.enter_context(contextlib.redirect_stderr(io.StringIO()))
         yield
-
-
-def _dispatch() -> int:
-    try:
-        app(prog_name="chlordeck")
-    except SystemExit as end:
-        return int(end.code or 0)
-    return 0

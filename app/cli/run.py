@@ -45,5 +45,4 @@ def run(
     from ..api import run as api
 
     result = api.run(loaded, file, progress=True, **call.keywords("file"))
-    terminal.emit(result, json)
-    terminal.save_beside(result, *companions)
+    terminal.emit_and_save(result, json, *companions)

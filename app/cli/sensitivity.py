@@ -32,5 +32,4 @@ def sensitivity(
     from ..api import sensitivity as api
 
     result = api.sensitivity(loaded, file, progress=True, **call.keywords("file"))
-    terminal.emit(result, json)
-    terminal.save_beside(result, *companions)
+    terminal.emit_and_save(result, json, *companions)

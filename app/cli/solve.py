@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..common.messages import log
 from ..common.options import Option
 from . import options, terminal
 from .arguments import Call
@@ -38,7 +39,7 @@ def solve(
     idle = ["samples", "target_probability", "age"] + ["seed", "sampler"] * (sample is None)
     for key in (setting.partition("=")[0].strip() for setting in settings or ()):
         if key.removeprefix("analysis.") in idle:
-            terminal.log.warning(f"{Option('changes', key)} has no effect on a single deck.")
+            log.warning(f"{Option('changes', key)} has no effect on a single deck.")
     from ..api import solve as api
 
     result = api.solve(loaded, **call.keywords())

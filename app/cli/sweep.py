@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ..common.errors import InputError
+from ..common.messages import log
 from ..common.options import Option
 from ..sampling.ranks.world import World
 from ..sampling.store.destinations import side_file
@@ -58,10 +59,9 @@ def sweep(
 
     keywords = call.keywords("file", "vary", "scale")
     result = api.sweep(loaded, file, vary=values, scale=factors, progress=True, **keywords)
-    terminal.emit(result, json)
-    terminal.save_beside(result, *companions)
+    terminal.emit_and_save(result, json, *companions)
     if World.find().is_root and not result.urgency:
         from ..analysis.figures.curve_figures import sweep_overlays
 
         if len(sweep_overlays(result)) > 1:
-            terminal.log.info("The picture holds the first cases; `chlordeck report` draws all.")
+            log.info("The picture holds the first cases; `chlordeck report` draws all.")

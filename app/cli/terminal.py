@@ -1,15 +1,13 @@
 """What a command prints, and the picture and the table that it writes beside its result file."""
 
 import json
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..common.messages import log
 from ..common.tasks import task
 from ..sampling.ranks.world import World
-
-log = logging.getLogger("chlordeck")
 
 
 def printable(text: str) -> str:
@@ -43,8 +41,9 @@ def emit(result: Any, as_json: bool, source: Any = None) -> None:
         print(for_terminal(document_of(result, source)), flush=True)
 
 
-def save_beside(result: Any, plot: Path, table: Path | None = None) -> None:
-    """Write the picture of a result's document, and its `table`. Every rank must call this."""
+def emit_and_save(result: Any, as_json: bool, plot: Path, table: Path | None = None) -> None:
+    """Print a result, then write its picture and its `table`. Every rank must call this."""
+    emit(result, as_json)
 
     @task("Drawing")
     def save() -> None:

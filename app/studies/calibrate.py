@@ -48,8 +48,11 @@ def thesis_diffusion(samples: int = 65_536) -> dict[str, float]:
 
 
 def shared_2017(samples: int = 8192) -> dict[str, float]:
-    """The share of the surface value that reaches the steel depends on none of the parameters,
-    so the decks are solved once, with a bar for each of a range of holiday rates."""
+    """Fit the four parameters that the scenarios of 2017 share to the values of Ghosh et al.
+
+    The normalised concentration at the steel depends on none of them. So the decks are solved
+    once, with a bar for each of a range of holiday rates.
+    """
     laws = load_scenario("ghosh2017").random
     bars: dict[str, dict[str, object]] = {"bare": {"threshold": 1}}
     bars |= {f"{k}": {"threshold": 1, "holidays": f"{rate} /m"} for k, rate in enumerate(RATES)}

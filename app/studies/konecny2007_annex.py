@@ -23,9 +23,8 @@ DEEPER = {"cracks.depth": "38 mm"}
 
 def _histories(bench: Workbench, changes: dict[str, Any]) -> dict[str, BarHistory]:
     bars = bench.single(DECK, changes).bars
-    sound = {key: value for key, value in changes.items() if not key.startswith("cracks")} | {
-        "cracks": None
-    }
+    sound = {key: value for key, value in changes.items() if not key.startswith("cracks")}
+    sound["cracks"] = None
     return {
         "epoxy": bars["epoxy"],
         "black": bars["black"],

@@ -53,10 +53,8 @@ class Shelf:
         return [path.stem for path in self.folder.glob("*.toml")] if self.folder else []
 
     def check(self) -> None:
-        if self.folder is None:
-            return
         names = self.names()
-        if not names:
+        if self.folder and not names:
             option = Option("scenarios", self.folder)
             raise InputError(
                 f"{option} holds no .toml file. Copy one there with `chlordeck examples NAME`.",
@@ -65,7 +63,7 @@ class Shelf:
         for name in names:
             if name not in examples():
                 raise InputError(
-                    f"{self.folder / name}.toml replaces no bundled scenario. "
+                    f"{self.path(name)} replaces no bundled scenario. "
                     f"{suggestion(name, examples())}"
                 )
 
@@ -74,9 +72,8 @@ class Shelf:
         return own if own and own.exists() else FOLDER / f"{name}.toml"
 
     def load(self, name: str, changes: Changes = ()) -> Scenario:
-        scenario, bundled = (
-            load_scenario(path) for path in (self.path(name), FOLDER / f"{name}.toml")
-        )
+        scenario = load_scenario(self.path(name))
+        bundled = load_scenario(FOLDER / f"{name}.toml")
         same_times = np.array_equal(scenario.times, bundled.times)
         if not (same_times and bundled.inputs.keys() <= scenario.inputs.keys()):
             raise InputError(
@@ -109,9 +106,8 @@ class Workbench:
 
     def curve(self, case: str, name: str, uncracked: bool = False) -> tuple[Floats, Curve]:
         result = self.result(case)
-        return result.times_year, (
-            result.bars[name].uncracked if uncracked else None
-        ) or result.bars[name]
+        bar = result.bars[name]
+        return result.times_year, bar.uncracked if uncracked and bar.uncracked else bar
 
     def pf(self, case: str, name: str, age: float, uncracked: bool = False) -> Estimate:
         """The Pf of a case's bar in percent, at any age."""

@@ -17,17 +17,16 @@ from ...inputs.scenario.scenario import Scenario
 from ...solvers.cores import Coring
 from ..draws.importance import importance_sample
 from ..draws.input_map import Draws
-from ..execution import Execution
 from ..job import Job
 from ..ranks.libraries import warm_up
 from ..ranks.machine import usable_cores
-from ..store.layout import Case, bar_path, input_path
+from ..store.layout import bar_path, input_path
 from .core_likelihood import CoreFit, fit_core
 from .core_profiles import Profiles, by_coring, closed_profiles, coring_of, has_closed_profiles
 from .pool import placeholder
 from .potentials import potentials_of
 from .solved_cores import SolvedCores
-from .sources import Decks, Sources, first_cases, parts_of
+from .sources import Decks, Sources, parts_of
 from .spot_draws import SpotPlan
 from .structures import Assessor, Table, joined, log_likelihood, outlook, resampled
 from .zones import Unknowns, zone_scenarios, zones_of
@@ -56,9 +55,6 @@ class Plan:
         by_zone = zip(self.zones, *options, strict=True)
         self.spots = [SpotPlan.of(zones, samples, scenario) for zones in by_zone]
 
-    def first_cases(self) -> list[Case]:
-        return first_cases(self.zones, self.spots)
-
     def decks(self, scenario: Scenario) -> Decks:
         """The zones and their parts, in the plan's scenario or in one of its options."""
         zones = self.zones if scenario is self.scenario else zones_of(scenario, self.potentials)
@@ -68,12 +64,11 @@ class Plan:
 class Inspection:
     """The work of one assessment. Every rank must call each method."""
 
-    def __init__(self, plan: Plan, job: Job, execution: Execution) -> None:
+    def __init__(self, plan: Plan, job: Job) -> None:
         self.plan = plan
         self.scenario = plan.scenario
         self.sources = Sources(job)
         self.job = job
-        self._execution = execution
         self._unknowns = Unknowns(self.scenario)
         self.profiles = {c: self._profiles(c, own) for c, own in by_coring(self.scenario).items()}
 
@@ -81,8 +76,8 @@ class Inspection:
         zone = zone_scenarios(self.scenario)[coring.zone]
         if has_closed_profiles(zone, coring):
             return closed_profiles(zone, coring.age)
-        warm_up(self._execution.world, [zone])
-        return SolvedCores(zone, cores, self._execution.world, self.job).profiles()
+        warm_up(self.job.execution.world, [zone])
+        return SolvedCores(zone, cores, self.job).profiles()
 
     @property
     def is_observed(self) -> bool:
@@ -144,7 +139,7 @@ class Inspection:
         self, assessor: Assessor, rows: Callable[[slice], Table], count: int, label: str
     ) -> Table:
         """Make a table on all ranks or, if there is one and no solver runs, in threads."""
-        world = self._execution.world
+        world = self.job.execution.world
         size = BATCH if count > BATCH or not assessor.solves else -(-count // world.size)
 
         def batch(start: int) -> Table:
@@ -152,7 +147,7 @@ class Inspection:
             return rows(slice(start, min(start + size, count)))
 
         starts = range(0, count, size)
-        threads = min(self._execution.ranks or usable_cores(), MOST_THREADS)
+        threads = min(self.job.execution.ranks or usable_cores(), MOST_THREADS)
         with threadpool_limits(1):
             if world.comm or assessor.solves or threads == 1:
                 return joined(world.spread(batch, starts, label, "batches"))

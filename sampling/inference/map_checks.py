@@ -68,7 +68,14 @@ def map_remarks(scenario: Scenario) -> Iterator[str]:
     if (table := scenario.tables.map) is None:
         return
     places = places_in(table.places)
-    yield from _grid_remarks(places)
+    has_cover = ~np.isnan(places.cover)
+    has_potential = ~np.isnan(places.potential)
+    both = int((has_cover & has_potential).sum())
+    if both < min(has_cover.sum(), has_potential.sum()) / 2:
+        yield (
+            f"Only {both:,} places have both a cover and a potential. Each other reading is a "
+            "place of its own, of which the rest is not known. Put both on one grid."
+        )
     cell = _cell_area(places)
     for name, zone, own in _zones(scenario, places):
         if len(covers := own.cover[~np.isnan(own.cover)]):
@@ -87,16 +94,6 @@ def map_remarks(scenario: Scenario) -> Iterator[str]:
                 "units. If the map is only a sample, the bands are too narrow: add blank places "
                 "for the rest."
             )
-
-
-def _grid_remarks(places: Places) -> Iterator[str]:
-    covers = ~np.isnan(places.cover)
-    volts = ~np.isnan(places.potential)
-    if (both := int((covers & volts).sum())) < min(covers.sum(), volts.sum()) / 2:
-        yield (
-            f"Only {both:,} places have both a cover and a potential. Each other reading is a "
-            "place of its own, of which the rest is not known. Put both on one grid."
-        )
 
 
 def _cell_area(places: Places) -> float:

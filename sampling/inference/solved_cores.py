@@ -6,7 +6,6 @@ measured cores, and grows there until it holds. The error that is left is added 
 """
 
 import functools
-import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,6 +14,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
+from ...common.messages import log
 from ...inputs.scenario.observation_tables import CoreTable
 from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
@@ -25,7 +25,6 @@ from ..draws.input_map import Draws, InputMap
 from ..draws.sequences import sobol_normals
 from ..job import Job
 from ..ranks.machine import usable_memory
-from ..ranks.world import World
 from .core_profiles import Profiles, coring_of, drawn_depths
 from .dependence import Dependence, drawn_for, initial_chloride
 from .surrogate import REACH, Node, Surrogate
@@ -40,16 +39,14 @@ WIDENING = 1.4  # of the prior that the candidates come from
 SIMILAR = 256  # the candidates that are kept
 TESTS = 12
 
-log = logging.getLogger("chlordeck")
-
 
 class SolvedCores:
     """The solves for some cores that were taken alike. Every rank must call `profiles`."""
 
-    def __init__(self, scenario: Scenario, cores: list[CoreTable], world: World, job: Job) -> None:
+    def __init__(self, scenario: Scenario, cores: list[CoreTable], job: Job) -> None:
         self._scenario = scenario
         self._cores = cores
-        self._world = world
+        self._world = job.execution.world
         self._job = job
         measured = np.unique(np.concatenate([core.depths for core in cores]))
         self._depths = np.union1d(measured, drawn_depths(scenario, cores))

@@ -4,7 +4,6 @@ The test solves further structures, from the prior and from the posterior, and c
 shares with the surrogate's. After a failure, more nodes go where it failed.
 """
 
-import logging
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Indices
+from ...common.messages import log
 from ...common.options import Option
 from ...inputs.scenario.scenario import Scenario
 from ..draws.input_map import Draws, InputMap, keys_of
@@ -29,8 +29,6 @@ AGE_TOLERANCE = 0.005  # the fraction by which that age may be out
 SMALL_SHARE = 0.1  # below it, the tolerance shrinks with the root of the share, or of the target
 TESTED_SPOTS = 64
 _LOOKED_AT = 2048  # about this many histories decide which ages are kept
-
-log = logging.getLogger("chlordeck")
 
 
 class ShareError(NamedTuple):

@@ -48,15 +48,8 @@ def _numbers(case: Case) -> Uniform | None:
 def solve_chunk(
     case: Case, chunk: Chunk, method: Method = FAST, between: Callable[[], None] = lambda: None
 ) -> Solved:
+    """Draw and solve the samples of a chunk, and give them as rows of the result file."""
     began = time.perf_counter()
-    columns, routes = solved_columns(case, chunk, method, between)
-    return Solved(chunk, as_rows(case, chunk.start, columns), routes, time.perf_counter() - began)
-
-
-def solved_columns(
-    case: Case, chunk: Chunk, method: Method = FAST, between: Callable[[], None] = lambda: None
-) -> tuple[dict[str, Floats], tuple[str, ...]]:
-    """The samples of a chunk by their paths in a result file, and the routes that solved them."""
     scenario = case.scenario
     values = draw(scenario, chunk.start, chunk.stop, _numbers(case))
     outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
@@ -65,7 +58,8 @@ def solved_columns(
         for reference in (CRACKED, UNCRACKED) if scenario.tables.cracks else (CRACKED,):
             path = layout.bar_path(name, uncracked=reference == UNCRACKED)
             columns |= {path + key: each for key, each in outcome.of_bar(bar, reference).items()}
-    return columns, outcome.routes
+    rows = as_rows(case, chunk.start, columns)
+    return Solved(chunk, rows, outcome.routes, time.perf_counter() - began)
 
 
 class Dealer:

@@ -13,7 +13,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -80,26 +80,33 @@ def _launch(
     )
     assert process.stdin and process.stdout
     control = process.stdin
+    news: dict[str, Any] = {}
+    noise: list[str] = []
+    deadline = time.monotonic() + START_SECONDS + ranks
+
+    def kill() -> None:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
 
     def pass_on_stop() -> None:
         while process.poll() is None and not stop.wait(0.05):
             if not news and time.monotonic() > deadline:  # a broken launcher may wait for good
-                with contextlib.suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
+                kill()
         control.close()
 
-    news: dict[str, Any] = {}
-    deadline = time.monotonic() + START_SECONDS + ranks
     threading.Thread(target=pass_on_stop, daemon=True).start()
-    noise: list[str] = []
-    with process, _killed_on_error(process.pid):
-        for line in process.stdout:
-            if not line.startswith('{"chlordeck"'):
-                noise = [*noise[-20:], line]
-                continue
-            news |= json.loads(line)["chlordeck"]
-            if isinstance(counts := news.pop("progress", None), list):
-                progress(*counts)
+    with process:
+        try:
+            for line in process.stdout:
+                if not line.startswith('{"chlordeck"'):
+                    noise = [*noise[-20:], line]
+                    continue
+                news |= json.loads(line)["chlordeck"]
+                if isinstance(counts := news.pop("progress", None), list):
+                    progress(*counts)
+        except BaseException:  # as after a second Ctrl-C
+            kill()
+            raise
     if "error" in news:
         options = (Option(*each) for each in news["options"])
         raise getattr(errors, news["error"])(news["message"], *options)
@@ -112,14 +119,3 @@ def _launch(
     if "started" not in news:
         log.debug(f"{launcher} did not start the ranks: {''.join(noise)}")
     return "started" in news
-
-
-@contextlib.contextmanager
-def _killed_on_error(group: int) -> Iterator[None]:
-    """Kill a process group if the block fails, as after a second Ctrl-C."""
-    try:
-        yield
-    except BaseException:
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(group, signal.SIGKILL)
-        raise

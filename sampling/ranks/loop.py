@@ -72,9 +72,9 @@ def fill(
 
 def _with_model(case: Case, models: Sequence[UserModel]) -> Case:
     recorded = case.scenario.tables.model
-    given = (each for each in models if recorded and each.table.sha256 == recorded.sha256)
     if not recorded:
         return case
+    given = (each for each in models if each.table.sha256 == recorded.sha256)
     return replace(case, scenario=replace(case.scenario, model=next(given, None)))
 
 

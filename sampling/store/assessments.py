@@ -14,9 +14,9 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...inputs.scenario.scenario import Scenario
-from . import hdf5, mesh_copies
+from . import checksums, hdf5, mesh_copies
 from .destinations import writing
-from .older_scenarios import stored_document
+from .stored_case import scenario_in
 from .target import RESUME, draft_name
 
 GROUP = "assessment"
@@ -31,7 +31,7 @@ class StoredAssessment(NamedTuple):
 
 
 def _checksum(texts: list[str], table: Mapping[str, Floats]) -> int:
-    total = zlib.crc32("\n".join([*texts, *sorted(table)]).encode())
+    total = checksums.of_texts(*texts, *sorted(table))
     for path in sorted(table):
         total = zlib.crc32(np.ascontiguousarray(table[path], "<f8").tobytes(), total)
     return total
@@ -75,8 +75,7 @@ def read(path: Path) -> StoredAssessment:
             )
             if hdf5.attribute(group, "checksum") != _checksum(texts, table):
                 raise ValueError("the checksum differs")
-            meshes = mesh_copies.stored_in(file)
-            scenario = Scenario.from_document(stored_document(texts[0]), stored=True, meshes=meshes)
+            scenario = scenario_in(texts[0], mesh_copies.stored_in(file))
         except InputError:
             raise
         except Exception:  # HDF5 reports damage by all kinds of exception

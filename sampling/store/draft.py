@@ -56,15 +56,13 @@ def _check_space(path: Path, cases: Sequence[Case]) -> None:
         )
 
 
+@task("Making the result file")
 def _write(
     raw: Any, run_id: str, cases: Sequence[Case], sweep: bool, earlier: Sequence[StoredCase | None]
 ) -> None:
     # From the format of HDF5 1.8 on, the file's own structure has checksums.
     options = {"libver": ("v108", "v108"), "alignment_threshold": 1, "alignment_interval": 8}
-    with (
-        task("Making the result file"),
-        h5py.File(raw, "w", **options) as file,
-    ):
+    with h5py.File(raw, "w", **options) as file:
         _describe(file, run_id, len(cases) if sweep else 0)
         for index, case in enumerate(cases):
             _add_case(file.require_group(layout.case_path(index, sweep)), case)

@@ -147,9 +147,8 @@ class StoredCase:
     def broken_datasets(self) -> list[str]:
         """The datasets that are absent, or cannot be what they should."""
         broken = [path for path, place in self._places.items() if place is None]
-        if (
-            "outputs" in self._group.attrs and not self._is_route_whole()
-        ):  # older files have neither
+        # Older files have neither outputs nor a route.
+        if "outputs" in self._group.attrs and not self._is_route_whole():
             broken.append("route")
         with contextlib.suppress(Exception):
             if np.array_equal(self._group["times_year"][()], self.scenario.times):
