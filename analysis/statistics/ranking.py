@@ -180,6 +180,11 @@ def tied_with_first(options: Sequence[Option]) -> list[Option]:
     return [each for each in options[1:] if (each.rank_by_cost or each.rank_by_life) == 1]
 
 
+def runner_up(options: Sequence[Option]) -> Option:
+    """The option whose mean cost is nearest to the best, or without costs the second in rank."""
+    return min(options[1:], key=lambda option: option.extra_cost or 0.0)
+
+
 def skews(scenarios: Mapping[str, Scenario]) -> list[str]:
     """Warnings of what makes the costs of alternatives unfair to compare."""
     (leader, first), *others = scenarios.items()
@@ -217,7 +222,8 @@ def tie_in_words(tied: Sequence[Option], names: Sequence[str], currency: str | N
 
 def recommend(options: Sequence[Option], result: RunResult) -> str:
     """The recommendation among ranked options, in sentences. `result` is that of any case."""
-    (best, second, *_) = options
+    best = options[0]
+    second = runner_up(options)
     horizon = result.times_year[-1]
     share = f"{100 * (best.probability_cheapest or 0):.0f} % of the samples"
     longest = min(options, key=lambda option: option.rank_by_life)

@@ -8,7 +8,7 @@ from ...common.arrays import Floats
 from ...common.shown_units import as_shown
 from ..labels.names import name_of
 from ..labels.wording import listed, money, per_area, short, target_text, years
-from .ranking import tie_in_words, tied_with_first
+from .ranking import runner_up, tie_in_words, tied_with_first
 
 #: The chance of being the cheapest from which an option is a clear choice, and a likely one.
 CLEAR = 0.9
@@ -75,9 +75,10 @@ def recommend(result: Any) -> str:
     word = "clear" if chance >= CLEAR else "likely" if chance >= LIKELY else "close"
     sentences = [f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."]
     if others:
+        second = runner_up(result.ranking)
         sentences += [
-            f"The next, {titled(others[0].name, result, in_sentence=True)}, costs "
-            f"{money(others[0].extra_cost, best.present_cost_mean)} "
+            f"The next, {titled(second.name, result, in_sentence=True)}, costs "
+            f"{money(second.extra_cost, best.present_cost_mean)} "
             f"{per_area(result.currency)} more.",
             f"The choice is {word}: the first is the cheapest in {100 * chance:.0f} % of the "
             "structures that are possible."

@@ -64,6 +64,19 @@ def test_a_price_alone_decides_however_small_it_is():
     assert found.ranking[0].probability_cheapest == 1
 
 
+def test_the_lead_is_that_over_the_cheapest_of_the_others():
+    """The two that follow are tied, so the dearer of them comes first for its cheaper works."""
+    found = compared(
+        best={"deck.cover": "80 mm"},
+        patch={"analysis.solver": "analytic"},
+        thicker=LATE_WORKS | {"deck.cover": "50.1 mm"},
+    )
+    best, patch, thicker = found.ranking
+    assert (patch.name, patch.rank_by_cost, thicker.rank_by_cost) == ("patch", 2, 2)
+    assert best.present_cost_mean < thicker.present_cost_mean < patch.present_cost_mean
+    assert "The next, thicker," in found.recommendation
+
+
 def test_lives_within_the_error_share_a_rank_and_others_do_not():
     """The life goes with the square of the cover, and a threshold of 0.03 is hard to resolve."""
     low = {"costs": None, "bars.black.threshold": 0.03}
