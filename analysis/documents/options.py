@@ -13,9 +13,8 @@ from ..statistics.assessment import AssessResult, summarize_assessment
 from ..statistics.decision import OptionsResult
 from ..statistics.ranking import Option, tied_with_first
 from ..statistics.recommendation import (
-    CLEAR,
     amount,
-    has_unknowns,
+    is_clear,
     quoted,
     titled,
     worth_of_inspecting,
@@ -68,12 +67,11 @@ def document(result: OptionsResult, source: Source | None = None) -> Document:
 def _verdicts(result: OptionsResult) -> Iterator[Verdict]:
     best = result.ranking[0]
     tied = [titled(each.name, result) for each in (best, *tied_with_first(result.ranking))]
-    is_clear = (best.probability_cheapest or 0) >= CLEAR and has_unknowns(result) and len(tied) == 1
     yield Verdict(
         "Recommended" if len(tied) == 1 else "Too close to call",
         listed(tied),
         [as_shown(result.recommendation)],
-        "met" if is_clear else "close",
+        "met" if is_clear(result) else "close",
     )
     if result.overturned_by:
         yield Verdict("What would overturn it", "", list(map(as_shown, result.overturned_by)))

@@ -46,12 +46,6 @@ def in_ascii(value: Any) -> Any:
     return value.replace("×", "x") if isinstance(value, str) else value
 
 
-def _number(value: float | None) -> str:
-    if value is None:
-        return "not reached"
-    return f"{value:.1f}" if abs(value) >= 10 else f"{value:.3g}"
-
-
 def _verdict(rows: Sequence[Comparison]) -> Verdict:
     predicted = [row for row in rows if row.role == PREDICTED]
     gaps = {row: gap for row in predicted if (gap := row.relative_gap()) is not None}
@@ -59,9 +53,10 @@ def _verdict(rows: Sequence[Comparison]) -> Verdict:
     if not gaps:
         return Verdict(subject, "None of the predicted numbers has a gap that can be measured")
     worst = max(gaps, key=gaps.__getitem__)
+    published, ours, _ = worst.shown()
     lines = [
-        f"The furthest is {worst.quantity} ({worst.source}): {_number(worst.ours)}, against the "
-        f"published {_number(worst.published)}."
+        f"The furthest is {worst.quantity} ({worst.source}): {ours}, against the published "
+        f"{published}."
     ]
     if others := [row for row in predicted if row not in gaps]:
         agreeing = sum(_agrees(row) for row in others)
@@ -82,19 +77,6 @@ def _agrees(row: Comparison) -> bool:
     return row.ours < row.published
 
 
-def _cells(row: Comparison) -> list[str]:
-    published = "< " * row.bound + _number(row.published)
-    interval = gap = ""
-    if row.ours_low is not None:
-        high = "later" if row.ours_high is None else _number(row.ours_high)
-        interval = f"{_number(row.ours_low)} to {high}"
-    if row.published is not None and row.ours is not None:
-        gap = f"{row.ours - row.published:+.{1 if row.published >= 1.5 else 3}f}"
-        if row.bound:
-            gap = "met" if _agrees(row) else "not met"
-    return [row.source, row.quantity, row.role, published, _number(row.ours), interval, gap]
-
-
 def _evidence(rows: Sequence[Comparison], paper: Paper | None) -> Blocks:
     yield Heading("Published numbers beside ours")
     if paper:
@@ -104,6 +86,6 @@ def _evidence(rows: Sequence[Comparison], paper: Paper | None) -> Blocks:
         "A calibrated number was used to reconstruct an input, or nearly repeats one that was, so "
         "its agreement shows nothing. A predicted one was not.",
         ["Source", "Quantity", "Role", "Published", "Ours", "95 % interval", "Gap"],
-        list(map(_cells, rows)),
+        [row.cells() for row in rows],
         stubs=2,
     )

@@ -55,7 +55,7 @@ def _verdict(sweep: SweepResult) -> Verdict:
         for run in runs
     )
     lines = [
-        f"Every bar meets the target in {met:,} of the {len(runs):,} cases.",
+        f"Cases in which all bars meet the target: {met:,} of {len(runs):,}.",
         as_shown(sweep.recommendation),
     ]
     return Verdict("Service life", capital(" to ".join(dict.fromkeys(ends))), lines)

@@ -262,6 +262,8 @@ def recommend(options: Sequence[Option], result: RunResult) -> str:
         )
     if best.service_life_year is not None:
         own = years(best.service_life_year, horizon)
-        better = f"; {longest.name} lasts longest, {life}" if best.rank_by_life > 1 else ""
+        is_alone = sum(option.rank_by_life == 1 for option in options) == 1
+        lasts = "lasts longest" if is_alone else "is among those that last longest"
+        better = f"; {longest.name} {lasts}, {life}" if best.rank_by_life > 1 else ""
         sentences.append(f"The service life of {best.name} ends after {own}{better}.")
     return " ".join(filter(None, sentences))

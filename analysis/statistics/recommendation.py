@@ -8,7 +8,7 @@ from ...common.arrays import Floats
 from ...common.shown_units import as_shown
 from ..labels.names import name_of
 from ..labels.wording import listed, money, per_area, short, target_text, years
-from .ranking import runner_up, tie_in_words, tied_with_first
+from .ranking import is_settled, runner_up, tie_in_words, tied_with_first
 
 #: The chance of being the cheapest from which an option is a clear choice, and a likely one.
 CLEAR = 0.9
@@ -51,6 +51,12 @@ def has_unknowns(result: Any) -> bool:
     return bool(next(iter(result.options.values())).inputs)
 
 
+def is_clear(result: Any) -> bool:
+    """Whether the best option is nearly always the cheapest, and its lead is more than noise."""
+    chance = result.ranking[0].probability_cheapest or 0.0
+    return chance >= CLEAR and has_unknowns(result) and is_settled(result.ranking)
+
+
 def recommend(result: Any) -> str:
     """The recommendation of an `OptionsResult`, in sentences."""
     best, *others = result.ranking
@@ -72,7 +78,7 @@ def recommend(result: Any) -> str:
     if len(tied) > 1:
         return " ".join([tie_in_words(tied, names, result.currency), *_of_target(result, name)])
     chance = best.probability_cheapest
-    word = "clear" if chance >= CLEAR else "likely" if chance >= LIKELY else "close"
+    word = "clear" if is_clear(result) else "likely" if chance >= LIKELY else "close"
     sentences = [f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."]
     if others:
         second = runner_up(result.ranking)

@@ -259,5 +259,6 @@ def target_change(pf: float | None, beta: float | None) -> dict[str, Any]:
 def _bars(scenario: Scenario, bar: str | None, key: str) -> list[str]:
     names = list(scenario.tables.bars)
     if bar is not None and bar not in names:
-        raise InputError(f"The scenario has no bar {bar}. {suggestion(bar, names)}")
+        named = Option("bar", bar)
+        raise InputError(f"{named}: the scenario has no bar {bar}. {suggestion(bar, names)}", named)
     return [bar] if bar else [name for name in names if key.startswith(f"bars.{name}.")] or names

@@ -51,8 +51,11 @@ def nomogram(
     The keys and limits are as in `design`, and the rest as in `run`. The file keeps only the ages
     at initiation and damage; with `keep_samples`, each deck's inputs and chloride too.
     """
-    if len(vary) != 2 or not 2 <= points <= 40:
-        raise InputError("A nomogram takes two different inputs, and from 2 to 40 points for each.")
+    if len(vary) != 2:
+        raise InputError(f"A nomogram takes two different inputs in {Option('vary')}.")
+    if not 2 <= points <= 40:
+        count = Option("points", points)
+        raise InputError(f"{count} must be from 2 to 40 points for each input.", count)
     execution = Execution.of(options)
     path, resuming, _ = Output.of(output, execution)
     base = execution.world.on_root(
@@ -125,7 +128,7 @@ def _lines(
 ) -> list[LifeLine]:
     first = found.cases[0].result
     cells = len(lives) - 1
-    traces = [trace for case in found.cases if (trace := case.result.bars[name].trace)]
+    traces = [case.result.bars[name].trace for case in found.cases]
 
     def values(points: Floats) -> Floats:
         return np.array(

@@ -60,10 +60,9 @@ def report(
         if given and given.scratch and not output:
             folder = Path(f"{slug(scenario.title) or 'chlordeck'}-report")
         if age_year is not None and not 0 <= age_year <= scenario.analysis.horizon:
-            raise InputError(
-                f"Today's age, {age_year:g}, must be from 0 to the horizon, "
-                f"{scenario.analysis.horizon:g} years."
-            )
+            today = Option("age_year", age_year)
+            horizon = scenario.analysis.horizon
+            raise InputError(f"{today} must be from 0 to the horizon, {horizon:g} years.", today)
         result = result_of(results, age_year)
         ages = sorted(set(at_years or ()))
         if given:

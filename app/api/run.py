@@ -98,7 +98,8 @@ def _sample_until(job: Job, case: Case, precision: float, most: int) -> None:
         if width <= precision:
             return
         if count == most:
-            for warning in missed_precision(most, width, precision):
+            is_root = job.execution.world.is_root
+            for warning in missed_precision(most, width, precision) if is_root else ():
                 warn(warning)
             return
         # Sobol' intervals narrow faster than 1/√n, so its rounds stay small.

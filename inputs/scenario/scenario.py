@@ -111,6 +111,11 @@ class Scenario(CheckedTables):
         multiples = np.arange(1, math.ceil(self.analysis.horizon / step - 1e-9)) * step
         return np.append(multiples.round(12), self.analysis.horizon)
 
+    @property
+    def kilograms_per_unit(self) -> float:
+        """The chloride in kg per m³ of concrete that is 1 in the scenario's unit."""
+        return self.tables.kilograms_per_unit()
+
     def with_times(self, times: Sequence[float] | Floats) -> "Scenario":
         """A copy with these output times, which end at the horizon. A further copy loses them."""
         other = copy.copy(self)

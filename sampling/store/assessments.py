@@ -60,7 +60,7 @@ def write(path: Path, assessment: StoredAssessment) -> None:
 
 
 def read(path: Path) -> StoredAssessment:
-    remedy = f"Repeat its `chlordeck assess` with {RESUME}."
+    remedy = f"Repeat the command that made it, `assess` or `compare`, with {RESUME}."
     with hdf5.open_file(path) as file:
         table: dict[str, Floats] = {}
         try:

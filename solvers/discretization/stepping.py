@@ -2,6 +2,9 @@
 
 The method is applied to the stored amount, so it conserves that even if storage is nonlinear.
 `lattice/time_steps.c` repeats it, without error control, for the papers' deck.
+
+Steps are planned on a clock, a rising function of age in which the solution is smooth. Their ends
+are the schedule's knots. A stage still has a real age, and its length in years.
 """
 
 from collections.abc import Iterator

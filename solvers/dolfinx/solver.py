@@ -1,4 +1,7 @@
-"""One member from age 0 to the horizon, with its mesh split over the ranks of a communicator."""
+"""One member from age 0 to the horizon, with its mesh split over the ranks of a communicator.
+
+A `Problem` is a member with its output times, its refinement and the points on its steel.
+"""
 
 import functools
 from collections.abc import Iterator
@@ -52,7 +55,8 @@ def history(
 ) -> Iterator[tuple[WeakForm, Floats]]:
     """The unknowns at age 0 and after each time step, each valid until the next is asked for.
 
-    Each period between two repairs has its own mesh. A member without repairs has one, None.
+    Each period between two repairs has its own mesh; without repairs, the one period is None. The
+    steps of a nonlinear model are under error control, and if `controlled`, those of any model.
     """
     member = problem.member
     periods = loop.schedule.periods()

@@ -24,7 +24,7 @@ from .versions import add_ghosts, fem, function_space
 #: From this penalty on, a node simply has the fixed value.
 FIXED_PENALTY = 1e8
 
-#: How the names of the forms start whose test function is that of all unknowns.
+#: These forms, and their derivatives, live on the space of all unknowns. Others are scalar.
 _OF_UNKNOWNS = ("storage", "transport", "residual")
 
 Kept = TypeVar("Kept")
