@@ -115,7 +115,7 @@ def test_a_sweep_leads_with_its_shortest_and_longest_life():
     shown = quoted.notebook(chlordeck.sweep(scenario, vary=vary, ranks=1))
     ages = quoted.initiation_age(covers, 1.5e-12, 0.3)
     assert shown.numbers("service life # years to # years") == Rounded(ages.min(), ages.max())
-    assert shown.numbers("target in # of the # cases") == Rounded((ages > 100).sum(), 3)
+    assert shown.numbers("meet the target: # of #") == Rounded((ages > 100).sum(), 3)
 
 
 def test_a_reproduction_leads_with_its_median_and_its_worst_gap():
