@@ -14,6 +14,7 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..physics.assumptions import is_monotonic_in_depth
+from ..physics.model import SOFFIT
 from ..physics.shapes import Deck
 from . import layers
 from .cell_sizes import REACH, Scales, crack_features
@@ -22,6 +23,7 @@ from .extrusion import Extrusion
 from .grading import Feature, divide
 from .outline import Loop, Side, Spot, triangulate
 from .round_bar import bar_spots, cover_spots
+from .section import with_ends_of_length
 from .tagged import CRACK, EXPOSED, STRIP, TaggedMesh
 
 TIP_SHARE = 0.075  # the cells along a tip, as a share of the lengths around it
@@ -51,6 +53,11 @@ def steel_depths(deck: Deck, count: int) -> Floats:
     """The depths of `count` points that go through `ring_angles` again and again."""
     assert deck.obstacle is not None
     return _cover(deck) + deck.obstacle.radius * (1 - np.cos(np.resize(ring_angles(deck), count)))
+
+
+def axis_depth(deck: Deck) -> float:
+    assert deck.obstacle is not None
+    return float(_cover(deck) + deck.obstacle.radius)
 
 
 def steel_points(deck: Deck, x: Floats) -> Floats:
@@ -91,8 +98,9 @@ def swept_section(
 ) -> SweptSection:
     assert deck.cracks is not None
     layout, half = _Layout(deck, scales, refinement, whole), (deck.cracks.width or 0.0) / 2
-    x, (_, strip_layers, _) = divide([0.0, half, length], layout.features(half, length))
-    return SweptSection(layout.section(), x, strip_layers)
+    x, _ = divide([0.0, half, length], layout.features(half, length))
+    x = with_ends_of_length(deck, x, deck.cracks)
+    return SweptSection(layout.section(), x, int(x.searchsorted(half)))
 
 
 def _cover(deck: Deck) -> float:
@@ -139,6 +147,8 @@ class _Layout:
         ]
         spots = cover_spots(self._deck, (0.0, -top), (min(radius, top), 0.0), top, (0.0, -top))
         spots += bar_spots((0.0, -middle), radius, gaps)
+        if self._deck.traits and SOFFIT in self._deck.traits.names("face"):
+            spots.append(Spot((0.0, -bottom), (width, -bottom), width / 6, LAYER_GROWTH))
         spots = [spot.refined(self._refinement) for spot in spots] + self._tip_spots()
         largest = max(width, bottom) / 3
         if self._whole:

@@ -11,6 +11,7 @@ import numpy as np
 from ..common.arrays import Floats, Numbers, at_least
 from ..physics.assumptions import has_tight_strip, obeys_maximum_principle
 from ..physics.member import Member
+from ..physics.model import SOFFIT
 from ..physics.shapes import Column, Deck, OwnMesh
 from .grading import Feature
 
@@ -160,6 +161,8 @@ def unknown_features(
     if deck.traits:
         down += [Feature(0.0, 0.0, cover / 20, 1.6), Feature(0.0, cover, cover / 4, 1.6)]
         down.append(Feature(0.0, thickness, thickness / (24 if 1 in deck.traits.axes else 4), 1.6))
+        if SOFFIT in deck.traits.names("face"):
+            down.append(Feature(thickness, thickness, cover / 20, 1.6))
         if 0 in deck.traits.axes:
             along.append(Feature(0.0, deck.length, max(cover / 2, deck.length / 200), 1.6))
     if deck.fields:

@@ -27,8 +27,8 @@ class Groups:
     def check_all_used(self) -> None:
         for name in self._aliases.keys() - self._asked:
             raise ValueError(
-                f"has no use for mesh.groups.{name}, which is no bar, material or region of the "
-                f"model. {suggestion(name, self._asked)}"
+                f"has no use for mesh.groups.{name}, which is no bar or material, and no part that "
+                f"the model names. {suggestion(name, self._asked)}"
             )
 
 

@@ -1,12 +1,14 @@
 """A user's mesh: from its file's elements and groups to a tagged mesh, and its bars' points."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..common.arrays import Floats, Indices
 from ..common.errors import InputError
 from ..common.tasks import task
+from ..physics.model import Subdomain
 from ..physics.shapes import OwnMesh
 from . import mesh_advice, mesh_checks, xdmf
 from .cells import Shape
@@ -37,12 +39,12 @@ _kept: dict[tuple[object, ...], UsersMesh] = {}
 
 def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
     """A member's mesh, read and checked once. `ready` is another rank's copy of it."""
-    regions = member.traits.regions if member.traits else ()
+    parts = member.traits.subdomains if member.traits else {}
     materials = tuple((name, own is None) for name, own in member.materials.items())
-    key = member.file, member.unit, member.steel, materials, member.aliases, regions
+    key = member.file, member.unit, member.steel, materials, member.aliases, tuple(parts)
     if key not in _kept:
         try:
-            found = ready or _read(member, regions)
+            found = ready or _read(member, parts)
         except ValueError as problem:
             raise InputError(f"mesh.file: {member.file.path} {problem}") from None
         for oldest in list(_kept)[: 1 - KEPT]:
@@ -52,7 +54,8 @@ def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
 
 
 @task("Reading the mesh")
-def _read(member: OwnMesh, of_model: tuple[str, ...]) -> UsersMesh:
+def _read(member: OwnMesh, of_model: Mapping[Subdomain, str]) -> UsersMesh:
+    """Read a mesh. `of_model` has the parts that a model names, with the place of each."""
     file, unit, bars, materials = member.file, member.unit, member.steel, member.materials
     msh = (xdmf.parse if file.is_xdmf else parse)(file.content)
     named = Groups(msh, dict(member.aliases))
@@ -61,22 +64,33 @@ def _read(member: OwnMesh, of_model: tuple[str, ...]) -> UsersMesh:
     points = unit * _flattened(msh.points, body)
     cells, first, place = _distinct(np.concatenate([block.nodes for block in body]))
     ranges = np.split(place, np.cumsum([len(block.nodes) for block in body])[:-1])
+    purposes = {part: f"{part} ({place})" for part, place in of_model.items()}
+    wanted = {part.name: purpose for part, purpose in purposes.items() if part.kind == "region"}
     regions = {}
-    for name in dict.fromkeys((*materials, *of_model)):
-        purpose = f"[materials.{name}]" if name in materials else "the model's s.region"
+    for name, purpose in (wanted | {name: f"[materials.{name}]" for name in materials}).items():
         own = set(map(id, named.find(name, purpose, [dimension])))
         parts = (rows for rows, block in zip(ranges, body, strict=True) if id(block) in own)
         regions[name] = np.unique(np.concatenate(list(parts)))
     exposed = named.find(EXPOSED, "the surface that the salt reaches", [dimension - 1])
-    facets = [block.nodes[:, : block.shape.corners] for block in exposed]
-    if any(each.shape[1] != len(body[0].shape.facets[0]) for each in facets):
-        raise ValueError(f'has mixed cell types: "{EXPOSED}" is not made of its cells\' sides.')
-
     used = np.zeros(len(points), bool)
     used[cells] = True
     number = np.where(used, used.cumsum() - 1, -1)
-    boundaries = {EXPOSED: number[np.concatenate(facets)]}
-    mesh = _completed(TaggedMesh(points[used], body[0].shape, number[cells], regions, boundaries))
+
+    def facets(name: str, blocks: list[Block]) -> Indices:
+        corners = [block.nodes[:, : block.shape.corners] for block in blocks]
+        if any(each.shape[1] != len(body[0].shape.facets[0]) for each in corners):
+            raise ValueError(f'has mixed cell types: "{name}" is not made of its cells\' sides.')
+        return number[np.concatenate(corners)]
+
+    faces = {
+        name: facets(name, named.find(name, purpose, [dimension - 1]))
+        for part, purpose in purposes.items()
+        for name in ([part.name] if part.name else bars)
+        if part.kind != "region"
+    }
+    groups = regions, {EXPOSED: facets(EXPOSED, exposed)}, faces
+    mesh = _completed(TaggedMesh(points[used], body[0].shape, number[cells], *groups))
+    _check_faces(mesh)
     unknowns = mesh_checks.count_unknowns(mesh)
     mesh_checks.check_size(mesh, unit, unknowns)
     numbers = np.concatenate([block.numbers for block in body])[first]
@@ -89,15 +103,15 @@ def _read(member: OwnMesh, of_model: tuple[str, ...]) -> UsersMesh:
             "has $Periodic, which is not applied: those faces are sealed, like all that are not "
             "exposed. That is the same only where they are planes of symmetry."
         )
-    groups = {name: named.find(name, f"[bars.{name}]", [0, 1, 2]) for name in bars}
+    of_bars = {name: named.find(name, f"[bars.{name}]", [0, 1, 2]) for name in bars}
     named.check_all_used()
-    steel = [_samples(points, blocks) for blocks in groups.values()]
+    steel = [_samples(points, blocks) for blocks in of_bars.values()]
     gap, covers = mesh_checks.check_steel(
         mesh, dict(zip(bars, steel, strict=True)), _samples(points, exposed), unit
     )
     deepest = max(cover.depth for cover in covers.values())
     warnings += mesh_advice.of_exposed_ends(mesh, np.concatenate(steel), deepest, unit)
-    for name, blocks in groups.items():
+    for name, blocks in of_bars.items():
         sides = (block for block in blocks if block.shape.dimension == dimension - 1)
         flat = [block.nodes for block in sides if block.shape.order == 1]
         if flat and len({nodes.shape[1] for nodes in flat}) == 1:
@@ -108,6 +122,16 @@ def _read(member: OwnMesh, of_model: tuple[str, ...]) -> UsersMesh:
         permeable = mesh.subset(left), left
         steel = mesh_checks.steel_in_reach(permeable[0], dict(zip(bars, steel, strict=True)))
     return UsersMesh(mesh, permeable, steel, gap, covers, unknowns, warnings)
+
+
+def _check_faces(mesh: TaggedMesh) -> None:
+    for name, facets in mesh.faces.items():
+        distinct = np.unique(np.sort(facets, axis=1), axis=0)
+        if facets.min() < 0 or len(mesh.sides(distinct, once=True)[0]) < len(distinct):
+            raise ValueError(
+                f'has "{name}" lying across its cells, so the model cannot integrate over it. '
+                "Make it part of the concrete's mesh, with BooleanFragments or `In Surface`."
+            )
 
 
 def _body(msh: Msh) -> list[Block]:
@@ -187,4 +211,4 @@ def _completed(mesh: TaggedMesh) -> TaggedMesh:
             places = mesh.shape.values(shape.nodes[nodes]) @ mesh.points[mesh.cells]
             cells.append(sum(map(len, points)) + place.reshape(-1, len(nodes)))
             points.append(places.reshape(-1, shape.dimension)[first])
-    return TaggedMesh(np.vstack(points), shape, np.hstack(cells), mesh.regions, mesh.boundaries)
+    return replace(mesh, points=np.vstack(points), shape=shape, cells=np.hstack(cells))

@@ -45,6 +45,19 @@ class Section:
         """Where a position along the bar lies in the section."""
         return (self.fold.distance(x) if self.fold else x).clip(self.x[0], self.x[-1])
 
+    def assessed(self, length: float, x: Floats) -> Floats:
+        """How much of the assessed length has its place in the section below each of `x`."""
+        if self.fold is None:
+            return x.clip(0, length)
+        spacing, offset = self.fold.spacing, self.fold.offset
+
+        def up_to(end: float) -> Floats:
+            """That of the bar from a crack to `end`."""
+            whole, rest = divmod(end - offset * spacing, spacing)
+            return 2 * x * whole + np.minimum(rest, x) + np.maximum(rest - spacing + x, 0.0)
+
+        return up_to(length) - up_to(0.0)
+
     def tagged(self) -> TaggedMesh:
         """The section as a mesh for DOLFINx, in which y points up."""
         made = build_mesh(self.topology)
@@ -130,15 +143,30 @@ def lay_out(
         down += top
 
     x, columns = divide([start, *edges, end], across)
+    lines = x[columns]
+    x = with_ends_of_length(deck, x, fold)
+    columns = x.searchsorted(lines).tolist()
     levels = {*fixed, bottom, *([depth] if cracks else [])}
     # A mesh line at the bar gives the best values, unless it would cut a sliver off the tip.
-    finest = min(feature.size for feature in down)
-    if all(abs(deck.cover - level) > finest / 2 for level in levels):
+    sliver = min(feature.size for feature in down) / (2 if deck.steel_surface is None else 100)
+    if all(abs(deck.cover - level) > sliver for level in levels):
         levels.add(deck.cover)
     y, rows = divide(sorted(levels), down)
     spans = tuple(zip(columns[1:-1:2], columns[2:-1:2], strict=True))
     tip_row = rows[sorted(levels).index(depth)] if spans else 0
     return Section(x, y, Topology(len(x) - 1, len(y) - 1, tip_row, spans), fold)
+
+
+def with_ends_of_length(deck: Deck, x: Floats, fold: Row | None) -> Floats:
+    """Mesh lines along the bar, with one at each end of the length that integrals cover."""
+    if not (deck.traits and deck.traits.integrals):
+        return x
+    for end in (0.0, deck.length):
+        place = fold.distance(end) if fold else end
+        after = min(max(int(x.searchsorted(place)), 1), len(x) - 1)
+        if 0.01 < (place - x[after - 1]) / (x[after] - x[after - 1]) < 0.99:
+            x = np.insert(x, after, place)
+    return x
 
 
 def _extent(deck: Deck, scales: Scales, fold: Row | None) -> tuple[float, float, list[float]]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..common.arrays import Floats, Indices, Mask
+from ..physics import model
 from .cells import Shape
 
 #: The groups of the generated meshes. A user's mesh has the first, and names of its own.
-EXPOSED, CRACK, STRIP = "exposed", "crack", "strip"
+EXPOSED, CRACK, STRIP = model.EXPOSED, "crack", "strip"
 BLOCK_CELLS = 50_000
 
 
@@ -25,6 +26,8 @@ class TaggedMesh:
     regions: Mapping[str, Indices] = field(default_factory=dict)
     #: The facets in each named group, by their corners. They may lie inside the mesh too.
     boundaries: Mapping[str, Indices] = field(default_factory=dict)
+    #: Likewise, the groups of a user's mesh that a model names, and that are not exposed.
+    faces: Mapping[str, Indices] = field(default_factory=dict)
 
     def jacobians(self) -> Floats:
         """The determinants as cell × sample point. A sound cell has one sign throughout."""
@@ -41,12 +44,37 @@ class TaggedMesh:
         cells = self.cells[chosen]
         used, sides = np.unique(cells), cells[:, self.shape.facets]
         regions = {name: np.flatnonzero(np.isin(chosen, own)) for name, own in self.regions.items()}
-        boundaries = {
-            name: used.searchsorted(facets[rows_among(facets, sides.reshape(-1, sides.shape[2]))])
-            for name, facets in self.boundaries.items()
-        }
-        points = self.points[used]
-        return TaggedMesh(points, self.shape, used.searchsorted(cells), regions, boundaries)
+
+        def kept(groups: Mapping[str, Indices]) -> dict[str, Indices]:
+            return {
+                name: used.searchsorted(own[rows_among(own, sides.reshape(-1, sides.shape[2]))])
+                for name, own in groups.items()
+            }
+
+        groups = regions, kept(self.boundaries), kept(self.faces)
+        return TaggedMesh(self.points[used], self.shape, used.searchsorted(cells), *groups)
+
+    def facets_among(self, nodes: Mask) -> Indices:
+        """The facets whose corners are all among some nodes, each once."""
+        sides = self.cells[:, self.shape.facets].reshape(-1, len(self.shape.facets[0]))
+        return np.unique(np.sort(sides[nodes[sides].all(axis=1)], axis=1), axis=0)
+
+    def sides(self, facets: Indices, once: bool = False) -> tuple[Indices, Indices]:
+        """The cells at some facets, and which of its sides each has there.
+
+        A facet inside the mesh has two cells. With `once`, only the first is given.
+        """
+        corners = self.cells[:, : self.shape.corners]
+        is_on_facet = np.zeros(len(self.points), bool)
+        is_on_facet[facets] = True
+        near = np.flatnonzero(is_on_facet[corners].sum(axis=1) >= facets.shape[1])
+        sides = corners[near][:, self.shape.facets]
+        found = rows_among(sides.reshape(-1, facets.shape[1]), facets)
+        cells, side = found.reshape(sides.shape[:2]).nonzero()
+        if once:
+            first = np.unique(np.sort(sides[cells, side], axis=1), axis=0, return_index=True)[1]
+            cells, side = cells[np.sort(first)], side[np.sort(first)]
+        return near[cells], side
 
     @property
     def centres(self) -> Floats:

@@ -22,6 +22,8 @@ _FICKS_LAW = {
     "total": "s.chloride",
     "storage": "self.total(s) * s.test.chloride * s.dx",
     "transport": "s.diffusion * ufl.dot(ufl.grad(s.chloride), ufl.grad(s.test.chloride)) * s.dx",
+    "threshold": "s.threshold",
+    "corrosion_rate": "s.corrosion_rate",
 }
 _WITH_BINDING = 'super().transport(type(s)(**vars(s) | {"chloride": s.free}))'
 

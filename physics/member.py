@@ -6,7 +6,7 @@ forms work on whole arrays.
 
 import dataclasses
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +17,7 @@ from .diffusivity import Diffusivity
 from .edits import edits, is_ficks_law
 from .exposure import CONSTANT, Exposure
 from .features import Cracks, Membrane
-from .model import DIFFUSION, Model
+from .model import DIFFUSION, EXPOSED, Model, Subdomain
 from .random_field import RandomFields
 from .repairs import PresentProfile
 from .section_loss import SectionLoss
@@ -26,11 +26,15 @@ from .treatments import Treatments
 
 @dataclass(frozen=True)
 class Bar:
+    #: NaN if a user's model has no use for it.
     threshold: Numbers
     holidays: Numbers | None  # per metre; None for a bare bar
     holiday_offset: Numbers | None
     propagation: Numbers | None  # years
     section: SectionLoss | None = None
+    corrosion_rate: Numbers | None = None  # m of radius per year
+    #: The loss of radius (m) that damages the cover, if that is given in place of a propagation.
+    critical_loss: Numbers | None = None
 
     def exposed(self, length: Numbers) -> Numbers:
         """Whether any steel is bare within the length."""
@@ -52,17 +56,31 @@ class Obstacle:
 class ModelTraits:
     """What the forms of a user's model show."""
 
-    #: The names of the symbols that it uses, such as "age" or "parameters.rate".
+    #: The names of the symbols that it uses, such as "age", "parameters.rate" or "bar.threshold".
     uses: frozenset[str]
     #: The coordinates that it depends on, or has a direction along. It has no mirror across those.
     axes: frozenset[int]
-    #: The groups of a user's mesh that it integrates over.
-    regions: tuple[str, ...]
-    fixes_chloride: bool
+    #: The faces, regions and steel that it names, each with the user's file, line and method.
+    subdomains: Mapping[Subdomain, str]
+    #: The faces on which it fixes the chloride.
+    fixed_faces: tuple[str, ...]
+    #: The names of its outputs that are integrals, and of those at the steel.
+    integrals: tuple[str, ...]
+    outputs: tuple[str, ...]
+    #: Those of "threshold" and "corrosion_rate" for which it has a method of its own.
+    overrides: tuple[str, ...]
+    #: Whether its solution, or an integral, depends on the bar that is being judged.
+    is_by_bar: bool
+    #: Whether its threshold or its corrosion rate can jump, as a conditional does.
+    may_jump: bool
     #: 3 if it can only be written on a 3-D mesh.
     dimension: int
     #: The hash of what it computes.
     identity: str
+
+    def names(self, kind: str) -> tuple[str, ...]:
+        """The names of its subdomains of one kind."""
+        return tuple(part.name for part in self.subdomains if part.kind == kind)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +100,8 @@ class Member:
     temperatures: tuple[Numbers, ...] | None = None
     #: The model's parameters, by name.
     parameters: Mapping[str, Numbers] = field(default_factory=dict)
+    #: The model's series, by name: each as a function of the age.
+    series: Mapping[str, Callable[[float], float]] = field(default_factory=dict)
     #: None also for a linear isotherm, which only lowers the diffusivity.
     binding: Binding | None = None
     obstacle: Obstacle | None = None
@@ -124,6 +144,10 @@ class Member:
     def uses(self, symbol: str) -> bool:
         """Whether the member's equation may use a symbol of `Model`, such as "diffusion"."""
         return self.traits is None or symbol in self.traits.uses
+
+    def is_exposed(self, part: Subdomain) -> bool:
+        """Whether a part is another name for the faces that the salt reaches."""
+        return part == ("face", EXPOSED)
 
     @property
     def is_overlaid(self) -> bool:

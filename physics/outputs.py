@@ -14,7 +14,8 @@ from ..common.arrays import Floats, Numbers
 from .backdating import corrosion_start
 from .costs import Costs, Spell
 from .member import Bar, Member
-from .model import CHLORIDE
+from .model import CHLORIDE, THRESHOLD
+from .steel_loss import RateIntegral
 
 
 def corrosion_margin(at_steel: Mapping[str, Floats], bar: Bar) -> Floats:
@@ -22,7 +23,7 @@ def corrosion_margin(at_steel: Mapping[str, Floats], bar: Bar) -> Floats:
 
     Corrosion starts when this margin first reaches 0 at any exposed point.
     """
-    return at_steel[CHLORIDE] - bar.threshold
+    return at_steel[CHLORIDE] - at_steel.get(THRESHOLD, bar.threshold)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class SolvedBar:
     initiation: Floats
     #: If the steel is renewed: when its cover is damaged, in each of its lives.
     damaged: Sequence[Spell] | None = None
+    #: If a model gives the corrosion rate over time. Otherwise the bar's own is constant.
+    rate_integral: RateIntegral | None = None
 
     @property
     def concentration(self) -> Floats:
@@ -56,6 +59,12 @@ class SolvedBar:
     def after(self, years: Numbers) -> Floats:
         """The age some years after corrosion began, but not before a present profile's age."""
         return np.maximum(self.start + years, self.initiation)
+
+    def after_losing(self, loss: Numbers) -> Floats:
+        """The age at which the radius has lost `loss` (m), but not before a present profile's."""
+        if self.rate_integral is None:
+            return self.after(loss / self.bar.corrosion_rate)
+        return np.maximum(self.rate_integral.age_at_loss(self.start, loss), self.initiation)
 
 
 class Output(NamedTuple):
@@ -82,6 +91,8 @@ class Output(NamedTuple):
 
 
 def _damage(solved: SolvedBar) -> Floats | None:
+    if solved.bar.critical_loss is not None:
+        return solved.after_losing(solved.bar.critical_loss)
     propagation = solved.bar.propagation
     return None if propagation is None else solved.after(propagation)
 
@@ -90,7 +101,7 @@ def _section_failure(solved: SolvedBar) -> Floats | None:
     section = solved.bar.section
     if section is None or section.limit is None:
         return None
-    return solved.after(section.years_to_failure())
+    return solved.after_losing(section.loss_at_failure())
 
 
 def _present_cost(solved: SolvedBar) -> Floats | None:

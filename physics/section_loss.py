@@ -22,22 +22,21 @@ def pit_share(depth: Numbers) -> Numbers:
 @dataclass(frozen=True)
 class SectionLoss:
     diameter: Numbers
-    rate: Numbers  # m of radius per year
-    #: How many times faster than that a pit grows; None for uniform corrosion.
+    #: How many times deeper than the mean loss of radius a pit is; None for uniform corrosion.
     pitting: Numbers | None
     #: The share of the area whose loss is failure.
     limit: Numbers | None
 
-    def remaining(self, years: Numbers) -> Numbers:
-        """The share of the area that is left some years after initiation."""
-        depth = self.rate * np.maximum(years, 0.0) / self.diameter
+    def remaining(self, loss: Numbers) -> Numbers:
+        """The share of the area that is left after a mean loss of radius (m)."""
+        depth = loss / self.diameter
         if self.pitting is None:
             return np.maximum(1 - 2 * depth, 0.0) ** 2
         return 1 - pit_share(self.pitting * depth)
 
-    def years_to_failure(self) -> Numbers:
+    def loss_at_failure(self) -> Numbers:
         assert self.limit is not None
         if self.pitting is None:
-            return (1 - np.sqrt(1 - self.limit)) * self.diameter / 2 / self.rate
+            return (1 - np.sqrt(1 - self.limit)) * self.diameter / 2
         depth = np.interp(np.sqrt(self.limit), np.sqrt(pit_share(_DEPTHS)), _DEPTHS)
-        return depth * self.diameter / self.pitting / self.rate
+        return depth * self.diameter / self.pitting

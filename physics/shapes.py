@@ -8,6 +8,7 @@ from ..common.arrays import Numbers
 from .diffusivity import Diffusivity
 from .member import Member
 from .mesh_file import MeshFile
+from .model import TOP, Subdomain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,11 @@ class Deck(Member):
     thickness: Numbers
     cover: Numbers
     length: Numbers
+    #: The bars' surface per area of the top, if a model integrates over bars that do not obstruct.
+    steel_surface: Numbers | None = None
+
+    def is_exposed(self, part: Subdomain) -> bool:
+        return part == ("face", TOP) or super().is_exposed(part)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,6 @@
 """From the quantities at a member's points to each bar's histories and its age at initiation."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +8,15 @@ import numpy as np
 from ..common.arrays import Floats
 from ..physics import outputs
 from ..physics.assumptions import obeys_maximum_principle
-from ..physics.model import CHLORIDE
+from ..physics.model import CHLORIDE, RATE, RATE_INTEGRAL, THRESHOLD
+from ..physics.steel_loss import integral_ages
 from .crossing import first_crossing
 from .discretization.problem import PointValues, Problem
 from .discretization.schedule import Clock
 from .maximum_principle import correct_fixed_steel, within_bounds
+
+#: The name of the rate's integral at `integral_ages`, in place of the output times.
+FINE_INTEGRAL = "rate_integral_by_month"
 
 
 class Histories(NamedTuple):
@@ -44,20 +47,38 @@ def bar_histories(problem: Problem, solved: PointValues) -> Histories:
     is_bounded = obeys_maximum_principle(member)
     if is_bounded:
         solved = within_bounds(problem, solved)
-    ends = np.cumsum([0, *map(len, problem.places)])
+    firsts = [points.start for points in problem.points_by_bar]
     at_outputs = slice(len(problem.times))
     largest = {
-        name: np.maximum.reduceat(values[at_outputs], ends[:-1], axis=1).T
+        name: np.maximum.reduceat(values[at_outputs], firsts, axis=1).T
         for name, values in solved.quantities.items()
+        if name != RATE
     }
-    margins = [
-        outputs.corrosion_margin(solved.at(slice(*points)).quantities, bar).max(axis=1)
-        for bar, points in zip(member.bars, pairwise(ends), strict=True)
-    ]
-    initiation = _first_reached(problem, solved.ages, np.array(margins))
+    margins = np.array(
+        [
+            outputs.corrosion_margin(solved.at(points).quantities, bar).max(axis=1)
+            for bar, points in zip(member.bars, problem.points_by_bar, strict=True)
+        ]
+    )
+    initiation = _first_reached(problem, solved.ages, margins)
+    if THRESHOLD in largest:  # the level that leaves the largest chloride the bar's least margin
+        largest[THRESHOLD] = largest[CHLORIDE] - margins[:, at_outputs]
+    if RATE in solved.quantities:
+        rates = np.maximum.reduceat(solved.quantities[RATE], firsts, axis=1)
+        largest[RATE_INTEGRAL] = _integrals(solved.ages, rates, problem.times)
+        largest[FINE_INTEGRAL] = _integrals(solved.ages, rates, integral_ages(problem.times[-1]))
     if is_bounded:
         correct_fixed_steel(problem, largest[CHLORIDE], initiation)
     return Histories(largest, initiation)
+
+
+def _integrals(ages: Floats, rates: Floats, ends: Floats) -> Floats:
+    """The integral up to each of `ends` (bar × end), of rates (age × bar) that count from 0 up."""
+    order = ages.argsort(kind="stable")
+    every = np.union1d(ages, ends)
+    linear = np.array([np.interp(every, ages[order], rate[order]) for rate in rates.T.clip(0)])
+    gains = np.diff(every) * (linear[:, 1:] + linear[:, :-1]) / 2
+    return np.pad(gains.cumsum(axis=1), [(0, 0), (1, 0)])[:, every.searchsorted(ends)]
 
 
 def _first_reached(problem: Problem, ages: Floats, margins: Floats) -> Floats:

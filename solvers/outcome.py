@@ -1,6 +1,7 @@
 """From the inputs of some samples to all that is stored of each bar."""
 
 import copy
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
@@ -13,11 +14,13 @@ from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.works import realize_costs, renewals
 from ..physics.assumptions import obeys_maximum_principle
 from ..physics.costs import Spell
-from ..physics.model import CHLORIDE
+from ..physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE, STEEL_LOSS, THRESHOLD
 from ..physics.outputs import OUTPUTS, Output, SolvedBar, limit_states, quantities
 from ..physics.shapes import Deck
+from ..physics.steel_loss import RateIntegral, integral_ages
 from . import routes
 from .batch import FAST, Batch, Method
+from .histories import FINE_INTEGRAL
 from .uncracked import Solution
 
 CRACKED, UNCRACKED = 0, 1
@@ -38,17 +41,36 @@ def spells_of(ages: Floats, lives: Floats | None) -> list[Spell]:
     return list(map(Spell, ages.T, [*lives.T[1:], np.inf]))
 
 
+def ends_of(lives: Floats | None) -> Floats:
+    """The age at which each life of the steel ends, from those at which each begins."""
+    if lives is None:
+        return np.full((1, 1), np.inf)
+    return np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
+
+
 def quantity_units(scenario: Scenario) -> dict[str, str]:
-    """The unit of each named quantity that leaves the solver of a scenario."""
-    model = scenario.tables.model
-    units = {CHLORIDE: "chloride", **(model.outputs if model else {})}
-    chloride = scenario.tables.concentration_unit
-    return {name: chloride if unit == "chloride" else unit for name, unit in units.items()}
+    """The unit of each named quantity that a result has at each output time."""
+    tables = scenario.tables
+    units = {CHLORIDE: "chloride"}
+    if model := tables.model:
+        units |= {THRESHOLD: "chloride"} if tables.model_gives(THRESHOLD) else {}
+        units |= {STEEL_LOSS: "m"} if tables.model_gives(RATE) else {}
+        units |= {OUTPUT + name: unit for name, unit in model.outputs.items()}
+        units |= {INTEGRAL + name: unit for name, unit in model.integrals.items()}
+    chloride = tables.concentration_unit
+    return {name: chloride.join(re.split(r"\bchloride\b", unit)) for name, unit in units.items()}
+
+
+def output_units(scenario: Scenario) -> dict[str, str]:
+    """The unit of each of a model's outputs, by its own name."""
+    units = quantity_units(scenario).items()
+    return {name.partition("/")[2]: u for name, u in units if name.startswith((OUTPUT, INTEGRAL))}
 
 
 @dataclass(frozen=True)
 class Outcome:
     #: By name, the largest value on the steel: CRACKED or UNCRACKED × bar × member × output time.
+    #: Each bar has the same value of an integral.
     quantities: Mapping[str, Floats]
     #: CRACKED or UNCRACKED × bar × member, in years; infinity if it is past the horizon.
     initiation: Floats
@@ -77,10 +99,19 @@ class Outcome:
 
     def of_bar(self, bar: int, reference: int = CRACKED) -> dict[str, Floats]:
         """Every array of one bar, by its name in a result file."""
+        at_steel = (name for name in self.quantities if not name.startswith(INTEGRAL))
         return {
-            **{name: values[reference, bar] for name, values in self.quantities.items()},
+            **{name: self.quantities[name][reference, bar] for name in at_steel},
             INITIATION: self.initiation[reference, bar],
             **{name: values[reference] for name, values in self.outputs[bar].items()},
+        }
+
+    def integrals(self, reference: int = CRACKED) -> dict[str, Floats]:
+        """The model's outputs that are integrals, by their own names: member × output time."""
+        return {
+            name.removeprefix(INTEGRAL): values[reference, 0]
+            for name, values in self.quantities.items()
+            if name.startswith(INTEGRAL)
         }
 
 
@@ -104,32 +135,45 @@ def solve_batch(
         taken.append(route.name)
     solution = Solution.gathered(parts, count)
     ages = np.array([each.initiation for each in solution])
-    broken = np.isnan(ages).any(axis=(0, 1))
     at_steel = {}
-    for name in quantity_units(scenario):
+    for name in solution.cracked.quantities:
         at_steel[name] = np.array([each.quantities[name] for each in solution])
-        broken |= ~np.isfinite(at_steel[name]).all(axis=(0, 1, 3))
-    if broken.any():
-        raise batch.failure(int(broken.argmax()), "the result is not a number")
+        broken = np.isnan(ages).any(axis=(0, 1)) | ~np.isfinite(at_steel[name]).all(axis=(0, 1, 3))
+        if broken.any():
+            subject = "result" if name == CHLORIDE else name.rpartition("/")[2].replace("_", " ")
+            raise batch.failure(int(broken.argmax()), f"the {subject} is not a number")
+    rates = None
+    if FINE_INTEGRAL in at_steel:
+        rates = RateIntegral(integral_ages(batch.times[-1]), at_steel.pop(FINE_INTEGRAL))
     if scenario.new_deck:
-        return _with_new_deck(batch, at_steel, ages, taken)
-    return _with_outputs(batch, at_steel, ages, taken)
+        return _with_new_deck(batch, at_steel, ages, rates, taken)
+    return _with_outputs(batch, at_steel, ages, rates, taken)
 
 
 def outcome_of_ages(
-    batch: Batch, ages: Floats, new_deck: Outcome | None, times: int = 0
+    batch: Batch,
+    ages: Floats,
+    new_deck: Outcome | None,
+    times: int = 0,
+    rates: RateIntegral | None = None,
 ) -> Outcome:
     """The outcome of members whose ages at initiation (bar × member) are known without a solve.
 
-    Their quantities are 0 at a number of output `times`.
+    Their quantities are 0 at a number of output `times`. A model with its own corrosion rate
+    needs the `rates`, as bar × member × age.
     """
     shape = 1, len(batch.members.bars), ages.shape[-1], times
     at_steel = {name: np.zeros(shape) for name in quantity_units(batch.scenario)}
-    return _with_outputs(batch, at_steel, ages[None], (), new_deck)
+    rates = rates and rates._replace(values=rates.values[None])
+    return _with_outputs(batch, at_steel, ages[None], rates, (), new_deck)
 
 
 def _with_new_deck(
-    batch: Batch, at_steel: Mapping[str, Floats], ages: Floats, taken: list[str]
+    batch: Batch,
+    at_steel: Mapping[str, Floats],
+    ages: Floats,
+    rates: RateIntegral | None,
+    taken: list[str],
 ) -> Outcome:
     """Solve the deck that replaces the old one, by its own age, and show it from then on."""
     scenario = batch.scenario
@@ -153,8 +197,9 @@ def _with_new_deck(
     for name, values in new_deck.quantities.items():
         low = np.take_along_axis(values, below, axis=-1)
         high = np.take_along_axis(values, np.minimum(below + 1, len(own) - 1), axis=-1)
-        shown[name] = np.where(is_new, low + (places - below) * (high - low), at_steel[name])
-    found = _with_outputs(batch, copy.deepcopy(shown), ages, [*taken, *new_deck.routes], new_deck)
+        shown[name] = np.where(is_new, low + (places - below) * (high - low), at_steel.get(name, 0))
+    taken = [*taken, *new_deck.routes]
+    found = _with_outputs(batch, copy.deepcopy(shown), ages, rates, taken, new_deck)
     for name, values in found.quantities.items():  # the old deck's holidays say nothing of these
         values[..., is_new] = shown[name][..., is_new]
     return found
@@ -164,12 +209,14 @@ def _with_outputs(
     batch: Batch,
     at_steel: Mapping[str, Floats],
     ages: Floats,
+    rates: RateIntegral | None,
     taken: Sequence[str],
     new_deck: Outcome | None = None,
 ) -> Outcome:
     """Apply the rules that need no solver, such as no holiday, and add what follows initiation.
 
-    `ages` has the bars once more for each removal to below them.
+    `ages` has the bars once more for each removal to below them. `rates` has the first axes of
+    the quantities.
     """
     scenario = batch.scenario
     members = batch.members
@@ -180,6 +227,9 @@ def _with_outputs(
     lives = None
     if later := renewals(scenario, batch.values):
         lives = np.column_stack(np.broadcast_arrays(np.zeros(count), *later))
+    if rates:
+        at_steel = {STEEL_LOSS: np.zeros_like(at_steel[CHLORIDE]), **at_steel}
+    horizon = scenario.analysis.horizon
     outputs = []
     for number, bar in enumerate(members.bars):
         if members.profile:
@@ -189,15 +239,20 @@ def _with_outputs(
         if isinstance(members, Deck) and bar.holidays is not None:
             coated = np.broadcast_to(~bar.exposed(members.length)[:, 0], count)
             ages[:, number::bars, coated] = np.inf
-            for values in at_steel.values():
-                values[:, number, coated] = 0.0
+            for name, values in at_steel.items():
+                if name == CHLORIDE or name.startswith(OUTPUT):
+                    values[:, number, coated] = 0.0
         found = []
         for reference in range(len(ages)):
             own = {name: values[reference, number] for name, values in at_steel.items()}
+            integral = rates and rates._replace(values=rates.values[reference, number])
             each = [
-                SolvedBar(members, number, costs, scenario.analysis.horizon, own, age)
+                SolvedBar(members, number, costs, horizon, own, age, rate_integral=integral)
                 for age in ages[reference, number::bars, :, None]
             ]
+            if integral and own[STEEL_LOSS].size:
+                starts = np.hstack([life.start for life in each])
+                own[STEEL_LOSS][:] = integral.loss(starts, ends_of(lives), batch.times)
             if lives is None:
                 found.append(_outputs(each[0]))
             else:
@@ -215,7 +270,7 @@ def _of_lives(
 
     An event counts only before the steel is renewed.
     """
-    ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
+    ends = ends_of(lives)
     events = [
         {INITIATION: each.initiation[:, 0], **_outputs(each, limit_states())} for each in solved
     ]
@@ -263,4 +318,7 @@ def _unsolved(scenario: Scenario) -> Outcome:
     lives = 1 + len(renewals(scenario, batch.values)) - bool(scenario.new_deck)
     ages = np.full((lives * len(scenario.tables.bars), 1), np.inf)
     new_deck = _unsolved(scenario.new_deck) if scenario.new_deck else None
-    return outcome_of_ages(batch, ages, new_deck, len(scenario.times))
+    none = np.zeros((len(scenario.tables.bars), 1, 2))
+    rates = RateIntegral(np.array([0.0, scenario.analysis.horizon]), none)
+    has_rates = scenario.tables.model_gives(RATE)
+    return outcome_of_ages(batch, ages, new_deck, len(scenario.times), rates if has_rates else None)

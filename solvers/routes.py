@@ -27,7 +27,7 @@ from .discretization.problem import PointValues, Problem
 from .histories import Histories
 from .lattice import batches
 from .lattice import solver as lattice
-from .resolution import model_refinement
+from .resolution import resolution
 from .shared import sharing
 from .swept import solver as swept
 from .uncracked import Solution, Solver, Solvers, has_exact_reference, solve_with_reference
@@ -86,7 +86,7 @@ def _one_by_one(batch: Batch, route: Route) -> Solution:
     exact = _exact_reference(batch)
     refinement = batch.refinement
     if batch.members.traits:
-        refinement *= model_refinement(batch.scenario)
+        refinement *= resolution(batch.scenario).refinement
     solved = []
     for row, member in enumerate(batch.each()):
         own = exact.of_members(row) if exact else None

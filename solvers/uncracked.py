@@ -126,6 +126,8 @@ def solve_member(
         untouched = np.full((bars, len(times)), member.initial)
         return Histories.of_chloride(untouched, np.full(bars, math.inf)), None
     problem = Problem.of(member, scales, times, refinement)
+    if member.traits and member.traits.is_by_bar:
+        return _bar_by_bar(problem, solver), None
     cracks = member.cracks
     is_overlaid_slab = is_bounded and member.is_overlaid and not member.obstacle
     if not (cracks and is_overlaid_slab and problem.section.x[-1] < cracks.spacing / 2):
@@ -134,3 +136,15 @@ def solve_member(
     solved = solver(replace(problem, places=problem.places + far))
     cracked = bar_histories(problem, solved.at(slice(-len(far))))
     return cracked, bar_histories(replace(problem, places=far), solved.at(slice(-len(far), None)))
+
+
+def _bar_by_bar(problem: Problem, solver: Solver) -> Histories:
+    """The histories of a model whose equation depends on the bar, from a solve for each."""
+    count = len(problem.member.bars)
+    found = bar_histories(problem, solver(problem))
+    for judged in range(1, count):
+        own = bar_histories(problem, solver(replace(problem, judged=judged)))
+        found.initiation[judged::count] = own.initiation[judged::count]
+        for name, values in found.quantities.items():
+            values[judged] = own.quantities[name][judged]
+    return found

@@ -12,9 +12,11 @@ from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.works import realize_costs
 from ...physics.backdating import corrosion_start
 from ...physics.costs import Parts, Spell
+from ...physics.member import Bar
+from ...physics.model import STEEL_LOSS
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase, blocks
-from ...solvers.outcome import INITIATION, LIVES, by_life, spells_of
+from ...solvers.outcome import INITIATION, LIVES, by_life, ends_of, spells_of
 from .bands import LEVELS
 from .probability import mean_estimate
 from .records import Record
@@ -53,40 +55,46 @@ class PresentCost(Record):
 def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingArea | None:
     scenario = case.scenario
     count = min(case.samples, SPREAD_SAMPLES)
-    corrodes = scenario.tables.bars[name].corrosion_rate is not None
-    if case.case.ages_only or not (corrodes and scenario.tables.has_bar_diameter):
+    if case.case.ages_only or not (
+        scenario.tables.has_rate(name) and scenario.tables.has_bar_diameter
+    ):
         return None
-    inputs = case.inputs(slice(0, count))
-    bar = realize_bar(scenario, name, inputs)
-    section = bar.section
-    assert section is not None
     path = bar_path(name, uncracked)
-    start = case.head(path + INITIATION, count)[:, None]
-    if scenario.tables.present_profile:
-        start = corrosion_start(realize_batch(scenario, inputs), bar, start)
-    if case.has(path + LIVES):
-        ages, lives = (case.head(path + leaf, count) for leaf in (by_life(INITIATION), LIVES))
-        starts = np.column_stack([start[:, 0], ages[:, 1:]])
-        areas = iter(area_left(scenario, name, inputs, starts, lives).T)
-    else:
-        areas = (section.remaining(time - start)[:, 0] for time in scenario.times)
+    leaves = (INITIATION, by_life(INITIATION), LIVES, STEEL_LOSS)
+    arrays = {leaf: case.head(path + leaf, count) for leaf in leaves if case.has(path + leaf)}
+    areas = areas_left(scenario, name, case.inputs(slice(0, count)), arrays)
     return RemainingArea(*np.array([[a.mean(), *np.quantile(a, LEVELS)] for a in areas]).T)
 
 
-def area_left(
-    scenario: Scenario, name: str, inputs: Mapping[str, Floats], starts: Floats, lives: Floats
-) -> Floats:
-    """The steel left (member × output time). A removal stops the loss; a new deck undoes it."""
-    ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
-    years = (np.minimum(scenario.times, ends[..., None]) - starts[..., None]).clip(0)
-    old = realize_bar(scenario, name, inputs).section
-    assert old is not None
-    if scenario.new_deck is None:
-        return np.asarray(old.remaining(years.sum(axis=1)))
-    new = realize_bar(scenario.new_deck, name, new_deck_values(scenario, inputs)).section or old
-    before = old.remaining(years[:, :-1].sum(axis=1))
-    after = new.remaining(years[:, -1])
-    return np.asarray(np.where(scenario.times > lives[:, -1:], after, before))
+def areas_left(
+    scenario: Scenario, name: str, inputs: Mapping[str, Floats], arrays: Mapping[str, Floats]
+) -> Iterator[Floats]:
+    """For each output time, the share of a bar's area that is left in each member.
+
+    `arrays` are the bar's, by their names in a result file. A removal to below the bar stops the
+    loss, and a new deck undoes it.
+    """
+    old = realize_bar(scenario, name, inputs)
+    lives = arrays.get(LIVES)
+    starts = np.column_stack([arrays[INITIATION if lives is None else by_life(INITIATION)]])
+    if scenario.tables.present_profile:
+        starts[:, :1] = corrosion_start(realize_batch(scenario, inputs), old, starts[:, :1])
+
+    def left(bar: Bar, column: int, chosen: slice) -> Floats:
+        assert bar.section is not None
+        if STEEL_LOSS in arrays:
+            return np.ravel(bar.section.remaining(arrays[STEEL_LOSS][:, column, None]))
+        years = (np.minimum(scenario.times[column], ends_of(lives)) - starts).clip(0)
+        loss = bar.corrosion_rate * years[:, chosen].sum(axis=1, keepdims=True)
+        return np.ravel(bar.section.remaining(loss))
+
+    if scenario.new_deck is None or lives is None:
+        yield from (left(old, column, slice(None)) for column in range(len(scenario.times)))
+        return
+    new = realize_bar(scenario.new_deck, name, new_deck_values(scenario, inputs))
+    for column, time in enumerate(scenario.times):
+        after = left(new if new.section else old, column, slice(-1, None))
+        yield np.where(time > lives[:, -1], after, left(old, column, slice(-1)))
 
 
 def present_cost(case: StoredCase, name: str, uncracked: bool) -> PresentCost | None:

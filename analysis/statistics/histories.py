@@ -1,15 +1,54 @@
 """The chloride at the steel of members whose inputs are given: one, or many."""
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ...common.arrays import Floats
+from ...physics.model import OUTPUT, RATE_INTEGRAL
+from ...physics.outputs import OUTPUTS
 from .records import Curves, Record
 
 
+def bar_members(arrays: Mapping[str, Any]) -> dict[str, Any]:
+    """The members of a bar's result, from its values by their names in a result file."""
+    members: dict[str, Any] = dict.fromkeys(output.name for output in OUTPUTS)
+    members["outputs"] = {}
+    for name, values in arrays.items():
+        if name.startswith(OUTPUT):
+            members["outputs"][name.removeprefix(OUTPUT)] = values
+        elif name != RATE_INTEGRAL:
+            members[name] = values
+    return members
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OfModel(Record):
+    """What a user's model adds to a bar, at each output time."""
+
+    #: By name, the largest value on the exposed steel of each output that is an expression.
+    outputs: dict[str, Floats] = dataclasses.field(default_factory=dict)
+    #: If the model has its own: the threshold, and the loss of radius (m) at its corrosion rate.
+    threshold: Floats | None = None
+    steel_loss: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _WithOutputs(Curves):
+    """What a user's model adds to a member."""
+
+    #: By name, each output that is an integral, at each output time; and the same without cracks.
+    outputs: dict[str, Floats] = dataclasses.field(default_factory=dict)
+    uncracked_outputs: dict[str, Floats] = dataclasses.field(default_factory=dict)
+    #: The unit of every output, also of those at the steel.
+    output_units: dict[str, str] = dataclasses.field(default_factory=dict)
+    #: How far each changed in a finer solve of the nominal member, as a fraction of its range.
+    output_changes: dict[str, float] = dataclasses.field(default_factory=dict)
+
+
 @dataclass(frozen=True)
-class BarHistory(Record):
+class BarHistory(_OfModel):
     """The chloride at one bar's exposed steel. A time past the horizon is None."""
 
     concentration: Floats
@@ -26,7 +65,7 @@ class BarHistory(Record):
 
 
 @dataclass(frozen=True)
-class SolveResult(Curves):
+class SolveResult(_WithOutputs):
     """One member, at its nominal inputs or at those of one sample."""
 
     DOCUMENT = "solve"
@@ -51,7 +90,7 @@ class SolveResult(Curves):
 
 
 @dataclass(frozen=True)
-class BarHistories(Record):
+class BarHistories(_OfModel):
     """One bar's results, with a row for each member. An age past the horizon is infinite."""
 
     #: Member × output time.
@@ -65,7 +104,7 @@ class BarHistories(Record):
 
 
 @dataclass(frozen=True)
-class Evaluation(Curves):
+class Evaluation(_WithOutputs):
     """The members that `evaluate` was given."""
 
     DOCUMENT = "solve"

@@ -14,7 +14,7 @@ from ...physics.outputs import OUTPUTS, limit_states
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import BLOCK_VALUES, StoredCase
 from ...solvers.crossing import first_crossing
-from ...solvers.outcome import LIVES, by_life
+from ...solvers.outcome import LIVES, by_life, ends_of
 from . import probability
 from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
 from .records import Origin, Record, Sampled, reached
@@ -227,8 +227,7 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
             return
         by_lives = case.read(f"{bar}/{by_life(leaf)}")
         for ages, lives in zip(by_lives, case.read(f"{bar}/{LIVES}"), strict=True):
-            ends = np.column_stack([lives[:, 1:], np.full(len(lives), np.inf)])
-            yield np.stack([ages, ends], axis=-1)
+            yield np.stack([ages, ends_of(lives)], axis=-1)
 
     def estimate(ages: Floats) -> tuple[Floats, Floats, Floats]:
         pf, low, high = probability.estimate(read(), ages, stratified=analysis.sampler != "random")

@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.statistics.histories import BarHistories, Evaluation
+from ..analysis.statistics.histories import BarHistories, Evaluation, bar_members
+from ..common.arrays import Floats
 from ..common.messages import log
 from ..inputs.scenario.given_inputs import checked_inputs, doubts
-from ..physics.outputs import OUTPUTS
 from ..sampling.ranks.chunks import largest_chunk
 from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..solvers.batch import Method
-from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, output_units, solve_batch
+from ..solvers.resolution import resolution
 from ..solvers.routes import NAMES, needs_mesh
 from .command import command
 from .load_scenario import Source, load_scenario
@@ -57,9 +58,7 @@ def evaluate(
 
     def histories(bar: int, reference: int, uncracked: BarHistories | None = None) -> BarHistories:
         arrays = [part.of_bar(bar, reference) for part in parts]
-        members: dict[str, Any] = dict.fromkeys(output.name for output in OUTPUTS)
-        members |= {name: np.concatenate([each[name] for each in arrays]) for name in arrays[0]}
-        return BarHistories.with_outputs(**members, uncracked=uncracked)
+        return BarHistories.with_outputs(**bar_members(_joined(arrays)), uncracked=uncracked)
 
     tables = loaded.tables
     bars = {
@@ -73,5 +72,13 @@ def evaluate(
         tables.concentration_unit,
         bool(tables.cracks),
         bars,
+        outputs=_joined([part.integrals(CRACKED) for part in parts]),
+        uncracked_outputs=_joined([part.integrals(UNCRACKED) for part in parts]),
+        output_units=output_units(loaded),
+        output_changes=resolution(loaded).changes,
         route=route,
     )
+
+
+def _joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

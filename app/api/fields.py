@@ -17,7 +17,7 @@ from ..sampling.ranks.world import World
 from ..sampling.store import field_files
 from ..sampling.store.destinations import check_output, real_path
 from ..sampling.store.lock import claim
-from ..solvers.resolution import model_refinement
+from ..solvers.resolution import resolution
 from ..solvers.routes import needs_mesh
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def write_fields(path: Path, scenario: Scenario, world: World) -> None:
 def field_solve(scenario: Scenario, world: World, times: Floats | None = None) -> "FieldSolve":
     from ..solvers.dolfinx.fields import FieldSolve
 
-    refinement = scenario.analysis.refinement * model_refinement(scenario)
+    refinement = scenario.analysis.refinement * resolution(scenario).refinement
     times = scenario.times if times is None else times
     return FieldSolve(nominal_member(scenario), times, refinement, world.mpi())
 

@@ -19,7 +19,7 @@ from ..inputs.scenario.schema import ModelTable
 from ..inputs.scenario.user_model import UserModel
 from ..inputs.text import decode, read_bytes
 from ..inputs.units import conversion
-from ..physics.model import Model
+from ..physics.model import Model, units_of
 from .examples import MODELS
 from .locations import Location, as_path
 from .model_modules import importing_beside
@@ -137,7 +137,10 @@ def _described(instance: Model, text: str, modules: dict[str, str]) -> UserModel
         sha256=traits.identity,
         hashed="equation",
         parameters=dict(instance.parameters),
-        outputs=dict(instance._steel_outputs),
+        series=units_of(instance, "series"),
+        outputs={name: instance.outputs[name] for name in traits.outputs},
+        integrals={name: instance.outputs[name] for name in traits.integrals},
+        overrides=list(traits.overrides),
         text=text,
         modules=modules,
     )

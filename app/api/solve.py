@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.statistics.consequences import area_left
-from ..analysis.statistics.histories import BarHistory, SolveResult
+from ..analysis.statistics.consequences import areas_left
+from ..analysis.statistics.histories import BarHistory, SolveResult, bar_members
 from ..analysis.statistics.records import reached
+from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.messages import warn
 from ..common.options import Option
-from ..inputs.scenario.realization import nominal_member, realize_batch
+from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.schema import MAX_SAMPLES
-from ..physics.backdating import corrosion_start
-from ..physics.outputs import OUTPUTS
 from ..sampling.draws.samples import draw
 from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
@@ -27,7 +26,8 @@ from ..sampling.store.target import FORCE
 from ..sampling.workload import announce
 from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
-from ..solvers.outcome import CRACKED, INITIATION, UNCRACKED, Outcome, by_life, solve_batch
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, output_units, solve_batch
+from ..solvers.resolution import resolution
 from ..solvers.routes import needs_dolfinx, needs_mesh
 from .command import command
 from .fields import claim_fields, write_fields
@@ -69,22 +69,21 @@ def solve(
         if target:
             write_fields(target, loaded, world)
 
-    nominal, tables = realize_batch(loaded, loaded.nominal()), loaded.tables
+    tables = loaded.tables
+    inputs = {key: column[:, None] for key, column in loaded.nominal().items()}
 
     def history(bar: int, reference: int, uncracked: BarHistory | None = None) -> BarHistory:
-        members: dict[str, Any] = dict.fromkeys(output.name for output in OUTPUTS)
-        for name, (value,) in outcome.of_bar(bar, reference).items():
-            members[name] = value if np.ndim(value) else reached(value)
-        own, area = nominal.bars[bar], None
-        if own.section and outcome.lives is not None:
-            starts = outcome.of_bar(bar, reference)[by_life(INITIATION)].copy()
-            starts[:, :1] = corrosion_start(nominal, own, starts[:, :1])
-            inputs = {key: column[:, None] for key, column in loaded.nominal().items()}
-            area = area_left(loaded, list(tables.bars)[bar], inputs, starts, outcome.lives)[0]
-        elif own.section:
-            start = corrosion_start(nominal, own, outcome.initiation[reference, bar][:, None])
-            area = own.section.remaining(loaded.times - start)[0]
+        name = list(tables.bars)[bar]
+        arrays = outcome.of_bar(bar, reference)
+        values = {leaf: row if np.ndim(row) else reached(row) for leaf, (row,) in arrays.items()}
+        area = None
+        if tables.has_rate(name) and tables.has_bar_diameter:
+            area = np.concatenate(list(areas_left(loaded, name, inputs, arrays)))
+        members = bar_members(values)
         return BarHistory.with_outputs(**members, remaining_area=area, uncracked=uncracked)
+
+    def integrals(reference: int) -> dict[str, Floats]:
+        return {name: row for name, (row,) in outcome.integrals(reference).items()}
 
     bars = {
         name: history(bar, CRACKED, history(bar, UNCRACKED)) for bar, name in enumerate(tables.bars)
@@ -99,6 +98,10 @@ def solve(
         currency,
         sample,
         Functions(loaded, comm),
+        outputs=integrals(CRACKED),
+        uncracked_outputs=integrals(UNCRACKED),
+        output_units=output_units(loaded),
+        output_changes=resolution(loaded).changes,
         route=list(outcome.routes),
         unit_system=loaded.analysis.units,
     )

@@ -23,6 +23,8 @@ def check_keys(tables: ScenarioTables) -> None:
     for name, bar in tables.bars.items():
         if not name.strip() or "\0" in name:
             raise InputError("A bar has no name. Name it, as in [bars.black].")
+        if bar.threshold is None and not tables.model_gives("threshold"):
+            raise missing(f"bars.{name}.threshold", "0.4")
         if bar.holidays is None and bar.holiday_offset is not None:
             raise needs(f"bars.{name}.holiday_offset", f"bars.{name}.holidays", '"5 / m"')
     histories.check(tables)

@@ -120,12 +120,18 @@ def _unusual(key: str, ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         yield f"{key} = {share:g} means {share:g} %. For {100 * share:g} %, write {100 * share:g}."
 
 
-def idle_keys(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[str]:
-    """Warnings of keys that are given, and that the rest of the scenario leaves without effect."""
+def idle_keys(
+    written: Mapping[str, Any], tables: ScenarioTables, uses_steel: bool = False
+) -> Iterator[str]:
+    """Warnings of keys that are given, and that the rest of the scenario leaves without effect.
+
+    `uses_steel` says whether a model may integrate over the bars' surface.
+    """
     kind = tables.kind
-    corrodes = any(bar.corrosion_rate is not None for bar in tables.bars.values())
+    corrodes = any(map(tables.has_rate, tables.bars))
+    is_meant = uses_steel or "bar_obstructs" in written[kind]  # false is a choice too
     for name in ["bar_spacing"] if corrodes else ["bar_diameter", "bar_spacing"]:
-        if name in written[kind] and "bar_obstructs" not in written[kind]:  # false is a choice
+        if name in written[kind] and not is_meant:
             yield f"{kind}.{name} has no effect without {kind}.bar_obstructs = true."
     if tables.cracks and tables.cracks.model == "boundary" and tables.cracks.width is not None:
         yield 'cracks.width has no effect with cracks.model = "boundary".'

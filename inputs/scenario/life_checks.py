@@ -61,7 +61,8 @@ def _check_damage(key: str, bar: BarTable, tables: ScenarioTables) -> None:
     def given(*names: str) -> list[str]:
         return [f"{key}.{name}" for name in names if getattr(bar, name) is not None]
 
-    corrodes = bar.corrosion_rate is not None
+    is_models = tables.model_gives("corrosion_rate")
+    corrodes = is_models or bar.corrosion_rate is not None
     if len(ends := given("propagation", "critical_loss", "cover_cracking")) > 1:
         raise InputError(f"{' and '.join(ends)} say the same thing. Keep one.")
     for each in given("cover_cracking", "pitting", "section_limit"):
@@ -71,7 +72,7 @@ def _check_damage(key: str, bar: BarTable, tables: ScenarioTables) -> None:
             raise needs(each, f"{tables.kind}.bar_diameter", '"16 mm"')
         if not corrodes:
             raise needs(each, f"{key}.corrosion_rate", '"25 um/year"')
-    if corrodes and tables.has_bar_diameter:  # the rate then gives the loss of section
+    if is_models or (corrodes and tables.has_bar_diameter):  # the loss of steel is then a result
         return
     if corrodes and bar.propagation is not None:
         raise InputError(

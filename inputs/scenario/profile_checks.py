@@ -20,7 +20,7 @@ def doubts(profile: ProfileTable, ranges: Ranges, tables: ScenarioTables) -> Ite
         )
     yield from _of_depths(profile, ranges)
     yield from _of_scaling(profile, ranges, tables)
-    if any(bar.has_damage or bar.corrosion_rate is not None for bar in tables.bars.values()):
+    if any(bar.has_damage or tables.has_rate(name) for name, bar in tables.bars.items()):
         yield (
             "[present_profile] does not tell when steel that is past its threshold began to "
             "corrode. For its damage and section loss, that age is estimated from the profile by "

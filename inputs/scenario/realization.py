@@ -65,6 +65,8 @@ def realize(scenario: Scenario, values: Values) -> Member:
         halves = (np.maximum(values[f"column.{side}"] / 2 - cut, 1e-6) for side in sides)
         return Column(halves=tuple(halves), **parts)
 
+    if scenario.model and scenario.model.traits.names("steel") and "obstacle" not in parts:
+        parts["steel_surface"] = np.pi * values["deck.bar_diameter"] / values["deck.bar_spacing"]
     if tables.cracks:
         parts["cracks"] = _cracks(tables.cracks, values, zone, free_fraction)
     if tables.membrane:
@@ -114,17 +116,23 @@ def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
     def own(field: str) -> Any:
         return values.get(f"bars.{name}.{field}")
 
-    propagation = own("propagation")
+    rate = own("corrosion_rate")
+    loss = own("critical_loss")
+    diameter = values.get(f"{scenario.kind}.bar_diameter")
+    if scenario.tables.bars[name].cover_cracking:
+        loss = laws.alonso_loss(values[f"{scenario.kind}.cover"], diameter)
     section = None
-    if (rate := own("corrosion_rate")) is not None:
-        loss = own("critical_loss")
-        diameter = values.get(f"{scenario.kind}.bar_diameter")
-        if scenario.tables.bars[name].cover_cracking:
-            loss = laws.alonso_loss(values[f"{scenario.kind}.cover"], diameter)
-        propagation = propagation if loss is None else loss / rate
-        if diameter is not None:
-            section = SectionLoss(diameter, rate, own("pitting"), own("section_limit"))
-    return Bar(own("threshold"), own("holidays"), own("holiday_offset"), propagation, section)
+    if scenario.tables.has_rate(name) and diameter is not None:
+        section = SectionLoss(diameter, own("pitting"), own("section_limit"))
+    return Bar(
+        values.get(f"bars.{name}.threshold", np.nan),
+        own("holidays"),
+        own("holiday_offset"),
+        own("propagation"),
+        section,
+        rate,
+        loss,
+    )
 
 
 def _own_mesh(

@@ -71,8 +71,12 @@ class ModelTable(Table):
     hashed: Literal["text", "equation"] = "text"
     #: The unit of each parameter.
     parameters: dict[str, str] = Field(default={})
-    #: The unit of each quantity that the model gives at the steel, beside the chloride.
+    #: The unit of each series, of each output at the steel, and of each that is an integral.
+    series: dict[str, str] = Field(default={})
     outputs: dict[str, str] = Field(default={})
+    integrals: dict[str, str] = Field(default={})
+    #: Those of "threshold" and "corrosion_rate" for which it has a method of its own.
+    overrides: list[str] = Field(default=[])
     text: str = ""
     #: The text of each module beside its file that it imports, by the module's relative path.
     modules: dict[str, str] = Field(default={})
@@ -126,6 +130,14 @@ class ScenarioTables(Table):
     def has_bar_diameter(self) -> bool:
         member = self.deck or self.column
         return member is not None and member.bar_diameter is not None
+
+    def model_gives(self, name: str) -> bool:
+        """Whether a user's model has its own "threshold", or its own "corrosion_rate"."""
+        return self.model is not None and name in self.model.overrides
+
+    def has_rate(self, bar: str) -> bool:
+        """Whether a bar has a corrosion rate: its own, or a model's."""
+        return self.bars[bar].corrosion_rate is not None or self.model_gives("corrosion_rate")
 
     @property
     def works(self) -> list[str]:

@@ -1,11 +1,11 @@
-"""A user's model in a scenario: its parameters, what it may go with, and its way to other ranks.
+"""A user's model in a scenario: its record, its parameters, and its way to other ranks.
 
 Only the caller gives a model. The table [model] of a scenario just records which one that was.
 """
 
 import hashlib
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,9 +19,6 @@ from .distributions import Distribution
 from .documents import show
 from .inputs import Context, Input, SameAs, parameter_quantity, read_input
 from .schema import ModelTable, ScenarioTables
-
-#: The keys behind each symbol, if a model that ignores the symbol leaves them without effect.
-_BEHIND = {"diffusion": "concrete.diffusion", "surface": "exposure.surface_chloride"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,43 +116,3 @@ def _check_limits(values: Mapping[str, Input], model: UserModel) -> None:
                 + " Give its distribution a min and a max."
                 * isinstance(value, Distribution)
             )
-
-
-def check_model(tables: ScenarioTables, traits: ModelTraits) -> None:
-    """Refuse what a model cannot be solved with."""
-    if tables.cracks and tables.cracks.model == "boundary" and not traits.fixes_chloride:
-        raise InputError(
-            'cracks.model = "boundary" is fixed like the exposed face, but the model does not fix '
-            'the chloride there. Use cracks.model = "strip".'
-        )
-    binding = tables.concrete.binding
-    if binding and binding.isotherm != "linear" and "free" not in traits.uses:
-        raise InputError(
-            "The model does not use s.free, so it would ignore [concrete.binding]. Let the "
-            "gradient of s.free drive its flux, or remove that table."
-        )
-    if "temperature" in traits.uses and not tables.exposure.temperature:
-        raise InputError(
-            "The model uses s.temperature, so it needs exposure.temperature. Add that, and "
-            'concrete.temperature_sensitivity = "0 K" if D is not to follow it.'
-        )
-    if traits.regions and not tables.mesh:
-        raise InputError(
-            "The model uses s.region, which names a group of a mesh of your own. Add [mesh]."
-        )
-    if tables.deck and tables.deck.bar_obstructs and traits.axes - {1}:
-        raise InputError(
-            "The model varies along the bar or across it, or has such a direction. That is not "
-            "modelled together with deck.bar_obstructs: use a [mesh] of your own."
-        )
-    if traits.dimension == 3 and not tables.mesh:
-        raise InputError("The model is written for three dimensions, so it needs a 3-D [mesh].")
-
-
-def idle_inputs(tables: ScenarioTables, traits: ModelTraits) -> Iterator[str]:
-    keys = _BEHIND | {f"parameters.{name}": f"parameters.{name}" for name in tables.parameters}
-    if tables.concrete.initial_chloride:
-        keys["initial"] = "concrete.initial_chloride"
-    for symbol, key in keys.items():
-        if symbol not in traits.uses:
-            yield f"The model does not use s.{symbol}, so {key} has no effect on its equation."

@@ -22,10 +22,11 @@ from .inputs import Context, Input, Quantity, read_option
 from .keys import key_of, leaves
 from .member_tables import MeshTable
 from .messages import explain
+from .model_checks import check_model, idle_inputs
 from .profile_files import with_profiles
 from .quantities import DENSITY
 from .schema import ScenarioTables
-from .user_model import UserModel, check_model, idle_inputs, with_model
+from .user_model import UserModel, with_model
 
 #: The keys that have a unit, and are no inputs all the same: they cannot be drawn or varied.
 _FIXED = (
@@ -59,7 +60,8 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     inputs, warnings = limits.check_inputs(uncut, quantities, tables)
     if not origin.stored:
         limits.check_physical(inputs, quantities, tables.concentration_unit)
-    warnings += doubts.idle_keys(document, tables)
+    uses_steel = origin.model.traits.names("steel") if origin.model else tables.model
+    warnings += doubts.idle_keys(document, tables, bool(uses_steel))
     prices = () if origin.stored else doubts.plain_prices(document, tables)
     if model := origin.model:
         check_model(tables, model.traits)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
+from ...physics.model import INTEGRAL, RATE_INTEGRAL, STEEL_LOSS
 from ...physics.outputs import OUTPUTS
 from ...solvers.outcome import INITIATION, LIVES, by_life, output_shapes, quantity_units
 
@@ -98,8 +99,10 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
     columns = {
         quantity: Column(times, unit, "at the exposed steel; sample x time")
         for quantity, unit in quantity_units(scenario).items()
-        if not case.ages_only
+        if not (case.ages_only or quantity.startswith(INTEGRAL))
     }
+    if STEEL_LOSS in columns and case.is_pool:
+        columns[RATE_INTEGRAL] = Column(times, "m", "the largest rate, integrated from age 0")
     columns[INITIATION] = Column(None, "year", "age at initiation; inf if it is past the horizon")
     shapes = output_shapes(scenario)[list(scenario.tables.bars).index(name)]
     for output in OUTPUTS:

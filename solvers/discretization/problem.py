@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,8 @@ class Problem:
     places: list[Floats]
     #: The coordinates of the points, if they are those of a core and not of the steel.
     core: Floats | None = None
+    #: The number of the bar that is being judged, if a model's equation depends on that.
+    judged: int = 0
 
     @classmethod
     def of(cls, member: Member, scales: Scales, times: Floats, refinement: float) -> "Problem":
@@ -82,6 +85,11 @@ class Problem:
     @property
     def points(self) -> Floats:
         return np.concatenate(self.places)
+
+    @property
+    def points_by_bar(self) -> list[slice]:
+        """For each bar, its part of `points`."""
+        return [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, self.places)]))]
 
     @property
     def depths(self) -> Floats:

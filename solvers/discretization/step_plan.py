@@ -146,7 +146,7 @@ class Planner:
             longest = CORNER_STEP * gap_to_bar(member) ** 2 if member.is_diffusion else math.inf
             knots = _with_corners(knots, np.unique(corners), low, longest + 1e-30, self._pace)
         years = member.model.longest_step
-        if not years and member.traits and member.uses("age"):
+        if not years and member.traits and (member.uses("age") or member.traits.may_jump):
             years = self._scales.horizon / FEWEST_WITH_AGE
         return _limited(self._clock, low, knots, years / self._pace) if years else knots
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats, Numbers
-from ...physics.member import Member
+from ...physics.member import Bar, Member
 from ...physics.random_field import product_at
 from ...physics.shapes import Deck, is_plain_deck
 from .boundary_value_problem import BoundaryValueProblem
@@ -42,13 +42,21 @@ class Coefficients(dict[Any, Any]):
             self._diffusion_factor = at_nodes.reshape(self._cell_count, -1)
             for name in problem.materials.keys() - problem.of_concrete:
                 self._diffusion_factor[domain.cells_of(name)] = 1.0
+        self.set_bar(self._member.bars[problem.judged])
+
+    def set_bar(self, bar: Bar) -> None:
+        """Set the symbols of the bar that is being judged."""
+        for name, symbol in self._forms.of_bar.items():
+            self[symbol].value = getattr(bar, name) or 0.0
 
     def set_age(self, age: float) -> None:
-        """Set the age, and the surface value and the temperature that belong to it."""
+        """Set the age, and the surface value, the temperature and the series at that age."""
         s = self._forms.symbols
         member = self._member
         _assign(self[s.surface], member.exposure.surface(age, member.initial, self._full_surface))
         self[s.age].value = age
+        for name, symbol in self._forms.series.items():
+            self[symbol].value = member.series[name](age)
         if member.temperatures:  # that of the month which ends at this age, or has it within
             month = max(math.ceil(12 * age - 1e-6) - 1, 0) % len(member.temperatures)
             self[s.temperature].value = member.temperatures[month]
@@ -91,6 +99,8 @@ def _first_values(forms: Forms, member: Member, domain: Domain, space: Any) -> d
     for name, field in member.fields.parameters if member.fields else ():
         symbol = getattr(s.parameters, name)
         spaces[symbol], values[symbol] = domain.space, field.at(domain.coordinates)
+    values |= dict.fromkeys([*forms.of_bar.values(), *forms.series.values()], 0.0)
+    values[forms.steel_surface] = getattr(member, "steel_surface", None) or 1.0
     values |= {forms.least_x: -_FAR, forms.greatest_x: _FAR, forms.zone: 0.0}
     if isinstance(member, Deck):
         values[forms.zone] = member.zone

@@ -9,7 +9,7 @@ from scipy import sparse
 from ...common.arrays import Floats, Indices
 from ...meshes.cells import Shape
 from ...meshes.locating import locate
-from ...meshes.tagged import TaggedMesh, rows_among
+from ...meshes.tagged import TaggedMesh
 from ..discretization.problem import Problem
 from . import communicators
 from .member_problem import steel_points
@@ -53,15 +53,24 @@ class Domain:
     def cells_of(self, region: str) -> Indices:
         return np.flatnonzero(np.isin(self.origin, self.tagged.regions[region])).astype(np.int32)
 
-    def facets_of(self, boundary: str) -> Indices:
-        """The facets of a named boundary, as rows of a cell and DOLFINx's number of its facet."""
-        cells, sides = self._sides(self.tagged.boundaries[boundary])
+    @functools.cached_property
+    def local(self) -> Indices:
+        """This rank's number of each cell of the tagged mesh, or −1 if another rank has it."""
+        numbers = np.full(len(self.tagged.cells), -1)
+        numbers[self.origin] = np.arange(len(self.origin))
+        return numbers
+
+    def entities(self, facets: Indices, once: bool = False) -> Indices:
+        """Some facets as rows of a cell and DOLFINx's number of its facet.
+
+        One inside the mesh has a row for each side, or with `once` for only one.
+        """
+        cells, sides = self._sides(facets, once)
         return np.column_stack([cells, facet_order(self.tagged.shape)[sides]]).astype(np.int32)
 
-    @functools.cached_property
-    def boundary_nodes(self) -> Indices:
-        """This rank's nodes on any tagged boundary, with the ghosts."""
-        cells, sides = self._sides(np.concatenate(list(self.tagged.boundaries.values())))
+    def nodes_on(self, facets: Indices) -> Indices:
+        """This rank's nodes on some facets, with the ghosts."""
+        cells, sides = self._sides(facets)
         marks = self.scratch.x.array
         marks[:] = 0
         marks[self.nodes[cells[:, None], self.tagged.shape.quadratic.facet_nodes[sides]]] = 1
@@ -69,16 +78,15 @@ class Domain:
         self.scratch.x.scatter_forward()
         return np.flatnonzero(marks)
 
-    def _sides(self, facets: Indices) -> tuple[Indices, Indices]:
-        shape = self.tagged.shape
-        corners = self.tagged.cells[self.origin, : shape.corners]
-        is_on_facet = np.zeros(len(self.tagged.points), bool)
-        is_on_facet[facets] = True
-        near = np.flatnonzero(is_on_facet[corners].sum(axis=1) >= facets.shape[1])
-        sides = corners[near][:, shape.facets]
-        found = rows_among(sides.reshape(-1, facets.shape[1]), facets)
-        cells, side = found.reshape(sides.shape[:2]).nonzero()
-        return near[cells], side
+    @functools.cached_property
+    def boundary_nodes(self) -> Indices:
+        """This rank's nodes on any tagged boundary, with the ghosts."""
+        return self.nodes_on(np.concatenate(list(self.tagged.boundaries.values())))
+
+    def _sides(self, facets: Indices, once: bool = False) -> tuple[Indices, Indices]:
+        cells, sides = self.tagged.sides(facets, once)
+        is_ours = self.local[cells] >= 0
+        return self.local[cells[is_ours]], sides[is_ours]
 
     def by_cell(self, values: Floats) -> Floats:
         """Nodal values as cell of the tagged mesh × node × unknown, on every rank."""
@@ -146,15 +154,19 @@ class Probe:
         found = locate(domain.tagged, points)
         if not found.overshoot.max() < 0.2:
             raise ArithmeticError("a point of the steel lies outside the mesh")
-        local = np.full(len(domain.tagged.cells), -1)
-        local[domain.origin] = np.arange(len(domain.origin))
+        local = domain.local
         self._domain, self._is_ours = domain, local[found.cells] >= 0
         self._weights = domain.tagged.shape.quadratic.values(found.reference[self._is_ours])
         self._nodes = domain.nodes[local[found.cells[self._is_ours]]]
 
-    def __call__(self, values: Floats) -> Floats:
-        found, around = np.zeros(len(self._is_ours)), self._domain.with_ghosts(values)[self._nodes]
-        found[self._is_ours] = np.einsum("pn,pn->p", self._weights, around)
+    def __call__(self, values: Floats, bounded: bool = False) -> Floats:
+        """The values at the points. If `bounded`, a jump between nodes causes no overshoot."""
+        found = np.zeros(len(self._is_ours))
+        around = self._domain.with_ghosts(values)[self._nodes]
+        ours = np.einsum("pn,pn->p", self._weights, around)
+        if bounded:
+            ours = ours.clip(around.min(axis=1), around.max(axis=1))
+        found[self._is_ours] = ours
         return self._domain.sum(found)
 
 

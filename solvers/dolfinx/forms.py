@@ -11,9 +11,10 @@ from ...common.errors import InputError
 from ...meshes.cells import Shape
 from ...physics.edits import is_ficks_law, methods_of
 from ...physics.member import Member
-from ...physics.model import CHLORIDE, DIFFUSION, Model
+from ...physics.model import CHLORIDE, DIFFUSION, EXPOSED, INTEGRAL, OUTPUT, TOP, Model, units_of
 from .elements import DEGREE, abstract_mesh, element, ufl
-from .model_calls import EXPOSED_TAG, Symbols, equation_of
+from .measures import Measures
+from .model_calls import BAR_METHODS, Symbols, equation_of, nodes
 from .named_equation import identity
 
 
@@ -45,7 +46,7 @@ class Forms:
         #: The free chloride: the isotherm of the first unknown, or without binding u itself. It is
         #: interpolated at the nodes, which keeps Newton's method converging at a sharp front.
         self.free = coefficient(space)
-        self.counted = coefficient(cellwise)  # 1 in the cells whose storage counts
+        self.counted = coefficient(cellwise)  # how much each cell counts, in storage or an output
         self.uncovered = coefficient(nodal)  # 1 on the faces that no membrane covers
         #: The stage's length in years.
         self.step = constant()
@@ -53,35 +54,38 @@ class Forms:
         self.least_x, self.greatest_x, self.zone = (constant() for _ in range(3))
         x, y, *z = ufl.SpatialCoordinate(mesh)
         x = ufl.max_value(self.least_x, ufl.min_value(x, self.greatest_x))
-        #: By name, the tag of each region that the model integrates over.
-        self.regions: dict[str, int] = {}
+        #: The factor on terms at the steel, where a line stands for a row of bars.
+        self.steel_surface = constant()
+        #: By name, the symbols of the bar that is being judged, and those of the model's series.
+        self.of_bar = {name: constant() for name in BAR_METHODS}
+        self.series = {name: constant() for name in units_of(model, "series")}
 
         # UFL's own choice of quadrature is exact for Fick's law on straight simplices, and
         # otherwise far too high.
         is_polynomial = is_ficks_law(model) and shape.is_simplex and shape.order == 1
         rule = {} if is_polynomial else {"quadrature_degree": 2 * DEGREE}
-        dx = ufl.Measure("dx", mesh, metadata=rule)
-        tags = itertools.count(EXPOSED_TAG + 1)
+        self.measures = Measures(mesh, rule)
         self.unknowns = _by_name(model, self.u)
-        self.symbols = Symbols(
-            **self.unknowns,
-            test=Symbols(**_by_name(model, ufl.TestFunction(space))),
-            free=_by_name(model, self.free)[model.unknowns[0]],
-            diffusion=coefficient(broken if "diffusion" in fields else cellwise),
-            initial=coefficient(nodal),
-            surface=scalar("surface"),
-            parameters=Symbols(**{name: scalar(f"parameters.{name}") for name in model.parameters}),
-            temperature=constant(),
-            age=constant(),
-            x=ufl.as_vector([x, y - self.zone, *z]),
-            dx=dx,
-            exposed=ufl.Measure("ds", mesh, EXPOSED_TAG, metadata=rule),
-            region=lambda name: dx(self.regions.setdefault(str(name), next(tags))),
-        )
+        given = {
+            "test": Symbols(**_by_name(model, ufl.TestFunction(space))),
+            "free": _by_name(model, self.free)[model.unknowns[0]],
+            "diffusion": coefficient(broken if "diffusion" in fields else cellwise),
+            "initial": coefficient(nodal),
+            "surface": scalar("surface"),
+            "parameters": Symbols(
+                **{name: scalar(f"parameters.{name}") for name in model.parameters}
+            ),
+            "series": Symbols(**self.series),
+            "temperature": constant(),
+            "age": constant(),
+            "x": ufl.as_vector([x, y - self.zone, *z]),
+        }
+        # An unknown may have the name of a symbol that its model does not use.
+        self.symbols = Symbols(**given | self.of_bar | self.measures.symbols | self.unknowns)
 
-        equation = equation_of(model, self.symbols)
-        storage = _weighted(equation.storage, self.counted, self.counted)
-        transport = _weighted(equation.transport, self.step, self.step * self.uncovered)
+        self.equation = equation = equation_of(model, self.symbols)
+        storage = self._weighted(equation.storage, self.counted, is_covered=False)
+        transport = self._weighted(equation.transport, self.step)
         self.parts = {"storage": storage, "transport": transport}
         #: By name, the forms that are compiled. Fick's law needs a matrix for each of its parts,
         #: and Newton's method one for their sum, which is the residual of a stage.
@@ -94,23 +98,50 @@ class Forms:
                 if not ufl.algorithms.expand_derivatives(derivative).empty():
                     self.definitions[f"{name} {label}"] = derivative
 
-        #: By name, the expressions that leave the solver.
-        self.quantities = {CHLORIDE: equation.total, **equation.outputs}
+        #: By name, the expressions that leave the solver, and the names of the integrals that do.
+        self.quantities = {CHLORIDE: equation.total, **equation.overrides}
+        self.integrals = []
+        for name, value in equation.outputs.items():
+            if isinstance(value, ufl.Form):
+                self.integrals.append(INTEGRAL + name)
+                self.definitions[INTEGRAL + name] = self._weighted(value, self.counted)
+            else:
+                self.quantities[OUTPUT + name] = value
+        #: The names of the quantities that differ between bars.
+        self.by_bar = [
+            name
+            for name, value in self.quantities.items()
+            if set(nodes(value)) & set(self.of_bar.values())
+        ]
         #: All expressions that are wanted at the nodes.
         self.expressions = {f"quantity {name}": value for name, value in self.quantities.items()}
         self.expressions |= {f"initial {name}": value for name, value in equation.initial.items()}
-        self.expressions |= {f"fixed {name}": value for name, value in equation.fixed.items()}
+        self.expressions |= {f"fixed {place}": value for place, value in equation.fixed.items()}
         self._add_nodal_forms(ufl.TestFunction(nodal))
+
+    def _weighted(self, form: Any, factor: Any, is_covered: bool = True) -> Any:
+        """A form times a factor. If `is_covered`, terms on the top act only where it is bare."""
+        integrals = []
+        for integral in form.integrals():
+            part = self.measures.part_of(integral)
+            weight = factor
+            if part and part.kind == "steel":
+                weight = factor * self.steel_surface
+            elif is_covered and part in (("face", EXPOSED), ("face", TOP)):
+                weight = factor * self.uncovered
+            integrals.append(integral.reconstruct(integrand=weight * integral.integrand()))
+        return ufl.Form(integrals)
 
     def _add_nodal_forms(self, test: Any) -> None:
         """Add a form for each expression, whose quadrature points are the nodes.
 
         Unlike an `Expression` of DOLFINx, such a form need not be compiled for each mesh.
         """
-        nodes = self.shape.quadratic.nodes
-        rule = {"quadrature_points": nodes, "quadrature_weights": np.ones(len(nodes))}
+        points = self.shape.quadratic.nodes
+        rule = {"quadrature_points": points, "quadrature_weights": np.ones(len(points))}
         at_nodes = ufl.Measure("dx", metadata={"quadrature_rule": "custom", **rule})
         known = (self.symbols.initial, self.symbols.surface, *self.unknowns.values())
+        known += tuple(self.series.values())
         for name, value in self.expressions.items():
             if not isinstance(value, int | float) and not any(value is each for each in known):
                 self.definitions[name] = value * test * at_nodes
@@ -138,7 +169,13 @@ def forms_of(member: Member, shape: Shape) -> Forms:
                 f"The equation of {type(model).__name__} has changed since it was loaded, as by an "
                 "edit to a value or a module that it uses. Load the scenario again."
             )
-        _kept[key] = model, Forms(model, shape, fields)
+        forms = Forms(model, shape, fields)
+        if not member.traits and (len(forms.quantities) > 1 or forms.integrals):
+            raise InputError(
+                "chlordeck.Model itself has been given a threshold, a corrosion rate or outputs. "
+                "Results record those only of a class that derives from it, so move them there."
+            )
+        _kept[key] = model, forms
     return _kept[key][1]
 
 
@@ -146,11 +183,3 @@ def _by_name(model: Model, function: Any) -> dict[str, Any]:
     if len(model.unknowns) == 1:
         return {model.unknowns[0]: function}
     return {name: function[number] for number, name in enumerate(model.unknowns)}
-
-
-def _weighted(form: Any, in_cells: Any, on_facets: Any) -> Any:
-    integrals = []
-    for integral in form.integrals():
-        weight = in_cells if integral.integral_type() == "cell" else on_facets
-        integrals.append(integral.reconstruct(integrand=weight * integral.integrand()))
-    return ufl.Form(integrals)

@@ -15,12 +15,14 @@ from ...meshes.tagged import CRACK, EXPOSED, STRIP, TaggedMesh
 from ...physics.assumptions import is_monotonic_in_depth
 from ...physics.diffusivity import Diffusivity
 from ...physics.member import Member
+from ...physics.model import Subdomain
 from ...physics.shapes import Column, Deck, OwnMesh, is_plain_deck
 from ...physics.treatments import Period
 from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import Part, RelativeDiffusivity, parts
 from ..discretization.problem import Problem
 from .boundary_value_problem import BoundaryValueProblem
+from .subdomains import cell_weights, facets_of
 
 
 def shapes_for(member: Member) -> list[Shape]:
@@ -96,7 +98,19 @@ def during(problem: Problem, mesh: TaggedMesh, period: Period | None) -> Boundar
         materials = {name: _ratio(own, member) for name, own in member.permeable.items()}
     elif len(mesh.regions.get(STRIP, ())):
         materials = {STRIP: Part(0.0, in_strip=True).relative_diffusivity(member)}
-    return BoundaryValueProblem(member, mesh, cells, materials, frozenset(of_concrete), penalty)
+    traits = member.traits
+    named = [Subdomain("face", EXPOSED), *(traits.subdomains if traits else ())]
+    return BoundaryValueProblem(
+        member,
+        mesh,
+        cells,
+        materials,
+        frozenset(of_concrete),
+        penalty,
+        {p: facets_of(member, mesh, p, problem.judged) for p in named if p.kind != "region"},
+        cell_weights(member, mesh, problem.lattice) if traits and traits.integrals else None,
+        problem.judged,
+    )
 
 
 def _repaired(

@@ -8,11 +8,9 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from ...common.errors import InputError, suggestion
-from ...physics.model import Model
+from ...physics.model import EXPOSED, RATE, THRESHOLD, Model, units_of
 from .elements import ufl
 
-#: The tag of the exposed facets. Those of regions follow it.
-EXPOSED_TAG = 1
 #: The most operations that may lie inside each other, as those of one long sum do.
 MOST_NESTED = 1000
 #: UFL and FFCx work through an expression by recursion, with up to this many calls for each level.
@@ -34,22 +32,46 @@ class Equation(NamedTuple):
     """What a model's methods return."""
 
     initial: dict[str, Any]
-    fixed: dict[str, Any]
+    #: By an unknown and a face.
+    fixed: dict[tuple[str, str], Any]
     total: Any
     storage: Any
     transport: Any
-    #: The expression of each further quantity at the steel, by its name.
+    #: The threshold and the corrosion rate by those names, if they are not just the bar's.
+    overrides: dict[str, Any]
+    #: The expression or the form of each output, by its name.
     outputs: dict[str, Any]
 
+    def by_method(self) -> dict[str, Any]:
+        return dict(zip(METHODS, self, strict=False)) | self.overrides | self.outputs
 
-#: The methods that make up a model's equation.
-METHODS = Equation._fields[:-1]
+
+#: The methods that make up a model's equation, and those that judge a bar by its solution.
+METHODS = Equation._fields[:-2]
+BAR_METHODS = (THRESHOLD, RATE)
 
 
 def equation_of(model: Model, s: Symbols) -> Equation:
     """Call a model's methods. Raises InputError for one that fails, or returns the wrong kind."""
-    outputs = {name: _called(model, name, s) for name in model._steel_outputs}
-    return Equation(**{method: _called(model, method, s) for method in METHODS}, outputs=outputs)
+    parts = {method: _called(model, method, s) for method in METHODS}
+    parts["fixed"] = {
+        (name, str(face)): value
+        for name, given in parts["fixed"].items()
+        for face, value in (given if isinstance(given, Mapping) else {EXPOSED: given}).items()
+    }
+    judging = {name: _called(model, name, s) for name in BAR_METHODS if takes_symbols(model, name)}
+    overrides = {name: value for name, value in judging.items() if value is not vars(s)[name]}
+    outputs = {name: _called(model, name, s) for name in units_of(model, "outputs")}
+    return Equation(**parts, overrides=overrides, outputs=outputs)
+
+
+def takes_symbols(model: Model, name: str) -> bool:
+    """Whether a model has a method of that name which can be called with just `s`."""
+    try:
+        inspect.signature(getattr(model, name)).bind(None)
+    except (AttributeError, TypeError, ValueError):
+        return False
+    return True
 
 
 def _called(model: Model, method: str, s: Symbols) -> Any:
@@ -73,11 +95,13 @@ def _called(model: Model, method: str, s: Symbols) -> Any:
 def nodes(value: Any) -> Iterator[Any]:
     """Every part of a form, an expression or a table of expressions, each after its operands."""
     if isinstance(value, ufl.Form):
-        parts = [integral.integrand() for integral in value.integrals()]
+        for integral in value.integrals():
+            yield from nodes(integral.integrand())
+    elif isinstance(value, Mapping):
+        for each in value.values():
+            yield from nodes(each)
     else:
-        parts = list(value.values()) if isinstance(value, Mapping) else [value]
-    for part in parts:
-        yield from ufl.corealg.traversal.unique_post_traversal(ufl.as_ufl(part))
+        yield from ufl.corealg.traversal.unique_post_traversal(ufl.as_ufl(value))
 
 
 def _depth(value: Any) -> int:
@@ -93,7 +117,12 @@ def _no_number(_: Any) -> float:
 
 def mistake(model: Model, member: str, problem: str) -> InputError:
     """An error at the user's line, in which `problem` follows the name of the `member`."""
-    return InputError(f"{place_of(model, member)}: {type(model).__name__}.{member} {problem}")
+    return InputError(f"{described(model, member)} {problem}")
+
+
+def described(model: Model, member: str) -> str:
+    """The user's file and line, then the class and its `member`, as a sentence would start."""
+    return f"{place_of(model, member)}: {type(model).__name__}.{member}"
 
 
 def place_of(model: Model, member: str) -> str:
@@ -134,15 +163,29 @@ def _wrong_kind(model: Model, method: str, value: Any) -> str | None:
         if isinstance(value, ufl.Form):
             return None
         return "must return a form: a sum of terms, each times a measure such as s.dx."
-    if method not in ("initial", "fixed"):
+    if method in ("total", *BAR_METHODS):
         return None if _is_scalar(value) else "must return one expression, with no measure."
-    if not (isinstance(value, Mapping) and all(map(_is_scalar, value.values()))):
-        return 'must return a number or an expression by unknown, as in {"chloride": s.initial}.'
+    if method not in ("initial", "fixed"):
+        if _is_scalar(value) or (isinstance(value, ufl.Form) and not value.empty()):
+            return None
+        return (
+            "is an output, so it must return one number for each place: an expression, for its "
+            "largest value on the steel, or that times a measure such as s.dx, for its integral."
+        )
+    is_value = _is_fixed_value if method == "fixed" else _is_scalar
+    if not (isinstance(value, Mapping) and all(map(is_value, value.values()))):
+        by_face = ', or by face, as in {"chloride": {"top": 1}}' if method == "fixed" else ""
+        example = '{"chloride": s.initial}'
+        return f"must return a number or an expression by unknown, as in {example}{by_face}."
     for name in value.keys() - set(model.unknowns):
         return f"has {name}, which is no unknown. {suggestion(str(name), model.unknowns)}"
     if method == "initial" and (missing := [n for n in model.unknowns if n not in value]):
         return f"has no value for the unknown {missing[0]}."
     return None
+
+
+def _is_fixed_value(value: Any) -> bool:
+    return all(map(_is_scalar, value.values())) if isinstance(value, Mapping) else _is_scalar(value)
 
 
 def _is_scalar(value: Any) -> bool:

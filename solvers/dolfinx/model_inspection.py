@@ -8,15 +8,17 @@ from typing import Any
 from ...common.errors import InputError
 from ...meshes.cells import Shape
 from ...physics.member import ModelTraits
-from ...physics.model import Model
+from ...physics.model import Model, Subdomain, units_of
 from .elements import ufl
 from .forms import Forms
-from .model_calls import mistake, nodes
+from .model_calls import BAR_METHODS, METHODS, described, mistake, nodes, takes_symbols
 from .named_equation import PLANE, SOLID, NamedEquation, identity
 from .unused_members import check_all_used
 
 _SYMBOLS = "test parameters diffusion surface initial temperature age free x dx exposed region"
 _SYMBOL_CLASSES = (ufl.classes.FormArgument, ufl.classes.Constant)
+_JUMPS = ufl.classes.Conditional
+_MEASURES = "s.dx, s.exposed, s.face(NAME), s.steel(NAME) and s.region(NAME)"
 
 
 def inspect_model(model: Model) -> ModelTraits:
@@ -41,6 +43,15 @@ def _check_attributes(model: Model) -> None:
     is_table = isinstance(parameters, Mapping) and all(map(_is_name, parameters))
     if not (is_table and all(isinstance(unit, str) for unit in parameters.values())):
         raise mistake(model, "parameters", 'must give a unit by name, as in {"rate": "1/year"}.')
+    for name in units_of(model, "series"):
+        if not _is_name(name):
+            raise mistake(model, "series", f"has {name!r}, which cannot follow s.series.")
+    for name, unit in units_of(model, "outputs").items():
+        if hasattr(Model, str(name)) or not unit.strip():
+            problem = f'needs a name of its own and a unit for {name}, as in {{"water": "1"}}.'
+            raise mistake(model, "outputs", problem)
+        if not (_is_name(name) and takes_symbols(model, name)):
+            raise mistake(model, "outputs", f"has {name}, so it needs a method {name}(self, s).")
     if step is not None and not (isinstance(step, int | float) and 0 < step < math.inf):
         raise mistake(model, "longest_step", "must be None, or a number of years above 0.")
 
@@ -54,15 +65,29 @@ def _inspect(model: Model, shape: Shape) -> ModelTraits:
     _check_equation(model, named)
     for name, form in Forms(model, shape).parts.items():
         _check_linear_in_test(model, name, form)
-    fixed = named.equation.fixed
-    parts = [node for value in named.equation for node in nodes(value)]
+    equation = named.equation
+    methods = equation.by_method()
+    integrals = [name for name, value in equation.outputs.items() if isinstance(value, ufl.Form)]
+    places = {Subdomain("face", face): described(model, "fixed") for _, face in equation.fixed}
+    for method in ("storage", "transport", *integrals):
+        terms = map(named.measures.part_of, methods[method].integrals())
+        places |= {part: described(model, method) for part in terms if part}
+    of_member = named.used_by({method: methods[method] for method in (*METHODS, *integrals)})
+    has_chloride = "chloride" in model.unknowns
     return ModelTraits(
-        frozenset(named.names[node] for node in parts if node in named.names),
-        frozenset(axis for node in parts for axis in _axes(node, shape.dimension)),
-        tuple(named.regions),
-        "chloride" in fixed or (bool(fixed) and "chloride" not in model.unknowns),
-        shape.dimension,
-        identity(model),
+        uses=frozenset(named.used_by(methods)),
+        axes=frozenset(axis for node in nodes(methods) for axis in _axes(node, shape.dimension)),
+        subdomains=places,
+        fixed_faces=tuple(
+            face for name, face in equation.fixed if name == "chloride" or not has_chloride
+        ),
+        integrals=tuple(integrals),
+        outputs=tuple(name for name in equation.outputs if name not in integrals),
+        overrides=tuple(equation.overrides),
+        is_by_bar=("steel", "") in places or any(f"bar.{n}" in of_member for n in BAR_METHODS),
+        may_jump=any(isinstance(node, _JUMPS) for node in nodes(equation.overrides)),
+        dimension=shape.dimension,
+        identity=identity(model),
     )
 
 
@@ -70,19 +95,19 @@ def _check_equation(model: Model, named: NamedEquation) -> None:
     equation = named.equation
     unknowns = set(model.unknowns)
     tests = {f"test.{name}" for name in unknowns}
-
-    def used(value: Any) -> set[str]:
-        return {named.names[node] for node in nodes(value) if node in named.names}
-
-    for method, value in equation._asdict().items():
+    used = named.used_by
+    for method, value in equation.by_method().items():
         symbols = (node for node in nodes(value) if isinstance(node, _SYMBOL_CLASSES))
         if not all(symbol in named.names for symbol in symbols):
             problem = "makes a function or a constant of its own. Use a number, or a parameter."
             raise mistake(model, method, problem)
+        terms = value.integrals() if isinstance(value, ufl.Form) else ()
+        if not all(map(named.measures.is_symbol, terms)):
+            raise mistake(model, method, f"may use only {_MEASURES}.")
+        if method not in METHODS and used(value) & tests:
+            raise mistake(model, method, "is no term of the equation, so it has no test function.")
     for method in ("storage", "transport"):
         for integral in getattr(equation, method).integrals():
-            if named.measure_of(integral) is None:
-                raise mistake(model, method, "may use only s.dx, s.exposed and s.region(NAME).")
             if not used(integral.integrand()) & tests:
                 problem = "has a term without a test function, such as s.test.chloride."
                 raise mistake(model, method, problem)

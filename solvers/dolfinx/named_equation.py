@@ -14,14 +14,13 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...meshes.cells import Shape
-from ...physics.model import Model
+from ...physics.model import Model, units_of
 from .elements import abstract_mesh, element, ufl
-from .model_calls import EXPOSED_TAG, Symbols, equation_of
+from .measures import Measures
+from .model_calls import BAR_METHODS, Symbols, equation_of, nodes
 
 PLANE, SOLID = Shape("quadrilateral"), Shape("tetrahedron", 2)
 _GIVEN = ("diffusion", "surface", "initial", "temperature", "age", "free")
-#: Far from any tag that a user might try on `s.dx`.
-_FIRST_REGION_TAG = 1_000_000
 #: UFL orders the operands of these by its counters, as it does those of a sum.
 _COMMUTATIVE = ("Product", "Inner")
 #: These change no real number.
@@ -35,43 +34,34 @@ class NamedEquation:
         """Call the model's methods. Raises InputError for one that fails."""
         mesh = abstract_mesh(shape)
         space = ufl.FunctionSpace(mesh, element(shape.name, 2))
-        #: The name of each symbol, as it follows `s.`.
+        #: The name of each symbol, as it follows `s.`. Those of the bar start with "bar.".
         self.names: dict[Any, str] = {}
-        #: The tag of each region that the model integrates over.
-        self.regions: dict[str, int] = {}
+        self.measures = Measures(mesh, {})
 
         def coefficients(names: Any, prefix: str = "") -> dict[str, Any]:
             made = {name: ufl.Coefficient(space) for name in names}
             self.names |= {symbol: prefix + name for name, symbol in made.items()}
             return made
 
-        def region(name: str) -> Any:
-            tag = self.regions.setdefault(str(name), _FIRST_REGION_TAG + len(self.regions))
-            return ufl.Measure("dx", mesh, tag)
-
-        symbols = Symbols(
-            **coefficients(model.unknowns),
-            test=Symbols(**coefficients(model.unknowns, "test.")),
+        given = {
             **coefficients(_GIVEN),
-            parameters=Symbols(**coefficients(model.parameters, "parameters.")),
-            x=ufl.SpatialCoordinate(mesh),
-            dx=ufl.Measure("dx", mesh),
-            exposed=ufl.Measure("ds", mesh, EXPOSED_TAG),
-            region=region,
-        )
-        self.equation = equation_of(model, symbols)
+            **coefficients(BAR_METHODS, "bar."),
+            **self.measures.symbols,
+            "test": Symbols(**coefficients(model.unknowns, "test.")),
+            "parameters": Symbols(**coefficients(model.parameters, "parameters.")),
+            "series": Symbols(**coefficients(units_of(model, "series"), "series.")),
+            "x": ufl.SpatialCoordinate(mesh),
+        }
+        self.equation = equation_of(model, Symbols(**given | coefficients(model.unknowns)))
         self._hashed: dict[tuple[int, tuple[int, ...]], tuple[Any, Any]] = {}
 
-    def measure_of(self, integral: Any) -> str | None:
-        """The symbol that a term was multiplied by, or None if it is no symbol."""
-        measures = {("cell", "everywhere"): "dx", ("exterior_facet", EXPOSED_TAG): "exposed"}
-        measures |= {("cell", tag): f"region({name!r})" for name, tag in self.regions.items()}
-        return measures.get((integral.integral_type(), integral.subdomain_id()))
+    def used_by(self, value: Any) -> set[str]:
+        """The names of the symbols in what a method has returned."""
+        return {self.names[node] for node in nodes(value) if node in self.names}
 
     def sha256(self) -> str:
-        """The hash of what the methods return. Released results hash no empty `outputs`."""
-        parts = self.equation if self.equation.outputs else self.equation[:-1]
-        return _hash(*map(self._of_value, parts))
+        """The hash of what the methods return."""
+        return _hash(*map(self._of_value, self.equation))
 
     def _of_value(self, value: Any) -> str:
         if isinstance(value, Mapping):
@@ -83,7 +73,7 @@ class NamedEquation:
     def _of_integral(self, integral: Any) -> str:
         rule = {key: np.asarray(value).tolist() for key, value in integral.metadata().items()}
         integrand = self._of_value(integral.integrand())
-        return _hash(self.measure_of(integral), sorted(rule.items()), integrand)
+        return _hash(self.measures.part_of(integral), sorted(rule.items()), integrand)
 
     def _components(self, node: Any, indices: dict[int, int]) -> Any:
         """An array of the node's shape, with a hash for each component.
@@ -138,7 +128,8 @@ def identity(model: Model) -> str:
         # It may be written for only one of them. UFL lets an index of another length pass.
         with contextlib.suppress(InputError, IndexError):
             equations.append((shape.dimension, NamedEquation(model, shape).sha256()))
-    units = sorted(model.parameters.items()) + sorted(model._steel_outputs.items())
+    tables = model.parameters, units_of(model, "series"), units_of(model, "outputs")
+    units = [sorted(table.items()) for table in tables]
     return _hash(list(model.unknowns), units, float(model.longest_step or 0), equations)
 
 

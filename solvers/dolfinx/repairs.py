@@ -36,7 +36,7 @@ def repaired(form: WeakForm, period: Period | None, values: Floats) -> State:
         return State(values, form.storage(values))
     depths = -domain.coordinates[: domain.size, 1]
     for change in period.changes:
-        chloride = form.quantities(values)[CHLORIDE]
+        chloride = form.quantities(values, [CHLORIDE])[CHLORIDE]
         changed = change(treatments.below_top(depths, period.start), chloride)
         values = form.initial_values(changed)
     if period.new_above is None:

@@ -11,13 +11,14 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...meshes.tagged import TaggedMesh
+from ...physics.model import CHLORIDE
 from ..discretization import modes
 from ..discretization.error_control import ErrorControl
 from ..discretization.problem import PointValues, Problem
 from ..discretization.stepping import NEWTON_TOLERANCE, TimeLoop
 from ..discretization.tau import has_constant_matrix
 from .constant_matrices import ConstantMatrices
-from .domain import steel_probe
+from .domain import Probe, steel_probe
 from .linear_stages import LinearStages
 from .member_problem import can_control_steps, during, has_free_mesh, mesh_of
 from .newton import NewtonStages
@@ -40,14 +41,37 @@ def solve(problem: Problem, comm: Any = None, independent: bool = False) -> Poin
             matrices = ConstantMatrices(form)
             return modes.at_points(problem, matrices, steel_probe(problem, form.domain))
 
-    loop = TimeLoop(problem.schedule(landing=controlled))
+    traits = problem.member.traits
+    has_outputs = bool(traits and (traits.outputs or traits.integrals))
+    loop = TimeLoop(problem.schedule(landing=controlled or has_outputs))
     probe_on = functools.lru_cache(maxsize=1)(functools.partial(steel_probe, problem))
     at_steps: dict[str, list[Floats]] = {}
     for form, values in history(problem, mesh, loop, comm, controlled):
-        for name, at_nodes in form.quantities(values).items():
-            at_steps.setdefault(name, []).append(probe_on(form.domain)(at_nodes))
+        for name, at_points in _at_steel(problem, form, values, probe_on(form.domain)).items():
+            at_steps.setdefault(name, []).append(at_points)
     stacked = {name: np.array(rows) for name, rows in at_steps.items()}
+    for name in stacked.keys() - {CHLORIDE}:
+        # An unknown without storage starts from a mere guess, and the first step is short.
+        stacked[name][0] = stacked[name][1]
     return problem.between_steps(loop.as_taken(), stacked)
+
+
+def _at_steel(problem: Problem, form: WeakForm, values: Floats, probe: Probe) -> dict[str, Floats]:
+    """Each quantity at each of the problem's points. An integral is the same at all of them."""
+    found = {
+        name: probe(at_nodes, bounded=name != CHLORIDE)
+        for name, at_nodes in form.quantities(values).items()
+    }
+    count = len(found[CHLORIDE])
+    found |= {name: np.full(count, value) for name, value in form.integrals().items()}
+    bars = problem.member.bars
+    if form.forms.by_bar and len(bars) > 1:
+        for bar, points in zip(bars, problem.points_by_bar, strict=True):
+            form.coefficients.set_bar(bar)
+            for name, at_nodes in form.quantities(values, form.forms.by_bar).items():
+                found[name][points] = probe(at_nodes, bounded=name != CHLORIDE)[points]
+        form.coefficients.set_bar(bars[problem.judged])
+    return found
 
 
 def history(

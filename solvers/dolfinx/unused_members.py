@@ -6,33 +6,50 @@ import copy
 import difflib
 import inspect
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError
-from ...physics.model import Model
-from .model_calls import METHODS, mistake
+from ...physics.model import Model, units_of
+from .model_calls import BAR_METHODS, METHODS, mistake, takes_symbols
 from .named_equation import PLANE, SOLID, NamedEquation
 
 #: What the solver reads of a model.
 _MEMBERS = (*METHODS, "unknowns", "parameters", "limits", "longest_step")
+#: A model may keep something of its own under these names. Otherwise each must be as it says here.
+_OPTIONAL = dict.fromkeys(BAR_METHODS, "be a method that takes (self, s)") | {
+    "series": 'give a unit by name, as in {"humidity": "1"}',
+    "outputs": 'give a unit by name, as in {"water": "kg/m^3"}',
+}
 
 
 def check_all_used(model: Model) -> None:
     """Refuse a public method that nothing calls, and an unused attribute that is a misspelling."""
-    own = [name for name in dir(model) if name not in _MEMBERS and not name.startswith("_")]
+    read = {*_MEMBERS, *units_of(model, "outputs")}
+    read |= {name for name in BAR_METHODS if takes_symbols(model, name)}
+    read |= {name for name in ("series", "outputs") if _is_table(model, name)}
+    own = [name for name in dir(model) if name not in read and not name.startswith("_")]
     if not own:
         return
     used, is_complete = _used(model)
+    for name in _OPTIONAL.keys() & own:
+        if not any(name in _named_in(type(model), method) for method in used):
+            raise mistake(model, name, f"must {_OPTIONAL[name]}.")
     for name in (name for name in own if name not in used):
-        for meant in difflib.get_close_matches(name, _MEMBERS, 1, 0.87):
+        for meant in difflib.get_close_matches(name, [*_MEMBERS, *_OPTIONAL], 1, 0.87):
             raise mistake(model, name, f"is never used. Call it {meant}, or remove it.")
         if is_complete and inspect.isroutine(inspect.getattr_static(model, name, None)):
             problem = (
-                f"is never used, as the solver calls only {', '.join(METHODS)}. Call it "
-                "from one of those, or start its name with _ if it serves something else."
+                f"is never used, as the solver calls only {', '.join(METHODS + BAR_METHODS)} and "
+                "the `outputs`. Call it from one of those, list it as an output, or start its name "
+                "with _ if it serves something else."
             )
             raise mistake(model, name, problem)
+
+
+def _is_table(model: Model, name: str) -> bool:
+    value = getattr(model, name)
+    return isinstance(value, Mapping) and len(value) == len(units_of(model, name))
 
 
 def _used(model: Model) -> tuple[set[str], bool]:

@@ -123,6 +123,12 @@ def add_ghosts(function: Any) -> None:
     function.x.scatter_reverse((dolfinx.la.ScatterMode if _OLD else dolfinx.la.InsertMode).add)
 
 
+def require_inner_facets(measure: str) -> None:
+    """Refuse a measure that lies inside the mesh, where DOLFINx 0.5 would leave it out."""
+    if _OLD:
+        raise SetupError(f"{measure} lies inside the concrete, which needs DOLFINx 0.9 or later.")
+
+
 def compile_form(form: Any, cache: str) -> Callable[..., Any]:
     """Compile a form of abstract spaces. The result binds it to a real space.
 

@@ -5,21 +5,20 @@ A vector of values holds the nodes that this rank owns, each with all of its unk
 
 import contextlib
 import functools
+from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from dolfinx.fem import petsc
 
 from ...common.arrays import Floats, Indices, Mask, Numbers
-from ...meshes.tagged import EXPOSED
 from ...physics.assumptions import obeys_maximum_principle
-from ...physics.model import CHLORIDE
+from ...physics.model import CHLORIDE, Subdomain
 from .boundary_value_problem import BoundaryValueProblem
 from .coefficients import Coefficients
 from .domain import Domain
 from .forms import forms_of
-from .model_calls import EXPOSED_TAG
-from .versions import add_ghosts, fem, function_space
+from .versions import add_ghosts, fem, function_space, require_inner_facets
 
 #: From this penalty on, a node simply has the fixed value.
 FIXED_PENALTY = 1e8
@@ -58,7 +57,7 @@ class WeakForm(contextlib.ExitStack):
         self.space = domain.space
         if count > 1:
             self.space = function_space(domain.mesh, problem.mesh.shape, components=count)
-        self._forms = forms = forms_of(member, problem.mesh.shape)
+        self.forms = forms = forms_of(member, problem.mesh.shape)
         self.coefficients = Coefficients(forms, problem, domain, self.space)
         self._u = self.coefficients[forms.u]
         self._isotherm = None
@@ -74,10 +73,10 @@ class WeakForm(contextlib.ExitStack):
         return thing
 
     def set_values(self, values: Floats) -> None:
-        self._set(self._forms.u, values)
+        self._set(self.forms.u, values)
         if self._isotherm:
             free = self._isotherm(self._u.x.array)
-            self.coefficients[self._forms.free].x.array[:] = free
+            self.coefficients[self.forms.free].x.array[:] = free
 
     def vector(self, name: str) -> Floats:
         """The form of that name, assembled at the values that are set."""
@@ -90,7 +89,7 @@ class WeakForm(contextlib.ExitStack):
 
     def storage(self, values: Floats, cells: Mask | bool = True) -> Floats:
         """The assembled storage of all cells, or of some of this rank's."""
-        counted = self.coefficients[self._forms.counted].x.array
+        counted = self.coefficients[self.forms.counted].x.array
         self.set_values(values)
         counted[: len(self.domain.origin)] = cells
         stored = self.vector("storage")
@@ -98,13 +97,13 @@ class WeakForm(contextlib.ExitStack):
         return stored
 
     def new_matrix(self) -> Any:
-        name = next(name for name in self._forms.definitions if name.endswith("derivative"))
+        name = next(name for name in self.forms.definitions if name.endswith("derivative"))
         return self.kept(petsc.create_matrix(self._bound(name)))
 
     def assemble(self, matrix: Any, name: str, bcs: list[Any] | None = None) -> Any:
         """Make `matrix` the derivative of a form."""
         matrix.zeroEntries()
-        if (by_free := f"{name} derivative by free") in self._forms.definitions:
+        if (by_free := f"{name} derivative by free") in self.forms.definitions:
             petsc.assemble_matrix(matrix, self._bound(by_free), bcs or []).assemble()
             if self._isotherm:  # the chain rule
                 count = len(self.unknowns)
@@ -118,21 +117,32 @@ class WeakForm(contextlib.ExitStack):
 
     def initial_values(self, chloride: Numbers) -> Floats:
         """The unknowns in new concrete that holds some chloride."""
-        initial = self._forms.symbols.initial
+        initial = self.forms.symbols.initial
         self._set(initial, chloride)
         values = np.column_stack([self._at_nodes(f"initial {name}") for name in self.unknowns])
         self._set(initial, self.member.initial)
         return values.ravel()
 
-    def quantities(self, values: Floats) -> dict[str, Floats]:
-        """The model's named quantities at each node. The first is CHLORIDE, its `total`."""
+    def quantities(self, values: Floats, names: Iterable[str] = ()) -> dict[str, Floats]:
+        """Some of the model's named quantities at each node, or all. CHLORIDE is its `total`."""
         self.set_values(values)
-        return {name: self._at_nodes(f"quantity {name}") for name in self._forms.quantities}
+        return {name: self._at_nodes(f"quantity {name}") for name in names or self.forms.quantities}
+
+    def integrals(self) -> dict[str, float]:
+        """The model's outputs that are integrals, at the values that are set."""
+        if (weights := self.problem.cell_weights) is None:
+            return {}
+        names = self.forms.integrals
+        counted = self.coefficients[self.forms.counted].x.array
+        counted[: len(self.domain.origin)] = weights[self.domain.origin]
+        ours = np.array([fem.assemble_scalar(self._bound(name)) for name in names])
+        counted[:] = 1.0
+        return dict(zip(names, self.domain.sum(ours).tolist(), strict=True))
 
     @property
     def has_total(self) -> bool:
         """Whether the total is anything but the unknown "chloride"."""
-        return self._forms.quantities[CHLORIDE] is not self._forms.unknowns.get("chloride")
+        return self.forms.quantities[CHLORIDE] is not self.forms.unknowns.get("chloride")
 
     def boundary(self, age: float) -> Boundary:
         """The Dirichlet condition at an age, which must be the one that is set."""
@@ -143,25 +153,37 @@ class WeakForm(contextlib.ExitStack):
         if self.problem.penalty:
             strength[nodes] = self.problem.penalty(age, domain.coordinates[nodes])
             # A model's surface terms act on the bare part: 1 for a firm penalty, 0 for none.
-            self.coefficients[self._forms.uncovered].x.array[:] = strength / (1 + strength)
+            self.coefficients[self.forms.uncovered].x.array[:] = strength / (1 + strength)
         values, penalty = np.zeros((2, domain.size_with_ghosts, len(self.unknowns)))
-        for number, name in enumerate(self.unknowns):
-            if f"fixed {name}" in self._forms.expressions:
-                values[: domain.size, number] = self._at_nodes(f"fixed {name}")
-                penalty[:, number] = strength
+        for name, face in self.forms.equation.fixed:
+            number = self.unknowns.index(name)
+            on_face = self._other_faces.get(face, nodes)
+            penalty[on_face, number] = strength[nodes] if on_face is nodes else FIXED_PENALTY
+            owned = on_face[on_face < domain.size]
+            values[owned, number] = self._at_nodes(f"fixed {name, face}")[owned]
         places = np.flatnonzero(penalty >= FIXED_PENALTY)
         penalty.flat[places] = 0.0
         return Boundary(places, values.ravel()[: self.size], penalty.ravel()[: self.size])
 
+    @functools.cached_property
+    def _other_faces(self) -> dict[str, Indices]:
+        """The nodes of each face with a fixed value, except the exposed one."""
+        faces = (Subdomain("face", face) for _, face in self.forms.equation.fixed)
+        return {
+            face.name: self.domain.nodes_on(self.problem.facets[face])
+            for face in faces
+            if not self.member.is_exposed(face)
+        }
+
     def _at_nodes(self, name: str) -> Floats:
         """One of the forms' `expressions` at each node. A bare symbol needs no assembly."""
-        value = self._forms.expressions[name]
+        value = self.forms.expressions[name]
         size = self.domain.size
-        if name in self._forms.definitions:
+        if name in self.forms.definitions:
             return self.vector(name) / self._nodal_weights
         if isinstance(value, int | float):
             return np.full(size, float(value))
-        for number, unknown in enumerate(self._forms.unknowns.values()):
+        for number, unknown in enumerate(self.forms.unknowns.values()):
             if value is unknown:
                 return np.array(self._u.x.array[number :: len(self.unknowns)][:size])
         real = self.coefficients[value]
@@ -177,16 +199,27 @@ class WeakForm(contextlib.ExitStack):
 
     def _set(self, symbol: Any, owned: Numbers) -> None:
         function = self.coefficients[symbol]
-        function.x.array[: self.size if symbol is self._forms.u else self.domain.size] = owned
+        function.x.array[: self.size if symbol is self.forms.u else self.domain.size] = owned
         function.x.scatter_forward()
 
     def _bound(self, name: str) -> Any:
         """The compiled form of that name, as a `dolfinx.fem.Form` on this mesh."""
         if name not in self._bound_forms:
-            forms = self._forms
-            cells = {tag: self.domain.cells_of(region) for region, tag in forms.regions.items()}
-            has_facets = forms.definitions[name].integrals_by_type("exterior_facet")
-            facets = {EXPOSED_TAG: self.domain.facets_of(EXPOSED)} if has_facets else {}
+            forms = self.forms
+            parts = set(map(forms.measures.part_of, forms.definitions[name].integrals()))
+            cells, facets = {}, {}
+            for part, tag in forms.measures.tags.items():
+                if part in parts and part.kind == "region":
+                    cells[tag] = self.domain.cells_of(part.name)
+                elif part in parts:
+                    facets[tag] = self._entities(part)
             space = self.space if name.startswith(_OF_UNKNOWNS) else self.domain.space
             self._bound_forms[name] = forms.binders[name](space, self.coefficients, cells, facets)
         return self._bound_forms[name]
+
+    def _entities(self, part: Subdomain) -> Indices:
+        """The facets of a part. A face inside the concrete has two walls, and steel counts once."""
+        facets = self.problem.facets[part]
+        if len(self.problem.mesh.sides(facets)[0]) > len(facets):
+            require_inner_facets(str(part))
+        return self.domain.entities(facets, once=part.kind == "steel")

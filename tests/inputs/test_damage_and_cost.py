@@ -43,12 +43,12 @@ def test_a_pit_takes_the_overlap_of_two_circles(depth, area):
 
 @given(st.floats(0.001, 1), st.sampled_from([None, 1.0, 7.0]))
 def test_the_section_fails_when_its_limit_is_lost(limit, pitting):
-    section = SectionLoss(0.016, 2e-5, pitting, limit)
-    years = section.years_to_failure()
-    assert section.remaining(years) == pytest.approx(1 - limit, abs=1e-6)
+    section = SectionLoss(0.016, pitting, limit)
+    loss = section.loss_at_failure()
+    assert section.remaining(loss) == pytest.approx(1 - limit, abs=1e-6)
     if pitting is None:
-        assert ((0.008 - 2e-5 * years) / 0.008) ** 2 == pytest.approx(1 - limit, abs=1e-9)
-    assert pit_share(0.0) == 0 and section.remaining(-math.inf) == 1
+        assert ((0.008 - loss) / 0.008) ** 2 == pytest.approx(1 - limit, abs=1e-9)
+    assert pit_share(0.0) == 0 and section.remaining(0.0) == 1
 
 
 def test_life365s_repairs_have_its_present_value():

@@ -10,11 +10,11 @@ from conftest import assert_same_results
 import chlordeck
 from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.meshes.cell_sizes import Scales
-from chlordeck.physics import outputs
 from chlordeck.solvers.discretization.problem import Problem
 
 D = 1e-12 * series.YEAR
 T = np.arange(10.0, 51, 10)
+OUTPUTS = ("outputs/water", "outputs/doubled")
 MONTHS = [f"{t} degC" for t in (0, 1, 5, 11, 17, 22, 25, 24, 20, 14, 9, 3)]
 SEASONS = {"exposure.temperature": MONTHS, "concrete.temperature_sensitivity": "4800 K"}
 OVERLAY = {"age": "20 year", "milling": "10 mm", "thickness": "30 mm", "diffusion": "3e-13 m^2/s"}
@@ -31,7 +31,7 @@ class Wetting(chlordeck.Model):
     """Water diffuses four times as fast as the chloride, up to 80 kg/m³."""
 
     unknowns = ("chloride", "saturation")
-    _steel_outputs = {"water": "kg/m^3", "doubled": "chloride"}
+    outputs = {"water": "kg/m^3", "doubled": "chloride"}
 
     def initial(self, s):
         return {"chloride": s.initial, "saturation": 0}
@@ -67,12 +67,12 @@ def test_every_quantity_is_stored_with_its_unit_and_resumes(tmp_path):
     assert chlordeck.read_result(path).samples == 3
     with h5py.File(path) as file:
         bar = file["bars/black"]
-        units = [bar[name].attrs["units"] for name in ("concentration", "water", "doubled")]
+        units = [bar[name].attrs["units"] for name in ("concentration", *OUTPUTS)]
         assert units == ["% binder", "kg/m^3", "% binder"]
         for row, cover in enumerate(file["inputs/deck.cover"]):
             chloride, water = (series.slab(cover, pace * D * T, 0.2) for pace in (1, 4))
             assert bar["concentration"][row] == pytest.approx(chloride, abs=0.001)
-            assert bar["water"][row] == pytest.approx(80 * water, abs=0.08)
+            assert bar["outputs/water"][row] == pytest.approx(80 * water, abs=0.08)
 
 
 @pytest.mark.parametrize(
@@ -87,13 +87,7 @@ def test_every_quantity_is_stored_with_its_unit_and_resumes(tmp_path):
 def test_a_quantity_follows_the_member_as_the_chloride_does(changes):
     bar = chlordeck.solve(wetting(changes | {"deck.bar_diameter": "16 mm"})).bars["black"]
     for each in (bar, bar.uncracked):
-        assert each.doubled == pytest.approx(2 * each.concentration, abs=1e-4)
-
-
-def test_initiation_is_where_a_margin_among_the_quantities_reaches_zero(monkeypatch):
-    monkeypatch.setattr(outputs, "corrosion_margin", lambda at_steel, _: at_steel["water"] - 40)
-    start = chlordeck.solve(wetting()).bars["black"].initiation_year
-    assert series.slab(0.04, 4 * D * np.array([start]), 0.2) == pytest.approx(0.5, abs=0.001)
+        assert each.outputs["doubled"] == pytest.approx(2 * each.concentration, abs=1e-4)
 
 
 class OwnPace(chlordeck.Model):

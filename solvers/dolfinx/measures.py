@@ -1,0 +1,49 @@
+"""The measures that a model's terms are multiplied by, each with its tag."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...physics.model import EXPOSED, Subdomain
+from .elements import ufl
+
+#: Far from any tag that a user might try on `s.dx`.
+_FIRST_TAG = 1_000_000
+
+
+class Measures:
+    """The measures on one mesh. A part of the member gets its tag when a model first names it."""
+
+    def __init__(self, mesh: Any, rule: Mapping[str, Any]) -> None:
+        """Make the measures, with a `rule` of quadrature."""
+        self._mesh = mesh
+        self._rule = dict(rule)
+        self.tags: dict[Subdomain, int] = {}
+        #: The model's symbols that are measures, by name.
+        self.symbols = {
+            "dx": ufl.Measure("dx", mesh, metadata=self._rule),
+            "exposed": self._of(Subdomain("face", EXPOSED)),
+            "face": lambda name: self._of(Subdomain("face", str(name))),
+            "region": lambda name: self._of(Subdomain("region", str(name))),
+            "steel": lambda name="": self._of(Subdomain("steel", str(name))),
+        }
+
+    def _of(self, part: Subdomain) -> Any:
+        tag = self.tags.setdefault(part, _FIRST_TAG + len(self.tags))
+        return ufl.Measure(_kind(part), self._mesh, tag, metadata=self._rule)
+
+    def part_of(self, integral: Any) -> Subdomain | None:
+        """The part that a term is integrated over. It is None for `s.dx`, and for no symbol."""
+        for part, tag in self.tags.items():
+            is_cells = integral.integral_type() == "cell"
+            if integral.subdomain_id() == tag and is_cells == (part.kind == "region"):
+                return part
+        return None
+
+    def is_symbol(self, integral: Any) -> bool:
+        """Whether a term's measure is one of the model's symbols."""
+        is_whole = (integral.integral_type(), integral.subdomain_id()) == ("cell", "everywhere")
+        return is_whole or self.part_of(integral) is not None
+
+
+def _kind(part: Subdomain) -> str:
+    return "dx" if part.kind == "region" else "ds"
