@@ -5,7 +5,8 @@ ever finer until two solves agree. That follows from the scenario alone, so all 
 """
 
 import functools
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
 from ..meshes.section import without_idle_cracks
-from ..physics.member import Member
 from ..physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE_INTEGRAL, THRESHOLD
 from ..physics.shapes import OwnMesh
 from .batch import Batch
@@ -57,63 +57,90 @@ def resolution(scenario: Scenario) -> Resolution:
     """
     if not is_resolved_by_trial(scenario):
         return Resolution(1.0, {})
-    found: list[Resolution] = []
-    finest, excess, name = 1.0, np.inf, CHLORIDE
     nominal = Batch(scenario, scenario.nominal(), numbers=None)
     with task("Finding a mesh for the model"), nominal.naming_failures():
-        for finest, changes in _trials(scenario):
-            excess, name = max((changes.get(k, 0.0) / _agreement(k), k) for k in _SUBJECTS)
-            if excess >= 1:
-                continue
-            outputs = {
-                key.partition("/")[2]: change
-                for key, change in changes.items()
-                if key.startswith((OUTPUT, INTEGRAL))
-            }
-            if found and not any(
-                before >= WIDER_AGREEMENT and outputs[key] < CONVERGING * before
-                for key, before in found[-1].changes.items()
-            ):
-                break
-            found.append(Resolution(finest / RATIO, outputs))
-            if max(outputs.values(), default=0.0) < WIDER_AGREEMENT or len(found) > OUTPUT_ROUNDS:
-                break
-    if found:
-        return found[-1]
+        trial = _Trial(scenario)
+        refinement = _for_outputs(trial, _for_corrosion(trial))
+        finer = refinement * RATIO
+        between = refinement / math.sqrt(RATIO)  # it takes half the time
+        if refinement > 1 and max(trial.excesses(between, finer).values()) < 1:
+            refinement = between
+        changes = trial.changes(refinement, finer).items()
+    outputs = {name.partition("/")[2]: change for name, change in changes if _is_output(name)}
+    return Resolution(refinement, outputs)
+
+
+class _Trial:
+    """Solves of a scenario's nominal member, each of which is made once."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        member = nominal_member(scenario)
+        self._times = scenario.times
+        self._scales = Scales.of(member, self._times)
+        self._member = without_idle_cracks(member, self._scales)
+        self._solved = functools.cache(self._solve)
+
+    def _solve(self, refinement: float) -> Mapping[str, Floats]:
+        from .dolfinx.solver import solve
+
+        found, _ = solve_member(self._member, self._scales, self._times, refinement, solve)
+        return found.quantities
+
+    def can_afford(self, refinement: float) -> bool:
+        cost = member_cost(self._member, self._times, refinement, by_dolfinx=True)
+        return refinement <= RATIO**MOST_ROUNDS and cost.unknowns <= MOST_UNKNOWNS
+
+    def changes(self, coarser: float, finer: float) -> dict[str, float]:
+        """How far the solves at two refinements differ in each quantity, relative to its range."""
+        found = {}
+        before = self._solved(coarser)
+        for name, values in self._solved(finer).items():
+            ends = self._member.concentration_range() if name in (CHLORIDE, THRESHOLD) else (0.0,)
+            span = np.ptp([*ends, values.min(), values.max()])
+            found[name] = float(abs(values - before[name]).max() / (span or 1.0))
+        return found
+
+    def excesses(self, coarser: float, finer: float) -> dict[str, float]:
+        """Each quantity's change over the one that is allowed."""
+        changes = self.changes(coarser, finer).items()
+        return {name: change / _agreement(name) for name, change in changes}
+
+
+def _for_corrosion(trial: _Trial) -> float:
+    """The least refinement at which the chloride, the threshold and the loss have settled."""
+    refinement = 1.0
+    excess, name = math.inf, CHLORIDE
+    while trial.can_afford(refinement * RATIO):
+        excesses = trial.excesses(refinement, refinement * RATIO)
+        excess, name = max((excesses.get(name, 0.0), name) for name in _SUBJECTS)
+        if excess < 1:
+            return refinement
+        refinement *= RATIO
     raise InputError(
-        f"The model's solution does not settle: at a refinement of {finest:.3g}, the "
+        f"The model's solution does not settle: at a refinement of {refinement:.3g}, the "
         f"{_SUBJECTS[name]} at the steel still changes by {excess * _agreement(name):.2g} of its "
         "range. Smooth its sudden terms, or set its longest_step. To go on unchecked, set "
-        f"analysis.refinement above {finest:.3g}."
+        f"analysis.refinement above {refinement:.3g}."
     )
+
+
+def _for_outputs(trial: _Trial, refinement: float) -> float:
+    """A refinement, raised for as long as that helps an output which has not settled."""
+    for _ in range(OUTPUT_ROUNDS):
+        finer = refinement * RATIO
+        before = {k: v for k, v in trial.excesses(refinement, finer).items() if _is_output(k)}
+        if max(before.values(), default=0.0) < 1 or not trial.can_afford(finer * RATIO):
+            break
+        after = trial.excesses(finer, finer * RATIO)
+        if not any(each >= 1 and after[name] < CONVERGING * each for name, each in before.items()):
+            break
+        refinement = finer
+    return refinement
 
 
 def _agreement(name: str) -> float:
     return AGREEMENT if name == CHLORIDE else WIDER_AGREEMENT
 
 
-def _trials(scenario: Scenario) -> Iterator[tuple[float, dict[str, float]]]:
-    """Ever finer solves of the nominal member: each refinement, and each quantity's change."""
-    from .dolfinx import solver
-
-    member = nominal_member(scenario)
-    times = scenario.times
-    scales = Scales.of(member, times)
-    member = without_idle_cracks(member, scales)
-    coarser = None
-    for refinement in (RATIO ** np.arange(MOST_ROUNDS + 1)).tolist():
-        if member_cost(member, times, refinement, by_dolfinx=True).unknowns > MOST_UNKNOWNS:
-            return
-        finer = solve_member(member, scales, times, refinement, solver.solve)[0].quantities
-        if coarser is not None:
-            yield refinement, {name: _change(member, name, coarser, finer) for name in finer}
-        coarser = finer
-
-
-def _change(
-    member: Member, name: str, coarser: Mapping[str, Floats], finer: Mapping[str, Floats]
-) -> float:
-    """How far two solves differ in one quantity, as a fraction of its range."""
-    ends = member.concentration_range() if name in (CHLORIDE, THRESHOLD) else (0.0,)
-    span = np.ptp([*ends, finer[name].min(), finer[name].max()])
-    return float(abs(finer[name] - coarser[name]).max() / (span or 1.0))
+def _is_output(name: str) -> bool:
+    return name.startswith((OUTPUT, INTEGRAL))

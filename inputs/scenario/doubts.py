@@ -12,6 +12,7 @@ from .keys import key_of, leaves
 from .member_tables import ConcreteTable
 from .ranges import Ranges
 from .schema import ScenarioTables
+from .user_model import UserModel
 
 USUAL_DIFFUSION = (1e-14, 1e-10)  # m²/s
 USUAL_IN_CRACKS = (1e-13, 1e-7)
@@ -121,12 +122,10 @@ def _unusual(key: str, ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
 
 
 def idle_keys(
-    written: Mapping[str, Any], tables: ScenarioTables, uses_steel: bool = False
+    written: Mapping[str, Any], tables: ScenarioTables, model: UserModel | None
 ) -> Iterator[str]:
-    """Warnings of keys that are given, and that the rest of the scenario leaves without effect.
-
-    `uses_steel` says whether a model may integrate over the bars' surface.
-    """
+    """Warnings of keys that are given, and that the rest of the scenario leaves without effect."""
+    uses_steel = model.traits.names("steel") if model else tables.model  # a record cannot tell
     kind = tables.kind
     corrodes = any(map(tables.has_rate, tables.bars))
     is_meant = uses_steel or "bar_obstructs" in written[kind]  # false is a choice too

@@ -90,7 +90,7 @@ def doubts(scenario: Scenario, given: Iterable[str], values: Mapping[str, Floats
 def _idle(scenario: Scenario, key: str) -> list[str]:
     """The warnings that a file would get for stating `key`, if that has no effect in it."""
     written = documents.changed(scenario.source[0], {key: 0}) if key.count(".") == 1 else {}
-    warnings = idle_keys(written, scenario.tables) if written else ()
+    warnings = idle_keys(written, scenario.tables, scenario.model) if written else ()
     return [warning for warning in warnings if warning not in scenario.doubts]
 
 

@@ -60,8 +60,7 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     inputs, warnings = limits.check_inputs(uncut, quantities, tables)
     if not origin.stored:
         limits.check_physical(inputs, quantities, tables.concentration_unit)
-    uses_steel = origin.model.traits.names("steel") if origin.model else tables.model
-    warnings += doubts.idle_keys(document, tables, bool(uses_steel))
+    warnings += doubts.idle_keys(document, tables, origin.model)
     prices = () if origin.stored else doubts.plain_prices(document, tables)
     if model := origin.model:
         check_model(tables, model.traits)

@@ -84,8 +84,8 @@ class Forms:
         self.symbols = Symbols(**given | self.of_bar | self.measures.symbols | self.unknowns)
 
         self.equation = equation = equation_of(model, self.symbols)
-        storage = self._weighted(equation.storage, self.counted, is_covered=False)
-        transport = self._weighted(equation.transport, self.step)
+        storage = self._weighted(equation.storage, self.counted)
+        transport = self._weighted(equation.transport, self.step, EXPOSED, TOP)
         self.parts = {"storage": storage, "transport": transport}
         #: By name, the forms that are compiled. Fick's law needs a matrix for each of its parts,
         #: and Newton's method one for their sum, which is the residual of a stage.
@@ -104,7 +104,7 @@ class Forms:
         for name, value in equation.outputs.items():
             if isinstance(value, ufl.Form):
                 self.integrals.append(INTEGRAL + name)
-                self.definitions[INTEGRAL + name] = self._weighted(value, self.counted)
+                self.definitions[INTEGRAL + name] = self._weighted(value, self.counted, EXPOSED)
             else:
                 self.quantities[OUTPUT + name] = value
         #: The names of the quantities that differ between bars.
@@ -119,15 +119,15 @@ class Forms:
         self.expressions |= {f"fixed {place}": value for place, value in equation.fixed.items()}
         self._add_nodal_forms(ufl.TestFunction(nodal))
 
-    def _weighted(self, form: Any, factor: Any, is_covered: bool = True) -> Any:
-        """A form times a factor. If `is_covered`, terms on the top act only where it is bare."""
+    def _weighted(self, form: Any, factor: Any, *bare: str) -> Any:
+        """A form times a factor. On the faces named `bare`, it acts only where no membrane is."""
         integrals = []
         for integral in form.integrals():
             part = self.measures.part_of(integral)
             weight = factor
             if part and part.kind == "steel":
                 weight = factor * self.steel_surface
-            elif is_covered and part in (("face", EXPOSED), ("face", TOP)):
+            elif part and part.kind == "face" and part.name in bare:
                 weight = factor * self.uncovered
             integrals.append(integral.reconstruct(integrand=weight * integral.integrand()))
         return ufl.Form(integrals)

@@ -10,7 +10,7 @@ from ...meshes.section import Section
 from ...meshes.tagged import TaggedMesh
 from ...physics.assumptions import lacks_symmetry
 from ...physics.member import Member
-from ...physics.model import EXPOSED, Subdomain
+from ...physics.model import EXPOSED, TOP, Subdomain
 from ...physics.shapes import Column, Deck, OwnMesh
 
 #: In metres. A node that is this near to a plane or to a bar's outline lies on it.
@@ -19,13 +19,14 @@ _ON = 1e-9
 
 def facets_of(member: Member, mesh: TaggedMesh, part: Subdomain, judged: int) -> Indices:
     """The facets of a face, or of a bar's surface. `judged` is the bar of a plain `s.steel()`."""
-    if member.is_exposed(part):
+    if part == ("face", EXPOSED):
         return mesh.boundaries[EXPOSED]
     if isinstance(member, OwnMesh):
         return mesh.faces[part.name or member.steel[judged]]
     depths = -mesh.points[:, 1]
-    if part.kind == "face":  # the soffit
-        return mesh.facets_among(depths > depths.max() - _ON)
+    if part.kind == "face":
+        level = depths.min() if part.name == TOP else depths.max()
+        return mesh.facets_among(abs(depths - level) < _ON)
     if member.obstacle:
         distances = _from_axis(member, mesh.points)
         return mesh.facets_among(abs(distances - member.obstacle.radius) < 100 * _ON)

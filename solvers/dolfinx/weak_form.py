@@ -13,7 +13,7 @@ from dolfinx.fem import petsc
 
 from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...physics.assumptions import obeys_maximum_principle
-from ...physics.model import CHLORIDE, Subdomain
+from ...physics.model import CHLORIDE, EXPOSED, Subdomain
 from .boundary_value_problem import BoundaryValueProblem
 from .coefficients import Coefficients
 from .domain import Domain
@@ -212,14 +212,18 @@ class WeakForm(contextlib.ExitStack):
                 if part in parts and part.kind == "region":
                     cells[tag] = self.domain.cells_of(part.name)
                 elif part in parts:
-                    facets[tag] = self._entities(part)
+                    facets[tag] = self._entities(part, name in forms.integrals)
             space = self.space if name.startswith(_OF_UNKNOWNS) else self.domain.space
             self._bound_forms[name] = forms.binders[name](space, self.coefficients, cells, facets)
         return self._bound_forms[name]
 
-    def _entities(self, part: Subdomain) -> Indices:
-        """The facets of a part. A face inside the concrete has two walls, and steel counts once."""
-        facets = self.problem.facets[part]
+    def _entities(self, part: Subdomain, is_output: bool) -> Indices:
+        """The facets of a part. A face inside the concrete has two walls, and steel counts once.
+
+        An output sees all of a deck's top, and the equation only what no waterproofing covers.
+        """
+        is_bare_part = self.member.is_exposed(part) and not is_output
+        facets = self.problem.facets[Subdomain("face", EXPOSED) if is_bare_part else part]
         if len(self.problem.mesh.sides(facets)[0]) > len(facets):
             require_inner_facets(str(part))
         return self.domain.entities(facets, once=part.kind == "steel")
