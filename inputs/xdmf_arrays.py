@@ -1,5 +1,6 @@
-"""Putting the arrays of an XDMF mesh into its XML, so that one text is the whole mesh."""
+"""Putting the arrays and the files of an XDMF mesh into one XML text that is the whole mesh."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -8,38 +9,60 @@ from xml.etree.ElementTree import Element
 from ..common.errors import InputError
 from ..physics.mesh_file import MAX_MESH_BYTES, MeshFile
 
-
-def self_contained(file: MeshFile) -> MeshFile:
-    """A mesh file that needs no other: an XDMF file gets the arrays of its mesh and its tags."""
-    if not file.is_xdmf:
-        return file
-    try:
-        return MeshFile.of(file.path, _with_arrays(file))
-    except ElementTree.ParseError as error:
-        raise InputError(f"mesh.file: {file.path} is damaged: {error}. Write it again.") from None
-    except ValueError as problem:
-        raise InputError(f"mesh.file: {file.path} {problem}") from None
+#: In joined files, the attribute of a grid that tells which of them it is from.
+FILE = "File"
 
 
-def _with_arrays(file: MeshFile) -> bytes:
-    root = ElementTree.fromstring(file.content)
+def read_mesh(paths: Sequence[Path]) -> MeshFile:
+    """The mesh in one file or in several XDMF files, as a content that needs no other file."""
+    files = [MeshFile.read(path) for path in paths]
+    if len(files) == 1 and not files[0].is_xdmf:
+        return files[0]
+    parts = list(map(_grids, files))
+    if len(parts) > 1:
+        # The order in which the files are named must not change the hash.
+        parts.sort(key=lambda grids: list(map(ElementTree.tostring, grids)))
+        for number, grids in enumerate(parts):
+            for grid in grids:
+                grid.set(FILE, f"{number}{grid.get(FILE, '')}")
     whole = Element("Xdmf", Version="3.0")
+    ElementTree.SubElement(whole, "Domain").extend([grid for grids in parts for grid in grids])
+    mesh = MeshFile.of(paths, ElementTree.tostring(whole))
+    if len(mesh.content) > MAX_MESH_BYTES:
+        limit = MAX_MESH_BYTES // 10**6
+        raise InputError(f"mesh.file: {mesh} is past the limit of {limit} MB, as text.")
+    return mesh
+
+
+def _grids(file: MeshFile) -> list[Element]:
+    try:
+        return _with_arrays(file)
+    except ElementTree.ParseError as error:
+        raise InputError(f"mesh.file: {file} is damaged: {error}. Write it again.") from None
+    except ValueError as problem:
+        raise InputError(f"mesh.file: {file} {problem}") from None
+
+
+def _with_arrays(file: MeshFile) -> list[Element]:
+    """The grids of a file, with their points, cells and tags as text."""
+    if not file.is_xdmf:
+        raise ValueError("is no XDMF file. Only those are joined: a Gmsh file stands alone.")
+    root = ElementTree.fromstring(file.content)
     if root.tag != "Xdmf":
         raise ValueError("is XML, but no XDMF file. Give a Gmsh file, or an XDMF file.")
-    domain = ElementTree.SubElement(whole, "Domain")
+    domain = Element("Domain")
     for grid in root.iterfind("Domain/Grid[Topology]"):
         kept = ElementTree.SubElement(domain, "Grid", grid.attrib)
         for part in grid:
             if part.tag in ("Topology", "Geometry") or part.get("Center") == "Cell":
                 kept.append(part)
-    for item in whole.iter("DataItem"):
+    if domain.find("Grid/Geometry/DataItem") is None:
+        raise ValueError("has no mesh. Write that into it too, as with write_mesh.")
+    for item in domain.iter("DataItem"):
         if item.get("Format", "XML") != "XML":
-            item.text = " ".join(map(repr, _array(item, file.path.parent).ravel().tolist()))
+            item.text = " ".join(map(repr, _array(item, file.paths[0].parent).ravel().tolist()))
             item.set("Format", "XML")
-    content: bytes = ElementTree.tostring(whole)
-    if len(content) > MAX_MESH_BYTES:
-        raise ValueError(f"is past the limit of {MAX_MESH_BYTES // 10**6} MB, as text.")
-    return content
+    return list(domain)
 
 
 def _array(item: Element, folder: Path) -> Any:

@@ -54,22 +54,30 @@ def _physical_group(msh: Msh, name: str, purpose: str, dimensions: list[int]) ->
 
 
 def _tagged(msh: Msh, name: str, purpose: str, dimensions: list[int]) -> list[Block]:
-    """The blocks with a tag. The first group of each is its full name, such as facets:3."""
+    """The blocks with a tag. The groups of each are such as "facets:3", "3" and "facets"."""
     fitting = [b for b in msh.blocks if b.groups and b.shape.dimension in dimensions]
     found = [block for block in fitting if name in block.groups]
-    if len({block.groups[-1] for block in found}) > 1:
-        choices = " or ".join(f'"{block.groups[0]}"' for block in found)
-        raise ValueError(f"has the tag {name} more than once. For {purpose}, write {choices}.")
+    found = found or [block for block in fitting if name == _by_dimension(block)]
+    numbered = [block for block in found if name != block.groups[-1]]
+    for spell in (lambda block: block.groups[0], _by_dimension):
+        if len(names := dict.fromkeys(map(spell, numbered))) > 1:
+            choices = " or ".join(f'"{each}"' for each in names)
+            raise ValueError(f"has the tag {name} more than once. For {purpose}, write {choices}.")
     if found:
         return found
     kinds = " or ".join(_OF_DIMENSION[each] for each in dimensions)
     if not fitting:
         raise ValueError(
-            f"has no tags on {kinds}, which {purpose} needs. Write them into the same file, with "
-            "write_meshtags."
+            f"has no tags on {kinds}, which {purpose} needs. If another file has them, name "
+            'both, as in file = ["cells.xdmf", "facets.xdmf"].'
         )
     known = ", ".join(f'"{block.groups[0]}"' for block in fitting[:MOST_LISTED])
     raise ValueError(
         f'has no tag "{name}" on its {kinds}, for {purpose}. Name the right one under '
         f"[mesh.groups], from: {known}."
     )
+
+
+def _by_dimension(block: Block) -> str:
+    """A tag's name where cells and facets share both its number and the name of their tags."""
+    return f"{_OF_DIMENSION[block.shape.dimension]}:{block.groups[1]}"

@@ -46,7 +46,7 @@ def users_mesh(member: OwnMesh, ready: UsersMesh | None = None) -> UsersMesh:
         try:
             found = ready or _read(member, parts)
         except ValueError as problem:
-            raise InputError(f"mesh.file: {member.file.path} {problem}") from None
+            raise InputError(f"mesh.file: {member.file} {problem}") from None
         for oldest in list(_kept)[: 1 - KEPT]:
             del _kept[oldest]
         _kept[key] = found

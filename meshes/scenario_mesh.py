@@ -24,7 +24,7 @@ def mesh_warnings(scenario: Scenario) -> list[str]:
     own = users_mesh(member)
     _check_fields(member)
     found = (*own.warnings, *of_covers(own.covers, sharpness(member)))
-    return [f"{member.file.path.name} {warning}" for warning in found]
+    return [f"{member.file.name} {warning}" for warning in found]
 
 
 def _check_fields(member: OwnMesh) -> None:
@@ -43,6 +43,6 @@ def _check_fields(member: OwnMesh) -> None:
         if size > field.length / FEWEST_CELLS:
             raise InputError(
                 f"{field.key}.correlation_length = {field.length:g} m is too short for "
-                f"{member.file.path.name}, which has cells of {1000 * size:.3g} mm near the steel. "
+                f"{member.file.name}, which has cells of {1000 * size:.3g} mm near the steel. "
                 f"Make them {1000 * field.length / FEWEST_CELLS:.3g} mm or less."
             )

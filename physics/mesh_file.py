@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,9 +15,18 @@ MAX_MESH_BYTES = 500_000_000
 class MeshFile:
     """A mesh file's content, by which two of them are equal or not."""
 
-    path: Path = field(compare=False)
+    #: One file, or the XDMF files that were joined into this content.
+    paths: tuple[Path, ...] = field(compare=False)
     sha256: str
     content: bytes = field(compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return " with ".join(map(str, self.paths))
+
+    @property
+    def name(self) -> str:
+        """The file's name without its folder, or those of the joined files."""
+        return " with ".join(path.name for path in self.paths)
 
     @property
     def is_xdmf(self) -> bool:
@@ -28,8 +38,8 @@ class MeshFile:
         return ".xdmf" if self.is_xdmf else ".msh"
 
     @classmethod
-    def of(cls, path: Path, content: bytes) -> "MeshFile":
-        return cls(path.absolute(), hashlib.sha256(content).hexdigest(), content)
+    def of(cls, paths: Sequence[Path], content: bytes) -> "MeshFile":
+        return cls(tuple(map(Path.absolute, paths)), hashlib.sha256(content).hexdigest(), content)
 
     @classmethod
     def read(cls, path: Path) -> "MeshFile":
@@ -41,7 +51,7 @@ class MeshFile:
                     f"mesh.file: {path} is past the limit of {MAX_MESH_BYTES // 10**6} MB. Save "
                     "it as binary and of first order, or make it coarser."
                 )
-            return cls.of(path, path.read_bytes())
+            return cls.of([path], path.read_bytes())
         except (OSError, ValueError) as error:
             if isinstance(error, InputError):
                 raise

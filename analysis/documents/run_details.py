@@ -109,7 +109,7 @@ def _member(case: StoredCase) -> Blocks:
         caption = "Across the bars, to scale, at the nominal or median values. The bars "
         caption += "obstruct the chloride." if member.obstacle else "do not obstruct."
         if scenario.mesh_file:
-            caption = f"The mesh of {scenario.mesh_file.path.name}, with the groups that are used."
+            caption = f"The mesh of {scenario.mesh_file.name}, with the groups that are used."
         yield Figure.drawn("section", member_figures.drawing(scenario), caption)
     caption = "The inputs. A mean and sd that are given describe a distribution before it is cut."
     yield from inputs_table(scenario, caption, case)

@@ -54,7 +54,7 @@ def repeating(
     )
     yield Paragraph(f"{origin(results)} {saved}")
     if mesh := scenario.mesh_file:
-        yield Paragraph(f"It needs mesh{mesh.suffix}, a copy of {mesh.path.name}, beside it.")
+        yield Paragraph(f"It needs mesh{mesh.suffix}, a copy of {mesh.name}, beside it.")
     yield from command_with_model(command, scenario)
     if is_short:
         yield Listing(text)

@@ -34,7 +34,7 @@ def claim_fields(path: Path, scenario: Scenario, force: bool, stack: contextlib.
     if suffix not in PICTURES + MESH_FILES:
         raise InputError(f"{given} must end in one of {', '.join(PICTURES + MESH_FILES)}.", given)
     check_member(scenario)
-    if scenario.mesh_file and real_path(path) == real_path(scenario.mesh_file.path):
+    if scenario.mesh_file and real_path(path) in map(real_path, scenario.mesh_file.paths):
         raise InputError(f"{given} is the scenario's mesh. Choose another name.", given)
     if suffix in MESH_FILES:
         field_files.check_series(path, len(scenario.times), force)

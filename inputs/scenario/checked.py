@@ -16,7 +16,7 @@ from ...physics.mesh_file import MeshFile
 from ...physics.random_field import score_key
 from ..chloride import CHLORIDE
 from ..units import conversion
-from ..xdmf_arrays import self_contained
+from ..xdmf_arrays import read_mesh
 from .distributions import Distribution
 from .inputs import Input, Quantity, SameAs, write_input
 from .keys import key_of, leaves, to_document
@@ -40,12 +40,12 @@ _WITHOUT_EFFECT_ON_SAMPLES = (
     "options.",
     *OBSERVATION_KEYS,
 )
-#: A function that gives the mesh at a path. It also gets the hash that the scenario states, if any.
-MeshSource = Callable[[Path, str | None], MeshFile]
+#: A function that gives the mesh in some files. It also gets any hash that the scenario states.
+MeshSource = Callable[[tuple[Path, ...], str | None], MeshFile]
 
 
-def from_disk(path: Path, _: str | None) -> MeshFile:
-    return self_contained(MeshFile.read(path))
+def from_disk(paths: tuple[Path, ...], _: str | None) -> MeshFile:
+    return read_mesh(paths)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,10 +111,10 @@ class CheckedTables:
     def with_tables(self, **tables: Any) -> "CheckedTables":
         return replace(self, tables=self.tables.model_copy(update=tables))
 
-    def same_mesh(self, path: Path, sha256: str | None) -> MeshFile:
+    def same_mesh(self, paths: tuple[Path, ...], sha256: str | None) -> MeshFile:
         """A `MeshSource` that does not read this scenario's mesh a second time."""
         kept = self.mesh_file
-        return kept if kept and kept.path == path.absolute() else from_disk(path, sha256)
+        return kept if kept and kept.paths == paths else from_disk(paths, sha256)
 
     @functools.cached_property
     def random(self) -> dict[str, Distribution]:

@@ -79,8 +79,17 @@ def _group_names(raw: Any) -> str:
     return str(raw)
 
 
+def _mesh_files(raw: Any) -> Any:
+    names = raw if isinstance(raw, list) else [raw]
+    if not (1 <= len(names) <= 4 and all(isinstance(name, str) for name in names)):
+        raise ValueError('must name one file, or up to four as in ["cells.xdmf", "facets.xdmf"].')
+    if len(set(names)) < len(names):
+        raise ValueError("names a file twice.")
+    return raw
+
+
 class MeshTable(Table):
-    file: str
+    file: Annotated[str | list[str], PlainValidator(_mesh_files)]
     unit: Annotated[str, PlainValidator(_unit_of_length)]
     #: The hash that the file must have, if it is given. A resolved scenario has it.
     sha256: str | None = None

@@ -17,6 +17,7 @@ from ..text import named_file
 from . import checks, doubts, histories, limits, maps, nesting
 from .checked import OBSERVATION_KEYS, CheckedTables, MeshSource
 from .documents import table_in
+from .file_keys import as_list
 from .implied import with_implied
 from .inputs import Context, Input, Quantity, read_option
 from .keys import key_of, leaves
@@ -72,7 +73,8 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     mesh_file = None
     if tables.mesh:
         mesh_file = _mesh_file(tables.mesh, origin)
-        found = {"file": str(mesh_file.path), "sha256": mesh_file.sha256}
+        paths = list(map(str, mesh_file.paths))
+        found = {"file": paths if len(paths) > 1 else paths[0], "sha256": mesh_file.sha256}
         tables = tables.model_copy(update={"mesh": tables.mesh.model_copy(update=found)})
     return CheckedTables(
         tables,
@@ -121,11 +123,12 @@ def _physical_inputs(tables: ScenarioTables) -> tuple[dict[str, Input], dict[str
 
 
 def _mesh_file(table: MeshTable, origin: Origin) -> MeshFile:
-    found = origin.meshes(named_file(origin.folder, table.file), table.sha256)
+    paths = tuple(named_file(origin.folder, name).absolute() for name in as_list(table.file))
+    found = origin.meshes(paths, table.sha256)
     if table.sha256 not in (None, found.sha256):
         remedy = removal("mesh.sha256")
         raise InputError(
-            f"{found.path} is not the mesh that mesh.sha256 names. Restore the file, or remove "
+            f"{found} is not the mesh that mesh.sha256 names. Restore the file, or remove "
             f"that key ({remedy}).",
             remedy,
         )
