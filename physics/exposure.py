@@ -1,16 +1,13 @@
 """How the surface chloride changes with age."""
 
-import functools
-import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from ..common.arrays import Floats, Numbers
+from ..common.arrays import Numbers
+from .series import JUMP, PiecewiseLinear
 
-#: In years: the time that a jump of a history takes.
-JUMP = 1e-4
 #: A history with more corners is followed step by step, and not as so many sudden changes.
 FEW_CORNERS = 12
 
@@ -110,54 +107,32 @@ class History(Exposure):
     never_falls = False
 
     rise: Exposure
-    ages: tuple[Numbers, ...]
-    factors: tuple[Numbers, ...]
-    repeats: bool
-    horizon: float
+    factors: PiecewiseLinear
     #: The member's initial and full surface chloride, which must differ.
     initial: Numbers
     full: Numbers
 
     def surface(self, age: Numbers, initial: Numbers, full: Numbers) -> Numbers:
-        return np.interp(age, *self._points) * self.rise.surface(age, initial, full)
+        return self.factors(age) * self.rise.surface(age, initial, full)
 
     def extremes(self, initial: float, full: float) -> list[float]:
-        factors = self._points[1]
+        factors = self.factors.points[1]
         return [initial, factors.min() * min(initial, full), factors.max() * max(initial, full)]
 
     @property
     def has_many_corners(self) -> bool:
-        return len(self._own_corners) > FEW_CORNERS
+        return len(self.factors.corners) > FEW_CORNERS
 
     def factor(self, age: Numbers) -> Numbers:
         surface = self.surface(age, self.initial, self.full)
         return (surface - self.initial) / (self.full - self.initial)
 
     def corners(self) -> list[float]:
-        return sorted([*self.rise.corners(), *self._own_corners.tolist()])
+        return sorted([*self.rise.corners(), *self.factors.corners.tolist()])
 
     @property
     def end(self) -> Numbers:
-        return max(self.rise.end, self._points[0][-1], JUMP)
-
-    @functools.cached_property
-    def _points(self) -> tuple[Floats, Floats]:
-        """One member's ages and factors up to the horizon, no two with the same age."""
-        ages, factors = np.array(self.ages), np.array(self.factors)
-        if self.repeats:
-            cycles = np.arange(math.ceil(self.horizon / ages[-1]))
-            ages = (ages + ages[-1] * cycles[:, None]).ravel()
-            factors = np.tile(factors, len(cycles))
-        is_new = np.append(True, (np.diff(ages) > JUMP / 100) | (np.diff(factors) != 0))
-        shifts = JUMP * np.arange(is_new.sum())
-        return np.maximum.accumulate(ages[is_new] - shifts) + shifts, factors[is_new]
-
-    @functools.cached_property
-    def _own_corners(self) -> Floats:
-        ages, factors = self._points
-        slopes = np.concatenate([[0.0], np.diff(factors) / np.diff(ages), [0.0]])
-        bends = abs(np.diff(slopes)) > 1e-9 * abs(slopes).max()
-        return ages[bends & (ages > 0) & (ages < self.horizon)]
+        return max(self.rise.end, self.factors.points[0][-1], JUMP)
 
 
 CONSTANT = Exposure()

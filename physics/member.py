@@ -6,12 +6,12 @@ forms work on whole arrays.
 
 import dataclasses
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..common.arrays import Numbers
+from ..common.arrays import Floats, Numbers
 from .binding import Binding, BindingModel
 from .diffusivity import Diffusivity
 from .edits import edits, is_ficks_law
@@ -21,6 +21,7 @@ from .model import DIFFUSION, EXPOSED, Model, Subdomain
 from .random_field import RandomFields
 from .repairs import PresentProfile
 from .section_loss import SectionLoss
+from .series import Series
 from .treatments import Treatments
 
 
@@ -101,7 +102,7 @@ class Member:
     #: The model's parameters, by name.
     parameters: Mapping[str, Numbers] = field(default_factory=dict)
     #: The model's series, by name: each as a function of the age.
-    series: Mapping[str, Callable[[float], float]] = field(default_factory=dict)
+    series: Mapping[str, Series] = field(default_factory=dict)
     #: None also for a linear isotherm, which only lowers the diffusivity.
     binding: Binding | None = None
     obstacle: Obstacle | None = None
@@ -144,6 +145,17 @@ class Member:
     def uses(self, symbol: str) -> bool:
         """Whether the member's equation may use a symbol of `Model`, such as "diffusion"."""
         return self.traits is None or symbol in self.traits.uses
+
+    @functools.cached_property
+    def series_ages(self) -> Floats:
+        """The ages at which one member's time steps must end, to follow its model's series."""
+        used = (series for name, series in self.series.items() if self.uses(f"series.{name}"))
+        return np.unique(np.concatenate([np.empty(0), *(series.step_ends() for series in used)]))
+
+    @property
+    def has_many_corners(self) -> bool:
+        """Whether a history or a series sets the time steps, which then end at the outputs too."""
+        return self.exposure.has_many_corners or bool(self.series and len(self.series_ages))
 
     def is_exposed(self, part: Subdomain) -> bool:
         """Whether a part is another name for the faces that the salt reaches."""

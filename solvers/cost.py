@@ -89,6 +89,7 @@ def rough_seconds(
     months = 12 * horizon if strip and member.diffusivity.seasons is not None else 0
     if member.exposure.has_many_corners:
         months += 2 * len(member.exposure.corners())
+    months += len(member.series_ages)
     if by_dolfinx:
         steady = 10e-6 if is_plain_deck(member) else 60e-6
         each = steady if has_constant_matrix(member) else 400e-6 * (1 + months / 50)

@@ -3,7 +3,7 @@
 import math
 
 from ...common.errors import InputError, suggestion
-from . import histories, life_checks, maps, member_checks, observations
+from . import histories, life_checks, maps, member_checks, observations, points
 from .distributions import normal_cdf
 from .keys import key_of, leaves
 from .member_tables import ConcreteTable, CracksTable
@@ -28,6 +28,7 @@ def check_keys(tables: ScenarioTables) -> None:
         if bar.holidays is None and bar.holiday_offset is not None:
             raise needs(f"bars.{name}.holiday_offset", f"bars.{name}.holidays", '"5 / m"')
     histories.check(tables)
+    points.check(tables)
     observations.check(tables)
     maps.check(tables)
     if tables.concrete.binding and tables.concrete.binding.isotherm != "linear":

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from . import histories, life_checks, maps, profile_checks
+from . import life_checks, maps, points, profile_checks
 from .documents import value_at
 from .inputs import SameAs
 from .keys import key_of, leaves
@@ -63,7 +63,7 @@ def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
                 "exposure.temperature scatters as the seasons do, but each sample keeps one value "
                 "for life. For seasons, give a list of twelve temperatures, from January on."
             )
-    yield from histories.doubts(tables)
+    yield from points.doubts(tables)
     if (tables.analysis.target_beta or 0) < 0:
         percent = 100 * tables.analysis.target_probability
         yield f"A negative analysis.target_beta lets {percent:.3g} % corrode. Check its sign."
@@ -101,7 +101,7 @@ def _unusual(key: str, ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     if key == "cracks.diffusion":
         if not USUAL_IN_CRACKS[0] <= median() <= USUAL_IN_CRACKS[1]:
             yield f"{key} = {median():.3g} m^2/s is far from the 2e-9 of water. Check its unit."
-    elif quantity.unit == "m^2/s" and not key.startswith("parameters."):
+    elif quantity.unit == "m^2/s" and not key.startswith(("parameters.", "series.")):
         low, high = USUAL_DIFFUSION
         high *= 10 if tables.concrete.binding else 1  # in the pores
         is_tight = key.startswith("materials.") and median() < low

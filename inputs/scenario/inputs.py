@@ -120,6 +120,12 @@ def parameter_quantity(unit: str) -> Quantity:
     return Quantity(unit, "0.5" if unit in ("", CHLORIDE) else f'"1 {unit}"', -math.inf)
 
 
+def series_quantity(unit: str) -> Quantity:
+    """The quantity of a model's series. One without a unit may be given in %, as a humidity is."""
+    quantity = parameter_quantity(unit)
+    return replace(quantity, fraction=not quantity.unit)
+
+
 @dataclass(frozen=True)
 class Context:
     """What reading an input needs from the rest of the scenario."""

@@ -5,7 +5,7 @@ import typing
 from collections.abc import Iterator
 from typing import Any
 
-from .inputs import Quantity, parameter_quantity, write_input
+from .inputs import Quantity, parameter_quantity, series_quantity, write_input
 from .schema import ScenarioTables
 from .table import Table
 
@@ -50,12 +50,17 @@ def known_keys(table: type[Table] = ScenarioTables, prefix: str = "") -> Iterato
         yield from known_keys(inner, key + ".") if inner else [key]
 
 
-def leaves(table: Table, path: Path = ()) -> Iterator[tuple[Path, Any, Quantity | None]]:
-    """Each value that is set, with its path and, if it is physical, its quantity."""
+def leaves(
+    table: Table, path: Path = (), of_values: Quantity | None = None
+) -> Iterator[tuple[Path, Any, Quantity | None]]:
+    """Each value that is set, with its path and, if it is physical, its quantity.
+
+    `of_values` is the quantity of a series' values, which only the model knows.
+    """
     for name, value in table:
         if value is None:
             continue
-        quantity = quantity_of(type(table), name)
+        quantity = quantity_of(type(table), name) or (of_values if name == "values" else None)
         items: list[tuple[Path, Any]] = [((*path, name), value)]
         if isinstance(value, dict):
             items = [((*path, name, key), item) for key, item in value.items()]
@@ -64,12 +69,20 @@ def leaves(table: Table, path: Path = ()) -> Iterator[tuple[Path, Any, Quantity 
         elif isinstance(value, list):
             items = [((*path, name), value[0])]
         for place, item in items:
+            by_model = _named_by_model(table, place)
             if isinstance(item, Table):
-                yield from leaves(item, place)
-            elif isinstance(table, ScenarioTables) and table.model and name == "parameters":
-                yield place, item, parameter_quantity(table.model.parameters[str(place[-1])])
+                yield from leaves(item, place, by_model)
             elif item is not None:
-                yield place, item, quantity
+                yield place, item, by_model or quantity
+
+
+def _named_by_model(table: Table, path: Path) -> Quantity | None:
+    """The quantity of the parameter or the series at a path, if there is one."""
+    if path[0] == "parameters" and isinstance(table, ScenarioTables) and table.model:
+        return parameter_quantity(table.model.parameters[str(path[1])])
+    if path[0] == "series" and isinstance(table, ScenarioTables) and table.model:
+        return series_quantity(table.model.series[str(path[1])])
+    return None
 
 
 def key_of(path: Path) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ...common.errors import InputError
 from ..chloride import CHLORIDE, ChlorideUnit
-from . import histories, life_checks, member_checks
+from . import histories, life_checks, member_checks, points
 from .correlation import copula
 from .distributions import Distribution
 from .doubts import of_values
@@ -46,7 +46,7 @@ def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
     """Apply the limits that one input sets for another, such as the thickness for the cover."""
     samples = tables.analysis.samples
     member_checks.fit_dimensions(ranges, tables)
-    histories.check_ages(ranges, tables)
+    points.check_ages(ranges, tables)
     life_checks.fit_removal(ranges, tables)
     by_density = "cracks.density" in ranges.inputs
     if tables.cracks and tables.cracks.model == "strip":
@@ -72,7 +72,7 @@ def check_physical(
     """Refuse a value that no structure can have. A distribution's tail may reach past it."""
     chloride = ChlorideUnit.parse(unit)
     for key, value in inputs.items():
-        if key.startswith("parameters."):
+        if key.startswith(("parameters.", "series.")):
             continue
         if isinstance(value, SameAs) or quantities[key].unit not in (CHLORIDE, "m^2/s"):
             continue

@@ -28,7 +28,7 @@ from .quantities import (
 )
 from .table import Table
 
-#: The most points of an exposure history.
+#: The most points of an exposure history, or of a series.
 MAX_POINTS = 40_000
 #: The default of an offset: anywhere within the spacing, with equal chances.
 ANYWHERE: Any = {"dist": "uniform", "min": 0, "max": 1}
@@ -163,6 +163,15 @@ class ConcreteTable(Table):
 class HistoryTable(Table):
     ages: list[Duration] = Field(min_length=1, max_length=MAX_POINTS)
     factors: list[Salting] = Field(min_length=1, max_length=MAX_POINTS)
+    repeats: StrictBool = False
+
+
+class SeriesTable(Table):
+    ages: list[Duration] = Field(min_length=1, max_length=MAX_POINTS)
+    #: These are inputs once `in_models_units` has read them.
+    values: list[Any] = Field(min_length=1, max_length=MAX_POINTS)
+    #: The unit of the values that have none of their own.
+    unit: str | None = None
     repeats: StrictBool = False
 
 

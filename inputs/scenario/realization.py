@@ -22,6 +22,7 @@ from .inputs import Values
 from .limits import FIELD_KEYS
 from .member_tables import CracksTable
 from .scenario import Scenario
+from .series import realize_series
 from .surface import surface_exposure
 from .works import realize_repairs
 
@@ -172,6 +173,7 @@ def _users_model(scenario: Scenario, values: Values) -> dict[str, Any]:
     parameters = {name: values[f"parameters.{name}"] for name in scenario.tables.parameters}
     traits = scenario.model.traits
     found = {"model": scenario.model.instance, "traits": traits, "parameters": parameters}
+    found["series"] = realize_series(scenario.tables, values)
     if "temperature" in traits.uses:
         keys = (key for key in scenario.inputs if key.startswith("exposure.temperature"))
         found["temperatures"] = tuple(values[key] for key in keys)

@@ -20,6 +20,7 @@ from .member_tables import (
     MaterialTable,
     MembraneTable,
     MeshTable,
+    SeriesTable,
 )
 from .observation_tables import CoreTable, MapTable, ProfileTable, SurveyTable
 from .quantities import AREA, Time
@@ -119,6 +120,7 @@ class ScenarioTables(Table):
     options: dict[str, dict[str, Any]] = Field({}, max_length=50)
     #: The model's parameters, which are inputs once `with_model` has read them in its units.
     parameters: dict[str, Any] = Field({}, max_length=100)
+    series: dict[str, SeriesTable] = Field({}, max_length=100)
     model: ModelTable | None = None
 
     @property

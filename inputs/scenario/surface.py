@@ -6,8 +6,8 @@ import numpy as np
 
 from ...common.arrays import Numbers
 from ...physics.exposure import CONSTANT, BuildUp, Exposure, History, SealedBuildUp
-from .histories import is_long, keys_of
 from .inputs import Values
+from .points import Points
 from .schema import ScenarioTables
 
 
@@ -27,12 +27,8 @@ def surface_exposure(tables: ScenarioTables, values: Values) -> tuple[Numbers, E
     # Concentrations are normalised by surface − initial, which therefore must not be 0.
     least = 1e-6 * initial + 1e-12
     surface = np.where(abs(surface - initial) < least, initial + least, surface)[()]
-    ages, factors = (
-        tuple(getattr(table, name) if is_long(table) else (values[k] for k in keys_of(table, name)))
-        for name in ("ages", "factors")
-    )
-    horizon = tables.analysis.horizon
-    return surface, History(rise, ages, factors, table.repeats, horizon, initial, surface)
+    factors = Points.of_history(table).realized(values, tables.analysis.horizon)
+    return surface, History(rise, factors, initial, surface)
 
 
 def _build_up(tables: ScenarioTables, values: Values) -> Exposure:

@@ -14,7 +14,7 @@ from ...common.options import removal
 from ...physics.mesh_file import MeshFile
 from ..chloride import ChlorideBasis
 from ..text import named_file
-from . import checks, doubts, histories, limits, maps, nesting
+from . import checks, doubts, histories, limits, maps, nesting, points, series
 from .checked import OBSERVATION_KEYS, CheckedTables, MeshSource
 from .documents import table_in
 from .file_keys import as_list
@@ -56,6 +56,7 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     with collected_warnings() as remarks:
         written, context = _read_tables(document, origin.folder)
     tables = with_model(written, origin.model, origin.stored, context)
+    tables = series.in_models_units(tables, context)
     checks.check_keys(tables)
     uncut, quantities = _physical_inputs(tables)
     inputs, warnings = limits.check_inputs(uncut, quantities, tables)
@@ -66,6 +67,7 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     if model := origin.model:
         check_model(tables, model.traits)
         warnings += idle_inputs(tables, model.traits)
+        warnings += series.doubts(tables, model.traits)
         if written.model and not written.model.may_record(model.table):
             warnings.append(
                 f"[model] records {written.model.name}, but the given model differs, and is used."
@@ -93,6 +95,7 @@ def _read_tables(written: Mapping[str, Any], folder: Path) -> tuple[ScenarioTabl
     document = with_implied(copy.deepcopy(dict(written)))
     context = Context(_basis(document), folder)
     histories.with_history(document, folder)
+    series.with_lists(document)
     maps.with_map(document, folder)
     with_profiles(document, context)
     try:
@@ -112,7 +115,7 @@ def _basis(document: Mapping[str, Any]) -> ChlorideBasis:
 
 
 def _physical_inputs(tables: ScenarioTables) -> tuple[dict[str, Input], dict[str, Quantity]]:
-    fixed = (*_FIXED, histories.KEY) if histories.is_long(tables.exposure.history) else _FIXED
+    fixed = (*_FIXED, *(f"{each.key}." for each in points.every(tables) if each.is_long))
     inputs = {}
     quantities = {}
     for path, value, quantity in leaves(tables):

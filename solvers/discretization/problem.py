@@ -120,7 +120,7 @@ class Problem:
 
     def _search(self, schedule: Schedule) -> Floats:
         """The clock's readings before the horizon, at the knots of a schedule and between them."""
-        is_dense = feels_seasons(self.member) or self.member.exposure.has_many_corners
+        is_dense = feels_seasons(self.member) or self.member.has_many_corners
         parts = 1 if is_dense else 4
         places = np.arange(parts * (len(schedule.knots) - 1) + 1) / parts
         search = np.interp(places, places[::parts], schedule.knots)

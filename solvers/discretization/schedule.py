@@ -130,7 +130,7 @@ class Schedule:
 
         With `peaks`, a history that turns may rise above its knots, as the true one does.
         """
-        if self.member.exposure.has_many_corners:  # steps are short, and end at the outputs
+        if self.member.has_many_corners:  # steps are short, and end at the outputs
             step = self.knots[1:-1].searchsorted(readings)
             part = ((readings - self.knots[step]) / np.diff(self.knots)[step])[:, None]
             return np.asarray(values[step] + part * (values[step + 1] - values[step]))

@@ -145,8 +145,12 @@ class Planner:
             corners = self._clock.reading(np.append(member.exposure.corners(), self._times))
             longest = CORNER_STEP * gap_to_bar(member) ** 2 if member.is_diffusion else math.inf
             knots = _with_corners(knots, np.unique(corners), low, longest + 1e-30, self._pace)
+        if follows_series := len(member.series_ages) > 0:
+            corners = self._clock.reading(np.union1d(member.series_ages, self._times))
+            knots = _with_corners(knots, corners, low, math.inf, self._pace)
         years = member.model.longest_step
-        if not years and member.traits and (member.uses("age") or member.traits.may_jump):
+        traits = member.traits
+        if not years and traits and (follows_series or member.uses("age") or traits.may_jump):
             years = self._scales.horizon / FEWEST_WITH_AGE
         return _limited(self._clock, low, knots, years / self._pace) if years else knots
 
