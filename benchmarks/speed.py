@@ -66,6 +66,10 @@ def with_model(name, changes):
     return chlordeck.load_scenario(MODELS / f"{name}.toml", changes, model=MODELS / f"{name}.py")
 
 
+def bundled(name):
+    return chlordeck.load_scenario(name, model=f"{name}.py")
+
+
 JOBS = {
     "thesis": (chlordeck.load_scenario("thesis"), 5000),
     "thesis, --solver dolfinx": (
@@ -92,10 +96,9 @@ JOBS = {
     "3-D deck, one geometry": (chlordeck.load_scenario("thesis-bars"), 200_000),
     "model: rising diffusion": (with_model("rising-diffusion", COVER | DEPTH), 10),
     "model: wetting and drying": (with_model("wetting-drying", COVER), 25),
-    "model: the bundled one of those": (
-        chlordeck.load_scenario("wetting-drying", model="wetting-drying.py"),
-        25,
-    ),
+    "model: the bundled one of those": (bundled("wetting-drying"), 25),
+    "model: bundled carbonation": (bundled("carbonating"), 25),
+    "model: bundled macrocell": (bundled("macrocell"), 6),
     "model: a random field of D": (
         chlordeck.load_scenario(MODELS / "diffusion-field.toml", COVER),
         60,

@@ -1,4 +1,7 @@
+import functools
+import importlib.metadata
 import json
+import operator
 import os
 import signal
 import subprocess
@@ -31,6 +34,21 @@ DECKS = Path(__file__).with_name("decks")
 PROGRAM = [sys.executable, "-P", "-m", "chlordeck"]
 #: Taken before any test starts MPI in this process, which leaves its traces in the environment.
 ENVIRONMENT = launcher._OPEN_MPI | dict(os.environ)
+
+
+needs_inner_facets = pytest.mark.skipif(
+    importlib.metadata.version("fenics-ffcx").startswith("0.5"),
+    reason="DOLFINx 0.5 cannot integrate along a line inside a mesh",
+)
+
+
+def assert_reference(path, result):
+    """Hold a result's JSON to the checks of the reference case at `path`."""
+    for check in json.loads(path.with_suffix(".json").read_text())["checks"]:
+        found = functools.reduce(operator.getitem, check["path"], result)
+        assert np.array(found) == pytest.approx(np.array(check["value"]), abs=check["within"]), (
+            check
+        )
 
 
 def deck(name, changes=()):

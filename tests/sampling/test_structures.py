@@ -1,14 +1,12 @@
 """Whole assessments, against the reference structures and against closed forms."""
 
-import functools
 import json
 import lzma
-import operator
 from pathlib import Path
 
 import h5py
-import numpy as np
 import pytest
+from conftest import assert_reference
 from gmsh_files import SQUARE, write_mesh, write_scenario
 
 import chlordeck
@@ -26,11 +24,7 @@ def test_reference_structures_are_within_their_tolerances(name, tmp_path):
     known = json.loads((STRUCTURES / f"{name}.json").read_text())
     command = getattr(chlordeck, known["command"])
     ours = command(STRUCTURES / f"{name}.toml", tmp_path / "a.h5", ranks=1).to_dict()
-    for check in known["checks"]:
-        found = functools.reduce(operator.getitem, check["path"], ours)
-        assert np.array(found) == pytest.approx(np.array(check["value"]), abs=check["within"]), (
-            check
-        )
+    assert_reference(STRUCTURES / name, ours)
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import series
 import ufl
-from conftest import document
+from conftest import assert_reference, document, needs_inner_facets
 from gmsh_files import SQUARE, write_mesh, write_scenario
 from scipy.special import erfc
 
@@ -42,6 +42,16 @@ def test_reference_models(name):
         assert found == pytest.approx(exact["concentration"], abs=tolerance["concentration"])
     start = pytest.approx(exact["initiation_year"], rel=tolerance["initiation_relative"])
     assert solved.bars["black"].initiation_year == start
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", ["carbonating", "drying-soffit", pytest.param("macrocell", marks=needs_inner_facets)]
+)
+def test_reference_models_with_results_of_their_own(name):
+    path = MODELS / "seams" / name
+    scenario = chlordeck.load_scenario(f"{path}.toml", model=f"{path}.py")
+    assert_reference(path, chlordeck.solve(scenario).to_dict())
 
 
 class Manufactured(chlordeck.Model):
