@@ -5,9 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from conftest import ENVIRONMENT, assert_same_results
+from scipy.special import erf
+from series import YEAR
 
 import chlordeck
 
@@ -163,9 +166,14 @@ def test_the_manuals_page_from_an_empty_file_to_two_ranks(shell, mpirun):
         if named := re.match(r"# (\S+\.(py|toml))\n", text):
             (shell.folder / named[1]).write_text(text)
     assert len(blocks[0][1].strip().splitlines()) <= 13
-    commands = next(text for kind, text in blocks if kind == "sh").splitlines()
+    commands = "".join([text for kind, text in blocks if kind == "sh"][:2]).splitlines()
     for words in (line.split() for line in commands):
         under = mpirun(2) if words[0] == "mpirun" else ()
         shell(*words[words.index("chlordeck") + 1 :], under=under)
     assert np.diff(chlordeck.read_result(shell.folder / "deck.h5").bars["black"].pf).max() > 0.1
+    with h5py.File(shell.folder / "taken.h5") as file:
+        rates = file["inputs/parameters.rate"][()][:, None]
+        # The content of a half-space with a first-order loss (Danckwerts 1950).
+        content = np.sqrt(3e-12 * YEAR / rates) * erf(np.sqrt(rates * file["times_year"][()]))
+        assert file["outputs/taken_up"][()] == pytest.approx(rates * content, rel=0.005)
     subprocess.run([sys.executable, "study.py"], cwd=shell.folder, env=ENVIRONMENT, check=True)
