@@ -113,6 +113,15 @@ def conversion(unit: str, target: str) -> tuple[float, float]:
     return float(one - offset), float(offset)
 
 
+def is_known(unit: str) -> bool:
+    """Whether a unit is one that others can be converted to."""
+    try:
+        _parse(unit)
+    except ValueError:
+        return False
+    return True
+
+
 def tidy(value: float) -> float:
     """Drop the rounding noise of a conversion, so that "75 mm" equals "0.075 m"."""
     return float(f"{value:.13g}")

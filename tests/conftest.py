@@ -141,6 +141,7 @@ def documented_checksum(case, row):
     """A sample's checksum, as docs/results.md defines it."""
     paths = []
     case.visit(paths.append)  # an alias shares its dataset, which is visited once
-    columns = [p for p in paths if p.startswith(("bars/", "inputs/")) and hasattr(case[p], "shape")]
+    groups = "bars/", "inputs/", "outputs/", "uncracked/", "output_changes/"
+    columns = [p for p in paths if p.startswith(groups) and hasattr(case[p], "shape")]
     values = np.hstack([row, *(case[path][row] for path in sorted(columns))])
     return zlib.crc32(values.astype("<f8").tobytes())

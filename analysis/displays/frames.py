@@ -9,14 +9,19 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import SetupError
+from ...physics.model import CHLORIDE, OUTPUT, STEEL_LOSS, THRESHOLD
 from ...physics.outputs import OUTPUTS
+from ...sampling.store import layout
 from ...sampling.store.layout import bar_path, input_path
 from ...sampling.store.reader import open_results
 from ...sampling.store.stored_case import StoredCase
+from ...solvers.outcome import output_units
 from ..statistics.assessment import AssessResult
+from ..statistics.bands import Spread
 from ..statistics.decision import OptionsResult
 from ..statistics.histories import Evaluation, SolveResult
-from ..statistics.indices import SensitivityResult
+from ..statistics.indices import KINDS, SensitivityResult, SobolIndices
+from ..statistics.outputs import ModelOutput, WithOutputs, output_column, outputs_of
 from ..statistics.records import Curves, Sampled
 from ..statistics.summary import BarResult, RunResult, events_of
 from ..statistics.sweep_summary import SweepResult
@@ -67,10 +72,31 @@ def _of_history(bar: Any) -> dict[str, Floats]:
     """The columns of a solved bar. A value that a member has once is repeated for each year."""
     found = {}
     shape = bar.concentration.shape
-    for name in ("concentration", "remaining_area", *_outputs()):
+    for name in (CHLORIDE, THRESHOLD, "remaining_area", *_outputs()):
         if np.ndim(values := getattr(bar, name, 0.0)):
             found[name] = np.broadcast_to(np.reshape(values, (*shape[:-1], -1)), shape)
     return found
+
+
+def _of_output(output: ModelOutput, bar: str | None, key: str) -> dict[str, Floats]:
+    """The columns of a model's output at one bar. Sobol' indices are those of the input `key`."""
+    found: dict[str, Floats] = {}
+    for start, by_bar in (("", output.values), ("uncracked_", output.uncracked)):
+        name = start + output.column
+        match by_bar.get(bar, by_bar.get(None)):
+            case Spread() as spread:
+                found |= {f"{name}_{kind}": values for kind, values in vars(spread).items()}
+            case SobolIndices() as indices:
+                found |= {f"{name}_{kind}": vars(indices)[kind][key] for kind in KINDS}
+            case np.ndarray() as values:
+                found[name] = values
+    return found
+
+
+def _of_model(result: Curves, bar: str, key: str = "") -> dict[str, Floats]:
+    """The columns of all outputs of a model. An integral is repeated for each bar."""
+    each = (_of_output(output, bar, key) for output in outputs_of(result))
+    return {name: values for columns in each for name, values in columns.items()}
 
 
 def _of_shares(bar: Any) -> dict[str, Floats]:
@@ -104,7 +130,7 @@ def _pieces(result: Curves) -> list[Piece]:
             Piece(
                 {"bar": name, "input": key},
                 axes,
-                {k: v[key] for k, v in vars(bar).items() if k != "pf"},
+                {kind: vars(bar)[kind][key] for kind in KINDS} | _of_model(result, name, key),
             )
             for name, bar in result.bars.items()
             for key in bar.total
@@ -120,7 +146,11 @@ def _pieces(result: Curves) -> list[Piece]:
         axes = {"sample": np.arange(len(next(iter(result.bars.values())).concentration)), **axes}
     columns = _of_bar if isinstance(result, RunResult) else _of_history
     return [
-        Piece({"bar": name}, axes, _with_uncracked(bar, result.cracked, columns))
+        Piece(
+            {"bar": name},
+            axes,
+            _with_uncracked(bar, result.cracked, columns) | _of_model(result, name),
+        )
         for name, bar in result.bars.items()
     ]
 
@@ -166,8 +196,21 @@ def to_xarray(result: Curves) -> Any:
         found = found.assign({name: found[name].isel(year=0, drop=True) for name in ages})
     if isinstance(result, SweepResult):
         found = found.assign_coords({key: ("case", v) for key, v in _settings(result).items()})
+    runs = [case.result for case in result.cases] if isinstance(result, SweepResult) else [result]
+    for run in runs:
+        for output in outputs_of(run) if isinstance(run, WithOutputs) else ():
+            _describe(found, output, isinstance(run, SensitivityResult))
     names = [name for name in ("title", "concentration_unit") if hasattr(result, name)]
     return found.assign_attrs({name: getattr(result, name) for name in names})
+
+
+def _describe(dataset: Any, output: ModelOutput, are_indices: bool) -> None:
+    """Give the variables of an output their unit, and take the dimension bar from an integral's."""
+    bar, first = next(iter(output.values.items()))
+    for name in _of_output(output, bar, next(iter(first.total)) if are_indices else ""):
+        if bar is None and "bar" in dataset[name].dims:
+            dataset[name] = dataset[name].max("bar")  # a case need not have every bar
+        dataset[name].attrs["units"] = "1" if are_indices else output.unit
 
 
 def _each_case(result: Sampled, convert: Callable[[StoredCase], Any]) -> list[Any]:
@@ -183,14 +226,18 @@ def _inputs(case: StoredCase) -> dict[str, Floats]:
     return {key: case.head(input_path(key), case.samples) for key in keys}
 
 
-def _of_bars(case: StoredCase, leaves: Iterable[str]) -> dict[str, dict[str, Floats]]:
-    """The stored samples of some datasets of every bar, by column and then by bar."""
-    found: dict[str, dict[str, Floats]] = {}
+def _of_bars(case: StoredCase, leaves: Iterable[str]) -> dict[str, dict[str | None, str]]:
+    """The paths of some datasets and of a model's outputs, by column and then by bar.
+
+    An integral has no bar, and is under None.
+    """
+    columns = {leaf: leaf for leaf in (*leaves, STEEL_LOSS)}
+    columns |= {output_column(name): OUTPUT + name for name in output_units(case.scenario)}
+    found: dict[str, dict[str | None, str]] = {}
     for uncracked in (False, True) if case.scenario.tables.cracks else (False,):
-        for leaf, name in itertools.product(leaves, case.scenario.tables.bars):
-            if case.has(path := bar_path(name, uncracked) + leaf):
-                column = f"uncracked_{leaf}" if uncracked else leaf
-                found.setdefault(column, {})[name] = case.head(path, case.samples)
+        for (column, leaf), bar in itertools.product(columns.items(), case.case.bar_columns):
+            if case.has(path := bar_path(bar, uncracked) + leaf):
+                found.setdefault(f"uncracked_{column}" if uncracked else column, {})[bar] = path
     return found
 
 
@@ -198,13 +245,12 @@ def samples_to_pandas(result: Sampled) -> Any:
     pandas = _library("pandas")
 
     def frame(case: StoredCase) -> Any:
-        bars = _of_bars(case, _outputs())
-        columns = {
-            f"{name}.{leaf}": v
-            for leaf, by_bar in bars.items()
-            for name, v in by_bar.items()
-            if v.ndim == 1
-        }
+        columns = {}
+        for column, by_bar in _of_bars(case, _outputs()).items():
+            for bar, path in by_bar.items():
+                dataset = case.dataset(path)
+                last = dataset[: case.samples, -1] if dataset.ndim > 1 else dataset[: case.samples]
+                columns[column if bar is None else f"{bar}.{column}"] = last
         return pandas.DataFrame(_inputs(case) | columns).rename_axis("sample")
 
     frames = _each_case(result, frame)
@@ -222,10 +268,15 @@ def samples_to_xarray(result: Sampled) -> Any:
         variables: dict[str, Any] = {
             key: ("sample", v, {"units": scenario.unit_of(key)}) for key, v in _inputs(case).items()
         }
-        for leaf, by_bar in _of_bars(case, ("concentration", *_outputs())).items():
+        for column, paths in _of_bars(case, (CHLORIDE, THRESHOLD, *_outputs())).items():
+            by_bar = {bar: case.head(path, case.samples) for bar, path in paths.items()}
+            unit = {"units": layout.columns(case.case)[next(iter(paths.values()))].units}
+            if None in by_bar:
+                variables[column] = (("sample", "year"), by_bar[None], unit)
+                continue
             absent = np.full_like(next(iter(by_bar.values())), np.nan)
             values = np.array([by_bar.get(name, absent) for name in names])
-            variables[leaf] = (("bar", "sample", "year")[: values.ndim], values)
+            variables[column] = (("bar", "sample", "year")[: values.ndim], values, unit)
         places = {"bar": names, "sample": np.arange(case.samples), "year": scenario.times}
         return xarray.Dataset(
             variables, places, {"concentration_unit": scenario.tables.concentration_unit}

@@ -8,10 +8,11 @@ import numpy as np
 from ...common.shown_units import as_shown
 from ..labels.names import capital, name_of, setting
 from ..labels.wording import per_area, target_text
-from ..statistics.summary import BarResult, SweepCase
+from ..statistics.outputs import outputs_of
+from ..statistics.summary import BarResult, RunResult, SweepCase
 from ..statistics.sweep_summary import SweepResult
-from . import notes
-from .blocks import Blocks, CsvFile, Rows, Table, by_heading
+from . import notes, outputs
+from .blocks import Blocks, CsvFile, Heading, Rows, Table, by_heading
 from .costs import COST_COLUMNS
 from .outline import Note
 from .phrases import early_corrosion, life, mean_cost, pf, remaining
@@ -20,6 +21,9 @@ from .source import Source
 
 #: With more swept keys than this, only a row's case and bar are repeated in other tables.
 MOST_KEYS = 3
+#: The most cases that a long table lists without a page, and on one.
+MOST_BRIEFLY = 60
+MOST_ON_PAGE = 1000
 _STANDING = {"met": "met", "missed": "not met", "close": "too close to call"}
 
 
@@ -29,6 +33,7 @@ def shared_notes(sweep: SweepResult, source: Source | None) -> Iterator[Note]:
         planned = f"{len(source.results.cases):,}" if source else "the"
         yield notes.unfinished(f"{done:,} of {planned} cases are finished")
     yield notes.assumed(sweep.assumed())
+    yield from outputs.notes([case.result for case in sweep.cases])
 
 
 def limits(sweep: SweepResult) -> str:
@@ -124,6 +129,28 @@ def remarks_table(sweep: SweepResult) -> Blocks:
         yield Table("What else a reader of these cases must know.", ["Case", "Remark"], rows)
 
 
+def named_runs(sweep: SweepResult) -> dict[str, RunResult]:
+    """The result of each case, under its number and what sets it apart."""
+    has_names = sweep.is_comparison or bool(sweep.urgency)
+    runs = {}
+    for number, case in enumerate(sweep.cases, 1):
+        words = case.shown.values() if has_names else case.settings_in_words()
+        runs[f"{number}: {', '.join(words)}"] = case.result
+    return runs
+
+
+def of_outputs(sweep: SweepResult, is_page: bool) -> Blocks:
+    """A model's outputs in each case: at the horizon and, on a page, over time."""
+    runs = named_runs(sweep)
+    if not any(map(outputs_of, runs.values())):
+        return
+    yield Heading(outputs.HEADING)
+    yield from outputs.tables_of_cases(runs, MOST_ON_PAGE if is_page else MOST_BRIEFLY)
+    if is_page:
+        yield from outputs.figures_of_cases(runs, sweep.assumed())
+        yield outputs.file_of_cases(list(runs.values()))
+
+
 def ranking_file(sweep: SweepResult) -> CsvFile:
     rows = [option.to_dict() | {"case": option.case + 1} for option in sweep.ranking]
     return CsvFile.of("ranking", list(rows[0]), [list(row.values()) for row in rows])
@@ -141,8 +168,9 @@ def case_numbers(sweep: SweepResult, ages: Sequence[float]) -> Rows:
         unused.add("assumed")
     if all(case.result.currency is None for case in sweep.cases):
         unused |= {f"present_cost_{name}" for name in COST_COLUMNS}
-    header = [name for name in rows[0] if name not in unused]
-    return header, [[row[name] for name in header] for row in rows]
+    names = dict.fromkeys(name for row in rows for name in row)
+    header = [name for name in names if name not in unused]
+    return header, [[row.get(name) for name in header] for row in rows]
 
 
 def _numbers(case: SweepCase, name: str, ages: Sequence[float]) -> dict[str, Any]:
@@ -170,6 +198,7 @@ def _numbers(case: SweepCase, name: str, ages: Sequence[float]) -> dict[str, Any
         "target_probability": result.target_probability,
         "assumed": " ".join(result.assumed),
         **{f"present_cost_{name}": getattr(bar.cost, name, None) for name in COST_COLUMNS},
+        **outputs.at_horizon(result, name),
     }
 
 

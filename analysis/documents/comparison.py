@@ -42,6 +42,7 @@ def document(comparison: SweepResult, source: Source | None = None) -> Document:
         CsvFile(
             "comparison", lambda: cases.case_numbers(comparison, source.ages if source else ())
         ),
+        lambda: cases.of_outputs(titled, is_page=source is not None),
         details=lambda: _details(comparison, titled, source) if source else (),
     )
 

@@ -8,7 +8,7 @@ from .. import figures
 from ..labels.names import capital, name_of
 from ..labels.wording import unit_label
 from ..statistics.specification import DesignResult, Specification
-from . import notes
+from . import notes, outputs
 from .blocks import Attachment, Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
 from .cases import with_own_headings
 from .inputs import inputs_table
@@ -29,7 +29,10 @@ def document(
     cases = result.cases if isinstance(result, Specification) else [result]
     is_random = any(case.is_random for case in cases)
     found = [notes.assumed(list(dict.fromkeys(key for case in cases for key in case.assumed)))]
+    found += outputs.notes(cases)
     scope = f"The {cases[0].variable} that meets the target"
+    if cases[0].failure:
+        scope += f" for the probability Pf that {cases[0].failure}"
     if scenarios:
         found += notes.on_cases({c.name: each for c, each in zip(cases, scenarios, strict=True)})
         scope += f", from {scenarios[0].analysis.samples:,} samples of each case" * is_random
@@ -133,6 +136,9 @@ def _numbers(cases: Sequence[DesignResult]) -> Rows:
             "life_year": case.life_year,
             "target_probability": case.target_probability,
         }
+        if case.of:
+            ours |= {"of": case.of, "at_most": case.at_most, "at_least": case.at_least}
+            ours["limit_unit"] = case.output_units[case.of]
         rows.append([*ours.values(), *case.columns.values()])
     return with_own_headings(list(ours), cases[0].columns), rows
 

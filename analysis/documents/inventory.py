@@ -16,9 +16,6 @@ from .outline import Document, Note, Rank
 from .phrases import life, mean_cost, pf_at, remaining
 from .source import Source, first_case
 
-#: The most cases that are listed without a page, and on one.
-MOST_BRIEFLY = 60
-MOST_ON_PAGE = 1000
 NO_INSPECTION = (
     "The ranking knows of a structure only what its row says. It uses no inspection, so it tells "
     "where to inspect first, and not what to repair."
@@ -44,6 +41,7 @@ def document(sweep: SweepResult, source: Source | None = None) -> Document:
         ),
         [_ranking(sweep, is_page=source is not None)],
         CsvFile("inventory", lambda: _numbers(sweep, source.ages if source else ())),
+        lambda: cases.of_outputs(sweep, is_page=source is not None),
         details=lambda: (
             first_case(source, "The inputs of the table's first row.") if source else ()
         ),
@@ -91,7 +89,7 @@ def _ranking(sweep: SweepResult, is_page: bool) -> Table:
         varied = {capital(name_of(key)): text for key, text in _varied(case).items()}
         return varied | (case.settings[COLUMNS] if is_page else {})
 
-    shown = sweep.urgency[: MOST_ON_PAGE if is_page else MOST_BRIEFLY]
+    shown = sweep.urgency[: cases.MOST_ON_PAGE if is_page else cases.MOST_BRIEFLY]
     header, rows = by_heading([_cells(each, sweep) for each in shown])
     own = [own_cells(sweep.cases[each.case]) for each in shown]
     results = (case.result for case in sweep.cases)

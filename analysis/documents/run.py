@@ -9,10 +9,10 @@ from ...common.shown_units import LENGTH
 from ...physics.outputs import limit_states, quantities
 from .. import figures
 from ..labels import cautions
-from ..labels.wording import per_area, target_text
+from ..labels.wording import listed, per_area, target_text
 from ..statistics.consequences import SPREAD_SAMPLES
 from ..statistics.summary import AccuracyCheck, BarResult, RunResult, events_of
-from . import notes
+from . import notes, outputs
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
 from .costs import cost_parts
 from .inputs import describe
@@ -71,7 +71,9 @@ def _notes(result: RunResult, source: Source | None) -> Iterator[Note]:
         yield notes.unfinished(f"{result.samples:,}{requested} samples are done")
     if result.check:
         yield _check(result.check)
+        yield from _check_of_outputs(result.check)
     yield notes.assumed(result.assumed)
+    yield from outputs.notes([result])
     if case:
         widest = result.widest_interval()
         missed = cautions.missed_precision(result.samples, widest, case.case.precision)
@@ -91,6 +93,17 @@ def _check(check: AccuracyCheck) -> Note:
         f"second solve shares {shared}.",
         Rank.REMARK if is_within else Rank.CONFLICT,
     )
+
+
+def _check_of_outputs(check: AccuracyCheck) -> Iterator[Note]:
+    if differences := check.output_differences:
+        is_within = max(differences.values()) <= check.output_tolerance
+        each = listed([f"{difference:.2g} in {name}" for name, difference in differences.items()])
+        yield Note(
+            f"The check's worst difference in each output, as a fraction of its range: {each}. "
+            f"That is {'within' if is_within else 'OUTSIDE'} the stated {check.output_tolerance}.",
+            Rank.REMARK if is_within else Rank.CONFLICT,
+        )
 
 
 def _verdict(name: str, bar: BarResult, result: RunResult) -> Verdict:
@@ -157,6 +170,7 @@ def _evidence(result: RunResult, is_thinned: bool) -> Blocks:
             yield Paragraph(" ".join([f"Bar {name}, without cracks:", *lines]))
     yield CsvFile("service-life", lambda: _lives(result))
     yield from _areas(result)
+    yield from outputs.of_run(result)
     if costs := {name: bar.cost for name, bar in variants(result).items() if bar.cost}:
         yield from cost_parts(costs, {name: name for name in result.bars}, result.currency)
 

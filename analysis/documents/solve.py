@@ -7,8 +7,9 @@ import numpy as np
 from ...physics.outputs import limit_states, quantities
 from ..labels.wording import money, per_area, years
 from ..statistics.histories import BarHistory, Evaluation, SolveResult
+from ..statistics.outputs import outputs_of
 from ..statistics.records import reached
-from . import notes
+from . import notes, outputs
 from .blocks import Blocks, Table, Verdict
 from .outline import Document
 from .phrases import variants
@@ -22,7 +23,8 @@ def document(result: SolveResult | Evaluation, assumed: Sequence[str] | None = N
         result.title,
         "The nominal member." if result.sample is None else f"Sample {result.sample}.",
         [_verdict(name, bar, result) for name, bar in variants(result).items()],
-        [notes.assumed(assumed or ())],
+        [notes.assumed(assumed or ()), *outputs.notes([result])],
+        summary=_outputs_at_horizon(result),
         evidence=lambda: _by_year(result),
     )
 
@@ -56,6 +58,23 @@ def _by_year(result: SolveResult) -> Blocks:
     ]
     caption = f"Chloride at the steel, in {result.concentration_unit}."
     yield Table(caption, ["Age (years)", *bars], rows)
+    for output in outputs_of(result):
+        curves = outputs.with_uncracked(output)
+        rows = [
+            [f"{time:g}", *(outputs.number(output, values[k], 4) for values in curves.values())]
+            for k, time in enumerate(result.times_year)
+        ]
+        yield Table(f"{output.label}.", ["Age (years)", *(bar or "value" for bar in curves)], rows)
+
+
+def _outputs_at_horizon(result: SolveResult) -> list[Table]:
+    rows = [
+        [output.label, bar, outputs.number(output, values[-1], 4)]
+        for output in outputs_of(result)
+        for bar, values in outputs.with_uncracked(output).items()
+    ]
+    caption = f"The model's outputs at {result.times_year[-1]:g} years."
+    return [Table(caption, ["Output", "Bar", "Value"], rows, stubs=2)] if rows else []
 
 
 def _of_many(result: Evaluation) -> Document:
@@ -67,4 +86,5 @@ def _of_many(result: Evaluation) -> Document:
     ]
     table = Table("The age at initiation.", ["Bar", "Earliest", "Median", "Latest"], rows)
     count = len(next(iter(ages.values())))
-    return Document(result.title, f"{count:,} rows of inputs.", summary=[table])
+    found = list(outputs.notes([result]))
+    return Document(result.title, f"{count:,} rows of inputs.", notes=found, summary=[table])

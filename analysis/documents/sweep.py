@@ -40,7 +40,7 @@ def document(sweep: SweepResult, source: Source | None = None) -> Document:
         ),
         [cases.cases_table(sweep)],
         CsvFile("comparison", lambda: cases.case_numbers(sweep, source.ages if source else ())),
-        lambda: cases.remarks_table(sweep),
+        lambda: [*cases.remarks_table(sweep), *cases.of_outputs(sweep, source is not None)],
         lambda: _details(sweep, source) if source else (),
     )
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from . import inventory_figures as inventory_figures
     from . import map_figures as map_figures
     from . import option_figures as option_figures
+    from . import output_figures as output_figures
 
 
 def __getattr__(name: str) -> ModuleType:

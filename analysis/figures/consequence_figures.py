@@ -9,14 +9,15 @@ from matplotlib.figure import Figure
 from ...common.arrays import Floats
 from ...common.shown_units import AREA
 from ..labels.wording import money, short
-from ..statistics.consequences import PresentCost, RemainingArea
+from ..statistics.bands import Spread
+from ..statistics.consequences import PresentCost
 from . import style
 from .converted_axis import convert
 
 _HATCHES = ("", "..", "//", "xx")
 
 
-def areas(times: Floats, by_bar: Mapping[str, RemainingArea]) -> Figure:
+def areas(times: Floats, by_bar: Mapping[str, Spread]) -> Figure:
     figure, (ax,) = style.panels()
     ages = np.append(0.0, times)
     for index, (name, area) in enumerate(by_bar.items()):

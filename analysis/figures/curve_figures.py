@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..labels.names import capital, name_of
+from ..labels.names import capital
 from ..labels.wording import short, unit_label, years
 from ..statistics.probability import reliability_index, scaled_target
 from ..statistics.specification import DesignResult
@@ -143,10 +143,7 @@ def sweep_overlays(sweep: SweepResult) -> list[Callable[[], Figure]]:
     groups: dict[str, dict[str, tuple[RunResult, Curve]]] = {}
     few = len(sweep.cases) <= FEW_CASES
     for case in sweep.cases:
-        words = [
-            f"{name_of(key[:-2])} × {value}" if key.endswith(" x") else f"{name_of(key)} {value}"
-            for key, value in case.shown.items()
-        ]
+        words = case.settings_in_words()
         fixed, varied = ([], words) if few else (words[:-1], words[-1:])
         for name, bar in case.result.bars.items():
             curves = groups.setdefault("\n".join(short(w, 120) for w in [name, *fixed]), {})
@@ -182,7 +179,11 @@ def design_trials(cases: Sequence[DesignResult]) -> Figure:
         specified = case.rounded(case.specified)
         _mark_life(ax, specified, 100 * target, index, f"specify {specified or 0:,g}")
     label = capital(cases[0].variable) + (f" ({unit_label(unit)})" if unit else "")
-    ax.set(xlabel=label, ylabel=PF)
+    if ax.dataLim.x1 > 100 * ax.dataLim.x0 > 0:
+        ax.set_xscale("log")
+        style.log_ticks(ax.xaxis)
+    failure = short(cases[0].failure, 100)
+    ax.set(xlabel=label, ylabel=f"Probability that {failure} (%)" if failure else PF)
     _percent_axis(ax)
     style.legend(figure)
     return figure

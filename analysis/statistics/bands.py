@@ -1,4 +1,4 @@
-"""A value's spread over weighted structures."""
+"""A value's spread over a run's samples, or over weighted structures."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,16 @@ from .probability import weighted_quantiles
 from .records import Record
 
 LEVELS = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True)
+class Spread(Record):
+    """A value's mean and its 5, 50 and 95 % quantiles over the samples, at each output time."""
+
+    mean: Floats
+    p05: Floats
+    p50: Floats
+    p95: Floats
 
 
 @dataclass(frozen=True)

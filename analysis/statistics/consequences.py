@@ -17,22 +17,12 @@ from ...physics.model import STEEL_LOSS
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase, blocks
 from ...solvers.outcome import INITIATION, LIVES, by_life, ends_of, spells_of
-from .bands import LEVELS
+from .bands import LEVELS, Spread
 from .probability import mean_estimate
 from .records import Record
 
 #: Quantiles and curves over time use at most this many samples. A cost's mean uses all.
 SPREAD_SAMPLES = 50_000
-
-
-@dataclass(frozen=True)
-class RemainingArea(Record):
-    """The share of a bar's area that is left at each output time, over the samples."""
-
-    mean: Floats
-    p05: Floats
-    p50: Floats
-    p95: Floats
 
 
 @dataclass(frozen=True)
@@ -52,7 +42,8 @@ class PresentCost(Record):
     parts: dict[str, float]
 
 
-def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingArea | None:
+def remaining_area(case: StoredCase, name: str, uncracked: bool) -> Spread | None:
+    """The share of a bar's area that is left."""
     scenario = case.scenario
     count = min(case.samples, SPREAD_SAMPLES)
     if case.case.ages_only or not (
@@ -63,7 +54,7 @@ def remaining_area(case: StoredCase, name: str, uncracked: bool) -> RemainingAre
     leaves = (INITIATION, by_life(INITIATION), LIVES, STEEL_LOSS)
     arrays = {leaf: case.head(path + leaf, count) for leaf in leaves if case.has(path + leaf)}
     areas = areas_left(scenario, name, case.inputs(slice(0, count)), arrays)
-    return RemainingArea(*np.array([[a.mean(), *np.quantile(a, LEVELS)] for a in areas]).T)
+    return Spread(*np.array([[a.mean(), *np.quantile(a, LEVELS)] for a in areas]).T)
 
 
 def areas_left(

@@ -8,7 +8,8 @@ from typing import Any
 from ...common.arrays import Floats
 from ...physics.model import OUTPUT, RATE_INTEGRAL
 from ...physics.outputs import OUTPUTS
-from .records import Curves, Record
+from .outputs import WithOutputs
+from .records import Record
 
 
 def bar_members(arrays: Mapping[str, Any]) -> dict[str, Any]:
@@ -35,16 +36,12 @@ class _OfModel(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _WithOutputs(Curves):
+class _WithIntegrals(WithOutputs):
     """What a user's model adds to a member."""
 
     #: By name, each output that is an integral, at each output time; and the same without cracks.
     outputs: dict[str, Floats] = dataclasses.field(default_factory=dict)
     uncracked_outputs: dict[str, Floats] = dataclasses.field(default_factory=dict)
-    #: The unit of every output, also of those at the steel.
-    output_units: dict[str, str] = dataclasses.field(default_factory=dict)
-    #: How far each changed in a finer solve of the nominal member, as a fraction of its range.
-    output_changes: dict[str, float] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -65,7 +62,7 @@ class BarHistory(_OfModel):
 
 
 @dataclass(frozen=True)
-class SolveResult(_WithOutputs):
+class SolveResult(_WithIntegrals):
     """One member, at its nominal inputs or at those of one sample."""
 
     DOCUMENT = "solve"
@@ -104,7 +101,7 @@ class BarHistories(_OfModel):
 
 
 @dataclass(frozen=True)
-class Evaluation(_WithOutputs):
+class Evaluation(_WithIntegrals):
     """The members that `evaluate` was given."""
 
     DOCUMENT = "solve"

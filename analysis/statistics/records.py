@@ -61,9 +61,12 @@ class Curves(Record):
         """The curves as an xarray Dataset, with such dimensions as bar and year."""
         return _module("displays.frames").to_xarray(self)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the main curves on a Matplotlib axis, by default a new one, and return that."""
-        return _module("displays.plots").plot(self, ax)
+    def plot(self, ax: Any = None, *, of: str | None = None) -> Any:
+        """Draw the main curves on a Matplotlib axis, by default a new one, and return that.
+
+        `of` names an output of a user's model, or "steel_loss", to draw in their place.
+        """
+        return _module("displays.plots").plot(self, ax, of)
 
 
 class Origin(NamedTuple):
@@ -88,11 +91,11 @@ class Stored(Curves):
 
 class Sampled(Stored):
     def samples_to_pandas(self) -> Any:
-        """A row for each sample: its random inputs, and each bar's ages and cost."""
+        """A row for each sample: its random inputs, ages and costs, and outputs at the horizon."""
         return _module("displays.frames").samples_to_pandas(self)
 
     def samples_to_xarray(self) -> Any:
-        """The samples as an xarray Dataset, with each bar's chloride over time too."""
+        """The samples as an xarray Dataset, with the chloride and the outputs over time."""
         return _module("displays.frames").samples_to_xarray(self)
 
 

@@ -43,9 +43,18 @@ class DesignResult(Record):
     variable: str = ""
     in_words: str = ""
     is_random: bool = True
+    #: If a model's output was judged in place of corrosion: its name, and its limit in its unit.
+    of: str | None = None
+    at_most: float | None = None
+    at_least: float | None = None
+    #: That output's unit, and its change in a finer solve at the trial nearest to the answer.
+    output_units: dict[str, str] = field(default_factory=dict)
+    output_changes: dict[str, float] = field(default_factory=dict)
+    #: Its failure in words, as "current exceeds 0.001 A/m^2".
+    failure: str = ""
 
     DOCUMENT = "design"
-    UNLISTED = ("display", "variable", "in_words", "is_random")
+    UNLISTED = ("display", "variable", "in_words", "is_random", "failure")
 
     def rounded(self, value: float | None) -> float | None:
         """A value in the unit that people read, to three digits and towards the safe side."""

@@ -10,17 +10,24 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...common.options import Option
+from ...physics.model import STEEL_LOSS
 from ...physics.outputs import OUTPUTS, limit_states
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import BLOCK_VALUES, StoredCase
 from ...solvers.crossing import first_crossing
 from ...solvers.outcome import LIVES, by_life, ends_of
+from ...solvers.resolution import WIDER_AGREEMENT
+from ..labels.names import name_of
 from . import probability
-from .consequences import PresentCost, RemainingArea, present_cost, remaining_area
+from .bands import Spread
+from .consequences import PresentCost, present_cost, remaining_area
+from .outputs import WithOutputs, about_stored_outputs, spread, spreads
 from .records import Origin, Record, Sampled, reached
 
 #: A trace's ages as shares of the horizon: every hundredth, and more of them early on.
 _TRACED = np.union1d(np.arange(101) / 100, np.linspace(0, 0.3, 21) ** 2)
+#: At second order, an output that has settled errs by less than this fraction of its range.
+OUTPUT_TOLERANCE = 2 * WIDER_AGREEMENT
 
 
 class Trace(NamedTuple):
@@ -80,11 +87,14 @@ class BarResult(Curve):
     uncracked: "BarResult | None" = None
     #: The loss of `section_limit`, if the bar has one.
     section_failure: Curve | None = None
-    #: If the bar has a corrosion rate and a diameter.
-    remaining_area: RemainingArea | None = None
+    #: The share of its area that is left, if the bar has a corrosion rate and a diameter.
+    remaining_area: Spread | None = None
     #: If the scenario has costs: the mean, and all about it.
     present_cost_mean: float | None = None
     cost: PresentCost | None = None
+    #: Of a user's model: each output at the steel, and the loss of radius (m) at its own rate.
+    outputs: dict[str, Spread] = field(default_factory=dict)
+    steel_loss: Spread | None = None
 
 
 @dataclass(frozen=True)
@@ -100,10 +110,13 @@ class AccuracyCheck(Record):
     initiation_difference_year: float
     #: What the two solves have in common, so that the check cannot see its error.
     shared: list[str] = field(default_factory=list)
+    #: For each output of a model, as a fraction of its range in the run; and what is allowed.
+    output_differences: dict[str, float] = field(default_factory=dict)
+    output_tolerance: float = OUTPUT_TOLERANCE
 
 
 @dataclass(frozen=True)
-class RunResult(Sampled):
+class RunResult(Sampled, WithOutputs):
     """The probabilities of a run. `samples` is their number; see `samples_to_pandas` for them."""
 
     DOCUMENT = "run"
@@ -128,6 +141,9 @@ class RunResult(Sampled):
     target_beta: float | None = None
     #: False if no input is random. All samples are then one member, and no interval has a width.
     is_random: bool = True
+    #: Each output of a user's model that is an integral; and the same without cracks.
+    outputs: dict[str, Spread] = field(default_factory=dict)
+    uncracked_outputs: dict[str, Spread] = field(default_factory=dict)
 
     def widest_interval(self) -> float:
         decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
@@ -148,6 +164,12 @@ class SweepCase(Record):
     name: str = ""
 
     UNLISTED = ("shown",)
+
+    def settings_in_words(self) -> list[str]:
+        return [
+            f"{name_of(key[:-2])} × {value}" if key.endswith(" x") else f"{name_of(key)} {value}"
+            for key, value in self.shown.items()
+        ]
 
 
 def events_of(bar: Any) -> dict[str, Any]:
@@ -188,6 +210,9 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         target_beta=scenario.analysis.target_beta,
         is_random=bool(scenario.random),
         currency=scenario.tables.costs.currency if scenario.tables.costs else None,
+        outputs=spreads(case, bar_path(None)),
+        uncracked_outputs=spreads(case, bar_path(None, uncracked=True)),
+        **about_stored_outputs(case),
     )
 
 
@@ -209,6 +234,9 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
         else:
             members[f"{output.key}_mean"] = mean(output.name) if is_stored else None
     members["remaining_area"] = remaining_area(case, name, uncracked)
+    members["outputs"] = spreads(case, path)
+    if case.has(path + STEEL_LOSS):
+        members[STEEL_LOSS] = spread(case, path + STEEL_LOSS)
     cost = present_cost(case, name, uncracked)
     return members | {"cost": cost, "present_cost_mean": cost.mean if cost else None}
 

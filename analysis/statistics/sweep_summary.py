@@ -101,7 +101,8 @@ def idle_warnings(result: SweepResult) -> list[str]:
     """A warning for each swept key that changes nothing, or the doubts of a table's ranking."""
     if result.urgency:
         return doubts(result.urgency, result.cases)
-    outcomes = [repr(plain([case.result.times_year, case.result.bars])) for case in result.cases]
+    runs = (case.result for case in result.cases)
+    outcomes = [repr(plain([run.times_year, run.bars, run.outputs])) for run in runs]
 
     def is_idle(key: str) -> bool:
         others = [repr(case.settings | {key: None}) for case in result.cases]

@@ -1,7 +1,13 @@
 """`run --check`: some of a run's own samples, solved again as independently as can be afforded."""
 
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
+from ..analysis.statistics.bar_statistics import extent
+from ..analysis.statistics.outputs import is_integral, output_leaves
 from ..analysis.statistics.summary import AccuracyCheck
 from ..common.arrays import Floats
 from ..common.options import Option
@@ -9,6 +15,7 @@ from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
 from ..physics.member import Member
+from ..physics.model import CHLORIDE, INTEGRAL
 from ..physics.shapes import OwnMesh, is_plain_deck
 from ..sampling.draws.samples import draw
 from ..sampling.job import Job
@@ -16,13 +23,13 @@ from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..sampling.store.layout import bar_path
-from ..sampling.store.reader import ResultFile
+from ..sampling.store.stored_case import StoredCase
 from ..solvers.accuracy import stated_accuracy
 from ..solvers.batch import Method
 from ..solvers.cost import member_cost, require_fit
 from ..solvers.discretization.problem import Problem
 from ..solvers.dolfinx.member_problem import can_control_steps, has_free_mesh
-from ..solvers.outcome import solve_batch
+from ..solvers.outcome import INITIATION, solve_batch
 
 MAX_CHECKED = 10_000
 
@@ -50,19 +57,9 @@ def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> Ac
     method = Method(World().mpi(), refinement, usable_memory(), independent=True)
     warm_up(world, [scenario], method)
 
-    def stored(results: ResultFile) -> list[Floats]:
-        paths = [
-            [bar_path(name, uncracked) for name in scenario.tables.bars]
-            for uncracked in (False, True)
-        ]
-        return [
-            np.array([[results.cases[0].head(path + leaf, count) for path in row] for row in paths])
-            for leaf in ("concentration", "initiation_year")
-        ]
+    concentration, initiation, outputs = job.read(lambda results: _stored(results.cases[0], count))
 
-    concentration, initiation = job.read(stored)
-
-    def compare(sample: int) -> tuple[float, float, bool]:
+    def compare(sample: int) -> list[float]:
         values = draw(scenario, sample, sample + 1)
         fine = solve_batch(scenario, values, method, first=sample)
         (member,) = each_member(scenario, values)
@@ -70,9 +67,14 @@ def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> Ac
         gap = abs(fine.concentration[:, :, 0] - concentration[:, :, sample]).max()
         ages = np.minimum([fine.initiation[:, :, 0], initiation[:, :, sample]], horizon)
         problem = Problem.of(member, Scales.of(member, scenario.times), scenario.times, refinement)
-        return gap / rise if rise else 0.0, abs(ages[0] - ages[1]).max(), has_free_mesh(problem)
+        of_outputs = [
+            abs(fine.quantities[quantity][:, :, 0] - stored[:, :, sample]).max() / span
+            for quantity, stored, span in outputs.values()
+        ]
+        share = gap / rise if rise else 0.0
+        return [share, abs(ages[0] - ages[1]).max(), has_free_mesh(problem), *of_outputs]
 
-    shares, years, free = np.array(world.spread(compare, range(count), "Checking")).T
+    shares, years, free, *of_outputs = np.array(world.spread(compare, range(count), "Checking")).T
     return AccuracyCheck(
         count,
         refinement,
@@ -81,7 +83,37 @@ def check_accuracy(job: Job, scenario: Scenario, count: int, world: World) -> Ac
         int(shares.argmax()),
         float(years.max()),
         _shared(nominal, count - int(free.sum())),
+        {name: float(each.max()) for name, each in zip(outputs, of_outputs, strict=True)},
     )
+
+
+class _Output(NamedTuple):
+    #: Its name among the quantities that leave a solver.
+    quantity: str
+    #: CRACKED or UNCRACKED × bar × sample × output time. An integral counts as one bar.
+    stored: Floats
+    #: Its range over all of the run's samples, with 0.
+    span: float
+
+
+def _stored(case: StoredCase, count: int) -> tuple[Floats, Floats, dict[str, _Output]]:
+    """The chloride, the ages at initiation and a model's outputs, of the first `count` samples."""
+    bars = list(case.scenario.tables.bars)
+
+    def paths(leaf: str, bars: Sequence[str | None]) -> list[list[str]]:
+        return [[bar_path(bar, uncracked) + leaf for bar in bars] for uncracked in (False, True)]
+
+    def first(paths: list[list[str]]) -> Floats:
+        return np.array([[case.head(path, count) for path in row] for row in paths])
+
+    outputs = {}
+    for name, leaf in output_leaves(case.scenario).items():
+        is_whole = is_integral(case.scenario, name)
+        own = paths(leaf, [None] if is_whole else bars)
+        ends = [extent(functools.partial(case.read, path)) for row in own for path in row]
+        span = float(np.ptp(np.append(ends, 0.0))) or 1.0
+        outputs[name] = _Output(INTEGRAL + name if is_whole else leaf, first(own), span)
+    return first(paths(CHLORIDE, bars)), first(paths(INITIATION, bars)), outputs
 
 
 def _shared(member: Member, on_lattice: int) -> list[str]:

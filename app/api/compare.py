@@ -21,7 +21,7 @@ from .command import command
 from .load_model import ModelSource, load_model
 from .load_scenario import Source, load, load_for_sampling
 from .locations import Location, Output
-from .sweep import run_cases
+from .sweep import run_cases, warn_of_outputs
 
 MAX_ALTERNATIVES = 50
 
@@ -78,7 +78,9 @@ def compare(
         return [Case(each, {ALTERNATIVE: name}) for name, each in _same_draws(loaded).items()]
 
     cases = execution.world.on_root(prepare)
-    return target.held_by(run_cases(cases, path, execution, at_least=samples is None))
+    result = run_cases(cases, path, execution, at_least=samples is None)
+    warn_of_outputs(result, execution.world)
+    return target.held_by(result)
 
 
 def _single(scenarios: Any) -> Source | None:

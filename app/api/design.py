@@ -12,10 +12,11 @@ import numpy as np
 
 from ..analysis.documents import document_of
 from ..analysis.labels.names import variable_name
+from ..analysis.statistics.outputs import unsettled
 from ..analysis.statistics.specification import DesignResult, Specification
-from ..analysis.statistics.summary import BarResult
+from ..analysis.statistics.summary import RunResult
 from ..common.arrays import Mask
-from ..common.errors import InputError, Interrupted, suggestion
+from ..common.errors import InputError, Interrupted
 from ..common.messages import log
 from ..common.options import Option
 from ..common.shown_units import Sentence, showing
@@ -24,7 +25,6 @@ from ..inputs.scenario.assumptions import still_assumed
 from ..inputs.scenario.case_table import COLUMNS, NAME
 from ..inputs.scenario.inputs import read_option
 from ..inputs.scenario.quantities import AGE
-from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.variants import Variant
 from ..sampling.execution import Execution, RankOptions
 from ..sampling.resumption import with_samples
@@ -35,6 +35,7 @@ from ..solvers.routes import NAMES
 from .cases import Columns, TableOptions
 from .command import command
 from .design_bisection import CURVES, Bisection
+from .design_failure import Corrosion, Exceedance, Failure, FailureOptions, Limit, Trial
 from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
 from .design_statement import Search
 from .design_variable import DesignVariable, Limits, is_treatment
@@ -55,6 +56,9 @@ def design(
     pf: float | None = None,
     beta: float | None = None,
     bar: str | None = None,
+    of: str | None = None,
+    at_most: Limit = None,
+    at_least: Limit = None,
     samples: int | None = None,
     seed: int | None = None,
     output: Location | None = None,
@@ -75,6 +79,10 @@ def design(
     that `key` belongs to must meet it, or else every bar. Pf is taken to be monotonic in `key`,
     unless that is a treatment's: acting too early can be as bad as acting too late.
 
+    `of` names an output of a user's model, or "steel_loss", that must stay `at_most` or `at_least`
+    some value, such as "20 mm". Pf is then the probability that it does not, at any output time up
+    to the life.
+
     With `cases`, a table as in `sweep`, it does so for each row and returns a Specification. The
     folder `output` gets a page and a CSV file.
     """
@@ -82,16 +90,17 @@ def design(
     changes = target_change(pf, beta)
     if life is not None:
         read_option(Option("life"), life, AGE)  # so that a fault is told by this name
-        changes |= {"analysis.horizon": life, "analysis.step": life}
+        changes |= {"analysis.horizon": life} | ({"analysis.step": life} if of is None else {})
+    judged = FailureOptions(bar, of, at_most, at_least)
     table = TableOptions(cases, columns, year, sheet, decimal, encoding, drop_rows)
 
     def prepared() -> list[_Task]:
         base = load_for_sampling(scenario, samples, seed, changes | execution.changes)
         if rows := table.read(base, [key, *changes]):
-            tasks = rows.each(lambda row: _task(Case.of(base, _ageless(row)), key, limits, bar))
+            tasks = rows.each(lambda row: _task(Case.of(base, _ageless(row)), key, limits, judged))
             warn_of_cases(base, [each.case for each in tasks])
         else:
-            tasks = [_task(Case(base), key, limits, bar)]
+            tasks = [_task(Case(base), key, limits, judged)]
         if output is not None:
             make_folder(as_path(output), force)
         elif force:
@@ -100,6 +109,8 @@ def design(
 
     tasks = execution.world.on_root(prepared)
     found = [_designed(each, execution) for each in counted(tasks, "Designing", "cases")]
+    for warning in unsettled(found) if execution.world.is_root else ():
+        log.warning(warning)
     routes = [name for name in NAMES if any(name in each.route for each in found)]
     specification = Specification(key, found, routes, unit_system=found[0].unit_system)
     result: DesignResult | Specification = found[0] if cases is None else specification
@@ -116,7 +127,7 @@ def design(
 class _Task(NamedTuple):
     case: Case
     variable: DesignVariable
-    bars: list[str]
+    failure: Failure
 
 
 def _ageless(row: Variant) -> Variant:
@@ -124,12 +135,14 @@ def _ageless(row: Variant) -> Variant:
     return replace(row, changes={k: v for k, v in row.changes.items() if k != "analysis.age"})
 
 
-def _task(case: Case, key: str, limits: Limits, bar: str | None) -> _Task:
-    analysis = case.scenario.analysis
-    base = case.scenario.with_changes({"analysis.step": f"{analysis.horizon} year"})
-    base = base.with_remarks(case.scenario.remarks)
+def _task(case: Case, key: str, limits: Limits, judged: FailureOptions) -> _Task:
+    base = case.scenario
+    analysis = base.analysis
+    failure = judged.read(base, key)
+    if isinstance(failure, Corrosion):  # its age is found whatever the output times are
+        base = base.with_changes({"analysis.step": f"{analysis.horizon} year"})
+        base = base.with_remarks(case.scenario.remarks)
     variable = DesignVariable.of(base, key, limits)
-    names = _bars(base, bar, key)
     rarer = min(analysis.target_probability, 1 - analysis.target_probability)
     if base.random and rarer * analysis.samples < 10:
         enough = Option("samples", math.ceil(100 / rarer))
@@ -138,7 +151,7 @@ def _task(case: Case, key: str, limits: Limits, bar: str | None) -> _Task:
             f"{analysis.samples:,} samples. Use {enough}.",
             enough,
         )
-    return _Task(Case(base, case.settings), variable, names)
+    return _Task(Case(base, case.settings), variable, failure)
 
 
 def _designed(task: _Task, execution: Execution) -> DesignResult:
@@ -148,8 +161,7 @@ def _designed(task: _Task, execution: Execution) -> DesignResult:
     key = variable.key
     name = variable_name(base, key)
     rows = [
-        {"value": variable.at(place)}
-        | {name: float(getattr(trial, name)[-1]) for name in ("pf", "pf_low", "pf_high")}
+        {"value": variable.at(place)} | {curve: getattr(trial, curve) for curve in CURVES}
         for place, trial in sorted(search.trials.items())
     ]
     with showing(base.analysis.units):
@@ -180,27 +192,43 @@ def _designed(task: _Task, execution: Execution) -> DesignResult:
         variable=name,
         in_words=Sentence.of(lambda: search.statement(f"the {name}")),
         is_random=bool(base.random),
+        **_of_output(search),
     )
+
+
+def _of_output(search: Search) -> dict[str, Any]:
+    """The members of a `DesignResult` that tell of the output which was judged, if one was."""
+    failure = search.failure
+    if not isinstance(failure, Exceedance):
+        return {}
+    nearest = search.trials[min(search.trials, key=lambda place: abs(place - search.decisive))]
+    return {
+        "of": failure.output,
+        "at_most" if failure.is_upper else "at_least": failure.limit,
+        "output_units": {failure.output: failure.unit},
+        "output_changes": {} if nearest.change is None else {failure.output: nearest.change},
+        "failure": failure.in_words,
+    }
 
 
 def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
     """The search for one case, and the names of the routes that solved its trials."""
-    case, variable, names = task
+    case, variable, failure = task
     world = execution.world
     base = case.scenario
     key = variable.key
     target = base.analysis.target_probability
     label = f"{case.settings[NAME]}: " if case.settings else ""
-    trials: dict[float, BarResult] = {}
+    trials: dict[float, Trial] = {}
     taken: set[str] = set()
-    bisection = Bisection(base, variable, names, world)
+    bisection = Bisection(base, variable, failure, world)
 
     with contextlib.ExitStack() as stack:
         scratch = world.on_root(
             lambda: stack.enter_context(tempfile.TemporaryDirectory(prefix="chlordeck-"))
         )
 
-        def solved(position: float, count: int) -> BarResult:
+        def solved(position: float, count: int) -> tuple[Trial, Mask]:
             varied = variable.applied(base, variable.at(position))
             trial = with_samples(Case(varied, ages_only=True), count)
             quietly = replace(execution, force=True, progress=False)
@@ -209,23 +237,23 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
             except Interrupted:
                 raise Interrupted("Stopped. A design keeps nothing to resume from.") from None
             taken.update(result.route)
-            return max((result.bars[name] for name in names), key=lambda found: found.pf[-1])
+            return world.on_root(lambda: judged(result))
 
-        def last_trial() -> Mask:
-            with open_results(Path(scratch, "trial.h5")) as results:
-                return bisection.stored(results.cases[0])
+        def judged(result: RunResult) -> tuple[Trial, Mask]:
+            with open_results(result.file) as results:
+                stored = results.cases[0]
+                return failure.trial(result, stored), failure.of_stored(stored)
 
         def attempt(position: float) -> None:
-            trials[position] = solved(position, base.analysis.samples)
-            bisection.corroding[position] = world.on_root(last_trial)
-            pf = 100 * trials[position].pf[-1]
+            trials[position], bisection.failed[position] = solved(position, base.analysis.samples)
+            pf = 100 * trials[position].pf
             with showing(base.analysis.units):
                 shown = base.shown(variable.input, variable.at(position))
             log.info(f"{label}{key} = {shown}: Pf = {pf:.3g} %")
 
         few = base.analysis.samples // SCOUTS
         if base.random and not is_treatment(key) and min(target, 1 - target) * few >= 20:
-            home_in(lambda position: solved(position, few), trials, target, attempt)
+            home_in(lambda position: solved(position, few)[0], trials, target, attempt)
         if not encloses(trials, target):
             for position in np.linspace(0, 1, SCANNED if is_treatment(key) else 2).tolist():
                 attempt(position)
@@ -240,11 +268,11 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
 
     middle, *ends = (bisection.crossing(near, curve) for curve, near in rough.items())
     others = [bisection.crossing(near, "pf") for near in others]
-    rising = trials[max(trials)].pf[-1] > trials[max(last[0], min(trials))].pf[-1]
+    rising = trials[max(trials)].pf > trials[max(last[0], min(trials))].pf
     high, low = ends if rising else ends[::-1]
     if middle is None:
         low = high = None
-    search = Search(base, variable, names, trials, middle, low, high, bool(rising), others)
+    search = Search(base, variable, failure, trials, middle, low, high, bool(rising), others)
     return search, [name for name in NAMES if name in taken]
 
 
@@ -254,11 +282,3 @@ def target_change(pf: float | None, beta: float | None) -> dict[str, Any]:
         raise InputError("{} and {} say the same thing. Give one.".format(*both), *both)
     given = {"analysis.target_probability": pf, "analysis.target_beta": beta}
     return {key: float(value) for key, value in given.items() if value is not None}
-
-
-def _bars(scenario: Scenario, bar: str | None, key: str) -> list[str]:
-    names = list(scenario.tables.bars)
-    if bar is not None and bar not in names:
-        named = Option("bar", bar)
-        raise InputError(f"{named}: the scenario has no bar {bar}. {suggestion(bar, names)}", named)
-    return [bar] if bar else [name for name in names if key.startswith(f"bars.{name}.")] or names

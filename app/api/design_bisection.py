@@ -1,12 +1,11 @@
 """Narrowing a design's crossing down, until it is that of the samples themselves.
 
 A line between two trials can miss the crossing by much of its interval, and by another amount in
-each case of a table. Bisection is cheap here, as only the samples that corrode at one end of the
+each case of a table. Bisection is cheap here, as only the samples that fail at one end of the
 bracket and not at the other are solved again.
 """
 
 import math
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -14,16 +13,14 @@ import numpy as np
 from ..analysis.statistics.probability import estimate
 from ..common.arrays import Indices, Mask
 from ..inputs.scenario.scenario import Scenario
-from ..physics.costs import Spell
 from ..sampling.draws.samples import draw_chosen
 from ..sampling.ranks.chunks import largest_chunk
 from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
-from ..sampling.store.layout import bar_path
-from ..sampling.store.stored_case import StoredCase
 from ..solvers.batch import Method
-from ..solvers.outcome import INITIATION, LIVES, by_life, solve_batch, spells_of
+from ..solvers.outcome import solve_batch
+from .design_failure import Failure
 from .design_variable import DesignVariable
 
 #: The last bracket as a share of the value, or of the range if that starts at 0.
@@ -35,29 +32,20 @@ class Bisection:
     """A bisection over positions from 0 to 1 in a variable's range. Every rank calls `crossing`."""
 
     def __init__(
-        self, base: Scenario, variable: DesignVariable, bars: Sequence[str], world: World
+        self, base: Scenario, variable: DesignVariable, failure: Failure, world: World
     ) -> None:
         self._base = base
         self._variable = variable
-        self._bars = bars
+        self._failure = failure
         self._world = world
-        #: By position, bar × sample: whether it corrodes at the design life.
-        self.corroding: dict[float, Mask] = {}
-
-    def stored(self, case: StoredCase) -> Mask:
-        """Whether each bar corrodes in each sample of a stored trial, as bar × sample."""
-        found = []
-        for path in map(bar_path, self._bars):
-            lives = case.head(path + LIVES, case.samples) if case.has(path + LIVES) else None
-            leaf = INITIATION if lives is None else by_life(INITIATION)
-            found.append(self._corrodes(spells_of(case.head(path + leaf, case.samples), lives)))
-        return np.array(found)
+        #: By position, bar × sample: whether it fails.
+        self.failed: dict[float, Mask] = {}
 
     def crossing(self, near: float | None, curve: str) -> float | None:
         """The crossing of one of `CURVES` that lies nearest, on the side that meets the target."""
         if near is None:
             return None
-        meets = {position: self._meets(position, curve) for position in sorted(self.corroding)}
+        meets = {position: self._meets(position, curve) for position in sorted(self.failed)}
         brackets = [pair for pair in pairwise(meets) if meets[pair[0]] != meets[pair[1]]]
         left, right = min(brackets, key=lambda pair: max(pair[0] - near, near - pair[1]))
         good, bad = (left, right) if meets[left] else (right, left)
@@ -66,13 +54,13 @@ class Bisection:
         high = self._variable.high
         while abs(good - bad) * (math.log(high / low) if low > 0 else 1.0) > RESOLUTION:
             middle = (good + bad) / 2
-            self.corroding[middle] = self._between(middle, good, bad)
+            self.failed[middle] = self._between(middle, good, bad)
             good, bad = (middle, bad) if self._meets(middle, curve) else (good, middle)
         return good
 
     def _meets(self, position: float, curve: str) -> bool:
         analysis = self._base.analysis
-        worst = max(self.corroding[position], key=np.count_nonzero)
+        worst = max(self.failed[position], key=np.count_nonzero)
         ages = np.where(worst, 0.0, np.inf)
         curves = estimate([ages], np.ones(1), stratified=analysis.sampler != "random")
         pf = curves[CURVES.index(curve) if self._base.random else 0]
@@ -80,8 +68,8 @@ class Bisection:
 
     def _between(self, position: float, one: float, other: float) -> Mask:
         scenario = self._variable.applied(self._base, self._variable.at(position))
-        found = self.corroding[one].copy()
-        samples = np.flatnonzero((found != self.corroding[other]).any(axis=0))
+        found = self.failed[one].copy()
+        samples = np.flatnonzero((found != self.failed[other]).any(axis=0))
         if not scenario.random:
             found[:] = self._solved(scenario, samples[:1])
             return found
@@ -95,10 +83,5 @@ class Bisection:
 
     def _solved(self, scenario: Scenario, samples: Indices) -> Mask:
         method = Method(memory=usable_memory(), sharing=True)
-        outcome = solve_batch(scenario, draw_chosen(scenario, samples), method)
-        numbers = map(list(scenario.tables.bars).index, self._bars)
-        return np.array([self._corrodes(outcome.spells(bar, INITIATION)) for bar in numbers])
-
-    def _corrodes(self, spells: Sequence[Spell]) -> Mask:
-        life = self._base.analysis.horizon
-        return np.any([(start <= life) & (end >= life) for start, end in spells], axis=0)
+        values = draw_chosen(scenario, samples)
+        return self._failure.of_solved(scenario, values, solve_batch(scenario, values, method))

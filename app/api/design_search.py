@@ -7,15 +7,15 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from scipy import special
 
-from ..analysis.statistics.summary import BarResult
+from .design_failure import Trial
 
 SCOUTS = 8  # a first search, with so many times fewer samples, shows where to look
 FINEST = 1 / 120  # of the range: the narrowest window that is sought between two trials
 
 
 def home_in(
-    scout: Callable[[float], BarResult],
-    trials: Mapping[float, BarResult],
+    scout: Callable[[float], Trial],
+    trials: Mapping[float, Trial],
     target: float,
     attempt: Callable[[float], None],
 ) -> None:
@@ -32,33 +32,31 @@ def home_in(
     found = trials[first]
     step = (above - below) / 2 / math.sqrt(SCOUTS)
     # A step raises Pf by about the half-width of its interval, which is the unit of this too.
-    excess = 2 * (found.pf[-1] - target) / (found.pf_high[-1] - found.pf_low[-1])
+    excess = 2 * (found.pf - target) / (found.pf_high - found.pf_low)
     for aim in (-1.6, 1.6, -3.5, 3.5):
         if not _has_sure(trials, target, meeting=aim < 0):
             attempt(float(np.clip(first + (aim - excess) * step, 0.0, 1.0)))
 
 
-def _has_sure(trials: Mapping[float, BarResult], target: float, meeting: bool) -> bool:
+def _has_sure(trials: Mapping[float, Trial], target: float, meeting: bool) -> bool:
     if meeting:
-        return any(trial.pf_high[-1] <= target for trial in trials.values())
-    return any(trial.pf_low[-1] > target for trial in trials.values())
+        return any(trial.pf_high <= target for trial in trials.values())
+    return any(trial.pf_low > target for trial in trials.values())
 
 
-def encloses(trials: Mapping[float, BarResult], target: float) -> bool:
+def encloses(trials: Mapping[float, Trial], target: float) -> bool:
     """Whether one trial surely meets the target, and another surely does not."""
     return _has_sure(trials, target, True) and _has_sure(trials, target, False)
 
 
 def search_between(
-    trials: Mapping[float, BarResult], target: float, attempt: Callable[[float], None]
+    trials: Mapping[float, Trial], target: float, attempt: Callable[[float], None]
 ) -> None:
     """If all trials are on one side of the target, close in on the one that comes nearest to it."""
-    side = 1 if trials[0.0].pf[-1] > target else -1
-    while all((found.pf[-1] > target) == (side > 0) for found in trials.values()):
+    side = 1 if trials[0.0].pf > target else -1
+    while all((found.pf > target) == (side > 0) for found in trials.values()):
         places = sorted(trials)
-        nearness = [
-            (side * trials[k].pf[-1], -side * (trials[k].service_life_year or 0)) for k in places
-        ]
+        nearness = [(side * trials[k].pf, -side * (trials[k].life or 0)) for k in places]
         index = nearness.index(min(nearness))
         beside = [
             k for k in places[max(index - 1, 0) : index + 2] if abs(k - places[index]) > FINEST
@@ -69,19 +67,17 @@ def search_between(
             attempt((other + places[index]) / 2)
 
 
-def monotonic_stretches(
-    trials: Mapping[float, BarResult], target: float
-) -> list[tuple[float, float]]:
+def monotonic_stretches(trials: Mapping[float, Trial], target: float) -> list[tuple[float, float]]:
     """Split the positions from 0 to 1 so that Pf crosses the target at most once in each part."""
     places = sorted(trials)
-    misses = np.array([trials[place].pf[-1] - target for place in places])
+    misses = np.array([trials[place].pf - target for place in places])
     sides = np.split(np.arange(len(places)), np.flatnonzero(np.diff(misses <= 0)) + 1)
     turns = [places[side[abs(misses[side]).argmax()]] for side in sides[1:-1]]
     return list(itertools.pairwise([0.0, *turns, 1.0]))
 
 
 def crossing(
-    trials: Mapping[float, BarResult],
+    trials: Mapping[float, Trial],
     stretch: tuple[float, float],
     curve: str,
     target: float,
@@ -95,7 +91,7 @@ def crossing(
     """
     for round_ in itertools.count():
         places = sorted(place for place in trials if stretch[0] <= place <= stretch[1])
-        values = np.array([getattr(trials[place], curve)[-1] for place in places])
+        values = np.array([getattr(trials[place], curve) for place in places])
         changes = np.flatnonzero(np.diff(values <= target))
         if not len(changes):
             return None
@@ -105,7 +101,7 @@ def crossing(
         misses = special.ndtri(values[pair].clip(1e-7, 1 - 1e-7)) - special.ndtri(target)
         share = float(misses[0] / (misses[0] - misses[1]))
         nearest = trials[places[pair[abs(misses).argmin()]]]
-        width = nearest.pf_high[-1] - nearest.pf_low[-1]
+        width = nearest.pf_high - nearest.pf_low
         close = abs(values[pair] - target).min() < 0.1 * width
         if close or not width or np.ptp(values[pair]) < 1.75 * width or right - left < 1e-4:
             return left + share * (right - left)

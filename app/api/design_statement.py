@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from ..analysis.labels.wording import listed
 from ..analysis.statistics.specification import safely
-from ..analysis.statistics.summary import BarResult
 from ..inputs.scenario.scenario import Scenario
+from .design_failure import Exceedance, Failure, Trial
 from .design_variable import DesignVariable, is_treatment
 
 FRACTILE = 0.95
@@ -18,8 +18,8 @@ class Search:
 
     base: Scenario
     variable: DesignVariable
-    bars: Sequence[str]
-    trials: Mapping[float, BarResult]
+    failure: Failure
+    trials: Mapping[float, Trial]
     #: The positions of the last crossing and of its interval; None where the range has none.
     middle: float | None
     low: float | None
@@ -33,7 +33,16 @@ class Search:
     def outcome(self) -> str:
         if self.middle is not None:
             return "found"
-        return "all" if self.trials[0.0].pf[-1] <= self.base.analysis.target_probability else "none"
+        return "all" if self.trials[0.0].pf <= self.base.analysis.target_probability else "none"
+
+    @property
+    def decisive(self) -> float:
+        """The crossing or, without one, the trial that came closest to the other outcome."""
+        if self.middle is not None:
+            return self.middle
+        return (min if self.outcome == "none" else max)(
+            self.trials, key=lambda k: self.trials[k].pf
+        )
 
     def value(self, position: float | None) -> float | None:
         return None if position is None else self.variable.at(position)
@@ -62,28 +71,36 @@ class Search:
         beta = "" if analysis.target_beta is None else f" (β ≥ {analysis.target_beta:g})"
         goal = (
             f"Pf ≤ {100 * analysis.target_probability:.3g} %{beta} at {analysis.horizon:g} years "
-            f"for {' and '.join(self.bars)}"
+            f"for {self.failure.subject}"
         )
-        # Without a crossing, the answer rests on the trial that came closest to the other outcome.
-        extreme = (min if self.outcome == "none" else max)(trials, key=lambda k: trials[k].pf[-1])
         if self.middle is None:
             span = f"{what} from {self._shown(0)} to {self._shown(1)}"
-            sentences = self._without_crossing(span, goal, extreme)
+            sentences = self._without_crossing(span, goal, self.decisive)
         else:
             sentences = [*self._of_crossing(what, goal, self.middle), *self._to_specify()]
-        decisive = self.variable.at(extreme if self.middle is None else self.middle)
-        sentences.append(self.variable.caveat(self.base, decisive))
+        sentences.append(self.variable.caveat(self.base, self.variable.at(self.decisive)))
         if self.middle is None and is_treatment(key):
             sentences.append(
                 f"{len(trials)} values were tried, and a narrow window may lie between them."
             )
-        if len({(trial.pf[-1], trial.service_life_year) for trial in trials.values()}) == 1:
+        verb = "corrodes"
+        if isinstance(self.failure, Exceedance):
+            verb = "fails"
+            sentences.append(self._definition(self.failure))
+        if len({(trial.pf, trial.life) for trial in trials.values()}) == 1:
             sentences.append(
-                "No sample corrodes at either end of the range."
-                if trials[extreme].pf[-1] == 0
+                f"No sample {verb} at either end of the range."
+                if not any(trial.pf for trial in trials.values())
                 else f"Pf is the same at both ends, so {key} may have no effect in this scenario."
             )
         return " ".join(filter(None, sentences))
+
+    def _definition(self, failure: Exceedance) -> str:
+        analysis = self.base.analysis
+        when = f"at {analysis.horizon:g} years"
+        if len(self.base.times) > 1:
+            when = f"at any output time up to then. Those are {analysis.step:g} years apart"
+        return f"Here Pf is the probability that {failure.in_words} {when}."
 
     def _of_crossing(self, what: str, goal: str, middle: float) -> list[str]:
         low = self.low
@@ -128,15 +145,15 @@ class Search:
         target = self.base.analysis.target_probability
         sentences = [
             f"No value of {span} gives {goal}.",
-            f"The lowest Pf is {100 * best.pf[-1]:.3g} %, at {self._shown(nearest)}.",
+            f"The lowest Pf is {100 * best.pf:.3g} %, at {self._shown(nearest)}.",
         ]
-        if best.pf_low[-1] <= target:
+        if best.pf_low <= target:
             sentences.append(
                 "That is within the Monte Carlo interval of the target; more samples will settle "
                 "it."
             )
-        elif best.uncracked and best.uncracked.pf[-1] <= target:
+        elif best.uncracked_pf <= target:
             sentences.append(
-                f"The cracks govern: without them it would be {100 * best.uncracked.pf[-1]:.3g} %."
+                f"The cracks govern: without them it would be {100 * best.uncracked_pf:.3g} %."
             )
         return sentences

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis.statistics.histories import BarHistories, Evaluation, bar_members
+from ..analysis.statistics.outputs import about_outputs, unsettled
 from ..common.arrays import Floats
 from ..common.messages import log
 from ..inputs.scenario.given_inputs import checked_inputs, doubts
@@ -15,7 +16,7 @@ from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..solvers.batch import Method
-from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, output_units, solve_batch
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
 from ..solvers.resolution import resolution
 from ..solvers.routes import NAMES, needs_mesh
 from .command import command
@@ -40,10 +41,7 @@ def evaluate(
     loaded = world.on_root(lambda: load_scenario(scenario))
     values = checked_inputs(loaded, inputs)
     for doubt in doubts(loaded, inputs, values):
-        kind = re.sub(r"\b\d[\d.e+-]*", "", doubt)
-        if world.is_root and kind not in _doubted:
-            log.warning(f"In `inputs`, {doubt}")
-        _doubted.add(kind)
+        _warn_once(f"In `inputs`, {doubt}", world)
     count, size = len(next(iter(values.values()))), largest_chunk(loaded)
     method = Method(memory=usable_memory() / world.node().ranks, sharing=True)
     if needs_mesh(loaded):
@@ -66,7 +64,7 @@ def evaluate(
         for bar, name in enumerate(tables.bars)
     }
     route = [name for name in NAMES if any(name in part.routes for part in parts)]
-    return Evaluation(
+    result = Evaluation(
         tables.title,
         loaded.times,
         tables.concentration_unit,
@@ -74,10 +72,20 @@ def evaluate(
         bars,
         outputs=_joined([part.integrals(CRACKED) for part in parts]),
         uncracked_outputs=_joined([part.integrals(UNCRACKED) for part in parts]),
-        output_units=output_units(loaded),
-        output_changes=resolution(loaded).changes,
         route=route,
+        **about_outputs(loaded, resolution(loaded).changes, values),
     )
+    for warning in unsettled([result]):
+        _warn_once(warning, world)
+    return result
+
+
+def _warn_once(warning: str, world: World) -> None:
+    """Log a warning, unless one that differs only in its numbers has been logged."""
+    kind = re.sub(r"\b\d[\d.e+-]*", "", warning)
+    if world.is_root and kind not in _doubted:
+        log.warning(warning)
+    _doubted.add(kind)
 
 
 def _joined(parts: list[dict[str, Floats]]) -> dict[str, Floats]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Unpack
 
 from ..analysis.labels.cautions import missed_precision, too_few_samples
+from ..analysis.statistics.outputs import unsettled
 from ..analysis.statistics.summary import RunResult, summarize
 from ..common.errors import InputError
 from ..common.messages import warn
@@ -79,7 +80,8 @@ def run(
         else:
             _sample_until(job, case, precision, samples or MAX_SAMPLES)
         result = job.read(lambda results: summarize(results.cases[0], path))
-    for warning in too_few_samples(loaded, result.samples) if world.is_root else ():
+    warnings = [*too_few_samples(loaded, result.samples), *unsettled([result])]
+    for warning in warnings if world.is_root else ():
         warn(warning)
     if check > result.samples and world.is_root:
         warn(f"{checked} asks for more decks than the {result.samples:,} of the run.", checked)

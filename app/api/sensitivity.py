@@ -3,6 +3,7 @@
 from typing import Unpack
 
 from ..analysis.statistics.indices import SensitivityResult, summarize_indices
+from ..analysis.statistics.outputs import unsettled
 from ..common.errors import InputError
 from ..common.messages import log
 from ..common.options import Option, removal
@@ -29,8 +30,9 @@ def sensitivity(
 ) -> SensitivityResult:
     """Sobol' indices of "has started to corrode", for each bar, random input and output time.
 
-    It solves `samples` members, rounded up to a power of two, for each input and twice more. The
-    inputs must be independent. The rest is as in `run`.
+    Each output of a user's model gets the indices of its value too. It solves `samples` members,
+    rounded up to a power of two, for each input and twice more. The inputs must be independent.
+    The rest is as in `run`.
     """
     if not FEWEST <= samples <= MOST:
         option = Option("samples", samples)
@@ -54,4 +56,7 @@ def sensitivity(
     cases = [Case(loaded, {MATRIX: name}, ages_only=True) for name in ("A", "B", *loaded.random)]
     with open_job(path, execution, cases) as job:
         job.complete(cases, sweep=True)
-        return target.held_by(job.read(summarize_indices))
+        result = job.read(summarize_indices)
+    for warning in unsettled([result]) if execution.world.is_root else ():
+        log.warning(warning)
+    return target.held_by(result)

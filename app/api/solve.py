@@ -10,6 +10,7 @@ import numpy as np
 
 from ..analysis.statistics.consequences import areas_left
 from ..analysis.statistics.histories import BarHistory, SolveResult, bar_members
+from ..analysis.statistics.outputs import about_outputs, unsettled
 from ..analysis.statistics.records import reached
 from ..common.arrays import Floats
 from ..common.errors import InputError
@@ -26,7 +27,7 @@ from ..sampling.store.target import FORCE
 from ..sampling.workload import announce
 from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
-from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, output_units, solve_batch
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
 from ..solvers.resolution import resolution
 from ..solvers.routes import needs_dolfinx, needs_mesh
 from .command import command
@@ -89,7 +90,7 @@ def solve(
         name: history(bar, CRACKED, history(bar, UNCRACKED)) for bar, name in enumerate(tables.bars)
     }
     currency = tables.costs.currency if tables.costs else None
-    return SolveResult(
+    result = SolveResult(
         tables.title,
         loaded.times,
         tables.concentration_unit,
@@ -100,11 +101,13 @@ def solve(
         Functions(loaded, comm),
         outputs=integrals(CRACKED),
         uncracked_outputs=integrals(UNCRACKED),
-        output_units=output_units(loaded),
-        output_changes=resolution(loaded).changes,
         route=list(outcome.routes),
         unit_system=loaded.analysis.units,
+        **about_outputs(loaded, resolution(loaded).changes, loaded.nominal()),
     )
+    for warning in unsettled([result]) if world.is_root else ():
+        warn(warning)
+    return result
 
 
 def _chosen(scenario: Scenario, sample: int | None) -> Scenario:

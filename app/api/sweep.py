@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from ..analysis.labels.cautions import too_few_samples
 from ..analysis.labels.names import setting
+from ..analysis.statistics.outputs import unsettled
 from ..analysis.statistics.records import plain
 from ..analysis.statistics.sweep_summary import SweepResult, idle_warnings, summarize_sweep
 from ..common.errors import InputError
@@ -21,6 +22,7 @@ from ..inputs.scenario.variants import Variant
 from ..meshes.scenario_mesh import mesh_warnings
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import SideFiles, open_job
+from ..sampling.ranks.world import World
 from ..sampling.store import side_files
 from ..sampling.store.layout import Case
 from .cases import Columns, TableOptions
@@ -89,7 +91,13 @@ def sweep(
     result = run_cases(world.on_root(prepared), path, execution, at_least=samples is None)
     for warning in idle_warnings(result) if world.is_root else ():
         log.warning(warning)
+    warn_of_outputs(result, world)
     return target.held_by(result)
+
+
+def warn_of_outputs(result: SweepResult, world: World) -> None:
+    for warning in unsettled([case.result for case in result.cases]) if world.is_root else ():
+        log.warning(warning)
 
 
 def run_cases(
@@ -128,7 +136,7 @@ def _check_count(count: int, limit: int) -> None:
 
 
 def _of_table(base: Scenario, table: CaseTable, variants: Sequence[Variant]) -> list[Case]:
-    """The cases of each row with each variant. They keep only their ages, which give every Pf."""
+    """The cases of each row with each variant. They keep no inputs and no chloride."""
     _check_count(len(table.rows) * len(variants), MAX_ROWS)
     rows = table.each(lambda row: [Case.of(base, row | each, ages_only=True) for each in variants])
     return [case for row in rows for case in row]

@@ -35,6 +35,15 @@ def design(
     bar: Annotated[
         str | None, valued("NAME", "The bar that must meet it. By default, all.")
     ] = None,
+    of: Annotated[
+        str | None, valued("OUTPUT", "Judge this output of your model, and not corrosion.")
+    ] = None,
+    at_most: Annotated[
+        str | None, valued("VALUE", "The limit that the output must stay under, as '20 mm'.")
+    ] = None,
+    at_least: Annotated[
+        str | None, valued("VALUE", "The limit that the output must stay above.")
+    ] = None,
     points: Annotated[
         int | None, valued("N", "A nomogram's points along each input. By default, 6.")
     ] = None,
@@ -77,7 +86,8 @@ def design(
     overriding: dict[str, Option] = {}
     varying = Option("vary")
     if life:
-        overriding |= dict.fromkeys(("analysis.horizon", "analysis.step"), Option("life"))
+        replaced = ["analysis.horizon"] + ["analysis.step"] * (of is None)
+        overriding |= dict.fromkeys(replaced, Option("life"))
     if (pf, beta) != (None, None):
         targets = "analysis.target_probability", "analysis.target_beta"
         overriding |= dict.fromkeys(targets, Option("pf" if beta is None else "beta"))
@@ -113,6 +123,12 @@ def design(
         both = Option("life"), Option("bar")
         raise InputError(
             "A nomogram shows every life and every bar. Drop {} and {}.".format(*both), *both
+        )
+    for name in sorted(call.given.keys() & {"of", "at_most", "at_least"}):
+        raise InputError(
+            f"A nomogram shows the life until corrosion, and no output. Drop one {varying}, or "
+            f"{Option(name)}.",
+            varying,
         )
     loaded = loaded.with_changes(api.target_change(pf, beta))
     companions = call.beside(chart_file, ".png", ".csv")

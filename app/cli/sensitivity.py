@@ -24,7 +24,7 @@ def sensitivity(
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
-    """Find which inputs decide whether the steel corrodes: Sobol' indices over time."""
+    """Find which inputs decide corrosion, and a model's outputs: Sobol' indices over time."""
     call = Call(context)
     file = file or named_after(scenario, "-sensitivity.h5")
     loaded = call.load(file, {"analysis.sampler": "`sensitivity`"})

@@ -1,16 +1,21 @@
 """Pieces of work: how large to cut them, and how to turn one into rows of the result file."""
 
 import functools
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ...common.arrays import Floats
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
+from ...physics.model import OUTPUT
 from ...solvers.batch import FAST, Method
-from ...solvers.outcome import CRACKED, UNCRACKED, quantity_units, solve_batch
+from ...solvers.outcome import CRACKED, UNCRACKED, output_units, quantity_units, solve_batch
+from ...solvers.resolution import resolution
 from ...solvers.routes import needs_mesh
 from ..draws.samples import Uniform, draw, evenly, of_matrix
 from ..store import layout
@@ -54,10 +59,16 @@ def solve_chunk(
     values = draw(scenario, chunk.start, chunk.stop, _numbers(case))
     outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
     columns = {layout.input_path(key): values[key] for key in scenario.random}
-    for bar, name in enumerate(scenario.tables.bars):
-        for reference in (CRACKED, UNCRACKED) if scenario.tables.cracks else (CRACKED,):
+    for reference in (CRACKED, UNCRACKED) if scenario.tables.cracks else (CRACKED,):
+        for bar, name in enumerate(scenario.tables.bars):
             path = layout.bar_path(name, uncracked=reference == UNCRACKED)
             columns |= {path + key: each for key, each in outcome.of_bar(bar, reference).items()}
+        path = layout.bar_path(None, uncracked=reference == UNCRACKED) + OUTPUT
+        columns |= {path + key: each for key, each in outcome.integrals(reference).items()}
+    # Only the ranks that solve know the changes. As part of each sample they have its checksum.
+    for output in output_units(scenario):
+        change = resolution(scenario).changes.get(output, math.inf)
+        columns[layout.change_path(output)] = np.full(chunk.stop - chunk.start, change)
     rows = as_rows(case, chunk.start, columns)
     return Solved(chunk, rows, outcome.routes, time.perf_counter() - began)
 

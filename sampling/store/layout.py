@@ -8,9 +8,16 @@ from typing import Any, NamedTuple
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
-from ...physics.model import INTEGRAL, RATE_INTEGRAL, STEEL_LOSS
+from ...physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE_INTEGRAL, STEEL_LOSS, THRESHOLD
 from ...physics.outputs import OUTPUTS
-from ...solvers.outcome import INITIATION, LIVES, by_life, output_shapes, quantity_units
+from ...solvers.outcome import (
+    INITIATION,
+    LIVES,
+    by_life,
+    output_shapes,
+    output_units,
+    quantity_units,
+)
 
 FORMAT = "chlordeck results"
 FORMAT_VERSION = 2
@@ -34,7 +41,7 @@ class Case:
 
     scenario: Scenario
     settings: Mapping[str, Any] = field(default_factory=dict)
-    #: Whether to keep only the ages, which give every probability, and the costs.
+    #: Whether to keep only the ages, which give every probability, the costs and a model's outputs.
     ages_only: bool = False
     #: The names of the outputs that it keeps, of those that its scenario has.
     outputs: tuple[str, ...] = field(default_factory=lambda: tuple(each.name for each in OUTPUTS))
@@ -58,9 +65,10 @@ class Case:
         return STRUCTURE in self.settings
 
     @functools.cached_property
-    def bar_columns(self) -> dict[str, dict[str, "Column"]]:
-        """The datasets of each bar, by the bar's name and their own."""
-        return {name: _bar_columns(self, name) for name in self.scenario.tables.bars}
+    def bar_columns(self) -> dict[str | None, dict[str, "Column"]]:
+        """The datasets of each bar, by its name and their own. The member's are under None."""
+        bars = {name: _bar_columns(self, name) for name in self.scenario.tables.bars}
+        return bars | {None: _integrals(self.scenario)}
 
 
 class Column(NamedTuple):
@@ -83,8 +91,13 @@ def case_path(index: int, sweep: bool) -> str:
     return f"/cases/{index}/" if sweep else "/"
 
 
-def bar_path(name: str, uncracked: bool = False) -> str:
-    return f"bars/{escape(name)}/" + ("uncracked/" if uncracked else "")
+def bar_path(name: str | None, uncracked: bool = False) -> str:
+    """The group of a bar, or with None that of the whole member, which has the integrals."""
+    return ("" if name is None else f"bars/{escape(name)}/") + ("uncracked/" if uncracked else "")
+
+
+def change_path(output: str) -> str:
+    return f"output_changes/{output}"
 
 
 def input_path(key: str) -> str:
@@ -96,10 +109,11 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
     costs = scenario.tables.costs
     chloride = scenario.tables.concentration_unit
     times = len(scenario.times)
+    dropped = (CHLORIDE, THRESHOLD) if case.ages_only else ()
     columns = {
         quantity: Column(times, unit, "at the exposed steel; sample x time")
         for quantity, unit in quantity_units(scenario).items()
-        if not (case.ages_only or quantity.startswith(INTEGRAL))
+        if not (quantity.startswith(INTEGRAL) or quantity in dropped)
     }
     if STEEL_LOSS in columns and case.is_pool:
         columns[RATE_INTEGRAL] = Column(times, "m", "the largest rate, integrated from age 0")
@@ -119,15 +133,28 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
     return columns
 
 
+def _integrals(scenario: Scenario) -> dict[str, Column]:
+    return {
+        OUTPUT + name.removeprefix(INTEGRAL): Column(
+            len(scenario.times), unit, "an integral; sample x time"
+        )
+        for name, unit in quantity_units(scenario).items()
+        if name.startswith(INTEGRAL)
+    }
+
+
 def columns(case: Case) -> dict[str, Column]:
     """The datasets that hold the samples, by path within a case."""
     scenario = case.scenario
     drawn = () if case.ages_only else scenario.random
     found = {input_path(key): Column(None, scenario.unit_of(key), key) for key in drawn}
-    for name in scenario.tables.bars:
+    for name, own in case.bar_columns.items():
         for uncracked in (False, True) if scenario.tables.cracks else (False,):
-            for leaf, column in case.bar_columns[name].items():
+            for leaf, column in own.items():
                 found[bar_path(name, uncracked) + leaf] = column
+    for output in output_units(scenario):
+        about = "in a finer solve of the nominal member, over its range; inf without such a solve"
+        found[change_path(output)] = Column(None, "1", about)
     return found
 
 
@@ -139,7 +166,7 @@ def links(case: Case) -> dict[str, str]:
         for key, value in scenario.inputs.items()
         if isinstance(value, SameAs) and value.key in scenario.random and not case.ages_only
     }
-    for name in () if scenario.tables.cracks else scenario.tables.bars:
+    for name in () if scenario.tables.cracks else case.bar_columns:
         for leaf in case.bar_columns[name]:
             found[bar_path(name, True) + leaf] = bar_path(name) + leaf
     return found

@@ -14,6 +14,7 @@ from ...common.arrays import Floats, Mask
 from ...inputs.scenario.checked import MeshSource
 from ...inputs.scenario.scenario import Scenario
 from ...physics.outputs import OUTPUTS
+from ...solvers.outcome import output_units
 from . import checksums, format_1, hdf5, layout
 from .layout import Case
 from .older_scenarios import stored_document
@@ -220,6 +221,14 @@ class StoredCase:
 
     def head(self, path: str, count: int) -> Floats:
         return self.dataset(path)[: min(count, self.samples)]
+
+    def output_changes(self) -> dict[str, float]:
+        """How far each output changed in a finer solve of the nominal member, if one was made."""
+        changes = {
+            name: max(float(block.max()) for block in self.read(layout.change_path(name)))
+            for name in output_units(self.scenario)
+        }
+        return {name: change for name, change in changes.items() if np.isfinite(change)}
 
     def values(self, key: str, rows: slice) -> Floats:
         """An input's value in some samples, whether it is random or not."""
