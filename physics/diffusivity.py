@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Floats, Indices, Numbers, at_least
+from .weather import WeatherFactor
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,9 @@ class Diffusivity:
     reference_age: Numbers  # years
     apparent: bool = False
     stops: Numbers | None = None  # years
-    #: Twelve factors on D, from January (decks × 12), and the years for which they are needed.
-    seasons: Floats | None = None
+    #: Twelve factors on D, from January (decks × 12), or those that years of weather give.
+    seasons: Floats | WeatherFactor | None = None
+    #: The years for which the seasons are needed.
     horizon: float = 0.0
 
     def tau(self, time: Numbers) -> Numbers:
@@ -56,20 +58,30 @@ class Diffusivity:
             rate = np.where(time > self.stops, self._final, rate)
         if self.seasons is None:
             return rate
-        return rate * (self._yearly if averaged else _at(self._months[2], self._month(time)))
+        if averaged:
+            return rate * self._yearly
+        if isinstance(self.seasons, WeatherFactor) and self.seasons.follows_readings:
+            return rate * self.seasons(time)
+        return rate * _at(self._months[2], self._month(time))
 
     def warmest_mean(self, time: float) -> Numbers:
         """The mean of D (m²/year) up to `time`, if every month were the warmest."""
         mean = self._aged(time) / time
-        if self.seasons is None:
+        if (factors := self.monthly_factors) is None:
             return mean
-        warmest = self.seasons.max(axis=-1)
-        return mean * (warmest[:, None] if self.seasons.ndim > 1 else warmest)
+        warmest = factors.max(axis=-1)
+        return mean * (warmest[:, None] if factors.ndim > 1 else warmest)
+
+    @property
+    def monthly_factors(self) -> Floats | None:
+        """The factor on D in each month of some years that repeat, if there are seasons."""
+        return self.seasons.monthly if isinstance(self.seasons, WeatherFactor) else self.seasons
 
     @functools.cached_property
     def _yearly(self) -> Numbers:
-        assert self.seasons is not None
-        return self.seasons.mean(axis=1)[:, None] if self.seasons.ndim > 1 else self.seasons.mean()
+        factors = self.monthly_factors
+        assert factors is not None
+        return factors.mean(axis=1)[:, None] if factors.ndim > 1 else factors.mean()
 
     @functools.cached_property
     def _scale(self) -> Numbers:
@@ -92,10 +104,12 @@ class Diffusivity:
     @functools.cached_property
     def _months(self) -> tuple[Floats, Floats, Floats]:
         """Tables by month: τ at its start without and with the seasons, and its factor on D."""
-        assert self.seasons is not None
-        years = math.ceil(self.horizon)
-        edges = np.atleast_2d(self._aged(np.arange(12 * years + 1) / 12))
-        factors = np.tile(np.atleast_2d(self.seasons), years)
+        assert self.monthly_factors is not None
+        count = 12 * math.ceil(self.horizon)
+        edges = np.atleast_2d(self._aged(np.arange(count + 1) / 12))
+        factors = np.atleast_2d(self.monthly_factors)
+        if factors.shape[1] != count:
+            factors = np.tile(factors, math.ceil(count / factors.shape[1]))[:, :count]
         gains = factors * np.diff(edges)
         totals = np.zeros_like(gains)
         np.cumsum(gains[:, :-1], axis=1, out=totals[:, 1:])

@@ -23,6 +23,7 @@ from .repairs import PresentProfile
 from .section_loss import SectionLoss
 from .series import Series
 from .treatments import Treatments
+from .weather import Readings
 
 
 @dataclass(frozen=True)
@@ -97,8 +98,8 @@ class Member:
     model: Model = field(default=DIFFUSION, repr=False)
     #: What a user's model uses; None for the built-in equations.
     traits: ModelTraits | None = None
-    #: One temperature, or one for each month, if the model uses them.
-    temperatures: tuple[Numbers, ...] | None = None
+    #: The temperature (K) over time, if the model uses it.
+    temperature: Readings | None = None
     #: The model's parameters, by name.
     parameters: Mapping[str, Numbers] = field(default_factory=dict)
     #: The model's series, by name: each as a function of the age.
@@ -149,13 +150,15 @@ class Member:
     @functools.cached_property
     def series_ages(self) -> Floats:
         """The ages at which one member's time steps must end, to follow its model's series."""
-        used = (series for name, series in self.series.items() if self.uses(f"series.{name}"))
+        used = [series for name, series in self.series.items() if self.uses(f"series.{name}")]
+        if self.temperature and self.temperature.per_year > 12:  # each month is a step anyway
+            used.append(self.temperature)
         return np.unique(np.concatenate([np.empty(0), *(series.step_ends() for series in used)]))
 
     @property
     def has_many_corners(self) -> bool:
         """Whether a history or a series sets the time steps, which then end at the outputs too."""
-        return self.exposure.has_many_corners or bool(self.series and len(self.series_ages))
+        return self.exposure.has_many_corners or bool(self.traits and len(self.series_ages))
 
     def is_exposed(self, part: Subdomain) -> bool:
         """Whether a part is another name for the faces that the salt reaches."""

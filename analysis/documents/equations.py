@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...common.shown_units import DEPTH
 from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.weather_table import Weather
 from ...physics.laws import OPEN_WIDTH
 from ...sampling.inference.zones import zone_scenarios
 
@@ -36,7 +37,9 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
     if scenario.inputs.get("concrete.ageing", 1):
         of = "The mean of D up to the age t" if concrete.ageing_form == "apparent" else "D(t)"
         yield "Ageing", f"{of} = D_ref·(t_ref/t)^n"
-    if exposure.temperature:
+    if isinstance(exposure.temperature, Weather):
+        yield "Temperature", "D is multiplied by exp(b·(1/T_ref − 1/T)), with each reading's T"
+    elif exposure.temperature:
         yield "Temperature", "D is multiplied by exp(b·(1/T_ref − 1/T))"
     if exposure.build_up is not None:
         yield "Surface chloride", "Cs(t) = C₀ + (Cs − C₀)·min(t/t_build-up, 1)^m"

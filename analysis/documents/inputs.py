@@ -7,11 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.shown_units import DIFFUSION
+from ...inputs.chloride import CHLORIDE
 from ...inputs.scenario.concrete import diffusion_of
 from ...inputs.scenario.distributions import FAMILIES, Distribution
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.keys import key_of, leaves
+from ...inputs.scenario.points import of_series
 from ...inputs.scenario.scenario import Scenario
+from ...inputs.scenario.series import weather_in
 from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
 from ..labels.names import capital, name_of, setting, unit_text
@@ -19,6 +22,8 @@ from ..statistics.bar_statistics import moments
 from .blocks import Blocks, CsvFile, Table
 
 SAME_DRAW = "same draw as "
+#: The most points of a series that its line lists.
+MOST_LISTED = 6
 
 
 class _Input(NamedTuple):
@@ -57,6 +62,31 @@ def describe(scenario: Scenario, key: str) -> str:
     return ", ".join(parts) + ("; one value for the structure" if value.scope != "spot" else "")
 
 
+def _over_time(scenario: Scenario) -> dict[str, tuple[str, str]]:
+    """The unit and one line for each series, and for temperatures from a file, by their key."""
+    tables = scenario.tables
+    found = {
+        key: ("" if own.unit == "1" else own.unit, f"{own.summary()}, repeating. {own.source}")
+        for key, own in weather_in(tables).items()
+    }
+    for name, points in of_series(tables).items():
+        assert tables.model is not None
+        nominal = {key: column.item() for key, column in scenario.nominal().items()}
+        series = points.realized(nominal, scenario.analysis.horizon)
+        pairs = [f"{v:.4g} at {age:.4g}" for age, v in zip(series.ages, series.values, strict=True)]
+        listed = ", ".join(pairs)
+        if len(pairs) > MOST_LISTED:
+            listed = (
+                f"{len(pairs):,} values from {np.min(series.values):.4g} to "
+                f"{np.max(series.values):.4g}, at {series.ages[0]:.4g} to {series.ages[-1]:.4g}"
+            )
+        unit = tables.model.series[name]
+        unit = {"1": "", CHLORIDE: tables.concentration_unit}.get(unit, unit)
+        ending = "repeating" if points.repeats else "then constant"
+        found[points.key] = unit, f"{listed} years; linear between them, {ending}"
+    return found
+
+
 def _inputs(scenario: Scenario) -> Iterator[_Input]:
     """Each physical input, and any other key that is marked as assumed."""
 
@@ -66,14 +96,19 @@ def _inputs(scenario: Scenario) -> Iterator[_Input]:
         parts = {name[len(key) + 1 :] for name in scenario.assumed if name.startswith(f"{key}.")}
         return "" if not parts else "scatter ASSUMED" if parts <= {"cov", "sd"} else "ASSUMED"
 
-    for key in scenario.inputs:
-        yield _Input(key, scenario.display(key)[1], describe(scenario, key), mark(key))
+    for key, value in scenario.inputs.items():
+        if not key.startswith("series.") or isinstance(value, Distribution | SameAs):
+            yield _Input(key, scenario.display(key)[1], describe(scenario, key), mark(key))
+    over_time = _over_time(scenario)
+    yield from (_Input(key, unit, line, mark(key)) for key, (unit, line) in over_time.items())
     if scenario.tables.concrete.test:
         nominal = DIFFUSION.scale * np.ravel(diffusion_of(scenario, scenario.nominal()))[0]
         given = f"{nominal:.3g} at the nominal inputs, from the lab's test"
         yield _Input("concrete.diffusion", str(DIFFUSION), given, "ASSUMED")
     for path, value, quantity in leaves(scenario.tables):
         if (key := key_of(path)) not in scenario.inputs and mark(key):
+            if key in over_time or key.startswith("series."):
+                continue
             yield _Input(key, quantity.unit if quantity else "", setting(value), mark(key))
 
 
@@ -101,11 +136,12 @@ def restated_table(scenario: Scenario, options: Mapping[str, Scenario]) -> Block
     """The inputs that a zone or an option does not share with the scenario."""
 
     def differing(base: Scenario, own: Scenario) -> list[_Input]:
+        shared = {(each.key, each.given) for each in _inputs(base)}
+        keys = own.inputs.keys() | _over_time(own).keys()
         return [
             each
             for each in _inputs(own)
-            if each.key in own.inputs
-            and (each.key not in base.inputs or each.given != describe(base, each.key))
+            if each.key in keys and (each.key, each.given) not in shared
         ]
 
     parts = {f"zone {name}": differing(scenario, zone) for name, zone in scenario.zones.items()}

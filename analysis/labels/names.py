@@ -81,6 +81,13 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{short(words, 60)} factor on the surface chloride"
     if owner.startswith("exposure.history.") and last.isdecimal():
         return f"{'age' if owner.endswith('ages') else 'factor'} {last} of the history"
+    if key.startswith("series."):
+        _, name, *rest = key.split(".")
+        series = f"series {short(name, 60)}"
+        if not rest:
+            return series
+        if rest[0] in ("ages", "values") and last not in _PARAMETERS:
+            return f"{' '.join([rest[0].removesuffix('s'), *rest[1:]])} of the {series}"
     if owner == "parameters":
         return f"parameter {short(last, 60)}"
     if owner == "bars":

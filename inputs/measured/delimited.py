@@ -30,7 +30,8 @@ def split(text: str, path: Path, decimal: str | None) -> tuple[str, dict[int, li
     start = width = 0
     for end, cells in _records(lines, delimiter, path):
         own = lines[start:end]
-        if _has_ditto(cells, delimiter, width) or _swallows_rows(own, cells, delimiter):
+        has_ditto = '"' in own[0] and _has_ditto(cells, delimiter, width)
+        if has_ditto or _swallows_rows(own, cells, delimiter):
             raise InputError(
                 f"{path}, row {start + 1}: a quote is never closed. Remove it, or if it is a ditto "
                 "mark, write out what it stands for."

@@ -27,6 +27,8 @@ def _power_or_footnote(found: re.Match[str]) -> str:
 
 def tidy_cell(text: str) -> str:
     """A cell without padding, odd blanks and digits, or a spreadsheet's marks for text."""
+    if text.isascii() and "'" not in text and "=" not in text:
+        return text.strip()
     text = unicodedata.normalize("NFC", text).translate(_PLAIN).strip()
     if not text.isascii():
         text = _SUPERSCRIPT.sub(_power_or_footnote, _SUPERSCRIPT_BEFORE.sub("", text))

@@ -22,6 +22,7 @@ from .inputs import Input, Quantity, SameAs, write_input
 from .keys import key_of, leaves, to_document
 from .schema import AnalysisTable, ScenarioTables
 from .user_model import UserModel
+from .weather_table import Weather
 
 OBSERVATION_KEYS = ("surveys.", "cores.", "map.")
 #: The keys that change no sample. A mesh counts by its hash.
@@ -135,8 +136,10 @@ class CheckedTables:
         """Return a key that the user named, or raise InputError if it is no physical input."""
         if key in self.inputs:
             return key
-        if f"{key}.12" in self.inputs:
-            raise InputError(f"{key} has an input for each month: {key}.1 to {key}.12.")
+        if f"{key}.2" in self.inputs:
+            count = sum(name.startswith(f"{key}.") for name in self.inputs)
+            each = "month" if key.endswith("temperature") else "age"
+            raise InputError(f"{key} has an input for each {each}: {key}.1 to {key}.{count}.")
         if key in self.flat():
             raise InputError(f"{key} is no physical input. Only a sweep varies it.")
         if key == "concrete.diffusion":
@@ -218,7 +221,7 @@ class CheckedTables:
     def flat(self) -> dict[str, Any]:
         """Each value that the samples depend on, by its dotted key."""
         return {
-            key_of(path): write_input(_as_drawn(value), quantity) if quantity else value
+            key_of(path): _compared(value, quantity)
             for path, value, quantity in leaves(self.tables)
             if not key_of(path).startswith(_WITHOUT_EFFECT_ON_SAMPLES)
         }
@@ -229,6 +232,13 @@ class CheckedTables:
         theirs = other.flat()
         pairs = {key: (ours.get(key), theirs.get(key)) for key in ours | theirs}
         return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def _compared(value: Any, quantity: Quantity | None) -> Any:
+    """A value in the form in which it is compared with another scenario's."""
+    if isinstance(value, Weather):
+        return value.identity()
+    return write_input(_as_drawn(value), quantity) if quantity else value
 
 
 def _as_drawn(value: Input) -> Input:

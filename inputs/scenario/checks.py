@@ -47,8 +47,10 @@ def _check_diffusion(tables: ScenarioTables) -> None:
             raise stands_in(f"concrete.mix.{name}", "concrete.ageing")
     if (temperatures := tables.exposure.temperature) is None:
         return
-    if (count := len(temperatures)) not in (1, 12):
-        raise InputError(f"exposure.temperature has {count} values. Give one, or twelve.")
+    if isinstance(temperatures, list) and (count := len(temperatures)) not in (1, 12):
+        raise InputError(
+            f"exposure.temperature has {count} values. Give one, or twelve, or a file."
+        )
     if concrete.temperature_sensitivity is None:
         raise needs("exposure.temperature", "concrete.temperature_sensitivity", '"4800 K"')
 

@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.arrays import Numbers
+from ...common.arrays import Floats, Numbers
 from ...physics import laws
 from ...physics.binding import Binding
 from ...physics.diffusivity import Diffusivity
 from ...physics.laws import SECONDS_PER_YEAR
+from ...physics.weather import Readings, WeatherFactor
 from .inputs import Values
 from .scenario import Scenario
+from .series import temperatures_in
 from .surface import surface_chloride
 
 
@@ -56,8 +58,16 @@ def realize_diffusivity(scenario: Scenario, values: Values, free_fraction: Numbe
     if (ageing := values.get("concrete.ageing")) is None:
         slag = values.get("concrete.mix.slag", 0.0)
         ageing = laws.life365_ageing(values["concrete.mix.fly_ash"], slag)
-    seasons = None
-    if "exposure.temperature.1" in values:
+    seasons: Floats | WeatherFactor | None = None
+    if temperatures := temperatures_in(scenario.tables):
+        given = models_temperature(scenario, values)
+        seasons = WeatherFactor(
+            temperatures,
+            values["concrete.temperature_sensitivity"],
+            values["concrete.reference_temperature"],
+            follows_readings=given is not None and given.per_year == temperatures.per_year,
+        )
+    elif "exposure.temperature.1" in values:
         months = [f"exposure.temperature.{month}" for month in range(1, 13)]
         seasons = np.hstack([_arrhenius_factor(values, month) for month in months])
     diffusion = diffusion_of(scenario, values) * _arrhenius_factor(values, "exposure.temperature")
@@ -70,6 +80,16 @@ def realize_diffusivity(scenario: Scenario, values: Values, free_fraction: Numbe
         seasons,
         scenario.analysis.horizon,
     )
+
+
+def models_temperature(scenario: Scenario, values: Values) -> Readings | None:
+    """The temperature (K) over time, if a user's model uses it."""
+    if not (scenario.model and "temperature" in scenario.model.traits.uses):
+        return None
+    if from_file := temperatures_in(scenario.tables, for_model=True):
+        return from_file
+    keys = (key for key in scenario.inputs if key.startswith("exposure.temperature"))
+    return Readings(np.hstack([values[key] for key in keys]), 1, scenario.analysis.horizon)
 
 
 def other_material(

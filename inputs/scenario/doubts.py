@@ -61,7 +61,8 @@ def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         if high - low > SEASONAL_SPREAD:
             yield (
                 "exposure.temperature scatters as the seasons do, but each sample keeps one value "
-                "for life. For seasons, give a list of twelve temperatures, from January on."
+                "for life. For seasons, give a list of twelve temperatures from January on, or a "
+                "dated file without `dist`."
             )
     yield from points.doubts(tables)
     if (tables.analysis.target_beta or 0) < 0:

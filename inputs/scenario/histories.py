@@ -14,7 +14,6 @@ from .ranges import Ranges
 from .refusals import needs
 from .schema import ScenarioTables
 
-_TIMES = ("age", "ages", "time", "year", "years", "month", "months", "day", "days")
 _FACTORS = ("factor", "factors")
 
 
@@ -32,33 +31,18 @@ def with_history(document: dict[str, Any], folder: Path) -> None:
 
 
 def _read(path: Path, options: Options, stated: str | None) -> dict[str, Any]:
-    from ..measured import headings
-    from ..measured.plain_table import number_in, one_sheet, plain_name, split_heading, table_of
+    from ..measured.by_age import TIMES, read_by_age
+    from ..measured.plain_table import one_sheet, plain_name, split_heading, table_of
 
     sheet = one_sheet(path, options)
     table = table_of(sheet, lambda row: any(plain_name(cell) in _FACTORS for cell in row))
-    when, factor = (table.column(_TIMES), table.column(_FACTORS)) if table else (None, None)
-    if table is None or when is None or factor is None:
+    column = table.column(_FACTORS) if table else None
+    if table is None or column is None or table.column(TIMES) is None:
         raise InputError(f'{path} needs two headings, such as "age (month)" and "factor".')
-    heading = table.headings[when]
-    in_file = headings.parse(heading).time_unit or split_heading(heading)[1]
-    if in_file and stated and headings.parse(f"({stated})").time_unit != in_file:
-        raise InputError(f"{path} has its ages in {in_file}, not in {stated}. Remove `unit`.")
-    factor_unit = split_heading(table.headings[factor])[1].strip("-")
-    ages = []
-    factors = []
-    for row in table.rows:
-        age = number_in(sheet, row, when)
-        value = number_in(sheet, row, factor)
-        if age is None and value is None:
-            continue
-        if age is None or value is None:
-            raise InputError(f"{table.sheet.place}, row {row.number} lacks its age or its factor.")
-        if not (unit := age[1] or in_file or stated):
-            raise InputError(f'{path} does not say what its ages are in. Add unit = "year".')
-        ages.append(f"{age[0]!r} {unit}")
-        factors.append(f"{value[0]!r} {value[1] or factor_unit}".strip())
-    return {"ages": ages, "factors": factors}
+    rows = read_by_age(table, column, stated, 'Add unit = "year".')
+    unit = split_heading(table.headings[column])[1].strip("-")
+    factors = [f"{row.value!r} {row.unit or unit}".strip() for row in rows]
+    return {"ages": [row.age for row in rows], "factors": factors}
 
 
 def check(tables: ScenarioTables) -> None:

@@ -6,6 +6,7 @@ from ..units import tidy
 from .distributions import normal_cdf
 from .documents import Document, table_in
 from .member_tables import ANYWHERE
+from .weather_table import is_file, is_stored
 
 _ZERO = re.compile(r"\s*0+(\.0*)?([eE][-+]?\d+)?(\s*[a-zµ]+\^?[2²]\s*/\s*[a-z]+)?\s*")
 
@@ -13,8 +14,9 @@ _ZERO = re.compile(r"\s*0+(\.0*)?([eE][-+]?\d+)?(\s*[a-zµ]+\^?[2²]\s*/\s*[a-z]
 def with_implied(document: Document) -> Document:
     """Fill in the defaults that depend on other keys. Changes and returns `document`."""
     exposure = table_in(document, "exposure")
-    if not isinstance(exposure.get("temperature", []), list):
-        exposure["temperature"] = [exposure["temperature"]]
+    temperature = exposure.get("temperature", [])
+    if not (isinstance(temperature, list) or is_file(temperature) or is_stored(temperature)):
+        exposure["temperature"] = [temperature]
     analysis = table_in(document, "analysis")
     target = str(analysis.get("target_probability"))
     if in_percent := re.fullmatch(r"\s*(\d+\.?\d*(?:e-\d+)?)\s*%\s*", target):

@@ -189,9 +189,10 @@ def write_input(value: Input, quantity: Quantity, factor: float = 1.0) -> Any:
     return table | ({"unit": quantity.unit} if quantity.dimensional else {})
 
 
-def _conversion(unit: str, quantity: Quantity, context: Context) -> tuple[float, float]:
+def unit_conversion(unit: str, quantity: Quantity, basis: ChlorideBasis) -> tuple[float, float]:
+    """The scale and the offset from a unit to a quantity's inner one."""
     if quantity.unit == CHLORIDE:
-        return context.basis.scale_from(unit), 0.0
+        return basis.scale_from(unit), 0.0
     if quantity.percent and re.fullmatch(r"(wt\.? ?)?%( binder)?", unit):
         return 1.0, 0.0
     if quantity.fraction and unit == "%":
@@ -227,7 +228,7 @@ def _number(
             )
             remedy = f"Write {' or '.join(choices)}."
             raise ValueError("has no unit")
-        scale, offset = _conversion(unit, quantity, context) if unit else (1.0, 0.0)
+        scale, offset = unit_conversion(unit, quantity, context.basis) if unit else (1.0, 0.0)
     except ValueError as problem:
         raise ValueError(f"{problem}. {remedy}") from None
     return tidy(raw * scale + (0.0 if spread else offset))

@@ -8,6 +8,7 @@ from typing import Any
 from .inputs import Quantity, parameter_quantity, series_quantity, write_input
 from .schema import ScenarioTables
 from .table import Table
+from .weather_table import Weather
 
 Path = tuple[str | int, ...]
 
@@ -72,6 +73,8 @@ def leaves(
             by_model = _named_by_model(table, place)
             if isinstance(item, Table):
                 yield from leaves(item, place, by_model)
+            elif isinstance(item, Weather):
+                yield place, item, None
             elif item is not None:
                 yield place, item, by_model or quantity
 
@@ -99,6 +102,7 @@ def to_document(tables: ScenarioTables) -> dict[str, Any]:
             if following is None:
                 item = write_input(value, quantity) if quantity else value
                 item = list(item) if isinstance(item, tuple) else item
+                item = item.model_dump(exclude_none=True) if isinstance(item, Weather) else item
             else:
                 item = [] if isinstance(following, int) else {}
             if isinstance(part, int):

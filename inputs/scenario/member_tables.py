@@ -27,6 +27,7 @@ from .quantities import (
     Temperature,
 )
 from .table import Table
+from .weather_table import OrWeather, Weather
 
 #: The most points of an exposure history, or of a series.
 MAX_POINTS = 40_000
@@ -178,8 +179,8 @@ class SeriesTable(Table):
 class ExposureTable(Table):
     surface_chloride: Content
     factors: dict[str, Factor] = Field(default={})
-    #: One value, or twelve. The loader wraps a single value in a list.
-    temperature: list[Temperature] | None = None
+    #: One value, twelve, or those of a file. The loader wraps a single value in a list.
+    temperature: Annotated[list[Temperature] | Weather | None, OrWeather(list[Temperature])] = None
     build_up: Duration | None = None
     build_up_exponent: Annotated[Input, Quantity("", "0.4", limit=3.0)] | None = None
     history: HistoryTable | None = None

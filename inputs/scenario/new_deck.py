@@ -7,9 +7,9 @@ from typing import Any
 
 from ...common.errors import InputError
 from ...physics.random_field import score_key
-from . import overrides, sub_scenarios
+from . import overrides, points, sub_scenarios
 from .checked import CheckedTables
-from .documents import Document, without
+from .documents import Document, table_in, without
 from .inputs import SameAs, Values
 from .sub_scenarios import OF_WHOLE
 from .validation import Origin, check_document
@@ -26,6 +26,7 @@ def with_new_deck(whole: CheckedTables, origin: Origin) -> CheckedTables:
     written = whole.source[0]
     changes = without(written["replacement"], "age", "cost", "service_life")
     with sub_scenarios.inside("replacement"):
+        _check_series(whole, changes)
         new = check_document(_new_deck_document(written, changes), origin)
         sub_scenarios.check_same_bars(whole, new)
     new = replace(new, doubts=tuple(text for text in new.doubts if ".cost has no" not in text))
@@ -36,6 +37,15 @@ def with_new_deck(whole: CheckedTables, origin: Origin) -> CheckedTables:
     whole = whole.with_tables(replacement=table)
     whole = sub_scenarios.with_doubts(whole, "replacement", new)
     return _with_inputs_of(whole, new, sub_scenarios.own_keys(whole, new, changes))
+
+
+def _check_series(whole: CheckedTables, changes: Document) -> None:
+    for name, series in points.of_series(whole.tables).items():
+        if len(series.ages) > 1 and not series.repeats and name not in table_in(changes, "series"):
+            raise InputError(
+                f"{series.key} would start again from age 0. Give it one of its own as "
+                f"replacement.{series.key}."
+            )
 
 
 def _as_built(document: Mapping[str, Any]) -> Document:

@@ -14,10 +14,10 @@ from .documents import EXCLUSIVE, REMOVE, Document, show
 from .keys import table_at
 
 Path = tuple[str, ...]
-#: The tables that are only replaced as a whole.
+#: The tables that are only replaced as a whole. So is each series.
 _WHOLE = (("exposure", "history"), ("present_profile",))
 #: A value with any of these keys is complete, and no change to some parameters of another.
-_COMPLETE = {"dist", "same_as", "from", "to"}
+_COMPLETE = {"dist", "same_as", "from", "to", "readings"}
 #: Keys that stand in for each other, so that restating one removes the other.
 _INSTEAD: dict[Path, str] = {
     ("cracks", "spacing"): "density",
@@ -36,7 +36,17 @@ def is_table(path: Path) -> bool:
     owner = table_at(path[:-1])
     field = owner.model_fields.get(path[-1]) if owner else None
     kind = typing.get_origin(field.annotation) if field else None
-    return path not in _WHOLE and kind is not list and (kind is dict or bool(table_at(path)))
+    return not _is_whole(path) and kind is not list and (kind is dict or bool(table_at(path)))
+
+
+def _is_whole(path: Path) -> bool:
+    return path in _WHOLE or (path[:1] == ("series",) and len(path) == 2)
+
+
+def _is_complete(value: Mapping[str, Any], old: Any, path: Path) -> bool:
+    """Whether a value replaces the `old` one, and does not only change some of its keys."""
+    is_first_file = "file" in value and not (isinstance(old, Mapping) and "file" in old)
+    return _is_whole(path) or is_first_file or bool(value.keys() & _COMPLETE)
 
 
 def restated(changes: Mapping[str, Any], path: Path = ()) -> Iterator[Path]:
@@ -68,7 +78,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any], path: Path = ())
             result.pop(name, None)
         elif isinstance(value, Mapping) and is_table(here):
             result[name] = merged(old if isinstance(old, Mapping) else {}, value, here)
-        elif isinstance(value, Mapping) and here not in _WHOLE and not value.keys() & _COMPLETE:
+        elif isinstance(value, Mapping) and not _is_complete(value, old, here):
             if not (isinstance(old, Mapping) or is_nested):
                 raise InputError(
                     f"{'.'.join(here)} = {show(value)} has no `dist`, and there is no distribution "

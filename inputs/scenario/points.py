@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ...common.errors import InputError
 from ...physics.series import PiecewiseLinear
 from .inputs import Input, SameAs, Values
-from .member_tables import HistoryTable
+from .member_tables import HistoryTable, SeriesTable
 from .ranges import Ranges
 from .schema import ScenarioTables
 
@@ -57,6 +57,7 @@ def of_series(tables: ScenarioTables) -> dict[str, Points]:
     return {
         name: Points(f"series.{name}", table.ages, "values", table.values, table.repeats)
         for name, table in tables.series.items()
+        if isinstance(table, SeriesTable)
     }
 
 
@@ -71,19 +72,17 @@ def check(tables: ScenarioTables) -> None:
         if len(ages) != len(values):
             raise InputError(f"{key} has {len(ages)} ages and {len(values)} {name}. Pair them.")
         if points.is_long and not all(type(each) is float for each in (*ages, *values)):
-            factor = "amount of salt, use exposure.factors" if key == HISTORY else _BY_PARAMETER
+            remedy = "For an unsure level, let the model multiply it by a parameter."
+            if key == HISTORY:
+                remedy = "For an unsure amount of salt, use exposure.factors."
             raise InputError(
-                f"{key} may have distributions only up to {MAX_RANDOM_POINTS} ages. For an unsure "
-                f"{factor}."
+                f"{key} may have distributions only up to {MAX_RANDOM_POINTS} ages. {remedy}"
             )
         if repeats and (ages[0] != 0 or ages[-1] == 0):
             raise InputError(
                 f"{key} repeats from age 0 to its last age, so its ages must start with 0 and end "
                 'with the length of a cycle, such as "12 month".'
             )
-
-
-_BY_PARAMETER = "level, let the model multiply it by a parameter"
 
 
 def doubts(tables: ScenarioTables) -> Iterator[str]:

@@ -19,6 +19,7 @@ DIFFUSION = Quantity("m^2/s", '"5.6e-12 m^2/s"', TINY)
 DURATION = Quantity("year", '"6 year"')
 SHARE = Quantity("", "0.1", high=1.0, fraction=True)
 SPACING = Quantity("m", '"3 m"', 1e-4)
+TEMPERATURE = Quantity("K", '"10 degC"', 173.15, 373.15)
 
 Cover = Annotated[Input, COVER]
 Side = Annotated[Input, Quantity("m", '"400 mm"', TINY, limit=20.0)]
@@ -33,7 +34,7 @@ Offset = Annotated[Input, Quantity("", "0.5", high=1.0)]
 Content = Annotated[Input, CONTENT]
 Age = Annotated[Input, AGE]
 Duration = Annotated[Input, DURATION]
-Temperature = Annotated[Input, Quantity("K", '"10 degC"', 173.15, 373.15)]
+Temperature = Annotated[Input, TEMPERATURE]
 Sensitivity = Annotated[Input, Quantity("K", '"4800 K"', high=20_000.0)]
 Interval = Annotated[Input, Quantity("year", '"10 year"', 0.01)]
 Share = Annotated[Input, SHARE]

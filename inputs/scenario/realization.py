@@ -17,7 +17,7 @@ from ...physics.random_field import RandomField, RandomFields, score_key
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import Treatments
-from .concrete import other_material, realize_binding, realize_diffusivity
+from .concrete import models_temperature, other_material, realize_binding, realize_diffusivity
 from .inputs import Values
 from .limits import FIELD_KEYS
 from .member_tables import CracksTable
@@ -171,13 +171,13 @@ def _users_model(scenario: Scenario, values: Values) -> dict[str, Any]:
     if scenario.model is None:
         return {"model": RECORDED}
     parameters = {name: values[f"parameters.{name}"] for name in scenario.tables.parameters}
-    traits = scenario.model.traits
-    found = {"model": scenario.model.instance, "traits": traits, "parameters": parameters}
-    found["series"] = realize_series(scenario.tables, values)
-    if "temperature" in traits.uses:
-        keys = (key for key in scenario.inputs if key.startswith("exposure.temperature"))
-        found["temperatures"] = tuple(values[key] for key in keys)
-    return found
+    return {
+        "model": scenario.model.instance,
+        "traits": scenario.model.traits,
+        "parameters": parameters,
+        "series": realize_series(scenario.tables, values),
+        "temperature": models_temperature(scenario, values),
+    }
 
 
 def _fields(scenario: Scenario, values: Values) -> RandomFields:

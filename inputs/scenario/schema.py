@@ -25,6 +25,7 @@ from .member_tables import (
 from .observation_tables import CoreTable, MapTable, ProfileTable, SurveyTable
 from .quantities import AREA, Time
 from .table import Table
+from .weather_table import OrWeather, Weather
 from .works_tables import (
     CostsTable,
     CrackSealingTable,
@@ -120,7 +121,9 @@ class ScenarioTables(Table):
     options: dict[str, dict[str, Any]] = Field({}, max_length=50)
     #: The model's parameters, which are inputs once `with_model` has read them in its units.
     parameters: dict[str, Any] = Field({}, max_length=100)
-    series: dict[str, SeriesTable] = Field({}, max_length=100)
+    series: dict[str, Annotated[SeriesTable | Weather, OrWeather(SeriesTable)]] = Field(
+        {}, max_length=100
+    )
     model: ModelTable | None = None
 
     @property
@@ -147,11 +150,13 @@ class ScenarioTables(Table):
         singles = (key for key in (*SIMPLE_REPAIRS, "replacement") if getattr(self, key))
         return [*(f"overlays.{name}" for name in self.overlays), *singles]
 
+    def chloride_basis(self) -> ChlorideBasis:
+        concrete = self.concrete
+        return ChlorideBasis(self.concentration_unit, concrete.binder_content, concrete.density)
+
     def kilograms_per_unit(self) -> float:
         """The chloride in kg per m³ of concrete that is 1 in the scenario's unit."""
-        concrete = self.concrete
-        basis = ChlorideBasis(self.concentration_unit, concrete.binder_content, concrete.density)
         try:
-            return 1 / basis.scale_from("kg/m^3")
+            return 1 / self.chloride_basis().scale_from("kg/m^3")
         except ValueError as problem:
             raise InputError(f"The isotherm of [concrete.binding] {problem}.") from None

@@ -54,7 +54,7 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     """Check a document, except for what its replacement, its zones and its options restate."""
     nesting.check_value(document, "The scenario")
     with collected_warnings() as remarks:
-        written, context = _read_tables(document, origin.folder)
+        written, context = _read_tables(document, origin)
     tables = with_model(written, origin.model, origin.stored, context)
     tables = series.in_models_units(tables, context)
     checks.check_keys(tables)
@@ -67,11 +67,11 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     if model := origin.model:
         check_model(tables, model.traits)
         warnings += idle_inputs(tables, model.traits)
-        warnings += series.doubts(tables, model.traits)
         if written.model and not written.model.may_record(model.table):
             warnings.append(
                 f"[model] records {written.model.name}, but the given model differs, and is used."
             )
+    warnings += series.check(tables, model.traits if model else None)
     mesh_file = None
     if tables.mesh:
         mesh_file = _mesh_file(tables.mesh, origin)
@@ -91,11 +91,12 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     )
 
 
-def _read_tables(written: Mapping[str, Any], folder: Path) -> tuple[ScenarioTables, Context]:
+def _read_tables(written: Mapping[str, Any], origin: Origin) -> tuple[ScenarioTables, Context]:
+    folder = origin.folder
     document = with_implied(copy.deepcopy(dict(written)))
     context = Context(_basis(document), folder)
     histories.with_history(document, folder)
-    series.with_lists(document)
+    series.with_numbers(document, folder, origin.model.table if origin.model else None)
     maps.with_map(document, folder)
     with_profiles(document, context)
     try:

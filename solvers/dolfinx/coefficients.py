@@ -1,6 +1,5 @@
 """The functions and constants on a real mesh that stand for a model's symbols."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -57,9 +56,8 @@ class Coefficients(dict[Any, Any]):
         self[s.age].value = age
         for name, symbol in self._forms.series.items():
             self[symbol].value = member.series[name](age)
-        if member.temperatures:  # that of the month which ends at this age, or has it within
-            month = max(math.ceil(12 * age - 1e-6) - 1, 0) % len(member.temperatures)
-            self[s.temperature].value = member.temperatures[month]
+        if member.temperature:
+            self[s.temperature].value = member.temperature(age)
 
     def relative_diffusivities(self, age: float) -> Floats:
         """The diffusivity of the concrete and of each other material, over the concrete's."""

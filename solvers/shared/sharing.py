@@ -72,7 +72,7 @@ class SharedSolve:
         self, refinement: float, solvers: Solvers, washing: bool = False
     ) -> dict[bytes, Response]:
         """The response of each of `to_solve`, by the key under which other ranks `adopt` it."""
-        seasons = self.member.diffusivity.seasons
+        seasons = self.member.diffusivity.monthly_factors
         months = None if seasons is None else seasons.tolist()
         found = {}
         for member, solver in zip(self.to_solve(washing), solvers, strict=False):

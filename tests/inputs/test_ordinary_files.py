@@ -173,7 +173,7 @@ SEASONS = (10 - 12 * np.cos(np.arange(24) * np.pi / 6)).round(1).tolist()
 def test_temperatures_over_time_are_no_distribution(heading, labels, tmp_path):
     rows = "".join(f"{label},{value}\n" for label, value in zip(labels, SEASONS, strict=False))
     (tmp_path / "t.csv").write_text(f"{heading},Temperature\n{rows}")
-    with pytest.raises(chlordeck.InputError, match="twelve monthly means"):
+    with pytest.raises(chlordeck.InputError, match=r'temperature = \{ file = "t\.csv" \}'):
         with_temperatures({"file": tmp_path / "t.csv", "column": "Temperature"})
 
 

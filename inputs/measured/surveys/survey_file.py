@@ -60,9 +60,9 @@ def _refuse_seasons(path: Path, chosen: Sequence[Series]) -> None:
         sign = "dates" if is_dated else "twelve values"
         raise InputError(
             f"{path} seems to hold temperatures over time, as it has {sign}. As a distribution, "
-            "each sample would keep one of them for life. For seasons, write the twelve monthly "
-            'means from January on, as in temperature = ["-2 degC", "0 degC", …]. If each value is '
-            "the lifelong mean of one place, list them as values = […] in place of the file."
+            "each sample would keep one of them for life. To follow them as a series, remove "
+            f'`dist`, as in temperature = {{ file = "{path.name}" }}. If each value is the '
+            "lifelong mean of one place, list them as values = […] in place of the file."
         )
 
 
