@@ -110,4 +110,6 @@ def to_document(tables: ScenarioTables) -> dict[str, Any]:
             else:
                 place.setdefault(part, item)
             place = place[part]
+    written = document.get("bars", {})
+    document["bars"] = {name: written.get(name, {}) for name in tables.bars}  # one may have no key
     return document
