@@ -45,6 +45,8 @@ def _grids(file: MeshFile) -> list[Element]:
 
 def _with_arrays(file: MeshFile) -> list[Element]:
     """The grids of a file, with their points, cells and tags as text."""
+    if not file.content:
+        raise ValueError("is empty. Write it again.")
     if not file.is_xdmf:
         raise ValueError("is no XDMF file. Only those are joined: a Gmsh file stands alone.")
     root = ElementTree.fromstring(file.content)

@@ -30,7 +30,8 @@ class MeshFile:
 
     @property
     def is_xdmf(self) -> bool:
-        return self.content[:1000].lstrip(codecs.BOM_UTF8 + b" \t\r\n").startswith(b"<")
+        blank = codecs.BOM_UTF8 + codecs.BOM_UTF16 + b"\0 \t\r\n"
+        return self.content[:1000].lstrip(blank).startswith(b"<")
 
     @property
     def suffix(self) -> str:

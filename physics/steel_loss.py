@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..common.arrays import Floats, Numbers
+from ..common.arrays import Floats, Indices, Numbers
 
 #: A rate's integral is kept for each month, and for at least this many equal spans of time.
 FEWEST_SPANS = 1200
@@ -23,12 +23,19 @@ class RateIntegral(NamedTuple):
     ages: Floats
     #: In metres: member × age.
     values: Floats
+    #: If members share their integrals: the row of `values` that each has.
+    rows: Indices | None = None
+
+    def _taken(self, columns: Indices) -> Floats:
+        """The values in a row of columns for each member."""
+        rows = np.arange(len(self.values)) if self.rows is None else self.rows
+        return self.values[rows[:, None], columns]
 
     def at(self, ages: Floats) -> Floats:
         """The integral at a row of ages for each member. It stays as it is past the horizon."""
         places = np.interp(ages, self.ages, np.arange(len(self.ages)))
         below = np.minimum(places.astype(int), len(self.ages) - 2)
-        low, high = (np.take_along_axis(self.values, below + k, axis=1) for k in (0, 1))
+        low, high = (self._taken(below + k) for k in (0, 1))
         return np.asarray(low + (places - below) * (high - low))
 
     def loss(self, starts: Floats, ends: Floats, ages: Floats) -> Floats:
@@ -40,8 +47,12 @@ class RateIntegral(NamedTuple):
     def age_at_loss(self, start: Floats, loss: Numbers) -> Floats:
         """When steel that corrodes from `start` has lost `loss`; infinity if past the horizon."""
         level = self.at(start) + loss
-        after = (self.values < level).sum(axis=1, keepdims=True).clip(1, len(self.ages) - 1)
-        low, high = (np.take_along_axis(self.values, after - k, axis=1) for k in (1, 0))
+        last = len(self.ages) - 1
+        below = np.zeros(level.shape, int)
+        for bit in 2 ** np.arange(last.bit_length())[::-1]:  # bisection: an integral never falls
+            further = np.minimum(below + bit, last - 1)
+            below = np.where(self._taken(further) < level, further, below)
+        low, high = (self._taken(below + k) for k in (0, 1))
         part = (level - low) / np.maximum(high - low, 1e-100)
-        ages = self.ages[after - 1] + part * (self.ages[after] - self.ages[after - 1])
-        return np.where(level <= self.values[:, -1:], np.maximum(ages, start), np.inf)
+        ages = self.ages[below] + part * (self.ages[below + 1] - self.ages[below])
+        return np.where(level <= high, np.maximum(ages, start), np.inf)

@@ -15,7 +15,7 @@ def stated_accuracy(member: Member) -> float:
         return 0.015
     if member.obstacle and member.cracks:
         return 0.006
-    if member.binding or member.treatments or member.traits or member.fields:
+    if member.treatments or member.fields or not member.is_linear:
         return 0.005
     return 0.005 if History in member.parts else 0.003
 

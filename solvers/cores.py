@@ -35,6 +35,17 @@ class Coring(NamedTuple):
     zone: str = ""
 
 
+def steel_in_model(member: Member) -> list[str]:
+    """Where a user's model has terms on the steel, which must then stay in its place."""
+    parts = member.traits.subdomains if member.traits else {}
+    return [f"{place} uses {part}" for part, place in parts.items() if part.kind == "steel"]
+
+
+def depends_on_bar(member: Member) -> bool:
+    """Whether a user's equation depends on the bar that is being judged."""
+    return bool(member.traits and member.traits.is_by_bar)
+
+
 def cored_part(member: Member, coring: Coring) -> Member:
     """What a core sees of one member: no later repair, no bar, and a crack only if it is on one.
 
@@ -116,7 +127,10 @@ def _as_slab(column: Column) -> Deck:
 
 
 def _centred(deck: Deck, deepest: float, coring: Coring) -> Deck:
-    """The deck with the core in the middle of its length, finely meshed down to `deepest`."""
+    """The deck with the core in the middle of its length, finely meshed down to `deepest`.
+
+    The cover is moved down for that, unless a model has terms on the steel.
+    """
     length = deck.length if lacks_symmetry(deck) else max(SHORT_DECK, coring.diameter or 0.0)
     cracks, membrane = deck.cracks, deck.membrane
     if cracks:
@@ -124,7 +138,8 @@ def _centred(deck: Deck, deepest: float, coring: Coring) -> Deck:
     if membrane:  # from the core to the nearest defect is then the offset's share of the way
         offset = length / 2 / membrane.spacing + membrane.offset / 2
         membrane = replace(membrane, offset=offset % 1.0)
-    cover = min(max(deck.cover, deepest), 0.9 * deck.thickness)
+    lowered = min(max(deck.cover, deepest), 0.9 * deck.thickness)
+    cover = deck.cover if steel_in_model(deck) else lowered
     return replace(deck, length=length, cover=cover, cracks=cracks, membrane=membrane)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...common.shown_units import DEPTH, LENGTH, is_us
 from ...inputs.scenario.maps import places_in
 from ...inputs.scenario.scenario import Scenario
+from ...physics.model import THRESHOLD
 from ...physics.outputs import limit_states
 from ...sampling.inference.core_profiles import by_coring, closed_profiles, drawn_depths
 from ...sampling.inference.zones import zone_scenarios
@@ -137,8 +138,8 @@ def _profiles(stored: StoredAssessment) -> Blocks:
                 f"present-profile-{number}" if name else "present-profile",
                 depth_figures.present_profile(zone),
                 (f"Zone {name}. " if name else "")
-                + "The profile that the forecast starts from, with the nominal cover and "
-                "thresholds.",
+                + "The profile that the forecast starts from, with the nominal cover"
+                + ("." if zone.tables.model_gives(THRESHOLD) else " and thresholds."),
             )
     if not (cores := scenario.tables.cores):
         return

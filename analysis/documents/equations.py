@@ -6,6 +6,7 @@ from ...common.shown_units import DEPTH
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.weather_table import Weather
 from ...physics.laws import OPEN_WIDTH
+from ...physics.model import RATE, THRESHOLD
 from ...sampling.inference.zones import zone_scenarios
 
 Equation = tuple[str, str]
@@ -61,9 +62,15 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
             )
         elif words := _WORKS.get(key.partition(".")[0]):
             yield words
-    yield "Corrosion", "It starts when C at the steel first reaches the threshold"
-    if any(bar.has_damage for bar in tables.bars.values()):
-        yield "Damage", "It follows the start of corrosion after the propagation time"
+    whose = "the model's own" if tables.model_gives(THRESHOLD) else "the"
+    yield "Corrosion", f"It starts when C at the steel first reaches {whose} threshold"
+    if tables.model_gives(RATE):
+        yield "Loss of steel", "The integral of the model's largest rate on the bar, from then on"
+    for bar in tables.bars.values():
+        if bar.has_damage and tables.model_gives(RATE) and bar.propagation is None:
+            yield "Damage", "It comes when that loss reaches the critical one"
+        elif bar.has_damage:
+            yield "Damage", "It follows the start of corrosion after the propagation time"
 
 
 _WORKS = {

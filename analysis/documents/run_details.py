@@ -181,8 +181,8 @@ def _bar(bar: BarSamples, stem: str, times: list[int]) -> Blocks:
     )
     if not only_rises(nominal_member(bar.case.scenario)):
         caption += (
-            " Nothing undoes that, so the highest chloride at any output time so far counts. "
-            "Samples that peaked between those times stand just below zero; a shorter "
+            " Nothing undoes that, so its lowest value at any output time so far counts. "
+            "Samples that dipped between those times stand just below zero; a shorter "
             "analysis.step shows their true margins."
         )
     yield Figure.drawn(f"{stem}-reliability", sample_figures.bar_histograms(cells, True), caption)

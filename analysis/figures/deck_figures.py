@@ -17,6 +17,7 @@ from ...meshes.cell_sizes import summit
 from ...physics.assumptions import obeys_maximum_principle
 from ...physics.features import Row
 from ...physics.member import Member
+from ...physics.model import THRESHOLD
 from ...physics.shapes import Deck
 from ..labels.wording import by_value, short, unit_label
 from . import style
@@ -118,6 +119,9 @@ def threshold_lines(
     scenario: Scenario, highest: float
 ) -> Iterator[tuple[float, str, dict[str, Any]]]:
     """The level, label and look of each threshold's contour: steel on its salty side corrodes."""
+    if scenario.tables.model_gives(THRESHOLD):
+        yield np.nan, "the model's own threshold is not drawn", {"linestyle": ""}
+        return
     bars = zip(scenario.tables.bars, nominal_member(scenario).bars, strict=True)
     levels = {name: bar.threshold for name, bar in bars}
     halo = [withStroke(linewidth=3.2, foreground="white")]

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from ...common.shown_units import DEPTH
 from ...inputs.scenario.realization import nominal_deck
 from ...inputs.scenario.scenario import Scenario
+from ...physics.model import THRESHOLD
 from ..labels.wording import by_value, short, unit_label
 from ..statistics.depth_profiles import CrackProfiles, DepthProfiles
 from . import style
@@ -62,8 +63,9 @@ def present_profile(scenario: Scenario) -> Figure:
     depth = DEPTH.scale * np.array(profile.depths)
     ax.plot(depth, profile.chloride, "o-", label=f"measured at {profile.age:g} years")
     deck = nominal_deck(scenario)
-    bars = zip(scenario.tables.bars, deck.bars, strict=True)
-    thresholds = {name: (float(bar.threshold),) * 3 for name, bar in bars}
+    is_models = scenario.tables.model_gives(THRESHOLD)
+    bars = {} if is_models else dict(zip(scenario.tables.bars, deck.bars, strict=True))
+    thresholds = {name: (float(bar.threshold),) * 3 for name, bar in bars.items()}
     _frame(ax, scenario.tables.concentration_unit, [float(deck.cover + deck.zone)] * 3, thresholds)
     ax.set_xlim(0, None)
     return figure

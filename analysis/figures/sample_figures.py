@@ -77,7 +77,7 @@ def bar_histograms(cells: Mapping[str, tuple[BarSamples, int]], reliability: boo
             age = bar.case.scenario.times[time]
             title += f": Pf = {100 * sum((b <= age).sum() for b in bar.initiation()) / count:.1f} %"
         else:
-            threshold = bar_statistics.moments(bar.threshold, count)[0]
+            threshold = bar_statistics.moments(functools.partial(bar.threshold, time), count)[0]
             ax.axvline(threshold, color=CORRODING, linestyle="--", label="mean threshold")
         quantity = "Reliability function" if reliability else "Chloride at the steel"
         ax.set(title=title, xlabel=f"{quantity} ({_unit(bar.case)})")

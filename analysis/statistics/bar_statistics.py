@@ -10,6 +10,7 @@ from ...common.arrays import Floats, Indices
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.realization import nominal_member, realize_bar
 from ...physics.assumptions import only_rises
+from ...physics.model import CHLORIDE, RATE, THRESHOLD
 from ...sampling.store.layout import bar_path, input_path
 from ...sampling.store.stored_case import StoredCase, blocks
 from .probability import TAIL, Reader, clopper_pearson
@@ -18,7 +19,7 @@ from .probability import TAIL, Reader, clopper_pearson
 RANKED_SAMPLES = 50_000
 RANKED_TIMES = 25
 BINS = 40
-_AFTER_INITIATION = ("propagation", "corrosion_rate", "critical_loss", "pitting", "section_limit")
+_AFTER_INITIATION = ("propagation", "critical_loss", "pitting", "section_limit")
 
 
 @dataclass(frozen=True)
@@ -38,25 +39,30 @@ class BarSamples:
         dataset = self.case.dataset(self._path("concentration"))
         return (dataset[rows][:, time].copy() for rows in self._blocks(count))
 
-    def threshold(self, count: int | None = None) -> Iterator[Floats]:
-        return map(self._threshold, self._blocks(count))
+    def threshold(self, time: int, count: int | None = None) -> Iterator[Floats]:
+        """The threshold at the output time with this index: the bar's, or a model's own."""
+        return (self._thresholds(rows)[:, time] for rows in self._blocks(count))
 
-    def _threshold(self, rows: slice) -> Floats:
-        bar = realize_bar(self.case.scenario, self.name, self.case.inputs(rows))
-        return np.ravel(bar.threshold)
+    def _thresholds(self, rows: slice) -> Floats:
+        """The thresholds of some samples, as sample × output time."""
+        scenario = self.case.scenario
+        if scenario.tables.model_gives(THRESHOLD):
+            return np.asarray(self.case.dataset(self._path(THRESHOLD))[rows])
+        threshold = realize_bar(scenario, self.name, self.case.inputs(rows)).threshold
+        return np.broadcast_to(threshold, (np.size(threshold), len(scenario.times)))
 
     def reliability(self, time: int, count: int | None = None) -> Iterator[Floats]:
         """The reliability function, threshold − concentration, which is ≤ 0 once corroding.
 
-        Where the chloride may fall again, its highest value so far counts.
+        Where it may rise again, its lowest value so far counts.
         """
         if only_rises(nominal_member(self.case.scenario)):
-            return map(np.subtract, self.threshold(count), self.concentration(time, count))
+            return map(np.subtract, self.threshold(time, count), self.concentration(time, count))
         return (self._margin(rows, time) for rows in self._blocks(count))
 
     def _margin(self, rows: slice, time: int) -> Floats:
-        highest = self.case.dataset(self._path("concentration"))[rows][:, : time + 1].max(axis=1)
-        margin = self._threshold(rows) - highest
+        margins = self._thresholds(rows) - self.case.dataset(self._path(CHLORIDE))[rows]
+        margin = margins[:, : time + 1].min(axis=1)
         initiation = self.case.dataset(self._path("initiation_year"))[rows]
         begun = initiation <= self.case.scenario.times[time]
         return np.where(begun, np.minimum(margin, -1e-12), np.maximum(margin, 1e-12))
@@ -66,15 +72,15 @@ class BarSamples:
         return blocks(min(count or total, total), len(self.case.scenario.times))
 
     def inputs(self) -> list[str]:
-        """The random inputs that bear on this bar's initiation."""
+        """The random inputs that may bear on this bar's initiation."""
+        # A model may use the bar's rate anywhere, and a result file does not say where.
+        later = _AFTER_INITIATION if self.case.scenario.tables.model else (*_AFTER_INITIATION, RATE)
         keys = []
         for key, value in self.case.scenario.inputs.items():
             owner, _, field = key.removeprefix("bars.").rpartition(".")
             if key.startswith("costs.") or (field == "cost" and not owner.endswith(".factors")):
                 continue
-            if not key.startswith("bars.") or (
-                owner == self.name and field not in _AFTER_INITIATION
-            ):
+            if not key.startswith("bars.") or (owner == self.name and field not in later):
                 source = value.key if isinstance(value, SameAs) else key
                 keys += [key] if source in self.case.scenario.random else []
         return keys

@@ -16,6 +16,7 @@ from ...inputs.scenario.new_deck import new_deck_values
 from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.works import realize_costs
 from ...physics.member import Member
+from ...physics.model import THRESHOLD
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase
 from ...solvers.accuracy import allowed_error, solve_key
@@ -76,12 +77,12 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
     number = list(scenario.tables.bars).index(bar)
     chloride = case.head(path + "concentration", count)
     starts = ages_of(INITIATION)
-    delays = error * np.hstack(
-        [
-            _years_per_rise(member, number, scenario.times, chloride, born[:, None], start[:, None])
-            for member, born, start in zip(members, lives.T, starts.T, strict=True)
-        ]
-    )
+    if scenario.tables.model_gives(THRESHOLD):
+        thresholds = [case.head(path + THRESHOLD, count)] * len(members)
+    else:
+        thresholds = [np.broadcast_to(m.bars[number].threshold, chloride.shape) for m in members]
+    each_life = zip(members, thresholds, lives.T[..., None], starts.T[..., None], strict=True)
+    delays = error * np.hstack([_years_per_rise(scenario.times, chloride, *e) for e in each_life])
 
     def results(later: Floats) -> Floats:
         analysis = scenario.analysis
@@ -100,7 +101,12 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
 
 
 def _years_per_rise(
-    members: Member, bar: int, times: Floats, chloride: Floats, born: Floats, start: Floats
+    times: Floats,
+    chloride: Floats,
+    members: Member,
+    thresholds: Floats,
+    born: Floats,
+    start: Floats,
 ) -> Floats:
     """The years that a unit of normalised chloride takes near the threshold, as a column.
 
@@ -112,6 +118,7 @@ def _years_per_rise(
     is_known = (earlier >= 0) & (times[earlier] > born)
     years = start - np.where(is_known, times[earlier], born)
     before = np.where(is_known, np.take_along_axis(chloride, earlier, axis=1), members.initial)
-    lack = members.bars[bar].threshold - before
+    first = times.searchsorted(born, side="right").clip(max=len(times) - 1)
+    lack = np.take_along_axis(thresholds, np.where(is_known, earlier, first), axis=1) - before
     rise = abs(members.surface - members.initial)
     return np.asarray(years * rise / np.where(lack > 0, lack, np.inf))

@@ -6,6 +6,7 @@ member itself gives the answer, also for an input that no list here knows of.
 
 import dataclasses
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...inputs.scenario.new_deck import NEW_DECK
 from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.works import realize_costs, renewals
-from ...physics.member import Member
+from ...physics.member import Bar, Member
 from ..draws.input_map import keys_of
 
 
@@ -53,16 +54,24 @@ def initial_chloride(member: Member) -> Numbers:
     return member.profile.base if member.profile else member.initial
 
 
+def as_solved(member: Member, bar: Bar) -> Bar:
+    """A bar with only what a solve sees: its holidays, and the symbols that a model uses."""
+    uses = member.traits.uses if member.traits else ()
+    names = ("threshold", "corrosion_rate", "propagation", "critical_loss", "section")
+    unseen: dict[str, Any] = {name: None for name in names if f"bar.{name}" not in uses}
+    return dataclasses.replace(bar, **unseen)
+
+
 def solved_for(scenario: Scenario, scope: str) -> list[str]:
     """The random inputs of one scope that a solve may depend on.
 
-    The others are applied to its result, and so exactly: thresholds, what follows initiation,
-    costs, and the levels of chloride by which a linear solution is only scaled.
+    The others are applied to its result, and so exactly: costs, the levels of chloride by which a
+    linear solution is only scaled, and a bar's threshold and rate unless a model uses them.
     """
     traced = Dependence(scenario)
     members = traced.members
     costs = realize_costs(scenario, traced.values) if scenario.tables.costs else None
-    bars = [dataclasses.replace(b, threshold=0, propagation=0, section=None) for b in members.bars]
+    bars = [as_solved(members, bar) for bar in members.bars]
     afterwards = traced.behind((members.bars, costs, renewals(scenario, traced.values)))
     afterwards |= {f"{scenario.kind}.bar_diameter"}  # a member may make no use of it at all
     afterwards -= traced.behind(dataclasses.replace(members, bars=tuple(bars)))

@@ -15,15 +15,16 @@ from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
 from ...solvers.batch import Method
-from ...solvers.outcome import CRACKED, solve_batch
+from ...solvers.outcome import solve_batch
 from ...solvers.routes import ANALYTIC, exact_changes
 from ..draws.input_map import Draws, keys_of
 from ..job import Job
 from ..ranks.machine import usable_memory
 from ..store.layout import STRUCTURE, TIMES, Case, bar_path
 from ..store.reader import ResultFile
+from ..store.stored_case import StoredCase
 from .dependence import solved_for
-from .solved_spots import REUSES, SolvedSpots, history_ages, normalised_histories
+from .solved_spots import REUSES, SolvedSpots, history_ages, spot_histories
 from .spots import SpotDraws
 from .time_grid import output_times
 
@@ -89,14 +90,17 @@ class Pool:
 def stored_histories(
     results: ResultFile, numbers: Sequence[int], spots: int, ages: Indices | slice = slice(None)
 ) -> Floats:
-    """The normalised concentration of some cases, as bar × structure × solved spot × age."""
-    found = []
-    for case in (results.cases[number] for number in numbers):
-        values = {key: column[:, 0] for key, column in case.inputs(slice(0, spots)).items()}
-        members = realize_batch(case.scenario, values)
-        paths = [bar_path(name) + "concentration" for name in case.scenario.tables.bars]
-        found.append([normalised_histories(members, case.head(p, spots))[:, ages] for p in paths])
-    return np.stack(found, axis=1)
+    """The `spot_histories` of some cases, as history × structure × solved spot × age."""
+    return np.stack([_of_case(results.cases[n], spots)[..., ages] for n in numbers], axis=1)
+
+
+def _of_case(case: StoredCase, spots: int) -> Floats:
+    values = {key: column[:, 0] for key, column in case.inputs(slice(0, spots)).items()}
+    members = realize_batch(case.scenario, values)
+    paths = list(map(bar_path, case.scenario.tables.bars))
+    return spot_histories(
+        case.scenario, members, lambda bar, name: case.head(paths[bar] + name, spots)
+    )
 
 
 def solved_directly(given: Scenario, draws: SpotDraws, job: Job) -> SolvedSpots:
@@ -119,8 +123,8 @@ def solved_directly(given: Scenario, draws: SpotDraws, job: Job) -> SolvedSpots:
         }
         found = solve_batch(scenario, own, method, between=job.raise_if_stopped)
         members = realize_batch(scenario, own)
-        by_bar = [normalised_histories(members, each) for each in found.concentration[CRACKED]]
-        histories = np.reshape(by_bar, (len(by_bar), -1, count, len(ages)))
+        each = spot_histories(scenario, members, lambda bar, name: found.of_bar(bar)[name])
+        histories = each.reshape(len(each), -1, count, len(ages))
         kept.extend([] if differ else [histories])
         return histories
 

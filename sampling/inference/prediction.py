@@ -36,7 +36,8 @@ def outcome(
 ) -> Outcome:
     """The events and outputs of the members of `spot_batch`, without their concentrations."""
     batch = replace(spot_batch(scenario, spots.draws, structures, count), today=today)
-    return outcome_of_ages(batch, spots.initiation(structures, batch, count), new_deck)
+    ages, rates = spots.corrosion(structures, batch, count)
+    return outcome_of_ages(batch, ages, new_deck, rates=rates)
 
 
 def events(found: Outcome, bar: int) -> dict[str, list[Spell]]:

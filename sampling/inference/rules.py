@@ -13,7 +13,7 @@ from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.repair_options import earliest_age
 from ...inputs.scenario.scenario import Scenario
 from ...physics.shapes import Deck, OwnMesh
-from ...solvers.cores import core_problem, cored_part
+from ...solvers.cores import core_problem, cored_part, depends_on_bar, steel_in_model
 from ..draws.input_map import keys_of
 from .core_profiles import by_coring, coring_of, drawn_depths
 from .map_checks import check_potentials, map_remarks
@@ -96,6 +96,7 @@ def _check_cores(scenario: Scenario) -> None:
     for number, core in enumerate(tables.cores, 1):
         own = set(marks(core.age, core.depths, core.chloride))
         name = core_name(number, core)
+        _check_model(zone_scenarios(scenario)[core.zone or ""], name)
         _check_place(zone_scenarios(scenario)[core.zone or ""], core, name)
         if len(own & fitted) >= max(len(own) / 2, min(len(own), 2)):
             raise InputError(
@@ -106,6 +107,21 @@ def _check_cores(scenario: Scenario) -> None:
         first = seen.setdefault(repr((core.age, core.depths, core.chloride)), number)
         if first != number and len(own) > 2:
             raise InputError(f"Core {first} is given again as {name}, and would be counted twice.")
+
+
+def _check_model(scenario: Scenario, name: str) -> None:
+    """Refuse a core whose chloride a user's model leaves open."""
+    member = nominal_member(scenario)
+    if member.obstacle and (uses := steel_in_model(member)):
+        raise InputError(
+            f"{uses[0]}, and with {scenario.kind}.bar_obstructs {name} is taken to lie away from "
+            "all steel. Remove [[cores]], or give the core its place in a [mesh] of your own."
+        )
+    if depends_on_bar(member) and len(member.bars) > 1:
+        raise InputError(
+            f"The model's equation differs between the [bars], so the chloride of {name} would "
+            "too. Keep only the bar that the structure has."
+        )
 
 
 def _check_place(scenario: Scenario, core: CoreTable, name: str) -> None:
@@ -134,6 +150,11 @@ def remarks(scenario: Scenario) -> list[str]:
     table = scenario.tables.map
     with showing(scenario.analysis.units):
         found += map_remarks(scenario)
+    if (model := scenario.tables.model) and (outputs := [*model.outputs, *model.integrals]):
+        found.append(
+            f"The model's outputs ({', '.join(outputs)}) are not assessed. `chlordeck run` gives "
+            "them, without the observations."
+        )
     if not unknowns(scenario):
         found.append('No input has scope = "structure", so every band has no width.')
     if (latest := latest_age(scenario.tables)) > (scenario.analysis.age or np.inf) + 1e-6:

@@ -19,14 +19,14 @@ from ...inputs.scenario.observation_tables import CoreTable
 from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...solvers.batch import Batch, Method
-from ...solvers.cores import profile
+from ...solvers.cores import depends_on_bar, profile
 from ...solvers.routes import mesh_solver
 from ..draws.input_map import Draws, InputMap
 from ..draws.sequences import sobol_normals
 from ..job import Job
 from ..ranks.machine import usable_memory
 from .core_profiles import Profiles, coring_of, drawn_depths
-from .dependence import Dependence, drawn_for, initial_chloride
+from .dependence import Dependence, as_solved, drawn_for, initial_chloride
 from .surrogate import REACH, Node, Surrogate
 
 TOLERANCE = 0.15  # of the cores' error: the aim for the mesh, and for the surrogate
@@ -59,7 +59,9 @@ class SolvedCores:
     def profiles(self) -> Profiles:
         mesh_error = 0.0 if self._scenario.kind == "mesh" else self._refine_mesh()
         traced = Dependence(self._scenario)
-        keys = self._screened(traced.behind(replace(traced.members, bars=())))
+        members = traced.members
+        judged = (as_solved(members, members.bars[0]),) if depends_on_bar(members) else ()
+        keys = self._screened(traced.behind(replace(members, bars=judged)))
         surrogate = Surrogate(self._scenario, keys, self._at_nodes)
         while True:
             spline = surrogate.spline(np.array(surrogate.solved))
@@ -72,7 +74,7 @@ class SolvedCores:
                 break
         error = math.hypot(error, mesh_error)
         self._judge(error)
-        levels = traced.behind((traced.members.surface, initial_chloride(traced.members)))
+        levels = traced.behind((members.surface, initial_chloride(members)))
         spots = drawn_for(self._scenario, {*keys, *levels}, "spot")
         return Profiles(InputMap(self._scenario, spots), chloride, error, self._solves)
 

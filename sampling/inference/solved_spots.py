@@ -1,27 +1,41 @@
-"""The ages at which spots start to corrode, read from the history of their chloride."""
+"""The ages at which spots start to corrode, read from the history of their chloride.
 
+With a model's own threshold, the history is that of the chloride less the threshold. A model's own
+corrosion rate adds a second history for each bar, which is the integral of that rate.
+"""
+
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...common.arrays import Floats, Numbers
-from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Bar, Member
+from ...physics.model import CHLORIDE, RATE, RATE_INTEGRAL, THRESHOLD
+from ...physics.steel_loss import RateIntegral
 from ...solvers.accuracy import allowed_error
 from ...solvers.batch import Batch
 from ...solvers.crossing import first_crossing
+from ...solvers.outcome import INITIATION, LIVES, by_life, spells_of
 from ..draws.input_map import Draws
-from .spots import SpotDraws
+from .spots import Corrosion, SpotDraws
+from .time_grid import earliest_kept
 
 #: Each solved spot serves this many, with other thresholds and surface values.
 REUSES = 8
+#: The loss of radius (m) that is 1 in a history. It is about that which cracks a cover.
+LOSS_SCALE = 1e-4
+#: A normalised margin that is above 0 by more than a straight line may deviate from its history.
+_JUST_REACHED = 1e-3
+#: From a bar's number and the name of an array in a result file to that array of some members.
+BarArrays = Callable[[int, str], Floats]
 
 
 def history_ages(scenario: Scenario) -> Floats:
-    """The ages of `normalised_histories`: the output times, after a 0 unless there is a profile."""
-    return scenario.times if nominal_member(scenario).profile else np.append(0.0, scenario.times)
+    """The ages of `spot_histories`: the output times, after a 0 unless they start at a profile."""
+    return scenario.times if earliest_kept(scenario) else np.append(0.0, scenario.times)
 
 
 def _follows_surface(members: Member) -> bool:
@@ -50,16 +64,44 @@ def _renewals(members: Member) -> list[Floats]:
     return list(np.sort(np.broadcast_arrays(*ages), axis=0)) if ages else []
 
 
-def normalised_histories(members: Member, concentration: Floats) -> Floats:
+def spot_histories(scenario: Scenario, members: Member, arrays: BarArrays) -> Floats:
+    """History × member × age: one for each bar, and with a model's own rate a second for each."""
+    bars = range(len(members.bars))
+    if scenario.tables.model_gives(THRESHOLD):
+        found = [_margins(scenario, members, functools.partial(arrays, bar)) for bar in bars]
+        starts = [each[:, :1] for each in found]
+    else:
+        found = [_normalised(members, arrays(bar, CHLORIDE)) for bar in bars]
+        # A bar that a crack holds at the surface value has it from the start.
+        starts = [np.where(abs(each[:, :1] - 1) < 1e-6, each[:, :1], 0.0) for each in found]
+    if scenario.tables.model_gives(RATE):
+        found += [arrays(bar, RATE_INTEGRAL) / LOSS_SCALE for bar in bars]
+        starts += [np.zeros_like(starts[0]) for _ in bars]
+    if earliest_kept(scenario):
+        return np.array(found, "f4")
+    return np.concatenate([starts, found], axis=2, dtype="f4")
+
+
+def _normalised(members: Member, concentration: Floats) -> Floats:
     """The normalised concentration as member × age: 0 at first, and 1 at the surface value."""
     found = (concentration - members.initial) / _scale(members)
     if not (members.exposure.never_falls or _renewals(members)):
         found = np.maximum.accumulate(found, axis=1)  # only the peak so far counts, and is smoother
-    if members.profile:
-        return found.astype("f4")
-    # A bar that a crack holds at the surface value has it from the start.
-    start = np.where(abs(found[:, :1] - 1) < 1e-6, found[:, :1], 0.0)
-    return np.hstack([start, found]).astype("f4")
+    return np.asarray(found)
+
+
+def _margins(scenario: Scenario, members: Member, array: Callable[[str], Floats]) -> Floats:
+    """A bar's chloride less a model's threshold, normalised, as member × age."""
+    found = (array(CHLORIDE) - array(THRESHOLD)) / _scale(members)
+    if _renewals(members):
+        spells = spells_of(array(by_life(INITIATION)), array(LIVES))
+    else:
+        spells = spells_of(array(INITIATION), None)
+        found = np.maximum.accumulate(found, axis=1)
+    for start, end in spells:  # the solver also saw a threshold that dipped between two ages
+        is_corroding = (start[:, None] <= scenario.times) & (scenario.times <= np.c_[end])
+        found[is_corroding & (found < 0)] = _JUST_REACHED
+    return np.asarray(found)
 
 
 @dataclass(frozen=True)
@@ -69,9 +111,10 @@ class SolvedSpots:
     draws: SpotDraws
     solved: int
     ages: Floats
-    #: From the structures and the inputs of all their spots to bar × structure × solved spot × age.
+    #: From the structures and the inputs of all their spots to their `spot_histories`, as
+    #: history × structure × solved spot × age.
     histories: Callable[[Draws, Draws], Floats]
-    #: Whether each call of `initiation` runs a solver.
+    #: Whether each call of `corrosion` runs a solver.
     solves: bool = False
     #: Whether the chloride is taken to be lower by the solvers' stated accuracy.
     is_lowered: bool = False
@@ -85,8 +128,8 @@ class SolvedSpots:
             histories=lambda structures, values: self.histories(structures, values)[:, :, :count],
         )
 
-    def initiation(self, structures: Draws, batch: Batch, count: int) -> Floats:
-        """The ages as bar × member, with the bars once more for each removal to below them."""
+    def corrosion(self, structures: Draws, batch: Batch, count: int) -> Corrosion:
+        """The corrosion in the `spot_batch` of `count` structures."""
         members = batch.members
         size = count * len(self.draws.groups)
 
@@ -95,19 +138,28 @@ class SolvedSpots:
             return np.broadcast_to(np.ravel(values), size).reshape(count, -1, self.solved)
 
         values = {key: np.broadcast_to(column, size) for key, column in batch.values.items()}
-        histories = self.histories(structures, values)
+        histories, integrals = np.split(self.histories(structures, values), [len(members.bars)])
+        is_margin = batch.scenario.tables.model_gives(THRESHOLD)
         shift = allowed_error(batch.scenario) if self.is_lowered else 0.0
         found = []
         for renewal in (None, *_renewals(members)):
             for bar, history in zip(members.bars, histories, strict=True):
-                level = by_spot(_normalised_threshold(members, bar).clip(-1e30, 1e30))
+                level = by_spot(0.0 if is_margin else _normalised_threshold(members, bar))
                 earliest = np.zeros(1)
                 if renewal is not None:
                     earliest = by_spot(renewal)
                     history = np.where(self.ages > earliest[:, 0, :, None] + 1e-6, history, -1e6)
-                ages = self._crossing(history[:, None], level + shift)
+                ages = self._crossing(history[:, None], level.clip(-1e30, 1e30) + shift)
                 found.append(np.maximum(ages, earliest).ravel())
-        return np.array(found)
+        return Corrosion(np.array(found), self._rates(integrals, count) if len(integrals) else None)
+
+    def _rates(self, integrals: Floats, count: int) -> RateIntegral:
+        """The integrals of the rate for all spots of `count` structures, from their histories."""
+        rising = np.maximum.accumulate(integrals, axis=-1, dtype=float)  # a surrogate's may dip
+        values = LOSS_SCALE * rising.reshape(len(integrals), -1, len(self.ages))
+        structures = np.arange(count)[:, None] % integrals.shape[1]  # one may stand for all
+        rows = structures * self.solved + np.arange(len(self.draws.groups)) % self.solved
+        return RateIntegral(self.ages, values, rows.ravel())
 
     def _crossing(self, histories: Floats, level: Floats) -> Floats:
         """The first age at which each history reaches its level.

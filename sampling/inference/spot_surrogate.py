@@ -14,13 +14,16 @@ from ...common.arrays import Floats, Indices
 from ...common.messages import log
 from ...common.options import Option
 from ...inputs.scenario.scenario import Scenario
+from ...physics.model import CHLORIDE
+from ...physics.outputs import SolvedBar, limit_states
+from ...solvers.batch import Batch
 from ..draws.input_map import Draws, InputMap, keys_of
 from ..draws.sequences import sobol_normals
 from ..store.reader import ResultFile
 from .dependence import solved_for
 from .pool import Pool, solved_directly, spots_to_solve, stored_histories
 from .solved_spots import REUSES, SolvedSpots, history_ages
-from .spots import SpotDraws, spot_batch
+from .spots import Corrosion, SpotDraws, spot_batch
 from .surrogate import REACH, Surrogate
 from .time_grid import breakpoints, output_times
 
@@ -55,6 +58,23 @@ def share_error(ours: Floats, solved: Floats, horizon: float, target: float) -> 
 def _worst(errors: list[ShareError]) -> ShareError:
     largest = max((each.largest for each in errors), default=0.0)
     return ShareError(float(largest), all(each.passed for each in errors))
+
+
+def _events(found: Corrosion, batch: Batch) -> Floats:
+    """The ages that a surrogate decides: initiation, and what follows at a model's own rate."""
+    if (rates := found.rates) is None:
+        return found.initiation
+    members = batch.members
+    horizon = batch.scenario.analysis.horizon
+    events = list(found.initiation)
+    for row, ages in enumerate(found.initiation[..., None]):
+        bar = row % len(members.bars)
+        rate = rates._replace(values=rates.values[bar])
+        at_steel = {CHLORIDE: ages[:, :0]}
+        solved = SolvedBar(members, bar, None, horizon, at_steel, ages, rate_integral=rate)
+        later = (output.compute(solved) for output in limit_states())
+        events += [each[:, 0] for each in later if each is not None]
+    return np.array(events)
 
 
 class SpotSurrogate:
@@ -181,12 +201,14 @@ class SpotSurrogate:
         return {key: column[chosen] for key, column in structures.items()}
 
     def _errors(self, spots: SolvedSpots, test: str, stored: Floats) -> list[ShareError]:
-        """For each tested structure, the worst error of its bars, in any of their lives."""
+        """For each tested structure, the worst error of its bars, in any life and event."""
         tested, numbers = self._tests[test]
         ours = spots.first(stored.shape[2])
         solved = replace(ours, ages=self._ages, histories=lambda *_: stored)
         batch = spot_batch(self._scenario, ours.draws, tested, len(numbers))
-        ages = [each.initiation(tested, batch, len(numbers)) for each in (ours, solved)]
+        ages = [
+            _events(each.corrosion(tested, batch, len(numbers)), batch) for each in (ours, solved)
+        ]
         by_structure = np.reshape(ages, (2, -1, len(numbers), len(ours.draws.groups)))
         limits = self._scenario.analysis.horizon, self._scenario.analysis.target_probability
         return [

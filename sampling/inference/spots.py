@@ -12,6 +12,7 @@ from ...inputs.scenario.realization import as_deck, nominal_member, realize_batc
 from ...inputs.scenario.scenario import Scenario
 from ...physics.exposure import CONSTANT
 from ...physics.shapes import Deck
+from ...physics.steel_loss import RateIntegral
 from ...solvers import routes
 from ...solvers.analytic import closed_form
 from ...solvers.batch import Batch
@@ -28,6 +29,15 @@ class SpotDraws(NamedTuple):
 
     def subset(self, chosen: Mask) -> "SpotDraws":
         return SpotDraws({key: v[chosen] for key, v in self.values.items()}, self.groups[chosen])
+
+
+class Corrosion(NamedTuple):
+    """When some spots start to corrode, and how fast if a model says so."""
+
+    #: The ages as bar × member, with the bars once more for each removal to below them.
+    initiation: Floats
+    #: The integral of a model's own corrosion rate, with the bars as its first axis.
+    rates: RateIntegral | None = None
 
 
 @functools.lru_cache(maxsize=8)
@@ -57,8 +67,8 @@ class ExactSpots:
 
     draws: SpotDraws
 
-    def initiation(self, structures: Draws, batch: Batch, count: int) -> Floats:
-        """The ages as bar × member, for the `spot_batch` of `count` structures."""
+    def corrosion(self, structures: Draws, batch: Batch, count: int) -> Corrosion:
+        """The corrosion in the `spot_batch` of `count` structures."""
         decks = as_deck(batch.members)
         horizon = batch.scenario.analysis.horizon
         last = decks.diffusivity.tau(horizon)
@@ -76,4 +86,4 @@ class ExactSpots:
                 slabs = realize_batch(batch.scenario, values)
                 level = slabs.normalised_threshold(slabs.bars[index])
                 found[index, thin] = closed_form.initiation(slabs, level, horizon, True)[:, 0]
-        return np.minimum(found, horizon, where=np.isfinite(found), out=found)
+        return Corrosion(np.minimum(found, horizon, where=np.isfinite(found), out=found))

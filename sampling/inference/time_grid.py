@@ -8,6 +8,7 @@ from ...common.arrays import Floats, Indices
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...physics.member import Member
+from ...physics.model import RATE, THRESHOLD
 from ...physics.treatments import DIGITS
 
 OF_HORIZON = 1 / 200  # the longest step, as a fraction of the horizon
@@ -19,8 +20,17 @@ FLOOR = 0.05
 MOST_FOR_MODEL = 4000
 
 
+def earliest_kept(scenario: Scenario) -> float:
+    """The age from which histories are kept: that of any measured profile, or else 0.
+
+    A model's own corrosion rate is needed before a profile too, for steel that corroded by then.
+    """
+    profile = nominal_member(scenario).profile
+    return profile.age if profile and not scenario.tables.model_gives(RATE) else 0.0
+
+
 def output_times(scenario: Scenario) -> Floats:
-    """Output times that are fine enough for any spot, from the age of any measured profile on."""
+    """Output times that are fine enough for any spot."""
     member = nominal_member(scenario)
     horizon = scenario.analysis.horizon
     step = horizon * OF_HORIZON
@@ -30,11 +40,13 @@ def output_times(scenario: Scenario) -> Floats:
     count = math.ceil(math.log(even_from / first) / OF_AGE)
     parts = [np.geomspace(first, even_from, count), np.arange(even_from, horizon - step / 2, step)]
     parts.append(_for_peaks(member, horizon))
+    if scenario.tables.model_gives(THRESHOLD) and (member.temperatures or member.series):
+        parts.append(np.arange(0, horizon, 1 / 12))  # the threshold may follow the seasons
     for start in member.treatments.starts if member.treatments else ():
         if start > 0:
             parts += [np.array([start]), start + horizon * AFTER_TREATMENT]
     times = np.unique(np.concatenate(parts).round(DIGITS))
-    earliest = member.profile.age if member.profile else 0.0
+    earliest = earliest_kept(scenario)
     inside = times[(times > 0) & (times >= earliest) & (times < horizon * (1 - 1e-6))]
     return np.append(inside, horizon)
 

@@ -74,8 +74,9 @@ def _with_model(case: Case, models: Sequence[UserModel]) -> Case:
     recorded = case.scenario.tables.model
     if not recorded:
         return case
-    given = (each for each in models if each.table.sha256 == recorded.sha256)
-    return replace(case, scenario=replace(case.scenario, model=next(given, None)))
+    model = next((each for each in models if each.table.sha256 == recorded.sha256), None)
+    new_deck = case.scenario.new_deck and replace(case.scenario.new_deck, model=model)
+    return replace(case, scenario=replace(case.scenario, model=model, new_deck=new_deck))
 
 
 def _shared_responses(case: Case, method: Method) -> dict[bytes, Response]:

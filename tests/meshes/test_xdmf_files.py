@@ -135,3 +135,15 @@ def test_a_result_needs_neither_file(tmp_path):
     assert_is_slab(resumed.bars["steel"].concentration_mean, resumed.times_year)
     again = chlordeck.solve(chlordeck.report(resumed).page.with_name("scenario.toml"))
     assert_is_slab(again.bars["steel"].concentration, again.times_year)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_that_an_editor_saved_again_is_the_same_mesh(encoding, tmp_path):
+    pair(tmp_path)
+    paths = [tmp_path / name for name in FILES]
+    first = read_mesh(paths)
+    paths[1].write_text(paths[1].read_text() + "\r\n", encoding)
+    assert read_mesh(paths) == first
+    paths[1].write_text("")
+    with pytest.raises(chlordeck.InputError, match=r"facets\.xdmf is empty"):
+        read_mesh(paths)
