@@ -137,8 +137,7 @@ def _numbers(cases: Sequence[DesignResult]) -> Rows:
             "target_probability": case.target_probability,
         }
         if case.of:
-            ours |= {"of": case.of, "at_most": case.at_most, "at_least": case.at_least}
-            ours["limit_unit"] = case.output_units[case.of]
+            ours |= {key: getattr(case, key) for key in ("of", "at_most", "at_least", "limit_unit")}
         rows.append([*ours.values(), *case.columns.values()])
     return with_own_headings(list(ours), cases[0].columns), rows
 

@@ -43,11 +43,12 @@ class DesignResult(Record):
     variable: str = ""
     in_words: str = ""
     is_random: bool = True
-    #: If a model's output was judged in place of corrosion: its name, and its limit in its unit.
+    #: If a model's output was judged in place of corrosion: its name, and its limit.
     of: str | None = None
     at_most: float | None = None
     at_least: float | None = None
-    #: That output's unit, and its change in a finer solve at the trial nearest to the answer.
+    limit_unit: str | None = None
+    #: As in `run`, for that output alone, and at the trial that is nearest to the answer.
     output_units: dict[str, str] = field(default_factory=dict)
     output_changes: dict[str, float] = field(default_factory=dict)
     #: Its failure in words, as "current exceeds 0.001 A/m^2".

@@ -31,6 +31,7 @@ from ..sampling.resumption import with_samples
 from ..sampling.store.destinations import make_folder
 from ..sampling.store.layout import Case
 from ..sampling.store.reader import open_results
+from ..solvers.outcome import output_units
 from ..solvers.routes import NAMES
 from .cases import Columns, TableOptions
 from .command import command
@@ -201,11 +202,13 @@ def _of_output(search: Search) -> dict[str, Any]:
     failure = search.failure
     if not isinstance(failure, Exceedance):
         return {}
+    units = output_units(search.base)
     nearest = search.trials[min(search.trials, key=lambda place: abs(place - search.decisive))]
     return {
         "of": failure.output,
         "at_most" if failure.is_upper else "at_least": failure.limit,
-        "output_units": {failure.output: failure.unit},
+        "limit_unit": failure.unit,
+        "output_units": {name: unit for name, unit in units.items() if name == failure.output},
         "output_changes": {} if nearest.change is None else {failure.output: nearest.change},
         "failure": failure.in_words,
     }

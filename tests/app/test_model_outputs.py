@@ -228,6 +228,12 @@ def test_cracks_raise_an_integral_over_its_uncracked_closed_form(tmp_path):
     assert [float(row["mean"]) for row in sound] == pytest.approx(soaked(1e-12), rel=0.005)
 
 
+def test_a_new_deck_starts_its_uptake_again():
+    result = chlordeck.run(scenario(UNCHECKED | {"replacement.age": "25 year"}), ranks=1)
+    expected = soaked(1e-12, np.array([20, 40 - 25]))
+    assert result.outputs["soaked"].mean == pytest.approx(expected, rel=0.005)
+
+
 @pytest.mark.slow
 def test_a_run_that_two_ranks_extend_has_the_same_outputs(deck, run, tmp_path):
     chlordeck.run(deck, tmp_path / "two.h5", samples=3, ranks=1)
@@ -286,6 +292,8 @@ def test_design_holds_a_falling_output_to_its_limit_at_every_output_time(limit, 
     cover = 2 * np.sqrt(1e-12 * YEAR * age) * special.erfinv(0.6)
     assert found.value == pytest.approx(cover, rel=0.005)
     assert found.bound == ("minimum" if age == 40 else "maximum")
+    assert found.limit_unit == "% binder"
+    assert "outputs was not checked" in str(found)
 
 
 def test_a_bar_without_a_holiday_is_beyond_no_limit(deck, run, expected):
@@ -321,6 +329,7 @@ def test_a_limit_without_meaning_is_refused(deck, options, message):
         chlordeck.design(deck, "deck.cover", **options)
 
 
+@pytest.mark.slow
 def test_a_nomogram_takes_no_output(shell):
     vary = ["--vary", "deck.cover", "--vary", "concrete.diffusion"]
     refused = shell("design", "fib34", *vary, "--of", "uptake", code=2)
