@@ -40,7 +40,7 @@ def output_times(scenario: Scenario) -> Floats:
     count = math.ceil(math.log(even_from / first) / OF_AGE)
     parts = [np.geomspace(first, even_from, count), np.arange(even_from, horizon - step / 2, step)]
     parts.append(_for_peaks(member, horizon))
-    if scenario.tables.model_gives(THRESHOLD) and (member.temperatures or member.series):
+    if scenario.tables.model_gives(THRESHOLD) and (member.temperature or member.series):
         parts.append(np.arange(0, horizon, 1 / 12))  # the threshold may follow the seasons
     for start in member.treatments.starts if member.treatments else ():
         if start > 0:

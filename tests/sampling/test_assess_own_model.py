@@ -215,7 +215,7 @@ class Dipping(chlordeck.Model):
 
 @pytest.mark.slow
 def test_a_threshold_that_dips_briefly_starts_corrosion():
-    given = scenario(Dipping(), {"bars.black": {"propagation": "5 year"}})
+    given = scenario(Dipping(), {"bars.black": {}})
     exact = 20.1 - 0.04 * np.sqrt(-np.log((2 - erfc(20.1)) / 1.9))
     found = chlordeck.assess(given, **QUICK).bars["black"]
     assert found.life_median_year == pytest.approx(exact, abs=0.2)
