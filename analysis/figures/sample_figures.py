@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...common.arrays import Floats
+from ...physics.model import THRESHOLD
 from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
 from ..labels.names import axis_label, name_of
@@ -78,7 +79,9 @@ def bar_histograms(cells: Mapping[str, tuple[BarSamples, int]], reliability: boo
             title += f": Pf = {100 * sum((b <= age).sum() for b in bar.initiation()) / count:.1f} %"
         else:
             threshold = bar_statistics.moments(functools.partial(bar.threshold, time), count)[0]
-            ax.axvline(threshold, color=CORRODING, linestyle="--", label="mean threshold")
+            is_models = bar.case.scenario.tables.model_gives(THRESHOLD)
+            label = "mean of the model's threshold at that age" if is_models else "mean threshold"
+            ax.axvline(threshold, color=CORRODING, linestyle="--", label=label)
         quantity = "Reliability function" if reliability else "Chloride at the steel"
         ax.set(title=title, xlabel=f"{quantity} ({_unit(bar.case)})")
     style.legend(figure)
