@@ -110,9 +110,12 @@ class Diffusivity:
         factors = np.atleast_2d(self.monthly_factors)
         if factors.shape[1] != count:
             factors = np.tile(factors, math.ceil(count / factors.shape[1]))[:, :count]
-        gains = factors * np.diff(edges)
-        totals = np.zeros_like(gains)
-        np.cumsum(gains[:, :-1], axis=1, out=totals[:, 1:])
+        # A batch's tables are large, so they are worked on in place.
+        totals = np.empty(np.broadcast_shapes(factors.shape, edges[:, 1:].shape))
+        totals[:, 0] = 0.0
+        gains = np.subtract(edges[:, 1:-1], edges[:, :-2], out=totals[:, 1:])
+        gains *= factors[:, :-1]
+        np.cumsum(totals, axis=1, out=totals)
         return edges[:, :-1], totals, factors
 
 

@@ -71,16 +71,9 @@ class WeatherFactor:
         if sensitivity.ndim and np.ptp(sensitivity) == np.ptp(reference) == 0:
             sensitivity, reference = sensitivity[:1], reference[:1]
         table = _table_of(self.temperatures)
-        steps, part = np.divmod(sensitivity / SENSITIVITY_STEP, 1.0)
-        wanted, rows = np.unique(np.nan_to_num(steps).astype(int), return_inverse=True)
-        lower = np.array([table.row(step) for step in wanted.tolist()])
-        upper = np.array([table.row(step + 1) for step in wanted.tolist()])
-        rows = rows.reshape(sensitivity.shape[:1])
-        factors = (upper - lower)[rows]
-        factors *= part
-        factors += lower[rows]
+        factors = table.at(sensitivity.ravel())
         factors *= arrhenius(table.mean, sensitivity, reference)
-        return np.asarray(factors)
+        return factors if sensitivity.ndim else factors[0]
 
 
 class _MonthlyMeans:
@@ -89,13 +82,31 @@ class _MonthlyMeans:
     def __init__(self, temperatures: Readings) -> None:
         self.mean = float(temperatures.values.mean())
         self._distinct, self._places = np.unique(temperatures.values, return_inverse=True)
-        self._months = 12 * temperatures.years
-        self._needed = 12 * math.ceil(temperatures.horizon)
-        self.row = functools.cache(self._row)
+        self._years = temperatures.years
+        self._months = 12 * min(temperatures.years, math.ceil(temperatures.horizon))
+        self._line = functools.cache(self._line_from)
+        self._exact = functools.cache(self._means_at)
 
-    def _row(self, step: int) -> Floats:
-        factors = arrhenius(self._distinct, step * SENSITIVITY_STEP, self.mean)
-        return _means(np.take(factors, self._places), self._months)[: self._needed]
+    def at(self, sensitivities: Floats) -> Floats:
+        """A row of months for each of some sensitivities."""
+        steps, parts = np.divmod(sensitivities, SENSITIVITY_STEP)
+        steps = np.nan_to_num(steps)
+        factors = np.empty((len(steps), self._months))
+        # Row by row, a batch needs no temporary arrays of its whole size.
+        for row, step, part in zip(factors, steps.tolist(), parts.tolist(), strict=True):
+            start, slope = self._line(step)
+            np.multiply(slope, part, out=row)
+            row += start
+        return factors
+
+    def _line_from(self, step: float) -> tuple[Floats, Floats]:
+        """The means at one step of the sensitivity, and their slope up to the next step."""
+        start, end = (self._exact(each * SENSITIVITY_STEP) for each in (step, step + 1))
+        return start, (end - start) / SENSITIVITY_STEP
+
+    def _means_at(self, sensitivity: float) -> Floats:
+        factors = np.take(arrhenius(self._distinct, sensitivity, self.mean), self._places)
+        return _means(factors, 12 * self._years)[: self._months]
 
 
 _table_of = functools.lru_cache(maxsize=16)(_MonthlyMeans)

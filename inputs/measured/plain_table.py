@@ -73,9 +73,15 @@ def kept_rows(sheet: Sheet) -> list[Row]:
     return [row for row in sheet.used_rows if not is_comment(row.cell(0))]
 
 
-def _with_units(headings: Sequence[str], units: Row) -> list[str]:
-    found = (units.cell(column).strip("()[]") for column in range(len(headings)))
-    return [f"{h} ({unit})" if unit else h for h, unit in zip(headings, found, strict=True)]
+def with_units(headings: Sequence[str], units: Row) -> list[str]:
+    """The headings with the units in the row below. A dash there leaves a heading's own unit."""
+    found = []
+    for column, heading in enumerate(headings):
+        unit = units.cell(column).strip("()[]")
+        own = split_heading(heading)[1]
+        is_new = unit and not (own and unit in ("-", own))
+        found.append(f"{heading} ({unit})" if is_new else heading)
+    return found
 
 
 def table_of(sheet: Sheet, is_header: Callable[[Sequence[str]], bool]) -> PlainTable | None:
@@ -85,6 +91,6 @@ def table_of(sheet: Sheet, is_header: Callable[[Sequence[str]], bool]) -> PlainT
         if is_header(row.cells):
             below = [each for each in rows[index + 1 :] if each.cells != row.cells]
             if below and all(map(_UNIT_ALONE.fullmatch, below[0].filled)):
-                return PlainTable(sheet, _with_units(row.cells, below[0]), below[1:])
+                return PlainTable(sheet, with_units(row.cells, below[0]), below[1:])
             return PlainTable(sheet, row.cells, below)
     return None

@@ -113,7 +113,7 @@ def _by_age(key: str, table: Document, sheet: Sheet, quantity: Quantity) -> Docu
     for name in table.keys() & _CHOICES.keys():
         raise InputError(f"{sheet.path} has no dates, so it takes no `{name}`. Remove that key.")
     found = table_of(sheet, lambda row: any(row[1:]) and any(plain_name(c) in TIMES for c in row))
-    if found is None:
+    if found is None or found.column(TIMES) is None:
         raise InputError(
             f'{sheet.path} needs a column such as "age (year)", or one of dates such as 2021-01-31.'
         )

@@ -67,6 +67,7 @@ def readings(scenario):
         ("433;{0:%Y%m%d};{1};80", "Station;Date;temp_c;RH %"),
         ("{0.year},{0.month},{0.day},{1},0,30", "Year,Month,Day,Mean Temp (°C),Min temp,Max temp"),
         ("{0.year},{0:%j},{1}", "YEAR,DOY,T2M (degC)"),
+        ("{0:%Y-%m-%d},{1}", f"2024-05-01\n{HEADER}\n-,-"),
         ("{0:%j},{1}", "Day,Temperature (deg C)"),
         ("{0:%Y/%m/%d},{1}", "Station 12,52.5\nExported,2024-05-01\n\nDate,Temperature\n,°C"),
     ],
@@ -182,6 +183,8 @@ NO_UNIT = table(header="Date,Temperature")
         (table(), {"colum": "T"}, "Did you mean column"),
         ([*table()[:50], "2021-02-30,1", *table()[50:]], {}, 'row 51: "2021-02-30" is no date'),
         ([*table()[:50], "19/02/2021,1", *table()[51:]], {}, "row 51.*in one form"),
+        ([HEADER, "1 Janury,1", *table()[2:]], {}, 'row 2: "1 Janury" is no date'),
+        ([HEADER, "2021-01-01", *table()[2:]], {}, r"2021-01-01 \(row 2 is blank"),
         (["Temperature (C)", *map(str, YEAR)], {}, "has no dates"),
         (["Month,T (C)", *(f"{m},5" for m in calendar.month_abbr[1:] if m != "May")], {}, ": May"),
     ],
@@ -241,7 +244,7 @@ def test_the_codes_of_a_typical_year_are_named(tmp_path):
     lines[3 + 25] = lines[3 + 25].replace(f"?9,{celsius(HOURS[25])},", "?9,99.9,")
     (tmp_path / "town.epw").write_text("\n".join(lines))
     file = read_weather(tmp_path / "town.epw", Options())
-    with pytest.raises(chlordeck.InputError, match=r'2 January .*row 29 has "99\.9"'):
+    with pytest.raises(chlordeck.InputError, match=r'2 January 02:00 .row 29 has "99\.9"'):
         whole_years(column_of(file, "temperature"))
     with pytest.raises(chlordeck.InputError, match="only zeros or codes"):
         column_of(file, "rain")
@@ -255,3 +258,19 @@ def test_a_scenario_keeps_the_numbers_and_notices_other_ones(load):
     swapped = table()
     swapped[1:3] = f"2021-01-01,{YEAR[1]}", f"2021-01-02,{YEAR[0]}"
     assert list(load(swapped).differences(scenario)) == ["exposure.temperature"]
+
+
+def test_a_zone_and_a_new_deck_can_have_weather_of_their_own(load, tmp_path):
+    load(table())
+    own = {"exposure": {"temperature": {"file": tmp_path / "weather.csv"}}}
+    changes = {
+        "concrete.temperature_sensitivity": "4800 K",
+        "exposure.temperature": "10 degC",
+        "zones": {"shade": {"area": "50 m^2"}, "sun": {"area": "50 m^2", **own}},
+        "replacement": {"age": "30 year", **own},
+    }
+    text = deck("boundary-nominal", changes).to_toml()
+    (tmp_path / "weather.csv").unlink()
+    scenario = chlordeck.load_scenario(tomllib.loads(text))
+    assert readings(scenario.zone("sun")) == readings(scenario.new_deck) == YEAR
+    assert scenario.zone("shade").inputs["exposure.temperature"] == 283.15

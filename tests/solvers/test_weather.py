@@ -148,9 +148,13 @@ def test_a_model_that_uses_the_temperature_gets_each_day(tmp_path):
 
 
 def test_a_file_by_age_is_the_same_series_in_percent(tmp_path):
-    (tmp_path / "air.csv").write_text("age (month),wind,RH (%)\n0,3,80\n6,2,40\n12,5,80\n")
-    from_file = source({"series.humidity": {"file": tmp_path / "air.csv", "repeats": True}})
-    assert not from_file.differences(source())
+    path = tmp_path / "air.csv"
+    changes = {"series.humidity": {"file": path, "repeats": True}}
+    path.write_text("age (month),wind,RH (%)\n-,-,-\n0,3,80\n6,2,40\n12,5,80\n")
+    assert not source(changes).differences(source())
+    path.write_text(path.read_text().replace("40", "-9999"))
+    with pytest.raises(chlordeck.InputError, match="row 4 has -9999, which looks like a code"):
+        source(changes)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from ....common.errors import InputError
 from ....common.messages import warn
 from ....common.options import Option
 from ..cells import is_number
-from ..plain_table import PlainTable, kept_rows, one_sheet, plain_name
+from ..plain_table import PlainTable, kept_rows, one_sheet, plain_name, with_units
 from ..sheets import Options, Row, Sheet
 from ..vocabulary import fold
 from .dates import ANY_YEAR, Dates, Written, read_dates, time_of_day, written_date
@@ -59,7 +59,8 @@ def read_weather(path: Path, options: Options, date_order: str | None = None) ->
     if found is None:
         raise InputError(
             f"{path} has no dates. Give it a column of dates such as 2021-01-31, or the columns "
-            "year, month and day, or a row for each of the twelve months."
+            "year, month and day, or a row for each of the twelve months. If a spreadsheet shows "
+            "its dates as numbers such as 44227, format them as dates."
         )
     return found
 
@@ -86,7 +87,7 @@ def dated(sheet: Sheet, date_order: str | None) -> WeatherFile | None:
     if (whole := _completed(dates, table, named, clock)) is None:
         return None
     for index in np.flatnonzero(whole.are_impossible())[:1]:
-        raise _no_date(table, table.rows[index], column)
+        raise _no_date(table.sheet, table.rows[index], column)
     is_typical = _is_typical_year(whole)
     times = _as_one_year(whole) if is_typical else whole.times()
     order = times.argsort(kind="stable")
@@ -111,6 +112,8 @@ def _epw(sheet: Sheet, rows: list[Row]) -> PlainTable | None:
     for index, row in enumerate(rows[:20]):
         if row.cell(0).upper() == "DATA PERIODS" and (below := rows[index + 1 :]):
             headings = [_EPW_FIELDS.get(field, "") for field in range(max(_EPW_FIELDS) + 1)]
+            if len({row.cell(4) for row in below}) == 1:  # an hourly file has 0 or 60 minutes
+                headings[4] = ""
             return PlainTable(sheet, headings, below)
     return None
 
@@ -126,19 +129,22 @@ def _table(sheet: Sheet, rows: list[Row], sample: Row, column: int | None) -> Pl
             return is_number(row.cell(numeric[0]))
         return bool(written_date(row.cell(column)))
 
-    first = next((k for k, row in enumerate(rows) if is_data(row) and _is_as_wide(row, sample)), 0)
+    def starts_data(k: int) -> bool:
+        """A date that stands alone, and not above another, is part of a title."""
+        return is_data(rows[k]) and (
+            len(rows[k].filled) > 1 or any(map(is_data, rows[k + 1 : k + 2]))
+        )
+
+    first = next(filter(starts_data, range(len(rows))), 0)
     last = next(k for k in reversed(range(len(rows))) if is_data(rows[k]))
     if sums := [row.number for row in rows[last + 1 :] if any(map(is_number, row.cells))]:
         warn(f"{sheet.place}: row {sums[0]} has no date, and is left out.")
     above = rows[max(first - 2, 0) : first]
+    if len(above) == 2 and numeric and all(is_number(above[1].cell(k)) for k in numeric):
+        raise _no_date(sheet, above[1], column)
     repeated = [row.cells for row in above]
     data = [row for row in rows[first : last + 1] if row.cells not in repeated]
     return PlainTable(sheet, _headings(above, sample, numeric), data)
-
-
-def _is_as_wide(row: Row, sample: Row) -> bool:
-    """Whether a row has as many cells as data have, which a title or a station's line has not."""
-    return len(row.cells) >= len(sample.filled) or len(row.filled) > 1
 
 
 def _headings(above: list[Row], sample: Row, numeric: list[int]) -> list[str]:
@@ -150,8 +156,7 @@ def _headings(above: list[Row], sample: Row, numeric: list[int]) -> list[str]:
     units = [last.cell(k) for k in numeric if last.cell(k)]
     if len(above) < 2 or 2 * sum(map(bool, map(_UNIT_ALONE.fullmatch, units))) <= len(units):
         return [last.cell(k) for k in columns]
-    pairs = ((above[0].cell(k), last.cell(k).strip("()[]")) for k in columns)
-    return [f"{name} ({unit})" if unit else name for name, unit in pairs]
+    return with_units([above[0].cell(k) for k in columns], last)
 
 
 def _part_column(table: PlainTable, names: Sequence[str]) -> int | None:
@@ -172,7 +177,7 @@ def _in_column(table: PlainTable, column: int, order: str | None) -> Dates:
     dates: list[Written] = []
     for row, date in zip(table.rows, written, strict=True):
         if date is None:
-            raise _no_date(table, row, column)
+            raise _no_date(table.sheet, row, column)
         if dates and date.form != dates[0].form:
             raise InputError(
                 f'{table.sheet.place}, row {row.number}: "{row.cell(column)}" is written unlike '
@@ -211,7 +216,7 @@ def _completed(
     if clock is not None:
         seconds = [time_of_day(row.cell(clock)) for row in table.rows]
         if None in seconds:
-            raise _no_date(table, table.rows[seconds.index(None)], clock)
+            raise _no_date(table.sheet, table.rows[seconds.index(None)], clock)
         return dates._replace(seconds=np.array(seconds))
     lengths = {named["hours"]: 3600, named["minutes"]: 60}
     parts = [size * _whole_numbers(table, k) for k, size in lengths.items() if k is not None]
@@ -222,16 +227,16 @@ def _whole_numbers(table: PlainTable, column: int) -> Indices:
     numbers = []
     for row in table.rows:
         if not (found := re.fullmatch(r"(\d{1,4})(?:[.,]0*)?", row.cell(column))):
-            raise _no_date(table, row, column)
+            raise _no_date(table.sheet, row, column)
         numbers.append(int(found[1]))
     return np.array(numbers)
 
 
-def _no_date(table: PlainTable, row: Row, column: int | None) -> InputError:
+def _no_date(sheet: Sheet, row: Row, column: int | None) -> InputError:
     text = " ".join(row.cells[:5]) if column is None else row.cell(column)
-    drop = table.sheet.option_for("drop_rows", [row.number])
+    drop = sheet.option_for("drop_rows", [row.number])
     return InputError(
-        f'{table.sheet.place}, row {row.number}: "{text[:60]}" is no date or time. Correct it, or '
+        f'{sheet.place}, row {row.number}: "{text[:60]}" is no date or time. Correct it, or '
         f"add {drop}.",
         drop,
     )
