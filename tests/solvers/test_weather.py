@@ -59,6 +59,12 @@ def test_monthly_factors_are_within_their_bound_and_the_same_in_any_batch(first,
     assert batch[0].tolist() == alone.tolist()
 
 
+def test_the_mean_temperature_gives_a_diffusion_that_is_4_percent_too_low():
+    kelvin = 283.15 + 5 * special.ndtri((np.arange(300) + 0.5) / 300)
+    factors = WeatherFactor(Readings(np.tile(kelvin, 12), 1, 1.0), 4800.0, 283.15).monthly
+    assert 1 / factors == pytest.approx(0.96, abs=0.003)
+
+
 def test_twelve_rows_are_the_list_of_twelve(tmp_path):
     months = [-4, -3, 2, 8, 14, 19, 22, 21, 16, 10, 4, -2]
     rows = (f"{number},{value}" for number, value in enumerate(months, 1))
