@@ -40,7 +40,7 @@ def output_times(scenario: Scenario) -> Floats:
     count = math.ceil(math.log(even_from / first) / OF_AGE)
     parts = [np.geomspace(first, even_from, count), np.arange(even_from, horizon - step / 2, step)]
     parts.append(_for_peaks(member, horizon))
-    if scenario.tables.model_gives(THRESHOLD) and (member.temperature or member.series):
+    if scenario.tables.model_gives(THRESHOLD) and member.temperature:
         parts.append(np.arange(0, horizon, 1 / 12))  # the threshold may follow the seasons
     for start in member.treatments.starts if member.treatments else ():
         if start > 0:
@@ -59,6 +59,7 @@ def _for_peaks(member: Member, horizon: float) -> Floats:
         parts = 3 if member.exposure.has_many_corners else 30
         places = np.arange(parts * (len(corners) - 1)) / parts
         ages.append(np.interp(places, np.arange(len(corners)), corners))
+    ages.append(member.series_ages[:: 1 + len(member.series_ages) // MOST_FOR_MODEL])
     if step := member.model.longest_step:
         ages.append(np.arange(0, horizon, max(step, horizon / MOST_FOR_MODEL)))
     return np.concatenate(ages)

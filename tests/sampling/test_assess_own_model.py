@@ -221,6 +221,22 @@ def test_a_threshold_that_dips_briefly_starts_corrosion():
     assert found.life_median_year == pytest.approx(exact, abs=0.2)
 
 
+class Seasonal(chlordeck.Model):
+    series = {"level": "1"}
+
+    def threshold(self, s):
+        return s.series.level
+
+
+@pytest.mark.slow
+def test_a_seasonal_threshold_is_met_in_the_first_season_that_is_low_enough():
+    level = {"ages": ["0 year", "0.3 year", "1 year"], "values": [0.8, 0.3, 0.8], "repeats": True}
+    changes = {"bars.black": {}, "series.level": level, "analysis.horizon": "16 year"}
+    found = chlordeck.assess(scenario(Seasonal(), changes), **QUICK).bars["black"]
+    exact = AGES[np.argmax(erfc(AGES) >= np.interp(AGES % 1, [0, 0.3, 1], level["values"]))]
+    assert found.life_median_year == pytest.approx(exact, abs=0.02)
+
+
 class Absorbing(chlordeck.Model):
     """The steel takes up all chloride that reaches it."""
 
