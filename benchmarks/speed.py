@@ -55,6 +55,7 @@ FREUNDLICH = {
     "concrete.binding": {"isotherm": "freundlich", "alpha": 1.05, "beta": 0.36, "porosity": 0.08}
 }
 DECKS = Path(__file__).parents[1] / "tests/decks"
+FILES = tempfile.TemporaryDirectory()
 MODELS = DECKS.with_name("models")
 
 
@@ -64,6 +65,17 @@ def reference(name, changes):
 
 def with_model(name, changes):
     return chlordeck.load_scenario(MODELS / f"{name}.toml", changes, model=MODELS / f"{name}.py")
+
+
+def daily():
+    """The changes for a century of daily temperatures, with the same seasons and some noise."""
+    days = np.arange("1921", "2021", dtype="datetime64[D]")
+    months = days.astype("datetime64[M]").astype(int) % 12
+    values = np.take(MONTHS, months) + np.random.default_rng(0).normal(0, 3, len(days))
+    rows = [f"{day},{value:.1f}" for day, value in zip(days, values, strict=True)]
+    path = Path(FILES.name) / "daily.csv"
+    path.write_text("\n".join(["Date,Temperature (C)", *rows]))
+    return SEASONS | {"exposure.temperature": {"file": str(path)}}
 
 
 def bundled(name):
@@ -82,6 +94,7 @@ JOBS = {
         150,
     ),
     "strips, monthly temperatures": (chlordeck.load_scenario("strip-ageing", SEASONS), 100),
+    "strips, a century of daily ones": (chlordeck.load_scenario("strip-ageing", daily()), 100),
     "thesis, winter salt": (chlordeck.load_scenario("thesis", WINTERS), 100),
     "ageing strips, winter salt": (chlordeck.load_scenario("strip-ageing", WINTERS), 100),
     "cracked, with an overlay": (reference("overlay-on-crack", COVER | DEPTH | OVERLAY), 300),

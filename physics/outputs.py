@@ -117,7 +117,7 @@ def _present_cost(solved: SolvedBar) -> Floats | None:
 _CENSORED = "inf if initiation is past the horizon"
 #: Add new ones at the end: a result file that does not list its outputs has the first three.
 OUTPUTS = [
-    Output("damage_year", "year", f"initiation plus propagation; {_CENSORED}", _damage, "damaged"),
+    Output("damage_year", "year", f"age at damage to the cover; {_CENSORED}", _damage, "damaged"),
     Output(
         "section_failure_year",
         "year",

@@ -57,8 +57,13 @@ def quantity_units(scenario: Scenario) -> dict[str, str]:
         units |= {STEEL_LOSS: "m"} if tables.model_gives(RATE) else {}
         units |= {OUTPUT + name: unit for name, unit in model.outputs.items()}
         units |= {INTEGRAL + name: unit for name, unit in model.integrals.items()}
-    chloride = tables.concentration_unit
-    return {name: chloride.join(re.split(r"\bchloride\b", unit)) for name, unit in units.items()}
+    return {name: _with_chloride(unit, tables.concentration_unit) for name, unit in units.items()}
+
+
+def _with_chloride(unit: str, chloride: str) -> str:
+    """A unit with the scenario's in place of the word chloride, in brackets where those matter."""
+    unit = f"({chloride})".join(re.split(r"(?<=/)\s*chloride\b|\bchloride(?=\^|\*\*)", unit))
+    return chloride.join(re.split(r"\bchloride\b", unit))
 
 
 def output_units(scenario: Scenario) -> dict[str, str]:

@@ -35,7 +35,7 @@ def chloride(age, pace=1.0):
 class Worsening(chlordeck.Model):
     """The threshold falls by a hundredth each year, and the rate is the bar's at 20 years."""
 
-    outputs = {"ratio": "1"}
+    outputs = {"ratio": "chloride/chloride"}
 
     def threshold(self, s):
         return s.threshold * (1 - s.age / 100)
@@ -61,7 +61,9 @@ def age_at_loss(start, depth, rate=20e-6):
 
 def test_each_bar_is_judged_by_its_own_threshold_and_rate():
     other = BAR | {"threshold": 0.6, "corrosion_rate": "5 um/year"}
-    bars = solve(Worsening(), {"bars.other": other}).bars
+    result = solve(Worsening(), {"bars.other": other})
+    assert result.output_units == {"ratio": "% binder/(% binder)"}
+    bars = result.bars
     for bar, threshold, rate in zip(bars.values(), (0.3, 0.6), (20e-6, 5e-6), strict=True):
         start = start_of(threshold)
         assert bar.initiation_year == pytest.approx(start, rel=2e-3)
