@@ -80,6 +80,15 @@ def effective_size(weights: Floats) -> float:
     return float(1 / (weights**2).sum()) if weights.any() else 0.0
 
 
+def tempered(log_weights: Floats, wanted: float) -> Floats:
+    """Weights that sum to 1, raised to a power that is low enough for a `wanted` effective size."""
+    for power in 0.8 ** np.arange(200):
+        weights = special.softmax(power * log_weights)
+        if effective_size(weights) >= wanted:
+            break
+    return weights
+
+
 def importance_sample(
     log_target: LogTarget, dimensions: int, count: int, seed: int, stream: str
 ) -> WeightedSample:
@@ -108,10 +117,7 @@ def _fitted_proposal(sample: WeightedSample, size: int) -> _Proposal:
     wanted = min(FITTED_TO * dimensions, count / 4)
     if np.isfinite(sample.log_weights).sum() < wanted:  # too few for a covariance
         return _Proposal(size, sample.weights @ sample.points, WIDENING * np.eye(dimensions))
-    for power in 0.8 ** np.arange(200):
-        weights = special.softmax(power * sample.log_weights)
-        if effective_size(weights) >= wanted:
-            break
+    weights = tempered(sample.log_weights, wanted)
     mean = weights @ sample.points
     centred = sample.points - mean
     covariance = centred.T * weights @ centred + 1e-14 * np.eye(dimensions)
