@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .analysis.statistics.decision import OptionsResult
     from .analysis.statistics.histories import BarHistory, Evaluation, SolveResult
     from .analysis.statistics.indices import SensitivityResult
+    from .analysis.statistics.reliability import ReliabilityResult
     from .analysis.statistics.reproduction import Comparison, Study
     from .analysis.statistics.specification import DesignResult, Specification
     from .analysis.statistics.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from .api.assess import assess
     from .api.compare import compare
     from .api.design import design
+    from .api.distributions import Distributions, distributions
     from .api.doctor import Finding, doctor
     from .api.evaluate import evaluate
     from .api.examples import example, examples
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from .api.load_scenario import load_scenario
     from .api.nomogram import Nomogram, nomogram
     from .api.read_result import read_result
+    from .api.reliability import reliability
     from .api.report import Report, report
     from .api.reproduce import reproduce
     from .api.run import run
@@ -59,6 +62,8 @@ _HOMES = {
     "api.fit": ("FitResult",),
     "api.examples": ("example",),
     "inputs.scenario.scenario": ("Scenario",),
+    "api.distributions": ("Distributions",),
+    "analysis.statistics.reliability": ("ReliabilityResult",),
     "api.report": ("Report",),
     "analysis.statistics.histories": ("BarHistory", "Evaluation", "SolveResult"),
     "analysis.statistics.indices": ("SensitivityResult",),
@@ -75,6 +80,7 @@ __all__ = [
     "Comparison",
     "Curve",
     "DesignResult",
+    "Distributions",
     "Evaluation",
     "Finding",
     "FitResult",
@@ -84,6 +90,7 @@ __all__ = [
     "Nomogram",
     "OptionsResult",
     "ProfileFit",
+    "ReliabilityResult",
     "Report",
     "RunResult",
     "Scenario",
@@ -99,6 +106,7 @@ __all__ = [
     "assess",
     "compare",
     "design",
+    "distributions",
     "doctor",
     "evaluate",
     "example",
@@ -107,6 +115,7 @@ __all__ = [
     "load_scenario",
     "nomogram",
     "read_result",
+    "reliability",
     "report",
     "reproduce",
     "run",

@@ -1,4 +1,6 @@
-"""The mean of a random field over a member, or over its exposed faces."""
+"""Where a random field acts in a member, and its mean there."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from .tagged import EXPOSED
 
 #: The points of the midpoint rule along one side.
 FEWEST_POINTS, MOST_POINTS = 8, 128
+MOST_FOR_MODES = 400
 
 
 def means(member: Member) -> dict[str, float]:
@@ -21,6 +24,18 @@ def means(member: Member) -> dict[str, float]:
         points, weights = _quadrature(member, field, field in member.fields.surface)
         found[field.key] = float(np.average(field.at(points), weights=weights))
     return found
+
+
+def points_that_matter(member: Member, field: RandomField) -> Floats:
+    """Some points throughout the part of a member in which a field bears on the steel."""
+    assert member.fields is not None
+    on_surface = field in member.fields.surface
+    if isinstance(member, Deck):
+        member = replace(member, thickness=max(member.cover, member.thickness / 50))
+    points, _ = _quadrature(member, field, on_surface)
+    if len(points) <= MOST_FOR_MODES:
+        return points
+    return np.random.default_rng(0).choice(points, MOST_FOR_MODES, replace=False)
 
 
 def _quadrature(

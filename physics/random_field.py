@@ -16,6 +16,31 @@ from ..common.arrays import Floats, Numbers
 
 WAVES = 256
 _BLOCK = 4096  # points
+#: A field's modes hold this share of its variance, unless that takes more than so many.
+EXPLAINED, MOST_MODES = 0.97, 40
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """The leading modes of a Gaussian field at some points (Li and Der Kiureghian 1993)."""
+
+    points: Floats
+    #: Point × mode: from the field's values at the points to independent standard normal scores.
+    projection: Floats
+
+    @classmethod
+    def of(cls, points: Floats, length: float) -> "Modes":
+        variances, shapes = np.linalg.eigh(_correlation(points, points, length))
+        variances, shapes = variances[::-1], shapes[:, ::-1]
+        count = min(1 + int(variances.cumsum().searchsorted(EXPLAINED * len(points))), MOST_MODES)
+        signs = np.sign(np.cos(np.arange(len(points))) @ shapes[:, :count])  # alike on any machine
+        return cls(points, signs * shapes[:, :count] / np.sqrt(variances[:count]))
+
+
+def _correlation(points: Floats, others: Floats, length: float) -> Floats:
+    from scipy.spatial.distance import cdist
+
+    return np.exp(-cdist(points, others, "sqeuclidean") / length**2)
 
 
 @dataclass(frozen=True)
@@ -29,19 +54,33 @@ class RandomField:
     mean: Numbers
     #: The normal score at the origin, which also seeds all the rest. Without, it is uniform.
     score: Numbers | None
+    #: If they are given, the field is conditioned on a score for each of these modes.
+    modes: Modes | None = None
+    mode_scores: tuple[Numbers, ...] = ()
 
     def at(self, points: Floats) -> Floats:
         """The values of one member's field at some points."""
         from scipy import special
 
-        if self.score is None:
+        if self.score is None and not self.mode_scores:
             return np.full(len(points), self.mean)
+        scores = self._of_waves(points)
+        if self.modes and self.mode_scores:
+            own, projection = self.modes.points, self.modes.projection
+            lacking = np.array(self.mode_scores) - self._of_waves(own) @ projection
+            near = _correlation(points, own, self.length)
+            scores += near @ (projection @ lacking)
+        return self.quantile(special.ndtr(scores))
+
+    def _of_waves(self, points: Floats) -> Floats:
+        if self.score is None:
+            return np.zeros(len(points))
         vectors, phases, amplitudes = self._waves
         scores = [
             np.cos((block @ vectors[: points.shape[1]] - phases).astype("f4")) @ amplitudes
             for block in np.array_split(points, len(points) // _BLOCK + 1)
         ]
-        return self.quantile(special.ndtr(np.concatenate(scores).astype(float)))
+        return np.concatenate(scores).astype(float)
 
     def factor(self, points: Floats) -> Floats:
         """The field at some points, relative to its mean."""
@@ -90,3 +129,8 @@ def product_at(fields: tuple[RandomField, ...], points: Floats) -> Floats:
 def score_key(key: str) -> str:
     """The key under which a sample's values hold a field's `score`."""
     return f"{key} score"
+
+
+def mode_keys(key: str, modes: Modes) -> list[str]:
+    """The keys under which a sample's values hold a field's `mode_scores`."""
+    return [f"{key} mode {number}" for number in range(modes.projection.shape[1])]

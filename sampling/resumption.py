@@ -10,7 +10,7 @@ from ..common.messages import log
 from ..inputs.scenario.documents import show
 from .older_models import gives_same_results, names_model_by_text
 from .store import draft
-from .store.layout import Case
+from .store.layout import PROPOSAL, Case
 from .store.reader import ResultFile, describe_damage, open_unchecked
 from .store.stored_case import StoredCase
 from .store.target import FORCE, Target
@@ -38,7 +38,9 @@ def resume(path: Path, cases: Sequence[Case], sweep: bool, at_least: bool) -> St
         slots = earlier.slots
         if earlier.versions.get(EDITS) != versions().get(EDITS):
             raise _refusal(earlier, ", as the built-in equation has been edited. ")
-        if cases[0].is_pool and earlier.cases[0].case.is_pool:
+        first = earlier.cases[0].case
+        is_alike = (PROPOSAL in cases[0].settings) == (PROPOSAL in first.settings)
+        if cases[0].is_pool and first.is_pool and is_alike:
             cases, slots = _shared_pool(earlier, cases)
         else:
             _check_same(earlier, cases, sweep, at_least)

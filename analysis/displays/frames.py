@@ -23,6 +23,7 @@ from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import KINDS, SensitivityResult, SobolIndices
 from ..statistics.outputs import ModelOutput, WithOutputs, output_column, outputs_of
 from ..statistics.records import Curves, Sampled
+from ..statistics.reliability import BarReliability, ReliabilityResult
 from ..statistics.summary import BarResult, RunResult, events_of
 from ..statistics.sweep_summary import SweepResult
 
@@ -108,6 +109,11 @@ def _of_shares(bar: Any) -> dict[str, Floats]:
     return found
 
 
+def _of_rare(bar: BarReliability) -> dict[str, Floats]:
+    rate = vars(bar.yearly_rate) if bar.yearly_rate else {}
+    return vars(bar.over_time) | {f"yearly_rate_{name}": values for name, values in rate.items()}
+
+
 def _pieces(result: Curves) -> list[Piece]:
     if isinstance(result, SweepResult):
         return [
@@ -121,6 +127,9 @@ def _pieces(result: Curves) -> list[Piece]:
             for name, option in result.options.items()
             for piece in _pieces(option)
         ]
+    if isinstance(result, ReliabilityResult):
+        axes = {"year": result.times_year}
+        return [Piece({"bar": name}, axes, _of_rare(bar)) for name, bar in result.bars.items()]
     assert isinstance(
         result, RunResult | SolveResult | Evaluation | AssessResult | SensitivityResult
     )

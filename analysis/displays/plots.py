@@ -17,6 +17,7 @@ from ..figures import (
     index_figures,
     option_figures,
     output_figures,
+    reliability_figures,
     style,
 )
 from ..labels.wording import short, unit_label
@@ -26,6 +27,7 @@ from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
 from ..statistics.outputs import Cases, WithOutputs
 from ..statistics.records import Curves
+from ..statistics.reliability import ReliabilityResult
 from ..statistics.summary import RunResult
 from ..statistics.sweep_summary import SweepResult
 
@@ -48,6 +50,8 @@ def plot(result: Curves, ax: Any, of: str | None = None) -> Any:
         option_figures.draw_shares(ax, result)
     elif isinstance(result, AssessResult):
         assessment_figures.draw_bars(ax, result)
+    elif isinstance(result, ReliabilityResult):
+        reliability_figures.draw_index(ax, result)
     elif isinstance(result, SensitivityResult):
         bars = result.bars
         index_figures.draw_indices(ax, result.times_year, bars, next(iter(bars)), "total")

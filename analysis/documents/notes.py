@@ -56,9 +56,13 @@ def on_scenario(scenario: Scenario) -> Iterator[Note]:
     yield from ranked(Rank.DOUBT, cautions.of_models(scenario))
 
 
+def unused_observations(scenario: Scenario) -> list[Note]:
+    return ranked(Rank.CONFLICT, cautions.unused_observations(scenario))
+
+
 def on_run(scenario: Scenario) -> Iterator[Note]:
     """The notes on a scenario that is sampled as it is, without its observations."""
-    yield from ranked(Rank.CONFLICT, cautions.unused_observations(scenario))
+    yield from unused_observations(scenario)
     yield from ranked(Rank.DOUBT, cautions.too_few_samples(scenario))
     yield from on_scenario(scenario)
 

@@ -68,7 +68,7 @@ def too_few_samples(scenario: Scenario, samples: int | None = None) -> list[str]
         return []
     return [
         f"{samples:,} samples cannot resolve a target of {target:.2g}, so a life is unsure. "
-        f"Take {math.ceil(100 / target):,}."
+        f"Take {math.ceil(100 / target):,}, or use `chlordeck reliability`, which needs far fewer."
     ]
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
@@ -17,7 +17,7 @@ from ..analysis.statistics.specification import DesignResult, Specification
 from ..analysis.statistics.summary import RunResult
 from ..common.arrays import Mask
 from ..common.errors import InputError, Interrupted
-from ..common.messages import log
+from ..common.messages import log, warn
 from ..common.options import Option
 from ..common.shown_units import Sentence, showing
 from ..common.tasks import counted
@@ -37,6 +37,7 @@ from .cases import Columns, TableOptions
 from .command import command
 from .design_bisection import CURVES, Bisection
 from .design_failure import Corrosion, Exceedance, Failure, FailureOptions, Limit, Trial
+from .design_rare import rare_trial
 from .design_search import SCOUTS, crossing, encloses, home_in, monotonic_stretches, search_between
 from .design_statement import Search
 from .design_variable import DesignVariable, Limits, is_treatment
@@ -57,6 +58,7 @@ def design(
     pf: float | None = None,
     beta: float | None = None,
     bar: str | None = None,
+    event: str | None = None,
     of: str | None = None,
     at_most: Limit = None,
     at_least: Limit = None,
@@ -80,6 +82,9 @@ def design(
     that `key` belongs to must meet it, or else every bar. Pf is taken to be monotonic in `key`,
     unless that is a treatment's: acting too early can be as bad as acting too late.
 
+    Pf is that of an `event`, as in `reliability`, which also finds it for collapse and wherever
+    under ten of the samples would fail.
+
     `of` names an output of a user's model, or "steel_loss", that must stay `at_most` or `at_least`
     some value, such as "20 mm". Pf is then the probability that it does not, at any output time up
     to the life.
@@ -92,7 +97,7 @@ def design(
     if life is not None:
         read_option(Option("life"), life, AGE)  # so that a fault is told by this name
         changes |= {"analysis.horizon": life} | ({"analysis.step": life} if of is None else {})
-    judged = FailureOptions(bar, of, at_most, at_least)
+    judged = FailureOptions(bar, of, at_most, at_least, event)
     table = TableOptions(cases, columns, year, sheet, decimal, encoding, drop_rows)
 
     def prepared() -> list[_Task]:
@@ -102,6 +107,9 @@ def design(
             warn_of_cases(base, [each.case for each in tasks])
         else:
             tasks = [_task(Case(base), key, limits, judged)]
+        if samples is not None and any(each.is_rare for each in tasks):
+            idle = Option("samples", samples)
+            warn(f"{idle} has no effect where importance sampling finds Pf.", idle)
         if output is not None:
             make_folder(as_path(output), force)
         elif force:
@@ -129,6 +137,8 @@ class _Task(NamedTuple):
     case: Case
     variable: DesignVariable
     failure: Failure
+    #: Whether Pf is found by importance sampling.
+    is_rare: bool = False
 
 
 def _ageless(row: Variant) -> Variant:
@@ -144,6 +154,10 @@ def _task(case: Case, key: str, limits: Limits, judged: FailureOptions) -> _Task
         base = base.with_changes({"analysis.step": f"{analysis.horizon} year"})
         base = base.with_remarks(case.scenario.remarks)
     variable = DesignVariable.of(base, key, limits)
+    if base.random and isinstance(failure, Corrosion):
+        is_small = analysis.target_probability * analysis.samples < 10
+        if failure.event == "collapse" or (is_small and analysis.target_probability < 0.5):
+            return _Task(Case(base, case.settings), variable, failure, is_rare=True)
     rarer = min(analysis.target_probability, 1 - analysis.target_probability)
     if base.random and rarer * analysis.samples < 10:
         enough = Option("samples", math.ceil(100 / rarer))
@@ -156,7 +170,7 @@ def _task(case: Case, key: str, limits: Limits, judged: FailureOptions) -> _Task
 
 
 def _designed(task: _Task, execution: Execution) -> DesignResult:
-    case, variable, _ = task
+    case, variable, *_ = task
     search, routes = _searched(task, execution)
     base = case.scenario
     key = variable.key
@@ -216,7 +230,7 @@ def _of_output(search: Search) -> dict[str, Any]:
 
 def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
     """The search for one case, and the names of the routes that solved its trials."""
-    case, variable, failure = task
+    case, variable, failure, is_rare = task
     world = execution.world
     base = case.scenario
     key = variable.key
@@ -231,14 +245,14 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
             lambda: stack.enter_context(tempfile.TemporaryDirectory(prefix="chlordeck-"))
         )
 
+        path = Path(scratch, "trial.h5")
+        quietly = replace(execution, force=True, progress=False)
+        stack.enter_context(_keeping_nothing())
+
         def solved(position: float, count: int) -> tuple[Trial, Mask]:
             varied = variable.applied(base, variable.at(position))
             trial = with_samples(Case(varied, ages_only=True), count)
-            quietly = replace(execution, force=True, progress=False)
-            try:
-                result = run_cases([trial], Path(scratch, "trial.h5"), quietly).cases[0].result
-            except Interrupted:
-                raise Interrupted("Stopped. A design keeps nothing to resume from.") from None
+            result = run_cases([trial], path, quietly).cases[0].result
             taken.update(result.route)
             return world.on_root(lambda: judged(result))
 
@@ -248,13 +262,19 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
                 return failure.trial(result, stored), failure.of_stored(stored)
 
         def attempt(position: float) -> None:
-            trials[position], bisection.failed[position] = solved(position, base.analysis.samples)
+            if is_rare:
+                varied = variable.applied(base, variable.at(position))
+                trials[position], routes = rare_trial(varied, failure, path, quietly)
+                taken.update(routes)
+            else:
+                found = solved(position, base.analysis.samples)
+                trials[position], bisection.failed[position] = found
             pf = 100 * trials[position].pf
             with showing(base.analysis.units):
                 shown = base.shown(variable.input, variable.at(position))
             log.info(f"{label}{key} = {shown}: Pf = {pf:.3g} %")
 
-        few = base.analysis.samples // SCOUTS
+        few = 0 if is_rare else base.analysis.samples // SCOUTS
         if base.random and not is_treatment(key) and min(target, 1 - target) * few >= 20:
             home_in(lambda position: solved(position, few)[0], trials, target, attempt)
         if not encloses(trials, target):
@@ -277,6 +297,14 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
         low = high = None
     search = Search(base, variable, failure, trials, middle, low, high, bool(rising), others)
     return search, [name for name in NAMES if name in taken]
+
+
+@contextlib.contextmanager
+def _keeping_nothing() -> Iterator[None]:
+    try:
+        yield
+    except Interrupted:
+        raise Interrupted("Stopped. A design keeps nothing to resume from.") from None
 
 
 def target_change(pf: float | None, beta: float | None) -> dict[str, Any]:

@@ -43,8 +43,8 @@ class Bisection:
 
     def crossing(self, near: float | None, curve: str) -> float | None:
         """The crossing of one of `CURVES` that lies nearest, on the side that meets the target."""
-        if near is None:
-            return None
+        if near is None or not self.failed:  # weighted samples differ from trial to trial
+            return near
         meets = {position: self._meets(position, curve) for position in sorted(self.failed)}
         brackets = [pair for pair in pairwise(meets) if meets[pair[0]] != meets[pair[1]]]
         left, right = min(brackets, key=lambda pair: max(pair[0] - near, near - pair[1]))

@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis.statistics.outputs import is_integral, lacking_holidays, output_leaves
 from ..analysis.statistics.probability import estimate
 from ..analysis.statistics.records import reached
-from ..analysis.statistics.summary import RunResult
+from ..analysis.statistics.summary import RunResult, events_of
 from ..common.arrays import Floats, Mask
 from ..common.errors import InputError, suggestion
 from ..common.options import Option
@@ -18,9 +18,10 @@ from ..inputs.scenario.scenario import Scenario
 from ..inputs.units import conversion, is_known, split_quantity, tidy
 from ..physics.costs import Spell
 from ..sampling.draws.samples import draw
+from ..sampling.limit_states import INITIATION, bars_with
 from ..sampling.store.layout import bar_path
 from ..sampling.store.stored_case import StoredCase
-from ..solvers.outcome import INITIATION, LIVES, Outcome, by_life, output_units, spells_of
+from ..solvers.outcome import LIVES, Outcome, by_life, output_units, spells_of
 
 Limit = str | float | None
 
@@ -41,25 +42,30 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Corrosion:
-    """A bar fails if it corrodes at the design life."""
+    """A bar fails if it is past an event at the design life."""
 
     bars: Sequence[str]
+    event: str = INITIATION
 
     @property
     def subject(self) -> str:
-        return " and ".join(self.bars)
+        bars = " and ".join(self.bars)
+        return bars if self.event == INITIATION else f"{self.event.replace('_', ' ')} at {bars}"
 
     def trial(self, result: RunResult, case: StoredCase) -> Trial:
-        bar = max((result.bars[name] for name in self.bars), key=lambda found: found.pf[-1])
-        pf, low, high = (float(curve[-1]) for curve in (bar.pf, bar.pf_low, bar.pf_high))
-        return Trial(pf, low, high, bar.service_life_year, float((bar.uncracked or bar).pf[-1]))
+        bars = [result.bars[name] for name in self.bars]
+        bar = max(bars, key=lambda found: events_of(found)[self.event].pf[-1])
+        own, uncracked = (events_of(each)[self.event] for each in (bar, bar.uncracked or bar))
+        pf, low, high = (float(curve[-1]) for curve in (own.pf, own.pf_low, own.pf_high))
+        return Trial(pf, low, high, own.service_life_year, float(uncracked.pf[-1]))
 
     def of_stored(self, case: StoredCase) -> Mask:
         """Whether each bar fails in each sample of a stored trial, as bar × sample."""
         found = []
         for path in map(bar_path, self.bars):
             lives = case.head(path + LIVES, case.samples) if case.has(path + LIVES) else None
-            leaf = INITIATION if lives is None else by_life(INITIATION)
+            leaf = f"{self.event}_year"
+            leaf = leaf if lives is None else by_life(leaf)
             spells = spells_of(case.head(path + leaf, case.samples), lives)
             found.append(_at_horizon(case.scenario, spells))
         return np.array(found)
@@ -67,7 +73,8 @@ class Corrosion:
     def of_solved(self, scenario: Scenario, values: Mapping[str, Floats], outcome: Outcome) -> Mask:
         """Whether each bar fails in each of the members with these inputs, as bar × member."""
         numbers = map(list(scenario.tables.bars).index, self.bars)
-        return np.array([_at_horizon(scenario, outcome.spells(k, INITIATION)) for k in numbers])
+        spells = (outcome.spells(number, f"{self.event}_year") for number in numbers)
+        return np.array([_at_horizon(scenario, each) for each in spells])
 
 
 def _at_horizon(scenario: Scenario, spells: Sequence[Spell]) -> Mask:
@@ -153,14 +160,18 @@ class FailureOptions(NamedTuple):
     of: str | None
     at_most: Limit
     at_least: Limit
+    event: str | None
 
     def read(self, scenario: Scenario, key: str) -> Failure:
         """The failure in a design of the input `key`. Raises InputError if it has no meaning."""
         limits = {"at_most": self.at_most, "at_least": self.at_least}
         given = [Option(name, limit) for name, limit in limits.items() if limit is not None]
         if self.of is None and not given:
-            return Corrosion(self._bars(scenario, key))
+            return Corrosion(self._bars(scenario, key), self.event or INITIATION)
         of = Option("of", self.of)
+        if self.event is not None:
+            both = Option("event"), Option("of")
+            raise InputError("{} and {} each say what a failure is. Give one.".format(*both), *both)
         if self.of is None:
             raise InputError(f"{given[0]} limits an output of a model. Name that with {of}.", of)
         leaves = output_leaves(scenario)
@@ -182,14 +193,8 @@ class FailureOptions(NamedTuple):
         return Exceedance(self.of, unit, limit, self.at_most is not None, bars)
 
     def _bars(self, scenario: Scenario, key: str) -> list[str]:
-        names = list(scenario.tables.bars)
-        if self.bar is None:
-            return [name for name in names if key.startswith(f"bars.{name}.")] or names
-        if self.bar not in names:
-            named = Option("bar", self.bar)
-            hint = suggestion(self.bar, names)
-            raise InputError(f"{named}: the scenario has no bar {self.bar}. {hint}", named)
-        return [self.bar]
+        names = bars_with(scenario, self.event or INITIATION, self.bar)
+        return [name for name in names if key.startswith(f"bars.{name}.")] or names
 
 
 def _read_limit(option: Option, unit: str, scenario: Scenario) -> float:

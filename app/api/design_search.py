@@ -98,7 +98,7 @@ def crossing(
         pair = changes[0] + np.arange(2)
         left = places[pair[0]]
         right = places[pair[1]]
-        misses = special.ndtri(values[pair].clip(1e-7, 1 - 1e-7)) - special.ndtri(target)
+        misses = special.ndtri(values[pair].clip(min(1e-7, target / 1000), 1 - 1e-7)) - special.ndtri(target)
         share = float(misses[0] / (misses[0] - misses[1]))
         nearest = trials[places[pair[abs(misses).argmin()]]]
         width = nearest.pf_high - nearest.pf_low

@@ -3,14 +3,17 @@
 from ..analysis.statistics.assessment import AssessResult, summarize_assessment
 from ..analysis.statistics.decision import OptionsResult, summarize_options
 from ..analysis.statistics.indices import SensitivityResult, summarize_indices
+from ..analysis.statistics.reliability import ReliabilityResult, summarize_reliability
 from ..analysis.statistics.summary import RunResult, summarize
 from ..analysis.statistics.sweep_summary import SweepResult, summarize_sweep
 from ..sampling.store import assessments
-from ..sampling.store.layout import MATRIX
+from ..sampling.store.layout import MATRIX, PROPOSAL
 from ..sampling.store.reader import ResultFile, open_results
 from .locations import Location, as_path
 
-Result = RunResult | SweepResult | AssessResult | OptionsResult | SensitivityResult
+Result = (
+    RunResult | SweepResult | AssessResult | OptionsResult | SensitivityResult | ReliabilityResult
+)
 
 
 def read_result(path: Location) -> Result:
@@ -23,6 +26,8 @@ def result_of(results: ResultFile, age: float | None = None) -> Result:
     first = results.cases[0]
     if first.case.is_pool:
         stored = assessments.read(results.path)
+        if PROPOSAL in first.settings:
+            return summarize_reliability(stored, results.path, results.run_id, results.routes)
         summary = summarize_options if "taken" in stored.notes else summarize_assessment
         return summary(stored, results.path)
     if MATRIX in first.settings:

@@ -43,6 +43,9 @@ ResultFile = Annotated[
 ]
 Folder = Annotated[Path | None, valued("DIR", "The folder to write to.", "--output", "-o")]
 Zone = Annotated[str | None, valued("NAME", "One of the scenario's zones, as a deck of its own.")]
+Event = Annotated[
+    str | None, valued("NAME", "initiation (the default), damage, section_failure or collapse.")
+]
 Samples = Annotated[int | None, valued("N", "The number of realizations.")]
 Seed = Annotated[int | None, valued("S", "The seed of the random draws.")]
 ModelFile = Annotated[

@@ -13,7 +13,7 @@ from ...common.arrays import Floats
 from ...common.errors import InputError, suggestion
 from ...common.shown_units import AREA, DIFFUSION, US_INPUTS, is_us
 from ...physics.mesh_file import MeshFile
-from ...physics.random_field import score_key
+from ...physics.random_field import Modes, score_key
 from ..chloride import CHLORIDE
 from ..units import conversion
 from ..xdmf_arrays import read_mesh
@@ -70,6 +70,8 @@ class CheckedTables:
     model: UserModel | None = None
     #: The inputs of one sample, which a single solve takes in place of the nominal ones.
     chosen: Mapping[str, Floats] | None = None
+    #: By key, the modes of each random field whose scores a sample may give.
+    modes: Mapping[str, Modes] = field(default_factory=dict)
     #: The member after its replacement, from its own age 0.
     new_deck: "CheckedTables | None" = None
     zones: Mapping[str, "CheckedTables"] = field(default_factory=dict)

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 from ...common.errors import InputError
-from ...physics.random_field import score_key
+from ...physics.random_field import mode_keys, score_key
 from . import overrides, points, sub_scenarios
 from .checked import CheckedTables
 from .documents import Document, table_in, without
@@ -103,5 +103,6 @@ def new_deck_values(scenario: CheckedTables, values: Values) -> dict[str, Any]:
     """The inputs of the member after its replacement, as far as `values` has them."""
     assert scenario.new_deck is not None
     keys = [*scenario.new_deck.inputs, *map(score_key, scenario.new_deck.fields)]
+    keys += [name for key, modes in scenario.modes.items() for name in mode_keys(key, modes)]
     own = {key: NEW_DECK + key if NEW_DECK + key in scenario.inputs else key for key in keys}
     return {key: values[source] for key, source in own.items() if source in values}

@@ -13,11 +13,12 @@ from ...physics.diffusivity import Diffusivity
 from ...physics.features import OPEN_CRACK_DIFFUSION, Cracks, Membrane
 from ...physics.member import Bar, Member, Obstacle
 from ...physics.model import RECORDED
-from ...physics.random_field import RandomField, RandomFields, score_key
+from ...physics.random_field import RandomField, RandomFields, mode_keys, score_key
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import Treatments
 from .concrete import models_temperature, other_material, realize_binding, realize_diffusivity
+from .distributions import Distribution
 from .inputs import Values
 from .limits import FIELD_KEYS
 from .member_tables import CracksTable
@@ -181,11 +182,15 @@ def _users_model(scenario: Scenario, values: Values) -> dict[str, Any]:
 
 
 def _fields(scenario: Scenario, values: Values) -> RandomFields:
+    def one(key: str, law: Distribution, length: float) -> RandomField:
+        modes = scenario.modes.get(key)
+        scores = [values[name] for name in mode_keys(key, modes) if name in values] if modes else []
+        seed = values.get(score_key(key))
+        return RandomField(key, law.quantile, length, values[key], seed, modes, tuple(scores))
+
     def of(symbol: str) -> tuple[RandomField, ...]:
         return tuple(
-            RandomField(
-                key, law.quantile, law.correlation_length, values[key], values.get(score_key(key))
-            )
+            one(key, law, law.correlation_length)
             for key, law in scenario.fields.items()
             if law.correlation_length and key.startswith(FIELD_KEYS[symbol])
         )

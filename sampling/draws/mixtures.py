@@ -4,6 +4,7 @@ No part is narrower than the standard normal. That costs little, keeps the weigh
 finite, and leaves only the means to be fitted, which works in many dimensions too.
 """
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,8 +34,12 @@ class Mixture(NamedTuple):
         scaled = [own._replace(shares=share * own.shares) for share, own in parts]
         return cls(*map(np.concatenate, zip(*scaled, strict=True)))
 
-    def to_lists(self) -> list[Any]:
-        return [each.tolist() for each in self]
+    @classmethod
+    def from_lists(cls, lists: Mapping[str, Any]) -> "Mixture":
+        return cls(*(np.array(lists[name]) for name in cls._fields))
+
+    def to_lists(self) -> dict[str, Any]:
+        return {name: each.tolist() for name, each in self._asdict().items()}
 
     def points(self, seed: int, stream: str, start: int, stop: int) -> Floats:
         """Some of an endless row of independent points, as point × dimension."""
@@ -58,7 +63,7 @@ class Mixture(NamedTuple):
 
 
 def fit_mixture(points: Floats, weights: Floats) -> Mixture:
-    """A mixture of unit spread for weighted points, with parts added while Akaike's criterion falls.
+    """A mixture of unit spread for weighted points, with as many parts as Akaike's criterion says.
 
     Its numbers are rounded, so that another machine's last digits do not change what it draws.
     """

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ...common.arrays import Floats
+from ...common.arrays import Floats, Mask
 from .importance import effective_size, tempered
 from .mixtures import Mixture, fit_mixture
 
@@ -28,6 +28,8 @@ ELITE = 50
 #: A proposal is kept once the failing points have this effective number, and one per dimension.
 SETTLED = 40
 MOST_ROUNDS, MOST_REFITS = 12, 3
+#: The least limit on the solves that leaves room for every round of one search.
+FEWEST_SOLVES = (2 + MOST_ROUNDS) * ROUND + FEWEST
 #: Beyond this distance, the inputs' quantiles are no longer resolved.
 FARTHEST = 8.0
 #: The weights have collapsed if one has this share of their sum, or if so few are effective.
@@ -44,10 +46,10 @@ class Round(NamedTuple):
     proposal: Mixture
     #: The name of its random numbers.
     stream: str
-    count: int
+    size: int
 
     def points(self, seed: int) -> Floats:
-        return self.proposal.points(seed, self.stream, 0, self.count)
+        return self.proposal.points(seed, self.stream, 0, self.size)
 
 
 class Response(NamedTuple):
@@ -71,9 +73,8 @@ class LimitState(NamedTuple):
 class Estimate(NamedTuple):
     """Independent points from one proposal."""
 
-    #: The part of that proposal that was fitted to the failing points.
-    fitted: Mixture
     points: Floats
+    log_weights: Floats
     margins: Floats
     #: Point × age: each point's weight times its probability. Their mean is Pf.
     terms: Floats
@@ -97,11 +98,13 @@ def coefficient_of_variation(terms: Floats) -> Floats:
     return np.where(np.isnan(found), np.inf, found)
 
 
-def has_collapsed(terms: Floats) -> np.ndarray:
+def has_collapsed(terms: Floats) -> Mask:
     """For each column, whether so few terms make up its sum that its scatter cannot be trusted."""
     with np.errstate(all="ignore"):
         shares = terms / terms.sum(axis=0)
-    is_sound = (shares.max(axis=0) < LARGEST_SHARE) & ((shares**2).sum(axis=0) < 1 / FEWEST_EFFECTIVE)
+    is_sound = (shares.max(axis=0) < LARGEST_SHARE) & (
+        (shares**2).sum(axis=0) < 1 / FEWEST_EFFECTIVE
+    )
     return np.asarray(~is_sound)
 
 
@@ -127,7 +130,9 @@ class _Rounds:
         kept = np.setdiff1d(np.arange(points.shape[1]), self._state.integrated)
         marginal = proposal._replace(means=proposal.means[:, kept])
         weights = np.exp(marginal.log_ratios(points[:, kept]))
-        return Estimate(proposal, points, margins, weights[:, None] * probabilities)
+        return Estimate(
+            points, proposal.log_ratios(points), margins, weights[:, None] * probabilities
+        )
 
     def fitted(self, spread: float = 1.0) -> tuple[Mixture, float]:
         """A proposal for the failing points, and their effective number.
@@ -140,7 +145,7 @@ class _Rounds:
         if level > 0 and chosen.sum() > 2 * ELITE and (self.margins < level).any():
             chosen = self.margins < level  # many share that level, and so say nothing
         points = self.points[chosen]
-        every = Mixture.joined(*((each.count, each.proposal) for each in self._rounds))
+        every = Mixture.joined(*((each.size, each.proposal) for each in self._rounds))
         log_weights = every.log_ratios(points) + (points**2).sum(axis=1) * (1 - spread**-2) / 2
         size = effective_size(special.softmax(log_weights))
         weights = tempered(log_weights, min(len(points) / 2, SETTLED + points.shape[1]))
@@ -169,7 +174,7 @@ def estimate(state: LimitState, cov: float, most: int, seed: int, name: str) -> 
             return first
         copies = [(share, _scaled(fitted, factor)) for factor, share in _COPIES.items()]
         proposal = Mixture.joined(*copies, (_WIDE_SHARE, wide), (_WIDE_SHARE, scouts))
-        found = rounds.add(proposal, FEWEST)._replace(fitted=fitted)
+        found = rounds.add(proposal, FEWEST)
         found = _sampled(rounds, found, proposal, state.column, cov, most, refits < MOST_REFITS)
         if _is_precise(found, state.column, cov) or len(rounds.points) + FEWEST > most:
             break
@@ -218,6 +223,6 @@ def _sampled(
         needed = count * min((found.cov[column] / cov) ** 2 * 1.1, 4) - count
         count = min(ROUND * math.ceil(max(needed, 1) / ROUND), most - len(rounds.points))
         more = rounds.add(proposal, count)
-        joined = (np.concatenate(pair) for pair in zip(found[1:4], more[1:4], strict=True))
-        found = Estimate(found.fitted, *joined, is_plain=found.is_plain)
+        joined = (np.concatenate(pair) for pair in zip(found[:-1], more[:-1], strict=True))
+        found = Estimate._make([*joined, found.is_plain])
     return found

@@ -102,11 +102,13 @@ def draw(
     wanted = slice(start - first, stop - first)
     draws = {key: law.quantile(uniform[key])[wanted] for key, law in scenario.random.items()}
     draws |= {score_key(key): special.ndtri(uniform[key][wanted]) for key in scenario.fields}
-    values = scenario.complete(draws, stop - start)
-    if scenario.fields:  # each is stored, and stands in a member, as its mean
-        found = [means(member) for member in each_member(scenario, values)]
-        values |= {key: np.array([each[key] for each in found]) for key in scenario.fields}
-    return values
+    return with_field_means(scenario, scenario.complete(draws, stop - start))
+
+
+def with_field_means(scenario: Scenario, values: dict[str, Floats]) -> dict[str, Floats]:
+    """Some samples' inputs with each random field's mean, by which it is stored and is scaled."""
+    found = [means(member) for member in each_member(scenario, values)] if scenario.fields else []
+    return values | {key: np.array([each[key] for each in found]) for key in scenario.fields}
 
 
 def draw_chosen(scenario: Scenario, samples: Indices) -> dict[str, Floats]:

@@ -17,9 +17,11 @@ from ...solvers.batch import FAST, Method
 from ...solvers.outcome import CRACKED, UNCRACKED, output_units, quantity_units, solve_batch
 from ...solvers.resolution import resolution
 from ...solvers.routes import needs_mesh
+from ..draws.mixtures import Mixture
+from ..draws.normal_space import normal_space
 from ..draws.samples import Uniform, draw, evenly, of_matrix
 from ..store import layout
-from ..store.layout import MATRIX, Case
+from ..store.layout import MATRIX, PROPOSAL, Case
 from ..store.writer import as_rows
 
 CHUNK_SECONDS = 0.5
@@ -56,7 +58,13 @@ def solve_chunk(
     """Draw and solve the samples of a chunk, and give them as rows of the result file."""
     began = time.perf_counter()
     scenario = case.scenario
-    values = draw(scenario, chunk.start, chunk.stop, _numbers(case))
+    if proposal := case.settings.get(PROPOSAL):
+        space = normal_space(scenario)
+        scenario = space.scenario
+        mixture = Mixture.from_lists(proposal)
+        values = space.drawn(mixture, proposal["stream"], chunk.start, chunk.stop)
+    else:
+        values = draw(scenario, chunk.start, chunk.stop, _numbers(case))
     outcome = solve_batch(scenario, values, method, first=chunk.start, between=between)
     columns = {layout.input_path(key): values[key] for key in scenario.random}
     for reference in (CRACKED, UNCRACKED) if scenario.tables.cracks else (CRACKED,):

@@ -33,6 +33,8 @@ FEWEST_ROUTES, ROUTE_TYPE = 5, "S16"
 STRUCTURE, MATRIX = "structure", "matrix"
 #: The output times of a case of `assess`, in place of its scenario's.
 TIMES = "times_year"
+#: Beside those two, what marks a round of `reliability`: the distribution that it is drawn from.
+PROPOSAL = "proposal"
 
 
 @dataclass(frozen=True)
