@@ -25,6 +25,7 @@ benchmark: setup
 	$(PYTHON) benchmarks/speed.py
 	$(PYTHON) benchmarks/commands.py
 	$(PYTHON) benchmarks/assessing.py
+	$(PYTHON) benchmarks/rare.py
 
 accuracy: setup
 	$(PYTHON) benchmarks/accuracy.py

@@ -16,6 +16,7 @@ AccuracyCheck AgeingFit BarHistory BarResult ChlordeckError Comparison Curve Des
 FitResult InputError Interrupted Nomogram ProfileFit Report RunResult Scenario SetupError SolveError
 SolveResult Study SweepCase SweepResult __version__ compare design doctor example examples fit
 OptionsResult Model AssessResult assess Evaluation evaluate SensitivityResult sensitivity
+Distributions distributions ReliabilityResult reliability
 load_scenario nomogram Specification read_result report reproduce run solve sweep
 """
 

@@ -20,7 +20,8 @@ def rare_trial(
     assert isinstance(failure, Corrosion)
     life = scenario.analysis.horizon
     timed = with_year(scenario, failure.event, life)
-    trials = [Trial(0.0, 0.0, 0.0, None, 0.0)]
+    # Where no failure is found, Pf is taken to be far below the target.
+    trials = [Trial(0.0, 0.0, scenario.analysis.target_probability / 1000, None, 0.0)]
     with open_job(path, execution, [first_case(timed)]) as job:
         rare = RareJob(job, timed)
         for bar in failure.bars:

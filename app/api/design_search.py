@@ -100,9 +100,10 @@ def crossing(
         right = places[pair[1]]
         misses = special.ndtri(values[pair].clip(min(1e-7, target / 1000), 1 - 1e-7)) - special.ndtri(target)
         share = float(misses[0] / (misses[0] - misses[1]))
-        nearest = trials[places[pair[abs(misses).argmin()]]]
+        nearer = pair[abs(misses).argmin()]
+        nearest = trials[places[nearer]]
         width = nearest.pf_high - nearest.pf_low
-        close = abs(values[pair] - target).min() < 0.1 * width
+        close = abs(values[nearer] - target) < 0.1 * width
         if close or not width or np.ptp(values[pair]) < 1.75 * width or right - left < 1e-4:
             return left + share * (right - left)
         attempt(left + (0.5 if round_ % 4 == 3 else min(max(share, 0.02), 0.98)) * (right - left))

@@ -35,6 +35,7 @@ def design(
     bar: Annotated[
         str | None, valued("NAME", "The bar that must meet it. By default, all.")
     ] = None,
+    event: options.Event = None,
     of: Annotated[
         str | None, valued("OUTPUT", "Judge this output of your model, and not corrosion.")
     ] = None,
@@ -124,9 +125,9 @@ def design(
         raise InputError(
             "A nomogram shows every life and every bar. Drop {} and {}.".format(*both), *both
         )
-    for name in sorted(call.given.keys() & {"of", "at_most", "at_least"}):
+    for name in sorted(call.given.keys() & {"event", "of", "at_most", "at_least"}):
         raise InputError(
-            f"A nomogram shows the life until corrosion, and no output. Drop one {varying}, or "
+            f"A nomogram shows the life until corrosion, and nothing else. Drop one {varying}, or "
             f"{Option(name)}.",
             varying,
         )
