@@ -40,7 +40,7 @@ def cracked_deck():
         savings.append(1 / bar.pf / bar.cov**2 / result.solves)
     for label, values in (("textbook decks' time", ratios), ("times fewer solves", savings)):
         middle, low, high = np.quantile(values, [0.5, 0, 1])
-        print(f"a cracked deck at Pf = {bar.pf:.0e}: {middle:,.0f} ({low:,.0f} to {high:,.0f}) {label}")
+        print(f"cracked, Pf {bar.pf:.0e}: {middle:,.0f} ({low:,.0f} to {high:,.0f}) {label}")
 
 
 def coverage(seeds):

@@ -284,7 +284,9 @@ def _searched(task: _Task, execution: Execution) -> tuple[Search, list[str]]:
             if is_treatment(key):
                 search_between(trials, target, attempt)
             *earlier, last = stretches = monotonic_stretches(trials, target)
-            for _ in range(1 + is_rare):  # without bisection, all three must rest on the same trials
+            for _ in range(
+                1 + is_rare
+            ):  # without bisection, all three must rest on the same trials
                 rough = {curve: crossing(trials, last, curve, target, attempt) for curve in CURVES}
             if not is_treatment(key) or len(stretches) == len(monotonic_stretches(trials, target)):
                 break

@@ -98,7 +98,9 @@ def crossing(
         pair = changes[0] + np.arange(2)
         left = places[pair[0]]
         right = places[pair[1]]
-        misses = special.ndtri(values[pair].clip(min(1e-7, target / 1000), 1 - 1e-7)) - special.ndtri(target)
+        misses = special.ndtri(
+            values[pair].clip(min(1e-7, target / 1000), 1 - 1e-7)
+        ) - special.ndtri(target)
         share = float(misses[0] / (misses[0] - misses[1]))
         nearer = pair[abs(misses).argmin()]
         nearest = trials[places[nearer]]

@@ -24,7 +24,7 @@ STEP = 0.1
 LEAST_SHARE = 0.01
 #: Two points are in one region unless the limit state lies this much farther out between them.
 RIDGE = 1.02
-_TURNS = np.array([1.0, 0.5, 0.2])[:, None]
+_TURNS = np.array([1.0, 0.4, 0.15, 0.05])[:, None]
 _PARTS = 5
 
 

@@ -74,7 +74,7 @@ def test_the_result_its_curve_and_its_page_give_the_closed_form(tmp_path):
     assert result.to_pandas().loc["black", 13.0].pf == bar.pf
 
     assert chlordeck.read_result(tmp_path / "r.h5").to_dict() == result.to_dict()
-    page = quoted.Shown(chlordeck.report(tmp_path / "r.h5").page.read_text("utf-8"))
+    page = quoted.page(chlordeck.report(tmp_path / "r.h5").page)
     betas = -special.ndtri([bar.pf, bar.pf_high, bar.pf_low])
     assert page.numbers("β = # (# to #)") == Rounded(*betas)
     assert page.numbers("at a distance of #") == Rounded(beta)
@@ -172,7 +172,7 @@ def test_ranks_and_resuming_change_nothing(shell, mpirun):
     shell(*command[:2], "--year", 25, "--cov", 0.15, "-o", "a.h5", "--force", "-n", 1)
     again = shell(*command, "-o", "a.h5", "--resume", "--json")
     assert "Solving" not in again.err and str(alone["bars"]["black"]["pf"]) in again.out
-    assert "differ" in shell(*command, "-o", "a.h5", "--resume", "--seed", 2, code=2).err
+    assert "seed: was 1" in shell(*command, "-o", "a.h5", "--resume", "--seed", 2, code=2).err
 
 
 @pytest.mark.slow
@@ -219,7 +219,9 @@ def test_openturns_agrees_on_truncated_and_correlated_inputs():
     ids=lambda law: law["dist"],
 )
 def test_openturns_gets_the_quantiles_of_the_map_from_standard_normal_space(law):
-    inputs = chlordeck.distributions(chlordeck.load_scenario(DECK, {"deck.cover": law | {"unit": "mm"}}))
+    inputs = chlordeck.distributions(
+        chlordeck.load_scenario(DECK, {"deck.cover": law | {"unit": "mm"}})
+    )
     scores = np.array([-3.0, -0.9, 0.2, 1.1, 3.0])
     ours = inputs.from_standard_normal(np.column_stack([scores, scores]))["deck.cover"]
     marginal = inputs.to_openturns().getMarginal(inputs.keys.index("deck.cover"))

@@ -91,4 +91,6 @@ def test_a_field_with_random_modes_has_the_fields_own_correlation():
     draws = np.random.default_rng(1).normal(size=(3000, 1 + modes.projection.shape[1]))
     fields = [RandomField("k", special.ndtri, 0.25, 1.0, a, modes, tuple(b)) for a, *b in draws]
     exact = np.exp(-((points[:, None] - points) ** 2).sum(axis=2) / 0.25**2)
-    assert np.cov(np.array([each.at(points) for each in fields]).T) == pytest.approx(exact, abs=0.07)
+    assert np.cov(np.array([each.at(points) for each in fields]).T) == pytest.approx(
+        exact, abs=0.07
+    )
