@@ -30,6 +30,7 @@ LIMITS = (
 MANY_REGIONS = 4
 #: A change of the design point's distance that moves a small Pf by about a tenth.
 NOTABLE_CHANGE = 0.03
+_STANDINGS = {"met": "is met", "missed": "is missed", "close": "lies within the interval"}
 
 
 def document(result: ReliabilityResult, source: Source | None = None) -> Document:
@@ -42,7 +43,7 @@ def document(result: ReliabilityResult, source: Source | None = None) -> Documen
         result.title,
         f"The probability of {event} by the age of {result.year:g} years, by importance sampling "
         f"with {result.solves:,} solves.",
-        [_verdict(name, bar) for name, bar in result.bars.items()],
+        [_verdict(result, name, bar) for name, bar in result.bars.items()],
         found,
         LIMITS,
         Figure(
@@ -59,13 +60,16 @@ def document(result: ReliabilityResult, source: Source | None = None) -> Documen
     )
 
 
-def _verdict(name: str, bar: BarReliability) -> Verdict:
+def _verdict(result: ReliabilityResult, name: str, bar: BarReliability) -> Verdict:
     subject = f"Bar {name}"
     if bar.pf is None or bar.pf_low is None or bar.pf_high is None:
         return Verdict(subject, "No estimate")
     if bar.outcome == NONE_FOUND:
         return Verdict(subject, "No failure was found")
-    lines = [f"Pf is {bar.pf:.3g} ({bar.pf_low:.2g} to {bar.pf_high:.2g})."]
+    digits = 2 if bar.pf_high > 1.2 * bar.pf_low else 3
+    lines = [
+        "Pf is {1:.{0}g} ({2:.{0}g} to {3:.{0}g}).".format(digits, bar.pf, bar.pf_low, bar.pf_high)
+    ]
     if bar.beta is None:
         return Verdict(subject, "Every sample fails", [f"Pf is above {bar.pf_low:.3g}."])
     low, high = reliability_index(np.array([bar.pf_high, bar.pf_low]))
@@ -73,7 +77,11 @@ def _verdict(name: str, bar: BarReliability) -> Verdict:
         lines.append(f"Of that, {bar.pf_at_once:.2g} is there from age 0 on.")
     if len(bar.regions) > 1:
         lines.append(f"Failure has {len(bar.regions)} separate regions, and Pf covers them all.")
-    return Verdict(subject, f"β = {bar.beta:.2f} ({low:.2f} to {high:.2f})", lines)
+    standing = ""
+    if (target := result.target_probability) is not None:
+        standing = "met" if bar.pf_high < target else "missed" if bar.pf_low > target else "close"
+        lines.append(f"The target of {target:.2g} {_STANDINGS[standing]}.")
+    return Verdict(subject, f"β = {bar.beta:.2f} ({low:.2f} to {high:.2f})", lines, standing)
 
 
 def doubts(result: ReliabilityResult) -> Iterator[Note]:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ...inputs.scenario.schema import AnalysisTable
 from ...sampling.draws.rare_events import Estimate, coefficient_of_variation, has_collapsed
 from ...sampling.store.assessments import StoredAssessment
 from .probability import TAIL, clopper_pearson, reliability_index
@@ -18,6 +19,7 @@ from .records import Origin, Record, Stored, reached
 PRECISE, ROUGH, COLLAPSED, NONE_FOUND = "precise", "rough", "collapsed", "no failure found"
 #: The name of a result file's note on them.
 NOTE = "reliability"
+_USUAL_TARGET = AnalysisTable.model_fields["target_probability"].default
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,8 @@ class ReliabilityResult(Stored):
     #: The coefficient of variation that was asked for.
     cov: float
     times_year: Floats
-    target_probability: float
+    #: The scenario's. It is None for the default, which is meant for initiation's service life.
+    target_probability: float | None
     bars: dict[str, BarReliability]
     assumed: list[str] = field(default_factory=list)
     #: By key, the factor to the unit that people read, that unit, and the input's median.
@@ -127,6 +130,7 @@ def summarize_reliability(
     scenario, table, notes = stored
     noted = dict(notes[NOTE])
     ages = table["ages"]
+    target = scenario.analysis.target_probability
     column = int(ages.searchsorted(noted["year"]))
     bars = {
         name: _of_bar(own, column, table[f"{number}/pf"], table.get(f"{number}/rate"))
@@ -136,7 +140,7 @@ def summarize_reliability(
         title=scenario.title,
         file=path,
         times_year=ages[1:],
-        target_probability=scenario.analysis.target_probability,
+        target_probability=None if target == _USUAL_TARGET else target,
         bars=bars,
         assumed=scenario.assumed,
         displays={

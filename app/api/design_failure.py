@@ -170,8 +170,8 @@ class FailureOptions(NamedTuple):
             return Corrosion(self._bars(scenario, key), self.event or INITIATION)
         of = Option("of", self.of)
         if self.event is not None:
-            both = Option("event"), Option("of")
-            raise InputError("{} and {} each say what a failure is. Give one.".format(*both), *both)
+            event = Option("event", self.event)
+            raise InputError(f"{event} and {of} each say what a failure is. Give one.", event, of)
         if self.of is None:
             raise InputError(f"{given[0]} limits an output of a model. Name that with {of}.", of)
         leaves = output_leaves(scenario)

@@ -60,7 +60,8 @@ def test_reference_cases(name, options):
 
 
 def test_the_result_its_curve_and_its_page_give_the_closed_form(tmp_path):
-    result = found({"deck.thickness": lognormal(500, 0.05, "mm")}, tmp_path / "r.h5", year=13)
+    changes = {"deck.thickness": lognormal(500, 0.05, "mm"), "analysis.target_beta": 4.7}
+    result = found(changes, tmp_path / "r.h5", year=13)
     bar = result.bars["black"]
     beta = beta_at(13)
     assert_beta(bar, beta)
@@ -76,7 +77,8 @@ def test_the_result_its_curve_and_its_page_give_the_closed_form(tmp_path):
     assert chlordeck.read_result(tmp_path / "r.h5").to_dict() == result.to_dict()
     page = quoted.page(chlordeck.report(tmp_path / "r.h5").page)
     betas = -special.ndtri([bar.pf, bar.pf_high, bar.pf_low])
-    assert page.numbers("β = # (# to #)") == Rounded(*betas)
+    assert page.numbers(r"β = # \(# to #\)") == Rounded(*betas)
+    assert page.says("The target of 1.3e-06 is missed")
     assert page.numbers("at a distance of #") == Rounded(beta)
     assert page.numbers("Cover mm # # #") == Rounded(60, 1000 * cover, 0.64)
 
