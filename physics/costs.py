@@ -7,7 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.arrays import Numbers
+from .closures import Closure, shared
 
+#: The outputs that are the closures' parts of the present cost.
+TRAFFIC_CONTROL = "present_traffic_control"
+USER_DELAY = "present_user_delay"
 _SLACK = 1e-9  # so that a payment exactly at the horizon never counts by a rounding error
 
 
@@ -36,6 +40,8 @@ class Parts(NamedTuple):
     steel: Numbers
     treatments: Numbers
     repairs: Numbers
+    traffic_control: Numbers
+    user_delay: Numbers
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,12 @@ class Costs:
     horizon: float
     #: If it is given, costs are discounted to this age, and earlier ones are left out.
     today: float | None = None
+    closures: tuple[Closure, ...] = ()
+    #: What a day of closure costs the owner and the road's users, per m² of the whole structure.
+    traffic_control: Numbers = 0.0
+    user_delay: Numbers = 0.0
+    #: The years before a renewal of the steel in which it is no longer repaired.
+    forgo_repair: Numbers = 0.0
 
     def parts(self, bar: int, damaged: Sequence[Spell], before: Numbers) -> Parts:
         """The present cost by kind before an age, if the bar's cover is damaged in some spells."""
@@ -58,9 +70,17 @@ class Costs:
             self.worth(payments, before) - self.credit(payments, before)
             for payments in self.treatments
         )
+        repairs = self.repairs(damaged, before)
+        closures = self.of_closures(before)
         if self.today is not None:
-            return Parts(0.0, 0.0, treatments, self.repairs(damaged, before))
-        return Parts(self.construction, self.steel[bar], treatments, self.repairs(damaged, before))
+            return Parts(0.0, 0.0, treatments, repairs, *closures)
+        return Parts(self.construction, self.steel[bar], treatments, repairs, *closures)
+
+    def of_closures(self, before: Numbers) -> tuple[Numbers, Numbers]:
+        """The present cost of traffic control, and that of the users' delay, before an age."""
+        closures = shared(self.closures)
+        days = sum(self.worth(Payments(each.days, each.age), before) for each in closures)
+        return days * self.traffic_control, days * self.user_delay
 
     def undiscounted(self) -> "Costs":
         return replace(self, growth=0.0)
@@ -68,11 +88,13 @@ class Costs:
     def repairs(self, damaged: Sequence[Spell], before: Numbers) -> Numbers:
         if self.repair is None:
             return 0.0
-        (price, interval), today = self.repair, self.today or 0.0
-        return sum(
-            self.worth(Payments(price, np.maximum(start, today), interval, np.inf, end), before)
-            for start, end in damaged
-        )
+        price, interval = self.repair
+        total: Numbers = 0.0
+        for start, end in damaged:
+            first = np.maximum(start, self.today or 0.0)
+            until = np.where(end < self.horizon, end - self.forgo_repair, end)
+            total = total + self.worth(Payments(price, first, interval, np.inf, until), before)
+        return total
 
     def worth(self, payments: Payments, before: Numbers) -> Numbers:
         price, age, interval, most, until, _ = payments

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...common.shown_units import is_us
+from ...inputs.scenario.works_tables import DAILY_COSTS
 from ...sampling.store.stored_case import StoredCase
 from .. import figures
-from ..labels.wording import money, per_area
+from ..labels.wording import money, part_name, per_area
 from ..statistics.consequences import PresentCost, cost_over_time
 from .blocks import Blocks, CsvFile, Figure, Heading, Table
 from .phrases import cost_spread, mean_cost
@@ -19,7 +20,8 @@ MOST_DRAWN = 24
 COST_COLUMNS = ("mean", "mean_low", "mean_high", "sd", "p05", "p50", "p95")
 WHAT_COUNTS = (
     "A present cost is per unit of area and at today's prices. It counts construction, the steel, "
-    "the treatments, and the repairs that recur from the age of damage to the horizon."
+    "the treatments with any closures, and the repairs that recur from the age of damage to the "
+    "horizon."
 )
 
 
@@ -31,7 +33,8 @@ def _per_m2(heading: str) -> str:
 def cost_parts(costs: Mapping[str, PresentCost], names: Names, currency: str | None) -> Blocks:
     """The section on the parts of some costs, which are given by their labels."""
     unit = per_area(currency)
-    parts = list(next(iter(costs.values())).parts)
+    has_closures = any(cost.parts.get(part) for cost in costs.values() for part in DAILY_COSTS)
+    parts = [p for p in next(iter(costs.values())).parts if has_closures or p not in DAILY_COSTS]
     drawn = dict(list(costs.items())[:MOST_DRAWN])
     yield Heading("Present cost")
     yield Figure(
@@ -46,14 +49,15 @@ def cost_parts(costs: Mapping[str, PresentCost], names: Names, currency: str | N
             mean_cost(cost),
             money(cost.sd, cost.mean),
             cost_spread(cost),
-            *(money(value, cost.mean) for value in cost.parts.values()),
+            *(money(cost.parts[part], cost.mean) for part in parts),
         ]
         for label, cost in costs.items()
     ]
-    header = ["Of", "Mean", "Sd", "Middle 90 %", *map(str.capitalize, parts)]
+    header = ["Of", "Mean", "Sd", "Middle 90 %", *(part_name(p).capitalize() for p in parts)]
     yield Table(f"Present costs ({unit}). The mean has its 95 % interval.", header, rows)
     numbers = [
-        [name, *costs[label].parts.values(), *(getattr(costs[label], c) for c in COST_COLUMNS)]
+        [name, *map(costs[label].parts.get, parts)]
+        + [getattr(costs[label], column) for column in COST_COLUMNS]
         for label, name in names.items()
     ]
     yield CsvFile.of("cost", ["option", *map(_per_m2, (*parts, *COST_COLUMNS))], numbers)

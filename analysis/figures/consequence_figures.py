@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 
 from ...common.arrays import Floats
 from ...common.shown_units import AREA
-from ..labels.wording import money, short
+from ..labels.wording import money, part_name, short
 from ..statistics.bands import Spread
 from ..statistics.consequences import PresentCost
 from . import style
 from .converted_axis import convert
 
-_HATCHES = ("", "..", "//", "xx")
+_HATCHES = ("", "..", "//", "xx", "||", "--")
 
 
 def areas(times: Floats, by_bar: Mapping[str, Spread]) -> Figure:
@@ -50,10 +50,10 @@ def cost_parts(costs: Mapping[str, PresentCost], unit: str) -> Figure:
     for index, part in enumerate(next(iter(costs.values())).parts):
         widths = np.array([cost.parts[part] for cost in costs.values()])
         if widths.any():
-            colour = style.COLOURS[(7, 5, 4, 1)[index]]
+            colour = style.COLOURS[(7, 5, 4, 1, 2, 3)[index]]
             hatch = _HATCHES[index]
             bars = ax.barh(rows, widths, 0.5, left, color=colour, hatch=hatch, edgecolor="white")
-            bars[0].set_label(part)
+            bars[0].set_label(part_name(part))
         left = left + widths
     spans = np.array([(cost.p05, cost.p95) for cost in costs.values()])
     ax.hlines(

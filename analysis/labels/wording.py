@@ -35,6 +35,11 @@ def per_area(currency: str | None) -> str:
     return f"{short(currency)}/{AREA}" if currency else f"per {AREA}"
 
 
+def part_name(part: str) -> str:
+    """The words for a part of a present cost."""
+    return "users' delay" if part == "user_delay" else part.replace("_", " ")
+
+
 def target_text(probability: float, beta: float | None = None) -> str:
     """A target in percent, with its reliability index if it was given as one."""
     if beta is None:

@@ -78,7 +78,8 @@ class BarSamples:
         keys = []
         for key, value in self.case.scenario.inputs.items():
             owner, _, field = key.removeprefix("bars.").rpartition(".")
-            if key.startswith("costs.") or (field == "cost" and not owner.endswith(".factors")):
+            is_named = owner.endswith(".factors") or owner == "parameters"
+            if key.startswith("costs.") or (field in ("cost", "closure") and not is_named):
                 continue
             if not key.startswith("bars.") or (owner == self.name and field not in later):
                 source = value.key if isinstance(value, SameAs) else key

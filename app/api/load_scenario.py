@@ -115,7 +115,8 @@ def warn_of_unused(scenario: Scenario) -> None:
         )
     if scenario.tables.options:
         log.warning("[options] were not used. `chlordeck compare` takes each of them.")
-    if scenario.analysis.area:
+    costs = scenario.tables.costs
+    if scenario.analysis.area and not (costs and costs.prices_closures):
         log.warning("analysis.area has no effect, except in `chlordeck assess`.")
 
 

@@ -10,7 +10,7 @@ from .member_tables import BarTable
 from .ranges import Ranges
 from .refusals import missing, needs, not_modelled, stands_in
 from .schema import ScenarioTables
-from .works_tables import CostsTable
+from .works_tables import DAILY_COSTS, CostsTable
 
 USUAL_RATE = 0.15  # per year
 _REPAIR = {"repair": "400", "repair_share": "0.1", "repair_interval": '"10 year"'}
@@ -83,7 +83,12 @@ def _check_damage(key: str, bar: BarTable, tables: ScenarioTables) -> None:
 
 
 def _check_costs(costs: CostsTable, tables: ScenarioTables) -> None:
-    if not (given := [name for name in _REPAIR if getattr(costs, name) is not None]):
+    for name in DAILY_COSTS:
+        if getattr(costs, name) is not None and not (tables.analysis.area or tables.zones):
+            subject = f"costs.{name} is for the whole structure, so it"
+            raise needs(subject, "analysis.area", '"600 m^2"')
+    given = [name for name in (*_REPAIR, "forgo_repair") if getattr(costs, name) is not None]
+    if not given:
         return
     for name, example in _REPAIR.items():
         if name not in given:
@@ -92,6 +97,11 @@ def _check_costs(costs: CostsTable, tables: ScenarioTables) -> None:
         if not bar.has_damage:
             example = '"6 year"; with "0 year", repairs start with the corrosion'
             raise needs("costs.repair starts at damage, so it", f"bars.{name}.propagation", example)
+
+
+def is_free(works: str) -> str:
+    """The warning for works without a cost."""
+    return f"[{works}] has no cost, so it counts as free."
 
 
 def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
@@ -115,7 +125,7 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         elif name != "replacement" and age >= end:
             yield f"[{name}] does not come before the replacement, so it has no effect and no cost."
         elif tables.costs and age >= paid_from and f"{name}.cost" not in inputs:
-            yield f"[{name}] has no cost, so it counts as free."
+            yield is_free(name)
     yield from _milling_doubts(ranges, tables)
     for key in inputs:
         is_price = key.endswith(".cost") and not key.startswith(("concrete.", "exposure."))

@@ -24,7 +24,7 @@ def with_new_deck(whole: CheckedTables, origin: Origin) -> CheckedTables:
     if (table := whole.tables.replacement) is None:
         return whole
     written = whole.source[0]
-    changes = without(written["replacement"], "age", "cost", "service_life")
+    changes = without(written["replacement"], "age", "cost", "closure", "service_life")
     with sub_scenarios.inside("replacement"):
         _check_series(whole, changes)
         new = check_document(_new_deck_document(written, changes), origin)
@@ -60,6 +60,8 @@ def _new_deck_document(document: Mapping[str, Any], changes: Document) -> Docume
     for path in paths:
         if path[-1] in ("cost", "service_life", "below_bar"):
             raise InputError(f"{'.'.join(path)} cannot be given. Count it in replacement.cost.")
+        if path[-1] == "closure" and path[0] != "parameters":
+            raise InputError(f"{'.'.join(path)} cannot be given. Count it in replacement.closure.")
     history = document["exposure"].get("history")
     if history and not history.get("repeats") and ("exposure", "history") not in paths:
         raise InputError(

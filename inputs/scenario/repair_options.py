@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from ...common.arrays import Floats
 from ...common.errors import InputError, suggestion
 from . import overrides, sub_scenarios
 from .checked import CheckedTables
+from .cost_doubts import with_cost_doubts
 from .documents import Document, show, value_at, without
 from .inputs import read_option
+from .life_checks import is_free
 from .new_deck import with_new_deck
 from .observations import latest_age
 from .quantities import DURATION
@@ -25,12 +28,13 @@ from .zones import with_zones
 def with_options(whole: CheckedTables, origin: Origin) -> CheckedTables:
     """The scenario with its options checked, each at the first and the last of its ages."""
     if not whole.tables.options:
-        return whole
+        return with_cost_doubts(whole, {})
     _check_today(whole)
     base = without(whole.document(), "options")
     already_read = {name: base[name] for name in ("map", "cores") if name in base}
     written = dict(whole.source[0]) | already_read
     stored = {}
+    options = {}
     for name, option in written["options"].items():
         if not name.strip() or not name.isprintable():
             raise InputError("An option has no name. Name it, as in [options.patch].")
@@ -44,7 +48,18 @@ def with_options(whole: CheckedTables, origin: Origin) -> CheckedTables:
         resolved = without(overrides.resolved(base, taken.document(), option), "assumed")
         stored[name] = _with_ages(resolved, _open_ages(option))
         whole = sub_scenarios.with_doubts(whole, f"options.{name}", taken)
-    return whole.with_tables(options=stored)
+        options[name] = taken
+    return with_cost_doubts(_without_past_costs(whole), options).with_tables(options=stored)
+
+
+def _without_past_costs(whole: CheckedTables) -> CheckedTables:
+    """The scenario without warnings that past works have no cost, since options leave that out."""
+    today = whole.analysis.age or 0.0
+    zones = list(whole.zones.values()) or [whole]
+    ages = [(key, earliest_age(zone, key)) for zone in zones for key in zone.tables.works]
+    past = {key for key, _ in ages} - {key for key, age in ages if age >= today}
+    idle = tuple(map(is_free, [*past, "sealer"]))
+    return replace(whole, doubts=tuple(text for text in whole.doubts if not text.endswith(idle)))
 
 
 def age_choices(name: str, option: Mapping[str, Any]) -> tuple[list[float], bool]:

@@ -92,7 +92,12 @@ class Scenario(CheckedTables):
             hint = suggestion(name, self.zones) if self.zones else "It has no [zones]."
             raise InputError(f"The scenario has no zone {name}. {hint}")
         title = ", ".join(filter(None, [self.title, f"zone {name}"]))
-        zone = self.zones[name].with_changes({"title": title})
+        changes: dict[str, Any] = {"title": title}
+        if self.tables.costs and self.tables.costs.prices_closures:
+            alone = f"Zone {name} is taken alone, so it pays for the whole of each of its closures."
+            changes["analysis.area"] = f"{self.areas[name]!r} m^2"
+            changes["caveats"] = [*self.tables.caveats, alone]
+        zone = self.zones[name].with_changes(changes)
         zone.logged.update(zone.warnings if self.logged >= set(self.warnings) else ())
         return zone
 

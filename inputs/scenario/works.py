@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ...common.arrays import Numbers
+from ...physics.closures import Closure
 from ...physics.costs import Costs, Payments
 from ...physics.diffusivity import Diffusivity
 from ...physics.repairs import (
@@ -78,14 +79,34 @@ def payments_for(key: str, values: Values) -> Payments:
     )
 
 
+def closures_of(scenario: Scenario, values: Values) -> dict[str, list[Closure]]:
+    """The closures that each table of works asks for. A sealer has one for each application."""
+    tables = scenario.tables
+    series = {key: payments_for(key, values) for key in tables.works if f"{key}.closure" in values}
+    if "sealer.closure" in values:
+        series["sealer"] = _sealer_payments(scenario, values)
+    return {
+        key: [
+            Closure(paid.age + number * paid.interval, values[f"{key}.closure"], paid.until)
+            for number in range(int(paid.most))
+        ]
+        for key, paid in series.items()
+    }
+
+
+def _sealer_payments(scenario: Scenario, values: Values) -> Payments:
+    assert scenario.tables.sealer is not None
+    count = scenario.tables.sealer.applications
+    end = values.get("replacement.age", np.inf)
+    return Payments(values.get("sealer.cost", 0.0), 0.0, values["sealer.life"], count, end)
+
+
 def realize_costs(scenario: Scenario, values: Values, today: float | None = None) -> Costs:
     """The costs over the member's life, or from the age `today` on."""
     tables = scenario.tables
     treatments = [payments_for(key, values) for key in tables.works if f"{key}.cost" in values]
-    if tables.sealer and "sealer.cost" in values:
-        end = values.get("replacement.age", np.inf)
-        count = tables.sealer.applications
-        treatments.append(Payments(values["sealer.cost"], 0.0, values["sealer.life"], count, end))
+    if "sealer.cost" in values:
+        treatments.append(_sealer_payments(scenario, values))
     repair = None
     if "costs.repair" in values:
         price = values["costs.repair"] * values["costs.repair_share"]
@@ -98,4 +119,8 @@ def realize_costs(scenario: Scenario, values: Values, today: float | None = None
         np.log1p(values["costs.inflation"]) - np.log1p(values["costs.discount_rate"]),
         scenario.analysis.horizon,
         today,
+        tuple(each for own in closures_of(scenario, values).values() for each in own),
+        values.get("costs.traffic_control", 0.0) / (scenario.area or 1.0),
+        values.get("costs.user_delay", 0.0) / (scenario.area or 1.0),
+        values.get("costs.forgo_repair", 0.0),
     )

@@ -11,6 +11,11 @@ from .table import Table
 
 #: The tables of what is done once, at an age.
 WORKS = ("overlays", *SIMPLE_REPAIRS, "replacement")
+#: The keys of [costs] that price a day of closure, for the whole structure.
+DAILY_COSTS = ("traffic_control", "user_delay")
+
+Days = Annotated[Input, Quantity("day", '"20 day"', limit=3653.0)]
+DailyPrice = Annotated[Input, Quantity("1/day", '"2000 / day"', limit=1e15)]
 
 
 class OverlayTable(Table):
@@ -23,6 +28,7 @@ class OverlayTable(Table):
     ageing: Ageing = 0.0
     cracked: StrictBool = False
     cost: Price | None = None
+    closure: Days | None = None
     service_life: Age | None = None
 
 
@@ -30,6 +36,7 @@ class CrackSealingTable(Table):
     age: Duration
     life: Duration | None = None
     cost: Price | None = None
+    closure: Days | None = None
     service_life: Age | None = None
 
 
@@ -40,6 +47,7 @@ class WaterproofingTable(CrackSealingTable):
 class ReplacementTable(Table):
     age: Age
     cost: Price | None = None
+    closure: Days | None = None
     service_life: Age | None = None
     #: How the new member differs, as these tables are written in a scenario.
     deck: Any = None
@@ -61,6 +69,7 @@ class SealerTable(Table):
     life: Interval
     applications: int = Field(1, ge=1, le=200, strict=True)
     cost: Price | None = None
+    closure: Days | None = None
 
 
 class CostsTable(Table):
@@ -71,3 +80,11 @@ class CostsTable(Table):
     repair_interval: Interval | None = None
     discount_rate: YearlyRate
     inflation: YearlyRate = 0.0
+    traffic_control: DailyPrice | None = None
+    user_delay: DailyPrice | None = None
+    #: The last years before a renewal of the steel, in which it is not patched.
+    forgo_repair: Duration | None = None
+
+    @property
+    def prices_closures(self) -> bool:
+        return self.traffic_control is not None or self.user_delay is not None

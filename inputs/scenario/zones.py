@@ -14,6 +14,7 @@ from .quantities import AREA
 from .schema import ScenarioTables
 from .sub_scenarios import OF_WHOLE
 from .validation import Origin, check_document
+from .works_tables import DAILY_COSTS
 
 _SAME_IN_ALL = ("title", "concentration_unit", "assumed", "caveats", "analysis", "mesh", "model")
 _OF_ZONE = [name for name in ScenarioTables.model_fields if name not in (*OF_WHOLE, *_SAME_IN_ALL)]
@@ -24,14 +25,15 @@ def with_zones(whole: CheckedTables, origin: Origin) -> CheckedTables:
     if not whole.tables.zones:
         return whole
     written = whole.source[0]
-    shared = _shared_tables(whole.document())
+    areas = {name: _area(name, changes) for name, changes in written["zones"].items()}
+    total = sum(areas.values())
+    shared = _shared_tables(whole.document(), total)
     zones = {}
-    areas = {}
     stored = {}
     for name, changes in written["zones"].items():
-        areas[name] = _area(name, changes)
         with sub_scenarios.inside(f"zones.{name}"):
-            zone = with_new_deck(check_document(_zone_document(written, name), origin), origin)
+            document = _zone_document(written, name, total)
+            zone = with_new_deck(check_document(document, origin), origin)
             sub_scenarios.check_same_bars(whole, zone)
             if bool(zone.tables.costs) != bool(whole.tables.costs):
                 raise InputError("It has [costs] only if the scenario has.")
@@ -40,7 +42,6 @@ def with_zones(whole: CheckedTables, origin: Origin) -> CheckedTables:
         own = sub_scenarios.own_keys(whole, zone, changes)
         zones[name] = replace(zone, own_keys=frozenset(own))
         whole = sub_scenarios.with_doubts(whole, f"zones.{name}", zone)
-    total = sum(areas.values())
     if (stated := whole.analysis.area) and abs(total / stated - 1) > 0.01:
         raise InputError(
             f"The zones cover {total:g} m^2, and analysis.area is {stated:g} m^2. Add a zone for "
@@ -60,13 +61,15 @@ def _area(name: str, zone: Mapping[str, Any]) -> float:
     return read_option(f"zones.{name}.area", zone["area"], AREA)
 
 
-def _shared_tables(document: Mapping[str, Any]) -> Document:
-    """The document that every zone starts from."""
+def _shared_tables(document: Mapping[str, Any], total_area: float) -> Document:
+    """The document that every zone starts from. The cost of a closure is spread over all zones."""
     analysis = without(document.get("analysis", {}), "area")
+    if any(key in document.get("costs", {}) for key in DAILY_COSTS):
+        analysis["area"] = f"{total_area!r} m^2"
     return without(document, *OF_WHOLE) | {"analysis": analysis}
 
 
-def _zone_document(document: Mapping[str, Any], name: str) -> Document:
+def _zone_document(document: Mapping[str, Any], name: str, total_area: float) -> Document:
     changes = without(document["zones"][name], "area")
     for table in changes.keys() - _OF_ZONE:
         hint = "It is the same for all zones." if table in ScenarioTables.model_fields else ""
@@ -74,5 +77,7 @@ def _zone_document(document: Mapping[str, Any], name: str) -> Document:
             f"{table} cannot be given. {hint or suggestion(table, ['area', *_OF_ZONE])}"
         )
     sub_scenarios.check_same_terms(changes)
-    merged = overrides.merged(_shared_tables(document), changes)
+    for key in (key for key in DAILY_COSTS if key in changes.get("costs", {})):
+        raise InputError(f"costs.{key} is for the whole structure. Give it outside [zones].")
+    merged = overrides.merged(_shared_tables(document, total_area), changes)
     return overrides.with_assumed(merged, changes, f"zones.{name}.")

@@ -11,7 +11,7 @@ from ...common.arrays import Floats, Indices, Mask
 from ...inputs.scenario.new_deck import new_deck_values
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.works import realize_costs
-from ...physics.costs import Spell
+from ...physics.costs import TRAFFIC_CONTROL, USER_DELAY, Spell
 from ...physics.outputs import limit_states, quantities
 from ...solvers.outcome import INITIATION, Outcome, outcome_of_ages
 from ..draws.importance import GROUPS
@@ -19,6 +19,7 @@ from ..draws.input_map import Draws
 from .places import Weighting
 from .solved_spots import SolvedSpots
 from .spots import ExactSpots, spot_batch
+from .zone_closures import of_other_zones
 from .zones import Zone
 
 ROWS = 1 << 16  # spots at a time
@@ -157,6 +158,12 @@ class ZoneSpots:
                 if output.name in outputs and (values := outputs[output.name][0]).ndim == 1:
                     sums = [(values * w).reshape(count, -1).sum(axis=1) for w in weights]
                     result.means[number, output.key] = np.array(sums)
+        whole = self.zone.whole
+        if whole.zones and whole.tables.costs and whole.tables.costs.prices_closures:
+            traffic, delay = of_other_zones(whole, self.zone.name, structures, count, today)
+            added = {TRAFFIC_CONTROL: traffic, USER_DELAY: delay, "present_cost": traffic + delay}
+            for (_, key), means in result.means.items():
+                means += added.get(key, 0.0)
         return result
 
     def maps(

@@ -52,6 +52,8 @@ class Zone:
     #: Its fraction of the whole area.
     fraction: float
     places: Places | None
+    #: The scenario of the structure that it is a part of.
+    whole: Scenario
 
     def own(self, structures: Draws) -> dict[str, Floats]:
         """The unknowns of some structures that this zone has, by its own keys."""
@@ -67,5 +69,5 @@ def zones_of(scenario: Scenario, potentials: Potentials | None) -> list[Zone]:
         changes |= {COVER: places.cover} if places and places.cover else {}
         fraction = scenario.areas[name] / sum(scenario.areas.values()) if scenario.zones else 1.0
         spots = given.with_changes(changes) if changes else given
-        zones.append(Zone(name, given, spots, fraction, places))
+        zones.append(Zone(name, given, spots, fraction, places, scenario))
     return zones

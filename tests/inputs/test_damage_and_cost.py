@@ -64,7 +64,7 @@ def test_the_present_cost_is_the_sum_of_its_payments(damage, interval, rate, app
     )
     repairs = [40 * v**t for t in damage + interval * np.arange(300) if t < 100 - 1e-7]
     sealers = [7 * v ** (25 * k) for k in range(min(applications, 4))]
-    assert parts == pytest.approx((30, 5, 80 * v**15 + sum(sealers), sum(repairs)))
+    assert parts == pytest.approx((30, 5, 80 * v**15 + sum(sealers), sum(repairs), 0, 0))
 
 
 def test_what_falls_on_the_horizon_or_later_costs_nothing(caplog):
