@@ -7,6 +7,7 @@ finished text is ever rewritten.
 
 import contextlib
 import json
+import re
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
@@ -60,7 +61,7 @@ class Option(NamedTuple):
         if self.value is None:
             return f"`{self.keyword}`"
         if spelling() == KEYS:
-            return f"{self.keyword} = {json.dumps(self.value, ensure_ascii=False)}"
+            return f"{self.keyword} = {_toml(self.value)}"
         return f"{self.keyword}={_literal(self.value)}"
 
     def as_flag(self) -> str:
@@ -88,6 +89,15 @@ def _word(value: Any) -> str:
     if isinstance(value, list):
         return ",".join(map(str, value))
     return "none" if value is None else str(value)
+
+
+def _toml(value: Any) -> str:
+    """A value as it stands in a scenario file."""
+    if not isinstance(value, Mapping):
+        return json.dumps(value, ensure_ascii=False)
+    names = (name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name) for name in value)
+    pairs = (f"{name} = {_toml(item)}" for name, item in zip(names, value.values(), strict=True))
+    return "{ " + ", ".join(pairs) + " }"
 
 
 def _literal(value: Any) -> str:

@@ -33,8 +33,10 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         )
     else:
         yield "Transport", "∂C/∂t = ∇·(D∇C): Fick's second law, with C = Cs on the exposed face"
-    if concrete.test:
+    if concrete.has_electrical_test:
         yield "D from the lab's test", "Nernst–Einstein: D = D_water·ρ_pore solution/ρ_concrete"
+    elif concrete.test:
+        yield "D from the lab's test", "D_ref is the migration coefficient of NT Build 492"
     if scenario.inputs.get("concrete.ageing", 1):
         of = "The mean of D up to the age t" if concrete.ageing_form == "apparent" else "D(t)"
         yield "Ageing", f"{of} = D_ref·(t_ref/t)^n"

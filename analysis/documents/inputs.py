@@ -101,7 +101,7 @@ def _inputs(scenario: Scenario) -> Iterator[_Input]:
             yield _Input(key, scenario.display(key)[1], describe(scenario, key), mark(key))
     over_time = _over_time(scenario)
     yield from (_Input(key, unit, line, mark(key)) for key, (unit, line) in over_time.items())
-    if scenario.tables.concrete.test:
+    if scenario.tables.concrete.has_electrical_test:
         nominal = DIFFUSION.scale * np.ravel(diffusion_of(scenario, scenario.nominal()))[0]
         given = f"{nominal:.3g} at the nominal inputs, from the lab's test"
         yield _Input("concrete.diffusion", str(DIFFUSION), given, "ASSUMED")

@@ -51,7 +51,7 @@ def of_models(scenario: Scenario) -> list[str]:
             "cracks in ten Florida bridges, it gave a median of 6.8 times the measured chloride, "
             "and was within a factor of 2 for only 10. So expect these results to be too early."
         )
-    if any(each.concrete.test for each in parts):
+    if any(each.concrete.has_electrical_test for each in parts):
         found.append(
             "The diffusion coefficient follows from an electrical test, by Nernst and Einstein. "
             "Values in the field lie a factor of about 2 from such lines (Sagüés and Kranc 2001). "

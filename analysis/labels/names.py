@@ -20,6 +20,8 @@ _NAMES = {
     "concrete.diffusion": "diffusion coefficient",
     "concrete.ageing": "ageing exponent",
     "concrete.ageing_stops": "age at which ageing stops",
+    "concrete.test.migration": "migration coefficient (NT Build 492)",
+    "concrete.test.age": "age at the test",
     "concrete.test.charge": "charge passed (ASTM C1202)",
     "concrete.test.diameter": "diameter of the disc that the charge refers to",
     "concrete.test.resistivity": "bulk resistivity",

@@ -50,6 +50,8 @@ _INPUTS = {
     "cs": "exposure.surface_chloride",
     "rcpt": "concrete.test.charge",
     "threshold": "bars.NAME.threshold",
+    "migration": "concrete.test.migration",
+    "test age": "concrete.test.age",
     "charge": "concrete.test.charge",
     "resistivity": "concrete.test.resistivity",
 }

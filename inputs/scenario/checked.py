@@ -20,6 +20,7 @@ from ..xdmf_arrays import read_mesh
 from .distributions import Distribution
 from .inputs import Input, Quantity, SameAs, write_input
 from .keys import key_of, leaves, to_document
+from .quantities import REFERENCE_AGE
 from .schema import AnalysisTable, ScenarioTables
 from .user_model import UserModel
 from .weather_table import Weather
@@ -98,8 +99,9 @@ class CheckedTables:
 
     @property
     def assumed(self) -> list[str]:
-        """The keys whose values are placeholders, which includes a diffusion from a lab's test."""
-        is_tested = any(each.tables.concrete.test for each in (self, *self.zones.values()))
+        """The keys whose values are placeholders, as a diffusion from an electrical test is."""
+        parts = (self, *self.zones.values())
+        is_tested = any(each.tables.concrete.has_electrical_test for each in parts)
         return list(dict.fromkeys([*self.tables.assumed, *["concrete.diffusion"] * is_tested]))
 
     @property
@@ -193,7 +195,7 @@ class CheckedTables:
             costs = self.tables.costs
             currency = f"{costs.currency}/" if costs and costs.currency else "per "
             return 1 / AREA.scale, f"{currency}{AREA}"
-        is_young = key == "concrete.reference_age" and owner.nominal()[key][0] < 1
+        is_young = quantity is REFERENCE_AGE and owner.nominal()[key][0] < 1
         if quantity.unit == "m^2/s":
             shown = DIFFUSION.si
         elif quantity.unit in ("m", "m/year", "ohm*m") or is_young:

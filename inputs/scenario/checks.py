@@ -3,10 +3,10 @@
 import math
 
 from ...common.errors import InputError, suggestion
-from . import histories, life_checks, maps, member_checks, observations, points
+from . import histories, lab_tests, life_checks, maps, member_checks, observations, points
 from .distributions import normal_cdf
 from .keys import key_of, leaves
-from .member_tables import ConcreteTable, CracksTable
+from .member_tables import CracksTable
 from .refusals import missing, needs, stands_in
 from .schema import MAX_OUTPUT_TIMES, AnalysisTable, ScenarioTables
 
@@ -15,7 +15,7 @@ def check_keys(tables: ScenarioTables) -> None:
     """Raise InputError for the first rule that the tables break."""
     member_checks.check(tables)
     life_checks.check(tables)
-    _check_lab_test(tables.concrete)
+    lab_tests.check(tables.concrete)
     _check_diffusion(tables)
     if tables.cracks:
         _check_cracks(tables.cracks)
@@ -53,24 +53,6 @@ def _check_diffusion(tables: ScenarioTables) -> None:
         )
     if concrete.temperature_sensitivity is None:
         raise needs("exposure.temperature", "concrete.temperature_sensitivity", '"4800 K"')
-
-
-def _check_lab_test(concrete: ConcreteTable) -> None:
-    if (test := concrete.test) is None:
-        return
-    for other in ("diffusion", "mix"):
-        if getattr(concrete, other) is not None:
-            raise stands_in("concrete.test", f"concrete.{other}")
-    if (test.charge is None) == (test.resistivity is None):
-        raise InputError(
-            'concrete.test needs one result: charge = "2000 coulomb", or else resistivity = '
-            '"10 kohm cm".'
-        )
-    if test.diameter is not None and test.charge is None:
-        raise InputError(
-            "concrete.test.diameter belongs to a charge, and concrete.test.resistivity needs none. "
-            "Remove it."
-        )
 
 
 def _check_cracks(cracks: CracksTable) -> None:

@@ -19,7 +19,9 @@ from .surface import surface_chloride
 
 def diffusion_of(scenario: Scenario, values: Values) -> Numbers:
     """The diffusion coefficient (m²/s) at the reference age and temperature, with its factors."""
-    if test := scenario.tables.concrete.test:
+    if "concrete.test.migration" in values:
+        diffusion = values["concrete.test.migration"]
+    elif test := scenario.tables.concrete.test:
         if test.charge is None:
             resistivity = values["concrete.test.resistivity"]
         else:

@@ -14,13 +14,16 @@ from ..measured.surveys.survey_table import SurveyOptions
 from ..measured.surveys.survey_units import are_same_unit
 from ..text import named_file
 from ..units import conversion
+from .context import Context
 from .file_keys import TEXT_KEYS, as_list, reading_file
 
 _ROWS = ("drop_rows", "keep_rows")
+#: The keys whose values hold at the reference age.
+_TEST_RESULTS = ("diffusion", "migration", "charge", "resistivity")
 
 
 def with_numbers(
-    family: str, table: dict[str, Any], inner: str, folder: Path, key: str
+    family: str, table: dict[str, Any], inner: str, context: Context
 ) -> dict[str, Any]:
     """`table` with the file's numbers and unit in place of the keys that describe the file.
 
@@ -34,12 +37,14 @@ def with_numbers(
     given |= {each: table.pop(each) for each in _ROWS if each in table}
     if not all(isinstance(given.get(each, []), list) for each in _ROWS):
         raise ValueError("needs its rows as a list, such as drop_rows = [7, 8].")
-    if "column" in table:
-        given["column"] = list(map(str, as_list(table.pop("column"))))
+    for each in table.keys() & {"column", "ignore"}:
+        given[each] = list(map(str, as_list(table.pop(each))))
+    if "where" in table:
+        given["where"] = _where(table.pop("where"))
     stated = table.get("unit") if isinstance(table.get("unit"), str) else None
-    path = named_file(folder, name)
+    path = named_file(context.folder, name)
     with reading_file():  # the caller names the key
-        numbers = _read(family, path, inner, given, stated, key)
+        numbers = _read(family, path, inner, given, stated, context)
         unit = numbers.pop("unit")
         if unit and stated:
             factor = _factor(path, unit, stated, inner)
@@ -51,12 +56,26 @@ def with_numbers(
     return table | numbers | ({"unit": unit} if unit else {})
 
 
+def _where(raw: Any) -> dict[str, list[Any]]:
+    where = {name: as_list(value) for name, value in raw.items()} if isinstance(raw, dict) else {}
+    labels = [label for listed in where.values() for label in listed or [None]]
+    if not labels or any(type(label) not in (str, int, float) for label in labels):
+        raise ValueError(
+            'needs columns and their labels in `where`, such as where = { Element = "Deck" } or '
+            "{ Span = [1, 2] }."
+        )
+    return where
+
+
 def _read(
-    family: str, path: Path, inner: str, given: dict[str, Any], unit: str | None, key: str
+    family: str, path: Path, inner: str, given: dict[str, Any], unit: str | None, context: Context
 ) -> dict[str, Any]:
     if path.suffix.lower() != ".dis":
         read = read_values if family == "data" else read_histogram
-        options = SurveyOptions(**given, unit=unit, key=key)
+        age = context.reference_age if context.key in _TEST_RESULTS else None
+        options = SurveyOptions(
+            **given, unit=unit, key=context.key, reference_age=age, age_key=context.age_key
+        )
         return read_and_check_kept_rows(lambda each: read(path, each, inner), options)._asdict()
     if family == "data" or given.keys() - {"encoding"}:
         raise InputError(f'{path} is a histogram. Write dist = "histogram", with only its unit.')

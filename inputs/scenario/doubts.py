@@ -146,6 +146,8 @@ def idle_keys(
     for name in ("reference_age", "ageing_form", "ageing_stops"):
         if name in written["concrete"] and not ages:
             yield f"concrete.{name} has no effect without concrete.ageing."
+    if tables.concrete.test and tables.concrete.test.age is not None and not ages:
+        yield "concrete.test.age has no effect without concrete.ageing."
 
 
 def plain_prices(written: Mapping[str, Any], tables: ScenarioTables) -> Iterator[str]:

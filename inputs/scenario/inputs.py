@@ -15,11 +15,14 @@ from ...common.errors import InputError, suggestion
 from ...common.options import Option
 from ..chloride import CHLORIDE, ChlorideBasis
 from ..units import conversion, split_quantity, tidy
+from .context import Context as Context
 from .distributions import FAMILIES, POSITIVE_FAMILIES, SCOPES, Distribution
 from .documents import show
 
 TINY = 1e-30  # the lower bound of inputs that must be above zero
-FILE_OPTIONS = ("file", "column", "sheet", "encoding", "decimal", "drop_rows", "keep_rows")
+FILE_OPTIONS = (
+    "file", "column", "where", "ignore", "sheet", "encoding", "decimal", "drop_rows", "keep_rows"
+)  # fmt: skip
 _UNITS_IN_USE = {
     "m": ("mm", "cm", "in", "m"),
     "m^2/s": ("1e-12 m^2/s", "mm^2/year"),
@@ -124,16 +127,6 @@ def series_quantity(unit: str) -> Quantity:
     """The quantity of a model's series. One without a unit may be given in %, as a humidity is."""
     quantity = parameter_quantity(unit)
     return replace(quantity, fraction=not quantity.unit)
-
-
-@dataclass(frozen=True)
-class Context:
-    """What reading an input needs from the rest of the scenario."""
-
-    basis: ChlorideBasis
-    folder: Path
-    #: The last part of the key that is being read.
-    key: str = ""
 
 
 def read_input(raw: Any, quantity: Quantity, context: Context) -> Input:
@@ -249,9 +242,7 @@ def _read_distribution(table: dict[str, Any], quantity: Quantity, context: Conte
     if table.keys() & FILE_OPTIONS:
         from .data_files import with_numbers
 
-        table = with_numbers(
-            family, table, "%" if quantity.percent else quantity.unit, context.folder, context.key
-        )
+        table = with_numbers(family, table, "%" if quantity.percent else quantity.unit, context)
     if (scope := table.pop("scope", SCOPES[0])) not in SCOPES:
         raise ValueError(f"has an unknown scope. {suggestion(str(scope), SCOPES)}")
     length = None

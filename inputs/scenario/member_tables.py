@@ -20,6 +20,7 @@ from .quantities import (
     Factor,
     Offset,
     Price,
+    ReferenceAge,
     Salting,
     Sensitivity,
     Side,
@@ -130,6 +131,8 @@ def _not_of_the_bulk(raw: Any) -> None:
 
 
 class LabTestTable(Table):
+    #: The coefficient of NT Build 492.
+    migration: Diffusion | None = None
     #: The charge passed in ASTM C1202.
     charge: Annotated[Input, Quantity("coulomb", '"2000 coulomb"', TINY)] | None = None
     #: The disc that the charge refers to.
@@ -137,7 +140,9 @@ class LabTestTable(Table):
     #: The bulk resistivity.
     resistivity: Annotated[Input, Quantity("ohm*m", '"10 kohm cm"', TINY)] | None = None
     surface_resistivity: Annotated[None, PlainValidator(_not_of_the_bulk)] = None
-    pore_solution: Annotated[Input, Quantity("ohm*m", '"0.1 ohm m"', TINY)]
+    pore_solution: Annotated[Input, Quantity("ohm*m", '"0.1 ohm m"', TINY)] | None = None
+    #: The concrete's age at the test, which is the reference age.
+    age: ReferenceAge | None = None
 
 
 class ConcreteTable(Table):
@@ -145,7 +150,7 @@ class ConcreteTable(Table):
     ageing: Ageing | None = None
     mix: MixTable | None = None
     test: LabTestTable | None = None
-    reference_age: Annotated[Input, Quantity("year", '"28 day"', TINY)] = _default("28 day")
+    reference_age: ReferenceAge = _default("28 day")
     ageing_form: Literal["instantaneous", "apparent"] = "instantaneous"
     ageing_stops: Age | None = None
     factors: dict[str, Factor] = Field(default={})
@@ -159,6 +164,11 @@ class ConcreteTable(Table):
     fitted: StrictBool | None = None
     #: The hashes of those profiles' points, so that none is counted again as an observation.
     fitted_to: str | None = None
+
+    @property
+    def has_electrical_test(self) -> bool:
+        """Whether the diffusion follows from a charge or a resistivity, and so is uncertain."""
+        return self.test is not None and self.test.migration is None
 
 
 class HistoryTable(Table):

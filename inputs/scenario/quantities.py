@@ -17,6 +17,7 @@ COVER = Quantity("m", '"75 mm"', TINY)
 DENSITY = Quantity("kg/m^3", '"355 kg/m^3"', 50.0, 6000.0)
 DIFFUSION = Quantity("m^2/s", '"5.6e-12 m^2/s"', TINY)
 DURATION = Quantity("year", '"6 year"')
+REFERENCE_AGE = Quantity("year", '"28 day"', TINY)
 SHARE = Quantity("", "0.1", high=1.0, fraction=True)
 SPACING = Quantity("m", '"3 m"', 1e-4)
 TEMPERATURE = Quantity("K", '"10 degC"', 173.15, 373.15)
@@ -33,6 +34,7 @@ Factor = Annotated[Input, Quantity("", "0.85", TINY)]
 Offset = Annotated[Input, Quantity("", "0.5", high=1.0)]
 Content = Annotated[Input, CONTENT]
 Age = Annotated[Input, AGE]
+ReferenceAge = Annotated[Input, REFERENCE_AGE]
 Duration = Annotated[Input, DURATION]
 Temperature = Annotated[Input, TEMPERATURE]
 Sensitivity = Annotated[Input, Quantity("K", '"4800 K"', high=20_000.0)]

@@ -14,7 +14,7 @@ from ...common.options import removal
 from ...physics.mesh_file import MeshFile
 from ..chloride import ChlorideBasis
 from ..text import named_file
-from . import checks, doubts, histories, limits, maps, nesting, points, series
+from . import checks, doubts, histories, lab_tests, limits, maps, nesting, points, series
 from .checked import OBSERVATION_KEYS, CheckedTables, MeshSource
 from .documents import table_in
 from .file_keys import as_list
@@ -94,7 +94,7 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
 def _read_tables(written: Mapping[str, Any], origin: Origin) -> tuple[ScenarioTables, Context]:
     folder = origin.folder
     document = with_implied(copy.deepcopy(dict(written)))
-    context = Context(_basis(document), folder)
+    context = lab_tests.with_test_age(document, Context(_basis(document), folder))
     histories.with_history(document, folder)
     series.with_numbers(document, folder, origin.model.table if origin.model else None)
     maps.with_map(document, folder)

@@ -152,7 +152,8 @@ def test_the_likeliest_column_is_offered_first():
 
 def test_rows_to_keep_are_no_selection_and_say_so(caplog):
     column = "Surface chloride concentration"
-    with_data("exposure.surface_chloride", "wide-table.csv", column=column, keep_rows=["2-5"])
+    keys = {"column": column, "keep_rows": ["2-5"], "ignore": ["Splash zone", "Exposure time"]}
+    with_data("exposure.surface_chloride", "wide-table.csv", **keys)
     assert 'keep_rows = ["2-5"] has no effect' in caplog.text
 
 

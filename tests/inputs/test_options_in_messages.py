@@ -100,8 +100,8 @@ def test_every_option_that_is_named_exists(sources):
         if isinstance(node, ast.Call) and ast.unparse(node.func) == "Option"
         if isinstance(node.args[0], ast.Constant)
     }
-    only_in_python = {"limits"}
-    assert {Option(keyword).as_flag() for keyword in named - only_in_python} <= own_flags()
+    without_flag = {"limits", "date_order", "gaps", "where", "ignore"}  # keywords, or keys
+    assert {Option(keyword).as_flag() for keyword in named - without_flag} <= own_flags()
 
 
 def test_no_option_is_spelt_at_import(sources):

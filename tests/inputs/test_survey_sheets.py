@@ -36,7 +36,6 @@ ORDINARY = {
     "titles with numbers": table(
         "Bridge no.,112\nNominal cover (mm),50\n\nPoint,Cover (mm)", "{},{}", range(1, 11), V
     ),
-    "place called Median": table("Location,Cover (mm)", "{},{}", ["Lane"] * 7 + ["Median"] * 3, V),
     "median of the values": table("Location,Cover (mm)", "{},{}", PLACES, V) + "Median,69\n",
     "points in no order": table("Point,Cover (mm)", "{},{}", [7, 3, 12, 9, 1, 4, 20, 5, 8, 2], V),
     "grid under letters": table("Cover (mm)\n,A,B", "{},{},{}", range(1, 6), FIRST, LAST),
@@ -85,6 +84,11 @@ DOUBTFUL = {
         "drop_rows = [12]",
     ),
     "sum without a label": (column("Cover (mm)", [*V, sum(V)]), "", "drop_rows = [12]"),
+    "place called Median": (
+        table("Location,Cover (mm)", "{},{}", ["Lane"] * 7 + ["Median"] * 3, V),
+        "",
+        'ignore = ["Location"]',
+    ),
     "one place called Median": (
         table("Place,Cover (mm)", "{},{}", [*PLACES[:9], "Median"], V),
         "",

@@ -149,7 +149,7 @@ def exposure_time(
                 f"{sheet.place} gives {name} an age of {stated:.3g} years", options
             )
         return stated
-    said = {round(years, 9): row for row in remarks for years in _ages_in_title(row)}
+    said = {round(years, 9): row for row in remarks for years in ages_in_title(row)}
     first = next(iter(said.values()), None)
     if len(said) == 1 and options.age_from == "file":
         return next(iter(said))
@@ -166,7 +166,7 @@ def exposure_time(
     return given
 
 
-def _ages_in_title(row: Row) -> list[float]:
+def ages_in_title(row: Row) -> list[float]:
     heading = headings.parse(row.text)
     if not heading.says("age", "exposure") or heading.says("curing"):
         return []

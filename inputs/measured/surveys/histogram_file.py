@@ -10,7 +10,7 @@ from ....common.errors import InputError
 from ....common.options import Option, either
 from .. import cells
 from ..columns import Column, Frame, agree
-from ..sheets import no_column
+from .chosen_rows import one_column
 from .histogram_bins import Bin, edges_and_counts, find_bins
 from .survey_columns import says_count
 from .survey_rows import numbers_in
@@ -36,23 +36,15 @@ def read_histogram(path: Path, options: SurveyOptions, inner: str) -> Histogram:
         later = (row.number for row in second.sheet.rows if row.number > frame.numbers[-1])
         drop = second.sheet.option_for("drop_rows", later)
         raise second.at_row(0, f"{problem} To use the first, add {drop}.", drop)
-    named = [_named_column(frame, name) for name in options.column]
+    aside = [one_column(frame, name) for name in (*options.where, *options.ignore)]
+    frame = frame._replace(columns=[column for column in frame.columns if column not in aside])
+    named = [one_column(frame, name) for name in options.column]
     limits = _limits(frame, named)
     counts = named or [_counts(frame, limits)]
     bins = find_bins(frame, limits, counts[0])
     weights = np.sum([_weights(frame, column, bins) for column in counts], axis=0)
     edges, totals = edges_and_counts(frame, bins, weights.tolist())
     return Histogram(edges, totals, unit_of(frame, limits, table.remarks, options.unit, inner))
-
-
-def _named_column(frame: Frame, name: str) -> Column:
-    found = frame.find(name)
-    if len(found) > 1:
-        numbers = " or ".join(f'"#{column.number}"' for column in found)
-        raise InputError(f"{frame.sheet.path} has several columns {name}. Choose {numbers}.")
-    if not found:
-        raise no_column(frame.sheet, name, map(frame.short_name, frame.columns))
-    return found[0]
 
 
 def _limits(frame: Frame, counts: Sequence[Column]) -> list[Column]:

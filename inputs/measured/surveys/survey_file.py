@@ -13,6 +13,7 @@ from ..columns import Column
 from ..labels import spans
 from ..sheets import MAX_ROWS
 from ..vocabulary import fold, meanings, words
+from .other_columns import check_other_columns
 from .survey_columns import Series, is_tally, says_count, value_series
 from .survey_rows import check_rows, numbers_in
 from .survey_table import SurveyOptions, read_tables
@@ -31,6 +32,7 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
     tables = read_tables(path, options)
     chosen = value_series(tables, options, inner)
     if is_tally(chosen):
+        check_other_columns(chosen, options)
         return _tally(chosen, options, inner)
     if options.key == "temperature":
         _refuse_seasons(path, chosen)
@@ -38,6 +40,7 @@ def read_values(path: Path, options: SurveyOptions, inner: str) -> Values:
     for table in tables:
         if columns := [each.column for each in chosen if each.table is table]:
             check_rows(table.frame, columns)
+    check_other_columns(chosen, options)
     values = []
     for each, part in zip(chosen, parts, strict=True):
         factor = _factor(each, part.unit, parts[0].unit, inner)

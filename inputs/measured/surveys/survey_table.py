@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from ..qualifiers import with_qualifiers
 from ..sheets import EVERY_SHEET, Options, Row, Sheet, check_addresses, read_sheets, which_sheet
 from ..summaries import could_be_name
 from ..vocabulary import is_summary
+from .chosen_rows import Where, chosen_rows
 from .survey_rows import without_summaries
 from .survey_units import speaks_of_values
 
@@ -29,9 +30,15 @@ class SurveyOptions(Options):
 
     #: The names of the columns to read. Several are taken together.
     column: Sequence[str] = ()
+    where: Where = field(default_factory=dict)
+    #: The names of the columns that say nothing of the values.
+    ignore: Sequence[str] = ()
     unit: str | None = None
     #: The last part of the key that the values are for, such as "cover".
     key: str = ""
+    #: For the results of a test: the age (years) that the scenario gives them, and its key.
+    reference_age: float | None = None
+    age_key: str = ""
 
 
 def column_option(*names: str) -> Option:
@@ -55,7 +62,12 @@ class _Block(NamedTuple):
 def read_tables(path: Path, options: SurveyOptions) -> list[SurveyTable]:
     sheets = _chosen_sheets(read_sheets(path, options), options)
     check_addresses(sheets)
-    return [table for sheet in sheets for table in _tables(sheet)]
+    tables = [table for sheet in sheets for table in _tables(sheet)]
+    if not options.where:
+        return tables
+    frames = chosen_rows([table.frame for table in tables], options.where)
+    pairs = zip(tables, frames, strict=True)
+    return [table._replace(frame=frame) for table, frame in pairs if frame.numbers]
 
 
 def _chosen_sheets(sheets: Sequence[Sheet], options: SurveyOptions) -> list[Sheet]:
