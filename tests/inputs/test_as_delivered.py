@@ -144,3 +144,10 @@ def test_where_chooses_the_bins_of_a_histogram(tmp_path):
 def test_where_that_chooses_nothing_is_refused(where, words):
     with pytest.raises(chlordeck.InputError, match=words):
         chlordeck.load_scenario(AS_BUILT, ANSWERED | {"deck.cover.where": where})
+
+
+def test_a_misspelt_label_is_not_left_out_in_silence(tmp_path, caplog):
+    text = "Element,Cover (mm)\nDeck,50\ndeck.,52\nDekc,54\nPier,70\n"
+    found = from_file(tmp_path, "deck.cover", text, where={"Element": "Deck"})
+    assert found.values == (0.05, 0.052)
+    assert 'leaves out the rows with Element "Dekc", "Pier"' in caplog.text

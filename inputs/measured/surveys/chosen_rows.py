@@ -1,5 +1,6 @@
 """The rows of a survey or a histogram that the key `where` chooses."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ....common.errors import InputError, suggestion
@@ -39,6 +40,9 @@ def chosen_rows(frames: Sequence[Frame], where: Where) -> list[Frame]:
                 hint = suggestion(str(value), list(known)[:30])
                 raise InputError(f'{frames[0].sheet.path} has no row with {name} "{value}". {hint}')
         chosen = {label for label in known if any(_matches(label, value) for value in wanted)}
+        if others := [f'"{label[:40]}"' for label in known if label not in chosen]:
+            shown = ", ".join(others[:8]) + (f" and {len(others) - 8} more" if others[8:] else "")
+            warn(f"{frames[0].sheet.path}: `where` leaves out the rows with {name} {shown}.")
         for rows, own in zip(left_out, labels, strict=True):
             rows.update(index for index, label in enumerate(own) if label not in chosen)
     kept = [frame.without(rows) for frame, rows in zip(frames, left_out, strict=True)]
@@ -60,6 +64,11 @@ def _checked_labels(frame: Frame, column: Column) -> list[str]:
 
 def _matches(label: str, wanted: str | float) -> bool:
     if isinstance(wanted, str):
-        return label.removeprefix("date ").casefold().split() == wanted.casefold().split()
+        return _plain(label.removeprefix("date ")) == _plain(wanted)
     found = cells.measure(label)
     return bool(found and len(found.numbers) == 1 and not found.bound and found.rough == wanted)
+
+
+def _plain(label: str) -> list[str]:
+    """The words of a label, whatever their case and width, and without a final point."""
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".").split()
