@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from ...common.shown_units import AREA, as_shown
+from ...common.shown_units import as_shown
+from ...physics.outputs import limit_states
 from ...sampling.store import assessments
 from ...sampling.store.assessments import StoredAssessment
 from .. import figures
@@ -13,7 +14,6 @@ from ..statistics.assessment import AssessResult, summarize_assessment
 from ..statistics.decision import OptionsResult
 from ..statistics.ranking import Option, tied_with_first
 from ..statistics.recommendation import (
-    amount,
     is_clear,
     quoted,
     titled,
@@ -21,10 +21,9 @@ from ..statistics.recommendation import (
 )
 from . import assessment, notes, shares
 from .blocks import Blocks, Cell, CsvFile, Figure, Heading, Paragraph, Table, Verdict, by_heading
+from .budgets import budget_blocks
 from .outline import Document, Rank
 from .source import Source
-
-PATCHING = "expected patching"
 
 
 def document(result: OptionsResult, source: Source | None = None) -> Document:
@@ -71,29 +70,69 @@ def _verdicts(result: OptionsResult) -> Iterator[Verdict]:
         "Recommended" if len(tied) == 1 else "Too close to call",
         listed(tied),
         [as_shown(result.recommendation)],
-        "met" if is_clear(result) else "close",
+        "met" if is_clear(result) and not result.bars_past_target(best.name) else "close",
     )
     if result.overturned_by:
         yield Verdict("What would overturn it", "", list(map(as_shown, result.overturned_by)))
 
 
-def _ranking(result: OptionsResult) -> Blocks:
-    def cells(option: Option) -> dict[str, Cell]:
-        own = result.options[option.name]
-        bar = result.bar_of(option.name)
-        cost = bar.present_cost if result.budget else None
-        damaged = bar.damage.trace.at(bar.trace.ages[-1]) if bar.damage else None
-        return {
-            "Option": titled(option.name, result),
-            "Most that corrodes (mean)": f"{shares.share(result.highest_share(option.name))} %",
-            "Damaged at the horizon (median)": shares.share_band(damaged, own) if damaged else None,
-            f"Mean present cost, {per_area(result.currency)}": (
-                shares.cost_band(cost, own) if cost else None
-            ),
-            "Cheapest in": f"{100 * (option.probability_cheapest or 0):.0f} %" if cost else None,
-        }
+def _costs(result: OptionsResult, option: Option) -> dict[str, Cell]:
+    """An option's row in the table of costs."""
+    cost = result.bar_of(option.name).present_cost
+    assert cost is not None
+    budget = result.budget[option.name]
+    row: dict[str, Cell] = {
+        "Option": titled(option.name, result),
+        f"Mean present cost, {per_area(result.currency)}": shares.cost_band(
+            cost, result.options[option.name]
+        ),
+    }
+    if result.area_m2:
+        total = float(f"{cost.mean * result.area_m2:.3g}")
+        row[f"In all {short(result.currency or '')}".strip()] = f"{total:,.0f}"
+    if any(each.closures for each in result.budget.values()):
+        row["Owner's part"] = money(cost.mean - budget.present_user_delay, cost.mean)
+        row["of which traffic control"] = money(budget.present_traffic_control, cost.mean)
+        row["Users' delay"] = money(budget.present_user_delay, cost.mean)
+    return row | {"Cheapest in": f"{100 * (option.probability_cheapest or 0):.0f} %"}
 
-    yield Table("The options, the best first.", *by_heading(list(map(cells, result.ranking))))
+
+def _states(result: OptionsResult, option: str, bar: str) -> dict[str, Cell]:
+    """The row of one option and bar in the table of limit states."""
+    own = result.options[option]
+    highest = result.highest_shares[option][bar]["initiation"]
+    waiting = highest.while_waiting
+    row: dict[str, Cell] = {
+        "Option": titled(option, result),
+        "Bar": bar if len(own.bars) > 1 else None,
+        "Most that corrodes (mean)": f"{shares.share(highest.from_works)} %",
+        "Target": "not met" if bar in result.bars_past_target(option) else "met",
+        "While waiting": None if waiting is None else f"{shares.share(waiting)} %",
+    }
+    for output in limit_states():
+        state = getattr(own.bars[bar], output.key)
+        band = state and shares.share_band(state.trace.at(own.times_year[-1]), own)
+        row[f"{capital(str(output.state))} at the horizon (median)"] = band
+    return row
+
+
+def _ranking(result: OptionsResult) -> Blocks:
+    bars = list(result.options[result.ranking[0].name].bars)
+    if result.budget:
+        caption = "The options by cost, the best first."
+        caption += f" Only the damage of bar {bars[0]} is patched." * (len(bars) > 1)
+        yield Table(caption, *by_heading([_costs(result, each) for each in result.ranking]))
+    rows = [_states(result, option.name, bar) for option in result.ranking for bar in bars]
+    goal = target_text(result.target_probability, result.target_beta)
+    yield Table(
+        f"What becomes of the steel. The target of {goal} is judged from an option's first works "
+        "on, and from today if it has none.",
+        *by_heading(rows),
+        stubs=1 + (len(bars) > 1),
+        flagged=[
+            index for index, row in enumerate(rows) if len(bars) > 1 and row["Target"] != "met"
+        ],
+    )
     yield from (Paragraph(_timing_in_words(name, result)) for name in result.timing)
     yield Paragraph(worth_of_inspecting(result))
 
@@ -110,11 +149,16 @@ def _timing_in_words(option: str, result: OptionsResult) -> str:
                 extra = money(costs[which] - min(costs), min(costs))
                 sentences.append(f"{verb} {age:g} costs {extra} {per_area(result.currency)} more.")
     goal = target_text(result.target_probability, result.target_beta)
-    keep = f"keep the share that corrodes within {goal}"
     if (last := own.last_year_meeting_target) is None:
-        sentences.append(f"At none of its ages does {name} {keep}.")
+        sentences.append(f"At none of its ages does {name} meet the target of {goal}.")
+        return " ".join(sentences)
+    sentences.append(f"The last age at which its works meet the target of {goal} is {last:g}.")
+    if (in_time := own.last_year_within_target_throughout) is None:
+        sentences.append("At each such age, more than that corrodes while it waits.")
     else:
-        sentences.append(f"To {keep}, {name} can wait until the age of {last:g}.")
+        sentences.append(
+            f"To stay within it before them too, it can wait until the age of {in_time:g}."
+        )
     return " ".join(sentences)
 
 
@@ -133,9 +177,11 @@ def _details(
         stem = f"option-{option.case + 1}-{slug(option.name)}".rstrip("-")
         own = result.options[option.name]
         if result.budget:
-            yield from _budget(result, option.name, stem)
-        caption = f"{titled(option.name, result)}: the median share and area."
-        yield from shares.outlook(own, next(iter(own.bars)), caption, by_zone=False)
+            yield from budget_blocks(result, option.name, stem)
+        for bar in own.bars:
+            subject = titled(option.name, result) + f", bar {bar}" * (len(own.bars) > 1)
+            caption = f"{subject}: the median share and area."
+            yield from shares.outlook(own, bar, caption, by_zone=False)
         yield CsvFile.of(f"{stem}-share", *shares.share_numbers(own))
     yield Heading("The structure, if nothing is done")
     yield assessment.share_figure(untreated, "initiation", "corroding")
@@ -151,67 +197,13 @@ def _timing(result: OptionsResult) -> Blocks:
     yield Figure.drawn(
         "timing",
         figures.option_figures.timing(result),
-        "What waiting does: the cost, and the highest mean share that corrodes from today on. Each "
-        "marker is an age that was tried.",
+        "What waiting does: the cost, and the highest mean share that corrodes from the works on. "
+        "A dashed line is that while waiting. Each marker is an age that was tried.",
     )
     rows = []
     for name, own in result.timing.items():
         costs = own.present_cost_mean or [math.nan] * len(own.ages_year)
-        rows += [[name, *row] for row in zip(own.ages_year, costs, own.highest_share, strict=True)]
-    yield CsvFile.of("timing", ["option", "age_year", "present_cost_mean", "highest_share"], rows)
-
-
-def _budget(result: OptionsResult, option: str, stem: str) -> Blocks:
-    """An option's payments at today's prices, and how they add up to its mean present cost."""
-    rows = _payments(result, option)
-    currency = short(result.currency or "")
-    header = ["age (years)", "works", "zone", f"area ({AREA})", per_area(currency)]
-    header.append(f"total {currency}".strip())
-    yield CsvFile.of(f"{stem}-budget", header, rows)
-    total = sum(float(row[-1] or 0) for row in rows) if result.area_m2 else None
-    rate = None if result.options[option].zones else sum(float(row[-2] or 0) for row in rows)
-    rows = [*rows, ["", "in all", "", None, rate, total]]
-    yield Table(
-        f"{titled(option, result)}: what is paid, at today's prices and not discounted.",
-        list(map(capital, header)),
-        rows,
-        stubs=2,
-        flagged=[index for index, row in enumerate(rows) if row[1] != PATCHING],
-    )
-    budget = result.budget[option]
-    cost = result.bar_of(option).present_cost
-    assert cost is not None
-    price = money(sum(each.present_price for each in budget.works), cost.mean)
-    credit = money(sum(each.present_credit for each in budget.works), cost.mean)
-    yield Paragraph(
-        f"Discounted to today, the works cost {price}, the life that they have left at the horizon "
-        f"is credited with {credit}, and the patching costs "
-        f"{money(budget.present_patching, cost.mean)}. The mean present cost is "
-        f"{amount(cost.mean, result)}."
-    )
-
-
-def _payments(result: OptionsResult, option: str) -> list[list[Cell]]:
-    """The rows of an option's works and expected patching, in the order of their ages."""
-    budget = result.budget[option]
-    rows: list[tuple[float, list[Cell]]] = []
-
-    def add(
-        start: float, ages: str, what: str, zone: str, area: float | None, price: float | None
-    ) -> None:
-        total = None if area is None or price is None else area * price
-        shown = [area and area * AREA.scale, price and price / AREA.scale, total]
-        rows.append((start, [ages, what, zone or "all", *shown]))
-
-    for each in budget.works:
-        what = each.name.replace("_", " ")
-        if each.name.startswith("overlays."):
-            kind = "removal below the bar" if each.is_below_bar else "overlay"
-            what = f"{kind} {quoted(each.name.removeprefix('overlays.'))}"
-        add(each.age_year, f"{each.age_year:g}", what, each.zone or "", each.area_m2, each.price)
-    starts = [result.age_year, *budget.periods_year[:-1]]
-    for zone, spent in budget.patching.items():
-        area = result.options[option].zones[zone].area_m2 if zone else result.area_m2
-        for start, end, price in zip(starts, budget.periods_year, spent.tolist(), strict=True):
-            add(start + 1e-3, f"{start:g} to {end:g}", PATCHING, zone, area, price)
-    return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+        columns = own.ages_year, costs, own.highest_share, own.share_while_waiting
+        rows += [[name, *row] for row in zip(*columns, strict=True)]
+    header = ["option", "age_year", "present_cost_mean", "highest_share", "share_while_waiting"]
+    yield CsvFile.of("timing", header, rows)

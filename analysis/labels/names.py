@@ -43,6 +43,9 @@ _NAMES = {
     "costs.construction": "cost of construction",
     "costs.repair": "cost of a repair",
     "costs.repair_share": "share of the area that is repaired",
+    "costs.traffic_control": "cost of traffic control",
+    "costs.user_delay": "cost of the users' delay",
+    "costs.forgo_repair": "time without repairs before a renewal",
     "analysis.age": "today's age",
 }
 _OF_BARS = {
@@ -104,6 +107,7 @@ def name_of(key: str, with_bar: bool = True) -> str:
         what = name_of(f"concrete.{last}") if last in ("diffusion", "ageing") else words
         start = {
             "milling": "milling for",
+            "closure": "closure for",
             "cracked": "cracks through",
             "below_bar": "removal below the bar for",
         }.get(last, f"{what} of")

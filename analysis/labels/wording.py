@@ -26,7 +26,7 @@ def money(value: float | None, scale: float) -> str:
     """An amount per m², as `per_area` has it, with the decimals that suit the size `scale`."""
     value = (value or 0.0) / AREA.scale
     scale = scale / AREA.scale
-    size = math.floor(math.log10(abs(scale) or 1))
+    size = math.floor(math.log10(abs(scale) if abs(scale) >= 1e-5 else 1))
     digits = 0 if size >= 3 else min(max(2 - size, 1), 6)
     return f"{round(value, digits) + 0.0:,.{digits}f}"
 

@@ -1,6 +1,6 @@
 """A scenario's options side by side: their order, their timing, their budgets, and the doubt."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,16 +13,25 @@ from ...inputs.scenario.scenario import Scenario
 from ...sampling.draws.importance import effective_size
 from ...sampling.inference.options import Trial, option_path
 from ...sampling.inference.structures import Table, resampled
+from ...sampling.inference.waiting import first_works, highest_shares
 from ...sampling.inference.zones import unknowns
 from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import bar_path, input_path
 from .assessment import AssessResult, BarShares, summarize_assessment
-from .budgets import Budget, budget_of, net_of_works, planned_works
+from .budgets import (
+    Budget,
+    budget_of,
+    cost_of_closures,
+    net_of_works,
+    planned_closures,
+    planned_works,
+)
 from .probability import weighted_quantiles
 from .ranking import CostOrder, Option, ranks_by_life
 from .recommendation import Turn, overturned_by, recommend
 from .records import Record, Stored
 from .solver_errors import SolverError
+from .summary import events_of
 
 
 @dataclass(frozen=True)
@@ -30,18 +39,34 @@ class Timing(Record):
     """The ages that were tried for an option whose age is a range or a list."""
 
     #: The ages that were tried. For each: the mean present cost, None without costs, and the
-    #: highest mean share that corrodes from today on.
+    #: highest mean share that corrodes from the works on.
     ages_year: list[float]
     present_cost_mean: list[float] | None
     highest_share: list[float]
     #: The age at which the option is reported: the cheapest or, without costs, the last that meets
-    #: the target.
+    #: the target while waiting too.
     age_year: float
     cheapest_year: float | None
-    #: None if none does.
+    #: The last age whose works meet the target. None if none does.
     last_year_meeting_target: float | None
     #: For each age, the part of its present cost that is works, less their credit.
     present_works: list[float] | None
+    #: For each age, the part that is traffic control and users' delay.
+    present_closures: list[float] | None
+    #: For each age, the highest mean share until then. None for works that are done today.
+    share_while_waiting: list[float | None]
+    #: The last age that meets the target both while waiting and from the works on.
+    last_year_within_target_throughout: float | None
+
+
+@dataclass(frozen=True)
+class Highest(Record):
+    """The highest mean share of a bar that is past a limit state, with one option."""
+
+    #: After its first works or, if it has none, from today on.
+    from_works: float
+    #: From today until those works. None if there is no wait.
+    while_waiting: float | None
 
 
 @dataclass(frozen=True)
@@ -62,20 +87,30 @@ class OptionsResult(Stored):
     ranking: list[Option]
     timing: dict[str, Timing]
     budget: dict[str, Budget]
-    #: The expected saving if the structure were known exactly. None without costs.
+    #: The expected saving if the structure were known exactly. None without costs, or if the
+    #: observations conflict.
     value_of_information: float | None
     assumed: list[str]
     recommendation: str = ""
     overturned_by: list[str] | None = None
     target_beta: float | None = None
+    #: Those of the observations, as in `assess`.
+    conflicts: list[str] = field(default_factory=list)
+    #: By option, bar and event. The target is held against "initiation", from the works on.
+    highest_shares: dict[str, dict[str, dict[str, Highest]]] = field(default_factory=dict)
 
     def bar_of(self, option: str) -> BarShares:
         return next(iter(self.options[option].bars.values()))
 
-    def highest_share(self, option: str) -> float:
-        """The highest mean share that corrodes, from today on."""
-        trace = self.bar_of(option).trace
-        return float(trace.mean[trace.ages >= self.age_year].max())
+    def highest_share(self, option: str, bar: str | None = None) -> float:
+        """The highest mean share of a bar, by default the first, that corrodes after the works."""
+        bars = self.highest_shares[option]
+        return bars[bar or next(iter(bars))]["initiation"].from_works
+
+    def bars_past_target(self, option: str) -> list[str]:
+        """The bars that miss the target with an option."""
+        bars = self.highest_shares[option]
+        return [bar for bar in bars if self.highest_share(option, bar) > self.target_probability]
 
 
 def option_table(table: Table, name: str) -> Table:
@@ -100,7 +135,9 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         for bar in (scenario.tables.bars if scenario.tables.costs else ())
     }
     budgets = {name: budget_of(scenario, name, own) for name, own in notes.items() if costs}
-    works = np.array([net_of_works(budget.works) for budget in budgets.values()])
+    works = np.array(
+        [net_of_works(b.works) + cost_of_closures(b.closures) for b in budgets.values()]
+    )
     rankings = {}
     for bar in scenario.tables.bars:
         # An older result has no record of the solvers' error.
@@ -111,6 +148,9 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
             vars(options[each.name].bars[bar])["probability_cheapest"] = each.probability_cheapest
     first = next(iter(costs.values()), None)
     any_option = next(iter(options.values()))
+    value = None
+    if first is not None and not any_option.conflicts:
+        value = _value_of_information(first, dict(stored.table), notes)
     result = OptionsResult(
         scenario.title,
         path,
@@ -122,9 +162,14 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         next(iter(rankings.values())),
         {n: _timing(n, own, options[n], scenario) for n, own in notes.items() if own["trials"]},
         budgets,
-        None if first is None else _value_of_information(first, dict(stored.table), notes),
+        value,
         scenario.assumed,
         target_beta=scenario.analysis.target_beta,
+        conflicts=any_option.conflicts,
+        highest_shares={
+            name: _highest(options[name], scenario.option(name, own["age"]))
+            for name, own in notes.items()
+        },
         route=any_option.route,
         unit_system=scenario.analysis.units,
     )
@@ -134,6 +179,18 @@ def summarize_options(stored: StoredAssessment, path: Path) -> OptionsResult:
         recommendation=Sentence.of(lambda: recommend(result)),
         overturned_by=[*Sentence.each_of(lambda: overturned_by(result, turn))],
     )
+
+
+def _highest(result: AssessResult, option: Scenario) -> dict[str, dict[str, Highest]]:
+    today = option.analysis.age or 0.0
+    works = first_works(option)
+    return {
+        name: {
+            event: Highest(*highest_shares(shares.trace.ages, shares.trace.mean, today, works))
+            for event, shares in events_of(bar).items()
+        }
+        for name, bar in result.bars.items()
+    }
 
 
 def _by_life(options: dict[str, AssessResult], bar: str, errors: list[SolverError]) -> list[Option]:
@@ -162,19 +219,25 @@ def _timing(name: str, notes: dict[str, Any], option: AssessResult, scenario: Sc
     band = next(iter(option.bars.values())).present_cost
     costs = None
     of_works = None
+    of_closures = None
     if band:
         shift = band.mean - next(each.cost for each in trials if each.age == age)
         costs = [each.cost + shift for each in trials]
-        of_works = [net_of_works(planned_works(scenario.option(name, t.age))) for t in trials]
-    meeting = (each.age for each in trials if each.share <= scenario.analysis.target_probability)
+        taken = [scenario.option(name, each.age) for each in trials]
+        of_works = [net_of_works(planned_works(each)) for each in taken]
+        of_closures = [cost_of_closures(planned_closures(each)) for each in taken]
+    target = scenario.analysis.target_probability
     return Timing(
         [each.age for each in trials],
         costs,
         [each.share for each in trials],
         age,
         age if band else None,
-        max(meeting, default=None),
+        max((each.age for each in trials if each.share <= target), default=None),
         of_works,
+        of_closures,
+        [each.waiting for each in trials],
+        max((each.age for each in trials if each.highest <= target), default=None),
     )
 
 

@@ -8,6 +8,7 @@ from ...common.arrays import Floats
 from ...common.shown_units import as_shown
 from ..labels.names import name_of
 from ..labels.wording import listed, money, per_area, short, target_text, years
+from .budgets import cost_of_closures
 from .ranking import is_settled, runner_up, tie_in_words, tied_with_first
 
 #: The chance of being the cheapest from which an option is a clear choice, and a likely one.
@@ -15,6 +16,10 @@ CLEAR = 0.9
 LIKELY = 0.65
 #: Knowing the structure is worth mentioning from this share of the cost on.
 WORTH_KNOWING = 0.005
+#: A saving below this share of the cost is not given as an amount.
+NEGLIGIBLE = 1e-4
+#: Patching that is then demolished is worth mentioning from this share of the cost on.
+WORTH_FORGOING = 0.05
 
 
 class Turn(NamedTuple):
@@ -54,7 +59,8 @@ def has_unknowns(result: Any) -> bool:
 def is_clear(result: Any) -> bool:
     """Whether the best option is nearly always the cheapest, and its lead is more than noise."""
     chance = result.ranking[0].probability_cheapest or 0.0
-    return chance >= CLEAR and has_unknowns(result) and is_settled(result.ranking)
+    is_sure = has_unknowns(result) and not result.conflicts
+    return chance >= CLEAR and is_sure and is_settled(result.ranking)
 
 
 def recommend(result: Any) -> str:
@@ -80,6 +86,7 @@ def recommend(result: Any) -> str:
     chance = best.probability_cheapest
     word = "clear" if is_clear(result) else "likely" if chance >= LIKELY else "close"
     sentences = [f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."]
+    sentences += _of_its_cost(result)
     if others:
         second = runner_up(result.ranking)
         sentences += [
@@ -94,45 +101,105 @@ def recommend(result: Any) -> str:
     return " ".join([*sentences, *_of_target(result, "it")])
 
 
+def _of_its_cost(result: Any) -> list[str]:
+    """Sentences on the parts of the best option's cost that its owner might not pay."""
+    best = result.ranking[0]
+    budget = result.budget[best.name]
+    cost = best.present_cost_mean
+    found = []
+    if delay := budget.present_user_delay:
+        found.append(
+            f"Of that, the owner pays {money(cost - delay, cost)}, and the users' delay is "
+            f"{money(delay, cost)} {per_area(result.currency)}."
+        )
+    if 0 < WORTH_FORGOING * cost < (demolished := budget.present_patching_demolished or 0.0):
+        found.append(
+            f"Patches that its works then demolish are {100 * demolished / cost:.0f} % of its cost "
+            "(costs.forgo_repair stops patching before a renewal)."
+        )
+    return found
+
+
 def _of_target(result: Any, first: str) -> list[str]:
     """Sentences on whether the best option, which they call `first`, meets the target."""
     best = result.ranking[0].name
-    target = result.target_probability
-    goal = f"the target of {target_text(target, result.target_beta)}"
-    if result.highest_share(best) <= target:
-        return [f"With {first}, the mean share that corrodes stays within {goal}."]
-    missed = f"With {first}, up to {100 * result.highest_share(best):.0f} % corrodes, past {goal}."
-    meeting = [
-        (option.present_cost_mean or 0.0, titled(option.name, result, in_sentence=True))
-        for option in result.ranking
-        if result.highest_share(option.name) <= target
+    goal = f"the target of {target_text(result.target_probability, result.target_beta)}"
+    (bar, states), *others = result.highest_shares[best].items()
+    highest = states["initiation"]
+    steel = f" of bar {bar}" if others else ""
+    start = f"With {first}," + " once the works are done," * (highest.while_waiting is not None)
+    is_missed = bar in result.bars_past_target(best)
+    if is_missed:
+        found = [f"{start} up to {100 * highest.from_works:.0f} %{steel} corrodes, past {goal}."]
+    else:
+        found = [f"{start} the mean share{steel} that corrodes stays within {goal}."]
+    waiting = highest.while_waiting
+    is_late = waiting is not None and waiting > result.target_probability
+    if waiting is not None:
+        past = ", which is past the target" * is_late
+        found.append(f"While waiting for them, up to {100 * waiting:.0f} % corrodes{past}.")
+    if is_missed and (name := _cheapest_within_target(result, with_wait=False)):
+        found.append(f"The cheapest that stays within it is {name}.")
+    elif is_missed:
+        found.append("No option stays within the target.")
+    elif is_late and (name := _cheapest_within_target(result, with_wait=True)):
+        found.append(f"The cheapest that also waits within it is {name}.")
+    return [*found, *_of_other_bars(result, bar)]
+
+
+def _of_other_bars(result: Any, deciding: str) -> list[str]:
+    """Sentences on the bars that have no say in the ranking, and miss the target."""
+    best = result.ranking[0].name
+    found = [
+        f"Bar {bar} misses the target: up to {100 * result.highest_share(best, bar):.0f} % of it "
+        "corrodes."
+        for bar in result.bars_past_target(best)
+        if bar != deciding
     ]
-    for name, timing in result.timing.items():
-        costs = timing.present_cost_mean or [0.0] * len(timing.ages_year)
-        tried = zip(timing.ages_year, costs, timing.highest_share, strict=True)
-        meeting += [
-            (cost, f"{quoted(name)} at {age:g} years")
-            for age, cost, share in tried
-            if share <= target
-        ]
-    if not meeting:
-        return [missed, "No option stays within that."]
-    cost, name = min(meeting)
-    price = f", at {money(cost, cost)} {per_area(result.currency)}" if cost else ""
-    return [missed, f"The cheapest that stays within it is {name}{price}."]
-
-
-def _choices(result: Any) -> tuple[Any, Floats, Floats]:
-    """Each option at each age that was tried: its name, and its present works and patching."""
-    found = []
+    if not found:
+        return []
     for option in result.ranking:
-        patching = result.budget[option.name].present_patching
-        pairs = [(option.present_cost_mean, option.present_cost_mean - patching)]
-        if timing := result.timing.get(option.name):
-            pairs = list(zip(timing.present_cost_mean, timing.present_works, strict=True))
-        found += [(option.name, works, cost - works) for cost, works in pairs]
-    names, of_works, of_patching = zip(*found, strict=True)
-    return np.array(names, object), np.array(of_works), np.array(of_patching)
+        if not result.bars_past_target(option.name):
+            name = titled(option.name, result, in_sentence=True)
+            return [*found, f"The first in the ranking that meets it for every bar is {name}."]
+    return [*found, "None in the ranking meets it for every bar."]
+
+
+def _cheapest_within_target(result: Any, with_wait: bool) -> str:
+    """The cheapest option whose first bar meets the target, with its age and cost, or else ""."""
+    choices = []
+    for option in result.ranking:
+        highest = next(iter(result.highest_shares[option.name].values()))["initiation"]
+        name = titled(option.name, result, in_sentence=True)
+        choices.append((option.present_cost_mean, name, highest.from_works, highest.while_waiting))
+    for name, own in result.timing.items():
+        costs = own.present_cost_mean or [None] * len(own.ages_year)
+        names = [f"{quoted(name)} at {age:g} years" for age in own.ages_year]
+        choices += zip(costs, names, own.highest_share, own.share_while_waiting, strict=True)
+    meeting = [
+        (cost or 0.0, name)
+        for cost, name, share, waiting in choices
+        if max(share, with_wait * (waiting or 0.0)) <= result.target_probability
+    ]
+    cost, name = min(meeting, default=(0.0, ""))
+    return f"{name}, at {money(cost, cost)} {per_area(result.currency)}" if cost else name
+
+
+def _choices(result: Any) -> tuple[Any, Floats]:
+    """Each option at each age that was tried: its name, and its works, closures and patching."""
+    names = []
+    parts = []
+    for option in result.ranking:
+        budget = result.budget[option.name]
+        cost = option.present_cost_mean
+        closures = cost_of_closures(budget.closures)
+        tried = [(cost, cost - closures - budget.present_patching, closures)]
+        if own := result.timing.get(option.name):
+            columns = own.present_cost_mean, own.present_works, own.present_closures
+            tried = list(zip(*columns, strict=True))
+        names += [option.name] * len(tried)
+        parts += [(works, closed, total - works - closed) for total, works, closed in tried]
+    return np.array(names, object), np.array(parts).T
 
 
 def overturned_by(result: Any, turn: Turn | None) -> list[str]:
@@ -141,14 +208,13 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
     found = list[str]()
     if best.present_cost_mean is None or not others:
         return found
-    names, of_works, patching = _choices(result)
+    names, (of_works, closures, patching) = _choices(result)
     tied = [each.name for each in tied_with_first(result.ranking)]
     is_best = np.isin(names, [best.name, *tied])
 
-    def first_change(changes: Floats, works: Floats, patches: Floats) -> tuple[float, str] | None:
-        """The least change (%) of the flagged works and patches that lets a rival win, and it."""
-        factors = changes[:, None] / 100
-        costs = of_works * (1 + works * factors) + patching * (1 + patches * factors)
+    def first_change(changes: Floats, part: Floats) -> tuple[float, str] | None:
+        """The least change (%) in a part of each cost that lets a rival win, and that rival."""
+        costs = of_works + closures + patching + part * changes[:, None] / 100
         winners = costs.argmin(axis=1)
         for step in np.flatnonzero(costs.min(axis=1) < costs[:, is_best].min(axis=1) - 1e-9)[:1]:
             return abs(changes[step]), quoted(names[winners[step]])
@@ -156,18 +222,20 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
 
     more = np.arange(1.0, 301)
     less = -np.arange(1.0, 100)
-    nobody = np.zeros(len(names))
-    questions: dict[str, tuple[Floats, Floats, Floats]] = {
-        "patching costs {} % more": (more, nobody, nobody + 1),
-        "patching costs {} % less": (less, nobody, nobody + 1),
+    questions: dict[str, tuple[Floats, Floats]] = {
+        "patching costs {} % more": (more, patching),
+        "patching costs {} % less": (less, patching),
+        "closures cost {} % more": (more, closures),
+        "closures cost {} % less": (less, closures),
     }
     if not tied:
         of_its_works = f"the works of {quoted(best.name)} alone cost {{}} % more"
-        questions = {of_its_works: (more, 1.0 * is_best, nobody)} | questions
+        questions = {of_its_works: (more, of_works * is_best)} | questions
     for words, changes in questions.items():
         if change := first_change(*changes):
             before, _, after = words.rpartition("{}")
             found.append(f"If {before}{change[0]:.0f}{after}, {change[1]} is cheaper.")
+    found += _by_other_costs(result)
     if turn and turn.key:
         found.append(
             f"If the {name_of(turn.key)} is {turn.side} about {as_shown(turn.limit)}, "
@@ -186,8 +254,30 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
     return found
 
 
+def _by_other_costs(result: Any) -> list[str]:
+    """Sentences on which option is cheapest for the owner alone, or by another bar's patching."""
+    first = [each.name for each in (result.ranking[0], *tied_with_first(result.ranking))]
+    costs = {
+        name: {bar: shares.present_cost.mean for bar, shares in option.bars.items()}
+        for name, option in result.options.items()
+    }
+    deciding, *others = costs[first[0]]
+    views = {
+        "Without the users' delay": {
+            name: own[deciding] - result.budget[name].present_user_delay
+            for name, own in costs.items()
+        }
+    }
+    for bar in others:
+        views[f"If bar {bar} decides the patching"] = {n: own[bar] for n, own in costs.items()}
+    cheapest = {view: min([*first, *own], key=own.__getitem__) for view, own in views.items()}
+    return [f"{view}, {quoted(n)} is cheaper." for view, n in cheapest.items() if n not in first]
+
+
 def worth_of_inspecting(result: Any) -> str:
     """Sentences on the value of perfect information, if the structure has unknowns and costs."""
+    if result.conflicts:
+        return "While the observations conflict, the value of more inspection cannot be judged."
     if (value := result.value_of_information) is None or not has_unknowns(result):
         return ""
     cost = abs(result.ranking[0].present_cost_mean)
@@ -203,7 +293,8 @@ def worth_of_inspecting(result: Any) -> str:
         advice = "So more inspection would hardly change this choice."
     else:
         advice = "No inspection is worth more than that for this choice, and a real one less."
+    saving = amount(value, result) if value >= NEGLIGIBLE * cost else "next to nothing"
     return (
-        f"Knowing the structure exactly would save {amount(value, result)}, on average (the "
+        f"Knowing the structure exactly would save {saving}, on average (the "
         f"value of perfect information). {advice}"
     )

@@ -29,7 +29,9 @@ _UNITS_IN_USE = {
     "m/year": ("um/year", "mm/year", "m/year"),
     "ohm*m": ("kohm cm", "ohm m"),
 }
-_PER_AREA = re.compile(r"(?:[A-Z]{3}|[$€£])? ?(?:/|per )\s*(.+)")
+_PRICE_PER = re.compile(r"(?:[A-Z]{3}|[$€£])? ?(?:/|per )\s*(.+)")
+#: The inner unit of a price for each day.
+PER_DAY = "1/day"
 _LISTS = ("edges", "counts", "values")
 
 
@@ -190,8 +192,10 @@ def unit_conversion(unit: str, quantity: Quantity, basis: ChlorideBasis) -> tupl
         return 1.0, 0.0
     if quantity.fraction and unit == "%":
         return 0.01, 0.0
-    if quantity.per_area and (area := _PER_AREA.fullmatch(unit)):
+    if quantity.per_area and (area := _PRICE_PER.fullmatch(unit)):
         return 1 / conversion({"sf": "ft^2", "sy": "yd^2"}.get(area[1], area[1]), "m^2")[0], 0.0
+    if quantity.unit == PER_DAY and (period := _PRICE_PER.fullmatch(unit)):
+        return 1 / conversion(period[1], "day")[0], 0.0
     if not quantity.dimensional:
         raise ValueError("takes no such unit" if quantity.per_area else "takes no unit")
     scale, offset = conversion(unit, quantity.unit)

@@ -19,6 +19,7 @@ from ..store.layout import bar_path, escape
 from .inspection import Inspection
 from .sources import Decks
 from .structures import Assessor, Table, resampled, zone_path
+from .waiting import first_works, highest_shares
 from .zones import zone_scenarios
 
 SOME_STRUCTURES = 64  # on which ages are compared
@@ -33,13 +34,20 @@ def option_path(name: str) -> str:
 
 
 class Trial(NamedTuple):
-    """An option at one age: its mean cost, and the highest mean share from today on."""
+    """An option at one age: its mean cost, and the highest mean share from its works on."""
 
     age: float
     cost: float
     share: float
     #: The cost on each of the structures that `resampled` gives.
     costs: Sequence[float] = ()
+    #: The highest mean share before the works. None if they are done today.
+    waiting: float | None = None
+
+    @property
+    def highest(self) -> float:
+        """The highest mean share from today on."""
+        return max(self.share, self.waiting or 0.0)
 
 
 def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str, Any]]:
@@ -67,7 +75,7 @@ def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str,
         notes[name]["solver_error"] = _solver_error(inspection, assessor, structures, table)
         if scenario.tables.costs:
             costs = own[bar_path(next(iter(scenario.tables.bars))) + "present_cost"]
-            notes[name]["patching"] = _patching(inspection, assessor, structures, table, costs)
+            notes[name] |= _patching(inspection, assessor, structures, table, costs)
     return columns, notes
 
 
@@ -115,11 +123,15 @@ def _solver_error(
 
 
 def best_age(trials: list[Trial], scenario: Scenario) -> float:
-    """The cheapest age. Without costs, the last that meets the target, or else the first."""
+    """The cheapest age. Without costs, the last at which the wait too stays within the target.
+
+    Failing that, it is the first whose works meet the target, or else the first of all.
+    """
     if scenario.tables.costs:
         return min(trials, key=lambda trial: trial.cost).age
     target = scenario.analysis.target_probability
-    return max((each.age for each in trials if each.share <= target), default=trials[0].age)
+    first = next((each for each in trials if each.share <= target), trials[0])
+    return max((each.age for each in trials if each.highest <= target), default=first.age)
 
 
 def _trials(
@@ -129,15 +141,18 @@ def _trials(
     path = bar_path(next(iter(scenario.tables.bars)))
 
     def tried(age: float) -> Trial:
-        decks, structures = _take(inspection, table, scenario.option(name, age))
+        option = scenario.option(name, age)
+        decks, structures = _take(inspection, table, option)
         spots = [inspection.sources.trial_spots(*deck, FEW_SOLVES) for deck in decks]
         assessor = Assessor(scenario, spots)
         rows = resampled(table, FEW_STRUCTURES if assessor.solves else SOME_STRUCTURES)
         label = f"Option {name} at {age:g} years"
         found = _predicted(inspection, assessor, structures, rows, label)
-        ahead = found[f"{path}initiation/share"].mean(axis=0)[assessor.ages >= assessor.costs_from]
+        shares = found[f"{path}initiation/share"].mean(axis=0)
+        today = assessor.costs_from or 0.0
+        after, waiting = highest_shares(assessor.ages, shares, today, first_works(option))
         costs = found.get(f"{path}present_cost", np.zeros(1))
-        return Trial(age, float(costs.mean()), float(ahead.max()), costs.tolist())
+        return Trial(age, float(costs.mean()), after, costs.tolist(), waiting)
 
     if not is_range:
         return [tried(age) for age in counted(ages, f"Timing {name}", "ages")] if ages else []
@@ -146,16 +161,17 @@ def _trials(
 
 
 def _rounds_of_patching(option: Scenario) -> list[float]:
-    """The ages at which all that is damaged today is patched again.
+    """The ages at which all that is damaged today is patched again, plus any years forgone.
 
     A renewal at such an age just saves that round, so its cost has a sharp minimum there.
     """
     ages: list[float] = []
     for zone in zone_scenarios(option).values():
-        repair = realize_costs(zone, zone.nominal()).repair if zone.tables.costs else None
-        if repair and renewals(zone, zone.nominal()):
-            _, (interval,) = repair
-            ages += np.arange(option.analysis.age or 0, option.analysis.horizon, interval).tolist()
+        costs = realize_costs(zone, zone.nominal()) if zone.tables.costs else None
+        if costs and costs.repair and renewals(zone, zone.nominal()):
+            _, (interval,) = costs.repair
+            rounds = np.arange(option.analysis.age or 0, option.analysis.horizon, interval)
+            ages += (rounds + costs.forgo_repair).tolist()
     return ages
 
 
@@ -168,7 +184,8 @@ def searched(
 ) -> list[Trial]:
     """Try a few ages with the `likely` ones, in whole years from `first` on, and then bisect.
 
-    The bisection closes in on the least cost, and on the last year that meets the target.
+    The bisection closes in on the least cost, and on the last years that meet the target: from
+    the works on, and while waiting too.
     """
     span = last - first
     found: dict[float, Trial] = {}
@@ -178,10 +195,11 @@ def searched(
         found |= {years: tried(first + years) for years in sorted(wanted)}
         cheapest = min(sorted(found), key=lambda years: found[years].cost)
         latest = max((years for years in found if found[years].share <= target), default=None)
+        in_time = max((years for years in found if found[years].highest <= target), default=None)
         wanted = {
             float(math.ceil((low + high) / 2 - 0.5))
             for low, high in pairwise(sorted(found))
-            if cheapest in (low, high) or low == latest
+            if cheapest in (low, high) or low in (latest, in_time)
         } - found.keys()
     return sorted(found.values())
 
@@ -196,10 +214,11 @@ def budget_ages(scenario: Scenario) -> Floats:
 
 def _patching(
     inspection: Inspection, assessor: Assessor, structures: Draws, table: Table, costs: Floats
-) -> list[list[float]]:
+) -> dict[str, list[list[float]]]:
     """Each zone's mean cost of repairs: the present one, then that before each budget's end.
 
-    It is found on some of the structures, and scaled to agree with the present `costs` of all.
+    "patching" has all repairs, and "demolished" those of steel that is renewed later. They are
+    found on some of the structures, and scaled to agree with the present `costs` of all.
     """
     rows = resampled(table, 2 * SOME_STRUCTURES)
     blocks = list(assessor.blocks({key: v[rows] for key, v in structures.items()}, len(rows)))
@@ -210,8 +229,9 @@ def _patching(
         inspection.job.raise_if_stopped()
         sums = [zone.patching(*block, ages, assessor.mapped_bar, today) for block in blocks]
         found.append(np.sum(sums, axis=0) / len(rows))
-    present = sum(z.zone.fraction * own[0] for z, own in zip(assessor.zones, found, strict=True))
+    present = sum(z.zone.fraction * own[0, 0] for z, own in zip(assessor.zones, found, strict=True))
     missing = float(costs @ table["weight"] - costs[rows].mean())
     # A larger gap comes from a price of the works that is unknown, and not from the patching.
     scale = 1 + missing / present if abs(missing) < 0.1 * present else 1.0
-    return [(scale * own).tolist() for own in found]
+    every, demolished = (scale * np.array(found)).swapaxes(0, 1).tolist()
+    return {"patching": every, "demolished": demolished}

@@ -186,15 +186,20 @@ class ZoneSpots:
     def patching(
         self, structures: Draws, count: int, ages: Floats, bar: int, today: float
     ) -> Floats:
-        """The present cost of all repairs, then their cost at today's prices before each age.
+        """The present cost of repairs, then their cost at today's prices before each age.
 
-        Both are per m², and summed over the structures.
+        Both are per m², and summed over the structures. The first row has all repairs, and the
+        second those of steel that is renewed before the horizon.
         """
         found = self._outcome(structures, count, today)
         batch = spot_batch(self.zone.scenario, self.spots.draws, self.zone.own(structures), count)
         costs = realize_costs(self.zone.scenario, batch.values, today)
         weights = self._weights(found, count, bar)[0][0]
         damaged = events(found, 0).get("damage", [])
-        spent = [costs.repairs(damaged, costs.horizon)]
-        spent += [costs.undiscounted().repairs(damaged, age) for age in ages]
-        return np.array([np.sum(weights * each) for each in spent])
+        renewed = [Spell(np.where(end < costs.horizon, age, np.inf), end) for age, end in damaged]
+        rows = []
+        for spells in (damaged, renewed):
+            spent = [costs.repairs(spells, costs.horizon)]
+            spent += [costs.undiscounted().repairs(spells, age) for age in ages]
+            rows.append([np.sum(weights * each) for each in spent])
+        return np.array(rows)

@@ -129,8 +129,10 @@ def test_the_lowest_cost_is_given_per_square_metre_and_in_all(shown, place):
 
 
 @pytest.mark.parametrize("place", EVERYWHERE)
-def test_a_missed_target_names_the_cheapest_age_that_meets_it(shown, place):
-    assert shown[place].numbers("up to # % corrodes") == percent(np.mean(START <= BEST_AGE))
+def test_a_wait_past_the_target_names_the_cheapest_age_that_avoids_it(shown, place):
+    assert shown[place].numbers("waiting for them, up to # %") == percent(
+        np.mean(START <= BEST_AGE)
+    )
     meeting = [age for age in AGES if np.mean(age >= START) <= 0.25]
     age = min(meeting, key=lambda age: REPLACED[age].mean())
     found = shown[place].numbers("within it is .replace. at # years, at # USD")
@@ -140,12 +142,14 @@ def test_a_missed_target_names_the_cheapest_age_that_meets_it(shown, place):
 
 @pytest.mark.parametrize("place", EVERYWHERE)
 def test_each_option_has_its_shares_its_cost_and_its_chance(shown, place):
-    options = [("^patch", PATCHED, BEST, HORIZON), ("^replace", BEST, PATCHED, BEST_AGE)]
-    for row, own, other, until in options:
+    options = [("^patch", PATCHED, BEST), ("^replace", BEST, PATCHED)]
+    for row, own, other in options:
         band = np.quantile(own, [0.05, 0.95])
         assert shown[place].cell(row, "present cost") == Rounded(own.mean(), band, rel=0.02)
         assert shown[place].cell(row, "cheapest in") == percent(np.mean(own < other))
-        assert shown[place].cell(row, "most that corrodes") == percent(np.mean(until >= START))
+    assert shown[place].cell("^patch", "most that corrodes") == percent(np.mean(START <= HORIZON))
+    assert shown[place].cell("^replace", "most that corrodes") == percent(0)
+    assert shown[place].cell("^replace", "while waiting") == percent(np.mean(START <= BEST_AGE))
     damaged = np.mean(START + 6 <= HORIZON, axis=1)
     assert shown[place].cell("^patch", "damaged") == percent(
         np.quantile(damaged, [0.5, 0.05, 0.95])
@@ -230,12 +234,21 @@ def test_the_present_cost_is_works_less_their_credit_plus_patching(shown):
     assert page.numbers("and the patching costs #") == money(patching(BEST_AGE).mean())
 
 
+def test_a_budget_says_what_it_spends_on_patches_that_are_demolished(shown):
+    spent = PATCH * (PATCHED_AT < BEST_AGE).sum(axis=2).mean()
+    present = patching(BEST_AGE).mean()
+    found = shown["page"].numbers("demolish take # USD/m², or # USD in all, which is # USD")
+    assert found == money(spent, AREA * spent, present)
+    assert shown["page"].numbers("demolish are # % of its cost") == percent(present / BEST.mean())
+
+
 def test_each_age_that_was_tried_is_listed_with_its_cost_and_share(shown, folder):
     rows = quoted.csv_rows(folder / "report/timing.csv")
     assert [row["age_year"] for row in rows] == Rounded(AGES)
     assert [row["present_cost_mean"] for row in rows] == money([REPLACED[a].mean() for a in AGES])
     shares = [np.mean(age >= START) for age in AGES]
-    assert [row["highest_share"] for row in rows] == Rounded(shares, abs=POINTS / 100)
+    assert [row["share_while_waiting"] for row in rows] == Rounded(shares, abs=POINTS / 100)
+    assert [float(row["highest_share"]) for row in rows] == pytest.approx([0] * 3, abs=1e-9)
 
 
 def test_square_feet_change_the_rates_and_leave_the_totals(tmp_path):

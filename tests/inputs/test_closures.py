@@ -7,7 +7,7 @@ import chlordeck
 from chlordeck.physics.closures import Closure, shared
 
 LAYER = {"thickness": "40 mm", "diffusion": "1e-12 m^2/s", "cost": 150}
-DAILY = {"traffic_control": "2000 / day", "user_delay": "49000 / week"}
+DAILY = {"traffic_control": "2000 / day", "user_delay": "49000 USD/week"}
 DECK = {
     "deck": {"thickness": "250 mm", "cover": "50 mm"},
     "concrete": {"diffusion": "1e-12 m^2/s"},
