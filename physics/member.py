@@ -66,6 +66,8 @@ class ModelTraits:
     subdomains: Mapping[Subdomain, str]
     #: The faces on which it fixes the chloride.
     fixed_faces: tuple[str, ...]
+    #: Each term on a face whose unknown is fixed there: its method's place, and those two names.
+    idle_terms: tuple[tuple[str, str, str], ...]
     #: The names of its outputs that are integrals, and of those at the steel.
     integrals: tuple[str, ...]
     outputs: tuple[str, ...]
@@ -154,6 +156,12 @@ class Member:
         if self.temperature and self.temperature.per_year > 12:  # each month is a step anyway
             used.append(self.temperature)
         return np.unique(np.concatenate([np.empty(0), *(series.step_ends() for series in used)]))
+
+    @property
+    def has_readings(self) -> bool:
+        """Whether its model is given values that jump from each reading to the next."""
+        given = (self.temperature, *self.series.values())
+        return any(isinstance(each, Readings) and np.ptp(each.values) > 0 for each in given)
 
     @property
     def has_many_corners(self) -> bool:

@@ -83,7 +83,7 @@ class Model:
         return s.corrosion_rate
 
 
-def units_of(model: Model, table: str) -> dict[str, str]:
+def units_of(model: Model | type[Model], table: str) -> dict[str, str]:
     """A model's `series` or `outputs`. One that keeps something else under that name has none."""
     units = getattr(model, table)
     is_table = isinstance(units, Mapping) and all(isinstance(u, str) for u in units.values())

@@ -14,7 +14,7 @@ from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.works import realize_costs, renewals
 from ..physics.assumptions import obeys_maximum_principle
 from ..physics.costs import Spell
-from ..physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE, STEEL_LOSS, THRESHOLD
+from ..physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE, RATE_INTEGRAL, STEEL_LOSS, THRESHOLD
 from ..physics.outputs import OUTPUTS, Output, SolvedBar, limit_states, quantities
 from ..physics.shapes import Deck
 from ..physics.steel_loss import RateIntegral, integral_ages
@@ -145,14 +145,23 @@ def solve_batch(
         at_steel[name] = np.array([each.quantities[name] for each in solution])
         broken = np.isnan(ages).any(axis=(0, 1)) | ~np.isfinite(at_steel[name]).all(axis=(0, 1, 3))
         if broken.any():
-            subject = "result" if name == CHLORIDE else name.rpartition("/")[2].replace("_", " ")
-            raise batch.failure(int(broken.argmax()), f"the {subject} is not a number")
+            raise batch.failure(int(broken.argmax()), _not_a_number(name))
     rates = None
     if FINE_INTEGRAL in at_steel:
         rates = RateIntegral(integral_ages(batch.times[-1]), at_steel.pop(FINE_INTEGRAL))
     if scenario.new_deck:
         return _with_new_deck(batch, at_steel, ages, rates, taken)
     return _with_outputs(batch, at_steel, ages, rates, taken)
+
+
+def _not_a_number(name: str) -> str:
+    if name == CHLORIDE:
+        return "the result is not a number"
+    subject = "corrosion rate" if name == RATE_INTEGRAL else name.rpartition("/")[2]
+    return (
+        f"the model's {subject} is not a number. Keep what goes into a root, a power or a "
+        "logarithm above 0, as in ufl.max_value(s.chloride, 1e-9)"
+    )
 
 
 def outcome_of_ages(

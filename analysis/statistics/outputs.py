@@ -23,6 +23,8 @@ from .records import Curves
 
 #: The share of the samples that have no holiday is counted among at most this many.
 COUNTED_SAMPLES = 4096
+#: In m/year. A model's corrosion rate above this is probably in another unit.
+FASTEST_RATE = 0.002
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,7 +171,12 @@ def about_stored_outputs(case: StoredCase) -> dict[str, Any]:
 
 
 def unsettled(results: Sequence[Any]) -> Iterator[str]:
-    """A warning if a finer solve changed any output of these results by too much."""
+    """Warn if a finer solve changed any output of these results by too much, or of a wild rate."""
+    if (rate := max(map(_fastest_loss, results), default=0.0)) > FASTEST_RATE:
+        yield (
+            f"The model's corrosion rate reaches {1000 * rate:.3g} mm/year, far more than usual. "
+            "It must be in m/year."
+        )
     worst: dict[str, float] = {}
     for result in results:
         for name, change in result.output_changes.items():
@@ -182,3 +189,15 @@ def unsettled(results: Sequence[Any]) -> Iterator[str]:
             "its range, and the error may be larger than that. Smooth any jump in the output, or "
             "raise analysis.refinement and compare."
         )
+
+
+def _fastest_loss(result: Any) -> float:
+    """The highest mean rate (m/year) between two output times, at a model's own corrosion rate."""
+    losses = [getattr(bar, STEEL_LOSS, None) for bar in getattr(result, "bars", {}).values()]
+    rates = [
+        np.diff(loss.p50 if isinstance(loss, Spread) else loss, prepend=0)
+        / np.diff(result.times_year, prepend=0)
+        for loss in losses
+        if loss is not None
+    ]
+    return float(max(map(np.max, rates), default=0.0))

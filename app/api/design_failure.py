@@ -93,6 +93,8 @@ class Exceedance:
     is_upper: bool
     #: The bars at which it is judged. An integral has only None.
     bars: Sequence[str | None]
+    #: The limit as the user gave it, with a unit.
+    written: str
 
     @property
     def subject(self) -> str:
@@ -102,8 +104,7 @@ class Exceedance:
     @property
     def in_words(self) -> str:
         """The failure in words, as "current exceeds 0.001 A/m^2"."""
-        limit = f"{self.limit:g} {self.unit}".removesuffix(" 1")
-        return f"{self.output} {'exceeds' if self.is_upper else 'is below'} {limit}"
+        return f"{self.output} {'exceeds' if self.is_upper else 'is below'} {self.written}"
 
     def trial(self, result: RunResult, case: StoredCase) -> Trial:
         analysis = case.scenario.analysis
@@ -190,7 +191,9 @@ class FailureOptions(NamedTuple):
             bars = [None]
         unit = output_units(scenario).get(self.of, "m")  # the loss of steel is not among them
         limit = _read_limit(given[0], unit, scenario)
-        return Exceedance(self.of, unit, limit, self.at_most is not None, bars)
+        number, own_unit = split_quantity(str(given[0].value))
+        written = f"{number:g} {own_unit or unit}".removesuffix(" 1")
+        return Exceedance(self.of, unit, limit, self.at_most is not None, bars, written)
 
     def _bars(self, scenario: Scenario, key: str) -> list[str]:
         names = bars_with(scenario, self.event or INITIATION, self.bar)

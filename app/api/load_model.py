@@ -131,7 +131,9 @@ def _described(instance: Model, text: str, modules: dict[str, str]) -> UserModel
             if parameter_quantity(unit).dimensional:
                 conversion(f"{unit} ", unit)
         except ValueError as problem:
-            raise mistake(instance, "parameters", f"is wrong: {name} {problem}.") from None
+            hint = " Leave chloride out of it: that is always in the scenario's unit."
+            text = f"is wrong: {name} {problem}.{hint * ('chloride' in unit)}"
+            raise mistake(instance, "parameters", text) from None
     table = ModelTable(
         name=type(instance).__name__,
         sha256=traits.identity,

@@ -92,7 +92,7 @@ def named_after(scenario: str, ending: str) -> Path:
 def share_unit(texts: list[str]) -> list[str]:
     """Give the last value's unit to the bare numbers before it, as in "50, 75 mm"."""
     number = r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?+\s*"
-    unit = re.fullmatch(number + r"([^\d\s.].*)", texts[-1])
+    unit = re.fullmatch(number + r"([^\d\s.].*|(?<=\s)1\s*/\s*\D.*)", texts[-1])
     return [
         f"{text.strip()} {unit[1]}" if unit and re.fullmatch(number, text) else text.strip()
         for text in texts

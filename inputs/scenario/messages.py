@@ -30,6 +30,9 @@ _EXAMPLES = {
     "column.shape": '"round", or "rectangular"',
     "mesh.file": '"pier.msh"',
     "mesh.unit": '"mm"',
+    "ages": '["0 year", "6 month", "1 year"]',
+    "values": "[0.8, 0.4, 0.8]",
+    "factors": "[1, 0, 1]",
     "concrete.binding.isotherm": '"freundlich", "langmuir" or "linear"',
 }
 
@@ -80,10 +83,10 @@ def _how_to_add(path: Path) -> str:
     name = path[-1]
     if table is None or not isinstance(name, str):
         return "Add it."
+    if example := _EXAMPLES.get(key_of(path), _EXAMPLES.get(name)):
+        return f"Add a line such as {name} = {example}."
     if quantity := quantity_of(table, name):
         return f"Add a line such as {name} = {quantity.example}."
-    if key_of(path) in _EXAMPLES:
-        return f"Add a line such as {name} = {_EXAMPLES[key_of(path)]}."
     if table_at(path):
         return f"Add a [{'bars.black' if name == 'bars' else name}] table."
     return "Add it."

@@ -7,6 +7,7 @@ from ...physics.member import ModelTraits
 from ...physics.model import EXPOSED, SOFFIT, TOP, Subdomain
 from .refusals import needs, not_modelled
 from .schema import ScenarioTables
+from .user_model import UserModel
 
 #: The keys behind each symbol, if a model that ignores the symbol leaves them without effect.
 _BEHIND = {"diffusion": "concrete.diffusion", "surface": "exposure.surface_chloride"}
@@ -93,13 +94,31 @@ def _check_bars(tables: ScenarioTables, traits: ModelTraits) -> None:
         )
 
 
-def idle_inputs(tables: ScenarioTables, traits: ModelTraits) -> Iterator[str]:
+def idle_inputs(tables: ScenarioTables, model: UserModel) -> Iterator[str]:
+    """Warn of keys and terms that have no effect with a model, or not the expected one."""
+    traits = model.traits
+    unknowns = model.instance.unknowns
     keys = _BEHIND | {f"parameters.{name}": f"parameters.{name}" for name in tables.parameters}
     if tables.concrete.initial_chloride:
         keys["initial"] = "concrete.initial_chloride"
     for symbol, key in keys.items():
         if symbol not in traits.uses:
             yield f"The model does not use s.{symbol}, so {key} has no effect on its equation."
+    if "diffusion" not in traits.uses:
+        is_strip = tables.cracks and tables.cracks.model == "strip"
+        others = {"cracks": is_strip, "overlays": tables.overlays, "materials": tables.materials}
+        for key in filter(others.get, others):
+            yield f"The model does not use s.diffusion, so its [{key}] conduct as the concrete does."
+    for place, unknown, face in traits.idle_terms:
+        yield (
+            f"{place} has a term for {unknown} on the {face} face, where `fixed` gives its value. "
+            f"That term has no effect. For a flux, define `fixed` without {unknown} on that face."
+        )
+    if tables.exposure.convection_zone and len(unknowns) > 1:
+        yield (
+            "exposure.convection_zone takes the top layer away for all of the model's unknowns "
+            f"({', '.join(unknowns)}), and not only for the chloride."
+        )
     for bar, table in tables.bars.items():
         for name in traits.overrides:
             if getattr(table, name) is not None and f"bar.{name}" not in traits.uses:

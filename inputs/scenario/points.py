@@ -92,10 +92,15 @@ def doubts(tables: ScenarioTables) -> Iterator[str]:
                 f"{key} ends after one year, and its last {name.removesuffix('s')} then holds for "
                 "good. For a yearly cycle, add repeats = true."
             )
+        if repeats and isinstance(cycle := ages[-1], float) and 0.7 < cycle < 0.99:
+            yield (
+                f"{key} repeats after {12 * cycle:.3g} months, so it drifts against the seasons. "
+                'For a yearly cycle, end it with the age "12 month".'
+            )
         if repeats and tables.replacement:
             age = tables.replacement.age
-            cycle = ages[-1]
-            if type(age) is type(cycle) is float and abs(math.remainder(age, cycle)) > 0.01 * cycle:
+            end = ages[-1]
+            if type(age) is type(end) is float and abs(math.remainder(age, end)) > 0.01 * end:
                 yield f"{key} starts its cycle anew at replacement.age, which shifts the seasons."
 
 

@@ -16,7 +16,7 @@ from .inputs import Context, Values, read_input, series_quantity, unit_conversio
 from .member_tables import SeriesTable
 from .quantities import TEMPERATURE
 from .schema import ModelTable, ScenarioTables
-from .weather_table import TEMPERATURE_KEY, Weather, is_file
+from .weather_table import LARGEST_FRACTION, TEMPERATURE_KEY, Weather, is_file
 
 #: The most readings that a model may be given up to the horizon. Each takes a time step.
 MAX_READINGS = 1_000_000
@@ -82,7 +82,8 @@ def _read_values(key: str, table: SeriesTable, unit: str, context: Context) -> S
             values.append(read_input(_with_unit(written, table.unit), quantity, context))
         except ValueError as problem:
             raise InputError(f"{key}.values.{number} = {show(written)} {problem}") from None
-    return table.model_copy(update={"values": values, "unit": None})
+    is_plain = "1" in (table.unit, unit) and table.unit is not None
+    return table.model_copy(update={"values": values, "unit": "1" if is_plain else None})
 
 
 def _with_unit(written: Any, unit: str | None) -> Any:
@@ -120,6 +121,14 @@ def check(tables: ScenarioTables, traits: ModelTraits | None) -> Iterator[str]:
     for name in tables.series if traits else ():
         if f"series.{name}" not in uses:
             yield f"The model does not use s.series.{name}, so [series.{name}] has no effect."
+    for name, table in tables.series.items():
+        if isinstance(table, SeriesTable) and tables.model and tables.model.series[name] == "1":
+            largest = max((each for each in table.values if isinstance(each, float)), default=0)
+            if table.unit is None and LARGEST_FRACTION < largest <= 100:
+                yield (
+                    f"series.{name} has plain numbers up to {largest:g}. If they are in %, add "
+                    'unit = "%". If not, add unit = "1".'
+                )
     for key, weather in weather_in(tables).items():
         steps = round(weather.per_year * tables.analysis.horizon)
         if key.removeprefix("exposure.") not in uses:

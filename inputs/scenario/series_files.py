@@ -33,14 +33,12 @@ from .documents import Document, show
 from .file_keys import file_options, reading_file
 from .inputs import Quantity
 from .quantities import TEMPERATURE
-from .weather_table import AVERAGES, TEMPERATURE_KEY
+from .weather_table import AVERAGES, LARGEST_FRACTION, TEMPERATURE_KEY
 
 #: The keys that only a dated file takes, each with its choices.
 _CHOICES = {"date_order": ORDERS, "gaps": ("interpolate",), "average": (*AVERAGES,)}
 #: In K: the range in which the yearly mean of any climate lies.
 _CLIMATES = (213.0, 313.0)
-#: A column without a unit that goes above this may be in %.
-_LARGEST_FRACTION = 1.5
 
 
 def from_file(key: str, table: Document, folder: Path, quantity: Quantity) -> Document:
@@ -150,7 +148,7 @@ def _unit(place: str, in_file: str, stated: Any, numbers: list[float], quantity:
             raise InputError(f"{place} is in {in_file}, not in {stated}. Remove `unit`.")
         return str(stated)
     largest = max(numbers, default=0.0)
-    if in_file or not (quantity.dimensional or (quantity.fraction and largest > _LARGEST_FRACTION)):
+    if in_file or not (quantity.dimensional or (quantity.fraction and largest > LARGEST_FRACTION)):
         return in_file or "1"
     if quantity.unit in ("K", "degC"):
         units = ["K"] if largest > 170 else ["degC", "degF"]
@@ -173,14 +171,14 @@ def _as_temperatures(column: Column, unit: str) -> Column:
     if not _converts(unit, "K"):
         raise InputError(
             f"{column.place} is in {unit}, which is no unit of temperature. Name another `column`, "
-            'or add unit = "degC" or the like.'
+            'or add unit = "degC" or the like. Tenths of a degree must be divided by 10 first.'
         )
     scale, offset = conversion(unit, "K")
     kelvin = scale * column.values + offset
     if np.isfinite(kelvin).any() and not _CLIMATES[0] < np.nanmedian(kelvin) < _CLIMATES[1]:
         raise InputError(
             f"{column.place} has a median of {np.nanmedian(column.values):g} {unit}, as no climate "
-            "has. Check its unit, and whether it is in tenths of a degree."
+            "has. Check its unit. Tenths of a degree must be divided by 10 first."
         )
     is_possible = (kelvin >= TEMPERATURE.low) & (kelvin <= TEMPERATURE.high)
     return column._replace(values=np.where(is_possible, column.values, np.nan))

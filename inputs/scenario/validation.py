@@ -66,7 +66,7 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     prices = () if origin.stored else doubts.plain_prices(document, tables)
     if model := origin.model:
         check_model(tables, model.traits)
-        warnings += idle_inputs(tables, model.traits)
+        warnings += idle_inputs(tables, model)
         if written.model and not written.model.may_record(model.table):
             warnings.append(
                 f"[model] records {written.model.name}, but the given model differs, and is used."

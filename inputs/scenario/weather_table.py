@@ -15,6 +15,8 @@ from ...physics.weather import Readings
 TEMPERATURE_KEY = "exposure.temperature"
 #: The number of means in a year, for each choice of `average`.
 AVERAGES = {"day": 365, "month": 12}
+#: A series without a unit that goes above this may be in %.
+LARGEST_FRACTION = 1.5
 
 
 class Weather(BaseModel):

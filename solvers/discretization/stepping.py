@@ -65,6 +65,11 @@ class TimeLoop:
         """The schedule with a knot for age 0, and one for each state that `march` has given."""
         return self.schedule.with_knots(np.array(self._taken))
 
+    @property
+    def age(self) -> float:
+        """The age of the last state that `march` has given."""
+        return float(self.schedule.clock.age_at(self._taken[-1]))
+
     def has_reached(self, age: float) -> bool:
         return bool(self.schedule.clock.reading(age) <= self._taken[-1] * (1 + 2e-9))
 

@@ -1,9 +1,11 @@
 """Calling a model's methods, with any mistake in them traced to the user's file and line."""
 
+import contextlib
 import inspect
 import sys
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from numbers import Number
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -19,6 +21,12 @@ _IN_GROUPS = (
     f"An expression may be about {MOST_NESTED:,} operations deep. Add a long sum up in groups, as "
     "in sum(sum(month) for month in months)."
 )
+_NO_NUMBER = (
+    "A symbol is no number yet. Use UFL's functions in place of those of Python, math and NumPy: "
+    "ufl.exp, ufl.max_value, or ufl.conditional(ufl.lt(a, b), this, that)."
+)
+#: What Python, NumPy and UFL say if a symbol is taken for a number.
+_AS_NUMBER = ("ufunc", "evaluated as bool", "truth value", "for %", "for //", "__round__")
 
 
 class Symbols(SimpleNamespace):
@@ -75,15 +83,11 @@ def takes_symbols(model: Model, name: str) -> bool:
 
 
 def _called(model: Model, method: str, s: Symbols) -> Any:
-    # Asked for a number, UFL goes round in circles.
-    as_number = ufl.core.expr.Expr.__float__
-    ufl.core.expr.Expr.__float__ = _no_number
     try:
-        value = getattr(model, method)(s)
+        with _symbols_are_no_numbers():
+            value = getattr(model, method)(s)
     except Exception as error:
         raise _traced(model, method, error) from None
-    finally:
-        ufl.core.expr.Expr.__float__ = as_number
     if problem := _wrong_kind(model, method, value):
         raise mistake(model, method, problem)
     if (depth := _depth(value)) > MOST_NESTED:
@@ -111,8 +115,40 @@ def _depth(value: Any) -> int:
     return max(depths.values(), default=0)
 
 
-def _no_number(_: Any) -> float:
-    raise TypeError("a symbol is no number yet. Use UFL's functions: ufl.exp, not math.exp.")
+@contextlib.contextmanager
+def _symbols_are_no_numbers() -> Iterator[None]:
+    """Make it an error to convert a symbol to a number, or to branch on its value.
+
+    Asked for a float, UFL goes round in circles. And it answers `if symbol` or `symbol == 0` at
+    once, whatever value the symbol will have.
+    """
+    expression, symbol = ufl.classes.Expr, ufl.classes.Coefficient
+    guards = [(expression, "__float__"), (expression, "__eq__"), (symbol, "__eq__")]
+    guards.append((symbol, "__bool__"))
+    originals = [(kind, name, getattr(kind, name)) for kind, name in guards]
+    for kind, name, original in originals:
+        setattr(kind, name, _guarded(original))
+    try:
+        yield
+    finally:
+        for kind, name, original in originals:
+            setattr(kind, name, original)
+
+
+def _guarded(original: Callable[..., Any]) -> Callable[..., Any]:
+    """A special method that only UFL itself may call, unless it compares two expressions."""
+
+    def method(symbol: Any, *others: Any) -> Any:
+        caller = sys._getframe(1)
+        if caller.f_code.co_name == "__ne__" and caller.f_back:
+            caller = caller.f_back
+        is_ufls = caller.f_globals.get("__name__", "").partition(".")[0] == "ufl"
+        is_float = original.__name__ == "__float__"
+        if is_float or (not is_ufls and all(isinstance(other, Number) for other in others)):
+            raise TypeError(_NO_NUMBER)
+        return original(symbol, *others)
+
+    return method
 
 
 def mistake(model: Model, member: str, problem: str) -> InputError:
@@ -148,6 +184,8 @@ def _traced(model: Model, method: str, error: BaseException) -> InputError:
     files = {function.__code__.co_filename for function in functions}
     frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename in files]
     cause = str(error) if isinstance(error, AttributeError) else f"{type(error).__name__}: {error}"
+    if any(words in cause for words in _AS_NUMBER):
+        cause = f"{cause.rstrip('.')}. {_NO_NUMBER}"
     if isinstance(error, RecursionError):
         cause = f"either a method calls itself without end, or a sum is too long. {_IN_GROUPS}"
     if not frames:

@@ -2,13 +2,13 @@
 
 import keyword
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...common.errors import InputError
 from ...meshes.cells import Shape
 from ...physics.member import ModelTraits
-from ...physics.model import Model, Subdomain, units_of
+from ...physics.model import EXPOSED, TOP, Model, Subdomain, units_of
 from .elements import ufl
 from .forms import Forms
 from .model_calls import BAR_METHODS, METHODS, described, mistake, nodes, takes_symbols
@@ -81,6 +81,7 @@ def _inspect(model: Model, shape: Shape) -> ModelTraits:
         fixed_faces=tuple(
             face for name, face in equation.fixed if name == "chloride" or not has_chloride
         ),
+        idle_terms=tuple(dict.fromkeys(_idle_terms(model, named))),
         integrals=tuple(integrals),
         outputs=tuple(name for name in equation.outputs if name not in integrals),
         overrides=tuple(equation.overrides),
@@ -89,6 +90,18 @@ def _inspect(model: Model, shape: Shape) -> ModelTraits:
         dimension=shape.dimension,
         identity=identity(model),
     )
+
+
+def _idle_terms(model: Model, named: NamedEquation) -> Iterator[tuple[str, str, str]]:
+    """The terms on a face that a Dirichlet value overrules. The top is among the exposed faces."""
+    for method in ("storage", "transport"):
+        for integral in getattr(named.equation, method).integrals():
+            part = named.measures.part_of(integral)
+            tests = named.used_by(integral.integrand())
+            for unknown, face in named.equation.fixed if part and part.kind == "face" else ():
+                is_there = part and (part.name == face or {part.name, face} == {TOP, EXPOSED})
+                if is_there and f"test.{unknown}" in tests:
+                    yield described(model, method), unknown, face
 
 
 def _check_equation(model: Model, named: NamedEquation) -> None:

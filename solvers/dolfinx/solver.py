@@ -27,6 +27,8 @@ from .repairs import carried_over, on_whole_mesh, repaired
 from .versions import MPI
 from .weak_form import WeakForm
 
+_MOMENT = 1e-6  # years
+
 
 def solve(problem: Problem, comm: Any = None, independent: bool = False) -> PointValues:
     """The model's named quantities at the steel, on every rank. By default, one process solves.
@@ -45,15 +47,32 @@ def solve(problem: Problem, comm: Any = None, independent: bool = False) -> Poin
     has_outputs = bool(traits and (traits.outputs or traits.integrals))
     loop = TimeLoop(problem.schedule(landing=controlled or has_outputs))
     probe_on = functools.lru_cache(maxsize=1)(functools.partial(steel_probe, problem))
-    at_steps: dict[str, list[Floats]] = {}
+    follows_jumps = bool(traits and traits.overrides) and problem.member.has_readings
+    at_steps = []
+    after_jumps = {}
     for form, values in history(problem, mesh, loop, comm, controlled):
-        for name, at_points in _at_steel(problem, form, values, probe_on(form.domain)).items():
-            at_steps.setdefault(name, []).append(at_points)
-    stacked = {name: np.array(rows) for name, rows in at_steps.items()}
+        at_steps.append(_at_steel(problem, form, values, probe_on(form.domain)))
+        if follows_jumps and _goes_on(problem, loop.age):
+            # A reading holds until the end of its step. The threshold or the rate then jumps.
+            form.coefficients.set_age(age := loop.age + _MOMENT)
+            after_jumps[age] = _at_steel(problem, form, values, probe_on(form.domain))
+    stacked = {name: np.array([each[name] for each in at_steps]) for name in at_steps[0]}
     for name in stacked.keys() - {CHLORIDE}:
         # An unknown without storage starts from a mere guess, and the first step is short.
         stacked[name][0] = stacked[name][1]
-    return problem.between_steps(loop.as_taken(), stacked)
+    ages, found = problem.between_steps(loop.as_taken(), stacked)
+    found = {
+        name: np.vstack([rows, *(each[name] for each in after_jumps.values())])
+        for name, rows in found.items()
+    }
+    return PointValues(np.append(ages, list(after_jumps)), found)
+
+
+def _goes_on(problem: Problem, age: float) -> bool:
+    """Whether the member is still the same just after an age: no start, end or repair is there."""
+    treatments = problem.member.treatments
+    ends = [0.0, problem.times[-1], *(treatments.starts if treatments else ())]
+    return all(abs(age - end) > 10 * _MOMENT for end in ends)
 
 
 def _at_steel(problem: Problem, form: WeakForm, values: Floats, probe: Probe) -> dict[str, Floats]:

@@ -26,6 +26,9 @@ _OPTIONAL = dict.fromkeys(BAR_METHODS, "be a method that takes (self, s)") | {
 def check_all_used(model: Model) -> None:
     """Refuse a public method that nothing calls, and an unused attribute that is a misspelling."""
     read = {*_MEMBERS, *units_of(model, "outputs")}
+    # A class may leave out some of the outputs of one that it derives from.
+    bases = (kind for kind in type(model).__mro__ if issubclass(kind, Model))
+    read |= {name for kind in bases for name in units_of(kind, "outputs")}
     read |= {name for name in BAR_METHODS if takes_symbols(model, name)}
     read |= {name for name in ("series", "outputs") if _is_table(model, name)}
     own = [name for name in dir(model) if name not in read and not name.startswith("_")]
