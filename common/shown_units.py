@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 SYSTEMS = ("SI", "US")
 _INCH = 0.0254
 _FOOT = 0.3048
+_KIP = 4.4482216152605  # kN
 _YEAR = 365.25 * 86400
 _system = ContextVar("system", default="SI")
 
@@ -57,6 +58,8 @@ US_INPUTS = {
     "mm/year": (1 / _INCH, "in/year"),
     "um/year": (1000 / _INCH, "mil/year"),
     "1/m": (_FOOT, "1/ft"),
+    "kN": (1 / _KIP, "kip"),
+    "kN m": (1 / (_KIP * _FOOT), "kip ft"),
 }
 
 

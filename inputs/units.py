@@ -33,6 +33,9 @@ gram = [mass] = g
 mole = [substance] = mol
 liter = 1e-3 * meter ** 3 = l = L = litre
 newton = 1000 * gram * meter / second ** 2 = N
+newton_meter = newton * meter = Nm
+pound_force = 4.4482216152605 newton = lbf
+kip = 1000 * pound_force
 pascal = newton / meter ** 2 = Pa
 joule = newton * meter = J
 watt = joule / second = W
@@ -55,6 +58,7 @@ _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _WHOLE_UNITS = dict.fromkeys(('"', "″", "”", "''"), "in") | dict.fromkeys("'′", "ft")
 _WHOLE_UNITS |= {"C": "degC", "℃": "degC", "F": "degF", "℉": "degF"}
 _SPELLINGS = {"²": "^2", "³": "^3", "⁻¹": "^-1", "**": "^", "°": "deg", "·": "*", "per ": "/"}
+_SPELLINGS |= {"-ft": " ft", "-in": " in", "N-m": "N m", "ft-": "ft "}
 
 
 @functools.cache

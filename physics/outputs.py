@@ -5,17 +5,18 @@ The result file, the results in Python, the tables and the pages all loop over `
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Floats, Numbers
 from .backdating import corrosion_start
+from .collapse import LoadedSection
 from .costs import Costs, Spell
 from .member import Bar, Member
 from .model import CHLORIDE, THRESHOLD
-from .steel_loss import RateIntegral
+from .steel_loss import ConstantRate, Rate, RateIntegral
 
 
 def corrosion_margin(at_steel: Mapping[str, Floats], bar: Bar) -> Floats:
@@ -42,6 +43,12 @@ class SolvedBar:
     damaged: Sequence[Spell] | None = None
     #: If a model gives the corrosion rate over time. Otherwise the bar's own is constant.
     rate_integral: RateIntegral | None = None
+    #: The age at which this life of the steel began, and the radius (m) that it had lost by then.
+    since: Numbers = 0.0
+    lost: Numbers = 0.0
+    #: With [capacity]: the section that the bar stands for, and the output times.
+    section: LoadedSection | None = None
+    times: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def concentration(self) -> Floats:
@@ -60,17 +67,20 @@ class SolvedBar:
         """The age some years after corrosion began, but not before a present profile's age."""
         return np.maximum(self.start + years, self.initiation)
 
+    @property
+    def rate(self) -> Rate:
+        own = self.bar.corrosion_rate
+        return self.rate_integral or ConstantRate(0.0 if own is None else own)
+
     def after_losing(self, loss: Numbers) -> Floats:
         """The age at which the radius has lost `loss` (m), but not before a present profile's."""
-        if self.rate_integral is None:
-            return self.after(loss / self.bar.corrosion_rate)
-        return np.maximum(self.rate_integral.age_at_loss(self.start, loss), self.initiation)
+        return np.maximum(self.rate.age_at_loss(self.start, loss), self.initiation)
 
 
 class Output(NamedTuple):
     #: The name in the result file, and in the results of `solve` and `evaluate`.
     name: str
-    #: {chloride} and {currency} stand for the scenario's.
+    #: {chloride}, {currency} and {load} stand for the scenario's.
     unit: str
     description: str
     #: A column, or member × output time. None if the scenario lacks what it needs.
@@ -79,6 +89,10 @@ class Output(NamedTuple):
     state: str | None = None
     #: Whether the reports have a section of its own for it, and not just its mean.
     has_section: bool = False
+    #: Whether it keeps its axis of time even if there is only one output time.
+    is_by_time: bool = False
+    #: For an event: whether it stays, whatever is renewed afterwards.
+    is_final: bool = False
 
     @property
     def key(self) -> str:
@@ -101,7 +115,22 @@ def _section_failure(solved: SolvedBar) -> Floats | None:
     section = solved.bar.section
     if section is None or section.limit is None:
         return None
-    return solved.after_losing(section.loss_at_failure())
+    left = section.loss_at_failure() - solved.lost
+    return np.where(left > 0, solved.after_losing(left), solved.since)
+
+
+def _collapse(solved: SolvedBar) -> Floats | None:
+    return solved.section.collapse_age(solved.horizon) if solved.section else None
+
+
+def _live_load_capacity(solved: SolvedBar) -> Floats | None:
+    section = solved.section
+    return section.live_load_capacity(solved.times) if section and solved.times.size else None
+
+
+def _collapse_probability(solved: SolvedBar) -> Floats | None:
+    section = solved.section
+    return section.probability(solved.times) if section and solved.times.size else None
 
 
 def _present_cost(solved: SolvedBar) -> Floats | None:
@@ -131,6 +160,31 @@ OUTPUTS = [
         "of all that is paid before the horizon",
         _present_cost,
         has_section=True,
+    ),
+    Output(
+        "collapse_year",
+        "year",
+        "first whole age at which the live load is too much; inf if past the horizon",
+        _collapse,
+        "collapsed",
+        has_section=True,
+        is_final=True,
+    ),
+    Output(
+        "live_load_capacity",
+        "{load}",
+        "the resistance that is left, less the dead load; sample x time",
+        _live_load_capacity,
+        has_section=True,
+        is_by_time=True,
+    ),
+    Output(
+        "collapse_probability",
+        "1",
+        "over the live loads, with the sample's other inputs; sample x time",
+        _collapse_probability,
+        has_section=True,
+        is_by_time=True,
     ),
 ]
 

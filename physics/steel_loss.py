@@ -1,4 +1,4 @@
-"""The loss of a bar's radius at a corrosion rate that a user's model gives over time."""
+"""The loss of a bar's radius: at a constant rate, or at one that a user's model gives."""
 
 import math
 from typing import NamedTuple
@@ -14,6 +14,20 @@ FEWEST_SPANS = 1200
 def integral_ages(horizon: float) -> Floats:
     """The ages at which a solver gives the integral of the rate."""
     return np.linspace(0, horizon, max(FEWEST_SPANS, math.ceil(12 * horizon)) + 1)
+
+
+class ConstantRate(NamedTuple):
+    """A bar's own corrosion rate, in m of radius per year. Its methods are `RateIntegral`'s."""
+
+    rate: Numbers
+
+    def loss(self, starts: Floats, ends: Floats, ages: Floats) -> Floats:
+        spells = zip(starts.T[..., None], ends.T[..., None], strict=False)
+        years = sum((np.minimum(ages, end) - start).clip(0) for start, end in spells)
+        return np.asarray(self.rate * years)
+
+    def age_at_loss(self, start: Floats, loss: Numbers) -> Floats:
+        return np.asarray(start + loss / self.rate)
 
 
 class RateIntegral(NamedTuple):
@@ -56,3 +70,6 @@ class RateIntegral(NamedTuple):
         part = (level - low) / np.maximum(high - low, 1e-100)
         ages = self.ages[below] + part * (self.ages[below + 1] - self.ages[below])
         return np.where(level <= high, np.maximum(ages, start), np.inf)
+
+
+Rate = ConstantRate | RateIntegral

@@ -3,14 +3,17 @@
 An age past the horizon is infinite, and so says nothing of how near a member came. A margin does.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from ..common.arrays import Floats
 from ..common.errors import InputError, suggestion
 from ..common.options import Option
+from ..inputs.scenario.capacity import realize_capacity
 from ..inputs.scenario.realization import realize_batch
 from ..inputs.scenario.scenario import Scenario
 from ..physics.member import Member
@@ -20,13 +23,15 @@ from ..physics.steel_loss import RateIntegral
 from ..solvers.outcome import LIVES, by_life, ends_of, output_shapes
 from .draws.rare_events import Response
 
-INITIATION = "initiation"
+INITIATION, COLLAPSE = "initiation", "collapse"
+#: Below this, a probability of collapse no longer shows how near a member came.
+_UNRESOLVED = 1e-13
 #: The margin of steel that no chloride reaches.
 UNTOUCHED = 60.0
 _NEEDS = {
     "damage": "Give a bar a propagation, or a corrosion_rate and a critical_loss.",
     "section_failure": "Give a bar a corrosion_rate and a section_limit.",
-    "collapse": "Add [capacity].",
+    COLLAPSE: "Add [capacity].",
 }
 
 
@@ -68,10 +73,9 @@ class Event:
     def response(self, values: Mapping[str, Floats], arrays: Mapping[str, Floats]) -> Response:
         """The response of members with some inputs, from the bar's arrays in a result file."""
         column = int(self.scenario.times.searchsorted(self.year))
-        if f"{self.name}_margin" in arrays:
-            probabilities = np.pad(arrays[f"{self.name}_probability"], [(0, 0), (1, 0)])
-            margins = arrays[f"{self.name}_margin"][:, column]
-            return Response(margins.clip(-UNTOUCHED, UNTOUCHED), probabilities)
+        if self.name == COLLAPSE:
+            probabilities = np.pad(arrays["collapse_probability"], [(0, 0), (1, 0)])
+            return Response(self._of_load(values, arrays, column), probabilities)
         starts = _by_life(arrays, f"{self.name}_year")[..., None]
         ends = ends_of(arrays.get(LIVES))[..., None]
         has_failed = ((starts <= self.ages) & (ends >= self.ages)).any(axis=1)
@@ -95,6 +99,23 @@ class Event:
         """A column with each member's value in the life that its steel has at `year`."""
         life = (ends_of(arrays.get(LIVES)) < self.year).sum(axis=1, keepdims=True)
         return np.take_along_axis(by_lives, life, axis=1)
+
+    def _of_load(
+        self, values: Mapping[str, Floats], arrays: Mapping[str, Floats], column: int
+    ) -> Floats:
+        """The margin of collapse: the score that the live load would need, less its own."""
+        capacity = realize_capacity(self.scenario.inputs, values)
+        assert capacity is not None
+        is_loaded = self.scenario.times <= max(math.floor(self.year + 1e-9), self.scenario.times[0])
+        weakest = arrays["live_load_capacity"][:, is_loaded].min(axis=1)
+        spare = (weakest - capacity.live_load) / capacity.resistance
+        if capacity.score_of is None:
+            return np.where(spare == 0, 1e-9, spare)
+        probability = arrays["collapse_probability"][:, column]
+        needed = -special.ndtri(probability.clip(_UNRESOLVED, 1 - _UNRESOLVED))
+        margins = needed - capacity.score_of(capacity.live_load).clip(-7.4, 7.4)
+        is_resolved = (probability > _UNRESOLVED) & (probability < 1 - _UNRESOLVED)
+        return np.asarray(np.where(is_resolved, margins, margins + spare))
 
     def _of_chloride(self, members: Member, arrays: Mapping[str, Floats], age: float) -> Floats:
         """The least margin of the chloride up to an age, in the steel's present life."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
+from ..inputs.scenario.capacity import LIVE_LOAD
 from ..inputs.scenario.scenario import Scenario
-from ..physics.outputs import OUTPUTS
 from ..solvers.batch import Method
 from ..solvers.outcome import solve_batch
 from ..solvers.routes import needs_mesh
@@ -23,7 +23,7 @@ from .draws.mixtures import Mixture
 from .draws.normal_space import normal_space
 from .draws.rare_events import Estimate, LimitState, Response, Round
 from .job import Job
-from .limit_states import Event
+from .limit_states import COLLAPSE, Event
 from .ranks.libraries import warm_up
 from .ranks.machine import usable_memory
 from .resumption import with_samples
@@ -31,7 +31,7 @@ from .store.layout import PROPOSAL, STRUCTURE, TIMES, Case, bar_path
 from .store.reader import ResultFile
 
 #: The input that an event's conditional probability has integrated out, by the event.
-_INTEGRATED = {"collapse": "capacity.live_load"}
+_INTEGRATED = {COLLAPSE: LIVE_LOAD}
 #: The factor on the refinement with which a design point is checked.
 FINER = 1.5
 
@@ -58,8 +58,7 @@ def with_year(scenario: Scenario, event: str, year: float) -> Scenario:
 def round_case(scenario: Scenario, own: Round, number: int) -> Case:
     settings = {STRUCTURE: number, TIMES: scenario.times.tolist()}
     settings[PROPOSAL] = {"stream": own.stream, **own.proposal.to_lists()}
-    outputs = tuple(each.name for each in OUTPUTS)
-    return with_samples(Case(scenario, settings, outputs=outputs), own.size)
+    return with_samples(Case(scenario, settings), own.size)
 
 
 def first_case(scenario: Scenario) -> Case:

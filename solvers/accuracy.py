@@ -34,7 +34,7 @@ def solve_key(scenario: Scenario) -> str:
     settings = sorted(
         (key, repr(value))
         for key, value in scenario.flat().items()
-        if not key.startswith(("title", "costs.", "bars.", "replacement."))
+        if not key.startswith(("title", "costs.", "capacity.", "bars.", "replacement."))
         and not key.endswith((".cost", ".service_life"))
     )
     return hashlib.sha256(repr(settings).encode()).hexdigest()[:12]

@@ -3,16 +3,18 @@
 import copy
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..common.arrays import Floats, Indices
+from ..inputs.scenario.capacity import realize_capacity
 from ..inputs.scenario.new_deck import new_deck_values
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.works import realize_costs, renewals
 from ..physics.assumptions import obeys_maximum_principle
+from ..physics.collapse import LoadedSection
 from ..physics.costs import Spell
 from ..physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE, RATE_INTEGRAL, STEEL_LOSS, THRESHOLD
 from ..physics.outputs import OUTPUTS, Output, SolvedBar, limit_states, quantities
@@ -86,6 +88,8 @@ class Outcome:
     #: If the steel is renewed: member × life, the age at which each of its lives begins. The
     #: ages above are then the first ones, and `outputs` has those of each life too.
     lives: Floats | None = None
+    #: With [capacity]: by CRACKED or UNCRACKED and the bar, the section that it stands for.
+    sections: Mapping[tuple[int, int], LoadedSection] = field(default_factory=dict)
 
     @property
     def concentration(self) -> Floats:
@@ -95,7 +99,8 @@ class Outcome:
         """The outcome of some members, whose steel is not renewed."""
         chosen = {name: values[:, :, members] for name, values in self.quantities.items()}
         outputs = [{name: v[:, members] for name, v in bar.items()} for bar in self.outputs]
-        return Outcome(chosen, self.initiation[:, :, members], outputs, self.routes)
+        sections = {key: section.taken(members) for key, section in self.sections.items()}
+        return Outcome(chosen, self.initiation[:, :, members], outputs, self.routes, None, sections)
 
     def spells(self, bar: int, name: str) -> list[Spell]:
         """When each member is past the event of this name, such as initiation_year."""
@@ -236,6 +241,7 @@ def _with_outputs(
     members = batch.members
     columns = {key: values[:, None] for key, values in batch.values.items()}
     costs = realize_costs(scenario, columns, batch.today) if scenario.tables.costs else None
+    capacity = realize_capacity(scenario.inputs, columns)
     count = ages.shape[-1]
     bars = len(members.bars)
     lives = None
@@ -244,7 +250,9 @@ def _with_outputs(
     if rates:
         at_steel = {STEEL_LOSS: np.zeros_like(at_steel[CHLORIDE]), **at_steel}
     horizon = scenario.analysis.horizon
+    times = batch.times[: at_steel[CHLORIDE].shape[-1]]
     outputs = []
+    sections = {}
     for number, bar in enumerate(members.bars):
         if members.profile:
             ages[:, number] = np.maximum(ages[:, number], members.profile.age)
@@ -264,9 +272,22 @@ def _with_outputs(
                 SolvedBar(members, number, costs, horizon, own, age, rate_integral=integral)
                 for age in ages[reference, number::bars, :, None]
             ]
-            if integral and own[STEEL_LOSS].size:
+            if integral or bar.section:
+                rate = each[0].rate
                 starts = np.hstack([life.start for life in each])
-                own[STEEL_LOSS][:] = integral.loss(starts, ends_of(lives), batch.times)
+                ends = ends_of(lives)[:, : len(each)]
+                for life in range(1, len(each)):  # a removal to below the bar puts no steel back
+                    since = ends[:, life - 1 : life]
+                    each[life] = replace(
+                        each[life], since=since, lost=rate.loss(starts, ends, since)
+                    )
+                if integral and times.size:
+                    own[STEEL_LOSS][:] = rate.loss(starts, ends, times)
+                if capacity and bar.section:
+                    new = new_deck.sections[reference, number] if new_deck else None
+                    section = LoadedSection(capacity, bar.section, rate, starts, ends, new)
+                    sections[reference, number] = section
+                    each[0] = replace(each[0], section=section, times=times)
             if lives is None:
                 found.append(_outputs(each[0]))
             else:
@@ -274,7 +295,7 @@ def _with_outputs(
                 found.append(_of_lives(each, lives, last))
                 ages[reference, number] = found[-1].pop(INITIATION)
         outputs.append({name: np.array([each[name] for each in found]) for name in found[0]})
-    return Outcome(at_steel, ages[:, :bars], outputs, tuple(dict.fromkeys(taken)), lives)
+    return Outcome(at_steel, ages[:, :bars], outputs, tuple(dict.fromkeys(taken)), lives, sections)
 
 
 def _of_lives(
@@ -285,16 +306,17 @@ def _of_lives(
     An event counts only before the steel is renewed.
     """
     ends = ends_of(lives)
-    events = [
-        {INITIATION: each.initiation[:, 0], **_outputs(each, limit_states())} for each in solved
-    ]
+    renewed = [output for output in limit_states() if not output.is_final]
+    events = [{INITIATION: each.initiation[:, 0], **_outputs(each, renewed)} for each in solved]
     if new_deck:
         is_in_time = new_deck[INITIATION] + lives[:, -1] <= solved[0].horizon
         shift = np.where(is_in_time, lives[:, -1], np.inf)
         events.append({name: new_deck[name] + shift for name in events[0]})
     found = {LIVES: lives}
-    for name in events[0]:
-        ages = np.column_stack([each[name] for each in events])
+    by_lives = {name: np.column_stack([each[name] for each in events]) for name in events[0]}
+    final = _outputs(solved[0], [output for output in limit_states() if output.is_final])
+    by_lives |= {name: np.maximum(ages[:, None], lives) for name, ages in final.items()}
+    for name, ages in by_lives.items():
         found[by_life(name)] = ages = np.where((ages <= ends) & (lives < ends), ages, np.inf)
         found[name] = ages.min(axis=1)
     damage = found.get(by_life("damage_year"))
@@ -311,7 +333,8 @@ def _outputs(solved: SolvedBar, outputs: Sequence[Output] = OUTPUTS) -> dict[str
             count, times = solved.concentration.shape
             if values.shape not in ((count, 1), (count, times), (1, 1)):
                 raise ValueError(f"{output.name} must be a column, or member × output time")
-            found[output.name] = np.resize(values, count) if values.shape[1] == 1 else values
+            is_column = values.shape[1] == 1 and not output.is_by_time
+            found[output.name] = np.resize(values, count) if is_column else values
     return found
 
 

@@ -68,6 +68,12 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
     yield "Corrosion", f"It starts when C at the steel first reaches {whose} threshold"
     if tables.model_gives(RATE):
         yield "Loss of steel", "The integral of the model's largest rate on the bar, from then on"
+    if tables.capacity:
+        yield (
+            "Collapse",
+            "In the first year whose live load exceeds R·a·(1 − α·(1 − a)) − the dead load, with "
+            "the resistance R, the share a of the steel's area, and the loss of strength α",
+        )
     for bar in tables.bars.values():
         if bar.has_damage and tables.model_gives(RATE) and bar.propagation is None:
             yield "Damage", "It comes when that loss reaches the critical one"

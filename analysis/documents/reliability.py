@@ -5,8 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.options import Option
+from ...sampling.limit_states import COLLAPSE
 from .. import figures
+from ..labels.cautions import ONE_SECTION
 from ..labels.names import capital, name_of, unit_text
+from ..statistics.bands import Probabilities
 from ..statistics.probability import reliability_index
 from ..statistics.reliability import (
     COLLAPSED,
@@ -15,7 +18,7 @@ from ..statistics.reliability import (
     BarReliability,
     ReliabilityResult,
 )
-from . import notes
+from . import collapse, notes
 from .blocks import Blocks, Cell, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
 from .inputs import inputs_table
 from .outline import Document, Note, Rank
@@ -36,6 +39,8 @@ _STANDINGS = {"met": "is met", "missed": "is missed", "close": "lies within the 
 def document(result: ReliabilityResult, source: Source | None = None) -> Document:
     event = result.event.replace("_", " ")
     found = [notes.assumed(result.assumed), *doubts(result), *_remarks(result)]
+    if result.event == COLLAPSE:
+        found.append(Note(ONE_SECTION, Rank.DOUBT))
     if source:
         scenario = source.results.cases[0].scenario
         found += [*notes.unused_observations(scenario), *notes.on_scenario(scenario)]
@@ -55,7 +60,7 @@ def document(result: ReliabilityResult, source: Source | None = None) -> Documen
         ),
         [],
         CsvFile("reliability", lambda: _numbers(result)),
-        lambda: _design_points(result),
+        lambda: _evidence(result),
         details=lambda: _details(result, source) if source else (),
     )
 
@@ -77,6 +82,10 @@ def _verdict(result: ReliabilityResult, name: str, bar: BarReliability) -> Verdi
         lines.append(f"Of that, {bar.pf_at_once:.2g} is there from age 0 on.")
     if len(bar.regions) > 1:
         lines.append(f"Failure has {len(bar.regions)} separate regions, and Pf covers them all.")
+    if rate := bar.yearly_rate:
+        is_asked = result.times_year <= result.year
+        until = Probabilities(*(values[is_asked] for values in vars(rate).values()))
+        lines.append(collapse.against_targets(result.times_year[is_asked], until))
     standing = ""
     if (target := result.target_probability) is not None:
         standing = "met" if bar.pf_high < target else "missed" if bar.pf_low > target else "close"
@@ -126,6 +135,17 @@ def _remarks(result: ReliabilityResult) -> Iterator[Note]:
             yield Note(text, Rank.REMARK, name)
 
 
+def _evidence(result: ReliabilityResult) -> Blocks:
+    curves = {n: (b.over_time, b.yearly_rate) for n, b in result.bars.items() if b.yearly_rate}
+    yield from collapse.section(result.times_year, curves, "The intervals are 95 %.")
+    yield from _design_points(result)
+    if curves:
+        yield Paragraph(
+            "At the design point, the live load is not the one that breaks the section. It is the "
+            "load that one year exceeds as seldom as any of the years exceeds the breaking one."
+        )
+
+
 def _design_points(result: ReliabilityResult) -> Blocks:
     if any(bar.regions for bar in result.bars.values()):
         yield Heading("The likeliest way to fail")
@@ -154,13 +174,11 @@ def _design_points(result: ReliabilityResult) -> Blocks:
 
 def _numbers(result: ReliabilityResult) -> Rows:
     rows = [
-        [name, kind, *numbers]
+        [name, *numbers]
         for name, bar in result.bars.items()
-        for kind, curve in (("by then", bar.over_time), ("in that year", bar.yearly_rate))
-        if curve
-        for numbers in zip(result.times_year, *vars(curve).values(), strict=True)
+        for numbers in zip(result.times_year, *vars(bar.over_time).values(), strict=True)
     ]
-    return ["bar", "probability", "year", "pf", "pf_low", "pf_high", "beta"], rows
+    return ["bar", "year", "pf", "pf_low", "pf_high", "beta"], rows
 
 
 def _details(result: ReliabilityResult, source: Source) -> Blocks:

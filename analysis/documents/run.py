@@ -10,9 +10,10 @@ from ...physics.outputs import limit_states, quantities
 from .. import figures
 from ..labels import cautions
 from ..labels.wording import listed, per_area, target_text
+from ..statistics.bands import Probabilities
 from ..statistics.consequences import SPREAD_SAMPLES
-from ..statistics.summary import AccuracyCheck, BarResult, RunResult, events_of
-from . import notes, outputs
+from ..statistics.summary import AccuracyCheck, BarResult, Collapse, RunResult, events_of
+from . import collapse, notes, outputs
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
 from .costs import cost_parts
 from .inputs import describe
@@ -135,7 +136,7 @@ def _consequences(bar: BarResult, result: RunResult) -> list[str]:
     horizon = result.times_year[-1]
     found = []
     for output in limit_states():
-        if curve := getattr(bar, output.key):
+        if not output.has_section and (curve := getattr(bar, output.key)):
             after = life(curve, horizon, result.age_year)
             found.append(f"{output.label.capitalize()} reaches the same probability after {after}.")
     for output in quantities():
@@ -144,6 +145,10 @@ def _consequences(bar: BarResult, result: RunResult) -> list[str]:
             when = f" at {horizon:g} years" if np.ndim(mean) else ""
             value = f"{np.ravel(mean)[-1]:.4g} {unit}"
             found.append(f"Mean {output.label}{when}: {value.removesuffix(' 1')}.")
+    if bar.collapse:
+        by_then = collapse.probability(_of_collapse(bar.collapse)[0], -1)
+        found.append(f"The probability of collapse by {horizon:g} years is {by_then}.")
+        found.append(collapse.against_targets(result.times_year, bar.collapse.yearly_rate))
     if bar.cost:
         found.append(f"Mean present cost: {mean_cost(bar.cost)} {per_area(result.currency)}.")
     return found
@@ -162,7 +167,7 @@ def _evidence(result: RunResult, is_thinned: bool) -> Blocks:
         lambda: figures.curve_figures.over_time(result, beta=True, scaled=True),
     )
     for output in limit_states():
-        if any(getattr(bar, output.key) for bar in result.bars.values()):
+        if not output.has_section and any(getattr(b, output.key) for b in result.bars.values()):
             yield _event_figure(result, output.key, str(output.state))
             yield from _by_year(result, output.key, times)
     for name, bar in result.bars.items():
@@ -170,9 +175,16 @@ def _evidence(result: RunResult, is_thinned: bool) -> Blocks:
             yield Paragraph(" ".join([f"Bar {name}, without cracks:", *lines]))
     yield CsvFile("service-life", lambda: _lives(result))
     yield from _areas(result)
+    curves = {name: _of_collapse(bar.collapse) for name, bar in result.bars.items() if bar.collapse}
+    method = "Plain samples seldom resolve that: `chlordeck reliability --event collapse` does."
+    yield from collapse.section(result.times_year, curves, method)
     yield from outputs.of_run(result)
     if costs := {name: bar.cost for name, bar in variants(result).items() if bar.cost}:
         yield from cost_parts(costs, {name: name for name in result.bars}, result.currency)
+
+
+def _of_collapse(found: Collapse) -> tuple[Probabilities, Probabilities]:
+    return Probabilities.of(found.pf, found.pf_low, found.pf_high), found.yearly_rate
 
 
 def _event_figure(result: RunResult, event: str, state: str) -> Figure:

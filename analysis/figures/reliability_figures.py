@@ -20,12 +20,9 @@ def draw_index(ax: Any, result: ReliabilityResult) -> None:
     times = result.times_year
     for index, (name, bar) in enumerate(result.bars.items()):
         look = style.series(index, len(times))
-        curves = {short(name): (bar.over_time, look)}
-        if bar.yearly_rate:
-            curves[f"{short(name)}, in one year"] = bar.yearly_rate, look | {"linestyle": "--"}
-        for label, (own, own_look) in curves.items():
-            betas = reliability_index(np.array([own.pf, own.pf_high, own.pf_low]))
-            style.band(ax, times, np.where(np.isfinite(betas[0]), betas, np.nan), label, own_look)
+        own = bar.over_time
+        betas = reliability_index(np.array([own.pf, own.pf_high, own.pf_low]))
+        style.band(ax, times, np.where(np.isfinite(betas[0]), betas, np.nan), short(name), look)
     ax.axvline(result.year, color=style.GREY, linewidth=1, linestyle=":", label="the age asked for")
     ax.set(xlabel=style.AGE, ylabel="Reliability index β", xlim=(0, 1.02 * times[-1]))
 

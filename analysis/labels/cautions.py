@@ -9,6 +9,12 @@ from ...meshes.scenario_mesh import mesh_warnings
 from .names import name_of
 from .wording import listed
 
+ONE_SECTION = (
+    "Collapse is that of one section, whose bars all corrode as the spot's bar does, with the "
+    "resistance and the loads of [capacity]. This is no structural analysis: it leaves out bond, "
+    "spalling, ductility, other sections and any sharing of load between them."
+)
+
 
 def unused_observations(scenario: Scenario) -> list[str]:
     """A warning if the scenario has observations, which every command but `assess` ignores."""
@@ -51,6 +57,8 @@ def of_models(scenario: Scenario) -> list[str]:
             "cracks in ten Florida bridges, it gave a median of 6.8 times the measured chloride, "
             "and was within a factor of 2 for only 10. So expect these results to be too early."
         )
+    if scenario.tables.capacity:
+        found.append(ONE_SECTION)
     if any(each.concrete.has_electrical_test for each in parts):
         found.append(
             "The diffusion coefficient follows from an electrical test, by Nernst and Einstein. "

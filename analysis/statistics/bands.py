@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ...common.arrays import Floats
-from .probability import weighted_quantiles
+from .probability import reliability_index, weighted_quantiles
 from .records import Record
 
 LEVELS = (0.05, 0.5, 0.95)
@@ -31,3 +31,17 @@ class Band(Record):
     @classmethod
     def of(cls, values: Floats, weights: Floats) -> "Band":
         return cls(float(weights @ values), *weighted_quantiles(values, weights, LEVELS).tolist())
+
+
+@dataclass(frozen=True)
+class Probabilities(Record):
+    """A probability at each output time, with its 95 % interval; NaN where it is not resolved."""
+
+    pf: Floats
+    pf_low: Floats
+    pf_high: Floats
+    beta: Floats
+
+    @classmethod
+    def of(cls, pf: Floats, low: Floats, high: Floats) -> "Probabilities":
+        return cls(pf, low, high, reliability_index(pf))

@@ -14,6 +14,7 @@ from ...physics.backdating import corrosion_start
 from ...physics.costs import Parts, Spell
 from ...physics.member import Bar
 from ...physics.model import STEEL_LOSS
+from ...physics.steel_loss import ConstantRate
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase, blocks
 from ...solvers.outcome import INITIATION, LIVES, by_life, ends_of, spells_of
@@ -75,8 +76,9 @@ def areas_left(
         assert bar.section is not None
         if STEEL_LOSS in arrays:
             return np.ravel(bar.section.remaining(arrays[STEEL_LOSS][:, column, None]))
-        years = (np.minimum(scenario.times[column], ends_of(lives)) - starts).clip(0)
-        loss = bar.corrosion_rate * years[:, chosen].sum(axis=1, keepdims=True)
+        assert bar.corrosion_rate is not None
+        spells = starts[:, chosen], ends_of(lives)[:, chosen]
+        loss = ConstantRate(bar.corrosion_rate).loss(*spells, scenario.times[column])
         return np.ravel(bar.section.remaining(loss))
 
     if scenario.new_deck is None or lives is None:

@@ -59,6 +59,13 @@ class BarHistory(_OfModel):
     remaining_area: Floats | None = None
     #: Per m², if the scenario has costs.
     present_cost: float | None = None
+    #: With [capacity]: the age of collapse, which is the median over the live loads. Then, at each
+    #: output time, the live load that the section carries, the probability of collapse by then,
+    #: and that of collapse in such a year.
+    collapse_year: float | None = None
+    live_load_capacity: Floats | None = None
+    collapse_probability: Floats | None = None
+    collapse_rate: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +84,8 @@ class SolveResult(_WithIntegrals):
     #: The member's number in a run, from 0; None for the nominal member.
     sample: int | None = None
     _functions: Any = dataclasses.field(default=None, compare=False)
+    #: The unit of [capacity].
+    load_unit: str | None = None
 
     def field(self, name: str = "chloride", age_year: float | None = None) -> Any:
         """An unknown or the "total chloride" at an output time, by default the last.
@@ -98,6 +107,10 @@ class BarHistories(_OfModel):
     section_failure_year: Floats | None
     present_cost: Floats | None
     uncracked: "BarHistories | None" = None
+    #: With [capacity], as in `BarHistory`.
+    collapse_year: Floats | None = None
+    live_load_capacity: Floats | None = None
+    collapse_probability: Floats | None = None
 
 
 @dataclass(frozen=True)

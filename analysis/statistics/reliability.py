@@ -12,6 +12,7 @@ from ...common.arrays import Floats
 from ...inputs.scenario.schema import AnalysisTable
 from ...sampling.draws.rare_events import Estimate, coefficient_of_variation, has_collapsed
 from ...sampling.store.assessments import StoredAssessment
+from .bands import Probabilities
 from .probability import TAIL, clopper_pearson, reliability_index
 from .records import Origin, Record, Stored, reached
 
@@ -33,16 +34,6 @@ class FailureRegion(Record):
     #: By key, the inputs at that point, and their importance factors, which sum to 1.
     design_point: dict[str, float]
     importance: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Probabilities(Record):
-    """A probability at each output time, with its 95 % interval; NaN where it is not resolved."""
-
-    pf: Floats
-    pf_low: Floats
-    pf_high: Floats
-    beta: Floats
 
 
 @dataclass(frozen=True)
@@ -171,11 +162,6 @@ def _of_bar(noted: dict[str, Any], column: int, pf: Floats, rate: Floats | None)
         regions=regions,
         distance_change=noted["distance_change"],
         pf_at_once=reached(pf[0, 0]),
-        over_time=_over_time(pf),
-        yearly_rate=None if rate is None else _over_time(rate),
+        over_time=Probabilities.of(*pf[1:].T),
+        yearly_rate=None if rate is None else Probabilities.of(*rate[1:].T),
     )
-
-
-def _over_time(curve: Floats) -> Probabilities:
-    pf, low, high = curve[1:].T
-    return Probabilities(pf, low, high, reliability_index(pf))

@@ -19,7 +19,8 @@ from ...solvers.outcome import LIVES, by_life, ends_of
 from ...solvers.resolution import WIDER_AGREEMENT
 from ..labels.names import name_of
 from . import probability
-from .bands import Spread
+from .bands import Probabilities, Spread
+from .collapse import rate_of_samples
 from .consequences import PresentCost, present_cost, remaining_area
 from .outputs import WithOutputs, about_stored_outputs, spread, spreads
 from .records import Origin, Record, Sampled, reached
@@ -76,6 +77,13 @@ class Curve(Record):
 
 
 @dataclass(frozen=True)
+class Collapse(Curve):
+    """The probability of collapse by each output time, and in the last whole year up to it."""
+
+    yearly_rate: Probabilities
+
+
+@dataclass(frozen=True)
 class BarResult(Curve):
     """Corrosion initiation at one bar."""
 
@@ -95,6 +103,8 @@ class BarResult(Curve):
     #: Of a user's model: each output at the steel, and the loss of radius (m) at its own rate.
     outputs: dict[str, Spread] = field(default_factory=dict)
     steel_loss: Spread | None = None
+    #: With [capacity].
+    collapse: Collapse | None = None
 
 
 @dataclass(frozen=True)
@@ -233,6 +243,11 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
             members[output.key] = _curve(case, path + output.name, age) if is_stored else None
         else:
             members[f"{output.key}_mean"] = mean(output.name) if is_stored else None
+    if curve := members["collapse"]:
+        rate = rate_of_samples(case.read(path + "collapse_year"), case.scenario.times)
+        if not case.scenario.random:
+            rate = Probabilities.of(rate.pf, rate.pf, rate.pf)
+        members["collapse"] = Collapse(**vars(curve), yearly_rate=rate)
     members["remaining_area"] = remaining_area(case, name, uncracked)
     members["outputs"] = spreads(case, path)
     if case.has(path + STEEL_LOSS):

@@ -16,7 +16,7 @@ from ..inputs.scenario.scenario import Scenario
 from ..sampling.draws.rare_events import FEWEST_SOLVES
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.job import open_job
-from ..sampling.limit_states import INITIATION, Event, bars_with
+from ..sampling.limit_states import COLLAPSE, INITIATION, Event, bars_with
 from ..sampling.rare_job import RareJob, first_case, with_year
 from ..sampling.store import assessments
 from .command import command
@@ -68,6 +68,9 @@ def reliability(
         )
     bars = bars_with(loaded, event, bar)
     age = _read_year(year, loaded)
+    if event == COLLAPSE and age < 1:
+        option = Option("year", year)
+        raise InputError(f"{option} must be 1 or more: the load comes once a year.", option)
     timed = with_year(loaded, event, age)
     with open_job(path, execution, [first_case(timed)]) as job:
         rare = RareJob(job, timed)
@@ -121,4 +124,4 @@ def _of_bar(rare: RareJob, event: Event, cov: float, most: int) -> tuple[Any, di
         "regions": regions,
         "distance_change": change,
     }
-    return noted, statistics.curves_of(found, event.ages, yearly=event.name == "collapse")
+    return noted, statistics.curves_of(found, event.ages, yearly=event.name == COLLAPSE)

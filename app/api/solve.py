@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.statistics.collapse import rate_of_member
 from ..analysis.statistics.consequences import areas_left
 from ..analysis.statistics.histories import BarHistory, SolveResult, bar_members
 from ..analysis.statistics.outputs import about_outputs, unsettled
@@ -16,6 +17,7 @@ from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.messages import warn
 from ..common.options import Option
+from ..inputs.scenario.capacity import realize_capacity
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.schema import MAX_SAMPLES
@@ -72,6 +74,7 @@ def solve(
 
     tables = loaded.tables
     inputs = {key: column[:, None] for key, column in loaded.nominal().items()}
+    capacity = realize_capacity(loaded.inputs, inputs)
 
     def history(bar: int, reference: int, uncracked: BarHistory | None = None) -> BarHistory:
         name = list(tables.bars)[bar]
@@ -81,6 +84,8 @@ def solve(
         if tables.has_rate(name) and tables.has_bar_diameter:
             area = np.concatenate(list(areas_left(loaded, name, inputs, arrays)))
         members = bar_members(values)
+        if capacity:
+            members["collapse_rate"] = rate_of_member(capacity, arrays["live_load_capacity"])
         return BarHistory.with_outputs(**members, remaining_area=area, uncracked=uncracked)
 
     def integrals(reference: int) -> dict[str, Floats]:
@@ -99,6 +104,7 @@ def solve(
         currency,
         sample,
         Functions(loaded, comm),
+        load_unit=loaded.unit_of("capacity.resistance") if capacity else None,
         outputs=integrals(CRACKED),
         uncracked_outputs=integrals(UNCRACKED),
         route=list(outcome.routes),

@@ -3,7 +3,7 @@
 import math
 
 from ...common.errors import InputError, suggestion
-from . import histories, lab_tests, life_checks, maps, member_checks, observations, points
+from . import capacity, histories, lab_tests, life_checks, maps, member_checks, observations, points
 from .distributions import normal_cdf
 from .keys import key_of, leaves
 from .member_tables import CracksTable
@@ -27,6 +27,7 @@ def check_keys(tables: ScenarioTables) -> None:
             raise missing(f"bars.{name}.threshold", "0.4")
         if bar.holidays is None and bar.holiday_offset is not None:
             raise needs(f"bars.{name}.holiday_offset", f"bars.{name}.holidays", '"5 / m"')
+    capacity.check(tables)
     histories.check(tables)
     points.check(tables)
     observations.check(tables)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from . import life_checks, maps, points, profile_checks
+from . import capacity, life_checks, maps, points, profile_checks
 from .documents import value_at
 from .inputs import SameAs
 from .keys import key_of, leaves
@@ -42,6 +42,7 @@ SEASONAL_SPREAD = 10.0  # K between the 10 % and the 90 % quantile of some tempe
 def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     """Warnings of values, and of combinations of them, that are possible but unlikely."""
     yield from life_checks.doubts(ranges, tables)
+    yield from capacity.doubts(ranges, tables)
     yield from _of_lab_test(ranges, tables)
     if tables.concrete.binding and tables.concrete.fitted:
         yield (

@@ -108,7 +108,7 @@ def idle_inputs(tables: ScenarioTables, model: UserModel) -> Iterator[str]:
         is_strip = tables.cracks and tables.cracks.model == "strip"
         others = {"cracks": is_strip, "overlays": tables.overlays, "materials": tables.materials}
         for key in filter(others.get, others):
-            yield f"The model does not use s.diffusion, so its [{key}] conduct as the concrete does."
+            yield f"The model does not use s.diffusion, so [{key}] conduct as the concrete does."
     for place, unknown, face in traits.idle_terms:
         yield (
             f"{place} has a term for {unknown} on the {face} face, where `fixed` gives its value. "

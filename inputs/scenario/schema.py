@@ -10,6 +10,7 @@ from pydantic import Field
 from ...common.errors import InputError
 from ...physics.repairs import SIMPLE_REPAIRS
 from ..chloride import ChlorideBasis
+from .capacity_table import Capacity
 from .member_tables import (
     BarTable,
     ColumnTable,
@@ -109,6 +110,7 @@ class ScenarioTables(Table):
     replacement: ReplacementTable | None = None
     sealer: SealerTable | None = None
     costs: CostsTable | None = None
+    capacity: Capacity | None = None
     bars: dict[str, BarTable] = Field(min_length=1, max_length=100)
     analysis: AnalysisTable = Field(default_factory=lambda: AnalysisTable.model_validate({}))
     correlation: list[CorrelationTable] = Field(default=[])

@@ -57,6 +57,10 @@ def check_same_bars(whole: CheckedTables, part: CheckedTables) -> None:
             "It must keep the scenario's kind of member and its bars, each with or without a "
             "propagation and a section limit. For another steel, restate the bar's threshold."
         )
+    if type(part.tables.capacity) is not type(whole.tables.capacity):
+        raise InputError(
+            "It has [capacity] only if the scenario has, and in the same kind of unit."
+        )
 
 
 def check_same_terms(changes: Mapping[str, Any]) -> None:

@@ -62,6 +62,7 @@ class ReplacementTable(Table):
     sealer: Any = None
     bars: Any = None
     parameters: Any = None
+    capacity: Any = None
 
 
 class SealerTable(Table):

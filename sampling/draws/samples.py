@@ -36,6 +36,7 @@ SOBOL_KEYS = (
     "concrete.mix.slag", "crack_sealing.age", "crack_sealing.life", "crack_sealing.cost",
     "sealer.efficiency", "sealer.life", "sealer.cost", "costs.construction", "costs.repair",
     "costs.repair_share", "costs.repair_interval", "costs.discount_rate", "costs.inflation",
+    "capacity.resistance", "capacity.live_load", "capacity.dead_load", "capacity.strength_loss",
 )  # fmt: skip
 #: The first 64 of those keys have the dimensions 0 to 63. The blocks below take the next ones, so
 #: all further keys go on from this dimension.

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Numbers
+from ...inputs.scenario.capacity import realize_capacity
 from ...inputs.scenario.new_deck import NEW_DECK
 from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
@@ -72,7 +73,8 @@ def solved_for(scenario: Scenario, scope: str) -> list[str]:
     members = traced.members
     costs = realize_costs(scenario, traced.values) if scenario.tables.costs else None
     bars = [as_solved(members, bar) for bar in members.bars]
-    afterwards = traced.behind((members.bars, costs, renewals(scenario, traced.values)))
+    capacity = realize_capacity(scenario.inputs, traced.values)
+    afterwards = traced.behind((members.bars, costs, capacity, renewals(scenario, traced.values)))
     afterwards |= {f"{scenario.kind}.bar_diameter"}  # a member may make no use of it at all
     afterwards -= traced.behind(dataclasses.replace(members, bars=tuple(bars)))
     afterwards |= _scaling(traced) | {key for key in traced.keys if key.startswith(NEW_DECK)}

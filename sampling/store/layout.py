@@ -110,6 +110,8 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
     scenario = case.scenario
     costs = scenario.tables.costs
     chloride = scenario.tables.concentration_unit
+    currency = (costs and costs.currency) or 1
+    load = scenario.tables.capacity and scenario.unit_of("capacity.resistance")
     times = len(scenario.times)
     dropped = (CHLORIDE, THRESHOLD) if case.ages_only else ()
     columns = {
@@ -123,7 +125,7 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
     shapes = output_shapes(scenario)[list(scenario.tables.bars).index(name)]
     for output in OUTPUTS:
         if output.name in shapes and output.name in case.outputs:
-            unit = output.unit.format(chloride=chloride, currency=(costs and costs.currency) or 1)
+            unit = output.unit.format(chloride=chloride, currency=currency, load=load)
             width = times if shapes[output.name] else None
             columns[output.name] = Column(width, unit, output.description)
     if LIVES in shapes:

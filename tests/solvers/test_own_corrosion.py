@@ -204,3 +204,99 @@ def test_the_age_at_a_loss_inverts_the_integral_of_the_rate(start, depth, power)
     found = integral.age_at_loss(np.array([[start]]), depth).item()
     if abs(exact - 50) > 0.01:
         assert found == pytest.approx(exact if exact < 50 else np.inf, abs=0.03)
+
+
+@pytest.mark.parametrize("model", [None, Worsening()])
+def test_a_removal_puts_no_steel_back(model):
+    """The section fails when the loss of all its lives together reaches the limit."""
+    changes = {"overlays.a": OVERLAY, "bars.black.section_limit": 0.19, "analysis.step": "1 year"}
+    bar = solve(model, changes | {"analysis.horizon": "120 year"}).bars["black"]
+    assert bar.section_failure_year > 41
+    area = np.interp(bar.section_failure_year, np.arange(1, 121), bar.remaining_area)
+    assert area == pytest.approx(0.81, abs=1e-4)
+
+
+def test_a_section_that_has_failed_stays_so_after_a_removal():
+    bar = solve(None, {"overlays.a": OVERLAY, "bars.black.section_limit": 0.02}).bars["black"]
+    assert bar.section_failure_by_life_year.tolist() == [bar.section_failure_year, 40.0]
+
+
+class Seasonal(chlordeck.Model):
+    """Warm steel corrodes faster, and tolerates less."""
+
+    def threshold(self, s):
+        return s.threshold * (1 - (s.temperature - 273.15) / 50)
+
+    def corrosion_rate(self, s):
+        return s.corrosion_rate * ufl.exp((s.temperature - 293.15) / 10)
+
+
+def test_a_threshold_and_a_rate_jump_with_each_month():
+    months = np.array([-5, -3, 2, 9, 15, 20, 25, 22, 16, 9, 3, -2.0])
+    changes = {"exposure.temperature": [f"{each} degC" for each in months]}
+    changes |= {"concrete.temperature_sensitivity": "0 K", "bars.black.threshold": 0.52}
+    changes |= {"analysis.horizon": "15 year", "analysis.step": "0.75 year"}
+    bar = solve(Seasonal(), changes).bars["black"]
+    ages = (np.arange(36_000) + 0.5) / 2400
+    warmth = months[(12 * ages).astype(int) % 12]
+    is_active = series.slab(0.03, D * ages, 0.2) >= 0.52 * (1 - warmth / 50)
+    start = ages[is_active.argmax()]
+    assert 12 * start % 12 == pytest.approx(6, abs=0.01)  # on the first of July
+    assert bar.initiation_year == pytest.approx(start, abs=0.001)
+    lost = np.cumsum(20e-6 * np.exp((warmth - 20) / 10) * (ages > start)) / 2400
+    assert bar.steel_loss == pytest.approx(lost[1799::1800], abs=0.002 * lost[-1])
+
+
+class Rooted(chlordeck.Model):
+    def corrosion_rate(self, s):
+        return s.corrosion_rate * ufl.sqrt(s.chloride - 0.1)
+
+
+def test_a_rate_need_not_be_a_number_while_the_steel_is_passive():
+    bar = solve(Rooted()).bars["black"]
+    ages = np.linspace(bar.initiation_year, 80, 2001)
+    rates = 20e-6 * np.sqrt(series.slab(0.03, D * ages, 0.2) - 0.1)
+    assert bar.steel_loss[-1] == pytest.approx(rates.mean() * np.ptp(ages), rel=0.005)
+    with pytest.raises(chlordeck.SolveError, match="corrosion rate is not a number. Keep"):
+        solve(Rooted(), {"bars.black.threshold": 0.05})
+
+
+def test_a_rate_in_the_wrong_unit_is_warned_of(caplog):
+    solve(Worsening(), {"bars.black.corrosion_rate": "20 mm/year"})
+    assert "75 mm/year, far more than usual" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        lambda s: 1 if s.corrosion_rate == 0 else 2,
+        lambda s: 1 if 2 * s.corrosion_rate != 0 else 2,
+        lambda s: 1 if s.corrosion_rate else 2,
+        lambda s: max(s.chloride, 0),
+        lambda s: np.exp(s.chloride),
+        lambda s: np.where(s.chloride > 0, 1, 2),
+        lambda s: s.age % 1,
+    ],
+)
+def test_a_symbol_is_never_taken_for_a_number(rate):
+    model = type("Mine", (chlordeck.Model,), {"corrosion_rate": lambda _, s: rate(s)})()
+    with pytest.raises(chlordeck.InputError, match="(?s)line .*ufl.conditional"):
+        chlordeck.load_scenario(SLAB, model=model)
+
+
+class Leaking(chlordeck.Model):
+    def transport(self, s):
+        flux = ufl.dot(ufl.grad(s.chloride), ufl.grad(s.test.chloride)) * s.dx
+        return 3e-5 * flux + s.chloride * s.test.chloride * s.face("top")
+
+
+def test_what_a_model_leaves_without_effect_is_warned_of():
+    cracks = {"depth": "20 mm", "width": "0.2 mm", "spacing": "1 m"}
+    text = " ".join(chlordeck.load_scenario(SLAB, {"cracks": cracks}, model=Leaking()).warnings)
+    assert "a term for chloride on the exposed face, where `fixed` gives its value" in text
+    assert "[cracks] conduct as the concrete does" in text
+
+
+def test_a_class_may_drop_the_outputs_of_its_base():
+    model = type("Fewer", (Worsening,), {"outputs": {}})()
+    assert chlordeck.load_scenario(SLAB, model=model).tables.model.outputs == {}

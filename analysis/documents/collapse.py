@@ -1,0 +1,91 @@
+"""What every kind of result says of collapse."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...common.arrays import Floats
+from ...physics.collapse import JCSS_TARGETS
+from .. import figures
+from ..labels.wording import listed
+from ..statistics.bands import Probabilities
+from ..statistics.collapse import standings
+from ..statistics.probability import reliability_index
+from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table
+
+#: By a bar's name: the probability of collapse by each output time, and its yearly rate.
+Curves = Mapping[str, tuple[Probabilities, Probabilities]]
+MOST_ROWS = 20
+_FINDINGS = {"met": "met", "missed": "missed", "close": "within the interval"}
+
+
+def against_targets(times: Floats, rate: Probabilities) -> str:
+    """Two sentences on the highest yearly rate, and on the JCSS's targets that it meets."""
+    if np.isnan(rate.pf).all():
+        return "The yearly rate of collapse is not resolved."
+    worst = len(times) - 1 - int(np.nanargmax(rate.pf[::-1]))
+    by_standing: dict[str, list[str]] = {}
+    for name, standing in standings(np.nanmax(rate.pf_low), np.nanmax(rate.pf_high)).items():
+        by_standing.setdefault(standing, []).append(f"{name} ({JCSS_TARGETS[name]})")
+    findings = [
+        f"{_FINDINGS[standing]} for {listed(names)} consequences"
+        for standing, names in by_standing.items()
+    ]
+    return (
+        f"The highest yearly rate of collapse, at {times[worst]:g} years, is "
+        f"{probability(rate, worst)}, with β {index(rate, worst)}. The JCSS's target β is "
+        f"{', and '.join(findings)}."
+    )
+
+
+def probability(curve: Probabilities, k: int) -> str:
+    pf, low, high = curve.pf[k], curve.pf_low[k], curve.pf_high[k]
+    if math.isnan(pf):
+        return "not resolved"
+    if low == high:
+        return f"{pf:.2g}"
+    return f"{pf:.2g} ({low:.2g} to {high:.2g})" if pf else f"under {high:.2g}"
+
+
+def index(curve: Probabilities, k: int) -> str:
+    beta, least = reliability_index(np.array([curve.pf[k], curve.pf_high[k]]))
+    if math.isfinite(beta):
+        return f"{beta:.2f}"
+    if math.isfinite(least):
+        return f"above {least:.2f}"
+    return "–" if math.isnan(beta) else "∞" if beta > 0 else "−∞"
+
+
+def section(times: Floats, curves: Curves, method: str) -> Blocks:
+    """The figure and the tables. `method` says what their intervals are."""
+    if not curves:
+        return
+    yield Heading("Collapse")
+    targets = listed([f"{beta} for {name}" for name, beta in JCSS_TARGETS.items()])
+    yield Paragraph(
+        "The yearly rate is the probability of collapse in one year, if the section has stood "
+        f"until then. For that, the JCSS (2001) sets a target β of {targets} consequences, at a "
+        f"normal cost of safety. {method}"
+    )
+    yield Figure(
+        "collapse",
+        "The reliability index β = −Φ⁻¹(Pf) of collapse, where it is resolved.",
+        lambda: figures.collapse_figures.indices(times, curves),
+    )
+    shown = range(len(times) - 1, -1, -math.ceil(len(times) / MOST_ROWS))[::-1]
+    for name, both in curves.items():
+        rows = [
+            [f"{times[k]:g}", *(text(c, k) for c in both for text in (probability, index))]
+            for k in shown
+        ]
+        header = ["Age (years)", "Pf by then", "β by then", "Yearly rate", "β for one year"]
+        yield Table(f"Bar {name}: collapse.", header, rows)
+    numbers = [
+        [name, kind, *row]
+        for name, both in curves.items()
+        for kind, own in zip(("by then", "in that year"), both, strict=True)
+        for row in zip(times, own.pf, own.pf_low, own.pf_high, own.beta, strict=True)
+    ]
+    header = ["bar", "probability", "year", "pf", "pf_low", "pf_high", "beta"]
+    yield CsvFile.of("collapse", header, numbers)
