@@ -43,14 +43,11 @@ _NAMES = {
     "costs.construction": "cost of construction",
     "costs.repair": "cost of a repair",
     "costs.repair_share": "share of the area that is repaired",
-<<<<<<< HEAD
     "costs.traffic_control": "cost of traffic control",
     "costs.user_delay": "cost of the users' delay",
     "costs.forgo_repair": "time without repairs before a renewal",
-=======
     "capacity.live_load": "largest live load of a year",
     "capacity.strength_loss": "loss of strength per loss of area",
->>>>>>> 17d10dd (Add [capacity], and the event collapse)
     "analysis.age": "today's age",
 }
 _OF_BARS = {
