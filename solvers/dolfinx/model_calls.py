@@ -26,7 +26,7 @@ _NO_NUMBER = (
     "ufl.exp, ufl.max_value, or ufl.conditional(ufl.lt(a, b), this, that)."
 )
 #: What Python, NumPy and UFL say if a symbol is taken for a number.
-_AS_NUMBER = ("ufunc", "evaluated as bool", "truth value", "for %", "for //", "__round__")
+_AS_NUMBER = ("ufunc", "evaluated as bool", "truth value", "array element", "for %", "for //")
 
 
 class Symbols(SimpleNamespace):
@@ -124,7 +124,7 @@ def _symbols_are_no_numbers() -> Iterator[None]:
     """
     expression, symbol = ufl.classes.Expr, ufl.classes.Coefficient
     guards = [(expression, "__float__"), (expression, "__eq__"), (symbol, "__eq__")]
-    guards.append((symbol, "__bool__"))
+    guards += [(kind, "__bool__") for kind in (symbol, ufl.classes.EQ, ufl.classes.NE)]
     originals = [(kind, name, getattr(kind, name)) for kind, name in guards]
     for kind, name, original in originals:
         setattr(kind, name, _guarded(original))
@@ -139,10 +139,7 @@ def _guarded(original: Callable[..., Any]) -> Callable[..., Any]:
     """A special method that only UFL itself may call, unless it compares two expressions."""
 
     def method(symbol: Any, *others: Any) -> Any:
-        caller = sys._getframe(1)
-        if caller.f_code.co_name == "__ne__" and caller.f_back:
-            caller = caller.f_back
-        is_ufls = caller.f_globals.get("__name__", "").partition(".")[0] == "ufl"
+        is_ufls = sys._getframe(1).f_globals.get("__name__", "").partition(".")[0] == "ufl"
         is_float = original.__name__ == "__float__"
         if is_float or (not is_ufls and all(isinstance(other, Number) for other in others)):
             raise TypeError(_NO_NUMBER)

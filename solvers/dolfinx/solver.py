@@ -116,6 +116,8 @@ def history(
             values = start.values
 
             norm = RelativeNorm(form)
+            if carried is not None:  # an unknown may fall at once from what it had reached
+                norm.widen(values)
             tolerance = NEWTON_TOLERANCE / problem.refinement**2
             stages = (LinearStages if member.is_linear else NewtonStages)(form, norm, tolerance)
             control = None

@@ -60,7 +60,8 @@ def test_one_member_has_the_product_of_its_yearly_chances():
     assert bar.live_load_capacity == pytest.approx(exact[9::10], rel=1e-4)
     assert bar.collapse_probability == pytest.approx(by_then(exact)[9::10], rel=2e-3)
     assert bar.collapse_rate == pytest.approx(LOAD.sf(exact[9::10]), rel=2e-3)
-    assert bar.collapse_year == YEARS[np.argmax(by_then(exact) > 0.5)]
+    weaker = chlordeck.solve(scenario({"capacity.resistance": "250 kN m"}), fast=True).bars["black"]
+    assert weaker.collapse_year == YEARS[by_then(carried(YEARS - START, 250)) > 0.5][0]
 
 
 def test_a_run_agrees_with_loads_that_are_drawn_for_every_year(tmp_path):
