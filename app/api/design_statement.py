@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from ..analysis.labels.cautions import ONE_SECTION
 from ..analysis.labels.wording import listed
 from ..analysis.statistics.specification import safely
 from ..inputs.scenario.scenario import Scenario
+from ..sampling.limit_states import COLLAPSE
 from .design_failure import Exceedance, Failure, Trial
 from .design_variable import DesignVariable, is_treatment
 
@@ -87,6 +89,9 @@ class Search:
         if isinstance(self.failure, Exceedance):
             verb = "fails"
             sentences.append(self._definition(self.failure))
+        elif self.failure.event == COLLAPSE:
+            verb = "collapses"
+            sentences.append(f"Pf covers all of those years, and is no yearly rate. {ONE_SECTION}")
         if len({(trial.pf, trial.life) for trial in trials.values()}) == 1:
             sentences.append(
                 f"No sample {verb} at either end of the range."

@@ -163,3 +163,10 @@ def test_doctor_passes_here_and_names_the_fix_for_a_fault(shell):
     }
     env = {"CC": "no-such-compiler", "CHLORDECK_CACHE": str(shell.folder)}
     assert re.search("FAULT +compiler +CC=no-such-compiler", shell("doctor", code=3, env=env).out)
+
+
+def test_a_unit_that_starts_with_1_is_shared_too():
+    from chlordeck.cli.arguments import share_unit
+
+    assert share_unit(["0.01", "0.02 1/year"]) == ["0.01 1/year", "0.02 1/year"]
+    assert share_unit(["1", "2 1/2 in"]) == ["1", "2 1/2 in"]

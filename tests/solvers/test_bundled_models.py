@@ -61,6 +61,14 @@ def test_carbonation_moves_the_chloride_inwards_and_conserves_it():
     assert result.bars["black"].concentration.max() > 0.22
 
 
+def test_the_front_stops_under_waterproofing():
+    changes = {"waterproofing.age": "20 year", "analysis.refinement": 1.001}
+    result = solve("carbonating", changes)
+    depths = result.outputs["carbonation_depth"][result.times_year >= 20]
+    assert depths == pytest.approx(0.005 * np.sqrt(20), rel=0.03)
+    assert np.ptp(depths) < 1e-5
+
+
 def anodic(potential, chloride):
     past = np.clip((chloride - 0.3) / 0.2, 0, 1)
     return 1e-4 + past**2 * (3 - 2 * past) * 0.01 * 10 ** ((potential + 0.5) / 0.2)
