@@ -1,6 +1,8 @@
 """The failures that a user can act on. The command line shows them without a traceback."""
 
+import importlib
 from collections.abc import Iterable
+from typing import Any
 
 from .options import Option
 
@@ -48,3 +50,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     names = list(known)
     close = difflib.get_close_matches(word.lower(), names, n=1)
     return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(names)}."
+
+
+def optional_library(name: str) -> Any:
+    """Import a library that is no dependency, or say how to install it."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise SetupError(f"This needs {name}. Run: pip install {name}") from None

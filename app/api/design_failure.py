@@ -161,7 +161,7 @@ class FailureOptions(NamedTuple):
     of: str | None
     at_most: Limit
     at_least: Limit
-    event: str | None
+    event: str | None = None
 
     def read(self, scenario: Scenario, key: str) -> Failure:
         """The failure in a design of the input `key`. Raises InputError if it has no meaning."""

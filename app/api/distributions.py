@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arrays import Floats
-from ..common.errors import InputError, SetupError
+from ..common.errors import InputError, optional_library
 from ..inputs.scenario.correlation import copula
 from ..inputs.scenario.distributions import Distribution
 from ..inputs.scenario.scenario import Scenario
@@ -32,10 +32,7 @@ class Distributions:
 
     def to_openturns(self) -> Any:
         """An OpenTURNS distribution, with every truncation and correlation."""
-        try:
-            import openturns as ot
-        except ImportError:
-            raise SetupError("This needs OpenTURNS. Run: pip install openturns") from None
+        ot = optional_library("openturns")
         scenario = self._scenario
         matrix = np.eye(len(self.keys))
         joined, factor = copula(scenario.tables.correlation, scenario.inputs)

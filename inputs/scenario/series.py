@@ -82,8 +82,13 @@ def _read_values(key: str, table: SeriesTable, unit: str, context: Context) -> S
             values.append(read_input(_with_unit(written, table.unit), quantity, context))
         except ValueError as problem:
             raise InputError(f"{key}.values.{number} = {show(written)} {problem}") from None
-    is_plain = "1" in (table.unit, unit) and table.unit is not None
-    return table.model_copy(update={"values": values, "unit": "1" if is_plain else None})
+    is_confirmed = unit == "1" and table.unit is not None and _may_be_percent(values)
+    return table.model_copy(update={"values": values, "unit": "1" if is_confirmed else None})
+
+
+def _may_be_percent(values: list[Any]) -> bool:
+    largest = max((each for each in values if isinstance(each, float)), default=0.0)
+    return LARGEST_FRACTION < largest <= 100
 
 
 def _with_unit(written: Any, unit: str | None) -> Any:
@@ -122,13 +127,9 @@ def check(tables: ScenarioTables, traits: ModelTraits | None) -> Iterator[str]:
         if f"series.{name}" not in uses:
             yield f"The model does not use s.series.{name}, so [series.{name}] has no effect."
     for name, table in tables.series.items():
-        if isinstance(table, SeriesTable) and tables.model and tables.model.series[name] == "1":
-            largest = max((each for each in table.values if isinstance(each, float)), default=0)
-            if table.unit is None and LARGEST_FRACTION < largest <= 100:
-                yield (
-                    f"series.{name} has plain numbers up to {largest:g}. If they are in %, add "
-                    'unit = "%". If not, add unit = "1".'
-                )
+        is_plain = tables.model and tables.model.series[name] == "1" and table.unit is None
+        if is_plain and isinstance(table, SeriesTable) and _may_be_percent(table.values):
+            yield f'If series.{name} is in %, add unit = "%". If not, add unit = "1".'
     for key, weather in weather_in(tables).items():
         steps = round(weather.per_year * tables.analysis.horizon)
         if key.removeprefix("exposure.") not in uses:

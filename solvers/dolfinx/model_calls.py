@@ -123,7 +123,8 @@ def _symbols_are_no_numbers() -> Iterator[None]:
     once, whatever value the symbol will have.
     """
     expression, symbol = ufl.classes.Expr, ufl.classes.Coefficient
-    guards = [(expression, "__float__"), (expression, "__eq__"), (symbol, "__eq__")]
+    guards = [(expression, name) for name in ("__float__", "__eq__", "__ne__")]
+    guards += [(symbol, "__eq__")]
     guards += [(kind, "__bool__") for kind in (symbol, ufl.classes.EQ, ufl.classes.NE)]
     originals = [(kind, name, getattr(kind, name)) for kind, name in guards]
     for kind, name, original in originals:

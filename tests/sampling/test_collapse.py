@@ -76,7 +76,9 @@ def test_a_run_agrees_with_loads_that_are_drawn_for_every_year(tmp_path):
     rate = (exact[9::10] - exact[8::10]) / (1 - exact[8::10])
     assert (found.yearly_rate.pf_low < rate).all() and (rate < found.yearly_rate.pf_high).all()
     assert found.yearly_rate.pf[-1] == pytest.approx(rate[-1], rel=0.1)
-    assert "missed for minor (3.7), moderate (4.2) and large (4.4)" in " ".join(repr(result).split())
+    assert "missed for minor (3.7), moderate (4.2) and large (4.4)" in " ".join(
+        repr(result).split()
+    )
 
 
 def test_a_small_probability_and_its_rate_meet_quadrature(tmp_path):

@@ -257,7 +257,7 @@ def test_a_rate_need_not_be_a_number_while_the_steel_is_passive():
     ages = np.linspace(bar.initiation_year, 80, 2001)
     rates = 20e-6 * np.sqrt(series.slab(0.03, D * ages, 0.2) - 0.1)
     assert bar.steel_loss[-1] == pytest.approx(rates.mean() * np.ptp(ages), rel=0.005)
-    with pytest.raises(chlordeck.SolveError, match="corrosion rate is not a number. Keep"):
+    with pytest.raises(chlordeck.SolveError, match=r"corrosion rate is not a number\. Keep"):
         solve(Rooted(), {"bars.black.threshold": 0.05})
 
 
@@ -280,7 +280,7 @@ def test_a_rate_in_the_wrong_unit_is_warned_of(caplog):
 )
 def test_a_symbol_is_never_taken_for_a_number(rate):
     model = type("Mine", (chlordeck.Model,), {"corrosion_rate": lambda _, s: rate(s)})()
-    with pytest.raises(chlordeck.InputError, match="(?s)line .*ufl.conditional"):
+    with pytest.raises(chlordeck.InputError, match=r"(?s)line .*ufl.conditional"):
         chlordeck.load_scenario(SLAB, model=model)
 
 
