@@ -1,23 +1,32 @@
 """What every kind of result says of collapse."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 
 from ...common.arrays import Floats
 from ...physics.collapse import JCSS_TARGETS
 from .. import figures
+from ..labels.cautions import ONE_SECTION
 from ..labels.wording import listed
 from ..statistics.bands import Probabilities
 from ..statistics.collapse import standings
 from ..statistics.probability import reliability_index
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table
+from .outline import Note, Rank
 
 #: By a bar's name: the probability of collapse by each output time, and its yearly rate.
 Curves = Mapping[str, tuple[Probabilities, Probabilities]]
-MOST_ROWS = 20
+#: A page folds away the rows after these, and the last ones matter most.
+MOST_ROWS = 8
 _FINDINGS = {"met": "met", "missed": "missed", "close": "within the interval"}
+
+
+def notes(bars: Iterable[Any]) -> list[Note]:
+    """What collapse is and is not, if any of some bars of a run or an assessment has it."""
+    return [Note(ONE_SECTION, Rank.DOUBT)] if any(bar.collapse for bar in bars) else []
 
 
 def against_targets(times: Floats, rate: Probabilities) -> str:
@@ -33,7 +42,7 @@ def against_targets(times: Floats, rate: Probabilities) -> str:
         for standing, names in by_standing.items()
     ]
     return (
-        f"The highest yearly rate of collapse, at {times[worst]:g} years, is "
+        f"Of the output times, {times[worst]:g} years has the highest yearly rate of collapse: "
         f"{probability(rate, worst)}, with β {index(rate, worst)}. The JCSS's target β is "
         f"{', and '.join(findings)}."
     )

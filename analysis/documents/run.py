@@ -75,6 +75,7 @@ def _notes(result: RunResult, source: Source | None) -> Iterator[Note]:
         yield from _check_of_outputs(result.check)
     yield notes.assumed(result.assumed)
     yield from outputs.notes([result])
+    yield from collapse.notes(result.bars.values())
     if case:
         widest = result.widest_interval()
         missed = cautions.missed_precision(result.samples, widest, case.case.precision)

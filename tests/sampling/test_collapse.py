@@ -91,7 +91,7 @@ def test_a_small_probability_and_its_rate_meet_quadrature(tmp_path):
     assert bar.pf == pytest.approx(exact[19], rel=0.1)
     assert bar.yearly_rate.pf[19] == pytest.approx(exact[19] - exact[18], rel=0.1)
     text = " ".join(repr(result).split())
-    assert f"at 20 years, is {bar.yearly_rate.pf[19]:.2g}" in text
+    assert f"20 years has the highest yearly rate of collapse: {bar.yearly_rate.pf[19]:.2g}" in text
 
 
 def test_a_fixed_load_breaks_the_section_when_that_falls_below_it(tmp_path):
