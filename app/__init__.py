@@ -13,7 +13,9 @@ from .common.version import VERSION as __version__
 if TYPE_CHECKING:
     from .analysis.fitting.least_squares import AgeingFit, ProfileFit
     from .analysis.statistics.assessment import AssessResult
+    from .analysis.statistics.calibration import CalibrationResult
     from .analysis.statistics.decision import OptionsResult
+    from .analysis.statistics.evidence import EvidenceResult
     from .analysis.statistics.histories import BarHistory, Evaluation, SolveResult
     from .analysis.statistics.indices import SensitivityResult
     from .analysis.statistics.reliability import ReliabilityResult
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from .analysis.statistics.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase
     from .analysis.statistics.sweep_summary import SweepResult
     from .api.assess import assess
+    from .api.calibrate import calibrate
     from .api.compare import compare
     from .api.design import design
     from .api.distributions import Distributions, distributions
@@ -54,6 +57,8 @@ _HOMES = {
     ),
     "analysis.statistics.sweep_summary": ("SweepResult",),
     "analysis.statistics.assessment": ("AssessResult",),
+    "analysis.statistics.calibration": ("CalibrationResult",),
+    "analysis.statistics.evidence": ("EvidenceResult",),
     "analysis.statistics.decision": ("OptionsResult",),
     "analysis.statistics.specification": ("DesignResult", "Specification"),
     "physics.model": ("Model",),
@@ -76,12 +81,14 @@ __all__ = [
     "AssessResult",
     "BarHistory",
     "BarResult",
+    "CalibrationResult",
     "ChlordeckError",
     "Comparison",
     "Curve",
     "DesignResult",
     "Distributions",
     "Evaluation",
+    "EvidenceResult",
     "Finding",
     "FitResult",
     "InputError",
@@ -104,6 +111,7 @@ __all__ = [
     "SweepResult",
     "__version__",
     "assess",
+    "calibrate",
     "compare",
     "design",
     "distributions",

@@ -17,6 +17,7 @@ FitResult InputError Interrupted Nomogram ProfileFit Report RunResult Scenario S
 SolveResult Study SweepCase SweepResult __version__ compare design doctor example examples fit
 OptionsResult Model AssessResult assess Evaluation evaluate SensitivityResult sensitivity
 Distributions distributions ReliabilityResult reliability
+CalibrationResult calibrate EvidenceResult
 load_scenario nomogram Specification read_result report reproduce run solve sweep
 """
 

@@ -1,6 +1,5 @@
 """Curves and samples as pandas and xarray objects. Neither library is needed for anything else."""
 
-import importlib
 import itertools
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats
-from ...common.errors import SetupError
+from ...common.errors import optional_library
 from ...physics.model import CHLORIDE, OUTPUT, STEEL_LOSS, THRESHOLD
 from ...physics.outputs import OUTPUTS
 from ...sampling.store import layout
@@ -18,6 +17,7 @@ from ...sampling.store.stored_case import StoredCase
 from ...solvers.outcome import output_units
 from ..statistics.assessment import AssessResult
 from ..statistics.bands import Spread
+from ..statistics.calibration import CalibrationResult
 from ..statistics.decision import OptionsResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import KINDS, SensitivityResult, SobolIndices
@@ -43,13 +43,6 @@ class Piece(NamedTuple):
     #: The columns' own dimensions.
     axes: dict[str, Floats]
     columns: Mapping[str, Floats]
-
-
-def _library(name: str) -> Any:
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        raise SetupError(f"This needs {name}. Run: pip install {name}") from None
 
 
 def _of_bar(bar: BarResult) -> dict[str, Floats]:
@@ -127,6 +120,9 @@ def _pieces(result: Curves) -> list[Piece]:
             for name, option in result.options.items()
             for piece in _pieces(option)
         ]
+    if isinstance(result, CalibrationResult):
+        draws = result.draws()
+        return [Piece({"chain": 0}, {"draw": np.arange(next(iter(draws.values())).size)}, draws)]
     if isinstance(result, ReliabilityResult):
         axes = {"year": result.times_year}
         return [Piece({"bar": name}, axes, _of_rare(bar)) for name, bar in result.bars.items()]
@@ -165,7 +161,7 @@ def _pieces(result: Curves) -> list[Piece]:
 
 
 def _frame(result: Curves) -> Any:
-    pandas = _library("pandas")
+    pandas = optional_library("pandas")
     frames = []
     for place, axes, columns in _pieces(result):
         levels = [*([value] for value in place.values()), *axes.values()]
@@ -193,7 +189,7 @@ def to_pandas(result: Curves) -> Any:
 
 
 def to_xarray(result: Curves) -> Any:
-    xarray = _library("xarray")
+    xarray = optional_library("xarray")
     frame = _frame(result)
     named = [name for name in ("option", "zone", "bar", "input") if name in frame.index.names]
     order = {name: list(frame.index.unique(name)) for name in named}
@@ -251,7 +247,7 @@ def _of_bars(case: StoredCase, leaves: Iterable[str]) -> dict[str, dict[str | No
 
 
 def samples_to_pandas(result: Sampled) -> Any:
-    pandas = _library("pandas")
+    pandas = optional_library("pandas")
 
     def frame(case: StoredCase) -> Any:
         columns = {}
@@ -269,7 +265,7 @@ def samples_to_pandas(result: Sampled) -> Any:
 
 
 def samples_to_xarray(result: Sampled) -> Any:
-    xarray = _library("xarray")
+    xarray = optional_library("xarray")
 
     def dataset(case: StoredCase) -> Any:
         scenario = case.scenario

@@ -13,6 +13,7 @@ from ..documents.outputs import by_output, with_uncracked
 from ..documents.phrases import variants
 from ..figures import (
     assessment_figures,
+    calibration_figures,
     curve_figures,
     index_figures,
     option_figures,
@@ -22,6 +23,7 @@ from ..figures import (
 )
 from ..labels.wording import short, unit_label
 from ..statistics.assessment import AssessResult
+from ..statistics.calibration import CalibrationResult
 from ..statistics.decision import OptionsResult
 from ..statistics.histories import Evaluation, SolveResult
 from ..statistics.indices import SensitivityResult
@@ -50,6 +52,10 @@ def plot(result: Curves, ax: Any, of: str | None = None) -> Any:
         option_figures.draw_shares(ax, result)
     elif isinstance(result, AssessResult):
         assessment_figures.draw_bars(ax, result)
+    elif isinstance(result, CalibrationResult):
+        if not result.residuals:
+            raise InputError("The calibration has no cores, so there are no residuals to plot.")
+        calibration_figures.draw_residuals(ax, result)
     elif isinstance(result, ReliabilityResult):
         reliability_figures.draw_index(ax, result)
     elif isinstance(result, SensitivityResult):

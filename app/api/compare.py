@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any, Unpack, cast
 
 from ..analysis.labels.cautions import too_few_samples
+from ..analysis.statistics.calibration import CalibrationResult
 from ..analysis.statistics.decision import OptionsResult, summarize_options
+from ..analysis.statistics.evidence import EvidenceResult
 from ..analysis.statistics.ranking import ALTERNATIVE, skews
 from ..analysis.statistics.sweep_summary import SweepResult
 from ..common.errors import InputError
@@ -18,17 +20,19 @@ from ..sampling.execution import Execution, JobOptions
 from ..sampling.store.layout import Case
 from .assess import STRUCTURES, assessed, warn_of_doubts
 from .command import command
+from .compare_evidence import by_evidence, is_result
 from .load_model import ModelSource, load_model
 from .load_scenario import Source, load, load_for_sampling
 from .locations import Location, Output
 from .sweep import run_cases, warn_of_outputs
 
 MAX_ALTERNATIVES = 50
+Compared = Source | CalibrationResult
 
 
 @command("Comparing")
 def compare(
-    scenarios: Source | Sequence[Source] | Mapping[str, Source],
+    scenarios: Source | Sequence[Compared] | Mapping[str, Compared],
     output: Location | None = None,
     *,
     changes: Changes = (),
@@ -37,7 +41,7 @@ def compare(
     seed: int | None = None,
     structures: int | None = None,
     **options: Unpack[JobOptions],
-) -> SweepResult | OptionsResult:
+) -> SweepResult | OptionsResult | EvidenceResult:
     """Run scenarios with the same draws, and rank each one's bars by life and by cost.
 
     They are named after their files, or by the keys of a mapping. `changes` and `model` apply
@@ -45,8 +49,16 @@ def compare(
     `structures` as in `assess`, and each option is taken on from today.
     The result's `ranking` has the best first, and `recommendation` says it in words. The rest is
     as in `run`.
+
+    Results of `calibrate`, or their .h5 files, are ranked by their evidence instead.
     """
     execution = Execution.of(options)
+    several: Any = scenarios if isinstance(scenarios, Mapping | list | tuple) else [scenarios]
+    if any(map(is_result, several.values() if isinstance(several, Mapping) else several)):
+        unused: dict[str, Any] = {"output": output, "changes": changes, "model": model}
+        unused |= {"samples": samples, "seed": seed, "structures": structures}
+        unused |= {name: v for name, v in options.items() if v and name not in ("progress", "comm")}
+        return execution.world.on_root(lambda: by_evidence(_named(several), unused))
     path, resuming, _ = target = Output.of(output, execution)
 
     if (single := _single(scenarios)) is not None:
@@ -122,7 +134,9 @@ def _named(scenarios: Sequence[Source] | Mapping[str, Source]) -> dict[str, Sour
         return {str(name): source for name, source in scenarios.items()}
     long = [_long_name(source) or f"scenario {k}" for k, source in enumerate(scenarios, 1)]
     short = [
-        name if isinstance(source, Scenario | Mapping) else Path(name).name.removesuffix(".toml")
+        Path(name).name.removesuffix(".toml").removesuffix(".h5")
+        if isinstance(source, str | os.PathLike)
+        else name
         for name, source in zip(long, scenarios, strict=True)
     ]
     numbered = [f"{name} ({number})" for number, name in enumerate(short, 1)]
@@ -130,10 +144,10 @@ def _named(scenarios: Sequence[Source] | Mapping[str, Source]) -> dict[str, Sour
     return dict(zip(names, scenarios, strict=True))
 
 
-def _long_name(source: Source) -> str:
+def _long_name(source: Compared) -> str:
     if isinstance(source, Mapping):
         return str(source.get("title", ""))
-    return source.title if isinstance(source, Scenario) else os.fspath(source)
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else source.title
 
 
 def _terms(scenario: Scenario) -> dict[str, Any]:

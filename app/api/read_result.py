@@ -1,6 +1,7 @@
 """Reading a result file back."""
 
 from ..analysis.statistics.assessment import AssessResult, summarize_assessment
+from ..analysis.statistics.calibration import NOTE, CalibrationResult, summarize_calibration
 from ..analysis.statistics.decision import OptionsResult, summarize_options
 from ..analysis.statistics.indices import SensitivityResult, summarize_indices
 from ..analysis.statistics.reliability import ReliabilityResult, summarize_reliability
@@ -12,7 +13,13 @@ from ..sampling.store.reader import ResultFile, open_results
 from .locations import Location, as_path
 
 Result = (
-    RunResult | SweepResult | AssessResult | OptionsResult | SensitivityResult | ReliabilityResult
+    RunResult
+    | SweepResult
+    | AssessResult
+    | OptionsResult
+    | SensitivityResult
+    | ReliabilityResult
+    | CalibrationResult
 )
 
 
@@ -28,6 +35,8 @@ def result_of(results: ResultFile, age: float | None = None) -> Result:
         stored = assessments.read(results.path)
         if PROPOSAL in first.settings:
             return summarize_reliability(stored, results.path, results.run_id, results.routes)
+        if NOTE in stored.notes:
+            return summarize_calibration(stored, results.path, results.run_id, results.routes)
         summary = summarize_options if "taken" in stored.notes else summarize_assessment
         return summary(stored, results.path)
     if MATRIX in first.settings:

@@ -19,12 +19,13 @@ def compare(
         list[str],
         typer.Argument(
             metavar="A B ...",
-            help="Scenario files, or names of bundled examples. One alone needs [options].",
+            help="Scenario files, or names of bundled examples. One alone needs [options]. Or the "
+            ".h5 files of calibrations.",
         ),
     ],
-    file: Annotated[Path, valued("FILE.h5", "The result file.", "--output", "-o")] = Path(
-        "comparison.h5"
-    ),
+    file: Annotated[
+        Path | None, valued("FILE.h5", "The result file: comparison.h5.", "--output", "-o")
+    ] = None,
     samples: options.Samples = None,
     structures: Annotated[int | None, valued("N", "With [options]: as in `assess`.")] = None,
     seed: options.Seed = None,
@@ -36,14 +37,21 @@ def compare(
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
-    """Rank a structure's options from today on, or several scenarios with the same draws."""
+    """Rank a structure's options from today on, scenarios with the same draws, or calibrations."""
     call = Call(context)
+    keywords = call.keywords("scenarios", "file")
+    if any(Path(name).suffix == ".h5" for name in scenarios):
+        from ..api.compare import compare as by_evidence
+
+        ranked = by_evidence(scenarios, file, changes=settings or (), model=model, **keywords)
+        terminal.emit(ranked, json)
+        return
+    file = file or Path("comparison.h5")
     call.warn_of_overrides()
     companions = call.beside(file, ".png", ".csv")
     from ..api import compare as api
 
     changes = World.find().on_root(lambda: with_own_files(settings, scenarios))
-    keywords = call.keywords("scenarios", "file")
     result = api.compare(scenarios, file, changes=changes, model=model, progress=True, **keywords)
     terminal.emit_and_save(result, json, *companions)
     log.info(f"`chlordeck report {file}` makes its page.")

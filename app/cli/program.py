@@ -21,6 +21,7 @@ from ..sampling.ranks.stop_signals import remember_warnings
 from ..sampling.ranks.world import World
 from . import (
     assess,
+    calibrate,
     compare,
     design,
     doctor,
@@ -57,6 +58,7 @@ for command in (
     reliability.reliability,
     fit.fit,
     assess.assess,
+    calibrate.calibrate,
     reproduce.reproduce,
     examples.examples,
     doctor.doctor,

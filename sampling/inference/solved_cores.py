@@ -57,26 +57,34 @@ class SolvedCores:
         self._solves = 0
 
     def profiles(self) -> Profiles:
-        mesh_error = 0.0 if self._scenario.kind == "mesh" else self._refine_mesh()
+        self._mesh_error = 0.0 if self._scenario.kind == "mesh" else self._refine_mesh()
         traced = Dependence(self._scenario)
         members = traced.members
         judged = (as_solved(members, members.bars[0]),) if depends_on_bar(members) else ()
         keys = self._screened(traced.behind(replace(members, bars=judged)))
-        surrogate = Surrogate(self._scenario, keys, self._at_nodes)
+        levels = traced.behind((members.surface, initial_chloride(members)))
+        self._spots = InputMap(self._scenario, drawn_for(self._scenario, {*keys, *levels}, "spot"))
+        self.surrogate = Surrogate(self._scenario, keys, self._at_nodes)
+        return self.tested_on({})
+
+    def tested_on(self, structures: Draws) -> Profiles:
+        """The profiles, once the surrogate has been tested and refined on some structures.
+
+        Those are CANDIDATES in number. An input that they lack comes from the widened prior.
+        """
+        surrogate = self.surrogate
         while True:
             spline = surrogate.spline(np.array(surrogate.solved))
             chloride = functools.partial(self._chloride, spline)
-            similar = self._similar(chloride, f"cores {len(surrogate.solved)}")
+            similar = self._similar(chloride, f"cores {len(surrogate.solved)}", structures)
             tests = {key: column[:: SIMILAR // TESTS][:TESTS] for key, column in similar.items()}
             errors = (self._solve(tests) - spline(tests)) * self._levels(tests)[1]
             error = math.sqrt((errors[:, self._measured] ** 2).mean(axis=0).max())
             if not surrogate.refine(error, error <= TOLERANCE * self._error, similar):
                 break
-        error = math.hypot(error, mesh_error)
+        error = math.hypot(error, self._mesh_error)
         self._judge(error)
-        levels = traced.behind((members.surface, initial_chloride(members)))
-        spots = drawn_for(self._scenario, {*keys, *levels}, "spot")
-        return Profiles(InputMap(self._scenario, spots), chloride, error, self._solves)
+        return Profiles(self._spots, chloride, error, self._solves)
 
     def _refine_mesh(self) -> float:
         """Settle on a mesh and return its error, by Richardson's estimate at second order."""
@@ -118,10 +126,12 @@ class SolvedCores:
         initial, scale = self._levels(drawn)
         return normalised(drawn)[:, self._depths.searchsorted(at)] * scale + initial
 
-    def _similar(self, chloride: Callable[[Draws, Floats], Floats], name: str) -> Draws:
+    def _similar(
+        self, chloride: Callable[[Draws, Floats], Floats], name: str, structures: Draws
+    ) -> Draws:
         """Draws from a widened prior, of which those are kept that resemble one of the cores."""
         scores = WIDENING * sobol_normals(0, name, len(self._inputs.keys), 0, CANDIDATES)
-        draws = self._inputs.values(scores.clip(-REACH, REACH))
+        draws = self._inputs.values(scores.clip(-REACH, REACH)) | dict(structures)
         ours = chloride(draws, self._depths)
         ranked = []
         for core in self._cores:

@@ -103,7 +103,7 @@ class Surrogate:
         if not 0 < len(added) <= MOST_NODES - len(self._nodes):
             return False
         self._nodes = np.vstack([self._nodes, *added])
-        self.solved += self._solve([self._inputs_at(node) for node in added])
+        self.solved.extend(self._solve([self._inputs_at(node) for node in added]))
         return True
 
     def _has_stalled(self) -> bool:

@@ -1,4 +1,7 @@
-"""The table of an assessment's structures, which joins its pool in the result file."""
+"""The table of an assessment's structures, which joins its pool in the result file.
+
+`calibrate` and `reliability` keep their tables in the same place.
+"""
 
 import json
 import os
@@ -60,14 +63,12 @@ def write(path: Path, assessment: StoredAssessment) -> None:
 
 
 def read(path: Path) -> StoredAssessment:
-    remedy = f"Repeat the command that made it, `assess` or `compare`, with {RESUME}."
+    remedy = f"Repeat the command that made it, with {RESUME}."
     with hdf5.open_file(path) as file:
         table: dict[str, Floats] = {}
         try:
             if GROUP not in file:
-                raise InputError(
-                    f"{path} holds an assessment that is not finished. {remedy}", RESUME
-                )
+                raise InputError(f"{path} holds a result that is not finished. {remedy}", RESUME)
             group = file[GROUP]
             texts = [hdf5.text(group[name]) for name in ("scenario", "notes")]
             group["structures"].visititems(
@@ -80,7 +81,7 @@ def read(path: Path) -> StoredAssessment:
             raise
         except Exception:  # HDF5 reports damage by all kinds of exception
             raise InputError(
-                f"{path} is damaged: it has lost its assessment. {remedy}", RESUME
+                f"{path} is damaged: it has lost its results. {remedy}", RESUME
             ) from None
     notes = json.loads(texts[1])
     return StoredAssessment(scenario.with_remarks(notes.pop("warnings", ())), table, notes)
