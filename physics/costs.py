@@ -58,9 +58,8 @@ class Costs:
     #: If it is given, costs are discounted to this age, and earlier ones are left out.
     today: float | None = None
     closures: tuple[Closure, ...] = ()
-    #: What a day of closure costs the owner and the road's users, per m² of the whole structure.
-    traffic_control: Numbers = 0.0
-    user_delay: Numbers = 0.0
+    #: The traffic control and the users' delay of a day of closure, per m² of the whole structure.
+    daily_prices: tuple[Numbers, Numbers] | None = None
     #: The years before a renewal of the steel in which it is no longer repaired.
     forgo_repair: Numbers = 0.0
 
@@ -78,9 +77,12 @@ class Costs:
 
     def of_closures(self, before: Numbers) -> tuple[Numbers, Numbers]:
         """The present cost of traffic control, and that of the users' delay, before an age."""
+        if self.daily_prices is None:
+            return 0.0, 0.0
+        traffic_control, user_delay = self.daily_prices
         closures = shared(self.closures)
         days = sum(self.worth(Payments(each.days, each.age), before) for each in closures)
-        return days * self.traffic_control, days * self.user_delay
+        return days * traffic_control, days * user_delay
 
     def undiscounted(self) -> "Costs":
         return replace(self, growth=0.0)

@@ -13,7 +13,7 @@ import numpy as np
 from ..common.arrays import Floats, Numbers
 from .backdating import corrosion_start
 from .collapse import LoadedSection
-from .costs import Costs, Spell
+from .costs import TRAFFIC_CONTROL, USER_DELAY, Costs, Spell
 from .member import Bar, Member
 from .model import CHLORIDE, THRESHOLD
 from .steel_loss import ConstantRate, Rate, RateIntegral
@@ -143,6 +143,12 @@ def _present_cost(solved: SolvedBar) -> Floats | None:
     return sum(parts, np.zeros_like(solved.initiation))
 
 
+def _of_closures(part: int, solved: SolvedBar) -> Floats | None:
+    if solved.costs is None or solved.costs.daily_prices is None:
+        return None
+    return solved.costs.of_closures(solved.horizon)[part] + np.zeros_like(solved.initiation)
+
+
 _CENSORED = "inf if initiation is past the horizon"
 #: Add new ones at the end: a result file that does not list its outputs has the first three.
 OUTPUTS = [
@@ -185,6 +191,20 @@ OUTPUTS = [
         _collapse_probability,
         has_section=True,
         is_by_time=True,
+    ),
+    Output(
+        TRAFFIC_CONTROL,
+        "{currency}/m^2",
+        "the part of present_cost that is traffic control",
+        functools.partial(_of_closures, 0),
+        has_section=True,
+    ),
+    Output(
+        USER_DELAY,
+        "{currency}/m^2",
+        "the part of present_cost that is the delay of the road's users",
+        functools.partial(_of_closures, 1),
+        has_section=True,
     ),
 ]
 

@@ -45,6 +45,19 @@ def mean_cost(cost: PresentCost) -> str:
     return amounts(cost.mean, cost.mean_low, cost.mean_high, cost.mean)
 
 
+def closure_parts(
+    traffic_control: float | None, user_delay: float | None, cost: float
+) -> list[str]:
+    """A sentence on the parts of a present cost that come from closures, if it has any."""
+    if not (traffic_control or user_delay):
+        return []
+    return [
+        f"Of that, the users' delay is {money(user_delay, cost)}. The owner pays "
+        f"{money(cost - (user_delay or 0.0), cost)}, with {money(traffic_control, cost)} for "
+        "traffic control."
+    ]
+
+
 def cost_spread(cost: PresentCost) -> str:
     """The range of costs that holds nine samples in ten."""
     return f"{money(cost.p05, cost.mean)} to {money(cost.p95, cost.mean)}"

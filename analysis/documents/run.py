@@ -18,7 +18,7 @@ from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Ve
 from .costs import cost_parts
 from .inputs import describe
 from .outline import Document, Note, Rank
-from .phrases import early_corrosion, life, mean_cost, pf, pf_at, variants
+from .phrases import closure_parts, early_corrosion, life, mean_cost, pf, pf_at, variants
 from .source import Source
 
 #: The most output times that a page lists. Its CSV file has all of them.
@@ -152,6 +152,8 @@ def _consequences(bar: BarResult, result: RunResult) -> list[str]:
         found.append(collapse.against_targets(result.times_year, bar.collapse.yearly_rate))
     if bar.cost:
         found.append(f"Mean present cost: {mean_cost(bar.cost)} {per_area(result.currency)}.")
+        parts = bar.cost.parts
+        found += closure_parts(parts.get("traffic_control"), parts.get("user_delay"), bar.cost.mean)
     return found
 
 

@@ -12,7 +12,7 @@ from ..statistics.records import reached
 from . import notes, outputs
 from .blocks import Blocks, Table, Verdict
 from .outline import Document
-from .phrases import variants
+from .phrases import closure_parts, variants
 
 
 def document(result: SolveResult | Evaluation, assumed: Sequence[str] | None = None) -> Document:
@@ -42,6 +42,7 @@ def _verdict(name: str, bar: BarHistory, result: SolveResult) -> Verdict:
         lines.append(f"Steel left at {horizon:g} years: {100 * bar.remaining_area[-1]:.1f} %.")
     if (cost := bar.present_cost) is not None:
         lines.append(f"Present cost: {money(cost, cost)} {per_area(result.currency)}.")
+        lines += closure_parts(bar.present_traffic_control, bar.present_user_delay, cost)
     for output in quantities():
         if not output.has_section and (value := getattr(bar, output.name)) is not None:
             own = output.unit.format(chloride=unit, currency=result.currency)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from . import map_figures as map_figures
     from . import option_figures as option_figures
     from . import output_figures as output_figures
+    from . import rating_figures as rating_figures
     from . import reliability_figures as reliability_figures
 
 

@@ -111,7 +111,7 @@ def planned_closures(option: Scenario) -> list[Closed]:
         for key, closures in closures_of(zone, _mean_values(zone)).items()
         for closure in closures
     ]
-    prices = np.array([costs.traffic_control, costs.user_delay])
+    prices = np.array(costs.daily_prices)
     planned = []
     for (key, _), (age, days, _) in zip(asked, shared([c for _, c in asked]), strict=True):
         if present_days := float(costs.worth(Payments(days, age), costs.horizon)):

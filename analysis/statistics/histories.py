@@ -59,6 +59,9 @@ class BarHistory(_OfModel):
     remaining_area: Floats | None = None
     #: Per m², if the scenario has costs.
     present_cost: float | None = None
+    #: Its parts from closures, if those have a price.
+    present_traffic_control: float | None = None
+    present_user_delay: float | None = None
     #: With [capacity]: the age of collapse, which is the median over the live loads. Then, at each
     #: output time, the live load that the section carries, the probability of collapse by then,
     #: and that of collapse in such a year.

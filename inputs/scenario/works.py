@@ -111,6 +111,10 @@ def realize_costs(scenario: Scenario, values: Values, today: float | None = None
     if "costs.repair" in values:
         price = values["costs.repair"] * values["costs.repair_share"]
         repair = price, values["costs.repair_interval"]
+    daily_prices = None
+    if tables.costs and tables.costs.prices_closures and (area := scenario.area):
+        traffic_control = values.get("costs.traffic_control", 0.0)
+        daily_prices = traffic_control / area, values.get("costs.user_delay", 0.0) / area
     return Costs(
         values["costs.construction"],
         tuple(values.get(f"bars.{name}.cost", 0.0) for name in tables.bars),
@@ -120,7 +124,6 @@ def realize_costs(scenario: Scenario, values: Values, today: float | None = None
         scenario.analysis.horizon,
         today,
         tuple(each for own in closures_of(scenario, values).values() for each in own),
-        values.get("costs.traffic_control", 0.0) / (scenario.area or 1.0),
-        values.get("costs.user_delay", 0.0) / (scenario.area or 1.0),
+        daily_prices,
         values.get("costs.forgo_repair", 0.0),
     )

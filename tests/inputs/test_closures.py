@@ -38,6 +38,12 @@ def test_a_closure_is_paid_with_its_works_and_earns_no_credit():
     assert cost({"replacement": works}) == pytest.approx(expected)
 
 
+def test_a_solve_says_what_the_owner_pays():
+    result = chlordeck.solve(load({"replacement": replacement(20, 30), "costs.discount_rate": 0}))
+    assert result.bars["black"].present_user_delay == pytest.approx(350)
+    assert "delay is 350.0. The owner pays 100.0, with 100.0 for" in " ".join(str(result).split())
+
+
 def test_works_of_one_day_share_the_longest_closure_and_cancelled_ones_have_none():
     def overlay(age, days):
         return LAYER | {"age": f"{age} year", "closure": f"{days} day", "cost": 0}
@@ -91,6 +97,7 @@ def test_zones_pay_each_closure_once_and_in_full(shared_works, lane, shoulder, d
     result = chlordeck.assess(load(changes), samples=128, structures=256, ranks=1)
     for part in (result, *result.zones.values()):
         assert part.bars["black"].present_cost.mean == pytest.approx(PER_DAY * days)
+        assert part.bars["black"].present_user_delay.mean == pytest.approx(7000 / 600 * days)
 
 
 def test_a_zone_that_is_taken_alone_pays_its_whole_closure():
