@@ -98,7 +98,7 @@ def _read(
     given["group"] = str(table["zone_column"]) if "zone_column" in table else None
     path = named_file(context.folder, str(table["file"]))
     with reading_file(f"{key}.file"):
-        profiles = read_profiles(path, ProfileOptions(**given)).profiles
+        profiles = read_profiles(path, ProfileOptions(**given, is_one_concrete=False)).profiles
         return [(each, _points(path, each, skip, given.get("unit"), context)) for each in profiles]
 
 

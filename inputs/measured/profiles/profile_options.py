@@ -47,6 +47,8 @@ class ProfileOptions(Options):
     age_from: str | None = None
     #: The column that says which zone a profile is from.
     group: str | None = None
+    #: Whether each core is taken for one concrete, as in a fit. A scenario may have overlays.
+    is_one_concrete: bool = True
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

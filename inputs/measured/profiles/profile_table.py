@@ -20,6 +20,7 @@ from .chloride_evidence import depth_columns, depths_of
 from .chloride_roles import find_chloride
 from .depth_roles import find_depths
 from .error_roles import owners
+from .overlays import ask_about_overlay
 from .profile_options import POOL, SPLIT, ProfileOptions
 from .reading import ColumnReading, TableReading
 from .roles import DEPTH_ROLES, Roles
@@ -67,6 +68,8 @@ class ProfileTable:
             groups = row_roles.split(groups, [age and round(age.years, 9) for age in each])
         self._groups = row_roles.find_labels(roles, self._depths, groups)
         row_roles.check_last_rows(roles, self._depths)
+        if options.is_one_concrete:
+            ask_about_overlay(roles, remarks)
         self._lengths = {
             c: column_units.depth_unit(roles, c, remarks) for c in roles.having(*DEPTH_ROLES)
         }
