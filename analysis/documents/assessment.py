@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ...common.shown_units import as_shown
 from ...physics.outputs import limit_states, quantities
 from ...sampling.store import assessments
 from .. import figures
@@ -11,6 +10,7 @@ from ..statistics.assessment import AssessResult, BarShares, Shares
 from ..statistics.bands import Band
 from . import notes, shares
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table, Verdict
+from .disagreement import alone_table, conflict_texts, untested
 from .outline import Document, Note, Rank
 from .source import Source
 
@@ -44,7 +44,8 @@ def document(result: AssessResult, source: Source | None = None) -> Document:
 
 
 def notes_on(result: AssessResult) -> Iterator[Note]:
-    yield from notes.ranked(Rank.CONFLICT, map(as_shown, result.conflicts))
+    yield from notes.ranked(Rank.DISAGREEMENT, conflict_texts(result))
+    yield from notes.ranked(Rank.CONFLICT, untested(result))
     yield notes.assumed(result.assumed)
     yield from notes.ranked(Rank.DOUBT, result.sampling.doubts(), is_logged=True)
     found = result.sampling
@@ -136,6 +137,7 @@ def condition(result: AssessResult) -> Blocks:
             rows = [[what, text, before[what]] for what, text in _findings(bar, result).items()]
             header = ["Finding", "After the observations", "Before"]
             yield Table(f"Bar {name}: what the observations changed.", header, rows)
+        yield from alone_table(result, name)
         known = {label: c for label, c in (curves | {"Damaged": bar.damage}).items() if c}
         rows = [
             [f"{time:g}", *(shares.share_band(c.trace.at(time), result) for c in known.values())]

@@ -15,6 +15,7 @@ MOST_NAMED = 5
 class Rank(IntEnum):
     """Why a note matters, the weightiest first. All but a remark could change the answer."""
 
+    DISAGREEMENT = 0  # of observations that the answer rests on. It stands above the verdicts
     UNFINISHED = 1
     CONFLICT = 2  # with the observations, or with a check
     ASSUMED = 3
@@ -64,7 +65,7 @@ class Document:
 
     def remarks(self) -> list[Paragraph]:
         """The notes that do not stand beside the answer."""
-        notes = merged(self.notes)
+        notes = self._below_verdicts()
         beside = sum(note.rank < Rank.REMARK for note in notes[:MOST_BESIDE])
         return [Paragraph(note.text) for note in notes[beside:]]
 
@@ -82,10 +83,15 @@ class Document:
     def solved_by(self) -> str:
         return f"Route: {', '.join(self.route)}." if self.route else ""
 
+    def _below_verdicts(self) -> list[Note]:
+        return [note for note in merged(self.notes) if note.rank != Rank.DISAGREEMENT]
+
     def _verdicts_and_cautions(self) -> Blocks:
+        if above := [note.text for note in merged(self.notes) if note.rank == Rank.DISAGREEMENT]:
+            yield Cautions(above, "The observations conflict: do not rely on the answer below")
         if self.verdicts:
             yield Verdicts(self.verdicts)
-        texts = [note.text for note in merged(self.notes) if note.rank < Rank.REMARK]
+        texts = [note.text for note in self._below_verdicts() if note.rank < Rank.REMARK]
         if (others := len(texts) - MOST_BESIDE) > 0:
             texts[MOST_BESIDE:] = [f"The report has {others:,} more of these, under Notes."]
         if texts:

@@ -32,7 +32,7 @@ from ...sampling.store.layout import bar_path, input_path
 from ...solvers.cores import Coring
 from ..labels.wording import listed
 from .bands import LEVELS, Band
-from .observations import MapResult, Observation, map_result, observations
+from .observations import Alone, MapResult, Observation, map_result, observations
 from .probability import weighted_quantiles
 from .records import Record, Stored, reached
 
@@ -178,6 +178,10 @@ class AssessResult(Stored):
     target_beta: float | None = None
     #: False if no input is random, in any zone or option. No band then has a width.
     is_random: bool = True
+    #: What each kind of observation says without the others, if there are several kinds.
+    alone: dict[str, Alone] = field(default_factory=dict)
+    #: The keys of the fixed inputs that could reconcile kinds of observation that disagree.
+    reconciling_inputs: list[str] = field(default_factory=list)
 
     def observed(self) -> str:
         """The observations that were used, in words. It is empty if there are none."""
@@ -224,7 +228,7 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         _bars(scenario, table, None),
         inputs,
         sampling,
-        notes["conflicts"],
+        [*notes.get("disagreements", ()), *notes["conflicts"]],
         scenario.assumed,
         {
             name: ZoneShares(area, _bars(scenario, table, name))
@@ -239,6 +243,8 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         unit_system=scenario.analysis.units,
         target_beta=scenario.analysis.target_beta,
         is_random=tables.map is not None or any(zone.random for zone in zones),
+        alone={kind: Alone.of(**own) for kind, own in notes.get("alone", {}).items()},
+        reconciling_inputs=notes.get("reconciling_inputs", []),
     )
 
 

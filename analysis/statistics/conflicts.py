@@ -19,6 +19,8 @@ from .probability import weighted_quantiles
 #: A chance below the first is a conflict. Below the second, no band means anything.
 UNLIKELY = 1e-3
 IMPOSSIBLE = 1e-6
+#: The least effective sample size that supports a band.
+FEWEST_EFFECTIVE = 50
 
 
 class Conflict(NamedTuple):

@@ -32,6 +32,20 @@ class Observation(Record):
     after: Band
 
 
+@dataclass(frozen=True)
+class Alone(Record):
+    """What one kind of observation says with the inputs, but without the other kinds."""
+
+    effective_structures: float
+    #: The share that corrodes today, by bar. It is empty if too few structures are effective.
+    share_today: dict[str, Band]
+
+    @classmethod
+    def of(cls, effective_structures: float, share_today: dict[str, dict[str, float]]) -> "Alone":
+        """Make one from the plain values that a result file keeps."""
+        return cls(effective_structures, {bar: Band(**band) for bar, band in share_today.items()})
+
+
 def observations(scenario: Scenario, table: Table) -> list[Observation]:
     def bands(values: Floats) -> tuple[Band, Band]:
         return Band.of(values, table["prior_weight"]), Band.of(values, table["weight"])

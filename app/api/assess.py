@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from ..analysis.statistics.assessment import AssessResult, core_bands, summarize_assessment
-from ..analysis.statistics.conflicts import IMPOSSIBLE, find_conflicts
+from ..analysis.statistics.conflicts import FEWEST_EFFECTIVE, IMPOSSIBLE, find_conflicts
+from ..analysis.statistics.disagreement import compare_kinds, fixed_between, remedy
 from ..common.errors import InputError
 from ..common.messages import log
 from ..common.options import Option
@@ -13,6 +14,7 @@ from ..inputs.scenario.scenario import Scenario
 from ..sampling.draws.importance import effective_size
 from ..sampling.execution import Execution, JobOptions
 from ..sampling.inference.inspection import Inspection, Plan
+from ..sampling.inference.kinds import kinds_in
 from ..sampling.inference.options import take_options
 from ..sampling.inference.rules import check_assessable, remarks
 from ..sampling.inference.sources import first_cases
@@ -26,7 +28,6 @@ from .locations import Location, Output
 
 STRUCTURES = 2048
 MAX_STRUCTURES = 2**16
-FEWEST_EFFECTIVE = 50
 
 
 @command("Assessing")
@@ -87,6 +88,7 @@ def assessed(
             "options": " ".join(each.as_flag() for each in sizes if each.value),
             "core_bands": core_bands(scenario, inspection.profiles, table),
             "conflicts": [conflict.text for conflict in find_conflicts(scenario, table)][:5],
+            **compare_kinds(inspection, table, structures),
         }
         if with_options:
             columns, taken = take_options(inspection, table)
@@ -107,6 +109,8 @@ def _refuse_impossible(scenario: Scenario, table: Table) -> None:
     found = find_conflicts(scenario, table)
     count = effective_size(table["weight"])
     texts = [conflict.text for conflict in found][:5]
+    if found and (keys := fixed_between(scenario, kinds_in(scenario, table))):
+        texts.append(remedy(keys))
     if found and found[0].chance < IMPOSSIBLE:
         raise InputError("\n".join([*texts, "That is all but impossible, so no band is given."]))
     if unknowns(scenario) and count < FEWEST_EFFECTIVE:

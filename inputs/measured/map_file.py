@@ -26,10 +26,10 @@ from .sheets import (
 )
 
 NAMES = {
-    "x": ("x",),
-    "y": ("y",),
+    "x": ("x", "xlocation"),
+    "y": ("y", "ylocation"),
     "cover": ("cover", "cover depth", "concrete cover"),
-    "potential": ("potential", "half cell potential", "half-cell potential", "hcp"),
+    "potential": ("potential", "half cell potential", "half-cell potential", "hcp", "hcpreading"),
     "zone": ("zone",),
 }
 _UNIT_KEYS = {"x": "position_unit", "y": "position_unit", "cover": "cover_unit"}

@@ -1,5 +1,6 @@
 """A whole assessment: from a scenario to its table of weighted structures."""
 
+import functools
 import zlib
 from collections import defaultdict
 from collections.abc import Callable
@@ -93,14 +94,16 @@ class Inspection:
         self.sources.prepare(decks)
         while True:
             assessor = self.assessor(decks)
-            table = self._posterior(assessor, count)
+            table = self.posterior(
+                assessor, count, functools.partial(log_likelihood, self.scenario)
+            )
             check(table)
             cases = [(decks, {key: table[input_path(key)] for key in self._unknowns.keys})]
             if not self.is_observed or self.sources.hold_for(cases, table["weight"]):
                 return table | {"ages": assessor.ages} | self._maps(assessor, table)
 
-    def _posterior(self, assessor: Assessor, count: int) -> Table:
-        """Structures from the importance sampler, whose target is the observations' likelihood."""
+    def posterior(self, assessor: Assessor, count: int, target: Callable[[Table], Floats]) -> Table:
+        """Structures from the importance sampler. `target` gives a table's log-likelihoods."""
         rounds: list[Table] = []
 
         def log_target(scores: Floats) -> Floats:
@@ -110,7 +113,7 @@ class Inspection:
                 return self._rows(assessor, scores[some], first + some.start)
 
             rounds.append(self.in_batches(assessor, rows, len(scores), "Weighing structures"))
-            return log_likelihood(self.scenario, rounds[-1])
+            return target(rounds[-1])
 
         seed = self.scenario.analysis.seed
         sample = importance_sample(log_target, len(self._unknowns.keys), count, seed, "structure")

@@ -12,7 +12,7 @@ from ...common.shown_units import AREA, DEPTH
 from ...inputs.scenario.maps import Places, places_in
 from ...inputs.scenario.scenario import Scenario
 from .places import nominal_cover
-from .potentials import populations_of
+from .potentials import one_population, populations_of, two_populations
 from .zones import zone_scenarios
 
 OUTLIER_SDS = 4.0  # beyond both populations
@@ -76,6 +76,8 @@ def map_remarks(scenario: Scenario) -> Iterator[str]:
             f"Only {both:,} places have both a cover and a potential. Each other reading is a "
             "place of its own, of which the rest is not known. Put both on one grid."
         )
+    if has_potential.any() and not table.active:
+        yield from _of_one_population(places.potential[has_potential])
     cell = _cell_area(places)
     for name, zone, own in _zones(scenario, places):
         if len(covers := own.cover[~np.isnan(own.cover)]):
@@ -94,6 +96,20 @@ def map_remarks(scenario: Scenario) -> Iterator[str]:
                 "units. If the map is only a sample, the bands are too narrow: add blank places "
                 "for the rest."
             )
+
+
+def _of_one_population(volts: Floats) -> Iterator[str]:
+    """What is taken for granted, if the potentials are all passive or all active."""
+    if (found := one_population(volts)) and not two_populations(volts):
+        state = "passive" if np.median(volts) == found.passive_mean else "active"
+        cause = "a poor contact or dry concrete" if state == "passive" else "waterlogged concrete"
+        yield (
+            f"The potentials show only {state} steel, by the limits of ASTM C876 for a copper "
+            f"sulphate electrode. Active steel is taken to read {found.active_mean:.0f} ± "
+            f"{found.active_sd:.0f} mV, and passive steel {found.passive_mean:.0f} ± "
+            f"{found.passive_sd:.0f}. Another electrode, or {cause}, can give such readings too: "
+            "then give map.active and map.passive."
+        )
 
 
 def _cell_area(places: Places) -> float:

@@ -16,6 +16,12 @@ LEAST_GAP = 100.0  # mV, between their means
 LEAST_SHARE = 0.03  # of the readings, in the smaller population
 HIGHEST_ACTIVE = -200.0  # mV against copper sulphate: corroding steel is seldom above (ASTM C876)
 LOWEST_PASSIVE = -350.0  # passive steel is seldom below
+#: Readings are of one population if this share lies on its side of those two limits.
+MOSTLY = 0.75
+#: The mean and the sd (mV) that are taken for a population which a map does not show.
+USUAL_ACTIVE = (-400.0, 80.0)
+USUAL_PASSIVE = (-200.0, 60.0)
+LIMIT_SDS = 2.5  # from each of those two means to the other population's limit
 LEAST_SD = 10.0
 CENTRES = 300  # readings, around which correlations are summed
 RING_RATIO = 1.3
@@ -67,7 +73,41 @@ def populations_of(table: MapTable, volts: Floats) -> Populations:
 
 
 def fitted_populations(volts: Floats) -> Populations:
-    """Fit two populations by expectation maximization. Raises InputError if there are not two."""
+    """The populations of readings that show two, or only one. Raises InputError if it is open."""
+    if found := two_populations(volts) or one_population(volts):
+        return found
+    raise InputError(
+        f"The {len(volts):,} potentials of the map, {volts.mean():.0f} ± {volts.std():.0f} mV, "
+        "do not show two populations, one of corroding steel and one of passive. Nor are they "
+        "plainly all of one kind. Give both under [map], from places that were opened up or from "
+        "a similar deck: active = { mean = -400, sd = 80 } and passive = { mean = -200, sd = 60 }, "
+        "say."
+    )
+
+
+def one_population(volts: Floats) -> Populations | None:
+    """The populations of readings that are plainly all passive, or all active, by ASTM C876.
+
+    The missing one is the usual one. The other is at least so wide that the two meet near the
+    standard's limit, or the tail of a narrow population would be taken for the missing one.
+    """
+    median = float(np.median(volts))
+    spread = max(float(stats.median_abs_deviation(volts, scale="normal")), LEAST_SD)
+    passive = np.mean(volts > HIGHEST_ACTIVE)
+    active = np.mean(volts < LOWEST_PASSIVE)
+    if passive >= MOSTLY and active <= LEAST_SHARE:
+        return Populations(
+            *USUAL_ACTIVE, median, max(spread, (median - HIGHEST_ACTIVE) / LIMIT_SDS)
+        )
+    if active >= MOSTLY and passive <= LEAST_SHARE:
+        return Populations(
+            median, max(spread, (LOWEST_PASSIVE - median) / LIMIT_SDS), *USUAL_PASSIVE
+        )
+    return None
+
+
+def two_populations(volts: Floats) -> Populations | None:
+    """Fit two populations by expectation maximization. None if the readings do not show two."""
     values, counts = np.unique(volts.round(), return_counts=True)
     starts = np.quantile(volts, (0.1, 0.3, 0.5, 0.7, 0.9))
     fits = (_mixture(values, counts, start) for start in starts)
@@ -81,14 +121,7 @@ def fitted_populations(volts: Floats) -> Populations:
         and found.active_mean < HIGHEST_ACTIVE
         and found.passive_mean > LOWEST_PASSIVE
     )
-    if not is_shown:
-        raise InputError(
-            f"The {len(volts):,} potentials of the map, {volts.mean():.0f} ± {volts.std():.0f} mV, "
-            "do not show two populations, one of corroding steel and one of passive. Give both "
-            "under [map], from places that were opened up or from a similar deck: active = "
-            "{ mean = -400, sd = 80 } and passive = { mean = -200, sd = 60 }, say."
-        )
-    return found
+    return found if is_shown else None
 
 
 def _mixture(values: Floats, counts: Indices, start: float) -> tuple[float, Floats, Floats, Floats]:

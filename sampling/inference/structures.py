@@ -87,9 +87,8 @@ def survey_shares(
     return np.reshape(found, (len(found), len(table["scores"])))
 
 
-def log_likelihoods(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
-    """The log-likelihoods as observation × structure: surveys, cores, and a map's potentials."""
-    shares = survey_shares(scenario, table, without)
+def survey_log_likelihoods(scenario: Scenario, shares: Floats) -> Floats:
+    """The log-likelihoods as survey × structure, from the predicted shares in the same shape."""
     found = []
     for survey, share in zip(scenario.tables.surveys, shares, strict=True):
         if spots := survey.spots:
@@ -97,6 +96,12 @@ def log_likelihoods(scenario: Scenario, table: Table, without: int | None = None
             found.append(special.xlogy(count, share) + special.xlog1py(spots - count, -share))
         else:
             found.append(-(((share - survey.share) / survey.error) ** 2) / 2)
+    return np.reshape(found, shares.shape)
+
+
+def log_likelihoods(scenario: Scenario, table: Table, without: int | None = None) -> Floats:
+    """The log-likelihoods as observation × structure: surveys, cores, and a map's potentials."""
+    found = survey_log_likelihoods(scenario, survey_shares(scenario, table, without))
     of_map = [table["map/log_likelihood"]] if "map/log_likelihood" in table else []
     return np.vstack([*found, table["cores/log_likelihood"].T, *of_map])
 

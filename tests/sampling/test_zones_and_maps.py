@@ -130,9 +130,9 @@ def test_two_populations_are_found_and_one_is_asked_about():
     assert fitted_populations(np.append(active, passive)) == pytest.approx(
         (-450, 80, -210, 40), abs=8
     )
-    for alone in (active, passive):
+    for between_the_limits in (active + 130, passive):
         with pytest.raises(chlordeck.InputError, match="do not show two populations"):
-            fitted_populations(alone)
+            fitted_populations(between_the_limits)
 
 
 @pytest.mark.parametrize(("blur", "expected"), [(0, 10_000), (2, 10_000 / (4 * np.pi * 2**2))])
