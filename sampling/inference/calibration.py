@@ -1,5 +1,6 @@
 """A calibration: an assessment's weighted structures without its forecast, and their evidence."""
 
+import functools
 import math
 from typing import Any
 
@@ -70,9 +71,10 @@ class Calibration(Inspection):
         every = self.plan.decks(self.scenario)
         decks = [deck for deck in every if needs_spots(self.plan, deck[0])]
         self.sources.prepare(decks)
+        target = functools.partial(log_likelihood, self.scenario)
         for remaining in reversed(range(MOST_PASSES)):
             assessor = self.assessor(decks) if decks else _WithoutSpots(self.scenario, [])
-            table = self._posterior(assessor, count) | {"ages": assessor.ages}
+            table = self.posterior(assessor, count, target) | {"ages": assessor.ages}
             if not remaining or self._holds_for(decks, table):
                 break
         if not self.sources.pool.cases:
