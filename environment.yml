@@ -10,6 +10,7 @@ dependencies:
   - python-gmsh
   - mpich
   - h5py
+  - python-docx
   - scipy
   - libblas=*=*openblas
   - c-compiler

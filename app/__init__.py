@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .analysis.statistics.indices import SensitivityResult
     from .analysis.statistics.reliability import ReliabilityResult
     from .analysis.statistics.reproduction import Comparison, Study
-    from .analysis.statistics.specification import DesignResult, Specification
+    from .analysis.statistics.specification import Compliance, DesignResult, Specification
     from .analysis.statistics.summary import AccuracyCheck, BarResult, Curve, RunResult, SweepCase
     from .analysis.statistics.sweep_summary import SweepResult
     from .api.assess import assess
@@ -60,7 +60,7 @@ _HOMES = {
     "analysis.statistics.calibration": ("CalibrationResult",),
     "analysis.statistics.evidence": ("EvidenceResult",),
     "analysis.statistics.decision": ("OptionsResult",),
-    "analysis.statistics.specification": ("DesignResult", "Specification"),
+    "analysis.statistics.specification": ("Compliance", "DesignResult", "Specification"),
     "physics.model": ("Model",),
     "api.nomogram": ("Nomogram",),
     "api.doctor": ("Finding",),
@@ -84,6 +84,7 @@ __all__ = [
     "CalibrationResult",
     "ChlordeckError",
     "Comparison",
+    "Compliance",
     "Curve",
     "DesignResult",
     "Distributions",

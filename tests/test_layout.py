@@ -80,6 +80,7 @@ def test_every_command_has_a_module_of_its_name(folder):
 def test_every_library_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     declared = {bound.partition(">=")[0].replace("-", "_") for bound in project["dependencies"]}
+    declared = {name.removeprefix("python_") for name in declared}
     fenicsx = {"dolfinx", "basix", "ffcx", "ufl", "mpi4py", "petsc4py", "gmsh"}
     used = {name.partition(".")[0] for path in SOURCES for name in imported(path)}
     assert used - sys.stdlib_module_names - fenicsx - {"chlordeck"} == declared

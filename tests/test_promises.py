@@ -18,7 +18,7 @@ SolveResult Study SweepCase SweepResult __version__ compare design doctor exampl
 OptionsResult Model AssessResult assess Evaluation evaluate SensitivityResult sensitivity
 Distributions distributions ReliabilityResult reliability
 CalibrationResult calibrate EvidenceResult
-load_scenario nomogram Specification read_result report reproduce run solve sweep
+Compliance load_scenario nomogram Specification read_result report reproduce run solve sweep
 """
 
 

@@ -6,10 +6,12 @@ beyond the result, such as its open file. Without one, a document has no details
 """
 
 import importlib
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 from ...common.shown_units import showing
+from .blocks import Block, Blocks
 from .outline import Document
 
 
@@ -19,4 +21,16 @@ def document_of(result: Any, source: Any = None) -> Document:
     units = getattr(result, "unit_system", None)
     with showing(units):
         document: Document = module.document(result, source)
+    if source is not None:
+        document = replace(document, details=_with_references(document.details, source))
     return replace(document, units=units, route=getattr(result, "route", ()))
+
+
+def _with_references(details: Callable[[], Iterable[Block]], source: Any) -> Callable[[], Blocks]:
+    def blocks() -> Blocks:
+        from . import references  # only a page needs all that this loads
+
+        yield from details()
+        yield from references.section(source)
+
+    return blocks

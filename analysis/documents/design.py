@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from ...common.shown_units import as_shown
 from ...inputs.scenario.scenario import Scenario
 from .. import figures
-from ..labels.names import capital, name_of
+from ..labels.names import capital
 from ..labels.wording import unit_label
 from ..statistics.specification import DesignResult, Specification
-from . import notes, outputs
-from .blocks import Attachment, Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
+from . import covers, design_basis, notes, outputs
+from .blocks import Block, Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
 from .cases import with_own_headings
-from .inputs import inputs_table
 from .outline import Document
 
 MOST_DRAWN = 12
@@ -34,11 +33,15 @@ def document(
     if cases[0].failure:
         scope += f" for the probability Pf that {cases[0].failure}"
     if scenarios:
-        found += notes.on_cases({c.name: each for c, each in zip(cases, scenarios, strict=True)})
-        scope += f", from {scenarios[0].analysis.samples:,} samples of each case" * is_random
+        found += design_basis.notes_on(cases, scenarios)
+        scope += f", {design_basis.sampling(cases, scenarios)}" * is_random
     is_table = isinstance(result, Specification)
-    unsettled = [case for case in cases if is_table and case.specified is None]
-    settled = [case for case in cases if is_table and case.specified is not None]
+    unsettled = [case for case in cases if is_table and _value(case) is None]
+    settled = [case for case in cases if is_table and _value(case) is not None]
+    summary: list[Block] = [_table(cases, is_random)] if is_table else []
+    if cases[0].step:
+        summary = list(covers.tables(cases, [_OUTCOMES[case.outcome] for case in cases]))
+    star = "what the target needs" if cases[0].step else "the value to specify"
     drawn = f" These are the first {MOST_DRAWN} cases." if len(cases) > MOST_DRAWN else ""
     return Document(
         (scenarios[0].title or "Specification") if scenarios else "",
@@ -48,13 +51,13 @@ def document(
         notes.limits(is_random),
         Figure(
             "trials",
-            f"Pf at the design life in each trial. A star marks the value to specify.{drawn}",
+            f"Pf at the design life in each trial. A star marks {star}.{drawn}",
             lambda: figures.curve_figures.design_trials(cases[:MOST_DRAWN]),
         ),
-        [_table(cases, is_random, bool(scenarios))] if is_table else [],
+        summary,
         CsvFile("specification", lambda: _numbers(cases)),
         lambda: _statements("Cases without a value to specify", unsettled),
-        lambda: _details(cases[0], settled, scenarios) if scenarios else (),
+        lambda: _details(cases, settled, scenarios) if scenarios else (),
     )
 
 
@@ -63,7 +66,13 @@ def _limit(case: DesignResult, value: float | None, unit: str = "") -> str | Non
     return None if value is None else f"{side} {case.rounded(value):,g} {unit}".strip()
 
 
+def _value(case: DesignResult) -> float | None:
+    return case.adopted if case.step else case.specified
+
+
 def _to_specify(case: DesignResult) -> str:
+    if case.adopted:
+        return covers.length(case, case.adopted)
     unit = unit_label(case.display[1]).replace("10⁻", "× 10⁻")
     return _limit(case, case.specified, unit) or _OUTCOMES[case.outcome]
 
@@ -77,18 +86,19 @@ def _verdict(case: DesignResult) -> Verdict:
 
 
 def _strictest(cases: Sequence[DesignResult]) -> Verdict:
-    settled = [case for case in cases if case.specified is not None]
+    settled = [case for case in cases if _value(case) is not None]
     count = f"{len(settled):,} of the {len(cases):,} cases have a value to specify"
     subject = capital(cases[0].variable)
     standing = "missed" if any(case.outcome == "none" for case in cases) else ""
-    if len(settled) < len(cases) or len({case.bound for case in cases}) > 1:
+    bounds = {"minimum" if case.adopted else case.bound for case in cases}
+    if len(settled) < len(cases) or len(bounds) > 1:
         return Verdict(subject, count, standing=standing)
-    pick = max if cases[0].bound == "minimum" else min
-    worst = pick(cases, key=lambda case: case.specified or 0.0)
+    pick = max if bounds == {"minimum"} else min
+    worst = pick(cases, key=lambda case: _value(case) or 0.0)
     return Verdict(subject, f"The strictest case, {worst.name}, needs {_to_specify(worst)}")
 
 
-def _table(cases: Sequence[DesignResult], is_random: bool, with_columns: bool) -> Table:
+def _table(cases: Sequence[DesignResult], is_random: bool) -> Table:
     unit = f" ({unit_label(cases[0].display[1])})" if cases[0].display[1] else ""
     rows = [
         [
@@ -96,20 +106,23 @@ def _table(cases: Sequence[DesignResult], is_random: bool, with_columns: bool) -
             _limit(case, case.specified) or _OUTCOMES[case.outcome],
             _limit(case, case.fractile),
             f"Pf ≤ {100 * case.target_probability:.3g} % at {case.life_year:g} years",
-            *(case.columns.values() if with_columns else ()),
         ]
         for case in cases
     ]
-    caption = "Each value is rounded to the safe side."
+    header = ["Case", f"Specify{unit}", f"95 % of the results{unit}", "Target"]
+    caption = _rule(is_random)
     if is_random:
-        caption = (
-            "Each value is the safe end of its 95 % interval, rounded to the safe side. Where it "
-            "is a mean, the next column has the limit that 95 % of the site's results must meet."
+        caption += (
+            " Where it is a mean, the next column has the limit that 95 % of the site's results "
+            "must meet."
         )
-    own = cases[0].columns if with_columns else ()
-    return Table(
-        caption, ["Case", f"Specify{unit}", f"95 % of the results{unit}", "Target", *own], rows
-    )
+    return Table(caption, header, rows)
+
+
+def _rule(is_random: bool) -> str:
+    if is_random:
+        return "Each value is the safe end of its 95 % interval, rounded to the safe side."
+    return "Each value is rounded to the safe side."
 
 
 def _statements(heading: str, cases: Sequence[DesignResult]) -> Blocks:
@@ -138,16 +151,19 @@ def _numbers(cases: Sequence[DesignResult]) -> Rows:
         }
         if case.of:
             ours |= {key: getattr(case, key) for key in ("of", "at_most", "at_least", "limit_unit")}
+        if case.step:
+            ours |= covers.numbers(case)
         rows.append([*ours.values(), *case.columns.values()])
     return with_own_headings(list(ours), cases[0].columns), rows
 
 
 def _details(
-    first: DesignResult, settled: Sequence[DesignResult], scenarios: Sequence[Scenario]
+    cases: Sequence[DesignResult], settled: Sequence[DesignResult], scenarios: Sequence[Scenario]
 ) -> Blocks:
-    yield from _statements("Each case", settled)
-    yield Heading("Inputs")
-    of = f" of {first.name}" if len(scenarios) > 1 else ""
-    caption = f"The inputs{of}. The {name_of(first.key)} is shown as it was before the search."
-    yield from inputs_table(scenarios[0], caption)
-    yield Attachment("scenario.toml", scenarios[0].to_toml())
+    first = cases[0]
+    if first.step:  # the table of covers says all that a first sentence does
+        settled = [case for case in settled if ". " in case.in_words]
+    yield from _statements("Remarks on the search" if first.step else "Each case", settled)
+    rule = covers.rule(cases) if first.step else _rule(any(case.is_random for case in cases))
+    checks = [case.check for case in cases if case.check]
+    yield from design_basis.sections(cases, checks, scenarios, rule, first.key)

@@ -37,6 +37,8 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         yield "D from the lab's test", "Nernst–Einstein: D = D_water·ρ_pore solution/ρ_concrete"
     elif concrete.test:
         yield "D from the lab's test", "D_ref is the migration coefficient of NT Build 492"
+    if concrete.mix:
+        yield "D from the mix", "D_ref = 10^(−12.06 + 2.40·w/cm)·exp(−0.165·silica fume) m²/s"
     if scenario.inputs.get("concrete.ageing", 1):
         of = "The mean of D up to the age t" if concrete.ageing_form == "apparent" else "D(t)"
         yield "Ageing", f"{of} = D_ref·(t_ref/t)^n"
@@ -46,6 +48,8 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         yield "Temperature", "D is multiplied by exp(b·(1/T_ref − 1/T))"
     if exposure.build_up is not None:
         yield "Surface chloride", "Cs(t) = C₀ + (Cs − C₀)·min(t/t_build-up, 1)^m"
+    if exposure.convection_zone is not None:
+        yield "Convection zone", "C = Cs down to the depth Δx, and diffusion acts from there"
     if exposure.history:
         yield "History", "Cs(t) is multiplied by a factor that is linear between the given ages"
     if tables.cracks and tables.cracks.model == "strip":
@@ -56,6 +60,8 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         )
     elif tables.cracks:
         yield "Cracks", "C = Cs all along each crack (Konečný 2007)"
+    if tables.membrane:
+        yield "Membrane", "C = Cs only at its defects, which widen at a steady rate"
     for key in tables.works:
         if f"{key}.below_bar" in scenario.inputs:
             yield (

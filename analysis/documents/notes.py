@@ -17,6 +17,10 @@ NOTHING_RANDOM = (
     "No input is random, so every sample is the same member, and a probability is either 0 or 100 "
     "%. That is no certainty: for a probability, give the inputs that scatter a distribution."
 )
+SECOND_HAND = (
+    "Some inputs are a preset's general values, not this structure's, and were read at second "
+    "hand. The report names them under References."
+)
 #: The most notes that the cases of one result get.
 MOST_OF_CASES = 30
 #: How a scenario's warning begins if it holds for only one of its options or zones.
@@ -54,6 +58,8 @@ def on_scenario(scenario: Scenario) -> Iterator[Note]:
         else:
             yield Note(text, rank)
     yield from ranked(Rank.DOUBT, cautions.of_models(scenario))
+    if any(each.by_way_of for each in scenario.tables.cited):
+        yield Note(SECOND_HAND, Rank.READING)
 
 
 def unused_observations(scenario: Scenario) -> list[Note]:

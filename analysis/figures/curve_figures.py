@@ -177,7 +177,8 @@ def design_trials(cases: Sequence[DesignResult]) -> Figure:
         target = case.target_probability
         style.mark_target(ax, target)
         specified = case.rounded(case.specified)
-        _mark_life(ax, specified, 100 * target, index, f"specify {specified or 0:,g}")
+        verb = "needs" if case.step else "specify"
+        _mark_life(ax, specified, 100 * target, index, f"{verb} {specified or 0:,g}")
     label = capital(cases[0].variable) + (f" ({unit_label(unit)})" if unit else "")
     if ax.dataLim.x1 > 100 * ax.dataLim.x0 > 0:
         ax.set_xscale("log")

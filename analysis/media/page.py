@@ -30,16 +30,22 @@ class Picture(NamedTuple):
         return base64.b64encode(self.file.read_bytes()).decode()
 
 
-def write_page(document: Document, page: Path) -> list[Path]:
+def write_page(document: Document, page: Path, word: bool = False) -> list[Path]:
     """Write a page in place of any earlier one, and return the files that came with it.
 
-    The earlier page stays whole until this one is finished.
+    The earlier page stays whole until this one is finished. With `word`, one of the files is the
+    same document for Word.
     """
     with writing(page.parent):
         scratch = tempfile.TemporaryDirectory(prefix=".page-", dir=page.parent)
     with scratch, style.drawing(), showing(document.units):
         staging = Path(scratch.name)
         blocks, files = _write_files(document, staging)
+        if word:
+            from .word import word_file  # python-docx is slow to load
+
+            files.append(staging / page.with_suffix(".docx").name)
+            write_output(files[-1], word_file(document, blocks))
         with writing(page):
             text = template("page.html").render(
                 document=document, blocks=blocks, version=VERSION, files=listing(files)

@@ -11,6 +11,10 @@ from ..labels.wording import short
 #: The most rows, and the most characters of a cell, that a notebook shows.
 MOST_ROWS = 20
 WIDEST_CELL = 70
+#: Words wrap, so a column of them needs no more characters than this, or than its longest word.
+NARROWEST_TEXT = 20
+#: The style sheet breaks a word that is longer than this.
+LONGEST_WORD = 24
 _NUMERIC = re.compile(r"(?!.* years)[-+−<>≈\d].{0,23}|not reached|(not )?met|–|")
 
 
@@ -32,6 +36,26 @@ def columns_of(table: Table) -> Iterator[Column]:
     for index, heading in enumerate(table.header):
         cells = [_text(row[index]) for row in table.rows]
         yield Column(heading, cells, all(map(_NUMERIC.fullmatch, cells)))
+
+
+def least_width(column: Column) -> int:
+    """The fewest characters that a column needs. Numbers stay on one line."""
+    longest = max(map(len, column.cells), default=0)
+    words = " ".join([column.heading, *column.cells]).split()
+    longest_word = min(max(map(len, words), default=0), LONGEST_WORD)
+    return max(longest_word, longest if column.is_numeric else min(longest, NARROWEST_TEXT))
+
+
+def column_groups(table: Table, width: int) -> Iterator[list[Column]]:
+    """A table's columns, in as few groups as fit in `width` characters. Each has the stubs."""
+    columns = list(columns_of(table))
+    group = stubs = columns[: table.stubs]
+    for column in columns[table.stubs :]:
+        if group is not stubs and sum(least_width(c) + 2 for c in (*group, column)) > width:
+            yield group
+            group = stubs
+        group = [*group, column]
+    yield group
 
 
 def abridged(block: Block) -> Block:

@@ -8,6 +8,55 @@ from .records import Record
 
 
 @dataclass(frozen=True)
+class ElementCheck(Record):
+    """Pf of one element at its design life, with its 95 % interval, against its target."""
+
+    name: str
+    #: "pass", "fail", or "too close to call" if the interval includes the target.
+    outcome: str
+    pf: float
+    pf_low: float
+    pf_high: float
+    #: None if it has no cracks, or if importance sampling found Pf.
+    uncracked_pf: float | None
+    life_year: float
+    target_probability: float
+    columns: dict[str, str]
+    assumed: list[str]
+    is_random: bool
+    #: The target in words.
+    criterion: str
+    #: Whether importance sampling found Pf.
+    is_rare: bool
+
+    UNLISTED = ("is_random", "criterion", "is_rare")
+
+
+@dataclass(frozen=True)
+class Acceptance(Record):
+    """The limit by which an element's concrete is accepted, at the cover that is specified."""
+
+    key: str
+    unit: str
+    #: Whether the limit is a "maximum" or a "minimum".
+    bound: str
+    #: The limit of the mean of the test results, and the one that 95 % of them must meet.
+    mean: float
+    fractile: float | None
+    test_age_year: float | None
+    #: Whether the search ended here with the target still met.
+    ends_range: bool
+    display: tuple[float, str]
+    variable: str
+
+    UNLISTED = ("display", "variable")
+
+    def rounded(self, value: float | None) -> float | None:
+        """A value in the unit that people read, to three digits and towards the safe side."""
+        return None if value is None else safely(self.display[0] * value, self.bound == "minimum")
+
+
+@dataclass(frozen=True)
 class DesignResult(Record):
     """The value of one input that meets a target, in `unit`. For a distribution it is the mean."""
 
@@ -53,9 +102,21 @@ class DesignResult(Record):
     output_changes: dict[str, float] = field(default_factory=dict)
     #: Its failure in words, as "current exceeds 0.001 A/m^2".
     failure: str = ""
+    #: The target in words.
+    criterion: str = ""
+    #: Whether importance sampling found Pf.
+    is_rare: bool = False
+    #: Of a cover with a table, a step or a minimum: those two, and the cover to specify by them.
+    step: float | None = None
+    minimum: float | None = None
+    adopted: float | None = None
+    #: At that cover: the value that 95 % of the readings must meet, Pf, and the concrete's limit.
+    adopted_fractile: float | None = None
+    check: ElementCheck | None = None
+    acceptance: Acceptance | None = None
 
     DOCUMENT = "design"
-    UNLISTED = ("display", "variable", "in_words", "is_random", "failure")
+    UNLISTED = ("display", "variable", "in_words", "is_random", "failure", "criterion", "is_rare")
 
     def rounded(self, value: float | None) -> float | None:
         """A value in the unit that people read, to three digits and towards the safe side."""
@@ -70,6 +131,18 @@ class Specification(Record):
 
     key: str
     cases: list[DesignResult]
+    route: list[str]
+    page: Path | None = None
+    unit_system: str | None = None
+
+
+@dataclass(frozen=True)
+class Compliance(Record):
+    """Whether each row of a table of cases meets its target as it stands."""
+
+    DOCUMENT = "compliance"
+
+    cases: list[ElementCheck]
     route: list[str]
     page: Path | None = None
     unit_system: str | None = None

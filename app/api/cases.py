@@ -23,7 +23,9 @@ class TableOptions(NamedTuple):
     encoding: str | None
     drop_rows: Sequence[int | str]
 
-    def read(self, base: Scenario, varied: Iterable[str]) -> CaseTable | None:
+    def read(
+        self, base: Scenario, varied: Iterable[str], with_minimum: bool = False
+    ) -> CaseTable | None:
         """The table, if one is given. It must not set `varied`, the command's own keys."""
         if self.cases is None:
             if any(self[1:]):
@@ -35,7 +37,8 @@ class TableOptions(NamedTuple):
                 )
             return None
         reading = Options(self.sheet, self.encoding, self.decimal, self.drop_rows)
-        table = read_cases(as_path(self.cases), base, self._mapped(), self.year, reading)
+        path = as_path(self.cases)
+        table = read_cases(path, base, self._mapped(), self.year, reading, with_minimum)
         for key in set(varied) & set(table.keys):
             raise InputError(
                 f"{key} is a column of {table.place}, and an option of the command sets it too. "

@@ -14,6 +14,16 @@ from .design_variable import DesignVariable, is_treatment
 FRACTILE = 0.95
 
 
+def criterion(scenario: Scenario, failure: Failure) -> str:
+    """The target in words, as "Pf ≤ 10 % at 50 years for black"."""
+    analysis = scenario.analysis
+    beta = "" if analysis.target_beta is None else f" (β ≥ {analysis.target_beta:g})"
+    return (
+        f"Pf ≤ {100 * analysis.target_probability:.3g} %{beta} at {analysis.horizon:g} years "
+        f"for {failure.subject}"
+    )
+
+
 @dataclass(frozen=True)
 class Search:
     """A finished search, whose positions run from 0 to 1 along the range of the variable."""
@@ -65,21 +75,17 @@ class Search:
     def _shown(self, position: float) -> str:
         return self.base.shown(self.variable.input, self.variable.at(position))
 
-    def statement(self, what: str) -> str:
-        """The outcome in sentences, which call the variable `what`."""
-        analysis = self.base.analysis
+    def statement(self, what: str, specifies: bool = True) -> str:
+        """The outcome in sentences, which call the variable `what`, and may say what to specify."""
         key = self.variable.key
         trials = self.trials
-        beta = "" if analysis.target_beta is None else f" (β ≥ {analysis.target_beta:g})"
-        goal = (
-            f"Pf ≤ {100 * analysis.target_probability:.3g} %{beta} at {analysis.horizon:g} years "
-            f"for {self.failure.subject}"
-        )
+        goal = criterion(self.base, self.failure)
         if self.middle is None:
             span = f"{what} from {self._shown(0)} to {self._shown(1)}"
             sentences = self._without_crossing(span, goal, self.decisive)
         else:
-            sentences = [*self._of_crossing(what, goal, self.middle), *self._to_specify()]
+            sentences = self._of_crossing(what, goal, self.middle)
+            sentences += self._to_specify() if specifies or self.specified is None else []
         sentences.append(self.variable.caveat(self.base, self.variable.at(self.decisive)))
         if self.middle is None and is_treatment(key):
             sentences.append(

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..common.errors import InputError
 from ..common.options import FLAGS, Option, spelling
+from ..inputs.chloride import CHLORIDE
 from ..inputs.scenario.distributions import Distribution
 from ..inputs.scenario.inputs import Quantity, SameAs, read_option
 from ..inputs.scenario.scenario import Scenario
@@ -84,6 +85,8 @@ class DesignVariable:
         if self.key in scenario.random:
             return Variant(name, factors={self.key: value / self.present})
         written = f"{value} {self.quantity.unit}" if self.quantity.dimensional else value
+        if self.quantity.unit == CHLORIDE and self.key != self.input:
+            written = f"{value} {scenario.unit_of(self.input)}"  # its distribution may have another
         return Variant(name, {self.key: written})
 
     def applied(self, scenario: Scenario, value: float) -> Scenario:

@@ -42,6 +42,7 @@ def fit(
     threshold: float | str | None = None,
     unit: str | None = None,
     output: Location | None = None,
+    word: bool = False,
     force: bool = False,
     roles: Mapping[str | int, str] | Sequence[str] = (),
     columns: Sequence[str] = (),
@@ -70,7 +71,8 @@ def fit(
     or have their own, as "0.05 % concrete". The folder `output` gets a page with plots, and
     scenarios that are ready to run. Each profile's `problem` and `notes` also go to the logger
     "chlordeck", as warnings. `group` names a column, whose entries become a scenario's zones.
-    With `units` = "US", the page, the notes and the scenarios' reports are in inches.
+    With `units` = "US", the page, the notes and the scenarios' reports are in inches. `word` writes
+    the page as a Word file too.
 
     The arguments after `force` answer what a file leaves open. `roles` sets any column's role, as
     {"Moisture": "ignore"} or ["Moisture=ignore"]; docs/files.md describes the others.
@@ -80,6 +82,9 @@ def fit(
     depth = (
         None if cover is None else read_option(Option("cover"), cover, replace(COVER, limit=2.0))
     )
+    if word and output is None:
+        wanted = Option("word", True)
+        raise InputError(f"{wanted} needs a folder. Add {Option('output')}.", wanted)
     if force and output is None:
         log.warning(f"{Option('force', True)} has no effect without {Option('output')}.")
     table = _table(file, depths, chloride)
@@ -136,16 +141,16 @@ def fit(
     with showing(units):
         has_scenarios = found.unit is not None or not shown_unit
         files = scenario_files(found, path.stem) if has_scenarios else None
-    return _with_page(result, FitSource(path.name, found, remarks, files), as_path(output))
+    return _with_page(result, FitSource(path.name, found, remarks, files), as_path(output), word)
 
 
-def _with_page(result: FitResult, source: FitSource, folder: Path) -> FitResult:
+def _with_page(result: FitResult, source: FitSource, folder: Path, word: bool) -> FitResult:
     """Write the page and the scenarios of a fit, and return the result with their paths."""
     from ..analysis.media.page import write_page
 
     for doubt in unit_doubts(source.found) if source.scenarios is not None else ():
         log.warning(doubt)
-    write_page(document_of(result, source), folder / "fit.html")
+    write_page(document_of(result, source), folder / "fit.html", word)
     files = source.scenarios or ()
     return replace(
         result,

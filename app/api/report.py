@@ -38,13 +38,15 @@ def report(
     *,
     at_years: Sequence[float] | None = None,
     age_year: float | None = None,
+    word: bool = False,
     force: bool = False,
 ) -> Report:
     """Write one HTML page of a result or its file, with its figures and tables, into `output`.
 
     That folder is by default named after the file. `at_years` are the output times of the
     histograms or, for a sweep, of its table. `age_year` is today's age, from which the remaining
-    life is counted, if it is not the scenario's. Needs no FEniCSx.
+    life is counted, if it is not the scenario's. `word` writes the page as a Word file too. Needs
+    no FEniCSx.
     """
     if isinstance(file, Record) and not isinstance(file, Result):
         raise InputError(
@@ -77,7 +79,7 @@ def report(
         make_folder(folder, force)
         document = document_of(result, Source(results, ages))
         page = folder / "report.html"
-        files = write_page(replace(document, title=document.title or path.stem), page)
+        files = write_page(replace(document, title=document.title or path.stem), page, word)
     return Report(page, files, result)
 
 

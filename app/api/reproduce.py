@@ -46,12 +46,13 @@ def reproduce(
     *,
     quick: bool = False,
     scenarios: Location | None = None,
+    word: bool = False,
     **options: Unpack[JobOptions],
 ) -> dict[str, Study]:
     """Compute one study, or all, each into a folder of its name within `output`.
 
     A file in the folder `scenarios` replaces the bundled example of the same name. `quick` takes
-    few samples. The rest is as in `run`.
+    few samples. `word` writes each page as a Word file too. The rest is as in `run`.
     """
     if study is not None and study not in STUDIES:
         raise InputError(f"There is no study {study}. {suggestion(study, STUDIES)}")
@@ -81,7 +82,8 @@ def reproduce(
         run_cases(cases, path, execution, made_from=lambda file: page_files(file.with_name(INDEX)))
         if any(needs_mesh(case.scenario) for case in cases):
             warm_up(world, [load_scenario("thesis")], Method(dolfinx_on=World().mpi()))
-        done[name] = world.on_root(functools.partial(_present, STUDIES[name], path, shelf, quick))
+        present = functools.partial(_present, STUDIES[name], path, shelf, quick, word)
+        done[name] = world.on_root(present)
     return done
 
 
@@ -97,10 +99,10 @@ def _cases(study: ModuleType, shelf: Shelf, quick: bool, execution: Execution) -
 
 
 @task("Drawing the study")
-def _present(study: ModuleType, path: Path, shelf: Shelf, quick: bool) -> Study:
+def _present(study: ModuleType, path: Path, shelf: Shelf, quick: bool, word: bool) -> Study:
     with open_results(path) as results:
         bench = Workbench(results, shelf)
         study.compare(bench)
         found = Study(path.with_name(INDEX), [], bench.comparisons)
-        files = write_page(document_of(found, bench.paper(study, quick)), found.page)
+        files = write_page(document_of(found, bench.paper(study, quick)), found.page, word)
     return replace(found, files=files)

@@ -18,12 +18,13 @@ def design(
     context: typer.Context,
     scenario: options.ScenarioName,
     vary: Annotated[
-        list[str],
+        list[str] | None,
         valued(
             "KEY[=LOW..HIGH]",
-            'The input to find, as in "deck.cover=30..120 mm". Two of them make a nomogram.',
+            'The input to find, as in "deck.cover=30..120 mm". Two of them make a nomogram. '
+            "Without one, the rows of --cases are checked: pass or fail.",
         ),
-    ],
+    ] = None,
     life: Annotated[
         str | None,
         typer.Option(help="The design life, such as '75 year'. By default, the horizon."),
@@ -45,6 +46,10 @@ def design(
     at_least: Annotated[
         str | None, valued("VALUE", "The limit that the output must stay above.")
     ] = None,
+    step: Annotated[
+        str | None, valued("LENGTH", "Round a cover up to a multiple of this, as '5 mm'.")
+    ] = None,
+    minimum: Annotated[str | None, valued("LENGTH", "The least cover to specify.")] = None,
     points: Annotated[
         int | None, valued("N", "A nomogram's points along each input. By default, 6.")
     ] = None,
@@ -78,11 +83,13 @@ def design(
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     resume: options.Resume = False,
+    word: options.Word = False,
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
     """Find the value of one input that meets a target, or chart the service life over two."""
     call = Call(context)
+    vary = vary or []
     ranges = dict(map(_range, vary))
     overriding: dict[str, Option] = {}
     varying = Option("vary")
@@ -98,7 +105,7 @@ def design(
     from ..api.cases import TableOptions
     from ..api.nomogram import nomogram
 
-    if len(vary) == 1:
+    if len(vary) < 2:
         if resume or (file and file.suffix == ".h5"):
             raise InputError(
                 f"{Option('output', 'FILE.h5')} and {Option('resume')} belong to a nomogram. Add a "
@@ -108,13 +115,15 @@ def design(
         idle = {Option("points"): points is not None, Option("keep_samples"): keep_samples}
         for option in filter(idle.get, idle):
             log.warning(f"{option} has no effect with one {varying}: it belongs to a nomogram.")
-        ((key, limits),) = ranges.items()
-        output = file or (named_after(scenario, "-specification") if cases else None)
+        key, limits = next(iter(ranges.items()), (None, None))
+        folder = named_after(scenario, "-specification" if key else "-compliance")
+        output = file or (folder if cases or word else None)
         keywords = call.keywords("vary", "file", "resume", "points", "keep_samples")
         found = api.design(loaded, key, limits, output=output, **keywords)
         terminal.emit(found, json)
         if found.page:
-            terminal.wrote(found.page, found.page.with_suffix(".csv"))
+            endings = [".html", ".csv", *[".docx"] * word]
+            terminal.wrote(*map(found.page.with_suffix, endings))
         return
     if call.given.keys() & set(TableOptions._fields):
         raise InputError(
@@ -131,9 +140,11 @@ def design(
             f"{Option(name)}.",
             varying,
         )
+    for name in sorted(name for name in ("step", "minimum", "word") if call.given.get(name)):
+        raise InputError(f"A nomogram takes no {Option(name)}. Drop it, or one {varying}.", varying)
     loaded = loaded.with_changes(api.target_change(pf, beta))
     companions = call.beside(chart_file, ".png", ".csv")
-    keywords = call.keywords("vary", "file", "pf", "beta")
+    keywords = call.keywords("vary", "file", "pf", "beta", "word")
     result = nomogram(loaded, chart_file, ranges, progress=True, **keywords)
     terminal.emit_and_save(result, json, *companions)
 

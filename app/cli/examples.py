@@ -1,5 +1,6 @@
 """`chlordeck examples`."""
 
+import textwrap
 from typing import Annotated
 
 import typer
@@ -16,7 +17,7 @@ def examples(
     ] = None,
     json: options.Json = False,
 ) -> None:
-    """List the bundled scenarios, or print one."""
+    """List the bundled scenarios and the presets, or print one."""
     from ..api import examples as api
 
     if json:
@@ -28,3 +29,9 @@ def examples(
         listed = terminal.columns(list(titles.items()))
         others = ", ".join(each for each in api.bundled() if each not in titles)
         terminal.print_text(f"{listed}\n\nModels, scripts and the tutorial's files: {others}")
+        terminal.print_text("\nPresets, which `chlordeck examples presets` describes:")
+        for kind, names in api.presets().items():
+            line = f"[{kind}] {', '.join(names)}"
+            terminal.print_text(
+                textwrap.fill(line, 100, subsequent_indent="  ", break_on_hyphens=False)
+            )

@@ -86,6 +86,7 @@ def fit(
     units: Annotated[
         str | None, valued("SI|US", "The units of the page, and of the scenarios' reports.")
     ] = None,
+    word: options.Word = False,
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
@@ -99,6 +100,7 @@ def fit(
     result = World.find().on_root(lambda: api.fit(**Call(context).keywords()))
     terminal.emit(result, json)
     if result.page:
-        terminal.wrote(result.page, *result.scenarios, *result.profile_scenarios)
+        for_word = [result.page.with_suffix(".docx")] * word
+        terminal.wrote(result.page, *for_word, *result.scenarios, *result.profile_scenarios)
     if all(profile.problem for profile in result.profiles):
         raise InputError(f"No profile in {file} can be fitted.")

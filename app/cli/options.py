@@ -67,6 +67,7 @@ Resume = Annotated[
     bool, typer.Option("--resume", help="Continue, or extend, what the output holds.")
 ]
 Force = Annotated[bool, typer.Option("--force", help="Replace existing output.")]
+Word = Annotated[bool, typer.Option("--word", help="Write the page as a Word file too.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Cases = Annotated[Path | None, valued("TABLE", "A CSV file or workbook, with a row per case.")]
 CaseColumns = Annotated[

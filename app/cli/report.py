@@ -23,6 +23,7 @@ def report(
     age: Annotated[
         str | None, typer.Option(help="Today's age, such as '32 year', for the remaining life.")
     ] = None,
+    word: options.Word = False,
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:
@@ -33,10 +34,10 @@ def report(
 
     years = None if age is None else read_option(Option("age_year"), age, AGE)
     made = World.find().on_root(
-        lambda: api.report(file, folder, at_years=at, age_year=years, force=force)
+        lambda: api.report(file, folder, at_years=at, age_year=years, word=word, force=force)
     )
     if json:
         terminal.print_json(made.result.to_dict() | {"page": made.page, "files": made.files})
     else:
         terminal.emit(made.result, as_json=False)
-    terminal.wrote(made.page)
+    terminal.wrote(made.page, *[made.page.with_suffix(".docx")] * word)

@@ -34,6 +34,7 @@ def reproduce(
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     resume: options.Resume = False,
+    word: options.Word = False,
     force: options.Force = False,
     json: options.Json = False,
 ) -> None:

@@ -38,6 +38,9 @@ NAME = "name"
 BUILT = "built"
 KEEP = "keep"
 COLUMNS = "columns"
+#: The least cover of a row, which a design takes out of its changes.
+MINIMUM = "minimum"
+_OF_MINIMUM = (MINIMUM, "minimum cover", "min cover", "min. cover")
 _OF_BUILT = (BUILT, "year built", "year of construction", "construction year")
 #: Headings that are too likely to be meant as an input to be carried along unasked.
 _INPUTS = {
@@ -99,7 +102,12 @@ def _named(rows: Sequence[CaseRow]) -> str:
 
 
 def read_cases(
-    path: Path, base: Scenario, mapped: Mapping[str, str], year: int | None, options: Options
+    path: Path,
+    base: Scenario,
+    mapped: Mapping[str, str],
+    year: int | None,
+    options: Options,
+    with_minimum: bool = False,
 ) -> CaseTable:
     """Read a table of cases in `year`. `mapped` gives some headings a key, NAME, BUILT or KEEP."""
     sheet = one_sheet(path, options)
@@ -116,6 +124,9 @@ def read_cases(
         raise InputError(
             f"{sheet.place} has {len(table.rows):,} rows, and must have from 1 to {MAX_ROWS:,}."
         )
+    if with_minimum and MINIMUM not in (split_heading(role)[0] for role in mapped.values()):
+        least = (heading for heading in table.headings if plain_name(heading) in _OF_MINIMUM)
+        mapped = {**dict.fromkeys(least, MINIMUM), **mapped}
     roles = _roles(table, base, mapped)
     if BUILT not in roles and year is not None:
         idle = Option("year")
@@ -204,7 +215,7 @@ def _mapping(heading: str, role: str) -> Option:
 
 
 def _announce(table: PlainTable, base: Scenario, roles: Mapping[str, int], year: int) -> None:
-    said = {NAME: "the name", BUILT: f"the age in {year}"}
+    said = {NAME: "the name", MINIMUM: "the minimum cover", BUILT: f"the age in {year}"}
     used = [f'"{table.headings[k]}" gives {said.get(role, role)}' for role, k in roles.items()]
     others = [h for k, h in enumerate(table.headings) if h and k not in roles.values()]
     carried = ", ".join(others) if len(others) <= MOST_ROWS else f"{len(others):,} other columns"
@@ -241,7 +252,7 @@ def _variant(
         raise InputError("It has no year of construction.")
     own = {h: row.cell(k) for k, h in enumerate(table.headings) if h and k != roles[NAME]}
     cells = {heading: re.sub(r"^date (?=\d)", "", cell) for heading, cell in own.items()}
-    blank = (key for key in roles if key not in (NAME, BUILT, *changes))
+    blank = (key for key in roles if key not in (NAME, BUILT, MINIMUM, *changes))
     remarks = tuple(f"{key} is blank, so the scenario's value holds." for key in blank)
     return Variant({NAME: name, COLUMNS: cells}, changes, remarks=remarks)
 

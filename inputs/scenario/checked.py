@@ -18,7 +18,7 @@ from ..chloride import CHLORIDE
 from ..units import conversion
 from ..xdmf_arrays import read_mesh
 from .distributions import Distribution
-from .inputs import Input, Quantity, SameAs, write_input
+from .inputs import PER_DAY, Input, Quantity, SameAs, write_input
 from .keys import key_of, leaves, to_document
 from .quantities import REFERENCE_AGE
 from .schema import AnalysisTable, ScenarioTables
@@ -30,12 +30,14 @@ OBSERVATION_KEYS = ("surveys.", "cores.", "map.")
 _WITHOUT_EFFECT_ON_SAMPLES = (
     "assumed.",
     "caveats.",
+    "cited.",
     "concrete.fitted",
     "mesh.file",
     "model.text",
     "model.modules.",
     "model.hashed",
     "analysis.area",
+    "analysis.ratings.",
     "analysis.units",
     "analysis.target_beta",
     "zones.",
@@ -195,6 +197,9 @@ class CheckedTables:
             costs = self.tables.costs
             currency = f"{costs.currency}/" if costs and costs.currency else "per "
             return 1 / AREA.scale, f"{currency}{AREA}"
+        if quantity.unit == PER_DAY and self.tables.costs:
+            currency = self.tables.costs.currency
+            return 1.0, f"{currency}/day" if currency else "per day"
         is_young = quantity is REFERENCE_AGE and owner.nominal()[key][0] < 1
         if quantity.unit == "m^2/s":
             shown = DIFFUSION.si
@@ -224,11 +229,14 @@ class CheckedTables:
 
     def flat(self) -> dict[str, Any]:
         """Each value that the samples depend on, by its dotted key."""
-        return {
+        values = {
             key_of(path): _compared(value, quantity)
             for path, value, quantity in leaves(self.tables)
             if not key_of(path).startswith(_WITHOUT_EFFECT_ON_SAMPLES)
         }
+        costs = self.tables.costs
+        # The cost of a closure is spread over the area.
+        return values | ({"analysis.area": self.area} if costs and costs.prices_closures else {})
 
     def differences(self, other: "CheckedTables") -> dict[str, tuple[Any, Any]]:
         """The keys that make a run differ, each with this scenario's value and the other's."""

@@ -69,6 +69,12 @@ def table_in(document: Mapping[str, Any], name: str) -> Document:
     return table if isinstance(table, dict) else {}
 
 
+def names_preset(tables: Mapping[str, Any]) -> bool:
+    """Whether an unchecked document has a key `preset` at any depth."""
+    inner = (table for table in tables.values() if isinstance(table, dict))
+    return "preset" in tables or any(map(names_preset, inner))
+
+
 def without(document: Mapping[str, Any], *names: str) -> Document:
     return {name: value for name, value in document.items() if name not in names}
 
@@ -150,6 +156,8 @@ def _set(document: Document, key: str, value: Any) -> None:
             place.pop(EXCLUSIVE.get(name), None)
     elif isinstance(place, list) or name in place:
         del place[name]
+    elif place is not document and name != "preset" and names_preset(document):
+        place[name] = REMOVE  # so that no preset fills it
     else:
         raise InputError(f"{key} cannot be removed: the scenario does not have it.")
 

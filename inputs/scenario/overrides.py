@@ -49,6 +49,11 @@ def _is_complete(value: Mapping[str, Any], old: Any, path: Path) -> bool:
     return _is_whole(path) or is_first_file or bool(value.keys() & _COMPLETE)
 
 
+def is_partial(value: Mapping[str, Any], old: Any, path: Path) -> bool:
+    """Whether a value changes only some parameters of the `old` distribution."""
+    return isinstance(old, Mapping) and not _is_complete(value, old, path)
+
+
 def restated(changes: Mapping[str, Any], path: Path = ()) -> Iterator[Path]:
     """The path of each value or distribution, and of each table that is removed."""
     for name, value in changes.items():

@@ -17,6 +17,7 @@ from . import documents
 from .checked import CheckedTables, MeshSource, from_disk
 from .inputs import SameAs, write_input
 from .new_deck import with_new_deck
+from .presets import with_presets
 from .repair_options import option_document, with_options
 from .user_model import UserModel
 from .validation import Origin, check_document
@@ -49,11 +50,16 @@ class Scenario(CheckedTables):
         One that is `stored` in a result is taken as its release took it, however unphysical.
         """
         origin = Origin(folder, stored, meshes, model)
-        checked = check_document(document, origin)
-        origin = origin._replace(meshes=checked.same_mesh)
-        checked = with_new_deck(checked, origin)
-        checked = with_zones(checked, origin)
-        return cls._of(with_options(checked, origin))
+        filled = with_presets(document)
+        with filled.explaining():
+            checked = check_document(filled.document, origin)
+            origin = origin._replace(meshes=checked.same_mesh)
+            checked = with_new_deck(checked, origin)
+            checked = with_options(with_zones(checked, origin), origin)
+        if filled.cited or filled.doubts:  # a change must meet the presets, and not their values
+            source = copy.deepcopy(document), checked.source[1]
+            checked = replace(checked, source=source, doubts=(*checked.doubts, *filled.doubts))
+        return cls._of(checked)
 
     @classmethod
     def _of(cls, checked: CheckedTables) -> "Scenario":

@@ -11,6 +11,7 @@ from ...common.errors import InputError
 from ...physics.repairs import SIMPLE_REPAIRS
 from ..chloride import ChlorideBasis
 from .capacity_table import Capacity
+from .cited import CitedTable
 from .member_tables import (
     BarTable,
     ColumnTable,
@@ -127,6 +128,8 @@ class ScenarioTables(Table):
         {}, max_length=100
     )
     model: ModelTable | None = None
+    #: The source of each value that a preset gave.
+    cited: list[CitedTable] = Field(default=[])
 
     @property
     def kind(self) -> str:

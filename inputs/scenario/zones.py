@@ -16,7 +16,8 @@ from .sub_scenarios import OF_WHOLE
 from .validation import Origin, check_document
 from .works_tables import DAILY_COSTS
 
-_SAME_IN_ALL = ("title", "concentration_unit", "assumed", "caveats", "analysis", "mesh", "model")
+_REMARKS = ("title", "assumed", "caveats", "cited")
+_SAME_IN_ALL = (*_REMARKS, "concentration_unit", "analysis", "mesh", "model")
 _OF_ZONE = [name for name in ScenarioTables.model_fields if name not in (*OF_WHOLE, *_SAME_IN_ALL)]
 
 

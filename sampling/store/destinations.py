@@ -13,7 +13,7 @@ from .target import FORCE, draft_name
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 #: The endings of the files that a page puts into its folder.
-_PAGE_ENDINGS = (".html", ".png", ".pdf", ".csv", ".toml", ".msh")
+_PAGE_ENDINGS = (".html", ".docx", ".png", ".pdf", ".csv", ".toml", ".msh")
 
 
 def check_output(path: Path, force: bool) -> None:

@@ -4,6 +4,8 @@ Only the cover is random. A deck corrodes if its cover is less than the depth th
 has reached, so each answer is that depth over an order statistic of the draws.
 """
 
+import math
+
 import numpy as np
 import pytest
 import quoted
@@ -104,9 +106,10 @@ def test_a_specification_has_each_rows_mean_and_limit(tmp_path, covers):
     for name, surface in surfaces.items():
         mean = needed_mean(covers, surface)
         for shown in (terminal, quoted.page(tmp_path / "out/specification.html")):
-            assert shown.cell(name, r"specify \(mm") == Rounded(mean[2], rel=SEARCH_ERROR)
-            assert shown.cell(name, "95 %") == Rounded(FRACTILE * mean[2], rel=SEARCH_ERROR)
-            assert shown.cell(name, "target") == Rounded(10, 50)
+            assert shown.cell(name, r"needs \(mm") == Rounded(mean[2], rel=SEARCH_ERROR)
+            assert shown.cell(name, r"specify \(mm") == Rounded(math.ceil(mean[2]))
+            lowest = FRACTILE * math.ceil(mean[2])
+            assert shown.cell(name, "95 % of the readings") == Rounded(lowest, rel=SEARCH_ERROR)
         (row,) = quoted.csv_rows(tmp_path / "out/specification.csv", name=name)
         found = [row["value"], row["value_low"], row["value_high"]]
         assert found == Rounded(mean, rel=SEARCH_ERROR)
