@@ -114,11 +114,13 @@ def _still_has(scenario: Scenario, cited: CitedTable) -> bool:
         if key_of(path) == cited.key:
             try:
                 raw = json.loads(cited.value)
+                if isinstance(raw, dict) and "file" in raw:  # which a result must not read again
+                    return True
                 if quantity is None:
                     return bool(raw == value)
                 theirs = read_input(raw, quantity, context)
-            except ValueError:  # as for a preset's data file, which a result does not need
-                return True
+            except ValueError:
+                return False
             return bool(write_input(theirs, quantity) == write_input(value, quantity))
     return any(key.startswith(f"{cited.key}.") for key in scenario.flat())
 

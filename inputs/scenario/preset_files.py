@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, StrictBool, ValidationError
 
 from ...common.errors import InputError, suggestion
 from ..chloride import CHLORIDE, ChlorideUnit
-from ..text import read_text
+from ..text import named_file, read_text
 from ..units import split_quantity
 from . import documents
 from .keys import key_of, quantity_of, table_at
@@ -19,6 +19,7 @@ BUNDLED = Path(__file__).with_name("preset_library")
 FOLDERS = "CHLORDECK_PRESETS"
 #: The tables that take a preset.
 KINDS = ("exposure", "concrete", "bars", "carbonation")
+_PARAMETERS = ("mean", "sd", "min", "max", "mode", "nominal")
 
 
 class Source(Table):
@@ -125,10 +126,11 @@ def _presets(path: Path, file: _File, kind: str) -> list[Preset]:
         place = f"{path}: {kind}.{name}"
         if entry.like is not None and entry.like not in found:
             raise InputError(f"{place} is like {entry.like}, which must come before it.")
+        values = {}
         for key, value in entry.model_extra.items():
-            _check_value(
-                f"{place}.{key}", path_of(key, (kind, name)[: 1 + (kind == "bars")]), value
-            )
+            where = path_of(key, (kind, name) if kind == "bars" else (kind,))
+            own = _portable(f"{place}.{key}", where, value.value, path.parent)
+            values[key] = value.model_copy(update={"value": own})
             if value.source not in file.sources:
                 hint = suggestion(value.source, file.sources)
                 raise InputError(f"{place}.{key} has a source that is not in [sources]. {hint}")
@@ -138,23 +140,39 @@ def _presets(path: Path, file: _File, kind: str) -> list[Preset]:
             entry.title,
             base.holds_for | entry.holds_for,
             base.excludes + entry.excludes,
-            base.values | entry.model_extra,
+            base.values | values,
             file.sources,
         )
     return list(found.values())
 
 
-def _check_value(place: str, path: tuple[str, ...], value: Value) -> None:
-    """Refuse a chloride without its unit, which would mean another amount in each scenario."""
+def _portable(place: str, path: tuple[str, ...], raw: Any, folder: Path) -> Any:
+    """A preset's value in a form that means the same in any scenario, whatever that restates.
+
+    Each parameter of a distribution gets the unit. A chloride keeps no other, so a plain number
+    that a scenario gives for one of them is in the scenario's unit, as everywhere else.
+    """
     table = table_at(path[:-1])
     quantity = quantity_of(table, path[-1]) if table and path[-1] in table.model_fields else None
-    if not (quantity and quantity.unit == CHLORIDE):
-        return
-    raw = value.value
+    is_chloride = bool(quantity and quantity.unit == CHLORIDE)
+    if is_chloride and not _has_basis(raw):
+        raise InputError(f'{place} needs its unit, such as "% binder" or "% concrete".')
+    if not isinstance(raw, dict):
+        return raw
+    if "file" in raw:
+        return raw | {"file": str(named_file(folder.absolute(), str(raw["file"])))}
+    if "unit" not in raw or raw.keys() & {"values", "edges"}:
+        return raw
+    plain = [name for name in _PARAMETERS if isinstance(raw.get(name), int | float)]
+    raw = raw | {name: f"{raw[name]!r} {raw['unit']}" for name in plain}
+    return documents.without(raw, "unit") if is_chloride else raw
+
+
+def _has_basis(raw: Any) -> bool:
+    """Whether a chloride has a unit that says of what it is a share."""
     try:
         written = raw.get("unit", "") if isinstance(raw, dict) else split_quantity(str(raw))[1]
     except ValueError:
-        written = ""
+        return False
     unit = ChlorideUnit.parse(str(written)) if written else None
-    if not (unit and unit.is_complete):
-        raise InputError(f'{place} needs its unit, such as "% binder" or "% concrete".')
+    return unit is not None and unit.is_complete

@@ -3,6 +3,7 @@
 import math
 import re
 import tomllib
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -11,15 +12,13 @@ from hypothesis import strategies as st
 import chlordeck
 from chlordeck import InputError
 from chlordeck.analysis.documents import references
+from chlordeck.analysis.documents.source import Source
+from chlordeck.api.design_variable import DesignVariable
 from chlordeck.inputs.scenario import preset_files
+from chlordeck.sampling.store.reader import open_results
 
 DECK = {"deck": {"thickness": "1 m", "cover": "60 mm"}}
 YEAR = 365.25 * 86400
-STATED = {
-    "concrete": {"diffusion": "5e-12 m^2/s"},
-    "exposure": {"surface_chloride": 0.5},
-    "bars": {"steel": {"threshold": 0.1}},
-}
 DURACRETE = {"concrete.preset": "duracrete/portland-0.45", "bars.steel.preset": "duracrete/black"}
 DURACRETE["exposure.preset"] = "duracrete/splash-0.45"
 FIB = {"concrete.preset": "fib34/portland-0.45", "bars.steel.preset": "fib34/black"}
@@ -130,12 +129,12 @@ def test_chloride_is_converted_and_never_taken_in_another_unit():
     converted = scenario(keys, *masses)
     assert moments(converted.inputs["exposure.surface_chloride"]) == pytest.approx((4.8, 1.44))
     assert moments(converted.inputs["bars.steel.threshold"]) == pytest.approx((0.3, 0.06))
+    changed = converted.with_changes(["exposure.surface_chloride.mean=2"])
+    assert moments(changed.inputs["exposure.surface_chloride"]) == pytest.approx((2, 0.6))
 
 
 def test_a_design_moves_the_mean_of_a_preset_in_the_scenarios_unit():
     keys = FIB | {"concentration_unit": "kg/m^3", "concrete.binder_content": "400 kg/m^3"}
-    from chlordeck.api.design_variable import DesignVariable
-
     base = scenario(keys)
     variable = DesignVariable.of(base, "bars.steel.threshold.mean", (2, 4))
     assert variable.applied(base, 3.0).inputs["bars.steel.threshold"].mean == pytest.approx(3.0)
@@ -220,9 +219,6 @@ def test_a_result_keeps_a_firms_preset_when_the_library_has_gone(tmp_path, monke
     keys |= {"exposure.preset": "ours/ramp", "analysis.solver": "analytic"}
     chlordeck.run(scenario(keys), tmp_path / "a.h5", samples=50, ranks=1)
     (tmp_path / "ours.toml").unlink()
-    from chlordeck.analysis.documents.source import Source
-    from chlordeck.sampling.store.reader import open_results
-
     with open_results(tmp_path / "a.h5") as results:
         stored = results.cases[0].scenario
         _, table, *paragraphs = references.section(Source(results))
@@ -258,3 +254,15 @@ def test_twelve_lines_give_a_parking_decks_curve():
     assert len(chlordeck.example("parking-deck").splitlines()) <= 12
     pf = chlordeck.run("parking-deck", samples=200, ranks=1).bars["black"].pf
     assert pf[0] < 0.05 and 0.2 < pf[3] < 0.8 < pf[-1]
+
+
+@pytest.mark.slow
+def test_the_manual_has_the_numbers_of_the_two_decks():
+    manual = (Path(__file__).parents[2] / "docs/papers.md").read_text("utf-8")
+    for case in chlordeck.compare(["deck-us", "deck-europe"], ranks=1).cases:
+        (bar,) = case.result.bars.values()
+        (row,) = re.findall(rf"^\| `{case.settings['scenario']}` (.*)", manual, re.MULTILINE)
+        quoted = [float(each) for each in re.findall(r"[\d.]+", row)]
+        lives = [bar.service_life_year, bar.service_life_low_year, bar.service_life_high_year]
+        assert quoted[0] == pytest.approx(100 * bar.pf[4], abs=0.11)
+        assert quoted[1:] == pytest.approx([*100 * bar.pf[[9, 19]], *lives], abs=0.55)
