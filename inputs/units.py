@@ -51,7 +51,8 @@ degree_Fahrenheit = 5 / 9 * kelvin; offset: 233.15 + 200 / 9 = degF = fahrenheit
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _FACTOR = r"[^\W\d]+(?:\^-?\d)?"
-_UNIT = re.compile(rf"(?:1|{_FACTOR})(?:\s*[*/]\s*{_FACTOR}|\s+{_FACTOR}){{0,3}}")
+_PRODUCT = rf"(?:1|{_FACTOR})(?:\s*[*/]\s*{_FACTOR}|\s+{_FACTOR}){{0,3}}"
+_UNIT = re.compile(rf"{_PRODUCT}|(?:\({_PRODUCT}\)|{_PRODUCT})\s*/\s*\({_PRODUCT}\)")
 #: A fraction of an inch, such as 1/2, 1 1/2 or 1-1/2.
 FRACTION = r"(?:\d{1,3}[ -])?\d{1,2}/\d{1,2}"
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")

@@ -46,6 +46,8 @@ class SolvedBar:
     #: The age at which this life of the steel began, and the radius (m) that it had lost by then.
     since: Numbers = 0.0
     lost: Numbers = 0.0
+    #: With [carbonation]: a column of the ages at which the front reaches the bar.
+    carbonated: Floats | None = None
     #: With [capacity]: the section that the bar stands for, and the output times.
     section: LoadedSection | None = None
     times: Floats = field(default_factory=lambda: np.empty(0))
@@ -149,6 +151,13 @@ def _of_closures(part: int, solved: SolvedBar) -> Floats | None:
     return solved.costs.of_closures(solved.horizon)[part] + np.zeros_like(solved.initiation)
 
 
+def _by_carbonation(solved: SolvedBar) -> Floats | None:
+    if solved.carbonated is None:
+        return None
+    return 1.0 * (np.isfinite(solved.initiation) & (solved.carbonated <= solved.initiation))
+
+
+BY_CARBONATION = "by_carbonation"
 _CENSORED = "inf if initiation is past the horizon"
 #: Add new ones at the end: a result file that does not list its outputs has the first three.
 OUTPUTS = [
@@ -204,6 +213,13 @@ OUTPUTS = [
         "{currency}/m^2",
         "the part of present_cost that is the delay of the road's users",
         functools.partial(_of_closures, 1),
+        has_section=True,
+    ),
+    Output(
+        BY_CARBONATION,
+        "1",
+        "1 if the carbonation front first started corrosion; 0 if chloride did, or neither",
+        _by_carbonation,
         has_section=True,
     ),
 ]

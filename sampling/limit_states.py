@@ -14,11 +14,13 @@ from ..common.arrays import Floats
 from ..common.errors import InputError, suggestion
 from ..common.options import Option
 from ..inputs.scenario.capacity import realize_capacity
+from ..inputs.scenario.carbonation import cover_at, front_depth
 from ..inputs.scenario.realization import realize_batch
 from ..inputs.scenario.scenario import Scenario
 from ..physics.member import Member
 from ..physics.model import CHLORIDE, RATE_INTEGRAL, THRESHOLD
 from ..physics.outputs import SolvedBar, limit_states
+from ..physics.shapes import Deck
 from ..physics.steel_loss import RateIntegral
 from ..solvers.outcome import LIVES, by_life, ends_of, output_shapes
 from .draws.rare_events import Response
@@ -82,9 +84,9 @@ class Event:
         members = realize_batch(self.scenario, values)
         with np.errstate(all="ignore"):
             if self.name == INITIATION:
-                margins = self._of_chloride(members, arrays, self.year)
+                margins = self._of_initiation(values, members, arrays, self.year)
             else:
-                margins = self._of_age(members, arrays)
+                margins = self._of_age(values, members, arrays)
         margins = np.nan_to_num(margins).clip(-UNTOUCHED, UNTOUCHED)
         # The chloride may have peaked between two output times, so the age has the last word.
         fails = has_failed[:, column + 1]
@@ -117,6 +119,24 @@ class Event:
         is_resolved = (probability > _UNRESOLVED) & (probability < 1 - _UNRESOLVED)
         return np.asarray(np.where(is_resolved, margins, margins + spare))
 
+    def _of_initiation(
+        self,
+        values: Mapping[str, Floats],
+        members: Member,
+        arrays: Mapping[str, Floats],
+        age: float,
+    ) -> Floats:
+        """The lesser of two margins at an age: the chloride's, and that of any carbonation."""
+        margins = self._of_chloride(members, arrays, age)
+        if not self.scenario.tables.carbonation:
+            return margins
+        cover = cover_at(self.scenario, values, self.bar, age)
+        of_front = np.log(cover / front_depth(self.scenario, values, age))
+        if isinstance(members, Deck):
+            is_bare = np.ravel(members.bars[self._number].exposed(members.length))
+            of_front = np.where(is_bare, of_front, np.inf)
+        return np.asarray(np.minimum(margins, of_front))
+
     def _of_chloride(self, members: Member, arrays: Mapping[str, Floats], age: float) -> Floats:
         """The least margin of the chloride up to an age, in the steel's present life."""
         chloride = arrays[CHLORIDE]
@@ -128,7 +148,9 @@ class Event:
         since = self._in_life(arrays, arrays[LIVES]) if LIVES in arrays else 0.0
         return np.where((times > since) & (times <= age), margins, np.inf).min(axis=1)
 
-    def _of_age(self, members: Member, arrays: Mapping[str, Floats]) -> Floats:
+    def _of_age(
+        self, values: Mapping[str, Floats], members: Member, arrays: Mapping[str, Floats]
+    ) -> Floats:
         """The log of the event's age over `year`.
 
         Steel that is still passive at the horizon counts as starting then, plus its margin.
@@ -148,7 +170,7 @@ class Event:
         assert estimate is not None
         ages = self._in_life(arrays, _by_life(arrays, output.name))
         ages = np.where(np.isfinite(ages), ages, estimate)
-        passive = self._of_chloride(members, arrays, horizon).clip(0, UNTOUCHED)
+        passive = self._of_initiation(values, members, arrays, horizon).clip(0, UNTOUCHED)
         return np.log(ages[:, 0] / self.year) + np.where(np.isinf(initiation[:, 0]), passive, 0.0)
 
 

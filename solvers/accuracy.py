@@ -22,7 +22,7 @@ def stated_accuracy(member: Member) -> float:
 
 def allowed_error(scenario: Scenario) -> float:
     """The stated accuracy at a scenario's refinement, taken to fall at first order only."""
-    if scenario.analysis.solver == "analytic":
+    if scenario.analysis.solver == "analytic" or not scenario.tables.has_chloride:
         return 0.0
     member = nominal_member(scenario)
     refinement = 1.0 if isinstance(member, OwnMesh) else scenario.analysis.refinement
@@ -35,6 +35,7 @@ def solve_key(scenario: Scenario) -> str:
         (key, repr(value))
         for key, value in scenario.flat().items()
         if not key.startswith(("title", "costs.", "capacity.", "bars.", "replacement."))
+        and not key.startswith("carbonation.")
         and not key.endswith((".cost", ".service_life"))
     )
     return hashlib.sha256(repr(settings).encode()).hexdigest()[:12]

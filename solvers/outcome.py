@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.arrays import Floats, Indices
 from ..inputs.scenario.capacity import realize_capacity
+from ..inputs.scenario.carbonation import arrival
 from ..inputs.scenario.new_deck import new_deck_values
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.works import realize_costs, renewals
@@ -17,7 +18,7 @@ from ..physics.assumptions import obeys_maximum_principle
 from ..physics.collapse import LoadedSection
 from ..physics.costs import Spell
 from ..physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE, RATE_INTEGRAL, STEEL_LOSS, THRESHOLD
-from ..physics.outputs import OUTPUTS, Output, SolvedBar, limit_states, quantities
+from ..physics.outputs import BY_CARBONATION, OUTPUTS, Output, SolvedBar, limit_states, quantities
 from ..physics.shapes import Deck
 from ..physics.steel_loss import RateIntegral, integral_ages
 from . import routes
@@ -258,6 +259,10 @@ def _with_outputs(
             ages[:, number] = np.maximum(ages[:, number], members.profile.age)
         elif obeys_maximum_principle(members):
             ages[:, number, np.broadcast_to((bar.threshold <= members.initial)[:, 0], count)] = 0.0
+        carbonated = None
+        if scenario.tables.carbonation:
+            carbonated = arrival(scenario, columns, list(scenario.tables.bars)[number])
+            ages[:, number] = np.minimum(ages[:, number], carbonated[:, 0])
         if isinstance(members, Deck) and bar.holidays is not None:
             coated = np.broadcast_to(~bar.exposed(members.length)[:, 0], count)
             ages[:, number::bars, coated] = np.inf
@@ -272,6 +277,7 @@ def _with_outputs(
                 SolvedBar(members, number, costs, horizon, own, age, rate_integral=integral)
                 for age in ages[reference, number::bars, :, None]
             ]
+            each[0] = replace(each[0], carbonated=carbonated)
             if integral or bar.section:
                 rate = each[0].rate
                 starts = np.hstack([life.start for life in each])
@@ -323,7 +329,13 @@ def _of_lives(
     spells = [] if damage is None else spells_of(damage, lives)
     damaged = [Spell(start[:, None], np.reshape(end, (-1, 1))) for start, end in spells]
     whole = replace(solved[0], initiation=found[INITIATION][:, None], damaged=damaged)
-    return found | _outputs(whole, quantities())
+    found |= _outputs(whole, quantities())
+    if new_deck and BY_CARBONATION in found:
+        first, new = np.isfinite(found[by_life(INITIATION)]).T
+        found[BY_CARBONATION] = np.where(
+            first, found[BY_CARBONATION], new * new_deck[BY_CARBONATION]
+        )
+    return found
 
 
 def _outputs(solved: SolvedBar, outputs: Sequence[Output] = OUTPUTS) -> dict[str, Floats]:

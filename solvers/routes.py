@@ -69,7 +69,11 @@ class Route(NamedTuple):
 
 
 def _by_closed_form(batch: Batch, _: Route) -> Solution:
-    found = closed_form.histories(batch.members, batch.times, slab=False)
+    if batch.scenario.tables.has_chloride:
+        found = closed_form.histories(batch.members, batch.times, slab=False)
+    else:
+        never = np.full((len(batch.members.bars), len(batch)), np.inf)
+        found = Histories.of_chloride(np.zeros((*never.shape, len(batch.times))), never)
     return Solution(found, found)
 
 
@@ -165,7 +169,12 @@ def check_route(scenario: Scenario) -> None:
 
 def needs_mesh(scenario: Scenario) -> bool:
     """Whether a scenario is solved on meshes. If not, the closed forms ignore a deck's soffit."""
-    return scenario.analysis.solver != "analytic"
+    return scenario.tables.has_chloride and scenario.analysis.solver != "analytic"
+
+
+def without_mesh(scenario: Scenario) -> str:
+    """What keeps a scenario from meshes, as a message names it."""
+    return 'analysis.solver = "analytic"' if scenario.tables.has_chloride else "[carbonation] alone"
 
 
 def needs_dolfinx(scenario: Scenario, method: Method = FAST) -> bool:
@@ -175,7 +184,7 @@ def needs_dolfinx(scenario: Scenario, method: Method = FAST) -> bool:
 
 def has_closed_form(member: Member, scenario: Scenario | None = None) -> bool:
     """Whether the closed forms solve a member, and the `scenario`, if given, lets them."""
-    is_allowed = scenario is None or scenario.analysis.solver != "dolfinx"
+    is_allowed = scenario is None or not needs_mesh(scenario) or scenario.analysis.solver == "fem"
     return is_allowed and member.parts <= ANALYTIC.parts
 
 

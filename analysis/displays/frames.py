@@ -93,6 +93,12 @@ def _of_model(result: Curves, bar: str, key: str = "") -> dict[str, Floats]:
     return {name: values for columns in each for name, values in columns.items()}
 
 
+def _of_front(depth: Spread | Floats | None) -> dict[str, Floats]:
+    if isinstance(depth, Spread):
+        return {f"carbonation_depth_m_{kind}": values for kind, values in vars(depth).items()}
+    return {} if depth is None else {"carbonation_depth_m": depth}
+
+
 def _of_shares(bar: Any) -> dict[str, Floats]:
     found: dict[str, Floats] = {}
     for state, start in ((bar, ""), (bar.prior, "prior_")):
@@ -150,11 +156,12 @@ def _pieces(result: Curves) -> list[Piece]:
     if isinstance(result, Evaluation):
         axes = {"sample": np.arange(len(next(iter(result.bars.values())).concentration)), **axes}
     columns = _of_bar if isinstance(result, RunResult) else _of_history
+    front = _of_front(result.carbonation_depth_m)
     return [
         Piece(
             {"bar": name},
             axes,
-            _with_uncracked(bar, result.cracked, columns) | _of_model(result, name),
+            _with_uncracked(bar, result.cracked, columns) | _of_model(result, name) | front,
         )
         for name, bar in result.bars.items()
     ]

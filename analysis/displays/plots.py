@@ -8,6 +8,7 @@ import numpy as np
 from ...common.arrays import Floats
 from ...common.errors import InputError, suggestion
 from ...common.options import Option
+from ...common.shown_units import DEPTH
 from ..documents.cases import named_runs
 from ..documents.outputs import by_output, with_uncracked
 from ..documents.phrases import variants
@@ -63,14 +64,22 @@ def plot(result: Curves, ax: Any, of: str | None = None) -> Any:
         index_figures.draw_indices(ax, result.times_year, bars, next(iter(bars)), "total")
     else:
         assert isinstance(result, SolveResult | Evaluation)
-        _draw_lines(ax, result, {name: bar.concentration for name, bar in variants(result).items()})
-        unit = unit_label(result.concentration_unit)
-        ax.set(xlabel=style.AGE, ylabel=f"Chloride at the steel ({unit})")
+        _draw_members(ax, result)
     keys = ", ".join(result.cases[0].shown) if isinstance(result, SweepResult) else None
     legend = ax.legend(fontsize="small", title=keys, title_fontsize="small")
     for text in [*legend.get_texts(), legend.get_title()]:
         text.set_parse_math(False)
     return ax
+
+
+def _draw_members(ax: Any, result: SolveResult | Evaluation) -> None:
+    if not result.has_chloride and result.carbonation_depth_m is not None:
+        _draw_lines(ax, result, {"front": DEPTH.scale * result.carbonation_depth_m})
+        ax.set(xlabel=style.AGE, ylabel=f"Carbonation depth ({DEPTH})")
+        return
+    _draw_lines(ax, result, {name: bar.concentration for name, bar in variants(result).items()})
+    unit = unit_label(result.concentration_unit)
+    ax.set(xlabel=style.AGE, ylabel=f"Chloride at the steel ({unit})")
 
 
 def _draw_lines(ax: Any, result: SolveResult | Evaluation, curves: Mapping[str, Floats]) -> None:

@@ -101,6 +101,9 @@ def _findings(bar: BarShares, result: AssessResult) -> dict[str, str]:
     for output in quantities():
         if not output.has_section and (band := getattr(bar, output.key)):
             found[f"Mean {output.label}"] = f"{band.mean:.4g} ({band.low:.4g} to {band.high:.4g})"
+    if band := bar.by_carbonation:
+        label = f"Started by carbonation, after {result.times_year[-1]:g} years"
+        found[label] = f"{100 * band.mean:.1f} % ({100 * band.low:.1f} to {100 * band.high:.1f})"
     if cost := bar.present_cost:
         start = " from today" if result.costs_from_year else ""
         label = f"Mean present cost{start}, {per_area(result.currency)}"

@@ -11,7 +11,7 @@ from ..labels.wording import per_area, target_text
 from ..statistics.outputs import outputs_of
 from ..statistics.summary import BarResult, RunResult, SweepCase
 from ..statistics.sweep_summary import SweepResult
-from . import notes, outputs
+from . import carbonation, notes, outputs
 from .blocks import Blocks, CsvFile, Heading, Rows, Table, by_heading
 from .costs import COST_COLUMNS
 from .outline import Note
@@ -140,8 +140,10 @@ def named_runs(sweep: SweepResult) -> dict[str, RunResult]:
 
 
 def of_outputs(sweep: SweepResult, is_page: bool) -> Blocks:
-    """A model's outputs in each case: at the horizon and, on a page, over time."""
+    """A model's outputs in each case and, on a page, their figures and any carbonation front."""
     runs = named_runs(sweep)
+    if is_page:
+        yield from carbonation.of_cases(runs)
     if not any(map(outputs_of, runs.values())):
         return
     yield Heading(outputs.HEADING)

@@ -8,7 +8,7 @@ from ..labels.names import capital, name_of, setting, unit_text
 from ..labels.wording import per_area, short, slug, target_text
 from ..statistics.ranking import ALTERNATIVE, Option, is_settled, recommend, skews
 from ..statistics.sweep_summary import IGNORES_OBSERVATIONS, SweepResult
-from . import cases, notes
+from . import carbonation, cases, notes
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table, Verdict
 from .costs import cost_parts, costs_over_time
 from .inputs import describe, inputs_table
@@ -25,10 +25,11 @@ def document(comparison: SweepResult, source: Source | None = None) -> Document:
         scenarios = _scenarios(titled, source)
         found += notes.ranked(Rank.CONFLICT, skews(scenarios))
         found += notes.on_cases(scenarios)
+    subject = carbonation.subject(*(case.result for case in comparison.cases))
     count = len(source.results.cases if source else comparison.cases)
     return Document(
         f"Comparison of {count} alternatives",
-        f"Chloride-induced corrosion over {first.times_year[-1]:g} years, from {first.samples:,} "
+        f"{subject} over {first.times_year[-1]:g} years, from {first.samples:,} "
         "samples. An input that two alternatives share has the same draws in both.",
         [_verdict(titled)] if titled.ranking else [],
         found,

@@ -20,7 +20,7 @@ def equations(scenario: Scenario, from_today: bool, others: list[Scenario]) -> l
     return list(dict.fromkeys(found))
 
 
-def _of_member(scenario: Scenario) -> Iterator[Equation]:
+def _of_transport(scenario: Scenario) -> Iterator[Equation]:
     tables = scenario.tables
     concrete = tables.concrete
     exposure = tables.exposure
@@ -62,6 +62,18 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         yield "Cracks", "C = Cs all along each crack (Konečný 2007)"
     if tables.membrane:
         yield "Membrane", "C = Cs only at its defects, which widen at a steady rate"
+
+
+def _of_member(scenario: Scenario) -> Iterator[Equation]:
+    tables = scenario.tables
+    if tables.has_chloride:
+        yield from _of_transport(scenario)
+    if tables.carbonation:
+        yield (
+            "Carbonation",
+            "x = √(2·k_e·k_c·(k_t·R⁻¹ + ε_t)·C_CO₂·t)·(t₀/t)^w (fib Bulletin 34). Corrosion starts "
+            "when x reaches the cover",
+        )
     for key in tables.works:
         if f"{key}.below_bar" in scenario.inputs:
             yield (
@@ -71,7 +83,8 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
         elif words := _WORKS.get(key.partition(".")[0]):
             yield words
     whose = "the model's own" if tables.model_gives(THRESHOLD) else "the"
-    yield "Corrosion", f"It starts when C at the steel first reaches {whose} threshold"
+    if tables.has_chloride:
+        yield "Corrosion", f"It starts when C at the steel first reaches {whose} threshold"
     if tables.model_gives(RATE):
         yield "Loss of steel", "The integral of the model's largest rate on the bar, from then on"
     if tables.capacity:

@@ -13,7 +13,7 @@ from ..labels.wording import listed, per_area, target_text
 from ..statistics.bands import Probabilities
 from ..statistics.consequences import SPREAD_SAMPLES
 from ..statistics.summary import AccuracyCheck, BarResult, Collapse, RunResult, events_of
-from . import collapse, notes, outputs
+from . import carbonation, collapse, notes, outputs
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
 from .costs import cost_parts
 from .inputs import describe
@@ -46,13 +46,13 @@ def document(result: RunResult, source: Source | None = None) -> Document:
             lambda: figures.curve_figures.over_time(result, scaled=True),
         ),
         data=CsvFile("probability", lambda: probabilities(result)),
-        evidence=lambda: _evidence(result, is_thinned=source is not None),
+        evidence=lambda: _evidence(result, source),
         details=details,
     )
 
 
 def _scope(result: RunResult, source: Source | None) -> str:
-    text = f"Chloride-induced corrosion over {result.times_year[-1]:g} years"
+    text = f"{carbonation.subject(result)} over {result.times_year[-1]:g} years"
     if not result.is_random:
         return f"{text}. Nothing is random."
     text += f", from {result.samples:,} random samples."
@@ -75,6 +75,7 @@ def _notes(result: RunResult, source: Source | None) -> Iterator[Note]:
         yield from _check_of_outputs(result.check)
     yield notes.assumed(result.assumed)
     yield from outputs.notes([result])
+    yield from carbonation.notes(result)
     yield from collapse.notes(result.bars.values())
     if case:
         widest = result.widest_interval()
@@ -121,7 +122,11 @@ def _verdict(name: str, bar: BarResult, result: RunResult) -> Verdict:
     finding += f" At {horizon:g} years it is {pf(bar)} %."
     if result.age_year is not None and result.age_year <= horizon:
         finding += f" Today it is {pf_at(bar, result.age_year)} %."
-    lines = [finding, *early_corrosion(bar, result.target_probability)]
+    lines = [
+        finding,
+        *carbonation.cause_of(bar, result),
+        *early_corrosion(bar, result.target_probability),
+    ]
     if result.cracked and (sound := bar.uncracked):
         lines.append(
             f"Without cracks, the service life would be {life(sound, horizon, result.age_year)}. "
@@ -157,9 +162,9 @@ def _consequences(bar: BarResult, result: RunResult) -> list[str]:
     return found
 
 
-def _evidence(result: RunResult, is_thinned: bool) -> Blocks:
+def _evidence(result: RunResult, source: Source | None) -> Blocks:
     last = len(result.times_year) - 1
-    step = math.ceil((last + 1) / MOST_TIMES) if is_thinned else 1
+    step = math.ceil((last + 1) / MOST_TIMES) if source else 1
     times = range(last, -1, -step)[::-1]
     yield Heading("Probability over time")
     yield from _by_year(result, "initiation", times)
@@ -177,6 +182,7 @@ def _evidence(result: RunResult, is_thinned: bool) -> Blocks:
         if result.cracked and bar.uncracked and (lines := _consequences(bar.uncracked, result)):
             yield Paragraph(" ".join([f"Bar {name}, without cracks:", *lines]))
     yield CsvFile("service-life", lambda: _lives(result))
+    yield from carbonation.of_run(result, source.results.cases[0].scenario if source else None)
     yield from _areas(result)
     curves = {name: _of_collapse(bar.collapse) for name, bar in result.bars.items() if bar.collapse}
     method = "Plain samples seldom resolve that: `chlordeck reliability --event collapse` does."

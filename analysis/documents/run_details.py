@@ -1,5 +1,7 @@
 """The sections of a run's document that are read from its samples."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...common.options import Option
@@ -28,7 +30,8 @@ def details(result: RunResult, source: Source) -> Blocks:
     times = sorted({int(abs(scenario.times - age).argmin()) for age in ages})
     if priced := {name: (case, name) for name, bar in result.bars.items() if bar.cost}:
         yield from costs_over_time(priced, {name: name for name in priced}, result.currency)
-    yield from _against_depth(case, scenario.times[times].tolist(), result.age_year)
+    if result.has_chloride:
+        yield from _against_depth(case, scenario.times[times].tolist(), result.age_year)
     yield from _on_crack(case, result.age_year or scenario.times[times[len(times) // 2]])
     yield from _member(case)
     if result.is_random:
@@ -108,6 +111,8 @@ def _member(case: StoredCase) -> Blocks:
     if member.obstacle or not isinstance(member, Deck):
         caption = "Across the bars, to scale, at the nominal or median values. The bars "
         caption += "obstruct the chloride." if member.obstacle else "do not obstruct."
+        if not scenario.tables.has_chloride:
+            caption = caption.partition(" The bars")[0]
         if scenario.mesh_file:
             caption = f"The mesh of {scenario.mesh_file.name}, with the groups that are used."
         yield Figure.drawn("section", member_figures.drawing(scenario), caption)
@@ -129,12 +134,13 @@ def _choices(scenario: Scenario) -> list[str]:
     ]
     if tables.model:
         found.append(f"Equation: the model {tables.model.name}, whose text ends this page.")
-    found.append(
-        f"Binding: {binding.isotherm if (binding := tables.concrete.binding) else 'none'}. "
-        f"Cracks: {f'the {tables.cracks.model} model' if tables.cracks else 'none'}. Ageing form: "
-        f"{tables.concrete.ageing_form}. Solver: {tables.analysis.solver}. Sampler: "
-        f"{tables.analysis.sampler}, with the seed {tables.analysis.seed}."
-    )
+    if tables.has_chloride:
+        found.append(
+            f"Binding: {binding.isotherm if (binding := tables.concrete.binding) else 'none'}. "
+            f"Cracks: {f'the {tables.cracks.model} model' if tables.cracks else 'none'}. Ageing "
+            f"form: {tables.concrete.ageing_form}. Solver: {tables.analysis.solver}."
+        )
+    found.append(f"Sampler: {tables.analysis.sampler}, with the seed {tables.analysis.seed}.")
     for name, overlay in tables.overlays.items() if tables.cracks else ():
         verb = "go" if overlay.cracked else "do not go"
         found.append(f"The cracks {verb} through overlay {name}.")
@@ -161,7 +167,14 @@ def _samples(case: StoredCase, times: list[int]) -> Blocks:
         "stay in the total.",
     )
     for number, bar in enumerate(bars, 1):
-        yield from _bar(bar, f"bar-{number}-{slug(bar.name)}".rstrip("-"), times)
+        stem = f"bar-{number}-{slug(bar.name)}".rstrip("-")
+        if case.scenario.tables.has_chloride:
+            yield from _bar(bar, stem, times)
+        if (
+            case.scenario.tables.carbonation
+            and f"bars.{bar.name}.holidays" not in case.scenario.inputs
+        ):
+            yield from _bar_and_front(replace(bar, of_front=True), f"{stem}-front", times)
     yield Heading("Convergence")
     yield Figure.drawn(
         "convergence",
@@ -186,6 +199,21 @@ def _bar(bar: BarSamples, stem: str, times: list[int]) -> Blocks:
             "analysis.step shows their true margins."
         )
     yield Figure.drawn(f"{stem}-reliability", sample_figures.bar_histograms(cells, True), caption)
+    yield from _against_inputs(bar, stem, times)
+
+
+def _bar_and_front(bar: BarSamples, stem: str, times: list[int]) -> Blocks:
+    yield Heading(f"Bar {bar.name} and the carbonation front")
+    yield Figure.drawn(
+        f"{stem}-reliability",
+        sample_figures.bar_histograms(sample_figures.at_ages(bar, times), True),
+        "The reliability function: the cover less the depth of the front. At or below zero, the "
+        "steel corrodes.",
+    )
+    yield from _against_inputs(bar, stem, times)
+
+
+def _against_inputs(bar: BarSamples, stem: str, times: list[int]) -> Blocks:
     if not bar.inputs():
         return
     ants = min(bar.case.samples, sample_figures.ANTS)

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...common.shown_units import DEPTH
 from ...physics.outputs import limit_states, quantities
 from ..labels.wording import money, per_area, years
 from ..statistics.histories import BarHistory, Evaluation, SolveResult
 from ..statistics.outputs import outputs_of
 from ..statistics.records import reached
-from . import notes, outputs
+from . import carbonation, notes, outputs
 from .blocks import Blocks, Table, Verdict
 from .outline import Document
 from .phrases import closure_parts, variants
@@ -23,7 +24,7 @@ def document(result: SolveResult | Evaluation, assumed: Sequence[str] | None = N
         result.title,
         "The nominal member." if result.sample is None else f"Sample {result.sample}.",
         [_verdict(name, bar, result) for name, bar in variants(result).items()],
-        [notes.assumed(assumed or ()), *outputs.notes([result])],
+        [notes.assumed(assumed or ()), *outputs.notes([result]), *carbonation.notes(result)],
         summary=_outputs_at_horizon(result),
         evidence=lambda: _by_year(result),
     )
@@ -33,11 +34,19 @@ def _verdict(name: str, bar: BarHistory, result: SolveResult) -> Verdict:
     horizon = result.times_year[-1]
     later = {output.label: getattr(bar, output.name) for output in limit_states()}
     events = [f"Corrosion starts after {years(bar.initiation_year, horizon)}"]
+    if result.carbonation_depth_m is not None and bar.initiation_year is not None:
+        events[0] += ", by carbonation" if bar.by_carbonation else ", by chloride"
     events += [f"{label} at {age:.1f}" for label, age in later.items() if age is not None]
     anew = getattr(bar, "initiation_by_life_year", [])[1:]
     events += [f"again at {age:.1f}, once renewed" for age in anew if age <= horizon]
     unit = result.concentration_unit
-    lines = [f"Chloride at the steel at {horizon:g} years: {bar.concentration[-1]:.4g} {unit}."]
+    lines = []
+    if result.has_chloride:
+        lines.append(
+            f"Chloride at the steel at {horizon:g} years: {bar.concentration[-1]:.4g} {unit}."
+        )
+    if (front := result.carbonation_depth_m) is not None:
+        lines.append(f"Carbonation depth at {horizon:g} years: {DEPTH.text(front[-1], '.3g')}.")
     if bar.remaining_area is not None:
         lines.append(f"Steel left at {horizon:g} years: {100 * bar.remaining_area[-1]:.1f} %.")
     if (cost := bar.present_cost) is not None:
@@ -58,7 +67,12 @@ def _by_year(result: SolveResult) -> Blocks:
         for k, time in enumerate(result.times_year)
     ]
     caption = f"Chloride at the steel, in {result.concentration_unit}."
-    yield Table(caption, ["Age (years)", *bars], rows)
+    if result.has_chloride:
+        yield Table(caption, ["Age (years)", *bars], rows)
+    if (front := result.carbonation_depth_m) is not None:
+        depths = zip(result.times_year, DEPTH.scale * front, strict=True)
+        rows = [[f"{time:g}", f"{depth:.3g}"] for time, depth in depths]
+        yield Table(f"Depth of the carbonation front, in {DEPTH}.", ["Age (years)", "Depth"], rows)
     for output in outputs_of(result):
         curves = outputs.with_uncracked(output)
         rows = [
@@ -87,5 +101,5 @@ def _of_many(result: Evaluation) -> Document:
     ]
     table = Table("The age at initiation.", ["Bar", "Earliest", "Median", "Latest"], rows)
     count = len(next(iter(ages.values())))
-    found = list(outputs.notes([result]))
+    found = [*outputs.notes([result]), *carbonation.notes(result)]
     return Document(result.title, f"{count:,} rows of inputs.", notes=found, summary=[table])

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from . import assessment_figures as assessment_figures
+    from . import carbonation_figures as carbonation_figures
     from . import collapse_figures as collapse_figures
     from . import consequence_figures as consequence_figures
     from . import curve_figures as curve_figures

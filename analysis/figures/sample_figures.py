@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...common.arrays import Floats
+from ...common.shown_units import DEPTH
 from ...physics.model import THRESHOLD
 from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
@@ -32,8 +33,8 @@ def draw_histogram(
     ax.set_ylabel(SHARE)
 
 
-def _unit(case: StoredCase) -> str:
-    return unit_label(case.scenario.tables.concentration_unit)
+def _unit(bar: BarSamples) -> str:
+    return str(DEPTH) if bar.of_front else unit_label(bar.case.scenario.tables.concentration_unit)
 
 
 def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
@@ -45,6 +46,7 @@ def input_histograms(case: StoredCase, keys: Sequence[str]) -> Figure:
     for ax, key in zip(axes, keys, strict=True):
         draw_histogram(ax, functools.partial(shown, key), case.samples)
         ax.set_xlabel(axis_label(case.scenario, key))
+        ax.locator_params(axis="x", nbins=4)  # or long numbers touch
     return figure
 
 
@@ -76,14 +78,16 @@ def bar_histograms(cells: Mapping[str, tuple[BarSamples, int]], reliability: boo
                 label="corroding",
             )
             age = bar.case.scenario.times[time]
-            title += f": Pf = {100 * sum((b <= age).sum() for b in bar.initiation()) / count:.1f} %"
+            if len(bar.case.scenario.tables.causes) == 1:
+                begun = sum((block <= age).sum() for block in bar.initiation())
+                title += f": Pf = {100 * begun / count:.1f} %"
         else:
             threshold = bar_statistics.moments(functools.partial(bar.threshold, time), count)[0]
             is_models = bar.case.scenario.tables.model_gives(THRESHOLD)
             label = "mean of the model's threshold at that age" if is_models else "mean threshold"
             ax.axvline(threshold, color=CORRODING, linestyle="--", label=label)
         quantity = "Reliability function" if reliability else "Chloride at the steel"
-        ax.set(title=title, xlabel=f"{quantity} ({_unit(bar.case)})")
+        ax.set(title=title, xlabel=f"{quantity} ({_unit(bar)})")
     style.legend(figure)
     return figure
 
@@ -105,8 +109,9 @@ def anthills(bar: BarSamples, time: int, keys: Sequence[str]) -> Figure:
             ax.plot(values[chosen], margin[chosen], alpha=0.6, label=label, **look)
         ax.axhline(0, color="black", linewidth=0.8)
         ax.set_xlabel(axis_label(scenario, key))
+        ax.locator_params(axis="x", nbins=4)
     figure.supylabel(
-        f"Reliability function at {scenario.times[time]:g} years ({_unit(bar.case)})", fontsize=9.5
+        f"Reliability function at {scenario.times[time]:g} years ({_unit(bar)})", fontsize=9.5
     )
     style.legend(figure, markerscale=3)
     return figure

@@ -15,6 +15,12 @@ ONE_SECTION = (
     "spalling, ductility, other sections and any sharing of load between them."
 )
 
+NO_INTERACTION = (
+    "Chloride and carbonation do not interact here: corrosion starts with whichever comes first, "
+    "and then goes on alike. In real concrete, carbonation frees bound chloride and lowers the "
+    "threshold, so it may start earlier. The bundled model carbonating.py has both effects."
+)
+
 
 def unused_observations(scenario: Scenario) -> list[str]:
     """A warning if the scenario has observations, which every command but `assess` ignores."""
@@ -59,6 +65,15 @@ def of_models(scenario: Scenario) -> list[str]:
         )
     if scenario.tables.capacity:
         found.append(ONE_SECTION)
+    if any(len(each.causes) > 1 for each in parts):
+        found.append(NO_INTERACTION)
+    if any(each.carbonation and each.column and each.column.sides[1:] for each in parts):
+        found.append("The carbonation front is that of a flat face. At a corner it lies deeper.")
+    if scenario.random and isinstance(scenario.inputs.get("carbonation.test_factor"), float):
+        found.append(
+            "carbonation.test_factor is a constant, so the scatter of fib's model itself is left "
+            "out, and a small Pf is too low."
+        )
     if any(each.concrete.has_electrical_test for each in parts):
         found.append(
             "The diffusion coefficient follows from an electrical test, by Nernst and Einstein. "

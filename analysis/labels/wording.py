@@ -59,7 +59,13 @@ def slug(name: str) -> str:
 
 
 def unit_label(unit: str) -> str:
-    return short(unit).replace("1e-12 ", "10⁻¹² ").replace("^3", "³").replace("ohm ", "Ω·")
+    return (
+        short(unit)
+        .replace("1e-12 ", "10⁻¹² ")
+        .replace("^3", "³")
+        .replace("mm^2", "mm²")
+        .replace("ohm ", "Ω·")
+    )
 
 
 def listed(names: Sequence[str]) -> str:

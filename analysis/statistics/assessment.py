@@ -89,6 +89,8 @@ class BarShares(Shares):
     present_cost: Band | None = None
     #: The same without the observations. None within itself.
     prior: "BarShares | None" = None
+    #: With [carbonation]: the share of all spots in which it starts corrosion, by the horizon.
+    by_carbonation: Band | None = None
 
 
 @dataclass(frozen=True)

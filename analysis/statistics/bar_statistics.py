@@ -7,6 +7,8 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats, Indices
+from ...common.shown_units import DEPTH
+from ...inputs.scenario.carbonation import PREFIX, cover_at, front_depth
 from ...inputs.scenario.inputs import SameAs
 from ...inputs.scenario.realization import nominal_member, realize_bar
 from ...physics.assumptions import only_rises
@@ -27,6 +29,8 @@ class BarSamples:
     case: StoredCase
     name: str
     uncracked: bool = False
+    #: Whether its reliability function is that of the carbonation front, and not of the chloride.
+    of_front: bool = False
 
     def _path(self, leaf: str) -> str:
         return bar_path(self.name, self.uncracked) + leaf
@@ -54,11 +58,21 @@ class BarSamples:
     def reliability(self, time: int, count: int | None = None) -> Iterator[Floats]:
         """The reliability function, threshold − concentration, which is ≤ 0 once corroding.
 
-        Where it may rise again, its lowest value so far counts.
+        Where it may rise again, its lowest value so far counts. That of the front is the cover
+        less its depth, in the unit that people read.
         """
+        if self.of_front:
+            return (self._uncarbonated(rows, time) for rows in self._blocks(count))
         if only_rises(nominal_member(self.case.scenario)):
             return map(np.subtract, self.threshold(time, count), self.concentration(time, count))
         return (self._margin(rows, time) for rows in self._blocks(count))
+
+    def _uncarbonated(self, rows: slice, time: int) -> Floats:
+        scenario = self.case.scenario
+        values = self.case.inputs(rows)
+        age = scenario.times[time]
+        left = cover_at(scenario, values, self.name, age) - front_depth(scenario, values, age)
+        return np.asarray(DEPTH.scale * left[:, 0])
 
     def _margin(self, rows: slice, time: int) -> Floats:
         margins = self._thresholds(rows) - self.case.dataset(self._path(CHLORIDE))[rows]
@@ -80,6 +94,12 @@ class BarSamples:
             owner, _, field = key.removeprefix("bars.").rpartition(".")
             is_named = owner.endswith(".factors") or owner == "parameters"
             if key.startswith("costs.") or (field in ("cost", "closure") and not is_named):
+                continue
+            if PREFIX in key and not self.of_front:
+                continue
+            if self.of_front and not (
+                PREFIX in key or field == "cover" or key == "replacement.age"
+            ):
                 continue
             if not key.startswith("bars.") or (owner == self.name and field not in later):
                 source = value.key if isinstance(value, SameAs) else key

@@ -8,6 +8,7 @@ from typing import Any
 from ...common.arrays import Floats
 from ...physics.model import OUTPUT, RATE_INTEGRAL
 from ...physics.outputs import OUTPUTS
+from .carbonation import WithCauses
 from .outputs import WithOutputs
 from .records import Record
 
@@ -36,9 +37,11 @@ class _OfModel(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _WithIntegrals(WithOutputs):
-    """What a user's model adds to a member."""
+class _WithIntegrals(WithOutputs, WithCauses):
+    """What a user's model, and [carbonation], add to a member."""
 
+    #: The depth of the front at each output time. `evaluate` gives a row for each member.
+    carbonation_depth_m: Floats | None = None
     #: By name, each output that is an integral, at each output time; and the same without cracks.
     outputs: dict[str, Floats] = dataclasses.field(default_factory=dict)
     uncracked_outputs: dict[str, Floats] = dataclasses.field(default_factory=dict)
@@ -69,6 +72,8 @@ class BarHistory(_OfModel):
     live_load_capacity: Floats | None = None
     collapse_probability: Floats | None = None
     collapse_rate: Floats | None = None
+    #: With [carbonation]: whether the front, and not the chloride, starts the corrosion.
+    by_carbonation: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -114,6 +119,8 @@ class BarHistories(_OfModel):
     collapse_year: Floats | None = None
     live_load_capacity: Floats | None = None
     collapse_probability: Floats | None = None
+    #: With [carbonation]: 1 where the front, and not the chloride, starts the corrosion; else 0.
+    by_carbonation: Floats | None = None
 
 
 @dataclass(frozen=True)

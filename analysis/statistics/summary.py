@@ -20,6 +20,7 @@ from ...solvers.resolution import WIDER_AGREEMENT
 from ..labels.names import name_of
 from . import probability
 from .bands import Probabilities, Spread
+from .carbonation import WithCauses, about_front
 from .collapse import rate_of_samples
 from .consequences import PresentCost, present_cost, remaining_area
 from .outputs import WithOutputs, about_stored_outputs, spread, spreads
@@ -105,6 +106,8 @@ class BarResult(Curve):
     steel_loss: Spread | None = None
     #: With [capacity].
     collapse: Collapse | None = None
+    #: With [carbonation]: the share of all samples in which it starts corrosion, by the horizon.
+    by_carbonation_mean: float | None = None
 
 
 @dataclass(frozen=True)
@@ -126,7 +129,7 @@ class AccuracyCheck(Record):
 
 
 @dataclass(frozen=True)
-class RunResult(Sampled, WithOutputs):
+class RunResult(Sampled, WithOutputs, WithCauses):
     """The probabilities of a run. `samples` is their number; see `samples_to_pandas` for them."""
 
     DOCUMENT = "run"
@@ -154,6 +157,8 @@ class RunResult(Sampled, WithOutputs):
     #: Each output of a user's model that is an integral; and the same without cracks.
     outputs: dict[str, Spread] = field(default_factory=dict)
     uncracked_outputs: dict[str, Spread] = field(default_factory=dict)
+    #: With [carbonation]: the depth of its front.
+    carbonation_depth_m: Spread | None = None
 
     def widest_interval(self) -> float:
         decks = [deck for bar in self.bars.values() for deck in (bar, bar.uncracked) if deck]
@@ -223,6 +228,7 @@ def summarize(case: StoredCase, path: Path, age: float | None = None) -> RunResu
         outputs=spreads(case, bar_path(None)),
         uncracked_outputs=spreads(case, bar_path(None, uncracked=True)),
         **about_stored_outputs(case),
+        **about_front(case),
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.statistics.carbonation import front_of_members
 from ..analysis.statistics.histories import BarHistories, Evaluation, bar_members
 from ..analysis.statistics.outputs import about_outputs, unsettled
 from ..common.arrays import Floats
@@ -72,6 +73,8 @@ def evaluate(
         bars,
         outputs=_joined([part.integrals(CRACKED) for part in parts]),
         uncracked_outputs=_joined([part.integrals(UNCRACKED) for part in parts]),
+        causes=tables.causes,
+        carbonation_depth_m=front_of_members(loaded, values),
         route=route,
         **about_outputs(loaded, resolution(loaded).changes, values),
     )

@@ -47,6 +47,8 @@ def claim_fields(path: Path, scenario: Scenario, force: bool, stack: contextlib.
 
 def check_member(scenario: Scenario) -> None:
     fields = Option("fields")
+    if not scenario.tables.has_chloride:
+        raise InputError(f"{fields} shows chloride, and [carbonation] alone has none.", fields)
     if not needs_mesh(scenario):
         raise InputError(f'{fields} needs a mesh. Set analysis.solver = "fem".', fields)
     if scenario.new_deck:

@@ -18,7 +18,7 @@ from ..sampling.job import Job, open_job
 from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
 from ..sampling.store.reader import ResultFile
-from ..solvers.routes import needs_mesh
+from ..solvers.routes import needs_mesh, without_mesh
 from .accuracy_check import MAX_CHECKED, check_accuracy, require_room
 from .command import command
 from .load_scenario import Source, load_for_sampling
@@ -68,7 +68,7 @@ def run(
     case = Case(loaded, precision=precision)
     if check and not needs_mesh(loaded):
         raise InputError(
-            f'{checked} refines the mesh, and analysis.solver = "analytic" has none. Drop one.',
+            f"{checked} refines the mesh, and {without_mesh(loaded)} has none. Drop one.",
             checked,
         )
     if check:

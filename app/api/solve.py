@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.statistics.carbonation import front_of_members
 from ..analysis.statistics.collapse import rate_of_member
 from ..analysis.statistics.consequences import areas_left
 from ..analysis.statistics.histories import BarHistory, SolveResult, bar_members
@@ -21,6 +22,7 @@ from ..inputs.scenario.capacity import realize_capacity
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.schema import MAX_SAMPLES
+from ..physics.outputs import BY_CARBONATION
 from ..sampling.draws.samples import draw
 from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
@@ -31,7 +33,7 @@ from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
 from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
 from ..solvers.resolution import resolution
-from ..solvers.routes import needs_dolfinx, needs_mesh
+from ..solvers.routes import needs_dolfinx, needs_mesh, without_mesh
 from .command import command
 from .fields import claim_fields, write_fields
 from .functions import Functions
@@ -62,7 +64,7 @@ def solve(
     target = None if fields is None else as_path(fields)
     if fast and not needs_mesh(loaded) and world.is_root:
         idle = Option("fast", True)
-        warn(f'{idle} has no effect with analysis.solver = "analytic".', idle)
+        warn(f"{idle} has no effect with {without_mesh(loaded)}.", idle)
     if force and not target and world.is_root:
         warn(f"{FORCE} has no effect without {Option('fields')}.", FORCE)
     with contextlib.ExitStack() as claims:
@@ -84,6 +86,8 @@ def solve(
         if tables.has_rate(name) and tables.has_bar_diameter:
             area = np.concatenate(list(areas_left(loaded, name, inputs, arrays)))
         members = bar_members(values)
+        if tables.carbonation:
+            members[BY_CARBONATION] = bool(members[BY_CARBONATION])
         if capacity:
             members["collapse_rate"] = rate_of_member(capacity, arrays["live_load_capacity"])
         return BarHistory.with_outputs(**members, remaining_area=area, uncracked=uncracked)
@@ -95,6 +99,7 @@ def solve(
         name: history(bar, CRACKED, history(bar, UNCRACKED)) for bar, name in enumerate(tables.bars)
     }
     currency = tables.costs.currency if tables.costs else None
+    front = front_of_members(loaded, loaded.nominal())
     result = SolveResult(
         tables.title,
         loaded.times,
@@ -107,6 +112,8 @@ def solve(
         load_unit=loaded.unit_of("capacity.resistance") if capacity else None,
         outputs=integrals(CRACKED),
         uncracked_outputs=integrals(UNCRACKED),
+        causes=tables.causes,
+        carbonation_depth_m=None if front is None else front[0],
         route=list(outcome.routes),
         unit_system=loaded.analysis.units,
         **about_outputs(loaded, resolution(loaded).changes, loaded.nominal()),

@@ -20,7 +20,6 @@ from ..xdmf_arrays import read_mesh
 from .distributions import Distribution
 from .inputs import PER_DAY, Input, Quantity, SameAs, write_input
 from .keys import key_of, leaves, to_document
-from .quantities import REFERENCE_AGE
 from .schema import AnalysisTable, ScenarioTables
 from .user_model import UserModel
 from .weather_table import Weather
@@ -200,10 +199,10 @@ class CheckedTables:
         if quantity.unit == PER_DAY and self.tables.costs:
             currency = self.tables.costs.currency
             return 1.0, f"{currency}/day" if currency else "per day"
-        is_young = quantity is REFERENCE_AGE and owner.nominal()[key][0] < 1
+        is_young = quantity.usual_unit == "day" and owner.nominal()[key][0] < 1
         if quantity.unit == "m^2/s":
             shown = DIFFUSION.si
-        elif quantity.unit in ("m", "m/year", "ohm*m") or is_young:
+        elif quantity.unit in ("m", "m/year", "ohm*m", "kg/m^3") or is_young:
             shown = 1 / conversion(quantity.usual_unit, quantity.unit)[0], quantity.usual_unit
         else:
             shown = 1.0, owner.unit_of(key) if quantity.unit else ""

@@ -3,7 +3,17 @@
 import math
 
 from ...common.errors import InputError, suggestion
-from . import capacity, histories, lab_tests, life_checks, maps, member_checks, observations, points
+from . import (
+    capacity,
+    carbonation_checks,
+    histories,
+    lab_tests,
+    life_checks,
+    maps,
+    member_checks,
+    observations,
+    points,
+)
 from .distributions import normal_cdf
 from .keys import key_of, leaves
 from .member_tables import CracksTable
@@ -14,16 +24,18 @@ from .schema import MAX_OUTPUT_TIMES, AnalysisTable, ScenarioTables
 def check_keys(tables: ScenarioTables) -> None:
     """Raise InputError for the first rule that the tables break."""
     member_checks.check(tables)
+    carbonation_checks.check(tables)
     life_checks.check(tables)
     lab_tests.check(tables.concrete)
-    _check_diffusion(tables)
+    if tables.has_chloride:
+        _check_diffusion(tables)
     if tables.cracks:
         _check_cracks(tables.cracks)
     _check_analysis(tables.analysis)
     for name, bar in tables.bars.items():
         if not name.strip() or "\0" in name:
             raise InputError("A bar has no name. Name it, as in [bars.black].")
-        if bar.threshold is None and not tables.model_gives("threshold"):
+        if bar.threshold is None and tables.has_chloride and not tables.model_gives("threshold"):
             raise missing(f"bars.{name}.threshold", "0.4")
         if bar.holidays is None and bar.holiday_offset is not None:
             raise needs(f"bars.{name}.holiday_offset", f"bars.{name}.holidays", '"5 / m"')

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from . import capacity, life_checks, maps, points, profile_checks
+from . import capacity, carbonation_checks, life_checks, maps, points, profile_checks
 from .documents import value_at
 from .inputs import SameAs
 from .keys import key_of, leaves
@@ -43,6 +43,7 @@ def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     """Warnings of values, and of combinations of them, that are possible but unlikely."""
     yield from life_checks.doubts(ranges, tables)
     yield from capacity.doubts(ranges, tables)
+    yield from carbonation_checks.doubts(ranges, tables)
     yield from _of_lab_test(ranges, tables)
     if tables.concrete.binding and tables.concrete.fitted:
         yield (
@@ -134,6 +135,8 @@ def idle_keys(
     for name in ["bar_spacing"] if corrodes else ["bar_diameter", "bar_spacing"]:
         if name in written[kind] and not is_meant:
             yield f"{kind}.{name} has no effect without {kind}.bar_obstructs = true."
+    if not tables.has_chloride:
+        return
     if tables.cracks and tables.cracks.model == "boundary" and tables.cracks.width is not None:
         yield 'cracks.width has no effect with cracks.model = "boundary".'
     for name in ("temperature_sensitivity", "reference_temperature"):

@@ -29,6 +29,8 @@ def with_new_deck(whole: CheckedTables, origin: Origin) -> CheckedTables:
         _check_series(whole, changes)
         new = check_document(_new_deck_document(written, changes), origin)
         sub_scenarios.check_same_bars(whole, new)
+        if new.tables.causes != whole.tables.causes:
+            raise InputError("It has [carbonation], and [exposure], just if the old member has.")
     new = replace(new, doubts=tuple(text for text in new.doubts if ".cost has no" not in text))
     after = new.document() | _as_built(new.document())
     resolved = overrides.resolved(_as_built(whole.document()), after, changes)
@@ -62,7 +64,7 @@ def _new_deck_document(document: Mapping[str, Any], changes: Document) -> Docume
             raise InputError(f"{'.'.join(path)} cannot be given. Count it in replacement.cost.")
         if path[-1] == "closure" and path[0] != "parameters":
             raise InputError(f"{'.'.join(path)} cannot be given. Count it in replacement.closure.")
-    history = document["exposure"].get("history")
+    history = table_in(document, "exposure").get("history")
     if history and not history.get("repeats") and ("exposure", "history") not in paths:
         raise InputError(
             "exposure.history would start again from age 0. Give it one of its own as "

@@ -17,6 +17,7 @@ from ...physics.random_field import RandomField, RandomFields, mode_keys, score_
 from ...physics.section_loss import SectionLoss
 from ...physics.shapes import Column, Deck, OwnMesh
 from ...physics.treatments import Treatments
+from .carbonation import without_chloride
 from .concrete import models_temperature, other_material, realize_binding, realize_diffusivity
 from .distributions import Distribution
 from .inputs import Values
@@ -31,6 +32,8 @@ from .works import realize_repairs
 def realize(scenario: Scenario, values: Values) -> Member:
     """The member that has `values` (by key, in inner units) as its inputs."""
     tables = scenario.tables
+    if not tables.has_chloride:
+        values = without_chloride(scenario, values)
     binding = realize_binding(scenario, values)
     free_fraction = binding.free_fraction if binding else 1.0
     diffusivity = realize_diffusivity(scenario, values, free_fraction)

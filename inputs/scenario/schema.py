@@ -3,14 +3,17 @@
 Each key is declared once: here, or in `member_tables`, `works_tables` or `observation_tables`.
 """
 
+import itertools
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from ...common.errors import InputError
+from ...physics.carbonation import CAUSES
 from ...physics.repairs import SIMPLE_REPAIRS
 from ..chloride import ChlorideBasis
 from .capacity_table import Capacity
+from .carbonation_table import CarbonationTable
 from .cited import CitedTable
 from .member_tables import (
     BarTable,
@@ -103,6 +106,7 @@ class ScenarioTables(Table):
     concrete: ConcreteTable
     materials: dict[str, MaterialTable] = Field({}, max_length=100)
     exposure: ExposureTable
+    carbonation: CarbonationTable | None = None
     cracks: CracksTable | None = None
     membrane: MembraneTable | None = None
     overlays: dict[str, OverlayTable] = Field({}, max_length=100)
@@ -135,6 +139,16 @@ class ScenarioTables(Table):
     def kind(self) -> str:
         """The name of the member's table: "deck", "column" or "mesh", or "" if there is none."""
         return "deck" if self.deck else "column" if self.column else "mesh" if self.mesh else ""
+
+    @property
+    def has_chloride(self) -> bool:
+        """False if [carbonation] comes alone. `concrete` and `exposure` then have no values."""
+        return self.exposure.surface_chloride is not None
+
+    @property
+    def causes(self) -> list[str]:
+        """What may start corrosion: "chloride", "carbonation", or both."""
+        return list(itertools.compress(CAUSES, (self.has_chloride, self.carbonation)))
 
     @property
     def has_bar_diameter(self) -> bool:

@@ -44,10 +44,7 @@ _CLIMATES = (213.0, 313.0)
 def from_file(key: str, table: Document, folder: Path, quantity: Quantity) -> Document:
     """The table that takes the place of one with a `file`: `Weather`, or ages and values."""
     file_options(key, table, ["column", "unit", "repeats", *_CHOICES])
-    for name in table.keys() & _CHOICES.keys():
-        if table[name] not in _CHOICES[name]:
-            choices = " or ".join(map(show, _CHOICES[name]))
-            raise InputError(f"{key}.{name} = {show(table[name])} is not known. Choose {choices}.")
+    check_choices(key, table)
     path = named_file(folder, str(table["file"]))
     with reading_file(f"{key}.file"):
         checksum = hashlib.sha256(read_bytes(path)).digest()
@@ -55,6 +52,13 @@ def from_file(key: str, table: Document, folder: Path, quantity: Quantity) -> Do
     for text in warnings:
         warn(text)
     return copy.deepcopy(found)
+
+
+def check_choices(key: str, table: Document) -> None:
+    for name in table.keys() & _CHOICES.keys():
+        if table[name] not in _CHOICES[name]:
+            choices = " or ".join(map(show, _CHOICES[name]))
+            raise InputError(f"{key}.{name} = {show(table[name])} is not known. Choose {choices}.")
 
 
 @functools.lru_cache(maxsize=16)

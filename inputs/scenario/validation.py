@@ -15,6 +15,7 @@ from ...physics.mesh_file import MeshFile
 from ..chloride import ChlorideBasis
 from ..text import named_file
 from . import checks, doubts, histories, lab_tests, limits, maps, nesting, points, series
+from .carbonation_checks import check_signs, empty_tables, with_climate
 from .checked import OBSERVATION_KEYS, CheckedTables, MeshSource
 from .documents import table_in
 from .file_keys import as_list
@@ -61,6 +62,7 @@ def check_document(document: Mapping[str, Any], origin: Origin) -> CheckedTables
     uncut, quantities = _physical_inputs(tables)
     inputs, warnings = limits.check_inputs(uncut, quantities, tables)
     if not origin.stored:
+        check_signs(inputs)
         limits.check_physical(inputs, quantities, tables.concentration_unit)
     warnings += doubts.idle_keys(document, tables, origin.model)
     prices = () if origin.stored else doubts.plain_prices(document, tables)
@@ -96,11 +98,14 @@ def _read_tables(written: Mapping[str, Any], origin: Origin) -> tuple[ScenarioTa
     document = with_implied(copy.deepcopy(dict(written)))
     context = lab_tests.with_test_age(document, Context(_basis(document), folder))
     histories.with_history(document, folder)
+    with_climate(document, folder)
     series.with_numbers(document, folder, origin.model.table if origin.model else None)
     maps.with_map(document, folder)
     with_profiles(document, context)
     try:
-        return ScenarioTables.model_validate(document, context=context), context
+        return ScenarioTables.model_validate(
+            document | empty_tables(document), context=context
+        ), context
     except ValidationError as error:
         raise explain(error) from None
 

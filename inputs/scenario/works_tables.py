@@ -55,6 +55,7 @@ class ReplacementTable(Table):
     concrete: Any = None
     materials: Any = None
     exposure: Any = None
+    carbonation: Any = None
     cracks: Any = None
     membrane: Any = None
     overlays: Any = None

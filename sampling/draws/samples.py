@@ -58,7 +58,7 @@ _PER_NAME = 8
 #: twice this, by its name.
 _BY_NAME = 8192
 _NAMED = ("cracks.", "exposure.", "replacement.", "concrete.test.", "series.", "overlays.",
-          "costs.", "sealer.")  # fmt: skip
+          "carbonation.", "costs.", "sealer.")  # fmt: skip
 #: Numbers between 0 and 1 for one input, from a first sample and for a count of them.
 Uniform = Callable[[Scenario, str, int, int], Floats]
 

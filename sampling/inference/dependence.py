@@ -12,6 +12,7 @@ import numpy as np
 
 from ...common.arrays import Numbers
 from ...inputs.scenario.capacity import realize_capacity
+from ...inputs.scenario.carbonation import PREFIX
 from ...inputs.scenario.new_deck import NEW_DECK
 from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
@@ -77,7 +78,9 @@ def solved_for(scenario: Scenario, scope: str) -> list[str]:
     afterwards = traced.behind((members.bars, costs, capacity, renewals(scenario, traced.values)))
     afterwards |= {f"{scenario.kind}.bar_diameter"}  # a member may make no use of it at all
     afterwards -= traced.behind(dataclasses.replace(members, bars=tuple(bars)))
-    afterwards |= _scaling(traced) | {key for key in traced.keys if key.startswith(NEW_DECK)}
+    afterwards |= _scaling(traced) | {
+        key for key in traced.keys if key.startswith((NEW_DECK, PREFIX))
+    }
     return drawn_for(scenario, set(traced.keys) - afterwards, scope)
 
 

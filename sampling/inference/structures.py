@@ -209,9 +209,10 @@ def _by_area(zones: Sequence[Prediction], fractions: Sequence[float]) -> Predict
         """Weigh by area. A zone without potentials is broadcast to before and after them."""
         return np.asarray(sum(map(np.multiply, np.array(fractions), values)))
 
+    means = {key: values for zone in zones for key, values in zone.means.items()}
     return Prediction(
         {key: mean([zone.shares[key] for zone in zones]) for key in zones[0].shares},
-        {key: mean([zone.means[key] for zone in zones]) for key in zones[0].means},
+        {key: mean([z.means.get(key, 0 * like) for z in zones]) for key, like in means.items()},
         mean([zone.sizes for zone in zones]),
         np.sum([zone.log_likelihood for zone in zones], axis=0),
         {},

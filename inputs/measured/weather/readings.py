@@ -66,12 +66,12 @@ def column_of(file: WeatherFile, subject: str, named: str | None = None) -> Colu
     heading = file.table.headings[index]
     column = Column(file, index, unit, values)
     is_missing = are_codes(values, unit)
-    if _says(heading, "humidity") and unit == "%":
+    if says(heading, "humidity") and unit == "%":
         is_missing |= (values < 0) | (values > _MOST_HUMID)
-    if _says(heading, "rain"):
+    if says(heading, "rain"):
         is_missing |= values < 0
     values[is_missing] = np.nan
-    if _says(heading, "rain") and any(map(_RAIN_PERIOD.search, file.table.headings)):
+    if says(heading, "rain") and any(map(_RAIN_PERIOD.search, file.table.headings)):
         _check_rain(column)
     return column
 
@@ -87,11 +87,11 @@ def choose_column(table: PlainTable, subject: str, named: str | None) -> int:
     ]
     if named is not None:
         is_standard = any(map(_RAIN_PERIOD.search, table.headings))
-        meant = [each for each in _SUBJECTS if _says(named, each)]
+        meant = [each for each in _SUBJECTS if says(named, each)]
         if not (is_standard and meant) or table.column([named]) is not None:
             return table.named(named)
         subject = meant[0]
-    found = [column for column in numeric if _says(table.headings[column], subject)]
+    found = [column for column in numeric if says(table.headings[column], subject)]
     if not found and len(numeric) == 1:
         found = [k for k in numeric if not _OTHER_THAN_MEAN.search(_words(table.headings[k]))]
     if len(found) == 1:
@@ -110,7 +110,7 @@ def _words(heading: str) -> str:
     return plain_name(fold(_UNIT_AT_END.sub("", heading)))
 
 
-def _says(heading: str, subject: str) -> bool:
+def says(heading: str, subject: str) -> bool:
     words = _words(heading)
     if subject not in _SUBJECTS:
         return words == _words(subject)
