@@ -151,3 +151,9 @@ def test_a_misspelt_label_is_not_left_out_in_silence(tmp_path, caplog):
     found = from_file(tmp_path, "deck.cover", text, where={"Element": "Deck"})
     assert found.values == (0.05, 0.052)
     assert 'leaves out the rows with Element "Dekc", "Pier"' in caplog.text
+
+
+def test_as_built_deck_fails_at_the_age_of_its_test():
+    answered = chlordeck.load_scenario(AS_BUILT, ANSWERED)
+    pf = chlordeck.run(answered, ranks=1).bars["steel"].pf[-1]
+    assert pf == pytest.approx(0.118, abs=0.007)
