@@ -8,7 +8,7 @@ from .. import figures
 from ..labels.wording import per_area, target_text
 from ..statistics.assessment import AssessResult, BarShares, Shares
 from ..statistics.bands import Band
-from . import notes, shares
+from . import notes, ratings, shares
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table, Verdict
 from .disagreement import alone_table, conflict_texts, untested
 from .outline import Document, Note, Rank
@@ -38,7 +38,11 @@ def document(result: AssessResult, source: Source | None = None) -> Document:
         found,
         shares.limits(result),
         share_figure(result, "initiation", "corroding"),
-        evidence=lambda: [Heading("The outlook"), *condition(result)],
+        evidence=lambda: [
+            Heading("The outlook"),
+            *condition(result),
+            *ratings.section({"": result}),
+        ],
         details=details,
     )
 
@@ -108,6 +112,9 @@ def _findings(bar: BarShares, result: AssessResult) -> dict[str, str]:
         start = " from today" if result.costs_from_year else ""
         label = f"Mean present cost{start}, {per_area(result.currency)}"
         found[label] = shares.cost_band(cost, result)
+    if bar.present_traffic_control and bar.present_user_delay:
+        found["Of that, traffic control"] = shares.cost_band(bar.present_traffic_control, result)
+        found["Of that, users' delay"] = shares.cost_band(bar.present_user_delay, result)
     return found
 
 

@@ -2,14 +2,41 @@
 
 from ...common.shown_units import AREA
 from ..labels.names import capital
-from ..labels.wording import money, per_area, short
-from ..statistics.budgets import Budget
+from ..labels.wording import listed, money, per_area, short
+from ..statistics.budgets import Budget, Works
 from ..statistics.decision import OptionsResult
 from ..statistics.recommendation import amount, quoted, titled
 from .blocks import Blocks, Cell, CsvFile, Paragraph, Table
 
 PATCHING = "expected patching"
 DELAY = "users' delay"
+#: The page leaves out a period whose patching is below this share of all that is paid.
+NEGLIGIBLE = 1e-4
+MOST_NAMED = 6
+
+
+def works_in_words(result: OptionsResult, option: str) -> list[str]:
+    """A sentence on what an option does and when, if it has a budget."""
+    if option not in result.budget:
+        return []
+    zones: dict[tuple[str, float], list[str]] = {}
+    for each in result.budget[option].works:
+        zones.setdefault((_kind(each), each.age_year), []).extend(filter(None, [each.zone]))
+    works = []
+    for (kind, age), names in zones.items():
+        is_everywhere = len(names) == len(result.options[option].zones)
+        where = "" if is_everywhere else f" in zone{'s' * (len(names) > 1)} {listed(names)}"
+        works.append(f"{kind}{where} at {age:g} years")
+    if len(works) > MOST_NAMED:
+        works[MOST_NAMED:] = [f"{len(works) - MOST_NAMED} more"]
+    return [f"Its works: {listed(works)}." if works else "It has no works, and only patches."]
+
+
+def _kind(works: Works) -> str:
+    if not works.name.startswith("overlays."):
+        return works.name.replace("_", " ")
+    kind = "removal below the bar" if works.is_below_bar else "overlay"
+    return f"{kind} {quoted(works.name.removeprefix('overlays.'))}"
 
 
 def budget_blocks(result: OptionsResult, option: str, stem: str) -> Blocks:
@@ -29,6 +56,11 @@ def budget_blocks(result: OptionsResult, option: str, stem: str) -> Blocks:
     owners = [row for row in rows if not str(row[1]).startswith(DELAY)]
     delays = [row for row in rows if row not in owners]
     rows = [*owners, summed("in all, for the owner" if delays else "in all", owners), *delays]
+    least = NEGLIGIBLE * sum(float(row[-2] or 0) for row in owners)
+    rows = [row for row in rows if row[1] != PATCHING or float(row[-2] or 0) > least]
+    if not result.options[option].zones:
+        header = [*header[:2], *header[3:]]
+        rows = [[*row[:2], *row[3:]] for row in rows]
     yield Table(
         f"{titled(option, result)}: what is paid, at today's prices and not discounted.",
         list(map(capital, header)),
@@ -80,10 +112,7 @@ def _payments(result: OptionsResult, option: str) -> list[list[Cell]]:
         rows.append((start, [ages, what, zone or "all", *shown]))
 
     for each in budget.works:
-        what = each.name.replace("_", " ")
-        if each.name.startswith("overlays."):
-            kind = "removal below the bar" if each.is_below_bar else "overlay"
-            what = f"{kind} {quoted(each.name.removeprefix('overlays.'))}"
+        what = _kind(each)
         add(each.age_year, f"{each.age_year:g}", what, each.zone or "", each.area_m2, each.price)
     for closed in budget.closures:
         assert result.area_m2 is not None

@@ -15,7 +15,7 @@ from . import carbonation, notes, outputs
 from .blocks import Blocks, CsvFile, Heading, Rows, Table, by_heading
 from .costs import COST_COLUMNS
 from .outline import Note
-from .phrases import early_corrosion, life, mean_cost, pf, remaining
+from .phrases import closure_cells, early_corrosion, life, mean_cost, pf, remaining
 from .run import probabilities
 from .source import Source
 
@@ -84,6 +84,7 @@ def cases_table(sweep: SweepResult) -> Table:
                 f"Pf at {end} (%)": pf(bar),
                 target or "Target": _STANDING[bar.standing(goal)] + own_target,
                 f"Mean cost{unit}": mean_cost(bar.cost) + own_unit if bar.cost else None,
+                **closure_cells(bar.cost),
             }
         )
     header, rows = by_heading(found)

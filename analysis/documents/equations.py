@@ -16,7 +16,8 @@ def equations(scenario: Scenario, from_today: bool, others: list[Scenario]) -> l
     """The pairs of a subject and its equation. `others` are the scenario with each option."""
     zones = (zone for each in (scenario, *others) for zone in zone_scenarios(each).values())
     found = [each for zone in zones for each in _of_member(zone)]
-    found += [*_of_observations(scenario), *_of_costs(scenario, from_today)]
+    found += _of_observations(scenario)
+    found += [row for each in (scenario, *others) for row in _of_costs(each, from_today)]
     return list(dict.fromkeys(found))
 
 
@@ -143,3 +144,7 @@ def _of_costs(scenario: Scenario, from_today: bool) -> Iterator[Equation]:
             "Life that is left",
             "Works with a service life are credited its unused share at the horizon",
         )
+        if scenario.tables.costs.forgo_repair is not None:
+            yield "Forgone patching", "None is paid in the stated last years before a renewal"
+        if scenario.tables.costs.prices_closures:
+            yield "Closures", "Days·price of a day/whole area. Works of one day share the longest"

@@ -13,7 +13,7 @@ from ..statistics.urgency import Urgency, doubts
 from . import cases, notes
 from .blocks import CsvFile, Figure, Rows, Table, Verdict, by_heading
 from .outline import Document, Note, Rank
-from .phrases import life, mean_cost, pf_at, remaining
+from .phrases import closure_cells, life, mean_cost, pf_at, remaining
 from .source import Source, first_case
 
 NO_INSPECTION = (
@@ -74,6 +74,7 @@ def _cells(each: Urgency, sweep: SweepResult) -> dict[str, str | None]:
         "Corrodes today (%)": None if age is None else pf_at(bar, age),
         "Service life": life(bar, horizon),
         f"Mean cost ({unit})": mean_cost(bar.cost) if bar.cost else None,
+        **closure_cells(bar.cost),
     }
 
 

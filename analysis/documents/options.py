@@ -4,24 +4,24 @@ import math
 from collections.abc import Iterator
 
 from ...common.shown_units import as_shown
-from ...physics.outputs import limit_states
+from ...physics.outputs import Output, limit_states
 from ...sampling.store import assessments
 from ...sampling.store.assessments import StoredAssessment
 from .. import figures
-from ..labels.names import capital
 from ..labels.wording import listed, money, per_area, short, slug, target_text
 from ..statistics.assessment import AssessResult, summarize_assessment
 from ..statistics.decision import OptionsResult
 from ..statistics.ranking import Option, tied_with_first
 from ..statistics.recommendation import (
     is_clear,
+    paragraphs,
     quoted,
     titled,
     worth_of_inspecting,
 )
-from . import assessment, notes, shares
+from . import assessment, notes, ratings, shares
 from .blocks import Blocks, Cell, CsvFile, Figure, Heading, Paragraph, Table, Verdict, by_heading
-from .budgets import budget_blocks
+from .budgets import budget_blocks, works_in_words
 from .outline import Document, Rank
 from .source import Source
 
@@ -69,7 +69,7 @@ def _verdicts(result: OptionsResult) -> Iterator[Verdict]:
     yield Verdict(
         "Recommended" if len(tied) == 1 else "Too close to call",
         listed(tied),
-        [as_shown(result.recommendation)],
+        [*(works_in_words(result, best.name) if len(tied) == 1 else ()), *paragraphs(result)],
         "met" if is_clear(result) and not result.bars_past_target(best.name) else "close",
     )
     if result.overturned_by:
@@ -87,14 +87,21 @@ def _costs(result: OptionsResult, option: Option) -> dict[str, Cell]:
             cost, result.options[option.name]
         ),
     }
-    if result.area_m2:
-        total = float(f"{cost.mean * result.area_m2:.3g}")
-        row[f"In all {short(result.currency or '')}".strip()] = f"{total:,.0f}"
     if any(each.closures for each in result.budget.values()):
         row["Owner's part"] = money(cost.mean - budget.present_user_delay, cost.mean)
         row["of which traffic control"] = money(budget.present_traffic_control, cost.mean)
         row["Users' delay"] = money(budget.present_user_delay, cost.mean)
+    if result.area_m2:
+        total = float(f"{cost.mean * result.area_m2:.3g}")
+        row[f"Whole area, {short(result.currency or 'in all')}"] = f"{total:,.0f}"
     return row | {"Cheapest in": f"{100 * (option.probability_cheapest or 0):.0f} %"}
+
+
+def _graver_states(result: OptionsResult) -> list[Output]:
+    """The limit states beyond damage that any bar has."""
+    bars = result.highest_shares[result.ranking[0].name].values()
+    events = {event for bar in bars for event in bar} - {"damage"}
+    return [output for output in limit_states() if output.key in events]
 
 
 def _states(result: OptionsResult, option: str, bar: str) -> dict[str, Cell]:
@@ -109,10 +116,14 @@ def _states(result: OptionsResult, option: str, bar: str) -> dict[str, Cell]:
         "Target": "not met" if bar in result.bars_past_target(option) else "met",
         "While waiting": None if waiting is None else f"{shares.share(waiting)} %",
     }
-    for output in limit_states():
-        state = getattr(own.bars[bar], output.key)
-        band = state and shares.share_band(state.trace.at(own.times_year[-1]), own)
-        row[f"{capital(str(output.state))} at the horizon (median)"] = band
+    if damage := own.bars[bar].damage:
+        band = damage.trace.at(own.times_year[-1])
+        row["Damaged at the horizon (median)"] = shares.share_band(band, own)
+    for output in _graver_states(result):
+        most = result.highest_shares[option][bar].get(output.key)
+        percent = 100 * max(most.from_works, most.while_waiting or 0.0) if most else math.nan
+        text = f"{percent:.0f} %" if percent >= 10 else f"{percent:.2g} %"
+        row[f"Most that is {output.state} (mean)"] = text if most else None
     return row
 
 
@@ -120,13 +131,24 @@ def _ranking(result: OptionsResult) -> Blocks:
     bars = list(result.options[result.ranking[0].name].bars)
     if result.budget:
         caption = "The options by cost, the best first."
+        if any(each.closures for each in result.budget.values()):
+            caption += f" The parts are in the same unit, {per_area(result.currency)}."
         caption += f" Only the damage of bar {bars[0]} is patched." * (len(bars) > 1)
         yield Table(caption, *by_heading([_costs(result, each) for each in result.ranking]))
     rows = [_states(result, option.name, bar) for option in result.ranking for bar in bars]
     goal = target_text(result.target_probability, result.target_beta)
-    yield Table(
+    caption = (
         f"What becomes of the steel. The target of {goal} is judged from an option's first works "
-        "on, and from today if it has none.",
+        "on, and from today if it has none."
+    )
+    if graver := [output.label for output in _graver_states(result)]:
+        spots = result.options[result.ranking[0].name].sampling.spots
+        caption += (
+            f" For {listed(graver)} the wait counts too, and no target is judged. A share below "
+            f"{100 / spots:.1g} % is not resolved: `chlordeck reliability` finds those."
+        )
+    yield Table(
+        caption,
         *by_heading(rows),
         stubs=1 + (len(bars) > 1),
         flagged=[
@@ -152,6 +174,10 @@ def _timing_in_words(option: str, result: OptionsResult) -> str:
     if (last := own.last_year_meeting_target) is None:
         sentences.append(f"At none of its ages does {name} meet the target of {goal}.")
         return " ".join(sentences)
+    if own.ages_year[-1] > result.age_year and own.share_while_waiting[-1] is None:
+        # An older result judged its ages from today on, with the wait.
+        sentences.append(f"To stay within {goal}, {name} can wait until the age of {last:g}.")
+        return " ".join(sentences)
     sentences.append(f"The last age at which its works meet the target of {goal} is {last:g}.")
     if (in_time := own.last_year_within_target_throughout) is None:
         sentences.append("At each such age, more than that corrodes while it waits.")
@@ -169,6 +195,7 @@ def _details(
 
     if result.timing:
         yield from _timing(result)
+    yield from ratings.section({each.name: result.options[each.name] for each in result.ranking})
     yield Heading("Budgets" if result.budget else "The options")
     if result.budget:
         figure = figures.option_figures.costs(result)

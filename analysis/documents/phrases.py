@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..labels.wording import money, percent, years
+from ...inputs.scenario.works_tables import DAILY_COSTS
+from ..labels.wording import money, part_name, percent, years
 from ..statistics.consequences import PresentCost
 from ..statistics.summary import BarResult, Curve
 
@@ -56,6 +57,15 @@ def closure_parts(
         f"{money(cost - (user_delay or 0.0), cost)}, with {money(traffic_control, cost)} for "
         "traffic control."
     ]
+
+
+def closure_cells(cost: PresentCost | None) -> dict[str, str | None]:
+    """The closures' parts of a mean cost, by their headings in a table. None if there is none."""
+    cells: dict[str, str | None] = {}
+    for part in DAILY_COSTS:
+        text = money(cost.parts[part], cost.mean) if cost and cost.parts.get(part) else None
+        cells[f"Of that, {part_name(part)}"] = text
+    return cells
 
 
 def cost_spread(cost: PresentCost) -> str:

@@ -7,10 +7,10 @@ from ..labels.wording import per_area, years
 from ..statistics.consequences import PresentCost
 from ..statistics.sweep_summary import SweepResult, idle_warnings
 from . import cases, comparison, inventory, notes
-from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table, Verdict
+from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table, Verdict, by_heading
 from .costs import MOST_DRAWN, WHAT_COUNTS
 from .outline import Document, Rank
-from .phrases import cost_spread, mean_cost
+from .phrases import closure_cells, cost_spread, mean_cost
 from .source import Source, first_case
 
 PROBABILITY = "The probability that corrosion has started."
@@ -87,7 +87,8 @@ def _costs(sweep: SweepResult, source: Source) -> Blocks:
                 label = ", ".join([name, *(f"{name_of(k)} {case.shown[k]}" for k in others)])
                 curves.setdefault(label, []).append((place, bar.cost))
                 unit = per_area(case.result.currency)
-                rows.append([str(number), name, unit, mean_cost(bar.cost), cost_spread(bar.cost)])
+                row = {"Case": str(number), "Bar": name, "Unit": unit, "Mean": mean_cost(bar.cost)}
+                rows.append(row | closure_cells(bar.cost) | {"Middle 90 %": cost_spread(bar.cost)})
     if not curves:
         return
     yield Heading("Present cost")
@@ -95,10 +96,10 @@ def _costs(sweep: SweepResult, source: Source) -> Blocks:
         yield cases.ranking_file(sweep)
     else:
         yield Paragraph("The cases differ in the terms of the analysis, so they are not ranked.")
-    if len(curves) <= MOST_DRAWN and len({row[2] for row in rows}) == 1:
+    if len(curves) <= MOST_DRAWN and len({row["Unit"] for row in rows}) == 1:
         for points in curves.values() if is_numeric else ():
             points.sort(key=lambda point: point[0])
         label = axis_label(scenarios[0], key) if is_numeric else capital(name_of(key))
-        figure = figures.consequence_figures.cost_against(label, curves, rows[0][2])
+        figure = figures.consequence_figures.cost_against(label, curves, unit)
         yield Figure.drawn("cost", figure, f"{WHAT_COUNTS} The band is the interval of the mean.")
-    yield Table("Present costs.", ["Case", "Bar", "Unit", "Mean", "Middle 90 %"], rows, stubs=2)
+    yield Table("Present costs.", *by_heading(rows), stubs=2)

@@ -17,7 +17,7 @@ def stacked(panels: Mapping[str, Ratings], start: float) -> Figure:
     for ax, (title, ratings) in zip(axes, panels.items(), strict=True):
         ages, probabilities = ratings.trace
         names = list(map(short, ratings.limits))
-        colours = matplotlib.colormaps["cividis_r"](np.linspace(0, 1, len(names)))
+        colours = matplotlib.colormaps["OrRd"](np.linspace(0.12, 0.95, len(names)))
         layers = ax.stackplot(ages, 100 * probabilities[::-1], colors=colours[::-1])
         for layer, name in zip(layers, reversed(names), strict=True):
             layer.set_label(name)

@@ -34,6 +34,7 @@ from ..labels.wording import listed
 from .bands import LEVELS, Band
 from .observations import Alone, MapResult, Observation, map_result, observations
 from .probability import weighted_quantiles
+from .ratings import Ratings, ratings_of
 from .records import Record, Stored, reached
 
 #: The sampling errors of a share and of a life that get a warning.
@@ -91,6 +92,11 @@ class BarShares(Shares):
     prior: "BarShares | None" = None
     #: With [carbonation]: the share of all spots in which it starts corrosion, by the horizon.
     by_carbonation: Band | None = None
+    #: The parts of the present cost that come from closures, if those have a price.
+    present_traffic_control: Band | None = None
+    present_user_delay: Band | None = None
+    #: None without `analysis.ratings`.
+    ratings: Ratings | None = None
 
 
 @dataclass(frozen=True)
@@ -281,6 +287,10 @@ def _bars(scenario: Scenario, table: Table, zone: str | None) -> dict[str, BarSh
                 found[output.key] = _shares(scenario, own, path, weights, area)
             elif path in own:
                 found[output.key] = Band.of(own[path], weights)
+        if limits := scenario.analysis.ratings:
+            listed_ages = np.union1d(scenario.times, outlook(scenario))
+            damaged = own[f"{start}damage/share"]
+            found["ratings"] = ratings_of(limits, own["ages"], damaged, weights, listed_ages)
         return found
 
     return {

@@ -65,6 +65,11 @@ def is_clear(result: Any) -> bool:
 
 def recommend(result: Any) -> str:
     """The recommendation of an `OptionsResult`, in sentences."""
+    return " ".join(paragraphs(result))
+
+
+def paragraphs(result: Any) -> list[str]:
+    """The recommendation in parts: the choice with its cost, how sure it is, and the target."""
     best, *others = result.ranking
     name = titled(best.name, result, in_sentence=True)
     tied = [best, *tied_with_first(result.ranking)]
@@ -80,16 +85,16 @@ def recommend(result: Any) -> str:
             f", and {100 * best.pf_at_horizon:.0f} % corrodes at the horizon. Add [costs] to rank "
             "the options by cost."
         )
-        return " ".join([lead, *_of_target(result, "it")])
+        return [lead, *_of_target(result, "it")]
     if len(tied) > 1:
-        return " ".join([tie_in_words(tied, names, result.currency), *_of_target(result, name)])
+        return [tie_in_words(tied, names, result.currency), *_of_target(result, name)]
     chance = best.probability_cheapest
     word = "clear" if is_clear(result) else "likely" if chance >= LIKELY else "close"
-    sentences = [f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."]
-    sentences += _of_its_cost(result)
+    lead = f"Lowest mean present cost: {name}, at {amount(best.present_cost_mean, result)}."
+    found = [" ".join([lead, *_of_its_cost(result)])]
     if others:
         second = runner_up(result.ranking)
-        sentences += [
+        sentences = [
             f"The next, {titled(second.name, result, in_sentence=True)}, costs "
             f"{money(second.extra_cost, best.present_cost_mean)} "
             f"{per_area(result.currency)} more.",
@@ -98,7 +103,8 @@ def recommend(result: Any) -> str:
             if has_unknowns(result)
             else "How sure that is was not assessed, as no input has the structure's scope.",
         ]
-    return " ".join([*sentences, *_of_target(result, "it")])
+        found.append(" ".join(sentences))
+    return [*found, *_of_target(result, "it")]
 
 
 def _of_its_cost(result: Any) -> list[str]:
@@ -121,7 +127,7 @@ def _of_its_cost(result: Any) -> list[str]:
 
 
 def _of_target(result: Any, first: str) -> list[str]:
-    """Sentences on whether the best option, which they call `first`, meets the target."""
+    """Paragraphs on whether the best option, which they call `first`, meets the target."""
     best = result.ranking[0].name
     goal = f"the target of {target_text(result.target_probability, result.target_beta)}"
     (bar, states), *others = result.highest_shares[best].items()
@@ -143,8 +149,8 @@ def _of_target(result: Any, first: str) -> list[str]:
     elif is_missed:
         found.append("No option stays within the target.")
     elif is_late and (name := _cheapest_within_target(result, with_wait=True)):
-        found.append(f"The cheapest that also waits within it is {name}.")
-    return [*found, *_of_other_bars(result, bar)]
+        found.append(f"The cheapest that avoids this is {name}.")
+    return [" ".join(each) for each in (found, _of_other_bars(result, bar)) if each]
 
 
 def _of_other_bars(result: Any, deciding: str) -> list[str]:

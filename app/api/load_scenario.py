@@ -115,6 +115,8 @@ def warn_of_unused(scenario: Scenario) -> None:
         )
     if scenario.tables.options:
         log.warning("[options] were not used. `chlordeck compare` takes each of them.")
+    if scenario.analysis.ratings:
+        log.warning("analysis.ratings has no effect, except in `chlordeck assess`.")
     costs = scenario.tables.costs
     if scenario.analysis.area and not (costs and costs.prices_closures):
         log.warning("analysis.area has no effect, except in `chlordeck assess`.")

@@ -1,7 +1,7 @@
 """The rules for what follows initiation, and what is done about it: damage, treatments, costs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ...common.errors import InputError
 from ...common.options import removal
@@ -43,6 +43,8 @@ def check(tables: ScenarioTables) -> None:
         _check_damage(f"bars.{name}", bar, tables)
     if tables.costs:
         _check_costs(tables.costs, tables)
+    if tables.analysis.ratings is not None:
+        _check_ratings(tables.analysis.ratings, tables)
 
 
 def fit_removal(ranges: Ranges, tables: ScenarioTables) -> None:
@@ -97,6 +99,22 @@ def _check_costs(costs: CostsTable, tables: ScenarioTables) -> None:
         if not bar.has_damage:
             example = '"6 year"; with "0 year", repairs start with the corrosion'
             raise needs("costs.repair starts at damage, so it", f"bars.{name}.propagation", example)
+
+
+def _check_ratings(limits: Mapping[str, float], tables: ScenarioTables) -> None:
+    if len(limits) < 2 or max(limits.values()) < 1:
+        raise InputError(
+            "analysis.ratings needs the largest damaged share of two ratings or more. That of the "
+            'worst rating is "100 %", so that every structure has one.'
+        )
+    if len(set(limits.values())) < len(limits):
+        raise InputError("Two of analysis.ratings have the same limit. Give each its own.")
+    if not all(name.strip() and name.isprintable() for name in limits):
+        raise InputError("One of analysis.ratings has no name. Name it.")
+    for name, bar in tables.bars.items():
+        if not bar.has_damage:
+            subject = "analysis.ratings goes by the share that is damaged, so it"
+            raise needs(subject, f"bars.{name}.propagation", '"6 year"')
 
 
 def is_free(works: str) -> str:

@@ -28,7 +28,7 @@ from .member_tables import (
     SeriesTable,
 )
 from .observation_tables import CoreTable, MapTable, ProfileTable, SurveyTable
-from .quantities import AREA, Time
+from .quantities import AREA, SHARE, Time
 from .table import Table
 from .weather_table import OrWeather, Weather
 from .works_tables import (
@@ -60,6 +60,8 @@ class AnalysisTable(Table):
     age: Time | None = None
     #: The area of the structure, for `assess` to give square metres.
     area: Annotated[float, AREA] | None = None
+    #: For `assess`: the name of each condition rating, with the largest damaged share that it has.
+    ratings: dict[str, Annotated[float, SHARE]] | None = Field(None, max_length=20)
     #: The units in which results are shown.
     units: Literal["SI", "US"] | None = None
 

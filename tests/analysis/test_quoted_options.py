@@ -135,7 +135,7 @@ def test_a_wait_past_the_target_names_the_cheapest_age_that_avoids_it(shown, pla
     )
     meeting = [age for age in AGES if np.mean(age >= START) <= 0.25]
     age = min(meeting, key=lambda age: REPLACED[age].mean())
-    found = shown[place].numbers("within it is .replace. at # years, at # USD")
+    found = shown[place].numbers("avoids this is .replace. at # years, at # USD")
     assert found[:1] == Rounded(age)
     assert found[1:] == money(REPLACED[age].mean())
 

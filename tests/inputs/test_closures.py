@@ -154,3 +154,23 @@ def test_options_do_not_warn_of_past_costs_nor_of_keys_that_one_of_them_uses():
         "options": {"patch": {}, "replace": {"replacement": replacement(25, 30)}},
     }
     assert load(changes).warnings == ()
+
+
+def test_random_closures_of_zones_are_shared_draw_by_draw():
+    """The longer of 20 days and a uniform 10 to 30 has a mean of 22.5."""
+    days = {"dist": "uniform", "min": 10, "max": 30, "unit": "day"}
+    zones = {
+        "lane": {"area": "500 m^2", "replacement": replacement(20, 20)},
+        "shoulder": {"area": "100 m^2", "replacement": replacement(20, 0, closure=days)},
+    }
+    result = chlordeck.assess(load({"zones": zones}), samples=128, structures=256, ranks=1)
+    expected = PER_DAY * 22.5 / 1.03**20
+    assert result.bars["black"].present_cost.mean == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_run_is_not_resumed_with_another_area(tmp_path):
+    changes = {"replacement": replacement(20, 30)}
+    chlordeck.run(load(changes), tmp_path / "a.h5", samples=8, ranks=1)
+    wider = load(changes | {"analysis.area": "900 m^2"})
+    with pytest.raises(chlordeck.InputError, match=r"analysis\.area"):
+        chlordeck.run(wider, tmp_path / "a.h5", samples=16, ranks=1, resume=True)
