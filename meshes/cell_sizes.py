@@ -161,6 +161,7 @@ def unknown_features(
     if deck.traits:
         down += [Feature(0.0, 0.0, cover / 20, 1.6), Feature(0.0, cover, cover / 4, 1.6)]
         down.append(Feature(0.0, thickness, thickness / (24 if 1 in deck.traits.axes else 4), 1.6))
+        down += [Feature(depth, depth, cover / 4, 1.6) for depth in deck.steel_depths.values()]
         if SOFFIT in deck.traits.names("face"):
             down.append(Feature(thickness, thickness, cover / 20, 1.6))
         if 0 in deck.traits.axes:

@@ -149,8 +149,9 @@ def lay_out(
     levels = {*fixed, bottom, *([depth] if cracks else [])}
     # A mesh line at the bar gives the best values, unless it would cut a sliver off the tip.
     sliver = min(feature.size for feature in down) / (2 if deck.steel_surface is None else 100)
-    if all(abs(deck.cover - level) > sliver for level in levels):
-        levels.add(deck.cover)
+    for steel in (deck.cover, *deck.steel_depths.values()):
+        if all(abs(steel - level) > sliver for level in levels):
+            levels.add(steel)
     y, rows = divide(sorted(levels), down)
     spans = tuple(zip(columns[1:-1:2], columns[2:-1:2], strict=True))
     tip_row = rows[sorted(levels).index(depth)] if spans else 0

@@ -22,7 +22,8 @@ def corrosion_start(members: Member, bar: Bar, initiation: Floats) -> Floats:
     if treatments is None or profile is None:
         return initiation
     diameter = 2 * members.obstacle.radius if members.obstacle else 0.0
-    depths = _cover_then(treatments, profile.age) + diameter * _DEPTHS_ON_BAR
+    below_top_mat = 0.0 if bar.cover is None else bar.cover - treatments.cover
+    depths = _cover_then(treatments, profile.age) + below_top_mat + diameter * _DEPTHS_ON_BAR
     at_steel = profile.at(depths).max(axis=1, keepdims=True)
     rise = np.maximum(np.maximum(_at_top(profile), at_steel) - profile.base, 1e-100)
     now, critical = (
@@ -46,7 +47,7 @@ def _at_top(profile: PresentProfile) -> Floats:
 
 
 def _cover_then(treatments: Treatments, age: float) -> Floats:
-    """The depth of the steel below the top, after the overlays that are laid before `age`."""
+    """The depth of the top mat below the top, after the overlays that are laid before `age`."""
     cover = treatments.cover + treatments.zone
     if not treatments.new_tops:
         return np.asarray(cover)

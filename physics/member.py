@@ -37,6 +37,8 @@ class Bar:
     corrosion_rate: Numbers | None = None  # m of radius per year
     #: The loss of radius (m) that damages the cover, if that is given in place of a propagation.
     critical_loss: Numbers | None = None
+    #: Its depth, if the member's bars do not all lie at the member's cover.
+    cover: Numbers | None = None
 
     def exposed(self, length: Numbers) -> Numbers:
         """Whether any steel is bare within the length."""

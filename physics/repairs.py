@@ -21,6 +21,8 @@ class NewLayer(NamedTuple):
     diffusivity: Diffusivity
     #: Whether the deck's cracks go through it.
     cracked: bool
+    #: The years until it debonds. None if it never does.
+    life: Numbers | None = None
 
 
 class Event(NamedTuple):
@@ -33,7 +35,7 @@ class Event(NamedTuple):
     #: In place of that: how far below the top of the bar. All of it is filled again.
     removes_below_bar: Numbers | None = None
     adds: NewLayer | None = None
-    #: False opens them again.
+    #: False opens them again, unless another repair has closed them since.
     closes_cracks: bool | None = None
     closes_surface: bool | None = None
 
@@ -113,3 +115,11 @@ SIMPLE_REPAIRS: Mapping[str, type[Repair]] = {
     "crack_sealing": CrackSealing,
     "waterproofing": Waterproofing,
 }
+#: The tables that hold any number of such repairs by name, each with the table of a single one.
+NAMED_REPAIRS = {"crack_sealings": "crack_sealing", "waterproofings": "waterproofing"}
+
+
+def kind_of(key: str) -> str:
+    """The kind of works that a key belongs to: "waterproofing" also for waterproofings.second."""
+    table = key.partition(".")[0]
+    return NAMED_REPAIRS.get(table, table)

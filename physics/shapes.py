@@ -2,11 +2,12 @@
 convection zone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from ..common.arrays import Numbers
 from .diffusivity import Diffusivity
-from .member import Member
+from .member import Bar, Member
 from .mesh_file import MeshFile
 from .model import TOP, Subdomain
 
@@ -14,10 +15,13 @@ from .model import TOP, Subdomain
 @dataclass(frozen=True, kw_only=True)
 class Deck(Member):
     thickness: Numbers
+    #: The depth of its bars. If they differ, it is that of the top mat.
     cover: Numbers
     length: Numbers
     #: The bars' surface per area of the top, if a model integrates over bars that do not obstruct.
     steel_surface: Numbers | None = None
+    #: If so, and if the bars have covers of their own: the depth of each, by its name.
+    steel_depths: Mapping[str, Numbers] = field(default_factory=dict)
 
     def is_exposed(self, part: Subdomain) -> bool:
         return part == ("face", TOP) or super().is_exposed(part)
@@ -54,3 +58,11 @@ class OwnMesh(Member):
 def is_plain_deck(member: Member) -> bool:
     """Whether a member is a deck without obstructing bars, meshed in rectangles."""
     return isinstance(member, Deck) and member.obstacle is None
+
+
+Barred = TypeVar("Barred", Deck, Column)
+
+
+def at_bar(member: Barred, bar: Bar) -> Barred:
+    """A member with the cover of one of its bars."""
+    return member if bar.cover is None else replace(member, cover=bar.cover)

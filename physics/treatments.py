@@ -31,6 +31,9 @@ class Layer(NamedTuple):
     joint: float
     diffusivity: Diffusivity
     cracked: bool
+    #: The age at which it debonds, and the depth at which the surface value then acts.
+    debonds: float = math.inf
+    debonded_top: float = 0.0
 
     @property
     def curing(self) -> float:
@@ -48,7 +51,7 @@ class Period(NamedTuple):
     start: float
     #: The depth at which the surface value acts.
     top: float
-    #: The layers of which something is left, from the top down.
+    #: The bonded layers of which something is left, from the top down.
     layers: tuple[Layer, ...]
     sealed: bool
     #: What happens at its start: changes to the chloride, and then new concrete above this depth.
@@ -56,6 +59,13 @@ class Period(NamedTuple):
     new_above: float | None
     #: Whether nothing passes the top.
     waterproof: bool = False
+    #: The depth of the debonded concrete that lies above `top`.
+    debonded: float = 0.0
+
+    @property
+    def face(self) -> float:
+        """The `top` if nothing had debonded. The depths of a core count from there."""
+        return self.top - self.debonded
 
     def layer_at(self, depth: float) -> Layer | None:
         return next((layer for layer in self.layers if depth < layer.joint), None)
@@ -85,6 +95,7 @@ class Period(NamedTuple):
 @dataclass(frozen=True)
 class Treatments:
     repairs: tuple[Repair, ...]
+    #: The depth of the top mat.
     cover: Numbers
     #: The convection zone, which every new top has too.
     zone: Numbers
@@ -117,13 +128,20 @@ class Treatments:
     @functools.cached_property
     def layers(self) -> list[Layer]:
         """The overlays up to the horizon, in order. Milling alone leaves an empty one."""
-        layers, surface, cover = [], -self.zone, float(self.cover)
+        layers, left = list[Layer](), list[Layer]()
+        surface = -self.zone
+        cover = float(self.cover)
 
         def level(depth: float) -> float:
             return cover if depth > cover - 10**-DIGITS else round(float(depth), DIGITS)
 
         for event in sorted(self.new_tops, key=lambda event: event.age):
-            thickness, diffusivity, cracked = event.adds or (0.0, self.diffusivity, True)
+            thickness, diffusivity, cracked, life = event.adds or (
+                0.0,
+                self.diffusivity,
+                True,
+                None,
+            )
             if (age := round(event.age, DIGITS)) < self.horizon:
                 if event.removes_below_bar is None:
                     joint = level(surface + (event.removes or 0.0))
@@ -131,7 +149,12 @@ class Treatments:
                 else:
                     joint = round(cover + event.removes_below_bar, DIGITS)
                     surface -= thickness
-                layers.append(Layer(age, level(surface + self.zone), joint, diffusivity, cracked))
+                # Whatever has debonded is taken away too, and is filled again.
+                joint = max([joint, *(old.joint for old in left if old.debonds <= age)])
+                debonds = math.inf if life is None else round(event.age + life, DIGITS)
+                top, lower_top = level(surface + self.zone), level(joint + self.zone)
+                layers.append(Layer(age, top, joint, diffusivity, cracked, debonds, lower_top))
+                left = [layers[-1], *(old for old in left if old.joint > joint)]
         return layers
 
     @functools.cached_property
@@ -140,19 +163,37 @@ class Treatments:
         by_age: dict[float, list[Event]] = {0.0: []}
         for event in self.events:
             by_age.setdefault(round(event.age, DIGITS), []).append(event)
-        periods, sealed, waterproof, left = [], False, False, list[Layer]()
-        for start in sorted(age for age in by_age if age < self.horizon):
-            for event in by_age[start]:
-                sealed = sealed if event.closes_cracks is None else event.closes_cracks
-                waterproof = waterproof if event.closes_surface is None else event.closes_surface
+        periods, left = list[Period](), list[Layer]()
+        top = face = 0.0
+        starts = {*by_age, *(layer.debonds for layer in self.layers)}
+        for start in sorted(age for age in starts if age < self.horizon):
             laid = [layer for layer in self.layers if layer.age == start]
             for layer in laid:
                 left = [layer, *(lower for lower in left if lower.joint > layer.joint)]
-            changes = tuple(event.renews for event in by_age[start] if event.renews)
+                top = face = layer.top
+            if debonding := [layer for layer in left if layer.debonds == start]:
+                left = [lower for lower in left if lower.joint > debonding[-1].joint]
+                top = max(top, debonding[-1].debonded_top)
+            elif start not in by_age:  # the layer was milled away in time
+                continue
+            changes = tuple(event.renews for event in by_age.get(start, ()) if event.renews)
             new_above = max((layer.joint for layer in laid), default=None)
-            top = left[0].top if left else 0.0
-            periods.append(Period(start, top, tuple(left), sealed, changes, new_above, waterproof))
+            sealed = self._is_closed("closes_cracks", start)
+            waterproof = self._is_closed("closes_surface", start)
+            periods.append(
+                Period(start, top, tuple(left), sealed, changes, new_above, waterproof, top - face)
+            )
         return periods
+
+    def _is_closed(self, field: str, age: float) -> bool:
+        """Whether the latest repair whose events have this field still holds just after an age."""
+        latest, is_closed = -math.inf, False
+        for repair in self.repairs:
+            events = (event for event in repair.events() if getattr(event, field) is not None)
+            past = [event for event in events if round(event.age, DIGITS) <= age]
+            if past and past[0].age >= latest:
+                latest, is_closed = past[0].age, getattr(past[-1], field)
+        return is_closed
 
     @functools.cached_property
     def starts(self) -> list[float]:
@@ -167,7 +208,7 @@ class Treatments:
 
     def below_top(self, depth: Numbers, age: float) -> Numbers:
         """A depth as it would be measured from the deck's top, just before an age."""
-        top = self.before(age).top if age else 0.0
+        top = self.before(age).face if age else 0.0
         return depth + self.zone - top
 
     @functools.cached_property

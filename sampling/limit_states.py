@@ -17,12 +17,13 @@ from ..inputs.scenario.capacity import realize_capacity
 from ..inputs.scenario.carbonation import cover_at, front_depth
 from ..inputs.scenario.realization import realize_batch
 from ..inputs.scenario.scenario import Scenario
+from ..physics.debonding import debonded_spells
 from ..physics.member import Member
 from ..physics.model import CHLORIDE, RATE_INTEGRAL, THRESHOLD
 from ..physics.outputs import SolvedBar, limit_states
 from ..physics.shapes import Deck
 from ..physics.steel_loss import RateIntegral
-from ..solvers.outcome import LIVES, by_life, ends_of, output_shapes
+from ..solvers.outcome import DAMAGE, LIVES, by_life, ends_of, output_shapes, spells_in
 from .draws.rare_events import Response
 
 INITIATION, COLLAPSE = "initiation", "collapse"
@@ -78,9 +79,9 @@ class Event:
         if self.name == COLLAPSE:
             probabilities = np.pad(arrays["collapse_probability"], [(0, 0), (1, 0)])
             return Response(self._of_load(values, arrays, column), probabilities)
-        starts = _by_life(arrays, f"{self.name}_year")[..., None]
-        ends = ends_of(arrays.get(LIVES))[..., None]
-        has_failed = ((starts <= self.ages) & (ends >= self.ages)).any(axis=1)
+        spells = spells_in(arrays.get, f"{self.name}_year")
+        within = [(np.c_[start] <= self.ages) & (np.c_[end] >= self.ages) for start, end in spells]
+        has_failed = np.any(within, axis=0)
         members = realize_batch(self.scenario, values)
         with np.errstate(all="ignore"):
             if self.name == INITIATION:
@@ -169,9 +170,14 @@ class Event:
         )
         assert estimate is not None
         ages = self._in_life(arrays, _by_life(arrays, output.name))
-        ages = np.where(np.isfinite(ages), ages, estimate)
+        debonded = debonded_spells(members) if output.name == DAMAGE else []
+        ages = estimate if debonded else np.where(np.isfinite(ages), ages, estimate)
         passive = self._of_initiation(values, members, arrays, horizon).clip(0, UNTOUCHED)
-        return np.log(ages[:, 0] / self.year) + np.where(np.isinf(initiation[:, 0]), passive, 0.0)
+        margins = np.log(ages[:, 0] / self.year) + np.where(np.isinf(initiation[:, 0]), passive, 0)
+        for start, end in debonded:
+            own = np.log(np.maximum(start / self.year, self.year / end))
+            margins = np.minimum(margins, np.ravel(own))
+        return np.asarray(margins)
 
 
 def _by_life(arrays: Mapping[str, Floats], name: str) -> Floats:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ..common.messages import log
 from ..common.tasks import counted
+from ..inputs.scenario.mats import mats
 from ..inputs.scenario.realization import each_member, nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..physics.member import Member
@@ -61,8 +62,8 @@ def estimate(scenarios: Sequence[Scenario], sharing: int = 1) -> Workload:
             rough_seconds(deck, cost, analysis.horizon, analysis.refinement, by_dolfinx)
             for cost, deck in probed
         ]
-        seconds.append(sum(each) / max(len(each), 1))
-        is_shared = shared_route(scenario) is not None
+        seconds.append(len(mats(scenario)) * sum(each) / max(len(each), 1))
+        is_shared = all(map(shared_route, mats(scenario)))
         if is_shared:
             seconds[-1] = READING_SECONDS + (len(scenarios) > 1) * seconds[-1] / analysis.samples
         for cost, deck in sorted(probed, key=lambda pair: pair[0].memory)[-1:]:

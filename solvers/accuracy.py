@@ -34,8 +34,8 @@ def solve_key(scenario: Scenario) -> str:
     settings = sorted(
         (key, repr(value))
         for key, value in scenario.flat().items()
-        if not key.startswith(("title", "costs.", "capacity.", "bars.", "replacement."))
-        and not key.startswith("carbonation.")
+        if not key.startswith(("title", "costs.", "capacity.", "carbonation.", "replacement."))
+        and (".cover." in f"{key}." or not key.startswith("bars."))
         and not key.endswith((".cost", ".service_life"))
     )
     return hashlib.sha256(repr(settings).encode()).hexdigest()[:12]

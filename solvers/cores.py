@@ -86,7 +86,9 @@ def core_problem(
     scales, section = Scales.of(part, times), None
     across, weights = slice_points(coring.diameter)
     if isinstance(part, Deck):
-        depths = depths + (part.treatments.periods[-1].top if part.treatments else 0.0)
+        if part.treatments:  # a debonded overlay has the chloride of its underside
+            last = part.treatments.periods[-1]
+            depths = np.maximum(depths + last.face, last.top)
         part = _centred(part, depths.max(), coring)
         part = without_idle_cracks(part, scales)
         section = lay_out(part, scales, refinement, cored=True)

@@ -4,6 +4,7 @@ import copy
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,10 +14,11 @@ from ..inputs.scenario.capacity import realize_capacity
 from ..inputs.scenario.carbonation import arrival
 from ..inputs.scenario.new_deck import new_deck_values
 from ..inputs.scenario.scenario import Scenario
-from ..inputs.scenario.works import realize_costs, renewals
+from ..inputs.scenario.works import realize_costs, renewals, renewals_of
 from ..physics.assumptions import obeys_maximum_principle
 from ..physics.collapse import LoadedSection
 from ..physics.costs import Spell
+from ..physics.debonding import debonded_spells, united
 from ..physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE, RATE_INTEGRAL, STEEL_LOSS, THRESHOLD
 from ..physics.outputs import BY_CARBONATION, OUTPUTS, Output, SolvedBar, limit_states, quantities
 from ..physics.shapes import Deck
@@ -24,10 +26,12 @@ from ..physics.steel_loss import RateIntegral, integral_ages
 from . import routes
 from .batch import FAST, Batch, Method
 from .histories import FINE_INTEGRAL
-from .uncracked import Solution
 
 CRACKED, UNCRACKED = 0, 1
 INITIATION, LIVES = "initiation_year", "life_start_year"
+DAMAGE = "damage_year"
+#: The starts and the ends of the spells of damage, if debonding can end before the steel's life.
+DAMAGE_SPELLS = "damage_start_by_spell_year", "damage_end_by_spell_year"
 #: The ages at which a new deck is solved if it is built at a random age, as shares of the horizon.
 _NEW_DECK_AGES = np.linspace(0, 1, 161)[1:] ** 1.5
 
@@ -42,6 +46,14 @@ def spells_of(ages: Floats, lives: Floats | None) -> list[Spell]:
     if lives is None:
         return [Spell(ages)]
     return list(map(Spell, ages.T, [*lives.T[1:], np.inf]))
+
+
+def spells_in(read: Callable[[str], Any], name: str) -> list[Spell]:
+    """The spells past an event. `read` gives a bar's array by its name, or None if it has none."""
+    if name == DAMAGE and (starts := read(DAMAGE_SPELLS[0])) is not None:
+        return list(map(Spell, starts.T, read(DAMAGE_SPELLS[1]).T))
+    lives = read(LIVES)
+    return spells_of(read(name if lives is None else by_life(name)), lives)
 
 
 def ends_of(lives: Floats | None) -> Floats:
@@ -87,7 +99,8 @@ class Outcome:
     #: The names of the routes that were taken.
     routes: tuple[str, ...] = ()
     #: If the steel is renewed: member × life, the age at which each of its lives begins. The
-    #: ages above are then the first ones, and `outputs` has those of each life too.
+    #: ages above are then the first ones, and `outputs` has those of each life too. A lower mat
+    #: may miss a renewal, so `outputs` also has each bar's own lives.
     lives: Floats | None = None
     #: With [capacity]: by CRACKED or UNCRACKED and the bar, the section that it stands for.
     sections: Mapping[tuple[int, int], LoadedSection] = field(default_factory=dict)
@@ -105,8 +118,7 @@ class Outcome:
 
     def spells(self, bar: int, name: str) -> list[Spell]:
         """When each member is past the event of this name, such as initiation_year."""
-        arrays = self.of_bar(bar)
-        return spells_of(arrays[name if self.lives is None else by_life(name)], self.lives)
+        return spells_in(self.of_bar(bar).get, name)
 
     def of_bar(self, bar: int, reference: int = CRACKED) -> dict[str, Floats]:
         """Every array of one bar, by its name in a result file."""
@@ -137,14 +149,7 @@ def solve_batch(
     """Solve samples `first`, `first` + 1, … and call `between` after each one with a mesh."""
     count = len(next(iter(values.values())))
     batch = Batch(scenario, values, first + np.arange(count), method, between)
-    parts = []
-    taken: list[str] = []
-    for route, chosen in routes.assign(batch):
-        some = batch.subset(chosen)
-        with some.naming_failures():
-            parts.append((chosen, route.solve(some, route)))
-        taken.append(route.name)
-    solution = Solution.gathered(parts, count)
+    solution, taken = routes.solve(batch)
     ages = np.array([each.initiation for each in solution])
     at_steel = {}
     for name in solution.cracked.quantities:
@@ -245,16 +250,20 @@ def _with_outputs(
     capacity = realize_capacity(scenario.inputs, columns)
     count = ages.shape[-1]
     bars = len(members.bars)
-    lives = None
-    if later := renewals(scenario, batch.values):
-        lives = np.column_stack(np.broadcast_arrays(np.zeros(count), *later))
+    every_life = _lives(renewals(scenario, batch.values), count)
+    debonded = debonded_spells(members)
     if rates:
         at_steel = {STEEL_LOSS: np.zeros_like(at_steel[CHLORIDE]), **at_steel}
     horizon = scenario.analysis.horizon
     times = batch.times[: at_steel[CHLORIDE].shape[-1]]
     outputs = []
     sections = {}
-    for number, bar in enumerate(members.bars):
+    for number, (key, bar) in enumerate(zip(scenario.tables.bars, members.bars, strict=True)):
+        lives = _lives(renewals_of(scenario, key, batch.values), count)
+        if lives is not None:
+            own_lives = ages[:, number::bars]
+            is_missed = (lives != every_life).T[: own_lives.shape[1]]
+            own_lives[:, is_missed] = np.inf
         if members.profile:
             ages[:, number] = np.maximum(ages[:, number], members.profile.age)
         elif obeys_maximum_principle(members):
@@ -283,7 +292,7 @@ def _with_outputs(
                 starts = np.hstack([life.start for life in each])
                 ends = ends_of(lives)[:, : len(each)]
                 for life in range(1, len(each)):  # a removal to below the bar puts no steel back
-                    since = ends[:, life - 1 : life]
+                    since = ends[:, life - 1 : life].clip(max=2 * horizon)
                     each[life] = replace(
                         each[life], since=since, lost=rate.loss(starts, ends, since)
                     )
@@ -294,14 +303,51 @@ def _with_outputs(
                     section = LoadedSection(capacity, bar.section, rate, starts, ends, new)
                     sections[reference, number] = section
                     each[0] = replace(each[0], section=section, times=times)
+            last = new_deck.of_bar(number, reference) if new_deck else None
             if lives is None:
                 found.append(_outputs(each[0]))
             else:
-                last = new_deck.of_bar(number, reference) if new_deck else None
                 found.append(_of_lives(each, lives, last))
                 ages[reference, number] = found[-1].pop(INITIATION)
+            if DAMAGE in found[-1] and (debonded or (last and _debonds(scenario.new_deck))):
+                found[-1] |= _with_debonding(each[0], found[-1], debonded, last)
         outputs.append({name: np.array([each[name] for each in found]) for name in found[0]})
-    return Outcome(at_steel, ages[:, :bars], outputs, tuple(dict.fromkeys(taken)), lives, sections)
+    return Outcome(
+        at_steel, ages[:, :bars], outputs, tuple(dict.fromkeys(taken)), every_life, sections
+    )
+
+
+def _lives(renewed: Sequence[Floats], count: int) -> Floats | None:
+    """The ages at which the lives of the steel begin (member × life), if it is ever renewed."""
+    return np.column_stack(np.broadcast_arrays(np.zeros(count), *renewed)) if renewed else None
+
+
+def _debonds(scenario: Scenario | None) -> bool:
+    return scenario is not None and scenario.tables.has_debonding
+
+
+def _with_debonding(
+    solved: SolvedBar,
+    found: Mapping[str, Floats],
+    debonded: Sequence[Spell],
+    new_deck: Mapping[str, Floats] | None,
+) -> dict[str, Floats]:
+    """A bar's damage and its cost, if a spot also counts as damaged while it is debonded."""
+    spells = spells_in(found.get, DAMAGE)
+    replaced = found[LIVES][:, -1] if new_deck else np.inf
+    if new_deck:  # its own spells take the place of the last life's
+        own = spells_in(new_deck.get, DAMAGE)
+        spells[-1:] = [Spell(start + replaced, end + replaced) for start, end in own]
+    for start, end in ((np.ravel(start), np.ravel(end)) for start, end in debonded):
+        end = np.minimum(end, replaced)
+        spells.append(Spell(np.where(start < end.clip(max=solved.horizon), start, np.inf), end))
+    starts, ends = united(spells)
+    changed = {DAMAGE: starts[:, 0]}
+    if LIVES in found or len(debonded) > 1:
+        changed |= dict(zip(DAMAGE_SPELLS, (starts, ends), strict=True))
+    damaged = list(map(Spell, starts.T[..., None], ends.T[..., None]))
+    costs = [output for output in OUTPUTS if output.name == "present_cost"]
+    return changed | _outputs(replace(solved, damaged=damaged), costs)
 
 
 def _of_lives(

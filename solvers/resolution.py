@@ -14,6 +14,7 @@ import numpy as np
 from ..common.arrays import Floats
 from ..common.errors import InputError
 from ..common.tasks import task
+from ..inputs.scenario.mats import mats
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
 from ..meshes.cell_sizes import Scales
@@ -57,6 +58,10 @@ def resolution(scenario: Scenario) -> Resolution:
     """
     if not is_resolved_by_trial(scenario):
         return Resolution(1.0, {})
+    if len(mats(scenario)) > 1:
+        each = list(map(resolution, mats(scenario)))
+        changes = {name: max(own.changes[name] for own in each) for name in each[0].changes}
+        return Resolution(max(own.refinement for own in each), changes)
     nominal = Batch(scenario, scenario.nominal(), numbers=None)
     with task("Finding a mesh for the model"), nominal.naming_failures():
         trial = _Trial(scenario)
@@ -65,8 +70,8 @@ def resolution(scenario: Scenario) -> Resolution:
         between = refinement / math.sqrt(RATIO)  # it takes half the time
         if refinement > 1 and max(trial.excesses(between, finer).values()) < 1:
             refinement = between
-        changes = trial.changes(refinement, finer).items()
-    outputs = {name.partition("/")[2]: change for name, change in changes if _is_output(name)}
+        found = trial.changes(refinement, finer).items()
+    outputs = {name.partition("/")[2]: change for name, change in found if _is_output(name)}
     return Resolution(refinement, outputs)
 
 

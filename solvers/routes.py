@@ -7,11 +7,13 @@ that no row lists, such as another model, goes to DOLFINx. Nothing chooses a sol
 
 import functools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common.arrays import Mask
+from ..inputs.scenario.mats import mats
 from ..inputs.scenario.part_keys import not_representable
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
@@ -159,6 +161,29 @@ def assign(batch: Batch) -> Iterator[tuple[Route, Mask]]:
         if left.any() and (chosen := left & route.accepts(batch)).any():
             yield route, chosen
             left = left & ~chosen
+
+
+def solve(batch: Batch) -> tuple[Solution, list[str]]:
+    """Solve each mat of a batch on its routes. The names of those come with the solution."""
+    scenario = batch.scenario
+    if len(mats(scenario)) == 1:
+        return _solve_mat(batch)
+    solved = [_solve_mat(replace(batch, scenario=mat)) for mat in mats(scenario)]
+    names = [name for mat in mats(scenario) for name in mat.mat]
+    order = [names.index(name) for name in scenario.tables.bars]
+    taken = [name for _, own in solved for name in own]
+    return Solution.of_mats([solution for solution, _ in solved], order), taken
+
+
+def _solve_mat(batch: Batch) -> tuple[Solution, list[str]]:
+    parts = []
+    taken = []
+    for route, chosen in assign(batch):
+        some = batch.subset(chosen)
+        with some.naming_failures():
+            parts.append((chosen, route.solve(some, route)))
+        taken.append(route.name)
+    return Solution.gathered(parts, len(batch)), taken
 
 
 def check_route(scenario: Scenario) -> None:

@@ -60,6 +60,20 @@ class Solution(NamedTuple):
 
         return cls(*map(histories, zip(*solutions, strict=True)))
 
+    @classmethod
+    def of_mats(cls, mats: Sequence["Solution"], order: list[int]) -> "Solution":
+        """The solution of a batch from those of its mats. `order` has each bar's place in those."""
+
+        def histories(each: Sequence[Histories]) -> Histories:
+            quantities = {
+                name: np.concatenate([mat.quantities[name] for mat in each])[order]
+                for name in each[0].quantities
+            }
+            by_life = [mat.initiation.reshape(-1, *mat.concentration.shape[:2]) for mat in each]
+            return Histories(quantities, np.vstack(np.concatenate(by_life, axis=1)[:, order]))
+
+        return cls(*map(histories, zip(*mats, strict=True)))
+
 
 def has_exact_reference(member: Member) -> bool:
     """Whether a member is a cracked deck that, without its cracks, has a closed form."""

@@ -37,8 +37,8 @@ def test_the_page_of_a_worn_deck_agrees_with_its_run(tmp_path):
     stored = quoted.stored(tmp_path / "r.h5", "bars/black/concentration")
     with open_results(tmp_path / "r.h5") as results:
         drawn = depth_profiles(results.cases[0], [100.0])
-    at_steel = np.interp(drawn.cover_m[1], drawn.depth_m, drawn.chloride[100.0][1])
-    assert drawn.cover_m[1] == pytest.approx(0.075)
+    at_steel = np.interp(drawn.cover_m["black"][1], drawn.depth_m, drawn.chloride[100.0][1])
+    assert drawn.cover_m["black"][1] == pytest.approx(0.075)
     assert at_steel == pytest.approx(np.median(stored[:, -1]), abs=0.001)
     assert quoted.report(tmp_path / "r.h5").says("wear")
 

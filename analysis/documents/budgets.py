@@ -1,6 +1,7 @@
 """The section on one option's budget: its works, closures and patching by age."""
 
 from ...common.shown_units import AREA
+from ...physics.repairs import kind_of
 from ..labels.names import capital
 from ..labels.wording import listed, money, per_area, short
 from ..statistics.budgets import Budget, Works
@@ -33,10 +34,10 @@ def works_in_words(result: OptionsResult, option: str) -> list[str]:
 
 
 def _kind(works: Works) -> str:
-    if not works.name.startswith("overlays."):
-        return works.name.replace("_", " ")
-    kind = "removal below the bar" if works.is_below_bar else "overlay"
-    return f"{kind} {quoted(works.name.removeprefix('overlays.'))}"
+    kind = kind_of(works.name).replace("_", " ").removesuffix("s")
+    kind = "removal below the bar" if works.is_below_bar else kind
+    name = works.name.partition(".")[2]
+    return f"{kind} {quoted(name)}" if name else kind
 
 
 def budget_blocks(result: OptionsResult, option: str, stem: str) -> Blocks:

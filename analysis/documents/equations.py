@@ -7,6 +7,7 @@ from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.weather_table import Weather
 from ...physics.laws import OPEN_WIDTH
 from ...physics.model import RATE, THRESHOLD
+from ...physics.repairs import kind_of
 from ...sampling.inference.zones import zone_scenarios
 
 Equation = tuple[str, str]
@@ -81,8 +82,14 @@ def _of_member(scenario: Scenario) -> Iterator[Equation]:
                 "Removal below the bar",
                 "New concrete has C = 0 and its own D; the steel is passive again",
             )
-        elif words := _WORKS.get(key.partition(".")[0]):
+        elif words := _WORKS.get(kind_of(key)):
             yield words
+    if tables.has_debonding:
+        yield (
+            "Debonding",
+            "After an overlay's life, C = Cs at its underside. The spot counts as damaged until "
+            "it is overlaid again",
+        )
     whose = "the model's own" if tables.model_gives(THRESHOLD) else "the"
     if tables.has_chloride:
         yield "Corrosion", f"It starts when C at the steel first reaches {whose} threshold"

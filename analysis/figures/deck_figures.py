@@ -11,14 +11,14 @@ from matplotlib.ticker import MaxNLocator
 
 from ...common.arrays import Floats
 from ...common.shown_units import DEPTH, LENGTH
-from ...inputs.scenario.realization import nominal_deck, nominal_member
+from ...inputs.scenario.realization import bar_covers, nominal_deck, nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import summit
 from ...physics.assumptions import obeys_maximum_principle
 from ...physics.features import Row
 from ...physics.member import Member
 from ...physics.model import THRESHOLD
-from ...physics.shapes import Deck
+from ...physics.shapes import Deck, at_bar
 from ..labels.wording import by_value, short, unit_label
 from . import style
 from .converted_axis import convert
@@ -36,6 +36,10 @@ def mark_overlays(ax: Any, deck: Deck, time: float) -> float:
         ax.axhspan(
             DEPTH.scale * treatments.summit, DEPTH.scale * period.top, color="white", zorder=1.9
         )
+    if period.debonded:
+        ends = DEPTH.scale * period.face, DEPTH.scale * (period.top + deck.zone)
+        look = {"facecolor": "white", "edgecolor": style.GREY, "hatch": "///", "zorder": 1.95}
+        ax.axhspan(*ends, **look, label="debonded")
     for layer in period.layers:
         depth = DEPTH.scale * (layer.joint + deck.zone)
         ax.axhline(depth, color=style.COLOURS[4], linewidth=1.3, label="underside of an overlay")
@@ -53,21 +57,32 @@ def _open_parts(deck: Deck, time: float) -> list[tuple[float, float]]:
     return [(DEPTH.scale * (upper + zone), DEPTH.scale * (lower + zone)) for upper, lower in spans]
 
 
-def holidays(scenario: Scenario, deck: Deck) -> Iterator[tuple[Floats, dict[str, Any]]]:
-    """The places of each coated bar's holidays along a deck, and the look of their marks."""
+def holidays(scenario: Scenario, deck: Deck) -> Iterator[tuple[Floats, float, dict[str, Any]]]:
+    """The places of each coated bar's holidays along a deck, their depth, and their marks' look."""
     for index, (name, bar) in enumerate(zip(scenario.tables.bars, deck.bars, strict=True)):
         if bar.holidays:
             places = Row(1 / bar.holidays, bar.holiday_offset).between(0, deck.length)[:MOST_MARKS]
             look = style.series(index) | _HOLIDAY | {"markersize": 6 if len(places) < 30 else 3}
-            yield places, look | {"label": f"holidays of {short(name, 24)}"}
+            cover = DEPTH.scale * (at_bar(deck, bar).cover + deck.zone)
+            yield places, cover, look | {"label": f"holidays of {short(name, 24)}"}
+
+
+def labelled_covers(scenario: Scenario, subject: str = "bar") -> dict[float, str]:
+    """The nominal cover of each mat, in the unit that is shown, with its label."""
+    mats = by_value(bar_covers(scenario, nominal_member(scenario)))
+    return {
+        DEPTH.scale * cover: f"{subject if len(mats) == 1 else short(names)}, cover "
+        f"{DEPTH.scale * cover:.3g} {DEPTH}"
+        for cover, names in mats.items()
+    }
 
 
 def _outline(ax: Any, scenario: Scenario, time: float) -> None:
     """Draw the bar with its holidays, the cracks, and the membrane at `time`."""
     deck = nominal_deck(scenario)
-    cover = DEPTH.scale * (deck.cover + deck.zone)
     thickness = DEPTH.scale * (deck.thickness + deck.zone)
-    ax.axhline(cover, color="black", linewidth=1.6, label=f"bar, cover {cover:.3g} {DEPTH}")
+    for cover, label in labelled_covers(scenario).items():
+        ax.axhline(cover, color="black", linewidth=1.6, label=label)
     top = mark_overlays(ax, deck, time)
     if deck.cracks:
         depth = min(DEPTH.scale * (deck.cracks.depth + deck.zone), thickness)
@@ -77,7 +92,7 @@ def _outline(ax: Any, scenario: Scenario, time: float) -> None:
             ends = max(upper, top), min(lower, depth)
             if ends[0] < ends[1]:
                 ax.vlines(places, *ends, color=style.COLOURS[1], linewidth=1.8, label=label)
-    for places, look in holidays(scenario, deck):
+    for places, cover, look in holidays(scenario, deck):
         ax.plot(places, np.full(len(places), cover), **look)
     if membrane := deck.membrane:
         half = min(membrane.speed * time, membrane.spacing / 2)

@@ -7,21 +7,25 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...common.shown_units import DEPTH
-from ...inputs.scenario.realization import nominal_deck
+from ...inputs.scenario.realization import bar_covers, nominal_deck
 from ...inputs.scenario.scenario import Scenario
 from ...physics.model import THRESHOLD
 from ..labels.wording import by_value, short, unit_label
 from ..statistics.depth_profiles import CrackProfiles, DepthProfiles
 from . import style
 
+#: By bar, a value as (low, median, high).
+_Spreads = Mapping[str, Sequence[float]]
 
-def _frame(
-    ax: Any, unit: str, cover: Sequence[float], thresholds: Mapping[str, Sequence[float]]
-) -> None:
-    """Label the axes, and mark the cover (m) and each bar's threshold as (low, median, high)."""
-    low, median, high = DEPTH.scale * np.array(cover)
-    ax.axvline(median, color="black", linewidth=1.4, label=f"cover, {median:.3g} {DEPTH}")
-    ax.axvspan(low, high, color="black", alpha=0.07, linewidth=0)
+
+def _frame(ax: Any, unit: str, covers: _Spreads, thresholds: _Spreads) -> None:
+    """Label the axes, and mark each bar's cover (m) and its threshold."""
+    mats = by_value(covers)
+    for cover, names in mats.items():
+        low, median, high = DEPTH.scale * np.array(cover)
+        subject = "cover" if len(mats) == 1 else f"cover of {short(names)}"
+        ax.axvline(median, color="black", linewidth=1.4, label=f"{subject}, {median:.3g} {DEPTH}")
+        ax.axvspan(low, high, color="black", alpha=0.07, linewidth=0)
     for index, ((low, median, high), names) in enumerate(by_value(thresholds).items()):
         dashes = style.DASHES[1 + index % 3]
         label = f"threshold of {short(names)}, {median:.3g}"
@@ -39,7 +43,8 @@ def against_depth(profiles: DepthProfiles, unit: str, today: float | None, title
         label = f"{age:g} years" + (" (today)" if age == today else "")
         style.band(ax, depth, (median, low, high), label, style.series(index, len(depth)), 0.12)
     thresholds = {name: tuple(spread) for name, spread in profiles.thresholds.items()}
-    _frame(ax, unit, tuple(profiles.cover_m), thresholds)
+    covers = {name: tuple(spread) for name, spread in profiles.cover_m.items()}
+    _frame(ax, unit, covers, thresholds)
     ax.set(title=title, xlim=(0, depth[-1]))
     return figure
 
@@ -51,7 +56,7 @@ def on_crack(profiles: CrackProfiles, unit: str, age: float) -> Figure:
     for index, (label, chloride) in enumerate(cores.items()):
         curves = np.quantile(chloride, (0.5, 0, 1), axis=0)
         style.band(ax, depth, curves, label, style.series(1 - index, len(depth)), 0.12)
-    _frame(ax, unit, [profiles.cover_m] * 3, {})
+    _frame(ax, unit, {name: (cover,) * 3 for name, cover in profiles.cover_m.items()}, {})
     ax.set(title=f"Cores at {age:g} years", xlim=(0, depth[-1]))
     return figure
 
@@ -66,6 +71,7 @@ def present_profile(scenario: Scenario) -> Figure:
     is_models = scenario.tables.model_gives(THRESHOLD)
     bars = {} if is_models else dict(zip(scenario.tables.bars, deck.bars, strict=True))
     thresholds = {name: (float(bar.threshold),) * 3 for name, bar in bars.items()}
-    _frame(ax, scenario.tables.concentration_unit, [float(deck.cover + deck.zone)] * 3, thresholds)
+    covers = {name: (float(cover),) * 3 for name, cover in bar_covers(scenario, deck).items()}
+    _frame(ax, scenario.tables.concentration_unit, covers, thresholds)
     ax.set_xlim(0, None)
     return figure

@@ -14,10 +14,11 @@ from ...common.shown_units import DEPTH
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.cell_sizes import summit
+from ...meshes.column import steel_points
 from ...meshes.field import Cut, Field, cut_cells, cut_facets
 from ...meshes.tagged import EXPOSED, TaggedMesh
 from ...physics.member import Member
-from ...physics.shapes import Column, Deck, OwnMesh
+from ...physics.shapes import Column, Deck, OwnMesh, at_bar
 from ..labels.wording import short, unit_label
 from . import deck_figures, style
 from .views import View, views_of
@@ -127,9 +128,10 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
     if isinstance(member, OwnMesh):
         _mark_groups(ax, member, view)
     elif isinstance(member, Column) and member.obstacle is None:
-        points = view.placed(steel)
-        points = points[[points[:, 1].argmax()]] if member.is_round else points
-        ax.plot(*points.T, "ko", markeredgecolor="white", markersize=5, label="bar")
+        for bar in member.bars:
+            points = view.placed(steel_points(at_bar(member, bar)))
+            points = points[[points[:, 1].argmax()]] if member.is_round else points
+            ax.plot(*points.T, "ko", markeredgecolor="white", markersize=5, label="bar")
     elif isinstance(member, Deck | Column) and member.obstacle:
         radius = DEPTH.scale * member.obstacle.radius
         look: dict[str, Any] = {"color": "black", "linewidth": 0, "label": "bar", "zorder": 3}
@@ -142,7 +144,7 @@ def _mark_steel(ax: Any, scenario: Scenario, member: Member, view: View, steel: 
             if view.plane and view.plane.axis == 2:
                 ax.axhspan(depth - radius, depth + radius, **look)
                 assert member.cracks is not None
-                for places, mark in deck_figures.holidays(scenario, member):
+                for places, _, mark in deck_figures.holidays(scenario, member):
                     x = DEPTH.scale * member.cracks.distance(places)
                     ax.plot(x, np.full(len(x), depth), **mark)
                 return
@@ -175,12 +177,13 @@ def drawing(scenario: Scenario) -> Figure:
     figure, (ax,) = style.panels()
     figure.set_size_inches(5.6, 3.6)
     radius = DEPTH.scale * member.obstacle.radius if member.obstacle else 0.0
-    cover = DEPTH.scale * (member.cover + member.zone)
     outline = _deck_outline if isinstance(member, Deck) else _column_outline
-    centres = outline(ax, member, cover + radius)
-    label = f"{f'bars of {2 * radius:.3g} {DEPTH}' if radius else 'bar'}, cover {cover:.3g} {DEPTH}"
-    for centre in centres:
-        ax.add_patch(Circle(centre, radius or cover / 10, color="black", linewidth=0, label=label))
+    subject = f"bars of {2 * radius:.3g} {DEPTH}" if radius else "bar"
+    covers = deck_figures.labelled_covers(scenario, subject)
+    for cover, label in covers.items():
+        look: dict[str, Any] = {"color": "black", "linewidth": 0, "label": label, "zorder": 2}
+        for centre in outline(ax, member, cover + radius):
+            ax.add_patch(Circle(centre, radius or min(covers) / 10, **look))
     ax.autoscale_view()
     ax.set_aspect("equal")
     ax.grid(False)

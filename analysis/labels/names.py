@@ -5,7 +5,7 @@ from typing import Any
 
 from ...inputs.scenario.documents import show
 from ...inputs.scenario.scenario import Scenario
-from ...physics.repairs import SIMPLE_REPAIRS
+from ...physics.repairs import NAMED_REPAIRS, SIMPLE_REPAIRS
 from .wording import short, unit_label
 
 #: Any other key reads well as its last part.
@@ -121,6 +121,9 @@ def name_of(key: str, with_bar: bool = True) -> str:
             "below_bar": "removal below the bar for",
         }.get(last, f"{what} of")
         return f"{start} overlay “{short(owner[9:], 60)}”"
+    table, _, name = owner.partition(".")
+    if table in NAMED_REPAIRS and name:
+        return f"{words} of {NAMED_REPAIRS[table].replace('_', ' ')} “{short(name, 60)}”"
     if owner == "exposure.temperature" and last.isdecimal():
         return f"temperature in {calendar.month_name[int(last)]}"
     if owner in ("sealer", *SIMPLE_REPAIRS) and key not in _NAMES:

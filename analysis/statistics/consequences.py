@@ -17,7 +17,7 @@ from ...physics.model import STEEL_LOSS
 from ...physics.steel_loss import ConstantRate
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import StoredCase, blocks
-from ...solvers.outcome import INITIATION, LIVES, by_life, ends_of, spells_of
+from ...solvers.outcome import DAMAGE, INITIATION, LIVES, by_life, ends_of
 from .bands import LEVELS, Spread
 from .probability import mean_estimate
 from .records import Record
@@ -112,11 +112,8 @@ def _sums(case: StoredCase, name: str, uncracked: bool, ages: Floats) -> Iterato
     """The present cost paid before each age (part × age), summed over each block of samples."""
     scenario = case.scenario
     path = bar_path(name, uncracked)
-    is_renewed = case.has(path + LIVES)
-    damage = path + (by_life("damage_year") if is_renewed else "damage_year")
     for rows in blocks(case.samples, max(len(ages), len(scenario.inputs))):
-        lives = case.dataset(path + LIVES)[rows] if is_renewed else None
-        spells = spells_of(case.dataset(damage)[rows], lives) if case.has(damage) else []
+        spells = case.spells(path, DAMAGE, rows) if case.has(path + DAMAGE) else []
         damaged = [Spell(start[:, None], np.reshape(end, (-1, 1))) for start, end in spells]
         costs = realize_costs(scenario, case.inputs(rows))
         parts = costs.parts(list(scenario.tables.bars).index(name), damaged, ages)

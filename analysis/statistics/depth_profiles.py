@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...common.arrays import Floats
-from ...inputs.scenario.realization import as_deck, each_member, nominal_member, realize
+from ...inputs.scenario.realization import as_deck, bar_covers, each_member, nominal_member, realize
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.section import without_cracks
 from ...physics.shapes import Column, Deck
@@ -34,8 +34,8 @@ class DepthProfiles:
     depth_m: Floats
     #: By age: quantile × depth. Here and below, the quantiles are `LEVELS` over the decks.
     chloride: dict[float, Floats]
-    cover_m: Floats
-    #: By bar.
+    #: These two are by bar.
+    cover_m: dict[str, Floats]
     thresholds: dict[str, Floats]
     decks: int
 
@@ -56,10 +56,10 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
     is_seasonal = nominal_member(scenario).diffusivity.seasons is not None
     months = 12 * math.ceil(scenario.analysis.horizon)  # a seasonal diffusivity has a table of them
     drawn = _members(case, slice(0, count))
-    cover = np.quantile(drawn.cover + drawn.zone, LEVELS)
+    covers = {name: np.quantile(own, LEVELS) for name, own in bar_covers(scenario, drawn).items()}
     sizes = drawn.halves if isinstance(drawn, Column) else (drawn.thickness,)
     deepest = min(np.min(size + drawn.zone) for size in sizes)
-    depths = np.linspace(0, min(1.5 * cover[-1], deepest), DEPTHS)
+    depths = np.linspace(0, min(1.5 * np.max(list(covers.values())), deepest), DEPTHS)
     chloride = np.empty((len(ages), count, DEPTHS))
     for rows in blocks(count, months if is_seasonal else DEPTHS):
         members = _members(case, rows)
@@ -71,7 +71,7 @@ def depth_profiles(case: StoredCase, ages: Sequence[float]) -> DepthProfiles:
     return DepthProfiles(
         depths,
         {age: np.quantile(c, LEVELS, axis=0) for age, c in zip(ages, chloride, strict=True)},
-        cover,
+        covers,
         {name: np.quantile(bar.threshold, LEVELS) for name, bar in bars},
         count,
     )
@@ -89,8 +89,8 @@ class CrackProfiles:
     #: Sample × depth.
     on_crack: Floats
     sound: Floats
-    #: The median.
-    cover_m: float
+    #: Each bar's median.
+    cover_m: dict[str, float]
 
 
 def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
@@ -102,11 +102,12 @@ def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
     count = min(case.samples, SLOWLY_CORED if part.binding or part.membrane else CORED)
     values = {key: column[:, 0] for key, column in case.inputs(slice(0, count)).items()}
     decks = list(map(as_deck, each_member(case.scenario, values)))
-    cover = float(np.median([deck.cover + deck.zone for deck in decks]))
+    drawn = bar_covers(case.scenario, _members(case, slice(0, count)))
+    covers = {name: float(np.median(own)) for name, own in drawn.items()}
     thinnest = np.min([deck.thickness + deck.zone for deck in decks])
-    depths = np.linspace(0, min(1.5 * cover, 0.9 * thinnest), 31)
+    depths = np.linspace(0, min(1.5 * max(covers.values()), 0.9 * thinnest), 31)
     on_crack, sound = (
         np.array([profile(deck, where, depths, 1.0, lambda _: solver) for deck in decks])
         for where in (coring, Coring(age))
     )
-    return CrackProfiles(depths, on_crack, sound, cover)
+    return CrackProfiles(depths, on_crack, sound, covers)

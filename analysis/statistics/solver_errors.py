@@ -15,6 +15,8 @@ from ...common.arrays import Floats
 from ...inputs.scenario.new_deck import new_deck_values
 from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.works import realize_costs
+from ...physics.costs import Spell
+from ...physics.debonding import debonded_spells
 from ...physics.member import Member
 from ...physics.model import THRESHOLD
 from ...sampling.store.layout import bar_path
@@ -66,6 +68,7 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
     inputs = {key: column[:, 0] for key, column in case.inputs(slice(0, count)).items()}
     is_renewed = case.has(path + LIVES)
     lives = case.head(path + LIVES, count) if is_renewed else np.zeros((count, 1))
+    lives = lives.clip(max=scenario.analysis.horizon)  # a lower mat may never be renewed
 
     def ages_of(event: str) -> Floats:
         """The ages of an event, as sample × life."""
@@ -90,6 +93,13 @@ def of_run(case: StoredCase, bar: str) -> SolverError:
         if scenario.tables.costs and case.has(path + "damage_year"):
             costs = realize_costs(scenario, inputs)
             damaged = spells_of(ages_of("damage_year") + later, lives)
+            if debonded := debonded_spells(members[0]):  # which the solvers do not delay
+                ages = np.hstack([start for start, _ in debonded])
+                delay = later.max(axis=1)
+                damaged = [
+                    Spell(start + delay * (start[:, None] != ages).all(axis=1), end)
+                    for start, end in case.spells(path, "damage_year", slice(count))
+                ]
             cost = np.mean(costs.repairs(damaged, analysis.horizon))
         first = np.sort((starts + later).min(axis=1))
         life = first[int(analysis.target_probability * count)]

@@ -15,7 +15,7 @@ from ...physics.outputs import OUTPUTS, limit_states
 from ...sampling.store.layout import bar_path
 from ...sampling.store.stored_case import BLOCK_VALUES, StoredCase
 from ...solvers.crossing import first_crossing
-from ...solvers.outcome import LIVES, by_life, ends_of
+from ...solvers.outcome import DAMAGE, DAMAGE_SPELLS, LIVES, by_life, ends_of
 from ...solvers.resolution import WIDER_AGREEMENT
 from ..labels.names import name_of
 from . import probability
@@ -266,13 +266,18 @@ def _curve(case: StoredCase, path: str, age: float | None) -> Curve:
     analysis = case.scenario.analysis
     target = analysis.target_probability
     bar, _, leaf = path.rpartition("/")
-    is_renewed = case.has(f"{bar}/{LIVES}")
+    has_spells = leaf == DAMAGE and case.has(f"{bar}/{DAMAGE_SPELLS[0]}")
+    is_renewed = has_spells or case.has(f"{bar}/{LIVES}")
     # A single block is read only once.
     few = list(case.read(path)) if case.samples <= BLOCK_VALUES and not is_renewed else None
 
     def read() -> Iterator[Floats]:
         if not is_renewed:
             yield from few or case.read(path)
+            return
+        if has_spells:
+            spells = zip(*(case.read(f"{bar}/{each}") for each in DAMAGE_SPELLS), strict=True)
+            yield from (np.stack(ends, axis=-1) for ends in spells)
             return
         by_lives = case.read(f"{bar}/{by_life(leaf)}")
         for ages, lives in zip(by_lives, case.read(f"{bar}/{LIVES}"), strict=True):

@@ -21,7 +21,7 @@ from ..sampling.draws.samples import draw
 from ..sampling.limit_states import INITIATION, bars_with
 from ..sampling.store.layout import bar_path
 from ..sampling.store.stored_case import StoredCase
-from ..solvers.outcome import LIVES, Outcome, by_life, output_units, spells_of
+from ..solvers.outcome import Outcome, output_units
 
 Limit = str | float | None
 
@@ -63,10 +63,7 @@ class Corrosion:
         """Whether each bar fails in each sample of a stored trial, as bar × sample."""
         found = []
         for path in map(bar_path, self.bars):
-            lives = case.head(path + LIVES, case.samples) if case.has(path + LIVES) else None
-            leaf = f"{self.event}_year"
-            leaf = leaf if lives is None else by_life(leaf)
-            spells = spells_of(case.head(path + leaf, case.samples), lives)
+            spells = case.spells(path, f"{self.event}_year", slice(case.samples))
             found.append(_at_horizon(case.scenario, spells))
         return np.array(found)
 

@@ -11,7 +11,7 @@ from ..inputs.scenario.distributions import Distribution
 from ..inputs.scenario.inputs import Quantity, SameAs, read_option
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.variants import Variant
-from ..physics.repairs import SIMPLE_REPAIRS
+from ..physics.repairs import SIMPLE_REPAIRS, kind_of
 
 #: The default range, as a factor each way. Any other input gets 4.
 _SPANS = {"m^2/s": 100.0, "1/m": 1000.0}
@@ -21,7 +21,7 @@ Limits = tuple[Any, Any] | None
 
 
 def is_treatment(key: str) -> bool:
-    return key.partition(".")[0] in ("overlays", "sealer", "replacement", *SIMPLE_REPAIRS)
+    return kind_of(key) in ("overlays", "sealer", "replacement", *SIMPLE_REPAIRS)
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ USUAL_IN_CRACKS = (1e-13, 1e-7)
 _USUAL = {
     ("deck", "cover"): (2.0, math.inf, "mm"),
     ("column", "cover"): (2.0, math.inf, "mm"),
+    ("bars", "cover"): (2.0, math.inf, "mm"),
     ("deck", "thickness"): (0.0, 20.0, "m"),
     ("cracks", "width"): (0.0, 0.02, "m"),
     ("cracks", "depth"): (0.0, 3.0, "m"),
@@ -45,6 +46,7 @@ def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     yield from capacity.doubts(ranges, tables)
     yield from carbonation_checks.doubts(ranges, tables)
     yield from _of_lab_test(ranges, tables)
+    yield from _of_covers(ranges, tables)
     if tables.concrete.binding and tables.concrete.fitted:
         yield (
             "concrete.diffusion was fitted to total chloride, so it contains the binding already. "
@@ -76,6 +78,17 @@ def of_values(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         yield from profile_checks.doubts(tables.present_profile, ranges, tables)
     for key in ranges.quantities:
         yield from _unusual(key, ranges, tables)
+
+
+def _of_covers(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
+    keys = tables.cover_keys
+    members = f"{tables.kind}.cover"
+    if members not in keys.values() and SameAs(members) not in ranges.inputs.values():
+        yield f"{members} has no effect, as every bar has a cover of its own."
+    for removal in (key for key in ranges.inputs if key.endswith(".below_bar")):
+        reached = min(map(ranges.median, keys.values())) + ranges.median(removal)
+        for name in (name for name, key in keys.items() if ranges.median(key) > reached + 1e-6):
+            yield f"{removal} counts from the top mat, and does not renew the bar {name}."
 
 
 def _of_lab_test(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:

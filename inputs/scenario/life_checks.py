@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 
 from ...common.errors import InputError
 from ...common.options import removal
-from ...physics.repairs import SIMPLE_REPAIRS
+from ...physics.repairs import NAMED_REPAIRS, SIMPLE_REPAIRS, kind_of
+from . import wear_checks
 from .member_tables import BarTable
 from .ranges import Ranges
 from .refusals import missing, needs, not_modelled, stands_in
@@ -17,18 +18,10 @@ _REPAIR = {"repair": "400", "repair_share": "0.1", "repair_interval": '"10 year"
 
 
 def check(tables: ScenarioTables) -> None:
-    for name in ("overlays", *SIMPLE_REPAIRS):
-        if getattr(tables, name) and not tables.deck:
-            raise not_modelled(f"[{name}]", f"[{tables.kind}]")
-    for name in ("overlays", "waterproofing"):
-        if getattr(tables, name) and tables.membrane:
-            raise not_modelled(f"[{name}]", "[membrane]")
-    if tables.waterproofing and tables.exposure.convection_zone:
-        raise not_modelled("[waterproofing]", "exposure.convection_zone")
-    if tables.crack_sealing and not tables.cracks:
-        remedy = removal("crack_sealing")
-        message = f"[crack_sealing] needs [cracks]. Add them, or remove it ({remedy})."
-        raise InputError(message, remedy)
+    for name in ("overlays", *SIMPLE_REPAIRS, *NAMED_REPAIRS):
+        if getattr(tables, name):
+            _check_member(name, tables)
+    wear_checks.check(tables)
     if tables.sealer and not tables.exposure.build_up:
         subject = "[sealer] slows the rise of the surface chloride, so it"
         raise needs(subject, "exposure.build_up", '"10 year"')
@@ -47,10 +40,25 @@ def check(tables: ScenarioTables) -> None:
         _check_ratings(tables.analysis.ratings, tables)
 
 
+def _check_member(name: str, tables: ScenarioTables) -> None:
+    """Refuse the table of works with this name on a member that cannot take them."""
+    kind = kind_of(name)
+    if not tables.deck:
+        raise not_modelled(f"[{name}]", f"[{tables.kind}]")
+    if kind in ("overlays", "waterproofing") and tables.membrane:
+        raise not_modelled(f"[{name}]", "[membrane]")
+    if kind == "waterproofing" and tables.exposure.convection_zone:
+        raise not_modelled(f"[{name}]", "exposure.convection_zone")
+    if kind == "crack_sealing" and not tables.cracks:
+        remedy = removal(name)
+        raise InputError(f"[{name}] needs [cracks]. Add them, or remove it ({remedy}).", remedy)
+
+
 def fit_removal(ranges: Ranges, tables: ScenarioTables) -> None:
     """Refuse a removal to below the bar that would go through the whole slab."""
     for key in (key for key in ranges.inputs if key.endswith(".below_bar")):
-        parts = ["deck.cover", key, *(["deck.bar_diameter"] if tables.has_bar_diameter else [])]
+        top_mat = min(tables.cover_keys.values(), key=ranges.median)
+        parts = [top_mat, key, *(["deck.bar_diameter"] if tables.has_bar_diameter else [])]
         deepest = sum(ranges.quantile(part, 0.999) for part in parts)
         if deepest >= ranges.quantile("deck.thickness", 0.001):
             raise InputError(
@@ -132,7 +140,8 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         if f"{name}.service_life" in inputs and not (tables.costs and f"{name}.cost" in inputs):
             yield f"{name}.service_life has no effect without a cost."
         lives = [usual(key) for key in (f"{name}.life", f"{name}.service_life") if key in inputs]
-        if len(lives) == 2 and lives[0] < lives[1]:
+        factor = usual(f"{name}.life_factor") if f"{name}.life_factor" in inputs else 1.0
+        if len(lives) == 2 and factor * lives[0] < lives[1]:
             yield f"{name}.service_life outlasts {name}.life, so it is credited for idle years."
         age = 0.0 if name == "sealer" else usual(f"{name}.age")
         if age >= tables.analysis.horizon:
@@ -145,6 +154,7 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
         elif tables.costs and age >= paid_from and f"{name}.cost" not in inputs:
             yield is_free(name)
     yield from _milling_doubts(ranges, tables)
+    yield from wear_checks.doubts(ranges, tables, min(end, tables.analysis.horizon))
     for key in inputs:
         is_price = key.endswith(".cost") and not key.startswith(("concrete.", "exposure."))
         if is_price and not tables.costs:
@@ -166,7 +176,7 @@ def doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
 
 def _milling_doubts(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     keys = [f"overlays.{name}" for name in tables.overlays]
-    above = ranges.median("deck.cover") if keys else 0.0
+    above = min(map(ranges.median, tables.cover_keys.values())) if keys else 0.0
     plugs: dict[str, float] = {}  # the uncracked overlays, each with its underside over the bar
     for key in sorted(keys, key=lambda key: ranges.median(f"{key}.age")):
         if (milling := ranges.median(f"{key}.milling")) > above * (1 + 1e-9):

@@ -63,7 +63,8 @@ def fit_together(ranges: Ranges, tables: ScenarioTables) -> None:
             ranges.limit("cracks.density", 0.0, 1 / least, f"at most {MAX_FEATURES}/deck.length")
     if tables.overlays and tables.exposure.convection_zone is not None:
         problem = "reaches the bar, which is not modelled with [overlays]"
-        ranges.order("exposure.convection_zone", "deck.cover", problem, samples)
+        for key in dict.fromkeys(tables.cover_keys.values()):
+            ranges.order("exposure.convection_zone", key, problem, samples)
 
 
 def check_physical(

@@ -215,6 +215,11 @@ def check(tables: ScenarioTables) -> None:
         raise InputError("map.age is past analysis.horizon. Lengthen the horizon.")
     if has_covers and table.cover_error is None:
         raise missing("map.cover_error", '"4 mm", for the sd of a reading')
+    if has_covers and "deck.cover" not in tables.cover_keys.values():
+        raise InputError(
+            f"The covers of [map] take the place of deck.cover, which no bar has. Remove "
+            f"bars.{bars[0]}.cover, or that of the mat which the meter found."
+        )
     if (table.active is None) != (table.passive is None):
         raise InputError("map.active and map.passive go together. Give both, or neither.")
     if table.active and table.passive and table.active.mean >= table.passive.mean:

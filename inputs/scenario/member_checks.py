@@ -27,6 +27,9 @@ def check(tables: ScenarioTables) -> None:
     of_decks += [f"bars.{n}.holidays" for n, bar in tables.bars.items() if bar.holidays is not None]
     if of_decks and kind != "deck":
         raise not_modelled(f"[{kind}]", of_decks[0])
+    for key in (key for key in tables.cover_keys.values() if key.startswith("bars.")):
+        if obstructs or tables.mesh:
+            raise not_modelled(key, f"{kind}.bar_obstructs" if obstructs else "[mesh]")
     if tables.materials and kind != "mesh":
         raise not_modelled(f"[{kind}]", "[materials]")
     if obstructs and tables.membrane:
@@ -85,17 +88,18 @@ def fit_dimensions(ranges: Ranges, tables: ScenarioTables) -> None:
     if (binding := tables.concrete.binding) and binding.isotherm == "freundlich":
         rule = f"from {LEAST_EXPONENT:g} to 1 in Freundlich's isotherm"
         ranges.truncate("concrete.binding.beta", LEAST_EXPONENT, 1.0, rule)
+    covers = dict.fromkeys([f"{kind}.cover", *tables.cover_keys.values()])
     if tables.deck:
-        ranges.order("deck.cover", "deck.thickness", "lies beyond the slab", samples)
+        for key in covers:
+            ranges.order(key, "deck.thickness", "lies beyond the slab", samples)
         if tables.deck.bar_obstructs:
             parts = {"deck.cover": 1.0, "deck.bar_diameter": 1.0}
             ranges.fit(parts, "deck.thickness", "The bar does not fit into the slab", samples)
     elif column := tables.column:
-        parts = {"column.cover": 2.0}
-        if column.bar_obstructs:
-            parts["column.bar_diameter"] = 2.0
+        bars = {"column.bar_diameter": 2.0} if column.bar_obstructs else {}
         for side in column.sides:
-            ranges.fit(parts, f"column.{side}", "The bars do not fit into the column", samples)
+            for parts in ({key: 2.0} | bars for key in covers):
+                ranges.fit(parts, f"column.{side}", "The bars do not fit into the column", samples)
             if tables.exposure.convection_zone is not None:
                 zone = {"exposure.convection_zone": 2.0}
                 ranges.fit(zone, f"column.{side}", "The zone fills the column", samples)

@@ -218,6 +218,8 @@ class MembraneTable(Table):
 class BarTable(Table):
     #: Only a model with a threshold of its own can do without it.
     threshold: Content | None = None
+    #: Its own depth from the top as built, in place of the member's cover.
+    cover: Cover | None = None
     holidays: Annotated[Input, Quantity("1/m", '"5 /m"', limit=10_000.0)] | None = None
     holiday_offset: Offset | None = None
     propagation: Duration | None = None

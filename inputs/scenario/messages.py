@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ...common.errors import InputError, suggestion
+from ...physics.repairs import NAMED_REPAIRS
 from .documents import show
 from .keys import Path, key_of, known_keys, quantity_of, table_at
 
@@ -59,6 +60,12 @@ def _sentence(found: Any) -> str:
     if kind == "missing":
         return f"{key} is missing. {_how_to_add(path)}"
     start = f"{key} = {show(found['input'])}"
+    if (
+        kind == "extra_forbidden"
+        and f"{path[0]}s" in NAMED_REPAIRS
+        and type(found["input"]) is dict
+    ):
+        return f"{key} is not a known key. Did you mean [{path[0]}s.{path[-1]}]?"
     if kind == "extra_forbidden":
         return f"{start} is not a known key. {_ABSENT.get(key) or _closest(path)}"
     if kind == "value_error":

@@ -7,7 +7,7 @@ from ...physics.exposure import History
 from ...physics.features import Cracks, Membrane
 from ...physics.member import Obstacle
 from ...physics.random_field import RandomFields
-from ...physics.repairs import SIMPLE_REPAIRS, DeepOverlay, Overlay, PresentProfile
+from ...physics.repairs import SIMPLE_REPAIRS, DeepOverlay, Overlay, PresentProfile, kind_of
 from ...physics.shapes import OwnMesh
 from .scenario import Scenario
 
@@ -25,7 +25,8 @@ def not_representable(scenario: Scenario, parts: frozenset[object]) -> InputErro
     refusal = 'analysis.solver = "analytic" cannot represent'
     if scenario.tables.model:
         return InputError(f'{refusal} a model of your own. Use "fem".')
-    tables = _TABLES | {kind: key for key, kind in SIMPLE_REPAIRS.items()}
+    works = (key for key in scenario.tables.works if kind_of(key) in SIMPLE_REPAIRS)
+    tables = _TABLES | {SIMPLE_REPAIRS[kind_of(key)]: key.partition(".")[0] for key in works}
     if table := next((table for part, table in tables.items() if part in parts), None):
         remedy = removal(table)
         return InputError(

@@ -36,7 +36,7 @@ def _of_depths(profile: ProfileTable, ranges: Ranges) -> Iterator[str]:
         yield "present_profile.depths go deeper than deck.thickness. Check their unit."
     elif last - initial > 0.05 * (max(profile.chloride) - initial) > 0:
         worst = ""
-        if deepest < ranges.median("deck.cover"):
+        if any(deepest < ranges.median(key) for key in ranges.inputs if key.endswith(".cover")):
             worst = ", above all for steel that lies deeper"
         yield (
             f"present_profile ends at {1000 * deepest:.3g} mm, with {last:.3g} of chloride. All "

@@ -26,7 +26,7 @@ from .member_tables import CracksTable
 from .scenario import Scenario
 from .series import realize_series
 from .surface import surface_exposure
-from .works import realize_repairs
+from .works import least_cover, realize_repairs
 
 
 def realize(scenario: Scenario, values: Values) -> Member:
@@ -44,7 +44,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         "initial": values["concrete.initial_chloride"],
         "surface": surface,
         "exposure": exposure,
-        "bars": tuple(realize_bar(scenario, name, values) for name in tables.bars),
+        "bars": tuple(realize_bar(scenario, name, values) for name in scenario.mat or tables.bars),
     }
     if binding and binding.isotherm != "linear":
         parts |= {"binding": binding, "model": WITH_BINDING}
@@ -58,7 +58,8 @@ def realize(scenario: Scenario, values: Values) -> Member:
     kind = scenario.kind
     zone = values.get("exposure.convection_zone", 0.0)
     parts["zone"] = zone
-    parts["cover"] = at_least(values[f"{kind}.cover"] - zone, 0.0)
+    top_mat = at_least(least_cover(tables, values) - zone, 0.0)
+    parts["cover"] = parts["bars"][0].cover if scenario.mat else top_mat
     cut = zone
     if getattr(tables, kind).bar_obstructs:
         radius = values[f"{kind}.bar_diameter"] / 2
@@ -72,6 +73,8 @@ def realize(scenario: Scenario, values: Values) -> Member:
 
     if scenario.model and scenario.model.traits.names("steel") and "obstacle" not in parts:
         parts["steel_surface"] = np.pi * values["deck.bar_diameter"] / values["deck.bar_spacing"]
+        if any(bar.cover is not None for bar in parts["bars"]):
+            parts["steel_depths"] = {name: _depth(scenario, name, values) for name in tables.bars}
     if tables.cracks:
         parts["cracks"] = _cracks(tables.cracks, values, zone, free_fraction)
     if tables.membrane:
@@ -82,7 +85,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         )
     if repairs := realize_repairs(scenario, values, material):
         horizon = scenario.analysis.horizon
-        parts["treatments"] = Treatments(repairs, parts["cover"], zone, horizon, diffusivity)
+        parts["treatments"] = Treatments(repairs, top_mat, zone, horizon, diffusivity)
     # Both of these keep surface − initial from 0, by which concentrations are normalised.
     if tables.overlays:
         parts["surface"] = np.where(surface == parts["initial"], surface * (1 + 1e-9), surface)[()]
@@ -112,6 +115,13 @@ def nominal_deck(scenario: Scenario) -> Deck:
     return as_deck(nominal_member(scenario))
 
 
+def bar_covers(scenario: Scenario, member: Member) -> dict[str, Numbers]:
+    """The cover of each bar in a deck or a column, by its name, with any convection zone."""
+    assert isinstance(member, Deck | Column)
+    covers = (member.cover if bar.cover is None else bar.cover for bar in member.bars)
+    return {name: c + member.zone for name, c in zip(scenario.tables.bars, covers, strict=True)}
+
+
 def as_deck(member: Member) -> Deck:
     assert isinstance(member, Deck)
     return member
@@ -125,7 +135,7 @@ def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
     loss = own("critical_loss")
     diameter = values.get(f"{scenario.kind}.bar_diameter")
     if scenario.tables.bars[name].cover_cracking:
-        loss = laws.alonso_loss(values[f"{scenario.kind}.cover"], diameter)
+        loss = laws.alonso_loss(_cracking_cover(scenario, name, values), diameter)
     section = None
     if scenario.tables.has_rate(name) and diameter is not None:
         section = SectionLoss(diameter, own("pitting"), own("section_limit"))
@@ -137,7 +147,26 @@ def realize_bar(scenario: Scenario, name: str, values: Values) -> Bar:
         section,
         rate,
         loss,
+        _depth(scenario, name, values),
     )
+
+
+def _depth(scenario: Scenario, name: str, values: Values) -> Numbers | None:
+    """A bar's depth below any convection zone. None if no bar has a cover of its own."""
+    if all(bar.cover is None for bar in scenario.tables.bars.values()):
+        return None
+    zone = values.get("exposure.convection_zone", 0.0)
+    return at_least(values[scenario.tables.cover_keys[name]] - zone, 0.0)
+
+
+def _cracking_cover(scenario: Scenario, name: str, values: Values) -> Numbers:
+    """The cover that a bar's rust cracks. That of a bottom mat lies towards the soffit."""
+    tables = scenario.tables
+    cover = values[tables.cover_keys[name]]
+    if tables.deck is None or tables.bars[name].cover is None:
+        return cover
+    to_soffit = values["deck.thickness"] - cover - values["deck.bar_diameter"]
+    return np.minimum(cover, at_least(to_soffit, 0.0))
 
 
 def _own_mesh(

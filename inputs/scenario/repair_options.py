@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats
 from ...common.errors import InputError, suggestion
+from ...physics.repairs import NAMED_REPAIRS
 from . import overrides, sub_scenarios
 from .checked import CheckedTables
 from .cost_doubts import with_cost_doubts
@@ -173,14 +174,16 @@ def _check_future(whole: CheckedTables, taken: CheckedTables) -> None:
 
 def _table_of(key: str) -> str:
     """The table of the works that one of their keys is in, such as overlays.new."""
-    return key.rpartition(".")[0] if key.startswith("overlays.") else key.partition(".")[0]
+    table = key.partition(".")[0]
+    return key.rpartition(".")[0] if table in ("overlays", *NAMED_REPAIRS) else table
 
 
 def _check_works(works: str, age_before: float, age_after: float, today: float) -> None:
     if "." not in works and age_before < today <= age_after:
-        problem = f"The scenario has a [{works}] from before today, and only one is modelled."
-        remedy = "Describe the earlier one by its effect instead: start from a [present_profile]."
-        raise InputError(f"{problem} {remedy}" if works == "waterproofing" else problem)
+        problem = f"The scenario has a [{works}] from before today"
+        if f"{works}s" in NAMED_REPAIRS:
+            raise InputError(f"{problem}. To renew it, name the new one, as in [{works}s.second].")
+        raise InputError(f"{problem}, and only one is modelled.")
     for age in (age_before, age_after):
         if age < today - 1e-6:
             raise InputError(

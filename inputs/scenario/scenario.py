@@ -35,6 +35,8 @@ class Scenario(CheckedTables):
 
     new_deck: "Scenario | None" = None
     zones: Mapping[str, "Scenario"] = field(default_factory=dict)
+    #: In a copy that stands for one mat: the names of its bars. See `mats.py`.
+    mat: tuple[str, ...] = ()
 
     @classmethod
     def from_document(
@@ -131,6 +133,12 @@ class Scenario(CheckedTables):
         """A copy with these output times, which end at the horizon. A further copy loses them."""
         other = copy.copy(self)
         other.__dict__["times"] = np.array(times, float)
+        return other
+
+    def with_mat(self, bars: Iterable[str]) -> "Scenario":
+        """A copy that stands for the mat of these bars. A further copy is of all bars again."""
+        other = replace(self, mat=tuple(bars))
+        other.__dict__["times"] = self.times
         return other
 
     def to_toml(self, mesh_name: str | None = None) -> str:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from ...common.errors import InputError
 from ...physics.carbonation import CAUSES
-from ...physics.repairs import SIMPLE_REPAIRS
+from ...physics.repairs import NAMED_REPAIRS, SIMPLE_REPAIRS
 from ..chloride import ChlorideBasis
 from .capacity_table import Capacity
 from .carbonation_table import CarbonationTable
@@ -113,7 +113,9 @@ class ScenarioTables(Table):
     membrane: MembraneTable | None = None
     overlays: dict[str, OverlayTable] = Field({}, max_length=100)
     crack_sealing: CrackSealingTable | None = None
+    crack_sealings: dict[str, CrackSealingTable] = Field({}, max_length=100)
     waterproofing: WaterproofingTable | None = None
+    waterproofings: dict[str, WaterproofingTable] = Field({}, max_length=100)
     replacement: ReplacementTable | None = None
     sealer: SealerTable | None = None
     costs: CostsTable | None = None
@@ -157,6 +159,18 @@ class ScenarioTables(Table):
         member = self.deck or self.column
         return member is not None and member.bar_diameter is not None
 
+    @property
+    def has_debonding(self) -> bool:
+        return any(overlay.life is not None for overlay in self.overlays.values())
+
+    @property
+    def cover_keys(self) -> dict[str, str]:
+        """The key of each bar's cover: its own, or the member's."""
+        return {
+            name: f"{self.kind}.cover" if bar.cover is None else f"bars.{name}.cover"
+            for name, bar in self.bars.items()
+        }
+
     def model_gives(self, name: str) -> bool:
         """Whether a user's model has its own "threshold", or its own "corrosion_rate"."""
         return self.model is not None and name in self.model.overrides
@@ -168,8 +182,10 @@ class ScenarioTables(Table):
     @property
     def works(self) -> list[str]:
         """The keys of the tables of all that is done once, at an age."""
-        singles = (key for key in (*SIMPLE_REPAIRS, "replacement") if getattr(self, key))
-        return [*(f"overlays.{name}" for name in self.overlays), *singles]
+        keys = [f"overlays.{name}" for name in self.overlays]
+        keys += [key for key in SIMPLE_REPAIRS if getattr(self, key)]
+        keys += [f"{table}.{name}" for table in NAMED_REPAIRS for name in getattr(self, table)]
+        return [*keys, "replacement"] if self.replacement else keys
 
     def chloride_basis(self) -> ChlorideBasis:
         concrete = self.concrete

@@ -1,5 +1,6 @@
 """A member's repairs, its renewals and their costs, from the inputs of the works on it."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import fields, replace
 
@@ -16,12 +17,14 @@ from ...physics.repairs import (
     Overlay,
     PresentProfile,
     Repair,
+    kind_of,
 )
 from ...physics.treatments import DIGITS
 from .concrete import diffusion_of
 from .inputs import Values
 from .observation_tables import ProfileTable
 from .scenario import Scenario
+from .schema import ScenarioTables
 from .surface import surface_chloride
 
 
@@ -33,14 +36,17 @@ def realize_repairs(
     for name, table in scenario.tables.overlays.items():
         key = f"overlays.{name}"
         diffusivity = replace(material(key), seasons=None)
-        layer = NewLayer(values.get(f"{key}.thickness", 0.0), diffusivity, table.cracked)
+        life = None
+        if table.life is not None:
+            life = values[f"{key}.life"] * values.get(f"{key}.life_factor", 1.0)
+        layer = NewLayer(values.get(f"{key}.thickness", 0.0), diffusivity, table.cracked, life)
         if table.below_bar is None:
             repairs.append(Overlay(values[f"{key}.age"], values[f"{key}.milling"], layer))
         else:
             depth = values.get("deck.bar_diameter", 0.0) + values[f"{key}.below_bar"]
             repairs.append(DeepOverlay(values[f"{key}.age"], depth, layer))
-    for key, kind in SIMPLE_REPAIRS.items():
-        if getattr(scenario.tables, key):
+    for key in scenario.tables.works:
+        if kind := SIMPLE_REPAIRS.get(kind_of(key)):
             names = (each.name for each in fields(kind) if f"{key}.{each.name}" in values)
             repairs.append(kind(**{name: values[f"{key}.{name}"] for name in names}))
     if profile := scenario.tables.present_profile:
@@ -67,6 +73,30 @@ def renewals(scenario: Scenario, values: Values) -> list[Numbers]:
     if (end := values.get("replacement.age")) is None:
         return ages
     return [*(np.minimum(age, end) for age in ages), end]
+
+
+def least_cover(tables: ScenarioTables, values: Values) -> Numbers:
+    """The cover of the top mat. Milling stops there, and `below_bar` counts from there."""
+    keys = dict.fromkeys(tables.cover_keys.values())
+    return functools.reduce(np.minimum, (values[key] for key in keys))
+
+
+def renewals_of(scenario: Scenario, bar: str, values: Values) -> list[Numbers]:
+    """The `renewals` of one bar. A removal that ends above it has the next one's age, or inf."""
+    tables = scenario.tables
+    ages = renewals(scenario, values)
+    deep = [key for key in tables.works if f"{key}.below_bar" in values]
+    if not deep or len(set(tables.cover_keys.values())) == 1:
+        return ages
+    below_top_mat = values[tables.cover_keys[bar]] - least_cover(tables, values)
+    reaching = [values.get("replacement.age", np.inf)]
+    for key in deep:
+        reaches = below_top_mat <= values[f"{key}.below_bar"] + 10**-DIGITS
+        reaching.append(np.where(reaches, values[f"{key}.age"], np.inf))
+    return [
+        functools.reduce(np.minimum, (np.where(each >= age, each, np.inf) for each in reaching))
+        for age in ages
+    ]
 
 
 def payments_for(key: str, values: Values) -> Payments:

@@ -4,13 +4,13 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictBool
 
-from ...physics.repairs import SIMPLE_REPAIRS
+from ...physics.repairs import NAMED_REPAIRS, SIMPLE_REPAIRS
 from .inputs import TINY, Input, Quantity
 from .quantities import Age, Ageing, Depth, Diffusion, Duration, Interval, Price, Share, YearlyRate
 from .table import Table
 
 #: The tables of what is done once, at an age.
-WORKS = ("overlays", *SIMPLE_REPAIRS, "replacement")
+WORKS = ("overlays", *SIMPLE_REPAIRS, *NAMED_REPAIRS, "replacement")
 #: The keys of [costs] that price a day of closure, for the whole structure.
 DAILY_COSTS = ("traffic_control", "user_delay")
 
@@ -27,6 +27,9 @@ class OverlayTable(Table):
     diffusion: Diffusion
     ageing: Ageing = 0.0
     cracked: StrictBool = False
+    #: The years until it debonds, and a factor on them, which may have another scope.
+    life: Duration | None = None
+    life_factor: Annotated[Input, Quantity("", "1.2", TINY, limit=1000.0)] | None = None
     cost: Price | None = None
     closure: Days | None = None
     service_life: Age | None = None
@@ -60,6 +63,7 @@ class ReplacementTable(Table):
     membrane: Any = None
     overlays: Any = None
     waterproofing: Any = None
+    waterproofings: Any = None
     sealer: Any = None
     bars: Any = None
     parameters: Any = None

@@ -13,7 +13,7 @@ from ...inputs.scenario.realization import each_member
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.field_means import means
 from ...physics.random_field import score_key
-from ...physics.repairs import SIMPLE_REPAIRS
+from ...physics.repairs import SIMPLE_REPAIRS, kind_of
 from . import sequences
 from .sequences import BELOW_ONE, GROUP
 
@@ -58,7 +58,7 @@ _PER_NAME = 8
 #: twice this, by its name.
 _BY_NAME = 8192
 _NAMED = ("cracks.", "exposure.", "replacement.", "concrete.test.", "series.", "overlays.",
-          "carbonation.", "costs.", "sealer.")  # fmt: skip
+          "carbonation.", "costs.", "sealer.", "bars.")  # fmt: skip
 #: Numbers between 0 and 1 for one input, from a first sample and for a count of them.
 Uniform = Callable[[Scenario, str, int, int], Floats]
 
@@ -77,7 +77,7 @@ def sobol_dimension(scenario: Scenario, key: str) -> int:
             if table in ("bars", "concrete.factors") and (place, field) in SOBOL_KEYS:
                 return _listed_dimension((place, field))
             return first + place * _PER_NAME + fields.index(field)
-    if owner in SIMPLE_REPAIRS or key.startswith(_NAMED):
+    if kind_of(key) in SIMPLE_REPAIRS or key.startswith(_NAMED):
         return _BY_NAME + zlib.crc32(key.encode()) % _BY_NAME
     raise KeyError(f"{key} has no Sobol' dimension")
 

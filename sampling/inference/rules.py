@@ -12,6 +12,7 @@ from ...inputs.scenario.observations import latest_age, marks
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.repair_options import earliest_age
 from ...inputs.scenario.scenario import Scenario
+from ...physics.repairs import kind_of
 from ...physics.shapes import Deck, OwnMesh
 from ...solvers.cores import core_problem, cored_part, depends_on_bar, steel_in_model
 from ..draws.input_map import keys_of
@@ -135,7 +136,7 @@ def _check_place(scenario: Scenario, core: CoreTable, name: str) -> None:
         except ValueError as problem:
             raise InputError(f"In the mesh, {name} {problem}.") from None
     elif isinstance(member, Deck):
-        top = member.treatments.periods[-1].top if member.treatments else 0.0
+        top = member.treatments.periods[-1].face if member.treatments else 0.0
         if deepest > (thickness := member.thickness + member.zone - top) + 1e-9:
             raise InputError(
                 f"The depths of {name} go to {1000 * deepest:g} mm, and the deck is "
@@ -165,7 +166,12 @@ def remarks(scenario: Scenario) -> list[str]:
         misleading = {
             "a coated bar": any(member.bars[bar].holidays is not None for member in members),
             "a membrane": any(member.membrane for member in members),
-            "waterproofing": any(earliest_age(zone, "waterproofing") < table.age for zone in zones),
+            "waterproofing": any(
+                earliest_age(zone, key) < table.age
+                for zone in zones
+                for key in zone.tables.works
+                if kind_of(key) == "waterproofing"
+            ),
         }
         found += [
             f"Half-cell potentials mislead with {what}, which breaks the circuit between the cell "

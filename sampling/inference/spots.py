@@ -11,7 +11,7 @@ from ...common.arrays import Floats, Indices, Mask
 from ...inputs.scenario.realization import as_deck, nominal_member, realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...physics.exposure import CONSTANT
-from ...physics.shapes import Deck
+from ...physics.shapes import Deck, at_bar
 from ...physics.steel_loss import RateIntegral
 from ...solvers import routes
 from ...solvers.analytic import closed_form
@@ -75,15 +75,17 @@ class ExactSpots:
         found = np.empty((len(decks.bars), count * len(self.draws.groups)))
         for index, bar in enumerate(decks.bars):
             level = decks.normalised_threshold(bar).clip(1e-300)
-            tau = (decks.cover / (2 * special.erfcinv(np.minimum(level, 1 - 1e-16)))) ** 2
+            cover = at_bar(decks, bar).cover
+            tau = (cover / (2 * special.erfcinv(np.minimum(level, 1 - 1e-16)))) ** 2
             ages = decks.diffusivity.age_at(np.minimum(tau, last))
             found[index] = np.where((tau <= last) & (level <= 1), ages, np.inf)[:, 0]
             reach = (2 * _UNFELT) ** 2 * np.minimum(tau, last)
-            is_thin = reach > (2 * decks.thickness - decks.cover) ** 2
+            is_thin = reach > (2 * decks.thickness - cover) ** 2
             thin = np.broadcast_to(is_thin[:, 0], found.shape[1])
             if routes.needs_mesh(batch.scenario) and thin.any():
                 values = {k: np.broadcast_to(v, thin.shape)[thin] for k, v in batch.values.items()}
-                slabs = realize_batch(batch.scenario, values)
+                slabs = as_deck(realize_batch(batch.scenario, values))
+                slabs = at_bar(slabs, slabs.bars[index])
                 level = slabs.normalised_threshold(slabs.bars[index])
                 found[index, thin] = closed_form.initiation(slabs, level, horizon, True)[:, 0]
         return Corrosion(np.minimum(found, horizon, where=np.isfinite(found), out=found))

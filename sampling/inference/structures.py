@@ -138,6 +138,9 @@ class Assessor:
         horizon = scenario.analysis.horizon
         given = [each.zone.given for each in self.zones]
         drops = [age[0] for zone in given for age in renewals(zone, zone.nominal())]
+        for zone in (zone for zone in given if zone.tables.has_debonding):  # an overlay ends that
+            laid = [zone.nominal()[f"overlays.{name}.age"][0] for name in zone.tables.overlays]
+            drops += sorted(laid)[1:]
         more = [*outlook(scenario), *drops, *(age + 1e-3 for age in drops)]
         if drops or scenario.zones or scenario.tables.map:  # a life is then read off the curve
             more += [*np.linspace(0, horizon, 41)]

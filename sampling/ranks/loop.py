@@ -15,6 +15,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ...common.errors import ChlordeckError, Interrupted
+from ...inputs.scenario.mats import mats
 from ...inputs.scenario.user_model import UserModel
 from ...solvers import routes
 from ...solvers.batch import Method
@@ -80,15 +81,13 @@ def _with_model(case: Case, models: Sequence[UserModel]) -> Case:
 
 
 def _shared_responses(case: Case, method: Method) -> dict[bytes, Response]:
-    scenario = case.scenario
-    if not (
-        (route := routes.shared_route(scenario)) and (shared := sharing.shared_solve(scenario))
-    ):
-        return {}
-    try:
-        return shared.responses(scenario.analysis.refinement, route.solvers(method))
-    except (ArithmeticError, ValueError):
-        return {}  # it fails again in the first chunk, which names the inputs
+    found: dict[bytes, Response] = {}
+    for mat in mats(case.scenario):
+        if (route := routes.shared_route(mat)) and (shared := sharing.shared_solve(mat)):
+            # A failure comes again in the first chunk, which names the inputs.
+            with contextlib.suppress(ArithmeticError, ValueError):
+                found |= shared.responses(mat.analysis.refinement, route.solvers(method))
+    return found
 
 
 def _follow(cases: Sequence[Case], method: Method, comm: Any, stop: threading.Event) -> None:

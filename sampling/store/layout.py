@@ -11,6 +11,7 @@ from ...inputs.scenario.variants import Variant
 from ...physics.model import CHLORIDE, INTEGRAL, OUTPUT, RATE_INTEGRAL, STEEL_LOSS, THRESHOLD
 from ...physics.outputs import OUTPUTS
 from ...solvers.outcome import (
+    DAMAGE_SPELLS,
     INITIATION,
     LIVES,
     by_life,
@@ -134,6 +135,9 @@ def _bar_columns(case: Case, name: str) -> dict[str, Column]:
         for leaf in [leaf for leaf in columns if leaf != LIVES and by_life(leaf) in shapes]:
             if by_life(leaf) != leaf:
                 columns[by_life(leaf)] = Column(lives, "year", f"{leaf} within each life")
+    for leaf in (leaf for leaf in DAMAGE_SPELLS if leaf in shapes):
+        description = "of damage or debonding; sample x spell; inf if there is no such spell"
+        columns[leaf] = Column(shapes[leaf][0], "year", description)
     return columns
 
 

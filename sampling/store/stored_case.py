@@ -13,8 +13,9 @@ import numpy as np
 from ...common.arrays import Floats, Mask
 from ...inputs.scenario.checked import MeshSource
 from ...inputs.scenario.scenario import Scenario
+from ...physics.costs import Spell
 from ...physics.outputs import OUTPUTS
-from ...solvers.outcome import output_units
+from ...solvers.outcome import output_units, spells_in
 from . import checksums, format_1, hdf5, layout
 from .layout import Case
 from .older_scenarios import stored_document
@@ -218,6 +219,14 @@ class StoredCase:
         dataset = self.dataset(path)
         width = int(np.prod(dataset.shape[1:]))
         return (dataset[rows] for rows in blocks(self.samples, width))
+
+    def spells(self, bar: str, event: str, rows: slice) -> list[Spell]:
+        """When some samples are past an event, such as damage_year, at the bar with this path."""
+
+        def read(leaf: str) -> Floats | None:
+            return self.dataset(bar + leaf)[rows] if self.has(bar + leaf) else None
+
+        return spells_in(read, event)
 
     def head(self, path: str, count: int) -> Floats:
         return self.dataset(path)[: min(count, self.samples)]

@@ -11,7 +11,7 @@ from ...meshes.tagged import TaggedMesh
 from ...physics.assumptions import lacks_symmetry
 from ...physics.member import Member
 from ...physics.model import EXPOSED, TOP, Subdomain
-from ...physics.shapes import Column, Deck, OwnMesh
+from ...physics.shapes import Column, Deck, OwnMesh, at_bar
 
 #: In metres. A node that is this near to a plane or to a bar's outline lies on it.
 _ON = 1e-9
@@ -31,7 +31,8 @@ def facets_of(member: Member, mesh: TaggedMesh, part: Subdomain, judged: int) ->
         distances = _from_axis(member, mesh.points)
         return mesh.facets_among(abs(distances - member.obstacle.radius) < 100 * _ON)
     assert isinstance(member, Deck)
-    nearest = depths[abs(depths - member.cover).argmin()]
+    steel = member.steel_depths.get(part.name, at_bar(member, member.bars[judged]).cover)
+    nearest = depths[abs(depths - steel).argmin()]
     return mesh.facets_among(abs(depths - nearest) < _ON)
 
 

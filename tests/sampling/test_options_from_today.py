@@ -153,7 +153,7 @@ def test_works_past_the_horizon_change_nothing(tmp_path, caplog):
         ({"overlay": {"new": LAYER}}, {}, "overlays"),
         ({"costs": {"construction": 900}}, {}, "replacement.cost"),
         ({}, {"analysis.age": "30 year"}, "after today"),
-        ({"waterproofing": {"age": "36 year"}}, {"waterproofing.age": "9 year"}, "only one"),
+        ({"waterproofing": {"age": "36 year"}}, {"waterproofing.age": "9 year"}, "To renew it"),
         ({"costs": {"discount_rate": 0.05}}, {}, r"\[costs\] alone"),
         ({"replacement": {"age": {"from": "50 year", "to": "40 year"}}}, {}, "Swap"),
     ],
