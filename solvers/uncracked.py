@@ -70,7 +70,8 @@ class Solution(NamedTuple):
                 for name in each[0].quantities
             }
             by_life = [mat.initiation.reshape(-1, *mat.concentration.shape[:2]) for mat in each]
-            return Histories(quantities, np.vstack(np.concatenate(by_life, axis=1)[:, order]))
+            ages = np.concatenate(by_life, axis=1)[:, order]
+            return Histories(quantities, ages.reshape(-1, ages.shape[-1]))
 
         return cls(*map(histories, zip(*mats, strict=True)))
 

@@ -18,12 +18,20 @@ KINDS = {
     "sealer": (0.003, 2.0),
     "barred-overlay": (0.005, 2.0),
     "binding-overlay": (0.005, 2.0),
+    "debonding": (0.005, 3.0),
+    "cracked-debonding": (0.005, 2.0),
+    "barred-debonding": (0.005, 2.0),
+    "mats": (0.005, 3.0),
+    "cracked-mats": (0.005, 2.0),
 }
 
 
 def extreme_repair(kind, seed):
     """A scenario document with surface − initial = 1."""
     random = np.random.default_rng([list(KINDS).index(kind), seed, 2])
+
+    debonds, has_mats = kind.endswith(("debonding", "mats")), kind.endswith("mats")
+    kind = kind.replace("debonding", "overlay").replace("mats", "overlay")
 
     def spread(low, high):
         return math.exp(random.uniform(math.log(low), math.log(high)))
@@ -80,6 +88,16 @@ def extreme_repair(kind, seed):
         )
         found["concentration_unit"] = "kg/m^3"
         found["concrete"]["binding"] = isotherm | {"porosity": 0.1}
+    for layer in found["overlays"].values() if debonds else ():
+        layer["life"] = f"{horizon * pick(spread(1e-4, 0.1), *random.uniform(0, 0.7, 3))} year"
+    if debonds and "convection_zone" not in found["exposure"] and pick(True, False, False):
+        found["waterproofings"] = {
+            name: {"age": age(), "life": f"{horizon * spread(0.01, 0.4)} year"} for name in "ab"
+        }
+    if has_mats:
+        room = float(found["deck"]["thickness"].split()[0]) - cover
+        lower = {"cover": f"{cover + min(cover * spread(0.03, 3), 0.95 * room)} m"}
+        found["bars"]["lower"] = lower | {"threshold": spread(0.02, 0.5)}
     initial = found["concrete"]["initial_chloride"] = pick(0, 0, random.uniform(0, 0.3))
     found["exposure"]["surface_chloride"] += initial
     for bar in found["bars"].values():
