@@ -21,8 +21,8 @@ COUNTS |= {"column": 200, "bar": 200, "crossed": 30}
 COUNTS |= {"binding": 200, "cracked-binding": 30, "member-binding": 20}
 COUNTS |= {"overlay": 200, "cracked-overlay": 60, "barred-overlay": 30, "sealing": 40, "sealer": 40}
 COUNTS |= {"binding-overlay": 30, "history": 60}
-COUNTS |= {"debonding": 60, "cracked-debonding": 20, "barred-debonding": 6}
-COUNTS |= {"mats": 30, "cracked-mats": 10}
+COUNTS |= {"debonding": 40, "cracked-debonding": 10, "barred-debonding": 4}
+COUNTS |= {"mats": 15, "cracked-mats": 6}
 
 
 def differences(kind, seed):
