@@ -71,7 +71,8 @@ def present_profile(scenario: Scenario) -> Figure:
     is_models = scenario.tables.model_gives(THRESHOLD)
     bars = {} if is_models else dict(zip(scenario.tables.bars, deck.bars, strict=True))
     thresholds = {name: (float(bar.threshold),) * 3 for name, bar in bars.items()}
-    covers = {name: (float(cover),) * 3 for name, cover in bar_covers(scenario, deck).items()}
+    then = bar_covers(scenario, deck, profile.age)
+    covers = {name: (float(cover),) * 3 for name, cover in then.items()}
     _frame(ax, scenario.tables.concentration_unit, covers, thresholds)
     ax.set_xlim(0, None)
     return figure

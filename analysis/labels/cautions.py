@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ...common.options import Option
+from ...inputs.scenario.overrides import restated
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.scenario_mesh import mesh_warnings
 from .names import name_of
@@ -65,6 +66,12 @@ def of_models(scenario: Scenario) -> list[str]:
         )
     if scenario.tables.capacity:
         found.append(ONE_SECTION)
+    has_damage = any(bar.has_damage for bar in scenario.tables.bars.values())
+    paths = restated(scenario.source[0])  # also those of zones, options and a replacement
+    if has_damage and any(path[-3::2] == ("overlays", "life") for path in paths):
+        found.append(
+            "A spot whose overlay has debonded counts as damaged, even if its steel is passive."
+        )
     if any(len(each.causes) > 1 for each in parts):
         found.append(NO_INTERACTION)
     if any(each.carbonation and each.column and each.column.sides[1:] for each in parts):

@@ -89,7 +89,7 @@ class CrackProfiles:
     #: Sample × depth.
     on_crack: Floats
     sound: Floats
-    #: Each bar's median.
+    #: Each bar's median, from the top of that day.
     cover_m: dict[str, float]
 
 
@@ -102,8 +102,8 @@ def crack_profiles(case: StoredCase, age: float) -> CrackProfiles | None:
     count = min(case.samples, SLOWLY_CORED if part.binding or part.membrane else CORED)
     values = {key: column[:, 0] for key, column in case.inputs(slice(0, count)).items()}
     decks = list(map(as_deck, each_member(case.scenario, values)))
-    drawn = bar_covers(case.scenario, _members(case, slice(0, count)))
-    covers = {name: float(np.median(own)) for name, own in drawn.items()}
+    then = [bar_covers(case.scenario, deck, age) for deck in decks]
+    covers = {name: float(np.median([each[name] for each in then])) for name in then[0]}
     thinnest = np.min([deck.thickness + deck.zone for deck in decks])
     depths = np.linspace(0, min(1.5 * max(covers.values()), 0.9 * thinnest), 31)
     on_crack, sound = (

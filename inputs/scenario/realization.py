@@ -115,11 +115,15 @@ def nominal_deck(scenario: Scenario) -> Deck:
     return as_deck(nominal_member(scenario))
 
 
-def bar_covers(scenario: Scenario, member: Member) -> dict[str, Numbers]:
-    """The cover of each bar in a deck or a column, by its name, with any convection zone."""
+def bar_covers(scenario: Scenario, member: Member, age: float = 0.0) -> dict[str, Numbers]:
+    """The cover of each bar in a deck or a column, by its name, with any convection zone.
+
+    With an `age`, it counts from the top that one member has just before then.
+    """
     assert isinstance(member, Deck | Column)
+    above = member.treatments.below_top(0.0, age) if member.treatments else member.zone
     covers = (member.cover if bar.cover is None else bar.cover for bar in member.bars)
-    return {name: c + member.zone for name, c in zip(scenario.tables.bars, covers, strict=True)}
+    return {name: above + own for name, own in zip(scenario.tables.bars, covers, strict=True)}
 
 
 def as_deck(member: Member) -> Deck:

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import chlordeck
+from chlordeck.analysis.labels.cautions import of_models
 
 LAYER = {"age": "10 year", "milling": "15 mm", "thickness": "40 mm", "diffusion": "5e-13 m^2/s"}
 LIFE = {"dist": "lognormal", "mean": 20, "cov": 0.3, "unit": "year"}
@@ -69,3 +70,26 @@ def test_a_rare_debonding_has_the_probability_of_its_life(tmp_path):
         scenario(AGAIN), tmp_path / "r.h5", event="damage", year=16, ranks=1
     )
     assert found.bars["black"].pf == pytest.approx(LAW.cdf(6), rel=0.25)
+
+
+@pytest.mark.slow
+def test_a_chain_drag_teaches_the_life(tmp_path):
+    """The posterior of the structure's factor is its prior times a binomial likelihood."""
+    factor = {"dist": "lognormal", "mean": 1, "cov": 0.3, "scope": "structure"}
+    changes = {"overlays.first.life_factor": factor, "costs": None, "overlays.first.cost": None}
+    changes["surveys"] = [{"age": "25 year", "spots": 40, "damaged": 20}]
+    sizes = {"samples": 256, "structures": 256, "ranks": 1}
+    found = chlordeck.assess(scenario(changes), tmp_path / "a.h5", **sizes)
+    factors = LAW.ppf((np.arange(2000) + 0.5) / 2000) / 20
+    weights = stats.binom.pmf(20, 40, LAW.cdf(15 / factors))
+    learnt = found.inputs["overlays.first.life_factor"].posterior
+    assert learnt.mean == pytest.approx(np.average(factors, weights=weights), abs=0.015)
+    assert learnt.high - learnt.low < 0.2
+
+
+def test_a_page_says_that_debonding_is_damage():
+    options = {"overlays": None, "analysis.age": "5 year"}
+    options["options.new.overlays.a"] = LAYER | {"life": LIFE}
+    for each in (scenario(), scenario(options)):
+        assert any("debonded counts as damaged" in text for text in of_models(each))
+    assert not of_models(scenario({"overlays.first.life": None}))

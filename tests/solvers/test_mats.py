@@ -7,6 +7,7 @@ from conftest import datasets, deck, needs_inner_facets
 from scipy import special
 
 import chlordeck
+from chlordeck.inputs.scenario.realization import bar_covers, nominal_member
 
 RATE = 3e-12 * series.YEAR
 SLAB = {
@@ -71,6 +72,13 @@ def test_an_assessment_has_each_mat_at_its_depth(tmp_path):
     assert found.bars["lower"].share_mean == pytest.approx(
         ((front - 0.1) / 0.04).clip(0, 1), abs=0.01
     )
+
+
+def test_a_figure_of_cores_has_the_covers_of_their_day():
+    layer = {"age": "10 year", "milling": "15 mm", "thickness": "40 mm", "life": "5 year"}
+    scenario = slab({"overlays.first": layer | {"diffusion": "1e-12 m^2/s"}})
+    covers = bar_covers(scenario, nominal_member(scenario), 30.0)
+    assert covers == pytest.approx({"top": 0.075, "lower": 0.135, "epoxy": 0.075})
 
 
 def test_milling_stops_at_the_top_mat():
