@@ -104,6 +104,12 @@ def test_a_coated_bar_corrodes_only_at_a_holiday(arrival):
     assert black(coated | {"bars.black.holiday_offset": 0.8}).initiation_year is None
 
 
+def test_a_bar_with_its_own_cover_waits_for_the_front(arrival):
+    bars = chlordeck.solve(wall({"bars.lower.cover": "15 mm"})).bars
+    assert bars["black"].initiation_year == arrival
+    assert front(bars["lower"].initiation_year) == pytest.approx(15)
+
+
 def test_a_column_has_the_front_of_a_flat_face(arrival):
     column = {"shape": "round", "diameter": "400 mm", "cover": "12 mm"}
     assert black({"deck": None, "column": column}).initiation_year == arrival
