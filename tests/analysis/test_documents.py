@@ -54,9 +54,8 @@ def test_notes_are_ranked_and_merged_and_none_is_lost():
 
 
 def test_a_warning_that_several_options_have_is_one_note():
-    past = {"old": {"age": "10 year", "thickness": "30 mm", "diffusion": "1e-12 m^2/s"}}
-    options = {"patch": {}, "new": {"replacement": {"age": "25 year", "cost": 300}}}
-    scenario = chlordeck.load_scenario(DECK | FROM_TODAY | {"overlays": past, "options": options})
+    options = {f"at {age}": {"replacement": {"age": f"{age} year"}} for age in (25, 30)}
+    scenario = chlordeck.load_scenario(DECK | FROM_TODAY | {"options": options})
     assert sum("has no cost" in text for text in scenario.warnings) > 1
     (box,) = Document("", notes=list(notes.on_scenario(scenario))).answer()
     assert isinstance(box, Cautions) and sum("has no cost" in text for text in box.texts) == 1
