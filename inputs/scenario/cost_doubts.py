@@ -7,6 +7,8 @@ from itertools import combinations
 from ...physics.closures import DAYS_PER_YEAR
 from .checked import CheckedTables
 
+_NO_RENEWAL = "costs.forgo_repair has no effect without a replacement or a removal below the bar."
+
 
 def with_cost_doubts(whole: CheckedTables, options: Mapping[str, CheckedTables]) -> CheckedTables:
     """The scenario with these warnings. `options` has it with each of its options taken."""
@@ -25,14 +27,14 @@ def with_cost_doubts(whole: CheckedTables, options: Mapping[str, CheckedTables])
     return replace(whole, doubts=(*whole.doubts, *dict.fromkeys(found)))
 
 
-_NO_RENEWAL = "costs.forgo_repair has no effect without a replacement or a removal below the bar."
-
-
 def _zones(scenario: CheckedTables) -> list[CheckedTables]:
     return list(scenario.zones.values()) or [scenario]
 
 
 def _is_renewed(zone: CheckedTables) -> bool:
+    """Whether any works end a spell of damage."""
+    if zone.tables.has_debonding and len(zone.tables.overlays) > 1:
+        return True
     return any(key == "replacement.age" or key.endswith(".below_bar") for key in zone.inputs)
 
 

@@ -174,3 +174,13 @@ def test_a_run_is_not_resumed_with_another_area(tmp_path):
     wider = load(changes | {"analysis.area": "900 m^2"})
     with pytest.raises(chlordeck.InputError, match=r"analysis\.area"):
         chlordeck.run(wider, tmp_path / "a.h5", samples=16, ranks=1, resume=True)
+
+
+def test_patching_of_a_debonded_overlay_is_forgone_before_the_next():
+    overlays = {
+        "old": LAYER | {"age": "5 year", "life": "10 year", "cost": 0},
+        "new": LAYER | {"age": "27 year", "cost": 0, "closure": "0 day"},
+    }
+    changes = PATCHING | {"overlays": overlays, "costs.forgo_repair": "3 year"}
+    assert cost(changes) == pytest.approx(100 / 1.03**15)
+    assert not any("forgo_repair" in text for text in load(changes).warnings)

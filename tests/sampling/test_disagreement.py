@@ -121,6 +121,17 @@ def test_a_disagreement_stands_above_the_verdict_with_its_likely_causes(outvoted
     assert chlordeck.read_result(result.file).to_dict() == result.to_dict()
 
 
+def test_options_put_a_conflict_first_and_claim_nothing_of_inspecting(outvoted):
+    costs = {"discount_rate": 0.03, "repair": 500, "repair_share": 1, "repair_interval": "9 year"}
+    options = {"patch": {}, "new": {"replacement": {"age": "31 year", "cost": 9000}}}
+    changes = {"analysis.age": "30 year", "costs": costs, "options": options}
+    result = chlordeck.compare([outvoted[0]], changes=changes, **QUICK)
+    text = " ".join(repr(result).split())
+    assert text.index("observations conflict") < text.index("Recommended")
+    assert result.value_of_information is None
+    assert "cannot be judged" in text and "choice is clear" not in text
+
+
 @pytest.mark.slow
 def test_the_inputs_that_are_named_do_reconcile_the_kinds(outvoted, tmp_path):
     result = chlordeck.assess(outvoted[0].with_changes(IN_DOUBT), tmp_path / "a.h5", **QUICK)
