@@ -88,7 +88,10 @@ def _of_covers(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:
     for removal in (key for key in ranges.inputs if key.endswith(".below_bar")):
         reached = min(map(ranges.median, keys.values())) + ranges.median(removal)
         for name in (name for name, key in keys.items() if ranges.median(key) > reached + 1e-6):
-            yield f"{removal} counts from the top mat, and does not renew the bar {name}."
+            yield (
+                f"{removal} counts from the top mat, and at the median covers it does not renew "
+                f"the bar {name}."
+            )
 
 
 def _of_lab_test(ranges: Ranges, tables: ScenarioTables) -> Iterator[str]:

@@ -6,6 +6,7 @@ from scipy import stats
 
 import chlordeck
 from chlordeck.analysis.labels.cautions import of_models
+from chlordeck.inputs.scenario.realization import nominal_member
 
 LAYER = {"age": "10 year", "milling": "15 mm", "thickness": "40 mm", "diffusion": "5e-13 m^2/s"}
 LIFE = {"dist": "lognormal", "mean": 20, "cov": 0.3, "unit": "year"}
@@ -93,3 +94,13 @@ def test_a_page_says_that_debonding_is_damage():
     for each in (scenario(), scenario(options)):
         assert any("debonded counts as damaged" in text for text in of_models(each))
     assert not of_models(scenario({"overlays.first.life": None}))
+
+
+def test_an_option_can_renew_the_waterproofing_that_the_deck_has():
+    renewals = {f"at {age}": {"age": f"{age} year", "life": "15 year"} for age in (25, 45)}
+    changes = {"overlays": None, "analysis.age": "20 year"}
+    changes["waterproofing"] = {"age": "0 year", "life": "22 year"}
+    changes["options.renew.waterproofings"] = renewals
+    periods = nominal_member(scenario(changes).option("renew")).treatments.periods
+    states = [(period.start, period.waterproof) for period in periods]
+    assert states == [(0, True), (22, False), (25, True), (40, False), (45, True)]
