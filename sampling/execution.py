@@ -1,4 +1,4 @@
-"""How a job runs, as one object. Only the solver changes its numbers, within their accuracy."""
+"""How a job runs, as one object. Of its options, only `changes` bear on its numbers."""
 
 from dataclasses import dataclass
 from typing import Any, TypedDict
@@ -27,6 +27,12 @@ class JobOptions(RankOptions, total=False):
     force: bool
 
 
+class SamplingOptions(JobOptions, total=False):
+    """The keywords of every function that samples a user's scenario into a result file."""
+
+    posterior: Any
+
+
 @dataclass(frozen=True)
 class Execution:
     world: World
@@ -36,6 +42,8 @@ class Execution:
     progress: bool = False
     #: In place of the scenario's `analysis.solver`.
     solver: str | None = None
+    #: A result, or its file, from which some inputs are drawn.
+    posterior: Any = None
 
     @classmethod
     def of(cls, options: "JobOptions | RankOptions") -> "Execution":
@@ -45,7 +53,8 @@ class Execution:
     @property
     def changes(self) -> dict[str, Any]:
         """The changes that these options make to a scenario."""
-        return {} if self.solver is None else {"analysis.solver": self.solver}
+        given = {"analysis.solver": self.solver, "posterior": self.posterior}
+        return {key: value for key, value in given.items() if value is not None}
 
     def __post_init__(self) -> None:
         if self.force and self.resume:

@@ -18,6 +18,7 @@ from ...inputs.scenario.series import weather_in
 from ...sampling.store.layout import input_path
 from ...sampling.store.stored_case import StoredCase
 from ..labels.names import capital, name_of, setting, unit_text
+from ..statistics.bands import LEVELS
 from ..statistics.bar_statistics import moments
 from .blocks import Blocks, CsvFile, Table
 
@@ -49,7 +50,11 @@ def describe(scenario: Scenario, key: str) -> str:
         return SAME_DRAW + value.key
     if not isinstance(value, Distribution):
         return f"{scale * value:.4g}"
-    if value.dist not in ("histogram", "data"):
+    if (posterior := scenario.tables.posterior) and key in posterior.inputs:
+        low, median, high = scale * value.quantile(np.array(LEVELS))
+        parts = [f"the posterior of {posterior.file}", f"median {median:.4g}"]
+        parts.append(f"90 % from {low:.4g} to {high:.4g}")
+    elif value.dist not in ("histogram", "data"):
         names = [name for name in FAMILIES[value.dist] if name not in ("min", "max")]
         parts = [value.dist, *(f"{name} {scale * getattr(value, name):.4g}" for name in names)]
     elif value.counts:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ...common.options import Option
+from ...inputs.scenario.counted import in_posterior, observation_marks
 from ...inputs.scenario.overrides import restated
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.scenario_mesh import mesh_warnings
@@ -30,6 +31,9 @@ def unused_observations(scenario: Scenario) -> list[str]:
     unused = [name for name, observations in given.items() if observations]
     if not unused:
         return []
+    if counted := in_posterior(tables):
+        new = ", ".join(key for key in observation_marks(tables) if key not in counted)
+        return [f"The posterior lacks {new}, which only `chlordeck assess` uses."] if new else []
     return [
         f"The observations in {' and '.join(unused)} were not used: this is the prediction "
         "without them. `chlordeck assess` uses them."
@@ -58,6 +62,13 @@ def of_models(scenario: Scenario) -> list[str]:
     """Warnings of how a scenario's models have compared with cores. See docs/validation.md."""
     parts = [each.tables for each in (scenario, *scenario.zones.values())]
     found = []
+    if posterior := scenario.tables.posterior:
+        found.append(
+            f"The posterior of {posterior.file}, from {posterior.observed}, gives the "
+            f"{listed(list(map(name_of, posterior.inputs)))}. This structure is taken to be like "
+            "that one. The draws follow a fit, with a Kullback-Leibler divergence of "
+            f"{posterior.divergence:.2g}, whose tails past about 1 in 1,000 are extrapolated."
+        )
     if any(each.cracks and each.cracks.model == "boundary" for each in parts):
         found.append(
             "A boundary crack has the surface's chloride all the way down. For 47 cores through "

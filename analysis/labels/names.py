@@ -10,6 +10,7 @@ from .wording import short, unit_label
 
 #: Any other key reads well as its last part.
 _NAMES = {
+    "posterior": "inputs of the posterior, together",
     "deck.thickness": "deck thickness",
     "deck.length": "length of bar",
     "column.width": "column width",

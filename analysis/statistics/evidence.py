@@ -116,5 +116,6 @@ def _besides_cores(result: CalibrationResult) -> dict[str, Any]:
     power = result.stored.notes["map_power"]
     return {
         "surveys": sorted((s.age, s.event, s.share, s.spots or 0) for s in tables.surveys),
+        "earlier observations, from a posterior": tables.posterior and tables.posterior.marks,
         "maps": tables.map and power and (tables.map.age, tables.map.places, round(power, 9)),
     }

@@ -12,7 +12,7 @@ from ..common.messages import log
 from ..common.options import Option
 from ..inputs.scenario.scenario import Scenario
 from ..sampling.draws.importance import effective_size
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.inference.inspection import Inspection, Plan
 from ..sampling.inference.kinds import kinds_in
 from ..sampling.inference.options import take_options
@@ -38,7 +38,7 @@ def assess(
     samples: int | None = None,
     structures: int = STRUCTURES,
     seed: int | None = None,
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> AssessResult:
     """The share of a structure that corrodes, and its life, before and after its observations.
 

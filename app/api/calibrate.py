@@ -10,7 +10,7 @@ from ..common.errors import InputError
 from ..common.messages import log, warn
 from ..common.options import Option
 from ..inputs.scenario.scenario import Scenario
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.inference.calibration import Calibration, needs_spots, opening_cases
 from ..sampling.inference.inspection import Plan
 from ..sampling.inference.rules import check_assessable, remarks
@@ -31,7 +31,7 @@ def calibrate(
     samples: int | None = None,
     structures: int = STRUCTURES,
     seed: int | None = None,
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> CalibrationResult:
     """The joint posterior of the inputs with scope = "structure", and the evidence.
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack, cast
 
@@ -16,7 +17,7 @@ from ..common.messages import log
 from ..common.options import Option
 from ..inputs.scenario.scenario import Changes, Scenario
 from ..sampling.draws.samples import sobol_dimension
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.store.layout import Case
 from .assess import STRUCTURES, assessed, warn_of_doubts
 from .command import command
@@ -40,7 +41,7 @@ def compare(
     samples: int | None = None,
     seed: int | None = None,
     structures: int | None = None,
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> SweepResult | OptionsResult | EvidenceResult:
     """Run scenarios with the same draws, and rank each one's bars by life and by cost.
 
@@ -59,13 +60,15 @@ def compare(
         unused |= {"samples": samples, "seed": seed, "structures": structures}
         unused |= {name: v for name, v in options.items() if v and name not in ("progress", "comm")}
         return execution.world.on_root(lambda: by_evidence(_named(several), unused))
+    posterior = execution.posterior
+    execution = replace(execution, posterior=None)
     path, resuming, _ = target = Output.of(output, execution)
 
     if (single := _single(scenarios)) is not None:
         own = execution.changes | ({} if seed is None else {"analysis.seed": seed})
 
         def read() -> Scenario:
-            found = load(single, changes, resuming, model=load_model(model))
+            found = load(single, changes, resuming, model=load_model(model), posterior=posterior)
             return load(found, own)
 
         scenario = execution.world.on_root(read)
@@ -79,7 +82,7 @@ def compare(
         given = load_model(model)
         for name, source in _named(cast(Any, scenarios)).items():
             try:
-                found = load(source, changes, resuming, label=f"{name}: ", model=given)
+                found = load(source, changes, resuming, f"{name}: ", given, posterior)
                 loaded[name] = load_for_sampling(found, samples, seed, execution.changes)
             except InputError as error:
                 note = f"\nEvery change of {Option('changes')} applies to all the scenarios."

@@ -61,6 +61,7 @@ def design(
     decimal: str | None = None,
     encoding: str | None = None,
     drop_rows: Sequence[int | str] = (),
+    posterior: Any = None,
     **options: Unpack[RankOptions],
 ) -> DesignResult | Specification | Compliance:
     """Find the value of `key`, between `limits`, at which Pf meets the target at the design life.
@@ -83,7 +84,7 @@ def design(
     against the target, and a Compliance is returned. The folder `output` gets a page and a CSV
     file, and with `word` a Word file.
     """
-    execution = Execution.of(options)
+    execution = replace(Execution.of(options), posterior=posterior)
     changes = target_change(pf, beta)
     if life is not None:
         read_option(Option("life"), life, AGE)  # so that a fault is told by this name

@@ -9,6 +9,7 @@ from ..common.options import FLAGS, Option, spelling
 from ..inputs.chloride import CHLORIDE
 from ..inputs.scenario.distributions import Distribution
 from ..inputs.scenario.inputs import Quantity, SameAs, read_option
+from ..inputs.scenario.posterior_table import check_free
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.variants import Variant
 from ..physics.repairs import SIMPLE_REPAIRS, kind_of
@@ -37,6 +38,7 @@ class DesignVariable:
 
     @classmethod
     def of(cls, scenario: Scenario, key: str, limits: Limits) -> "DesignVariable":
+        check_free(scenario.tables.posterior, key)
         owner, _, parameter = key.rpartition(".")
         name = (
             owner if parameter in _PARAMETERS and owner in scenario.random else scenario.known(key)

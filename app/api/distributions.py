@@ -9,8 +9,10 @@ from ..common.arrays import Floats
 from ..common.errors import InputError, optional_library
 from ..inputs.scenario.correlation import copula
 from ..inputs.scenario.distributions import Distribution
+from ..inputs.scenario.posterior_table import PosteriorTable
 from ..inputs.scenario.scenario import Scenario
 from ..sampling.draws.input_map import InputMap
+from ..sampling.draws.joint_posterior import NormalMixture
 from .load_scenario import Source, load_scenario
 
 
@@ -40,7 +42,10 @@ class Distributions:
         matrix[np.ix_(places, places)] = factor @ factor.T
         np.fill_diagonal(matrix, 1.0)
         marginals = [_truncated(ot, law) for law in scenario.random.values()]
-        joint = ot.JointDistribution(marginals, ot.NormalCopula(ot.CorrelationMatrix(matrix)))
+        dependence = ot.NormalCopula(ot.CorrelationMatrix(matrix))
+        if (posterior := scenario.tables.posterior) and len(posterior.inputs) > 1:
+            dependence = _with_posterior(ot, dependence, posterior, self.keys)
+        joint = ot.JointDistribution(marginals, dependence)
         joint.setDescription(self.keys)
         return joint
 
@@ -55,6 +60,18 @@ def distributions(scenario: Source) -> Distributions:
             f"{key} is a random field, which `evaluate` does not take. Use `reliability` or `run`."
         )
     return Distributions(loaded)
+
+
+def _with_posterior(ot: Any, copula: Any, posterior: PosteriorTable, keys: list[str]) -> Any:
+    """A copula over some keys, in which those of a posterior have its own dependence."""
+    own = list(posterior.inputs)
+    weights, means, covariances = NormalMixture.of(posterior, own)
+    pairs = zip(means, (covariances + covariances.transpose(0, 2, 1)) / 2, strict=True)
+    parts = [ot.Normal(mean, ot.CovarianceMatrix(covariance)) for mean, covariance in pairs]
+    others = [key for key in keys if key not in own]
+    blocks = [ot.Mixture(parts, weights).getCopula()]
+    blocks += [copula.getMarginal([keys.index(key) for key in others])] if others else []
+    return ot.BlockIndependentCopula(blocks).getMarginal([(own + others).index(k) for k in keys])
 
 
 def _truncated(ot: Any, law: Distribution) -> Any:

@@ -26,15 +26,20 @@ Source = Location | Mapping[str, Any] | Scenario
 
 
 def load_scenario(
-    source: Source, changes: Changes = (), *, model: ModelSource | None = None
+    source: Source,
+    changes: Changes = (),
+    *,
+    model: ModelSource | None = None,
+    posterior: Any = None,
 ) -> Scenario:
     """Read and check a scenario: a file, the name of a bundled example, or a dict of its tables.
 
     `changes` set keys first, as {"deck.cover": "60 mm"} or ["deck.cover=60 mm"]. Warnings go to
     the logger "chlordeck". `model` is an instance of your own `Model`, or its file as "FILE.py" or
-    "FILE.py:Class". It then holds wherever the scenario is used.
+    "FILE.py:Class". It then holds wherever the scenario is used. So does `posterior`, which is as
+    in `run`.
     """
-    return load(source, changes, model=load_model(model))
+    return load(source, changes, model=load_model(model), posterior=posterior)
 
 
 def load(
@@ -43,11 +48,16 @@ def load(
     resuming: Location | None = None,
     label: str = "",
     model: UserModel | None = None,
+    posterior: Any = None,
 ) -> Scenario:
     """Load a scenario for a command, and log each of its warnings once, after `label`.
 
-    `resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone.
+    `resuming` is a result file, whose copy of the mesh serves if the mesh itself is gone. A
+    command's own `changes` may name the `posterior` too, which is applied after all others.
     """
+    if isinstance(changes, Mapping) and changes.get("posterior") not in (None, documents.REMOVE):
+        posterior = changes["posterior"]
+        changes = documents.without(changes, "posterior")
     if isinstance(source, Scenario):
         source = replace(source, model=model) if model else source
         scenario = source.with_changes(changes) if changes or model else source
@@ -61,6 +71,10 @@ def load(
 
             meshes = disk_or_result(as_path(resuming))
         scenario = read_scenario(locate(source), changes, meshes, model)
+    if posterior is not None:
+        from .posterior import with_posterior  # late, as it imports the solvers
+
+        scenario = with_posterior(scenario, posterior)
     if scenario.analysis.solver == "analytic":
         _check_routes(scenario)
     with showing(scenario.analysis.units):
@@ -90,6 +104,8 @@ def _check_routes(scenario: Scenario) -> None:
 def _idle_changes(scenario: Scenario, changes: Changes) -> Iterator[str]:
     texts = [changes] if isinstance(changes, str) else changes
     for key in (text.partition("=")[0].strip() for text in texts):
+        if scenario.tables.posterior and scenario.tables.posterior.giving(key):
+            yield f"The value given to {key} has no effect, as {Option('posterior')} replaces it."
         owners = [
             name
             for name, zone in scenario.zones.items()

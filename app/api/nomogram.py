@@ -19,7 +19,7 @@ from ..common.shown_units import showing
 from ..common.tasks import counted
 from ..inputs.scenario.realization import nominal_member
 from ..inputs.scenario.scenario import Scenario
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.store.layout import Case
 from .command import command
 from .design_variable import DesignVariable, Limits
@@ -44,7 +44,7 @@ def nomogram(
     keep_samples: bool = False,
     samples: int | None = None,
     seed: int | None = None,
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> Nomogram:
     """Sweep two inputs, each over `points` values between its limits, into the file `output`.
 

@@ -14,7 +14,7 @@ from ..inputs.scenario.inputs import read_option
 from ..inputs.scenario.quantities import AGE
 from ..inputs.scenario.scenario import Scenario
 from ..sampling.draws.rare_events import FEWEST_SOLVES
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.job import open_job
 from ..sampling.limit_states import COLLAPSE, INITIATION, Event, bars_with
 from ..sampling.rare_job import RareJob, first_case, with_year
@@ -40,7 +40,7 @@ def reliability(
     bar: str | None = None,
     solves: int = SOLVES,
     seed: int | None = None,
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> ReliabilityResult:
     """The probability of an event by the age `year`, however small, by importance sampling.
 

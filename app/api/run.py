@@ -13,7 +13,7 @@ from ..common.messages import warn
 from ..common.options import Option
 from ..inputs.scenario.schema import MAX_SAMPLES
 from ..sampling.draws.sequences import GROUP
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.job import Job, open_job
 from ..sampling.resumption import with_samples
 from ..sampling.store.layout import Case
@@ -36,7 +36,7 @@ def run(
     seed: int | None = None,
     precision: float | None = None,
     check: int = 0,
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> RunResult:
     """Solve random decks into the HDF5 file `output`, and return the probabilities.
 
@@ -48,6 +48,9 @@ def run(
     `samples` is the most that it may take. `check` decks are solved again on a refined mesh.
     `resume` continues or extends the run in `output`; `force` replaces it. `progress` shows it
     on standard error, and `comm` is a communicator to use in place of all ranks.
+
+    `posterior` is a result of `calibrate` or `assess`, or its file. The inputs that it has learnt
+    are then drawn jointly from it, in place of the scenario's.
     """
     if precision is not None and not FINEST_PRECISION <= precision < 1:
         given = Option("precision", precision)

@@ -7,7 +7,8 @@ from ..analysis.statistics.outputs import unsettled
 from ..common.errors import InputError
 from ..common.messages import log
 from ..common.options import Option, removal
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.draws.samples import sobol_group
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.job import open_job
 from ..sampling.store.layout import MATRIX, Case
 from .command import command
@@ -26,13 +27,13 @@ def sensitivity(
     *,
     samples: int = SAMPLES,
     seed: int | None = None,
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> SensitivityResult:
     """Sobol' indices of "has started to corrode", for each bar, random input and output time.
 
     Each output of a user's model gets the indices of its value too. It solves `samples` members,
     rounded up to a power of two, for each input and twice more. The inputs must be independent.
-    The rest is as in `run`.
+    Those of a `posterior` are not, so they share one index, "posterior". The rest is as in `run`.
     """
     if not FEWEST <= samples <= MOST:
         option = Option("samples", samples)
@@ -53,7 +54,8 @@ def sensitivity(
         raise InputError("The scenario has no random input. Give one a distribution.")
     if count != samples and execution.world.is_root:
         log.info(f"Taking {count:,} samples, as Sobol' sequences come in powers of two.")
-    cases = [Case(loaded, {MATRIX: name}, ages_only=True) for name in ("A", "B", *loaded.random)]
+    groups = dict.fromkeys(sobol_group(loaded, key) for key in loaded.random)
+    cases = [Case(loaded, {MATRIX: name}, ages_only=True) for name in ("A", "B", *groups)]
     with open_job(path, execution, cases) as job:
         job.complete(cases, sweep=True)
         result = job.read(summarize_indices)

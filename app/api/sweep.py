@@ -20,7 +20,7 @@ from ..inputs.scenario.case_table import COLUMNS, MAX_ROWS, CaseTable
 from ..inputs.scenario.scenario import Scenario
 from ..inputs.scenario.variants import Variant
 from ..meshes.scenario_mesh import mesh_warnings
-from ..sampling.execution import Execution, JobOptions
+from ..sampling.execution import Execution, SamplingOptions
 from ..sampling.job import SideFiles, open_job
 from ..sampling.ranks.world import World
 from ..sampling.store import side_files
@@ -50,7 +50,7 @@ def sweep(
     decimal: str | None = None,
     encoding: str | None = None,
     drop_rows: Sequence[int | str] = (),
-    **options: Unpack[JobOptions],
+    **options: Unpack[SamplingOptions],
 ) -> SweepResult:
     """Run every combination of the values in `vary` and the multipliers in `scale`.
 

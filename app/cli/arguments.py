@@ -30,7 +30,7 @@ class Call:
 
     def keywords(self, *own: str) -> dict[str, Any]:
         """The keywords for the API: all but the `own` of the command, and those of `load`."""
-        used = (*own, "scenario", "settings", "model", "zone", "json")
+        used = (*own, "scenario", "settings", "model", "posterior", "zone", "json")
         return {name: value for name, value in self.given.items() if name not in used}
 
     @task("Reading the scenario")
@@ -45,7 +45,8 @@ class Call:
             model = api.load_model(self.given.get("model"))
             changes = with_own_files(self.given.get("settings"), [name])
             resuming = file if self.given.get("resume") else None
-            loaded = api.load(name, changes, resuming, model=model)
+            posterior = self.given.get("posterior")
+            loaded = api.load(name, changes, resuming, model=model, posterior=posterior)
             if "zone" not in self.given:
                 return loaded
             for warning in api.unused_observations(loaded):

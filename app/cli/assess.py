@@ -18,6 +18,7 @@ def assess(
     seed: options.Seed = None,
     settings: options.Settings = None,
     model: options.ModelFile = None,
+    posterior: options.Posterior = None,
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     resume: options.Resume = False,

@@ -31,6 +31,7 @@ def compare(
     seed: options.Seed = None,
     settings: options.Settings = None,
     model: options.ModelFile = None,
+    posterior: options.Posterior = None,
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     resume: options.Resume = False,
@@ -40,10 +41,11 @@ def compare(
     """Rank a structure's options from today on, scenarios with the same draws, or calibrations."""
     call = Call(context)
     keywords = call.keywords("scenarios", "file")
+    keywords |= {"model": model, "posterior": posterior}
     if any(Path(name).suffix == ".h5" for name in scenarios):
         from ..api.compare import compare as by_evidence
 
-        ranked = by_evidence(scenarios, file, changes=settings or (), model=model, **keywords)
+        ranked = by_evidence(scenarios, file, changes=settings or (), **keywords)
         terminal.emit(ranked, json)
         return
     file = file or Path("comparison.h5")
@@ -52,6 +54,6 @@ def compare(
     from ..api import compare as api
 
     changes = World.find().on_root(lambda: with_own_files(settings, scenarios))
-    result = api.compare(scenarios, file, changes=changes, model=model, progress=True, **keywords)
+    result = api.compare(scenarios, file, changes=changes, progress=True, **keywords)
     terminal.emit_and_save(result, json, *companions)
     log.info(f"`chlordeck report {file}` makes its page.")

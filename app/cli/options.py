@@ -55,6 +55,10 @@ ModelFile = Annotated[
         "Solve the chlordeck.Model in this file, which is run. Of several, FILE.py:Class.",
     ),
 ]
+Posterior = Annotated[
+    Path | None,
+    valued("FILE.h5", "Draw the inputs that this calibration or assessment has learnt from it."),
+]
 Solver = Annotated[
     str | None,
     valued("NAME", "fem (the fastest route that applies), dolfinx (no short cut) or analytic."),

@@ -24,6 +24,7 @@ def reliability(
     settings: options.Settings = None,
     zone: options.Zone = None,
     model: options.ModelFile = None,
+    posterior: options.Posterior = None,
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     resume: options.Resume = False,

@@ -19,6 +19,7 @@ def run(
     settings: options.Settings = None,
     zone: options.Zone = None,
     model: options.ModelFile = None,
+    posterior: options.Posterior = None,
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     precision: Annotated[

@@ -18,6 +18,7 @@ def sensitivity(
     settings: options.Settings = None,
     zone: options.Zone = None,
     model: options.ModelFile = None,
+    posterior: options.Posterior = None,
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     resume: options.Resume = False,

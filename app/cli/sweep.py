@@ -37,6 +37,7 @@ def sweep(
     settings: options.Settings = None,
     zone: options.Zone = None,
     model: options.ModelFile = None,
+    posterior: options.Posterior = None,
     solver: options.Solver = None,
     ranks: options.Ranks = None,
     resume: options.Resume = False,

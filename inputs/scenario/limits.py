@@ -10,6 +10,7 @@ from .correlation import copula
 from .distributions import Distribution
 from .doubts import of_values
 from .inputs import Input, Quantity, SameAs
+from .posterior_table import check_posterior
 from .ranges import Ranges
 from .refusals import not_modelled
 from .schema import ScenarioTables
@@ -38,7 +39,10 @@ def check_inputs(
     fit_together(ranges, tables)
     histories.check_level(ranges, tables)
     _check_fields(ranges, tables)
-    copula(tables.correlation, ranges.inputs)
+    correlated, _ = copula(tables.correlation, ranges.inputs)
+    if tables.posterior:
+        model = tables.model.name if tables.model else ""
+        check_posterior(tables.posterior, written, correlated, model)
     return ranges.inputs, [*ranges.warnings, *of_values(ranges, tables)]
 
 

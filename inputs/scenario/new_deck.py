@@ -54,7 +54,7 @@ def _as_built(document: Mapping[str, Any]) -> Document:
     """A document without anything that was seen on the member, done to it or paid for it."""
     later = (*WORKS, "sealer", "present_profile", "costs", "caveats", "correlation")
     analysis = without(document.get("analysis", {}), "age", "area")
-    return without(document, *OF_WHOLE, *later) | {"analysis": analysis}
+    return without(document, *OF_WHOLE, *later, "posterior") | {"analysis": analysis}
 
 
 def _new_deck_document(document: Mapping[str, Any], changes: Document) -> Document:

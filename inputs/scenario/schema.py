@@ -28,6 +28,7 @@ from .member_tables import (
     SeriesTable,
 )
 from .observation_tables import CoreTable, MapTable, ProfileTable, SurveyTable
+from .posterior_table import PosteriorTable
 from .quantities import AREA, SHARE, Time
 from .table import Table
 from .weather_table import OrWeather, Weather
@@ -136,6 +137,7 @@ class ScenarioTables(Table):
         {}, max_length=100
     )
     model: ModelTable | None = None
+    posterior: PosteriorTable | None = None
     #: The source of each value that a preset gave.
     cited: list[CitedTable] = Field(default=[])
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from .posterior_table import check_free
 from .scenario import Scenario
 
 
@@ -19,6 +20,8 @@ class Variant:
     remarks: tuple[str, ...] = ()
 
     def applied_to(self, base: Scenario) -> Scenario:
+        for key in () if "posterior" in self.changes else (*self.changes, *self.factors):
+            check_free(base.tables.posterior, key)
         scenario = base.with_changes(self.changes) if self.changes else base
         for key, factor in self.factors.items():
             scenario = scenario.scaled(key, factor)

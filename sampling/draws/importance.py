@@ -21,6 +21,8 @@ WIDENING = 1.3
 FITTED_TO = 15
 #: Each round is cut into this many groups, whose scatter gives a standard error.
 GROUPS = 8
+#: The proposals of a closing round.
+SLICES = 8
 
 #: From point × dimension to the log of the target's density over the standard normal's, which
 #: need not be normalised: a log-likelihood, say. It is −∞ where the target has no mass.
@@ -90,26 +92,56 @@ def tempered(log_weights: Floats, wanted: float) -> Floats:
 
 
 def importance_sample(
-    log_target: LogTarget, dimensions: int, count: int, seed: int, stream: str
+    log_target: LogTarget, dimensions: int, count: int, seed: int, stream: str, closing: int = 0
 ) -> WeightedSample:
     """Draw `count` points, and a quarter as many in each round until half as many are effective.
 
     The rounds may run out first, so check the effective size. `stream` names the random numbers.
+    `closing` more rounds of half as many points follow a curved ridge out to its ends.
     """
     proposals = [_Proposal(count if dimensions else 1, np.zeros(dimensions), np.eye(dimensions))]
-    rounds = []
-    while True:
-        size, mean, root = proposals[-1]
-        normals = sobol_normals(seed, f"{stream} {len(proposals)}", dimensions, 0, size)
-        new = mean + normals @ root.T
-        rounds.append((new, np.arange(size) * GROUPS // size, log_target(new)))
+    rounds: list[tuple[Floats, Indices, Floats]] = []
+
+    def drawn() -> WeightedSample:
+        for size, mean, root in proposals[len(rounds) :]:
+            normals = sobol_normals(seed, f"{stream} {len(rounds) + 1}", dimensions, 0, size)
+            new = mean + normals @ root.T
+            rounds.append((new, np.arange(size) * GROUPS // size, log_target(new)))
         points, groups, log_targets = map(np.concatenate, zip(*rounds, strict=True))
         mixture = special.logsumexp([each.log_intensity(points) for each in proposals], axis=0)
         log_ratios = -(points**2).sum(axis=1) / 2 - mixture
-        sample = WeightedSample(points, groups, log_ratios, log_ratios + log_targets)
-        if not dimensions or sample.effective_size >= count / 2 or len(rounds) == MOST_ROUNDS:
-            return sample
+        return WeightedSample(points, groups, log_ratios, log_ratios + log_targets)
+
+    sample = drawn()
+    while dimensions and sample.effective_size < count / 2 and len(rounds) < MOST_ROUNDS:
         proposals.append(_fitted_proposal(sample, count // 4))
+        sample = drawn()
+    for _ in range(closing if dimensions > 1 else 0):
+        proposals += _sliced_proposals(sample, count // 2)
+        sample = drawn()
+    return sample
+
+
+def slices(points: Floats, weights: Floats, count: int) -> Floats:
+    """The weights as slice × point, in slices of equal weight across the points' longest axis."""
+    centred = points - weights @ points
+    order = (centred @ np.linalg.eigh(centred.T * weights @ centred)[1][:, -1]).argsort()
+    numbers = (count * weights[order].cumsum()).astype(int).clip(0, count - 1)[order.argsort()]
+    return np.asarray((numbers == np.arange(count)[:, None]) * weights)
+
+
+def _sliced_proposals(sample: WeightedSample, size: int) -> list[_Proposal]:
+    """A proposal for each slice of the square root of the target's density, which is wider."""
+    points = sample.points
+    log_density = sample.log_weights - sample.log_ratios - (points**2).sum(axis=1) / 2
+    weights = tempered(sample.log_weights - log_density / 2, SLICES * points.shape[1])
+    with np.errstate(divide="ignore"):
+        each = np.log(slices(points, weights, SLICES))
+    return [
+        _fitted_proposal(sample._replace(log_weights=own), size // SLICES)
+        for own in each
+        if np.isfinite(own).any()
+    ]
 
 
 def _fitted_proposal(sample: WeightedSample, size: int) -> _Proposal:

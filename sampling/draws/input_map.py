@@ -1,4 +1,7 @@
-"""The map from standard normal space to a scenario's random inputs (Nataf's transformation)."""
+"""The map from standard normal space to a scenario's random inputs (Nataf's transformation).
+
+The inputs of a posterior have Rosenblatt's transformation instead.
+"""
 
 import functools
 from collections.abc import Mapping, Sequence
@@ -10,6 +13,7 @@ from scipy import special
 from ...common.arrays import Floats
 from ...inputs.scenario.correlation import copula
 from ...inputs.scenario.scenario import Scenario
+from .joint_posterior import NormalMixture
 
 #: A column of values for each of some random inputs.
 Draws = Mapping[str, Floats]
@@ -37,13 +41,24 @@ class InputMap:
 
     def values(self, scores: Floats) -> dict[str, Floats]:
         """The inputs at independent standard normal scores, whose last axis runs over the keys."""
-        mixed = scores @ self._mixing.T
+        mixed = self.dependent_scores(scores)
         return {
             key: self._tables[k][_GRID[:-1].searchsorted(mixed[..., k])]
             if self.scenario.random[key].dist == "data"
             else np.interp(mixed[..., k], _GRID, self._tables[k])
             for k, key in enumerate(self.keys)
         }
+
+    def dependent_scores(self, scores: Floats) -> Floats:
+        """Each input's normal score in its own distribution, from the independent scores."""
+        mixed = scores @ self._mixing.T
+        posterior = self.scenario.tables.posterior
+        if posterior and (keys := [key for key in self.keys if key in posterior.inputs]):
+            columns = [self.keys.index(key) for key in keys]
+            own = mixed[..., columns]
+            joint = NormalMixture.of(posterior, keys).dependent_scores(own.reshape(-1, len(keys)))
+            mixed[..., columns] = joint.reshape(own.shape)
+        return mixed
 
     def completed(self, draws: Draws) -> dict[str, Floats]:
         """Every input of the scenario: the `draws`, and the nominal value of any other."""

@@ -9,12 +9,14 @@ from scipy import special
 
 from ...common.arrays import Floats, Indices
 from ...inputs.scenario.correlation import copula
+from ...inputs.scenario.posterior_table import POSTERIOR
 from ...inputs.scenario.realization import each_member
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.field_means import means
 from ...physics.random_field import score_key
 from ...physics.repairs import SIMPLE_REPAIRS, kind_of
 from . import sequences
+from .joint_posterior import NormalMixture
 from .sequences import BELOW_ONE, GROUP
 
 # A Sobol' dimension belongs to a key for good, so one more random input changes no other.
@@ -101,6 +103,11 @@ def draw(
     scores = [special.ndtri(uniform[key]) for key in keys]
     for key, weights in zip(keys, mixing, strict=True):
         uniform[key] = special.ndtr(sum(map(np.multiply, weights, scores)))
+    if posterior := scenario.tables.posterior:
+        joint = list(posterior.inputs)
+        own = special.ndtri(np.column_stack([uniform[key] for key in joint]))
+        dependent = NormalMixture.of(posterior, joint).dependent_scores(own)
+        uniform |= dict(zip(joint, special.ndtr(dependent.T), strict=True))
     wanted = slice(start - first, stop - first)
     draws = {key: law.quantile(uniform[key])[wanted] for key, law in scenario.random.items()}
     draws |= {score_key(key): special.ndtri(uniform[key][wanted]) for key in scenario.fields}
@@ -130,9 +137,15 @@ def evenly(scenario: Scenario, key: str, start: int, count: int) -> Floats:
     return sequences.one_sobol(scenario.analysis.seed, key, dimension, start, count)
 
 
+def sobol_group(scenario: Scenario, key: str) -> str:
+    """What has the Sobol' index of an input: itself, or all the inputs of its posterior."""
+    joint = scenario.tables.posterior.inputs if scenario.tables.posterior else {}
+    return POSTERIOR if key in joint and len(joint) > 1 else key
+
+
 def of_matrix(matrix: str, scenario: Scenario, key: str, start: int, count: int) -> Floats:
     """An input's column in Saltelli's matrix "A" or "B", or in A with the named column of B."""
-    second = matrix in ("B", key)
+    second = matrix in ("B", sobol_group(scenario, key))
     dimension = list(scenario.random).index(key) + second * len(scenario.random)
     return sequences.one_sobol(scenario.analysis.seed, f"{key} {second}", dimension, start, count)
 

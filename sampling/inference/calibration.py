@@ -54,6 +54,8 @@ class _WithoutSpots(Assessor):
 class Calibration(Inspection):
     """The work of one calibration. Every rank must call each method."""
 
+    CLOSING_ROUNDS = 3
+
     def __init__(self, plan: Plan, job: Job) -> None:
         self._solved: dict[Coring, SolvedCores] = {}
         super().__init__(plan, job)

@@ -65,6 +65,8 @@ class Plan:
 class Inspection:
     """The work of one assessment. Every rank must call each method."""
 
+    CLOSING_ROUNDS = 0
+
     def __init__(self, plan: Plan, job: Job) -> None:
         self.plan = plan
         self.scenario = plan.scenario
@@ -116,7 +118,8 @@ class Inspection:
             return target(rounds[-1])
 
         seed = self.scenario.analysis.seed
-        sample = importance_sample(log_target, len(self._unknowns.keys), count, seed, "structure")
+        size = len(self._unknowns.keys)
+        sample = importance_sample(log_target, size, count, seed, "structure", self.CLOSING_ROUNDS)
         from_prior = np.arange(len(sample.points)) < len(rounds[0]["scores"])
         return joined(rounds) | {
             "group": sample.groups,

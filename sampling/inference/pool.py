@@ -50,6 +50,8 @@ def pool_case(scenario: Scenario, given: Mapping[str, float], samples: int, numb
             if scenario.source_of(pair.between[0]) not in structure
         ],
     }
+    if scenario.tables.posterior:
+        changes["posterior"] = None  # its inputs get values below
     if scenario.analysis.age:
         changes["analysis.age"] = None  # it changes no solve
     for key, value in {**structure, **given}.items():

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.options import Option
 from ...common.shown_units import showing
+from ...inputs.scenario.counted import in_posterior
 from ...inputs.scenario.maps import places_in
 from ...inputs.scenario.observation_tables import CoreTable
 from ...inputs.scenario.observations import latest_age, marks
@@ -39,6 +41,12 @@ def check_assessable(scenario: Scenario) -> None:
         raise InputError(
             f'{len(unknown)} inputs have scope = "structure", past the limit of '
             f"{MAX_STRUCTURE_INPUTS}. Give the least important ones a value."
+        )
+    if (posterior := scenario.tables.posterior) and (again := in_posterior(scenario.tables)):
+        raise InputError(
+            f"The posterior of {posterior.file} has learnt from {', '.join(again)} already, which "
+            "would be counted twice. Keep only the observations that are new, or do without "
+            f"{Option('posterior')}."
         )
     for name, zone in zone_scenarios(scenario).items():
         _check_zone(scenario, name, zone)

@@ -181,3 +181,21 @@ def test_the_command_gives_the_same_on_two_ranks_and_has_a_page(shell, mpirun):
     assert "does not decide" in shell("compare", "a.h5", "b.h5").out
     names = {path.name for path in chlordeck.report(shell.folder / "a.h5").files}
     assert {"corner.png", "cores.png", "residuals.png", "draws.csv"} <= names
+
+
+def test_a_map_has_a_true_evidence_only_if_it_is_not_tempered(tmp_path):
+    volts = np.array([-450, -380, -330, -260, -220, -180, -150, -210, -400, -190])
+    rows = "".join(f"{k % 5},{k // 5},{v}\n" for k, v in enumerate(volts))
+    (tmp_path / "map.csv").write_text(f"x (m),y (m),potential (mV)\n{rows}")
+    table = {"file": tmp_path / "map.csv", "age": "20 year", "independent_spots": 10}
+    table |= {"active": {"mean": -400, "sd": 60}, "passive": {"mean": -200, "sd": 60}}
+    threshold = {"dist": "normal", "mean": 0.3, "sd": 0.05}
+    changes = {"cores": [], "map": table, "bars.black.threshold": threshold}
+    found = calibrated(changes, structures=256, samples=2048)
+    surface = stats.norm(0.8, 0.1).ppf((np.arange(4000) + 0.5) / 4000)[:, None]
+    share = stats.norm(0.3, 0.05).cdf(surface * special.erfc(0.025 / np.sqrt(2e-12 * 20 * YEAR)))
+    each = share * stats.norm.pdf(volts, -400, 60) + (1 - share) * stats.norm.pdf(volts, -200, 60)
+    assert found.log_evidence == pytest.approx(np.log(each.prod(axis=1).mean()), abs=0.05)
+    assert found.is_true_evidence
+    tempered = calibrated(changes | {"map.independent_spots": 4}, structures=256, samples=2048)
+    assert not tempered.is_true_evidence and "no true evidence" in repr(tempered)

@@ -131,6 +131,8 @@ def test_every_input_has_a_sobol_dimension():
         "column.shape",
         "mesh.",
         "model.",
+        "cited.",
+        "posterior.",
         "parameters.",
         "materials.",
         "overlays.",
