@@ -56,7 +56,7 @@ def realize(scenario: Scenario, values: Values) -> Member:
         return _own_mesh(scenario, parts, material)
 
     kind = scenario.kind
-    zone = values.get("exposure.convection_zone", 0.0)
+    zone = _zone(values)
     parts["zone"] = zone
     top_mat = at_least(least_cover(tables, values) - zone, 0.0)
     parts["cover"] = parts["bars"][0].cover if scenario.mat else top_mat
@@ -159,8 +159,12 @@ def _depth(scenario: Scenario, name: str, values: Values) -> Numbers | None:
     """A bar's depth below any convection zone. None if no bar has a cover of its own."""
     if all(bar.cover is None for bar in scenario.tables.bars.values()):
         return None
-    zone = values.get("exposure.convection_zone", 0.0)
-    return at_least(values[scenario.tables.cover_keys[name]] - zone, 0.0)
+    return at_least(values[scenario.tables.cover_keys[name]] - _zone(values), 0.0)
+
+
+def _zone(values: Values) -> Numbers:
+    """The depth at which the surface value acts."""
+    return values.get("exposure.convection_zone", 0.0)
 
 
 def _cracking_cover(scenario: Scenario, name: str, values: Values) -> Numbers:
