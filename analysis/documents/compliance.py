@@ -53,7 +53,7 @@ def _verdict(cases: Sequence[ElementCheck]) -> Verdict:
     outcomes = [case.outcome for case in cases]
     standing = "missed" if "fail" in outcomes else "close" if lines else "met"
     headline = f"Elements that pass: {outcomes.count('pass'):,} of {len(cases):,}"
-    return Verdict("Compliance", headline, lines, standing)
+    return Verdict("Result", headline, lines, standing)
 
 
 def _numbers(cases: Sequence[ElementCheck]) -> Rows:

@@ -100,7 +100,7 @@ def _basis(elements: Sequence[Element], scenarios: Sequence[Scenario]) -> str:
     if not any(each.random for each in scenarios):
         return f"{start} No input is random, so the result has no margin for scatter."
     return (
-        f"{start} The method is fully probabilistic: each input has its distribution, and no "
+        f"{start} The method is fully probabilistic: the inputs scatter as listed, and no "
         f"partial factor is applied. Pf is found {sampling(elements, scenarios)}, with the seed "
         f"{scenarios[0].analysis.seed}. Only the equations below are considered. Frost, abrasion, "
         "bond, fire and a code's other rules for the cover are not."

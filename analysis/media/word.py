@@ -111,7 +111,8 @@ def _add_block(file: Any, block: Any) -> None:
 
 def _column_widths(columns: list[Column], total: int) -> list[int]:
     """Widths that give each column the least that it needs, and the rest to the longer texts."""
-    least = [least_width(column) + 4 for column in columns]
+    bold = (1.4 * max(map(len, column.heading.split()), default=0) for column in columns)
+    least = [max(least_width(column), own) + 3 for column, own in zip(columns, bold, strict=True)]
     wanted = [max(map(len, [column.heading, *column.cells])) + 5 for column in columns]
     lacking = [
         max(min(own, PRINTED_WIDTH) - low, 1) for own, low in zip(wanted, least, strict=True)
