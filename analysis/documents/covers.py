@@ -84,7 +84,7 @@ def tables(cases: Sequence[DesignResult], otherwise: Sequence[str]) -> Blocks:
     if limits:
         caption = (
             "The limits by which the concrete is accepted. With them, the specified cover meets "
-            "the target. They rest on the scatter, the ageing and the binder of the inputs."
+            "the target. They hold only if the binder and all other inputs are as listed."
         )
         if any(limit.ends_range for _, limit in limits):
             caption += " A star marks where the search ended with the target still met. It goes no "

@@ -20,8 +20,8 @@ Element = DesignResult | ElementCheck
 NO_CRACKS = (
     "Cracks are not modelled{where}, so the result holds for sound concrete only. That is on the "
     "unsafe side: for 47 cores through cracks, leaving the crack out gave a median of 0.27 times "
-    "the measured chloride at the steel. Limit cracks by other rules, or add [cracks] to the "
-    "scenario."
+    "the measured chloride at the steel. Limit cracks by other rules, or add [cracks] to a "
+    "deck."
 )
 #: Each states what docs/validation.md does, and a test holds them to it.
 VALIDATION = (
@@ -33,8 +33,12 @@ VALIDATION = (
     "A surface value that was fitted to young marine concrete held the later one within its 90 % "
     "band in 45 of 48 series. For the ageing of 22 laboratory mixes the band held only 15, with "
     "all misses on the safe side.",
-    "No measured chloride of a salted deck was available, and nothing here validates a threshold "
-    "or a probability of corrosion. The manual's page on validation has the details.",
+    "Of salted decks, only ratings and two published findings were available, and with the papers' "
+    "inputs the model does badly against them. It ranked 1,559 decks no better than their age did. "
+    "Its damage of epoxy-coated bars was at least 26 times too high. Its strips let chloride reach "
+    "the steel later than was found at real cracks, which is the unsafe side.",
+    "Nothing here validates a threshold or the front of carbonation. The manual's page on "
+    "validation has the details.",
 )
 _LINE = "\n" + "_" * 22
 
@@ -159,5 +163,7 @@ def _cracks(checks: Sequence[ElementCheck], scenarios: Sequence[Scenario]) -> Bl
     if rows:
         header = ["Element", "Pf with its cracks (%)", "Pf without them (%)"]
         yield Table("Pf at the design life, from the same draws.", header, rows)
-    if not all(cracked):
+    if any(each.tables.carbonation for each in scenarios):
+        yield Paragraph("The front of carbonation is for sound concrete. At a crack it is deeper.")
+    if not all(cracked) and any(each.tables.has_chloride for each in scenarios):
         yield Paragraph(NO_CRACKS.format(where=" in the other elements" * any(cracked)))

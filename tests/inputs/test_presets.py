@@ -23,6 +23,8 @@ DURACRETE = {"concrete.preset": "duracrete/portland-0.45", "bars.steel.preset": 
 DURACRETE["exposure.preset"] = "duracrete/splash-0.45"
 FIB = {"concrete.preset": "fib34/portland-0.45", "bars.steel.preset": "fib34/black"}
 FIB |= {"exposure.surface_chloride": 3.0, "exposure.temperature": "283 K"}
+FRONT = {"carbonation.humidity": 0.7, "carbonation.curing": "7 day"}
+FRONT |= {"carbonation.driving_rain": 0.1, "carbonation.time_of_wetness": 0.2}
 
 
 def scenario(keys, *changes):
@@ -99,6 +101,20 @@ def _sources():
         mean = round(100 * pounds * 0.5933 / 355, 2)
         found["bars", f"konecny/{name}"] = {threshold: (mean, round((high - low) / 6, 3))}
     found["bars", "konecny/epoxy"]["bars.steel.holidays"] = moments(paper["bars.epoxy.holidays"])
+    scatter = {"curing_exponent": (-0.567, 0.024), "test_factor": (1.25, 0.35)}
+    scatter |= {"test_error": (315.5, 48), "co2": (0.00082, 0.0001)}
+    scatter["rain_exponent"] = (0.446, 0.163)
+    scatter = {f"carbonation.{key}": values for key, values in scatter.items()}
+    found["carbonation", "fib34/tested"] = scatter
+    for name, means in {
+        "portland": (3.1, 5.2, 6.8, 9.8, 13.4),
+        "fly-ash": (0.3, 1.9, 2.4, 6.5, 8.3),
+        "slag": (8.3, 16.9, 26.6, 44.3, 80.0),
+    }.items():
+        for ratio, mean in zip(ratios, means, strict=True):
+            own = tuple(1e-11 * 1e6 * YEAR * each for each in (mean, 0.69 * mean**0.78))
+            resistance = {"carbonation.inverse_resistance": own}
+            found["carbonation", f"fib34/{name}-{ratio:.2f}"] = scatter | resistance
     return found
 
 
@@ -113,6 +129,8 @@ def test_every_preset_has_its_sources_numbers():
         keys = {"exposure.surface_chloride": 0.5, "bars.steel.threshold": 0.1}
         if not (kind == "concrete" and name.startswith("life365")):
             keys["concrete.diffusion"] = "5e-12 m^2/s"
+        if kind == "carbonation":
+            keys |= FRONT | {"carbonation.inverse_resistance": "8000 (mm^2/year)/(kg/m^3)"}
         keys = {key: value for key, value in keys.items() if key not in expected}
         keys["concentration_unit"] = "% concrete" if name.startswith("life365") else "% binder"
         inputs = scenario(keys | {f"{table}.preset": name}).inputs
@@ -166,6 +184,7 @@ def test_a_key_of_a_preset_can_be_removed_and_a_test_takes_the_place_of_its_diff
         (DURACRETE | {"exposure.preset": "duracrete/tidal-0.40"}, "w/c is 0.40"),
         (DURACRETE | {"zones.a": {"area": "1 m^2", "bars": {"steel": {"preset": "fib34/black"}}}},
          r"In \[zones.a\].*do not go together"),
+        (FIB | FRONT | {"carbonation.preset": "fib34/slag-0.45"}, "cement is Portland"),
         (FIB | {"concrete.mix.water_cement": 0.4}, "concrete.preset.*concrete.mix"),
         (FIB | {"concrete.ageing_form": "instantaneous"}, "concrete.preset.*concrete.ageing_form"),
         (FIB | {"concrete.preset": "fib34/portland-0.4"}, "Did you mean fib34/portland-0.4"),
