@@ -27,7 +27,7 @@ NO_CRACKS = (
 VALIDATION = (
     "The solvers are verified against closed forms and independent solutions. That shows that the "
     "equations are solved, and not that they describe this structure.",
-    "The model was compared with 47 cores through cracks in ten marine bridges in Florida (Sagüés "
+    "Chloride was compared with 47 cores through cracks in ten marine bridges in Florida (Sagüés "
     "and Kranc 2001). A strip with the default coefficient gave a median of 2.4 times the measured "
     "chloride, and was within a factor of 2 for 10 of them. Near the waterline the model fails.",
     "A surface value that was fitted to young marine concrete held the later one within its 90 % "
@@ -35,8 +35,9 @@ VALIDATION = (
     "all misses on the safe side.",
     "Of salted decks, only ratings and two published findings were available, and with the papers' "
     "inputs the model does badly against them. It ranked 1,559 decks no better than their age did. "
-    "Its damage of epoxy-coated bars was at least 26 times too high. Its strips let chloride reach "
-    "the steel later than was found at real cracks, which is the unsafe side.",
+    "With 6 years of propagation, its damage of epoxy-coated bars was at least 26 times too high. "
+    "Its strips let chloride reach the steel later than was found at real cracks, which is the "
+    "unsafe side.",
     "Nothing here validates a threshold or the front of carbonation. The manual's page on "
     "validation has the details.",
 )
