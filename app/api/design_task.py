@@ -44,6 +44,7 @@ def designed(task: Task, execution: Execution, specifies: bool = True) -> Design
     base = case.scenario
     key = variable.key
     name = variable_name(base, key)
+    subject = f"the mean of {key}" if key in base.random else key
     rows = [
         {"value": variable.at(place)} | {curve: getattr(trial, curve) for curve in CURVES}
         for place, trial in sorted(search.trials.items())
@@ -57,9 +58,7 @@ def designed(task: Task, execution: Execution, specifies: bool = True) -> Design
         value=search.value(search.middle),
         value_low=search.value(search.low),
         value_high=search.value(search.high),
-        statement=Sentence.of(
-            lambda: search.statement(f"the mean of {key}" if key in base.random else key)
-        ),
+        statement=Sentence.of(lambda: search.statement(subject, specifies)),
         life_year=base.analysis.horizon,
         target_probability=base.analysis.target_probability,
         trials=rows,
