@@ -133,7 +133,7 @@ def _by_element(elements: Sequence[Element], scenarios: Sequence[Scenario]) -> B
         for heading, cell in element.columns.items():
             table, dot, _ = heading.partition(".")
             if heading.endswith(".preset"):
-                row[capital(heading.replace(".", " "))] = cell
+                row[capital(name_of(heading))] = cell
             elif not (dot and table.lower() in ScenarioTables.model_fields):
                 row[f"{heading} (given)" if heading in row else heading] = cell
         rows.append(row)

@@ -90,6 +90,8 @@ def name_of(key: str, with_bar: bool = True) -> str:
         return f"{own} of the {'new deck' if key.count('.') > 1 else 'replacement'}"
     owner, _, last = key.rpartition(".")
     words = last.replace("_", " ")
+    if last == "preset":
+        return f"preset of the {name_of(owner)}"
     if owner == "concrete.factors":
         return f"{short(words, 60)} factor on the diffusion"
     if owner == "exposure.factors":
