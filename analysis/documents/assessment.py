@@ -8,7 +8,7 @@ from .. import figures
 from ..labels.wording import per_area, target_text
 from ..statistics.assessment import AssessResult, BarShares, Shares
 from ..statistics.bands import Band
-from . import notes, ratings, shares
+from . import collapse, notes, ratings, shares
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table, Verdict
 from .disagreement import alone_table, conflict_texts, untested
 from .outline import Document, Note, Rank
@@ -51,6 +51,7 @@ def notes_on(result: AssessResult) -> Iterator[Note]:
     yield from notes.ranked(Rank.DISAGREEMENT, conflict_texts(result))
     yield from notes.ranked(Rank.CONFLICT, untested(result))
     yield notes.assumed(result.assumed)
+    yield from collapse.notes(result.bars.values())
     yield from notes.ranked(Rank.DOUBT, result.sampling.doubts(), is_logged=True)
     found = result.sampling
     text = (
@@ -98,7 +99,7 @@ def _findings(bar: BarShares, result: AssessResult) -> dict[str, str]:
         found["Remaining life"] = shares.remaining_band(bar, result)
     found[f"Life, until {goal} corrodes"] = shares.life_band(bar, result)
     for output in limit_states():
-        if later := getattr(bar, output.key):
+        if not output.has_section and (later := getattr(bar, output.key)):
             if later.share_today:
                 found[f"{str(output.state).capitalize()} today"] = today(later.share_today)
             found[f"Age at which {goal} is {output.state}"] = shares.life_band(later, result)
@@ -120,6 +121,8 @@ def _findings(bar: BarShares, result: AssessResult) -> dict[str, str]:
 
 def _verdict(name: str, bar: BarShares, result: AssessResult) -> Verdict:
     sentences = [f"{what}: {text}." for what, text in _findings(bar, result).items()]
+    if bar.collapse:
+        sentences.append(collapse.against_targets(result.times_year, bar.collapse.yearly_rate))
     leading = 2 if bar.share_today else 1
     standing = "close"
     if bar.life_low_year is None:
@@ -154,4 +157,5 @@ def condition(result: AssessResult) -> Blocks:
             for time in result.times_year
         ]
         yield Table(f"Bar {name}: the share by year.", ["Age (years)", *known], rows)
+    yield from collapse.of_assessment(result)
     yield CsvFile("share", lambda: shares.share_numbers(result))

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
+from ...common.options import Option
 from ...physics.collapse import JCSS_TARGETS
 from .. import figures
 from ..labels.cautions import ONE_SECTION
 from ..labels.wording import listed
 from ..statistics.bands import Probabilities
 from ..statistics.collapse import standings
-from ..statistics.probability import reliability_index
+from ..statistics.probability import clopper_pearson, reliability_index
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table
 from .outline import Note, Rank
 
@@ -22,6 +23,10 @@ Curves = Mapping[str, tuple[Probabilities, Probabilities]]
 #: A page folds away the rows after these, and the last ones matter most.
 MOST_ROWS = 8
 _FINDINGS = {"met": "met", "missed": "missed", "close": "within the interval"}
+
+
+def reliability_command() -> str:
+    return f"`reliability` with {Option('event', 'collapse')}"
 
 
 def notes(bars: Iterable[Any]) -> list[Note]:
@@ -98,3 +103,20 @@ def section(times: Floats, curves: Curves, method: str) -> Blocks:
     ]
     header = ["bar", "probability", "year", "pf", "pf_low", "pf_high", "beta"]
     yield CsvFile.of("collapse", header, numbers)
+
+
+def of_assessment(result: Any) -> Blocks:
+    """The section of an `AssessResult`, whose probabilities are means over its structures."""
+    spots = result.sampling.spots
+    curves = {
+        name: (Probabilities.of(mean, *clopper_pearson(spots * mean, spots)), own.yearly_rate)
+        for name, bar in result.bars.items()
+        if (own := bar.collapse)
+        for mean in [own.share_mean]
+    }
+    method = (
+        f"These are means over what is not known of the structure, with the noise of {spots:,} "
+        "spots. They count from construction, and take no credit for the years that it has stood. "
+        f"To resolve them, use {reliability_command()}, with this result as {Option('posterior')}."
+    )
+    yield from section(result.times_year, curves, method)

@@ -19,7 +19,7 @@ from ..statistics.recommendation import (
     titled,
     worth_of_inspecting,
 )
-from . import assessment, notes, ratings, shares
+from . import assessment, collapse, notes, ratings, shares
 from .blocks import Blocks, Cell, CsvFile, Figure, Heading, Paragraph, Table, Verdict, by_heading
 from .budgets import budget_blocks, works_in_words
 from .outline import Document, Rank
@@ -155,6 +155,13 @@ def _ranking(result: OptionsResult) -> Blocks:
             index for index, row in enumerate(rows) if len(bars) > 1 and row["Target"] != "met"
         ],
     )
+    for option in result.ranking:
+        own = result.options[option.name]
+        for name, bar in own.bars.items():
+            if bar.collapse:
+                subject = titled(option.name, result) + f", bar {name}" * (len(bars) > 1)
+                rate = bar.collapse.yearly_rate
+                yield Paragraph(f"{subject}: {collapse.against_targets(own.times_year, rate)}")
     yield from (Paragraph(_timing_in_words(name, result)) for name in result.timing)
     yield Paragraph(worth_of_inspecting(result))
 

@@ -185,7 +185,7 @@ def _evidence(result: RunResult, source: Source | None) -> Blocks:
     yield from carbonation.of_run(result, source.results.cases[0].scenario if source else None)
     yield from _areas(result)
     curves = {name: _of_collapse(bar.collapse) for name, bar in result.bars.items() if bar.collapse}
-    method = "Plain samples seldom resolve that: `chlordeck reliability --event collapse` does."
+    method = f"Plain samples seldom resolve that, but {collapse.reliability_command()} does."
     yield from collapse.section(result.times_year, curves, method)
     yield from outputs.of_run(result)
     if costs := {name: bar.cost for name, bar in variants(result).items() if bar.cost}:

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...common.shown_units import DEPTH
+from ...common.shown_units import DEPTH, US_INPUTS, is_us
 from ...physics.outputs import limit_states, quantities
+from ..labels.cautions import ONE_SECTION
 from ..labels.wording import money, per_area, years
+from ..statistics.bands import Probabilities
 from ..statistics.histories import BarHistory, Evaluation, SolveResult
 from ..statistics.outputs import outputs_of
 from ..statistics.records import reached
-from . import carbonation, notes, outputs
+from . import carbonation, collapse, notes, outputs
 from .blocks import Blocks, Table, Verdict
-from .outline import Document
+from .outline import Document, Note, Rank
 from .phrases import closure_parts, variants
 
 
@@ -20,11 +22,17 @@ def document(result: SolveResult | Evaluation, assumed: Sequence[str] | None = N
     """The document of the members. `assumed` are the keys that are marked as placeholders."""
     if isinstance(result, Evaluation):
         return _of_many(result)
+    of_collapse = [Note(ONE_SECTION, Rank.DOUBT)] if result.load_unit else []
     return Document(
         result.title,
         "The nominal member." if result.sample is None else f"Sample {result.sample}.",
         [_verdict(name, bar, result) for name, bar in variants(result).items()],
-        [notes.assumed(assumed or ()), *outputs.notes([result]), *carbonation.notes(result)],
+        [
+            notes.assumed(assumed or ()),
+            *outputs.notes([result]),
+            *carbonation.notes(result),
+            *of_collapse,
+        ],
         summary=_outputs_at_horizon(result),
         evidence=lambda: _by_year(result),
     )
@@ -49,6 +57,12 @@ def _verdict(name: str, bar: BarHistory, result: SolveResult) -> Verdict:
         lines.append(f"Carbonation depth at {horizon:g} years: {DEPTH.text(front[-1], '.3g')}.")
     if bar.remaining_area is not None:
         lines.append(f"Steel left at {horizon:g} years: {100 * bar.remaining_area[-1]:.1f} %.")
+    if bar.live_load_capacity is not None and (load := result.load_unit):
+        scale, load = US_INPUTS[load] if is_us() else (1.0, load)
+        carried = scale * bar.live_load_capacity[-1]
+        lines.append(f"Live load that the section carries by then: {carried:.4g} {load}.")
+        by_then = collapse.probability(_of_collapse(bar)[0], -1)
+        lines.append(f"Probability of collapse by then, over the live loads alone: {by_then}.")
     if (cost := bar.present_cost) is not None:
         lines.append(f"Present cost: {money(cost, cost)} {per_area(result.currency)}.")
         lines += closure_parts(bar.present_traffic_control, bar.present_user_delay, cost)
@@ -58,6 +72,12 @@ def _verdict(name: str, bar: BarHistory, result: SolveResult) -> Verdict:
             text = f"{np.ravel(value)[-1]:.4g} {own}".removesuffix(" 1")
             lines.append(f"{output.label.capitalize()}: {text}.")
     return Verdict(f"Bar {name}", "; ".join(events), lines)
+
+
+def _of_collapse(bar: BarHistory) -> tuple[Probabilities, Probabilities]:
+    by_then, rate = bar.collapse_probability, bar.collapse_rate
+    assert by_then is not None and rate is not None
+    return Probabilities.of(by_then, by_then, by_then), Probabilities.of(rate, rate, rate)
 
 
 def _by_year(result: SolveResult) -> Blocks:
@@ -73,6 +93,13 @@ def _by_year(result: SolveResult) -> Blocks:
         depths = zip(result.times_year, DEPTH.scale * front, strict=True)
         rows = [[f"{time:g}", f"{depth:.3g}"] for time, depth in depths]
         yield Table(f"Depth of the carbonation front, in {DEPTH}.", ["Age (years)", "Depth"], rows)
+    if result.load_unit:
+        method = (
+            "Here only the live load is random, so this one member may be far safer than its kind. "
+            f"For the scatter of all inputs, use {collapse.reliability_command()}."
+        )
+        both = {name: _of_collapse(bar) for name, bar in result.bars.items()}
+        yield from collapse.section(result.times_year, both, method)
     for output in outputs_of(result):
         curves = outputs.with_uncracked(output)
         rows = [

@@ -31,7 +31,8 @@ from ...sampling.store.assessments import StoredAssessment
 from ...sampling.store.layout import bar_path, input_path
 from ...solvers.cores import Coring
 from ..labels.wording import listed
-from .bands import LEVELS, Band
+from .bands import LEVELS, Band, Probabilities
+from .collapse import rate_of_shares
 from .observations import Alone, MapResult, Observation, map_result, observations
 from .probability import weighted_quantiles
 from .ratings import Ratings, ratings_of
@@ -81,6 +82,13 @@ class Shares(Record):
 
 
 @dataclass(frozen=True)
+class CollapseShares(Shares):
+    """The share of the sections that has collapsed, and the yearly rate of its mean."""
+
+    yearly_rate: Probabilities
+
+
+@dataclass(frozen=True)
 class BarShares(Shares):
     """Corrosion initiation at one bar."""
 
@@ -90,6 +98,8 @@ class BarShares(Shares):
     present_cost: Band | None = None
     #: The same without the observations. None within itself.
     prior: "BarShares | None" = None
+    #: With [capacity].
+    collapse: CollapseShares | None = None
     #: With [carbonation]: the share of all spots in which it starts corrosion, by the horizon.
     by_carbonation: Band | None = None
     #: The parts of the present cost that come from closures, if those have a price.
@@ -233,13 +243,13 @@ def summarize_assessment(stored: StoredAssessment, path: Path) -> AssessResult:
         tables.costs.currency if tables.costs else None,
         len(tables.surveys),
         len(tables.cores),
-        _bars(scenario, table, None),
+        _bars(scenario, table, None, notes["spots"]),
         inputs,
         sampling,
         [*notes.get("disagreements", ()), *notes["conflicts"]],
         scenario.assumed,
         {
-            name: ZoneShares(area, _bars(scenario, table, name))
+            name: ZoneShares(area, _bars(scenario, table, name, notes["spots"]))
             for name, area in scenario.areas.items()
         },
         map_result(scenario, table, notes.get("potentials")),
@@ -271,7 +281,7 @@ def core_bands(
     return bands
 
 
-def _bars(scenario: Scenario, table: Table, zone: str | None) -> dict[str, BarShares]:
+def _bars(scenario: Scenario, table: Table, zone: str | None, spots: int) -> dict[str, BarShares]:
     """The shares of each bar, in a zone or in the whole structure."""
     area = scenario.areas[zone] if zone else scenario.area
     prior = table | {
@@ -287,6 +297,9 @@ def _bars(scenario: Scenario, table: Table, zone: str | None) -> dict[str, BarSh
                 found[output.key] = _shares(scenario, own, path, weights, area)
             elif path in own:
                 found[output.key] = Band.of(own[path], weights)
+        if fallen := found["collapse"]:
+            rate = rate_of_shares(fallen.trace.ages, fallen.trace.mean, scenario.times, spots)
+            found["collapse"] = CollapseShares(**vars(fallen), yearly_rate=rate)
         if limits := scenario.analysis.ratings:
             listed_ages = np.union1d(scenario.times, outlook(scenario))
             damaged = own[f"{start}damage/share"]

@@ -34,6 +34,13 @@ def rate_of_samples(ages: Iterable[Floats], times: Floats) -> Probabilities:
     return rate_of_counts(before.astype(float), by_then.astype(float), sizes.sum())
 
 
+def rate_of_shares(ages: Floats, shares: Floats, times: Floats, spots: int) -> Probabilities:
+    """The rate, from the share of some spots that has collapsed by each of some ages."""
+    years = whole_years(times)
+    before, by_then = (spots * np.interp(k, ages, shares) for k in (years - 1, years))
+    return rate_of_counts(before, by_then, spots)
+
+
 def rate_of_member(capacity: Capacity, live_load_capacity: Floats) -> Floats:
     """The rate of one member in a year in which it can carry each of some live loads."""
     return np.ravel(-np.expm1(-capacity.hazard(live_load_capacity)))

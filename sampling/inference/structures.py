@@ -142,6 +142,8 @@ class Assessor:
             laid = [zone.nominal()[f"overlays.{name}.age"][0] for name in zone.tables.overlays]
             drops += sorted(laid)[1:]
         more = [*outlook(scenario), *drops, *(age + 1e-3 for age in drops)]
+        if scenario.tables.capacity:  # for the yearly rate of collapse
+            more += [*np.floor(scenario.times), *(np.floor(scenario.times) - 1).clip(0)]
         if drops or scenario.zones or scenario.tables.map:  # a life is then read off the curve
             more += [*np.linspace(0, horizon, 41)]
         return np.union1d(all_ages(scenario), [age for age in more if age <= horizon])

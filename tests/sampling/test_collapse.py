@@ -62,6 +62,8 @@ def test_one_member_has_the_product_of_its_yearly_chances():
     assert bar.collapse_rate == pytest.approx(LOAD.sf(exact[9::10]), rel=2e-3)
     weaker = chlordeck.solve(scenario({"capacity.resistance": "250 kN m"}), fast=True).bars["black"]
     assert weaker.collapse_year == YEARS[by_then(carried(YEARS - START, 250)) > 0.5][0]
+    assert f"carries by then: {exact[-1]:.4g} kN m" in repr(result)
+    assert "no structural analysis" in " ".join(repr(result).split())
 
 
 def test_a_run_agrees_with_loads_that_are_drawn_for_every_year(tmp_path):
@@ -136,6 +138,9 @@ def test_an_assessment_has_the_same_probability(tmp_path):
     exact = over_resistances(lambda r: by_then(carried(YEARS - START, r)))
     found = result.bars["black"].collapse
     assert found.share_mean == pytest.approx(exact[9::10], abs=0.005)
+    rate = (exact[59] - exact[58]) / (1 - exact[58])
+    assert found.yearly_rate.pf[-1] == pytest.approx(rate, rel=0.05)
+    assert "no structural analysis" in " ".join(repr(result).split())
 
 
 @given(st.floats(0, 60), st.floats(1e-6, 2e-4), st.floats(150, 400))
