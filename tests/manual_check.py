@@ -19,6 +19,7 @@ ELSEWHERE = re.compile(r"^(docker|apptainer|sbatch|pip|make) .*\n", re.MULTILINE
 MEASURED = (
     "DC19.txt",
     "florida_cores.csv",
+    "wv_decks_2010.csv",
     "marine-surface-chloride.csv",
     "diffusion-at-five-ages.csv",
 )

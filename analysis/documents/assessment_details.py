@@ -187,12 +187,12 @@ def _readings(scenario: Scenario, found: MapResult) -> Blocks:
     if (given := ~np.isnan(places.potential)).any():
         bar = found.bars[table.bar or next(iter(found.bars))]
         corroding = found.at(bar, found.age_year)[given].mean()
+        origin = "given" if table.active else "fitted to them, or assumed if they show only one"
         yield Figure.drawn(
             "potentials",
             plan_figures.potentials(found, places.potential[given], corroding),
-            f"The {given.sum():,} potentials, on the two populations, which were "
-            f"{'given' if table.active else 'fitted to them'}. For the structure they count as "
-            f"{found.independent_spots:.0f} independent readings.",
+            f"The {given.sum():,} potentials, on the two populations, which were {origin}. For "
+            f"the structure they count as {found.independent_spots:.0f} independent readings.",
         )
 
 

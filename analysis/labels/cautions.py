@@ -73,7 +73,8 @@ def of_models(scenario: Scenario) -> list[str]:
         found.append(
             "A boundary crack has the surface's chloride all the way down. For 47 cores through "
             "cracks in ten Florida bridges, it gave a median of 6.8 times the measured chloride, "
-            "and was within a factor of 2 for only 10. So expect these results to be too early."
+            "and was within a factor of 2 for only 10. So expect these results to be too early, "
+            "though cracks in salted decks have passed the threshold within a year."
         )
     if scenario.tables.capacity:
         found.append(ONE_SECTION)
