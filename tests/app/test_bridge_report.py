@@ -135,6 +135,10 @@ def test_the_validation_in_the_report_has_the_manuals_numbers():
         "2.4 times the measured chloride, and was within a factor of 2 for 10": (
             "14e-10 m²/s | 2.4 | 0.13, 21 | 10 |"
         ),
+        "ranked 1,559 decks no better than their age": "A ranking is no better than age The "
+        "National Bridge Inventory of 2010 has 1,559",
+        "at least 26 times too high": "at least 26 and 29 times too high",
+        "later than was found at real cracks": "Chloride reaches the steel too late at cracks",
         "in 45 of 48 series": "holds 45 of the 48",
         "22 laboratory mixes the band held only 15": "only 15 of the 22",
     }.items():
