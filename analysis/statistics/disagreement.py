@@ -1,8 +1,8 @@
 """Whether the kinds of observation agree, what each says alone, and what could reconcile them.
 
-The surveys and the potentials are each tested as a group against what every other kind predicts
-alone: a cross-validated predictive check. The cores, and a kind that has no other beside it, are
-tested against the prediction from all observations, which is a cautious test.
+The surveys are tested as a group against what the cores predict alone, and the potentials against
+what each of those two does: a cross-validated predictive check. The cores, and a kind that has no
+other beside it, are tested against the prediction from all observations, which is a cautious test.
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -86,7 +86,8 @@ def _tests(inspection: Inspection, table: Table, alone: Mapping[str, Table]) -> 
         elif not alone:
             yield _test_of_shares(inspection, kind, None, table)
         else:
-            others = (other for other in alone if other != kind)
+            # The potentials predict nothing here, as their weights ignore the populations' error.
+            others = (other for other in alone if other not in (kind, POTENTIALS))
             yield from (_test_of_shares(inspection, kind, other, alone[other]) for other in others)
 
 

@@ -17,7 +17,7 @@ from ...physics.shapes import Deck
 from ...sampling.inference.core_profiles import Profiles, by_coring
 from ...sampling.inference.kinds import surveyed_shares
 from ...sampling.inference.places import nominal_cover
-from ...sampling.inference.potentials import Potentials
+from ...sampling.inference.potentials import Populations, Potentials, two_populations
 from ...sampling.inference.structures import PRIOR, Table, zone_path
 from ...sampling.inference.zones import zone_keys, zone_scenarios
 from ...sampling.store.layout import bar_path, input_path
@@ -58,16 +58,17 @@ def potential_score(scenario: Scenario, potentials: Potentials, table: Table) ->
     assert mapped is not None
     places = places_in(mapped.places)
     is_read = ~np.isnan(places.potential)
+    volts = places.potential[is_read]
     populations = potentials.populations
 
-    def looking_active(volts: Floats) -> float:
-        return float(np.mean(populations.log_ratio(volts) > 0))
+    def looking_active(readings: Floats) -> float:
+        return float(np.mean(populations.log_ratio(readings) > 0))
 
     normals = special.ndtri(_EVENLY)
     of_active = looking_active(populations.active_mean + populations.active_sd * normals)
     of_passive = looking_active(populations.passive_mean + populations.passive_sd * normals)
     # Beyond these two ends, it is the populations that are wrong, and not the share.
-    found = min(max(looking_active(places.potential[is_read]), of_passive), of_active)
+    found = min(max(looking_active(volts), of_passive), of_active)
     bar = bar_path(mapped.bar or next(iter(scenario.tables.bars)))
     age = table["ages"].searchsorted(mapped.age)
     share = np.zeros(len(table["weight"]))
@@ -75,7 +76,24 @@ def potential_score(scenario: Scenario, potentials: Potentials, table: Table) ->
         if fraction := np.mean(places.zone[is_read] == number):
             share += fraction * table[f"{PRIOR}{zone_path(zone)}{bar}initiation/share"][:, age]
     expected = of_passive + share.clip(0, 1) * (of_active - of_passive)
-    return _binomial_score(found * potentials.independent, potentials.independent, expected)
+    size = potentials.independent
+    if not mapped.active and two_populations(volts):
+        size *= _information_left(
+            populations, volts, (found - of_passive) / (of_active - of_passive)
+        )
+    return _binomial_score(found * size, size, expected)
+
+
+def _information_left(populations: Populations, volts: Floats, share: float) -> float:
+    """The part of Fisher's information on the active share that fitting the populations leaves."""
+    means, sds = np.reshape(populations, (2, 2, 1)).transpose(1, 0, 2)
+    scores = (volts - means) / sds
+    shares = np.clip([[share], [1 - share]], 0.01, 0.99)
+    membership = special.softmax(np.log(shares / sds) - scores**2 / 2, axis=0)
+    of_share = membership[0] / shares[0] - membership[1] / shares[1]
+    of_populations = np.vstack([membership * scores, membership * (scores**2 - 1)]).T
+    explained = of_populations @ np.linalg.lstsq(of_populations, of_share, rcond=None)[0]
+    return float(np.sum((of_share - explained) ** 2) / np.sum(of_share**2))
 
 
 def core_scores(scenario: Scenario, profiles: Mapping[Coring, Profiles], table: Table) -> Floats:

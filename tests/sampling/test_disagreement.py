@@ -6,8 +6,8 @@ from scipy import special, stats
 
 import chlordeck
 from chlordeck.analysis.statistics import disagreement
-from chlordeck.analysis.statistics.group_misfit import _binomial_score
-from chlordeck.sampling.inference.potentials import fitted_populations
+from chlordeck.analysis.statistics.group_misfit import _binomial_score, _information_left
+from chlordeck.sampling.inference.potentials import Populations, fitted_populations
 
 QUICK = {"samples": 512, "structures": 256, "ranks": 1, "force": True}
 YEAR, TODAY, DEPTHS = 365.25 * 86400, 30, np.array([10, 25, 40, 55])
@@ -83,16 +83,16 @@ def inspected(seed, folder, kinds=ALL, threshold=0.4, propagation=6, truth=None,
     return chlordeck.load_scenario(DECK | given)
 
 
-def alarms(folder, seeds, **deck):
+def alarms(folder, seeds, changes=(), **deck):
     """How many of some simulated decks get a conflict, or are refused for one."""
     count = 0
     for seed in seeds:
         try:
-            scenario = inspected(seed, folder, **deck)
+            scenario = inspected(seed, folder, **deck).with_changes(changes)
             count += bool(chlordeck.assess(scenario, folder / "a.h5", **QUICK).conflicts)
         except chlordeck.InputError as error:
-            assert "conflict" in str(error)
-            count += 1
+            assert "conflict" in str(error) or "two populations" in str(error)
+            count += "conflict" in str(error)
     return count
 
 
@@ -189,3 +189,24 @@ def test_potentials_of_one_population_are_assessed(mean, state, share, tmp_path,
 def test_a_few_active_readings_among_passive_ones_still_count_as_active():
     volts = np.append(np.random.default_rng(0).normal(-100, 30, 990).clip(-195), [-420.0] * 10)
     assert (fitted_populations(volts).log_ratio(volts) > 0).tolist() == (volts < -400).tolist()
+
+
+def test_fitting_the_populations_costs_information_as_far_as_they_overlap():
+    """The reference is the inverse of Fisher's matrix, from finite differences of the density."""
+    random = np.random.default_rng(0)
+    volts = np.append(random.normal(-400, 80, 3000), random.normal(-200, 60, 7000))
+    truth = np.array([0.3, -400, 80, -200, 60])
+
+    def log_density(p):
+        return np.log(
+            p[0] * stats.norm.pdf(volts, *p[1:3]) + (1 - p[0]) * stats.norm.pdf(volts, *p[3:])
+        )
+
+    slopes = np.array([log_density(truth + h) - log_density(truth - h) for h in 1e-4 * np.eye(5)])
+    fisher = slopes @ slopes.T
+    expected = 1 / (np.linalg.inv(fisher)[0, 0] * fisher[0, 0])
+    assert _information_left(Populations(*truth[1:]), volts, 0.3) == pytest.approx(
+        expected, rel=1e-3
+    )
+    apart = volts - 2000 * (np.arange(10_000) < 3000)
+    assert _information_left(Populations(-2400, 80, -200, 60), apart, 0.3) > 0.99
