@@ -1,6 +1,7 @@
 """The distributions `data` and `histogram`, when their numbers come from a file."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,10 @@ from ..measured.surveys.survey_table import SurveyOptions
 from ..measured.surveys.survey_units import are_same_unit
 from ..text import named_file
 from ..units import conversion
-from .context import Context
+from .context import TEST_RESULTS, Context
 from .file_keys import TEXT_KEYS, as_list, reading_file
 
 _ROWS = ("drop_rows", "keep_rows")
-#: The keys whose values hold at the reference age.
-_TEST_RESULTS = ("diffusion", "migration", "charge", "resistivity")
 
 
 def with_numbers(
@@ -42,6 +41,8 @@ def with_numbers(
     if "where" in table:
         given["where"] = _where(table.pop("where"))
     stated = table.get("unit") if isinstance(table.get("unit"), str) else None
+    if not (context.key in TEST_RESULTS and name in context.dated_files):
+        context = replace(context, reference_age=None)
     path = named_file(context.folder, name)
     with reading_file():  # the caller names the key
         numbers = _read(family, path, inner, given, stated, context)
@@ -72,9 +73,12 @@ def _read(
 ) -> dict[str, Any]:
     if path.suffix.lower() != ".dis":
         read = read_values if family == "data" else read_histogram
-        age = context.reference_age if context.key in _TEST_RESULTS else None
         options = SurveyOptions(
-            **given, unit=unit, key=context.key, reference_age=age, age_key=context.age_key
+            **given,
+            unit=unit,
+            key=context.key,
+            reference_age=context.reference_age,
+            age_key=context.age_key,
         )
         return read_and_check_kept_rows(lambda each: read(path, each, inner), options)._asdict()
     if family == "data" or given.keys() - {"encoding"}:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...common.errors import InputError
+from .context import TEST_RESULTS
 from .distributions import Distribution
 from .documents import Document, show, table_in
 from .inputs import Context, Input, read_input
@@ -32,12 +33,23 @@ def with_test_age(document: Document, context: Context) -> Context:
             )
         concrete["reference_age"] = link
     age = tested or stated
-    if age is None and (concrete.get("ageing") or "overlays" in document):
+    if age is None:
         age = _age({"age": ConcreteTable.model_fields["reference_age"].default}, "age", context)
     if isinstance(age, Distribution):
         age = age.typical()
     key = TEST_AGE if test else "concrete.reference_age"
-    return replace(context, reference_age=age if isinstance(age, float) else None, age_key=key)
+    age = age if isinstance(age, float) else None
+    return replace(context, reference_age=age, age_key=key, dated_files=_dated_files(document))
+
+
+def _dated_files(document: Document) -> tuple[Any, ...]:
+    """The files of test results whose age matters: their concrete ages, or states a test's age."""
+    concrete = table_in(document, "concrete")
+    test = table_in(concrete, "test")
+    others = (*table_in(document, "overlays").values(), *table_in(document, "materials").values())
+    aged = [each for each in (concrete, *others) if isinstance(each, dict) and each.get("ageing")]
+    aged += [test] if concrete.get("ageing") or "age" in test else []
+    return tuple(table_in(each, name).get("file") for each in aged for name in TEST_RESULTS)
 
 
 def _age(table: Mapping[str, Any], name: str, context: Context) -> Input | None:

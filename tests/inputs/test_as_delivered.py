@@ -157,3 +157,48 @@ def test_as_built_deck_fails_at_the_age_of_its_test():
     answered = chlordeck.load_scenario(AS_BUILT, ANSWERED)
     pf = chlordeck.run(answered, ranks=1).bars["steel"].pf[-1]
     assert pf == pytest.approx(0.118, abs=0.007)
+
+
+AGED = "Age at test (days),D (1e-12 m^2/s)\n56,6\n56,7\n56,5\n"
+OVERLAY = {"age": "10 year", "thickness": "40 mm", "diffusion": "1e-12 m^2/s"}
+CRACKS = {"depth": "20 mm", "spacing": "1 m", "width": "0.3 mm"}
+
+
+@pytest.mark.parametrize(
+    ("key", "changes", "is_asked"),
+    [
+        ("concrete", {}, True),
+        ("concrete", {"concrete.ageing": 0, "concrete.reference_age": "28 day"}, False),
+        ("concrete", {"concrete.ageing": 0, "overlays.top": OVERLAY | {"ageing": 0.3}}, False),
+        ("overlays.top", {"overlays.top": OVERLAY}, False),
+        ("overlays.top", {"overlays.top": OVERLAY | {"ageing": 0.3}}, True),
+        ("cracks", {"cracks": CRACKS}, False),
+    ],
+)
+def test_an_age_is_asked_about_only_where_its_concrete_ages(tmp_path, key, changes, is_asked):
+    (tmp_path / "lab.csv").write_text(AGED)
+    given = {"concrete.test": None, "concrete.diffusion": "6e-12 m^2/s", **changes}
+    given[f"{key}.diffusion"] = {"dist": "data", "file": str(tmp_path / "lab.csv"), "column": "D"}
+    if is_asked:
+        with pytest.raises(chlordeck.InputError, match="an age of 56 day"):
+            chlordeck.load_scenario(PLAIN, given)
+    else:
+        assert len(chlordeck.load_scenario(PLAIN, given).inputs[f"{key}.diffusion"].values) == 3
+
+
+def test_groups_are_not_asked_about_if_they_are_alike(tmp_path, caplog):
+    def survey(*south):
+        rows = [f"North,{cover}" for cover in (40, 50, 60)] + [f"South,{cover}" for cover in south]
+        return from_file(tmp_path, "deck.cover", "\n".join(["Side,Cover (mm)", *rows * 4]))
+
+    assert len(survey(61, 40, 50).values) == 24
+    assert 'not used: column 1 "Side"' in caplog.text
+    for south in ((45, 55, 65), (49, 50, 51)):
+        with pytest.raises(chlordeck.InputError, match="groups: North, South"):
+            survey(*south)
+
+
+def test_a_dash_in_the_row_of_units_is_no_heading(tmp_path):
+    text = "Element,Span,Cover\n,-,mm\nDeck,1,50\nDeck,1,61\nDeck,2,55\nPier,1,80\n"
+    where = {"Element": "Deck", "Span": 1}
+    assert list(from_file(tmp_path, "deck.cover", text, where=where).values) == [0.05, 0.061]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ....common.errors import InputError
 from ....common.messages import warn
 from ....common.options import Option
@@ -16,6 +18,8 @@ from .survey_columns import Series
 from .survey_table import SurveyOptions, SurveyTable
 
 _DAY = 1 / 365.25  # years
+#: The fewest values whose mean and sd are taken to describe a group.
+_FEWEST_ALIKE = 10
 
 
 def check_other_columns(chosen: Sequence[Series], options: SurveyOptions) -> None:
@@ -39,7 +43,8 @@ def check_other_columns(chosen: Sequence[Series], options: SurveyOptions) -> Non
             others = [column for column in others if column not in dating]
         others = [column for column in others if column not in choosing]
         for column in others:
-            _check_groups(frame, column, options)
+            if not (len(chosen) == 1 and _are_alike(column, used[0])):
+                _check_groups(frame, column, options)
         if unused := [column for column in others if not column.is_row_counter]:
             names = ", ".join(map(frame.describe, unused[:8])) + (", …" if unused[8:] else "")
             warn(f"{frame.sheet.place}: not used: {names}.")
@@ -57,6 +62,20 @@ def _groups(column: Column) -> list[str]:
     """The different labels in a column, whatever their case."""
     filled = (cell for cell in column.cells if not cells.is_missing(cell))
     return list({" ".join(cell.casefold().split()): cell for cell in filled}.values())
+
+
+def _are_alike(column: Column, values: Column) -> bool:
+    """Whether each group has the mean and the sd of all rows, to within a tenth of that sd."""
+    groups: dict[str, list[float]] = {}
+    for label, cell in zip(labels_of(column), values.cells, strict=True):
+        if found := cells.measure(cell):
+            groups.setdefault(label, []).append(found.rough)
+    every = [value for group in groups.values() for value in group]
+    return all(
+        len(group) >= _FEWEST_ALIKE and abs(moment(group) - moment(every)) <= 0.1 * np.std(every)
+        for group in groups.values()
+        for moment in (np.mean, np.std)
+    )
 
 
 def _check_groups(frame: Frame, column: Column, options: SurveyOptions) -> None:

@@ -23,6 +23,8 @@ from .chosen_rows import Where, chosen_rows
 from .survey_rows import without_summaries
 from .survey_units import speaks_of_values
 
+_NO_UNIT = ("-", "–")
+
 
 @dataclass(frozen=True)
 class SurveyOptions(Options):
@@ -172,7 +174,11 @@ def _blocks(rows: Sequence[Row]) -> list[_Block]:
 
 
 def _headed(above: Sequence[Row], rows: list[Row]) -> _Block:
-    units = above and all(headings.parse(f"({cell})").is_unit_only for cell in above[-1].filled)
+    last = [cell for row in above[-1:] for cell in row.filled if cell not in _NO_UNIT]
+    units = last and all(headings.parse(f"({cell})").is_unit_only for cell in last)
+    if units:
+        cleared = ["" if cell in _NO_UNIT else cell for cell in above[-1].cells]
+        above = [*above[:-1], Row(above[-1].number, cleared)]
     start = max(len(above) - (2 if units else 1), 0)
     return _Block(list(above[:start]), list(above[start:]), rows)
 
