@@ -72,8 +72,8 @@ def with_full_paths(key: str, value: Any, folder: Path, others: Collection[Path]
         return [with_full_paths(key, item, folder, others) for item in value]
     if key.rpartition(".")[2] != "file" or not isinstance(value, str) or value == "none":
         return value
-    here = named_file(folder.absolute(), value)
-    beside = {named_file(other.absolute(), value) for other in others} - {here}
+    here = named_file(folder, value).absolute()
+    beside = {named_file(other, value).absolute() for other in others} - {here}
     found = sorted(filter(os.path.isfile, beside))
     if not beside or (found and not os.path.isfile(here)):  # noqa: PTH113 (it never raises)
         return value
@@ -83,5 +83,9 @@ def with_full_paths(key: str, value: Any, folder: Path, others: Collection[Path]
 
 
 def named_file(folder: Path, name: str) -> Path:
-    """The path of a file that a scenario in `folder` names, perhaps with \\ or from ~."""
-    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)
+    """The path of a file that a scenario in `folder` names, perhaps with \\ or from ~.
+
+    A path within the current folder is relative, so that every message spells it alike.
+    """
+    path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -134,6 +134,7 @@ def _statements(heading: str, cases: Sequence[DesignResult]) -> Blocks:
 
 def _numbers(cases: Sequence[DesignResult]) -> Rows:
     """One row per case, in the unit that people read."""
+    has_rules = any(case.has_rules for case in cases)
     rows = []
     for case in cases:
         found = {name: getattr(case, name) for name in ("value", "value_low", "value_high")}
@@ -151,7 +152,7 @@ def _numbers(cases: Sequence[DesignResult]) -> Rows:
         }
         if case.of:
             ours |= {key: getattr(case, key) for key in ("of", "at_most", "at_least", "limit_unit")}
-        if case.step:
+        if has_rules:
             ours |= covers.numbers(case)
         rows.append([*ours.values(), *case.columns.values()])
     return with_own_headings(list(ours), cases[0].columns), rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...inputs.scenario.case_table import OF_CAUSES
 from ...inputs.scenario.distributions import Distribution
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.schema import ScenarioTables
@@ -12,7 +13,7 @@ from ..statistics.specification import DesignResult, ElementCheck
 from . import notes, references
 from .blocks import Attachment, Blocks, Cell, Heading, Paragraph, Table, by_heading
 from .equations import equations
-from .inputs import describe, inputs_table
+from .inputs import describe, in_words, inputs_table, some_inputs
 from .outline import Note
 
 Element = DesignResult | ElementCheck
@@ -123,15 +124,21 @@ def _equations(scenarios: Sequence[Scenario]) -> Table:
 def _by_element(elements: Sequence[Element], scenarios: Sequence[Scenario]) -> Blocks:
     """The inputs in which the elements differ, and those columns of their table that are no key."""
     owners = {key: each for each in scenarios for key in each.inputs}
-    differing = [key for key in owners if len({_given(each, key) for each in scenarios}) > 1]
+    differing = [key for key in owners if _differs(key, scenarios)]
+    further = {k: own for k, own in owners.items() if k not in (*scenarios[0].inputs, *differing)}
+    yield from some_inputs(further, "The further inputs of the elements with another cause.")
     rows = []
     for element, scenario in zip(elements, scenarios, strict=True):
         row = {"Element": element.name}
+        if any(each.tables.causes != scenario.tables.causes for each in scenarios):
+            row["Cause"] = " or ".join(scenario.tables.causes)
         for key in differing:
             unit = unit_text(key, owners[key].display(key)[1])
             row[capital(name_of(key)) + f" ({unit})" * bool(unit)] = _given(scenario, key)
         for heading, cell in element.columns.items():
             table, dot, _ = heading.partition(".")
+            if "Cause" in row and heading.lower() in OF_CAUSES:
+                continue
             if heading.endswith(".preset"):
                 row[capital(name_of(heading))] = cell
             elif not (dot and table.lower() in ScenarioTables.model_fields):
@@ -141,14 +148,22 @@ def _by_element(elements: Sequence[Element], scenarios: Sequence[Scenario]) -> B
         yield Table("What differs from element to element.", *by_heading(rows))
 
 
+def _differs(key: str, scenarios: Sequence[Scenario]) -> bool:
+    """Whether an input differs between the elements that have the cause which it belongs to."""
+    if key.startswith("carbonation."):
+        scenarios = [each for each in scenarios if each.tables.carbonation]
+    elif key.startswith(("concrete.", "exposure.")):
+        scenarios = [each for each in scenarios if each.tables.has_chloride]
+    return len({_given(each, key) for each in scenarios}) > 1
+
+
 def _given(scenario: Scenario, key: str) -> str:
     if (value := scenario.inputs.get(key)) is None:
         return "–"
-    if not (isinstance(value, Distribution) and value.dist in ("data", "histogram")):
-        return describe(scenario, key)
+    if not (isinstance(value, Distribution) and value.dist == "histogram"):
+        return in_words(describe(scenario, key))
     scale = scenario.display(key)[0]
-    values = value.values or value.edges
-    extremes = f"{scale * min(values):.3g} to {scale * max(values):.3g}"
+    extremes = f"{scale * min(value.edges):.3g} to {scale * max(value.edges):.3g}"
     return f"{describe(scenario, key)}: {extremes}, mean {scale * value.expectation():.3g}"
 
 

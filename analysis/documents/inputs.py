@@ -37,9 +37,13 @@ class _Input(NamedTuple):
     def cells(self) -> list[str]:
         """The name, the unit and the value of the input, all in words."""
         name = capital(name_of(self.key)) + (f" ({self.mark})" if self.mark else "")
-        linked = self.given.partition(SAME_DRAW)[2]
-        given = f"{SAME_DRAW}the {name_of(linked)}" if linked else self.given
-        return [name, unit_text(self.key, self.unit), given]
+        return [name, unit_text(self.key, self.unit), in_words(self.given)]
+
+
+def in_words(given: str) -> str:
+    """What `describe` gives, with the name of any other input in place of its key."""
+    linked = given.partition(SAME_DRAW)[2]
+    return f"{SAME_DRAW}the {name_of(linked)}" if linked else given
 
 
 def describe(scenario: Scenario, key: str) -> str:
@@ -60,7 +64,9 @@ def describe(scenario: Scenario, key: str) -> str:
     elif value.counts:
         parts = [f"histogram of {len(value.counts)} bins"]
     else:
-        parts = [f"{len(value.values)} measured values"]
+        extremes = f"{scale * min(value.values):.3g} to {scale * max(value.values):.3g}"
+        mean = scale * np.mean(value.values)
+        parts = [f"{len(value.values)} measured values: {extremes}", f"mean {mean:.3g}"]
     for word, end in (("from", value.min), ("up to", value.max)):
         if abs(end) < 1e300:
             parts.append(f"{word} {scale * end:.4g}")
@@ -135,6 +141,15 @@ def inputs_table(scenario: Scenario, caption: str, case: StoredCase | None = Non
     flagged = [index for index, each in enumerate(inputs) if each.mark]
     yield Table(caption, list(map(capital, header[: len(rows[0])])), rows, flagged=flagged)
     yield CsvFile.of("inputs", header, numbers)
+
+
+def some_inputs(owners: Mapping[str, Scenario], caption: str) -> Blocks:
+    """A table of the inputs with these keys, each as its own scenario has it."""
+    found = [each for key, own in owners.items() for each in _inputs(own) if each.key == key]
+    if found:
+        flagged = [index for index, each in enumerate(found) if each.mark]
+        rows = [each.cells() for each in found]
+        yield Table(caption, ["Input", "Unit", "Given as"], rows, flagged=flagged)
 
 
 def restated_table(scenario: Scenario, options: Mapping[str, Scenario]) -> Blocks:

@@ -50,6 +50,8 @@ def unfinished(progress: str) -> Note:
 
 def on_scenario(scenario: Scenario) -> Iterator[Note]:
     """The notes on a scenario's inputs, files and models, whatever the command."""
+    if any(each.by_way_of for each in scenario.tables.cited):
+        yield Note(SECOND_HAND, Rank.READING)
     readings = set(scenario.warnings) - {*scenario.tables.caveats, *scenario.doubts}
     for text in cautions.of_inputs(scenario):
         rank = Rank.READING if text in readings else Rank.DOUBT
@@ -58,8 +60,6 @@ def on_scenario(scenario: Scenario) -> Iterator[Note]:
         else:
             yield Note(text, rank)
     yield from ranked(Rank.DOUBT, cautions.of_models(scenario))
-    if any(each.by_way_of for each in scenario.tables.cited):
-        yield Note(SECOND_HAND, Rank.READING)
 
 
 def unused_observations(scenario: Scenario) -> list[Note]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..documents.blocks import Block, Cell, Table
@@ -46,12 +46,14 @@ def least_width(column: Column) -> int:
     return max(longest_word, longest if column.is_numeric else min(longest, NARROWEST_TEXT))
 
 
-def column_groups(table: Table, width: int) -> Iterator[list[Column]]:
+def column_groups(
+    table: Table, width: int, needs: Callable[[Column], float] = lambda c: least_width(c) + 2
+) -> Iterator[list[Column]]:
     """A table's columns, in as few groups as fit in `width` characters. Each has the stubs."""
     columns = list(columns_of(table))
     group = stubs = columns[: table.stubs]
     for column in columns[table.stubs :]:
-        if group is not stubs and sum(least_width(c) + 2 for c in (*group, column)) > width:
+        if group is not stubs and sum(map(needs, (*group, column))) > width:
             yield group
             group = stubs
         group = [*group, column]

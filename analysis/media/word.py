@@ -20,6 +20,8 @@ from .tables import Column, column_groups, least_width
 MARGIN = Mm(20)
 #: The characters of a table that fit across the page.
 PRINTED_WIDTH = 104
+#: The most rows of a table that is never split between pages, such as the block to sign.
+MOST_KEPT_TOGETHER = 6
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -102,17 +104,21 @@ def _add_block(file: Any, block: Any) -> None:
             file.paragraphs[-1].paragraph_format.keep_with_next = True
             _paragraph(file, caption, "Caption")
         case Table(caption):
-            for number, columns in enumerate(column_groups(block, PRINTED_WIDTH)):
+            for number, columns in enumerate(column_groups(block, PRINTED_WIDTH, _needed_width)):
                 text = caption + " (Continued.)" * bool(number)
                 _paragraph(file, text, "Caption").paragraph_format.keep_with_next = True
                 _add_table(file, block, columns, width)
                 _paragraph(file, "", "No Spacing")
 
 
+def _needed_width(column: Column) -> float:
+    """The characters that a column needs, with its margins and its heading in bold."""
+    return max(least_width(column), 1.4 * max(map(len, column.heading.split()), default=0)) + 3
+
+
 def _column_widths(columns: list[Column], total: int) -> list[int]:
     """Widths that give each column the least that it needs, and the rest to the longer texts."""
-    bold = (1.4 * max(map(len, column.heading.split()), default=0) for column in columns)
-    least = [max(least_width(column), own) + 3 for column, own in zip(columns, bold, strict=True)]
+    least = list(map(_needed_width, columns))
     wanted = [max(map(len, [column.heading, *column.cells])) + 5 for column in columns]
     lacking = [
         max(min(own, PRINTED_WIDTH) - low, 1) for own, low in zip(wanted, least, strict=True)
@@ -138,6 +144,8 @@ def _add_table(file: Any, block: Table, columns: list[Column], width: int) -> No
         for cell, text, column in zip(row.tc_lst, texts, columns, strict=True):
             paragraph = cell.p_lst[0]
             paragraph.style = style
+            if len(block.rows) <= MOST_KEPT_TOGETHER and index < len(block.rows) - 1:
+                paragraph.get_or_add_pPr().keepNext_val = True
             if column.is_numeric:
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
             run = paragraph.add_r()

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ...common.arrays import Floats
 from ...physics.model import OUTPUT, RATE_INTEGRAL
 from ...physics.outputs import OUTPUTS
@@ -13,7 +15,7 @@ from .outputs import WithOutputs
 from .records import Record
 
 
-def bar_members(arrays: Mapping[str, Any]) -> dict[str, Any]:
+def bar_members(arrays: Mapping[str, Any], has_chloride: bool) -> dict[str, Any]:
     """The members of a bar's result, from its values by their names in a result file."""
     members: dict[str, Any] = dict.fromkeys(output.name for output in OUTPUTS)
     members["outputs"] = {}
@@ -22,6 +24,8 @@ def bar_members(arrays: Mapping[str, Any]) -> dict[str, Any]:
             members["outputs"][name.removeprefix(OUTPUT)] = values
         elif name != RATE_INTEGRAL:
             members[name] = values
+    if not has_chloride:
+        members["concentration"] = np.full_like(members["concentration"], np.nan)
     return members
 
 

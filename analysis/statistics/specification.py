@@ -110,13 +110,24 @@ class DesignResult(Record):
     step: float | None = None
     minimum: float | None = None
     adopted: float | None = None
+    #: Whether the user gave a step or a minimum.
+    has_rules: bool = False
     #: At that cover: the value that 95 % of the readings must meet, Pf, and the concrete's limit.
     adopted_fractile: float | None = None
     check: ElementCheck | None = None
     acceptance: Acceptance | None = None
 
     DOCUMENT = "design"
-    UNLISTED = ("display", "variable", "in_words", "is_random", "failure", "criterion", "is_rare")
+    UNLISTED = (
+        "display",
+        "variable",
+        "in_words",
+        "is_random",
+        "failure",
+        "criterion",
+        "is_rare",
+        "has_rules",
+    )
 
     def rounded(self, value: float | None) -> float | None:
         """A value in the unit that people read, to three digits and towards the safe side."""

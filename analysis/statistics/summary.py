@@ -241,7 +241,7 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
 
     members = dict(vars(_curve(case, path + "initiation_year", age)))
     members["concentration_mean"] = np.full(len(case.scenario.times), np.nan)
-    if case.has(path + "concentration"):
+    if case.scenario.tables.has_chloride and case.has(path + "concentration"):
         members["concentration_mean"] = mean("concentration")
     for output in OUTPUTS:
         is_stored = case.has(path + output.name)

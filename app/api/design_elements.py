@@ -106,7 +106,8 @@ def detailed(task: Task, rules: Detailing, execution: Execution) -> DesignResult
     base = task.case.scenario
     variable = task.variable
     found = designed(task, execution, specifies=False)
-    found = replace(found, step=rules.step_in(base), minimum=rules.minimum)
+    has_rules = rules != (None, None)
+    found = replace(found, step=rules.step_in(base), minimum=rules.minimum, has_rules=has_rules)
     needed = variable.low if found.outcome == "all" else found.specified
     if needed is None or found.bound == "maximum":
         return found
@@ -114,13 +115,12 @@ def detailed(task: Task, rules: Detailing, execution: Execution) -> DesignResult
     drawn = Case(variable.applied(base, cover), task.case.settings)
     law = drawn.scenario.random.get(variable.input)
     check, _ = checked(Judged(drawn, task.failure, task.is_rare), execution)
-    has_slack = rules != (None, None)
     return replace(
         found,
         adopted=cover,
         adopted_fractile=float(law.quantile(1 - FRACTILE)) if law else None,
         check=replace(check, columns={}, assumed=found.assumed),
-        acceptance=_acceptance(task._replace(case=drawn), has_slack, execution),
+        acceptance=_acceptance(task._replace(case=drawn), has_rules, execution),
     )
 
 

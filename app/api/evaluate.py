@@ -57,7 +57,8 @@ def evaluate(
 
     def histories(bar: int, reference: int, uncracked: BarHistories | None = None) -> BarHistories:
         arrays = [part.of_bar(bar, reference) for part in parts]
-        return BarHistories.with_outputs(**bar_members(_joined(arrays)), uncracked=uncracked)
+        members = bar_members(_joined(arrays), loaded.tables.has_chloride)
+        return BarHistories.with_outputs(**members, uncracked=uncracked)
 
     tables = loaded.tables
     bars = {

@@ -85,7 +85,7 @@ def solve(
         area = None
         if tables.has_rate(name) and tables.has_bar_diameter:
             area = np.concatenate(list(areas_left(loaded, name, inputs, arrays)))
-        members = bar_members(values)
+        members = bar_members(values, tables.has_chloride)
         if tables.carbonation:
             members[BY_CARBONATION] = bool(members[BY_CARBONATION])
         if capacity:

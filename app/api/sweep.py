@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from ..analysis.labels.cautions import too_few_samples
+from ..analysis.labels.cautions import NO_INTERACTION, too_few_samples
 from ..analysis.labels.names import setting
 from ..analysis.statistics.outputs import unsettled
 from ..analysis.statistics.records import plain
@@ -152,7 +152,10 @@ def warn_of_cases(base: Scenario, cases: Sequence[Case]) -> None:
         for case in cases:
             scenario = case.scenario
             found = (*scenario.warnings, *mesh_warnings(scenario), *too_few_samples(scenario))
+            known |= scenario.logged  # those of its files, which were logged as they were read
             first |= {w: case for w in found if w not in first and w not in known}
+    if any(len(case.scenario.tables.causes) > 1 for case in cases):
+        log.warning(NO_INTERACTION)
     for warning, case in list(first.items())[:MOST_WARNINGS]:
         named = {key: value for key, value in case.settings.items() if key != COLUMNS}
         settings = ", ".join(f"{key} = {setting(value)}" for key, value in named.items())

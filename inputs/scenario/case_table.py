@@ -24,7 +24,7 @@ from ..measured.plain_table import (
 )
 from ..measured.sheets import Options, Row, consecutive
 from ..text import with_full_paths
-from .documents import REMOVE, parse_value
+from .documents import REMOVE, parse_value, table_in
 from .keys import known_keys
 from .scenario import Scenario
 from .schema import ScenarioTables
@@ -58,6 +58,8 @@ _INPUTS = {
     "charge": "concrete.test.charge",
     "resistivity": "concrete.test.resistivity",
 }
+#: The tables of which a row removes some, to be left with chloride or with carbonation alone.
+OF_CAUSES = ("concrete", "exposure", "carbonation")
 Made = TypeVar("Made")
 
 
@@ -160,7 +162,8 @@ def _roles(table: PlainTable, base: Scenario, mapped: Mapping[str, str]) -> dict
         elif headings.count(heading := headings[column]) > 1:
             raise InputError(f'{place} has two columns "{heading}". Rename or remove one.')
     for column, heading in enumerate(headings):
-        role = given.get(column) or _role(heading, base, given.values())
+        role = given.get(column) or _removal(table, column, base)
+        role = role or _role(heading, base, given.values())
         if role != KEEP and (other := roles.setdefault(split_heading(role)[0], column)) != column:
             raise InputError(f'Both "{headings[other]}" and "{heading}" give {role}. Keep one.')
         if unit := split_heading(role)[1]:
@@ -174,6 +177,20 @@ def _roles(table: PlainTable, base: Scenario, mapped: Mapping[str, str]) -> dict
             Option("columns"),
         )
     return roles
+
+
+def _removal(table: PlainTable, column: int, base: Scenario) -> str | None:
+    """The table that a column removes from some rows by "none", if that is all it can mean."""
+    heading = table.headings[column]
+    name = heading.lower()
+    cells = {row.cell(column) for row in table.rows} - {""}
+    if REMOVE not in cells or not table_in(base.source[0], name):
+        return None
+    if base.tables.carbonation and name in OF_CAUSES and cells == {REMOVE}:
+        return name
+    use = _mapping(heading, name)
+    warn(f'"{REMOVE}" in the column "{heading}" has no effect. To remove [{name}], add {use}.', use)
+    return None
 
 
 def _role(heading: str, base: Scenario, taken: Iterable[str]) -> str:
@@ -252,7 +269,9 @@ def _variant(
         raise InputError("It has no year of construction.")
     own = {h: row.cell(k) for k, h in enumerate(table.headings) if h and k != roles[NAME]}
     cells = {heading: re.sub(r"^date (?=\d)", "", cell) for heading, cell in own.items()}
-    blank = (key for key in roles if key not in (NAME, BUILT, MINIMUM, *changes))
+    removed = tuple(f"{key}." for key, value in changes.items() if value == REMOVE)
+    silent = (NAME, BUILT, MINIMUM, *OF_CAUSES, *changes)
+    blank = (key for key in roles if key not in silent and not key.startswith(removed))
     remarks = tuple(f"{key} is blank, so the scenario's value holds." for key in blank)
     return Variant({NAME: name, COLUMNS: cells}, changes, remarks=remarks)
 

@@ -160,7 +160,7 @@ def _portable(place: str, path: tuple[str, ...], raw: Any, folder: Path) -> Any:
     if not isinstance(raw, dict):
         return raw
     if "file" in raw:
-        return raw | {"file": str(named_file(folder.absolute(), str(raw["file"])))}
+        return raw | {"file": str(named_file(folder, str(raw["file"])).absolute())}
     if "unit" not in raw or raw.keys() & {"values", "edges"}:
         return raw
     plain = [name for name in _PARAMETERS if isinstance(raw.get(name), int | float)]

@@ -45,6 +45,8 @@ class Filled:
             text = str(error)
             named = {each["key"]: each["preset"] for each in self.cited if each["key"] in text}
             lines = [f"{key} is from the preset {name}." for key, name in named.items()]
+            if named and "Remove one" in text:
+                lines.append('To remove a preset\'s key, give it the value "none".')
             if named and "and the scenario in" in text:
                 lines.append("Or state the preset's unit as the scenario's concentration_unit.")
             raise InputError("\n".join([text, *lines]), *error.options) from None

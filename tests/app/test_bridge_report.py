@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 import docx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -143,3 +144,81 @@ def test_the_validation_in_the_report_has_the_manuals_numbers():
         "22 laboratory mixes the band held only 15": "only 15 of the 22",
     }.items():
         assert ours in report and theirs in manual
+
+
+def test_without_a_step_the_csv_file_has_the_columns_of_release_0_2(tmp_path):
+    (tmp_path / "e.csv").write_text("name,exposure.surface_chloride\nDeck,2.0\n")
+    found = chlordeck.design(
+        BRIDGE, "deck.cover", cases=tmp_path / "e.csv", samples=200, output=tmp_path / "o", ranks=1
+    )
+    assert found.page.with_suffix(".csv").read_text("utf-8").splitlines()[0] == (
+        "name,key,unit,outcome,bound,specified,fractile,value,value_low,value_high,life_year,"
+        "target_probability,exposure.surface_chloride"
+    )
+
+
+CLIMATE = {"preset": "fib34/slag-0.50", "humidity": 0.65, "curing": "7 day", "driving_rain": 0}
+
+
+def test_a_soffit_in_the_table_only_carbonates(tmp_path, caplog):
+    (tmp_path / "e.csv").write_text(
+        "name,exposure.surface_chloride,concrete,exposure,carbonation\n"
+        "Deck,9,,,none\nPier,9,,,\nSoffit,,none,none,\n"
+    )
+    bridge = BRIDGE | {"carbonation": CLIMATE}
+    found = chlordeck.design(
+        bridge, cases=tmp_path / "e.csv", samples=200, output=tmp_path / "o", word=True, ranks=1
+    )
+    alone = chlordeck.load_scenario(bridge, {"concrete": None, "exposure": None})
+    run = chlordeck.run(alone, samples=200, ranks=1)
+    assert found.cases[2].pf == run.bars["steel"].pf[-1] < found.cases[0].pf
+    assert "is blank" not in caplog.text
+    assert "do not interact" in caplog.text
+    word = docx.Document(str(found.page.with_suffix(".docx")))
+    tables = [[[cell.text for cell in row.cells] for row in each.rows] for each in word.tables]
+    assert [table for table in tables if table[0][:2] == ["Element", "Cause"]] == [
+        [
+            ["Element", "Cause"],
+            ["Deck", "chloride"],
+            ["Pier", "chloride or carbonation"],
+            ["Soffit", "carbonation"],
+        ]
+    ]
+    assert any(["Relative humidity", "", "0.65"] in table for table in tables)
+
+
+def test_carbonation_alone_has_no_concentration():
+    alone = {"deck": BRIDGE["deck"], "carbonation": CLIMATE, "bars": {"steel": {}}}
+    found = (
+        chlordeck.solve(alone).bars["steel"].concentration,
+        chlordeck.evaluate(alone, {"deck.cover": [0.02]}).bars["steel"].concentration,
+        chlordeck.run(alone, samples=10, ranks=1).bars["steel"].concentration_mean,
+    )
+    assert all(np.isnan(each).all() for each in found)
+
+
+def test_none_in_a_column_that_is_carried_along_gets_a_warning(tmp_path, caplog):
+    (tmp_path / "e.csv").write_text("name,deck.cover (mm),Exposure\nA,50,XD3\nB,60,none\n")
+    chlordeck.design(BRIDGE, cases=tmp_path / "e.csv", samples=200, ranks=1)
+    assert '"none" in the column "Exposure" has no effect' in caplog.text
+
+
+def test_a_survey_has_one_name_in_the_warnings_and_on_the_page(tmp_path, monkeypatch, caplog):
+    monkeypatch.chdir(tmp_path)
+    Path("c.csv").write_text("Element,Cover (mm)\nDeck,50\nDeck,60\nPier,80\nPier,90\n")
+    Path("e.csv").write_text("name,deck.cover.where.Element\nDeck,Deck\nPier,Pier\n")
+    survey = {"dist": "data", "file": "c.csv", "where": {"Element": "Deck"}}
+    found = chlordeck.design(
+        BRIDGE | {"deck.cover": survey}, cases="e.csv", samples=200, output="o", ranks=1
+    )
+    page = found.page.read_text("utf-8")
+    assert "2 measured values: 80 to 90, mean 85" in page
+    assert "/c.csv" not in caplog.text + page
+    assert "With name" not in caplog.text
+
+
+def test_the_block_to_sign_stays_on_one_page(specified):
+    word = docx.Document(str(specified.page.with_suffix(".docx")))
+    (block,) = (table for table in word.tables if table.cell(0, 0).text == "Role")
+    kept = [row.cells[0].paragraphs[0].paragraph_format.keep_with_next for row in block.rows]
+    assert kept == [True, True, True, None]
