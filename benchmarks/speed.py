@@ -24,8 +24,8 @@ import chlordeck
 from chlordeck.inputs.scenario.realization import realize
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.solvers.batch import Method
-from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.shared import sharing
+from chlordeck.solvers.solving import solve_batch
 
 ROUNDS = 5
 MEMBRANE = {

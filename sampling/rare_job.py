@@ -15,8 +15,8 @@ from ..common.errors import InputError
 from ..inputs.scenario.capacity import LIVE_LOAD
 from ..inputs.scenario.scenario import Scenario
 from ..solvers.batch import Method
-from ..solvers.outcome import solve_batch
 from ..solvers.routes import needs_mesh
+from ..solvers.solving import solve_batch
 from .draws import rare_events
 from .draws.design_points import Ray, crossings, design_points
 from .draws.mixtures import Mixture

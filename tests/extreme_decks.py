@@ -7,7 +7,7 @@ import numpy as np
 from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 
 KINDS = ("boundary", "strip", "codes", "membrane", "seasons", "history")
 

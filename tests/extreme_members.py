@@ -8,7 +8,7 @@ from extreme_decks import extreme_deck
 from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 
 #: Each kind with its stated accuracy, and the refinement of the solve that it is held to.
 KINDS = {

@@ -14,7 +14,7 @@ ORDER = """
 common physics inputs inputs.measured inputs.scenario meshes
 solvers.c_compiler solvers.code_cache solvers.discretization solvers solvers.analytic
 solvers.shared solvers.lattice solvers.swept solvers.dolfinx solvers.resolution solvers.routes
-solvers.outcome sampling.draws sampling.store sampling.ranks sampling sampling.inference
+solvers.solving sampling.draws sampling.store sampling.ranks sampling sampling.inference
 analysis analysis.labels analysis.statistics analysis.fitting analysis.figures
 analysis.documents analysis.media analysis.displays api studies api.reproduce cli
 """

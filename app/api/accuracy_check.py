@@ -29,7 +29,8 @@ from ..solvers.batch import Method
 from ..solvers.cost import member_cost, require_fit
 from ..solvers.discretization.problem import Problem
 from ..solvers.dolfinx.member_problem import can_control_steps, has_free_mesh
-from ..solvers.outcome import INITIATION, solve_batch
+from ..solvers.outcome import INITIATION
+from ..solvers.solving import solve_batch
 
 MAX_CHECKED = 10_000
 

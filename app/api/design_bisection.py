@@ -19,7 +19,7 @@ from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..solvers.batch import Method
-from ..solvers.outcome import solve_batch
+from ..solvers.solving import solve_batch
 from .design_failure import Failure
 from .design_variable import DesignVariable
 

@@ -17,9 +17,10 @@ from ..sampling.ranks.libraries import warm_up
 from ..sampling.ranks.machine import usable_memory
 from ..sampling.ranks.world import World
 from ..solvers.batch import Method
-from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome
 from ..solvers.resolution import resolution
 from ..solvers.routes import NAMES, needs_mesh
+from ..solvers.solving import solve_batch
 from .command import command
 from .load_scenario import Source, load_scenario
 

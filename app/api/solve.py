@@ -31,9 +31,10 @@ from ..sampling.store.target import FORCE
 from ..sampling.workload import announce
 from ..solvers.batch import FAST, Method
 from ..solvers.cost import Cost, field_refinement, member_cost, require_fit
-from ..solvers.outcome import CRACKED, UNCRACKED, Outcome, solve_batch
+from ..solvers.outcome import CRACKED, UNCRACKED, Outcome
 from ..solvers.resolution import resolution
 from ..solvers.routes import needs_dolfinx, needs_mesh, without_mesh
+from ..solvers.solving import solve_batch
 from .command import command
 from .fields import claim_fields, write_fields
 from .functions import Functions

@@ -13,7 +13,8 @@ from scipy.optimize import least_squares
 from ..api.load_scenario import load_scenario
 from ..common.arrays import Floats
 from ..sampling.draws.samples import draw
-from ..solvers.outcome import CRACKED, solve_batch
+from ..solvers.outcome import CRACKED
+from ..solvers.solving import solve_batch
 from .published import GHOSH, THESIS
 
 QUANTILES = (np.arange(400) + 0.5) / 400

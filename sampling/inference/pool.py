@@ -15,8 +15,8 @@ from ...inputs.scenario.realization import realize_batch
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.variants import Variant
 from ...solvers.batch import Method
-from ...solvers.outcome import solve_batch
 from ...solvers.routes import ANALYTIC, exact_changes
+from ...solvers.solving import solve_batch
 from ..draws.input_map import Draws, keys_of
 from ..job import Job
 from ..ranks.machine import usable_memory

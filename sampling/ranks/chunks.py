@@ -14,9 +14,10 @@ from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...physics.model import OUTPUT
 from ...solvers.batch import FAST, Method
-from ...solvers.outcome import CRACKED, UNCRACKED, output_units, quantity_units, solve_batch
+from ...solvers.outcome import CRACKED, UNCRACKED, output_units, quantity_units
 from ...solvers.resolution import resolution
 from ...solvers.routes import needs_mesh
+from ...solvers.solving import solve_batch
 from ..draws.mixtures import Mixture
 from ..draws.normal_space import normal_space
 from ..draws.samples import Uniform, draw, evenly, of_matrix

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import chlordeck
 from chlordeck.api.examples import FOLDER
 from chlordeck.solvers.lattice import binding
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 
 T = np.arange(10, 101, 10)
 BOUND = {

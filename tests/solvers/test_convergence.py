@@ -33,7 +33,7 @@ from chlordeck.solvers.lattice import solver as fast_path
 from chlordeck.solvers.lattice.band import Band
 from chlordeck.solvers.lattice.banded_system import assembled
 from chlordeck.solvers.lattice.kernels import fixed_rows
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 from chlordeck.solvers.uncracked import solve_member
 
 YEAR = 365.25 * 86400

@@ -11,7 +11,7 @@ from chlordeck.meshes.column import column_mesh
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.sampling.ranks.world import World
 from chlordeck.solvers.batch import Method
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 
 FAULTS = Path(__file__).parents[1] / "faults" / "numbers"
 COLUMN, MEMBRANE = FAULTS / "bar-in-convection-zone.toml", FAULTS / "membrane-binding.toml"

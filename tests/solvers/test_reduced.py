@@ -8,7 +8,7 @@ from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.solvers.batch import Method
 from chlordeck.solvers.lattice import reduced
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 
 
 def projected_and_whole(kind, seed, monkeypatch):

@@ -22,7 +22,7 @@ from chlordeck.sampling.draws.samples import draw
 from chlordeck.sampling.store import layout
 from chlordeck.solvers import routes
 from chlordeck.solvers.batch import Batch, Method
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 
 ROUTES = [routes.ANALYTIC, *routes.SHORT_CUTS]
 MONTHS = [f"{t} degC" for t in (0, 1, 5, 11, 17, 22, 25, 24, 20, 14, 9, 3)]

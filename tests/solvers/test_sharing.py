@@ -8,8 +8,8 @@ import chlordeck
 from chlordeck.sampling.draws.samples import draw
 from chlordeck.solvers import routes
 from chlordeck.solvers.batch import Method
-from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.shared import sharing
+from chlordeck.solvers.solving import solve_batch
 
 ANYWHERE = {"dist": "uniform", "min": 0, "max": 1}
 READ_OFF = {

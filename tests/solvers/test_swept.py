@@ -12,8 +12,8 @@ from chlordeck.meshes.barred_deck import swept_section
 from chlordeck.meshes.cell_sizes import Scales
 from chlordeck.meshes.grading import node_positions
 from chlordeck.solvers.batch import Batch
-from chlordeck.solvers.outcome import solve_batch
 from chlordeck.solvers.routes import assign
+from chlordeck.solvers.solving import solve_batch
 from chlordeck.solvers.swept.prisms import Prisms
 
 LENGTH = 0.2
