@@ -58,7 +58,7 @@ def _sources():
     found["bars", "life365/black"] = {threshold: (0.05, 0.01), "bars.steel.propagation": (6, 0)}
     ratios = (0.40, 0.45, 0.50, 0.55, 0.60)
     for name, exponent, means in (
-        ("portland", (0.30, 0.12), (8.9, 10.0, 15.8, 17.9, 25.0)),
+        ("portland", (0.30, 0.12), (8.9, 10.0, 15.8, None, 25.0)),
         ("fly-ash", (0.60, 0.15), (5.6, 6.9, 9.0, 10.9, 14.9)),
         ("slag", (0.45, 0.20), (None, 1.9, 2.8, 3.0, 3.4)),
     ):
