@@ -74,7 +74,12 @@ def test_every_ageing_exponent_reproduces_the_latest_profile(tmp_path):
 
 
 def test_cores_through_an_overlay_are_named_and_give_no_pooled_scenario(tmp_path):
-    result = chlordeck.fit(FITS / "through-an-overlay.csv", "38 year", output=tmp_path)
+    with pytest.raises(chlordeck.InputError, match="it shows an overlay"):
+        chlordeck.fit(FITS / "through-an-overlay.csv", "38 year")
+    answer = {"Overlay": "ignore"}
+    result = chlordeck.fit(
+        FITS / "through-an-overlay.csv", "38 year", output=tmp_path, roles=answer
+    )
     assert all(each.poor and "[[cores]]" in each.notes[-1] for each in result.profiles)
     assert "hump" in result.profiles[3].notes[-1] and not result.scenarios
 

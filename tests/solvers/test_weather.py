@@ -186,10 +186,12 @@ def test_a_series_that_does_not_fit_the_model_is_refused(changes, message):
 
 def test_a_cycle_of_eleven_months_and_plain_percent_are_warned_of():
     table = {"ages": ["0 month", "11 month"], "values": [80, 40], "repeats": True}
-    first, second = source({"series.humidity": table}).warnings
+    first, second = (
+        each for each in source({"series.humidity": table}).warnings if "series" in each
+    )
     assert "repeats after 11 months" in first and 'add unit = "%"' in second
     table |= {"ages": ["0 month", "12 month"], "unit": "1"}
-    assert not source({"series.humidity": table}).warnings
+    assert source({"series.humidity": table}).warnings == source().warnings
 
 
 def test_a_series_needs_a_model_that_uses_it():
