@@ -37,7 +37,7 @@ ENV PATH=/opt/chlordeck/bin:$PATH \
 
 COPY . /tmp/source
 RUN python3 -m venv --system-site-packages /opt/chlordeck \
-    && /opt/chlordeck/bin/pip install --no-cache-dir /tmp/source \
+    && /opt/chlordeck/bin/pip install --no-cache-dir '/tmp/source[serve]' \
     && rm -rf /tmp/source \
     && chlordeck solve thesis-nominal \
     && chlordeck solve thesis-nominal --fast \

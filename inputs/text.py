@@ -1,8 +1,10 @@
 """Finding the files that a user names, and decoding their text."""
 
 import codecs
+import contextlib
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_only_folder: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -88,4 +91,18 @@ def named_file(folder: Path, name: str) -> Path:
     A path within the current folder is relative, so that every message spells it alike.
     """
     path = folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (it never raises)
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    only = _only_folder.get()
+    if only and ("\0" in name or not Path(os.path.realpath(path)).is_relative_to(only)):
+        raise InputError(f'"{name}" is not among the files of this page. Add it to them first.')
+    is_near = only in (None, Path.cwd()) and path.is_relative_to(Path.cwd())
+    return path.relative_to(Path.cwd()) if is_near else path
+
+
+@contextlib.contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Within the block, a scenario may name only the files in one folder."""
+    token = _only_folder.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _only_folder.reset(token)

@@ -16,7 +16,8 @@ solvers.c_compiler solvers.code_cache solvers.discretization solvers solvers.ana
 solvers.shared solvers.lattice solvers.swept solvers.dolfinx solvers.resolution solvers.routes
 solvers.solving sampling.draws sampling.store sampling.ranks sampling sampling.inference
 analysis analysis.labels analysis.statistics analysis.fitting analysis.figures
-analysis.documents analysis.media analysis.displays api studies api.reproduce cli
+analysis.documents analysis.media analysis.displays api studies api.reproduce web api.serve cli
+web.job_program
 """
 #: Pairs that the order would allow, and that must stay apart all the same.
 APART = {("solvers.lattice", "solvers.dolfinx")}
@@ -81,6 +82,7 @@ def test_every_library_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     declared = {bound.partition(">=")[0].replace("-", "_") for bound in project["dependencies"]}
     declared = {name.removeprefix("python_") for name in declared}
+    declared |= {"flask", "werkzeug"}  # the extra `serve`
     fenicsx = {"dolfinx", "basix", "ffcx", "ufl", "mpi4py", "petsc4py", "gmsh"}
     used = {name.partition(".")[0] for path in SOURCES for name in imported(path)}
     assert used - sys.stdlib_module_names - fenicsx - {"chlordeck"} == declared

@@ -97,10 +97,8 @@ def _on_crack(case: StoredCase, age: float) -> Blocks:
     yield CsvFile.of("crack-core", ["depth_mm", "on_crack_p50", "sound_p50"], rows)
 
 
-def _member(case: StoredCase) -> Blocks:
-    scenario = case.scenario
+def drawings(scenario: Scenario) -> Blocks:
     member = nominal_member(scenario)
-    yield Heading(f"The {scenario.kind} and its inputs")
     if isinstance(member, Deck):
         yield Figure.drawn(
             "deck",
@@ -116,6 +114,12 @@ def _member(case: StoredCase) -> Blocks:
         if scenario.mesh_file:
             caption = f"The mesh of {scenario.mesh_file.name}, with the groups that are used."
         yield Figure.drawn("section", member_figures.drawing(scenario), caption)
+
+
+def _member(case: StoredCase) -> Blocks:
+    scenario = case.scenario
+    yield Heading(f"The {scenario.kind} and its inputs")
+    yield from drawings(scenario)
     caption = "The inputs. A mean and sd that are given describe a distribution before it is cut."
     yield from inputs_table(scenario, caption, case)
     yield from map(Paragraph, _choices(scenario))

@@ -2,13 +2,14 @@
 
 import base64
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...common.shown_units import showing
 from ...common.version import VERSION
 from ...sampling.store.destinations import write_output, writing
-from ..documents.blocks import Attachment, CsvFile, Figure
+from ..documents.blocks import Attachment, Block, CsvFile, Figure
 from ..documents.outline import Document
 from ..figures import style
 from ..figures.figure_writer import FigureWriter
@@ -53,6 +54,21 @@ def write_page(document: Document, page: Path, word: bool = False) -> list[Path]
             write_output(staging / page.name, text.encode())
             replace_page(page, staging)
     return [page.with_name(file.name) for file in files]
+
+
+def for_browser(blocks: Iterable[Block], units: str | None) -> str:
+    """Some blocks as a part of a page. It is quicker than a whole page, as it leaves no files."""
+    shown: list[Any] = []
+    with tempfile.TemporaryDirectory() as folder, style.drawing(), showing(units):
+        for block in blocks:
+            if isinstance(block, Figure):
+                figure = block.draw()
+                figure.savefig(file := Path(folder, f"{block.name}.png"))
+                width = round(PIXELS_PER_INCH * figure.get_figwidth())
+                shown.append(Picture(file, block.caption, width))
+            else:
+                shown.append(block)
+        return str(template("blocks.html").render(blocks=shown, longest_unfolded=12))
 
 
 def _write_files(document: Document, folder: Path) -> tuple[list[Any], list[Path]]:

@@ -8,7 +8,7 @@ import importlib
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..common.tasks import Task, watching
@@ -17,11 +17,14 @@ TICK = 0.1
 #: Silence lasts for a fifteenth of the time spent so far, within these limits (s).
 SHORTEST_SILENCE = 3.0
 LONGEST_SILENCE = 60.0
+#: Takes a line on what is being done, and the finished share of that if it is known.
+Report = Callable[[str, float | None], None]
 
 
 @contextlib.contextmanager
-def showing_progress() -> Iterator[None]:
-    display = _Bar() if sys.stderr.isatty() else _Lines()
+def showing_progress(report: Report | None = None) -> Iterator[None]:
+    """Show the progress of the block on standard error, or else hand it to `report`."""
+    display = _Reports(report) if report else _Bar() if sys.stderr.isatty() else _Lines()
     closed = threading.Event()
 
     def tick() -> None:
@@ -112,6 +115,19 @@ class _Lines(_Display):
     def _say(self, line: str) -> None:
         self._spoke = time.monotonic()
         print(line, file=sys.stderr, flush=True)
+
+
+class _Reports(_Display):
+    def __init__(self, report: Report) -> None:
+        super().__init__()
+        self._report = report
+
+    def _show(self, task: Task) -> None:
+        share = task.done / task.total if task.total else None
+        self._report(f"{_count(task)}, {self._outlook(task)}", share)
+
+    def _ending(self, task: Task) -> None:
+        pass
 
 
 class _Bar(_Display):

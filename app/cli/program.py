@@ -32,6 +32,7 @@ from . import (
     reproduce,
     run,
     sensitivity,
+    serve,
     solve,
     sweep,
 )
@@ -60,6 +61,7 @@ for command in (
     assess.assess,
     calibrate.calibrate,
     reproduce.reproduce,
+    serve.serve,
     examples.examples,
     doctor.doctor,
 ):

@@ -26,8 +26,12 @@ EXCLUSIVE |= {"target_beta": "target_probability", "target_probability": "target
 
 
 def read(path: Path) -> Document:
-    text = read_text(path, remedy="Save it as UTF-8.")
-    document = parse(text, str(path))
+    return of_text(read_text(path, remedy="Save it as UTF-8."), str(path))
+
+
+def of_text(text: str, name: str = "The scenario") -> Document:
+    """The document of a file's text, with what its comments say."""
+    document = parse(text, name)
     if (marks := list(assumptions.marked(text))) and isinstance(document.get("assumed", []), list):
         document["assumed"] = [*document.get("assumed", []), *marks]
     if _BY_FIT.match(text):
