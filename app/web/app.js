@@ -64,9 +64,11 @@ async function change(what) {
       show(await ask("edit", { text: saved.text, ...start, edits, with_form }), start);
     } catch (error) {
       // The form cannot follow a text that is no TOML, and must not overwrite it.
-      if ("text" in start) keepText(start.text, start);
-      $("#form").disabled = "text" in start;
-      markValid({});
+      if ("text" in start) {
+        keepText(start.text, start);
+        $("#form").disabled = true;
+        markValid({});
+      }
       showProblem(error.message);
     }
   }
@@ -116,7 +118,7 @@ function drawForm(html) {
 
 function markValid(answer) {
   latest = answer;
-  $("#live").classList.toggle("outdated", !answer.command);
+  for (const part of every("#live > div")) part.classList.add("outdated");
   $("#status").textContent = answer.command ? "Working…" : "The scenario has an error.";
   for (const button of every("#actions button")) {
     button.disabled = !answer.command || button.id === "keep";
@@ -177,7 +179,7 @@ async function followPreview() {
       const samples = state.samples ? `${state.samples.toLocaleString("en")} samples` : "";
       $("#status").textContent = state.is_done ? samples : `${samples ? `${samples}, and more to come` : "Working"}…`;
       $("#keep").disabled = !state.samples;
-      $("#live").classList.toggle("outdated", Boolean(state.error || state.is_stopped));
+      for (const part of every("#live > div")) part.classList.toggle("outdated", !state[part.id]);
       if (state.error) showProblem(state.error);
       if (state.is_done) break;
     }

@@ -68,7 +68,9 @@ def checked(
             messages[_named(text, keys)].append(Message(text, "warning"))
     marked = document.get("assumed", [])
     for key in scenario.tables.assumed:
-        settle = Choice("It is settled", {"key": "assumed", "value": [k for k in marked if k != key]})
+        settle = Choice(
+            "It is settled", {"key": "assumed", "value": [k for k in marked if k != key]}
+        )
         text = f"{key} is assumed, and the report will say so."
         messages[_named(text, keys)].append(Message(text, "assumed", [settle] * (key in marked)))
     return scenario, messages

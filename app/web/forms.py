@@ -20,6 +20,11 @@ _WITHOUT_FIELD = (
     *("assumed", "caveats", "cited", "posterior", "places", "fitted", "fitted_to", "readings"),
     *("mesh", "materials", "model", "parameters", "series", "surface_resistivity"),
 )
+#: These have a field even where the scenario leaves them at their defaults.
+_ALWAYS: dict[Path, tuple[str, ...]] = {
+    (): ("title", "analysis"),
+    ("analysis",): ("horizon", "target_probability", "samples"),
+}
 #: The tables whose entries restate other tables of the scenario.
 _PARTS = ("zones", "options")
 
@@ -101,6 +106,7 @@ def _section(values: Mapping[str, Any], path: Path) -> Section:
     # What is required may instead come from a file, a preset, or the tables that this restates.
     is_whole = own == path and not values.keys() & {"file", "preset"}
     required = [n for n in names if is_whole and table and table.model_fields[n].is_required()]
+    required += _ALWAYS.get(path, ())
     takes_preset = own[:1] in [(kind,) for kind in KINDS] and len(own) == 1 + (own[0] == "bars")
     shown = [*["preset"] * takes_preset, *(n for n in names if n in values or n in required)]
     rows: list[Row] = []
@@ -148,14 +154,19 @@ def _row(value: Any, path: Path, declared: Path) -> Row:
     types = list(_types(_annotation(table, name))) if table and is_known else []
     quantity = quantity_of(table, name) if table and is_known else None
     label = _label(_in_schema(path))
-    example = quantity.example.strip('"') if quantity else ""
+    default = table.model_fields[name].default if table and is_known else None
+    example = as_typed(default) if isinstance(default, str | int | float) else ""
+    if quantity:  # an empty field must not seem to hold the example
+        example = "e.g. " + quantity.example.strip('"')
+    if quantity and isinstance(default, float):
+        example = quantity.show(default)
     key = quoted_key(path)
     if quantity and SameAs in types and isinstance(value, dict) and "dist" in value:
         return Row(key, label, list(_parameters(value, path, quantity)), str(value["dist"]))
     choices = {str(each).lower() if isinstance(each, bool) else each: each for each in types}
     choices = {text: text for text, each in choices.items() if isinstance(each, str | bool)}
     if name == "preset":
-        choices = {text: each.title for text, each in library(str(own[0])).items()}
+        choices = {text: f"{text}: {each.title}" for text, each in library(str(own[0])).items()}
     is_text = isinstance(value, str | None) and set(types) - {type(None)} == {str}
     one = Field(key, label, as_typed(value), example, choices, is_text)
     may_vary = SameAs in types and not isinstance(value, dict | list)
@@ -183,7 +194,7 @@ def _parameters(table: Mapping[str, Any], path: Path, quantity: Quantity) -> Ite
         if name != "dist":
             choices = {each: each for each in SCOPES} if name == "scope" else {}
             is_text = name in ("unit", "file", "column")
-            example = quantity.usual_unit if name == "unit" else ""
+            example = f"e.g. {quantity.usual_unit}" if name == "unit" else ""
             key = quoted_key((*path, name))
             yield Field(key, name, as_typed(table.get(name)), example, choices, is_text)
 

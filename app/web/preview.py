@@ -55,7 +55,10 @@ def _shown(request: State, is_outdated: Callable[[], bool]) -> Iterator[State]:
     if command_for(scenario) != "run":
         text = "This is an existing structure. Its results take longer, so ask for them above."
         drawn = drawings(next(iter(scenario.zones.values()), scenario))
-        yield {"result": for_browser([Paragraph(text)], units), "drawing": for_browser(drawn, units)}
+        yield {
+            "result": for_browser([Paragraph(text)], units),
+            "drawing": for_browser(drawn, units),
+        }
         return
     with tempfile.TemporaryDirectory() as scratch:
         for number, count in enumerate(_rounds(scenario)):
