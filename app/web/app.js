@@ -106,12 +106,15 @@ function drawForm(html) {
   const nearest = focused && [focused, ...every("[aria-label]", focused.closest(".row, form") ?? focused)];
   const known = new Set(every("#form [data-key]").map(labelOf));
   const closed = every("#form details:not([open]) > form").map((form) => form.dataset.table);
+  const begun = new Map(every("#form .add").filter((form) => form.what.value).map((form) => [form.dataset.table, form]));
   $("#form").innerHTML = html;
+  for (const form of every("#form .add")) if (begun.has(form.dataset.table)) form.replaceWith(begun.get(form.dataset.table));
   for (const form of every("#form details > form")) form.parentElement.open = !closed.includes(form.dataset.table);
   every("[data-slides]").forEach(centreSlider);
   if (!focused) return;
   const controls = every("#form :is(input, select, button)");
-  const added = focused.closest(".add") && controls.find((each) => each.dataset.key && !known.has(labelOf(each)));
+  if (focused.isConnected) return focused.focus();
+  const added = focused.matches("button, .add *") && controls.find((each) => each.dataset.key && !known.has(labelOf(each)));
   const same = nearest.map((old) => controls.find((each) => labelOf(old) && labelOf(each) === labelOf(old)));
   (added || same.find(Boolean) || controls[0]).focus();
 }
@@ -119,10 +122,10 @@ function drawForm(html) {
 function markValid(answer) {
   latest = answer;
   for (const part of every("#live > div")) part.classList.add("outdated");
-  $("#status").textContent = answer.command ? "Working…" : "The scenario has an error.";
+  $("#status").textContent = answer.commands ? "Working…" : "The scenario has an error.";
   for (const button of every("#actions button")) {
-    button.disabled = !answer.command || button.id === "keep";
-    if (answer.command) button.hidden = !button.dataset.for.split(" ").includes(answer.command);
+    button.disabled = !answer.commands || button.id === "keep";
+    if (answer.commands) button.hidden = !answer.commands.includes(button.dataset.command ?? "run");
   }
 }
 
@@ -241,7 +244,7 @@ async function followWork() {
 
 async function startJob(job) {
   await ask("start", job);
-  if (latest.command) showProblem("");
+  if (latest.commands) showProblem("");
   showView("work");
   await followWork();
 }
@@ -288,6 +291,7 @@ document.addEventListener("submit", async (event) => {
   } else {
     const parts = [form.dataset.table, form.what.value.replace(".", ""), form.own.hidden ? "" : `"${form.own.value}"`];
     change({ key: parts.filter(Boolean).join("."), add: form.what.selectedOptions[0].dataset.kind });
+    form.reset();
   }
 });
 

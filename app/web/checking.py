@@ -47,20 +47,19 @@ def checked(
     document: Document, folder: Path, form: Section
 ) -> tuple[Scenario | None, dict[str, list[Message]]]:
     """The scenario if it is valid, and its messages by the key of their row or section."""
-    keys = list(_keys(form))
+    keys = [each.key for each in _sections(form) if each.key]
+    keys += [row.key for each in _sections(form) for row in each.rows]
     messages = defaultdict[str, list[Message]](list)
     try:
         with spelt_as(KEYS):
             scenario = load(document, folder)
     except InputError as error:
-        *first, last = str(error).replace(f"{folder}/", "").split("\n")
         key = ""
-        for line in first:
+        for line in str(error).replace(f"{folder}/", "").split("\n"):
             key = _named(line, keys) or key
-            messages[key].append(Message(line, "error"))
-        key = _named(last, keys) or key
-        choices = [each for option in error.options for each in _choices(option, key)]
-        messages[key].append(Message(last, "error", choices))
+            choices = list(_additions(line, form))
+            messages[key].append(Message(line, "error", choices))
+        choices += [each for option in error.options for each in _choices(option, key)]
         return None, messages
     with showing(scenario.analysis.units):
         for warning in scenario.warnings:
@@ -76,10 +75,23 @@ def checked(
     return scenario, messages
 
 
-def _keys(section: Section) -> Iterator[str]:
-    yield from filter(None, [section.key, *(row.key for row in section.rows)])
+def _sections(section: Section) -> Iterator[Section]:
+    yield section
     for each in section.sections:
-        yield from _keys(each)
+        yield from _sections(each)
+
+
+def _additions(text: str, form: Section) -> Iterator[Choice]:
+    """The keys and tables that a message asks for, and that have no field yet."""
+    absent = {
+        f"{section.key}.{each.name}".lstrip("."): each.kind
+        for section in _sections(form)
+        for each in section.additions
+        if each.kind in ("key", "table")
+    }
+    if "Add" in text:
+        for key in (key for key in absent if _named(text, [key]) == key):
+            yield Choice(f"Add {key}", {"key": key, "add": absent[key]})
 
 
 def _named(text: str, keys: Sequence[str]) -> str:

@@ -3,7 +3,7 @@
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from ..analysis.labels.names import capital, name_of
 from ..inputs.scenario.distributions import FAMILIES, SCOPES
@@ -56,7 +56,8 @@ class Addition:
 
     name: str
     label: str
-    kind: Literal["key", "table", "named table", "named key", "list"]
+    #: "key", "table", "named key", "named table", or "list" of tables.
+    kind: str
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _in_schema(path: Path) -> Path:
     return path[1:] if is_restated else path
 
 
-def _kind(own: Path) -> Any:
+def _kind(own: Path) -> str | None:
     """The kind of `Addition` that the schema has at a path, or None if it has nothing there."""
     table = table_at(own[:-1])
     if table is None or own[-1] not in table.model_fields:

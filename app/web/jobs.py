@@ -33,12 +33,13 @@ _TITLES = {
 }
 
 
-def command_for(scenario: Scenario) -> str:
-    """The command that leaves nothing of a scenario unused."""
+def commands_for(scenario: Scenario) -> list[str]:
+    """The commands that make sense of a scenario. `run` would leave an inspection unused."""
     tables = scenario.tables
-    if tables.options:
-        return "compare"
-    return "assess" if tables.surveys or tables.cores or tables.map or tables.zones else "run"
+    if tables.surveys or tables.cores or tables.map or tables.zones or tables.options:
+        return ["assess", "compare"] if tables.options else ["assess"]
+    has_unknowns = any(law.scope == "structure" for law in scenario.random.values())
+    return ["run", "design", *["assess"] * has_unknowns]
 
 
 def _fitting(project: Project, stem: str, asked: Mapping[str, Any]) -> State:

@@ -25,7 +25,7 @@ from ..inputs.scenario import documents
 from ..inputs.scenario.scenario import Scenario
 from ..sampling import workload
 from .checking import load
-from .jobs import MAX_SAMPLES, command_for
+from .jobs import MAX_SAMPLES, commands_for
 from .projects import SCENARIO
 from .workers import Channel, State
 
@@ -52,7 +52,7 @@ def _shown(request: State, is_outdated: Callable[[], bool]) -> Iterator[State]:
     """The parts of the page, as they become known."""
     scenario = load(documents.of_text(request["text"]), Path(request["folder"]))
     units = scenario.analysis.units
-    if command_for(scenario) != "run":
+    if "run" not in commands_for(scenario):
         text = "This is an existing structure. Its results take longer, so ask for them above."
         drawn = drawings(next(iter(scenario.zones.values()), scenario))
         yield {

@@ -131,8 +131,7 @@ class Server:
             "text": text,
             "form": parts.section(form) if asked.get("with_form") else None,
             "messages": {key: parts.messages(each) for key, each in messages.items()},
-            "command": scenario and jobs.command_for(scenario),
-            "title": str(document.get("title", "")),
+            "commands": scenario and jobs.commands_for(scenario),
         }
         if scenario:
             worker = self._preview_of(request.args["tab"])

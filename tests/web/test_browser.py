@@ -1,4 +1,4 @@
-"""Both ways of working, in headless Chromium, with the page's numbers held to the command line's."""
+"""Both ways of working, in headless Chromium, with the page's numbers held to the terminal's."""
 
 import re
 import shlex
@@ -115,19 +115,46 @@ def test_an_existing_deck(page, shell, tmp_path):
     for name in ("bridge-cores.csv", "bridge-map.csv"):
         (tmp_path / name).write_text(chlordeck.example(name), "utf-8")
     cores = tmp_path / "bridge-cores.csv"
-    cores.write_text(cores.read_text("utf-8").replace("(mm)", ""), "utf-8")
+    cores.write_text(cores.read_text("utf-8").replace(" (mm)", ""), "utf-8")
     expect(field(page, "deck.cover.mean")).to_be_visible()
     page.locator("#upload").set_input_files([cores, tmp_path / "bridge-map.csv"])
     card = page.locator("[id='file-bridge-cores.csv']")
     card.get_by_label("Age of the cores").fill("34 year")
     card.get_by_label("Zones by the column").fill("Location")
     card.get_by_role("button", name="Fit its chloride profiles").press("Enter")
+    page.get_by_role("button", name="--depth-unit mm").wait_for(); page.screenshot(path="/tmp/s/4.png")
     press(page, "--depth-unit mm")
     press(page, "Go on with scenario.toml")
 
     field(page, "zones.lanes.area").fill("420 m^2")
     field(page, "zones.shoulders.area").fill("180 m^2")
-    field(page, "bars.black.propagation").fill("6 year")
+    add(page, "bars.black", "propagation")
+    expect(field(page, "bars.black.propagation")).to_be_focused()
+    page.keyboard.type("6 year")
     press(page, "Files and reports")
     page.locator("[id='file-bridge-map.csv']").get_by_role("button", name="the map").press("Enter")
-    field(page, "map.age").fill("34 year") if field(page, "map.age").count() else None
+    for key, text in (("map.age", "34 year"), ("map.cover_error", "4 mm")):
+        press(page, f"Add {key}")
+        field(page, key).fill(text)
+    add(page, "", "options", "patch")
+    add(page, "", "options", "renew")
+    add(page, "options.renew", "replacement")
+    add(page, "options.renew.replacement", "age")
+    field(page, "options.renew.replacement.age").fill("40 year")
+    field(page, "analysis.horizon").fill("64 year")
+    expect(page.locator("#text")).to_have_value(re.compile("64 year"))
+    expect(page.get_by_role("button", name="Compare its options")).to_be_enabled()
+
+    press(page, "Compare its options")
+    job = page.locator("#job-3")
+    expect(job.locator(".progress")).to_contain_text("so far")
+    page.reload()
+    press(page, "Stop")
+    press(page, "Go on")
+    report = job.frame_locator("iframe")
+    expect(report.get_by_alt_text(re.compile("Where the deck is corroding"))).to_be_visible()
+    download(page, tmp_path)
+    printed = " ".join(shell("compare", "scenario.toml").out.split())
+    page.screenshot(path="/tmp/s/3.png")
+    lines = report.locator(".verdict p").all_inner_texts()
+    assert len(lines) > 1 and all(line in printed for line in lines)
