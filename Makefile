@@ -26,6 +26,8 @@ benchmark: setup
 	$(PYTHON) benchmarks/commands.py
 	$(PYTHON) benchmarks/assessing.py
 	$(PYTHON) benchmarks/rare.py
+	$(PYTHON) benchmarks/page.py
+	$(PYTHON) benchmarks/rare.py
 
 accuracy: setup
 	$(PYTHON) benchmarks/accuracy.py

@@ -86,6 +86,14 @@ passed "--model"
 same_samples model.h5 read-only.h5
 passed "a read-only root and a noexec /tmp: the same samples of that model, on two ranks"
 
+"${container[@]}" --name "$name" "$image" serve --host 0.0.0.0 >"$work/link.txt" &
+for _ in $(seq 100); do [ -s "$work/link.txt" ] || sleep 0.3; done
+"${engine[@]}" exec "$name" python -c "import sys, urllib.request as r; r.urlopen(sys.argv[1])" "$(cat "$work/link.txt")" ||
+  fail "The page does not answer at its link."
+"${engine[@]}" stop "$name" >/dev/null
+wait $! || true
+passed "serve"
+
 for signal_and_status in KILL:137 TERM:75; do
   signal=${signal_and_status%:*}
   "${container[@]}" --name "$name" "$image" "${run[@]}" -n 1 -o "$signal.h5" >/dev/null &

@@ -15,7 +15,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1].resolve()
 #: These need another machine, or have a check of their own.
-ELSEWHERE = re.compile(r"^(docker|apptainer|sbatch|pip|make) .*\n", re.MULTILINE)
+ELSEWHERE = re.compile(
+    r"^(docker|apptainer|sbatch|pip|make|\S*chlordeck serve)\b.*\n", re.MULTILINE
+)
 MEASURED = (
     "DC19.txt",
     "florida_cores.csv",

@@ -6,6 +6,7 @@ import logging
 import secrets
 import signal
 import socket
+import threading
 import webbrowser
 from pathlib import Path
 
@@ -39,7 +40,7 @@ def serve(port: int, host: str, folder: Path, browser: bool) -> None:
         print(link, flush=True)
         log.info(f"Open that link. Your files are kept in {folder}. Ctrl-C ends the page.")
         if browser:
-            webbrowser.open(link)
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
         running.serve_forever()
 
 

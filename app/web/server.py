@@ -1,9 +1,11 @@
 """The page's addresses, and the guard in front of them all."""
 
 import hmac
+import io
 import secrets
 import shlex
 import threading
+import zipfile
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -108,11 +110,18 @@ class Server:
         return html, {"Content-Security-Policy": _OF_FILES + _OF_PAGE.format(nonce)}
 
     def file(self, project: str, name: str) -> Any:
+        """A file of a project, or a report's folder as one archive."""
         folder = Project(self._root, project).folder
-        is_page = name.endswith(".html")
-        if not (folder / name.replace("\0", "")).resolve().is_relative_to(folder):
+        path = (folder / name.replace("\0", "")).resolve()
+        if folder not in path.parents:
             flask.abort(404)
-        return flask.send_from_directory(folder, name, as_attachment=not is_page)
+        if not path.is_dir():
+            return flask.send_from_directory(folder, name, as_attachment=path.suffix != ".html")
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            for each in (each for each in sorted(path.iterdir()) if not each.is_symlink()):
+                archive.write(each, each.name)
+        packed.seek(0)
+        return flask.send_file(packed, as_attachment=True, download_name=f"{path.name}.zip")
 
     def edit(self) -> Any:
         """Apply some edits to a scenario's text, check it, and begin its preview."""

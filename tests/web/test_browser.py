@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import zipfile
 
 import pytest
 from playwright.sync_api import expect
@@ -122,7 +123,6 @@ def test_an_existing_deck(page, shell, tmp_path):
     card.get_by_label("Age of the cores").fill("34 year")
     card.get_by_label("Zones by the column").fill("Location")
     card.get_by_role("button", name="Fit its chloride profiles").press("Enter")
-    page.get_by_role("button", name="--depth-unit mm").wait_for(); page.screenshot(path="/tmp/s/4.png")
     press(page, "--depth-unit mm")
     press(page, "Go on with scenario.toml")
 
@@ -153,8 +153,10 @@ def test_an_existing_deck(page, shell, tmp_path):
     press(page, "Go on")
     report = job.frame_locator("iframe")
     expect(report.get_by_alt_text(re.compile("Where the deck is corroding"))).to_be_visible()
+    with page.expect_download() as started:
+        job.get_by_role("link", name="Its figures and tables").press("Enter")
+    assert "map.csv" in zipfile.ZipFile(started.value.path()).namelist()
     download(page, tmp_path)
     printed = " ".join(shell("compare", "scenario.toml").out.split())
-    page.screenshot(path="/tmp/s/3.png")
     lines = report.locator(".verdict p").all_inner_texts()
     assert len(lines) > 1 and all(line in printed for line in lines)
