@@ -47,32 +47,43 @@ window.addEventListener("unhandledrejection", (event) => showProblem(event.reaso
 // Editing. One request is under way at a time, and takes all the changes that have come since.
 
 const queue = [];
-let isSending = false;
+let sending = null;
 let latest = {};
+// The text before a row's distribution was changed. One kind after another starts from it, so
+// that those in between lose no parameter.
+let beforeFamily = null;
 
-async function change(what) {
+function change(what) {
   queue.push(what);
-  if (isSending) return;
-  isSending = true;
+  return (sending ??= sendQueue());
+}
+
+async function sendQueue() {
   while (queue.length) {
     const whole = queue.findLastIndex((each) => !each.key);
     const taken = queue.splice(0).slice(Math.max(whole, 0));
     const start = whole < 0 ? {} : taken[0];
-    const edits = taken.filter((each) => each.key);
+    let edits = taken.filter((each) => each.key);
     const with_form = taken.some((each) => !("typed" in each) || each.redraws);
+    const { key } = taken[0];
+    if (!taken.every((each) => each.family && each.key === key)) beforeFamily = null;
+    else if (beforeFamily?.key !== key) beforeFamily = { key, text: saved.text };
+    if (beforeFamily) edits = edits.slice(-1);
     try {
-      show(await ask("edit", { text: saved.text, ...start, edits, with_form }), start);
+      show(await ask("edit", { text: (beforeFamily ?? saved).text, ...start, edits, with_form }), start);
     } catch (error) {
-      // The form cannot follow a text that is no TOML, and must not overwrite it.
-      if ("text" in start) {
-        keepText(start.text, start);
+      if ("text" in start) keepText(start.text, start);
+      // The form goes back to the text. If it cannot, neither it nor the result may seem current.
+      try {
+        show(await ask("edit", { text: saved.text, with_form: true }), start);
+      } catch {
         $("#form").disabled = true;
         markValid({});
       }
       showProblem(error.message);
     }
   }
-  isSending = false;
+  sending = null;
 }
 
 function keepText(text, start) {
@@ -80,6 +91,7 @@ function keepText(text, start) {
   $("#undo").disabled = !earlierTexts.length;
   saved.text = text;
   if (!start.isTyped) $("#text").value = text;
+  markEarlierJobs();
   save();
 }
 
@@ -96,6 +108,7 @@ function show(answer, start) {
     if (isWrong) for (let part = place; (part = part.parentElement.closest("details")); ) part.open = true;
   }
   showProblem(every("#form .error").map((each) => each.firstChild.textContent.trim()).join("\n"));
+  if (!$("#scenario").contains(document.activeElement)) $("#form .error")?.scrollIntoView({ block: "center" });
   markValid(answer);
   if (answer.request) followPreview();
 }
@@ -122,9 +135,9 @@ function drawForm(html) {
 function markValid(answer) {
   latest = answer;
   for (const part of every("#live > div")) part.classList.add("outdated");
-  $("#status").textContent = answer.commands ? "Working…" : "The scenario has an error.";
+  $("#status").textContent = answer.commands ? "Working…" : "There is an error.";
   for (const button of every("#actions button")) {
-    button.disabled = !answer.commands || button.id === "keep";
+    button.disabled = !answer.commands;
     if (answer.commands) button.hidden = !answer.commands.includes(button.dataset.command ?? "run");
   }
 }
@@ -181,7 +194,7 @@ async function followPreview() {
       if (wanted !== latest.request || (state.request ?? wanted) !== wanted) continue;
       const samples = state.samples ? `${state.samples.toLocaleString("en")} samples` : "";
       $("#status").textContent = state.is_done ? samples : `${samples ? `${samples}, and more to come` : "Working"}…`;
-      $("#keep").disabled = !state.samples;
+      if (state.samples) fillKept(state.result);
       for (const part of every("#live > div")) part.classList.toggle("outdated", !state[part.id]);
       if (state.error) showProblem(state.error);
       if (state.is_done) break;
@@ -196,7 +209,7 @@ async function followPreview() {
 function drawKept() {
   $("#kept").replaceChildren(...saved.kept.map((kept, index) => {
     const card = document.createElement("article");
-    card.innerHTML = `<input aria-label="The alternative's name"><button>Edit it</button> <button>Remove</button>${kept.html}`;
+    card.innerHTML = `<input aria-label="The alternative's name"><button>Edit it</button> <button>Remove</button><div>${kept.html}</div>`;
     const [name, open, remove] = card.children;
     name.value = kept.name;
     name.oninput = () => { kept.name = name.value; save(); };
@@ -207,8 +220,18 @@ function drawKept() {
   $("#compare").disabled = saved.kept.length < 2;
 }
 
-$("#keep").onclick = () => {
-  saved.kept.push({ name: `Alternative ${saved.kept.length + 1}`, text: saved.text, html: $("#result").innerHTML });
+function fillKept(html) {
+  saved.kept.forEach((kept, index) => {
+    if (kept.text === saved.text) $("#kept").children[index].lastChild.innerHTML = kept.html = html;
+  });
+  save();
+}
+
+$("#keep").onclick = async () => {
+  await sending;
+  if (!latest.commands) return;
+  const html = $("#result.outdated") ? "<p>Its result comes while it is in the form.</p>" : $("#result").innerHTML;
+  saved.kept.push({ name: `Alternative ${saved.kept.length + 1}`, text: saved.text, html });
   drawKept();
   showView("alternatives");
 };
@@ -222,6 +245,7 @@ function drawParts(list, parts) {
   parts.forEach((part, index) => {
     let card = document.getElementById(part.id);
     if (!card) list.insertBefore((card = Object.assign(document.createElement("article"), { id: part.id })), list.children[index]);
+    card.scenario = part.text;
     if (card.html !== part.html) {
       card.innerHTML = card.html = part.html;
       if (index === 0 && $("details.page", card)) $("details.page", card).open = true;
@@ -234,10 +258,15 @@ function drawParts(list, parts) {
   });
 }
 
+function markEarlierJobs() {
+  for (const card of $("#jobs").children) card.classList.toggle("earlier", (card.scenario ?? saved.text) !== saved.text);
+}
+
 async function followWork() {
   const { files, jobs } = await ask("jobs");
   drawParts($("#files"), files);
   drawParts($("#jobs"), jobs);
+  markEarlierJobs();
   clearTimeout(polling);
   if (jobs.some((job) => !job.is_done)) polling = setTimeout(followWork, 500);
 }
@@ -247,16 +276,20 @@ async function startJob(job) {
   if (latest.commands) showProblem("");
   showView("work");
   await followWork();
+  $("#results").scrollTop = 0;
 }
 
 async function upload(files) {
+  const refusals = [];
   for (const file of files) {
-    const { text } = await ask("upload", file, { name: file.name });
+    const { text } = await ask("upload", file, { name: file.name }).catch((error) => refusals.push(error.message));
     if (text === undefined) showView("work");
+    await sending;
     // The scenario may have been waiting for this file.
-    change({ text: text ?? saved.text });
+    await change({ text: text ?? saved.text });
     await followWork();
   }
+  if (refusals.length) showProblem(refusals.join("\n"));
 }
 
 function showView(name) {
@@ -270,7 +303,10 @@ document.addEventListener("click", async ({ target }) => {
   if (data.view) showView(data.view);
   if (data.edit) change(JSON.parse(data.edit));
   if (data.job) await startJob(JSON.parse(data.job));
-  if (data.command) await startJob({ command: data.command, text: saved.text });
+  if (data.command) {
+    await sending;
+    await startJob({ command: data.command, text: saved.text });
+  }
   if (data.stop) await ask("stop", { number: data.stop });
   if (data.open) {
     change({ text: await (await fetch(data.open)).text() });

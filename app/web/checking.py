@@ -55,7 +55,9 @@ def checked(
             scenario = load(document, folder)
     except InputError as error:
         key = ""
-        for line in str(error).replace(f"{folder}/", "").split("\n"):
+        # A remedy in the spelling of `changes` has its button instead.
+        text = re.sub(r" \(changes = \{.*?\}\)", "", str(error).replace(f"{folder}/", ""))
+        for line in text.split("\n"):
             key = _named(line, keys) or key
             choices = list(_additions(line, form))
             messages[key].append(Message(line, "error", choices))

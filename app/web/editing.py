@@ -16,6 +16,7 @@ from ..inputs.scenario.keys import Path
 from ..inputs.units import split_quantity
 
 CONSTANT = "constant"
+_OF_EVERY_FAMILY = ("min", "max", "unit", "scope", "nominal", "correlation_length")
 _BARE = re.compile(r"[\w-]+", re.ASCII)
 
 
@@ -93,6 +94,8 @@ def _new_value(old: Any, edit: Mapping[str, Any]) -> Any:
 def _with_family(old: Any, family: str) -> Any:
     """An input as another kind of distribution, with those of its parameters that still apply."""
     table = dict(old) if isinstance(old, dict) else {}
+    if old is not None and family == table.get("dist", CONSTANT):
+        return old
     if old is not None and not table:
         with contextlib.suppress(ValueError):
             number, unit = split_quantity(str(old))
@@ -103,5 +106,5 @@ def _with_family(old: Any, family: str) -> Any:
         has_unit = "unit" in table and not isinstance(middle, str)
         return f"{middle} {table['unit']}" if has_unit else middle
     needed = FAMILIES.get(family, ())
-    kept = (*needed, *["cov"] * ("sd" in needed), "min", "max", "unit", "scope", "nominal")
+    kept = (*needed, *["cov"] * ("sd" in needed), *_OF_EVERY_FAMILY)
     return {"dist": family} | {name: table[name] for name in kept if name in table}

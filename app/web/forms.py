@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..analysis.labels.names import capital, name_of
+from ..inputs.measured.map_file import NAMES as MAP_COLUMNS
 from ..inputs.scenario.distributions import FAMILIES, SCOPES
 from ..inputs.scenario.documents import Document
 from ..inputs.scenario.inputs import Quantity, SameAs
 from ..inputs.scenario.keys import Path, quantity_of, table_at
+from ..inputs.scenario.maps import MAP_FILE_KEYS
 from ..inputs.scenario.preset_files import KINDS, library
 from ..inputs.scenario.table import Table
 from ..inputs.scenario.works_tables import WORKS
@@ -17,13 +19,14 @@ from .editing import CONSTANT, as_typed, quoted_key
 
 #: These have no field. Some are written by chlordeck, and the others belong to a model or a mesh.
 _WITHOUT_FIELD = (
-    *("assumed", "caveats", "cited", "posterior", "places", "fitted", "fitted_to", "readings"),
+    *("assumed", "caveats", "cited", "posterior", "places", "fitted", "fitted_to"),
     *("mesh", "materials", "model", "parameters", "series", "surface_resistivity"),
 )
 #: These have a field even where the scenario leaves them at their defaults.
 _ALWAYS: dict[Path, tuple[str, ...]] = {
     (): ("title", "analysis"),
     ("analysis",): ("horizon", "target_probability", "samples"),
+    ("map",): ("age", "cover_error", "columns", "position_unit"),
 }
 #: The tables whose entries restate other tables of the scenario.
 _PARTS = ("zones", "options")
@@ -108,19 +111,22 @@ def _section(values: Mapping[str, Any], path: Path) -> Section:
     is_whole = own == path and not values.keys() & {"file", "preset"}
     required = [n for n in names if is_whole and table and table.model_fields[n].is_required()]
     required += _ALWAYS.get(path, ())
+    names += MAP_FILE_KEYS if path == ("map",) else ()
+    hidden = _WITHOUT_FIELD if path == ("map",) else (*_WITHOUT_FIELD, "readings")
+    names = list(dict.fromkeys(names))
     takes_preset = own[:1] in [(kind,) for kind in KINDS] and len(own) == 1 + (own[0] == "bars")
     shown = [*["preset"] * takes_preset, *(n for n in names if n in values or n in required)]
     rows: list[Row] = []
     sections: list[Section] = []
     for name in dict.fromkeys([*shown, *values]):
-        if name not in _WITHOUT_FIELD:
+        if name not in hidden:
             for part in _parts(values.get(name), (*path, name)):
                 rows.append(part) if isinstance(part, Row) else sections.append(part)
     additions = [
         Addition(name, _label((*own, name)), kind)
         for name in names
         for kind in [_kind((*own, name)) or "key"]
-        if name not in _WITHOUT_FIELD and (name not in shown or kind not in ("key", "table"))
+        if name not in hidden and (name not in shown or kind not in ("key", "table"))
         if not (path and not own and kind == "key" and name != "area")
     ]
     return Section(quoted_key(path), _title(path), rows, sections, additions)
@@ -137,6 +143,13 @@ def _parts(value: Any, path: Path) -> Iterator[Row | Section]:
         yield from (_section(each, (*path, number)) for number, each in enumerate(value))
     elif kind == "named key" and isinstance(value, dict):
         yield from (_row(each, (*path, name), path) for name, each in value.items())
+    elif path == ("map", "columns") and isinstance(value, dict | None):
+        headings = dict.fromkeys(MAP_COLUMNS) | (value or {})
+        fields = [
+            Field(quoted_key((*path, name)), name, as_typed(heading), is_text=True)
+            for name, heading in headings.items()
+        ]
+        yield Row(quoted_key(path), "Headings of its columns", fields)
     else:
         yield _row(value, path, path)
 

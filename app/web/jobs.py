@@ -14,6 +14,7 @@ from ..common.options import Option
 from ..inputs.scenario import documents
 from ..inputs.scenario.scenario import Scenario
 from .checking import load
+from .editing import edited
 from .projects import Project
 from .workers import State, Worker
 
@@ -66,7 +67,10 @@ def _solving(project: Project, stem: str, asked: Mapping[str, Any]) -> State:
         if len(alternatives) > MAX_ALTERNATIVES:
             raise InputError(f"At most {MAX_ALTERNATIVES} alternatives are compared at a time.")
         numbered = enumerate(alternatives, 1)
-        texts = {f"{stem}-{k}-{slug(name)}.toml": text for k, (name, text) in numbered}
+        texts = {
+            f"{stem}-{k}-{slug(name)}.toml": edited(text, [{"key": "title", "value": name}])
+            for k, (name, text) in numbered
+        }
     scenarios = [load(documents.of_text(str(text)), project.folder) for text in texts.values()]
     if max(each.analysis.samples for each in scenarios) > MAX_SAMPLES:
         raise InputError(f"analysis.samples is past this page's limit of {MAX_SAMPLES:,}.")
@@ -75,6 +79,7 @@ def _solving(project: Project, stem: str, asked: Mapping[str, Any]) -> State:
     commands = [[command, *texts, "-o", f"{stem}.h5"]]
     commands += [["report", f"{stem}.h5", Option("word", True).as_flag()]]
     record: State = {"title": _TITLES[command], "commands": commands, "copies": list(texts)}
+    record["text"] = asked.get("text")  # by which the page tells that the scenario has changed
     if scenarios[0].title and not alternatives:
         record["title"] = f"{_TITLES[command]}: {scenarios[0].title}"
     if command == "design":
@@ -104,7 +109,7 @@ class Jobs:
                 record = self._record(project, int(number))
                 if "commands" not in record or not record.get("is_stopped"):
                     raise InputError("Only a job that was stopped can go on.")
-                record = {key: record[key] for key in ("title", "commands", "copies")}
+                record = {key: record.get(key) for key in ("title", "commands", "copies", "text")}
                 first, *others = record["commands"]
                 resume = Option("resume", True).as_flag()
                 record["commands"] = [list(first) + [resume] * (resume not in first), *others]

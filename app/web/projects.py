@@ -2,7 +2,6 @@
 
 import re
 import secrets
-import shutil
 import time
 from pathlib import Path
 
@@ -69,9 +68,17 @@ class Project:
         """Keep a user's file under its own name, by which a scenario may refer to it."""
         is_plain = re.fullmatch(r'[^/\\:*?"<>|.~-][^/\\:*?"<>|]{0,99}', name) and name.isprintable()
         if not is_plain or name.startswith("job-"):
-            raise InputError(f'"{name}" cannot be the name of a file here. Rename it.')
+            raise InputError(
+                f'Rename "{name}". A name has at most 100 characters, none of /\\:*?"<>|, and does '
+                'not start with ".", "~", "-" or "job-".'
+            )
         if Path(name).suffix.lower() not in DATA_ENDINGS:
             raise InputError(f"{name} must end in .toml, or in one of {', '.join(DATA_ENDINGS)}.")
+        if (path := self.folder / name).exists() and path.read_bytes() != content:
+            raise InputError(
+                f"The project has a different {name}, on which its results may rest. "
+                "Rename the new file, or start a new project."
+            )
         if name not in self.files and len(self.files) >= MAX_FILES:
             raise InputError(f"A project takes at most {MAX_FILES} files. Start a new one.")
         self.check_room()
@@ -90,6 +97,5 @@ class Project:
             raise InputError(f"There is no example {example}.")
         path = bundled()[example]
         for data in BRIDGE.glob("*.csv") if path.parent == BRIDGE else ():
-            self.folder.mkdir(exist_ok=True)
-            shutil.copyfile(data, self.folder / data.name)
+            self.add(data.name, data.read_bytes())
         return path.read_text("utf-8")

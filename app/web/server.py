@@ -185,7 +185,7 @@ class Server:
         files = [{"id": f"file-{name}", "html": parts.file(name)} for name in project.files]
         states = [
             {"id": f"job-{job['number']}", "html": parts.job(job, jobs.FIT_OPTIONS)}
-            | {name: job.get(name) for name in ("progress", "share", "is_done")}
+            | {name: job.get(name) for name in ("progress", "share", "is_done", "text")}
             for job in self._jobs.of(project)
         ]
         return {"files": files, "jobs": states}

@@ -29,7 +29,7 @@ MAX_VALUES = 20_000_000
 #: The range of covers (m) that a median reading may have.
 POSSIBLE_COVER = (0.005, 0.3)
 _UNITS = ("position_unit", "cover_unit", "potential_unit")
-_OF_FILE = ("columns", *_UNITS, "readings", "spacing", "zone")
+MAP_FILE_KEYS = ("columns", *_UNITS, "readings", "spacing", "zone")
 _HEADER = "x (m),y (m),cover (m),potential (mV),zone"
 
 
@@ -63,7 +63,7 @@ def with_map(document: dict[str, Any], folder: Path) -> None:
         raise missing("map.file", '"survey.csv"')
     from ..measured.map_file import joined
 
-    shared = {name: table.pop(name) for name in (*FILE_KEYS, *_OF_FILE) if name in table}
+    shared = {name: table.pop(name) for name in (*FILE_KEYS, *MAP_FILE_KEYS) if name in table}
     files = as_list(shared.pop("file"))
     given = [shared | (each if isinstance(each, dict) else {"file": each}) for each in files]
     zones = list(table_in(document, "zones"))
@@ -86,7 +86,7 @@ def _read(table: Mapping[str, Any], folder: Path) -> "Readings":
     if readings not in (None, "cover", "potential"):
         raise InputError('`readings` must be "cover" or "potential".')
     options = MapOptions(
-        file_options("map", table, _OF_FILE),
+        file_options("map", table, MAP_FILE_KEYS),
         {role: str(heading) for role, heading in columns.items()},
         {key: str(table[key]) for key in _UNITS if key in table},
         readings,

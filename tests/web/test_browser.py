@@ -95,7 +95,7 @@ def test_a_new_design(page, shell, tmp_path):
     press(page, "Keep as an alternative")
     assert page.locator("#kept .headline").all_inner_texts() == [*first, *second]
     press(page, "Compare them")
-    expect(page.frame_locator("#job-1 iframe").locator("body")).to_contain_text("alternative-2")
+    expect(page.frame_locator("#job-1 iframe").locator("body")).to_contain_text("Alternative 2")
 
     page.get_by_label("Remove cracks", exact=True).press("Enter")
     expect(field(page, "cracks.depth.mean")).to_have_count(0)
@@ -110,6 +110,35 @@ def test_a_new_design(page, shell, tmp_path):
     )
     use.press("Enter")
     expect(field(page, "deck.cover.mean")).to_have_value(cover)
+    expect(page.locator("#job-2 .changed")).to_be_visible()
+    expect(use).to_be_hidden()
+
+
+def test_nothing_typed_is_lost_and_no_old_result_seems_current(page):
+    field(page, "analysis.samples").fill("50")
+    first = settled(page, "50")
+    for family in ("uniform", "data", "constant", "normal"):
+        with page.expect_response("**/edit?*"):
+            field(page, "Distribution of deck.cover").select_option(family)
+    expect(field(page, "deck.cover.cov")).to_have_value("0.08")
+    assert settled(page, "50") == first
+
+    field(page, "deck.cover.mean").fill("40")
+    press(page, "Keep as an alternative")
+    expect(page.locator("#kept .headline")).to_have_count(1)
+    assert page.locator("#kept .headline").all_inner_texts() == settled(page, "50") != first
+
+    files = [{"name": name, "mimeType": "text/csv", "buffer": b"1"} for name in ("a.pdf", "b.csv")]
+    page.locator("#upload").set_input_files(files)
+    expect(page.locator("#problem")).to_contain_text("a.pdf must end in")
+    expect(page.locator("#files h3")).to_have_text("b.csv")
+
+    settled(page, "50")
+    page.route("**/edit?*", lambda route: route.abort())
+    field(page, "deck.cover.mean").fill("90")
+    expect(page.locator("#problem")).to_contain_text("does not answer")
+    expect(page.locator("#result")).to_have_class("outdated")
+    expect(page.locator("#keep")).to_be_disabled()
 
 
 def test_an_existing_deck(page, shell, tmp_path):
@@ -134,7 +163,6 @@ def test_an_existing_deck(page, shell, tmp_path):
     press(page, "Files and reports")
     page.locator("[id='file-bridge-map.csv']").get_by_role("button", name="the map").press("Enter")
     for key, text in (("map.age", "34 year"), ("map.cover_error", "4 mm")):
-        press(page, f"Add {key}")
         field(page, key).fill(text)
     add(page, "", "options", "patch")
     add(page, "", "options", "renew")

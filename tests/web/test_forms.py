@@ -75,6 +75,34 @@ def test_a_message_stands_beside_the_field_that_it_names(key, typed, row, tmp_pa
     assert found[0] == row and found[1][0].kind == "error"
 
 
+def test_another_distribution_stays_a_random_field_and_the_same_one_stays_whole():
+    for old, family in (
+        ({"dist": "normal", "mean": 1, "cov": 0.1, "correlation_length": "1 m"}, "lognormal"),
+        ({"dist": "data", "file": "a.csv"}, "data"),
+    ):
+        edits = [{"key": "deck.cover", "value": old}, {"key": "deck.cover", "family": family}]
+        cover = tomllib.loads(editing.edited(THESIS, edits))["deck"]["cover"]
+        assert cover == old | {"dist": family}
+
+
+def test_the_questions_of_a_survey_have_fields(tmp_path):
+    readings = "".join(f"{k // 3},{k % 3},{50 + k}\n" for k in range(9))
+    (tmp_path / "a.csv").write_text("Station,Offset,Depth (mm)\n" + readings)
+    text = editing.edited(THESIS, [{"key": "map.file", "value": "a.csv"}])
+    typed = {"columns.x": "Station", "columns.y": "Offset", "columns.cover": "Depth"}
+    typed |= {"position_unit": "ft", "age": "20 year", "cover_error": "4 mm"}
+    form = forms.form(tomllib.loads(text))
+    assert {f"map.{key}" for key in typed} <= {f.key for row in rows(form) for f in row.fields}
+    edits = [{"key": f"map.{key}", "typed": each} for key, each in typed.items()]
+    assert checking.load(tomllib.loads(editing.edited(text, edits)), tmp_path).tables.map
+
+
+def test_a_second_member_gets_a_button_in_place_of_code(tmp_path):
+    column = {"key": "column", "value": {"shape": "round", "diameter": "1 m", "cover": "50 mm"}}
+    ((message,),) = messages(THESIS, tmp_path, column).values()
+    assert message.text.endswith("Remove one.") and message.choices[0].label == "Remove deck"
+
+
 def test_a_zone_has_its_own_messages(tmp_path):
     edits = [{"key": "map", "value": None}, {"key": "zones.lanes.deck.thickness", "typed": "2"}]
     assert list(messages(BRIDGE, tmp_path, *edits)) == ["zones.lanes.deck.thickness"]

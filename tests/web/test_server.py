@@ -56,6 +56,14 @@ def test_no_file_outside_the_project_is_sent_or_written(client, tmp_path):
     assert client.post("/upload", query_string=elsewhere).status_code == 400
 
 
+def test_a_file_is_never_replaced_by_a_different_one(client):
+    named = OURS | {"name": "bridge-map.csv"}
+    codes = [client.post("/upload", query_string=named, data=each).status_code for each in "aab"]
+    assert codes == [200, 200, 400]
+    assert client.post("/edit", query_string=OURS, json={"example": "bridge"}).status_code == 400
+    assert client.get(f"/files/{PROJECT}/bridge-map.csv", query_string=OURS).text == "a"
+
+
 def test_uploads_and_jobs_have_their_limits(client):
     large = io.BytesIO(bytes(projects.MAX_UPLOAD + 1))
     response = client.post("/upload", query_string=OURS | {"name": "a.csv"}, data=large)
