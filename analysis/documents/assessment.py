@@ -122,7 +122,7 @@ def _findings(bar: BarShares, result: AssessResult) -> dict[str, str]:
 def _verdict(name: str, bar: BarShares, result: AssessResult) -> Verdict:
     sentences = [f"{what}: {text}." for what, text in _findings(bar, result).items()]
     if bar.collapse:
-        sentences.append(collapse.against_targets(result.times_year, bar.collapse.yearly_rate))
+        sentences.append(collapse.of_shares_against_targets(bar.collapse, result.sampling.spots))
     leading = 2 if bar.share_today else 1
     standing = "close"
     if bar.life_low_year is None:

@@ -111,7 +111,7 @@ def _evidence(result: CalibrationResult) -> Blocks:
             [name, *(None if math.isnan(each) else f"{each:.2f}" for each in row.values())]
             for name, row in zip(names, result.correlation.values(), strict=True)
         ]
-        yield Table("Their correlation in the posterior.", ["Input", *names], rows)
+        yield Table("The inputs' correlation in the posterior.", ["Input", *names], rows)
     if result.observations:
         yield Heading("The fit")
         fits = []

@@ -13,7 +13,7 @@ from .. import figures
 from ..labels.cautions import ONE_SECTION
 from ..labels.wording import listed
 from ..statistics.bands import Probabilities
-from ..statistics.collapse import standings
+from ..statistics.collapse import rate_by_year, standings
 from ..statistics.probability import clopper_pearson, reliability_index
 from .blocks import Blocks, CsvFile, Figure, Heading, Paragraph, Table
 from .outline import Note, Rank
@@ -47,10 +47,15 @@ def against_targets(times: Floats, rate: Probabilities) -> str:
         for standing, names in by_standing.items()
     ]
     return (
-        f"Of the output times, {times[worst]:g} years has the highest yearly rate of collapse: "
+        f"Of the ages checked, {times[worst]:g} years has the highest yearly rate of collapse: "
         f"{probability(rate, worst)}, with β {index(rate, worst)}. The JCSS's target β is "
         f"{', and '.join(findings)}."
     )
+
+
+def of_shares_against_targets(shares: Any, spots: int) -> str:
+    """`against_targets` for an assessment. The ages include the last year before each renewal."""
+    return against_targets(*rate_by_year(shares.trace.ages, shares.trace.mean, spots))
 
 
 def probability(curve: Probabilities, k: int) -> str:
@@ -59,20 +64,20 @@ def probability(curve: Probabilities, k: int) -> str:
         return "not resolved"
     if low == high:
         return f"{pf:.2g}"
-    return f"{pf:.2g} ({low:.2g} to {high:.2g})" if pf else f"under {high:.2g}"
+    return f"{pf:.2g} ({low:.2g} to {high:.2g})" if low else f"under {high:.2g}"
 
 
 def index(curve: Probabilities, k: int) -> str:
     beta, least = reliability_index(np.array([curve.pf[k], curve.pf_high[k]]))
-    if math.isfinite(beta):
+    if math.isfinite(beta) and curve.pf_low[k]:
         return f"{beta:.2f}"
     if math.isfinite(least):
         return f"above {least:.2f}"
     return "–" if math.isnan(beta) else "∞" if beta > 0 else "−∞"
 
 
-def section(times: Floats, curves: Curves, method: str) -> Blocks:
-    """The figure and the tables. `method` says what their intervals are."""
+def section(times: Floats, curves: Curves, method: str, asked: float | None = None) -> Blocks:
+    """The figure and the tables, with a row for the age `asked`. `method` tells of intervals."""
     if not curves:
         return
     yield Heading("Collapse")
@@ -87,7 +92,9 @@ def section(times: Floats, curves: Curves, method: str) -> Blocks:
         "The reliability index β = −Φ⁻¹(Pf) of collapse, where it is resolved.",
         lambda: figures.collapse_figures.indices(times, curves),
     )
-    shown = range(len(times) - 1, -1, -math.ceil(len(times) / MOST_ROWS))[::-1]
+    shown = np.arange(len(times) - 1, -1, -math.ceil(len(times) / MOST_ROWS))[::-1]
+    if asked is not None:
+        shown[abs(times[shown] - asked).argmin()] = times.searchsorted(asked)
     for name, both in curves.items():
         rows = [
             [f"{times[k]:g}", *(text(c, k) for c in both for text in (probability, index))]

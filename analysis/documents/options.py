@@ -160,8 +160,8 @@ def _ranking(result: OptionsResult) -> Blocks:
         for name, bar in own.bars.items():
             if bar.collapse:
                 subject = titled(option.name, result) + f", bar {name}" * (len(bars) > 1)
-                rate = bar.collapse.yearly_rate
-                yield Paragraph(f"{subject}: {collapse.against_targets(own.times_year, rate)}")
+                finding = collapse.of_shares_against_targets(bar.collapse, own.sampling.spots)
+                yield Paragraph(f"{subject}: {finding}")
     yield from (Paragraph(_timing_in_words(name, result)) for name in result.timing)
     yield Paragraph(worth_of_inspecting(result))
 

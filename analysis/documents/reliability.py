@@ -133,11 +133,13 @@ def _remarks(result: ReliabilityResult) -> Iterator[Note]:
                 "The median inputs fail, so the design point is the likeliest that just survives."
             )
             yield Note(text, Rank.REMARK, name)
+        if bar.beta is not None and not bar.regions:
+            yield Note("No design point was found. Pf does not depend on one.", Rank.REMARK, name)
 
 
 def _evidence(result: ReliabilityResult) -> Blocks:
     curves = {n: (b.over_time, b.yearly_rate) for n, b in result.bars.items() if b.yearly_rate}
-    yield from collapse.section(result.times_year, curves, "The intervals are 95 %.")
+    yield from collapse.section(result.times_year, curves, "The intervals are 95 %.", result.year)
     yield from _design_points(result)
     if curves:
         yield Paragraph(

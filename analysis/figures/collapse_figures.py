@@ -20,9 +20,9 @@ def indices(times: Floats, by_bar: Mapping[str, tuple[Probabilities, Probabiliti
         look = style.series(index, len(times))
         for ax, curve in zip(axes, curves, strict=True):
             betas = reliability_index(np.array([curve.pf, curve.pf_high, curve.pf_low]))
-            shown = np.where(np.isfinite(betas[0]), betas.clip(-8, 8), np.nan)
+            shown = np.where(np.isfinite(betas[0]) & (curve.pf_low > 0), betas.clip(-8, 8), np.nan)
             style.band(ax, times, shown, short(name), look)
-            if (is_bound := (curve.pf == 0) & (curve.pf_high > 0)).any():
+            if (is_bound := (curve.pf_low == 0) & (curve.pf_high > 0)).any():
                 marks = {"color": look["color"], "fillstyle": "none"}
                 ax.plot(times[is_bound], betas[1, is_bound], "^", label="at least", **marks)
     for (consequences, target), dashes in zip(JCSS_TARGETS.items(), (":", "--", "-."), strict=True):

@@ -185,7 +185,11 @@ def design_trials(cases: Sequence[DesignResult]) -> Figure:
         style.log_ticks(ax.xaxis)
     failure = short(cases[0].failure, 100)
     ax.set(xlabel=label, ylabel=f"Probability that {failure} (%)" if failure else PF)
-    _percent_axis(ax)
+    if (least := min(case.target_probability for case in cases)) < 0.01:
+        ax.set(yscale="log", ylim=(least / 10, 150))  # from a thousandth of the target
+        style.log_ticks(ax.yaxis)
+    else:
+        _percent_axis(ax)
     style.legend(figure)
     return figure
 

@@ -22,7 +22,8 @@ def draw_index(ax: Any, result: ReliabilityResult) -> None:
         look = style.series(index, len(times))
         own = bar.over_time
         betas = reliability_index(np.array([own.pf, own.pf_high, own.pf_low]))
-        style.band(ax, times, np.where(np.isfinite(betas[0]), betas, np.nan), short(name), look)
+        is_resolved = np.isfinite(betas[0]) & (own.pf_low > 0)
+        style.band(ax, times, np.where(is_resolved, betas, np.nan), short(name), look)
     ax.axvline(result.year, color=style.GREY, linewidth=1, linestyle=":", label="the age asked for")
     ax.set(xlabel=style.AGE, ylabel="Reliability index β", xlim=(0, 1.02 * times[-1]))
 

@@ -41,6 +41,12 @@ def rate_of_shares(ages: Floats, shares: Floats, times: Floats, spots: int) -> P
     return rate_of_counts(before, by_then, spots)
 
 
+def rate_by_year(ages: Floats, shares: Floats, spots: int) -> tuple[Floats, Probabilities]:
+    """The whole years whose start and end are among some shares' ages, and the rate in each."""
+    years = ages[(ages == whole_years(ages)) & np.isin(ages - 1, ages)]
+    return years, rate_of_shares(ages, shares, years, spots)
+
+
 def rate_of_member(capacity: Capacity, live_load_capacity: Floats) -> Floats:
     """The rate of one member in a year in which it can carry each of some live loads."""
     return np.ravel(-np.expm1(-capacity.hazard(live_load_capacity)))

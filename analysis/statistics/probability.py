@@ -17,11 +17,14 @@ Reader = Callable[[], Iterable[Floats]]
 
 
 def clopper_pearson(failures: Numbers, samples: Numbers) -> tuple[Floats, Floats]:
-    """The exact binomial interval (Clopper and Pearson 1934), also at zero or all failures."""
+    """The exact binomial interval (Clopper and Pearson 1934), also at zero or all failures.
+
+    An expected count below 1 gives no lower end, so that is 0.
+    """
     survivors = samples - failures
     low = special.betaincinv(np.maximum(failures, 1e-9), survivors + 1, TAIL)
     high = special.betaincinv(failures + 1, np.maximum(survivors, 1e-9), 1 - TAIL)
-    return np.where(failures > 0, low, 0.0), np.where(survivors > 0, high, 1.0)
+    return np.where(failures > 0.999, low, 0.0), np.where(survivors > 0, high, 1.0)
 
 
 def count_by_replicate(ages: Iterable[Floats], times: Floats) -> tuple[Indices, Indices]:
@@ -48,8 +51,12 @@ def _changes(block: Floats) -> Iterator[tuple[int, Floats]]:
         yield 1, block
         return
     yield 1, np.full(len(block), np.inf)
+    renewal = np.full(len(block), -np.inf)
     for start, end in block.transpose(1, 2, 0):
-        yield from ((1, start), (-1, np.where(np.isinf(start), np.inf, end)))
+        # The very age of a renewal belongs to the life before it.
+        yield 1, np.where(start == renewal, np.nextafter(start, np.inf), start)
+        yield -1, np.where(np.isinf(start), np.inf, end)
+        renewal = end
 
 
 def estimate(

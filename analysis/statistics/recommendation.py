@@ -150,7 +150,30 @@ def _of_target(result: Any, first: str) -> list[str]:
         found.append("No option stays within the target.")
     elif is_late and (name := _cheapest_within_target(result, with_wait=True)):
         found.append(f"The cheapest that avoids this is {name}.")
-    return [" ".join(each) for each in (found, _of_other_bars(result, bar)) if each]
+    return [
+        " ".join(each)
+        for each in (found, _of_other_bars(result, bar), _of_collapse(result, first))
+        if each
+    ]
+
+
+def _of_collapse(result: Any, first: str) -> list[str]:
+    """Sentences on the probability of collapse with the best option, and with the safest."""
+    chances = {
+        each.name: max(bar.collapse.share_mean[-1] for bar in bars)
+        for each in result.ranking
+        if (bars := [bar for bar in result.options[each.name].bars.values() if bar.collapse])
+    }
+    if not chances:
+        return []
+    best = result.ranking[0].name
+    safest = min(chances, key=chances.__getitem__)
+    found = ["Collapse has no price, and no say in the ranking."]
+    if chances[best] * result.options[best].sampling.spots >= 1:
+        found.append(f"With {first}, its probability by the horizon is {chances[best]:.2g}.")
+        if chances[safest] < 0.9 * chances[best]:
+            found.append(f"It is lowest with {titled(safest, result, in_sentence=True)}.")
+    return found
 
 
 def _of_other_bars(result: Any, deciding: str) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ...common.shown_units import showing
 from ...inputs.scenario.schema import AnalysisTable
 from ...sampling.draws.rare_events import Estimate, coefficient_of_variation, has_collapsed
 from ...sampling.store.assessments import StoredAssessment
@@ -110,8 +111,9 @@ def curves_of(found: Estimate, ages: Floats, yearly: bool) -> dict[str, Floats]:
     curves = {"pf": intervals(found.terms, found.is_plain).T}
     if yearly:
         before = found.terms[:, ages.searchsorted(np.floor(ages) - 1)]
-        gains = intervals((found.terms - before).clip(0), is_plain=False)
-        curves["rate"] = (gains / (1 - before.mean(axis=0)).clip(1e-12)).clip(max=1.0).T
+        standing = (1 - before.mean(axis=0)).clip(1e-12)
+        gains = intervals((found.terms - before).clip(0), found.is_plain)
+        curves["rate"] = (gains / standing).clip(max=1.0).T
     return curves
 
 
@@ -127,6 +129,11 @@ def summarize_reliability(
         name: _of_bar(own, column, table[f"{number}/pf"], table.get(f"{number}/rate"))
         for number, (name, own) in enumerate(noted.pop("bars").items())
     }
+    with showing(scenario.analysis.units):
+        displays = {
+            key: (*scenario.display(key), float(law.quantile(0.5)))
+            for key, law in scenario.random.items()
+        }
     return ReliabilityResult(
         title=scenario.title,
         file=path,
@@ -134,10 +141,7 @@ def summarize_reliability(
         target_probability=None if target == _USUAL_TARGET else target,
         bars=bars,
         assumed=scenario.assumed,
-        displays={
-            key: (*scenario.display(key), float(law.quantile(0.5)))
-            for key, law in scenario.random.items()
-        },
+        displays=displays,
         route=list(route),
         origin=Origin(run_id),
         unit_system=scenario.analysis.units,

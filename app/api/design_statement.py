@@ -67,7 +67,8 @@ class Search:
     def fractile(self) -> float | None:
         name = self.variable.input
         is_mean = name in self.base.random and self.variable.key in (name, f"{name}.mean")
-        if self.specified is None or not is_mean:
+        # No site tests a section's resistance or its loads.
+        if self.specified is None or not is_mean or name.startswith("capacity."):
             return None
         law = self.variable.applied(self.base, self.specified).random[name]
         return float(law.quantile(FRACTILE if self.rising else 1 - FRACTILE))

@@ -11,6 +11,7 @@ from ..common.messages import log
 from ..common.shown_units import Sentence, showing
 from ..inputs.scenario.assumptions import still_assumed
 from ..inputs.scenario.case_table import COLUMNS, NAME
+from ..physics.outputs import limit_states
 from ..sampling.execution import Execution
 from ..sampling.store.layout import Case
 from ..solvers.outcome import output_units
@@ -82,10 +83,11 @@ def designed(task: Task, execution: Execution, specifies: bool = True) -> Design
 
 
 def _of_output(search: Search) -> dict[str, Any]:
-    """The members of a `DesignResult` that tell of the output which was judged, if one was."""
+    """The members of a `DesignResult` that tell of the output or the event which was judged."""
     failure = search.failure
     if not isinstance(failure, Exceedance):
-        return {}
+        states = {each.key: f"the member is {each.state}" for each in limit_states()}
+        return {"failure": states.get(failure.event, "")}
     units = output_units(search.base)
     nearest = search.trials[min(search.trials, key=lambda place: abs(place - search.decisive))]
     return {

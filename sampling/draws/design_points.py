@@ -13,6 +13,7 @@ import numpy as np
 from ...common.arrays import Floats
 from .importance import tempered
 from .mixtures import fit_mixture
+from .rare_events import FARTHEST
 
 #: From point × dimension to the margins, which are 0 or less at failure.
 Margins = Callable[[Floats], Floats]
@@ -51,6 +52,8 @@ def design_points(margins: Margins, failing: Floats, log_weights: Floats) -> lis
         if share >= LEAST_SHARE and size:
             direction = mean / size
             distance = float(crossings(margins, direction[None], 0.0, 1.3 * size + 0.5, 3)[0])
+            if distance == np.inf:  # failure surrounds the mean, as in a field's worst point
+                distance = float(crossings(margins, direction[None], size, FARTHEST, 3)[0])
             found += [_turned(margins, Ray(direction, distance))] if distance < np.inf else []
     distinct: list[Ray] = []
     for ray in sorted(found, key=lambda ray: ray.distance):

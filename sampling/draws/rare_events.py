@@ -23,6 +23,8 @@ ROUND, FEWEST = 500, 1000
 WIDE = 2.0
 #: If this share of plain samples fails, they serve as they are.
 COMMON = 0.2
+#: The same if an input is integrated out. That resolves earlier ages too, given wider samples.
+NEARLY_ALL = 0.9
 #: While fewer points than this fail, so many with the least margins count as failing.
 ELITE = 50
 #: A proposal is kept once the failing points have this effective number, and one per dimension.
@@ -165,7 +167,7 @@ def estimate(state: LimitState, cov: float, most: int, seed: int, name: str) -> 
     plain = Mixture.centred(state.dimensions)
     wide = Mixture.centred(state.dimensions, WIDE)
     first = rounds.add(plain, ROUND, "plain")._replace(is_plain=True)
-    if np.mean(first.margins <= 0) >= COMMON:
+    if np.mean(first.margins <= 0) >= (NEARLY_ALL if state.integrated else COMMON):
         return _sampled(rounds, first, plain, state.column, cov, most, may_refit=False)
     rounds.add(wide, ROUND, "wide")
     for refits in range(MOST_REFITS + 1):

@@ -10,23 +10,16 @@ from scipy import special, stats
 from ...common.arrays import Floats
 from ...inputs.scenario.maps import places_in
 from ...inputs.scenario.observation_tables import CoreTable
-from ...solvers.cores import Coring
 from ..draws.importance import GROUPS, WeightedSample
 from ..draws.input_map import Draws
-from ..job import Job
-from ..ranks.libraries import warm_up
-from ..store.layout import Case, input_path
-from .core_profiles import Profiles, closed_profiles, coring_of, has_closed_profiles
-from .inspection import Inspection, Plan
+from ..store.layout import Case
+from .core_profiles import coring_of
+from .inspection import MOST_PASSES, Inspection, Plan
 from .pool import placeholder, pool_case
-from .solved_cores import CANDIDATES, SolvedCores
-from .sources import Decks, first_cases
+from .sources import first_cases
 from .spots import has_exact_spots
-from .structures import PRIOR, Assessor, Table, log_likelihood, resampled, survey_path
-from .zones import Zone, zone_scenarios
-
-#: How often the structures are weighed, if the cores' surrogate keeps growing where they lie.
-MOST_PASSES = 8
+from .structures import PRIOR, Assessor, Table, log_likelihood, survey_path
+from .zones import Zone
 
 
 def needs_spots(plan: Plan, zone: Zone) -> bool:
@@ -56,18 +49,6 @@ class Calibration(Inspection):
 
     CLOSING_ROUNDS = 3
 
-    def __init__(self, plan: Plan, job: Job) -> None:
-        self._solved: dict[Coring, SolvedCores] = {}
-        super().__init__(plan, job)
-
-    def _profiles(self, coring: Coring, cores: list[CoreTable]) -> Profiles:
-        zone = zone_scenarios(self.scenario)[coring.zone]
-        if has_closed_profiles(zone, coring):
-            return closed_profiles(zone, coring.age)
-        warm_up(self.job.execution.world, [zone])
-        self._solved[coring] = SolvedCores(zone, cores, self.job)
-        return self._solved[coring].profiles()
-
     def calibrate(self, count: int) -> tuple[Table, dict[str, Any]]:
         """The weighted structures, of which `count` are from the prior, and the result's notes."""
         every = self.plan.decks(self.scenario)
@@ -77,7 +58,10 @@ class Calibration(Inspection):
         for remaining in reversed(range(MOST_PASSES)):
             assessor = self.assessor(decks) if decks else _WithoutSpots(self.scenario, [])
             table = self.posterior(assessor, count, target) | {"ages": assessor.ages}
-            if not remaining or self._holds_for(decks, table):
+            if not remaining:
+                break
+            spots_hold = self.sources.hold_for([(decks, self._structures(table))], table["weight"])
+            if self._cores_hold(table) and spots_hold:
                 break
         if not self.sources.pool.cases:
             self.job.complete(opening_cases(self.plan), sweep=True, at_least=True)
@@ -91,30 +75,6 @@ class Calibration(Inspection):
             "predictions": [self._predicted(core, table) for core in self.scenario.tables.cores],
         }
         return self._without_forecast(table), notes | self._evidence(table)
-
-    def _structures(self, table: Table, zone: str | None = None) -> Draws:
-        """A table's unknowns: all of them, or those of a zone by its own keys."""
-        whole = {key: table[input_path(key)] for key in self._unknowns.keys}
-        return next((each.own(whole) for each in self.plan.zones if each.name == zone), whole)
-
-    def _holds_for(self, decks: Decks, table: Table) -> bool:
-        """Whether the surrogates pass where the posterior lies. If not, they are refined there.
-
-        That of the cores was made for the prior, and is level beyond that one's reach.
-        """
-        holds = self.sources.hold_for([(decks, self._structures(table))], table["weight"])
-        rows = np.random.default_rng(0).permutation(resampled(table, CANDIDATES))
-        for coring, solved in self._solved.items():
-            nodes = len(solved.surrogate.solved)
-            before = self.profiles[coring]
-            own = self._structures(table, coring.zone)
-            after = solved.tested_on({key: column[rows] for key, column in own.items()})
-            if len(solved.surrogate.solved) > nodes or after.error > 1.5 * before.error:
-                holds = False
-            else:  # the likelihood has used the earlier error
-                after = after._replace(error=before.error)
-            self.profiles[coring] = after
-        return holds
 
     def _predicted(self, core: CoreTable, table: Table) -> dict[str, Any]:
         """The posterior's median and spread at a core's depths, and the surrogate's error."""

@@ -11,6 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...common.arrays import Floats
+from ...common.errors import InputError
 from ...common.tasks import counted
 from ...inputs.scenario.observation_tables import CoreTable
 from ...inputs.scenario.repair_options import age_choices
@@ -26,7 +27,7 @@ from .core_likelihood import CoreFit, fit_core
 from .core_profiles import Profiles, by_coring, closed_profiles, coring_of, has_closed_profiles
 from .pool import placeholder
 from .potentials import potentials_of
-from .solved_cores import SolvedCores
+from .solved_cores import CANDIDATES, SolvedCores
 from .sources import Decks, Sources, parts_of
 from .spot_draws import SpotPlan
 from .structures import Assessor, Table, joined, log_likelihood, outlook, resampled
@@ -35,6 +36,8 @@ from .zones import Unknowns, zone_scenarios, zones_of
 BATCH = 128  # structures that one rank or thread takes at a time
 MOST_THREADS = 8
 MAPPED_STRUCTURES = 256
+#: How often the structures are weighed, if the cores' surrogate keeps growing where they lie.
+MOST_PASSES = 8
 
 
 def map_ages(scenario: Scenario) -> Floats:
@@ -73,6 +76,7 @@ class Inspection:
         self.sources = Sources(job)
         self.job = job
         self._unknowns = Unknowns(self.scenario)
+        self._solved: dict[Coring, SolvedCores] = {}
         self.profiles = {c: self._profiles(c, own) for c, own in by_coring(self.scenario).items()}
 
     def _profiles(self, coring: Coring, cores: list[CoreTable]) -> Profiles:
@@ -80,7 +84,32 @@ class Inspection:
         if has_closed_profiles(zone, coring):
             return closed_profiles(zone, coring.age)
         warm_up(self.job.execution.world, [zone])
-        return SolvedCores(zone, cores, self.job).profiles()
+        self._solved[coring] = SolvedCores(zone, cores, self.job)
+        return self._solved[coring].profiles()
+
+    def _structures(self, table: Table, zone: str | None = None) -> Draws:
+        """A table's unknowns: all of them, or those of a zone by its own keys."""
+        whole = {key: table[input_path(key)] for key in self._unknowns.keys}
+        return next((each.own(whole) for each in self.plan.zones if each.name == zone), whole)
+
+    def _cores_hold(self, table: Table) -> bool:
+        """Whether the cores' surrogates pass where the posterior lies. If not, they grow there.
+
+        They were made for the prior, and are level beyond that one's reach.
+        """
+        holds = True
+        rows = np.random.default_rng(0).permutation(resampled(table, CANDIDATES))
+        for coring, solved in self._solved.items() if self._unknowns.keys else ():
+            nodes = len(solved.surrogate.solved)
+            before = self.profiles[coring]
+            own = self._structures(table, coring.zone)
+            after = solved.tested_on({key: column[rows] for key, column in own.items()})
+            if len(solved.surrogate.solved) > nodes or after.error > 1.5 * before.error:
+                holds = False
+            else:  # the likelihood has used the earlier error
+                after = after._replace(error=before.error)
+            self.profiles[coring] = after
+        return holds
 
     @property
     def is_observed(self) -> bool:
@@ -94,13 +123,22 @@ class Inspection:
         """The weighted structures, of which `count` are from the prior. `check` may refuse them."""
         decks = self.plan.decks(self.scenario)
         self.sources.prepare(decks)
+        passes = 0
         while True:
             assessor = self.assessor(decks)
             table = self.posterior(
                 assessor, count, functools.partial(log_likelihood, self.scenario)
             )
+            if not self._cores_hold(table):
+                passes += 1
+                if passes == MOST_PASSES:
+                    raise InputError(
+                        "The cores lie so far outside what the inputs allow that their profiles "
+                        "could not be calculated there. Widen the inputs of the structure."
+                    )
+                continue
             check(table)
-            cases = [(decks, {key: table[input_path(key)] for key in self._unknowns.keys})]
+            cases = [(decks, self._structures(table))]
             if not self.is_observed or self.sources.hold_for(cases, table["weight"]):
                 return table | {"ages": assessor.ages} | self._maps(assessor, table)
 

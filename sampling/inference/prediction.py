@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Indices, Mask
+from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...inputs.scenario.new_deck import new_deck_values
 from ...inputs.scenario.scenario import Scenario
 from ...inputs.scenario.works import realize_costs
@@ -58,8 +58,12 @@ def weighted_counts(
     size = (int(labels.max()) + 1) * (len(ages) + 1)
     found = np.zeros((len(weights), size))
     cells = labels.ravel() * (len(ages) + 1)
+    renewal: Numbers = -np.inf
     for start, end in spells:
-        first = (ages + _MOMENT).searchsorted(start)
+        first = (ages + _MOMENT).searchsorted(
+            np.where(start == renewal, start + 3 * _MOMENT, start)
+        )
+        renewal = end
         changes = [(1.0, first)]
         if np.ndim(end):
             changes.append((-1.0, np.maximum((ages - _MOMENT).searchsorted(end), first)))

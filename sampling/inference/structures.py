@@ -143,7 +143,8 @@ class Assessor:
             drops += sorted(laid)[1:]
         more = [*outlook(scenario), *drops, *(age + 1e-3 for age in drops)]
         if scenario.tables.capacity:  # for the yearly rate of collapse
-            more += [*np.floor(scenario.times), *(np.floor(scenario.times) - 1).clip(0)]
+            years = np.floor([*scenario.times, *drops])
+            more += [*years, *(years - 1).clip(0)]
         if drops or scenario.zones or scenario.tables.map:  # a life is then read off the curve
             more += [*np.linspace(0, horizon, 41)]
         return np.union1d(all_ages(scenario), [age for age in more if age <= horizon])

@@ -199,3 +199,15 @@ def test_a_map_has_a_true_evidence_only_if_it_is_not_tempered(tmp_path):
     assert found.is_true_evidence
     tempered = calibrated(changes | {"map.independent_spots": 4}, structures=256, samples=2048)
     assert not tempered.is_true_evidence and "no true evidence" in repr(tempered)
+
+
+@pytest.mark.slow
+def test_an_assessment_follows_solved_cores_past_the_reach_of_the_prior():
+    diffusion = unknown(0.5e-12, 0.17e-12, "lognormal", unit="m^2/s")  # 4.3 sd too low
+    changes = {"concrete.diffusion": diffusion, "exposure.surface_chloride": 0.7}
+    closed = calibrated(changes, structures=512)
+    binding = {"isotherm": "langmuir", "alpha": 1e-9, "beta": 1e-9, "porosity": 0.1}
+    changes |= {"concrete.binding": binding, "concrete.binder_content": "350 kg/m^3"}
+    solved = chlordeck.assess(chlordeck.load_scenario(DECK, changes), structures=512, ranks=1)
+    ours, exact = (each.inputs["concrete.diffusion"].posterior for each in (solved, closed))
+    assert np.divide([ours.low, ours.high], [exact.low, exact.high]) == pytest.approx(1, abs=0.02)

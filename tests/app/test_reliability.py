@@ -12,6 +12,7 @@ from scipy import special, stats
 from series import YEAR
 
 import chlordeck
+from chlordeck.sampling.draws.design_points import design_points
 
 RARE = Path(__file__).parents[1] / "rare"
 
@@ -233,12 +234,34 @@ def test_openturns_gets_the_quantiles_of_the_map_from_standard_normal_space(law)
 
 @pytest.mark.slow
 @pytest.mark.parametrize("event, age", [("initiation", 30), ("damage", 20)])
-def test_a_design_for_a_small_target_has_the_cover_of_the_closed_form(event, age):
+def test_a_design_for_a_small_target_has_the_cover_of_the_closed_form(event, age, tmp_path):
     scenario = chlordeck.load_scenario(DECK, {"bars.black.propagation": "10 year"})
-    design = chlordeck.design(scenario, "deck.cover", beta=4.3, event=event, ranks=1)
+    design = chlordeck.design(
+        scenario, "deck.cover", beta=4.3, event=event, output=tmp_path / "a", ranks=1
+    )
     exact = 0.06 * np.exp(0.2**2 / 2 + 0.5 * (4.3 - beta_at(age)) / 2)
     assert design.value == pytest.approx(exact, rel=0.015)
     assert design.value_low < design.value < design.value_high < 1.04 * design.value_low
+    page = " ".join(design.page.read_text().split())
+    assert ("that the member is damaged" in page) == (event == "damage")
+    assert "by importance sampling" in page
+    assert "samples of each" not in page and "cannot resolve" not in page
+
+
+def test_a_design_point_is_shown_in_us_units():
+    result = found({"analysis.units": "US"})
+    assert result.displays["deck.cover"][:2] == (pytest.approx(1 / 0.0254), "in")
+
+
+def test_a_design_point_is_found_where_failure_surrounds_its_mean():
+    def margins(points):
+        return 3 - abs(points[:, 1:]).max(axis=1) - points[:, 0] * 0.5
+
+    points = np.random.default_rng(0).normal(size=(2000, 41))
+    failing = points[margins(points) <= 0][:60]
+    failing[:, 1:] = 0  # as in a field, whose many small modes cancel in the mean
+    (ray,) = design_points(margins, failing, np.zeros(len(failing)))
+    assert margins(ray.point[None]) == pytest.approx(0, abs=0.05)
 
 
 def test_a_design_for_damage_by_plain_samples():

@@ -116,6 +116,41 @@ def test_a_new_deck_has_its_own_section_and_undoes_no_collapse(tmp_path):
     assert found.collapse.pf == pytest.approx(by_then(own)[9::10], abs=0.004)
 
 
+def test_a_collapse_counts_once_at_the_age_of_a_renewal():
+    found = chlordeck.run(scenario({"replacement.age": "50 year"}), samples=4096, ranks=1)
+    exact = by_then(carried(YEARS - START))[49]
+    assert found.bars["black"].collapse.pf[4] == pytest.approx(exact, rel=0.1)
+
+
+def test_options_count_a_collapse_once_and_judge_the_year_before_the_works():
+    options = {"wait": {}, "renew": {"replacement": {"age": "55 year"}}}
+    changes = {"options": options, "analysis.age": "20 year"}
+    result = chlordeck.compare([scenario(changes)], samples=2048, structures=256, ranks=1)
+    exact = by_then(carried(YEARS - START))
+    highest = result.highest_shares["renew"]["black"]["collapse"]
+    assert highest.while_waiting == pytest.approx(exact[54], rel=0.05)
+    text = " ".join(repr(result).split())
+    assert "renew: Of the ages checked, 55 years has the highest" in text
+    assert "Collapse has no price" in text
+
+
+@pytest.mark.parametrize("new_resistance", ["180 kN m", "120 kN m"])
+def test_early_rates_are_in_their_intervals_where_collapse_is_common(new_resistance):
+    changes = {
+        "capacity.resistance": RESISTANCE,
+        "capacity.live_load.mean": 70,
+        "replacement": {"age": "40 year", "capacity": {"resistance": new_resistance}},
+        "analysis.solver": "analytic",
+    }
+    bar = chlordeck.reliability(scenario(changes), event="collapse", ranks=1).bars["black"]
+    exact = over_resistances(lambda r: by_then(carried(YEARS - START, r) + 30))
+    rate = (np.diff(exact) / (1 - exact[:-1]))[8:39:10]
+    assert bar.pf > 0.2
+    assert (bar.yearly_rate.pf_low[9:40:10] < rate).all()
+    assert (rate < bar.yearly_rate.pf_high[9:40:10]).all()
+    assert not ((bar.over_time.pf_low > 0) & (bar.over_time.pf_low < 1e-9)).any()
+
+
 class Quickening(chlordeck.Model):
     def corrosion_rate(self, s):
         return s.corrosion_rate * s.age / 30
