@@ -131,7 +131,7 @@ class Scenario(CheckedTables):
 
     def with_times(self, times: Sequence[float] | Floats) -> "Scenario":
         """A copy with these output times, which end at the horizon. A further copy loses them."""
-        other = copy.copy(self)
+        other = replace(self)
         other.__dict__["times"] = np.array(times, float)
         return other
 

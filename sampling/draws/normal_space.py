@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from ...common.arrays import Floats
+from ...inputs.scenario.new_deck import NEW_DECK
 from ...inputs.scenario.realization import nominal_member
 from ...inputs.scenario.scenario import Scenario
 from ...meshes.field_means import points_that_matter
@@ -28,7 +29,9 @@ class NormalSpace:
         member = nominal_member(given)
         fields = member.fields.every if member.fields else []
         modes = {f.key: Modes.of(points_that_matter(member, f), f.length) for f in fields}
-        new_deck = given.new_deck and replace(given.new_deck, modes=modes)
+        # A field that a replacement restates is another one, and is drawn as usual.
+        kept = {key: own for key, own in modes.items() if NEW_DECK + key not in given.inputs}
+        new_deck = given.new_deck and replace(given.new_deck, modes=kept)
         #: The scenario that takes this space's `values`.
         self.scenario = given
         if modes:

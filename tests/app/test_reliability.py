@@ -13,6 +13,8 @@ from series import YEAR
 
 import chlordeck
 from chlordeck.sampling.draws.design_points import design_points
+from chlordeck.sampling.draws.normal_space import normal_space
+from chlordeck.solvers.outcome import solve_batch
 
 RARE = Path(__file__).parents[1] / "rare"
 
@@ -246,6 +248,17 @@ def test_a_design_for_a_small_target_has_the_cover_of_the_closed_form(event, age
     assert ("that the member is damaged" in page) == (event == "damage")
     assert "by importance sampling" in page
     assert "samples of each" not in page and "cannot resolve" not in page
+
+
+def test_a_fields_modes_reach_the_solver():
+    changes = {"concrete.diffusion.correlation_length": "1e4 m", "analysis.solver": "fem"}
+    space = normal_space(chlordeck.load_scenario(DECK, changes))
+    values = space.values(np.array([[0.0, 0.0], [0.0, 3.0]]), np.array([[0.4], [-1.0]]))
+    solved = solve_batch(space.scenario.with_times([30.0]), values).of_bar(0)["concentration"]
+    scores = np.log(values["concrete.diffusion"] / 1e-12) / 0.3
+    assert abs(scores) == pytest.approx([0, 3], abs=0.01)
+    depth = 2 * np.sqrt(values["concrete.diffusion"] * 30 * YEAR)
+    assert solved[:, 0] == pytest.approx(0.6 * special.erfc(0.06 / depth), abs=0.002)
 
 
 def test_a_design_point_is_shown_in_us_units():
