@@ -14,7 +14,7 @@ from series import YEAR
 import chlordeck
 from chlordeck.sampling.draws.design_points import design_points
 from chlordeck.sampling.draws.normal_space import normal_space
-from chlordeck.solvers.outcome import solve_batch
+from chlordeck.solvers.solving import solve_batch
 
 RARE = Path(__file__).parents[1] / "rare"
 
