@@ -8,7 +8,7 @@ from .. import figures
 from ..labels.names import capital
 from ..labels.wording import unit_label
 from ..statistics.specification import DesignResult, Specification
-from . import covers, design_basis, notes, outputs
+from . import covers, design_basis, notes, outputs, reliability
 from .blocks import Block, Blocks, CsvFile, Figure, Heading, Paragraph, Rows, Table, Verdict
 from .cases import with_own_headings
 from .outline import Document
@@ -48,7 +48,7 @@ def document(
         f"{scope}.",
         [_strictest(cases) if is_table else _verdict(cases[0])],
         found,
-        notes.limits(is_random),
+        reliability.LIMITS if any(case.is_rare for case in cases) else notes.limits(is_random),
         Figure(
             "trials",
             f"Pf at the design life in each trial. A star marks {star}.{drawn}",

@@ -154,7 +154,7 @@ def _consequences(bar: BarResult, result: RunResult) -> list[str]:
     if bar.collapse:
         by_then = collapse.probability(_of_collapse(bar.collapse)[0], -1)
         found.append(f"The probability of collapse by {horizon:g} years is {by_then}.")
-        found.append(collapse.against_targets(result.times_year, bar.collapse.yearly_rate))
+        found.append(collapse.against_targets(*bar.collapse.checked))
     if bar.cost:
         found.append(f"Mean present cost: {mean_cost(bar.cost)} {per_area(result.currency)}.")
         parts = bar.cost.parts

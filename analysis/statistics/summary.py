@@ -82,6 +82,10 @@ class Collapse(Curve):
     """The probability of collapse by each output time, and in the last whole year up to it."""
 
     yearly_rate: Probabilities
+    #: The output times and the last year before a replacement, with the rate in each.
+    checked: tuple[Floats, Probabilities] = field(repr=False, compare=False)
+
+    UNLISTED = ("trace", "checked")
 
 
 @dataclass(frozen=True)
@@ -250,10 +254,14 @@ def _bar(case: StoredCase, name: str, uncracked: bool, age: float | None) -> dic
         else:
             members[f"{output.key}_mean"] = mean(output.name) if is_stored else None
     if curve := members["collapse"]:
-        rate = rate_of_samples(case.read(path + "collapse_year"), case.scenario.times)
+        times = case.scenario.times
+        end = np.floor(case.scenario.nominal().get("replacement.age", []))
+        ages = np.union1d(times, end[(end >= 1) & (end < times[-1])])
+        rate = rate_of_samples(case.read(path + "collapse_year"), ages)
         if not case.scenario.random:
             rate = Probabilities.of(rate.pf, rate.pf, rate.pf)
-        members["collapse"] = Collapse(**vars(curve), yearly_rate=rate)
+        by_time = Probabilities(*(each[ages.searchsorted(times)] for each in vars(rate).values()))
+        members["collapse"] = Collapse(**vars(curve), yearly_rate=by_time, checked=(ages, rate))
     members["remaining_area"] = remaining_area(case, name, uncracked)
     members["outputs"] = spreads(case, path)
     if case.has(path + STEEL_LOSS):

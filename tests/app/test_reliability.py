@@ -246,7 +246,7 @@ def test_a_design_for_a_small_target_has_the_cover_of_the_closed_form(event, age
     assert design.value_low < design.value < design.value_high < 1.04 * design.value_low
     page = " ".join(design.page.read_text().split())
     assert ("that the member is damaged" in page) == (event == "damage")
-    assert "by importance sampling" in page
+    assert "by importance sampling" in page and "rests on the far tails" in page
     assert "samples of each" not in page and "cannot resolve" not in page
 
 

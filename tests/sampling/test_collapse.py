@@ -122,6 +122,12 @@ def test_a_collapse_counts_once_at_the_age_of_a_renewal():
     assert found.bars["black"].collapse.pf[4] == pytest.approx(exact, rel=0.1)
 
 
+def test_a_run_judges_the_year_before_a_replacement():
+    found = chlordeck.run(scenario({"replacement.age": "58.5 year"}), samples=2048, ranks=1)
+    assert "58 years has the highest yearly rate" in " ".join(repr(found).split())
+    assert len(found.to_dict()["bars"]["black"]["collapse"]["yearly_rate"]["pf"]) == 6
+
+
 def test_options_count_a_collapse_once_and_judge_the_year_before_the_works():
     options = {"wait": {}, "renew": {"replacement": {"age": "55 year"}}}
     changes = {"options": options, "analysis.age": "20 year"}
