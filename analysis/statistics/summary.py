@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -68,7 +68,7 @@ class Curve(Record):
     pf_first_year: float | None = field(default=None, kw_only=True)
     trace: Trace = field(kw_only=True, repr=False, compare=False)
 
-    UNLISTED = ("trace",)
+    UNLISTED: ClassVar[tuple[str, ...]] = ("trace",)
 
     def standing(self, target: float) -> str:
         """Whether a target is "met" or "missed" at the horizon, or too "close" to call."""
