@@ -131,6 +131,9 @@ def _ranking(result: OptionsResult) -> Blocks:
     bars = list(result.options[result.ranking[0].name].bars)
     if result.budget:
         caption = "The options by cost, the best first."
+        costs = [each.present_cost_mean or 0.0 for each in result.ranking]
+        if costs != sorted(costs):
+            caption += " Where the solvers' error is larger than a gap, the cheaper works lead."
         if any(each.closures for each in result.budget.values()):
             caption += f" The parts are in the same unit, {per_area(result.currency)}."
         caption += f" Only the damage of bar {bars[0]} is patched." * (len(bars) > 1)

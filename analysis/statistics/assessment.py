@@ -349,6 +349,8 @@ def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
     """The largest standard errors of a share and of a life, by the jackknife over the groups."""
     ages = marked_ages(scenario)
     target = scenario.analysis.target_probability
+    events = ("initiation", "damage")
+    paths = [f"{bar_path(bar)}{event}/counts" for bar in scenario.tables.bars for event in events]
     shares = []
     lives = []
     for group in range(GROUPS):
@@ -356,8 +358,8 @@ def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
         weights = special.softmax(
             (table["log_ratio"] + log_likelihood(scenario, table, group))[kept]
         )
-        for name in scenario.tables.bars:
-            counts = table[bar_path(name) + "initiation/counts"][kept].astype(float)
+        for path in filter(table.__contains__, paths):
+            counts = table[path][kept].astype(float)
             counts = counts.sum(axis=1) - counts[:, group]
             share = counts[:, :-1] / counts[:, -1:]
             bands = weighted_quantiles(share, weights, LEVELS)

@@ -39,7 +39,7 @@ class Timing(Record):
     """The ages that were tried for an option whose age is a range or a list."""
 
     #: The ages that were tried. For each: the mean present cost, None without costs, and the
-    #: highest mean share that corrodes from the works on.
+    #: highest mean share of any bar that corrodes from the works on.
     ages_year: list[float]
     present_cost_mean: list[float] | None
     highest_share: list[float]

@@ -152,9 +152,10 @@ def remedy(keys: Sequence[str]) -> str:
     """The sentences that name some fixed inputs as a cause of a conflict. Empty without any."""
     if not keys:
         return ""
-    names = " or the ".join(dict.fromkeys(name_of(key, with_bar=False) for key in keys))
+    *others, last = dict.fromkeys(f"the {name_of(key, with_bar=False)}" for key in keys)
+    names = f"{', '.join(others)} or {last}" if others else last
     return (
-        f"A likely cause is the {names}: no observation can move an input that is fixed. "
+        f"A likely cause is {names}: no observation can move an input that is fixed. "
         f'Give {listed(keys)} a distribution with scope = "structure".'
     )
 

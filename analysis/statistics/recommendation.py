@@ -20,6 +20,8 @@ WORTH_KNOWING = 0.005
 NEGLIGIBLE = 1e-4
 #: Patching that is then demolished is worth mentioning from this share of the cost on.
 WORTH_FORGOING = 0.05
+#: Damage that is not priced puts a choice in doubt from this share of the cost on.
+NOTABLE_UNPRICED = 0.05
 
 
 class Turn(NamedTuple):
@@ -60,6 +62,7 @@ def is_clear(result: Any) -> bool:
     """Whether the best option is nearly always the cheapest, and its lead is more than noise."""
     chance = result.ranking[0].probability_cheapest or 0.0
     is_sure = has_unknowns(result) and not result.conflicts
+    is_sure = is_sure and not _leaves_out_much(result)
     return chance >= CLEAR and is_sure and is_settled(result.ranking)
 
 
@@ -130,29 +133,36 @@ def _of_target(result: Any, first: str) -> list[str]:
     """Paragraphs on whether the best option, which they call `first`, meets the target."""
     best = result.ranking[0].name
     goal = f"the target of {target_text(result.target_probability, result.target_beta)}"
-    (bar, states), *others = result.highest_shares[best].items()
-    highest = states["initiation"]
-    steel = f" of bar {bar}" if others else ""
-    start = f"With {first}," + " once the works are done," * (highest.while_waiting is not None)
-    is_missed = bar in result.bars_past_target(best)
-    if is_missed:
-        found = [f"{start} up to {100 * highest.from_works:.0f} %{steel} corrodes, past {goal}."]
+    is_single = len(result.highest_shares[best]) == 1
+    _, waiting = _of_worst_bar(result, best)
+    start = f"With {first}," + " once the works are done," * (waiting is not None)
+    missed = [
+        f"{100 * result.highest_share(best, bar):.0f} %" + f" of bar {bar}" * (not is_single)
+        for bar in result.bars_past_target(best)
+    ]
+    if missed:
+        found = [f"{start} up to {listed(missed)} corrodes, past {goal}."]
     else:
+        steel = "" if is_single else " of every bar"
         found = [f"{start} the mean share{steel} that corrodes stays within {goal}."]
-    waiting = highest.while_waiting
-    is_late = waiting is not None and waiting > result.target_probability
+    target = result.target_probability
     if waiting is not None:
-        past = ", which is past the target" * is_late
+        past = ", which is past the target" * (waiting > target)
         found.append(f"While waiting for them, up to {100 * waiting:.0f} % corrodes{past}.")
-    if is_missed and (name := _cheapest_within_target(result, with_wait=False)):
-        found.append(f"The cheapest that stays within it is {name}.")
-    elif is_missed:
-        found.append("No option stays within the target.")
-    elif is_late and (name := _cheapest_within_target(result, with_wait=True)):
+    if missed:
+        name, waiting = _cheapest_within_target(result, with_wait=False)
+        found.append(
+            f"The cheapest that stays within it is {name}."
+            if name
+            else "No option stays within the target."
+        )
+        if waiting > target:
+            found.append(f"But up to {100 * waiting:.0f} % corrodes before its works.")
+    if (waiting or 0.0) > target and (name := _cheapest_within_target(result, with_wait=True)[0]):
         found.append(f"The cheapest that avoids this is {name}.")
     return [
         " ".join(each)
-        for each in (found, _of_other_bars(result, bar), _of_collapse(result, first))
+        for each in (found, _of_unpriced_bars(result), _of_collapse(result, first))
         if each
     ]
 
@@ -176,42 +186,65 @@ def _of_collapse(result: Any, first: str) -> list[str]:
     return found
 
 
-def _of_other_bars(result: Any, deciding: str) -> list[str]:
-    """Sentences on the bars that have no say in the ranking, and miss the target."""
-    best = result.ranking[0].name
-    found = [
-        f"Bar {bar} misses the target: up to {100 * result.highest_share(best, bar):.0f} % of it "
-        "corrodes."
-        for bar in result.bars_past_target(best)
-        if bar != deciding
-    ]
-    if not found:
+def _unpriced_patching(result: Any, option: str) -> dict[str, float]:
+    """The present cost of patching each bar but the first, which an option's cost leaves out."""
+    if not result.budget:
+        return {}
+    costs = {bar: own.present_cost.mean for bar, own in result.options[option].bars.items()}
+    first, *others = costs
+    works = costs[first] - result.budget[option].present_patching
+    return {bar: costs[bar] - works for bar in others}
+
+
+def _leaves_out_much(result: Any) -> bool:
+    """Whether damage that is not priced is a notable part of the best cost, or overturns it."""
+    best = result.ranking[0]
+    added = sum(_unpriced_patching(result, best.name).values())
+    is_notable = added > NOTABLE_UNPRICED * abs(best.present_cost_mean or 0) + 1e-6
+    return is_notable or _rival_by_every_bar(result) is not None
+
+
+def _of_unpriced_bars(result: Any) -> list[str]:
+    """Sentences on the damage that the cost of the best option leaves out."""
+    best = result.ranking[0]
+    unpriced = _unpriced_patching(result, best.name)
+    if (added := sum(unpriced.values())) <= WORTH_KNOWING * abs(best.present_cost_mean or 0) + 1e-6:
         return []
-    for option in result.ranking:
-        if not result.bars_past_target(option.name):
-            name = titled(option.name, result, in_sentence=True)
-            return [*found, f"The first in the ranking that meets it for every bar is {name}."]
-    return [*found, "None in the ranking meets it for every bar."]
+    priced = next(iter(result.options[best.name].bars))
+    return [
+        f"Only the damage of bar {priced} is priced. With {quoted(best.name)}, patching "
+        f"{listed([f'bar {bar}' for bar in unpriced])} too, at the same price, would add up to "
+        f"{money(added, added)} {per_area(result.currency)}."
+    ]
 
 
-def _cheapest_within_target(result: Any, with_wait: bool) -> str:
-    """The cheapest option whose first bar meets the target, with its age and cost, or else ""."""
+def _of_worst_bar(result: Any, option: str) -> tuple[float, float | None]:
+    """The highest share of any bar that corrodes from an option's works on, and while waiting."""
+    bars = [states["initiation"] for states in result.highest_shares[option].values()]
+    waiting = [each.while_waiting for each in bars if each.while_waiting is not None]
+    return max(each.from_works for each in bars), max(waiting, default=None)
+
+
+def _cheapest_within_target(result: Any, with_wait: bool) -> tuple[str, float]:
+    """The cheapest option whose bars all meet the target, and the share that corrodes in its wait.
+
+    The option is given in words, with its age and cost, and is "" if there is none.
+    """
     choices = []
     for option in result.ranking:
-        highest = next(iter(result.highest_shares[option.name].values()))["initiation"]
         name = titled(option.name, result, in_sentence=True)
-        choices.append((option.present_cost_mean, name, highest.from_works, highest.while_waiting))
+        choices.append((option.present_cost_mean, name, *_of_worst_bar(result, option.name)))
     for name, own in result.timing.items():
         costs = own.present_cost_mean or [None] * len(own.ages_year)
         names = [f"{quoted(name)} at {age:g} years" for age in own.ages_year]
         choices += zip(costs, names, own.highest_share, own.share_while_waiting, strict=True)
     meeting = [
-        (cost or 0.0, name)
+        (cost or 0.0, name, waiting or 0.0)
         for cost, name, share, waiting in choices
         if max(share, with_wait * (waiting or 0.0)) <= result.target_probability
     ]
-    cost, name = min(meeting, default=(0.0, ""))
-    return f"{name}, at {money(cost, cost)} {per_area(result.currency)}" if cost else name
+    cost, name, waiting = min(meeting, key=lambda each: each[0], default=(0.0, "", 0.0))
+    return name + f", at {money(cost, cost)} {per_area(result.currency)}" * bool(cost), waiting
 
 
 def _choices(result: Any) -> tuple[Any, Floats]:
@@ -284,23 +317,27 @@ def overturned_by(result: Any, turn: Turn | None) -> list[str]:
 
 
 def _by_other_costs(result: Any) -> list[str]:
-    """Sentences on which option is cheapest for the owner alone, or by another bar's patching."""
+    """Sentences on which option is cheapest for the owner alone, or if every bar is patched."""
+    delays = {name: -budget.present_user_delay for name, budget in result.budget.items()}
+    rivals = {
+        "Without the users' delay": _rival_with(result, delays),
+        "If each bar is patched on its own": _rival_by_every_bar(result),
+    }
+    return [f"{view}, {quoted(name)} is cheaper." for view, name in rivals.items() if name]
+
+
+def _rival_by_every_bar(result: Any) -> str | None:
+    """The option that takes the lead, if any does, once the damage of every bar is priced."""
+    added = {name: sum(_unpriced_patching(result, name).values()) for name in result.budget}
+    return _rival_with(result, added) if added else None
+
+
+def _rival_with(result: Any, added: dict[str, float]) -> str | None:
+    """The option that takes the lead, if any does, once an amount is added to each cost."""
     first = [each.name for each in (result.ranking[0], *tied_with_first(result.ranking))]
-    costs = {
-        name: {bar: shares.present_cost.mean for bar, shares in option.bars.items()}
-        for name, option in result.options.items()
-    }
-    deciding, *others = costs[first[0]]
-    views = {
-        "Without the users' delay": {
-            name: own[deciding] - result.budget[name].present_user_delay
-            for name, own in costs.items()
-        }
-    }
-    for bar in others:
-        views[f"If bar {bar} decides the patching"] = {n: own[bar] for n, own in costs.items()}
-    cheapest = {view: min([*first, *own], key=own.__getitem__) for view, own in views.items()}
-    return [f"{view}, {quoted(n)} is cheaper." for view, n in cheapest.items() if n not in first]
+    costs = {name: result.bar_of(name).present_cost.mean + added[name] for name in added}
+    cheapest = min([*first, *costs], key=costs.__getitem__)
+    return None if cheapest in first else cheapest
 
 
 def worth_of_inspecting(result: Any) -> str:
@@ -309,6 +346,8 @@ def worth_of_inspecting(result: Any) -> str:
         return "While the observations conflict, the value of more inspection cannot be judged."
     if (value := result.value_of_information) is None or not has_unknowns(result):
         return ""
+    if _leaves_out_much(result):
+        return "While unpriced damage could decide, the value of more inspection cannot be judged."
     cost = abs(result.ranking[0].present_cost_mean)
     # The saving comes from the structures in which a rival wins, and has that rival's error.
     error = sum(each.probability_cheapest * each.extra_cost_solver_error for each in result.ranking)

@@ -124,7 +124,7 @@ def _of_options(
     if execution.world.is_root:
         warn_of_doubts(max(result.options.values(), key=lambda each: each.sampling.share_error))
         if len(bars := list(scenario.tables.bars)) > 1:
-            log.warning(f"The options are ranked by the first bar, {bars[0]}.")
+            log.warning(f"The first bar, {bars[0]}, ranks the options. All must meet the target.")
     return result
 
 

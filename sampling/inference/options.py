@@ -34,7 +34,7 @@ def option_path(name: str) -> str:
 
 
 class Trial(NamedTuple):
-    """An option at one age: its mean cost, and the highest mean share from its works on."""
+    """An option at one age: its mean cost, and its worst bar's highest share from its works on."""
 
     age: float
     cost: float
@@ -138,7 +138,7 @@ def _trials(
     inspection: Inspection, table: Table, name: str, ages: list[float], is_range: bool
 ) -> list[Trial]:
     scenario = inspection.scenario
-    path = bar_path(next(iter(scenario.tables.bars)))
+    paths = [bar_path(bar) for bar in scenario.tables.bars]
 
     def tried(age: float) -> Trial:
         option = scenario.option(name, age)
@@ -148,10 +148,10 @@ def _trials(
         rows = resampled(table, FEW_STRUCTURES if assessor.solves else SOME_STRUCTURES)
         label = f"Option {name} at {age:g} years"
         found = _predicted(inspection, assessor, structures, rows, label)
-        shares = found[f"{path}initiation/share"].mean(axis=0)
+        shares = np.max([found[f"{path}initiation/share"].mean(axis=0) for path in paths], axis=0)
         today = assessor.costs_from or 0.0
         after, waiting = highest_shares(assessor.ages, shares, today, first_works(option))
-        costs = found.get(f"{path}present_cost", np.zeros(1))
+        costs = found.get(f"{paths[0]}present_cost", np.zeros(1))
         return Trial(age, float(costs.mean()), after, costs.tolist(), waiting)
 
     if not is_range:

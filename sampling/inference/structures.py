@@ -201,7 +201,7 @@ class Assessor:
                     life = first_crossing(self.ages, share, analysis.target_probability)
                 table[f"{state}{path}share"] = share.astype("f4" if zone else "f8")
                 table[f"{state}{path}life_year"] = np.where(life <= analysis.horizon, life, np.inf)
-            if path in surveyed or (not zone and event == "initiation"):
+            if path in surveyed or (not zone and event in ("initiation", "damage")):
                 counts = np.dstack([states[0][..., marked], found.sizes])
                 table[f"{path}counts"] = (spots * counts).astype("f4")
         for (bar, key), states in found.means.items():

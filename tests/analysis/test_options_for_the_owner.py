@@ -136,8 +136,55 @@ def test_the_page_has_the_owners_part_apart_from_the_delay(page):
 def test_another_bar_that_misses_the_target_is_named(result, page):
     assert result.ranking[0].name == "later"
     assert result.bars_past_target("later") == ["other"]
-    found = page.numbers("bar other misses the target: up to # %")
+    found = page.numbers("up to # % of bar other corrodes, past the target")
     assert found == Rounded(100 * of_whole(80 - 44, 0.2).mean(), abs=1)
+
+
+@pytest.fixture(scope="module")
+def mats():
+    """A top mat that never corrodes, beside a black bar. A new deck has no black bar."""
+    new = {"cost": 100, "bars": {"other": {"threshold": 2.0}}}
+    ages = ["40 year", "45 year", "79 year"]
+    changes = {
+        "zones": None,
+        "bars.top.threshold": 2.0,
+        "costs.traffic_control": None,
+        "costs.user_delay": None,
+        "options": {
+            "patch": {},
+            "new": {"replacement": new | {"age": ages}},
+            "now": {"replacement": new | {"age": "40 year", "cost": 110}},
+        },
+    }
+    scenario = chlordeck.load_scenario(DECK, changes)
+    return chlordeck.compare([scenario], structures=256, samples=256, ranks=1)
+
+
+def test_the_search_for_an_age_holds_every_bar_to_the_target(mats):
+    timing = mats.timing["new"]
+    waiting = [share("lane", age, SITES, 0.2).mean() for age in (45, 79)]
+    assert timing.share_while_waiting[1:] == pytest.approx(waiting, abs=0.03)
+    assert timing.last_year_within_target_throughout == 40
+
+
+def test_works_that_meet_the_target_only_by_coming_late_are_named_with_their_wait(mats):
+    shown = quoted.notebook(mats)
+    assert "stays within it is “new” at 79 years" in mats.recommendation
+    late = 100 * share("lane", 79, SITES, 0.2).mean()
+    assert shown.numbers("up to # % corrodes before its works") == Rounded(late, abs=1)
+    assert "avoids this is “new” at 40 years, at 100.0" in mats.recommendation
+
+
+def test_damage_that_is_not_priced_is_stated_and_keeps_the_choice_from_being_clear(mats):
+    ages = np.arange(40, 81)
+    damaged = [share("lane", age - 5, SITES, 0.2).mean() for age in ages]
+    cost = 600 * np.diff(damaged, prepend=0) @ 1.03 ** -(ages - 40.5).clip(0)
+    shown = quoted.notebook(mats)
+    assert mats.ranking[0].name == "patch"
+    assert shown.numbers("would add up to # USD") == Rounded(cost, rel=0.02)
+    assert "If each bar is patched on its own, “now” is cheaper." in mats.overturned_by
+    assert "The choice is likely" in mats.recommendation
+    assert "inspection cannot be judged" in " ".join(str(mats).split())
 
 
 def chances(damaged):

@@ -280,6 +280,16 @@ def test_without_unknowns_the_sampling_error_is_that_between_the_groups_of_spots
     assert result.sampling.life_error == pytest.approx(jackknife, rel=0.25)
 
 
+def test_the_sampling_error_covers_damage_that_varies_where_initiation_does_not():
+    delay = {"dist": "uniform", "min": 1, "max": 30, "unit": "year"}
+    changes = {"concrete": {"diffusion": "3e-12 m^2/s"}, "zones": None, "surveys": None}
+    scenario = chlordeck.load_scenario(DECK, changes | {"bars.black.propagation": delay})
+    result = chlordeck.assess(scenario, samples=256, ranks=1)
+    (counts,) = quoted.stored(result.file, "assessment/structures/bars/black/damage/counts")
+    error = stats.sem(counts[:, :-1] / counts[:, -1:]).max()
+    assert 0 < error == pytest.approx(result.sampling.share_error)
+
+
 @pytest.mark.parametrize("place", ["terminal", "page"])
 def test_the_sampling_error_is_shown_in_percent_of_what_the_json_has(shown, folder, place):
     sampling = chlordeck.read_result(folder / "result.h5").to_dict()["sampling"]
