@@ -54,20 +54,18 @@ def bar_histories(problem: Problem, solved: PointValues) -> Histories:
         for name, values in solved.quantities.items()
         if name != RATE
     }
-    at_points = np.hstack(
-        [
-            outputs.corrosion_margin(solved.at(points).quantities, bar)
-            for bar, points in zip(member.bars, problem.points_by_bar, strict=True)
-        ]
-    )
-    margins = np.maximum.reduceat(at_points, firsts, axis=1).T
+    at_points = [
+        outputs.corrosion_margin(solved.at(points).quantities, bar)
+        for bar, points in zip(member.bars, problem.points_by_bar, strict=True)
+    ]
+    margins = np.array([each.max(axis=1) for each in at_points])
     initiation = _first_reached(problem, solved.ages, margins)
     if THRESHOLD in largest:  # the level that leaves the largest chloride the bar's least margin
         largest[THRESHOLD] = largest[CHLORIDE] - margins[:, at_outputs]
     if RATE in solved.quantities:
         rates = solved.quantities[RATE]
         # Ahead of a front the chloride may dip just below 0, where it has no root or logarithm.
-        rates = np.where(~np.isfinite(rates) & (at_points < 0), 0.0, rates)
+        rates = np.where(~np.isfinite(rates) & (np.hstack(at_points) < 0), 0.0, rates)
         rates = np.maximum.reduceat(rates, firsts, axis=1)
         largest[RATE_INTEGRAL] = _integrals(solved.ages, rates, problem.times)
         largest[FINE_INTEGRAL] = _integrals(solved.ages, rates, integral_ages(problem.times[-1]))

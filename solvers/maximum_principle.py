@@ -29,10 +29,11 @@ def within_bounds(problem: Problem, solved: PointValues) -> PointValues:
     low, high = member.concentration_range()
     # A front that is thinner than a cell ripples along the top, ahead of a defect's edge.
     may_ripple = member.binding and problem.lattice and problem.deck.cover <= 0
-    if not (may_ripple or abs(values - (low + high) / 2).max() <= high - low + 1e-6 * high):
+    farthest = abs(np.array([values.min(), values.max()]) - (low + high) / 2).max()
+    if not (may_ripple or farthest <= high - low + 1e-6 * high):
         raise ArithmeticError("the solution left its physical range")
     highest = high if member.exposure.never_falls else _highest_yet(member, solved.ages)
-    values = values.clip(low, highest)
+    values.clip(low, highest, out=values)
     if member.binding and isinstance(member, OwnMesh) and only_rises(member):
         # The true history never turns. Coarse cells give a ripple that runs ahead of a front.
         monotonic = np.minimum if member.surface >= member.initial else np.maximum

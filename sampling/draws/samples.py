@@ -1,5 +1,6 @@
 """The random inputs of any run of consecutive samples."""
 
+import functools
 import operator
 import zlib
 from collections.abc import Callable
@@ -98,7 +99,14 @@ def draw(
     """
     first = start // GROUP * GROUP
     count = -((first - stop) // GROUP) * GROUP
-    uniform = {key: (numbers or _uniform)(scenario, key, first, count) for key in scenario.random}
+    groups = (_one_group if count == GROUP else _groups)(scenario, first, count, numbers or _uniform)
+    draws = {key: values[start - first : stop - first].copy() for key, values in groups.items()}
+    return with_field_means(scenario, scenario.complete(draws, stop - start))
+
+
+def _groups(scenario: Scenario, first: int, count: int, numbers: Uniform) -> dict[str, Floats]:
+    """The random inputs of some whole groups of samples."""
+    uniform = {key: numbers(scenario, key, first, count) for key in scenario.random}
     keys, mixing = copula(scenario.tables.correlation, scenario.inputs)
     scores = [special.ndtri(uniform[key]) for key in keys]
     for key, weights in zip(keys, mixing, strict=True):
@@ -108,10 +116,12 @@ def draw(
         own = special.ndtri(np.column_stack([uniform[key] for key in joint]))
         dependent = NormalMixture.of(posterior, joint).dependent_scores(own)
         uniform |= dict(zip(joint, special.ndtr(dependent.T), strict=True))
-    wanted = slice(start - first, stop - first)
-    draws = {key: law.quantile(uniform[key])[wanted] for key, law in scenario.random.items()}
-    draws |= {score_key(key): special.ndtri(uniform[key][wanted]) for key in scenario.fields}
-    return with_field_means(scenario, scenario.complete(draws, stop - start))
+    draws = {key: law.quantile(uniform[key]) for key, law in scenario.random.items()}
+    return draws | {score_key(key): special.ndtri(uniform[key]) for key in scenario.fields}
+
+
+#: Slow members come in small chunks, many of which lie in the same group.
+_one_group = functools.lru_cache(maxsize=1)(_groups)
 
 
 def with_field_means(scenario: Scenario, values: dict[str, Floats]) -> dict[str, Floats]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +89,7 @@ class Problem:
     @property
     def points_by_bar(self) -> list[slice]:
         """For each bar, its part of `points`."""
-        return [slice(*ends) for ends in pairwise(np.cumsum([0, *map(len, self.places)]))]
+        return [slice(*ends) for ends in pairwise(accumulate(map(len, self.places), initial=0))]
 
     @property
     def depths(self) -> Floats:
@@ -128,8 +128,12 @@ class Problem:
 
     def from_deficits(self, schedule: Schedule, deficits: Floats) -> PointValues:
         """The answer of a linear deck, from the deficit after each step and at each point."""
-        normalised = np.vstack([np.zeros(deficits.shape[1]), schedule.surface[:, 1:] - deficits])
-        return self.between_steps(schedule, {CHLORIDE: self.member.concentration(normalised)})
+        member = self.member
+        chloride = np.empty((len(deficits) + 1, deficits.shape[1]))  # it may be large
+        chloride[0] = member.initial
+        np.multiply(deficits, member.initial - member.surface, out=chloride[1:])
+        chloride[1:] += member.concentration(schedule.surface[:, 1:])
+        return self.between_steps(schedule, {CHLORIDE: chloride})
 
     def between_steps(self, schedule: Schedule, at_knots: Mapping[str, Floats]) -> PointValues:
         """The answer, from each quantity at each knot of a schedule and at each point."""

@@ -58,8 +58,6 @@ class Schedule:
     knots: Floats
     #: The knots across which nothing is interpolated, including the first and the last.
     breaks: Indices
-    #: Step × stage: factors that take the place of the exposure's.
-    forced: Floats | None = None
 
     @functools.cached_property
     def clock(self) -> Clock:
@@ -74,7 +72,7 @@ class Schedule:
     @functools.cached_property
     def surface(self) -> Floats:
         """The exposure's factor at each stage: step × stage."""
-        return self.member.exposure.factor(self.time) if self.forced is None else self.forced
+        return self.member.exposure.factor(self.time)
 
     @functools.cached_property
     def contrast(self) -> Floats:
@@ -131,9 +129,13 @@ class Schedule:
         With `peaks`, a history that turns may rise above its knots, as the true one does.
         """
         if self.member.has_many_corners:  # steps are short, and end at the outputs
+            from scipy import sparse
+
             step = self.knots[1:-1].searchsorted(readings)
-            part = ((readings - self.knots[step]) / np.diff(self.knots)[step])[:, None]
-            return np.asarray(values[step] + part * (values[step + 1] - values[step]))
+            part = (readings - self.knots[step]) / np.diff(self.knots)[step]
+            shares, ends = np.column_stack([1 - part, part]), np.column_stack([step, step + 1])
+            entries = shares.ravel(), ends.ravel(), 2 * np.arange(len(step) + 1)
+            return np.asarray(sparse.csr_array(entries, (len(step), len(values))) @ values)
         knots, weights, step = self.stencils(readings)
         cubic = np.einsum("tk,tkp->tp", weights, values[knots])
         before, after = values[step], values[step + 1]

@@ -28,7 +28,7 @@ class Band:
         end = envelope.searchsorted(np.arange(padded), side="right")
         tallest = int((end[3::4] - np.arange(0, padded, 4)).max())
         stride = -(-(tallest + PAD) // 4) * 4 + 1
-        diagonal, vector = np.ones(padded), _aligned(padded + PAD)
+        diagonal, vector = np.ones(padded), aligned(padded + PAD)
         self.diagonal, self.parts = diagonal[:size], np.zeros((2, len(rows)))
         #: `solve` takes its right-hand side from here, and leaves the solution in its place.
         self.vector = vector[:size]
@@ -47,7 +47,7 @@ class Band:
             diagonal=doubles(diagonal),
             parts=[doubles(part) for part in self.parts],
             pivots=doubles(np.empty(padded)),
-            work=doubles(_aligned(4 * padded)),
+            work=doubles(aligned(4 * padded)),
             vector=doubles(vector),
         )
 
@@ -65,7 +65,7 @@ class Band:
         kernels().band_solve(self._struct.pointer)
 
 
-def _aligned(count: int) -> Floats:
+def aligned(count: int) -> Floats:
     """An array of zeros that starts on a line of the processor's cache."""
     spare = np.zeros(count + 8)
     return spare[-spare.ctypes.data % 64 // 8 :][:count]
@@ -77,5 +77,5 @@ _shared: list[Any] = [()]
 def _storage(count: int) -> Any:
     """One buffer for every factor, which stays in the processor's cache."""
     if len(_shared[0]) < count:
-        _shared[0] = doubles(_aligned(count))
+        _shared[0] = doubles(aligned(count))
     return _shared[0]

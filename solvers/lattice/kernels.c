@@ -22,4 +22,5 @@
 #include "banded_system.c"
 #include "binding.c"
 #include "exponential.c"
+#include "reduced.c"
 #include "time_steps.c"

@@ -46,6 +46,20 @@ int take_steps(Band *b, double gamma, int strip_entries, const int *strip, int c
                const Step *steps, Fixed fixed, _Bool moves, double *state, int watched,
                const intptr_t *rows, double *deficits);
 
+/* The matrix on a reduced basis at each rung, diagonalized. See reduced.py. */
+typedef struct {
+    int size;
+    /* By rung: the modes' rates, their amplitudes in a uniform field, and two square matrices. */
+    double *rates, *uniform, *to_modes, *from_modes;
+} Ladder;
+
+/* Part of a time step: its τ, its place on the ladder in rungs, and the rise of the surface. */
+typedef struct {
+    double length, place, rise;
+} Part;
+
+void take_parts(const Ladder *ladder, int steps, const Part (*parts)[2], double *states);
+
 /* The free chloride by the total, as a piecewise linear table. */
 typedef struct {
     int pieces, buckets;

@@ -41,9 +41,7 @@ def deficits_at_points(problem: Problem, schedule: Schedule) -> Floats:
         fields = deficits(schedule, system.size, stages, stages.reset)
         found = np.array([field.take(probe.rows) for field in fields])
     elif reduced.is_reducible(problem, schedule):
-        sampled, own = reduced.sample_steps(problem, schedule)
-        samples = deficits_in(np.arange(system.size), system, problem, plan_steps(problem, sampled))
-        found = reduced.continued(system, schedule, samples, own, probe.rows)
+        return reduced.deficits_at(problem, schedule, system, probe)
     else:
         found = deficits_in(probe.rows, system, problem, plan_steps(problem, schedule))
     return probe.at_points(found)
