@@ -10,8 +10,6 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from ..common.arrays import Mask, Numbers
 from .diffusivity import Diffusivity
 from .repairs import ChlorideChange, Event, PresentProfile, Repair
@@ -85,11 +83,17 @@ class Period(NamedTuple):
             depth = max(depth, bottom)
         return depth
 
+    @property
+    def fixed_depths(self) -> tuple[float, float]:
+        """The depth down to which all points have the surface value, and that on a crack."""
+        if self.waterproof:
+            return self.top - _FILM, self.top - _FILM
+        return self.top + _FILM, self.open_to + _FILM
+
     def is_fixed(self, depth: Numbers, on_crack: Mask | bool) -> Mask:
         """Whether points are on the exposed face, above it, or on a crack that is open to it."""
-        if self.waterproof:
-            return np.asarray(depth < self.top - _FILM)
-        return (depth <= self.top + _FILM) | (on_crack & (depth <= self.open_to + _FILM))
+        everywhere, on_cracks = self.fixed_depths
+        return (depth <= everywhere) | (on_crack & (depth <= on_cracks))
 
 
 @dataclass(frozen=True)

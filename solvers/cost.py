@@ -11,7 +11,7 @@ from ..meshes.section import lay_out, without_idle_cracks
 from ..physics.member import Member
 from ..physics.shapes import Deck, OwnMesh, is_plain_deck
 from .discretization.problem import Problem
-from .discretization.tau import has_constant_matrix, has_strip
+from .discretization.tau import has_constant_matrix, has_steady_periods, has_strip
 
 #: Peak bytes per unknown, measured with `benchmarks/scaling.py memory`. The lattice route needs its
 #: band on top.
@@ -96,7 +96,8 @@ def rough_seconds(
     elif member.binding:
         each = 35e-6
     elif member.treatments:
-        each = 10e-6 * (len(member.treatments.periods) + months / 20)
+        per_period = 1.5e-6 if has_steady_periods(member) else 10e-6
+        each = per_period * (len(member.treatments.periods) + months / 20)
     else:
         ages = strip and member.diffusivity.ageing > 0
         stepped = member.membrane or member.exposure.end or ages

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.arrays import Floats, Mask
+from ...common.arrays import Floats, Mask, Numbers
 from ...physics.laws import crack_openness
 from ...physics.member import Member
 from ...physics.treatments import Layer, Period
@@ -24,12 +24,12 @@ class Part(NamedTuple):
     def is_open_strip(self, period: Period | None) -> bool:
         return self.in_strip and (period is None or period.is_cracked_at(self.depth))
 
-    def during(self, member: Member, period: Period | None, ages: Floats) -> Floats:
-        """The part's diffusivity over the concrete's, at some ages of one period."""
+    def during(self, member: Member, period: Period | None, ages: Numbers) -> Numbers:
+        """The part's diffusivity over the concrete's at some ages of a period, or one for all."""
         if period and period.waterproof and self.depth < period.top:
-            return np.full_like(ages, 1e-12)  # it is not there, and must not let anything in
+            return 1e-12  # it is not there, and must not let anything in
         layer = period.layer_at(self.depth) if period else None
-        solid = _of_layer(member, layer, ages) if layer else np.ones_like(ages)
+        solid = _of_layer(member, layer, ages) if layer else 1.0
         if not self.is_open_strip(period):
             return solid
         assert member.cracks is not None
@@ -55,8 +55,10 @@ def parts(member: Member, depths: Floats, in_strip: Mask) -> Iterator[tuple[Part
                 yield Part(depth, strip), cells
 
 
-def _of_layer(member: Member, layer: Layer, ages: Floats) -> Floats:
+def _of_layer(member: Member, layer: Layer, ages: Numbers) -> Numbers:
     """An overlay's diffusivity over the concrete's. The seasons act on both, and drop out."""
+    if not (layer.diffusivity.ageing or member.diffusivity.ageing):
+        return layer.diffusivity.diffusion / member.diffusivity.diffusion
     concrete, own, days = replace(member.diffusivity, seasons=None), layer.diffusivity, layer.curing
     fresh = own.tau(days) / (concrete.tau(layer.age + days) - concrete.tau(layer.age))
     since = ages * (1 - 1e-11) - layer.age

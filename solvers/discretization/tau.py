@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.arrays import Floats, Numbers, at_least, at_most
 from ...meshes.cell_sizes import Scales, gap_to_bar, head_start
+from ...physics.exposure import CONSTANT
 from ...physics.laws import crack_openness
 from ...physics.member import Member
 from ...physics.shapes import OwnMesh
@@ -58,6 +59,19 @@ def has_constant_matrix(member: Member) -> bool:
         varying = any(own.ageing != diffusivity.ageing for own in member.permeable.values())
     varying = varying or bool(member.fields and member.fields.surface)
     return member.is_linear and not (varying or member.membrane or member.treatments)
+
+
+def has_steady_periods(member: Member) -> bool:
+    """Whether Fick's law has constant materials and boundaries in τ, between a member's repairs."""
+    treatments = member.treatments
+    if not (treatments and member.is_linear) or member.membrane or member.exposure is not CONSTANT:
+        return False
+    concrete = member.diffusivity
+    if has_strip(member) and (concrete.ageing or concrete.seasons is not None):
+        return False
+    if any(concrete.ageing or layer.diffusivity.ageing for layer in treatments.layers):
+        return False
+    return not any(period.changes for period in treatments.periods)
 
 
 def quiet_tau(member: Member) -> Numbers:

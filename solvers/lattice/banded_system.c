@@ -7,18 +7,17 @@ static const double CELL_MASS[3][3] = {{4, 2, -1}, {2, 16, 2}, {-1, 2, 4}};
 #define NODES(line) (2 * (line)->cells + 1)
 #define PLACE(row, column) (5 * (row) + (column) - (row) + 2)
 
-/* Of the `chosen` cells, or of all if that is NULL. */
-void line_assemble(Line *line, const double *vertices, const _Bool *chosen)
+/* With a weight on each cell, which is 1 if `weights` is NULL. */
+void line_assemble(Line *line, const double *vertices, const double *weights)
 {
     memset(line->stiffness, 0, sizeof(double) * 5 * NODES(line));
     memset(line->mass, 0, sizeof(double) * 5 * NODES(line));
     if (!line->cells)
         line->mass[PLACE(0, 0)] = vertices[1] - vertices[0];
     for (int cell = 0; cell < line->cells; cell++) {
-        if (chosen && !chosen[cell])
-            continue;
+        const double weight = weights ? weights[cell] : 1;
         const double length = vertices[cell + 1] - vertices[cell];
-        const double conductance = 1 / (3 * length), volume = length / 30;
+        const double conductance = weight / (3 * length), volume = weight * length / 30;
         for (int i = 0; i < 3; i++)
             for (int j = 0; j < 3; j++) {
                 const int place = PLACE(2 * cell + i, 2 * cell + j);

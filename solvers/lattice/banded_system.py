@@ -8,7 +8,7 @@ factors many times faster than a general sparse matrix.
 import functools
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -81,8 +81,8 @@ class BandedSystem:
         slow, fast = self._lines
         lines = (fast, slow) if self._tall else (slow, fast)
         for line, vertices, cells in zip(lines, self._vertices, (columns, rows), strict=True):
-            chosen = ffi.NULL if cells is None else ffi.from_buffer("_Bool[]", cells)
-            kernels().line_assemble(line.pointer, vertices, chosen)
+            weights = ffi.NULL if cells is None else doubles(cells.astype(float))
+            kernels().line_assemble(line.pointer, vertices, weights)
         kernels().lattice_stiffness(slow.pointer, fast.pointer, len(entries), doubles(entries))
         return entries
 
@@ -100,7 +100,7 @@ class BandedSystem:
         for piece, cells in zip(pieces, parts, strict=True):
             for columns in (self.strip_cells[0], ~self.strip_cells[0]):
                 if cells[columns].any():
-                    rows = cells[columns.argmax()].copy()
+                    rows = cells[columns.argmax()]
                     piece += self._stiffness(np.empty_like(piece), columns, rows)
         order, columns, ends = self._by_rows
         entries = pieces[applied].take(order, axis=1)
@@ -133,6 +133,15 @@ class BandedSystem:
     def blend(self, weights: Floats, pieces: Floats) -> None:
         """Make the stiffness a weighted sum of pieces, until the next `assemble`."""
         np.dot(weights, pieces, out=self.band.parts[0])
+
+    def lattice(self, topology: Topology) -> Any:
+        """The `Lattice` of kernels.h, if a crack lies at x = 0. It holds until `assemble`."""
+        slow, fast = (line.pointer for line in self._lines)
+        lines = (fast, slow) if self._tall else (slow, fast)
+        strides = self.number(1, 0), self.number(0, 1)
+        strip_columns = topology.cracks[0][1] if topology.cracks else -1
+        fields = self.band.pointer, slow, fast, lines, self._vertices, strides
+        return ffi.new("Lattice *", [*fields, strip_columns, topology.tip])
 
     def strip_entries(self) -> Indices:
         """The numbers of the entries that a strip has."""

@@ -15,7 +15,7 @@ from ...common.arrays import Floats
 from ..discretization.problem import Problem
 from ..discretization.tau import contrast
 from .banded_system import assembled
-from .kernels import doubles, indices, kernels
+from .kernels import doubles, ffi, indices, kernels
 from .lattice import Probe
 
 # Degree k is within 1e-3 of the exponential for all z, if EARLY/k² ≤ τ/γ ≤ LATE·k².
@@ -44,7 +44,8 @@ def deficits_at(problem: Problem, probe: Probe, onset: float, tau: Floats) -> Fl
     degree, shift = degree_and_shift(onset, problem.scales.longest**2, problem.refinement)
     system.factor(shift, strength, system.fully_fixed)
     rows, moments = indices(probe.rows), np.empty((degree + 1, len(probe.rows)))
-    kernels().chebyshev_moments(system.band.pointer, degree, len(rows), rows, doubles(moments))
+    band = system.band.pointer
+    kernels().chebyshev_moments(band, degree, len(rows), rows, doubles(moments), ffi.NULL, ffi.NULL)
     rates, transform = _interpolation(degree)
     decays = np.exp(np.maximum(tau[:, None] * (rates / -shift), -50.0))
     return np.asarray(decays @ (transform @ probe.at_points(moments)))

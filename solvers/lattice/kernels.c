@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "kernels.h"
@@ -22,5 +23,6 @@
 #include "banded_system.c"
 #include "binding.c"
 #include "exponential.c"
+#include "periods.c"
 #include "reduced.c"
 #include "time_steps.c"

@@ -31,11 +31,45 @@ typedef struct {
     int *places;
 } Line;
 
-void line_assemble(Line *line, const double *vertices, const _Bool *chosen);
+void line_assemble(Line *line, const double *vertices, const double *weights);
 void lattice_mass(const Line *slow, const Line *fast, double *mass);
 void lattice_stiffness(const Line *slow, const Line *fast, int entries, double *stiffness);
 
-void chebyshev_moments(Band *b, int degree, int count, const intptr_t *rows, double *moments);
+void chebyshev_moments(Band *b, int degree, int count, const intptr_t *rows, double *moments,
+                       double *field, const double *series);
+
+/* A deck's lattice. Each pair is along the bar, and then in depth. */
+typedef struct {
+    Band *band;
+    Line *slow, *fast, *lines[2];
+    double *vertices[2];
+    int strides[2];
+    /* The columns of cells in the strip, which are 0 for a boundary crack and -1 without any. */
+    int strip_columns, tip_row;
+} Lattice;
+
+/* The deck between two repairs, from `periods.py`. A depth that does not apply is -infinity. */
+typedef struct {
+    /* The depths down to which nodes are fixed: all of them, and those on a boundary crack. */
+    double fixed_to, crack_fixed_to;
+    /* The depths above which there is no concrete, and new concrete with the deficit `fresh`. */
+    double void_above, new_above, fresh;
+    /* In τ. */
+    double start, length;
+    int windows;
+} Period;
+
+/* The τ of a period from `low` to below `high`, and the series that serves them. */
+typedef struct {
+    double low, high;
+    int degree;
+    double shift;
+} Window;
+
+int solve_periods(const Lattice *lattice, int period_count, const Period *periods,
+                  const Window *windows, int level_count, const double *levels,
+                  const double *conductances, int point_count, const double *points,
+                  int tau_count, const double *tau, double *deficits);
 
 /* A time step of a linear deck, from `time_steps.py`. `boundary` is 1 - u on the fixed nodes. */
 typedef struct {

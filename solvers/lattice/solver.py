@@ -7,8 +7,8 @@ from ...physics.model import CHLORIDE
 from ..discretization.deficits import deficits
 from ..discretization.problem import PointValues, Problem
 from ..discretization.schedule import Schedule
-from ..discretization.tau import first_tau, has_constant_matrix
-from . import binding, reduced
+from ..discretization.tau import first_tau, has_constant_matrix, has_steady_periods
+from . import binding, periods, reduced
 from .banded_system import assembled
 from .exponential import deficits_at
 from .lattice import Probe, numbering
@@ -21,6 +21,8 @@ def solve(problem: Problem) -> PointValues:
         return binding.solve(problem)
     if has_constant_matrix(problem.deck) and not problem.deck.exposure.end:
         return _by_exponential(problem)
+    if has_steady_periods(problem.deck):
+        return periods.solve(problem)
     schedule = problem.schedule()
     return problem.from_deficits(schedule, deficits_at_points(problem, schedule))
 

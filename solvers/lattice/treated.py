@@ -42,7 +42,8 @@ class TreatedStages:
         self._starts: set[int] = set()
         for first, end in pairwise([*firsts, len(sizes)]):
             ages, stages = schedule.time[first:end].ravel(), slice(2 * first, 2 * end)
-            true[stages] = np.column_stack([k.during(deck, periods[first], ages) for k in kinds])
+            for column, kind in zip(true.T, kinds, strict=True):
+                column[stages] = kind.during(deck, periods[first], ages)
             self._share(true, stages, sizes[first:end], shared_range)
         lags = np.repeat(sizes, 2)[:, None] * (1 - self._factored / true)
         lagging = (abs(lags) > 1e-12 * sizes.min()).any(axis=0)
