@@ -1,5 +1,6 @@
 """What follows initiation: each bar's lives, damage, costs and other outputs."""
 
+import functools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -290,7 +291,7 @@ def _of_lives(
     by_lives |= {name: np.maximum(ages[:, None], lives) for name, ages in final.items()}
     for name, ages in by_lives.items():
         found[by_life(name)] = ages = np.where((ages <= ends) & (lives < ends), ages, np.inf)
-        found[name] = ages.min(axis=1)
+        found[name] = functools.reduce(np.minimum, ages.T)  # faster than along so short an axis
     damage = found.get(by_life("damage_year"))
     spells = [] if damage is None else spells_of(damage, lives)
     damaged = [Spell(start[:, None], np.reshape(end, (-1, 1))) for start, end in spells]

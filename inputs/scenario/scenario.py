@@ -113,6 +113,10 @@ class Scenario(CheckedTables):
         """A copy with the works of one of its options, done at `age` if they have a range."""
         return self._from_changed(option_document(self.document(), name, age))
 
+    def with_data(self) -> "Scenario":
+        """A copy that holds its measured data, so that a change to it reads no file again."""
+        return replace(self, source=(self.document(), self.source[1]))
+
     def with_remarks(self, remarks: Iterable[str]) -> "Scenario":
         """A copy with more warnings for its result file to keep."""
         return replace(self, remarks=tuple(dict.fromkeys((*self.remarks, *remarks))))

@@ -27,8 +27,8 @@ def _stream(seed: int, key: str, purpose: int, start: int, count: int) -> Indice
     return generator.random_raw(count)
 
 
-def random(seed: int, key: str, start: int, count: int) -> Floats:
-    return ((_stream(seed, key, 0, start, count) >> np.uint64(12)) + 0.5) / 2.0**52
+def random(seed: int, key: str, start: int, count: int, every: int = 1) -> Floats:
+    return ((_stream(seed, key, 0, start, count)[::every] >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 def latin_hypercube(seed: int, key: str, start: int, count: int) -> Floats:
@@ -37,19 +37,22 @@ def latin_hypercube(seed: int, key: str, start: int, count: int) -> Floats:
     return (shuffle.ravel() + random(seed, key, start, count)) / STRATA
 
 
-def sobol(seed: int, key: str, dimension: int, start: int, count: int) -> Floats:
-    """A Sobol' sequence with Matoušek's (1998) linear scramble and a digital shift."""
-    point, replicate = np.divmod(np.arange(start, start + count), REPLICATES)
+def sobol(seed: int, key: str, dimension: int, start: int, count: int, every: int = 1) -> Floats:
+    """A Sobol' sequence with Matoušek's (1998) linear scramble and a digital shift.
+
+    Of the `count` numbers from `start` on, it gives one in `every`.
+    """
+    point, replicate = np.divmod(np.arange(start, start + count, every), REPLICATES)
     directions, shift = _scrambled(seed, key, dimension, int(point[-1]).bit_length())
     digits = shift[replicate]
     for bit, direction in enumerate(directions):
         digits ^= (point >> bit & 1) * direction[replicate]
-    return (digits + random(seed, key, start, count)) / 2.0**_BITS
+    return (digits + random(seed, key, start, count, every)) / 2.0**_BITS
 
 
 def one_sobol(seed: int, key: str, dimension: int, start: int, count: int) -> Floats:
     """The first replicate of `sobol`, which is more even than all 16 but gives no interval."""
-    numbers = sobol(seed, key, dimension, REPLICATES * start, REPLICATES * count)[::REPLICATES]
+    numbers = sobol(seed, key, dimension, REPLICATES * start, REPLICATES * count, REPLICATES)
     return np.minimum(numbers, BELOW_ONE)
 
 

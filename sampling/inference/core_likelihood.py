@@ -5,6 +5,7 @@ Gauss-Newton finds the spot that fits best, and the average is taken around that
 sampling). All structures are fitted at once, with one fixed round of points each.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +68,7 @@ def fit_core(
         longest = LONGEST_STEP * 0.8 ** max(iteration - 4, 0)
         best -= change * np.minimum(longest / (abs(change).max(axis=1, keepdims=True) + 1e-30), 1.0)
 
-    seed = spots.scenario.analysis.seed
-    normals = sobol_normals(seed, "core", size, first * POINTS, count * POINTS)
-    normals = normals.reshape(count, POINTS, size)
+    normals = _normals(spots.scenario.analysis.seed, size, first, count)
     root = np.linalg.cholesky(precision) / WIDENING
     points = best[:, None] + normals @ np.linalg.inv(root)
     points[:, :FROM_PRIOR] = normals[:, :FROM_PRIOR]
@@ -79,3 +78,10 @@ def fit_core(
     mixture = np.logaddexp(near + np.log(POINTS - FROM_PRIOR), prior + np.log(FROM_PRIOR))
     average = special.logsumexp(prior - mixture - (residuals(points) ** 2).sum(axis=2) / 2, axis=1)
     return CoreFit(average, (around[:, 0] ** 2).sum(axis=1), (best**2).sum(axis=1))
+
+
+@functools.lru_cache(maxsize=16)
+def _normals(seed: int, size: int, first: int, count: int) -> Floats:
+    """The scores that all cores take on some structures, as structure × point × input."""
+    normals = sobol_normals(seed, "core", size, first * POINTS, count * POINTS)
+    return normals.reshape(count, POINTS, size)

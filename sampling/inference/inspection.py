@@ -35,6 +35,7 @@ from .zones import Unknowns, zone_scenarios, zones_of
 
 BATCH = 128  # structures that one rank or thread takes at a time
 MOST_THREADS = 8
+REUSED_BYTES = 30 << 20
 MAPPED_STRUCTURES = 256
 #: How often the structures are weighed, if the cores' surrogate keeps growing where they lie.
 MOST_PASSES = 8
@@ -190,6 +191,9 @@ class Inspection:
             self.job.raise_if_stopped()
             return rows(slice(start, min(start + size, count)))
 
+        # Once glibc has freed a large array, it keeps smaller ones for reuse. Otherwise each block
+        # of spots gets its memory from the system anew, which takes as long as the arithmetic.
+        np.empty(REUSED_BYTES, np.uint8)
         starts = range(0, count, size)
         threads = min(self.job.execution.ranks or usable_cores(), MOST_THREADS)
         with threadpool_limits(1):

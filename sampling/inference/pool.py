@@ -79,6 +79,7 @@ class Pool:
         self, scenario: Scenario, structures: Sequence[Mapping[str, float]], samples: int
     ) -> list[int]:
         """Give some structures their numbers. The next call of `complete` solves them."""
+        scenario = scenario.with_data()
         numbered = dict(enumerate(structures, len(self.cases)))
         self.cases += [pool_case(scenario, each, samples, n) for n, each in numbered.items()]
         return list(numbered)

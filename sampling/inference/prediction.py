@@ -24,6 +24,7 @@ from .zones import Zone
 
 ROWS = 1 << 16  # spots at a time
 _MOMENT = 1e-6  # years, by which the solvers round an age
+_BUCKETS = 2048
 Spots = ExactSpots | SolvedSpots
 
 
@@ -48,6 +49,23 @@ def events(found: Outcome, bar: int) -> dict[str, list[Spell]]:
     return {key: found.spells(bar, name) for key, name in names.items()}
 
 
+def places_among(ages: Floats, values: Floats) -> Indices:
+    """`ages.searchsorted(values)`, which is several times faster for many values in no order.
+
+    The years are cut into even buckets. Only a value that shares its bucket with an age is sought.
+    """
+    scale = (_BUCKETS - 2) / max(ages[-1], _MOMENT)
+
+    def bucket(years: Floats) -> Indices:
+        return np.fmin(years * scale, _BUCKETS - 1).clip(0).astype(np.intp)
+
+    counts = np.bincount(bucket(ages), minlength=_BUCKETS)
+    places = np.where(counts, -1, counts.cumsum()).take(bucket(values))
+    unsure = np.flatnonzero(places < 0)
+    places[unsure] = ages.searchsorted(values[unsure])
+    return places
+
+
 def weighted_counts(
     spells: Sequence[Spell], ages: Floats, labels: Indices, weights: Sequence[Floats | None]
 ) -> Floats:
@@ -60,16 +78,15 @@ def weighted_counts(
     cells = labels.ravel() * (len(ages) + 1)
     renewal: Numbers = -np.inf
     for start, end in spells:
-        first = (ages + _MOMENT).searchsorted(
-            np.where(start == renewal, start + 3 * _MOMENT, start)
-        )
+        first = places_among(ages + _MOMENT, start + (start == renewal) * (3 * _MOMENT))
         renewal = end
         changes = [(1.0, first)]
         if np.ndim(end):
-            changes.append((-1.0, np.maximum((ages - _MOMENT).searchsorted(end), first)))
+            changes.append((-1.0, np.maximum(places_among(ages - _MOMENT, end), first)))
         for sign, places in changes:
+            bins = cells + places
             for row, weight in zip(found, weights, strict=True):
-                row += sign * np.bincount(cells + places, weight, size)
+                row += sign * np.bincount(bins, weight, size)
     return found.reshape(len(weights), -1, len(ages) + 1).cumsum(axis=2)[..., :-1].clip(0)
 
 

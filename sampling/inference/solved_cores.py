@@ -74,11 +74,11 @@ class SolvedCores:
         """
         surrogate = self.surrogate
         while True:
-            spline = surrogate.spline(np.array(surrogate.solved))
-            chloride = functools.partial(self._chloride, spline)
+            chloride = self._chloride(np.array(surrogate.solved))
             similar = self._similar(chloride, f"cores {len(surrogate.solved)}", structures)
             tests = {key: column[:: SIMILAR // TESTS][:TESTS] for key, column in similar.items()}
-            errors = (self._solve(tests) - spline(tests)) * self._levels(tests)[1]
+            initial, scale = self._levels(tests)
+            errors = self._solve(tests) * scale + initial - chloride(tests, self._depths)
             error = math.sqrt((errors[:, self._measured] ** 2).mean(axis=0).max())
             if not surrogate.refine(error, error <= TOLERANCE * self._error, similar):
                 break
@@ -122,9 +122,18 @@ class SolvedCores:
         columns = {key: np.array([node[key] for node in nodes]) for key in nodes[0]}
         return self._solve(self._medians(len(nodes)) | columns)
 
-    def _chloride(self, normalised: Callable[[Draws], Floats], drawn: Draws, at: Floats) -> Floats:
-        initial, scale = self._levels(drawn)
-        return normalised(drawn)[:, self._depths.searchsorted(at)] * scale + initial
+    def _chloride(self, normalised: Floats) -> Callable[[Draws, Floats], Floats]:
+        """The `chloride` of `Profiles`, from the normalised profiles at the surrogate's nodes."""
+
+        @functools.cache
+        def spline(*depths: float) -> Callable[[Draws], Floats]:
+            return self.surrogate.spline(normalised[:, self._depths.searchsorted(depths)])
+
+        def chloride(drawn: Draws, depths: Floats) -> Floats:
+            initial, scale = self._levels(drawn)
+            return spline(*depths)(drawn) * scale + initial
+
+        return chloride
 
     def _similar(
         self, chloride: Callable[[Draws, Floats], Floats], name: str, structures: Draws

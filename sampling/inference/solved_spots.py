@@ -17,7 +17,6 @@ from ...physics.model import CHLORIDE, RATE, RATE_INTEGRAL, THRESHOLD
 from ...physics.steel_loss import RateIntegral
 from ...solvers.accuracy import allowed_error
 from ...solvers.batch import Batch
-from ...solvers.crossing import first_crossing
 from ...solvers.outcome import INITIATION, LIVES, by_life, spells_of
 from ..draws.input_map import Draws
 from .spots import Corrosion, SpotDraws
@@ -149,7 +148,7 @@ class SolvedSpots:
                 if renewal is not None:
                     earliest = by_spot(renewal)
                     history = np.where(self.ages > earliest[:, 0, :, None] + 1e-6, history, -1e6)
-                ages = self._crossing(history[:, None], level.clip(-1e30, 1e30) + shift)
+                ages = crossings(self.ages, history, level.clip(-1e30, 1e30) + shift)
                 found.append(np.maximum(ages, earliest).ravel())
         return Corrosion(np.array(found), self._rates(integrals, count) if len(integrals) else None)
 
@@ -161,19 +160,34 @@ class SolvedSpots:
         rows = structures * self.solved + np.arange(len(self.draws.groups)) % self.solved
         return RateIntegral(self.ages, values, rows.ravel())
 
-    def _crossing(self, histories: Floats, level: Floats) -> Floats:
-        """The first age at which each history reaches its level.
 
-        The highest value so far never falls, so bisection on it finds the step. Within that step
-        the history itself counts, since it may come up from far below an earlier peak.
-        """
-        highest = np.maximum.accumulate(histories, axis=-1)
-        last = len(self.ages) - 1
-        below = np.zeros((*level.shape, 1), int)
-        for bit in 2 ** np.arange(last.bit_length())[::-1]:
-            further = np.minimum(below + bit, last - 1)
-            is_below = np.take_along_axis(highest, further, axis=-1) < level[..., None]
-            below = np.where(is_below, further, below)
-        pair = np.minimum(below + np.arange(2), last)
-        around = np.take_along_axis(histories, pair, axis=-1)
-        return first_crossing(self.ages[pair], around, level[..., None])
+def crossings(ages: Floats, histories: Floats, levels: Floats) -> Floats:
+    """The first ages at which histories reach their levels (structure × use × spot), or infinity.
+
+    `histories` is structure × spot × age, and one structure may stand for all. The highest value
+    so far never falls, so bisection on it finds the step. Within that step the history itself
+    counts, since it may come up from far below an earlier peak.
+    """
+    values = np.ascontiguousarray(histories.transpose(2, 0, 1)).reshape(len(ages), -1)
+    width = values.shape[1]
+    highest = np.empty((2 ** (len(ages) - 1).bit_length(), width), values.dtype)
+    highest[0] = values[0]
+    for row in range(1, len(ages)):  # many times faster than np.maximum.accumulate
+        np.maximum(highest[row - 1], values[row], out=highest[row])
+    highest[len(ages) :] = highest[len(ages) - 1]
+    columns = np.arange(width).reshape(len(histories), 1, -1)
+    is_reached = highest[-1][columns] >= levels
+    reached = np.flatnonzero(is_reached)
+    level = levels.take(reached)
+    place = np.broadcast_to(columns, levels.shape).take(reached)  # in the flattened arrays
+    step = len(highest)
+    while step := step // 2:
+        place += (highest.ravel()[(step - 1) * width :].take(place) < level) * (step * width)
+    after = place // width
+    before = place - width * (after > 0)
+    early = ages.take(before // width)
+    low = values.take(before)
+    part = ((level - low) / np.maximum(values.take(place) - low, 1e-30)).clip(0.0, 1.0)
+    found = np.full(levels.size, np.inf)
+    found[reached] = early + part * (ages.take(after) - early)
+    return found.reshape(levels.shape)

@@ -17,7 +17,7 @@ from .pool import Pool, placeholder, pool_case, solved_directly, spots_to_solve
 from .prediction import Spots, ZoneSpots
 from .solved_spots import REUSES
 from .spot_draws import SpotPlan
-from .spot_surrogate import SpotSurrogate
+from .spot_surrogate import SpotSurrogate, Stored
 from .spots import ExactSpots, SpotDraws, has_exact_spots
 from .surrogate import Surrogate
 from .zones import Zone
@@ -60,7 +60,8 @@ def first_cases(zones: Sequence[Zone], plans: Sequence[SpotPlan]) -> list[Case]:
             if scenario and not has_exact_spots(scenario):
                 nodes = Surrogate(scenario, solved_for(scenario, "structure"), list).solved
                 samples = spots_to_solve(scenario, plan.size // REUSES)
-                cases += [pool_case(scenario, n, samples, 0) for n in nodes[: 1 if cases else None]]
+                own = scenario.with_data()
+                cases += [pool_case(own, n, samples, 0) for n in nodes[: 1 if cases else None]]
     return cases or [placeholder(zones[0].scenario)]
 
 
@@ -84,7 +85,14 @@ class Sources:
         pending = [each for _, parts in decks for part in parts if (each := self._surrogate(part))]
         while pending := list(dict.fromkeys(pending)):
             self.pool.complete()
-            pending = [each for each in pending if not each.is_ready()]
+            untested = [each for each in pending if each.awaits_test]
+            stored = self._read(untested) if untested else []
+            pairs = zip(untested, stored, strict=True)
+            pending = [each for each, own in pairs if not each.is_ready(own)]
+
+    def _read(self, surrogates: Sequence[SpotSurrogate]) -> list[Stored]:
+        """What the file holds for each surrogate. It is opened once, as that checks all of it."""
+        return self.pool.job.read(lambda results: [each.read(results) for each in surrogates])
 
     def hold_for(self, cases: Sequence[tuple[Decks, Draws]], weights: Floats) -> bool:
         """Whether the surrogates pass where the weighted structures lie. If not, refine them."""

@@ -34,6 +34,14 @@ TESTED_SPOTS = 64
 _LOOKED_AT = 2048  # about this many histories decide which ages are kept
 
 
+class Stored(NamedTuple):
+    """The ages that are kept, the nodes' histories at those, and the histories of each test."""
+
+    kept: Indices
+    table: Floats
+    tested: dict[str, Floats]
+
+
 class ShareError(NamedTuple):
     largest: float
     passed: bool
@@ -80,7 +88,7 @@ def _events(found: Corrosion, batch: Batch) -> Floats:
 class SpotSurrogate:
     """The spots of one deck on any structure. Every rank must call each method.
 
-    Nodes and tests are only added to the pool, which must be solved before `is_ready` is called.
+    Nodes and tests are only added to the pool, which must be solved before `read` is called.
     """
 
     def __init__(self, scenario: Scenario, pool: Pool, draws: SpotDraws) -> None:
@@ -129,11 +137,13 @@ class SpotSurrogate:
             self._posterior = own, weights
             self._add_test("posterior", self._from_posterior(math.ceil(self._test_count / 2)))
 
-    def is_ready(self) -> bool:
-        """Whether the surrogate has passed its tests or given up. If not, it has more nodes."""
-        if self._spots or self._has_failed:
-            return True
-        kept, table, tested = self._pool.job.read(self._read)
+    @property
+    def awaits_test(self) -> bool:
+        return not (self._spots or self._has_failed)
+
+    def is_ready(self, stored: Stored) -> bool:
+        """Whether the surrogate passes its tests or gives up. If not, it has more nodes."""
+        kept, table, tested = stored
         spots = self._fitted(kept, table)
         by_test = {name: self._errors(spots, name, solved) for name, solved in tested.items()}
         errors = [each for found in by_test.values() for each in found]
@@ -161,23 +171,22 @@ class SpotSurrogate:
             )
         return not has_grown
 
-    def _read(self, results: ResultFile) -> tuple[Indices, Floats, dict[str, Floats]]:
-        """The ages that are kept, the nodes' histories at those, and the histories of each test."""
+    def read(self, results: ResultFile) -> Stored:
         nodes = self._surrogate.solved
         sample = stored_histories(results, nodes, min(self._solved, _LOOKED_AT // len(nodes) + 1))
         kept = breakpoints(self._ages, sample.reshape(-1, len(self._ages)))
         spots = min(self._solved, TESTED_SPOTS)
         tested = {name: stored_histories(results, t[1], spots) for name, t in self._tests.items()}
-        return kept, stored_histories(results, nodes, self._solved, kept), tested
+        return Stored(kept, stored_histories(results, nodes, self._solved, kept), tested)
 
     def _fitted(self, kept: Indices, table: Floats) -> SolvedSpots:
         weights_of = self._surrogate.spline(np.eye(table.shape[1]))
+        # As history × age × node × spot, since `crossings` takes one age after the other.
+        by_age = np.ascontiguousarray(table.transpose(0, 3, 1, 2))
 
         def histories(structures: Draws, _: Draws) -> Floats:
-            if not self._surrogate.axes:
-                return table
-            weights = weights_of(structures).astype("f4")
-            return np.array([np.tensordot(weights, of_bar, 1) for of_bar in table])
+            found = weights_of(structures).astype("f4") @ by_age if self._surrogate.axes else by_age
+            return found.transpose(0, 2, 3, 1)
 
         return SolvedSpots(self._draws, self._solved, self._ages[kept], histories)
 

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import RBFInterpolator
 from scipy.spatial.distance import cdist
 
 from ...common.arrays import Floats
 from ...inputs.scenario.scenario import Scenario
 from ..draws.input_map import Draws, InputMap
 from ..draws.sequences import sobol_normals
+from .polyharmonic import Polyharmonic
 
 REACH = 3.8  # the normal score out to which the nodes go
 LONGEST_STEP = 0.6  # in ln D, between the nodes of a single axis
@@ -82,7 +82,7 @@ class Surrogate:
         # The quintic's quadratic part would take most of the nodes along many axes. And a design
         # that had to grow far meets a kink, around which the cubic swings less.
         smooth = dimensions <= 5 and count <= 30 * dimensions
-        spline = RBFInterpolator(self._nodes, values, kernel="quintic" if smooth else "cubic")
+        spline = Polyharmonic(self._nodes, values, is_quintic=smooth)
         bounds = self._nodes.min(axis=0), self._nodes.max(axis=0)
         return lambda draws: spline(self.coordinates(draws).clip(*bounds))
 

@@ -5,13 +5,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import special
+from scipy.interpolate import RBFInterpolator
 
 import chlordeck
 from chlordeck.sampling.draws.input_map import InputMap
 from chlordeck.sampling.draws.sequences import sobol_normals
 from chlordeck.sampling.inference import spot_surrogate, surrogate
-from chlordeck.sampling.inference.solved_spots import SolvedSpots
+from chlordeck.sampling.inference.polyharmonic import Polyharmonic
+from chlordeck.sampling.inference.prediction import places_among
+from chlordeck.sampling.inference.solved_spots import crossings
 from chlordeck.sampling.inference.time_grid import DEVIATION, FLOOR, breakpoints
+from chlordeck.solvers.crossing import first_crossing
 
 FAULTS = Path(__file__).parents[1] / "faults/numbers"
 
@@ -155,9 +159,28 @@ def test_the_error_of_a_share_is_the_widest_gap_between_two_curves(delay, passed
 
 def test_chloride_that_climbs_back_past_an_earlier_peak_crosses_on_its_own_line():
     ages, history = np.array([0.0, 10, 20, 30]), np.array([0.0, 0.4, 0.1, 0.7])
-    spots = SolvedSpots(None, 1, ages, None)
-    found = spots._crossing(history[None], np.array([0.2, 0.5]))
-    assert found == pytest.approx([5, 20 + 10 * 0.4 / 0.6])
+    found = crossings(ages, history[None, None], np.array([[[0.2], [0.5]]]))
+    assert found.ravel() == pytest.approx([5, 20 + 10 * 0.4 / 0.6])
+
+
+@pytest.mark.parametrize("count", [1, 2, 16, 17, 50])
+@pytest.mark.parametrize("structures", [1, 3])
+def test_bisection_finds_what_a_scan_of_each_history_does(count, structures):
+    random = np.random.default_rng(count)
+    ages = np.sort(random.uniform(0, 80, count))
+    histories = random.normal(0.1, 0.2, (structures, 20, count)).cumsum(axis=2)
+    levels = random.uniform(-0.5, count / 8, (3, 8, 20))
+    every = np.broadcast_to(histories[:, None], (*levels.shape, count))
+    scanned = first_crossing(ages, every, levels[..., None])
+    assert crossings(ages, histories, levels) == pytest.approx(scanned)
+
+
+def test_buckets_find_the_same_places_as_bisection():
+    random = np.random.default_rng(0)
+    ages = np.union1d(random.uniform(0, 80, 90), [-1e-6, 35.0, 35.001, 80.0])
+    beside = [np.nextafter(ages, way) for way in (-np.inf, np.inf)]
+    values = np.concatenate([random.uniform(-9, 99, 9000), ages, *beside, [np.inf, np.nan]])
+    assert np.array_equal(places_among(ages, values), ages.searchsorted(values))
 
 
 @pytest.mark.slow
@@ -223,3 +246,14 @@ def test_an_error_that_more_structures_do_not_lower_ends_the_surrogate(monkeypat
     monkeypatch.setattr(spot_surrogate.SpotSurrogate, "_add_test", _one_test)
     chlordeck.assess(chlordeck.load_scenario(REPAIRED, DEEP), samples=64, structures=256, ranks=1)
     assert "from 19 structures failed its test" in caplog.text
+
+
+@pytest.mark.parametrize("kernel", ["cubic", "quintic"])
+@pytest.mark.parametrize("axes", [1, 3, 5])
+def test_spline_is_that_of_scipy(kernel, axes):
+    random = np.random.default_rng(axes)
+    nodes = np.linspace(-4, 4, 9)[:, None] if axes == 1 else random.normal(0, 2, (30 * axes, axes))
+    values = np.column_stack([np.sin(nodes).sum(axis=1), np.exp(nodes[:, 0] / 3)])
+    points = np.vstack([nodes, random.normal(0, 2, (4000, axes))])
+    ours = Polyharmonic(nodes, values, is_quintic=kernel == "quintic")(points)
+    assert ours == pytest.approx(RBFInterpolator(nodes, values, kernel=kernel)(points), abs=1e-7)
