@@ -88,7 +88,8 @@ class _Trial:
     def _solve(self, refinement: float) -> Mapping[str, Floats]:
         from .dolfinx.solver import solve
 
-        found, _ = solve_member(self._member, self._scales, self._times, refinement, solve)
+        solver = functools.partial(solve, compiled=True)
+        found, _ = solve_member(self._member, self._scales, self._times, refinement, solver)
         return found.quantities
 
     def can_afford(self, refinement: float) -> bool:

@@ -45,11 +45,11 @@ def _on_prisms(method: Method, problem: Problem) -> PointValues:
     return swept.solve(problem)
 
 
-def _by_dolfinx(method: Method, problem: Problem) -> PointValues:
+def _by_dolfinx(method: Method, problem: Problem, compiled: bool = True) -> PointValues:
     method.admit(problem, by_dolfinx=True)
     from .dolfinx import solver  # loading DOLFINx takes a second
 
-    return solver.solve(problem, method.dolfinx_on, method.independent)
+    return solver.solve(problem, method.dolfinx_on, method.independent, compiled)
 
 
 class Route(NamedTuple):
@@ -131,6 +131,8 @@ SHORT_CUTS = (
     Route("swept", _BARRED_DECK | {History}, _one_by_one, _on_prisms, swept.accepts, _by_dolfinx),
 )
 DOLFINX = Route("dolfinx", frozenset(), _one_by_one, _by_dolfinx)
+#: The same without the loop of C, which is held to it.
+WITH_PETSC = DOLFINX._replace(solver=functools.partial(_by_dolfinx, compiled=False))
 NAMES = ("analytic", "shared", "lattice", "dolfinx", "swept")
 
 
@@ -144,7 +146,7 @@ def routes_for(scenario: Scenario, member: Member, method: Method = FAST) -> lis
             raise not_representable(scenario, unlisted)
         return [ANALYTIC]
     if scenario.analysis.solver == "dolfinx" or method.dolfinx_on is not None:
-        return [DOLFINX]
+        return [WITH_PETSC]
     return _fastest_routes(member)
 
 
@@ -204,7 +206,7 @@ def without_mesh(scenario: Scenario) -> str:
 
 def needs_dolfinx(scenario: Scenario, method: Method = FAST) -> bool:
     """Whether DOLFINx may solve any of a scenario's meshes, such as a swept deck's reference."""
-    return routes_for(scenario, nominal_member(scenario), method)[-1] is DOLFINX
+    return routes_for(scenario, nominal_member(scenario), method)[-1].name == DOLFINX.name
 
 
 def has_closed_form(member: Member, scenario: Scenario | None = None) -> bool:

@@ -41,10 +41,13 @@ def warm_up(world: World, scenarios: Iterable[Scenario], method: Method = FAST) 
 
             kernels()
         for member in general:
+            from ...solvers.dolfinx import assembly
             from ...solvers.dolfinx.forms import forms_of
 
             for shape in shapes_for(member):
-                _ = forms_of(member, shape).binders
+                _ = forms_of(member, shape).compiled
+            if not member.is_linear:
+                assembly.kernels()
 
     if world.size > 1:
         for member in general:

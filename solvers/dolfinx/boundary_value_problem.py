@@ -30,3 +30,5 @@ class BoundaryValueProblem:
     cell_weights: Floats | None = None
     #: The number of the bar whose symbols the equation has.
     judged: int = 0
+    #: Whether the mesh is one column of rectangles, and the solution changes only with depth.
+    is_by_depth: bool = False

@@ -1,16 +1,13 @@
 """Compiling forms once, into a cache that jobs can share."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..code_cache import compiled_folder, unloadable
 from . import versions
-from .versions import compile_form, dolfinx, ufl
-
-#: Binds a form to a space, to its real functions and constants, and to its numbered cells.
-Binder = Callable[..., Any]
+from .versions import CompiledForm, compile_form, dolfinx, ufl
 
 
 def forms_folder(forms: Sequence[Any]) -> Path:
@@ -33,7 +30,7 @@ def forms_folder(forms: Sequence[Any]) -> Path:
     return compiled_folder("forms", sources, build)
 
 
-def compiled(forms: Sequence[Any]) -> list[Binder]:
+def compiled(forms: Sequence[Any]) -> list[CompiledForm]:
     folder = forms_folder(forms)
     try:
         return [compile_form(form, str(folder)) for form in forms]

@@ -2,11 +2,11 @@
 
 import functools
 import itertools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ...common.arrays import Floats
 from ...common.errors import InputError
 from ...meshes.cells import Shape
 from ...physics.edits import is_ficks_law, methods_of
@@ -16,6 +16,11 @@ from .elements import DEGREE, abstract_mesh, element, ufl
 from .measures import Measures
 from .model_calls import BAR_METHODS, Symbols, equation_of, nodes
 from .named_equation import identity
+
+#: The names of a stage's forms start with one of these.
+OF_A_STAGE = ("storage", "residual")
+#: This stands before such a name, in the form for a deck that changes only with depth.
+BY_DEPTH = "by depth: "
 
 
 class Forms:
@@ -118,6 +123,9 @@ class Forms:
         self.expressions |= {f"initial {name}": value for name, value in equation.initial.items()}
         self.expressions |= {f"fixed {place}": value for place, value in equation.fixed.items()}
         self._add_nodal_forms(ufl.TestFunction(nodal))
+        if shape.name == "quadrilateral" and not is_ficks_law(model):
+            for name in [name for name in self.definitions if name.startswith(OF_A_STAGE)]:
+                self.definitions[BY_DEPTH + name] = _by_depth(self.definitions[name], rule)
 
     def _weighted(self, form: Any, factor: Any, *bare: str) -> Any:
         """A form times a factor. On the faces named `bare`, it acts only where no membrane is."""
@@ -138,8 +146,7 @@ class Forms:
         Unlike an `Expression` of DOLFINx, such a form need not be compiled for each mesh.
         """
         points = self.shape.quadratic.nodes
-        rule = {"quadrature_points": points, "quadrature_weights": np.ones(len(points))}
-        at_nodes = ufl.Measure("dx", metadata={"quadrature_rule": "custom", **rule})
+        at_nodes = ufl.Measure("dx", metadata=_custom_rule(points, np.ones(len(points))))
         known = (self.symbols.initial, self.symbols.surface, *self.unknowns.values())
         known += tuple(self.series.values())
         for name, value in self.expressions.items():
@@ -148,8 +155,8 @@ class Forms:
                 self.definitions["nodal weights"] = test * at_nodes
 
     @functools.cached_property
-    def binders(self) -> dict[str, Callable[..., Any]]:
-        """For each compiled form, by name, the function that binds it to a real mesh."""
+    def compiled(self) -> dict[str, Any]:
+        """The `CompiledForm` of each definition, by name."""
         from .compiler import compiled  # which loads DOLFINx
 
         return dict(zip(self.definitions, compiled(list(self.definitions.values())), strict=True))
@@ -177,6 +184,24 @@ def forms_of(member: Member, shape: Shape) -> Forms:
             )
         _kept[key] = model, forms
     return _kept[key][1]
+
+
+def _by_depth(form: Any, usual_rule: dict[str, int]) -> Any:
+    """A form with Gauss's points of a line on each cell's diagonal, in place of their square.
+
+    That is the same on a rectangle, once the test functions at each depth have been added up.
+    """
+    points, weights = np.polynomial.legendre.leggauss(DEGREE + 1)
+    rule = _custom_rule(np.column_stack([points + 1, points + 1]) / 2, weights / 2)
+    terms = []
+    for term in form.integrals():
+        is_usual = term.integral_type() == "cell" and term.metadata() == usual_rule
+        terms.append(term.reconstruct(metadata=rule) if is_usual else term)
+    return ufl.Form(terms)
+
+
+def _custom_rule(points: Floats, weights: Floats) -> dict[str, Any]:
+    return {"quadrature_rule": "custom", "quadrature_points": points, "quadrature_weights": weights}
 
 
 def _by_name(model: Model, function: Any) -> dict[str, Any]:

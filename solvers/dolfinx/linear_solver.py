@@ -53,7 +53,7 @@ class LinearSolver:
             ksp.setType("cg" if symmetric else "gmres")
             ksp.setTolerances(rtol=RELATIVE_RESIDUAL, max_it=MOST_ITERATIONS)
             self._interpolation = _use_multigrid(pc, domain, matrix.getBlockSize())
-        options = [name for name in PETSc.Options().getAll() if name.startswith("chlordeck_")]
+        options = users_options()
         self._is_checked = bool(options)
         if options:
             self._follow_options(symmetric, "chlordeck_ksp_type" in options)
@@ -110,6 +110,10 @@ class LinearSolver:
         for thing in (self.ksp, self._load, self._solution, self._interpolation):
             if thing is not None:
                 thing.destroy()
+
+
+def users_options() -> list[str]:
+    return [name for name in PETSc.Options().getAll() if name.startswith("chlordeck_")]
 
 
 def diagonal_of(matrix: Any) -> Floats:

@@ -12,7 +12,7 @@ from ...meshes.column import column_mesh
 from ...meshes.grading import node_positions
 from ...meshes.own_mesh import users_mesh
 from ...meshes.tagged import CRACK, EXPOSED, STRIP, TaggedMesh
-from ...physics.assumptions import is_monotonic_in_depth
+from ...physics.assumptions import is_monotonic_in_depth, lacks_symmetry
 from ...physics.diffusivity import Diffusivity
 from ...physics.member import Member
 from ...physics.model import Subdomain
@@ -110,7 +110,15 @@ def during(problem: Problem, mesh: TaggedMesh, period: Period | None) -> Boundar
         {p: facets_of(member, mesh, p, problem.judged) for p in named if p.kind != "region"},
         cell_weights(member, mesh, problem.lattice) if traits and traits.integrals else None,
         problem.judged,
+        _is_by_depth(problem, mesh),
     )
+
+
+def _is_by_depth(problem: Problem, mesh: TaggedMesh) -> bool:
+    member = problem.member
+    if not is_plain_deck(member) or member.cracks or member.membrane or lacks_symmetry(member):
+        return False
+    return mesh.shape.name == "quadrilateral" and problem.section.topology.columns == 1
 
 
 def _repaired(

@@ -16,6 +16,13 @@ from .weak_form import Boundary, WeakForm
 SMALL_CORRECTION = 15
 
 
+def not_converged(stage: Stage) -> NotConverged:
+    return NotConverged(
+        f"Newton's method did not converge at the age of {stage.age:.4g} years. It needs terms "
+        "whose slope is finite everywhere, unlike a root at 0"
+    )
+
+
 class NewtonStages:
     """Solves storage(u) + years·transport(u) = before, until no correction exceeds `tolerance`.
 
@@ -47,10 +54,7 @@ class NewtonStages:
     def solve(self, stage: Stage, before: Floats, guess: Floats) -> State:
         form = self._form
         self._before = before
-        form.coefficients.set_age(stage.age)
-        form.coefficients.set_transport(stage.years, form.coefficients.diffusivities(stage.age))
-        form.set_values(guess)
-        self._set_boundary(boundary := form.boundary(stage.age))
+        self._set_boundary(boundary := form.begin(stage))
         self._solution.array[:] = guess
         self._solution.array[boundary.owned] = boundary.values[boundary.owned]
         self._pull = boundary.penalty  # 0, except at the edge of a membrane's defect
@@ -58,10 +62,7 @@ class NewtonStages:
             self._pull = boundary.penalty * diagonal_of(self._assembled(boundary.values))
         self._snes.solve(None, self._solution)
         if self._snes.getConvergedReason() <= 0:
-            raise NotConverged(
-                f"Newton's method did not converge at the age of {stage.age:.4g} years. It needs "
-                "terms whose slope is finite everywhere, unlike a root at 0"
-            )
+            raise not_converged(stage)
         values = self._solution.array_r.copy()
         self._norm.widen(values)
         return State(values, form.storage(values))

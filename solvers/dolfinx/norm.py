@@ -25,26 +25,26 @@ class RelativeNorm:
 
     def __init__(self, form: WeakForm) -> None:
         self._largest, self._count = form.domain.largest, len(form.unknowns)
-        self._start, other = (
+        self.start, other = (
             form.initial_values(chloride).reshape(-1, self._count)
             for chloride in form.member.concentration_range()
         )
-        spread, size = self._by_unknown(other - self._start), self._by_unknown(other)
-        self._ranges = np.where(spread > 1e-6 * size, spread, np.maximum(size, SMALLEST))
+        spread, size = self._by_unknown(other - self.start), self._by_unknown(other)
+        self.ranges = np.where(spread > 1e-6 * size, spread, np.maximum(size, SMALLEST))
 
     def widen(self, values: Floats) -> None:
         """Widen the ranges to take in a solution."""
-        reached = self._by_unknown(values.reshape(-1, self._count) - self._start)
-        self._ranges = np.maximum(self._ranges, reached)
+        reached = self._by_unknown(values.reshape(-1, self._count) - self.start)
+        self.ranges[:] = np.maximum(self.ranges, reached)
 
     def widen_from_zero(self, values: Floats) -> None:
         """Give a range to the unknowns that have none yet. An iterate may mislead the others."""
-        if (is_new := self._ranges <= SMALLEST).any():
+        if (is_new := self.ranges <= SMALLEST).any():
             reached = self._by_unknown(values.reshape(-1, self._count))
-            self._ranges = np.where(is_new, np.maximum(reached, SMALLEST), self._ranges)
+            self.ranges[:] = np.where(is_new, np.maximum(reached, SMALLEST), self.ranges)
 
     def __call__(self, error: Floats, weights: Numbers = 1.0) -> float:
-        return self._largest((error.reshape(-1, self._count) / self._ranges).T * weights)
+        return self._largest((error.reshape(-1, self._count) / self.ranges).T * weights)
 
     def _by_unknown(self, values: Floats) -> Floats:
         return np.array([self._largest(column) for column in values.T])

@@ -15,10 +15,14 @@ from ...physics.model import CHLORIDE
 from ..discretization import modes
 from ..discretization.error_control import ErrorControl
 from ..discretization.problem import PointValues, Problem
-from ..discretization.stepping import NEWTON_TOLERANCE, TimeLoop
+from ..discretization.stepping import NEWTON_TOLERANCE, StageSolver, TimeLoop
 from ..discretization.tau import has_constant_matrix
+from .assembly import CompiledWeakForm
+from .band import band_rows
+from .compiled_stages import CompiledStages
 from .constant_matrices import ConstantMatrices
 from .domain import Probe, steel_probe
+from .linear_solver import users_options
 from .linear_stages import LinearStages
 from .member_problem import can_control_steps, during, has_free_mesh, mesh_of
 from .newton import NewtonStages
@@ -30,10 +34,11 @@ from .weak_form import WeakForm
 _MOMENT = 1e-6  # years
 
 
-def solve(problem: Problem, comm: Any = None, independent: bool = False) -> PointValues:
+def solve(problem: Problem, comm: Any = None, independent: bool = False, compiled: bool = False) -> PointValues:
     """The model's named quantities at the steel, on every rank. By default, one process solves.
 
     An `independent` solve has another mesh and checks its time steps, if it can afford that.
+    `compiled` lets a loop of C stand in for PETSc, wherever that is faster.
     """
     comm = MPI.COMM_SELF if comm is None else comm
     mesh = mesh_of(problem, comm, free=independent and has_free_mesh(problem))
@@ -50,7 +55,7 @@ def solve(problem: Problem, comm: Any = None, independent: bool = False) -> Poin
     follows_jumps = bool(traits and traits.overrides) and problem.member.has_readings
     at_steps = []
     after_jumps = {}
-    for form, values in history(problem, mesh, loop, comm, controlled):
+    for form, values in history(problem, mesh, loop, comm, controlled, compiled):
         at_steps.append(_at_steel(problem, form, values, probe_on(form.domain)))
         if follows_jumps and _goes_on(problem, loop.age):
             # A reading holds until the end of its step. The threshold or the rate then jumps.
@@ -94,7 +99,7 @@ def _at_steel(problem: Problem, form: WeakForm, values: Floats, probe: Probe) ->
 
 
 def history(
-    problem: Problem, mesh: TaggedMesh, loop: TimeLoop, comm: Any, controlled: bool = False
+    problem: Problem, mesh: TaggedMesh, loop: TimeLoop, comm: Any, controlled: bool = False, compiled: bool = False
 ) -> Iterator[tuple[WeakForm, Floats]]:
     """The unknowns at age 0 and after each time step, each valid until the next is asked for.
 
@@ -103,9 +108,11 @@ def history(
     """
     member = problem.member
     periods = loop.schedule.periods()
+    is_plane = mesh.shape.dimension == 2
+    in_c = compiled and is_plane and comm.size == 1 and not (member.is_linear or users_options())
     carried = None
     for number, (period, steps) in enumerate(periods, 1):
-        with WeakForm(during(problem, mesh, period), comm) as form:
+        with (CompiledWeakForm if in_c else WeakForm)(during(problem, mesh, period), comm) as form:
             form.coefficients.set_age(period.start if period else 0.0)
             if carried is None:
                 values = form.initial_values(member.initial)
@@ -118,8 +125,7 @@ def history(
             norm = RelativeNorm(form)
             if carried is not None:  # an unknown may fall at once from what it had reached
                 norm.widen(values)
-            tolerance = NEWTON_TOLERANCE / problem.refinement**2
-            stages = (LinearStages if member.is_linear else NewtonStages)(form, norm, tolerance)
+            stages = _stage_solver(form, norm, NEWTON_TOLERANCE / problem.refinement**2)
             control = None
             if controlled or not member.is_linear:
                 weights = error_weights(problem, form.domain)
@@ -129,3 +135,11 @@ def history(
 
             if number < len(periods):
                 carried = on_whole_mesh(form, values, mesh)
+
+
+def _stage_solver(form: WeakForm, norm: RelativeNorm, tolerance: float) -> StageSolver:
+    if form.member.is_linear:
+        return LinearStages(form, norm, tolerance)
+    if isinstance(form, CompiledWeakForm) and (rows := band_rows(form)) is not None:
+        return CompiledStages(form, rows, norm, tolerance)
+    return NewtonStages(form, norm, tolerance)

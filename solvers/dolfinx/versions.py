@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -118,6 +118,13 @@ def cell_dofs(space: Any, cells: int) -> Indices:
     return np.asarray(listed.array.reshape(listed.num_nodes, -1) if _OLD else listed)[:cells]
 
 
+def cell_corners(mesh: Any) -> Floats:
+    """The three coordinates of each node of each cell's geometry, in the order of the kernels."""
+    geometry = mesh.geometry
+    nodes = geometry.dofmap if hasattr(geometry, "cmap") else geometry.dofmaps[0]
+    return np.asarray(geometry.x[nodes.array.reshape(nodes.num_nodes, -1) if _OLD else nodes])
+
+
 def add_ghosts(function: Any) -> None:
     """Add what each rank has put into its ghosts to their owners."""
     function.x.scatter_reverse((dolfinx.la.ScatterMode if _OLD else dolfinx.la.InsertMode).add)
@@ -129,17 +136,24 @@ def require_inner_facets(measure: str) -> None:
         raise SetupError(f"{measure} lies inside the concrete, which needs DOLFINx 0.9 or later.")
 
 
-def compile_form(form: Any, cache: str) -> Callable[..., Any]:
-    """Compile a form of abstract spaces. The result binds it to a real space.
+class CompiledForm(NamedTuple):
+    #: Binds it to a real space. It also takes the real function or constant for each abstract
+    #: one, and the cells and the facets of each tag of the form's integrals.
+    bind: Callable[..., Any]
+    #: The tag of each integral, with the address of its kernel. That of all cells is −1.
+    kernels: list[tuple[int, int]]
+    #: The abstract functions and constants, in the order in which a kernel takes them.
+    coefficients: list[Any]
+    constants: list[Any]
 
-    It also takes the real function or constant for each abstract one, and the cells and the
-    facets of each tag of the form's integrals.
-    """
+
+def compile_form(form: Any, cache: str) -> CompiledForm:
+    """Compile a form of abstract spaces."""
     options = {"cache_dir": cache, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 2}
     rank = len(form.arguments())
     if _OLD:
         compiled = dolfinx.jit.ffcx_jit(MPI.COMM_SELF, form, jit_params=options)
-        return functools.partial(_bind_old, form, *compiled)
+        return _compiled_old(form, *compiled)
     # 0.9 binds the wrong functions, without a word, if the compiler drops any that the form names.
     form = ufl.algorithms.expand_derivatives(form)
     compiled = fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
@@ -159,10 +173,32 @@ def compile_form(form: Any, cache: str) -> Callable[..., Any]:
         )
         return fem.create_form(compiled, [space] * rank, space.mesh, parts, *used)
 
-    return bind
+    made = compiled.ufcx_form
+    count = made.form_integral_offsets[2]  # those of cells and of exterior facets
+    kernels = _kernels(compiled.module, made.form_integral_ids, made.form_integrals, count)
+    return CompiledForm(bind, kernels, list(form.coefficients()), list(form.constants()))
+
+
+def _kernels(module: Any, tags: Any, integrals: Any, count: int) -> list[tuple[int, int]]:
+    return [
+        (tags[k], int(module.ffi.cast("intptr_t", integrals[k].tabulate_tensor_float64)))
+        for k in range(count)
+    ]
+
+
+def _compiled_old(form: Any, made: Any, module: Any, code: Any) -> CompiledForm:
+    kernels = []
+    for kind in (0, 1):  # cells, and exterior facets
+        listed = made.integral_ids(kind), made.integrals(kind), made.num_integrals(kind)
+        kernels += _kernels(module, *listed)
+    given, places = form.coefficients(), made.original_coefficient_position
+    coefficients = [given[places[k]] for k in range(made.num_coefficients)]
+    bind = functools.partial(_bind_old, coefficients, form, made, module, code)
+    return CompiledForm(bind, kernels, coefficients, list(form.constants()))
 
 
 def _bind_old(
+    coefficients: list[Any],
     form: Any,
     compiled: Any,
     module: Any,
@@ -173,9 +209,8 @@ def _bind_old(
     facets: Tagged,
 ) -> Any:
     """What `fem.form` of DOLFINx 0.5 does once it has compiled a form."""
-    mesh, given = space.mesh, form.coefficients()
-    places = compiled.original_coefficient_position
-    functions = [real[given[places[k]]]._cpp_object for k in range(compiled.num_coefficients)]
+    mesh = space.mesh
+    functions = [real[each]._cpp_object for each in coefficients]
     constants = [real[constant]._cpp_object for constant in form.constants()]
     kinds, plain = dolfinx.cpp.fem.IntegralType, mesh.ufl_domain().ufl_cargo()
     dimension = mesh.topology.dim

@@ -14,17 +14,18 @@ from dolfinx.fem import petsc
 from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...physics.assumptions import obeys_maximum_principle
 from ...physics.model import CHLORIDE, EXPOSED, Subdomain
+from ..discretization.stepping import Stage
 from .boundary_value_problem import BoundaryValueProblem
 from .coefficients import Coefficients
 from .domain import Domain
-from .forms import forms_of
-from .versions import add_ghosts, fem, function_space, require_inner_facets
+from .forms import BY_DEPTH, forms_of
+from .versions import Tagged, add_ghosts, fem, function_space, require_inner_facets
 
 #: From this penalty on, a node simply has the fixed value.
 FIXED_PENALTY = 1e8
 
 #: These forms, and their derivatives, live on the space of all unknowns. Others are scalar.
-_OF_UNKNOWNS = ("storage", "transport", "residual")
+_OF_UNKNOWNS = ("storage", "transport", "residual", BY_DEPTH)
 
 Kept = TypeVar("Kept")
 
@@ -60,12 +61,13 @@ class WeakForm(contextlib.ExitStack):
         self.forms = forms = forms_of(member, problem.mesh.shape)
         self.coefficients = Coefficients(forms, problem, domain, self.space)
         self._u = self.coefficients[forms.u]
-        self._isotherm = None
+        self.isotherm = None
         if member.binding:
             is_bounded = obeys_maximum_principle(member)
-            self._isotherm = member.binding.free_between(*member.concentration_range(), is_bounded)
-        self.coefficients[forms.free] = fem.Function(self.space) if self._isotherm else self._u
+            self.isotherm = member.binding.free_between(*member.concentration_range(), is_bounded)
+        self.coefficients[forms.free] = fem.Function(self.space) if self.isotherm else self._u
         self._bound_forms: dict[str, Any] = {}
+        self._fixed: Boundary | None = None
 
     def kept(self, thing: Kept) -> Kept:
         """Keep a PETSc object until the `with` block ends, and return it."""
@@ -74,8 +76,8 @@ class WeakForm(contextlib.ExitStack):
 
     def set_values(self, values: Floats) -> None:
         self._set(self.forms.u, values)
-        if self._isotherm:
-            free = self._isotherm(self._u.x.array)
+        if self.isotherm:
+            free = self.isotherm(self._u.x.array)
             self.coefficients[self.forms.free].x.array[:] = free
 
     def vector(self, name: str) -> Floats:
@@ -105,11 +107,11 @@ class WeakForm(contextlib.ExitStack):
         matrix.zeroEntries()
         if (by_free := f"{name} derivative by free") in self.forms.definitions:
             petsc.assemble_matrix(matrix, self._bound(by_free), bcs or []).assemble()
-            if self._isotherm:  # the chain rule
+            if self.isotherm:  # the chain rule
                 count = len(self.unknowns)
                 slopes = matrix.createVecRight()
                 slopes.array[:] = 1.0
-                slopes.array[::count] = self._isotherm.slope(self._u.x.array[: self.size : count])
+                slopes.array[::count] = self.isotherm.slope(self._u.x.array[: self.size : count])
                 matrix.diagonalScale(None, slopes)
                 slopes.destroy()
         petsc.assemble_matrix(matrix, self._bound(f"{name} derivative"), bcs or []).assemble()
@@ -144,8 +146,23 @@ class WeakForm(contextlib.ExitStack):
         """Whether the total is anything but the unknown "chloride"."""
         return self.forms.quantities[CHLORIDE] is not self.forms.unknowns.get("chloride")
 
+    def begin(self, stage: Stage) -> Boundary:
+        """Set the age and the length of a stage, and return its Dirichlet condition."""
+        self.coefficients.set_age(stage.age)
+        self.coefficients.set_transport(stage.years, self.coefficients.diffusivities(stage.age))
+        return self.boundary(stage.age)
+
     def boundary(self, age: float) -> Boundary:
         """The Dirichlet condition at an age, which must be the one that is set."""
+        if self._fixed is None or self.problem.penalty:
+            self._fixed = self._fixed_at(age)
+        values = np.zeros((self.domain.size, len(self.unknowns)))
+        for name, number, owned in self._fixed_faces:
+            values[owned, number] = self._at_nodes(name)[owned]
+        return self._fixed._replace(values=values.ravel())
+
+    def _fixed_at(self, age: float) -> Boundary:
+        """The places that are fixed at an age, without their values."""
         domain = self.domain
         nodes = domain.boundary_nodes
         strength = np.zeros(domain.size_with_ghosts)
@@ -154,16 +171,24 @@ class WeakForm(contextlib.ExitStack):
             strength[nodes] = self.problem.penalty(age, domain.coordinates[nodes])
             # A model's surface terms act on the bare part: 1 for a firm penalty, 0 for none.
             self.coefficients[self.forms.uncovered].x.array[:] = strength / (1 + strength)
-        values, penalty = np.zeros((2, domain.size_with_ghosts, len(self.unknowns)))
+        penalty = np.zeros((domain.size_with_ghosts, len(self.unknowns)))
         for name, face in self.forms.equation.fixed:
-            number = self.unknowns.index(name)
             on_face = self._other_faces.get(face, nodes)
-            penalty[on_face, number] = strength[nodes] if on_face is nodes else FIXED_PENALTY
-            owned = on_face[on_face < domain.size]
-            values[owned, number] = self._at_nodes(f"fixed {name, face}")[owned]
+            own = strength[nodes] if on_face is nodes else FIXED_PENALTY
+            penalty[on_face, self.unknowns.index(name)] = own
         places = np.flatnonzero(penalty >= FIXED_PENALTY)
         penalty.flat[places] = 0.0
-        return Boundary(places, values.ravel()[: self.size], penalty.ravel()[: self.size])
+        return Boundary(places, np.zeros(self.size), penalty.ravel()[: self.size])
+
+    @functools.cached_property
+    def _fixed_faces(self) -> list[tuple[str, int, Indices]]:
+        """For each fixed value: its expression's name, its unknown's number and this rank's nodes."""
+        found = []
+        for name, face in self.forms.equation.fixed:
+            nodes = self._other_faces.get(face, self.domain.boundary_nodes)
+            owned = nodes[nodes < self.domain.size]
+            found.append((f"fixed {name, face}", self.unknowns.index(name), owned))
+        return found
 
     @functools.cached_property
     def _other_faces(self) -> dict[str, Indices]:
@@ -205,17 +230,24 @@ class WeakForm(contextlib.ExitStack):
     def _bound(self, name: str) -> Any:
         """The compiled form of that name, as a `dolfinx.fem.Form` on this mesh."""
         if name not in self._bound_forms:
-            forms = self.forms
-            parts = set(map(forms.measures.part_of, forms.definitions[name].integrals()))
-            cells, facets = {}, {}
-            for part, tag in forms.measures.tags.items():
-                if part in parts and part.kind == "region":
-                    cells[tag] = self.domain.cells_of(part.name)
-                elif part in parts:
-                    facets[tag] = self._entities(part, name in forms.integrals)
-            space = self.space if name.startswith(_OF_UNKNOWNS) else self.domain.space
-            self._bound_forms[name] = forms.binders[name](space, self.coefficients, cells, facets)
+            bind = self.forms.compiled[name].bind
+            self._bound_forms[name] = bind(self.space_of(name), self.coefficients, *self.tagged(name))
         return self._bound_forms[name]
+
+    def space_of(self, name: str) -> Any:
+        return self.space if name.startswith(_OF_UNKNOWNS) else self.domain.space
+
+    def tagged(self, name: str) -> tuple[Tagged, Tagged]:
+        """The cells of each region, and the facets of each face, that a form is integrated over."""
+        forms = self.forms
+        parts = set(map(forms.measures.part_of, forms.definitions[name].integrals()))
+        cells, facets = {}, {}
+        for part, tag in forms.measures.tags.items():
+            if part in parts and part.kind == "region":
+                cells[tag] = self.domain.cells_of(part.name)
+            elif part in parts:
+                facets[tag] = self._entities(part, name in forms.integrals)
+        return cells, facets
 
     def _entities(self, part: Subdomain, is_output: bool) -> Indices:
         """The facets of a part. A face inside the concrete has two walls, and steel counts once.
