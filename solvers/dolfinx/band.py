@@ -4,13 +4,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ...common.arrays import Indices
+from ...common.arrays import Floats, Indices
 from ..c_library import Struct, aligned, doubles, ints
 from .assembly import CompiledWeakForm, of_unknowns
 from .domain import Domain
 
 #: A band of more entries is slower than PETSc's sparse factors, and takes more memory.
 LARGEST = 6_000_000
+_ROUNDING = 1e-12  # m
 
 
 def band_rows(form: CompiledWeakForm) -> Indices | None:
@@ -23,16 +24,22 @@ def band_rows(form: CompiledWeakForm) -> Indices | None:
 def _node_rows(domain: Domain, is_by_depth: bool) -> Indices:
     """The place of each node in the band. If `is_by_depth`, the nodes at one depth share theirs."""
     nodes = domain.nodes
-    coordinates = domain.coordinates.round(12).T
     if is_by_depth:
-        return np.unique(coordinates[1], return_inverse=True)[1]
+        return _lines(domain.coordinates[:, 1])
     if domain.tagged.shape.name == "quadrilateral":  # line by line, in one direction or the other
-        orders = [np.lexsort(coordinates), np.lexsort(coordinates[::-1])]
+        lines = [_lines(each) for each in domain.coordinates.T]
+        orders = [np.lexsort(lines), np.lexsort(lines[::-1])]
     else:
         cells = np.arange(nodes.size) // nodes.shape[1]
         of_cells = sparse.csr_matrix((np.ones(nodes.size), (cells, nodes.ravel())))
         orders = [reverse_cuthill_mckee((of_cells.T @ of_cells).tocsr(), symmetric_mode=True)]
     return min((order.argsort() for order in orders), key=lambda rows: _width(rows[nodes]))
+
+
+def _lines(coordinate: Floats) -> Indices:
+    """The number of each node's mesh line. The nodes of one line differ by rounding alone."""
+    levels, level = np.unique(coordinate, return_inverse=True)
+    return np.append(0, np.cumsum(np.diff(levels) > _ROUNDING))[level]
 
 
 def _width(rows: Indices) -> int:

@@ -136,7 +136,8 @@ class Forms:
             if part and part.kind == "steel":
                 weight = factor * self.steel_surface
             elif part and part.kind == "face" and part.name in bare:
-                weight = factor * self.uncovered
+                # Between its nodes, a quadratic dips below 0, and would turn a loss into a gain.
+                weight = factor * ufl.max_value(self.uncovered, 0)
             integrals.append(integral.reconstruct(integrand=weight * integral.integrand()))
         return ufl.Form(integrals)
 

@@ -2,15 +2,14 @@
 
    Assembling and factoring the Jacobian costs as much as six iterations. So the chord method is
    tried first, with the factors of an earlier stage. Unless that is seen to converge fast, the
-   stage starts anew with the iterations of `newton.py`. */
+   stage starts anew with the iterations of `newton.py`. To go on from the chord method's values
+   would be faster, but can lead to another root. */
 
-/* In tolerances: the error that the chord method may leave, the farthest that it may lead Newton's
-   method from the guess, and a correction that is hopeless. */
+/* In tolerances: the error that the chord method may leave, and a correction that is hopeless. */
 #define CHORD_ERROR 0.05
-#define FARTHEST 30
 #define DIVERGED 1e9
 #define MOST_CHORDS 5
-#define SLOWEST 0.5 /* the share of the error that an iteration of the chord method may leave */
+#define SLOWEST 0.4 /* the share of the error that an iteration of the chord method may leave */
 #define LONGER 1.3  /* old factors are not tried on a stage that is so much longer, or shorter */
 #define ROUNDING 1e-12
 
@@ -28,12 +27,6 @@ static void follow_isotherm(const Equations *e)
         e->slopes[i] = table->slopes[low];
         e->free[i] = table->values[inner] + e->slopes[i] * (e->values[i] - table->totals[inner]);
     }
-}
-
-static void set_values(const Equations *e, const double *values)
-{
-    memcpy(e->values, values, sizeof(double) * e->size);
-    follow_isotherm(e);
 }
 
 static void assemble_jacobian(const Equations *e)
@@ -123,12 +116,17 @@ static double relative_correction(const Equations *e)
     return largest;
 }
 
+/* Places that share a row get the same corrections, so they must start from the same value. */
 static void start_from(const Equations *e, const Boundary *boundary, const double *guess)
 {
-    memcpy(e->work, guess, sizeof(double) * e->size);
+    double *by_row = e->band->vector;
+    for (int i = 0; i < e->size; i++)
+        by_row[e->rows[i]] = guess[i];
     for (int k = 0; k < boundary->count; k++)
-        e->work[boundary->places[k]] = boundary->values[boundary->places[k]];
-    set_values(e, e->work);
+        by_row[e->rows[boundary->places[k]]] = boundary->values[boundary->places[k]];
+    for (int i = 0; i < e->size; i++)
+        e->values[i] = by_row[e->rows[i]];
+    follow_isotherm(e);
 }
 
 /* Returns whether it has converged. */
@@ -150,13 +148,13 @@ static int newton(const Equations *e, const Boundary *boundary, const double *be
     return 0;
 }
 
-/* Returns whether it has converged. If it is too slow, Newton's method goes on from its values.
+/* Returns whether it has converged.
 
    Factors that are too stiff make small corrections, which say nothing of the error. So the
    residual of each unknown must shrink too, and it takes two iterations to see that. */
-static int chord(Equations *e, const Boundary *boundary, double length, const double *before)
+static int chord(const Equations *e, const Boundary *boundary, const double *before)
 {
-    double moved = 0, last_change = 0, last_residual[e->unknowns];
+    double last_change = 0, last_residual[e->unknowns];
     for (int iteration = 1; iteration <= MOST_CHORDS; iteration++) {
         double rate = 0;
         set_residual(e, boundary, before);
@@ -166,27 +164,17 @@ static int chord(Equations *e, const Boundary *boundary, double length, const do
                 rate = fmax(rate, residual / last_residual[n]);
             last_residual[n] = residual;
         }
-        if (rate >= 1)
-            return 0;
-        if (rate >= SLOWEST)
-            break;
         correct(e);
         const double change = relative_correction(e);
-        moved += change;
         if (iteration > 1 && change > ROUNDING)
             rate = fmax(rate, change / last_change);
-        if (rate >= 1 || !isfinite(change))
+        if (rate > SLOWEST || !isfinite(change))
             return 0;
-        if (rate >= SLOWEST)
-            break;
         if (iteration > 1 && change * rate / (1 - rate) < CHORD_ERROR * e->tolerance)
             return 1;
         last_change = change;
     }
-    if (moved > FARTHEST * e->tolerance) /* from there, it could find another root */
-        return 0;
-    e->factored_length = length;
-    return newton(e, boundary, before);
+    return 0;
 }
 
 /* Leaves the solution in `e->values`, and its storage in `stored`. Returns 1 if it fails. */
@@ -195,13 +183,13 @@ int solve_stage(Equations *e, const Boundary *boundary, double length, const dou
 {
     int is_solved = 0;
     if (boundary->penalty) { /* under a membrane, the fixed nodes change with every stage */
-        set_values(e, boundary->values);
+        start_from(e, boundary, boundary->values);
         assemble_jacobian(e);
         for (int i = 0; i < e->size; i++)
             e->pull[i] = boundary->penalty[i] * *diagonal(e->band, e->rows[i]);
     } else if (length < LONGER * e->factored_length && e->factored_length < LONGER * length) {
         start_from(e, boundary, guess);
-        is_solved = chord(e, boundary, length, before);
+        is_solved = chord(e, boundary, before);
     }
     if (!is_solved) {
         start_from(e, boundary, guess);

@@ -28,7 +28,7 @@ ROUTES = [routes.ANALYTIC, *routes.SHORT_CUTS]
 MONTHS = [f"{t} degC" for t in (0, 1, 5, 11, 17, 22, 25, 24, 20, 14, 9, 3)]
 
 
-def random_scenario(random, in_3d):
+def random_scenario(random, in_3d, model=None):
     """Any features may meet. The checks refuse some combinations."""
 
     def around(value, unit=""):
@@ -79,7 +79,8 @@ def random_scenario(random, in_3d):
     if in_3d:  # DOLFINx takes minutes over the months of a strip there
         chosen = [changes for changes in chosen if "exposure.temperature" not in changes]
         base["deck"] |= {"bar_obstructs": True, "bar_diameter": "20 mm", "bar_spacing": "100 mm"}
-    return chlordeck.load_scenario(base, {k: v for each in chosen for k, v in each.items()})
+    changes = {key: value for each in chosen for key, value in each.items()}
+    return chlordeck.load_scenario(base, changes, model=model)
 
 
 def accepted_by(route, seed):
