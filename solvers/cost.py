@@ -92,7 +92,8 @@ def rough_seconds(
     months += len(member.series_ages)
     if by_dolfinx:
         steady = 10e-6 if is_plain_deck(member) else 60e-6
-        each = steady if has_constant_matrix(member) else 400e-6 * (1 + months / 50)
+        stepped = 70e-6 if is_plain_deck(member) and not member.is_linear else 400e-6
+        each = steady if has_constant_matrix(member) else stepped * (1 + months / 50)
     elif member.binding:
         each = 35e-6
     elif member.treatments:
@@ -100,9 +101,9 @@ def rough_seconds(
         each = per_period * (len(member.treatments.periods) + months / 20)
     else:
         ages = strip and member.diffusivity.ageing > 0
-        stepped = member.membrane or member.exposure.end or ages
+        has_steps = member.membrane or member.exposure.end or ages
         per_month = 0.03e-6 if refinement == 1 and not member.membrane else 0.3e-6
-        each = (10e-6 if stepped else 2.5e-6) + per_month * months
+        each = (10e-6 if has_steps else 2.5e-6) + per_month * months
     return cost.unknowns * refinement * each
 
 

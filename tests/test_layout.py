@@ -12,7 +12,8 @@ ROOT = Path(__file__).parents[1]
 #: A module may import from its own entry and from earlier ones. The longest match counts.
 ORDER = """
 common physics inputs inputs.measured inputs.scenario meshes
-solvers.c_compiler solvers.code_cache solvers.c_library solvers.discretization solvers solvers.analytic
+solvers.c_compiler solvers.code_cache solvers.c_library
+solvers.discretization solvers solvers.analytic
 solvers.shared solvers.lattice solvers.swept solvers.dolfinx solvers.resolution solvers.routes
 solvers.solving sampling.draws sampling.store sampling.ranks sampling sampling.inference
 analysis analysis.labels analysis.statistics analysis.fitting analysis.figures

@@ -17,7 +17,9 @@ class CompiledStages:
 
     iterates = True
 
-    def __init__(self, form: CompiledWeakForm, rows: Indices, norm: RelativeNorm, tolerance: float) -> None:
+    def __init__(
+        self, form: CompiledWeakForm, rows: Indices, norm: RelativeNorm, tolerance: float
+    ) -> None:
         """Make the band. `rows` has its row for each place in a vector of values."""
         self._form = form
         self._solve = kernels().solve_stage

@@ -34,7 +34,9 @@ from .weak_form import WeakForm
 _MOMENT = 1e-6  # years
 
 
-def solve(problem: Problem, comm: Any = None, independent: bool = False, compiled: bool = False) -> PointValues:
+def solve(
+    problem: Problem, comm: Any = None, independent: bool = False, compiled: bool = False
+) -> PointValues:
     """The model's named quantities at the steel, on every rank. By default, one process solves.
 
     An `independent` solve has another mesh and checks its time steps, if it can afford that.
@@ -99,7 +101,12 @@ def _at_steel(problem: Problem, form: WeakForm, values: Floats, probe: Probe) ->
 
 
 def history(
-    problem: Problem, mesh: TaggedMesh, loop: TimeLoop, comm: Any, controlled: bool = False, compiled: bool = False
+    problem: Problem,
+    mesh: TaggedMesh,
+    loop: TimeLoop,
+    comm: Any,
+    controlled: bool = False,
+    compiled: bool = False,
 ) -> Iterator[tuple[WeakForm, Floats]]:
     """The unknowns at age 0 and after each time step, each valid until the next is asked for.
 

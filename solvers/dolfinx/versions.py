@@ -121,7 +121,7 @@ def cell_dofs(space: Any, cells: int) -> Indices:
 def cell_corners(mesh: Any) -> Floats:
     """The three coordinates of each node of each cell's geometry, in the order of the kernels."""
     geometry = mesh.geometry
-    nodes = geometry.dofmap if hasattr(geometry, "cmap") else geometry.dofmaps[0]
+    nodes = geometry.dofmaps[0] if hasattr(geometry, "cmaps") else geometry.dofmap
     return np.asarray(geometry.x[nodes.array.reshape(nodes.num_nodes, -1) if _OLD else nodes])
 
 

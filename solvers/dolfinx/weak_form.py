@@ -182,7 +182,7 @@ class WeakForm(contextlib.ExitStack):
 
     @functools.cached_property
     def _fixed_faces(self) -> list[tuple[str, int, Indices]]:
-        """For each fixed value: its expression's name, its unknown's number and this rank's nodes."""
+        """For each fixed value: the name of its expression, its unknown's number and its nodes."""
         found = []
         for name, face in self.forms.equation.fixed:
             nodes = self._other_faces.get(face, self.domain.boundary_nodes)
@@ -231,7 +231,9 @@ class WeakForm(contextlib.ExitStack):
         """The compiled form of that name, as a `dolfinx.fem.Form` on this mesh."""
         if name not in self._bound_forms:
             bind = self.forms.compiled[name].bind
-            self._bound_forms[name] = bind(self.space_of(name), self.coefficients, *self.tagged(name))
+            self._bound_forms[name] = bind(
+                self.space_of(name), self.coefficients, *self.tagged(name)
+            )
         return self._bound_forms[name]
 
     def space_of(self, name: str) -> Any:
