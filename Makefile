@@ -25,7 +25,6 @@ benchmark: setup
 	$(PYTHON) benchmarks/speed.py
 	$(PYTHON) benchmarks/commands.py
 	$(PYTHON) benchmarks/assessing.py
-	$(PYTHON) benchmarks/rare.py
 	$(PYTHON) benchmarks/page.py
 	$(PYTHON) benchmarks/rare.py
 
