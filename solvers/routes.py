@@ -32,7 +32,14 @@ from .lattice import solver as lattice
 from .resolution import resolution
 from .shared import sharing
 from .swept import solver as swept
-from .uncracked import Solution, Solver, Solvers, has_exact_reference, solve_with_reference
+from .uncracked import (
+    Solution,
+    Solver,
+    Solvers,
+    has_exact_reference,
+    problem_of,
+    solve_with_reference,
+)
 
 
 def _on_lattice(method: Method, problem: Problem) -> PointValues:
@@ -93,10 +100,13 @@ def _one_by_one(batch: Batch, route: Route) -> Solution:
     refinement = batch.refinement
     if batch.members.traits:
         refinement *= resolution(batch.scenario).refinement
+    # Each pass does one thing to every member, so that its code stays in the processor's cache.
+    members = list(batch.each())
+    problems = [problem_of(each, batch.times, refinement) for each in batch.in_turn(members)]
     solved = []
-    for row, member in enumerate(batch.each()):
+    for row, problem in enumerate(batch.in_turn(problems)):
         own = exact.of_members(row) if exact else None
-        solved.append((row, solve_with_reference(member, batch.times, refinement, solvers, own)))
+        solved.append((row, solve_with_reference(problem, solvers, own)))
     return Solution.gathered(solved, len(batch))
 
 

@@ -81,23 +81,30 @@ def has_exact_reference(member: Member) -> bool:
     return bool(member.cracks) and member.parts <= PLAIN | SEALING | {Deck, Cracks}
 
 
-def solve_with_reference(
-    member: Member, times: Floats, refinement: float, solvers: Solvers, exact: Histories | None
-) -> Solution:
-    """Solve a member and its uncracked reference, whose closed form is `exact` if it has one."""
+def problem_of(member: Member, times: Floats, refinement: float) -> Problem:
+    """The problem of a member, without any cracks that do not matter."""
     scales = Scales.of(member, times)
     if isinstance(member, Deck):
         cracks = member.cracks
         if member.cover >= member.thickness or (cracks and (cracks.width or 0) >= cracks.spacing):
             raise ValueError("the bar lies beyond the slab, or a crack is wider than its spacing")
         member = without_idle_cracks(member, scales)
-    cracked, far_from_cracks = solve_member(member, scales, times, refinement, solvers.cracked)
+    return Problem.of(member, scales, times, refinement)
+
+
+def solve_with_reference(problem: Problem, solvers: Solvers, exact: Histories | None) -> Solution:
+    """Solve a member and its uncracked reference, whose closed form is `exact` if it has one."""
+    member = problem.member
+    refinement = problem.refinement
+    cracked, far_from_cracks = _solve(problem, solvers.cracked)
     if member.cracks is None:
         return Solution(cracked, cracked)
     uncracked = exact or far_from_cracks
     if uncracked is None:
         sound = without_cracks(member)
-        uncracked, _ = solve_member(sound, scales, times, refinement, solvers.uncracked)
+        uncracked, _ = solve_member(
+            sound, problem.scales, problem.times, refinement, solvers.uncracked
+        )
     if not cracks_only_add(member):
         return Solution(cracked, uncracked)
     rise = abs(member.surface - member.initial)
@@ -135,12 +142,16 @@ def solve_member(
     member: Member, scales: Scales, times: Floats, refinement: float, solver: Solver
 ) -> tuple[Histories, Histories | None]:
     """A member's histories, and its reference's if the same solve shows that far from a crack."""
+    return _solve(Problem.of(member, scales, times, refinement), solver)
+
+
+def _solve(problem: Problem, solver: Solver) -> tuple[Histories, Histories | None]:
+    member = problem.member
     is_bounded = obeys_maximum_principle(member)
     if is_bounded and member.membrane and member.membrane.speed == 0:  # nothing gets in
         bars = len(member.bars)
-        untouched = np.full((bars, len(times)), member.initial)
+        untouched = np.full((bars, len(problem.times)), member.initial)
         return Histories.of_chloride(untouched, np.full(bars, math.inf)), None
-    problem = Problem.of(member, scales, times, refinement)
     if member.traits and member.traits.is_by_bar:
         return _bar_by_bar(problem, solver), None
     cracks = member.cracks
