@@ -4,15 +4,18 @@
 """
 
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
 
 import commands
 import numpy as np
+from scaling import measure
 from threadpoolctl import threadpool_limits
 
 STRUCTURES = Path(__file__).parents[1] / "tests/structures"
+REHABILITATION = STRUCTURES.parent / "faults/rehabilitation"
 ZONES = {"first": 0.9, "second": 1.2, "third": 1.5, "fourth": 1.8}  # their surface chloride
 ZONE = """
 [zones.{}]
@@ -39,6 +42,22 @@ def mapped_deck(places):
     return f"{name}.toml"
 
 
+def tutorial():
+    """Writes the tutorial's bridge and its map."""
+    for name, path in (("bridge", "bridge.toml"), ("bridge-map.csv", "bridge-map.csv")):
+        with Path(path).open("w") as file:
+            measure("examples", name, out=file)
+    return "bridge.toml"
+
+
+def cracked_with_options():
+    """Writes a cracked deck with an old overlay, cores, a map, chain drags and five options."""
+    shutil.copytree(REHABILITATION, ".", dirs_exist_ok=True)
+    parts = [Path(name).read_text() for name in ("cracked.toml", "five-options.toml")]
+    Path("cracked-options.toml").write_text("\n".join(parts))
+    return "cracked-options.toml"
+
+
 def main(words):
     jobs = {
         "a sound deck in two zones": ["assess", STRUCTURES / "zones.toml"],
@@ -47,6 +66,9 @@ def main(words):
         "cores through an overlay": ["assess", STRUCTURES / "overlay-cores.toml"],
         "a core on a crack": ["assess", STRUCTURES / "crack-core.toml"],
         "five options": ["compare", STRUCTURES / "options.toml"],
+        "the tutorial's options": ["compare", tutorial()],
+        "a cracked deck with an overlay": ["assess", REHABILITATION / "cracked.toml"],
+        "the cracked deck's options": ["compare", cracked_with_options()],
     }
     commands.main({name: ([*job, "--force"], 3) for name, job in jobs.items()}, words)
 
