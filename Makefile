@@ -25,8 +25,8 @@ benchmark: setup
 	$(PYTHON) benchmarks/speed.py
 	$(PYTHON) benchmarks/commands.py
 	$(PYTHON) benchmarks/assessing.py
-	$(PYTHON) benchmarks/rare.py
 	$(PYTHON) benchmarks/page.py
+	$(PYTHON) benchmarks/rare.py
 
 accuracy: setup
 	$(PYTHON) benchmarks/accuracy.py

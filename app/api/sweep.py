@@ -58,7 +58,7 @@ def sweep(
     with its whole distribution, as {"concrete.diffusion": [1, 0.1]}. The rest is as in `run`.
 
     `cases` is a table with a row for each case, which are then ranked by urgency. `columns` maps
-    its headings to keys, and `year` is today's, if it has years of construction. docs/design.md
+    its headings to keys, and `year` is today's, if it has years of construction. docs/sweeps.md
     describes it.
     """
     execution = Execution.of(options)

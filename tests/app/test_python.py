@@ -227,7 +227,7 @@ def test_the_shell_completes_commands_and_examples(shell):
     ]
 
 
-def test_the_api_reference_is_that_of_the_docstrings():
+def test_the_manual_lists_the_public_names():
     assert (ROOT / "docs/python.md").read_text() == runpy.run_path(ROOT / "docs/make_api.py")[
         "page"
     ]()
