@@ -46,8 +46,8 @@ def document(result: ReliabilityResult, source: Source | None = None) -> Documen
         found += [*notes.unused_observations(scenario), *notes.on_scenario(scenario)]
     return Document(
         result.title,
-        f"The probability of {event} by the age of {result.year:g} years, by importance sampling "
-        f"with {result.solves:,} solves.",
+        f"The probability of {event} by the age of {result.year:g} years, from "
+        f"{result.solves:,} solves.",
         [_verdict(result, name, bar) for name, bar in result.bars.items()],
         found,
         LIMITS,

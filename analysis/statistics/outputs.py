@@ -198,6 +198,6 @@ def _fastest_loss(result: Any) -> float:
         np.diff(loss.p50 if isinstance(loss, Spread) else loss, prepend=0)
         / np.diff(result.times_year, prepend=0)
         for loss in losses
-        if loss is not None
+        if isinstance(loss, Spread | np.ndarray)  # sensitivity has its indices there
     ]
     return float(max(map(np.max, rates), default=0.0))

@@ -212,4 +212,5 @@ def test_a_file_on_the_command_line_is_in_the_current_folder(shell):
     )
     assert age("thesis-1d", "x.csv") > 0
     missing = shell("solve", "thesis", "--set", 'deck.cover={dist="data", file="y.csv"}', code=2)
-    assert f"{shell.folder / 'y.csv'} cannot be read" in missing.err
+    assert str(shell.folder / "y.csv") in missing.err
+    assert "y.csv cannot be read" in missing.err
