@@ -86,12 +86,15 @@ def _integrals(ages: Floats, rates: Floats, ends: Floats) -> Floats:
 def _first_reached(problem: Problem, ages: Floats, margins: Floats) -> Floats:
     """The age at which each bar's margin first reaches 0, and so again after each renewal."""
     member = problem.member
+    renewals = member.treatments.renewals if member.treatments else ()
+    if not (margins >= 0).any():
+        return np.full(len(margins) * (1 + len(renewals)), np.inf)
     horizon = problem.times[-1]
     clock = Clock.of(member)  # a history is smooth on the clock, also over the seasons
     order = ages.argsort(kind="stable")
     readings = clock.reading(ages[order])
     found = [first_crossing(readings, margins[:, order], 0.0)]
-    for renewal in member.treatments.renewals if member.treatments else ():
+    for renewal in renewals:
         later = readings > clock.reading(min(renewal, horizon)) * (1 + 1e-9)
         if later.any():
             found.append(first_crossing(readings[later], margins[:, order[later]], 0.0))

@@ -351,6 +351,7 @@ def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
     target = scenario.analysis.target_probability
     events = ("initiation", "damage")
     paths = [f"{bar_path(bar)}{event}/counts" for bar in scenario.tables.bars for event in events]
+    totals = {path: table[path].sum(axis=1, dtype=float) for path in paths if path in table}
     shares = []
     lives = []
     for group in range(GROUPS):
@@ -358,9 +359,8 @@ def _errors(scenario: Scenario, table: Table) -> tuple[float, float]:
         weights = special.softmax(
             (table["log_ratio"] + log_likelihood(scenario, table, group))[kept]
         )
-        for path in filter(table.__contains__, paths):
-            counts = table[path][kept].astype(float)
-            counts = counts.sum(axis=1) - counts[:, group]
+        for path in totals:
+            counts = (totals[path] - table[path][:, group])[kept]
             share = counts[:, :-1] / counts[:, -1:]
             bands = weighted_quantiles(share, weights, LEVELS)
             shares.append([weights @ share, *bands])

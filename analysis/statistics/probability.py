@@ -146,7 +146,7 @@ def order_statistics(read: Reader, ranks: Iterable[int], limit: float) -> list[f
 
 def weighted_quantiles(values: Floats, weights: Floats, levels: Sequence[float]) -> Floats:
     """Quantiles along the first axis, which becomes that of the levels. The weights sum to 1."""
-    order = values.argsort(axis=0, kind="stable")
+    order = values.argsort(axis=0)
     below = weights[order].cumsum(axis=0)
     ranks = np.array([(below < level).sum(axis=0) for level in levels]).clip(0, len(values) - 1)
     return np.take_along_axis(np.take_along_axis(values, order, axis=0), ranks, axis=0)

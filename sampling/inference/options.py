@@ -60,9 +60,10 @@ def take_options(inspection: Inspection, table: Table) -> tuple[Table, dict[str,
         age = best_age(trials, scenario) if trials else None
         taken[name] = _take(inspection, table, scenario.option(name, age))
         notes[name] = {"age": age, "trials": trials}
-    inspection.sources.prepare([deck for decks, _ in taken.values() for deck in decks])
     if inspection.is_observed:
         inspection.sources.hold_for(list(taken.values()), table["weight"])
+    else:
+        inspection.sources.prepare([deck for decks, _ in taken.values() for deck in decks])
     columns = Table()
     for name, (decks, structures) in taken.items():
         assessor = inspection.assessor(decks)

@@ -78,15 +78,19 @@ def weighted_counts(
     cells = labels.ravel() * (len(ages) + 1)
     renewal: Numbers = -np.inf
     for start, end in spells:
-        first = places_among(ages + _MOMENT, start + (start == renewal) * (3 * _MOMENT))
+        begun = np.flatnonzero(start < np.inf)
+        since = (start + (start == renewal) * (3 * _MOMENT)).take(begun)
+        first = places_among(ages + _MOMENT, since)
         renewal = end
         changes = [(1.0, first)]
         if np.ndim(end):
-            changes.append((-1.0, np.maximum(places_among(ages - _MOMENT, end), first)))
-        for sign, places in changes:
-            bins = cells + places
-            for row, weight in zip(found, weights, strict=True):
-                row += sign * np.bincount(bins, weight, size)
+            last = places_among(ages - _MOMENT, np.broadcast_to(end, start.shape)[begun])
+            changes.append((-1.0, np.maximum(last, first)))
+        own = cells.take(begun)
+        for row, weight in zip(found, weights, strict=True):
+            of_begun = None if weight is None else weight.take(begun)
+            for sign, places in changes:
+                row += sign * np.bincount(own + places, of_begun, size)
     return found.reshape(len(weights), -1, len(ages) + 1).cumsum(axis=2)[..., :-1].clip(0)
 
 

@@ -88,4 +88,4 @@ class ExactSpots:
                 slabs = at_bar(slabs, slabs.bars[index])
                 level = slabs.normalised_threshold(slabs.bars[index])
                 found[index, thin] = closed_form.initiation(slabs, level, horizon, True)[:, 0]
-        return Corrosion(np.minimum(found, horizon, where=np.isfinite(found), out=found))
+        return Corrosion(np.where(found < np.inf, np.minimum(found, horizon), found))

@@ -118,8 +118,9 @@ static void *take(double **room, long count)
     return *room - count;
 }
 
-/* Fills `deficits` (τ × point) at each τ that lies in a window. `conductances` is period × 2 ×
-   level. Returns 1 if a matrix is not positive definite, and 2 if there is no memory. */
+/* Fills `deficits` (τ × point) at each τ that lies in a window. `conductances` is period × level,
+   with a second row of levels for any strip. Returns 1 if a matrix is not positive definite, and
+   2 if there is no memory. */
 int solve_periods(const Lattice *lattice, int period_count, const Period *periods,
                   const Window *windows, int level_count, const double *levels,
                   const double *conductances, int point_count, const double *points,
@@ -152,7 +153,7 @@ int solve_periods(const Lattice *lattice, int period_count, const Period *period
     for (const Period *period = periods; period < periods + period_count; period++) {
         repair(lattice, period, field, &fixed);
         assemble_layers(lattice, level_count, levels, conductances, cell_weights);
-        conductances += 2 * level_count;
+        conductances += (lattice->strip_columns > 0 ? 2 : 1) * level_count;
         for (int left = period->windows - 1; left >= 0; left--, window++) {
             const int degree = window->degree;
             const double shift = window->shift;

@@ -88,13 +88,14 @@ def _deficits(
     topology = problem.section.topology
     system = assembled(problem.section, by_depth=topology.columns == 1 and not deck.cracks)
     levels = [-math.inf, *deck.treatments.levels]
-    parts = [Part(depth, in_strip) for in_strip in (False, system.has_strip) for depth in levels]
+    kinds = (False, True) if system.has_strip else (False,)
+    parts = [Part(depth, in_strip) for in_strip in kinds for depth in levels]
     conductances = [
         float(part.during(deck, period, period.start + 1.0))  # any age would do
         for period in deck.treatments.periods
         for part in parts
     ]
-    points = np.column_stack([problem.points, problem.depths])
+    points = np.array([problem.points, problem.depths]).T.copy()
     found = np.empty((len(tau), len(points)))
     failure = kernels().solve_periods(
         system.lattice(topology),
