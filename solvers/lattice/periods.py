@@ -86,6 +86,7 @@ def _deficits(
     deck = problem.deck
     assert deck.treatments is not None
     topology = problem.section.topology
+    assert problem.section.fold or not deck.cracks  # the loops know only a crack at x = 0
     system = assembled(problem.section, by_depth=topology.columns == 1 and not deck.cracks)
     levels = [-math.inf, *deck.treatments.levels]
     kinds = (False, True) if system.has_strip else (False,)
