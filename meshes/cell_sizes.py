@@ -26,8 +26,11 @@ TIP_SHARE = 0.007  # the cell at a tip, as a share of the lengths around it
 TIP_RATIO = 4.5
 SKIN_SIZE, SKIN_RATIO = 1.0, 2.5  # beside a strip, in a month's √τ
 MEMBRANE_COARSENING = 0.7  # the refinement that the wider tolerance under a membrane allows
+#: Under a membrane, the least cells at a strip's tip and around it, as shares of its distance
+#: from the bar or of √τ at the first output.
+STRIP_TIP, AROUND_STRIP_TIP = 0.2, 1.2
 SWEPT_SIZE = 0.8  # in covers: the cells that a defect's edge passes
-BIRTH_RATIO = 1.6  # growth away from a defect's centre
+BIRTH_RATIO = 1.45  # growth away from a defect's centre
 MOUTH_SIZE = 0.05  # the top cells' height beside a deep strip, in √τ at the horizon
 #: The further cells per cover that the sharpest front needs: throughout the cover, and at the bar.
 FRONT_CELLS = {"line": (16.0, 80.0), "plane": (7.0, 24.0)}
@@ -185,8 +188,16 @@ def _is_worst_at_crack(deck: Deck) -> bool:
     )
 
 
+def is_eased(deck: Deck, cored: bool) -> bool:
+    """Whether a deck under a membrane may have the longer cells and steps that Fick's law allows.
+
+    They were measured at the steel of decks without repairs, so they do not hold for a core.
+    """
+    return bool(deck.membrane and deck.is_linear) and not (deck.treatments or cored)
+
+
 def crack_features(
-    deck: Deck, scales: Scales, depth: float, has_tip: bool, refinement: float
+    deck: Deck, scales: Scales, depth: float, has_tip: bool, refinement: float, eased: bool = False
 ) -> tuple[list[Feature], list[Feature]]:
     """The grading away from a crack's face, and that above and below its tip."""
     assert deck.cracks is not None
@@ -210,10 +221,16 @@ def crack_features(
     # The field goes as √r at the tip. Cutting that off at r = h costs about h/√(gap·extent).
     extent = max(min(scales.first, max(deck.cover, depth), deck.cracks.spacing), gap)
     size = TIP_SHARE * math.sqrt(max(gap, TIP_SHARE**2 * extent) * extent)
-    size *= max(1.0, gap / (depth - summit(deck))) * (4.0 if deck.membrane else 1.0)
+    size *= max(1.0, gap / (depth - summit(deck)))
+    around = 0.8 * max(scales.shortest, gap / 4)
+    if deck.membrane:
+        size *= 4.0 if deck.cracks.width else 2.5
+    if eased and deck.cracks.width:
+        length = min(scales.first, deck.cover, gap)
+        size, around = max(size, STRIP_TIP * length), max(around, AROUND_STRIP_TIP * length)
     size = max(size, (deck.cracks.width or 0.0) / 20, HAIR * refinement**3)
     singular = Feature(depth, depth, size, TIP_RATIO).refined(refinement, order=3)
-    smooth = Feature(depth, depth, 0.8 * max(scales.shortest, gap / 4), 2.0).refined(refinement)
+    smooth = Feature(depth, depth, around, 2.0).refined(refinement)
     return [*sideways, singular], [singular, smooth]
 
 
@@ -223,6 +240,7 @@ def defect_features(
     span: tuple[float, float],
     folded: bool,
     refinement: float,
+    eased: bool,
 ) -> tuple[list[Feature], list[Feature]]:
     """Even cells wherever a defect's edge passes, finer ones where it starts and at the top."""
     assert deck.membrane is not None
@@ -233,13 +251,14 @@ def defect_features(
     # What counts is the defect's width once chloride can first have come near the bar.
     near_bar = deck.diffusivity.age_at((cover / 3) ** 2)
     arrival = min(max(near_bar, scales.earliest), scales.horizon / 3)
-    birth = max(min(size, defects.speed * arrival), HAIR * refinement)
-    low, high = span if folded else (-cover, deck.length + cover)
+    birth = max(min(size, 0.7 * defects.speed * arrival), HAIR * refinement)
+    beyond = cover / 3 if eased else cover
+    low, high = span if folded else (-beyond, deck.length + beyond)
     sideways = []
     for centre in defects.between(span[0] - swept, span[1] + swept).tolist():
         start, end = (min(max(x, low), high) for x in (centre - swept, centre + swept))
         sideways += [Feature(start, end, size, 1.4), Feature(centre, centre, birth, BIRTH_RATIO)]
-    height = min(TOP_SIZE * size, birth / 2)
+    height = min(TOP_SIZE * size, birth / 1.4)
     if strip_nears_bar(deck):  # it passes on what it draws from an edge that is about to reach it
         height = min(height, MOUTH_SIZE * scales.longest)
     top = Feature(0.0, 0.0, height, 2.4)

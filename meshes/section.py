@@ -106,6 +106,7 @@ def lay_out(
     """
     cracks, membrane = deck.cracks, deck.membrane
     unfolded = unfolded or lacks_symmetry(deck)
+    eased = cell_sizes.is_eased(deck, cored)
     if membrane:
         refinement *= MEMBRANE_COARSENING
     elif cracks and deck.is_overlaid:
@@ -129,7 +130,8 @@ def lay_out(
         along, deep = cell_sizes.unknown_features(deck, (start, end), refinement)
         across, down = across + along, down + deep
     if cracks:
-        sideways, tip = cell_sizes.crack_features(deck, scales, depth, depth < bottom, refinement)
+        has_tip = depth < bottom
+        sideways, tip = cell_sizes.crack_features(deck, scales, depth, has_tip, refinement, eased)
         if deck.treatments:
             ends = layers.crack_ends(deck, scales, refinement)
             sideways, tip = [*sideways, *ends, *layers.crack_skin(deck, refinement)], tip + ends
@@ -138,7 +140,9 @@ def lay_out(
         down += tip
     if membrane:
         span = start, end
-        sideways, top = cell_sizes.defect_features(deck, scales, span, bool(fold), refinement)
+        sideways, top = cell_sizes.defect_features(
+            deck, scales, span, bool(fold), refinement, eased
+        )
         across += sideways
         down += top
 

@@ -157,7 +157,8 @@ class Member:
         used = [series for name, series in self.series.items() if self.uses(f"series.{name}")]
         if self.temperature and self.temperature.per_year > 12:  # each month is a step anyway
             used.append(self.temperature)
-        return np.unique(np.concatenate([np.empty(0), *(series.step_ends() for series in used)]))
+        ends = [series.step_ends() for series in used]
+        return np.unique(np.concatenate(ends)) if ends else np.empty(0)
 
     @property
     def has_readings(self) -> bool:

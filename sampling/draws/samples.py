@@ -99,7 +99,9 @@ def draw(
     """
     first = start // GROUP * GROUP
     count = -((first - stop) // GROUP) * GROUP
-    groups = (_one_group if count == GROUP else _groups)(scenario, first, count, numbers or _uniform)
+    groups = (_one_group if count == GROUP else _groups)(
+        scenario, first, count, numbers or _uniform
+    )
     draws = {key: values[start - first : stop - first].copy() for key, values in groups.items()}
     return with_field_means(scenario, scenario.complete(draws, stop - start))
 

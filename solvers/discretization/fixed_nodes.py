@@ -16,9 +16,9 @@ FULL_PENALTY = 1e16
 # These pairs are for a vertex and for a node between two. They were fitted to an edge on a row of
 # equal cells, against a mesh graded to that edge; test_membrane.py repeats the comparison.
 #: A fixed node acts as an edge that lies this share of the way to the next node.
-LEAD = (0.11, 0.39)
+LEAD = np.array([0.11, 0.39])
 #: The penalty that takes the edge half way is HALF_PENALTY·tanh(SLOPE·height/width of the cell).
-HALF_PENALTY, SLOPE = 0.8, (1.65, 1.2)
+HALF_PENALTY, SLOPE = 0.8, np.array([1.65, 1.2])
 
 
 def mouth_distances(deck: Deck, section: Section) -> Floats:
@@ -61,10 +61,11 @@ class FixedNodes:
         phase = x / membrane.spacing - (0.0 if section.fold else membrane.offset)
         signed = (phase - np.rint(phase)) * membrane.spacing
         gaps = np.diff(x)
-        before, after = np.append(gaps[0], gaps), np.append(gaps, gaps[-1])
+        gaps = np.concatenate([gaps[:1], gaps, gaps[-1:]])
+        before, after = gaps[:-1], gaps[1:]
         outward, inward = np.where(signed < 0, (before, after), (after, before))
-        lead = np.resize(LEAD, len(x))
-        trail = 1 - np.resize(LEAD[::-1], len(x))
+        kind = np.arange(len(x)) % 2  # 0 for a vertex
+        lead, trail = LEAD[kind], 1 - LEAD[1 - kind]
         start = np.maximum(abs(signed) - trail * inward, 0.0)
         end = np.minimum(abs(signed) + lead * outward, membrane.spacing / 2)
         # A crack is fed when the edge itself reaches its mouth, and then fully.
@@ -73,7 +74,7 @@ class FixedNodes:
             mouth = slice(2 * first, 2 * last + 1)
             start[mouth] = end[mouth] = distance * (1 + 1e-9)
         aspect = section.y[1] / (inward + outward)
-        self._half = HALF_PENALTY * np.tanh(np.resize(SLOPE, len(x)) * aspect)[self.nodes[:, 0]]
+        self._half = HALF_PENALTY * np.tanh(SLOPE[kind] * aspect)[self.nodes[:, 0]]
         self._start = start[self.nodes[:, 0]]
         self._span = np.maximum(end - start, 1e-100)[self.nodes[:, 0]]
         self._slack = self._span * self._half / FULL_PENALTY

@@ -83,6 +83,10 @@ class Problem:
         return self.lattice
 
     @property
+    def is_cored(self) -> bool:
+        return self.core is not None
+
+    @property
     def points(self) -> Floats:
         return np.concatenate(self.places)
 
@@ -102,7 +106,9 @@ class Problem:
 
     def schedule(self, landing: bool = False) -> Schedule:
         """The planned time steps. With `landing`, one also ends at each output time."""
-        planner = Planner(self.member, self.lattice, self.scales, self.times, self.refinement)
+        planner = Planner(
+            self.member, self.lattice, self.scales, self.times, self.refinement, self.is_cored
+        )
         return planner.schedule().landing_on(self.times) if landing else planner.schedule()
 
     def answer_taus(self) -> Floats:

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...common.arrays import Floats
-from ...meshes.cell_sizes import Scales, briefest_span, gap_to_bar
+from ...meshes.cell_sizes import Scales, briefest_span, gap_to_bar, is_eased
 from ...meshes.section import Section
 from ...physics.member import Member
 from ...physics.shapes import Deck
@@ -23,7 +23,7 @@ from .tau import feels_seasons, first_tau, has_strip, swing_reaches_bar
 GROWTH = 0.22  # of the logarithm of the clock's reading per step
 BLOCK = 4  # equal steps in a row, which share a factorization
 MEMBRANE_GROWTH = 0.42
-JUMP_GROWTH = 0.7
+APPROACH_GROWTH = 0.9  # the shrinking of the steps before a defect reaches a strip
 LAYER_GROWTH = 0.3  # of the logarithm of an overlay's own age per step
 EDGE_TRAVEL = 0.9  # covers per step
 CORNER_STEP = 0.02  # τ per step, in the square of the way to the steel
@@ -43,6 +43,7 @@ class Planner:
         scales: Scales,
         times: Floats,
         refinement: float,
+        cored: bool,
     ) -> None:
         self._member = member
         self._section = section
@@ -62,13 +63,39 @@ class Planner:
         if member.treatments and not member.membrane:
             # Treatments need short steps at any age, but young concrete is faster than that.
             self._opening = max(onset, young) / self._pace**2
+        #: By the age at which a defect reaches a crack, the least scale of the next step.
+        self._wettings: dict[float, float] = {}
+        #: The age at which the defects merge.
+        self._merged = math.inf
+        if isinstance(member, Deck) and section and member.membrane and member.membrane.speed:
+            self._follow_defects(member, section, cored)
+
+    def _follow_defects(self, deck: Deck, section: Section, cored: bool) -> None:
+        """Find when a membrane's defects reach the cracks, and how soon the steel can feel that."""
+        assert deck.membrane is not None
+        speed, nearest = deck.membrane.speed, max(deck.cover, 0.0)
+        self._merged = deck.membrane.spacing / 2 / speed
+        eased = is_eased(deck, cored)
+
+        def quiet(way: float) -> float:
+            return min(way / 6, self._scales.longest / 3) ** 2 / self._pace**2 if eased else 0.0
+
+        distances = mouth_distances(deck, section).tolist()
+        for distance, (first, last) in zip(distances, section.topology.cracks, strict=True):
+            beyond_length = max(-section.x[last], section.x[first] - deck.length, 0.0)
+            way = math.hypot(gap_to_bar(deck), beyond_length)
+            if distance < deck.cover:
+                nearest = min(nearest, way)
+            if age := distance / speed:
+                self._wettings[age] = min(quiet(way), self._wettings.get(age, math.inf))
+        self._opening = max(self._opening, quiet(nearest))
 
     def schedule(self) -> Schedule:
         member = self._member
         clock = self._clock
         horizon = self._scales.horizon
         jumps, kinks = _sudden_changes(member)
-        wettings, merged = _defect_ages(member, self._section)
+        wettings, merged = self._wettings, self._merged
         breaks = {age for age in [*jumps, *wettings, *kinks, merged] if age and age < horizon}
         knots = [np.zeros(1)]
         origin = -self._opening  # steps grow with the time since this, just before the last jump
@@ -79,7 +106,8 @@ class Planner:
             if start in jumps or start in wettings:
                 following = self._times[self._times >= start * (1 + 1e-9)]
                 wait = float(clock.reading(following[0])) - low if len(following) else math.inf
-                origin = low - max(min(self._onset, wait / 6), self._onset / 1000)
+                least = max(self._onset / 1000, 0.0 if start in jumps else wettings[start])
+                origin = low - max(min(self._onset, wait / 6), least)
             # Fast defects meet when their edges have only just passed the last steel.
             if isinstance(member, Deck) and member.membrane and start == merged:
                 passage = min(member.cover / member.membrane.speed, start)
@@ -109,24 +137,26 @@ class Planner:
         time = clock.age_at(probes)
         young = max(float(clock.age_at(self._opening)), self._scales.earliest / 4)
         since_jump = probes - low + max(low - origin, 1e-15 * low)
-        needs = [
-            np.diff(np.log(probes + self._opening)) / growth,
-            np.diff(np.log(time + young)) / growth / 1.3,
-            np.diff(np.log(since_jump)) / min(JUMP_GROWTH / pace, 1.7 * growth),
+        # By each limit, the number of steps up to each probe, but for a constant.
+        counts = [
+            np.log(probes + self._opening) / growth,
+            np.log(time + young) / (growth if member.membrane else 1.3 * growth),
+            np.log(since_jump) / (1.7 * growth),
         ]
         for layer in member.treatments.after(start).layers if member.treatments else ():
             since = np.maximum(time - layer.age, 0.0) + layer.curing
-            needs.append(np.diff(np.log(since)) * pace / LAYER_GROWTH)
+            counts.append(np.log(since) * (pace / LAYER_GROWTH))
         if last_step < math.inf:
-            needs.append(-np.diff(np.log(high - probes + last_step / 2)) * pace / JUMP_GROWTH)
+            counts.append(np.log(high - probes + last_step / 2) * (-pace / APPROACH_GROWTH))
+        needs = np.diff(counts).max(axis=0)
         if isinstance(member, Deck) and member.membrane and (section := self._section):
             cover = max(member.cover, 0.002)
             reach = section.x[[0, -1]] if section.fold else (0.0, member.membrane.spacing / 2)
             travel = np.diff((member.membrane.speed * time).clip(*reach)) / (EDGE_TRAVEL * cover)
             if member.is_diffusion:  # a defect's edge may jump further if the bar is slow to notice
                 travel = np.minimum(travel, np.diff(probes) / (0.03 * cover**2))
-            needs.append(pace * travel)
-        total = np.append(0.0, np.max(needs, axis=0).cumsum())
+            needs = np.maximum(needs, pace * travel)
+        total = np.append(0.0, needs.cumsum())
         block = 1 if member.membrane else round(BLOCK * pace)
         blocks = math.ceil(max(total[-1], 3) / block)  # cubic interpolation needs three steps
         ends = [low, *np.interp(np.arange(1, blocks) * (total[-1] / blocks), total, probes), high]
@@ -191,14 +221,6 @@ def _sudden_changes(member: Member) -> tuple[list[float], list[float]]:
         jumps += [layer.age + stops for layer in layers]
         (jumps if member.diffusivity.apparent else kinks).append(stops)  # an apparent D jumps there
     return jumps, kinks
-
-
-def _defect_ages(member: Member, section: Section | None) -> tuple[set[float], float]:
-    """The ages at which a membrane's defects reach each crack, and that at which they merge."""
-    if not (isinstance(member, Deck) and section and member.membrane and member.membrane.speed):
-        return set(), math.inf
-    ages = mouth_distances(member, section) / member.membrane.speed
-    return set(ages[ages > 0].tolist()), member.membrane.spacing / 2 / member.membrane.speed
 
 
 def _with_months(knots: Floats, months: Floats, low: float, parts: float) -> Floats:

@@ -7,6 +7,36 @@ static const double CELL_MASS[3][3] = {{4, 2, -1}, {2, 16, 2}, {-1, 2, 4}};
 #define NODES(line) (2 * (line)->cells + 1)
 #define PLACE(row, column) (5 * (row) + (column) - (row) + 2)
 
+/* The first and the last node of a line that share a cell with a node. */
+static int first_neighbour(int node)
+{
+    return node ? (node - 1) & ~1 : 0;
+}
+
+static int last_neighbour(int node, int cells)
+{
+    return node < 2 * cells ? (node + 2) & ~1 : node;
+}
+
+/* The entries of the lower half, column by column, with their places in the two lines. */
+void lattice_pattern(int slow_cells, int fast_cells, int *rows, int *columns, int *slow_places,
+                     int *fast_places)
+{
+    const int nodes = 2 * fast_cells + 1;
+    for (int column = 0; column < (2 * slow_cells + 1) * nodes; column++) {
+        const int slow = column / nodes, fast = column % nodes;
+        for (int i = slow; i <= last_neighbour(slow, slow_cells); i++) {
+            const int first = i == slow ? fast : first_neighbour(fast);
+            for (int j = first; j <= last_neighbour(fast, fast_cells); j++) {
+                *rows++ = i * nodes + j;
+                *columns++ = column;
+                *slow_places++ = PLACE(i, slow);
+                *fast_places++ = PLACE(j, fast);
+            }
+        }
+    }
+}
+
 /* With a weight on each cell, which is 1 if `weights` is NULL. */
 void line_assemble(Line *line, const double *vertices, const double *weights)
 {

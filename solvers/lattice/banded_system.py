@@ -41,14 +41,11 @@ class BandedSystem:
         self.size, self._tall = width * height, height > width
         self.number = numbering(columns, rows)
         slow, fast = (rows, columns) if self._tall else (columns, rows)
-        # Each pair of neighbours on the slow line, with each on the fast one: 2 × entry.
-        outer, inner = _neighbours(slow), _neighbours(fast)
-        outer, inner = outer.repeat(inner.shape[1], axis=1), np.tile(inner, outer.shape[1])
-        ends = outer * (2 * fast + 1) + inner
-        lower = np.flatnonzero(ends[0] >= ends[1])
-        lower = lower[ends[1, lower].argsort(kind="stable")]
-        self._entries = ends[:, lower]
-        self._lines = _line(slow, outer[:, lower]), _line(fast, inner[:, lower])
+        # A line of c cells has 8c + 1 pairs of nodes that share one. The band has the lower half.
+        pattern = np.empty((4, ((8 * slow + 1) * (8 * fast + 1) + self.size) // 2), np.intc)
+        kernels().lattice_pattern(slow, fast, *map(ints, pattern))
+        self._entries = pattern[:2].astype(np.intp)
+        self._lines = _line(slow, pattern[2]), _line(fast, pattern[3])
         self.band = Band(self.size, *self._entries)
         #: The mass matrix, which is diagonal.
         self.mass = self.band.diagonal
@@ -168,17 +165,10 @@ class BandedSystem:
         return self.band.vector
 
 
-def _neighbours(cells: int) -> Indices:
-    """The pairs of nodes of a line that share a cell, as 2 × pair."""
-    within = np.indices((3, 3)).reshape(2, 1, 9) + 2 * np.arange(cells)[:, None]
-    return np.unique(within.reshape(2, -1), axis=1) if cells else np.zeros((2, 1), int)
-
-
-def _line(cells: int, pairs: Indices) -> Struct:
-    """A `Line` for the kernels. `pairs` are its two nodes for each entry of the band."""
+def _line(cells: int, places: Indices) -> Struct:
+    """A `Line` for the kernels."""
     stiffness, mass = map(doubles, np.zeros((2, 2 * cells + 1, 5)))
-    places = ints(5 * pairs[0] + (pairs[1] - pairs[0] + 2))
-    return Struct("Line", cells=cells, stiffness=stiffness, mass=mass, places=places)
+    return Struct("Line", cells=cells, stiffness=stiffness, mass=mass, places=ints(places))
 
 
 _kept: OrderedDict[tuple[int, int], BandedSystem] = OrderedDict()

@@ -31,6 +31,8 @@ typedef struct {
     int *places;
 } Line;
 
+void lattice_pattern(int slow_cells, int fast_cells, int *rows, int *columns, int *slow_places,
+                     int *fast_places);
 void line_assemble(Line *line, const double *vertices, const double *weights);
 void lattice_mass(const Line *slow, const Line *fast, double *mass);
 void lattice_stiffness(const Line *slow, const Line *fast, int entries, double *stiffness);

@@ -55,9 +55,15 @@ class Probe(NamedTuple):
 
         i, across = interpolation(problem.section.x, problem.points)
         j, down = interpolation(problem.section.y, problem.depths)
-        rows, places = np.unique(number(i[:, :, None], j[:, None, :]), return_inverse=True)
+        nodes = number(i[:, :, None], j[:, None, :]).ravel()
+        rows = np.flatnonzero(np.bincount(nodes))
         weights, starts = across[:, :, None] * down[:, None, :], 9 * np.arange(len(i) + 1)
-        return cls(rows, sparse.csr_array((weights.ravel(), places.ravel(), starts)))
+        return cls(
+            rows,
+            sparse.csr_array(
+                (weights.ravel(), rows.searchsorted(nodes), starts), (len(i), len(rows))
+            ),
+        )
 
     @classmethod
     def on_bar(cls, problem: Problem, x: Sequence[float]) -> "Probe":

@@ -1,6 +1,6 @@
 """The lattice route for seasons in a strip, or a history with many corners, on a reduced basis.
 
-The first year is solved in full. Further fields are sampled in long steps: through the years, or
+The first steps are taken in full. Further fields are sampled in long steps: through the years, or
 after jumps of the salt. All fields lie close to the space that those samples span, so the equation
 is projected on it (proper orthogonal decomposition). Its matrix changes only with the strip's
 conductance. It is diagonalized at each rung of a ladder of conductances, and a step blends the
@@ -24,11 +24,11 @@ from .time_steps import deficits_in, plan_steps
 
 FEWEST_STEPS = 200  # below which it does not pay
 STEP_RATIO = 1.15  # of the ages of two samples. The last year has four more
-MOST_OWN = 100  # steps that are taken in full under a history
+MOST_OWN = 20  # steps that are taken in full under a history
 #: The steps after a jump: the years of the first ones, the ratio of two lengths, how many steps
 #: have each, and how many of the longest make up the whole τ.
-SOONEST, LENGTH_RATIO, EQUAL_STEPS, LONGEST = 0.002, 50.0, 6, 4
-JUMP_RATIO = 3.0  # of the strip's conductances at two jumps
+SOONEST, LENGTH_RATIO, EQUAL_STEPS, LONGEST = 0.004, 50.0, 6, 4
+JUMP_RATIO = 4.0  # of the strip's conductances at two jumps
 LEFT_OUT = 3e-6  # the root mean square, over the nodes, of a pattern that is dropped
 RUNG = 1.15  # the ratio of two conductances
 DRIFT = 2e-3  # of the conductance within a step, above which it is taken in two parts

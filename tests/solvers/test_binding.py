@@ -55,7 +55,12 @@ def test_the_general_solver_matches_it_too(isotherm, initial, surface):
 
 
 @pytest.mark.parametrize("name", ["langmuir-crack", "column-corner-bar", "membrane"])
-def test_a_linear_isotherm_is_the_limit_of_the_other_two(name):
+def test_a_linear_isotherm_is_the_limit_of_the_other_two(name, monkeypatch):
+    # Under a membrane Fick's law would get longer cells and steps, and so other errors.
+    monkeypatch.setattr("chlordeck.meshes.cell_sizes.is_eased", lambda *_: False)
+    monkeypatch.setattr("chlordeck.solvers.discretization.step_plan.is_eased", lambda *_: False)
+    monkeypatch.setattr("chlordeck.solvers.lattice.time_steps.STILL_EDGE", 0.0)
+
     def with_isotherm(**table):
         changes = {
             "concentration_unit": "kg/m^3",

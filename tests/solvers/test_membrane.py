@@ -4,6 +4,7 @@ import finite_volumes
 import numpy as np
 import pytest
 from conftest import deck
+from extreme_decks import differences
 from scipy.special import erfc
 
 import chlordeck
@@ -11,6 +12,7 @@ from chlordeck.meshes import section as sections
 from chlordeck.meshes.blocks import Topology
 from chlordeck.meshes.grading import Feature, divide
 from chlordeck.solvers.discretization import fixed_nodes
+from chlordeck.solvers.lattice import time_steps
 from chlordeck.solvers.lattice.banded_system import assembled
 from chlordeck.solvers.lattice.kernels import fixed_rows
 
@@ -164,3 +166,27 @@ def test_steel_between_fast_defects_follows_erfc_from_the_day_it_is_uncovered():
     ours = bars(changes | {"deck.thickness": "1 m"})["epoxy"].concentration[4:]
     exact = 0.6 * erfc(0.018 / 2 / np.sqrt(2.5e-11 * finite_volumes.YEAR * since))
     assert ours == pytest.approx(exact, abs=TOLERANCE)
+
+
+def test_edges_that_stand_still_in_a_step_halve_the_factors_and_agree_with_dolfinx(monkeypatch):
+    """DOLFINx takes the same steps on the same mesh, and moves the edges for every stage."""
+    plans = []
+
+    def plan_steps(*arguments):
+        plans.append(time_steps.plan_steps(*arguments))
+        return plans[-1]
+
+    monkeypatch.setattr("chlordeck.solvers.lattice.solver.plan_steps", plan_steps)
+    scenario = deck("membrane", {"deck.cover": "70 mm"})
+    general = chlordeck.solve(scenario).bars
+    for name, bar in chlordeck.solve(scenario, fast=True).bars.items():
+        assert bar.concentration == pytest.approx(general[name].concentration, abs=TOLERANCE / 3)
+    factored = plans[0].steps[:, 1:3] > 0
+    assert factored[:, 0].all() and factored[:, 1].mean() < 0.2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [3012, 3013])
+def test_steel_just_below_the_tip_of_a_strip_keeps_its_fine_cells(seed):
+    share, age, _ = differences("membrane", seed, 1.5)
+    assert share < 0.004 and age < 0.5

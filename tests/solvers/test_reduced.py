@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 from extreme_decks import differences, extreme_deck, with_thresholds_around
+from scipy.linalg import expm
 
 from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.solvers.batch import Method
 from chlordeck.solvers.lattice import reduced
+from chlordeck.solvers.lattice.kernels import Struct, doubles, ffi, kernels
 from chlordeck.solvers.solving import solve_batch
 
 
@@ -78,3 +80,30 @@ def test_a_sudden_drop_of_the_salt_does_not_start_corrosion():
     exact = ages[np.argmax(deck.surface_at(ages) >= deck.bars[0].threshold)]
     found = solve_batch(scenario, scenario.nominal()).initiation
     assert found[0, 0, 0] == pytest.approx(exact, abs=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [5001, 5054])
+def test_a_history_on_the_basis_agrees_with_the_general_solver(seed):
+    share, age, _ = differences("history", seed, 1.3)
+    assert share < 0.003 and age < 1
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_step_on_the_basis_blends_two_matrix_exponentials(seed):
+    random = np.random.default_rng(seed)
+    size, length, above, rise = 8, 10 ** random.uniform(-3, 2), *random.uniform(0, 1, 2)
+    modes = np.linalg.qr(random.normal(size=(2, size, size)))[0]
+    rates, (start, uniform) = 10 ** random.uniform(-4, 4, (2, size)), random.normal(size=(2, size))
+    transposed = modes.transpose(0, 2, 1).copy()
+    arrays = {"rates": rates, "uniform": uniform @ modes, "to_modes": modes.copy()}
+    arrays["from_modes"] = transposed
+    ladder = Struct("Ladder", size=size, **{name: doubles(each) for name, each in arrays.items()})
+    parts = ffi.from_buffer("Part[][2]", np.array([length, above, rise, 0, 0, 0]))
+    states = np.array([start, 0 * start])
+    kernels().take_parts(ladder.pointer, 1, parts, doubles(states))
+    exact = 0
+    for share, matrix in zip((1 - above, above), modes * rates[:, None] @ transposed, strict=True):
+        fed = np.block([[-length * matrix, rise * uniform[:, None]], [np.zeros(size + 1)]])
+        exact += share * (expm(fed) @ np.append(start, 1))[:-1]
+    assert states[1] == pytest.approx(exact, abs=1e-6)
