@@ -70,6 +70,8 @@ class ModelTraits:
     fixed_faces: tuple[str, ...]
     #: Each term on a face whose unknown is fixed there: its method's place, and those two names.
     idle_terms: tuple[tuple[str, str, str], ...]
+    #: The place of each method with a rule of quadrature that has too few points.
+    coarse_rules: tuple[str, ...]
     #: The names of its outputs that are integrals, and of those at the steel.
     integrals: tuple[str, ...]
     outputs: tuple[str, ...]

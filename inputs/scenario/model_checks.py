@@ -114,6 +114,12 @@ def idle_inputs(tables: ScenarioTables, model: UserModel) -> Iterator[str]:
             f"{place} has a term for {unknown} on the {face} face, where `fixed` gives its value. "
             f"That term has no effect. For a flux, define `fixed` without {unknown} on that face."
         )
+    for place in traits.coarse_rules:
+        yield (
+            f"{place} has a rule of quadrature with too few points for quadratic elements, so "
+            "Gauss's rule of degree 4 takes its place. On rectangles, as in a deck whose bars do "
+            'not obstruct, s.dx(scheme="GLL", degree=3) lumps a term at the nodes.'
+        )
     if tables.exposure.convection_zone and len(unknowns) > 1:
         yield (
             "exposure.convection_zone takes the top layer away for all of the model's unknowns "

@@ -138,7 +138,9 @@ class Forms:
             elif part and part.kind == "face" and part.name in bare:
                 # Between its nodes, a quadratic dips below 0, and would turn a loss into a gain.
                 weight = factor * ufl.max_value(self.uncovered, 0)
-            integrals.append(integral.reconstruct(integrand=weight * integral.integrand()))
+            integrand = weight * integral.integrand()
+            rule = self.measures.rule_for(integral)
+            integrals.append(integral.reconstruct(integrand=integrand, metadata=rule))
         return ufl.Form(integrals)
 
     def _add_nodal_forms(self, test: Any) -> None:

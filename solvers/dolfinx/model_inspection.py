@@ -11,6 +11,7 @@ from ...physics.member import ModelTraits
 from ...physics.model import EXPOSED, TOP, Model, Subdomain, units_of
 from .elements import ufl
 from .forms import Forms
+from .measures import has_too_few_points
 from .model_calls import BAR_METHODS, METHODS, described, mistake, nodes, takes_symbols
 from .named_equation import PLANE, SOLID, NamedEquation, identity
 from .unused_members import check_all_used
@@ -18,6 +19,8 @@ from .unused_members import check_all_used
 _SYMBOLS = "test parameters diffusion surface initial temperature age free x dx exposed region"
 _SYMBOL_CLASSES = (ufl.classes.FormArgument, ufl.classes.Constant)
 _JUMPS = ufl.classes.Conditional
+#: UFL's operators whose mirror image has the other sign. Not every UFL has them all.
+_HANDED = ("Perp", "Curl", "Cross", "PermutationSymbol")
 _MEASURES = "s.dx, s.exposed, s.face(NAME), s.steel(NAME) and s.region(NAME)"
 
 
@@ -69,7 +72,8 @@ def _inspect(model: Model, shape: Shape) -> ModelTraits:
     methods = equation.by_method()
     integrals = [name for name, value in equation.outputs.items() if isinstance(value, ufl.Form)]
     places = {Subdomain("face", face): described(model, "fixed") for _, face in equation.fixed}
-    for method in ("storage", "transport", *integrals):
+    forms = ("storage", "transport", *integrals)
+    for method in forms:
         terms = map(named.measures.part_of, methods[method].integrals())
         places |= {part: described(model, method) for part in terms if part}
     of_member = named.used_by({method: methods[method] for method in (*METHODS, *integrals)})
@@ -82,6 +86,11 @@ def _inspect(model: Model, shape: Shape) -> ModelTraits:
             face for name, face in equation.fixed if name == "chloride" or not has_chloride
         ),
         idle_terms=tuple(dict.fromkeys(_idle_terms(model, named))),
+        coarse_rules=tuple(
+            described(model, method)
+            for method in forms
+            if any(map(has_too_few_points, methods[method].integrals()))
+        ),
         integrals=tuple(integrals),
         outputs=tuple(name for name in equation.outputs if name not in integrals),
         overrides=tuple(equation.overrides),
@@ -152,6 +161,8 @@ def _check_linear_in_test(model: Model, method: str, form: Any) -> None:
 def _axes(node: Any, dimension: int) -> list[int]:
     """The directions that a part of an expression singles out, so that no mirror may be assumed."""
     classes, every = ufl.classes, list(range(dimension))
+    if type(node).__name__ in _HANDED:
+        return every
     if isinstance(node, classes.Indexed):
         fixed = [int(each) for each in node.ufl_operands[1] if isinstance(each, classes.FixedIndex)]
         is_whole_place = isinstance(node.ufl_operands[0], classes.SpatialCoordinate) and not fixed

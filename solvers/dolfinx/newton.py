@@ -19,7 +19,8 @@ SMALL_CORRECTION = 15
 def not_converged(stage: Stage) -> NotConverged:
     return NotConverged(
         f"Newton's method did not converge at the age of {stage.age:.4g} years. It needs terms "
-        "whose slope is finite everywhere, unlike a root at 0"
+        "whose slope is finite everywhere, unlike a root at 0. Each unknown must also stand in a "
+        "term with its own test function"
     )
 
 

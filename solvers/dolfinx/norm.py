@@ -30,7 +30,7 @@ class RelativeNorm:
             for chloride in form.member.concentration_range()
         )
         spread, size = self._by_unknown(other - self.start), self._by_unknown(other)
-        self.ranges = np.where(spread > 1e-6 * size, spread, np.maximum(size, SMALLEST))
+        self.ranges = np.where(spread > 1e-6 * size, spread, np.where(size > 0, size, SMALLEST))
 
     def widen(self, values: Floats) -> None:
         """Widen the ranges to take in a solution."""
@@ -38,10 +38,10 @@ class RelativeNorm:
         self.ranges[:] = np.maximum(self.ranges, reached)
 
     def widen_from_zero(self, values: Floats) -> None:
-        """Give a range to the unknowns that have none yet. An iterate may mislead the others."""
+        """Give a range to the unknowns that are still tiny. An iterate may mislead the others."""
         if (is_new := self.ranges <= SMALLEST).any():
             reached = self._by_unknown(values.reshape(-1, self._count))
-            self.ranges[:] = np.where(is_new, np.maximum(reached, SMALLEST), self.ranges)
+            self.ranges[:] = np.where(is_new, np.maximum(reached, self.ranges), self.ranges)
 
     def __call__(self, error: Floats, weights: Numbers = 1.0) -> float:
         return self._largest((error.reshape(-1, self._count) / self.ranges).T * weights)

@@ -5,6 +5,9 @@ has reached, so each answer is that depth over an order statistic of the draws.
 """
 
 import math
+import re
+import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -167,3 +170,18 @@ def test_a_resistivity_is_listed_with_the_coefficient_that_follows_from_it(tmp_p
     chlordeck.design(DECK | {"concrete": {"test": test}}, "deck.cover", output=tmp_path, ranks=1)
     found = quoted.page(tmp_path / "specification.html").cell("^diffusion.*10⁻¹² m²/s", "given")
     assert found == Rounded(1e12 * 2.03e-9 * 0.1 / 200)
+
+
+def test_the_manuals_bridge_needs_the_cover_that_it_states():
+    """By the closed form, the target lies within a millimetre of that cover."""
+    page = (Path(__file__).parents[2] / "docs/design.md").read_text("utf-8")
+    bridge = tomllib.loads(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    stated = int(re.search(r"mean cover of about (\d+) mm", page)[1])
+    scenarios = (
+        chlordeck.load_scenario(bridge, {"deck.cover.mean": stated + more}) for more in (-1, 1)
+    )
+    thinner, thicker = (
+        chlordeck.run(each, samples=30_000, solver="analytic", ranks=1).bars["black"].pf[-1]
+        for each in scenarios
+    )
+    assert thicker < stats.norm.cdf(-1.3) < thinner
