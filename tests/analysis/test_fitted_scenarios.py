@@ -105,6 +105,7 @@ def test_only_the_scatter_of_a_fitted_value_is_assumed(tmp_path):
     assert "concrete.diffusion" not in assumed
 
 
+@pytest.mark.slow
 def test_cores_are_pooled_by_a_column_into_zones(tmp_path):
     (tmp_path / "cores.csv").write_text(chlordeck.example("bridge-cores.csv"))
     found = chlordeck.fit(

@@ -93,6 +93,7 @@ def test_placeholders_and_the_meaning_of_the_interval_lead_the_report(report):
     assert all("sampling noise only" in text for text in (verdict, printed))
 
 
+@pytest.mark.slow
 def test_chloride_against_depth_is_erfc_below_the_convection_zone(tmp_path):
     changes = {
         "concrete.diffusion": {"dist": "uniform", "min": 1e-12, "max": 3e-12, "unit": "m^2/s"},

@@ -38,6 +38,7 @@ def in_si(text):
     return [line for line in text.splitlines() if SI.search(line) and "^m" not in line]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["overlay-on-crack", "column-round"])
 def test_a_runs_page_is_in_inches_and_its_numbers_are_the_same(name, shown, tmp_path):
     changes = {"costs": COSTS, "bars.black.threshold": {"dist": "uniform", "min": 0.1, "max": 0.3}}
@@ -74,6 +75,7 @@ def test_options_on_a_map_are_shown_per_square_foot(shown, tmp_path):
     assert "646 ft²" in text and "x (ft)" in text
 
 
+@pytest.mark.slow
 def test_a_fit_and_a_design_are_shown_in_inches(shown, tmp_path):
     (tmp_path / "cores.csv").write_text(chlordeck.example("bridge-cores.csv"))
     found = chlordeck.fit(tmp_path / "cores.csv", "34 year", output=tmp_path / "fit", units="US")

@@ -40,6 +40,7 @@ def table(folder, text):
     return folder / "cases.csv"
 
 
+@pytest.mark.slow
 def test_an_inventory_is_ranked_by_remaining_life_and_then_by_todays_share(shell):
     rows = ["young,2.5,2015,-77.03", "old,2.5,1950,=A1", "older,2.5,1930,", "thin,2,2010,007"]
     table(shell.folder, "\n".join(["Bridge,Cover (in),Built,Note", *rows]))
@@ -116,6 +117,7 @@ def test_a_column_that_may_be_meant_as_an_input_is_asked_about(heading, words, t
         chlordeck.sweep(DECK, cases=table(tmp_path, f"name,built,{heading}\nA,1990,50\n"))
 
 
+@pytest.mark.slow
 def test_a_specification_gives_the_safe_end_and_the_fractile(tmp_path):
     scenario = DECK | TESTED | {"deck": {"thickness": "1 m", "cover": "60 mm"}}
     charge = {"dist": "lognormal", "mean": 1000, "cov": 0.2, "unit": "coulomb"}

@@ -43,6 +43,7 @@ def test_solve_json_is_the_python_result(shell):
     assert printed["bars"]["black"]["uncracked"]["initiation_year"] == pytest.approx(19.4, abs=0.1)
 
 
+@pytest.mark.slow
 def test_printed_example_is_a_working_template(shell):
     assert all(name in shell("examples").out for name in ("thesis", "strip-ageing"))
     (shell.folder / "mine.toml").write_text(shell("examples", "strip-ageing").out)
@@ -95,6 +96,7 @@ def test_help_and_scenario_errors_load_nothing_heavy(shell):
         assert not {"dolfinx", "mpi4py", "matplotlib", "h5py", "scipy.stats", *light} & set(imports)
 
 
+@pytest.mark.slow
 def test_without_fenicsx_the_user_gets_the_command_and_the_closed_form_still_runs(tmp_path):
     script = (
         "import sys; sys.modules.update(dolfinx=None, mpi4py=None, gmsh=None); from "

@@ -176,6 +176,7 @@ def test_nomogram_agrees_with_design_or_says_that_its_grid_is_too_coarse(tmp_pat
     assert not chart.notes and "`points`" in coarse.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampler", ["random", "lhs"])
 def test_a_limit_goes_with_the_square_of_the_cover_even_from_few_samples(sampler, tmp_path):
     """With the same draws, D/cover² alone decides whether a sample corrodes."""

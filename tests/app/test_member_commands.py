@@ -78,6 +78,7 @@ def test_a_body_split_over_ranks_gives_the_same_history_and_its_field(shell, mpi
     assert field == pytest.approx(1 - (1 - across) * (1 - down), abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["bar", "bar-crack", "column-round", "column-corner-bar", "freundlich"]
 )
@@ -96,6 +97,7 @@ def test_a_picture_of_the_field_agrees_with_the_history_at_the_steel(name, tmp_p
     assert (tmp_path / "a.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_design_finds_the_cover_of_a_corner_bar():
     scenario = deck(
         "column-corner", {"bars.black.threshold": {"dist": "uniform", "min": 0.1, "max": 0.5}}

@@ -84,6 +84,7 @@ def test_a_mistake_exits_with_2_before_any_file_is_made(files, shell):
     assert not list(Path().glob("*.h5"))
 
 
+@pytest.mark.slow
 def test_nothing_but_the_argument_runs_code(files):
     Path("model.py").write_text(MODEL + "\nopen('ran', 'w').close()\n")
     scenario = chlordeck.load_scenario("deck.toml", model="model.py")

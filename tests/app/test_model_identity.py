@@ -70,6 +70,7 @@ def test_a_comment_or_another_class_name_is_the_same_model(files):
     assert np.array_equal(whole["bars/black/concentration"], parts["bars/black/concentration"])
 
 
+@pytest.mark.slow
 def test_a_model_that_is_loaded_again_resumes_to_the_same_numbers(files):
     run("four.py", "whole.h5", 4, "four.toml")
     for samples in (1, 2, 3, 4):

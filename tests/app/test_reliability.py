@@ -86,6 +86,7 @@ def test_the_result_its_curve_and_its_page_give_the_closed_form(tmp_path):
     assert page.numbers("Cover mm # # #") == Rounded(60, 1000 * cover, 0.64)
 
 
+@pytest.mark.slow
 def test_correlated_inputs_have_importance_factors_that_do_not_depend_on_their_order():
     pair = ["deck.cover", "concrete.diffusion"]
     rho = 2 * np.sin(np.pi * -0.5 / 6)

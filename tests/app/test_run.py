@@ -106,6 +106,7 @@ def test_check_names_the_accuracy_that_is_stated_for_a_history(tmp_path):
     assert check.concentration_difference < check.tolerance == 0.005
 
 
+@pytest.mark.slow
 def test_check_reports_the_difference_from_a_refined_solve(tmp_path):
     path = tmp_path / "run.h5"
     check = chlordeck.run("strip-ageing", path, samples=20, check=3, ranks=1).check

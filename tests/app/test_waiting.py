@@ -31,6 +31,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "name"),
     [
@@ -63,6 +64,7 @@ def test_ctrl_c_outside_the_loop_ends_every_rank(tmp_path, mpirun, module, name)
     assert "Traceback" not in done.stderr and not list(tmp_path.glob(".*.tmp"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("library", ["typer", "numpy", "h5py", "dolfinx", "matplotlib"])
 def test_ctrl_c_during_an_import_prints_no_traceback(tmp_path, library):
     script = f"""
@@ -101,6 +103,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.slow
 def test_four_threads_take_turns_and_get_the_main_threads_answers(tmp_path):
     said = subprocess.check_output(
         [sys.executable, "-c", THREADS], cwd=tmp_path, env=ENVIRONMENT, text=True, timeout=300

@@ -162,6 +162,7 @@ class Quickening(chlordeck.Model):
         return s.corrosion_rate * s.age / 30
 
 
+@pytest.mark.slow
 def test_the_section_is_the_steel_that_is_left():
     overlay = {"age": "25 year", "below_bar": "10 mm", "diffusion": "2e-12 m^2/s"}
     changes = {"overlays.a": overlay, "bars.black.pitting": 5, "analysis.refinement": 1.001}

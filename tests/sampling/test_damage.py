@@ -144,6 +144,7 @@ print(json.dumps(outcomes))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["run", "sweep", "format 1"])
 def test_damage_anywhere_gives_the_true_answer_or_a_message(tmp_path, kind):
     source = FORMAT_1 if kind == "format 1" else tmp_path / "whole.h5"
@@ -191,6 +192,7 @@ def test_partial_format_1_resumes_and_keeps_its_samples(tmp_path):
         assert ours[name][7:12] == pytest.approx(theirs[name][7:], rel=1e-6, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("again", [["--force", "--seed", 2], ["--resume", "--samples", 40]])
 def test_old_result_and_its_plot_outlive_a_run_that_cannot_start(shell, again):
     shell("run", "thesis", "--samples", 20)

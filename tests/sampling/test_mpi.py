@@ -80,6 +80,7 @@ def test_bad_input_is_reported_once(shell, mpirun):
     assert done.err.count("has no unit") == 1
 
 
+@pytest.mark.slow
 def test_large_job_whose_first_rank_only_writes_gives_the_same(tmp_path, mpirun):
     script = """
 import chlordeck

@@ -46,6 +46,7 @@ def test_an_endless_length_gives_each_sample_of_the_scalar(key):
     assert theirs[path] == pytest.approx(ours[path], abs=0.003)
 
 
+@pytest.mark.slow
 def test_ranks_and_restarts_do_not_matter(shell, mpirun):
     shell("run", CASE, "--samples", 24, "-o", "a.h5", under=mpirun(2))
     for samples in (7, 24):
@@ -76,6 +77,7 @@ class Gain(chlordeck.Model):
         return ufl.dot(flux, ufl.grad(s.test.chloride)) * s.dx
 
 
+@pytest.mark.slow
 def test_a_parameters_field_acts_as_its_own_values_say(tmp_path):
     """With a long correlation length, the worst place is like a slab of its own."""
     import h5py

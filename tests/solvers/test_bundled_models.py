@@ -23,6 +23,7 @@ def solve(name, changes=(), model=None):
     return chlordeck.solve(chlordeck.load_scenario(name, changes, model=model or f"{name}.py"))
 
 
+@pytest.mark.slow
 def test_without_gas_the_chloride_follows_ficks_law():
     result = solve(
         "carbonating", {"parameters.depth_after_one_year": "0 mm", "deck.cover": "20 mm"}

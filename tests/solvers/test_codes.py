@@ -116,6 +116,7 @@ def test_clock_integrates_ageing_and_seasons_and_runs_backwards(ageing, stops, a
     assert diffusivity.age_at(diffusivity.tau(age)) == pytest.approx(age)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [0.035, 0.09])
 def test_strip_with_seasons_build_up_and_a_convection_zone_matches_finite_volumes(depth):
     changes = {

@@ -119,6 +119,7 @@ class Sudden(chlordeck.Model):
         return ufl.conditional(ufl.gt(s.chloride, 0.5), 1, 0)
 
 
+@pytest.mark.slow
 def test_a_model_with_numbers_of_its_own_needs_no_keys_and_may_jump():
     bar = solve(Sudden(), {"bars.black": {"critical_loss": "0.5 mm"}}).bars["black"]
     assert bar.initiation_year == pytest.approx(47, abs=0.4)
@@ -231,6 +232,7 @@ class Seasonal(chlordeck.Model):
         return s.corrosion_rate * ufl.exp((s.temperature - 293.15) / 10)
 
 
+@pytest.mark.slow
 def test_a_threshold_and_a_rate_jump_with_each_month():
     months = np.array([-5, -3, 2, 9, 15, 20, 25, 22, 16, 9, 3, -2.0])
     changes = {"exposure.temperature": [f"{each} degC" for each in months]}

@@ -215,6 +215,7 @@ def profile(result, name, age=None):
     return -y[line], function.x.array[line]
 
 
+@pytest.mark.slow
 def test_saturated_concrete_has_plain_diffusion():
     wet = {f"parameters.{name}": 1 for name in ("wettest", "driest", "initial_saturation")}
     result = chlordeck.solve(wetting(wet))
@@ -251,6 +252,7 @@ def test_the_chloride_has_its_peak_below_the_surface():
     assert 0.003 < depth[total.argmax()] < 0.02 and total.max() > 1.1 * total[0]
 
 
+@pytest.mark.slow
 def test_the_ends_of_the_assessed_length_are_no_mirrors():
     """Salt that entered τ ago has spread by √(2τ) along the bar, and the ramp ends at 0.3 m."""
 
