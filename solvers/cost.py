@@ -51,7 +51,7 @@ class Cost(NamedTuple):
         unknowns = width * height
         if by_dolfinx:
             return cls(unknowns, DOLFINX_BYTES[2] * unknowns)
-        band = (unknowns + 4) * (2 * min(width, height) + 23)
+        band = (unknowns + 4) * (2 * min(width, height) + 31)
         return cls(unknowns, LATTICE_BYTES * unknowns + 8 * band, band <= LARGEST_BAND)
 
     def fits(self, memory: float) -> bool:

@@ -54,14 +54,17 @@ def strip_stages(
 ) -> StripStages:
     sizes, conductances = schedule.steps, 1 + schedule.contrast
     starts = factorizations(sizes, conductances, shared_range, moved)
-    factored = np.zeros(conductances.size)
-    factored[list(starts)] = list(starts.values())
-    in_use = factored[factored > 0][(factored > 0).cumsum() - 1].reshape(-1, 2)
-    lagging = sizes[:, None] * (1 - in_use / conductances)
-    # How far each stage lies past the last step, in its size. Two steps make an extrapolation.
-    ahead = np.zeros_like(lagging)
-    ahead[2:] = (sizes[2:] / sizes[1:-1])[:, None] * (GAMMA, 1.0)
-    lags = np.zeros((len(sizes), 2, 2))
-    lags[1:, :, 0] = (lagging * (1 + ahead))[1:] * conductances[:-1, 1:]
-    lags[2:, :, 1] = -(lagging * ahead)[2:] * conductances[:-2, 1:]
-    return StripStages(factored.reshape(-1, 2), lags.reshape(-1, 4))
+    factored: list[float] = []
+    lags: list[float] = []
+    in_use = 0.0
+    # The strip's conductance after the last two steps, and the last one's size.
+    last, earlier, last_size = 0.0, 0.0, math.inf
+    for step, (size, pair) in enumerate(zip(sizes.tolist(), conductances.tolist(), strict=True)):
+        for stage, true in enumerate(pair):
+            factored.append(starts.get(2 * step + stage, 0.0))
+            in_use = factored[-1] or in_use
+            lagging = size * (1 - in_use / true)
+            ahead = (1.0 if stage else GAMMA) * size / last_size if earlier else 0.0
+            lags += lagging * (1 + ahead) * last, -lagging * ahead * earlier
+        last, earlier, last_size = pair[1], last, size
+    return StripStages(np.array(factored).reshape(-1, 2), np.array(lags).reshape(-1, 4))

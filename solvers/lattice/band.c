@@ -4,12 +4,13 @@
    These loops work on several columns in registers, and skip the zeros outside the envelope.
 
    Entry (i, j), i ≥ j, is band[j * stride + i - j]. The size is a multiple of 4, each column ends
-   in 7 zeros and 3 places of scratch, and vectors have spare entries, so loops may run on in whole
+   in 15 zeros and 3 places of scratch, and vectors have spare entries, so loops may run on in whole
    blocks. They are aligned, as the stride is a multiple of 4, plus 1.
    first[i] is the first column with an entry in the four rows from i on, where i is a multiple
    of 4. end[j] is past the last row of column j, or of any earlier one. */
 
 typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double octet __attribute__((vector_size(64), aligned(8), may_alias));
 
 /* Column j, indexed by row. */
 #define COLUMN(j) (band + (long)(j) * (stride - 1))
@@ -30,36 +31,26 @@ static void fill(const Band *b, double whole, double strip, int from, int to)
         COLUMN(j)[j] += b->diagonal[j];
 }
 
-/* Leaves L below the diagonal and D in `pivots`, in tiles of four columns and eight rows. The
-   columns before `from` must be factored already. Returns 1 if a pivot is not positive. */
-VECTORIZED static int factor(const Band *b, int from, int to)
+#define TILE_VECTOR quad
+#define FACTOR VECTORIZED static int factor_in_quads
+#include "band_factor.c"
+
+#ifdef WIDE
+#define NARROW_STRIDE 33 /* up to which the taller tiles would hold mostly zeros */
+#define TILE_VECTOR octet
+#define FACTOR WIDE static int factor_in_octets
+#include "band_factor.c"
+#endif
+
+/* Leaves L below the diagonal and D in `pivots`. The columns before `from` must be factored
+   already. Returns 1 if a pivot is not positive. */
+static int factor(const Band *b, int from, int to)
 {
-    const int stride = b->stride, *first = b->first, *end = b->end;
-    double *band = b->band, *pivots = b->pivots, *work = b->work;
-    for (int j = from; j < to; j += 4) {
-        double scale[4] = {0};
-        quad link[4] = {{0}}; /* the columns of L within the diagonal block */
-        for (int k = first[j]; k < j; k++)
-            QUAD(work + 4 * k) = QUAD(COLUMN(k) + j) * pivots[k];
-        for (int i = j; i < end[j + 3]; i += 8) {
-            quad tile[4][2];
-            EACH(c, 4) EACH(r, 2) tile[c][r] = QUAD(COLUMN(j + c) + i + 4 * r);
-            const int leftmost = first[i] < first[i + 4] ? first[i] : first[i + 4];
-            for (int k = leftmost > first[j] ? leftmost : first[j]; k < j; k++)
-                EACH(c, 4) EACH(r, 2) tile[c][r] -= work[4 * k + c] * QUAD(COLUMN(k) + i + 4 * r);
-            EACH(c, 4) {
-                EACH(k, c) EACH(r, 2) tile[c][r] -= link[k][c] * tile[k][r];
-                if (i == j) {
-                    if (!((pivots[j + c] = tile[c][0][c]) > 0))
-                        return 1;
-                    scale[c] = 1 / tile[c][0][c];
-                    link[c] = tile[c][0] * scale[c];
-                }
-                EACH(r, 2) QUAD(COLUMN(j + c) + i + 4 * r) = tile[c][r] * scale[c];
-            }
-        }
-    }
-    return 0;
+#ifdef WIDE
+    if (b->stride > NARROW_STRIDE && __builtin_cpu_supports("avx512f"))
+        return factor_in_octets(b, from, to);
+#endif
+    return factor_in_quads(b, from, to);
 }
 
 /* Solves L·D·y = vector in some rows, four columns at a time. The earlier ones must be solved. */

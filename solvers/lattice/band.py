@@ -7,7 +7,7 @@ import numpy as np
 from ...common.arrays import Floats, Indices
 from .kernels import Struct, doubles, ints, kernels
 
-PAD = 10
+PAD = 18
 NOT_POSITIVE = "the system matrix is not positive definite"
 
 
@@ -21,7 +21,7 @@ class Band:
 
     def __init__(self, size: int, rows: Indices, columns: Indices) -> None:
         padded = -(-size // 4) * 4  # with rows of the identity
-        leftmost = np.arange(padded + 4)
+        leftmost = np.arange(padded + 12)
         np.minimum.at(leftmost, rows, columns)
         first = leftmost.reshape(-1, 4).min(axis=1).repeat(4)
         envelope = np.minimum.accumulate(leftmost[::-1])[::-1]
