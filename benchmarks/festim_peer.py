@@ -3,8 +3,9 @@
     micromamba create -p ./festim -c conda-forge festim=2.1
     python benchmarks/festim_peer.py ./festim/bin/python
 
-FESTIM gets the half cell, a mesh that is graded to the crack's tip, quadratic elements, growing
-steps and its compiled forms. Its backward Euler steps are then doubled until it is as accurate.
+FESTIM gets the half cell, a mesh that is graded to the crack's tip with a line at the bar, quadratic
+elements, growing steps and its compiled forms. Its backward Euler steps are then doubled until it
+is as accurate. So they are with Richardson's extrapolation from two solves, which a user could add.
 """
 
 import json
@@ -20,9 +21,8 @@ KNOWN = json.loads(CASE.with_suffix(".json").read_text())
 EXACT, TIMES = np.array(KNOWN["bars"]["black"]["concentration"]), KNOWN["times_year"]
 DIFFUSION, GAIN, DEPTH, COVER = 1e-12 * 365.25 * 86400, 3.0, 0.03, 0.06
 X = np.append(0, np.geomspace(2e-4, 0.25, 9))
-Y = np.concatenate(
-    [DEPTH - np.geomspace(DEPTH, 2e-4, 6), [DEPTH], DEPTH + np.geomspace(2e-4, 0.17, 11)]
-)
+BELOW_TIP = np.array([0, 0.2, 0.8, 3, 9, 18, 30, 44, 64, 100, 170]) / 1000  # one is at the bar
+Y = np.append(DEPTH - np.geomspace(DEPTH, 2e-4, 6), DEPTH + BELOW_TIP)
 
 
 def by_festim(steps):
@@ -65,6 +65,13 @@ def by_festim(steps):
     return np.array(found)
 
 
+def extrapolated(steps):
+    return 2 * by_festim(steps) - by_festim(steps // 2)
+
+
+METHODS = {"FESTIM": by_festim, "extrapolated": extrapolated}
+
+
 def timed(solve):
     """The error and the least of three times, after a first solve has compiled the forms."""
     error, times = abs(solve() - EXACT).max(), []
@@ -88,18 +95,19 @@ def compare(python):
     rows = {
         "chlordeck": timed(lambda: chlordeck.evaluate(scenario, {}).bars["black"].concentration)
     }
-    for steps in 25 * 2 ** np.arange(7):
-        command = [python, __file__, "--steps", str(steps)]
-        printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        rows[f"FESTIM, {steps} steps"] = error, _ = json.loads(printed.splitlines()[-1])
-        if error <= rows["chlordeck"][0]:
-            break
+    for method in METHODS:
+        for steps in 30 * 2 ** np.arange(7):
+            command = [python, __file__, "--steps", str(steps), method]
+            printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+            rows[f"{method}, {steps} steps"] = error, _ = json.loads(printed.splitlines()[-1])
+            if error <= rows["chlordeck"][0]:
+                break
     for name, (error, seconds) in rows.items():
-        print(f"{name:22} error {error:.4f}   {seconds / yardstick:.2f} textbook decks")
+        print(f"{name:26} error {error:.4f}   {seconds / yardstick:.2f} textbook decks")
 
 
 if __name__ == "__main__":
     if sys.argv[1] == "--steps":
-        print(json.dumps(timed(lambda: by_festim(int(sys.argv[2])))))
+        print(json.dumps(timed(lambda: METHODS[sys.argv[3]](int(sys.argv[2])))))
     else:
         compare(sys.argv[1])
