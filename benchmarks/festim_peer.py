@@ -3,9 +3,9 @@
     micromamba create -p ./festim -c conda-forge festim=2.1
     python benchmarks/festim_peer.py ./festim/bin/python
 
-FESTIM gets the half cell, a mesh that is graded to the crack's tip with a line at the bar, quadratic
-elements, growing steps and its compiled forms. Its backward Euler steps are then doubled until it
-is as accurate. So they are with Richardson's extrapolation from two solves, which a user could add.
+FESTIM gets the half cell, a mesh that is graded to the crack's tip with a line at the bar,
+quadratic elements, growing steps and its compiled forms. Its backward Euler steps are then doubled
+until it is as accurate. The same is done with Richardson's extrapolation, which a user could add.
 """
 
 import json
