@@ -27,7 +27,7 @@ STEP_RATIO = 1.15  # of the ages of two samples. The last year has four more
 MOST_OWN = 20  # steps that are taken in full under a history
 #: The steps after a jump: the years of the first ones, the ratio of two lengths, how many steps
 #: have each, and how many of the longest make up the whole τ.
-SOONEST, LENGTH_RATIO, EQUAL_STEPS, LONGEST = 0.004, 50.0, 6, 4
+SOONEST, LENGTH_RATIO, EQUAL_STEPS, LONGEST = 0.004, 50.0, 6, 2
 JUMP_RATIO = 4.0  # of the strip's conductances at two jumps
 LEFT_OUT = 3e-6  # the root mean square, over the nodes, of a pattern that is dropped
 RUNG = 1.15  # the ratio of two conductances
