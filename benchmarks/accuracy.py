@@ -15,7 +15,7 @@ import extreme_members
 import extreme_repairs
 
 FIRST_SEED = 3000  # the solvers' constants were chosen on seeds below this
-FIRST_SEEDS = {"history": 5000}  # and for these kinds, below their own
+FIRST_SEEDS = {"history": 5000, "membrane": 6000}  # and for these kinds, on others than they get
 COUNTS = {"boundary": 300, "strip": 200, "codes": 100, "seasons": 20, "membrane": 40}
 COUNTS |= {"column": 200, "bar": 200, "crossed": 30}
 COUNTS |= {"binding": 200, "cracked-binding": 30, "member-binding": 20}
