@@ -51,7 +51,8 @@ def test_reference_models(name):
 def test_reference_models_with_results_of_their_own(name):
     path = MODELS / "seams" / name
     scenario = chlordeck.load_scenario(f"{path}.toml", model=f"{path}.py")
-    solved = chlordeck.solve(scenario)
+    assert_reference(path, chlordeck.solve(scenario).to_dict())
+    solved = chlordeck.solve(scenario, fast=True)  # as a run does
     assert_reference(path, solved.to_dict())
     sampled = chlordeck.run(scenario, samples=1, ranks=1)
     ours, theirs = sampled.bars["black"], solved.bars["black"]
