@@ -198,6 +198,13 @@ def test_groups_are_not_asked_about_if_they_are_alike(tmp_path, caplog):
             survey(*south)
 
 
+def test_spans_that_differ_as_by_chance_are_taken_together(caplog):
+    """Their mean widths are 0.0133, 0.0133 and 0.0112 in, with a standard error of 0.0011."""
+    scenario = chlordeck.load_scenario(FOLDER.with_name("rehabilitation") / "cracked.toml")
+    assert len(scenario.inputs["cracks.width"].values) == 60
+    assert 'column 2 "Span"' in caplog.text
+
+
 def test_a_dash_in_the_row_of_units_is_no_heading(tmp_path):
     text = "Element,Span,Cover\n,-,mm\nDeck,1,50\nDeck,1,61\nDeck,2,55\nPier,1,80\n"
     where = {"Element": "Deck", "Span": 1}

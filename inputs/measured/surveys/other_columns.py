@@ -1,6 +1,7 @@
 """The columns of a survey beside its values: they may date the values, or group the rows."""
 
 import math
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,8 @@ from .survey_table import SurveyOptions, SurveyTable
 _DAY = 1 / 365.25  # years
 #: The fewest values whose mean and sd are taken to describe a group.
 _FEWEST_ALIKE = 10
+#: Groups are asked about unless chance would part them further at least this often.
+_CHANCE = 0.2
 
 
 def check_other_columns(chosen: Sequence[Series], options: SurveyOptions) -> None:
@@ -43,8 +46,7 @@ def check_other_columns(chosen: Sequence[Series], options: SurveyOptions) -> Non
             others = [column for column in others if column not in dating]
         others = [column for column in others if column not in choosing]
         for column in others:
-            if not (len(chosen) == 1 and _are_alike(column, used[0])):
-                _check_groups(frame, column, options)
+            _check_groups(frame, column, options, used[0] if len(chosen) == 1 else None)
         if unused := [column for column in others if not column.is_row_counter]:
             names = ", ".join(map(frame.describe, unused[:8])) + (", …" if unused[8:] else "")
             warn(f"{frame.sheet.place}: not used: {names}.")
@@ -65,27 +67,34 @@ def _groups(column: Column) -> list[str]:
 
 
 def _are_alike(column: Column, values: Column) -> bool:
-    """Whether each group has the mean and the sd of all rows, to within a tenth of that sd."""
+    """Whether the groups' means and sds differ by a tenth of an sd at most, or as by chance."""
+    from scipy import stats
+
     groups: dict[str, list[float]] = {}
     for label, cell in zip(labels_of(column), values.cells, strict=True):
         if found := cells.measure(cell):
             groups.setdefault(label, []).append(found.rough)
     every = [value for group in groups.values() for value in group]
-    return all(
-        len(group) >= _FEWEST_ALIKE and abs(moment(group) - moment(every)) <= 0.1 * np.std(every)
-        for group in groups.values()
-        for moment in (np.mean, np.std)
-    )
+    if len(groups) < 2 or min(map(len, groups.values())) < _FEWEST_ALIKE:
+        return False
+    gaps = [abs(of(group) - of(every)) for group in groups.values() for of in (np.mean, np.std)]
+    if max(gaps) <= 0.1 * np.std(every):
+        return True
+    with warnings.catch_warnings(action="ignore"):  # of a group whose values are all equal
+        tests = stats.f_oneway(*groups.values()), stats.levene(*groups.values())
+    return all(test.pvalue > _CHANCE for test in tests)
 
 
-def _check_groups(frame: Frame, column: Column, options: SurveyOptions) -> None:
-    """Ask about a column of names, such as "Element", in which the names come repeatedly."""
+def _check_groups(frame: Frame, column: Column, options: SurveyOptions, values: Column | None) -> None:
+    """Ask about a column of repeated names, such as "Element", unless their `values` are alike."""
     heading = column.heading
     names_rows = column.kind == "text" or heading.says("label") or _holds_ages(column)
     if not names_rows or column.has_unit or column.is_row_counter or heading.says("remark"):
         return
     groups = _groups(column)
     if 1 < len(groups) <= sum(map(bool, labels_of(column))) / 2:
+        if values and _are_alike(column, values):
+            return
         one = _choosing(frame, column, groups[0], options)
         every = _ignoring(frame, column, options)
         shown = ", ".join(group[:40] for group in groups[:6]) + (", …" if groups[6:] else "")
