@@ -56,15 +56,20 @@ class Struct:
     """A struct of a library that is loaded. It keeps alive whatever its fields point to."""
 
     def __init__(self, name: str, **fields: Any) -> None:
-        self.pointer = ffi.new(f"{name} *")
-        self._fields: dict[str, Any] = {}
-        self.set(**fields)
+        self._fields = fields
+        self.pointer = ffi.new(f"{name} *", _plain(fields))
 
     def set(self, **fields: Any) -> None:
         self._fields |= fields
-        for name, value in fields.items():
-            setattr(self.pointer, name, value.pointer if isinstance(value, Struct) else value)
+        for name, value in _plain(fields).items():
+            setattr(self.pointer, name, value)
 
     def keep(self, *others: Any) -> None:
         """Keep alive what the fields point to in their turn."""
         self._others = others
+
+
+def _plain(fields: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: each.pointer if isinstance(each, Struct) else each for name, each in fields.items()
+    }

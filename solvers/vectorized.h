@@ -4,6 +4,7 @@
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
 #if __has_attribute(target_clones)
 #define VECTORIZED __attribute__((target_clones("fma", "default")))
+#define WIDE __attribute__((target("avx512f,fma")))
 #endif
 #endif
 #ifndef VECTORIZED

@@ -9,12 +9,10 @@
    first[i] is the first column with an entry in the four rows from i on, where i is a multiple
    of 4. end[j] is past the last row of column j, or of any earlier one. */
 
-typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 typedef double octet __attribute__((vector_size(64), aligned(8), may_alias));
 
 /* Column j, indexed by row. */
 #define COLUMN(j) (band + (long)(j) * (stride - 1))
-#define QUAD(pointer) (*(quad *)(pointer))
 #define EACH(n, count) _Pragma("GCC unroll 4") for (int n = 0; n < count; n++)
 #define SUM(q) (((q)[0] + (q)[1]) + ((q)[2] + (q)[3]))
 

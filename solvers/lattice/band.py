@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats, Indices
-from .kernels import Struct, doubles, ints, kernels
+from ..c_library import Struct, doubles, ints
+from .kernels import kernels, struct
 
 PAD = 18
 NOT_POSITIVE = "the system matrix is not positive definite"
@@ -33,7 +34,7 @@ class Band:
         #: `solve` takes its right-hand side from here, and leaves the solution in its place.
         self.vector = vector[:size]
         self._stored = padded * stride
-        self._struct = Struct(
+        self._struct = struct(
             "Band",
             size=size,
             padded=padded,

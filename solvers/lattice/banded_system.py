@@ -15,9 +15,10 @@ import numpy as np
 from ...common.arrays import Floats, Indices, Mask, Numbers
 from ...meshes.blocks import Topology
 from ...meshes.section import Section
+from ..c_library import Struct, doubles, ffi, ints
 from ..discretization.fixed_nodes import FULL_PENALTY
 from .band import Band
-from .kernels import Struct, doubles, ffi, fixed_rows, ints, kernels
+from .kernels import fixed_rows, kernels, struct
 from .lattice import fixed_nodes, numbering
 
 KEPT_UNKNOWNS = 150_000
@@ -168,7 +169,7 @@ class BandedSystem:
 def _line(cells: int, places: Indices) -> Struct:
     """A `Line` for the kernels."""
     stiffness, mass = map(doubles, np.zeros((2, 2 * cells + 1, 5)))
-    return Struct("Line", cells=cells, stiffness=stiffness, mass=mass, places=ints(places))
+    return struct("Line", cells=cells, stiffness=stiffness, mass=mass, places=ints(places))
 
 
 _kept: OrderedDict[tuple[int, int], BandedSystem] = OrderedDict()

@@ -16,13 +16,14 @@ from ...common.arrays import Floats, Indices
 from ...meshes.grading import node_positions
 from ...physics.binding import FreeChloride
 from ...physics.model import CHLORIDE
+from ..c_library import Struct, doubles, indices
 from ..discretization.error_control import ErrorControl, near_steel
 from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.materials import Part
 from ..discretization.problem import PointValues, Problem
 from ..discretization.stepping import MOST_ITERATIONS, NotConverged, Stage, State, TimeLoop
 from .banded_system import BandedSystem, assembled
-from .kernels import Struct, doubles, fixed_rows, indices, kernels
+from .kernels import fixed_rows, kernels, struct
 from .lattice import Probe
 
 #: The correction that a node may still lack, near the steel and far from it. Every iterate
@@ -48,7 +49,7 @@ class BandedBinding:
         self.near = _near_steel(problem, system)
         tolerance = np.full(system.size, FAR_TOLERANCE)
         tolerance[self.near] = NEAR_TOLERANCE
-        self._stage = Struct(
+        self._stage = struct(
             "BindingStage",
             surface=1.0,
             tolerance=doubles(tolerance / problem.refinement**2),
@@ -87,7 +88,7 @@ def _near_steel(problem: Problem, system: BandedSystem) -> Indices:
 
 def _isotherm(free: FreeChloride) -> Struct:
     edges = np.linspace(0, 1, BUCKETS + 1) ** 2
-    return Struct(
+    return struct(
         "Isotherm",
         pieces=len(free.slopes),
         buckets=BUCKETS,

@@ -12,10 +12,11 @@ import math
 import numpy as np
 
 from ...common.arrays import Floats
+from ..c_library import doubles, ffi, indices
 from ..discretization.problem import Problem
 from ..discretization.tau import contrast
 from .banded_system import assembled
-from .kernels import doubles, ffi, indices, kernels
+from .kernels import kernels
 from .lattice import Probe
 
 # Degree k is within 1e-3 of the exponential for all z, if EARLY/k² ≤ τ/γ ≤ LATE·k².

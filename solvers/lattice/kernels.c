@@ -7,18 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "../vectorized.h"
 #include "kernels.h"
-
-/* Only for static functions: Clang 14 does not export a function that has clones. */
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__has_attribute)
-#if __has_attribute(target_clones)
-#define VECTORIZED __attribute__((target_clones("fma", "default")))
-#define WIDE __attribute__((target("avx512f,fma")))
-#endif
-#endif
-#ifndef VECTORIZED
-#define VECTORIZED
-#endif
 
 #include "band.c"
 #include "banded_system.c"

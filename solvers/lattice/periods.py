@@ -14,13 +14,14 @@ import numpy as np
 from ...common.arrays import Floats
 from ...physics.model import CHLORIDE
 from ...physics.treatments import Period
+from ..c_library import doubles, ffi
 from ..discretization.materials import Part
 from ..discretization.problem import PointValues, Problem
 from ..discretization.tau import SEARCH_POINTS, first_tau
 from .band import NOT_POSITIVE
 from .banded_system import assembled
 from .exponential import degree_and_shift
-from .kernels import doubles, ffi, kernels
+from .kernels import kernels
 
 #: A τ that is later than a repair's by less than this factor has the state before the repair.
 _JUST_AFTER = 1 + 1e-9

@@ -13,12 +13,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...common.arrays import Floats, Indices
+from ..c_library import Struct, doubles, ffi
 from ..discretization.problem import Problem
 from ..discretization.schedule import GAMMA, Schedule
 from ..discretization.tau import feels_seasons, has_constant_matrix
 from .band import aligned
 from .banded_system import BandedSystem
-from .kernels import Struct, doubles, ffi, kernels
+from .kernels import kernels, struct
 from .lattice import Probe
 from .time_steps import deficits_in, plan_steps
 
@@ -130,7 +131,7 @@ def _ladder(system: BandedSystem, basis: Floats, conductances: Floats) -> Struct
     matrices = whole + (conductances - 1)[:, None, None] * sum(strips)
     rates[:, :size], modes[:, :size, :size] = np.linalg.eigh(matrices)
     transposed[:] = modes.transpose(0, 2, 1)
-    return Struct(
+    return struct(
         "Ladder",
         size=padded,
         rates=doubles(np.maximum(rates, 1e-9)),

@@ -9,13 +9,14 @@ import numpy as np
 
 from ...common.arrays import Floats, Indices
 from ...common.tasks import task
+from ..c_library import doubles, ffi, indices, ints
 from ..discretization.fixed_nodes import FixedNodes
 from ..discretization.problem import Problem
 from ..discretization.schedule import GAMMA, Schedule
 from ..discretization.shared_factors import SHARED_RANGE, strip_stages
 from .band import NOT_POSITIVE
 from .banded_system import BandedSystem
-from .kernels import doubles, ffi, fixed_rows, indices, ints, kernels
+from .kernels import fixed_rows, kernels
 
 #: In unknowns times steps. Between two calls, progress is shown and Ctrl-C is heard.
 WORK_OF_A_CALL = 200_000

@@ -85,7 +85,9 @@ def _are_alike(column: Column, values: Column) -> bool:
     return all(test.pvalue > _CHANCE for test in tests)
 
 
-def _check_groups(frame: Frame, column: Column, options: SurveyOptions, values: Column | None) -> None:
+def _check_groups(
+    frame: Frame, column: Column, options: SurveyOptions, values: Column | None
+) -> None:
     """Ask about a column of repeated names, such as "Element", unless their `values` are alike."""
     heading = column.heading
     names_rows = column.kind == "text" or heading.says("label") or _holds_ages(column)
