@@ -18,7 +18,10 @@ ffi = cffi.FFI()
 
 @functools.cache
 def library(source: Path) -> Any:
-    """The functions of a folder's `kernels.c`, which its `kernels.h` declares."""
+    """The functions of a folder's `kernels.c`, which its `kernels.h` declares.
+
+    All libraries share their declarations, so no two may use one name.
+    """
 
     def build(folder: Path) -> None:
         run_compiler([*_FLAGS, str(source / "kernels.c"), "-lm"], folder / "kernels.so")

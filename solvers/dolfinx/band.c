@@ -74,12 +74,12 @@ VECTORIZED static void solve(const GeneralBand *b)
 }
 
 /* Returns 1 if a pivot is 0, or is no number. */
-int band_factor(GeneralBand *b)
+int factor_lu(GeneralBand *b)
 {
     return factor(b);
 }
 
-void band_solve(GeneralBand *b)
+void solve_lu(GeneralBand *b)
 {
     solve(b);
 }

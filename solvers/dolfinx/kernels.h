@@ -10,8 +10,8 @@ typedef struct {
     double *vector;
 } GeneralBand;
 
-int band_factor(GeneralBand *b);
-void band_solve(GeneralBand *b);
+int factor_lu(GeneralBand *b);
+void solve_lu(GeneralBand *b);
 
 /* One kernel of FFCx, with the cells that it is integrated over, and for a face their facets. */
 typedef struct {

@@ -52,7 +52,7 @@ static int factor_jacobian(const Equations *e, const Boundary *boundary)
         *diagonal(b, e->rows[boundary->places[k]]) = INFINITY;
     for (int row = e->row_count; row < b->size; row++)
         *diagonal(b, row) = 1;
-    return band_factor(b);
+    return factor_lu(b);
 }
 
 /* The sum of the magnitudes of one unknown in a vector of `size` values. */
@@ -80,7 +80,7 @@ static void set_residual(const Equations *e, const Boundary *boundary, const dou
 /* Turns the residual in the band's vector into a correction, and applies that. */
 static void correct(const Equations *e)
 {
-    band_solve(e->band);
+    solve_lu(e->band);
     for (int i = 0; i < e->size; i++)
         e->values[i] -= e->band->vector[e->rows[i]];
     follow_isotherm(e);

@@ -184,6 +184,6 @@ def test_the_band_solves_what_numpy_does(size, reach, seed):
         own.entries[int(column * own.stride + row)] = matrix[row, column]
     vector = np.frombuffer(ffi.buffer(own.vector, 8 * own.size))
     vector[:] = load = random.normal(size=own.size)
-    assert library.band_factor(own) == 0
-    library.band_solve(own)
+    assert library.factor_lu(own) == 0
+    library.solve_lu(own)
     assert vector == pytest.approx(np.linalg.solve(matrix, load), abs=1e-12)

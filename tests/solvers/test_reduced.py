@@ -8,8 +8,9 @@ from scipy.linalg import expm
 from chlordeck.inputs.scenario.realization import nominal_member
 from chlordeck.inputs.scenario.scenario import Scenario
 from chlordeck.solvers.batch import Method
+from chlordeck.solvers.c_library import doubles, ffi
 from chlordeck.solvers.lattice import reduced
-from chlordeck.solvers.lattice.kernels import Struct, doubles, ffi, kernels
+from chlordeck.solvers.lattice.kernels import kernels, struct
 from chlordeck.solvers.solving import solve_batch
 
 
@@ -98,7 +99,7 @@ def test_a_step_on_the_basis_blends_two_matrix_exponentials(seed):
     transposed = modes.transpose(0, 2, 1).copy()
     arrays = {"rates": rates, "uniform": uniform @ modes, "to_modes": modes.copy()}
     arrays["from_modes"] = transposed
-    ladder = Struct("Ladder", size=size, **{name: doubles(each) for name, each in arrays.items()})
+    ladder = struct("Ladder", size=size, **{name: doubles(each) for name, each in arrays.items()})
     parts = ffi.from_buffer("Part[][2]", np.array([length, above, rise, 0, 0, 0]))
     states = np.array([start, 0 * start])
     kernels().take_parts(ladder.pointer, 1, parts, doubles(states))
