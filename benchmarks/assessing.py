@@ -70,7 +70,8 @@ def main(words):
         "a cracked deck with an overlay": ["assess", REHABILITATION / "cracked.toml"],
         "the cracked deck's options": ["compare", cracked_with_options()],
     }
-    commands.main({name: ([*job, "--force"], 3) for name, job in jobs.items()}, words)
+    rounds = {name: 1 if name == "the cracked deck's options" else 3 for name in jobs}
+    commands.main({name: ([*job, "--force"], rounds[name]) for name, job in jobs.items()}, words)
 
 
 if __name__ == "__main__":

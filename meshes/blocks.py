@@ -33,6 +33,7 @@ class BlockMesh(NamedTuple):
     groups: dict[int, Indices]
 
 
+@functools.lru_cache(maxsize=64)
 def build_mesh(topology: Topology) -> BlockMesh:
     with scratch_model() as model:
         members = _draw(model.geo, topology)

@@ -13,17 +13,29 @@ static void band_clear(GeneralBand *b)
     }
 }
 
-/* Applies the columns j to j + 3 of L to a later column, or to a right-hand side. */
-static inline __attribute__((always_inline)) void eliminate(const GeneralBand *b, int j, double *x)
+/* Applies the columns j to j + 3 of L to two later columns from `x` on, or to one vector. */
+static inline __attribute__((always_inline)) void eliminate(const GeneralBand *b, int j, double *x,
+                                                            const int count)
 {
     const double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
-    const double first = x[j], second = x[j + 1] - first * p[j + 1];
-    const double third = x[j + 2] - first * p[j + 2] - second * q[j + 2];
-    const double fourth = x[j + 3] - first * p[j + 3] - second * q[j + 3] - third * r[j + 3];
-    for (int i = j + 4, end = b->end[j / 4]; i < end; i += 4)
-        QUAD(x + i) = QUAD(x + i) - first * QUAD(p + i) - second * QUAD(q + i)
-                      - third * QUAD(r + i) - fourth * QUAD(s + i);
-    QUAD(x + j) = (quad){first, second, third, fourth};
+    const long stride = b->stride;
+    double above[2][4];
+    for (int c = 0; c < count; c++) {
+        double *own = x + c * stride + j, *u = above[c];
+        u[0] = own[0];
+        own[1] = u[1] = own[1] - u[0] * p[j + 1];
+        own[2] = u[2] = own[2] - u[0] * p[j + 2] - u[1] * q[j + 2];
+        own[3] = u[3] = own[3] - u[0] * p[j + 3] - u[1] * q[j + 3] - u[2] * r[j + 3];
+    }
+    for (int i = j + 4, end = b->end[j / 4]; i < end; i += 4) {
+        const quad first = QUAD(p + i), second = QUAD(q + i);
+        const quad third = QUAD(r + i), fourth = QUAD(s + i);
+        for (int c = 0; c < count; c++) {
+            const double *u = above[c];
+            QUAD(x + c * stride + i) = QUAD(x + c * stride + i) - u[0] * first - u[1] * second
+                                       - u[2] * third - u[3] * fourth;
+        }
+    }
 }
 
 VECTORIZED static int factor(const GeneralBand *b)
@@ -48,9 +60,9 @@ VECTORIZED static int factor(const GeneralBand *b)
                     QUAD(x + i) -= above * QUAD(own + i);
             }
         }
-        for (int later = j + 4; later < end; later++)
+        for (int later = j + 4; later < end; later += 2)
             if (b->first[later / 4] <= j)
-                eliminate(b, j, COLUMN(later));
+                eliminate(b, j, COLUMN(later), 2);
     }
     return 0;
 }
@@ -59,7 +71,7 @@ VECTORIZED static void solve(const GeneralBand *b)
 {
     double *x = b->vector;
     for (int j = 0; j < b->size; j += 4)
-        eliminate(b, j, x);
+        eliminate(b, j, x, 1);
     for (int j = b->size - 4; j >= 0; j -= 4) {
         const double *p = COLUMN(j), *q = COLUMN(j + 1), *r = COLUMN(j + 2), *s = COLUMN(j + 3);
         const double fourth = x[j + 3] * s[j + 3];

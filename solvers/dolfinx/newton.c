@@ -105,14 +105,17 @@ static void widen(const Equations *e)
 
 static double relative_correction(const Equations *e)
 {
+    const double *correction = e->band->vector;
     double largest = 0;
-    for (int n = 0; n < e->unknowns; n++)
-        for (int i = n; i < e->size; i += e->unknowns) {
-            const double own = fabs(e->band->vector[e->rows[i]]) / e->ranges[n];
-            if (isnan(own))
+    for (int n = 0; n < e->unknowns; n++) {
+        double own = 0;
+        for (int row = n; row < e->row_count; row += e->unknowns)
+            if (isnan(correction[row]))
                 return INFINITY;
-            largest = own > largest ? own : largest;
-        }
+            else if (fabs(correction[row]) > own)
+                own = fabs(correction[row]);
+        largest = fmax(largest, own / e->ranges[n]);
+    }
     return largest;
 }
 

@@ -29,6 +29,8 @@ __all__ = ["MPI", "dolfinx", "fem", "ufl"]
 
 check_version(dolfinx.__version__)
 _OLD = not hasattr(fem, "compile_form")  # 0.5
+#: Unrolling the loop over the points of quadrature makes a vector's kernel a third faster.
+_UNROLLED = ("--param", "max-completely-peeled-insns=3000")
 #: By tag: cells, or rows of a cell and one of its facets.
 Tagged = dict[int, Indices]
 
@@ -149,8 +151,9 @@ class CompiledForm(NamedTuple):
 
 def compile_form(form: Any, cache: str) -> CompiledForm:
     """Compile a form of abstract spaces."""
-    options = {"cache_dir": cache, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 2}
     rank = len(form.arguments())
+    flags = ["-O3", "-g0", "-fno-math-errno", *(_UNROLLED if rank == 1 else ())]
+    options = {"cache_dir": cache, "cffi_extra_compile_args": flags, "timeout": 2}
     if _OLD:
         compiled = dolfinx.jit.ffcx_jit(MPI.COMM_SELF, form, jit_params=options)
         return _compiled_old(form, *compiled)
