@@ -30,7 +30,7 @@ from .projects import SCENARIO
 from .workers import Channel, State
 
 #: The first round has at most this many samples, and no more than take about this many seconds.
-FIRST_SAMPLES, FIRST_SECONDS = 1000, 1.0
+FIRST_SAMPLES, FIRST_SECONDS = 1000, 1.5
 GROWTH = 3
 #: No further round begins after this many seconds.
 LONGEST = 30.0
