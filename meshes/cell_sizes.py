@@ -28,7 +28,7 @@ SKIN_SIZE, SKIN_RATIO = 1.0, 2.5  # beside a strip, in a month's √τ
 MEMBRANE_COARSENING = 0.7  # the refinement that the wider tolerance under a membrane allows
 #: Under a membrane, the least cells at a strip's tip and around it, as shares of its distance
 #: from the bar or of √τ at the first output.
-STRIP_TIP, AROUND_STRIP_TIP = 0.2, 1.2
+STRIP_TIP, AROUND_STRIP_TIP = 0.1, 1.2
 SWEPT_SIZE = 0.8  # in covers: the cells that a defect's edge passes
 BIRTH_RATIO = 1.45  # growth away from a defect's centre
 MOUTH_SIZE = 0.05  # the top cells' height beside a deep strip, in √τ at the horizon
