@@ -22,7 +22,7 @@ from .spots import ExactSpots, spot_batch
 from .zone_closures import of_other_zones
 from .zones import Zone
 
-ROWS = 1 << 16  # spots at a time
+ROWS = 1 << 17  # spots at a time
 _MOMENT = 1e-6  # years, by which the solvers round an age
 _BUCKETS = 2048
 Spots = ExactSpots | SolvedSpots
@@ -79,18 +79,20 @@ def weighted_counts(
     renewal: Numbers = -np.inf
     for start, end in spells:
         begun = np.flatnonzero(start < np.inf)
-        since = (start + (start == renewal) * (3 * _MOMENT)).take(begun)
-        first = places_among(ages + _MOMENT, since)
+        since = start.take(begun)
+        if np.ndim(renewal):
+            since += (start == renewal).take(begun) * (3 * _MOMENT)
         renewal = end
+        own = cells.take(begun)
+        first = own + places_among(ages + _MOMENT, since)
         changes = [(1.0, first)]
         if np.ndim(end):
-            last = places_among(ages - _MOMENT, np.broadcast_to(end, start.shape)[begun])
+            last = own + places_among(ages - _MOMENT, np.broadcast_to(end, start.shape)[begun])
             changes.append((-1.0, np.maximum(last, first)))
-        own = cells.take(begun)
         for row, weight in zip(found, weights, strict=True):
             of_begun = None if weight is None else weight.take(begun)
             for sign, places in changes:
-                row += sign * np.bincount(own + places, of_begun, size)
+                row += sign * np.bincount(places, of_begun, size)
     return found.reshape(len(weights), -1, len(ages) + 1).cumsum(axis=2)[..., :-1].clip(0)
 
 
