@@ -43,9 +43,7 @@ class InputMap:
         """The inputs at independent standard normal scores, whose last axis runs over the keys."""
         mixed = self.dependent_scores(scores)
         return {
-            key: self._tables[k][_GRID[:-1].searchsorted(mixed[..., k])]
-            if self.scenario.random[key].dist == "data"
-            else np.interp(mixed[..., k], _GRID, self._tables[k])
+            key: _looked_up(self._tables[k], mixed[..., k], self.scenario.random[key].dist)
             for k, key in enumerate(self.keys)
         }
 
@@ -86,3 +84,14 @@ class InputMap:
         matrix = mixed @ mixed.T
         np.fill_diagonal(matrix, 1.0)
         return np.linalg.cholesky(matrix)
+
+
+def _looked_up(table: Floats, scores: Floats, dist: str) -> Floats:
+    """The values of a table on the grid. That is even, so no search is needed."""
+    last = len(_GRID) - 1
+    places = (scores.clip(_GRID[0], _GRID[-1]) - _GRID[0]) * (last / (_GRID[-1] - _GRID[0]))
+    if dist == "data":
+        return table.take(np.ceil(np.fmin(places, last)).astype(np.intp))
+    below = np.fmin(places, last - 1).astype(np.intp)
+    low = table.take(below)
+    return np.asarray(low + (places - below) * (table.take(below + 1) - low))

@@ -144,12 +144,11 @@ class SolvedSpots:
         for renewal in (None, *_renewals(members)):
             for bar, history in zip(members.bars, histories, strict=True):
                 level = by_spot(0.0 if is_margin else _normalised_threshold(members, bar))
-                earliest = np.zeros(1)
-                if renewal is not None:
-                    earliest = by_spot(renewal)
-                    history = np.where(self.ages > earliest[:, 0, :, None] + 1e-6, history, -1e6)
-                ages = crossings(self.ages, history, level.clip(-1e30, 1e30) + shift)
-                found.append(np.maximum(ages, earliest).ravel())
+                level = level.clip(-1e30, 1e30) + shift
+                if renewal is None:
+                    found.append(crossings(self.ages, history, level).ravel())
+                else:
+                    found.append(_renewed(self.ages, history, level, by_spot(renewal)).ravel())
         return Corrosion(np.array(found), self._rates(integrals, count) if len(integrals) else None)
 
     def _rates(self, integrals: Floats, count: int) -> RateIntegral:
@@ -159,6 +158,15 @@ class SolvedSpots:
         structures = np.arange(count)[:, None] % integrals.shape[1]  # one may stand for all
         rows = structures * self.solved + np.arange(len(self.draws.groups)) % self.solved
         return RateIntegral(self.ages, values, rows.ravel())
+
+
+def _renewed(ages: Floats, histories: Floats, levels: Floats, renewals: Floats) -> Floats:
+    """The `crossings` after some `renewals`, which have the shape of the levels."""
+    since = renewals[:, 0] + 1e-6
+    first = max(int(ages.searchsorted(since.min(), side="right")) - 1, 0)
+    by_age = histories.transpose(2, 0, 1)[first:]  # as they lie in the memory
+    later = np.where(ages[first:, None, None] > since, by_age, -1e6)
+    return np.maximum(crossings(ages[first:], later.transpose(1, 2, 0), levels), renewals)
 
 
 def crossings(ages: Floats, histories: Floats, levels: Floats) -> Floats:

@@ -28,6 +28,7 @@ class Part(NamedTuple):
 
     scenario: Scenario
     draws: SpotDraws
+    zone: str | None
     is_new: bool = False
 
     def own(self, zone: Zone, structures: Draws) -> Draws:
@@ -46,9 +47,10 @@ Decks = list[tuple[Zone, list[Part]]]
 
 
 def parts_of(zone: Zone, plan: SpotPlan) -> list[Part]:
-    parts = [Part(zone.scenario, plan.draws(zone.scenario))]
+    parts = [Part(zone.scenario, plan.draws(zone.scenario), zone.name)]
     if new := zone.given.new_deck:
-        parts.append(Part(new, plan._replace(scenarios=[new]).draws(new), is_new=True))
+        draws = plan._replace(scenarios=[new]).draws(new)
+        parts.append(Part(new, draws, zone.name, is_new=True))
     return parts
 
 
@@ -72,13 +74,18 @@ class Sources:
         self.pool = Pool(job)
         #: One for each signature of a part.
         self.surrogates: dict[str, SpotSurrogate] = {}
+        #: By zone, the surrogate of the deck without any option's works.
+        self._as_it_stands: dict[str | None, SpotSurrogate | None] = {}
 
     def _surrogate(self, part: Part) -> SpotSurrogate | None:
-        if has_exact_spots(part.scenario):
-            return None
-        if (key := part.signature()) not in self.surrogates:
-            self.surrogates[key] = SpotSurrogate(part.scenario, self.pool, part.draws)
-        return self.surrogates[key]
+        found = None
+        if not has_exact_spots(part.scenario):
+            if (key := part.signature()) not in self.surrogates:
+                earlier = None if part.is_new else self._as_it_stands.get(part.zone)
+                self.surrogates[key] = SpotSurrogate(part.scenario, self.pool, part.draws, earlier)
+            found = self.surrogates[key]
+        self._as_it_stands.setdefault(part.zone, found)  # it is assessed before any option
+        return found
 
     def prepare(self, decks: Decks) -> None:
         """Solve until each surrogate has passed the tests that it has been given, or given up."""

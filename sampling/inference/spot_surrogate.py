@@ -89,9 +89,16 @@ class SpotSurrogate:
     """The spots of one deck on any structure. Every rank must call each method.
 
     Nodes and tests are only added to the pool, which must be solved before `read` is called.
+    An option has the past of the deck `as_it_stands`, so it needs at least that one's nodes.
     """
 
-    def __init__(self, scenario: Scenario, pool: Pool, draws: SpotDraws) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        pool: Pool,
+        draws: SpotDraws,
+        as_it_stands: "SpotSurrogate | None" = None,
+    ) -> None:
         self._scenario = scenario
         self._pool = pool
         self._draws = draws
@@ -101,11 +108,12 @@ class SpotSurrogate:
         # Where one solve serves all spots, a test costs little, no average smooths a kink, and
         # solving every structure is affordable.
         is_cheap = self._solved == 1
-        self._surrogate = Surrogate(
+        self._surrogate: Surrogate = Surrogate(
             scenario,
             solved_for(scenario, "structure"),
             lambda nodes: pool.add(scenario, nodes, self._solved),
             may_stall=is_cheap,
+            earlier=as_it_stands._surrogate if as_it_stands else None,
         )
         self._test_count = 64 if is_cheap else min(8 + 8 * len(self._surrogate.axes), 32)
         #: By "prior" and "posterior": the tested structures, and their numbers in the pool.

@@ -37,7 +37,8 @@ class Surrogate:
     """A surrogate for a solver's result, as a function of some random inputs.
 
     `solve` gives one result for each node that it is handed, and `solved` collects them. With
-    `may_stall`, refinement ends as soon as more nodes stop helping.
+    `may_stall`, refinement ends as soon as more nodes stop helping. If it has the axes of an
+    `earlier` one, it starts with the nodes that that one came to need.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Surrogate:
         keys: list[str],
         solve: Callable[[list[Node]], Iterable[Any]],
         may_stall: bool = False,
+        earlier: "Surrogate | None" = None,
     ) -> None:
         self._laws = scenario.random
         self._solve = solve
@@ -60,7 +62,9 @@ class Surrogate:
         unscaled = self._unscaled(prior)
         self._centre = np.median(unscaled, axis=0)
         self._scale = np.maximum(unscaled.std(axis=0), 1e-12)
-        self._nodes = self._first_nodes(unscaled) if keys else np.zeros((1, 0))
+        self._nodes: Floats = self._first_nodes(unscaled) if keys else np.zeros((1, 0))
+        if earlier and earlier.axes == self.axes and np.array_equal(earlier._scale, self._scale):
+            self._nodes = earlier._nodes
         self.solved = list(solve([self._inputs_at(node) for node in self._nodes]))
         #: The errors of the tests that it has failed since it last passed one.
         self._failures: list[float] = []
