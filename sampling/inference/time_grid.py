@@ -13,8 +13,9 @@ from ...physics.treatments import DIGITS
 
 OF_HORIZON = 1 / 200  # the longest step, as a fraction of the horizon
 OF_AGE = 0.04  # the longest step, as a fraction of the age
-#: After a treatment, as fractions of the horizon: the chloride changes with the root of the time.
-AFTER_TREATMENT = np.geomspace(1e-5, 0.02, 22)
+#: After a treatment, the chloride changes with the root of the time. So further ages lie between
+#: these fractions of the horizon. The first is the shortest time that the solvers resolve.
+AFTER_TREATMENT = 0.001, 0.02
 DEVIATION = 0.002  # of a straight line from a history, as a fraction of its value plus FLOOR
 FLOOR = 0.05
 MOST_FOR_MODEL = 4000
@@ -42,9 +43,11 @@ def output_times(scenario: Scenario) -> Floats:
     parts.append(_for_peaks(member, horizon))
     if scenario.tables.model_gives(THRESHOLD) and member.temperature:
         parts.append(np.arange(0, horizon, 1 / 12))  # the threshold may follow the seasons
+    soonest, latest = (horizon * each for each in AFTER_TREATMENT)
+    since = np.append(0.0, np.geomspace(min(soonest, 0.1), latest, 10))
     for start in member.treatments.starts if member.treatments else ():
         if start > 0:
-            parts += [np.array([start]), start + horizon * AFTER_TREATMENT]
+            parts.append(start + since)
     times = np.unique(np.concatenate(parts).round(DIGITS))
     earliest = earliest_kept(scenario)
     inside = times[(times > 0) & (times >= earliest) & (times < horizon * (1 - 1e-6))]
