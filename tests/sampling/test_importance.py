@@ -89,3 +89,13 @@ def test_the_map_gives_each_input_its_distribution_and_a_pair_its_rank_correlati
     assert stats.kstest(covers, stats.uniform(0.04, 0.03).cdf).statistic < 0.005
     assert stats.kstest(diffusions, stats.gamma(4, scale=1e-12).cdf).statistic < 0.005
     assert stats.spearmanr(covers, diffusions)[0] == pytest.approx(-0.6, abs=0.005)
+
+
+def test_the_map_gives_each_quantile_and_holds_past_its_table():
+    changes = {"concrete.diffusion": {"dist": "gamma", "mean": 4e-12, "cov": 0.5, "unit": "m^2/s"}}
+    inputs = InputMap(chlordeck.load_scenario("thesis", changes), list(changes))
+    scores = np.append(np.random.default_rng(0).uniform(-4, 4, 99), [8, np.inf, np.nan])
+    *inside, last, beyond, missing = inputs.values(scores[:, None])["concrete.diffusion"]
+    exact = stats.gamma(4, scale=1e-12).ppf(stats.norm.cdf(scores[:99]))
+    assert inside == pytest.approx(exact, rel=1e-5, abs=0)
+    assert beyond == last and np.isnan(missing)

@@ -13,7 +13,7 @@ from chlordeck.sampling.draws.sequences import sobol_normals
 from chlordeck.sampling.inference import spot_surrogate, surrogate
 from chlordeck.sampling.inference.polyharmonic import Polyharmonic
 from chlordeck.sampling.inference.prediction import places_among
-from chlordeck.sampling.inference.solved_spots import crossings
+from chlordeck.sampling.inference.solved_spots import _renewed, crossings
 from chlordeck.sampling.inference.time_grid import DEVIATION, FLOOR, breakpoints
 from chlordeck.solvers.crossing import first_crossing
 
@@ -47,6 +47,18 @@ def erfc_profile(inputs):
 def test_the_surrogate_grows_only_until_it_meets_its_tolerance():
     (few, rough), (more, fine) = (refined(erfc_profile, tolerance) for tolerance in (0.01, 2e-4))
     assert few == 24 < more < 128 and fine < 4e-4 < rough < 0.01
+
+
+def test_a_surrogate_starts_with_an_earlier_ones_nodes_only_for_the_same_inputs():
+    def of(widest, earlier=None):
+        cover = {"dist": "uniform", "min": 40, "max": widest, "unit": "mm"}
+        scenario = chlordeck.load_scenario("thesis", {"deck.cover": cover})
+        return surrogate.Surrogate(scenario, ["deck.cover"], list, earlier=earlier)
+
+    grown = of(70)
+    assert grown.refine(1.0, False, {"deck.cover": np.linspace(0.04, 0.07, 50)})
+    assert of(70, grown).solved == grown.solved != of(70).solved
+    assert of(90, grown).solved == of(90).solved
 
 
 def test_the_surrogate_gives_up_on_noise_and_sooner_if_it_may_stall():
@@ -173,6 +185,19 @@ def test_bisection_finds_what_a_scan_of_each_history_does(count, structures):
     every = np.broadcast_to(histories[:, None], (*levels.shape, count))
     scanned = first_crossing(ages, every, levels[..., None])
     assert crossings(ages, histories, levels) == pytest.approx(scanned)
+
+
+@pytest.mark.parametrize("structures", [1, 3])
+@pytest.mark.parametrize("soonest", [0, 40, 85])
+def test_renewed_steel_counts_only_the_history_that_follows(structures, soonest):
+    random = np.random.default_rng(soonest)
+    ages = np.linspace(0, 80, 30)
+    histories = random.normal(0.1, 0.5, (structures, 20, 30)).cumsum(axis=2)
+    levels = random.uniform(-0.5, 4, (3, 8, 20))
+    renewals = np.broadcast_to(soonest + random.uniform(0, 20, (3, 1, 20)), levels.shape)
+    later = np.where(ages > renewals[..., None], histories[:, None], -1e6)
+    scanned = np.maximum(first_crossing(ages, later, levels[..., None]), renewals)
+    assert _renewed(ages, histories, levels, renewals) == pytest.approx(scanned)
 
 
 def test_buckets_find_the_same_places_as_bisection():
