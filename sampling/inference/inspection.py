@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ...common.arrays import Floats
 from ...common.errors import InputError
@@ -196,10 +196,12 @@ class Inspection:
         np.empty(REUSED_BYTES, np.uint8)
         starts = range(0, count, size)
         threads = min(self.job.execution.ranks or usable_cores(), MOST_THREADS)
-        with threadpool_limits(1):
+        without_blas_threads = functools.partial(ThreadpoolController().limit, limits=1)
+        with without_blas_threads():
             if world.comm or assessor.solves or threads == 1:
                 return joined(world.spread(batch, starts, label, "batches"))
-            pool = ThreadPoolExecutor(threads)
+            # With OpenMP, a limit holds only for the thread that sets it.
+            pool = ThreadPoolExecutor(threads, initializer=without_blas_threads)
             try:
                 futures = [pool.submit(batch, start) for start in starts]
                 return joined([future.result() for future in counted(futures, label, "batches")])

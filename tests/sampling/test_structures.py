@@ -2,6 +2,9 @@
 
 import json
 import lzma
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -79,3 +82,24 @@ def test_a_sound_core_is_solved_by_dolfinx_if_the_scenario_asks_for_that():
     assert exact.sampling.solves == 0 and solved.sampling.solves > 1  # one serves all spots
     for key, learnt in exact.inputs.items():
         assert vars(solved.inputs[key].posterior) == pytest.approx(vars(learnt.posterior), rel=0.03)
+
+
+BLAS_THREADS = """
+import sys, threadpoolctl, chlordeck
+from chlordeck.sampling.inference.structures import Assessor
+
+def predictions(*arguments, usual=Assessor.predictions):
+    print(max(each["num_threads"] for each in threadpoolctl.threadpool_info()), flush=True)
+    return usual(*arguments)
+
+Assessor.predictions = predictions
+chlordeck.assess(*sys.argv[1:], samples=64, structures=256, ranks=2)
+"""
+
+
+@pytest.mark.slow
+def test_the_threads_that_predict_start_none_of_their_own(tmp_path):
+    command = [sys.executable, "-c", BLAS_THREADS, STRUCTURES / "zones.toml", tmp_path / "a.h5"]
+    threads = {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"}
+    said = subprocess.check_output(command, env=os.environ | threads, text=True)
+    assert set("".join(said.split())) == {"1"}
