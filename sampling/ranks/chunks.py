@@ -91,6 +91,7 @@ class Dealer:
         missing: Sequence[tuple[int, int, int]],
         total: int,
         ranks: int,
+        is_pool: bool = False,
     ) -> None:
         self._queue = deque(Chunk(*run) for run in missing)
         self._left = sum(stop - start for _, start, stop in missing)
@@ -100,8 +101,11 @@ class Dealer:
         self._largest = list(map(largest_chunk, scenarios))
         self._sizes, self._rates = [1.0] * len(scenarios), [0.0] * len(scenarios)
         # By the closed form, cases with the same parts cost the same, so each starts at that pace.
+        # So do the structures of an assessment.
         self._alike = {
-            case: tuple(each.inputs) for case, each in enumerate(scenarios) if not needs_mesh(each)
+            case: tuple(each.inputs)
+            for case, each in enumerate(scenarios)
+            if is_pool or not needs_mesh(each)
         }
         self._paces: dict[tuple[str, ...] | None, tuple[float, float]] = {}
         self.done = total - self._left

@@ -112,7 +112,9 @@ class _Leader:
         self._followers = comm.size - 1 if comm else 0
         self._method = method
         scenarios = [case.scenario for case in writer.cases]
-        self._dealer = Dealer(scenarios, writer.missing, writer.total, self._followers + 1)
+        ranks = self._followers + 1
+        is_pool = writer.cases[0].is_pool
+        self._dealer = Dealer(scenarios, writer.missing, writer.total, ranks, is_pool)
         self._error: ChlordeckError | None = None
 
     def lead(self) -> None:
