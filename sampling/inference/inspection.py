@@ -3,7 +3,7 @@
 import functools
 import zlib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -143,15 +143,22 @@ class Inspection:
             if not self.is_observed or self.sources.hold_for(cases, table["weight"]):
                 return table | {"ages": assessor.ages} | self._maps(assessor, table)
 
-    def posterior(self, assessor: Assessor, count: int, target: Callable[[Table], Floats]) -> Table:
+    def posterior(
+        self,
+        assessor: Assessor,
+        count: int,
+        target: Callable[[Table], Floats],
+        with_cores: bool = True,
+    ) -> Table:
         """Structures from the importance sampler. `target` gives a table's log-likelihoods."""
+        cores = self.scenario.tables.cores if with_cores else []
         rounds: list[Table] = []
 
         def log_target(scores: Floats) -> Floats:
             first = sum(len(table["scores"]) for table in rounds)
 
             def rows(some: slice) -> Table:
-                return self._rows(assessor, scores[some], first + some.start)
+                return self._rows(assessor, cores, scores[some], first + some.start)
 
             rounds.append(self.in_batches(assessor, rows, len(scores), "Weighing structures"))
             return target(rounds[-1])
@@ -167,12 +174,14 @@ class Inspection:
             "log_ratio": sample.log_ratios,
         }
 
-    def _rows(self, assessor: Assessor, scores: Floats, first: int) -> Table:
+    def _rows(
+        self, assessor: Assessor, cores: Sequence[CoreTable], scores: Floats, first: int
+    ) -> Table:
         """The table of the structures with these scores, which are numbered from `first` on."""
         structures = self._unknowns.values(scores)
         zones = {zone.name: zone for zone in self.plan.zones}
         fits = []
-        for core in self.scenario.tables.cores:
+        for core in cores:
             own = zones[core.zone or ""].own(structures)
             fits.append(fit_core(self.profiles[coring_of(core)], core, own, len(scores), first))
         columns: Floats = np.reshape(fits, (len(fits), 3, len(scores))).transpose(1, 2, 0)
@@ -254,7 +263,7 @@ class Inspection:
         solves = sum(case.scenario.analysis.samples for case in cases)
         potentials = self.plan.potentials
         return {
-            "route": self.job.read(lambda results: results.routes),
+            "route": self.sources.routes or self.job.read(lambda results: results.routes),
             "spots": min(plan.size for plan in self.plan.spots),
             "solves": solves + sum(each.solves for each in self.profiles.values()),
             "interpolation_error": max(errors, default=None),

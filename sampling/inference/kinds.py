@@ -59,6 +59,7 @@ def each_alone(inspection: Inspection, table: Table, count: int) -> dict[str, Ta
         own = {**table, "weight": special.softmax(table["log_ratio"] + likelihood(table))}
         if table["scores"].size and effective_size(own["weight"]) < ENOUGH_EFFECTIVE:
             assessor = inspection.assessor(inspection.plan.decks(scenario))
-            own = inspection.posterior(assessor, min(count, OWN_STRUCTURES), likelihood)
+            few = min(count, OWN_STRUCTURES)
+            own = inspection.posterior(assessor, few, likelihood, with_cores=kind == CORES)
         found[kind] = own | {"ages": table["ages"]}
     return found

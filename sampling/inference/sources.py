@@ -74,6 +74,8 @@ class Sources:
         self.pool = Pool(job)
         #: One for each signature of a part.
         self.surrogates: dict[str, SpotSurrogate] = {}
+        #: The routes that have solved the pool.
+        self.routes: list[str] = []
         #: By zone, the surrogate of the deck without any option's works.
         self._as_it_stands: dict[str | None, SpotSurrogate | None] = {}
 
@@ -99,7 +101,10 @@ class Sources:
 
     def _read(self, surrogates: Sequence[SpotSurrogate]) -> list[Stored]:
         """What the file holds for each surrogate. It is opened once, as that checks all of it."""
-        return self.pool.job.read(lambda results: [each.read(results) for each in surrogates])
+        stored, self.routes = self.pool.job.read(
+            lambda results: ([each.read(results) for each in surrogates], results.routes)
+        )
+        return stored
 
     def hold_for(self, cases: Sequence[tuple[Decks, Draws]], weights: Floats) -> bool:
         """Whether the surrogates pass where the weighted structures lie. If not, refine them."""

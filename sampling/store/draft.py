@@ -140,6 +140,8 @@ def _first_routes(before: StoredCase | None) -> Any:
 
 def _first_content(case: Case, rows: slice, before: StoredCase | None) -> dict[str, Any]:
     """A draft's first rows: an earlier file's whole samples, or NaN to claim the space."""
+    if before and _is_same_and_whole(case, before):  # its checksums hold as they are
+        return {name: before.dataset(name)[rows] for name in (*layout.MARKS, *layout.columns(case))}
     count = rows.stop - rows.start
     columns = {path: np.full(c.shape(count), np.nan) for path, c in layout.columns(case).items()}
     marks = {name: np.zeros(count, dtype) for name, dtype in layout.MARKS.items()}
@@ -151,3 +153,12 @@ def _first_content(case: Case, rows: slice, before: StoredCase | None) -> dict[s
             marks["checksum"][kept] = checksums.of_samples(rows.start, columns)[kept]
             marks["done"][kept] = 1
     return marks | columns
+
+
+def _is_same_and_whole(case: Case, before: StoredCase) -> bool:
+    return (
+        before.has_checksums
+        and before.requested == case.scenario.analysis.samples
+        and layout.columns(before.case) == layout.columns(case)
+        and not before.census.missing
+    )

@@ -116,6 +116,10 @@ class StoredCase:
         return limited
 
     @property
+    def has_checksums(self) -> bool:
+        return self._version > 1
+
+    @property
     def samples(self) -> int:
         """The number of samples before the first gap. Those that finish first are not typical."""
         missing = self.census.missing
@@ -136,7 +140,7 @@ class StoredCase:
     def _places(self) -> dict[str, _Place | None]:
         """The place of each dataset with a row per sample; None if absent or of another shape."""
         shapes = {path: column.shape(self.requested) for path, column in self._columns.items()}
-        shapes |= dict.fromkeys(layout.MARKS if self._version > 1 else ["done"], (self.requested,))
+        shapes |= dict.fromkeys(layout.MARKS if self.has_checksums else ["done"], (self.requested,))
         places: dict[str, _Place | None] = dict.fromkeys(shapes)
         for path, shape in shapes.items():
             with contextlib.suppress(Exception):  # HDF5 reports damage by all kinds of exception
@@ -185,7 +189,7 @@ class StoredCase:
             if not done.any():
                 return Block({}, none, none)
             columns = {path: self._group[path][rows] for path in self._columns}
-            stored = self._group["checksum"][rows] if self._version > 1 else None
+            stored = self._group["checksum"][rows] if self.has_checksums else None
         except Exception:
             return Block({}, ~none, none)
         if stored is None:
