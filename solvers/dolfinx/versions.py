@@ -1,6 +1,7 @@
 """FEniCSx itself, and every difference between DOLFINx 0.5, 0.9 and 0.11."""
 
 import functools
+import logging
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -29,6 +30,8 @@ __all__ = ["MPI", "dolfinx", "fem", "ufl"]
 
 check_version(dolfinx.__version__)
 _OLD = not hasattr(fem, "compile_form")  # 0.5
+if _OLD:  # its UFL warns of every custom rule of quadrature, and does so on the standard output
+    logging.getLogger("UFL").setLevel(logging.ERROR)
 #: Unrolling the loop over the points of quadrature makes a vector's kernel a third faster.
 _UNROLLED = ("--param", "max-completely-peeled-insns=3000")
 #: By tag: cells, or rows of a cell and one of its facets.

@@ -12,7 +12,7 @@ from chlordeck.solvers.dolfinx import communicators
 from chlordeck.solvers.dolfinx.versions import MPI
 
 KEEP_FIELDS = """
-import chlordeck, ufl
+import chlordeck, h5py, ufl  # Debian 12 needs h5py before dolfinx
 from dolfinx import fem
 from scipy.special import erfc
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import series
 import ufl
+from conftest import needs_inner_facets
 from scipy import special
 
 import chlordeck
@@ -253,6 +254,7 @@ CORED = STEEL | {
 
 
 @pytest.mark.slow
+@needs_inner_facets
 def test_a_core_sees_the_steel_of_a_model_at_its_cover():
     found = chlordeck.assess(scenario(Absorbing(), CORED), **QUICK)
     # By then the chloride falls in a straight line to 0 at the steel.
