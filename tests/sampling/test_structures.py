@@ -89,7 +89,8 @@ import sys, threadpoolctl, chlordeck
 from chlordeck.sampling.inference.structures import Assessor
 
 def predictions(*arguments, usual=Assessor.predictions):
-    print(max(each["num_threads"] for each in threadpoolctl.threadpool_info()), flush=True)
+    counts = [each["num_threads"] for each in threadpoolctl.threadpool_info()]
+    print(max(counts, default=1), flush=True)  # the reference BLAS has no threads
     return usual(*arguments)
 
 Assessor.predictions = predictions
