@@ -28,7 +28,6 @@ class Part(NamedTuple):
 
     scenario: Scenario
     draws: SpotDraws
-    zone: str | None
     is_new: bool = False
 
     def own(self, zone: Zone, structures: Draws) -> Draws:
@@ -47,10 +46,10 @@ Decks = list[tuple[Zone, list[Part]]]
 
 
 def parts_of(zone: Zone, plan: SpotPlan) -> list[Part]:
-    parts = [Part(zone.scenario, plan.draws(zone.scenario), zone.name)]
+    parts = [Part(zone.scenario, plan.draws(zone.scenario))]
     if new := zone.given.new_deck:
         draws = plan._replace(scenarios=[new]).draws(new)
-        parts.append(Part(new, draws, zone.name, is_new=True))
+        parts.append(Part(new, draws, is_new=True))
     return parts
 
 
@@ -79,19 +78,20 @@ class Sources:
         #: By zone, the surrogate of the deck without any option's works.
         self._as_it_stands: dict[str | None, SpotSurrogate | None] = {}
 
-    def _surrogate(self, part: Part) -> SpotSurrogate | None:
+    def _surrogate(self, zone: Zone, part: Part) -> SpotSurrogate | None:
         found = None
         if not has_exact_spots(part.scenario):
             if (key := part.signature()) not in self.surrogates:
-                earlier = None if part.is_new else self._as_it_stands.get(part.zone)
+                earlier = None if part.is_new else self._as_it_stands.get(zone.name)
                 self.surrogates[key] = SpotSurrogate(part.scenario, self.pool, part.draws, earlier)
             found = self.surrogates[key]
-        self._as_it_stands.setdefault(part.zone, found)  # it is assessed before any option
+        self._as_it_stands.setdefault(zone.name, found)  # it is assessed before any option
         return found
 
     def prepare(self, decks: Decks) -> None:
         """Solve until each surrogate has passed the tests that it has been given, or given up."""
-        pending = [each for _, parts in decks for part in parts if (each := self._surrogate(part))]
+        every = (self._surrogate(zone, part) for zone, parts in decks for part in parts)
+        pending = [each for each in every if each]
         while pending := list(dict.fromkeys(pending)):
             self.pool.complete()
             untested = [each for each in pending if each.awaits_test]
@@ -111,7 +111,7 @@ class Sources:
         states = {}
         for decks, structures in cases:
             for zone, part in ((zone, part) for zone, parts in decks for part in parts):
-                if each := self._surrogate(part):
+                if each := self._surrogate(zone, part):
                     each.test_at(part.own(zone, structures), weights)
                     states[each] = each.state
         self.prepare([deck for decks, _ in cases for deck in decks])
@@ -119,7 +119,7 @@ class Sources:
 
     def spots(self, zone: Zone, parts: list[Part]) -> ZoneSpots:
         def of(part: Part) -> Spots:
-            found = self._surrogate(part)
+            found = self._surrogate(zone, part)
             return found.spots(part.draws) if found else ExactSpots(part.draws)
 
         return ZoneSpots(zone, *map(of, parts))
